@@ -1,0 +1,115 @@
+"""The one place where files are read and written."""
+
+import codecs
+import contextlib
+import os
+import re
+import sys
+from typing import TypeAlias
+
+from optic import limits
+from optic.errors import InputError, Place, quoted, suggestion
+
+PathLike: TypeAlias = str | os.PathLike[str]
+STANDARD_STREAM = "-"
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_LINE_BREAK = re.compile("\r\r\n|\r\n?")
+
+
+def source_name(path: PathLike) -> str:
+    return "<stdin>" if path == STANDARD_STREAM else os.fspath(path)
+
+
+def read_text(path: PathLike) -> str:
+    """A file's text, however it was saved. `-` is standard input."""
+    place = Place(source_name(path))
+    try:
+        if path == STANDARD_STREAM:
+            data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+        else:
+            with open(path, "rb") as file:
+                data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        hint = _similar_file(os.fspath(path)) if isinstance(error, FileNotFoundError) else ""
+        raise place.error(f"cannot read it: {error.strerror}{hint}") from None
+    if len(data) > limits.FILE_BYTES:
+        raise place.error(f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
+    text = _decoded(data, place)
+    if "\0" in text:
+        raise place.error("this is not a text file; unpack it, or save it as text or CSV")
+    return cleaned(text)
+
+
+def cleaned(text: str) -> str:
+    """Text with plain line ends, and without byte-order marks or the end-of-file mark of DOS."""
+    return _LINE_BREAK.sub("\n", text.replace("\ufeff", "")).rstrip("\x1a")
+
+
+def _decoded(data: bytes, place: Place) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if encoding is None and 2 * abs(even - odd) > len(data[:400:2]):
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise place.error(f"the file looks like {encoding.upper()} but is damaged or cut short") from None
+    # All syntax is ASCII, so a wrong guess at the code page can misspell a name but not change a meaning.
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def _similar_file(path: str) -> str:
+    try:
+        return suggestion(os.path.basename(path), os.listdir(os.path.dirname(path) or ".")[:2000])
+    except OSError:
+        return ""
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse before the work, not after it."""
+    folder = os.path.dirname(os.path.realpath(path))
+    if os.path.isdir(path) or not os.fspath(path):
+        raise InputError(f"cannot write {quoted(os.fspath(path))}: it is a folder; give a file name")
+    if not os.path.isdir(folder):
+        raise InputError(f"cannot write {os.fspath(path)}: its folder does not exist")
+    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
+        raise InputError(f"cannot write {os.fspath(path)}: permission denied")
+
+
+def write(path: PathLike, content: str | bytes) -> None:
+    """Replace a file in one step, so that nobody ever sees half of it."""
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    target = os.path.realpath(path)
+    scratch = os.path.join(os.path.dirname(target), f".optic-{os.urandom(6).hex()}.tmp")
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe must stay one.
+            with open(path, "wb") as stream:
+                stream.write(data)
+            return
+        with open(scratch, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if os.path.exists(target):
+            os.chmod(scratch, os.stat(target).st_mode)
+        os.replace(scratch, target)
+    except OSError as error:
+        raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            os.unlink(scratch)
+
+
+def one_line(text: str) -> str:
+    """Someone's text, with control characters spelled out so that it stays inside a comment."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

@@ -1,0 +1,183 @@
+"""Berkeley PLA, with the meaning that Espresso gives it."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from optic import limits
+from optic.constraint import Constraint, Logic, numbered
+from optic.errors import Place, quoted, suggestion
+from optic.formats.files import one_line
+from optic.gates import FALSE, Circuit, Wire
+
+READINGS = ("onset", "relation")
+_TYPES = ("f", "fd", "fr", "fdr", "r", "dr")
+_INPUTS = {"0": "0", "1": "1", "-": "-", "2": "-"}
+_OUTPUTS = {"1": "f", "4": "f", "0": "r", "3": "r", "-": "d", "2": "d", "~": "~"}
+_KEYWORDS = (".i", ".o", ".ilb", ".ob", ".type", ".p", ".e", ".end")
+_REFUSED = {
+    ".mv": "multiple-valued variables",
+    ".label": "multiple-valued variables",
+    ".symbolic": "symbolic variables",
+    ".symbolic-output": "symbolic variables",
+    ".kiss": "state machines",
+    ".pair": "paired variables",
+    ".phase": "output phases",
+}
+
+
+@dataclass
+class _Pla:
+    counts: dict[str, int] = field(default_factory=dict)
+    labels: dict[str, tuple[Place, list[str]]] = field(default_factory=dict)
+    type: str = "fd"
+    rows: list[str] = field(default_factory=list)
+
+    def names(self, keyword: str, count: int, stem: str) -> list[str]:
+        if keyword not in self.labels:
+            return [f"{stem}{i}" for i in range(count)]
+        place, names = self.labels[keyword]
+        if len(names) != count:
+            raise place.error(f"{keyword} gives {len(names)} names for {count} columns")
+        return names
+
+
+def read(text: str, source: str, reading: str | None = None) -> Constraint:
+    """One output is read as its ON-set and several as a relation, unless `reading` says otherwise."""
+    pla = _parsed(text, source)
+    inputs, outputs = pla.counts[".i"], pla.counts[".o"]
+    circuit = Circuit()
+    wires = [circuit.variable(number) for number in range(1, inputs + 1)]
+    cubes = [
+        circuit.all(w if c == "1" else -w for w, c in zip(wires, row, strict=False) if c != "-")
+        for row in pla.rows
+    ]
+    columns = [_output(circuit, pla, cubes, inputs + column) for column in range(outputs)]
+    names = pla.names(".ilb", inputs, "in")
+    if (reading or ("onset" if outputs == 1 else "relation")) == "onset":
+        required = circuit.all(on for on, _ in columns)
+        allowed = circuit.all(-off for _, off in columns)
+    else:
+        # Where an output is unspecified, both of its values are don't-cares.
+        names = names + pla.names(".ob", outputs, "out")
+        pins = [(circuit.variable(inputs + 1 + i), on, off) for i, (on, off) in enumerate(columns)]
+        required = circuit.all(circuit.ite(pin, on, off) for pin, on, off in pins)
+        allowed = circuit.all(circuit.ite(pin, -off, -on) for pin, on, off in pins)
+    variables = numbered(names)
+    if len(variables) < len(names):
+        twice = next(name for number, name in enumerate(names, start=1) if variables[name] != number)
+        raise Place(source).error(f"two columns are named {quoted(twice)}")
+    return Constraint(variables, {}, Logic(circuit.gates, required, allowed))
+
+
+def _output(circuit: Circuit, pla: _Pla, cubes: list[Wire], column: int) -> tuple[Wire, Wire]:
+    """The ON-set and the OFF-set of one output."""
+    on, dontcare, off = (
+        circuit.any(cube for cube, row in zip(cubes, pla.rows, strict=True) if row[column] == kind)
+        if kind in pla.type
+        else FALSE
+        for kind in "fdr"
+    )
+    if "r" not in pla.type:
+        off = -on
+    elif "f" not in pla.type:
+        on = -off
+    return circuit.all((on, -dontcare)), circuit.all((off, -dontcare))
+
+
+def _parsed(text: str, source: str) -> _Pla:
+    pla, row, start = _Pla(), "", Place(source)
+    lines = ((Place(source, n, 1), line.partition("#")[0]) for n, line in enumerate(text.split("\n"), start=1))
+    for place, line in lines:
+        if line.lstrip().startswith("."):
+            if row or line.split()[0].lower() in (".e", ".end"):
+                break
+            _keyword(pla, line.split(), place, lines)
+        elif len(pla.counts) == 2:
+            inputs, width = pla.counts[".i"], sum(pla.counts.values())
+            for match in re.finditer(r"[^\s|]", line):
+                here = place._replace(column=match.start() + 1)
+                symbols, start = _INPUTS if len(row) < inputs else _OUTPUTS, start if row else here
+                if match[0] not in symbols:
+                    raise here.error(f"expected one of {' '.join(symbols)} but found {quoted(match[0])}")
+                row += symbols[match[0]]
+                if len(row) == width:
+                    if line[match.end() :].strip(" \t|\xa0"):
+                        raise start.error(f"this row is not {width} symbols long, as .i and .o say it is")
+                    pla.rows.append(row)
+                    row = ""
+        elif line.strip() and not line.strip(" \t|01-2~"):
+            raise place.error("a row comes before .i and .o")
+        # Any other line above .i and .o is a title.
+    if len(pla.counts) < 2:
+        raise Place(source).error("a PLA needs '.i' and '.o' lines with its numbers of inputs and outputs")
+    if row:
+        raise start.error(f"this row ends after {len(row)} of its {sum(pla.counts.values())} symbols")
+    _refuse_overlap(pla, source)
+    return pla
+
+
+def _keyword(pla: _Pla, words: list[str], place: Place, lines: Iterator[tuple[Place, str]]) -> None:
+    keyword, arguments = words[0].lower(), words[1:]
+    if keyword in _REFUSED:
+        raise place.error(f"{keyword} is not supported: optic does not read {_REFUSED[keyword]}")
+    if keyword in (".i", ".o"):
+        if len(arguments) != 1 or not re.fullmatch("[0-9]{1,9}", arguments[0]) or keyword in pla.counts:
+            raise place.error(f"{keyword} takes one number, and may be given once")
+        if int(arguments[0]) > limits.WORD_BITS:
+            raise place.error(f"{keyword} is past the limit of {limits.WORD_BITS:,} columns")
+        if keyword == ".o" and int(arguments[0]) == 0:
+            raise place.error("a PLA needs at least one output")
+        pla.counts[keyword] = int(arguments[0])
+    elif keyword in (".ilb", ".ob"):
+        while len(arguments) < pla.counts.get(keyword[:2], 0):  # The names may wrap.
+            _, line = next(lines, (place, "."))
+            if line.lstrip().startswith(".") or (line.strip() and not line.strip(" \t|01-2~")):
+                raise place.error(f"{keyword} gives {len(arguments)} names for {pla.counts[keyword[:2]]} columns")
+            arguments += line.split()
+        pla.labels[keyword] = (place, arguments)
+    elif keyword == ".type":
+        if len(arguments) != 1 or arguments[0].lower() not in _TYPES:
+            raise place.error(f".type must be one of {', '.join(_TYPES)}, not {quoted(' '.join(arguments))}")
+        pla.type = arguments[0].lower()
+    elif keyword != ".p":
+        raise place.error(f"unknown keyword {quoted(words[0])}{suggestion(keyword, _KEYWORDS)}")
+
+
+def _refuse_overlap(pla: _Pla, source: str) -> None:
+    """Espresso, too, stops at an input that is in both the ON-set and the OFF-set."""
+    if "f" not in pla.type or "r" not in pla.type or not pla.rows:
+        return
+    inputs = pla.counts[".i"]
+    columns = ["".join(column)[::-1] for column in zip(*pla.rows, strict=True)]
+
+    def rows_with(symbol: str, column: str) -> int:
+        return int("".join(["1" if c == symbol else "0" for c in column]), 2)
+
+    agreeing = [{"0": ~rows_with("1", c), "1": ~rows_with("0", c), "-": -1} for c in columns[:inputs]]
+    off_rows = [rows_with("r", column) for column in columns[inputs:]]
+    for number, row in enumerate(pla.rows, start=1):
+        clashing = 0
+        for symbol, rows in zip(row[inputs:], off_rows, strict=True):
+            clashing |= rows if symbol == "f" else 0
+        for symbol, by_symbol in zip(row, agreeing, strict=False):
+            clashing &= by_symbol[symbol]
+        if clashing:
+            raise Place(source).error(
+                f"rows {number} and {clashing.bit_length()} put the same input in the ON-set and the OFF-set"
+            )
+
+
+def written(clauses: Sequence[Sequence[int]], variables: Mapping[str, int], comments: Sequence[str]) -> str:
+    """Each clause as the cube that it excludes, so the file is an OFF-set: type `r`."""
+    names = sorted(variables, key=variables.__getitem__)
+    labels = [re.sub(r"[\s#]", "_", one_line(name)) for name in names]
+    lines = [f"# {one_line(comment)}" for comment in comments] + [f".i {len(names)}", ".o 1"]
+    if len(set(labels)) == len(labels) > 0:
+        lines.append(f".ilb {' '.join(labels)}")
+    cubes = []
+    for literals in map(set, clauses):
+        if not any(-literal in literals for literal in literals):
+            numbers = map(variables.__getitem__, names)
+            cubes.append("".join("0" if v in literals else "1" if -v in literals else "-" for v in numbers) + " 0")
+    return "\n".join([*lines, ".type r", f".p {len(cubes)}", *cubes, ".e", ""])

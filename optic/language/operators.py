@@ -1,0 +1,129 @@
+"""What each operator and function means, and which kinds of value it takes."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from optic.errors import InputError, suggestion
+from optic.gates import FALSE, TRUE, Wire
+from optic.language import sboxes
+from optic.language.arithmetic import ZERO, Arithmetic
+from optic.language.numbers import Number
+from optic.language.syntax import COMPARISONS
+
+Table: TypeAlias = tuple[int, ...]
+Value: TypeAlias = Wire | Number | Table
+"""A truth value is a bare wire."""
+
+_ARGUMENTS = {"signed": 1, "ite": 3, "count": None, "alldiff": None} | dict.fromkeys(sboxes.TABLES, 3)
+
+
+def number(value: Value) -> Number:
+    """A truth value counts as 0 or 1."""
+    if isinstance(value, tuple):
+        raise InputError("a table is not a value; index it, as in S[x]")
+    return value if isinstance(value, Number) else Number.truth(value)
+
+
+def is_truth(value: Value) -> bool:
+    """The constants 0 and 1 are truth values as well as numbers."""
+    return isinstance(value, int) or (number(value).value in (0, 1) and number(value).width is None)
+
+
+def truth(value: Value, user: str) -> Wire:
+    if isinstance(value, int):
+        return value
+    if not is_truth(value):
+        raise InputError(f"{user} needs a truth value, not a number; compare it, as in x != 0")
+    return TRUE if number(value).value else FALSE
+
+
+def constant(value: Value, what: str) -> int:
+    found = number(value).value
+    if found is None:
+        raise InputError(f"{what} must be a constant")
+    return found
+
+
+def prefix(arithmetic: Arithmetic, operator: str, value: Value) -> Value:
+    if operator == "-":
+        return arithmetic.subtract(ZERO, number(value))
+    if operator == "~" and not isinstance(value, int):
+        return number(value).complement()
+    return -truth(value, "'!' (which binds tightest; '~' flips a word)")
+
+
+def infix(arithmetic: Arithmetic, operator: str, left: Value, right: Value) -> Value:
+    circuit = arithmetic.circuit
+    if operator in ("&", "|", "^"):
+        if not isinstance(left, int) and not isinstance(right, int):
+            return arithmetic.bitwise(operator, number(left), number(right))
+        if not is_truth(left) or not is_truth(right):
+            raise InputError(
+                f"'{operator}' has a word on one side and a truth value on the other; comparisons bind "
+                f"tighter than it, so add parentheses, as in z == (x {operator} y)"
+            )
+        pair = truth(left, operator), truth(right, operator)
+        return circuit.all(pair) if operator == "&" else circuit.any(pair) if operator == "|" else circuit.xor(*pair)
+    if operator in ("->", "<->"):
+        p, q = truth(left, f"'{operator}'"), truth(right, f"'{operator}'")
+        return circuit.any((-p, q)) if operator == "->" else -circuit.xor(p, q)
+    a, b = number(left), number(right)
+    if operator in COMPARISONS:
+        return arithmetic.compare(operator, a, b)
+    if operator in ("/", "%"):
+        return arithmetic.divide(a, b)[operator == "%"]
+    if operator in ("<<", ">>"):
+        return arithmetic.shift(a, b, 1 if operator == "<<" else -1)
+    return {"+": arithmetic.add, "-": arithmetic.subtract, "*": arithmetic.multiply}[operator](a, b)
+
+
+def index(arithmetic: Arithmetic, base: Value, position: Value) -> Value:
+    """A table's entry, or a number's bit."""
+    if isinstance(base, tuple):
+        return arithmetic.lookup(base, number(position))
+    whole, place = _sliceable(base), number(position)
+    if place.high < 0 or (whole.width is not None and place.low >= whole.width):
+        raise InputError("there is no such bit" + (f"; this word has bits 0..{whole.width - 1}" if whole.width else ""))
+    bit = arithmetic.shift(whole, place, -1)
+    return arithmetic.circuit.all((*bit.extended(1), bit.defined))
+
+
+def sliced(base: Value, start: Value | None, stop: Value | None) -> Number:
+    """Bits `start` up to but not including `stop`, as in Python."""
+    whole = _sliceable(base)
+    first = 0 if start is None else constant(start, "a slice's bound")
+    end = whole.width if stop is None else constant(stop, "a slice's bound")
+    if end is None:
+        raise InputError("this number has no width, so give the slice an end, or use '>>'")
+    if not 0 <= first < end:
+        raise InputError("a slice is [low:high] with 0 <= low < high, and leaves out bit 'high', as in Python")
+    if whole.width is not None and end > whole.width:
+        raise InputError(f"the slice goes past the word's {whole.width} bits")
+    return whole.slice(first, end)
+
+
+def _sliceable(value: Value) -> Number:
+    if not isinstance(value, Number):
+        raise InputError("only a word or a number has bits; declare a word as in 'var a[4]'")
+    return value
+
+
+def call(arithmetic: Arithmetic, name: str, arguments: Sequence[Value]) -> Value:
+    if name not in _ARGUMENTS:
+        hint = suggestion(name, _ARGUMENTS) or "; index a table with square brackets"
+        raise InputError(f"unknown function '{name}'{hint}")
+    if _ARGUMENTS[name] not in (None, len(arguments)):
+        raise InputError(f"{name} takes {_ARGUMENTS[name]} argument(s), not {len(arguments)}")
+    if name == "ite":
+        condition, (then, otherwise) = truth(arguments[0], "ite's condition"), arguments[1:]
+        if is_truth(then) and is_truth(otherwise) and int in (type(then), type(otherwise)):
+            return arithmetic.circuit.ite(condition, truth(then, name), truth(otherwise, name))
+        return arithmetic.choose(condition, number(then), number(otherwise))
+    if name in sboxes.TABLES:
+        if not isinstance(arguments[0], tuple):
+            raise InputError(f"the first argument of {name} is a table, as in {name}(S, a, b)")
+        return sboxes.entry(arithmetic, name, arguments[0], number(arguments[1]), number(arguments[2]))
+    numbers = list(map(number, arguments))
+    if name == "signed":
+        return arithmetic.signed(numbers[0])
+    return arithmetic.count(numbers) if name == "count" else arithmetic.all_different(numbers)

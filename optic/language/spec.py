@@ -1,0 +1,210 @@
+"""Statements -> gates: names, declarations and quantifiers."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from optic import limits
+from optic.constraint import Constraint, Logic
+from optic.errors import InputError, LimitError, Place, quoted, suggestion
+from optic.gates import FALSE, TRUE, Circuit, Wire, conjuncts
+from optic.language import domains, operators, syntax
+from optic.language.arithmetic import Arithmetic
+from optic.language.numbers import Number, check_bits
+from optic.language.operators import Value
+from optic.language.syntax import Declaration, Definition, Formula, Step, TableDefinition
+from optic.language.tokens import Token
+
+_SHORT_CONSTANTS = {"t": TRUE, "T": TRUE, "f": FALSE, "F": FALSE}
+"""A spec may take these names for itself."""
+_CONSTANTS: dict[str, Value] = {
+    "0": Number.constant(0),
+    "1": Number.constant(1),
+    **dict.fromkeys(("true", "True", "TRUE"), TRUE),
+    **dict.fromkeys(("false", "False", "FALSE"), FALSE),
+}
+_BIT_LEVEL = {"!", "&", "^", "|", "->", "<->", "$"}
+
+
+def parse(text: str, source: str) -> Constraint:
+    spec = Spec(Arithmetic(Circuit()), source)
+    return spec.read(text)
+
+
+class Spec:
+    """One reading of a spec. `new_number` numbers its variables, if counting from 1 will not do."""
+
+    def __init__(self, arithmetic: Arithmetic, source: str, new_number: Callable[[], int] | None = None) -> None:
+        self._arithmetic, self._circuit, self._source = arithmetic, arithmetic.circuit, source
+        self._new_number = new_number or (lambda: len(self._visible) + len(self._auxiliary) + 1)
+        self.declared: dict[str, Value] = {}
+        """The value of each name that `var` declares."""
+        self._names: dict[str, Value] = {**_SHORT_CONSTANTS, **_CONSTANTS}
+        self._visible: dict[str, int] = {}
+        self._auxiliary: dict[str, int] = {}
+        self._hidden: dict[int, Wire] = {}
+        self._definitions: dict[str, str] = {}
+        self._domains: dict[int, tuple[Number, list[Wire], Wire]] = {}
+        """By the identity of a domain's value: that value, its variables, and when they are valid."""
+        self._defined_at: dict[str, Token] = {}
+        self._bit_level = True
+        self._reads_dontcare = False
+
+    def read(self, text: str) -> Constraint:
+        for statement in syntax.parse(text, self._source):
+            name = statement.name
+            if name.text in _CONSTANTS:
+                raise name.error(self._source, f"{name} is a constant; choose another name")
+            if isinstance(statement, Declaration):
+                self._declare(statement)
+            elif isinstance(statement, TableDefinition):
+                self._table(statement)
+            else:
+                self._define(statement)
+            self._defined_at[name.text] = name
+        return self._constraint()
+
+    def _constraint(self) -> Constraint:
+        if "encode" not in self._names:
+            near = suggestion("encode", self._defined_at)
+            raise Place(self._source).error(
+                "there is no 'encode = ...' line to say what the constraint is"
+                + near.replace("did you mean", "is it misspelt as")
+            )
+        encode, dontcare = self._truth_named("encode"), FALSE
+        # In a file of the bit-level format, 'dontcare' may be a name like any other.
+        ordinary = "dontcare" in self.declared or (self._bit_level and self._reads_dontcare)
+        if "dontcare" in self._names and not ordinary:
+            dontcare = self._truth_named("dontcare")
+        circuit = self._circuit
+        valid = circuit.all(valid for _, _, valid in self._domains.values())
+        required = circuit.all((valid, circuit.all((encode, -dontcare))))
+        allowed = circuit.all((valid, circuit.any((encode, dontcare))))
+        logic = Logic(circuit.gates, required, allowed, self._hidden, self._definitions)
+        return Constraint(self._visible, self._auxiliary, logic)
+
+    def _truth_named(self, name: str) -> Wire:
+        with self._blaming(self._defined_at[name]):
+            return operators.truth(self._names[name], f"'{name}'")
+
+    @contextmanager
+    def _blaming(self, token: Token) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, LimitError) as error:
+            raise token.error(self._source, str(error)) from None
+
+    def _new_bit(self, name: str, among: dict[str, int]) -> Wire:
+        if name in self._visible or name in self._auxiliary:
+            raise InputError(f"{quoted(name)} is declared already")
+        if len(self._visible) + len(self._auxiliary) >= limits.VARIABLES:
+            raise LimitError(f"there are more variables than the limit of {limits.VARIABLES:,}")
+        among[name] = self._new_number()
+        return self._circuit.variable(among[name])
+
+    def _constant(self, formula: Formula, what: str) -> int:
+        value = self._evaluate(formula)
+        with self._blaming(formula[0].token):
+            return operators.constant(value, what)
+
+    def _declare(self, declaration: Declaration) -> None:
+        name, wires = declaration.name.text, []
+        width = declaration.width and self._constant(declaration.width, "a width")
+        bounds = [self._constant(bound, "a domain's bound") for bound in declaration.bounds or ()]
+
+        def new_bit(bit_name: str) -> Wire:
+            wires.append(self._new_bit(bit_name, self._visible))
+            return wires[-1]
+
+        value: Value
+        with self._blaming(declaration.name):
+            if name in self.declared:
+                raise InputError(f"{declaration.name} is declared already")
+            if isinstance(width, int):
+                value = Number.word(domains.word(name, width, new_bit))
+            elif bounds:
+                kind = declaration.representation
+                value, valid = domains.domain(self._arithmetic, name, bounds[0], bounds[1], kind, new_bit)
+                self._domains[id(value)] = (value, wires, valid)
+            else:
+                value = new_bit(name)
+        self._bit_level &= isinstance(value, int)
+        self._names[name] = self.declared[name] = value
+
+    def _table(self, table: TableDefinition) -> None:
+        if len(table.entries) > limits.TABLE_ENTRIES:
+            raise table.name.error(self._source, f"a table's limit is {limits.TABLE_ENTRIES:,} entries")
+        self._names[table.name.text] = tuple(self._constant(e, "a table's entry") for e in table.entries)
+        self._bit_level = False
+
+    def _define(self, definition: Definition) -> None:
+        name = definition.name.text
+        if name != "dontcare" and "dontcare" in self._names:
+            self._reads_dontcare |= any(step.token.text == "dontcare" for step in definition.formula)
+        self._names[name] = value = self._evaluate(definition.formula)
+        if definition.aux_text is None:
+            return
+        self._bit_level = False
+        with self._blaming(definition.name):
+            if name in self.declared:
+                raise InputError(f"{definition.name} is declared already")
+            if operators.is_truth(value):
+                bits = {name: (operators.truth(value, "aux"), definition.aux_text)}
+            else:
+                number = operators.number(value)
+                bits = {
+                    f"{name}[{i}]": (self._circuit.all((bit, number.defined)), f"({definition.aux_text})[{i}]")
+                    for i, bit in enumerate(number.extended(number.width or len(number.bits)))
+                }
+            for bit_name, (wire, text) in bits.items():
+                self._new_bit(bit_name, self._auxiliary)
+                self._hidden[self._auxiliary[bit_name]] = wire
+                self._definitions[bit_name] = text
+
+    def _evaluate(self, formula: Formula) -> Value:
+        stack: list[Value | None] = []
+        try:
+            for step in formula:
+                operands = [stack.pop() for _ in range(step.operands)][::-1]
+                stack.append(None if step.kind == "absent" else self._step(step, operands))
+        except (InputError, LimitError) as error:
+            raise step.token.error(self._source, str(error)) from None
+        assert stack[0] is not None
+        return stack[0]
+
+    def _step(self, step: Step, operands: list[Value | None]) -> Value:
+        text, values = step.token.text, [value for value in operands if value is not None]
+        if step.kind == "word":
+            return self._names[text] if text in self._names else self._literal(text)
+        self._bit_level &= step.kind != "call" and text in _BIT_LEVEL
+        if step.kind == "infix":
+            return self._exists(*values) if text == "$" else operators.infix(self._arithmetic, text, *values)
+        if step.kind == "prefix":
+            return operators.prefix(self._arithmetic, text, *values)
+        if step.kind == "call":
+            return operators.call(self._arithmetic, text, values)
+        if step.kind == "index":
+            return operators.index(self._arithmetic, *values)
+        return operators.sliced(values[0], operands[1], operands[2])
+
+    def _literal(self, text: str) -> Number:
+        if text[0].isdigit():
+            check_bits(len(text))
+            if text.isdigit() and len(text) > 4000:
+                raise LimitError("a decimal number's limit is 4,000 digits; write it in hexadecimal")
+            try:
+                return Number.constant(int(text, 10 if text.isdigit() else 0))
+            except ValueError:
+                raise InputError(f"{quoted(text)} is neither a number nor a declared name") from None
+        hint = suggestion(text, self._defined_at) or "; declare it first with 'var'"
+        raise InputError(f"unknown name {quoted(text)}{hint}")
+
+    def _exists(self, bound: Value, body: Value) -> Wire:
+        formula = operators.truth(body, "'$'")
+        if id(bound) in self._domains:
+            _, wires, valid = self._domains[id(bound)]
+            return self._circuit.exists(wires, self._circuit.all((valid, formula)))
+        gates = self._circuit.gates
+        wires = conjuncts(gates, bound) if isinstance(bound, int) else list(operators.number(bound).bits)
+        if not wires or any(wire < 0 or gates[wire][0] != "var" for wire in wires):
+            raise InputError("the left of '$' must be a declared variable; '$' binds loosest, so add parentheses")
+        return self._circuit.exists(wires, formula)

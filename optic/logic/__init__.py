@@ -1,0 +1,1 @@
+"""BDDs, primes, valuation sets and unit propagation."""

@@ -1,0 +1,177 @@
+"""Boolean functions over numbered variables, on either back end of `dd`."""
+
+import importlib
+import os
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from types import ModuleType
+from typing import Any, TypeAlias, TypeVar
+
+from optic.logic.clauses import Clause, Valuation, negated
+
+Node: TypeAlias = Any
+"""A `dd` function: it has `&`, `|`, `~` and `==`, and `int()` of it is a key while it lives."""
+T = TypeVar("T")
+
+
+@cache
+def _backend(name: str | None) -> ModuleType:
+    # dd loads networkx only to export graphs, and copes without it. That import would be half
+    # of a small job's time.
+    hide = "networkx" not in sys.modules
+    if hide:
+        sys.modules["networkx"] = None  # type: ignore[assignment]
+    try:
+        return importlib.import_module("dd.autoref" if name == "autoref" else "dd.cudd")
+    except ImportError:
+        return importlib.import_module("dd.autoref")
+    finally:
+        if hide:
+            del sys.modules["networkx"]
+
+
+def backend() -> ModuleType:
+    """`dd.cudd` where the installed wheel has it and `OPTIC_BDD` is not `autoref`."""
+    return _backend(os.environ.get("OPTIC_BDD"))
+
+
+def has_cudd() -> bool:
+    return backend().__name__ == "dd.cudd"
+
+
+def balanced(combine: Callable[[T, T], T], items: Iterable[T], neutral: T) -> T:
+    """Fold by pairs, so that few steps touch a large operand."""
+    level = list(items)
+    while len(level) > 1:
+        level = [*map(combine, level[::2], level[1::2]), *level[len(level) & ~1 :]]
+    return level[0] if level else neutral
+
+
+class Diagrams:
+    """A BDD manager. It reorders only when told, since CUDD's own trigger can vary between runs."""
+
+    def __init__(self, order: Iterable[int]) -> None:
+        options = {"memory_estimate": 1 << 29, "initial_cache_size": 1 << 12} if has_cudd() else {}
+        self._manager = backend().BDD(**options)
+        self._manager.configure(reordering=False)
+        self.true: Node = self._manager.true
+        self.false: Node = self._manager.false
+        self.ite: Callable[[Node, Node, Node], Node] = self._manager.ite
+        self._literals: dict[int, Node] = {}
+        self.order: list[int] = []
+        self.declare(order)
+
+    def declare(self, variables: Iterable[int]) -> None:
+        """Put the variables that are new at the bottom of the order."""
+        for variable in variables:
+            if variable not in self._literals:
+                self._manager.add_var(f"v{variable}")
+                self._literals[variable] = self._manager.var(f"v{variable}")
+                self._literals[-variable] = ~self._literals[variable]
+                self.order.append(variable)
+
+    def sift(self) -> None:
+        """Search for an order that makes the live functions smaller."""
+        if len(self.order) > 1:
+            self._manager.reorder()
+            self.order.sort(key=lambda variable: self._manager.level_of_var(f"v{variable}"))
+
+    def literal(self, literal: int) -> Node:
+        return self._literals[literal]
+
+    def branches(self, node: Node) -> tuple[int, Node, Node]:
+        """The top variable of a function that is not constant, and its two cofactors."""
+        if node.negated:
+            return self.order[node.level], ~node.low, ~node.high
+        return self.order[node.level], node.low, node.high
+
+    def support(self, node: Node) -> set[int]:
+        return {int(name[1:]) for name in node.support}
+
+    def exists(self, variables: Iterable[int], node: Node) -> Node:
+        names = [f"v{variable}" for variable in variables if variable in self._literals]
+        return self._manager.exist(names, node) if names else node
+
+    def cube(self, valuation: Iterable[int]) -> Node:
+        return balanced(lambda a, b: a & b, map(self.literal, valuation), self.true)
+
+    def cnf(self, clauses: Iterable[Clause]) -> Node:
+        """The conjunction of proper clauses, which share the work on their common first literals."""
+        level = {sign * variable: i for i, variable in enumerate(self.order) for sign in (1, -1)}
+        trie: dict[int, Any] = {}
+        for clause in clauses:
+            branch = trie
+            for literal in sorted(clause, key=level.__getitem__):
+                branch = branch.setdefault(literal, {})
+            branch[0] = None
+        return self._conjoin(trie, level)
+
+    def _conjoin(self, trie: dict[int, Any], level: dict[int, int]) -> Node:
+        if 0 in trie:
+            return self.false
+        node = self.true
+        for literal in sorted(trie, key=level.__getitem__, reverse=True):
+            node &= self._literals[literal] | self._conjoin(trie[literal], level)
+        return node
+
+    def point(self, node: Node, variables: Iterable[int], choose: Callable[[], bool] = bool) -> Valuation:
+        """A model of a satisfiable function over `variables`. `choose` settles the values left open."""
+        values = {}
+        while node != self.true:
+            variable, low, high = self.branches(node)
+            values[variable] = low == self.false or (high != self.false and choose())
+            node = high if values[variable] else low
+        return tuple(v if (values[v] if v in values else choose()) else -v for v in variables)
+
+    def holds(self, node: Node, true_literals: set[int]) -> bool:
+        """The function's value under a full valuation."""
+        while node != self.true and node != self.false:
+            variable, low, high = self.branches(node)
+            node = high if variable in true_literals else low
+        return bool(node == self.true)
+
+
+@dataclass(frozen=True)
+class Function:
+    """A constraint as BDDs: the valuations that must be models, and those that may be."""
+
+    diagrams: Diagrams
+    required: Node
+    allowed: Node
+
+    @classmethod
+    def exact(cls, diagrams: Diagrams, node: Node) -> "Function":
+        return cls(diagrams, node, node)
+
+    @property
+    def has_dontcares(self) -> bool:
+        return bool(self.required != self.allowed)
+
+    @property
+    def satisfiable(self) -> bool:
+        return bool(self.required != self.diagrams.false)
+
+    @cached_property
+    def variables(self) -> Sequence[int]:
+        """Those that it depends on, in the BDD's order."""
+        support = self.diagrams.support(self.required) | self.diagrams.support(self.allowed)
+        return [variable for variable in self.diagrams.order if variable in support]
+
+    def admits(self, valuation: Iterable[int]) -> bool:
+        """Whether the partial valuation extends to a required model."""
+        return bool(self.required & self.diagrams.cube(valuation) != self.diagrams.false)
+
+    def prime_within(self, clause: Clause) -> Clause:
+        """A prime implicate made of literals of an implied clause."""
+        kept = list(clause)
+        for literal in clause:
+            shorter = [other for other in kept if other != literal]
+            if not self.admits(negated(shorter)):
+                kept = shorter
+        return tuple(sorted(kept, key=abs))
+
+    def mismatch(self, node: Node) -> Node:
+        """The valuations on which `node` is wrong as an encoding."""
+        return (self.required & ~node) | (node & ~self.allowed)

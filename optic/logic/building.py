@@ -1,0 +1,142 @@
+"""From gates to BDDs, in a variable order that does not depend on the order of declaration.
+
+The first order is that of a depth-first walk over the gates, which interleaves the operands of
+arithmetic. Sifting mends it whenever a function has doubled in size. Quantified variables are
+eliminated one at a time from only the conjuncts that hold them.
+"""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+
+from optic import limits
+from optic.budget import Budget
+from optic.errors import LimitError
+from optic.gates import TRUE, Gate, Wire, conjuncts, inputs_of
+from optic.logic.bdd import Diagrams, Node, balanced, has_cudd
+
+_FIRST_SIFT = 2000
+_LAST_SIFT = 60_000
+"""Sifting larger diagrams takes longer than it takes to reach the node limit without it."""
+ADVICE = "split it into smaller constraints, or use 'optic compile', which builds any width from gadgets"
+
+
+def build(gates: Sequence[Gate], roots: Sequence[Sequence[Wire]], budget: Budget) -> tuple[Diagrams, list[Node]]:
+    """One BDD for each list of wires: their conjunction."""
+    builder = _Builder(gates, [wire for wires in roots for wire in wires], budget)
+    nodes = [builder.conjoin([builder.take(wire) for wire in wires]) for wires in roots]
+    size = max(map(len, nodes), default=0)
+    if (2 * len(builder.diagrams.order) if has_cudd() else _FIRST_SIFT // 4) < size < _LAST_SIFT:
+        builder.diagrams.sift()
+    return builder.diagrams, nodes
+
+
+class _Builder:
+    def __init__(self, gates: Sequence[Gate], roots: list[Wire], budget: Budget) -> None:
+        self._gates, self._budget = gates, budget
+        self._sift_at = _FIRST_SIFT
+        schedule = self._walk(roots)
+        self._uses = Counter(map(abs, roots))
+        for index in schedule:
+            self._uses.update(map(abs, self._operands(index)))
+        order = [gates[index][1][0] for index in schedule if gates[index][0] == "var"]
+        quantified = {self._number(w) for i in schedule if gates[i][0] == "exists" for w in gates[i][1][1:]}
+        if len(set(order) - quantified) > limits.PART_VARIABLES or len(order) > 10 * limits.PART_VARIABLES:
+            raise LimitError(
+                f"{len(order):,} variables depend on each other, and the limit is "
+                f"{limits.PART_VARIABLES:,}; {ADVICE}"
+            )
+        self.diagrams = Diagrams(order)
+        self._nodes: dict[int, Node] = {}
+        for index in schedule:
+            self._nodes[index] = self._watched(self._evaluate(index))
+
+    def _number(self, wire: Wire) -> int:
+        return self._gates[wire][1][0]
+
+    def _operands(self, index: int) -> Sequence[Wire]:
+        gate = self._gates[index]
+        return conjuncts(self._gates, gate[1][0]) if gate[0] == "exists" else inputs_of(gate)
+
+    def _walk(self, roots: list[Wire]) -> list[int]:
+        """The gates in depth-first order, inputs first."""
+        schedule, seen = [], set()
+        stack = [(abs(root), False) for root in reversed(roots)]
+        while stack:
+            index, finished = stack.pop()
+            if finished:
+                schedule.append(index)
+            elif index not in seen:
+                seen.add(index)
+                stack.append((index, True))
+                stack.extend((abs(wire), False) for wire in self._operands(index))
+        return schedule
+
+    def take(self, wire: Wire) -> Node:
+        """A wire's BDD, which is dropped after its last use so that sifting ignores it."""
+        self._uses[abs(wire)] -= 1
+        node = self._nodes[abs(wire)] if self._uses[abs(wire)] else self._nodes.pop(abs(wire))
+        return node if wire > 0 else ~node
+
+    def _evaluate(self, index: int) -> Node:
+        operator, inputs = self._gates[index]
+        if index == TRUE:
+            return self.diagrams.true
+        if operator == "var":
+            return self.diagrams.literal(inputs[0])
+        nodes = [self.take(wire) for wire in self._operands(index)]
+        ite = self.diagrams.ite
+        if operator == "and":
+            return self.conjoin(nodes)
+        if operator == "xor":
+            return balanced(lambda a, b: ite(a, ~b, b), nodes, self.diagrams.false)
+        if operator == "majority":
+            return ite(nodes[2], nodes[0] | nodes[1], nodes[0] & nodes[1])
+        if operator == "ite":
+            return ite(*nodes)
+        return self._eliminate(nodes, [self._number(wire) for wire in inputs[1:]])
+
+    def conjoin(self, nodes: list[Node]) -> Node:
+        """The conjunction, taken by pairs. It empties the list."""
+        while len(nodes) > 1:
+            nodes[:] = [self._watched(nodes.pop() & nodes.pop()) for _ in range(len(nodes) // 2)] + nodes
+        return nodes.pop() if nodes else self.diagrams.true
+
+    def _eliminate(self, nodes: list[Node], variables: Iterable[int]) -> Node:
+        """Bucket elimination, taking first the variable with the fewest neighbours."""
+        factors: dict[int, tuple[Node, set[int]]] = {}
+        holding: defaultdict[int, set[int]] = defaultdict(set)
+
+        def add(key: int, node: Node) -> None:
+            factors[key] = (node, self.diagrams.support(node))
+            for variable in factors[key][1]:
+                holding[variable].add(key)
+
+        def neighbours(variable: int) -> int:
+            return len(set().union(*(factors[key][1] for key in holding[variable])))
+
+        while nodes:
+            add(-len(nodes), nodes.pop())
+        queue = sorted((neighbours(variable), variable) for variable in variables)
+        while queue:
+            count, variable = heapq.heappop(queue)
+            if neighbours(variable) > count:
+                heapq.heappush(queue, (neighbours(variable), variable))
+                continue
+            for key in sorted(holding[variable]):
+                nodes.append(factors[key][0])
+                for other in factors.pop(key)[1]:
+                    holding[other].remove(key)
+            add(variable, self._watched(self.diagrams.exists([variable], self.conjoin(nodes))))
+        return self.conjoin([factors.pop(key)[0] for key in list(factors)])
+
+    def _watched(self, node: Node) -> Node:
+        size = len(node)
+        if size > 100:
+            self._budget.check()
+        if size > limits.BDD_NODES:
+            raise LimitError(f"the constraint's BDD passes the limit of {limits.BDD_NODES:,} nodes; {ADVICE}")
+        if self._sift_at < size and self._sift_at < _LAST_SIFT and size < 10 * _LAST_SIFT:
+            self.diagrams.sift()
+            self._sift_at = max(2 * len(node), self._sift_at + _FIRST_SIFT)
+        return node

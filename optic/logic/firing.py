@@ -1,0 +1,84 @@
+"""Which of a fixed list of clauses fire under a valuation.
+
+With one bitset of clauses for each literal, the answer costs a few bitset operations a variable.
+When the list holds every prime, it also tells whether the valuation is satisfiable (no clause is
+falsified) and what it implies (the unassigned variables of the clauses that fire).
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from optic.logic.clauses import Clause, Valuation, occurrences
+
+
+class Firing(NamedTuple):
+    """A valuation and what happens under it."""
+
+    valuation: Valuation
+    clauses: int
+    """A bitset of positions in the list."""
+    conflict: bool
+
+
+class FiringIndex:
+    def __init__(self, clauses: Sequence[Clause], variables: Sequence[int]) -> None:
+        self.variables = sorted(variables)
+        self._all = (1 << len(clauses)) - 1
+        holding = occurrences(clauses, variables)
+        self._lacking = {literal: self._all ^ bits for literal, bits in holding.items()}
+        self._touching = {v: holding[v] | holding[-v] for v in variables}
+        self._ignoring = {v: self._all ^ bits for v, bits in self._touching.items()}
+
+    def firing(self, valuation: Valuation) -> Firing:
+        falsified = self._all
+        for literal in valuation:
+            falsified &= self._lacking[literal]
+        firing = falsified
+        for variable in self.unassigned(valuation):
+            firing = falsified | (firing & self._ignoring[variable])
+            falsified &= self._ignoring[variable]
+        return Firing(valuation, firing, falsified != 0)
+
+    def unassigned(self, valuation: Valuation) -> set[int]:
+        return self._touching.keys() - map(abs, valuation)
+
+    def implied(self, firing: Firing) -> int:
+        """How many literals a satisfiable valuation implies."""
+        return sum(1 for v in self.unassigned(firing.valuation) if firing.clauses & self._touching[v])
+
+    def shrunk(self, firing: Firing, acceptable: Callable[[Firing], bool]) -> Firing:
+        """Change one variable at a time while the valuation stays acceptable and no new clause fires."""
+        while firing.clauses & (firing.clauses - 1):
+            before = firing.clauses
+            firing = self._shrink_once(firing, acceptable)
+            if firing.clauses == before:
+                break
+        return firing
+
+    def _shrink_once(self, best: Firing, acceptable: Callable[[Firing], bool]) -> Firing:
+        # A state is (falsified, firing) as far as some of the variables go. Joining the state of the
+        # variables before one with that of those after it makes each try cost constant work.
+        values = dict.fromkeys(self.variables, 0) | {abs(literal): literal for literal in best.valuation}
+        after = [(self._all, self._all)]
+        for variable in self.variables[:0:-1]:
+            after.append(self._step(*after[-1], variable, values[variable]))
+        falsified, firing = self._all, self._all
+        for variable in self.variables:
+            rest_falsified, rest_firing = after.pop()
+            others = (falsified & rest_falsified, (falsified & rest_firing) | (firing & rest_falsified))
+            current = values[variable]
+            for value in (variable, -variable, 0):
+                if value == current:
+                    continue
+                conflict, clauses = self._step(*others, variable, value)
+                if clauses and clauses | best.clauses == best.clauses:
+                    valuation = tuple(filter(None, {**values, variable: value}.values()))
+                    if acceptable(candidate := Firing(valuation, clauses, conflict != 0)):
+                        best, values[variable] = candidate, value
+            falsified, firing = self._step(falsified, firing, variable, values[variable])
+        return best
+
+    def _step(self, falsified: int, firing: int, variable: int, value: int) -> tuple[int, int]:
+        if value:
+            return falsified & self._lacking[value], firing & self._lacking[value]
+        return falsified & self._ignoring[variable], falsified | (firing & self._ignoring[variable])

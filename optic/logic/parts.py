@@ -1,0 +1,102 @@
+"""A constraint as a conjunction of parts that share no variable.
+
+Conjuncts that share no variable in the text never meet in one BDD. Each group is then split further
+by its meaning, so a truth table falls apart as well as a spec does.
+"""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+
+from optic.budget import Budget
+from optic.constraint import Logic
+from optic.gates import Circuit, Gate, Wire, cone, conjuncts, inputs_of
+from optic.logic.bdd import Function, balanced
+from optic.logic.building import build
+from optic.logic.clauses import negated
+
+_MOST_VARIABLES_TO_SPLIT = 200
+
+
+class _Groups:
+    """Union-find. networkx has one, but importing it takes longer than most syntheses."""
+
+    def __init__(self) -> None:
+        self._parent: dict[Hashable, Hashable] = {}
+
+    def leader(self, item: Hashable) -> Hashable:
+        path = []
+        while item in self._parent:
+            path.append(item)
+            item = self._parent[item]
+        self._parent.update(dict.fromkeys(path, item))
+        return item
+
+    def join(self, items: Iterable[Hashable]) -> None:
+        first, *others = dict.fromkeys(map(self.leader, items))
+        self._parent.update(dict.fromkeys(others, first))
+
+    def partition(self, items: Iterable[int]) -> list[list[int]]:
+        groups: dict[Hashable, list[int]] = {}
+        for item in items:
+            groups.setdefault(self.leader(abs(item)), []).append(item)
+        return list(groups.values())
+
+
+def with_definitions(logic: Logic) -> Logic:
+    """The constraint over all variables: each auxiliary must equal its formula."""
+    if not logic.hidden:
+        return logic
+    circuit = Circuit.holding(logic.gates)
+    defined = circuit.all(circuit.xor(circuit.variable(v), -wire) for v, wire in logic.hidden.items())
+    required, allowed = (circuit.all((wire, defined)) for wire in (logic.required, logic.allowed))
+    return replace(logic, gates=circuit.gates, required=required, allowed=allowed, hidden={})
+
+
+def whole(logic: Logic, budget: Budget) -> Function:
+    """The constraint as one function. Independent conjuncts get separate stretches of the order."""
+    roots = [
+        [wire for group in _independent(logic.gates, root) for wire in group]
+        for root in dict.fromkeys((logic.required, logic.allowed))
+    ]
+    diagrams, nodes = build(logic.gates, roots, budget)
+    return Function(diagrams, nodes[0], nodes[-1])
+
+
+def parts(logic: Logic, budget: Budget) -> list[Function]:
+    """Parts that are neither valid nor, unless there is just one, unsatisfiable."""
+    if logic.required != logic.allowed:
+        function = whole(logic, budget)
+        return [function] if function.has_dontcares else split(function)
+    found = []
+    for group in _independent(logic.gates, logic.required):
+        diagrams, (node,) = build(logic.gates, [group], budget)
+        if node == diagrams.false:
+            return [Function.exact(diagrams, node)]
+        found += split(Function.exact(diagrams, node))
+    return found
+
+
+def _independent(gates: Sequence[Gate], root: Wire) -> list[list[Wire]]:
+    groups = _Groups()
+    for index in cone(gates, wires := conjuncts(gates, root)):
+        groups.join([index, *map(abs, inputs_of(gates[index]))])
+    return groups.partition(wires)
+
+
+def split(function: Function) -> list[Function]:
+    """The finest split of a function without don't-cares.
+
+    While the projections on the present groups admit a non-model, a prime that excludes it spans
+    several groups, and no split can part the variables of a prime.
+    """
+    diagrams, variables = function.diagrams, function.variables
+    if not function.satisfiable or len(variables) > _MOST_VARIABLES_TO_SPLIT:
+        return [function]
+    groups = _Groups()
+    while len(partition := groups.partition(variables)) != 1:
+        shadows = [diagrams.exists(set(variables) - set(group), function.required) for group in partition]
+        spurious = balanced(lambda a, b: a & b, shadows, diagrams.true) & ~function.required
+        if spurious == diagrams.false:
+            return [Function.exact(diagrams, shadow) for shadow in shadows]
+        groups.join(map(abs, function.prime_within(negated(diagrams.point(spurious, variables)))))
+    return [function]

@@ -1,0 +1,49 @@
+"""Stuck valuations found from the primes alone, which decides `pc` and `urc` exactly.
+
+Every unsatisfiable valuation falsifies a prime, and unit propagation is monotone. So clauses are
+unit-refutation complete if propagation from each negated prime ends in a conflict. They are
+propagation complete if each negated prime less one literal propagates that literal.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from optic.budget import Budget
+from optic.logic.clauses import Clause, Valuation, members, occurrences
+from optic.logic.propagation import propagate
+
+_BATCH = 4096
+
+
+def batches(primes: Sequence[Clause]) -> Iterator[Sequence[Clause]]:
+    """Runs of primes of one length, which is how `stuck_probes` takes them."""
+    start = 0
+    for end in range(1, len(primes) + 1):
+        if end == len(primes) or end - start == _BATCH or len(primes[end]) != len(primes[start]):
+            yield primes[start:end]
+            start = end
+
+
+def stuck_probes(
+    clauses: Sequence[Clause], primes: Sequence[Clause], variables: Sequence[int], pc: bool, budget: Budget
+) -> Iterator[Valuation]:
+    """The fixpoints at which propagation fails a prime of one batch."""
+    if not primes:
+        return
+    count = len(primes)
+    holding = occurrences(primes, variables)
+    true = {-literal: bits for literal, bits in holding.items()}
+    goals: dict[int, int] = {}
+    if pc:
+        # One copy of the batch for each position in a clause. The copy leaves that literal open.
+        goals, whole, true = dict.fromkeys(true, 0), true, dict.fromkeys(true, 0)
+        for position in range(len(primes[0])):
+            left_open = occurrences([prime[position : position + 1] for prime in primes], variables)
+            for literal, bits in left_open.items():
+                goals[literal] |= bits << position * count
+                true[-literal] |= (whole[-literal] ^ bits) << position * count
+        count *= len(primes[0])
+    failed = propagate(clauses, true, (1 << count) - 1, budget, goals)
+    if failed:
+        digits = [(literal, f"{bits:0{count}b}"[::-1]) for literal, bits in true.items() if bits & failed]
+        for probe in members(failed):
+            yield tuple([literal for literal, row in digits if row[probe] == "1"])

@@ -1,0 +1,63 @@
+"""Unit propagation from many valuations at once.
+
+The state maps each literal to the set of starting valuations under which it is true. A set is
+anything with `&` and `|`: a bitset with one bit a valuation, or a BDD. One sweep over the clauses
+then advances every valuation together.
+
+Solvers' own `propagate()` is of no use here: it hides root-level literals and depends on preprocessing.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from optic.budget import Budget
+from optic.logic.clauses import Clause
+
+Set: TypeAlias = Any
+
+
+def propagate(
+    clauses: Sequence[Clause],
+    true: dict[int, Set],
+    active: Set,
+    budget: Budget,
+    goals: Mapping[int, Set] | None = None,
+) -> Set:
+    """Extend `true` to the fixpoint for the `active` valuations, and return those still active.
+
+    `true` has both literals of every variable. A valuation drops out at a conflict, or once it
+    has derived a literal under which `goals` lists it.
+    """
+    nothing = active & ~active
+    if () in clauses:
+        active = nothing
+    order: Iterable[Clause] = clauses
+    while active != nothing:
+        budget.check()
+        before = dict(true)
+        for clause in order:
+            _fire(clause, true, active, nothing)
+        for literal in true:
+            if literal > 0:
+                active &= ~(true[literal] & true[-literal])
+        for literal, seekers in (goals or {}).items():
+            active &= ~(true[literal] & seekers)
+        for literal in true:
+            true[literal] &= active
+        if all(true[literal] == before[literal] & active for literal in true):
+            break
+        # Circuits propagate in both directions, so sweeping back and forth needs fewer sweeps.
+        order = reversed(clauses) if order is clauses else clauses
+    return active
+
+
+def _fire(clause: Clause, true: dict[int, Set], active: Set, nothing: Set) -> None:
+    all_false, one_open = active, nothing
+    for literal in clause:
+        false = true[-literal]
+        one_open = (one_open & false) | all_false
+        if one_open == nothing:
+            return
+        all_false &= false
+    for literal in clause:
+        true[literal] |= (one_open & ~true[-literal]) | all_false
