@@ -59,6 +59,9 @@ class Budget:
     def within(self, seconds: float) -> "Budget":
         return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
+    def extended(self, seconds: float) -> "Budget":
+        return replace(self, deadline=self.deadline + seconds)
+
     def quiet(self) -> "Budget":
         return replace(self, send=_ignore)
 

@@ -5,9 +5,11 @@ import re
 
 from optic.cnf import Cnf
 from optic.constraint import Constraint
+from optic.encoding import Encoding
 from optic.errors import InputError, LimitError, Place, one_of
 from optic.formats import dimacs, files, pla
 from optic.formats.files import PathLike
+from optic.formats.formula import by_number
 
 FORMATS = ("spec", "dimacs", "pla", "csv", "json")
 _BY_EXTENSION = {
@@ -74,9 +76,18 @@ def constraint_in(text: str, source: str, format: str | None = None, reading: st
         raise Place(source).error(str(error)) from None
 
 
-def load_cnf(path: PathLike) -> Cnf:
-    text, source = files.read_text(path), files.source_name(path)
-    return cnf_in(text, source, format_of(text, source))
+def cnf_from(given: object) -> Cnf:
+    """The clauses of a file, an encoding, a PySAT `CNF` or a list."""
+    if isinstance(given, Cnf):
+        return given
+    if isinstance(given, str | os.PathLike):
+        text, source = files.read_text(given), files.source_name(given)
+        return cnf_in(text, source, format_of(text, source))
+    if isinstance(given, Encoding):
+        return Cnf(given.clauses, sorted(given.variables.values()), by_number(given.variables, given.auxiliary))
+    from optic.formats import objects
+
+    return objects.cnf_of(given)
 
 
 def cnf_in(text: str, source: str, format: str) -> Cnf:

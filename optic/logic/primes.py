@@ -91,7 +91,11 @@ class _Recursion:
         self._budget.check()
 
     def clauses(self, masks: Iterable[int]) -> list[Clause]:
-        ordered = sorted(sorted(masks), key=int.bit_count)
+        """By length, then by variables, then by signs."""
+        negatives = sum(bit for literal, bit in self._bit.items() if literal < 0)
+        ordered = sorted(masks)
+        ordered.sort(key=lambda mask: (mask | mask >> 1) & negatives)
+        ordered.sort(key=int.bit_count)
         clauses: list[Clause] = [()] * len(ordered)
         for shift in range(0, len(self._literals), 16):
             keys = [mask >> shift & 0xFFFF for mask in ordered]

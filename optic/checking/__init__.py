@@ -1,0 +1,1 @@
+"""The quality tester, and the exact check that every result passes."""

@@ -1,0 +1,98 @@
+"""Proofs by HiGHS, under orbital branching (Ostrowski, Linderoth, Rossi and Smriglio, 2011).
+
+If a cover uses any column of an orbit, a mirror image of it uses the first. So it is enough to try
+"the first is in" and "all are out". Each branch is bounded by a far smaller integer program that
+only counts the chosen columns of each orbit. A branch with little symmetry goes to HiGHS whole.
+"""
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from optic.budget import Budget
+from optic.cover import mip, symmetry
+from optic.cover.matrix import Array, Lines, Matrix
+from optic.cover.reduce import Row, reduce
+from optic.cover.tasks import Spend, Standing
+
+_MOST_ORBITS = 200
+_QUOTIENT_NODES = 300
+_COLUMNS_PER_ORBIT = 3
+"""With fewer, the branches are about as hard as the whole, and there are many of them."""
+_LARGEST_COEFFICIENT = 10_000
+
+
+@dataclass(order=True)
+class _Branch:
+    bound: int
+    rows: Sequence[Row] = field(compare=False)
+    chosen: list[int] = field(compare=False)
+
+
+def prove(rows: Sequence[Row], standing: Standing, budget: Budget, spend: Spend) -> None:
+    """Raise the bound until it meets the cover, finding a better cover if there is one."""
+    waiting = [_Branch(0, rows, [])]
+    while waiting and waiting[0].bound < len(standing.cover):
+        branch = heapq.heappop(waiting)
+        ceiling = waiting[0].bound if waiting else len(standing.cover)
+        children = _explore(branch, ceiling, standing, budget, spend)
+        if children is None:
+            return
+        for child in children:
+            heapq.heappush(waiting, child)
+        standing.prove(min([len(standing.cover), *(branch.bound for branch in waiting[:1])]))
+
+
+def _explore(branch: _Branch, ceiling: int, standing: Standing, budget: Budget, spend: Spend) -> list[_Branch] | None:
+    """What is left to do of this branch, or None if HiGHS fails. No other branch is bounded below `ceiling`."""
+    forced, rows = reduce(branch.rows, budget)
+    chosen = branch.chosen + forced
+    if not rows:
+        standing.offer(sorted(chosen))
+    cutoff = len(standing.cover) - len(chosen)
+    if not rows or cutoff <= 1:
+        return []
+
+    def proved(bound: int) -> None:
+        standing.prove(min(len(chosen) + bound, ceiling, len(standing.cover)))
+
+    matrix = Matrix.of(rows, budget)
+    lowest = symmetry.orbits(symmetry.generators(matrix), matrix.width)
+    _, orbit, sizes = np.unique(lowest, return_inverse=True, return_counts=True)
+    spend(2000 * matrix.size)
+    if len(sizes) * _COLUMNS_PER_ORBIT > matrix.width:
+        ones = [np.ones(size) for size in (matrix.size, matrix.height, matrix.width)]
+        outcome = mip.solve(mip.Program(matrix.rows, *ones), cutoff, spend, proved)
+        if outcome.solution is not None and matrix.rows.sums(outcome.solution).all():
+            standing.offer(sorted(chosen + matrix.labelled(np.flatnonzero(outcome.solution))))
+        return [] if len(chosen) + outcome.bound >= len(standing.cover) else None
+
+    bound = branch.bound
+    if len(sizes) <= _MOST_ORBITS:
+        outcome = mip.solve(_quotient(matrix, orbit, sizes), cutoff, spend, proved, _QUOTIENT_NODES)
+        bound = max(bound, len(chosen) + outcome.bound)
+    # Columns of short rows matter most, and a large orbit removes most.
+    urgency = matrix.columns.sums(0.5 ** np.minimum(matrix.rows.lengths(), 60)) * (sizes[orbit] - 1)
+    column = int(urgency.argmax())
+    first, alike = int(matrix.labels[column]), set(matrix.labelled(np.flatnonzero(orbit == orbit[column])))
+    without = [[other for other in row if other not in alike] for row in rows]
+    children = [_Branch(bound, [row for row in rows if first not in row], [*chosen, first])]
+    return [*children, _Branch(bound, without, chosen)] if all(without) else children
+
+
+def _quotient(matrix: Matrix, orbit: Array, sizes: Array) -> mip.Program:
+    """The relaxation with one variable for each orbit: every row, averaged over its mirror images."""
+    shapes = {tuple(sorted(Counter(orbit[matrix.rows.line(r)].tolist()).items())) for r in range(matrix.height)}
+    starts, entries, coefficients, demands = [0], [], [], []
+    for shape in sorted(shapes):
+        demand = min(math.lcm(*(int(sizes[o]) for o, _ in shape)), _LARGEST_COEFFICIENT)
+        entries += [o for o, _ in shape]
+        # Rounding a coefficient up only weakens the row.
+        coefficients += [-(-count * demand // int(sizes[o])) for o, count in shape]
+        starts.append(len(entries))
+        demands.append(demand)
+    return mip.Program(Lines(np.array(starts), np.array(entries)), np.array(coefficients), np.array(demands), sizes)

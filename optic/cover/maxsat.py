@@ -1,0 +1,79 @@
+"""Lower bounds and proofs from PySAT's RC2 (Ignatiev, Morgado and Marques-Silva, 2019).
+
+Rows are hard clauses, and each column has a soft clause against it. RC2's cost after any number of
+cores is a true bound, so it stops as soon as that meets the best cover.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
+
+from optic.cover.reduce import Row
+from optic.cover.tasks import Spend, Standing
+
+_CONFLICTS = 500
+_WORK_PER_PROPAGATION = 100
+_WORK_PER_CALL = 20_000
+
+
+class _Closed(Exception):
+    """The bound has met the cover."""
+
+
+class _Oracle:
+    """RC2's SAT solver, which here reports its work between short runs."""
+
+    def __init__(self, solver: Any, report: Callable[[int], None]) -> None:
+        self._solver, self._report = solver, report
+        self._conflicts, self._propagations = -1, 0
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._solver, name)
+
+    def conf_budget(self, budget: int = -1) -> None:
+        self._conflicts = budget
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool | None:
+        self._conflicts = -1
+        return self.solve_limited(assumptions)
+
+    def solve_limited(self, assumptions: Sequence[int] = (), expect_interrupt: bool = True) -> bool | None:
+        while True:
+            self._solver.conf_budget(self._conflicts if self._conflicts > 0 else _CONFLICTS)
+            # Expecting an interrupt is what makes PySAT release the interpreter's lock.
+            status: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
+            before, self._propagations = self._propagations, self._solver.accum_stats()["propagations"]
+            self._report(_WORK_PER_CALL + _WORK_PER_PROPAGATION * (self._propagations - before))
+            if status is not None or self._conflicts > 0:
+                return status
+
+
+def prove(rows: Sequence[Row], standing: Standing, spend: Spend, raised: Callable[[], None] = lambda: None) -> None:
+    """Raise the bound until it meets the cover, or else find the optimum. `raised` hears of each step."""
+    columns = sorted(set().union(*rows))
+    variable = {column: number for number, column in enumerate(columns, start=1)}
+    formula = WCNF()
+    formula.nv = len(columns)
+    formula.hard = [[variable[column] for column in row] for row in rows]
+    formula.soft, formula.wght = [[-number] for number in variable.values()], [1] * len(columns)
+    with RC2(formula, solver="g4", adapt=True, exhaust=True, minz=True) as rc2:
+        cost = 0
+
+        def report(work: int) -> None:
+            nonlocal cost
+            if cost < rc2.cost:
+                standing.prove(cost := rc2.cost)
+                raised()
+            if standing.closed:
+                raise _Closed
+            spend(work)
+
+        rc2.oracle = _Oracle(rc2.oracle, report)
+        try:
+            model = rc2.compute()
+        except _Closed:
+            return
+        standing.offer([columns[literal - 1] for literal in model if literal > 0])
+        standing.prove(rc2.cost)

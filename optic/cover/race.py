@@ -1,0 +1,110 @@
+"""Local search, RC2 and HiGHS on one connected problem, until the bound meets the cover.
+
+The turn goes to whichever solver is furthest behind its share. RC2 closes most problems at once and
+stalls on the rest, so its share falls when its bound stops rising. Spare cores go first to HiGHS,
+then to RC2 and to further local searches.
+"""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from optic.budget import Budget
+from optic.cover import maxsat
+from optic.cover.reduce import Row, entries
+from optic.cover.tasks import Spend, Standing, Task
+
+_TURN = 20_000_000
+_HEAD_START = 100_000_000
+"""Work done before HiGHS is loaded. Its pruning needs a good cover to start from."""
+_PROVABLE_ROWS = 20_000
+_PROVABLE_ENTRIES = 600_000
+
+
+@dataclass
+class _Entrant:
+    task: Task
+    share: Callable[[], float] = lambda: 1.0
+    handicap: int = 0
+
+    @property
+    def lead(self) -> float:
+        return self.handicap + self.task.spent / self.share()
+
+
+class Race:
+    def __init__(
+        self, rows: Sequence[Row], standing: Standing, solver: str, spare_cores: threading.Semaphore, budget: Budget
+    ) -> None:
+        self.standing, self._rows, self._spare_cores, self._budget = standing, rows, spare_cores, budget
+        self._entrants: list[_Entrant] = []
+        self._extra: list[Task] = []
+        self._rc2: _Entrant | None = None
+        self._highs: _Entrant | None = None
+        self._rc2_rose_at = self._highs_cutoff = 0
+        self._searching = solver != "rc2"
+        provable = len(rows) <= _PROVABLE_ROWS and entries(rows) <= _PROVABLE_ENTRIES
+        self._wants_highs = self._searching and provable
+        if solver == "rc2" or (solver == "auto" and provable):
+            self._rc2 = self._enter(partial(maxsat.prove, rows, standing, raised=self._rc2_rose), self._rc2_share)
+        if self._searching:
+            from optic.cover import local_search, packing
+            from optic.cover.matrix import Matrix
+
+            matrix = Matrix.of(rows, budget)
+            self._search = partial(local_search.improve, matrix, standing)
+            self._enter(partial(self._search, budget.seed, budget))
+            if not provable:
+                self._enter(partial(packing.prove, matrix, standing))
+
+    def _enter(self, solver: Callable[[Spend], None], share: Callable[[], float] = lambda: 1.0) -> _Entrant:
+        self._entrants.append(_Entrant(Task(solver), share))
+        return self._entrants[-1]
+
+    def _rc2_rose(self) -> None:
+        assert self._rc2
+        self._rc2_rose_at = self._rc2.task.spent
+
+    def _rc2_share(self) -> float:
+        assert self._rc2
+        idle = self._rc2.task.spent - self._rc2_rose_at
+        gap = len(self.standing.cover) - self.standing.bound
+        return 2.0 if idle * gap < 100 * _HEAD_START else 0.5
+
+    def take_turn(self) -> None:
+        waiting = [e for e in self._entrants if not e.task.finished and not e.task.free]
+        lead = min((entrant.lead for entrant in waiting), default=0)
+        if lead >= _HEAD_START:
+            self._use_spare_cores(int(lead))
+        waiting = [entrant for entrant in waiting if entrant in self._entrants and not entrant.task.free]
+        if waiting:
+            min(waiting, key=lambda entrant: entrant.lead).task.take_turn(_TURN)
+        for task in (*(entrant.task for entrant in self._entrants), *self._extra):
+            task.check()
+
+    def _use_spare_cores(self, lead: int) -> None:
+        if self._wants_highs and self._highs_cutoff != len(self.standing.cover):
+            from optic.cover import branching
+
+            if self._highs:  # It cannot be told of a better cover, so it starts again.
+                self._highs.task.cancel()
+                self._entrants.remove(self._highs)
+            self._highs = self._enter(partial(branching.prove, self._rows, self.standing, self._budget))
+            # Its first linear program cannot be paused, so it waits until the others have had as long.
+            self._highs.handicap = lead + 5 * len(self._rows) * entries(self._rows)
+            self._highs_cutoff = len(self.standing.cover)
+        if self._highs:
+            self._highs.task.set_free(self._spare_cores)
+        if not self._searching or (self._highs and self._budget.jobs < 3):
+            return
+        if self._rc2:
+            self._rc2.task.set_free(self._spare_cores)
+        another = Task(partial(self._search, self._budget.seed + 7919 * (len(self._extra) + 1), self._budget))
+        another.set_free(self._spare_cores)
+        if another.free:
+            self._extra.append(another)
+
+    def cancel(self) -> None:
+        for task in (*(entrant.task for entrant in self._entrants), *self._extra):
+            task.cancel()

@@ -1,0 +1,93 @@
+"""Three rules that shrink a covering problem and keep its optimum.
+
+- A row with one column forces that column, which settles every row that it meets.
+- A row that contains another row is met whenever that one is, so it can go.
+- A column whose rows all hold some other column can be swapped for it, so it can go.
+
+Of two equal columns the lower one stays, so callers number their preferred columns first.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+from optic.budget import Budget
+
+Row: TypeAlias = Sequence[int]
+"""Distinct columns, in rising order."""
+Lines: TypeAlias = dict[int, set[int]]
+
+
+def reduce(rows: Sequence[Row], budget: Budget) -> tuple[list[int], list[Row]]:
+    """The forced columns, and the rows that are left, in an order that depends only on their content."""
+    forced = {row[0] for row in rows if len(row) == 1}
+    by_row = {index: set(row) for index, row in enumerate(rows) if forced.isdisjoint(row)}
+    by_column: Lines = {}
+    for index, columns in by_row.items():
+        for column in columns:
+            by_column.setdefault(column, set()).add(index)
+
+    # Only a line that has lost an entry can have come to lie inside another.
+    shrunk_rows, shrunk_columns = set(by_row), set(by_column)
+    while shrunk_rows or shrunk_columns:
+        budget.check()
+        for index in sorted(shrunk_rows & by_row.keys(), key=lambda index: (len(by_row[index]), index)):
+            if index in by_row:
+                redundant = _containing(index, by_row, by_column)
+                if len(by_row[index]) == 1:
+                    forced |= by_row[index]
+                    redundant.add(index)
+                shrunk_columns |= _delete(redundant, by_row, by_column)
+        shrunk_rows = set()
+        for column in sorted(shrunk_columns & by_column.keys(), reverse=True):
+            size = len(by_column[column])
+            others = _containing(column, by_column, by_row) if size else set()
+            if not size or any(len(by_column[other]) > size or other < column for other in others):
+                shrunk_rows |= _delete([column], by_column, by_row)
+            else:
+                shrunk_rows |= _delete(others, by_column, by_row)
+        shrunk_columns = set()
+    return sorted(forced), sorted(tuple(sorted(columns)) for columns in by_row.values())
+
+
+def _containing(line: int, lines: Lines, crossing: Lines) -> set[int]:
+    """The other lines that have every entry of this one."""
+    first, *others = sorted(map(crossing.__getitem__, lines[line]), key=len)
+    found = first - {line} if not others else first
+    for other in others:
+        found = found & other
+        if len(found) == 1:
+            break
+    found.discard(line)
+    return found
+
+
+def _delete(doomed: Iterable[int], lines: Lines, crossing: Lines) -> set[int]:
+    """Delete lines, and return the crossing lines that lost an entry."""
+    touched: set[int] = set()
+    for line in doomed:
+        entries = lines.pop(line)
+        touched |= entries
+        for entry in entries:
+            crossing[entry].remove(line)
+    return touched
+
+
+def components(rows: Sequence[Row]) -> list[list[Row]]:
+    """Groups of rows that share no column, each of which can be covered by itself."""
+    import networkx
+
+    graph = networkx.Graph()
+    graph.add_nodes_from(row[0] for row in rows)
+    graph.add_edges_from({(row[0], column) for row in rows for column in row[1:]})
+    label: dict[int, int] = {}
+    for group in networkx.connected_components(graph):
+        label.update(dict.fromkeys(group, min(group)))
+    groups: dict[int, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(label[row[0]], []).append(row)
+    return list(groups.values())
+
+
+def entries(rows: Sequence[Row]) -> int:
+    """The size of a problem. A matrix knows its own, which saves listing its rows."""
+    return getattr(rows, "size", None) or sum(map(len, rows))

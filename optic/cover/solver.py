@@ -1,0 +1,122 @@
+"""Ever smaller covers of a set of rows, with an ever higher lower bound.
+
+Cheap steps come first, because the caller usually finds that it needs more rows and starts again.
+"""
+
+import threading
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from optic.budget import Budget
+from optic.cover.greedy import greedy
+from optic.cover.reduce import Row, components, entries, reduce
+from optic.cover.tasks import Cancelled, Standing
+
+if TYPE_CHECKING:
+    from optic.cover.external import External
+
+_SMALL = 3000
+"""Entries. A problem this small is tried without loading Numba, HiGHS or networkx."""
+_REDUCIBLE = 2_000_000
+_GLANCE = 15_000_000
+"""The work that RC2 gets on a small problem before anything else is tried."""
+
+
+class Cover(NamedTuple):
+    columns: Sequence[int]
+    bound: int
+
+
+@dataclass(frozen=True)
+class Solver:
+    """`auto`, `rc2`, `highs` or an external program, and the cores that its threads may take."""
+
+    choice: "str | External"
+    spare_cores: threading.Semaphore
+
+    def covers(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Generator[Cover, None, None]:
+        """It ends with a cover that is proved smallest. `start` is a hint, and need not be a cover."""
+        if not isinstance(self.choice, str) and rows:
+            yield from self._external(self.choice, rows, start, budget)
+            return
+        forced: list[int] = []
+        if entries(rows) <= _REDUCIBLE:
+            forced = [row[0] for row in rows if len(row) == 1]
+            rows = list(filter(set(forced).isdisjoint, rows))
+            forced = sorted(set(forced))
+        if entries(rows) > _SMALL:
+            start = self._draft(rows, start, budget)
+            yield Cover([*forced, *start], len(forced) + 1)
+        if entries(rows) <= _REDUCIBLE:
+            more, rows = reduce(rows, budget)
+            forced += more
+        for cover in self._core_covers(rows, start, budget):
+            yield Cover([*forced, *cover.columns], len(forced) + cover.bound)
+
+    def _draft(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> list[int]:
+        if self.choice == "rc2" or entries(rows) <= _SMALL:
+            return greedy(rows, start)
+        from optic.cover import local_search
+        from optic.cover.matrix import Matrix
+
+        work = min(200 * entries(rows), 50_000_000)
+        return local_search.draft(Matrix.of(rows, budget), start, work, budget.seed + len(rows), budget)
+
+    def _core_covers(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:
+        if not rows:
+            yield Cover([], 0)
+            return
+        if entries(rows) <= _SMALL:
+            whole = self._glance(rows, start, budget)
+            yield Cover(start := whole.cover, whole.bound)
+            if whole.closed:
+                return
+        from optic.cover.race import Race
+
+        assert isinstance(self.choice, str)
+        pieces = components(rows) if entries(rows) <= _REDUCIBLE else [rows]
+        standings = [self._glance(piece, start, budget) for piece in pieces]
+        with ExitStack() as stack:
+            races = []
+            for piece, standing in zip(pieces, standings, strict=True):
+                if not standing.closed:
+                    races.append(Race(piece, standing, self.choice, self.spare_cores, budget))
+                    stack.callback(races[-1].cancel)
+            while True:
+                # The bounds are read first, so that a solver in another thread cannot pass the covers.
+                bound = sum(standing.bound for standing in standings)
+                columns = [column for standing in standings for column in standing.cover]
+                yield Cover(columns, bound)
+                if bound >= len(columns):
+                    return
+                for race in races:
+                    budget.check()
+                    race.cancel() if race.standing.closed else race.take_turn()
+
+    def _glance(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Standing:
+        """A first cover, and the proof too if RC2 finds it at once."""
+        standing, spent = Standing(self._draft(rows, start, budget)), 0
+
+        def spend(work: int) -> None:
+            nonlocal spent
+            spent += work
+            if spent > _GLANCE:
+                raise Cancelled
+
+        if not standing.closed and self.choice != "highs" and entries(rows) <= _SMALL:
+            from optic.cover import maxsat
+
+            with suppress(Cancelled):
+                maxsat.prove(rows, standing, spend)
+        return standing
+
+    def _external(self, program: "External", rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:
+        draft = self._draft(rows, start, budget)
+        yield Cover(draft, 1)
+        columns, optimal = program.solve(rows)
+        best = min(greedy(rows, columns), draft, key=len)
+        if optimal and len(best) < len(columns):
+            raise program.failure(f"calls a cost of {len(columns)} optimal, but {len(best)} is possible")
+        yield Cover(best, len(best) if optimal else 1)

@@ -1,0 +1,106 @@
+"""Solvers that take turns, or run freely where a core is spare.
+
+RC2 and HiGHS cannot be left and re-entered, so each runs in a thread that parks itself once it has
+done its share of work. Work is counted, never timed, and only one thread of those that take turns
+runs at any moment. With no spare cores a whole search is therefore repeatable.
+"""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+
+class Cancelled(Exception):
+    """Unwinds a solver whose answer is no longer wanted."""
+
+
+@dataclass
+class Standing:
+    """The best cover and bound so far, shared by the solvers of one problem."""
+
+    cover: Sequence[int]
+    bound: int = 1
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def offer(self, cover: Sequence[int]) -> None:
+        with self._lock:
+            if len(cover) < len(self.cover):
+                self.cover = cover
+
+    def prove(self, bound: int) -> None:
+        with self._lock:
+            self.bound = max(self.bound, bound)
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= len(self.cover)
+
+
+Spend = Callable[[int], None]
+"""A solver reports work to this, in units of about a nanosecond. It may block, or raise `Cancelled`."""
+
+
+class Task:
+    def __init__(self, solver: Callable[[Spend], None]) -> None:
+        self.spent = 0
+        self.finished = False
+        self._allowed = 0
+        self._core: threading.Semaphore | None = None
+        self._cancelled = False
+        self._error: BaseException | None = None
+        self._turn = threading.Condition()
+        self._thread = threading.Thread(target=self._run, args=(solver,), daemon=True)
+
+    @property
+    def free(self) -> bool:
+        return self._core is not None
+
+    def _run(self, solver: Callable[[Spend], None]) -> None:
+        try:
+            solver(self._spend)
+        except Cancelled:
+            pass
+        except BaseException as error:
+            self._error = error
+        with self._turn:
+            self.finished = True
+            if self._core:
+                self._core.release()
+            self._turn.notify_all()
+
+    def _spend(self, work: int) -> None:
+        with self._turn:
+            self.spent += work
+            self._turn.notify_all()
+            self._turn.wait_for(lambda: self.free or self._cancelled or self.spent < self._allowed)
+        if self._cancelled:
+            raise Cancelled
+
+    def _wake(self) -> None:
+        if self._thread.ident is None:
+            self._thread.start()
+        self._turn.notify_all()
+
+    def take_turn(self, work: int) -> None:
+        """Let the solver do this much more, and wait for it."""
+        with self._turn:
+            self._allowed = self.spent + work
+            self._wake()
+            self._turn.wait_for(lambda: self.finished or self.spent >= self._allowed)
+
+    def set_free(self, spare_cores: threading.Semaphore) -> None:
+        """Let it run without turns from now on, if a core is spare."""
+        with self._turn:
+            if not self.finished and not self.free and spare_cores.acquire(blocking=False):
+                self._core = spare_cores
+                self._wake()
+
+    def check(self) -> None:
+        """Raise here what the solver raised."""
+        if self._error:
+            raise self._error
+
+    def cancel(self) -> None:
+        with self._turn:
+            self._cancelled = True
+            self._turn.notify_all()

@@ -1,0 +1,43 @@
+"""A line of live progress in a notebook."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from optic.budget import Progress
+
+_QUIET_SECONDS = 0.5
+
+
+def progress_text(progress: Progress) -> str:
+    if progress.size is None:
+        return progress.phase
+    return f"{progress.phase}: best {progress.size} clauses, lower bound {progress.lower_bound}"
+
+
+@contextlib.contextmanager
+def default_progress(chosen: Callable[[Progress], None] | None) -> Iterator[Callable[[Progress], None]]:
+    """The caller's listener; or else, under a Jupyter kernel, a line that goes away at the end."""
+    shell = sys.modules["IPython"].get_ipython() if "ipykernel" in sys.modules else None
+    if chosen or not hasattr(shell, "kernel"):
+        yield chosen or (lambda progress: None)
+        return
+    from IPython.display import Pretty, display
+
+    handle: Any = None
+    start = time.monotonic()
+
+    def show(progress: Progress) -> None:
+        nonlocal handle
+        if handle:
+            handle.update(Pretty(progress_text(progress)))
+        elif time.monotonic() - start > _QUIET_SECONDS:
+            handle = display(Pretty(progress_text(progress)), display_id=True)
+
+    try:
+        yield show
+    finally:
+        if handle:
+            handle.update(Pretty(""))

@@ -1,0 +1,59 @@
+"""An encoding, rewritten onto a caller's literals."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from optic.encoding import Encoding
+from optic.errors import InputError, quoted, suggestion
+
+
+def stamp(encoding: Encoding, literals: Mapping[str, Any] | Sequence[int], pool: Any) -> list[list[int]]:
+    given = _by_name(encoding.variables, literals)
+    image = {encoding.variables[name]: _literal(name, value) for name, value in given.items()}
+    if encoding.auxiliary:
+        if pool is None:
+            raise InputError("this encoding has auxiliary variables; pass a pysat.formula.IDPool as pool")
+        # The caller's literals need not come from this pool.
+        highest = max((abs(x) for x in image.values() if not isinstance(x, bool)), default=0)
+        if highest > pool.top:
+            pool.occupy(pool.top + 1, highest)
+        image |= {number: pool.id() for number in encoding.auxiliary.values()}
+    clauses = []
+    for clause in encoding.clauses:
+        if not any(image[abs(x)] is (x > 0) for x in clause):
+            open_literals = [x for x in clause if not isinstance(image[abs(x)], bool)]
+            stamped = dict.fromkeys(image[x] if x > 0 else -image[-x] for x in open_literals)
+            if not any(-literal in stamped for literal in stamped):
+                clauses.append(list(stamped))
+    return clauses
+
+
+def _by_name(variables: Mapping[str, int], literals: Mapping[str, Any] | Sequence[int]) -> dict[str, Any]:
+    if not isinstance(literals, Mapping):
+        if len(literals) != len(variables):
+            raise InputError(f"there are {len(literals)} literals for {len(variables)} variables")
+        return dict(zip(sorted(variables, key=variables.__getitem__), literals, strict=True))
+    given = {}
+    for name, value in literals.items():
+        if isinstance(value, Iterable):
+            bits = [bit for bit in variables if bit == name or bit.startswith((f"{name}[", f"{name}=", f"{name}>="))]
+            values = list(value)
+            if bits and len(bits) != len(values):
+                raise InputError(f"{quoted(name)} has {len(bits)} bits, but {len(values)} literals are given")
+            given.update(zip(bits or [name], values or [None], strict=False))
+        else:
+            given[name] = value
+    for name in given.keys() - variables.keys():
+        raise InputError(f"there is no variable {quoted(str(name))}{suggestion(str(name), variables)}")
+    for name in variables:
+        if name not in given:
+            raise InputError(f"no literal is given for {quoted(name)}")
+    return given
+
+
+def _literal(name: str, value: Any) -> int:
+    if isinstance(value, bool):
+        return value
+    if not hasattr(value, "__index__") or value == 0:
+        raise InputError(f"the literal for {quoted(name)} must be an integer other than 0, True or False")
+    return int(value)

@@ -1,0 +1,105 @@
+"""Results as JSON. docs/formats.md describes the fields; a change in their meaning raises the version."""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from optic.cnf import Cnf
+from optic.encoding import Encoding
+from optic.errors import InputError, Place
+from optic.formats.formula import by_number
+from optic.quality import Quality
+
+FORMAT_VERSION = 1
+
+
+def level(value: float | None) -> float | str | None:
+    return "inf" if value == math.inf else value
+
+
+def quality_fields(quality: Quality) -> dict[str, object]:
+    return {"qp": level(quality.qp), "qc": level(quality.qc)}
+
+
+def encoding_fields(encoding: Encoding) -> dict[str, object]:
+    return {
+        "variables": encoding.variables,
+        "auxiliary": encoding.auxiliary,
+        "definitions": encoding.definitions,
+        "size": encoding.size,
+        "lower_bound": encoding.lower_bound,
+        "optimal": encoding.optimal,
+        "quality": quality_fields(encoding.quality),
+        "kept": encoding.kept,
+        "interrupted": encoding.interrupted,
+        "summary": str(encoding),
+        "notes": encoding.notes,
+        "clauses": encoding.clauses,
+    }
+
+
+def written(fields: Mapping[str, object]) -> str:
+    """One object, with a line for each field."""
+    lines = (f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in {"format_version": FORMAT_VERSION, **fields}.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _object(text: str, source: str) -> dict[str, Any]:
+    try:
+        fields = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise Place(source, error.lineno, error.colno).error(f"this is not valid JSON: {error.msg}") from None
+    except (RecursionError, ValueError):
+        raise Place(source).error("this JSON is nested too deeply, or holds a number that is too long") from None
+    if not isinstance(fields, dict) or "clauses" not in fields:
+        hint = "; save one of its points" if isinstance(fields, dict) and "points" in fields else ""
+        raise Place(source).error(f"expected an object with 'clauses', as 'optic synth --json' writes{hint}")
+    version = fields.get("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise Place(source).error(f"this is format version {version!r}, and this optic reads version 1; upgrade it")
+    return fields
+
+
+def _names(fields: Mapping[str, Any], key: str, source: str) -> dict[str, int]:
+    names = fields.get(key, {})
+    if not isinstance(names, dict) or not all(type(number) is int and number > 0 for number in names.values()):
+        raise Place(source).error(f"'{key}' must map names to positive variable numbers")
+    return names
+
+
+def _cnf(fields: Mapping[str, Any], source: str) -> Cnf:
+    clauses = fields["clauses"]
+    for position, clause in enumerate(clauses if isinstance(clauses, list) else [None], start=1):
+        if not isinstance(clause, list) or not all(type(literal) is int and literal for literal in clause):
+            raise Place(source).error(f"clause {position} is not a list of integers other than 0")
+    visible, hidden = _names(fields, "variables", source), _names(fields, "auxiliary", source)
+    names = by_number(visible, hidden)
+    if len(names) < len(visible) + len(hidden) or not visible.keys().isdisjoint(hidden):
+        raise Place(source).error("two variables have the same name or number")
+    if "variables" not in fields:
+        return Cnf(clauses, sorted({abs(literal) for clause in clauses for literal in clause} - names.keys()), names)
+    return Cnf(clauses, sorted(visible.values()), names)
+
+
+def cnf(text: str, source: str) -> Cnf:
+    return _cnf(_object(text, source), source)
+
+
+def encoding(text: str, source: str) -> Encoding:
+    fields = _object(text, source)
+    _cnf(fields, source)
+    try:
+        return Encoding(
+            clauses=fields["clauses"],
+            variables=fields["variables"],
+            quality=Quality.of((fields["quality"]["qp"], fields["quality"]["qc"])),
+            lower_bound=int(fields["lower_bound"]),
+            auxiliary=fields.get("auxiliary", {}),
+            definitions=dict(fields.get("definitions", {})),
+            kept=int(fields.get("kept", 0)),
+            notes=tuple(fields.get("notes", ())),
+            interrupted=bool(fields.get("interrupted")),
+        )
+    except (KeyError, TypeError, ValueError, OverflowError, InputError) as error:
+        raise Place(source).error(f"this is not a result of 'optic synth': bad or missing field {error}") from None

@@ -1,0 +1,116 @@
+"""One synthesis from start to end, as the worker process runs it."""
+
+import math
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from itertools import zip_longest
+
+from optic.budget import Budget
+from optic.cover.solver import Solver
+from optic.logic import parts, primes
+from optic.logic.bdd import Function
+from optic.logic.clauses import Clause, proper, reading_order
+from optic.quality import MIN, Quality
+from optic.synthesis.assembly import Assembly, checked
+from optic.synthesis.request import Draft, Request
+
+_SETTLING_STEPS = 100
+
+
+def run(request: Request, budget: Budget) -> None:
+    """Publish ever better drafts."""
+    job = Job(request, budget)
+    for draft in job.drafts(job.functions()):
+        if draft:
+            budget.publish(draft)
+
+
+def minimal(quality: Quality) -> bool:
+    """Whether the quality asks for nothing but the right models."""
+    return MIN.meets(quality)
+
+
+class Job:
+    def __init__(self, request: Request, budget: Budget) -> None:
+        self._request, self._budget = request, budget
+        self.solver = Solver(request.solver, threading.Semaphore(budget.jobs - 1))
+        self._kept: list[Clause] = proper(request.base.clauses) if request.base else []
+
+    def functions(self) -> list[Function]:
+        """The constraint's independent parts, as far as the request lets it be split."""
+        request, budget = self._request, self._budget
+        budget.phase("building BDDs")
+        logic = parts.with_definitions(request.logic)
+        if request.base:
+            from optic.synthesis.keeping import strengthened
+
+            return [strengthened(parts.whole(logic, budget), request.base, request.names)]
+        if request.wcnf and 1 < request.quality.qp < math.inf:
+            return [parts.whole(logic, budget)]  # One MaxSAT instance cannot say that parts share a slack.
+        return parts.parts(logic, budget) or [parts.whole(logic, budget)]
+
+    def drafts(self, functions: Sequence[Function]) -> Iterator[Draft | None]:
+        """Each step gives a draft if there is a better one."""
+        quality = self._request.quality
+        if self._request.greedy:
+            from optic.synthesis.greedy import greedy
+
+            self._budget.phase("finding primes")
+            yield _joined([checked(function, greedy(function, self._budget)) for function in functions])
+        elif any(function.has_dontcares for function in functions) and not minimal(quality):
+            yield from self._settled(functions[0])
+        else:
+            yield from self._exact(functions, quality, self._request.wcnf)
+
+    def _exact(self, functions: Sequence[Function], quality: Quality, wcnf: bool) -> Iterator[Draft | None]:
+        first = []
+        if minimal(quality) and not self._kept:
+            first = [checked(function, primes.irredundant(function, self._budget)) for function in functions]
+            yield _joined(first)._replace(bound=0) if wcnf else _joined(first)
+        with closing(Assembly(functions, self._kept, self.solver, self._budget)) as assembly:
+            if first:
+                assembly.offer_minimal(first)
+            told, written = (math.inf, 0), -1
+            for _ in assembly.steps(quality):
+                size, bound = standing = assembly.standing(quality)
+                if size == math.inf or standing == told:
+                    yield None
+                    continue
+                if wcnf and bound > written:
+                    self._budget.send("wcnf", assembly.wcnf(quality))
+                told, written = standing, bound
+                yield assembly.draft(quality)
+
+    def _settled(self, function: Function) -> Iterator[Draft | None]:
+        """Above `min`, what propagation owes depends on how the don't-cares are settled. Try three ways."""
+        diagrams, quality = function.diagrams, self._request.quality
+        ways = {"as non-models": function.required, "as models": function.allowed}
+        smallest = None
+        for step_number, draft in enumerate(self._exact([function], MIN, self._request.wcnf)):
+            smallest = draft or smallest
+            if smallest and step_number >= _SETTLING_STEPS:
+                break
+        assert smallest
+        if (node := diagrams.cnf([*self._kept, *smallest.clauses])) not in ways.values():
+            ways = {"as in a small encoding of quality min": node, **ways}
+        settlings = [Function.exact(diagrams, node) for node in ways.values()]
+        runs = [self._exact([way] if self._kept else parts.split(way) or [way], quality, False) for way in settlings]
+        latest: dict[str, Draft] = {}
+        for step in zip_longest(*runs):
+            latest |= {way: draft for way, draft in zip(ways, step, strict=True) if draft}
+            if not any(step):
+                yield None
+                continue
+            way, best = min(latest.items(), key=lambda item: len(item[1].clauses))
+            proved = "proved smallest" if best.bound == len(best.clauses) else "not proved smallest"
+            note = (
+                f"The don't-cares are settled {way}. The quality holds for that settling, and the size is "
+                f"{proved} for it. The lower bound holds for every settling."
+            )
+            yield Draft(best.clauses, smallest.bound, (note,))
+
+
+def _joined(encodings: list[list[Clause]]) -> Draft:
+    clauses = sorted((clause for clauses in encodings for clause in clauses), key=reading_order)
+    return Draft(clauses, sum(map(bool, encodings)))
