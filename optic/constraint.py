@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from optic.errors import InputError
 from optic.gates import Gate, Wire
 
 
@@ -103,6 +104,11 @@ class Constraint:
 
 
 def logic_of(constraint: Constraint) -> Logic:
+    if not isinstance(constraint, Constraint):
+        raise InputError(
+            f"expected a Constraint, not {type(constraint).__name__}; make one with optic.load, optic.parse "
+            "or one of Constraint's from_* methods"
+        )
     return constraint._logic
 
 

@@ -22,6 +22,12 @@ from optic.budget import Budget, OutOfTime
 from optic.errors import LimitError, OpticError
 
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from optic.worker import serve; serve()"
+_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    # Large bitsets come and go all the time. This keeps glibc from asking the kernel for each one.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
+}
 _GRACE = 0.1
 """Seconds after the deadline in which a result that is on its way still counts."""
 _MOST_IDLE = 8
@@ -58,7 +64,7 @@ class _Worker:
             [sys.executable, "-c", _BOOT, *(entry for entry in sys.path if os.path.isabs(entry)), home],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+            env={**os.environ, **_ENVIRONMENT},
             start_new_session=True,  # Ctrl-C is for the caller to handle.
         )
         threading.Thread(target=self._read, daemon=True).start()

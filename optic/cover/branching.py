@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optic.budget import Budget
-from optic.cover import mip, symmetry
+from optic.cover import local_search, mip, symmetry
 from optic.cover.matrix import Array, Lines, Matrix
 from optic.cover.reduce import Row, reduce
 from optic.cover.tasks import Spend, Standing
@@ -53,12 +53,12 @@ def _explore(branch: _Branch, ceiling: int, standing: Standing, budget: Budget, 
     chosen = branch.chosen + forced
     if not rows:
         standing.offer(sorted(chosen))
-    cutoff = len(standing.cover) - len(chosen)
-    if not rows or cutoff <= 1:
+    if not rows or len(chosen) + 1 >= len(standing.cover):
         return []
 
-    def proved(bound: int) -> None:
+    def enough(bound: int) -> bool:
         standing.prove(min(len(chosen) + bound, ceiling, len(standing.cover)))
+        return len(chosen) + bound >= len(standing.cover)
 
     matrix = Matrix.of(rows, budget)
     lowest = symmetry.orbits(symmetry.generators(matrix), matrix.width)
@@ -66,14 +66,15 @@ def _explore(branch: _Branch, ceiling: int, standing: Standing, budget: Budget, 
     spend(2000 * matrix.size)
     if len(sizes) * _COLUMNS_PER_ORBIT > matrix.width:
         ones = [np.ones(size) for size in (matrix.size, matrix.height, matrix.width)]
-        outcome = mip.solve(mip.Program(matrix.rows, *ones), cutoff, spend, proved)
+        start = np.isin(matrix.labels, next(local_search.drafts(matrix, standing.cover, 0, budget)))
+        outcome = mip.solve(mip.Program(matrix.rows, *ones), enough, spend, start.astype(float))
         if outcome.solution is not None and matrix.rows.sums(outcome.solution).all():
             standing.offer(sorted(chosen + matrix.labelled(np.flatnonzero(outcome.solution))))
-        return [] if len(chosen) + outcome.bound >= len(standing.cover) else None
+        return [] if enough(outcome.bound) else None
 
     bound = branch.bound
     if len(sizes) <= _MOST_ORBITS:
-        outcome = mip.solve(_quotient(matrix, orbit, sizes), cutoff, spend, proved, _QUOTIENT_NODES)
+        outcome = mip.solve(_quotient(matrix, orbit, sizes), enough, spend, nodes=_QUOTIENT_NODES)
         bound = max(bound, len(chosen) + outcome.bound)
     # Columns of short rows matter most, and a large orbit removes most.
     urgency = matrix.columns.sums(0.5 ** np.minimum(matrix.rows.lengths(), 60)) * (sizes[orbit] - 1)

@@ -1,6 +1,6 @@
 """Small covers by compiled local search. It gives the upper bound and proves nothing."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 import numpy as np
@@ -12,12 +12,14 @@ from optic.cover.matrix import Matrix
 from optic.cover.tasks import Spend, Standing
 
 _SLICE = 10_000_000
-_PATIENCE_PER_ENTRY = 10_000
+_PATIENCE_PER_ENTRY = 1000
 
 
-def draft(matrix: Matrix, start: Iterable[int], work: int, seed: int, budget: Budget) -> list[int]:
-    """A cover from a brief search. `start` need not be a cover."""
-    return _Walk(matrix, start, seed, 1).run(work, 0, budget)
+def drafts(matrix: Matrix, start: Iterable[int], seed: int, budget: Budget) -> Iterator[list[int]]:
+    """The covers of one brief search, at two stages. `start` need not be a cover."""
+    walk, work = _Walk(matrix, start, seed, 2), min(200 * matrix.size, 2 * _SLICE)
+    yield walk.run(work, 0, budget)
+    yield walk.run(5 * work, 0, budget)
 
 
 def improve(matrix: Matrix, standing: Standing, seed: int, budget: Budget, spend: Spend) -> None:
@@ -26,10 +28,12 @@ def improve(matrix: Matrix, standing: Standing, seed: int, budget: Budget, spend
     for attempt in count():
         start: Sequence[int] = () if attempt % 3 else standing.cover
         walk = _Walk(matrix, start, 1000 * seed + attempt, 1 + attempt % 2)
-        best, stalled = matrix.width + 1, 0
-        while stalled < patience:
+        best, spent, improved_at = matrix.width + 1, 0, 0
+        while spent < patience + 3 * improved_at:
             cover = walk.run(_SLICE, standing.bound, budget)
-            best, stalled = len(cover), 0 if len(cover) < best else stalled + _SLICE
+            spent += _SLICE
+            if len(cover) < best:
+                best, improved_at = len(cover), spent
             standing.offer(cover)
             if standing.closed:
                 return

@@ -15,7 +15,8 @@ from optic.cover.tasks import Spend, Standing
 
 _CONFLICTS = 500
 _WORK_PER_PROPAGATION = 100
-_WORK_PER_CALL = 20_000
+_WORK_PER_CONFLICT = 35_000
+_WORK_PER_CALL = 50_000
 
 
 class _Closed(Exception):
@@ -27,7 +28,7 @@ class _Oracle:
 
     def __init__(self, solver: Any, report: Callable[[int], None]) -> None:
         self._solver, self._report = solver, report
-        self._conflicts, self._propagations = -1, 0
+        self._conflicts, self._work = -1, 0
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._solver, name)
@@ -44,8 +45,9 @@ class _Oracle:
             self._solver.conf_budget(self._conflicts if self._conflicts > 0 else _CONFLICTS)
             # Expecting an interrupt is what makes PySAT release the interpreter's lock.
             status: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
-            before, self._propagations = self._propagations, self._solver.accum_stats()["propagations"]
-            self._report(_WORK_PER_CALL + _WORK_PER_PROPAGATION * (self._propagations - before))
+            counts, before = self._solver.accum_stats(), self._work
+            self._work = _WORK_PER_PROPAGATION * counts["propagations"] + _WORK_PER_CONFLICT * counts["conflicts"]
+            self._report(_WORK_PER_CALL + self._work - before)
             if status is not None or self._conflicts > 0:
                 return status
 
@@ -58,7 +60,8 @@ def prove(rows: Sequence[Row], standing: Standing, spend: Spend, raised: Callabl
     formula.nv = len(columns)
     formula.hard = [[variable[column] for column in row] for row in rows]
     formula.soft, formula.wght = [[-number] for number in variable.values()], [1] * len(columns)
-    with RC2(formula, solver="g4", adapt=True, exhaust=True, minz=True) as rc2:
+    # Glucose 4 can run far past a conflict budget, and MiniSat closes fewer problems.
+    with RC2(formula, solver="g3", adapt=True, exhaust=True, minz=True) as rc2:
         cost = 0
 
         def report(work: int) -> None:

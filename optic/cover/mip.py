@@ -23,6 +23,8 @@ _OPTIONS = {
     # Strong branching costs several times what it saves on these problems.
     "mip_pscost_minreliable": 0,
 }
+_WORK_PER_CALL = 100_000
+_WORK_PER_ENTRY = 300
 _TOLERANCE = 1e-3
 """A thousand times HiGHS's own, so that rounding never lifts a bound to the next integer."""
 
@@ -37,33 +39,38 @@ class Program(NamedTuple):
 
 class Outcome(NamedTuple):
     bound: int
-    """No solution is smaller. It is at most the `cutoff` asked for."""
+    """No solution is smaller."""
     solution: Array | None
 
 
 def solve(
-    program: Program, cutoff: int, spend: Spend, proved: Callable[[int], None], nodes: int | None = None
+    program: Program,
+    enough: Callable[[int], bool],
+    spend: Spend,
+    start: Array | None = None,
+    nodes: int | None = None,
 ) -> Outcome:
-    """Look for a solution below `cutoff`. `proved` hears of bounds on the way."""
+    """Work until the optimum is found, `nodes` are used up, or `enough` accepts a bound."""
     highs = highspy.Highs()
     for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)
-    highs.setOptionValue("objective_bound", cutoff - 0.95)
     if nodes is not None:
         highs.setOptionValue("mip_max_nodes", nodes)
     highs.passModel(_model(program))
-    iterations, failures = 0, []
-    work_per_iteration = 20_000 + 20 * len(program.demands) + 2 * len(program.coefficients)
-
-    def rounded(bound: float) -> int:
-        return math.ceil(min(max(bound, 0), cutoff) - _TOLERANCE)
+    if start is not None:
+        solution = highspy.HighsSolution()
+        solution.col_value = start
+        highs.setSolution(solution)
+    bound, failures = 0, []
+    # HiGHS tells of no count of work, but calls back after each round of cuts and each node.
+    work = _WORK_PER_CALL + _WORK_PER_ENTRY * len(program.coefficients)
 
     def listen(event: Any) -> None:
-        nonlocal iterations
-        before, iterations = iterations, max(iterations, event.data_out.mip_total_lp_iterations)
+        nonlocal bound
         try:
-            proved(rounded(event.data_out.mip_dual_bound))
-            spend((iterations - before + 1) * work_per_iteration)
+            bound = max(bound, _rounded(event.data_out.mip_dual_bound))
+            event.interrupt(enough(bound))
+            spend(work)
         except Exception as error:  # It must not pass through HiGHS's C++ frames.
             failures.append(error)
             event.interrupt()
@@ -72,13 +79,14 @@ def solve(
     highs.run()
     if failures:
         raise failures[0]
-    status, info, statuses = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
-    if status in (statuses.kInfeasible, statuses.kObjectiveBound):
-        return Outcome(cutoff, None)
-    if status not in (statuses.kOptimal, statuses.kSolutionLimit):
-        return Outcome(0, None)
-    found = info.objective_function_value < cutoff - 0.5
-    return Outcome(rounded(info.mip_dual_bound), np.rint(highs.getSolution().col_value) if found else None)
+    status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
+    if status in (statuses.kOptimal, statuses.kSolutionLimit):
+        bound = max(bound, _rounded(highs.getInfo().mip_dual_bound))
+    return Outcome(bound, np.rint(highs.getSolution().col_value) if status == statuses.kOptimal else None)
+
+
+def _rounded(bound: float) -> int:
+    return math.ceil(bound - _TOLERANCE) if math.isfinite(bound) else 0
 
 
 def _model(program: Program) -> Any:

@@ -72,6 +72,22 @@ def _delete(doomed: Iterable[int], lines: Lines, crossing: Lines) -> set[int]:
     return touched
 
 
+def minimal_rows(rows: Sequence[Row]) -> list[Row]:
+    """Those of these distinct rows that hold no other. Unlike `reduce`, this stays true when rows are added."""
+    holding: dict[int, int] = {}
+    for index, row in enumerate(rows):
+        for column in row:
+            holding[column] = holding.get(column, 0) | 1 << index
+    larger = 0
+    for index, row in enumerate(rows):
+        containing = -1
+        for column in row:
+            containing &= holding[column]
+        larger |= containing ^ 1 << index
+    flags = f"{larger:0{len(rows)}b}"[::-1]
+    return [row for row, flag in zip(rows, flags, strict=False) if flag == "0"]
+
+
 def components(rows: Sequence[Row]) -> list[list[Row]]:
     """Groups of rows that share no column, each of which can be covered by itself."""
     import networkx

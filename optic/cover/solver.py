@@ -47,22 +47,21 @@ class Solver:
             rows = list(filter(set(forced).isdisjoint, rows))
             forced = sorted(set(forced))
         if entries(rows) > _SMALL:
-            start = self._draft(rows, start, budget)
-            yield Cover([*forced, *start], len(forced) + 1)
+            for start in self._drafts(rows, start, budget):  # noqa: B020
+                yield Cover([*forced, *start], len(forced) + 1)
         if entries(rows) <= _REDUCIBLE:
             more, rows = reduce(rows, budget)
             forced += more
         for cover in self._core_covers(rows, start, budget):
             yield Cover([*forced, *cover.columns], len(forced) + cover.bound)
 
-    def _draft(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> list[int]:
+    def _drafts(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[list[int]]:
         if self.choice == "rc2" or entries(rows) <= _SMALL:
-            return greedy(rows, start)
+            return iter([greedy(rows, start)])
         from optic.cover import local_search
         from optic.cover.matrix import Matrix
 
-        work = min(200 * entries(rows), 50_000_000)
-        return local_search.draft(Matrix.of(rows, budget), start, work, budget.seed + len(rows), budget)
+        return local_search.drafts(Matrix.of(rows, budget), start, budget.seed + len(rows), budget)
 
     def _core_covers(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:
         if not rows:
@@ -97,7 +96,7 @@ class Solver:
 
     def _glance(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Standing:
         """A first cover, and the proof too if RC2 finds it at once."""
-        standing, spent = Standing(self._draft(rows, start, budget)), 0
+        standing, spent = Standing(next(self._drafts(rows, start, budget))), 0
 
         def spend(work: int) -> None:
             nonlocal spent
@@ -113,7 +112,7 @@ class Solver:
         return standing
 
     def _external(self, program: "External", rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:
-        draft = self._draft(rows, start, budget)
+        draft = next(self._drafts(rows, start, budget))
         yield Cover(draft, 1)
         columns, optimal = program.solve(rows)
         best = min(greedy(rows, columns), draft, key=len)

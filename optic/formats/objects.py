@@ -126,7 +126,11 @@ def cnf_of(clauses: Any, visible: Iterable[int] | None = None) -> Cnf:
         raise InputError("0 is not a literal; leave out the 0 that ends a clause in DIMACS")
     if visible is None:
         return Cnf(listed, all_variables(used, getattr(clauses, "nv", 0)))
-    return Cnf(listed, sorted({whole_number("a visible variable", variable, 1) for variable in visible}))
+    return Cnf(listed, variable_numbers(visible))
+
+
+def variable_numbers(visible: Iterable[int]) -> list[int]:
+    return sorted({whole_number("a visible variable", variable, 1) for variable in visible})
 
 
 def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None) -> Constraint:

@@ -3,12 +3,14 @@
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 from optic.cnf import Cnf
 from optic.encoding import Encoding
 from optic.errors import InputError, Place
 from optic.formats.formula import by_number
+from optic.grade import Grade
 from optic.quality import Quality
 
 FORMAT_VERSION = 1
@@ -37,6 +39,20 @@ def encoding_fields(encoding: Encoding) -> dict[str, object]:
         "notes": encoding.notes,
         "clauses": encoding.clauses,
     }
+
+
+def grade_fields(grade: Grade) -> dict[str, object]:
+    fields: dict[str, object] = {
+        "qp": grade.qp,
+        "qc": level(grade.qc),
+        "propagation_complete": grade.propagation_complete,
+        "unit_refutation_complete": grade.unit_refutation_complete,
+        "equivalent": grade.equivalent,
+        "hidden": grade.hidden,
+    }
+    if grade.hidden:
+        fields["all_variables"] = grade.all_variables and quality_fields(grade.all_variables)
+    return fields | {"witnesses": list(map(asdict, grade.witnesses)), "notes": grade.notes}
 
 
 def written(fields: Mapping[str, object]) -> str:

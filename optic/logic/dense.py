@@ -9,19 +9,22 @@ import re
 from collections.abc import Sequence
 
 from optic.budget import Budget
-from optic.logic.bdd import Diagrams, Function, Node
+from optic.logic.bdd import Diagrams, Function, Node, has_cudd
 from optic.logic.clauses import Clause, Valuation, members
 from optic.logic.propagation import Set
 from optic.logic.valuations import BddValuations, Valuations
 
+_ALWAYS = 14
+"""Up to here a whole table takes less time than drawing a sample from a BDD."""
 MOST_VARIABLES = 17
 _NONZERO = re.compile(rb"[^\0]")
 
 
 def valuations(function: Function, variables: Sequence[int], budget: Budget) -> Valuations:
     """The faster representation for this function. `variables` is in the BDD's order."""
-    import os
-    if os.environ.get("X_BDD") is None and len(variables) <= MOST_VARIABLES:
+    size = len(variables)
+    structured = has_cudd() and len(function.required) < 10 * size
+    if size <= _ALWAYS or (size <= MOST_VARIABLES and not structured):
         return DenseValuations(function, variables, budget)
     return BddValuations(function, variables, budget)
 

@@ -39,6 +39,21 @@ class FiringIndex:
             falsified &= self._ignoring[variable]
         return Firing(valuation, firing, falsified != 0)
 
+    def lone(self, position: int, clause: Clause) -> bool:
+        """Whether falsifying all but one of the clause's literals can make it fire and no other."""
+        falsified, firing = self._all, self._all
+        for variable in self.unassigned(clause):
+            falsified, firing = self._step(falsified, firing, variable, 0)
+        unsatisfied = [firing]
+        for literal in clause[:-1]:
+            unsatisfied.append(unsatisfied[-1] & self._lacking[-literal])
+        after, itself = self._all, 1 << position
+        for literal in reversed(clause):
+            if unsatisfied.pop() & after & (falsified | self._ignoring[abs(literal)]) == itself:
+                return True
+            after &= self._lacking[-literal]
+        return False
+
     def unassigned(self, valuation: Valuation) -> set[int]:
         return self._touching.keys() - map(abs, valuation)
 

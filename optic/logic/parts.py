@@ -53,11 +53,8 @@ def with_definitions(logic: Logic) -> Logic:
 
 
 def whole(logic: Logic, budget: Budget) -> Function:
-    """The constraint as one function. Independent conjuncts get separate stretches of the order."""
-    roots = [
-        [wire for group in _independent(logic.gates, root) for wire in group]
-        for root in dict.fromkeys((logic.required, logic.allowed))
-    ]
+    """The constraint as one function."""
+    roots = [grouped(logic.gates, root) for root in dict.fromkeys((logic.required, logic.allowed))]
     diagrams, nodes = build(logic.gates, roots, budget)
     return Function(diagrams, nodes[0], nodes[-1])
 
@@ -74,6 +71,11 @@ def parts(logic: Logic, budget: Budget) -> list[Function]:
             return [Function.exact(diagrams, node)]
         found += split(Function.exact(diagrams, node))
     return found
+
+
+def grouped(gates: Sequence[Gate], root: Wire) -> list[Wire]:
+    """The conjuncts, arranged so that independent ones get separate stretches of a BDD's order."""
+    return [wire for group in _independent(gates, root) for wire in group]
 
 
 def _independent(gates: Sequence[Gate], root: Wire) -> list[list[Wire]]:

@@ -25,10 +25,8 @@ def batches(primes: Sequence[Clause]) -> Iterator[Sequence[Clause]]:
 
 def stuck_probes(
     clauses: Sequence[Clause], primes: Sequence[Clause], variables: Sequence[int], pc: bool, budget: Budget
-) -> Iterator[Valuation]:
-    """The fixpoints at which propagation fails a prime of one batch."""
-    if not primes:
-        return
+) -> Iterator[tuple[Clause, Valuation]]:
+    """The primes of one batch that propagation fails, each with the fixpoint that it reaches."""
     count = len(primes)
     holding = occurrences(primes, variables)
     true = {-literal: bits for literal, bits in holding.items()}
@@ -46,4 +44,4 @@ def stuck_probes(
     if failed:
         digits = [(literal, f"{bits:0{count}b}"[::-1]) for literal, bits in true.items() if bits & failed]
         for probe in members(failed):
-            yield tuple([literal for literal, row in digits if row[probe] == "1"])
+            yield primes[probe % len(primes)], tuple([literal for literal, row in digits if row[probe] == "1"])

@@ -52,12 +52,15 @@ def propagate(
 
 
 def _fire(clause: Clause, true: dict[int, Set], active: Set, nothing: Set) -> None:
-    all_false, one_open = active, nothing
-    for literal in clause:
-        false = true[-literal]
-        one_open = (one_open & false) | all_false
-        if one_open == nothing:
+    """Make each literal true wherever all the others are false."""
+    false_before = [active]
+    for literal in clause[:-1]:
+        false_before.append(false_before[-1] & true[-literal])
+    false_after = active
+    for literal in reversed(clause):
+        others_false = false_before.pop() & false_after
+        if others_false != nothing:
+            true[literal] |= others_false
+        false_after &= true[-literal]
+        if false_after == nothing:
             return
-        all_false &= false
-    for literal in clause:
-        true[literal] |= (one_open & ~true[-literal]) | all_false

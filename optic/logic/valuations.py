@@ -17,6 +17,8 @@ from optic.logic.clauses import Clause, Valuation
 from optic.logic.propagation import Set
 from optic.quality import Quality
 
+_GROUP = 128
+
 
 class Tally:
     """For every valuation, in how many of some sets it lies: one set for each binary digit."""
@@ -123,6 +125,7 @@ class BddValuations(Valuations):
             for variable, defined in self._defined.items()
             for sign in (1, -1)
         }
+        self._quiet_sets: dict[Clause, tuple[list[tuple[int, int]], Set]] = {}
         known = {int(function.diagrams.true): self.everything, int(function.diagrams.false): self.nothing}
         self.satisfiable = self._extendable(function.diagrams, function.required, known)
 
@@ -155,21 +158,21 @@ class BddValuations(Valuations):
         return ~one_open
 
     def stuck(self, clauses: Sequence[Clause], within: Set) -> Set:
-        def conjoin(left: Set, right: Set) -> Set:
+        for clause in clauses:
+            if clause not in self._quiet_sets:
+                position = sorted((self._defined[abs(literal)], literal) for literal in clause)
+                self._quiet_sets[clause] = (position, self._quiet(clause))
+        # Clauses that begin alike have a small conjunction, so few steps touch the large set.
+        quiet = [node for _, node in sorted(map(self._quiet_sets.__getitem__, clauses), key=lambda e: e[0])]
+        for start in range(0, len(quiet), _GROUP):
             self._budget.check()
-            both = left & right
-            if len(both) > limits.BDD_NODES:
+            within &= balanced(lambda a, b: a & b, quiet[start : start + _GROUP], self.everything)
+            if len(within) > limits.BDD_NODES:
                 raise LimitError(
                     f"the set of stuck valuations passes the limit of {limits.BDD_NODES:,} BDD nodes; "
                     "the qualities pc, urc and min do not need it"
                 )
-            return both
-
-        def position(clause: Clause) -> list[tuple[int, int]]:
-            return sorted((self._defined[abs(literal)], literal) for literal in clause)
-
-        quiet = map(self._quiet, sorted(clauses, key=position))
-        return within & balanced(conjoin, quiet, self.everything)
+        return within
 
     def sample(self, members: Set, count: int, rng: random.Random) -> list[Valuation]:
         if members == self.nothing:

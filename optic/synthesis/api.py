@@ -35,7 +35,7 @@ def synthesize(
     solver: PathLike = "auto",
     greedy: bool = False,
     aux: int | Literal["auto"] = 0,
-    keep: Encoding | Iterable[Iterable[int]] | PathLike | None = None,
+    keep: Encoding | Cnf | Iterable[Iterable[int]] | PathLike | None = None,
     wcnf: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Encoding:
@@ -82,13 +82,9 @@ def synthesize(
 
 
 def request_for(constraint: Constraint, quality: QualityLike) -> Request:
-    if not isinstance(constraint, Constraint):
-        raise InputError(
-            f"expected a Constraint, not {type(constraint).__name__}; make one with optic.load, optic.parse "
-            "or one of Constraint's from_* methods"
-        )
+    logic = logic_of(constraint)
     names = formula.by_number(constraint.variables, constraint.auxiliary)
-    return Request(logic_of(constraint), names, Quality.of(quality))
+    return Request(logic, names, Quality.of(quality))
 
 
 def _run(request: Request, budget: Budget) -> supervisor.Outcome:

@@ -75,7 +75,7 @@ class Search:
         if self.best is None and len(finder.primes) > _MANY_PRIMES:
             starts.append(range(len(finder.primes)))
         if self.best is None and self.quality not in (PC, URC) and len(finder.variables) > MOST_VARIABLES:
-            starts.append([])
+            starts.append(finder.essential())
         for cover in starts if finder.function.satisfiable else ():
             valid = False
             while not valid:
@@ -90,7 +90,7 @@ class Search:
         return mended, was_valid
 
     def _lazy(self) -> Iterator[None]:
-        cover: Sequence[int] = []
+        cover: Sequence[int] = self.finder.essential() if self.quality == PC else []
         valid = False
         for turn in count():
             # Mending all the way gives a result but takes several searches, so it is done ever less often.
@@ -98,6 +98,8 @@ class Search:
                 self.phase = "finding rows"
                 cover, valid = self._check(cover)
                 yield
+            if turn >= 2 and self.quality != PC:
+                self.finder.mirror(self.quality)
             self.rows = self.finder.rows(self.quality)
             with closing(self._solver.covers(self.rows, cover, self._budget)) as covers:
                 for found in covers:

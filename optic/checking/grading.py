@@ -1,0 +1,123 @@
+"""Measures a CNF's quality, in the worker process.
+
+The exact pair comes from the set of all stuck valuations. Where that set may be out of reach, the
+primes first decide `pc` and `urc`, which is far cheaper.
+"""
+
+import math
+import random
+from contextlib import suppress
+from dataclasses import replace
+
+from optic.budget import Budget
+from optic.checking import witnesses
+from optic.checking.request import Request
+from optic.errors import LimitError
+from optic.gates import Circuit
+from optic.grade import Grade, Witness
+from optic.logic import parts
+from optic.logic.bdd import Function
+from optic.logic.building import build
+from optic.logic.clauses import proper, variables_of
+from optic.logic.dense import MOST_VARIABLES, valuations
+from optic.logic.primes import primes
+from optic.logic.probes import batches, stuck_probes
+from optic.logic.propagation import Set, propagate
+from optic.logic.valuations import BddValuations, Valuations
+from optic.quality import PC, Quality
+
+_MOST_PRIMES = 200_000
+_TABLE_BITS = 3_000_000_000
+"""Of the tables of all literals together, when propagating through hidden variables."""
+
+
+def run(request: Request, budget: Budget) -> None:
+    budget.phase("building BDDs")
+    grader = _Grader(request, budget)
+    grade = grader.compared()
+    budget.publish(grade)
+    if request.quick and not grade.hidden and len(grader.variables) > MOST_VARIABLES:
+        with suppress(LimitError):
+            budget.publish(grader.probed(grade))
+    else:
+        budget.publish(grader.measured(grade))
+
+
+class _Grader:
+    def __init__(self, request: Request, budget: Budget) -> None:
+        self._request, self._budget = request, budget
+        self._clauses = proper(request.cnf.clauses)
+        used = variables_of(self._clauses)
+        self._hidden = used.difference(request.cnf.visible)
+        logic = request.logic
+        circuit = Circuit.holding(logic.gates) if logic else Circuit()
+        root = circuit.exists(map(circuit.variable, sorted(self._hidden)), circuit.cnf(self._clauses))
+        roots = [root, logic.required, logic.allowed] if logic else [root]
+        diagrams, nodes = build(circuit.gates, [parts.grouped(circuit.gates, wire) for wire in roots], budget)
+        diagrams.declare(sorted(used))
+        self._function = Function.exact(diagrams, nodes[0])
+        self._constraint = Function(diagrams, *nodes[1:]) if logic else None
+        self.variables = [v for v in diagrams.order if v in used and v not in self._hidden]
+
+    def compared(self) -> Grade:
+        if self._constraint is None:
+            return Grade(hidden=len(self._hidden))
+        shown = sorted({*self._constraint.variables, *self._function.variables})
+        found = witnesses.mismatches(self._constraint, self._function, shown, self._request.names)
+        return Grade(equivalent=not found, witnesses=tuple(found), hidden=len(self._hidden))
+
+    def probed(self, grade: Grade) -> Grade:
+        """Decide `pc` and `urc`. A smallest stuck valuation is the fixpoint of some probe."""
+        self._budget.phase("finding primes")
+        present = set(self._clauses)
+        missing = [p for p in primes(self._function, self._budget, _MOST_PRIMES) if p not in present]
+        self._budget.phase("propagating")
+
+        def smallest(pc: bool) -> list[Witness]:
+            probes = (stuck_probes(self._clauses, b, self.variables, pc, self._budget) for b in batches(missing))
+            found = min((valuation for batch in probes for _, valuation in batch), key=len, default=None)
+            return [] if found is None else [witnesses.stuck(self._function, found, self._request.names)]
+
+        satisfiable = self._function.satisfiable
+        unpropagated = smallest(pc=True) if satisfiable else []
+        unrefuted = smallest(pc=False) if unpropagated or not satisfiable else []
+        demand = self._request.demand
+        found = unpropagated * (demand.qp == 1) + unrefuted * (demand.qc == math.inf)
+        return replace(
+            grade,
+            qp=None if unpropagated else 1,
+            qc=None if unrefuted else math.inf,
+            propagation_complete=not unpropagated and not unrefuted,
+            unit_refutation_complete=not unrefuted,
+            witnesses=(*grade.witnesses, *found),
+        )
+
+    def measured(self, grade: Grade) -> Grade:
+        self._budget.phase("finding stuck valuations")
+        tables_fit = 3 ** min(len(self.variables), 30) * 2 * len(self._hidden) <= _TABLE_BITS
+        sets = (valuations if tables_fit else BddValuations)(self._function, self.variables, self._budget)
+        stuck = self._stuck_through_hidden(sets) if self._hidden else sets.stuck(self._clauses, sets.everything)
+        idle, missed = stuck & sets.satisfiable, stuck & ~sets.satisfiable
+        qp = 1 if idle == sets.nothing else 1 + sets.implied.extreme(idle, most=True)[0]
+        qc = math.inf if missed == sets.nothing else sets.unassigned.extreme(missed, most=False)[0] - 1
+        found, demand = [], self._request.demand
+        for owed in (idle & sets.owing_propagation(demand.qp), missed & sets.owing_conflict(demand.qc)):
+            if owed != sets.nothing:
+                (smallest,) = sets.sample(sets.unassigned.extreme(owed, most=True)[1], 1, random.Random(0))
+                found.append(witnesses.stuck(self._function, smallest, self._request.names))
+        return replace(
+            grade,
+            qp=qp,
+            qc=qc,
+            propagation_complete=Quality(qp, qc) == PC,
+            unit_refutation_complete=qc == math.inf,
+            witnesses=(*grade.witnesses, *found),
+        )
+
+    def _stuck_through_hidden(self, sets: Valuations) -> Set:
+        """The valuations from which propagation reaches neither a conflict nor a visible literal."""
+        shown = [sign * variable for variable in self.variables for sign in (1, -1)]
+        true = {sign * variable: sets.nothing for variable in self._hidden for sign in (1, -1)}
+        true |= {literal: sets.holding(literal) for literal in shown}
+        goals = {literal: sets.free(abs(literal)) for literal in shown}
+        return propagate(self._clauses, true, sets.everything, self._budget, goals)

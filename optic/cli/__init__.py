@@ -1,0 +1,84 @@
+"""The `optic` command: a thin shell around the library."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from optic.display.terminal import say
+from optic.errors import InputError, InternalError, LimitError, quoted, suggestion
+from optic.version import VERSION
+
+_COMMANDS = {
+    "synth": "print the smallest CNF of a constraint at a propagation quality",
+    "check": "grade the propagation of any CNF, and compare it with a constraint",
+    "frontier": "show how size trades against quality",
+    "batch": "synthesize many files at many qualities into a folder",
+    "compile": "build a CNF of any width from synthesized gadgets",
+    "solve": "compile a spec, solve it and print the values by name",
+}
+_EPILOG = """\
+The command lines of Ehlers' tool also work, and print bare clause lines:
+  optic --approx QP QC FILE    (uses the solver at $MAXSATSOLVERPATH if that is set)
+  optic --greedy FILE
+
+exit status: 0 a valid result, 1 a failed check, 2 bad input or usage,
+3 a limit reached with no result, 130 Ctrl-C (after writing the best result so far)"""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        return _fail(error, 2)
+    except LimitError as error:
+        return _fail(error, 3)
+    except MemoryError:
+        return _fail("the input needs more memory than this process's limit allows", 3)
+    except InternalError as error:
+        return _fail(error, 70)
+    except KeyboardInterrupt:
+        return _fail("interrupted before there was a result", 130)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or Python would try the write again as it exits.
+        return 141 if isinstance(error, BrokenPipeError) else _fail(error, 2)
+
+
+def _fail(message: object, status: int) -> int:
+    say(message)
+    return status
+
+
+def _dispatch(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="optic",
+        description="Smallest CNF encodings at a chosen propagation quality.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"optic {VERSION}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    if argv and argv[0] not in _COMMANDS and {"--approx", "--greedy"}.intersection(argv):
+        name, parser = "original", argparse.ArgumentParser(prog="optic", allow_abbrev=False)
+    elif argv and argv[0] in _COMMANDS:
+        name = argv.pop(0)
+        description = _COMMANDS[name][0].upper() + _COMMANDS[name][1:] + "."
+        parser = commands.add_parser(name, description=description, allow_abbrev=False)
+    elif argv and not argv[0].startswith("-"):
+        hint = suggestion(argv[0], _COMMANDS) or f"; the commands are {', '.join(_COMMANDS)}"
+        raise InputError(f"unknown command {quoted(argv[0])}{hint}")
+    else:
+        for name, summary in _COMMANDS.items():
+            commands.add_parser(name, help=summary)
+        parser.parse_args(argv) if argv else parser.print_help(sys.stderr)
+        return 2
+    command = importlib.import_module(f"optic.cli.{name}")
+    command.declare(parser)
+    status: int = command.run(parser.parse_args(argv))
+    return status

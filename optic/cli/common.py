@@ -1,0 +1,121 @@
+"""Options and steps that several commands share."""
+
+import contextlib
+import os
+import signal
+import sys
+import threading
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
+
+from optic import supervisor
+from optic.budget import Budget
+from optic.constraint import Constraint
+from optic.errors import InputError, LimitError
+from optic.formats import files, loading
+from optic.quality import Quality
+
+INTERRUPTED = 130
+QUALITY_HELP = "QP,QC such as 2,inf; or pc (1,inf), urc (inf,inf) or min (inf,1)"
+
+
+def quality(text: str) -> Quality:
+    try:
+        return Quality.of(text)
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
+def seconds(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if float(text) > 0:
+            return float(text)
+    raise ArgumentTypeError(f"{text!r} is not a positive number of seconds or 'inf'")
+
+
+def add_file(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a spec, DIMACS, PLA, CSV or JSON file; - is standard input")
+    add_reading(parser)
+
+
+def add_reading(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--from", dest="source_format", choices=loading.FORMATS, help="the constraint's format (default: detect it)"
+    )
+    parser.add_argument(
+        "--pla",
+        choices=("onset", "relation"),
+        help="how to read a PLA (default: the ON-set of one output, the relation of several)",
+    )
+
+
+def add_time_limit(parser: ArgumentParser, meaning: str = "seconds, or inf") -> None:
+    parser.add_argument("--time-limit", type=seconds, default=60.0, metavar="S", help=f"{meaning} (default: 60)")
+
+
+def add_search(parser: ArgumentParser, jobs: str = "cores to use; 1 makes a finished run repeatable") -> None:
+    parser.add_argument("--jobs", type=int, metavar="N", help=f"{jobs} (default: all cores)")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (default: 0)")
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+class Clock:
+    """The time limit of a whole command, which reading the input counts against."""
+
+    def __init__(self, arguments: Namespace) -> None:
+        self._arguments, self._budget = arguments, Budget.of(arguments.time_limit)
+        supervisor.warm_up()
+
+    @property
+    def remaining(self) -> float:
+        return max(self._budget.remaining, 1e-3)
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[None]:
+        def expire(*_: object) -> None:
+            raise LimitError("the time limit ran out while reading the input; raise it")
+
+        if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        before = signal.signal(signal.SIGALRM, expire)
+        signal.setitimer(signal.ITIMER_REAL, min(self.remaining, 1e8))
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, before)
+
+    def load(self, path: str) -> Constraint:
+        with self.reading():
+            return loading.load(path, format=self._arguments.source_format, pla=self._arguments.pla)
+
+
+def check_outputs(source: str, *outputs: str | None) -> None:
+    """Refuse at once what could not be written, or would destroy the input or another output."""
+    taken = [os.path.realpath(source)]
+    for output in outputs:
+        if output is not None and output != files.STANDARD_STREAM:
+            files.check_writable(output)
+            if os.path.realpath(output) in taken and not output.startswith("/dev/"):
+                raise InputError(f"{output} is the input or another output; choose a different name")
+            taken.append(os.path.realpath(output))
+
+
+def extension(path: str | None) -> str:
+    return os.path.splitext(path or "")[1].lower()
+
+
+def emit(text: str, output: str | None = None) -> None:
+    """Write a result. If the file cannot take it, standard output does, so that the work is not lost."""
+    if output is not None and output != files.STANDARD_STREAM:
+        try:
+            return files.write(output, text)
+        except InputError as error:
+            sys.stdout.write(text)
+            raise InputError(f"{error}; the result went to standard output instead") from None
+    sys.stdout.write(text)
+    return sys.stdout.flush()

@@ -1,0 +1,36 @@
+"""`optic --approx QP QC FILE` and `optic --greedy FILE`, as Ehlers' tool takes them."""
+
+import os
+from argparse import ArgumentParser, Namespace
+
+from optic.cli import common, synth
+from optic.display import terminal
+from optic.formats import dimacs
+from optic.synthesis.api import synthesize
+
+
+def declare(parser: ArgumentParser) -> None:
+    mode = parser.add_mutually_exclusive_group(required=True)
+    mode.add_argument("--approx", nargs=2, metavar=("QP", "QC"), help="the smallest encoding of this quality")
+    mode.add_argument("--greedy", action="store_true", help="the greedy baseline")
+    common.add_file(parser)
+    common.add_time_limit(parser)
+    common.add_search(parser)
+
+
+def run(arguments: Namespace) -> int:
+    clock = common.Clock(arguments)
+    constraint = clock.load(arguments.file)
+    with terminal.live_progress() as progress:
+        encoding = synthesize(
+            constraint,
+            ",".join(arguments.approx) if arguments.approx else "min",
+            time_limit=clock.remaining,
+            jobs=arguments.jobs,
+            seed=arguments.seed,
+            solver=(arguments.approx and os.environ.get("MAXSATSOLVERPATH")) or "auto",
+            greedy=arguments.greedy,
+            progress=progress,
+        )
+    common.emit(dimacs.clause_lines(encoding.clauses))
+    return synth.report(encoding)

@@ -1,0 +1,82 @@
+"""`optic synth`."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from typing import Literal
+
+from optic.cli import common
+from optic.display import terminal
+from optic.encoding import Encoding
+from optic.errors import InputError
+from optic.formats import loading
+from optic.quality import MIN
+from optic.synthesis.api import synthesize
+
+_WRITERS = {
+    "dimacs": Encoding.to_dimacs,
+    "json": Encoding.to_json,
+    "pla": Encoding.to_pla,
+    "formula": Encoding.to_formula,
+}
+
+
+def _auxiliaries(text: str) -> int | Literal["auto"]:
+    if text == "auto":
+        return "auto"
+    if not text.isdecimal():
+        raise ArgumentTypeError(f"{text!r} is neither a whole number nor 'auto'")
+    return int(text)
+
+
+def declare(parser: ArgumentParser) -> None:
+    common.add_file(parser)
+    parser.add_argument("-q", "--quality", type=common.quality, metavar="Q", help=f"{common.QUALITY_HELP}; default pc")
+    parser.add_argument("-o", "--output", metavar="OUT", help="write the result here (default: standard output)")
+    parser.add_argument(
+        "--format", choices=_WRITERS, help="of the result (default: json or pla if OUT ends so, else dimacs)"
+    )
+    parser.add_argument("--json", dest="format", action="store_const", const="json", help="the same as --format json")
+    common.add_time_limit(parser, "seconds until the best result so far is given, or inf")
+    common.add_search(parser)
+    parser.add_argument("--solver", default="auto", help="auto (default), rc2, highs, or the path of a MaxSAT solver")
+    parser.add_argument("--wcnf", metavar="OUT", help="write the MaxSAT instance behind the lower bound")
+    parser.add_argument("--greedy", action="store_true", help="the baseline of Ehlers' paper: no quality, no proof")
+    parser.add_argument(
+        "--aux", type=_auxiliaries, default=0, metavar="N|auto", help="add up to N auxiliary variables, or any number"
+    )
+    parser.add_argument("--keep", metavar="CNF", help="keep these clauses, and add the fewest that reach the quality")
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.greedy and arguments.quality and not MIN.meets(arguments.quality):
+        raise InputError("--greedy guarantees no propagation quality; leave out --quality or --greedy")
+    if arguments.wcnf == "-" or arguments.file == arguments.keep == "-":
+        raise InputError("'-' cannot stand for two files at once; give --wcnf or --keep a file name")
+    common.check_outputs(arguments.file, arguments.output, arguments.wcnf)
+    clock = common.Clock(arguments)
+    constraint = clock.load(arguments.file)
+    with clock.reading():
+        keep = None if arguments.keep is None else loading.cnf_from(arguments.keep)
+    with terminal.live_progress() as progress:
+        encoding = synthesize(
+            constraint,
+            arguments.quality or "pc",
+            time_limit=clock.remaining,
+            jobs=arguments.jobs,
+            seed=arguments.seed,
+            solver=arguments.solver,
+            greedy=arguments.greedy,
+            aux=arguments.aux,
+            keep=keep,
+            wcnf=arguments.wcnf,
+            progress=progress,
+        )
+    format = arguments.format or {".json": "json", ".pla": "pla"}.get(common.extension(arguments.output), "dimacs")
+    common.emit(_WRITERS[format](encoding), arguments.output)
+    return report(encoding)
+
+
+def report(encoding: Encoding) -> int:
+    terminal.say(f"{'interrupted; ' * encoding.interrupted}{encoding}")
+    for note in encoding.notes:
+        terminal.say(note)
+    return common.INTERRUPTED if encoding.interrupted else 0

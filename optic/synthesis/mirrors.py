@@ -1,0 +1,41 @@
+"""The mirror images of rows under a constraint's symmetries, such as operands that swap.
+
+A renaming and negation of variables that maps the primes to themselves maps each valuation to one
+that is owed just as much. So an image of a row is a row, and costs no search.
+"""
+
+from collections.abc import Sequence
+
+from optic.budget import Budget
+from optic.cover import symmetry
+from optic.cover.matrix import Matrix
+from optic.cover.reduce import Row
+from optic.logic.clauses import Clause
+
+
+class Mirrors:
+    def __init__(self, primes: Sequence[Clause], variables: Sequence[int], budget: Budget) -> None:
+        literals = [sign * variable for variable in sorted(variables) for sign in (1, -1)]
+        column = {literal: position for position, literal in enumerate(literals)}
+        spelled = [tuple(map(column.__getitem__, prime)) for prime in primes]
+        # Each literal is tied to its negation, twice, so that the tie does not look like a prime.
+        ties = [(position, position + 1) for position in range(0, len(literals), 2)] * 2
+        position_of = {prime: position for position, prime in enumerate(spelled)}
+        self._permutations = []
+        for generator in symmetry.generators(Matrix.of([*spelled, *ties], budget)):
+            if (generator[::2] ^ 1 == generator[1::2]).all():
+                image = generator.tolist().__getitem__
+                self._permutations.append([position_of[tuple(sorted(map(image, prime)))] for prime in spelled])
+
+    def images(self, row: Row, most: int) -> list[Row]:
+        """The row and all its images, or just the row if there are more than `most`."""
+        found, seen = [row], {row}
+        for known in found:
+            for permutation in self._permutations:
+                image = tuple(sorted(map(permutation.__getitem__, known)))
+                if image not in seen:
+                    seen.add(image)
+                    found.append(image)
+            if len(found) > most:
+                return [row]
+        return found
