@@ -21,6 +21,8 @@ class Logic:
     """The formula that each auxiliary variable equals. The two wires above do not use these variables."""
     definitions: Mapping[str, str] = field(default_factory=dict)
     """The same formulas as text, by the auxiliary's name."""
+    named: Sequence[Wire] = ()
+    """The formulas that a spec gives names to."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

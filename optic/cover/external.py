@@ -20,7 +20,7 @@ class External:
         """The solver's cover, and whether it claims that none is smaller."""
         columns = sorted(set().union(*rows))
         number = {column: i for i, column in enumerate(columns)}
-        path = os.path.join(self.scratch, "rows.wcnf")
+        path = os.path.join(self.scratch, f"rows-{os.getpid()}.wcnf")
         files.write(path, wcnf.written([[number[column] for column in row] for row in rows], len(columns)))
         try:
             run = subprocess.run([self.program, path], stdin=subprocess.DEVNULL, capture_output=True, check=False)

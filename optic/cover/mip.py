@@ -24,7 +24,7 @@ _OPTIONS = {
     "mip_pscost_minreliable": 0,
 }
 _WORK_PER_CALL = 100_000
-_WORK_PER_ENTRY = 300
+_WORK_PER_ENTRY = 1200
 _TOLERANCE = 1e-3
 """A thousand times HiGHS's own, so that rounding never lifts a bound to the next integer."""
 

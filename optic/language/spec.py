@@ -79,7 +79,9 @@ class Spec:
         valid = circuit.all(valid for _, _, valid in self._domains.values())
         required = circuit.all((valid, circuit.all((encode, -dontcare))))
         allowed = circuit.all((valid, circuit.any((encode, dontcare))))
-        logic = Logic(circuit.gates, required, allowed, self._hidden, self._definitions)
+        defined = (self._names[name] for name in self._defined_at if name not in self.declared)
+        named = [value for value in defined if isinstance(value, int)]
+        logic = Logic(circuit.gates, required, allowed, self._hidden, self._definitions, named)
         return Constraint(self._visible, self._auxiliary, logic)
 
     def _truth_named(self, name: str) -> Wire:

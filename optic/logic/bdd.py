@@ -94,6 +94,15 @@ class Diagrams:
         names = [f"v{variable}" for variable in variables if variable in self._literals]
         return self._manager.exist(names, node) if names else node
 
+    def copy(self, source: "Diagrams", node: Node, known: dict[int, Node] | None = None) -> Node:
+        """A function of another manager, in this one."""
+        known = {int(source.true): self.true, int(source.false): self.false} if known is None else known
+        if int(node) not in known:
+            variable, low, high = source.branches(node)
+            branches = self.copy(source, high, known), self.copy(source, low, known)
+            known[int(node)] = self.ite(self._literals[variable], *branches)
+        return known[int(node)]
+
     def cube(self, valuation: Iterable[int]) -> Node:
         return balanced(lambda a, b: a & b, map(self.literal, valuation), self.true)
 

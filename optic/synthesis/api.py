@@ -75,10 +75,10 @@ def synthesize(
     with _solver(solver) as chosen, watching(budget, progress, len(base.clauses) if base else 0) as budget:
         outcome = _run(replace(request, solver=chosen), budget)
     advice = "raise the time limit" + ("" if request.quality == MIN else ", or try the quality min")
-    encoding = encoding_of(outcome.result(advice), constraint, request, outcome)
+    draft = outcome.result(advice)
     if wcnf:
-        files.write(wcnf, outcome.last.get("wcnf") or wcnf_format.written([], 0, ["optic: no bound was reached"]))
-    return encoding
+        files.write(wcnf, draft.wcnf or wcnf_format.written([], 0, ["optic: no bound was reached"]))
+    return encoding_of(draft, constraint, request, outcome)
 
 
 def request_for(constraint: Constraint, quality: QualityLike) -> Request:

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 
 
+from optic import limits
 from optic.budget import Budget
 from optic.cover.solver import Solver
 from optic.errors import InternalError
@@ -30,8 +31,8 @@ def checked(function: Function, clauses: list[Clause]) -> list[Clause]:
 
 
 class Part:
-    def __init__(self, function: Function, kept: Sequence[Clause], budget: Budget) -> None:
-        self.finder = RowFinder(function, primes.primes(function, budget), kept, budget)
+    def __init__(self, function: Function, kept: Sequence[Clause], budget: Budget, most_primes: int) -> None:
+        self.finder = RowFinder(function, primes.primes(function, budget, most_primes), kept, budget)
         self.searches: dict[Quality, Search] = {}
         """Shared with the parts that differ from this one only in their variables' numbers."""
         self._clauses: dict[Search, tuple[Sequence[int], list[Clause]]] = {}
@@ -57,11 +58,11 @@ class Part:
 
 
 class Assembly:
-    def __init__(self, functions: Sequence[Function], kept: Sequence[Clause], solver: Solver, budget: Budget) -> None:
+    def __init__(self, functions: Sequence[Function], kept: Sequence[Clause], solver: Solver, budget: Budget, most_primes: int = limits.PRIMES) -> None:
         """There can be `kept` clauses only if there is one function."""
         budget.phase("finding primes")
         self._solver, self._budget = solver, budget
-        self._parts = [Part(function, kept, budget) for function in functions]
+        self._parts = [Part(function, kept, budget, most_primes) for function in functions]
         twins: dict[object, dict[Quality, Search]] = {}
         for part in self._parts if len(self._parts) > 1 else ():
             part.searches = twins.setdefault(part.shape(), part.searches)
@@ -72,6 +73,10 @@ class Assembly:
     def size(self) -> int:
         """How many variables matter."""
         return sum(len(part.finder.variables) for part in self._parts)
+
+    @property
+    def primes(self) -> int:
+        return sum(len(part.finder.primes) for part in self._parts)
 
     def _search(self, part: Part, quality: Quality) -> Search:
         quality = part.asked(quality)
@@ -104,15 +109,18 @@ class Assembly:
         clauses = [clause for part, search in chosen for clause in part.clauses(search)]
         return Draft(sorted(clauses, key=reading_order), self.standing(quality)[1])
 
-    def steps(self, quality: Quality) -> Iterator[None]:
-        """Work on one quality until it is proved. Several of these may be interleaved."""
+    def steps(self, quality: Quality, early: bool = True) -> Iterator[None]:
+        """Work on one quality until it is proved. Several of these may be interleaved.
+
+        `early` spends some extra work on having a large result soon.
+        """
         searches = list(dict.fromkeys(search for searches in self._plan(quality) for search in searches))
         families = {search: part.searches for part in self._parts for search in part.searches.values()}
         while searches:
             for search in list(searches):
                 for other in families[search].values():
                     search.learn(other)
-                steps = self._running.setdefault(search, search.steps())
+                steps = self._running.setdefault(search, search.steps(early))
                 self._budget.phase(search.phase)
                 if search.proved or next(steps, False) is False:
                     steps.close()

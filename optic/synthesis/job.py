@@ -35,20 +35,26 @@ class Job:
     def __init__(self, request: Request, budget: Budget) -> None:
         self._request, self._budget = request, budget
         self.solver = Solver(request.solver, threading.Semaphore(budget.jobs - 1))
-        self._kept: list[Clause] = proper(request.base.clauses) if request.base else []
+        self.kept: list[Clause] = proper(request.base.clauses) if request.base else []
 
-    def functions(self) -> list[Function]:
-        """The constraint's independent parts, as far as the request lets it be split."""
-        request, budget = self._request, self._budget
-        budget.phase("building BDDs")
-        logic = parts.with_definitions(request.logic)
+    def whole(self) -> Function:
+        """The constraint over all its variables."""
+        request = self._request
+        self._budget.phase("building BDDs")
+        function = parts.whole(parts.with_definitions(request.logic), self._budget)
         if request.base:
             from optic.synthesis.keeping import strengthened
 
-            return [strengthened(parts.whole(logic, budget), request.base, request.names)]
-        if request.wcnf and 1 < request.quality.qp < math.inf:
-            return [parts.whole(logic, budget)]  # One MaxSAT instance cannot say that parts share a slack.
-        return parts.parts(logic, budget) or [parts.whole(logic, budget)]
+            return strengthened(function, request.base, request.names)
+        return function
+
+    def functions(self) -> list[Function]:
+        """Its independent parts. Kept clauses may tie them, and one WCNF cannot say that they share a slack."""
+        request = self._request
+        if request.base or (request.wcnf and 1 < request.quality.qp < math.inf):
+            return [self.whole()]
+        self._budget.phase("building BDDs")
+        return parts.parts(parts.with_definitions(request.logic), self._budget) or [self.whole()]
 
     def drafts(self, functions: Sequence[Function]) -> Iterator[Draft | None]:
         """Each step gives a draft if there is a better one."""
@@ -61,41 +67,41 @@ class Job:
         elif any(function.has_dontcares for function in functions) and not minimal(quality):
             yield from self._settled(functions[0])
         else:
-            yield from self._exact(functions, quality, self._request.wcnf)
+            yield from self.exact(functions, quality, self._request.wcnf)
 
-    def _exact(self, functions: Sequence[Function], quality: Quality, wcnf: bool) -> Iterator[Draft | None]:
+    def exact(self, functions: Sequence[Function], quality: Quality, wcnf: bool) -> Iterator[Draft | None]:
         first = []
-        if minimal(quality) and not self._kept:
+        if minimal(quality) and not self.kept:
             first = [checked(function, primes.irredundant(function, self._budget)) for function in functions]
             yield _joined(first)._replace(bound=0) if wcnf else _joined(first)
-        with closing(Assembly(functions, self._kept, self.solver, self._budget)) as assembly:
+        with closing(Assembly(functions, self.kept, self.solver, self._budget)) as assembly:
             if first:
                 assembly.offer_minimal(first)
-            told, written = (math.inf, 0), -1
+            told, instance = (math.inf, 0), ""
             for _ in assembly.steps(quality):
                 size, bound = standing = assembly.standing(quality)
                 if size == math.inf or standing == told:
                     yield None
                     continue
-                if wcnf and bound > written:
-                    self._budget.send("wcnf", assembly.wcnf(quality))
-                told, written = standing, bound
-                yield assembly.draft(quality)
+                if wcnf and (bound > told[1] or not instance):
+                    instance = assembly.wcnf(quality)
+                told = standing
+                yield assembly.draft(quality)._replace(wcnf=instance)
 
     def _settled(self, function: Function) -> Iterator[Draft | None]:
         """Above `min`, what propagation owes depends on how the don't-cares are settled. Try three ways."""
         diagrams, quality = function.diagrams, self._request.quality
         ways = {"as non-models": function.required, "as models": function.allowed}
         smallest = None
-        for step_number, draft in enumerate(self._exact([function], MIN, self._request.wcnf)):
+        for step_number, draft in enumerate(self.exact([function], MIN, self._request.wcnf)):
             smallest = draft or smallest
             if smallest and step_number >= _SETTLING_STEPS:
                 break
         assert smallest
-        if (node := diagrams.cnf([*self._kept, *smallest.clauses])) not in ways.values():
+        if (node := diagrams.cnf([*self.kept, *smallest.clauses])) not in ways.values():
             ways = {"as in a small encoding of quality min": node, **ways}
         settlings = [Function.exact(diagrams, node) for node in ways.values()]
-        runs = [self._exact([way] if self._kept else parts.split(way) or [way], quality, False) for way in settlings]
+        runs = [self.exact([way] if self.kept else parts.split(way) or [way], quality, False) for way in settlings]
         latest: dict[str, Draft] = {}
         for step in zip_longest(*runs):
             latest |= {way: draft for way, draft in zip(ways, step, strict=True) if draft}
@@ -108,7 +114,7 @@ class Job:
                 f"The don't-cares are settled {way}. The quality holds for that settling, and the size is "
                 f"{proved} for it. The lower bound holds for every settling."
             )
-            yield Draft(best.clauses, smallest.bound, (note,))
+            yield Draft(best.clauses, smallest.bound, (note,), wcnf=smallest.wcnf)
 
 
 def _joined(encodings: list[list[Clause]]) -> Draft:

@@ -60,9 +60,10 @@ class Search:
         if self.best is not None and self.bound > len(self.best):
             raise InternalError(f"a bound of {self.bound} was proved, yet {len(self.best)} clauses suffice")
 
-    def steps(self) -> Generator[None, None, None]:
+    def steps(self, early: bool) -> Generator[None, None, None]:
         """Work in short steps until the best cover is proved smallest or nothing more can be done."""
-        yield from self._early()
+        if early:
+            yield from self._early()
         if self._can_list():
             yield from self._listed()
         else:

@@ -36,6 +36,8 @@ class Draft(NamedTuple):
     notes: tuple[str, ...] = ()
     auxiliaries: tuple[tuple[str, int, str], ...] = ()
     """The name, number and definition of each variable that the search added."""
+    wcnf: str = ""
+    """The MaxSAT instance behind the bound, if it was asked for."""
 
     @property
     def rank(self) -> tuple[float, ...]:
