@@ -14,6 +14,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -31,6 +32,8 @@ _ENVIRONMENT = {
 _GRACE = 0.1
 """Seconds after the deadline in which a result that is on its way still counts."""
 _MOST_IDLE = 8
+_MOST_JOBS = 200
+_LONG_JOB = 5.0
 
 
 @dataclass
@@ -58,6 +61,7 @@ class Outcome:
 class _Worker:
     def __init__(self) -> None:
         self.owner = os.getpid()
+        self._jobs, self._started = 0, 0.0
         self.inbox: Callable[[str, Any], None] = lambda kind, value: None
         home = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
         self._process = subprocess.Popen(
@@ -73,6 +77,11 @@ class _Worker:
     def alive(self) -> bool:
         return self.owner == os.getpid() and self._process.poll() is None
 
+    @property
+    def fresh(self) -> bool:
+        """A worker that has done much may hold much memory, and is better replaced."""
+        return self._jobs < _MOST_JOBS and time.monotonic() - self._started < _LONG_JOB
+
     def _read(self) -> None:
         assert self._process.stdout
         with self._process.stdout as pipe, contextlib.suppress(Exception):
@@ -82,6 +91,7 @@ class _Worker:
         self.inbox("end", LimitError("the worker process died, most likely for lack of memory"))
 
     def start(self, job: str, argument: object, budget: Budget) -> None:
+        self._jobs, self._started = self._jobs + 1, time.monotonic()
         assert self._process.stdin
         with contextlib.suppress(OSError):  # The reader reports a dead worker.
             self._process.stdin.write(pickle.dumps((job, argument, budget.quiet()), pickle.HIGHEST_PROTOCOL))
@@ -160,7 +170,7 @@ def run_together(job: str, calls: Sequence[tuple[object, Budget]]) -> list[Outco
 
 def _finish(worker: _Worker, outcome: Outcome, failure: BaseException | None) -> None:
     outcome.failure = failure
-    if failure is None and len(_idle) < _MOST_IDLE:
+    if failure is None and worker.fresh and len(_idle) < _MOST_IDLE:
         _idle.append(worker)
     else:
         worker.kill()

@@ -1,12 +1,16 @@
-"""Loads the kernels from Numba's cache on disk, compiling them on first use."""
+"""Loads the kernels from Numba's cache on disk, compiling them on first use.
 
+A kernel is a plain function whose module lists its types in `SIGNATURES`.
+"""
+
+import sys
 import threading
 from collections.abc import Callable
+from typing import Any
 
 from optic.budget import COMPILING, Budget
-from optic.cover import kernel
 
-Kernel = Callable[..., None]
+Kernel = Callable[..., Any]
 _loading = threading.Lock()
 _loaded: dict[Kernel, Kernel] = {}
 
@@ -29,11 +33,12 @@ def _load(function: Kernel, budget: Budget) -> Kernel:
         def on_end(self, _: object) -> None:
             """The next phase announces itself."""
 
+    signature = sys.modules[function.__module__].SIGNATURES[function]
     options = {"nogil": True, "error_model": "numpy"}
     loaded: Kernel
     with event.install_listener("numba:compile", Announcer()):
         try:
-            loaded = numba.njit(kernel.SIGNATURES[function], cache=True, **options)(function)
+            loaded = numba.njit(signature, cache=True, **options)(function)
         except Exception:  # A damaged or unwritable cache fails in many ways, and only costs time.
-            loaded = numba.njit(kernel.SIGNATURES[function], **options)(function)
+            loaded = numba.njit(signature, **options)(function)
     return loaded

@@ -95,6 +95,13 @@ class Task:
                 self._core = spare_cores
                 self._wake()
 
+    def recall(self) -> None:
+        """Give the spare core back. The solver takes turns again."""
+        with self._turn:
+            if self._core and not self.finished:
+                self._core.release()
+                self._core = None
+
     def check(self) -> None:
         """Raise here what the solver raised."""
         if self._error:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from optic.formats.files import one_line
 
+_OPERATORS = frozenset(" !&|^=<>,+-*/%$~")
+
 
 def by_number(*variables: Mapping[str, int]) -> dict[int, str]:
     return {number: name for some in variables for name, number in some.items()}
@@ -15,7 +17,7 @@ def name_of(variable: int, names: Mapping[int, str]) -> str:
 
 def literal_text(literal: int, names: Mapping[int, str]) -> str:
     name = name_of(abs(literal), names)
-    if not name.replace("_", "").replace("[", "").replace("]", "").isalnum():
+    if not _OPERATORS.isdisjoint(name):
         name = f"({name})"
     return name if literal > 0 else f"!{name}"
 

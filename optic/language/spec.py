@@ -76,13 +76,18 @@ class Spec:
         if "dontcare" in self._names and not ordinary:
             dontcare = self._truth_named("dontcare")
         circuit = self._circuit
-        valid = circuit.all(valid for _, _, valid in self._domains.values())
+        valid = self.valid
         required = circuit.all((valid, circuit.all((encode, -dontcare))))
         allowed = circuit.all((valid, circuit.any((encode, dontcare))))
         defined = (self._names[name] for name in self._defined_at if name not in self.declared)
         named = [value for value in defined if isinstance(value, int)]
         logic = Logic(circuit.gates, required, allowed, self._hidden, self._definitions, named)
         return Constraint(self._visible, self._auxiliary, logic)
+
+    @property
+    def valid(self) -> Wire:
+        """True where the bits of every domain spell one of its values."""
+        return self._circuit.all(valid for _, _, valid in self._domains.values())
 
     def _truth_named(self, name: str) -> Wire:
         with self._blaming(self._defined_at[name]):

@@ -12,7 +12,7 @@ import random
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import chain, count, islice
 
 from optic.budget import Budget
 from optic.errors import LimitError
@@ -69,7 +69,7 @@ class _Search:
             diagrams = self._function.diagrams
             self._function = Function.exact(diagrams, diagrams.cnf([*self._job.kept, *plain.clauses]))
             self._notes = ("The don't-cares were settled first; the quality and the bound are for that settling.",)
-        for measured in self._explore(_Measured((), plain.clauses, 0)):
+        for measured in self._explore(_Measured((), plain.clauses, 0)) if len(plain.clauses) > 1 else ():
             if (len(measured.clauses), len(measured.chosen)) < self._best.rank[:2]:
                 leader = self._polished(measured)
                 for draft in islice(leader, _POLISHING_STEPS):
@@ -88,9 +88,12 @@ class _Search:
 
     def _explore(self, root: _Measured) -> Iterator[_Measured]:
         self._budget.phase("searching for auxiliaries")
-        pool = self._pool()
+        cuts = list(structure.cuts(self._function))
+        pool = self._distinct([*self._gates(), *(node for cut in cuts for node in cut)])
+        # A chain such as an adder or a comparator has a carry at each two-way cut. Try all at once first.
+        carries = self._distinct([cut[0] for cut in cuts if len(cut) == 1])
         order = count()
-        parents = [(0.0, next(order), root, self._neighbours(root, pool))]
+        parents: list[tuple[float, int, _Measured, Iterator[tuple[Node, ...]]]] = [(0.0, next(order), root, chain([carries], self._neighbours(root, pool)))]
         smallest, idle = len(root.clauses), 0
         while parents and idle < _PATIENCE:
             looks, _, parent, neighbours = heapq.heappop(parents)
@@ -102,8 +105,6 @@ class _Search:
             idle += 1
             if measured := self._measure(chosen):
                 size = len(measured.clauses)
-                import os
-                if os.environ.get("V"): print("   ", size, len(chosen), measured.primes, "from", len(parent.clauses), len(parent.chosen), round(self._budget.remaining,1))
                 smallest, idle = min(smallest, size), 0 if size < smallest else idle
                 # Many primes make every neighbour slow to measure.
                 looks = size * (1 + measured.primes / (4 * _MOST_PRIMES)) + 0.5 * len(chosen)
@@ -130,18 +131,13 @@ class _Search:
         self._seen[key] = chosen
         return True
 
-    def _pool(self) -> list[tuple[Node, ...]]:
-        """Auxiliaries to add, one or several at a time."""
-        if not self._function.satisfiable:
+    def _gates(self) -> list[Node]:
+        try:
+            return structure.gates(self._request.logic, self._function, self._budget)
+        except LimitError:  # A gate's BDD can be far larger than the constraint's.
             return []
-        cuts = list(structure.cuts(self._function))
-        gates: list[Node] = []
-        with suppress(LimitError):
-            gates = structure.gates(self._request.logic, self._function, self._budget)
-        singles = self._distinct([*gates, *(node for cut in cuts for node in cut)])
-        return [(node,) for node in singles]
 
-    def _neighbours(self, parent: _Measured, pool: list[tuple[Node, ...]]) -> Iterator[tuple[Node, ...]]:
+    def _neighbours(self, parent: _Measured, pool: Sequence[Node]) -> Iterator[tuple[Node, ...]]:
         chosen, rng = parent.chosen, self._rng
         full = len(chosen) >= self._request.auxiliaries
 
@@ -152,7 +148,7 @@ class _Search:
 
         dropping = (chosen[:i] + chosen[i + 1 :] for i in rng.sample(range(len(chosen)), len(chosen)))
         suggested = adding(islice(self._suggested(parent), 60))
-        sources = {suggested: 5.0, adding(iter(rng.sample(pool, len(pool)))): 2.0, dropping: 1.5}
+        sources = {suggested: 5.0, adding([node] for node in rng.sample(pool, len(pool))): 2.0, dropping: 1.5}
         source = suggested
         while True:
             if (neighbour := next(source, None)) is None:

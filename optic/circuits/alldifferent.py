@@ -1,0 +1,50 @@
+"""All-different for any n, in the two forms of appendix A of Ehlers and Palau Romero (2018)."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from math import comb
+
+from optic.errors import InputError, LimitError
+from optic.quality import MIN, Quality, QualityLike
+
+_MOST_CLAUSES = 5_000_000
+
+
+def all_different(matrix: Sequence[Sequence[int]], quality: QualityLike = "pc") -> list[list[int]]:
+    """Clauses that make exactly one literal true in each row and each column of a square matrix.
+
+    At `"min"` this is the paper's smallest form. Any higher quality gives its propagation-complete
+    form, which grows as 4 ** n.
+
+    >>> cells = [[4 * row + column + 1 for column in range(4)] for row in range(4)]
+    >>> len(all_different(cells, "min")), len(all_different(cells, "pc"))
+    (28, 200)
+    """
+    rows, size = [list(row) for row in matrix], len(matrix)
+    if any(len(row) != size or 0 in row for row in rows):
+        raise InputError("all_different needs a square matrix of literals")
+    columns = [list(column) for column in zip(*rows, strict=True)]
+    # Below three the smallest form is a cycle of implications, which is complete already.
+    if size < 3 or MIN.meets(Quality.of(quality)):
+        return [*at_most_one(rows), *columns]
+    if hall_count(size) > _MOST_CLAUSES:
+        raise LimitError(f"the propagation-complete form passes the limit of {_MOST_CLAUSES:,} clauses; use min")
+    return [*at_most_one(rows + columns), *rows, *columns, *hall(rows)]
+
+
+def at_most_one(lines: Sequence[Sequence[int]]) -> Iterator[list[int]]:
+    return ([-a, -b] for line in lines for a, b in combinations(line, 2))
+
+
+def hall(rows: Sequence[Sequence[int]]) -> Iterator[list[int]]:
+    """If k rows can use only k columns, no other row can use those."""
+    every = range(len(rows))
+    for count in range(2, len(rows) - 1):
+        for confined in combinations(every, count):
+            for allowed in combinations(every, count):
+                escapes = [rows[r][c] for r in confined for c in every if c not in allowed]
+                yield from ([*escapes, -rows[r][c]] for r in every if r not in confined for c in allowed)
+
+
+def hall_count(size: int) -> int:
+    return sum(comb(size, count) ** 2 * count * (size - count) for count in range(2, size - 1))

@@ -1,0 +1,53 @@
+"""Removes `$` from a circuit, since a CNF cannot say it.
+
+Where the quantified formula only has to hold, its variables become fresh ones, at any width. Under a
+negation every value has to be ruled out, which doubles the formula for each variable.
+"""
+
+from collections.abc import Callable
+
+from optic.errors import LimitError
+from optic.gates import FALSE, TRUE, Circuit, Wire, cone, inputs_of
+
+_EXPANDED_BITS = 12
+
+
+def without_quantifiers(circuit: Circuit, root: Wire, new_variable: Callable[[], int], asserted: bool) -> Wire:
+    """An equivalent wire or, if `root` is `asserted`, one that can be true just when `root` is."""
+    gates = circuit.gates
+    while quantified := [index for index in cone(gates, [root]) if gates[index][0] == "exists"]:
+        outermost = quantified[-1]
+        if asserted and _polarities(circuit, root)[outermost] == {1}:
+            body, *bound = gates[outermost][1]
+            replacement = _substituted(circuit, body, {v: circuit.variable(new_variable()) for v in bound})
+        else:
+            replacement, *bound = gates[outermost][1]
+            if len(bound) > _EXPANDED_BITS:
+                raise LimitError(f"a '$' under a negation can be compiled for at most {_EXPANDED_BITS} bits (the limit)")
+            for variable in bound:
+                replacement = circuit.any(_substituted(circuit, replacement, {variable: x}) for x in (FALSE, TRUE))
+        root = circuit.copy(gates, root, {outermost: replacement})
+    return root
+
+
+def _substituted(circuit: Circuit, body: Wire, values: dict[int, Wire]) -> Wire:
+    """The body with its free occurrences of some variables replaced."""
+    replaced = dict(values)
+    for index in cone(circuit.gates, [body]):
+        operator, inputs = circuit.gates[index]
+        if operator == "exists" and not values.keys().isdisjoint(inputs[1:]):
+            free = {variable: value for variable, value in values.items() if variable not in inputs[1:]}
+            replaced[index] = circuit.exists(inputs[1:], _substituted(circuit, inputs[0], free))
+    return circuit.copy(circuit.gates, body, replaced)
+
+
+def _polarities(circuit: Circuit, root: Wire) -> dict[int, set[int]]:
+    """For each gate, whether making it true can help the root (1), hurt it (-1), or both."""
+    found = {abs(root): {1 if root > 0 else -1}}
+    for index in reversed(cone(circuit.gates, [root])):
+        operator = circuit.gates[index][0]
+        for position, wire in enumerate(inputs_of(circuit.gates[index])):
+            monotone = operator in ("and", "majority", "exists") or (operator == "ite" and position > 0)
+            passed = {sign * (1 if wire > 0 else -1) for sign in found[index]} if monotone else {1, -1}
+            found.setdefault(abs(wire), set()).update(passed)
+    return found

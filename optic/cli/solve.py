@@ -1,0 +1,27 @@
+"""`optic solve`."""
+
+from argparse import ArgumentParser, Namespace
+
+from optic.cli import common, compile
+from optic.formats import stored
+
+
+def declare(parser: ArgumentParser) -> None:
+    compile.add_building(parser)
+    parser.add_argument("--relevant", action="store_true", help="print only the values that the answer depends on")
+    parser.add_argument("--solver", default="cadical195", metavar="NAME", help="one of PySAT's (default: cadical195)")
+    common.add_time_limit(parser)
+
+
+def run(arguments: Namespace) -> int:
+    clock = common.Clock(arguments)
+    with clock.reading():
+        builder = compile.built(arguments)
+    values = builder.solve(relevant=arguments.relevant, solver=arguments.solver, time_limit=clock.remaining)
+    if arguments.json:
+        common.emit(stored.written({"satisfiable": values is not None, "values": values or {}}))
+    elif values is None:
+        common.emit("unsatisfiable\n")
+    else:
+        common.emit("".join(["satisfiable\n", *(f"{name} = {value}\n" for name, value in values.items())]))
+    return 0
