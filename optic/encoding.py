@@ -56,7 +56,9 @@ class Encoding:
         """DIMACS CNF, with the names, the quality and the bound in comments."""
         from optic.formats import dimacs
 
-        return dimacs.written(self.clauses, self.variables, self.auxiliary, self.definitions, self._comments())
+        return dimacs.written(
+            self.clauses, self.variables, self.auxiliary, self.definitions, self._comments()
+        )
 
     def to_json(self) -> str:
         from optic.formats import stored
@@ -74,7 +76,9 @@ class Encoding:
         """A Berkeley PLA of type `r`, with the cube that each clause excludes."""
         from optic.formats import pla
 
-        return pla.written(self.clauses, self.variables | self.auxiliary, self._comments(with_definitions=True))
+        return pla.written(
+            self.clauses, self.variables | self.auxiliary, self._comments(with_definitions=True)
+        )
 
     def to_formula(self) -> str:
         """The clauses with names, one to a line."""
@@ -96,7 +100,9 @@ class Encoding:
             if self.optimal
             else f"not proved smallest; the lower bound{scope} is {self.lower_bound}"
         )
-        return f"{self.size} clause{'s' * (self.size != 1)}{counts} at quality {label(self.quality)}, {verdict}"
+        return (
+            f"{self.size} clause{'s' * (self.size != 1)}{counts} at quality {label(self.quality)}, {verdict}"
+        )
 
     def __repr__(self) -> str:
         return f"<Encoding: {self}>"

@@ -34,7 +34,7 @@ class Grade:
 
     qp: int | None = None
     qc: float | None = None
-    """An integer or `math.inf`. With hidden variables it can be 0, or -1 if even a full valuation is missed."""
+    """An integer or `math.inf`. With hidden variables it is -1 if even a full valuation is missed."""
     propagation_complete: bool | None = None
     unit_refutation_complete: bool | None = None
     equivalent: bool | None = None

@@ -43,7 +43,7 @@ class Quality:
 
     def meets(self, demand: "QualityLike") -> bool:
         """Whether this quality is at least as good as `demand` on both counts."""
-        other = Quality.of(demand)
+        other = demand if isinstance(demand, Quality) else Quality.of(demand)
         return self.qp <= other.qp and self.qc >= other.qc
 
     def __str__(self) -> str:

@@ -29,6 +29,7 @@ _ENVIRONMENT = {
     "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
 }
+DIED = "the worker process died, most likely for lack of memory"
 _GRACE = 0.1
 """Seconds after the deadline in which a result that is on its way still counts."""
 _MOST_IDLE = 8
@@ -88,7 +89,7 @@ class _Worker:
             while True:
                 message = pickle.load(pipe)
                 self.inbox(*message)
-        self.inbox("end", LimitError("the worker process died, most likely for lack of memory"))
+        self.inbox("end", LimitError(DIED))
 
     def start(self, job: str, argument: object, budget: Budget) -> None:
         self._jobs, self._started = self._jobs + 1, time.monotonic()
@@ -153,6 +154,7 @@ def run_together(job: str, calls: Sequence[tuple[object, Budget]]) -> list[Outco
             try:
                 index, kind, value = messages.get(timeout=min(patience.remaining, 0.25))
             except queue.Empty:
+                calls[0][1].send("tick", None)
                 continue
             outcomes[index].last[kind] = value
             if kind != "end":

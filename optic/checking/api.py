@@ -73,7 +73,11 @@ def _graded(request: Request, budget: Budget, seconds_once_decided: float | None
         grade = outcome.last["result"] if outcome.failure is None else grade
     if outcome.failure is None:
         return grade
-    reason = outcome.failure if isinstance(outcome.failure, LimitError) else "raise the time limit to try for longer"
+    reason = (
+        outcome.failure
+        if isinstance(outcome.failure, LimitError)
+        else "raise the time limit to try for longer"
+    )
     if grade.equivalent is None and grade.propagation_complete is None:
         raise LimitError(f"the grade is out of reach: {reason}")
     return replace(grade, notes=(f"The exact grade is out of reach: {reason}.",))

@@ -24,7 +24,7 @@ from optic.logic.primes import primes
 from optic.logic.probes import batches, stuck_probes
 from optic.logic.propagation import Set, propagate
 from optic.logic.valuations import BddValuations, Valuations
-from optic.quality import PC, Quality
+from optic.quality import PC
 
 _MOST_PRIMES = 200_000
 _TABLE_BITS = 3_000_000_000
@@ -74,7 +74,9 @@ class _Grader:
         self._budget.phase("propagating")
 
         def smallest(pc: bool) -> list[Witness]:
-            probes = (stuck_probes(self._clauses, b, self.variables, pc, self._budget) for b in batches(missing))
+            probes = (
+                stuck_probes(self._clauses, b, self.variables, pc, self._budget) for b in batches(missing)
+            )
             found = min((valuation for batch in probes for _, valuation in batch), key=len, default=None)
             return [] if found is None else [witnesses.stuck(self._function, found, self._request.names)]
 
@@ -96,21 +98,20 @@ class _Grader:
         self._budget.phase("finding stuck valuations")
         tables_fit = 3 ** min(len(self.variables), 30) * 2 * len(self._hidden) <= _TABLE_BITS
         sets = (valuations if tables_fit else BddValuations)(self._function, self.variables, self._budget)
-        stuck = self._stuck_through_hidden(sets) if self._hidden else sets.stuck(self._clauses, sets.everything)
-        idle, missed = stuck & sets.satisfiable, stuck & ~sets.satisfiable
-        qp = 1 if idle == sets.nothing else 1 + sets.implied.extreme(idle, most=True)[0]
-        qc = math.inf if missed == sets.nothing else sets.unassigned.extreme(missed, most=False)[0] - 1
-        found, demand = [], self._request.demand
-        for owed in (idle & sets.owing_propagation(demand.qp), missed & sets.owing_conflict(demand.qc)):
+        stuck = (
+            self._stuck_through_hidden(sets) if self._hidden else sets.stuck(self._clauses, sets.everything)
+        )
+        quality, found, demand = sets.measure(stuck), [], self._request.demand
+        for owed in (stuck & sets.owing_propagation(demand.qp), stuck & sets.owing_conflict(demand.qc)):
             if owed != sets.nothing:
                 (smallest,) = sets.sample(sets.unassigned.extreme(owed, most=True)[1], 1, random.Random(0))
                 found.append(witnesses.stuck(self._function, smallest, self._request.names))
         return replace(
             grade,
-            qp=qp,
-            qc=qc,
-            propagation_complete=Quality(qp, qc) == PC,
-            unit_refutation_complete=qc == math.inf,
+            qp=int(quality.qp),
+            qc=quality.qc,
+            propagation_complete=quality == PC,
+            unit_refutation_complete=quality.qc == math.inf,
             witnesses=(*grade.witnesses, *found),
         )
 

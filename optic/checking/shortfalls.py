@@ -21,7 +21,9 @@ _SAMPLE = 500
 
 
 class Shortfalls:
-    def __init__(self, function: Function, primes: Sequence[Clause], variables: Sequence[int], budget: Budget) -> None:
+    def __init__(
+        self, function: Function, primes: Sequence[Clause], variables: Sequence[int], budget: Budget
+    ) -> None:
         """`variables` holds those of the function and of any clauses to come, in the BDD's order."""
         self._function, self._primes, self._variables, self._budget = function, primes, variables, budget
         self._left: dict[Quality, tuple[set[Clause], Set]] = {}
@@ -32,7 +34,9 @@ class Shortfalls:
     def _valuations(self) -> Valuations:
         return valuations(self._function, self._variables, self._budget)
 
-    def find(self, clauses: list[Clause], quality: Quality, settled: Sequence[Clause] = ()) -> Iterator[Valuation]:
+    def find(
+        self, clauses: list[Clause], quality: Quality, settled: Sequence[Clause] = ()
+    ) -> Iterator[Valuation]:
         """Stuck valuations that the quality forbids. The caller may add clauses as they come.
 
         `settled` are some of the clauses that later calls are likely to have too. What they alone
@@ -41,7 +45,7 @@ class Shortfalls:
         if quality == MIN:
             return self._non_models(clauses)
         present = set(clauses)
-        base, left = self._left.get(quality, (None, None))
+        base, left = self._left.get(quality, (None, ()))
         if base is None or not base <= present:
             base = set()
             left = self._primes if quality in (PC, URC) else self._valuations.demanding(quality)
@@ -65,7 +69,10 @@ class Shortfalls:
         diagrams = self._function.diagrams
         wrong = diagrams.cnf(clauses) & ~self._function.allowed
         if wrong != diagrams.false:
-            points = (diagrams.point(wrong, self._variables, lambda: self._rng.random() < 0.5) for _ in range(_SAMPLE))
+            points = (
+                diagrams.point(wrong, self._variables, lambda: self._rng.random() < 0.5)
+                for _ in range(_SAMPLE)
+            )
             yield from dict.fromkeys(points)
 
     def _probes(

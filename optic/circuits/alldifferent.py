@@ -28,7 +28,9 @@ def all_different(matrix: Sequence[Sequence[int]], quality: QualityLike = "pc") 
     if size < 3 or MIN.meets(Quality.of(quality)):
         return [*at_most_one(rows), *columns]
     if hall_count(size) > _MOST_CLAUSES:
-        raise LimitError(f"the propagation-complete form passes the limit of {_MOST_CLAUSES:,} clauses; use min")
+        raise LimitError(
+            f"the propagation-complete form passes the limit of {_MOST_CLAUSES:,} clauses; use min"
+        )
     return [*at_most_one(rows + columns), *rows, *columns, *hall(rows)]
 
 

@@ -22,10 +22,17 @@ _TWO_BY_TWO = [sum(((row & 3) * (row >> 2) >> bit & 1) << row for row in range(1
 class GadgetArithmetic(Arithmetic):
     circuit: TableCircuit
 
-    def __init__(self, circuit: TableCircuit, multiplier: str, constants: str, quality: Quality | None, budget: Budget) -> None:
+    def __init__(
+        self, circuit: TableCircuit, multiplier: str, constants: str, quality: Quality | None, budget: Budget
+    ) -> None:
         """No quality means the Tseitin baseline."""
         super().__init__(circuit)
-        self._multiplier, self._constants, self._quality, self._budget = multiplier, constants, quality, budget
+        self._multiplier, self._constants, self._quality, self._budget = (
+            multiplier,
+            constants,
+            quality,
+            budget,
+        )
 
     def product(self, a: Number, b: Number) -> Number:
         """The three multipliers of Brain et al. (2016). The last two sum their partial products by a tree."""
@@ -70,11 +77,16 @@ class GadgetArithmetic(Arithmetic):
         """One gadget for the whole product, with no variable between the word and the result."""
         width = len(number.bits)
         if width > _DIRECT_BITS:
-            raise LimitError(f"the direct method's limit is {_DIRECT_BITS} bits, and this word has {width}; use min-adders")
+            raise LimitError(
+                f"the direct method's limit is {_DIRECT_BITS} bits, and this word has {width}; use min-adders"
+            )
         sign = 1 << width - 1 if number.low < 0 else 0
         products = [factor * ((row ^ sign) - sign) for row in range(1 << width)]
         low, high = factor * number.low, factor * number.high
-        tables = (sum((value >> bit & 1) << row for row, value in enumerate(products)) for bit in range(bits_for(low, high)))
+        tables = (
+            sum((value >> bit & 1) << row for row, value in enumerate(products))
+            for bit in range(bits_for(low, high))
+        )
         return Number([self.circuit.table(table, number.bits) for table in tables], low, high)
 
     def all_different(self, numbers: Sequence[Number]) -> Wire:

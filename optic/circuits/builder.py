@@ -32,7 +32,7 @@ class Builder:
     Args:
         pool: A PySAT `IDPool` to take variables from. By default they count from 1.
         multiplier: `"shift-add"`, `"tree"` or `"blocked"`.
-        constants: How to multiply by a constant: `"min-adders"`, `"min-additions"`, `"shift-add"` or `"direct"`.
+        constants: To multiply by one: `"min-adders"`, `"min-additions"`, `"shift-add"` or `"direct"`.
         tseitin: Use the plain Tseitin encoding in place of gadgets, as a baseline.
         progress: Told of slow first-use work.
 
@@ -64,7 +64,11 @@ class Builder:
             self._quality,
             Budget(send=lambda _, phase: tell(Progress(str(phase)))),
         )
-        maker = partial(gadgets.synthesized, quality=self._quality, progress=tell) if self._quality else gadgets.tseitin
+        maker = (
+            partial(gadgets.synthesized, quality=self._quality, progress=tell)
+            if self._quality
+            else gadgets.tseitin
+        )
         self._emitter = Emitter(self._circuit, maker, self._new_variable)
         self._variables: dict[str, int] = {}
         self._auxiliary: dict[str, int] = {}
@@ -103,14 +107,18 @@ class Builder:
 
     def word(self, name: str, width: int) -> Term:
         """An unsigned word, whose bits are named `name[0]` and up."""
-        return self._declare(name, lambda: Number.word(domains.word(name, whole_number("a width", width, 1), self._new_bit)))
+        return self._declare(
+            name, lambda: Number.word(domains.word(name, whole_number("a width", width, 1), self._new_bit))
+        )
 
     def domain(self, name: str, low: int, high: int, representation: str = "binary") -> Term:
         """An integer from `low` to `high` inclusive, as `"binary"`, `"onehot"` or `"order"`."""
         kind = one_of("the representation", representation, REPRESENTATIONS)
 
         def make() -> Value:
-            number, valid = domains.domain(self._arithmetic, name, operator.index(low), operator.index(high), kind, self._new_bit)
+            number, valid = domains.domain(
+                self._arithmetic, name, operator.index(low), operator.index(high), kind, self._new_bit
+            )
             self._emitter.require(valid)
             return number
 
@@ -119,7 +127,11 @@ class Builder:
     def wrap(self, literals: int | Sequence[int]) -> Term:
         """A literal of the caller's own as a truth value, or a list of them as a word, lowest bit first."""
         listed = [operator.index(x) for x in (literals if isinstance(literals, Iterable) else [literals])]
-        if self._pool is None or not listed or not all(0 < abs(literal) <= self._pool.top for literal in listed):
+        if (
+            self._pool is None
+            or not listed
+            or not all(0 < abs(literal) <= self._pool.top for literal in listed)
+        ):
             raise InputError("wrap takes literals from the IDPool that the builder was given as pool")
         self._top = max(self._top, *map(abs, listed))
         wires = list(map(self._circuit.literal, listed))
@@ -132,7 +144,9 @@ class Builder:
         """
         reader = Spec(self._arithmetic, source, self._new_variable)
         constraint = reader.read(files.cleaned(spec))
-        for name in (constraint.variables.keys() & self._variables) | (reader.declared.keys() & self._declared):
+        for name in (constraint.variables.keys() & self._variables) | (
+            reader.declared.keys() & self._declared
+        ):
             raise InputError(f"{source}: {quoted(name)} is declared already")
         self._variables |= constraint.variables
         self._auxiliary |= {unused_name(name, self._auxiliary): v for name, v in constraint.auxiliary.items()}
@@ -141,8 +155,13 @@ class Builder:
         root, hidden = logic.required, logic.hidden
         if "$" in spec:
             root = without_quantifiers(circuit, root, self._new_variable, asserted=True)
-            hidden = {v: without_quantifiers(circuit, wire, self._new_variable, asserted=False) for v, wire in hidden.items()}
-        self._emitter.require(circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())]))
+            hidden = {
+                v: without_quantifiers(circuit, wire, self._new_variable, asserted=False)
+                for v, wire in hidden.items()
+            }
+        self._emitter.require(
+            circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())])
+        )
         # Every value of a domain is valid, so its own clauses make nothing relevant.
         valid = set(conjuncts(circuit.gates, reader.valid))
         self._roots += [wire for wire in conjuncts(circuit.gates, root) if wire not in valid]
@@ -169,18 +188,26 @@ class Builder:
     def lookup(self, table: Sequence[int], index: Operand) -> Term:
         """`table[index]`. Any comparison of it is false where the index is outside the table."""
         position = value_of(index, self._arithmetic)
-        return Term(self._arithmetic, operators.index(self._arithmetic, tuple(map(operator.index, table)), position))
+        return Term(
+            self._arithmetic, operators.index(self._arithmetic, tuple(map(operator.index, table)), position)
+        )
 
     def require(self, *conditions: Operand) -> None:
         """Add the clauses that make each condition hold."""
-        wires = [operators.truth(value_of(condition, self._arithmetic), "require") for condition in conditions]
+        wires = [
+            operators.truth(value_of(condition, self._arithmetic), "require") for condition in conditions
+        ]
         self._emitter.require(self._circuit.all(wires))
         self._roots += wires
 
     def literals(self, term: Operand) -> list[int]:
         """The literal of a truth value, or those of a number's bits from the lowest, adding their clauses."""
         value = value_of(term, self._arithmetic)
-        wires = value.extended(value.width or len(value.bits)) if isinstance(value, Number) else [operators.truth(value, "literals")]
+        wires = (
+            value.extended(value.width or len(value.bits))
+            if isinstance(value, Number)
+            else [operators.truth(value, "literals")]
+        )
         return self._emitter.literals_of(wires)
 
     def solve(
@@ -216,7 +243,9 @@ class Builder:
             top = max([self._top, *(abs(literal) for clause in self.clauses for literal in clause)])
             model, needed = bridge.solve(self.clauses, relevancy, atoms, theory, top) or (None, [])
         else:
-            outcome = supervisor.run("optic.circuits.solving:run", (solver, self.clauses), Budget.of(time_limit))
+            outcome = supervisor.run(
+                "optic.circuits.solving:run", (solver, self.clauses), Budget.of(time_limit)
+            )
             model, needed = outcome.result(), relevancy.atoms
             for literal in (model or ()) if relevant else ():
                 relevancy.assign(literal)
@@ -225,13 +254,17 @@ class Builder:
     def _values(self, true: set[int], needed: set[int] | None) -> dict[str, int]:
         gates = self._circuit.gates
         numbers = {name: operators.number(value) for name, value in self._declared.items()}
-        holds = simulate(gates, [*self._roots, *(bit for number in numbers.values() for bit in number.bits)], true)
+        holds = simulate(
+            gates, [*self._roots, *(bit for number in numbers.values() for bit in number.bits)], true
+        )
         if not all(map(holds, self._roots)):
             raise InternalError("the solver's model does not satisfy the formula")
         return {
-            name: sum(holds(bit) << i for i, bit in enumerate(number.bits)) - (holds(number.sign) << len(number.bits))
+            name: sum(holds(bit) << i for i, bit in enumerate(number.bits))
+            - (holds(number.sign) << len(number.bits))
             for name, number in numbers.items()
-            if needed is None or not needed.isdisjoint(cone(gates, [*number.bits, *(number.equals or {}).values()]))
+            if needed is None
+            or not needed.isdisjoint(cone(gates, [*number.bits, *(number.equals or {}).values()]))
         }
 
     def to_dimacs(self) -> str:
@@ -251,7 +284,9 @@ class Builder:
         return stored.written(fields)
 
     def __str__(self) -> str:
-        source = f"gadgets of quality {label(self._quality)}" if self._quality else "the plain Tseitin encoding"
+        source = (
+            f"gadgets of quality {label(self._quality)}" if self._quality else "the plain Tseitin encoding"
+        )
         return f"{len(self.clauses)} clauses from {source}; no quality is claimed for the whole"
 
     def __repr__(self) -> str:

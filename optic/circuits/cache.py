@@ -28,7 +28,10 @@ def _digest(*parts: object) -> str:
 def cached(key: str, compute: Callable[[], Any]) -> Any:
     """The value under this key, which must be made of what JSON holds."""
     path = os.path.join(folder(), f"{_digest(key)[:32]}.json")
-    with contextlib.suppress(OSError, ValueError, TypeError, KeyError, RecursionError), open(path, "rb") as file:
+    with (
+        contextlib.suppress(OSError, ValueError, TypeError, KeyError, RecursionError),
+        open(path, "rb") as file,
+    ):
         entry = json.load(file)
         if entry["checksum"] == _digest(key, entry["value"]):
             return entry["value"]

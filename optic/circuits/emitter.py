@@ -17,7 +17,12 @@ _SHARING = 3
 
 class Emitter:
     def __init__(self, circuit: Circuit, maker: Maker, new_variable: Callable[[], int]) -> None:
-        self._circuit, self._gates, self._maker, self._new_variable = circuit, circuit.gates, maker, new_variable
+        self._circuit, self._gates, self._maker, self._new_variable = (
+            circuit,
+            circuit.gates,
+            maker,
+            new_variable,
+        )
         self.clauses: list[list[int]] = []
         self.literals: dict[int, int] = {}
         """The literal of each gate that has one."""
@@ -51,7 +56,11 @@ class Emitter:
             return [[wire]]
         sign = -1 if wire > 0 else 1
         for pin, gate in (inputs, inputs[::-1]):
-            if self._gates[pin][0] == "var" and self._gates[gate][0] != "var" and self._may_take(gate, pin, aliases):
+            if (
+                self._gates[pin][0] == "var"
+                and self._gates[gate][0] != "var"
+                and self._may_take(gate, pin, aliases)
+            ):
                 aliases[gate] = sign * self._gates[pin][1][0]
                 return []
         return [[-inputs[0], sign * inputs[1]], [inputs[0], -sign * inputs[1]]]
@@ -78,7 +87,13 @@ class Emitter:
                 literals[index] = aliases.get(index) or self._new_variable()
                 groups.setdefault(frozenset(map(abs, inputs)), []).append(index)
         for inputs_of_all, group in groups.items():
-            size = len(group) if gates[group[0]][0].startswith("table") else _SHARING if len(inputs_of_all) < 4 else 1
+            size = (
+                len(group)
+                if gates[group[0]][0].startswith("table")
+                else _SHARING
+                if len(inputs_of_all) < 4
+                else 1
+            )
             for start in range(0, len(group), size):
                 self._encode_together(group[start : start + size])
 

@@ -43,7 +43,9 @@ def synthesized(cell: Cell, quality: Quality, progress: Callable[[Progress], Non
         wires = [circuit.variable(number) for number in range(1, size + 1)]
         truths = (bytes(table >> row & 1 for row in range(1 << cell.inputs)) for table in tables)
         values = [circuit.lookup(wires[: cell.inputs], truth) for truth in truths]
-        root = circuit.all(circuit.xor(out, -value) for out, value in zip(wires[cell.inputs :], values, strict=True))
+        root = circuit.all(
+            circuit.xor(out, -value) for out, value in zip(wires[cell.inputs :], values, strict=True)
+        )
         constraint = Constraint(numbered(map(str, wires)), {}, Logic(circuit.gates, root, root))
         encoding = synthesize(constraint, quality, time_limit=_SECONDS, jobs=1, progress=progress)
         if encoding.interrupted:
@@ -57,7 +59,9 @@ def tseitin(cell: Cell) -> Gadget:
     """The textbook baseline: only and-gates and two-input xors, each with its own variable and clauses."""
     circuit = Circuit()
     number = {circuit.variable(position): position for position in range(1, cell.inputs + 1)}
-    outputs = [_plain(circuit, operator, list(map(circuit.literal, literals))) for operator, literals in cell.gates]
+    outputs = [
+        _plain(circuit, operator, list(map(circuit.literal, literals))) for operator, literals in cell.gates
+    ]
     size = cell.inputs + len(outputs)
     clauses: list[list[int]] = []
     for variable, wire in enumerate(outputs, start=cell.inputs + 1):

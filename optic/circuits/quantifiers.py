@@ -12,7 +12,9 @@ from optic.gates import FALSE, TRUE, Circuit, Wire, cone, inputs_of
 _EXPANDED_BITS = 12
 
 
-def without_quantifiers(circuit: Circuit, root: Wire, new_variable: Callable[[], int], asserted: bool) -> Wire:
+def without_quantifiers(
+    circuit: Circuit, root: Wire, new_variable: Callable[[], int], asserted: bool
+) -> Wire:
     """An equivalent wire or, if `root` is `asserted`, one that can be true just when `root` is."""
     gates = circuit.gates
     while quantified := [index for index in cone(gates, [root]) if gates[index][0] == "exists"]:
@@ -23,9 +25,13 @@ def without_quantifiers(circuit: Circuit, root: Wire, new_variable: Callable[[],
         else:
             replacement, *bound = gates[outermost][1]
             if len(bound) > _EXPANDED_BITS:
-                raise LimitError(f"a '$' under a negation can be compiled for at most {_EXPANDED_BITS} bits (the limit)")
+                raise LimitError(
+                    f"a '$' under a negation can be compiled for at most {_EXPANDED_BITS} bits (the limit)"
+                )
             for variable in bound:
-                replacement = circuit.any(_substituted(circuit, replacement, {variable: x}) for x in (FALSE, TRUE))
+                replacement = circuit.any(
+                    _substituted(circuit, replacement, {variable: x}) for x in (FALSE, TRUE)
+                )
         root = circuit.copy(gates, root, {outermost: replacement})
     return root
 

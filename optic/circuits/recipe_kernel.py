@@ -49,7 +49,14 @@ def combine(bits: Any, best: Any, steps: Any, targets: int) -> int:
 def explore(bits: Any, best: Any, steps: Any, ceiling: int, depth: int, how: Any, scratch: Any) -> bool:
     """Return whether there are beginnings of more than `depth` paid steps. `how` has a row for each level."""
     size, level, entering, deeper = len(bits), 0, True, False
-    members, chosen, spent, count, cursor, needed = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4], scratch[5]
+    members, chosen, spent, count, cursor, needed = (
+        scratch[0],
+        scratch[1],
+        scratch[2],
+        scratch[3],
+        scratch[4],
+        scratch[5],
+    )
     while level >= 0:
         if entering:
             entering = False

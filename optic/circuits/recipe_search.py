@@ -37,7 +37,9 @@ def _unpacked(step: int) -> Unpacked:
     return 2 * (step >> 20) + 1, step >> 1 & 0x7F, -1 if step & 1 else 1, 2 * (step >> 8 & 0xFFF) + 1
 
 
-def _steps(packed: list[list[int]], value: int, listed: dict[int, Unpacked] | None = None) -> Iterator[Unpacked]:
+def _steps(
+    packed: list[list[int]], value: int, listed: dict[int, Unpacked] | None = None
+) -> Iterator[Unpacked]:
     """`listed` has the steps of the recipe that this multiple is a part of, if it is not on its own."""
     if value == 1:
         return

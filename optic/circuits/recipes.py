@@ -15,7 +15,7 @@ from optic.errors import one_of, whole_number
 
 METHODS = ("shift-add", "min-additions", "min-adders")
 _EXACT_BITS = (7, 9, 11)
-"""A table is searched for all constants of one of these sizes, so that small ones do not wait for large ones."""
+"""The sizes of the tables. There are several so that small constants do not wait for large ones."""
 _WIDEST = 64
 """Wider words take the recipes of this width."""
 
@@ -34,7 +34,9 @@ class Step(NamedTuple):
 
     def adders(self, width: int) -> int:
         """Full and half adders, counted as in Listing 2 of the paper."""
-        left, right, result = ((m * ((1 << width) - 1)).bit_length() for m in (self.shifted, self.other, self.value))
+        left, right, result = (
+            (m * ((1 << width) - 1)).bit_length() for m in (self.shifted, self.other, self.value)
+        )
         if self.sign < 0:
             return result
         return 0 if self.shift >= right else max(left, right - self.shift)
@@ -77,7 +79,10 @@ def find_recipe(constant: int, width: int, method: str, budget: Budget) -> Recip
     table = _Table(min(width, _WIDEST) if method == "min-adders" else 0, bits, budget)
     options = [table.steps(odd)] if odd.bit_length() <= bits else _heuristic(odd, table)
     recipes = (Recipe(constant, width, _needed(steps, odd)) for steps in options)
-    return min(recipes, key=lambda r: (r.additions, r.adders) if method == "min-additions" else (r.adders, r.additions))
+    return min(
+        recipes,
+        key=lambda r: (r.additions, r.adders) if method == "min-additions" else (r.adders, r.additions),
+    )
 
 
 def _shift_add(odd: int) -> Iterator[Step]:
@@ -131,7 +136,9 @@ class _Table:
     def __init__(self, width: int, bits: int, budget: Budget) -> None:
         self.bits = bits
         if (width, bits) not in _tables:
-            _tables[width, bits] = cache.cached(f"recipes {width} {bits}", lambda: _search(width, bits, budget))
+            _tables[width, bits] = cache.cached(
+                f"recipes {width} {bits}", lambda: _search(width, bits, budget)
+            )
         self._recipes = _tables[width, bits]
 
     def steps(self, odd: int) -> list[Step]:
@@ -144,4 +151,7 @@ _tables: dict[tuple[int, int], list[list[list[int]]]] = {}
 def _search(width: int, bits: int, budget: Budget) -> list[tuple[Step, ...]]:
     from optic.circuits import recipe_search
 
-    return [_needed(map(Step._make, steps), 2 * i + 1) for i, steps in enumerate(recipe_search.search(width, bits, budget))]
+    return [
+        _needed(map(Step._make, steps), 2 * i + 1)
+        for i, steps in enumerate(recipe_search.search(width, bits, budget))
+    ]

@@ -12,7 +12,13 @@ from optic.gates import Gate, Wire, cone, conjuncts, inputs_of
 
 
 class Relevancy:
-    def __init__(self, gates: Sequence[Gate], roots: Sequence[Wire], literals: Mapping[int, int], always: Iterable[int] = ()) -> None:
+    def __init__(
+        self,
+        gates: Sequence[Gate],
+        roots: Sequence[Wire],
+        literals: Mapping[int, int],
+        always: Iterable[int] = (),
+    ) -> None:
         """`literals` has the solver's literal for each gate, apart from some at the top that need none.
 
         The gates in `always` are relevant whatever the roots say.
@@ -95,11 +101,17 @@ class Relevancy:
         operator, inputs, value = self._gates[index][0], self._inputs[index], self.value(index)
         if operator == "ite":
             condition = self.value(inputs[0])
-            return (inputs[:1], False) if condition is None else ((inputs[0], inputs[1 if condition else 2]), True)
+            return (
+                (inputs[:1], False)
+                if condition is None
+                else ((inputs[0], inputs[1 if condition else 2]), True)
+            )
         if value is None and operator in ("var", "and", "majority"):
             return (), False
         if operator == "majority" or (operator == "and" and not value):
             needed = 2 if operator == "majority" else 1
-            agreeing = sorted((w for w in inputs if self.value(w) == value), key=lambda w: self._values[abs(w)][1])
+            agreeing = sorted(
+                (w for w in inputs if self.value(w) == value), key=lambda w: self._values[abs(w)][1]
+            )
             return (agreeing[:needed], True) if len(agreeing) >= needed else ((), False)
         return inputs, True

@@ -15,7 +15,9 @@ def run(task: tuple[str, Sequence[Sequence[int]]], budget: Budget) -> None:
     try:
         solver = Solver(name=name)
     except NoSuchSolverError:
-        raise InputError(f"PySAT has no solver {quoted(name)}; try cadical195, glucose4 or minisat22") from None
+        raise InputError(
+            f"PySAT has no solver {quoted(name)}; try cadical195, glucose4 or minisat22"
+        ) from None
     with solver:
         for clause in clauses:
             solver.add_clause(clause)

@@ -61,7 +61,9 @@ class TableCircuit(Circuit):
                 high = table & input_table(position, len(wires))
                 table = high | high >> (1 << position)
         inputs = list(dict.fromkeys(abs(wire) for wire in wires if abs(wire) != TRUE))
-        positions = [0 if abs(w) == TRUE else (inputs.index(abs(w)) + 1) * (1 if w > 0 else -1) for w in wires]
+        positions = [
+            0 if abs(w) == TRUE else (inputs.index(abs(w)) + 1) * (1 if w > 0 else -1) for w in wires
+        ]
         table = table_of(f"{_PREFIX}{table:x}", tuple(positions), len(inputs))
         ones = (1 << (1 << len(inputs))) - 1
         plain = {0: FALSE} | {input_table(i, len(inputs)): wire for i, wire in enumerate(inputs)}

@@ -16,7 +16,9 @@ Operand: TypeAlias = "Term | int"
 def _infix(symbol: str, reflected: bool = False) -> "Callable[[Term, Operand], Term]":
     def method(self: "Term", other: Operand) -> "Term":
         pair = [self._value, value_of(other, self._arithmetic)]
-        return Term(self._arithmetic, operators.infix(self._arithmetic, symbol, *pair[:: -1 if reflected else 1]))
+        return Term(
+            self._arithmetic, operators.infix(self._arithmetic, symbol, *pair[:: -1 if reflected else 1])
+        )
 
     return method
 
@@ -62,7 +64,10 @@ class Term:
 
     def __getitem__(self, index: "Operand | slice") -> "Term":
         if not isinstance(index, slice):
-            return Term(self._arithmetic, operators.index(self._arithmetic, self._value, value_of(index, self._arithmetic)))
+            return Term(
+                self._arithmetic,
+                operators.index(self._arithmetic, self._value, value_of(index, self._arithmetic)),
+            )
         if index.step is not None:
             raise InputError("a slice of a word takes no step")
         start, stop = (None if end is None else Number.constant(end) for end in (index.start, index.stop))
@@ -72,11 +77,17 @@ class Term:
     """Or Python would index a number without end."""
 
     def __bool__(self) -> bool:
-        raise InputError("a term has no truth value in Python; use & | ~ for and, or, not, and parenthesise comparisons")
+        raise InputError(
+            "a term has no truth value in Python; use & | ~ for and, or, not, and parenthesise comparisons"
+        )
 
     def __repr__(self) -> str:
         value = self._value
-        return f"<Term: integer in {value.low}..{value.high}>" if isinstance(value, Number) else "<Term: truth value>"
+        return (
+            f"<Term: integer in {value.low}..{value.high}>"
+            if isinstance(value, Number)
+            else "<Term: truth value>"
+        )
 
 
 def value_of(operand: object, arithmetic: Arithmetic) -> Value:

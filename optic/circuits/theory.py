@@ -13,7 +13,11 @@ Theory: TypeAlias = Callable[[dict[str, bool]], Mapping[str, bool] | None]
 
 
 def solve(
-    clauses: Sequence[Sequence[int]], relevancy: Relevancy, atoms: Mapping[int, tuple[str, int]], theory: Theory, top: int
+    clauses: Sequence[Sequence[int]],
+    relevancy: Relevancy,
+    atoms: Mapping[int, tuple[str, int]],
+    theory: Theory,
+    top: int,
 ) -> tuple[list[int], list[int]] | None:
     """A model that the theory accepts, with the gates of its relevant atoms.
 
@@ -32,7 +36,9 @@ def solve(
 
 
 class _Bridge(Propagator):  # type: ignore[misc]
-    def __init__(self, relevancy: Relevancy, atoms: Mapping[int, tuple[str, int]], theory: Theory, true: int) -> None:
+    def __init__(
+        self, relevancy: Relevancy, atoms: Mapping[int, tuple[str, int]], theory: Theory, true: int
+    ) -> None:
         super().__init__()
         self._relevancy, self._atoms, self._theory, self._true = relevancy, atoms, theory, true
         self._literals = dict(atoms.values())
@@ -77,7 +83,11 @@ class _Bridge(Propagator):  # type: ignore[misc]
     def _consult(self) -> None:
         """Ask the theory, unless it has accepted these atoms already."""
         relevancy = self._relevancy
-        told = {self._atoms[gate][0]: bool(relevancy.value(gate)) for gate in relevancy.atoms if gate in self._atoms}
+        told = {
+            self._atoms[gate][0]: bool(relevancy.value(gate))
+            for gate in relevancy.atoms
+            if gate in self._atoms
+        }
         if self._clause or (self._consistent is not None and told.items() <= self._consistent.items()):
             return
         try:
@@ -94,5 +104,7 @@ class _Bridge(Propagator):  # type: ignore[misc]
             raise InputError("a theory returns None, or a clause as a dict from atoms' names to values")
         for name, value in clause.items():
             if told.get(name) is not (not value):
-                raise InputError(f"the theory's clause must be false under the atoms it was told, but {quoted(str(name))} is not")
+                raise InputError(
+                    f"the theory's clause must be false under its atoms, but {quoted(str(name))} is not"
+                )
         return [self._literals[name] if value else -self._literals[name] for name, value in clause.items()]

@@ -34,13 +34,18 @@ def seconds(text: str) -> float:
 
 
 def add_file(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a spec, DIMACS, PLA, CSV or JSON file; - is standard input")
+    parser.add_argument(
+        "file", metavar="FILE", help="a spec, DIMACS, PLA, CSV or JSON file; - is standard input"
+    )
     add_reading(parser)
 
 
 def add_reading(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--from", dest="source_format", choices=loading.FORMATS, help="the constraint's format (default: detect it)"
+        "--from",
+        dest="source_format",
+        choices=loading.FORMATS,
+        help="the constraint's format (default: detect it)",
     )
     parser.add_argument(
         "--pla",
@@ -50,7 +55,9 @@ def add_reading(parser: ArgumentParser) -> None:
 
 
 def add_time_limit(parser: ArgumentParser, meaning: str = "seconds, or inf") -> None:
-    parser.add_argument("--time-limit", type=seconds, default=60.0, metavar="S", help=f"{meaning} (default: 60)")
+    parser.add_argument(
+        "--time-limit", type=seconds, default=60.0, metavar="S", help=f"{meaning} (default: 60)"
+    )
 
 
 def add_search(parser: ArgumentParser, jobs: str = "cores to use; 1 makes a finished run repeatable") -> None:
@@ -113,9 +120,10 @@ def emit(text: str, output: str | None = None) -> None:
     """Write a result. If the file cannot take it, standard output does, so that the work is not lost."""
     if output is not None and output != files.STANDARD_STREAM:
         try:
-            return files.write(output, text)
+            files.write(output, text)
         except InputError as error:
             sys.stdout.write(text)
             raise InputError(f"{error}; the result went to standard output instead") from None
-    sys.stdout.write(text)
-    return sys.stdout.flush()
+    else:
+        sys.stdout.write(text)
+        sys.stdout.flush()

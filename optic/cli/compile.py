@@ -14,11 +14,19 @@ from optic.formats import files, loading
 def add_building(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a spec; - is standard input")
     parser.add_argument(
-        "-q", "--quality", type=common.quality, default="pc", metavar="Q", help=f"of each gadget: {common.QUALITY_HELP}; default pc"
+        "-q",
+        "--quality",
+        type=common.quality,
+        default="pc",
+        metavar="Q",
+        help=f"of each gadget: {common.QUALITY_HELP}; default pc",
     )
     parser.add_argument("--multiplier", choices=MULTIPLIERS, default="shift-add", help="default: shift-add")
     parser.add_argument(
-        "--constants", choices=CONSTANT_METHODS, default="min-adders", help="how to multiply by a constant (default: min-adders)"
+        "--constants",
+        choices=CONSTANT_METHODS,
+        default="min-adders",
+        help="how to multiply by a constant (default: min-adders)",
     )
     parser.add_argument("--tseitin", action="store_true", help="the plain Tseitin encoding, as a baseline")
     common.add_json(parser)
@@ -47,7 +55,9 @@ def built(arguments: Namespace) -> Builder:
 
 def declare(parser: ArgumentParser) -> None:
     add_building(parser)
-    parser.add_argument("-o", "--output", metavar="OUT", help="write the result here (default: standard output)")
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", help="write the result here (default: standard output)"
+    )
 
 
 def run(arguments: Namespace) -> int:

@@ -8,8 +8,12 @@ from optic.formats import stored
 
 def declare(parser: ArgumentParser) -> None:
     compile.add_building(parser)
-    parser.add_argument("--relevant", action="store_true", help="print only the values that the answer depends on")
-    parser.add_argument("--solver", default="cadical195", metavar="NAME", help="one of PySAT's (default: cadical195)")
+    parser.add_argument(
+        "--relevant", action="store_true", help="print only the values that the answer depends on"
+    )
+    parser.add_argument(
+        "--solver", default="cadical195", metavar="NAME", help="one of PySAT's (default: cadical195)"
+    )
     common.add_time_limit(parser)
 
 

@@ -29,21 +29,37 @@ def _auxiliaries(text: str) -> int | Literal["auto"]:
 
 def declare(parser: ArgumentParser) -> None:
     common.add_file(parser)
-    parser.add_argument("-q", "--quality", type=common.quality, metavar="Q", help=f"{common.QUALITY_HELP}; default pc")
-    parser.add_argument("-o", "--output", metavar="OUT", help="write the result here (default: standard output)")
+    parser.add_argument(
+        "-q", "--quality", type=common.quality, metavar="Q", help=f"{common.QUALITY_HELP}; default pc"
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", help="write the result here (default: standard output)"
+    )
     parser.add_argument(
         "--format", choices=_WRITERS, help="of the result (default: json or pla if OUT ends so, else dimacs)"
     )
-    parser.add_argument("--json", dest="format", action="store_const", const="json", help="the same as --format json")
+    parser.add_argument(
+        "--json", dest="format", action="store_const", const="json", help="the same as --format json"
+    )
     common.add_time_limit(parser, "seconds until the best result so far is given, or inf")
     common.add_search(parser)
-    parser.add_argument("--solver", default="auto", help="auto (default), rc2, highs, or the path of a MaxSAT solver")
-    parser.add_argument("--wcnf", metavar="OUT", help="write the MaxSAT instance behind the lower bound")
-    parser.add_argument("--greedy", action="store_true", help="the baseline of Ehlers' paper: no quality, no proof")
     parser.add_argument(
-        "--aux", type=_auxiliaries, default=0, metavar="N|auto", help="add up to N auxiliary variables, or any number"
+        "--solver", default="auto", help="auto (default), rc2, highs, or the path of a MaxSAT solver"
     )
-    parser.add_argument("--keep", metavar="CNF", help="keep these clauses, and add the fewest that reach the quality")
+    parser.add_argument("--wcnf", metavar="OUT", help="write the MaxSAT instance behind the lower bound")
+    parser.add_argument(
+        "--greedy", action="store_true", help="the baseline of Ehlers' paper: no quality, no proof"
+    )
+    parser.add_argument(
+        "--aux",
+        type=_auxiliaries,
+        default=0,
+        metavar="N|auto",
+        help="add up to N auxiliary variables, or any number",
+    )
+    parser.add_argument(
+        "--keep", metavar="CNF", help="keep these clauses, and add the fewest that reach the quality"
+    )
 
 
 def run(arguments: Namespace) -> int:
@@ -70,7 +86,9 @@ def run(arguments: Namespace) -> int:
             wcnf=arguments.wcnf,
             progress=progress,
         )
-    format = arguments.format or {".json": "json", ".pla": "pla"}.get(common.extension(arguments.output), "dimacs")
+    format = arguments.format or {".json": "json", ".pla": "pla"}.get(
+        common.extension(arguments.output), "dimacs"
+    )
     common.emit(_WRITERS[format](encoding), arguments.output)
     return report(encoding)
 

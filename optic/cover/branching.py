@@ -47,8 +47,10 @@ def prove(rows: Sequence[Row], standing: Standing, budget: Budget, spend: Spend)
         standing.prove(min([len(standing.cover), *(branch.bound for branch in waiting[:1])]))
 
 
-def _explore(branch: _Branch, ceiling: int, standing: Standing, budget: Budget, spend: Spend) -> list[_Branch] | None:
-    """What is left to do of this branch, or None if HiGHS fails. No other branch is bounded below `ceiling`."""
+def _explore(
+    branch: _Branch, ceiling: int, standing: Standing, budget: Budget, spend: Spend
+) -> list[_Branch] | None:
+    """What is left of this branch, or None if HiGHS fails. No other is bounded below `ceiling`."""
     forced, rows = reduce(branch.rows, budget)
     chosen = branch.chosen + forced
     if not rows:
@@ -87,7 +89,9 @@ def _explore(branch: _Branch, ceiling: int, standing: Standing, budget: Budget, 
 
 def _quotient(matrix: Matrix, orbit: Array, sizes: Array) -> mip.Program:
     """The relaxation with one variable for each orbit: every row, averaged over its mirror images."""
-    shapes = {tuple(sorted(Counter(orbit[matrix.rows.line(r)].tolist()).items())) for r in range(matrix.height)}
+    shapes = {
+        tuple(sorted(Counter(orbit[matrix.rows.line(r)].tolist()).items())) for r in range(matrix.height)
+    }
     starts, entries, coefficients, demands = [0], [], [], []
     for shape in sorted(shapes):
         demand = min(math.lcm(*(int(sizes[o]) for o, _ in shape)), _LARGEST_COEFFICIENT)
@@ -96,4 +100,6 @@ def _quotient(matrix: Matrix, orbit: Array, sizes: Array) -> mip.Program:
         coefficients += [-(-count * demand // int(sizes[o])) for o, count in shape]
         starts.append(len(entries))
         demands.append(demand)
-    return mip.Program(Lines(np.array(starts), np.array(entries)), np.array(coefficients), np.array(demands), sizes)
+    return mip.Program(
+        Lines(np.array(starts), np.array(entries)), np.array(coefficients), np.array(demands), sizes
+    )

@@ -23,7 +23,9 @@ class External:
         path = os.path.join(self.scratch, f"rows-{os.getpid()}.wcnf")
         files.write(path, wcnf.written([[number[column] for column in row] for row in rows], len(columns)))
         try:
-            run = subprocess.run([self.program, path], stdin=subprocess.DEVNULL, capture_output=True, check=False)
+            run = subprocess.run(
+                [self.program, path], stdin=subprocess.DEVNULL, capture_output=True, check=False
+            )
         except OSError as error:
             raise self.failure(f"cannot be run: {error.strerror}") from None
         lines = [line.split() for line in run.stdout.decode(errors="replace").splitlines()]
@@ -31,7 +33,9 @@ class External:
         if not values:
             last = run.stderr.decode(errors="replace").strip().rpartition("\n")[2]
             said = f" after saying {quoted(last)}" if last else ""
-            raise self.failure(f"printed no model (no 'v' line), and ended with status {run.returncode}{said}")
+            raise self.failure(
+                f"printed no model (no 'v' line), and ended with status {run.returncode}{said}"
+            )
         cover = {columns[i] for i in _true_variables(values, len(columns))}
         if any(map(cover.isdisjoint, rows)):
             raise self.failure("printed a model that breaks a hard clause")

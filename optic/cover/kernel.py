@@ -89,7 +89,9 @@ def search(
                 column = other
         if column < 0:
             column = row_columns[row_start[row]]
-        work -= row_start[row + 1] - row_start[row] + 4 * (column_start[column + 1] - column_start[column]) + 20
+        work -= (
+            row_start[row + 1] - row_start[row] + 4 * (column_start[column + 1] - column_start[column]) + 20
+        )
         for i in range(column_start[column], column_start[column + 1]):
             row = column_rows[i]
             covering[row] += 1

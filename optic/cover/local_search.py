@@ -57,14 +57,22 @@ class _Walk:
         weight[:] = 1
         uncovered[: len(open_rows)], slot[open_rows] = open_rows, np.arange(len(open_rows))
         if len(columns):
-            for row in open_rows:
+            for row in open_rows.tolist():
                 score[matrix.rows.line(row)] += 1
         else:
             score += matrix.columns.lengths()
         np.add.at(score, owner[covering == 1], 1)
         chosen[: len(columns)] = columns
-        self._state[[kernel.CHOSEN, kernel.UNCOVERED, kernel.BEST]] = len(columns), len(open_rows), matrix.width + 2
-        self._state[[kernel.STEP, kernel.RANDOM, kernel.TENURE]] = 1, (seed + 1) * 0x9E3779B97F % 2**40, tenure
+        self._state[[kernel.CHOSEN, kernel.UNCOVERED, kernel.BEST]] = (
+            len(columns),
+            len(open_rows),
+            matrix.width + 2,
+        )
+        self._state[[kernel.STEP, kernel.RANDOM, kernel.TENURE]] = (
+            1,
+            (seed + 1) * 0x9E3779B97F % 2**40,
+            tenure,
+        )
 
     def run(self, work: int, floor: int, budget: Budget) -> list[int]:
         matrix, self._state[kernel.FLOOR] = self._matrix, floor

@@ -45,7 +45,9 @@ class Lines(NamedTuple):
             counts[1:] += np.bincount(self.entries[start : start + _SORTED_ENTRIES], minlength=size)
         starts = np.cumsum(counts).astype(np.uint32)
         if len(self.entries) <= _SORTED_ENTRIES:
-            return Lines(starts, np.sort(self.entries.astype(np.int64) << 32 | self.owners()).astype(np.uint32))
+            return Lines(
+                starts, np.sort(self.entries.astype(np.int64) << 32 | self.owners()).astype(np.uint32)
+            )
         entries = np.empty_like(self.entries)
         compiled(kernel.transpose, budget)(self.starts, self.entries, starts.copy(), entries)
         return Lines(starts, entries)

@@ -46,13 +46,17 @@ class _Oracle:
             # Expecting an interrupt is what makes PySAT release the interpreter's lock.
             status: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
             counts, before = self._solver.accum_stats(), self._work
-            self._work = _WORK_PER_PROPAGATION * counts["propagations"] + _WORK_PER_CONFLICT * counts["conflicts"]
+            self._work = (
+                _WORK_PER_PROPAGATION * counts["propagations"] + _WORK_PER_CONFLICT * counts["conflicts"]
+            )
             self._report(_WORK_PER_CALL + self._work - before)
             if status is not None or self._conflicts > 0:
                 return status
 
 
-def prove(rows: Sequence[Row], standing: Standing, spend: Spend, raised: Callable[[], None] = lambda: None) -> None:
+def prove(
+    rows: Sequence[Row], standing: Standing, spend: Spend, raised: Callable[[], None] = lambda: None
+) -> None:
     """Raise the bound until it meets the cover, or else find the optimum. `raised` hears of each step."""
     columns = sorted(set().union(*rows))
     variable = {column: number for number, column in enumerate(columns, start=1)}

@@ -19,7 +19,7 @@ from optic.cover.tasks import Spend, Standing, Task
 _TURN = 20_000_000
 _HEAD_START = 100_000_000
 """Work done before HiGHS is loaded. Its pruning needs a good cover to start from."""
-_HIGHS_TRIAL = 500_000_000
+_HIGHS_TRIAL = 1_000_000_000
 _CLOSE_GAP = 3
 """After its trial HiGHS keeps the spare core only this near to a proof."""
 _PROVABLE_ROWS = 20_000
@@ -39,7 +39,12 @@ class _Entrant:
 
 class Race:
     def __init__(
-        self, rows: Sequence[Row], standing: Standing, solver: str, spare_cores: threading.Semaphore, budget: Budget
+        self,
+        rows: Sequence[Row],
+        standing: Standing,
+        solver: str,
+        spare_cores: threading.Semaphore,
+        budget: Budget,
     ) -> None:
         self.standing, self._rows, self._spare_cores, self._budget = standing, rows, spare_cores, budget
         self._entrants: list[_Entrant] = []
@@ -51,7 +56,9 @@ class Race:
         provable = len(rows) <= _PROVABLE_ROWS and entries(rows) <= _PROVABLE_ENTRIES
         self._wants_highs = solver != "rc2" and provable
         if solver == "rc2" or (solver == "auto" and provable):
-            self._rc2 = self._enter(partial(maxsat.prove, rows, standing, raised=self._rc2_rose), self._rc2_share)
+            self._rc2 = self._enter(
+                partial(maxsat.prove, rows, standing, raised=self._rc2_rose), self._rc2_share
+            )
         if solver != "rc2":
             from optic.cover import local_search, packing
             from optic.cover.matrix import Matrix
@@ -87,7 +94,7 @@ class Race:
         if waiting := self._waiting():
             min(waiting, key=lambda entrant: entrant.lead).task.take_turn(_TURN)
         else:
-            time.sleep(_TURN / 1e9)
+            time.sleep(0.01)
         for task in self._tasks():
             task.check()
 
@@ -110,21 +117,18 @@ class Race:
             self._highs_cutoff = len(self.standing.cover)
 
     def _share_spare_cores(self) -> None:
-        if self._budget.jobs == 1 or not self._local:
+        if not self._local:
             return
-        if self._highs:
-            close = self._gap <= _CLOSE_GAP or self._highs.task.spent < _HIGHS_TRIAL
-            if self._budget.jobs == 2:
-                (self._local if close else self._highs).task.recall()
-            (self._highs if close else self._local).task.set_free(self._spare_cores)
-            if self._budget.jobs == 2:
-                return
-            for entrant in self._waiting()[1:]:
+        hopeful = self._highs and (self._gap <= _CLOSE_GAP or self._highs.task.spent < _HIGHS_TRIAL)
+        for entrant in (self._highs, self._local) if hopeful else (self._local, self._highs):
+            if entrant and self._highs and len(self._waiting()) > 1:
                 entrant.task.set_free(self._spare_cores)
-        another = Task(partial(self._search, self._budget.seed + 7919 * (len(self._extra) + 1), self._budget))
-        another.set_free(self._spare_cores)
-        if another.free:
-            self._extra.append(another)
+        if len(self._extra) < self._budget.jobs - 1:
+            self._extra.append(
+                Task(partial(self._search, self._budget.seed + 7919 * (len(self._extra) + 1), self._budget))
+            )
+        for task in self._extra:
+            task.set_free(self._spare_cores)
 
     def cancel(self) -> None:
         for task in self._tasks():

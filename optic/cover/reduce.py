@@ -46,7 +46,8 @@ def reduce(rows: Sequence[Row], budget: Budget) -> tuple[list[int], list[Row]]:
             else:
                 shrunk_rows |= _delete(others, by_column, by_row)
         shrunk_columns = set()
-    return sorted(forced), sorted(tuple(sorted(columns)) for columns in by_row.values())
+    left = sorted(tuple(sorted(columns)) for columns in by_row.values())
+    return sorted(forced), [*left]
 
 
 def _containing(line: int, lines: Lines, crossing: Lines) -> set[int]:
@@ -73,7 +74,7 @@ def _delete(doomed: Iterable[int], lines: Lines, crossing: Lines) -> set[int]:
 
 
 def minimal_rows(rows: Sequence[Row]) -> list[Row]:
-    """Those of these distinct rows that hold no other. Unlike `reduce`, this stays true when rows are added."""
+    """Of distinct rows, those that hold no other. Unlike `reduce`, this survives adding rows."""
     holding: dict[int, int] = {}
     for index, row in enumerate(rows):
         for column in row:

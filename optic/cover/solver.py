@@ -36,7 +36,9 @@ class Solver:
     choice: "str | External"
     spare_cores: threading.Semaphore
 
-    def covers(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Generator[Cover, None, None]:
+    def covers(
+        self, rows: Sequence[Row], start: Sequence[int], budget: Budget
+    ) -> Generator[Cover, None, None]:
         """It ends with a cover that is proved smallest. `start` is a hint, and need not be a cover."""
         if not isinstance(self.choice, str) and rows:
             yield from self._external(self.choice, rows, start, budget)
@@ -111,7 +113,9 @@ class Solver:
                 maxsat.prove(rows, standing, spend)
         return standing
 
-    def _external(self, program: "External", rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:
+    def _external(
+        self, program: "External", rows: Sequence[Row], start: Sequence[int], budget: Budget
+    ) -> Iterator[Cover]:
         draft = next(self._drafts(rows, start, budget))
         yield Cover(draft, 1)
         columns, optimal = program.solve(rows)

@@ -13,8 +13,11 @@ from optic.cover.matrix import Array, Matrix
 
 
 def _mixed(values: Array) -> Array:
-    values = (values ^ values >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9) + np.uint64(0x9E3779B97F4A7C15)
-    return (values ^ values >> np.uint64(32)) * np.uint64(0x94D049BB133111EB)
+    values = (values ^ values >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9) + np.uint64(
+        0x9E3779B97F4A7C15
+    )
+    values ^= values >> np.uint64(32)
+    return values * np.uint64(0x94D049BB133111EB)
 
 
 def orbits(generators: Sequence[Array], width: int) -> Array:
@@ -31,7 +34,8 @@ def orbits(generators: Sequence[Array], width: int) -> Array:
 
 def generators(matrix: Matrix, tries: int = 100) -> list[Array]:
     """The symmetries that at most `tries` attempts find."""
-    path, cells = [_refined(matrix, np.zeros(matrix.width, dtype=np.uint64))], []
+    path = [_refined(matrix, np.zeros(matrix.width, dtype=np.uint64))]
+    cells: list[Array] = []
     while len(cell := _largest_class(path[-1])) > 1:
         if len(cells) == tries:
             return []
@@ -46,7 +50,9 @@ def generators(matrix: Matrix, tries: int = 100) -> list[Array]:
                 continue
             tries -= 1
             tried.append(column)
-            image = _follow(matrix, path[depth + 1 :], cells[depth + 1 :], _singled_out(matrix, path[depth], column))
+            image = _follow(
+                matrix, path[depth + 1 :], cells[depth + 1 :], _singled_out(matrix, path[depth], column)
+            )
             if image is not None and matrix.row_set(image) == rows:
                 found.append(image)
                 orbit = orbits(found, matrix.width)

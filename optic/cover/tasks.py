@@ -9,6 +9,9 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+_LEASE = 1_000_000_000
+"""The work after which a spare core is given back, so that it can go where it is needed then."""
+
 
 class Cancelled(Exception):
     """Unwinds a solver whose answer is no longer wanted."""
@@ -64,15 +67,16 @@ class Task:
             self._error = error
         with self._turn:
             self.finished = True
-            if self._core:
-                self._core.release()
+            self._give_back()
             self._turn.notify_all()
 
     def _spend(self, work: int) -> None:
         with self._turn:
             self.spent += work
+            if self.spent >= self._allowed:
+                self._give_back()
             self._turn.notify_all()
-            self._turn.wait_for(lambda: self.free or self._cancelled or self.spent < self._allowed)
+            self._turn.wait_for(lambda: self._cancelled or self.spent < self._allowed)
         if self._cancelled:
             raise Cancelled
 
@@ -89,18 +93,16 @@ class Task:
             self._turn.wait_for(lambda: self.finished or self.spent >= self._allowed)
 
     def set_free(self, spare_cores: threading.Semaphore) -> None:
-        """Let it run without turns from now on, if a core is spare."""
+        """Let it run without turns for a while, if a core is spare."""
         with self._turn:
             if not self.finished and not self.free and spare_cores.acquire(blocking=False):
-                self._core = spare_cores
+                self._core, self._allowed = spare_cores, self.spent + _LEASE
                 self._wake()
 
-    def recall(self) -> None:
-        """Give the spare core back. The solver takes turns again."""
-        with self._turn:
-            if self._core and not self.finished:
-                self._core.release()
-                self._core = None
+    def _give_back(self) -> None:
+        if self._core:
+            self._core.release()
+            self._core = None
 
     def check(self) -> None:
         """Raise here what the solver raised."""

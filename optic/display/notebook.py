@@ -27,13 +27,16 @@ def default_progress(chosen: Callable[[Progress], None] | None) -> Iterator[Call
     from IPython.display import Pretty, display
 
     handle: Any = None
-    start = time.monotonic()
+    quiet_until = time.monotonic() + _QUIET_SECONDS
 
     def show(progress: Progress) -> None:
-        nonlocal handle
+        nonlocal handle, quiet_until
+        if time.monotonic() < quiet_until:
+            return
+        quiet_until = time.monotonic() + _QUIET_SECONDS / 2
         if handle:
             handle.update(Pretty(progress_text(progress)))
-        elif time.monotonic() - start > _QUIET_SECONDS:
+        else:
             handle = display(Pretty(progress_text(progress)), display_id=True)
 
     try:

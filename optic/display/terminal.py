@@ -36,7 +36,9 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
         return spinner
 
     console = Console(stderr=True)
-    with Live(console=console, get_renderable=render, transient=True, refresh_per_second=8, redirect_stdout=False):
+    with Live(
+        console=console, get_renderable=render, transient=True, refresh_per_second=8, redirect_stdout=False
+    ):
         yield listen
 
 

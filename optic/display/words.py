@@ -1,8 +1,9 @@
-"""Grades in plain words."""
+"""Grades and frontiers in plain words."""
 
 import math
 
 from optic.grade import Grade
+from optic.pareto import Frontier
 from optic.quality import Quality, label
 
 
@@ -25,7 +26,9 @@ def meaning(grade: Grade) -> str:
     elif grade.qc < 0:
         conflicts = "can miss a conflict even with every visible variable assigned"
     else:
-        conflicts = f"is sure to find a conflict only with at most {_counted(grade.qc, 'variable')} unassigned"
+        conflicts = (
+            f"is sure to find a conflict only with at most {_counted(grade.qc, 'variable')} unassigned"
+        )
     return f"Unit propagation {literals}, and {conflicts}."
 
 
@@ -41,15 +44,38 @@ def headline(grade: Grade) -> str:
 def facts(grade: Grade) -> list[str]:
     lines = [meaning(grade)]
     if grade.all_variables:
-        lines.append(f"quality over all variables, {grade.hidden} hidden included: {label(grade.all_variables)}")
+        lines.append(
+            f"quality over all variables, {grade.hidden} hidden included: {label(grade.all_variables)}"
+        )
     if grade.equivalent is not None:
         lines.append(f"equivalent to the constraint: {'yes' if grade.equivalent else 'NO'}")
     return [*lines, *grade.notes]
 
 
 def grade_lines(grade: Grade) -> list[str]:
-    return [headline(grade), *facts(grade), *(f"{witness.kind} witness: {witness}" for witness in grade.witnesses)]
+    return [
+        headline(grade),
+        *facts(grade),
+        *(f"{witness.kind} witness: {witness}" for witness in grade.witnesses),
+    ]
 
 
 def _counted(count: float, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def frontier_rows(frontier: Frontier) -> list[list[object]]:
+    """A header, then a row for each point."""
+    rows: list[list[object]] = [
+        [label(p.quality), p.size, p.lower_bound, "proved" if p.optimal else "not proved"] for p in frontier
+    ]
+    return [["quality", "clauses", "lower bound", "smallest"], *rows]
+
+
+def frontier_verdict(frontier: Frontier) -> str:
+    verdict = (
+        "Every size is proved, and no point is missing."
+        if frontier.complete
+        else "The front is not proved: a size may still fall, or a point be missing."
+    )
+    return " ".join([verdict, *dict.fromkeys(note for point in frontier for note in point.notes)])

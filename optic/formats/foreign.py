@@ -40,7 +40,9 @@ def from_bdd(function: Any, names: Sequence[str] | None) -> Constraint:
 
     for node in _bottom_up(function, int, branches):
         if node.var is not None:
-            wire = circuit.ite(circuit.variable(variables[node.var]), *(wires[int(n)] for n in branches(node)))
+            wire = circuit.ite(
+                circuit.variable(variables[node.var]), *(wires[int(n)] for n in branches(node))
+            )
             wires[int(node)] = -wire if node.negated else wire
     root = wires[int(function)]
     return Constraint(variables, {}, Logic(circuit.gates, root, root))

@@ -56,7 +56,9 @@ def parse(text: str, *, format: str | None = None, pla: str | None = None) -> Co
     return constraint_in(files.cleaned(text), "<text>", format, pla)
 
 
-def constraint_in(text: str, source: str, format: str | None = None, reading: str | None = None) -> Constraint:
+def constraint_in(
+    text: str, source: str, format: str | None = None, reading: str | None = None
+) -> Constraint:
     format = one_of("the format", format, FORMATS) if format else format_of(text, source)
     if reading:
         one_of("the reading of a PLA", reading, pla.READINGS)
@@ -84,7 +86,9 @@ def cnf_from(given: object) -> Cnf:
         text, source = files.read_text(given), files.source_name(given)
         return cnf_in(text, source, format_of(text, source))
     if isinstance(given, Encoding):
-        return Cnf(given.clauses, sorted(given.variables.values()), by_number(given.variables, given.auxiliary))
+        return Cnf(
+            given.clauses, sorted(given.variables.values()), by_number(given.variables, given.auxiliary)
+        )
     from optic.formats import objects
 
     return objects.cnf_of(given)

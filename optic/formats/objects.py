@@ -49,7 +49,9 @@ def from_predicate(predicate: Callable[..., object], widths: Mapping[str, int]) 
     return Constraint(variables, {}, Logic(circuit.gates, root, root))
 
 
-def from_function(function: Callable[..., Any], inputs: Mapping[str, int], outputs: Mapping[str, int]) -> Constraint:
+def from_function(
+    function: Callable[..., Any], inputs: Mapping[str, int], outputs: Mapping[str, int]
+) -> Constraint:
     variables, circuit = distinct(_bits(inputs) + _bits(outputs)), Circuit()
     results = [_packed(function(**arguments), outputs, arguments) for arguments in _arguments(inputs)]
     wires = list(map(circuit.variable, variables.values()))
@@ -68,7 +70,9 @@ def _packed(result: Any, outputs: Mapping[str, int], arguments: Mapping[str, int
     packed = 0
     for value, (name, width) in reversed(list(zip(values, outputs.items(), strict=True))):
         if not _fits(value, width):
-            raise InputError(f"at {arguments} the function gives {name} = {value!r}, which does not fit {width} bits")
+            raise InputError(
+                f"at {arguments} the function gives {name} = {value!r}, which does not fit {width} bits"
+            )
         packed = packed << width | int(value)
     return packed
 

@@ -87,7 +87,9 @@ def _output(circuit: Circuit, pla: _Pla, cubes: list[Wire], column: int) -> tupl
 
 def _parsed(text: str, source: str) -> _Pla:
     pla, row, start = _Pla(), "", Place(source)
-    lines = ((Place(source, n, 1), line.partition("#")[0]) for n, line in enumerate(text.split("\n"), start=1))
+    lines = (
+        (Place(source, n, 1), line.partition("#")[0]) for n, line in enumerate(text.split("\n"), start=1)
+    )
     for place, line in lines:
         if line.lstrip().startswith("."):
             if row or line.split()[0].lower() in (".e", ".end"):
@@ -133,7 +135,9 @@ def _keyword(pla: _Pla, words: list[str], place: Place, lines: Iterator[tuple[Pl
         while len(arguments) < pla.counts.get(keyword[:2], 0):  # The names may wrap.
             _, line = next(lines, (place, "."))
             if line.lstrip().startswith(".") or (line.strip() and not line.strip(" \t|01-2~")):
-                raise place.error(f"{keyword} gives {len(arguments)} names for {pla.counts[keyword[:2]]} columns")
+                raise place.error(
+                    f"{keyword} gives {len(arguments)} names for {pla.counts[keyword[:2]]} columns"
+                )
             arguments += line.split()
         pla.labels[keyword] = (place, arguments)
     elif keyword == ".type":
@@ -179,5 +183,7 @@ def written(clauses: Sequence[Sequence[int]], variables: Mapping[str, int], comm
     for literals in map(set, clauses):
         if not any(-literal in literals for literal in literals):
             numbers = map(variables.__getitem__, names)
-            cubes.append("".join("0" if v in literals else "1" if -v in literals else "-" for v in numbers) + " 0")
+            cubes.append(
+                "".join("0" if v in literals else "1" if -v in literals else "-" for v in numbers) + " 0"
+            )
     return "\n".join([*lines, ".type r", f".p {len(cubes)}", *cubes, ".e", ""])

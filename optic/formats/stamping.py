@@ -33,10 +33,14 @@ def _by_name(variables: Mapping[str, int], literals: Mapping[str, Any] | Sequenc
         if len(literals) != len(variables):
             raise InputError(f"there are {len(literals)} literals for {len(variables)} variables")
         return dict(zip(sorted(variables, key=variables.__getitem__), literals, strict=True))
-    given = {}
+    given: dict[str, Any] = {}
     for name, value in literals.items():
         if isinstance(value, Iterable):
-            bits = [bit for bit in variables if bit == name or bit.startswith((f"{name}[", f"{name}=", f"{name}>="))]
+            bits = [
+                bit
+                for bit in variables
+                if bit == name or bit.startswith((f"{name}[", f"{name}=", f"{name}>="))
+            ]
             values = list(value)
             if bits and len(bits) != len(values):
                 raise InputError(f"{quoted(name)} has {len(bits)} bits, but {len(values)} literals are given")

@@ -11,6 +11,7 @@ from optic.encoding import Encoding
 from optic.errors import InputError, Place
 from optic.formats.formula import by_number
 from optic.grade import Grade
+from optic.pareto import Frontier
 from optic.quality import Quality
 
 FORMAT_VERSION = 1
@@ -55,9 +56,16 @@ def grade_fields(grade: Grade) -> dict[str, object]:
     return fields | {"witnesses": list(map(asdict, grade.witnesses)), "notes": grade.notes}
 
 
+def frontier_fields(frontier: Frontier) -> dict[str, object]:
+    points = [{"format_version": FORMAT_VERSION, **encoding_fields(point)} for point in frontier]
+    return {"complete": frontier.complete, "interrupted": frontier.interrupted, "points": points}
+
+
 def written(fields: Mapping[str, object]) -> str:
     """One object, with a line for each field."""
-    lines = (f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in {"format_version": FORMAT_VERSION, **fields}.items())
+    lines = (
+        f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in {"format_version": FORMAT_VERSION, **fields}.items()
+    )
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
@@ -67,19 +75,25 @@ def _object(text: str, source: str) -> dict[str, Any]:
     except json.JSONDecodeError as error:
         raise Place(source, error.lineno, error.colno).error(f"this is not valid JSON: {error.msg}") from None
     except (RecursionError, ValueError):
-        raise Place(source).error("this JSON is nested too deeply, or holds a number that is too long") from None
+        raise Place(source).error(
+            "this JSON is nested too deeply, or holds a number that is too long"
+        ) from None
     if not isinstance(fields, dict) or "clauses" not in fields:
         hint = "; save one of its points" if isinstance(fields, dict) and "points" in fields else ""
         raise Place(source).error(f"expected an object with 'clauses', as 'optic synth --json' writes{hint}")
     version = fields.get("format_version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
-        raise Place(source).error(f"this is format version {version!r}, and this optic reads version 1; upgrade it")
+        raise Place(source).error(
+            f"this is format version {version!r}, and this optic reads version 1; upgrade it"
+        )
     return fields
 
 
 def _names(fields: Mapping[str, Any], key: str, source: str) -> dict[str, int]:
     names = fields.get(key, {})
-    if not isinstance(names, dict) or not all(type(number) is int and number > 0 for number in names.values()):
+    if not isinstance(names, dict) or not all(
+        type(number) is int and number > 0 for number in names.values()
+    ):
         raise Place(source).error(f"'{key}' must map names to positive variable numbers")
     return names
 
@@ -94,7 +108,9 @@ def _cnf(fields: Mapping[str, Any], source: str) -> Cnf:
     if len(names) < len(visible) + len(hidden) or not visible.keys().isdisjoint(hidden):
         raise Place(source).error("two variables have the same name or number")
     if "variables" not in fields:
-        return Cnf(clauses, sorted({abs(literal) for clause in clauses for literal in clause} - names.keys()), names)
+        return Cnf(
+            clauses, sorted({abs(literal) for clause in clauses for literal in clause} - names.keys()), names
+        )
     return Cnf(clauses, sorted(visible.values()), names)
 
 
@@ -118,4 +134,6 @@ def encoding(text: str, source: str) -> Encoding:
             interrupted=bool(fields.get("interrupted")),
         )
     except (KeyError, TypeError, ValueError, OverflowError, InputError) as error:
-        raise Place(source).error(f"this is not a result of 'optic synth': bad or missing field {error}") from None
+        raise Place(source).error(
+            f"this is not a result of 'optic synth': bad or missing field {error}"
+        ) from None

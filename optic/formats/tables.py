@@ -38,7 +38,9 @@ def read(text: str, source: str) -> Constraint:
     for column, title in enumerate(header.cells):
         filled = next((row for row in rows if row.cells[column]), None)
         if not title and filled:
-            raise filled.at(column).error(f"this column has no name in the header on line {header.place.line}")
+            raise filled.at(column).error(
+                f"this column has no name in the header on line {header.place.line}"
+            )
         if not title:
             continue
         values = [_value(row, column, title) for row in rows]
@@ -86,7 +88,10 @@ def _from_header(rows: list[_Row], source: str) -> list[_Row]:
     if not rows:
         raise Place(source).error("the table is empty; it needs a header row that names the columns")
     width = max(len(filled(row)) for row in rows[-3:])
-    data = next((i for i, row in enumerate(rows) if all(map(_is_value, filled(row))) and len(filled(row)) == width), len(rows))
+    data = next(
+        (i for i, row in enumerate(rows) if all(map(_is_value, filled(row))) and len(filled(row)) == width),
+        len(rows),
+    )
     # A row with any value in it is data, however wrong, and must not be dropped as a title.
     headers = [i for i, row in enumerate(rows[:data]) if not any(map(_is_value, filled(row)))]
     if not headers:
@@ -111,10 +116,13 @@ def _value(row: _Row, column: int, title: str) -> int | None:
     if not match:
         found = quoted(row.cells[column]) if cell else "nothing"
         raise row.at(column).error(
-            f"column {quoted(title)} has {found}; write 0, 1, TRUE, FALSE, an unsigned integer, or - for any value"
+            f"column {quoted(title)} has {found}; "
+            "write 0, 1, TRUE, FALSE, an unsigned integer, or - for any value"
         )
     if match[1] and re.fullmatch("0[01]+", match[1]):
-        raise row.at(column).error(f"{quoted(cell)} may be binary or decimal; write 0b{cell} or drop the zero")
+        raise row.at(column).error(
+            f"{quoted(cell)} may be binary or decimal; write 0b{cell} or drop the zero"
+        )
     return int(match[1]) if match[1] else int(match[2], 0)
 
 

@@ -63,7 +63,13 @@ def infix(arithmetic: Arithmetic, operator: str, left: Value, right: Value) -> V
                 f"tighter than it, so add parentheses, as in z == (x {operator} y)"
             )
         pair = truth(left, operator), truth(right, operator)
-        return circuit.all(pair) if operator == "&" else circuit.any(pair) if operator == "|" else circuit.xor(*pair)
+        return (
+            circuit.all(pair)
+            if operator == "&"
+            else circuit.any(pair)
+            if operator == "|"
+            else circuit.xor(*pair)
+        )
     if operator in ("->", "<->"):
         p, q = truth(left, f"'{operator}'"), truth(right, f"'{operator}'")
         return circuit.any((-p, q)) if operator == "->" else -circuit.xor(p, q)
@@ -83,7 +89,9 @@ def index(arithmetic: Arithmetic, base: Value, position: Value) -> Value:
         return arithmetic.lookup(base, number(position))
     whole, place = _sliceable(base), number(position)
     if place.high < 0 or (whole.width is not None and place.low >= whole.width):
-        raise InputError("there is no such bit" + (f"; this word has bits 0..{whole.width - 1}" if whole.width else ""))
+        raise InputError(
+            "there is no such bit" + (f"; this word has bits 0..{whole.width - 1}" if whole.width else "")
+        )
     bit = arithmetic.shift(whole, place, -1)
     return arithmetic.circuit.all((*bit.extended(1), bit.defined))
 
@@ -96,7 +104,9 @@ def sliced(base: Value, start: Value | None, stop: Value | None) -> Number:
     if end is None:
         raise InputError("this number has no width, so give the slice an end, or use '>>'")
     if not 0 <= first < end:
-        raise InputError("a slice is [low:high] with 0 <= low < high, and leaves out bit 'high', as in Python")
+        raise InputError(
+            "a slice is [low:high] with 0 <= low < high, and leaves out bit 'high', as in Python"
+        )
     if whole.width is not None and end > whole.width:
         raise InputError(f"the slice goes past the word's {whole.width} bits")
     return whole.slice(first, end)

@@ -71,7 +71,10 @@ def entry(arithmetic: Arithmetic, kind: str, box: tuple[int, ...], a: Number, b:
     rows = table(kind, box)
     inside, index = [], []
     for number, size in ((b, len(rows[0])), (a, len(rows))):
-        inside += [arithmetic.compare(">=", number, ZERO), arithmetic.compare("<", number, Number.constant(size))]
+        inside += [
+            arithmetic.compare(">=", number, ZERO),
+            arithmetic.compare("<", number, Number.constant(size)),
+        ]
         index += number.extended(size.bit_length() - 1)
     found = arithmetic.lookup([value for row in rows for value in row], Number.word(index))
     return replace(found, defined=arithmetic.circuit.all(inside))

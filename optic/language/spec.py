@@ -33,7 +33,9 @@ def parse(text: str, source: str) -> Constraint:
 class Spec:
     """One reading of a spec. `new_number` numbers its variables, if counting from 1 will not do."""
 
-    def __init__(self, arithmetic: Arithmetic, source: str, new_number: Callable[[], int] | None = None) -> None:
+    def __init__(
+        self, arithmetic: Arithmetic, source: str, new_number: Callable[[], int] | None = None
+    ) -> None:
         self._arithmetic, self._circuit, self._source = arithmetic, arithmetic.circuit, source
         self._new_number = new_number or (lambda: len(self._visible) + len(self._auxiliary) + 1)
         self.declared: dict[str, Value] = {}
@@ -159,7 +161,10 @@ class Spec:
             else:
                 number = operators.number(value)
                 bits = {
-                    f"{name}[{i}]": (self._circuit.all((bit, number.defined)), f"({definition.aux_text})[{i}]")
+                    f"{name}[{i}]": (
+                        self._circuit.all((bit, number.defined)),
+                        f"({definition.aux_text})[{i}]",
+                    )
                     for i, bit in enumerate(number.extended(number.width or len(number.bits)))
                 }
             for bit_name, (wire, text) in bits.items():
@@ -213,5 +218,7 @@ class Spec:
         gates = self._circuit.gates
         wires = conjuncts(gates, bound) if isinstance(bound, int) else list(operators.number(bound).bits)
         if not wires or any(wire < 0 or gates[wire][0] != "var" for wire in wires):
-            raise InputError("the left of '$' must be a declared variable; '$' binds loosest, so add parentheses")
+            raise InputError(
+                "the left of '$' must be a declared variable; '$' binds loosest, so add parentheses"
+            )
         return self._circuit.exists(wires, formula)

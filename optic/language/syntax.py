@@ -203,7 +203,9 @@ class _Parser:
             elif token.text in ("!", "~", "-", "("):
                 self._at += 1
                 group = token.text == "("
-                pending.append(_Pending("group", token) if group else _Pending("prefix", token, _PREFIX_BINDING))
+                pending.append(
+                    _Pending("group", token) if group else _Pending("prefix", token, _PREFIX_BINDING)
+                )
             elif pending and (pending[-1].kind, token.text) in (("index", ":"), ("slice", "]")):
                 steps.append(Step("absent", token))
                 return

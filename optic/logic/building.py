@@ -21,7 +21,9 @@ _LAST_SIFT = 60_000
 ADVICE = "split it into smaller constraints, or use 'optic compile', which builds any width from gadgets"
 
 
-def build(gates: Sequence[Gate], roots: Sequence[Sequence[Wire]], budget: Budget) -> tuple[Diagrams, list[Node]]:
+def build(
+    gates: Sequence[Gate], roots: Sequence[Sequence[Wire]], budget: Budget
+) -> tuple[Diagrams, list[Node]]:
     """One BDD for each list of wires: their conjunction."""
     builder = _Builder(gates, [wire for wires in roots for wire in wires], budget)
     nodes = [builder.conjoin([builder.take(wire) for wire in wires]) for wires in roots]

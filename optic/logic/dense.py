@@ -101,7 +101,8 @@ def _some_positions(bitset: int, count: int, rng: random.Random) -> list[int]:
         offsets = [match.start() for match in _NONZERO.finditer(table)]
         positions = [8 * offset + bit for offset in offsets for bit in members(table[offset])]
         return rng.sample(positions, min(count, len(positions)))
-    found, start = [], 0
+    found: list[int] = []
+    start = 0
     while len(found) < count and (match := _NONZERO.search(table, start + rng.randrange(stretch))):
         start = match.end()
         found.append(8 * match.start() + rng.choice(list(members(table[match.start()]))))

@@ -44,4 +44,7 @@ def stuck_probes(
     if failed:
         digits = [(literal, f"{bits:0{count}b}"[::-1]) for literal, bits in true.items() if bits & failed]
         for probe in members(failed):
-            yield primes[probe % len(primes)], tuple([literal for literal, row in digits if row[probe] == "1"])
+            yield (
+                primes[probe % len(primes)],
+                tuple([literal for literal, row in digits if row[probe] == "1"]),
+            )

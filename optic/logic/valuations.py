@@ -4,6 +4,7 @@
 (defined, value) pair for each variable, or from a plain table where a BDD would share nothing.
 """
 
+import math
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -106,6 +107,14 @@ class Valuations(ABC):
         if qc >= len(self.variables):
             return unsatisfiable
         return unsatisfiable & ~self.unassigned.at_least(qc + 1, unsatisfiable)
+
+    def measure(self, stuck: Set) -> Quality:
+        """The best quality of clauses under which just these valuations are stuck."""
+        idle, missed = stuck & self.satisfiable, stuck & ~self.satisfiable
+        return Quality(
+            1 if idle == self.nothing else 1 + self.implied.extreme(idle, most=True)[0],
+            math.inf if missed == self.nothing else self.unassigned.extreme(missed, most=False)[0] - 1,
+        )
 
     def demanding(self, quality: Quality) -> Set:
         """Those under which an encoding of this quality must have a clause that fires."""

@@ -17,7 +17,7 @@ from optic.formats import files, formula, loading
 from optic.formats import wcnf as wcnf_format
 from optic.formats.files import PathLike
 from optic.quality import MIN, Quality, QualityLike
-from optic.synthesis.request import Draft, Request
+from optic.synthesis.request import Draft, Front, Request
 
 if TYPE_CHECKING:
     from optic.cover.external import External
@@ -50,7 +50,7 @@ def synthesize(
         aux: How many auxiliary variables the search may add, or `"auto"` for any number.
         keep: Clauses, or a file of them, that the result must hold. The fewest are added.
         wcnf: A file in which to write the MaxSAT instance behind the lower bound.
-        progress: Called at each change of phase, size or bound. Notebooks show a line by default.
+        progress: Called a few times a second, and at each change. Notebooks show a line by default.
 
     Raises:
         InputError: An argument is wrong.
@@ -92,14 +92,18 @@ def _run(request: Request, budget: Budget) -> supervisor.Outcome:
         return supervisor.run("optic.synthesis.job:run", request, budget)
     calls = [((request, rank), replace(budget, jobs=1)) for rank in range(budget.jobs)]
     outcomes = supervisor.run_together("optic.synthesis.auxiliaries.search:run", calls)
-    best = min(outcomes, key=lambda outcome: outcome.last["result"].rank if "result" in outcome.last else (math.inf,))
+    best = min(
+        outcomes, key=lambda outcome: outcome.last["result"].rank if "result" in outcome.last else (math.inf,)
+    )
     best.failure = next((outcome.failure for outcome in outcomes if outcome.interrupted), best.failure)
     return best
 
 
 def _base(keep: object, request: Request) -> Cnf:
     base = loading.cnf_from(keep)
-    strangers = {abs(literal) for clause in base.clauses for literal in clause} - base.hidden - request.names.keys()
+    strangers = (
+        {abs(literal) for clause in base.clauses for literal in clause} - base.hidden - request.names.keys()
+    )
     if strangers:
         raise InputError(
             f"the kept clauses use variable {min(strangers)}, which the constraint does not have; if it is a "
@@ -120,7 +124,9 @@ def _solver(solver: PathLike) -> "Iterator[str | External]":
 
     program = shutil.which(solver) or shutil.which(os.path.abspath(solver))
     if program is None:
-        raise InputError(f"the solver {quoted(str(solver))} is not auto, rc2, highs or a program that can be run")
+        raise InputError(
+            f"the solver {quoted(str(solver))} is not auto, rc2, highs or a program that can be run"
+        )
     with tempfile.TemporaryDirectory(prefix="optic-") as scratch:
         yield External(os.path.abspath(program), scratch)
 
@@ -140,14 +146,18 @@ def watching(budget: Budget, progress: Callable[[Progress], None] | None, kept: 
                 state = replace(state, phase=str(value))
             elif isinstance(value, Draft) and value.rank <= rank:
                 state, rank = Progress(state.phase, kept + len(value.clauses), kept + value.bound), value.rank
-            else:
+            elif isinstance(value, Front):
+                state = Progress(state.phase, len(value.points[0][1].clauses), value.points[0][1].bound)
+            elif kind != "tick":
                 return
             tell(state)
 
         yield replace(budget, send=send)
 
 
-def encoding_of(draft: Draft, constraint: Constraint, request: Request, outcome: supervisor.Outcome) -> Encoding:
+def encoding_of(
+    draft: Draft, constraint: Constraint, request: Request, outcome: supervisor.Outcome
+) -> Encoding:
     kept = request.base.clauses if request.base else []
     auxiliary, definitions = dict(constraint.auxiliary), dict(logic_of(constraint).definitions)
     if request.base:

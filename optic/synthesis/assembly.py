@@ -8,7 +8,6 @@ qp - 1. Each part is solved for each share, and a knapsack over the shares keeps
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 
-
 from optic import limits
 from optic.budget import Budget
 from optic.cover.solver import Solver
@@ -58,7 +57,14 @@ class Part:
 
 
 class Assembly:
-    def __init__(self, functions: Sequence[Function], kept: Sequence[Clause], solver: Solver, budget: Budget, most_primes: int = limits.PRIMES) -> None:
+    def __init__(
+        self,
+        functions: Sequence[Function],
+        kept: Sequence[Clause],
+        solver: Solver,
+        budget: Budget,
+        most_primes: int = limits.PRIMES,
+    ) -> None:
         """There can be `kept` clauses only if there is one function."""
         budget.phase("finding primes")
         self._solver, self._budget = solver, budget
@@ -97,7 +103,9 @@ class Assembly:
     def offer_minimal(self, encodings: Sequence[list[Clause]]) -> None:
         """Start the searches at quality `min` from a checked encoding of each part, made of primes."""
         for part, clauses in zip(self._parts, map(set, encodings), strict=True):
-            self._search(part, MIN).offer([i for i, prime in enumerate(part.finder.primes) if prime in clauses])
+            self._search(part, MIN).offer(
+                [i for i, prime in enumerate(part.finder.primes) if prime in clauses]
+            )
 
     def standing(self, quality: Quality) -> tuple[float, int]:
         """The best size, infinite until there is one, and the lower bound."""
@@ -115,7 +123,9 @@ class Assembly:
         `early` spends some extra work on having a large result soon.
         """
         searches = list(dict.fromkeys(search for searches in self._plan(quality) for search in searches))
-        families = {search: part.searches for part in self._parts for search in part.searches.values()}
+        families = {
+            s: part.searches for part, own in zip(self._parts, self._plan(quality), strict=True) for s in own
+        }
         while searches:
             for search in list(searches):
                 for other in families[search].values():
@@ -140,11 +150,16 @@ class Assembly:
         rows: list[Sequence[int]] = []
         clauses: list[Clause] = []
         for part, (search,) in zip(self._parts, self._plan(quality), strict=True):
-            rows += [[len(clauses) + column for column in row] for row in search.rows] if clauses else search.rows
+            rows += (
+                [[len(clauses) + column for column in row] for row in search.rows] if clauses else search.rows
+            )
             clauses += part.finder.primes
         comments = [
             f"optic: the optimum is a lower bound on the clauses to choose at quality {quality}",
-            *(" ".join(map(str, [f"variable {i} chooses", *clause, 0])) for i, clause in enumerate(clauses, 1)),
+            *(
+                " ".join(map(str, [f"variable {i} chooses", *clause, 0]))
+                for i, clause in enumerate(clauses, 1)
+            ),
         ]
         return wcnf.written(rows, len(clauses), comments)
 
@@ -157,7 +172,9 @@ def _size(search: Search) -> float:
     return math.inf if search.best is None else len(search.best)
 
 
-def _cheapest(plan: list[list[Search]], qp: float, cost: Callable[[Search], float]) -> tuple[float, list[Search]]:
+def _cheapest(
+    plan: list[list[Search]], qp: float, cost: Callable[[Search], float]
+) -> tuple[float, list[Search]]:
     """One search from each list, at the least total cost. The i-th of a list takes up a slack of i."""
     by_slack: dict[int, tuple[float, list[Search]]] = {0: (0, [])}
     for searches in plan:

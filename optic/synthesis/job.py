@@ -49,7 +49,7 @@ class Job:
         return function
 
     def functions(self) -> list[Function]:
-        """Its independent parts. Kept clauses may tie them, and one WCNF cannot say that they share a slack."""
+        """Its independent parts, unless kept clauses may tie them or one WCNF must state their slack."""
         request = self._request
         if request.base or (request.wcnf and 1 < request.quality.qp < math.inf):
             return [self.whole()]
@@ -88,20 +88,27 @@ class Job:
                 told = standing
                 yield assembly.draft(quality)._replace(wcnf=instance)
 
+    def small_minimal(self, function: Function) -> Draft:
+        """A brief search at quality `min`, whose result settles the don't-cares well."""
+        smallest = None
+        for step, draft in enumerate(self.exact([function], MIN, self._request.wcnf)):
+            smallest = draft or smallest
+            if smallest and step >= _SETTLING_STEPS:
+                break
+        assert smallest
+        return smallest
+
     def _settled(self, function: Function) -> Iterator[Draft | None]:
         """Above `min`, what propagation owes depends on how the don't-cares are settled. Try three ways."""
         diagrams, quality = function.diagrams, self._request.quality
         ways = {"as non-models": function.required, "as models": function.allowed}
-        smallest = None
-        for step_number, draft in enumerate(self.exact([function], MIN, self._request.wcnf)):
-            smallest = draft or smallest
-            if smallest and step_number >= _SETTLING_STEPS:
-                break
-        assert smallest
+        smallest = self.small_minimal(function)
         if (node := diagrams.cnf([*self.kept, *smallest.clauses])) not in ways.values():
             ways = {"as in a small encoding of quality min": node, **ways}
         settlings = [Function.exact(diagrams, node) for node in ways.values()]
-        runs = [self.exact([way] if self.kept else parts.split(way) or [way], quality, False) for way in settlings]
+        runs = [
+            self.exact([way] if self.kept else parts.split(way) or [way], quality, False) for way in settlings
+        ]
         latest: dict[str, Draft] = {}
         for step in zip_longest(*runs):
             latest |= {way: draft for way, draft in zip(ways, step, strict=True) if draft}

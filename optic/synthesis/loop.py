@@ -37,17 +37,20 @@ class Search:
         self.rows: Sequence[Row] = []
         """Those that the bound comes from."""
         self.phase = "finding rows"
+        self._hint: Sequence[int] = []
 
     @property
     def proved(self) -> bool:
         return self.best is not None and self.bound >= len(self.best)
 
     def learn(self, other: "Search") -> None:
-        """A stronger quality's cover is valid here too, and so is a weaker one's bound."""
+        """A stronger quality's cover holds here. A weaker one gives a bound, and a cover to start from."""
         if other.best is not None and other.quality.meets(self.quality):
             self.offer(other.best)
         if self.quality.meets(other.quality):
             self._prove(other.bound)
+            if other is not self and other.best is not None:
+                self._hint = max(self._hint, other.best, key=len)
 
     def offer(self, cover: Sequence[int]) -> None:
         """Take note of a cover that is known to be valid."""
@@ -91,7 +94,7 @@ class Search:
         return mended, was_valid
 
     def _lazy(self) -> Iterator[None]:
-        cover: Sequence[int] = self.finder.essential() if self.quality == PC else []
+        cover: Sequence[int] = self.finder.essential() if self.quality == PC else self._hint
         valid = False
         for turn in count():
             # Mending all the way gives a result but takes several searches, so it is done ever less often.
@@ -136,7 +139,9 @@ class Search:
         totals = list(accumulate(self._excluded_counts()))
         for allowance in _LISTED_ENTRIES[totals[-1] <= 2 * _LISTED_ENTRIES[0] :]:
             assert self.best is not None
-            columns = sorted({*self.best, *(column for column, total in enumerate(totals) if total <= allowance)})
+            columns = sorted(
+                {*self.best, *(column for column, total in enumerate(totals) if total <= allowance)}
+            )
             rows = nonmodels.rows(finder.primes, columns, finder.variables, dontcares, self._budget)
             self.phase = "searching and proving"
             # With primes left out, a bound holds for those that are in, and for nothing else.

@@ -25,7 +25,9 @@ class Mirrors:
         for generator in symmetry.generators(Matrix.of([*spelled, *ties], budget)):
             if (generator[::2] ^ 1 == generator[1::2]).all():
                 image = generator.tolist().__getitem__
-                self._permutations.append([position_of[tuple(sorted(map(image, prime)))] for prime in spelled])
+                self._permutations.append(
+                    [position_of[tuple(sorted(map(image, prime)))] for prime in spelled]
+                )
 
     def images(self, row: Row, most: int) -> list[Row]:
         """The row and all its images, or just the row if there are more than `most`."""

@@ -52,7 +52,7 @@ def rows(
 
 
 def _blocks(clauses: Sequence[Clause], variables: Sequence[int]) -> Iterator[tuple[np.uint32, Array, Array]]:
-    """For each run of clauses over the same variables: those, and what the clauses exclude as `corner | offset`."""
+    """For each run of clauses on the same variables: those, and the points `corner | offset` excluded."""
     bit = {sign * variable: 1 << i for i, variable in enumerate(variables) for sign in (1, -1)}
     corner = {literal: mask * (literal < 0) for literal, mask in bit.items()}
     half = len(variables) // 2

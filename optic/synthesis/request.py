@@ -43,3 +43,10 @@ class Draft(NamedTuple):
     def rank(self) -> tuple[float, ...]:
         """Lower is better."""
         return len(self.clauses), len(self.auxiliaries), -self.bound
+
+
+class Front(NamedTuple):
+    """A frontier so far."""
+
+    points: list[tuple[Quality, Draft]]
+    complete: bool

@@ -32,7 +32,9 @@ class Mended(NamedTuple):
 
 
 class RowFinder:
-    def __init__(self, function: Function, primes: Sequence[Clause], kept: Sequence[Clause], budget: Budget) -> None:
+    def __init__(
+        self, function: Function, primes: Sequence[Clause], kept: Sequence[Clause], budget: Budget
+    ) -> None:
         """`kept` are implied clauses that every encoding holds besides its primes."""
         self.function, self.primes, self.kept, self._budget = function, primes, kept, budget
         used = {*function.variables, *variables_of(kept)}
@@ -52,7 +54,11 @@ class RowFinder:
 
     def rows(self, quality: Quality) -> list[Row]:
         needless = self._needless.get(quality, ())
-        owed = (row for row, (implied, free) in self._rows.items() if implied >= quality.qp or free < quality.qc + 1)
+        owed = (
+            row
+            for row, (implied, free) in self._rows.items()
+            if implied >= quality.qp or free < quality.qc + 1
+        )
         return [row for row in owed if row not in needless]
 
     def forced(self, quality: Quality) -> list[int]:
@@ -97,7 +103,7 @@ class RowFinder:
         return Mirrors(self.primes, self.variables, self._budget)
 
     def mirror(self, quality: Quality) -> None:
-        """Add the images of the rows, short ones first, while there is room. Drop the rows that others cover."""
+        """Add the rows' images, short ones first, while there is room. Drop rows that hold others."""
         rows = sorted(self.rows(quality), key=len)
         if len(rows) > 1.2 * self._pruned_to.get(quality, 0):
             rows = self._pruned(rows, quality)
@@ -116,7 +122,9 @@ class RowFinder:
     def _demands(self, firing: Firing, quality: Quality) -> bool:
         free = len(self.variables) - len(firing.valuation)
         if self.function.has_dontcares:
-            return free == 0 and not self.function.diagrams.holds(self.function.allowed, set(firing.valuation))
+            return free == 0 and not self.function.diagrams.holds(
+                self.function.allowed, set(firing.valuation)
+            )
         if firing.conflict:
             return free <= quality.qc
         return quality.qp == 1 or (free >= quality.qp and self._index.implied(firing) >= quality.qp)

@@ -15,7 +15,8 @@ def definitions(
     function: Function, added: Sequence[int], names: Mapping[int, str], budget: Budget
 ) -> tuple[tuple[str, int, str], ...]:
     """The name, number and formula of each added variable. A formula uses only those listed before it."""
-    names, found = dict(names), []
+    names = dict(names)
+    found: list[tuple[str, int, str]] = []
     known = sorted(set(function.variables) - set(added))
     waiting = list(added)
     while waiting:
@@ -32,7 +33,9 @@ def definitions(
 def _sides(function: Function, variable: int, inputs: Sequence[int]) -> tuple[Node, Node]:
     """The values of the inputs at which the variable can be true, and those at which it can be false."""
     diagrams, others = function.diagrams, set(function.variables) - set(inputs)
-    true, false = (diagrams.exists(others, function.required & diagrams.literal(x)) for x in (variable, -variable))
+    true, false = (
+        diagrams.exists(others, function.required & diagrams.literal(x)) for x in (variable, -variable)
+    )
     return true, false
 
 
@@ -44,7 +47,9 @@ def _as_gate(function: Function, variable: int, known: Sequence[int], names: Map
         true, false = _sides(function, variable, inputs)
         if true & false == diagrams.false:
             rows = [{v for k, v in enumerate(inputs) if i >> k & 1} for i in range(1 << len(inputs))]
-            ones, zeros = (sum(diagrams.holds(side, row) << i for i, row in enumerate(rows)) for side in (true, false))
+            ones, zeros = (
+                sum(diagrams.holds(side, row) << i for i, row in enumerate(rows)) for side in (true, false)
+            )
             for gate in small_gates(len(inputs)):
                 if gate.table & (ones | zeros) == ones:
                     literals = (inputs[x - 1] if x > 0 else -inputs[-x - 1] for x in gate.literals)

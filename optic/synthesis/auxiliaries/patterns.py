@@ -55,7 +55,9 @@ def ranked(clauses: Sequence[Clause], budget: Budget) -> Iterator[tuple[tuple[in
     variables = sorted({abs(literal) for clause in clauses for literal in clause})
     bit = {sign * v: 1 << 2 * i + (sign > 0) for i, v in enumerate(variables) for sign in (1, -1)}
     masks = [sum(map(bit.__getitem__, clause)) for clause in clauses[:_MOST_CLAUSES]]
-    together = Counter(group for c in clauses[:_MOST_CLAUSES] for n in (2, 3) for group in combinations(map(abs, c), n))
+    together = Counter(
+        group for c in clauses[:_MOST_CLAUSES] for n in (2, 3) for group in combinations(map(abs, c), n)
+    )
     scored = []
     for group in _groups(together):
         budget.check()
@@ -63,7 +65,11 @@ def ranked(clauses: Sequence[Clause], budget: Budget) -> Iterator[tuple[tuple[in
         everything = (1 << (1 << len(group))) - 1
         for gate in small_gates(len(group)):
             if gate.table & 1 == 0:  # The others are the negations of these.
-                saved = sum(n * _saving(piece, side) for piece, n in pieces.items() for side in (gate.table, everything ^ gate.table))
+                saved = sum(
+                    n * _saving(piece, side)
+                    for piece, n in pieces.items()
+                    for side in (gate.table, everything ^ gate.table)
+                )
                 scored.append((-saved + len(group), group, gate))
     return ((group, gate) for _, group, gate in sorted(scored))
 
@@ -73,12 +79,14 @@ def _groups(together: Counter[tuple[int, ...]]) -> list[tuple[int, ...]]:
     pairs = [group for group, _ in together.most_common(3000) if len(group) == 2][:200]
     linked = set(pairs)
     variables = sorted({variable for pair in pairs for variable in pair})[:40]
-    triples = [t for t in combinations(variables, 3) if sum(pair in linked for pair in combinations(t, 2)) > 1]
+    triples = [
+        t for t in combinations(variables, 3) if sum(pair in linked for pair in combinations(t, 2)) > 1
+    ]
     return [*pairs, *sorted(triples, key=lambda triple: -together[triple])[:500]]
 
 
 def _pieces(masks: list[int], group: tuple[int, ...], bit: dict[int, int]) -> Counter[tuple[int, ...]]:
-    """How often each set of clauses over the group occurs with a common rest. A clause is the rows it excludes."""
+    """How often each set of clauses over the group has a common rest. A clause is the rows it excludes."""
     inside = sum(bit[variable] | bit[-variable] for variable in group)
     by_rest: dict[int, list[int]] = {}
     for mask in masks:
@@ -88,7 +96,9 @@ def _pieces(masks: list[int], group: tuple[int, ...], bit: dict[int, int]) -> Co
 
     @cache
     def excluded(part: int) -> int:
-        satisfying = [sum(bit[v if i >> k & 1 else -v] for k, v in enumerate(group)) for i in range(1 << len(group))]
+        satisfying = [
+            sum(bit[v if i >> k & 1 else -v] for k, v in enumerate(group)) for i in range(1 << len(group))
+        ]
         return sum(1 << i for i, literals in enumerate(satisfying) if not literals & part)
 
     return Counter({tuple(map(excluded, parts)): n for parts, n in shared.items()})

@@ -68,7 +68,9 @@ class _Search:
         if self._function.has_dontcares:
             diagrams = self._function.diagrams
             self._function = Function.exact(diagrams, diagrams.cnf([*self._job.kept, *plain.clauses]))
-            self._notes = ("The don't-cares were settled first; the quality and the bound are for that settling.",)
+            self._notes = (
+                "The don't-cares were settled first; the quality and the bound are for that settling.",
+            )
         for measured in self._explore(_Measured((), plain.clauses, 0)) if len(plain.clauses) > 1 else ():
             if (len(measured.clauses), len(measured.chosen)) < self._best.rank[:2]:
                 leader = self._polished(measured)
@@ -93,7 +95,9 @@ class _Search:
         # A chain such as an adder or a comparator has a carry at each two-way cut. Try all at once first.
         carries = self._distinct([cut[0] for cut in cuts if len(cut) == 1])
         order = count()
-        parents: list[tuple[float, int, _Measured, Iterator[tuple[Node, ...]]]] = [(0.0, next(order), root, chain([carries], self._neighbours(root, pool)))]
+        parents: list[tuple[float, int, _Measured, Iterator[tuple[Node, ...]]]] = [
+            (0.0, next(order), root, chain([carries], self._neighbours(root, pool)))
+        ]
         smallest, idle = len(root.clauses), 0
         while parents and idle < _PATIENCE:
             looks, _, parent, neighbours = heapq.heappop(parents)
@@ -112,7 +116,7 @@ class _Search:
                 yield measured
 
     def _canonical(self, node: Node) -> Node:
-        """The models on which the auxiliary, or its negation, is true: whichever leaves out the first model."""
+        """The models where the auxiliary is true, or else false: whichever leaves out the first one."""
         function = self._function
         first = set(function.diagrams.point(function.required, function.variables))
         return function.required & (~node if function.diagrams.holds(node, first) else node)
@@ -182,7 +186,9 @@ class _Search:
         diagrams = Diagrams([*self._function.variables, *added])
         node = diagrams.copy(source, self._function.required)
         for variable, true in zip(added, chosen, strict=True):
-            node &= diagrams.ite(diagrams.copy(source, true), diagrams.literal(variable), diagrams.literal(-variable))
+            node &= diagrams.ite(
+                diagrams.copy(source, true), diagrams.literal(variable), diagrams.literal(-variable)
+            )
         diagrams.sift()
         return Function.exact(diagrams, node)
 
@@ -191,7 +197,9 @@ class _Search:
         quality, job = self._request.quality, self._job
         with (
             suppress(LimitError),
-            closing(Assembly([self._extended(chosen)], job.kept, job.solver, self._budget.quiet(), _MOST_PRIMES)) as assembly,
+            closing(
+                Assembly([self._extended(chosen)], job.kept, job.solver, self._budget.quiet(), _MOST_PRIMES)
+            ) as assembly,
         ):
             steps = assembly.steps(quality, early=False)
             while assembly.standing(quality)[0] == math.inf:

@@ -16,7 +16,9 @@ _WIDEST_CUT = 4
 def gates(logic: Logic, function: Function, budget: Budget) -> list[Node]:
     """The spec's named formulas, the hidden variables of a reference circuit, and then any other gates."""
     circuit = Circuit.holding(logic.gates)
-    quantified = [wire for wire in conjuncts(logic.gates, logic.required) if logic.gates[abs(wire)][0] == "exists"]
+    quantified = [
+        wire for wire in conjuncts(logic.gates, logic.required) if logic.gates[abs(wire)][0] == "exists"
+    ]
     wires: list[Wire] = list(logic.named)
     for wire in quantified:
         body, *bound = logic.gates[abs(wire)][1]
@@ -39,7 +41,10 @@ def cuts(function: Function) -> Iterator[list[Node]]:
             branches = [(node, paths)]
             if node != diagrams.true and diagrams.branches(node)[0] == variable:
                 _, low, high = diagrams.branches(node)
-                branches = [(low, paths & diagrams.literal(-variable)), (high, paths & diagrams.literal(variable))]
+                branches = [
+                    (low, paths & diagrams.literal(-variable)),
+                    (high, paths & diagrams.literal(variable)),
+                ]
             for child, more in branches:
                 if child != diagrams.false:
                     below[int(child)] = (child, more | below.get(int(child), (child, more))[1])

@@ -1,0 +1,1 @@
+"""Many constraints at many qualities, into a folder that a later run can resume."""
