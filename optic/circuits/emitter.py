@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from optic.circuits.gadgets import Cell, Gadget, Maker
 from optic.gates import FALSE, TRUE, Circuit, Wire, conjuncts, signed
+from optic.logic.clauses import simplified
 
 _FAN_IN = 8
 _SHARING = 3
@@ -121,7 +122,7 @@ class Emitter:
         image = [0, *literals, *(-literal for literal in reversed(literals))]  # A negative index negates.
         stamped = [[image[literal] for literal in clause] for clause in clauses]
         if len(set(map(abs, literals))) < len(literals):
-            stamped = [list(dict.fromkeys(c)) for c in stamped if not any(-literal in c for literal in c)]
+            stamped = simplified(stamped)
         self.clauses += stamped
 
 

@@ -12,7 +12,7 @@ from optic.cover.matrix import Matrix
 from optic.cover.tasks import Spend, Standing
 
 _SLICE = 10_000_000
-_PATIENCE_PER_ENTRY = 1000
+_PATIENCE_PER_ENTRY = 20_000
 
 
 def drafts(matrix: Matrix, start: Iterable[int], seed: int, budget: Budget) -> Iterator[list[int]]:
@@ -29,7 +29,8 @@ def improve(matrix: Matrix, standing: Standing, seed: int, budget: Budget, spend
         start: Sequence[int] = () if attempt % 3 else standing.cover
         walk = _Walk(matrix, start, 1000 * seed + attempt, 1 + attempt % 2)
         best, spent, improved_at = matrix.width + 1, 0, 0
-        while spent < patience + 3 * improved_at:
+        # A walk from the best cover either gains at once or stays trapped. Fresh ones gain with time.
+        while spent < (patience // 20 if start else patience) + 3 * improved_at:
             cover = walk.run(_SLICE, standing.bound, budget)
             spent += _SLICE
             if len(cover) < best:

@@ -20,7 +20,7 @@ _TURN = 20_000_000
 _HEAD_START = 100_000_000
 """Work done before HiGHS is loaded. Its pruning needs a good cover to start from."""
 _HIGHS_TRIAL = 1_000_000_000
-_CLOSE_GAP = 3
+_CLOSE_GAP = 5
 """After its trial HiGHS keeps the spare core only this near to a proof."""
 _PROVABLE_ROWS = 20_000
 _PROVABLE_ENTRIES = 600_000
@@ -52,20 +52,20 @@ class Race:
         self._rc2: _Entrant | None = None
         self._highs: _Entrant | None = None
         self._rc2_rose_at = self._highs_cutoff = 0
-        self._local: _Entrant | None = None
+        self._searching = solver != "rc2"
         provable = len(rows) <= _PROVABLE_ROWS and entries(rows) <= _PROVABLE_ENTRIES
-        self._wants_highs = solver != "rc2" and provable
+        self._wants_highs = self._searching and provable
         if solver == "rc2" or (solver == "auto" and provable):
             self._rc2 = self._enter(
                 partial(maxsat.prove, rows, standing, raised=self._rc2_rose), self._rc2_share
             )
-        if solver != "rc2":
+        if self._searching:
             from optic.cover import local_search, packing
             from optic.cover.matrix import Matrix
 
             matrix = Matrix.of(rows, budget)
             self._search = partial(local_search.improve, matrix, standing)
-            self._local = self._enter(partial(self._search, budget.seed, budget))
+            self._enter(partial(self._search, budget.seed, budget))
             if not provable:
                 self._enter(partial(packing.prove, matrix, standing))
 
@@ -117,12 +117,12 @@ class Race:
             self._highs_cutoff = len(self.standing.cover)
 
     def _share_spare_cores(self) -> None:
-        if not self._local:
+        if not self._searching:
             return
-        hopeful = self._highs and (self._gap <= _CLOSE_GAP or self._highs.task.spent < _HIGHS_TRIAL)
-        for entrant in (self._highs, self._local) if hopeful else (self._local, self._highs):
-            if entrant and self._highs and len(self._waiting()) > 1:
-                entrant.task.set_free(self._spare_cores)
+        if self._highs and (self._gap <= _CLOSE_GAP or self._highs.task.spent < _HIGHS_TRIAL):
+            self._highs.task.set_free(self._spare_cores)
+        if self._rc2 and self._budget.jobs > 2:
+            self._rc2.task.set_free(self._spare_cores)
         if len(self._extra) < self._budget.jobs - 1:
             self._extra.append(
                 Task(partial(self._search, self._budget.seed + 7919 * (len(self._extra) + 1), self._budget))

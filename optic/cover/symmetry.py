@@ -17,7 +17,8 @@ def _mixed(values: Array) -> Array:
         0x9E3779B97F4A7C15
     )
     values ^= values >> np.uint64(32)
-    return values * np.uint64(0x94D049BB133111EB)
+    values *= np.uint64(0x94D049BB133111EB)
+    return values
 
 
 def orbits(generators: Sequence[Array], width: int) -> Array:

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-_LEASE = 1_000_000_000
+_LEASE = 2_000_000_000
 """The work after which a spare core is given back, so that it can go where it is needed then."""
 
 

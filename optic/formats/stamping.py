@@ -5,6 +5,7 @@ from typing import Any
 
 from optic.encoding import Encoding
 from optic.errors import InputError, quoted, suggestion
+from optic.logic.clauses import simplified
 
 
 def stamp(encoding: Encoding, literals: Mapping[str, Any] | Sequence[int], pool: Any) -> list[list[int]]:
@@ -18,14 +19,12 @@ def stamp(encoding: Encoding, literals: Mapping[str, Any] | Sequence[int], pool:
         if highest > pool.top:
             pool.occupy(pool.top + 1, highest)
         image |= {number: pool.id() for number in encoding.auxiliary.values()}
-    clauses = []
-    for clause in encoding.clauses:
-        if not any(image[abs(x)] is (x > 0) for x in clause):
-            open_literals = [x for x in clause if not isinstance(image[abs(x)], bool)]
-            stamped = dict.fromkeys(image[x] if x > 0 else -image[-x] for x in open_literals)
-            if not any(-literal in stamped for literal in stamped):
-                clauses.append(list(stamped))
-    return clauses
+    true = {v if value else -v for v, value in image.items() if isinstance(value, bool)}
+    mapped = {s * v: s * value for v, value in image.items() if not isinstance(value, bool) for s in (1, -1)}
+    clauses = [
+        [mapped[x] for x in clause if x in mapped] for clause in encoding.clauses if true.isdisjoint(clause)
+    ]
+    return clauses if len(set(mapped.values())) == len(mapped) else simplified(clauses)
 
 
 def _by_name(variables: Mapping[str, int], literals: Mapping[str, Any] | Sequence[int]) -> dict[str, Any]:

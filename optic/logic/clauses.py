@@ -14,6 +14,11 @@ def proper(clauses: Iterable[Iterable[int]]) -> list[Clause]:
     return [clause for clause in distinct if len(set(map(abs, clause))) == len(clause)]
 
 
+def simplified(clauses: Iterable[list[int]]) -> list[list[int]]:
+    """What is left of clauses in which some variables have been made the same."""
+    return [list(dict.fromkeys(clause)) for clause in clauses if not any(-x in clause for x in clause)]
+
+
 def variables_of(clauses: Iterable[Iterable[int]]) -> set[int]:
     return set(map(abs, set().union(*clauses)))
 

@@ -1,0 +1,1 @@
+"""The papers' case studies. Run one with `scripts/study NAME [--full]`."""

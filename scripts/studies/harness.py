@@ -1,0 +1,146 @@
+"""Solves every instance in every variant with every solver, checks each answer, and writes the results."""
+
+import argparse
+import csv
+import io
+import multiprocessing
+import os
+import platform
+import random
+import statistics
+import time
+from collections.abc import Callable, Iterable, Sequence
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+from pysat.solvers import Solver
+
+_RESULTS = Path(__file__).resolve().parents[2] / "results" / "studies"
+
+
+class Built(NamedTuple):
+    clauses: list[list[int]]
+    is_right: Callable[[set[int] | None], bool]
+    """Judges a model, or the claim that there is none, without looking at the clauses."""
+
+
+class Instance(NamedTuple):
+    name: str
+    build: Callable[[str], Built]
+
+
+class Run(NamedTuple):
+    instance: str
+    variant: str
+    solver: str
+    clauses: int
+    answer: str
+    seconds: float
+
+
+def main(
+    name: str,
+    variants: Sequence[str],
+    instances: Callable[[bool], Iterable[Instance]],
+    timeout: float,
+    solvers: Sequence[str] = ("cadical195", "maplesat"),
+) -> None:
+    parser = argparse.ArgumentParser(prog=f"scripts/study {name}")
+    parser.add_argument("--full", action="store_true", help="the long run, which rewrites results/studies")
+    parser.add_argument("--out", type=Path, help="the folder for the table and the plot")
+    arguments = parser.parse_args()
+    runs = []
+    for instance in instances(arguments.full):
+        for variant in variants:
+            built = instance.build(variant)
+            runs += [_run(instance.name, variant, solver, built, timeout) for solver in solvers]
+        print(
+            f"{instance.name}: {sum(run.seconds for run in runs if run.instance == instance.name):.1f} s",
+            flush=True,
+        )
+    table = _table(name, runs, timeout)
+    print(table)
+    if folder := arguments.out or (arguments.full and _RESULTS):
+        rows = io.StringIO()
+        csv.writer(rows, lineterminator="\n").writerows([Run._fields, *runs])
+        for suffix, content in (
+            ("csv", rows.getvalue().encode()),
+            ("md", table.encode()),
+            ("png", _cactus(name, runs)),
+        ):
+            folder.mkdir(parents=True, exist_ok=True)
+            (scratch := folder / f".{name}.tmp").write_bytes(content)
+            os.replace(scratch, folder / f"{name}.{suffix}")
+
+
+def _solve(solver: str, clauses: list[list[int]], pipe: Connection) -> None:
+    with Solver(name=solver) as sat:
+        for clause in clauses:
+            sat.add_clause(clause)
+        pipe.send("started")
+        start = time.process_time()
+        satisfiable = sat.solve()
+        pipe.send((time.process_time() - start, sat.get_model() if satisfiable else None))
+
+
+def _run(instance: str, variant: str, solver: str, built: Built, timeout: float) -> Run:
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    process = multiprocessing.get_context("fork").Process(target=_solve, args=(solver, built.clauses, sender))
+    process.start()
+    sender.close()
+    receiver.recv()
+    seconds, answer = timeout, "timeout"
+    if receiver.poll(timeout):
+        seconds, model = receiver.recv()
+        answer = "unsat" if model is None else "sat"
+        if not built.is_right(None if model is None else set(model)):
+            raise SystemExit(f"wrong answer on {instance} with {variant} and {solver}")
+    process.kill()
+    process.join()
+    return Run(instance, variant, solver, len(built.clauses), answer, round(seconds, 4))
+
+
+def _table(name: str, runs: list[Run], timeout: float) -> str:
+    variants = list(dict.fromkeys(run.variant for run in runs))
+    lines = [
+        f"# {name}\n",
+        f"{len({run.instance for run in runs})} instances, {timeout:g} s each, on {platform.machine()} with Python "
+        f"{platform.python_version()}. Every answer was checked. Times are CPU seconds of solving, and a timeout "
+        f"counts double (PAR2). The ratio is the geometric mean of time against `{variants[0]}`, with its 95% "
+        "bootstrap interval over the instances; an interval that holds 1 is noise.\n",
+        "| solver | variant | mean clauses | solved | PAR2 total | ratio | interval |",
+        "|---|---|--:|--:|--:|--:|--:|",
+    ]
+    for solver in dict.fromkeys(run.solver for run in runs):
+        own = {v: [run for run in runs if (run.solver, run.variant) == (solver, v)] for v in variants}
+        costs = {v: [max(r.seconds, 1e-3) * (1 + (r.answer == "timeout")) for r in own[v]] for v in variants}
+        for variant in variants:
+            ratios = [mine / theirs for mine, theirs in zip(costs[variant], costs[variants[0]], strict=True)]
+            rng = random.Random(0)
+            means = sorted(statistics.geometric_mean(rng.choices(ratios, k=len(ratios))) for _ in range(1000))
+            lines.append(
+                f"| {solver} | {variant} | {statistics.mean(run.clauses for run in own[variant]):,.0f} "
+                f"| {sum(run.answer != 'timeout' for run in own[variant])} | {sum(costs[variant]):.1f} "
+                f"| {statistics.geometric_mean(ratios):.2f} | {means[25]:.2f} to {means[974]:.2f} |"
+            )
+    return "\n".join([*lines, "", f"![Cactus plot]({name}.png)", ""])
+
+
+def _cactus(name: str, runs: list[Run]) -> bytes:
+    figure = Figure(figsize=(10, 4), layout="constrained")
+    solvers = list(dict.fromkeys(run.solver for run in runs))
+    for axes, solver in zip(figure.subplots(1, len(solvers), sharey=True, sharex=True), solvers, strict=True):
+        for variant in dict.fromkeys(run.variant for run in runs):
+            solved = [r for r in runs if (r.solver, r.variant) == (solver, variant) and r.answer != "timeout"]
+            times = sorted(max(run.seconds, 1e-3) for run in solved)
+            axes.plot(range(1, len(times) + 1), times, marker=".", linewidth=1, label=variant)
+        axes.set(
+            title=f"{name}, {solver}", xlabel="instances solved", ylabel="seconds for each", yscale="log"
+        )
+        axes.grid(alpha=0.25)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper", frameon=False)
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=100)
+    return picture.getvalue()
