@@ -20,8 +20,9 @@ _OPTIONS = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_feasibility_jump": False,
-    # Strong branching costs several times what it saves on these problems.
-    "mip_pscost_minreliable": 0,
+    # On these problems much strong branching, and cuts that linger, cost more than they save.
+    "mip_pscost_minreliable": 1,
+    "mip_lp_age_limit": 3,
 }
 _WORK_PER_CALL = 100_000
 _WORK_PER_ENTRY = 1200

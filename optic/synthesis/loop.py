@@ -5,6 +5,7 @@ repeat. Fewer rows can only lower the optimum, so every bound on the way holds f
 A cover counts as a result only once the exact search has found nothing.
 """
 
+import random
 import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
@@ -25,6 +26,9 @@ _LISTED_ENTRIES = (6_000_000, 70_000_000)
 """The sizes of a first and a final matrix of non-models. The first is small, to give a result early."""
 _FIRST_MATRIX_TURNS = 60
 _MANY_PRIMES = 2000
+_MOST_LOOKS = 30
+_QUICK_VARIABLES = 12
+"""Up to here a search for stuck valuations takes milliseconds."""
 
 
 class Search:
@@ -34,6 +38,7 @@ class Search:
         self.finder, self.quality, self._solver, self._budget = finder, quality, solver, budget
         self.best: Sequence[int] | None = None
         self.bound = 0
+        self._rng = random.Random(budget.seed)
         self.rows: Sequence[Row] = []
         """Those that the bound comes from."""
         self.phase = "finding rows"
@@ -106,11 +111,12 @@ class Search:
                 self.finder.mirror(self.quality)
             self.rows = self.finder.rows(self.quality)
             with closing(self._solver.covers(self.rows, cover, self._budget)) as covers:
-                for found in covers:
+                for effort, found in enumerate(covers):
                     self._prove(found.bound)
                     if self.best is None or len(found.columns) < len(self.best):
                         cover, valid = self._check(found.columns)
                         if not valid:
+                            self._look_nearby(found.columns, min(effort // 3, _MOST_LOOKS))
                             break
                     yield
                     self.phase = "searching and proving"
@@ -118,6 +124,12 @@ class Search:
                     return
             self.phase = "finding rows"
             yield
+
+    def _look_nearby(self, cover: Sequence[int], looks: int) -> None:
+        """A cover that took long to find should yield many rows. Those that it barely meets would come next."""
+        forced = set(self.finder.forced(self.quality))
+        for _ in range(looks if len(self.finder.variables) <= _QUICK_VARIABLES else 0):
+            self.finder.mend([c for c in cover if c in forced or self._rng.random() > 0.1], self.quality)
 
     def _can_list(self) -> bool:
         if self.quality != MIN or self.finder.kept or len(self.finder.variables) not in _LISTED_VARIABLES:
