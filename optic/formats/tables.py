@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from optic import limits
@@ -80,30 +81,25 @@ def _is_value(cell: str) -> bool:
 
 
 def _from_header(rows: list[_Row], source: str) -> list[_Row]:
-    """Drop the title. The header is the first row that is as wide as the data."""
-
-    def filled(row: _Row) -> list[str]:
-        return [cell for cell in row.cells if cell]
-
+    """Drop the title. The header is the row of names that is as wide as the data below it."""
     if not rows:
         raise Place(source).error("the table is empty; it needs a header row that names the columns")
-    width = max(len(filled(row)) for row in rows[-3:])
-    data = next(
-        (i for i, row in enumerate(rows) if all(map(_is_value, filled(row))) and len(filled(row)) == width),
-        len(rows),
-    )
-    # A row with any value in it is data, however wrong, and must not be dropped as a title.
-    headers = [i for i, row in enumerate(rows[:data]) if not any(map(_is_value, filled(row)))]
-    if not headers:
+    filled = [[cell for cell in row.cells if cell] for row in rows]
+    width = max(map(len, filled[-3:]))
+    full = (i for i, cells in enumerate(filled) if len(cells) == width and all(map(_is_value, cells)))
+    # A row with any value in it is data, however wrong, and is never taken for the header.
+    named = [i for i in range(next(full, len(rows))) if not any(map(_is_value, filled[i]))]
+    if not named:
         raise rows[0].place.error("the table needs a header row of names above its values")
-    wide = [i for i in headers if len(filled(rows[i])) == width]
-    if len(wide) > 1 and width > 1:
-        first, second = (rows[i].place for i in wide[-2:])
-        raise second.error(
-            f"this row holds no values, and the header seems to be on line {first.line}; "
-            "write 0, 1, TRUE, FALSE, - or integers, and keep one header row"
-        )
-    return rows[(wide or headers)[-1] :]
+    wide = [i for i in named if len(filled[i]) == width]
+    for upper, lower in pairwise(rows[i] for i in wide):
+        # What looks like a second header may be a row of words. A title is a phrase, or stands apart.
+        if width > 1 or (lower.place.line == upper.place.line + 1 and " " not in upper.cells[0]):
+            raise lower.place.error(
+                f"this row holds no values, and the header seems to be on line {upper.place.line}; "
+                "write 0, 1, TRUE, FALSE, - or integers, and keep one header row"
+            )
+    return rows[(wide or named)[-1] :]
 
 
 def _value(row: _Row, column: int, title: str) -> int | None:

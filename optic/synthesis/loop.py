@@ -126,7 +126,7 @@ class Search:
             yield
 
     def _look_nearby(self, cover: Sequence[int], looks: int) -> None:
-        """A cover that took long to find should yield many rows. Those that it barely meets would come next."""
+        """A cover that took long to find should yield many rows: those that it barely meets come next."""
         forced = set(self.finder.forced(self.quality))
         for _ in range(looks if len(self.finder.variables) <= _QUICK_VARIABLES else 0):
             self.finder.mend([c for c in cover if c in forced or self._rng.random() > 0.1], self.quality)

@@ -51,7 +51,7 @@ def _build(p: int, q: int, bits: int, variant: str) -> harness.Built:
 
 def instances(full: bool) -> Iterator[harness.Instance]:
     rng = random.Random(2018)
-    for size in (15, 16, 16, 17, 17, 17, 18, 18) if full else (8,):
+    for size in (15, 16, 16, 17, 17, 17, 18) if full else (8,):
         p, q = _prime(size, rng), _prime(size + 1, rng)
         for bits in range(size - 3, size + 1):
             yield harness.Instance(f"{p * q} with a factor of {bits} bits", partial(_build, p, q, bits))

@@ -7,6 +7,7 @@ import multiprocessing
 import os
 import platform
 import random
+import signal
 import statistics
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -75,41 +76,47 @@ def main(
             os.replace(scratch, folder / f"{name}.{suffix}")
 
 
-def _solve(solver: str, clauses: list[list[int]], pipe: Connection) -> None:
+def _solve(solver: str, clauses: list[list[int]], timeout: float, pipe: Connection) -> None:
     with Solver(name=solver) as sat:
         for clause in clauses:
             sat.add_clause(clause)
-        pipe.send("started")
         start = time.process_time()
+        signal.setitimer(signal.ITIMER_PROF, timeout)  # It counts CPU time, and ends the process.
         satisfiable = sat.solve()
+        signal.setitimer(signal.ITIMER_PROF, 0)
         pipe.send((time.process_time() - start, sat.get_model() if satisfiable else None))
 
 
 def _run(instance: str, variant: str, solver: str, built: Built, timeout: float) -> Run:
     receiver, sender = multiprocessing.Pipe(duplex=False)
-    process = multiprocessing.get_context("fork").Process(target=_solve, args=(solver, built.clauses, sender))
+    process = multiprocessing.get_context("fork").Process(
+        target=_solve, args=(solver, built.clauses, timeout, sender)
+    )
     process.start()
     sender.close()
-    receiver.recv()
-    seconds, answer = timeout, "timeout"
-    if receiver.poll(timeout):
+    try:
         seconds, model = receiver.recv()
-        answer = "unsat" if model is None else "sat"
-        if not built.is_right(None if model is None else set(model)):
-            raise SystemExit(f"wrong answer on {instance} with {variant} and {solver}")
-    process.kill()
+    except EOFError:
+        process.join()
+        if process.exitcode != -signal.SIGPROF:
+            raise SystemExit(f"{solver} failed on {instance} with {variant}") from None
+        return Run(instance, variant, solver, len(built.clauses), "timeout", timeout)
     process.join()
-    return Run(instance, variant, solver, len(built.clauses), answer, round(seconds, 4))
+    if not built.is_right(None if model is None else set(model)):
+        raise SystemExit(f"wrong answer on {instance} with {variant} and {solver}")
+    return Run(
+        instance, variant, solver, len(built.clauses), "unsat" if model is None else "sat", round(seconds, 4)
+    )
 
 
 def _table(name: str, runs: list[Run], timeout: float) -> str:
     variants = list(dict.fromkeys(run.variant for run in runs))
     lines = [
         f"# {name}\n",
-        f"{len({run.instance for run in runs})} instances, {timeout:g} s each, on {platform.machine()} with Python "
-        f"{platform.python_version()}. Every answer was checked. Times are CPU seconds of solving, and a timeout "
-        f"counts double (PAR2). The ratio is the geometric mean of time against `{variants[0]}`, with its 95% "
-        "bootstrap interval over the instances; an interval that holds 1 is noise.\n",
+        f"{len({run.instance for run in runs})} instances, {timeout:g} s each, on {platform.machine()}. "
+        "Every answer was checked. Times are CPU seconds of solving, and a timeout counts double (PAR2). "
+        f"The ratio is the geometric mean of time against `{variants[0]}`, with its 95% bootstrap interval "
+        "over the instances; an interval that holds 1 is noise.\n",
         "| solver | variant | mean clauses | solved | PAR2 total | ratio | interval |",
         "|---|---|--:|--:|--:|--:|--:|",
     ]

@@ -62,8 +62,8 @@ def _build(bits: int, wanted: int, variant: str) -> harness.Built:
 
 
 def instances(full: bool) -> Iterator[harness.Instance]:
-    for bits in range(4, 9) if full else (2,):
-        for wanted in range(4 if full else 1):
+    for bits in range(4, 8) if full else (2,):
+        for wanted in (1, 2, 3) if full else (0,):
             yield harness.Instance(f"{bits} bits equal to {wanted}", partial(_build, bits, wanted))
 
 

@@ -1,0 +1,45 @@
+"""Runs the chosen sections. Each writes its own table in results/."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import peers, sizes, speed
+from benchmarks.measuring import ROOT, Bench
+
+_SECTIONS = {
+    "families": sizes.families,
+    "records": sizes.records,
+    "auxiliaries": sizes.auxiliaries,
+    "scaling": speed.scaling,
+    "operations": speed.operations,
+    "frontier": speed.frontier,
+    "cardinality": speed.cardinality,
+    "espresso": peers.espresso,
+    "genpce": peers.genpce,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="scripts/benchmark", description="Measure optic, and any peers given."
+    )
+    parser.add_argument(
+        "--only", nargs="+", choices=_SECTIONS, default=list(_SECTIONS), help="sections to run"
+    )
+    parser.add_argument("--out", type=Path, default=ROOT / "results", help="the folder to write to")
+    parser.add_argument(
+        "--time-limit", type=float, default=10, help="for each run of the families (default: 10)"
+    )
+    parser.add_argument("--espresso", type=Path, help="the path of Espresso")
+    parser.add_argument("--genpce", type=Path, help="the path of GenPCE")
+    parser.add_argument(
+        "--genpce-files", type=Path, nargs="+", default=[], help="the circuits to give to both tools"
+    )
+    options = parser.parse_args()
+    bench = Bench(options)
+    bench.optic("synth", bench.spec("add_3_carry"), "-q", "min")  # So that the kernels are compiled.
+    for name in options.only:
+        _SECTIONS[name](bench)
+
+
+main()

@@ -1,0 +1,89 @@
+"""How small the encodings are: the paper's families, the records, and auxiliary variables."""
+
+from collections.abc import Iterator, Sequence
+
+import optic
+from benchmarks.measuring import Bench
+
+_FAMILIES = (
+    "full_adder add_4 add_3_carry add_4_carry mult_3_5 mult_4_4 square_4 sqrt_8 ule_6 ult_6 alldiff_3 "
+    "alldiff_3_cook alldiff_3_ladder alldiff_4 matching_4 count_7_to_3 add_three_3"
+)
+_QUALITIES = ("1,inf", "2,inf", "3,inf", "3,3", "inf,inf", "inf,1")
+_RECORDS = [
+    # The spec, the quality, the seconds allowed, and the best published size with its source.
+    ("aes", "inf,1", 120, "294 (OKlibrary)"),
+    ("aes_ddt", "inf,1", 120, "7,970 (Open-CP)"),
+    ("des_s1", "inf,1", 20, "67 (OKlibrary)"),
+    ("des_s1", "inf,inf", 20, "124 (OKlibrary)"),
+    ("add_4_carry", "3,3", 10, "198 (Ehlers)"),
+    ("add_4_carry", "inf,1", 60, "56 (Ehlers)"),
+    ("mult_3_5", "3,3", 60, "123 (Ehlers)"),
+    ("mult_4_4", "inf,1", 60, ""),
+    ("alldiff_5", "1,inf", 60, ""),
+]
+_TABLE_1 = {"add_3": 29, "add_4": 43, "count_3_to_2": 57, "count_7_to_3": 136, "ult_6": 38, "add_three_3": 69}
+_HEADER = ("clauses", "lower bound", "proved", "seconds", "MB")
+
+
+def _synthesized(bench: Bench, name: str, *options: object, keep_as: str = "") -> list[object]:
+    run = bench.optic("synth", bench.spec(name), "--json", *options)
+    encoding = optic.Encoding.from_json(run.output)
+    if keep_as:
+        bench.write(f"encodings/{keep_as}.cnf", encoding.to_dimacs().encode())
+    cells = [
+        encoding.size,
+        encoding.lower_bound,
+        "yes" if encoding.optimal else "no",
+        run.seconds,
+        run.megabytes,
+    ]
+    return [*cells, len(encoding.auxiliary)] if "--aux" in options else cells
+
+
+def families(bench: Bench) -> None:
+    limit = bench.options.time_limit
+
+    def rows() -> Iterator[Sequence[object]]:
+        for name in _FAMILIES.split():
+            for quality in _QUALITIES:
+                yield [name, quality, *_synthesized(bench, name, "-q", quality, "--time-limit", limit)]
+            yield [name, "greedy", *_synthesized(bench, name, "--greedy")]
+
+    method = (
+        f"`optic synth specs/SPEC.bool -q QUALITY --time-limit {limit:g}`, as a whole process, one run each."
+    )
+    bench.table("families", method, ("spec", "quality", *_HEADER), rows())
+
+
+def records(bench: Bench) -> None:
+    def rows() -> Iterator[Sequence[object]]:
+        for name, quality, limit, published in _RECORDS:
+            stem = f"{name}.{quality.replace(',', '_')}"
+            cells = _synthesized(bench, name, "-q", quality, "--time-limit", limit, keep_as=stem)
+            checked = bench.optic(
+                "check",
+                bench.options.out / "encodings" / f"{stem}.cnf",
+                "--spec",
+                bench.spec(name),
+                "-q",
+                quality,
+            )
+            yield [name, quality, limit, published, *cells, checked.seconds]
+
+    method = "One run each. The encodings are in `encodings/`; the last column is `optic check` on each."
+    bench.table(
+        "records", method, ("spec", "quality", "limit", "published", *_HEADER, "check seconds"), rows()
+    )
+
+
+def auxiliaries(bench: Bench) -> None:
+    rows = (
+        [name, published, *_synthesized(bench, name, "--aux", "auto", keep_as=f"{name}.1_inf.aux")]
+        for name, published in _TABLE_1.items()
+    )
+    method = (
+        "`optic synth specs/SPEC.bool --aux auto` at `pc`, with 60 s, against Table 1 of Brain et al. "
+        "The bound and the proof are for the auxiliaries found. The encodings are in `encodings/`."
+    )
+    bench.table("auxiliaries", method, ("spec", "published", *_HEADER, "auxiliaries"), rows)

@@ -1,0 +1,166 @@
+"""How long things take."""
+
+import io
+import time
+from collections.abc import Callable, Iterator, Sequence
+
+from matplotlib.figure import Figure
+from pysat.card import CardEnc, EncType
+
+import optic
+from benchmarks.measuring import Bench, Run
+from optic.budget import Budget
+from optic.constraint import logic_of
+from optic.logic import parts, primes
+
+_GROWING = {
+    "adder": (range(2, 8), lambda n: f"var a[{n}], b[{n}], s[{n + 1}] \n encode = s == a + b"),
+    "comparator": (range(4, 13, 2), lambda n: f"var a[{n}], b[{n}], less \n encode = less <-> a < b"),
+    "multiplier": (range(2, 6), lambda n: f"var a[{n}], b[{n}], p[{n}] \n encode = p == a * b % {2**n}"),
+    "bit count": (range(3, 12, 2), lambda n: f"var x[{n}], c[{n.bit_length()}] \n encode = c == count(x)"),
+}
+_KNOWN = {
+    "seqcounter": "yes (Sinz, 2005)",
+    "sortnetwrk": "yes (Eén and Sörensson, 2006)",
+    "cardnetwrk": "yes (Asín et al., 2009)",
+    "totalizer": "yes (Bailleux and Boufkhad, 2003)",
+    "mtotalizer": "no (Ogawa et al., 2013)",
+    "kmtotalizer": "no (a variant of the modulo totalizer)",
+}
+
+
+def scaling(bench: Bench) -> None:
+    figure = Figure(figsize=(6, 3.8), layout="constrained")
+    axes = figure.subplots()
+
+    def rows() -> Iterator[Sequence[object]]:
+        for family, (widths, spec) in _GROWING.items():
+            points = []
+            for width in widths:
+                count = len(
+                    primes.primes(parts.whole(logic_of(optic.parse(spec(width))), Budget()), Budget())
+                )
+                run = bench.optic("synth", "-", "--json", text=spec(width))
+                points.append((count, run.seconds))
+                yield (
+                    family,
+                    width,
+                    count,
+                    run.json["size"],
+                    run.json["lower_bound"],
+                    run.seconds,
+                    run.megabytes,
+                )
+            axes.loglog(*zip(*points, strict=True), marker="o", label=family)
+
+    header = ("family", "bits", "primes", "clauses", "lower bound", "seconds", "MB")
+    bench.table(
+        "scaling",
+        "`optic synth` at `pc` with 60 s, as a whole process.\n\n![Time against primes](scaling.png)",
+        header,
+        rows(),
+    )
+    axes.set(xlabel="prime implicates", ylabel="seconds to the proved optimum at pc")
+    axes.legend(frameon=False)
+    axes.grid(alpha=0.25)
+    figure.savefig(picture := io.BytesIO(), format="png", dpi=110)
+    bench.write("scaling.png", picture.getvalue())
+
+
+def operations(bench: Bench) -> None:
+    def multiplier(bits: int) -> Run:
+        return bench.optic(
+            "compile", "-", text=f"var a[{bits}], b[{bits}], p[{2 * bits}] \n encode = p == a * b"
+        )
+
+    def reading(lines: int) -> Run:
+        body = "".join(f"g{i + 2} = g{i + 1} ^ (g{i} & !c)\n" for i in range(lines))
+        return bench.optic("synth", "-", text=f"var g0, g1, c\n{body}encode = g0")
+
+    def refusal(spec: str) -> Run:
+        return bench.optic("synth", "-", text=spec, status=3)
+
+    work: dict[str, Callable[[], Run]] = {
+        "synthesize the full adder at 2,inf": lambda: bench.optic(
+            "synth", bench.spec("full_adder"), "-q", "2,inf"
+        ),
+        "read a spec of 10,000 lines": lambda: reading(10_000),
+        "read a spec of 100,000 lines": lambda: reading(100_000),
+        "compile a 64-bit multiplier (68,288 clauses)": lambda: multiplier(64),
+        "compile a 256-bit multiplier (1.1 million clauses)": lambda: multiplier(256),
+        "refuse to synthesize a 15-bit count (add15to4)": lambda: refusal(
+            "var x[15], c[4] \n encode = c == count(x)"
+        ),
+        "refuse to synthesize a 32-bit adder": lambda: refusal(
+            "var a[32], b[32], s[33] \n encode = s == a + b"
+        ),
+    }
+    medians = (
+        (name, sorted((task() for _ in range(3)), key=lambda run: run.seconds)[1])
+        for name, task in work.items()
+    )
+    rows = ((name, run.seconds, run.megabytes) for name, run in medians)
+    bench.table("operations", "Whole processes, the median of three runs.", ("work", "seconds", "MB"), rows)
+
+
+def _seconds_to(size: int, constraint: optic.Constraint, quality: optic.Quality) -> float:
+    def stop(progress: optic.Progress) -> None:
+        if progress.size is not None and progress.size <= size:
+            raise KeyboardInterrupt
+
+    start = time.perf_counter()
+    optic.synthesize(constraint, quality, progress=stop)
+    return time.perf_counter() - start
+
+
+def frontier(bench: Bench) -> None:
+    constraint, limit = optic.load(bench.spec("mult_3_5")), 12
+    start = time.perf_counter()
+    front = optic.frontier(constraint, time_limit=limit)
+    together = time.perf_counter() - start
+    apart = [_seconds_to(point.size, constraint, point.quality) for point in front]
+    rows = [[p.quality, p.size, p.lower_bound, seconds] for p, seconds in zip(front, apart, strict=True)]
+    method = (
+        f"The frontier of mult_3_5 with a limit of {limit} s, against one run for each of its points. "
+        "Each of those is told its quality, and is stopped as soon as it has the same size."
+        "\n\n![The frontier](frontier.png)"
+    )
+    totals = [["**separate runs**", "", "", sum(apart)], ["**frontier**", "", "", together]]
+    bench.table("frontier", method, ("quality", "clauses", "lower bound", "seconds"), rows + totals)
+    front.plot(bench.options.out / "frontier.png")
+
+
+def cardinality(bench: Bench) -> None:
+    spec = bench.scratch("atmost.bool", "var x[12] \n encode = count(x) <= 5")
+
+    def rows() -> Iterator[Sequence[object]]:
+        for name, known in _KNOWN.items():
+            cnf = CardEnc.atmost(list(range(1, 13)), 5, encoding=getattr(EncType, name))
+            run = bench.optic("check", "-", "--spec", spec, "--json", text=cnf.to_dimacs())
+            grade, whole = run.json, run.json["all_variables"]
+            everything = f"{whole['qp']},{whole['qc']}" if whole else "out of reach"
+            yield (
+                name,
+                grade["hidden"],
+                len(cnf.clauses),
+                known,
+                f"{grade['qp']},{grade['qc']}",
+                everything,
+                run.seconds,
+            )
+
+    header = (
+        "encoding",
+        "hidden",
+        "clauses",
+        "arc consistent in the literature",
+        "visible grade",
+        "all variables",
+        "seconds",
+    )
+    bench.table(
+        "cardinality",
+        "`optic check` on PySAT's encodings of at most 5 of 12. A visible grade of 1,inf is arc consistency.",
+        header,
+        rows(),
+    )

@@ -1,0 +1,118 @@
+"""The definitions of quality, written out as plainly as possible. It shares nothing with the product."""
+
+import math
+from itertools import combinations, product
+
+
+def partial_valuations(n):
+    """Each as the set of its true literals."""
+    return [frozenset(filter(None, v)) for v in product(*[(x, -x, 0) for x in range(1, n + 1)])]
+
+
+def full_valuations(n):
+    return [frozenset(v) for v in product(*[(-x, x) for x in range(1, n + 1)])]
+
+
+def models_of(clauses, n):
+    return {v for v in full_valuations(n) if all(v.intersection(clause) for clause in clauses)}
+
+
+def projected(models, n):
+    return {frozenset(x for x in model if abs(x) <= n) for model in models}
+
+
+def fires(clause, valuation):
+    literals = set(clause)
+    if any(-x in literals or x in valuation for x in literals):
+        return False
+    return sum(-x not in valuation for x in literals) <= 1
+
+
+def implied(models, valuation):
+    """The unassigned literals that follow, or None if the valuation is unsatisfiable."""
+    extensions = [model for model in models if valuation <= model]
+    return frozenset.intersection(*extensions) - valuation if extensions else None
+
+
+def demands(models, n, valuation, qp, qc):
+    follows = implied(models, valuation)
+    return n - len(valuation) <= qc if follows is None else len(follows) >= qp
+
+
+def propagated(clauses, valuation):
+    """The fixpoint of unit propagation, or None at a conflict."""
+    valuation = set(valuation)
+    while clause := next(([*c, 0] for c in clauses if fires(c, valuation)), None):
+        literal = next(x for x in clause if -x not in valuation)
+        if literal == 0:
+            return None
+        valuation.add(literal)
+    return valuation
+
+
+def stuck_valuations(clauses, n):
+    """Over the variables up to n. Any above are hidden."""
+    ends = ((valuation, propagated(clauses, valuation)) for valuation in partial_valuations(n))
+    return [v for v, end in ends if end is not None and all(abs(x) > n for x in end - v)]
+
+
+def grade(clauses, n, hidden=0):
+    models = projected(models_of(clauses, n + hidden), n)
+    qp, qc = 1, math.inf
+    for valuation in stuck_valuations(clauses, n):
+        follows = implied(models, valuation)
+        if follows is None:
+            qc = min(qc, n - len(valuation) - 1)
+        else:
+            qp = max(qp, len(follows) + 1)
+    return qp, qc
+
+
+def primes(models, n):
+    dead = {v for v in partial_valuations(n) if implied(models, v) is None}
+    return [sorted(-x for x in v) for v in dead if not any(v - {x} in dead for x in v)]
+
+
+def smallest_size(models, n, qp, qc, kept=(), dontcares=()):
+    """The fewest clauses to add to `kept`. Only `min` may have don't-cares."""
+    candidates = primes(models, n)
+    owed = [v for v in partial_valuations(n) if demands(models, n, v, qp, qc)]
+    if dontcares:
+        owed = [v for v in full_valuations(n) if v not in models and v not in dontcares]
+    owed = [v for v in owed if not any(fires(clause, v) for clause in kept)]
+    return smallest_cover({frozenset(i for i, c in enumerate(candidates) if fires(c, v)) for v in owed})
+
+
+def smallest_cover(rows):
+    rows = sorted(map(frozenset, rows), key=len)
+    rows = [row for i, row in enumerate(rows) if not any(other <= row for other in rows[:i])]
+    size = 0
+    while not _coverable(rows, size):
+        size += 1
+    return size
+
+
+def _coverable(rows, size):
+    used, disjoint = set(), 0
+    for row in sorted(rows, key=len):
+        if used.isdisjoint(row):
+            used, disjoint = used | row, disjoint + 1
+    if not rows or disjoint > size:
+        return not rows
+    for column in min(rows, key=len):
+        if _coverable([row for row in rows if column not in row], size - 1):
+            return True
+        rows = [row - {column} for row in rows]
+    return False
+
+
+def smallest_of_all_cnfs(models, n, qp, qc):
+    """Tries every set of clauses, prime or not."""
+    clauses = [[-x for x in v] for v in partial_valuations(n) if implied(models, v) is None]
+    for size in range(len(clauses) + 1):
+        for cnf in combinations(clauses, size):
+            if models_of(cnf, n) == models:
+                measured = grade(cnf, n)
+                if measured[0] <= qp and measured[1] >= qc:
+                    return size
+    raise AssertionError("all implied clauses together have every quality")

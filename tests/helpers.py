@@ -1,0 +1,75 @@
+"""Strategies and shortcuts that the test files share."""
+
+import math
+import subprocess
+import sys
+from pathlib import Path
+
+import brute
+from hypothesis import strategies as st
+
+import optic
+from optic.budget import Budget
+from optic.constraint import logic_of
+from optic.logic import parts
+
+ROOT = Path(__file__).resolve().parents[1]
+OPTIC = [sys.executable, "-m", "optic"]
+MUX = [[-1, -2, 4], [-1, 2, -4], [1, -3, 4], [1, 3, -4]]
+"""y = s ? a : b over s, a, b, y."""
+
+
+def spec(name):
+    return str(ROOT / "specs" / f"{name}.bool")
+
+
+def run(*arguments, **options):
+    return subprocess.run(
+        [*OPTIC, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options
+    )
+
+
+def constraint_of(models, n, dontcare=()):
+    return optic.Constraint.from_models(models, [f"x{i}" for i in range(1, n + 1)], dontcare=dontcare)
+
+
+def meaning(constraint):
+    """The models and the don't-cares, each a string of bits in the order of the variables' numbers."""
+    function = parts.whole(logic_of(constraint), Budget())
+    numbers = sorted(constraint.variables.values())
+    sets = set(), set()
+    for row in range(1 << len(numbers)):
+        true = {number for i, number in enumerate(numbers) if row >> i & 1}
+        if function.diagrams.holds(function.allowed, true):
+            sets[not function.diagrams.holds(function.required, true)].add(
+                "".join("01"[v in true] for v in numbers)
+            )
+    return sets
+
+
+def models(constraint):
+    return meaning(constraint)[0]
+
+
+def assert_encodes(encoding, expected, n):
+    assert brute.models_of(encoding.clauses, n) == expected
+    assert optic.Quality(*brute.grade(encoding.clauses, n)).meets(encoding.quality)
+
+
+@st.composite
+def functions(draw, least=1, most=6):
+    """A number of variables and a set of models, sparse or dense."""
+    n, rng = draw(st.sampled_from(range(most, least - 1, -1))), draw(st.randoms(use_true_random=True))
+    density = draw(st.sampled_from([0.5, 0.25, 0.75, 0.1, 0.9]))
+    return n, {v for v in brute.full_valuations(n) if rng.random() < density}
+
+
+qualities = st.tuples(
+    st.sampled_from([2, 1, 3, 4, 5, 6, math.inf]), st.sampled_from([math.inf, 1, 2, 3, 4, 5, 6])
+)
+
+
+def cnfs(n, most=12):
+    """With repeated literals, tautologies and copies."""
+    literals = st.sampled_from([sign * v for v in range(1, n + 1) for sign in (1, -1)])
+    return st.lists(st.lists(literals, min_size=1, max_size=4), max_size=most)

@@ -1,0 +1,64 @@
+"""Auxiliary variables: the quality holds over all variables, and each definition is true."""
+
+import brute
+import pytest
+from helpers import constraint_of, functions, spec
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import optic
+
+
+@settings(max_examples=8)
+@given(functions(4, 5), st.sampled_from(["pc", "2,inf", "urc", "min"]))
+def test_auxiliaries_keep_the_models_and_never_cost_clauses(function, quality):
+    n, models = function
+    encoding = optic.synthesize(constraint_of(models, n), quality, aux=1, jobs=1)
+    total, wanted = n + len(encoding.auxiliary), optic.Quality.of(quality)
+    extended = brute.models_of(encoding.clauses, total)
+    assert list(encoding.auxiliary.values()) in ([], [n + 1])
+    assert brute.projected(extended, n) == models and len(extended) == len(models)
+    assert optic.Quality(*brute.grade(encoding.clauses, total)).meets(wanted)
+    assert encoding.size <= brute.smallest_size(models, n, wanted.qp, wanted.qc)
+    assert encoding.lower_bound == brute.smallest_size(extended, total, wanted.qp, wanted.qc)
+
+
+def stop_at(size):
+    def listen(progress):
+        if progress.size is not None and progress.size <= size:
+            raise KeyboardInterrupt
+
+    return listen
+
+
+@pytest.mark.parametrize(
+    ("name", "published"), [("add_3", 29), ("add_4", 43), ("count_3_to_2", 57), ("ult_6", 38)]
+)
+def test_table_1_of_brain_et_al_and_the_definitions(name, published):
+    encoding = optic.synthesize(
+        optic.load(spec(name)), aux="auto", time_limit=150, progress=stop_at(published)
+    )
+    assert encoding.size <= published and "for these auxiliaries" in str(encoding)
+    with open(spec(name)) as file:
+        text = file.read() + "".join(
+            f"aux {name} = {formula}\n" for name, formula in encoding.definitions.items()
+        )
+    written_out = optic.synthesize(optic.parse(text))
+    number = {written_out.auxiliary[name]: own for name, own in encoding.auxiliary.items()}
+    renamed = [
+        [number.get(abs(x), abs(x)) * (1 if x > 0 else -1) for x in clause] for clause in written_out.clauses
+    ]
+    grade = optic.check(encoding.clauses, optic.Constraint.from_clauses(renamed))
+    assert grade.equivalent and grade.meets("pc")
+
+
+def test_a_truth_table_is_enough():
+    adder = optic.Constraint.from_function(lambda a, b: (a + b) % 16, {"a": 4, "b": 4}, {"s": 4})
+    assert optic.synthesize(adder, aux=3, time_limit=150, progress=stop_at(43)).size == 43
+
+
+def test_a_declared_word_of_auxiliaries():
+    encoding = optic.synthesize(optic.parse("var a, b, y\naux s = a + b\nencode = y <-> s == 1"))
+    assert encoding.definitions == {"s[0]": "(a + b)[0]", "s[1]": "(a + b)[1]"}
+    assert optic.check(encoding).all_variables == optic.Quality.of("pc")
+    assert len(brute.models_of(encoding.clauses, 5)) == 4

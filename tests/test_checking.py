@@ -1,0 +1,130 @@
+"""The tester against brute force, and against what is known of cardinality encodings."""
+
+import json
+import math
+
+import brute
+import pytest
+from helpers import MUX, cnfs, constraint_of, functions, qualities, spec
+from hypothesis import given
+from pysat.card import CardEnc, EncType
+
+import optic
+from optic.budget import Budget
+from optic.checking import grading
+from optic.checking.request import Request
+from optic.cnf import Cnf
+from optic.logic import dense
+from optic.quality import PC
+
+
+def literals(named):
+    return frozenset(int(name[1:]) * (1 if value else -1) for name, value in named.items())
+
+
+def graded_here(clauses, n):
+    """The worker's job in this process, where its choice of method can be forced."""
+    found = {}
+    grading.run(Request(Cnf(clauses, range(1, n + 1)), None, {}, PC), Budget(send=found.__setitem__))
+    return found["result"]
+
+
+@given(cnfs(6), qualities)
+def test_grade_and_witnesses_equal_brute_force(backend, clauses, demand):
+    grade, models = optic.check(clauses, quality=demand), brute.models_of(clauses, 6)
+    assert (grade.qp, grade.qc) == brute.grade(clauses, 6)
+    assert grade.meets(demand) == (not grade.witnesses)
+    used = {abs(x) for clause in clauses if not any(-x in clause for x in clause) for x in clause}
+    owed = [v for v in brute.stuck_valuations(clauses, 6) if brute.demands(models, 6, v, *demand)]
+    for witness in grade.witnesses:
+        valuation = literals(witness.valuation)
+        follows = brute.implied(models, valuation)
+        rivals = [v for v in owed if (brute.implied(models, v) is None) == (follows is None)]
+        assert len(valuation) == min(sum(abs(x) in used for x in v) for v in rivals)
+        assert valuation in brute.stuck_valuations(clauses, 6)
+        assert literals(witness.implied) == (follows or set())
+        assert (
+            brute.fires(witness.clause, valuation)
+            and brute.models_of([*clauses, witness.clause], 6) == models
+        )
+
+
+@given(functions(3, 6))
+def test_grades_of_small_encodings_by_every_method(monkeypatch, function):
+    n, models = function
+    clauses = optic.synthesize(constraint_of(models, n), greedy=True).clauses
+    qp, qc = brute.grade(clauses, n)
+    by_table = graded_here(clauses, n)
+    with monkeypatch.context() as patch:
+        patch.setattr(grading, "valuations", dense.BddValuations)
+        by_bdd = graded_here(clauses, n)
+        patch.setattr(grading, "MOST_VARIABLES", -1)
+        by_probes = graded_here(clauses, n)
+    assert (by_table.qp, by_table.qc) == (by_bdd.qp, by_bdd.qc) == (qp, qc)
+    assert (by_probes.meets("pc"), by_probes.meets("urc")) == (qp == 1, qc == math.inf)
+    sizes = [[len(w.valuation) for w in grade.witnesses] for grade in (by_table, by_bdd, by_probes)]
+    assert sizes[0] == sizes[1] == sizes[2]
+
+
+@given(cnfs(7, 14))
+def test_both_grades_with_hidden_variables(monkeypatch, clauses):
+    grade = optic.check(clauses, visible=[1, 2, 3, 4])
+    assert (grade.qp, grade.qc) == brute.grade(clauses, 4, hidden=3)
+    assert grade.all_variables == (optic.Quality(*brute.grade(clauses, 7)) if grade.hidden else None)
+    with monkeypatch.context() as patch:
+        patch.setattr(grading, "valuations", dense.BddValuations)
+        by_bdd = graded_here(clauses, 4)
+    assert (by_bdd.qp, by_bdd.qc) == (grade.qp, grade.qc)
+
+
+@given(cnfs(5, 6), functions(3, 3))
+def test_equivalence_after_projection(clauses, function):
+    actual = brute.projected(brute.models_of(clauses, 5), 3)
+    assert optic.check(clauses, constraint_of(actual, 3)).equivalent
+    grade = optic.check(clauses, constraint_of(function[1], 3))
+    assert grade.equivalent == (actual == function[1]) == grade.meets((99, 0)) or grade.qc < 0
+    for witness in grade.witnesses:
+        wrong = {"extra model": actual - function[1], "lost model": function[1] - actual}.get(witness.kind)
+        assert wrong is None or any(literals(witness.valuation) <= model for model in wrong)
+
+
+def test_the_four_clause_multiplexer():
+    grade = optic.check(MUX, optic.load(spec("mux")))
+    (witness,) = grade.witnesses
+    assert (grade.qp, grade.qc, grade.equivalent) == (2, math.inf, True)
+    assert (witness.valuation, witness.implied, witness.clause) == (
+        {"a": True, "b": True},
+        {"y": True},
+        [-2, -3, 4],
+    )
+    assert json.loads(grade.to_json())["qc"] == "inf"
+
+
+def test_appendix_e_is_2_1():
+    odd = [[3, 4, 5], [-3, -4, 5], [-3, 4, -5], [3, -4, -5]]
+    clauses = [[-1, *c] for c in odd] + [[-2, -c[0], *c[1:]] for c in odd]
+    grades = [optic.check(clauses), optic.check([*clauses, [-1, -2]])]
+    assert [(grade.qp, grade.qc) for grade in grades] == [(2, 1), (1, math.inf)]
+
+
+@pytest.mark.parametrize("name", ["seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer"])
+def test_cardinality_encodings(name):
+    """All but the modulo totalizer are arc consistent in the literature."""
+    cnf = CardEnc.atmost(list(range(1, 13)), 5, encoding=getattr(EncType, name))
+    grade = optic.check(cnf, optic.parse("var x[12] \n encode = count(x) <= 5"), time_limit=24)
+    assert grade.equivalent and grade.hidden
+    assert grade.meets("pc") == (name != "mtotalizer")
+    assert grade.all_variables or "out of reach" in grade.notes[0]
+
+
+def test_pc_is_decided_for_25_variables():
+    clauses = optic.all_different([[5 * row + column + 1 for column in range(5)] for row in range(5)])
+    assert len(clauses) == 1310 and optic.check(clauses, optic.load(spec("alldiff_5"))).meets("pc")
+    weakened = optic.check(clauses[:-1], quality="pc")
+    assert not weakened.meets("pc")
+    assert sorted(weakened.witnesses[0].clause) == sorted(clauses[-1])
+
+
+def test_what_is_out_of_reach_is_not_guessed():
+    with pytest.raises(optic.LimitError):
+        optic.Grade(propagation_complete=False, unit_refutation_complete=True, qc=math.inf).meets("2,inf")

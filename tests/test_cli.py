@@ -1,0 +1,228 @@
+"""The command, as a process."""
+
+import json
+import os
+import pty
+import resource
+import signal
+import subprocess
+import sys
+
+import pytest
+from helpers import MUX, OPTIC, run, spec
+
+import optic
+from optic.formats import dimacs
+
+RC2_PROGRAM = f"""#!{sys.executable}
+import sys
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
+open(__file__ + ".called", "w").close()
+model = RC2(WCNF(from_file=sys.argv[1])).compute()
+print("s OPTIMUM FOUND")
+"""
+
+
+def program(folder, text):
+    (folder / "max sat").write_text(text)
+    (folder / "max sat").chmod(0o755)
+    return folder / "max sat"
+
+
+def heed_ctrl_c():
+    """A test run in the background inherits an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def is_valid(text, name, quality):
+    return optic.check(dimacs.read(text, name), optic.load(spec(name))).meets(quality)
+
+
+def test_synth_prints_the_result_and_nothing_else():
+    with open(spec("full_adder")) as file:
+        done = run("synth", "-", "-q", "2,inf", "--json", stdin=file)
+    result = json.loads(done.stdout)
+    assert (result["size"], result["lower_bound"], result["optimal"]) == (14, 14, True)
+    assert (result["quality"], result["variables"]["cout"]) == ({"qp": 2, "qc": "inf"}, 5)
+    assert (done.returncode, done.stderr) == (0, "optic: 14 clauses at quality 2,inf, proved smallest\n")
+
+
+def test_a_small_job_loads_no_heavy_library(tmp_path):
+    for name in ("numba", "highspy", "numpy", "rich"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('loaded')")
+    for quality in ("pc", "2,inf", "min"):
+        done = run(
+            "synth", spec("full_adder"), "-q", quality, env={**os.environ, "PYTHONPATH": str(tmp_path)}
+        )
+        assert "proved smallest" in done.stderr and "not proved" not in done.stderr
+
+
+def test_rc2_needs_neither_highs_nor_numba(tmp_path):
+    for name in ("numba", "highspy"):
+        (tmp_path / f"{name}.py").write_text("raise ImportError")
+    done = run(
+        "synth",
+        spec("add_3_carry"),
+        "-q",
+        "min",
+        "--solver",
+        "rc2",
+        env={**os.environ, "PYTHONPATH": str(tmp_path)},
+    )
+    assert "34 clauses at quality inf,1 (min), proved smallest" in done.stderr
+
+
+def test_check_guards(tmp_path):
+    (tmp_path / "mux.cnf").write_text(dimacs.clause_lines(MUX))
+    calls = [["-q", "urc"], ["-q", "pc"], ["--spec", spec("mux")], ["--spec", spec("ult_gadget")]]
+    assert [run("check", tmp_path / "mux.cnf", *call).returncode for call in calls] == [0, 1, 0, 1]
+
+
+@pytest.mark.parametrize("name", ["out.json", "out.cnf"])
+def test_check_reads_what_synth_writes(name, tmp_path):
+    assert run("synth", spec("add_4_aux"), "-o", tmp_path / name).stdout == ""
+    result = json.loads(run("check", tmp_path / name, "--spec", spec("add_4"), "--json").stdout)
+    assert (result["qp"], result["equivalent"], result["all_variables"]) == (1, True, {"qp": 1, "qc": "inf"})
+
+
+def test_the_original_command_lines(tmp_path):
+    solver = program(tmp_path, RC2_PROGRAM + "print('v', *model)")
+    exact = run("--approx", 99, 1, spec("mux"), env={**os.environ, "MAXSATSOLVERPATH": str(solver)})
+    assert exact.stdout == dimacs.clause_lines(MUX) and (tmp_path / "max sat.called").exists()
+    greedy = run("--greedy", spec("mux"))
+    assert is_valid(greedy.stdout, "mux", "min") and "c" not in greedy.stdout
+
+
+def test_an_external_solver_with_a_model_of_bits(tmp_path):
+    solver = program(tmp_path, RC2_PROGRAM + "print('v', ''.join('01'[x > 0] for x in model))")
+    assert (
+        "93 clauses at quality 2,inf, proved"
+        in run("synth", spec("add_3_carry"), "-q", "2,inf", "--solver", solver).stderr
+    )
+
+
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [
+        ("echo oops >&2; exit 3", "printed no model"),
+        ("echo s OPTIMUM FOUND; echo v -1", "breaks a hard clause"),
+        ("echo s OPTIMUM FOUND; echo v $(seq 99)", "is possible"),
+    ],
+)
+def test_a_faulty_external_solver_is_caught(script, message, tmp_path):
+    done = run(
+        "synth", spec("add_3_carry"), "-q", "min", "--solver", program(tmp_path, f"#!/bin/sh\n{script}\n")
+    )
+    assert (done.returncode, done.stdout) == (2, "") and message in done.stderr
+
+
+def test_the_time_limit_ends_a_solver_that_hangs(tmp_path):
+    done = run(
+        "synth",
+        spec("present"),
+        "-q",
+        "min",
+        "--time-limit",
+        5,
+        "--solver",
+        program(tmp_path, "#!/bin/sh\nsleep 999\n"),
+    )
+    assert (
+        done.returncode == 0
+        and "not proved smallest" in done.stderr
+        and is_valid(done.stdout, "present", "min")
+    )
+
+
+def test_a_limit_with_no_result():
+    done = run("synth", spec("aes"), "--time-limit", 0.3)
+    assert (done.returncode, done.stdout) == (3, "") and "time limit" in done.stderr
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best():
+    screen, terminal = pty.openpty()
+    command = [*OPTIC, "synth", spec("des_s1"), "-q", "3,3", "--time-limit", "inf"]
+    environment = {**os.environ, "TERM": "xterm", "COLUMNS": "120"}
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=terminal, text=True, env=environment, preexec_fn=heed_ctrl_c
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while b"lower bound" not in shown:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        text = process.communicate()[0]
+    os.close(screen)
+    assert process.returncode == 130 and "not proved smallest" in text and is_valid(text, "des_s1", "3,3")
+
+
+@pytest.mark.parametrize(
+    ("name", "quality"), [("alldiff_3", "urc"), ("add_3_carry_in", "min"), ("mult_4_4", "3,3")]
+)
+def test_one_job_gives_the_same_bytes(name, quality):
+    calls = [{**os.environ, "PYTHONHASHSEED": seed} for seed in "12"]
+    first, second = (
+        run("synth", spec(name), "-q", quality, "--jobs", 1, "--time-limit", 150, env=env) for env in calls
+    )
+    assert first.stdout == second.stdout and ", proved smallest" in first.stdout
+
+
+def test_first_use_compiles_and_says_so_and_a_damaged_cache_is_harmless(tmp_path):
+    def synth():
+        return run(
+            "synth",
+            spec("add_3_carry"),
+            "-q",
+            "min",
+            "--jobs",
+            1,
+            env={**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)},
+        )
+
+    cold, warm = synth(), synth()
+    assert "compiling" in cold.stderr and "compiling" not in warm.stderr
+    for path in tmp_path.rglob("*.nb?"):
+        path.write_text("damaged")
+    assert cold.stdout == warm.stdout == synth().stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["synth", spec("mux").replace("mux", "mucks")], "did you mean 'mux.bool'"),
+        (["synth", spec("mux"), "-q", "2"], "not a quality"),
+        (["synth", spec("mux"), "--time-limit", "-1"], "positive"),
+        (["synth", spec("mux"), "-o", spec("mux")], "is the input"),
+        (["synth", spec("mux"), "-o", "no/such/folder.cnf"], "does not exist"),
+        (["synth", spec("mux"), "--greedy", "-q", "pc"], "guarantees no"),
+        (["synth", sys.executable], "not a text file|larger than the limit"),
+        (["check", spec("mux")], "clauses are needed"),
+        (["frontier", spec("mux"), "--plot", "x.txt"], ".png"),
+        (["solve", spec("mux"), "--solver", "zz"], "no solver"),
+        (["snyth"], "did you mean 'synth'"),
+    ],
+)
+def test_mistakes_get_a_clear_error(arguments, message):
+    done = run(*arguments)
+    assert (done.returncode, done.stdout) == (2, "") and "Traceback" not in done.stderr
+    assert any(option in done.stderr for option in message.split("|"))
+
+
+def test_a_memory_cap_gives_a_refusal():
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (200 << 20, 200 << 20))
+
+    done = run("synth", "-", input="var a[16], b[16], p[32]\nencode = p == a * b", preexec_fn=cap)
+    assert done.returncode == 3 and "memory" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_compile_and_solve():
+    text = "var p[12], q[12], unused\nencode = p * q == 1000009 & p < q"
+    assert json.loads(run("solve", "-", "--json", "--relevant", input=text).stdout)["values"] == {
+        "p": 293,
+        "q": 3413,
+    }
+    assert run("solve", "-", input=text + " & p > 300").stdout == "unsatisfiable\n"
+    result = json.loads(run("compile", "-", "--json", input=text).stdout)
+    assert result["size"] == len(result["clauses"]) and "quality" not in result

@@ -1,0 +1,140 @@
+"""What the README, the manual, the notebook, results/ and scripts/ show still works."""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from helpers import ROOT, spec
+from jupyter_client.manager import start_new_kernel
+from nbclient import NotebookClient
+
+import optic
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def python(*arguments):
+    environment = {**os.environ, "PYTHONPATH": str(ROOT / "scripts")}
+    return subprocess.run(
+        [sys.executable, *arguments], capture_output=True, text=True, check=True, env=environment
+    ).stdout
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
+)
+def test_commands_print_what_is_shown(page, tmp_path):
+    for folder in ("specs", "docs"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    for block in blocks(page, "console"):
+        for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE):
+            script = f'optic() {{ "$PYTHON" -m optic "$@"; }}; {command.replace("scripts/run", "optic")}'
+            done = subprocess.run(
+                ["bash", "-c", script],
+                cwd=tmp_path,
+                env={**os.environ, "PYTHON": sys.executable},
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                text=True,
+            )
+            printed = re.sub("optic: compiling.*\n", "", done.stdout)
+            assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), (command, printed)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name
+)
+def test_python_sessions_give_what_is_shown(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    test = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
+    assert doctest.DocTestRunner().run(test).failed == 0
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)[)#]", page.read_text())]
+    assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_examples():
+    assert re.findall(r"(\d) colours", python(ROOT / "docs" / "examples" / "colouring.py")) == ["4"] * 3
+    without, with_relevancy = map(
+        int, re.findall(r"(\d+) theory calls", python(ROOT / "docs" / "examples" / "theory.py"))
+    )
+    assert with_relevancy < without
+
+
+def test_the_tour_runs():
+    notebook = NotebookClient(
+        nbformat.read(ROOT / "docs" / "tour.ipynb", as_version=4), timeout=200
+    ).execute()
+    shown = "".join(str(cell.get("outputs")) for cell in notebook.cells)
+    assert all(piece in shown for piece in ("!a | !b | y", "data:image/png", "[7, 7]", "3413"))
+
+
+def test_interrupting_a_kernel_keeps_the_best_result():
+    manager, client = start_new_kernel()
+    try:
+        client.execute(
+            f"import optic; print(optic.synthesize(optic.load({spec('des_s1')!r}), 'min', time_limit=None))"
+        )
+        while "lower bound" not in str(client.get_iopub_msg(timeout=120)["content"].get("data")):
+            pass
+        manager.interrupt_kernel()
+        while (message := client.get_iopub_msg(timeout=120))["msg_type"] not in ("stream", "error"):
+            pass
+        assert "clauses at quality inf,1 (min), not proved smallest" in message["content"]["text"]
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+
+
+RECORDS = {
+    "aes.inf_1": 280,
+    "aes_ddt.inf_1": 7550,
+    "des_s1.inf_1": 65,
+    "des_s1.inf_inf": 123,
+    "add_4_carry.3_3": 188,
+    "add_4_carry.inf_1": 56,
+    "mult_3_5.3_3": 123,
+    "mult_4_4.inf_1": 85,
+    "alldiff_5.1_inf": 1310,
+    "add_3.1_inf.aux": 29,
+    "add_4.1_inf.aux": 43,
+    "count_3_to_2.1_inf.aux": 56,
+    "count_7_to_3.1_inf.aux": 135,
+    "ult_6.1_inf.aux": 37,
+    "add_three_3.1_inf.aux": 68,
+}
+
+
+@pytest.mark.parametrize(("stem", "size"), RECORDS.items())
+def test_the_record_encodings(stem, size):
+    path = ROOT / "results" / "encodings" / f"{stem}.cnf"
+    name, quality = stem.split(".")[0], stem.split(".")[1].replace("_", ",")
+    clauses = [
+        [*map(int, line.split()[:-1])] for line in path.read_text().splitlines() if line[0] not in "cp"
+    ]
+    assert len(clauses) <= size
+    assert optic.check(clauses, optic.load(spec(name)), time_limit=24 if "aux" in stem else 200).meets(
+        quality
+    )
+    assert "aux" not in stem or optic.check(clauses, quality="pc").meets("pc")
+
+
+@pytest.mark.parametrize("study", ["factoring", "sudoku", "md5", "knapsack"])
+def test_the_quick_mode_of_each_study(study, tmp_path):
+    assert "| cadical195 | tseitin |" in python("-m", f"studies.{study}", "--out", tmp_path)
+    assert "timeout" not in (tmp_path / f"{study}.csv").read_text() and (tmp_path / f"{study}.png").exists()
+
+
+def test_the_public_names():
+    assert all(getattr(optic, name) for name in optic.__all__)
+    assert all(f"`{name}" in (ROOT / "docs" / "python.md").read_text() for name in optic.__all__)

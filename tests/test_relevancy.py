@@ -1,0 +1,109 @@
+"""Relevant assignments justify the formula, and a theory hears of nothing else."""
+
+from itertools import product
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import optic
+from optic.circuits.relevancy import Relevancy
+from optic.gates import Circuit
+
+NAMES = "pqruvw"
+SHAPES = [
+    ("({} & {})", "({} and {})"),
+    ("({} | {})", "({} or {})"),
+    ("({} | {} | {})", "({} or {} or {})"),
+    ("(!{})", "(not {})"),
+    ("({} <-> {})", "({} == {})"),
+    ("ite({0}, {1}, {2})", "({1} if {0} else {2})"),
+    ("(count({}, {}, {}) >= 2)", "({} + {} + {} >= 2)"),
+]
+
+
+def formula(rng, depth):
+    """The same formula as a spec and as Python."""
+    if depth == 0:
+        return (rng.choice(NAMES),) * 2
+    operands = [formula(rng, rng.randrange(depth)) for _ in range(3)]
+    return tuple(
+        shape.format(*texts)
+        for shape, texts in zip(rng.choice(SHAPES), zip(*operands, strict=True), strict=True)
+    )
+
+
+def completions(values):
+    every = (dict(zip(NAMES, row, strict=True)) for row in product((False, True), repeat=len(NAMES)))
+    return [full for full in every if values.items() <= full.items()]
+
+
+def built(text, **options):
+    builder = optic.Builder(**options)
+    builder.include(f"var {', '.join(NAMES)}\nencode = {text}")
+    return builder
+
+
+@settings(max_examples=200)
+@given(st.randoms(use_true_random=True), st.booleans())
+def test_every_completion_of_a_relevant_assignment_is_a_model(rng, tseitin):
+    text, python = formula(rng, 5)
+    values = built(text, tseitin=tseitin).solve(relevant=True)
+    verdicts = {eval(python, {}, full) for full in completions(values or {})}
+    assert verdicts == {values is not None}
+
+
+@settings(max_examples=200)
+@given(st.randoms(use_true_random=True), st.booleans())
+def test_a_theory_gets_its_way(rng, relevant):
+    text, python = formula(rng, 5)
+    banned = [{name: rng.random() < 0.5 for name in rng.sample(NAMES, 2)} for _ in range(rng.randrange(8))]
+
+    def theory(atoms):
+        return next(
+            ({name: not v for name, v in ban.items()} for ban in banned if ban.items() <= atoms.items()), None
+        )
+
+    values = built(text).solve(theory=theory, relevant=relevant)
+    if values is None:
+        assert not any(eval(python, {}, full) and theory(full) is None for full in completions({}))
+    else:
+        assert theory(values) is None and all(eval(python, {}, full) for full in completions(values))
+
+
+def test_a_theory_is_not_told_of_the_branch_not_taken():
+    told = set()
+    assert built("p & ite(p, q, r ^ u)").solve(theory=told.update, relevant=True) == {"p": 1, "q": 1}
+    assert told == {"p", "q"}
+
+
+def test_words_that_do_not_matter_are_left_out():
+    builder = optic.Builder()
+    builder.include("var go, a[8], b[8], d in 1..5 onehot\nencode = !go & ite(go, a > d, b == 77)")
+    assert builder.solve(relevant=True) == {"go": 0, "b": 77}
+
+
+def test_backtracking_undoes_relevancy():
+    circuit = Circuit()
+    p, q = circuit.variable(1), circuit.variable(2)
+    relevancy = Relevancy(circuit.gates, [circuit.any((p, q))], {})
+    for first, second, atom in ((1, 2, p), (2, 1, q), (-1, 2, q)):
+        relevancy.push()
+        relevancy.assign(first)
+        relevancy.assign(second)
+        assert relevancy.atoms == [atom]
+        relevancy.backtrack(0)
+        assert relevancy.atoms == []
+
+
+@pytest.mark.parametrize(
+    ("theory", "error"),
+    [
+        (lambda atoms: 1 / 0, ZeroDivisionError),
+        (lambda atoms: {"zz": True}, optic.InputError),
+        (lambda atoms: True, optic.InputError),
+    ],
+)
+def test_a_faulty_theory_ends_the_search(theory, error):
+    with pytest.raises(error):
+        built("p | q").solve(theory=theory)

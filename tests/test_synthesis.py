@@ -1,0 +1,231 @@
+"""Sizes, bounds and qualities against brute force and against published figures."""
+
+import math
+from itertools import product
+
+import brute
+import pytest
+from helpers import MUX, assert_encodes, constraint_of, functions, qualities, spec
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
+
+import optic
+from optic.budget import Budget
+from optic.constraint import logic_of
+from optic.errors import InternalError
+from optic.logic import parts
+from optic.synthesis.assembly import checked
+
+
+@settings(max_examples=80)
+@given(functions(), qualities, st.sampled_from(["auto", "rc2", "highs"]))
+def test_size_bound_and_quality_equal_brute_force(backend, function, quality, solver):
+    n, models = function
+    encoding = optic.synthesize(constraint_of(models, n), quality, solver=solver)
+    assert_encodes(encoding, models, n)
+    assert encoding.size == encoding.lower_bound == brute.smallest_size(models, n, *quality)
+
+
+@given(functions(most=3), qualities)
+def test_no_cnf_at_all_is_smaller(function, quality):
+    n, models = function
+    assert optic.synthesize(constraint_of(models, n), quality).size == brute.smallest_of_all_cnfs(
+        models, n, *quality
+    )
+
+
+@given(functions(3, 3), functions(2, 3), qualities)
+def test_independent_parts_give_the_exact_optimum(left, right, quality):
+    n = 3 + right[0]
+    models = {a | {x + 3 if x > 0 else x - 3 for x in b} for a, b in product(left[1], right[1])}
+    encoding = optic.synthesize(constraint_of(models, n), quality)
+    assert_encodes(encoding, models, n)
+    assert encoding.size == encoding.lower_bound == brute.smallest_size(models, n, *quality)
+
+
+@pytest.mark.parametrize("qp", [1, 2, 5, math.inf])
+def test_each_multiplexer_left_incomplete_takes_one_of_the_slack(qp):
+    text = "".join(
+        f"var s{i}, a{i}, b{i}, y{i}\nencode = encode & y{i} == ite(s{i}, a{i}, b{i})\n" for i in range(30)
+    )
+    encoding = optic.synthesize(optic.parse("encode = true\n" + text), (qp, math.inf))
+    assert encoding.size == encoding.lower_bound == 6 * 30 - 2 * min(qp - 1, 30)
+    assert optic.check(encoding).meets((qp, math.inf))
+
+
+@pytest.mark.parametrize(
+    ("name", "quality", "size"),
+    [
+        # Brain et al., Table 1.
+        *[(name, "pc", 6) for name in ("mux", "ult_gadget", "slt_gadget")],
+        ("full_adder", "pc", 14),
+        ("full_adder_base4", "pc", 120),
+        ("count_3_to_2", "pc", 76),
+        ("count_7_to_3", "pc", 254),
+        ("mult_2_4", "pc", 19),
+        ("times_5", "pc", 24),
+        ("times_7", "pc", 32),
+        ("ult_6", "pc", 158),
+        ("add_3", "pc", 96),
+        ("add_4", "pc", 336),
+        ("add_4_aux", "pc", 43),
+        ("add_three_3", "pc", 1536),
+        ("mult_4_4", "pc", 670),
+        # Ehlers and Palau Romero.
+        ("mult_3_5", "pc", 304),
+        ("alldiff_4", "pc", 200),
+        ("alldiff_4", "2,inf", 156),
+        ("add_4_carry", "urc", 66),
+        ("add_4_carry", "min", 56),
+        # Only the exact search shows that 939 clauses are too few here.
+        ("add_5_carry", "2,inf", 948),
+    ],
+)
+def test_published_optima(name, quality, size):
+    encoding = optic.synthesize(optic.load(spec(name)), quality, time_limit=180)
+    assert (encoding.size, encoding.optimal) == (size, True)
+
+
+def test_appendix_e():
+    constraint = optic.parse("var a, b, u, v, w \n encode = (a -> u ^ v ^ w) & (b -> !(u ^ v ^ w))")
+    assert [optic.synthesize(constraint, quality).size for quality in ("2,1", "2,inf")] == [8, 9]
+
+
+@pytest.mark.parametrize("quality", ["pc", "urc", "min", "2,2", "1,0"])
+@pytest.mark.parametrize(
+    ("formula", "clauses"),
+    [("a | !a", []), ("(a ^ b) & (a <-> b)", [[]]), ("a & !b & c", [[1], [-2], [3]]), ("b -> c", [[-2, 3]])],
+)
+def test_degenerate_constraints(formula, clauses, quality):
+    encoding = optic.synthesize(optic.parse(f"var a, b, c \n encode = {formula}"), quality)
+    assert (encoding.clauses, encoding.optimal, len(encoding.variables)) == (clauses, True, 3)
+
+
+@given(functions(2, 5), st.data())
+def test_dontcares_at_min_are_settled_best(function, data):
+    n, models = function
+    free = data.draw(st.sets(st.sampled_from(brute.full_valuations(n)), min_size=1))
+    encoding = optic.synthesize(constraint_of(models, n, free), "min")
+    assert models - free <= brute.models_of(encoding.clauses, n) <= models | free
+    assert (
+        encoding.size
+        == encoding.lower_bound
+        == brute.smallest_size(models - free, n, math.inf, 1, dontcares=free)
+    )
+
+
+def test_dontcares_when_all_non_models_are_listed():
+    text = "var a[5], b[5] \n encode = a + b == 20 \n dontcare = a + b > 20 | a == 3"
+    listed = optic.synthesize(optic.parse(text), "min")
+    lazy = optic.synthesize(optic.parse(text), "min", keep=[])
+    assert listed.optimal and lazy.optimal and listed.size == lazy.size
+    assert optic.check(listed, optic.parse(text)).equivalent
+
+
+@settings(max_examples=30)
+@given(functions(3, 4), qualities, st.data())
+def test_dontcares_above_min_claim_only_what_holds_for_every_settling(function, quality, data):
+    n, models = function
+    free = data.draw(st.lists(st.sampled_from(brute.full_valuations(n)), min_size=1, max_size=3, unique=True))
+    encoding = optic.synthesize(constraint_of(models, n, free), quality)
+    settled = brute.models_of(encoding.clauses, n)
+    assert models - set(free) <= settled <= models | set(free)
+    assert_encodes(encoding, settled, n)
+    ways = [
+        models - set(free) | {v for v, on in zip(free, w, strict=True) if on}
+        for w in product((0, 1), repeat=len(free))
+    ]
+    assert encoding.lower_bound <= min(brute.smallest_size(way, n, *quality) for way in ways)
+    assert encoding.notes or optic.Quality.of("min").meets(quality)
+
+
+@given(functions(2, 5), qualities, st.data())
+def test_keep_adds_the_fewest_clauses(function, quality, data):
+    n, models = function
+    implied = [[-x for x in v] for v in brute.partial_valuations(n) if v and brute.implied(models, v) is None]
+    kept = data.draw(st.lists(st.sampled_from([*implied, [1, -1]]), max_size=6))
+    encoding = optic.synthesize(constraint_of(models, n), quality, keep=kept)
+    assert encoding.clauses[: len(kept)] == kept
+    assert_encodes(encoding, models, n)
+    assert (
+        encoding.size
+        == encoding.lower_bound
+        == len(kept) + brute.smallest_size(models, n, *quality, kept=kept)
+    )
+
+
+def test_keep_refuses_a_clause_that_is_not_implied():
+    with pytest.raises(
+        optic.InputError, match=r"kept clause 2, \(s \| y\), is not implied.* s=0, a=0, b=0, y=0"
+    ):
+        optic.synthesize(optic.load(spec("mux")), keep=[MUX[0], [1, 4]])
+    with pytest.raises(optic.InputError, match="variable 9"):
+        optic.synthesize(optic.load(spec("mux")), keep=[[1, 9]])
+
+
+def test_keep_mends_an_encoding_with_hidden_variables(tmp_path):
+    builder = optic.Builder(tseitin=True)
+    builder.include("var s, a, b, y \n encode = y == ite(s, a, b)")
+    (tmp_path / "base.cnf").write_text(builder.to_dimacs())
+    encoding = optic.synthesize(optic.load(spec("mux")), keep=tmp_path / "base.cnf")
+    assert len(encoding.auxiliary) == 2 and encoding.size > encoding.kept == len(builder.clauses)
+    assert brute.grade(encoding.clauses, 6) == (1, math.inf)
+    assert brute.projected(brute.models_of(encoding.clauses, 6), 4) == brute.models_of(MUX, 4)
+
+
+@given(functions())
+def test_greedy_has_the_models(function):
+    n, models = function
+    encoding = optic.synthesize(constraint_of(models, n), greedy=True)
+    assert brute.models_of(encoding.clauses, n) == models
+    assert encoding.lower_bound <= brute.smallest_size(models, n, math.inf, 1) <= encoding.size
+
+
+@pytest.mark.parametrize(
+    ("name", "quality"), [("mux", "min"), ("add_3_carry", "2,inf"), ("square_4", "urc"), ("square_4", "min")]
+)
+def test_the_wcnf_proves_the_bound_again(name, quality, tmp_path):
+    encoding = optic.synthesize(optic.load(spec(name)), quality, wcnf=tmp_path / "rows.wcnf")
+    with RC2(WCNF(from_file=str(tmp_path / "rows.wcnf")), adapt=True, exhaust=True, minz=True) as solver:
+        solver.compute()
+        assert solver.cost == encoding.lower_bound == encoding.size
+
+
+def test_wrong_clauses_are_withheld():
+    function = parts.whole(logic_of(optic.load(spec("mux"))), Budget())
+    for clauses in (MUX[:3], [*MUX, [1, 2]]):
+        with pytest.raises(InternalError):
+            checked(function, list(map(tuple, clauses)))
+
+
+def test_the_order_of_declaration_does_not_matter():
+    body = "encode = s == a + b"
+    for declaration in ("var a[40], b[40], s[41]", "var s[41], b[40], a[40]"):
+        function = parts.whole(logic_of(optic.parse(f"{declaration}\n{body}")), Budget())
+        assert len(function.required) < 500
+
+
+@pytest.mark.parametrize(
+    "text", ["var a[32], b[32], s[33] \n encode = s == a + b", "var a[3000] \n encode = a != 0"]
+)
+def test_too_large_is_refused_with_advice(text):
+    with pytest.raises(optic.LimitError, match=r"limit.*optic compile"):
+        optic.synthesize(optic.parse(text), time_limit=None)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"quality": "0,1"},
+        {"quality": "best"},
+        {"time_limit": 0},
+        {"jobs": 0},
+        {"aux": -1},
+        {"solver": "no-such"},
+    ],
+)
+def test_bad_arguments(options):
+    with pytest.raises(optic.InputError):
+        optic.synthesize(optic.load(spec("mux")), **options)
