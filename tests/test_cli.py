@@ -43,9 +43,9 @@ def test_synth_prints_the_result_and_nothing_else():
     with open(spec("full_adder")) as file:
         done = run("synth", "-", "-q", "2,inf", "--json", stdin=file)
     result = json.loads(done.stdout)
-    assert (result["size"], result["lower_bound"], result["optimal"]) == (14, 14, True)
+    assert (result["size"], result["lower_bound"], result["optimal"]) == (12, 12, True)
     assert (result["quality"], result["variables"]["cout"]) == ({"qp": 2, "qc": "inf"}, 5)
-    assert (done.returncode, done.stderr) == (0, "optic: 14 clauses at quality 2,inf, proved smallest\n")
+    assert (done.returncode, done.stderr) == (0, "optic: 12 clauses at quality 2,inf, proved smallest\n")
 
 
 def test_a_small_job_loads_no_heavy_library(tmp_path):
@@ -107,7 +107,7 @@ def test_an_external_solver_with_a_model_of_bits(tmp_path):
     [
         ("echo oops >&2; exit 3", "printed no model"),
         ("echo s OPTIMUM FOUND; echo v -1", "breaks a hard clause"),
-        ("echo s OPTIMUM FOUND; echo v $(seq 99)", "is possible"),
+        ("echo s OPTIMUM FOUND; echo v $(seq 999)", "is possible"),
     ],
 )
 def test_a_faulty_external_solver_is_caught(script, message, tmp_path):

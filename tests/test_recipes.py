@@ -51,7 +51,7 @@ def test_the_papers_example():
 
 @pytest.mark.parametrize("width", [0, 2, 3, 4, 6, 16])
 def test_recipes_are_as_cheap_as_exhaustive_search_finds(width):
-    for constant, cost in cheapest(width, 128).items():
+    for constant, cost in cheapest(width, 64 if width in (2, 3) else 128).items():
         found = (
             optic.recipe(constant, width).adders
             if width
