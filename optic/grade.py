@@ -57,7 +57,8 @@ class Grade:
         if self.qp is not None and self.qc is not None:
             return Quality(self.qp, self.qc).meets(demand)
         if self.propagation_complete is not None:
-            if demand.qp == 1 or (demand.qc == math.inf and not self.unit_refutation_complete):
+            unrefuted = demand.qc == math.inf and not self.unit_refutation_complete
+            if unrefuted or (demand.qp == 1 and self.qp != 1):
                 return False
             if (URC if self.unit_refutation_complete else MIN).meets(demand):
                 return True

@@ -1,11 +1,11 @@
 """The Pareto front of size against quality."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from optic.encoding import Encoding
-from optic.formats.files import PathLike
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -24,7 +24,7 @@ class Frontier:
     def __len__(self) -> int:
         return len(self.points)
 
-    def plot(self, path: PathLike | None = None) -> Any:
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib figure, which is also saved if a path is given. Needs the extra `plot`."""
         from optic.display import plot
 

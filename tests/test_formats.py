@@ -76,6 +76,7 @@ def test_pla_with_several_outputs_is_a_relation():
     text = ".i 1\n.o 2\n.ilb x\n.ob y\n z\n0 1\n0\n1 ~-\n"
     assert optic.parse(text).variables == {"x": 1, "y": 2, "z": 3}
     assert meaning(optic.parse(text)) == ({"010"}, {"100", "101"})
+    assert models(optic.parse(".i 2\n.o 1\n0- 1  11 1 # two rows\n")) == IMPLICATION
     assert models(optic.parse(".i 1\n.o 1\n0 1\n", pla="relation")) == {"01", "10"}
     assert models(optic.parse(".i 2\n.o 2\n1- 10\n-1 01\n", pla="onset")) == {"11"}
 
@@ -118,6 +119,8 @@ def test_a_column_can_give_its_width():
         ("csv", "a\nyes\n1\n", "2:1: .*write 0, 1"),
         ("csv", "a,b\n0,1,1\n", "2:3: this column has no name"),
         ("csv", "a,b\n0101,1\n", "binary or decimal"),
+        ("csv", "a,b\n", "no rows"),
+        ("pla", ".i 2\n.o 1\n110 1\n00 1\n", "3:1: this row is not 3 symbols long"),
         ("csv", "a,a\n0,1\n", "two columns"),
         ("json", '{"clauses": [[1, 0]]}', "clause 1"),
         ("json", '{"clauses": [], "format_version": 2}', "upgrade"),

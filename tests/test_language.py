@@ -142,7 +142,7 @@ def test_sbox_tables_follow_their_definitions():
         ("var true", "is a constant"),
         ("encod = carry", "no 'encode.*'encod'"),
         ("var w[5000]", "limit of 4,096 bits"),
-        ("encode = 1 << (1 << 40) > 0", "limit of 16,384 bits"),
+        ("encode = 1 << (1 << 40) > 0", "limit of 12,288 bits"),
         ("var w[4000]\nencode = w * w > 0", "limit of 2,000,000 gates"),
         ("encode = " + "(" * 10_001, "limit of 10,000"),
     ],

@@ -119,7 +119,7 @@ def test_dontcares_at_min_are_settled_best(function, data):
 def test_dontcares_when_all_non_models_are_listed():
     text = "var a[5], b[5] \n encode = a + b == 20 \n dontcare = a + b > 20 | a == 3"
     listed = optic.synthesize(optic.parse(text), "min")
-    lazy = optic.synthesize(optic.parse(text), "min", keep=[])
+    lazy = optic.synthesize(optic.parse(text), "min", keep=listed.clauses[:1])
     assert listed.optimal and lazy.optimal and listed.size == lazy.size
     assert optic.check(listed, optic.parse(text)).equivalent
 

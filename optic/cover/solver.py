@@ -35,6 +35,8 @@ class Solver:
 
     choice: "str | External"
     spare_cores: threading.Semaphore
+    exported: bool = False
+    """Whether the rows behind its bounds are to be written out."""
 
     def covers(
         self, rows: Sequence[Row], start: Sequence[int], budget: Budget

@@ -96,18 +96,7 @@ def _parsed(text: str, source: str) -> _Pla:
                 break
             _keyword(pla, line.split(), place, lines)
         elif len(pla.counts) == 2:
-            inputs, width = pla.counts[".i"], sum(pla.counts.values())
-            for match in re.finditer(r"[^\s|]", line):
-                here = place._replace(column=match.start() + 1)
-                symbols, start = _INPUTS if len(row) < inputs else _OUTPUTS, start if row else here
-                if match[0] not in symbols:
-                    raise here.error(f"expected one of {' '.join(symbols)} but found {quoted(match[0])}")
-                row += symbols[match[0]]
-                if len(row) == width:
-                    if line[match.end() :].strip(" \t|\xa0"):
-                        raise start.error(f"this row is not {width} symbols long, as .i and .o say it is")
-                    pla.rows.append(row)
-                    row = ""
+            row, start = _symbols(pla, line, place, row, start)
         elif line.strip() and not line.strip(" \t|01-2~"):
             raise place.error("a row comes before .i and .o")
         # Any other line above .i and .o is a title.
@@ -117,6 +106,30 @@ def _parsed(text: str, source: str) -> _Pla:
         raise start.error(f"this row ends after {len(row)} of its {sum(pla.counts.values())} symbols")
     _refuse_overlap(pla, source)
     return pla
+
+
+def _symbols(pla: _Pla, line: str, place: Place, row: str, start: Place) -> tuple[str, Place]:
+    """Add a line to the row begun at `start`, and return what is left unfinished.
+
+    A row may wrap, and whole rows may share a line. Anything else is a row of the wrong length.
+    """
+    inputs, width = pla.counts[".i"], sum(pla.counts.values())
+    finished: Place | None = None
+    for match in re.finditer(r"[^\s|]", line):
+        here = place._replace(column=match.start() + 1)
+        symbols, start = _INPUTS if len(row) < inputs else _OUTPUTS, start if row else here
+        if match[0] not in symbols:
+            raise here.error(f"expected one of {' '.join(symbols)} but found {quoted(match[0])}")
+        if finished and not row and (finished.line != place.line or not line[match.start() - 1].isspace()):
+            row = "?"
+            break
+        row += symbols[match[0]]
+        if len(row) == width:
+            pla.rows.append(row)
+            row, finished = "", start
+    if finished and row:
+        raise finished.error(f"this row is not {width} symbols long, as .i and .o say it is")
+    return row, start
 
 
 def _keyword(pla: _Pla, words: list[str], place: Place, lines: Iterator[tuple[Place, str]]) -> None:

@@ -82,7 +82,7 @@ def _object(text: str, source: str) -> dict[str, Any]:
         hint = "; save one of its points" if isinstance(fields, dict) and "points" in fields else ""
         raise Place(source).error(f"expected an object with 'clauses', as 'optic synth --json' writes{hint}")
     version = fields.get("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if str(version) != str(FORMAT_VERSION):
         raise Place(source).error(
             f"this is format version {version!r}, and this optic reads version 1; upgrade it"
         )

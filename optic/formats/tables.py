@@ -30,6 +30,8 @@ class _Row(NamedTuple):
 def read(text: str, source: str) -> Constraint:
     """A column is as wide as its largest value, unless its name gives the bits, as in `x:4`."""
     header, *rows = _from_header(_rows(text, source), source)
+    if not rows:
+        raise header.place.error("the table has a header but no rows, so it would allow nothing")
     width = max(len(row.cells) for row in (header, *rows))
     for row in (header, *rows):
         row.cells.extend([""] * (width - len(row.cells)))

@@ -98,6 +98,8 @@ class Arithmetic:
         """The quotient rounded down, and the remainder, which has the divisor's sign."""
         if b.value == 0:
             raise InputError("division by zero")
+        if a.value is not None and b.value is not None:
+            return Number.constant(a.value // b.value), Number.constant(a.value % b.value)
         if b.value is not None and b.value > 0 and b.value.bit_count() == 1:
             places = b.value.bit_length() - 1
             return a.shifted(-places), a.slice(0, places)

@@ -16,7 +16,7 @@ from optic.gates import TRUE, Gate, Wire, conjuncts, inputs_of
 from optic.logic.bdd import Diagrams, Node, balanced, has_cudd
 
 _FIRST_SIFT = 2000
-_LAST_SIFT = 60_000
+_LAST_SIFT = 25_000
 """Sifting larger diagrams takes longer than it takes to reach the node limit without it."""
 ADVICE = "split it into smaller constraints, or use 'optic compile', which builds any width from gadgets"
 
@@ -140,5 +140,5 @@ class _Builder:
             raise LimitError(f"the constraint's BDD passes the limit of {limits.BDD_NODES:,} nodes; {ADVICE}")
         if self._sift_at < size and self._sift_at < _LAST_SIFT and size < 10 * _LAST_SIFT:
             self.diagrams.sift()
-            self._sift_at = max(2 * len(node), self._sift_at + _FIRST_SIFT)
+            self._sift_at = max(2 * len(node), self._sift_at * 3 // 2)
         return node

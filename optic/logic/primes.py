@@ -14,8 +14,9 @@ from optic.logic.bdd import Function, Node
 from optic.logic.building import ADVICE
 from optic.logic.clauses import Clause
 
-_STORED_PER_PRIME = 40
-"""How many intermediate clauses may be held for each prime of the limit."""
+_MOST_WORK = 25_000_000
+"""In intermediate clauses, all of which stay in memory. It is reached in about five seconds."""
+_WORK_PER_NODE = 60
 
 
 def primes(function: Function, budget: Budget, limit: int = limits.PRIMES) -> list[Clause]:
@@ -38,7 +39,7 @@ class _Recursion:
         self._diagrams, self._budget, self._limit = function.diagrams, budget, limit
         self._literals = [sign * variable for variable in sorted(function.variables) for sign in (-1, 1)]
         self._bit = {literal: 1 << position for position, literal in enumerate(self._literals)}
-        self._stored = 0
+        self._work = 0
         true, false = self._diagrams.true, self._diagrams.false
         # Each entry holds its nodes, because a key is good only while they live.
         self._primes: dict[int, tuple[list[int], Node]] = {int(true): ([], true), int(false): ([0], false)}
@@ -83,8 +84,8 @@ class _Recursion:
 
     def _account(self, found: list[int]) -> None:
         # A cofactor or a projection has no more primes than the whole, so the refusal can come early.
-        self._stored += len(found) + 20
-        if len(found) > self._limit or self._stored > _STORED_PER_PRIME * self._limit:
+        self._work += len(found) + _WORK_PER_NODE
+        if len(found) > self._limit or self._work > _MOST_WORK:
             raise LimitError(
                 f"the constraint has too many prime implicates (the limit is {self._limit:,}); {ADVICE}"
             )

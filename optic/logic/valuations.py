@@ -176,9 +176,9 @@ class BddValuations(Valuations):
         for start in range(0, len(quiet), _GROUP):
             self._budget.check()
             within &= balanced(lambda a, b: a & b, quiet[start : start + _GROUP], self.everything)
-            if len(within) > limits.BDD_NODES:
+            if len(within) > limits.VALUATION_NODES:
                 raise LimitError(
-                    f"the set of stuck valuations passes the limit of {limits.BDD_NODES:,} BDD nodes; "
+                    f"the set of stuck valuations passes the limit of {limits.VALUATION_NODES:,} BDD nodes; "
                     "the qualities pc, urc and min do not need it"
                 )
         return within

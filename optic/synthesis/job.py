@@ -34,7 +34,7 @@ def minimal(quality: Quality) -> bool:
 class Job:
     def __init__(self, request: Request, budget: Budget) -> None:
         self._request, self._budget = request, budget
-        self.solver = Solver(request.solver, threading.Semaphore(budget.jobs - 1))
+        self.solver = Solver(request.solver, threading.Semaphore(budget.jobs - 1), request.wcnf)
         self.kept: list[Clause] = proper(request.base.clauses) if request.base else []
 
     def whole(self) -> Function:
@@ -73,7 +73,7 @@ class Job:
         first = []
         if minimal(quality) and not self.kept:
             first = [checked(function, primes.irredundant(function, self._budget)) for function in functions]
-            yield _joined(first)._replace(bound=0) if wcnf else _joined(first)
+            yield _joined(first)
         with closing(Assembly(functions, self.kept, self.solver, self._budget)) as assembly:
             if first:
                 assembly.offer_minimal(first)

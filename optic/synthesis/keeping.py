@@ -14,7 +14,7 @@ def strengthened(function: Function, base: Cnf, names: Mapping[int, str]) -> Fun
     diagrams = function.diagrams
     diagrams.declare(sorted({abs(literal) for clause in base.clauses for literal in clause}))
     hidden = base.hidden - names.keys()
-    shown = [variable for variable in diagrams.order if variable not in hidden]
+    shown = [variable for variable in diagrams.order if variable in names]
 
     def refusal(what: str, lost: object) -> InputError:
         example = valuation_text(sorted(diagrams.point(lost, shown), key=abs), names)

@@ -6,7 +6,6 @@ A cover counts as a result only once the exact search has found nothing.
 """
 
 import random
-import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from itertools import accumulate, count, islice
@@ -26,6 +25,7 @@ _LISTED_ENTRIES = (6_000_000, 70_000_000)
 """The sizes of a first and a final matrix of non-models. The first is small, to give a result early."""
 _FIRST_MATRIX_TURNS = 60
 _MANY_PRIMES = 2000
+_CLAUSES_PER_TURN = 500
 _MOST_LOOKS = 30
 _QUICK_VARIABLES = 12
 """Up to here a search for stuck valuations takes milliseconds."""
@@ -37,7 +37,7 @@ class Search:
     def __init__(self, finder: RowFinder, quality: Quality, solver: Solver, budget: Budget) -> None:
         self.finder, self.quality, self._solver, self._budget = finder, quality, solver, budget
         self.best: Sequence[int] | None = None
-        self.bound = 0
+        self.bound = int(not finder.kept and finder.function.allowed != finder.function.diagrams.true)
         self._rng = random.Random(budget.seed)
         self.rows: Sequence[Row] = []
         """Those that the bound comes from."""
@@ -158,6 +158,9 @@ class Search:
             self.phase = "searching and proving"
             # With primes left out, a bound holds for those that are in, and for nothing else.
             complete = len(columns) == len(totals)
+            complete &= (
+                not self._solver.exported or rows.size <= 2 * _LISTED_ENTRIES[0]
+            )  # Or no file could hold it.
             self.rows = rows if complete else []
             turns = None if allowance == _LISTED_ENTRIES[-1] else _FIRST_MATRIX_TURNS
             with closing(self._solver.covers(rows, self.best, self._budget)) as covers:
@@ -165,11 +168,11 @@ class Search:
 
     def _take(self, covers: Iterator[Cover], complete: bool) -> Iterator[None]:
         """Take covers that need no new rows. Checking each small gain would starve the search."""
-        check_at = 0.0
-        for found in covers:
+        check_at = 0
+        for turn, found in enumerate(covers):
             self._prove(found.bound if complete else 0)
-            if (now := time.monotonic()) >= check_at and self._accept(found.columns):
-                check_at = now + min(10 * (time.monotonic() - now), self._budget.remaining / 2)
+            if turn >= check_at and self._accept(found.columns):
+                check_at = turn + len(found.columns) // _CLAUSES_PER_TURN
             yield
         self._accept(found.columns)
 

@@ -89,8 +89,8 @@ def _build(rows: tuple[_Row, ...], variant: str) -> harness.Built:
 
 def instances(full: bool) -> Iterator[harness.Instance]:
     rng = random.Random(2024)
-    items, dimensions, largest = (9, 10, _LARGEST_COEFFICIENT) if full else (3, 2, 15)
-    for number in range(1, 5 if full else 2):
+    items, dimensions, largest = (8, 10, _LARGEST_COEFFICIENT) if full else (3, 2, 15)
+    for number in range(1, 4 if full else 2):
         profits, *weights = (
             tuple(rng.randint(1, largest) for _ in range(items)) for _ in range(dimensions + 1)
         )
