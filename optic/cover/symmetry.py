@@ -13,12 +13,11 @@ from optic.cover.matrix import Array, Matrix
 
 
 def _mixed(values: Array) -> Array:
-    values = (values ^ values >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9) + np.uint64(
-        0x9E3779B97F4A7C15
-    )
-    values ^= values >> np.uint64(32)
-    values *= np.uint64(0x94D049BB133111EB)
-    return values
+    """A hash of each value, after SplitMix64."""
+    mixed = values + np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
+    return np.asarray(mixed ^ mixed >> np.uint64(31))
 
 
 def orbits(generators: Sequence[Array], width: int) -> Array:

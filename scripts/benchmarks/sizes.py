@@ -31,7 +31,7 @@ def _synthesized(bench: Bench, name: str, *options: object, keep_as: str = "") -
     encoding = optic.Encoding.from_json(run.output)
     if keep_as:
         bench.write(f"encodings/{keep_as}.cnf", encoding.to_dimacs().encode())
-    cells = [
+    cells: list[object] = [
         encoding.size,
         encoding.lower_bound,
         "yes" if encoding.optimal else "no",

@@ -13,7 +13,7 @@ from optic.budget import Budget
 from optic.constraint import logic_of
 from optic.logic import parts, primes
 
-_GROWING = {
+_GROWING: dict[str, tuple[range, Callable[[int], str]]] = {
     "adder": (range(2, 8), lambda n: f"var a[{n}], b[{n}], s[{n + 1}] \n encode = s == a + b"),
     "comparator": (range(4, 13, 2), lambda n: f"var a[{n}], b[{n}], less \n encode = less <-> a < b"),
     "multiplier": (range(2, 6), lambda n: f"var a[{n}], b[{n}], p[{n}] \n encode = p == a * b % {2**n}"),
@@ -125,8 +125,8 @@ def frontier(bench: Bench) -> None:
         "Each of those is told its quality, and is stopped as soon as it has the same size."
         "\n\n![The frontier](frontier.png)"
     )
-    totals = [["**separate runs**", "", "", sum(apart)], ["**frontier**", "", "", together]]
-    bench.table("frontier", method, ("quality", "clauses", "lower bound", "seconds"), rows + totals)
+    totals: list[list[object]] = [["**separate runs**", "", "", sum(apart)], ["**frontier**", "", "", together]]
+    bench.table("frontier", method, ("quality", "clauses", "lower bound", "seconds"), [*rows, *totals])
     front.plot(bench.options.out / "frontier.png")
 
 
