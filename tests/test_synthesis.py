@@ -17,6 +17,7 @@ from optic.constraint import logic_of
 from optic.errors import InternalError
 from optic.logic import parts
 from optic.synthesis.assembly import checked
+from optic.synthesis.essentials import essentials
 
 
 @settings(max_examples=80)
@@ -191,6 +192,21 @@ def test_the_wcnf_proves_the_bound_again(name, quality, tmp_path):
     with RC2(WCNF(from_file=str(tmp_path / "rows.wcnf")), adapt=True, exhaust=True, minz=True) as solver:
         solver.compute()
         assert solver.cost == encoding.lower_bound == encoding.size
+
+
+@given(functions())
+def test_the_fallback_without_primes_encloses_the_optimum(function):
+    n, models = function
+    models = models or {brute.full_valuations(n)[0]}
+    draft = essentials(parts.whole(logic_of(constraint_of(models, n)), Budget()), Budget())
+    assert brute.models_of(draft.clauses, n) == models and brute.grade(draft.clauses, n) == (1, math.inf)
+    assert draft.bound <= brute.smallest_size(models, n, 1, math.inf) <= len(draft.clauses)
+
+
+def test_a_count_of_15_bits_has_too_many_primes_but_gets_an_encoding():
+    """The counts of 3 and 7 bits have 2 ** 4 - 2 and 2 ** 8 - 2 clauses."""
+    encoding = optic.synthesize(optic.parse("var x[15], n[4] \n encode = n == count(x)"), time_limit=200)
+    assert encoding.lower_bound < encoding.size == 2**16 - 2 and "too many" in encoding.notes[0]
 
 
 def test_wrong_clauses_are_withheld():

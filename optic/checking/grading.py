@@ -74,10 +74,12 @@ class _Grader:
         self._budget.phase("propagating")
 
         def smallest(pc: bool) -> list[Witness]:
-            probes = (
-                stuck_probes(self._clauses, b, self.variables, pc, self._budget) for b in batches(missing)
-            )
-            found = min((valuation for batch in probes for _, valuation in batch), key=len, default=None)
+            found = None
+            for batch in batches(missing):
+                if found is not None and len(found) < len(batch[0]):
+                    break  # Longer primes give longer probes.
+                for _, valuation in stuck_probes(self._clauses, batch, self.variables, pc, self._budget):
+                    found = valuation if found is None or len(valuation) < len(found) else found
             return [] if found is None else [witnesses.stuck(self._function, found, self._request.names)]
 
         satisfiable = self._function.satisfiable

@@ -14,11 +14,13 @@ from optic import limits
 from optic.budget import Budget
 from optic.errors import LimitError
 from optic.logic.bdd import Diagrams, Function, Node, balanced
+from optic.logic.building import ADVICE
 from optic.logic.clauses import Clause, Valuation
 from optic.logic.propagation import Set
 from optic.quality import Quality
 
 _GROUP = 128
+_MOST_LISTED = 200_000
 
 
 class Tally:
@@ -156,6 +158,40 @@ class BddValuations(Valuations):
         defined = self._defined[abs(literal)]
         after = self._pairs.exists((defined, defined + 1), members & self._holding[literal])
         return after & self.free(abs(literal))
+
+    def implying(self, literal: int) -> Set:
+        """The satisfiable ones that leave the literal unassigned and imply it."""
+        return self.before(self.satisfiable, literal) & ~self.before(self.satisfiable, -literal)
+
+    def minimal(self, members: Set) -> Set:
+        """The members that stop being members when any one variable is unassigned."""
+        found = members
+        for variable, defined in self._defined.items():
+            self._budget.check()
+            found &= self.free(variable) | ~self._pairs.exists((defined,), members & self.free(variable))
+        return found
+
+    def listed(self, members: Set) -> list[Valuation]:
+        """Every member."""
+        reached: dict[int, tuple[Set, list[Valuation]]] = {int(members): (members, [()])}
+        for variable, defined in self._defined.items():
+            self._budget.check()
+            further: dict[int, tuple[Set, list[Valuation]]] = {}
+            for node, starts in reached.values():
+                for step, those in (
+                    ((), self.free(variable)),
+                    *(((x,), self._holding[x]) for x in (variable, -variable)),
+                ):
+                    if (rest := self._pairs.exists((defined, defined + 1), node & those)) != self.nothing:
+                        further.setdefault(int(rest), (rest, []))[1].extend(
+                            [start + step for start in starts]
+                        )
+            if sum(len(starts) for _, starts in further.values()) > _MOST_LISTED:
+                raise LimitError(
+                    f"the encoding needs over {_MOST_LISTED:,} clauses for one literal, which is the limit; {ADVICE}"
+                )
+            reached = further
+        return [valuation for _, starts in reached.values() for valuation in starts]
 
     def _quiet(self, clause: Clause) -> Set:
         """Those under which the clause does not fire."""

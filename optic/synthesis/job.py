@@ -8,14 +8,17 @@ from itertools import zip_longest
 
 from optic.budget import Budget
 from optic.cover.solver import Solver
+from optic.errors import LimitError
 from optic.logic import parts, primes
 from optic.logic.bdd import Function
 from optic.logic.clauses import Clause, proper, reading_order
 from optic.quality import MIN, Quality
+from optic.synthesis import essentials
 from optic.synthesis.assembly import Assembly, checked
 from optic.synthesis.request import Draft, Request
 
 _SETTLING_STEPS = 100
+_NO_SEARCH = "The primes were too many to list, so there was no search for a smaller encoding."
 
 
 def run(request: Request, budget: Budget) -> None:
@@ -74,7 +77,14 @@ class Job:
         if minimal(quality) and not self.kept:
             first = [checked(function, primes.irredundant(function, self._budget)) for function in functions]
             yield _joined(first)
-        with closing(Assembly(functions, self.kept, self.solver, self._budget)) as assembly:
+        try:
+            assembly = Assembly(functions, self.kept, self.solver, self._budget)
+        except LimitError:
+            if first or self.kept or wcnf or not all(map(essentials.within_reach, functions)):
+                raise
+            yield self._without_primes(functions, quality)
+            return
+        with closing(assembly):
             if first:
                 assembly.offer_minimal(first)
             told, instance = (math.inf, 0), ""
@@ -87,6 +97,12 @@ class Job:
                     instance = assembly.wcnf(quality)
                 told = standing
                 yield assembly.draft(quality)._replace(wcnf=instance)
+
+    def _without_primes(self, functions: Sequence[Function], quality: Quality) -> Draft:
+        drafts = [essentials.essentials(function, self._budget) for function in functions]
+        joined = _joined([draft.clauses for draft in drafts])
+        bound = sum(draft.bound for draft in drafts) if quality.qp == 1 else joined.bound
+        return joined._replace(bound=bound, notes=(_NO_SEARCH,) * (len(joined.clauses) > bound))
 
     def small_minimal(self, function: Function) -> Draft:
         """A brief search at quality `min`, whose result settles the don't-cares well."""

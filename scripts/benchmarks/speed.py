@@ -88,8 +88,8 @@ def operations(bench: Bench) -> None:
         "read a spec of 100,000 lines": lambda: reading(100_000),
         "compile a 64-bit multiplier (68,288 clauses)": lambda: multiplier(64),
         "compile a 256-bit multiplier (1.1 million clauses)": lambda: multiplier(256),
-        "refuse to synthesize a 15-bit count (add15to4)": lambda: refusal(
-            "var x[15], c[4] \n encode = c == count(x)"
+        "synthesize a count of 15 bits at pc (add15to4)": lambda: bench.optic(
+            "synth", "-", text="var x[15], c[4] \n encode = c == count(x)"
         ),
         "refuse to synthesize a 32-bit adder": lambda: refusal(
             "var a[32], b[32], s[33] \n encode = s == a + b"
@@ -125,7 +125,10 @@ def frontier(bench: Bench) -> None:
         "Each of those is told its quality, and is stopped as soon as it has the same size."
         "\n\n![The frontier](frontier.png)"
     )
-    totals: list[list[object]] = [["**separate runs**", "", "", sum(apart)], ["**frontier**", "", "", together]]
+    totals: list[list[object]] = [
+        ["**separate runs**", "", "", sum(apart)],
+        ["**frontier**", "", "", together],
+    ]
     bench.table("frontier", method, ("quality", "clauses", "lower bound", "seconds"), [*rows, *totals])
     front.plot(bench.options.out / "frontier.png")
 
