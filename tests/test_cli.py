@@ -140,6 +140,14 @@ def test_a_limit_with_no_result():
     assert (done.returncode, done.stdout) == (3, "") and "time limit" in done.stderr
 
 
+def test_reading_counts_against_the_time_limit():
+    done = run("synth", "-", "--time-limit", 0.05, input="var a[400], b[400]\nencode = a * b == 1")
+    assert (done.returncode, done.stderr) == (
+        3,
+        "optic: the time limit ran out while reading the input; raise it\n",
+    )
+
+
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best():
     screen, terminal = pty.openpty()
     command = [*OPTIC, "synth", spec("des_s1"), "-q", "3,3", "--time-limit", "inf"]

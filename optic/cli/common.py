@@ -9,7 +9,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 
 from optic import supervisor
-from optic.budget import Budget
+from optic.budget import Budget, OutOfTime
 from optic.constraint import Constraint
 from optic.errors import InputError, LimitError
 from optic.formats import files, loading
@@ -83,7 +83,7 @@ class Clock:
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
         def expire(*_: object) -> None:
-            raise LimitError("the time limit ran out while reading the input; raise it")
+            raise OutOfTime  # A reader would take a LimitError for a fault of the line that it is on.
 
         if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
             yield
@@ -92,6 +92,8 @@ class Clock:
         signal.setitimer(signal.ITIMER_REAL, min(self.remaining, 1e8))
         try:
             yield
+        except OutOfTime:
+            raise LimitError("the time limit ran out while reading the input; raise it") from None
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, before)

@@ -187,9 +187,7 @@ class BddValuations(Valuations):
                             [start + step for start in starts]
                         )
             if sum(len(starts) for _, starts in further.values()) > _MOST_LISTED:
-                raise LimitError(
-                    f"the encoding needs over {_MOST_LISTED:,} clauses for one literal, which is the limit; {ADVICE}"
-                )
+                raise LimitError(f"one literal passes the limit of {_MOST_LISTED:,} clauses; {ADVICE}")
             reached = further
         return [valuation for _, starts in reached.values() for valuation in starts]
 

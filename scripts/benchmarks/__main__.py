@@ -28,7 +28,7 @@ def main() -> None:
     )
     parser.add_argument("--out", type=Path, default=ROOT / "results", help="the folder to write to")
     parser.add_argument(
-        "--time-limit", type=float, default=10, help="for each run of the families (default: 10)"
+        "--time-limit", type=float, default=5, help="for each run of the families (default: 5)"
     )
     parser.add_argument("--espresso", type=Path, help="the path of Espresso")
     parser.add_argument("--genpce", type=Path, help="the path of GenPCE")

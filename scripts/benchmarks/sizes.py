@@ -13,7 +13,7 @@ _QUALITIES = ("1,inf", "2,inf", "3,inf", "3,3", "inf,inf", "inf,1")
 _RECORDS = [
     # The spec, the quality, the seconds allowed, and the best published size with its source.
     ("aes", "inf,1", 120, "294 (OKlibrary)"),
-    ("aes_ddt", "inf,1", 120, "7,970 (Open-CP)"),
+    ("aes_ddt", "inf,1", 60, "7,970 (Open-CP)"),
     ("des_s1", "inf,1", 20, "67 (OKlibrary)"),
     ("des_s1", "inf,inf", 20, "124 (OKlibrary)"),
     ("add_4_carry", "3,3", 10, "198 (Ehlers)"),
@@ -79,11 +79,15 @@ def records(bench: Bench) -> None:
 
 def auxiliaries(bench: Bench) -> None:
     rows = (
-        [name, published, *_synthesized(bench, name, "--aux", "auto", keep_as=f"{name}.1_inf.aux")]
+        [
+            name,
+            published,
+            *_synthesized(bench, name, "--aux", "auto", "--time-limit", 30, keep_as=f"{name}.1_inf.aux"),
+        ]
         for name, published in _TABLE_1.items()
     )
     method = (
-        "`optic synth specs/SPEC.bool --aux auto` at `pc`, with 60 s, against Table 1 of Brain et al. "
+        "`optic synth specs/SPEC.bool --aux auto` at `pc`, with 30 s, against Table 1 of Brain et al. "
         "The bound and the proof are for the auxiliaries found. The encodings are in `encodings/`."
     )
     bench.table("auxiliaries", method, ("spec", "published", *_HEADER, "auxiliaries"), rows)
