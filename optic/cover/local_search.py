@@ -1,5 +1,6 @@
 """Small covers by compiled local search. It gives the upper bound and proves nothing."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
@@ -12,14 +13,20 @@ from optic.cover.matrix import Matrix
 from optic.cover.tasks import Spend, Standing
 
 _SLICE = 10_000_000
+_MANY_ROWS = 20_000
+"""With more, checking a cover costs as much as finding a far better one."""
 _PATIENCE_PER_ENTRY = 20_000
 
 
 def drafts(matrix: Matrix, start: Iterable[int], seed: int, budget: Budget) -> Iterator[list[int]]:
-    """The covers of one brief search, at two stages. `start` need not be a cover."""
+    """The covers of one search, for as long as they shrink fast. `start` need not be a cover."""
     walk, work = _Walk(matrix, start, seed, 2), min(200 * matrix.size, 2 * _SLICE)
-    yield walk.run(work, 0, budget)
-    yield walk.run(5 * work, 0, budget)
+    first = work * (10 if matrix.height > _MANY_ROWS else 1)
+    cover, before = walk.run(first, 0, budget), math.inf
+    yield cover
+    while len(cover) < 0.99 * before - 1:
+        before, cover = len(cover), walk.run(5 * work, 0, budget)
+        yield cover
 
 
 def improve(matrix: Matrix, standing: Standing, seed: int, budget: Budget, spend: Spend) -> None:

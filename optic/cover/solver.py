@@ -46,7 +46,7 @@ class Solver:
             yield from self._external(self.choice, rows, start, budget)
             return
         forced: list[int] = []
-        if entries(rows) <= _REDUCIBLE:
+        if isinstance(rows, list):  # A matrix goes to the search as it is.
             forced = [row[0] for row in rows if len(row) == 1]
             rows = list(filter(set(forced).isdisjoint, rows))
             forced = sorted(set(forced))

@@ -60,6 +60,7 @@ class Diagrams:
         self.false: Node = self._manager.false
         self.ite: Callable[[Node, Node, Node], Node] = self._manager.ite
         self._literals: dict[int, Node] = {}
+        self._last_cnf: tuple[list[Clause], Node] = ([], self.true)
         self.order: list[int] = []
         self.declare(order)
 
@@ -106,8 +107,10 @@ class Diagrams:
     def cube(self, valuation: Iterable[int]) -> Node:
         return balanced(lambda a, b: a & b, map(self.literal, valuation), self.true)
 
-    def cnf(self, clauses: Iterable[Clause]) -> Node:
+    def cnf(self, clauses: Sequence[Clause]) -> Node:
         """The conjunction of proper clauses, which share the work on their common first literals."""
+        if self._last_cnf[0] == clauses:  # A search's last check and a result's own often coincide.
+            return self._last_cnf[1]
         level = {sign * variable: i for i, variable in enumerate(self.order) for sign in (1, -1)}
         trie: dict[int, Any] = {}
         for clause in clauses:
@@ -115,7 +118,8 @@ class Diagrams:
             for literal in sorted(clause, key=level.__getitem__):
                 branch = branch.setdefault(literal, {})
             branch[0] = None
-        return self._conjoin(trie, level)
+        self._last_cnf = (list(clauses), self._conjoin(trie, level))
+        return self._last_cnf[1]
 
     def _conjoin(self, trie: dict[int, Any], level: dict[int, int]) -> Node:
         if 0 in trie:

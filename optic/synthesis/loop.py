@@ -171,7 +171,8 @@ class Search:
         check_at = 0
         for turn, found in enumerate(covers):
             self._prove(found.bound if complete else 0)
-            if turn >= check_at and self._accept(found.columns):
+            much = self.best is None or len(found.columns) < 0.99 * len(self.best)
+            if (much or turn >= check_at) and self._accept(found.columns):
                 check_at = turn + len(found.columns) // _CLAUSES_PER_TURN
             yield
         self._accept(found.columns)

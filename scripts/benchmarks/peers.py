@@ -10,7 +10,7 @@ from pysat.solvers import Solver
 import optic
 from benchmarks.measuring import ROOT, Bench, measured
 
-_EXACT_SECONDS = 10
+_EXACT_SECONDS = 5
 
 
 def _models(constraint: optic.Constraint) -> Iterator[str]:
