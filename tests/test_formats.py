@@ -45,6 +45,7 @@ def test_files_as_people_save_them(name, encoding, tmp_path):
         "p cnf 1 9\n-1\n2\n0\n",
         "c p cnf 9 9\np cnf 2 2\n-1 2 -1 0 1 -1 0\n%\n0\n",
         "p cnf 2 1\n-1 2",
+        "p cnf+ 2 1\n-1 2 0\n",
         "c i think so\nc i 1 2 0\np cnf 3 2\n-1 3 0\n-3 2 0\n",
         "c ind 1 0\nc ind 2 0\n-1 3 0 -3 2 0\n",
         "p cnf 3 2\n-1 3 0\n-3 2 0\nc p show 1 2 0\n",

@@ -12,7 +12,7 @@ from optic.formats.files import one_line
 _VISIBLE = re.compile(r"c\s+(i|ind|p\s+show)(?:\s+|$)(.*)", re.IGNORECASE)
 _OUR_NAME = re.compile(r"c (?:var|aux) ([0-9]{1,10}) = (.+?)(?: := .*)?")
 _GENPCE_NAME = re.compile(r"c ([0-9]{1,10})\s+: (\S{1,40})")
-_HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})(?:\s+[0-9]+)?", re.IGNORECASE)
+_HEADER = re.compile(r"p\s+cnf\+?\s+([0-9]{1,18})(?:\s+[0-9]+)?", re.IGNORECASE)
 _LITERAL = re.compile(r"[-+]?[0-9]+")
 _LITERALS = re.compile(r"(?:[-+]?[0-9]{1,9}(?:\s+|$))*+")
 
