@@ -48,7 +48,8 @@ def espresso(bench: Bench) -> None:
             size, proved = ours.json["size"], ours.json["optimal"]
             checked = bench.optic("check", "-", "--spec", spec, "--time-limit", 5, "--json", text=ours.output)
             (heuristic, seconds), (exact, _) = clauses(table, 60), clauses(table, _EXACT_SECONDS, "-Dexact")
-            graded = f"{checked.json['qp']},{checked.json['qc']}"
+            qp, qc = checked.json["qp"], checked.json["qc"]
+            graded = "out of reach" if None in (qp, qc) else f"{qp},{qc}"
             yield (
                 spec.stem,
                 size,
