@@ -76,7 +76,7 @@ class Job:
         first = []
         if minimal(quality) and not self.kept:
             first = [checked(function, primes.irredundant(function, self._budget)) for function in functions]
-            yield _joined(first)
+            yield _joined(first)._replace(bound=0) if wcnf else _joined(first)
         try:
             assembly = Assembly(functions, self.kept, self.solver, self._budget)
         except LimitError:

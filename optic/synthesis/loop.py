@@ -37,7 +37,9 @@ class Search:
     def __init__(self, finder: RowFinder, quality: Quality, solver: Solver, budget: Budget) -> None:
         self.finder, self.quality, self._solver, self._budget = finder, quality, solver, budget
         self.best: Sequence[int] | None = None
-        self.bound = int(not finder.kept and finder.function.allowed != finder.function.diagrams.true)
+        # Any non-model needs a clause, but a bound that is exported must come from rows alone.
+        needs_one = not finder.kept and finder.function.allowed != finder.function.diagrams.true
+        self.bound = int(needs_one and not solver.exported)
         self._rng = random.Random(budget.seed)
         self.rows: Sequence[Row] = []
         """Those that the bound comes from."""
