@@ -25,9 +25,9 @@ def _own_cache(tmp_path_factory):
 @pytest.fixture(params=["cudd", "autoref"])
 def backend(request, monkeypatch):
     """Runs a test on each back end of dd."""
-    from optic import supervisor
+    from optic.runtime import pool
 
     monkeypatch.setenv("OPTIC_BDD", request.param)
-    supervisor.shut_down()
+    pool.shut_down()
     yield request.param
-    supervisor.shut_down()
+    pool.shut_down()

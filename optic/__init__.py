@@ -5,24 +5,22 @@ The names in `__all__` are the public interface. The modules below this package 
 
 from typing import TYPE_CHECKING
 
-from optic.version import VERSION as __version__
+from optic.model.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from optic.budget import Progress
-    from optic.checking.api import check
+    from optic.builder import Builder
     from optic.circuits.alldifferent import all_different
-    from optic.circuits.builder import Builder
-    from optic.circuits.recipes import Recipe, recipe
-    from optic.circuits.terms import Term
-    from optic.constraint import Constraint
+    from optic.constants.recipes import Recipe, recipe
+    from optic.constraint import Constraint, load, parse
     from optic.encoding import Encoding
-    from optic.errors import InputError, LimitError, OpticError
-    from optic.formats.loading import load, parse
     from optic.grade import Grade, Witness
-    from optic.pareto import Frontier
-    from optic.quality import Quality
-    from optic.synthesis.api import synthesize
-    from optic.synthesis.frontier_api import frontier
+    from optic.model.errors import InputError, InternalError, LimitError, OpticError
+    from optic.model.progress import Progress
+    from optic.model.quality import Quality
+    from optic.pareto import Frontier, frontier
+    from optic.synthesizer import synthesize
+    from optic.terms import Term
+    from optic.tester import check
 
 __all__ = [
     "Builder",
@@ -31,6 +29,7 @@ __all__ = [
     "Frontier",
     "Grade",
     "InputError",
+    "InternalError",
     "LimitError",
     "OpticError",
     "Progress",
@@ -50,21 +49,19 @@ __all__ = [
 
 # Names load on first use, so that the command and the worker process start quickly.
 _HOMES = {
-    "budget": "Progress",
-    "checking.api": "check",
+    "builder": "Builder",
     "circuits.alldifferent": "all_different",
-    "circuits.builder": "Builder",
-    "circuits.recipes": "Recipe recipe",
-    "circuits.terms": "Term",
-    "constraint": "Constraint",
+    "constants.recipes": "Recipe recipe",
+    "constraint": "Constraint load parse",
     "encoding": "Encoding",
-    "errors": "InputError LimitError OpticError",
-    "formats.loading": "load parse",
     "grade": "Grade Witness",
-    "pareto": "Frontier",
-    "quality": "Quality",
-    "synthesis.api": "synthesize",
-    "synthesis.frontier_api": "frontier",
+    "model.errors": "InputError InternalError LimitError OpticError",
+    "model.progress": "Progress",
+    "model.quality": "Quality",
+    "pareto": "Frontier frontier",
+    "synthesizer": "synthesize",
+    "terms": "Term",
+    "tester": "check",
 }
 
 if not TYPE_CHECKING:

@@ -1,28 +1,22 @@
 """A constraint: a set of models over named, numbered variables."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-from optic.errors import InputError
-from optic.gates import Gate, Wire
+from optic.display import html
+from optic.formats import files, foreign, loading, objects
+from optic.formats.files import PathLike
+from optic.model.errors import InputError
+from optic.model.reading import Logic, Reading
 
-
-@dataclass(frozen=True)
-class Logic:
-    """What a constraint means, as gates. It is plain data, so it can go to another process."""
-
-    gates: Sequence[Gate]
-    required: Wire
-    """True on the valuations that must be models."""
-    allowed: Wire
-    """True on those that may be. It differs from `required` by the don't-cares."""
-    hidden: Mapping[int, Wire] = field(default_factory=dict)
-    """The formula that each auxiliary variable equals. The two wires above do not use these variables."""
-    definitions: Mapping[str, str] = field(default_factory=dict)
-    """The same formulas as text, by the auxiliary's name."""
-    named: Sequence[Wire] = ()
-    """The formulas that a spec gives names to."""
+__all__ = [
+    "Constraint",
+    "Logic",
+    "load",
+    "logic_of",
+    "parse",
+]  # Pickles of release 0.1.0 look for Logic here.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,9 +37,7 @@ class Constraint:
         >>> Constraint.from_predicate(lambda a, b: a < b, a=2, b=1).variables
         {'a[0]': 1, 'a[1]': 2, 'b': 3}
         """
-        from optic.formats import objects
-
-        return objects.from_predicate(predicate, widths)
+        return Constraint(*objects.from_predicate(predicate, widths))
 
     @staticmethod
     def from_function(
@@ -58,9 +50,7 @@ class Constraint:
         >>> Constraint.from_function(lambda a, b: a + b, {"a": 1, "b": 1}, {"s": 2}).variables
         {'a': 1, 'b': 2, 's[0]': 3, 's[1]': 4}
         """
-        from optic.formats import objects
-
-        return objects.from_function(function, inputs, outputs)
+        return Constraint(*objects.from_function(function, inputs, outputs))
 
     @staticmethod
     def from_models(
@@ -70,42 +60,33 @@ class Constraint:
         dontcare: Iterable[Iterable[int]] = (),
     ) -> "Constraint":
         """Exactly these models, each a row of 0s and 1s or, as PySAT gives them, of signed literals."""
-        from optic.formats import objects
-
-        return objects.from_models(models, names, dontcare)
+        return Constraint(*objects.from_models(models, names, dontcare))
 
     @staticmethod
     def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None = None) -> "Constraint":
         """The models of a list of clauses or a PySAT `CNF`, projected on `visible` if that is given."""
-        from optic.formats import objects
-
-        return objects.from_clauses(clauses, visible)
+        return Constraint(*objects.from_clauses(clauses, visible))
 
     @staticmethod
     def from_formula(formula: Any) -> "Constraint":
         """A formula of `pysat.formula`. Atoms that are integers keep their numbers."""
-        from optic.formats import foreign
-
-        return foreign.from_formula(formula)
+        return Constraint(*foreign.from_formula(formula))
 
     @staticmethod
     def from_bdd(function: Any, names: Sequence[str] | None = None) -> "Constraint":
         """A function of `dd.cudd` or `dd.autoref`, over `names` or else all its manager's variables."""
-        from optic.formats import foreign
-
-        return foreign.from_bdd(function, names)
+        return Constraint(*foreign.from_bdd(function, names))
 
     def __repr__(self) -> str:
         hidden = f" and {len(self.auxiliary)} auxiliary" if self.auxiliary else ""
         return f"<Constraint over {len(self.variables)} visible{hidden} variables>"
 
     def _repr_html_(self) -> str:
-        from optic.display import html
-
-        return html.constraint(self)
+        return html.constraint(repr(self).strip("<>"), Reading(self.variables, self.auxiliary, self._logic))
 
 
 def logic_of(constraint: Constraint) -> Logic:
+    """The gates of what a caller passed as a constraint."""
     if not isinstance(constraint, Constraint):
         raise InputError(
             f"expected a Constraint, not {type(constraint).__name__}; make one with optic.load, optic.parse "
@@ -114,16 +95,21 @@ def logic_of(constraint: Constraint) -> Logic:
     return constraint._logic
 
 
-def numbered(names: Iterable[str]) -> dict[str, int]:
-    return {name: number for number, name in enumerate(names, start=1)}
+def load(path: PathLike, *, format: str | None = None, pla: str | None = None) -> Constraint:
+    """Read a constraint from a spec, DIMACS, PLA, CSV or TSV file, or from a result in JSON.
+
+    `format` is `"spec"`, `"dimacs"`, `"pla"`, `"csv"` or `"json"`; by default the extension or the
+    content tells. `pla` is `"onset"` or `"relation"`, and overrides how a PLA's outputs are read.
+    """
+    return Constraint(*loading.read(files.read_text(path), files.source_name(path), format, pla))
 
 
-def bit_names(name: str, width: int) -> list[str]:
-    """The names of a word's bits, or just the name for a single bit."""
-    return [name] if width == 1 else [f"{name}[{bit}]" for bit in range(width)]
+def parse(text: str, *, format: str | None = None, pla: str | None = None) -> Constraint:
+    """Read a constraint from text, as `load` does from a file.
 
-
-def unused_name(name: str, taken: Mapping[str, int]) -> str:
-    while name in taken:
-        name += "_"
-    return name
+    >>> parse("var a[2], odd \\n encode = odd == a % 2").variables
+    {'a[0]': 1, 'a[1]': 2, 'odd': 3}
+    """
+    if not isinstance(text, str):
+        raise InputError(f"parse takes text, not {type(text).__name__}; optic.load reads a file")
+    return Constraint(*loading.read(files.cleaned(text), "<text>", format, pla))

@@ -1,11 +1,22 @@
 """The Pareto front of size against quality."""
 
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
+import optic.jobs as worker_jobs
+from optic.constraint import Constraint
+from optic.display import html, plot, terminal, words
 from optic.encoding import Encoding
+from optic.formats import stored
+from optic.model.drafts import Front
+from optic.model.progress import Progress
+from optic.model.quality import PC
+from optic.runtime import supervisor
+from optic.runtime.budget import Budget
+from optic.runtime.watching import watching
+from optic.synthesizer import encoding_of, request_for
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -26,24 +37,49 @@ class Frontier:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib figure, which is also saved if a path is given. Needs the extra `plot`."""
-        from optic.display import plot
-
-        return plot.frontier(self, path)
+        return plot.frontier(self.points, path)
 
     def to_json(self) -> str:
-        from optic.formats import stored
-
-        return stored.written(stored.frontier_fields(self))
+        """One JSON object, as `optic frontier --json` prints it."""
+        return stored.written(stored.frontier_fields(self.points, self.complete, self.interrupted))
 
     def __str__(self) -> str:
-        from optic.display import terminal, words
-
-        return terminal.table(words.frontier_rows(self)) + words.frontier_verdict(self)
+        return terminal.table(words.frontier_rows(self.points)) + words.frontier_verdict(
+            self.points, self.complete
+        )
 
     def __repr__(self) -> str:
         return f"<Frontier of {len(self)} points>"
 
     def _repr_html_(self) -> str:
-        from optic.display import html
+        return html.frontier(self.points, self.complete)
 
-        return html.frontier(self)
+
+def frontier(
+    constraint: Constraint,
+    *,
+    time_limit: float | None = 60,
+    jobs: int | None = None,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+) -> Frontier:
+    """The Pareto front of size against quality. The arguments are those of `synthesize`.
+
+    >>> import optic
+    >>> mux = optic.parse("var s, a, b, y \\n encode = y == ite(s, a, b)")
+    >>> [(str(point.quality), point.size) for point in optic.frontier(mux)]
+    [('2,inf', 4), ('1,inf', 6)]
+    """
+    budget, request = Budget.of(time_limit, jobs, seed), request_for(constraint, PC)
+    with watching(budget, progress) as budget:
+        outcome = supervisor.run(worker_jobs.frontier, request, budget)
+
+    def worded(front: Front) -> Frontier:
+        points = (
+            encoding_of(draft, constraint, replace(request, quality=quality), outcome.failure)
+            for quality, draft in front.points
+        )
+        complete = front.complete and not outcome.bug
+        return Frontier(points=tuple(points), complete=complete, interrupted=outcome.interrupted)
+
+    return outcome.worded(worded)

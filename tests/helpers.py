@@ -9,9 +9,9 @@ import brute
 from hypothesis import strategies as st
 
 import optic
-from optic.budget import Budget
 from optic.constraint import logic_of
 from optic.logic import parts
+from optic.runtime.budget import Budget
 
 ROOT = Path(__file__).resolve().parents[1]
 OPTIC = [sys.executable, "-m", "optic"]

@@ -10,12 +10,12 @@ from hypothesis import given
 from pysat.card import CardEnc, EncType
 
 import optic
-from optic.budget import Budget
 from optic.checking import grading
-from optic.checking.request import Request
-from optic.cnf import Cnf
-from optic.logic import dense
-from optic.quality import PC
+from optic.model.cnf import Cnf
+from optic.model.quality import PC
+from optic.model.requests import GradingRequest
+from optic.runtime.budget import Budget
+from optic.valuations.bdds import BddValuations
 
 
 def literals(named):
@@ -24,9 +24,8 @@ def literals(named):
 
 def graded_here(clauses, n):
     """The worker's job in this process, where its choice of method can be forced."""
-    found = {}
-    grading.run(Request(Cnf(clauses, range(1, n + 1)), None, {}, PC), Budget(send=found.__setitem__))
-    return found["result"]
+    *_, last = grading.grades(GradingRequest(Cnf(clauses, range(1, n + 1)), None, {}, PC), Budget())
+    return optic.Grade(**vars(last))
 
 
 @given(cnfs(6), qualities)
@@ -56,9 +55,9 @@ def test_grades_of_small_encodings_by_every_method(monkeypatch, function):
     qp, qc = brute.grade(clauses, n)
     by_table = graded_here(clauses, n)
     with monkeypatch.context() as patch:
-        patch.setattr(grading, "valuations", dense.BddValuations)
+        patch.setattr(grading, "valuations", BddValuations)
         by_bdd = graded_here(clauses, n)
-        patch.setattr(grading, "MOST_VARIABLES", -1)
+        patch.setattr(grading, "within_reach", lambda variables: False)
         by_probes = graded_here(clauses, n)
     assert (by_table.qp, by_table.qc) == (by_bdd.qp, by_bdd.qc) == (qp, qc)
     assert (by_probes.meets("pc"), by_probes.meets("urc")) == (qp == 1, qc == math.inf)
@@ -72,7 +71,7 @@ def test_both_grades_with_hidden_variables(monkeypatch, clauses):
     assert (grade.qp, grade.qc) == brute.grade(clauses, 4, hidden=3)
     assert grade.all_variables == (optic.Quality(*brute.grade(clauses, 7)) if grade.hidden else None)
     with monkeypatch.context() as patch:
-        patch.setattr(grading, "valuations", dense.BddValuations)
+        patch.setattr(grading, "valuations", BddValuations)
         by_bdd = graded_here(clauses, 4)
     assert (by_bdd.qp, by_bdd.qc) == (grade.qp, grade.qc)
 

@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from optic.budget import Budget
 from optic.cover import branching, local_search, maxsat, packing, symmetry
 from optic.cover.matrix import Matrix
 from optic.cover.reduce import components, minimal_rows, reduce
 from optic.cover.solver import Solver
 from optic.cover.tasks import Standing
+from optic.runtime.budget import Budget
 
 
 @st.composite

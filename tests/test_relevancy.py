@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import optic
-from optic.circuits.relevancy import Relevancy
-from optic.gates import Circuit
+from optic.model.gates import Circuit
+from optic.solving.relevancy import Relevancy
 
 NAMES = "pqruvw"
 SHAPES = [

@@ -12,12 +12,12 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
 import optic
-from optic.budget import Budget
 from optic.constraint import logic_of
-from optic.errors import InternalError
 from optic.logic import parts
-from optic.synthesis.assembly import checked
+from optic.model.errors import InternalError
+from optic.runtime.budget import Budget
 from optic.synthesis.essentials import essentials
+from optic.synthesis.verify import checked
 
 
 @settings(max_examples=80)

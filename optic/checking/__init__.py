@@ -1,1 +1,1 @@
-"""The quality tester, and the exact check that every result passes."""
+"""The quality tester, as the worker process runs it."""

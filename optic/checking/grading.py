@@ -6,45 +6,50 @@ primes first decide `pc` and `urc`, which is far cheaper.
 
 import math
 import random
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from optic.budget import Budget
 from optic.checking import witnesses
-from optic.checking.request import Request
-from optic.errors import LimitError
-from optic.gates import Circuit
-from optic.grade import Grade, Witness
 from optic.logic import parts
 from optic.logic.bdd import Function
 from optic.logic.building import build
-from optic.logic.clauses import proper, variables_of
-from optic.logic.dense import MOST_VARIABLES, valuations
 from optic.logic.primes import primes
 from optic.logic.probes import batches, stuck_probes
-from optic.logic.propagation import Set, propagate
-from optic.logic.valuations import BddValuations, Valuations
-from optic.quality import PC
+from optic.logic.propagation import propagate
+from optic.logic.sets import Set
+from optic.model.clauses import proper, variables_of
+from optic.model.errors import LimitError
+from optic.model.gates import Circuit
+from optic.model.quality import PC
+from optic.model.records import GradeRecord, Witness
+from optic.model.requests import GradingRequest
+from optic.runtime.budget import Budget
+from optic.valuations.bdds import BddValuations
+from optic.valuations.choice import valuations, within_reach
+from optic.valuations.sets import Valuations
 
 _MOST_PRIMES = 200_000
+"""Probing more would take minutes, which are better spent on the valuation sets."""
 _TABLE_BITS = 3_000_000_000
 """Of the tables of all literals together, when propagating through hidden variables."""
 
 
-def run(request: Request, budget: Budget) -> None:
+def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
+    """The comparison with the constraint, and then the same with the quality added."""
     budget.phase("building BDDs")
     grader = _Grader(request, budget)
     grade = grader.compared()
-    budget.publish(grade)
-    if request.quick and not grade.hidden and len(grader.variables) > MOST_VARIABLES:
+    yield grade
+    if request.quick and not grade.hidden and not within_reach(grader.variables):
         with suppress(LimitError):
-            budget.publish(grader.probed(grade))
+            yield grader.probed(grade)
     else:
-        budget.publish(grader.measured(grade))
+        yield grader.measured(grade)
 
 
 class _Grader:
-    def __init__(self, request: Request, budget: Budget) -> None:
+    def __init__(self, request: GradingRequest, budget: Budget) -> None:
         self._request, self._budget = request, budget
         self._clauses = proper(request.cnf.clauses)
         used = variables_of(self._clauses)
@@ -59,14 +64,15 @@ class _Grader:
         self._constraint = Function(diagrams, *nodes[1:]) if logic else None
         self.variables = [v for v in diagrams.order if v in used and v not in self._hidden]
 
-    def compared(self) -> Grade:
+    def compared(self) -> GradeRecord:
+        """Whether the CNF has the constraint's models."""
         if self._constraint is None:
-            return Grade(hidden=len(self._hidden))
+            return GradeRecord(hidden=len(self._hidden))
         shown = sorted({*self._constraint.variables, *self._function.variables})
         found = witnesses.mismatches(self._constraint, self._function, shown, self._request.names)
-        return Grade(equivalent=not found, witnesses=tuple(found), hidden=len(self._hidden))
+        return GradeRecord(equivalent=not found, witnesses=tuple(found), hidden=len(self._hidden))
 
-    def probed(self, grade: Grade) -> Grade:
+    def probed(self, grade: GradeRecord) -> GradeRecord:
         """Decide `pc` and `urc`. A smallest stuck valuation is the fixpoint of some probe."""
         self._budget.phase("finding primes")
         present = set(self._clauses)
@@ -86,7 +92,11 @@ class _Grader:
         unpropagated = smallest(pc=True) if satisfiable else []
         unrefuted = smallest(pc=False) if unpropagated or not satisfiable else []
         demand = self._request.demand
-        found = unpropagated * (demand.qp == 1) + unrefuted * (demand.qc == math.inf)
+        found = []
+        if demand.qp == 1:
+            found += unpropagated
+        if demand.qc == math.inf:
+            found += unrefuted
         return replace(
             grade,
             qp=None if unpropagated else 1,
@@ -96,9 +106,10 @@ class _Grader:
             witnesses=(*grade.witnesses, *found),
         )
 
-    def measured(self, grade: Grade) -> Grade:
+    def measured(self, grade: GradeRecord) -> GradeRecord:
+        """Add the exact pair, from the set of all stuck valuations."""
         self._budget.phase("finding stuck valuations")
-        tables_fit = 3 ** min(len(self.variables), 30) * 2 * len(self._hidden) <= _TABLE_BITS
+        tables_fit = 3 ** len(self.variables) * 2 * len(self._hidden) <= _TABLE_BITS
         sets = (valuations if tables_fit else BddValuations)(self._function, self.variables, self._budget)
         stuck = (
             self._stuck_through_hidden(sets) if self._hidden else sets.stuck(self._clauses, sets.everything)
@@ -117,7 +128,7 @@ class _Grader:
             witnesses=(*grade.witnesses, *found),
         )
 
-    def _stuck_through_hidden(self, sets: Valuations) -> Set:
+    def _stuck_through_hidden(self, sets: Valuations[Set]) -> Set:
         """The valuations from which propagation reaches neither a conflict nor a visible literal."""
         shown = [sign * variable for variable in self.variables for sign in (1, -1)]
         true = {sign * variable: sets.nothing for variable in self._hidden for sign in (1, -1)}

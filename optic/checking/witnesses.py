@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
-from optic.formats.formula import clause_text, name_of, valuation_text
-from optic.grade import Witness
 from optic.logic.bdd import Function
-from optic.logic.clauses import Clause, Valuation, negated
+from optic.model.clauses import Clause, Valuation, negated
+from optic.model.names import clause_text, name_of, valuation_text
+from optic.model.records import Witness
 
 
 def stuck(function: Function, valuation: Valuation, names: Mapping[int, str]) -> Witness:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import comb
 
-from optic.errors import InputError, LimitError
-from optic.quality import MIN, Quality, QualityLike
+from optic.model.errors import InputError, LimitError
+from optic.model.quality import MIN, Quality, QualityLike
 
 _MOST_CLAUSES = 5_000_000
 

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from itertools import product
 
-from optic.budget import Budget
-from optic.circuits import alldifferent, recipes
+from optic.circuits import alldifferent
 from optic.circuits.tables import TableCircuit
-from optic.errors import LimitError
-from optic.gates import FALSE, Wire
+from optic.constants import recipes
 from optic.language.arithmetic import ZERO, Arithmetic
 from optic.language.numbers import Number, bits_for
-from optic.quality import MIN, Quality
+from optic.model.errors import LimitError
+from optic.model.gates import FALSE, Wire
+from optic.model.quality import MIN, Quality
+from optic.runtime.budget import Budget
 
 MULTIPLIERS = ("shift-add", "tree", "blocked")
 CONSTANT_METHODS = (*recipes.METHODS, "direct")

@@ -8,8 +8,8 @@ disjunction is a clause, and a gate that must equal a variable takes that variab
 from collections.abc import Callable, Iterable, Sequence
 
 from optic.circuits.gadgets import Cell, Gadget, Maker
-from optic.gates import FALSE, TRUE, Circuit, Wire, conjuncts, signed
-from optic.logic.clauses import simplified
+from optic.model.clauses import simplified
+from optic.model.gates import FALSE, TRUE, Circuit, Wire, conjuncts, signed
 
 _FAN_IN = 8
 _SHARING = 3

@@ -6,16 +6,12 @@ A gadget's variables are its inputs from 1, then its outputs, then any helpers.
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from optic.budget import Progress
-from optic.circuits import cache
 from optic.circuits.tables import table_of
-from optic.constraint import Constraint, Logic, numbered
-from optic.gates import Circuit, cone, signed
-from optic.quality import Quality, canonical
-from optic.synthesis.api import synthesize
-
-_SECONDS = 20
-"""For one gadget. Only a direct multiplier can take that long, and its best encoding so far will do."""
+from optic.model.gates import Circuit, cone, signed
+from optic.model.names import numbered
+from optic.model.quality import Quality, canonical
+from optic.model.reading import Logic, Reading
+from optic.runtime import cache
 
 
 class Cell(NamedTuple):
@@ -26,14 +22,18 @@ class Cell(NamedTuple):
 
 
 class Gadget(NamedTuple):
+    """A cell's clauses, and how many variables they use beyond its inputs and outputs."""
+
     clauses: Sequence[Sequence[int]]
     helpers: int = 0
 
 
 Maker: TypeAlias = Callable[[Cell], Gadget]
+Synthesizer: TypeAlias = Callable[[Reading, Quality], list[list[int]]]
 
 
-def synthesized(cell: Cell, quality: Quality, progress: Callable[[Progress], None]) -> Gadget:
+def synthesized(cell: Cell, quality: Quality, synthesize: Synthesizer) -> Gadget:
+    """The smallest encoding of the cell at this quality, from the cache if it is there."""
     tables = [table_of(operator, literals, cell.inputs) for operator, literals in cell.gates]
     size = cell.inputs + len(tables)
     quality = canonical(quality, size)
@@ -46,11 +46,7 @@ def synthesized(cell: Cell, quality: Quality, progress: Callable[[Progress], Non
         root = circuit.all(
             circuit.xor(out, -value) for out, value in zip(wires[cell.inputs :], values, strict=True)
         )
-        constraint = Constraint(numbered(map(str, wires)), {}, Logic(circuit.gates, root, root))
-        encoding = synthesize(constraint, quality, time_limit=_SECONDS, jobs=1, progress=progress)
-        if encoding.interrupted:
-            raise KeyboardInterrupt
-        return encoding.clauses
+        return synthesize(Reading(numbered(map(str, wires)), {}, Logic(circuit.gates, root, root)), quality)
 
     return Gadget(cache.cached(f"gadget {quality} {cell.inputs} {' '.join(map(hex, tables))}", compute))
 

@@ -6,8 +6,8 @@ negation every value has to be ruled out, which doubles the formula for each var
 
 from collections.abc import Callable
 
-from optic.errors import LimitError
-from optic.gates import FALSE, TRUE, Circuit, Wire, cone, inputs_of
+from optic.model.errors import LimitError
+from optic.model.gates import FALSE, TRUE, Circuit, Wire, cone, inputs_of
 
 _EXPANDED_BITS = 12
 

@@ -6,7 +6,7 @@ A table over k inputs is an integer of 2 ** k bits. Bit i is the value when the 
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from optic.gates import FALSE, TRUE, Circuit, Gate, Wire, cone
+from optic.model.gates import FALSE, TRUE, Circuit, Gate, Wire, cone
 
 _PREFIX = "table "
 

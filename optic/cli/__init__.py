@@ -1,4 +1,4 @@
-"""The `optic` command: a thin shell around the library."""
+"""The `optic` command: picks a module of this folder, runs it, and turns errors into exit statuses."""
 
 import argparse
 import importlib
@@ -7,9 +7,10 @@ import os
 import sys
 from collections.abc import Sequence
 
-from optic.display.terminal import say
-from optic.errors import InputError, InternalError, LimitError, quoted, suggestion
-from optic.version import VERSION
+from optic.cli import signals, status
+from optic.display.terminal import say, say_bug
+from optic.model.errors import InputError, InternalError, LimitError, quoted, suggestion
+from optic.model.version import VERSION
 
 _COMMANDS = {
     "synth": "print the smallest CNF of a constraint at a propagation quality",
@@ -25,34 +26,51 @@ The command lines of Ehlers' tool also work, and print bare clause lines:
   optic --greedy FILE
 
 exit status: 0 a valid result, 1 a failed check, 2 bad input or usage,
-3 a limit reached with no result, 130 Ctrl-C (after writing the best result so far)"""
+3 a limit reached with no result, 70 a bug in optic,
+130 Ctrl-C (after writing the best result so far)"""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line, by default this process's own, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    with signals.as_interrupts():
+        return _run(list(sys.argv[1:] if argv is None else argv))
+
+
+def _run(argv: list[str]) -> int:
     try:
-        status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        code = _dispatch(argv)
         sys.stdout.flush()
-        return status
+        return code
     except InputError as error:
-        return _fail(error, 2)
+        return _fail(error, status.BAD_INPUT)
     except LimitError as error:
-        return _fail(error, 3)
+        return _fail(error, status.LIMIT)
     except MemoryError:
-        return _fail("the input needs more memory than this process's limit allows", 3)
-    except InternalError as error:
-        return _fail(error, 70)
+        return _fail("the input needs more memory than this process's limit allows", status.LIMIT)
     except KeyboardInterrupt:
-        return _fail("interrupted before there was a result", 130)
+        return _fail("interrupted before there was a result", status.INTERRUPTED)
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or Python would try the write again as it exits.
-        return 141 if isinstance(error, BrokenPipeError) else _fail(error, 2)
+        return status.BROKEN_PIPE if isinstance(error, BrokenPipeError) else _fail(error, status.BAD_INPUT)
+    except Exception as error:
+        return _report_unforeseen(error)
 
 
-def _fail(message: object, status: int) -> int:
+def _report_unforeseen(error: Exception) -> int:
+    from optic.runtime import failures
+
+    failure = failures.explained(error)
+    if isinstance(failure, InternalError):
+        say_bug(failure)
+        return status.BUG
+    return _fail(failure, status.LIMIT if isinstance(failure, LimitError) else status.BAD_INPUT)
+
+
+def _fail(message: object, code: int) -> int:
     say(message)
-    return status
+    return code
 
 
 def _dispatch(argv: list[str]) -> int:
@@ -76,9 +94,10 @@ def _dispatch(argv: list[str]) -> int:
     else:
         for name, summary in _COMMANDS.items():
             commands.add_parser(name, help=summary)
-        parser.parse_args(argv) if argv else parser.print_help(sys.stderr)
-        return 2
-    command = importlib.import_module(f"optic.cli.{name}")
+        if argv:
+            parser.parse_args(argv)
+        parser.print_help(sys.stderr)
+        return status.BAD_INPUT
+    command = importlib.import_module(f"optic.cli.{name}")  # Only this one, for a quick start.
     command.declare(parser)
-    status: int = command.run(parser.parse_args(argv))
-    return status
+    return int(command.run(parser.parse_args(argv)))

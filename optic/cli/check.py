@@ -2,15 +2,17 @@
 
 from argparse import ArgumentParser, Namespace
 
-from optic.checking.api import check
-from optic.cli import common
+from optic.cli import common, status
 from optic.display import terminal
-from optic.errors import InputError
 from optic.formats import loading
-from optic.quality import label
+from optic.grade import Grade
+from optic.model.errors import InputError
+from optic.model.quality import label
+from optic.tester import check
 
 
 def declare(parser: ArgumentParser) -> None:
+    """Add the command's arguments."""
     parser.add_argument("cnf", metavar="CNF", help="a DIMACS file or optic's JSON; - is standard input")
     parser.add_argument("--spec", metavar="FILE", help="exit 1 unless the CNF has this constraint's models")
     parser.add_argument(
@@ -22,18 +24,24 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Do the work, and return the exit status."""
     if arguments.cnf == arguments.spec == "-":
         raise InputError("only one of CNF and --spec can come from standard input")
     clock = common.Clock(arguments)
     with clock.reading():
         cnf = loading.cnf_from(arguments.cnf)
     constraint = None if arguments.spec is None else clock.load(arguments.spec)
-    grade = check(cnf, constraint, quality=arguments.quality, time_limit=clock.remaining)
-    common.emit(grade.to_json() if arguments.json else f"{grade}\n")
+
+    def write(grade: Grade) -> None:
+        common.emit(grade.to_json() if arguments.json else f"{grade}\n")
+
+    with common.rescuing(write):
+        grade = check(cnf, constraint, quality=arguments.quality, time_limit=clock.remaining)
+    write(grade)
     if grade.equivalent is False:
         terminal.say("check failed: the CNF does not have the constraint's models")
-        return 1
+        return status.CHECK_FAILED
     if arguments.quality and not grade.meets(arguments.quality):
         terminal.say(f"check failed: the quality is below {label(arguments.quality)}")
-        return 1
-    return 0
+        return status.CHECK_FAILED
+    return status.OK

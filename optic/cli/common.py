@@ -6,20 +6,22 @@ import signal
 import sys
 import threading
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
-from optic import supervisor
-from optic.budget import Budget, OutOfTime
-from optic.constraint import Constraint
-from optic.errors import InputError, LimitError
+import optic.jobs as worker_jobs
+from optic.constraint import Constraint, load
 from optic.formats import files, loading
-from optic.quality import Quality
+from optic.model.errors import InputError, InternalError, LimitError
+from optic.model.quality import Quality
+from optic.runtime import pool
+from optic.runtime.budget import Budget, OutOfTime
 
-INTERRUPTED = 130
 QUALITY_HELP = "QP,QC such as 2,inf; or pc (1,inf), urc (inf,inf) or min (inf,1)"
 
 
 def quality(text: str) -> Quality:
+    """The value of `--quality`."""
     try:
         return Quality.of(text)
     except InputError as error:
@@ -27,6 +29,7 @@ def quality(text: str) -> Quality:
 
 
 def seconds(text: str) -> float:
+    """The value of `--time-limit`."""
     with contextlib.suppress(ValueError):
         if float(text) > 0:
             return float(text)
@@ -34,6 +37,7 @@ def seconds(text: str) -> float:
 
 
 def add_file(parser: ArgumentParser) -> None:
+    """The constraint's file, and how to read it."""
     parser.add_argument(
         "file", metavar="FILE", help="a spec, DIMACS, PLA, CSV or JSON file; - is standard input"
     )
@@ -41,6 +45,7 @@ def add_file(parser: ArgumentParser) -> None:
 
 
 def add_reading(parser: ArgumentParser) -> None:
+    """The options that say how to read a constraint."""
     parser.add_argument(
         "--from",
         dest="source_format",
@@ -55,17 +60,20 @@ def add_reading(parser: ArgumentParser) -> None:
 
 
 def add_time_limit(parser: ArgumentParser, meaning: str = "seconds, or inf") -> None:
+    """`--time-limit`."""
     parser.add_argument(
         "--time-limit", type=seconds, default=60.0, metavar="S", help=f"{meaning} (default: 60)"
     )
 
 
 def add_search(parser: ArgumentParser, jobs: str = "cores to use; 1 makes a finished run repeatable") -> None:
+    """`--jobs` and `--seed`."""
     parser.add_argument("--jobs", type=int, metavar="N", help=f"{jobs} (default: all cores)")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (default: 0)")
 
 
 def add_json(parser: ArgumentParser) -> None:
+    """`--json`."""
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
@@ -74,14 +82,17 @@ class Clock:
 
     def __init__(self, arguments: Namespace) -> None:
         self._arguments, self._budget = arguments, Budget.of(arguments.time_limit)
-        supervisor.warm_up()
+        pool.warm_up(worker_jobs.load_bdds)
 
     @property
     def remaining(self) -> float:
+        """The seconds that are left, as a valid time limit: never quite 0."""
         return max(self._budget.remaining, 1e-3)
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
+        """Inside, the end of the time raises `LimitError`, where the platform has alarms."""
+
         def expire(*_: object) -> None:
             raise OutOfTime  # A reader would take a LimitError for a fault of the line that it is on.
 
@@ -99,8 +110,9 @@ class Clock:
             signal.signal(signal.SIGALRM, before)
 
     def load(self, path: str) -> Constraint:
+        """Read a constraint as the command's options say."""
         with self.reading():
-            return loading.load(path, format=self._arguments.source_format, pla=self._arguments.pla)
+            return load(path, format=self._arguments.source_format, pla=self._arguments.pla)
 
 
 def check_outputs(source: str, *outputs: str | None) -> None:
@@ -115,6 +127,7 @@ def check_outputs(source: str, *outputs: str | None) -> None:
 
 
 def extension(path: str | None) -> str:
+    """In lower case, with its dot."""
     return os.path.splitext(path or "")[1].lower()
 
 
@@ -129,3 +142,15 @@ def emit(text: str, output: str | None = None) -> None:
     else:
         sys.stdout.write(text)
         sys.stdout.flush()
+
+
+@contextlib.contextmanager
+def rescuing(write: Callable[[Any], None]) -> Iterator[None]:
+    """If a bug ends the work inside, write the last checked result before the bug is reported."""
+    try:
+        yield
+    except InternalError as bug:
+        if bug.result is not None:
+            with contextlib.suppress(InputError, OSError):  # The bug is the news, whatever else goes wrong.
+                write(bug.result)
+        raise

@@ -3,15 +3,16 @@
 import gc
 from argparse import ArgumentParser, Namespace
 
+from optic.builder import Builder
 from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS
-from optic.circuits.builder import Builder
-from optic.cli import common
+from optic.cli import common, status
 from optic.display import terminal
-from optic.errors import Place
 from optic.formats import files, loading
+from optic.model.errors import Place
 
 
 def add_building(parser: ArgumentParser) -> None:
+    """The arguments that `compile` and `solve` share."""
     parser.add_argument("file", metavar="FILE", help="a spec; - is standard input")
     parser.add_argument(
         "-q",
@@ -33,6 +34,7 @@ def add_building(parser: ArgumentParser) -> None:
 
 
 def built(arguments: Namespace) -> Builder:
+    """The circuit of the input file."""
     text, source = files.read_text(arguments.file), files.source_name(arguments.file)
     if loading.format_of(text, source) != "spec":
         raise Place(source).error("only a spec can be compiled; 'optic synth' takes this kind of file")
@@ -54,6 +56,7 @@ def built(arguments: Namespace) -> Builder:
 
 
 def declare(parser: ArgumentParser) -> None:
+    """Add the command's arguments."""
     add_building(parser)
     parser.add_argument(
         "-o", "--output", metavar="OUT", help="write the result here (default: standard output)"
@@ -61,9 +64,10 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Do the work, and return the exit status."""
     common.check_outputs(arguments.file, arguments.output)
     builder = built(arguments)
     as_json = arguments.json or common.extension(arguments.output) == ".json"
     common.emit(builder.to_json() if as_json else builder.to_dimacs(), arguments.output)
     terminal.say(builder)
-    return 0
+    return status.OK

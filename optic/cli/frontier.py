@@ -2,12 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 
-from optic.cli import common
+from optic.cli import common, status
 from optic.display import plot, terminal
-from optic.synthesis.frontier_api import frontier
+from optic.pareto import Frontier, frontier
 
 
 def declare(parser: ArgumentParser) -> None:
+    """Add the command's arguments."""
     common.add_file(parser)
     common.add_json(parser)
     parser.add_argument("--plot", metavar="OUT", help="also draw the front, as .png, .svg or .pdf")
@@ -16,12 +17,17 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Do the work, and return the exit status."""
     if arguments.plot:
         plot.check(arguments.plot)
         common.check_outputs(arguments.file, arguments.plot)
     clock = common.Clock(arguments)
     constraint = clock.load(arguments.file)
-    with terminal.live_progress() as progress:
+
+    def write(front: Frontier) -> None:
+        common.emit(front.to_json() if arguments.json else f"{front}\n")
+
+    with common.rescuing(write), terminal.live_progress() as progress:
         front = frontier(
             constraint,
             time_limit=clock.remaining,
@@ -29,7 +35,7 @@ def run(arguments: Namespace) -> int:
             seed=arguments.seed,
             progress=progress,
         )
-    common.emit(front.to_json() if arguments.json else f"{front}\n")
+    write(front)
     if arguments.plot:
         front.plot(arguments.plot)
-    return common.INTERRUPTED if front.interrupted else 0
+    return status.INTERRUPTED if front.interrupted else status.OK

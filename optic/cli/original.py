@@ -5,11 +5,13 @@ from argparse import ArgumentParser, Namespace
 
 from optic.cli import common, synth
 from optic.display import terminal
+from optic.encoding import Encoding
 from optic.formats import dimacs
-from optic.synthesis.api import synthesize
+from optic.synthesizer import synthesize
 
 
 def declare(parser: ArgumentParser) -> None:
+    """Add the command's arguments."""
     mode = parser.add_mutually_exclusive_group(required=True)
     mode.add_argument("--approx", nargs=2, metavar=("QP", "QC"), help="the smallest encoding of this quality")
     mode.add_argument("--greedy", action="store_true", help="the greedy baseline")
@@ -19,9 +21,10 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Do the work, and return the exit status."""
     clock = common.Clock(arguments)
     constraint = clock.load(arguments.file)
-    with terminal.live_progress() as progress:
+    with common.rescuing(_write), terminal.live_progress() as progress:
         encoding = synthesize(
             constraint,
             ",".join(arguments.approx) if arguments.approx else "min",
@@ -32,5 +35,9 @@ def run(arguments: Namespace) -> int:
             greedy=arguments.greedy,
             progress=progress,
         )
-    common.emit(dimacs.clause_lines(encoding.clauses))
+    _write(encoding)
     return synth.report(encoding)
+
+
+def _write(encoding: Encoding) -> None:
+    common.emit(dimacs.clause_lines(encoding.clauses))

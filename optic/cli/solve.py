@@ -2,11 +2,12 @@
 
 from argparse import ArgumentParser, Namespace
 
-from optic.cli import common, compile
+from optic.cli import common, compile, status
 from optic.formats import stored
 
 
 def declare(parser: ArgumentParser) -> None:
+    """Add the command's arguments."""
     compile.add_building(parser)
     parser.add_argument(
         "--relevant", action="store_true", help="print only the values that the answer depends on"
@@ -18,6 +19,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Do the work, and return the exit status."""
     clock = common.Clock(arguments)
     with clock.reading():
         builder = compile.built(arguments)
@@ -28,4 +30,4 @@ def run(arguments: Namespace) -> int:
         common.emit("unsatisfiable\n")
     else:
         common.emit("".join(["satisfiable\n", *(f"{name} = {value}\n" for name, value in values.items())]))
-    return 0
+    return status.OK

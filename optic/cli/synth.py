@@ -3,13 +3,13 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Literal
 
-from optic.cli import common
+from optic.cli import common, status
 from optic.display import terminal
 from optic.encoding import Encoding
-from optic.errors import InputError
 from optic.formats import loading
-from optic.quality import MIN
-from optic.synthesis.api import synthesize
+from optic.model.errors import InputError
+from optic.model.quality import MIN
+from optic.synthesizer import synthesize
 
 _WRITERS = {
     "dimacs": Encoding.to_dimacs,
@@ -17,6 +17,7 @@ _WRITERS = {
     "pla": Encoding.to_pla,
     "formula": Encoding.to_formula,
 }
+_BY_EXTENSION = {".json": "json", ".pla": "pla"}
 
 
 def _auxiliaries(text: str) -> int | Literal["auto"]:
@@ -28,6 +29,7 @@ def _auxiliaries(text: str) -> int | Literal["auto"]:
 
 
 def declare(parser: ArgumentParser) -> None:
+    """Add the command's arguments."""
     common.add_file(parser)
     parser.add_argument(
         "-q", "--quality", type=common.quality, metavar="Q", help=f"{common.QUALITY_HELP}; default pc"
@@ -63,6 +65,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Do the work, and return the exit status."""
     if arguments.greedy and arguments.quality and not MIN.meets(arguments.quality):
         raise InputError("--greedy guarantees no propagation quality; leave out --quality or --greedy")
     if arguments.wcnf == "-" or arguments.file == arguments.keep == "-":
@@ -72,7 +75,12 @@ def run(arguments: Namespace) -> int:
     constraint = clock.load(arguments.file)
     with clock.reading():
         keep = None if arguments.keep is None else loading.cnf_from(arguments.keep)
-    with terminal.live_progress() as progress:
+    format = arguments.format or _BY_EXTENSION.get(common.extension(arguments.output), "dimacs")
+
+    def write(encoding: Encoding) -> None:
+        common.emit(_WRITERS[format](encoding), arguments.output)
+
+    with common.rescuing(write), terminal.live_progress() as progress:
         encoding = synthesize(
             constraint,
             arguments.quality or "pc",
@@ -86,15 +94,13 @@ def run(arguments: Namespace) -> int:
             wcnf=arguments.wcnf,
             progress=progress,
         )
-    format = arguments.format or {".json": "json", ".pla": "pla"}.get(
-        common.extension(arguments.output), "dimacs"
-    )
-    common.emit(_WRITERS[format](encoding), arguments.output)
+    write(encoding)
     return report(encoding)
 
 
 def report(encoding: Encoding) -> int:
-    terminal.say(f"{'interrupted; ' * encoding.interrupted}{encoding}")
+    """Say what was found, and return the exit status."""
+    terminal.say(f"interrupted; {encoding}" if encoding.interrupted else encoding)
     for note in encoding.notes:
         terminal.say(note)
-    return common.INTERRUPTED if encoding.interrupted else 0
+    return status.INTERRUPTED if encoding.interrupted else status.OK

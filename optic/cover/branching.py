@@ -13,17 +13,24 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from optic.budget import Budget
 from optic.cover import local_search, mip, symmetry
 from optic.cover.matrix import Array, Lines, Matrix
 from optic.cover.reduce import Row, reduce
 from optic.cover.tasks import Spend, Standing
+from optic.runtime.budget import Budget
 
 _MOST_ORBITS = 200
+"""With more, the program that counts orbits is no longer quick to solve."""
 _QUOTIENT_NODES = 300
+"""Of branch and bound on that program. If it needs more, branching on an orbit gains more."""
 _COLUMNS_PER_ORBIT = 3
 """With fewer, the branches are about as hard as the whole, and there are many of them."""
 _LARGEST_COEFFICIENT = 10_000
+"""In a row of that program. Larger ones would bring HiGHS's tolerances near to a whole column."""
+_SYMMETRY_WORK = 2000
+"""For each entry: what reducing a branch and finding its symmetries take, as `Spend` counts it."""
+_LONGEST_ROW = 60
+"""Columns. A longer row weighs nothing in the choice of an orbit, and its weight could underflow."""
 
 
 @dataclass(order=True)
@@ -65,7 +72,7 @@ def _explore(
     matrix = Matrix.of(rows, budget)
     lowest = symmetry.orbits(symmetry.generators(matrix), matrix.width)
     _, orbit, sizes = np.unique(lowest, return_inverse=True, return_counts=True)
-    spend(2000 * matrix.size)
+    spend(_SYMMETRY_WORK * matrix.size)
     if len(sizes) * _COLUMNS_PER_ORBIT > matrix.width:
         ones = [np.ones(size) for size in (matrix.size, matrix.height, matrix.width)]
         start = np.isin(matrix.labels, next(local_search.drafts(matrix, standing.cover, 0, budget)))
@@ -79,7 +86,7 @@ def _explore(
         outcome = mip.solve(_quotient(matrix, orbit, sizes), enough, spend, nodes=_QUOTIENT_NODES)
         bound = max(bound, len(chosen) + outcome.bound)
     # Columns of short rows matter most, and a large orbit removes most.
-    urgency = matrix.columns.sums(0.5 ** np.minimum(matrix.rows.lengths(), 60)) * (sizes[orbit] - 1)
+    urgency = matrix.columns.sums(0.5 ** np.minimum(matrix.rows.lengths(), _LONGEST_ROW)) * (sizes[orbit] - 1)
     column = int(urgency.argmax())
     first, alike = int(matrix.labels[column]), set(matrix.labelled(np.flatnonzero(orbit == orbit[column])))
     without = [[other for other in row if other not in alike] for row in rows]

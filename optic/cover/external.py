@@ -1,20 +1,21 @@
 """An external MaxSAT solver, called as in the MaxSAT Evaluations: `SOLVER FILE.wcnf`."""
 
 import os
-import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from optic.cover.reduce import Row
-from optic.errors import InputError, quoted
 from optic.formats import files, wcnf
+from optic.model.errors import InputError, quoted
+from optic.runtime import processes
 
 
 @dataclass(frozen=True)
 class External:
+    """A program, and a folder for its input."""
+
     program: str
     scratch: str
-    """A folder that the caller removes, even if this process is killed."""
 
     def solve(self, rows: Sequence[Row]) -> tuple[list[int], bool]:
         """The solver's cover, and whether it claims that none is smaller."""
@@ -23,9 +24,7 @@ class External:
         path = os.path.join(self.scratch, f"rows-{os.getpid()}.wcnf")
         files.write(path, wcnf.written([[number[column] for column in row] for row in rows], len(columns)))
         try:
-            run = subprocess.run(
-                [self.program, path], stdin=subprocess.DEVNULL, capture_output=True, check=False
-            )
+            run = processes.run([self.program, path])
         except OSError as error:
             raise self.failure(f"cannot be run: {error.strerror}") from None
         lines = [line.split() for line in run.stdout.decode(errors="replace").splitlines()]
@@ -42,6 +41,7 @@ class External:
         return sorted(cover), ["s", "OPTIMUM", "FOUND"] in lines
 
     def failure(self, cause: str) -> InputError:
+        """The error for something that the program did wrong."""
         return InputError(f"the MaxSAT solver {self.program} {cause}")
 
 

@@ -6,26 +6,42 @@ from itertools import count
 
 import numpy as np
 
-from optic.budget import Budget
 from optic.cover import kernel
-from optic.cover.compiled import compiled
 from optic.cover.matrix import Matrix
 from optic.cover.tasks import Spend, Standing
+from optic.runtime.budget import Budget
+from optic.runtime.kernels import compiled
 
 _SLICE = 10_000_000
+"""Work, about 10 ms, between two returns from the kernel. Each return copies the best cover."""
+_DRAFT_WORK_PER_ENTRY = 200
+"""For a first cover, up to two slices. It need only be good enough to show which rows are missing."""
 _MANY_ROWS = 20_000
-"""With more, checking a cover costs as much as finding a far better one."""
+"""With more, checking a cover costs as much as finding a far better one, so the first gets more work."""
+_FIRST_DRAFT_FACTOR, _LATER_DRAFT_FACTOR = 10, 5
+"""On that work: for the first cover of many rows, and for each later cover."""
+_FAST_SHRINKING = 0.99
+"""A draft must be below this share of the one before, or it is time for the provers to join in."""
 _PATIENCE_PER_ENTRY = 20_000
+"""Work without a gain after which the first fresh walk is given up. Each later one gets an eighth more."""
+_RESUME_EVERY = 3
+"""Walks. The others start from nothing, which is what gets the search out of a trap."""
+_RESUMED_PATIENCE = 20
+"""A divisor of the patience. A walk from the best cover either gains at once or stays trapped."""
+_CREDIT = 3
+"""A walk may also go on for this many times the work that its last gain took."""
+_SEEDS_APART = 1000
+"""More than the walks of a usual run, so that two seeds do not share any."""
 
 
 def drafts(matrix: Matrix, start: Iterable[int], seed: int, budget: Budget) -> Iterator[list[int]]:
     """The covers of one search, for as long as they shrink fast. `start` need not be a cover."""
-    walk, work = _Walk(matrix, start, seed, 2), min(200 * matrix.size, 2 * _SLICE)
-    first = work * (10 if matrix.height > _MANY_ROWS else 1)
+    walk, work = _Walk(matrix, start, seed, tenure=2), min(_DRAFT_WORK_PER_ENTRY * matrix.size, 2 * _SLICE)
+    first = work * _FIRST_DRAFT_FACTOR if matrix.height > _MANY_ROWS else work
     cover, before = walk.run(first, 0, budget), math.inf
     yield cover
-    while len(cover) < 0.99 * before - 1:
-        before, cover = len(cover), walk.run(5 * work, 0, budget)
+    while len(cover) < _FAST_SHRINKING * before - 1:
+        before, cover = len(cover), walk.run(_LATER_DRAFT_FACTOR * work, 0, budget)
         yield cover
 
 
@@ -33,11 +49,12 @@ def improve(matrix: Matrix, standing: Standing, seed: int, budget: Budget, spend
     """Search until the gap is closed. A walk that stalls gives way to a new and more patient one."""
     patience = _PATIENCE_PER_ENTRY * matrix.size
     for attempt in count():
-        start: Sequence[int] = () if attempt % 3 else standing.cover
-        walk = _Walk(matrix, start, 1000 * seed + attempt, 1 + attempt % 2)
+        resumes = attempt % _RESUME_EVERY == 0
+        start: Sequence[int] = standing.cover if resumes else ()
+        allowance = patience // _RESUMED_PATIENCE if resumes else patience
+        walk = _Walk(matrix, start, _SEEDS_APART * seed + attempt, tenure=1 + attempt % 2)
         best, spent, improved_at = matrix.width + 1, 0, 0
-        # A walk from the best cover either gains at once or stays trapped. Fresh ones gain with time.
-        while spent < (patience // 20 if start else patience) + 3 * improved_at:
+        while spent < allowance + _CREDIT * improved_at:
             cover = walk.run(_SLICE, standing.bound, budget)
             spent += _SLICE
             if len(cover) < best:
@@ -83,6 +100,7 @@ class _Walk:
         )
 
     def run(self, work: int, floor: int, budget: Budget) -> list[int]:
+        """The best cover after this much more work. It stops early at a cover of size `floor`."""
         matrix, self._state[kernel.FLOOR] = self._matrix, floor
         search = compiled(kernel.search, budget)
         search(*matrix.rows, *matrix.columns, self._by_row, self._by_column, self._state, work)

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple, TypeAlias, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from optic.budget import Budget
 from optic.cover import kernel
-from optic.cover.compiled import compiled
 from optic.cover.reduce import Row
+from optic.runtime.budget import Budget
+from optic.runtime.kernels import compiled
 
 Array: TypeAlias = NDArray[Any]
 _SORTED_ENTRIES = 2_000_000
-"""Up to here, transposing by a sort is quicker than loading the kernel."""
+"""Entries. Up to here, transposing by a sort is quicker than loading the kernel."""
 
 
 class Lines(NamedTuple):
@@ -25,6 +25,7 @@ class Lines(NamedTuple):
     entries: Array
 
     def lengths(self) -> Array:
+        """How many entries each line has."""
         return np.diff(self.starts).astype(np.int64)
 
     def owners(self) -> Array:
@@ -32,6 +33,7 @@ class Lines(NamedTuple):
         return np.repeat(np.arange(len(self.starts) - 1, dtype=np.uint32), self.lengths())
 
     def line(self, index: int) -> Array:
+        """The entries of one line."""
         return self.entries[self.starts[index] : self.starts[index + 1]]
 
     def sums(self, values: Array) -> Array:
@@ -40,6 +42,7 @@ class Lines(NamedTuple):
         return sums
 
     def transposed(self, size: int, budget: Budget) -> "Lines":
+        """The `size` crossing lines: columns for rows, and rows for columns."""
         counts = np.zeros(size + 1, dtype=np.int64)
         for start in range(0, len(self.entries), _SORTED_ENTRIES):
             counts[1:] += np.bincount(self.entries[start : start + _SORTED_ENTRIES], minlength=size)
@@ -62,6 +65,7 @@ class Matrix(Sequence[Row]):
 
     @classmethod
     def of(cls, rows: Sequence[Row], budget: Budget) -> "Matrix":
+        """The matrix of some rows, of which there must be at least one."""
         if isinstance(rows, Matrix):
             return rows
         flat = array("I")
@@ -92,6 +96,7 @@ class Matrix(Sequence[Row]):
         return np.flatnonzero(np.isin(self.labels, list(labels)))
 
     def labelled(self, columns: Array) -> list[int]:
+        """These columns in the caller's numbering."""
         return sorted(self.labels[columns].tolist())
 
     def row_set(self, permutation: Array) -> set[bytes]:

@@ -14,9 +14,11 @@ from optic.cover.reduce import Row
 from optic.cover.tasks import Spend, Standing
 
 _CONFLICTS = 500
+"""Between two reports of work: about one turn. Each report restarts the SAT solver."""
 _WORK_PER_PROPAGATION = 100
 _WORK_PER_CONFLICT = 35_000
 _WORK_PER_CALL = 50_000
+"""These three turn the SAT solver's counts into the units of `Spend`, so that turns last about equally."""
 
 
 class _Closed(Exception):
@@ -34,13 +36,16 @@ class _Oracle:
         return getattr(self._solver, name)
 
     def conf_budget(self, budget: int = -1) -> None:
+        """RC2's own limit on the next call, which is kept as it is."""
         self._conflicts = budget
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool | None:
+        """Solve to the end."""
         self._conflicts = -1
         return self.solve_limited(assumptions)
 
     def solve_limited(self, assumptions: Sequence[int] = (), expect_interrupt: bool = True) -> bool | None:
+        """Solve to the end or to RC2's limit, reporting work on the way."""
         while True:
             self._solver.conf_budget(self._conflicts if self._conflicts > 0 else _CONFLICTS)
             # Expecting an interrupt is what makes PySAT release the interpreter's lock.

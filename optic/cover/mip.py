@@ -26,11 +26,14 @@ _OPTIONS = {
 }
 _WORK_PER_CALL = 100_000
 _WORK_PER_ENTRY = 1200
+"""What one round of cuts or one node takes, in the units of `Spend`: a fixed part, and one for each entry."""
 _TOLERANCE = 1e-3
 """A thousand times HiGHS's own, so that rounding never lifts a bound to the next integer."""
 
 
 class Program(NamedTuple):
+    """Each row's variables, times their coefficients, must add up to its demand."""
+
     rows: Lines
     coefficients: Array
     demands: Array
@@ -39,6 +42,8 @@ class Program(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """A bound, and the optimal solution if it was found."""
+
     bound: int
     """No solution is smaller."""
     solution: Array | None

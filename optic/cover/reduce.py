@@ -10,7 +10,7 @@ Of two equal columns the lower one stays, so callers number their preferred colu
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from optic.budget import Budget
+from optic.runtime.budget import Budget
 
 Row: TypeAlias = Sequence[int]
 """Distinct columns, in rising order."""

@@ -7,43 +7,50 @@ import threading
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from optic.budget import Budget
 from optic.cover.greedy import greedy
 from optic.cover.reduce import Row, components, entries, reduce
 from optic.cover.tasks import Cancelled, Standing
-
-if TYPE_CHECKING:
-    from optic.cover.external import External
+from optic.model.requests import BUILT_IN_SOLVERS
+from optic.runtime.budget import Budget
 
 _SMALL = 3000
 """Entries. A problem this small is tried without loading Numba, HiGHS or networkx."""
 _REDUCIBLE = 2_000_000
+"""Entries. Reducing more, in Python's sets, would take longer than the search that it speeds up."""
 _GLANCE = 15_000_000
-"""The work that RC2 gets on a small problem before anything else is tried."""
+"""Work, about 15 ms, that RC2 gets on a small problem first. Less would load Numba for easy problems,
+and more would delay the hard ones in every round of the caller."""
 
 
 class Cover(NamedTuple):
+    """Columns that meet every row, and a size below which no cover exists."""
+
     columns: Sequence[int]
     bound: int
 
 
 @dataclass(frozen=True)
 class Solver:
-    """`auto`, `rc2`, `highs` or an external program, and the cores that its threads may take."""
+    """`auto`, `rc2`, `highs` or the path of a program, and the cores that its threads may take."""
 
-    choice: "str | External"
+    choice: str
     spare_cores: threading.Semaphore
     exported: bool = False
     """Whether the rows behind its bounds are to be written out."""
+
+    @property
+    def has_local_search(self) -> bool:
+        """Whether it can find small covers of problems that are too large to prove."""
+        return self.choice in ("auto", "highs")
 
     def covers(
         self, rows: Sequence[Row], start: Sequence[int], budget: Budget
     ) -> Generator[Cover, None, None]:
         """It ends with a cover that is proved smallest. `start` is a hint, and need not be a cover."""
-        if not isinstance(self.choice, str) and rows:
-            yield from self._external(self.choice, rows, start, budget)
+        if self.choice not in BUILT_IN_SOLVERS and rows:
+            yield from self._external(rows, start, budget)
             return
         forced: list[int] = []
         if isinstance(rows, list):  # A matrix goes to the search as it is.
@@ -51,8 +58,9 @@ class Solver:
             rows = list(filter(set(forced).isdisjoint, rows))
             forced = sorted(set(forced))
         if entries(rows) > _SMALL:
-            for start in self._drafts(rows, start, budget):  # noqa: B020
-                yield Cover([*forced, *start], len(forced) + 1)
+            for draft in self._drafts(rows, start, budget):
+                yield Cover([*forced, *draft], len(forced) + 1)
+            start = draft
         if entries(rows) <= _REDUCIBLE:
             more, rows = reduce(rows, budget)
             forced += more
@@ -77,16 +85,16 @@ class Solver:
             if whole.closed:
                 return
         from optic.cover.race import Race
+        from optic.cover.schedule import Schedule
 
-        assert isinstance(self.choice, str)
         pieces = components(rows) if entries(rows) <= _REDUCIBLE else [rows]
         standings = [self._glance(piece, start, budget) for piece in pieces]
         with ExitStack() as stack:
-            races = []
+            schedules = []
             for piece, standing in zip(pieces, standings, strict=True):
                 if not standing.closed:
-                    races.append(Race(piece, standing, self.choice, self.spare_cores, budget))
-                    stack.callback(races[-1].cancel)
+                    schedules.append(Schedule(Race(piece, standing, self.choice, budget), self.spare_cores))
+                    stack.callback(schedules[-1].cancel)
             while True:
                 # The bounds are read first, so that a solver in another thread cannot pass the covers.
                 bound = sum(standing.bound for standing in standings)
@@ -94,9 +102,12 @@ class Solver:
                 yield Cover(columns, bound)
                 if bound >= len(columns):
                     return
-                for race in races:
+                for schedule in schedules:
                     budget.check()
-                    race.cancel() if race.standing.closed else race.take_turn()
+                    if schedule.race.standing.closed:
+                        schedule.cancel()
+                    else:
+                        schedule.take_turn()
 
     def _glance(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Standing:
         """A first cover, and the proof too if RC2 finds it at once."""
@@ -115,9 +126,11 @@ class Solver:
                 maxsat.prove(rows, standing, spend)
         return standing
 
-    def _external(
-        self, program: "External", rows: Sequence[Row], start: Sequence[int], budget: Budget
-    ) -> Iterator[Cover]:
+    def _external(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:
+        from optic.cover.external import External
+
+        assert budget.scratch
+        program = External(self.choice, budget.scratch)
         draft = next(self._drafts(rows, start, budget))
         yield Cover(draft, 1)
         columns, optimal = program.solve(rows)

@@ -11,6 +11,9 @@ import numpy as np
 
 from optic.cover.matrix import Array, Matrix
 
+_TRIES = 100
+"""Each refines a colouring several times. A few generators already give most of the orbits."""
+
 
 def _mixed(values: Array) -> Array:
     """A hash of each value, after SplitMix64."""
@@ -32,7 +35,7 @@ def orbits(generators: Sequence[Array], width: int) -> Array:
             return lowest
 
 
-def generators(matrix: Matrix, tries: int = 100) -> list[Array]:
+def generators(matrix: Matrix, tries: int = _TRIES) -> list[Array]:
     """The symmetries that at most `tries` attempts find."""
     path = [_refined(matrix, np.zeros(matrix.width, dtype=np.uint64))]
     cells: list[Array] = []

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 _LEASE = 2_000_000_000
-"""The work after which a spare core is given back, so that it can go where it is needed then."""
+"""Work: about 2 s, after which a spare core is given back, so that it can go where it is needed then."""
 
 
 class Cancelled(Exception):
@@ -26,17 +26,25 @@ class Standing:
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def offer(self, cover: Sequence[int]) -> None:
+        """Keep this cover if it is smaller."""
         with self._lock:
             if len(cover) < len(self.cover):
                 self.cover = cover
 
     def prove(self, bound: int) -> None:
+        """Keep this bound if it is higher."""
         with self._lock:
             self.bound = max(self.bound, bound)
 
     @property
+    def gap(self) -> int:
+        """By how many columns the cover may still be too large."""
+        return len(self.cover) - self.bound
+
+    @property
     def closed(self) -> bool:
-        return self.bound >= len(self.cover)
+        """Whether the cover is proved smallest."""
+        return self.gap <= 0
 
 
 Spend = Callable[[int], None]
@@ -44,6 +52,8 @@ Spend = Callable[[int], None]
 
 
 class Task:
+    """One solver in a thread of its own, which works only while it is let."""
+
     def __init__(self, solver: Callable[[Spend], None]) -> None:
         self.spent = 0
         self.finished = False
@@ -56,6 +66,7 @@ class Task:
 
     @property
     def free(self) -> bool:
+        """Whether it is running on a spare core."""
         return self._core is not None
 
     def _run(self, solver: Callable[[Spend], None]) -> None:
@@ -110,6 +121,7 @@ class Task:
             raise self._error
 
     def cancel(self) -> None:
+        """Unwind the solver when it next reports work."""
         with self._turn:
             self._cancelled = True
             self._turn.notify_all()

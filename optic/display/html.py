@@ -6,15 +6,15 @@ from html import escape
 from importlib.util import find_spec
 from itertools import islice
 
-from optic.constraint import Constraint, logic_of
-from optic.display import words
-from optic.encoding import Encoding
-from optic.formats.formula import by_number, clause_text
-from optic.grade import Grade
-from optic.pareto import Frontier
+from optic.display import plot, words
+from optic.model.names import by_number, clause_text
+from optic.model.reading import Reading
+from optic.model.records import EncodingRecord, GradeRecord
 
 _MOST_ROWS = 200
+"""Of a table. Thousands would make a notebook slow to open."""
 _OPEN_ROWS = 20
+"""A table of more rows would push the next cell off the screen, so it starts folded."""
 _CELL = 'style="text-align:left"'
 
 
@@ -39,43 +39,50 @@ def _page(title: str, lines: Iterable[str], *blocks: str) -> str:
 
 
 def _folded(summary: str, block: str, rows: int) -> str:
-    return f"<details{' open' * (rows <= _OPEN_ROWS)}><summary>{summary}</summary>{block}</details>"
+    state = " open" if rows <= _OPEN_ROWS else ""
+    return f"<details{state}><summary>{summary}</summary>{block}</details>"
 
 
-def constraint(value: Constraint) -> str:
+def constraint(title: str, value: Reading) -> str:
+    """Its words and their numbers."""
     words_of: dict[str, list[int]] = {}
     for name, number in value.variables.items():
         words_of.setdefault(name.rpartition("[")[0] or name, []).append(number)
     rows = [(name, len(n), n[0] if len(n) == 1 else f"{n[0]} to {n[-1]}") for name, n in words_of.items()]
-    logic = logic_of(value)
+    logic = value.logic
     lines = [f"Hidden: {name} = {text}" for name, text in islice(logic.definitions.items(), _MOST_ROWS)]
-    lines += ["Some valuations are don't-cares."] * (logic.required != logic.allowed)
-    return _page(repr(value).strip("<>"), lines, _table(("name", "bits", "DIMACS numbers"), rows, len(rows)))
+    if logic.required != logic.allowed:
+        lines.append("Some valuations are don't-cares.")
+    return _page(title, lines, _table(("name", "bits", "DIMACS numbers"), rows, len(rows)))
 
 
-def encoding(value: Encoding) -> str:
+def encoding(value: EncodingRecord) -> str:
+    """Its claim, and its clauses by name."""
     names = by_number(value.variables, value.auxiliary)
     rows = ((clause_text(clause, names), " ".join(map(str, clause))) for clause in value.clauses)
     lines = [*value.notes, *(f"Hidden: {name} = {text}" for name, text in value.definitions.items())]
-    lines += ["The search was interrupted."] * value.interrupted
+    if value.interrupted:
+        lines.append("The search was interrupted.")
     return _page(
         str(value), lines, _folded("Clauses", _table(("clause", "DIMACS"), rows, value.size), value.size)
     )
 
 
-def grade(value: Grade) -> str:
+def grade(value: GradeRecord) -> str:
+    """The grade in words, and its witnesses."""
     rows = [(witness.kind, witness) for witness in value.witnesses]
     table = _table(("shortfall", "smallest witness"), rows, len(rows)) if rows else ""
     return _page(words.headline(value), words.facts(value), table)
 
 
-def frontier(value: Frontier) -> str:
-    header, *rows = words.frontier_rows(value)
+def frontier(points: Sequence[EncodingRecord], complete: bool) -> str:
+    """A table, and a plot if Matplotlib is there."""
+    header, *rows = words.frontier_rows(points)
     picture = ""
     if find_spec("matplotlib"):
-        from optic.display import plot
-
-        data = base64.b64encode(plot.rendered(plot.frontier(value), "png")).decode()
+        data = base64.b64encode(plot.rendered(plot.frontier(points), "png")).decode()
         picture = f'<img alt="Clauses against quality" width="640" src="data:image/png;base64,{data}">'
     table = _folded("Points", _table(header, rows, len(rows)), len(rows))
-    return _page(repr(value).strip("<>"), [words.frontier_verdict(value)], picture, table)
+    return _page(
+        f"Frontier of {len(points)} points", [words.frontier_verdict(points, complete)], picture, table
+    )

@@ -6,12 +6,14 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from optic.budget import Progress
+from optic.model.progress import Progress
 
 _QUIET_SECONDS = 0.5
+"""A shorter job shows no line, which would only flicker. Updates come twice as often."""
 
 
 def progress_text(progress: Progress) -> str:
+    """The phase, with the best size and the bound once there is an encoding."""
     if progress.size is None:
         return progress.phase
     return f"{progress.phase}: best {progress.size} clauses, lower bound {progress.lower_bound}"

@@ -3,13 +3,14 @@
 import io
 import math
 import os
+from collections.abc import Sequence
 from importlib.util import find_spec
 from typing import Any
 
-from optic.errors import InputError
 from optic.formats import files
 from optic.formats.files import PathLike
-from optic.pareto import Frontier
+from optic.model.errors import InputError
+from optic.model.records import EncodingRecord
 
 _KINDS = ("png", "svg", "pdf")
 
@@ -25,12 +26,14 @@ def check(path: PathLike | None) -> str:
 
 
 def rendered(figure: Any, kind: str) -> bytes:
+    """The figure as the content of a file of this kind."""
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=130)
     return buffer.getvalue()
 
 
-def frontier(front: Frontier, path: PathLike | None = None) -> Any:
+def frontier(front: Sequence[EncodingRecord], path: PathLike | None = None) -> Any:
+    """A Matplotlib figure of the points, which is also saved if a path is given."""
     kind = check(path)
     from matplotlib import colormaps
     from matplotlib.figure import Figure

@@ -5,13 +5,21 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 
-from optic.budget import COMPILING, Progress
 from optic.display.notebook import progress_text
-from optic.formats.files import one_line
+from optic.model.errors import InternalError
+from optic.model.progress import COMPILING, Progress
+from optic.model.text import one_line
 
 
 def say(message: object) -> None:
+    """Print one line."""
     print(f"optic: {one_line(str(message))}", file=sys.stderr, flush=True)
+
+
+def say_bug(bug: InternalError, prefix: str = "") -> None:
+    """Print a bug's traceback, and the request to report it."""
+    print("\n".join(map(one_line, bug.trace.split("\n"))), file=sys.stderr)
+    say(f"{prefix}{bug}")
 
 
 @contextlib.contextmanager

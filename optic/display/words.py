@@ -1,13 +1,14 @@
 """Grades and frontiers in plain words."""
 
 import math
+from collections.abc import Sequence
 
-from optic.grade import Grade
-from optic.pareto import Frontier
-from optic.quality import Quality, label
+from optic.model.quality import Quality, label
+from optic.model.records import EncodingRecord, GradeRecord
+from optic.model.text import counted
 
 
-def meaning(grade: Grade) -> str:
+def meaning(grade: GradeRecord) -> str:
     """What the grade means for a solver, in one line."""
     if grade.propagation_complete:
         return "Unit propagation finds every implied literal and every conflict."
@@ -18,7 +19,7 @@ def meaning(grade: Grade) -> str:
     elif grade.qp == 1:
         literals = "misses no implied literal"
     else:
-        literals = f"can miss up to {_counted(grade.qp - 1, 'implied literal')}"
+        literals = f"can miss up to {counted(grade.qp - 1, 'implied literal')}"
     if grade.qc is None:
         conflicts = "can miss conflicts"
     elif grade.qc == math.inf:
@@ -26,13 +27,12 @@ def meaning(grade: Grade) -> str:
     elif grade.qc < 0:
         conflicts = "can miss a conflict even with every visible variable assigned"
     else:
-        conflicts = (
-            f"is sure to find a conflict only with at most {_counted(grade.qc, 'variable')} unassigned"
-        )
+        conflicts = f"is sure to find a conflict only with at most {counted(grade.qc, 'variable')} unassigned"
     return f"Unit propagation {literals}, and {conflicts}."
 
 
-def headline(grade: Grade) -> str:
+def headline(grade: GradeRecord) -> str:
+    """The quality, or as much as is known of it."""
     scope = " over the visible variables" if grade.hidden else ""
     if grade.qp is not None and grade.qc is not None:
         return f"quality{scope}: {label(Quality(grade.qp, grade.qc))}"
@@ -41,7 +41,8 @@ def headline(grade: Grade) -> str:
     return f"quality{scope}: not pc, {'but' if grade.unit_refutation_complete else 'and not'} urc"
 
 
-def facts(grade: Grade) -> list[str]:
+def facts(grade: GradeRecord) -> list[str]:
+    """The lines between the headline and the witnesses."""
     lines = [meaning(grade)]
     if grade.all_variables:
         lines.append(
@@ -52,7 +53,8 @@ def facts(grade: Grade) -> list[str]:
     return [*lines, *grade.notes]
 
 
-def grade_lines(grade: Grade) -> list[str]:
+def grade_lines(grade: GradeRecord) -> list[str]:
+    """The whole report."""
     return [
         headline(grade),
         *facts(grade),
@@ -60,22 +62,19 @@ def grade_lines(grade: Grade) -> list[str]:
     ]
 
 
-def _counted(count: float, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def frontier_rows(frontier: Frontier) -> list[list[object]]:
+def frontier_rows(points: Sequence[EncodingRecord]) -> list[list[object]]:
     """A header, then a row for each point."""
     rows: list[list[object]] = [
-        [label(p.quality), p.size, p.lower_bound, "proved" if p.optimal else "not proved"] for p in frontier
+        [label(p.quality), p.size, p.lower_bound, "proved" if p.optimal else "not proved"] for p in points
     ]
     return [["quality", "clauses", "lower bound", "smallest"], *rows]
 
 
-def frontier_verdict(frontier: Frontier) -> str:
+def frontier_verdict(points: Sequence[EncodingRecord], complete: bool) -> str:
+    """What is proved of the front as a whole."""
     verdict = (
         "Every size is proved, and no point is missing."
-        if frontier.complete
+        if complete
         else "The front is not proved: a size may still fall, or a point be missing."
     )
-    return " ".join([verdict, *dict.fromkeys(note for point in frontier for note in point.notes)])
+    return " ".join([verdict, *dict.fromkeys(note for point in points for note in point.notes)])

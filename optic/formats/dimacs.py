@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from optic import limits
-from optic.cnf import Cnf
-from optic.errors import Place, quoted
-from optic.formats.files import one_line
+from optic.model import limits
+from optic.model.cnf import Cnf
+from optic.model.errors import Place, quoted
+from optic.model.text import one_line
 
 _VISIBLE = re.compile(r"c\s+(i|ind|p\s+show)(?:\s+|$)(.*)", re.IGNORECASE)
 _OUR_NAME = re.compile(r"c (?:var|aux) ([0-9]{1,10}) = (.+?)(?: := .*)?")

@@ -7,8 +7,8 @@ import re
 import sys
 from typing import TypeAlias
 
-from optic import limits
-from optic.errors import InputError, Place, quoted, suggestion
+from optic.model import limits
+from optic.model.errors import InputError, Place, quoted, suggestion
 
 PathLike: TypeAlias = str | os.PathLike[str]
 STANDARD_STREAM = "-"
@@ -108,8 +108,3 @@ def write(path: PathLike, content: str | bytes) -> None:
     finally:
         with contextlib.suppress(OSError):
             os.unlink(scratch)
-
-
-def one_line(text: str) -> str:
-    """Someone's text, with control characters spelled out so that it stays inside a comment."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

@@ -5,10 +5,10 @@ from functools import reduce
 from itertools import pairwise
 from typing import Any
 
-from optic.constraint import Constraint, Logic
-from optic.errors import InputError, quoted
 from optic.formats import objects
-from optic.gates import FALSE, TRUE, Circuit, Wire
+from optic.model.errors import InputError, quoted
+from optic.model.gates import FALSE, TRUE, Circuit, Wire
+from optic.model.reading import Logic, Reading
 
 
 def _bottom_up(
@@ -26,7 +26,7 @@ def _bottom_up(
     return order
 
 
-def from_bdd(function: Any, names: Sequence[str] | None) -> Constraint:
+def from_bdd(function: Any, names: Sequence[str] | None) -> Reading:
     if not hasattr(function, "bdd") or not hasattr(function, "negated"):
         raise InputError(f"expected a function of dd.cudd or dd.autoref, not {type(function).__name__}")
     manager = function.bdd
@@ -45,7 +45,7 @@ def from_bdd(function: Any, names: Sequence[str] | None) -> Constraint:
             )
             wires[int(node)] = -wire if node.negated else wire
     root = wires[int(function)]
-    return Constraint(variables, {}, Logic(circuit.gates, root, root))
+    return Reading(variables, {}, Logic(circuit.gates, root, root))
 
 
 def _operands(node: Any) -> Sequence[Any]:
@@ -54,7 +54,7 @@ def _operands(node: Any) -> Sequence[Any]:
     return [getattr(node, name) for name in names] if names else list(getattr(node, "subformulas", ()))
 
 
-def from_formula(formula: Any) -> Constraint:
+def from_formula(formula: Any) -> Reading:
     from pysat.formula import CNF, PYSAT_FALSE, PYSAT_TRUE, Atom, Formula
 
     if not isinstance(formula, Formula):
@@ -80,7 +80,7 @@ def from_formula(formula: Any) -> Constraint:
         if id(node) not in wires:
             wires[id(node)] = _connective(circuit, node, [wires[id(child)] for child in _operands(node)])
     root = wires[id(formula)]
-    return Constraint(dict(named), {}, Logic(circuit.gates, root, root))
+    return Reading(dict(named), {}, Logic(circuit.gates, root, root))
 
 
 def _connective(circuit: Circuit, node: Any, wires: list[Wire]) -> Wire:

@@ -3,13 +3,12 @@
 import os
 import re
 
-from optic.cnf import Cnf
-from optic.constraint import Constraint
-from optic.encoding import Encoding
-from optic.errors import InputError, LimitError, Place, one_of
-from optic.formats import dimacs, files, pla
-from optic.formats.files import PathLike
-from optic.formats.formula import by_number
+from optic.formats import dimacs, files, objects, pla, stored
+from optic.model.cnf import Cnf
+from optic.model.errors import InputError, LimitError, Place, one_of
+from optic.model.names import by_number
+from optic.model.reading import Reading
+from optic.model.records import EncodingRecord
 
 FORMATS = ("spec", "dimacs", "pla", "csv", "json")
 _BY_EXTENSION = {
@@ -31,34 +30,14 @@ _BY_CONTENT = [
 
 
 def format_of(text: str, source: str) -> str:
+    """One of `FORMATS`."""
     by_extension = _BY_EXTENSION.get(os.path.splitext(source)[1].lower())
     by_content = (name for name, pattern in _BY_CONTENT if re.search(pattern, text, re.MULTILINE))
     return by_extension or next(by_content, "spec")
 
 
-def load(path: PathLike, *, format: str | None = None, pla: str | None = None) -> Constraint:
-    """Read a constraint from a spec, DIMACS, PLA, CSV or TSV file, or from a result in JSON.
-
-    `format` is `"spec"`, `"dimacs"`, `"pla"`, `"csv"` or `"json"`; by default the extension or the
-    content tells. `pla` is `"onset"` or `"relation"`, and overrides how a PLA's outputs are read.
-    """
-    return constraint_in(files.read_text(path), files.source_name(path), format, pla)
-
-
-def parse(text: str, *, format: str | None = None, pla: str | None = None) -> Constraint:
-    """Read a constraint from text, as `load` does from a file.
-
-    >>> parse("var a[2], odd \\n encode = odd == a % 2").variables
-    {'a[0]': 1, 'a[1]': 2, 'odd': 3}
-    """
-    if not isinstance(text, str):
-        raise InputError(f"parse takes text, not {type(text).__name__}; optic.load reads a file")
-    return constraint_in(files.cleaned(text), "<text>", format, pla)
-
-
-def constraint_in(
-    text: str, source: str, format: str | None = None, reading: str | None = None
-) -> Constraint:
+def read(text: str, source: str, format: str | None = None, reading: str | None = None) -> Reading:
+    """The constraint in a file's text. `reading` says how to read a PLA."""
     format = one_of("the format", format, FORMATS) if format else format_of(text, source)
     if reading:
         one_of("the reading of a PLA", reading, pla.READINGS)
@@ -73,7 +52,7 @@ def constraint_in(
             return tables.read(text, source)
         if format == "pla":
             return pla.read(text, source, reading)
-        return cnf_in(text, source, format).constraint()
+        return cnf_in(text, source, format).reading()
     except LimitError as error:
         raise Place(source).error(str(error)) from None
 
@@ -85,19 +64,16 @@ def cnf_from(given: object) -> Cnf:
     if isinstance(given, str | os.PathLike):
         text, source = files.read_text(given), files.source_name(given)
         return cnf_in(text, source, format_of(text, source))
-    if isinstance(given, Encoding):
+    if isinstance(given, EncodingRecord):
         return Cnf(
             given.clauses, sorted(given.variables.values()), by_number(given.variables, given.auxiliary)
         )
-    from optic.formats import objects
-
     return objects.cnf_of(given)
 
 
 def cnf_in(text: str, source: str, format: str) -> Cnf:
+    """The clauses in a file's text."""
     if format == "json":
-        from optic.formats import stored
-
         return stored.cnf(text, source)
     try:
         return dimacs.read(text, source)

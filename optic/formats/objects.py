@@ -4,12 +4,13 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from optic import limits
-from optic.cnf import Cnf
-from optic.constraint import Constraint, Logic, bit_names, numbered
-from optic.errors import InputError, LimitError, whole_number
 from optic.formats.dimacs import all_variables
-from optic.gates import Circuit, Wire
+from optic.model import limits
+from optic.model.cnf import Cnf
+from optic.model.errors import InputError, LimitError, whole_number
+from optic.model.gates import Circuit, Wire
+from optic.model.names import bit_names, numbered
+from optic.model.reading import Logic, Reading
 
 
 def distinct(names: Iterable[str]) -> dict[str, int]:
@@ -42,16 +43,16 @@ def _arguments(widths: Mapping[str, int]) -> Iterator[dict[str, int]]:
         yield arguments
 
 
-def from_predicate(predicate: Callable[..., object], widths: Mapping[str, int]) -> Constraint:
+def from_predicate(predicate: Callable[..., object], widths: Mapping[str, int]) -> Reading:
     variables, circuit = distinct(_bits(widths)), Circuit()
     truth = bytes(bool(predicate(**arguments)) for arguments in _arguments(widths))
     root = circuit.lookup(list(map(circuit.variable, variables.values())), truth)
-    return Constraint(variables, {}, Logic(circuit.gates, root, root))
+    return Reading(variables, {}, Logic(circuit.gates, root, root))
 
 
 def from_function(
     function: Callable[..., Any], inputs: Mapping[str, int], outputs: Mapping[str, int]
-) -> Constraint:
+) -> Reading:
     variables, circuit = distinct(_bits(inputs) + _bits(outputs)), Circuit()
     results = [_packed(function(**arguments), outputs, arguments) for arguments in _arguments(inputs)]
     wires = list(map(circuit.variable, variables.values()))
@@ -60,7 +61,7 @@ def from_function(
         circuit.xor(pin, -circuit.lookup(index, bytes([result >> bit & 1 for result in results])))
         for bit, pin in enumerate(pins)
     )
-    return Constraint(variables, {}, Logic(circuit.gates, root, root))
+    return Reading(variables, {}, Logic(circuit.gates, root, root))
 
 
 def _packed(result: Any, outputs: Mapping[str, int], arguments: Mapping[str, int]) -> int:
@@ -86,7 +87,7 @@ def _fits(value: Any, width: int) -> bool:
 
 def from_models(
     models: Iterable[Iterable[int]], names: Sequence[str] | None, dontcare: Iterable[Iterable[int]]
-) -> Constraint:
+) -> Reading:
     listed, optional = [_model(model) for model in models], [_model(model) for model in dontcare]
     if names is None:
         if not listed + optional:
@@ -102,7 +103,7 @@ def from_models(
 
     root, free = any_of(listed), any_of(optional)
     required, allowed = circuit.all((root, -free)), circuit.any((root, free))
-    return Constraint(variables, {}, Logic(circuit.gates, required, allowed))
+    return Reading(variables, {}, Logic(circuit.gates, required, allowed))
 
 
 def _model(model: Iterable[int]) -> list[int]:
@@ -137,5 +138,5 @@ def variable_numbers(visible: Iterable[int]) -> list[int]:
     return sorted({whole_number("a visible variable", variable, 1) for variable in visible})
 
 
-def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None) -> Constraint:
-    return cnf_of(clauses, visible).constraint()
+def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None) -> Reading:
+    return cnf_of(clauses, visible).reading()

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from optic import limits
-from optic.constraint import Constraint, Logic, numbered
-from optic.errors import Place, quoted, suggestion
-from optic.formats.files import one_line
-from optic.gates import FALSE, Circuit, Wire
+from optic.model import limits
+from optic.model.errors import Place, quoted, suggestion
+from optic.model.gates import FALSE, Circuit, Wire
+from optic.model.names import numbered
+from optic.model.reading import Logic, Reading
+from optic.model.text import one_line
 
 READINGS = ("onset", "relation")
 _TYPES = ("f", "fd", "fr", "fdr", "r", "dr")
@@ -42,7 +43,7 @@ class _Pla:
         return names
 
 
-def read(text: str, source: str, reading: str | None = None) -> Constraint:
+def read(text: str, source: str, reading: str | None = None) -> Reading:
     """One output is read as its ON-set and several as a relation, unless `reading` says otherwise."""
     pla = _parsed(text, source)
     inputs, outputs = pla.counts[".i"], pla.counts[".o"]
@@ -67,7 +68,7 @@ def read(text: str, source: str, reading: str | None = None) -> Constraint:
     if len(variables) < len(names):
         twice = next(name for number, name in enumerate(names, start=1) if variables[name] != number)
         raise Place(source).error(f"two columns are named {quoted(twice)}")
-    return Constraint(variables, {}, Logic(circuit.gates, required, allowed))
+    return Reading(variables, {}, Logic(circuit.gates, required, allowed))
 
 
 def _output(circuit: Circuit, pla: _Pla, cubes: list[Wire], column: int) -> tuple[Wire, Wire]:

@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from optic.encoding import Encoding
-from optic.errors import InputError, quoted, suggestion
-from optic.logic.clauses import simplified
+from optic.model.clauses import simplified
+from optic.model.errors import InputError, quoted, suggestion
+from optic.model.records import EncodingRecord
 
 
-def stamp(encoding: Encoding, literals: Mapping[str, Any] | Sequence[int], pool: Any) -> list[list[int]]:
+def stamp(
+    encoding: EncodingRecord, literals: Mapping[str, Any] | Sequence[int], pool: Any
+) -> list[list[int]]:
     given = _by_name(encoding.variables, literals)
     image = {encoding.variables[name]: _literal(name, value) for name, value in given.items()}
     if encoding.auxiliary:

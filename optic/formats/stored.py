@@ -2,17 +2,15 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from optic.cnf import Cnf
-from optic.encoding import Encoding
-from optic.errors import InputError, Place
-from optic.formats.formula import by_number
-from optic.grade import Grade
-from optic.pareto import Frontier
-from optic.quality import Quality
+from optic.model.cnf import Cnf
+from optic.model.errors import InputError, Place
+from optic.model.names import by_number
+from optic.model.quality import Quality
+from optic.model.records import EncodingRecord, GradeRecord
 
 FORMAT_VERSION = 1
 
@@ -25,7 +23,7 @@ def quality_fields(quality: Quality) -> dict[str, object]:
     return {"qp": level(quality.qp), "qc": level(quality.qc)}
 
 
-def encoding_fields(encoding: Encoding) -> dict[str, object]:
+def encoding_fields(encoding: EncodingRecord) -> dict[str, object]:
     return {
         "variables": encoding.variables,
         "auxiliary": encoding.auxiliary,
@@ -42,7 +40,7 @@ def encoding_fields(encoding: Encoding) -> dict[str, object]:
     }
 
 
-def grade_fields(grade: Grade) -> dict[str, object]:
+def grade_fields(grade: GradeRecord) -> dict[str, object]:
     fields: dict[str, object] = {
         "qp": grade.qp,
         "qc": level(grade.qc),
@@ -56,9 +54,9 @@ def grade_fields(grade: Grade) -> dict[str, object]:
     return fields | {"witnesses": list(map(asdict, grade.witnesses)), "notes": grade.notes}
 
 
-def frontier_fields(frontier: Frontier) -> dict[str, object]:
-    points = [{"format_version": FORMAT_VERSION, **encoding_fields(point)} for point in frontier]
-    return {"complete": frontier.complete, "interrupted": frontier.interrupted, "points": points}
+def frontier_fields(points: Sequence[EncodingRecord], complete: bool, interrupted: bool) -> dict[str, object]:
+    listed = [{"format_version": FORMAT_VERSION, **encoding_fields(point)} for point in points]
+    return {"complete": complete, "interrupted": interrupted, "points": listed}
 
 
 def written(fields: Mapping[str, object]) -> str:
@@ -118,11 +116,11 @@ def cnf(text: str, source: str) -> Cnf:
     return _cnf(_object(text, source), source)
 
 
-def encoding(text: str, source: str) -> Encoding:
+def encoding(text: str, source: str) -> EncodingRecord:
     fields = _object(text, source)
     _cnf(fields, source)
     try:
-        return Encoding(
+        return EncodingRecord(
             clauses=fields["clauses"],
             variables=fields["variables"],
             quality=Quality.of((fields["quality"]["qp"], fields["quality"]["qc"])),

@@ -6,10 +6,11 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from optic import limits
-from optic.constraint import Constraint, Logic, bit_names
-from optic.errors import Place, quoted
-from optic.gates import Circuit
+from optic.model import limits
+from optic.model.errors import Place, quoted
+from optic.model.gates import Circuit
+from optic.model.names import bit_names
+from optic.model.reading import Logic, Reading
 
 _SEPARATORS = ",;\t|"
 _ANY = "-"
@@ -27,7 +28,7 @@ class _Row(NamedTuple):
         return self.place._replace(column=column + 1)
 
 
-def read(text: str, source: str) -> Constraint:
+def read(text: str, source: str) -> Reading:
     """A column is as wide as its largest value, unless its name gives the bits, as in `x:4`."""
     header, *rows = _from_header(_rows(text, source), source)
     if not rows:
@@ -57,7 +58,7 @@ def read(text: str, source: str) -> Constraint:
             if value is not None:
                 cube += [wire if value >> bit & 1 else -wire for bit, wire in enumerate(wires)]
     root = circuit.any([circuit.all(cube) for cube in cubes])
-    return Constraint(variables, {}, Logic(circuit.gates, root, root))
+    return Reading(variables, {}, Logic(circuit.gates, root, root))
 
 
 def _rows(text: str, source: str) -> list[_Row]:

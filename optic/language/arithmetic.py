@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from optic import limits
-from optic.errors import InputError, LimitError
-from optic.gates import FALSE, TRUE, Circuit, Wire
 from optic.language.numbers import Number, bits_for, check_bits
+from optic.model import limits
+from optic.model.errors import InputError, LimitError
+from optic.model.gates import FALSE, TRUE, Circuit, Wire
 
 ZERO = Number.constant(0)
 

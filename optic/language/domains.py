@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import combinations, pairwise
 
-from optic import limits
-from optic.errors import InputError, LimitError
-from optic.gates import FALSE, TRUE, Wire
 from optic.language.arithmetic import Arithmetic
 from optic.language.numbers import Number, bits_for
+from optic.model import limits
+from optic.model.errors import InputError, LimitError
+from optic.model.gates import FALSE, TRUE, Wire
 
 NewBit = Callable[[str], Wire]
 """Makes the variable of that name."""

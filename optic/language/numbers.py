@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from optic import limits
-from optic.errors import LimitError
-from optic.gates import FALSE, TRUE, Wire
+from optic.model import limits
+from optic.model.errors import LimitError
+from optic.model.gates import FALSE, TRUE, Wire
 
 
 def bits_for(low: int, high: int) -> int:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from optic.errors import InputError, suggestion
-from optic.gates import FALSE, TRUE, Wire
 from optic.language import sboxes
 from optic.language.arithmetic import ZERO, Arithmetic
 from optic.language.numbers import Number
 from optic.language.syntax import COMPARISONS
+from optic.model.errors import InputError, suggestion
+from optic.model.gates import FALSE, TRUE, Wire
 
 Table: TypeAlias = tuple[int, ...]
 Value: TypeAlias = Wire | Number | Table

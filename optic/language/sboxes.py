@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from optic import limits
-from optic.errors import InputError, LimitError
 from optic.language.arithmetic import ZERO, Arithmetic
 from optic.language.numbers import Number
+from optic.model import limits
+from optic.model.errors import InputError, LimitError
 
 
 def _ddt_row(box: Sequence[int], a: int, outputs: int) -> list[int]:

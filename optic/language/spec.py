@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from optic import limits
-from optic.constraint import Constraint, Logic
-from optic.errors import InputError, LimitError, Place, quoted, suggestion
-from optic.gates import FALSE, TRUE, Circuit, Wire, conjuncts
 from optic.language import domains, operators, syntax
 from optic.language.arithmetic import Arithmetic
 from optic.language.numbers import Number, check_bits
 from optic.language.operators import Value
 from optic.language.syntax import Declaration, Definition, Formula, Step, TableDefinition
 from optic.language.tokens import Token
+from optic.model import limits
+from optic.model.errors import InputError, LimitError, Place, quoted, suggestion
+from optic.model.gates import FALSE, TRUE, Circuit, Wire, conjuncts
+from optic.model.reading import Logic, Reading
 
 _SHORT_CONSTANTS = {"t": TRUE, "T": TRUE, "f": FALSE, "F": FALSE}
 """A spec may take these names for itself."""
@@ -25,7 +25,7 @@ _CONSTANTS: dict[str, Value] = {
 _BIT_LEVEL = {"!", "&", "^", "|", "->", "<->", "$"}
 
 
-def parse(text: str, source: str) -> Constraint:
+def parse(text: str, source: str) -> Reading:
     spec = Spec(Arithmetic(Circuit()), source)
     return spec.read(text)
 
@@ -51,7 +51,7 @@ class Spec:
         self._bit_level = True
         self._reads_dontcare = False
 
-    def read(self, text: str) -> Constraint:
+    def read(self, text: str) -> Reading:
         for statement in syntax.parse(text, self._source):
             name = statement.name
             if name.text in _CONSTANTS:
@@ -65,7 +65,7 @@ class Spec:
             self._defined_at[name.text] = name
         return self._constraint()
 
-    def _constraint(self) -> Constraint:
+    def _constraint(self) -> Reading:
         if "encode" not in self._names:
             near = suggestion("encode", self._defined_at)
             raise Place(self._source).error(
@@ -84,7 +84,7 @@ class Spec:
         defined = (self._names[name] for name in self._defined_at if name not in self.declared)
         named = [value for value in defined if isinstance(value, int)]
         logic = Logic(circuit.gates, required, allowed, self._hidden, self._definitions, named)
-        return Constraint(self._visible, self._auxiliary, logic)
+        return Reading(self._visible, self._auxiliary, logic)
 
     @property
     def valid(self) -> Wire:

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, NoReturn, TypeAlias
 
-from optic.errors import suggestion
 from optic.language.tokens import END, Token, statements
+from optic.model.errors import suggestion
 
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 REPRESENTATIONS = ("binary", "onehot", "order")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from optic import limits
-from optic.errors import InputError, Place, quoted
+from optic.model import limits
+from optic.model.errors import InputError, Place, quoted
 
 _TOKEN = re.compile(r"([A-Za-z0-9_]+)|//.*|<->|<=>|->|=>|<<|>>|[<>=!]=|\.\.|&&|\|\||\*\*|\S")
 _CLOSERS = {"(": ")", "[": "]"}

@@ -1,1 +1,1 @@
-"""BDDs, primes, valuation sets and unit propagation."""
+"""BDDs, primes and unit propagation."""

@@ -7,13 +7,49 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from types import ModuleType
-from typing import Any, TypeAlias, TypeVar
+from typing import Protocol, TypeAlias, TypeVar
 
-from optic.logic.clauses import Clause, Valuation, negated
+from optic.model.clauses import Clause, Valuation, negated
 
-Node: TypeAlias = Any
-"""A `dd` function: it has `&`, `|`, `~` and `==`, and `int()` of it is a key while it lives."""
 T = TypeVar("T")
+_Trie: TypeAlias = "dict[int, _Trie]"
+"""Clauses by their first literal. The key 0 marks the end of one."""
+_CUDD_OPTIONS = {"memory_estimate": 1 << 29, "initial_cache_size": 1 << 12}
+"""Bytes that CUDD sizes its tables by, and cache entries to begin with. Its defaults are slow to set up."""
+
+
+class Node(Protocol):
+    """A Boolean function: what optic uses of `dd.cudd.Function` and `dd.autoref.Function`."""
+
+    @property
+    def level(self) -> int:
+        """The position of its top variable in the order."""
+
+    @property
+    def negated(self) -> bool:
+        """Whether it is the complement of the node that `low` and `high` belong to."""
+
+    @property
+    def low(self) -> "Node":
+        """That node's branch where the top variable is false."""
+
+    @property
+    def high(self) -> "Node":
+        """That node's branch where the top variable is true."""
+
+    @property
+    def support(self) -> set[str]:
+        """The manager's names for the variables that it depends on."""
+
+    def __and__(self, other: "Node", /) -> "Node": ...
+    def __or__(self, other: "Node", /) -> "Node": ...
+    def __invert__(self) -> "Node": ...
+
+    def __int__(self) -> int:
+        """A key, which is good only while the function lives."""
+
+    def __len__(self) -> int:
+        """How many nodes it has."""
 
 
 @cache
@@ -38,6 +74,7 @@ def backend() -> ModuleType:
 
 
 def has_cudd() -> bool:
+    """Whether BDDs are compiled code. The pure-Python back end is many times slower."""
     return backend().__name__ == "dd.cudd"
 
 
@@ -45,7 +82,8 @@ def balanced(combine: Callable[[T, T], T], items: Iterable[T], neutral: T) -> T:
     """Fold by pairs, so that few steps touch a large operand."""
     level = list(items)
     while len(level) > 1:
-        level = [*map(combine, level[::2], level[1::2]), *level[len(level) & ~1 :]]
+        unpaired = level[-1:] if len(level) % 2 else []
+        level = [*map(combine, level[::2], level[1::2]), *unpaired]
     return level[0] if level else neutral
 
 
@@ -53,7 +91,7 @@ class Diagrams:
     """A BDD manager. It reorders only when told, since CUDD's own trigger can vary between runs."""
 
     def __init__(self, order: Iterable[int]) -> None:
-        options = {"memory_estimate": 1 << 29, "initial_cache_size": 1 << 12} if has_cudd() else {}
+        options = _CUDD_OPTIONS if has_cudd() else {}
         self._manager = backend().BDD(**options)
         self._manager.configure(reordering=False)
         self.true: Node = self._manager.true
@@ -80,6 +118,7 @@ class Diagrams:
             self.order.sort(key=lambda variable: self._manager.level_of_var(f"v{variable}"))
 
     def literal(self, literal: int) -> Node:
+        """The function of a declared variable, or of its negation."""
         return self._literals[literal]
 
     def branches(self, node: Node) -> tuple[int, Node, Node]:
@@ -89,11 +128,14 @@ class Diagrams:
         return self.order[node.level], node.low, node.high
 
     def support(self, node: Node) -> set[int]:
+        """The variables that a function depends on."""
         return {int(name[1:]) for name in node.support}
 
     def exists(self, variables: Iterable[int], node: Node) -> Node:
+        """Whether some values of these variables make the function true."""
         names = [f"v{variable}" for variable in variables if variable in self._literals]
-        return self._manager.exist(names, node) if names else node
+        quantified: Node = self._manager.exist(names, node) if names else node
+        return quantified
 
     def copy(self, source: "Diagrams", node: Node, known: dict[int, Node] | None = None) -> Node:
         """A function of another manager, in this one."""
@@ -105,6 +147,7 @@ class Diagrams:
         return known[int(node)]
 
     def cube(self, valuation: Iterable[int]) -> Node:
+        """The conjunction of these literals."""
         return balanced(lambda a, b: a & b, map(self.literal, valuation), self.true)
 
     def cnf(self, clauses: Sequence[Clause]) -> Node:
@@ -112,16 +155,16 @@ class Diagrams:
         if self._last_cnf[0] == clauses:  # A search's last check and a result's own often coincide.
             return self._last_cnf[1]
         level = {sign * variable: i for i, variable in enumerate(self.order) for sign in (1, -1)}
-        trie: dict[int, Any] = {}
+        trie: _Trie = {}
         for clause in clauses:
             branch = trie
             for literal in sorted(clause, key=level.__getitem__):
                 branch = branch.setdefault(literal, {})
-            branch[0] = None
+            branch[0] = {}
         self._last_cnf = (list(clauses), self._conjoin(trie, level))
         return self._last_cnf[1]
 
-    def _conjoin(self, trie: dict[int, Any], level: dict[int, int]) -> Node:
+    def _conjoin(self, trie: _Trie, level: dict[int, int]) -> Node:
         if 0 in trie:
             return self.false
         node = self.true
@@ -156,15 +199,18 @@ class Function:
 
     @classmethod
     def exact(cls, diagrams: Diagrams, node: Node) -> "Function":
+        """A function without don't-cares."""
         return cls(diagrams, node, node)
 
     @property
     def has_dontcares(self) -> bool:
-        return bool(self.required != self.allowed)
+        """Whether some valuations may go either way."""
+        return self.required != self.allowed
 
     @property
     def satisfiable(self) -> bool:
-        return bool(self.required != self.diagrams.false)
+        """Whether any valuation must be a model."""
+        return self.required != self.diagrams.false
 
     @cached_property
     def variables(self) -> Sequence[int]:
@@ -184,6 +230,10 @@ class Function:
             if not self.admits(negated(shorter)):
                 kept = shorter
         return tuple(sorted(kept, key=abs))
+
+    def settled(self, clauses: Sequence[Clause]) -> "Function":
+        """The function with its don't-cares settled as this encoding of it settles them."""
+        return Function.exact(self.diagrams, self.diagrams.cnf(clauses))
 
     def mismatch(self, node: Node) -> Node:
         """The valuations on which `node` is wrong as an encoding."""

@@ -9,15 +9,22 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from optic import limits
-from optic.budget import Budget
-from optic.errors import LimitError
-from optic.gates import TRUE, Gate, Wire, conjuncts, inputs_of
 from optic.logic.bdd import Diagrams, Node, balanced, has_cudd
+from optic.model import limits
+from optic.model.errors import LimitError
+from optic.model.gates import TRUE, Gate, Wire, conjuncts, inputs_of
+from optic.runtime.budget import Budget
 
 _FIRST_SIFT = 2000
+"""Nodes. A smaller diagram is cheap in any order, so sifting it on the way would not pay."""
 _LAST_SIFT = 25_000
-"""Sifting larger diagrams takes longer than it takes to reach the node limit without it."""
+"""Nodes. Sifting again at larger sizes takes longer than it takes to reach the node limit without it."""
+_UNSIFTABLE = 10 * _LAST_SIFT
+"""Nodes. A diagram that jumps to this size is about to pass the limit, and one sift would take seconds."""
+_CLOCKED_NODES = 100
+"""Nodes. Below, an operation takes less time than a look at the clock."""
+_VARIABLES_WITH_QUANTIFIED = 10 * limits.PART_VARIABLES
+"""Quantified variables are eliminated as they come, so many more of them fit."""
 ADVICE = "split it into smaller constraints, or use 'optic compile', which builds any width from gadgets"
 
 
@@ -28,7 +35,9 @@ def build(
     builder = _Builder(gates, [wire for wires in roots for wire in wires], budget)
     nodes = [builder.conjoin([builder.take(wire) for wire in wires]) for wires in roots]
     size = max(map(len, nodes), default=0)
-    if (2 * len(builder.diagrams.order) if has_cudd() else _FIRST_SIFT // 4) < size < _LAST_SIFT:
+    # Two nodes a variable leave little to gain. Without CUDD, sifting is slow enough to need more.
+    good_enough = 2 * len(builder.diagrams.order) if has_cudd() else _FIRST_SIFT // 4
+    if good_enough < size < _LAST_SIFT:
         builder.diagrams.sift()
     return builder.diagrams, nodes
 
@@ -43,7 +52,7 @@ class _Builder:
             self._uses.update(map(abs, self._operands(index)))
         order = [gates[index][1][0] for index in schedule if gates[index][0] == "var"]
         quantified = {self._number(w) for i in schedule if gates[i][0] == "exists" for w in gates[i][1][1:]}
-        if len(set(order) - quantified) > limits.PART_VARIABLES or len(order) > 10 * limits.PART_VARIABLES:
+        if len(set(order) - quantified) > limits.PART_VARIABLES or len(order) > _VARIABLES_WITH_QUANTIFIED:
             raise LimitError(
                 f"{len(order):,} variables depend on each other, and the limit is "
                 f"{limits.PART_VARIABLES:,}; {ADVICE}"
@@ -134,11 +143,11 @@ class _Builder:
 
     def _watched(self, node: Node) -> Node:
         size = len(node)
-        if size > 100:
+        if size > _CLOCKED_NODES:
             self._budget.check()
         if size > limits.BDD_NODES:
             raise LimitError(f"the constraint's BDD passes the limit of {limits.BDD_NODES:,} nodes; {ADVICE}")
-        if self._sift_at < size and self._sift_at < _LAST_SIFT and size < 10 * _LAST_SIFT:
+        if self._sift_at < size and self._sift_at < _LAST_SIFT and size < _UNSIFTABLE:
             self.diagrams.sift()
             self._sift_at = max(2 * len(node), self._sift_at * 3 // 2)
         return node

@@ -8,7 +8,7 @@ falsified) and what it implies (the unassigned variables of the clauses that fir
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from optic.logic.clauses import Clause, Valuation, occurrences
+from optic.model.clauses import Clause, Valuation, occurrences
 
 
 class Firing(NamedTuple):
@@ -21,6 +21,8 @@ class Firing(NamedTuple):
 
 
 class FiringIndex:
+    """A fixed list of clauses over these variables, indexed by literal."""
+
     def __init__(self, clauses: Sequence[Clause], variables: Sequence[int]) -> None:
         self.variables = sorted(variables)
         self._all = (1 << len(clauses)) - 1
@@ -30,6 +32,7 @@ class FiringIndex:
         self._ignoring = {v: self._all ^ bits for v, bits in self._touching.items()}
 
     def firing(self, valuation: Valuation) -> Firing:
+        """The clauses that fire under the valuation."""
         falsified = self._all
         for literal in valuation:
             falsified &= self._lacking[literal]
@@ -55,6 +58,7 @@ class FiringIndex:
         return False
 
     def unassigned(self, valuation: Valuation) -> set[int]:
+        """The variables that the valuation leaves out."""
         return self._touching.keys() - map(abs, valuation)
 
     def implied(self, firing: Firing) -> int:
@@ -63,7 +67,7 @@ class FiringIndex:
 
     def shrunk(self, firing: Firing, acceptable: Callable[[Firing], bool]) -> Firing:
         """Change one variable at a time while the valuation stays acceptable and no new clause fires."""
-        while firing.clauses & (firing.clauses - 1):
+        while firing.clauses.bit_count() > 1:
             before = firing.clauses
             firing = self._shrink_once(firing, acceptable)
             if firing.clauses == before:

@@ -7,14 +7,15 @@ by its meaning, so a truth table falls apart as well as a spec does.
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 
-from optic.budget import Budget
-from optic.constraint import Logic
-from optic.gates import Circuit, Gate, Wire, cone, conjuncts, inputs_of
 from optic.logic.bdd import Function, balanced
 from optic.logic.building import build
-from optic.logic.clauses import negated
+from optic.model.clauses import negated
+from optic.model.gates import Circuit, Gate, Wire, cone, conjuncts, inputs_of
+from optic.model.reading import Logic
+from optic.runtime.budget import Budget
 
 _MOST_VARIABLES_TO_SPLIT = 200
+"""Splitting takes a projection for each group in each round, which is cubic in the variables."""
 
 
 class _Groups:

@@ -1,5 +1,8 @@
 """Prime implicates, by memoised recursion on BDD nodes (Coudert and Madre, 1992).
 
+They are the candidate clauses of Ehlers and Palau Romero, section 4: by their Proposition 2, a smallest
+encoding of any quality needs no other clause.
+
 The primes of `x ? high : low` are those of `low | high`, plus those of each cofactor that are not
 among them, extended by the literal of x. Inside this file a clause is a bit mask with two bits a
 variable, laid out so that sorting the masks does not depend on the BDD's order.
@@ -7,16 +10,17 @@ variable, laid out so that sorting the masks does not depend on the BDD's order.
 
 from collections.abc import Iterable
 
-from optic import limits
-from optic.budget import Budget
-from optic.errors import LimitError
 from optic.logic.bdd import Function, Node
 from optic.logic.building import ADVICE
-from optic.logic.clauses import Clause
+from optic.model import limits
+from optic.model.clauses import Clause
+from optic.model.errors import LimitError
+from optic.runtime.budget import Budget
 
 _MOST_WORK = 25_000_000
 """In intermediate clauses, all of which stay in memory. It is reached in about five seconds."""
 _WORK_PER_NODE = 60
+"""Intermediate clauses that take as long as the visit of one BDD node."""
 
 
 def primes(function: Function, budget: Budget, limit: int = limits.PRIMES) -> list[Clause]:

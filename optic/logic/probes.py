@@ -7,11 +7,12 @@ propagation complete if each negated prime less one literal propagates that lite
 
 from collections.abc import Iterator, Sequence
 
-from optic.budget import Budget
-from optic.logic.clauses import Clause, Valuation, members, occurrences
 from optic.logic.propagation import propagate
+from optic.model.clauses import Clause, Valuation, members, occurrences
+from optic.runtime.budget import Budget
 
 _BATCH = 4096
+"""Primes that are propagated together. Fewer waste sweeps; more keep sweeping for a few slow probes."""
 
 
 def batches(primes: Sequence[Clause]) -> Iterator[Sequence[Clause]]:

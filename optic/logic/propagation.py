@@ -8,12 +8,10 @@ Solvers' own `propagate()` is of no use here: it hides root-level literals and d
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
 
-from optic.budget import Budget
-from optic.logic.clauses import Clause
-
-Set: TypeAlias = Any
+from optic.logic.sets import Set
+from optic.model.clauses import Clause
+from optic.runtime.budget import Budget
 
 
 def propagate(

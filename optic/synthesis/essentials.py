@@ -6,17 +6,18 @@ primes come straight from the valuation sets, and their number is a lower bound.
 valuations are then mended until none is left.
 """
 
-from optic.budget import Budget
-from optic.logic.bdd import Function
-from optic.logic.clauses import Clause, negated, reading_order
-from optic.logic.propagation import Set
-from optic.logic.valuations import BddValuations
-from optic.quality import PC
-from optic.synthesis.assembly import checked
-from optic.synthesis.request import Draft
+from optic.logic.bdd import Function, Node
+from optic.model.clauses import Clause, negated, reading_order
+from optic.model.drafts import Draft
+from optic.model.quality import PC
+from optic.runtime.budget import Budget
+from optic.synthesis.verify import checked
+from optic.valuations.bdds import BddValuations
 
 _MOST_VARIABLES = 20
+"""With more, even a regular constraint has too many essential primes to list."""
 _NODES_PER_VARIABLE = 20
+"""Of the BDD. A function with more has too little structure for its valuation sets to be small."""
 
 
 def within_reach(function: Function) -> bool:
@@ -32,7 +33,7 @@ def essentials(function: Function, budget: Budget) -> Draft:
     sets = BddValuations(function, function.variables, budget)
     implying = {x: sets.implying(x) for variable in function.variables for x in (variable, -variable)}
 
-    def implications(valuations: Set, literal: int) -> list[Clause]:
+    def implications(valuations: Node, literal: int) -> list[Clause]:
         return [tuple(sorted((*negated(v), literal), key=abs)) for v in sets.listed(valuations)]
 
     single = ~sets.owing_propagation(2)

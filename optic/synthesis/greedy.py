@@ -1,12 +1,13 @@
-"""The baseline of Ehlers' paper: shortest clauses first, until no non-model is left."""
+"""The baseline of Ehlers and Palau Romero, section 5: shortest clauses first, until no non-model is left."""
 
-from optic.budget import Budget
 from optic.logic import primes
 from optic.logic.bdd import Function
-from optic.logic.clauses import Clause, negated
+from optic.model.clauses import Clause, negated
+from optic.runtime.budget import Budget
 
 
 def greedy(function: Function, budget: Budget) -> list[Clause]:
+    """Each prime that excludes a non-model which those before it allow."""
     diagrams, clauses = function.diagrams, []
     admitted = ~function.allowed
     for prime in primes.primes(function, budget):

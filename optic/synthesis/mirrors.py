@@ -6,14 +6,16 @@ that is owed just as much. So an image of a row is a row, and costs no search.
 
 from collections.abc import Sequence
 
-from optic.budget import Budget
 from optic.cover import symmetry
 from optic.cover.matrix import Matrix
 from optic.cover.reduce import Row
-from optic.logic.clauses import Clause
+from optic.model.clauses import Clause
+from optic.runtime.budget import Budget
 
 
 class Mirrors:
+    """The symmetries of a list of primes, as permutations of its positions."""
+
     def __init__(self, primes: Sequence[Clause], variables: Sequence[int], budget: Budget) -> None:
         literals = [sign * variable for variable in sorted(variables) for sign in (1, -1)]
         column = {literal: position for position, literal in enumerate(literals)}
@@ -23,7 +25,8 @@ class Mirrors:
         position_of = {prime: position for position, prime in enumerate(spelled)}
         self._permutations = []
         for generator in symmetry.generators(Matrix.of([*spelled, *ties], budget)):
-            if (generator[::2] ^ 1 == generator[1::2]).all():
+            keeps_negations_together = (generator[::2] ^ 1 == generator[1::2]).all()
+            if keeps_negations_together:
                 image = generator.tolist().__getitem__
                 self._permutations.append(
                     [position_of[tuple(sorted(map(image, prime)))] for prime in spelled]

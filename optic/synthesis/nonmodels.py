@@ -9,9 +9,9 @@ from itertools import groupby
 
 import numpy as np
 
-from optic.budget import Budget
 from optic.cover.matrix import Array, Lines, Matrix
-from optic.logic.clauses import Clause
+from optic.model.clauses import Clause
+from optic.runtime.budget import Budget
 
 
 def rows(

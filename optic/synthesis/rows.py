@@ -1,37 +1,59 @@
-"""One part's primes, and the rows found for it so far at any quality.
+"""Rows: the hard MaxSAT clauses of Ehlers and Palau Romero, sections 4.1 to 4.3, found as they are needed.
 
 A row is the set of primes that fire under a valuation, so an encoding must hold one of them if its
 quality makes a demand of that valuation. Each row remembers what its valuation was like, and thereby
 serves every quality that asks as much.
 """
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from optic.budget import Budget
-from optic.checking.shortfalls import Shortfalls
 from optic.cover.reduce import Row, minimal_rows
 from optic.logic.bdd import Function
-from optic.logic.clauses import Clause, members, variables_of
 from optic.logic.firing import Firing, FiringIndex
-from optic.quality import PC, Quality
+from optic.model.clauses import Clause, members, variables_of
+from optic.model.quality import PC, Quality, demands_conflict, demands_propagation
+from optic.runtime.budget import Budget
+from optic.synthesis.shortfalls import Shortfalls
 
 if TYPE_CHECKING:
     from optic.synthesis.mirrors import Mirrors
 
 _MIRRORED_PRIMES = 20_000
+"""With more primes, looking for symmetries takes longer than the rounds that they would save."""
 _MIRRORED_ROWS = 10_000
+"""Rows added as images, in all. More would put the problem out of the provers' reach."""
+_GROWTH_BETWEEN_PRUNINGS = 1.2
+"""A factor on the number of rows. Pruning is quadratic, so it waits until there is something to gain."""
+
+
+class _Urgency(NamedTuple):
+    """The most that the valuations of one row ask for."""
+
+    implied: int = 0
+    """The most literals that a satisfiable one implies."""
+    unassigned: int | None = None
+    """The fewest variables that an unsatisfiable one leaves, if there is one."""
+
+    def is_demanded_by(self, quality: Quality) -> bool:
+        """Whether an encoding of this quality must meet the row."""
+        if demands_propagation(quality, self.implied):
+            return True
+        return self.unassigned is not None and demands_conflict(quality, self.unassigned)
 
 
 class Mended(NamedTuple):
+    """What one search for stuck valuations came to."""
+
     cover: list[int]
     """The cover given, with primes added for the rows that it missed."""
     was_valid: bool
 
 
 class RowFinder:
+    """One function's primes, and its rows so far at any quality. A row lists positions in `primes`."""
+
     def __init__(
         self, function: Function, primes: Sequence[Clause], kept: Sequence[Clause], budget: Budget
     ) -> None:
@@ -41,8 +63,7 @@ class RowFinder:
         function.diagrams.declare(sorted(used))
         self.variables = [variable for variable in function.diagrams.order if variable in used]
         self._shortfalls = Shortfalls(function, primes, self.variables, budget)
-        self._rows: dict[Row, tuple[int, float]] = {}
-        """The most literals that a valuation of each row implies, and the fewest unassigned at a conflict."""
+        self._rows: dict[Row, _Urgency] = {}
         self._mirrored: set[Row] = set()
         self._needless: dict[Quality, set[Row]] = {}
         """Rows that hold another row of that quality."""
@@ -53,12 +74,9 @@ class RowFinder:
         return FiringIndex([*self.primes, *self.kept], self.variables)
 
     def rows(self, quality: Quality) -> list[Row]:
+        """The known rows that an encoding of this quality must meet."""
         needless = self._needless.get(quality, ())
-        owed = (
-            row
-            for row, (implied, free) in self._rows.items()
-            if implied >= quality.qp or free < quality.qc + 1
-        )
+        owed = (row for row, urgency in self._rows.items() if urgency.is_demanded_by(quality))
         return [row for row in owed if row not in needless]
 
     def forced(self, quality: Quality) -> list[int]:
@@ -70,10 +88,11 @@ class RowFinder:
         for position, prime in enumerate(self.primes):
             self._budget.check()
             if self._index.lone(position, prime):
-                self._rows.setdefault((position,), (1, math.inf))
+                self._rows.setdefault((position,), _Urgency(implied=1))
         return self.forced(PC)
 
     def clauses(self, cover: Sequence[int]) -> list[Clause]:
+        """The encoding that a cover stands for."""
         return [*self.kept, *map(self.primes.__getitem__, sorted(cover))]
 
     def mend(self, cover: Sequence[int], quality: Quality) -> Mended:
@@ -105,7 +124,7 @@ class RowFinder:
     def mirror(self, quality: Quality) -> None:
         """Add the rows' images, short ones first, while there is room. Drop rows that hold others."""
         rows = sorted(self.rows(quality), key=len)
-        if len(rows) > 1.2 * self._pruned_to.get(quality, 0):
+        if len(rows) > _GROWTH_BETWEEN_PRUNINGS * self._pruned_to.get(quality, 0):
             rows = self._pruned(rows, quality)
         for row in rows:
             if self._mirrors and row not in self._mirrored and len(self._mirrored) < _MIRRORED_ROWS:
@@ -126,15 +145,21 @@ class RowFinder:
                 self.function.allowed, set(firing.valuation)
             )
         if firing.conflict:
-            return free <= quality.qc
-        return quality.qp == 1 or (free >= quality.qp and self._index.implied(firing) >= quality.qp)
+            return demands_conflict(quality, free)
+        if quality.qp == 1:
+            return True  # A prime fires, so a literal is implied.
+        # Counting the implied literals is the costly part, and there are at most `free` of them.
+        return demands_propagation(quality, free) and demands_propagation(
+            quality, self._index.implied(firing)
+        )
 
     def _record(self, firing: Firing) -> tuple[int, ...]:
         row = tuple(members(firing.clauses))
-        implied, free = self._rows.get(row, (0, math.inf))
+        implied, unassigned = self._rows.get(row, _Urgency())
         if firing.conflict:
-            free = min(free, len(self.variables) - len(firing.valuation))
+            free = len(self.variables) - len(firing.valuation)
+            unassigned = free if unassigned is None else min(unassigned, free)
         else:
             implied = max(implied, self._index.implied(firing))
-        self._rows[row] = (implied, free)
+        self._rows[row] = _Urgency(implied, unassigned)
         return row

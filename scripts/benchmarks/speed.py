@@ -9,9 +9,9 @@ from pysat.card import CardEnc, EncType
 
 import optic
 from benchmarks.measuring import Bench, Run
-from optic.budget import Budget
 from optic.constraint import logic_of
 from optic.logic import parts, primes
+from optic.runtime.budget import Budget
 
 _GROWING: dict[str, tuple[range, Callable[[int], str]]] = {
     "adder": (range(2, 8), lambda n: f"var a[{n}], b[{n}], s[{n + 1}] \n encode = s == a + b"),

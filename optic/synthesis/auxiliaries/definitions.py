@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
-from optic.budget import Budget
-from optic.constraint import unused_name
-from optic.formats.formula import literal_text
 from optic.logic import primes
 from optic.logic.bdd import Function, Node
+from optic.model.names import literal_text, unused_name
+from optic.runtime.budget import Budget
 from optic.synthesis.auxiliaries.patterns import small_gates
+
+_MOST_GATE_INPUTS = 30
+"""Variables among which a small gate is sought. Every triple of them takes two projections."""
 
 
 def definitions(
@@ -41,7 +43,7 @@ def _sides(function: Function, variable: int, inputs: Sequence[int]) -> tuple[No
 
 def _as_gate(function: Function, variable: int, known: Sequence[int], names: Mapping[int, str]) -> str | None:
     diagrams = function.diagrams
-    if len(known) > 30:
+    if len(known) > _MOST_GATE_INPUTS:
         return None
     for inputs in (group for arity in (2, 3) for group in combinations(known, arity)):
         true, false = _sides(function, variable, inputs)

@@ -12,8 +12,8 @@ from functools import cache
 from itertools import combinations, permutations, product
 from typing import NamedTuple
 
-from optic.budget import Budget
-from optic.logic.clauses import Clause
+from optic.model.clauses import Clause
+from optic.runtime.budget import Budget
 
 _SHAPES: dict[str, tuple[int, Callable[..., object]]] = {
     "{} & {}": (2, lambda a, b: a and b),
@@ -26,9 +26,20 @@ _SHAPES: dict[str, tuple[int, Callable[..., object]]] = {
     "ite({}, {}, {})": (3, lambda a, b, c: b if a else c),
 }
 _MOST_CLAUSES = 600
+"""The shortest, which are looked at. The next four limits, too, keep a ranking quicker than a measurement."""
+_COMMONEST_GROUPS = 3000
+"""Pairs and triples of variables, by how many clauses hold them."""
+_MOST_PAIRS = 200
+"""Of variables, each tried with every two-input gate."""
+_VARIABLES_IN_TRIPLES = 40
+"""Of the variables in those pairs. Their triples grow with the cube."""
+_MOST_TRIPLES = 500
+"""Of variables, each tried with every three-input gate."""
 
 
 class Gate(NamedTuple):
+    """A function of two or three variables, and how to write it."""
+
     shape: str
     """A formula with a `{}` for each input."""
     literals: tuple[int, ...]
@@ -76,13 +87,13 @@ def ranked(clauses: Sequence[Clause], budget: Budget) -> Iterator[tuple[tuple[in
 
 def _groups(together: Counter[tuple[int, ...]]) -> list[tuple[int, ...]]:
     """Sets of variables that meet in clauses: all at once, or each pair of them."""
-    pairs = [group for group, _ in together.most_common(3000) if len(group) == 2][:200]
+    pairs = [group for group, _ in together.most_common(_COMMONEST_GROUPS) if len(group) == 2][:_MOST_PAIRS]
     linked = set(pairs)
-    variables = sorted({variable for pair in pairs for variable in pair})[:40]
+    variables = sorted({variable for pair in pairs for variable in pair})[:_VARIABLES_IN_TRIPLES]
     triples = [
         t for t in combinations(variables, 3) if sum(pair in linked for pair in combinations(t, 2)) > 1
     ]
-    return [*pairs, *sorted(triples, key=lambda triple: -together[triple])[:500]]
+    return [*pairs, *sorted(triples, key=lambda triple: -together[triple])[:_MOST_TRIPLES]]
 
 
 def _pieces(masks: list[int], group: tuple[int, ...], bit: dict[int, int]) -> Counter[tuple[int, ...]]:

@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from optic.budget import Budget
-from optic.constraint import Logic
-from optic.gates import Circuit, Wire, cone, conjuncts
 from optic.logic.bdd import Function, Node
 from optic.logic.building import build
+from optic.model.errors import LimitError
+from optic.model.gates import Circuit, Wire, cone, conjuncts
+from optic.model.reading import Logic
+from optic.runtime.budget import Budget
 
 _MOST_GATES = 120
+"""Candidates from the circuit. More would crowd out the good ones, which come first."""
 _WIDEST_CUT = 4
+"""Sub-functions. Telling more of them apart takes several auxiliaries at once, which no move adds."""
 
 
 def gates(logic: Logic, function: Function, budget: Budget) -> list[Node]:
@@ -26,7 +29,10 @@ def gates(logic: Logic, function: Function, budget: Budget) -> list[Node]:
     if not quantified:
         wires += [index for index in cone(logic.gates, [logic.required]) if logic.gates[index][0] != "var"]
     wires = list(dict.fromkeys(map(abs, wires)))[:_MOST_GATES]
-    diagrams, nodes = build(circuit.gates, [[wire] for wire in wires], budget)
+    try:
+        diagrams, nodes = build(circuit.gates, [[wire] for wire in wires], budget)
+    except LimitError:  # A gate's BDD can be far larger than the constraint's.
+        return []
     known = set(function.variables)
     return [function.diagrams.copy(diagrams, node) for node in nodes if diagrams.support(node) <= known]
 

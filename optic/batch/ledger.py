@@ -1,0 +1,117 @@
+"""Which jobs a batch has, which of them are still to run, and how each has ended."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from optic.batch.folder import Folder, stems
+from optic.batch.jobs import Done, Job
+from optic.display import terminal
+from optic.encoding import Encoding
+from optic.formats import files
+from optic.model.errors import InputError
+from optic.model.quality import Quality
+
+_HEADER = ("file", "quality", "clauses", "lower bound", "status", "seconds", "output", "error")
+
+
+class Settings(NamedTuple):
+    """What all jobs of a batch share."""
+
+    format: str | None
+    pla: str | None
+    time_limit: float
+    seed: int
+
+
+class Batch:
+    """The jobs of one folder. It says on standard error how each has ended."""
+
+    def __init__(self, path: str) -> None:
+        self._folder = Folder(path)
+        self._jobs: list[Job] = []
+        self._results: dict[str, Done] = {}
+
+    @property
+    def failures(self) -> list[Done]:
+        """The jobs that ended with an error."""
+        return [done for done in self._results.values() if done.error]
+
+    def plan(self, given: Iterable[str], qualities: Sequence[Quality], settings: Settings) -> list[Job]:
+        """Make a job of each file at each quality, and return those that no earlier run has finished."""
+        paths = {os.path.realpath(path): path for path in given}
+        waiting = []
+        for path, stem in zip(paths.values(), stems(list(paths.values())), strict=True):
+            try:
+                text, error = files.read_text(path), ""
+            except InputError as failure:
+                text, error = "", str(failure)
+            for quality in dict.fromkeys(qualities):
+                job = Job(
+                    f"{stem}.{quality.qp}_{quality.qc}", path, text, quality=quality, **settings._asdict()
+                )
+                if clash := paths.keys() & map(os.path.realpath, self._folder.paths(job.name)):
+                    raise InputError(
+                        f"the batch would overwrite its input {clash.pop()}; choose another folder"
+                    )
+                self._jobs.append(job)
+                if error:
+                    self.report(job, Done(None, error=error, bad_input=True))
+                elif not self._is_finished(job):
+                    waiting.append(job)
+        if finished := len(self._jobs) - len(waiting) - len(self.failures):
+            terminal.say(f"{finished} of {len(self._jobs)} jobs are finished already")
+        return waiting
+
+    def _is_finished(self, job: Job) -> bool:
+        earlier = self._folder.earlier(job)
+        if earlier is None:
+            return False
+        self._results[job.name], finished = earlier
+        return finished
+
+    def report(self, job: Job, done: Done) -> None:
+        """Store a job's result, and say how it ended."""
+        if done.encoding:
+            earlier = self._results.get(job.name, done).encoding or done.encoding
+            done = done._replace(encoding=_merged(done.encoding, earlier))
+            try:
+                self._folder.store(job, done)
+            except InputError as error:
+                done = done._replace(encoding=None, error=str(error))
+        self._results[job.name] = done
+        if done.bug:
+            terminal.say_bug(done.bug, f"{job.name}: ")
+        else:
+            terminal.say(f"{job.name}: {done.error or done.encoding}")
+
+    def summarize(self) -> list[Sequence[object]]:
+        """Write the summary, and return it: a header, and a row for each job."""
+        rows = [_HEADER, *(_row(job, self._results.get(job.name, Done(None))) for job in self._jobs)]
+        self._folder.summarize(rows)
+        return rows
+
+
+def _merged(new: Encoding, earlier: Encoding) -> Encoding:
+    """A second try never loses what the first one found."""
+    best = min(new, earlier, key=lambda encoding: encoding.size)
+    return replace(best, lower_bound=max(new.lower_bound, earlier.lower_bound), interrupted=new.interrupted)
+
+
+def _row(job: Job, done: Done) -> Sequence[object]:
+    encoding = done.encoding
+    if encoding is None:
+        return [job.source, job.quality, "", "", _status(done), "", "", done.error]
+    measured = [encoding.size, encoding.lower_bound, _status(done), f"{done.seconds:.2f}"]
+    return [job.source, job.quality, *measured, f"{job.name}.cnf", done.error]
+
+
+def _status(done: Done) -> str:
+    if done.error:
+        return "failed"
+    if done.encoding is None:
+        return "not run"
+    if done.encoding.optimal:
+        return "proved"
+    return "interrupted" if done.encoding.interrupted else "not proved"

@@ -1,0 +1,317 @@
+"""`Builder`: constraints of any width, from Python or from a spec."""
+
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import optic.jobs as worker_jobs
+from optic.circuits import gadgets
+from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS, GadgetArithmetic
+from optic.circuits.emitter import Emitter
+from optic.circuits.quantifiers import without_quantifiers
+from optic.circuits.tables import TableCircuit, simulate
+from optic.constraint import Constraint
+from optic.formats import dimacs, files, stored
+from optic.language import domains, operators
+from optic.language.numbers import Number
+from optic.language.operators import Value
+from optic.language.spec import Spec
+from optic.language.syntax import REPRESENTATIONS
+from optic.model.errors import InputError, InternalError, one_of, quoted, whole_number
+from optic.model.gates import Wire, cone, conjuncts
+from optic.model.names import unused_name
+from optic.model.progress import Progress
+from optic.model.quality import Quality, QualityLike, label
+from optic.model.reading import Reading
+from optic.runtime import supervisor
+from optic.runtime.budget import Budget
+from optic.solving.relevancy import Relevancy
+from optic.synthesizer import synthesize
+from optic.terms import Operand, Term, value_of
+
+_GADGET_SECONDS = 20
+"""For one gadget. Only a direct multiplier can take that long, and its best encoding so far will do."""
+
+
+def _gadget(cell: Reading, quality: Quality, progress: Callable[[Progress], None]) -> list[list[int]]:
+    try:
+        encoding = synthesize(
+            Constraint(*cell), quality, time_limit=_GADGET_SECONDS, jobs=1, progress=progress
+        )
+    except InternalError as bug:
+        bug.result = None  # A gadget is not what the user asked for.
+        raise
+    if encoding.interrupted:
+        raise KeyboardInterrupt
+    return encoding.clauses
+
+
+class Builder:
+    """Builds a CNF from gadgets, each the smallest of its `quality`. The whole need not have that quality.
+
+    Args:
+        pool: A PySAT `IDPool` to take variables from. By default they count from 1.
+        multiplier: `"shift-add"`, `"tree"` or `"blocked"`.
+        constants: To multiply by one: `"min-adders"`, `"min-additions"`, `"shift-add"` or `"direct"`.
+        tseitin: Use the plain Tseitin encoding in place of gadgets, as a baseline.
+        progress: Told of slow first-use work.
+
+    >>> builder = Builder()
+    >>> p, q = builder.word("p", 8), builder.word("q", 8)
+    >>> builder.require(p * q == 143, 1 < p, p < q)
+    >>> builder.solve()
+    {'p': 11, 'q': 13}
+    """
+
+    def __init__(
+        self,
+        quality: QualityLike = "pc",
+        *,
+        pool: Any = None,
+        multiplier: str = "shift-add",
+        constants: str = "min-adders",
+        tseitin: bool = False,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        tell = progress or (lambda progress: None)
+        self._quality = None if tseitin else Quality.of(quality)
+        self._pool, self._top = pool, 0
+        self._circuit = TableCircuit()
+        self._arithmetic = GadgetArithmetic(
+            self._circuit,
+            one_of("the multiplier", multiplier, MULTIPLIERS),
+            one_of("the method for constants", constants, CONSTANT_METHODS),
+            self._quality,
+            Budget(send=lambda _, phase: tell(Progress(str(phase)))),
+        )
+        maker = (
+            partial(gadgets.synthesized, quality=self._quality, synthesize=partial(_gadget, progress=tell))
+            if self._quality
+            else gadgets.tseitin
+        )
+        self._emitter = Emitter(self._circuit, maker, self._new_variable)
+        self._variables: dict[str, int] = {}
+        self._auxiliary: dict[str, int] = {}
+        self._declared: dict[str, Value] = {}
+        self._roots: list[Wire] = []
+
+    @property
+    def clauses(self) -> list[list[int]]:
+        """The CNF so far. Clauses appended to it count in `solve`."""
+        return self._emitter.clauses
+
+    @property
+    def variables(self) -> dict[str, int]:
+        """The DIMACS number of each declared bit, by name."""
+        return dict(self._variables)
+
+    def _new_variable(self) -> int:
+        variable: int = self._top + 1 if self._pool is None else self._pool.id()
+        self._top = max(self._top, variable)
+        return variable
+
+    def _new_bit(self, name: str) -> Wire:
+        if name in self._variables:
+            raise InputError(f"{quoted(name)} is declared already")
+        self._variables[name] = self._new_variable()
+        return self._circuit.variable(self._variables[name])
+
+    def _declare(self, name: str, make: Callable[[], Value]) -> Term:
+        if name in self._declared or not isinstance(name, str):
+            raise InputError(f"a name must be a string that is not declared already, not {quoted(str(name))}")
+        self._declared[name] = make()
+        return Term(self._arithmetic, self._declared[name])
+
+    def bit(self, name: str) -> Term:
+        """A truth value."""
+        return self._declare(name, lambda: self._new_bit(name))
+
+    def word(self, name: str, width: int) -> Term:
+        """An unsigned word, whose bits are named `name[0]` and up."""
+        return self._declare(
+            name, lambda: Number.word(domains.word(name, whole_number("a width", width, 1), self._new_bit))
+        )
+
+    def domain(self, name: str, low: int, high: int, representation: str = "binary") -> Term:
+        """An integer from `low` to `high` inclusive, as `"binary"`, `"onehot"` or `"order"`."""
+        kind = one_of("the representation", representation, REPRESENTATIONS)
+
+        def make() -> Value:
+            number, valid = domains.domain(
+                self._arithmetic, name, operator.index(low), operator.index(high), kind, self._new_bit
+            )
+            self._emitter.require(valid)
+            return number
+
+        return self._declare(name, make)
+
+    def wrap(self, literals: int | Sequence[int]) -> Term:
+        """A literal of the caller's own as a truth value, or a list of them as a word, lowest bit first."""
+        listed = [operator.index(x) for x in (literals if isinstance(literals, Iterable) else [literals])]
+        if (
+            self._pool is None
+            or not listed
+            or not all(0 < abs(literal) <= self._pool.top for literal in listed)
+        ):
+            raise InputError("wrap takes literals from the IDPool that the builder was given as pool")
+        self._top = max(self._top, *map(abs, listed))
+        wires = list(map(self._circuit.literal, listed))
+        return Term(self._arithmetic, Number.word(wires) if isinstance(literals, Iterable) else wires[0])
+
+    def include(self, spec: str, source: str = "<text>") -> dict[str, Term]:
+        """Add a spec's variables and require its constraint. Don't-cares count as non-models.
+
+        Returns its variables by name. `source` names the spec in errors.
+        """
+        reader = Spec(self._arithmetic, source, self._new_variable)
+        constraint = reader.read(files.cleaned(spec))
+        for name in (constraint.variables.keys() & self._variables) | (
+            reader.declared.keys() & self._declared
+        ):
+            raise InputError(f"{source}: {quoted(name)} is declared already")
+        self._variables |= constraint.variables
+        self._auxiliary |= {unused_name(name, self._auxiliary): v for name, v in constraint.auxiliary.items()}
+        self._declared |= reader.declared
+        logic, circuit = constraint.logic, self._circuit
+        root, hidden = logic.required, logic.hidden
+        if "$" in spec:
+            root = without_quantifiers(circuit, root, self._new_variable, asserted=True)
+            hidden = {
+                v: without_quantifiers(circuit, wire, self._new_variable, asserted=False)
+                for v, wire in hidden.items()
+            }
+        self._emitter.require(
+            circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())])
+        )
+        # Every value of a domain is valid, so its own clauses make nothing relevant.
+        valid = set(conjuncts(circuit.gates, reader.valid))
+        self._roots += [wire for wire in conjuncts(circuit.gates, root) if wire not in valid]
+        return {name: Term(self._arithmetic, value) for name, value in reader.declared.items()}
+
+    def _call(self, function: str, *arguments: Operand) -> Term:
+        values = [value_of(argument, self._arithmetic) for argument in arguments]
+        return Term(self._arithmetic, operators.call(self._arithmetic, function, values))
+
+    def ite(self, condition: Operand, then: Operand, otherwise: Operand) -> Term:
+        """`then` where the condition holds, and `otherwise` elsewhere."""
+        return self._call("ite", condition, then, otherwise)
+
+    def count(self, terms: Iterable[Operand]) -> Term:
+        """How many of the truth values, or of the words' bits, are set."""
+        return self._call("count", *terms)
+
+    def signed(self, word: Term) -> Term:
+        """The word read as two's complement."""
+        return self._call("signed", word)
+
+    def alldiff(self, terms: Iterable[Operand]) -> Term:
+        """Whether no two of the terms are equal."""
+        return self._call("alldiff", *terms)
+
+    def lookup(self, table: Sequence[int], index: Operand) -> Term:
+        """`table[index]`. Any comparison of it is false where the index is outside the table."""
+        position = value_of(index, self._arithmetic)
+        return Term(
+            self._arithmetic, operators.index(self._arithmetic, tuple(map(operator.index, table)), position)
+        )
+
+    def require(self, *conditions: Operand) -> None:
+        """Add the clauses that make each condition hold."""
+        wires = [
+            operators.truth(value_of(condition, self._arithmetic), "require") for condition in conditions
+        ]
+        self._emitter.require(self._circuit.all(wires))
+        self._roots += wires
+
+    def literals(self, term: Operand) -> list[int]:
+        """The literal of a truth value, or those of a number's bits from the lowest, adding their clauses."""
+        value = value_of(term, self._arithmetic)
+        wires = (
+            value.extended(value.width or len(value.bits))
+            if isinstance(value, Number)
+            else [operators.truth(value, "literals")]
+        )
+        return self._emitter.literals_of(wires)
+
+    def solve(
+        self,
+        *,
+        relevant: bool = False,
+        theory: Callable[[dict[str, bool]], Mapping[str, bool] | None] | None = None,
+        solver: str = "cadical195",
+        time_limit: float | None = None,
+    ) -> dict[str, int] | None:
+        """The value of each declared variable in some solution, or None if there is none.
+
+        Args:
+            relevant: Give only the variables that the answer depends on; the others may take any
+                value. A theory is then told only of such bits.
+            theory: Called with the declared bits that have values, by name, whenever there are new
+                ones. It returns None to accept them, or a clause that they falsify: `{"p": False,
+                "q": True}` is `!p | q`. It needs CaDiCaL, and takes no time limit.
+            solver: The name of one of PySAT's solvers.
+
+        Raises:
+            LimitError: The time limit ran out.
+        """
+        circuit, literals = self._circuit, self._emitter.literals
+        atoms = {circuit.variable(number): (name, number) for name, number in self._variables.items()}
+        roots = self._roots if relevant else []
+        relevancy = Relevancy(circuit.gates, roots, literals, () if relevant or not theory else atoms)
+        if theory:
+            from optic.solving import theory as bridge
+
+            if solver != "cadical195" or time_limit is not None:
+                raise InputError("a theory works only with the solver cadical195, and with no time limit")
+            top = max([self._top, *(abs(literal) for clause in self.clauses for literal in clause)])
+            model, needed = bridge.solve(self.clauses, relevancy, atoms, theory, top) or (None, [])
+        else:
+            models = supervisor.run(worker_jobs.solve, (solver, self.clauses), Budget.of(time_limit)).result()
+            model, needed = models[0] if models else None, relevancy.atoms
+            for literal in (model or ()) if relevant else ():
+                relevancy.assign(literal)
+        return None if model is None else self._values(set(model), set(needed) if relevant else None)
+
+    def _values(self, true: set[int], needed: set[int] | None) -> dict[str, int]:
+        gates = self._circuit.gates
+        numbers = {name: operators.number(value) for name, value in self._declared.items()}
+        holds = simulate(
+            gates, [*self._roots, *(bit for number in numbers.values() for bit in number.bits)], true
+        )
+        if not all(map(holds, self._roots)):
+            raise InternalError("the solver's model does not satisfy the formula")
+        return {
+            name: sum(holds(bit) << i for i, bit in enumerate(number.bits))
+            - (holds(number.sign) << len(number.bits))
+            for name, number in numbers.items()
+            if needed is None
+            or not needed.isdisjoint(cone(gates, [*number.bits, *(number.equals or {}).values()]))
+        }
+
+    def to_dimacs(self) -> str:
+        """DIMACS CNF, with the names in comments."""
+        return dimacs.written(self.clauses, self._variables, self._auxiliary, {}, [f"optic: {self}"])
+
+    def to_json(self) -> str:
+        """One JSON object, as `optic compile --json` prints it."""
+        named = self._variables | self._auxiliary
+        unnamed = {abs(literal) for clause in self.clauses for literal in clause}.difference(named.values())
+        fields = {
+            "variables": self._variables,
+            "auxiliary": self._auxiliary | {unused_name(f"gate{v}", named): v for v in sorted(unnamed)},
+            "size": len(self.clauses),
+            "gadget_quality": self._quality and stored.quality_fields(self._quality),
+            "summary": str(self),
+            "clauses": self.clauses,
+        }
+        return stored.written(fields)
+
+    def __str__(self) -> str:
+        source = (
+            f"gadgets of quality {label(self._quality)}" if self._quality else "the plain Tseitin encoding"
+        )
+        return f"{len(self.clauses)} clauses from {source}; no quality is claimed for the whole"
+
+    def __repr__(self) -> str:
+        return f"<Builder: {self}>"

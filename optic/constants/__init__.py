@@ -1,0 +1,1 @@
+"""Multiplication by a constant, as few shifts and additions as possible."""

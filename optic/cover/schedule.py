@@ -1,0 +1,129 @@
+"""Whose turn it is in a race. Nothing here can make a result wrong, only late.
+
+The turn goes to whichever solver is furthest behind its share. RC2 closes most problems at once and
+stalls on the rest, so its share falls when its bound stops rising. A spare core goes to HiGHS while a
+proof is in sight, and otherwise to local search. Work is counted in the units of `tasks.Spend`.
+"""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from optic.cover.race import Race
+from optic.cover.reduce import entries
+from optic.cover.tasks import Spend, Task
+
+_TURN = 20_000_000
+"""Work: about 20 ms. Shorter turns go on switching threads; longer ones delay the check of a new cover."""
+_HEAD_START = 100_000_000
+"""Work that each other solver does before HiGHS is loaded. Its pruning needs a good cover to start from."""
+_RC2_SHARE_RISING, _RC2_SHARE_STALLED = 3.0, 0.5
+"""Against 1 for every other solver."""
+_RC2_PATIENCE = 10_000_000_000
+"""Work that RC2 may be expected to need still: its work since the last rise, times the gap."""
+_FIRST_PROGRAM_WORK = 5
+"""For each row times each entry: an estimate of HiGHS's first linear program, which cannot be paused."""
+_HIGHS_TRIAL = 1_000_000_000
+"""Work for which HiGHS has the spare core however wide the gap, since its first bound may close most."""
+_CLOSE_GAP = 5
+"""Columns. After its trial HiGHS keeps the spare core only this near to a proof."""
+_SEEDS_APART = 7919
+"""Between the local searches of one run, so that they do not repeat those of a run with the next seed."""
+_IDLE_SECONDS = 0.01
+"""The wait while every solver has a core of its own."""
+
+
+@dataclass
+class _Entrant:
+    task: Task
+    share: Callable[[], float]
+    handicap: int = 0
+    """Work that the others do before its first turn."""
+
+    @property
+    def lead(self) -> float:
+        """The lowest goes next."""
+        return self.handicap + self.task.spent / self.share()
+
+
+class Schedule:
+    """The threads of one race."""
+
+    def __init__(self, race: Race, spare_cores: threading.Semaphore) -> None:
+        self.race, self._spare_cores = race, spare_cores
+        self._entrants: list[_Entrant] = []
+        self._extra_searches: list[Task] = []
+        self._rc2: _Entrant | None = None
+        self._highs: _Entrant | None = None
+        self._rc2_rose_at = self._highs_cutoff = 0
+        if race.has_rc2:
+            self._rc2 = self._enter(partial(race.rc2, self._rc2_rose), self._rc2_share)
+        if race.has_local_search:
+            self._enter(partial(race.local_search, race.budget.seed))
+        if race.has_packing:
+            self._enter(race.packing)
+
+    def take_turn(self) -> None:
+        """Let one solver work for a moment, and raise whatever any of them has raised."""
+        lead = min((entrant.lead for entrant in self._waiting()), default=_HEAD_START)
+        if lead >= _HEAD_START:
+            self._enter_highs(int(lead))
+            self._share_spare_cores()
+        if waiting := self._waiting():
+            min(waiting, key=lambda entrant: entrant.lead).task.take_turn(_TURN)
+        else:
+            time.sleep(_IDLE_SECONDS)
+        for task in self._tasks():
+            task.check()
+
+    def cancel(self) -> None:
+        """Stop every solver."""
+        for task in self._tasks():
+            task.cancel()
+
+    def _enter(self, solver: Callable[[Spend], None], share: Callable[[], float] = lambda: 1.0) -> _Entrant:
+        self._entrants.append(_Entrant(Task(solver), share))
+        return self._entrants[-1]
+
+    def _waiting(self) -> list[_Entrant]:
+        return [entrant for entrant in self._entrants if not entrant.task.finished and not entrant.task.free]
+
+    def _tasks(self) -> list[Task]:
+        return [*(entrant.task for entrant in self._entrants), *self._extra_searches]
+
+    def _rc2_rose(self) -> None:
+        assert self._rc2
+        self._rc2_rose_at = self._rc2.task.spent
+
+    def _rc2_share(self) -> float:
+        assert self._rc2
+        expected_work = (self._rc2.task.spent - self._rc2_rose_at) * self.race.standing.gap
+        return _RC2_SHARE_RISING if expected_work < _RC2_PATIENCE else _RC2_SHARE_STALLED
+
+    def _enter_highs(self, lead: int) -> None:
+        """HiGHS prunes by the cover that it started from, so it starts again with each better one."""
+        race = self.race
+        if not race.has_highs or self._highs_cutoff == len(race.standing.cover):
+            return
+        if self._highs:
+            self._highs.task.cancel()
+            self._entrants.remove(self._highs)
+        self._highs = self._enter(race.highs)
+        self._highs.handicap = lead + _FIRST_PROGRAM_WORK * len(race.rows) * entries(race.rows)
+        self._highs_cutoff = len(race.standing.cover)
+
+    def _share_spare_cores(self) -> None:
+        race, spare = self.race, self.race.budget.jobs - 1
+        if not race.has_local_search:
+            return
+        if self._highs and (race.standing.gap <= _CLOSE_GAP or self._highs.task.spent < _HIGHS_TRIAL):
+            self._highs.task.set_free(self._spare_cores)
+        if self._rc2 and spare > 1:
+            self._rc2.task.set_free(self._spare_cores)
+        if len(self._extra_searches) < spare:
+            seed = race.budget.seed + _SEEDS_APART * (len(self._extra_searches) + 1)
+            self._extra_searches.append(Task(partial(race.local_search, seed)))
+        for task in self._extra_searches:
+            task.set_free(self._spare_cores)

@@ -1,0 +1,62 @@
+"""Clauses and partial valuations, both as tuples of signed variable numbers."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeAlias
+
+Clause: TypeAlias = tuple[int, ...]
+Valuation: TypeAlias = tuple[int, ...]
+"""The literals that are true. Variables that it leaves out are unassigned."""
+_FEW_MEMBERS = 8
+"""Taking off one bit copies the whole integer. From this many on, spelling it out once is quicker."""
+
+
+def proper(clauses: Iterable[Iterable[int]]) -> list[Clause]:
+    """The clauses without tautologies, repeated literals or copies, which no solver would notice."""
+    distinct = dict.fromkeys(tuple(sorted(set(clause), key=abs)) for clause in clauses)
+    return [clause for clause in distinct if len(set(map(abs, clause))) == len(clause)]
+
+
+def simplified(clauses: Iterable[list[int]]) -> list[list[int]]:
+    """What is left of clauses in which some variables have been made the same."""
+    return [list(dict.fromkeys(clause)) for clause in clauses if not any(-x in clause for x in clause)]
+
+
+def variables_of(clauses: Iterable[Iterable[int]]) -> set[int]:
+    """The variables that occur in the clauses."""
+    return set(map(abs, set().union(*clauses)))
+
+
+def negated(literals: Iterable[int]) -> tuple[int, ...]:
+    """The valuation that falsifies a clause, or the clause that excludes a valuation."""
+    return tuple([-literal for literal in literals])
+
+
+def reading_order(clause: Sequence[int]) -> tuple[int, list[int], Sequence[int]]:
+    """A sort key: short clauses first, then by variables, then by signs."""
+    return len(clause), [abs(literal) for literal in clause], clause
+
+
+def occurrences(sequences: Sequence[Iterable[int]], variables: Iterable[int]) -> dict[int, int]:
+    """For each literal, the bitset of the positions of the sequences that hold it."""
+    size = (len(sequences) + 7) // 8
+    found = {literal: bytearray(size) for variable in variables for literal in (variable, -variable)}
+    for position, literals in enumerate(sequences):
+        byte, bit = position >> 3, 1 << (position & 7)
+        for literal in literals:
+            found[literal][byte] |= bit
+    return {literal: int.from_bytes(bits, "little") for literal, bits in found.items()}
+
+
+def members(bitset: int) -> Iterator[int]:
+    """The positions of the ones, lowest first."""
+    if bitset.bit_count() < _FEW_MEMBERS:
+        while bitset:
+            lowest = bitset & -bitset
+            yield lowest.bit_length() - 1
+            bitset ^= lowest
+        return
+    digits = bin(bitset)
+    position, last = digits.rfind("1"), len(digits) - 1
+    while position >= 0:
+        yield last - position
+        position = digits.rfind("1", 0, position)

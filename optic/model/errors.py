@@ -1,0 +1,73 @@
+"""What optic raises, and the helpers that word it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class OpticError(Exception):
+    """The base of every error that optic raises on purpose."""
+
+
+class InputError(OpticError, ValueError):
+    """A file or an argument is wrong. The message says where, what, and how to mend it."""
+
+
+class LimitError(OpticError):
+    """Time, memory or size ran out before there was any result."""
+
+
+class InternalError(OpticError):
+    """A bug in optic, or a result that failed optic's own check. Python prints its `trace` with it.
+
+    `result` is the last result that passed its check, if there was one. It claims no lower bound.
+    """
+
+    result: object = None
+
+    @property
+    def trace(self) -> str:
+        """The traceback from where the bug arose, which is usually the worker process."""
+        return "\n".join(getattr(self, "__notes__", ()))
+
+    def __str__(self) -> str:
+        return f"internal error: {self.args[0]}; please report this together with the input"
+
+
+class Place(NamedTuple):
+    """A position in a source. Lines and columns count from 1; 0 leaves them out."""
+
+    source: str
+    line: int = 0
+    column: int = 0
+
+    def error(self, cause: str) -> InputError:
+        return InputError(":".join(str(part) for part in self if part) + f": {cause}")
+
+
+def quoted(text: str) -> str:
+    """Someone's text, made short and harmless for a message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The tail of a message that offers the nearest known word, or nothing."""
+    from difflib import get_close_matches
+
+    by_folded = {name.lower(): name for name in known}
+    close = get_close_matches(word.lower()[:100], by_folded, n=1)
+    return f"; did you mean {quoted(by_folded[close[0]])}?" if close else ""
+
+
+def one_of(what: str, value: str, choices: Iterable[str]) -> str:
+    """The value, if it is among the choices."""
+    allowed = list(choices)
+    if value not in allowed:
+        raise InputError(f"{what} must be one of {', '.join(allowed)}, not {quoted(str(value))}")
+    return value
+
+
+def whole_number(what: str, value: object, least: int) -> int:
+    """The value, if it is an integer of at least `least`."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}")
+    return int(value.__index__())

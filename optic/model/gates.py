@@ -1,0 +1,186 @@
+"""A Boolean formula as a graph of gates: what every reader produces.
+
+A wire is a gate's index, negative for its complement. A gate comes after its inputs, so one loop
+evaluates a graph of any depth. Constants fold and equal gates are shared as the graph is built.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from optic.model import limits
+from optic.model.errors import LimitError
+
+Wire: TypeAlias = int
+Gate: TypeAlias = tuple[str, tuple[int, ...]]
+"""An operator and its input wires. `var` holds a variable's number instead; `exists` has the body first."""
+
+TRUE: Wire = 1
+FALSE: Wire = -1
+
+
+class Circuit:
+    """A growing graph of gates."""
+
+    def __init__(self) -> None:
+        self.gates: list[Gate] = [("unused", ()), ("true", ())]
+        self._known: dict[Gate, Wire] = {}
+
+    @classmethod
+    def holding(cls, gates: Sequence[Gate]) -> "Circuit":
+        """A circuit that goes on from these gates and keeps their wires."""
+        circuit = cls()
+        circuit.gates = list(gates)
+        circuit._known = {gate: wire for wire, gate in enumerate(gates)}
+        return circuit
+
+    def _gate(self, operator: str, inputs: tuple[int, ...]) -> Wire:
+        gate = (operator, inputs)
+        wire = self._known.get(gate)
+        if wire is None:
+            wire = self._known[gate] = len(self.gates)
+            self.reserve(1)
+            self.gates.append(gate)
+        return wire
+
+    def reserve(self, count: int) -> None:
+        """Refuse now if `count` more gates would pass the limit."""
+        if len(self.gates) + count > limits.GATES:
+            raise LimitError(f"the constraint needs more than the limit of {limits.GATES:,} gates")
+
+    def variable(self, number: int) -> Wire:
+        return self._gate("var", (number,))
+
+    def literal(self, literal: int) -> Wire:
+        return self.variable(literal) if literal > 0 else -self.variable(-literal)
+
+    def all(self, wires: Iterable[Wire]) -> Wire:
+        distinct = set(wires)
+        distinct.discard(TRUE)
+        if FALSE in distinct or any(-wire in distinct for wire in distinct):
+            return FALSE
+        if len(distinct) < 2:
+            return distinct.pop() if distinct else TRUE
+        return self._gate("and", tuple(sorted(distinct, key=abs)))
+
+    def any(self, wires: Iterable[Wire]) -> Wire:
+        return -self.all(-wire for wire in wires)
+
+    def cnf(self, clauses: Iterable[Iterable[int]]) -> Wire:
+        return self.all([self.any(map(self.literal, clause)) for clause in clauses])
+
+    def xor(self, *wires: Wire) -> Wire:
+        """The parity of up to three wires."""
+        sign = 1
+        odd: set[Wire] = set()
+        for wire in wires:
+            if wire < 0:
+                sign = -sign
+            odd ^= {abs(wire)}
+        if TRUE in odd:
+            odd.remove(TRUE)
+            sign = -sign
+        if len(odd) < 2:
+            return sign * (odd.pop() if odd else FALSE)
+        return sign * self._gate("xor", tuple(sorted(odd)))
+
+    def majority(self, *wires: Wire) -> Wire:
+        a, b, c = sorted(wires, key=abs)
+        if abs(a) == abs(b):
+            return a if a == b else c
+        if abs(b) == abs(c):
+            return b if b == c else a
+        if abs(a) == TRUE:
+            return self.any((b, c)) if a == TRUE else self.all((b, c))
+        return self._gate("majority", (a, b, c)) if a > 0 else -self._gate("majority", (-a, -b, -c))
+
+    def ite(self, condition: Wire, then: Wire, otherwise: Wire) -> Wire:
+        if condition < 0:
+            condition, then, otherwise = -condition, otherwise, then
+        if condition == TRUE or then == otherwise:
+            return then
+        if then in (TRUE, condition):
+            return self.any((condition, otherwise))
+        if then in (FALSE, -condition):
+            return self.all((-condition, otherwise))
+        if otherwise in (TRUE, -condition):
+            return self.any((-condition, then))
+        if otherwise in (FALSE, condition):
+            return self.all((condition, then))
+        if then == -otherwise:
+            return self.xor(condition, otherwise)
+        if then < 0:
+            return -self._gate("ite", (condition, -then, -otherwise))
+        return self._gate("ite", (condition, then, otherwise))
+
+    def exists(self, variables: Iterable[Wire], body: Wire) -> Wire:
+        bound = sorted(set(variables))
+        return self._gate("exists", (body, *bound)) if bound and abs(body) != TRUE else body
+
+    def lookup(self, index: Sequence[Wire], truth: bytes) -> Wire:
+        """`truth[index]`, for 2 ** len(index) bytes of 0 or 1. The index starts at its lowest bit."""
+        known = {b"\0": FALSE, b"\1": TRUE}
+
+        def select(table: bytes, bits: int) -> Wire:
+            if table not in known:
+                half = len(table) // 2
+                low, high = select(table[:half], bits - 1), select(table[half:], bits - 1)
+                known[table] = self.ite(index[bits - 1], high, low)
+            return known[table]
+
+        return select(truth, len(index))
+
+    def apply(self, operator: str, inputs: Sequence[Wire]) -> Wire:
+        """The gate named `operator` on these wires."""
+        if operator == "and":
+            return self.all(inputs)
+        if operator == "exists":
+            return self.exists(inputs[1:], inputs[0])
+        method: Callable[..., Wire] = getattr(self, operator)
+        return method(*inputs)
+
+    def copy(self, gates: Sequence[Gate], root: Wire, replaced: Mapping[int, Wire]) -> Wire:
+        """Build `root` of another graph (or this one) here, with some of its gates replaced by wires."""
+        new = {TRUE: TRUE, **replaced}
+        for index in cone(gates, [root]):
+            if index not in new:
+                operator, inputs = gates[index]
+                if operator == "var":
+                    new[index] = self.variable(inputs[0])
+                else:
+                    new[index] = self.apply(operator, [signed(new, wire) for wire in inputs])
+        return signed(new, root)
+
+
+def signed(values: Mapping[int, int], wire: Wire) -> int:
+    """What `values` gives for a gate, negated along with the wire."""
+    return values[wire] if wire > 0 else -values[-wire]
+
+
+def inputs_of(gate: Gate) -> tuple[Wire, ...]:
+    return () if gate[0] == "var" else gate[1]
+
+
+def cone(gates: Sequence[Gate], roots: Iterable[Wire]) -> list[int]:
+    """The gates that the roots depend on, inputs first."""
+    seen = {abs(root) for root in roots}
+    stack = list(seen)
+    while stack:
+        for wire in inputs_of(gates[stack.pop()]):
+            if abs(wire) not in seen:
+                seen.add(abs(wire))
+                stack.append(abs(wire))
+    return sorted(seen)
+
+
+def conjuncts(gates: Sequence[Gate], root: Wire) -> list[Wire]:
+    """The wires whose conjunction is `root`, with nested conjunctions opened."""
+    found, seen, stack = [], {TRUE}, [root]
+    while stack:
+        wire = stack.pop()
+        if wire not in seen:
+            seen.add(wire)
+            if wire > 0 and gates[wire][0] == "and":
+                stack.extend(reversed(gates[wire][1]))
+            else:
+                found.append(wire)
+    return found

@@ -1,0 +1,52 @@
+"""The names of variables, and clauses and valuations spelled with them as in the spec language."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from optic.model.text import one_line
+
+_OPERATORS = frozenset(" !&|^=<>,+-*/%$~")
+
+
+def by_number(*variables: Mapping[str, int]) -> dict[int, str]:
+    """The name of each variable, by its number."""
+    return {number: name for some in variables for name, number in some.items()}
+
+
+def name_of(variable: int, names: Mapping[int, str]) -> str:
+    """Its own name, or else `x7` for variable 7."""
+    return one_line(names.get(variable, f"x{variable}"))
+
+
+def literal_text(literal: int, names: Mapping[int, str]) -> str:
+    """`a` or `!a`. A name that holds an operator is put in parentheses."""
+    name = name_of(abs(literal), names)
+    if not _OPERATORS.isdisjoint(name):
+        name = f"({name})"
+    return name if literal > 0 else f"!{name}"
+
+
+def clause_text(clause: Sequence[int], names: Mapping[int, str]) -> str:
+    """`a | !b`."""
+    return " | ".join(literal_text(literal, names) for literal in clause) or "false"
+
+
+def valuation_text(literals: Iterable[int], names: Mapping[int, str]) -> str:
+    """`a=1, b=0`."""
+    return ", ".join(f"{literal_text(abs(x), names)}={int(x > 0)}" for x in literals) or "(nothing assigned)"
+
+
+def numbered(names: Iterable[str]) -> dict[str, int]:
+    """The names, numbered from 1."""
+    return {name: number for number, name in enumerate(names, start=1)}
+
+
+def bit_names(name: str, width: int) -> list[str]:
+    """The names of a word's bits, or just the name for a single bit."""
+    return [name] if width == 1 else [f"{name}[{bit}]" for bit in range(width)]
+
+
+def unused_name(name: str, taken: Mapping[str, int]) -> str:
+    """The name, with as many underscores after it as make it new."""
+    while name in taken:
+        name += "_"
+    return name

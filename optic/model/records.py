@@ -1,0 +1,88 @@
+"""The data of the public results. The writers work on these, and the public classes add the methods."""
+
+from dataclasses import dataclass, field
+
+from optic.model.quality import Quality, label
+from optic.model.text import counted
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class EncodingRecord:
+    """Clauses, what their variables mean, and what is proved about them."""
+
+    clauses: list[list[int]]
+    variables: dict[str, int]
+    """The DIMACS number of each visible variable, by name."""
+    quality: Quality
+    """Guaranteed over all variables, hidden ones included. The measured quality may be better."""
+    lower_bound: int
+    """No encoding of this quality, with these auxiliaries and kept clauses, has fewer clauses."""
+    auxiliary: dict[str, int] = field(default_factory=dict)
+    definitions: dict[str, str] = field(default_factory=dict)
+    """What each auxiliary equals, as a formula."""
+    kept: int = 0
+    """How many of the first clauses were given with `keep`."""
+    notes: tuple[str, ...] = ()
+    """Anything that narrows the claim, in plain words."""
+    interrupted: bool = False
+    """Whether Ctrl-C ended the search."""
+
+    @property
+    def size(self) -> int:
+        """The number of clauses."""
+        return len(self.clauses)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the size is proved smallest."""
+        return self.lower_bound == self.size
+
+    def __str__(self) -> str:
+        counts, scope = "", ""
+        if self.auxiliary:
+            scope += " for these auxiliaries"
+        if self.kept:
+            counts = f" ({self.kept} kept, {self.size - self.kept} added)"
+            scope += " with the kept clauses"
+        if self.optimal:
+            verdict = f"proved smallest{scope}"
+        else:
+            verdict = f"not proved smallest; the lower bound{scope} is {self.lower_bound}"
+        return f"{counted(self.size, 'clause')}{counts} at quality {label(self.quality)}, {verdict}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Witness:
+    """A valuation at which a CNF falls short. No other of its kind assigns fewer variables."""
+
+    kind: str
+    """`"propagation"`, `"conflict"`, `"extra model"` or `"lost model"`."""
+    valuation: dict[str, bool]
+    implied: dict[str, bool] = field(default_factory=dict)
+    """What follows from the valuation but is not propagated."""
+    clause: list[int] | None = None
+    """An implied clause that mends this shortfall. A lost model has none: a clause must go instead."""
+    description: str
+    """All of the above in words."""
+
+    def __str__(self) -> str:
+        return self.description
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class GradeRecord:
+    """The measured quality of a CNF, with the evidence for each shortfall."""
+
+    qp: int | None = None
+    qc: float | None = None
+    """An integer or `math.inf`. With hidden variables it is -1 if even a full valuation is missed."""
+    propagation_complete: bool | None = None
+    unit_refutation_complete: bool | None = None
+    equivalent: bool | None = None
+    """Whether the CNF has the constraint's models; None if no constraint was given."""
+    witnesses: tuple[Witness, ...] = ()
+    hidden: int = 0
+    """How many hidden variables the CNF has."""
+    all_variables: Quality | None = None
+    """The grade that counts hidden variables like any other."""
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,44 @@
+"""What a job in the worker process is asked to do."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from optic.model.cnf import Cnf
+from optic.model.quality import Quality
+from optic.model.reading import Logic
+
+BUILT_IN_SOLVERS = ("auto", "rc2", "highs")
+
+
+@dataclass(frozen=True)
+class Request:
+    """A constraint to encode, and how."""
+
+    logic: Logic
+    names: Mapping[int, str]
+    """Of every variable of the constraint, by number."""
+    quality: Quality
+    solver: str = "auto"
+    """One of `BUILT_IN_SOLVERS`, or the absolute path of a program."""
+    base: Cnf | None = None
+    """Clauses to keep."""
+    greedy: bool = False
+    wcnf: bool = False
+    auxiliaries: float = 0
+    """How many the search may add."""
+    rank: int = 0
+    """Which of several searches for auxiliaries this is. They run side by side, in different orders."""
+
+
+@dataclass(frozen=True)
+class GradingRequest:
+    """A CNF to grade."""
+
+    cnf: Cnf
+    logic: Logic | None
+    """The constraint to compare with."""
+    names: Mapping[int, str]
+    demand: Quality
+    """Witnesses show shortfalls from this."""
+    quick: bool = True
+    """Whether to settle for deciding `pc` and `urc`, where the exact pair is costly."""

@@ -1,0 +1,48 @@
+"""Why a job failed: a limit, a missing library or a bug. Whatever has no evidence for it is a bug."""
+
+import signal
+import sys
+import traceback
+
+from optic.model.errors import InputError, InternalError, LimitError, OpticError
+from optic.runtime import memory
+from optic.runtime.budget import OutOfTime
+
+KILLED = "the worker process was killed from outside, as the system does when it runs short of memory"
+_DISTRIBUTIONS = {"pysat": "python-sat", "pysolvers": "python-sat", "pycard": "python-sat"}
+"""What to install, where that is not the module's own name."""
+
+
+def explained(error: BaseException) -> BaseException:
+    """An error that was just caught, as the caller should get it. It can go to another process."""
+    if isinstance(error, InputError | LimitError | OutOfTime):
+        return type(error)(*error.args)
+    if isinstance(error, InternalError) and error.trace:
+        return error
+    if memory.caused(error):
+        return _out_of_memory()
+    if isinstance(error, ModuleNotFoundError) and error.name and "." not in error.name:
+        package = _DISTRIBUTIONS.get(error.name, error.name)
+        return InputError(f"this needs the package {package}, which is not installed: pip install {package}")
+    cause = error.args[0] if isinstance(error, OpticError) else f"{type(error).__name__}: {error}"
+    return _bug(cause, "".join(traceback.format_exception(error)))
+
+
+def of_death(status: int, last_words: str) -> OpticError:
+    """Why a worker ended by itself, from its exit status and the end of its standard error."""
+    if memory.is_blamed_in(last_words):
+        return _out_of_memory()
+    if sys.platform != "win32" and -status in (signal.SIGKILL, signal.SIGTERM):
+        return LimitError(KILLED)
+    how = f"crashed ({signal.strsignal(-status)})" if status < 0 else f"ended with status {status}"
+    return _bug(f"the worker process {how}", last_words)
+
+
+def _out_of_memory() -> LimitError:
+    return LimitError(f"the work needs more memory than the limit of {memory.limit() >> 20:,} MiB")
+
+
+def _bug(cause: str, trace: str) -> InternalError:
+    bug = InternalError(cause)
+    bug.add_note(trace.rstrip() or "There is no traceback.")
+    return bug

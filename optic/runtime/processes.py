@@ -1,0 +1,95 @@
+"""Starting and ending processes, in the way that each platform needs."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+
+_running: "set[subprocess.Popen[bytes]]" = set()
+"""The programs that `run` is waiting for."""
+
+
+def pipe() -> tuple[int, int]:
+    """A pipe whose ends are not 0, 1 or 2, even in a process that has closed its standard streams."""
+    standard: list[int] = []
+    while min(ends := os.pipe()) <= 2:
+        standard += ends
+    for descriptor in standard:
+        os.close(descriptor)
+    return ends
+
+
+def start(
+    command: Sequence[str], shared: Sequence[int], environment: Mapping[str, str]
+) -> "subprocess.Popen[bytes]":
+    """Start a process out of the reach of Ctrl-C, with only its standard error attached.
+
+    Its arguments end with a word for each of the `shared` file descriptors, which `inherited` opens.
+    """
+    if sys.platform == "win32":
+        import msvcrt
+
+        handles = [msvcrt.get_osfhandle(descriptor) for descriptor in shared]
+        for handle in handles:
+            os.set_handle_inheritable(handle, True)
+        return subprocess.Popen(
+            [*command, *map(str, handles)],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            env=environment,
+            startupinfo=subprocess.STARTUPINFO(lpAttributeList={"handle_list": handles}),
+            creationflags=subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW,
+        )
+    return subprocess.Popen(
+        [*command, *map(str, shared)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        env=environment,
+        pass_fds=shared,
+        start_new_session=True,
+    )
+
+
+def inherited(word: str) -> int:
+    """The file descriptor that `start` passed as this word. It is not passed on to other programs."""
+    descriptor = int(word)
+    if sys.platform == "win32":
+        import msvcrt
+
+        descriptor = msvcrt.open_osfhandle(descriptor, os.O_BINARY)
+    os.set_inheritable(descriptor, False)
+    return descriptor
+
+
+def end_with_descendants(pid: int) -> None:
+    """Kill a process that `start` started, and every program that it has started."""
+    with contextlib.suppress(OSError):
+        if sys.platform == "win32":
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True, check=False)
+        else:
+            os.killpg(pid, signal.SIGKILL)
+
+
+def run(command: Sequence[str]) -> "subprocess.CompletedProcess[bytes]":
+    """Run a program to its end and collect what it prints, unless `end_programs` ends it first."""
+    with subprocess.Popen(
+        command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        _running.add(process)
+        try:
+            output, errors = process.communicate()
+        finally:
+            _running.discard(process)
+    return subprocess.CompletedProcess(command, process.returncode, output, errors)
+
+
+def end_programs() -> None:
+    """Kill the programs that other threads are running. Windows cannot remove a file that is open."""
+    for process in list(_running):
+        if sys.platform == "win32":
+            end_with_descendants(process.pid)
+        process.kill()

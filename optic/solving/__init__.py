@@ -1,0 +1,1 @@
+"""Solving a compiled circuit: the SAT solvers, relevancy and theories."""

@@ -1,0 +1,125 @@
+"""Independent parts, searched in turn and put together. `slack.py` says why the sum is exact."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from optic.cover.solver import Solver
+from optic.formats import wcnf
+from optic.logic.bdd import Function
+from optic.model import limits
+from optic.model.clauses import Clause, reading_order
+from optic.model.drafts import Draft
+from optic.model.quality import MIN, Quality
+from optic.runtime.budget import Budget
+from optic.synthesis.assembly import slack
+from optic.synthesis.assembly.part import Part
+from optic.synthesis.search import Search
+
+
+class Interval(NamedTuple):
+    """Where the optimum lies."""
+
+    size: float
+    """Of the best encoding; infinite until there is one."""
+    bound: int
+
+
+class Assembly:
+    """The parts of one constraint, which can be worked on at several qualities."""
+
+    def __init__(
+        self,
+        functions: Sequence[Function],
+        kept: Sequence[Clause],
+        solver: Solver,
+        budget: Budget,
+        most_primes: int | None = None,
+    ) -> None:
+        """There can be `kept` clauses only if there is one function."""
+        budget.phase("finding primes")
+        self._parts = [Part(f, kept, solver, budget, most_primes or limits.PRIMES) for f in functions]
+        if len(self._parts) > 1:
+            twins: dict[object, dict[Quality, Search]] = {}
+            for part in self._parts:
+                part.searches = twins.setdefault(part.shape(), part.searches)
+        self._plans: dict[Quality, list[list[Search]]] = {}
+
+    @property
+    def primes(self) -> int:
+        """How many the parts have together."""
+        return sum(len(part.finder.primes) for part in self._parts)
+
+    def _plan(self, quality: Quality) -> list[list[Search]]:
+        """For each part, its search at each share of the slack."""
+        if quality not in self._plans:
+            sizes = [len(part.finder.variables) for part in self._parts]
+            if len(self._parts) > 1 and quality.qp <= sum(sizes):
+                self._plans[quality] = [
+                    [part.search(Quality(qp, quality.qc)) for qp in slack.levels(quality.qp, size)]
+                    for part, size in zip(self._parts, sizes, strict=True)
+                ]
+            else:
+                self._plans[quality] = [[part.search(quality)] for part in self._parts]
+        return self._plans[quality]
+
+    def offer_minimal(self, encodings: Sequence[list[Clause]]) -> None:
+        """Start the searches at quality `min` from a checked encoding of each part, made of primes."""
+        for part, clauses in zip(self._parts, map(set, encodings), strict=True):
+            part.search(MIN).best.offer([i for i, prime in enumerate(part.finder.primes) if prime in clauses])
+
+    def interval(self, quality: Quality) -> Interval:
+        """The best size and the lower bound of the whole."""
+        plan = self._plan(quality)
+        size, _ = slack.cheapest(plan, quality.qp, _size)
+        bound, _ = slack.cheapest(plan, quality.qp, lambda search: search.best.bound)
+        return Interval(size, int(bound))
+
+    def draft(self, quality: Quality) -> Draft:
+        """The best encoding of the whole, which must have one."""
+        _, searches = slack.cheapest(self._plan(quality), quality.qp, _size)
+        chosen = zip(self._parts, searches, strict=True)
+        clauses = [clause for part, search in chosen for clause in part.clauses(search)]
+        return Draft(sorted(clauses, key=reading_order), self.interval(quality).bound)
+
+    def steps(self, quality: Quality, early: bool = True) -> Iterator[None]:
+        """Give each search a step in turn, until the whole is proved. Qualities may be interleaved.
+
+        `early` spends some extra work on having a large result soon.
+        """
+        owned = zip(self._parts, self._plan(quality), strict=True)
+        waiting = {search: part for part, searches in owned for search in searches}
+        while waiting:
+            for search, part in list(waiting.items()):
+                for other in part.searches.values():
+                    search.learn(other.best)
+                search.step(early)
+                if search.finished:
+                    del waiting[search]
+            yield
+            size, bound = self.interval(quality)
+            if size <= bound:
+                return
+
+    def close(self) -> None:
+        """Stop the solvers' threads."""
+        for part in self._parts:
+            for search in part.searches.values():
+                search.close()
+
+    def wcnf(self, quality: Quality) -> str:
+        """The rows behind the bound, as the paper's MaxSAT instance. There must be no slack to share."""
+        rows: list[Sequence[int]] = []
+        clauses: list[Clause] = []
+        for part, (search,) in zip(self._parts, self._plan(quality), strict=True):
+            offset = len(clauses)
+            rows += ([offset + column for column in row] if offset else row for row in search.best.rows)
+            clauses += part.finder.primes
+        comments = [f"optic: the optimum is a lower bound on the clauses to choose at quality {quality}"]
+        for number, clause in enumerate(clauses, start=1):
+            comments.append(" ".join(map(str, [f"variable {number} chooses", *clause, 0])))
+        return wcnf.written(rows, len(clauses), comments)
+
+
+def _size(search: Search) -> float:
+    return math.inf if search.best.cover is None else len(search.best.cover)

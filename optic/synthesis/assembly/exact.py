@@ -1,0 +1,73 @@
+"""Ever better drafts of some independent functions, up to the proved optimum."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+
+from optic.cover.solver import Solver
+from optic.logic import primes
+from optic.logic.bdd import Function
+from optic.model.clauses import Clause, reading_order
+from optic.model.drafts import Draft
+from optic.model.errors import LimitError
+from optic.model.quality import MIN, Quality
+from optic.runtime.budget import Budget
+from optic.synthesis import essentials
+from optic.synthesis.assembly.assembly import Assembly, Interval
+from optic.synthesis.verify import checked
+
+_NO_SEARCH = "The primes were too many to list, so there was no search for a smaller encoding."
+
+
+@dataclass(frozen=True)
+class Exact:
+    """What the searches of one job share."""
+
+    kept: Sequence[Clause]
+    solver: Solver
+    budget: Budget
+
+    def drafts(self, functions: Sequence[Function], quality: Quality, wcnf: bool) -> Iterator[Draft | None]:
+        """Short steps, each of which gives a draft if there is a better one. `wcnf` adds the rows to it."""
+        first = []
+        if MIN.meets(quality) and not self.kept:
+            first = [checked(function, primes.irredundant(function, self.budget)) for function in functions]
+            yield joined(first)._replace(bound=0) if wcnf else joined(first)
+        try:
+            assembly = Assembly(functions, self.kept, self.solver, self.budget)
+        except LimitError:
+            if first or self.kept or wcnf or not all(map(essentials.within_reach, functions)):
+                raise
+            yield self._without_primes(functions, quality)
+            return
+        with closing(assembly):
+            if first:
+                assembly.offer_minimal(first)
+            yield from _improvements(assembly, quality, wcnf)
+
+    def _without_primes(self, functions: Sequence[Function], quality: Quality) -> Draft:
+        drafts = [essentials.essentials(function, self.budget) for function in functions]
+        whole = joined([draft.clauses for draft in drafts])
+        if quality.qp == 1:  # A weaker quality may not need the essential primes.
+            whole = whole._replace(bound=sum(draft.bound for draft in drafts))
+        return whole._replace(notes=(_NO_SEARCH,)) if len(whole.clauses) > whole.bound else whole
+
+
+def _improvements(assembly: Assembly, quality: Quality, wcnf: bool) -> Iterator[Draft | None]:
+    told, instance = Interval(math.inf, 0), ""
+    for _ in assembly.steps(quality):
+        interval = assembly.interval(quality)
+        if interval.size == math.inf or interval == told:
+            yield None
+            continue
+        if wcnf and (interval.bound > told.bound or not instance):
+            instance = assembly.wcnf(quality)
+        told = interval
+        yield assembly.draft(quality)._replace(wcnf=instance)
+
+
+def joined(encodings: Sequence[Sequence[Clause]]) -> Draft:
+    """The encodings of independent parts as one. Each part that has a clause needs one."""
+    clauses = sorted((clause for clauses in encodings for clause in clauses), key=reading_order)
+    return Draft(clauses, bound=sum(1 for clauses in encodings if clauses))

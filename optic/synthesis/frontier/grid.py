@@ -1,0 +1,133 @@
+"""The smallest size at every quality, in the worker process.
+
+Qualities form a grid on which the size is monotone. An encoding serves every cell up to its measured
+quality, and a bound holds for every stronger cell. So work goes only to the weakest cells of each
+size: a smaller cover must show up there first, and a proof there settles the rest. All cells share
+one set of primes and rows.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import closing
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from optic.logic import parts
+from optic.logic.bdd import Function
+from optic.model.clauses import Clause
+from optic.model.drafts import Draft, Front
+from optic.model.quality import MIN, PC, URC, Quality, canonical
+from optic.model.requests import Request
+from optic.runtime.budget import Budget
+from optic.runtime.steps import Steps
+from optic.synthesis.assembly import dontcares
+from optic.synthesis.assembly.assembly import Assembly, Interval
+from optic.synthesis.assembly.drafts import Synthesis
+from optic.valuations.choice import valuations
+from optic.valuations.sets import Valuations
+
+_SETTLED = (
+    "The don't-cares are settled as in a small encoding of quality min. "
+    "The lower bound holds for every settling."
+)
+
+
+class _Cell(NamedTuple):
+    clauses: list[Clause]
+    bound: int
+
+
+def fronts(request: Request, budget: Budget) -> Iterator[Front]:
+    """Ever better fronts, up to the proved one."""
+    synthesis = Synthesis(request, budget)
+    function, settled = synthesis.whole(), None
+    if function.has_dontcares:
+        settled = dontcares.small_minimal(synthesis.exact, function, wcnf=False)
+        function = function.settled(settled.clauses)
+    with closing(
+        Assembly(parts.split(function) or [function], [], synthesis.exact.solver, budget)
+    ) as assembly:
+        for front in _Grid(function, assembly, budget).fronts():
+            if settled:
+                points = [(q, Draft(draft.clauses, settled.bound, (_SETTLED,))) for q, draft in front.points]
+                front = Front(points, front.complete and all(len(d.clauses) == d.bound for _, d in points))
+            yield front
+
+
+class _Grid:
+    def __init__(self, function: Function, assembly: Assembly, budget: Budget) -> None:
+        self._function, self._assembly, self._budget = function, assembly, budget
+        self._size = size = len(function.variables)
+        cells = (Quality(qp, qc) for qp in range(size + 1, 0, -1) for qc in range(1, max(size, 1) + 1))
+        self._cells = list(dict.fromkeys(canonical(cell, size) for cell in cells))
+        """Weaker ones first."""
+        self._found: dict[Quality, list[Clause]] = {}
+        """Encodings, by their measured quality."""
+        self._intervals: dict[Quality, Interval] = {}
+
+    @cached_property
+    def _sets(self) -> Valuations[Any]:
+        return valuations(self._function, self._function.variables, self._budget)
+
+    def fronts(self) -> Iterator[Front]:
+        """The open cell with the fewest steps goes next, once `pc` has given every cell an encoding."""
+        work: dict[Quality, Steps[None]] = {}
+        complete = canonical(PC, self._size)
+        wanted = [complete, canonical(MIN, self._size), canonical(URC, self._size)]
+        while True:
+            for cell in wanted:
+                if cell not in work:
+                    work[cell] = Steps(self._assembly.steps(cell, early=cell == complete), None)
+            waiting = [cell for cell in wanted if not work[cell].finished]
+            if not waiting:
+                return
+            cell = min(waiting, key=lambda cell: work[cell].taken) if self._found else complete
+            work[cell].step()
+            if self._note(cell):
+                grid = self._filled()
+                yield self._front(grid)
+                wanted = self._open(grid)
+
+    def _note(self, cell: Quality) -> bool:
+        """Record where a cell stands, and tell whether that is news."""
+        size, _ = interval = self._assembly.interval(cell)
+        if size == math.inf or interval == self._intervals.get(cell):
+            return False
+        self._intervals[cell] = interval
+        if all(size < len(clauses) for quality, clauses in self._found.items() if quality.meets(cell)):
+            clauses = self._assembly.draft(cell).clauses
+            self._found[cell if cell == PC else self._measured(clauses)] = clauses
+        return True
+
+    def _measured(self, clauses: list[Clause]) -> Quality:
+        return canonical(self._sets.measure(self._sets.stuck(clauses, self._sets.everything)), self._size)
+
+    def _filled(self) -> dict[Quality, _Cell]:
+        for quality, clauses in list(self._found.items()):
+            if any(
+                q != quality and q.meets(quality) and len(c) <= len(clauses) for q, c in self._found.items()
+            ):
+                del self._found[quality]
+        return {
+            cell: _Cell(
+                min((clauses for quality, clauses in self._found.items() if quality.meets(cell)), key=len),
+                max(
+                    (bound for quality, (_, bound) in self._intervals.items() if cell.meets(quality)),
+                    default=0,
+                ),
+            )
+            for cell in self._cells
+        }
+
+    def _open(self, grid: dict[Quality, _Cell]) -> list[Quality]:
+        """The cells that are not proved, and are the weakest of their size."""
+        weakest: dict[int, list[Quality]] = {}
+        for cell, (clauses, _) in grid.items():
+            if not any(map(cell.meets, weakest.setdefault(len(clauses), []))):
+                weakest[len(clauses)].append(cell)
+        return [cell for size, cells in weakest.items() for cell in cells if grid[cell].bound < size]
+
+    def _front(self, grid: dict[Quality, _Cell]) -> Front:
+        points = [(quality, Draft(clauses, grid[quality].bound)) for quality, clauses in self._found.items()]
+        points.sort(key=lambda point: (len(point[1].clauses), -point[0].qp))
+        return Front(points, all(len(clauses) == bound for clauses, bound in grid.values()))

@@ -1,0 +1,82 @@
+"""The search for one function at one quality: which method it gets, a step at a time."""
+
+from collections.abc import Iterator, Sequence
+
+from optic.cover.solver import Solver
+from optic.model.quality import PC, URC, Quality
+from optic.runtime.budget import Budget
+from optic.runtime.steps import Steps
+from optic.synthesis import listing
+from optic.synthesis.best import FINDING_ROWS, Best
+from optic.synthesis.lazy_loop import lazy_loop
+from optic.synthesis.rows import RowFinder
+from optic.valuations.choice import within_reach
+
+_MANY_PRIMES = 2000
+"""With more, the loop's first result may take seconds, so all the primes serve as one until then."""
+
+
+class Search:
+    """It works on `best` until that is proved, or nothing more can be done."""
+
+    def __init__(self, finder: RowFinder, quality: Quality, solver: Solver, budget: Budget) -> None:
+        self._finder, self._solver, self._budget = finder, solver, budget
+        # Any non-model needs a clause, but a bound that is exported must come from rows alone.
+        needs_a_clause = not finder.kept and finder.function.allowed != finder.function.diagrams.true
+        self.best = Best(quality, bound=1 if needs_a_clause and not solver.exported else 0)
+        self._hint: Sequence[int] = []
+        self._steps: Steps[str] | None = None
+
+    @property
+    def finished(self) -> bool:
+        """Whether further steps would do nothing."""
+        return self._steps is not None and self._steps.finished
+
+    def learn(self, other: Best) -> None:
+        """A stronger quality's cover holds here. A weaker one gives a bound, and a cover to start from."""
+        if other.cover is not None and other.quality.meets(self.best.quality):
+            self.best.offer(other.cover)
+        if self.best.quality.meets(other.quality):
+            self.best.prove(other.bound)
+            if other is not self.best and other.cover is not None:
+                self._hint = max(self._hint, other.cover, key=len)
+
+    def step(self, early: bool) -> None:
+        """Do a little more. `early`, at the first step, spends extra work on having some result soon."""
+        if self._steps is None:
+            self._steps = Steps(self._work(early), FINDING_ROWS)
+        self._budget.phase(self._steps.latest)
+        if self.best.proved:
+            self._steps.close()
+        else:
+            self._steps.step()
+
+    def close(self) -> None:
+        """Stop the solvers' threads."""
+        if self._steps:
+            self._steps.close()
+
+    def _work(self, early: bool) -> Iterator[str]:
+        finder, best = self._finder, self.best
+        if early and best.cover is None and finder.function.satisfiable:
+            yield from self._early_results()
+        if listing.is_possible(finder, best, self._solver):
+            yield from listing.cover_all_rows(finder, best, self._solver, self._budget)
+        else:
+            start = finder.essential() if best.quality == PC else self._hint
+            yield from lazy_loop(finder, best, self._solver, start, self._budget)
+
+    def _early_results(self) -> Iterator[str]:
+        """Where the loop may take a while, a propagation-complete cover comes first. It has any quality."""
+        finder = self._finder
+        starts: list[Sequence[int]] = []
+        if len(finder.primes) > _MANY_PRIMES:
+            starts.append(range(len(finder.primes)))
+        if self.best.quality not in (PC, URC) and not within_reach(finder.variables):
+            starts.append(finder.essential())
+        for cover in starts:
+            valid = False
+            while not valid:
+                cover, valid = finder.mend(cover, PC)
+            self.best.offer(cover)
+            yield FINDING_ROWS

@@ -1,0 +1,12 @@
+"""The last check before clauses leave the worker."""
+
+from optic.logic.bdd import Function
+from optic.model.clauses import Clause
+from optic.model.errors import InternalError
+
+
+def checked(function: Function, clauses: list[Clause]) -> list[Clause]:
+    """The clauses, once their BDD has been found to have the right models."""
+    if function.mismatch(function.diagrams.cnf(clauses)) != function.diagrams.false:
+        raise InternalError("the clauses do not have the constraint's models")
+    return clauses

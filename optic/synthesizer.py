@@ -1,0 +1,162 @@
+"""`synthesize`: checks the arguments, supervises the worker and puts its last draft into words."""
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Literal
+
+import optic.jobs as worker_jobs
+from optic.constraint import Constraint, logic_of
+from optic.encoding import Encoding
+from optic.formats import files, loading
+from optic.formats import wcnf as wcnf_format
+from optic.formats.files import PathLike
+from optic.model.cnf import Cnf
+from optic.model.drafts import Draft
+from optic.model.errors import InputError, InternalError, LimitError, quoted, whole_number
+from optic.model.names import by_number, unused_name
+from optic.model.progress import Progress
+from optic.model.quality import MIN, Quality, QualityLike
+from optic.model.requests import BUILT_IN_SOLVERS, Request
+from optic.runtime import supervisor
+from optic.runtime.budget import Budget
+from optic.runtime.watching import watching
+
+
+def synthesize(
+    constraint: Constraint,
+    quality: QualityLike = "pc",
+    *,
+    time_limit: float | None = 60,
+    jobs: int | None = None,
+    seed: int = 0,
+    solver: PathLike = "auto",
+    greedy: bool = False,
+    aux: int | Literal["auto"] = 0,
+    keep: Encoding | Cnf | Iterable[Iterable[int]] | PathLike | None = None,
+    wcnf: PathLike | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Encoding:
+    """The smallest CNF of the constraint that has this quality, or the best found in the time.
+
+    Args:
+        quality: `"pc"`, `"urc"`, `"min"`, `"2,inf"` or a pair.
+        time_limit: Seconds, or None for no limit. Ctrl-C also returns the best encoding so far.
+        jobs: Cores to use; all by default. With 1, a run that ends by itself is repeatable.
+        solver: `"auto"`, `"rc2"`, `"highs"`, or the path of a MaxSAT solver.
+        greedy: Give the baseline of Ehlers' paper. It ignores `quality` and guarantees only `min`.
+        aux: How many auxiliary variables the search may add, or `"auto"` for any number.
+        keep: Clauses, or a file of them, that the result must hold. The fewest are added.
+        wcnf: A file in which to write the MaxSAT instance behind the lower bound.
+        progress: Called a few times a second, and at each change. Notebooks show a line by default.
+
+    Raises:
+        InputError: An argument is wrong.
+        LimitError: Time or memory ran out before there was any encoding.
+        InternalError: optic has a bug. The error's `result` is the last encoding that passed its check.
+
+    >>> import optic
+    >>> mux = optic.parse("var s, a, b, y \\n encode = y == ite(s, a, b)")
+    >>> print(optic.synthesize(mux, "min"))
+    4 clauses at quality inf,1 (min), proved smallest
+    >>> print(optic.synthesize(mux))
+    6 clauses at quality 1,inf (pc), proved smallest
+    """
+    budget = Budget.of(time_limit, jobs, seed)
+    request = request_for(constraint, MIN if greedy else quality)
+    most = math.inf if aux == "auto" else whole_number("aux, unless it is 'auto',", aux, 0)
+    if greedy and (most or keep is not None or wcnf):
+        raise InputError("the greedy baseline cannot be combined with aux, keep or wcnf")
+    if wcnf:
+        files.check_writable(wcnf)
+    base = None if keep is None else _base(keep, request)
+    request = replace(
+        request, solver=_solver(solver), base=base, greedy=greedy, wcnf=bool(wcnf), auxiliaries=most
+    )
+    with watching(budget, progress, len(base.clauses) if base else 0) as budget:
+        outcome = _run(request, budget)
+    advice = "raise the time limit" + ("" if request.quality == MIN else ", or try the quality min")
+    encoding = outcome.worded(lambda draft: encoding_of(draft, constraint, request, outcome.failure), advice)
+    if wcnf:
+        files.write(
+            wcnf, outcome.result().wcnf or wcnf_format.written([], 0, ["optic: no bound was reached"])
+        )
+    return encoding
+
+
+def request_for(constraint: Constraint, quality: QualityLike) -> Request:
+    """A plain synthesis of this constraint."""
+    logic = logic_of(constraint)
+    return Request(logic, by_number(constraint.variables, constraint.auxiliary), Quality.of(quality))
+
+
+def _run(request: Request, budget: Budget) -> supervisor.Outcome[Draft]:
+    with supervisor.scratch(budget, needed=request.solver not in BUILT_IN_SOLVERS) as budget:
+        if not request.auxiliaries:
+            return supervisor.run(worker_jobs.synthesize, request, budget)
+        requests = [replace(request, rank=rank) for rank in range(budget.jobs)]
+        outcomes = supervisor.run_together(worker_jobs.find_auxiliaries, requests, replace(budget, jobs=1))
+    best = min(outcomes, key=lambda outcome: outcome.latest.rank if outcome.latest else (math.inf,))
+    # A bug or Ctrl-C ends all the searches, whichever of them it came to.
+    stops = (outcome.failure for outcome in outcomes if outcome.bug or outcome.interrupted)
+    return replace(best, failure=next(stops, best.failure))
+
+
+def _base(keep: object, request: Request) -> Cnf:
+    base = loading.cnf_from(keep)
+    strangers = (
+        {abs(literal) for clause in base.clauses for literal in clause} - base.hidden - request.names.keys()
+    )
+    if strangers:
+        raise InputError(
+            f"the kept clauses use variable {min(strangers)}, which the constraint does not have; if it is a "
+            "hidden one, list the visible variables in a 'c p show ... 0' line"
+        )
+    return base
+
+
+def _solver(solver: PathLike) -> str:
+    if solver in BUILT_IN_SOLVERS:
+        return str(solver)
+    import shutil
+
+    program = shutil.which(solver) or shutil.which(os.path.abspath(solver))
+    if program is None:
+        raise InputError(
+            f"the solver {quoted(str(solver))} is not auto, rc2, highs or a program that can be run"
+        )
+    return os.path.abspath(program)
+
+
+def encoding_of(
+    draft: Draft, constraint: Constraint, request: Request, failure: BaseException | None
+) -> Encoding:
+    """A draft as the caller gets it. `failure` is what ended the job, unless it ran to its end."""
+    if isinstance(failure, InternalError):
+        # Clauses are checked before they are published. A bound cannot be, so a bug may have spoilt it.
+        note = "A bug ended the search. The clauses passed their exact check, but no bound is claimed."
+        draft = draft._replace(bound=0, notes=(note,))
+    kept = request.base.clauses if request.base else []
+    auxiliary, definitions = dict(constraint.auxiliary), dict(logic_of(constraint).definitions)
+    if request.base:
+        for name, number in request.base.named(request.base.hidden - request.names.keys()).items():
+            auxiliary[unused_name(name, constraint.variables | auxiliary)] = number
+    for name, number, definition in draft.auxiliaries:
+        auxiliary[name], definitions[name] = number, definition
+    notes = list(draft.notes)
+    if request.greedy:
+        notes.append("This is the greedy baseline, which makes no attempt to be smallest.")
+    if isinstance(failure, LimitError):
+        notes.append(f"The search stopped early: {failure}.")
+    return Encoding(
+        clauses=[list(clause) for clause in (*kept, *draft.clauses)],
+        variables=dict(constraint.variables),
+        quality=request.quality,
+        lower_bound=len(kept) + draft.bound,
+        auxiliary=auxiliary,
+        definitions=definitions,
+        kept=len(kept),
+        notes=tuple(notes),
+        interrupted=isinstance(failure, KeyboardInterrupt),
+    )

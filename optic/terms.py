@@ -1,0 +1,104 @@
+"""The spec language's values as Python objects, so that loops can build formulas."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from optic.language import operators
+from optic.language.arithmetic import Arithmetic
+from optic.language.numbers import Number
+from optic.language.operators import Value
+from optic.model.errors import InputError
+from optic.model.gates import FALSE, TRUE
+
+Operand: TypeAlias = "Term | int"
+
+
+def _infix(symbol: str, reflected: bool = False) -> "Callable[[Term, Operand], Term]":
+    def method(self: "Term", other: Operand) -> "Term":
+        left, right = self._value, value_of(other, self._arithmetic)
+        if reflected:
+            left, right = right, left
+        return Term(self._arithmetic, operators.infix(self._arithmetic, symbol, left, right))
+
+    return method
+
+
+class Term:
+    """A truth value or an integer of a `Builder`, with the operators of the spec language.
+
+    Division is `//`, and `~` also negates a truth value. Python's `&`, `|` and `^` bind tighter than
+    its comparisons, so write `(a < b) & (b < c)`.
+    """
+
+    __slots__ = ("_arithmetic", "_value")
+
+    def __init__(self, arithmetic: Arithmetic, value: Value) -> None:
+        self._arithmetic, self._value = arithmetic, value
+
+    __add__, __radd__ = _infix("+"), _infix("+", True)
+    __sub__, __rsub__ = _infix("-"), _infix("-", True)
+    __mul__, __rmul__ = _infix("*"), _infix("*", True)
+    __floordiv__, __rfloordiv__ = _infix("/"), _infix("/", True)
+    __mod__, __rmod__ = _infix("%"), _infix("%", True)
+    __lshift__, __rlshift__ = _infix("<<"), _infix("<<", True)
+    __rshift__, __rrshift__ = _infix(">>"), _infix(">>", True)
+    __and__ = __rand__ = _infix("&")
+    __or__ = __ror__ = _infix("|")
+    __xor__ = __rxor__ = _infix("^")
+    __lt__, __le__, __gt__, __ge__ = _infix("<"), _infix("<="), _infix(">"), _infix(">=")
+
+    def __eq__(self, other: Operand) -> "Term":  # type: ignore[override]
+        return _infix("==")(self, other)
+
+    def __ne__(self, other: Operand) -> "Term":  # type: ignore[override]
+        return _infix("!=")(self, other)
+
+    def implies(self, other: Operand) -> "Term":
+        """The spec language's `->`, for which Python has no operator."""
+        return _infix("->")(self, other)
+
+    def __neg__(self) -> "Term":
+        return Term(self._arithmetic, operators.prefix(self._arithmetic, "-", self._value))
+
+    def __invert__(self) -> "Term":
+        return Term(self._arithmetic, operators.prefix(self._arithmetic, "~", self._value))
+
+    def __getitem__(self, index: "Operand | slice") -> "Term":
+        if not isinstance(index, slice):
+            return Term(
+                self._arithmetic,
+                operators.index(self._arithmetic, self._value, value_of(index, self._arithmetic)),
+            )
+        if index.step is not None:
+            raise InputError("a slice of a word takes no step")
+        start, stop = (None if end is None else Number.constant(end) for end in (index.start, index.stop))
+        return Term(self._arithmetic, operators.sliced(self._value, start, stop))
+
+    __iter__ = None
+    """Or Python would index a number without end."""
+
+    def __bool__(self) -> bool:
+        raise InputError(
+            "a term has no truth value in Python; use & | ~ for and, or, not, and parenthesise comparisons"
+        )
+
+    def __repr__(self) -> str:
+        value = self._value
+        return (
+            f"<Term: integer in {value.low}..{value.high}>"
+            if isinstance(value, Number)
+            else "<Term: truth value>"
+        )
+
+
+def value_of(operand: object, arithmetic: Arithmetic) -> Value:
+    """What a term, an integer or a bool stands for in this builder's circuit."""
+    if isinstance(operand, Term):
+        if operand._arithmetic is not arithmetic:
+            raise InputError("this term belongs to another Builder")
+        return operand._value
+    if isinstance(operand, bool):
+        return TRUE if operand else FALSE
+    if not hasattr(operand, "__index__"):
+        raise InputError(f"expected a term, an integer or a bool, not {type(operand).__name__}")
+    return Number.constant(operand.__index__())
