@@ -1,9 +1,12 @@
 """Settings for the tests and the doctests."""
 
 import os
+from dataclasses import replace
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
+
+import optic
 
 settings.register_profile(
     "seeded",
@@ -13,7 +16,8 @@ settings.register_profile(
     max_examples=60,
     suppress_health_check=list(HealthCheck),
 )
-settings.load_profile("seeded")
+settings.register_profile("unshrunk", settings.get_profile("seeded"), phases=[Phase.generate])
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -31,3 +35,29 @@ def backend(request, monkeypatch):
     pool.shut_down()
     yield request.param
     pool.shut_down()
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Runs jobs in the test's own process, where their thresholds can be lowered and their parts replaced."""
+    from optic.runtime import supervisor, worker
+
+    def run(job, argument, budget):
+        outcome = supervisor.Outcome()
+
+        def send(kind, value):
+            if kind == "result":
+                outcome.latest = value
+            budget.send(kind, value)
+
+        try:
+            outcome.failure = worker.run(job, argument, replace(budget, send=send))
+        except KeyboardInterrupt as interrupt:
+            outcome.failure = interrupt
+        if isinstance(outcome.failure, optic.InputError):
+            raise outcome.failure
+        return outcome
+
+    monkeypatch.setattr(
+        supervisor, "run_together", lambda job, arguments, budget: [run(job, a, budget) for a in arguments]
+    )

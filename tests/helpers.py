@@ -1,15 +1,21 @@
 """Strategies and shortcuts that the test files share."""
 
 import math
+import os
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import brute
 from hypothesis import strategies as st
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
 
 import optic
 from optic.constraint import logic_of
+from optic.formats import dimacs
 from optic.logic import parts
 from optic.runtime.budget import Budget
 
@@ -27,6 +33,54 @@ def run(*arguments, **options):
     return subprocess.run(
         [*OPTIC, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options
     )
+
+
+def start(*arguments, **options):
+    """The command as a running process. A test run in the background inherits an ignored SIGINT."""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options}
+    return subprocess.Popen(
+        [*OPTIC, *map(str, arguments)],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        **options,
+    )
+
+
+def wait_for(condition):
+    for _ in range(2400):
+        if found := condition():
+            return found
+        time.sleep(0.05)
+    raise AssertionError("it never happened")
+
+
+def is_running(pid):
+    """A process that has ended, but that nobody has waited for, does not count."""
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def program(folder, text):
+    (folder / "max sat").write_text(text)
+    (folder / "max sat").chmod(0o755)
+    return folder / "max sat"
+
+
+def at_start_up(folder, code):
+    """An environment in which every Python process runs this code first."""
+    (folder / "sitecustomize.py").write_text(code)
+    return {**os.environ, "PYTHONPATH": str(folder)}
+
+
+def is_valid(text, name, quality):
+    return optic.check(dimacs.read(text, name), optic.load(spec(name))).meets(quality)
+
+
+def wcnf_optimum(path):
+    with RC2(WCNF(from_file=str(path)), adapt=True, exhaust=True, minz=True) as solver:
+        solver.compute()
+        return solver.cost
 
 
 def constraint_of(models, n, dontcare=()):

@@ -6,10 +6,9 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 
 from distributed import Client
-from helpers import OPTIC, ROOT, run, spec
+from helpers import OPTIC, ROOT, at_start_up, is_running, is_valid, run, spec, start, wait_for
 
 import optic
 
@@ -17,14 +16,6 @@ import optic
 def summary(folder):
     with open(folder / "summary.csv", newline="") as file:
         return list(csv.DictReader(file))
-
-
-def wait_for(condition):
-    for _ in range(1200):
-        if found := condition():
-            return found
-        time.sleep(0.1)
-    raise AssertionError("it never happened")
 
 
 def test_a_bad_file_costs_only_its_own_jobs(tmp_path):
@@ -91,7 +82,7 @@ def test_a_folder_of_format_version_1_resumes(tmp_path):
 
 
 def test_a_cluster_that_loses_a_worker(tmp_path):
-    def start(module, *options):
+    def dask(module, *options):
         command = [
             sys.executable,
             "-m",
@@ -104,8 +95,8 @@ def test_a_cluster_that_loses_a_worker(tmp_path):
         address = ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", str(tmp_path / "scheduler.json")]
         return subprocess.Popen([*command, *address], stderr=subprocess.DEVNULL, cwd=tmp_path)
 
-    processes = [start("dask_scheduler", "--port", "0")]
-    processes += [start("dask_worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
+    processes = [dask("dask_scheduler", "--port", "0")]
+    processes += [dask("dask_worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
     try:
         with Client(scheduler_file=str(tmp_path / "scheduler.json"), timeout=120) as client:
             client.wait_for_workers(2, timeout=120)
@@ -124,3 +115,34 @@ def test_a_cluster_that_loses_a_worker(tmp_path):
             process.wait()
     for name, row in zip(names, summary(tmp_path / "out"), strict=True):
         assert optic.check(tmp_path / "out" / row["output"], optic.load(spec(name))).equivalent
+
+
+# The worker notes its process number once it has sent a result and gone on to search.
+SEARCHING = """
+import os
+from optic.synthesis.search import Search
+step = Search.step
+def noted(self, early):
+    open(os.path.join(os.path.dirname(__file__), f"searching-{os.getpid()}"), "w").close()
+    step(self, early)
+Search.step = noted
+"""
+
+
+def searching(folder):
+    return [int(path.name.split("-")[1]) for path in folder.glob("searching-*")]
+
+
+def test_ctrl_c_stops_the_jobs_and_keeps_their_best(tmp_path):
+    names = ["des_s1", "aes_ddt", "mux"]
+    options = ["-q", "min", "--time-limit", "inf", "--jobs", 1, "-o", tmp_path / "out"]
+    with start("batch", *map(spec, names), *options, env=at_start_up(tmp_path, SEARCHING)) as process:
+        try:
+            (worker,) = wait_for(lambda: searching(tmp_path))
+            process.send_signal(signal.SIGINT)
+            process.communicate(timeout=60)
+        finally:
+            process.kill()
+    assert process.returncode == 130 and not is_running(worker)
+    assert [row["status"] for row in summary(tmp_path / "out")] == ["interrupted", "not run", "not run"]
+    assert is_valid((tmp_path / "out" / "des_s1.inf_1.cnf").read_text(), "des_s1", "min")

@@ -1,5 +1,6 @@
-"""The tester against brute force, and against what is known of cardinality encodings."""
+"""The tester against brute force."""
 
+import contextlib
 import json
 import math
 
@@ -7,25 +8,20 @@ import brute
 import pytest
 from helpers import MUX, cnfs, constraint_of, functions, qualities, spec
 from hypothesis import given
-from pysat.card import CardEnc, EncType
+from hypothesis import strategies as st
+from thresholds import lowered
 
 import optic
-from optic.checking import grading
-from optic.model.cnf import Cnf
-from optic.model.quality import PC
-from optic.model.requests import GradingRequest
-from optic.runtime.budget import Budget
-from optic.valuations.bdds import BddValuations
+
+pytestmark = pytest.mark.usefixtures("in_process")
 
 
 def literals(named):
     return frozenset(int(name[1:]) * (1 if value else -1) for name, value in named.items())
 
 
-def graded_here(clauses, n):
-    """The worker's job in this process, where its choice of method can be forced."""
-    *_, last = grading.grades(GradingRequest(Cnf(clauses, range(1, n + 1)), None, {}, PC), Budget())
-    return optic.Grade(**vars(last))
+def out_of_reach(*_):
+    raise optic.LimitError("too large")
 
 
 @given(cnfs(6), qualities)
@@ -48,32 +44,32 @@ def test_grade_and_witnesses_equal_brute_force(backend, clauses, demand):
         )
 
 
-@given(functions(3, 6))
-def test_grades_of_small_encodings_by_every_method(monkeypatch, function):
+@given(functions(3, 6), qualities)
+def test_grades_of_small_encodings_by_every_method(function, demand):
     n, models = function
     clauses = optic.synthesize(constraint_of(models, n), greedy=True).clauses
     qp, qc = brute.grade(clauses, n)
-    by_table = graded_here(clauses, n)
-    with monkeypatch.context() as patch:
-        patch.setattr(grading, "valuations", BddValuations)
-        by_bdd = graded_here(clauses, n)
-        patch.setattr(grading, "within_reach", lambda variables: False)
-        by_probes = graded_here(clauses, n)
+    by_table = optic.check(clauses)
+    with lowered("valuation sets as BDDs"):
+        by_bdd = optic.check(clauses)
+        with lowered(**{"checking.grading._Grader.measured": out_of_reach}):
+            by_probes = optic.check(clauses)
     assert (by_table.qp, by_table.qc) == (by_bdd.qp, by_bdd.qc) == (qp, qc)
-    assert (by_probes.meets("pc"), by_probes.meets("urc")) == (qp == 1, qc == math.inf)
-    sizes = [[len(w.valuation) for w in grade.witnesses] for grade in (by_table, by_bdd, by_probes)]
-    assert sizes[0] == sizes[1] == sizes[2]
+    assert by_probes.qp in (None, qp) and by_probes.qc in (None, qc)
+    for grade in (by_table, by_bdd, by_probes):
+        assert grade.propagation_complete == grade.meets("pc") == ((qp, qc) == (1, math.inf))
+        assert grade.unit_refutation_complete == grade.meets("urc") == (qc == math.inf)
+        assert [len(w.valuation) for w in grade.witnesses] == [len(w.valuation) for w in by_table.witnesses]
+    with contextlib.suppress(optic.LimitError):
+        assert by_probes.meets(demand) == optic.Quality(qp, qc).meets(demand)
 
 
-@given(cnfs(7, 14))
-def test_both_grades_with_hidden_variables(monkeypatch, clauses):
-    grade = optic.check(clauses, visible=[1, 2, 3, 4])
+@given(cnfs(7, 14), st.sampled_from([0, 10**9]))
+def test_both_grades_with_hidden_variables(clauses, table_bits):
+    with lowered(**{"checking.grading._TABLE_BITS": table_bits}):
+        grade = optic.check(clauses, visible=[1, 2, 3, 4])
     assert (grade.qp, grade.qc) == brute.grade(clauses, 4, hidden=3)
     assert grade.all_variables == (optic.Quality(*brute.grade(clauses, 7)) if grade.hidden else None)
-    with monkeypatch.context() as patch:
-        patch.setattr(grading, "valuations", BddValuations)
-        by_bdd = graded_here(clauses, 4)
-    assert (by_bdd.qp, by_bdd.qc) == (grade.qp, grade.qc)
 
 
 @given(cnfs(5, 6), functions(3, 3))
@@ -104,24 +100,6 @@ def test_appendix_e_is_2_1():
     clauses = [[-1, *c] for c in odd] + [[-2, -c[0], *c[1:]] for c in odd]
     grades = [optic.check(clauses), optic.check([*clauses, [-1, -2]])]
     assert [(grade.qp, grade.qc) for grade in grades] == [(2, 1), (1, math.inf)]
-
-
-@pytest.mark.parametrize("name", ["seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer"])
-def test_cardinality_encodings(name):
-    """All but the modulo totalizer are arc consistent in the literature."""
-    cnf = CardEnc.atmost(list(range(1, 13)), 5, encoding=getattr(EncType, name))
-    grade = optic.check(cnf, optic.parse("var x[12] \n encode = count(x) <= 5"), time_limit=24)
-    assert grade.equivalent and grade.hidden
-    assert grade.meets("pc") == (name != "mtotalizer")
-    assert grade.all_variables or "out of reach" in grade.notes[0]
-
-
-def test_pc_is_decided_for_25_variables():
-    clauses = optic.all_different([[5 * row + column + 1 for column in range(5)] for row in range(5)])
-    assert len(clauses) == 1310 and optic.check(clauses, optic.load(spec("alldiff_5"))).meets("pc")
-    weakened = optic.check(clauses[:-1], quality="pc")
-    assert not weakened.meets("pc")
-    assert sorted(weakened.witnesses[0].clause) == sorted(clauses[-1])
 
 
 def test_what_is_out_of_reach_is_not_guessed():

@@ -5,11 +5,10 @@ import os
 import pty
 import resource
 import signal
-import subprocess
 import sys
 
 import pytest
-from helpers import MUX, OPTIC, run, spec
+from helpers import MUX, is_valid, program, run, spec, start
 
 import optic
 from optic.formats import dimacs
@@ -22,21 +21,6 @@ open(__file__ + ".called", "w").close()
 model = RC2(WCNF(from_file=sys.argv[1])).compute()
 print("s OPTIMUM FOUND")
 """
-
-
-def program(folder, text):
-    (folder / "max sat").write_text(text)
-    (folder / "max sat").chmod(0o755)
-    return folder / "max sat"
-
-
-def heed_ctrl_c():
-    """A test run in the background inherits an ignored SIGINT."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-def is_valid(text, name, quality):
-    return optic.check(dimacs.read(text, name), optic.load(spec(name))).meets(quality)
 
 
 def test_synth_prints_the_result_and_nothing_else():
@@ -150,11 +134,9 @@ def test_reading_counts_against_the_time_limit():
 
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best():
     screen, terminal = pty.openpty()
-    command = [*OPTIC, "synth", spec("des_s1"), "-q", "3,3", "--time-limit", "inf"]
+    command = ["synth", spec("des_s1"), "-q", "3,3", "--time-limit", "inf"]
     environment = {**os.environ, "TERM": "xterm", "COLUMNS": "120"}
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=terminal, text=True, env=environment, preexec_fn=heed_ctrl_c
-    ) as process:
+    with start(*command, stderr=terminal, env=environment) as process:
         os.close(terminal)
         shown = b""
         while b"lower bound" not in shown:
@@ -176,23 +158,41 @@ def test_one_job_gives_the_same_bytes(name, quality):
     assert first.stdout == second.stdout and ", proved smallest" in first.stdout
 
 
-def test_first_use_compiles_and_says_so_and_a_damaged_cache_is_harmless(tmp_path):
-    def synth():
-        return run(
-            "synth",
-            spec("add_3_carry"),
-            "-q",
-            "min",
-            "--jobs",
-            1,
-            env={**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)},
-        )
+def test_the_seed_reaches_the_search(tmp_path):
+    """This adder has many smallest encodings, so other seeds end at other ones."""
+    options = [spec("add_3_carry"), "-q", "min", "--jobs", 1]
+    by_command = [run("synth", *options, "--seed", seed).stdout for seed in (1, 2)]
+    by_call = [
+        optic.synthesize(optic.load(options[0]), "min", jobs=1, seed=seed).to_dimacs() for seed in (1, 2)
+    ]
+    assert by_command == by_call and by_call[0] != by_call[1]
+    run("batch", *options, "--seed", 2, "-o", tmp_path)
+    assert (tmp_path / "add_3_carry.inf_1.cnf").read_text() == by_call[1]
+    bare = run("--approx", "inf", 1, options[0], "--jobs", 1, "--seed", 2).stdout
+    assert bare and by_call[1].endswith(bare)
+    fronts = [run("frontier", spec("alldiff_3"), "--jobs", 1, "--json", "--seed", s).stdout for s in (1, 2)]
+    assert fronts[0] != fronts[1]
 
-    cold, warm = synth(), synth()
-    assert "compiling" in cold.stderr and "compiling" not in warm.stderr
-    for path in tmp_path.rglob("*.nb?"):
-        path.write_text("damaged")
-    assert cold.stdout == warm.stdout == synth().stdout
+
+@pytest.mark.parametrize("command", ["synth", "frontier", "check", "batch"])
+def test_from_and_pla_reach_the_reader(command, tmp_path):
+    """The file is a PLA under the name of a table. As an ON-set it is `x`, and as a relation `y == x`."""
+    (tmp_path / "f.csv").write_text(".i 1\n.o 1\n1 1\n")
+    (tmp_path / "equal.cnf").write_text("1 -2 0\n-1 2 0\n")
+    arguments = {
+        "check": ["equal.cnf", "--json", "--spec", "f.csv"],
+        "batch": ["f.csv", "-o", "out"],
+    }.get(command, ["f.csv", "--json"])
+
+    def is_relation(*options):
+        done = run(command, *arguments, *options, cwd=tmp_path)
+        result = json.loads(
+            (tmp_path / "out" / "f.1_inf.json").read_text() if command == "batch" else done.stdout
+        )
+        return result["equivalent"] if command == "check" else result.get("points", [result])[0]["size"] == 2
+
+    assert run(command, *arguments, cwd=tmp_path).returncode == 2
+    assert is_relation("--from", "pla", "--pla", "relation") and not is_relation("--from", "pla")
 
 
 @pytest.mark.parametrize(

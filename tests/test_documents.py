@@ -11,6 +11,7 @@ import pytest
 from helpers import ROOT, spec
 from jupyter_client.manager import start_new_kernel
 from nbclient import NotebookClient
+from pysat.solvers import SolverNames
 
 import optic
 
@@ -96,23 +97,35 @@ def test_interrupting_a_kernel_keeps_the_best_result():
         manager.shutdown_kernel(now=True)
 
 
+def table_rows(name):
+    lines = (ROOT / "results" / name).read_text().splitlines()
+    header, _, *rows = (line.strip("| ").split(" | ") for line in lines if line.startswith("|"))
+    return [dict(zip(header, row, strict=False)) for row in rows]
+
+
 RECORDS = {
-    "aes.inf_1": 280,
-    "aes_ddt.inf_1": 7550,
-    "des_s1.inf_1": 65,
-    "des_s1.inf_inf": 123,
-    "add_4_carry.3_3": 188,
-    "add_4_carry.inf_1": 56,
-    "mult_3_5.3_3": 123,
-    "mult_4_4.inf_1": 85,
-    "alldiff_5.1_inf": 1310,
-    "add_3.1_inf.aux": 29,
-    "add_4.1_inf.aux": 43,
-    "count_3_to_2.1_inf.aux": 56,
-    "count_7_to_3.1_inf.aux": 135,
-    "ult_6.1_inf.aux": 37,
-    "add_three_3.1_inf.aux": 68,
+    f"{row['spec']}.{row['quality'].replace(',', '_')}": int(row["clauses"])
+    for row in table_rows("records.md")
 }
+RECORDS |= {f"{row['spec']}.1_inf.aux": int(row["clauses"]) for row in table_rows("auxiliaries.md")}
+
+
+@pytest.mark.parametrize(
+    ("label", "stem"),
+    [
+        ("AES S-box", "aes.inf_1"),
+        ("difference table", "aes_ddt.inf_1"),
+        ("DES S-box 1", "des_s1.inf_1"),
+        ("7-bit count", "count_7_to_3.1_inf.aux"),
+    ],
+)
+def test_the_readme_gives_the_sizes_of_the_record_files(label, stem):
+    (shown,) = re.findall(rf"^\|[^|]*{label}[^|]*\| ([0-9,]+) clauses", PAGES[0].read_text(), re.MULTILINE)
+    assert int(shown.replace(",", "")) == RECORDS[stem]
+
+
+def test_every_record_file_is_in_a_table():
+    assert {path.stem for path in (ROOT / "results" / "encodings").iterdir()} == set(RECORDS)
 
 
 @pytest.mark.parametrize(("stem", "size"), RECORDS.items())
@@ -122,7 +135,7 @@ def test_the_record_encodings(stem, size):
     clauses = [
         [*map(int, line.split()[:-1])] for line in path.read_text().splitlines() if line[0] not in "cp"
     ]
-    assert len(clauses) <= size
+    assert len(clauses) == size
     assert optic.check(clauses, optic.load(spec(name)), time_limit=24 if "aux" in stem else 200).meets(
         quality
     )
@@ -131,6 +144,8 @@ def test_the_record_encodings(stem, size):
 
 @pytest.mark.parametrize("study", ["factoring", "sudoku", "md5", "knapsack"])
 def test_the_quick_mode_of_each_study(study, tmp_path):
+    if study == "md5" and not hasattr(SolverNames, "kissat404"):
+        pytest.skip("this PySAT has no Kissat")
     assert "| cadical195 | tseitin |" in python("-m", f"studies.{study}", "--out", tmp_path)
     assert "timeout" not in (tmp_path / f"{study}.csv").read_text() and (tmp_path / f"{study}.png").exists()
 

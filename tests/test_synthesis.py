@@ -5,11 +5,9 @@ from itertools import product
 
 import brute
 import pytest
-from helpers import MUX, assert_encodes, constraint_of, functions, qualities, spec
+from helpers import MUX, assert_encodes, constraint_of, functions, qualities, spec, wcnf_optimum
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pysat.examples.rc2 import RC2
-from pysat.formula import WCNF
 
 import optic
 from optic.constraint import logic_of
@@ -189,9 +187,7 @@ def test_greedy_has_the_models(function):
 )
 def test_the_wcnf_proves_the_bound_again(name, quality, tmp_path):
     encoding = optic.synthesize(optic.load(spec(name)), quality, wcnf=tmp_path / "rows.wcnf")
-    with RC2(WCNF(from_file=str(tmp_path / "rows.wcnf")), adapt=True, exhaust=True, minz=True) as solver:
-        solver.compute()
-        assert solver.cost == encoding.lower_bound == encoding.size
+    assert wcnf_optimum(tmp_path / "rows.wcnf") == encoding.lower_bound == encoding.size
 
 
 @given(functions())

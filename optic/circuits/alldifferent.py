@@ -8,6 +8,7 @@ from optic.model.errors import InputError, LimitError
 from optic.model.quality import MIN, Quality, QualityLike
 
 _MOST_CLAUSES = 5_000_000
+"""Many more would take gigabytes, as Python lists."""
 
 
 def all_different(matrix: Sequence[Sequence[int]], quality: QualityLike = "pc") -> list[list[int]]:
@@ -35,6 +36,7 @@ def all_different(matrix: Sequence[Sequence[int]], quality: QualityLike = "pc") 
 
 
 def at_most_one(lines: Sequence[Sequence[int]]) -> Iterator[list[int]]:
+    """A clause against each pair of literals in each line."""
     return ([-a, -b] for line in lines for a, b in combinations(line, 2))
 
 
@@ -49,4 +51,5 @@ def hall(rows: Sequence[Sequence[int]]) -> Iterator[list[int]]:
 
 
 def hall_count(size: int) -> int:
+    """How many clauses `hall` gives for a matrix of this size."""
     return sum(comb(size, count) ** 2 * count * (size - count) for count in range(2, size - 1))

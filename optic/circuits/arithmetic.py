@@ -16,11 +16,15 @@ from optic.runtime.budget import Budget
 MULTIPLIERS = ("shift-add", "tree", "blocked")
 CONSTANT_METHODS = (*recipes.METHODS, "direct")
 _DIRECT_BITS = 8
+"""Of the word in a direct product. Wider ones are beyond exact synthesis."""
 _MOST_HALL_CLAUSES = 20_000
+"""That allows six values. Seven would take 38,220 clauses for one constraint."""
 _TWO_BY_TWO = [sum(((row & 3) * (row >> 2) >> bit & 1) << row for row in range(16)) for bit in range(4)]
 
 
 class GadgetArithmetic(Arithmetic):
+    """The language's arithmetic, in the shapes that the user chose for a CNF."""
+
     circuit: TableCircuit
 
     def __init__(
@@ -55,6 +59,7 @@ class GadgetArithmetic(Arithmetic):
         return self.signed(total) if is_signed else total
 
     def scaled(self, number: Number, factor: int) -> Number:
+        """Times a constant that is not negative, by its recipe or as one gadget."""
         if factor == 0:
             return ZERO
         if self._constants == "direct" and factor.bit_count() > 1:

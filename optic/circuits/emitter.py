@@ -12,11 +12,16 @@ from optic.model.clauses import simplified
 from optic.model.gates import FALSE, TRUE, Circuit, Wire, conjuncts, signed
 
 _FAN_IN = 8
+"""Inputs of one and-gadget. Wider gates are chained, so that few distinct gadgets are needed."""
 _SHARING = 3
 """The most gates in one gadget, unless they are the outputs of one table."""
+_SHARED_INPUTS = 3
+"""Gates with more inputs get a gadget each, since a joint one would be slow to synthesize."""
 
 
 class Emitter:
+    """The clauses of one circuit, which grow as more of it is asked for."""
+
     def __init__(self, circuit: Circuit, maker: Maker, new_variable: Callable[[], int]) -> None:
         self._circuit, self._gates, self._maker, self._new_variable = (
             circuit,
@@ -31,6 +36,7 @@ class Emitter:
         self._asserted: set[Wire] = set()
 
     def literals_of(self, wires: Sequence[Wire]) -> list[int]:
+        """A literal for each wire, with the clauses that define it."""
         if TRUE in map(abs, wires) and TRUE not in self.literals:
             self.literals[TRUE] = self._new_variable()
             self.clauses.append([self.literals[TRUE]])
@@ -38,6 +44,7 @@ class Emitter:
         return [signed(self.literals, wire) for wire in wires]
 
     def require(self, root: Wire) -> None:
+        """Add the clauses that make a wire true."""
         clauses: list[Sequence[Wire]] = []
         aliases: dict[int, int] = {}
         for wire in conjuncts(self._gates, root):
@@ -88,13 +95,9 @@ class Emitter:
                 literals[index] = aliases.get(index) or self._new_variable()
                 groups.setdefault(frozenset(map(abs, inputs)), []).append(index)
         for inputs_of_all, group in groups.items():
-            size = (
-                len(group)
-                if gates[group[0]][0].startswith("table")
-                else _SHARING
-                if len(inputs_of_all) < 4
-                else 1
-            )
+            size = _SHARING if len(inputs_of_all) <= _SHARED_INPUTS else 1
+            if gates[group[0]][0].startswith("table"):
+                size = len(group)
             for start in range(0, len(group), size):
                 self._encode_together(group[start : start + size])
 

@@ -10,6 +10,7 @@ from optic.model.errors import LimitError
 from optic.model.gates import FALSE, TRUE, Circuit, Wire, cone, inputs_of
 
 _EXPANDED_BITS = 12
+"""Each doubles the formula, so this allows 4,096 copies."""
 
 
 def without_quantifiers(

@@ -13,6 +13,7 @@ _PREFIX = "table "
 
 @cache
 def input_table(position: int, inputs: int) -> int:
+    """The table of one input itself, counted from 0."""
     return sum(1 << row for row in range(1 << inputs) if row >> position & 1)
 
 
@@ -54,6 +55,8 @@ def simulate(gates: Sequence[Gate], wires: Sequence[Wire], true: set[int]) -> Ca
 
 
 class TableCircuit(Circuit):
+    """A circuit whose gates may also be truth tables."""
+
     def table(self, table: int, wires: Sequence[Wire]) -> Wire:
         """A gate of any function, specialised to the constants and repeats among its inputs."""
         for position in reversed(range(len(wires))):
@@ -72,6 +75,7 @@ class TableCircuit(Circuit):
         return self._gate(f"{_PREFIX}{table:x}", tuple(inputs))
 
     def apply(self, operator: str, inputs: Sequence[Wire]) -> Wire:
+        """The gate named `operator` on these wires, which may be a table."""
         if operator.startswith(_PREFIX):
             return self.table(int(operator.removeprefix(_PREFIX), 16), inputs)
         return super().apply(operator, inputs)

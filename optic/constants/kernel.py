@@ -13,8 +13,11 @@ step costs 1. `best` has each multiple's cost, and `steps` its steps, the last o
 from typing import Any
 
 LEVELS = 12
+"""The most paid steps in a shared beginning, and so the rows of `how`."""
 MOST_STEPS = 32
+"""Of one recipe, free steps included: the columns of `steps`."""
 UNREACHED = 1 << 20
+"""A cost above that of any recipe."""
 
 
 def combine(bits: Any, best: Any, steps: Any, targets: int) -> int:

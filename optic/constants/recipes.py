@@ -18,6 +18,8 @@ _EXACT_BITS = (7, 9, 11)
 """The sizes of the tables. There are several so that small constants do not wait for large ones."""
 _WIDEST = 64
 """Wider words take the recipes of this width."""
+_FACTORS_TRIED = 8
+"""Of a large constant, smallest first. Each costs a pass over every base."""
 
 
 class Step(NamedTuple):
@@ -30,6 +32,7 @@ class Step(NamedTuple):
 
     @property
     def value(self) -> int:
+        """The multiple that this step makes."""
         return abs((self.shifted << self.shift) + self.sign * self.other)
 
     def adders(self, width: int) -> int:
@@ -72,6 +75,7 @@ def recipe(constant: int, width: int, method: str = "min-adders") -> Recipe:
 
 
 def find_recipe(constant: int, width: int, method: str, budget: Budget) -> Recipe:
+    """The recipe by one of `METHODS`, for arguments that have been checked."""
     odd = constant // (constant & -constant)
     if method == "shift-add" or odd == 1 or (width == 1 and method == "min-adders"):
         return Recipe(constant, width, tuple(_shift_add(odd)))
@@ -108,7 +112,7 @@ def _heuristic(odd: int, table: "_Table") -> Iterator[list[Step]]:
     """Digits in several bases, each digit by its exact recipe; also after dividing out a small factor."""
     yield list(_shift_add(odd))
     factors = [factor for factor in range(1, 1 << table.bits, 2) if odd % factor == 0]
-    for factor in factors[:8]:
+    for factor in factors[:_FACTORS_TRIED]:
         for window in range(1, table.bits + 1):
             for signs in (False, True):
                 steps = _by_digits(odd // factor, window, signs, table)

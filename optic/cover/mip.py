@@ -24,6 +24,8 @@ _OPTIONS = {
     "mip_pscost_minreliable": 1,
     "mip_lp_age_limit": 3,
 }
+_FAULTY_PRESOLVE = ("1.14.0",)
+"""It calls wrong solutions optimal (HiGHS's issue 2957). pip can install it despite optic's exclusion."""
 _WORK_PER_CALL = 100_000
 _WORK_PER_ENTRY = 1200
 """What one round of cuts or one node takes, in the units of `Spend`: a fixed part, and one for each entry."""
@@ -60,6 +62,8 @@ def solve(
     highs = highspy.Highs()
     for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)
+    if highs.version() in _FAULTY_PRESOLVE:
+        highs.setOptionValue("presolve", "off")
     if nodes is not None:
         highs.setOptionValue("mip_max_nodes", nodes)
     highs.passModel(_model(program))

@@ -15,9 +15,12 @@ _GENPCE_NAME = re.compile(r"c ([0-9]{1,10})\s+: (\S{1,40})")
 _HEADER = re.compile(r"p\s+cnf\+?\s+([0-9]{1,18})(?:\s+[0-9]+)?", re.IGNORECASE)
 _LITERAL = re.compile(r"[-+]?[0-9]+")
 _LITERALS = re.compile(r"(?:[-+]?[0-9]{1,9}(?:\s+|$))*+")
+_MOST_GAPS = 100_000
+"""Unused numbers that still count as variables. A lone 2000000000 must not make that many."""
 
 
 def read(text: str, source: str) -> Cnf:
+    """The clauses, with what the comments say of their variables."""
     literals: list[int] = []
     shown: set[int] | None = None
     ours: dict[int, str] = {}
@@ -56,7 +59,7 @@ def read(text: str, source: str) -> Cnf:
 def all_variables(used: set[int], declared: int = 0) -> Sequence[int]:
     """Every number up to the highest, unless that would be mostly gaps."""
     top = max(declared, max(used, default=0))
-    return range(1, top + 1) if top <= len(used) + 100_000 else sorted(used)
+    return range(1, top + 1) if top <= len(used) + _MOST_GAPS else sorted(used)
 
 
 def _visible(line: str, place: Place) -> list[int] | None:
@@ -100,6 +103,7 @@ def _clauses(literals: list[int]) -> list[list[int]]:
 
 
 def clause_lines(clauses: Iterable[Sequence[int]]) -> str:
+    """One line for each clause, ended by 0."""
     return "".join([" ".join([*map(str, clause), "0\n"]) for clause in clauses])
 
 
@@ -110,6 +114,7 @@ def written(
     definitions: Mapping[str, str],
     comments: Iterable[str],
 ) -> str:
+    """A whole file, with comments that `read` takes the names and the visible variables from."""
     used = max((max(map(abs, clause)) for clause in clauses if clause), default=0)
     top = max([used, *variables.values(), *auxiliary.values()])
     lines = [*comments, *(f"var {number} = {name}" for name, number in variables.items())]

@@ -5,7 +5,7 @@ import contextlib
 import os
 import re
 import sys
-from typing import TypeAlias
+from typing import IO, TypeAlias
 
 from optic.model import limits
 from optic.model.errors import InputError, Place, quoted, suggestion
@@ -19,10 +19,13 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_CHUNK = 1 << 20
+"""Bytes. Asking for the whole limit at once would reserve that much memory for every file."""
 _LINE_BREAK = re.compile("\r\r\n|\r\n?")
 
 
 def source_name(path: PathLike) -> str:
+    """How messages name a file."""
     return "<stdin>" if path == STANDARD_STREAM else os.fspath(path)
 
 
@@ -31,10 +34,10 @@ def read_text(path: PathLike) -> str:
     place = Place(source_name(path))
     try:
         if path == STANDARD_STREAM:
-            data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+            data = _bounded(sys.stdin.buffer)
         else:
             with open(path, "rb") as file:
-                data = file.read(limits.FILE_BYTES + 1)
+                data = _bounded(file)
     except OSError as error:
         hint = _similar_file(os.fspath(path)) if isinstance(error, FileNotFoundError) else ""
         raise place.error(f"cannot read it: {error.strerror}{hint}") from None
@@ -44,6 +47,14 @@ def read_text(path: PathLike) -> str:
     if "\0" in text:
         raise place.error("this is not a text file; unpack it, or save it as text or CSV")
     return cleaned(text)
+
+
+def _bounded(stream: IO[bytes]) -> bytes:
+    """The stream's bytes, up to just past the limit."""
+    data = bytearray()
+    while len(data) <= limits.FILE_BYTES and (chunk := stream.read(_CHUNK)):
+        data += chunk
+    return bytes(data)
 
 
 def cleaned(text: str) -> str:

@@ -27,6 +27,7 @@ def _bottom_up(
 
 
 def from_bdd(function: Any, names: Sequence[str] | None) -> Reading:
+    """See `Constraint.from_bdd`."""
     if not hasattr(function, "bdd") or not hasattr(function, "negated"):
         raise InputError(f"expected a function of dd.cudd or dd.autoref, not {type(function).__name__}")
     manager = function.bdd
@@ -55,6 +56,7 @@ def _operands(node: Any) -> Sequence[Any]:
 
 
 def from_formula(formula: Any) -> Reading:
+    """See `Constraint.from_formula`."""
     from pysat.formula import CNF, PYSAT_FALSE, PYSAT_TRUE, Atom, Formula
 
     if not isinstance(formula, Formula):

@@ -14,6 +14,7 @@ from optic.model.reading import Logic, Reading
 
 
 def distinct(names: Iterable[str]) -> dict[str, int]:
+    """A caller's names, numbered from 1."""
     listed = list(names)
     variables = numbered(listed)
     if len(variables) < len(listed) or not all(isinstance(name, str) and name for name in listed):
@@ -44,6 +45,7 @@ def _arguments(widths: Mapping[str, int]) -> Iterator[dict[str, int]]:
 
 
 def from_predicate(predicate: Callable[..., object], widths: Mapping[str, int]) -> Reading:
+    """See `Constraint.from_predicate`."""
     variables, circuit = distinct(_bits(widths)), Circuit()
     truth = bytes(bool(predicate(**arguments)) for arguments in _arguments(widths))
     root = circuit.lookup(list(map(circuit.variable, variables.values())), truth)
@@ -53,6 +55,7 @@ def from_predicate(predicate: Callable[..., object], widths: Mapping[str, int]) 
 def from_function(
     function: Callable[..., Any], inputs: Mapping[str, int], outputs: Mapping[str, int]
 ) -> Reading:
+    """See `Constraint.from_function`."""
     variables, circuit = distinct(_bits(inputs) + _bits(outputs)), Circuit()
     results = [_packed(function(**arguments), outputs, arguments) for arguments in _arguments(inputs)]
     wires = list(map(circuit.variable, variables.values()))
@@ -88,6 +91,7 @@ def _fits(value: Any, width: int) -> bool:
 def from_models(
     models: Iterable[Iterable[int]], names: Sequence[str] | None, dontcare: Iterable[Iterable[int]]
 ) -> Reading:
+    """See `Constraint.from_models`."""
     listed, optional = [_model(model) for model in models], [_model(model) for model in dontcare]
     if names is None:
         if not listed + optional:
@@ -135,8 +139,10 @@ def cnf_of(clauses: Any, visible: Iterable[int] | None = None) -> Cnf:
 
 
 def variable_numbers(visible: Iterable[int]) -> list[int]:
+    """A caller's list of visible variables, checked."""
     return sorted({whole_number("a visible variable", variable, 1) for variable in visible})
 
 
 def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None) -> Reading:
+    """See `Constraint.from_clauses`."""
     return cnf_of(clauses, visible).reading()

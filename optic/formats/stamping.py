@@ -11,6 +11,7 @@ from optic.model.records import EncodingRecord
 def stamp(
     encoding: EncodingRecord, literals: Mapping[str, Any] | Sequence[int], pool: Any
 ) -> list[list[int]]:
+    """See `Encoding.stamp`."""
     given = _by_name(encoding.variables, literals)
     image = {encoding.variables[name]: _literal(name, value) for name, value in given.items()}
     if encoding.auxiliary:

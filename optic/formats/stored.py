@@ -16,14 +16,17 @@ FORMAT_VERSION = 1
 
 
 def level(value: float | None) -> float | str | None:
+    """A qp or a qc as JSON holds it."""
     return "inf" if value == math.inf else value
 
 
 def quality_fields(quality: Quality) -> dict[str, object]:
+    """A quality as an object."""
     return {"qp": level(quality.qp), "qc": level(quality.qc)}
 
 
 def encoding_fields(encoding: EncodingRecord) -> dict[str, object]:
+    """The fields of `optic synth --json`."""
     return {
         "variables": encoding.variables,
         "auxiliary": encoding.auxiliary,
@@ -41,6 +44,7 @@ def encoding_fields(encoding: EncodingRecord) -> dict[str, object]:
 
 
 def grade_fields(grade: GradeRecord) -> dict[str, object]:
+    """The fields of `optic check --json`."""
     fields: dict[str, object] = {
         "qp": grade.qp,
         "qc": level(grade.qc),
@@ -55,6 +59,7 @@ def grade_fields(grade: GradeRecord) -> dict[str, object]:
 
 
 def frontier_fields(points: Sequence[EncodingRecord], complete: bool, interrupted: bool) -> dict[str, object]:
+    """The fields of `optic frontier --json`."""
     listed = [{"format_version": FORMAT_VERSION, **encoding_fields(point)} for point in points]
     return {"complete": complete, "interrupted": interrupted, "points": listed}
 
@@ -113,10 +118,12 @@ def _cnf(fields: Mapping[str, Any], source: str) -> Cnf:
 
 
 def cnf(text: str, source: str) -> Cnf:
+    """The clauses of a result of `synth` or `compile`."""
     return _cnf(_object(text, source), source)
 
 
 def encoding(text: str, source: str) -> EncodingRecord:
+    """A result of `synth`, with its claims taken on trust."""
     fields = _object(text, source)
     _cnf(fields, source)
     try:

@@ -32,6 +32,7 @@ class Arithmetic:
         return bits
 
     def add(self, a: Number, b: Number) -> Number:
+        """`a + b`, by a ripple of full adders."""
         low, high = a.low + b.low, a.high + b.high
         size = bits_for(low, high)
         return Number(self._ripple(a.extended(size), b.extended(size), FALSE), low, high, self._defined(a, b))
@@ -44,6 +45,7 @@ class Arithmetic:
         return Number(bits, low, high, self._defined(a, b))
 
     def multiply(self, a: Number, b: Number) -> Number:
+        """`a * b`, by `scaled` if one is a constant and otherwise by `product`."""
         corners = [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
         bits_for(min(corners), max(corners))
         if a.value is not None:
@@ -148,6 +150,7 @@ class Arithmetic:
         return replace(number, defined=defined, width=None, equals=None, at_least=None)
 
     def bitwise(self, operator: str, a: Number, b: Number) -> Number:
+        """`&`, `|` or `^` on two's complement."""
         gates: dict[str, Callable[[Iterable[Wire]], Wire]] = {
             "&": self.circuit.all,
             "|": self.circuit.any,
@@ -169,6 +172,7 @@ class Arithmetic:
         return Number([*bits, sign], -weight, weight - 1).within(low, high, word.defined)
 
     def choose(self, condition: Wire, a: Number, b: Number) -> Number:
+        """`a` where the condition holds, and `b` elsewhere."""
         if abs(condition) == TRUE:
             return replace(a if condition == TRUE else b, width=_shared_width(a, b))
         low, high = min(a.low, b.low), max(a.high, b.high)
@@ -177,6 +181,7 @@ class Arithmetic:
         return Number(bits, low, high, ite(condition, a.defined, b.defined), _shared_width(a, b))
 
     def compare(self, operator: str, a: Number, b: Number) -> Wire:
+        """One of the six comparisons. It is false where either number is undefined."""
         if operator in ("==", "!="):
             wire = self._equal(a, b)
         else:
@@ -218,6 +223,7 @@ class Arithmetic:
         return self.circuit.any(wire for value, wire in (number.equals or {}).items() if value >= bound)
 
     def all_different(self, numbers: Sequence[Number]) -> Wire:
+        """Whether no two are equal."""
         self.circuit.reserve(len(numbers) * sum(len(n.equals or n.bits) + 1 for n in numbers) // 2)
         pairs = [self.compare("!=", a, b) for a, b in combinations(numbers, 2)]
         return self.circuit.all([*pairs, self._defined(*numbers)])

@@ -15,6 +15,7 @@ NewBit = Callable[[str], Wire]
 
 
 def word(name: str, width: int, new_bit: NewBit) -> list[Wire]:
+    """The bits of a new word, lowest first."""
     if width < 1:
         raise InputError(f"a word needs at least one bit, not {width}")
     if width > limits.WORD_BITS:

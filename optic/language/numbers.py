@@ -16,6 +16,7 @@ def bits_for(low: int, high: int) -> int:
 
 
 def check_bits(size: int) -> None:
+    """Refuse a value of this many bits if it passes the limit."""
     if size > limits.VALUE_BITS:
         raise LimitError(f"this value can be wider than the limit of {limits.VALUE_BITS:,} bits")
 
@@ -39,6 +40,7 @@ class Number:
 
     @classmethod
     def constant(cls, value: int) -> "Number":
+        """A number with no variable in it."""
         return cls([TRUE if value >> i & 1 else FALSE for i in range(bits_for(value, value))], value, value)
 
     @classmethod
@@ -50,6 +52,7 @@ class Number:
 
     @classmethod
     def truth(cls, wire: Wire) -> "Number":
+        """A truth value as 0 or 1."""
         return replace(cls.word([wire]), width=None)
 
     @property
@@ -59,6 +62,7 @@ class Number:
 
     @property
     def sign(self) -> Wire:
+        """True where the number is negative."""
         return self.bits[-1] if self.low < 0 else FALSE
 
     def extended(self, size: int) -> list[Wire]:
@@ -79,6 +83,7 @@ class Number:
         return Number(bits[: bits_for(low, high)], low, high, self.defined)
 
     def slice(self, start: int, stop: int) -> "Number":
+        """The word of bits `start` up to but not including `stop`."""
         check_bits(stop - start)
         return Number.word(self.shifted(-start).extended(stop - start), self.defined)
 

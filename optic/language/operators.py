@@ -30,6 +30,7 @@ def is_truth(value: Value) -> bool:
 
 
 def truth(value: Value, user: str) -> Wire:
+    """The wire of a truth value. `user` names what needs one, for the error."""
     if isinstance(value, int):
         return value
     if not is_truth(value):
@@ -38,6 +39,7 @@ def truth(value: Value, user: str) -> Wire:
 
 
 def constant(value: Value, what: str) -> int:
+    """The value of a constant. `what` names it, for the error."""
     found = number(value).value
     if found is None:
         raise InputError(f"{what} must be a constant")
@@ -45,6 +47,7 @@ def constant(value: Value, what: str) -> int:
 
 
 def prefix(arithmetic: Arithmetic, operator: str, value: Value) -> Value:
+    """`-x`, `~x` or `!x`."""
     if operator == "-":
         return arithmetic.subtract(ZERO, number(value))
     if operator == "~" and not isinstance(value, int):
@@ -53,6 +56,7 @@ def prefix(arithmetic: Arithmetic, operator: str, value: Value) -> Value:
 
 
 def infix(arithmetic: Arithmetic, operator: str, left: Value, right: Value) -> Value:
+    """Any operator with two operands, apart from `$`."""
     circuit = arithmetic.circuit
     if operator in ("&", "|", "^"):
         if not isinstance(left, int) and not isinstance(right, int):
@@ -63,13 +67,9 @@ def infix(arithmetic: Arithmetic, operator: str, left: Value, right: Value) -> V
                 f"tighter than it, so add parentheses, as in z == (x {operator} y)"
             )
         pair = truth(left, operator), truth(right, operator)
-        return (
-            circuit.all(pair)
-            if operator == "&"
-            else circuit.any(pair)
-            if operator == "|"
-            else circuit.xor(*pair)
-        )
+        if operator == "^":
+            return circuit.xor(*pair)
+        return circuit.all(pair) if operator == "&" else circuit.any(pair)
     if operator in ("->", "<->"):
         p, q = truth(left, f"'{operator}'"), truth(right, f"'{operator}'")
         return circuit.any((-p, q)) if operator == "->" else -circuit.xor(p, q)
@@ -77,7 +77,8 @@ def infix(arithmetic: Arithmetic, operator: str, left: Value, right: Value) -> V
     if operator in COMPARISONS:
         return arithmetic.compare(operator, a, b)
     if operator in ("/", "%"):
-        return arithmetic.divide(a, b)[operator == "%"]
+        quotient, remainder = arithmetic.divide(a, b)
+        return quotient if operator == "/" else remainder
     if operator in ("<<", ">>"):
         return arithmetic.shift(a, b, 1 if operator == "<<" else -1)
     return {"+": arithmetic.add, "-": arithmetic.subtract, "*": arithmetic.multiply}[operator](a, b)
@@ -119,6 +120,7 @@ def _sliceable(value: Value) -> Number:
 
 
 def call(arithmetic: Arithmetic, name: str, arguments: Sequence[Value]) -> Value:
+    """One of the language's functions."""
     if name not in _ARGUMENTS:
         hint = suggestion(name, _ARGUMENTS) or "; index a table with square brackets"
         raise InputError(f"unknown function '{name}'{hint}")

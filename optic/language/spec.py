@@ -26,6 +26,7 @@ _BIT_LEVEL = {"!", "&", "^", "|", "->", "<->", "$"}
 
 
 def parse(text: str, source: str) -> Reading:
+    """The constraint of a spec, in the plainest gates."""
     spec = Spec(Arithmetic(Circuit()), source)
     return spec.read(text)
 
@@ -52,6 +53,7 @@ class Spec:
         self._reads_dontcare = False
 
     def read(self, text: str) -> Reading:
+        """Carry out each statement, and return the constraint that they come to."""
         for statement in syntax.parse(text, self._source):
             name = statement.name
             if name.text in _CONSTANTS:

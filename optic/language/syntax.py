@@ -47,6 +47,8 @@ Formula: TypeAlias = list[Step]
 
 
 class Declaration(NamedTuple):
+    """One name of a `var` line: a bit, a word with its width, or a domain with its bounds."""
+
     name: Token
     width: Formula | None = None
     bounds: tuple[Formula, Formula] | None = None
@@ -54,11 +56,15 @@ class Declaration(NamedTuple):
 
 
 class TableDefinition(NamedTuple):
+    """`table NAME = [...]`."""
+
     name: Token
     entries: list[Formula]
 
 
 class Definition(NamedTuple):
+    """`NAME = formula`, with or without `aux`."""
+
     name: Token
     formula: Formula
     aux_text: str | None = None
@@ -69,6 +75,7 @@ Statement: TypeAlias = Declaration | TableDefinition | Definition
 
 
 def parse(text: str, source: str) -> Iterator[Statement]:
+    """The statements of a spec, in order."""
     for tokens in statements(text, source):
         yield from _Parser(tokens, source).statement()
 

@@ -13,6 +13,8 @@ END = ""
 
 
 class Token(NamedTuple):
+    """A piece of a spec, and where it stands."""
+
     text: str
     is_word: bool
     """A name or a number. Which of the two depends on what is declared, since `2` is a legal name."""
@@ -20,6 +22,7 @@ class Token(NamedTuple):
     column: int
 
     def error(self, source: str, cause: str) -> InputError:
+        """An error that points at this token."""
         return Place(source, self.line, self.column).error(cause)
 
     def __str__(self) -> str:

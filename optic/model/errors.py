@@ -41,6 +41,7 @@ class Place(NamedTuple):
     column: int = 0
 
     def error(self, cause: str) -> InputError:
+        """An error that begins with this place."""
         return InputError(":".join(str(part) for part in self if part) + f": {cause}")
 
 

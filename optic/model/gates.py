@@ -48,12 +48,15 @@ class Circuit:
             raise LimitError(f"the constraint needs more than the limit of {limits.GATES:,} gates")
 
     def variable(self, number: int) -> Wire:
+        """The wire of a variable."""
         return self._gate("var", (number,))
 
     def literal(self, literal: int) -> Wire:
+        """The wire of a variable, or of its negation."""
         return self.variable(literal) if literal > 0 else -self.variable(-literal)
 
     def all(self, wires: Iterable[Wire]) -> Wire:
+        """The conjunction."""
         distinct = set(wires)
         distinct.discard(TRUE)
         if FALSE in distinct or any(-wire in distinct for wire in distinct):
@@ -63,9 +66,11 @@ class Circuit:
         return self._gate("and", tuple(sorted(distinct, key=abs)))
 
     def any(self, wires: Iterable[Wire]) -> Wire:
+        """The disjunction."""
         return -self.all(-wire for wire in wires)
 
     def cnf(self, clauses: Iterable[Iterable[int]]) -> Wire:
+        """The conjunction of clauses over numbered variables."""
         return self.all([self.any(map(self.literal, clause)) for clause in clauses])
 
     def xor(self, *wires: Wire) -> Wire:
@@ -84,6 +89,7 @@ class Circuit:
         return sign * self._gate("xor", tuple(sorted(odd)))
 
     def majority(self, *wires: Wire) -> Wire:
+        """Whether at least two of three wires are true."""
         a, b, c = sorted(wires, key=abs)
         if abs(a) == abs(b):
             return a if a == b else c
@@ -94,6 +100,7 @@ class Circuit:
         return self._gate("majority", (a, b, c)) if a > 0 else -self._gate("majority", (-a, -b, -c))
 
     def ite(self, condition: Wire, then: Wire, otherwise: Wire) -> Wire:
+        """`then` where the condition holds, and `otherwise` elsewhere."""
         if condition < 0:
             condition, then, otherwise = -condition, otherwise, then
         if condition == TRUE or then == otherwise:
@@ -113,6 +120,7 @@ class Circuit:
         return self._gate("ite", (condition, then, otherwise))
 
     def exists(self, variables: Iterable[Wire], body: Wire) -> Wire:
+        """Whether some values of these variables make the body true."""
         bound = sorted(set(variables))
         return self._gate("exists", (body, *bound)) if bound and abs(body) != TRUE else body
 
@@ -157,6 +165,7 @@ def signed(values: Mapping[int, int], wire: Wire) -> int:
 
 
 def inputs_of(gate: Gate) -> tuple[Wire, ...]:
+    """The wires that a gate reads."""
     return () if gate[0] == "var" else gate[1]
 
 

@@ -1,24 +1,32 @@
 """Every size limit, in one place. docs/limits.md lists them for users."""
 
 FILE_BYTES = 64 << 20
+"""Reading takes many times a file's size in memory."""
 NESTING = 10_000
+"""Brackets. More than any person or sane generator writes."""
 WORD_BITS = 4096
 """Of a declared word. A value computed on the way may be three times as wide."""
 VALUE_BITS = 3 * WORD_BITS
 DOMAIN_VALUES = 1024
 """Of a one-hot or order domain."""
 TABLE_ENTRIES = 1 << 20
+"""The difference table of a 10-bit S-box."""
 VARIABLES = 1_000_000
+"""Each has a name and a gate, which must fit in memory beside the formula."""
 VARIABLE_NUMBER = 2**31 - 1
+"""SAT solvers hold a literal in 32 bits."""
 GATES = 2_000_000
+"""Each is a few Python objects, so many more would take gigabytes."""
 ENUMERATED_BITS = 24
 """Inputs of a Python function that optic calls on every valuation."""
 
 PART_VARIABLES = 2000
 """Of one independent part, for synthesis and grading."""
 BDD_NODES = 300_000
+"""Of one function. A larger one has too many primes, and takes many seconds to find that out."""
 VALUATION_NODES = 2_000_000
 """Of a set of partial valuations."""
 PRIMES = 1_000_000
+"""Of one part. The index of rows is quadratic in them."""
 MEMORY_BYTES = 3584 << 20
 """Of one worker process."""

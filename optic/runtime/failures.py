@@ -28,9 +28,9 @@ def explained(error: BaseException) -> BaseException:
     return _bug(cause, "".join(traceback.format_exception(error)))
 
 
-def of_death(status: int, last_words: str) -> OpticError:
-    """Why a worker ended by itself, from its exit status and the end of its standard error."""
-    if memory.is_blamed_in(last_words):
+def of_death(status: int, peak_bytes: int, last_words: str) -> OpticError:
+    """Why a worker ended by itself, from its exit status, its memory and the end of its standard error."""
+    if memory.is_blamed_in(last_words) or memory.is_near_limit(peak_bytes):
         return _out_of_memory()
     if sys.platform != "win32" and -status in (signal.SIGKILL, signal.SIGTERM):
         return LimitError(KILLED)

@@ -12,8 +12,10 @@ _MACHINE_SHARE = 0.75
 """Of the machine's memory. With more, the system would start to swap or to kill before the limit acts."""
 _HEADROOM = 32 << 20
 """Bytes. A library that fails with less than this left has most likely failed to allocate."""
+_UNTOUCHED = 512 << 20
+"""Bytes that count against the limit without being in use, at most: stacks, and arrays that have doubled."""
 _WORDS = re.compile(
-    "out of memory|bad_alloc|MemoryError|cannot allocate|unable to allocate|could not allocate"
+    "out ?of ?memory|bad_alloc|MemoryError|cannot allocate|unable to allocate|could not allocate"
     "|memory allocation|failed to map segment|can't start new thread|cannot map zero-fill pages",
     re.IGNORECASE,
 )
@@ -45,6 +47,11 @@ def enforce_limit() -> None:
 def is_blamed_in(text: str) -> bool:
     """Whether a message tells of a failed allocation."""
     return bool(_WORDS.search(text))
+
+
+def is_near_limit(peak_bytes: int) -> bool:
+    """Whether a process that held this much had all but used up its memory. C code may then just crash."""
+    return limit() - peak_bytes < min(limit() // 2, _UNTOUCHED)
 
 
 def caused(error: BaseException) -> bool:

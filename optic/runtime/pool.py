@@ -91,7 +91,7 @@ class Worker:
         except (EOFError, pickle.UnpicklingError):
             self._stenographer.join(_DYING_SECONDS)
             last_words = self._last_words.decode(errors="replace")
-            self.inbox("end", failures.of_death(self._process.wait(), last_words))
+            self.inbox("end", failures.of_death(*processes.wait(self._process), last_words))
         except Exception as error:
             self.inbox("end", failures.explained(error))
 

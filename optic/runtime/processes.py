@@ -65,6 +65,20 @@ def inherited(word: str) -> int:
     return descriptor
 
 
+def wait(process: "subprocess.Popen[bytes]") -> tuple[int, int]:
+    """A process's exit status, and the most bytes that it held, or 0 if that is not known."""
+    if sys.platform == "linux":
+        import resource
+
+        with contextlib.suppress(ChildProcessError):  # Another thread has waited for it.
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
+            # A child's peak starts at its parent's, so only a higher one is its own.
+            if usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
+                return process.returncode, usage.ru_maxrss << 10
+    return process.wait(), 0
+
+
 def end_with_descendants(pid: int) -> None:
     """Kill a process that `start` started, and every program that it has started."""
     with contextlib.suppress(OSError):

@@ -12,6 +12,8 @@ from optic.model.gates import Gate, Wire, cone, conjuncts, inputs_of
 
 
 class Relevancy:
+    """Which gates are relevant, as a solver assigns and unassigns their literals."""
+
     def __init__(
         self,
         gates: Sequence[Gate],
@@ -55,10 +57,12 @@ class Relevancy:
         return set(map(abs, self._gates_of))
 
     def value(self, wire: Wire) -> bool | None:
+        """The wire's value, if it has one yet."""
         known = self._values.get(abs(wire))
         return None if known is None else known[0] == (wire > 0)
 
     def push(self) -> None:
+        """Mark a point that `backtrack` can return to."""
         self._levels.append(len(self._undo))
 
     def backtrack(self, level: int) -> None:
@@ -70,6 +74,7 @@ class Relevancy:
             del self._levels[level:]
 
     def assign(self, literal: int) -> None:
+        """Take note that the solver has made a literal true."""
         waking = []
         for value, own in ((True, literal), (False, -literal)):
             for index in self._gates_of.get(own, ()):

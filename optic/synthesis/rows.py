@@ -115,7 +115,7 @@ class RowFinder:
 
     @cached_property
     def _mirrors(self) -> "Mirrors | None":
-        if self.kept or self.function.has_dontcares or len(self.primes) > _MIRRORED_PRIMES:
+        if self.kept or self.function.has_dontcares or not 1 < len(self.primes) <= _MIRRORED_PRIMES:
             return None
         from optic.synthesis.mirrors import Mirrors
 

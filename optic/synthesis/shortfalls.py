@@ -27,23 +27,27 @@ _SHARE_WORTH_SETTLING = 0.25
 class _Remainder(Generic[Left]):
     """Where some settled clauses alone fall short. Later searches look only there."""
 
-    def __init__(
-        self, everything: Callable[[], Left], narrowed: Callable[[Left, set[Clause], list[Clause]], Left]
-    ) -> None:
-        """`narrowed` takes what was left, all the settled clauses, and those of them that are new."""
-        self._everything, self._narrowed = everything, narrowed
+    def __init__(self, everything: Left) -> None:
+        self._everything = self.left = everything
         self.settled: set[Clause] = set()
-        self.left = everything()
 
-    def update(self, clauses: Sequence[Clause], lasting: Sequence[Clause]) -> None:
-        """Forget what no longer holds for these clauses, and settle the lasting ones if that pays."""
+    def update(
+        self,
+        clauses: Sequence[Clause],
+        lasting: Sequence[Clause],
+        narrowed: Callable[[Left, set[Clause], list[Clause]], Left],
+    ) -> None:
+        """Forget what no longer holds for these clauses, and settle the lasting ones if that pays.
+
+        `narrowed` takes what was left, all the settled clauses, and those of them that are new.
+        """
         present = set(clauses)
         if not self.settled <= present:
-            self.settled, self.left = set(), self._everything()
+            self.settled, self.left = set(), self._everything
         more = [clause for clause in lasting if clause in present and clause not in self.settled]
         if len(more) > _SHARE_WORTH_SETTLING * (len(present) - len(self.settled)):
             self.settled = self.settled.union(more)
-            self.left = self._narrowed(self.left, self.settled, more)
+            self.left = narrowed(self.left, self.settled, more)
 
 
 class Shortfalls:
@@ -90,11 +94,9 @@ class Shortfalls:
         """Sections 4.2 and 4.3: of the valuations that the quality makes a demand of, the stuck ones."""
         sets = self._sets
         if quality not in self._valuations_left:
-            self._valuations_left[quality] = _Remainder(
-                lambda: sets.demanding(quality), lambda left, _, more: sets.stuck(more, left)
-            )
+            self._valuations_left[quality] = _Remainder(sets.demanding(quality))
         remainder = self._valuations_left[quality]
-        remainder.update(clauses, lasting)
+        remainder.update(clauses, lasting, lambda left, _, more: sets.stuck(more, left))
         stuck = sets.stuck([clause for clause in clauses if clause not in remainder.settled], remainder.left)
         return iter(sets.sample(stuck, _SAMPLE, self._rng))
 
@@ -107,10 +109,8 @@ class Shortfalls:
             failed = {prime for prime, _ in self._probes(sorted(settled, key=len), left, quality)}
             return [prime for prime in left if prime in failed]
 
-        if quality not in self._primes_left:
-            self._primes_left[quality] = _Remainder(lambda: self._primes, narrowed)
-        remainder = self._primes_left[quality]
-        remainder.update(clauses, lasting)
+        remainder = self._primes_left.setdefault(quality, _Remainder(self._primes))
+        remainder.update(clauses, lasting, narrowed)
         return (valuation for _, valuation in self._probes(clauses, remainder.left, quality))
 
     def _probes(

@@ -45,12 +45,15 @@ class BddValuations(Valuations[Node]):
         return known[int(node)]
 
     def free(self, variable: int) -> Node:
+        """Its `defined` variable is false, whatever its value."""
         return self._pairs.literal(-self._defined[variable])
 
     def holding(self, literal: int) -> Node:
+        """Its `defined` variable is true, and its value is the literal's sign."""
         return self._holding[literal]
 
     def before(self, members: Node, literal: int) -> Node:
+        """By a cofactor."""
         defined = self._defined[abs(literal)]
         after = self._pairs.exists((defined, defined + 1), members & self._holding[literal])
         return after & self.free(abs(literal))
@@ -97,6 +100,7 @@ class BddValuations(Valuations[Node]):
         return ~one_open
 
     def stuck(self, clauses: Sequence[Clause], within: Node) -> Node:
+        """By conjoining, for each clause, the valuations under which it does not fire."""
         for clause in clauses:
             if clause not in self._quiet_sets:
                 position = sorted((self._defined[abs(literal)], literal) for literal in clause)
@@ -114,6 +118,7 @@ class BddValuations(Valuations[Node]):
         return within
 
     def sample(self, members: Node, count: int, rng: random.Random) -> list[Valuation]:
+        """By random walks from the root."""
         if members == self.nothing:
             return []
         found: dict[Valuation, None] = {}

@@ -1,0 +1,283 @@
+"""Bugs are reported as bugs and limits as limits, and nothing is left behind however a run ends."""
+
+import csv
+import json
+import os
+import pickle
+import resource
+import signal
+import subprocess
+import sys
+import traceback
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from helpers import MUX, ROOT, at_start_up, is_running, is_valid, program, run, spec, start, wait_for
+
+import optic
+from optic.runtime import failures, memory, pool
+
+MEND = "optic.synthesis.rows:RowFinder.mend"
+
+
+def planted(folder, place, action, after=0):
+    """An environment in which the function at `module:name` does `action`, after working a few times."""
+    module, name = place.split(":")
+    code = f"""
+import itertools, os, {module} as module
+original, calls = module.{name}, itertools.count()
+def planted(*arguments, **options):
+    if next(calls) >= {after}:
+        {action}
+    return original(*arguments, **options)
+module.{name} = planted
+"""
+    return at_start_up(folder, code)
+
+
+@pytest.fixture
+def own_workers(monkeypatch):
+    """Gives the library's next workers this environment."""
+    pool.shut_down()
+    yield lambda environment: monkeypatch.setenv("PYTHONPATH", environment["PYTHONPATH"])
+    pool.shut_down()
+
+
+@pytest.mark.parametrize(
+    ("action", "shown"),
+    [
+        ("None.oops", "AttributeError"),
+        ("raise ValueError('nothing to do with allocation')", "ValueError"),
+        ("raise __import__('optic').InternalError('a failed check')", "a failed check"),
+        ("os.kill(os.getpid(), 11)", "Segmentation fault"),
+    ],
+)
+def test_a_bug_exits_70_after_writing_the_checked_result(action, shown, tmp_path):
+    done = run("synth", spec("add_3_carry"), "-q", "min", env=planted(tmp_path, MEND, action))
+    assert done.returncode == 70 and is_valid(done.stdout, "add_3_carry", "min")
+    assert shown in done.stderr and "listing.py" in done.stderr and "memory" not in done.stderr
+    assert "lower bound 0" in done.stdout and "A bug ended the search" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("place", "arguments"),
+    [
+        (MEND, ["synth", spec("mux")]),
+        ("optic.language.spec:parse", ["synth", spec("mux")]),
+        ("optic.checking.grading:grades", ["check", "-"]),
+        ("optic.solving.sat:models", ["solve", spec("mux"), "--tseitin"]),
+        (MEND, ["compile", spec("mux")]),
+        (MEND, ["frontier", spec("mux")]),
+    ],
+)
+def test_a_bug_with_no_result_exits_70_in_every_command(place, arguments, tmp_path):
+    environment = planted(tmp_path, place, "None.oops") | {"OPTIC_CACHE": str(tmp_path)}
+    done = run(*arguments, input="1 2 0", env=environment)
+    assert (done.returncode, done.stdout) == (70, "")
+    assert "Traceback" in done.stderr and "in planted" in done.stderr and "please report" in done.stderr
+
+
+def test_a_bug_in_any_search_for_auxiliaries_is_reported(tmp_path):
+    action = "arguments[0]._request.rank == 1 and None.oops"
+    place = "optic.synthesis.auxiliaries.schedule:_Schedule._sets"
+    done = run("synth", spec("add_3"), "--aux", 2, "--jobs", 2, env=planted(tmp_path, place, action))
+    assert done.returncode == 70 and is_valid(done.stdout, "add_3", "pc")
+
+
+def test_a_bug_leaves_a_frontier_unproved(tmp_path):
+    environment = planted(tmp_path, "optic.synthesis.frontier.grid:_Grid._open", "None.oops")
+    done = run("frontier", spec("mux"), "--json", env=environment)
+    front = json.loads(done.stdout)
+    assert done.returncode == 70 and not front["complete"] and not front["points"][0]["optimal"]
+
+
+def test_a_bug_in_the_second_grade_keeps_the_first(tmp_path):
+    environment = planted(tmp_path, "optic.checking.grading:grades", "None.oops", after=1)
+    done = run("check", "-", input="c ind 1 0\n1 2 0", env=environment)
+    assert done.returncode == 70 and "quality over the visible variables: 1,inf" in done.stdout
+
+
+def test_a_bug_in_a_batch_is_shown_and_the_job_is_tried_again(tmp_path):
+    arguments = ["batch", spec("add_3_carry"), "-q", "min", "-o", tmp_path / "out"]
+    done = run(*arguments, env=planted(tmp_path, MEND, "None.oops"))
+    with open(tmp_path / "out" / "summary.csv", newline="") as file:
+        (row,) = csv.DictReader(file)
+    assert done.returncode == 70 and "Traceback" in done.stderr
+    assert row["status"] == "failed" and "AttributeError" in row["error"]
+    assert is_valid((tmp_path / "out" / row["output"]).read_text(), "add_3_carry", "min")
+    assert "34 clauses at quality inf,1 (min), proved" in run(*arguments).stderr
+
+
+def test_python_raises_a_bug_with_the_workers_traceback(tmp_path, own_workers):
+    own_workers(planted(tmp_path, MEND, "None.oops"))
+    with pytest.raises(optic.InternalError, match="AttributeError") as caught:
+        optic.synthesize(optic.load(spec("add_3_carry")), "min")
+    bug = pickle.loads(pickle.dumps(caught.value))
+    assert "listing.py" in "".join(traceback.format_exception(bug))
+    assert not bug.result.optimal and is_valid(bug.result.to_dimacs(), "add_3_carry", "min")
+
+
+@pytest.mark.parametrize(
+    ("action", "said"),
+    [
+        ("bytearray(1 << 40)", "more memory than the limit"),
+        ("raise ImportError('x.so: failed to map segment from shared object')", "more memory than the limit"),
+        ("os.write(2, b'std::bad_alloc'); os.abort()", "more memory than the limit"),
+        ("os.kill(os.getpid(), 9)", "killed from outside"),
+    ],
+)
+def test_a_failed_allocation_is_a_limit(action, said, tmp_path):
+    environment = planted(tmp_path, MEND, action)
+    with_result, without = (
+        run("synth", spec("add_3_carry"), "-q", q, env=environment) for q in ("min", "pc")
+    )
+    assert (with_result.returncode, without.returncode) == (0, 3)
+    assert said in with_result.stderr and said in without.stderr and "Traceback" not in without.stderr
+
+
+@pytest.mark.parametrize("ending", ["raise RuntimeError('NULL')", "os.kill(os.getpid(), 11)"])
+def test_a_vague_failure_is_a_limit_when_memory_is_full(ending, tmp_path):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (300 << 20, 300 << 20))
+
+    fill = "held = []\n        try:\n            while True: held.append(b'x' * (8 << 20))\n"
+    environment = planted(tmp_path, MEND, f"{fill}        except MemoryError: held.pop()\n        {ending}")
+    done = run("synth", spec("mux"), env=environment, preexec_fn=cap)
+    assert done.returncode == 3 and "limit of 300 MiB" in done.stderr
+
+
+def test_the_evidence_for_a_failed_allocation():
+    def chained(cause):
+        error = KeyError("while clearing up")
+        error.__context__ = cause
+        return error
+
+    assert memory.caused(chained(MemoryError())) and memory.caused(OSError(12, "?"))
+    assert not memory.caused(AttributeError("no attribute 'out of memory'"))
+    assert not memory.caused(chained(OSError(2, "no such file")))
+    assert isinstance(failures.of_death(1, 0, ""), optic.InternalError)
+    assert isinstance(failures.of_death(-11, memory.limit() // 3, ""), optic.InternalError)
+
+
+def test_what_python_prints_at_start_up_does_no_harm(tmp_path):
+    noise = "import os\nos.write(1, b'hello')\nif os.getsid(0) == os.getpid(): os.write(2, b'x' * 200_000)"
+    done = run("synth", spec("mux"), env=at_start_up(tmp_path, noise))
+    assert done.stderr == "optic: 6 clauses at quality 1,inf (pc), proved smallest\n"
+
+
+def test_the_worker_does_not_read_standard_input(tmp_path):
+    action = "assert os.path.samestat(os.fstat(0), os.stat(os.devnull))"
+    assert run("synth", spec("mux"), env=planted(tmp_path, MEND, action), input="").returncode == 0
+
+
+def test_a_program_without_standard_streams(tmp_path):
+    code = f"""
+import os, optic
+for stream in (0, 1, 2): os.close(stream)
+os._exit(optic.synthesize(optic.load({spec("mux")!r})).size)
+"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 6
+
+
+def test_a_missing_solver_or_library_is_named(tmp_path):
+    hidden = at_start_up(tmp_path, "import sys\nsys.modules['pycryptosat'] = sys.modules['numba'] = None")
+    solver = run("solve", spec("mux"), "--solver", "cms", env=hidden)
+    library = run("synth", spec("des_s1"), "-q", "min", env=hidden)
+    assert solver.returncode == 2 and "'cms' is not installed" in solver.stderr
+    assert library.returncode == 2 and "pip install numba" in library.stderr
+    assert "memory" not in solver.stderr + library.stderr
+
+
+def hanging_solver(folder):
+    """It starts a child, as a wrapper script does, and notes both their numbers and its input."""
+    (folder / "tmp").mkdir()
+    solver = program(
+        folder,
+        f'#!/bin/sh\nsleep 999 &\necho $$ $! "$1" > {folder}/t; mv {folder}/t {folder}/started\nwait\n',
+    )
+    return solver, {**os.environ, "TMPDIR": str(folder / "tmp")}
+
+
+def assert_cleared_after(process, number, folder):
+    try:
+        wait_for((folder / "started").exists)
+        *pids, path = (folder / "started").read_text().split()
+        assert os.path.exists(path)
+        process.send_signal(number)
+        output = process.communicate(timeout=60)[0]
+    finally:
+        process.kill()
+    wait_for(lambda: not any(map(is_running, pids)) and not os.listdir(folder / "tmp"))
+    return output
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_ends_the_external_solver_and_removes_its_files(number, tmp_path):
+    solver, environment = hanging_solver(tmp_path)
+    with start("synth", spec("present"), "-q", "min", "--solver", solver, env=environment) as process:
+        output = assert_cleared_after(process, number, tmp_path)
+    assert process.returncode == (130 if number == signal.SIGINT else -number)
+    assert number == signal.SIGKILL or is_valid(output, "present", "min")
+
+
+def test_the_same_when_a_python_program_is_terminated(tmp_path):
+    solver, environment = hanging_solver(tmp_path)
+    code = f"import optic; optic.synthesize(optic.load({spec('present')!r}), 'min', solver={str(solver)!r})"
+    with subprocess.Popen([sys.executable, "-c", code], env=environment) as process:
+        assert_cleared_after(process, signal.SIGTERM, tmp_path)
+
+
+def test_a_worker_that_holds_the_interpreter_dies_with_its_caller(tmp_path):
+    action = f"os.mkdir(f'{tmp_path}/pid-{{os.getpid()}}'); sum(itertools.repeat(0))"
+    with start("synth", spec("mux"), env=planted(tmp_path, MEND, action)) as process:
+        (note,) = wait_for(lambda: list(tmp_path.glob("pid-*")))
+        process.kill()
+    wait_for(lambda: not is_running(note.name[4:]))
+
+
+def test_a_damaged_kernel_cache_is_repaired_once(tmp_path):
+    def compiles():
+        done = run(
+            "synth", spec("add_3_carry"), "-q", "min", env={**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+        )
+        assert "34 clauses" in done.stderr
+        return "compiling" in done.stderr
+
+    assert [compiles(), compiles()] == [True, False]
+    (index,) = tmp_path.rglob("*.nbi")
+    index.write_text("damaged")
+    assert [compiles(), compiles()] == [True, False]
+    (code,) = tmp_path.rglob("*.nbc")
+    data = code.read_bytes()
+    code.write_bytes(data[:2000] + bytes(500) + data[2500:])  # It still unpickles.
+    assert [compiles(), compiles()] == [True, False]
+
+
+def test_calls_from_several_threads():
+    sizes = {("mux", "pc"): 6, ("mux", "min"): 4, ("full_adder", "2,inf"): 12}
+
+    def work(case):
+        constraint = optic.load(spec(case[0]))
+        encoding = optic.synthesize(constraint, case[1])
+        builder = optic.Builder()
+        builder.require(builder.word("x", 8) * 3 == 3 * encoding.size)
+        return encoding.size, optic.check(encoding, constraint).meets(case[1]), builder.solve()
+
+    cases = [*sizes] * 6
+    with ThreadPoolExecutor(6) as threads:
+        assert list(threads.map(work, cases)) == [(sizes[case], True, {"x": sizes[case]}) for case in cases]
+
+
+def test_results_pickled_by_release_0_1_0_still_load():
+    stored = pickle.loads((ROOT / "tests" / "stored" / "results-1.pickle").read_bytes())
+    assert optic.check(stored["encoding"], stored["constraint"]).meets("min")
+    assert optic.synthesize(stored["constraint"], "min").size == stored["encoding"].size
+    assert optic.Encoding.from_json(stored["encoding"].to_json()) == stored["encoding"]
+    assert stored["grade"].witnesses[0].clause == optic.check(MUX).witnesses[0].clause
+    assert stored["grade"].meets(stored["quality"]) and stored["hidden grade"].all_variables
+    assert [point.size for point in stored["frontier"]] == [4, 6]
+    assert stored["progress"] == optic.Progress("finding rows", 6, 6)
+    assert stored["recipe"] == optic.recipe(117, 4)
+    assert list(map(type, stored["errors"])) == [optic.InputError, optic.LimitError, optic.OpticError]
+    for name in ("encoding", "grade", "hidden grade", "frontier"):
+        assert str(stored[name]) and json.loads(stored[name].to_json()) and stored[name]._repr_html_()

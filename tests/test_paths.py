@@ -1,0 +1,165 @@
+"""Every path of the search against brute force, with its thresholds lowered. Each claim on the way counts."""
+
+import math
+import random
+from itertools import permutations, product
+
+import brute
+import pytest
+import thresholds
+from helpers import assert_encodes, constraint_of, functions, qualities, wcnf_optimum
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from thresholds import lowered
+
+import optic
+
+pytestmark = pytest.mark.usefixtures("in_process")
+COMMON = st.sampled_from([(math.inf, 1), (math.inf, math.inf), (1, math.inf), (2, math.inf), (3, 3)])
+
+
+def synthesized(constraint, quality, optimum, steps=math.inf, **options):
+    """The result, once every size and bound that was reported has been held against the optimum."""
+    seen = []
+
+    def watch(progress):
+        seen.append(progress)
+        if progress.size is not None and len(seen) > steps:
+            raise KeyboardInterrupt
+
+    encoding = optic.synthesize(constraint, quality, progress=watch, **{"jobs": 1, **options})
+    assert all(p.lower_bound <= optimum <= p.size for p in seen if p.size is not None)
+    assert encoding.lower_bound <= optimum <= encoding.size
+    return encoding
+
+
+def symmetric(n, models):
+    """With the first three variables interchangeable."""
+    return {
+        frozenset(x if abs(x) > 3 else order[abs(x) - 1] * (1 if x > 0 else -1) for x in model)
+        for model in models
+        for order in permutations((1, 2, 3))
+    }
+
+
+@pytest.mark.parametrize("path", thresholds.PATHS)
+@settings(max_examples=25)
+@given(functions(4, 6), COMMON | qualities, st.booleans())
+def test_each_path_proves_the_optimum(path, function, quality, mirrored):
+    n, models = function
+    models = symmetric(n, models) if mirrored else models
+    quality = (math.inf, 1) if "listing" in str(thresholds.PATHS[path]) else quality
+    with lowered(path):
+        encoding = synthesized(constraint_of(models, n), quality, brute.smallest_size(models, n, *quality))
+    assert_encodes(encoding, models, n)
+    assert encoding.optimal
+
+
+@given(
+    functions(4, 6), COMMON, thresholds.paths, st.sampled_from(["auto", "rc2", "highs"]), st.integers(1, 3)
+)
+def test_paths_together_with_any_solver(function, quality, paths, solver, jobs):
+    n, models = function
+    optimum = brute.smallest_size(models, n, *quality)
+    with lowered(*paths):
+        encoding = synthesized(constraint_of(models, n), quality, optimum, solver=solver, jobs=jobs)
+    assert_encodes(encoding, models, n)
+    assert encoding.optimal
+
+
+def test_a_matrix_that_lacks_primes_gives_no_bound():
+    """Its own optimum is often above the true one. Some cases must show that, or they test nothing."""
+    rng, above = random.Random(1), 0
+    limits = {"synthesis.listing._FINAL_ENTRIES": 0, "synthesis.listing._VARIABLES": range(21)}
+    for _ in range(25):
+        models = {v for v in brute.full_valuations(6) if rng.random() < 0.4}
+        optimum = brute.smallest_size(models, 6, math.inf, 1)
+        with lowered(**limits):
+            encoding = synthesized(constraint_of(models, 6), "min", optimum)
+        assert_encodes(encoding, models, 6)
+        above += encoding.size > optimum
+    assert above
+
+
+@settings(max_examples=30)
+@given(functions(4, 6), COMMON)
+def test_a_problem_too_large_to_prove_keeps_a_true_bound(function, quality):
+    n, models = function
+    with lowered("too large to prove"):
+        optimum = brute.smallest_size(models, n, *quality)
+        assert_encodes(synthesized(constraint_of(models, n), quality, optimum, steps=25), models, n)
+
+
+@given(functions(4, 5), COMMON)
+def test_too_many_primes_still_give_an_encoding(function, quality):
+    n, models = function
+    assume(len(brute.primes(models, n)) > 6)
+    optimum = brute.smallest_size(models, n, *quality)
+    with lowered("too many primes"):
+        try:
+            encoding = synthesized(constraint_of(models, n), quality, optimum)
+        except optic.LimitError:
+            assert optic.Quality.of("min").meets(quality)  # Even its first result had more than six clauses.
+            return
+    assert_encodes(encoding, models, n)
+    assert encoding.optimal or "too many" in encoding.notes[0]
+
+
+@given(functions(3, 3), functions(2, 3), qualities, thresholds.paths, st.booleans())
+def test_independent_parts_on_each_path(left, right, quality, paths, twins):
+    size, others = left if twins else right
+    models = {a | {x + 3 if x > 0 else x - 3 for x in b} for a, b in product(left[1], others)}
+    with lowered(*paths):
+        optimum = brute.smallest_size(models, 3 + size, *quality)
+        encoding = synthesized(constraint_of(models, 3 + size), quality, optimum)
+    assert_encodes(encoding, models, 3 + size)
+    assert encoding.optimal
+
+
+@given(functions(4, 6), thresholds.paths, st.randoms(use_true_random=True))
+def test_dontcares_on_each_path(function, paths, rng):
+    n, models = function
+    free = {v for v in brute.full_valuations(n) if rng.random() < 0.2} or set(brute.full_valuations(n)[:1])
+    optimum = brute.smallest_size(models - free, n, math.inf, 1, dontcares=free)
+    with lowered("listed non-models", *paths):
+        encoding = synthesized(constraint_of(models, n, free), "min", optimum)
+    assert encoding.optimal and models - free <= brute.models_of(encoding.clauses, n) <= models | free
+
+
+@given(functions(3, 5), COMMON, thresholds.paths, st.data())
+def test_kept_clauses_on_each_path(function, quality, paths, data):
+    n, models = function
+    implied = [[-x for x in v] for v in brute.partial_valuations(n) if v and brute.implied(models, v) is None]
+    kept = data.draw(st.lists(st.sampled_from([*implied, [1, -1]]), max_size=5))
+    optimum = len(kept) + brute.smallest_size(models, n, *quality, kept=kept)
+    with lowered(*paths):
+        encoding = synthesized(constraint_of(models, n), quality, optimum, keep=kept)
+    assert_encodes(encoding, models, n)
+    assert encoding.optimal
+
+
+@given(functions(3, 3), functions(1, 3), COMMON, thresholds.paths)
+def test_the_exported_rows_prove_the_bound_on_each_path(tmp_path, left, right, quality, paths):
+    n = 3 + right[0]
+    models = {a | {x + 3 if x > 0 else x - 3 for x in b} for a, b in product(left[1], right[1])}
+    with lowered(*paths):
+        encoding = optic.synthesize(constraint_of(models, n), quality, jobs=1, wcnf=tmp_path / "rows.wcnf")
+    assert (
+        encoding.lower_bound
+        <= wcnf_optimum(tmp_path / "rows.wcnf")
+        <= brute.smallest_size(models, n, *quality)
+    )
+
+
+@settings(max_examples=20)
+@given(functions(3, 4), thresholds.paths)
+def test_the_frontier_on_each_path(function, paths):
+    n, models = function
+    with lowered(*paths):
+        front = optic.frontier(constraint_of(models, n), jobs=1)
+    assert front.complete
+    for point in front:
+        assert_encodes(point, models, n)
+    for quality in product([*range(1, n + 1), math.inf], repeat=2):
+        smallest = min(point.size for point in front if point.quality.meets(quality))
+        assert smallest == brute.smallest_size(models, n, *quality)
