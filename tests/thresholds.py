@@ -16,7 +16,7 @@ PATHS = {
     "all primes as a first result": {"synthesis.search._MANY_PRIMES": 0},
     "valuation sets as BDDs": {
         "valuations.choice._ALWAYS_TABLES": 0,
-        "valuations.choice._LARGEST_TABLES": 0,
+        "valuations.choice._LARGEST_TABLES": -1,
         "valuations.bdds._GROUP": 2,
     },
     "few rows a round": {
