@@ -70,7 +70,7 @@ def program(folder, text):
 def at_start_up(folder, code):
     """An environment in which every Python process runs this code first."""
     (folder / "sitecustomize.py").write_text(code)
-    return {**os.environ, "PYTHONPATH": str(folder)}
+    return {**os.environ, "PYTHONPATH": f"{folder}{os.pathsep}{ROOT}"}
 
 
 def is_valid(text, name, quality):
