@@ -11,19 +11,19 @@ from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS, GadgetArith
 from optic.circuits.emitter import Emitter
 from optic.circuits.quantifiers import without_quantifiers
 from optic.circuits.tables import TableCircuit, simulate
-from optic.constraint import Constraint
-from optic.formats import dimacs, files, stored
+from optic.constraint import Constraint, reading_of
+from optic.formats import dimacs, files, pools, stored
 from optic.language import domains, operators
 from optic.language.numbers import Number
 from optic.language.operators import Value
 from optic.language.spec import Spec
 from optic.language.syntax import REPRESENTATIONS
 from optic.model.errors import InputError, InternalError, one_of, quoted, whole_number
-from optic.model.gates import Wire, cone, conjuncts
+from optic.model.gates import TRUE, Wire, cone, conjuncts
 from optic.model.names import unused_name
 from optic.model.progress import Progress
 from optic.model.quality import Quality, QualityLike, label
-from optic.model.reading import Reading
+from optic.model.reading import Logic, Reading, excludes_nothing, has_no_model
 from optic.runtime import supervisor
 from optic.runtime.budget import Budget
 from optic.solving.relevancy import Relevancy
@@ -76,7 +76,10 @@ class Builder:
     ) -> None:
         tell = progress or (lambda progress: None)
         self._quality = None if tseitin else Quality.of(quality)
-        self._pool, self._top = pool, 0
+        self._pool, self._top = None if pool is None else pools.checked(pool), 0
+        self._unseen: set[int] = set()
+        """The numbers taken from the pool that `literals` has not given to the caller."""
+        self._notes: list[str] = []
         self._circuit = TableCircuit()
         self._arithmetic = GadgetArithmetic(
             self._circuit,
@@ -106,9 +109,16 @@ class Builder:
         """The DIMACS number of each declared bit, by name."""
         return dict(self._variables)
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Any warnings from what was included."""
+        return tuple(dict.fromkeys(self._notes))
+
     def _new_variable(self) -> int:
         variable: int = self._top + 1 if self._pool is None else self._pool.id()
         self._top = max(self._top, variable)
+        if self._pool is not None:
+            self._unseen.add(variable)
         return variable
 
     def _new_bit(self, name: str) -> Wire:
@@ -152,30 +162,65 @@ class Builder:
         if (
             self._pool is None
             or not listed
-            or not all(0 < abs(literal) <= self._pool.top for literal in listed)
+            or not all(x and pools.is_spoken_for(self._pool, abs(x)) for x in listed)
         ):
-            raise InputError("wrap takes literals from the IDPool that the builder was given as pool")
+            raise InputError(
+                "wrap takes literals that the builder's pool has given out or has been told are occupied; "
+                "pass pool=IDPool(occupied=[[1, highest]]) to Builder"
+            )
+        pools.refuse_auxiliaries(self._pool, listed)
+        for variable in self._unseen.intersection(map(abs, listed)).difference(self._variables.values()):
+            raise pools.clash(variable)
         self._top = max(self._top, *map(abs, listed))
         wires = list(map(self._circuit.literal, listed))
         return Term(self._arithmetic, Number.word(wires) if isinstance(literals, Iterable) else wires[0])
 
-    def include(self, spec: str, source: str = "<text>") -> dict[str, Term]:
-        """Add a spec's variables and require its constraint. Don't-cares count as non-models.
+    def include(self, spec: str | Constraint, source: str = "<text>") -> dict[str, Term]:
+        """Add a spec's text or a `Constraint`, and require it. Don't-cares count as non-models.
 
-        Returns its variables by name. `source` names the spec in errors.
+        Returns its variables by name; of a `Constraint`, its bits. `source` names the spec in errors.
         """
-        reader = Spec(self._arithmetic, source, self._new_variable)
-        constraint = reader.read(files.cleaned(spec))
-        for name in (constraint.variables.keys() & self._variables) | (
-            reader.declared.keys() & self._declared
-        ):
+        if isinstance(spec, str):
+            reader = Spec(self._arithmetic, source, self._new_variable)
+            reading, declared, valid = reader.read(files.cleaned(spec)), reader.declared, reader.valid
+        else:
+            reading, valid = self._adopted(reading_of(spec)), TRUE
+            declared = {name: self._circuit.variable(number) for name, number in reading.variables.items()}
+        for name in (reading.variables.keys() & self._variables) | (declared.keys() & self._declared):
             raise InputError(f"{source}: {quoted(name)} is declared already")
-        self._variables |= constraint.variables
-        self._auxiliary |= {unused_name(name, self._auxiliary): v for name, v in constraint.auxiliary.items()}
-        self._declared |= reader.declared
-        logic, circuit = constraint.logic, self._circuit
-        root, hidden = logic.required, logic.hidden
-        if "$" in spec:
+        self._variables |= reading.variables
+        self._auxiliary |= {unused_name(name, self._auxiliary): v for name, v in reading.auxiliary.items()}
+        self._declared |= declared
+        self._notes += reading.notes
+        self._require_logic(reading.logic, valid, quantified=not isinstance(spec, str) or "$" in spec)
+        return {name: Term(self._arithmetic, value) for name, value in declared.items()}
+
+    def _adopted(self, reading: Reading) -> Reading:
+        """A constraint with its gates in this builder's circuit. An empty builder keeps its numbers."""
+        logic, circuit = reading.logic, self._circuit
+        used = {inputs[0]: index for index, (kind, inputs) in enumerate(logic.gates) if kind == "var"}
+        own = sorted({*reading.variables.values(), *reading.auxiliary.values(), *used})
+        if self._pool is None and self._top == 0:
+            number, self._top = {variable: variable for variable in own}, max(own, default=0)
+        else:
+            number = {variable: self._new_variable() for variable in own}
+        pins = {index: circuit.variable(number[variable]) for variable, index in used.items()}
+        root = circuit.copy(logic.gates, logic.required, pins)
+        hidden = {number[v]: circuit.copy(logic.gates, wire, pins) for v, wire in logic.hidden.items()}
+        return Reading(
+            {name: number[v] for name, v in reading.variables.items()},
+            {name: number[v] for name, v in reading.auxiliary.items()},
+            Logic(circuit.gates, root, root, hidden),
+            reading.notes,
+        )
+
+    def _require_logic(self, logic: Logic, valid: Wire, quantified: bool) -> None:
+        circuit, root, hidden = self._circuit, logic.required, logic.hidden
+        if abs(root) == TRUE:
+            self._notes.append(
+                excludes_nothing("the constraint") if root == TRUE else has_no_model("the constraint")
+            )
+        if quantified:
             root = without_quantifiers(circuit, root, self._new_variable, asserted=True)
             hidden = {
                 v: without_quantifiers(circuit, wire, self._new_variable, asserted=False)
@@ -185,9 +230,8 @@ class Builder:
             circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())])
         )
         # Every value of a domain is valid, so its own clauses make nothing relevant.
-        valid = set(conjuncts(circuit.gates, reader.valid))
-        self._roots += [wire for wire in conjuncts(circuit.gates, root) if wire not in valid]
-        return {name: Term(self._arithmetic, value) for name, value in reader.declared.items()}
+        domain_clauses = set(conjuncts(circuit.gates, valid))
+        self._roots += [wire for wire in conjuncts(circuit.gates, root) if wire not in domain_clauses]
 
     def _call(self, function: str, *arguments: Operand) -> Term:
         values = [value_of(argument, self._arithmetic) for argument in arguments]
@@ -232,7 +276,9 @@ class Builder:
             if isinstance(value, Number)
             else [operators.truth(value, "literals")]
         )
-        return self._emitter.literals_of(wires)
+        literals = self._emitter.literals_of(wires)
+        self._unseen.difference_update(map(abs, literals))
+        return literals
 
     def solve(
         self,
@@ -291,7 +337,9 @@ class Builder:
 
     def to_dimacs(self) -> str:
         """DIMACS CNF, with the names in comments."""
-        return dimacs.written(self.clauses, self._variables, self._auxiliary, {}, [f"optic: {self}"])
+        return dimacs.written(
+            self.clauses, self._variables, self._auxiliary, {}, [f"optic: {self}", *self.notes]
+        )
 
     def to_json(self) -> str:
         """One JSON object, as `optic compile --json` prints it."""
@@ -303,6 +351,7 @@ class Builder:
             "size": len(self.clauses),
             "gadget_quality": self._quality and stored.quality_fields(self._quality),
             "summary": str(self),
+            "notes": self.notes,
             "clauses": self.clauses,
         }
         return stored.written(fields)
@@ -315,3 +364,8 @@ class Builder:
 
     def __repr__(self) -> str:
         return f"<Builder: {self}>"
+
+
+def add_notes(builder: Builder, notes: Iterable[str]) -> None:
+    """For the command's own warnings, which belong in its result too."""
+    builder._notes += notes

@@ -14,8 +14,8 @@ __all__ = [
     "Constraint",
     "Logic",
     "load",
-    "logic_of",
     "parse",
+    "reading_of",
 ]  # Pickles of release 0.1.0 look for Logic here.
 
 
@@ -24,11 +24,13 @@ class Constraint:
     """What to encode. Make one with `optic.load`, `optic.parse` or a `from_*` method.
 
     `variables` and `auxiliary` map the name of each visible and each hidden bit to its DIMACS number.
+    `notes` has any warnings from reading it. Every result repeats them.
     """
 
     variables: dict[str, int]
     auxiliary: dict[str, int]
     _logic: Logic
+    notes: tuple[str, ...] = ()
 
     @staticmethod
     def from_predicate(predicate: Callable[..., object], /, **widths: int) -> "Constraint":
@@ -82,24 +84,25 @@ class Constraint:
         return f"<Constraint over {len(self.variables)} visible{hidden} variables>"
 
     def _repr_html_(self) -> str:
-        return html.constraint(repr(self).strip("<>"), Reading(self.variables, self.auxiliary, self._logic))
+        return html.constraint(repr(self).strip("<>"), reading_of(self))
 
 
-def logic_of(constraint: Constraint) -> Logic:
-    """The gates of what a caller passed as a constraint."""
+def reading_of(constraint: Constraint) -> Reading:
+    """The content of what a caller passed as a constraint."""
     if not isinstance(constraint, Constraint):
         raise InputError(
             f"expected a Constraint, not {type(constraint).__name__}; make one with optic.load, optic.parse "
             "or one of Constraint's from_* methods"
         )
-    return constraint._logic
+    return Reading(constraint.variables, constraint.auxiliary, constraint._logic, constraint.notes)
 
 
 def load(path: PathLike, *, format: str | None = None, pla: str | None = None) -> Constraint:
-    """Read a constraint from a spec, DIMACS, PLA, CSV or TSV file, or from a result in JSON.
+    """Read a constraint from a spec, DIMACS, a PLA, a table, clauses with names, or a result in JSON.
 
-    `format` is `"spec"`, `"dimacs"`, `"pla"`, `"csv"` or `"json"`; by default the extension or the
-    content tells. `pla` is `"onset"` or `"relation"`, and overrides how a PLA's outputs are read.
+    `format` is `"spec"`, `"dimacs"`, `"pla"`, `"csv"` (any table), `"formula"` or `"json"`; by default the
+    extension or the content tells. `pla` is `"onset"` or `"relation"`, and overrides how the outputs of a
+    PLA or a table are read.
     """
     return Constraint(*loading.read(files.read_text(path), files.source_name(path), format, pla))
 

@@ -29,7 +29,8 @@ class Encoding(EncodingRecord):
 
         `literals` has one literal for each visible variable in order, or maps names to literals. A
         word's name may map to a list, lowest bit first. `True` and `False` stand for constants. Each
-        call takes fresh auxiliaries from `pool`, a PySAT `IDPool`.
+        call takes fresh auxiliaries from `pool`, a PySAT `IDPool`. A literal that an earlier call took
+        for an auxiliary is refused, since its two uses would be tied together.
 
         >>> import optic
         >>> optic.synthesize(optic.parse("var a, b \\n encode = a -> b")).stamp({"a": 7, "b": -9})
@@ -65,7 +66,9 @@ class Encoding(EncodingRecord):
         return [f"optic: {self}", f"quality {self.quality}, lower bound {self.lower_bound}", *self.notes]
 
     def _comments_with_definitions(self) -> list[str]:
-        return [*self._comments(), *(f"aux {name} = {text}" for name, text in self.definitions.items())]
+        defined = (f"aux {name} = {text}" for name, text in self.definitions.items())
+        undefined = (f"aux {name}" for name in self.auxiliary if name not in self.definitions)
+        return [*self._comments(), *defined, *undefined]
 
     def __repr__(self) -> str:
         return f"<Encoding: {self}>"

@@ -22,6 +22,7 @@ class Grade(GradeRecord):
         qp, qc: The measured quality.
         propagation_complete, unit_refutation_complete: Whether it is `pc`, and whether it is `urc`.
         equivalent: Whether the CNF has the constraint's models; None if no constraint was given.
+        matched_by: How its variables were paired with the constraint's: `"name"`, `"order"` or `"number"`.
         witnesses: One for each way in which the CNF falls short.
         hidden, all_variables: How many variables are hidden, and the grade that counts them too.
     """

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import optic.jobs as worker_jobs
-from optic.constraint import Constraint
+from optic.constraint import Constraint, reading_of
 from optic.display import html, plot, terminal, words
 from optic.encoding import Encoding
 from optic.formats import stored
@@ -16,7 +16,7 @@ from optic.model.quality import PC
 from optic.runtime import supervisor
 from optic.runtime.budget import Budget
 from optic.runtime.watching import watching
-from optic.synthesizer import encoding_of, request_for
+from optic.synthesizer import advised, encoding_of, request_for
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -70,13 +70,14 @@ def frontier(
     >>> [(str(point.quality), point.size) for point in optic.frontier(mux)]
     [('2,inf', 4), ('1,inf', 6)]
     """
-    budget, request = Budget.of(time_limit, jobs, seed), request_for(constraint, PC)
+    budget, reading = Budget.of(time_limit, jobs, seed), reading_of(constraint)
+    request = request_for(reading, PC)
     with watching(budget, progress) as budget:
-        outcome = supervisor.run(worker_jobs.frontier, request, budget)
+        outcome = advised(supervisor.run(worker_jobs.frontier, request, budget), reading)
 
     def worded(front: Front) -> Frontier:
         points = (
-            encoding_of(draft, constraint, replace(request, quality=quality), outcome.failure)
+            encoding_of(draft, reading, replace(request, quality=quality), outcome.failure)
             for quality, draft in front.points
         )
         complete = front.complete and not outcome.bug

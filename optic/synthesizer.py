@@ -1,26 +1,32 @@
 """`synthesize`: checks the arguments, supervises the worker and puts its last draft into words."""
 
+import contextlib
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import replace
 from typing import Literal
 
 import optic.jobs as worker_jobs
-from optic.constraint import Constraint, logic_of
+from optic.circuits import quantifiers
+from optic.constraint import Constraint, reading_of
 from optic.encoding import Encoding
 from optic.formats import files, loading
 from optic.formats import wcnf as wcnf_format
 from optic.formats.files import PathLike
 from optic.model.cnf import Cnf
 from optic.model.drafts import Draft
-from optic.model.errors import InputError, InternalError, LimitError, quoted, whole_number
+from optic.model.errors import InputError, InternalError, LimitError, TooLarge, quoted, warning, whole_number
+from optic.model.matching import WAYS, matches
 from optic.model.names import by_number, unused_name
 from optic.model.progress import Progress
 from optic.model.quality import MIN, Quality, QualityLike
+from optic.model.reading import Reading, noted
 from optic.model.requests import BUILT_IN_SOLVERS, Request
 from optic.runtime import supervisor
 from optic.runtime.budget import Budget
+from optic.runtime.supervisor import Result
 from optic.runtime.watching import watching
 
 
@@ -35,6 +41,7 @@ def synthesize(
     greedy: bool = False,
     aux: int | Literal["auto"] = 0,
     keep: Encoding | Cnf | Iterable[Iterable[int]] | PathLike | None = None,
+    visible: Iterable[int] | None = None,
     wcnf: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Encoding:
@@ -48,6 +55,8 @@ def synthesize(
         greedy: Give the baseline of Ehlers' paper. It ignores `quality` and guarantees only `min`.
         aux: How many auxiliary variables the search may add, or `"auto"` for any number.
         keep: Clauses, or a file of them, that the result must hold. The fewest are added.
+            They are matched with the constraint as in `check`, and the result is in their numbers.
+        visible: The kept clauses' variable for each of the constraint's, in order.
         wcnf: A file in which to write the MaxSAT instance behind the lower bound.
         progress: Called a few times a second, and at each change. Notebooks show a line by default.
 
@@ -64,31 +73,65 @@ def synthesize(
     6 clauses at quality 1,inf (pc), proved smallest
     """
     budget = Budget.of(time_limit, jobs, seed)
-    request = request_for(constraint, MIN if greedy else quality)
+    reading = reading_of(constraint)
     most = math.inf if aux == "auto" else whole_number("aux, unless it is 'auto',", aux, 0)
     if greedy and (most or keep is not None or wcnf):
         raise InputError("the greedy baseline cannot be combined with aux, keep or wcnf")
+    if visible is not None and keep is None:
+        raise InputError("visible lists variables of the kept clauses, so it needs keep")
     if wcnf:
         files.check_writable(wcnf)
-    base = None if keep is None else _base(keep, request)
-    request = replace(
-        request, solver=_solver(solver), base=base, greedy=greedy, wcnf=bool(wcnf), auxiliaries=most
+    if greedy and solver != "auto":
+        reading = noted(reading, warning("the greedy baseline uses no solver; leave that option out"))
+    options = replace(
+        request_for(reading, MIN if greedy else quality),
+        solver=_solver(solver),
+        greedy=greedy,
+        wcnf=bool(wcnf),
+        auxiliaries=most,
     )
-    with watching(budget, progress, len(base.clauses) if base else 0) as budget:
-        outcome = _run(request, budget)
-    advice = "raise the time limit" + ("" if request.quality == MIN else ", or try the quality min")
-    encoding = outcome.worded(lambda draft: encoding_of(draft, constraint, request, outcome.failure), advice)
-    if wcnf:
-        files.write(
-            wcnf, outcome.result().wcnf or wcnf_format.written([], 0, ["optic: no bound was reached"])
-        )
-    return encoding
+
+    def attempt(reading: Reading, base: Cnf | None) -> Encoding:
+        request = replace(options, logic=reading.logic, names=_names(reading), base=base)
+        with watching(budget, progress, len(base.clauses) if base else 0) as watched:
+            outcome = advised(_run(request, watched), reading)
+        advice = "raise the time limit" + ("" if request.quality == MIN else ", or try the quality min")
+        encoding = outcome.worded(lambda draft: encoding_of(draft, reading, request, outcome.failure), advice)
+        if wcnf:
+            files.write(
+                wcnf, outcome.result().wcnf or wcnf_format.written([], 0, ["optic: no bound was reached"])
+            )
+        return encoding
+
+    if keep is None:
+        return attempt(reading, None)
+    first, *others = _kept(reading, loading.cnf_from(keep, visible), list_first=visible is not None)
+    try:
+        return attempt(*first)
+    except InputError:
+        for other in others:
+            with contextlib.suppress(InputError):
+                return attempt(*other)
+        raise
 
 
-def request_for(constraint: Constraint, quality: QualityLike) -> Request:
+def request_for(reading: Reading, quality: QualityLike) -> Request:
     """A plain synthesis of this constraint."""
-    logic = logic_of(constraint)
-    return Request(logic, by_number(constraint.variables, constraint.auxiliary), Quality.of(quality))
+    return Request(reading.logic, _names(reading), Quality.of(quality))
+
+
+def _names(reading: Reading) -> dict[int, str]:
+    return by_number(reading.variables, reading.auxiliary)
+
+
+def advised(outcome: supervisor.Outcome[Result], reading: Reading) -> supervisor.Outcome[Result]:
+    """If the constraint was too large, the failure says what else would take it."""
+    if not isinstance(outcome.failure, TooLarge):
+        return outcome
+    logic, advice = reading.logic, "split it into smaller constraints"
+    if quantifiers.can_be_removed(logic.gates, [logic.required, *logic.hidden.values()]):
+        advice += ", or use 'optic compile', which builds any width from gadgets"
+    return replace(outcome, failure=LimitError(f"{outcome.failure}; {advice}"))
 
 
 def _run(request: Request, budget: Budget) -> supervisor.Outcome[Draft]:
@@ -103,17 +146,26 @@ def _run(request: Request, budget: Budget) -> supervisor.Outcome[Draft]:
     return replace(best, failure=next(stops, best.failure))
 
 
-def _base(keep: object, request: Request) -> Cnf:
-    base = loading.cnf_from(keep)
-    strangers = (
-        {abs(literal) for clause in base.clauses for literal in clause} - base.hidden - request.names.keys()
-    )
-    if strangers:
+def _kept(reading: Reading, cnf: Cnf, list_first: bool) -> Iterator[tuple[Reading, Cnf]]:
+    """For each way to match them, the constraint in the numbers of the kept clauses, and those clauses."""
+    for match in matches(reading, cnf, list_first):
+        if match.by == "number":
+            _refuse_strangers(cnf, _names(reading))
+        how = f"The kept clauses' variables are matched {WAYS[match.by]}."
+        base = replace(cnf, visible=list(match.reading.variables.values()), notes=(how,))
+        yield noted(match.reading, *cnf.notes, *match.notes), base
+
+
+def _refuse_strangers(cnf: Cnf, known: Container[int]) -> None:
+    """Variables that the constraint lacks are hidden ones, unless they look more like slips."""
+    uses = Counter(abs(literal) for clause in cnf.clauses for literal in clause)
+    strangers = [variable for variable in cnf.visible if variable in uses and variable not in known]
+    if strangers and (cnf.listed or all(uses[variable] == 1 for variable in strangers)):
         raise InputError(
             f"the kept clauses use variable {min(strangers)}, which the constraint does not have; if it is a "
-            "hidden one, list the visible variables in a 'c p show ... 0' line"
+            "hidden one, list one visible variable for each of the constraint's, in a 'c p show ... 0' line "
+            "or with visible="
         )
-    return base
 
 
 def _solver(solver: PathLike) -> str:
@@ -130,7 +182,7 @@ def _solver(solver: PathLike) -> str:
 
 
 def encoding_of(
-    draft: Draft, constraint: Constraint, request: Request, failure: BaseException | None
+    draft: Draft, constraint: Reading, request: Request, failure: BaseException | None
 ) -> Encoding:
     """A draft as the caller gets it. `failure` is what ended the job, unless it ran to its end."""
     if isinstance(failure, InternalError):
@@ -138,13 +190,13 @@ def encoding_of(
         note = "A bug ended the search. The clauses passed their exact check, but no bound is claimed."
         draft = draft._replace(bound=0, notes=(note,))
     kept = request.base.clauses if request.base else []
-    auxiliary, definitions = dict(constraint.auxiliary), dict(logic_of(constraint).definitions)
+    auxiliary, definitions = dict(constraint.auxiliary), dict(constraint.logic.definitions)
     if request.base:
         for name, number in request.base.named(request.base.hidden - request.names.keys()).items():
             auxiliary[unused_name(name, constraint.variables | auxiliary)] = number
     for name, number, definition in draft.auxiliaries:
         auxiliary[name], definitions[name] = number, definition
-    notes = list(draft.notes)
+    notes = [*constraint.notes, *draft.notes, *(request.base.notes if request.base else ())]
     if request.greedy:
         notes.append("This is the greedy baseline, which makes no attempt to be smallest.")
     if isinstance(failure, LimitError):

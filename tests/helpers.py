@@ -14,7 +14,7 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
 import optic
-from optic.constraint import logic_of
+from optic.constraint import reading_of
 from optic.formats import dimacs
 from optic.logic import parts
 from optic.runtime.budget import Budget
@@ -89,7 +89,7 @@ def constraint_of(models, n, dontcare=()):
 
 def meaning(constraint):
     """The models and the don't-cares, each a string of bits in the order of the variables' numbers."""
-    function = parts.whole(logic_of(constraint), Budget())
+    function = parts.whole(reading_of(constraint).logic, Budget())
     numbers = sorted(constraint.variables.values())
     sets = set(), set()
     for row in range(1 << len(numbers)):

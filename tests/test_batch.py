@@ -1,12 +1,15 @@
 """Batches: locally, resumed, and on a real Dask cluster on loopback."""
 
 import csv
+import json
 import os
+import pty
 import shutil
 import signal
 import subprocess
 import sys
 
+import pytest
 from distributed import Client
 from helpers import OPTIC, ROOT, at_start_up, is_running, is_valid, run, spec, start, wait_for
 
@@ -81,42 +84,6 @@ def test_a_folder_of_format_version_1_resumes(tmp_path):
     assert done.returncode == 0 and "1 of 1 jobs are finished already" in done.stderr
 
 
-def test_a_cluster_that_loses_a_worker(tmp_path):
-    def dask(module, *options):
-        command = [
-            sys.executable,
-            "-m",
-            f"distributed.cli.{module}",
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-            *options,
-        ]
-        address = ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", str(tmp_path / "scheduler.json")]
-        return subprocess.Popen([*command, *address], stderr=subprocess.DEVNULL, cwd=tmp_path)
-
-    processes = [dask("dask_scheduler", "--port", "0")]
-    processes += [dask("dask_worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
-    try:
-        with Client(scheduler_file=str(tmp_path / "scheduler.json"), timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-            pids = client.run(os.getpid)
-            names = ["des_s1", "count_7_to_3", "mux", "full_adder"]
-            arguments = [*map(spec, names), "-q", "min", "--time-limit", "5", "-o", str(tmp_path / "out")]
-            processes.append(
-                subprocess.Popen([*OPTIC, "batch", *arguments, "--scheduler", client.scheduler.address])
-            )
-            busy = wait_for(lambda: [worker for worker, tasks in client.processing().items() if tasks])
-            os.kill(pids[busy[0]], signal.SIGKILL)
-            assert processes[-1].wait(180) == 0
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-    for name, row in zip(names, summary(tmp_path / "out"), strict=True):
-        assert optic.check(tmp_path / "out" / row["output"], optic.load(spec(name))).equivalent
-
-
 # The worker notes its process number once it has sent a result and gone on to search.
 SEARCHING = """
 import os
@@ -146,3 +113,115 @@ def test_ctrl_c_stops_the_jobs_and_keeps_their_best(tmp_path):
     assert process.returncode == 130 and not is_running(worker)
     assert [row["status"] for row in summary(tmp_path / "out")] == ["interrupted", "not run", "not run"]
     assert is_valid((tmp_path / "out" / "des_s1.inf_1.cnf").read_text(), "des_s1", "min")
+
+
+def test_a_result_of_the_release_that_misread_its_input_is_redone(tmp_path):
+    """Both get the record that release 0.1.0 wrote for either, since it skipped the line with the phase."""
+    for name, phase in (("plain", ""), ("phased", "#.phase 0\n")):
+        (tmp_path / f"{name}.pla").write_text(f".i 2\n.o 1\n{phase}11 1\n")
+    arguments = ["batch", "plain.pla", "phased.pla", "-o", "."]
+    run(*arguments, cwd=tmp_path)
+    old = json.loads((tmp_path / "plain.1_inf.json").read_text())
+    del old["batch"]["readers"]
+    (tmp_path / "plain.1_inf.json").write_text(json.dumps(old))
+    old["batch"]["input"] = json.loads((tmp_path / "phased.1_inf.json").read_text())["batch"]["input"]
+    (tmp_path / "phased.1_inf.json").write_text(json.dumps(old))
+    shutil.copy(tmp_path / "plain.1_inf.cnf", tmp_path / "phased.1_inf.cnf")
+    assert "1 of 2 jobs are finished" in run(*arguments, cwd=tmp_path).stderr
+    assert [row["clauses"] for row in summary(tmp_path)] == ["2", "1"]
+
+
+class Cluster:
+    """A real scheduler on loopback, to which a test adds workers."""
+
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+        self._start("dask_scheduler", "--port", "0")
+        self.client = Client(scheduler_file=str(folder / "scheduler.json"), timeout=120)
+
+    def _start(self, module, *options, env=None):
+        command = [sys.executable, "-m", f"distributed.cli.{module}", "--host", "127.0.0.1", "--no-dashboard"]
+        address = [
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--scheduler-file",
+            str(self.folder / "scheduler.json"),
+        ]
+        self.processes.append(
+            subprocess.Popen(
+                [*command, *options, *address], stderr=subprocess.DEVNULL, cwd=self.folder, env=env
+            )
+        )
+
+    def add_worker(self):
+        self._start("dask_worker", "--no-nanny", "--nthreads", "1", env=at_start_up(self.folder, SEARCHING))
+
+    def batch(self, names, seconds, **options):
+        arguments = ["-q", "min", "--time-limit", seconds, "-o", self.folder / "out"]
+        self.processes.append(
+            start(
+                "batch",
+                *map(spec, names),
+                *arguments,
+                "--scheduler",
+                self.client.scheduler.address,
+                **options,
+            )
+        )
+        return self.processes[-1]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    running = Cluster(tmp_path)
+    yield running
+    running.client.close()
+    for process in running.processes:
+        process.kill()
+        process.communicate()
+
+
+def test_a_cluster_that_loses_a_worker(cluster, tmp_path):
+    cluster.add_worker()
+    cluster.add_worker()
+    cluster.client.wait_for_workers(2, timeout=120)
+    pids, names = cluster.client.run(os.getpid), ["des_s1", "count_7_to_3", "mux", "full_adder"]
+    process = cluster.batch(names, 4)
+    busy = wait_for(lambda: [worker for worker, tasks in cluster.client.processing().items() if tasks])
+    os.kill(pids[busy[0]], signal.SIGKILL)
+    assert process.wait(180) == 0
+    for name, row in zip(names, summary(tmp_path / "out"), strict=True):
+        assert optic.check(tmp_path / "out" / row["output"], optic.load(spec(name))).equivalent
+
+
+def test_a_cluster_batch_waits_for_workers_shows_progress_and_keeps_its_best_on_ctrl_c(cluster, tmp_path):
+    screen, terminal = pty.openpty()
+    environment = {**os.environ, "TERM": "xterm", "COLUMNS": "120"}
+    process = cluster.batch(["des_s1", "mult_3_5"], "inf", stderr=terminal, env=environment)
+    os.close(terminal)
+
+    def shows(text):
+        shown = b""
+        while text not in shown:
+            shown += os.read(screen, 4096)
+
+    shows(b"waiting for workers")
+    cluster.add_worker()
+    shows(b"clauses, lower bound")
+    (worker,) = wait_for(lambda: searching(tmp_path))
+    process.send_signal(signal.SIGINT)
+    shows(b"not proved smallest")
+    assert process.wait(60) == 130 and not is_running(worker)
+    os.close(screen)
+    rows = sorted(summary(tmp_path / "out"), key=lambda row: row["status"])
+    assert [row["status"] for row in rows] == ["interrupted", "not run"]
+    assert optic.check(tmp_path / "out" / rows[0]["output"], optic.load(rows[0]["file"])).equivalent
+    wait_for(lambda: not any(cluster.client.processing().values()))
+
+
+def test_a_cluster_stops_computing_for_a_batch_that_was_killed(cluster, tmp_path):
+    cluster.add_worker()
+    process = cluster.batch(["des_s1"], "inf")
+    (worker,) = wait_for(lambda: searching(tmp_path))
+    process.kill()
+    wait_for(lambda: not is_running(worker))

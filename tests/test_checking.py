@@ -3,15 +3,17 @@
 import contextlib
 import json
 import math
+from itertools import product
 
 import brute
 import pytest
 from helpers import MUX, cnfs, constraint_of, functions, qualities, spec
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from thresholds import lowered
 
 import optic
+from optic.logic.probes import batches
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -44,10 +46,12 @@ def test_grade_and_witnesses_equal_brute_force(backend, clauses, demand):
         )
 
 
-@given(functions(3, 6), qualities)
-def test_grades_of_small_encodings_by_every_method(function, demand):
-    n, models = function
-    clauses = optic.synthesize(constraint_of(models, n), greedy=True).clauses
+@settings(max_examples=120)
+@given(st.randoms(use_true_random=True), st.integers(3, 6), qualities)
+def test_grades_of_random_clauses_by_every_method(rng, n, demand):
+    """Clauses of three or four literals miss literals and conflicts of every kind."""
+    widths = [min(n, rng.choice([2, 3, 3, 3, 4])) for _ in range(rng.randint(n, 4 * n))]
+    clauses = [[v * rng.choice([1, -1]) for v in rng.sample(range(1, n + 1), width)] for width in widths]
     qp, qc = brute.grade(clauses, n)
     by_table = optic.check(clauses)
     with lowered("valuation sets as BDDs"):
@@ -102,6 +106,26 @@ def test_appendix_e_is_2_1():
     assert [(grade.qp, grade.qc) for grade in grades] == [(2, 1), (1, math.inf)]
 
 
-def test_what_is_out_of_reach_is_not_guessed():
-    with pytest.raises(optic.LimitError):
-        optic.Grade(propagation_complete=False, unit_refutation_complete=True, qc=math.inf).meets("2,inf")
+@pytest.mark.parametrize("urc", [False, True])
+def test_what_is_out_of_reach_is_not_guessed(urc):
+    """Knowing only that a CNF is not pc, `meets` answers just what holds for every grade that it may have."""
+    known = optic.Grade(
+        propagation_complete=False, unit_refutation_complete=urc, qc=math.inf if urc else None
+    )
+    possible = [optic.Quality(qp, qc) for qp in range(2, 7) for qc in ([math.inf] if urc else range(1, 6))]
+    for demand in product([1, 2, 4, math.inf], [1, 2, 4, math.inf]):
+        answers = {quality.meets(demand) for quality in possible}
+        if len(answers) == 1:
+            assert {known.meets(demand)} == answers
+        else:
+            with pytest.raises(optic.LimitError):
+                known.meets(demand)
+
+
+@given(st.lists(st.integers(1, 4), max_size=20))
+def test_probes_go_in_batches_of_one_length(lengths):
+    primes = [(1,) * length for length in sorted(lengths)]
+    with lowered(**{"logic.probes._BATCH": 3}):
+        runs = list(batches(primes))
+    assert [prime for run in runs for prime in run] == primes
+    assert all(len(run) <= 3 and len(set(map(len, run))) == 1 for run in runs)

@@ -9,7 +9,6 @@ import optic
 
 @pytest.mark.parametrize("name", ["seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer"])
 def test_cardinality_encodings(name):
-    """All but the modulo totalizer are arc consistent in the literature."""
     cnf = CardEnc.atmost(list(range(1, 13)), 5, encoding=getattr(EncType, name))
     grade = optic.check(cnf, optic.parse("var x[12] \n encode = count(x) <= 5"), time_limit=24)
     assert grade.equivalent and grade.hidden

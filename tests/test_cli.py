@@ -234,3 +234,11 @@ def test_compile_and_solve():
     assert run("solve", "-", input=text + " & p > 300").stdout == "unsatisfiable\n"
     result = json.loads(run("compile", "-", "--json", input=text).stdout)
     assert result["size"] == len(result["clauses"]) and "quality" not in result
+
+
+def test_a_reader_that_has_gone_is_no_error():
+    reading, writing = os.pipe()
+    os.close(reading)
+    with start("synth", spec("mux"), stdout=writing) as process:
+        assert (process.communicate()[1], process.returncode) == ("", 141)
+    os.close(writing)

@@ -5,11 +5,13 @@ import threading
 from itertools import combinations
 
 import brute
+import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from thresholds import lowered
 
-from optic.cover import branching, local_search, maxsat, packing, symmetry
+from optic.cover import branching, local_search, maxsat, mip, packing, symmetry
 from optic.cover.matrix import Matrix
 from optic.cover.reduce import components, minimal_rows, reduce
 from optic.cover.solver import Solver
@@ -50,6 +52,55 @@ def test_provers_find_and_prove_the_optimum(prove, rows):
     prove(rows, standing, lambda work: None)
     assert is_cover(standing.cover, rows)
     assert len(standing.cover) == standing.bound == brute.smallest_cover(rows)
+
+
+@st.composite
+def problems_with_several_orbits(draw):
+    """Rotations of several rings of columns at once, so that "none of this orbit" can be the best branch."""
+    rng, ring, rings = (
+        draw(st.randoms(use_true_random=True)),
+        draw(st.integers(3, 5)),
+        draw(st.integers(2, 4)),
+    )
+    seeds = [rng.sample(range(ring * rings), rng.randint(2, 4)) for _ in range(rng.randint(3, 9))]
+    turned = ({c - c % ring + (c + turn) % ring for c in row} for row in seeds for turn in range(ring))
+    return sorted({tuple(sorted(row)) for row in turned})
+
+
+def one_above_the_optimum(rows, optimum):
+    """A start from which any pruning that is too eager gives a false proof."""
+    columns = sorted(set().union(*rows))
+    best = next(cover for cover in combinations(columns, optimum) if is_cover(cover, rows))
+    return Standing([*best, *[column for column in columns if column not in best][:1]])
+
+
+@settings(max_examples=150)
+@given(problems_with_several_orbits(), st.sampled_from([1.01, 3]))
+def test_orbital_branching_never_passes_the_optimum(rows, columns_per_orbit):
+    optimum = brute.smallest_cover(rows)
+    standing = one_above_the_optimum(rows, optimum)
+    with lowered(**{"cover.branching._COLUMNS_PER_ORBIT": columns_per_orbit}):
+        branching.prove(rows, standing, Budget(), lambda work: None)
+    assert is_cover(standing.cover, rows) and len(standing.cover) == standing.bound == optimum
+
+
+@given(problems_with_several_orbits())
+def test_when_highs_fails_nothing_is_proved(rows):
+    optimum = brute.smallest_cover(rows)
+    standing = one_above_the_optimum(rows, optimum)
+    with lowered(**{"cover.mip.solve": lambda *_, **__: mip.Outcome(0, None)}):
+        branching.prove(rows, standing, Budget(), lambda work: None)
+    assert standing.bound <= optimum
+
+
+def test_counting_orbits_bounds_a_ring_and_so_does_a_packing():
+    """Each of 21 columns meets 4 of the 21 rows, so at least 6 are needed."""
+    rows = [tuple(sorted((first + step) % 21 for step in (0, 1, 4, 9))) for first in range(21)]
+    matrix, standing = Matrix.of(rows, Budget()), everything(rows)
+    program = branching._quotient(matrix, np.zeros(21, dtype=int), np.array([21]))
+    assert mip.solve(program, lambda bound: False, lambda work: None).bound == 6
+    packing.prove(matrix, standing, lambda work: None)
+    assert standing.bound == 6
 
 
 @given(problems())

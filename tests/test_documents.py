@@ -60,7 +60,9 @@ def test_python_sessions_give_what_is_shown(page, monkeypatch):
 
 
 def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)[)#]", page.read_text())]
+    links = [
+        (page, link) for page in PAGES for link in re.findall(r"\]\((?!https:)([^)#]+)[)#]", page.read_text())
+    ]
     assert links and [link for page, link in links if not (page.parent / link).exists()] == []
 
 
@@ -72,12 +74,14 @@ def test_the_examples():
     assert with_relevancy < without
 
 
-def test_the_tour_runs():
-    notebook = NotebookClient(
-        nbformat.read(ROOT / "docs" / "tour.ipynb", as_version=4), timeout=200
-    ).execute()
-    shown = "".join(str(cell.get("outputs")) for cell in notebook.cells)
-    assert all(piece in shown for piece in ("!a | !b | y", "data:image/png", "[7, 7]", "3413"))
+def test_the_tour_is_stored_with_its_outputs_and_runs():
+    def shows_everything(notebook):
+        shown = "".join(str(cell.get("outputs")) for cell in notebook.cells)
+        return all(piece in shown for piece in ("given a=1, b=1: y=1", "data:image/png", "[7, 7]", "3413"))
+
+    stored = nbformat.read(ROOT / "docs" / "tour.ipynb", as_version=4)
+    assert shows_everything(stored)
+    assert shows_everything(NotebookClient(stored, timeout=200).execute())
 
 
 def test_interrupting_a_kernel_keeps_the_best_result():

@@ -32,7 +32,9 @@ def planted(*arguments, **options):
     return original(*arguments, **options)
 module.{name} = planted
 """
-    return at_start_up(folder, code)
+    return at_start_up(
+        folder, code + "if os.getsid(0) == os.getpid(): os.write(2, b'out of memory, said a plugin')"
+    )
 
 
 @pytest.fixture
@@ -47,6 +49,7 @@ def own_workers(monkeypatch):
     ("action", "shown"),
     [
         ("None.oops", "AttributeError"),
+        ("import itertool", "ModuleNotFoundError"),
         ("raise ValueError('nothing to do with allocation')", "ValueError"),
         ("raise __import__('optic').InternalError('a failed check')", "a failed check"),
         ("os.kill(os.getpid(), 11)", "Segmentation fault"),
@@ -184,7 +187,7 @@ def test_a_missing_solver_or_library_is_named(tmp_path):
     solver = run("solve", spec("mux"), "--solver", "cms", env=hidden)
     library = run("synth", spec("des_s1"), "-q", "min", env=hidden)
     assert solver.returncode == 2 and "'cms' is not installed" in solver.stderr
-    assert library.returncode == 2 and "pip install numba" in library.stderr
+    assert library.returncode == 0 and "pip install numba" in library.stderr
     assert "memory" not in solver.stderr + library.stderr
 
 
@@ -222,9 +225,19 @@ def test_a_signal_ends_the_external_solver_and_removes_its_files(number, tmp_pat
 
 def test_the_same_when_a_python_program_is_terminated(tmp_path):
     solver, environment = hanging_solver(tmp_path)
-    code = f"import optic; optic.synthesize(optic.load({spec('present')!r}), 'min', solver={str(solver)!r})"
-    with subprocess.Popen([sys.executable, "-c", code], env=environment) as process:
+    code = f"""
+import optic, os
+box = optic.load({spec("present")!r})
+optic.synthesize(box)
+if not os.fork():  # This child outlives its parent, and must not keep the worker alive.
+    os._exit(len(os.read(0, 1)))
+optic.synthesize(box, "min", solver={str(solver)!r})
+"""
+    child_input, holder = os.pipe()
+    with subprocess.Popen([sys.executable, "-c", code], env=environment, stdin=child_input) as process:
         assert_cleared_after(process, signal.SIGTERM, tmp_path)
+    os.close(holder)
+    os.close(child_input)
 
 
 def test_a_worker_that_holds_the_interpreter_dies_with_its_caller(tmp_path):
@@ -251,6 +264,18 @@ def test_a_damaged_kernel_cache_is_repaired_once(tmp_path):
     data = code.read_bytes()
     code.write_bytes(data[:2000] + bytes(500) + data[2500:])  # It still unpickles.
     assert [compiles(), compiles()] == [True, False]
+
+
+def test_numba_with_its_compiler_turned_off():
+    done = run(
+        "synth", spec("des_s1"), "-q", "min", "--time-limit", 3, env={**os.environ, "NUMBA_DISABLE_JIT": "1"}
+    )
+    assert done.returncode == 0 and is_valid(done.stdout, "des_s1", "min")
+
+
+def test_a_full_disk_is_no_bug():
+    with open("/dev/full", "w") as full, start("synth", spec("mux"), stdout=full) as process:
+        assert "cannot write to standard output" in process.communicate()[1] and process.returncode == 2
 
 
 def test_calls_from_several_threads():

@@ -76,7 +76,7 @@ def test_pla_types(kind, on, dontcare):
 def test_pla_with_several_outputs_is_a_relation():
     text = ".i 1\n.o 2\n.ilb x\n.ob y\n z\n0 1\n0\n1 ~-\n"
     assert optic.parse(text).variables == {"x": 1, "y": 2, "z": 3}
-    assert meaning(optic.parse(text)) == ({"010"}, {"100", "101"})
+    assert meaning(optic.parse(text)) == ({"010", "100", "101"}, set())
     assert models(optic.parse(".i 2\n.o 1\n0- 1  11 1 # two rows\n")) == IMPLICATION
     assert models(optic.parse(".i 1\n.o 1\n0 1\n", pla="relation")) == {"01", "10"}
     assert models(optic.parse(".i 2\n.o 2\n1- 10\n-1 01\n", pla="onset")) == {"11"}
@@ -110,6 +110,17 @@ def test_a_column_can_give_its_width():
         ("dimacs", "1 99999999999 0\n", "1:3: .*limit"),
         ("dimacs", "", "no clauses"),
         ("pla", ".mv 3 1 4\n", "1:1: .mv is not supported"),
+        ("pla", ".i 1\n.o 2\n#.phase 0\n", "3:1: the phase must be"),
+        ("dimacs", "1 2\nx1 2 0\n", "1:1: this clause needs its 0"),
+        ("dimacs", "x1 2\n3 0\n", "1:1: an XOR stands"),
+        ("formula", "(a | b) & (c ^ d)", "1:14: expected '\\|' or"),
+        ("formula", "a | b & c", "1:7: '&' binds tighter"),
+        ("formula", "((a | b) & c)", "1:5: expected '\\)'"),
+        ("formula", "!(a | b)", "1:5: expected"),
+        ("csv", "a,b\nyes,0\nno,1\n", "2:1: .*write 0, 1"),
+        ("csv", ",a\n0,1\n0,0\n", "2:1: this column has no name"),
+        ("csv", "|a|b|\n|--|--|\n|0|1|\n\n|c|d|\n|--|--|\n|0|1|\n", "5:1: this is a second table"),
+        ("csv", "a B[3..0]\n~~~~\n0 101\n", "3:2: expected 4 binary digits"),
         ("pla", ".i 2\n.o 1\n1x 1\n", "3:2: expected one of"),
         ("pla", ".i 2\n.o 1\n1 1\n11 1\n", "3:1: this row is not 3 symbols long"),
         ("pla", ".i 2\n.o 1\n11\n", "3:1: this row ends after 2"),
@@ -135,6 +146,11 @@ def test_bad_files(format, text, message):
 
 _SEEDS = [
     *SAMPLES.values(),
+    "// aux h\n(!a | (d=3) | h) &\n(b[0] | ~c)\n",
+    "Title\n\n| a | B[2] || q |\n|---|:-:|-|-|\n| T | 1x || 0 |\n",
+    "# x\na B[3..0] | q\n~~~~\n0 1-01 | x\n1 c | 1\n",
+    "c varname 1 a\nx1 -2 0\n1 2 0 c why\n",
+    ".i 2\n.o 2\n.ilb a# b\n#.phase 01\n1- 1-\n",
     *((ROOT / "specs" / f"{n}.bool").read_text() for n in ("present_lat", "add_4_aux", "alldiff_3_cook")),
 ]
 _PIECES = [
@@ -162,7 +178,9 @@ def test_damaged_input_is_read_or_refused(seed, rng):
             + text[at + rng.randrange(3) :]
         )
     with contextlib.suppress(optic.InputError):
-        constraint = optic.parse(text, format=rng.choice([None, None, None, "spec", "dimacs", "pla", "csv"]))
+        constraint = optic.parse(
+            text, format=rng.choice([None, None, None, "spec", "dimacs", "pla", "csv", "formula"])
+        )
         assert len(set(constraint.variables.values())) == len(constraint.variables)
 
 
@@ -224,6 +242,9 @@ def test_python_objects(backend):
         lambda: optic.Constraint.from_clauses([[1, 0]]),
         lambda: optic.Constraint.from_clauses([1, 2]),
         lambda: optic.synthesize(MUX),
+        lambda: optic.Constraint.from_models([{1: False, 2: True}]),
+        lambda: optic.Constraint.from_clauses([[True, -2]]),
+        lambda: optic.check(MUX, visible=4),
     ],
 )
 def test_bad_python_objects(make):

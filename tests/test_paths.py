@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from itertools import permutations, product
 
 import brute
@@ -105,6 +106,27 @@ def test_too_many_primes_still_give_an_encoding(function, quality):
     assert encoding.optimal or "too many" in encoding.notes[0]
 
 
+@pytest.mark.parametrize("option", ["keep", "wcnf", "dontcare"])
+def test_the_way_around_too_many_primes_is_not_taken_where_it_would_be_wrong(option, tmp_path):
+    """It knows nothing of kept clauses, rows or don't-cares."""
+    text = "var x[3], s[2]\nencode = s == count(x)" + ("\ndontcare = x == 7" if option == "dontcare" else "")
+    options = {"keep": {"keep": [[-1, 4, 5]]}, "wcnf": {"wcnf": tmp_path / "rows.wcnf"}}.get(option, {})
+    with lowered("too many primes"), pytest.raises(optic.LimitError, match="too many prime"):
+        optic.synthesize(optic.parse(text), **options)
+
+
+def test_a_first_result_claims_no_bound_that_its_export_lacks(tmp_path):
+    def stop(progress):
+        if progress.size is not None:
+            raise KeyboardInterrupt
+
+    constraint = optic.parse("var a, b\nencode = a ^ b")
+    bounds = [
+        optic.synthesize(constraint, "min", progress=stop, wcnf=w).lower_bound for w in (None, tmp_path / "w")
+    ]
+    assert bounds == [1, wcnf_optimum(tmp_path / "w")] == [1, 0]
+
+
 @given(functions(3, 3), functions(2, 3), qualities, thresholds.paths, st.booleans())
 def test_independent_parts_on_each_path(left, right, quality, paths, twins):
     size, others = left if twins else right
@@ -148,6 +170,24 @@ def test_the_exported_rows_prove_the_bound_on_each_path(tmp_path, left, right, q
         encoding.lower_bound
         <= wcnf_optimum(tmp_path / "rows.wcnf")
         <= brute.smallest_size(models, n, *quality)
+    )
+
+
+@settings(max_examples=30)
+@given(functions(4, 6), st.sampled_from(["listed non-models", "a first matrix of some primes", "as it is"]))
+def test_a_solution_of_the_exported_rows_names_its_clauses(tmp_path, function, path):
+    n, models = function
+    with lowered(path):
+        encoding = optic.synthesize(constraint_of(models, n), "min", jobs=1, wcnf=tmp_path / "rows.wcnf")
+    assert (
+        encoding.lower_bound
+        <= wcnf_optimum(tmp_path / "rows.wcnf")
+        <= brute.smallest_size(models, n, math.inf, 1)
+    )
+    chosen = re.findall(r"variable (\d+) chooses(.*) 0\n", (tmp_path / "rows.wcnf").read_text())
+    assert [int(number) for number, _ in chosen] == list(range(1, len(chosen) + 1))
+    assert not chosen or sorted(sorted(map(int, c.split())) for _, c in chosen) == sorted(
+        brute.primes(models, n)
     )
 
 

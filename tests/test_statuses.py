@@ -80,7 +80,13 @@ def test_when_the_search_fails(command, error, with_result, without, monkeypatch
 
 
 @pytest.mark.parametrize(
-    ("error", "status"), [(MemoryError(), 3), (RuntimeError("can't start new thread"), 3), (KeyError(), 70)]
+    ("error", "status"),
+    [
+        (MemoryError(), 3),
+        (RuntimeError("can't start new thread"), 3),
+        (KeyError(), 70),
+        (OSError(9, "bad"), 70),
+    ],
 )
 def test_when_the_callers_own_process_fails(error, status, monkeypatch):
     def read(*_):

@@ -15,17 +15,20 @@ from collections.abc import Sequence
 
 from optic.batch.jobs import Done, Job, digest
 from optic.encoding import Encoding
-from optic.formats import files, stored
-from optic.model.errors import InputError
+from optic.formats import files, loading, stored
+from optic.model.errors import InputError, LimitError
 from optic.model.text import one_line
+from optic.tester import check
 
 SUMMARY = "summary.csv"
+_READERS = 2
+"""Rises when a reader is corrected, since a stored result may then be for another constraint."""
 
 
 def stems(paths: Sequence[str]) -> list[str]:
     """A distinct start of a file name for each path, even where letter case does not count."""
     plain = [
-        os.path.splitext(os.path.basename(files.source_name(path)))[0].strip("<>")[:150] for path in paths
+        files.split_name(os.path.basename(files.source_name(path)))[0].strip("<>")[:150] for path in paths
     ]
     uses = Counter(stem.casefold() for stem in plain)
     return [
@@ -56,6 +59,8 @@ class Folder:
             text = files.read_text(record)
             encoding, facts = Encoding(**vars(stored.encoding(text, record))), json.loads(text)["batch"]
             if facts["input"] == job.fingerprint and facts["cnf"] == digest(files.read_text(cnf)):
+                if "readers" not in facts and not _is_read_alike(job, encoding):
+                    return None
                 had_the_time = not encoding.interrupted and float(facts["time_limit"]) >= job.time_limit
                 return Done(encoding, float(facts["seconds"])), encoding.optimal or had_the_time
         return None
@@ -70,6 +75,7 @@ class Folder:
             "input": job.fingerprint,
             "cnf": digest(text),
             "time_limit": had if had < math.inf else "inf",
+            "readers": _READERS,
             "seconds": round(done.seconds, 2),
         }
         files.write(cnf, text)
@@ -80,6 +86,18 @@ class Folder:
         buffer = io.StringIO()
         csv.writer(buffer, lineterminator="\n").writerows([_as_text(cell) for cell in row] for row in rows)
         files.write(os.path.join(self._path, SUMMARY), buffer.getvalue())
+
+
+def _is_read_alike(job: Job, encoding: Encoding) -> bool:
+    """Release 0.1.0 misread some PLAs and tables, so its results for those must pass a check."""
+    if (job.format or loading.format_of(job.text, job.source)) not in ("pla", "csv"):
+        return True
+    constraint = job.constraint()
+    try:
+        grade = check(encoding, constraint, quality="min", time_limit=job.time_limit)
+    except LimitError:
+        return False
+    return bool(grade.equivalent) and encoding.variables == constraint.variables
 
 
 def _as_text(cell: object) -> str:

@@ -37,6 +37,10 @@ class Job:
         format = self.format or loading.format_of(self.text, self.source)
         return digest(json.dumps([self.text, format, self.pla, str(self.quality), self.seed]))
 
+    def constraint(self) -> Constraint:
+        """Read its input."""
+        return Constraint(*loading.read(self.text, self.source, self.format, self.pla))
+
 
 class Done(NamedTuple):
     """How a job ended. After a bug there may be both an error and a checked encoding."""
@@ -57,7 +61,7 @@ def execute(job: Job, progress: Callable[[Progress], None] | None = None) -> Don
     """Run a job on one core. Whatever goes wrong is reported, not raised, so that the other jobs go on."""
     start = time.monotonic()
     try:
-        constraint = Constraint(*loading.read(job.text, job.source, job.format, job.pla))
+        constraint = job.constraint()
         encoding = synthesize(
             constraint, job.quality, time_limit=job.time_limit, jobs=1, seed=job.seed, progress=progress
         )

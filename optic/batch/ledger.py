@@ -1,19 +1,24 @@
 """Which jobs a batch has, which of them are still to run, and how each has ended."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from optic.batch.folder import Folder, stems
 from optic.batch.jobs import Done, Job
 from optic.display import terminal
+from optic.display.notebook import progress_text
 from optic.encoding import Encoding
 from optic.formats import files
-from optic.model.errors import InputError
+from optic.model.errors import InputError, is_warning
+from optic.model.progress import Progress
 from optic.model.quality import Quality
+from optic.model.text import one_line
 
 _HEADER = ("file", "quality", "clauses", "lower bound", "status", "seconds", "output", "error")
+_SHOWN_JOBS = 8
+"""Running jobs that get a line of progress each. More would not fit a small terminal."""
 
 
 class Settings(NamedTuple):
@@ -26,12 +31,16 @@ class Settings(NamedTuple):
 
 
 class Batch:
-    """The jobs of one folder. It says on standard error how each has ended."""
+    """The jobs of one folder. It says on standard error how each has ended, and tells `show` of the rest."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, show: Callable[[Progress], None]) -> None:
+        self._show = show
+        self._waiting: set[str] = set()
+        self._running: dict[str, Progress] = {}
         self._folder = Folder(path)
         self._jobs: list[Job] = []
         self._results: dict[str, Done] = {}
+        self._warned: set[tuple[str, str]] = set()
 
     @property
     def failures(self) -> list[Done]:
@@ -60,6 +69,7 @@ class Batch:
                     self.report(job, Done(None, error=error, bad_input=True))
                 elif not self._is_finished(job):
                     waiting.append(job)
+        self._waiting = {job.name for job in waiting}
         if finished := len(self._jobs) - len(waiting) - len(self.failures):
             terminal.say(f"{finished} of {len(self._jobs)} jobs are finished already")
         return waiting
@@ -69,6 +79,7 @@ class Batch:
         if earlier is None:
             return False
         self._results[job.name], finished = earlier
+        self._say_warnings(job, self._results[job.name])
         return finished
 
     def report(self, job: Job, done: Done) -> None:
@@ -85,6 +96,38 @@ class Batch:
             terminal.say_bug(done.bug, f"{job.name}: ")
         else:
             terminal.say(f"{job.name}: {done.error or done.encoding}")
+        self._say_warnings(job, done)
+        self._waiting.discard(job.name)
+        self._running.pop(job.name, None)
+        self._show_progress()
+
+    def _say_warnings(self, job: Job, done: Done) -> None:
+        for note in filter(is_warning, done.encoding.notes if done.encoding else ()):
+            if (job.source, note) not in self._warned:
+                self._warned.add((job.source, note))
+                terminal.say(note if job.source in note else f"{note} ({job.source})")
+
+    def progressed(self, name: str, progress: Progress) -> None:
+        """Take note of where a job stands. Any thread may call this."""
+        if name in self._waiting:
+            self._running[name] = progress
+            self._show_progress()
+
+    def stalled(self, reason: str) -> None:
+        """Say that no job is running, and why."""
+        terminal.say(reason)
+        self._running.clear()
+        self._show(Progress(reason))
+
+    def _show_progress(self) -> None:
+        running = [
+            (name, progress) for name, progress in self._running.copy().items() if name in self._waiting
+        ]
+        pieces = [f"{len(self._jobs) - len(self._waiting)} of {len(self._jobs)} jobs done"]
+        pieces += [f"{name}: {progress_text(progress)}" for name, progress in running[:_SHOWN_JOBS]]
+        if len(running) > _SHOWN_JOBS:
+            pieces.append(f"and {len(running) - _SHOWN_JOBS} more")
+        self._show(Progress("\n".join(map(one_line, pieces))))
 
     def summarize(self) -> list[Sequence[object]]:
         """Write the summary, and return it: a header, and a row for each job."""

@@ -17,6 +17,7 @@ from optic.logic.building import build
 from optic.logic.primes import primes
 from optic.logic.probes import batches, stuck_probes
 from optic.logic.propagation import propagate
+from optic.logic.remarks import remarks
 from optic.logic.sets import Set
 from optic.model.clauses import proper, variables_of
 from optic.model.errors import LimitError
@@ -66,11 +67,15 @@ class _Grader:
 
     def compared(self) -> GradeRecord:
         """Whether the CNF has the constraint's models."""
+        notes = remarks([self._function], "the CNF")
         if self._constraint is None:
-            return GradeRecord(hidden=len(self._hidden))
+            return GradeRecord(hidden=len(self._hidden), notes=notes)
+        notes += remarks([self._constraint], "the constraint")
         shown = sorted({*self._constraint.variables, *self._function.variables})
         found = witnesses.mismatches(self._constraint, self._function, shown, self._request.names)
-        return GradeRecord(equivalent=not found, witnesses=tuple(found), hidden=len(self._hidden))
+        return GradeRecord(
+            equivalent=not found, witnesses=tuple(found), hidden=len(self._hidden), notes=notes
+        )
 
     def probed(self, grade: GradeRecord) -> GradeRecord:
         """Decide `pc` and `urc`. A smallest stuck valuation is the fixpoint of some probe."""

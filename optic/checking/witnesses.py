@@ -11,7 +11,7 @@ from optic.model.records import Witness
 def stuck(function: Function, valuation: Valuation, names: Mapping[int, str]) -> Witness:
     """No clause fires under the valuation, though it implies a literal or has no model."""
     valuation = tuple(sorted(valuation, key=abs))
-    given = f"with {valuation_text(valuation, names)}" if valuation else "with nothing assigned"
+    given = f"given {valuation_text(valuation, names)}:" if valuation else "given nothing:"
     if not function.admits(valuation):
         clause = function.prime_within(negated(valuation))
         return _witness(
@@ -21,7 +21,7 @@ def stuck(function: Function, valuation: Valuation, names: Mapping[int, str]) ->
     implied = [x for variable in free for x in (variable, -variable) if not function.admits((*valuation, -x))]
     clause = function.prime_within((*negated(valuation), implied[0]))
     verb = "is" if len(implied) == 1 else "are"
-    story = f"{given}, {valuation_text(implied, names)} {verb} implied but not propagated"
+    story = f"{given} {valuation_text(implied, names)} {verb} implied but not propagated"
     return _witness("propagation", valuation, implied, clause, story, names)
 
 

@@ -4,10 +4,10 @@ Where the quantified formula only has to hold, its variables become fresh ones, 
 negation every value has to be ruled out, which doubles the formula for each variable.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from optic.model.errors import LimitError
-from optic.model.gates import FALSE, TRUE, Circuit, Wire, cone, inputs_of
+from optic.model.gates import FALSE, TRUE, Circuit, Gate, Wire, cone, inputs_of
 
 _EXPANDED_BITS = 12
 """Each doubles the formula, so this allows 4,096 copies."""
@@ -20,14 +20,15 @@ def without_quantifiers(
     gates = circuit.gates
     while quantified := [index for index in cone(gates, [root]) if gates[index][0] == "exists"]:
         outermost = quantified[-1]
-        if asserted and _polarities(circuit, root)[outermost] == {1}:
+        if asserted and _polarities(gates, root)[outermost] == {1}:
             body, *bound = gates[outermost][1]
             replacement = _substituted(circuit, body, {v: circuit.variable(new_variable()) for v in bound})
         else:
             replacement, *bound = gates[outermost][1]
             if len(bound) > _EXPANDED_BITS:
                 raise LimitError(
-                    f"a '$' under a negation can be compiled for at most {_EXPANDED_BITS} bits (the limit)"
+                    f"a '$' under a negation can be compiled for at most {_EXPANDED_BITS} bits (the limit); "
+                    "quantify fewer, or state what the quantified formula comes to"
                 )
             for variable in bound:
                 replacement = circuit.any(
@@ -48,13 +49,24 @@ def _substituted(circuit: Circuit, body: Wire, values: dict[int, Wire]) -> Wire:
     return circuit.copy(circuit.gates, body, replaced)
 
 
-def _polarities(circuit: Circuit, root: Wire) -> dict[int, set[int]]:
+def _polarities(gates: Sequence[Gate], root: Wire) -> dict[int, set[int]]:
     """For each gate, whether making it true can help the root (1), hurt it (-1), or both."""
     found = {abs(root): {1 if root > 0 else -1}}
-    for index in reversed(cone(circuit.gates, [root])):
-        operator = circuit.gates[index][0]
-        for position, wire in enumerate(inputs_of(circuit.gates[index])):
+    for index in reversed(cone(gates, [root])):
+        operator = gates[index][0]
+        for position, wire in enumerate(inputs_of(gates[index])):
             monotone = operator in ("and", "majority", "exists") or (operator == "ite" and position > 0)
             passed = {sign * (1 if wire > 0 else -1) for sign in found[index]} if monotone else {1, -1}
             found.setdefault(abs(wire), set()).update(passed)
     return found
+
+
+def can_be_removed(gates: Sequence[Gate], roots: Sequence[Wire]) -> bool:
+    """Whether `without_quantifiers` can take these roots, the first of them as asserted."""
+    wide = {
+        i for i in cone(gates, roots) if gates[i][0] == "exists" and len(gates[i][1]) - 1 > _EXPANDED_BITS
+    }
+    if not wide:
+        return True
+    polarities = _polarities(gates, roots[0])
+    return wide.isdisjoint(cone(gates, roots[1:])) and all(polarities[index] == {1} for index in wide)

@@ -3,7 +3,6 @@
 import argparse
 import importlib
 import io
-import os
 import sys
 from collections.abc import Sequence
 
@@ -18,7 +17,7 @@ _COMMANDS = {
     "frontier": "show how size trades against quality",
     "batch": "synthesize many files at many qualities into a folder",
     "compile": "build a CNF of any width from synthesized gadgets",
-    "solve": "compile a spec, solve it and print the values by name",
+    "solve": "compile a constraint, solve it and print the values by name",
 }
 _EPILOG = """\
 The command lines of Ehlers' tool also work, and print bare clause lines:
@@ -40,9 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: list[str]) -> int:
     try:
-        code = _dispatch(argv)
-        sys.stdout.flush()
-        return code
+        return _dispatch(argv)
     except InputError as error:
         return _fail(error, status.BAD_INPUT)
     except LimitError as error:
@@ -51,9 +48,8 @@ def _run(argv: list[str]) -> int:
         return _fail("the input needs more memory than this process's limit allows", status.LIMIT)
     except KeyboardInterrupt:
         return _fail("interrupted before there was a result", status.INTERRUPTED)
-    except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or Python would try the write again as it exits.
-        return status.BROKEN_PIPE if isinstance(error, BrokenPipeError) else _fail(error, status.BAD_INPUT)
+    except BrokenPipeError:
+        return status.BROKEN_PIPE
     except Exception as error:
         return _report_unforeseen(error)
 

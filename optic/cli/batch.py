@@ -2,10 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from optic.batch import runners
+from optic.batch import cluster, runners
 from optic.batch.ledger import Batch, Settings
 from optic.cli import common, status
 from optic.display import terminal
+from optic.model.errors import warning
 from optic.model.quality import PC
 from optic.runtime.budget import Budget
 
@@ -38,17 +39,20 @@ def declare(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     processes = Budget.of(arguments.time_limit, arguments.jobs, arguments.seed).jobs
-    batch = Batch(arguments.output)
     settings = Settings(arguments.source_format, arguments.pla, arguments.time_limit, arguments.seed)
-    waiting = batch.plan(arguments.files, arguments.quality or [PC], settings)
+    if arguments.scheduler and arguments.jobs:
+        terminal.say(warning("the cluster decides how many jobs run at once, so --jobs has no effect"))
     interrupted = False
-    try:
-        if arguments.scheduler and waiting:
-            runners.on_cluster(waiting, arguments.scheduler, batch.report)
-        else:
-            runners.locally(waiting, processes, batch.report)
-    except KeyboardInterrupt:
-        interrupted = True
+    with terminal.live_progress() as progress:
+        batch = Batch(arguments.output, progress)
+        waiting = batch.plan(arguments.files, arguments.quality or [PC], settings)
+        try:
+            if arguments.scheduler and waiting:
+                cluster.on_cluster(waiting, arguments.scheduler, batch)
+            else:
+                runners.locally(waiting, processes, batch)
+        except KeyboardInterrupt:
+            interrupted = True
     common.emit(terminal.table([row[:-1] for row in batch.summarize()]))
     if any(done.bug for done in batch.failures):
         return status.BUG

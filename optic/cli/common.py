@@ -6,13 +6,14 @@ import signal
 import sys
 import threading
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import optic.jobs as worker_jobs
 from optic.constraint import Constraint, load
+from optic.display import terminal
 from optic.formats import files, loading
-from optic.model.errors import InputError, InternalError, LimitError
+from optic.model.errors import InputError, InternalError, LimitError, is_warning
 from optic.model.quality import Quality
 from optic.runtime import pool
 from optic.runtime.budget import Budget, OutOfTime
@@ -39,7 +40,9 @@ def seconds(text: str) -> float:
 def add_file(parser: ArgumentParser) -> None:
     """The constraint's file, and how to read it."""
     parser.add_argument(
-        "file", metavar="FILE", help="a spec, DIMACS, PLA, CSV or JSON file; - is standard input"
+        "file",
+        metavar="FILE",
+        help="a spec, DIMACS, PLA, table or JSON file, or clauses with names; - is standard input",
     )
     add_reading(parser)
 
@@ -55,7 +58,8 @@ def add_reading(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--pla",
         choices=("onset", "relation"),
-        help="how to read a PLA (default: the ON-set of one output, the relation of several)",
+        help="how to read the outputs of a PLA or a table "
+        "(default: the ON-set if a PLA has one output, else the relation)",
     )
 
 
@@ -77,11 +81,35 @@ def add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
+class Notes:
+    """Says each note of a command once. A warning comes as soon as it is known, not after a long search."""
+
+    def __init__(self) -> None:
+        self._said: set[str] = set()
+
+    def say(self, notes: Iterable[str]) -> None:
+        """Those that are new."""
+        for note in notes:
+            if note not in self._said:
+                self._said.add(note)
+                terminal.say(note)
+
+    def warn(self, notes: Iterable[str]) -> None:
+        """Only the warnings among them."""
+        self.say(filter(is_warning, notes))
+
+
+def without_warnings(notes: Iterable[str]) -> tuple[str, ...]:
+    """For a report on standard output, whose warnings have gone to standard error."""
+    return tuple(note for note in notes if not is_warning(note))
+
+
 class Clock:
     """The time limit of a whole command, which reading the input counts against."""
 
     def __init__(self, arguments: Namespace) -> None:
         self._arguments, self._budget = arguments, Budget.of(arguments.time_limit)
+        self.notes = Notes()
         pool.warm_up(worker_jobs.load_bdds)
 
     @property
@@ -112,7 +140,9 @@ class Clock:
     def load(self, path: str) -> Constraint:
         """Read a constraint as the command's options say."""
         with self.reading():
-            return load(path, format=self._arguments.source_format, pla=self._arguments.pla)
+            constraint = load(path, format=self._arguments.source_format, pla=self._arguments.pla)
+        self.notes.warn(constraint.notes)
+        return constraint
 
 
 def check_outputs(source: str, *outputs: str | None) -> None:
@@ -128,7 +158,7 @@ def check_outputs(source: str, *outputs: str | None) -> None:
 
 def extension(path: str | None) -> str:
     """In lower case, with its dot."""
-    return os.path.splitext(path or "")[1].lower()
+    return files.split_name(path or "")[1]
 
 
 def emit(text: str, output: str | None = None) -> None:
@@ -137,11 +167,21 @@ def emit(text: str, output: str | None = None) -> None:
         try:
             files.write(output, text)
         except InputError as error:
-            sys.stdout.write(text)
+            _print(text)
             raise InputError(f"{error}; the result went to standard output instead") from None
     else:
+        _print(text)
+
+
+def _print(text: str) -> None:
+    try:
         sys.stdout.write(text)
         sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or Python would try the write again as it exits.
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise InputError(f"cannot write to standard output: {error.strerror}") from None
 
 
 @contextlib.contextmanager

@@ -3,30 +3,29 @@
 import gc
 from argparse import ArgumentParser, Namespace
 
-from optic.builder import Builder
+from optic.builder import Builder, add_notes
 from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS
 from optic.cli import common, status
+from optic.constraint import Constraint
 from optic.display import terminal
 from optic.formats import files, loading
-from optic.model.errors import Place
+from optic.model.errors import warning
 
 
 def add_building(parser: ArgumentParser) -> None:
     """The arguments that `compile` and `solve` share."""
-    parser.add_argument("file", metavar="FILE", help="a spec; - is standard input")
+    common.add_file(parser)
     parser.add_argument(
         "-q",
         "--quality",
         type=common.quality,
-        default="pc",
         metavar="Q",
         help=f"of each gadget: {common.QUALITY_HELP}; default pc",
     )
-    parser.add_argument("--multiplier", choices=MULTIPLIERS, default="shift-add", help="default: shift-add")
+    parser.add_argument("--multiplier", choices=MULTIPLIERS, help="default: shift-add")
     parser.add_argument(
         "--constants",
         choices=CONSTANT_METHODS,
-        default="min-adders",
         help="how to multiply by a constant (default: min-adders)",
     )
     parser.add_argument("--tseitin", action="store_true", help="the plain Tseitin encoding, as a baseline")
@@ -36,22 +35,30 @@ def add_building(parser: ArgumentParser) -> None:
 def built(arguments: Namespace) -> Builder:
     """The circuit of the input file."""
     text, source = files.read_text(arguments.file), files.source_name(arguments.file)
-    if loading.format_of(text, source) != "spec":
-        raise Place(source).error("only a spec can be compiled; 'optic synth' takes this kind of file")
+    format = arguments.source_format or loading.format_of(text, source)
+    notes = list(loading.unused_reading(source, format, arguments.pla))
+    if arguments.tseitin and arguments.quality:
+        notes.append(warning("--tseitin uses no gadgets, so --quality has no effect; leave out one of them"))
+    # A spec goes in as text, so that its arithmetic takes the shapes that the options ask for.
+    given = text if format == "spec" else Constraint(*loading.read(text, source, format, arguments.pla))
+    if format != "spec" and (arguments.multiplier or arguments.constants):
+        notes.append(warning("only a spec has products, so --multiplier and --constants have no effect here"))
     gc.disable()  # Millions of clauses and no cycles: collecting would take a third of the time.
     try:
         with terminal.live_progress() as progress:
             builder = Builder(
-                arguments.quality,
-                multiplier=arguments.multiplier,
-                constants=arguments.constants,
+                arguments.quality or "pc",
+                multiplier=arguments.multiplier or "shift-add",
+                constants=arguments.constants or "min-adders",
                 tseitin=arguments.tseitin,
                 progress=progress,
             )
-            builder.include(text, source)
+            builder.include(given, source)
     finally:
         gc.freeze()
         gc.enable()
+    add_notes(builder, notes)
+    common.Notes().say(builder.notes)
     return builder
 
 

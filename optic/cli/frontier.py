@@ -1,6 +1,7 @@
 """`optic frontier`."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 from optic.cli import common, status
 from optic.display import plot, terminal
@@ -25,7 +26,9 @@ def run(arguments: Namespace) -> int:
     constraint = clock.load(arguments.file)
 
     def write(front: Frontier) -> None:
-        common.emit(front.to_json() if arguments.json else f"{front}\n")
+        clock.notes.warn(note for point in front for note in point.notes)
+        points = tuple(replace(point, notes=common.without_warnings(point.notes)) for point in front)
+        common.emit(front.to_json() if arguments.json else f"{replace(front, points=points)}\n")
 
     with common.rescuing(write), terminal.live_progress() as progress:
         front = frontier(

@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> int:
             progress=progress,
         )
     _write(encoding)
-    return synth.report(encoding)
+    return synth.report(encoding, clock.notes)
 
 
 def _write(encoding: Encoding) -> None:

@@ -25,7 +25,11 @@ def run(arguments: Namespace) -> int:
         builder = compile.built(arguments)
     values = builder.solve(relevant=arguments.relevant, solver=arguments.solver, time_limit=clock.remaining)
     if arguments.json:
-        common.emit(stored.written({"satisfiable": values is not None, "values": values or {}}))
+        common.emit(
+            stored.written(
+                {"satisfiable": values is not None, "values": values or {}, "notes": builder.notes}
+            )
+        )
     elif values is None:
         common.emit("unsatisfiable\n")
     else:

@@ -75,6 +75,7 @@ def run(arguments: Namespace) -> int:
     constraint = clock.load(arguments.file)
     with clock.reading():
         keep = None if arguments.keep is None else loading.cnf_from(arguments.keep)
+    clock.notes.warn(keep.notes if keep else ())
     format = arguments.format or _BY_EXTENSION.get(common.extension(arguments.output), "dimacs")
 
     def write(encoding: Encoding) -> None:
@@ -95,12 +96,11 @@ def run(arguments: Namespace) -> int:
             progress=progress,
         )
     write(encoding)
-    return report(encoding)
+    return report(encoding, clock.notes)
 
 
-def report(encoding: Encoding) -> int:
+def report(encoding: Encoding, notes: common.Notes) -> int:
     """Say what was found, and return the exit status."""
     terminal.say(f"interrupted; {encoding}" if encoding.interrupted else encoding)
-    for note in encoding.notes:
-        terminal.say(note)
+    notes.say(encoding.notes)
     return status.INTERRUPTED if encoding.interrupted else status.OK

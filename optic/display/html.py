@@ -50,7 +50,8 @@ def constraint(title: str, value: Reading) -> str:
         words_of.setdefault(name.rpartition("[")[0] or name, []).append(number)
     rows = [(name, len(n), n[0] if len(n) == 1 else f"{n[0]} to {n[-1]}") for name, n in words_of.items()]
     logic = value.logic
-    lines = [f"Hidden: {name} = {text}" for name, text in islice(logic.definitions.items(), _MOST_ROWS)]
+    lines = [*value.notes]
+    lines += [f"Hidden: {name} = {text}" for name, text in islice(logic.definitions.items(), _MOST_ROWS)]
     if logic.required != logic.allowed:
         lines.append("Some valuations are don't-cares.")
     return _page(title, lines, _table(("name", "bits", "DIMACS numbers"), rows, len(rows)))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from optic.model.matching import WAYS
 from optic.model.quality import Quality, label
 from optic.model.records import EncodingRecord, GradeRecord
 from optic.model.text import counted
@@ -50,6 +51,8 @@ def facts(grade: GradeRecord) -> list[str]:
         )
     if grade.equivalent is not None:
         lines.append(f"equivalent to the constraint: {'yes' if grade.equivalent else 'NO'}")
+    if grade.matched_by:
+        lines.append(f"variables matched {WAYS[grade.matched_by]}")
     return [*lines, *grade.notes]
 
 

@@ -2,58 +2,149 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 from optic.model import limits
+from optic.model.clauses import variables_of
 from optic.model.cnf import Cnf
 from optic.model.errors import Place, quoted
 from optic.model.text import one_line
 
 _VISIBLE = re.compile(r"c\s+(i|ind|p\s+show)(?:\s+|$)(.*)", re.IGNORECASE)
-_OUR_NAME = re.compile(r"c (?:var|aux) ([0-9]{1,10}) = (.+?)(?: := .*)?")
-_GENPCE_NAME = re.compile(r"c ([0-9]{1,10})\s+: (\S{1,40})")
-_HEADER = re.compile(r"p\s+cnf\+?\s+([0-9]{1,18})(?:\s+[0-9]+)?", re.IGNORECASE)
+_NAME_COMMENTS = [
+    re.compile(r"c (?:var|aux) ([0-9]{1,10}) = (.+?)(?: := .*)?"),
+    re.compile(r"c\s+varname\s+([0-9]{1,10})\s+(\S.*)"),
+    re.compile(r"c ([0-9]{1,10})\s+: (\S{1,40})"),
+]
+"""Those of optic, CNFgen and GenPCE. Only the first kind that a file has is used."""
+_HEADER = re.compile(r"p\s+cnf\+?\s+([0-9]{1,18})(?:\s+([0-9]{1,100}))?", re.IGNORECASE)
+_REMARK = re.compile(r"(?<=[0-9])\s+(?:[cC](?:\s|$)|#|%|//).*")
+"""A comment after the numbers of a line."""
 _LITERAL = re.compile(r"[-+]?[0-9]+")
 _LITERALS = re.compile(r"(?:[-+]?[0-9]{1,9}(?:\s+|$))*+")
 _MOST_GAPS = 100_000
 """Unused numbers that still count as variables. A lone 2000000000 must not make that many."""
 
 
+class _Header(NamedTuple):
+    place: Place
+    variables: int
+    clauses: int | None
+
+
 def read(text: str, source: str) -> Cnf:
     """The clauses, with what the comments say of their variables."""
-    literals: list[int] = []
-    shown: set[int] | None = None
-    ours: dict[int, str] = {}
-    theirs: dict[int, str] = {}
-    declared: int | None = None
+    reader = _Reader(source)
     lines = enumerate(text.split("\n"), start=1)
     for number, raw in lines:
         line, place = raw.strip(), Place(source, number, 1)
         if line.startswith(("c", "C")):
-            if (listed := _visible(line, place)) is not None:
-                shown = shown or set()
-                shown.update(listed)
-            elif match := _OUR_NAME.fullmatch(line):
-                ours[int(match[1])] = match[2]
-            elif match := _GENPCE_NAME.fullmatch(line):
-                theirs.setdefault(int(match[1]), match[2])
+            reader.comment(line, place)
         elif line.startswith(("p", "P")):
-            declared = _header(line, place, declared)
+            reader.header(line, place)
+        elif line.startswith(("x", "X")):
+            reader.xor(raw, place)
         elif line == "%":  # SATLIB ends its files with this line and a lone 0.
             for later, rest in lines:
                 if rest.strip() not in ("", "0") and not rest.lstrip().startswith("c"):
                     raise Place(source, later, 1).error(f"more follows the closing '%' of line {number}")
-        else:
-            literals += _literals(raw, place)
-    if declared is None and not literals:
-        raise Place(source).error("there are no clauses and no 'p cnf' header")
-    used = set(map(abs, literals)) - {0}
-    if len(shown or used) > limits.VARIABLES:
-        raise Place(source).error(f"there are more variables than the limit of {limits.VARIABLES:,}")
-    names = ours or theirs
-    uses = Counter(names.values())
-    visible = sorted(shown) if shown is not None else all_variables(used, declared or 0)
-    return Cnf(_clauses(literals), visible, {v: name for v, name in names.items() if uses[name] == 1})
+        elif line:
+            reader.clauses(raw, place)
+    return reader.cnf()
+
+
+class _Reader:
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._literals: list[int] = []
+        self._xors: list[list[int]] = []
+        self._shown: dict[int, None] | None = None
+        self._names: list[dict[int, str]] = [{} for _ in _NAME_COMMENTS]
+        self._header: _Header | None = None
+        self._empty_clause: Place | None = None
+        self._open_lines: list[Place] = []
+        """The lines since the last 0."""
+
+    def comment(self, line: str, place: Place) -> None:
+        """It may list visible variables, or name one."""
+        if (listed := _visible(line, place)) is not None:
+            self._shown = self._shown or {}
+            self._shown.update(dict.fromkeys(listed))
+        for pattern, names in zip(_NAME_COMMENTS, self._names, strict=True):
+            if match := pattern.fullmatch(line):
+                names.setdefault(int(match[1]), match[2])
+
+    def header(self, line: str, place: Place) -> None:
+        """`p cnf VARIABLES CLAUSES`."""
+        match = _HEADER.fullmatch(_REMARK.sub("", line))
+        if not match:
+            raise place.error(f"expected 'p cnf VARIABLES CLAUSES' but found {quoted(line)}")
+        if self._header:
+            raise place.error("this is a second 'p cnf' header; give one formula to a file")
+        self._header = _Header(place, int(match[1]), int(match[2]) if match[2] else None)
+
+    def xor(self, line: str, place: Place) -> None:
+        """CryptoMiniSat's `x1 -2 3 0`."""
+        literals = _literals(re.sub("[xX]", " ", line, count=1), place)
+        if self._open_lines:
+            raise self._open_lines[0].error(f"this clause needs its 0 before the XOR of line {place.line}")
+        if literals[-1:] != [0] or 0 in literals[:-1]:
+            raise place.error("an XOR stands on a line of its own, and ends with 0")
+        self._xors.append(literals[:-1])
+
+    def clauses(self, line: str, place: Place) -> None:
+        """A line of literals, which may hold several clauses or a part of one."""
+        literals = _literals(line, place)
+        starts_empty = literals[:1] == [0] and not self._open_lines
+        if not self._empty_clause and (
+            starts_empty or (literals.count(0) > 1 and (0, 0) in pairwise(literals))
+        ):
+            self._empty_clause = place
+        if 0 in literals:
+            self._open_lines.clear()
+        if literals and literals[-1] != 0:
+            self._open_lines.append(place)
+        self._literals += literals
+
+    def cnf(self) -> Cnf:
+        """All that has been read."""
+        if not (self._header or self._literals or self._xors):
+            raise Place(self._source).error("there are no clauses and no 'p cnf' header")
+        used = variables_of([self._literals, *self._xors]) - {0}
+        if len(self._shown or used) > limits.VARIABLES:
+            raise Place(self._source).error(
+                f"there are more variables than the limit of {limits.VARIABLES:,}"
+            )
+        names = next(filter(None, self._names), {})
+        uses, clauses = Counter(names.values()), _clauses(self._literals)
+        declared = self._header.variables if self._header else 0
+        return Cnf(
+            clauses,
+            all_variables(used, declared) if self._shown is None else list(self._shown),
+            {number: name for number, name in names.items() if uses[name] == 1 and number},
+            listed=self._shown is not None,
+            xors=self._xors,
+            notes=tuple(self._warnings(len(clauses))),
+        )
+
+    def _warnings(self, clauses: int) -> Iterator[str]:
+        promised = self._header.clauses if self._header else None
+        if self._empty_clause and clauses > 1 and promised != clauses + len(self._xors):
+            yield self._empty_clause.warning(
+                "this 0 is an empty clause, which leaves no model; delete it if it only ends the file"
+            )
+        if len(self._open_lines) > 1:
+            yield self._open_lines[0].warning(
+                f"the last {len(self._open_lines)} lines have no 0, so they are one clause; "
+                "end each clause with 0"
+            )
+        elif self._header and promised is not None and promised > clauses + len(self._xors):
+            yield self._header.place.warning(
+                f"the header promises {promised:,} clauses but {clauses + len(self._xors):,} follow; "
+                "see that the file is whole, and that each clause ends with 0"
+            )
 
 
 def all_variables(used: set[int], declared: int = 0) -> Sequence[int]:
@@ -71,22 +162,13 @@ def _visible(line: str, place: Place) -> list[int] | None:
     return [abs(literal) for literal in _literals(" " * match.start(2) + match[2], place) if literal]
 
 
-def _header(line: str, place: Place, earlier: int | None) -> int:
-    match = _HEADER.fullmatch(line)
-    if not match:
-        raise place.error(f"expected 'p cnf VARIABLES CLAUSES' but found {quoted(line)}")
-    if earlier is not None:
-        raise place.error("this is a second 'p cnf' header; give one formula to a file")
-    return int(match[1])
-
-
 def _literals(line: str, place: Place) -> list[int]:
     if not _LITERALS.fullmatch(line.lstrip()):
+        line = _REMARK.sub("", line)
         for token in re.finditer(r"\S+", line):
             here = place._replace(column=token.start() + 1)
             if not _LITERAL.fullmatch(token[0]):
-                hint = "; XOR clauses are not supported" if token[0].startswith("x") else ""
-                raise here.error(f"expected a literal such as 3 or -3 but found {quoted(token[0])}{hint}")
+                raise here.error(f"expected a literal such as 3 or -3 but found {quoted(token[0])}")
             if len(token[0]) > 20 or abs(int(token[0])) > limits.VARIABLE_NUMBER:
                 raise here.error(f"a variable's number is past the limit of {limits.VARIABLE_NUMBER:,}")
     return list(map(int, line.split()))

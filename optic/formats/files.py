@@ -2,6 +2,8 @@
 
 import codecs
 import contextlib
+import importlib
+import io
 import os
 import re
 import sys
@@ -19,6 +21,12 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_COMPRESSIONS = {
+    ".gz": ("gzip", re.compile(b"\x1f\x8b")),
+    ".bz2": ("bz2", re.compile(b"BZh[1-9](1AY&SY|\x17rE8P)")),
+    ".xz": ("lzma", re.compile(b"\xfd7zXZ\0")),
+}
+"""The module that handles each, which is loaded only when it is needed, and how its files begin."""
 _CHUNK = 1 << 20
 """Bytes. Asking for the whole limit at once would reserve that much memory for every file."""
 _LINE_BREAK = re.compile("\r\r\n|\r\n?")
@@ -29,8 +37,16 @@ def source_name(path: PathLike) -> str:
     return "<stdin>" if path == STANDARD_STREAM else os.fspath(path)
 
 
+def split_name(path: PathLike) -> tuple[str, str]:
+    """A path without its extension, and that in lower case. `.gz` and the like are passed over."""
+    stem, extension = os.path.splitext(os.fspath(path))
+    if extension.lower() in _COMPRESSIONS:
+        stem, extension = os.path.splitext(stem)
+    return stem, extension.lower()
+
+
 def read_text(path: PathLike) -> str:
-    """A file's text, however it was saved. `-` is standard input."""
+    """A file's text, however it was saved or compressed. `-` is standard input."""
     place = Place(source_name(path))
     try:
         if path == STANDARD_STREAM:
@@ -43,9 +59,11 @@ def read_text(path: PathLike) -> str:
         raise place.error(f"cannot read it: {error.strerror}{hint}") from None
     if len(data) > limits.FILE_BYTES:
         raise place.error(f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
-    text = _decoded(data, place)
+    text = _decoded(_unpacked(data, place), place)
     if "\0" in text:
-        raise place.error("this is not a text file; unpack it, or save it as text or CSV")
+        raise place.error(
+            "this is not a text file; save it as text or CSV, or unpack it if it is not gzip, bzip2 or xz"
+        )
     return cleaned(text)
 
 
@@ -55,6 +73,22 @@ def _bounded(stream: IO[bytes]) -> bytes:
     while len(data) <= limits.FILE_BYTES and (chunk := stream.read(_CHUNK)):
         data += chunk
     return bytes(data)
+
+
+def _unpacked(data: bytes, place: Place) -> bytes:
+    name = next((name for name, start in _COMPRESSIONS.values() if start.match(data)), None)
+    if name is None:
+        return data
+    module = importlib.import_module(name)
+    damage = (OSError, EOFError, importlib.import_module("zlib").error, getattr(module, "LZMAError", OSError))
+    try:
+        with module.open(io.BytesIO(data)) as stream:
+            data = _bounded(stream)
+    except damage as error:
+        raise place.error(f"the compressed file is damaged or cut short ({error})") from None
+    if len(data) > limits.FILE_BYTES:
+        raise place.error(f"the file unpacks to more than the limit of {limits.FILE_BYTES >> 20} MiB")
+    return data
 
 
 def cleaned(text: str) -> str:
@@ -98,8 +132,11 @@ def check_writable(path: PathLike) -> None:
 
 
 def write(path: PathLike, content: str | bytes) -> None:
-    """Replace a file in one step, so that nobody ever sees half of it."""
+    """Replace a file in one step, so that nobody sees half of it. A name such as `x.gz` compresses it."""
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    if compression := _COMPRESSIONS.get(os.path.splitext(path)[1].lower()):
+        options = {"mtime": 0} if compression[0] == "gzip" else {}  # The same result gives the same bytes.
+        data = importlib.import_module(compression[0]).compress(data, **options)
     target = os.path.realpath(path)
     scratch = os.path.join(os.path.dirname(target), f".optic-{os.urandom(6).hex()}.tmp")
     try:

@@ -2,15 +2,18 @@
 
 import os
 import re
+from collections.abc import Iterable
+from dataclasses import replace
 
-from optic.formats import dimacs, files, objects, pla, stored
+from optic.formats import dimacs, files, formula, objects, pla, stored
+from optic.formats.tables import cells, meaning
 from optic.model.cnf import Cnf
 from optic.model.errors import InputError, LimitError, Place, one_of
 from optic.model.names import by_number
-from optic.model.reading import Reading
+from optic.model.reading import Reading, noted
 from optic.model.records import EncodingRecord
 
-FORMATS = ("spec", "dimacs", "pla", "csv", "json")
+FORMATS = ("spec", "dimacs", "pla", "csv", "json", "formula")
 _BY_EXTENSION = {
     ".bool": "spec",
     ".cnf": "dimacs",
@@ -20,64 +23,93 @@ _BY_EXTENSION = {
     ".tsv": "csv",
     ".json": "json",
 }
-_BY_CONTENT = [
+_UNMISTAKABLE = [
     ("json", r"\A\s*\{"),
     ("spec", r"^[ \t]*(?:encode[ \t]*=|var[ \t]+\w)"),
     ("pla", r"^[ \t]*\.(?:i|o|mv)[ \t]+\d"),
-    ("dimacs", r"^[ \t]*(?:p[ \t]+w?cnf\b|(?:-?[1-9]\d*[ \t]+)*+(?<!\t)0[ \t]*$)"),
-    ("csv", r"^[^=/\n,;\t]+[,;\t][^=/\n]+$"),
+    ("dimacs", r"^[ \t]*p[ \t]+w?cnf\b"),
+    ("csv", r"^~~~*[ \t]*$|^[ \t]*\|?[ \t]*:?--+:?[ \t]*\|[-:| \t]*$"),
 ]
+_LIKELY = [
+    ("dimacs", r"^[ \t]*x?[ \t]*+(?:-?[1-9]\d*[ \t]+)*+(?<!\t)0(?:[ \t]+c\b.*|[ \t]*)$"),
+    ("csv", r"^[^=/\n,;\t]+[,;\t][^=/\n]+$|^[^=/\n|]*\|[^=/\n]+$"),
+]
+_NAMES = {"spec": "a spec", "dimacs": "DIMACS", "json": "JSON", "formula": "clauses with names"}
 
 
 def format_of(text: str, source: str) -> str:
     """One of `FORMATS`."""
-    by_extension = _BY_EXTENSION.get(os.path.splitext(source)[1].lower())
-    by_content = (name for name, pattern in _BY_CONTENT if re.search(pattern, text, re.MULTILINE))
-    return by_extension or next(by_content, "spec")
+
+    def first(patterns: list[tuple[str, str]]) -> str | None:
+        return next((name for name, pattern in patterns if re.search(pattern, text, re.MULTILINE)), None)
+
+    known = _BY_EXTENSION.get(files.split_name(source)[1]) or first(_UNMISTAKABLE)
+    if known in (None, "dimacs") and formula.looks_like(text):
+        return "formula"
+    return known or ("csv" if cells.looks_spaced(text) else first(_LIKELY)) or "spec"
 
 
 def read(text: str, source: str, format: str | None = None, reading: str | None = None) -> Reading:
-    """The constraint in a file's text. `reading` says how to read a PLA."""
+    """The constraint in a file's text. `reading` says how to read the outputs of a PLA or a table."""
     format = one_of("the format", format, FORMATS) if format else format_of(text, source)
     if reading:
         one_of("the reading of a PLA", reading, pla.READINGS)
     try:
+        if format == "csv":
+            return meaning.read(text, source, reading == "onset", files.split_name(source)[1] == ".md")
+        if format == "pla":
+            return pla.read(text, source, reading)
         if format == "spec":
             from optic.language import spec
 
-            return spec.parse(text, source)
-        if format == "csv":
-            from optic.formats import tables
-
-            return tables.read(text, source)
-        if format == "pla":
-            return pla.read(text, source, reading)
-        return cnf_in(text, source, format).reading()
+            found = spec.parse(text, source)
+        else:
+            found = cnf_in(text, source, format).reading()
     except LimitError as error:
         raise Place(source).error(str(error)) from None
+    return noted(found, *unused_reading(source, format, reading))
 
 
-def cnf_from(given: object) -> Cnf:
-    """The clauses of a file, an encoding, a PySAT `CNF` or a list."""
+def unused_reading(source: str, format: str, reading: str | None) -> tuple[str, ...]:
+    """The warning, if one is due, that a file has no outputs for `--pla` to act on."""
+    if not reading or format not in _NAMES:
+        return ()
+    cause = (
+        f"--pla {reading} has no effect, as this is {_NAMES[format]} and not a PLA or a table; leave it out"
+    )
+    return (Place(source).warning(cause),)
+
+
+def cnf_from(given: object, visible: Iterable[int] | None = None) -> Cnf:
+    """The clauses of a file, an encoding, a PySAT `CNF` or a list. `visible` overrides its own list."""
     if isinstance(given, Cnf):
-        return given
-    if isinstance(given, str | os.PathLike):
+        cnf = given
+    elif isinstance(given, str | os.PathLike):
         text, source = files.read_text(given), files.source_name(given)
-        return cnf_in(text, source, format_of(text, source))
-    if isinstance(given, EncodingRecord):
-        return Cnf(
-            given.clauses, sorted(given.variables.values()), by_number(given.variables, given.auxiliary)
-        )
-    return objects.cnf_of(given)
+        cnf = cnf_in(text, source, format_of(text, source))
+        if cnf.xors:
+            raise Place(source).error(
+                "plain clauses are needed here, and this file has XOR lines; 'optic synth' and "
+                "'optic compile' turn it into clauses, and --spec takes it as it is"
+            )
+    elif isinstance(given, EncodingRecord):
+        names = by_number(given.variables, given.auxiliary)
+        cnf = Cnf(given.clauses, list(given.variables.values()), names, listed=True)
+    else:
+        cnf = objects.cnf_of(given)
+    return cnf if visible is None else replace(cnf, visible=objects.variable_numbers(visible), listed=True)
 
 
 def cnf_in(text: str, source: str, format: str) -> Cnf:
     """The clauses in a file's text."""
     if format == "json":
         return stored.cnf(text, source)
+    if format == "formula":
+        return formula.read(text, source)
     try:
         return dimacs.read(text, source)
     except InputError as error:
         if format == "dimacs":
             raise
-        raise InputError(f"{error}; clauses are needed here, in DIMACS or optic's JSON") from None
+        advice = "clauses are needed here: DIMACS, optic's JSON, or clauses with names"
+        raise InputError(f"{error}; {advice}") from None

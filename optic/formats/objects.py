@@ -1,7 +1,7 @@
 """Constraints from plain Python: functions, models and clauses."""
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
 from optic.formats.dimacs import all_variables
@@ -112,6 +112,8 @@ def from_models(
 
 def _model(model: Iterable[int]) -> list[int]:
     """A row of bits or of literals, as literals. Where a row could be either, both mean the same."""
+    if isinstance(model, Mapping):  # Only its keys would be read.
+        raise InputError(f"a model is a row of 0s and 1s or of literals, not a mapping such as {model!r}")
     values = list(model) if isinstance(model, Iterable) else [None]
     if all(value in (0, 1) for value in values):
         return [number if value else -number for number, value in enumerate(values, start=1)]
@@ -122,12 +124,18 @@ def _model(model: Iterable[int]) -> list[int]:
     raise InputError(f"a model is a row of 0s and 1s, or one literal for each variable, not {model!r}")
 
 
+def _literal(value: Any) -> int:
+    if isinstance(value, bool):
+        raise InputError(f"{value} is not a literal, and would be taken for variable {int(value)}")
+    return operator.index(value)
+
+
 def cnf_of(clauses: Any, visible: Iterable[int] | None = None) -> Cnf:
     """A list of clauses, or a PySAT `CNF`."""
     if getattr(clauses, "atmosts", None) or getattr(clauses, "soft", None):
         raise InputError("only plain clauses are supported, not cardinality constraints or soft clauses")
     try:
-        listed = [list(map(operator.index, clause)) for clause in getattr(clauses, "clauses", clauses)]
+        listed = [list(map(_literal, clause)) for clause in getattr(clauses, "clauses", clauses)]
     except TypeError:
         raise InputError("clauses must be lists of signed integers, as in [[1, -2], [2, 3]]") from None
     used = {abs(literal) for clause in listed for literal in clause}
@@ -135,12 +143,15 @@ def cnf_of(clauses: Any, visible: Iterable[int] | None = None) -> Cnf:
         raise InputError("0 is not a literal; leave out the 0 that ends a clause in DIMACS")
     if visible is None:
         return Cnf(listed, all_variables(used, getattr(clauses, "nv", 0)))
-    return Cnf(listed, variable_numbers(visible))
+    return Cnf(listed, variable_numbers(visible), listed=True)
 
 
 def variable_numbers(visible: Iterable[int]) -> list[int]:
-    """A caller's list of visible variables, checked."""
-    return sorted({whole_number("a visible variable", variable, 1) for variable in visible})
+    """A caller's list of visible variables, checked, and in its order if it has one."""
+    if not isinstance(visible, Iterable):
+        raise InputError(f"visible must list the visible variables' numbers, not be {visible!r}")
+    numbers = [whole_number("a visible variable", variable, 1) for variable in visible]
+    return sorted(numbers) if isinstance(visible, Set) else list(dict.fromkeys(numbers))
 
 
 def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None) -> Reading:

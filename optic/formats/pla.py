@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from optic.model import limits
 from optic.model.errors import Place, quoted, suggestion
@@ -15,7 +16,7 @@ READINGS = ("onset", "relation")
 _TYPES = ("f", "fd", "fr", "fdr", "r", "dr")
 _INPUTS = {"0": "0", "1": "1", "-": "-", "2": "-"}
 _OUTPUTS = {"1": "f", "4": "f", "0": "r", "3": "r", "-": "d", "2": "d", "~": "~"}
-_KEYWORDS = (".i", ".o", ".ilb", ".ob", ".type", ".p", ".e", ".end")
+_KEYWORDS = (".i", ".o", ".ilb", ".ob", ".type", ".phase", ".model", ".p", ".e", ".end")
 _REFUSED = {
     ".mv": "multiple-valued variables",
     ".label": "multiple-valued variables",
@@ -23,8 +24,16 @@ _REFUSED = {
     ".symbolic-output": "symbolic variables",
     ".kiss": "state machines",
     ".pair": "paired variables",
-    ".phase": "output phases",
 }
+_PHASE_COMMENT = re.compile(r"\s*#\s*\.phase\s+[01]")
+_PHASE_READ = (
+    "the rows are read as the complement of each output whose phase is 0, as Espresso writes them; "
+    "if the line only asks Espresso for that form, delete it"
+)
+_FREE_OUTPUTS = (
+    "Where the PLA leaves an output unspecified, both of its values are models. "
+    "A bound or a proof is about that relation; fixing the values may need fewer clauses."
+)
 
 
 @dataclass
@@ -33,8 +42,12 @@ class _Pla:
     labels: dict[str, tuple[Place, list[str]]] = field(default_factory=dict)
     type: str = "fd"
     rows: list[str] = field(default_factory=list)
+    phase: tuple[Place, str] | None = None
+    """A 0 for each output whose rows give its complement, and a 1 for each other."""
+    notes: list[str] = field(default_factory=list)
 
     def names(self, keyword: str, count: int, stem: str) -> list[str]:
+        """Those that a keyword gives, or else numbered ones."""
         if keyword not in self.labels:
             return [f"{stem}{i}" for i in range(count)]
         place, names = self.labels[keyword]
@@ -54,21 +67,26 @@ def read(text: str, source: str, reading: str | None = None) -> Reading:
         for row in pla.rows
     ]
     columns = [_output(circuit, pla, cubes, inputs + column) for column in range(outputs)]
+    if pla.phase:
+        columns = [
+            (on, off) if kept == "1" else (off, on)
+            for (on, off), kept in zip(columns, pla.phase[1], strict=True)
+        ]
     names = pla.names(".ilb", inputs, "in")
     if (reading or ("onset" if outputs == 1 else "relation")) == "onset":
         required = circuit.all(on for on, _ in columns)
         allowed = circuit.all(-off for _, off in columns)
     else:
-        # Where an output is unspecified, both of its values are don't-cares.
         names = names + pla.names(".ob", outputs, "out")
         pins = [(circuit.variable(inputs + 1 + i), on, off) for i, (on, off) in enumerate(columns)]
-        required = circuit.all(circuit.ite(pin, on, off) for pin, on, off in pins)
-        allowed = circuit.all(circuit.ite(pin, -off, -on) for pin, on, off in pins)
+        required = allowed = circuit.all(circuit.ite(pin, -off, -on) for pin, on, off in pins)
+        if _may_leave_outputs_open(pla):
+            pla.notes.append(_FREE_OUTPUTS)
     variables = numbered(names)
     if len(variables) < len(names):
         twice = next(name for number, name in enumerate(names, start=1) if variables[name] != number)
         raise Place(source).error(f"two columns are named {quoted(twice)}")
-    return Reading(variables, {}, Logic(circuit.gates, required, allowed))
+    return Reading(variables, {}, Logic(circuit.gates, required, allowed), tuple(pla.notes))
 
 
 def _output(circuit: Circuit, pla: _Pla, cubes: list[Wire], column: int) -> tuple[Wire, Wire]:
@@ -79,23 +97,39 @@ def _output(circuit: Circuit, pla: _Pla, cubes: list[Wire], column: int) -> tupl
         else FALSE
         for kind in "fdr"
     )
+    # A don't-care wins over ON, but a row that says OFF wins over a don't-care.
     if "r" not in pla.type:
-        off = -on
+        off = -circuit.any((on, dontcare))
     elif "f" not in pla.type:
         on = -off
-    return circuit.all((on, -dontcare)), circuit.all((off, -dontcare))
+    return circuit.all((on, -dontcare)), off
+
+
+def _may_leave_outputs_open(pla: _Pla) -> bool:
+    inputs = pla.counts[".i"]
+    if "f" in pla.type and "r" in pla.type:  # Then only a row can specify an output.
+        specified = {row[:inputs] for row in pla.rows if not row[inputs:].strip("fr")}
+        if sum(2 ** cube.count("-") for cube in specified) != 2**inputs:
+            return True
+    return "d" in pla.type and any("d" in row[inputs:] for row in pla.rows)
 
 
 def _parsed(text: str, source: str) -> _Pla:
     pla, row, start = _Pla(), "", Place(source)
-    lines = (
-        (Place(source, n, 1), line.partition("#")[0]) for n, line in enumerate(text.split("\n"), start=1)
-    )
+    lines = ((Place(source, number, 1), line) for number, line in enumerate(text.split("\n"), start=1))
     for place, line in lines:
+        if _PHASE_COMMENT.match(line):
+            _keyword(pla, line.split("#")[1].replace(".", "#.", 1).split(), place, lines)
+        words, line = _words(line), line.partition("#")[0]
         if line.lstrip().startswith("."):
-            if row or line.split()[0].lower() in (".e", ".end"):
+            keyword = line.split()[0].lower()
+            if row or keyword in (".e", ".end"):
                 break
-            _keyword(pla, line.split(), place, lines)
+            # A `#` within a word is part of a name, unless that makes too many names.
+            is_names = keyword in (".ilb", ".ob") and len(words) - 1 <= pla.counts.get(
+                keyword[:2], len(words)
+            )
+            _keyword(pla, words if is_names else line.split(), place, lines)
         elif len(pla.counts) == 2:
             row, start = _symbols(pla, line, place, row, start)
         elif line.strip() and not line.strip(" \t|01-2~"):
@@ -105,8 +139,15 @@ def _parsed(text: str, source: str) -> _Pla:
         raise Place(source).error("a PLA needs '.i' and '.o' lines with its numbers of inputs and outputs")
     if row:
         raise start.error(f"this row ends after {len(row)} of its {sum(pla.counts.values())} symbols")
+    if pla.phase and not re.fullmatch(f"[01]{{{pla.counts['.o']}}}", pla.phase[1]):
+        raise pla.phase[0].error(f"the phase must be a 0 or a 1 for each of the {pla.counts['.o']} outputs")
     _refuse_overlap(pla, source)
     return pla
+
+
+def _words(line: str) -> list[str]:
+    """Up to a comment. A name may hold `#`, as active-low signals do, but does not begin with it."""
+    return list(takewhile(lambda word: not word.startswith("#"), line.split()))
 
 
 def _symbols(pla: _Pla, line: str, place: Place, row: str, start: Place) -> tuple[str, Place]:
@@ -148,17 +189,22 @@ def _keyword(pla: _Pla, words: list[str], place: Place, lines: Iterator[tuple[Pl
     elif keyword in (".ilb", ".ob"):
         while len(arguments) < pla.counts.get(keyword[:2], 0):  # The names may wrap.
             _, line = next(lines, (place, "."))
-            if line.lstrip().startswith(".") or (line.strip() and not line.strip(" \t|01-2~")):
+            line = " ".join(_words(line))
+            if line.startswith(".") or (line and not line.strip(" |01-2~")):
                 raise place.error(
                     f"{keyword} gives {len(arguments)} names for {pla.counts[keyword[:2]]} columns"
                 )
-            arguments += line.split()
+            arguments += _words(line)
         pla.labels[keyword] = (place, arguments)
     elif keyword == ".type":
         if len(arguments) != 1 or arguments[0].lower() not in _TYPES:
             raise place.error(f".type must be one of {', '.join(_TYPES)}, not {quoted(' '.join(arguments))}")
         pla.type = arguments[0].lower()
-    elif keyword != ".p":
+    elif keyword in (".phase", "#.phase"):
+        pla.phase = (place, "".join(arguments))
+        if keyword == ".phase" and "0" in pla.phase[1]:
+            pla.notes.append(place.warning(_PHASE_READ))
+    elif keyword not in (".p", ".model", ".name"):
         raise place.error(f"unknown keyword {quoted(words[0])}{suggestion(keyword, _KEYWORDS)}")
 
 

@@ -1,8 +1,9 @@
 """An encoding, rewritten onto a caller's literals."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set, Sized
 from typing import Any
 
+from optic.formats import pools
 from optic.model.clauses import simplified
 from optic.model.errors import InputError, quoted, suggestion
 from optic.model.records import EncodingRecord
@@ -14,14 +15,13 @@ def stamp(
     """See `Encoding.stamp`."""
     given = _by_name(encoding.variables, literals)
     image = {encoding.variables[name]: _literal(name, value) for name, value in given.items()}
-    if encoding.auxiliary:
-        if pool is None:
-            raise InputError("this encoding has auxiliary variables; pass a pysat.formula.IDPool as pool")
-        # The caller's literals need not come from this pool.
-        highest = max((abs(x) for x in image.values() if not isinstance(x, bool)), default=0)
-        if highest > pool.top:
-            pool.occupy(pool.top + 1, highest)
-        image |= {number: pool.id() for number in encoding.auxiliary.values()}
+    if pool is not None:
+        own = [literal for literal in image.values() if not isinstance(literal, bool)]
+        pools.refuse_auxiliaries(pools.checked(pool), own)
+        pools.reserve(pool, own)  # They need not come from this pool.
+        image |= {number: pools.new_auxiliary(pool) for number in encoding.auxiliary.values()}
+    elif encoding.auxiliary:
+        raise InputError("this encoding has auxiliary variables; pass a pysat.formula.IDPool as pool")
     true = {v if value else -v for v, value in image.items() if isinstance(value, bool)}
     mapped = {s * v: s * value for v, value in image.items() if not isinstance(value, bool) for s in (1, -1)}
     clauses = [
@@ -32,6 +32,10 @@ def stamp(
 
 def _by_name(variables: Mapping[str, int], literals: Mapping[str, Any] | Sequence[int]) -> dict[str, Any]:
     if not isinstance(literals, Mapping):
+        if isinstance(literals, Set) or not isinstance(literals, Sized):
+            raise InputError(
+                f"stamp takes a list of literals or a dict of them, not {type(literals).__name__}"
+            )
         if len(literals) != len(variables):
             raise InputError(f"there are {len(literals)} literals for {len(variables)} variables")
         return dict(zip(sorted(variables, key=variables.__getitem__), literals, strict=True))

@@ -51,6 +51,7 @@ def grade_fields(grade: GradeRecord) -> dict[str, object]:
         "propagation_complete": grade.propagation_complete,
         "unit_refutation_complete": grade.unit_refutation_complete,
         "equivalent": grade.equivalent,
+        "matched_by": grade.matched_by,
         "hidden": grade.hidden,
     }
     if grade.hidden:
@@ -114,7 +115,7 @@ def _cnf(fields: Mapping[str, Any], source: str) -> Cnf:
         return Cnf(
             clauses, sorted({abs(literal) for clause in clauses for literal in clause} - names.keys()), names
         )
-    return Cnf(clauses, sorted(visible.values()), names)
+    return Cnf(clauses, list(visible.values()), names, listed=True)
 
 
 def cnf(text: str, source: str) -> Cnf:

@@ -7,7 +7,8 @@ from optic.language import domains, operators, syntax
 from optic.language.arithmetic import Arithmetic
 from optic.language.numbers import Number, check_bits
 from optic.language.operators import Value
-from optic.language.syntax import Declaration, Definition, Formula, Step, TableDefinition
+from optic.language.slips import Shape, Slips
+from optic.language.syntax import COMPARISONS, Declaration, Definition, Formula, Step, TableDefinition
 from optic.language.tokens import Token
 from optic.model import limits
 from optic.model.errors import InputError, LimitError, Place, quoted, suggestion
@@ -49,6 +50,7 @@ class Spec:
         self._domains: dict[int, tuple[Number, list[Wire], Wire]] = {}
         """By the identity of a domain's value: that value, its variables, and when they are valid."""
         self._defined_at: dict[str, Token] = {}
+        self._slips = Slips(source)
         self._bit_level = True
         self._reads_dontcare = False
 
@@ -60,10 +62,13 @@ class Spec:
                 raise name.error(self._source, f"{name} is a constant; choose another name")
             if isinstance(statement, Declaration):
                 self._declare(statement)
+                self._slips.bound(name, "var")
             elif isinstance(statement, TableDefinition):
                 self._table(statement)
+                self._slips.bound(name, "table")
             else:
                 self._define(statement)
+                self._slips.bound(name, "=" if statement.aux_text is None else "aux", statement.formula)
             self._defined_at[name.text] = name
         return self._constraint()
 
@@ -86,7 +91,7 @@ class Spec:
         defined = (self._names[name] for name in self._defined_at if name not in self.declared)
         named = [value for value in defined if isinstance(value, int)]
         logic = Logic(circuit.gates, required, allowed, self._hidden, self._definitions, named)
-        return Reading(self._visible, self._auxiliary, logic)
+        return Reading(self._visible, self._auxiliary, logic, self._slips.warnings())
 
     @property
     def valid(self) -> Wire:
@@ -176,10 +181,15 @@ class Spec:
 
     def _evaluate(self, formula: Formula) -> Value:
         stack: list[Value | None] = []
+        shapes: list[Shape] = []
+        compares = any(step.token.text in COMPARISONS for step in formula)
         try:
             for step in formula:
                 operands = [stack.pop() for _ in range(step.operands)][::-1]
                 stack.append(None if step.kind == "absent" else self._step(step, operands))
+                if compares:
+                    written = [shapes.pop() for _ in operands][::-1]
+                    shapes.append(self._slips.shape(step, written, operands, self._defined_at))
         except (InputError, LimitError) as error:
             raise step.token.error(self._source, str(error)) from None
         assert stack[0] is not None
@@ -188,7 +198,10 @@ class Spec:
     def _step(self, step: Step, operands: list[Value | None]) -> Value:
         text, values = step.token.text, [value for value in operands if value is not None]
         if step.kind == "word":
-            return self._names[text] if text in self._names else self._literal(text)
+            self._slips.used(text)
+            return self._names[text] if text in self._names else self._literal(step.token)
+        if step.kind == "group":
+            return values[0]
         self._bit_level &= step.kind != "call" and text in _BIT_LEVEL
         if step.kind == "infix":
             return self._exists(*values) if text == "$" else operators.infix(self._arithmetic, text, *values)
@@ -200,9 +213,11 @@ class Spec:
             return operators.index(self._arithmetic, *values)
         return operators.sliced(values[0], operands[1], operands[2])
 
-    def _literal(self, text: str) -> Number:
+    def _literal(self, token: Token) -> Number:
+        text = token.text
         if text[0].isdigit():
             check_bits(len(text))
+            self._slips.number(token)
             if text.isdigit() and len(text) > 4000:
                 raise LimitError("a decimal number's limit is 4,000 digits; write it in hexadecimal")
             try:

@@ -38,7 +38,7 @@ class Step(NamedTuple):
     """One step of a formula. It takes its operands from a stack and leaves its value there."""
 
     kind: str
-    """`word`, `prefix`, `infix`, `call`, `index`, `slice`, or `absent` for a bound left out."""
+    """`word`, `prefix`, `infix`, `call`, `index`, `slice`, `group`, or `absent` for a bound left out."""
     token: Token
     operands: int = 0
 
@@ -224,8 +224,7 @@ class _Parser:
         text, bracket = self._tokens[self._at].text, pending[-1]
         if text in (")", "]"):
             pending.pop()
-            if bracket.kind != "group":
-                steps.append(Step(bracket.kind, bracket.token, bracket.operands))
+            steps.append(Step(bracket.kind, bracket.token, bracket.operands))
             return True
         if (bracket.kind, text) not in (("call", ","), ("index", ":")):
             self._unexpected(f"an operator or the end of the bracket from line {bracket.token.line}")

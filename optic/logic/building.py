@@ -11,7 +11,8 @@ from collections.abc import Iterable, Sequence
 
 from optic.logic.bdd import Diagrams, Node, balanced, has_cudd
 from optic.model import limits
-from optic.model.errors import LimitError
+from optic.model.clauses import Valuation, negated
+from optic.model.errors import TooLarge
 from optic.model.gates import TRUE, Gate, Wire, conjuncts, inputs_of
 from optic.runtime.budget import Budget
 
@@ -21,18 +22,39 @@ _LAST_SIFT = 25_000
 """Nodes. Sifting again at larger sizes takes longer than it takes to reach the node limit without it."""
 _UNSIFTABLE = 10 * _LAST_SIFT
 """Nodes. A diagram that jumps to this size is about to pass the limit, and one sift would take seconds."""
+_LISTING_NODES = 20_000
+"""Nodes. A build that gets this large will take seconds, so a SAT solver looks for a short cut."""
+_LISTED_ROOTS = 3
+"""A CNF, and a constraint with don't-cares. More are many small functions, not one that is hard to reach."""
 _CLOCKED_NODES = 100
 """Nodes. Below, an operation takes less time than a look at the clock."""
 _VARIABLES_WITH_QUANTIFIED = 10 * limits.PART_VARIABLES
 """Quantified variables are eliminated as they come, so many more of them fit."""
-ADVICE = "split it into smaller constraints, or use 'optic compile', which builds any width from gadgets"
+
+
+class _Listed(Exception):
+    """Ends a build that has grown large, since its roots have turned out to have few models."""
+
+    def __init__(self, found: list[tuple[list[int], list[Valuation]]]) -> None:
+        self.found = found
 
 
 def build(
     gates: Sequence[Gate], roots: Sequence[Sequence[Wire]], budget: Budget
 ) -> tuple[Diagrams, list[Node]]:
     """One BDD for each list of wires: their conjunction."""
-    builder = _Builder(gates, [wire for wires in roots for wire in wires], budget)
+    try:
+        return _from_gates(gates, roots, budget)
+    except _Listed as listed:
+        found = listed.found
+    diagrams = Diagrams(variable for variables, _ in found for variable in variables)
+    return diagrams, [~diagrams.cnf(list(map(negated, models))) for _, models in found]
+
+
+def _from_gates(
+    gates: Sequence[Gate], roots: Sequence[Sequence[Wire]], budget: Budget
+) -> tuple[Diagrams, list[Node]]:
+    builder = _Builder(gates, roots, budget)
     nodes = [builder.conjoin([builder.take(wire) for wire in wires]) for wires in roots]
     size = max(map(len, nodes), default=0)
     # Two nodes a variable leave little to gain. Without CUDD, sifting is slow enough to need more.
@@ -43,7 +65,9 @@ def build(
 
 
 class _Builder:
-    def __init__(self, gates: Sequence[Gate], roots: list[Wire], budget: Budget) -> None:
+    def __init__(self, gates: Sequence[Gate], conjunctions: Sequence[Sequence[Wire]], budget: Budget) -> None:
+        roots = [wire for wires in conjunctions for wire in wires]
+        self._unlisted = conjunctions if len(conjunctions) <= _LISTED_ROOTS else ()
         self._gates, self._budget = gates, budget
         self._sift_at = _FIRST_SIFT
         schedule = self._walk(roots)
@@ -53,9 +77,8 @@ class _Builder:
         order = [gates[index][1][0] for index in schedule if gates[index][0] == "var"]
         quantified = {self._number(w) for i in schedule if gates[i][0] == "exists" for w in gates[i][1][1:]}
         if len(set(order) - quantified) > limits.PART_VARIABLES or len(order) > _VARIABLES_WITH_QUANTIFIED:
-            raise LimitError(
-                f"{len(order):,} variables depend on each other, and the limit is "
-                f"{limits.PART_VARIABLES:,}; {ADVICE}"
+            raise TooLarge(
+                f"{len(order):,} variables depend on each other, and the limit is {limits.PART_VARIABLES:,}"
             )
         self.diagrams = Diagrams(order)
         self._nodes: dict[int, Node] = {}
@@ -141,12 +164,26 @@ class _Builder:
             add(variable, self._watched(self.diagrams.exists([variable], self.conjoin(nodes))))
         return self.conjoin([factors.pop(key)[0] for key in list(factors)])
 
+    def _try_listing(self) -> None:
+        from optic.logic.enumeration import few_models
+
+        conjunctions, self._unlisted = self._unlisted, ()
+        found = []
+        for wires in conjunctions:
+            models = few_models(self._gates, wires, self._budget)
+            if models is None:
+                return
+            found.append(models)
+        raise _Listed(found)
+
     def _watched(self, node: Node) -> Node:
         size = len(node)
         if size > _CLOCKED_NODES:
             self._budget.check()
+        if size > _LISTING_NODES and self._unlisted:
+            self._try_listing()
         if size > limits.BDD_NODES:
-            raise LimitError(f"the constraint's BDD passes the limit of {limits.BDD_NODES:,} nodes; {ADVICE}")
+            raise TooLarge(f"the constraint's BDD passes the limit of {limits.BDD_NODES:,} nodes")
         if self._sift_at < size and self._sift_at < _LAST_SIFT and size < _UNSIFTABLE:
             self.diagrams.sift()
             self._sift_at = max(2 * len(node), self._sift_at * 3 // 2)

@@ -4,7 +4,7 @@ Conjuncts that share no variable in the text never meet in one BDD. Each group i
 by its meaning, so a truth table falls apart as well as a spec does.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from optic.logic.bdd import Function, balanced
@@ -16,6 +16,10 @@ from optic.runtime.budget import Budget
 
 _MOST_VARIABLES_TO_SPLIT = 200
 """Splitting takes a projection for each group in each round, which is cubic in the variables."""
+_OWN_MANAGERS = 8
+"""Groups. Up to here each has a manager to itself, and with it its own variable order."""
+_SHARED_VARIABLES = 200
+"""In one shared manager. Sifting and building a CNF go through all of a manager's variables."""
 
 
 class _Groups:
@@ -66,12 +70,30 @@ def parts(logic: Logic, budget: Budget) -> list[Function]:
         function = whole(logic, budget)
         return [function] if function.has_dontcares else split(function)
     found = []
-    for group in _independent(logic.gates, logic.required):
-        diagrams, (node,) = build(logic.gates, [group], budget)
-        if node == diagrams.false:
-            return [Function.exact(diagrams, node)]
-        found += split(Function.exact(diagrams, node))
+    for groups in _sharing(logic.gates, _independent(logic.gates, logic.required)):
+        diagrams, nodes = build(logic.gates, groups, budget)
+        if diagrams.false in nodes:
+            return [Function.exact(diagrams, diagrams.false)]
+        for node in nodes:
+            found += split(Function.exact(diagrams, node))
     return found
+
+
+def _sharing(gates: Sequence[Gate], groups: list[list[Wire]]) -> Iterator[list[list[Wire]]]:
+    """Runs of groups that share one BDD manager, since each manager takes megabytes."""
+    if len(groups) <= _OWN_MANAGERS:
+        yield from ([group] for group in groups)
+        return
+    run: list[list[Wire]] = []
+    filled = 0
+    for group in groups:
+        variables = sum(gates[index][0] == "var" for index in cone(gates, group))
+        if run and filled + variables > _SHARED_VARIABLES:
+            yield run
+            run, filled = [], 0
+        run.append(group)
+        filled += variables
+    yield run
 
 
 def grouped(gates: Sequence[Gate], root: Wire) -> list[Wire]:

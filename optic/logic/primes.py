@@ -11,10 +11,9 @@ variable, laid out so that sorting the masks does not depend on the BDD's order.
 from collections.abc import Iterable
 
 from optic.logic.bdd import Function, Node
-from optic.logic.building import ADVICE
 from optic.model import limits
 from optic.model.clauses import Clause
-from optic.model.errors import LimitError
+from optic.model.errors import TooLarge
 from optic.runtime.budget import Budget
 
 _MOST_WORK = 25_000_000
@@ -90,9 +89,7 @@ class _Recursion:
         # A cofactor or a projection has no more primes than the whole, so the refusal can come early.
         self._work += len(found) + _WORK_PER_NODE
         if len(found) > self._limit or self._work > _MOST_WORK:
-            raise LimitError(
-                f"the constraint has too many prime implicates (the limit is {self._limit:,}); {ADVICE}"
-            )
+            raise TooLarge(f"the constraint has too many prime implicates (the limit is {self._limit:,})")
         self._budget.check()
 
     def clauses(self, masks: Iterable[int]) -> list[Clause]:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 
-from optic.model.gates import Circuit
+from optic.model.gates import FALSE, Circuit
 from optic.model.names import unused_name
 from optic.model.reading import Logic, Reading
 
@@ -17,6 +18,13 @@ class Cnf:
     """Any other variable of the clauses is hidden."""
     names: Mapping[int, str] = field(default_factory=dict)
     """Distinct names for some of the variables."""
+    listed: bool = False
+    """Whether someone listed the visible variables, so that their order means something."""
+    numbered: bool = True
+    """False if the source has only names, and the numbers were made up for them."""
+    xors: Sequence[Sequence[int]] = ()
+    """In each of these, an odd number of literals is true. Only a constraint can have any."""
+    notes: tuple[str, ...] = ()
 
     def named(self, variables: Iterable[int]) -> dict[str, int]:
         """A distinct name for each of the variables: its own, or else `x7` for variable 7."""
@@ -26,11 +34,15 @@ class Cnf:
     @property
     def hidden(self) -> set[int]:
         """The variables of the clauses that are not visible."""
-        return {abs(literal) for clause in self.clauses for literal in clause}.difference(self.visible)
+        return {abs(literal) for clause in (*self.clauses, *self.xors) for literal in clause}.difference(
+            self.visible
+        )
 
     def reading(self) -> Reading:
         """Its models, with the hidden variables quantified away."""
         circuit = Circuit()
-        body = circuit.cnf(self.clauses)
+        parities = [reduce(circuit.xor, map(circuit.literal, literals), FALSE) for literals in self.xors]
+        body = circuit.all([circuit.cnf(self.clauses), *parities])
         root = circuit.exists(map(circuit.variable, sorted(self.hidden)), body)
-        return Reading(self.named(self.visible), {}, Logic(circuit.gates, root, root))
+        logic = Logic(circuit.gates, root, root, listed=tuple(self.visible) if self.listed else ())
+        return Reading(self.named(self.visible), {}, logic, self.notes)

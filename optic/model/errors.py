@@ -1,7 +1,11 @@
 """What optic raises, and the helpers that word it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
+
+_WARNING = "warning: "
+_MOST_WARNINGS = 5
+"""Of one kind. More would push the result off the screen."""
 
 
 class OpticError(Exception):
@@ -14,6 +18,10 @@ class InputError(OpticError, ValueError):
 
 class LimitError(OpticError):
     """Time, memory or size ran out before there was any result."""
+
+
+class TooLarge(LimitError):
+    """A constraint passes a size limit of the exact methods. The caller adds what else the user could try."""
 
 
 class InternalError(OpticError):
@@ -42,7 +50,31 @@ class Place(NamedTuple):
 
     def error(self, cause: str) -> InputError:
         """An error that begins with this place."""
-        return InputError(":".join(str(part) for part in self if part) + f": {cause}")
+        return InputError(f"{self}: {cause}")
+
+    def warning(self, cause: str) -> str:
+        """A note that begins with this place, for something that is legal but is often a slip."""
+        return warning(f"{self}: {cause}")
+
+    def __str__(self) -> str:
+        return ":".join(str(part) for part in self if part)
+
+
+def warning(cause: str) -> str:
+    """A note that the command prints as a warning. It changes neither the meaning nor the exit status."""
+    return f"{_WARNING}{cause}"
+
+
+def is_warning(note: str) -> bool:
+    """Whether `warning` made this note."""
+    return note.startswith(_WARNING)
+
+
+def first_few(warnings: Sequence[str]) -> list[str]:
+    """Warnings of one kind. A generated file may repeat one slip on every line."""
+    if len(warnings) <= _MOST_WARNINGS:
+        return list(warnings)
+    return [*warnings[:_MOST_WARNINGS], warning(f"and {len(warnings) - _MOST_WARNINGS:,} more of that kind")]
 
 
 def quoted(text: str) -> str:

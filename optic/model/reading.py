@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from optic.model.errors import warning
 from optic.model.gates import Gate, Wire
 
 
@@ -22,6 +23,8 @@ class Logic:
     """The same formulas as text, by the auxiliary's name."""
     named: Sequence[Wire] = ()
     """The formulas that a spec gives names to."""
+    listed: Sequence[int] = ()
+    """The visible variables in the order that their source listed them, if it did."""
 
 
 class Reading(NamedTuple):
@@ -30,3 +33,23 @@ class Reading(NamedTuple):
     variables: dict[str, int]
     auxiliary: dict[str, int]
     logic: Logic
+    notes: tuple[str, ...] = ()
+    """Warnings, and whatever else a user should know of how the input was read."""
+
+
+def noted(reading: Reading, *notes: str) -> Reading:
+    """The same, with these notes after its own."""
+    return reading._replace(notes=tuple(dict.fromkeys((*reading.notes, *notes))))
+
+
+def has_no_model(subject: str, dontcares: bool = False) -> str:
+    """The warning for an unsatisfiable constraint or CNF."""
+    if dontcares:
+        return warning(f"{subject} has no model apart from its don't-cares")
+    return warning(f"{subject} has no model: it is unsatisfiable")
+
+
+def excludes_nothing(subject: str, dontcares: bool = False) -> str:
+    """The warning for a constraint or CNF that is always true."""
+    unless = " or a don't-care" if dontcares else ""
+    return warning(f"{subject} is always true: every valuation is a model{unless}")

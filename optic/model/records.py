@@ -80,6 +80,8 @@ class GradeRecord:
     unit_refutation_complete: bool | None = None
     equivalent: bool | None = None
     """Whether the CNF has the constraint's models; None if no constraint was given."""
+    matched_by: str | None = None
+    """How its variables were paired with the constraint's: `"name"`, `"order"` or `"number"`."""
     witnesses: tuple[Witness, ...] = ()
     hidden: int = 0
     """How many hidden variables the CNF has."""

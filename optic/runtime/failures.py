@@ -1,4 +1,4 @@
-"""Why a job failed: a limit, a missing library or a bug. Whatever has no evidence for it is a bug."""
+"""Why a job failed: bad input, a limit or a bug. Whatever has no evidence for it is a bug."""
 
 import signal
 import sys
@@ -9,8 +9,11 @@ from optic.runtime import memory
 from optic.runtime.budget import OutOfTime
 
 KILLED = "the worker process was killed from outside, as the system does when it runs short of memory"
-_DISTRIBUTIONS = {"pysat": "python-sat", "pysolvers": "python-sat", "pycard": "python-sat"}
-"""What to install, where that is not the module's own name."""
+_DISTRIBUTIONS = {
+    **dict.fromkeys(("pysat", "pysolvers"), "python-sat"),
+    **{name: name for name in ("dd", "highspy", "llvmlite", "networkx", "numba", "numpy", "rich")},
+}
+"""What to install for each module that optic needs. Any other that cannot be found is a bug."""
 
 
 def explained(error: BaseException) -> BaseException:
@@ -21,9 +24,11 @@ def explained(error: BaseException) -> BaseException:
         return error
     if memory.caused(error):
         return _out_of_memory()
-    if isinstance(error, ModuleNotFoundError) and error.name and "." not in error.name:
-        package = _DISTRIBUTIONS.get(error.name, error.name)
-        return InputError(f"this needs the package {package}, which is not installed: pip install {package}")
+    if (
+        isinstance(error, ModuleNotFoundError)
+        and (module := str(error.name).partition(".")[0]) in _DISTRIBUTIONS
+    ):
+        return LimitError(f"the module {error.name} is missing: pip install {_DISTRIBUTIONS[module]}")
     cause = error.args[0] if isinstance(error, OpticError) else f"{type(error).__name__}: {error}"
     return _bug(cause, "".join(traceback.format_exception(error)))
 

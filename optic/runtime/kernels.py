@@ -43,6 +43,8 @@ def _load(function: Kernel, budget: Budget) -> Kernel:
         def on_end(self, _: object) -> None:
             """The next phase announces itself."""
 
+    if numba.config.DISABLE_JIT:
+        return function
     signature = sys.modules[function.__module__].SIGNATURES[function]
     kernel: Kernel
     with event.install_listener("numba:compile", Announcer()):

@@ -7,12 +7,13 @@ import pickle
 import sys
 import threading
 import time
+import weakref
 from collections.abc import Callable, Iterable
 from typing import Any, BinaryIO, TypeAlias
 
 from optic.runtime import failures, processes
 from optic.runtime.budget import Budget
-from optic.runtime.worker import Order
+from optic.runtime.worker import JOB_BEGINS, Order
 
 _BOOT = (
     "import sys; sys.path[:] = sys.argv[1:-3]; from optic.runtime.worker import serve; serve(*sys.argv[-3:])"
@@ -62,6 +63,7 @@ class Worker:
         finally:
             for descriptor in shared:
                 os.close(descriptor)
+        _all.add(self)
         self._stenographer = threading.Thread(target=self._keep_last_words, daemon=True)
         self._stenographer.start()
         threading.Thread(target=self._receive, args=(received,), daemon=True).start()
@@ -80,7 +82,7 @@ class Worker:
         assert self._process.stderr
         with self._process.stderr as stream:
             while chunk := os.read(stream.fileno(), _LAST_WORDS):
-                self._last_words = (self._last_words + chunk)[-_LAST_WORDS:]
+                self._last_words = (self._last_words + chunk).rpartition(JOB_BEGINS)[2][-_LAST_WORDS:]
 
     def _receive(self, pipe: BinaryIO) -> None:
         try:
@@ -113,8 +115,25 @@ class Worker:
             with contextlib.suppress(OSError):
                 pipe.close()
 
+    def disown(self) -> None:
+        """In a forked child: let go of the pipes, or the worker would not notice the end of its caller."""
+        with open(os.devnull, "wb") as nowhere:
+            for pipe in (self._orders, self._lifeline):
+                if not pipe.closed:
+                    os.dup2(nowhere.fileno(), pipe.fileno(), inheritable=False)
+
 
 _idle: list[Worker] = []
+_all: "weakref.WeakSet[Worker]" = weakref.WeakSet()
+
+
+def _disown_all() -> None:
+    for worker in list(_all):
+        worker.disown()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_disown_all)
 
 
 def warm_up(job: Callable[[None, Budget], Iterable[object]]) -> None:

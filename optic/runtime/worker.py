@@ -20,6 +20,8 @@ from typing import Any, BinaryIO, NamedTuple, NoReturn
 from optic.runtime import failures, memory, processes
 from optic.runtime.budget import Budget
 
+JOB_BEGINS = b"\0"
+"""Goes to standard error. What was printed before it says nothing of why the job died."""
 _RECURSION_DEPTH = 100_000
 """Python frames. BDD recursions go a few frames deep for each variable."""
 _SWITCH_INTERVAL = 0.0005
@@ -56,6 +58,7 @@ def serve(orders: str, messages: str, lifeline: str) -> NoReturn:
             with contextlib.suppress(Exception):  # The real job will meet the same error, and report it.
                 list(job(argument, Budget()))
         else:
+            os.write(2, JOB_BEGINS)
             _die_with_caller(tie, at_once=budget.scratch is None)
             outbox.send("end", run(job, argument, replace(budget, send=outbox.send)))
 

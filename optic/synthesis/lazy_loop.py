@@ -1,9 +1,11 @@
 """The lazy loop: the smallest encoding of one function at one quality.
 
-A smallest encoding needs only prime implicates (Ehlers and Palau Romero, Proposition 2). Take a partial
-valuation under which the quality demands that some clause fires. The primes that fire under it are its
-**row**, a hard MaxSAT clause (sections 4.1 to 4.3): the encoding must hold one of them. So the smallest
-encoding is the smallest **cover**, a set of primes that meets every row (section 4.4).
+A clause **fires** under a partial valuation when unit propagation can use it, and a valuation is **stuck**
+when none does. A quality says which valuations must not be stuck (Ehlers and Palau Romero, section 3).
+
+A smallest encoding needs only prime implicates (Proposition 2). The primes that fire under one of those
+valuations are its **row**, a hard MaxSAT clause (sections 4.1 to 4.3): the encoding must hold one of them.
+So the smallest encoding is the smallest **cover**, a set of primes (columns) that meets every row (4.4).
 
 The paper lists all rows first. There are up to 3^n and few of them matter, so this loop starts with none:
 
@@ -29,7 +31,7 @@ from optic.synthesis.rows import RowFinder
 def lazy_loop(
     finder: RowFinder, best: Best, solver: Solver, start: Sequence[int], budget: Budget
 ) -> Iterator[str]:
-    """Improve `best` until it is proved smallest. `start` is a hint, and need not be a cover.
+    """Improve `best` until it is proved smallest, or the solver gives up. `start` is a hint for the solver.
 
     It yields the name of its phase between short steps, so that other work can take a turn. `pacing`
     finds extra rows and early results, which changes how soon the loop ends but not its answer.
@@ -39,12 +41,13 @@ def lazy_loop(
         start = yield from pacing.before_round(start)
         best.rows = finder.rows(best.quality)
         with closing(solver.covers(best.rows, start, budget)) as ever_better_covers:  # Step 1.
-            for effort, cover in enumerate(ever_better_covers):
+            for steps_taken, cover in enumerate(ever_better_covers):
                 best.prove(cover.bound)
                 if best.is_larger_than(cover.columns):
-                    start, valid = finder.mend(cover.columns, best.quality)  # Step 2. It records new rows.
-                    if not valid:
-                        pacing.after_failure(cover.columns, effort)
+                    repaired, valid = finder.mend(cover.columns, best.quality)  # Step 2.
+                    if not valid:  # Step 3: the finder has recorded the rows that the cover missed.
+                        pacing.after_failure(cover.columns, steps_taken)
+                        start = repaired
                         break
                     best.offer(cover.columns)
                 yield SEARCHING

@@ -96,7 +96,7 @@ class RowFinder:
         return [*self.kept, *map(self.primes.__getitem__, sorted(cover))]
 
     def mend(self, cover: Sequence[int], quality: Quality) -> Mended:
-        """One exact search for valuations that the cover leaves stuck. Their rows are recorded."""
+        """Search exactly for valuations that the cover leaves stuck. Record their rows, and meet them."""
         clauses, mended = self.clauses(cover), list(cover)
         added, was_valid = 0, True
         for valuation in self._shortfalls.find(clauses, quality, self.clauses(self.forced(quality))):

@@ -4,10 +4,9 @@ import random
 from collections.abc import Sequence
 
 from optic.logic.bdd import Diagrams, Function, Node, balanced
-from optic.logic.building import ADVICE
 from optic.model import limits
 from optic.model.clauses import Clause, Valuation
-from optic.model.errors import LimitError
+from optic.model.errors import LimitError, TooLarge
 from optic.runtime.budget import Budget
 from optic.valuations.sets import Valuations
 
@@ -86,7 +85,7 @@ class BddValuations(Valuations[Node]):
                             [start + step for start in starts]
                         )
             if sum(len(starts) for _, starts in further.values()) > _MOST_LISTED:
-                raise LimitError(f"one literal passes the limit of {_MOST_LISTED:,} clauses; {ADVICE}")
+                raise TooLarge(f"one literal passes the limit of {_MOST_LISTED:,} clauses")
             reached = further
         return [valuation for _, starts in reached.values() for valuation in starts]
 

@@ -9,7 +9,7 @@ from pysat.card import CardEnc, EncType
 
 import optic
 from benchmarks.measuring import Bench, Run
-from optic.constraint import logic_of
+from optic.constraint import reading_of
 from optic.logic import parts, primes
 from optic.runtime.budget import Budget
 
@@ -19,14 +19,7 @@ _GROWING: dict[str, tuple[range, Callable[[int], str]]] = {
     "multiplier": (range(2, 6), lambda n: f"var a[{n}], b[{n}], p[{n}] \n encode = p == a * b % {2**n}"),
     "bit count": (range(3, 12, 2), lambda n: f"var x[{n}], c[{n.bit_length()}] \n encode = c == count(x)"),
 }
-_KNOWN = {
-    "seqcounter": "yes (Sinz, 2005)",
-    "sortnetwrk": "yes (Eén and Sörensson, 2006)",
-    "cardnetwrk": "yes (Asín et al., 2009)",
-    "totalizer": "yes (Bailleux and Boufkhad, 2003)",
-    "mtotalizer": "no (Ogawa et al., 2013)",
-    "kmtotalizer": "no (a variant of the modulo totalizer)",
-}
+_CARDINALITY = ("seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer", "kmtotalizer")
 
 
 def scaling(bench: Bench) -> None:
@@ -38,7 +31,7 @@ def scaling(bench: Bench) -> None:
             points = []
             for width in widths:
                 count = len(
-                    primes.primes(parts.whole(logic_of(optic.parse(spec(width))), Budget()), Budget())
+                    primes.primes(parts.whole(reading_of(optic.parse(spec(width))).logic, Budget()), Budget())
                 )
                 run = bench.optic("synth", "-", "--json", text=spec(width))
                 points.append((count, run.seconds))
@@ -137,7 +130,7 @@ def cardinality(bench: Bench) -> None:
     spec = bench.scratch("atmost.bool", "var x[12] \n encode = count(x) <= 5")
 
     def rows() -> Iterator[Sequence[object]]:
-        for name, known in _KNOWN.items():
+        for name in _CARDINALITY:
             cnf = CardEnc.atmost(list(range(1, 13)), 5, encoding=getattr(EncType, name))
             run = bench.optic("check", "-", "--spec", spec, "--json", text=cnf.to_dimacs())
             grade, whole = run.json, run.json["all_variables"]
@@ -146,7 +139,6 @@ def cardinality(bench: Bench) -> None:
                 name,
                 grade["hidden"],
                 len(cnf.clauses),
-                known,
                 f"{grade['qp']},{grade['qc']}",
                 everything,
                 run.seconds,
@@ -156,7 +148,6 @@ def cardinality(bench: Bench) -> None:
         "encoding",
         "hidden",
         "clauses",
-        "arc consistent in the literature",
         "visible grade",
         "all variables",
         "seconds",

@@ -4,12 +4,12 @@ Three ways to settle them are tried side by side. Only the bound of `min` holds 
 """
 
 from collections.abc import Iterator
-from itertools import zip_longest
 
 from optic.logic import parts
 from optic.logic.bdd import Function
 from optic.model.drafts import Draft
 from optic.model.quality import MIN, Quality
+from optic.synthesis.assembly import ways
 from optic.synthesis.assembly.exact import Exact
 
 _SETTLING_STEPS = 100
@@ -29,26 +29,23 @@ def small_minimal(exact: Exact, function: Function, wcnf: bool) -> Draft:
 
 def drafts(exact: Exact, function: Function, quality: Quality, wcnf: bool) -> Iterator[Draft | None]:
     """Steps as in `Exact.drafts`, whose drafts are those of the best way so far."""
-    ways = {
+    settlings = {
         "as non-models": Function.exact(function.diagrams, function.required),
         "as models": Function.exact(function.diagrams, function.allowed),
     }
     smallest = small_minimal(exact, function, wcnf)
     settled = function.settled([*exact.kept, *smallest.clauses])
-    if settled not in ways.values():
-        ways = {"as in a small encoding of quality min": settled, **ways}
-    runs = [
-        exact.drafts([way] if exact.kept else parts.split(way) or [way], quality, wcnf=False)
-        for way in ways.values()
-    ]
-    latest: dict[str, Draft] = {}
-    for step in zip_longest(*runs):
-        latest |= {way: draft for way, draft in zip(ways, step, strict=True) if draft}
-        if not any(step):
+    if settled not in settlings.values():
+        settlings = {"as in a small encoding of quality min": settled, **settlings}
+    runs = {
+        name: exact.drafts([way] if exact.kept else parts.split(way) or [way], quality, wcnf=False)
+        for name, way in settlings.items()
+    }
+    for latest in ways.side_by_side(runs):
+        if latest is None:
             yield None
             continue
-        way, best = min(latest.items(), key=lambda item: len(item[1].clauses))
-        proved = "proved smallest" if best.bound == len(best.clauses) else "not proved smallest"
+        way, best, proved = ways.smallest(latest)
         note = (
             f"The don't-cares are settled {way}. The quality holds for that settling, and the size is "
             f"{proved} for it. The lower bound holds for every settling."

@@ -2,17 +2,18 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from optic.cover.solver import Solver
 from optic.logic import parts
 from optic.logic.bdd import Function
-from optic.model.clauses import proper
+from optic.logic.remarks import remarks
+from optic.model.clauses import proper, variables_of
 from optic.model.drafts import Draft
 from optic.model.quality import MIN
 from optic.model.requests import Request
 from optic.runtime.budget import Budget
-from optic.synthesis.assembly import dontcares
+from optic.synthesis.assembly import dontcares, hidden
 from optic.synthesis.assembly.exact import Exact, joined
 from optic.synthesis.assembly.keeping import strengthened
 from optic.synthesis.greedy import greedy
@@ -42,13 +43,37 @@ class Synthesis:
         self._budget.phase("building BDDs")
         return parts.parts(parts.with_definitions(request.logic), self._budget) or [self.whole()]
 
+    def remarks(self, functions: Sequence[Function]) -> tuple[str, ...]:
+        """The warning that the constraint has no model, or every model."""
+        return remarks(
+            functions, "the constraint", self._request.names.keys() - self._request.logic.hidden.keys()
+        )
+
+    def undetermined(self, function: Function) -> list[int]:
+        """The hidden variables of the kept clauses, unless the visible ones determine them all."""
+        variables = sorted(variables_of(self.exact.kept) - self._request.names.keys())
+        return [] if hidden.are_determined(function, variables) else variables
+
     def drafts(self) -> Iterator[Draft | None]:
         """Short steps, each of which gives a draft if there is a better one."""
-        request, functions = self._request, self._functions()
-        if request.greedy:
+        functions = self._functions()
+        notes = self.remarks(functions)
+        for draft in self._drafts(functions):
+            yield draft and draft._replace(notes=(*notes, *draft.notes))
+
+    def _drafts(self, functions: Sequence[Function]) -> Iterator[Draft | None]:
+        if self._request.greedy:
             self._budget.phase("finding primes")
             yield joined([checked(function, greedy(function, self._budget)) for function in functions])
-        elif functions[0].has_dontcares and not MIN.meets(request.quality):  # Then it is the only part.
-            yield from dontcares.drafts(self.exact, functions[0], request.quality, request.wcnf)
+        elif variables := self.undetermined(functions[0]):  # With kept clauses there is only one part.
+            yield from hidden.drafts(
+                functions[0], variables, self.exact.kept, lambda way: self._search([way]), self._request.wcnf
+            )
         else:
-            yield from self.exact.drafts(functions, request.quality, request.wcnf)
+            yield from self._search(functions)
+
+    def _search(self, functions: Sequence[Function]) -> Iterator[Draft | None]:
+        quality, wcnf = self._request.quality, self._request.wcnf
+        if functions[0].has_dontcares and not MIN.meets(quality):  # Then, too, there is only one part.
+            return dontcares.drafts(self.exact, functions[0], quality, wcnf)
+        return self.exact.drafts(functions, quality, wcnf)

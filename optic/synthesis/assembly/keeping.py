@@ -17,8 +17,11 @@ def strengthened(function: Function, base: Cnf, names: Mapping[int, str]) -> Fun
     shown = [variable for variable in diagrams.order if variable in names]
 
     def refusal(what: str, lost: Node) -> InputError:
+        advice = "if its variables are numbered differently, name them or list the visible ones in order"
         example = valuation_text(sorted(diagrams.point(lost, shown), key=abs), names)
-        return InputError(f"{what} is not implied by the constraint: it excludes the model {example}")
+        return InputError(
+            f"{what} is not implied by the constraint: it excludes the model {example}; {advice}"
+        )
 
     for position, given in enumerate(base.clauses, start=1):
         if hidden.isdisjoint(map(abs, given)):

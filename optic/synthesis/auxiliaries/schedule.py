@@ -25,7 +25,10 @@ _POLISHING_STEPS = 40
 _SEEDS_APART = 1000
 """More than there are ranks, so that no two pairs of a seed and a rank search in the same order."""
 _SCOPE = "Other auxiliaries than those tried may give fewer clauses."
-_SETTLED = "The don't-cares were settled first; the quality and the bound are for that settling."
+_SETTLED = (
+    "The don't-cares and the hidden variables of kept clauses, where there are any, were settled first. "
+    "Another settling may need fewer clauses, so no bound is claimed."
+)
 
 
 def drafts(request: Request, budget: Budget) -> Iterator[Draft]:
@@ -42,6 +45,7 @@ class _Schedule:
         self._plain_bound = 0
         self._best: Draft | None = None
         self._notes: tuple[str, ...] = ()
+        self._settled = False
 
     def drafts(self) -> Iterator[Draft]:
         """The plain search briefly, then the sets of auxiliaries, then the proof of whichever is best."""
@@ -75,11 +79,11 @@ class _Schedule:
     def _space(self, plain: Draft) -> Space:
         function = self._function
         first = max([*self._request.names, *function.diagrams.order]) + 1
-        if function.has_dontcares:
-            function, self._notes = (
-                function.settled([*self._synthesis.exact.kept, *plain.clauses]),
-                (_SETTLED,),
-            )
+        self._notes = self._synthesis.remarks([function])
+        self._settled = function.has_dontcares or bool(self._synthesis.undetermined(function))
+        if self._settled:
+            function = function.settled([*self._synthesis.exact.kept, *plain.clauses])
+            self._notes += (_SETTLED,)
         return Space(function, first)
 
     def _sets(self, space: Space, plain: Draft) -> Iterator[Measured]:
@@ -100,4 +104,6 @@ class _Schedule:
         defined = definitions(function, space.numbers(measured.chosen), request.names, self._budget)
         yield Draft(measured.clauses, 0, self._notes, defined)
         for draft in self._synthesis.exact.drafts([function], request.quality, request.wcnf):
+            if draft and self._settled:
+                draft = draft._replace(bound=0)
             yield draft and draft._replace(notes=self._notes, auxiliaries=defined)

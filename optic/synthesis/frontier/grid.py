@@ -41,6 +41,7 @@ def fronts(request: Request, budget: Budget) -> Iterator[Front]:
     """Ever better fronts, up to the proved one."""
     synthesis = Synthesis(request, budget)
     function, settled = synthesis.whole(), None
+    notes = synthesis.remarks([function])
     if function.has_dontcares:
         settled = dontcares.small_minimal(synthesis.exact, function, wcnf=False)
         function = function.settled(settled.clauses)
@@ -51,7 +52,7 @@ def fronts(request: Request, budget: Budget) -> Iterator[Front]:
             if settled:
                 points = [(q, Draft(draft.clauses, settled.bound, (_SETTLED,))) for q, draft in front.points]
                 front = Front(points, front.complete and all(len(d.clauses) == d.bound for _, d in points))
-            yield front
+            yield Front([(q, d._replace(notes=(*notes, *d.notes))) for q, d in front.points], front.complete)
 
 
 class _Grid:

@@ -1,0 +1,87 @@
+"""Columns -> a constraint: each row is allowed, or else the inputs at which every output is on."""
+
+from collections.abc import Iterator, Sequence
+
+from optic.formats.tables import cells, columns
+from optic.formats.tables.columns import Bits, Column
+from optic.model.errors import Place, first_few, quoted
+from optic.model.gates import Circuit, Wire
+from optic.model.reading import Logic, Reading
+
+_MISSING_INPUTS = (
+    "The table has no row for some inputs, so the constraint excludes them. "
+    "If their outputs are all 0, as in a table of Logic Friday, add those rows."
+)
+
+
+def read(text: str, source: str, onset: bool = False, markdown: bool = False) -> Reading:
+    """The constraint of a table."""
+    grid = cells.grid(text, source, markdown)
+    found, inputs, notes = columns.read(grid)
+    if onset and inputs is None:
+        inputs = len(found) - 1
+        notes.append(
+            found[-1].place.warning(
+                "this last column is taken as the only output; "
+                "put an empty column, or one of '|', before the outputs"
+            )
+        )
+    shown = found[:inputs] if onset else found
+    variables, circuit = _numbered(shown), Circuit()
+    rows = list(_joined(shown, len(grid.rows)))
+    cubes = [_cube(circuit, bits) for bits in rows]
+    if onset:
+        required, allowed = _onset(circuit, cubes, list(_joined(found[inputs:], len(rows))))
+    else:
+        required = allowed = circuit.any(cubes)
+        notes += first_few(
+            [_open_row(row.place) for row, bits in zip(grid.rows, rows, strict=True) if _is_open(bits)]
+        )
+        if inputs and _lacks_rows(list(_joined(found[:inputs], len(rows)))):
+            notes.append(_MISSING_INPUTS)
+    return Reading(variables, {}, Logic(circuit.gates, required, allowed), tuple(notes))
+
+
+def _numbered(found: Sequence[Column]) -> dict[str, int]:
+    variables: dict[str, int] = {}
+    for column in found:
+        for name in column.names:
+            if name in variables:
+                raise column.place.error(f"two columns are named {quoted(name)}")
+            variables[name] = len(variables) + 1
+    return variables
+
+
+def _joined(found: Sequence[Column], rows: int) -> Iterator[Bits]:
+    return ([bit for column in found for bit in column.rows[row]] for row in range(rows))
+
+
+def _cube(circuit: Circuit, bits: Bits) -> Wire:
+    given = ((number, bit) for number, bit in enumerate(bits, start=1) if bit is not None)
+    return circuit.all([circuit.literal(number if bit else -number) for number, bit in given])
+
+
+def _onset(circuit: Circuit, cubes: list[Wire], outputs: list[Bits]) -> tuple[Wire, Wire]:
+    """As in a PLA, an output is off where no row says otherwise, and a don't-care wins over on."""
+    required, allowed = [], []
+    for values in zip(*outputs, strict=True):
+        on, open_ = (
+            circuit.any([c for c, v in zip(cubes, values, strict=True) if v == wanted])
+            for wanted in (1, None)
+        )
+        required.append(circuit.all((on, -open_)))
+        allowed.append(circuit.any((on, open_)))
+    return circuit.all(required), circuit.all(allowed)
+
+
+def _is_open(bits: Bits) -> bool:
+    return all(bit is None for bit in bits)
+
+
+def _open_row(place: Place) -> str:
+    return place.warning("this row allows every valuation; if it is a rule under the header, delete it")
+
+
+def _lacks_rows(inputs: list[Bits]) -> bool:
+    """Whether the rows are too few to cover every input. If they overlap, a gap may go unnoticed."""
+    return bool(sum(2 ** bits.count(None) for bits in set(map(tuple, inputs))) < 2 ** len(inputs[0]))

@@ -1,0 +1,164 @@
+"""Warnings for what is legal in a spec, and keeps its meaning, but is usually not what was meant."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from optic.language.numbers import Number
+from optic.language.operators import Value
+from optic.language.syntax import COMPARISONS, Step
+from optic.language.tokens import Token
+from optic.model.errors import Place, first_few, suggestion
+from optic.model.gates import TRUE
+
+_LONGEST_QUOTE = 40
+"""Characters of an operand that a warning repeats."""
+_EQUALITIES = ("==", "!=")
+
+
+class Shape(NamedTuple):
+    """How an operand is written."""
+
+    text: str
+    compares: bool = False
+    """Whether a comparison is part of it."""
+    sides: tuple[str, str, str] | None = None
+    """The left side, operator and right side, if it is an equality of two bits with no parentheses around."""
+
+
+class Slips:
+    """Follows the reading of one spec."""
+
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._by_kind: dict[str, list[str]] = {}
+        self._unused: dict[str, tuple[Token, str]] = {}
+        """Where each name that has not been read since was given its meaning, and by what."""
+        self._comparing: set[str] = set()
+
+    def _warn(self, kind: str, token: Token, cause: str) -> None:
+        self._by_kind.setdefault(kind, []).append(
+            Place(self._source, token.line, token.column).warning(cause)
+        )
+
+    def used(self, name: str) -> None:
+        """A formula reads this name."""
+        self._unused.pop(name, None)
+
+    def bound(self, name: Token, by: str, formula: Sequence[Step] = ()) -> None:
+        """A statement gives a name a new meaning. `by` is `var`, `aux`, `table` or `=`."""
+        if name.text in self._unused:
+            earlier, earlier_by = self._unused.pop(name.text)
+            if earlier_by == "var":
+                cause = (
+                    f"this makes {name} the name of a formula, and leaves the variable of line "
+                    f"{earlier.line} free; to tie the two, write encode = {name.text} == (...)"
+                )
+            else:
+                advice = f"write {name.text} = {name.text} & (...)" if name.text == "encode" else "rename one"
+                cause = f"the {name} of line {earlier.line} is replaced here unused; to keep both, {advice}"
+            self._warn("overwritten", name, cause)
+        if by != "aux":
+            self._unused[name.text] = (name, by)
+        if any(step.token.text in COMPARISONS or step.token.text in self._comparing for step in formula):
+            self._comparing.add(name.text)
+        else:
+            self._comparing.discard(name.text)
+
+    def number(self, token: Token) -> None:
+        """A word is read as a number."""
+        if re.fullmatch("0[01]+", token.text) and int(token.text, 2) > 1:
+            self._binary(token)
+
+    def _binary(self, token: Token) -> None:
+        cause = f"{token} is read as decimal; write 0b{token.text[:_LONGEST_QUOTE]} if it is binary"
+        self._warn("binary", token, cause)
+
+    def shape(
+        self,
+        step: Step,
+        shapes: Sequence[Shape],
+        values: Sequence[Value | None],
+        bound_names: Mapping[str, Token],
+    ) -> Shape:
+        """The shape of a step of a formula that compares, given its operands and the spec's names."""
+        symbol, compares = step.token.text, any(shape.compares for shape in shapes)
+        if step.kind != "infix":
+            is_word = step.kind == "word"
+            return Shape(_spelled(step, shapes), symbol in self._comparing if is_word else compares)
+        left, right = shapes
+        text = _short(f"{left.text} {symbol} {right.text}")
+        if symbol in COMPARISONS:
+            for shape, other in zip(shapes, reversed(values), strict=True):
+                self._compared(step.token._replace(text=shape.text), other, bound_names)
+            of_bits = symbol in _EQUALITIES and all(map(_is_variable_bit, values))
+            return Shape(text, True, (left.text, symbol, right.text) if of_bits else None)
+        if symbol in ("&", "|", "^") and all(map(_is_variable_bit, values)):
+            return Shape(text, compares, self._regrouped(step.token, left, right))
+        return Shape(text, compares)
+
+    def _compared(self, operand: Token, other: Value | None, bound_names: Mapping[str, Token]) -> None:
+        if operand.text in bound_names:
+            return
+        if operand.text in ("t", "T", "f", "F"):
+            cause = (
+                f"{operand} is not declared, so it is a constant; declare it with 'var' if it is a variable"
+            )
+            self._warn("constant", operand, cause)
+        elif re.fullmatch("1[01]{1,99}", operand.text) and isinstance(other, Number):
+            fits_only_as_binary = int(operand.text, 2) <= other.high < int(operand.text)
+            if fits_only_as_binary:
+                self._binary(operand)
+
+    def _regrouped(self, operator: Token, left: Shape, right: Shape) -> tuple[str, str, str] | None:
+        """Warn of `y == a & b`. Under `^` both groupings agree, so the doubt passes to the next operator."""
+        symbol = operator.text
+        if left.sides and not right.compares:
+            first, equality, second = left.sides
+            read, inner = f"({left.text}) {symbol} {right.text}", f"{second} {symbol} {right.text}"
+            sides, meant = (first, equality, inner), f"{first} {equality} ({inner})"
+        elif right.sides and not left.compares:
+            first, equality, second = right.sides
+            read, inner = f"{left.text} {symbol} ({right.text})", f"{left.text} {symbol} {first}"
+            sides, meant = (inner, equality, second), f"({inner}) {equality} {second}"
+        else:
+            return None
+        if symbol == "^":
+            return sides
+        self._warn("grouping", operator, f"this is read as {read}; write that, or else {meant}")
+        return None
+
+    def warnings(self) -> tuple[str, ...]:
+        """All of them, once the spec has been read."""
+        for name, (token, by) in self._unused.items():
+            near = (
+                name not in ("encode", "dontcare")
+                and len(name) > 5
+                and suggestion(name, ("encode", "dontcare"))
+            )
+            if by == "=" and near:
+                self._warn(
+                    "unused", token, f"{token} is never used, so it is no part of the constraint{near}"
+                )
+        return tuple(warning for warnings in self._by_kind.values() for warning in first_few(warnings))
+
+
+def _is_variable_bit(value: Value | None) -> bool:
+    return isinstance(value, int) and abs(value) != TRUE
+
+
+def _short(text: str) -> str:
+    return (
+        text
+        if len(text) <= _LONGEST_QUOTE
+        else f"{text[: _LONGEST_QUOTE // 2]}...{text[-_LONGEST_QUOTE // 4 :]}"
+    )
+
+
+def _spelled(step: Step, shapes: Sequence[Shape]) -> str:
+    texts = [shape.text for shape in shapes]
+    if step.kind in ("index", "slice"):
+        return _short(f"{texts[0]}[{':'.join(texts[1:])}]")
+    if step.kind in ("call", "group"):
+        return _short(f"{step.token.text.strip('(')}({', '.join(texts)})")
+    return "" if step.kind == "absent" else _short(step.token.text + "".join(texts))

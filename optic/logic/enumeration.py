@@ -1,0 +1,77 @@
+"""All models of a formula that has few, by a SAT solver.
+
+A random CNF or a puzzle may have a handful of models, and so a tiny BDD, while every way to that BDD
+leads through huge ones. Listing the models goes around them.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, product
+
+from pysat.solvers import Solver
+
+from optic.model.clauses import Valuation
+from optic.model.gates import TRUE, Gate, Wire, cone, conjuncts
+from optic.runtime.budget import Budget
+
+_MOST_MODELS = 5000
+"""With more, the BDD of the models is itself large, and has too many primes."""
+_MOST_PROPAGATIONS = 10_000_000
+"""Of the solver in all: a second or two, which is lost if the models turn out to be many."""
+
+
+def few_models(
+    gates: Sequence[Gate], wires: Sequence[Wire], budget: Budget
+) -> tuple[list[int], list[Valuation]] | None:
+    """The free variables and the models of a conjunction, or None if they are many or hard to find."""
+    bound: set[int] = set()
+    if len(wires) == 1 and wires[0] > 0 and gates[wires[0]][0] == "exists":
+        body, *quantified = gates[wires[0]][1]
+        wires, bound = conjuncts(gates, body), set(quantified)
+    indices = cone(gates, wires)
+    if any(gates[index][0] == "exists" for index in indices):
+        return None
+    # The solver's variables count from 1 in the order of the gates, which keeps its models short.
+    literal = {sign * index: sign * i for i, index in enumerate(indices, start=1) for sign in (1, -1)}
+    free = {
+        literal[index]: gates[index][1][0]
+        for index in indices
+        if gates[index][0] == "var" and index not in bound
+    }
+    with Solver(name="g3") as solver:
+        for clause in [
+            *([wire] for wire in wires),
+            *(c for index in indices for c in _clauses(gates, index)),
+        ]:
+            solver.add_clause([literal[wire] for wire in clause])
+        models: list[Valuation] = []
+        while len(models) <= _MOST_MODELS:
+            budget.check()
+            left = _MOST_PROPAGATIONS - solver.accum_stats()["propagations"]
+            solver.prop_budget(max(left, 1))
+            satisfiable = solver.solve_limited() if left > 0 else None
+            if not satisfiable:
+                return None if satisfiable is None else (list(free.values()), models)
+            true = set(solver.get_model())
+            models.append(tuple(variable if x in true else -variable for x, variable in free.items()))
+            solver.add_clause([-x if x in true else x for x in free])
+    return None
+
+
+def _clauses(gates: Sequence[Gate], out: int) -> Iterator[list[Wire]]:
+    """Tseitin's clauses for one gate, over wires."""
+    operator, inputs = gates[out]
+    if out == TRUE:
+        yield [out]
+    elif operator == "and":
+        yield from ([-out, wire] for wire in inputs)
+        yield [out, *(-wire for wire in inputs)]
+    elif operator == "xor":
+        for signs in product((1, -1), repeat=len(inputs)):
+            odd = signs.count(-1) % 2
+            yield [out if odd else -out, *(sign * wire for sign, wire in zip(signs, inputs, strict=True))]
+    elif operator == "majority":
+        yield from ([s * out, -s * a, -s * b] for a, b in combinations(inputs, 2) for s in (1, -1))
+    elif operator == "ite":
+        condition, then, otherwise = inputs
+        for chosen, branch in ((condition, then), (-condition, otherwise)):
+            yield from ([-chosen, s * out, -s * branch] for s in (1, -1))

@@ -1,0 +1,222 @@
+"""Other people's encodings: matching their variables, mending them, and sharing a pool with them."""
+
+import math
+from itertools import product
+
+import brute
+import pytest
+from helpers import MUX, cnfs, constraint_of, functions, spec
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from pysat.card import CardEnc, EncType
+from pysat.formula import IDPool
+
+import optic
+from optic.formats import dimacs
+
+
+def renumbered(clauses, numbers):
+    return [[numbers[abs(x) - 1] * (1 if x > 0 else -1) for x in clause] for clause in clauses]
+
+
+def written(folder, comments, clauses):
+    (folder / "given.cnf").write_text(
+        "".join(f"c {line}\n" for line in comments) + dimacs.clause_lines(clauses)
+    )
+    return folder / "given.cnf"
+
+
+@pytest.mark.parametrize("numbers", [[9, 3, 7, 5], [4, 3, 2, 1], [1, 2, 3, 4]])
+@pytest.mark.parametrize("how", ["var", "varname", "ind", "visible"])
+def test_check_and_keep_match_by_name_or_in_order(how, numbers, tmp_path):
+    mux, clauses = optic.load(spec("mux")), renumbered(MUX, numbers)
+    comments = {
+        "var": ["ind " + " ".join(map(str, sorted(numbers))), *map("var {} = {}".format, numbers, "saby")],
+        "varname": map("varname {} {}".format, numbers, "saby"),
+        "ind": ["ind " + " ".join(map(str, numbers))],
+    }
+    given_, options = (
+        (clauses, {"visible": numbers})
+        if how == "visible"
+        else (written(tmp_path, comments[how], clauses), {})
+    )
+    way, mending = "name" if "var" in how else "order", renumbered([[-2, -3, 4]], numbers)[0]
+    grade = optic.check(given_, mux, **options)
+    assert (grade.equivalent, grade.matched_by, grade.qp, grade.notes) == (True, way, 2, ())
+    assert way in str(grade) and sorted(grade.witnesses[0].clause) in (
+        sorted(mending),
+        sorted(-x for x in mending),
+    )
+    mended = optic.synthesize(mux, keep=given_, **options)
+    assert mended.clauses[:4] == clauses and mended.size == 6 and mended.optimal and way in mended.notes[0]
+    assert mended.variables == dict(zip("saby", numbers, strict=True)) and optic.check(mended, mux).meets(
+        "pc"
+    )
+
+
+def test_a_match_is_not_bent_to_give_a_yes(tmp_path):
+    mux = optic.load(spec("mux"))
+    swapped = written(tmp_path, map("var {} = {}".format, [1, 2, 3, 4], "sbay"), MUX)
+    assert (
+        not optic.check(swapped, mux).equivalent
+        and not optic.check(MUX, mux, visible=[1, 3, 2, 4]).equivalent
+    )
+    assert optic.check(swapped, mux, visible=[1, 2, 3, 4]).equivalent
+
+
+def test_a_list_in_no_order_falls_back_to_numbers_with_a_warning(tmp_path):
+    mux, path = optic.load(spec("mux")), written(tmp_path, ["ind 4 1 3 2 0"], MUX)
+    grade, mended = optic.check(path, mux), optic.synthesize(mux, keep=path)
+    assert (grade.equivalent, grade.matched_by) == (True, "number") and "does by number" in grade.notes[0]
+    assert mended.variables == mux.variables and "does by number" in mended.notes[0]
+
+
+def test_two_lists_match_in_their_own_orders(tmp_path):
+    constraint = optic.parse("c ind 8 5 6 7 0\n" + dimacs.clause_lines(renumbered(MUX, [8, 5, 6, 7])))
+    assert optic.check(
+        written(tmp_path, ["ind 2 4 1 3 0"], renumbered(MUX, [2, 4, 1, 3])), constraint
+    ).equivalent
+
+
+@pytest.mark.parametrize(
+    ("comments", "said"),
+    [(["ind 1 2 3 0"], "lists 3 visible"), (["var 1 = a", "var 2 = sel"], "both sides name 'a'"), ([], None)],
+)
+def test_matching_by_number_says_what_is_odd(comments, said, tmp_path):
+    grade = optic.check(written(tmp_path, comments, MUX), optic.load(spec("mux")))
+    assert grade.equivalent and grade.matched_by == "number"
+    assert [said in note for note in grade.notes] == ([True] if said else [])
+
+
+def test_names_without_brackets_and_a_misspelt_one(tmp_path):
+    constraint = optic.parse("var a[2], b\nencode = b <-> a == 1")
+    (tmp_path / "f").write_text("(~a0 | a_1 | b) & (a0 | ~b) & (~a_1 | ~b)")
+    assert optic.check(tmp_path / "f", constraint).equivalent
+    (tmp_path / "f").write_text("(~a0 | a1 | B) & (a0 | ~B) & (~a1 | ~B)")
+    assert "does not name 'b'" in optic.check(tmp_path / "f", constraint).notes[0]
+
+
+@pytest.mark.parametrize("literals", [[1, 2, 3, 4], [14, 11, 13, 12]])
+def test_a_pysat_encoding_is_mended_from_python(literals):
+    cnf = CardEnc.atmost(literals, 2, encoding=EncType.mtotalizer)
+    constraint = optic.parse("var x[4]\nencode = count(x) <= 2")
+    mended = optic.synthesize(constraint, keep=cnf, visible=None if literals[0] == 1 else literals)
+    assert mended.clauses[: mended.kept] == cnf.clauses and list(mended.variables.values()) == literals
+    grade = optic.check(mended, constraint)
+    assert grade.meets("pc") and grade.all_variables.meets("pc")
+
+
+def test_one_clause_that_fixes_a_hidden_variable_is_enough():
+    kept = [[-1, 3], [-2, 3]]
+    encoding = optic.synthesize(optic.parse("var a, b\nencode = !a & !b"), keep=kept, visible=[1, 2])
+    assert (encoding.clauses, encoding.optimal) == ([*kept, [-3]], True)
+
+
+def sub_relations(models, n):
+    """Every set of models that has the same projection on the first n variables."""
+    choices = []
+    for shadow in brute.projected(models, n):
+        own = [model for model in models if shadow <= model]
+        choices.append(
+            [
+                {m for m, on in zip(own, w, strict=True) if on}
+                for w in product((0, 1), repeat=len(own))
+                if any(w)
+            ]
+        )
+    return [set().union(*choice) for choice in product(*choices)]
+
+
+QUALITIES = st.sampled_from([(1, math.inf), (math.inf, 1), (math.inf, math.inf), (2, 2)])
+
+
+@settings(max_examples=150)
+@given(
+    cnfs(4, 5),
+    functions(3, 3),
+    QUALITIES,
+    st.integers(0, 2),
+    st.integers(0, 1),
+    st.randoms(use_true_random=True),
+)
+def test_the_bound_holds_for_every_cnf_with_the_kept_clauses(
+    in_process, kept, function, quality, dontcares, aux, rng
+):
+    """Variable 4 is hidden, and the kept clauses may or may not determine it."""
+    base = brute.models_of(kept, 4)
+    possible = sorted(brute.projected(base, 3), key=sorted)
+    free = set(rng.sample(possible, min(dontcares, len(possible))))
+    required = (function[1] & set(possible)) - free
+    assume(len(required | free) <= 5 and any(4 in map(abs, clause) for clause in kept))
+    encoding = optic.synthesize(
+        constraint_of(required, 3, free), quality, keep=kept, visible=[1, 2, 3], aux=aux, jobs=1
+    )
+    size = 3 + len(encoding.auxiliary)
+    assert required <= brute.projected(brute.models_of(encoding.clauses, size), 3) <= required | free
+    assert optic.Quality(*brute.grade(encoding.clauses, size)).meets(quality)
+    if size == 4:
+        settlings = [
+            required | {v for v, on in zip(free, w, strict=True) if on}
+            for w in product((0, 1), repeat=len(free))
+        ]
+        relations = [r for s in settlings for r in sub_relations({m for m in base if m - {4, -4} in s}, 3)]
+        assert encoding.lower_bound <= len(kept) + min(
+            brute.smallest_size(r, 4, *quality, kept=kept) for r in relations
+        )
+
+
+@given(functions(3, 3), functions(3, 3), QUALITIES)
+def test_the_claim_for_a_declared_auxiliary(in_process, function, definition, quality):
+    def text(models):
+        return " | ".join(["false", *(" & ".join(f"{'!' * (x < 0)}x{abs(x)}" for x in m) for m in models)])
+
+    encoding = optic.synthesize(
+        optic.parse(f"var x1, x2, x3\naux h = {text(definition[1])}\nencode = {text(function[1])}"), quality
+    )
+    extended = {model | {4 if model in definition[1] else -4} for model in function[1]}
+    assert brute.models_of(encoding.clauses, 4) == extended
+    assert encoding.size == encoding.lower_bound == brute.smallest_size(extended, 4, *quality)
+
+
+def test_found_auxiliaries_claim_no_bound_over_settled_dontcares():
+    text = "var x[5], y, off\nencode = y == count(x) % 2\ndontcare = off"
+    encoding = optic.synthesize(optic.parse(text), aux=1, jobs=1)
+    assert encoding.auxiliary and encoding.lower_bound == 0 and "no bound is claimed" in encoding.notes[0]
+
+
+@pytest.fixture(scope="module")
+def gate():
+    return optic.synthesize(optic.parse("var a, b, y\naux h = a & b\nencode = y <-> !h"))
+
+
+def test_stamp_refuses_a_number_that_it_took_for_an_auxiliary(gate):
+    pool = IDPool()
+    gate.stamp([1, 2, 3], pool)
+    plain = optic.synthesize(optic.parse("var a, b\nencode = a | b"))
+    for again in (
+        lambda: gate.stamp([3, -4, 5], pool),
+        lambda: plain.stamp([4, 1], pool),
+        lambda: optic.Builder(pool=pool).wrap(4),
+    ):
+        with pytest.raises(optic.InputError, match=r"variable 4.*occupied"):
+            again()
+
+
+def test_stamp_keeps_clear_of_every_number_that_it_has_been_told_of(gate):
+    plain = optic.synthesize(optic.parse("var a, b\nencode = a | b"))
+    told, reserved = IDPool(), IDPool(occupied=[[1, 5]])
+    for pool, clauses in ((told, plain.stamp([4, 5], told)), (reserved, plain.stamp([4, 5]))):
+        clauses += gate.stamp([1, 2, 3], pool) + gate.stamp([1, 2, 3], pool)
+        assert len(brute.models_of(clauses, 7)) == 12 and pool.id() == 8
+
+
+def test_wrap_takes_occupied_numbers_but_not_the_builders_own_gates():
+    builder = optic.Builder(pool=IDPool(occupied=[[1, 4]]))
+    builder.require(builder.wrap([1, 2, 3, 4]) * 3 == 27)
+    assert optic.check(builder.clauses, optic.parse("var x[4]\nencode = x == 9")).equivalent
+    for stranger in (5, 500):
+        with pytest.raises(optic.InputError, match="occupied"):
+            builder.wrap(stranger)
+    (shown,) = builder.literals(builder.wrap(1) & builder.wrap(2))
+    builder.require(builder.wrap(shown))
+    assert builder.solve() is None
