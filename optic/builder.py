@@ -77,8 +77,6 @@ class Builder:
         tell = progress or (lambda progress: None)
         self._quality = None if tseitin else Quality.of(quality)
         self._pool, self._top = None if pool is None else pools.checked(pool), 0
-        self._unseen: set[int] = set()
-        """The numbers taken from the pool that `literals` has not given to the caller."""
         self._notes: list[str] = []
         self._circuit = TableCircuit()
         self._arithmetic = GadgetArithmetic(
@@ -115,16 +113,19 @@ class Builder:
         return tuple(dict.fromkeys(self._notes))
 
     def _new_variable(self) -> int:
-        variable: int = self._top + 1 if self._pool is None else self._pool.id()
+        variable: int = self._top + 1 if self._pool is None else pools.new_auxiliary(self._pool)
         self._top = max(self._top, variable)
-        if self._pool is not None:
-            self._unseen.add(variable)
         return variable
+
+    def _handed_over(self, literals: list[int]) -> list[int]:
+        if self._pool is not None:
+            pools.hand_over(self._pool, literals)
+        return literals
 
     def _new_bit(self, name: str) -> Wire:
         if name in self._variables:
             raise InputError(f"{quoted(name)} is declared already")
-        self._variables[name] = self._new_variable()
+        (self._variables[name],) = self._handed_over([self._new_variable()])
         return self._circuit.variable(self._variables[name])
 
     def _declare(self, name: str, make: Callable[[], Value]) -> Term:
@@ -169,8 +170,6 @@ class Builder:
                 "pass pool=IDPool(occupied=[[1, highest]]) to Builder"
             )
         pools.refuse_auxiliaries(self._pool, listed)
-        for variable in self._unseen.intersection(map(abs, listed)).difference(self._variables.values()):
-            raise pools.clash(variable)
         self._top = max(self._top, *map(abs, listed))
         wires = list(map(self._circuit.literal, listed))
         return Term(self._arithmetic, Number.word(wires) if isinstance(literals, Iterable) else wires[0])
@@ -188,6 +187,7 @@ class Builder:
             declared = {name: self._circuit.variable(number) for name, number in reading.variables.items()}
         for name in (reading.variables.keys() & self._variables) | (declared.keys() & self._declared):
             raise InputError(f"{source}: {quoted(name)} is declared already")
+        self._handed_over([*reading.variables.values(), *reading.auxiliary.values()])
         self._variables |= reading.variables
         self._auxiliary |= {unused_name(name, self._auxiliary): v for name, v in reading.auxiliary.items()}
         self._declared |= declared
@@ -276,9 +276,7 @@ class Builder:
             if isinstance(value, Number)
             else [operators.truth(value, "literals")]
         )
-        literals = self._emitter.literals_of(wires)
-        self._unseen.difference_update(map(abs, literals))
-        return literals
+        return self._handed_over(self._emitter.literals_of(wires))
 
     def solve(
         self,

@@ -27,7 +27,7 @@ class Encoding(EncodingRecord):
     def stamp(self, literals: Mapping[str, Any] | Sequence[int], pool: Any = None) -> list[list[int]]:
         """The clauses over the caller's own literals.
 
-        `literals` has one literal for each visible variable in order, or maps names to literals. A
+        `literals` has one literal for each of `variables` in order, or maps names to literals. A
         word's name may map to a list, lowest bit first. `True` and `False` stand for constants. Each
         call takes fresh auxiliaries from `pool`, a PySAT `IDPool`. A literal that an earlier call took
         for an auxiliary is refused, since its two uses would be tied together.

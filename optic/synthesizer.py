@@ -148,12 +148,20 @@ def _run(request: Request, budget: Budget) -> supervisor.Outcome[Draft]:
 
 def _kept(reading: Reading, cnf: Cnf, list_first: bool) -> Iterator[tuple[Reading, Cnf]]:
     """For each way to match them, the constraint in the numbers of the kept clauses, and those clauses."""
-    for match in matches(reading, cnf, list_first):
+    found = matches(reading, cnf, list_first)
+    for match in found:
         if match.by == "number":
             _refuse_strangers(cnf, _names(reading))
         how = f"The kept clauses' variables are matched {WAYS[match.by]}."
         base = replace(cnf, visible=list(match.reading.variables.values()), notes=(how,))
-        yield noted(match.reading, *cnf.notes, *match.notes), base
+        doubts = list(match.notes)
+        if match.by == "order" and len(found) > 1:  # A few kept clauses may fit both ways.
+            name, number = next(
+                pair for pair in match.reading.variables.items() if pair[1] != reading.variables[pair[0]]
+            )
+            cause = f"by the order of the visible list, {quoted(name)} is variable {number} in the result"
+            doubts.append(warning(f"{cause}; if that order means nothing, sort the list"))
+        yield noted(match.reading, *cnf.notes, *doubts), base
 
 
 def _refuse_strangers(cnf: Cnf, known: Container[int]) -> None:

@@ -99,6 +99,11 @@ def test_the_four_clause_multiplexer():
     assert json.loads(grade.to_json())["qc"] == "inf"
 
 
+def test_a_valuation_that_implies_every_variable_is_a_witness():
+    grade = optic.check([[1, 2], [1, -2], [-1, 2]], quality="2,1")
+    assert grade.qp == 3 and grade.witnesses[0].implied == {"x1": True, "x2": True}
+
+
 def test_appendix_e_is_2_1():
     odd = [[3, 4, 5], [-3, -4, 5], [-3, 4, -5], [3, -4, -5]]
     clauses = [[-1, *c] for c in odd] + [[-2, -c[0], *c[1:]] for c in odd]

@@ -118,6 +118,8 @@ def test_a_column_can_give_its_width():
         ("formula", "((a | b) & c)", "1:5: expected '\\)'"),
         ("formula", "!(a | b)", "1:5: expected"),
         ("csv", "a,b\nyes,0\nno,1\n", "2:1: .*write 0, 1"),
+        ("csv", "a,w\n0,3\n1,F\n", "3:2: 'F' is a truth value.*0xF"),
+        ("json", '{"clauses": [], "variables": {"a": 1}, "order": [2]}', "'order' must list"),
         ("csv", ",a\n0,1\n0,0\n", "2:1: this column has no name"),
         ("csv", "|a|b|\n|--|--|\n|0|1|\n\n|c|d|\n|--|--|\n|0|1|\n", "5:1: this is a second table"),
         ("csv", "a B[3..0]\n~~~~\n0 101\n", "3:2: expected 4 binary digits"),

@@ -1,5 +1,6 @@
 """Other people's encodings: matching their variables, mending them, and sharing a pool with them."""
 
+import json
 import math
 from itertools import product
 
@@ -48,7 +49,8 @@ def test_check_and_keep_match_by_name_or_in_order(how, numbers, tmp_path):
         sorted(-x for x in mending),
     )
     mended = optic.synthesize(mux, keep=given_, **options)
-    assert mended.clauses[:4] == clauses and mended.size == 6 and mended.optimal and way in mended.notes[0]
+    assert mended.clauses[:4] == clauses and mended.size == 6 and mended.optimal and way in mended.notes[-1]
+    assert optic.check(optic.Encoding.from_json(mended.to_json()).stamp([1, 2, 3, 4]), mux).meets("pc")
     assert mended.variables == dict(zip("saby", numbers, strict=True)) and optic.check(mended, mux).meets(
         "pc"
     )
@@ -69,6 +71,32 @@ def test_a_list_in_no_order_falls_back_to_numbers_with_a_warning(tmp_path):
     grade, mended = optic.check(path, mux), optic.synthesize(mux, keep=path)
     assert (grade.equivalent, grade.matched_by) == (True, "number") and "does by number" in grade.notes[0]
     assert mended.variables == mux.variables and "does by number" in mended.notes[0]
+
+
+def test_kept_clauses_that_fit_both_ways_get_a_warning(tmp_path):
+    constraint = optic.parse("var a, b, c\nencode = (a | b) & (!a | c)")
+    mended = optic.synthesize(constraint, keep=written(tmp_path, ["ind 2 1 3 0"], [[1, 2]]))
+    assert "'a' is variable 2 in the result" in mended.notes[0]
+
+
+def test_names_that_optic_made_up_do_not_match():
+    for declared in ("x3, x2, x1", "x[3]"):
+        text = "x3 & (x2 | !x1)" if declared != "x[3]" else "x == 3 | x == 6"
+        encoding = optic.synthesize(optic.parse(f"var {declared}\nencode = {text}"))
+        grade = optic.check(encoding, optic.Constraint.from_clauses(encoding.clauses))
+        assert grade.equivalent and not grade.notes
+
+
+def test_sorting_the_keys_of_stored_json_does_not_change_what_stamp_does():
+    encoding = optic.synthesize(optic.parse("var b, a\nencode = b -> a"))
+    resorted = json.dumps(json.loads(encoding.to_json()), sort_keys=True)
+    assert optic.Encoding.from_json(resorted).stamp([5, 6]) == [[-5, 6]]
+
+
+def test_a_declared_auxiliary_is_not_the_kept_clauses_hidden_variable():
+    constraint = optic.parse("var a, b\naux both = a & b\nencode = a | b")
+    mended = optic.synthesize(constraint, keep=[[1, 3], [2, -3]], visible=[1, 2])
+    assert mended.auxiliary["both"] == 4 and optic.check(mended, constraint).meets("pc")
 
 
 def test_two_lists_match_in_their_own_orders(tmp_path):
@@ -200,6 +228,17 @@ def test_stamp_refuses_a_number_that_it_took_for_an_auxiliary(gate):
     ):
         with pytest.raises(optic.InputError, match=r"variable 4.*occupied"):
             again()
+
+
+def test_a_builders_gates_are_refused_too_until_the_pool_restarts(gate):
+    pool = IDPool()
+    builder = optic.Builder(pool=pool)
+    builder.include("var x[3], y[3]\nencode = x + y == 5")
+    assert gate.stamp([1, 2, 3], pool) and not pool.obj2id
+    with pytest.raises(optic.InputError, match="variable 7"):
+        gate.stamp([1, 2, 7], pool)
+    pool.restart()
+    assert gate.stamp([1, 2, 7], pool)
 
 
 def test_stamp_keeps_clear_of_every_number_that_it_has_been_told_of(gate):

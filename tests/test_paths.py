@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from thresholds import lowered
 
 import optic
+from optic.synthesis.assembly import slack
 
 pytestmark = pytest.mark.usefixtures("in_process")
 COMMON = st.sampled_from([(math.inf, 1), (math.inf, math.inf), (1, math.inf), (2, math.inf), (3, 3)])
@@ -138,6 +139,14 @@ def test_independent_parts_on_each_path(left, right, quality, paths, twins):
     assert encoding.optimal
 
 
+@pytest.mark.parametrize(("qp", "size"), [(1, 12), (2, 10), (3, 8), (8, 8), (9, 8)])
+def test_two_multiplexers_share_the_slack(qp, size):
+    text = (
+        "var s[2], a[2], b[2], y[2]\nencode = y[0] == ite(s[0], a[0], b[0]) & y[1] == ite(s[1], a[1], b[1])"
+    )
+    assert synthesized(optic.parse(text), (qp, math.inf), size).size == size
+
+
 @given(functions(4, 6), thresholds.paths, st.randoms(use_true_random=True))
 def test_dontcares_on_each_path(function, paths, rng):
     n, models = function
@@ -203,3 +212,13 @@ def test_the_frontier_on_each_path(function, paths):
     for quality in product([*range(1, n + 1), math.inf], repeat=2):
         smallest = min(point.size for point in front if point.quality.meets(quality))
         assert smallest == brute.smallest_size(models, n, *quality)
+
+
+@given(
+    st.lists(st.lists(st.integers(0, 9), min_size=1, max_size=4), min_size=1, max_size=4), st.integers(1, 6)
+)
+def test_the_slack_goes_where_it_saves_most(parts, qp):
+    shares = (taken for taken in product(*(range(len(costs)) for costs in parts)) if sum(taken) < qp)
+    least = min(sum(costs[share] for costs, share in zip(parts, taken, strict=True)) for taken in shares)
+    total, chosen = slack.cheapest([list(enumerate(costs)) for costs in parts], qp, lambda option: option[1])
+    assert total == least == sum(cost for _, cost in chosen) and sum(share for share, _ in chosen) < qp

@@ -93,6 +93,7 @@ def from_models(
 ) -> Reading:
     """See `Constraint.from_models`."""
     listed, optional = [_model(model) for model in models], [_model(model) for model in dontcare]
+    named = names is not None
     if names is None:
         if not listed + optional:
             raise InputError("with no models to count the variables by, give their names")
@@ -107,7 +108,11 @@ def from_models(
 
     root, free = any_of(listed), any_of(optional)
     required, allowed = circuit.all((root, -free)), circuit.any((root, free))
-    return Reading(variables, {}, Logic(circuit.gates, required, allowed))
+    return Reading(
+        variables,
+        {},
+        Logic(circuit.gates, required, allowed, unnamed=() if named else tuple(variables.values())),
+    )
 
 
 def _model(model: Iterable[int]) -> list[int]:

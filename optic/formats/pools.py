@@ -2,7 +2,7 @@
 
 A pool knows only the numbers that it gave out. A caller who also numbers variables by hand may come
 to use one that optic took for an auxiliary, which ties the two together and loses models (PySAT's
-issue 207). So optic takes its numbers under a name, and refuses them when they come back.
+issue 207). So optic notes the numbers that it takes, and refuses them when they come back.
 """
 
 from collections.abc import Iterable
@@ -10,35 +10,43 @@ from typing import Any
 
 from optic.model.errors import InputError
 
-_MARK = "optic's auxiliary"
-
 
 def checked(pool: Any) -> Any:
     """The pool, if it is one."""
-    if not all(hasattr(pool, name) for name in ("id", "obj", "occupy", "top")):
+    if not all(hasattr(pool, name) for name in ("id", "id2obj", "occupy", "top")):
         raise InputError(f"pool must be a pysat.formula.IDPool, not {type(pool).__name__}")
     return pool
 
 
+def _taken(pool: Any) -> set[int]:
+    """optic's auxiliaries. The note is kept on the pool, and lapses when `restart` gives that new maps."""
+    taken: set[int]
+    maps, taken = getattr(pool, "_optic_auxiliaries", (None, set()))
+    if maps is not pool.id2obj:
+        taken = set()
+        pool._optic_auxiliaries = (pool.id2obj, taken)
+    return taken
+
+
 def new_auxiliary(pool: Any) -> int:
     """A number that `refuse_auxiliaries` will know again."""
-    return int(pool.id((_MARK, pool.top)))
+    variable = int(pool.id())
+    _taken(pool).add(variable)
+    return variable
 
 
-def clash(variable: int) -> InputError:
-    """The error for a caller's literal whose number optic has taken."""
-    return InputError(
-        f"the pool gave variable {variable} to one of optic's auxiliaries, so it cannot be yours too; take "
-        "your variables from the same pool, or reserve them first, as in IDPool(occupied=[[1, highest]])"
-    )
+def hand_over(pool: Any, literals: Iterable[int]) -> None:
+    """The caller has been told of these, and may use them."""
+    _taken(pool).difference_update(map(abs, literals))
 
 
 def refuse_auxiliaries(pool: Any, literals: Iterable[int]) -> None:
-    """Raise if `new_auxiliary` has given out any of these."""
-    for variable in map(abs, literals):
-        owner = pool.obj(variable)
-        if isinstance(owner, tuple) and len(owner) == 2 and isinstance(owner[0], str) and owner[0] == _MARK:
-            raise clash(variable)
+    """Raise if any of these is an auxiliary that the caller has not been told of."""
+    if clashing := _taken(pool).intersection(map(abs, literals)):
+        raise InputError(
+            f"the pool gave variable {min(clashing)} to an auxiliary of optic's, so it cannot be yours too; "
+            "take your variables from the same pool, or reserve them first: IDPool(occupied=[[1, highest]])"
+        )
 
 
 def is_spoken_for(pool: Any, variable: int) -> bool:

@@ -38,7 +38,7 @@ def _by_name(variables: Mapping[str, int], literals: Mapping[str, Any] | Sequenc
             )
         if len(literals) != len(variables):
             raise InputError(f"there are {len(literals)} literals for {len(variables)} variables")
-        return dict(zip(sorted(variables, key=variables.__getitem__), literals, strict=True))
+        return dict(zip(variables, literals, strict=True))
     given: dict[str, Any] = {}
     for name, value in literals.items():
         if isinstance(value, Iterable):

@@ -27,8 +27,10 @@ def quality_fields(quality: Quality) -> dict[str, object]:
 
 def encoding_fields(encoding: EncodingRecord) -> dict[str, object]:
     """The fields of `optic synth --json`."""
+    numbers = list(encoding.variables.values())
     return {
         "variables": encoding.variables,
+        **({} if numbers == sorted(numbers) else {"order": numbers}),
         "auxiliary": encoding.auxiliary,
         "definitions": encoding.definitions,
         "size": encoding.size,
@@ -102,12 +104,23 @@ def _names(fields: Mapping[str, Any], key: str, source: str) -> dict[str, int]:
     return names
 
 
+def _variables(fields: Mapping[str, Any], source: str) -> dict[str, int]:
+    """In the constraint's order. That of an object's keys does not count, since JSON tools may sort them."""
+    names = _names(fields, "variables", source)
+    numbers = sorted(names.values())
+    order = fields.get("order", numbers)
+    if not isinstance(order, list) or not all(type(n) is int for n in order) or sorted(order) != numbers:
+        raise Place(source).error("'order' must list the numbers of 'variables'")
+    position = {number: index for index, number in enumerate(order)}
+    return dict(sorted(names.items(), key=lambda item: position[item[1]]))
+
+
 def _cnf(fields: Mapping[str, Any], source: str) -> Cnf:
     clauses = fields["clauses"]
     for position, clause in enumerate(clauses if isinstance(clauses, list) else [None], start=1):
         if not isinstance(clause, list) or not all(type(literal) is int and literal for literal in clause):
             raise Place(source).error(f"clause {position} is not a list of integers other than 0")
-    visible, hidden = _names(fields, "variables", source), _names(fields, "auxiliary", source)
+    visible, hidden = _variables(fields, source), _names(fields, "auxiliary", source)
     names = by_number(visible, hidden)
     if len(names) < len(visible) + len(hidden) or not visible.keys().isdisjoint(hidden):
         raise Place(source).error("two variables have the same name or number")
@@ -128,9 +141,11 @@ def encoding(text: str, source: str) -> EncodingRecord:
     fields = _object(text, source)
     _cnf(fields, source)
     try:
+        if "variables" not in fields:
+            raise KeyError("variables")
         return EncodingRecord(
             clauses=fields["clauses"],
-            variables=fields["variables"],
+            variables=_variables(fields, source),
             quality=Quality.of((fields["quality"]["qp"], fields["quality"]["qc"])),
             lower_bound=int(fields["lower_bound"]),
             auxiliary=fields.get("auxiliary", {}),

@@ -44,5 +44,8 @@ class Cnf:
         parities = [reduce(circuit.xor, map(circuit.literal, literals), FALSE) for literals in self.xors]
         body = circuit.all([circuit.cnf(self.clauses), *parities])
         root = circuit.exists(map(circuit.variable, sorted(self.hidden)), body)
-        logic = Logic(circuit.gates, root, root, listed=tuple(self.visible) if self.listed else ())
+        unnamed = tuple(variable for variable in self.visible if variable not in self.names)
+        logic = Logic(
+            circuit.gates, root, root, listed=tuple(self.visible) if self.listed else (), unnamed=unnamed
+        )
         return Reading(self.named(self.visible), {}, logic, self.notes)

@@ -37,7 +37,7 @@ def matches(reading: Reading, cnf: Cnf, list_first: bool = False) -> list[Match]
     if not has_list:
         return [Match("number", reading, _doubts(reading, cnf, pairs, {v: v for v in own}))]
     in_order = dict(zip(own, cnf.visible, strict=True))
-    if all(ours == theirs for ours, theirs in in_order.items()):
+    if not list_first and all(ours == theirs for ours, theirs in in_order.items()):
         return [Match("order", reading, _doubts(reading, cnf, pairs, in_order))]
     first = Match("order", _renumbered(reading, cnf, in_order), _doubts(reading, cnf, pairs, in_order))
     if list_first or set(own) != set(cnf.visible):
@@ -51,7 +51,8 @@ def matches(reading: Reading, cnf: Cnf, list_first: bool = False) -> list[Match]
 
 def _pairs_by_name(reading: Reading, cnf: Cnf) -> dict[int, int]:
     """The CNF's number for each of the constraint's. Failing that, `a[0]`, `a_0` and `a0` pair up."""
-    ours = reading.variables | reading.auxiliary
+    unnamed = set(reading.logic.unnamed if cnf.numbered else ())
+    ours = {name: v for name, v in (reading.variables | reading.auxiliary).items() if v not in unnamed}
     theirs = {name: number for number, name in cnf.names.items()}
     pairs = {number: theirs[name] for name, number in ours.items() if name in theirs}
     # `x7` for variable 7 is no name of the user's, and must not be taken for `x[7]`.
@@ -127,6 +128,7 @@ def _renumbered(reading: Reading, cnf: Cnf, pairs: Mapping[int, int]) -> Reading
             ],
             hidden={number[v]: wire for v, wire in logic.hidden.items()},
             listed=mapped(logic.listed),
+            unnamed=(),
         ),
         reading.notes,
     )

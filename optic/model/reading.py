@@ -25,6 +25,8 @@ class Logic:
     """The formulas that a spec gives names to."""
     listed: Sequence[int] = ()
     """The visible variables in the order that their source listed them, if it did."""
+    unnamed: Sequence[int] = ()
+    """The variables whose names, such as `x7`, were made up by optic."""
 
 
 class Reading(NamedTuple):

@@ -128,11 +128,15 @@ def _markdown_rows(lines: list[str], rules: list[int], source: str) -> list[Row]
     if others:
         raise Place(source, others[0][0] + 1, 1).error("this is a second table; give one table to a file")
     rows = [i for i in first if i not in rules]
-    return [Row(Place(source, i + 1, 1), [_plain(cell) for cell in lines[i].split(BAR)]) for i in rows]
+    return [
+        Row(Place(source, i + 1, 1), [_plain(cell) for cell in re.split(r"(?<!\\)\|", lines[i])])
+        for i in rows
+    ]
 
 
 def _plain(cell: str) -> str:
-    """Without Markdown's marks for code and emphasis."""
+    """Without Markdown's escapes, and its marks for code and emphasis."""
+    cell = cell.replace("\\|", BAR)
     match = re.fullmatch(r"(`|\*\*|\*|\$)(.+)\1", cell.strip())
     return match[2] if match else cell.strip()
 

@@ -67,9 +67,8 @@ def read(grid: Grid) -> Columns:
 
 def _titles(grid: Grid) -> list[str]:
     """Logisim gives each bit of a word a column: `B[1..0]` and an unnamed one, or `B:1` and `B:0`."""
-    titles = list(grid.header.cells)
-    if titles[0] == "Unnamed: 0":  # What pandas calls the index of a table that it has read back.
-        titles[0] = ""
+    # That is what pandas calls the index of a table that it has read back.
+    titles = ["" if re.fullmatch(r"Unnamed: [0-9.]+", title) else title for title in grid.header.cells]
     for index, title in enumerate(grid.header.cells):
         if match := _WITH_RANGE.fullmatch(title):
             top = int(match[2])
@@ -112,6 +111,12 @@ def _column(grid: Grid, index: int, title: str) -> Column:
     largest = max(filter(None, values), default=0)
     if not _WITH_WIDTH.fullmatch(title):  # `a[2]` is the name of a bit, unless it heads binary digits.
         name, width = title, max(1, largest.bit_length())
+    lettered = next((row for row in grid.rows if row.cells[index].lower() in ("t", "f")), None)
+    if lettered and width > 1:
+        raise lettered.at(index).error(
+            f"{quoted(lettered.cells[index])} is a truth value, but column {quoted(name)} holds numbers; "
+            "write 0 or 1, or 0xF for fifteen"
+        )
     if width < max(1, largest.bit_length()):
         raise place.error(f"column {quoted(name)} holds {largest}, which does not fit {width} bits")
     if width > limits.WORD_BITS:
@@ -181,6 +186,12 @@ def _doubts(title: str, cells: list[str], columns: list[Column]) -> Iterator[str
                 f"column {quoted(title)} has only the digits 0 and 1, and is read as decimal; "
                 f"if it is binary, head it {quoted(heading)}"
             )
+    name, width = _name_and_width(title)
+    if _WITH_RANGE.fullmatch(title) and len(names) != width:
+        yield place.warning(
+            f"column {quoted(title)} is only as wide as its largest value; "
+            f"head it {quoted(f'{name}:{width}')} for {width} bits"
+        )
     counts = (list(map(str, range(first, first + len(cells)))) for first in (0, 1))
     if len(columns) == 1 and len(names) > 1 and _COUNTER.fullmatch(title) and cells in counts:
         yield place.warning(
