@@ -19,6 +19,8 @@ class Encoding(EncodingRecord):
         variables, auxiliary: The number of each visible and each hidden variable, by name.
         definitions: What each auxiliary equals, as a formula.
         quality: The one guaranteed. The measured quality may be better.
+        loose: If set, the quality holds only over the visible variables. Those do not determine the
+            auxiliaries, which have no definitions.
         lower_bound: No encoding of this quality, with these auxiliaries and kept clauses, is smaller.
         notes: Anything that narrows the claim, in plain words.
         interrupted: Whether Ctrl-C ended the search.

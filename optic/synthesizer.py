@@ -17,10 +17,19 @@ from optic.formats import wcnf as wcnf_format
 from optic.formats.files import PathLike
 from optic.model.cnf import Cnf
 from optic.model.drafts import Draft
-from optic.model.errors import InputError, InternalError, LimitError, TooLarge, quoted, warning, whole_number
+from optic.model.errors import (
+    InputError,
+    InternalError,
+    LimitError,
+    NeedsAuxiliaries,
+    TooLarge,
+    quoted,
+    warning,
+    whole_number,
+)
 from optic.model.matching import WAYS, matches
 from optic.model.names import by_number, unused_name
-from optic.model.progress import Progress
+from optic.model.progress import BUILDING, Progress
 from optic.model.quality import MIN, Quality, QualityLike
 from optic.model.reading import Reading, noted
 from optic.model.requests import BUILT_IN_SOLVERS, Request
@@ -28,6 +37,8 @@ from optic.runtime import supervisor
 from optic.runtime.budget import Budget
 from optic.runtime.supervisor import Result
 from optic.runtime.watching import watching
+
+_LOOSE = "The visible variables do not determine the auxiliaries, so count models over the visible ones only."
 
 
 def synthesize(
@@ -40,6 +51,7 @@ def synthesize(
     solver: PathLike = "auto",
     greedy: bool = False,
     aux: int | Literal["auto"] = 0,
+    loose: bool = False,
     keep: Encoding | Cnf | Iterable[Iterable[int]] | PathLike | None = None,
     visible: Iterable[int] | None = None,
     wcnf: PathLike | None = None,
@@ -54,6 +66,9 @@ def synthesize(
         solver: `"auto"`, `"rc2"`, `"highs"`, or the path of a MaxSAT solver.
         greedy: Give the baseline of Ehlers' paper. It ignores `quality` and guarantees only `min`.
         aux: How many auxiliary variables the search may add, or `"auto"` for any number.
+            With `"auto"`, a constraint of any width can be encoded if its BDD is narrow.
+        loose: Allow auxiliaries that the visible variables do not determine, where that saves clauses.
+            The result's `loose` tells whether it has such.
         keep: Clauses, or a file of them, that the result must hold. The fewest are added.
             They are matched with the constraint as in `check`, and the result is in their numbers.
         visible: The kept clauses' variable for each of the constraint's, in order.
@@ -83,19 +98,28 @@ def synthesize(
         files.check_writable(wcnf)
     if greedy and solver != "auto":
         reading = noted(reading, warning("the greedy baseline uses no solver; leave that option out"))
+    if loose and not most:
+        reading = noted(reading, warning("loose is about auxiliaries, so it has no effect without --aux"))
     options = replace(
         request_for(reading, MIN if greedy else quality),
         solver=_solver(solver),
         greedy=greedy,
         wcnf=bool(wcnf),
         auxiliaries=most,
+        loose=bool(loose),
     )
 
     def attempt(reading: Reading, base: Cnf | None) -> Encoding:
         request = replace(options, logic=reading.logic, names=_names(reading), base=base)
         with watching(budget, progress, len(base.clauses) if base else 0) as watched:
             outcome = advised(_run(request, watched), reading)
-        advice = "raise the time limit" + ("" if request.quality == MIN else ", or try the quality min")
+        advice = "raise the time limit"
+        if outcome.phase != BUILDING and not most and not greedy:
+            advice += (
+                ", or add --aux auto"
+                if request.quality == MIN
+                else ", add --aux auto, or try the quality min"
+            )
         encoding = outcome.worded(lambda draft: encoding_of(draft, reading, request, outcome.failure), advice)
         if wcnf:
             files.write(
@@ -126,21 +150,26 @@ def _names(reading: Reading) -> dict[int, str]:
 
 def advised(outcome: supervisor.Outcome[Result], reading: Reading) -> supervisor.Outcome[Result]:
     """If the constraint was too large, the failure says what else would take it."""
-    if not isinstance(outcome.failure, TooLarge):
+    failure, logic = outcome.failure, reading.logic
+    if not isinstance(failure, TooLarge):
         return outcome
-    logic, advice = reading.logic, "split it into smaller constraints"
-    if quantifiers.can_be_removed(logic.gates, [logic.required, *logic.hidden.values()]):
-        advice += ", or use 'optic compile', which builds any width from gadgets"
-    return replace(outcome, failure=LimitError(f"{outcome.failure}; {advice}"))
+    if isinstance(failure, NeedsAuxiliaries):
+        advice = "add --aux auto, which keeps the quality at any width"
+    else:
+        advice = "split it into smaller constraints"
+        if quantifiers.can_be_removed(logic.gates, [logic.required, *logic.hidden.values()]):
+            advice += ", or use 'optic compile', which builds any width from gadgets"
+    return replace(outcome, failure=LimitError(f"{failure}; {advice}"))
 
 
 def _run(request: Request, budget: Budget) -> supervisor.Outcome[Draft]:
     with supervisor.scratch(budget, needed=request.solver not in BUILT_IN_SOLVERS) as budget:
         if not request.auxiliaries:
             return supervisor.run(worker_jobs.synthesize, request, budget)
-        requests = [replace(request, rank=rank) for rank in range(budget.jobs)]
+        requests = [replace(request, rank=rank, ranks=budget.jobs) for rank in range(budget.jobs)]
         outcomes = supervisor.run_together(worker_jobs.find_auxiliaries, requests, replace(budget, jobs=1))
-    best = min(outcomes, key=lambda outcome: outcome.latest.rank if outcome.latest else (math.inf,))
+    # In a tie the last rank wins, since it has proved the most slices.
+    best = min(reversed(outcomes), key=lambda outcome: outcome.latest.rank if outcome.latest else (math.inf,))
     # A bug or Ctrl-C ends all the searches, whichever of them it came to.
     stops = (outcome.failure for outcome in outcomes if outcome.bug or outcome.interrupted)
     return replace(best, failure=next(stops, best.failure))
@@ -203,8 +232,12 @@ def encoding_of(
         for name, number in request.base.named(request.base.hidden - request.names.keys()).items():
             auxiliary[unused_name(name, constraint.variables | auxiliary)] = number
     for name, number, definition in draft.auxiliaries:
-        auxiliary[name], definitions[name] = number, definition
+        auxiliary[name] = number
+        if not draft.loose:
+            definitions[name] = definition
     notes = [*constraint.notes, *draft.notes, *(request.base.notes if request.base else ())]
+    if draft.loose:
+        notes.append(_LOOSE)
     if request.greedy:
         notes.append("This is the greedy baseline, which makes no attempt to be smallest.")
     if isinstance(failure, LimitError):
@@ -216,6 +249,7 @@ def encoding_of(
         lower_bound=len(kept) + draft.bound,
         auxiliary=auxiliary,
         definitions=definitions,
+        loose=draft.loose,
         kept=len(kept),
         notes=tuple(notes),
         interrupted=isinstance(failure, KeyboardInterrupt),

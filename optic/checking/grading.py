@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from optic.checking import witnesses
-from optic.logic import parts
+from optic.logic import parts, sums
 from optic.logic.bdd import Function
 from optic.logic.building import build
 from optic.logic.primes import primes
@@ -55,11 +55,13 @@ class _Grader:
         self._clauses = proper(request.cnf.clauses)
         used = variables_of(self._clauses)
         self._hidden = used.difference(request.cnf.visible)
-        logic = request.logic
+        logic = request.logic and sums.with_sum_gates(request.logic)
         circuit = Circuit.holding(logic.gates) if logic else Circuit()
         root = circuit.exists(map(circuit.variable, sorted(self._hidden)), circuit.cnf(self._clauses))
         roots = [root, logic.required, logic.allowed] if logic else [root]
-        diagrams, nodes = build(circuit.gates, [parts.grouped(circuit.gates, wire) for wire in roots], budget)
+        diagrams, nodes = build(
+            circuit.gates, [parts.grouped(circuit.gates, wire) for wire in roots], budget, request.names
+        )
         diagrams.declare(sorted(used))
         self._function = Function.exact(diagrams, nodes[0])
         self._constraint = Function(diagrams, *nodes[1:]) if logic else None

@@ -76,6 +76,16 @@ def add_search(parser: ArgumentParser, jobs: str = "cores to use; 1 makes a fini
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (default: 0)")
 
 
+def add_loose(parser: ArgumentParser) -> None:
+    """`--loose`."""
+    parser.add_argument(
+        "--loose",
+        action="store_true",
+        help="save clauses with auxiliaries that the visible variables do not determine; "
+        "the quality then holds over the visible variables",
+    )
+
+
 def add_json(parser: ArgumentParser) -> None:
     """`--json`."""
     parser.add_argument("--json", action="store_true", help="print one JSON object")

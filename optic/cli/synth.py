@@ -57,8 +57,9 @@ def declare(parser: ArgumentParser) -> None:
         type=_auxiliaries,
         default=0,
         metavar="N|auto",
-        help="add up to N auxiliary variables, or any number",
+        help="add up to N auxiliary variables, or any number; auto is for wide constraints too",
     )
+    common.add_loose(parser)
     parser.add_argument(
         "--keep", metavar="CNF", help="keep these clauses, and add the fewest that reach the quality"
     )
@@ -91,6 +92,7 @@ def run(arguments: Namespace) -> int:
             solver=arguments.solver,
             greedy=arguments.greedy,
             aux=arguments.aux,
+            loose=arguments.loose,
             keep=keep,
             wcnf=arguments.wcnf,
             progress=progress,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from optic.display.notebook import progress_text
 from optic.model.errors import InternalError
-from optic.model.progress import COMPILING, Progress
+from optic.model.progress import NOTICES, Progress
 from optic.model.text import one_line
 
 
@@ -24,9 +24,9 @@ def say_bug(bug: InternalError, prefix: str = "") -> None:
 
 @contextlib.contextmanager
 def live_progress() -> Iterator[Callable[[Progress], None]]:
-    """A listener for progress. Away from a terminal it tells only of first-use compilation."""
+    """A listener for progress. Away from a terminal it gives only the notices."""
     if not sys.stderr.isatty():
-        yield _compilation_notice()
+        yield _notices(say)
         return
     from rich.console import Console
     from rich.live import Live
@@ -35,29 +35,31 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
 
     start, latest, spinner = time.monotonic(), Progress("starting"), Spinner("dots")
 
+    console = Console(stderr=True)
+    notice = _notices(lambda text: console.print(Text(f"optic: {text}"), soft_wrap=True))
+
     def listen(progress: Progress) -> None:
         nonlocal latest
         latest = progress
+        notice(progress)
 
     def render() -> Spinner:
         spinner.update(text=Text(f"{time.monotonic() - start:.0f} s  {progress_text(latest)}"))
         return spinner
 
-    console = Console(stderr=True)
     with Live(
         console=console, get_renderable=render, transient=True, refresh_per_second=8, redirect_stdout=False
     ):
         yield listen
 
 
-def _compilation_notice() -> Callable[[Progress], None]:
-    told = False
+def _notices(say: Callable[[str], None]) -> Callable[[Progress], None]:
+    untold = set(NOTICES)
 
     def listen(progress: Progress) -> None:
-        nonlocal told
-        if progress.phase == COMPILING and not told:
-            told = True
-            say(COMPILING)
+        if progress.phase in untold:
+            untold.remove(progress.phase)
+            say(progress.phase)
 
     return listen
 

@@ -23,9 +23,9 @@ def load_bdds(_: None, budget: Budget) -> Iterator[None]:
 
 def synthesize(request: Request, budget: Budget) -> Iterator[Draft]:
     """Ever smaller encodings, with ever higher bounds."""
-    from optic.synthesis.assembly.drafts import Synthesis
+    from optic.synthesis.slices import advice
 
-    return filter(None, Synthesis(request, budget).drafts())
+    return advice.plain_drafts(request, budget)
 
 
 def find_auxiliaries(request: Request, budget: Budget) -> Iterator[Draft]:

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
 
+from optic.language import linear
 from optic.language.numbers import Number, bits_for, check_bits
 from optic.model import limits
 from optic.model.errors import InputError, LimitError
 from optic.model.gates import FALSE, TRUE, Circuit, Wire
+from optic.model.reading import Sum
 
 ZERO = Number.constant(0)
 
@@ -20,6 +22,8 @@ class Arithmetic:
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
+        self.sums: dict[int, Sum] = {}
+        """The long sums among the comparisons so far, by their gates."""
 
     def _defined(self, *numbers: Number) -> Wire:
         return self.circuit.all(number.defined for number in numbers)
@@ -35,14 +39,15 @@ class Arithmetic:
         """`a + b`, by a ripple of full adders."""
         low, high = a.low + b.low, a.high + b.high
         size = bits_for(low, high)
-        return Number(self._ripple(a.extended(size), b.extended(size), FALSE), low, high, self._defined(a, b))
+        bits = self._ripple(a.extended(size), b.extended(size), FALSE)
+        return Number(bits, low, high, self._defined(a, b), addends=((1, a), (1, b)))
 
     def subtract(self, a: Number, b: Number, bounds: tuple[int, int] | None = None) -> Number:
         """`a - b`. A caller that knows a narrower range for it saves the sign bit."""
         low, high = bounds or (a.low - b.high, a.high - b.low)
         size = bits_for(low, high)
         bits = self._ripple(a.extended(size), [-bit for bit in b.extended(size)], TRUE)
-        return Number(bits, low, high, self._defined(a, b))
+        return Number(bits, low, high, self._defined(a, b), addends=((1, a), (-1, b)))
 
     def multiply(self, a: Number, b: Number) -> Number:
         """`a * b`, by `scaled` if one is a constant and otherwise by `product`."""
@@ -58,7 +63,8 @@ class Arithmetic:
         else:
             result = self.scaled(a, abs(b.value))
             result = self.subtract(ZERO, result) if b.value < 0 else result
-        return result.within(min(corners), max(corners), self._defined(a, b))
+        result = result.within(min(corners), max(corners), self._defined(a, b))
+        return result if b.value is None else replace(result, addends=((b.value, a),))
 
     def product(self, a: Number, b: Number) -> Number:
         """By shifting and adding."""
@@ -94,7 +100,11 @@ class Arithmetic:
         if any(number.low < 0 for number in numbers):
             raise InputError("count takes truth values and words, not numbers that can be negative")
         wires = [bit for number in numbers for bit in number.bits]
-        return replace(self.column_sum([wires], len(wires)), defined=self._defined(*numbers))
+        return replace(
+            self.column_sum([wires], len(wires)),
+            defined=self._defined(*numbers),
+            addends=[(1, Number.truth(wire)) for wire in wires],
+        )
 
     def divide(self, a: Number, b: Number) -> tuple[Number, Number]:
         """The quotient rounded down, and the remainder, which has the divisor's sign."""
@@ -182,10 +192,12 @@ class Arithmetic:
 
     def compare(self, operator: str, a: Number, b: Number) -> Wire:
         """One of the six comparisons. It is false where either number is undefined."""
-        if operator in ("==", "!="):
-            wire = self._equal(a, b)
-        else:
-            wire = self._less(a, b) if operator in ("<", ">=") else self._less(b, a)
+        if operator in (">", "<="):
+            a, b = b, a
+        is_equality = operator in ("==", "!=")
+        wire = self._equal(a, b) if is_equality else self._less(a, b)
+        if found := linear.as_sum(wire, "==" if is_equality else "<", a, b):
+            self.sums[abs(wire)] = found
         return self.circuit.all((wire if operator in ("==", "<", ">") else -wire, a.defined, b.defined))
 
     def _equal(self, a: Number, b: Number) -> Wire:

@@ -1,7 +1,7 @@
 """Integers of any size, as wires."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from optic.model import limits
 from optic.model.errors import LimitError
@@ -37,6 +37,8 @@ class Number:
     """For a one-hot or order domain, the wire that says it has each value."""
     at_least: Mapping[int, Wire] | None = None
     """For an order domain, the wire of each bound above the lowest."""
+    addends: Sequence[tuple[int, "Number"]] = field(default=(), repr=False, compare=False)
+    """If it is a sum: each factor, and the number that it multiplies."""
 
     @classmethod
     def constant(cls, value: int) -> "Number":

@@ -9,7 +9,7 @@ from functools import cache, cached_property
 from types import ModuleType
 from typing import Protocol, TypeAlias, TypeVar
 
-from optic.model.clauses import Clause, Valuation, negated
+from optic.model.clauses import Clause, Valuation
 
 T = TypeVar("T")
 _Trie: TypeAlias = "dict[int, _Trie]"
@@ -218,17 +218,32 @@ class Function:
         support = self.diagrams.support(self.required) | self.diagrams.support(self.allowed)
         return [variable for variable in self.diagrams.order if variable in support]
 
+    @property
+    def is_unate(self) -> bool:
+        """Whether each variable has a value that never loses a required model."""
+        diagrams, models = self.diagrams, self.required
+
+        def gains(literal: int) -> bool:
+            others = diagrams.exists([abs(literal)], models & diagrams.literal(-literal))
+            return bool(others & ~models == diagrams.false)
+
+        return all(gains(variable) or gains(-variable) for variable in self.variables)
+
     def admits(self, valuation: Iterable[int]) -> bool:
         """Whether the partial valuation extends to a required model."""
         return bool(self.required & self.diagrams.cube(valuation) != self.diagrams.false)
 
     def prime_within(self, clause: Clause) -> Clause:
         """A prime implicate made of literals of an implied clause."""
-        kept = list(clause)
-        for literal in clause:
-            shorter = [other for other in kept if other != literal]
-            if not self.admits(negated(shorter)):
-                kept = shorter
+        literal_of = self.diagrams.literal
+        later = [self.diagrams.true]
+        for literal in reversed(clause):
+            later.append(later[-1] & literal_of(-literal))
+        kept, models = [], self.required
+        for literal, falsified in zip(clause, reversed(later[:-1]), strict=True):
+            if models & falsified != self.diagrams.false:
+                kept.append(literal)
+                models &= literal_of(-literal)
         return tuple(sorted(kept, key=abs))
 
     def settled(self, clauses: Sequence[Clause]) -> "Function":

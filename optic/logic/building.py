@@ -1,19 +1,24 @@
 """From gates to BDDs, in a variable order that does not depend on the order of declaration.
 
 The first order is that of a depth-first walk over the gates, which interleaves the operands of
-arithmetic. Sifting mends it whenever a function has doubled in size. Quantified variables are
-eliminated one at a time from only the conjuncts that hold them.
+arithmetic. Sifting mends it whenever a function has doubled in size. A wide constraint first tries
+the orders of `orders.py`. Quantified variables are eliminated one at a time from only the conjuncts
+that hold them.
 """
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import NamedTuple
 
+from optic.logic import orders, sums
 from optic.logic.bdd import Diagrams, Node, balanced, has_cudd
 from optic.model import limits
 from optic.model.clauses import Valuation, negated
 from optic.model.errors import TooLarge
-from optic.model.gates import TRUE, Gate, Wire, conjuncts, inputs_of
+from optic.model.gates import TRUE, Gate, Wire, cone, conjuncts, inputs_of
 from optic.runtime.budget import Budget
 
 _FIRST_SIFT = 2000
@@ -28,8 +33,14 @@ _LISTED_ROOTS = 3
 """A CNF, and a constraint with don't-cares. More are many small functions, not one that is hard to reach."""
 _CLOCKED_NODES = 100
 """Nodes. Below, an operation takes less time than a look at the clock."""
-_VARIABLES_WITH_QUANTIFIED = 10 * limits.PART_VARIABLES
-"""Quantified variables are eliminated as they come, so many more of them fit."""
+_WIDE = 32
+"""Variables. With more, sifting is slow to mend a bad order, so several orders are tried without it first."""
+_NODES_PER_VARIABLE = (12, 120)
+"""The limits of those tries: one for adders and comparators, and one for counts and the like."""
+_SUMS_PER_NODE = 4
+"""Partial sums for each node allowed. Many of them come to the same node."""
+_SIFTED_VARIABLES = 1000
+"""Sifting is quadratic in the variables, and would take minutes with more."""
 
 
 class _Listed(Exception):
@@ -39,51 +50,98 @@ class _Listed(Exception):
         self.found = found
 
 
+class Attempt(NamedTuple):
+    """A build in one given order, which gives up when a function has more than `most_nodes`."""
+
+    order: Sequence[int] | None
+    """None is that of a depth-first walk."""
+    most_nodes: int
+    narrow: bool = False
+    """Whether it also gives up at a function whose levels are wider, on average, than a cut may be."""
+
+
 def build(
-    gates: Sequence[Gate], roots: Sequence[Sequence[Wire]], budget: Budget
+    gates: Sequence[Gate],
+    roots: Sequence[Sequence[Wire]],
+    budget: Budget,
+    names: Mapping[int, str] | None = None,
+    to_slice: bool = False,
 ) -> tuple[Diagrams, list[Node]]:
-    """One BDD for each list of wires: their conjunction."""
+    """One BDD for each list of wires: their conjunction. `names` help to find an order.
+
+    A wide constraint that is built `to_slice` is refused as soon as one of its gates is far from narrow.
+    """
+    variables = [gates[i][1][0] for i in cone(gates, chain(*roots)) if gates[i][0] == "var"]
+    if len(variables) > limits.SLICED_VARIABLES:
+        raise TooLarge(
+            f"{len(variables):,} variables depend on each other, and the limit is {limits.SLICED_VARIABLES:,}"
+        )
+    if len(variables) > _WIDE and len(roots) <= _LISTED_ROOTS:
+        for built in _narrow_builds(gates, roots, budget, names or {}, len(variables)):
+            return built
     try:
-        return _from_gates(gates, roots, budget)
+        return _sifting(gates, roots, budget, to_slice and len(variables) > _WIDE)
     except _Listed as listed:
         found = listed.found
     diagrams = Diagrams(variable for variables, _ in found for variable in variables)
     return diagrams, [~diagrams.cnf(list(map(negated, models))) for _, models in found]
 
 
-def _from_gates(
-    gates: Sequence[Gate], roots: Sequence[Sequence[Wire]], budget: Budget
+def _narrow_builds(
+    gates: Sequence[Gate],
+    roots: Sequence[Sequence[Wire]],
+    budget: Budget,
+    names: Mapping[int, str],
+    variables: int,
+) -> Iterator[tuple[Diagrams, list[Node]]]:
+    """The orders race with ever higher limits, so that a bad one wastes no more than a good one takes."""
+    wires = list(chain(*roots))
+    tried: list[list[int] | None] = []
+    for nodes_per_variable in _NODES_PER_VARIABLE:
+        most_nodes = min(nodes_per_variable * variables, limits.BDD_NODES)
+        for order in list(tried) or chain(orders.candidates(gates, wires, names), [None]):
+            if order not in tried:
+                tried.append(order)
+            with suppress(TooLarge):
+                builder = _Builder(gates, roots, budget, Attempt(order, most_nodes))
+                yield builder.diagrams, builder.results
+
+
+def _sifting(
+    gates: Sequence[Gate], roots: Sequence[Sequence[Wire]], budget: Budget, narrow: bool
 ) -> tuple[Diagrams, list[Node]]:
-    builder = _Builder(gates, roots, budget)
-    nodes = [builder.conjoin([builder.take(wire) for wire in wires]) for wires in roots]
-    size = max(map(len, nodes), default=0)
+    builder = _Builder(gates, roots, budget, Attempt(None, limits.BDD_NODES, narrow), sifts=True)
+    size = max(map(len, builder.results), default=0)
     # Two nodes a variable leave little to gain. Without CUDD, sifting is slow enough to need more.
     good_enough = 2 * len(builder.diagrams.order) if has_cudd() else _FIRST_SIFT // 4
-    if good_enough < size < _LAST_SIFT:
+    if good_enough < size < _LAST_SIFT and len(builder.diagrams.order) <= _SIFTED_VARIABLES:
         builder.diagrams.sift()
-    return builder.diagrams, nodes
+    return builder.diagrams, builder.results
 
 
 class _Builder:
-    def __init__(self, gates: Sequence[Gate], conjunctions: Sequence[Sequence[Wire]], budget: Budget) -> None:
+    def __init__(
+        self,
+        gates: Sequence[Gate],
+        conjunctions: Sequence[Sequence[Wire]],
+        budget: Budget,
+        attempt: Attempt,
+        sifts: bool = False,
+    ) -> None:
         roots = [wire for wires in conjunctions for wire in wires]
-        self._unlisted = conjunctions if len(conjunctions) <= _LISTED_ROOTS else ()
-        self._gates, self._budget = gates, budget
-        self._sift_at = _FIRST_SIFT
+        self._unlisted = conjunctions if sifts and len(conjunctions) <= _LISTED_ROOTS else ()
+        self._gates, self._budget, self._most_nodes = gates, budget, attempt.most_nodes
+        self._narrow = attempt.narrow
         schedule = self._walk(roots)
         self._uses = Counter(map(abs, roots))
         for index in schedule:
             self._uses.update(map(abs, self._operands(index)))
-        order = [gates[index][1][0] for index in schedule if gates[index][0] == "var"]
-        quantified = {self._number(w) for i in schedule if gates[i][0] == "exists" for w in gates[i][1][1:]}
-        if len(set(order) - quantified) > limits.PART_VARIABLES or len(order) > _VARIABLES_WITH_QUANTIFIED:
-            raise TooLarge(
-                f"{len(order):,} variables depend on each other, and the limit is {limits.PART_VARIABLES:,}"
-            )
-        self.diagrams = Diagrams(order)
+        self.diagrams = Diagrams(attempt.order or [gates[i][1][0] for i in schedule if gates[i][0] == "var"])
+        self._sift_at = _FIRST_SIFT if sifts and len(self.diagrams.order) <= _SIFTED_VARIABLES else _LAST_SIFT
         self._nodes: dict[int, Node] = {}
         for index in schedule:
             self._nodes[index] = self._watched(self._evaluate(index))
+        self.results = [self.conjoin([self.take(wire) for wire in wires]) for wires in conjunctions]
 
     def _number(self, wire: Wire) -> int:
         return self._gates[wire][1][0]
@@ -120,6 +178,8 @@ class _Builder:
             return self.diagrams.literal(inputs[0])
         nodes = [self.take(wire) for wire in self._operands(index)]
         ite = self.diagrams.ite
+        if operator.startswith(sums.OPERATOR):
+            return sums.built(operator, nodes, self.diagrams, _SUMS_PER_NODE * self._most_nodes)
         if operator == "and":
             return self.conjoin(nodes)
         if operator == "xor":
@@ -182,8 +242,10 @@ class _Builder:
             self._budget.check()
         if size > _LISTING_NODES and self._unlisted:
             self._try_listing()
-        if size > limits.BDD_NODES:
-            raise TooLarge(f"the constraint's BDD passes the limit of {limits.BDD_NODES:,} nodes")
+        if size > self._most_nodes:
+            raise TooLarge(f"the constraint's BDD passes the limit of {self._most_nodes:,} nodes")
+        if self._narrow and size > _LAST_SIFT and size > limits.CUT_STATES * len(node.support):
+            raise TooLarge(f"the constraint's BDD passes the limit of {limits.CUT_STATES:,} states at a cut")
         if self._sift_at < size and self._sift_at < _LAST_SIFT and size < _UNSIFTABLE:
             self.diagrams.sift()
             self._sift_at = max(2 * len(node), self._sift_at * 3 // 2)

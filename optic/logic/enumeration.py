@@ -4,11 +4,13 @@ A random CNF or a puzzle may have a handful of models, and so a tiny BDD, while 
 leads through huge ones. Listing the models goes around them.
 """
 
+import random
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 
 from pysat.solvers import Solver
 
+from optic.logic import sums
 from optic.model.clauses import Valuation
 from optic.model.gates import TRUE, Gate, Wire, cone, conjuncts
 from optic.runtime.budget import Budget
@@ -17,6 +19,8 @@ _MOST_MODELS = 5000
 """With more, the BDD of the models is itself large, and has too many primes."""
 _MOST_PROPAGATIONS = 10_000_000
 """Of the solver in all: a second or two, which is lost if the models turn out to be many."""
+_GUESSED_VARIABLES = 24
+"""Few models then match a random guess once in 3,000 times at most."""
 
 
 def few_models(
@@ -28,7 +32,7 @@ def few_models(
         body, *quantified = gates[wires[0]][1]
         wires, bound = conjuncts(gates, body), set(quantified)
     indices = cone(gates, wires)
-    if any(gates[index][0] == "exists" for index in indices):
+    if any(gates[index][0].startswith(("exists", sums.OPERATOR)) for index in indices):
         return None
     # The solver's variables count from 1 in the order of the gates, which keeps its models short.
     literal = {sign * index: sign * i for i, index in enumerate(indices, start=1) for sign in (1, -1)}
@@ -43,6 +47,8 @@ def few_models(
             *(c for index in indices for c in _clauses(gates, index)),
         ]:
             solver.add_clause([literal[wire] for wire in clause])
+        if _seems_to_have_many(solver, list(free)):
+            return None
         models: list[Valuation] = []
         while len(models) <= _MOST_MODELS:
             budget.check()
@@ -55,6 +61,15 @@ def few_models(
             models.append(tuple(variable if x in true else -variable for x, variable in free.items()))
             solver.add_clause([-x if x in true else x for x in free])
     return None
+
+
+def _seems_to_have_many(solver: Solver, free: list[int]) -> bool:
+    """Whether a model begins with some random values, which one of few models hardly ever does."""
+    if len(free) < _GUESSED_VARIABLES:
+        return False
+    rng = random.Random(0)
+    solver.prop_budget(_MOST_PROPAGATIONS // 10)
+    return bool(solver.solve_limited([rng.choice((x, -x)) for x in free[:_GUESSED_VARIABLES]]))
 
 
 def _clauses(gates: Sequence[Gate], out: int) -> Iterator[list[Wire]]:

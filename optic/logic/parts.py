@@ -4,10 +4,12 @@ Conjuncts that share no variable in the text never meet in one BDD. Each group i
 by its meaning, so a truth table falls apart as well as a spec does.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
-from optic.logic.bdd import Function, balanced
+from optic.logic import sums
+from optic.logic.bdd import Function, Node, balanced
 from optic.logic.building import build
 from optic.model.clauses import negated
 from optic.model.gates import Circuit, Gate, Wire, cone, conjuncts, inputs_of
@@ -48,7 +50,8 @@ class _Groups:
 
 
 def with_definitions(logic: Logic) -> Logic:
-    """The constraint over all variables: each auxiliary must equal its formula."""
+    """The constraint over all variables: each auxiliary must equal its formula. It is for BDDs only."""
+    logic = sums.with_sum_gates(logic)
     if not logic.hidden:
         return logic
     circuit = Circuit.holding(logic.gates)
@@ -57,21 +60,23 @@ def with_definitions(logic: Logic) -> Logic:
     return replace(logic, gates=circuit.gates, required=required, allowed=allowed, hidden={})
 
 
-def whole(logic: Logic, budget: Budget) -> Function:
+def whole(
+    logic: Logic, budget: Budget, names: Mapping[int, str] | None = None, to_slice: bool = False
+) -> Function:
     """The constraint as one function."""
     roots = [grouped(logic.gates, root) for root in dict.fromkeys((logic.required, logic.allowed))]
-    diagrams, nodes = build(logic.gates, roots, budget)
+    diagrams, nodes = build(logic.gates, roots, budget, names, to_slice)
     return Function(diagrams, nodes[0], nodes[-1])
 
 
-def parts(logic: Logic, budget: Budget) -> list[Function]:
+def parts(logic: Logic, budget: Budget, names: Mapping[int, str] | None = None) -> list[Function]:
     """Parts that are neither valid nor, unless there is just one, unsatisfiable."""
     if logic.required != logic.allowed:
-        function = whole(logic, budget)
+        function = whole(logic, budget, names)
         return [function] if function.has_dontcares else split(function)
     found = []
     for groups in _sharing(logic.gates, _independent(logic.gates, logic.required)):
-        diagrams, nodes = build(logic.gates, groups, budget)
+        diagrams, nodes = build(logic.gates, groups, budget, names)
         if diagrams.false in nodes:
             return [Function.exact(diagrams, diagrams.false)]
         for node in nodes:
@@ -118,10 +123,15 @@ def split(function: Function) -> list[Function]:
     if not function.satisfiable or len(variables) > _MOST_VARIABLES_TO_SPLIT:
         return [function]
     groups = _Groups()
+
+    @cache
+    def shadow(*group: int) -> Node:
+        return diagrams.exists(set(variables).difference(group), function.required)
+
     while len(partition := groups.partition(variables)) != 1:
-        shadows = [diagrams.exists(set(variables) - set(group), function.required) for group in partition]
+        shadows = [shadow(*group) for group in partition]
         spurious = balanced(lambda a, b: a & b, shadows, diagrams.true) & ~function.required
         if spurious == diagrams.false:
-            return [Function.exact(diagrams, shadow) for shadow in shadows]
+            return [Function.exact(diagrams, node) for node in shadows]
         groups.join(map(abs, function.prime_within(negated(diagrams.point(spurious, variables)))))
     return [function]

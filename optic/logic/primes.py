@@ -11,29 +11,48 @@ variable, laid out so that sorting the masks does not depend on the BDD's order.
 from collections.abc import Iterable
 
 from optic.logic.bdd import Function, Node
+from optic.logic.counting import count_primes
 from optic.model import limits
 from optic.model.clauses import Clause
-from optic.model.errors import TooLarge
+from optic.model.errors import TooManyPrimes
 from optic.runtime.budget import Budget
 
 _MOST_WORK = 25_000_000
 """In intermediate clauses, all of which stay in memory. It is reached in about five seconds."""
 _WORK_PER_NODE = 60
 """Intermediate clauses that take as long as the visit of one BDD node."""
+_COUNTED_VARIABLES = 24
+"""With more, the primes are usually too many, so they are counted before they are listed."""
+
+
+def _refuse_if_too_wide(function: Function) -> None:
+    if len(function.variables) > limits.PART_VARIABLES:
+        count = len(function.variables)
+        raise TooManyPrimes(
+            f"{count:,} variables depend on each other, and the limit is {limits.PART_VARIABLES:,}"
+        )
+
+
+def _too_many(limit: int) -> TooManyPrimes:
+    return TooManyPrimes(f"the constraint has too many prime implicates (the limit is {limit:,})")
 
 
 def primes(function: Function, budget: Budget, limit: int = limits.PRIMES) -> list[Clause]:
     """Every prime implicate of the required models, shortest first."""
+    _refuse_if_too_wide(function)
+    if len(function.variables) > _COUNTED_VARIABLES and (count_primes(function, limit) or 0) > limit:
+        raise _too_many(limit)
     recursion = _Recursion(function, budget, limit)
     return recursion.clauses(recursion.primes(function.required))
 
 
-def irredundant(function: Function, budget: Budget) -> list[Clause]:
+def irredundant(function: Function, budget: Budget, limit: int | None = None) -> list[Clause]:
     """An encoding from which no clause or literal can be dropped (Minato and Morreale).
 
     It does not need all the primes, so it is the first result at quality `min`.
     """
-    recursion = _Recursion(function, budget, limits.PRIMES)
+    _refuse_if_too_wide(function)
+    recursion = _Recursion(function, budget, limit or limits.PRIMES)
     return recursion.clauses(recursion.between(function.required, function.allowed)[0])
 
 
@@ -89,7 +108,7 @@ class _Recursion:
         # A cofactor or a projection has no more primes than the whole, so the refusal can come early.
         self._work += len(found) + _WORK_PER_NODE
         if len(found) > self._limit or self._work > _MOST_WORK:
-            raise TooLarge(f"the constraint has too many prime implicates (the limit is {self._limit:,})")
+            raise _too_many(self._limit)
         self._budget.check()
 
     def clauses(self, masks: Iterable[int]) -> list[Clause]:

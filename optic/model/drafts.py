@@ -16,6 +16,8 @@ class Draft(NamedTuple):
     """The name, number and definition of each variable that the search added."""
     wcnf: str = ""
     """The MaxSAT instance behind the bound, if it was asked for."""
+    loose: bool = False
+    """Whether the quality holds only over the visible variables, which do not determine the auxiliaries."""
 
     @property
     def rank(self) -> tuple[float, ...]:

@@ -24,6 +24,14 @@ class TooLarge(LimitError):
     """A constraint passes a size limit of the exact methods. The caller adds what else the user could try."""
 
 
+class TooManyPrimes(TooLarge):
+    """The constraint's BDD could be built, but not the list of its primes."""
+
+
+class NeedsAuxiliaries(TooLarge):
+    """It has too many primes, but its BDD is narrow enough to be cut into slices."""
+
+
 class InternalError(OpticError):
     """A bug in optic, or a result that failed optic's own check. Python prints its `trace` with it.
 

@@ -26,6 +26,10 @@ BDD_NODES = 300_000
 """Of one function. A larger one has too many primes, and takes many seconds to find that out."""
 VALUATION_NODES = 2_000_000
 """Of a set of partial valuations."""
+SLICED_VARIABLES = 20_000
+"""Of a constraint that is cut into slices. BDD operations recurse as deep as there are variables."""
+CUT_STATES = 1000
+"""Of one cut. Each takes about ten clauses, and checking a slice is quadratic in them."""
 PRIMES = 1_000_000
 """Of one part. The index of rows is quadratic in them."""
 MEMORY_BYTES = 3584 << 20

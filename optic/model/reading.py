@@ -8,6 +8,16 @@ from optic.model.errors import warning
 from optic.model.gates import Gate, Wire
 
 
+class Sum(NamedTuple):
+    """`wire` is true just when the weights of the true ones among `wires` add up to `low..high`."""
+
+    wire: Wire
+    wires: Sequence[Wire]
+    weights: Sequence[int]
+    low: int
+    high: int
+
+
 @dataclass(frozen=True)
 class Logic:
     """What a constraint means, as gates. It is plain data, so it can go to another process."""
@@ -27,6 +37,8 @@ class Logic:
     """The visible variables in the order that their source listed them, if it did."""
     unnamed: Sequence[int] = ()
     """The variables whose names, such as `x7`, were made up by optic."""
+    sums: Sequence[Sum] = ()
+    """A second way to the values of some gates, for those who find adders hard."""
 
 
 class Reading(NamedTuple):

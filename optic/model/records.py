@@ -14,12 +14,14 @@ class EncodingRecord:
     variables: dict[str, int]
     """The DIMACS number of each visible variable, by name."""
     quality: Quality
-    """Guaranteed over all variables, hidden ones included. The measured quality may be better."""
+    """Guaranteed over all variables, unless it is `loose`. The measured quality may be better."""
     lower_bound: int
     """No encoding of this quality, with these auxiliaries and kept clauses, has fewer clauses."""
     auxiliary: dict[str, int] = field(default_factory=dict)
     definitions: dict[str, str] = field(default_factory=dict)
     """What each auxiliary equals, as a formula."""
+    loose: bool = False
+    """Whether the quality holds only over the visible variables, which do not determine the auxiliaries."""
     kept: int = 0
     """How many of the first clauses were given with `keep`."""
     notes: tuple[str, ...] = ()
@@ -48,7 +50,8 @@ class EncodingRecord:
             verdict = f"proved smallest{scope}"
         else:
             verdict = f"not proved smallest; the lower bound{scope} is {self.lower_bound}"
-        return f"{counted(self.size, 'clause')}{counts} at quality {label(self.quality)}, {verdict}"
+        quality = label(self.quality) + (" over the visible variables" if self.loose else "")
+        return f"{counted(self.size, 'clause')}{counts} at quality {quality}, {verdict}"
 
 
 @dataclass(frozen=True, kw_only=True)

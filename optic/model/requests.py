@@ -28,6 +28,9 @@ class Request:
     """How many the search may add."""
     rank: int = 0
     """Which of several searches for auxiliaries this is. They run side by side, in different orders."""
+    ranks: int = 1
+    """How many of those there are."""
+    loose: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from optic.logic.bdd import Function
 from optic.logic.remarks import remarks
 from optic.model.clauses import proper, variables_of
 from optic.model.drafts import Draft
+from optic.model.progress import BUILDING
 from optic.model.quality import MIN
 from optic.model.requests import Request
 from optic.runtime.budget import Budget
@@ -28,20 +29,22 @@ class Synthesis:
         solver = Solver(request.solver, threading.Semaphore(budget.jobs - 1), request.wcnf)
         self.exact = Exact(proper(request.base.clauses) if request.base else [], solver, budget)
 
-    def whole(self) -> Function:
+    def whole(self, to_slice: bool = False) -> Function:
         """The constraint over all its variables."""
         request = self._request
-        self._budget.phase("building BDDs")
-        function = parts.whole(parts.with_definitions(request.logic), self._budget)
+        self._budget.phase(BUILDING)
+        function = parts.whole(parts.with_definitions(request.logic), self._budget, request.names, to_slice)
         return strengthened(function, request.base, request.names) if request.base else function
 
-    def _functions(self) -> list[Function]:
+    def functions(self) -> list[Function]:
         """Its independent parts, unless kept clauses may tie them or one WCNF must state their slack."""
         request = self._request
         if request.base or (request.wcnf and 1 < request.quality.qp < math.inf):
             return [self.whole()]
-        self._budget.phase("building BDDs")
-        return parts.parts(parts.with_definitions(request.logic), self._budget) or [self.whole()]
+        self._budget.phase(BUILDING)
+        return parts.parts(parts.with_definitions(request.logic), self._budget, request.names) or [
+            self.whole()
+        ]
 
     def remarks(self, functions: Sequence[Function]) -> tuple[str, ...]:
         """The warning that the constraint has no model, or every model."""
@@ -54,9 +57,9 @@ class Synthesis:
         variables = sorted(variables_of(self.exact.kept) - self._request.names.keys())
         return [] if hidden.are_determined(function, variables) else variables
 
-    def drafts(self) -> Iterator[Draft | None]:
+    def drafts(self, functions: Sequence[Function] = ()) -> Iterator[Draft | None]:
         """Short steps, each of which gives a draft if there is a better one."""
-        functions = self._functions()
+        functions = functions or self.functions()
         notes = self.remarks(functions)
         for draft in self._drafts(functions):
             yield draft and draft._replace(notes=(*notes, *draft.notes))

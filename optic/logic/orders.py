@@ -1,0 +1,76 @@
+"""Variable orders to build a wide constraint's BDD in. Each suits one way of writing constraints."""
+
+import re
+import statistics
+from collections.abc import Iterator, Mapping, Sequence
+
+from optic.model.gates import Gate, Wire, cone, conjuncts, inputs_of
+
+_INDEXED = re.compile(r"(.*?)\[?([0-9]{1,6})\]?")
+_HUB_FACTOR = 8
+"""On the usual number of neighbours. A signal with more, such as a select line, says nothing of nearness."""
+
+
+def candidates(gates: Sequence[Gate], roots: Sequence[Wire], names: Mapping[int, str]) -> Iterator[list[int]]:
+    """Distinct orders of all the variables that the roots use, the likeliest first."""
+    indices = cone(gates, roots)
+    variable = {index: gates[index][1][0] for index in indices if gates[index][0] == "var"}
+    seen = []
+    for make in (
+        lambda: _interleaved(sorted(variable.values()), names),
+        lambda: [variable[index] for index in _by_depth(gates, indices) if index in variable],
+        lambda: [variable[index] for index in _along_a_band(gates, roots, indices) if index in variable],
+        lambda: sorted(variable.values()),
+    ):
+        order = make()  # type: ignore[no-untyped-call]
+        if order and order not in seen:
+            seen.append(order)
+            yield order
+
+
+def _interleaved(variables: list[int], names: Mapping[int, str]) -> list[int]:
+    """For words: single bits, then the words' bits from the most significant, those of one place together."""
+    matches = {v: _INDEXED.fullmatch(names[v]) for v in variables if v in names}
+    if len(matches) < len(variables) or len({match[1] for match in matches.values() if match}) < 2:
+        return []
+    return sorted(variables, key=lambda v: (1, -int(match[2])) if (match := matches[v]) else (0, 0))
+
+
+def _by_depth(gates: Sequence[Gate], indices: list[int]) -> list[int]:
+    """For circuits and for BDDs: by the longest path from a root, so the last input to count is on top."""
+    depth = dict.fromkeys(indices, 0)
+    for index in reversed(indices):
+        for wire in inputs_of(gates[index]):
+            depth[abs(wire)] = max(depth[abs(wire)], depth[index] + 1)
+    return sorted(indices, key=depth.__getitem__)
+
+
+def _along_a_band(gates: Sequence[Gate], roots: Sequence[Wire], indices: list[int]) -> list[int]:
+    """For CNFs in any order: breadth first from one end of the circuit (Cuthill and McKee, 1969)."""
+    tops = {index for index in indices if gates[index][0] == "exists"}
+    for wire in [*roots, *(gates[index][1][0] for index in tops)]:
+        if len(conjuncts(gates, wire)) > 1:
+            tops.add(wire)
+    near: dict[int, list[int]] = {index: [] for index in indices}
+    for index in indices:
+        for other in map(abs, () if index in tops else inputs_of(gates[index])):
+            near[index].append(other)
+            near[other].append(index)
+    usual = statistics.median(len(near[index]) for index in indices if gates[index][0] == "var")
+    order = [index for index in indices if len(near[index]) > _HUB_FACTOR * usual]
+    placed = set(order)
+
+    def walk(start: int) -> list[int]:
+        found, seen = [start], {start}
+        for index in found:
+            for other in sorted(near[index], key=lambda other: len(near[other])):
+                if other not in seen and other not in placed:
+                    seen.add(other)
+                    found.append(other)
+        return found
+
+    for index in indices:
+        if index not in placed:
+            order += (found := walk(walk(index)[-1]))
+            placed.update(found)
+    return order
