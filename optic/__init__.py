@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from optic.encoding import Encoding
     from optic.grade import Grade, Witness
     from optic.model.errors import InputError, InternalError, LimitError, OpticError
+    from optic.model.parts import Part
     from optic.model.progress import Progress
     from optic.model.quality import Quality
     from optic.pareto import Frontier, frontier
@@ -32,6 +33,7 @@ __all__ = [
     "InternalError",
     "LimitError",
     "OpticError",
+    "Part",
     "Progress",
     "Quality",
     "Recipe",
@@ -56,6 +58,7 @@ _HOMES = {
     "encoding": "Encoding",
     "grade": "Grade Witness",
     "model.errors": "InputError InternalError LimitError OpticError",
+    "model.parts": "Part",
     "model.progress": "Progress",
     "model.quality": "Quality",
     "pareto": "Frontier frontier",

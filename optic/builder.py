@@ -2,12 +2,16 @@
 
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from dataclasses import asdict
+from functools import cache, partial
+from itertools import count
 from typing import Any
 
 import optic.jobs as worker_jobs
+from optic import makers
 from optic.circuits import gadgets
 from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS, GadgetArithmetic
+from optic.circuits.choice import POLICIES, Choice
 from optic.circuits.emitter import Emitter
 from optic.circuits.quantifiers import without_quantifiers
 from optic.circuits.tables import TableCircuit, simulate
@@ -18,42 +22,35 @@ from optic.language.numbers import Number
 from optic.language.operators import Value
 from optic.language.spec import Spec
 from optic.language.syntax import REPRESENTATIONS
-from optic.model.errors import InputError, InternalError, one_of, quoted, whole_number
+from optic.model.errors import InputError, InternalError, one_of, quoted, warning, whole_number
 from optic.model.gates import TRUE, Wire, cone, conjuncts
 from optic.model.names import unused_name
+from optic.model.parts import Part
 from optic.model.progress import Progress
-from optic.model.quality import Quality, QualityLike, label
+from optic.model.quality import PC, Quality, QualityLike, label
 from optic.model.reading import Logic, Reading, excludes_nothing, has_no_model
+from optic.model.records import LOOSE
 from optic.runtime import supervisor
 from optic.runtime.budget import Budget
 from optic.solving.relevancy import Relevancy
-from optic.synthesizer import synthesize
 from optic.terms import Operand, Term, value_of
 
-_GADGET_SECONDS = 20
-"""For one gadget. Only a direct multiplier can take that long, and its best encoding so far will do."""
-
-
-def _gadget(cell: Reading, quality: Quality, progress: Callable[[Progress], None]) -> list[list[int]]:
-    try:
-        encoding = synthesize(
-            Constraint(*cell), quality, time_limit=_GADGET_SECONDS, jobs=1, progress=progress
-        )
-    except InternalError as bug:
-        bug.result = None  # A gadget is not what the user asked for.
-        raise
-    if encoding.interrupted:
-        raise KeyboardInterrupt
-    return encoding.clauses
+_PARTS_TOLD = 12
+"""In comments and messages. More would push the result off the screen."""
 
 
 class Builder:
-    """Builds a CNF from gadgets, each the smallest of its `quality`. The whole need not have that quality.
+    """Builds a CNF from gadgets, each the smallest of its `quality`, and from slices.
+
+    Counts, weighted sums, comparisons, maxima, remainders and small tables are each made `pc`, unless that
+    costs far more than gadgets. `parts` tells what they got, and `quality` what holds of the whole.
 
     Args:
         pool: A PySAT `IDPool` to take variables from. By default they count from 1.
         multiplier: `"shift-add"`, `"tree"` or `"blocked"`.
         constants: To multiply by one: `"min-adders"`, `"min-additions"`, `"shift-add"` or `"direct"`.
+        slices: For those parts: `"auto"`, `"always"` whatever it costs, or `"never"`.
+        loose: Allow slices whose auxiliaries the declared variables do not determine. They are smaller.
         tseitin: Use the plain Tseitin encoding in place of gadgets, as a baseline.
         progress: Told of slow first-use work.
 
@@ -71,6 +68,8 @@ class Builder:
         pool: Any = None,
         multiplier: str = "shift-add",
         constants: str = "min-adders",
+        slices: str = "auto",
+        loose: bool = False,
         tseitin: bool = False,
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
@@ -86,12 +85,23 @@ class Builder:
             self._quality,
             Budget(send=lambda _, phase: tell(Progress(str(phase)))),
         )
-        maker = (
-            partial(gadgets.synthesized, quality=self._quality, synthesize=partial(_gadget, progress=tell))
+        maker: gadgets.Maker = (
+            partial(
+                gadgets.synthesized, quality=self._quality, synthesize=partial(makers.gadget, progress=tell)
+            )
             if self._quality
             else gadgets.tseitin
         )
-        self._emitter = Emitter(self._circuit, maker, self._new_variable)
+        maker, policy = cache(maker), one_of("slices", slices, POLICIES)
+        slicer = partial(makers.sliced, loose=bool(loose), progress=tell)
+        self._choice = (
+            Choice(self._arithmetic, maker, slicer, self._quality, policy) if self._quality else None
+        )
+        self._emitter = Emitter(self._circuit, maker, self._new_variable, self._choice)
+        if tseitin and (loose or policy == "always"):
+            self._notes.append(warning("the Tseitin baseline has no slices, so their options have no effect"))
+        elif loose and policy == "never":
+            self._notes.append(warning("loose is about slices, so it has no effect when they are turned off"))
         self._variables: dict[str, int] = {}
         self._auxiliary: dict[str, int] = {}
         self._declared: dict[str, Value] = {}
@@ -111,6 +121,22 @@ class Builder:
     def notes(self) -> tuple[str, ...]:
         """Any warnings from what was included."""
         return tuple(dict.fromkeys(self._notes))
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        """What the counts, comparisons and the like have got, those with most clauses first."""
+        return tuple(self._choice.parts) if self._choice else ()
+
+    @property
+    def quality(self) -> Quality | None:
+        """`pc` if that follows for the whole CNF so far, and otherwise None. See also `loose`."""
+        all_complete = self._quality == PC or not self._emitter.has_gadgets
+        return PC if all_complete and self._emitter.acyclic else None
+
+    @property
+    def loose(self) -> bool:
+        """Whether some part is loose. Any `quality` then holds only over the declared variables."""
+        return any(part.method == "loose slices" for part in self.parts)
 
     def _new_variable(self) -> int:
         variable: int = self._top + 1 if self._pool is None else pools.new_auxiliary(self._pool)
@@ -226,9 +252,8 @@ class Builder:
                 v: without_quantifiers(circuit, wire, self._new_variable, asserted=False)
                 for v, wire in hidden.items()
             }
-        self._emitter.require(
-            circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())])
-        )
+        whole = circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())])
+        self._emitter.require(whole, self._choice.whole(whole) if self._choice else None)
         # Every value of a domain is valid, so its own clauses make nothing relevant.
         domain_clauses = set(conjuncts(circuit.gates, valid))
         self._roots += [wire for wire in conjuncts(circuit.gates, root) if wire not in domain_clauses]
@@ -299,7 +324,10 @@ class Builder:
         Raises:
             LimitError: The time limit ran out.
         """
-        circuit, literals = self._circuit, self._emitter.literals
+        circuit, emitter = self._circuit, self._emitter
+        if relevant:
+            emitter = emitter.with_every_gate(partial(next, count(self._highest(self.clauses) + 1)))
+        clauses, literals = emitter.clauses, emitter.literals
         atoms = {circuit.variable(number): (name, number) for name, number in self._variables.items()}
         roots = self._roots if relevant else []
         relevancy = Relevancy(circuit.gates, roots, literals, () if relevant or not theory else atoms)
@@ -308,14 +336,17 @@ class Builder:
 
             if solver != "cadical195" or time_limit is not None:
                 raise InputError("a theory works only with the solver cadical195, and with no time limit")
-            top = max([self._top, *(abs(literal) for clause in self.clauses for literal in clause)])
-            model, needed = bridge.solve(self.clauses, relevancy, atoms, theory, top) or (None, [])
+            top = self._highest(clauses)
+            model, needed = bridge.solve(clauses, relevancy, atoms, theory, top) or (None, [])
         else:
-            models = supervisor.run(worker_jobs.solve, (solver, self.clauses), Budget.of(time_limit)).result()
+            models = supervisor.run(worker_jobs.solve, (solver, clauses), Budget.of(time_limit)).result()
             model, needed = models[0] if models else None, relevancy.atoms
             for literal in (model or ()) if relevant else ():
                 relevancy.assign(literal)
         return None if model is None else self._values(set(model), set(needed) if relevant else None)
+
+    def _highest(self, clauses: Iterable[Iterable[int]]) -> int:
+        return max([self._top, *(abs(literal) for clause in clauses for literal in clause)])
 
     def _values(self, true: set[int], needed: set[int] | None) -> dict[str, int]:
         gates = self._circuit.gates
@@ -336,7 +367,11 @@ class Builder:
     def to_dimacs(self) -> str:
         """DIMACS CNF, with the names in comments."""
         return dimacs.written(
-            self.clauses, self._variables, self._auxiliary, {}, [f"optic: {self}", *self.notes]
+            self.clauses,
+            self._variables,
+            self._auxiliary,
+            {},
+            [f"optic: {self}", *part_lines(self), *self.notes],
         )
 
     def to_json(self) -> str:
@@ -348,6 +383,9 @@ class Builder:
             "auxiliary": self._auxiliary | {unused_name(f"gate{v}", named): v for v in sorted(unnamed)},
             "size": len(self.clauses),
             "gadget_quality": self._quality and stored.quality_fields(self._quality),
+            "quality": self.quality and stored.quality_fields(self.quality),
+            "loose": self.loose,
+            "parts": list(map(asdict, self.parts)),
             "summary": str(self),
             "notes": self.notes,
             "clauses": self.clauses,
@@ -355,10 +393,15 @@ class Builder:
         return stored.written(fields)
 
     def __str__(self) -> str:
-        source = (
-            f"gadgets of quality {label(self._quality)}" if self._quality else "the plain Tseitin encoding"
-        )
-        return f"{len(self.clauses)} clauses from {source}; no quality is claimed for the whole"
+        sources = ["slices"] if any(part.method != "gadgets" for part in self.parts) else []
+        if self._emitter.has_gadgets or not sources:
+            gadgets = f"gadgets of quality {label(self._quality)}" if self._quality else None
+            sources.insert(0, gadgets or "the plain Tseitin encoding")
+        claim = "no quality is claimed for the whole"
+        if self.quality:
+            claim = f"the whole has quality {label(self.quality)}"
+            claim += " over the visible variables" if self.loose else ""
+        return f"{len(self.clauses)} clauses from {' and '.join(sources)}; {claim}"
 
     def __repr__(self) -> str:
         return f"<Builder: {self}>"
@@ -367,3 +410,15 @@ class Builder:
 def add_notes(builder: Builder, notes: Iterable[str]) -> None:
     """For the command's own warnings, which belong in its result too."""
     builder._notes += notes
+
+
+def part_lines(builder: Builder) -> list[str]:
+    """What the largest parts got, in words."""
+    parts = builder.parts
+    lines = list(map(str, parts[:_PARTS_TOLD]))
+    if rest := parts[_PARTS_TOLD:]:
+        complete = sum(part.copies for part in rest if part.propagation_complete)
+        lines.append(f"{sum(part.copies for part in rest):,} more parts, {complete:,} of them pc")
+    if builder.loose:
+        lines.append(LOOSE)
+    return lines

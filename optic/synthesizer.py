@@ -32,13 +32,12 @@ from optic.model.names import by_number, unused_name
 from optic.model.progress import BUILDING, Progress
 from optic.model.quality import MIN, Quality, QualityLike
 from optic.model.reading import Reading, noted
+from optic.model.records import LOOSE
 from optic.model.requests import BUILT_IN_SOLVERS, Request
 from optic.runtime import supervisor
 from optic.runtime.budget import Budget
 from optic.runtime.supervisor import Result
 from optic.runtime.watching import watching
-
-_LOOSE = "The visible variables do not determine the auxiliaries, so count models over the visible ones only."
 
 
 def synthesize(
@@ -237,7 +236,7 @@ def encoding_of(
             definitions[name] = definition
     notes = [*constraint.notes, *draft.notes, *(request.base.notes if request.base else ())]
     if draft.loose:
-        notes.append(_LOOSE)
+        notes.append(LOOSE)
     if request.greedy:
         notes.append("This is the greedy baseline, which makes no attempt to be smallest.")
     if isinstance(failure, LimitError):

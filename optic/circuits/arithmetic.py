@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from itertools import product
 
 from optic.circuits import alldifferent
+from optic.circuits.operations import RecordingArithmetic
 from optic.circuits.tables import TableCircuit
 from optic.constants import recipes
-from optic.language.arithmetic import ZERO, Arithmetic
+from optic.language.arithmetic import ZERO
 from optic.language.numbers import Number, bits_for
 from optic.model.errors import LimitError
 from optic.model.gates import FALSE, Wire
@@ -15,6 +16,7 @@ from optic.runtime.budget import Budget
 
 MULTIPLIERS = ("shift-add", "tree", "blocked")
 CONSTANT_METHODS = (*recipes.METHODS, "direct")
+DEFAULT_CONSTANTS = "min-adders"
 _DIRECT_BITS = 8
 """Of the word in a direct product. Wider ones are beyond exact synthesis."""
 _MOST_HALL_CLAUSES = 20_000
@@ -22,7 +24,7 @@ _MOST_HALL_CLAUSES = 20_000
 _TWO_BY_TWO = [sum(((row & 3) * (row >> 2) >> bit & 1) << row for row in range(16)) for bit in range(4)]
 
 
-class GadgetArithmetic(Arithmetic):
+class GadgetArithmetic(RecordingArithmetic):
     """The language's arithmetic, in the shapes that the user chose for a CNF."""
 
     circuit: TableCircuit
@@ -38,6 +40,11 @@ class GadgetArithmetic(Arithmetic):
             quality,
             budget,
         )
+
+    def _keeps_addends(self, product: Number) -> bool:
+        """Not for a word, if the user chose a method for constants."""
+        chosen = self._constants != DEFAULT_CONSTANTS
+        return any(len(number.bits) <= 1 or not chosen for _, number in product.addends)
 
     def product(self, a: Number, b: Number) -> Number:
         """The three multipliers of Brain et al. (2016). The last two sum their partial products by a tree."""

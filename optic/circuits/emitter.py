@@ -3,13 +3,16 @@
 Only gates that something asks for are encoded. Gates on the same inputs share one gadget, which is
 how a sum and its carry become a full adder. What is asserted needs no gadget at its top: a
 disjunction is a clause, and a gate that must equal a variable takes that variable as its output.
+A block replaces the gadgets of many gates at once.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
+from typing import NamedTuple, Protocol
 
+from optic.circuits.forest import Forest
 from optic.circuits.gadgets import Cell, Gadget, Maker
 from optic.model.clauses import simplified
-from optic.model.gates import FALSE, TRUE, Circuit, Wire, conjuncts, signed
+from optic.model.gates import FALSE, TRUE, Circuit, Wire, conjuncts, inputs_of, signed
 
 _FAN_IN = 8
 """Inputs of one and-gadget. Wider gates are chained, so that few distinct gadgets are needed."""
@@ -19,40 +22,105 @@ _SHARED_INPUTS = 3
 """Gates with more inputs get a gadget each, since a joint one would be slow to synthesize."""
 
 
+class Block(NamedTuple):
+    """One encoding for many gates. Its variables are those of `inputs`, then `outputs`, then its helpers."""
+
+    gadget: Gadget
+    inputs: Sequence[int]
+    outputs: Sequence[int]
+    inner: Sequence[int]
+    """The gates that it stands for."""
+
+
+class Blocks(Protocol):
+    """Says where a block is to be used. Each block that it gives is."""
+
+    @property
+    def tops(self) -> Container[int]:
+        """The gates for which there may be one."""
+
+    def asserting(self, wire: Wire) -> Block | None:
+        """One that makes the wire true."""
+
+    def defining(self, gate: int) -> Block | None:
+        """One that has the gate among its outputs."""
+
+
 class Emitter:
     """The clauses of one circuit, which grow as more of it is asked for."""
 
-    def __init__(self, circuit: Circuit, maker: Maker, new_variable: Callable[[], int]) -> None:
-        self._circuit, self._gates, self._maker, self._new_variable = (
-            circuit,
-            circuit.gates,
-            maker,
-            new_variable,
-        )
+    def __init__(
+        self, circuit: Circuit, maker: Maker, new_variable: Callable[[], int], blocks: Blocks | None = None
+    ) -> None:
+        self._circuit, self._gates, self._blocks = circuit, circuit.gates, blocks
+        self._maker, self._new_variable = maker, new_variable
         self.clauses: list[list[int]] = []
         self.literals: dict[int, int] = {}
         """The literal of each gate that has one."""
         self._gadgets: dict[Cell, Gadget] = {}
         self._asserted: set[Wire] = set()
+        self._forest = Forest()
+        self._size = 0
+        self._hidden_gates: list[int] = []
+
+    @property
+    def acyclic(self) -> bool:
+        """Whether the gadgets, blocks and clauses form no cycle, and nobody else has added a clause."""
+        return self._forest.acyclic and self._size == len(self.clauses)
+
+    @property
+    def has_gadgets(self) -> bool:
+        """Whether any gate is encoded by a gadget of its own."""
+        return bool(self._gadgets)
+
+    def with_every_gate(self, new_variable: Callable[[], int]) -> "Emitter":
+        """A copy in which the gates inside blocks have literals too."""
+        copy = Emitter(self._circuit, self._maker, new_variable)
+        copy.clauses, copy.literals = list(self.clauses), dict(self.literals)
+        copy.literals_of(self._hidden_gates)
+        return copy
+
+    def _add(self, clauses: Sequence[list[int]], literals: Iterable[int]) -> None:
+        self.clauses += clauses
+        self._size += len(clauses)
+        self._forest.add(literals)
 
     def literals_of(self, wires: Sequence[Wire]) -> list[int]:
         """A literal for each wire, with the clauses that define it."""
         if TRUE in map(abs, wires) and TRUE not in self.literals:
             self.literals[TRUE] = self._new_variable()
-            self.clauses.append([self.literals[TRUE]])
+            self._add([[self.literals[TRUE]]], ())
         self._encode(wires, {})
         return [signed(self.literals, wire) for wire in wires]
 
-    def require(self, root: Wire) -> None:
-        """Add the clauses that make a wire true."""
-        clauses: list[Sequence[Wire]] = []
+    def require(self, root: Wire, whole: Block | None = None) -> None:
+        """Add the clauses that make a wire true. `whole` is a block that does so."""
+        plain, blocks = ([], [whole]) if whole else self._split(root)
         aliases: dict[int, int] = {}
-        for wire in conjuncts(self._gates, root):
-            if wire not in self._asserted:
-                self._asserted.add(wire)
-                clauses += self._as_clauses(wire, aliases)
-        self._encode([*aliases, *(wire for clause in clauses for wire in clause)], aliases)
-        self.clauses += [[signed(self.literals, wire) for wire in clause] for clause in clauses]
+        groups = [group for wire in plain if (group := self._as_clauses(wire, aliases))]
+        wires = [wire for group in groups for clause in group for wire in clause]
+        self._encode([*aliases, *wires, *(gate for block in blocks for gate in block.inputs)], aliases)
+        for block in blocks:
+            self._stamp_block(block)
+        for group in groups:
+            clauses = [[signed(self.literals, wire) for wire in clause] for clause in group]
+            self._add(clauses, clauses[0])
+
+    def _split(self, root: Wire) -> tuple[list[Wire], list[Block]]:
+        """The conjuncts that are new, apart from those that get a block."""
+        plain, blocks, tops = [], [], self._blocks.tops if self._blocks else ()
+        for outer in conjuncts(self._gates, root, closed=tops):
+            may_have_block = abs(outer) in tops and abs(outer) not in self.literals
+            if outer in self._asserted:
+                continue
+            if self._blocks and may_have_block and (block := self._blocks.asserting(outer)):
+                blocks.append(block)
+            else:
+                fresh = [wire for wire in conjuncts(self._gates, outer) if wire not in self._asserted]
+                self._asserted.update(fresh)
+                plain += fresh
+            self._asserted.add(outer)
+        return plain, blocks
 
     def _as_clauses(self, wire: Wire, aliases: dict[int, int]) -> list[Sequence[Wire]]:
         operator, inputs = self._gates[abs(wire)]
@@ -76,16 +144,30 @@ class Emitter:
     def _may_take(self, gate: int, pin: int, aliases: dict[int, int]) -> bool:
         return gate not in self.literals and gate not in aliases and pin not in map(abs, self._gates[gate][1])
 
-    def _encode(self, wires: Iterable[Wire], aliases: dict[int, int]) -> None:
-        literals, gates = self.literals, self._gates
-        wanted = {abs(wire) for wire in wires} - literals.keys()
-        stack = list(wanted)
+    def _wanted(self, wires: Iterable[Wire]) -> tuple[set[int], list[Block]]:
+        """The gates that need a literal, and the blocks that define some of them."""
+        literals, gates, tops = self.literals, self._gates, self._blocks.tops if self._blocks else ()
+        wanted = {index for index in map(abs, wires) if index not in literals}
+        stack, blocks, in_blocks = sorted(wanted), [], set[int]()
         while stack:
-            operator, inputs = gates[stack.pop()]
-            for index in map(abs, inputs if operator != "var" else ()):
+            index = stack.pop()
+            if index in in_blocks:
+                continue
+            inputs: Sequence[Wire] = inputs_of(gates[index])
+            if self._blocks and index in tops and (block := self._blocks.defining(index)):
+                blocks.append(block)
+                in_blocks.update(block.outputs)
+                inputs = [*block.inputs, *block.outputs]
+            for index in map(abs, inputs):
                 if index not in wanted and index not in literals:
                     wanted.add(index)
                     stack.append(index)
+        return wanted, blocks
+
+    def _encode(self, wires: Iterable[Wire], aliases: dict[int, int]) -> None:
+        literals, gates = self.literals, self._gates
+        wanted, blocks = self._wanted(wires)
+        in_blocks = {gate for block in blocks for gate in block.outputs}
         groups: dict[frozenset[int], list[int]] = {}
         for index in sorted(wanted):
             operator, inputs = gates[index]
@@ -93,7 +175,10 @@ class Emitter:
                 literals[index] = inputs[0]
             else:
                 literals[index] = aliases.get(index) or self._new_variable()
-                groups.setdefault(frozenset(map(abs, inputs)), []).append(index)
+                if index not in in_blocks:
+                    groups.setdefault(frozenset(map(abs, inputs)), []).append(index)
+        for block in blocks:
+            self._stamp_block(block)
         for inputs_of_all, group in groups.items():
             size = _SHARING if len(inputs_of_all) <= _SHARED_INPUTS else 1
             if gates[group[0]][0].startswith("table"):
@@ -120,13 +205,20 @@ class Emitter:
     def _stamp(self, cell: Cell, literals: list[int]) -> None:
         if cell not in self._gadgets:
             self._gadgets[cell] = self._maker(cell)
-        clauses, helpers = self._gadgets[cell]
+        self._stamp_gadget(self._gadgets[cell], literals)
+
+    def _stamp_block(self, block: Block) -> None:
+        self._hidden_gates += block.inner
+        self._stamp_gadget(block.gadget, [self.literals[gate] for gate in (*block.inputs, *block.outputs)])
+
+    def _stamp_gadget(self, gadget: Gadget, literals: list[int]) -> None:
+        clauses, helpers = gadget
         literals += [self._new_variable() for _ in range(helpers)]
         image = [0, *literals, *(-literal for literal in reversed(literals))]  # A negative index negates.
         stamped = [[image[literal] for literal in clause] for clause in clauses]
         if len(set(map(abs, literals))) < len(literals):
             stamped = simplified(stamped)
-        self.clauses += stamped
+        self._add(stamped, literals)
 
 
 def _conjunction(inputs: int) -> Cell:

@@ -3,8 +3,9 @@
 import gc
 from argparse import ArgumentParser, Namespace
 
-from optic.builder import Builder, add_notes
+from optic.builder import Builder, add_notes, part_lines
 from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS
+from optic.circuits.choice import POLICIES
 from optic.cli import common, status
 from optic.constraint import Constraint
 from optic.display import terminal
@@ -28,6 +29,14 @@ def add_building(parser: ArgumentParser) -> None:
         choices=CONSTANT_METHODS,
         help="how to multiply by a constant (default: min-adders)",
     )
+    parser.add_argument(
+        "--slices",
+        choices=POLICIES,
+        default="auto",
+        help="make each count, weighted sum, comparison, maximum, remainder and small table pc: "
+        "unless that costs far more than gadgets (auto, the default), always, or never",
+    )
+    common.add_loose(parser)
     parser.add_argument("--tseitin", action="store_true", help="the plain Tseitin encoding, as a baseline")
     common.add_json(parser)
 
@@ -50,6 +59,8 @@ def built(arguments: Namespace) -> Builder:
                 arguments.quality or "pc",
                 multiplier=arguments.multiplier or "shift-add",
                 constants=arguments.constants or "min-adders",
+                slices=arguments.slices,
+                loose=arguments.loose,
                 tseitin=arguments.tseitin,
                 progress=progress,
             )
@@ -76,5 +87,6 @@ def run(arguments: Namespace) -> int:
     builder = built(arguments)
     as_json = arguments.json or common.extension(arguments.output) == ".json"
     common.emit(builder.to_json() if as_json else builder.to_dimacs(), arguments.output)
-    terminal.say(builder)
+    for line in (builder, *part_lines(builder)):
+        terminal.say(line)
     return status.OK

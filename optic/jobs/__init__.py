@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from optic.model.drafts import Draft, Front
 from optic.model.records import GradeRecord
-from optic.model.requests import GradingRequest, Request
+from optic.model.requests import GradingRequest, PartRequest, Request
 from optic.runtime.budget import Budget
 
 
@@ -33,6 +33,13 @@ def find_auxiliaries(request: Request, budget: Budget) -> Iterator[Draft]:
     from optic.synthesis.auxiliaries import schedule
 
     return schedule.drafts(request, budget)
+
+
+def slice_part(request: PartRequest, budget: Budget) -> Iterator[Draft]:
+    """Ever smaller encodings of a part of a circuit, at `pc`."""
+    from optic.synthesis.slices import part
+
+    return part.drafts(request, budget)
 
 
 def frontier(request: Request, budget: Budget) -> Iterator[Front]:

@@ -196,9 +196,13 @@ class Arithmetic:
             a, b = b, a
         is_equality = operator in ("==", "!=")
         wire = self._equal(a, b) if is_equality else self._less(a, b)
-        if found := linear.as_sum(wire, "==" if is_equality else "<", a, b):
-            self.sums[abs(wire)] = found
+        self.compared(wire, "==" if is_equality else "<", a, b)
         return self.circuit.all((wire if operator in ("==", "<", ">") else -wire, a.defined, b.defined))
+
+    def compared(self, wire: Wire, operator: str, a: Number, b: Number) -> None:
+        """Take note that a wire is `a == b` or `a < b`."""
+        if found := linear.as_sum(wire, operator, a, b):
+            self.sums[abs(wire)] = found
 
     def _equal(self, a: Number, b: Number) -> Wire:
         if a.high < b.low or b.high < a.low:

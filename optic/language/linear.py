@@ -17,7 +17,7 @@ def as_sum(wire: Wire, operator: str, a: Number, b: Number) -> Sum | None:
     if not (a.addends or b.addends):
         return None
     weights, constant = Counter[Wire](), 0
-    for factor, leaf in _leaves([(1, a), (-1, b)]):
+    for factor, leaf in leaves([(1, a), (-1, b)]):
         own = [1 << place for place in range(len(leaf.bits))]
         if leaf.low < 0:
             own[-1] = -own[-1]
@@ -45,7 +45,7 @@ def as_sum(wire: Wire, operator: str, a: Number, b: Number) -> Sum | None:
     return Sum(wire, tuple(bit for _, bit in terms), tuple(weight for weight, _ in terms), low, high)
 
 
-def _leaves(addends: list[tuple[int, Number]]) -> list[tuple[int, Number]]:
+def leaves(addends: list[tuple[int, Number]]) -> list[tuple[int, Number]]:
     """The numbers that are no sums, each with its total factor. A sum that is used twice is opened once."""
     order, seen = [], set()
     stack = [(number, False) for _, number in addends]

@@ -65,22 +65,26 @@ def build(
     roots: Sequence[Sequence[Wire]],
     budget: Budget,
     names: Mapping[int, str] | None = None,
-    to_slice: bool = False,
+    narrow_nodes: int | None = None,
 ) -> tuple[Diagrams, list[Node]]:
     """One BDD for each list of wires: their conjunction. `names` help to find an order.
 
-    A wide constraint that is built `to_slice` is refused as soon as one of its gates is far from narrow.
+    `narrow_nodes` is a limit for those who want slices. A wide constraint is then also refused as soon as
+    one of its gates is far from narrow.
     """
     variables = [gates[i][1][0] for i in cone(gates, chain(*roots)) if gates[i][0] == "var"]
     if len(variables) > limits.SLICED_VARIABLES:
         raise TooLarge(
             f"{len(variables):,} variables depend on each other, and the limit is {limits.SLICED_VARIABLES:,}"
         )
+    most_nodes = narrow_nodes or limits.BDD_NODES
     if len(variables) > _WIDE and len(roots) <= _LISTED_ROOTS:
-        for built in _narrow_builds(gates, roots, budget, names or {}, len(variables)):
+        for built in _narrow_builds(gates, roots, budget, names or {}, len(variables), most_nodes):
             return built
     try:
-        return _sifting(gates, roots, budget, to_slice and len(variables) > _WIDE)
+        return _sifting(
+            gates, roots, budget, Attempt(None, most_nodes, bool(narrow_nodes) and len(variables) > _WIDE)
+        )
     except _Listed as listed:
         found = listed.found
     diagrams = Diagrams(variable for variables, _ in found for variable in variables)
@@ -93,12 +97,13 @@ def _narrow_builds(
     budget: Budget,
     names: Mapping[int, str],
     variables: int,
+    limit: int,
 ) -> Iterator[tuple[Diagrams, list[Node]]]:
     """The orders race with ever higher limits, so that a bad one wastes no more than a good one takes."""
     wires = list(chain(*roots))
     tried: list[list[int] | None] = []
     for nodes_per_variable in _NODES_PER_VARIABLE:
-        most_nodes = min(nodes_per_variable * variables, limits.BDD_NODES)
+        most_nodes = min(nodes_per_variable * variables, limit)
         for order in list(tried) or chain(orders.candidates(gates, wires, names), [None]):
             if order not in tried:
                 tried.append(order)
@@ -108,9 +113,9 @@ def _narrow_builds(
 
 
 def _sifting(
-    gates: Sequence[Gate], roots: Sequence[Sequence[Wire]], budget: Budget, narrow: bool
+    gates: Sequence[Gate], roots: Sequence[Sequence[Wire]], budget: Budget, attempt: Attempt
 ) -> tuple[Diagrams, list[Node]]:
-    builder = _Builder(gates, roots, budget, Attempt(None, limits.BDD_NODES, narrow), sifts=True)
+    builder = _Builder(gates, roots, budget, attempt, sifts=True)
     size = max(map(len, builder.results), default=0)
     # Two nodes a variable leave little to gain. Without CUDD, sifting is slow enough to need more.
     good_enough = 2 * len(builder.diagrams.order) if has_cudd() else _FIRST_SIFT // 4

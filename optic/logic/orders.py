@@ -2,6 +2,7 @@
 
 import re
 import statistics
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from optic.model.gates import Gate, Wire, cone, conjuncts, inputs_of
@@ -19,6 +20,7 @@ def candidates(gates: Sequence[Gate], roots: Sequence[Wire], names: Mapping[int,
     for make in (
         lambda: _interleaved(sorted(variable.values()), names),
         lambda: [variable[index] for index in _by_depth(gates, indices) if index in variable],
+        lambda: [variable[i] for i in _beside_operands(gates, _by_depth(gates, indices)) if i in variable],
         lambda: [variable[index] for index in _along_a_band(gates, roots, indices) if index in variable],
         lambda: sorted(variable.values()),
     ):
@@ -43,6 +45,19 @@ def _by_depth(gates: Sequence[Gate], indices: list[int]) -> list[int]:
         for wire in inputs_of(gates[index]):
             depth[abs(wire)] = max(depth[abs(wire)], depth[index] + 1)
     return sorted(indices, key=depth.__getitem__)
+
+
+def _beside_operands(gates: Sequence[Gate], order: list[int]) -> list[int]:
+    """For a multiplexer's outputs: a variable that only equals a gate goes after the variables it reads."""
+    place = {index: (i, 0) for i, index in enumerate(order)}
+    readers = Counter(abs(wire) for index in order for wire in inputs_of(gates[index]))
+    for index in order:
+        operator, wires = gates[index]
+        for pin, gate in (wires, wires[::-1]) if operator == "xor" and len(wires) == 2 else ():
+            read = [abs(wire) for wire in inputs_of(gates[gate]) if gates[abs(wire)][0] == "var"]
+            if read and gates[pin][0] == "var" and readers[pin] == 1:
+                place[pin] = (max(place[other][0] for other in read), 1)
+    return sorted(order, key=place.__getitem__)
 
 
 def _along_a_band(gates: Sequence[Gate], roots: Sequence[Wire], indices: list[int]) -> list[int]:

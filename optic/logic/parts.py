@@ -61,11 +61,11 @@ def with_definitions(logic: Logic) -> Logic:
 
 
 def whole(
-    logic: Logic, budget: Budget, names: Mapping[int, str] | None = None, to_slice: bool = False
+    logic: Logic, budget: Budget, names: Mapping[int, str] | None = None, narrow_nodes: int | None = None
 ) -> Function:
     """The constraint as one function."""
     roots = [grouped(logic.gates, root) for root in dict.fromkeys((logic.required, logic.allowed))]
-    diagrams, nodes = build(logic.gates, roots, budget, names, to_slice)
+    diagrams, nodes = build(logic.gates, roots, budget, names, narrow_nodes)
     return Function(diagrams, nodes[0], nodes[-1])
 
 

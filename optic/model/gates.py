@@ -4,7 +4,7 @@ A wire is a gate's index, negative for its complement. A gate comes after its in
 evaluates a graph of any depth. Constants fold and equal gates are shared as the graph is built.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from optic.model import limits
@@ -181,14 +181,14 @@ def cone(gates: Sequence[Gate], roots: Iterable[Wire]) -> list[int]:
     return sorted(seen)
 
 
-def conjuncts(gates: Sequence[Gate], root: Wire) -> list[Wire]:
-    """The wires whose conjunction is `root`, with nested conjunctions opened."""
+def conjuncts(gates: Sequence[Gate], root: Wire, closed: Container[int] = ()) -> list[Wire]:
+    """The wires whose conjunction is `root`, with nested conjunctions opened unless they are `closed`."""
     found, seen, stack = [], {TRUE}, [root]
     while stack:
         wire = stack.pop()
         if wire not in seen:
             seen.add(wire)
-            if wire > 0 and gates[wire][0] == "and":
+            if wire > 0 and gates[wire][0] == "and" and wire not in closed:
                 stack.extend(reversed(gates[wire][1]))
             else:
                 found.append(wire)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from optic.model.quality import Quality, label
 from optic.model.text import counted
 
+LOOSE = "The visible variables do not determine the auxiliaries, so count models over the visible ones only."
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class EncodingRecord:

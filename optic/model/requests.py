@@ -45,3 +45,17 @@ class GradingRequest:
     """Witnesses show shortfalls from this."""
     quick: bool = True
     """Whether to settle for deciding `pc` and `urc`, where the exact pair is costly."""
+
+
+@dataclass(frozen=True)
+class PartRequest:
+    """A part of a circuit to cut into slices, at `pc`."""
+
+    logic: Logic
+    variables: int
+    """They count from 1."""
+    loose: bool
+    most_clauses: float
+    """A larger encoding is of no use."""
+    thorough: bool
+    """Whether to take a few seconds for synthesizing slices."""

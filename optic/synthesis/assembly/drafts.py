@@ -29,11 +29,13 @@ class Synthesis:
         solver = Solver(request.solver, threading.Semaphore(budget.jobs - 1), request.wcnf)
         self.exact = Exact(proper(request.base.clauses) if request.base else [], solver, budget)
 
-    def whole(self, to_slice: bool = False) -> Function:
+    def whole(self, narrow_nodes: int | None = None) -> Function:
         """The constraint over all its variables."""
         request = self._request
         self._budget.phase(BUILDING)
-        function = parts.whole(parts.with_definitions(request.logic), self._budget, request.names, to_slice)
+        function = parts.whole(
+            parts.with_definitions(request.logic), self._budget, request.names, narrow_nodes
+        )
         return strengthened(function, request.base, request.names) if request.base else function
 
     def functions(self) -> list[Function]:

@@ -1,5 +1,6 @@
 """Who gets the time: the slices, the plain search, the search for sets of auxiliaries, or a proof."""
 
+import math
 import random
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -30,6 +31,8 @@ _POLISHING_STEPS = 40
 """For a new best set. It may soon be beaten, so the rest of its proof waits for the end."""
 _SMALL = 20
 """Variables. Up to here every search is run, whatever the slices have given."""
+_SMALL_SLICES = 12
+"""Variables of a slice of such a constraint. Larger ones would keep the other searches waiting."""
 _MOST_VARIABLES = 64
 """For the search for sets. With more, it measures too few of them to gain on the slices."""
 _CLOSE = 5
@@ -57,7 +60,7 @@ class _Schedule:
     def __init__(self, request: Request, budget: Budget) -> None:
         self._request, self._budget = request, budget
         self._synthesis = Synthesis(request, budget)
-        self._function = self._synthesis.whole(to_slice=True)
+        self._function = self._synthesis.whole(narrow_nodes=limits.BDD_NODES)
         self._notes = self._synthesis.remarks([self._function])
         self._settled = self._function.has_dontcares or bool(self._synthesis.undetermined(self._function))
         if self._settled:
@@ -80,8 +83,9 @@ class _Schedule:
         prospects = sliced.PlainProspects(self._function, request.quality, self._budget)
         if prospects.quick:
             yield from self._start_plain(prospects)
-        for slicing in slicings if request.rank == request.ranks - 1 else ():
-            yield from self._slice(slicing.better())
+        if request.rank == request.ranks - 1:
+            longest = _SMALL_SLICES if self._is_small() else math.inf
+            yield from self._slice(sliced.improvements(slicings, longest))
         yield from self._gains(islice(self._leader, _POLISHING_STEPS if self._has_auxiliaries() else 0))
         if not prospects.quick:
             yield from self._start_plain(prospects)

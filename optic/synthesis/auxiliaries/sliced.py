@@ -1,5 +1,6 @@
 """Slices for a whole request, and whether the searches over all primes can still beat them."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from optic.logic import primes
@@ -13,9 +14,11 @@ from optic.model.names import by_number
 from optic.model.quality import MIN, Quality
 from optic.model.requests import Request
 from optic.runtime.budget import Budget
+from optic.runtime.steps import Steps
 from optic.synthesis import essentials
 from optic.synthesis.auxiliaries.measuring import MOST_PRIMES
 from optic.synthesis.slices import chain
+from optic.synthesis.slices.pieces import LOOSE_STYLES, Style
 from optic.synthesis.slices.search import Demand, Slicing
 
 _MOST_VARIABLES_AS_ONE = 48
@@ -29,13 +32,23 @@ def searches(function: Function, request: Request, budget: Budget) -> list[Slici
         return []
     if request.base:
         names = by_number(request.base.named(request.base.hidden)) | names
-    looseness = [request.loose]
-    if request.loose and MIN.meets(request.quality):  # A loose encoding is `pc`, which may cost more.
-        looseness = [True, False]
-    return [
-        Slicing(settled, Demand(request.quality, loose, request.auxiliaries, names), budget)
-        for loose in looseness
-    ]
+    styles = [LOOSE_STYLES if request.loose else [Style.COMPLETE]]
+    if MIN.meets(request.quality):  # Slices at `pc` are far quicker to find, so they are often ahead.
+        styles.append([Style.MINIMAL])
+    return [Slicing(settled, Demand(some, request.auxiliaries, names), budget) for some in styles]
+
+
+def improvements(slicings: Sequence[Slicing], most_variables: float) -> Iterator[Draft]:
+    """The next effort goes to whichever search has done least."""
+    waiting = {slicing: Steps[Draft | None](slicing.better(most_variables), None) for slicing in slicings}
+    while waiting:
+        slicing = min(waiting, key=lambda slicing: slicing.work)
+        steps = waiting[slicing]
+        steps.step()
+        if steps.finished:
+            del waiting[slicing]
+        elif steps.latest:
+            yield steps.latest
 
 
 def as_one_function(draft: Draft, request: Request, budget: Budget) -> Function | None:

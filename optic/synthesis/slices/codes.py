@@ -95,7 +95,7 @@ def all_for(states: int, minimal: bool) -> tuple[Code, ...]:
     if states <= 2:
         return (order(states),)
     found = [onehot(states), order(states)]
-    if states <= _FEW_STATES:
+    if states == 3 or (states == _FEW_STATES and not minimal):
         # One state goes without a variable. For the middle one of three, that is the order code again.
         spared = (state for state in range(states) if (states, state) != (3, 1))
         found += [Code(OTHER, states, [frozenset([s]) for s in range(states) if s != one]) for one in spared]

@@ -26,7 +26,7 @@ class Synthesizer:
         # RC2 closes these small problems by itself, and loads in a fraction of the time that the others take.
         self._solver = Solver("rc2", threading.Semaphore(0))
         self.work = 0
-        """The primes of all tables so far."""
+        """So far, in primes. A step of the search counts as two for each variable."""
 
     def piece(self, table: Table, most_primes: int, most_clauses: float, steps: int) -> Piece | None:
         """The best that this many steps find, or None if it is known to need more than `most_clauses`.
@@ -39,6 +39,7 @@ class Synthesizer:
         ) as assembly:
             self.work += assembly.primes
             for _ in assembly.steps(self._quality, early=False):
+                self.work += 2 * table.variables
                 size, bound = assembly.interval(self._quality)
                 if bound > most_clauses:
                     return None

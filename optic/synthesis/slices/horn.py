@@ -17,6 +17,8 @@ from optic.synthesis.slices.chain import DEAD, Chain
 from optic.synthesis.slices.layout import Layout
 
 _ROOT, _VIOLATION = 0, -1
+_MOST_RESOLVED = 0.7
+"""The share of the rules that resolving leaves at best."""
 _LONGEST_BODY = 12
 """Literals of a rule that resolving may make. Longer ones slow a solver more than one variable does."""
 
@@ -29,14 +31,14 @@ class _Rule(NamedTuple):
     target: int
 
 
-def encoded(chain: Chain, function: Function, budget: Budget) -> Layout | None:
-    """The encoding, checked, or None unless making any literal of the chain true only loses models."""
+def encoded(chain: Chain, function: Function, to_beat: float, budget: Budget) -> Layout | None:
+    """The encoding, checked, if no literal of the chain gains models by being true, and it may win."""
     diagrams = function.diagrams
     place = {variable: i for i, variable in enumerate(diagrams.order)}
     if [place[abs(level.literal)] for level in chain] != list(range(len(chain))):
         diagrams = Diagrams(abs(level.literal) for level in chain)
     rules = _rules(chain, diagrams)
-    if rules is None:
+    if rules is None or _MOST_RESOLVED * len(rules) > to_beat:
         return None
     rules = _resolved(rules, budget)
     nodes = sorted({rule.target for rule in rules} - {_VIOLATION}, reverse=True)

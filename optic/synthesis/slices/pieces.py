@@ -26,6 +26,10 @@ class Style(enum.Enum):
         return self in (Style.HORN, Style.PATHS)
 
 
+LOOSE_STYLES = (Style.HORN, Style.COMPLETE, Style.PATHS)
+"""What a user who allows a loose encoding can get."""
+
+
 class Effort(NamedTuple):
     """How large a slice may be, for it to be synthesized."""
 
@@ -59,7 +63,7 @@ class Pieces:
 
     @property
     def work(self) -> int:
-        """The primes of all tables that were synthesized."""
+        """What synthesis has done so far, in the unit of `Synthesizer.work`."""
         return self._synthesizer.work
 
     def codes(self, states: int) -> tuple[Code, ...]:

@@ -52,6 +52,8 @@ class Planner:
         self._kinds = [kinds.setdefault(level[1:], len(kinds)) for level in chain]
         self.size = math.inf
         """Of the last plan, in clauses."""
+        self.few_auxiliaries = False
+        """Whether a long slice is wanted however many clauses it has."""
 
     def plan(self, effort: Effort, price: float = 0) -> Stage | None:
         """The last stage of the cheapest plan, if each auxiliary costs this many clauses."""
@@ -106,11 +108,12 @@ class Planner:
                 return
             rows, below = tables.extended(rows, level), self._widths[cut + length]
             share = self.size * sum(self._widths[cut : cut + length + 1]) / self._states
+            useful = math.inf if self.few_auxiliaries else _USEFUL_FACTOR * share + _USEFUL_MARGIN
             hopeless = False
             for output in self.pieces.codes(below):
                 if length == 1 or weight(output) <= room or (may_write and output.kind == codes.ORDER):
                     table = Table((code, *[codes.BIT] * length), output, rows)
-                    if piece := self.pieces.best(table, effort, _USEFUL_FACTOR * share + _USEFUL_MARGIN):
+                    if piece := self.pieces.best(table, effort, useful):
                         yield _Option(length, table, piece)
                     hopeless |= below <= code.states and self.pieces.is_hopeless(table)
             if hopeless:

@@ -9,7 +9,7 @@ from optic.runtime.budget import Budget
 from optic.synthesis.slices import checks
 from optic.synthesis.slices.layout import Layout
 
-_LARGEST_WINDOW = 1500
+_LARGEST_WINDOW = 500
 """Clauses of a slice and its neighbours. The work is quadratic in them, and the gain a few percent."""
 
 

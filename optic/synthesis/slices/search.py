@@ -8,7 +8,6 @@ from optic.logic.bdd import Diagrams, Function
 from optic.model.clauses import Clause
 from optic.model.drafts import Draft
 from optic.model.names import literal_text, unused_name
-from optic.model.quality import MIN, Quality
 from optic.runtime.budget import Budget
 from optic.synthesis.slices import chain as chains
 from optic.synthesis.slices import checks
@@ -19,8 +18,8 @@ from optic.synthesis.slices.segment import Segment
 
 _EFFORTS = [Effort(*pair) for pair in ((6, 100), (8, 300), (10, 800), (12, 2000), (15, 6000), (18, 15_000))]
 """Each takes a few times as long as all before it."""
-_CHEAP_WORK = 8000
-"""Primes of the slices so far: about two seconds. After that, effort grows only while it pays."""
+_CHEAP_WORK = 17_000
+"""In the unit of `Synthesizer.work`: about two seconds. After that, effort grows only while it pays."""
 _LEAST_GAIN = 0.98
 """The factor by which the size must have fallen for an effort to have paid."""
 _NEEDS_NO_CUT = 3
@@ -32,8 +31,8 @@ _WRITTEN = Effort(0, 0)
 class Demand(NamedTuple):
     """What the encoding must be like."""
 
-    quality: Quality
-    loose: bool
+    styles: Sequence[Style]
+    """Each segment takes the best of these."""
     most_auxiliaries: float
     names: Mapping[int, str]
     """Of all the constraint's variables. The auxiliaries are numbered above them."""
@@ -47,7 +46,7 @@ class Slicing:
         budget.phase("finding a narrow variable order")
         chain = chains.normalised(chains.of(function))
         checks.make(function, checks.stretches(chain))
-        self._pieces = {style: Pieces(style, budget) for style in _styles(demand)}
+        self._pieces = {style: Pieces(style, budget) for style in demand.styles}
         diagrams, known = Diagrams([]), dict[tuple[Level, ...], Segment]()
         self._segments: list[tuple[Segment, list[int]]] = []
         for stretch in chains.segments(chain):
@@ -65,16 +64,32 @@ class Slicing:
         """Drafts whose clauses are only written down. Like all others, each is checked."""
         return self._improved(_WRITTEN)
 
-    def better(self) -> Iterator[Draft]:
-        """Each is smaller than the one before, or has more of its slices proved."""
+    @property
+    def states(self) -> int:
+        """Those of each cut but one, in the narrowest order. Encodings seldom have fewer clauses."""
+        return sum(chains.nodes(segment.narrowest) - len(literals) for segment, literals in self._segments)
+
+    @property
+    def width(self) -> int:
+        """The states of the widest cut, in that order."""
+        return max(max(chains.widths(segment.narrowest)) for segment in self._distinct)
+
+    @property
+    def work(self) -> int:
+        """What synthesis has done so far, in the unit of `Synthesizer.work`."""
+        return sum(pieces.work for pieces in self._pieces.values())
+
+    def better(self, most_variables: float = math.inf) -> Iterator[Draft | None]:
+        """Drafts that are smaller, or have more of their slices proved, and None after each effort."""
         effort, paid = _WRITTEN, True
         for higher in _EFFORTS:
-            cheap = sum(pieces.work for pieces in self._pieces.values()) <= _CHEAP_WORK
-            if not (cheap or paid or any(segment.awaits(higher) for segment in self._distinct)):
+            awaited = any(segment.awaits(higher) for segment in self._distinct)
+            if higher.variables > most_variables or not (paid or awaited or self.work <= _CHEAP_WORK):
                 break
             effort, before = higher, self._size()
             yield from self._improved(effort)
-            paid = self._size() <= _LEAST_GAIN * before
+            paid = before == math.inf or self._size() <= _LEAST_GAIN * before
+            yield None
         self._budget.phase("proving the slices")
         yield from self._gains(segment.polish(effort, self._most) for segment in self._distinct)
 
@@ -104,12 +119,6 @@ class Slicing:
             draft = _joined(layouts, self._demand.names)
             if len(draft.auxiliaries) <= self._demand.most_auxiliaries:
                 yield draft
-
-
-def _styles(demand: Demand) -> list[Style]:
-    if demand.loose:
-        return [Style.HORN, Style.COMPLETE, Style.PATHS]
-    return [Style.MINIMAL if MIN.meets(demand.quality) else Style.COMPLETE]
 
 
 def _joined(layouts: Sequence[tuple[Layout, list[int]]], given: Mapping[int, str]) -> Draft:

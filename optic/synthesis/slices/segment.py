@@ -33,27 +33,25 @@ class Segment:
     def __init__(
         self, chain: Chain, pieces: Mapping[Style, Pieces], diagrams: Diagrams, budget: Budget
     ) -> None:
-        self._budget, self._pieces = budget, pieces
+        self._budget = budget
         diagrams.declare(range(1, len(chain) + 1))
         self._function = Function.exact(diagrams, checks.made_from_the_end(diagrams, checks.stretches(chain)))
         self._chains = _orders(chain, budget)
+        self.narrowest = self._chains[0]
         self._planners = [
             Planner(chains.weakest_first(chain) if style == Style.HORN else chain, own, budget)
             for chain in self._chains
             for style, own in pieces.items()
         ]
+        self._horn_chains = list(self._chains) if Style.HORN in pieces else []
         self._plans: dict[Planner, Stage] = {}
         self._laid: dict[Planner, float] = {}
         self.best: Layout | None = None
 
     def improve(self, effort: Effort, most_auxiliaries: float) -> Iterator[None]:
         """Plan at this effort. It yields whenever `best` has changed."""
-        if Style.HORN in self._pieces and not self._plans:
-            for chain in self._chains:
-                yield from self._offer(
-                    horn.encoded(chains.weakest_first(chain), self._function, self._budget), most_auxiliaries
-                )
         for planner in list(self._planners):
+            planner.few_auxiliaries = most_auxiliaries < math.inf and self.best is None
             last = planner.plan(effort)
             if last:
                 self._plans[planner] = last
@@ -61,6 +59,10 @@ class Segment:
                 self._planners.remove(planner)
             if last:
                 yield from self._lay_out(planner, effort, most_auxiliaries)
+        while self._horn_chains:
+            chain, to_beat = self._horn_chains.pop(0), self.best.size if self.best else math.inf
+            laid = horn.encoded(chains.weakest_first(chain), self._function, to_beat, self._budget)
+            yield from self._offer(laid, most_auxiliaries)
         if effort.variables >= _EFFORT_FOR_ALL and self.best and most_auxiliaries == math.inf:
             least = min(planner.size for planner in self._plans)
             self._planners = [planner for planner in self._planners if planner.size <= _RIVALS * least]
@@ -102,7 +104,7 @@ class Segment:
                 last = planner.plan(effort, price) or last
 
     def _auxiliaries(self, laid: Layout) -> int:
-        return laid.variables - len(self._chains[0])
+        return laid.variables - len(self.narrowest)
 
     def _offer(self, laid: Layout | None, most_auxiliaries: float) -> Iterator[None]:
         def rank(laid: Layout) -> tuple[int, int, bool, int]:
