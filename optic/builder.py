@@ -383,7 +383,7 @@ class Builder:
             "auxiliary": self._auxiliary | {unused_name(f"gate{v}", named): v for v in sorted(unnamed)},
             "size": len(self.clauses),
             "gadget_quality": self._quality and stored.quality_fields(self._quality),
-            "quality": self.quality and stored.quality_fields(self.quality),
+            "whole_quality": self.quality and stored.quality_fields(self.quality),
             "loose": self.loose,
             "parts": list(map(asdict, self.parts)),
             "summary": str(self),

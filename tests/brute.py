@@ -1,6 +1,7 @@
 """The definitions of quality, written out as plainly as possible. It shares nothing with the product."""
 
 import math
+import random
 from itertools import combinations, product
 
 
@@ -41,12 +42,16 @@ def demands(models, n, valuation, qp, qc):
 
 def propagated(clauses, valuation):
     """The fixpoint of unit propagation, or None at a conflict."""
-    valuation = set(valuation)
-    while clause := next(([*c, 0] for c in clauses if fires(c, valuation)), None):
-        literal = next(x for x in clause if -x not in valuation)
-        if literal == 0:
-            return None
-        valuation.add(literal)
+    valuation, size = set(valuation), -1
+    while len(valuation) > size:
+        size = len(valuation)
+        for clause in clauses:
+            if valuation.isdisjoint(clause):
+                left = {x for x in clause if -x not in valuation}
+                if not left:
+                    return None
+                if len(left) == 1:
+                    valuation |= left
     return valuation
 
 
@@ -66,6 +71,40 @@ def grade(clauses, n, hidden=0):
         else:
             qp = max(qp, len(follows) + 1)
     return qp, qc
+
+
+def each_extension(clauses, n, valuation=frozenset()):
+    """The models, by splitting and propagating. It reaches dozens of variables if the models are few."""
+    end = propagated(clauses, valuation)
+    if end is not None:
+        free = next((x for x in range(1, n + 1) if x not in end and -x not in end), None)
+        if free is None:
+            yield frozenset(end)
+        for literal in (free, -free) if free else ():
+            yield from each_extension(clauses, n, end | {literal})
+
+
+def extensions(clauses, n):
+    return set(each_extension(clauses, n))
+
+
+def is_complete(clauses, models, n, most=math.inf):
+    """Whether it is `pc` for these models over the variables up to n, however many others it has.
+
+    Any valuation is reached one literal at a time, so it is enough to add one to each that is closed.
+    Past the `most` valuations, which are taken in a random order, the answer is yes.
+    """
+    waiting, closed, rng = [frozenset()], set(), random.Random(0)
+    while waiting and (most := most - 1) >= 0:
+        valuation = waiting.pop(rng.randrange(len(waiting)))
+        end, follows = propagated(clauses, valuation), implied(models, valuation)
+        end = None if end is None else frozenset(x for x in end if abs(x) <= n)
+        if end != (None if follows is None else valuation | follows):
+            return False
+        if end is not None and end not in closed:
+            closed.add(end)
+            waiting += [end | {x} for x in range(-n, n + 1) if x and x not in end and -x not in end]
+    return True
 
 
 def primes(models, n):

@@ -77,6 +77,16 @@ def is_valid(text, name, quality):
     return optic.check(dimacs.read(text, name), optic.load(spec(name))).meets(quality)
 
 
+def stop_at(size):
+    """A `progress` callback that ends the search once it has this size."""
+
+    def listen(progress):
+        if progress.size is not None and progress.size <= size:
+            raise KeyboardInterrupt
+
+    return listen
+
+
 def wcnf_optimum(path):
     with RC2(WCNF(from_file=str(path)), adapt=True, exhaust=True, minz=True) as solver:
         solver.compute()
@@ -127,3 +137,29 @@ def cnfs(n, most=12):
     """With repeated literals, tautologies and copies."""
     literals = st.sampled_from([sign * v for v in range(1, n + 1) for sign in (1, -1)])
     return st.lists(st.lists(literals, min_size=1, max_size=4), max_size=most)
+
+
+@st.composite
+def narrow_functions(draw, least=4, most=7):
+    """Like `functions`, but of the kinds that have narrow BDDs, with the variables shuffled and negated."""
+    n, rng = draw(st.sampled_from(range(most, least - 1, -1))), draw(st.randoms(use_true_random=True))
+    kind = draw(st.sampled_from(["automaton", "count", "counts", "weighted sum", "remainder", "two parts"]))
+    literals = [variable * rng.choice([1, -1]) for variable in rng.sample(range(1, n + 1), n)]
+    weights = [rng.randint(1, 6) if kind in ("weighted sum", "remainder") else 1 for _ in literals]
+    low, high = sorted(rng.choices(range(sum(weights)), k=2))
+    low, states = rng.choice([0, 0, low]), rng.randint(2, 5)
+    counts = {count for count in range(n + 1) if rng.random() < 0.5}
+    steps = [{(s, bit): rng.randrange(states) for s in range(states) for bit in (0, 1)} for _ in literals]
+
+    def holds(bits):
+        total, state = sum(w for w, bit in zip(weights, bits, strict=True) if bit), 0
+        for step, bit in zip(steps, bits, strict=True):
+            state = step[state, bit]
+        return {
+            "automaton": state % 2 == 0,
+            "counts": total in counts,
+            "remainder": total % states == high % states,
+            "two parts": sum(bits[:2]) == 1 and sum(bits[2:]) <= high // 2,
+        }.get(kind, low <= total <= high)
+
+    return n, {v for v in brute.full_valuations(n) if holds([literal in v for literal in literals])}

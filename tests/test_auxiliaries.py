@@ -2,7 +2,7 @@
 
 import brute
 import pytest
-from helpers import constraint_of, functions, spec
+from helpers import constraint_of, functions, spec, stop_at
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -21,14 +21,6 @@ def test_auxiliaries_keep_the_models_and_never_cost_clauses(function, quality):
     assert optic.Quality(*brute.grade(encoding.clauses, total)).meets(wanted)
     assert encoding.size <= brute.smallest_size(models, n, wanted.qp, wanted.qc)
     assert encoding.lower_bound == brute.smallest_size(extended, total, wanted.qp, wanted.qc)
-
-
-def stop_at(size):
-    def listen(progress):
-        if progress.size is not None and progress.size <= size:
-            raise KeyboardInterrupt
-
-    return listen
 
 
 @pytest.mark.parametrize(

@@ -256,7 +256,7 @@ def test_a_slip_keeps_its_meaning_and_many_give_few_warnings():
 
 
 def test_the_gallery_raises_no_warning():
-    assert not [note for path in (ROOT / "specs").iterdir() for note in optic.load(path).notes]
+    assert not [note for path in (ROOT / "specs").rglob("*.bool") for note in optic.load(path).notes]
 
 
 @pytest.mark.parametrize("command", ["synth", "frontier", "check", "compile", "solve", "batch"])
@@ -349,7 +349,7 @@ def test_compile_takes_whatever_synth_takes(text):
 
 
 def test_a_refusal_recommends_compile_only_if_that_would_work(in_process):
-    with lowered(**{"model.limits.PART_VARIABLES": 10}):
+    with lowered(**{"model.limits.PART_VARIABLES": 10, "model.limits.SLICED_VARIABLES": 10}):
         for formula, works in (("b $ a == b + 1", True), ("!(b $ a == b + 1)", False)):
             with pytest.raises(optic.LimitError) as caught:
                 optic.synthesize(optic.parse(f"var a[13], b[13]\nencode = {formula}"))

@@ -1,0 +1,108 @@
+"""The counts, sums, comparisons, maxima, remainders and tables of a circuit, and what is claimed of them."""
+
+import json
+import random
+
+import brute
+import pytest
+from helpers import models, run, spec
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import optic
+
+PARTS = [
+    "count(a, b, c) <= 2",
+    "count(a, b, c) == 3",
+    "c <-> count(a, b) > 2",
+    "3*a[0] + 5*a[1] + 2*a[2] + 4*b[0] + 6*b[1] + b[2] <= 9",
+    "c <-> 3*a[0] - 5*a[1] + 2*a[2] + 4*b[0] >= 2",
+    "a + b > 9",
+    "a < b",
+    "b == ite(a[:2] < a[2] + 2*c, a[2] + 2*c, a[:2])",
+    "(a + 8*b) % 5 == 2",
+    "b == a % 3",
+    "b == T[a]",
+]
+DECLARED = "table T = [3, 1, 4, 1, 5, 2, 6, 5]\nvar a[3], b[3], c\n"
+
+
+def compiled(formula, **options):
+    builder = optic.Builder(**options)
+    builder.include(f"{DECLARED}encode = {formula}")
+    return builder
+
+
+def assert_claims_hold(builder, formula):
+    rows = models(optic.parse(f"{DECLARED}encode = {formula}"))
+    expected = {frozenset(i if bit == "1" else -i for i, bit in enumerate(row, start=1)) for row in rows}
+    total = max([7, *(abs(x) for clause in builder.clauses for x in clause)])
+    valuations = brute.full_valuations(7)
+    assert {v for v in valuations if any(brute.each_extension(builder.clauses, total, v))} == expected
+    if builder.quality:
+        assert brute.is_complete(builder.clauses, expected, 7, 2000)
+    if not builder.loose:
+        extended = brute.extensions(builder.clauses, total)
+        assert len(extended) == len(expected)
+        assert not builder.quality or brute.is_complete(builder.clauses, extended, total, 2000)
+
+
+@pytest.mark.parametrize("loose", [False, True])
+@pytest.mark.parametrize("formula", PARTS)
+def test_each_kind_of_part_is_complete(formula, loose):
+    builder = compiled(formula, loose=loose)
+    assert builder.quality == optic.Quality.of("pc") and all(p.propagation_complete for p in builder.parts)
+    assert_claims_hold(builder, formula)
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 999), st.sampled_from(["auto", "always", "never"]), st.sampled_from(["pc", "min"]))
+def test_parts_together_claim_only_what_holds(seed, slices, quality):
+    rng = random.Random(seed)
+    first, second = rng.sample(PARTS, 2)
+    formula = f"({first}) {rng.choice('&|^')} {rng.choice(['', '!'])}({second})"
+    assert_claims_hold(compiled(formula, slices=slices, quality=quality, loose=rng.random() < 0.3), formula)
+
+
+def test_a_quality_for_the_whole_needs_a_tree():
+    builder = optic.Builder()
+    bits = [builder.bit(f"x{i}") for i in range(39)]
+    builder.require(builder.count(bits[:20]) <= 2, builder.count(bits[19:]) <= 2)
+    assert builder.quality == optic.Quality.of("pc")
+    assert [(p.kind, p.bits, p.copies, p.method) for p in builder.parts] == [("count", 20, 2, "slices")]
+    builder.require(bits[0] | bits[38])
+    assert builder.quality is None and "no quality is claimed" in str(builder)
+
+
+def test_added_clauses_end_the_claim():
+    builder = compiled("a < b")
+    builder.clauses.append([1, 2, -4])
+    assert builder.quality is None
+
+
+def test_the_user_chooses_and_is_told():
+    def report(*options):
+        done = run("compile", spec("wide/at_most_1_of_50"), "--json", *options)
+        return json.loads(done.stdout), done.stderr
+
+    (auto, told), (never, told_never), (loose, _) = report(), report("--slices", "never"), report("--loose")
+    assert loose["size"] <= 144 < auto["size"] <= 167 < never["size"] and loose["loose"] and not auto["loose"]
+    assert auto["whole_quality"] == {"qp": 1, "qc": "inf"} and never["whole_quality"] is None
+    assert "count of 50 bits" in told and "no guarantee, as slices are turned off" in told_never
+
+
+def test_a_part_that_costs_far_more_keeps_its_adders():
+    rng, builder = random.Random(1), optic.Builder()
+    weights = [rng.getrandbits(24) for _ in range(30)]
+    builder.require(sum(w * builder.bit(f"x{i}") for i, w in enumerate(weights)) <= sum(weights) // 2)
+    (part,) = (part for part in builder.parts if part.kind != "comparison")
+    assert (part.method, part.propagation_complete) == ("gadgets", False) and "would take" in part.reason
+    assert builder.quality is None
+
+
+def test_relevancy_sees_through_slices():
+    builder = optic.Builder()
+    bits, other = [builder.bit(f"x{i}") for i in range(12)], builder.bit("other")
+    builder.require(builder.count(bits) == 3, bits[0] | other, bits[0])
+    values = builder.solve(relevant=True)
+    assert "other" not in values and sum(values.values()) == 3 and len(values) == 12

@@ -1,0 +1,174 @@
+"""Sliced encodings against brute force. Small constraints are cut as narrowly as wide ones are."""
+
+import math
+from itertools import chain
+
+import brute
+import pytest
+from helpers import constraint_of, functions, narrow_functions
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from thresholds import lowered
+
+import optic
+from optic.constraint import reading_of
+from optic.logic import counting, parts
+from optic.runtime.budget import Budget
+from optic.synthesis.slices import direct, layout, pruning, trees
+from optic.synthesis.slices.pieces import LOOSE_STYLES, Effort, Style
+from optic.synthesis.slices.search import Demand, Slicing
+
+pytestmark = pytest.mark.usefixtures("in_process")
+SHORT = st.sampled_from([1, 2, 3])
+ANY_FUNCTION = narrow_functions(4, 6) | functions(4, 4)
+
+
+def narrow_cuts(longest):
+    """No slice reads more than this many visible variables."""
+    return lowered(
+        **{
+            "synthesis.slices.plan._LONGEST": longest,
+            "synthesis.slices.search._EFFORTS": [Effort(7, 150)],
+            "synthesis.slices.segment._POLISHING_STEPS": 5,
+            "synthesis.slices.direct._PAIRWISE": 3,
+        }
+    )
+
+
+def function_of(models, n):
+    return parts.whole(reading_of(constraint_of(models, n)).logic, Budget())
+
+
+def drafts(models, n, styles, longest):
+    """All that the search publishes."""
+    assume(0 < len(models) < 2**n)
+    demand = Demand(styles, math.inf, {i: f"x{i}" for i in range(1, n + 1)})
+    with narrow_cuts(longest):
+        slicing = Slicing(function_of(models, n), demand, Budget())
+        found = [draft for draft in chain(slicing.first(), slicing.better()) if draft]
+    assert found
+    return list({tuple(draft.clauses): draft for draft in found}.values())
+
+
+def holds(formula, model, numbers):
+    """A definition is a disjunction of conjunctions."""
+    cubes = [cube.split(" & ") for cube in formula.split(" | ")]
+    return any(all(numbers[x.lstrip("!")] * (-1 if x[0] == "!" else 1) in model for x in c) for c in cubes)
+
+
+def assert_determined(draft, models, n):
+    """Returns the models over all variables."""
+    extended = brute.extensions(draft.clauses, n + len(draft.auxiliaries))
+    assert brute.projected(extended, n) == models and len(extended) == len(models)
+    numbers = {f"x{i}": i for i in range(1, n + 1)}
+    for name, number, formula in draft.auxiliaries:
+        assert all(holds(formula, model, numbers) == (number in model) for model in extended)
+        numbers[name] = number
+    return extended
+
+
+@settings(max_examples=50)
+@given(ANY_FUNCTION, SHORT)
+def test_slices_are_complete_over_all_variables(function, longest):
+    n, models = function
+    for draft in drafts(models, n, [Style.COMPLETE], longest):
+        extended = assert_determined(draft, models, n)
+        assert not draft.loose and brute.is_complete(
+            draft.clauses, extended, n + len(draft.auxiliaries), 3000
+        )
+
+
+@settings(max_examples=25)
+@given(ANY_FUNCTION, SHORT)
+def test_slices_at_min_have_the_models(function, longest):
+    n, models = function
+    for draft in drafts(models, n, [Style.MINIMAL], longest):
+        assert assert_determined(draft, models, n)
+
+
+@settings(max_examples=60)
+@given(ANY_FUNCTION, SHORT, st.sampled_from([LOOSE_STYLES, [Style.PATHS], [Style.HORN, Style.PATHS]]))
+def test_loose_slices_are_complete_over_the_visible_variables(function, longest, styles):
+    n, models = function
+    for draft in drafts(models, n, styles, longest):
+        assert brute.is_complete(draft.clauses, models, n)
+        assert draft.loose or assert_determined(draft, models, n)
+        total = n + len(draft.auxiliaries)
+        assert all(any(brute.each_extension(draft.clauses, total, model)) for model in models)
+
+
+@settings(max_examples=40)
+@given(narrow_functions(4, 5), st.sampled_from(["pc", "2,inf", "urc", "min"]), st.booleans(), st.data())
+def test_every_claim_of_a_whole_search(function, quality, loose, data):
+    n, models = function
+    most, steps = data.draw(st.sampled_from(["auto", 1, 3])), data.draw(st.sampled_from([1, 2, 4, 12]))
+    sizes = []
+
+    def stop(progress):
+        sizes.extend([] if progress.size is None else [progress.size])
+        if len(sizes) >= steps:
+            raise KeyboardInterrupt
+
+    with narrow_cuts(1), lowered(**{"synthesis.auxiliaries.search._PATIENCE": 2}):
+        found = optic.synthesize(
+            constraint_of(models, n), quality, aux=most, loose=loose, jobs=1, progress=stop
+        )
+    total, wanted = n + len(found.auxiliary), optic.Quality.of(quality)
+    extended = brute.extensions(found.clauses, total)
+    assert brute.projected(extended, n) == models and (most == "auto" or total <= n + most)
+    if found.loose:
+        assert loose and brute.is_complete(found.clauses, models, n) and found.lower_bound <= 1
+        assert "over the visible variables" in str(found) and not found.definitions
+        return
+    assert len(extended) == len(models)
+    if total <= 7:
+        assert optic.Quality(*brute.grade(found.clauses, total)).meets(wanted)
+        assert found.lower_bound <= brute.smallest_size(extended, total, wanted.qp, wanted.qc)
+    else:
+        assert quality != "pc" or brute.is_complete(found.clauses, extended, total, 3000)
+    assert found.interrupted or found.size <= brute.smallest_size(models, n, wanted.qp, wanted.qc)
+
+
+@given(functions(1, 6))
+def test_primes_are_counted_without_being_listed(function):
+    n, models = function
+    assume(0 < len(models) < 2**n)
+    primes, made = brute.primes(models, n), function_of(models, n)
+    assert counting.count_primes(made, 1000) == len(primes)
+    literals = {literal for prime in primes for literal in prime}
+    assert made.is_unate == all(-literal not in literals for literal in literals)
+
+
+def spoilt(make, spoil):
+    def made(*arguments):
+        piece = make(*arguments)
+        return piece._replace(clauses=spoil(list(piece.clauses))) if len(piece.clauses) > 4 else piece
+
+    return made
+
+
+@pytest.mark.parametrize("loose", [False, True])
+@pytest.mark.parametrize(
+    "spoil",
+    [lambda clauses: clauses[1:], lambda clauses: [*clauses, (-1,)]],
+    ids=["a clause is missing", "a clause is wrong"],
+)
+@pytest.mark.parametrize(("writer", "formula"), [("thresholds", "count(x) <= 6"), ("flow", "x % 5 == 1")])
+def test_a_fault_in_a_slice_is_caught(writer, formula, spoil, loose, monkeypatch):
+    monkeypatch.setattr(direct, writer, spoilt(getattr(direct, writer), spoil))
+    with pytest.raises(optic.InternalError, match="failed its check"):
+        optic.synthesize(optic.parse(f"var x[40] \n encode = {formula}"), aux="auto", loose=loose, jobs=1)
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "fault", "formula"),
+    [
+        (pruning, "_needless", lambda window, own, minimal: {0}, "x % 3 == 1"),
+        (layout, "spine", lambda last, spine=layout.spine: spine(last)[:-1], "x % 3 == 1"),
+        (trees, "_trimmed", lambda states: states[:2], "count(x) <= 6"),
+    ],
+)
+def test_a_fault_between_slices_is_caught(module, name, fault, formula, monkeypatch):
+    monkeypatch.setattr(module, name, fault)
+    with pytest.raises(optic.InternalError):
+        optic.synthesize(optic.parse(f"var x[40] \n encode = {formula}"), aux="auto", jobs=1)
