@@ -5,14 +5,17 @@ from itertools import chain
 
 import brute
 import pytest
-from helpers import constraint_of, functions, narrow_functions
+from helpers import cnfs, constraint_of, functions, narrow_functions
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from thresholds import lowered
 
 import optic
 from optic.constraint import reading_of
-from optic.logic import counting, parts
+from optic.logic import counting, parts, skolem
+from optic.model.clauses import proper
+from optic.model.gates import Circuit
+from optic.model.reading import Logic
 from optic.runtime.budget import Budget
 from optic.synthesis.slices import direct, layout, pruning, trees
 from optic.synthesis.slices.pieces import LOOSE_STYLES, Effort, Style
@@ -172,3 +175,27 @@ def test_a_fault_between_slices_is_caught(module, name, fault, formula, monkeypa
     monkeypatch.setattr(module, name, fault)
     with pytest.raises(optic.InternalError):
         optic.synthesize(optic.parse(f"var x[40] \n encode = {formula}"), aux="auto", jobs=1)
+
+
+@settings(max_examples=300)
+@given(cnfs(7, 16), st.integers(1, 5))
+def test_the_circuit_behind_a_cnf_has_its_models(clauses, n):
+    circuit = Circuit()
+    root, left = skolem.substituted(circuit, proper(clauses), range(n + 1, 8))
+    root = circuit.exists(map(circuit.variable, left), root)
+    function = parts.whole(Logic(circuit.gates, root, root), Budget())
+    found = {v for v in brute.full_valuations(n) if function.diagrams.holds(function.required, set(v))}
+    assert found == brute.projected(brute.models_of(clauses, 7), n)
+
+
+@given(st.lists(st.integers(-9, 9) | st.integers(-(10**30), 10**30), min_size=2, max_size=6), st.data())
+def test_sums_are_built_without_their_adders(weights, data):
+    n, symbol = len(weights), data.draw(st.sampled_from(["<", "<=", "==", "!=", ">"]))
+    bound = sum(weight for weight in weights if data.draw(st.booleans())) + data.draw(st.integers(-1, 1))
+    total = " + ".join(f"({weight}) * x[{i}]" for i, weight in enumerate(weights))
+    with lowered(**{"language.linear._FEWEST_TERMS": 1, "language.linear._FEWEST_HEAVY_TERMS": 1}):
+        logic = reading_of(optic.parse(f"var x[{n}] \n encode = {total} {symbol} ({bound})")).logic
+    function = parts.whole(parts.with_definitions(logic), Budget())
+    for valuation in brute.full_valuations(n):
+        value = sum(weight for i, weight in enumerate(weights, start=1) if i in valuation)
+        assert function.diagrams.holds(function.required, set(valuation)) == eval(f"{value} {symbol} {bound}")

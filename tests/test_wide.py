@@ -3,9 +3,10 @@
 import random
 
 import brute
-import dd.autoref
+import dd
 import pytest
 from helpers import run, spec, stop_at
+from pysat.card import CardEnc, EncType
 from pysat.formula import IDPool
 from pysat.solvers import Solver
 
@@ -57,7 +58,7 @@ def test_the_spelling_does_not_matter():
     tseitin, rng = optic.Builder(tseitin=True), random.Random(0)
     tseitin.include(text)
     shuffled = rng.sample(tseitin.clauses, len(tseitin.clauses))
-    manager = dd.autoref.BDD()
+    manager = dd.BDD()
     manager.declare(*(f"{word}{i}" for i in range(24) for word in "abs"), "s24")
     adds, carry = manager.true, manager.false
     for i in range(24):
@@ -108,3 +109,10 @@ def test_kept_clauses_and_dont_cares():
 def test_no_narrow_bdd_is_sent_to_compile():
     with pytest.raises(optic.LimitError, match="optic compile"):
         optic.synthesize(optic.parse("var a[32], b[32], p[64] \n encode = p == a * b"), aux="auto", jobs=1)
+
+
+@pytest.mark.parametrize("method", ["seqcounter", "totalizer", "cardnetwrk"])
+def test_pysats_counts_are_read_as_their_function(method):
+    cnf = CardEnc.atmost(list(range(1, 61)), 4, encoding=getattr(EncType, method))
+    given = sliced(optic.Constraint.from_clauses(cnf.clauses, visible=range(1, 61)), 10_000)
+    assert given.size == sliced(optic.parse("var x[60] \n encode = count(x) <= 4"), 10_000).size

@@ -7,16 +7,19 @@ from optic.model.gates import TRUE, Wire
 from optic.model.reading import Sum
 
 _FEWEST_TERMS = 33
-"""With fewer, the BDDs of the adders are small enough."""
+"""With fewer, and small weights, the BDDs of the adders are small enough."""
+_FEWEST_HEAVY_TERMS = 20
+"""The same for single bits with large weights, whose adders have far larger BDDs than their sum."""
 _HEAVIEST = 4096
-"""A weight. With larger ones the partial sums are too many to go through."""
+"""A small weight. Words with larger ones are left to their adders, which suggest a good order."""
 
 
 def as_sum(wire: Wire, operator: str, a: Number, b: Number) -> Sum | None:
-    """`wire` is `a == b` or `a < b`. None unless that is a long sum with small weights."""
+    """`wire` is `a == b` or `a < b`. None unless that is a long sum."""
     if not (a.addends or b.addends):
         return None
     weights, constant = Counter[Wire](), 0
+    has_words = False
     for factor, leaf in leaves([(1, a), (-1, b)]):
         own = [1 << place for place in range(len(leaf.bits))]
         if leaf.low < 0:
@@ -26,19 +29,18 @@ def as_sum(wire: Wire, operator: str, a: Number, b: Number) -> Sum | None:
         varying = [weight for weight, bit in pairs if abs(bit) != TRUE]
         spelled = fixed + sum(min(w, 0) for w in varying), fixed + sum(max(w, 0) for w in varying)
         if spelled != (leaf.low, leaf.high):
-            return (
-                None  # Its bits can spell a value outside its range, and the adders are not sized for that.
-            )
+            return None  # Its bits can spell a value outside its range, which the adders are not sized for.
         constant += factor * fixed
+        has_words |= len(varying) > 1
         for weight, bit in pairs:
             if abs(bit) != TRUE:
                 weights[bit] += factor * weight
     terms = sorted(((w, bit) for bit, w in weights.items() if w), key=lambda term: -abs(term[0]))
-    if (
-        len(terms) < _FEWEST_TERMS
-        or abs(terms[0][0]) > _HEAVIEST
-        or abs(wire) <= max(abs(bit) for _, bit in terms)
-    ):
+    if terms and abs(terms[0][0]) > _HEAVIEST:
+        pays = len(terms) >= _FEWEST_HEAVY_TERMS and not has_words and operator != "=="
+    else:
+        pays = len(terms) >= _FEWEST_TERMS
+    if not pays or abs(wire) <= max(abs(bit) for _, bit in terms):
         return None
     lowest = sum(min(weight, 0) for weight, _ in terms)
     low, high = (-constant, -constant) if operator == "==" else (lowest, -constant - 1)

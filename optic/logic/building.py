@@ -2,8 +2,8 @@
 
 The first order is that of a depth-first walk over the gates, which interleaves the operands of
 arithmetic. Sifting mends it whenever a function has doubled in size. A wide constraint first tries
-the orders of `orders.py`. Quantified variables are eliminated one at a time from only the conjuncts
-that hold them.
+the orders of `orders.py`, and a CNF also as the circuit of `skolem.py`. Other quantified variables are
+eliminated one at a time from only the conjuncts that hold them.
 """
 
 import heapq
@@ -13,7 +13,7 @@ from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
-from optic.logic import orders, sums
+from optic.logic import orders, skolem, sums
 from optic.logic.bdd import Diagrams, Node, balanced, has_cudd
 from optic.model import limits
 from optic.model.clauses import Valuation, negated
@@ -37,8 +37,6 @@ _WIDE = 32
 """Variables. With more, sifting is slow to mend a bad order, so several orders are tried without it first."""
 _NODES_PER_VARIABLE = (12, 120)
 """The limits of those tries: one for adders and comparators, and one for counts and the like."""
-_SUMS_PER_NODE = 4
-"""Partial sums for each node allowed. Many of them come to the same node."""
 _SIFTED_VARIABLES = 1000
 """Sifting is quadratic in the variables, and would take minutes with more."""
 
@@ -100,16 +98,17 @@ def _narrow_builds(
     limit: int,
 ) -> Iterator[tuple[Diagrams, list[Node]]]:
     """The orders race with ever higher limits, so that a bad one wastes no more than a good one takes."""
-    wires = list(chain(*roots))
-    tried: list[list[int] | None] = []
+    forms = [*filter(None, [skolem.as_circuit(gates, roots)]), (gates, roots)]
+    tried: list[list[list[int] | None]] = [[] for _ in forms]
     for nodes_per_variable in _NODES_PER_VARIABLE:
         most_nodes = min(nodes_per_variable * variables, limit)
-        for order in list(tried) or chain(orders.candidates(gates, wires, names), [None]):
-            if order not in tried:
-                tried.append(order)
-            with suppress(TooLarge):
-                builder = _Builder(gates, roots, budget, Attempt(order, most_nodes))
-                yield builder.diagrams, builder.results
+        for (gates, roots), own in zip(forms, tried, strict=True):
+            for order in list(own) or chain(orders.candidates(gates, list(chain(*roots)), names), [None]):
+                if order not in own:
+                    own.append(order)
+                with suppress(TooLarge):
+                    builder = _Builder(gates, roots, budget, Attempt(order, most_nodes))
+                    yield builder.diagrams, builder.results
 
 
 def _sifting(
@@ -184,7 +183,8 @@ class _Builder:
         nodes = [self.take(wire) for wire in self._operands(index)]
         ite = self.diagrams.ite
         if operator.startswith(sums.OPERATOR):
-            return sums.built(operator, nodes, self.diagrams, _SUMS_PER_NODE * self._most_nodes)
+            # An equation is two bounds, each of which may have as many nodes as the whole.
+            return sums.built(operator, nodes, self.diagrams, 2 * self._most_nodes)
         if operator == "and":
             return self.conjoin(nodes)
         if operator == "xor":

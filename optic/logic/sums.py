@@ -1,17 +1,23 @@
-"""The BDD of a bounded weighted sum, from its partial sums.
+"""The BDD of a bounded weighted sum.
 
 The adders that spell a count of n bits have BDDs of n * n nodes, though `count <= 10` needs only 11 n.
 So the spec's reader marks such comparisons, and here they become gates that are built directly.
 """
 
+import math
+from bisect import bisect_right, insort
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
+from operator import attrgetter
+from typing import NamedTuple
 
 from optic.logic.bdd import Diagrams, Node
 from optic.model.errors import TooLarge
 from optic.model.reading import Logic
 
 OPERATOR = "sum "
+_LOW = attrgetter("low")
 
 
 def with_sum_gates(logic: Logic) -> Logic:
@@ -25,28 +31,58 @@ def with_sum_gates(logic: Logic) -> Logic:
     return replace(logic, gates=gates, sums=())
 
 
-def built(operator: str, nodes: Sequence[Node], diagrams: Diagrams, most_sums: int) -> Node:
+def built(operator: str, nodes: Sequence[Node], diagrams: Diagrams, most_nodes: int) -> Node:
     """The value of a sum gate on these inputs."""
     positive, low, high, *weights = map(int, operator.removeprefix(OPERATOR).split())
     terms = sorted(zip(weights, nodes, strict=True), key=lambda term: term[1].level)
-    least, most = sum(min(weight, 0) for weight in weights), sum(max(weight, 0) for weight in weights)
-    undecided, layers, count = [0], [], 0
-    for weight, _ in terms:
-        least, most = least - min(weight, 0), most - max(weight, 0)
-        layers.append((undecided, least))
-        reached = {total + step for total in undecided for step in (0, weight)}
-        possible = (total for total in reached if total + least <= high and total + most >= low)
-        undecided = [total for total in possible if total + least < low or total + most > high]
-        count += len(undecided)
-        if count > most_sums:
-            raise TooLarge(f"a weighted sum passes the limit of {most_sums:,} partial sums")
-    below: dict[int, Node] = {}
-    for (weight, node), (totals, least) in zip(reversed(terms), reversed(layers), strict=True):
+    least = sum(min(weight, 0) for weight in weights)
+    bounded = _Bounded([(abs(w), node if w > 0 else ~node) for w, node in terms], diagrams, most_nodes)
+    within = bounded.at_most(high - least) & ~bounded.at_most(low - 1 - least)
+    return within if positive else ~within
 
-        def rest(total: int, least: int = least, below: dict[int, Node] = below) -> Node:
-            if total in below:
-                return below[total]
-            return diagrams.true if low <= total + least <= high else diagrams.false
 
-        below = {total: diagrams.ite(node, rest(total + weight), rest(total)) for total in totals}
-    return below[0] if positive else ~below[0]
+class _Interval(NamedTuple):
+    """All the bounds on the remaining terms that come to one function."""
+
+    low: float
+    high: float
+    node: Node
+
+
+class _Bounded:
+    """Makes each node once, however large the weights (Abío et al., 2012). The weights are positive."""
+
+    def __init__(self, terms: Sequence[tuple[int, Node]], diagrams: Diagrams, most_nodes: int) -> None:
+        self._terms, self._diagrams, self._most_nodes, self._made = terms, diagrams, most_nodes, 0
+        totals = [*accumulate((weight for weight, _ in reversed(terms)), initial=0)][::-1]
+        self._intervals = [
+            [_Interval(-math.inf, -1, diagrams.false), _Interval(total, math.inf, diagrams.true)]
+            for total in totals
+        ]
+
+    def _known(self, level: int, bound: int) -> _Interval | None:
+        intervals = self._intervals[level]
+        interval = intervals[bisect_right(intervals, bound, key=_LOW) - 1]
+        return interval if bound <= interval.high else None
+
+    def at_most(self, bound: int) -> Node:
+        waiting = [(0, bound)]
+        while not (root := self._known(0, bound)):
+            level, room = waiting[-1]
+            weight, node = self._terms[level]
+            off, on = self._known(level + 1, room), self._known(level + 1, room - weight)
+            if not off or not on:
+                waiting.append((level + 1, room - weight if off else room))
+                continue
+            waiting.pop()
+            low = off.low if on.low == -math.inf else max(off.low, on.low + weight)
+            high = off.high if on.high == math.inf else min(off.high, on.high + weight)
+            insort(
+                self._intervals[level],
+                _Interval(low, high, self._diagrams.ite(node, on.node, off.node)),
+                key=_LOW,
+            )
+            self._made += 1
+            if self._made > self._most_nodes:
+                raise TooLarge(f"the BDD of a weighted sum passes the limit of {self._most_nodes:,} nodes")
+        return root.node

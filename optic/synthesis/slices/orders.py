@@ -13,6 +13,10 @@ _PATIENCE = 8
 """Levels that a variable moves on without a gain: more than one bit of each of several words."""
 _SHORT_CHAIN = 64
 """Levels. Up to here every variable tries every place."""
+_LONGEST_BLOCK = 2
+"""Levels that move together."""
+_NARROW = 16
+"""States at the widest cut. With more, moving blocks takes seconds and a few states hardly matter."""
 _MOST_GROWTH = 2
 """A factor on the widest cut. A move that passes it, or a reversal that passes its square, is given up."""
 _SIFTING_WORK = 3_000_000
@@ -47,15 +51,22 @@ def reverse(chain: Chain) -> Chain | None:
 
 
 def sifted(chain: Chain, budget: Budget) -> Chain:
-    """Each variable in turn moves to where the states are fewest, until none gains."""
-    sifter = _Sifter(chain)
+    """Each variable in turn moves to where the states are fewest, until none gains.
+
+    In a narrow chain it then takes its neighbours along, since two operands' bits may only gain together.
+    """
+    sifter, length = _Sifter(chain), 1
     while True:
         before = nodes(tuple(sifter.levels))
         for variable in [abs(level.literal) for level in sifter.levels]:
             budget.check()
             if sifter.work <= _SIFTING_WORK:
-                sifter.settle(variable)
-        if nodes(tuple(sifter.levels)) == before:
+                sifter.settle(variable, length)
+        if nodes(tuple(sifter.levels)) < before:
+            length = 1
+        elif length < _LONGEST_BLOCK and max(widths(tuple(sifter.levels))) <= _NARROW:
+            length += 1
+        else:
             return normalised(tuple(sifter.levels))
 
 
@@ -63,44 +74,46 @@ class _Sifter:
     def __init__(self, chain: Chain) -> None:
         self.levels, self.work = list(chain), 0
         self._place = {abs(level.literal): place for place, level in enumerate(chain)}
-        self._patience = len(chain) if len(chain) <= _SHORT_CHAIN else _PATIENCE
         self._widest = _MOST_GROWTH * max(widths(chain))
         self._exchanged = lru_cache(maxsize=1 << 14)(_exchanged)
 
-    def settle(self, variable: int) -> None:
-        """Move the variable up or down, if that gains."""
+    def settle(self, variable: int, length: int) -> None:
+        """Move this many levels from the variable's on, up or down, if that gains."""
         place = self._place[variable]
-        _, start, levels = max(
-            self._best_move(place, -1), self._best_move(place, 1), key=lambda move: move[0]
-        )
+        moves = (self._best_move(place, length, direction) for direction in (-1, 1))
+        _, start, levels = max(moves, key=lambda move: move[0])
         self.levels[start : start + len(levels)] = levels
         self._place |= {abs(level.literal): i for i, level in enumerate(levels, start=start)}
 
-    def _best_move(self, place: int, direction: int) -> tuple[int, int, list[Level]]:
+    def _best_move(self, place: int, length: int, direction: int) -> tuple[int, int, list[Level]]:
         """The states saved, and the levels that change, with the place of the first of them."""
-        moving, passed, gain = self.levels[place], list[Level](), 0
-        best_gain, best_distance, best_moving = 0, 0, moving
-        other = place + direction
-        while 0 <= other < len(self.levels) and len(passed) - best_distance < self._patience:
-            upper, lower = (moving, self.levels[other]) if direction > 0 else (self.levels[other], moving)
-            misses = self._exchanged.cache_info().misses
-            top_low, top_high, *bottom = self._exchanged(upper.low, upper.high, lower.low, lower.high)
-            self.work += len(upper.low) * (self._exchanged.cache_info().misses - misses)
-            if len(bottom[0]) > self._widest:
+        moving, passed, gain = self.levels[place : place + length][::direction], list[Level](), 0
+        best_gain, best_distance, best_moving = 0, 0, list(moving)
+        patience = len(self.levels) if len(self.levels) <= _SHORT_CHAIN and length == 1 else _PATIENCE
+        other = place + length if direction > 0 else place - 1
+        while 0 <= other < len(self.levels) and len(passed) - best_distance < patience:
+            behind, saved = self.levels[other], 0
+            for i in reversed(range(len(moving))):
+                behind, moving[i], saved = self._pass(moving[i], behind, direction)
+                gain += saved
+            if max(len(level.low) for level in (behind, *moving)) > self._widest:
                 break
-            gain += len(lower.low) - len(bottom[0])
-            upper, lower = Level(lower.literal, top_low, top_high), Level(upper.literal, *bottom)
-            moving, left_behind = (lower, upper) if direction > 0 else (upper, lower)
-            passed.append(left_behind)
+            passed.append(behind)
             if gain > best_gain:
-                best_gain, best_distance, best_moving = gain, len(passed), moving
+                best_gain, best_distance, best_moving = gain, len(passed), list(moving)
             other += direction
-        changed = [*passed[:best_distance], best_moving]
-        return (
-            (best_gain, place, changed)
-            if direction > 0
-            else (best_gain, place - best_distance, changed[::-1])
-        )
+        changed = [*passed[:best_distance], *best_moving]
+        return best_gain, place if direction > 0 else place - best_distance, changed[::direction]
+
+    def _pass(self, moving: Level, other: Level, direction: int) -> tuple[Level, Level, int]:
+        """The other level and the moving one after their exchange, and the states saved."""
+        upper, lower = (moving, other) if direction > 0 else (other, moving)
+        misses = self._exchanged.cache_info().misses
+        top_low, top_high, *bottom = self._exchanged(upper.low, upper.high, lower.low, lower.high)
+        self.work += len(upper.low) * (self._exchanged.cache_info().misses - misses)
+        levels = Level(lower.literal, top_low, top_high), Level(upper.literal, *bottom)
+        behind, ahead = levels[::direction]
+        return behind, ahead, len(lower.low) - len(bottom[0])
 
 
 def _exchanged(

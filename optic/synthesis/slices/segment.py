@@ -17,6 +17,8 @@ from optic.synthesis.slices.pruning import pruned
 
 _WIDER_ORDERS = 1.5
 """A factor on the fewest states. An order with more seldom gives the smaller encoding."""
+_MOST_NARROWING = 2
+"""A factor on the widest cut allowed. The BDD was sifted as it was built, so more is seldom left to gain."""
 _RIVALS = 1.15
 """A factor on the best plan. An order or a style with a larger one gets only the first few efforts."""
 _EFFORT_FOR_ALL = 8
@@ -121,6 +123,8 @@ class Segment:
 
 def _orders(chain: Chain, budget: Budget) -> list[Chain]:
     """The narrowest orders that sifting finds from both ends, narrowest first."""
+    if max(chains.widths(chain)) > _MOST_NARROWING * limits.CUT_STATES:
+        raise _too_wide()
     found = [chains.normalised(chain), orders.sifted(chain, budget)]
     if backwards := orders.reverse(found[-1]):
         found += [backwards, orders.sifted(backwards, budget)]
@@ -129,5 +133,9 @@ def _orders(chain: Chain, budget: Budget) -> list[Chain]:
     distinct = {tuple(level[1:] for level in other): other for other in reversed(found)}
     narrowest = sorted(distinct.values(), key=chains.nodes)
     if max(chains.widths(narrowest[0])) > limits.CUT_STATES:
-        raise TooLarge(f"the constraint's BDD passes the limit of {limits.CUT_STATES:,} states at a cut")
+        raise _too_wide()
     return [other for other in narrowest if chains.nodes(other) <= _WIDER_ORDERS * chains.nodes(narrowest[0])]
+
+
+def _too_wide() -> TooLarge:
+    return TooLarge(f"the constraint's BDD passes the limit of {limits.CUT_STATES:,} states at a cut")

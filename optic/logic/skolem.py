@@ -1,0 +1,125 @@
+"""The circuit behind a CNF: a formula for each hidden variable that is as good as any of its values.
+
+A variable is defined from those before it in one of two ways. Its clauses over those may always force it,
+as a gate's do. Or they may be all the clauses that hold one of its literals, as in a one-sided counter. It
+then does no harm to make that literal true only where they force it.
+"""
+
+from collections import Counter, deque
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from optic.model.clauses import Clause, negated
+from optic.model.gates import Circuit, Gate, Wire, conjuncts, signed
+
+_MOST_SPLITS = 200
+"""In showing that a variable is always forced. That is enough for a gate of seven inputs."""
+
+
+class Definition(NamedTuple):
+    """The literal is true just when the rest of one of these clauses is false."""
+
+    literal: int
+    rests: Sequence[Clause]
+
+
+def definitions(clauses: Sequence[Clause], hidden: Collection[int]) -> tuple[list[Definition], list[Clause]]:
+    """Those that are found, in order, and the clauses that they do not satisfy by themselves."""
+    unknown = [{abs(x) for x in clause if abs(x) in hidden} for clause in clauses]
+    uses = Counter(x for clause in clauses for x in clause)
+    holding: dict[int, list[int]] = {variable: [] for variable in hidden}
+    ready: dict[int, dict[int, Clause]] = {sign * variable: {} for variable in hidden for sign in (1, -1)}
+    waiting, found, satisfied = deque(sorted(hidden)), list[Definition](), set[int]()
+
+    def offer(position: int) -> None:
+        if len(unknown[position]) == 1:
+            (variable,) = unknown[position]
+            literal = variable if variable in clauses[position] else -variable
+            ready[literal][position] = tuple(x for x in clauses[position] if x != literal)
+            waiting.append(variable)
+
+    for position, variables in enumerate(unknown):
+        for variable in variables:
+            holding[variable].append(position)
+        offer(position)
+    while waiting:
+        variable = waiting.popleft()
+        literals = [x for x in (variable, -variable) if len(ready[x]) == uses[x]]
+        if variable not in holding or not (
+            literals or _contradict([*ready[variable].values(), *ready[-variable].values()])
+        ):
+            continue
+        literal = literals[0] if literals else variable
+        rests = list(ready[literal].values())
+        found.append(Definition(literal, rests))
+        satisfied.update(ready[literal])
+        satisfied.update(
+            position
+            for position, other in ready[-literal].items()
+            if all(not set(rest).isdisjoint(negated(other)) for rest in rests)
+        )
+        for position in holding.pop(variable):
+            unknown[position].remove(variable)
+            offer(position)
+    return found, [clause for position, clause in enumerate(clauses) if position not in satisfied]
+
+
+def _contradict(clauses: list[Clause]) -> bool:
+    """Whether a few splits show that the clauses have no model."""
+    waiting = [clauses]
+    for _ in range(_MOST_SPLITS):
+        clauses = waiting.pop()
+        if sum(0.5 ** len(clause) for clause in clauses) < 1:
+            return False
+        if shortest := min(clauses, key=len):
+            for true in (shortest[0], -shortest[0]):
+                waiting.append([tuple(x for x in c if x != -true) for c in clauses if true not in c])
+        if not waiting:
+            return True
+    return False
+
+
+def substituted(
+    circuit: Circuit, clauses: Sequence[Clause], hidden: Collection[int]
+) -> tuple[Wire, set[int]]:
+    """The clauses with each definition in place of its variable, and the hidden variables that are left."""
+    found, others = definitions(clauses, hidden)
+    wires: dict[int, Wire] = {}
+
+    def wire_of(clause: Iterable[int]) -> Wire:
+        return circuit.any(signed(wires, x) if abs(x) in wires else circuit.literal(x) for x in clause)
+
+    for literal, rests in found:
+        forced = -circuit.all(map(wire_of, rests))
+        wires[abs(literal)] = forced if literal > 0 else -forced
+    return circuit.all(map(wire_of, others)), set(hidden).difference(wires)
+
+
+def as_circuit(
+    gates: Sequence[Gate], roots: Sequence[Sequence[Wire]]
+) -> tuple[Sequence[Gate], Sequence[Sequence[Wire]]] | None:
+    """The same conjunctions, if some hold a CNF whose hidden variables all have definitions."""
+    cnfs = {w: cnf for wires in roots for w in wires if w > 0 and (cnf := _quantified_cnf(gates, w))}
+    if not cnfs:
+        return None
+    circuit, replaced = Circuit.holding(gates), {}
+    for wire, (clauses, hidden) in cnfs.items():
+        body, left = substituted(circuit, clauses, hidden)
+        if left:
+            return None
+        replaced[wire] = conjuncts(circuit.gates, body)
+    return circuit.gates, [[new for wire in wires for new in replaced.get(wire, [wire])] for wires in roots]
+
+
+def _quantified_cnf(gates: Sequence[Gate], index: int) -> tuple[list[Clause], set[int]] | None:
+    operator, inputs = gates[index]
+    if operator != "exists":
+        return None
+    clauses = []
+    for clause in conjuncts(gates, inputs[0]):
+        falsifying = conjuncts(gates, -clause)
+        if any(gates[abs(wire)][0] != "var" for wire in falsifying):
+            return None
+        clauses.append(tuple(gates[abs(wire)][1][0] * (-1 if wire > 0 else 1) for wire in falsifying))
+    is_proper = all(len(set(map(abs, clause))) == len(clause) for clause in clauses)
+    return (clauses, {gates[wire][1][0] for wire in inputs[1:]}) if is_proper else None
