@@ -221,7 +221,7 @@ def test_a_memory_cap_gives_a_refusal():
     def cap():
         resource.setrlimit(resource.RLIMIT_DATA, (200 << 20, 200 << 20))
 
-    done = run("synth", "-", input="var a[16], b[16], p[32]\nencode = p == a * b", preexec_fn=cap)
+    done = run("synth", "-", input="var x[15], c[4]\nencode = c == count(x)", preexec_fn=cap)
     assert done.returncode == 3 and "memory" in done.stderr and "Traceback" not in done.stderr
 
 

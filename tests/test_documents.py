@@ -146,11 +146,12 @@ def test_the_record_encodings(stem, size):
     assert "aux" not in stem or optic.check(clauses, quality="pc").meets("pc")
 
 
-@pytest.mark.parametrize("study", ["factoring", "sudoku", "md5", "knapsack"])
+@pytest.mark.parametrize("study", ["factoring", "sudoku", "md5", "knapsack", "sums"])
 def test_the_quick_mode_of_each_study(study, tmp_path):
     if study == "md5" and not hasattr(SolverNames, "kissat404"):
         pytest.skip("this PySAT has no Kissat")
-    assert "| cadical195 | tseitin |" in python("-m", f"studies.{study}", "--out", tmp_path)
+    baseline = "adders" if study == "sums" else "tseitin"
+    assert f"| cadical195 | {baseline} |" in python("-m", f"studies.{study}", "--out", tmp_path)
     assert "timeout" not in (tmp_path / f"{study}.csv").read_text() and (tmp_path / f"{study}.png").exists()
 
 

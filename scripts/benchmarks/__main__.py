@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import peers, sizes, speed
+from benchmarks import peers, sizes, speed, wide
 from benchmarks.measuring import ROOT, Bench
 
 _SECTIONS = {
@@ -14,6 +14,8 @@ _SECTIONS = {
     "operations": speed.operations,
     "frontier": speed.frontier,
     "cardinality": speed.cardinality,
+    "wide": wide.wide,
+    "widths": wide.widths,
     "espresso": peers.espresso,
     "genpce": peers.genpce,
 }

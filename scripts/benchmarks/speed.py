@@ -70,8 +70,8 @@ def operations(bench: Bench) -> None:
         body = "".join(f"g{i + 2} = g{i + 1} ^ (g{i} & !c)\n" for i in range(lines))
         return bench.optic("synth", "-", text=f"var g0, g1, c\n{body}encode = g0")
 
-    def refusal(spec: str) -> Run:
-        return bench.optic("synth", "-", text=spec, status=3)
+    def refusal(spec: str, *options: str) -> Run:
+        return bench.optic("synth", "-", *options, text=spec, status=3)
 
     work: dict[str, Callable[[], Run]] = {
         "synthesize the full adder at 2,inf": lambda: bench.optic(
@@ -84,8 +84,11 @@ def operations(bench: Bench) -> None:
         "synthesize a count of 15 bits at pc (add15to4)": lambda: bench.optic(
             "synth", "-", text="var x[15], c[4] \n encode = c == count(x)"
         ),
-        "refuse to synthesize a 32-bit adder": lambda: refusal(
+        "send a 32-bit adder to --aux auto": lambda: refusal(
             "var a[32], b[32], s[33] \n encode = s == a + b"
+        ),
+        "send a 32-bit multiplier from --aux auto to compile": lambda: refusal(
+            "var a[32], b[32], p[64] \n encode = p == a * b", "--aux", "auto"
         ),
     }
     medians = (

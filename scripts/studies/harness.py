@@ -30,6 +30,8 @@ class Built(NamedTuple):
 class Instance(NamedTuple):
     name: str
     build: Callable[[str], Built]
+    family: str = ""
+    """Each gets a table of its own."""
 
 
 class Run(NamedTuple):
@@ -52,8 +54,9 @@ def main(
     parser.add_argument("--full", action="store_true", help="the long run, which rewrites results/studies")
     parser.add_argument("--out", type=Path, help="the folder for the table and the plot")
     arguments = parser.parse_args()
-    runs = []
+    runs, families = [], dict[str, set[str]]()
     for instance in instances(arguments.full):
+        families.setdefault(instance.family, set()).add(instance.name)
         for variant in variants:
             built = instance.build(variant)
             runs += [_run(instance.name, variant, solver, built, timeout) for solver in solvers]
@@ -61,7 +64,7 @@ def main(
             f"{instance.name}: {sum(run.seconds for run in runs if run.instance == instance.name):.1f} s",
             flush=True,
         )
-    table = _table(name, runs, timeout)
+    table = _page(name, runs, families, timeout)
     print(table)
     if folder := arguments.out or (arguments.full and _RESULTS):
         rows = io.StringIO()
@@ -109,7 +112,7 @@ def _run(instance: str, variant: str, solver: str, built: Built, timeout: float)
     )
 
 
-def _table(name: str, runs: list[Run], timeout: float) -> str:
+def _page(name: str, runs: list[Run], families: dict[str, set[str]], timeout: float) -> str:
     variants = list(dict.fromkeys(run.variant for run in runs))
     lines = [
         f"# {name}\n",
@@ -117,6 +120,15 @@ def _table(name: str, runs: list[Run], timeout: float) -> str:
         "Every answer was checked. Times are CPU seconds of solving, and a timeout counts double (PAR2). "
         f"The ratio is the geometric mean of time against `{variants[0]}`, with its 95% bootstrap interval "
         "over the instances; an interval that holds 1 is noise.\n",
+    ]
+    for family, names in families.items():
+        lines += [f"## {family}\n"] if family else []
+        lines += [*_table([run for run in runs if run.instance in names], variants), ""]
+    return "\n".join([*lines, f"![Cactus plot]({name}.png)", ""])
+
+
+def _table(runs: list[Run], variants: Sequence[str]) -> list[str]:
+    lines = [
         "| solver | variant | mean clauses | solved | PAR2 total | ratio | interval |",
         "|---|---|--:|--:|--:|--:|--:|",
     ]
@@ -132,7 +144,7 @@ def _table(name: str, runs: list[Run], timeout: float) -> str:
                 f"| {sum(run.answer != 'timeout' for run in own[variant])} | {sum(costs[variant]):.1f} "
                 f"| {statistics.geometric_mean(ratios):.2f} | {means[25]:.2f} to {means[974]:.2f} |"
             )
-    return "\n".join([*lines, "", f"![Cactus plot]({name}.png)", ""])
+    return lines
 
 
 def _cactus(name: str, runs: list[Run]) -> bytes:

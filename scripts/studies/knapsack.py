@@ -59,7 +59,7 @@ def _build(rows: tuple[_Row, ...], variant: str) -> harness.Built:
     formula = Formula(variant)
     words = [formula.fresh(_WIDTH) for _ in rows[0].coefficients]
     method = variant if variant in _METHODS else "min-adders"
-    builder = optic.Builder(pool=formula.pool, constants=method, tseitin=variant == "tseitin")
+    builder = optic.Builder(pool=formula.pool, constants=method, slices="never", tseitin=variant == "tseitin")
     (false,) = formula.fresh(1)
     for row in rows:
         if variant in _METHODS:

@@ -1,0 +1,79 @@
+"""Wide constraints: sliced encodings, beside those of PySAT and PBLib, and how their time grows."""
+
+import re
+from collections.abc import Iterator, Sequence
+from importlib.util import find_spec
+from typing import Any
+
+from pysat.card import CardEnc, EncType
+
+from benchmarks.measuring import ROOT, Bench
+
+_SECONDS = 10
+_COUNTS = {"at_most_1_of_50": (50, 1), "at_most_5_of_30": (30, 5), "at_most_10_of_100": (100, 10)}
+_CARDINALITY = ("seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer", "kmtotalizer")
+_PSEUDO_BOOLEAN = ("bdd", "seqcounter", "sortnetwrk", "adder", "binmerge")
+_GROWING = {
+    "adder": ((128, 256, 512, 1024), "var a[{0}], b[{0}], s[{1}] \n encode = s == a + b"),
+    "at most 10": ((125, 250, 500, 1000), "var x[{0}] \n encode = count(x) <= 10"),
+}
+
+
+def wide(bench: Bench) -> None:
+    def rows() -> Iterator[Sequence[object]]:
+        for path in sorted((ROOT / "specs" / "wide").glob("*.bool")):
+            run = bench.optic("synth", path, "--aux", "auto", "--time-limit", _SECONDS, "--json")
+            compiled, adders = (
+                bench.optic("compile", path, "--slices", policy, "--json").json
+                for policy in ("auto", "never")
+            )
+            sizes = (f"{made['size']}{'' if made['whole_quality'] else '*'}" for made in (compiled, adders))
+            counts = (len(run.json[field]) for field in ("variables", "auxiliary", "clauses"))
+            yield path.stem, *counts, run.seconds, run.megabytes, *sizes
+
+    method = (
+        f"`optic synth specs/wide/SPEC.bool --aux auto --time-limit {_SECONDS}`, which is `pc` over all "
+        "variables. Then the clauses of `optic compile`, and of `optic compile --slices never`. "
+        "A star means that it claims no quality for the whole."
+    )
+    header = ("spec", "variables", "auxiliaries", "clauses", "seconds", "MB", "compile", "gadgets only")
+    bench.table("wide", method, header, rows())
+
+
+def widths(bench: Bench) -> None:
+    def rows() -> Iterator[Sequence[object]]:
+        for family, (sizes, spec) in _GROWING.items():
+            for size in sizes:
+                run = bench.optic("synth", "-", "--aux", "auto", "--json", text=spec.format(size, size + 1))
+                yield family, size, run.json["size"], run.seconds, run.megabytes
+
+    method = "`optic synth --aux auto` as a whole process, until it ends by itself. One run each."
+    bench.table("widths", method, ("constraint", "bits", "clauses", "seconds", "MB"), rows())
+
+
+def _peers(name: str) -> Iterator[tuple[str, Any]]:
+    if name in _COUNTS:
+        bits, most = _COUNTS[name]
+        for method in _CARDINALITY:
+            yield (
+                f"PySAT {method}",
+                CardEnc.atmost(range(1, bits + 1), most, encoding=getattr(EncType, method)),
+            )
+        weights = [1] * bits
+    else:
+        weights, most = _weighted_sum(name)
+    if find_spec("pypblib"):
+        from pysat import pb
+
+        for method in _PSEUDO_BOOLEAN if name not in _COUNTS else ("best",):
+            literals = list(range(1, len(weights) + 1))
+            yield (
+                f"PBLib {method}",
+                pb.PBEnc.leq(literals, weights, most, encoding=getattr(pb.EncType, method)),
+            )
+
+
+def _weighted_sum(name: str) -> tuple[list[int], int]:
+    """The weights and the bound of a spec that spells out one such sum."""
+    text = Bench.spec(f"wide/{name}").read_text()
+    return list(map(int, re.findall(r"(\d+)\*", text))), int(text.rpartition("<=")[2])
