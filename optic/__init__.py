@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from optic.constants.recipes import Recipe, recipe
     from optic.constraint import Constraint, load, parse
     from optic.encoding import Encoding
-    from optic.grade import Grade, Witness
+    from optic.grade import Grade, Share, Strength, Witness
     from optic.model.errors import InputError, InternalError, LimitError, OpticError
     from optic.model.parts import Part
     from optic.model.progress import Progress
@@ -37,6 +37,8 @@ __all__ = [
     "Progress",
     "Quality",
     "Recipe",
+    "Share",
+    "Strength",
     "Term",
     "Witness",
     "__version__",
@@ -56,7 +58,7 @@ _HOMES = {
     "constants.recipes": "Recipe recipe",
     "constraint": "Constraint load parse",
     "encoding": "Encoding",
-    "grade": "Grade Witness",
+    "grade": "Grade Share Strength Witness",
     "model.errors": "InputError InternalError LimitError OpticError",
     "model.parts": "Part",
     "model.progress": "Progress",

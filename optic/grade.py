@@ -1,49 +1,53 @@
 """A grade: the measured propagation quality of a CNF, with the evidence for each shortfall."""
 
-import math
 from dataclasses import dataclass
 
 from optic.display import html, words
 from optic.formats import stored
+from optic.model import findings
 from optic.model.errors import LimitError
-from optic.model.quality import MIN, URC, Quality, QualityLike
-from optic.model.records import GradeRecord, Witness
+from optic.model.quality import Quality, QualityLike
+from optic.model.records import GradeRecord, Share, Strength, Witness
 
-__all__ = ["Grade", "Witness"]
+__all__ = ["Grade", "Share", "Strength", "Witness"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Grade(GradeRecord):
     """The result of `optic.check`. With hidden variables, it is the grade over the visible ones.
 
-    A field is None where it was out of reach, and `notes` then says why.
+    A field is None where it is not known.
 
     Attributes:
-        qp, qc: The measured quality.
+        qp, qc: The exact quality.
+        at_least, proved_by: The quality that is proved, and the method in words.
+        at_best: Any better quality is refuted.
         propagation_complete, unit_refutation_complete: Whether it is `pc`, and whether it is `urc`.
-        equivalent: Whether the CNF has the constraint's models; None if no constraint was given.
+        tried: How many valuations a hunt for shortfalls has tried. They prove nothing.
+        strength: The shares of implied literals and of conflicts that propagation finds, unless it is `pc`.
+        equivalent: Whether the CNF has the constraint's models; None also if no constraint was given.
+        extra_model, lost_model: Whether it has a model too many, and whether it has one too few.
         matched_by: How its variables were paired with the constraint's: `"name"`, `"order"` or `"number"`.
-        witnesses: One for each way in which the CNF falls short.
-        hidden, all_variables: How many variables are hidden, and the grade that counts them too.
+        witnesses: One for each way in which the CNF was found to fall short.
+        hidden: How many variables are hidden.
+        all_variables, all_variables_at_best: The exact grade that counts those too, or else its bound.
+        interrupted: Whether Ctrl-C ended the check.
     """
 
     def meets(self, quality: QualityLike) -> bool:
         """Whether the CNF has this quality, and has the constraint's models if one was given.
 
-        Raises `LimitError` if that depends on a figure that was out of reach.
+        Raises `LimitError` if that is neither proved nor refuted.
         """
         demand = Quality.of(quality)
-        if self.equivalent is False:
+        verdict = findings.meets(self, demand)
+        if self.equivalent is False or verdict is False:
             return False
-        if self.qp is not None and self.qc is not None:
-            return Quality(self.qp, self.qc).meets(demand)
-        if self.propagation_complete is not None:
-            unrefuted = demand.qc == math.inf and not self.unit_refutation_complete
-            if unrefuted or (demand.qp == 1 and self.qp != 1):
-                return False
-            if (URC if self.unit_refutation_complete else MIN).meets(demand):
-                return True
-        raise LimitError(f"whether the quality is {demand} could not be decided; raise the time limit")
+        if verdict is None:
+            raise LimitError(f"whether the quality is {demand} could not be decided; raise the time limit")
+        if self.matched_by and self.equivalent is None:
+            raise LimitError(words.UNCOMPARED)
+        return True
 
     def to_json(self) -> str:
         """One JSON object, as `optic check --json` prints it."""

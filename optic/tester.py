@@ -1,29 +1,26 @@
-"""`check`: runs the cheap measurements first, and gives the optional ones a share of the time."""
+"""`check`: pairs a CNF's variables with the constraint's, and has a survey made of it."""
 
-import contextlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-import optic.jobs as worker_jobs
 from optic.constraint import Constraint, reading_of
 from optic.encoding import Encoding
 from optic.formats import loading
 from optic.formats.files import PathLike
 from optic.grade import Grade
+from optic.model import findings
+from optic.model.clauses import variables_of
 from optic.model.cnf import Cnf
-from optic.model.errors import InternalError, LimitError, TooLarge
-from optic.model.matching import Match, matches
+from optic.model.errors import InternalError, LimitError
+from optic.model.matching import matches
 from optic.model.names import by_number
+from optic.model.progress import Progress
 from optic.model.quality import PC, Quality, QualityLike
 from optic.model.records import GradeRecord
 from optic.model.requests import GradingRequest
-from optic.runtime import supervisor
 from optic.runtime.budget import Budget
-
-_SHARE_ONCE_DECIDED = 1 / 30
-"""Of the time limit, for the exact pair once the caller's question is answered: 2 s by default."""
-_SHARE_OF_ALL_VARIABLES = 1 / 12
-"""Of the time limit: 5 s by default. That grade is an extra, and usually comes at once or never."""
+from optic.runtime.watching import watching
+from optic.survey import Survey
 
 
 def check(
@@ -33,15 +30,25 @@ def check(
     quality: QualityLike | None = None,
     visible: Iterable[int] | None = None,
     time_limit: float | None = 60,
+    strength: bool | None = None,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
 ) -> Grade:
-    """Measure the propagation quality of any CNF exactly, and compare it with a constraint.
+    """Grade the propagation of any CNF, and compare it with a constraint.
+
+    A small CNF gets its exact quality. Of a large one, the result tells what was proved and what was refuted.
 
     Args:
         clauses: A list of clauses, a PySAT `CNF`, an `Encoding`, or the path of a file of clauses.
         constraint: What the clauses should encode. Its variables are then the visible ones. They are
             matched by name if the clauses have names, else by their visible list in order, else by number.
-        quality: Witnesses show where the clauses fall short of this; by default, of `pc`.
+        quality: Stop once it is decided whether the clauses have this. Witnesses show where they fall short
+            of it; by default, of `pc`.
         visible: The visible variables; with a constraint, one for each of its own. All others are hidden.
+        time_limit: Seconds, or None for no limit. Ctrl-C also returns what is known.
+        strength: Whether to find the shares that propagation finds. By default, unless `quality` is given.
+        seed: Of the hunt for shortfalls, and of any sample.
+        progress: Called with each phase. Notebooks show a line by default.
 
     Raises:
         LimitError: Time or memory ran out before anything was known.
@@ -52,87 +59,68 @@ def check(
     >>> print(grade.witnesses[0])
     given x2=1, x3=1: x4=1 is implied but not propagated; add the clause (!x2 | !x3 | x4), in DIMACS -2 -3 4 0
     """
-    budget = Budget.of(time_limit)
-    demand, seconds = Quality.of(PC if quality is None else quality), budget.remaining
-    cnf = loading.cnf_from(clauses, visible)
-    seconds_once_decided = None if quality is None else seconds * _SHARE_ONCE_DECIDED
+    budget = Budget.of(time_limit, seed=seed)
+    demand = None if quality is None else Quality.of(quality)
+    requests = list(_requests(loading.cnf_from(clauses, visible), constraint, demand, visible is not None))
+    with watching(budget, progress) as budget:
+        survey = Survey(requests[0], budget)
+        try:
+            if constraint is not None:
+                survey.compare()
+            for request in requests[1:] if survey.grade.equivalent is False else ():
+                other = Survey(request, budget)
+                other.compare()
+                survey = other if other.grade.equivalent else survey
+            survey.complete(quality is None if strength is None else strength)
+        except KeyboardInterrupt:
+            if not _says_something(survey.grade):
+                raise
+            return _grade(replace(survey.grade, interrupted=True))
+        except InternalError as bug:
+            bug.result = _grade(survey.grade) if _says_something(survey.grade) else None
+            raise
+    if not _says_something(survey.grade):
+        raise LimitError(f"the grade is out of reach: {survey.obstacle}")
+    return _grade(survey.grade)
 
-    def compared(match: Match) -> tuple[Cnf, Grade]:
-        variables, _, logic, notes = match.reading
-        matched = replace(cnf, visible=list(variables.values()))
-        request = GradingRequest(matched, logic, by_number(variables), demand)
-        grade = _graded(request, budget, seconds_once_decided)
-        notes = tuple(dict.fromkeys((*cnf.notes, *notes, *match.notes, *grade.notes)))
-        return matched, replace(grade, matched_by=match.by, notes=notes)
+
+def _requests(
+    cnf: Cnf, constraint: Constraint | None, demand: Quality | None, list_first: bool
+) -> Iterator[GradingRequest]:
+    """One for each way to pair the variables, the likeliest first."""
+
+    def request(cnf: Cnf, names: dict[str, int]) -> GradingRequest:
+        known = findings.nothing(_hidden(cnf))
+        return GradingRequest(
+            cnf, None, by_number(names), demand or PC, bool(demand), findings.noted(known, *cnf.notes)
+        )
 
     if constraint is None:
-        request = GradingRequest(cnf, None, by_number(cnf.named(cnf.visible)), demand)
-        grade = _graded(request, budget, seconds_once_decided)
-        graded, grade = cnf, replace(grade, notes=(*cnf.notes, *grade.notes))
-    else:
-        first, *others = matches(reading_of(constraint), cnf, list_first=visible is not None)
-        graded, grade = compared(first)
-        if not grade.equivalent:
-            with contextlib.suppress(LimitError):
-                graded, grade = next(
-                    (pair for pair in map(compared, others) if pair[1].equivalent), (graded, grade)
-                )
-    if grade.hidden and grade.qp is not None:
-        everything = GradingRequest(replace(graded, visible=[*graded.visible, *graded.hidden]), None, {}, PC)
-        grade = _with_all_variables(grade, everything, budget.within(seconds * _SHARE_OF_ALL_VARIABLES))
-    return grade
+        yield request(cnf, cnf.named(cnf.visible))
+    for match in matches(reading_of(constraint), cnf, list_first) if constraint is not None else ():
+        variables, _, logic, notes = match.reading
+        plain = request(replace(cnf, visible=list(variables.values())), variables)
+        known = replace(findings.noted(plain.known, *notes, *match.notes), matched_by=match.by)
+        yield replace(plain, logic=logic, known=known)
 
 
-def _graded(request: GradingRequest, budget: Budget, seconds_once_decided: float | None) -> Grade:
-    outcome = _run(request, budget)
-    grade = Grade(**vars(outcome.result()))
-    if None in (grade.qp, grade.qc) and outcome.failure is None:
-        if seconds_once_decided and _decides(grade, request.demand):
-            budget = budget.within(seconds_once_decided)
-        outcome = _run(replace(request, quick=False), budget)
-        if outcome.failure is None:
-            grade = Grade(**vars(outcome.result()))
-    if outcome.failure is None:
-        return grade
-    reason = (
-        outcome.failure
-        if isinstance(outcome.failure, LimitError)
-        else "raise the time limit to try for longer"
+def _hidden(cnf: Cnf) -> int:
+    """A variable that only tautologies hold does not count."""
+    hidden = variables_of(cnf.clauses).difference(cnf.visible)
+    if hidden:
+        hidden &= variables_of(c for c in cnf.clauses if len(set(c)) == len(set(map(abs, c))))
+    return len(hidden)
+
+
+def _says_something(grade: GradeRecord) -> bool:
+    verdicts = (
+        grade.propagation_complete,
+        grade.unit_refutation_complete,
+        grade.extra_model,
+        grade.lost_model,
     )
-    if grade.equivalent is None and grade.propagation_complete is None:
-        raise LimitError(f"the grade is out of reach: {reason}")
-    return replace(grade, notes=(*grade.notes, f"The exact grade is out of reach: {reason}."))
+    return bool(grade.tried) or any(verdict is not None for verdict in verdicts)
 
 
-def _run(request: GradingRequest, budget: Budget) -> supervisor.Outcome[GradeRecord]:
-    outcome = supervisor.run(worker_jobs.grade, request, budget)
-    if outcome.interrupted:
-        raise KeyboardInterrupt
-    if outcome.bug:
-        raise outcome.bug
-    if isinstance(outcome.failure, TooLarge):
-        outcome.failure = LimitError(f"{outcome.failure}; check a smaller part of the CNF")
-    return outcome
-
-
-def _decides(grade: Grade, demand: Quality) -> bool:
-    try:
-        grade.meets(demand)
-    except LimitError:
-        return False
-    return True
-
-
-def _with_all_variables(grade: Grade, request: GradingRequest, budget: Budget) -> Grade:
-    try:
-        whole = _graded(request, budget, None)
-    except LimitError:
-        whole = Grade()
-    except InternalError as bug:
-        bug.result = grade
-        raise
-    if whole.qp is not None and whole.qc is not None:
-        return replace(grade, all_variables=Quality(whole.qp, whole.qc))
-    known = ", though it is known not to be pc" if whole.propagation_complete is False else ""
-    note = f"The grade over all variables is out of reach{known}; raise the time limit to try for longer."
-    return replace(grade, notes=(*grade.notes, note))
+def _grade(record: GradeRecord) -> Grade:
+    return Grade(**vars(record))

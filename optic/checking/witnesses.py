@@ -1,64 +1,82 @@
 """A valuation that shows a shortfall, put into names and given a clause that mends it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from optic.logic.bdd import Function
 from optic.model.clauses import Clause, Valuation, negated
 from optic.model.names import clause_text, name_of, valuation_text
 from optic.model.records import Witness
 
+_MOST_TOLD = 300
+"""Literals of a valuation or a clause in a description. Nobody would read more."""
+
 
 def stuck(function: Function, valuation: Valuation, names: Mapping[int, str]) -> Witness:
-    """No clause fires under the valuation, though it implies a literal or has no model."""
-    valuation = tuple(sorted(valuation, key=abs))
-    given = f"given {valuation_text(valuation, names)}:" if valuation else "given nothing:"
-    if not function.admits(valuation):
-        clause = function.prime_within(negated(valuation))
-        return _witness(
-            "conflict", valuation, (), clause, f"{given} there is no model, but no clause fires", names
-        )
-    free = sorted(set(function.variables) - set(map(abs, valuation)))
-    implied = [x for variable in free for x in (variable, -variable) if not function.admits((*valuation, -x))]
-    clause = function.prime_within((*negated(valuation), implied[0]))
-    verb = "is" if len(implied) == 1 else "are"
-    story = f"{given} {valuation_text(implied, names)} {verb} implied but not propagated"
-    return _witness("propagation", valuation, implied, clause, story, names)
+    """No clause fires under the valuation, though it implies a literal or has no model. It is a smallest."""
+    implied = []
+    if function.admits(valuation):
+        free = sorted(set(function.variables) - set(map(abs, valuation)))
+        implied = [x for v in free for x in (v, -v) if not function.admits((*valuation, -x))]
+    clause = function.prime_within((*negated(sorted(valuation, key=abs)), *implied[:1]))
+    return replace(found(valuation, valuation, implied, negated(clause), names), smallest=True)
 
 
-def mismatches(
-    constraint: Function, cnf: Function, variables: list[int], names: Mapping[int, str]
-) -> list[Witness]:
-    """A model that the CNF adds and one that it loses, where there are any."""
-    diagrams, found = constraint.diagrams, []
-    if (extra := cnf.required & ~constraint.allowed) != diagrams.false:
-        model = diagrams.point(extra, variables)
-        story = f"the CNF allows {valuation_text(model, names)}, which the constraint does not"
-        found.append(
-            _witness("extra model", model, (), constraint.prime_within(negated(model)), story, names)
-        )
-    if (lost := constraint.required & ~cnf.required) != diagrams.false:
-        model = diagrams.point(lost, variables)
-        story = f"the CNF excludes {valuation_text(model, names)}, which is a model of the constraint"
-        found.append(_witness("lost model", model, (), None, story, names))
-    return found
+def found(
+    assumed: Sequence[int],
+    valuation: Sequence[int],
+    implied: Sequence[int],
+    excluded: Sequence[int],
+    names: Mapping[int, str],
+) -> Witness:
+    """The assumed literals propagate the valuation, and stop there. The `excluded` ones have no model."""
+    given = f"given {_text(assumed, names)}" if assumed else "given nothing"
+    if more := len(valuation) - len(assumed):
+        given += f" (and {more:,} more by propagation)"
+    story = "there is no model, but no clause fires"
+    if implied:
+        story = f"{_text(implied, names)} {'is' if len(implied) == 1 else 'are'} implied but not propagated"
+    kind = "propagation" if implied else "conflict"
+    witness = _witness(kind, valuation, implied, negated(excluded), f"{given}: {story}", names)
+    return replace(witness, assumed=_named(assumed, names) if more else None, smallest=False)
+
+
+def extra_model(model: Sequence[int], clause: Clause, names: Mapping[int, str]) -> Witness:
+    """The constraint implies the clause, which excludes this model of the CNF."""
+    story = f"the CNF allows {_text(model, names)}, which the constraint does not"
+    return _witness("extra model", model, (), clause, story, names)
+
+
+def lost_model(model: Sequence[int], names: Mapping[int, str]) -> Witness:
+    """The CNF excludes this model of the constraint."""
+    story = f"the CNF excludes {_text(model, names)}, which is a model of the constraint"
+    return _witness("lost model", model, (), None, story, names)
+
+
+def _text(literals: Sequence[int], names: Mapping[int, str]) -> str:
+    text = valuation_text(sorted(literals, key=abs)[:_MOST_TOLD], names)
+    return text if len(literals) <= _MOST_TOLD else f"{text}, ... (the JSON has all {len(literals):,})"
+
+
+def _named(literals: Iterable[int], names: Mapping[int, str]) -> dict[str, bool]:
+    return {names.get(abs(x)) or name_of(abs(x), names): x > 0 for x in sorted(literals, key=abs)}
 
 
 def _witness(
     kind: str,
-    valuation: Valuation,
+    valuation: Sequence[int],
     implied: Iterable[int],
     clause: Clause | None,
     story: str,
     names: Mapping[int, str],
 ) -> Witness:
-    def named(literals: Iterable[int]) -> dict[str, bool]:
-        return {names.get(abs(x)) or name_of(abs(x), names): x > 0 for x in literals}
-
-    if clause is not None:
-        story += (
-            f"; add the clause ({clause_text(clause, names)}), in DIMACS {' '.join(map(str, [*clause, 0]))}"
-        )
-    mend = None if clause is None else list(clause)
+    mend = None if clause is None else sorted(clause, key=abs)
+    if mend is not None and len(mend) <= _MOST_TOLD:
+        story += f"; add the clause ({clause_text(mend, names)}), in DIMACS {' '.join(map(str, [*mend, 0]))}"
     return Witness(
-        kind=kind, valuation=named(valuation), implied=named(implied), clause=mend, description=story
+        kind=kind,
+        valuation=_named(valuation, names),
+        implied=_named(implied, names),
+        clause=mend,
+        description=story,
     )

@@ -1,59 +1,145 @@
 """`optic check`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from optic.cli import common, status
-from optic.display import terminal
-from optic.formats import loading
+from optic.constraint import Constraint
+from optic.display import terminal, words
+from optic.formats import files, loading, stored
 from optic.grade import Grade
-from optic.model.errors import InputError, warning
-from optic.model.quality import label
+from optic.model.cnf import Cnf
+from optic.model.errors import InputError, LimitError, is_warning, warning
+from optic.model.quality import Quality, label
 from optic.tester import check
+
+
+class _Graded(NamedTuple):
+    file: str
+    cnf: Cnf
+    grade: Grade
 
 
 def declare(parser: ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument(
-        "cnf", metavar="CNF", help="DIMACS, optic's JSON or clauses with names; - is standard input"
+        "cnfs",
+        nargs="+",
+        metavar="CNF",
+        help="DIMACS, optic's JSON or clauses with names; - is standard input. Several give one table",
     )
     parser.add_argument("--spec", metavar="FILE", help="exit 1 unless the CNF has this constraint's models")
     parser.add_argument(
-        "-q", "--quality", type=common.quality, metavar="Q", help=f"exit 1 below this: {common.QUALITY_HELP}"
+        "-q",
+        "--quality",
+        type=common.quality,
+        metavar="Q",
+        help=f"decide just this, and exit 1 below it: {common.QUALITY_HELP}",
     )
     common.add_json(parser)
-    common.add_time_limit(parser)
+    common.add_time_limit(parser, "seconds for each CNF, or inf")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of hunts and samples (default: 0)")
     common.add_reading(parser)
 
 
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
-    if arguments.cnf == arguments.spec == "-":
-        raise InputError("only one of CNF and --spec can come from standard input")
+    if [*arguments.cnfs, arguments.spec].count(files.STANDARD_STREAM) > 1:
+        raise InputError("only one of the CNFs and --spec can come from standard input")
     clock = common.Clock(arguments)
     with clock.reading():
-        cnf = loading.cnf_from(arguments.cnf)
+        cnfs = list(map(loading.cnf_from, arguments.cnfs))
     if arguments.spec is None and (arguments.source_format or arguments.pla):
         unused = warning("--from and --pla say how to read --spec, so without it they have no effect")
-        cnf = replace(cnf, notes=(*cnf.notes, unused))
-    clock.notes.warn(cnf.notes)
+        cnfs[0] = replace(cnfs[0], notes=(*cnfs[0].notes, unused))
+    if len(cnfs) == 1:
+        clock.notes.warn(cnfs[0].notes)
     constraint = None if arguments.spec is None else clock.load(arguments.spec)
+    if len(cnfs) > 1:
+        return _compare(cnfs, constraint, arguments)
 
     def write(grade: Grade) -> None:
         clock.notes.warn(grade.notes)
-        common.emit(
-            grade.to_json()
-            if arguments.json
-            else f"{replace(grade, notes=common.without_warnings(grade.notes))}\n"
-        )
+        report = replace(grade, notes=common.without_warnings(grade.notes))
+        common.emit(grade.to_json() if arguments.json else f"{report}\n")
 
     with common.rescuing(write):
-        grade = check(cnf, constraint, quality=arguments.quality, time_limit=clock.remaining)
+        grade = _checked(cnfs[0], constraint, arguments, clock.remaining)
     write(grade)
+    return _status(grade, arguments.quality)
+
+
+def _checked(cnf: Cnf, constraint: Constraint | None, arguments: Namespace, seconds: float) -> Grade:
+    with terminal.live_progress() as progress:
+        return check(
+            cnf,
+            constraint,
+            quality=arguments.quality,
+            time_limit=seconds,
+            strength=len(arguments.cnfs) > 1 or None,
+            seed=arguments.seed,
+            progress=progress,
+        )
+
+
+def _status(grade: Grade, demand: Quality | None, prefix: str = "") -> int:
+    """It says why, unless all is well."""
+    if grade.interrupted:
+        return status.INTERRUPTED
     if grade.equivalent is False:
-        terminal.say("check failed: the CNF does not have the constraint's models")
+        terminal.say(f"{prefix}check failed: the CNF does not have the constraint's models")
         return status.CHECK_FAILED
-    if arguments.quality and not grade.meets(arguments.quality):
-        terminal.say(f"check failed: the quality is below {label(arguments.quality)}")
-        return status.CHECK_FAILED
+    try:
+        if demand and not grade.meets(demand):
+            terminal.say(f"{prefix}check failed: the quality is below {label(demand)}")
+            return status.CHECK_FAILED
+        if grade.matched_by and grade.equivalent is None:
+            raise LimitError(words.UNCOMPARED)
+    except LimitError as undecided:
+        terminal.say(f"{prefix}{undecided}")
+        return status.LIMIT
     return status.OK
+
+
+def _compare(cnfs: Sequence[Cnf], constraint: Constraint | None, arguments: Namespace) -> int:
+    if constraint is None and len({len(cnf.visible) for cnf in cnfs}) > 1:
+        cause = "the CNFs have different numbers of visible variables, so their shares cannot be compared"
+        terminal.say(warning(f"{cause}; give --spec, or list those in 'c p show ... 0' lines"))
+    done: list[_Graded] = []
+    try:
+        for path, cnf in zip(arguments.cnfs, cnfs, strict=True):
+            file = files.source_name(path)
+            try:
+                grade = _checked(cnf, constraint, arguments, arguments.time_limit)
+            except (InputError, LimitError) as error:
+                raise type(error)(f"{file}: {error}") from None
+            done.append(_Graded(file, cnf, grade))
+            for note in filter(is_warning, grade.notes):
+                terminal.say(f"{file}: {note}")
+            if grade.interrupted:
+                break
+    finally:
+        if done:
+            common.emit(_json(done) if arguments.json else _table(done))
+    statuses = {_status(grade, arguments.quality, f"{file}: ") for file, _, grade in done}
+    return next(
+        s for s in (status.INTERRUPTED, status.CHECK_FAILED, status.LIMIT, status.OK) if s in statuses
+    )
+
+
+def _json(done: Sequence[_Graded]) -> str:
+    grades = [
+        {"file": file, "size": len(cnf.clauses), **stored.grade_fields(grade)} for file, cnf, grade in done
+    ]
+    return stored.written({"grades": grades})
+
+
+def _table(done: Sequence[_Graded]) -> str:
+    rows = [
+        {"file": file, "clauses": len(cnf.clauses), **words.grade_cells(grade)} for file, cnf, grade in done
+    ]
+    methods = dict.fromkeys(words.strength_method(grade.strength) for _, _, grade in done if grade.strength)
+    table = terminal.table([list(rows[0]), *(list(row.values()) for row in rows)])
+    return table + "".join(f"Shares are {method}.\n" for method in methods)

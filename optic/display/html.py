@@ -72,7 +72,8 @@ def encoding(value: EncodingRecord) -> str:
 def grade(value: GradeRecord) -> str:
     """The grade in words, and its witnesses."""
     rows = [(witness.kind, witness) for witness in value.witnesses]
-    table = _table(("shortfall", "smallest witness"), rows, len(rows)) if rows else ""
+    smallest = "smallest " if all(witness.smallest for witness in value.witnesses) else ""
+    table = _table(("shortfall", f"{smallest}witness"), rows, len(rows)) if rows else ""
     return _page(words.headline(value), words.facts(value), table)
 
 

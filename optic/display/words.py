@@ -3,57 +3,123 @@
 import math
 from collections.abc import Sequence
 
+from optic.model import findings
 from optic.model.matching import WAYS
-from optic.model.quality import Quality, label
-from optic.model.records import EncodingRecord, GradeRecord
+from optic.model.quality import PC, label
+from optic.model.records import EncodingRecord, GradeRecord, Share, Strength
 from optic.model.text import counted
+
+UNCOMPARED = "whether the CNF has the constraint's models could not be decided; raise the time limit"
 
 
 def meaning(grade: GradeRecord) -> str:
-    """What the grade means for a solver, in one line."""
-    if grade.propagation_complete:
+    """What an exact grade means for a solver, in one line."""
+    quality, _ = findings.bounds(grade)
+    if quality == PC:
         return "Unit propagation finds every implied literal and every conflict."
-    if grade.propagation_complete is None:
-        return "Nothing is known of its propagation."
-    if grade.qp is None:
-        literals = "can miss implied literals"
-    elif grade.qp == 1:
-        literals = "misses no implied literal"
-    else:
-        literals = f"can miss up to {counted(grade.qp - 1, 'implied literal')}"
-    if grade.qc is None:
-        conflicts = "can miss conflicts"
-    elif grade.qc == math.inf:
+    literals = "misses no implied literal"
+    if quality.qp > 1:
+        literals = f"can miss up to {counted(quality.qp - 1, 'implied literal')}"
+    if quality.qc == math.inf:
         conflicts = "finds every conflict"
-    elif grade.qc < 0:
+    elif quality.qc < 0:
         conflicts = "can miss a conflict even with every visible variable assigned"
     else:
-        conflicts = f"is sure to find a conflict only with at most {counted(grade.qc, 'variable')} unassigned"
+        conflicts = (
+            f"is sure to find a conflict only with at most {counted(quality.qc, 'variable')} unassigned"
+        )
     return f"Unit propagation {literals}, and {conflicts}."
 
 
-def headline(grade: GradeRecord) -> str:
+def verdict(grade: GradeRecord) -> str:
     """The quality, or as much as is known of it."""
-    scope = " over the visible variables" if grade.hidden else ""
-    if grade.qp is not None and grade.qc is not None:
-        return f"quality{scope}: {label(Quality(grade.qp, grade.qc))}"
+    _, best = findings.bounds(grade)
+    if findings.is_exact(grade):
+        return label(best)
     if grade.propagation_complete is None:
-        return f"quality{scope}: unknown"
-    return f"quality{scope}: not pc, {'but' if grade.unit_refutation_complete else 'and not'} urc"
+        return "urc; pc is undecided" if grade.unit_refutation_complete else "undecided"
+    urc = {True: ", but urc", False: ", and not urc", None: ""}[grade.unit_refutation_complete]
+    return f"not pc{urc}" + ("" if best == PC else f"; at best {best}")
+
+
+def headline(grade: GradeRecord) -> str:
+    """The verdict, with its scope."""
+    return f"quality{' over the visible variables' if grade.hidden else ''}: {verdict(grade)}"
+
+
+def _evidence(grade: GradeRecord) -> list[str]:
+    """What is proved, what is refuted, and what was only tried."""
+    (worst, best), lines = findings.bounds(grade), []
+    if findings.is_exact(grade):
+        lines.append(meaning(grade))
+    if grade.proved_by and grade.proved_by != findings.EXHAUSTION:
+        lines.append(f"proved: {label(worst)}, by {grade.proved_by}")
+    if findings.is_exact(grade):
+        return lines
+    if best.qp > 1:
+        lines.append(f"refuted: propagation can miss {counted(best.qp - 1, 'implied literal')} at once")
+    if best.qc < math.inf:
+        lines.append(
+            f"refuted: propagation can miss a conflict with {counted(best.qc + 1, 'variable')} unassigned"
+        )
+    if grade.tried:
+        found = "none fell short" if grade.propagation_complete is None else "none showed worse"
+        lines.append(f"sampled: {grade.tried:,} valuations tried, and {found}; that is no proof")
+    return lines
+
+
+def share_text(share: Share, exact: bool) -> str:
+    """A percentage, with its counts or its interval."""
+    if not share.total:
+        return "none exist" if exact else "none met"
+    if exact:
+        return f"{_percent(share.found / share.total)} ({share.found:,} of {share.total:,})"
+    low, high = math.floor(1000 * share.low) / 10, math.ceil(1000 * share.high) / 10
+    return f"{_percent(share.found / share.total)} ({low:g} to {high:g})"
+
+
+def _percent(value: float) -> str:
+    """Never 100% unless it is."""
+    return "100%" if value == 1 else f"{min(100 * value, 99.9):.1f}%"
+
+
+def strength_method(strength: Strength) -> str:
+    """Where the shares come from."""
+    if strength.exact:
+        return "counted over all partial valuations"
+    undecided = f", {counted(strength.undecided, 'step')} undecided" if strength.undecided else ""
+    return f"sampled on {strength.walks:,} random walks (seed {strength.seed}, 95% intervals{undecided})"
+
+
+def equivalence(grade: GradeRecord) -> str:
+    """Whether the CNF has the constraint's models, or which half of that is known."""
+    if grade.equivalent is not None:
+        return "yes" if grade.equivalent else "NO"
+    if grade.extra_model is False:
+        return "undecided: it has no extra model, but may lose some"
+    return "undecided" + (": it loses no model, but may have extra ones" if grade.lost_model is False else "")
 
 
 def facts(grade: GradeRecord) -> list[str]:
     """The lines between the headline and the witnesses."""
-    lines = [meaning(grade)]
-    if grade.all_variables:
-        lines.append(
-            f"quality over all variables, {grade.hidden} hidden included: {label(grade.all_variables)}"
+    lines = _evidence(grade)
+    if strength := grade.strength:
+        implied, conflicts = (
+            share_text(share, strength.exact) for share in (strength.implied, strength.conflicts)
         )
-    if grade.equivalent is not None:
-        lines.append(f"equivalent to the constraint: {'yes' if grade.equivalent else 'NO'}")
+        lines.append(
+            f"{strength_method(strength)}: implied literals derived {implied}, conflicts found {conflicts}"
+        )
+    if grade.all_variables or grade.all_variables_at_best:
+        whole = (
+            label(grade.all_variables) if grade.all_variables else f"at best {grade.all_variables_at_best}"
+        )
+        lines.append(f"quality over all variables, {grade.hidden} hidden included: {whole}")
+    if grade.matched_by or grade.equivalent is not None:
+        lines.append(f"equivalent to the constraint: {equivalence(grade)}")
     if grade.matched_by:
         lines.append(f"variables matched {WAYS[grade.matched_by]}")
-    return [*lines, *grade.notes]
+    return [*lines, *grade.notes, *(["The check was interrupted."] if grade.interrupted else [])]
 
 
 def grade_lines(grade: GradeRecord) -> list[str]:
@@ -63,6 +129,22 @@ def grade_lines(grade: GradeRecord) -> list[str]:
         *facts(grade),
         *(f"{witness.kind} witness: {witness}" for witness in grade.witnesses),
     ]
+
+
+def grade_cells(grade: GradeRecord) -> dict[str, object]:
+    """One row of a table that compares CNFs, by the columns' names."""
+    shares = ["100% (proved)" if grade.propagation_complete else "unknown"] * 2
+    if strength := grade.strength:
+        shares = [share_text(share, strength.exact) for share in (strength.implied, strength.conflicts)]
+    if grade.unit_refutation_complete:
+        shares[1] = "100% (proved)"
+    cells = {
+        "hidden": grade.hidden,
+        "quality": verdict(grade),
+        "implied literals derived": shares[0],
+        "conflicts found": shares[1],
+    }
+    return cells | ({"equivalent": equivalence(grade)} if grade.matched_by else {})
 
 
 def frontier_rows(points: Sequence[EncodingRecord]) -> list[list[object]]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from optic.model import findings
 from optic.model.cnf import Cnf
 from optic.model.errors import InputError, Place
 from optic.model.names import by_number
@@ -59,7 +60,25 @@ def grade_fields(grade: GradeRecord) -> dict[str, object]:
     }
     if grade.hidden:
         fields["all_variables"] = grade.all_variables and quality_fields(grade.all_variables)
-    return fields | {"witnesses": list(map(asdict, grade.witnesses)), "notes": grade.notes}
+    (worst, best), strength = findings.bounds(grade), grade.strength
+    whole = grade.all_variables_at_best
+    return fields | {
+        "extra_model": grade.extra_model,
+        "lost_model": grade.lost_model,
+        "proved": {"at_least": quality_fields(worst), "by": grade.proved_by},
+        "refuted": {
+            "at_best": quality_fields(best),
+            "all_variables_at_best": whole and quality_fields(whole),
+        },
+        "counted": {"strength": asdict(strength) if strength and strength.exact else None},
+        "sampled": {
+            "tried": grade.tried,
+            "strength": asdict(strength) if strength and not strength.exact else None,
+        },
+        "witnesses": list(map(asdict, grade.witnesses)),
+        "interrupted": grade.interrupted,
+        "notes": grade.notes,
+    }
 
 
 def frontier_fields(points: Sequence[EncodingRecord], complete: bool, interrupted: bool) -> dict[str, object]:

@@ -5,14 +5,14 @@ leads through huge ones. Listing the models goes around them.
 """
 
 import random
-from collections.abc import Iterator, Sequence
-from itertools import combinations, product
+from collections.abc import Sequence
 
 from pysat.solvers import Solver
 
 from optic.logic import sums
+from optic.logic.tseitin import gate_clauses
 from optic.model.clauses import Valuation
-from optic.model.gates import TRUE, Gate, Wire, cone, conjuncts
+from optic.model.gates import Gate, Wire, cone, conjuncts
 from optic.runtime.budget import Budget
 
 _MOST_MODELS = 5000
@@ -44,7 +44,7 @@ def few_models(
     with Solver(name="g3") as solver:
         for clause in [
             *([wire] for wire in wires),
-            *(c for index in indices for c in _clauses(gates, index)),
+            *(c for index in indices for c in gate_clauses(gates, index)),
         ]:
             solver.add_clause([literal[wire] for wire in clause])
         if _seems_to_have_many(solver, list(free)):
@@ -70,23 +70,3 @@ def _seems_to_have_many(solver: Solver, free: list[int]) -> bool:
     rng = random.Random(0)
     solver.prop_budget(_MOST_PROPAGATIONS // 10)
     return bool(solver.solve_limited([rng.choice((x, -x)) for x in free[:_GUESSED_VARIABLES]]))
-
-
-def _clauses(gates: Sequence[Gate], out: int) -> Iterator[list[Wire]]:
-    """Tseitin's clauses for one gate, over wires."""
-    operator, inputs = gates[out]
-    if out == TRUE:
-        yield [out]
-    elif operator == "and":
-        yield from ([-out, wire] for wire in inputs)
-        yield [out, *(-wire for wire in inputs)]
-    elif operator == "xor":
-        for signs in product((1, -1), repeat=len(inputs)):
-            odd = signs.count(-1) % 2
-            yield [out if odd else -out, *(sign * wire for sign, wire in zip(signs, inputs, strict=True))]
-    elif operator == "majority":
-        yield from ([s * out, -s * a, -s * b] for a, b in combinations(inputs, 2) for s in (1, -1))
-    elif operator == "ite":
-        condition, then, otherwise = inputs
-        for chosen, branch in ((condition, then), (-condition, otherwise)):
-            yield from ([-chosen, s * out, -s * branch] for s in (1, -1))

@@ -24,13 +24,14 @@ _SHARED_VARIABLES = 200
 """In one shared manager. Sifting and building a CNF go through all of a manager's variables."""
 
 
-class _Groups:
+class Groups:
     """Union-find. networkx has one, but importing it takes longer than most syntheses."""
 
     def __init__(self) -> None:
         self._parent: dict[Hashable, Hashable] = {}
 
     def leader(self, item: Hashable) -> Hashable:
+        """The item that stands for this one's group."""
         path = []
         while item in self._parent:
             path.append(item)
@@ -39,10 +40,12 @@ class _Groups:
         return item
 
     def join(self, items: Iterable[Hashable]) -> None:
+        """Make one group of theirs."""
         first, *others = dict.fromkeys(map(self.leader, items))
         self._parent.update(dict.fromkeys(others, first))
 
     def partition(self, items: Iterable[int]) -> list[list[int]]:
+        """The literals or wires, by the groups of their variables or gates."""
         groups: dict[Hashable, list[int]] = {}
         for item in items:
             groups.setdefault(self.leader(abs(item)), []).append(item)
@@ -107,7 +110,7 @@ def grouped(gates: Sequence[Gate], root: Wire) -> list[Wire]:
 
 
 def _independent(gates: Sequence[Gate], root: Wire) -> list[list[Wire]]:
-    groups = _Groups()
+    groups = Groups()
     for index in cone(gates, wires := conjuncts(gates, root)):
         groups.join([index, *map(abs, inputs_of(gates[index]))])
     return groups.partition(wires)
@@ -122,7 +125,7 @@ def split(function: Function) -> list[Function]:
     diagrams, variables = function.diagrams, function.variables
     if not function.satisfiable or len(variables) > _MOST_VARIABLES_TO_SPLIT:
         return [function]
-    groups = _Groups()
+    groups = Groups()
 
     @cache
     def shadow(*group: int) -> Node:

@@ -6,7 +6,7 @@ then does no harm to make that literal true only where they force it.
 """
 
 from collections import Counter, deque
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from optic.model.clauses import Clause, negated
@@ -79,20 +79,26 @@ def _contradict(clauses: list[Clause]) -> bool:
     return False
 
 
+def formulas(circuit: Circuit, found: Iterable[Definition]) -> dict[int, Wire]:
+    """The wire of each defined variable."""
+    wires: dict[int, Wire] = {}
+    for literal, rests in found:
+        forced = -circuit.all(_clause(circuit, rest, wires) for rest in rests)
+        wires[abs(literal)] = forced if literal > 0 else -forced
+    return wires
+
+
+def _clause(circuit: Circuit, clause: Clause, wires: Mapping[int, Wire]) -> Wire:
+    return circuit.any(signed(wires, x) if abs(x) in wires else circuit.literal(x) for x in clause)
+
+
 def substituted(
     circuit: Circuit, clauses: Sequence[Clause], hidden: Collection[int]
 ) -> tuple[Wire, set[int]]:
     """The clauses with each definition in place of its variable, and the hidden variables that are left."""
     found, others = definitions(clauses, hidden)
-    wires: dict[int, Wire] = {}
-
-    def wire_of(clause: Iterable[int]) -> Wire:
-        return circuit.any(signed(wires, x) if abs(x) in wires else circuit.literal(x) for x in clause)
-
-    for literal, rests in found:
-        forced = -circuit.all(map(wire_of, rests))
-        wires[abs(literal)] = forced if literal > 0 else -forced
-    return circuit.all(map(wire_of, others)), set(hidden).difference(wires)
+    wires = formulas(circuit, found)
+    return circuit.all(_clause(circuit, clause, wires) for clause in others), set(hidden).difference(wires)
 
 
 def as_circuit(
@@ -115,11 +121,15 @@ def _quantified_cnf(gates: Sequence[Gate], index: int) -> tuple[list[Clause], se
     operator, inputs = gates[index]
     if operator != "exists":
         return None
+    clauses = clauses_among(gates, wires := conjuncts(gates, inputs[0]))
+    return (clauses, {gates[wire][1][0] for wire in inputs[1:]}) if len(clauses) == len(wires) else None
+
+
+def clauses_among(gates: Sequence[Gate], wires: Iterable[Wire]) -> list[Clause]:
+    """Those wires that are disjunctions of literals of different variables."""
     clauses = []
-    for clause in conjuncts(gates, inputs[0]):
-        falsifying = conjuncts(gates, -clause)
-        if any(gates[abs(wire)][0] != "var" for wire in falsifying):
-            return None
-        clauses.append(tuple(gates[abs(wire)][1][0] * (-1 if wire > 0 else 1) for wire in falsifying))
-    is_proper = all(len(set(map(abs, clause))) == len(clause) for clause in clauses)
-    return (clauses, {gates[wire][1][0] for wire in inputs[1:]}) if is_proper else None
+    for wire in wires:
+        falsifying = conjuncts(gates, -wire)
+        if all(gates[abs(other)][0] == "var" for other in falsifying):
+            clauses.append(tuple(gates[abs(x)][1][0] * (-1 if x > 0 else 1) for x in falsifying))
+    return [clause for clause in clauses if len(set(map(abs, clause))) == len(clause)]

@@ -58,7 +58,7 @@ class EncodingRecord:
 
 @dataclass(frozen=True, kw_only=True)
 class Witness:
-    """A valuation at which a CNF falls short. No other of its kind assigns fewer variables."""
+    """A valuation at which a CNF falls short."""
 
     kind: str
     """`"propagation"`, `"conflict"`, `"extra model"` or `"lost model"`."""
@@ -69,9 +69,37 @@ class Witness:
     """An implied clause that mends this shortfall. A lost model has none: a clause must go instead."""
     description: str
     """All of the above in words."""
+    assumed: dict[str, bool] | None = None
+    """A part of the valuation that propagates the rest. None unless that is shorter."""
+    smallest: bool = True
+    """Whether no other shortfall of its kind assigns fewer variables."""
 
     def __str__(self) -> str:
         return self.description
+
+
+@dataclass(frozen=True, kw_only=True)
+class Share:
+    """Propagation finds `found` of `total`. For a sample, `low` to `high` is the share's 95% interval."""
+
+    found: int
+    total: int
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Strength:
+    """How much of what it should find propagation does find."""
+
+    implied: Share
+    conflicts: Share
+    exact: bool
+    """Whether every partial valuation of the visible variables was counted. If not, walks were sampled."""
+    walks: int = 0
+    seed: int = 0
+    undecided: int = 0
+    """Steps of the walks at which the solver gave up. The intervals allow for them."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -93,3 +121,12 @@ class GradeRecord:
     all_variables: Quality | None = None
     """The grade that counts hidden variables like any other."""
     notes: tuple[str, ...] = ()
+    at_least: Quality | None = None
+    proved_by: str | None = None
+    at_best: Quality | None = None
+    all_variables_at_best: Quality | None = None
+    tried: int = 0
+    strength: Strength | None = None
+    extra_model: bool | None = None
+    lost_model: bool | None = None
+    interrupted: bool = False

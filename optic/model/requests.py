@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from optic.model.cnf import Cnf
 from optic.model.quality import Quality
 from optic.model.reading import Logic
+from optic.model.records import GradeRecord
 
 BUILT_IN_SOLVERS = ("auto", "rc2", "highs")
 
@@ -43,8 +44,10 @@ class GradingRequest:
     names: Mapping[int, str]
     demand: Quality
     """Witnesses show shortfalls from this."""
-    quick: bool = True
-    """Whether to settle for deciding `pc` and `urc`, where the exact pair is costly."""
+    decisive: bool
+    """Whether the caller asks only if the demand is met."""
+    known: GradeRecord
+    """What other jobs have found."""
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,8 @@ class Valuations(ABC, Generic[Set]):
     def sample(self, members: Set, count: int, rng: random.Random) -> list[Valuation]:
         """Up to `count` members, and at least one if there is any."""
 
-    def _forced(self, variable: int) -> Set:
+    def forced(self, variable: int) -> Set:
+        """The satisfiable ones that imply a value for the variable, and leave it unassigned."""
         self._budget.check()
         high, low = (self.before(self.satisfiable, literal) for literal in (variable, -variable))
         return (high | low) & ~(high & low)
@@ -56,7 +57,7 @@ class Valuations(ABC, Generic[Set]):
     @cached_property
     def implied(self) -> Tally[Set]:
         """How many unassigned literals each satisfiable valuation implies."""
-        return Tally(map(self._forced, reversed(self.variables)), self.nothing)
+        return Tally(map(self.forced, reversed(self.variables)), self.nothing)
 
     @cached_property
     def unassigned(self) -> Tally[Set]:

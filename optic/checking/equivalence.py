@@ -1,0 +1,144 @@
+"""Compares a CNF with a constraint by SAT, where their BDDs are out of reach.
+
+That one has a model which the other lacks is a plain SAT question, unless the other has hidden variables.
+Then the model must fail for *all* their values. A guess gives each as a formula of the visible variables.
+If no model fails every guess so far, there is none. If one does, it is tested, and either is a
+counterexample or gives a further guess.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from optic.checking import sweeping, witnesses
+from optic.checking.miter import Miter
+from optic.checking.oracle import STRONG
+from optic.logic import skolem
+from optic.model import findings
+from optic.model.clauses import negated, proper, variables_of
+from optic.model.errors import LimitError
+from optic.model.gates import FALSE, TRUE, Circuit, Wire, cone, conjuncts, signed
+from optic.model.records import GradeRecord
+from optic.model.requests import GradingRequest
+from optic.runtime.budget import Budget
+
+_FIRST_CONFLICTS = 2000
+"""For each direction, before any sweeping. They double with each round."""
+_CONFLICTS_PER_GUESS = 100
+"""What a further guess counts for."""
+_CLAUSE_CONFLICTS, _CLAUSE_CALLS = 300, 200
+"""For shortening the clause that excludes an extra model."""
+
+
+class _Side(NamedTuple):
+    """Its models are those of the body, for some values of the hidden variables, given by their wires."""
+
+    body: Wire
+    hidden: Sequence[Wire]
+
+
+def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
+    """After each direction that is decided."""
+    budget.phase("comparing the models by SAT")
+    logic, grade, shown = request.logic, request.known, sorted(request.cnf.visible)
+    assert logic
+    circuit, clauses = Circuit.holding(logic.gates), proper(request.cnf.clauses)
+    used, own = variables_of(clauses), (inputs[0] for operator, inputs in logic.gates if operator == "var")
+    fresh = map(circuit.variable, count(max([0, *shown, *used, *own]) + 1))
+    visible = {variable: circuit.variable(variable) for variable in shown}
+    hidden = {variable: next(fresh) for variable in sorted(used.difference(shown))}
+    wires = visible | hidden
+    body = circuit.all(circuit.any(signed(wires, literal) for literal in clause) for clause in clauses)
+    cnf = _Side(body, list(hidden.values()))
+    allowed, required = (_opened(circuit, root, fresh) for root in (logic.allowed, logic.required))
+    extra, lost = (_Search(circuit, *pair, visible, budget) for pair in ((cnf, allowed), (required, cnf)))
+    for turn in count():
+        if turn == 1:
+            lost.guess(extra.sweep())
+            if required.hidden:
+                lost.sweep()
+        if grade.extra_model is None and (found := extra.run(_FIRST_CONFLICTS << turn)) is not None:
+            shown_by = [witnesses.extra_model(extra.model, extra.clause(), request.names)] if found else []
+            yield (grade := findings.witnessed(findings.compared(grade, found, None), shown_by))
+        if grade.lost_model is None and (found := lost.run(_FIRST_CONFLICTS << turn)) is not None:
+            shown_by = [witnesses.lost_model(lost.model, request.names)] if found else []
+            yield (grade := findings.witnessed(findings.compared(grade, None, found), shown_by))
+        if grade.equivalent is not None:
+            return
+
+
+def _opened(circuit: Circuit, root: Wire, fresh: Iterator[Wire]) -> _Side:
+    """The variables of the outermost quantifiers become hidden ones."""
+    waiting, plain, hidden = [root], [], list[Wire]()
+    while waiting:
+        for wire in conjuncts(circuit.gates, waiting.pop()):
+            operator, inputs = circuit.gates[abs(wire)]
+            if wire > 0 and operator == "exists":
+                renamed = {variable: next(fresh) for variable in inputs[1:]}
+                hidden += renamed.values()
+                waiting.append(circuit.copy(circuit.gates, inputs[0], renamed))
+            else:
+                plain.append(wire)
+    if any(circuit.gates[index][0] == "exists" for index in cone(circuit.gates, plain)):
+        raise LimitError("a '$' inside the constraint's formula needs BDDs")
+    return _Side(circuit.all(plain), hidden)
+
+
+class _Search:
+    """For a model of one side that the other lacks."""
+
+    def __init__(
+        self, circuit: Circuit, having: _Side, lacking: _Side, visible: Mapping[int, Wire], budget: Budget
+    ) -> None:
+        self._circuit, self._having, self._lacking = circuit, having, lacking
+        self._visible, self._budget = visible, budget
+        self._miter = Miter(circuit, having.body, budget, STRONG)
+        self._tester = Miter(circuit, lacking.body, budget, STRONG)
+        self._first_guess = self.guess({})
+        self.model: list[int] = []
+        """The counterexample, once there is one."""
+
+    def guess(self, given: Mapping[Wire, Wire]) -> Wire:
+        """The other hidden variables follow their definitions, or are false. Returns the body under that."""
+        circuit, (body, hidden) = self._circuit, self._lacking
+        values = {wire: given.get(wire, FALSE) for wire in hidden}
+        unknown = {circuit.gates[wire][1][0] for wire in hidden if wire not in given}
+        if unknown:
+            clauses = skolem.clauses_among(circuit.gates, conjuncts(circuit.gates, body))
+            formulas = skolem.formulas(circuit, skolem.definitions(clauses, unknown)[0])
+            body = circuit.copy(circuit.gates, body, {circuit.variable(v): w for v, w in formulas.items()})
+        body = circuit.copy(circuit.gates, body, values) if hidden else body
+        self._miter.require(-body)
+        return body
+
+    def sweep(self) -> dict[Wire, Wire]:
+        """Learn which gates the first side's variables equal in its models. Returns a gate for each."""
+        circuit = self._circuit
+        clauses = skolem.clauses_among(circuit.gates, conjuncts(circuit.gates, self._having.body))
+        over_wires = [tuple(map(circuit.literal, clause)) for clause in clauses]
+        equal = sweeping.equalities(circuit, over_wires, self._first_guess, self._budget)
+        self._miter.define(gate for _, gate in equal)
+        self._miter.add(clause for a, b in equal for clause in ((a, -b), (-a, b)))
+        return dict(reversed(equal))
+
+    def run(self, conflicts: int) -> bool | None:
+        """Whether there is such a model, or None if that takes more conflicts."""
+        for _ in range(conflicts // _CONFLICTS_PER_GUESS):
+            found = self._miter.solve((), conflicts)
+            if not found:
+                return found
+            values = self._miter.values(self._visible.values())
+            has_it_too = self._tester.solve(values, conflicts)
+            if has_it_too is None:
+                return None
+            if not has_it_too:
+                self.model = [v if wire > 0 else -v for v, wire in zip(self._visible, values, strict=True)]
+                return True
+            self.guess({abs(x): TRUE if x > 0 else FALSE for x in self._tester.values(self._lacking.hidden)})
+        return None
+
+    def clause(self) -> tuple[int, ...]:
+        """One that the other side implies, and that excludes the counterexample."""
+        literals = {signed(self._visible, literal): literal for literal in self.model}
+        core = self._tester.shrunk(list(literals), [()], _CLAUSE_CONFLICTS, _CLAUSE_CALLS)
+        return negated(map(literals.__getitem__, core))

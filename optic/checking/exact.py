@@ -1,0 +1,142 @@
+"""The methods that start from the CNF's BDD.
+
+The exact pair comes from the set of all stuck valuations. Where that set is out of reach, the primes may
+still decide `pc` and `urc`, which is far cheaper.
+"""
+
+import math
+import random
+from dataclasses import replace
+
+from optic.checking import witnesses
+from optic.logic import parts, sums
+from optic.logic.bdd import Function
+from optic.logic.building import build
+from optic.logic.primes import primes
+from optic.logic.probes import batches, stuck_probes
+from optic.logic.propagation import propagate
+from optic.logic.remarks import remarks
+from optic.logic.sets import Set
+from optic.model import findings
+from optic.model.clauses import negated, proper, variables_of
+from optic.model.gates import Circuit
+from optic.model.progress import BUILDING
+from optic.model.quality import Quality
+from optic.model.records import GradeRecord, Share, Strength, Witness
+from optic.model.requests import GradingRequest
+from optic.runtime.budget import Budget
+from optic.valuations.bdds import BddValuations
+from optic.valuations.choice import valuations
+from optic.valuations.sets import Valuations
+from optic.valuations.tables import TableValuations
+
+_MOST_PRIMES = 200_000
+"""Probing more would take minutes, which are better spent on the valuation sets."""
+_TABLE_BITS = 3_000_000_000
+"""Of the tables of all literals together, when propagating through hidden variables."""
+
+
+class Grader:
+    """Each method gives what is known after it."""
+
+    def __init__(self, request: GradingRequest, budget: Budget) -> None:
+        budget.phase(BUILDING)
+        self._request, self._budget = request, budget
+        self._clauses = proper(request.cnf.clauses)
+        used = variables_of(self._clauses)
+        self._hidden = used.difference(request.cnf.visible)
+        logic = request.logic and sums.with_sum_gates(request.logic)
+        circuit = Circuit.holding(logic.gates) if logic else Circuit()
+        root = circuit.exists(map(circuit.variable, sorted(self._hidden)), circuit.cnf(self._clauses))
+        roots = [root, logic.required, logic.allowed] if logic else [root]
+        diagrams, nodes = build(
+            circuit.gates, [parts.grouped(circuit.gates, wire) for wire in roots], budget, request.names
+        )
+        diagrams.declare(sorted(used))
+        self._function = Function.exact(diagrams, nodes[0])
+        self._constraint = Function(diagrams, *nodes[1:]) if logic else None
+        self._variables = [v for v in diagrams.order if v in used and v not in self._hidden]
+        self._known = findings.noted(request.known, *remarks([self._function], "the CNF"))
+
+    def compared(self) -> GradeRecord:
+        """Whether the CNF has the constraint's models."""
+        constraint, cnf, names, found = self._constraint, self._function, self._request.names, []
+        assert constraint
+        diagrams, shown = cnf.diagrams, sorted({*constraint.variables, *cnf.variables})
+        extra, lost = cnf.required & ~constraint.allowed, constraint.required & ~cnf.required
+        if extra != diagrams.false:
+            model = diagrams.point(extra, shown)
+            found.append(witnesses.extra_model(model, constraint.prime_within(negated(model)), names))
+        if lost != diagrams.false:
+            found.append(witnesses.lost_model(diagrams.point(lost, shown), names))
+        grade = findings.compared(self._known, extra != diagrams.false, lost != diagrams.false)
+        return findings.noted(findings.witnessed(grade, found), *remarks([constraint], "the constraint"))
+
+    def probed(self) -> GradeRecord:
+        """Decide `pc` and `urc`. A smallest stuck valuation is the fixpoint of some probe."""
+        self._budget.phase("finding primes")
+        present, every = set(self._clauses), [*self._variables, *sorted(self._hidden)]
+        missing = [p for p in primes(self._function, self._budget, _MOST_PRIMES) if p not in present]
+        self._budget.phase("propagating")
+
+        def smallest(pc: bool) -> list[Witness]:
+            found = None
+            for batch in batches(missing):
+                if found is not None and len(found) < len(batch[0]):
+                    break  # Longer primes give longer probes.
+                for _, fixpoint in stuck_probes(self._clauses, batch, every, pc, self._budget):
+                    valuation = tuple(literal for literal in fixpoint if abs(literal) not in self._hidden)
+                    found = valuation if found is None or len(valuation) < len(found) else found
+            return [] if found is None else [witnesses.stuck(self._function, found, self._request.names)]
+
+        satisfiable = self._function.satisfiable
+        unpropagated = smallest(pc=True) if satisfiable else []
+        unrefuted = smallest(pc=False) if unpropagated or not satisfiable else []
+        qp = 1 + max((len(witness.implied) for witness in unpropagated), default=0)
+        qc = min((len(self._variables) - len(w.valuation) - 1 for w in unrefuted), default=math.inf)
+        grade = findings.refuted(self._known, Quality(qp, qc))
+        at_least = Quality(math.inf if unpropagated else 1, -1 if unrefuted else math.inf)
+        grade, demand = findings.proved(grade, at_least, "its prime implicates"), self._request.demand
+        owed = (unpropagated if qp > demand.qp else []) + (unrefuted if qc < demand.qc else [])
+        return findings.witnessed(grade, owed)
+
+    def measured(self) -> GradeRecord:
+        """The exact pair, from the set of all stuck valuations."""
+        self._budget.phase("finding stuck valuations")
+        tables_fit = 3 ** len(self._variables) * 2 * len(self._hidden) <= _TABLE_BITS
+        sets = (valuations if tables_fit else BddValuations)(self._function, self._variables, self._budget)
+        if self._hidden:
+            goals = {sign * v: sets.free(v) for v in self._variables for sign in (1, -1)}
+            stuck = propagate(self._clauses, self._assigned(sets), sets.everything, self._budget, goals)
+        else:
+            stuck = sets.stuck(self._clauses, sets.everything)
+        quality, found, demand = sets.measure(stuck), [], self._request.demand
+        for owed in (stuck & sets.owing_propagation(demand.qp), stuck & sets.owing_conflict(demand.qc)):
+            if owed != sets.nothing:
+                (smallest,) = sets.sample(sets.unassigned.extreme(owed, most=True)[1], 1, random.Random(0))
+                found.append(witnesses.stuck(self._function, smallest, self._request.names))
+        grade = findings.proved(findings.refuted(self._known, quality), quality, findings.EXHAUSTION)
+        return findings.witnessed(grade, found)
+
+    def counted(self) -> GradeRecord:
+        """The shares, over all partial valuations of the visible variables."""
+        self._budget.phase("counting valuations")
+        sets = TableValuations(self._function, self._variables, self._budget)
+        true, unsatisfiable = self._assigned(sets), sets.everything & ~sets.satisfiable
+        no_conflict = propagate(self._clauses, true, sets.everything, self._budget)
+        derived = ((true[v] | true[-v]) & sets.forced(v) for v in self._variables)
+        implied = _share(
+            sum(map(int.bit_count, derived)), sum(sets.forced(v).bit_count() for v in self._variables)
+        )
+        conflicts = _share((unsatisfiable & ~no_conflict).bit_count(), unsatisfiable.bit_count())
+        return replace(self._known, strength=Strength(implied=implied, conflicts=conflicts, exact=True))
+
+    def _assigned(self, sets: Valuations[Set]) -> dict[int, Set]:
+        """The valuations under which each literal is true before any propagation."""
+        true = {sign * variable: sets.nothing for variable in self._hidden for sign in (1, -1)}
+        return true | {sign * v: sets.holding(sign * v) for v in self._variables for sign in (1, -1)}
+
+
+def _share(found: int, total: int) -> Share:
+    value = found / total if total else 1.0
+    return Share(found=found, total=total, low=value, high=value)

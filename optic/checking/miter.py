@@ -1,0 +1,33 @@
+"""A SAT solver over the wires of a circuit. A gate gets its clauses when it is first asked about."""
+
+from collections.abc import Iterable
+
+from optic.checking.oracle import Oracle
+from optic.logic.tseitin import gate_clauses
+from optic.model.gates import Circuit, Wire, conjuncts, inputs_of
+from optic.runtime.budget import Budget
+
+
+class Miter(Oracle):
+    """Its literals are wires. It knows no quantifiers."""
+
+    def __init__(self, circuit: Circuit, root: Wire, budget: Budget, solver: str) -> None:
+        super().__init__((), budget, solver)
+        self._gates, self._defined = circuit.gates, set[int]()
+        self.require(root)
+
+    def define(self, wires: Iterable[Wire]) -> None:
+        """Add the clauses of all that these wires depend on."""
+        waiting = list(map(abs, wires))
+        while waiting:
+            if (index := waiting.pop()) not in self._defined:
+                self._defined.add(index)
+                self.add(gate_clauses(self._gates, index))
+                waiting += map(abs, inputs_of(self._gates[index]))
+
+    def require(self, root: Wire) -> None:
+        """Make a wire true. A CNF becomes just its clauses."""
+        for wire in conjuncts(self._gates, root):
+            clause = [-other for other in conjuncts(self._gates, -wire)]
+            self.define(clause)
+            self.add([clause])

@@ -1,0 +1,94 @@
+"""Decides `pc` over all variables by one SAT query.
+
+Clauses are not `pc` just when some stuck valuation has an unassigned literal that propagates a conflict
+(Babka, Balyo, Čepek, Gurský, Kučera and Vlček, 2013; the query follows Kučera, *Learning a Propagation
+Complete Formula*, 2022). The query guesses both, and a clause as the reason for each step to the conflict.
+That the reasons form no cycle is said by vertex elimination (Rankooh and Rintanen, 2022), which is
+small where the clauses are sparse.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count, permutations
+
+from optic.checking import cuts
+from optic.checking.evidence import Evidence
+from optic.checking.fixpoints import assigned, stuck_clauses
+from optic.checking.oracle import STRONG, Oracle
+from optic.model import findings
+from optic.model.clauses import Clause
+from optic.model.errors import TooLarge
+from optic.model.quality import PC
+from optic.model.records import GradeRecord
+from optic.model.requests import GradingRequest
+from optic.runtime.budget import Budget
+
+_MOST_CLAUSES = 1_000_000
+"""Of the query. A solver finishes no larger one in minutes."""
+
+
+def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
+    """A shortfall among hidden variables says nothing of the visible ones."""
+    budget.phase("asking a SAT solver for a shortfall")
+    evidence = Evidence(request, budget)
+    literals = [literal for variable in sorted(evidence.variables) for literal in (variable, -variable)]
+    helpers = count(max(map(assigned, literals), default=0) + 1)
+    start = {literal: next(helpers) for literal in literals}
+    oracle = Oracle(_query(evidence.clauses, start, helpers, budget), budget, STRONG)
+    if not oracle.solve():
+        grade = findings.proved(evidence.grade, PC, "a SAT query")
+        yield replace(grade, all_variables=PC) if grade.hidden else grade
+    elif not request.known.hidden:
+        stuck = [
+            x for x, value in zip(literals, oracle.values(map(assigned, literals)), strict=True) if value > 0
+        ]
+        (failed,) = (x for x, value in zip(literals, oracle.values(start.values()), strict=True) if value > 0)
+        findings.require(
+            evidence.trail.start(stuck) and evidence.trail.fails(failed), "a literal does not fail"
+        )
+        evidence.implication(stuck, -failed)
+        yield evidence.grade
+
+
+def _query(
+    clauses: Sequence[Clause], start: dict[int, int], helpers: Iterator[int], budget: Budget
+) -> Iterator[Clause]:
+    eliminated = cuts.elimination(clauses, budget)
+    size = sum(len(others) ** 2 for others in (*(eliminated or {}).values(), *clauses, *clauses))
+    if eliminated is None or size > _MOST_CLAUSES:
+        raise TooLarge(f"the SAT query passes the limit of {_MOST_CLAUSES:,} clauses")
+    yield from stuck_clauses(clauses, helpers)
+    yield from _at_most_one(list(start.values()), helpers)
+    new = {literal: next(helpers) for literal in start}
+    """True of the start, and of what is derived from it."""
+    uses: defaultdict[tuple[int, int], int] = defaultdict(lambda: next(helpers))
+    """True of two variables if the first is new, and the second is derived with its help."""
+    reasons, conflicts = {literal: [start[literal]] for literal in start}, []
+    for clause in clauses:
+        conflicts.append(next(helpers))
+        yield from ((-conflicts[-1], assigned(-x), new[-x]) for x in clause)
+        for literal in clause:
+            reasons[literal].append(reason := next(helpers))
+            for other in clause:
+                if other != literal:
+                    yield -reason, assigned(-other), new[-other]
+                    yield -reason, assigned(-other), uses[abs(other), abs(literal)]
+            yield -reason, new[literal]
+    yield tuple(conflicts)
+    yield tuple(start.values())
+    for literal, variable in new.items():
+        yield -variable, *reasons[literal]
+        yield -start[literal], variable
+        yield from ((-variable, -other) for other in (assigned(literal), assigned(-literal), new[-literal]))
+    for variable, others in eliminated.items():
+        yield from ((-uses[variable, other], -uses[other, variable]) for other in others)
+        yield from ((-uses[a, variable], -uses[variable, b], uses[a, b]) for a, b in permutations(others, 2))
+
+
+def _at_most_one(variables: Sequence[int], helpers: Iterator[int]) -> Iterator[Clause]:
+    earlier = next(helpers)
+    for variable in variables:
+        including = next(helpers)
+        yield from ((-earlier, -variable), (-earlier, including), (-variable, including))
+        earlier = including

@@ -1,0 +1,82 @@
+"""Finds the gates of a constraint that a CNF's variables equal, from the inputs on (Kuehlmann, 2004).
+
+No solver compares two multipliers as wholes. If they are built alike, each equality is easy once the
+earlier ones are known. Random models say which pairs to try.
+"""
+
+import random
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from operator import and_, xor
+
+from optic.checking.miter import Miter
+from optic.checking.oracle import QUICK
+from optic.checking.trail import Trail
+from optic.model.clauses import Clause, occurrences
+from optic.model.gates import TRUE, Circuit, Gate, Wire, cone
+from optic.runtime.budget import Budget
+
+_SAMPLES = 96
+"""Models. With fewer, many pairs that seldom differ are tried in vain."""
+_BIASES = (0.5, 0.5, 0.9, 0.2)
+"""The chance of true. Long carries need many ones."""
+_CONFLICTS = 500
+"""For one equality or one model."""
+_RIVALS = 4
+"""Variables that are tried for one gate."""
+
+
+def equalities(
+    circuit: Circuit, cnf: Sequence[Clause], root: Wire, budget: Budget
+) -> list[tuple[Wire, Wire]]:
+    """Pairs of a variable and a gate below the root that are equal in every model. The CNF is over wires."""
+    miter = Miter(circuit, TRUE, budget, QUICK)
+    miter.add(cnf)
+    variables = list(dict.fromkeys(abs(wire) for clause in cnf for wire in clause))
+    models = _models(cnf, variables, miter, random.Random(budget.seed))
+    every, values, alike = (1 << len(models)) - 1, occurrences(models, variables), dict[int, list[Wire]]()
+    for wire, value in values.items():
+        alike.setdefault(value, []).append(wire)
+    found = []
+    for index in cone(circuit.gates, [root]) if models else ():
+        if index not in values:
+            values[index] = _value(circuit.gates[index], values, every)
+            values[-index] = every ^ values[index]
+            rivals = alike.get(values[index], [])
+            miter.define([index] if rivals else [])
+            for wire in rivals[:_RIVALS]:
+                if (
+                    miter.solve([wire, -index], _CONFLICTS)
+                    is False
+                    is miter.solve([-wire, index], _CONFLICTS)
+                ):
+                    miter.add([(wire, -index), (-wire, index)])
+                    found.append((wire, index) if wire > 0 else (-wire, -index))
+    return found
+
+
+def _models(cnf: Sequence[Clause], variables: list[int], miter: Miter, rng: random.Random) -> list[list[int]]:
+    """A circuit's clauses name its inputs first, so values given in that order seldom conflict."""
+    trail, models = Trail(cnf), []
+    for sample in range(_SAMPLES if trail.consistent else 0):
+        trail.start()
+        for variable in filter(trail.is_free, variables):
+            literal = variable if rng.random() < _BIASES[sample % len(_BIASES)] else -variable
+            if not trail.assume(literal):
+                trail.assume(-literal)
+        miter.prefer(trail.literals)
+        if miter.solve(trail.literals, _CONFLICTS) or miter.solve((), _CONFLICTS):
+            models.append(miter.values(variables))
+    return models
+
+
+def _value(gate: Gate, values: Mapping[Wire, int], every: int) -> int:
+    """The models in which a gate is true. A variable that the CNF lacks is false in all."""
+    operator, wires = gate
+    inputs = [] if operator == "var" else [values[wire] for wire in wires]
+    if operator in ("and", "true"):
+        return reduce(and_, inputs, every)
+    if operator in ("xor", "var"):
+        return reduce(xor, inputs, 0)
+    a, b, c = inputs
+    return a & b | (~a & c if operator == "ite" else c & (a | b))

@@ -1,0 +1,164 @@
+"""Proves `pc` for clauses that fall into a tree of pieces with few models each.
+
+The **states** of a cut are the values that the piece below it allows for its boundary. Take any fixpoint
+of propagation. Suppose that in each piece, every literal and every state of its cuts that the fixpoint
+does not contradict has a model of the piece that it does not contradict either. Such a model then extends
+to the neighbouring pieces, and so to the whole. That is `pc`; with the states alone, it is `urc`.
+
+The models of a piece are listed, and a SAT solver looks for a fixpoint that contradicts all those of
+one literal or state. If it finds one for a state, the cut is given up and its two pieces become one.
+"""
+
+from collections.abc import Collection, Sequence
+from itertools import chain, count
+from typing import NamedTuple
+
+from optic.checking import cuts
+from optic.checking.fixpoints import Fixpoints
+from optic.checking.oracle import Oracle
+from optic.checking.trail import Trail
+from optic.model.clauses import Clause, Valuation, negated, variables_of
+from optic.runtime.budget import Budget
+
+_PATIENCE = 4
+"""Pieces in a row with too many models. Each is part of the next, so there is little hope after that."""
+_CONTEXTS = (2, 8, 32)
+"""Clauses around a piece that are taken into account, as factors on its own. The next is tried if needed."""
+
+
+class Verdict(NamedTuple):
+    """The clauses are `urc` in any case."""
+
+    complete: bool
+    shortfall: tuple[Valuation, int] | None = None
+    """A fixpoint over all variables, and a literal that it misses."""
+
+
+class _Piece(NamedTuple):
+    clauses: list[Clause]
+    below: list["_Cut"]
+
+
+class _Cut(NamedTuple):
+    boundary: list[int]
+    states: set[Valuation]
+    piece: _Piece
+    verdict: Verdict
+    """Of all that is below."""
+
+
+class _TooManyModels(Exception):
+    pass
+
+
+class Tree:
+    """For clauses without units.
+
+    The literals in `harmless` are hidden ones that are taken to contradict no model. A loose encoding needs
+    that, since a fixpoint may hold more of them than any model does.
+    """
+
+    def __init__(
+        self,
+        clauses: Sequence[Clause],
+        visible: Collection[int],
+        harmless: Collection[int],
+        most_models: int,
+        budget: Budget,
+    ) -> None:
+        self._visible, self._harmless, self._budget = visible, harmless, budget
+        self._trail, self._most_models = Trail(clauses), most_models
+        self._holding: dict[int, list[Clause]] = {}
+        for clause in clauses:
+            for literal in clause:
+                self._holding.setdefault(abs(literal), []).append(clause)
+
+    def verdict(self, candidates: Sequence[cuts.Candidate]) -> Verdict | None:
+        """None if these candidates give no proof with pieces of few enough models."""
+        done: dict[cuts.Candidate, _Cut | _Piece] = {}
+        overflows = 0
+        for candidate in candidates:
+            piece = _Piece(list(candidate.clauses), [])
+            for lower in map(done.pop, candidate.below):
+                piece.clauses.extend(lower.clauses if isinstance(lower, _Piece) else ())
+                piece.below.extend(lower.below if isinstance(lower, _Piece) else [lower])
+            try:
+                done[candidate], overflows = self._cut(piece, candidate.boundary) or piece, 0
+            except _TooManyModels:
+                done[candidate], overflows = piece, overflows + 1
+                if overflows >= _PATIENCE:
+                    return None
+        roots = [root.verdict for root in done.values() if isinstance(root, _Cut)]
+        return _together(roots) if len(roots) == len(done) else None
+
+    def _cut(self, piece: _Piece, boundary: list[int]) -> _Cut | None:
+        """None if the piece does not do for this boundary. It takes in the pieces below that do not."""
+        factors, impossible = list(_CONTEXTS), list[Clause]()
+        while True:
+            variables = sorted(
+                variables_of(piece.clauses).union(boundary, *(c.boundary for c in piece.below))
+            )
+            around = self._around(piece, variables, factors[0])
+            models = self._models(piece, variables, [*around, *impossible])
+            fixpoints = Fixpoints(around, variables, models, self._harmless, self._budget)
+            own = _Cut(
+                boundary, set(fixpoints.by_state(boundary)) if boundary else {()}, piece, Verdict(True)
+            )
+            bad = next((c for c in (own, *piece.below) if fixpoints.miss_a_state(c.boundary, c.states)), None)
+            missed = None if bad else fixpoints.missed_literal(filter(self._visible.__contains__, variables))
+            is_real = bool(bad or missed) and self._is_fixpoint(fixpoints.last(), variables)
+            if bad is own and (
+                refuted := [negated(s) for s in sorted(own.states) if not self._trail.start(s)]
+            ):
+                impossible += refuted  # Clauses far above may be all that excludes them.
+            elif (bad or missed) and not is_real and len(factors) > 1:
+                factors.pop(0)
+            elif bad is own:
+                return None
+            elif bad:
+                piece.below[:] = [*(cut for cut in piece.below if cut is not bad), *bad.piece.below]
+                piece.clauses.extend(bad.piece.clauses)
+            else:
+                shortfall = (fixpoints.last(), -missed) if missed and is_real and not self._harmless else None
+                verdicts = [Verdict(not missed, shortfall), *(cut.verdict for cut in piece.below)]
+                return own._replace(verdict=_together(verdicts))
+
+    def _around(self, piece: _Piece, variables: list[int], factor: int) -> list[Clause]:
+        """The piece, those just below it, and the nearest other clauses."""
+        found = dict.fromkeys(chain(piece.clauses, *(cut.piece.clauses for cut in piece.below)))
+        most, reached, seen = (
+            len(found) + factor * (len(piece.clauses) + len(variables)),
+            list(variables),
+            set(variables),
+        )
+        for variable in reached:
+            for clause in self._holding[variable]:
+                if len(found) >= most:
+                    return list(found)
+                found[clause] = None
+                reached += [other for other in map(abs, clause) if other not in seen]
+                seen.update(map(abs, clause))
+        return list(found)
+
+    def _models(self, piece: _Piece, variables: list[int], around: list[Clause]) -> list[Valuation]:
+        oracle, selectors = Oracle(around, self._budget), count(max(variables_of(around)) + 1)
+        for cut in piece.below:
+            chosen = dict(zip(selectors, sorted(cut.states), strict=False))
+            oracle.add([chosen, *((-selector, x) for selector, state in chosen.items() for x in state)])
+        models: list[Valuation] = []
+        while oracle.solve():
+            models.append(tuple(oracle.values(variables)))
+            oracle.add([[-literal for literal in models[-1]]])
+            if len(models) > self._most_models:
+                raise _TooManyModels
+        return models
+
+    def _is_fixpoint(self, valuation: Valuation, variables: list[int]) -> bool:
+        """Whether all the clauses propagate no more of these variables."""
+        trail = self._trail
+        return trail.start(valuation) and sum(not trail.is_free(v) for v in variables) == len(valuation)
+
+
+def _together(verdicts: Sequence[Verdict]) -> Verdict:
+    shortfall = next((verdict.shortfall for verdict in verdicts if verdict.shortfall), None)
+    return Verdict(all(verdict.complete for verdict in verdicts), shortfall)

@@ -1,0 +1,110 @@
+"""Samples how much propagation finds.
+
+A **walk** takes the visible variables in a random order, and gives each a random value, or the other if that
+would leave no model. A variable that has only one value left is an implied literal, and its other value is
+a conflict. Propagation from the values before it finds each or not. The walks depend on the models and the
+seed alone, so two encodings of one constraint meet the same ones.
+"""
+
+import math
+import random
+import statistics
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from optic.checking.evidence import CONFLICTS, Evidence
+from optic.model.records import GradeRecord, Share, Strength
+from optic.model.requests import GradingRequest
+from optic.runtime.budget import Budget
+
+_STEPS = 4000
+"""Of all walks together: a few tenths of a second on a thousand clauses."""
+_FEWEST_WALKS = 20
+"""With fewer, the interval would not be worth its name."""
+_Z = 1.96
+"""For an interval of 95%."""
+
+
+@dataclass
+class _Walk:
+    implied: int = 0
+    derived: int = 0
+    refuted: int = 0
+    undecided: int = 0
+
+
+def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
+    """Nothing, unless the CNF has a model that is easy to find."""
+    budget.phase("sampling valuations")
+    evidence, walks = Evidence(request, budget), list[_Walk]()
+    if not evidence.trail.consistent or not evidence.visible:
+        return
+    rng, wanted = random.Random(budget.seed), max(_FEWEST_WALKS, _STEPS // len(evidence.visible))
+    while len(walks) < wanted and evidence.oracle.solve((), 100 * CONFLICTS):
+        walks.append(
+            _walk(
+                evidence,
+                [v * rng.choice((1, -1)) for v in rng.sample(evidence.visible, len(evidence.visible))],
+            )
+        )
+        if len(walks) % _FEWEST_WALKS == 0 or len(walks) == wanted:
+            strength = Strength(
+                implied=_share([walk.derived for walk in walks], walks),
+                conflicts=_share([walk.refuted for walk in walks], walks),
+                exact=False,
+                walks=len(walks),
+                seed=budget.seed,
+                undecided=sum(walk.undecided for walk in walks),
+            )
+            yield replace(evidence.grade, strength=strength)
+
+
+def _walk(evidence: Evidence, wishes: Sequence[int]) -> _Walk:
+    """The oracle has just found a model."""
+    trail, oracle, walk = evidence.trail, evidence.oracle, _Walk()
+    model, taken, missed = set(oracle.values(evidence.visible)), list[int](), list[tuple[int, int, bool]]()
+    trail.start()
+    for wish in wishes:
+        possible = wish if wish in model else -wish
+        derived, refuted = possible in trail.true, trail.fails(-possible)
+        other_too = False if refuted else oracle.solve([*taken, -possible], CONFLICTS)
+        if other_too is False:
+            walk.implied, walk.derived, walk.refuted = (
+                walk.implied + 1,
+                walk.derived + derived,
+                walk.refuted + refuted,
+            )
+            missed += [] if derived else [(len(taken), possible, refuted)]
+        walk.undecided += other_too is None
+        if other_too and wish != possible:
+            model, possible = set(oracle.values(evidence.visible)), wish
+        taken.append(possible)
+        trail.assume(possible)
+    for position, literal, refuted in missed:
+        if evidence.grade.propagation_complete is None:
+            evidence.implication(taken[:position], literal)
+        if evidence.grade.unit_refutation_complete is None and not refuted:
+            evidence.conflict([*taken[:position], -literal])
+    return walk
+
+
+def _share(found: Sequence[int], walks: Sequence[_Walk]) -> Share:
+    """An undecided step may be a miss, which lowers the interval's lower end."""
+    totals = [walk.implied for walk in walks]
+    low, _ = _interval(found, [walk.implied + walk.undecided for walk in walks])
+    return Share(found=sum(found), total=sum(totals), low=low, high=_interval(found, totals)[1])
+
+
+def _interval(found: Sequence[int], totals: Sequence[int]) -> tuple[float, float]:
+    """Wilson's, for as many independent trials as would vary as much as the walks do."""
+    if not sum(totals):
+        return 0, 1
+    share = sum(found) / sum(totals)
+    residuals = [some - share * total for some, total in zip(found, totals, strict=True)]
+    variance = statistics.variance(residuals) * len(totals) / sum(totals) ** 2
+    trials: float = sum(map(bool, totals))
+    if variance > 0:
+        trials = max(1, min(sum(totals), share * (1 - share) / variance))
+    middle, scale = share + _Z**2 / (2 * trials), 1 + _Z**2 / trials
+    spread = _Z * math.sqrt(share * (1 - share) / trials + (_Z / (2 * trials)) ** 2)
+    return min(share, max(0, (middle - spread) / scale)), max(share, min(1, (middle + spread) / scale))

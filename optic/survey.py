@@ -1,0 +1,152 @@
+"""Which of the tester's jobs run, in what order, and for how long. None of this can make a grade wrong."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TypeAlias
+
+import optic.jobs as worker_jobs
+from optic.model import findings, limits
+from optic.model.clauses import variables_of
+from optic.model.errors import InternalError, LimitError
+from optic.model.quality import PC
+from optic.model.records import GradeRecord
+from optic.model.requests import GradingRequest
+from optic.runtime import supervisor
+from optic.runtime.budget import Budget
+
+_Job: TypeAlias = Callable[[GradingRequest, Budget], Iterator[GradeRecord]]
+
+_GLANCE, _BRIEF, _SOME, _MUCH, _ALL = 1 / 200, 1 / 40, 1 / 12, 1 / 3, float("inf")
+"""Shares of the time limit: by default 0.3 s, 1.5 s, 5 s, 20 s and whatever is left."""
+_WITHOUT_LIMIT = 3600
+"""Seconds that the shares are taken of, at most. Some jobs never end by themselves."""
+_AT_ONCE, _AT_ONCE_WITH_HIDDEN, _FEW_HIDDEN = 14, 12, 200
+"""Variables. Up to here the exact pair comes as soon as anything else would."""
+_TABLES, _FEW_VARIABLES = 17, 40
+"""Visible variables, and all variables. Up to either, the exact pair is worth waiting for."""
+_THROUGH_HIDDEN = 0.5
+"""Seconds. With hidden variables, the exact pair of a CNF that is not small never comes sooner."""
+_COUNTED = 12
+"""Visible variables. Counting takes a bit for each partial valuation, in each literal of each clause."""
+_MORE_TIME = "raise the time limit to try for longer"
+
+
+class Survey:
+    """One CNF's jobs. `grade` is what they have found so far."""
+
+    def __init__(self, request: GradingRequest, budget: Budget) -> None:
+        self._request, self._budget, self.grade = request, budget, request.known
+        self._seconds = min(budget.remaining, _WITHOUT_LIMIT)
+        self._variables = variables_of(request.cnf.clauses)
+        self._visible = len(self._variables.intersection(request.cnf.visible))
+        self._has_bdds = len(self._variables) <= limits.SLICED_VARIABLES
+        hidden = len(self._variables) - self._visible
+        self._is_small = (
+            self._visible <= (_AT_ONCE_WITH_HIDDEN if hidden else _AT_ONCE) and hidden <= _FEW_HIDDEN
+        )
+        self._is_modest = self._visible <= _TABLES or len(self._variables) <= _FEW_VARIABLES
+        self.obstacle = _MORE_TIME
+        """What ended the last job, or what the user can do about that."""
+
+    def _run(self, job: _Job, share: float) -> None:
+        budget = self._budget.within(share * self._seconds)
+        if not budget.remaining:
+            return
+        outcome = supervisor.run(job, replace(self._request, known=self.grade), budget)
+        self.grade = outcome.latest or self.grade
+        if isinstance(outcome.failure, KeyboardInterrupt | InternalError):
+            raise outcome.failure
+        self.obstacle = str(outcome.failure) if isinstance(outcome.failure, LimitError) else _MORE_TIME
+
+    @property
+    def _verdict(self) -> bool | None:
+        """On the demand."""
+        return findings.meets(self.grade, self._request.demand)
+
+    @property
+    def _is_answered(self) -> bool:
+        """Whether a caller who asks only about the demand has the answer."""
+        return self._request.decisive and (self._verdict is not None or self.grade.equivalent is False)
+
+    def compare(self, at_length: bool = False) -> None:
+        """BDDs decide counts and chains at once, and SAT most else."""
+        first = _ALL if self._is_small else _BRIEF
+        jobs = [(worker_jobs.compare_by_bdds, first), (worker_jobs.compare_by_sat, _SOME)]
+        if at_length:
+            jobs = [(worker_jobs.compare_by_sat, _MUCH), (worker_jobs.compare_by_bdds, _MUCH)]
+        for job, share in jobs:
+            if self.grade.equivalent is None and (self._has_bdds or job != worker_jobs.compare_by_bdds):
+                self._run(job, share)
+
+    def complete(self, with_strength: bool) -> None:
+        """Refute, prove, and then measure."""
+        if self._is_small:
+            self._run(worker_jobs.measure, _MUCH)
+        if not findings.is_exact(self.grade):
+            self._run(worker_jobs.hunt, _ALL)
+        if self._request.logic and not (self._is_answered and self._verdict is False):
+            self.compare(at_length=True)
+        self._prove()
+        if with_strength and not self.grade.propagation_complete:
+            self._count()
+        if not findings.is_exact(self.grade) and not self._is_answered:
+            self._measure()
+        if self.grade.hidden and self.grade.all_variables is None:
+            self._grade_all_variables()
+
+    def _prove(self) -> None:
+        """Once `pc` is refuted, a proof of `urc` is only an extra, unless that is the demand."""
+        jobs = [
+            (worker_jobs.prove_by_shape, _MUCH),
+            (worker_jobs.decide_by_primes, _MUCH if self._is_modest else _SOME),
+            (worker_jobs.decide_by_query, _MUCH),
+            (worker_jobs.hunt_on, _SOME),
+        ]
+        for job, share in jobs:
+            grade = self.grade
+            wanted = grade.unit_refutation_complete is None or grade.propagation_complete is None
+            if job == worker_jobs.decide_by_primes:
+                wanted = self._has_bdds and (wanted or self._wants_smallest_witnesses())
+            elif job == worker_jobs.decide_by_query:
+                wanted = grade.propagation_complete is None
+            elif job == worker_jobs.hunt_on:
+                wanted = self._verdict is None
+            if wanted and not self._is_answered:
+                self._run(job, share if self._verdict is None or self._is_modest else _GLANCE)
+
+    def _wants_smallest_witnesses(self) -> bool:
+        """The exact pair brings them too, and is sure to come for few visible variables."""
+        return self._is_modest and self._visible > _TABLES and not self.grade.propagation_complete
+
+    def _count(self) -> None:
+        if self._visible <= _COUNTED and self._has_bdds:
+            self._run(worker_jobs.count_shares, _SOME)
+        if self.grade.strength is None:
+            self._run(worker_jobs.sample_shares, _SOME)
+        if self.grade.strength is None:
+            self.grade = findings.noted(self.grade, "Too few valuations could be solved to give any shares.")
+
+    def _measure(self) -> None:
+        share = _ALL if self._verdict is None or self._is_modest else _GLANCE
+        if self._has_bdds and (not self.grade.hidden or share * self._seconds >= _THROUGH_HIDDEN):
+            self._run(worker_jobs.measure, share)
+        if self._is_modest and not findings.is_exact(self.grade):
+            self.grade = findings.noted(self.grade, f"The exact grade is out of reach: {self.obstacle}.")
+
+    def _grade_all_variables(self) -> None:
+        if self._request.decisive and len(self._variables) > _AT_ONCE:
+            return
+        cnf = replace(self._request.cnf, visible=sorted(self._variables))
+        is_modest = len(self._variables) <= _FEW_VARIABLES
+        request = GradingRequest(cnf, None, {}, PC, decisive=not is_modest, known=findings.nothing(0))
+        whole = Survey(request, self._budget.within(_SOME * self._seconds))
+        whole._seconds *= 3  # Its time is short, so each job may take more of it.
+        whole.complete(with_strength=False)
+        if findings.is_exact(whole.grade):
+            self.grade = replace(self.grade, all_variables=whole.grade.at_best)
+        elif whole.grade.at_best != PC:
+            self.grade = replace(self.grade, all_variables_at_best=whole.grade.at_best)
+        else:
+            self.grade = findings.noted(
+                self.grade, f"The grade over all variables is out of reach; {_MORE_TIME}."
+            )
