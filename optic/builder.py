@@ -25,7 +25,7 @@ from optic.language.syntax import REPRESENTATIONS
 from optic.model.errors import InputError, InternalError, one_of, quoted, warning, whole_number
 from optic.model.gates import TRUE, Wire, cone, conjuncts
 from optic.model.names import unused_name
-from optic.model.parts import Part
+from optic.model.parts import GADGETS, LOOSE_SLICES, NODES, Part
 from optic.model.progress import Progress
 from optic.model.quality import PC, Quality, QualityLike, label
 from optic.model.reading import Logic, Reading, excludes_nothing, has_no_model
@@ -129,14 +129,14 @@ class Builder:
 
     @property
     def quality(self) -> Quality | None:
-        """`pc` if that follows for the whole CNF so far, and otherwise None. See also `loose`."""
+        """`pc` if that follows for the whole CNF so far, over the declared variables. Otherwise None."""
         all_complete = self._quality == PC or not self._emitter.has_gadgets
         return PC if all_complete and self._emitter.acyclic else None
 
     @property
     def loose(self) -> bool:
-        """Whether some part is loose. Any `quality` then holds only over the declared variables."""
-        return any(part.method == "loose slices" for part in self.parts)
+        """Whether some part is loose, so that the declared variables do not determine all others."""
+        return any(part.method == LOOSE_SLICES for part in self.parts)
 
     def _new_variable(self) -> int:
         variable: int = self._top + 1 if self._pool is None else pools.new_auxiliary(self._pool)
@@ -203,8 +203,10 @@ class Builder:
     def include(self, spec: str | Constraint, source: str = "<text>") -> dict[str, Term]:
         """Add a spec's text or a `Constraint`, and require it. Don't-cares count as non-models.
 
-        Returns its variables by name; of a `Constraint`, its bits. `source` names the spec in errors.
+        Returns its variables by name; of a `Constraint` that is no spec, its bits. `source` is for errors.
         """
+        if not isinstance(spec, str) and (written := reading_of(spec).logic.spec):
+            spec, source = written
         if isinstance(spec, str):
             reader = Spec(self._arithmetic, source, self._new_variable)
             reading, declared, valid = reader.read(files.cleaned(spec)), reader.declared, reader.valid
@@ -393,14 +395,15 @@ class Builder:
         return stored.written(fields)
 
     def __str__(self) -> str:
-        sources = ["slices"] if any(part.method != "gadgets" for part in self.parts) else []
+        sources = ["slices"] if any(part.method != GADGETS for part in self.parts) else []
         if self._emitter.has_gadgets or not sources:
             gadgets = f"gadgets of quality {label(self._quality)}" if self._quality else None
             sources.insert(0, gadgets or "the plain Tseitin encoding")
         claim = "no quality is claimed for the whole"
         if self.quality:
             claim = f"the whole has quality {label(self.quality)}"
-            claim += " over the visible variables" if self.loose else ""
+            if any(part.method in (LOOSE_SLICES, NODES) for part in self.parts):
+                claim += " over the visible variables"
         return f"{len(self.clauses)} clauses from {' and '.join(sources)}; {claim}"
 
     def __repr__(self) -> str:

@@ -10,6 +10,7 @@ from optic.circuits.gadgets import Gadget
 from optic.circuits.shapes import Shape
 from optic.constraint import Constraint
 from optic.model.errors import InternalError, TooLarge
+from optic.model.parts import LOOSE_SLICES, NODES, SLICES
 from optic.model.progress import Progress
 from optic.model.quality import Quality
 from optic.model.reading import Reading
@@ -53,5 +54,8 @@ def sliced(
         return draft.clauses, len(draft.auxiliaries), draft.loose
 
     digest = hashlib.sha256(repr(shape).encode()).hexdigest()
-    found = cache.cached(f"slices {digest} {loose} {most_clauses} {thorough}", compute)
-    return found and Sliced(Gadget(*found[:2]), found[2])
+    found = cache.cached(f"sliced {digest} {loose} {most_clauses} {thorough}", compute)
+    if not found:
+        return None
+    clauses, helpers, visible_only = found
+    return Sliced(Gadget(clauses, helpers), SLICES if not visible_only else LOOSE_SLICES if loose else NODES)

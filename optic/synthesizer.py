@@ -119,6 +119,10 @@ def synthesize(
                 if request.quality == MIN
                 else ", add --aux auto, or try the quality min"
             )
+        elif outcome.phase != BUILDING and 0 < most < math.inf:
+            advice += ", or allow more auxiliaries with --aux auto"
+        if base and base.hidden and most:
+            advice += ", or leave out the kept clauses, whose hidden variables make the search slow"
         encoding = outcome.worded(lambda draft: encoding_of(draft, reading, request, outcome.failure), advice)
         if wcnf:
             files.write(

@@ -163,3 +163,26 @@ def narrow_functions(draw, least=4, most=7):
         }.get(kind, low <= total <= high)
 
     return n, {v for v in brute.full_valuations(n) if holds([literal in v for literal in literals])}
+
+
+def literals(named):
+    """A witness's valuation, of variables that are named `x1` and up."""
+    return frozenset(int(name[1:]) * (1 if value else -1) for name, value in named.items())
+
+
+def assert_witnesses(grade, clauses, demand, n, total):
+    """Each is stuck, falls short of the demand, and has a clause that is implied and fires."""
+    models = brute.projected(brute.models_of(clauses, total), n)
+    used = {
+        abs(x) for clause in clauses for x in clause if abs(x) <= n and not any(-y in clause for y in clause)
+    }
+    for witness in grade.witnesses:
+        valuation = literals(witness.valuation)
+        end = brute.propagated(clauses, valuation if witness.assumed is None else literals(witness.assumed))
+        assert {x for x in end if abs(x) <= n} == valuation
+        follows = brute.implied(models, valuation)
+        if witness.kind == "conflict":
+            assert follows is None and len(used) - len(valuation) <= demand.qc
+        else:
+            assert literals(witness.implied) <= follows and len(witness.implied) >= demand.qp
+        assert brute.fires(witness.clause, valuation) and all(m.intersection(witness.clause) for m in models)

@@ -7,7 +7,7 @@ from itertools import product
 
 import brute
 import pytest
-from helpers import MUX, cnfs, constraint_of, functions, qualities, spec
+from helpers import MUX, cnfs, constraint_of, functions, literals, qualities, spec
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from thresholds import lowered
@@ -16,10 +16,6 @@ import optic
 from optic.logic.probes import batches
 
 pytestmark = pytest.mark.usefixtures("in_process")
-
-
-def literals(named):
-    return frozenset(int(name[1:]) * (1 if value else -1) for name, value in named.items())
 
 
 def out_of_reach(*_):
@@ -53,11 +49,17 @@ def test_grades_of_random_clauses_by_every_method(rng, n, demand):
     widths = [min(n, rng.choice([2, 3, 3, 3, 4])) for _ in range(rng.randint(n, 4 * n))]
     clauses = [[v * rng.choice([1, -1]) for v in rng.sample(range(1, n + 1), width)] for width in widths]
     qp, qc = brute.grade(clauses, n)
-    by_table = optic.check(clauses)
+    by_table = optic.check(clauses, strength=False)
     with lowered("valuation sets as BDDs"):
-        by_bdd = optic.check(clauses)
-        with lowered(**{"checking.grading._Grader.measured": out_of_reach}):
-            by_probes = optic.check(clauses)
+        by_bdd = optic.check(clauses, strength=False)
+        with lowered(
+            **{
+                "checking.exact.Grader.measured": out_of_reach,
+                "survey._TABLES": -1,
+                "checking.hunt._ROUND": 99,
+            }
+        ):
+            by_probes = optic.check(clauses, strength=False)
     assert (by_table.qp, by_table.qc) == (by_bdd.qp, by_bdd.qc) == (qp, qc)
     assert by_probes.qp in (None, qp) and by_probes.qc in (None, qc)
     for grade in (by_table, by_bdd, by_probes):
@@ -70,7 +72,7 @@ def test_grades_of_random_clauses_by_every_method(rng, n, demand):
 
 @given(cnfs(7, 14), st.sampled_from([0, 10**9]))
 def test_both_grades_with_hidden_variables(clauses, table_bits):
-    with lowered(**{"checking.grading._TABLE_BITS": table_bits}):
+    with lowered(**{"checking.exact._TABLE_BITS": table_bits}):
         grade = optic.check(clauses, visible=[1, 2, 3, 4])
     assert (grade.qp, grade.qc) == brute.grade(clauses, 4, hidden=3)
     assert grade.all_variables == (optic.Quality(*brute.grade(clauses, 7)) if grade.hidden else None)

@@ -67,7 +67,7 @@ def test_a_bug_exits_70_after_writing_the_checked_result(action, shown, tmp_path
     [
         (MEND, ["synth", spec("mux")]),
         ("optic.language.spec:parse", ["synth", spec("mux")]),
-        ("optic.checking.grading:grades", ["check", "-"]),
+        ("optic.checking.exact:Grader.measured", ["check", "-"]),
         ("optic.solving.sat:models", ["solve", spec("mux"), "--tseitin"]),
         (MEND, ["compile", spec("mux")]),
         (MEND, ["frontier", spec("mux")]),
@@ -95,7 +95,7 @@ def test_a_bug_leaves_a_frontier_unproved(tmp_path):
 
 
 def test_a_bug_in_the_second_grade_keeps_the_first(tmp_path):
-    environment = planted(tmp_path, "optic.checking.grading:grades", "None.oops", after=1)
+    environment = planted(tmp_path, "optic.checking.exact:Grader.measured", "None.oops", after=1)
     done = run("check", "-", input="c ind 1 0\n1 2 0", env=environment)
     assert done.returncode == 70 and "quality over the visible variables: 1,inf" in done.stdout
 

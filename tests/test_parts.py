@@ -1,15 +1,21 @@
 """The counts, sums, comparisons, maxima, remainders and tables of a circuit, and what is claimed of them."""
 
 import json
+import math
 import random
 
 import brute
 import pytest
 from helpers import models, run, spec
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import optic
+from optic.constraint import reading_of
+from optic.logic import parts
+from optic.runtime.budget import Budget
+from optic.synthesis.slices.pieces import Style
+from optic.synthesis.slices.search import Demand, Slicing
 
 PARTS = [
     "count(a, b, c) <= 2",
@@ -106,3 +112,61 @@ def test_relevancy_sees_through_slices():
     builder.require(builder.count(bits) == 3, bits[0] | other, bits[0])
     values = builder.solve(relevant=True)
     assert "other" not in values and sum(values.values()) == 3 and len(values) == 12
+
+
+@pytest.mark.parametrize(
+    "formula", ["count(a, b) >= 2", "count(a, b) >= 4", "count(a, b) != 3", "a + 3*b[0] + 5*b[1] >= 8"]
+)
+def test_a_guarded_part_keeps_its_slices(formula):
+    builder = optic.Builder()
+    a, b, c = builder.word("a", 3), builder.word("b", 3), builder.bit("c")
+    builder.require(~c | eval(formula, {"a": a, "b": b, "count": lambda *words: builder.count(words)}))
+    assert builder.quality and builder.parts
+    assert_claims_hold(builder, f"c -> {formula}")
+
+
+@pytest.mark.parametrize("literal_first", [False, True])
+def test_a_part_that_is_used_twice_is_encoded_once(literal_first):
+    builder = optic.Builder()
+    a, b, _ = builder.word("a", 3), builder.word("b", 3), builder.bit("c")
+    few = builder.count([a, b]) <= 2
+    for step in (builder.require, builder.literals)[:: -1 if literal_first else 1]:
+        step(few)
+    assert builder.quality and "gadgets" not in str(builder)
+    assert all(builder.literals(few)[0] in model for model in brute.extensions(builder.clauses, 8))
+    assert_claims_hold(builder, "count(a, b) <= 2")
+
+
+@settings(max_examples=25)
+@given(st.lists(st.integers(-20, 20), min_size=7, max_size=7), st.integers(0, 30))
+def test_a_variable_for_each_node_keeps_the_models_and_propagates(weights, bound):
+    constraint = optic.parse(
+        f"var x[7]\nencode = {' + '.join(f'({w}) * x[{i}]' for i, w in enumerate(weights))} <= {bound}"
+    )
+    expected = {
+        v for v in brute.full_valuations(7) if sum(w for i, w in enumerate(weights, 1) if i in v) <= bound
+    }
+    assume(len(expected) < 128)
+    demand = Demand([Style.COMPLETE], math.inf, {i: f"x{i}" for i in range(1, 8)})
+    draft = Slicing(parts.whole(reading_of(constraint).logic, Budget()), demand, Budget()).by_nodes()
+    extended = brute.extensions(draft.clauses, 7 + len(draft.auxiliaries))
+    assert len(extended) == len(expected) and brute.projected(extended, 7) == expected
+    assert brute.is_complete(draft.clauses, expected, 7)
+
+
+def test_a_weighted_sum_gets_nodes_from_a_constraint_as_from_its_text():
+    builder = optic.Builder()
+    builder.include(optic.load(spec("wide/knapsack_24")))
+    assert [part.method for part in builder.parts] == ["BDD nodes"] and not builder.loose
+    assert "(pc) over the visible variables" in str(builder) and len(builder.clauses) < 3000
+
+
+def test_parts_that_share_adders_share_their_limit():
+    sizes = []
+    for slices in ("auto", "never"):
+        builder, total = optic.Builder(slices=slices), 0
+        for i in range(40):
+            total += builder.bit(f"x{i}")
+            builder.require(total <= i // 2 + 1 if i > 28 else True)
+        sizes.append(len(builder.clauses))
+    assert sizes[1] < sizes[0] <= 12 * sizes[1]

@@ -357,5 +357,3 @@ def test_a_refusal_recommends_compile_only_if_that_would_work(in_process):
             assert run("compile", "-", input=f"var a[13], b[13]\nencode = {formula}").returncode == (
                 0 if works else 3
             )
-        with pytest.raises(optic.LimitError, match="smaller part of the CNF"):
-            optic.check([range(1, 20)])

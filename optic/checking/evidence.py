@@ -70,6 +70,8 @@ class Evidence:
         unassigned = len(self.visible) - len(valuation)
         self.grade = findings.refuted(self.grade, Quality(1, unassigned - 1))
         is_owed = unassigned <= demand.qc
+        if is_owed:
+            self._offer_at_once(assumed, (), assumed)
         if self._is_worth("conflict") or (is_owed and not self._has("conflict")):
             core = self.oracle.shrunk(valuation, [()], CONFLICTS, self._calls)
             if is_owed:
@@ -77,7 +79,7 @@ class Evidence:
                 self._offer(core if short_will_do else assumed, (), core)
             if not core:
                 self.grade = findings.noted(self.grade, has_no_model("the CNF"))
-            elif not self._has("propagation"):
+            elif not self._has("propagation") and (demand.qp == 1 or self._is_worth("part")):
                 self.implication(core[1:], -core[0])
 
     def implication(self, assumed: Sequence[int], literal: int) -> None:
@@ -85,6 +87,8 @@ class Evidence:
         valuation, qp = self._stuck(assumed), self._request.demand.qp
         findings.require(self.trail.is_free(literal), "a missed literal is propagated")
         self.grade = replace(self.grade, propagation_complete=False)
+        if qp == 1:
+            self._offer_at_once(assumed, [literal], [*assumed, -literal])
         if self._is_worth("implied") or (1 < qp < math.inf and not self._has("propagation")):
             implied = self._implied(valuation, literal)
             self.grade = findings.refuted(self.grade, Quality(len(implied) + 1, math.inf))
@@ -95,6 +99,7 @@ class Evidence:
 
     def _implied(self, valuation: Sequence[int], literal: int) -> list[int]:
         """Some of the literals that are missed; none unless the valuation is known to have a model."""
+        self.trail.start(valuation)
         free = [v for v in self.visible if v != abs(literal) and self.trail.is_free(v)]
         if not self.oracle.solve(valuation, CONFLICTS):
             return []
@@ -118,10 +123,21 @@ class Evidence:
         satisfiable = self.oracle.solve(core, CONFLICTS)
         if satisfiable:
             self.grade = findings.refuted(self.grade, Quality(len(implied) + 1, math.inf))
+        elif satisfiable is None and self.oracle.solve((), CONFLICTS):
+            # Even if the core has no model, some part of it has one and misses a literal.
+            self.grade = findings.refuted(self.grade, Quality(2, math.inf))
         if satisfiable is False:
             self.conflict(core)
         else:
             self._offer(core, implied, [*core, -implied[0]])
+
+    def _offer_at_once(self, assumed: Sequence[int], implied: Sequence[int], excluded: Sequence[int]) -> None:
+        """A solver takes seconds to load a large CNF, and the time may run out first."""
+        if len(self.clauses) > _EFFORT and not self._has("propagation" if implied else "conflict"):
+            before = self.grade
+            self._offer(assumed, implied, excluded)
+            self._budget.send("result", self.grade)
+            self.grade = before
 
     def _offer(self, assumed: Sequence[int], implied: Sequence[int], excluded: Sequence[int]) -> None:
         """`excluded` are literals that have no model together."""

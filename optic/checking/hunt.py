@@ -1,8 +1,8 @@
 """Looks for shortfalls by diving: assign the visible variables at random, and propagate after each.
 
-A dive needs no solver. If a literal gives a conflict, its negation was implied and missed. If that gives
-one too, the valuation has no model though no clause fires. Every shortfall can show itself in this way,
-unless it is in the hidden variables that a whole dive leaves open.
+A dive needs no solver. If one value of the next variable gives a conflict, the other was implied and missed.
+If both do, the valuation has no model though no clause fires. Every shortfall can show itself so, unless it
+is in the hidden variables that a whole dive leaves open.
 """
 
 import random
@@ -56,7 +56,7 @@ class _Hunter:
         self._evidence, self._trail, self._budget, self._rng = evidence, evidence.trail, budget, rng
         self._visible = set(evidence.visible)
         self.tried = 0
-        """Valuations, each with one more literal."""
+        """Valuations, each with both values of one more variable."""
 
     def dive(self, number: int) -> None:
         """The first takes all variables. The others take turns with local ones, while nothing is found."""
@@ -70,24 +70,29 @@ class _Hunter:
     def _follow(self, literals: Sequence[int]) -> None:
         evidence, trail = self._evidence, self._trail
         trail.start()
-        decisions, missed, has_no_model = list[int](), list[int](), False
+        decisions, has_no_model = list[int](), False
+        missed: int | None = None
+        """The position of the first decision that was implied."""
         for literal in filter(trail.is_free, literals):
             self._budget.check()
             self.tried += 1
-            if trail.assume(literal):
-                decisions.append(literal)
-            elif trail.assume(-literal):
-                missed += [] if has_no_model else [len(decisions)]
-                decisions.append(-literal)
-            else:
-                has_no_model = True  # The dive goes on, since fewer variables left show a lower grade.
+            is_forced = trail.fails(-literal)
+            if not trail.assume(literal):
+                if is_forced:
+                    has_no_model = True  # The dive goes on, since fewer variables left show a lower grade.
+                    continue
+                is_forced, literal = True, -literal
+                trail.assume(literal)
+            if is_forced and not has_no_model and missed is None:
+                missed = len(decisions)
+            decisions.append(literal)
         hidden_are_open = len(literals) == len(self._visible) and len(trail.literals) < len(
             evidence.variables
         )
         if has_no_model or (hidden_are_open and evidence.oracle.solve(decisions, CONFLICTS) is False):
             evidence.conflict(decisions)
-        for position in missed[:1]:
-            evidence.implication(decisions[:position], decisions[position])
+        if missed is not None:
+            evidence.implication(decisions[:missed], decisions[missed])
 
     @cached_property
     def _holding(self) -> dict[int, list[Clause]]:

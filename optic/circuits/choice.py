@@ -17,7 +17,7 @@ from optic.circuits.gadgets import Gadget, Maker
 from optic.circuits.operations import Operation, RecordingArithmetic
 from optic.circuits.shapes import Cutout, Shape, cut_out
 from optic.model.gates import TRUE, Circuit, Wire
-from optic.model.parts import Part
+from optic.model.parts import GADGETS, Part
 from optic.model.quality import MIN, PC, Quality
 
 POLICIES = ("auto", "always", "never")
@@ -27,8 +27,10 @@ _DEARER_WHOLE = 2
 """The same factor for a whole constraint, whose parts can each be `pc` for less."""
 _MOST_WHOLE_BITS, _MOST_WHOLE_GATES = 128, 2000
 """Of a constraint that is tried as a whole. A larger one takes seconds to turn out too wide."""
-_THOROUGH_SHAPES = 8
+_THOROUGH_SHAPES = 4
 """In one builder. Each takes a few seconds on first use, so any further ones are only written down."""
+_MOST_WORK, _WORK_PER_BIT = 100_000, 50
+"""Of slicing in one builder, in clauses made or allowed: some ten seconds on first use."""
 _WHOLE = "whole constraint"
 
 
@@ -36,7 +38,7 @@ class Sliced(NamedTuple):
     """A shape's encoding at `pc`."""
 
     gadget: Gadget
-    loose: bool
+    method: str
 
 
 Slicer: TypeAlias = Callable[[Shape, float, bool], Sliced | None]
@@ -45,6 +47,8 @@ Slicer: TypeAlias = Callable[[Shape, float, bool], Sliced | None]
 
 class _Verdict(NamedTuple):
     part: Part
+    gadgets: int
+    """The clauses that it takes without slices."""
     gadget: Gadget | None = None
 
 
@@ -58,13 +62,21 @@ class Choice:
         self._quality, self._policy = quality, policy
         self._verdicts: dict[tuple[Shape, str], _Verdict] = {}
         self._decided: set[Operation] = set()
-        self._thorough = 0
+        self._thorough = self._work = 0
+        self._priced: set[int] = set()
+        self._allowance = 0.0
+        """Clauses that slices may still take. Parts may share gates, each of which adds to it only once."""
         self._counts = Counter[Part]()
 
     @property
     def tops(self) -> Container[int]:
         """The outputs of operations."""
         return self._arithmetic.makers
+
+    @property
+    def closed(self) -> Container[int]:
+        """Comparisons of what other operations give."""
+        return () if self._policy == "never" else self._arithmetic.compound
 
     @property
     def parts(self) -> list[Part]:
@@ -128,39 +140,55 @@ class Choice:
 
     def _used(self, verdict: _Verdict, cutout: Cutout, outputs: Sequence[int]) -> Block | None:
         self._counts[verdict.part] += 1
+        self._allowance = self._allowance_with(cutout, verdict.gadgets) - (
+            verdict.part.clauses if verdict.gadget else 0
+        )
+        self._priced.update(cutout.inner)
         return verdict.gadget and Block(verdict.gadget, cutout.inputs, outputs, cutout.inner)
 
     def _verdict(self, cutout: Cutout, kind: str) -> _Verdict:
         key = (cutout.shape, kind)
         if key not in self._verdicts:
-            self._verdicts[key] = self._judged(cutout.shape, kind)
+            self._verdicts[key] = self._judged(cutout, kind)
         return self._verdicts[key]
 
-    def _judged(self, shape: Shape, kind: str) -> _Verdict:
-        plain = self._as_gadgets(shape)
-        size, acyclic = len(plain.clauses), plain.acyclic
-        part = Part(
-            kind=kind, bits=shape.inputs, copies=1, clauses=size, method="gadgets", propagation_complete=False
-        )
-        thorough = self._thorough < _THOROUGH_SHAPES
-        if acyclic and self._quality == PC:
-            return _Verdict(replace(part, propagation_complete=True))
+    def _allowance_with(self, cutout: Cutout, gadgets: int) -> float:
+        new = sum(gate not in self._priced for gate in cutout.inner) / max(1, len(cutout.inner))
+        return self._allowance + _DEARER * new * gadgets + _MARGIN
+
+    def _judged(self, cutout: Cutout, kind: str) -> _Verdict:
+        plain, bits = self._as_gadgets(cutout.shape), cutout.shape.inputs
+        size = len(plain.clauses)
+        part = Part(kind=kind, bits=bits, copies=1, clauses=size, method=GADGETS, propagation_complete=False)
+        if plain.acyclic and self._quality == PC:
+            return _Verdict(replace(part, propagation_complete=True), size)
         if kind == _WHOLE and not plain.has_gadgets:  # It is given as clauses, which may well be the best.
-            return _Verdict(part)
-        if self._policy == "never":
-            return _Verdict(replace(part, reason="slices are turned off"))
-        if self._policy == "auto" and acyclic:
-            return _Verdict(replace(part, reason="the gadgets are weaker than pc"))
-        if self._policy == "auto" and not thorough and kind in (operations.SUM, _WHOLE):
-            return _Verdict(replace(part, reason="slicing so many different ones would be slow"))
+            return _Verdict(part, size)
+        if reason := self._objection(kind, plain.acyclic):
+            return _Verdict(replace(part, reason=reason), size)
+        most = self._most_clauses(cutout, size, kind)
+        sliced = self._slicer(cutout.shape, most, self._thorough < _THOROUGH_SHAPES)
         self._thorough += 1
-        most = self._most_clauses(size, kind)
-        sliced = self._slicer(shape, most, thorough)
         if sliced is None:
+            self._work += _WORK_PER_BIT * bits + _DEARER * size
             reason = "its BDD is too wide" if most == math.inf else f"slices would take over {most:,} clauses"
-            return _Verdict(replace(part, reason=reason))
-        size, method = len(sliced.gadget.clauses), "loose slices" if sliced.loose else "slices"
-        return _Verdict(replace(part, clauses=size, method=method, propagation_complete=True), sliced.gadget)
+            return _Verdict(replace(part, reason=reason), size)
+        part = replace(
+            part, clauses=len(sliced.gadget.clauses), method=sliced.method, propagation_complete=True
+        )
+        self._work += _WORK_PER_BIT * bits + part.clauses
+        return _Verdict(part, size, sliced.gadget)
+
+    def _objection(self, kind: str, acyclic: bool) -> str:
+        """Why slices are not even tried, if they are not."""
+        if self._policy != "auto":
+            return "slices are turned off" if self._policy == "never" else ""
+        if acyclic:
+            return "the gadgets are weaker than pc"
+        needs_synthesis = kind in (operations.SUM, _WHOLE)
+        if self._work > _MOST_WORK or (needs_synthesis and self._thorough >= _THOROUGH_SHAPES):
+            return "slicing so many different ones would be slow (--slices always does)"
+        return ""
 
     def _as_gadgets(self, shape: Shape) -> Emitter:
         logic, numbers = shape.logic(), count(shape.inputs + len(shape.outputs) + 1)
@@ -168,9 +196,10 @@ class Choice:
         emitter.require(logic.required)
         return emitter
 
-    def _most_clauses(self, gadgets: int, kind: str) -> float:
+    def _most_clauses(self, cutout: Cutout, gadgets: int, kind: str) -> float:
         if self._policy == "always":
             return math.inf
         if MIN.meets(self._quality):
             return gadgets
-        return (_DEARER_WHOLE if kind == _WHOLE else _DEARER) * gadgets + _MARGIN
+        own = (_DEARER_WHOLE if kind == _WHOLE else _DEARER) * gadgets + _MARGIN
+        return min(own, int(self._allowance_with(cutout, gadgets)))

@@ -39,6 +39,10 @@ class Blocks(Protocol):
     def tops(self) -> Container[int]:
         """The gates for which there may be one."""
 
+    @property
+    def closed(self) -> Container[int]:
+        """Those of them whose own gate must not be opened into a clause."""
+
     def asserting(self, wire: Wire) -> Block | None:
         """One that makes the wire true."""
 
@@ -59,6 +63,8 @@ class Emitter:
         """The literal of each gate that has one."""
         self._gadgets: dict[Cell, Gadget] = {}
         self._asserted: set[Wire] = set()
+        self._closed = blocks.closed if blocks else ()
+        self._asserted_by_blocks: dict[int, Wire] = {}
         self._forest = Forest()
         self._size = 0
         self._hidden_gates: list[int] = []
@@ -115,6 +121,9 @@ class Emitter:
                 continue
             if self._blocks and may_have_block and (block := self._blocks.asserting(outer)):
                 blocks.append(block)
+                self._asserted_by_blocks[abs(outer)] = outer
+            elif self._has_its_own_literal(outer):
+                plain.append(outer)
             else:
                 fresh = [wire for wire in conjuncts(self._gates, outer) if wire not in self._asserted]
                 self._asserted.update(fresh)
@@ -122,12 +131,19 @@ class Emitter:
             self._asserted.add(outer)
         return plain, blocks
 
+    def _has_its_own_literal(self, wire: Wire) -> bool:
+        """Its inputs may then have none, since a block may have defined it."""
+        return abs(wire) in self._closed and abs(wire) in self.literals
+
     def _as_clauses(self, wire: Wire, aliases: dict[int, int]) -> list[Sequence[Wire]]:
         operator, inputs = self._gates[abs(wire)]
         if wire == FALSE:
             return [[]]
+        if self._has_its_own_literal(wire):
+            return [[wire]]
         if operator == "and":
-            return [[-other for other in conjuncts(self._gates, -wire)]]
+            opened = (other for own in inputs for other in conjuncts(self._gates, own, self._closed))
+            return [[-other for other in dict.fromkeys(opened)]]
         if operator != "xor" or len(inputs) != 2:
             return [[wire]]
         sign = -1 if wire > 0 else 1
@@ -154,6 +170,8 @@ class Emitter:
             if index in in_blocks:
                 continue
             inputs: Sequence[Wire] = inputs_of(gates[index])
+            if index in self._asserted_by_blocks:
+                continue
             if self._blocks and index in tops and (block := self._blocks.defining(index)):
                 blocks.append(block)
                 in_blocks.update(block.outputs)
@@ -175,7 +193,9 @@ class Emitter:
                 literals[index] = inputs[0]
             else:
                 literals[index] = aliases.get(index) or self._new_variable()
-                if index not in in_blocks:
+                if index in self._asserted_by_blocks:
+                    self._add([[signed(literals, self._asserted_by_blocks[index])]], [literals[index]])
+                elif index not in in_blocks:
                     groups.setdefault(frozenset(map(abs, inputs)), []).append(index)
         for block in blocks:
             self._stamp_block(block)

@@ -57,6 +57,8 @@ class RecordingArithmetic(Arithmetic):
         """The first operation that gave each gate as an output."""
         self.products: set[int] = set()
         """The outputs of the products and divisions that no encoding may replace."""
+        self.compound: set[int] = set()
+        """The gates of the comparisons of sums, remainders and the like."""
         self._inside = False
 
     @contextmanager
@@ -72,7 +74,10 @@ class RecordingArithmetic(Arithmetic):
     ) -> None:
         if self._inside:
             return
-        given = {abs(bit) for operand in operands if kind != SUM for bit in operand.bits}
+        opened = kind in (SUM, COMPARISON)
+        given = {abs(bit) for operand in operands if not (opened and operand.addends) for bit in operand.bits}
+        if kind == COMPARISON:
+            given |= Operation(kind, operands, ()).inputs()
         outputs = [
             gate
             for gate in dict.fromkeys(map(abs, wires))
@@ -146,3 +151,6 @@ class RecordingArithmetic(Arithmetic):
         super().compared(wire, operator, a, b)
         if not all(number.equals or number.value is not None for number in (a, b)):
             self._record(COMPARISON, [a, b], [wire], operator == "==" and not (a.addends or b.addends))
+            is_made = any(abs(bit) in self.makers for bit in (*a.bits, *b.bits))
+            if not self._inside and abs(wire) in self.makers and (a.addends or b.addends or is_made):
+                self.compound.add(abs(wire))

@@ -49,7 +49,7 @@ def run(arguments: Namespace) -> int:
     if [*arguments.cnfs, arguments.spec].count(files.STANDARD_STREAM) > 1:
         raise InputError("only one of the CNFs and --spec can come from standard input")
     clock = common.Clock(arguments)
-    with clock.reading():
+    with clock.reading(), common.without_collecting():
         cnfs = list(map(loading.cnf_from, arguments.cnfs))
     if arguments.spec is None and (arguments.source_format or arguments.pla):
         unused = warning("--from and --pla say how to read --spec, so without it they have no effect")

@@ -1,6 +1,7 @@
 """Options and steps that several commands share."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -153,6 +154,17 @@ class Clock:
             constraint = load(path, format=self._arguments.source_format, pla=self._arguments.pla)
         self.notes.warn(constraint.notes)
         return constraint
+
+
+@contextlib.contextmanager
+def without_collecting() -> Iterator[None]:
+    """For making millions of clauses and no cycles, where collecting would take a third of the time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def check_outputs(source: str, *outputs: str | None) -> None:

@@ -1,6 +1,5 @@
 """`optic compile`."""
 
-import gc
 from argparse import ArgumentParser, Namespace
 
 from optic.builder import Builder, add_notes, part_lines
@@ -52,22 +51,17 @@ def built(arguments: Namespace) -> Builder:
     given = text if format == "spec" else Constraint(*loading.read(text, source, format, arguments.pla))
     if format != "spec" and (arguments.multiplier or arguments.constants):
         notes.append(warning("only a spec has products, so --multiplier and --constants have no effect here"))
-    gc.disable()  # Millions of clauses and no cycles: collecting would take a third of the time.
-    try:
-        with terminal.live_progress() as progress:
-            builder = Builder(
-                arguments.quality or "pc",
-                multiplier=arguments.multiplier or "shift-add",
-                constants=arguments.constants or "min-adders",
-                slices=arguments.slices,
-                loose=arguments.loose,
-                tseitin=arguments.tseitin,
-                progress=progress,
-            )
-            builder.include(given, source)
-    finally:
-        gc.freeze()
-        gc.enable()
+    with common.without_collecting(), terminal.live_progress() as progress:
+        builder = Builder(
+            arguments.quality or "pc",
+            multiplier=arguments.multiplier or "shift-add",
+            constants=arguments.constants or "min-adders",
+            slices=arguments.slices,
+            loose=arguments.loose,
+            tseitin=arguments.tseitin,
+            progress=progress,
+        )
+        builder.include(given, source)
     add_notes(builder, notes)
     common.Notes().say(builder.notes)
     return builder

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from optic.language import domains, operators, syntax
 from optic.language.arithmetic import Arithmetic
@@ -28,8 +29,8 @@ _BIT_LEVEL = {"!", "&", "^", "|", "->", "<->", "$"}
 
 def parse(text: str, source: str) -> Reading:
     """The constraint of a spec, in the plainest gates."""
-    spec = Spec(Arithmetic(Circuit()), source)
-    return spec.read(text)
+    reading = Spec(Arithmetic(Circuit()), source).read(text)
+    return reading._replace(logic=replace(reading.logic, spec=(text, source)))
 
 
 class Spec:

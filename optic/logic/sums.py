@@ -66,6 +66,9 @@ class _Bounded:
         return interval if bound <= interval.high else None
 
     def at_most(self, bound: int) -> Node:
+        weights = {weight for weight, _ in self._terms}
+        if len(weights) == 1 and (most := bound // min(weights)) >= 0:
+            self._refuse_over((most + 1) * (len(self._terms) - most))  # A count has just so many nodes.
         waiting = [(0, bound)]
         while not (root := self._known(0, bound)):
             level, room = waiting[-1]
@@ -83,6 +86,9 @@ class _Bounded:
                 key=_LOW,
             )
             self._made += 1
-            if self._made > self._most_nodes:
-                raise TooLarge(f"the BDD of a weighted sum passes the limit of {self._most_nodes:,} nodes")
+            self._refuse_over(self._made)
         return root.node
+
+    def _refuse_over(self, nodes: int) -> None:
+        if nodes > self._most_nodes:
+            raise TooLarge(f"the BDD of a weighted sum passes the limit of {self._most_nodes:,} nodes")

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from optic.model.text import counted
 
+GADGETS, SLICES, LOOSE_SLICES, NODES = "gadgets", "slices", "loose slices", "BDD nodes"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
@@ -17,7 +19,7 @@ class Part:
     clauses: int
     """Of one copy."""
     method: str
-    """`"slices"`, `"loose slices"` or `"gadgets"`."""
+    """`"slices"`, `"loose slices"`, `"BDD nodes"` or `"gadgets"`."""
     propagation_complete: bool
     """Whether that is guaranteed, over the bits that the part reads and gives."""
     reason: str = ""

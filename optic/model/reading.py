@@ -39,6 +39,8 @@ class Logic:
     """The variables whose names, such as `x7`, were made up by optic."""
     sums: Sequence[Sum] = ()
     """A second way to the values of some gates, for those who find adders hard."""
+    spec: tuple[str, str] | None = None
+    """The text and its source, if it is a spec. A builder reads that again, to see its arithmetic."""
 
 
 class Reading(NamedTuple):

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import peers, sizes, speed, wide
+from benchmarks import checking, peers, sizes, speed, wide
 from benchmarks.measuring import ROOT, Bench
 
 _SECTIONS = {
@@ -13,9 +13,10 @@ _SECTIONS = {
     "scaling": speed.scaling,
     "operations": speed.operations,
     "frontier": speed.frontier,
-    "cardinality": speed.cardinality,
+    "cardinality": wide.cardinality,
     "wide": wide.wide,
     "widths": wide.widths,
+    "checking": checking.checking,
     "espresso": peers.espresso,
     "genpce": peers.genpce,
 }

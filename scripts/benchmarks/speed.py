@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 
 from matplotlib.figure import Figure
-from pysat.card import CardEnc, EncType
 
 import optic
 from benchmarks.measuring import Bench, Run
@@ -19,7 +18,6 @@ _GROWING: dict[str, tuple[range, Callable[[int], str]]] = {
     "multiplier": (range(2, 6), lambda n: f"var a[{n}], b[{n}], p[{n}] \n encode = p == a * b % {2**n}"),
     "bit count": (range(3, 12, 2), lambda n: f"var x[{n}], c[{n.bit_length()}] \n encode = c == count(x)"),
 }
-_CARDINALITY = ("seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer", "kmtotalizer")
 
 
 def scaling(bench: Bench) -> None:
@@ -127,37 +125,3 @@ def frontier(bench: Bench) -> None:
     ]
     bench.table("frontier", method, ("quality", "clauses", "lower bound", "seconds"), [*rows, *totals])
     front.plot(bench.options.out / "frontier.png")
-
-
-def cardinality(bench: Bench) -> None:
-    spec = bench.scratch("atmost.bool", "var x[12] \n encode = count(x) <= 5")
-
-    def rows() -> Iterator[Sequence[object]]:
-        for name in _CARDINALITY:
-            cnf = CardEnc.atmost(list(range(1, 13)), 5, encoding=getattr(EncType, name))
-            run = bench.optic("check", "-", "--spec", spec, "--json", text=cnf.to_dimacs())
-            grade, whole = run.json, run.json["all_variables"]
-            everything = f"{whole['qp']},{whole['qc']}" if whole else "out of reach"
-            yield (
-                name,
-                grade["hidden"],
-                len(cnf.clauses),
-                f"{grade['qp']},{grade['qc']}",
-                everything,
-                run.seconds,
-            )
-
-    header = (
-        "encoding",
-        "hidden",
-        "clauses",
-        "visible grade",
-        "all variables",
-        "seconds",
-    )
-    bench.table(
-        "cardinality",
-        "`optic check` on PySAT's encodings of at most 5 of 12. A visible grade of 1,inf is arc consistency.",
-        header,
-        rows(),
-    )

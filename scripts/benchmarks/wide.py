@@ -7,6 +7,7 @@ from typing import Any
 
 from pysat.card import CardEnc, EncType
 
+import optic
 from benchmarks.measuring import ROOT, Bench
 
 _SECONDS = 10
@@ -77,3 +78,59 @@ def _weighted_sum(name: str) -> tuple[list[int], int]:
     """The weights and the bound of a spec that spells out one such sum."""
     text = Bench.spec(f"wide/{name}").read_text()
     return list(map(int, re.findall(r"(\d+)\*", text))), int(text.rpartition("<=")[2])
+
+
+def _graded(bench: Bench, name: str, encoding: str, dimacs: str) -> Sequence[object]:
+    run = bench.optic("check", "-", "--json", text=dimacs)
+    grade, shares = run.json, ["100", "100"]
+    if strength := grade["sampled"]["strength"]:
+        shares = [
+            f"{100 * strength[k]['found'] / strength[k]['total']:.0f}" for k in ("implied", "conflicts")
+        ]
+    refuted = grade["refuted"]
+    visible = _verdict(grade if grade["qp"] and grade["qc"] else None, refuted["at_best"])
+    whole = _verdict(grade["all_variables"], refuted["all_variables_at_best"])
+    clauses = dimacs.partition("p cnf")[2].split()[1]
+    return name, encoding, grade["hidden"], clauses, visible, whole, *shares, run.seconds
+
+
+def _verdict(exact: dict[str, Any] | None, at_best: dict[str, Any] | None) -> str:
+    if exact:
+        return f"{exact['qp']},{exact['qc']}"
+    is_refuted = at_best and (at_best["qp"], at_best["qc"]) != (1, "inf")
+    return f"at best {at_best['qp']},{at_best['qc']}" if at_best and is_refuted else "undecided"
+
+
+def cardinality(bench: Bench) -> None:
+    def rows() -> Iterator[Sequence[object]]:
+        for name in (*_COUNTS, "knapsack_24"):
+            for options in ((), ("--loose",)):
+                made = bench.optic(
+                    "synth", bench.spec(f"wide/{name}"), "--aux", "auto", "--time-limit", _SECONDS, *options
+                )
+                yield _graded(bench, name, " ".join(("**optic**", *options)), made.output)
+            shown = " ".join(map(str, optic.load(bench.spec(f"wide/{name}")).variables.values()))
+            for encoding, cnf in _peers(name):
+                lines = (" ".join(map(str, (*clause, 0))) for clause in cnf.clauses)
+                header = f"c p show {shown} 0\np cnf {cnf.nv} {len(cnf.clauses)}"
+                yield _graded(bench, name, encoding, "\n".join([header, *lines]))
+
+    method = (
+        f"`optic synth specs/wide/SPEC.bool --aux auto --time-limit {_SECONDS}` beside PySAT's encodings and "
+        "PBLib's (the extra `peers`). Each is graded by `optic check` from its clauses alone. "
+        "A visible grade of 1,inf is arc consistency, and is proved. The shares of implied literals derived "
+        "and of conflicts found are in percent, and are [sampled](../docs/checking.md#comparing-encodings) "
+        "unless proved to be 100. Only optic without `--loose` is sure to keep the number of models."
+    )
+    header = (
+        "spec",
+        "encoding",
+        "hidden",
+        "clauses",
+        "visible grade",
+        "all variables",
+        "implied",
+        "conflicts",
+        "check seconds",
+    )
+    bench.table("cardinality", method, header, rows())

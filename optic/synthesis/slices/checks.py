@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from optic.logic.bdd import Diagrams, Function, Node
 from optic.logic.propagation import propagate
-from optic.model.clauses import Clause, Valuation, negated, occurrences, variables_of
+from optic.model.clauses import Clause, members, negated, occurrences, variables_of
 from optic.model.errors import InternalError
 from optic.runtime.budget import Budget
 from optic.synthesis.slices import direct
@@ -22,6 +22,8 @@ from optic.synthesis.slices.tables import Piece, Table, extended
 
 Stretch: TypeAlias = tuple[Sequence[int], Sequence[int]]
 """Some visible literals, and the rows of a table that reads a state and then those."""
+_AT_LEAST, _AT_MOST = 1, -1
+"""The signs of an order code's literals that say so."""
 
 
 def require(holds: bool, what: str) -> None:
@@ -67,14 +69,6 @@ def _made_from_the_start(diagrams: Diagrams, chain: Sequence[Stretch]) -> Node:
             if target != DEAD:
                 reached[target] |= node
     return reached[0]
-
-
-def _derive(clauses: Sequence[Clause], probes: Sequence[tuple[Valuation, int]], budget: Budget) -> bool:
-    """Whether each valuation propagates its goal, or a conflict. A goal of 0 needs the conflict."""
-    goals = [[goal] if goal else [] for _, goal in probes]
-    variables = variables_of([*clauses, *goals, *(assumed for assumed, _ in probes)])
-    true = occurrences([assumed for assumed, _ in probes], variables)
-    return not propagate(clauses, true, (1 << len(probes)) - 1, budget, occurrences(goals, variables))
 
 
 def _row_sets(table: Table, piece: Piece) -> dict[int, int]:
@@ -123,39 +117,65 @@ def flow(table: Table, piece: Piece, loose: bool, budget: Budget) -> None:
     require(
         reduce(or_, rows) == live and all(row.bit_count() <= 2 for row in rows), "edges do not match rows"
     )
-    ends = {literal for edge in edges for literal in (*edge.source, *edge.target)} | {
-        table.offsets[2],
-        -table.offsets[2],
-    }
-    taken = [edge.taken for edge in edges]
-    probes: list[tuple[Valuation, int]] = [(negated(sum(taken, ())), 0)] if all(taken) else []
     clauses = list(piece.clauses)
     if table.inputs[0].kind == ONEHOT:
         states = range(1, table.inputs[0].bits + 1)
         clauses += (
             [tuple(states)] if loose else direct.exactly_one(states, table.variables + piece.helpers)[0]
         )
-    stopping: list[tuple[int, Clause]] = []
-    for literal in true:
-        having = [own for own, row in zip(taken, rows, strict=True) if row & true[literal]]
-        if all(having) and (literal in ends or not loose):
-            probes.append((negated(sum(having, ())), -literal))
-        if -literal in ends or not loose:
-            stopping += [
-                (literal, own) for own, row in zip(taken, rows, strict=True) if not row & true[literal]
-            ]
+    visible = table.offsets[2]
+    ends = {visible, -visible}.union(*(edge.source + edge.target for edge in edges))
+    supported = [literal for literal in true if literal in ends or not loose]
+    taken = [edge.taken for edge in edges]
     require(
-        _derive(clauses, probes, budget) and _stop(clauses, stopping, budget), "a slice misses a propagation"
+        _edges_support(clauses, taken, _edges_having(supported, true, rows), supported, budget)
+        and _literals_stop(
+            clauses, taken, _edges_having(negated(supported), true, rows), negated(supported), budget
+        ),
+        "a slice misses a propagation",
     )
 
 
-def _stop(clauses: Sequence[Clause], pairs: Sequence[tuple[int, Clause]], budget: Budget) -> bool:
-    """Whether each literal propagates the negation of each edge that it is paired with."""
-    probe = {literal: 1 << i for i, literal in enumerate(dict.fromkeys(literal for literal, _ in pairs))}
-    variables = variables_of([*clauses, probe, *(own for _, own in pairs)])
-    true = {sign * variable: probe.get(sign * variable, 0) for variable in variables for sign in (1, -1)}
-    consistent = propagate(clauses, true, (1 << len(probe)) - 1, budget)
-    return not any(probe[literal] & consistent & ~(true[-own[0]] if own else 0) for literal, own in pairs)
+def _edges_having(literals: Sequence[int], true: dict[int, int], edge_rows: Sequence[int]) -> list[int]:
+    """For each edge, the set of the positions of the literals that are true in one of its rows."""
+    count = max(edge_rows).bit_length()
+    digits = [f"{true[literal] & (1 << count) - 1:0{count}b}" for literal in reversed(literals)]
+    by_row = [int("".join(column), 2) for column in zip(*digits, strict=True)][::-1]
+    return [reduce(or_, map(by_row.__getitem__, members(rows))) for rows in edge_rows]
+
+
+def _edges_support(
+    clauses: Sequence[Clause],
+    taken: Sequence[Clause],
+    having: Sequence[int],
+    literals: Sequence[int],
+    budget: Budget,
+) -> bool:
+    """Whether stopping all the edges of a literal makes it false, and stopping all edges is a conflict."""
+    variables = variables_of([*clauses, literals, *taken])
+    true, goals = occurrences([], variables), occurrences([[-literal] for literal in literals], variables)
+    every_edge = 1 << len(literals)  # One more probe, which has no goal but a conflict.
+    probes = 2 * every_edge - 1
+    for own, its_literals in zip(taken, having, strict=True):
+        if own:
+            true[-own[0]] |= its_literals | every_edge
+        else:  # This edge cannot be stopped.
+            probes &= ~(its_literals | every_edge)
+    return not propagate(clauses, true, probes, budget, goals)
+
+
+def _literals_stop(
+    clauses: Sequence[Clause],
+    taken: Sequence[Clause],
+    having: Sequence[int],
+    literals: Sequence[int],
+    budget: Budget,
+) -> bool:
+    """Whether each literal propagates the negation of each edge that lacks it, or a conflict."""
+    true = occurrences([[literal] for literal in literals], variables_of([*clauses, literals, *taken]))
+    consistent = propagate(clauses, true, (1 << len(literals)) - 1, budget)
+    stopped = (true[-own[0]] if own else 0 for own in taken)
+    return not any(consistent & ~has & ~stops for has, stops in zip(having, stopped, strict=True))
 
 
 def decides(table: Table, piece: Piece, budget: Budget) -> None:
@@ -191,23 +211,26 @@ def thresholds(table: Table, heights: Sequence[int], piece: Piece, loose: bool, 
         all(len({port_of[abs(x)] for x in rule}) == len(rule) for rule in rules), "a rule reads a code twice"
     )
     firing: dict[tuple[int, int], int] = {}
+    """The rows whose bounds of one kind give each head. A head of 0 is a conflict."""
     for rule in rules:
         body, head = [x for x in rule if abs(x) <= output], [x for x in rule if abs(x) > output]
-        for sign in (1, -1):
+        for sign in (_AT_LEAST, _AT_MOST):
             if all(sign * literal < 0 for literal in body):
                 key = (sign, head[0] if head else 0)
                 firing[key] = firing.get(key, 0) | _in_any([negated(body)], true)
     by_height = [0] * (top + 2)
+    """The rows of each height, from -1 on."""
     for row, height in enumerate(heights):
         by_height[height + 1] |= 1 << row
     budget.check()
     require(not (loose and by_height[0]), "a loose slice is not monotone")
-    for sign in (1,) if loose else (1, -1):
-        conflicts = firing.get((sign, 0), 0)
-        require(not by_height[top + 1 if sign > 0 else 0] & ~conflicts, "a slice misses a conflict")
-        for height, least in product(range(top), range(1, top)):
-            # With the order clauses, the nearest bound gives the others.
-            nearest = least == (height if sign > 0 else height + 1)
-            if nearest or (loose and least < height):
-                missed = by_height[height + 1] & ~firing.get((sign, sign * (output + least)), 0)
-                require(not missed, "a slice misses a bound")
+    too_low, *_, too_high = by_height
+    require(not too_high & ~firing.get((_AT_LEAST, 0), 0), "a slice misses a conflict")
+    require(not too_low & ~firing.get((_AT_MOST, 0), 0), "a slice misses a conflict")
+    for height, least in product(range(top), range(1, top)):
+        # With the order clauses, the nearest bound gives the others. A loose code has none.
+        rows, variable = by_height[height + 1], output + least
+        if least == height or (loose and least < height):
+            require(not rows & ~firing.get((_AT_LEAST, variable), 0), "a slice misses a lower bound")
+        if least == height + 1 and not loose:
+            require(not rows & ~firing.get((_AT_MOST, -variable), 0), "a slice misses an upper bound")

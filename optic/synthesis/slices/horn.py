@@ -7,10 +7,14 @@ resolved away. A violation is derived along one path, which uses each literal on
 back along it too, and that is `pc` over the visible variables.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import reduce
+from operator import and_, or_
 from typing import NamedTuple
 
 from optic.logic.bdd import Diagrams, Function, Node
+from optic.model.clauses import Clause, negated
 from optic.runtime.budget import Budget
 from optic.synthesis.slices import checks
 from optic.synthesis.slices.chain import DEAD, Chain
@@ -33,14 +37,63 @@ class _Rule(NamedTuple):
 
 def encoded(chain: Chain, function: Function, to_beat: float, budget: Budget) -> Layout | None:
     """The encoding, checked, if no literal of the chain gains models by being true, and it may win."""
-    diagrams = function.diagrams
-    place = {variable: i for i, variable in enumerate(diagrams.order)}
-    if [place[abs(level.literal)] for level in chain] != list(range(len(chain))):
-        diagrams = Diagrams(abs(level.literal) for level in chain)
+    diagrams = _ordered(chain, function)
     rules = _rules(chain, diagrams)
     if rules is None or _MOST_RESOLVED * len(rules) > to_beat:
         return None
-    rules = _resolved(rules, budget)
+    return _checked(_resolved(rules, budget), chain, function, diagrams)
+
+
+def determined(chain: Chain, function: Function) -> Layout | None:
+    """The same with the converse clauses, so that each variable equals its node and model counts survive."""
+    diagrams = _ordered(chain, function)
+    rules = _rules(chain, diagrams)
+    if rules is None:
+        return None
+    layout = _checked(rules, chain, function, diagrams)
+    forward, steps = layout.slices[0], dict[int, list[Clause]]()
+    for clause in forward:
+        if clause[0] < -len(chain):
+            steps.setdefault(-clause[0], []).append(clause[1:])
+    converse = [clause for node, rests in steps.items() for clause in _converse(node, rests, len(chain))]
+    _check_definitions(steps, converse, len(chain), diagrams)
+    return replace(layout, slices=[[*forward, *converse]])
+
+
+def _converse(node: int, rests: Sequence[Clause], visible: int) -> list[Clause]:
+    """The node holds if its high child does, or if its low child does and its literal is false."""
+    (high,) = (rest for rest in rests if abs(rest[0]) <= visible)
+    low = [rest[0] for rest in rests if rest != high]
+    return [(-high[0], *negated(low), node), *((-child, node) for child in high[1:])]
+
+
+def _check_definitions(
+    steps: Mapping[int, Sequence[Clause]], converse: Sequence[Clause], visible: int, diagrams: Diagrams
+) -> None:
+    """Each node must be forced true just where its own rules let it be, given those below it."""
+    values = {variable: diagrams.literal(variable) for variable in range(1, visible + 1)}
+    forcing: dict[int, list[Clause]] = {node: [] for node in steps}
+    for *rest, node in converse:
+        forcing[node].append(tuple(rest))
+
+    def holds(clauses: Sequence[Clause]) -> Node:
+        parts = ((values[x] if x > 0 else ~values[-x] for x in clause) for clause in clauses)
+        return reduce(and_, (reduce(or_, part) for part in parts))
+
+    for node in sorted(steps, reverse=True):
+        values[node] = holds(steps[node])
+        checks.require(values[node] == ~holds(forcing[node]), "a node's variable is not determined")
+
+
+def _ordered(chain: Chain, function: Function) -> Diagrams:
+    """Diagrams in the chain's order."""
+    place = {variable: i for i, variable in enumerate(function.diagrams.order)}
+    if [place[abs(level.literal)] for level in chain] == list(range(len(chain))):
+        return function.diagrams
+    return Diagrams(abs(level.literal) for level in chain)
+
+
+def _checked(rules: Sequence[_Rule], chain: Chain, function: Function, diagrams: Diagrams) -> Layout:
     nodes = sorted({rule.target for rule in rules} - {_VIOLATION}, reverse=True)
     number = {node: variable for variable, node in enumerate(nodes, start=len(chain) + 1)}
     clauses = [

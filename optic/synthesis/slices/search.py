@@ -60,9 +60,18 @@ class Slicing:
         if self._most < math.inf:
             self._most //= sum(len(literals) > _NEEDS_NO_CUT for _, literals in self._segments) or 1
 
-    def first(self) -> Iterator[Draft]:
-        """Drafts whose clauses are only written down. Like all others, each is checked."""
-        return self._improved(_WRITTEN)
+    def first(self, most_clauses: float = math.inf) -> Iterator[Draft]:
+        """Drafts whose clauses are only written down, unless they are sure to be more. Each is checked."""
+        return self._improved(_WRITTEN, most_clauses)
+
+    def by_nodes(self) -> Draft | None:
+        """If the function is monotone. It is marked as loose, but its auxiliaries are determined."""
+        layouts = {segment: layout for segment in self._distinct if (layout := segment.by_nodes())}
+        if len(layouts) < len(self._distinct):
+            return None
+        return _joined(
+            [(layouts[segment], literals) for segment, literals in self._segments], self._demand.names
+        )
 
     @property
     def states(self) -> int:
@@ -96,11 +105,13 @@ class Slicing:
     def _size(self) -> float:
         return sum(segment.best.size if segment.best else math.inf for segment, _ in self._segments)
 
-    def _improved(self, effort: Effort) -> Iterator[Draft]:
+    def _improved(self, effort: Effort, most_clauses: float = math.inf) -> Iterator[Draft]:
         self._budget.phase(
             "slicing" if effort == _WRITTEN else f"trying slices of up to {effort.variables} variables"
         )
-        yield from self._gains(segment.improve(effort, self._most) for segment in self._distinct)
+        yield from self._gains(
+            segment.improve(effort, self._most, most_clauses) for segment in self._distinct
+        )
 
     def _gains(self, works: Iterator[Iterator[None]]) -> Iterator[Draft]:
         """Putting many segments together takes time, so then it waits until each has had its turn."""

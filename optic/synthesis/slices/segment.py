@@ -50,7 +50,11 @@ class Segment:
         self._laid: dict[Planner, float] = {}
         self.best: Layout | None = None
 
-    def improve(self, effort: Effort, most_auxiliaries: float) -> Iterator[None]:
+    def by_nodes(self) -> Layout | None:
+        """For a monotone segment: `pc` over the visible variables only, though they determine the others."""
+        return horn.determined(chains.weakest_first(self.narrowest), self._function)
+
+    def improve(self, effort: Effort, most_auxiliaries: float, most_clauses: float) -> Iterator[None]:
         """Plan at this effort. It yields whenever `best` has changed."""
         for planner in list(self._planners):
             planner.few_auxiliaries = most_auxiliaries < math.inf and self.best is None
@@ -59,10 +63,10 @@ class Segment:
                 self._plans[planner] = last
             if not last or planner.pieces.style.loose:  # More effort would change nothing.
                 self._planners.remove(planner)
-            if last:
+            if last and last.cost <= _RIVALS * most_clauses:
                 yield from self._lay_out(planner, effort, most_auxiliaries)
         while self._horn_chains:
-            chain, to_beat = self._horn_chains.pop(0), self.best.size if self.best else math.inf
+            chain, to_beat = self._horn_chains.pop(0), self.best.size if self.best else most_clauses
             laid = horn.encoded(chains.weakest_first(chain), self._function, to_beat, self._budget)
             yield from self._offer(laid, most_auxiliaries)
         if effort.variables >= _EFFORT_FOR_ALL and self.best and most_auxiliaries == math.inf:
