@@ -34,9 +34,10 @@ _MORE_TIME = "raise the time limit to try for longer"
 class Survey:
     """One CNF's jobs. `grade` is what they have found so far."""
 
-    def __init__(self, request: GradingRequest, budget: Budget) -> None:
+    def __init__(self, request: GradingRequest, budget: Budget, stretch: float = 1) -> None:
+        """`stretch` is a factor on each job's share."""
         self._request, self._budget, self.grade = request, budget, request.known
-        self._seconds = min(budget.remaining, _WITHOUT_LIMIT)
+        self._seconds = stretch * min(budget.remaining, _WITHOUT_LIMIT)
         self._variables = variables_of(request.cnf.clauses)
         self._visible = len(self._variables.intersection(request.cnf.visible))
         self._has_bdds = len(self._variables) <= limits.SLICED_VARIABLES
@@ -139,8 +140,7 @@ class Survey:
         cnf = replace(self._request.cnf, visible=sorted(self._variables))
         is_modest = len(self._variables) <= _FEW_VARIABLES
         request = GradingRequest(cnf, None, {}, PC, decisive=not is_modest, known=findings.nothing(0))
-        whole = Survey(request, self._budget.within(_SOME * self._seconds))
-        whole._seconds *= 3  # Its time is short, so each job may take more of it.
+        whole = Survey(request, self._budget.within(_SOME * self._seconds), stretch=1 / _MUCH)
         whole.complete(with_strength=False)
         if findings.is_exact(whole.grade):
             self.grade = replace(self.grade, all_variables=whole.grade.at_best)

@@ -156,7 +156,7 @@ def test_a_decided_demand_waits_for_nothing_else():
 
 def test_ctrl_c_reports_what_is_known():
     def interrupt(progress):
-        if progress.phase == "sampling valuations":
+        if progress.phase == "sampling valuations" and progress.verdict.startswith("not pc"):
             raise KeyboardInterrupt
 
     grade = optic.check(gadgets("add_three_16").clauses, progress=interrupt)

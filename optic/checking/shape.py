@@ -36,16 +36,18 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     evidence, proofs = Evidence(request, budget), []
     true, visible = set(evidence.trail.true), set(evidence.visible)
     left = [tuple(x for x in c if -x not in true) for c in evidence.clauses if true.isdisjoint(c)]
-    may_be_complete = request.known.propagation_complete is not False
+    urc_will_do = request.known.propagation_complete is False or (
+        request.decisive and URC.meets(request.demand)
+    )
     for part in _parts(list(dict.fromkeys(left))) if evidence.trail.consistent else ():
         best = None
         for proof in _proofs(part, visible, budget):
             best = proof if best is None or proof.over_visible or proof.shortfall else best
             if proof.shortfall and not request.known.hidden:
                 evidence.implication(*proof.shortfall)
-                may_be_complete = False
+                urc_will_do = True
                 yield evidence.grade
-            if proof.over_visible or not may_be_complete:
+            if proof.over_visible or urc_will_do:
                 break
         if best is None:
             return

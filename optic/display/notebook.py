@@ -15,7 +15,7 @@ _QUIET_SECONDS = 0.5
 def progress_text(progress: Progress) -> str:
     """The phase, with the best size and the bound once there is an encoding."""
     if progress.size is None:
-        return progress.phase
+        return f"{progress.phase}; so far {progress.verdict}" if progress.verdict else progress.phase
     return f"{progress.phase}: best {progress.size} clauses, lower bound {progress.lower_bound}"
 
 

@@ -16,3 +16,5 @@ class Progress:
     phase: str
     size: int | None = None
     lower_bound: int = 0
+    verdict: str = ""
+    """Of a check: what is known of the quality so far."""

@@ -4,9 +4,11 @@ import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from optic.display import words
 from optic.display.notebook import default_progress
 from optic.model.drafts import Draft, Front
 from optic.model.progress import Progress
+from optic.model.records import GradeRecord
 from optic.runtime.budget import Budget
 
 
@@ -28,6 +30,8 @@ def watching(budget: Budget, progress: Callable[[Progress], None] | None, kept: 
             elif isinstance(value, Front):
                 _, smallest = value.points[0]
                 state = Progress(state.phase, len(smallest.clauses), smallest.bound)
+            elif isinstance(value, GradeRecord):
+                state = replace(state, verdict=words.verdict(value))
             tell(state)
 
         yield replace(budget, send=send)
