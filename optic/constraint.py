@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from optic.display import html
-from optic.formats import files, foreign, loading, objects
+from optic.formats import files, loading
 from optic.formats.files import PathLike
 from optic.model.errors import InputError
 from optic.model.reading import Logic, Reading
@@ -39,6 +38,8 @@ class Constraint:
         >>> Constraint.from_predicate(lambda a, b: a < b, a=2, b=1).variables
         {'a[0]': 1, 'a[1]': 2, 'b': 3}
         """
+        from optic.formats import objects
+
         return Constraint(*objects.from_predicate(predicate, widths))
 
     @staticmethod
@@ -52,6 +53,8 @@ class Constraint:
         >>> Constraint.from_function(lambda a, b: a + b, {"a": 1, "b": 1}, {"s": 2}).variables
         {'a': 1, 'b': 2, 's[0]': 3, 's[1]': 4}
         """
+        from optic.formats import objects
+
         return Constraint(*objects.from_function(function, inputs, outputs))
 
     @staticmethod
@@ -62,21 +65,29 @@ class Constraint:
         dontcare: Iterable[Iterable[int]] = (),
     ) -> "Constraint":
         """Exactly these models, each a row of 0s and 1s or, as PySAT gives them, of signed literals."""
+        from optic.formats import objects
+
         return Constraint(*objects.from_models(models, names, dontcare))
 
     @staticmethod
     def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None = None) -> "Constraint":
         """The models of a list of clauses or a PySAT `CNF`, projected on `visible` if that is given."""
+        from optic.formats import objects
+
         return Constraint(*objects.from_clauses(clauses, visible))
 
     @staticmethod
     def from_formula(formula: Any) -> "Constraint":
         """A formula of `pysat.formula`. Atoms that are integers keep their numbers."""
+        from optic.formats import foreign
+
         return Constraint(*foreign.from_formula(formula))
 
     @staticmethod
     def from_bdd(function: Any, names: Sequence[str] | None = None) -> "Constraint":
         """A function of `dd.cudd` or `dd.autoref`, over `names` or else all its manager's variables."""
+        from optic.formats import foreign
+
         return Constraint(*foreign.from_bdd(function, names))
 
     def __repr__(self) -> str:
@@ -84,6 +95,8 @@ class Constraint:
         return f"<Constraint over {len(self.variables)} visible{hidden} variables>"
 
     def _repr_html_(self) -> str:
+        from optic.display import html
+
         return html.constraint(repr(self).strip("<>"), reading_of(self))
 
 

@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from optic.display import html
-from optic.formats import dimacs, files, formula, pla, stamping, stored
+from optic.formats import dimacs, files, formula, stored
 from optic.model.names import by_number
 from optic.model.records import EncodingRecord
 
@@ -38,6 +37,8 @@ class Encoding(EncodingRecord):
         >>> optic.synthesize(optic.parse("var a, b \\n encode = a -> b")).stamp({"a": 7, "b": -9})
         [[-7, -9]]
         """
+        from optic.formats import stamping
+
         return stamping.stamp(self, literals, pool)
 
     def to_dimacs(self) -> str:
@@ -57,6 +58,8 @@ class Encoding(EncodingRecord):
 
     def to_pla(self) -> str:
         """A Berkeley PLA of type `r`, with the cube that each clause excludes."""
+        from optic.formats import pla
+
         return pla.written(self.clauses, self.variables | self.auxiliary, self._comments_with_definitions())
 
     def to_formula(self) -> str:
@@ -76,4 +79,6 @@ class Encoding(EncodingRecord):
         return f"<Encoding: {self}>"
 
     def _repr_html_(self) -> str:
+        from optic.display import html
+
         return html.encoding(self)

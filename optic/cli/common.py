@@ -58,7 +58,7 @@ def add_reading(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--pla",
-        choices=("onset", "relation"),
+        choices=loading.READINGS,
         help="how to read the outputs of a PLA or a table "
         "(default: the ON-set if a PLA has one output, else the relation)",
     )

@@ -5,8 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from optic.formats import dimacs, files, formula, objects, pla, stored
-from optic.formats.tables import cells, meaning
+from optic.formats import dimacs, files, formula, stored
 from optic.model.cnf import Cnf
 from optic.model.errors import InputError, LimitError, Place, one_of
 from optic.model.names import by_number
@@ -14,6 +13,7 @@ from optic.model.reading import Reading, noted
 from optic.model.records import EncodingRecord
 
 FORMATS = ("spec", "dimacs", "pla", "csv", "json", "formula")
+READINGS = ("onset", "relation")
 _BY_EXTENSION = {
     ".bool": "spec",
     ".cnf": "dimacs",
@@ -46,18 +46,26 @@ def format_of(text: str, source: str) -> str:
     known = _BY_EXTENSION.get(files.split_name(source)[1]) or first(_UNMISTAKABLE)
     if known in (None, "dimacs") and formula.looks_like(text):
         return "formula"
-    return known or ("csv" if cells.looks_spaced(text) else first(_LIKELY)) or "spec"
+    if known:
+        return known
+    from optic.formats.tables import cells
+
+    return ("csv" if cells.looks_spaced(text) else first(_LIKELY)) or "spec"
 
 
 def read(text: str, source: str, format: str | None = None, reading: str | None = None) -> Reading:
     """The constraint in a file's text. `reading` says how to read the outputs of a PLA or a table."""
     format = one_of("the format", format, FORMATS) if format else format_of(text, source)
     if reading:
-        one_of("the reading of a PLA", reading, pla.READINGS)
+        one_of("the reading of a PLA", reading, READINGS)
     try:
         if format == "csv":
+            from optic.formats.tables import meaning
+
             return meaning.read(text, source, reading == "onset", files.split_name(source)[1] == ".md")
         if format == "pla":
+            from optic.formats import pla
+
             return pla.read(text, source, reading)
         if format == "spec":
             from optic.language import spec
@@ -82,6 +90,8 @@ def unused_reading(source: str, format: str, reading: str | None) -> tuple[str, 
 
 def cnf_from(given: object, visible: Iterable[int] | None = None) -> Cnf:
     """The clauses of a file, an encoding, a PySAT `CNF` or a list. `visible` overrides its own list."""
+    from optic.formats import objects
+
     if isinstance(given, Cnf):
         cnf = given
     elif isinstance(given, str | os.PathLike):

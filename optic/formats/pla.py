@@ -12,7 +12,6 @@ from optic.model.names import numbered
 from optic.model.reading import Logic, Reading
 from optic.model.text import one_line
 
-READINGS = ("onset", "relation")
 _TYPES = ("f", "fd", "fr", "fdr", "r", "dr")
 _INPUTS = {"0": "0", "1": "1", "-": "-", "2": "-"}
 _OUTPUTS = {"1": "f", "4": "f", "0": "r", "3": "r", "-": "d", "2": "d", "~": "~"}
