@@ -34,10 +34,11 @@ from optic.model.quality import MIN, Quality, QualityLike
 from optic.model.reading import Reading, noted
 from optic.model.records import LOOSE
 from optic.model.requests import BUILT_IN_SOLVERS, Request
+from optic.model.text import counted
 from optic.runtime import supervisor
-from optic.runtime.budget import Budget
+from optic.runtime.budget import Budget, duration
 from optic.runtime.supervisor import Result
-from optic.runtime.watching import watching
+from optic.runtime.watching import OutOfPatience, watching
 
 
 def synthesize(
@@ -45,6 +46,7 @@ def synthesize(
     quality: QualityLike = "pc",
     *,
     time_limit: float | None = 60,
+    patience: float | None = None,
     jobs: int | None = None,
     seed: int = 0,
     solver: PathLike = "auto",
@@ -61,6 +63,7 @@ def synthesize(
     Args:
         quality: `"pc"`, `"urc"`, `"min"`, `"2,inf"` or a pair.
         time_limit: Seconds, or None for no limit. Ctrl-C also returns the best encoding so far.
+        patience: Also stop once the size has stood for this many seconds.
         jobs: Cores to use; all by default. With 1, a run that ends by itself is repeatable.
         solver: `"auto"`, `"rc2"`, `"highs"`, or the path of a MaxSAT solver.
         greedy: Give the baseline of Ehlers' paper. It ignores `quality` and guarantees only `min`.
@@ -87,7 +90,7 @@ def synthesize(
     6 clauses at quality 1,inf (pc), proved smallest
     """
     budget = Budget.of(time_limit, jobs, seed)
-    reading = reading_of(constraint)
+    reading, patience = reading_of(constraint), duration("the patience", patience)
     most = math.inf if aux == "auto" else whole_number("aux, unless it is 'auto',", aux, 0)
     if greedy and (most or keep is not None or wcnf):
         raise InputError("the greedy baseline cannot be combined with aux, keep or wcnf")
@@ -110,7 +113,7 @@ def synthesize(
 
     def attempt(reading: Reading, base: Cnf | None) -> Encoding:
         request = replace(options, logic=reading.logic, names=_names(reading), base=base)
-        with watching(budget, progress, len(base.clauses) if base else 0) as watched:
+        with watching(budget, progress, len(base.clauses) if base else 0, patience) as watched:
             outcome = advised(_run(request, watched), reading)
         advice = "raise the time limit"
         if outcome.phase != BUILDING and not most and not greedy:
@@ -124,6 +127,10 @@ def synthesize(
         if base and base.hidden and most:
             advice += ", or leave out the kept clauses, whose hidden variables make the search slow"
         encoding = outcome.worded(lambda draft: encoding_of(draft, reading, request, outcome.failure), advice)
+        if not encoding.optimal and not greedy:
+            encoding = replace(
+                encoding, notes=(*encoding.notes, *_outlook(encoding, outcome.failure, bool(most)))
+            )
         if wcnf:
             files.write(
                 wcnf, outcome.result().wcnf or wcnf_format.written([], 0, ["optic: no bound was reached"])
@@ -140,6 +147,19 @@ def synthesize(
             with contextlib.suppress(InputError):
                 return attempt(*other)
         raise
+
+
+def _outlook(encoding: Encoding, failure: BaseException | None, has_aux: bool) -> tuple[str, ...]:
+    """What more time could change of an unproved result. Another limit has its own note."""
+    if failure is None:
+        return ("The search has done all it can, so more time would change nothing.",)
+    if isinstance(failure, LimitError):
+        return ()
+    more = "More patience" if isinstance(failure, OutOfPatience) else "More time"
+    if has_aux:
+        return (f"{more} may find fewer clauses.",)
+    gap = counted(encoding.size - encoding.lower_bound, "clause")
+    return (f"{more} could save at most {gap}, or raise the bound; the clauses are right as they are.",)
 
 
 def request_for(reading: Reading, quality: QualityLike) -> Request:

@@ -11,6 +11,7 @@ import pytest
 from helpers import MUX, is_valid, program, run, spec, start
 
 import optic
+from optic.display.notebook import progress_text
 from optic.formats import dimacs
 
 RC2_PROGRAM = f"""#!{sys.executable}
@@ -242,3 +243,14 @@ def test_a_reader_that_has_gone_is_no_error():
     with start("synth", spec("mux"), stdout=writing) as process:
         assert (process.communicate()[1], process.returncode) == ("", 141)
     os.close(writing)
+
+
+def test_patience_ends_a_search_whose_size_has_stood():
+    done = run("synth", spec("des_s1"), "-q", "min", "--patience", 0.5, "--time-limit", "inf")
+    assert done.returncode == 0 and is_valid(done.stdout, "des_s1", "min")
+    assert "not proved smallest" in done.stderr and "More patience could save at most" in done.stderr
+
+
+def test_the_progress_line():
+    line = progress_text(optic.Progress("searching", 65, 40, size_seconds=11.8), 15.2, 60, "Ctrl-C")
+    assert line == "15 of 60 s  searching: 65 clauses for 12 s, lower bound 40; Ctrl-C keeps them"

@@ -222,3 +222,13 @@ def test_the_slack_goes_where_it_saves_most(parts, qp):
     least = min(sum(costs[share] for costs, share in zip(parts, taken, strict=True)) for taken in shares)
     total, chosen = slack.cheapest([list(enumerate(costs)) for costs in parts], qp, lambda option: option[1])
     assert total == least == sum(cost for _, cost in chosen) and sum(share for share, _ in chosen) < qp
+
+
+@given(
+    st.lists(st.sets(st.sampled_from([1, -2, 3, 4, -5]), min_size=1, max_size=3), min_size=1, max_size=6),
+    qualities,
+)
+def test_a_monotone_constraint_needs_all_its_primes(clauses, quality):
+    models = brute.models_of(clauses, 5)
+    encoding = synthesized(constraint_of(models, 5), quality, brute.smallest_size(models, 5, *quality))
+    assert encoding.optimal and encoding.size == len(brute.primes(models, 5))

@@ -233,6 +233,7 @@ def test_too_large_is_refused_with_advice(text):
         {"quality": "0,1"},
         {"quality": "best"},
         {"time_limit": 0},
+        {"patience": -1},
         {"jobs": 0},
         {"aux": -1},
         {"solver": "no-such"},

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from optic.batch.folder import Folder, stems
 from optic.batch.jobs import Done, Job
 from optic.display import terminal
-from optic.display.notebook import progress_text
+from optic.display.notebook import standing_text
 from optic.encoding import Encoding
 from optic.formats import files
 from optic.model.errors import InputError, is_warning
@@ -124,7 +124,7 @@ class Batch:
             (name, progress) for name, progress in self._running.copy().items() if name in self._waiting
         ]
         pieces = [f"{len(self._jobs) - len(self._waiting)} of {len(self._jobs)} jobs done"]
-        pieces += [f"{name}: {progress_text(progress)}" for name, progress in running[:_SHOWN_JOBS]]
+        pieces += [f"{name}: {standing_text(progress)}" for name, progress in running[:_SHOWN_JOBS]]
         if len(running) > _SHOWN_JOBS:
             pieces.append(f"and {len(running) - _SHOWN_JOBS} more")
         self._show(Progress("\n".join(map(one_line, pieces))))

@@ -72,7 +72,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _checked(cnf: Cnf, constraint: Constraint | None, arguments: Namespace, seconds: float) -> Grade:
-    with terminal.live_progress() as progress:
+    with terminal.live_progress(arguments.time_limit) as progress:
         return check(
             cnf,
             constraint,

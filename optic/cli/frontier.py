@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> int:
         points = tuple(replace(point, notes=common.without_warnings(point.notes)) for point in front)
         common.emit(front.to_json() if arguments.json else f"{replace(front, points=points)}\n")
 
-    with common.rescuing(write), terminal.live_progress() as progress:
+    with common.rescuing(write), terminal.live_progress(arguments.time_limit) as progress:
         front = frontier(
             constraint,
             time_limit=clock.remaining,

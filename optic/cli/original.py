@@ -24,7 +24,7 @@ def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     clock = common.Clock(arguments)
     constraint = clock.load(arguments.file)
-    with common.rescuing(_write), terminal.live_progress() as progress:
+    with common.rescuing(_write), terminal.live_progress(arguments.time_limit) as progress:
         encoding = synthesize(
             constraint,
             ",".join(arguments.approx) if arguments.approx else "min",

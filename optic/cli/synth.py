@@ -44,6 +44,12 @@ def declare(parser: ArgumentParser) -> None:
         "--json", dest="format", action="store_const", const="json", help="the same as --format json"
     )
     common.add_time_limit(parser, "seconds until the best result so far is given, or inf")
+    parser.add_argument(
+        "--patience",
+        type=common.seconds,
+        metavar="S",
+        help="also stop once the size has stood for this many seconds",
+    )
     common.add_search(parser)
     parser.add_argument(
         "--solver", default="auto", help="auto (default), rc2, highs, or the path of a MaxSAT solver"
@@ -82,11 +88,12 @@ def run(arguments: Namespace) -> int:
     def write(encoding: Encoding) -> None:
         common.emit(_WRITERS[format](encoding), arguments.output)
 
-    with common.rescuing(write), terminal.live_progress() as progress:
+    with common.rescuing(write), terminal.live_progress(arguments.time_limit) as progress:
         encoding = synthesize(
             constraint,
             arguments.quality or "pc",
             time_limit=clock.remaining,
+            patience=arguments.patience,
             jobs=arguments.jobs,
             seed=arguments.seed,
             solver=arguments.solver,

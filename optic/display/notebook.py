@@ -1,6 +1,7 @@
 """A line of live progress in a notebook."""
 
 import contextlib
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -12,15 +13,26 @@ _QUIET_SECONDS = 0.5
 """A shorter job shows no line, which would only flicker. Updates come twice as often."""
 
 
-def progress_text(progress: Progress) -> str:
-    """The phase, with the best size and the bound once there is an encoding."""
-    if progress.size is None:
-        return f"{progress.phase}; so far {progress.verdict}" if progress.verdict else progress.phase
-    return f"{progress.phase}: best {progress.size} clauses, lower bound {progress.lower_bound}"
+def standing_text(progress: Progress) -> str:
+    """The phase, and the best so far."""
+    if progress.size is not None:
+        best = f"{progress.size} clauses for {progress.size_seconds:.0f} s"
+        return f"{progress.phase}: {best}, lower bound {progress.lower_bound}"
+    return f"{progress.phase}; so far {progress.verdict}" if progress.verdict else progress.phase
+
+
+def progress_text(progress: Progress, seconds: float, limit: float, stopper: str) -> str:
+    """The same, with the time, and with what would stop the job without loss."""
+    clock = f"{seconds:.0f} s" if limit == math.inf else f"{seconds:.0f} of {limit:.0f} s"
+    return f"{clock}  {standing_text(progress)}" + (
+        "" if progress.size is None else f"; {stopper} keeps them"
+    )
 
 
 @contextlib.contextmanager
-def default_progress(chosen: Callable[[Progress], None] | None) -> Iterator[Callable[[Progress], None]]:
+def default_progress(
+    chosen: Callable[[Progress], None] | None, limit: float
+) -> Iterator[Callable[[Progress], None]]:
     """The caller's listener; or else, under a Jupyter kernel, a line that goes away at the end."""
     shell = sys.modules["IPython"].get_ipython() if "ipykernel" in sys.modules else None
     if chosen or not hasattr(shell, "kernel"):
@@ -29,17 +41,19 @@ def default_progress(chosen: Callable[[Progress], None] | None) -> Iterator[Call
     from IPython.display import Pretty, display
 
     handle: Any = None
-    quiet_until = time.monotonic() + _QUIET_SECONDS
+    start = time.monotonic()
+    quiet_until = start + _QUIET_SECONDS
 
     def show(progress: Progress) -> None:
         nonlocal handle, quiet_until
         if time.monotonic() < quiet_until:
             return
         quiet_until = time.monotonic() + _QUIET_SECONDS / 2
+        line = Pretty(progress_text(progress, time.monotonic() - start, limit, "interrupting"))
         if handle:
-            handle.update(Pretty(progress_text(progress)))
+            handle.update(line)
         else:
-            handle = display(Pretty(progress_text(progress)), display_id=True)
+            handle = display(line, display_id=True)
 
     try:
         yield show

@@ -1,6 +1,7 @@
 """Standard error: messages, and a live line of progress if it is a terminal."""
 
 import contextlib
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -23,7 +24,7 @@ def say_bug(bug: InternalError, prefix: str = "") -> None:
 
 
 @contextlib.contextmanager
-def live_progress() -> Iterator[Callable[[Progress], None]]:
+def live_progress(limit: float = math.inf) -> Iterator[Callable[[Progress], None]]:
     """A listener for progress. Away from a terminal it gives only the notices."""
     if not sys.stderr.isatty():
         yield _notices(say)
@@ -44,7 +45,7 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
         notice(progress)
 
     def render() -> Spinner:
-        spinner.update(text=Text(f"{time.monotonic() - start:.0f} s  {progress_text(latest)}"))
+        spinner.update(text=Text(progress_text(latest, time.monotonic() - start, limit, "Ctrl-C")))
         return spinner
 
     with Live(

@@ -1,6 +1,6 @@
 """Where a long job stands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 BUILDING = "building BDDs"
 COMPILING = "compiling the search kernel (first use only)"
@@ -18,3 +18,5 @@ class Progress:
     lower_bound: int = 0
     verdict: str = ""
     """Of a check: what is known of the quality so far."""
+    size_seconds: float = field(default=0, compare=False)
+    """For how long the size has stood."""

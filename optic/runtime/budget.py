@@ -36,9 +36,7 @@ class Budget:
     @classmethod
     def of(cls, time_limit: float | None, jobs: int | None = 1, seed: int = 0) -> "Budget":
         """A budget from a user's arguments."""
-        seconds = math.inf if time_limit is None else time_limit
-        if isinstance(seconds, bool) or not isinstance(seconds, int | float) or not seconds > 0:
-            raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
+        seconds = duration("the time limit", time_limit)
         threads = cores() if jobs is None else min(whole_number("jobs", jobs, 1), _THREADS_PER_CORE * cores())
         return cls(time.monotonic() + seconds, threads, whole_number("the seed", seed, 0))
 
@@ -68,6 +66,15 @@ class Budget:
         """Say what the job is about to do, if there is time to do it."""
         self.check()
         self.send("phase", name)
+
+
+def duration(what: str, seconds: float | None) -> float:
+    """A user's number of seconds. None is infinite."""
+    if seconds is None:
+        return math.inf
+    if isinstance(seconds, bool) or not isinstance(seconds, int | float) or not seconds > 0:
+        raise InputError(f"{what} must be a positive number of seconds, not {seconds!r}")
+    return seconds
 
 
 def cores() -> int:

@@ -97,10 +97,10 @@ def run_together(
         for index, argument in enumerate(arguments):
             busy[index] = pool.take(partial(post, index))
             busy[index].start(Order(job, argument, budget.quiet()))
-        patience = budget.extended(_GRACE)
-        while busy and patience.remaining and not any(outcome.bug for outcome in outcomes):
+        graceful = budget.extended(_GRACE)
+        while busy and graceful.remaining and not any(outcome.bug for outcome in outcomes):
             try:
-                index, kind, value = messages.get(timeout=min(patience.remaining, _TICK))
+                index, kind, value = messages.get(timeout=min(graceful.remaining, _TICK))
             except queue.Empty:
                 budget.send("tick", None)
                 continue
@@ -109,7 +109,7 @@ def run_together(
                 budget.send(kind, value)
             elif index in busy:
                 _finish(busy.pop(index), outcomes[index], value)
-    except KeyboardInterrupt as interrupt:
+    except (KeyboardInterrupt, OutOfTime) as interrupt:  # The listener may raise either.
         stop = interrupt
     finally:
         for index, worker in busy.items():

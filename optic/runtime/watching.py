@@ -1,6 +1,8 @@
-"""Turns a job's messages into calls of the user's `progress`."""
+"""Turns a job's messages into calls of the user's `progress`, and ends a job that has stopped gaining."""
 
 import contextlib
+import math
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -9,29 +11,48 @@ from optic.display.notebook import default_progress
 from optic.model.drafts import Draft, Front
 from optic.model.progress import Progress
 from optic.model.records import GradeRecord
-from optic.runtime.budget import Budget
+from optic.runtime.budget import Budget, OutOfTime
+
+
+class OutOfPatience(OutOfTime):
+    """The size has stood for as long as the user would wait."""
 
 
 @contextlib.contextmanager
-def watching(budget: Budget, progress: Callable[[Progress], None] | None, kept: int = 0) -> Iterator[Budget]:
+def watching(
+    budget: Budget, progress: Callable[[Progress], None] | None, kept: int = 0, patience: float = math.inf
+) -> Iterator[Budget]:
     """A budget whose messages reach `progress`. Sizes and bounds count `kept` clauses more."""
-    with default_progress(progress) as tell:
-        state = Progress("starting")
-        best: Draft | None = None
+    with default_progress(progress, budget.remaining) as tell:
+        yield replace(budget, send=_Watcher(tell, kept, patience).send)
 
-        def send(kind: str, value: object) -> None:
-            nonlocal state, best
-            if kind in ("phase", "notice"):
-                state = replace(state, phase=str(value))
-            elif isinstance(value, Draft):
-                if best and best.rank < value.rank:  # It comes from a search that is behind another.
-                    return
-                state, best = Progress(state.phase, kept + len(value.clauses), kept + value.bound), value
-            elif isinstance(value, Front):
-                _, smallest = value.points[0]
-                state = Progress(state.phase, len(smallest.clauses), smallest.bound)
-            elif isinstance(value, GradeRecord):
-                state = replace(state, verdict=words.verdict(value))
-            tell(state)
 
-        yield replace(budget, send=send)
+class _Watcher:
+    def __init__(self, tell: Callable[[Progress], None], kept: int, patience: float) -> None:
+        self._tell, self._kept, self._patience = tell, kept, patience
+        self._state, self._fell_at = Progress("starting"), 0.0
+        self._best: Draft | None = None
+
+    def send(self, kind: str, value: object) -> None:
+        state, now = self._after(kind, value), time.monotonic()
+        if state.size != self._state.size:
+            self._fell_at = now
+        self._state = state if state.size is None else replace(state, size_seconds=now - self._fell_at)
+        self._tell(self._state)
+        if self._state.size_seconds > self._patience:
+            raise OutOfPatience
+
+    def _after(self, kind: str, value: object) -> Progress:
+        state = self._state
+        if kind in ("phase", "notice"):
+            return replace(state, phase=str(value))
+        # A draft that is worse than the best comes from a search that is behind another.
+        if isinstance(value, Draft) and (self._best is None or value.rank <= self._best.rank):
+            self._best = value
+            return Progress(state.phase, self._kept + len(value.clauses), self._kept + value.bound)
+        if isinstance(value, Front):
+            _, smallest = value.points[0]
+            return Progress(state.phase, len(smallest.clauses), smallest.bound)
+        if isinstance(value, GradeRecord):
+            return replace(state, verdict=words.verdict(value))
+        return state

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from optic.cover.solver import Solver
+from optic.model.clauses import negated
 from optic.model.quality import PC, URC, Quality
 from optic.runtime.budget import Budget
 from optic.runtime.steps import Steps
@@ -58,6 +59,11 @@ class Search:
 
     def _work(self, early: bool) -> Iterator[str]:
         finder, best = self._finder, self.best
+        if self._needs_all_primes():
+            best.rows = [(position,) for position in range(len(finder.primes))]
+            best.offer(range(len(finder.primes)))
+            best.prove(len(finder.primes))
+            return
         if early and best.cover is None and finder.function.satisfiable:
             yield from self._early_results()
         if listing.is_possible(finder, best, self._solver):
@@ -65,6 +71,13 @@ class Search:
         else:
             start = finder.essential() if best.quality == PC else self._hint
             yield from lazy_loop(finder, best, self._solver, start, self._budget)
+
+    def _needs_all_primes(self) -> bool:
+        """If no two primes clash, each alone excludes some non-model, and together they are `pc`."""
+        finder = self._finder
+        literals = set[int]().union(*finder.primes)
+        is_plain = not finder.kept and not finder.function.has_dontcares and finder.function.satisfiable
+        return is_plain and literals.isdisjoint(negated(literals))
 
     def _early_results(self) -> Iterator[str]:
         """Where the loop may take a while, a propagation-complete cover comes first. It has any quality."""
