@@ -57,7 +57,8 @@ class Grade(GradeRecord):
         return "\n".join(words.grade_lines(self))
 
     def __repr__(self) -> str:
-        return f"<Grade: qp={self.qp}, qc={self.qc}, equivalent={self.equivalent}>"
+        known = f"qp={self.qp}, qc={self.qc}" if findings.is_exact(self) else words.verdict(self)
+        return f"<Grade: {known}, equivalent={self.equivalent}>"
 
     def _repr_html_(self) -> str:
         return html.grade(self)

@@ -9,6 +9,7 @@ from optic.model import findings, limits
 from optic.model.clauses import variables_of
 from optic.model.errors import InternalError, LimitError
 from optic.model.quality import PC
+from optic.model.reading import has_no_model
 from optic.model.records import GradeRecord
 from optic.model.requests import GradingRequest
 from optic.runtime import supervisor
@@ -24,6 +25,8 @@ _AT_ONCE, _AT_ONCE_WITH_HIDDEN, _FEW_HIDDEN = 14, 12, 200
 """Variables. Up to here the exact pair comes as soon as anything else would."""
 _TABLES, _FEW_VARIABLES = 17, 40
 """Visible variables, and all variables. Up to either, the exact pair is worth waiting for."""
+_SOME_VARIABLES = 100
+"""In all. Up to here the exact pair of a chain or a count often comes within seconds."""
 _THROUGH_HIDDEN = 0.5
 """Seconds. With hidden variables, the exact pair of a CNF that is not small never comes sooner."""
 _COUNTED = 12
@@ -69,70 +72,81 @@ class Survey:
         """Whether a caller who asks only about the demand has the answer."""
         return self._request.decisive and (self._verdict is not None or self.grade.equivalent is False)
 
-    def compare(self, at_length: bool = False) -> None:
-        """BDDs decide counts and chains at once, and SAT most else."""
-        first = _ALL if self._is_small else _BRIEF
-        jobs = [(worker_jobs.compare_by_bdds, first), (worker_jobs.compare_by_sat, _SOME)]
-        if at_length:
-            jobs = [(worker_jobs.compare_by_sat, _MUCH), (worker_jobs.compare_by_bdds, _MUCH)]
-        for job, share in jobs:
-            if self.grade.equivalent is None and (self._has_bdds or job != worker_jobs.compare_by_bdds):
-                self._run(job, share)
+    def _share(self, share: float) -> float:
+        """Once the demand is decided, more is only an extra, which a large CNF seldom yields."""
+        return share if self._verdict is None or self._is_modest else _GLANCE
+
+    def _compare_by(self, job: _Job, share: float) -> None:
+        needs_bdds = job != worker_jobs.compare_by_sat
+        if self._request.logic and self.grade.equivalent is None and (self._has_bdds or not needs_bdds):
+            self._run(job, share)
+
+    def compare(self, with_sat: bool) -> None:
+        """For a short while. BDDs decide counts and chains at once, and SAT most else."""
+        self._compare_by(worker_jobs.compare_by_bdds, _ALL if self._is_small else _BRIEF)
+        if with_sat:
+            self._compare_by(worker_jobs.compare_by_sat, _SOME)
 
     def complete(self, with_strength: bool) -> None:
-        """Refute, prove, and then measure."""
+        """What is quick comes first: refuting, the proofs by shape, and the shares."""
         if self._is_small:
             self._run(worker_jobs.measure, _MUCH)
         if not findings.is_exact(self.grade):
             self._run(worker_jobs.hunt, _ALL)
-        if self._request.logic and not (self._is_answered and self._verdict is False):
-            self.compare(at_length=True)
-        self._prove()
+        if self._has_open_flags and not self._is_answered:
+            self._run(worker_jobs.prove_by_shape, self._share(_MUCH))
         if with_strength and not self.grade.propagation_complete:
             self._count()
+        self._compare_at_length()
+        self._decide()
         if not findings.is_exact(self.grade) and not self._is_answered:
             self._measure()
         if self.grade.hidden and self.grade.all_variables is None:
             self._grade_all_variables()
 
-    def _prove(self) -> None:
-        """Once `pc` is refuted, a proof of `urc` is only an extra, unless that is the demand."""
-        jobs = [
-            (worker_jobs.prove_by_shape, _MUCH),
-            (worker_jobs.decide_by_primes, _MUCH if self._is_modest else _SOME),
-            (worker_jobs.decide_by_query, _MUCH),
-            (worker_jobs.hunt_on, _SOME),
-        ]
-        for job, share in jobs:
-            grade = self.grade
-            wanted = grade.unit_refutation_complete is None or grade.propagation_complete is None
-            if job == worker_jobs.decide_by_primes:
-                wanted = self._has_bdds and (wanted or self._wants_smallest_witnesses())
-            elif job == worker_jobs.decide_by_query:
-                wanted = grade.propagation_complete is None
-            elif job == worker_jobs.hunt_on:
-                wanted = self._verdict is None
-            if wanted and not self._is_answered:
-                self._run(job, share if self._verdict is None or self._is_modest else _GLANCE)
+    @property
+    def _has_open_flags(self) -> bool:
+        return None in (self.grade.propagation_complete, self.grade.unit_refutation_complete)
 
-    def _wants_smallest_witnesses(self) -> bool:
-        """The exact pair brings them too, and is sure to come for few visible variables."""
-        return self._is_modest and self._visible > _TABLES and not self.grade.propagation_complete
+    def _compare_at_length(self) -> None:
+        if self.grade.unit_refutation_complete:
+            self._compare_by(worker_jobs.compare_by_propagation, _SOME)
+        has_failed = self._is_answered and self._verdict is False
+        self._compare_by(worker_jobs.compare_by_sat, _SOME if has_failed else _MUCH)
+        if not has_failed:
+            self._compare_by(worker_jobs.compare_by_bdds, _MUCH)
+
+    def _decide(self) -> None:
+        # The exact pair brings the smallest witnesses too, but is sure only for few visible variables.
+        for_witnesses = self._is_modest and self._visible > _TABLES and not self.grade.propagation_complete
+        if self._has_bdds and (self._has_open_flags or for_witnesses) and not self._is_answered:
+            self._run(worker_jobs.decide_by_primes, self._share(_MUCH if self._is_modest else _SOME))
+        if self.grade.propagation_complete is None and not self._is_answered:
+            self._run(worker_jobs.decide_by_query, self._share(_MUCH if self._is_modest else _SOME))
+        if self._verdict is None and not self._is_answered:
+            self._run(worker_jobs.hunt_on, _SOME)
 
     def _count(self) -> None:
+        if has_no_model("the CNF") in self.grade.notes:
+            return
         if self._visible <= _COUNTED and self._has_bdds:
             self._run(worker_jobs.count_shares, _SOME)
         if self.grade.strength is None:
             self._run(worker_jobs.sample_shares, _SOME)
         if self.grade.strength is None:
-            self.grade = findings.noted(self.grade, "Too few valuations could be solved to give any shares.")
+            self.grade = findings.noted(
+                self.grade, "There are no shares, as too few valuations were solved in time."
+            )
 
     def _measure(self) -> None:
-        share = _ALL if self._verdict is None or self._is_modest else _GLANCE
+        share = _ALL
+        if self._verdict is not None and not self._is_modest:
+            share = _SOME if len(self._variables) <= _SOME_VARIABLES else _GLANCE
+        self.obstacle = _MORE_TIME
         if self._has_bdds and (not self.grade.hidden or share * self._seconds >= _THROUGH_HIDDEN):
             self._run(worker_jobs.measure, share)
-        if self._is_modest and not findings.is_exact(self.grade):
-            self.grade = findings.noted(self.grade, f"The exact grade is out of reach: {self.obstacle}.")
+        if self._has_bdds and not findings.is_exact(self.grade):
+            self.grade = findings.noted(self.grade, f"The exact grade was not reached: {self.obstacle}.")
 
     def _grade_all_variables(self) -> None:
         if self._request.decisive and len(self._variables) > _AT_ONCE:

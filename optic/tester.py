@@ -65,12 +65,9 @@ def check(
     with watching(budget, progress) as budget:
         survey = Survey(requests[0], budget)
         try:
-            if constraint is not None:
-                survey.compare()
-            for request in requests[1:] if survey.grade.equivalent is False else ():
-                other = Survey(request, budget)
-                other.compare()
-                survey = other if other.grade.equivalent else survey
+            survey.compare(with_sat=len(requests) > 1)
+            if survey.grade.equivalent is False:
+                survey = _fitting(requests[1:], budget) or survey
             survey.complete(quality is None if strength is None else strength)
         except KeyboardInterrupt:
             if not _says_something(survey.grade):
@@ -82,6 +79,16 @@ def check(
     if not _says_something(survey.grade):
         raise LimitError(f"the grade is out of reach: {survey.obstacle}")
     return _grade(survey.grade)
+
+
+def _fitting(requests: Iterable[GradingRequest], budget: Budget) -> Survey | None:
+    """The first whose pairing of the variables makes the CNF equivalent."""
+    for request in requests:
+        survey = Survey(request, budget)
+        survey.compare(with_sat=True)
+        if survey.grade.equivalent:
+            return survey
+    return None
 
 
 def _requests(
@@ -97,7 +104,8 @@ def _requests(
 
     if constraint is None:
         yield request(cnf, cnf.named(cnf.visible))
-    for match in matches(reading_of(constraint), cnf, list_first) if constraint is not None else ():
+        return
+    for match in matches(reading_of(constraint), cnf, list_first):
         variables, _, logic, notes = match.reading
         plain = request(replace(cnf, visible=list(variables.values())), variables)
         known = replace(findings.noted(plain.known, *notes, *match.notes), matched_by=match.by)

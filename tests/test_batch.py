@@ -4,10 +4,12 @@ import csv
 import json
 import os
 import pty
+import select
 import shutil
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 from distributed import Client
@@ -201,13 +203,14 @@ def test_a_cluster_batch_waits_for_workers_shows_progress_and_keeps_its_best_on_
     os.close(terminal)
 
     def shows(text):
-        shown = b""
+        shown, deadline = b"", time.monotonic() + 120
         while text not in shown:
+            assert select.select([screen], [], [], 120)[0] and time.monotonic() < deadline, shown[-500:]
             shown += os.read(screen, 4096)
 
     shows(b"waiting for workers")
     cluster.add_worker()
-    shows(b"clauses, lower bound")
+    shows(b" s, lower bound")
     (worker,) = wait_for(lambda: searching(tmp_path))
     process.send_signal(signal.SIGINT)
     shows(b"not proved smallest")

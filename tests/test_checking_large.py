@@ -60,7 +60,9 @@ def test_a_multiplier_is_refuted():
 
 @pytest.mark.parametrize("method", ["seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer"])
 def test_cardinality_encodings(method):
-    small = optic.check(at_most(3, 8, method), optic.parse("var x[8] \n encode = count(x) <= 3"))
+    small = optic.check(
+        at_most(3, 8, method), optic.parse("var x[8] \n encode = count(x) <= 3"), quality="pc"
+    )
     large = optic.check(at_most(10, 100, method), visible=range(1, 101))
     assert small.equivalent and small.hidden and small.qp
     assert (
@@ -173,3 +175,8 @@ def test_several_files_give_one_table(tmp_path):
     assert "seed 7" in method and done.returncode == 1 and "mtotalizer.cnf: check failed" in done.stderr
     fields = json.loads(run("check", *paths, "--json", "--time-limit", 20).stdout)
     assert [grade["propagation_complete"] for grade in fields["grades"]] == [True, False]
+
+
+def test_a_weak_count_of_twenty_keeps_its_exact_grade():
+    grade = optic.check(at_most(3, 20, "kmtotalizer"), visible=range(1, 21), time_limit=240, strength=False)
+    assert (grade.qp, grade.qc) == (18, -1)

@@ -29,9 +29,9 @@ TOTAL = 7
 SEEDS = st.integers(0, 10**6).map(random.Random)
 
 
-def found_by(job, clauses, n, demand=PC, constraint=None):
+def found_by(job, clauses, n, demand=PC, constraint=None, known=None):
     """The job's last word. The variables above n are hidden."""
-    known = findings.nothing(len(variables_of(proper(clauses)) - set(range(1, n + 1))))
+    known = known or findings.nothing(len(variables_of(proper(clauses)) - set(range(1, n + 1))))
     logic = constraint and reading_of(constraint).logic
     request = GradingRequest(Cnf(clauses, range(1, n + 1)), logic, {}, demand, False, known)
     with lowered(**{"checking.hunt._ROUND": 6000, "checking.walks._STEPS": 2000}):
@@ -87,10 +87,11 @@ def assert_true(grade, clauses, n, demand=PC):
 
 
 @settings(max_examples=150)
-@given(CLAUSES, VISIBLE, st.just((1, math.inf)) | qualities)
-def test_a_hunt_refutes_only_what_is_false(clauses, n, demand):
+@given(CLAUSES, VISIBLE, st.just((1, math.inf)) | qualities, st.sampled_from([200, 200, 1, 0]))
+def test_a_hunt_refutes_only_what_is_false(clauses, n, demand, calls):
     demand = optic.Quality(*demand)
-    grade = found_by(jobs.hunt, clauses, n, demand)
+    with lowered(**{"checking.evidence._CALLS": calls, "checking.evidence._EFFORT": 100 * calls}):
+        grade = found_by(jobs.hunt, clauses, n, demand)
     assert_true(grade, clauses, n, demand)
     assert grade.at_best.meets(demand) or grade.witnesses
 
@@ -259,3 +260,15 @@ def test_the_methods_together_never_disagree(clauses, n, demand):
         grade = optic.check(clauses, visible=range(1, n + 1), quality=demand)
     wanted = optic.Quality(*demand or (1, math.inf))
     assert grade.meets(wanted) == assert_true(grade, clauses, n, wanted).meets(wanted)
+
+
+@given(CLAUSES, functions(4, 4), st.booleans())
+def test_equivalence_by_propagation(clauses, function, own):
+    known = found_by(jobs.decide_by_primes, clauses, 4)
+    assume(known.unit_refutation_complete)
+    actual = brute.projected(brute.models_of(clauses, TOTAL), 4)
+    wanted = actual if own else function[1]
+    grade = found_by(
+        jobs.compare_by_propagation, clauses, 4, constraint=constraint_of(wanted, 4), known=known
+    )
+    assert (grade.extra_model, grade.lost_model) == (bool(actual - wanted), bool(wanted - actual))

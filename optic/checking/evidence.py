@@ -80,7 +80,15 @@ class Evidence:
             if not core:
                 self.grade = findings.noted(self.grade, has_no_model("the CNF"))
             elif not self._has("propagation") and (demand.qp == 1 or self._is_worth("part")):
-                self.implication(core[1:], -core[0])
+                self._part_of(core)
+
+    def _part_of(self, core: Sequence[int]) -> None:
+        """Literals that have no model imply the negation of any one of them."""
+        for position, literal in enumerate(core[: self._calls + 1]):
+            others = [*core[:position], *core[position + 1 :]]
+            if self.trail.start(others) and self.trail.is_free(literal):
+                return self.implication(others, -literal)
+        return None
 
     def implication(self, assumed: Sequence[int], literal: int) -> None:
         """These visible literals imply another, but propagate neither that nor a conflict."""
@@ -129,7 +137,7 @@ class Evidence:
         if satisfiable is False:
             self.conflict(core)
         else:
-            self._offer(core, implied, [*core, -implied[0]])
+            self._offer(core, implied, [*core, -implied[0]], has_model=bool(satisfiable))
 
     def _offer_at_once(self, assumed: Sequence[int], implied: Sequence[int], excluded: Sequence[int]) -> None:
         """A solver takes seconds to load a large CNF, and the time may run out first."""
@@ -139,9 +147,13 @@ class Evidence:
             self._budget.send("result", self.grade)
             self.grade = before
 
-    def _offer(self, assumed: Sequence[int], implied: Sequence[int], excluded: Sequence[int]) -> None:
+    def _offer(
+        self, assumed: Sequence[int], implied: Sequence[int], excluded: Sequence[int], has_model: bool = False
+    ) -> None:
         """`excluded` are literals that have no model together."""
-        found = witnesses.found(assumed, self._stuck(assumed), implied, excluded, self._request.names)
+        found = witnesses.found(
+            assumed, self._stuck(assumed), implied, excluded, self._request.names, has_model
+        )
 
         def is_better(known: Witness) -> bool:
             return known.kind == found.kind and (

@@ -6,6 +6,7 @@ still decide `pc` and `urc`, which is far cheaper.
 
 import math
 import random
+from collections.abc import Mapping
 from dataclasses import replace
 
 from optic.checking import witnesses
@@ -60,17 +61,8 @@ class Grader:
 
     def compared(self) -> GradeRecord:
         """Whether the CNF has the constraint's models."""
-        constraint, cnf, names, found = self._constraint, self._function, self._request.names, []
-        assert constraint
-        diagrams, shown = cnf.diagrams, sorted({*constraint.variables, *cnf.variables})
-        extra, lost = cnf.required & ~constraint.allowed, constraint.required & ~cnf.required
-        if extra != diagrams.false:
-            model = diagrams.point(extra, shown)
-            found.append(witnesses.extra_model(model, constraint.prime_within(negated(model)), names))
-        if lost != diagrams.false:
-            found.append(witnesses.lost_model(diagrams.point(lost, shown), names))
-        grade = findings.compared(self._known, extra != diagrams.false, lost != diagrams.false)
-        return findings.noted(findings.witnessed(grade, found), *remarks([constraint], "the constraint"))
+        assert self._constraint
+        return _compared(self._known, self._function, self._constraint, self._request.names)
 
     def probed(self) -> GradeRecord:
         """Decide `pc` and `urc`. A smallest stuck valuation is the fixpoint of some probe."""
@@ -135,6 +127,33 @@ class Grader:
         """The valuations under which each literal is true before any propagation."""
         true = {sign * variable: sets.nothing for variable in self._hidden for sign in (1, -1)}
         return true | {sign * v: sets.holding(sign * v) for v in self._variables for sign in (1, -1)}
+
+
+def compared_by_propagation(request: GradingRequest, budget: Budget) -> GradeRecord:
+    """Where propagation finds every conflict, the models are the full valuations that give none."""
+    budget.phase("propagating all valuations")
+    assert request.logic and request.known.unit_refutation_complete
+    constraint = parts.whole(sums.with_sum_gates(request.logic), budget, request.names)
+    diagrams, clauses = constraint.diagrams, proper(request.cnf.clauses)
+    diagrams.declare(request.cnf.visible)
+    true = {sign * variable: diagrams.false for variable in variables_of(clauses) for sign in (1, -1)}
+    true |= {sign * v: diagrams.literal(sign * v) for v in request.cnf.visible for sign in (1, -1)}
+    models = Function.exact(diagrams, propagate(clauses, true, diagrams.true, budget))
+    return _compared(request.known, models, constraint, request.names)
+
+
+def _compared(
+    known: GradeRecord, cnf: Function, constraint: Function, names: Mapping[int, str]
+) -> GradeRecord:
+    diagrams, shown, found = cnf.diagrams, sorted({*constraint.variables, *cnf.variables}), []
+    extra, lost = cnf.required & ~constraint.allowed, constraint.required & ~cnf.required
+    if extra != diagrams.false:
+        model = diagrams.point(extra, shown)
+        found.append(witnesses.extra_model(model, constraint.prime_within(negated(model)), names))
+    if lost != diagrams.false:
+        found.append(witnesses.lost_model(diagrams.point(lost, shown), names))
+    grade = findings.compared(known, extra != diagrams.false, lost != diagrams.false)
+    return findings.noted(findings.witnessed(grade, found), *remarks([constraint], "the constraint"))
 
 
 def _share(found: int, total: int) -> Share:

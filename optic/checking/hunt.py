@@ -23,6 +23,8 @@ _ROUND, _WORK_PER_STEP = 200_000, 12
 """In the unit of `Trail.work`. A round takes about a tenth of a second."""
 _FEWEST_DIVES = 4
 """Of a short hunt, however long each takes."""
+_LONGEST_DIVE = 10
+"""Rounds after which a dive that has found something ends. The first find is told after one."""
 _BIASES = (0.5, 0.1, 0.9, 0.3, 0.7, 0.02, 0.98)
 """The chance of true. A count, for one, falls short only near its bound."""
 _CLAUSES_FOLLOWED = 6
@@ -71,6 +73,8 @@ class _Hunter:
         evidence, trail = self._evidence, self._trail
         trail.start()
         decisions, has_no_model = list[int](), False
+        is_news = evidence.grade.propagation_complete is None
+        last_work = trail.work + _ROUND * (1 if is_news else _LONGEST_DIVE)
         missed: int | None = None
         """The position of the first decision that was implied."""
         for literal in filter(trail.is_free, literals):
@@ -86,9 +90,10 @@ class _Hunter:
             if is_forced and not has_no_model and missed is None:
                 missed = len(decisions)
             decisions.append(literal)
-        hidden_are_open = len(literals) == len(self._visible) and len(trail.literals) < len(
-            evidence.variables
-        )
+            if (has_no_model or missed is not None) and trail.work > last_work:
+                break
+        is_full = not any(map(trail.is_free, evidence.visible))
+        hidden_are_open = is_full and len(trail.literals) < len(evidence.variables)
         if has_no_model or (hidden_are_open and evidence.oracle.solve(decisions, CONFLICTS) is False):
             evidence.conflict(decisions)
         if missed is not None:

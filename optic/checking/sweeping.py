@@ -45,11 +45,8 @@ def equalities(
             rivals = alike.get(values[index], [])
             miter.define([index] if rivals else [])
             for wire in rivals[:_RIVALS]:
-                if (
-                    miter.solve([wire, -index], _CONFLICTS)
-                    is False
-                    is miter.solve([-wire, index], _CONFLICTS)
-                ):
+                differences = ([wire, -index], [-wire, index])
+                if all(miter.solve(difference, _CONFLICTS) is False for difference in differences):
                     miter.add([(wire, -index), (-wire, index)])
                     found.append((wire, index) if wire > 0 else (-wire, -index))
     return found

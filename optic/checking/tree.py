@@ -38,6 +38,10 @@ class _Piece(NamedTuple):
     clauses: list[Clause]
     below: list["_Cut"]
 
+    def take_in(self, cut: "_Cut") -> None:
+        self.below[:] = [*(other for other in self.below if other is not cut), *cut.piece.below]
+        self.clauses.extend(cut.piece.clauses)
+
 
 class _Cut(NamedTuple):
     boundary: list[int]
@@ -45,6 +49,16 @@ class _Cut(NamedTuple):
     piece: _Piece
     verdict: Verdict
     """Of all that is below."""
+
+
+class _Finding(NamedTuple):
+    own: _Cut
+    bad: _Cut | None
+    """The first cut that has a state which the clauses nearby can miss."""
+    missed: int
+    """Or else a literal whose negation they can miss, or 0."""
+    fixpoint: Valuation | None
+    """Where they miss it, if all the other clauses propagate nothing there either."""
 
 
 class _TooManyModels(Exception):
@@ -95,33 +109,35 @@ class Tree:
         """None if the piece does not do for this boundary. It takes in the pieces below that do not."""
         factors, impossible = list(_CONTEXTS), list[Clause]()
         while True:
-            variables = sorted(
-                variables_of(piece.clauses).union(boundary, *(c.boundary for c in piece.below))
-            )
-            around = self._around(piece, variables, factors[0])
-            models = self._models(piece, variables, [*around, *impossible])
-            fixpoints = Fixpoints(around, variables, models, self._harmless, self._budget)
-            own = _Cut(
-                boundary, set(fixpoints.by_state(boundary)) if boundary else {()}, piece, Verdict(True)
-            )
-            bad = next((c for c in (own, *piece.below) if fixpoints.miss_a_state(c.boundary, c.states)), None)
-            missed = None if bad else fixpoints.missed_literal(filter(self._visible.__contains__, variables))
-            is_real = bool(bad or missed) and self._is_fixpoint(fixpoints.last(), variables)
+            own, bad, missed, fixpoint = self._examined(piece, boundary, factors[0], impossible)
             if bad is own and (
                 refuted := [negated(s) for s in sorted(own.states) if not self._trail.start(s)]
             ):
-                impossible += refuted  # Clauses far above may be all that excludes them.
-            elif (bad or missed) and not is_real and len(factors) > 1:
-                factors.pop(0)
+                impossible += refuted  # Clauses far above may be all that excludes these states.
+            elif (bad or missed) and fixpoint is None and len(factors) > 1:
+                factors.pop(0)  # More of the clauses around will show that it is no fixpoint.
             elif bad is own:
                 return None
             elif bad:
-                piece.below[:] = [*(cut for cut in piece.below if cut is not bad), *bad.piece.below]
-                piece.clauses.extend(bad.piece.clauses)
+                piece.take_in(bad)
             else:
-                shortfall = (fixpoints.last(), -missed) if missed and is_real and not self._harmless else None
+                is_true = missed and fixpoint is not None and not self._harmless
+                shortfall = (fixpoint or (), -missed) if is_true else None
                 verdicts = [Verdict(not missed, shortfall), *(cut.verdict for cut in piece.below)]
                 return own._replace(verdict=_together(verdicts))
+
+    def _examined(
+        self, piece: _Piece, boundary: list[int], factor: int, impossible: list[Clause]
+    ) -> _Finding:
+        variables = sorted(variables_of(piece.clauses).union(boundary, *(c.boundary for c in piece.below)))
+        around = self._around(piece, variables, factor)
+        models = self._models(piece, variables, [*around, *impossible])
+        fixpoints = Fixpoints(around, variables, models, self._harmless, self._budget)
+        own = _Cut(boundary, set(fixpoints.by_state(boundary)) if boundary else {()}, piece, Verdict(True))
+        bad = next((c for c in (own, *piece.below) if fixpoints.miss_a_state(c.boundary, c.states)), None)
+        missed = 0 if bad else fixpoints.missed_literal(filter(self._visible.__contains__, variables)) or 0
+        is_real = bool(bad or missed) and self._is_fixpoint(fixpoints.last(), variables)
+        return _Finding(own, bad, missed, fixpoints.last() if is_real else None)
 
     def _around(self, piece: _Piece, variables: list[int], factor: int) -> list[Clause]:
         """The piece, those just below it, and the nearest other clauses."""

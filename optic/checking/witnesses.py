@@ -19,7 +19,7 @@ def stuck(function: Function, valuation: Valuation, names: Mapping[int, str]) ->
         free = sorted(set(function.variables) - set(map(abs, valuation)))
         implied = [x for v in free for x in (v, -v) if not function.admits((*valuation, -x))]
     clause = function.prime_within((*negated(sorted(valuation, key=abs)), *implied[:1]))
-    return replace(found(valuation, valuation, implied, negated(clause), names), smallest=True)
+    return replace(found(valuation, valuation, implied, negated(clause), names, bool(implied)), smallest=True)
 
 
 def found(
@@ -28,14 +28,19 @@ def found(
     implied: Sequence[int],
     excluded: Sequence[int],
     names: Mapping[int, str],
+    has_model: bool,
 ) -> Witness:
-    """The assumed literals propagate the valuation, and stop there. The `excluded` ones have no model."""
+    """The assumed literals propagate the valuation, and stop there. The `excluded` ones have no model.
+
+    `has_model` tells whether the valuation is known to have one.
+    """
     given = f"given {_text(assumed, names)}" if assumed else "given nothing"
     if more := len(valuation) - len(assumed):
         given += f" (and {more:,} more by propagation)"
     story = "there is no model, but no clause fires"
     if implied:
         story = f"{_text(implied, names)} {'is' if len(implied) == 1 else 'are'} implied but not propagated"
+        story += "" if has_model else ", unless there is no model at all and that is missed"
     kind = "propagation" if implied else "conflict"
     witness = _witness(kind, valuation, implied, negated(excluded), f"{given}: {story}", names)
     return replace(witness, assumed=_named(assumed, names) if more else None, smallest=False)

@@ -59,9 +59,12 @@ def _evidence(grade: GradeRecord) -> list[str]:
     if best.qp > 1:
         lines.append(f"refuted: propagation can miss {counted(best.qp - 1, 'implied literal')} at once")
     if best.qc < math.inf:
-        lines.append(
-            f"refuted: propagation can miss a conflict with {counted(best.qc + 1, 'variable')} unassigned"
+        left = (
+            "every visible variable assigned"
+            if best.qc < 0
+            else f"{counted(best.qc + 1, 'variable')} unassigned"
         )
+        lines.append(f"refuted: propagation can miss a conflict with {left}")
     if grade.tried:
         found = "none fell short" if grade.propagation_complete is None else "none showed worse"
         lines.append(f"sampled: {grade.tried:,} valuations tried, and {found}; that is no proof")
@@ -71,7 +74,7 @@ def _evidence(grade: GradeRecord) -> list[str]:
 def share_text(share: Share, exact: bool) -> str:
     """A percentage, with its counts or its interval."""
     if not share.total:
-        return "none exist" if exact else "none met"
+        return "(there are none)" if exact else "(none was met)"
     if exact:
         return f"{_percent(share.found / share.total)} ({share.found:,} of {share.total:,})"
     low, high = math.floor(1000 * share.low) / 10, math.ceil(1000 * share.high) / 10

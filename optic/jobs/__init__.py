@@ -52,7 +52,7 @@ def frontier(request: Request, budget: Budget) -> Iterator[Front]:
 
 
 def hunt(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
-    """A short search for shortfalls. This job and the next nine add to what is known of a CNF."""
+    """A short search for shortfalls. This job and those up to `solve` add to what is known of a CNF."""
     from optic.checking import hunt
 
     return hunt.grades(request, budget, rounds=1)
@@ -112,6 +112,13 @@ def compare_by_bdds(request: GradingRequest, budget: Budget) -> Iterator[GradeRe
     from optic.checking.exact import Grader
 
     yield Grader(request, budget).compared()
+
+
+def compare_by_propagation(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
+    """The same, for a CNF that is proved `urc`."""
+    from optic.checking import exact
+
+    yield exact.compared_by_propagation(request, budget)
 
 
 def compare_by_sat(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
