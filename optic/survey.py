@@ -26,7 +26,7 @@ _AT_ONCE, _AT_ONCE_WITH_HIDDEN, _FEW_HIDDEN = 14, 12, 200
 _TABLES, _FEW_VARIABLES = 17, 40
 """Visible variables, and all variables. Up to either, the exact pair is worth waiting for."""
 _SOME_VARIABLES = 100
-"""In all. Up to here the exact pair of a chain or a count often comes within seconds."""
+"""In all, with hidden ones. Up to here the exact pair of a chain or a count often comes within seconds."""
 _THROUGH_HIDDEN = 0.5
 """Seconds. With hidden variables, the exact pair of a CNF that is not small never comes sooner."""
 _COUNTED = 12
@@ -141,7 +141,8 @@ class Survey:
     def _measure(self) -> None:
         share = _ALL
         if self._verdict is not None and not self._is_modest:
-            share = _SOME if len(self._variables) <= _SOME_VARIABLES else _GLANCE
+            through_hidden = _SOME if len(self._variables) <= _SOME_VARIABLES else _GLANCE
+            share = through_hidden if self.grade.hidden else _MUCH
         self.obstacle = _MORE_TIME
         if self._has_bdds and (not self.grade.hidden or share * self._seconds >= _THROUGH_HIDDEN):
             self._run(worker_jobs.measure, share)

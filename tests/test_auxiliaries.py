@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import optic
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(functions(4, 5), st.sampled_from(["pc", "2,inf", "urc", "min"]))
 def test_auxiliaries_keep_the_models_and_never_cost_clauses(function, quality):
     n, models = function

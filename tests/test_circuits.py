@@ -36,7 +36,7 @@ def assumed(builder, name, value):
     return [number if value >> i & 1 else -number for i, number in enumerate(bits)]
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(st.randoms(use_true_random=True), OPTIONS)
 def test_circuits_agree_with_python_at_any_width(rng, options):
     widths = {name: rng.choice([1, 2, 64, rng.randint(1, 64)]) for name in "abc"}

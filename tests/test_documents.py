@@ -140,9 +140,7 @@ def test_the_record_encodings(stem, size):
         [*map(int, line.split()[:-1])] for line in path.read_text().splitlines() if line[0] not in "cp"
     ]
     assert len(clauses) == size
-    assert optic.check(clauses, optic.load(spec(name)), time_limit=24 if "aux" in stem else 200).meets(
-        quality
-    )
+    assert optic.check(clauses, optic.load(spec(name)), quality=quality, time_limit=200).meets(quality)
     assert "aux" not in stem or optic.check(clauses, quality="pc").meets("pc")
 
 

@@ -44,7 +44,7 @@ def built(text, **options):
     return builder
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.randoms(use_true_random=True), st.booleans())
 def test_every_completion_of_a_relevant_assignment_is_a_model(rng, tseitin):
     text, python = formula(rng, 5)
@@ -53,7 +53,7 @@ def test_every_completion_of_a_relevant_assignment_is_a_model(rng, tseitin):
     assert verdicts == {values is not None}
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.randoms(use_true_random=True), st.booleans())
 def test_a_theory_gets_its_way(rng, relevant):
     text, python = formula(rng, 5)

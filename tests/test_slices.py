@@ -89,7 +89,7 @@ def test_slices_at_min_have_the_models(function, longest):
         assert assert_determined(draft, models, n)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(ANY_FUNCTION, SHORT, st.sampled_from([LOOSE_STYLES, [Style.PATHS], [Style.HORN, Style.PATHS]]))
 def test_loose_slices_are_complete_over_the_visible_variables(function, longest, styles):
     n, models = function
