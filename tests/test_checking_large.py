@@ -180,3 +180,8 @@ def test_several_files_give_one_table(tmp_path):
 def test_a_weak_count_of_twenty_keeps_its_exact_grade():
     grade = optic.check(at_most(3, 20, "kmtotalizer"), visible=range(1, 21), time_limit=240, strength=False)
     assert (grade.qp, grade.qc) == (18, -1)
+
+
+def test_a_thousand_pieces_fit_in_memory():
+    adder = compiled("var a[1024], b[1024], s[1025] \n encode = s == a + b")
+    assert optic.check(adder.clauses, quality="pc", time_limit=200).proved_by == "a tree of pieces"

@@ -1,7 +1,6 @@
 """The fixpoints of unit propagation, as the models of a formula with a variable for each literal."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cache
 from itertools import count
 
 from optic.checking.oracle import Oracle
@@ -53,20 +52,21 @@ class Fixpoints:
     ) -> None:
         self._variables, self._models, self._harmless = variables, models, harmless
         self._place = {variable: place for place, variable in enumerate(variables)}
-        helpers = count(assigned(-max(variables_of(clauses).union(variables))) + 1)
-        self._oracle = Oracle(stuck_clauses(clauses, helpers), budget)
+        self._helpers = count(assigned(-max(variables_of(clauses).union(variables))) + 1)
+        self._oracle = Oracle(stuck_clauses(clauses, self._helpers), budget)
+        self._known: dict[Valuation, int] = {}
+        self._contradicted = list(map(self._contradiction, models))
 
-        @cache
-        def contradicted(literals: Valuation) -> int:
-            """By halves, which most models of a wide piece share."""
-            helper, half = next(helpers), len(literals) // 2
+    def _contradiction(self, literals: Valuation) -> int:
+        """A variable that says that one of them is contradicted. Most models of a wide piece share halves."""
+        if literals not in self._known:
+            self._known[literals], half = next(self._helpers), len(literals) // 2
             if len(literals) <= _SPELLED:
-                self._oracle.add([(-helper, *self._against(literals))])
+                ways = self._against(literals)
             else:
-                self._oracle.add([(-helper, contradicted(literals[:half]), contradicted(literals[half:]))])
-            return helper
-
-        self._contradicted = list(map(contradicted, models))
+                ways = [self._contradiction(literals[:half]), self._contradiction(literals[half:])]
+            self._oracle.add([(-self._known[literals], *ways)])
+        return self._known[literals]
 
     def _against(self, literals: Valuation) -> list[int]:
         return [assigned(-literal) for literal in literals if -literal not in self._harmless]
