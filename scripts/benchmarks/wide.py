@@ -1,4 +1,4 @@
-"""Wide constraints: sliced encodings, beside those of PySAT and PBLib, and how their time grows."""
+"""Wide constraints: sliced encodings, beside those of PySAT and Pindakaas, and how their time grows."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from benchmarks.measuring import ROOT, Bench
 _SECONDS = 10
 _COUNTS = {"at_most_1_of_50": (50, 1), "at_most_5_of_30": (30, 5), "at_most_10_of_100": (100, 10)}
 _CARDINALITY = ("seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer", "kmtotalizer")
-_PSEUDO_BOOLEAN = ("bdd", "seqcounter", "sortnetwrk", "adder", "binmerge")
+_PSEUDO_BOOLEAN = ("bdd", "seqcounter", "totalizer", "adder", "watchdog", "mixedradix")
 _GROWING = {
     "adder": ((128, 256, 512, 1024), "var a[{0}], b[{0}], s[{1}] \n encode = s == a + b"),
     "at most 10": ((125, 250, 500, 1000), "var x[{0}] \n encode = count(x) <= 10"),
@@ -63,13 +63,13 @@ def _peers(name: str) -> Iterator[tuple[str, Any]]:
         weights = [1] * bits
     else:
         weights, most = _weighted_sum(name)
-    if find_spec("pypblib"):
+    if find_spec("pindakaas"):
         from pysat import pb
 
         for method in _PSEUDO_BOOLEAN if name not in _COUNTS else ("best",):
             literals = list(range(1, len(weights) + 1))
             yield (
-                f"PBLib {method}",
+                f"Pindakaas {method}",
                 pb.PBEnc.leq(literals, weights, most, encoding=getattr(pb.EncType, method)),
             )
 
@@ -81,7 +81,7 @@ def _weighted_sum(name: str) -> tuple[list[int], int]:
 
 
 def _graded(bench: Bench, name: str, encoding: str, dimacs: str) -> Sequence[object]:
-    run = bench.optic("check", "-", "--json", text=dimacs)
+    run = bench.optic("check", "-", "--json", "--time-limit", 2 * _SECONDS, text=dimacs)
     grade, shares = run.json, ["100", "100"]
     if strength := grade["sampled"]["strength"]:
         shares = [
@@ -117,7 +117,7 @@ def cardinality(bench: Bench) -> None:
 
     method = (
         f"`optic synth specs/wide/SPEC.bool --aux auto --time-limit {_SECONDS}` beside PySAT's encodings and "
-        "PBLib's (the extra `peers`). Each is graded by `optic check` from its clauses alone. "
+        "Pindakaas's (the extra `peers`). Each is graded by `optic check`, from its clauses alone. "
         "A visible grade of 1,inf is arc consistency, and is proved. The shares of implied literals derived "
         "and of conflicts found are in percent, and are [sampled](../docs/checking.md#comparing-encodings) "
         "unless proved to be 100. Only optic without `--loose` is sure to keep the number of models."
