@@ -110,7 +110,7 @@ class Survey:
 
     def _compare_at_length(self) -> None:
         if self.grade.unit_refutation_complete:
-            self._compare_by(worker_jobs.compare_by_propagation, _SOME)
+            self._compare_by(worker_jobs.compare_by_propagation, _MUCH)
         has_failed = self._is_answered and self._verdict is False
         self._compare_by(worker_jobs.compare_by_sat, _SOME if has_failed else _MUCH)
         if not has_failed:

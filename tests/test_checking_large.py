@@ -185,3 +185,8 @@ def test_a_weak_count_of_twenty_keeps_its_exact_grade():
 def test_a_thousand_pieces_fit_in_memory():
     adder = compiled("var a[1024], b[1024], s[1025] \n encode = s == a + b")
     assert optic.check(adder.clauses, quality="pc", time_limit=200).proved_by == "a tree of pieces"
+
+
+def test_min_over_the_visible_variables_is_explained():
+    done = run("check", "-", "-q", "min", input="c ind 1 0\n-1 2 3 0\n-1 -2 3 0\n-1 2 -3 0\n-1 -2 -3 0")
+    assert done.returncode == 1 and "over all variables any CNF has quality min" in done.stderr

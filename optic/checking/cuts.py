@@ -76,9 +76,8 @@ def candidates(clauses: Sequence[Clause]) -> list[Candidate]:
     return list(found)
 
 
-def orders(clauses: Sequence[Clause], budget: Budget) -> Iterator[Sequence[Clause]]:
-    """As they are written; by when their variables were made; and, for shuffled ones, from the leaves."""
-    yield clauses
+def other_orders(clauses: Sequence[Clause], budget: Budget) -> Iterator[Sequence[Clause]]:
+    """For shuffled clauses: by when their variables were made, and from the leaves."""
     yield sorted(clauses, key=lambda clause: max(map(abs, clause)))
     if eliminated := elimination(clauses, budget):
         place = _leaves_first(eliminated)

@@ -73,11 +73,18 @@ def _proofs(clauses: list[Clause], visible: set[int], budget: Budget) -> Iterato
     for atoms in horn.renamings(clauses, budget):
         over_all = horn.is_complete(clauses, atoms, variables, budget)
         yield _Proof(_HORN, over_all or horn.is_complete(clauses, atoms, visible, budget), over_all)
-    for most_models in _MOST_MODELS:
-        for order in cuts.orders(clauses, budget):
-            candidates = cuts.candidates(order)
-            if verdict := Tree(clauses, variables, (), most_models, budget).verdict(candidates):
-                yield _Proof(_TREE, verdict.complete, verdict.complete, verdict.shortfall)
-            loose = hidden.difference(c.boundary[0] for c in candidates if len(c.boundary) == 1)
-            if loose and (verdict := Tree(clauses, visible, loose, most_models, budget).verdict(candidates)):
-                yield _Proof(_TREE, verdict.complete)
+    for order, most_models in _tries(clauses, budget):
+        candidates = cuts.candidates(order)
+        if verdict := Tree(clauses, variables, (), most_models, budget).verdict(candidates):
+            yield _Proof(_TREE, verdict.complete, verdict.complete, verdict.shortfall)
+        loose = hidden.difference(c.boundary[0] for c in candidates if len(c.boundary) == 1)
+        if loose and (verdict := Tree(clauses, visible, loose, most_models, budget).verdict(candidates)):
+            yield _Proof(_TREE, verdict.complete)
+
+
+def _tries(clauses: list[Clause], budget: Budget) -> Iterator[tuple[Sequence[Clause], int]]:
+    """Orders, with limits on the models. The order as written is the likeliest, so it stays one try ahead."""
+    yield clauses, _MOST_MODELS[0]
+    for position, most_models in enumerate(_MOST_MODELS):
+        yield from ((clauses, next_limit) for next_limit in _MOST_MODELS[position + 1 : position + 2])
+        yield from ((order, most_models) for order in cuts.other_orders(clauses, budget))

@@ -22,6 +22,8 @@ from optic.runtime.budget import Budget
 
 _PATIENCE = 4
 """Pieces in a row with too many models. Each is part of the next, so there is little hope after that."""
+_FEW_STATES = 64
+"""Of a cut. Propagating from more through all the clauses takes longer than giving the cut up."""
 _CONTEXTS = (2, 8, 32)
 """Clauses around a piece that are taken into account, as factors on its own. The next is tried if needed."""
 
@@ -110,9 +112,7 @@ class Tree:
         factors, impossible = list(_CONTEXTS), list[Clause]()
         while True:
             own, bad, missed, fixpoint = self._examined(piece, boundary, factors[0], impossible)
-            if bad is own and (
-                refuted := [negated(s) for s in sorted(own.states) if not self._trail.start(s)]
-            ):
+            if bad is own and (refuted := self._refuted(own.states)):
                 impossible += refuted  # Clauses far above may be all that excludes these states.
             elif (bad or missed) and fixpoint is None and len(factors) > 1:
                 factors.pop(0)  # More of the clauses around will show that it is no fixpoint.
@@ -125,6 +125,12 @@ class Tree:
                 shortfall = (fixpoint or (), -missed) if is_true else None
                 verdicts = [Verdict(not missed, shortfall), *(cut.verdict for cut in piece.below)]
                 return own._replace(verdict=_together(verdicts))
+
+    def _refuted(self, states: set[Valuation]) -> list[Clause]:
+        """Clauses against those from which all the clauses together propagate a conflict."""
+        if len(states) > _FEW_STATES:
+            return []
+        return [negated(state) for state in sorted(states) if not self._trail.start(state)]
 
     def _examined(
         self, piece: _Piece, boundary: list[int], factor: int, impossible: list[Clause]

@@ -10,10 +10,16 @@ from optic.constraint import Constraint
 from optic.display import terminal, words
 from optic.formats import files, loading, stored
 from optic.grade import Grade
+from optic.model import findings
 from optic.model.cnf import Cnf
 from optic.model.errors import InputError, LimitError, is_warning, warning
-from optic.model.quality import Quality, label
+from optic.model.quality import MIN, Quality, label
 from optic.tester import check
+
+_MIN_IS_VISIBLE = (
+    "over all variables any CNF has quality min, but --quality is about the visible ones; "
+    "to compare just the models, leave it out"
+)
 
 
 class _Graded(NamedTuple):
@@ -91,6 +97,8 @@ def _status(grade: Grade, demand: Quality | None, prefix: str = "") -> int:
     if grade.equivalent is False:
         terminal.say(f"{prefix}check failed: the CNF does not have the constraint's models")
         return status.CHECK_FAILED
+    if demand and MIN.meets(demand) and grade.hidden and not findings.meets(grade, demand):
+        terminal.say(f"{prefix}{_MIN_IS_VISIBLE}")
     try:
         if demand and not grade.meets(demand):
             terminal.say(f"{prefix}check failed: the quality is below {label(demand)}")
