@@ -68,15 +68,19 @@ def inherited(word: str) -> int:
 def wait(process: "subprocess.Popen[bytes]") -> tuple[int, int]:
     """A process's exit status, and the most bytes that it held, or 0 if that is not known."""
     if sys.platform == "linux":
-        import resource
-
-        with contextlib.suppress(ChildProcessError):  # Another thread has waited for it.
+        with contextlib.suppress(OSError):  # Another thread has waited for it, or there is no /proc.
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
             # A child's peak starts at its parent's, so only a higher one is its own.
-            if usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
+            if usage.ru_maxrss > _own_peak_kilobytes():
                 return process.returncode, usage.ru_maxrss << 10
     return process.wait(), 0
+
+
+def _own_peak_kilobytes() -> int:
+    """`getrusage` would count that of the program that started this one."""
+    with open("/proc/self/status", "rb") as status:
+        return next((int(line.split()[1]) for line in status if line.startswith(b"VmHWM:")), 0)
 
 
 def end_with_descendants(pid: int) -> None:
