@@ -143,7 +143,7 @@ def test_a_vague_failure_is_a_limit_when_memory_is_full(ending, tmp_path):
     def cap():
         resource.setrlimit(resource.RLIMIT_DATA, (300 << 20, 300 << 20))
 
-    assert len(b"x" * (400 << 20))  # A command's recorded peak starts at that of the process that starts it.
+    _ballast = b"x" * (400 << 20)  # A command's recorded peak starts at its parent's size.
     fill = "held = []\n        try:\n            while True: held.append(b'x' * (8 << 20))\n"
     environment = planted(tmp_path, MEND, f"{fill}        except MemoryError: held.pop()\n        {ending}")
     done = run("synth", spec("mux"), env=environment, preexec_fn=cap)
