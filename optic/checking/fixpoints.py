@@ -98,5 +98,4 @@ class Fixpoints:
     def last(self) -> Valuation:
         """The fixpoint that was just found, over the piece's variables."""
         literals = [literal for variable in self._variables for literal in (variable, -variable)]
-        values = self._oracle.values(map(assigned, literals))
-        return tuple(literal for literal, value in zip(literals, values, strict=True) if value > 0)
+        return tuple(self._oracle.chosen(literals, map(assigned, literals)))

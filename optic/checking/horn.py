@@ -9,10 +9,10 @@ have run back along it. Two atoms can both be new only if they descend from one 
 
 from collections.abc import Collection, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
-from itertools import combinations
+from itertools import combinations, count
 from typing import NamedTuple
 
-from optic.checking.oracle import Oracle
+from optic.checking.oracle import Oracle, at_most_one
 from optic.checking.trail import Trail
 from optic.model.clauses import Clause, members, variables_of
 from optic.runtime.budget import Budget
@@ -33,13 +33,8 @@ def renamings(clauses: Sequence[Clause], budget: Budget) -> Iterator[set[int]]:
     for atoms in (set(variables), {-variable for variable in variables}):
         if all(len(atoms.intersection(clause)) <= 1 for clause in clauses):
             yield atoms
-    oracle, helper = Oracle((), budget), max(variables, default=0)
-    for clause in clauses:
-        earlier = clause[0]  # True if a literal so far is an atom.
-        for literal in clause[1:]:
-            helper += 1
-            oracle.add([(-earlier, -literal), (-earlier, helper), (-literal, helper)])
-            earlier = helper
+    helpers = count(max(variables, default=0) + 1)
+    oracle = Oracle((rule for clause in clauses for rule in at_most_one(clause, helpers)), budget)
     for sign in (1, -1):
         oracle.prefer(sign * variable for variable in variables)
         if not oracle.solve():

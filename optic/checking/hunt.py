@@ -13,7 +13,7 @@ from itertools import count
 
 from optic.checking.evidence import CONFLICTS, Evidence
 from optic.model import findings
-from optic.model.clauses import Clause
+from optic.model.clauses import Clause, by_variable
 from optic.model.quality import PC
 from optic.model.records import GradeRecord
 from optic.model.requests import GradingRequest
@@ -101,11 +101,7 @@ class _Hunter:
 
     @cached_property
     def _holding(self) -> dict[int, list[Clause]]:
-        holding: dict[int, list[Clause]] = {variable: [] for variable in self._evidence.variables}
-        for clause in self._evidence.clauses:
-            for literal in clause:
-                holding[abs(literal)].append(clause)
-        return holding
+        return by_variable(self._evidence.clauses)
 
     def _near(self, start: int) -> list[int]:
         """The nearest visible variables, through clauses."""

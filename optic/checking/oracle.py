@@ -1,13 +1,25 @@
 """A SAT solver over any variable numbers, which may be told to give up."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from pysat.solvers import Solver
 
+from optic.model.clauses import Clause
 from optic.runtime.budget import Budget
 
 QUICK, STRONG = "minisat22", "cadical195"
 """For many small questions, and for one hard one."""
+
+
+def at_most_one(literals: Sequence[int], helpers: Iterator[int]) -> Iterator[Clause]:
+    """A ladder, each of whose helpers is true if a literal so far is."""
+    if not literals:
+        return
+    earlier = literals[0]
+    for literal in literals[1:]:
+        including = next(helpers)
+        yield from ((-earlier, -literal), (-earlier, including), (-literal, including))
+        earlier = including
 
 
 class _Numbers(dict[int, int]):
@@ -56,6 +68,10 @@ class Oracle:
             self._model = self._solver.get_model() or ()
         model, numbers = self._model, self._numbers
         return [v if (n := numbers[v]) <= len(model) and model[n - 1] > 0 else -v for v in variables]
+
+    def chosen(self, literals: Sequence[int], variables: Iterable[int]) -> list[int]:
+        """Those of the literals whose variables, one for each, are true in the model just found."""
+        return [literal for literal, value in zip(literals, self.values(variables), strict=True) if value > 0]
 
     def core(self) -> set[int]:
         """Some of the literals just assumed, which have no model either."""

@@ -15,7 +15,7 @@ from itertools import count, permutations
 from optic.checking import cuts
 from optic.checking.evidence import Evidence
 from optic.checking.fixpoints import assigned, stuck_clauses
-from optic.checking.oracle import STRONG, Oracle
+from optic.checking.oracle import STRONG, Oracle, at_most_one
 from optic.model import findings
 from optic.model.clauses import Clause
 from optic.model.errors import TooLarge
@@ -40,10 +40,8 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
         grade = findings.proved(evidence.grade, PC, "a SAT query")
         yield replace(grade, all_variables=PC) if grade.hidden else grade
     elif not request.known.hidden:
-        stuck = [
-            x for x, value in zip(literals, oracle.values(map(assigned, literals)), strict=True) if value > 0
-        ]
-        (failed,) = (x for x, value in zip(literals, oracle.values(start.values()), strict=True) if value > 0)
+        stuck = oracle.chosen(literals, map(assigned, literals))
+        (failed,) = oracle.chosen(literals, start.values())
         findings.require(
             evidence.trail.start(stuck) and evidence.trail.fails(failed), "a literal does not fail"
         )
@@ -59,7 +57,7 @@ def _query(
     if eliminated is None or size > _MOST_CLAUSES:
         raise TooLarge(f"the SAT query passes the limit of {_MOST_CLAUSES:,} clauses")
     yield from stuck_clauses(clauses, helpers)
-    yield from _at_most_one(list(start.values()), helpers)
+    yield from at_most_one(list(start.values()), helpers)
     new = {literal: next(helpers) for literal in start}
     """True of the start, and of what is derived from it."""
     uses: defaultdict[tuple[int, int], int] = defaultdict(lambda: next(helpers))
@@ -84,11 +82,3 @@ def _query(
     for variable, others in eliminated.items():
         yield from ((-uses[variable, other], -uses[other, variable]) for other in others)
         yield from ((-uses[a, variable], -uses[variable, b], uses[a, b]) for a, b in permutations(others, 2))
-
-
-def _at_most_one(variables: Sequence[int], helpers: Iterator[int]) -> Iterator[Clause]:
-    earlier = next(helpers)
-    for variable in variables:
-        including = next(helpers)
-        yield from ((-earlier, -variable), (-earlier, including), (-variable, including))
-        earlier = including

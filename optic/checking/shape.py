@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import tee
 from typing import NamedTuple
 
 from optic.checking import cuts, horn
@@ -85,6 +86,7 @@ def _proofs(clauses: list[Clause], visible: set[int], budget: Budget) -> Iterato
 def _tries(clauses: list[Clause], budget: Budget) -> Iterator[tuple[Sequence[Clause], int]]:
     """Orders, with limits on the models. The order as written is the likeliest, so it stays one try ahead."""
     yield clauses, _MOST_MODELS[0]
+    others = tee(cuts.other_orders(clauses, budget), len(_MOST_MODELS))
     for position, most_models in enumerate(_MOST_MODELS):
         yield from ((clauses, next_limit) for next_limit in _MOST_MODELS[position + 1 : position + 2])
-        yield from ((order, most_models) for order in cuts.other_orders(clauses, budget))
+        yield from ((order, most_models) for order in others[position])

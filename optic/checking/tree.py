@@ -17,7 +17,7 @@ from optic.checking import cuts
 from optic.checking.fixpoints import Fixpoints
 from optic.checking.oracle import Oracle
 from optic.checking.trail import Trail
-from optic.model.clauses import Clause, Valuation, negated, variables_of
+from optic.model.clauses import Clause, Valuation, by_variable, negated, variables_of
 from optic.runtime.budget import Budget
 
 _PATIENCE = 4
@@ -84,10 +84,7 @@ class Tree:
     ) -> None:
         self._visible, self._harmless, self._budget = visible, harmless, budget
         self._trail, self._most_models = Trail(clauses), most_models
-        self._holding: dict[int, list[Clause]] = {}
-        for clause in clauses:
-            for literal in clause:
-                self._holding.setdefault(abs(literal), []).append(clause)
+        self._holding = by_variable(clauses)
 
     def verdict(self, candidates: Sequence[cuts.Candidate]) -> Verdict | None:
         """None if these candidates give no proof with pieces of few enough models."""

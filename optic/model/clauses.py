@@ -26,6 +26,15 @@ def variables_of(clauses: Iterable[Iterable[int]]) -> set[int]:
     return set(map(abs, set().union(*clauses)))
 
 
+def by_variable(clauses: Iterable[Clause]) -> dict[int, list[Clause]]:
+    """The clauses that each variable occurs in, in their order."""
+    holding: dict[int, list[Clause]] = {}
+    for clause in clauses:
+        for literal in clause:
+            holding.setdefault(abs(literal), []).append(clause)
+    return holding
+
+
 def negated(literals: Iterable[int]) -> tuple[int, ...]:
     """The valuation that falsifies a clause, or the clause that excludes a valuation."""
     return tuple([-literal for literal in literals])

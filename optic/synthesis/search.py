@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from optic.cover.solver import Solver
-from optic.model.clauses import negated
 from optic.model.quality import PC, URC, Quality
 from optic.runtime.budget import Budget
 from optic.runtime.steps import Steps
@@ -73,11 +72,10 @@ class Search:
             yield from lazy_loop(finder, best, self._solver, start, self._budget)
 
     def _needs_all_primes(self) -> bool:
-        """If no two primes clash, each alone excludes some non-model, and together they are `pc`."""
-        finder = self._finder
-        literals = set[int]().union(*finder.primes)
-        is_plain = not finder.kept and not finder.function.has_dontcares and finder.function.satisfiable
-        return is_plain and literals.isdisjoint(negated(literals))
+        """Of a unate function, each alone excludes some non-model, and together they are `pc`."""
+        function = self._finder.function
+        is_plain = not self._finder.kept and not function.has_dontcares and function.satisfiable
+        return is_plain and function.is_unate
 
     def _early_results(self) -> Iterator[str]:
         """Where the loop may take a while, a propagation-complete cover comes first. It has any quality."""
