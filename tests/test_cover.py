@@ -5,7 +5,6 @@ import threading
 from itertools import combinations
 
 import brute
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -97,16 +96,16 @@ def test_counting_orbits_bounds_a_ring_and_so_does_a_packing():
     """Each of 21 columns meets 4 of the 21 rows, so at least 6 are needed."""
     rows = [tuple(sorted((first + step) % 21 for step in (0, 1, 4, 9))) for first in range(21)]
     matrix, standing = Matrix.of(rows, Budget()), everything(rows)
-    program = branching._quotient(matrix, np.zeros(21, dtype=int), np.array([21]))
+    program = branching._quotient(matrix, [0] * 21, [21])
     assert mip.solve(program, lambda bound: False, lambda work: None).bound == 6
-    packing.prove(matrix, standing, lambda work: None)
+    packing.prove(matrix, standing, Budget(), lambda work: None)
     assert standing.bound == 6
 
 
 @given(problems())
 def test_local_search_and_packing_enclose_the_optimum(rows):
     matrix, standing = Matrix.of(rows, Budget()), everything(rows)
-    packing.prove(matrix, standing, lambda work: None)
+    packing.prove(matrix, standing, Budget(), lambda work: None)
     *_, cover = local_search.drafts(matrix, [], 0, Budget())
     assert is_cover(cover, rows)
     assert standing.bound <= brute.smallest_cover(rows) == len(cover)
@@ -115,9 +114,9 @@ def test_local_search_and_packing_enclose_the_optimum(rows):
 def test_symmetries_of_the_petersen_graph():
     pairs = list(combinations(range(5), 2))
     edges = [(i, j) for i, j in combinations(range(10), 2) if not set(pairs[i]) & set(pairs[j])]
-    generators = symmetry.generators(Matrix.of(edges, Budget()))
+    generators = symmetry.generators(Matrix.of(edges, Budget()), Budget())
     assert set(symmetry.orbits(generators, 10)) == {0}
-    assert all({tuple(sorted(g[list(edge)])) for edge in edges} == set(edges) for g in generators)
+    assert all({tuple(sorted(g[end] for end in edge)) for edge in edges} == set(edges) for g in generators)
 
 
 @pytest.mark.parametrize("jobs", [1, 2, 4])

@@ -186,7 +186,7 @@ os._exit(optic.synthesize(optic.load({spec("mux")!r})).size)
 def test_a_missing_solver_or_library_is_named(tmp_path):
     hidden = at_start_up(tmp_path, "import sys\nsys.modules['pycryptosat'] = sys.modules['numba'] = None")
     solver = run("solve", spec("mux"), "--solver", "cms", env=hidden)
-    library = run("synth", spec("des_s1"), "-q", "min", env=hidden)
+    library = run("synth", spec("des_s1"), "-q", "min", env={**hidden, "NUMBA_CACHE_DIR": str(tmp_path)})
     assert solver.returncode == 2 and "'cms' is not installed" in solver.stderr
     assert library.returncode == 0 and "pip install numba" in library.stderr
     assert "memory" not in solver.stderr + library.stderr
@@ -258,12 +258,9 @@ def test_a_damaged_kernel_cache_is_repaired_once(tmp_path):
         return "compiling" in done.stderr
 
     assert [compiles(), compiles()] == [True, False]
-    (index,) = tmp_path.rglob("*.nbi")
-    index.write_text("damaged")
-    assert [compiles(), compiles()] == [True, False]
-    (code,) = tmp_path.rglob("*.nbc")
+    code = min(tmp_path.glob("*.kernel"), key=os.path.getsize)
     data = code.read_bytes()
-    code.write_bytes(data[:2000] + bytes(500) + data[2500:])  # It still unpickles.
+    code.write_bytes(data[:100] + bytes(100) + data[200:])
     assert [compiles(), compiles()] == [True, False]
 
 

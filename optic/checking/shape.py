@@ -8,9 +8,9 @@ from typing import NamedTuple
 from optic.checking import cuts, horn
 from optic.checking.evidence import Evidence
 from optic.checking.tree import Tree
-from optic.logic.parts import Groups
 from optic.model import findings
 from optic.model.clauses import Clause, Valuation, variables_of
+from optic.model.groups import Groups
 from optic.model.quality import PC, URC
 from optic.model.records import GradeRecord
 from optic.model.requests import GradingRequest

@@ -1,4 +1,4 @@
-"""The exhaustive search behind `recipes`, written for Numba. It solves every odd multiple at once.
+"""The kernels of the exhaustive search behind `recipes`. It solves every odd multiple at once.
 
 `combine` joins the best recipes of two operands, which is optimal unless both cost something and
 share a step. It tells how cheap such a shared beginning would have to be to improve anything.
@@ -10,118 +10,157 @@ and makes `abs((a << shift) +- b)`. `bits` has the width of each multiple; witho
 step costs 1. `best` has each multiple's cost, and `steps` its steps, the last one first.
 """
 
-from typing import Any
+from typing import NamedTuple
+
+from optic.runtime.machine import Longs
 
 LEVELS = 12
-"""The most paid steps in a shared beginning, and so the rows of `how`."""
+"""The most paid steps in a shared beginning."""
 MOST_STEPS = 32
-"""Of one recipe, free steps included: the columns of `steps`."""
+"""Of one recipe, free steps included."""
 UNREACHED = 1 << 20
 """A cost above that of any recipe."""
+_STEP = 0xFFFFFFFF
+"""The part of a packed step that is not its cost."""
 
 
-def combine(bits: Any, best: Any, steps: Any, targets: int) -> int:
+class Table(NamedTuple):
+    """The best recipes so far."""
+
+    bits: Longs
+    best: Longs
+    steps: Longs
+    """`MOST_STEPS` for each multiple."""
+    size: int
+
+
+class Beginning(NamedTuple):
+    """The state of `explore`, which has a level for each paid step."""
+
+    how: Longs
+    """For each level and each multiple, the cheapest step that makes it from the members."""
+    members: Longs
+    chosen: Longs
+    spent: Longs
+    held: Longs
+    cursor: Longs
+    """These four are by level: its paid step, the cost and the members so far, and the next to try."""
+    needed: Longs
+
+
+def _made(a: int, b: int, shift: int, subtracting: int) -> int:
+    shifted, other = (2 * a + 1) << shift, 2 * b + 1
+    return (abs(shifted - other) if subtracting else shifted + other) >> 1
+
+
+def _shifts(table: Table, a: int, b: int) -> int:
+    """The first shift that is too large."""
+    shift = 1
+    while ((2 * a + 1) << shift) - (2 * b + 1) < 2 * table.size:
+        shift += 1
+    return shift
+
+
+def _cost(table: Table, a: int, b: int, shift: int, subtracting: int) -> int:
+    bits = table.bits
+    cost: int = max(bits[_made(a, b, shift, subtracting)], 1)
+    if bits[0] and not subtracting:
+        cost = 0 if shift >= bits[b] else max(bits[a], bits[b] - shift)
+    return cost
+
+
+def combine(table: Table, targets: int) -> int:
     """Return the ceiling. A recipe made here lists just its last step, marked by a -1 after it."""
-    size, changed, ceiling = len(bits), True, 0
+    best, changed, ceiling = table.best, True, 0
     while changed:
         changed, ceiling = False, 0
-        for a in range(size):
-            for b in range(size):
-                shifted, shift, other = 4 * a + 2, 1, 2 * b + 1
-                while shifted - other < 2 * size:
-                    for subtracting in range(2):
-                        made = (abs(shifted - other) if subtracting else shifted + other) >> 1
-                        if made >= size:
-                            continue
-                        cost = max(bits[made], 1)
-                        if bits[0] and not subtracting:
-                            cost = 0 if shift >= bits[b] else max(bits[a], bits[b] - shift)
-                        total = cost + best[a] + (best[b] if a != b else 0)
-                        if total < best[made]:
-                            best[made], changed = total, True
-                            steps[made, 0], steps[made, 1] = a << 20 | b << 8 | shift << 1 | subtracting, -1
-                        # Only the costs of targets come to be exact, so only they can bound.
-                        least = max(best[a] if a < targets else 0, best[b] if b < targets else 0)
-                        may_share = (a != b and best[a] > 0 and best[b] > 0) or max(a, b) >= targets
-                        if made < targets and may_share and cost + least < best[made]:
-                            ceiling = max(ceiling, best[made] - cost)
-                    shifted, shift = 2 * shifted, shift + 1
+        for a in range(table.size):
+            for b in range(table.size):
+                for way in range(2, 2 * _shifts(table, a, b)):
+                    made = _made(a, b, way >> 1, way & 1)
+                    if made >= table.size:
+                        continue
+                    cost = _cost(table, a, b, way >> 1, way & 1)
+                    total = cost + best[a] + (best[b] if a != b else 0)
+                    if total < best[made]:
+                        best[made], changed = total, True
+                        table.steps[made * MOST_STEPS] = a << 20 | b << 8 | way
+                        table.steps[made * MOST_STEPS + 1] = -1
+                    # Only the costs of targets come to be exact, so only they can bound.
+                    least = max(best[a] if a < targets else 0, best[b] if b < targets else 0)
+                    may_share = (a != b and best[a] > 0 and best[b] > 0) or max(a, b) >= targets
+                    if made < targets and may_share and cost + least < best[made]:
+                        ceiling = max(ceiling, best[made] - cost)
     return ceiling
 
 
-def explore(bits: Any, best: Any, steps: Any, ceiling: int, depth: int, how: Any, scratch: Any) -> bool:
-    """Return whether there are beginnings of more than `depth` paid steps. `how` has a row for each level."""
-    size, level, entering, deeper = len(bits), 0, True, False
-    members, chosen, spent, count, cursor, needed = (
-        scratch[0],
-        scratch[1],
-        scratch[2],
-        scratch[3],
-        scratch[4],
-        scratch[5],
-    )
+def explore(table: Table, ceiling: int, depth: int, state: Beginning) -> int:
+    """Return whether there are beginnings of more than `depth` paid steps."""
+    size, how, level, deeper = table.size, state.how, 0, 0
+    entering = True
     while level >= 0:
         if entering:
-            entering = False
-            for i in range(size):
-                how[level, i] = how[level - 1, i] if level else UNREACHED << 32
-            done = count[level - 1] if level else 0
-            members[done], held = chosen[level], done + 1
-            how[level, chosen[level]] &= 0xFFFFFFFF
-            while done < held:
-                for pair in range(2 * done + 1):
-                    a, b = members[done], members[pair >> 1]
-                    if pair & 1:
-                        a, b = b, a
-                    shifted, shift, other = 4 * a + 2, 1, 2 * b + 1
-                    while shifted - other < 2 * size:
-                        for subtracting in range(2):
-                            made = (abs(shifted - other) if subtracting else shifted + other) >> 1
-                            if made >= size:
-                                continue
-                            cost = max(bits[made], 1)
-                            if bits[0] and not subtracting:
-                                cost = 0 if shift >= bits[b] else max(bits[a], bits[b] - shift)
-                            # A step that costs more than a whole recipe is never needed.
-                            if cost >= how[level, made] >> 32 or cost > best[made]:
-                                continue
-                            how[level, made] = cost << 32 | a << 20 | b << 8 | shift << 1 | subtracting
-                            if cost == 0:
-                                members[held] = made
-                                held += 1
-                            if spent[level] + cost < best[made]:
-                                best[made] = spent[level] + cost
-                                needed[0], listed = made, 1
-                                for i in range(MOST_STEPS):
-                                    step = how[level, needed[i]] & 0xFFFFFFFF if i < listed else 0
-                                    steps[made, i] = step
-                                    for operand in (step >> 20, step >> 8 & 0xFFF):
-                                        known = operand == 0
-                                        for j in range(listed):
-                                            known = known or needed[j] == operand
-                                        if not known:
-                                            needed[listed] = operand
-                                            listed += 1
-                        shifted, shift = 2 * shifted, shift + 1
-                done += 1
-            count[level], cursor[level] = held, 0
-        i = cursor[level]
+            _enter(table, state, level)
+        i, at = state.cursor[level], level * size
         while i < size and not (
-            0 < how[level, i] >> 32 < ceiling - spent[level]
-            and (level == 0 or i > chosen[level] or how[level, i] != how[level - 1, i])
+            0 < how[at + i] >> 32 < ceiling - state.spent[level]
+            and (level == 0 or i > state.chosen[level] or how[at + i] != how[at - size + i])
         ):
             i += 1
-        if i == size or level == depth:
-            deeper = deeper or i < size
-            level -= 1
+        entering = i < size and level < depth
+        if entering:
+            state.cursor[level] = i + 1
+            level += 1
+            state.chosen[level], state.spent[level] = i, state.spent[level - 1] + (how[at + i] >> 32)
         else:
-            cursor[level] = i + 1
-            level, entering = level + 1, True
-            chosen[level], spent[level] = i, spent[level - 1] + (how[level - 1, i] >> 32)
+            deeper |= i < size
+            level -= 1
     return deeper
 
 
-SIGNATURES = {
-    combine: "i8(i8[::1], i8[::1], i8[:, ::1], i8)",
-    explore: "b1(i8[::1], i8[::1], i8[:, ::1], i8, i8, i8[:, ::1], i8[:, ::1])",
-}
+def _enter(table: Table, state: Beginning, level: int) -> None:
+    """Add the level's paid step to the members, and every step that is then free."""
+    how, at = state.how, level * table.size
+    for i in range(table.size):
+        how[at + i] = how[at - table.size + i] if level else UNREACHED << 32
+    done = state.held[level - 1] if level else 0
+    state.members[done], held = state.chosen[level], done + 1
+    how[at + state.chosen[level]] &= _STEP
+    while done < held:
+        for pair in range(2 * done + 1):
+            a, b = state.members[done], state.members[pair >> 1]
+            if pair & 1:
+                a, b = b, a
+            for way in range(2, 2 * _shifts(table, a, b)):
+                made = _made(a, b, way >> 1, way & 1)
+                if made >= table.size:
+                    continue
+                cost = _cost(table, a, b, way >> 1, way & 1)
+                # A step that costs more than a whole recipe is never needed.
+                if cost >= how[at + made] >> 32 or cost > table.best[made]:
+                    continue
+                how[at + made] = cost << 32 | a << 20 | b << 8 | way
+                if cost == 0:
+                    state.members[held] = made
+                    held += 1
+                if state.spent[level] + cost < table.best[made]:
+                    table.best[made] = state.spent[level] + cost
+                    _note_steps(table, state, at, made)
+        done += 1
+    state.held[level], state.cursor[level] = held, 0
+
+
+def _note_steps(table: Table, state: Beginning, at: int, made: int) -> None:
+    needed = state.needed
+    needed[0], listed = made, 1
+    for i in range(MOST_STEPS):
+        step = state.how[at + needed[i]] & _STEP if i < listed else 0
+        table.steps[made * MOST_STEPS + i] = step
+        for side in range(2):
+            operand = step >> 8 & 0xFFF if side else step >> 20
+            known = operand == 0
+            for j in range(listed):
+                known = known or needed[j] == operand
+            if not known:
+                needed[listed] = operand
+                listed += 1

@@ -1,13 +1,13 @@
 """Drives the kernels of `kernel`, and unpacks what they find."""
 
+from array import array
 from collections.abc import Iterator
 from typing import TypeAlias
-
-import numpy as np
 
 from optic.constants import kernel
 from optic.runtime.budget import Budget
 from optic.runtime.kernels import compiled
+from optic.runtime.machine import longs
 
 Unpacked: TypeAlias = tuple[int, int, int, int]
 
@@ -16,20 +16,23 @@ def search(width: int, bits: int, budget: Budget) -> list[list[Unpacked]]:
     """The steps of each odd constant below 2 ** bits, operands first. Width 0 counts additions."""
     combine, explore = compiled(kernel.combine, budget), compiled(kernel.explore, budget)
     targets, size = 1 << bits - 1, 1 << bits
-    widths = np.array([((2 * i + 1) * ((1 << width) - 1)).bit_length() for i in range(size)], dtype=np.int64)
-    best = np.full(size, kernel.UNREACHED, dtype=np.int64)
-    best[0] = 0
-    steps = np.zeros((size, kernel.MOST_STEPS), dtype=np.int64)
-    ceiling = combine(widths, best, steps, targets)
-    if (widths > best).all():
-        size = targets  # No subtraction ever pays, so no larger multiple can help.
+    widths = array("q", [((2 * i + 1) * ((1 << width) - 1)).bit_length() for i in range(size)])
+    table = kernel.Table(widths, longs(size, kernel.UNREACHED), longs(size * kernel.MOST_STEPS), size)
+    table.best[0] = 0
+    ceiling = combine(table, targets)
+    if all(map(int.__gt__, widths, table.best)):
+        table = table._replace(size=targets)  # No subtraction ever pays, so no larger multiple can help.
     for depth in range(1, kernel.LEVELS):
-        how, scratch = np.zeros((kernel.LEVELS, size), dtype=np.int64), np.zeros((6, size), dtype=np.int64)
-        deeper = explore(widths[:size], best, steps, ceiling, depth, how, scratch)
-        ceiling = combine(widths[:size], best, steps, targets)
+        state = kernel.Beginning(
+            longs(kernel.LEVELS * size), *(longs(size + kernel.MOST_STEPS) for _ in range(6))
+        )
+        deeper = explore(table, ceiling, depth, state)
+        ceiling = combine(table, targets)
         if not deeper:
             break
-    packed = steps.tolist()
+    packed = [
+        list(table.steps[at : at + kernel.MOST_STEPS]) for at in range(0, len(table.steps), kernel.MOST_STEPS)
+    ]
     return [list(_steps(packed, 2 * i + 1)) for i in range(targets)]
 
 

@@ -11,13 +11,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from optic.cover import local_search, mip, symmetry
-from optic.cover.matrix import Array, Lines, Matrix
+from optic.cover.matrix import Matrix
 from optic.cover.reduce import Row, reduce
 from optic.cover.tasks import Spend, Standing
 from optic.runtime.budget import Budget
+from optic.runtime.lines import Lines
 
 _MOST_ORBITS = 200
 """With more, the program that counts orbits is no longer quick to solve."""
@@ -70,43 +69,54 @@ def _explore(
         return len(chosen) + bound >= len(standing.cover)
 
     matrix = Matrix.of(rows, budget)
-    lowest = symmetry.orbits(symmetry.generators(matrix), matrix.width)
-    _, orbit, sizes = np.unique(lowest, return_inverse=True, return_counts=True)
+    orbit = symmetry.orbits(symmetry.generators(matrix, budget), matrix.width)
+    sizes = [size for _, size in sorted(Counter(orbit).items())]
     spend(_SYMMETRY_WORK * matrix.size)
     if len(sizes) * _COLUMNS_PER_ORBIT > matrix.width:
-        ones = [np.ones(size) for size in (matrix.size, matrix.height, matrix.width)]
-        start = np.isin(matrix.labels, next(local_search.drafts(matrix, standing.cover, 0, budget)))
-        outcome = mip.solve(mip.Program(matrix.rows, *ones), enough, spend, start.astype(float))
-        if outcome.solution is not None and matrix.rows.sums(outcome.solution).all():
-            standing.offer(sorted(chosen + matrix.labelled(np.flatnonzero(outcome.solution))))
+        ones = [[1] * size for size in (matrix.size, matrix.height, matrix.width)]
+        start = matrix.numbered(next(local_search.drafts(matrix, standing.cover, 0, budget)))
+        outcome = mip.solve(mip.Program(matrix.rows, *ones), enough, spend, start)
+        if outcome.solution is not None:
+            cover = matrix.labelled(outcome.solution)
+            if not any(map(set(cover).isdisjoint, rows)):
+                standing.offer(sorted(chosen + cover))
         return [] if enough(outcome.bound) else None
 
     bound = branch.bound
     if len(sizes) <= _MOST_ORBITS:
         outcome = mip.solve(_quotient(matrix, orbit, sizes), enough, spend, nodes=_QUOTIENT_NODES)
         bound = max(bound, len(chosen) + outcome.bound)
-    # Columns of short rows matter most, and a large orbit removes most.
-    urgency = matrix.columns.sums(0.5 ** np.minimum(matrix.rows.lengths(), _LONGEST_ROW)) * (sizes[orbit] - 1)
-    column = int(urgency.argmax())
-    first, alike = int(matrix.labels[column]), set(matrix.labelled(np.flatnonzero(orbit == orbit[column])))
+    column = _most_urgent(matrix, [sizes[number] for number in orbit])
+    first = matrix.labels[column]
+    alike = {label for label, number in zip(matrix.labels, orbit, strict=True) if number == orbit[column]}
     without = [[other for other in row if other not in alike] for row in rows]
     children = [_Branch(bound, [row for row in rows if first not in row], [*chosen, first])]
     return [*children, _Branch(bound, without, chosen)] if all(without) else children
 
 
-def _quotient(matrix: Matrix, orbit: Array, sizes: Array) -> mip.Program:
+def _most_urgent(matrix: Matrix, orbit_sizes: Sequence[int]) -> int:
+    """Columns of short rows matter most, and a large orbit removes most."""
+    weights = [0.5 ** min(length, _LONGEST_ROW) for length in matrix.rows.lengths()]
+    return max(
+        range(matrix.width),
+        key=lambda column: (
+            sum(map(weights.__getitem__, matrix.columns.line(column))) * (orbit_sizes[column] - 1)
+        ),
+    )
+
+
+def _quotient(matrix: Matrix, orbit: Sequence[int], sizes: Sequence[int]) -> mip.Program:
     """The relaxation with one variable for each orbit: every row, averaged over its mirror images."""
     shapes = {
-        tuple(sorted(Counter(orbit[matrix.rows.line(r)].tolist()).items())) for r in range(matrix.height)
+        tuple(sorted(Counter(map(orbit.__getitem__, matrix.rows.line(r))).items()))
+        for r in range(matrix.height)
     }
     starts, entries, coefficients, demands = [0], [], [], []
     for shape in sorted(shapes):
-        demand = min(math.lcm(*(int(sizes[o]) for o, _ in shape)), _LARGEST_COEFFICIENT)
+        demand = min(math.lcm(*(sizes[o] for o, _ in shape)), _LARGEST_COEFFICIENT)
         entries += [o for o, _ in shape]
         # Rounding a coefficient up only weakens the row.
-        coefficients += [-(-count * demand // int(sizes[o])) for o, count in shape]
+        coefficients += [-(-count * demand // sizes[o]) for o, count in shape]
         starts.append(len(entries))
         demands.append(demand)
-    return mip.Program(
-        Lines(np.array(starts), np.array(entries)), np.array(coefficients), np.array(demands), sizes
-    )
+    return mip.Program(Lines(starts, entries), coefficients, demands, sizes)

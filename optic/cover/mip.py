@@ -1,14 +1,14 @@
 """One integer program, solved by HiGHS: the least sum of integers that meets every row's demand."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
-from optic.cover.matrix import Array, Lines
 from optic.cover.tasks import Spend
+from optic.runtime.lines import Lines
 
 _OPTIONS = {
     "output_flag": False,
@@ -37,9 +37,9 @@ class Program(NamedTuple):
     """Each row's variables, times their coefficients, must add up to its demand."""
 
     rows: Lines
-    coefficients: Array
-    demands: Array
-    capacities: Array
+    coefficients: Sequence[int]
+    demands: Sequence[int]
+    capacities: Sequence[int]
     """Each variable's highest value."""
 
 
@@ -48,17 +48,21 @@ class Outcome(NamedTuple):
 
     bound: int
     """No solution is smaller."""
-    solution: Array | None
+    solution: list[int] | None
+    """The variables that are not 0."""
 
 
 def solve(
     program: Program,
     enough: Callable[[int], bool],
     spend: Spend,
-    start: Array | None = None,
+    start: Sequence[int] | None = None,
     nodes: int | None = None,
 ) -> Outcome:
-    """Work until the optimum is found, `nodes` are used up, or `enough` accepts a bound."""
+    """Work until the optimum is found, `nodes` are used up, or `enough` accepts a bound.
+
+    `start` lists the variables that are 1 in a solution whose others are 0.
+    """
     highs = highspy.Highs()
     for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)
@@ -69,7 +73,7 @@ def solve(
     highs.passModel(_model(program))
     if start is not None:
         solution = highspy.HighsSolution()
-        solution.col_value = start
+        solution.col_value = np.isin(range(len(program.capacities)), start).astype(float)
         highs.setSolution(solution)
     bound, failures = 0, []
     # HiGHS tells of no count of work, but calls back after each round of cuts and each node.
@@ -92,7 +96,9 @@ def solve(
     status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
     if status in (statuses.kOptimal, statuses.kSolutionLimit):
         bound = max(bound, _rounded(highs.getInfo().mip_dual_bound))
-    return Outcome(bound, np.rint(highs.getSolution().col_value) if status == statuses.kOptimal else None)
+    if status != statuses.kOptimal:
+        return Outcome(bound, None)
+    return Outcome(bound, np.flatnonzero(np.rint(highs.getSolution().col_value)).tolist())
 
 
 def _rounded(bound: float) -> int:
@@ -103,11 +109,11 @@ def _model(program: Program) -> Any:
     model, width, height = highspy.HighsLp(), len(program.capacities), len(program.demands)
     model.num_col_, model.num_row_ = width, height
     model.col_cost_, model.col_lower_ = np.ones(width), np.zeros(width)
-    model.col_upper_ = program.capacities.astype(float)
-    model.row_lower_, model.row_upper_ = program.demands.astype(float), np.full(height, np.inf)
+    model.col_upper_ = np.array(program.capacities, float)
+    model.row_lower_, model.row_upper_ = np.array(program.demands, float), np.full(height, np.inf)
     model.integrality_ = [highspy.HighsVarType.kInteger] * width
     model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-    model.a_matrix_.start_ = program.rows.starts.astype(np.int32)
-    model.a_matrix_.index_ = program.rows.entries.astype(np.int32)
-    model.a_matrix_.value_ = program.coefficients.astype(float)
+    model.a_matrix_.start_ = np.array(program.rows.starts, np.int32)
+    model.a_matrix_.index_ = np.array(program.rows.entries, np.int32)
+    model.a_matrix_.value_ = np.array(program.coefficients, float)
     return model

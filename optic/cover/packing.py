@@ -6,43 +6,64 @@ rescaling each row by the load on its columns.
 """
 
 import math
+from array import array
+from typing import NamedTuple
 
-import numpy as np
-
-from optic.cover.matrix import Array, Matrix
+from optic.cover.matrix import Matrix
 from optic.cover.tasks import Spend, Standing
+from optic.runtime.budget import Budget
+from optic.runtime.kernels import compiled
+from optic.runtime.lines import Lines
+from optic.runtime.machine import Floats, root
 
-_ENTRIES = 8_000_000
-"""With more, the arrays of one rescaling take hundreds of megabytes, so only the first bound is given."""
-_WORK = 1_000_000_000
-"""For all rescalings, in the units of `Spend`: about a second."""
-_WORK_PER_ENTRY = 10
+_WORK = 5_000_000_000
+"""For all rescalings, in the units of `Spend`: about five seconds."""
+_WORK_PER_ENTRY = 2
 """Of one rescaling."""
-_MOST_RESCALINGS = 200
+_MOST_RESCALINGS = 500
 """Later ones seldom add a whole column to the bound."""
-_SHARPNESS, _PACE = 8, 0.15
-"""Exponents: how much the fullest columns dominate a row's pressure, and how far a weight moves at once."""
+_ROUNDING = 1e-9
+"""Far more than sums of a million doubles can be off by, as a share."""
+_LIGHTEST = 1e-12
+"""A weight that fell to 0 could never rise again."""
 
 
-def _total(weights: Array) -> int:
-    """Rounded up, but never by a rounding error alone."""
-    return math.ceil(float(weights.sum()) * (1 - 1e-9))
+class _Weights(NamedTuple):
+    tried: Floats
+    """By row. They may overload columns."""
+    fitting: Floats
+    """Each of those, divided by the highest load on its row's columns. These overload none."""
+    load: Floats
 
 
-def prove(matrix: Matrix, standing: Standing, spend: Spend) -> None:
-    """Raise the bound as far as a second's work can."""
-    sizes, widest = matrix.columns.lengths(), np.ones(matrix.height)
-    for column in np.argsort(sizes).tolist():
-        widest[matrix.columns.line(column)] = sizes[column]
-    standing.prove(_total(1 / widest))
-    entries = matrix.size
-    if entries > _ENTRIES:
-        return
-    weights, lengths = np.ones(matrix.height), matrix.rows.lengths()
-    for _ in range(min(_MOST_RESCALINGS, _WORK // (_WORK_PER_ENTRY * entries))):
-        loads = matrix.columns.sums(weights)
-        weights /= np.maximum.reduceat(loads[matrix.rows.entries], matrix.rows.starts[:-1])
-        standing.prove(_total(weights))
-        pressure = matrix.rows.sums(matrix.columns.sums(weights) ** _SHARPNESS) / lengths
-        weights = np.maximum(weights / np.maximum(pressure, 1e-6) ** _PACE, 1e-12)
-        spend(_WORK_PER_ENTRY * entries)
+def prove(matrix: Matrix, standing: Standing, budget: Budget, spend: Spend) -> None:
+    """Raise the bound as far as a few seconds' work can."""
+    sizes, work = (matrix.height, matrix.height, matrix.width), _WORK_PER_ENTRY * matrix.size
+    weights = _Weights(*(array("d", [1.0]) * size for size in sizes))
+    for _ in range(min(_MOST_RESCALINGS, 1 + _WORK // work)):
+        compiled(rescale, budget)(matrix.rows, matrix.height, matrix.columns, matrix.width, weights)
+        standing.prove(math.ceil(sum(weights.fitting) * (1 - _ROUNDING)))
+        spend(work)
+
+
+def rescale(rows: Lines, height: int, columns: Lines, width: int, weights: _Weights) -> int:
+    """Fit the weights that were tried. Try next with more on the rows whose columns have room."""
+    for column in range(width):
+        load = 0.0
+        for i in range(columns.starts[column], columns.starts[column + 1]):
+            load += weights.tried[columns.entries[i]]
+        weights.load[column] = load
+    for row in range(height):
+        highest = pressure = 0.0
+        for i in range(rows.starts[row], rows.starts[row + 1]):
+            load = weights.load[rows.entries[i]]
+            highest = max(highest, load)
+            for _ in range(4):
+                load *= load
+            pressure += load
+        weights.fitting[row] = weights.tried[row] / highest
+        # The root of a sum of 16th powers is a smooth stand-in for the highest load.
+        for _ in range(4):
+            pressure = root(pressure)
+        weights.tried[row] = max(weights.tried[row] / max(pressure, highest), _LIGHTEST)
+    return 0

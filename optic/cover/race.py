@@ -59,4 +59,4 @@ class Race:
         """Give a quick, weak bound."""
         from optic.cover import packing
 
-        packing.prove(self._matrix, self.standing, spend)
+        packing.prove(self._matrix, self.standing, self.budget, spend)

@@ -5,89 +5,114 @@ one column of a class, and repeat. Colours are hashes, and the search gives up o
 symmetries may be missed. Each one that is returned has been checked against the rows.
 """
 
+from array import array
+from collections import Counter
 from collections.abc import Sequence
+from typing import TypeAlias
 
-import numpy as np
+from optic.cover.matrix import Matrix
+from optic.model.groups import Groups
+from optic.runtime.budget import Budget
+from optic.runtime.kernels import compiled
+from optic.runtime.lines import Lines
+from optic.runtime.machine import Longs, longs, wrapped
 
-from optic.cover.matrix import Array, Matrix
-
+Permutation: TypeAlias = Sequence[int]
 _TRIES = 100
 """Each refines a colouring several times. A few generators already give most of the orbits."""
+_ODD = 0x2545F4914F6CDD1D
+"""The multiplier of Vigna's xorshift*, which mixes bits well."""
 
 
-def _mixed(values: Array) -> Array:
-    """A hash of each value, after SplitMix64."""
-    mixed = values + np.uint64(0x9E3779B97F4A7C15)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
-    return np.asarray(mixed ^ mixed >> np.uint64(31))
+def orbits(generators: Sequence[Permutation], width: int) -> list[int]:
+    """For each column, the number of its orbit. They count from 0, in the order of their lowest columns."""
+    groups = Groups()
+    for generator in generators:
+        for column, image in enumerate(generator):
+            if column != image:
+                groups.join((column, image))
+    numbers: dict[object, int] = {}
+    return [numbers.setdefault(groups.leader(column), len(numbers)) for column in range(width)]
 
 
-def orbits(generators: Sequence[Array], width: int) -> Array:
-    """For each column, the lowest column of its orbit."""
-    lowest = np.arange(width)
-    while True:
-        before = lowest
-        for generator in generators:
-            lowest = np.minimum(lowest, lowest[generator])
-        lowest = lowest[lowest]
-        if np.array_equal(before, lowest):
-            return lowest
-
-
-def generators(matrix: Matrix, tries: int = _TRIES) -> list[Array]:
+def generators(matrix: Matrix, budget: Budget, tries: int = _TRIES) -> list[Permutation]:
     """The symmetries that at most `tries` attempts find."""
-    path = [_refined(matrix, np.zeros(matrix.width, dtype=np.uint64))]
-    cells: list[Array] = []
+    path = [_refined(matrix, longs(matrix.width), budget)]
+    cells: list[list[int]] = []
     while len(cell := _largest_class(path[-1])) > 1:
         if len(cells) == tries:
             return []
         cells.append(cell)
-        path.append(_singled_out(matrix, path[-1], cell[0]))
-    rows = matrix.row_set(np.arange(matrix.width)) if cells else None
-    found: list[Array] = []
+        path.append(_singled_out(matrix, path[-1], cell[0], budget))
+    rows = _row_set(matrix, range(matrix.width)) if cells else None
+    found: list[Permutation] = []
+    orbit = orbits(found, matrix.width)
     for depth in reversed(range(len(cells))):
-        orbit, tried = orbits(found, matrix.width), [cells[depth][0]]
+        tried = [cells[depth][0]]
         for column in cells[depth][1:]:
-            if tries == 0 or orbit[column] in orbit[tried]:
+            if tries == 0 or any(orbit[column] == orbit[other] for other in tried):
                 continue
             tries -= 1
             tried.append(column)
-            image = _follow(
-                matrix, path[depth + 1 :], cells[depth + 1 :], _singled_out(matrix, path[depth], column)
-            )
-            if image is not None and matrix.row_set(image) == rows:
+            colours = _singled_out(matrix, path[depth], column, budget)
+            image = _follow(matrix, path[depth + 1 :], cells[depth + 1 :], colours, budget)
+            if image is not None and _row_set(matrix, image) == rows:
                 found.append(image)
                 orbit = orbits(found, matrix.width)
     return found
 
 
-def _refined(matrix: Matrix, colours: Array) -> Array:
+def _row_set(matrix: Matrix, permutation: Permutation) -> set[frozenset[int]]:
+    entries, starts = list(map(permutation.__getitem__, matrix.rows.entries)), matrix.rows.starts
+    return {frozenset(entries[starts[row] : starts[row + 1]]) for row in range(matrix.height)}
+
+
+def _refined(matrix: Matrix, colours: Longs, budget: Budget) -> Longs:
     classes = 0
-    while classes < (classes := len(np.unique(colours))):
-        colours = _mixed(colours)
-        colours += matrix.columns.sums(_mixed(matrix.rows.sums(colours)))
+    while classes < (classes := len(set(colours))):
+        before, colours = colours, longs(matrix.width)
+        compiled(recolour, budget)(matrix.rows, matrix.height, before, colours, matrix.width)
     return colours
 
 
-def _singled_out(matrix: Matrix, colours: Array, column: int) -> Array:
-    colours = colours.copy()
-    colours[column : column + 1] += np.uint64(1)
-    return _refined(matrix, colours)
+def recolour(rows: Lines, height: int, before: Longs, after: Longs, width: int) -> int:
+    """A column's new colour is a hash of its old one, and of the colours in each of its rows."""
+    for column in range(width):
+        after[column] = _mixed(before[column] ^ _ODD)
+    for row in range(height):
+        colour = 0
+        for i in range(rows.starts[row], rows.starts[row + 1]):
+            colour = wrapped(colour + _mixed(before[rows.entries[i]]))
+        for i in range(rows.starts[row], rows.starts[row + 1]):
+            after[rows.entries[i]] = wrapped(after[rows.entries[i]] + _mixed(colour))
+    return 0
 
 
-def _follow(matrix: Matrix, path: list[Array], cells: list[Array], colours: Array) -> Array | None:
+def _mixed(value: int) -> int:
+    value = wrapped((value + 1) * _ODD)
+    value = wrapped((value ^ value >> 32 & 0xFFFFFFFF) * _ODD)
+    return value ^ value >> 32 & 0xFFFFFFFF
+
+
+def _singled_out(matrix: Matrix, colours: Longs, column: int, budget: Budget) -> Longs:
+    colours = array("q", colours)
+    colours[column] ^= 1
+    return _refined(matrix, colours, budget)
+
+
+def _follow(
+    matrix: Matrix, path: list[Longs], cells: list[list[int]], colours: Longs, budget: Budget
+) -> Permutation | None:
     """Single out columns as the first path did, and match the two final colourings."""
     for depth, first in enumerate(path):
-        if not np.array_equal(np.sort(first), np.sort(colours)):
+        if set(first) != set(colours):
             return None
         if depth < len(cells):
-            colours = _singled_out(matrix, colours, int(np.argmax(colours == first[cells[depth][0]])))
-    image = np.empty(len(colours), dtype=np.int64)
-    image[np.argsort(path[-1])] = np.argsort(colours)
-    return image
+            colours = _singled_out(matrix, colours, colours.index(first[cells[depth][0]]), budget)
+    column_of = {colour: column for column, colour in enumerate(colours)}
+    return [column_of[colour] for colour in path[-1]]
 
 
-def _largest_class(colours: Array) -> Array:
-    values, counts = np.unique(colours, return_counts=True)
-    return np.flatnonzero(colours == values[counts.argmax()])
+def _largest_class(colours: Longs) -> list[int]:
+    commonest: int = Counter(colours).most_common(1)[0][0]
+    return [column for column, colour in enumerate(colours) if colour == commonest]

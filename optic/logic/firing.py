@@ -5,10 +5,25 @@ When the list holds every prime, it also tells whether the valuation is satisfia
 falsified) and what it implies (the unassigned variables of the clauses that fire).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from optic.model.clauses import Clause, Valuation, occurrences
+from optic.logic.bdd import Function
+from optic.model.clauses import Clause, Valuation, members, occurrences
+from optic.model.quality import PC, Quality, demands_conflict, demands_propagation
+from optic.runtime.budget import Budget
+
+
+class FoundRow(NamedTuple):
+    """The positions of the clauses that fire under a valuation, and what that valuation is like."""
+
+    row: tuple[int, ...]
+    implied: int
+    """How many literals it implies, if it is satisfiable."""
+    unassigned: int | None
+    """How many variables it leaves, if it is not."""
+    is_unmet: bool
+    """Whether it lacks the first clause of each earlier row that was unmet."""
 
 
 class Firing(NamedTuple):
@@ -21,15 +36,57 @@ class Firing(NamedTuple):
 
 
 class FiringIndex:
-    """A fixed list of clauses over these variables, indexed by literal."""
+    """All the primes of a function, and some kept clauses after them, indexed by literal."""
 
-    def __init__(self, clauses: Sequence[Clause], variables: Sequence[int]) -> None:
+    def __init__(
+        self,
+        function: Function,
+        primes: Sequence[Clause],
+        kept: Sequence[Clause],
+        variables: Sequence[int],
+        budget: Budget,
+    ) -> None:
+        self._function, self._primes, self._budget = function, primes, budget
         self.variables = sorted(variables)
-        self._all = (1 << len(clauses)) - 1
-        holding = occurrences(clauses, variables)
+        self._all = (1 << len(primes) + len(kept)) - 1
+        holding = occurrences([*primes, *kept], variables)
         self._lacking = {literal: self._all ^ bits for literal, bits in holding.items()}
         self._touching = {v: holding[v] | holding[-v] for v in variables}
         self._ignoring = {v: self._all ^ bits for v, bits in self._touching.items()}
+
+    def lone_primes(self) -> list[int]:
+        """The positions of the primes that can fire alone."""
+        return [position for position, prime in enumerate(self._primes) if self._is_lone(position, prime)]
+
+    def rows(self, valuations: Iterable[Valuation], quality: Quality) -> Iterator[FoundRow]:
+        """For valuations that the quality makes a demand of, a short row inside that of each.
+
+        At `pc` they are fixpoints, whose rows are short already. Many have the same one, so a row that
+        is met is passed over.
+        """
+        picked = 0
+        for valuation in valuations:
+            self._budget.check()
+            firing = self.firing(valuation)
+            if quality != PC:
+                firing = self.shrunk(firing, lambda firing: self._is_demanded(firing, quality))
+            elif firing.clauses & picked:
+                continue
+            row, is_unmet = tuple(members(firing.clauses)), not firing.clauses & picked
+            picked |= is_unmet << row[0]
+            if firing.conflict:
+                yield FoundRow(row, 0, len(self.variables) - len(firing.valuation), is_unmet)
+            else:
+                yield FoundRow(row, self.implied(firing), None, is_unmet)
+
+    def _is_demanded(self, firing: Firing, quality: Quality) -> bool:
+        function, free = self._function, len(self.variables) - len(firing.valuation)
+        if function.has_dontcares:
+            return free == 0 and not function.diagrams.holds(function.allowed, set(firing.valuation))
+        if firing.conflict:
+            return demands_conflict(quality, free)
+        # Counting the implied literals is the costly part, and there are at most `free` of them.
+        return demands_propagation(quality, free) and demands_propagation(quality, self.implied(firing))
 
     def firing(self, valuation: Valuation) -> Firing:
         """The clauses that fire under the valuation."""
@@ -42,7 +99,7 @@ class FiringIndex:
             falsified &= self._ignoring[variable]
         return Firing(valuation, firing, falsified != 0)
 
-    def lone(self, position: int, clause: Clause) -> bool:
+    def _is_lone(self, position: int, clause: Clause) -> bool:
         """Whether falsifying all but one of the clause's literals can make it fire and no other."""
         falsified, firing = self._all, self._all
         for variable in self.unassigned(clause):

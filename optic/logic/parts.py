@@ -4,7 +4,7 @@ Conjuncts that share no variable in the text never meet in one BDD. Each group i
 by its meaning, so a truth table falls apart as well as a spec does.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -13,6 +13,7 @@ from optic.logic.bdd import Function, Node, balanced
 from optic.logic.building import build
 from optic.model.clauses import negated
 from optic.model.gates import Circuit, Gate, Wire, cone, conjuncts, inputs_of
+from optic.model.groups import Groups
 from optic.model.reading import Logic
 from optic.runtime.budget import Budget
 
@@ -22,34 +23,6 @@ _OWN_MANAGERS = 8
 """Groups. Up to here each has a manager to itself, and with it its own variable order."""
 _SHARED_VARIABLES = 200
 """In one shared manager. Sifting and building a CNF go through all of a manager's variables."""
-
-
-class Groups:
-    """Union-find. networkx has one, but importing it takes longer than most syntheses."""
-
-    def __init__(self) -> None:
-        self._parent: dict[Hashable, Hashable] = {}
-
-    def leader(self, item: Hashable) -> Hashable:
-        """The item that stands for this one's group."""
-        path = []
-        while item in self._parent:
-            path.append(item)
-            item = self._parent[item]
-        self._parent.update(dict.fromkeys(path, item))
-        return item
-
-    def join(self, items: Iterable[Hashable]) -> None:
-        """Make one group of theirs."""
-        first, *others = dict.fromkeys(map(self.leader, items))
-        self._parent.update(dict.fromkeys(others, first))
-
-    def partition(self, items: Iterable[int]) -> list[list[int]]:
-        """The literals or wires, by the groups of their variables or gates."""
-        groups: dict[Hashable, list[int]] = {}
-        for item in items:
-            groups.setdefault(self.leader(abs(item)), []).append(item)
-        return list(groups.values())
 
 
 def with_definitions(logic: Logic) -> Logic:

@@ -11,8 +11,11 @@ from optic.logic.propagation import propagate
 from optic.model.clauses import Clause, Valuation, members, occurrences
 from optic.runtime.budget import Budget
 
-_BATCH = 4096
-"""Primes that are propagated together. Fewer waste sweeps; more keep sweeping for a few slow probes."""
+_BATCH = 16_384
+"""Primes that are probed together. With fewer, more time goes on setting up; with more, on stale failures."""
+_PLAIN_CLAUSES = 1600
+_PLAIN_WORK = 500_000
+"""With more clauses, or more clauses times primes, Python's integers cost more than loading the kernel."""
 
 
 def batches(primes: Sequence[Clause]) -> Iterator[Sequence[Clause]]:
@@ -28,6 +31,16 @@ def stuck_probes(
     clauses: Sequence[Clause], primes: Sequence[Clause], variables: Sequence[int], pc: bool, budget: Budget
 ) -> Iterator[tuple[Clause, Valuation]]:
     """The primes of one batch that propagation fails, each with the fixpoint that it reaches."""
+    if len(clauses) <= _PLAIN_CLAUSES and len(clauses) * len(primes) <= _PLAIN_WORK:
+        return _by_integers(clauses, primes, variables, pc, budget)
+    from optic.logic.compiled import probes
+
+    return probes.stuck_probes(clauses, primes, variables, pc, budget)
+
+
+def _by_integers(
+    clauses: Sequence[Clause], primes: Sequence[Clause], variables: Sequence[int], pc: bool, budget: Budget
+) -> Iterator[tuple[Clause, Valuation]]:
     count = len(primes)
     holding = occurrences(primes, variables)
     true = {-literal: bits for literal, bits in holding.items()}

@@ -42,7 +42,7 @@ def negated(literals: Iterable[int]) -> tuple[int, ...]:
 
 def reading_order(clause: Sequence[int]) -> tuple[int, list[int], Sequence[int]]:
     """A sort key: short clauses first, then by variables, then by signs."""
-    return len(clause), [abs(literal) for literal in clause], clause
+    return len(clause), list(map(abs, clause)), clause
 
 
 def occurrences(sequences: Sequence[Iterable[int]], variables: Iterable[int]) -> dict[int, int]:

@@ -1,93 +1,169 @@
-"""Loads compiled kernels from Numba's cache on disk, compiling them on first use.
+"""Runs kernels as machine code, which is compiled on first use and kept on disk.
 
-A kernel is a plain function whose module lists its types in `SIGNATURES`. Numba trusts its cache, and
-damaged machine code would crash or miscount. So a kernel's files are sealed with a checksum when they
-are written. If the seal does not match, they are compiled and written again, once.
+`machine.py` says what a kernel is. Loading one takes only llvmlite, which starts some ten times as fast
+as Numba. Damaged or outdated code would crash or miscount, so each file begins with a checksum of its
+code, the kernel's source and the processor. If that does not match, the kernel is compiled again.
 """
 
 import contextlib
+import ctypes
 import hashlib
+import os
 import sys
 import threading
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
+from array import array
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import Any, ParamSpec, get_args
 
-from optic.formats import files
 from optic.model.errors import InputError
 from optic.model.progress import COMPILING
 from optic.runtime.budget import Budget
 
-Kernel = Callable[..., Any]
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+Arguments = ParamSpec("Arguments")
+_CHECKSUM_BYTES = 32
 _loading = threading.Lock()
-_loaded: dict[Kernel, Kernel] = {}
+_loaded: dict[object, Callable[..., int]] = {}
 
 
-def compiled(function: Kernel, budget: Budget) -> Kernel:
-    """The function as machine code. The budget's listener hears if that takes compiling."""
+def compiled(kernel: Callable[Arguments, int], budget: Budget) -> Callable[Arguments, int]:
+    """The kernel as machine code, which lets other threads run. The budget hears if that takes compiling."""
+    if _is_interpreted():
+        return kernel
     with _loading:
-        if function not in _loaded:
-            _loaded[function] = _load(function, budget)
-    return _loaded[function]
+        if kernel not in _loaded:
+            _loaded[kernel] = _load(kernel, budget)
+    return _loaded[kernel]
 
 
-def _load(function: Kernel, budget: Budget) -> Kernel:
-    import numba
-    from numba.core import event
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            budget.send("notice", COMPILING)
-
-        def on_end(self, _: object) -> None:
-            """The next phase announces itself."""
-
-    if numba.config.DISABLE_JIT:
-        return function
-    signature = sys.modules[function.__module__].SIGNATURES[function]
-    kernel: Kernel
-    with event.install_listener("numba:compile", Announcer()):
-        try:
-            kernel = _through_cache(numba.njit(cache=True, **_OPTIONS)(function), signature)
-        except (OSError, RuntimeError):  # No folder can be written, or the disk is full.
-            kernel = numba.njit(signature, **_OPTIONS)(function)
-    return kernel
+def is_ready(kernel: Callable[..., int]) -> bool:
+    """Whether it can be had without the seconds that compiling takes."""
+    with _loading:
+        return kernel in _loaded or _ObjectFile(kernel).read() is not None
 
 
-def _through_cache(dispatcher: Any, signature: str) -> Kernel:
-    seal = _Seal(Path(dispatcher.stats.cache_path), dispatcher.py_func)
-    if not seal.is_intact():
-        dispatcher.recompile()  # With nothing compiled yet, this only empties the cache's index.
-    dispatcher.compile(signature)
-    dispatcher.disable_compile()
-    if dispatcher.stats.cache_misses:
-        seal.renew()
-    kernel: Kernel = dispatcher
-    return kernel
+def _is_interpreted() -> bool:
+    return os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 
 
-class _Seal:
-    """The checksum of one kernel's files, for this version of Python."""
+class _Processor:
+    """LLVM, set up for this machine."""
 
-    def __init__(self, folder: Path, function: Kernel) -> None:
-        stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-        python = f"py{sys.version_info.major}{sys.version_info.minor}"
-        self._folder, self._pattern = folder, f"{stem}-*.{python}*.nb[ic]"
-        self._path = folder / f"{stem}.{python}.sha256"
+    def __init__(self) -> None:
+        import llvmlite.binding as llvm
 
-    def _checksum(self) -> bytes:
-        contents = (path.read_bytes() for path in sorted(self._folder.glob(self._pattern)))
-        return hashlib.sha256(b"".join(contents)).hexdigest().encode()
+        llvm.initialize_native_target()
+        llvm.initialize_native_asmprinter()
+        features = ""
+        with contextlib.suppress(RuntimeError):  # LLVM cannot ask every processor.
+            features = llvm.get_host_cpu_features().flatten()
+        triple, name = llvm.get_process_triple(), llvm.get_host_cpu_name()
+        self.description = f"{triple} {name} {features} {llvm.llvm_version_info}"
+        self.target = llvm.Target.from_triple(triple).create_target_machine(name, features, opt=3, jit=True)
+        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), self.target)
+        self._parse = llvm.ObjectFileRef.from_data
 
-    def is_intact(self) -> bool:
-        """Whether the files are as they were when they were sealed."""
-        try:
-            return self._path.read_bytes() == self._checksum()
-        except OSError:
-            return False
+    def function(self, code: bytes, symbol: str) -> Callable[[int], int]:
+        """The C function of an object file."""
+        self._engine.add_object_file(self._parse(code))
+        self._engine.finalize_object()
+        return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)(self._engine.get_function_address(symbol))
 
-    def renew(self) -> None:
-        """Seal the files as they are. If that fails, the next process compiles again."""
-        with contextlib.suppress(OSError, InputError):
-            files.write(self._path, self._checksum())
+
+_processor = cache(_Processor)
+
+
+class _ObjectFile:
+    """One kernel's machine code on disk: beside its source, or else in optic's cache."""
+
+    def __init__(self, kernel: Any) -> None:
+        self.symbol = f"{kernel.__module__}.{kernel.__name__}".replace(".", "_")
+        processor = _processor().description.encode()
+        self._name = f"{self.symbol}.{hashlib.sha256(processor).hexdigest()[:8]}.kernel"
+        self._beside = os.path.join(os.path.dirname(kernel.__globals__["__file__"]), "__pycache__")
+        used = {getattr(value, "__module__", None) or "" for value in kernel.__globals__.values()}
+        modules = [sys.modules[name] for name in sorted({*used, __name__}) if name.startswith("optic.")]
+        paths = [module.__file__ for module in modules] + [
+            os.path.join(os.path.dirname(__file__), "compiler.py")
+        ]
+        self._key = b"".join([processor, *map(_source, paths)])
+
+    def _folders(self) -> Iterable[str]:
+        if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+            yield chosen
+        else:
+            yield self._beside
+        from optic.runtime import cache
+
+        yield cache.folder()
+
+    def _sealed(self, code: bytes) -> bytes:
+        return hashlib.sha256(self._key + code).digest() + code
+
+    def read(self) -> bytes | None:
+        """The code, if it is there and intact."""
+        for folder in self._folders():
+            with contextlib.suppress(OSError), open(os.path.join(folder, self._name), "rb") as file:
+                content = file.read()
+                if content == self._sealed(content[_CHECKSUM_BYTES:]):
+                    return content[_CHECKSUM_BYTES:]
+        return None
+
+    def write(self, code: bytes) -> None:
+        """If no folder takes it, the next process compiles again."""
+        from optic.formats import files
+
+        for folder in self._folders():
+            with contextlib.suppress(OSError, InputError):
+                os.makedirs(folder, exist_ok=True)
+                files.write(os.path.join(folder, self._name), self._sealed(code))
+                return
+
+
+@cache
+def _source(path: str) -> bytes:
+    loader: Any = __spec__.loader  # It also reads from a zipped package.
+    source: bytes = loader.get_data(path)
+    return source
+
+
+def _load(kernel: Any, budget: Budget) -> Callable[..., int]:
+    file = _ObjectFile(kernel)
+    code = file.read()
+    if code is None:
+        budget.send("notice", COMPILING)
+        from optic.runtime import compiler
+
+        file.write(code := compiler.object_code(kernel, file.symbol, _processor().target))
+    function = _processor().function(code, file.symbol)
+    layout = _layout(kernel)
+
+    def call(*arguments: object) -> int:
+        table = array("q")
+        _spell(arguments, layout, table)
+        return function(table.buffer_info()[0])
+
+    return call
+
+
+def _layout(annotated: Any) -> list[Any]:
+    """For each argument or field: 0 for an integer, the item size of an array, or a tuple's own layout."""
+    layout: list[Any] = []
+    for name, kind in annotated.__annotations__.items():
+        if not isinstance(kind, type):
+            layout.append(array(get_args(kind)[1]).itemsize)
+        elif name != "return":
+            layout.append(0 if kind is int else _layout(kind))
+    return layout
+
+
+def _spell(values: Iterable[Any], layout: list[Any], table: "array[int]") -> None:
+    for value, kind in zip(values, layout, strict=True):
+        if isinstance(kind, list):
+            _spell(value, kind, table)
+        elif not kind:
+            table.append(value)
+        elif (view := memoryview(value)).itemsize != kind:
+            raise TypeError(f"a kernel needs items of {kind} bytes, not {view.itemsize}")
+        else:
+            table.append(ctypes.addressof(ctypes.c_char.from_buffer(view)) if view.nbytes else 0)

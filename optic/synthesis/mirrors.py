@@ -24,10 +24,10 @@ class Mirrors:
         ties = [(position, position + 1) for position in range(0, len(literals), 2)] * 2
         position_of = {prime: position for position, prime in enumerate(spelled)}
         self._permutations = []
-        for generator in symmetry.generators(Matrix.of([*spelled, *ties], budget)):
-            keeps_negations_together = (generator[::2] ^ 1 == generator[1::2]).all()
+        for generator in symmetry.generators(Matrix.of([*spelled, *ties], budget), budget):
+            keeps_negations_together = [image ^ 1 for image in generator[::2]] == generator[1::2]
             if keeps_negations_together:
-                image = generator.tolist().__getitem__
+                image = generator.__getitem__
                 self._permutations.append(
                     [position_of[tuple(sorted(map(image, prime)))] for prime in spelled]
                 )

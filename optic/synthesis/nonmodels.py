@@ -4,14 +4,29 @@ If no prime that excludes a valuation mentions x, each of them also excludes its
 That neighbour's row is then no smaller, and is left out.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from array import array
+from collections.abc import Sequence
+from itertools import compress
+from typing import NamedTuple
 
-import numpy as np
-
-from optic.cover.matrix import Array, Lines, Matrix
+from optic.cover.matrix import Matrix
+from optic.logic.compiled.codes import Codes
 from optic.model.clauses import Clause
 from optic.runtime.budget import Budget
+from optic.runtime.kernels import compiled
+from optic.runtime.lines import Lines
+from optic.runtime.machine import Ints, ints
+
+_NO_ROW = -1
+
+
+class _Table(NamedTuple):
+    """A valuation is a number whose i-th bit is the value of the i-th variable."""
+
+    mentioned: Ints
+    """By valuation: the variables of the primes that exclude it. It is 0 for a model or a don't-care."""
+    row: Ints
+    variables: int
 
 
 def rows(
@@ -22,43 +37,66 @@ def rows(
     budget: Budget,
 ) -> Matrix:
     """The rows over these primes, which must exclude every non-model. Don't-cares falsify `dontcares`."""
-    blocks = list(_blocks([primes[column] for column in columns], variables))
-    mentioned = np.zeros(1 << len(variables), dtype=np.uint32)
-    for support, corners, offsets in blocks:
-        mentioned[corners | offsets] |= support
-    wanted = mentioned != 0
-    for _, corners, offsets in _blocks(dontcares, variables):
-        wanted[corners | offsets] = False
-
-    keep, every = wanted.copy(), np.arange(len(wanted), dtype=np.uint32)
-    for bit in (np.uint32(1 << i) for i in range(len(variables))):
-        neighbour_is_harder = (wanted & (mentioned & bit == 0))[every ^ bit]
-        keep &= ~(neighbour_is_harder & ((mentioned | every) & bit != 0))  # Of two equal rows one stays.
-
+    clauses = Codes(variables).lines([*map(primes.__getitem__, columns), *dontcares])
+    table = _Table(ints(1 << len(variables)), ints(1 << len(variables)), len(variables))
+    room = sum(1 << len(variables) - len(primes[column]) for column in columns)
+    lines = Lines(ints(len(columns) + 1), ints(room))
+    height = compiled(fill_columns, budget)(clauses, len(columns), len(dontcares), table, lines)
     budget.check()
-    row_of = np.cumsum(keep, dtype=np.uint32) - np.uint32(1)
-    entries = np.empty(sum(corners.size * offsets.size for _, corners, offsets in blocks), dtype=np.uint32)
-    lengths, filled = [], 0
-    for _, corners, offsets in blocks:
-        points = corners | offsets
-        kept = keep[points]
-        found = row_of[points[kept]]
-        entries[filled : filled + len(found)] = found
-        filled += len(found)
-        lengths.append(kept.sum(axis=1))
-    sizes = np.concatenate(lengths)
-    lines = Lines(np.cumsum([0, *sizes[sizes > 0].tolist()], dtype=np.uint32), entries[:filled])
-    return Matrix(lines.transposed(int(keep.sum()), budget), lines, np.array(columns)[sizes > 0])
+    labels = list(compress(columns, lines.lengths()))
+    del lines.entries[lines.starts[-1] :]
+    lines = Lines(array("i", dict.fromkeys(lines.starts)), lines.entries)  # Without the empty columns.
+    return Matrix(lines.transposed(height, budget), lines, labels)
 
 
-def _blocks(clauses: Sequence[Clause], variables: Sequence[int]) -> Iterator[tuple[np.uint32, Array, Array]]:
-    """For each run of clauses on the same variables: those, and the points `corner | offset` excluded."""
-    bit = {sign * variable: 1 << i for i, variable in enumerate(variables) for sign in (1, -1)}
-    corner = {literal: mask * (literal < 0) for literal, mask in bit.items()}
-    half = len(variables) // 2
-    numbers = np.arange(1 << len(variables) - half, dtype=np.uint32)
-    for support, run in groupby(clauses, key=lambda clause: sum(map(bit.__getitem__, clause))):
-        low, high = numbers[: 1 << half], numbers[numbers & support >> half == 0]
-        offsets = (high[:, None] << half | low[low & support == 0]).ravel()
-        corners = np.array([[sum(map(corner.__getitem__, clause))] for clause in run], dtype=np.uint32)
-        yield np.uint32(support), corners, offsets
+def fill_columns(clauses: Lines, primes: int, dontcares: int, table: _Table, columns: Lines) -> int:
+    """List the rows of each prime, and return how many rows there are."""
+    for clause in range(primes + dontcares):
+        corner, support, free = _cube(clauses, clause, table.variables)
+        offset = -1
+        while offset:
+            offset = _next_subset(offset, free)
+            table.mentioned[corner | offset] = (
+                table.mentioned[corner | offset] | support if clause < primes else 0
+            )
+    height = 0
+    for valuation in range(1 << table.variables):
+        table.row[valuation] = _NO_ROW
+        if table.mentioned[valuation] and not _has_harder_neighbour(table, valuation):
+            table.row[valuation] = height
+            height += 1
+    filled = 0
+    for clause in range(primes):
+        corner, _, free = _cube(clauses, clause, table.variables)
+        offset = -1
+        while offset:
+            offset = _next_subset(offset, free)
+            if table.row[corner | offset] != _NO_ROW:
+                columns.entries[filled] = table.row[corner | offset]
+                filled += 1
+        columns.starts[clause + 1] = filled
+    return height
+
+
+def _cube(clauses: Lines, clause: int, variables: int) -> tuple[int, int, int]:
+    """The lowest valuation that a clause excludes, its variables, and the other variables."""
+    corner = support = 0
+    for i in range(clauses.starts[clause], clauses.starts[clause + 1]):
+        support |= 1 << (clauses.entries[i] >> 1)
+        corner |= (clauses.entries[i] & 1) << (clauses.entries[i] >> 1)
+    return corner, support, (1 << variables) - 1 - support
+
+
+def _next_subset(subset: int, whole: int) -> int:
+    """Downwards, from the whole after -1 to the empty set."""
+    return whole if subset < 0 else (subset - 1) & whole
+
+
+def _has_harder_neighbour(table: _Table, valuation: int) -> bool:
+    for variable in range(table.variables):
+        flip = 1 << variable
+        theirs = table.mentioned[valuation ^ flip]
+        # Of two equal rows one stays.
+        if theirs and not theirs & flip and (table.mentioned[valuation] | valuation) & flip:
+            return True
+    return False

@@ -7,19 +7,25 @@ serves every quality that asks as much.
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 from optic.cover.reduce import Row, minimal_rows
 from optic.logic.bdd import Function
-from optic.logic.firing import Firing, FiringIndex
-from optic.model.clauses import Clause, members, variables_of
+from optic.logic.firing import FiringIndex, FoundRow
+from optic.model.clauses import Clause, variables_of
+from optic.model.errors import InternalError
 from optic.model.quality import PC, Quality, demands_conflict, demands_propagation
 from optic.runtime.budget import Budget
 from optic.synthesis.shortfalls import Shortfalls
 
 if TYPE_CHECKING:
+    from optic.logic.compiled.firing import CompiledIndex
     from optic.synthesis.mirrors import Mirrors
 
+_PLAIN_PRIMES = 3000
+_PLAIN_ROWS = 300
+"""With more primes, or after more rows, Python's integers cost more than loading the kernels."""
 _MIRRORED_PRIMES = 20_000
 """With more primes, looking for symmetries takes longer than the rounds that they would save."""
 _MIRRORED_ROWS = 10_000
@@ -64,20 +70,32 @@ class RowFinder:
         self.variables = [variable for variable in function.diagrams.order if variable in used]
         self._shortfalls = Shortfalls(function, primes, self.variables, budget)
         self._rows: dict[Row, _Urgency] = {}
+        self._rows_found = 0
         self._mirrored: set[Row] = set()
         self._needless: dict[Quality, set[Row]] = {}
         """Rows that hold another row of that quality."""
         self._pruned_to: dict[Quality, int] = {}
 
     @cached_property
-    def _index(self) -> FiringIndex:
-        return FiringIndex([*self.primes, *self.kept], self.variables)
+    def _plain_index(self) -> FiringIndex:
+        return FiringIndex(self.function, self.primes, self.kept, self.variables, self._budget)
+
+    @cached_property
+    def _compiled_index(self) -> "CompiledIndex":
+        from optic.logic.compiled.firing import CompiledIndex
+
+        return CompiledIndex(self.function, self.primes, self.kept, self.variables, self._budget)
+
+    @property
+    def _index(self) -> "FiringIndex | CompiledIndex":
+        is_large = len(self.primes) > _PLAIN_PRIMES or self._rows_found > _PLAIN_ROWS
+        return self._compiled_index if is_large and not self.function.has_dontcares else self._plain_index
 
     def rows(self, quality: Quality) -> list[Row]:
         """The known rows that an encoding of this quality must meet."""
         needless = self._needless.get(quality, ())
-        owed = (row for row, urgency in self._rows.items() if urgency.is_demanded_by(quality))
-        return [row for row in owed if row not in needless]
+        owed = {urgency for urgency in set(self._rows.values()) if urgency.is_demanded_by(quality)}
+        return [row for row, urgency in self._rows.items() if urgency in owed and row not in needless]
 
     def forced(self, quality: Quality) -> list[int]:
         """The primes that a row of their own is known for."""
@@ -85,10 +103,8 @@ class RowFinder:
 
     def essential(self) -> list[int]:
         """Primes that `pc` forces, found in one pass. They are usually most of its encoding."""
-        for position, prime in enumerate(self.primes):
-            self._budget.check()
-            if self._index.lone(position, prime):
-                self._rows.setdefault((position,), _Urgency(implied=1))
+        for position in self._index.lone_primes():
+            self._rows.setdefault((position,), _Urgency(implied=1))
         return self.forced(PC)
 
     def clauses(self, cover: Sequence[int]) -> list[Clause]:
@@ -98,20 +114,18 @@ class RowFinder:
     def mend(self, cover: Sequence[int], quality: Quality) -> Mended:
         """Search exactly for valuations that the cover leaves stuck. Record their rows, and meet them."""
         clauses, mended = self.clauses(cover), list(cover)
-        added, was_valid = 0, True
-        for valuation in self._shortfalls.find(clauses, quality, self.clauses(self.forced(quality))):
-            self._budget.check()
-            was_valid = False
-            firing = self._index.firing(valuation)
-            if firing.clauses & added and quality == PC:
-                continue  # There can be many probes for one row, and few rows are needed.
-            firing = self._index.shrunk(firing, lambda firing: self._demands(firing, quality))
-            row = self._record(firing)
-            if not firing.clauses & added:
-                added |= 1 << row[0]
-                mended.append(row[0])
-                clauses.append(self.primes[row[0]])
-        return Mended(mended, was_valid)
+        stuck = self._shortfalls.find(clauses, quality, self.clauses(self.forced(quality)))
+        first = next(stuck, None)
+        if first is None:
+            return Mended(mended, was_valid=True)
+        for found in self._index.rows(chain([first], stuck), quality):
+            self._record(found)
+            if found.is_unmet:
+                mended.append(found.row[0])
+                clauses.append(self.primes[found.row[0]])
+        if len(mended) == len(cover):
+            raise InternalError("no prime fires under a valuation that needs one")
+        return Mended(mended, was_valid=False)
 
     @cached_property
     def _mirrors(self) -> "Mirrors | None":
@@ -138,28 +152,9 @@ class RowFinder:
         self._pruned_to[quality] = len(minimal)
         return minimal
 
-    def _demands(self, firing: Firing, quality: Quality) -> bool:
-        free = len(self.variables) - len(firing.valuation)
-        if self.function.has_dontcares:
-            return free == 0 and not self.function.diagrams.holds(
-                self.function.allowed, set(firing.valuation)
-            )
-        if firing.conflict:
-            return demands_conflict(quality, free)
-        if quality.qp == 1:
-            return True  # A prime fires, so a literal is implied.
-        # Counting the implied literals is the costly part, and there are at most `free` of them.
-        return demands_propagation(quality, free) and demands_propagation(
-            quality, self._index.implied(firing)
-        )
-
-    def _record(self, firing: Firing) -> tuple[int, ...]:
-        row = tuple(members(firing.clauses))
-        implied, unassigned = self._rows.get(row, _Urgency())
-        if firing.conflict:
-            free = len(self.variables) - len(firing.valuation)
-            unassigned = free if unassigned is None else min(unassigned, free)
-        else:
-            implied = max(implied, self._index.implied(firing))
-        self._rows[row] = _Urgency(implied, unassigned)
-        return row
+    def _record(self, found: FoundRow) -> None:
+        self._rows_found += 1
+        implied, unassigned = self._rows.get(found.row, _Urgency())
+        if unassigned is None or (found.unassigned is not None and found.unassigned < unassigned):
+            unassigned = found.unassigned
+        self._rows[found.row] = _Urgency(max(implied, found.implied), unassigned)

@@ -12,7 +12,7 @@ from optic.synthesis.lazy_loop import lazy_loop
 from optic.synthesis.rows import RowFinder
 from optic.valuations.choice import within_reach
 
-_MANY_PRIMES = 2000
+_MANY_PRIMES = 200_000
 """With more, the loop's first result may take seconds, so all the primes serve as one until then."""
 
 

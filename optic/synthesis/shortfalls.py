@@ -58,7 +58,9 @@ class Shortfalls:
     ) -> None:
         """`variables` holds those of the function and of any clauses to come, in the BDD's order."""
         self._function, self._primes, self._variables, self._budget = function, primes, variables, budget
-        self._primes_left: dict[Quality, _Remainder[Sequence[Clause]]] = {}
+        self._complete = primes
+        """Primes that are propagation complete together with any kept clauses, shortest first."""
+        self._unrefuted_primes = _Remainder(primes)
         self._valuations_left: dict[Quality, _Remainder[Any]] = {}
         self._rng = random.Random(budget.seed)
 
@@ -69,8 +71,10 @@ class Shortfalls:
         """
         if quality == MIN:
             return self._non_models(clauses)
-        if quality in (PC, URC):
-            return self._by_probes(clauses, quality, lasting)
+        if quality == PC:
+            return self._unabsorbed(clauses)
+        if quality == URC:
+            return self._unrefuted(clauses, lasting)
         return self._by_sets(clauses, quality, lasting)
 
     def _non_models(self, clauses: list[Clause]) -> Iterator[Valuation]:
@@ -100,22 +104,31 @@ class Shortfalls:
         stuck = sets.stuck([clause for clause in clauses if clause not in remainder.settled], remainder.left)
         return iter(sets.sample(stuck, _SAMPLE, self._rng))
 
-    def _by_probes(
-        self, clauses: list[Clause], quality: Quality, lasting: Sequence[Clause]
-    ) -> Iterator[Valuation]:
-        """For `pc` and `urc` it is enough to propagate from each negated prime."""
+    def _unabsorbed(self, clauses: list[Clause]) -> Iterator[Valuation]:
+        """Clauses that pass the probes of a `pc` encoding propagate all that it does, and so are `pc` too.
+
+        The clauses and the primes that failed are the next such encoding. So only the first search has
+        to probe all the primes.
+        """
+        failed: set[Clause] = set()
+        for prime, valuation in self._probes(clauses, self._complete, pc=True):
+            failed.add(prime)
+            yield valuation
+        self._complete = list(filter(failed.union(clauses).__contains__, self._primes))
+
+    def _unrefuted(self, clauses: list[Clause], lasting: Sequence[Clause]) -> Iterator[Valuation]:
+        """For `urc` it is enough to propagate from each negated prime."""
 
         def narrowed(left: Sequence[Clause], settled: set[Clause], _: list[Clause]) -> Sequence[Clause]:
-            failed = {prime for prime, _ in self._probes(sorted(settled, key=len), left, quality)}
+            failed = {prime for prime, _ in self._probes(sorted(settled, key=len), left, pc=False)}
             return [prime for prime in left if prime in failed]
 
-        remainder = self._primes_left.setdefault(quality, _Remainder(self._primes))
-        remainder.update(clauses, lasting, narrowed)
-        return (valuation for _, valuation in self._probes(clauses, remainder.left, quality))
+        self._unrefuted_primes.update(clauses, lasting, narrowed)
+        return (valuation for _, valuation in self._probes(clauses, self._unrefuted_primes.left, pc=False))
 
     def _probes(
-        self, clauses: list[Clause], primes: Sequence[Clause], quality: Quality
+        self, clauses: list[Clause], primes: Sequence[Clause], pc: bool
     ) -> Iterator[tuple[Clause, Valuation]]:
         present = set(clauses)
         for batch in batches([prime for prime in primes if prime not in present]):
-            yield from stuck_probes(clauses, batch, self._variables, quality == PC, self._budget)
+            yield from stuck_probes(clauses, batch, self._variables, pc, self._budget)

@@ -44,6 +44,8 @@ class Assembly:
             for part in self._parts:
                 part.searches = twins.setdefault(part.shape(), part.searches)
         self._plans: dict[Quality, list[list[Search]]] = {}
+        self._unsorted: list[Clause] = []
+        self._sorted: list[Clause] = []
 
     @property
     def primes(self) -> int:
@@ -80,7 +82,9 @@ class Assembly:
         _, searches = slack.cheapest(self._plan(quality), quality.qp, _size)
         chosen = zip(self._parts, searches, strict=True)
         clauses = [clause for part, search in chosen for clause in part.clauses(search)]
-        return Draft(sorted(clauses, key=reading_order), self.interval(quality).bound)
+        if clauses != self._unsorted:  # Often only the bound has moved.
+            self._unsorted, self._sorted = clauses, sorted(clauses, key=reading_order)
+        return Draft(self._sorted, self.interval(quality).bound)
 
     def steps(self, quality: Quality, early: bool = True) -> Iterator[None]:
         """Give each search a step in turn, until the whole is proved. Qualities may be interleaved.

@@ -1,0 +1,26 @@
+"""Between literals and the codes that kernels use."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
+
+from optic.model.clauses import Clause, Valuation
+from optic.runtime.lines import Lines
+from optic.runtime.machine import Bytes
+
+
+class Codes:
+    """Those of some variables, in rising order."""
+
+    def __init__(self, variables: Iterable[int]) -> None:
+        self.literals = [sign * variable for variable in sorted(variables) for sign in (1, -1)]
+        self.of = {literal: code for code, literal in enumerate(self.literals)}
+        self.count = len(self.literals)
+
+    def lines(self, clauses: Sequence[Clause]) -> Lines:
+        """Clauses or valuations as lines of codes."""
+        return Lines.of(clauses, self.of)
+
+    def valuations(self, flags: Bytes, count: int) -> Iterator[Valuation]:
+        """The first valuations of an array that has one after the other."""
+        for index in range(count):
+            yield tuple(compress(self.literals, flags[index * self.count : (index + 1) * self.count]))

@@ -1,0 +1,41 @@
+"""A BDD as arrays, for kernels to walk."""
+
+from array import array
+from typing import NamedTuple
+
+from optic.logic.bdd import Diagrams, Node
+from optic.logic.compiled.codes import Codes
+from optic.runtime.machine import Ints
+
+FALSE, TRUE = 0, 1
+
+
+class Diagram(NamedTuple):
+    """Its nodes are numbered from the two constants up, each after its branches."""
+
+    level: Ints
+    low: Ints
+    high: Ints
+    code: Ints
+    """By level: the positive literal of its variable."""
+    root: int
+
+
+def flattened(diagrams: Diagrams, root: Node, codes: Codes) -> Diagram:
+    """The function may depend only on variables that have codes."""
+    order = [variable for variable in diagrams.order if variable in codes.of]
+    level_of = {variable: level for level, variable in enumerate(order)}
+    levels, lows, highs = array("i", [len(order)] * 2), array("i", [FALSE, TRUE]), array("i", [FALSE, TRUE])
+    numbers = {int(diagrams.false): FALSE, int(diagrams.true): TRUE}
+
+    def number(node: Node) -> int:
+        if int(node) not in numbers:
+            variable, *branches = diagrams.branches(node)
+            low, high = number(branches[0]), number(branches[1])
+            numbers[int(node)] = len(levels)
+            levels.append(level_of[variable])
+            lows.append(low)
+            highs.append(high)
+        return numbers[int(node)]
+
+    return Diagram(levels, lows, highs, array("i", map(codes.of.__getitem__, order)), number(root))

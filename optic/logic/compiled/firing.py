@@ -1,0 +1,277 @@
+"""What `logic/firing.py` does, in machine words and on all cores."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from optic.logic.bdd import Function
+from optic.logic.compiled.codes import Codes
+from optic.logic.compiled.essential import lone_primes
+from optic.logic.firing import FoundRow
+from optic.model.clauses import Clause, Valuation
+from optic.model.quality import PC, Quality
+from optic.runtime.budget import Budget
+from optic.runtime.kernels import compiled
+from optic.runtime.lines import Lines
+from optic.runtime.machine import WORD, Bytes, Ints, Longs, bit, ints, longs, lowest, ones
+from optic.runtime.threads import in_runs
+
+_BATCH = 2048
+"""Valuations that are taken at once."""
+_RUNS = 2
+_SHARED_PRIMES = 5000
+"""With more primes a batch is split into so many runs, one to a core. They repeat some rows."""
+_ROOM = 1 << 14
+"""Numbers that one call of the kernel can give back, besides one row of all the clauses."""
+_HEADER = 4
+_SIZE, _IMPLIED, _UNASSIGNED, _NEXT = range(_HEADER)
+"""Before each row in the output. `_UNASSIGNED` is -1 without a conflict; `_NEXT` is the next valuation."""
+_ROW, _BEFORE, _OTHERS, _TRIED, _AFTER = range(5)
+"""The states. `_AFTER + i` is that of the variables from the i-th on."""
+_OPEN = 2
+"""The value of an unassigned variable. That of another is the last bit of its true literal's code."""
+
+
+class _Work(NamedTuple):
+    """A state is two bitsets: the clauses that some variables falsify, and those that they let fire."""
+
+    lacking: Longs
+    """For each code, the bitset of the clauses without that literal."""
+    states: Longs
+    values: Bytes
+    picked: Longs
+    words: int
+    variables: int
+    qp: int
+    qc: int
+
+
+class CompiledIndex:
+    """All the primes of a function without don't-cares, and some kept clauses after them."""
+
+    def __init__(
+        self,
+        function: Function,
+        primes: Sequence[Clause],
+        kept: Sequence[Clause],
+        variables: Sequence[int],
+        budget: Budget,
+    ) -> None:
+        self._function, self._primes, self._kept, self._budget = function, primes, kept, budget
+        self._codes, self._count = Codes(variables), len(primes) + len(kept)
+        self._lines = self._codes.lines([*primes, *kept])
+        self._words = -(-self._count // WORD)
+
+    @cached_property
+    def _lacking(self) -> Longs:
+        lacking = longs(self._codes.count * self._words, -1)
+        compiled(fill_index, self._budget)(self._lines, self._count, lacking, self._words)
+        return lacking
+
+    def lone_primes(self) -> list[int]:
+        """The positions of the primes that can fire alone."""
+        found = lone_primes(self._function, self._lines, len(self._primes), self._codes, self._budget)
+        kept = set(self._kept)
+        return [position for position in found if self._primes[position] not in kept]
+
+    def rows(self, valuations: Iterable[Valuation], quality: Quality) -> Iterator[FoundRow]:
+        """As `FiringIndex.rows`."""
+        picked, picked_bits, waiting = set[int](), longs(self._words), iter(valuations)
+        while batch := list(dict.fromkeys(islice(waiting, _BATCH))):
+            for row, implied, unassigned in self._found(batch, quality, picked_bits):
+                if is_unmet := picked.isdisjoint(row):
+                    picked.add(row[0])
+                    picked_bits[row[0] // WORD] |= bit(row[0] % WORD)
+                yield FoundRow(row, implied, unassigned, is_unmet)
+
+    def _found(
+        self, valuations: Sequence[Valuation], quality: Quality, picked: Longs
+    ) -> Iterator[tuple[tuple[int, ...], int, int | None]]:
+        variables, words, lacking = self._codes.count // 2, self._words, self._lacking
+        lines, kernel = self._codes.lines(valuations), compiled(find_rows, self._budget)
+        qp, qc = (int(min(level, variables + 1)) for level in (quality.qp, quality.qc))
+
+        def run(start: int, end: int) -> list[tuple[tuple[int, ...], int, int | None]]:
+            states = longs(2 * words * (_AFTER + variables + 1))
+            work = _Work(lacking, states, bytearray(variables), picked[:], words, variables, qp, qc)
+            output, found = ints(_ROOM + _HEADER + self._count), []
+            while start < end:
+                at, filled = 0, kernel(work, self._count, quality == PC, lines, start, end, output, _ROOM)
+                while at < filled:
+                    size, implied, unassigned, start = output[at : at + _HEADER]
+                    at += _HEADER + size
+                    if size:
+                        found.append(
+                            (tuple(output[at - size : at]), implied, None if unassigned < 0 else unassigned)
+                        )
+            return found
+
+        runs = _RUNS if self._count > _SHARED_PRIMES else 1
+        for found in in_runs(run, len(valuations), -(-len(valuations) // runs), self._budget):
+            yield from found
+
+
+def fill_index(clauses: Lines, count: int, lacking: Longs, words: int) -> int:
+    """Clear the bit of each literal of each clause."""
+    for clause in range(count):
+        for i in range(clauses.starts[clause], clauses.starts[clause + 1]):
+            lacking[clauses.entries[i] * words + clause // WORD] &= ~bit(clause % WORD)
+    return 0
+
+
+def find_rows(
+    work: _Work, clauses: int, pc: int, valuations: Lines, start: int, end: int, output: Ints, room: int
+) -> int:
+    """Write rows until `room` is passed, and return the numbers written. One that is passed over is empty."""
+    everything = _at(work, _AFTER + work.variables)
+    for word in range(work.words):
+        used = -1 if clauses >= (word + 1) * WORD else ~(-1 << clauses % WORD)
+        work.states[everything + word] = work.states[everything + work.words + word] = used
+    filled = 0
+    while start < end and filled <= room:
+        for variable in range(work.variables):
+            work.values[variable] = _OPEN
+        for i in range(valuations.starts[start], valuations.starts[start + 1]):
+            work.values[valuations.entries[i] >> 1] = valuations.entries[i] & 1
+        for variable in range(work.variables):
+            _step(work, _ROW if variable else _AFTER + work.variables, _ROW, variable)
+        size = before = _size(work) if not (pc and _is_picked(work)) else 0
+        while not pc and size > 1:
+            _shrink(work)
+            size, before = _size(work), size
+            if size == before:
+                break
+        start += 1
+        output[filled + _SIZE], output[filled + _NEXT] = size, start
+        if size:
+            _write(work, output, filled)
+        filled += _HEADER + size
+    return filled
+
+
+def _at(work: _Work, state: int) -> int:
+    return 2 * work.words * state
+
+
+def _step(work: _Work, source: int, target: int, variable: int) -> None:
+    """Take one more variable into account."""
+    states, words, lacking = work.states, work.words, work.lacking
+    old, new = _at(work, source), _at(work, target)
+    if work.values[variable] == _OPEN:
+        positive = 2 * variable * words
+        for word in range(words):
+            ignoring = lacking[positive + word] & lacking[positive + words + word]
+            falsified, firing = states[old + word], states[old + words + word]
+            states[new + word], states[new + words + word] = (
+                falsified & ignoring,
+                falsified | firing & ignoring,
+            )
+    else:
+        true = (2 * variable + work.values[variable]) * words
+        for word in range(words):
+            unsatisfied, falsified, firing = (
+                lacking[true + word],
+                states[old + word],
+                states[old + words + word],
+            )
+            states[new + word], states[new + words + word] = falsified & unsatisfied, firing & unsatisfied
+
+
+def _join(work: _Work, first: int, second: int, target: int) -> None:
+    """The state of two sets of variables together."""
+    states, words = work.states, work.words
+    one, other, new = _at(work, first), _at(work, second), _at(work, target)
+    for word in range(words):
+        ours, theirs = states[one + word], states[other + word]
+        firing = ours & states[other + words + word] | states[one + words + word] & theirs
+        states[new + word], states[new + words + word] = ours & theirs, firing
+
+
+def _shrink(work: _Work) -> None:
+    """Try each other value of each variable, and keep it if its row is demanded and has no new clause."""
+    for variable in range(work.variables - 1, 0, -1):
+        _step(work, _AFTER + variable + 1, _AFTER + variable, variable)
+    before = _AFTER + work.variables
+    for variable in range(work.variables):
+        _join(work, before, _AFTER + variable + 1, _OTHERS)
+        first = best = work.values[variable]
+        for value in range(_OPEN + 1):
+            if value != first:
+                work.values[variable] = value
+                _step(work, _OTHERS, _TRIED, variable)
+                if _is_within_row(work) and _is_demanded(work):
+                    _join(work, _TRIED, _AFTER + work.variables, _ROW)
+                    best = value
+        work.values[variable] = best
+        _step(work, before, _BEFORE, variable)
+        before = _BEFORE
+
+
+def _is_within_row(work: _Work) -> bool:
+    tried, row = _at(work, _TRIED) + work.words, _at(work, _ROW) + work.words
+    some = new = 0
+    for word in range(work.words):
+        some |= work.states[tried + word]
+        new |= work.states[tried + word] & ~work.states[row + word]
+    return some != 0 and new == 0
+
+
+def _is_demanded(work: _Work) -> bool:
+    if _has_conflict(work, _TRIED):
+        return _unassigned(work) <= work.qc
+    return _unassigned(work) >= work.qp and _implied(work, _TRIED) >= work.qp
+
+
+def _has_conflict(work: _Work, state: int) -> bool:
+    falsified = 0
+    for word in range(work.words):
+        falsified |= work.states[_at(work, state) + word]
+    return falsified != 0
+
+
+def _unassigned(work: _Work) -> int:
+    count = 0
+    for variable in range(work.variables):
+        count += work.values[variable] == _OPEN
+    return count
+
+
+def _implied(work: _Work, state: int) -> int:
+    count, firing = 0, _at(work, state) + work.words
+    for variable in range(work.variables):
+        if work.values[variable] == _OPEN:
+            touched, positive = 0, 2 * variable * work.words
+            for word in range(work.words):
+                ignoring = work.lacking[positive + word] & work.lacking[positive + work.words + word]
+                touched |= work.states[firing + word] & ~ignoring
+            count += touched != 0
+    return count
+
+
+def _size(work: _Work) -> int:
+    size = 0
+    for word in range(work.words):
+        size += ones(work.states[_at(work, _ROW) + work.words + word])
+    return size
+
+
+def _is_picked(work: _Work) -> bool:
+    met = 0
+    for word in range(work.words):
+        met |= work.states[_at(work, _ROW) + work.words + word] & work.picked[word]
+    return met != 0
+
+
+def _write(work: _Work, output: Ints, at: int) -> None:
+    """The row and what its valuation is like. Its first clause is picked."""
+    conflict, end = _has_conflict(work, _ROW), at + _HEADER
+    output[at + _IMPLIED] = 0 if conflict else _implied(work, _ROW)
+    output[at + _UNASSIGNED] = _unassigned(work) if conflict else -1
+    for word in range(work.words):
+        firing = work.states[_at(work, _ROW) + work.words + word]
+        while firing:
+            output[end] = word * WORD + lowest(firing)
+            firing ^= bit(lowest(firing))
+            end += 1
+    work.picked[output[at + _HEADER] // WORD] |= bit(output[at + _HEADER] % WORD)

@@ -1,0 +1,56 @@
+"""Lists of numbers in two flat arrays, as kernels take them: clauses, or the rows of a sparse matrix."""
+
+from array import array
+from collections.abc import Iterable, Sequence, Sized
+from itertools import accumulate, chain, pairwise
+from typing import NamedTuple
+
+from optic.runtime.budget import Budget
+from optic.runtime.kernels import compiled
+from optic.runtime.machine import Ints, ints
+
+
+class Lines(NamedTuple):
+    """Line i holds `entries[starts[i]:starts[i + 1]]`."""
+
+    starts: Ints
+    entries: Ints
+
+    @classmethod
+    def of(cls, lines: Sequence[Sequence[int]], numbers: dict[int, int]) -> "Lines":
+        """These lines, with each entry replaced by its number."""
+        return cls(starts_of(lines), array("i", [*map(numbers.__getitem__, chain.from_iterable(lines))]))
+
+    def line(self, index: int) -> Ints:
+        """The entries of one line."""
+        return self.entries[self.starts[index] : self.starts[index + 1]]
+
+    def lengths(self) -> list[int]:
+        """How many entries each line has."""
+        return [end - start for start, end in pairwise(self.starts)]
+
+    def transposed(self, size: int, budget: Budget) -> "Lines":
+        """The `size` crossing lines: columns for rows, and rows for columns."""
+        crossing = Lines(ints(size + 2), ints(self.starts[-1]))
+        compiled(transpose, budget)(self, len(self.starts) - 1, crossing, size)
+        crossing.starts.pop()
+        return crossing
+
+
+def starts_of(lines: Iterable[Sized]) -> Ints:
+    """Where each line would start, and where the last would end."""
+    return array("i", accumulate(map(len, lines), initial=0))
+
+
+def transpose(lines: Lines, count: int, crossing: Lines, size: int) -> int:
+    """A counting sort. `crossing.starts` is all 0, and has one place to spare."""
+    for i in range(lines.starts[count]):
+        crossing.starts[lines.entries[i] + 2] += 1
+    for entry in range(size):
+        crossing.starts[entry + 2] += crossing.starts[entry + 1]
+    for line in range(count):
+        for i in range(lines.starts[line], lines.starts[line + 1]):
+            cursor = lines.entries[i] + 1
+            crossing.entries[crossing.starts[cursor]] = line
+            crossing.starts[cursor] += 1
+    return 0
