@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 from thresholds import lowered
 
 import optic
-from optic.logic.probes import batches
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -127,12 +126,3 @@ def test_what_is_out_of_reach_is_not_guessed(urc):
         else:
             with pytest.raises(optic.LimitError):
                 known.meets(demand)
-
-
-@given(st.lists(st.integers(1, 4), max_size=20))
-def test_probes_go_in_batches_of_one_length(lengths):
-    primes = [(1,) * length for length in sorted(lengths)]
-    with lowered(**{"logic.probes._BATCH": 3}):
-        runs = list(batches(primes))
-    assert [prime for run in runs for prime in run] == primes
-    assert all(len(run) <= 3 and len(set(map(len, run))) == 1 for run in runs)

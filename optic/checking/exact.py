@@ -8,13 +8,15 @@ import math
 import random
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain, groupby
 
 from optic.checking import witnesses
 from optic.logic import parts, sums
 from optic.logic.bdd import Function
 from optic.logic.building import build
+from optic.logic.listed import Listed
 from optic.logic.primes import primes
-from optic.logic.probes import batches, stuck_probes
+from optic.logic.probes import Probes
 from optic.logic.propagation import propagate
 from optic.logic.remarks import remarks
 from optic.logic.sets import Set
@@ -70,13 +72,15 @@ class Grader:
         present, every = set(self._clauses), [*self._variables, *sorted(self._hidden)]
         missing = [p for p in primes(self._function, self._budget, _MOST_PRIMES) if p not in present]
         self._budget.phase("propagating")
+        listed = Listed(missing, self._clauses, every)
+        probes, chosen = Probes(listed, self._budget), list(listed.other_positions)
 
         def smallest(pc: bool) -> list[Witness]:
             found = None
-            for batch in batches(missing):
-                if found is not None and len(found) < len(batch[0]):
+            for length, alike in groupby(range(len(missing)), key=lambda position: len(missing[position])):
+                if found is not None and len(found) < length:
                     break  # Longer primes give longer probes.
-                for _, fixpoint in stuck_probes(self._clauses, batch, every, pc, self._budget):
+                for _, fixpoint in chain.from_iterable(probes.batches(chosen, list(alike), pc)):
                     valuation = tuple(literal for literal in fixpoint if abs(literal) not in self._hidden)
                     found = valuation if found is None or len(valuation) < len(found) else found
             return [] if found is None else [witnesses.stuck(self._function, found, self._request.names)]

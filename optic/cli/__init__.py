@@ -1,6 +1,9 @@
 """The `optic` command: picks a module of this folder, runs it, and turns errors into exit statuses."""
 
 import argparse
+import atexit
+import contextlib
+import gc
 import importlib
 import io
 import sys
@@ -33,8 +36,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, by default this process's own, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if argv is None:
+        _take_over(sys.argv[1:])
     with signals.as_interrupts():
         return _run(list(sys.argv[1:] if argv is None else argv))
+
+
+def _take_over(argv: list[str]) -> None:
+    """In a process that is the command's own, start the worker before anything else is loaded."""
+    atexit.register(gc.freeze)  # Or Python would look through every object for cycles as it exits.
+    if argv and argv[0] in ("synth", "check", "frontier"):
+        with contextlib.suppress(OSError):  # The command will try again, and report it.
+            from optic import jobs
+            from optic.runtime import pool
+
+            pool.warm_up(jobs.load_bdds if argv[0] == "check" else jobs.load_synthesis, may_copy=True)
 
 
 def _run(argv: list[str]) -> int:

@@ -10,6 +10,7 @@ Of two equal columns the lower one stays, so callers number their preferred colu
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
+from optic.model.groups import Groups
 from optic.runtime.budget import Budget
 
 Row: TypeAlias = Sequence[int]
@@ -91,18 +92,12 @@ def minimal_rows(rows: Sequence[Row]) -> list[Row]:
 
 def components(rows: Sequence[Row]) -> list[list[Row]]:
     """Groups of rows that share no column, each of which can be covered by itself."""
-    import networkx
-
-    graph = networkx.Graph()
-    graph.add_nodes_from(row[0] for row in rows)
-    graph.add_edges_from({(row[0], column) for row in rows for column in row[1:]})
-    label: dict[int, int] = {}
-    for group in networkx.connected_components(graph):
-        label.update(dict.fromkeys(group, min(group)))
-    groups: dict[int, list[Row]] = {}
+    groups, pieces = Groups(), dict[object, list[Row]]()
     for row in rows:
-        groups.setdefault(label[row[0]], []).append(row)
-    return list(groups.values())
+        groups.join(row)
+    for row in rows:
+        pieces.setdefault(groups.leader(row[0]), []).append(row)
+    return list(pieces.values())
 
 
 def entries(rows: Sequence[Row]) -> int:

@@ -5,6 +5,7 @@ imports this file to name a job, and the worker calls it. The imports stand insi
 the caller never loads a solver, and a worker loads only what its job needs.
 """
 
+import importlib
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,6 +22,12 @@ def load_bdds(_: None, budget: Budget) -> Iterator[None]:
 
     bdd.backend()
     yield
+
+
+def load_synthesis(_: None, budget: Budget) -> Iterator[None]:
+    """Load the plain synthesis too."""
+    yield from load_bdds(None, budget)
+    importlib.import_module("optic.synthesis.slices.advice")
 
 
 def synthesize(request: Request, budget: Budget) -> Iterator[Draft]:

@@ -6,9 +6,11 @@ falsified) and what it implies (the unassigned variables of the clauses that fir
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from optic.logic.bdd import Function
+from optic.logic.listed import Listed
 from optic.model.clauses import Clause, Valuation, members, occurrences
 from optic.model.quality import PC, Quality, demands_conflict, demands_propagation
 from optic.runtime.budget import Budget
@@ -38,18 +40,11 @@ class Firing(NamedTuple):
 class FiringIndex:
     """All the primes of a function, and some kept clauses after them, indexed by literal."""
 
-    def __init__(
-        self,
-        function: Function,
-        primes: Sequence[Clause],
-        kept: Sequence[Clause],
-        variables: Sequence[int],
-        budget: Budget,
-    ) -> None:
-        self._function, self._primes, self._budget = function, primes, budget
-        self.variables = sorted(variables)
-        self._all = (1 << len(primes) + len(kept)) - 1
-        holding = occurrences([*primes, *kept], variables)
+    def __init__(self, function: Function, listed: Listed, budget: Budget) -> None:
+        self._function, self._primes, self._budget = function, listed.primes, budget
+        self.variables = variables = sorted(listed.variables)
+        self._all = (1 << len(listed.clauses)) - 1
+        holding = occurrences(listed.clauses, variables)
         self._lacking = {literal: self._all ^ bits for literal, bits in holding.items()}
         self._touching = {v: holding[v] | holding[-v] for v in variables}
         self._ignoring = {v: self._all ^ bits for v, bits in self._touching.items()}
@@ -58,14 +53,14 @@ class FiringIndex:
         """The positions of the primes that can fire alone."""
         return [position for position, prime in enumerate(self._primes) if self._is_lone(position, prime)]
 
-    def rows(self, valuations: Iterable[Valuation], quality: Quality) -> Iterator[FoundRow]:
+    def rows(self, batches: Iterable[Sequence[Valuation]], quality: Quality) -> Iterator[FoundRow]:
         """For valuations that the quality makes a demand of, a short row inside that of each.
 
         At `pc` they are fixpoints, whose rows are short already. Many have the same one, so a row that
         is met is passed over.
         """
         picked = 0
-        for valuation in valuations:
+        for valuation in chain.from_iterable(batches):
             self._budget.check()
             firing = self.firing(valuation)
             if quality != PC:

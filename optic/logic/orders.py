@@ -1,7 +1,6 @@
 """Variable orders to build a wide constraint's BDD in. Each suits one way of writing constraints."""
 
 import re
-import statistics
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -62,30 +61,18 @@ def _beside_operands(gates: Sequence[Gate], order: list[int]) -> list[int]:
 
 def _along_a_band(gates: Sequence[Gate], roots: Sequence[Wire], indices: list[int]) -> list[int]:
     """For CNFs in any order: breadth first from one end of the circuit (Cuthill and McKee, 1969)."""
+    import statistics
+
+    import networkx
+
     tops = {index for index in indices if gates[index][0] == "exists"}
     for wire in [*roots, *(gates[index][1][0] for index in tops)]:
         if len(conjuncts(gates, wire)) > 1:
             tops.add(wire)
-    near: dict[int, list[int]] = {index: [] for index in indices}
-    for index in indices:
-        for other in map(abs, () if index in tops else inputs_of(gates[index])):
-            near[index].append(other)
-            near[other].append(index)
-    usual = statistics.median(len(near[index]) for index in indices if gates[index][0] == "var")
-    order = [index for index in indices if len(near[index]) > _HUB_FACTOR * usual]
-    placed = set(order)
-
-    def walk(start: int) -> list[int]:
-        found, seen = [start], {start}
-        for index in found:
-            for other in sorted(near[index], key=lambda other: len(near[other])):
-                if other not in seen and other not in placed:
-                    seen.add(other)
-                    found.append(other)
-        return found
-
-    for index in indices:
-        if index not in placed:
-            order += (found := walk(walk(index)[-1]))
-            placed.update(found)
-    return order
+    graph = networkx.Graph()
+    graph.add_nodes_from(indices)
+    graph.add_edges_from((i, abs(wire)) for i in indices if i not in tops for wire in inputs_of(gates[i]))
+    usual = statistics.median(graph.degree[index] for index in indices if gates[index][0] == "var")
+    hubs = [index for index in indices if graph.degree[index] > _HUB_FACTOR * usual]
+    graph.remove_nodes_from(hubs)
+    return [*hubs, *networkx.utils.cuthill_mckee_ordering(graph)]

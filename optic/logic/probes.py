@@ -5,42 +5,68 @@ unit-refutation complete if propagation from each negated prime ends in a confli
 propagation complete if each negated prime less one literal propagates that literal.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeAlias
 
+from optic.logic.listed import Listed
 from optic.logic.propagation import propagate
 from optic.model.clauses import Clause, Valuation, members, occurrences
 from optic.runtime.budget import Budget
 
-_BATCH = 16_384
-"""Primes that are probed together. With fewer, more time goes on setting up; with more, on stale failures."""
+if TYPE_CHECKING:
+    from optic.logic.compiled.probes import CompiledProbes
+
+Failures: TypeAlias = list[tuple[int, Valuation]]
+"""The positions of primes that propagation fails, each with the fixpoint that it reaches."""
+_BATCHES = (256, 16_384)
+"""The fewest and the most primes that are probed together."""
+_FAILURES = 400
+"""Aimed at in one batch. With fewer, more time goes on setting up. Of more, most are mended by the first."""
 _PLAIN_CLAUSES = 1600
-_PLAIN_WORK = 500_000
-"""With more clauses, or more clauses times primes, Python's integers cost more than loading the kernel."""
+_PLAIN_WORK = 1_500_000
+"""With more clauses, or more clauses times primes so far, Python's integers cost more than the kernel."""
 
 
-def batches(primes: Sequence[Clause]) -> Iterator[Sequence[Clause]]:
-    """Runs of primes of one length, which is how `stuck_probes` takes them."""
-    start = 0
-    for end in range(1, len(primes) + 1):
-        if end == len(primes) or end - start == _BATCH or len(primes[end]) != len(primes[start]):
-            yield primes[start:end]
+class Probes:
+    """Of any listed primes, against any listed clauses."""
+
+    def __init__(self, listed: Listed, budget: Budget) -> None:
+        self._listed, self._budget = listed, budget
+        self._work = 0
+
+    def batches(self, chosen: Sequence[int], probed: Sequence[int], pc: bool) -> Iterator[Failures]:
+        """`probed` must rise, and each batch has primes of one length. `chosen` may grow between batches."""
+        clauses, (least, most) = self._listed.clauses, _BATCHES
+        start, size = 0, least
+        while start < len(probed):
+            length, limit = len(clauses[probed[start]]), min(start + size, len(probed))
+            end = bisect_right(probed, length, start, limit, key=lambda position: len(clauses[position]))
+            failures = self._failures(chosen, probed[start:end], len(probed) - start, pc)
+            yield failures
+            size = min(2 * size, most) if len(failures) < _FAILURES else max(size // 2, least)
             start = end
 
+    @cached_property
+    def _compiled(self) -> "CompiledProbes":
+        from optic.logic.compiled.probes import CompiledProbes
 
-def stuck_probes(
-    clauses: Sequence[Clause], primes: Sequence[Clause], variables: Sequence[int], pc: bool, budget: Budget
-) -> Iterator[tuple[Clause, Valuation]]:
-    """The primes of one batch that propagation fails, each with the fixpoint that it reaches."""
-    if len(clauses) <= _PLAIN_CLAUSES and len(clauses) * len(primes) <= _PLAIN_WORK:
-        return _by_integers(clauses, primes, variables, pc, budget)
-    from optic.logic.compiled import probes
+        return CompiledProbes(self._listed, self._budget)
 
-    return probes.stuck_probes(clauses, primes, variables, pc, budget)
+    def _failures(self, chosen: Sequence[int], batch: Sequence[int], waiting: int, pc: bool) -> Failures:
+        if len(chosen) > _PLAIN_CLAUSES or self._work + len(chosen) * waiting > _PLAIN_WORK:
+            self._work = _PLAIN_WORK
+            return self._compiled.failures(chosen, batch, pc)
+        self._work += len(chosen) * len(batch)
+        clauses, primes = ([self._listed.clauses[i] for i in positions] for positions in (chosen, batch))
+        found = _by_integers(clauses, primes, self._listed.variables, pc, self._budget)
+        return [(batch[index], fixpoint) for index, fixpoint in found]
 
 
 def _by_integers(
     clauses: Sequence[Clause], primes: Sequence[Clause], variables: Sequence[int], pc: bool, budget: Budget
-) -> Iterator[tuple[Clause, Valuation]]:
+) -> Iterator[tuple[int, Valuation]]:
     count = len(primes)
     holding = occurrences(primes, variables)
     true = {-literal: bits for literal, bits in holding.items()}
@@ -58,7 +84,4 @@ def _by_integers(
     if failed:
         digits = [(literal, f"{bits:0{count}b}"[::-1]) for literal, bits in true.items() if bits & failed]
         for probe in members(failed):
-            yield (
-                primes[probe % len(primes)],
-                tuple([literal for literal, row in digits if row[probe] == "1"]),
-            )
+            yield probe % len(primes), tuple([literal for literal, row in digits if row[probe] == "1"])

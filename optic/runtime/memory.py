@@ -72,3 +72,15 @@ def _is_full() -> bool:
     except MemoryError:
         return True
     return False
+
+
+def keep_freed_blocks() -> None:
+    """Large bitsets come and go all the time. This keeps glibc from asking the system for each one."""
+    if sys.platform == "linux":
+        import ctypes
+
+        trim_threshold, mmap_threshold = -1, -3
+        with contextlib.suppress(AttributeError, OSError):  # Not every C library has it.
+            mallopt = ctypes.CDLL(None).mallopt
+            mallopt(trim_threshold, 256 << 20)
+            mallopt(mmap_threshold, 32 << 20)

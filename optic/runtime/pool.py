@@ -8,22 +8,17 @@ import sys
 import threading
 import time
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, BinaryIO, TypeAlias
 
-from optic.runtime import failures, processes
+from optic.runtime import failures, forking, processes
 from optic.runtime.budget import Budget
-from optic.runtime.worker import JOB_BEGINS, Order
+from optic.runtime.worker import JOB_BEGINS, Order, serve
 
 _BOOT = (
     "import sys; sys.path[:] = sys.argv[1:-3]; from optic.runtime.worker import serve; serve(*sys.argv[-3:])"
 )
-_ENVIRONMENT = {
-    "OPENBLAS_NUM_THREADS": "1",
-    # Large bitsets come and go all the time. This keeps glibc from asking the kernel for each one.
-    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
-}
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
 _MOST_IDLE = 8
 """Workers that wait for a job. Each holds 30 to 200 MB."""
 _MOST_JOBS = 200
@@ -43,10 +38,24 @@ def _unheard(_kind: str, _value: object) -> None:
     """The inbox of a worker that has no job."""
 
 
+def _new_python(shared: Sequence[int]) -> processes.Process:
+    home = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
+    path = [*filter(os.path.isabs, sys.path), home]
+    return processes.start([sys.executable, "-c", _BOOT, *path], shared, {**os.environ, **_ENVIRONMENT})
+
+
+def _copy(shared: Sequence[int], private: Sequence[int]) -> processes.Process:
+    def run() -> None:
+        sys.path[:] = filter(os.path.isabs, sys.path)
+        serve(*map(str, shared))
+
+    return forking.Copy(run, private, _ENVIRONMENT)
+
+
 class Worker:
     """One process. Its messages go to `inbox`, which is called in another thread."""
 
-    def __init__(self, inbox: Inbox = _unheard) -> None:
+    def __init__(self, inbox: Inbox = _unheard, copied: bool = False) -> None:
         self.inbox = inbox
         self._owner = os.getpid()
         self._jobs, self._started, self._last_words = 0, 0.0, b""
@@ -55,11 +64,8 @@ class Worker:
         )
         self._orders, self._lifeline = os.fdopen(orders, "wb"), os.fdopen(lifeline, "wb")
         received, shared = os.fdopen(messages, "rb"), (its_orders, its_messages, its_lifeline)
-        home = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
-        path = [*(entry for entry in sys.path if os.path.isabs(entry)), home]
         try:
-            command = [sys.executable, "-c", _BOOT, *path]
-            self._process = processes.start(command, shared, {**os.environ, **_ENVIRONMENT})
+            self._process = _copy(shared, (orders, messages, lifeline)) if copied else _new_python(shared)
         finally:
             for descriptor in shared:
                 os.close(descriptor)
@@ -136,10 +142,10 @@ if sys.platform != "win32":
     os.register_at_fork(after_in_child=_disown_all)
 
 
-def warm_up(job: Callable[[None, Budget], Iterable[object]]) -> None:
+def warm_up(job: Callable[[None, Budget], Iterable[object]], may_copy: bool = False) -> None:
     """Start a worker on a job that loads libraries, so that it does so while the caller reads its input."""
     if not _idle:
-        worker = Worker()
+        worker = Worker(copied=may_copy and forking.is_safe())
         worker.start(Order(job, None, None))
         _idle.append(worker)
 

@@ -3,12 +3,35 @@
 import contextlib
 import os
 import signal
-import subprocess
 import sys
 from collections.abc import Mapping, Sequence
+from typing import IO, TYPE_CHECKING, Protocol
+
+if TYPE_CHECKING:
+    import subprocess
 
 _running: "set[subprocess.Popen[bytes]]" = set()
 """The programs that `run` is waiting for."""
+
+
+class Process(Protocol):
+    """What the pool uses of `subprocess.Popen`."""
+
+    pid: int
+    returncode: int | None
+
+    @property
+    def stderr(self) -> IO[bytes] | None:
+        """Our end of its standard error."""
+
+    def poll(self) -> int | None:
+        """Its exit status, if it has ended."""
+
+    def wait(self) -> int:
+        """Its exit status."""
+
+    def kill(self) -> None:
+        """Unless it has ended."""
 
 
 def pipe() -> tuple[int, int]:
@@ -21,13 +44,13 @@ def pipe() -> tuple[int, int]:
     return ends
 
 
-def start(
-    command: Sequence[str], shared: Sequence[int], environment: Mapping[str, str]
-) -> "subprocess.Popen[bytes]":
+def start(command: Sequence[str], shared: Sequence[int], environment: Mapping[str, str]) -> Process:
     """Start a process out of the reach of Ctrl-C, with only its standard error attached.
 
     Its arguments end with a word for each of the `shared` file descriptors, which `inherited` opens.
     """
+    import subprocess
+
     if sys.platform == "win32":
         import msvcrt
 
@@ -65,7 +88,7 @@ def inherited(word: str) -> int:
     return descriptor
 
 
-def wait(process: "subprocess.Popen[bytes]") -> tuple[int, int]:
+def wait(process: Process) -> tuple[int, int]:
     """A process's exit status, and the most bytes that it held, or 0 if that is not known."""
     if sys.platform == "linux":
         with contextlib.suppress(OSError):  # Another thread has waited for it, or there is no /proc.
@@ -87,6 +110,8 @@ def end_with_descendants(pid: int) -> None:
     """Kill a process that `start` started, and every program that it has started."""
     with contextlib.suppress(OSError):
         if sys.platform == "win32":
+            import subprocess
+
             subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True, check=False)
         else:
             os.killpg(pid, signal.SIGKILL)
@@ -94,6 +119,8 @@ def end_with_descendants(pid: int) -> None:
 
 def run(command: Sequence[str]) -> "subprocess.CompletedProcess[bytes]":
     """Run a program to its end and collect what it prints, unless `end_programs` ends it first."""
+    import subprocess
+
     with subprocess.Popen(
         command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as process:

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import TypeVar
 
 from optic.runtime.budget import Budget
 
 T = TypeVar("T")
+_pool = cache(ThreadPoolExecutor)
 
 
 def in_runs(work: Callable[[int, int], T], count: int, run: int, budget: Budget) -> list[T]:
@@ -19,5 +21,4 @@ def in_runs(work: Callable[[int, int], T], count: int, run: int, budget: Budget)
     starts = range(0, count, run)
     if budget.jobs == 1 or len(starts) <= 1:
         return list(map(one, starts))
-    with ThreadPoolExecutor(budget.jobs) as pool:
-        return list(pool.map(one, starts))
+    return list(_pool(budget.jobs).map(one, starts))

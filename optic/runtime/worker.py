@@ -44,6 +44,7 @@ def serve(orders: str, messages: str, lifeline: str) -> NoReturn:
     """Run orders until the caller is gone. The arguments name the pipes, as `processes.start` does."""
     faulthandler.enable()  # A crash then leaves a traceback on standard error, which the caller keeps.
     memory.enforce_limit()
+    memory.keep_freed_blocks()
     sys.setrecursionlimit(_RECURSION_DEPTH)
     sys.setswitchinterval(_SWITCH_INTERVAL)
     gc.set_threshold(_COLLECTION_THRESHOLD)

@@ -10,7 +10,7 @@ from itertools import compress
 from typing import NamedTuple
 
 from optic.cover.matrix import Matrix
-from optic.logic.compiled.codes import Codes
+from optic.logic.codes import Codes
 from optic.model.clauses import Clause
 from optic.runtime.budget import Budget
 from optic.runtime.kernels import compiled

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from optic.cover.reduce import Row, minimal_rows
 from optic.logic.bdd import Function
 from optic.logic.firing import FiringIndex, FoundRow
+from optic.logic.listed import Listed
 from optic.model.clauses import Clause, variables_of
 from optic.model.errors import InternalError
 from optic.model.quality import PC, Quality, demands_conflict, demands_propagation
@@ -68,7 +69,8 @@ class RowFinder:
         used = {*function.variables, *variables_of(kept)}
         function.diagrams.declare(sorted(used))
         self.variables = [variable for variable in function.diagrams.order if variable in used]
-        self._shortfalls = Shortfalls(function, primes, self.variables, budget)
+        self._listed = Listed(primes, kept, self.variables)
+        self._shortfalls = Shortfalls(function, self._listed, budget)
         self._rows: dict[Row, _Urgency] = {}
         self._rows_found = 0
         self._mirrored: set[Row] = set()
@@ -78,13 +80,13 @@ class RowFinder:
 
     @cached_property
     def _plain_index(self) -> FiringIndex:
-        return FiringIndex(self.function, self.primes, self.kept, self.variables, self._budget)
+        return FiringIndex(self.function, self._listed, self._budget)
 
     @cached_property
     def _compiled_index(self) -> "CompiledIndex":
         from optic.logic.compiled.firing import CompiledIndex
 
-        return CompiledIndex(self.function, self.primes, self.kept, self.variables, self._budget)
+        return CompiledIndex(self.function, self._listed, self._budget)
 
     @property
     def _index(self) -> "FiringIndex | CompiledIndex":
@@ -113,19 +115,19 @@ class RowFinder:
 
     def mend(self, cover: Sequence[int], quality: Quality) -> Mended:
         """Search exactly for valuations that the cover leaves stuck. Record their rows, and meet them."""
-        clauses, mended = self.clauses(cover), list(cover)
-        stuck = self._shortfalls.find(clauses, quality, self.clauses(self.forced(quality)))
+        kept = self._listed.other_positions
+        chosen = [*kept, *sorted(cover)]
+        stuck = filter(None, self._shortfalls.find(chosen, quality, lambda: [*kept, *self.forced(quality)]))
         first = next(stuck, None)
         if first is None:
-            return Mended(mended, was_valid=True)
+            return Mended(list(cover), was_valid=True)
         for found in self._index.rows(chain([first], stuck), quality):
             self._record(found)
             if found.is_unmet:
-                mended.append(found.row[0])
-                clauses.append(self.primes[found.row[0]])
-        if len(mended) == len(cover):
+                chosen.append(found.row[0])
+        if len(chosen) == len(kept) + len(cover):
             raise InternalError("no prime fires under a valuation that needs one")
-        return Mended(mended, was_valid=False)
+        return Mended(chosen[len(kept) :], was_valid=False)
 
     @cached_property
     def _mirrors(self) -> "Mirrors | None":

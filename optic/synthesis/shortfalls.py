@@ -5,12 +5,14 @@ all find something unless the clauses have the quality.
 """
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import filterfalse
 from typing import Any, Generic, TypeVar
 
 from optic.logic.bdd import Function
-from optic.logic.probes import batches, stuck_probes
+from optic.logic.listed import Listed
+from optic.logic.probes import Failures, Probes
 from optic.model.clauses import Clause, Valuation
 from optic.model.quality import MIN, PC, URC, Quality
 from optic.runtime.budget import Budget
@@ -29,19 +31,19 @@ class _Remainder(Generic[Left]):
 
     def __init__(self, everything: Left) -> None:
         self._everything = self.left = everything
-        self.settled: set[Clause] = set()
+        self.settled: set[int] = set()
 
     def update(
         self,
-        clauses: Sequence[Clause],
-        lasting: Sequence[Clause],
-        narrowed: Callable[[Left, set[Clause], list[Clause]], Left],
+        chosen: Sequence[int],
+        lasting: Sequence[int],
+        narrowed: Callable[[Left, set[int], list[int]], Left],
     ) -> None:
         """Forget what no longer holds for these clauses, and settle the lasting ones if that pays.
 
         `narrowed` takes what was left, all the settled clauses, and those of them that are new.
         """
-        present = set(clauses)
+        present = set(chosen)
         if not self.settled <= present:
             self.settled, self.left = set(), self._everything
         more = [clause for clause in lasting if clause in present and clause not in self.settled]
@@ -51,84 +53,81 @@ class _Remainder(Generic[Left]):
 
 
 class Shortfalls:
-    """The searches for one function."""
+    """The searches for one function. They name clauses by their positions in one list."""
 
-    def __init__(
-        self, function: Function, primes: Sequence[Clause], variables: Sequence[int], budget: Budget
-    ) -> None:
-        """`variables` holds those of the function and of any clauses to come, in the BDD's order."""
-        self._function, self._primes, self._variables, self._budget = function, primes, variables, budget
-        self._complete = primes
-        """Primes that are propagation complete together with any kept clauses, shortest first."""
-        self._unrefuted_primes = _Remainder(primes)
+    def __init__(self, function: Function, listed: Listed, budget: Budget) -> None:
+        """The list has all the primes, and its variables are in the BDD's order."""
+        self._function, self._listed, self._budget = function, listed, budget
+        self._probes = Probes(listed, budget)
+        self._complete: Sequence[int] = range(len(listed.primes))
+        """Primes that are propagation complete together with any kept clauses, in rising order."""
+        self._unrefuted_primes = _Remainder[Sequence[int]](self._complete)
         self._valuations_left: dict[Quality, _Remainder[Any]] = {}
         self._rng = random.Random(budget.seed)
 
-    def find(self, clauses: list[Clause], quality: Quality, lasting: Sequence[Clause]) -> Iterator[Valuation]:
-        """Stuck valuations that the quality forbids. The caller may add clauses as they come.
+    def find(
+        self, chosen: list[int], quality: Quality, lasting: Callable[[], Sequence[int]]
+    ) -> Iterator[list[Valuation]]:
+        """Batches of stuck valuations that the quality forbids. The caller may add clauses as they come.
 
-        `lasting` are some of the clauses that later calls are likely to have too.
+        `lasting` gives some of the clauses that later calls are likely to have too.
         """
         if quality == MIN:
-            return self._non_models(clauses)
+            return iter([self._non_models(chosen)])
         if quality == PC:
-            return self._unabsorbed(clauses)
+            return self._unabsorbed(chosen)
         if quality == URC:
-            return self._unrefuted(clauses, lasting)
-        return self._by_sets(clauses, quality, lasting)
+            return self._unrefuted(chosen, lasting())
+        return iter([self._by_sets(chosen, quality, lasting())])
 
-    def _non_models(self, clauses: list[Clause]) -> Iterator[Valuation]:
+    def _clauses(self, positions: Iterable[int]) -> list[Clause]:
+        return list(map(self._listed.clauses.__getitem__, positions))
+
+    def _non_models(self, chosen: list[int]) -> list[Valuation]:
         """Section 4.1 of the paper: the clauses must exclude every non-model."""
-        diagrams = self._function.diagrams
-        wrong = diagrams.cnf(clauses) & ~self._function.allowed
-        if wrong != diagrams.false:
-            points = (
-                diagrams.point(wrong, self._variables, lambda: self._rng.random() < 0.5)
-                for _ in range(_SAMPLE)
-            )
-            yield from dict.fromkeys(points)
+        diagrams, variables = self._function.diagrams, self._listed.variables
+        wrong = diagrams.cnf(self._clauses(chosen)) & ~self._function.allowed
+        if wrong == diagrams.false:
+            return []
+        points = (diagrams.point(wrong, variables, lambda: self._rng.random() < 0.5) for _ in range(_SAMPLE))
+        return list(dict.fromkeys(points))
 
     @cached_property
     def _sets(self) -> Valuations[Any]:
-        return valuations(self._function, self._variables, self._budget)
+        return valuations(self._function, self._listed.variables, self._budget)
 
-    def _by_sets(
-        self, clauses: list[Clause], quality: Quality, lasting: Sequence[Clause]
-    ) -> Iterator[Valuation]:
+    def _by_sets(self, chosen: list[int], quality: Quality, lasting: Sequence[int]) -> list[Valuation]:
         """Sections 4.2 and 4.3: of the valuations that the quality makes a demand of, the stuck ones."""
         sets = self._sets
         if quality not in self._valuations_left:
             self._valuations_left[quality] = _Remainder(sets.demanding(quality))
         remainder = self._valuations_left[quality]
-        remainder.update(clauses, lasting, lambda left, _, more: sets.stuck(more, left))
-        stuck = sets.stuck([clause for clause in clauses if clause not in remainder.settled], remainder.left)
-        return iter(sets.sample(stuck, _SAMPLE, self._rng))
+        remainder.update(chosen, lasting, lambda left, _, more: sets.stuck(self._clauses(more), left))
+        stuck = sets.stuck(self._clauses(filterfalse(remainder.settled.__contains__, chosen)), remainder.left)
+        return sets.sample(stuck, _SAMPLE, self._rng)
 
-    def _unabsorbed(self, clauses: list[Clause]) -> Iterator[Valuation]:
+    def _unabsorbed(self, chosen: list[int]) -> Iterator[list[Valuation]]:
         """Clauses that pass the probes of a `pc` encoding propagate all that it does, and so are `pc` too.
 
         The clauses and the primes that failed are the next such encoding. So only the first search has
         to probe all the primes.
         """
-        failed: set[Clause] = set()
-        for prime, valuation in self._probes(clauses, self._complete, pc=True):
-            failed.add(prime)
-            yield valuation
-        self._complete = list(filter(failed.union(clauses).__contains__, self._primes))
+        failed: set[int] = set()
+        for failures in self._failures(chosen, self._complete, pc=True):
+            failed.update(prime for prime, _ in failures)
+            yield [valuation for _, valuation in failures]
+        self._complete = sorted(failed.union(chosen).difference(self._listed.other_positions))
 
-    def _unrefuted(self, clauses: list[Clause], lasting: Sequence[Clause]) -> Iterator[Valuation]:
+    def _unrefuted(self, chosen: list[int], lasting: Sequence[int]) -> Iterator[list[Valuation]]:
         """For `urc` it is enough to propagate from each negated prime."""
 
-        def narrowed(left: Sequence[Clause], settled: set[Clause], _: list[Clause]) -> Sequence[Clause]:
-            failed = {prime for prime, _ in self._probes(sorted(settled, key=len), left, pc=False)}
-            return [prime for prime in left if prime in failed]
+        def narrowed(left: Sequence[int], settled: set[int], _: list[int]) -> Sequence[int]:
+            batches = self._failures(sorted(settled), left, pc=False)
+            return sorted({prime for failures in batches for prime, _ in failures})
 
-        self._unrefuted_primes.update(clauses, lasting, narrowed)
-        return (valuation for _, valuation in self._probes(clauses, self._unrefuted_primes.left, pc=False))
+        self._unrefuted_primes.update(chosen, lasting, narrowed)
+        for failures in self._failures(chosen, self._unrefuted_primes.left, pc=False):
+            yield [valuation for _, valuation in failures]
 
-    def _probes(
-        self, clauses: list[Clause], primes: Sequence[Clause], pc: bool
-    ) -> Iterator[tuple[Clause, Valuation]]:
-        present = set(clauses)
-        for batch in batches([prime for prime in primes if prime not in present]):
-            yield from stuck_probes(clauses, batch, self._variables, pc, self._budget)
+    def _failures(self, chosen: list[int], primes: Sequence[int], pc: bool) -> Iterator[Failures]:
+        return self._probes.batches(chosen, list(filterfalse(set(chosen).__contains__, primes)), pc)

@@ -4,7 +4,7 @@ from array import array
 from typing import NamedTuple
 
 from optic.logic.bdd import Diagrams, Node
-from optic.logic.compiled.codes import Codes
+from optic.logic.codes import Codes
 from optic.runtime.machine import Ints
 
 FALSE, TRUE = 0, 1

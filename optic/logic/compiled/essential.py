@@ -8,7 +8,7 @@ one down tell that for 64 valuations at once, with no look at the other primes.
 from typing import NamedTuple
 
 from optic.logic.bdd import Function
-from optic.logic.compiled.codes import Codes
+from optic.logic.codes import Codes
 from optic.logic.compiled.diagram import TRUE, Diagram, flattened
 from optic.runtime.budget import Budget
 from optic.runtime.kernels import compiled

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import islice
 from typing import NamedTuple
 
 from optic.logic.bdd import Function
-from optic.logic.compiled.codes import Codes
 from optic.logic.compiled.essential import lone_primes
 from optic.logic.firing import FoundRow
-from optic.model.clauses import Clause, Valuation
+from optic.logic.listed import Listed
+from optic.model.clauses import Valuation
 from optic.model.quality import PC, Quality
 from optic.runtime.budget import Budget
 from optic.runtime.kernels import compiled
@@ -17,8 +16,6 @@ from optic.runtime.lines import Lines
 from optic.runtime.machine import WORD, Bytes, Ints, Longs, bit, ints, longs, lowest, ones
 from optic.runtime.threads import in_runs
 
-_BATCH = 2048
-"""Valuations that are taken at once."""
 _RUNS = 2
 _SHARED_PRIMES = 5000
 """With more primes a batch is split into so many runs, one to a core. They repeat some rows."""
@@ -50,17 +47,9 @@ class _Work(NamedTuple):
 class CompiledIndex:
     """All the primes of a function without don't-cares, and some kept clauses after them."""
 
-    def __init__(
-        self,
-        function: Function,
-        primes: Sequence[Clause],
-        kept: Sequence[Clause],
-        variables: Sequence[int],
-        budget: Budget,
-    ) -> None:
-        self._function, self._primes, self._kept, self._budget = function, primes, kept, budget
-        self._codes, self._count = Codes(variables), len(primes) + len(kept)
-        self._lines = self._codes.lines([*primes, *kept])
+    def __init__(self, function: Function, listed: Listed, budget: Budget) -> None:
+        self._function, self._listed, self._budget = function, listed, budget
+        self._codes, self._lines, self._count = listed.codes, listed.lines, len(listed.clauses)
         self._words = -(-self._count // WORD)
 
     @cached_property
@@ -71,15 +60,15 @@ class CompiledIndex:
 
     def lone_primes(self) -> list[int]:
         """The positions of the primes that can fire alone."""
-        found = lone_primes(self._function, self._lines, len(self._primes), self._codes, self._budget)
-        kept = set(self._kept)
-        return [position for position in found if self._primes[position] not in kept]
+        primes, kept = self._listed.primes, set(self._listed.others)
+        found = lone_primes(self._function, self._lines, len(primes), self._codes, self._budget)
+        return [position for position in found if primes[position] not in kept] if kept else found
 
-    def rows(self, valuations: Iterable[Valuation], quality: Quality) -> Iterator[FoundRow]:
+    def rows(self, batches: Iterable[Sequence[Valuation]], quality: Quality) -> Iterator[FoundRow]:
         """As `FiringIndex.rows`."""
-        picked, picked_bits, waiting = set[int](), longs(self._words), iter(valuations)
-        while batch := list(dict.fromkeys(islice(waiting, _BATCH))):
-            for row, implied, unassigned in self._found(batch, quality, picked_bits):
+        picked, picked_bits = set[int](), longs(self._words)
+        for batch in filter(None, batches):
+            for row, implied, unassigned in self._found(list(dict.fromkeys(batch)), quality, picked_bits):
                 if is_unmet := picked.isdisjoint(row):
                     picked.add(row[0])
                     picked_bits[row[0] // WORD] |= bit(row[0] % WORD)
@@ -134,8 +123,9 @@ def find_rows(
             work.values[variable] = _OPEN
         for i in range(valuations.starts[start], valuations.starts[start + 1]):
             work.values[valuations.entries[i] >> 1] = valuations.entries[i] & 1
+        _join(work, _AFTER + work.variables, _AFTER + work.variables, _ROW)
         for variable in range(work.variables):
-            _step(work, _ROW if variable else _AFTER + work.variables, _ROW, variable)
+            _step(work, _ROW, _ROW, variable)
         size = before = _size(work) if not (pc and _is_picked(work)) else 0
         while not pc and size > 1:
             _shrink(work)

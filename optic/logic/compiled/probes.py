@@ -1,19 +1,20 @@
 """The probes of `logic/probes.py`, 64 to a machine word, over a trie of the clauses and on all cores."""
 
-from collections.abc import Iterator, Sequence
+from array import array
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from optic.logic.compiled.codes import Codes
-from optic.logic.compiled.trie import Trie, trie_of
-from optic.model.clauses import Clause, Valuation
+from optic.logic.compiled.trie import END, Trie, Tries
+from optic.logic.listed import Listed
+from optic.model.clauses import Valuation
 from optic.runtime.budget import Budget
 from optic.runtime.kernels import compiled
 from optic.runtime.lines import Lines
 from optic.runtime.machine import WORD, Bytes, Ints, Longs, bit, ints, longs, lowest
 from optic.runtime.threads import in_runs
 
-_RUN = 4096
-"""Probes for one call of the kernel: a few milliseconds, and a few megabytes if all fail."""
+_RUN = 2048
+"""Probes for one call of the kernel: a millisecond or more."""
 
 
 class _Lanes(NamedTuple):
@@ -29,47 +30,53 @@ class _Lanes(NamedTuple):
     codes: int
 
 
-def stuck_probes(
-    clauses: Sequence[Clause], primes: Sequence[Clause], variables: Sequence[int], pc: bool, budget: Budget
-) -> Iterator[tuple[Clause, Valuation]]:
-    """The primes of one length that propagation fails, each with the fixpoint that it reaches."""
-    codes, kernel = Codes(variables), compiled(probe, budget)
-    trie, probed = trie_of(clauses, codes.lines(clauses), codes, budget), codes.lines(primes)
-    each = len(primes[0]) if pc else 1
+class _Batch(NamedTuple):
+    """Probe p negates the prime at `positions[p // each]`, but with `pc` seeks its literal `p % each`."""
 
-    def run(start: int, end: int) -> tuple[Sequence[int], Bytes]:
-        room = codes.count + 1
-        lanes = _Lanes(longs(room), longs(room), longs(room), longs(room), ints(room), codes.count)
-        failed, fixpoints = ints(end - start), bytearray((end - start) * codes.count)
-        count = kernel(trie, probed, each, pc, start, end, lanes, failed, fixpoints)
-        return failed[:count], fixpoints[: count * codes.count]
+    primes: Lines
+    positions: Ints
+    each: int
+    pc: int
 
-    for failed, fixpoints in in_runs(run, each * len(primes), _RUN, budget):
-        yield from zip(map(primes.__getitem__, failed), codes.valuations(fixpoints, len(failed)), strict=True)
+
+class CompiledProbes:
+    """Those of one list of clauses."""
+
+    def __init__(self, listed: Listed, budget: Budget) -> None:
+        self._listed, self._budget, self._tries = listed, budget, Tries(listed, budget)
+
+    def failures(self, chosen: Sequence[int], probed: Sequence[int], pc: bool) -> list[tuple[int, Valuation]]:
+        """Of primes that have one length."""
+        listed, codes, kernel = self._listed, self._listed.codes, compiled(probe, self._budget)
+        batch = _Batch(listed.lines, array("i", probed), len(listed.clauses[probed[0]]) if pc else 1, pc)
+        trie, count = self._tries.of(chosen), batch.each * len(probed)
+
+        def run(start: int, end: int) -> tuple[Sequence[int], Bytes]:
+            room = codes.count + 1
+            lanes = _Lanes(longs(room), longs(room), longs(room), longs(room), ints(room), codes.count)
+            failed, fixpoints = ints(end - start), bytearray((end - start) * codes.count)
+            return failed[: kernel(trie, batch, start, end, lanes, failed, fixpoints)], fixpoints
+
+        found: list[tuple[int, Valuation]] = []
+        for failed, fixpoints in in_runs(run, count, _RUN, self._budget):
+            found += zip(failed, codes.valuations(fixpoints, len(failed)), strict=True)
+        return found
 
 
 def probe(
-    trie: Trie,
-    primes: Lines,
-    each: int,
-    pc: int,
-    start: int,
-    end: int,
-    lanes: _Lanes,
-    failed: Ints,
-    fixpoints: Bytes,
+    trie: Trie, batch: _Batch, start: int, end: int, lanes: _Lanes, failed: Ints, fixpoints: Bytes
 ) -> int:
-    """Probe p negates prime `p // each`, but with `pc` seeks its literal `p % each`. Count the failures."""
-    count = 0
+    """Note the failures among these probes, and count them."""
+    primes, each, count = batch.primes, batch.each, 0
     for first in range(start, end, WORD):
         for code in range(lanes.codes):
             lanes.true[code] = lanes.goal[code] = 0
         active = 0
         for lane in range(min(WORD, end - first)):
             active |= bit(lane)
-            prime, sought = (first + lane) // each, (first + lane) % each
+            prime, sought = batch.positions[(first + lane) // each], (first + lane) % each
             for i in range(primes.starts[prime], primes.starts[prime + 1]):
-                if pc and i == primes.starts[prime] + sought:
+                if batch.pc and i == primes.starts[prime] + sought:
                     lanes.goal[primes.entries[i]] |= bit(lane)
                 else:
                     lanes.true[primes.entries[i] ^ 1] |= bit(lane)
@@ -77,7 +84,7 @@ def probe(
         while stuck:
             lane = lowest(stuck)
             stuck ^= bit(lane)
-            failed[count] = (first + lane) // each
+            failed[count] = batch.positions[(first + lane) // each]
             for code in range(lanes.codes):
                 fixpoints[count * lanes.codes + code] = lanes.true[code] >> lane & 1
             count += 1
@@ -92,7 +99,7 @@ def _propagate(trie: Trie, lanes: _Lanes, active: int) -> int:
         lanes.falsified[0] = lanes.firing[0] = active
         while node < trie.size and active:
             code, depth = trie.code[node], trie.depth[node]
-            if code >= 0:
+            if code != END:
                 false = lanes.true[code ^ 1]
                 firing = (lanes.firing[depth] & false | lanes.falsified[depth] & ~lanes.true[code]) & active
                 lanes.firing[depth + 1], lanes.falsified[depth + 1] = firing, lanes.falsified[depth] & false

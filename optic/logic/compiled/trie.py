@@ -7,44 +7,94 @@ from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from optic.logic.compiled.codes import Codes
-from optic.model.clauses import Clause
+from optic.logic.listed import Listed
 from optic.runtime.budget import Budget
 from optic.runtime.kernels import compiled
 from optic.runtime.lines import Lines
-from optic.runtime.machine import Ints, ints
+from optic.runtime.machine import Bytes, Ints, ints
+
+END = -1
 
 
 class Trie(NamedTuple):
     """An array for each field of a node."""
 
     code: Ints
-    """A literal; or `~position` at the leaf that ends the clause of that position."""
+    """A literal, or `END` at the leaf below a clause's last one."""
     depth: Ints
     after: Ints
     """The first node that is not below this one."""
     size: int
 
 
-def trie_of(clauses: Sequence[Clause], lines: Lines, codes: Codes, budget: Budget) -> Trie:
-    """`lines` are the same clauses in codes."""
-    order = array("i", sorted(range(len(clauses)), key=clauses.__getitem__))
-    room = len(lines.entries) + len(clauses)
-    trie = Trie(ints(room), ints(room), ints(room), 0)
-    return trie._replace(size=compiled(fill, budget)(trie, lines, order, len(order), ints(codes.count + 1)))
+class _Choice(NamedTuple):
+    order: Ints
+    listed: int
+    """Of all the clauses."""
+    positions: Ints
+    chosen: int
 
 
-def fill(trie: Trie, clauses: Lines, order: Ints, count: int, path: Ints) -> int:
-    """Add the clauses in an order that has equal beginnings together. Return the number of nodes."""
+class Tries:
+    """Makes the trie of any of the listed clauses. Each takes the place of the one before."""
+
+    def __init__(self, listed: Listed, budget: Budget) -> None:
+        self._listed, self._budget = listed, budget
+        count, room = len(listed.clauses), listed.codes.count + 2
+        self._order, longest = array("i", range(count)), max(map(len, listed.clauses), default=0)
+        compiled(sort, budget)(listed.lines, count, longest, self._order, ints(count), ints(room), room)
+        nodes = len(listed.lines.entries) + count
+        self._trie, self._chosen = Trie(ints(nodes), ints(nodes), ints(nodes), 0), list[int]()
+
+    def of(self, positions: Sequence[int]) -> Trie:
+        """The trie of the clauses at these positions."""
+        if positions != self._chosen:
+            self._chosen, listed = list(positions), self._listed
+            choice = _Choice(self._order, len(self._order), array("i", positions), len(positions))
+            is_chosen, path = bytearray(choice.listed), ints(listed.codes.count + 1)
+            size = compiled(fill, self._budget)(self._trie, listed.lines, choice, is_chosen, path)
+            self._trie = self._trie._replace(size=size)
+        return self._trie
+
+
+def sort(clauses: Lines, count: int, longest: int, order: Ints, spare: Ints, starts: Ints, keys: int) -> int:
+    """Put equal beginnings together, by a counting sort on each place from the last."""
+    for place in range(longest - 1, -1, -1):
+        for key in range(keys):
+            starts[key] = 0
+        for clause in range(count):
+            starts[_key(clauses, clause, place) + 1] += 1
+            spare[clause] = order[clause]
+        for key in range(1, keys):
+            starts[key] += starts[key - 1]
+        for index in range(count):
+            key = _key(clauses, spare[index], place)
+            order[starts[key]] = spare[index]
+            starts[key] += 1
+    return 0
+
+
+def _key(clauses: Lines, clause: int, place: int) -> int:
+    at = clauses.starts[clause] + place
+    key: int = clauses.entries[at] + 1 if at < clauses.starts[clause + 1] else 0
+    return key
+
+
+def fill(trie: Trie, clauses: Lines, choice: _Choice, is_chosen: Bytes, path: Ints) -> int:
+    """Add the chosen clauses in order, and return the number of nodes."""
+    for index in range(choice.chosen):
+        is_chosen[choice.positions[index]] = 1
     size = height = 0
-    for index in range(count):
-        start = clauses.starts[order[index]]
-        length = clauses.starts[order[index] + 1] - start
+    for index in range(choice.listed):
+        clause = choice.order[index]
+        if not is_chosen[clause]:
+            continue
+        start, length = clauses.starts[clause], clauses.starts[clause + 1] - clauses.starts[clause]
         shared = 0
         while shared < min(height, length) and trie.code[path[shared]] == clauses.entries[start + shared]:
             shared += 1
         for depth in range(shared, length + 1):
-            trie.code[size] = clauses.entries[start + depth] if depth < length else ~order[index]
+            trie.code[size] = clauses.entries[start + depth] if depth < length else END
             trie.depth[size], path[depth] = depth, size
             size += 1
         for depth in range(length + 1):

@@ -4,6 +4,7 @@ Three ways to settle them are tried side by side. Only the bound of `min` holds 
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from optic.logic import parts
 from optic.logic.bdd import Function
@@ -19,7 +20,7 @@ _SETTLING_STEPS = 100
 def small_minimal(exact: Exact, function: Function, wcnf: bool) -> Draft:
     """A brief search at quality `min`, whose result settles the don't-cares well."""
     smallest = None
-    for step, draft in enumerate(exact.drafts([function], MIN, wcnf)):
+    for step, draft in enumerate(replace(exact, thrifty=False).drafts([function], MIN, wcnf)):
         smallest = draft or smallest
         if smallest and step >= _SETTLING_STEPS:
             break

@@ -1,6 +1,7 @@
 """Ever better drafts of some independent functions, up to the proved optimum."""
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -12,12 +13,16 @@ from optic.model.clauses import Clause, reading_order
 from optic.model.drafts import Draft
 from optic.model.errors import LimitError
 from optic.model.quality import MIN, Quality
-from optic.runtime.budget import Budget
+from optic.runtime.budget import Budget, OutOfTime
 from optic.synthesis import essentials
 from optic.synthesis.assembly.assembly import Assembly, Interval
 from optic.synthesis.verify import checked
 
 _NO_SEARCH = "The primes were too many to list, so there was no search for a smaller encoding."
+_REST = 8
+"""A thrifty search works so many times as long as its last draft took, before it makes the next."""
+_LONGEST_REST = 1.5
+"""Seconds, which is how old the result of an interrupted search may be."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,8 @@ class Exact:
     kept: Sequence[Clause]
     solver: Solver
     budget: Budget
+    thrifty: bool = False
+    """Whether to pass over drafts that would take much of the time to check. That depends on the clock."""
 
     def drafts(self, functions: Sequence[Function], quality: Quality, wcnf: bool) -> Iterator[Draft | None]:
         """Short steps, each of which gives a draft if there is a better one. `wcnf` adds the rows to it."""
@@ -44,7 +51,7 @@ class Exact:
         with closing(assembly):
             if first:
                 assembly.offer_minimal(first)
-            yield from _improvements(assembly, quality, wcnf)
+            yield from self._improvements(assembly, quality, wcnf)
 
     def _without_primes(self, functions: Sequence[Function], quality: Quality) -> Draft:
         drafts = [essentials.essentials(function, self.budget) for function in functions]
@@ -53,18 +60,29 @@ class Exact:
             whole = whole._replace(bound=sum(draft.bound for draft in drafts))
         return whole._replace(notes=(_NO_SEARCH,)) if len(whole.clauses) > whole.bound else whole
 
+    def _improvements(self, assembly: Assembly, quality: Quality, wcnf: bool) -> Iterator[Draft | None]:
+        told, instance, due = Interval(math.inf, 0), "", 0.0
 
-def _improvements(assembly: Assembly, quality: Quality, wcnf: bool) -> Iterator[Draft | None]:
-    told, instance = Interval(math.inf, 0), ""
-    for _ in assembly.steps(quality):
-        interval = assembly.interval(quality)
-        if interval.size == math.inf or interval == told:
-            yield None
-            continue
-        if wcnf and (interval.bound > told.bound or not instance):
-            instance = assembly.wcnf(quality)
-        told = interval
-        yield assembly.draft(quality)._replace(wcnf=instance)
+        def news() -> Draft | None:
+            nonlocal told, instance, due
+            interval, start = assembly.interval(quality), time.monotonic()
+            if interval.size == math.inf or interval == told:
+                return None
+            if wcnf and (interval.bound > told.bound or not instance):
+                instance = assembly.wcnf(quality)
+            told, draft = interval, assembly.draft(quality)._replace(wcnf=instance)
+            rest = min(_REST * (time.monotonic() - start), _LONGEST_REST)
+            if self.thrifty and not wcnf and self.budget.remaining > 2 * _LONGEST_REST + rest:
+                due = time.monotonic() + rest
+            return draft
+
+        try:
+            for _ in assembly.steps(quality):
+                yield news() if time.monotonic() >= due else None
+        except (OutOfTime, LimitError, MemoryError):
+            yield news()
+            raise
+        yield news()
 
 
 def joined(encodings: Sequence[Sequence[Clause]]) -> Draft:

@@ -18,13 +18,13 @@ _FEW_VARIABLES = 18
 """Up to here a plain encoding comes soon, whatever the function."""
 _NODES_PER_VARIABLE = 100
 """Of a BDD whose slices are sure to be quick."""
-_MANY_PRIMES = 20_000
-"""A search over more takes tens of seconds."""
+_MANY_PRIMES = 100_000
+"""A search over more takes many seconds."""
 
 
 def plain_drafts(request: Request, budget: Budget) -> Iterator[Draft]:
     """Those of `Synthesis`."""
-    synthesis = Synthesis(request, budget)
+    synthesis = Synthesis(request, budget, thrifty=True)
     functions = synthesis.functions()
     if not MIN.meets(request.quality) and any(map(_is_slow_but_narrow, functions)):
         budget.send("notice", WIDE)

@@ -1,4 +1,7 @@
-"""Between literals and the codes that kernels use."""
+"""Between literals and the codes that kernels use.
+
+The i-th variable's literals have the **codes** 2i and 2i + 1 (negated), so `code ^ 1` is the negation.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
@@ -21,6 +24,6 @@ class Codes:
         return Lines.of(clauses, self.of)
 
     def valuations(self, flags: Bytes, count: int) -> Iterator[Valuation]:
-        """The first valuations of an array that has one after the other."""
+        """The first valuations of an array that has, for one after the other, a flag for each code."""
         for index in range(count):
             yield tuple(compress(self.literals, flags[index * self.count : (index + 1) * self.count]))

@@ -1,0 +1,32 @@
+"""A fixed list of clauses, which searches name by their positions."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from optic.model.clauses import Clause
+
+if TYPE_CHECKING:
+    from optic.logic.codes import Codes
+    from optic.runtime.lines import Lines
+
+
+class Listed:
+    """Some primes, shortest first, and other clauses after them. Kernels share one translation of it."""
+
+    def __init__(self, primes: Sequence[Clause], others: Sequence[Clause], variables: Sequence[int]) -> None:
+        self.primes, self.others, self.variables = primes, others, variables
+        self.clauses = [*primes, *others]
+        self.other_positions = range(len(primes), len(self.clauses))
+
+    @cached_property
+    def codes(self) -> "Codes":
+        """The kernels' numbers for the literals."""
+        from optic.logic.codes import Codes
+
+        return Codes(self.variables)
+
+    @cached_property
+    def lines(self) -> "Lines":
+        """All the clauses, in those numbers."""
+        return self.codes.lines(self.clauses)
