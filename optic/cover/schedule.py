@@ -17,12 +17,15 @@ from optic.cover.tasks import Spend, Task
 
 _TURN = 20_000_000
 """Work: about 20 ms. Shorter turns go on switching threads; longer ones delay the check of a new cover."""
-_HEAD_START = 100_000_000
+_HEAD_START = 30_000_000
 """Work that each other solver does before HiGHS is loaded. Its pruning needs a good cover to start from."""
 _RC2_SHARE_RISING, _RC2_SHARE_STALLED = 3.0, 0.5
 """Against 1 for every other solver."""
 _RC2_PATIENCE = 10_000_000_000
 """Work that RC2 may be expected to need still: its work since the last rise, times the gap."""
+_SEARCH_PATIENCE = 40_000_000
+_SEARCH_SHARE_STALLED = 0.3
+"""Near a proof, once local search has done that work in vain and as much again as its last gain took."""
 _FIRST_PROGRAM_WORK = 5
 """For each row times each entry: an estimate of HiGHS's first linear program, which cannot be paused."""
 _HIGHS_TRIAL = 1_000_000_000
@@ -57,11 +60,12 @@ class Schedule:
         self._extra_searches: list[Task] = []
         self._rc2: _Entrant | None = None
         self._highs: _Entrant | None = None
+        self._size, self._fell_at = len(race.standing.cover), 0
         self._rc2_rose_at = self._highs_cutoff = 0
         if race.has_rc2:
             self._rc2 = self._enter(partial(race.rc2, self._rc2_rose), self._rc2_share)
         if race.has_local_search:
-            self._enter(partial(race.local_search, race.budget.seed))
+            self._search = self._enter(partial(race.local_search, race.budget.seed), self._search_share)
         if race.has_packing:
             self._enter(race.packing)
 
@@ -101,6 +105,13 @@ class Schedule:
         assert self._rc2
         expected_work = (self._rc2.task.spent - self._rc2_rose_at) * self.race.standing.gap
         return _RC2_SHARE_RISING if expected_work < _RC2_PATIENCE else _RC2_SHARE_STALLED
+
+    def _search_share(self) -> float:
+        standing, spent = self.race.standing, self._search.task.spent
+        if len(standing.cover) < self._size:
+            self._size, self._fell_at = len(standing.cover), spent
+        has_stalled = spent - self._fell_at > _SEARCH_PATIENCE + self._fell_at
+        return _SEARCH_SHARE_STALLED if has_stalled and standing.gap <= _CLOSE_GAP else 1.0
 
     def _enter_highs(self, lead: int) -> None:
         """HiGHS prunes by the cover that it started from, so it starts again with each better one."""

@@ -26,13 +26,19 @@ _ODD = 0x2545F4914F6CDD1D
 
 def orbits(generators: Sequence[Permutation], width: int) -> list[int]:
     """For each column, the number of its orbit. They count from 0, in the order of their lowest columns."""
-    groups = Groups()
+    orbit = list(range(width))
     for generator in generators:
-        for column, image in enumerate(generator):
-            if column != image:
-                groups.join((column, image))
-    numbers: dict[object, int] = {}
-    return [numbers.setdefault(groups.leader(column), len(numbers)) for column in range(width)]
+        orbit = _merged(orbit, generator)
+    return orbit
+
+
+def _merged(orbit: list[int], generator: Permutation) -> list[int]:
+    groups, numbers = Groups(), dict[object, int]()
+    for pair in set(zip(orbit, map(orbit.__getitem__, generator), strict=True)):
+        if pair[0] != pair[1]:
+            groups.join(pair)
+    new = [numbers.setdefault(groups.leader(old), len(numbers)) for old in range(max(orbit) + 1)]
+    return list(map(new.__getitem__, orbit))
 
 
 def generators(matrix: Matrix, budget: Budget, tries: int = _TRIES) -> list[Permutation]:
@@ -58,7 +64,7 @@ def generators(matrix: Matrix, budget: Budget, tries: int = _TRIES) -> list[Perm
             image = _follow(matrix, path[depth + 1 :], cells[depth + 1 :], colours, budget)
             if image is not None and _row_set(matrix, image) == rows:
                 found.append(image)
-                orbit = orbits(found, matrix.width)
+                orbit = _merged(orbit, image)
     return found
 
 

@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from optic.synthesis.mirrors import Mirrors
 
 _PLAIN_PRIMES = 3000
-_PLAIN_ROWS = 300
-"""With more primes, or after more rows, Python's integers cost more than loading the kernels."""
+_PLAIN_ROWS = 150
+"""With more primes, or for more rows in all, Python's integers cost more than loading the kernels."""
 _MIRRORED_PRIMES = 20_000
 """With more primes, looking for symmetries takes longer than the rounds that they would save."""
 _MIRRORED_ROWS = 10_000
@@ -88,9 +88,8 @@ class RowFinder:
 
         return CompiledIndex(self.function, self._listed, self._budget)
 
-    @property
-    def _index(self) -> "FiringIndex | CompiledIndex":
-        is_large = len(self.primes) > _PLAIN_PRIMES or self._rows_found > _PLAIN_ROWS
+    def _index(self, more_rows: int) -> "FiringIndex | CompiledIndex":
+        is_large = len(self.primes) > _PLAIN_PRIMES or self._rows_found + more_rows > _PLAIN_ROWS
         return self._compiled_index if is_large and not self.function.has_dontcares else self._plain_index
 
     def rows(self, quality: Quality) -> list[Row]:
@@ -105,7 +104,7 @@ class RowFinder:
 
     def essential(self) -> list[int]:
         """Primes that `pc` forces, found in one pass. They are usually most of its encoding."""
-        for position in self._index.lone_primes():
+        for position in self._index(0).lone_primes():
             self._rows.setdefault((position,), _Urgency(implied=1))
         return self.forced(PC)
 
@@ -121,7 +120,7 @@ class RowFinder:
         first = next(stuck, None)
         if first is None:
             return Mended(list(cover), was_valid=True)
-        for found in self._index.rows(chain([first], stuck), quality):
+        for found in self._index(0 if quality == PC else len(first)).rows(chain([first], stuck), quality):
             self._record(found)
             if found.is_unmet:
                 chosen.append(found.row[0])

@@ -1,0 +1,31 @@
+"""Every kernel. `python -m optic.jobs.kernels` compiles them ahead of their first use."""
+
+from collections.abc import Callable
+
+from optic.constants import kernel as constants
+from optic.cover import packing, swaps, symmetry
+from optic.logic.compiled import essential, firing, probes, trie
+from optic.runtime import lines
+from optic.runtime.budget import Budget
+from optic.runtime.kernels import compiled
+from optic.synthesis import nonmodels
+
+KERNELS: list[Callable[..., int]] = [
+    constants.combine,
+    constants.explore,
+    essential.mark_lone,
+    firing.fill_index,
+    firing.find_rows,
+    lines.transpose,
+    nonmodels.fill_columns,
+    packing.rescale,
+    probes.probe,
+    swaps.search,
+    symmetry.recolour,
+    trie.fill,
+    trie.sort,
+]
+
+if __name__ == "__main__":
+    for kernel in KERNELS:
+        compiled(kernel, Budget())
