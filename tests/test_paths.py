@@ -72,7 +72,7 @@ def test_paths_together_with_any_solver(function, quality, paths, solver, jobs):
 def test_a_matrix_that_lacks_primes_gives_no_bound():
     """Its own optimum is often above the true one. Some cases must show that, or they test nothing."""
     rng, above = random.Random(1), 0
-    limits = {"synthesis.listing._FINAL_ENTRIES": 0, "synthesis.listing._VARIABLES": range(21)}
+    limits = {"synthesis.listing._FINAL_ENTRIES": 0, "synthesis.listing._LEAST_VARIABLES": 0}
     for _ in range(25):
         models = {v for v in brute.full_valuations(6) if rng.random() < 0.4}
         optimum = brute.smallest_size(models, 6, math.inf, 1)

@@ -7,11 +7,20 @@ from hypothesis import strategies as st
 
 PATHS = {
     "as it is": {},
-    "listed non-models": {"synthesis.listing._VARIABLES": range(21)},
+    "listed non-models": {"synthesis.listing._LEAST_VARIABLES": 0},
     "a first matrix of some primes": {
-        "synthesis.listing._VARIABLES": range(21),
+        "synthesis.listing._LEAST_VARIABLES": 0,
         "synthesis.listing._FIRST_ENTRIES": 110,
         "synthesis.listing._HANDY_ENTRIES": 0,
+    },
+    "sampling first": {
+        "synthesis.listing.MOST_VARIABLES": 0,
+        "synthesis.assembly.minimal._LARGE_VARIABLES": 1,
+        "synthesis.assembly.minimal._LARGE_CLAUSES": 2,
+        "synthesis.assembly.minimal._MANY_PRIMES": 0,
+        "synthesis.assembly.minimal._FIRST_PATIENCE": 2,
+        "synthesis.sampling.search._LEAST_WORK": 0,
+        "synthesis.sampling.search._LEAST_SAMPLE": 1,
     },
     "all primes as a first result": {"synthesis.search._MANY_PRIMES": 0},
     "valuation sets as BDDs": {
@@ -55,7 +64,12 @@ UNPROVING_PATHS = {
         "cover.solver._REDUCIBLE": 0,
         "cover.race._PROVABLE_ROWS": 0,
     },
-    "too many primes": {"model.limits.PRIMES": 6},
+    "too many primes": {
+        "model.limits.PRIMES": 6,
+        "synthesis.assembly.minimal._FEW_VARIABLES": 0,
+        "synthesis.assembly.minimal._LAST_PATIENCE": 3,
+        "synthesis.sampling.search._LEAST_WORK": 0,
+    },
 }
 
 paths = st.lists(st.sampled_from(list(PATHS)), min_size=1, max_size=3)

@@ -31,13 +31,14 @@ _RESUMED_PATIENCE = 20
 _CREDIT = 3
 """A walk may also go on for this many times the work that its last gain took."""
 _WEIGHT = 100
+"""Of each row at first. With 1, as is usual, a raise overturns too much, and large covers stay larger."""
 _SEEDS_APART = 1000
 """More than the walks of a usual run, so that two seeds do not share any."""
 
 
 def drafts(matrix: Matrix, start: Iterable[int], seed: int, budget: Budget) -> Iterator[list[int]]:
     """The covers of one search, for as long as they shrink fast. `start` need not be a cover."""
-    walk, work = _Walk(matrix, start, seed, _WEIGHT), min(_DRAFT_WORK_PER_ENTRY * matrix.size, 2 * _SLICE)
+    walk, work = Walk(matrix, start, seed), min(_DRAFT_WORK_PER_ENTRY * matrix.size, 2 * _SLICE)
     first = work * _FIRST_DRAFT_FACTOR if matrix.height > _MANY_ROWS else work
     size, before = walk.run(first, 0, budget), math.inf
     yield walk.cover()
@@ -53,7 +54,7 @@ def improve(matrix: Matrix, standing: Standing, seed: int, budget: Budget, spend
         resumes = attempt % _RESUME_EVERY == 0
         start: Sequence[int] = standing.cover if resumes else ()
         allowance = patience // _RESUMED_PATIENCE if resumes else patience
-        walk = _Walk(matrix, start, _SEEDS_APART * seed + attempt, _WEIGHT)
+        walk = Walk(matrix, start, _SEEDS_APART * seed + attempt)
         best, spent, improved_at = matrix.width + 1, 0, 0
         while spent < allowance + _CREDIT * improved_at:
             size = walk.run(_SLICE, standing.bound, budget)
@@ -67,8 +68,10 @@ def improve(matrix: Matrix, standing: Standing, seed: int, budget: Budget, spend
         patience += patience // 8
 
 
-class _Walk:
-    def __init__(self, matrix: Matrix, start: Iterable[int], seed: int, weight: int) -> None:
+class Walk:
+    """One search, from a start that need not be a cover."""
+
+    def __init__(self, matrix: Matrix, start: Iterable[int], seed: int) -> None:
         height, width, columns = matrix.height, matrix.width, matrix.numbered(start)
         self._matrix = matrix
         self._state = swaps.Walk(
@@ -76,7 +79,7 @@ class _Walk:
             matrix.columns,
             height,
             width,
-            weight,
+            _WEIGHT,
             by_row=ints(swaps.ROW_FIELDS * height),
             uncovered=ints(height),
             score=ints(width),
@@ -101,3 +104,7 @@ class _Walk:
     def cover(self) -> list[int]:
         """The best one."""
         return self._matrix.labelled(self._state.best[: self._state.counters[swaps.BEST]])
+
+    def hardness(self) -> list[int]:
+        """For each row, a number that is 1 at first and grows with the trouble that the row has given."""
+        return [weight - _WEIGHT + 1 for weight in self._state.by_row[swaps.WEIGHT :: swaps.ROW_FIELDS]]

@@ -15,7 +15,7 @@ from optic.runtime.lines import Lines
 from optic.runtime.machine import Ints, Longs, below
 
 ROW_FIELDS = 4
-_COVERING, _OWNER, _WEIGHT, _SLOT = range(ROW_FIELDS)
+_COVERING, _OWNER, WEIGHT, _SLOT = range(ROW_FIELDS)
 """How many chosen columns meet the row, their exclusive or, its weight, and its place if it is uncovered."""
 COUNTERS = 6
 BEST, _SIZE, _UNCOVERED, _STEP, _RAISES, _WORK = range(COUNTERS)
@@ -82,7 +82,7 @@ def _begin(walk: Walk) -> None:
     walk.counters[_UNCOVERED], walk.counters[_STEP] = walk.height, _TENURE + 1
     for row in range(walk.height):
         walk.uncovered[row] = walk.by_row[ROW_FIELDS * row + _SLOT] = row
-        walk.by_row[ROW_FIELDS * row + _WEIGHT] = walk.weight
+        walk.by_row[ROW_FIELDS * row + WEIGHT] = walk.weight
     for column in range(walk.width):
         walk.score[column] = walk.weight * (walk.columns.starts[column + 1] - walk.columns.starts[column])
     while walk.counters[_SIZE] < walk.counters[BEST] or walk.counters[_UNCOVERED]:
@@ -197,7 +197,7 @@ def _relieve(walk: Walk, column: int) -> int:
             owner = walk.by_row[row + _OWNER]
             walk.partners[count] = owner
             count += walk.relief[owner] == 0
-            walk.relief[owner] += walk.by_row[row + _WEIGHT]
+            walk.relief[owner] += walk.by_row[row + WEIGHT]
     walk.counters[_WORK] += 2 * (walk.columns.starts[column + 1] - walk.columns.starts[column]) + 8 * count
     return count
 
@@ -208,13 +208,13 @@ def _add(walk: Walk, column: int) -> None:
         row = walk.columns.entries[i]
         at = ROW_FIELDS * row
         if by_row[at + _COVERING] == 1:
-            walk.score[by_row[at + _OWNER]] -= by_row[at + _WEIGHT]
+            walk.score[by_row[at + _OWNER]] -= by_row[at + WEIGHT]
         elif by_row[at + _COVERING] == 0:
             counters[_UNCOVERED] -= 1
             last, slot = walk.uncovered[counters[_UNCOVERED]], by_row[at + _SLOT]
             walk.uncovered[slot], by_row[ROW_FIELDS * last + _SLOT] = last, slot
-            walk.score[column] += by_row[at + _WEIGHT]
-            _credit(walk, row, -by_row[at + _WEIGHT])
+            walk.score[column] += by_row[at + WEIGHT]
+            _credit(walk, row, -by_row[at + WEIGHT])
         by_row[at + _COVERING] += 1
         by_row[at + _OWNER] ^= column
     walk.chosen[counters[_SIZE]], walk.place[column] = column, counters[_SIZE]
@@ -230,12 +230,12 @@ def _drop(walk: Walk, column: int) -> None:
         by_row[at + _COVERING] -= 1
         by_row[at + _OWNER] ^= column
         if by_row[at + _COVERING] == 1:
-            walk.score[by_row[at + _OWNER]] += by_row[at + _WEIGHT]
+            walk.score[by_row[at + _OWNER]] += by_row[at + WEIGHT]
         elif by_row[at + _COVERING] == 0:
             walk.uncovered[counters[_UNCOVERED]], by_row[at + _SLOT] = row, counters[_UNCOVERED]
             counters[_UNCOVERED] += 1
-            walk.score[column] -= by_row[at + _WEIGHT]
-            _credit(walk, row, by_row[at + _WEIGHT])
+            walk.score[column] -= by_row[at + WEIGHT]
+            _credit(walk, row, by_row[at + WEIGHT])
     counters[_SIZE] -= 1
     last = walk.chosen[counters[_SIZE]]
     walk.chosen[walk.place[column]], walk.place[last] = last, walk.place[column]
@@ -250,7 +250,7 @@ def _credit(walk: Walk, row: int, weight: int) -> None:
 
 def _raise_weight(walk: Walk, row: int, change: int) -> None:
     at = ROW_FIELDS * row
-    walk.by_row[at + _WEIGHT] += change
+    walk.by_row[at + WEIGHT] += change
     if walk.by_row[at + _COVERING] == 0:
         _credit(walk, row, change)
     elif walk.by_row[at + _COVERING] == 1:
@@ -260,7 +260,7 @@ def _raise_weight(walk: Walk, row: int, change: int) -> None:
 def _fade(walk: Walk) -> None:
     """Take back a quarter of each row's raises."""
     for row in range(walk.height):
-        faded = (walk.by_row[ROW_FIELDS * row + _WEIGHT] - walk.weight + 3) >> 2
+        faded = (walk.by_row[ROW_FIELDS * row + WEIGHT] - walk.weight + 3) >> 2
         walk.counters[_RAISES] -= faded
         _raise_weight(walk, row, -faded)
     walk.counters[_WORK] += 3 * walk.height

@@ -9,16 +9,23 @@ from optic.runtime import lines
 from optic.runtime.budget import Budget
 from optic.runtime.kernels import compiled
 from optic.synthesis import nonmodels
+from optic.synthesis.sampling import bound, expansion, points
 
 KERNELS: list[Callable[..., int]] = [
+    bound.choose,
     constants.combine,
     constants.explore,
     essential.mark_lone,
+    expansion.expand,
     firing.fill_index,
     firing.find_rows,
     lines.transpose,
     nonmodels.fill_columns,
     packing.rescale,
+    points.draw,
+    points.fill_index,
+    points.list_members,
+    points.step_outside,
     probes.probe,
     swaps.search,
     symmetry.recolour,

@@ -81,12 +81,7 @@ class _ObjectFile:
         processor = _processor().description.encode()
         self._name = f"{self.symbol}.{hashlib.sha256(processor).hexdigest()[:8]}.kernel"
         self._beside = os.path.join(os.path.dirname(kernel.__globals__["__file__"]), "__pycache__")
-        used = {getattr(value, "__module__", None) or "" for value in kernel.__globals__.values()}
-        modules = [sys.modules[name] for name in sorted({*used, __name__}) if name.startswith("optic.")]
-        paths = [module.__file__ for module in modules] + [
-            os.path.join(os.path.dirname(__file__), "compiler.py")
-        ]
-        self._key = b"".join([processor, *map(_source, paths)])
+        self._key = processor + _fingerprint(kernel)
 
     def _folders(self) -> Iterable[str]:
         if chosen := os.environ.get("NUMBA_CACHE_DIR"):
@@ -118,6 +113,22 @@ class _ObjectFile:
                 os.makedirs(folder, exist_ok=True)
                 files.write(os.path.join(folder, self._name), self._sealed(code))
                 return
+
+
+def _fingerprint(kernel: Any) -> bytes:
+    """What its machine code depends on: the files of its functions and tuples, and its constants."""
+    here = os.path.dirname(__file__)
+    paths, constants = {__file__, os.path.join(here, "compiler.py")}, []
+    used = [kernel]
+    for item in used:
+        paths.add(str(sys.modules[item.__module__].__file__))
+        names = item.__code__.co_names if hasattr(item, "__code__") else ()
+        for value in (*item.__annotations__.values(), *(item.__globals__.get(name) for name in names)):
+            if isinstance(value, int | float):
+                constants.append(value)
+            elif getattr(value, "__module__", "").startswith("optic.") and value not in used:
+                used.append(value)
+    return b"".join([repr(constants).encode(), *map(_source, sorted(paths))])
 
 
 @cache

@@ -18,8 +18,8 @@ from optic.runtime.budget import Budget
 from optic.synthesis.best import SEARCHING, Best
 from optic.synthesis.rows import RowFinder
 
-_VARIABLES = range(10, 21)
-"""With fewer, the lazy loop ends before NumPy has loaded. With more, the truth table is too large."""
+_LEAST_VARIABLES, MOST_VARIABLES = 10, 20
+"""With fewer, the lazy loop ends before the kernels have loaded. With more, the truth table is too large."""
 _FIRST_ENTRIES = 6_000_000
 """Of the first matrix, which is small so that it gives a good cover within seconds."""
 _FINAL_ENTRIES = 70_000_000
@@ -36,7 +36,9 @@ _CLAUSES_PER_STEP = 500
 
 def is_possible(finder: RowFinder, best: Best, solver: Solver) -> bool:
     """Whether the rows can be listed, and the solver can take them."""
-    if best.quality != MIN or best.cover is None or finder.kept or len(finder.variables) not in _VARIABLES:
+    if best.quality != MIN or best.cover is None or finder.kept:
+        return False
+    if not _LEAST_VARIABLES <= len(finder.variables) <= MOST_VARIABLES:
         return False
     sizes = _excluded_counts(finder)
     if not solver.has_local_search and sum(sizes) > _FIRST_ENTRIES:

@@ -31,8 +31,9 @@ _MIRRORED_PRIMES = 20_000
 """With more primes, looking for symmetries takes longer than the rounds that they would save."""
 _MIRRORED_ROWS = 10_000
 """Rows added as images, in all. More would put the problem out of the provers' reach."""
+_PRUNED_ROWS = 20_000
 _GROWTH_BETWEEN_PRUNINGS = 1.2
-"""A factor on the number of rows. Pruning is quadratic, so it waits until there is something to gain."""
+"""Pruning is quadratic, so it is for no more rows than this, and waits until they have grown by a factor."""
 
 
 class _Urgency(NamedTuple):
@@ -139,7 +140,7 @@ class RowFinder:
     def mirror(self, quality: Quality) -> None:
         """Add the rows' images, short ones first, while there is room. Drop rows that hold others."""
         rows = sorted(self.rows(quality), key=len)
-        if len(rows) > _GROWTH_BETWEEN_PRUNINGS * self._pruned_to.get(quality, 0):
+        if _GROWTH_BETWEEN_PRUNINGS * self._pruned_to.get(quality, 0) < len(rows) <= _PRUNED_ROWS:
             rows = self._pruned(rows, quality)
         for row in rows:
             if self._mirrors and row not in self._mirrored and len(self._mirrored) < _MIRRORED_ROWS:

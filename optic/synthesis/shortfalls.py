@@ -21,9 +21,14 @@ from optic.valuations.sets import Valuations
 
 Left = TypeVar("Left")
 _SAMPLE = 500
-"""Valuations from one search. Fewer need more rounds of the loop; more mostly repeat each other's rows."""
+"""Valuations from one search, or one for each clause if that is more. Fewer need more rounds of the
+loop; more mostly repeat each other's rows."""
 _SHARE_WORTH_SETTLING = 0.25
 """Of the clauses that each search goes through. Settling fewer would cost a search and save little."""
+
+
+def _sample(chosen: Sequence[int]) -> int:
+    return max(_SAMPLE, len(chosen))
 
 
 class _Remainder(Generic[Left]):
@@ -89,7 +94,9 @@ class Shortfalls:
         wrong = diagrams.cnf(self._clauses(chosen)) & ~self._function.allowed
         if wrong == diagrams.false:
             return []
-        points = (diagrams.point(wrong, variables, lambda: self._rng.random() < 0.5) for _ in range(_SAMPLE))
+        points = (
+            diagrams.point(wrong, variables, lambda: self._rng.random() < 0.5) for _ in range(_sample(chosen))
+        )
         return list(dict.fromkeys(points))
 
     @cached_property
@@ -104,7 +111,7 @@ class Shortfalls:
         remainder = self._valuations_left[quality]
         remainder.update(chosen, lasting, lambda left, _, more: sets.stuck(self._clauses(more), left))
         stuck = sets.stuck(self._clauses(filterfalse(remainder.settled.__contains__, chosen)), remainder.left)
-        return sets.sample(stuck, _SAMPLE, self._rng)
+        return sets.sample(stuck, _sample(chosen), self._rng)
 
     def _unabsorbed(self, chosen: list[int]) -> Iterator[list[Valuation]]:
         """Clauses that pass the probes of a `pc` encoding propagate all that it does, and so are `pc` too.

@@ -65,10 +65,12 @@ class Assembly:
                 self._plans[quality] = [[part.search(quality)] for part in self._parts]
         return self._plans[quality]
 
-    def offer_minimal(self, encodings: Sequence[list[Clause]]) -> None:
-        """Start the searches at quality `min` from a checked encoding of each part, made of primes."""
-        for part, clauses in zip(self._parts, map(set, encodings), strict=True):
-            part.search(MIN).best.offer([i for i, prime in enumerate(part.finder.primes) if prime in clauses])
+    def offer_minimal(self, encodings: Sequence[list[Clause]], bounds: Sequence[int]) -> None:
+        """Start each part's search at quality `min` from a checked encoding, made of primes, and a bound."""
+        for part, clauses, bound in zip(self._parts, map(set, encodings), bounds, strict=True):
+            best = part.search(MIN).best
+            best.offer([i for i, prime in enumerate(part.finder.primes) if prime in clauses])
+            best.prove(bound)
 
     def interval(self, quality: Quality) -> Interval:
         """The best size and the lower bound of the whole."""

@@ -20,7 +20,7 @@ _SETTLING_STEPS = 100
 def small_minimal(exact: Exact, function: Function, wcnf: bool) -> Draft:
     """A brief search at quality `min`, whose result settles the don't-cares well."""
     smallest = None
-    for step, draft in enumerate(replace(exact, thrifty=False).drafts([function], MIN, wcnf)):
+    for step, draft in enumerate(replace(exact, is_final=False).drafts([function], MIN, wcnf)):
         smallest = draft or smallest
         if smallest and step >= _SETTLING_STEPS:
             break

@@ -24,10 +24,10 @@ from optic.synthesis.verify import checked
 class Synthesis:
     """A request being worked on."""
 
-    def __init__(self, request: Request, budget: Budget, thrifty: bool = False) -> None:
+    def __init__(self, request: Request, budget: Budget, is_final: bool = False) -> None:
         self._request, self._budget = request, budget
         solver = Solver(request.solver, threading.Semaphore(budget.jobs - 1), request.wcnf)
-        self.exact = Exact(proper(request.base.clauses) if request.base else [], solver, budget, thrifty)
+        self.exact = Exact(proper(request.base.clauses) if request.base else [], solver, budget, is_final)
 
     def whole(self, narrow_nodes: int | None = None) -> Function:
         """The constraint over all its variables."""

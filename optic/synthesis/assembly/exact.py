@@ -7,7 +7,6 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from optic.cover.solver import Solver
-from optic.logic import primes
 from optic.logic.bdd import Function
 from optic.model.clauses import Clause, reading_order
 from optic.model.drafts import Draft
@@ -16,11 +15,11 @@ from optic.model.quality import MIN, Quality
 from optic.runtime.budget import Budget, OutOfTime
 from optic.synthesis import essentials
 from optic.synthesis.assembly.assembly import Assembly, Interval
-from optic.synthesis.verify import checked
+from optic.synthesis.assembly.minimal import Minimal
 
 _NO_SEARCH = "The primes were too many to list, so there was no search for a smaller encoding."
 _REST = 8
-"""A thrifty search works so many times as long as its last draft took, before it makes the next."""
+"""A final search works so many times as long as its last draft took, before it makes the next."""
 _LONGEST_REST = 1.5
 """Seconds, which is how old the result of an interrupted search may be."""
 
@@ -32,26 +31,35 @@ class Exact:
     kept: Sequence[Clause]
     solver: Solver
     budget: Budget
-    thrifty: bool = False
-    """Whether to pass over drafts that would take much of the time to check. That depends on the clock."""
+    is_final: bool = False
+    """Whether the drafts go to the user, not into another search. Only then may a step take seconds, and
+    the clock decide which drafts are worth their check."""
 
     def drafts(self, functions: Sequence[Function], quality: Quality, wcnf: bool) -> Iterator[Draft | None]:
         """Short steps, each of which gives a draft if there is a better one. `wcnf` adds the rows to it."""
-        first = []
-        if MIN.meets(quality) and not self.kept:
-            first = [checked(function, primes.irredundant(function, self.budget)) for function in functions]
-            yield joined(first)._replace(bound=0) if wcnf else joined(first)
+        first = Minimal(functions, self.budget) if MIN.meets(quality) and not self.kept else None
+        samples = self.is_final and self.solver.has_local_search and not wcnf
+        if first:
+            yield first.draft()._replace(bound=0) if wcnf else first.draft()
+            if samples:
+                yield from first.before_listing()
+                if list(map(len, first.encodings)) == first.bounds:
+                    return
         try:
             assembly = Assembly(functions, self.kept, self.solver, self.budget)
-        except LimitError:
-            if first or self.kept or wcnf or not all(map(essentials.within_reach, functions)):
-                raise
-            yield self._without_primes(functions, quality)
+        except LimitError as error:
+            refusal = error.with_traceback(None)  # Its frames hold the primes so far.
+        else:
+            with closing(assembly):
+                if first:
+                    assembly.offer_minimal(first.encodings, [0] * len(functions) if wcnf else first.bounds)
+                yield from self._improvements(assembly, quality, wcnf)
             return
-        with closing(assembly):
-            if first:
-                assembly.offer_minimal(first)
-            yield from self._improvements(assembly, quality, wcnf)
+        if first and samples:
+            yield from first.without_listing()
+        if first or self.kept or wcnf or not all(map(essentials.within_reach, functions)):
+            raise refusal
+        yield self._without_primes(functions, quality)
 
     def _without_primes(self, functions: Sequence[Function], quality: Quality) -> Draft:
         drafts = [essentials.essentials(function, self.budget) for function in functions]
@@ -72,7 +80,7 @@ class Exact:
                 instance = assembly.wcnf(quality)
             told, draft = interval, assembly.draft(quality)._replace(wcnf=instance)
             rest = min(_REST * (time.monotonic() - start), _LONGEST_REST)
-            if self.thrifty and not wcnf and self.budget.remaining > 2 * _LONGEST_REST + rest:
+            if self.is_final and not wcnf and self.budget.remaining > 2 * _LONGEST_REST + rest:
                 due = time.monotonic() + rest
             return draft
 

@@ -24,7 +24,7 @@ _MANY_PRIMES = 100_000
 
 def plain_drafts(request: Request, budget: Budget) -> Iterator[Draft]:
     """Those of `Synthesis`."""
-    synthesis = Synthesis(request, budget, thrifty=True)
+    synthesis = Synthesis(request, budget, is_final=True)
     functions = synthesis.functions()
     if not MIN.meets(request.quality) and any(map(_is_slow_but_narrow, functions)):
         budget.send("notice", WIDE)

@@ -1,0 +1,81 @@
+"""What quality `min` can have before the primes are listed, or without them."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from optic.logic import primes
+from optic.logic.bdd import Function
+from optic.logic.counting import count_primes
+from optic.model.clauses import Clause, reading_order
+from optic.model.drafts import Draft
+from optic.runtime.budget import Budget
+from optic.synthesis import listing
+from optic.synthesis.best import SEARCHING
+from optic.synthesis.verify import checked
+
+if TYPE_CHECKING:
+    from optic.synthesis.sampling.search import Sampling
+
+_LARGE_VARIABLES, _LARGE_CLAUSES = 14, 300
+"""From here on, listing the primes and their rows takes long enough for an earlier bound to matter."""
+_MANY_PRIMES = 20_000
+"""With more, and too many variables for a truth table, sampling is far ahead of the lazy loop."""
+_FEW_VARIABLES = 8
+"""A part with no more is left as it is, since there may be thousands of them."""
+_FIRST_PATIENCE, _LAST_PATIENCE = 10, 100
+"""Rounds of sampling without a gain: before the primes are listed, and when they have proved too many."""
+
+
+class Minimal:
+    """A checked encoding of each independent part, made of primes, and a bound for it."""
+
+    def __init__(self, functions: Sequence[Function], budget: Budget) -> None:
+        self._functions, self._budget = functions, budget
+        self.encodings = [checked(function, primes.irredundant(function, budget)) for function in functions]
+        self.bounds = [min(len(clauses), 1) for clauses in self.encodings]
+        self._samplings: dict[int, Sampling] = {}
+
+    def draft(self) -> Draft:
+        """Of all the parts together."""
+        clauses: list[Clause] = [clause for encoding in self.encodings for clause in encoding]
+        return Draft(sorted(clauses, key=reading_order), sum(self.bounds))
+
+    def before_listing(self) -> Iterator[Draft | None]:
+        """A bound for each large part, and a search for each that has many primes."""
+        slow = []
+        for part, function in enumerate(self._functions):
+            variables, clauses = len(function.variables), len(self.encodings[part])
+            if variables >= _LARGE_VARIABLES and clauses >= _LARGE_CLAUSES:
+                yield self._taken(part)
+            if variables > listing.MOST_VARIABLES and clauses > 1 and not function.is_unate:
+                count = count_primes(function, _MANY_PRIMES)
+                slow += [part] if count is None or count > _MANY_PRIMES else []
+        yield from self._rounds(slow, _FIRST_PATIENCE)
+
+    def without_listing(self) -> Iterator[Draft | None]:
+        """A longer search."""
+        sizes = zip(self._functions, self.encodings, strict=True)
+        worth = [len(function.variables) > _FEW_VARIABLES and len(clauses) > 1 for function, clauses in sizes]
+        return self._rounds([part for part, is_worth in enumerate(worth) if is_worth], _LAST_PATIENCE)
+
+    def _sampling(self, part: int) -> "Sampling":
+        if part not in self._samplings:
+            from optic.synthesis.sampling.search import Sampling
+
+            self._samplings[part] = Sampling(self._functions[part], self.encodings[part], self._budget)
+        return self._samplings[part]
+
+    def _rounds(self, parts: Sequence[int], patience: int) -> Iterator[Draft | None]:
+        while parts:
+            self._budget.phase(SEARCHING)
+            for part in parts:
+                self._sampling(part).improve()
+                yield self._taken(part)
+            parts = [part for part in parts if self._sampling(part).is_promising(patience)]
+
+    def _taken(self, part: int) -> Draft | None:
+        sampling = self._sampling(part)
+        if sampling.clauses is self.encodings[part] and sampling.bound == self.bounds[part]:
+            return None
+        self.encodings[part], self.bounds[part] = sampling.clauses, sampling.bound
+        return self.draft()

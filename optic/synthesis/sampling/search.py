@@ -1,0 +1,126 @@
+"""The rounds of the search: grow primes, cover the sample with them, and mend that cover's mistakes."""
+
+import random
+from collections.abc import Sequence
+from functools import cache
+
+from optic.cover.local_search import Walk
+from optic.cover.matrix import Matrix
+from optic.logic.bdd import Function
+from optic.model.clauses import Clause
+from optic.model.errors import InternalError
+from optic.runtime.budget import Budget
+from optic.runtime.machine import seeded
+from optic.runtime.threads import in_runs
+from optic.synthesis.sampling import bound, expansion, points
+from optic.synthesis.sampling.space import Cube, Point, Space
+from optic.synthesis.verify import checked
+
+_LEAST_SAMPLE = 300
+"""Points that are drawn at once, or one for each clause if that is more."""
+_BOUND_SAMPLES = 8
+"""So many times that for the first bound."""
+_LEAST_WORK, _WORK_PER_CLAUSE, _MOST_WORK = 30_000_000, 100_000, 1_500_000_000
+"""For the local search of one round, in units of about a nanosecond. Growing primes gets as much."""
+_SEEDS_PER_SAMPLE = 3
+"""The most primes that a core grows in one round, as a multiple of the sample."""
+_ENTRIES_PER_WORK = 0.01
+"""Of the matrix. With more, making it would take the round's time, so the oldest primes go."""
+_CREDIT = 2
+"""The search goes on for its patience, and so many times the rounds that its last gain took."""
+
+
+class Sampling:
+    """`clauses` is the best encoding so far, which is made of primes. None has fewer than `bound`."""
+
+    def __init__(self, function: Function, clauses: list[Clause], budget: Budget) -> None:
+        """The function must have models and non-models."""
+        self.clauses, self._space, self._budget = clauses, Space(function), budget
+        self._rng, self._random = random.Random(budget.seed), seeded(budget.seed)
+        self._clause = cache(self._space.clause)
+        self._cover = list(map(self._space.cube, clauses))
+        self._pool = dict.fromkeys(self._cover)
+        self._points: dict[Point, None] = {}
+        self._hard: list[Point] = []
+        self._round = self._gained_in = 0
+        many = _BOUND_SAMPLES * self._sample
+        near = points.near_models(self._space, many, self._random, budget)
+        anywhere = points.drawn(self._space, ~function.allowed, many, self._random, budget)
+        self.bound = max(1, bound.independent(self._space, near or anywhere, budget))
+        self._points = dict.fromkeys(near[: self._sample] + anywhere[: self._sample])
+
+    @property
+    def _sample(self) -> int:
+        return max(_LEAST_SAMPLE, len(self.clauses))
+
+    @property
+    def _work(self) -> int:
+        return min(_LEAST_WORK + _WORK_PER_CLAUSE * len(self.clauses), _MOST_WORK)
+
+    def is_promising(self, patience: int) -> bool:
+        """Unless the size is proved, or has stood for so many rounds and its credit."""
+        return len(self.clauses) > self.bound and self._round < patience + (1 + _CREDIT) * self._gained_in
+
+    def improve(self) -> None:
+        """One round."""
+        self._round += 1
+        self._grow_primes()
+        self._cover_sample()
+        self._mend()
+        if len(self._cover) < len(self.clauses):
+            self.clauses = checked(self._space.function, list(map(self._clause, self._cover)))
+            self._gained_in = self._round
+        if self._round.bit_count() == 1:
+            self.bound = max(self.bound, bound.independent(self._space, list(self._points), self._budget))
+        if self.bound > len(self.clauses):
+            raise InternalError(
+                f"a bound of {self.bound} was proved, yet {len(self.clauses)} clauses suffice"
+            )
+
+    def _grow_primes(self) -> None:
+        count, jobs = _SEEDS_PER_SAMPLE * self._sample, self._budget.jobs
+        seeds = [self._rng.choices(self._hard or list(self._points), k=count) for _ in range(jobs)]
+        sources = [seeded(self._rng.getrandbits(32)) for _ in range(jobs)]
+
+        def grow(job: int, _: int) -> list[Cube]:
+            return expansion.primes(self._space, seeds[job], self._work, sources[job], self._budget)
+
+        for cubes in in_runs(grow, jobs, 1, self._budget):
+            self._renew(cubes)
+
+    def _renew(self, cubes: Sequence[Cube]) -> None:
+        for cube in cubes:
+            self._pool[cube] = self._pool.pop(cube, None)
+
+    def _cover_sample(self) -> None:
+        self._renew(self._cover)
+        cubes, sample = list(self._pool), list(self._points)
+        matrix = points.matrix(self._space, sample, cubes, self._budget)
+        start, jobs = range(len(cubes) - len(self._cover), len(cubes)), self._budget.jobs
+        walks = [Walk(matrix, start, self._rng.getrandbits(32)) for _ in range(jobs)]
+        sizes = in_runs(
+            lambda job, _: walks[job].run(self._work, self.bound, self._budget), jobs, 1, self._budget
+        )
+        walk = walks[sizes.index(min(sizes))]
+        self._cover = [cubes[column] for column in walk.cover()]
+        self._hard = self._rng.choices(sample, walk.hardness(), k=_SEEDS_PER_SAMPLE * self._sample)
+        self._forget(matrix, cubes)
+
+    def _forget(self, matrix: Matrix, cubes: Sequence[Cube]) -> None:
+        excess = matrix.size - _ENTRIES_PER_WORK * self._work
+        for column, entries in zip(matrix.labels, matrix.columns.lengths(), strict=True):
+            if excess <= 0:
+                return
+            del self._pool[cubes[column]]
+            excess -= entries
+
+    def _mend(self) -> None:
+        function = self._space.function
+        wrong = ~function.allowed & function.diagrams.cnf(list(map(self._clause, self._cover)))
+        while wrong != function.diagrams.false:
+            self._budget.check()
+            admitted = points.drawn(self._space, wrong, self._sample, self._random, self._budget)
+            added = expansion.cover(self._space, admitted, self._random, self._budget)
+            self._points |= dict.fromkeys(admitted)
+            self._cover += added
+            wrong &= function.diagrams.cnf(list(map(self._clause, added)))
