@@ -154,6 +154,14 @@ class Diagrams:
         """The conjunction of proper clauses, which share the work on their common first literals."""
         if self._last_cnf[0] == clauses:  # A search's last check and a result's own often coincide.
             return self._last_cnf[1]
+        self._last_cnf = (list(clauses), self._conjoin(*self._trie(clauses)))
+        return self._last_cnf[1]
+
+    def within(self, node: Node, clauses: Sequence[Clause]) -> Node:
+        """The conjunction of a function and proper clauses, whose own BDD may be far larger."""
+        return self._restrict(node, self._trie(clauses)[0])
+
+    def _trie(self, clauses: Sequence[Clause]) -> tuple[_Trie, dict[int, int]]:
         level = {sign * variable: i for i, variable in enumerate(self.order) for sign in (1, -1)}
         trie: _Trie = {}
         for clause in clauses:
@@ -161,8 +169,16 @@ class Diagrams:
             for literal in sorted(clause, key=level.__getitem__):
                 branch = branch.setdefault(literal, {})
             branch[0] = {}
-        self._last_cnf = (list(clauses), self._conjoin(trie, level))
-        return self._last_cnf[1]
+        return trie, level
+
+    def _restrict(self, node: Node, trie: _Trie) -> Node:
+        if 0 in trie:
+            return self.false
+        for literal, rests in trie.items():
+            unsatisfied = node & self._literals[-literal]
+            if unsatisfied != self.false:
+                node = self.ite(self._literals[literal], node, self._restrict(unsatisfied, rests))
+        return node
 
     def _conjoin(self, trie: _Trie, level: dict[int, int]) -> Node:
         if 0 in trie:
@@ -250,6 +266,13 @@ class Function:
         """The function with its don't-cares settled as this encoding of it settles them."""
         return Function.exact(self.diagrams, self.diagrams.cnf(clauses))
 
-    def mismatch(self, node: Node) -> Node:
-        """The valuations on which `node` is wrong as an encoding."""
-        return (self.required & ~node) | (node & ~self.allowed)
+    def satisfying(self, node: Node, clauses: Sequence[Clause]) -> Node:
+        """The part of a set of valuations that clauses of an encoding admit."""
+        if self.has_dontcares:  # The clauses may settle those in a way that has no small BDD.
+            return self.diagrams.within(node, clauses)
+        return node & self.diagrams.cnf(clauses)
+
+    def is_encoded_by(self, clauses: Sequence[Clause]) -> bool:
+        """Whether they keep every model and admit no non-model."""
+        keeps_models = self.satisfying(self.required, clauses) == self.required
+        return keeps_models and self.satisfying(~self.allowed, clauses) == self.diagrams.false

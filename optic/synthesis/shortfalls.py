@@ -91,7 +91,7 @@ class Shortfalls:
     def _non_models(self, chosen: list[int]) -> list[Valuation]:
         """Section 4.1 of the paper: the clauses must exclude every non-model."""
         diagrams, variables = self._function.diagrams, self._listed.variables
-        wrong = diagrams.cnf(self._clauses(chosen)) & ~self._function.allowed
+        wrong = self._function.satisfying(~self._function.allowed, self._clauses(chosen))
         if wrong == diagrams.false:
             return []
         points = (

@@ -7,6 +7,6 @@ from optic.model.errors import InternalError
 
 def checked(function: Function, clauses: list[Clause]) -> list[Clause]:
     """The clauses, once their BDD has been found to have the right models."""
-    if function.mismatch(function.diagrams.cnf(clauses)) != function.diagrams.false:
+    if not function.is_encoded_by(clauses):
         raise InternalError("the clauses do not have the constraint's models")
     return clauses

@@ -15,6 +15,8 @@ from optic.runtime.machine import WORD, Ints, Longs, below, bit, ints, longs, lo
 from optic.runtime.threads import in_runs
 from optic.synthesis.sampling.space import Cube, Point, Space, flip, is_set, joined, split
 
+_NOISE = 4
+"""A model has fewer bits than this flipped before it guides a point, or few models would give few points."""
 _RUN = 2048
 """Cubes for one thread at a time."""
 _ROOM = 1 << 18
@@ -22,32 +24,59 @@ _ROOM = 1 << 18
 
 
 def drawn(space: Space, node: Node, count: int, random: Longs, budget: Budget) -> list[Point]:
-    """Up to so many points of a set that is not empty."""
-    points = longs(count * space.words)
-    compiled(draw, budget)(space.flattened(node), points, count, space.words, random)
-    return list(dict.fromkeys(split(points, count, space.words)))
+    """Up to so many points of a set that is not empty, each near a model, where clauses are scarce.
+
+    The set's BDD may be huge, so only the paths that are taken are read.
+    """
+    diagrams, level = space.function.diagrams, space.level
+    true, false = int(diagrams.true), int(diagrams.false)
+    nodes, read = {int(node): node}, dict[int, tuple[int, int, int]]()
+
+    def moved(model: Point) -> Point:
+        point, key = int.from_bytes(model, "little"), int(node)
+        while key != true:
+            if key not in read:
+                variable, *branches = diagrams.branches(nodes[key])
+                nodes.update({int(branch): branch for branch in branches})
+                read[key] = (1 << level[variable], int(branches[0]), int(branches[1]))
+            flag, low, high = read[key]
+            if (high if point & flag else low) == false:
+                point ^= flag
+            key = high if point & flag else low
+        return point.to_bytes(len(model), "little")
+
+    guides = _models(space, count, random, budget)
+    for at in range(0, len(guides), space.words):
+        for _ in range(below(random, _NOISE)):
+            flip(guides, at, below(random, space.levels))
+    return list(dict.fromkeys(map(moved, dict.fromkeys(split(guides, count, space.words)))))
 
 
 def near_models(space: Space, count: int, random: Longs, budget: Budget) -> list[Point]:
-    """Up to so many non-models that differ from a model in one variable. Few clauses exclude these."""
-    points, allowed = longs(count * space.words), space.flattened(space.function.allowed)
-    compiled(draw, budget)(space.seeker().diagram, points, count, space.words, random)
-    found = compiled(step_outside, budget)(allowed, points, count, space.words, random)
+    """Up to so many non-models that differ from a model in one variable."""
+    points = _models(space, count, random, budget)
+    found = compiled(step_outside, budget)(space.allowed, points, count, space.words, random)
     return list(dict.fromkeys(split(points, found, space.words)))
 
 
+def _models(space: Space, count: int, random: Longs, budget: Budget) -> Longs:
+    points = longs(count * space.words)
+    compiled(draw, budget)(space.required, points, count, space.words, random)
+    return points
+
+
 def draw(diagram: Diagram, points: Longs, count: int, words: int, random: Longs) -> int:
-    """Each point is a random path to true."""
+    """Make each point, which must be all 0, a random path to true."""
     for point in range(count):
-        at, node = point * words, diagram.root
+        node = diagram.root
         for level in range(diagram.level[TRUE]):
-            value = below(random, 2)
+            value = below(random, 2) == 1
             if diagram.level[node] == level:
                 if diagram.low[node] == FALSE or diagram.high[node] == FALSE:
-                    value = int(diagram.low[node] == FALSE)
+                    value = diagram.low[node] == FALSE
                 node = diagram.high[node] if value else diagram.low[node]
             if value:
-                flip(points, at, level)
+                flip(points, point * words, level)
     return 0
 
 

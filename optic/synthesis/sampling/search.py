@@ -16,18 +16,24 @@ from optic.synthesis.sampling import bound, expansion, points
 from optic.synthesis.sampling.space import Cube, Point, Space
 from optic.synthesis.verify import checked
 
-_LEAST_SAMPLE = 300
-"""Points that are drawn at once, or one for each clause if that is more."""
-_BOUND_SAMPLES = 8
+_LEAST_SAMPLE, _SAMPLE_PER_CLAUSE, _LARGEST_SAMPLE = 300, 3, 20_000
+"""Points that are drawn at once. With fewer, each cover makes many mistakes outside the sample."""
+_FIRST_BOUND_SAMPLES = 4
 """So many times that for the first bound."""
 _LEAST_WORK, _WORK_PER_CLAUSE, _MOST_WORK = 30_000_000, 100_000, 1_500_000_000
 """For the local search of one round, in units of about a nanosecond. Growing primes gets as much."""
-_SEEDS_PER_SAMPLE = 3
+_SEEDS_PER_SAMPLE = 2
 """The most primes that a core grows in one round, as a multiple of the sample."""
-_ENTRIES_PER_WORK = 0.01
+_ENTRIES_PER_WORK, _MOST_ENTRIES = 0.04, 15_000_000
 """Of the matrix. With more, making it would take the round's time, so the oldest primes go."""
+_NEAR = 2
+"""The first encoding's primes join the pool unless it is so many times as large as a greedy one."""
 _CREDIT = 2
 """The search goes on for its patience, and so many times the rounds that its last gain took."""
+
+
+def _sample_size(clauses: int) -> int:
+    return min(max(_LEAST_SAMPLE, _SAMPLE_PER_CLAUSE * clauses), _LARGEST_SAMPLE)
 
 
 class Sampling:
@@ -38,24 +44,22 @@ class Sampling:
         self.clauses, self._space, self._budget = clauses, Space(function), budget
         self._rng, self._random = random.Random(budget.seed), seeded(budget.seed)
         self._clause = cache(self._space.clause)
-        self._cover = list(map(self._space.cube, clauses))
-        self._pool = dict.fromkeys(self._cover)
+        self._cover: list[Cube] = []
+        self._pool: dict[Cube, None] = {}
         self._points: dict[Point, None] = {}
         self._hard: list[Point] = []
         self._round = self._gained_in = 0
-        many = _BOUND_SAMPLES * self._sample
+        many = _FIRST_BOUND_SAMPLES * _sample_size(len(clauses))
         near = points.near_models(self._space, many, self._random, budget)
-        anywhere = points.drawn(self._space, ~function.allowed, many, self._random, budget)
-        self.bound = max(1, bound.independent(self._space, near or anywhere, budget))
-        self._points = dict.fromkeys(near[: self._sample] + anywhere[: self._sample])
+        self.bound = max(1, bound.independent(self._space, near, budget))
 
     @property
     def _sample(self) -> int:
-        return max(_LEAST_SAMPLE, len(self.clauses))
+        return _sample_size(len(self._cover))
 
     @property
     def _work(self) -> int:
-        return min(_LEAST_WORK + _WORK_PER_CLAUSE * len(self.clauses), _MOST_WORK)
+        return min(_LEAST_WORK + _WORK_PER_CLAUSE * len(self._cover), _MOST_WORK)
 
     def is_promising(self, patience: int) -> bool:
         """Unless the size is proved, or has stood for so many rounds and its credit."""
@@ -64,9 +68,12 @@ class Sampling:
     def improve(self) -> None:
         """One round."""
         self._round += 1
-        self._grow_primes()
-        self._cover_sample()
+        if self._points:
+            self._grow_primes()
+            self._cover_sample()
         self._mend()
+        if self._round == 1 and len(self.clauses) < _NEAR * len(self._cover):
+            self._renew(list(map(self._space.cube, self.clauses)))
         if len(self._cover) < len(self.clauses):
             self.clauses = checked(self._space.function, list(map(self._clause, self._cover)))
             self._gained_in = self._round
@@ -107,7 +114,7 @@ class Sampling:
         self._forget(matrix, cubes)
 
     def _forget(self, matrix: Matrix, cubes: Sequence[Cube]) -> None:
-        excess = matrix.size - _ENTRIES_PER_WORK * self._work
+        excess = matrix.size - min(_ENTRIES_PER_WORK * self._work, _MOST_ENTRIES)
         for column, entries in zip(matrix.labels, matrix.columns.lengths(), strict=True):
             if excess <= 0:
                 return
@@ -116,11 +123,11 @@ class Sampling:
 
     def _mend(self) -> None:
         function = self._space.function
-        wrong = ~function.allowed & function.diagrams.cnf(list(map(self._clause, self._cover)))
+        wrong = function.satisfying(~function.allowed, list(map(self._clause, self._cover)))
         while wrong != function.diagrams.false:
             self._budget.check()
             admitted = points.drawn(self._space, wrong, self._sample, self._random, self._budget)
             added = expansion.cover(self._space, admitted, self._random, self._budget)
             self._points |= dict.fromkeys(admitted)
             self._cover += added
-            wrong &= function.diagrams.cnf(list(map(self._clause, added)))
+            wrong = function.satisfying(wrong, list(map(self._clause, added)))

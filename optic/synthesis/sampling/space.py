@@ -8,7 +8,7 @@ from array import array
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
-from optic.logic.bdd import Function, Node
+from optic.logic.bdd import Function
 from optic.logic.codes import Codes
 from optic.logic.compiled.diagram import TRUE, Diagram, flattened
 from optic.model.clauses import Clause
@@ -34,27 +34,25 @@ class Space:
     """The points of one function."""
 
     def __init__(self, function: Function) -> None:
-        self.function, self._codes = function, Codes(function.variables)
+        self.function, codes = function, Codes(function.variables)
         self.levels = len(function.variables)
         self.words = -(-self.levels // WORD)
-        self._models = self.flattened(function.required)
-        self._level = {variable: level for level, variable in enumerate(function.variables)}
-        self._places = [(v, *divmod(level, WORD)) for v, level in sorted(self._level.items())]
-
-    def flattened(self, node: Node) -> Diagram:
-        """A set of these points."""
-        return flattened(self.function.diagrams, node, self._codes)
+        self.required = self.allowed = flattened(function.diagrams, function.required, codes)
+        if function.has_dontcares:
+            self.allowed = flattened(function.diagrams, function.allowed, codes)
+        self.level = {variable: level for level, variable in enumerate(function.variables)}
+        self._places = [(v, *divmod(level, WORD)) for v, level in sorted(self.level.items())]
 
     def seeker(self) -> Seeker:
         """Of required models."""
-        seen = longs(len(self._models.level))
-        return Seeker(self._models, seen, ints(self.levels + 1), longs(2), self.levels, self.words)
+        seen = longs(len(self.required.level))
+        return Seeker(self.required, seen, ints(self.levels + 1), longs(2), self.levels, self.words)
 
     def cube(self, clause: Clause) -> Cube:
         """What the clause excludes."""
         words = longs(2 * self.words)
         for literal in clause:
-            word, place = divmod(self._level[abs(literal)], WORD)
+            word, place = divmod(self.level[abs(literal)], WORD)
             words[word] |= bit(place)
             words[self.words + word] |= bit(place) if literal < 0 else 0
         return bytes(words)
