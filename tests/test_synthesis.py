@@ -1,6 +1,7 @@
 """Sizes, bounds and qualities against brute force and against published figures."""
 
 import math
+import random
 from itertools import product
 
 import brute
@@ -242,3 +243,26 @@ def test_too_large_is_refused_with_advice(text):
 def test_bad_arguments(options):
     with pytest.raises(optic.InputError):
         optic.synthesize(optic.load(spec("mux")), **options)
+
+
+def test_a_sparse_table_is_searched_without_its_primes():
+    """Five clauses are hidden in 50 variables. Each non-model falsifies one, and no model does."""
+    rng = random.Random(3)
+    hidden = [{v: rng.choice("01") for v in rng.sample(range(50), 3)} for _ in range(5)]
+    rows = ["".join(rng.choices("01", k=50)) for _ in range(120)]
+    is_excluded = [any(all(row[v] == bit for v, bit in cube.items()) for cube in hidden) for row in rows]
+    table = "".join(f"{row} {int(not excluded)}\n" for row, excluded in zip(rows, is_excluded, strict=True))
+    constraint = optic.parse(f".i 50\n.o 1\n.type fr\n{table}", format="pla")
+    encoding = optic.synthesize(constraint, "min", progress=stop_at(5))
+    assert encoding.size <= 5
+    for row, excluded in zip(rows, is_excluded, strict=True):
+        true = {v if bit == "1" else -v for v, bit in enumerate(row, start=1)}
+        assert any(map(true.isdisjoint, encoding.clauses)) == excluded
+
+
+def test_a_large_table_has_a_bound_before_its_primes_are_listed():
+    def listen(progress):
+        if progress.phase == "finding primes":
+            raise KeyboardInterrupt
+
+    assert 5000 < optic.synthesize(optic.load(spec("aes_ddt")), "min", progress=listen).lower_bound < 7400

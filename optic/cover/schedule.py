@@ -23,9 +23,9 @@ _RC2_SHARE_RISING, _RC2_SHARE_STALLED = 3.0, 0.5
 """Against 1 for every other solver."""
 _RC2_PATIENCE = 10_000_000_000
 """Work that RC2 may be expected to need still: its work since the last rise, times the gap."""
-_SEARCH_PATIENCE = 40_000_000
-_SEARCH_SHARE_STALLED = 0.3
-"""Near a proof, once local search has done that work in vain and as much again as its last gain took."""
+_SEARCH_PAUSE = range(40_000_000, 200_000_000)
+_SEARCH_SHARE_PAUSED = 0.3
+"""Near a proof, local search gives way while its work since the last gain is in that range."""
 _FIRST_PROGRAM_WORK = 5
 """For each row times each entry: an estimate of HiGHS's first linear program, which cannot be paused."""
 _HIGHS_TRIAL = 1_000_000_000
@@ -110,8 +110,8 @@ class Schedule:
         standing, spent = self.race.standing, self._search.task.spent
         if len(standing.cover) < self._size:
             self._size, self._fell_at = len(standing.cover), spent
-        has_stalled = spent - self._fell_at > _SEARCH_PATIENCE + self._fell_at
-        return _SEARCH_SHARE_STALLED if has_stalled and standing.gap <= _CLOSE_GAP else 1.0
+        has_stalled = spent - self._fell_at in _SEARCH_PAUSE
+        return _SEARCH_SHARE_PAUSED if has_stalled and standing.gap <= _CLOSE_GAP else 1.0
 
     def _enter_highs(self, lead: int) -> None:
         """HiGHS prunes by the cover that it started from, so it starts again with each better one."""

@@ -16,11 +16,11 @@ from optic.model.requests import BUILT_IN_SOLVERS
 from optic.runtime.budget import Budget
 
 _SMALL = 3000
-"""Entries. A problem this small is tried without loading Numba, HiGHS or networkx."""
+"""Entries. A problem this small is tried without loading kernels or HiGHS."""
 _REDUCIBLE = 2_000_000
 """Entries. Reducing more, in Python's sets, would take longer than the search that it speeds up."""
 _GLANCE = 15_000_000
-"""Work, about 15 ms, that RC2 gets on a small problem first. Less would load Numba for easy problems,
+"""Work, about 15 ms, that RC2 gets on a small problem first. Less would load kernels for easy problems,
 and more would delay the hard ones in every round of the caller."""
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 BUILDING = "building BDDs"
-COMPILING = "compiling the search kernel (first use only)"
+COMPILING = "compiling kernels (first use only)"
 WIDE = "without auxiliaries this constraint is slow to encode; --aux auto is quick, and likely far smaller"
 NOTICES = (COMPILING, WIDE)
 """Phases that are worth a line of their own."""

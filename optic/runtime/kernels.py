@@ -39,7 +39,7 @@ def compiled(kernel: Callable[Arguments, int], budget: Budget) -> Callable[Argum
 def is_ready(kernel: Callable[..., int]) -> bool:
     """Whether it can be had without the seconds that compiling takes."""
     with _loading:
-        return kernel in _loaded or _ObjectFile(kernel).read() is not None
+        return _is_interpreted() or kernel in _loaded or _ObjectFile(kernel).read() is not None
 
 
 def _is_interpreted() -> bool:

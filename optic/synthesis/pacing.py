@@ -9,7 +9,7 @@ from optic.synthesis.best import FINDING_ROWS, Best
 from optic.synthesis.rows import RowFinder
 
 _ROUNDS_BEFORE_MIRRORS = 2
-"""Finding the symmetries loads NumPy, which takes longer than a job that ends within these rounds."""
+"""Finding the symmetries loads kernels, which takes longer than a job that ends within these rounds."""
 _STEPS_PER_LOOK = 3
 """Steps of the solver that pay for one more search for rows, so that neither starves the other."""
 _MOST_LOOKS = 30

@@ -93,6 +93,16 @@ class RowFinder:
         is_large = len(self.primes) > _PLAIN_PRIMES or self._rows_found + more_rows > _PLAIN_ROWS
         return self._compiled_index if is_large and not self.function.has_dontcares else self._plain_index
 
+    @property
+    def waits_for_compiler(self) -> bool:
+        """Whether the first rows need kernels that have never been compiled here."""
+        if len(self.primes) <= _PLAIN_PRIMES:
+            return False
+        from optic.logic.compiled.firing import find_rows
+        from optic.runtime.kernels import is_ready
+
+        return not is_ready(find_rows)
+
     def rows(self, quality: Quality) -> list[Row]:
         """The known rows that an encoding of this quality must meet."""
         needless = self._needless.get(quality, ())

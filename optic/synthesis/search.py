@@ -13,7 +13,8 @@ from optic.synthesis.rows import RowFinder
 from optic.valuations.choice import within_reach
 
 _MANY_PRIMES = 200_000
-"""With more, the loop's first result may take seconds, so all the primes serve as one until then."""
+"""With more, the loop's first result may take seconds, so all the primes serve as one until then. So they do
+while kernels are being compiled."""
 
 
 class Search:
@@ -81,7 +82,7 @@ class Search:
         """Where the loop may take a while, a propagation-complete cover comes first. It has any quality."""
         finder = self._finder
         starts: list[Sequence[int]] = []
-        if len(finder.primes) > _MANY_PRIMES:
+        if len(finder.primes) > _MANY_PRIMES or finder.waits_for_compiler:
             starts.append(range(len(finder.primes)))
         if self.best.quality not in (PC, URC) and not within_reach(finder.variables):
             starts.append(finder.essential())
