@@ -24,6 +24,7 @@ from optic.logic.compiled.firing import CompiledIndex
 from optic.logic.firing import FiringIndex
 from optic.logic.listed import Listed
 from optic.logic.probes import Probes
+from optic.model.clauses import negated
 from optic.model.quality import Quality
 from optic.runtime import kernels
 from optic.runtime.budget import Budget
@@ -101,11 +102,11 @@ def test_a_changed_constant_or_helper_outdates_the_machine_code(monkeypatch):
 def test_lone_primes(both_ways, function):
     n, models = function
     function, listed = listed_of(n, models)
-    rows = {row_of(listed.primes, valuation) for valuation in partial_valuations(n)}
+    valuations = (set(negated(prime)) - {-spared} for prime in listed.primes for spared in prime)
+    rows = {row_of(listed.primes, valuation) for valuation in valuations}
     with lowered("kernels in short runs"):
-        assert CompiledIndex(function, listed, BUDGET).lone_primes() == sorted(
-            r[0] for r in rows if len(r) == 1
-        )
+        lone = CompiledIndex(function, listed, BUDGET).lone_primes()
+    assert lone == sorted(row[0] for row in rows if len(row) == 1)
 
 
 @few

@@ -6,7 +6,7 @@ from itertools import product
 
 import brute
 import pytest
-from helpers import MUX, assert_encodes, constraint_of, functions, qualities, spec, wcnf_optimum
+from helpers import MUX, assert_encodes, constraint_of, functions, qualities, spec, stop_at, wcnf_optimum
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

@@ -50,7 +50,7 @@ class FiringIndex:
         self._ignoring = {v: self._all ^ bits for v, bits in self._touching.items()}
 
     def lone_primes(self) -> list[int]:
-        """The positions of the primes that can fire alone."""
+        """The positions of the primes that fire alone when all their literals but one are false."""
         return [position for position, prime in enumerate(self._primes) if self._is_lone(position, prime)]
 
     def rows(self, batches: Iterable[Sequence[Valuation]], quality: Quality) -> Iterator[FoundRow]:

@@ -1,4 +1,4 @@
-"""The essential primes at `pc`, in time linear in the number of primes.
+"""Essential primes at `pc`, in time linear in the number of primes.
 
 Negate all literals of a prime but one. That valuation implies the last literal, and no other prime fires
 for it. So the prime fires alone just when nothing else is implied. One pass up the constraint's BDD and
@@ -34,7 +34,7 @@ class _Lanes(NamedTuple):
 
 
 def lone_primes(function: Function, primes: Lines, count: int, codes: Codes, budget: Budget) -> list[int]:
-    """The positions of those among the first `count` that some valuation makes fire alone."""
+    """The positions of those among the first `count` that fire alone under such a valuation."""
     diagram, kernel = flattened(function.diagrams, function.required, codes), compiled(mark_lone, budget)
     lone, nodes = bytearray(count), len(diagram.level)
 
