@@ -3,8 +3,7 @@
 A kernel is a plain function that `kernels.compiled` turns into machine code. It takes integers, the
 arrays named here and named tuples of both, and returns an integer. It may call other plain functions.
 It allocates and raises nothing, so a `range` has a constant step, and arrays have no length and no bounds.
- Run as plain Python it gives the
-same results, with every index checked, and the tests run it both ways.
+Run as plain Python it gives the same results, with every index checked, and the tests run it both ways.
 """
 
 import math

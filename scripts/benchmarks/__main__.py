@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import checking, peers, sizes, speed, wide
+from benchmarks import checking, peers, release, sizes, speed, wide
 from benchmarks.measuring import ROOT, Bench
 
 _SECTIONS = {
@@ -12,6 +12,7 @@ _SECTIONS = {
     "auxiliaries": sizes.auxiliaries,
     "scaling": speed.scaling,
     "operations": speed.operations,
+    "seeds": speed.seeds,
     "frontier": speed.frontier,
     "cardinality": wide.cardinality,
     "wide": wide.wide,
@@ -19,6 +20,7 @@ _SECTIONS = {
     "checking": checking.checking,
     "espresso": peers.espresso,
     "genpce": peers.genpce,
+    "release": release.release,
 }
 
 
@@ -38,9 +40,9 @@ def main() -> None:
     parser.add_argument(
         "--genpce-files", type=Path, nargs="+", default=[], help="the circuits to give to both tools"
     )
+    parser.add_argument("--release", type=Path, help="a checkout of commit a47bc6f, to compare with")
     options = parser.parse_args()
     bench = Bench(options)
-    bench.optic("synth", bench.spec("add_3_carry"), "-q", "min")  # So that the kernels are compiled.
     for name in options.only:
         _SECTIONS[name](bench)
 

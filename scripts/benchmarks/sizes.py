@@ -14,6 +14,7 @@ _RECORDS = [
     # The spec, the quality, the seconds allowed, and the best published size with its source.
     ("aes", "inf,1", 120, "294 (OKlibrary)"),
     ("aes_ddt", "inf,1", 60, "7,970 (Open-CP)"),
+    ("aes_ddt_weighted", "inf,1", 120, "8,305 (Open-CP)"),
     ("des_s1", "inf,1", 20, "67 (OKlibrary)"),
     ("des_s1", "inf,inf", 20, "124 (OKlibrary)"),
     ("add_4_carry", "3,3", 10, "198 (Ehlers)"),

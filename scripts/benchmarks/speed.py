@@ -1,6 +1,7 @@
 """How long things take."""
 
 import io
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 
@@ -13,11 +14,22 @@ from optic.logic import parts, primes
 from optic.runtime.budget import Budget
 
 _GROWING: dict[str, tuple[range, Callable[[int], str]]] = {
-    "adder": (range(2, 8), lambda n: f"var a[{n}], b[{n}], s[{n + 1}] \n encode = s == a + b"),
+    "adder": (range(2, 9), lambda n: f"var a[{n}], b[{n}], s[{n + 1}] \n encode = s == a + b"),
     "comparator": (range(4, 13, 2), lambda n: f"var a[{n}], b[{n}], less \n encode = less <-> a < b"),
     "multiplier": (range(2, 6), lambda n: f"var a[{n}], b[{n}], p[{n}] \n encode = p == a * b % {2**n}"),
+    "square": (range(3, 8), lambda n: f"var a[{n}], s[{2 * n}] \n encode = s == a * a"),
     "bit count": (range(3, 12, 2), lambda n: f"var x[{n}], c[{n.bit_length()}] \n encode = c == count(x)"),
 }
+_GOALS = [
+    ("aes", "min", 270),
+    ("aes_ddt", "min", 7455),
+    ("aes_ddt_weighted", "min", 8304),
+    ("des_s1", "min", 65),
+    ("des_s1", "3,3", 313),
+    ("sqrt_8", "3,3", 103),
+    ("count_7_to_3", "min", 159),
+]
+_LONGEST = 120
 
 
 def scaling(bench: Bench) -> None:
@@ -68,6 +80,12 @@ def operations(bench: Bench) -> None:
         body = "".join(f"g{i + 2} = g{i + 1} ^ (g{i} & !c)\n" for i in range(lines))
         return bench.optic("synth", "-", text=f"var g0, g1, c\n{body}encode = g0")
 
+    def proof(spec: str) -> Run:
+        run = bench.optic("synth", "-", "--json", text=spec)
+        if not run.json["optimal"]:
+            raise SystemExit(f"not proved in time: {spec}")
+        return run
+
     def refusal(spec: str, *options: str) -> Run:
         return bench.optic("synth", "-", *options, text=spec, status=3)
 
@@ -81,6 +99,9 @@ def operations(bench: Bench) -> None:
         "compile a 256-bit multiplier (1.1 million clauses)": lambda: multiplier(256),
         "synthesize a count of 15 bits at pc (add15to4)": lambda: bench.optic(
             "synth", "-", text="var x[15], c[4] \n encode = c == count(x)"
+        ),
+        "prove a 5-bit multiplier cut to 7 bits at pc (183,544 primes)": lambda: proof(
+            "var a[5], b[5], p[7] \n encode = p == a * b % 128"
         ),
         "send a 32-bit adder to --aux auto": lambda: refusal(
             "var a[32], b[32], s[33] \n encode = s == a + b"
@@ -97,14 +118,30 @@ def operations(bench: Bench) -> None:
     bench.table("operations", "Whole processes, the median of three runs.", ("work", "seconds", "MB"), rows)
 
 
-def _seconds_to(size: int, constraint: optic.Constraint, quality: optic.Quality) -> float:
+def _seconds_to(
+    size: int, constraint: optic.Constraint, quality: optic.Quality | str, seed: int = 0
+) -> float:
     def stop(progress: optic.Progress) -> None:
         if progress.size is not None and progress.size <= size:
             raise KeyboardInterrupt
 
     start = time.perf_counter()
-    optic.synthesize(constraint, quality, progress=stop)
-    return time.perf_counter() - start
+    encoding = optic.synthesize(constraint, quality, progress=stop, seed=seed, time_limit=_LONGEST)
+    return time.perf_counter() - start if encoding.size <= size else math.inf
+
+
+def seeds(bench: Bench) -> None:
+    rows = (
+        [
+            name,
+            quality,
+            size,
+            *(_seconds_to(size, optic.load(bench.spec(name)), quality, s) for s in range(3)),
+        ]
+        for name, quality, size in _GOALS
+    )
+    method = f"Seconds until `optic.synthesize` has at most so many clauses; `inf` if not in {_LONGEST} s."
+    bench.table("seeds", method, ("spec", "quality", "clauses", "seed 0", "seed 1", "seed 2"), rows)
 
 
 def frontier(bench: Bench) -> None:

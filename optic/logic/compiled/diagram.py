@@ -27,15 +27,16 @@ def flattened(diagrams: Diagrams, root: Node, codes: Codes) -> Diagram:
     level_of = {variable: level for level, variable in enumerate(order)}
     levels, lows, highs = array("i", [len(order)] * 2), array("i", [FALSE, TRUE]), array("i", [FALSE, TRUE])
     numbers = {int(diagrams.false): FALSE, int(diagrams.true): TRUE}
-
-    def number(node: Node) -> int:
-        if int(node) not in numbers:
-            variable, *branches = diagrams.branches(node)
-            low, high = number(branches[0]), number(branches[1])
+    waiting = [root]
+    while waiting:
+        if int(node := waiting.pop()) in numbers:
+            continue
+        variable, low, high = diagrams.branches(node)
+        if int(low) in numbers and int(high) in numbers:
             numbers[int(node)] = len(levels)
             levels.append(level_of[variable])
-            lows.append(low)
-            highs.append(high)
-        return numbers[int(node)]
-
-    return Diagram(levels, lows, highs, array("i", map(codes.of.__getitem__, order)), number(root))
+            lows.append(numbers[int(low)])
+            highs.append(numbers[int(high)])
+        else:
+            waiting += [node, high, low]
+    return Diagram(levels, lows, highs, array("i", map(codes.of.__getitem__, order)), numbers[int(root)])
