@@ -1,7 +1,7 @@
 """`Builder`: constraints of any width, from Python or from a spec."""
 
 import operator
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import cache, partial
 from itertools import count
@@ -9,19 +9,22 @@ from typing import Any
 
 import optic.jobs as worker_jobs
 from optic import makers
-from optic.circuits import gadgets
+from optic.circuits import adoption, gadgets
 from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS, GadgetArithmetic
 from optic.circuits.choice import POLICIES, Choice
 from optic.circuits.emitter import Emitter
 from optic.circuits.quantifiers import without_quantifiers
 from optic.circuits.tables import TableCircuit, simulate
 from optic.constraint import Constraint, reading_of
+from optic.encoding import Encoding
 from optic.formats import dimacs, files, pools, stored
+from optic.functions import Functions, Operands
 from optic.language import domains, operators
+from optic.language.application import Application
 from optic.language.numbers import Number
 from optic.language.operators import Value
 from optic.language.spec import Spec
-from optic.language.syntax import REPRESENTATIONS
+from optic.language.statements import REPRESENTATIONS
 from optic.model.errors import InputError, InternalError, one_of, quoted, warning, whole_number
 from optic.model.gates import TRUE, Wire, cone, conjuncts
 from optic.model.names import unused_name
@@ -39,7 +42,7 @@ _PARTS_TOLD = 12
 """In comments and messages. More would push the result off the screen."""
 
 
-class Builder:
+class Builder(Functions):
     """Builds a CNF from gadgets, each the smallest of its `quality`, and from slices.
 
     Counts, weighted sums, comparisons, maxima, remainders and small tables are each made `pc`, unless that
@@ -106,6 +109,9 @@ class Builder:
         self._auxiliary: dict[str, int] = {}
         self._declared: dict[str, Value] = {}
         self._roots: list[Wire] = []
+        self._applied: dict[int, Encoding] = {}
+        self._applied_to: set[int] = set()
+        """The gates that encodings were applied to."""
 
     @property
     def clauses(self) -> list[list[int]]:
@@ -131,12 +137,14 @@ class Builder:
     def quality(self) -> Quality | None:
         """`pc` if that follows for the whole CNF so far, over the declared variables. Otherwise None."""
         all_complete = self._quality == PC or not self._emitter.has_gadgets
+        all_complete &= all(encoding.quality.meets(PC) for encoding in self._applied.values())
         return PC if all_complete and self._emitter.acyclic else None
 
     @property
     def loose(self) -> bool:
         """Whether some part is loose, so that the declared variables do not determine all others."""
-        return any(part.method == LOOSE_SLICES for part in self.parts)
+        has_loose_part = any(part.method == LOOSE_SLICES for part in self.parts)
+        return has_loose_part or any(encoding.loose for encoding in self._applied.values())
 
     def _new_variable(self) -> int:
         variable: int = self._top + 1 if self._pool is None else pools.new_auxiliary(self._pool)
@@ -220,34 +228,89 @@ class Builder:
         self._auxiliary |= {unused_name(name, self._auxiliary): v for name, v in reading.auxiliary.items()}
         self._declared |= declared
         self._notes += reading.notes
+        if abs(root := reading.logic.required) == TRUE:
+            self._notes.append((excludes_nothing if root == TRUE else has_no_model)("the constraint"))
         self._require_logic(reading.logic, valid, quantified=not isinstance(spec, str) or "$" in spec)
         return {name: Term(self._arithmetic, value) for name, value in declared.items()}
 
     def _adopted(self, reading: Reading) -> Reading:
         """A constraint with its gates in this builder's circuit. An empty builder keeps its numbers."""
-        logic, circuit = reading.logic, self._circuit
-        used = {inputs[0]: index for index, (kind, inputs) in enumerate(logic.gates) if kind == "var"}
-        own = sorted({*reading.variables.values(), *reading.auxiliary.values(), *used})
+        own = adoption.numbers_in(reading)
         if self._pool is None and self._top == 0:
             number, self._top = {variable: variable for variable in own}, max(own, default=0)
         else:
             number = {variable: self._new_variable() for variable in own}
-        pins = {index: circuit.variable(number[variable]) for variable, index in used.items()}
-        root = circuit.copy(logic.gates, logic.required, pins)
-        hidden = {number[v]: circuit.copy(logic.gates, wire, pins) for v, wire in logic.hidden.items()}
         return Reading(
             {name: number[v] for name, v in reading.variables.items()},
             {name: number[v] for name, v in reading.auxiliary.items()},
-            Logic(circuit.gates, root, root, hidden),
+            adoption.copied(
+                self._circuit, reading.logic, lambda v: self._circuit.variable(number[v]), number
+            ),
             reading.notes,
         )
 
-    def _require_logic(self, logic: Logic, valid: Wire, quantified: bool) -> None:
-        circuit, root, hidden = self._circuit, logic.required, logic.hidden
-        if abs(root) == TRUE:
-            self._notes.append(
-                excludes_nothing("the constraint") if root == TRUE else has_no_model("the constraint")
+    def apply(self, what: Encoding | Constraint | str, /, **terms: Operands) -> None:
+        """Require an encoding, a constraint or a spec's text to hold of terms. Call it any number of times.
+
+        Give a term for each of its variables by name, or for a word a list of bits from the lowest. An
+        encoding adds exactly its clauses, with new auxiliaries each time. Don't-cares of the others count
+        as non-models.
+
+        >>> builder = Builder()
+        >>> x, y = builder.word("x", 4), builder.word("y", 4)
+        >>> for a, b in [(3, x), (x, y)]:
+        ...     builder.apply("var a[4], b[4] \\n encode = b == rotl(a, 1)", a=a, b=b)
+        >>> builder.solve()
+        {'x': 6, 'y': 12}
+        """
+        given = {
+            name: [value_of(bit, self._arithmetic) for bit in term]
+            if isinstance(term, Iterable)
+            else value_of(term, self._arithmetic)
+            for name, term in terms.items()
+        }
+        if isinstance(what, Encoding):
+            self._apply_encoding(what, given)
+        elif not isinstance(what, str | Constraint):
+            raise InputError(
+                f"apply takes an Encoding, a Constraint or a spec's text, not {type(what).__name__}"
             )
+        elif spec := (what, "<text>") if isinstance(what, str) else reading_of(what).logic.spec:
+            self._apply_spec(*spec, given)
+        elif isinstance(what, Constraint):
+            self._apply_gates(reading_of(what), given)
+
+    def _apply_encoding(self, encoding: Encoding, given: adoption.Given) -> None:
+        wires, defined = adoption.wires_by_variable(self._circuit, encoding.variables, given)
+        self.require(Term(self._arithmetic, defined))
+        self._emitter.apply(encoding.clauses, wires)
+        self._applied[id(encoding)] = encoding
+        self._applied_to.update(abs(wire) for wire in wires.values() if abs(wire) != TRUE)
+
+    def _apply_spec(self, text: str, source: str, given: adoption.Given) -> None:
+        values = {name: adoption.as_value(name, value) for name, value in given.items()}
+        application = Application(self._arithmetic, source, self._new_variable, values)
+        logic, notes = application.logic(files.cleaned(text))
+        self._notes += notes
+        inputs = {abs(bit) for value in values.values() for bit in operators.number(value).bits}
+        self._require_logic(logic, application.valid, "$" in text, inputs)
+
+    def _apply_gates(self, reading: Reading, given: adoption.Given) -> None:
+        circuit = self._circuit
+        wires, defined = adoption.wires_by_variable(circuit, reading.variables, given)
+        number = {v: self._new_variable() for v in adoption.numbers_in(reading) if v not in wires}
+        logic = adoption.copied(
+            circuit, reading.logic, lambda v: wires.get(v) or circuit.variable(number[v]), number
+        )
+        self.require(Term(self._arithmetic, defined))
+        self._notes += reading.notes
+        self._require_logic(logic, TRUE, bool(number), set(map(abs, wires.values())))
+
+    def _require_logic(
+        self, logic: Logic, valid: Wire, quantified: bool, inputs: Container[int] = ()
+    ) -> None:
+        """`inputs` are the gates that it is about, if those are no variables."""
+        circuit, root, hidden = self._circuit, logic.required, logic.hidden
         if quantified:
             root = without_quantifiers(circuit, root, self._new_variable, asserted=True)
             hidden = {
@@ -255,37 +318,10 @@ class Builder:
                 for v, wire in hidden.items()
             }
         whole = circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())])
-        self._emitter.require(whole, self._choice.whole(whole) if self._choice else None)
+        self._emitter.require(whole, self._choice.whole(whole, inputs) if self._choice else None)
         # Every value of a domain is valid, so its own clauses make nothing relevant.
         domain_clauses = set(conjuncts(circuit.gates, valid))
         self._roots += [wire for wire in conjuncts(circuit.gates, root) if wire not in domain_clauses]
-
-    def _call(self, function: str, *arguments: Operand) -> Term:
-        values = [value_of(argument, self._arithmetic) for argument in arguments]
-        return Term(self._arithmetic, operators.call(self._arithmetic, function, values))
-
-    def ite(self, condition: Operand, then: Operand, otherwise: Operand) -> Term:
-        """`then` where the condition holds, and `otherwise` elsewhere."""
-        return self._call("ite", condition, then, otherwise)
-
-    def count(self, terms: Iterable[Operand]) -> Term:
-        """How many of the truth values, or of the words' bits, are set."""
-        return self._call("count", *terms)
-
-    def signed(self, word: Term) -> Term:
-        """The word read as two's complement."""
-        return self._call("signed", word)
-
-    def alldiff(self, terms: Iterable[Operand]) -> Term:
-        """Whether no two of the terms are equal."""
-        return self._call("alldiff", *terms)
-
-    def lookup(self, table: Sequence[int], index: Operand) -> Term:
-        """`table[index]`. Any comparison of it is false where the index is outside the table."""
-        position = value_of(index, self._arithmetic)
-        return Term(
-            self._arithmetic, operators.index(self._arithmetic, tuple(map(operator.index, table)), position)
-        )
 
     def require(self, *conditions: Operand) -> None:
         """Add the clauses that make each condition hold."""
@@ -332,7 +368,8 @@ class Builder:
         clauses, literals = emitter.clauses, emitter.literals
         atoms = {circuit.variable(number): (name, number) for name, number in self._variables.items()}
         roots = self._roots if relevant else []
-        relevancy = Relevancy(circuit.gates, roots, literals, () if relevant or not theory else atoms)
+        always = self._applied_to if relevant else atoms if theory else ()
+        relevancy = Relevancy(circuit.gates, roots, literals, always)
         if theory:
             from optic.solving import theory as bridge
 
@@ -396,13 +433,15 @@ class Builder:
 
     def __str__(self) -> str:
         sources = ["slices"] if any(part.method != GADGETS for part in self.parts) else []
+        if self._applied:
+            sources.append("applied encodings")
         if self._emitter.has_gadgets or not sources:
             gadgets = f"gadgets of quality {label(self._quality)}" if self._quality else None
             sources.insert(0, gadgets or "the plain Tseitin encoding")
         claim = "no quality is claimed for the whole"
         if self.quality:
             claim = f"the whole has quality {label(self.quality)}"
-            if any(part.method in (LOOSE_SLICES, NODES) for part in self.parts):
+            if self.loose or any(part.method == NODES for part in self.parts):
                 claim += " over the visible variables"
         return f"{len(self.clauses)} clauses from {' and '.join(sources)}; {claim}"
 

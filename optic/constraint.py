@@ -7,7 +7,7 @@ from typing import Any
 from optic.formats import files, loading
 from optic.formats.files import PathLike
 from optic.model.errors import InputError
-from optic.model.reading import Logic, Reading
+from optic.model.reading import Logic, Reading, noted
 
 __all__ = [
     "Constraint",
@@ -89,6 +89,34 @@ class Constraint:
         from optic.formats import foreign
 
         return Constraint(*foreign.from_bdd(function, names))
+
+    @staticmethod
+    def from_sbox(
+        values: Iterable[int] | str,
+        table: str = "relation",
+        *,
+        weights: str = "none",
+        entry: int | None = None,
+        msb_first: bool = False,
+    ) -> "Constraint":
+        """An S-box, or one of its tables, over the input word `a`, the output word `b` and weight bits `p`.
+
+        Args:
+            values: The outputs for 0, 1, 2, ..., as integers or as text in any form that `optic sbox` takes.
+            table: `"relation"` for the box itself, `"ddt"`, `"lat"`, `"bct"`, `"dlct"` or `"mpt"`.
+            weights: `"none"`, `"unary"` or `"onehot"`. A note says what each bit is worth.
+            entry: Allow only the transitions with this entry, and not all whose entry is other than 0.
+            msb_first: Make `a[0]` and `b[0]` the most significant bits.
+
+        >>> Constraint.from_sbox("1a4c6f392db7508e", "ddt", weights="onehot").notes
+        ('The probability is 2^-weight, where weight = 3 p[0] + 2 p[1] + 1.415 p[2].',)
+        """
+        from optic.sboxes import writing
+
+        box = writing.box_of(values)
+        written = writing.spec(box.values, writing.Options(table, weights, entry, msb_first), "<values>")
+        notes = filter(None, (*box.notes, written.weight))
+        return Constraint(*noted(loading.read(written.text, "<sbox>", "spec"), *notes))
 
     def __repr__(self) -> str:
         hidden = f" and {len(self.auxiliary)} auxiliary" if self.auxiliary else ""

@@ -67,6 +67,12 @@ class Encoding(EncodingRecord):
         names = by_number(self.variables, self.auxiliary)
         return formula.written(self.clauses, names, self._comments_with_definitions())
 
+    def to_lp(self) -> str:
+        """A 0-1 inequality for each clause, in the LP format of MILP solvers. `a[0]` is named `a_0` there."""
+        from optic.formats import lp
+
+        return lp.written(self.clauses, self.variables | self.auxiliary, self._comments_with_definitions())
+
     def _comments(self) -> list[str]:
         return [f"optic: {self}", f"quality {self.quality}, lower bound {self.lower_bound}", *self.notes]
 

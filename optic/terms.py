@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from optic.language import operators
+from optic.language import functions, operators
 from optic.language.arithmetic import Arithmetic
 from optic.language.numbers import Number
 from optic.language.operators import Value
@@ -60,6 +60,23 @@ class Term:
     def __neg__(self) -> "Term":
         return Term(self._arithmetic, operators.prefix(self._arithmetic, "-", self._value))
 
+    def __abs__(self) -> "Term":
+        return Term(self._arithmetic, functions.call(self._arithmetic, "abs", [self._value]))
+
+    @property
+    def width(self) -> int:
+        """How many bits it has: a word's width, 1 for a truth value, or what a number's range takes."""
+        number = operators.number(self._value)
+        return number.width or max(len(number.bits), 1)
+
+    @property
+    def bits(self) -> "list[Term]":
+        """Its bits as truth values, lowest first. A number that can be negative ends with its sign."""
+        number, circuit = operators.number(self._value), self._arithmetic.circuit
+        return [
+            Term(self._arithmetic, circuit.all((bit, number.defined))) for bit in number.extended(self.width)
+        ]
+
     def __invert__(self) -> "Term":
         return Term(self._arithmetic, operators.prefix(self._arithmetic, "~", self._value))
 
@@ -75,7 +92,7 @@ class Term:
         return Term(self._arithmetic, operators.sliced(self._value, start, stop))
 
     __iter__ = None
-    """Or Python would index a number without end."""
+    """Or Python would index a number without end. `bits` is the list."""
 
     def __bool__(self) -> bool:
         raise InputError(

@@ -6,12 +6,12 @@ disjunction is a clause, and a gate that must equal a variable takes that variab
 A block replaces the gadgets of many gates at once.
 """
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from optic.circuits.forest import Forest
 from optic.circuits.gadgets import Cell, Gadget, Maker
-from optic.model.clauses import simplified
+from optic.model.clauses import simplified, variables_of
 from optic.model.gates import FALSE, TRUE, Circuit, Wire, conjuncts, inputs_of, signed
 
 _FAN_IN = 8
@@ -98,6 +98,16 @@ class Emitter:
             self._add([[self.literals[TRUE]]], ())
         self._encode(wires, {})
         return [signed(self.literals, wire) for wire in wires]
+
+    def apply(self, clauses: Sequence[Sequence[int]], wires: Mapping[int, Wire]) -> None:
+        """Add clauses with these wires for their variables, and a new variable for each other one."""
+        true = {v if wire == TRUE else -v for v, wire in wires.items() if abs(wire) == TRUE}
+        left = [[x for x in clause if -x not in true] for clause in clauses if true.isdisjoint(clause)]
+        used = sorted(variables_of(left), key=lambda variable: (variable not in wires, variable))
+        literals = self.literals_of([wires[variable] for variable in used if variable in wires])
+        position = {variable: i for i, variable in enumerate(used, start=1)}
+        renumbered = [[signed(position, literal) for literal in clause] for clause in left]
+        self._stamp_gadget(Gadget(renumbered, len(used) - len(literals)), literals)
 
     def require(self, root: Wire, whole: Block | None = None) -> None:
         """Add the clauses that make a wire true. `whole` is a block that does so."""

@@ -19,6 +19,7 @@ _COMMANDS = {
     "check": "grade the propagation of any CNF, and compare it with a constraint",
     "frontier": "show how size trades against quality",
     "batch": "synthesize many files at many qualities into a folder",
+    "sbox": "print the spec of an S-box, or of its DDT, LAT or another table",
     "compile": "build a CNF of any width from synthesized gadgets",
     "solve": "compile a constraint, solve it and print the values by name",
 }

@@ -16,8 +16,9 @@ _WRITERS = {
     "json": Encoding.to_json,
     "pla": Encoding.to_pla,
     "formula": Encoding.to_formula,
+    "lp": Encoding.to_lp,
 }
-_BY_EXTENSION = {".json": "json", ".pla": "pla"}
+_BY_EXTENSION = {".json": "json", ".pla": "pla", ".lp": "lp"}
 
 
 def _auxiliaries(text: str) -> int | Literal["auto"]:
@@ -38,7 +39,9 @@ def declare(parser: ArgumentParser) -> None:
         "-o", "--output", metavar="OUT", help="write the result here (default: standard output)"
     )
     parser.add_argument(
-        "--format", choices=_WRITERS, help="of the result (default: json or pla if OUT ends so, else dimacs)"
+        "--format",
+        choices=_WRITERS,
+        help="of the result (default: json, pla or lp if OUT ends so, else dimacs)",
     )
     parser.add_argument(
         "--json", dest="format", action="store_const", const="json", help="the same as --format json"

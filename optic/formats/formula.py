@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
+from optic.formats import clause_lists
 from optic.model import limits
 from optic.model.cnf import Cnf
 from optic.model.errors import Place, quoted
@@ -39,7 +40,7 @@ class _Token(NamedTuple):
 def looks_like(text: str) -> bool:
     """Whether a text that is no spec is more likely this than DIMACS or a table."""
     body = re.sub(r"(?m)^\s*(?://|#).*", "", text).strip()
-    if body in _CONSTANTS:
+    if body in _CONSTANTS or clause_lists.looks_like(text):
         return True
     has_rows = re.search(r"[,;]|^(?:c\s|p\s+cnf|[-\s|0-9]*[0-9][-\s|0-9]*$)", body, re.MULTILINE)
     return not has_rows and bool(re.match(r"[(!~\u00ac]|\S+\s*(?:[&\u2227\u2228]|\|.*[!~])", body))
@@ -47,7 +48,10 @@ def looks_like(text: str) -> bool:
 
 def read(text: str, source: str) -> Cnf:
     """The variables are numbered in the order of their names, with `a2` before `a10`."""
-    clauses = _Parser(list(_tokens(text, source))).clauses()
+    if clause_lists.looks_like(text):
+        clauses = clause_lists.clauses(text, source)
+    else:
+        clauses = _Parser(list(_tokens(text, source))).clauses()
     hidden = set(_HIDDEN.findall(text))
     names = {name for clause in clauses for name, _ in clause}
     if len(names) > limits.VARIABLES:

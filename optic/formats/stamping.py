@@ -6,6 +6,7 @@ from typing import Any
 from optic.formats import pools
 from optic.model.clauses import simplified
 from optic.model.errors import InputError, quoted, suggestion
+from optic.model.names import bits_of
 from optic.model.records import EncodingRecord
 
 
@@ -42,11 +43,7 @@ def _by_name(variables: Mapping[str, int], literals: Mapping[str, Any] | Sequenc
     given: dict[str, Any] = {}
     for name, value in literals.items():
         if isinstance(value, Iterable):
-            bits = [
-                bit
-                for bit in variables
-                if bit == name or bit.startswith((f"{name}[", f"{name}=", f"{name}>="))
-            ]
+            bits = bits_of(name, variables)
             values = list(value)
             if bits and len(bits) != len(values):
                 raise InputError(f"{quoted(name)} has {len(bits)} bits, but {len(values)} literals are given")

@@ -116,7 +116,7 @@ class Arithmetic:
             places = b.value.bit_length() - 1
             return a.shifted(-places), a.slice(0, places)
         defined = self.circuit.all((self._defined(a, b), self.circuit.any(b.bits)))
-        quotient, remainder = self._long_division(self._magnitude(a), self._magnitude(b))
+        quotient, remainder = self._long_division(self.magnitude(a), self.magnitude(b))
         if min(a.low, b.low) < 0:
             opposite = self.circuit.xor(a.sign, b.sign)
             inexact = self.circuit.all((opposite, self.circuit.any(remainder.bits)))
@@ -128,11 +128,12 @@ class Arithmetic:
     def _negated_if(self, condition: Wire, number: Number) -> Number:
         return self.choose(condition, self.subtract(ZERO, number), number)
 
-    def _magnitude(self, number: Number) -> Number:
+    def magnitude(self, number: Number) -> Number:
+        """The absolute value."""
         if number.low >= 0:
             return number
         high = max(-number.low, number.high)
-        return self._negated_if(number.sign, number).within(max(0, -number.high), high, TRUE)
+        return self._negated_if(number.sign, number).within(max(0, -number.high), high, number.defined)
 
     def _long_division(self, a: Number, b: Number) -> tuple[Number, Number]:
         self.circuit.reserve(3 * len(a.bits) * min(len(a.bits), len(b.bits)))

@@ -1,20 +1,16 @@
-"""What each operator and function means, and which kinds of value it takes."""
+"""What each operator means, and which kinds of value it takes."""
 
-from collections.abc import Sequence
 from typing import TypeAlias
 
-from optic.language import sboxes
 from optic.language.arithmetic import ZERO, Arithmetic
 from optic.language.numbers import Number
-from optic.language.syntax import COMPARISONS
-from optic.model.errors import InputError, suggestion
+from optic.language.statements import COMPARISONS
+from optic.model.errors import InputError
 from optic.model.gates import FALSE, TRUE, Wire
 
 Table: TypeAlias = tuple[int, ...]
 Value: TypeAlias = Wire | Number | Table
 """A truth value is a bare wire."""
-
-_ARGUMENTS = {"signed": 1, "ite": 3, "count": None, "alldiff": None} | dict.fromkeys(sboxes.TABLES, 3)
 
 
 def number(value: Value) -> Number:
@@ -109,7 +105,7 @@ def sliced(base: Value, start: Value | None, stop: Value | None) -> Number:
             "a slice is [low:high] with 0 <= low < high, and leaves out bit 'high', as in Python"
         )
     if whole.width is not None and end > whole.width:
-        raise InputError(f"the slice goes past the word's {whole.width} bits")
+        raise InputError(f"the slice goes past the word's {whole.width} bits; widen(x, {end}) adds zeros")
     return whole.slice(first, end)
 
 
@@ -117,25 +113,3 @@ def _sliceable(value: Value) -> Number:
     if not isinstance(value, Number):
         raise InputError("only a word or a number has bits; declare a word as in 'var a[4]'")
     return value
-
-
-def call(arithmetic: Arithmetic, name: str, arguments: Sequence[Value]) -> Value:
-    """One of the language's functions."""
-    if name not in _ARGUMENTS:
-        hint = suggestion(name, _ARGUMENTS) or "; index a table with square brackets"
-        raise InputError(f"unknown function '{name}'{hint}")
-    if _ARGUMENTS[name] not in (None, len(arguments)):
-        raise InputError(f"{name} takes {_ARGUMENTS[name]} argument(s), not {len(arguments)}")
-    if name == "ite":
-        condition, (then, otherwise) = truth(arguments[0], "ite's condition"), arguments[1:]
-        if is_truth(then) and is_truth(otherwise) and int in (type(then), type(otherwise)):
-            return arithmetic.circuit.ite(condition, truth(then, name), truth(otherwise, name))
-        return arithmetic.choose(condition, number(then), number(otherwise))
-    if name in sboxes.TABLES:
-        if not isinstance(arguments[0], tuple):
-            raise InputError(f"the first argument of {name} is a table, as in {name}(S, a, b)")
-        return sboxes.entry(arithmetic, name, arguments[0], number(arguments[1]), number(arguments[2]))
-    numbers = list(map(number, arguments))
-    if name == "signed":
-        return arithmetic.signed(numbers[0])
-    return arithmetic.count(numbers) if name == "count" else arithmetic.all_different(numbers)

@@ -1,4 +1,4 @@
-"""The difference, linear and boomerang tables of an S-box."""
+"""The tables that cryptanalysts derive from an S-box."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -20,14 +20,37 @@ def _ddt_row(box: Sequence[int], a: int, outputs: int) -> list[int]:
 
 
 def _lat_row(box: Sequence[int], a: int, outputs: int) -> list[int]:
-    """For each b, how many x have a.x = b.S(x), less half of all x. By the Walsh-Hadamard transform."""
+    """For each b, how many x have a.x = b.S(x), less half of all x."""
     sums = [0] * outputs
     for x, y in enumerate(box):
         sums[y] += 1 - 2 * ((a & x).bit_count() & 1)
-    for _ in range(outputs.bit_length() - 1):
+    return _biases(sums)
+
+
+def _biases(sums: list[int]) -> list[int]:
+    """Half the Walsh-Hadamard transform."""
+    for _ in range(len(sums).bit_length() - 1):
         pairs = list(zip(sums[::2], sums[1::2], strict=True))
         sums = [p + q for p, q in pairs] + [p - q for p, q in pairs]
     return [total // 2 for total in sums]
+
+
+def _dlct_row(box: Sequence[int], a: int, outputs: int) -> list[int]:
+    """For each b, how many x have b.S(x) = b.S(x ^ a), less half of all x (Bar-On et al., 2019)."""
+    return _biases(_ddt_row(box, a, outputs))
+
+
+def _mpt_row(box: Sequence[int], a: int, outputs: int) -> list[int]:
+    """For each b, 1 if the product of the output bits in b has the product of the input bits in a as a term.
+
+    That is the parity of the x inside a whose S(x) holds b (Hadipour and Eichlseder, 2022).
+    """
+    odd = [0] * outputs
+    for x, y in enumerate(box):
+        odd[y] ^= x & a == x
+    for _ in range(outputs.bit_length() - 1):
+        odd = [p ^ q for p, q in zip(odd[::2], odd[1::2], strict=True)] + odd[1::2]
+    return odd
 
 
 def _bct_row(box: Sequence[int], a: int, outputs: int) -> list[int]:
@@ -50,6 +73,8 @@ TABLES: dict[str, Callable[[Sequence[int], int, int], list[int]]] = {
     "ddt": _ddt_row,
     "lat": _lat_row,
     "bct": _bct_row,
+    "dlct": _dlct_row,
+    "mpt": _mpt_row,
 }
 
 
@@ -69,6 +94,8 @@ def table(kind: str, box: tuple[int, ...]) -> list[list[int]]:
 def entry(arithmetic: Arithmetic, kind: str, box: tuple[int, ...], a: Number, b: Number) -> Number:
     """The entry in row `a` and column `b`, undefined outside the table."""
     rows = table(kind, box)
+    if None not in (a.value, b.value) and 0 <= a.low < len(rows) and 0 <= b.low < len(rows[0]):
+        return Number.constant(rows[a.low][b.low])
     inside, index = [], []
     for number, size in ((b, len(rows[0])), (a, len(rows))):
         inside += [

@@ -1,12 +1,11 @@
 """Warnings for what is legal in a spec, and keeps its meaning, but is usually not what was meant."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from optic.language.numbers import Number
-from optic.language.operators import Value
-from optic.language.syntax import COMPARISONS, Step
+from optic.language.statements import COMPARISONS, Step
 from optic.language.tokens import Token
 from optic.model.errors import Place, first_few, suggestion
 from optic.model.gates import TRUE
@@ -31,14 +30,14 @@ class Slips:
 
     def __init__(self, source: str) -> None:
         self._source = source
-        self._by_kind: dict[str, list[str]] = {}
+        self._by_kind: dict[str, dict[str, None]] = {}
         self._unused: dict[str, tuple[Token, str]] = {}
         """Where each name that has not been read since was given its meaning, and by what."""
         self._comparing: set[str] = set()
 
     def _warn(self, kind: str, token: Token, cause: str) -> None:
-        self._by_kind.setdefault(kind, []).append(
-            Place(self._source, token.line, token.column).warning(cause)
+        self._by_kind.setdefault(kind, {})[Place(self._source, token.line, token.column).warning(cause)] = (
+            None
         )
 
     def used(self, name: str) -> None:
@@ -60,10 +59,23 @@ class Slips:
             self._warn("overwritten", name, cause)
         if by != "aux":
             self._unused[name.text] = (name, by)
-        if any(step.token.text in COMPARISONS or step.token.text in self._comparing for step in formula):
+        if self._compares(formula):
             self._comparing.add(name.text)
         else:
             self._comparing.discard(name.text)
+
+    def function(self, name: Token, formula: Sequence[Step]) -> None:
+        """A statement defines a function."""
+        if self._compares(formula):
+            self._comparing.add(name.text)
+
+    def _compares(self, formula: Sequence[Step]) -> bool:
+        return any(
+            self._compares(step.loop.body)
+            if step.loop
+            else step.token.text in COMPARISONS or step.token.text in self._comparing
+            for step in formula
+        )
 
     def number(self, token: Token) -> None:
         """A word is read as a number."""
@@ -78,14 +90,13 @@ class Slips:
         self,
         step: Step,
         shapes: Sequence[Shape],
-        values: Sequence[Value | None],
-        bound_names: Mapping[str, Token],
+        values: Sequence[object],
+        bound_names: Container[str],
     ) -> Shape:
         """The shape of a step of a formula that compares, given its operands and the spec's names."""
         symbol, compares = step.token.text, any(shape.compares for shape in shapes)
         if step.kind != "infix":
-            is_word = step.kind == "word"
-            return Shape(_spelled(step, shapes), symbol in self._comparing if is_word else compares)
+            return Shape(_spelled(step, shapes), compares or self._compares([step]))
         left, right = shapes
         text = _short(f"{left.text} {symbol} {right.text}")
         if symbol in COMPARISONS:
@@ -97,7 +108,7 @@ class Slips:
             return Shape(text, compares, self._regrouped(step.token, left, right))
         return Shape(text, compares)
 
-    def _compared(self, operand: Token, other: Value | None, bound_names: Mapping[str, Token]) -> None:
+    def _compared(self, operand: Token, other: object, bound_names: Container[str]) -> None:
         if operand.text in bound_names:
             return
         if operand.text in ("t", "T", "f", "F"):
@@ -140,10 +151,10 @@ class Slips:
                 self._warn(
                     "unused", token, f"{token} is never used, so it is no part of the constraint{near}"
                 )
-        return tuple(warning for warnings in self._by_kind.values() for warning in first_few(warnings))
+        return tuple(warning for warnings in self._by_kind.values() for warning in first_few(list(warnings)))
 
 
-def _is_variable_bit(value: Value | None) -> bool:
+def _is_variable_bit(value: object) -> bool:
     return isinstance(value, int) and abs(value) != TRUE
 
 
@@ -161,4 +172,6 @@ def _spelled(step: Step, shapes: Sequence[Shape]) -> str:
         return _short(f"{texts[0]}[{':'.join(texts[1:])}]")
     if step.kind in ("call", "group"):
         return _short(f"{step.token.text.strip('(')}({', '.join(texts)})")
+    if step.kind == "for":
+        return "..."
     return "" if step.kind == "absent" else _short(step.token.text + "".join(texts))

@@ -3,28 +3,30 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import NamedTuple
 
 from optic.language import domains, operators, syntax
 from optic.language.arithmetic import Arithmetic
-from optic.language.numbers import Number, check_bits
+from optic.language.evaluation import Evaluator
+from optic.language.numbers import Number
 from optic.language.operators import Value
-from optic.language.slips import Shape, Slips
-from optic.language.syntax import COMPARISONS, Declaration, Definition, Formula, Step, TableDefinition
+from optic.language.slips import Slips
+from optic.language.statements import Declaration, Definition, Formula, FunctionDefinition, TableDefinition
 from optic.language.tokens import Token
 from optic.model import limits
 from optic.model.errors import InputError, LimitError, Place, quoted, suggestion
-from optic.model.gates import FALSE, TRUE, Circuit, Wire, conjuncts
+from optic.model.gates import FALSE, Circuit, Wire, conjuncts
 from optic.model.reading import Logic, Reading
 
-_SHORT_CONSTANTS = {"t": TRUE, "T": TRUE, "f": FALSE, "F": FALSE}
-"""A spec may take these names for itself."""
-_CONSTANTS: dict[str, Value] = {
-    "0": Number.constant(0),
-    "1": Number.constant(1),
-    **dict.fromkeys(("true", "True", "TRUE"), TRUE),
-    **dict.fromkeys(("false", "False", "FALSE"), FALSE),
-}
 _BIT_LEVEL = {"!", "&", "^", "|", "->", "<->", "$"}
+
+
+class Sort(NamedTuple):
+    """What `var` declares: a word with its width, a domain with its bounds, or else a bit."""
+
+    width: int | None
+    bounds: list[int]
+    representation: str
 
 
 def parse(text: str, source: str) -> Reading:
@@ -43,15 +45,15 @@ class Spec:
         self._new_number = new_number or (lambda: len(self._visible) + len(self._auxiliary) + 1)
         self.declared: dict[str, Value] = {}
         """The value of each name that `var` declares."""
-        self._names: dict[str, Value] = {**_SHORT_CONSTANTS, **_CONSTANTS}
         self._visible: dict[str, int] = {}
         self._auxiliary: dict[str, int] = {}
         self._hidden: dict[int, Wire] = {}
         self._definitions: dict[str, str] = {}
         self._domains: dict[int, tuple[Number, list[Wire], Wire]] = {}
         """By the identity of a domain's value: that value, its variables, and when they are valid."""
-        self._defined_at: dict[str, Token] = {}
         self._slips = Slips(source)
+        self._evaluator = Evaluator(arithmetic, source, self._slips, self._exists)
+        self._names, self._defined_at = self._evaluator.names, self._evaluator.defined_at
         self._bit_level = True
         self._reads_dontcare = False
 
@@ -59,8 +61,11 @@ class Spec:
         """Carry out each statement, and return the constraint that they come to."""
         for statement in syntax.parse(text, self._source):
             name = statement.name
-            if name.text in _CONSTANTS:
-                raise name.error(self._source, f"{name} is a constant; choose another name")
+            self._evaluator.check_name(name)
+            if isinstance(statement, FunctionDefinition):
+                self._evaluator.define(statement)
+                self._bit_level = False
+                continue
             if isinstance(statement, Declaration):
                 self._declare(statement)
                 self._slips.bound(name, "var")
@@ -132,28 +137,31 @@ class Spec:
             return operators.constant(value, what)
 
     def _declare(self, declaration: Declaration) -> None:
-        name, wires = declaration.name.text, []
-        width = declaration.width and self._constant(declaration.width, "a width")
+        name = declaration.name.text
+        width = self._constant(declaration.width, "a width") if declaration.width else None
         bounds = [self._constant(bound, "a domain's bound") for bound in declaration.bounds or ()]
+        with self._blaming(declaration.name):
+            if name in self.declared:
+                raise InputError(f"{declaration.name} is declared already")
+            value = self._variable(name, Sort(width, bounds, declaration.representation))
+        self._bit_level &= isinstance(value, int)
+        self._names[name] = self.declared[name] = value
+
+    def _variable(self, name: str, sort: Sort) -> Value:
+        wires = []
 
         def new_bit(bit_name: str) -> Wire:
             wires.append(self._new_bit(bit_name, self._visible))
             return wires[-1]
 
-        value: Value
-        with self._blaming(declaration.name):
-            if name in self.declared:
-                raise InputError(f"{declaration.name} is declared already")
-            if isinstance(width, int):
-                value = Number.word(domains.word(name, width, new_bit))
-            elif bounds:
-                kind = declaration.representation
-                value, valid = domains.domain(self._arithmetic, name, bounds[0], bounds[1], kind, new_bit)
-                self._domains[id(value)] = (value, wires, valid)
-            else:
-                value = new_bit(name)
-        self._bit_level &= isinstance(value, int)
-        self._names[name] = self.declared[name] = value
+        if sort.width is not None:
+            return Number.word(domains.word(name, sort.width, new_bit))
+        if not sort.bounds:
+            return new_bit(name)
+        low, high = sort.bounds
+        value, valid = domains.domain(self._arithmetic, name, low, high, sort.representation, new_bit)
+        self._domains[id(value)] = (value, wires, valid)
+        return value
 
     def _table(self, table: TableDefinition) -> None:
         if len(table.entries) > limits.TABLE_ENTRIES:
@@ -189,62 +197,27 @@ class Spec:
                 self._definitions[bit_name] = text
 
     def _evaluate(self, formula: Formula) -> Value:
-        stack: list[Value | None] = []
-        shapes: list[Shape] = []
-        compares = any(step.token.text in COMPARISONS for step in formula)
-        try:
-            for step in formula:
-                operands = [stack.pop() for _ in range(step.operands)][::-1]
-                stack.append(None if step.kind == "absent" else self._step(step, operands))
-                if compares:
-                    written = [shapes.pop() for _ in operands][::-1]
-                    shapes.append(self._slips.shape(step, written, operands, self._defined_at))
-        except (InputError, LimitError) as error:
-            raise step.token.error(self._source, str(error)) from None
-        assert stack[0] is not None
-        return stack[0]
-
-    def _step(self, step: Step, operands: list[Value | None]) -> Value:
-        text, values = step.token.text, [value for value in operands if value is not None]
-        if step.kind == "word":
-            self._slips.used(text)
-            return self._names[text] if text in self._names else self._literal(step.token)
-        if step.kind == "group":
-            return values[0]
-        self._bit_level &= step.kind != "call" and text in _BIT_LEVEL
-        if step.kind == "infix":
-            return self._exists(*values) if text == "$" else operators.infix(self._arithmetic, text, *values)
-        if step.kind == "prefix":
-            return operators.prefix(self._arithmetic, text, *values)
-        if step.kind == "call":
-            return operators.call(self._arithmetic, text, values)
-        if step.kind == "index":
-            return operators.index(self._arithmetic, *values)
-        return operators.sliced(values[0], operands[1], operands[2])
-
-    def _literal(self, token: Token) -> Number:
-        text = token.text
-        if text[0].isdigit():
-            check_bits(len(text))
-            self._slips.number(token)
-            if text.isdigit() and len(text) > 4000:
-                raise LimitError("a decimal number's limit is 4,000 digits; write it in hexadecimal")
-            try:
-                return Number.constant(int(text, 10 if text.isdigit() else 0))
-            except ValueError:
-                raise InputError(f"{quoted(text)} is neither a number nor a declared name") from None
-        hint = suggestion(text, self._defined_at) or "; declare it first with 'var'"
-        raise InputError(f"unknown name {quoted(text)}{hint}")
+        self._bit_level = self._bit_level and all(
+            step.kind in ("word", "group") or (step.kind != "call" and step.token.text in _BIT_LEVEL)
+            for step in formula
+        )
+        return self._evaluator.value(formula)
 
     def _exists(self, bound: Value, body: Value) -> Wire:
-        formula = operators.truth(body, "'$'")
+        formula, wires = operators.truth(body, "'$'"), self._wires(bound)
         if id(bound) in self._domains:
-            _, wires, valid = self._domains[id(bound)]
+            _, _, valid = self._domains[id(bound)]
             return self._circuit.exists(wires, self._circuit.all((valid, formula)))
-        gates = self._circuit.gates
-        wires = conjuncts(gates, bound) if isinstance(bound, int) else list(operators.number(bound).bits)
-        if not wires or any(wire < 0 or gates[wire][0] != "var" for wire in wires):
+        if not wires or any(wire < 0 or self._circuit.gates[wire][0] != "var" for wire in wires):
             raise InputError(
                 "the left of '$' must be a declared variable; '$' binds loosest, so add parentheses"
             )
         return self._circuit.exists(wires, formula)
+
+    def _wires(self, value: Value) -> list[Wire]:
+        """Those of a variable's own bits."""
+        if id(value) in self._domains:
+            return self._domains[id(value)][1]
+        if isinstance(value, int):
+            return conjuncts(self._circuit.gates, value)
+        return list(operators.number(value).bits)

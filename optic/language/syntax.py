@@ -1,4 +1,4 @@
-"""Tokens -> statements, whose formulas are in postfix order.
+"""Tokens -> statements.
 
 The parser is an operator-precedence one with its own stack. It is not generated, because loading a
 parser generator would take longer than a small synthesis, and because no name may be reserved: a
@@ -7,13 +7,24 @@ statement's kind is told from its first two tokens.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, NoReturn, TypeAlias
+from typing import NoReturn
 
+from optic.language.statements import (
+    COMPARISONS,
+    REPRESENTATIONS,
+    Declaration,
+    Definition,
+    Formula,
+    FunctionDefinition,
+    Loop,
+    Statement,
+    Step,
+    TableDefinition,
+)
 from optic.language.tokens import END, Token, statements
+from optic.model import limits
 from optic.model.errors import suggestion
 
-COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
-REPRESENTATIONS = ("binary", "onehot", "order")
 _LEVELS = ["$", "<->", "->", "|", "^", "&", " ".join(COMPARISONS), "<< >>", "+ -", "* / %"]
 _BINDING = {symbol: level for level, symbols in enumerate(_LEVELS, start=1) for symbol in symbols.split()}
 _PREFIX_BINDING = len(_LEVELS) + 1
@@ -30,48 +41,10 @@ _MEANT = {
     "#": "a comment starts with '//'",
     ";": "a statement ends with its line",
     "?": "write ite(condition, x, y)",
+    "for": "a range belongs in a call, as in all(x[i] for i in 0..7)",
+    "if": "write 'condition -> formula' inside all(...), or 'condition & formula' inside any(...)",
     END: "to go on in the next line, put the formula in parentheses",
 }
-
-
-class Step(NamedTuple):
-    """One step of a formula. It takes its operands from a stack and leaves its value there."""
-
-    kind: str
-    """`word`, `prefix`, `infix`, `call`, `index`, `slice`, `group`, or `absent` for a bound left out."""
-    token: Token
-    operands: int = 0
-
-
-Formula: TypeAlias = list[Step]
-
-
-class Declaration(NamedTuple):
-    """One name of a `var` line: a bit, a word with its width, or a domain with its bounds."""
-
-    name: Token
-    width: Formula | None = None
-    bounds: tuple[Formula, Formula] | None = None
-    representation: str = "binary"
-
-
-class TableDefinition(NamedTuple):
-    """`table NAME = [...]`."""
-
-    name: Token
-    entries: list[Formula]
-
-
-class Definition(NamedTuple):
-    """`NAME = formula`, with or without `aux`."""
-
-    name: Token
-    formula: Formula
-    aux_text: str | None = None
-    """The formula as written, if this defines an auxiliary variable."""
-
-
-Statement: TypeAlias = Declaration | TableDefinition | Definition
 
 
 def parse(text: str, source: str) -> Iterator[Statement]:
@@ -88,11 +61,14 @@ class _Pending:
     token: Token
     binding: int = 0
     operands: int = 1
+    start: int = 0
+    """In a call, the first step of the argument that is being read."""
 
 
 class _Parser:
     def __init__(self, tokens: list[Token], source: str) -> None:
         self._tokens, self._source, self._at = tokens, source, 0
+        self._open_ranges = 0
 
     def _unexpected(self, wanted: str) -> NoReturn:
         token = self._tokens[self._at]
@@ -129,11 +105,13 @@ class _Parser:
             name = self._name()
             self._expect("=")
             yield Definition(name, self._last_formula(), _spelled(self._tokens[3:-1]))
+        elif first.text == "def":
+            yield self._function()
         else:
-            hint = suggestion(first.text, ("var", "table", "aux")) if self._tokens[1].is_word else ""
+            hint = suggestion(first.text, ("var", "table", "aux", "def")) if self._tokens[1].is_word else ""
             raise first.error(
                 self._source,
-                f"a statement is 'var ...', 'table ...', 'aux ...' or 'NAME = formula'"
+                f"a statement is 'var ...', 'table ...', 'aux ...', 'def ...' or 'NAME = formula'"
                 f"{hint or '; a constraint goes after encode ='}",
             )
 
@@ -166,6 +144,16 @@ class _Parser:
         self._expect("]", "',' or ']'")
         self._expect(END, "the end of the line")
         return TableDefinition(name, entries)
+
+    def _function(self) -> FunctionDefinition:
+        name = self._name()
+        self._expect("(", "its parameters, as in def f(x, y) = ...,")
+        parameters = [self._name()]
+        while self._accept(","):
+            parameters.append(self._name())
+        self._expect(")", "',' or ')'")
+        self._expect("=", "'=' and a formula")
+        return FunctionDefinition(name, parameters, self._last_formula())
 
     def _last_formula(self) -> Formula:
         formula = self._formula()
@@ -206,7 +194,7 @@ class _Parser:
                 if not self._accept("("):
                     steps.append(Step("word", token))
                     return
-                pending.append(_Pending("call", token))
+                pending.append(_Pending("call", token, start=len(steps)))
             elif token.text in ("!", "~", "-", "("):
                 self._at += 1
                 group = token.text == "("
@@ -221,7 +209,12 @@ class _Parser:
 
     def _closes(self, steps: Formula, pending: list[_Pending]) -> bool:
         """Handle a token inside a bracket: true if it closes it, false if another operand follows."""
-        text, bracket = self._tokens[self._at].text, pending[-1]
+        bracket = pending[-1]
+        if bracket.kind == "call" and self._tokens[self._at].text == "for":
+            steps[bracket.start :] = self._looped(steps[bracket.start :])
+        if bracket.kind == "call" and self._tokens[self._at].text == ",":
+            self._at += self._tokens[self._at + 1].text == ")"
+        text = self._tokens[self._at].text
         if text in (")", "]"):
             pending.pop()
             steps.append(Step(bracket.kind, bracket.token, bracket.operands))
@@ -230,7 +223,32 @@ class _Parser:
             self._unexpected(f"an operator or the end of the bracket from line {bracket.token.line}")
         bracket.kind = "slice" if text == ":" else "call"
         bracket.operands += 1
+        bracket.start = len(steps)
         return False
+
+    def _looped(self, body: Formula) -> Formula:
+        """The body under the ranges that follow it, of which the first is the outermost."""
+        token = self._tokens[self._at]
+        self._expect("for")
+        self._open_ranges += 1
+        self._check_depth(self._open_ranges, token)
+        name = self._name()
+        self._expect("in")
+        if self._tokens[self._at].text == "range" and self._tokens[self._at + 1].text == "(":
+            raise self._tokens[self._at].error(self._source, "write a range as 0..7, which includes its end")
+        low = self._formula()
+        self._expect("..", "'..', as in 0..7,")
+        high = self._formula()
+        if self._tokens[self._at].text == "for":
+            body = self._looped(body)
+        self._open_ranges -= 1
+        depth = 1 + max((step.loop.depth for step in (*low, *high, *body) if step.loop), default=0)
+        self._check_depth(depth, token)
+        return [Step("for", token, loop=Loop(name, low, high, body, depth))]
+
+    def _check_depth(self, depth: int, token: Token) -> None:
+        if depth > limits.EXPANSION_DEPTH:
+            raise token.error(self._source, f"ranges nest deeper than the limit of {limits.EXPANSION_DEPTH}")
 
     @staticmethod
     def _reduce(steps: Formula, pending: list[_Pending], binding: int) -> None:

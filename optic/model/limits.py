@@ -4,6 +4,10 @@ FILE_BYTES = 64 << 20
 """Reading takes many times a file's size in memory."""
 NESTING = 10_000
 """Brackets. More than any person or sane generator writes."""
+EXPANSION_STEPS = 1_000_000
+"""Names and operators that the ranges and functions of a spec spell out: a few seconds of reading."""
+EXPANSION_DEPTH = 50
+"""Ranges and calls of a spec's own functions inside each other. Each level takes some of Python's stack."""
 WORD_BITS = 4096
 """Of a declared word. A value computed on the way may be three times as wide."""
 VALUE_BITS = 3 * WORD_BITS

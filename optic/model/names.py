@@ -50,3 +50,8 @@ def unused_name(name: str, taken: Mapping[str, int]) -> str:
     while name in taken:
         name += "_"
     return name
+
+
+def bits_of(name: str, variables: Iterable[str]) -> list[str]:
+    """Those that are the bit of this name, or belong to the word or the domain."""
+    return [bit for bit in variables if bit == name or bit.startswith((f"{name}[", f"{name}=", f"{name}>="))]

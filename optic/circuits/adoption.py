@@ -1,0 +1,73 @@
+"""What was made elsewhere, brought into a builder's circuit: a constraint's gates, or an encoding's names."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeAlias
+
+from optic.language import operators, words
+from optic.language.numbers import Number
+from optic.language.operators import Value
+from optic.model.errors import InputError, quoted, suggestion
+from optic.model.gates import Circuit, Wire
+from optic.model.names import bits_of
+from optic.model.reading import Logic, Reading
+from optic.model.text import counted
+
+Given: TypeAlias = Mapping[str, Value | list[Value]]
+"""By the name of a bit or a word: its value, or its bits from the lowest."""
+
+
+def numbers_in(reading: Reading) -> list[int]:
+    """Of all its variables, the quantified ones included."""
+    used = (inputs[0] for operator, inputs in reading.logic.gates if operator == "var")
+    return sorted({*reading.variables.values(), *reading.auxiliary.values(), *used})
+
+
+def copied(
+    circuit: Circuit, logic: Logic, wire_of: Callable[[int], Wire], number_of: Mapping[int, int]
+) -> Logic:
+    """With each variable replaced by a wire, and each auxiliary renumbered. Don't-cares become non-models."""
+    gates = logic.gates
+    pins = {index: wire_of(inputs[0]) for index, (operator, inputs) in enumerate(gates) if operator == "var"}
+    root = circuit.copy(gates, logic.required, pins)
+    hidden = {number_of[variable]: circuit.copy(gates, wire, pins) for variable, wire in logic.hidden.items()}
+    return Logic(circuit.gates, root, root, hidden)
+
+
+def as_value(name: str, given: Value | list[Value]) -> Value:
+    """A list of bits becomes a word."""
+    if not isinstance(given, list):
+        return given
+    if not given:
+        raise InputError(f"the list for {quoted(name)} has no bits")
+    return Number.word([operators.truth(bit, f"each bit of {quoted(name)}") for bit in given])
+
+
+def wires_by_variable(
+    circuit: Circuit, variables: Mapping[str, int], given: Given
+) -> tuple[dict[int, Wire], Wire]:
+    """The wire for each variable's number, and when all the given values are defined."""
+    wires: dict[str, Wire] = {}
+    defined = []
+    for name, value in given.items():
+        bits = [name] if name in variables else bits_of(name, variables)
+        _check(name, bits, isinstance(value, list), variables)
+        number = words.fitted(operators.number(as_value(name, value)), len(bits), quoted(name))
+        for bit in wires.keys() & bits:
+            raise InputError(f"two terms are given for {quoted(bit)}")
+        wires.update(zip(bits, number.extended(len(bits)), strict=True))
+        defined.append(number.defined)
+    for name in variables:
+        if name not in wires:
+            raise InputError(f"no term is given for {quoted(name)}")
+    return {number: wires[name] for name, number in variables.items()}, circuit.all(defined)
+
+
+def _check(name: str, bits: Sequence[str], is_list: bool, variables: Mapping[str, int]) -> None:
+    if not bits:
+        stems = [variable.partition("[")[0] for variable in variables]
+        raise InputError(f"there is no variable {quoted(name)}{suggestion(name, stems)}")
+    if not is_list and bits != [name] and bits != [f"{name}[{i}]" for i in range(len(bits))]:
+        raise InputError(
+            f"{quoted(name)} is no binary word, so give a list of {counted(len(bits), 'truth value')}, "
+            f"the first for {quoted(bits[0])}"
+        )

@@ -1,0 +1,65 @@
+"""`optic sbox`."""
+
+import os
+import re
+import sys
+from argparse import ArgumentParser, Namespace
+
+from optic.cli import common, status
+from optic.formats import files
+from optic.sboxes import pasted, writing
+
+
+def declare(parser: ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument(
+        "values",
+        metavar="VALUES",
+        nargs="+",
+        help="the outputs for 0, 1, 2, ...: with commas, as a string of hex digits, or in a file; "
+        "- is standard input",
+    )
+    parser.add_argument(
+        "--table", choices=writing.TABLES, default="relation", help="default: relation, the S-box itself"
+    )
+    parser.add_argument(
+        "--weights",
+        choices=writing.WEIGHTS,
+        default="none",
+        help="bits that spell each transition's weight: unary as in Open-CP, or onehot as in SboxAnalyzer",
+    )
+    parser.add_argument(
+        "--entry",
+        type=int,
+        metavar="N",
+        help="only the transitions with this entry; in lat and dlct, a positive N stands for both signs",
+    )
+    parser.add_argument(
+        "--msb-first", action="store_true", help="make bit 0 the most significant, as both those tools do"
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", help="write the spec here (default: standard output)"
+    )
+    parser.epilog = "example: optic sbox c56b90ad3ef84712 --table ddt --weights unary | optic synth - -q min"
+
+
+def _is_file(values: str) -> bool:
+    """A single word that is no string of digits is taken for a file, to say that it is missing."""
+    has_digits_only = re.fullmatch(r"(?i)(0x)?[0-9a-f]*", values)
+    return os.path.lexists(values) or not (has_digits_only or re.search(r"""[\s,;[{("']""", values))
+
+
+def run(arguments: Namespace) -> int:
+    """Do the work, and return the exit status."""
+    text, source = " ".join(arguments.values), "<values>"
+    common.check_outputs(text, arguments.output)
+    if _is_file(text):
+        text, source = files.read_text(text), files.source_name(text)
+    box, notes = pasted.read(files.cleaned(text), source), common.Notes()
+    notes.say(box.notes)
+    options = writing.Options(arguments.table, arguments.weights, arguments.entry, arguments.msb_first)
+    written = writing.spec(box.values, options, source)
+    common.emit(written.text, arguments.output)
+    if written.weight and (arguments.output or not sys.stdout.isatty()):
+        notes.say([written.weight])  # The next command in a pipe passes over the spec's comments.
+    return status.OK

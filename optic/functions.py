@@ -1,0 +1,118 @@
+"""The spec language's functions, as methods of `Builder`."""
+
+import operator
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+from optic.language import functions, operators
+from optic.language.arithmetic import Arithmetic
+from optic.model.errors import InputError
+from optic.terms import Operand, Term, value_of
+
+Operands: TypeAlias = Operand | Iterable[Operand]
+
+
+class Functions:
+    """Those that take any number of terms take them one by one, or in a list or a generator."""
+
+    _arithmetic: Arithmetic
+
+    def _call(self, function: str, *arguments: Operand) -> Term:
+        values = [value_of(argument, self._arithmetic) for argument in arguments]
+        return Term(self._arithmetic, functions.call(self._arithmetic, function, values))
+
+    def _over(self, function: str, *groups: Operands) -> Term:
+        listed = (group if isinstance(group, Iterable) else [group] for group in groups)
+        return self._call(function, *(term for group in listed for term in group))
+
+    def ite(self, condition: Operand, then: Operand, otherwise: Operand) -> Term:
+        """`then` where the condition holds, and `otherwise` elsewhere."""
+        return self._call("ite", condition, then, otherwise)
+
+    def all(self, terms: Operands, *more: Operand) -> Term:
+        """Whether every truth value holds."""
+        return self._over("all", terms, *more)
+
+    def any(self, terms: Operands, *more: Operand) -> Term:
+        """Whether some truth value holds."""
+        return self._over("any", terms, *more)
+
+    def count(self, terms: Operands, *more: Operand) -> Term:
+        """How many of the truth values, or of the words' bits, are set."""
+        return self._over("count", terms, *more)
+
+    def sum(self, terms: Operands, *more: Operand) -> Term:
+        """The sum of the terms."""
+        return self._over("sum", terms, *more)
+
+    def min(self, terms: Operands, *more: Operand) -> Term:
+        """The least of the terms."""
+        return self._over("min", terms, *more)
+
+    def max(self, terms: Operands, *more: Operand) -> Term:
+        """The greatest of the terms."""
+        return self._over("max", terms, *more)
+
+    def alldiff(self, terms: Operands, *more: Operand) -> Term:
+        """Whether no two of the terms are equal."""
+        return self._over("alldiff", terms, *more)
+
+    def concat(self, terms: Operands, *more: Operand) -> Term:
+        """The word of these words and truth values. The first gives the highest bits."""
+        return self._over("concat", terms, *more)
+
+    def abs(self, term: Operand) -> Term:
+        """The absolute value. Python's `abs` gives it too."""
+        return self._call("abs", term)
+
+    def signed(self, word: Term) -> Term:
+        """The word read as two's complement."""
+        return self._call("signed", word)
+
+    def widen(self, term: Operand, width: int) -> Term:
+        """The term as a word of this width, in two's complement if it can be negative."""
+        return self._call("widen", term, width)
+
+    def rotl(self, word: Term, places: Operand) -> Term:
+        """The word rotated towards its highest bit."""
+        return self._call("rotl", word, places)
+
+    def rotr(self, word: Term, places: Operand) -> Term:
+        """The word rotated towards its lowest bit."""
+        return self._call("rotr", word, places)
+
+    def lookup(self, table: Sequence[int], index: Operand) -> Term:
+        """`table[index]`. Any comparison of it is false where the index is outside the table."""
+        position = value_of(index, self._arithmetic)
+        return Term(self._arithmetic, operators.index(self._arithmetic, _entries(table), position))
+
+    def _entry(self, kind: str, box: Sequence[int], *indices: Operand) -> Term:
+        values = [_entries(box), *(value_of(index, self._arithmetic) for index in indices)]
+        return Term(self._arithmetic, functions.call(self._arithmetic, kind, values))
+
+    def ddt(self, box: Sequence[int], a: Operand, b: Operand) -> Term:
+        """An entry of the S-box's difference distribution table."""
+        return self._entry("ddt", box, a, b)
+
+    def lat(self, box: Sequence[int], a: Operand, b: Operand) -> Term:
+        """An entry of its linear approximation table."""
+        return self._entry("lat", box, a, b)
+
+    def bct(self, box: Sequence[int], a: Operand, b: Operand) -> Term:
+        """An entry of its boomerang connectivity table."""
+        return self._entry("bct", box, a, b)
+
+    def dlct(self, box: Sequence[int], a: Operand, b: Operand) -> Term:
+        """An entry of its differential-linear connectivity table."""
+        return self._entry("dlct", box, a, b)
+
+    def mpt(self, box: Sequence[int], a: Operand, b: Operand) -> Term:
+        """An entry of its monomial prediction table."""
+        return self._entry("mpt", box, a, b)
+
+
+def _entries(table: Sequence[int]) -> tuple[int, ...]:
+    try:
+        return tuple(map(operator.index, table))
+    except TypeError:
+        raise InputError("a table is a list of integers") from None

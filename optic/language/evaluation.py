@@ -1,0 +1,298 @@
+"""Formulas -> values, with a spec's own functions and its ranges spelled out.
+
+A function keeps the meanings that names had where it was defined, so none can call itself. What a call or a
+range will take at the least is worked out first, and so most that are too large are refused at once.
+"""
+
+from collections import ChainMap
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeAlias
+
+from optic.language import functions, operators, sboxes
+from optic.language.arithmetic import Arithmetic
+from optic.language.numbers import Number, check_bits
+from optic.language.operators import Value
+from optic.language.slips import Shape, Slips
+from optic.language.statements import COMPARISONS, Formula, FunctionDefinition, Loop, Step
+from optic.language.tokens import Token
+from optic.model import limits
+from optic.model.errors import InputError, LimitError, quoted, suggestion
+from optic.model.gates import FALSE, TRUE, Wire
+from optic.model.text import counted
+
+_SHORT_CONSTANTS = {"t": TRUE, "T": TRUE, "f": FALSE, "F": FALSE}
+"""A spec may take these names for itself."""
+_CONSTANTS: dict[str, Value] = {
+    "0": Number.constant(0),
+    "1": Number.constant(1),
+    **dict.fromkeys(("true", "True", "TRUE"), TRUE),
+    **dict.fromkeys(("false", "False", "FALSE"), FALSE),
+}
+_BITS_PER_STEP = 8
+"""An operation on wide values counts as more steps, since it takes as long even if it makes no new gate."""
+_CONTEXT_TOLD = 4
+"""Calls and ranges that an error names, from the innermost."""
+
+_Operand: TypeAlias = Value | list[Value] | None
+"""A range gives a list, and a bound that is left out gives None."""
+
+
+class _Scope(NamedTuple):
+    names: Mapping[str, Value]
+    functions: Mapping[str, "_Function"]
+    own: Container[str]
+    """The names that the spec has bound, as opposed to constants."""
+
+    def with_names(self, names: dict[str, Any]) -> "_Scope":
+        """The same, with some names bound anew."""
+        outer: Any = self
+        return _Scope(ChainMap(names, outer.names), self.functions, ChainMap(names, outer.own))
+
+
+class _Function(NamedTuple):
+    parameters: Sequence[str]
+    formula: Formula
+    scope: _Scope
+    least_steps: int
+
+
+class _Fault(Exception):
+    """An error on its way out of calls and ranges, each of which says where it was."""
+
+    def __init__(self, token: Token, cause: str) -> None:
+        self.token, self.cause = token, cause
+        self.context: list[str] = []
+
+
+class Evaluator:
+    """The names and functions of one spec. `exists` carries out its `$`."""
+
+    def __init__(
+        self, arithmetic: Arithmetic, source: str, slips: Slips, exists: Callable[[Value, Value], Wire]
+    ) -> None:
+        self._arithmetic, self._source, self._slips, self._exists = arithmetic, source, slips, exists
+        self.names: dict[str, Value] = {**_SHORT_CONSTANTS, **_CONSTANTS}
+        self.defined_at: dict[str, Token] = {}
+        self._functions: dict[str, _Function] = {}
+        self._scope = _Scope(self.names, self._functions, self.defined_at)
+        self._steps = self._depth = 0
+
+    def check_name(self, name: Token) -> None:
+        """Refuse a name that cannot be bound."""
+        if name.text in _CONSTANTS:
+            raise name.error(self._source, f"{name} is a constant; choose another name")
+
+    def value(self, formula: Formula) -> Value:
+        """The value of a statement's formula."""
+        with self._placing():
+            return self._single(formula, self._scope)
+
+    def define(self, definition: FunctionDefinition) -> None:
+        """Take in a function. Its names are looked up now, even if it is never called."""
+        parameters = [parameter.text for parameter in definition.parameters]
+        for position, parameter in enumerate(definition.parameters):
+            self.check_name(parameter)
+            if parameters.index(parameter.text) < position:
+                raise parameter.error(self._source, f"there are two parameters named {parameter}")
+        names, called = dict[str, Value](), dict[str, _Function]()
+        with self._placing():
+            for step in _free_steps(definition.formula, frozenset(parameters)):
+                text = step.token.text
+                with _blaming(step.token):
+                    if step.kind == "word":
+                        names[text] = self._word(step.token, self._scope)
+                    elif text == definition.name.text:
+                        raise InputError(
+                            "a function cannot call itself; use a range, or one line for each step"
+                        )
+                    elif text in self._functions:
+                        called[text] = self._functions[text]
+                    else:
+                        functions.check_known(text, self._functions)
+            scope = _Scope(names, called, {name: None for name in names if name in self.defined_at})
+            least = self._least_steps(definition.formula, scope, frozenset(parameters))
+        self._slips.function(definition.name, definition.formula)
+        self._functions[definition.name.text] = _Function(parameters, definition.formula, scope, least)
+
+    @contextmanager
+    def _placing(self) -> Iterator[None]:
+        try:
+            yield
+        except _Fault as fault:
+            context = f" ({'; '.join(fault.context[:_CONTEXT_TOLD])})" if fault.context else ""
+            raise fault.token.error(self._source, fault.cause + context) from None
+
+    def _single(self, formula: Formula, scope: _Scope) -> Value:
+        value = self._evaluate(formula, scope)
+        assert value is not None and not isinstance(value, list)
+        return value
+
+    def _evaluate(self, formula: Formula, scope: _Scope) -> _Operand:
+        stack: list[_Operand] = []
+        shapes: list[Shape] = []
+        compares = any(step.token.text in COMPARISONS for step in formula)
+        try:
+            for step in formula:
+                operands = [stack.pop() for _ in range(step.operands)][::-1]
+                stack.append(self._step(step, operands, scope))
+                if compares:
+                    written = [shapes.pop() for _ in operands][::-1]
+                    shapes.append(self._slips.shape(step, written, operands, scope.own))
+        except (InputError, LimitError) as error:
+            raise _Fault(step.token, str(error)) from None
+        return stack[0]
+
+    def _step(self, step: Step, operands: Sequence[_Operand], scope: _Scope) -> _Operand:
+        arithmetic, text, values = self._arithmetic, step.token.text, _flattened(operands)
+        if self._depth:
+            self._steps += _work(step, values)
+            self._reserve(0)
+        if step.kind == "word":
+            return self._word(step.token, scope)
+        if step.kind == "infix":
+            return self._exists(*values) if text == "$" else operators.infix(arithmetic, text, *values)
+        if step.kind == "prefix":
+            return operators.prefix(arithmetic, text, *values)
+        if step.kind == "call" and text in scope.functions:
+            return self._call(step.token, scope.functions[text], values)
+        if step.kind == "call":
+            functions.check_known(text, scope.functions)
+            return functions.call(arithmetic, text, values)
+        if step.kind == "index":
+            return operators.index(arithmetic, *values)
+        if step.kind == "slice":
+            start, stop = (next(iter(_flattened([bound])), None) for bound in operands[1:])
+            return operators.sliced(values[0], start, stop)
+        if step.loop:
+            return self._loop(step.loop, scope)
+        return values[0] if step.kind == "group" else None
+
+    def _word(self, token: Token, scope: _Scope) -> Value:
+        self._slips.used(token.text)
+        return scope.names[token.text] if token.text in scope.names else self._literal(token)
+
+    def _literal(self, token: Token) -> Number:
+        text = token.text
+        if text[0].isdigit():
+            check_bits(len(text))
+            self._slips.number(token)
+            if text.isdigit() and len(text) > 4000:
+                raise LimitError("a decimal number's limit is 4,000 digits; write it in hexadecimal")
+            try:
+                return Number.constant(int(text, 10 if text.isdigit() else 0))
+            except ValueError:
+                raise InputError(f"{quoted(text)} is neither a number nor a declared name") from None
+        if text in self._functions:
+            raise InputError(f"{quoted(text)} is a function; call it, as in {text}(x)")
+        hint = suggestion(text, self.defined_at) or "; declare it first with 'var'"
+        raise InputError(f"unknown name {quoted(text)}{hint}")
+
+    def _call(self, name: Token, function: _Function, arguments: Sequence[Value]) -> Value:
+        if len(arguments) != len(function.parameters):
+            wanted = counted(len(function.parameters), "argument")
+            raise InputError(f"{name.text} takes {wanted}, not {len(arguments)}")
+        scope = function.scope.with_names(dict(zip(function.parameters, arguments, strict=True)))
+        with self._expanding(function.least_steps, lambda: f"in {name.text}, called on line {name.line}"):
+            return self._single(function.formula, scope)
+
+    def _loop(self, loop: Loop, scope: _Scope) -> list[Value]:
+        if loop.name.text in _CONSTANTS:
+            raise _Fault(loop.name, f"{loop.name} is a constant; choose another name")
+        name, (low, high) = loop.name.text, self._bounds(loop, scope)
+        least = max(0, high - low + 1) * self._least_steps(loop.body, scope, frozenset([name]))
+        bound: dict[str, Number] = {}
+        inner, results = scope.with_names(bound), []
+        with self._expanding(least, lambda: f"where {name} = {bound[name].low}"):
+            for value in range(low, high + 1):
+                bound[name] = Number.constant(value)
+                results.append(self._evaluate(loop.body, inner))
+        return _flattened(results)
+
+    def _bounds(self, loop: Loop, scope: _Scope) -> list[int]:
+        bounds = []
+        for formula in (loop.low, loop.high):
+            with _blaming(formula[0].token):
+                bounds.append(operators.constant(self._single(formula, scope), "a range's bound"))
+        return bounds
+
+    @contextmanager
+    def _expanding(self, least_steps: int, where: Callable[[], str]) -> Iterator[None]:
+        self._reserve(least_steps)
+        if self._depth == limits.EXPANSION_DEPTH:
+            raise LimitError(f"calls and ranges nest deeper than the limit of {limits.EXPANSION_DEPTH}")
+        self._depth += 1
+        try:
+            yield
+        except _Fault as fault:
+            fault.context.append(where())
+            raise
+        finally:
+            self._depth -= 1
+
+    def _reserve(self, steps: int) -> None:
+        if self._steps + steps > limits.EXPANSION_STEPS:
+            raise LimitError(
+                f"ranges and functions expand to more than the limit of {limits.EXPANSION_STEPS:,} steps"
+            )
+
+    def _least_steps(self, formula: Formula, scope: _Scope, unknown: frozenset[str]) -> int:
+        """Whatever values the `unknown` names take."""
+        steps = len(formula)
+        for step in formula:
+            if step.kind == "call" and step.token.text in scope.functions:
+                steps += scope.functions[step.token.text].least_steps
+            elif (loop := step.loop) and not any(_varies(own, unknown) for own in (*loop.low, *loop.high)):
+                low, high = self._bounds(loop, scope)
+                if low <= high:
+                    steps += (high - low + 1) * self._least_steps(
+                        loop.body, scope, unknown | {loop.name.text}
+                    )
+        return min(steps, limits.EXPANSION_STEPS + 1)
+
+
+@contextmanager
+def _blaming(token: Token) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, LimitError) as error:
+        raise _Fault(token, str(error)) from None
+
+
+def _flattened(operands: Sequence[_Operand]) -> list[Value]:
+    values: list[Value] = []
+    for operand in operands:
+        if isinstance(operand, list):
+            values += operand
+        elif operand is not None:
+            values.append(operand)
+    return values
+
+
+def _varies(step: Step, unknown: frozenset[str]) -> bool:
+    return step.kind in ("call", "for") or (step.kind == "word" and step.token.text in unknown)
+
+
+def _free_steps(formula: Formula, bound: frozenset[str]) -> Iterator[Step]:
+    """The calls, and the names and numbers that neither `bound` nor a range inside gives a meaning."""
+    for step in formula:
+        if step.loop:
+            yield from _free_steps([*step.loop.low, *step.loop.high], bound)
+            yield from _free_steps(step.loop.body, bound | {step.loop.name.text})
+        elif step.kind == "call" or (step.kind == "word" and step.token.text not in bound):
+            yield step
+
+
+def _work(step: Step, values: Sequence[Value]) -> int:
+    """In steps."""
+    name = step.token.text if step.operands else ""
+    sizes = [1 if isinstance(v, int) else len(v.bits if isinstance(v, Number) else v) for v in values]
+    if step.kind == "index" or name in sboxes.TABLES:
+        if all(isinstance(value, Number) and value.value is not None for value in values[1:]):
+            return 1
+        bits = sizes[0] if step.kind == "index" else sizes[0] * sizes[0]
+    elif name in ("*", "/", "%"):
+        bits = sizes[0] * max(sizes[1], 1)
+    else:
+        bits = sum(sizes) * (len(values) if name == "alldiff" else 1)
+    return 1 + bits // _BITS_PER_STEP

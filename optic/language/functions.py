@@ -1,0 +1,124 @@
+"""What each function of the language means, and which arguments it takes."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial, reduce
+from typing import NamedTuple
+
+from optic.language import sboxes, words
+from optic.language.arithmetic import Arithmetic
+from optic.language.numbers import Number
+from optic.language.operators import Value, constant, is_truth, number, truth
+from optic.model.errors import InputError, suggestion
+from optic.model.text import counted
+
+
+def call(arithmetic: Arithmetic, name: str, arguments: Sequence[Value]) -> Value:
+    """One of the language's functions."""
+    function = _FUNCTIONS[name]
+    if function.takes_more and len(arguments) < function.arguments:
+        raise InputError(f"{name} needs at least one value, and has none here")
+    if not function.takes_more and len(arguments) != function.arguments:
+        raise InputError(f"{name} takes {counted(function.arguments, 'argument')}, not {len(arguments)}")
+    return function.value(arithmetic, *arguments)
+
+
+def check_known(name: str, defined: Iterable[str]) -> None:
+    """Refuse a name that is no function of the language. `defined` are the spec's own, for the hint."""
+    if name not in _FUNCTIONS:
+        hint = suggestion(name, [*_FUNCTIONS, *defined])
+        advice = "; define it above with 'def', or index a table with square brackets"
+        raise InputError(f"unknown function '{name}'{hint or advice}")
+
+
+def _ite(arithmetic: Arithmetic, test: Value, then: Value, otherwise: Value) -> Value:
+    condition = truth(test, "ite's condition")
+    if is_truth(then) and is_truth(otherwise) and int in (type(then), type(otherwise)):
+        return arithmetic.circuit.ite(condition, truth(then, "ite"), truth(otherwise, "ite"))
+    return arithmetic.choose(condition, number(then), number(otherwise))
+
+
+def _all(arithmetic: Arithmetic, *values: Value) -> Value:
+    return arithmetic.circuit.all([truth(value, "all") for value in values])
+
+
+def _any(arithmetic: Arithmetic, *values: Value) -> Value:
+    return arithmetic.circuit.any([truth(value, "any") for value in values])
+
+
+def _count(arithmetic: Arithmetic, *values: Value) -> Value:
+    return arithmetic.count(list(map(number, values)))
+
+
+def _sum(arithmetic: Arithmetic, *values: Value) -> Value:
+    if all(isinstance(value, int) for value in values):
+        return _count(arithmetic, *values)
+    return reduce(arithmetic.add, map(number, values))
+
+
+def _all_different(arithmetic: Arithmetic, *values: Value) -> Value:
+    return arithmetic.all_different(list(map(number, values)))
+
+
+def _extreme(pick: Callable[[int, int], int], arithmetic: Arithmetic, *values: Value) -> Value:
+    """`pick` is Python's `min` or `max`."""
+
+    def of_two(a: Number, b: Number) -> Number:
+        is_less = arithmetic.compare("<", a, b)
+        chosen = arithmetic.choose(is_less, a, b) if pick is min else arithmetic.choose(is_less, b, a)
+        defined = arithmetic.circuit.all((a.defined, b.defined))
+        return replace(chosen.within(pick(a.low, b.low), pick(a.high, b.high), defined), width=chosen.width)
+
+    return reduce(of_two, map(number, values))
+
+
+def _absolute(arithmetic: Arithmetic, value: Value) -> Value:
+    return arithmetic.magnitude(number(value))
+
+
+def _signed(arithmetic: Arithmetic, value: Value) -> Value:
+    return arithmetic.signed(number(value))
+
+
+def _rotated(direction: int, arithmetic: Arithmetic, word: Value, places: Value) -> Value:
+    return words.rotated(arithmetic, number(word), number(places), direction)
+
+
+def _concatenated(arithmetic: Arithmetic, *values: Value) -> Value:
+    pieces = (Number.word([truth(value, "concat")]) if is_truth(value) else number(value) for value in values)
+    return words.concatenated(arithmetic.circuit, list(pieces))
+
+
+def _widened(_: Arithmetic, value: Value, width: Value) -> Value:
+    return words.widened(number(value), constant(width, "a width"))
+
+
+def _table_entry(kind: str, arithmetic: Arithmetic, box: Value, a: Value, b: Value) -> Value:
+    if not isinstance(box, tuple):
+        raise InputError(f"the first argument of {kind} is a table, as in {kind}(S, a, b)")
+    return sboxes.entry(arithmetic, kind, box, number(a), number(b))
+
+
+class _Function(NamedTuple):
+    value: Callable[..., Value]
+    arguments: int
+    takes_more: bool = False
+
+
+_FUNCTIONS = {
+    "ite": _Function(_ite, 3),
+    "all": _Function(_all, 0, takes_more=True),
+    "any": _Function(_any, 0, takes_more=True),
+    "count": _Function(_count, 0, takes_more=True),
+    "sum": _Function(_sum, 0, takes_more=True),
+    "alldiff": _Function(_all_different, 0, takes_more=True),
+    "min": _Function(partial(_extreme, min), 1, takes_more=True),
+    "max": _Function(partial(_extreme, max), 1, takes_more=True),
+    "abs": _Function(_absolute, 1),
+    "signed": _Function(_signed, 1),
+    "rotl": _Function(partial(_rotated, 1), 2),
+    "rotr": _Function(partial(_rotated, -1), 2),
+    "concat": _Function(_concatenated, 1, takes_more=True),
+    "widen": _Function(_widened, 2),
+    **{kind: _Function(partial(_table_entry, kind), 3) for kind in sboxes.TABLES},
+}

@@ -1,0 +1,1 @@
+"""From the values of an S-box to a spec."""
