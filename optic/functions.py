@@ -9,7 +9,7 @@ from optic.language.arithmetic import Arithmetic
 from optic.model.errors import InputError
 from optic.terms import Operand, Term, value_of
 
-Operands: TypeAlias = Operand | Iterable[Operand]
+Operands: TypeAlias = "Operand | Iterable[Operand]"
 
 
 class Functions:

@@ -21,6 +21,18 @@ _COMPARISONS = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+_CALLS = [
+    ("min({x}, {y})", min),
+    ("max({x}, 2, {y})", lambda p, q: max(p, 2, q)),
+    ("abs({x} - {y})", lambda p, q: abs(p - q)),
+    ("sum({x} * i - {y} for i in -1..2)", lambda p, q: 2 * p - 4 * q),
+    ("rotl(({x} + 0)[:3], {y})", lambda p, q: (p % 8 * 0b1001 << q % 3 >> 3) % 8),
+    ("rotr(({x} + 0)[:5], {y})", lambda p, q: (p % 32 * 0b100001 >> q % 5) % 32),
+    ("concat(({x} + 0)[:2], 1, ({y} + 0)[:3])", lambda p, q: p % 4 * 16 + 8 + q % 8),
+    ("(~widen(signed(({x} + {y})[:2]), 4))", lambda p, q: ~((p + q + 2) % 4 - 2) % 16),
+    ("(~widen(({x} + {y})[:2], 3))", lambda p, q: 7 - (p + q) % 4),
+    ("twice_less({x}, {y})", lambda p, q: 2 * p - q),
+]
 
 
 def _strict(function, *operands):
@@ -37,7 +49,7 @@ def _strict(function, *operands):
 def number(rng, depth):
     """Text and a function of the variables' values. `L` is the table [5, -2, 0, 9, 3]."""
     kind = rng.choice(
-        ["name", "name", "constant"] if depth == 0 else ["binary"] * 6 + ["shift", "unary", "ite"] * 2
+        ["name", "name", "constant"] if depth == 0 else ["binary"] * 6 + ["shift", "unary", "ite", "call"] * 2
     )
     if kind == "name":
         name = rng.choice("abc")
@@ -52,6 +64,9 @@ def number(rng, depth):
     if kind == "shift":
         symbol, shift = rng.choice([("<<", operator.lshift), (">>", operator.rshift)])
         return f"({x} {symbol} {y} % 5 - 1)", _strict(lambda p, q: shift(p, q % 5 - 1), fx, fy)
+    if kind == "call":
+        text, function = rng.choice(_CALLS)
+        return text.format(x=x, y=y), _strict(function, fx, fy)
     if kind == "ite":
         test, holds = truth(rng, depth - 1)
         return f"ite({test}, {x}, {y})", lambda env: (fx if holds(env) else fy)(env)
@@ -75,6 +90,6 @@ def truth(rng, depth):
     return f"({x} {symbol} {y})", lambda env: bool(compared(env))
 
 
-TABLE = "table L = [5, -2, 0, 9, 3]\n"
+TABLE = "table L = [5, -2, 0, 9, 3]\ndef twice_less(a, c) = a + a - c\n"
 CONSTANT_FAULTS = "division by zero|cannot be negative|outside the table"
 """What is undefined for every value is refused instead."""

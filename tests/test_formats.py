@@ -153,6 +153,8 @@ _SEEDS = [
     "# x\na B[3..0] | q\n~~~~\n0 1-01 | x\n1 c | 1\n",
     "c varname 1 a\nx1 -2 0\n1 2 0 c why\n",
     ".i 2\n.o 2\n.ilb a# b\n#.phase 01\n1- 1-\n",
+    "Constraints: ['-a0 b1', '- a0 + b1 >= 0']\n",
+    "var x[4]\ndef f(a, k) = rotl(a, k)\nencode = all(f(x, i)[j] for i in 0..3 for j in i..2)\n",
     *((ROOT / "specs" / f"{n}.bool").read_text() for n in ("present_lat", "add_4_aux", "alldiff_3_cook")),
 ]
 _PIECES = [

@@ -10,9 +10,8 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import optic
-from optic.language import sboxes
+from optic.language import evaluation
 
-PRESENT = (12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2)
 DECLARATIONS = {
     "{}[2]": {0: "00", 1: "10", 2: "01", 3: "11"},
     "{} in -1..1": {-1: "00", 0: "10", 1: "01"},
@@ -73,7 +72,25 @@ def test_complement_keeps_a_words_width():
 
 
 @pytest.mark.parametrize(
-    "name", ["var", "table", "aux", "in", "count", "ite", "onehot", "dontcare", "2", "0x1", "9a", "f"]
+    "name",
+    [
+        "var",
+        "table",
+        "aux",
+        "def",
+        "for",
+        "all",
+        "rotl",
+        "in",
+        "count",
+        "ite",
+        "onehot",
+        "dontcare",
+        "2",
+        "0x1",
+        "9a",
+        "f",
+    ],
 )
 def test_no_name_is_reserved(name):
     assert models(optic.parse(f"var {name}\nvar b\nencode = {name} & !b")) == {"10"}
@@ -100,27 +117,78 @@ def test_a_quantified_domain_takes_only_its_values():
     assert {m[0] for m in table_of("d $ a | d == 3", "a, d in 0..2")} == {"1"}
 
 
-def test_sbox_tables_follow_their_definitions():
-    def parity(x):
-        return x.bit_count() & 1
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("all(x[i] -> x[i + 1] for i in 0..2)", "(x[0] -> x[1]) & (x[1] -> x[2]) & (x[2] -> x[3])"),
+        ("any(x[i] & x[j] for i in 0..3 for j in i + 1..3)", "count(x) > 1"),
+        ("all(any(x[j] for j in i..i + 1) for i in 0..1)", "x[1] | x[0] & x[2]"),
+        ("count(x[i] for i in 1..3) == sum(x[0] for x_ in 0..1)", "x[1] + x[2] + x[3] == 2 * x[0]"),
+        ("sum(x[i] << i for i in 0..3) == 9", "x == 9"),
+        ("concat(x[i] for i in 0..3) == 1", "x == 8"),
+        ("all(x[0], !x[i] for i in 1..2, x[3],)", "x == 9"),
+        ("all(f for i in 1..0) & !any(t for i in 1..0) & sum(x for i in 1..0) == x", "x == 0"),
+        ("any(x == 2 for x in 0..3) & x == 5", "x == 5"),
+        ("max(x[i:i + 2] for i in 0..2) == 1", "x == 1"),
+        ("any(x == for for for in 2..3)", "x == 2 | x == 3"),
+    ],
+)
+def test_ranges(written, meant):
+    assert table_of(written, "x[4]") == table_of(meant, "x[4]")
 
-    inverse = [PRESENT.index(y) for y in range(16)]
-    for a, b in product(range(16), repeat=2):
-        pairs = [(x, PRESENT[x], PRESENT[x ^ a]) for x in range(16)]
-        assert sboxes.table("ddt", PRESENT)[a][b] == sum(y ^ z == b for _, y, z in pairs)
-        assert (
-            sboxes.table("lat", PRESENT)[a][b] == sum(parity(a & x) == parity(b & y) for x, y, _ in pairs) - 8
-        )
-        assert sboxes.table("bct", PRESENT)[a][b] == sum(
-            inverse[y ^ b] ^ inverse[z ^ b] == a for _, y, z in pairs
-        )
-    text = f"table S = {list(PRESENT)}\nvar a[4], b[4]\nencode = lat(S, a, b) == -4"
-    expected = {
-        f"{b:04b}{a:04b}"[::-1]
-        for a, b in product(range(16), repeat=2)
-        if sboxes.table("lat", PRESENT)[a][b] == -4
-    }
-    assert models(optic.parse(text)) == expected
+
+@pytest.mark.parametrize(
+    ("lines", "value"),
+    [
+        ("k = 3\ndef f(y) = y + k\nk = 5\nencode = x == f(k)", 8),
+        ("def f(y) = y + 1\ndef g(y) = f(f(y))\ndef f(y) = 0\nencode = x == g(f(9))", 2),
+        ("def f(x) = x * 2\nf = 3\nencode = x == f(f)", 6),
+        ("def max(a, b) = a\nencode = x == max(1, 9)", 1),
+        ("table S = [4, 7]\ndef at(T, i) = T[i]\nencode = x == at(S, 1)", 7),
+        ("def f(n) = sum(i for i in 0..n)\nencode = x == sum(f(i) for i in 1..3)", 10),
+        ("def = 4\nencode = x == def", 4),
+    ],
+)
+def test_functions(lines, value):
+    constraint = optic.parse(f"var x[4]\n{lines}")
+    assert models(constraint) == {f"{value:04b}"[::-1]}
+    assert constraint.notes == ()
+
+
+def test_a_slip_in_a_function_is_told_once():
+    text = "var x[4]\ndef g(t, a, b) = t == a & b\nencode = all(g(x[i], x[0], x[1]) for i in 2..3)"
+    (note,) = optic.parse(text).notes
+    assert "2:25: this is read as (t == a) & b" in note
+
+
+_DOUBLING = "def f0(a) = a\n" + "".join(f"def f{i + 1}(a) = f{i}(a) ^ f{i}(!a)\n" for i in range(40))
+_DEEP = "def f0(a) = a\n" + "".join(f"def f{i + 1}(a) = f{i}(a)\n" for i in range(2000))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "encode = all(b for i in 0..1 << 4000)",
+        "n = 9999\nencode = all(b for i in 0..n for j in 0..n)",
+        "encode = all(b for i in 0..9999999 for j in 1..0)",
+        "def f(n) = all(any(b for i in 0..n) for j in 0..n)\nencode = f(9999)",
+        _DOUBLING + "encode = f40(b)",
+    ],
+    ids=lambda text: text[-30:],
+)
+def test_a_large_expansion_is_refused_before_it_begins(lines, monkeypatch):
+    steps, work = [], evaluation._work
+    monkeypatch.setattr(evaluation, "_work", lambda *step: steps.append(step) or work(*step))
+    with pytest.raises(optic.InputError, match="limit of 1,000,000 steps"):
+        optic.parse(f"var b\n{lines}")
+    assert len(steps) < 10
+
+
+@pytest.mark.parametrize("formula", ["all(b for i in 0..99 for j in 0..i)", "all(w * w > i for i in 0..9)"])
+def test_an_expansion_that_only_turns_out_large_is_refused_too(formula, monkeypatch):
+    monkeypatch.setattr("optic.model.limits.EXPANSION_STEPS", 1000)
+    with pytest.raises(optic.InputError, match="limit of 1,000 steps"):
+        optic.parse(f"var b, w[32]\nencode = {formula}")
 
 
 @pytest.mark.parametrize(
@@ -144,6 +212,26 @@ def test_sbox_tables_follow_their_definitions():
         ("var w[5000]", "limit of 4,096 bits"),
         ("encode = 1 << (1 << 40) > 0", "limit of 12,288 bits"),
         ("var w[4000]\nencode = w * w > 0", "limit of 2,000,000 gates"),
+        ("def f(n) = ite(n == 0, 1, f(n - 1))", "2:27: a function cannot call itself"),
+        ("def f(n) = g(n)\ndef g(n) = f(n)", "2:12: unknown function 'g'; define it above"),
+        ("def f(n) = m", "2:12: unknown name 'm'"),
+        ("def f(n, n) = n", "2:10: there are two parameters"),
+        ("def f(n) = n\nencode = f(1, 2)", "3:10: f takes 1 argument, not 2"),
+        ("def f(n) = n\nencode = f", "is a function; call it"),
+        ("def g(n) = x[n]\nencode = all(g(i) for i in 0..4)", "2:13: .*in g, called on line 3; where i = 4"),
+        ("encode = all(carry for i in 0..x)", "2:32: a range's bound must be a constant"),
+        ("encode = all(carry for 1 in 0..2)", "2:24: '1' is a constant"),
+        ("encode = all(carry for i in range(4))", "2:29: write a range as 0..7"),
+        ("encode = (carry for i in 0..2)", "2:17: .*a range belongs in a call"),
+        ("encode = min(x for i in 1..0) == 0", "min needs at least one value"),
+        ("encode = all(x)", "all needs a truth value"),
+        ("encode = rotl(x + 1, 1) == 0", "a rotation needs words"),
+        ("encode = concat(5, x) == 0", "concat needs words"),
+        ("encode = widen(x + 1, 4) == 0", "takes 5 bits"),
+        ("encode = x[0:8] == 0", "widen.x, 8. adds zeros"),
+        (_DEEP + "encode = f2000(carry)", "deeper than the limit of 50"),
+        ("encode = " + "all(" * 3000 + "carry" + " for i in 0..0)" * 3000, "deeper than the limit of 50"),
+        ("encode = " + "sum(1 for i in 0.." * 3000 + "1" + ")" * 3000, "deeper than the limit of 50"),
         ("encode = " + "(" * 10_001, "limit of 10,000"),
     ],
     ids=lambda text: text[:30],

@@ -28,10 +28,10 @@ def clauses(text: str, source: str) -> list[list[tuple[str, bool]]]:
         raise place(others[0].start()).error("this is a second list of clauses; keep one to a file")
     found, at = [], first.end()
     while item := _ITEM.match(text, at):
-        clause = _clause(written := item[1] or item[2] or "")
-        if clause is None:
+        if clause := _clause(written := item[1] or item[2] or ""):
+            found.append(clause)
+        elif not written.startswith("Binary\\n"):  # Open-CP ends with the variables' type.
             raise place(at).error(f"{quoted(written)} is no clause, and no inequality that stands for one")
-        found.append(clause)
         at = item.end()
     if not text[at:].lstrip().startswith("]"):
         raise place(at).error("expected a clause in quotes or the list's ']'; the file may be cut short")

@@ -3,12 +3,13 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import checking, peers, release, sizes, speed, wide
+from benchmarks import checking, peers, release, sboxes, sizes, speed, wide
 from benchmarks.measuring import ROOT, Bench
 
 _SECTIONS = {
     "families": sizes.families,
     "records": sizes.records,
+    "sboxes": sboxes.sboxes,
     "auxiliaries": sizes.auxiliaries,
     "scaling": speed.scaling,
     "operations": speed.operations,
