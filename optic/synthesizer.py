@@ -29,7 +29,7 @@ from optic.model.errors import (
 )
 from optic.model.matching import WAYS, matches
 from optic.model.names import by_number, unused_name
-from optic.model.progress import BUILDING, Progress
+from optic.model.progress import BUILDING, COMPILING, Progress
 from optic.model.quality import MIN, Quality, QualityLike
 from optic.model.reading import Reading, noted
 from optic.model.records import LOOSE
@@ -128,9 +128,7 @@ def synthesize(
             advice += ", or leave out the kept clauses, whose hidden variables make the search slow"
         encoding = outcome.worded(lambda draft: encoding_of(draft, reading, request, outcome.failure), advice)
         if not encoding.optimal and not greedy:
-            encoding = replace(
-                encoding, notes=(*encoding.notes, *_outlook(encoding, outcome.failure, bool(most)))
-            )
+            encoding = replace(encoding, notes=(*encoding.notes, *_outlook(encoding, outcome, bool(most))))
         if wcnf:
             files.write(
                 wcnf, outcome.result().wcnf or wcnf_format.written([], 0, ["optic: no bound was reached"])
@@ -149,12 +147,14 @@ def synthesize(
         raise
 
 
-def _outlook(encoding: Encoding, failure: BaseException | None, has_aux: bool) -> tuple[str, ...]:
+def _outlook(encoding: Encoding, outcome: supervisor.Outcome[Draft], has_aux: bool) -> tuple[str, ...]:
     """What more time could change of an unproved result. Another limit has its own note."""
-    if failure is None:
+    if (failure := outcome.failure) is None:
         return ("The search has done all it can, so more time would change nothing.",)
     if isinstance(failure, LimitError):
         return ()
+    if outcome.phase == COMPILING:
+        return ("The search was still waiting for its kernels; run 'optic prepare' once, and try again.",)
     more = "More patience" if isinstance(failure, OutOfPatience) else "More time"
     if has_aux:
         return (f"{more} may find fewer clauses.",)

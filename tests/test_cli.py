@@ -11,6 +11,7 @@ import pytest
 from helpers import MUX, is_valid, program, run, spec, start
 
 import optic
+from optic.cli import signals
 from optic.display.notebook import progress_text
 from optic.formats import dimacs
 
@@ -254,3 +255,20 @@ def test_patience_ends_a_search_whose_size_has_stood():
 def test_the_progress_line():
     line = progress_text(optic.Progress("searching", 65, 40, size_seconds=11.8), 15.2, 60, "Ctrl-C")
     assert line == "15 of 60 s  searching: 65 clauses for 12 s, lower bound 40; Ctrl-C keeps them"
+
+
+def test_the_echo_of_an_interrupt_does_not_break_off_the_clearing_up():
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    interrupts = 0
+    with signals.as_interrupts():
+        for _ in range(2):
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                interrupts += 1
+    assert (interrupts, signal.signal(signal.SIGINT, before)) == (1, signal.default_int_handler)
+
+
+def test_a_closed_output_is_no_bug():
+    done = run("synth", spec("mux"), preexec_fn=lambda: os.close(1))
+    assert (done.returncode, done.stderr) == (2, "optic: cannot write to standard output: it is closed\n")

@@ -1,13 +1,15 @@
 """Each kernel against brute force: as machine code, and as Python, which checks every index."""
 
 import math
+import os
 import random
 import re
 from itertools import combinations, product
+from types import SimpleNamespace
 
 import brute
 import pytest
-from helpers import ROOT, constraint_of, functions, qualities
+from helpers import ROOT, constraint_of, functions, qualities, run, spec
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from thresholds import lowered
@@ -25,11 +27,14 @@ from optic.logic.firing import FiringIndex
 from optic.logic.listed import Listed
 from optic.logic.probes import Probes
 from optic.model.clauses import negated
+from optic.model.drafts import Draft
+from optic.model.progress import COMPILING
 from optic.model.quality import Quality
 from optic.runtime import kernels
 from optic.runtime.budget import Budget
 from optic.runtime.lines import Lines, transpose
 from optic.runtime.machine import ints, longs, seeded
+from optic.runtime.watching import OutOfPatience, watching
 from optic.synthesis import nonmodels
 from optic.synthesis.sampling import bound, expansion, points
 from optic.synthesis.sampling.space import Space
@@ -95,6 +100,37 @@ def test_a_changed_constant_or_helper_outdates_the_machine_code(monkeypatch):
     assert kernels._ObjectFile(expansion.expand).read()
     monkeypatch.setattr("optic.synthesis.sampling.space.STAMP", 5)
     assert kernels._ObjectFile(expansion.expand).read() is None
+
+
+def test_the_code_in_memory_decides_which_machine_code_fits(monkeypatch):
+    kernels.compiled(transpose, BUDGET)
+    changed = tuple(7 if constant == 0 else constant for constant in transpose.__code__.co_consts)
+    monkeypatch.setattr(transpose, "__code__", transpose.__code__.replace(co_consts=changed))
+    assert not kernels.is_stored(transpose)
+
+
+def test_without_time_to_compile_rows_are_found_in_plain_python(tmp_path):
+    cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), "OPTIC_CACHE": str(tmp_path)}
+    done = run("synth", spec("add_5_carry"), "--time-limit", 20, env=cold)
+    assert "1086 clauses at quality 1,inf (pc), proved" in done.stderr and "optic prepare" in done.stderr
+    assert not list(tmp_path.glob("*find_rows*"))
+
+
+def test_patience_waits_for_the_compiler(monkeypatch):
+    clock = [0]
+    monkeypatch.setattr("optic.runtime.watching.time", SimpleNamespace(monotonic=lambda: clock[0]))
+    with watching(Budget(), lambda progress: None, patience=5) as budget:
+        for clock[0], kind, value in [
+            (0, "result", Draft([(1,)], 0)),
+            (3, "notice", COMPILING),
+            (20, "tick", None),
+            (30, "phase", "searching"),
+            (31, "tick", None),
+        ]:
+            budget.send(kind, value)
+        clock[0] = 33
+        with pytest.raises(OutOfPatience):
+            budget.send("tick", None)
 
 
 @few

@@ -217,7 +217,7 @@ def test_an_expansion_that_only_turns_out_large_is_refused_too(formula, monkeypa
         ("def f(n) = m", "2:12: unknown name 'm'"),
         ("def f(n, n) = n", "2:10: there are two parameters"),
         ("def f(n) = n\nencode = f(1, 2)", "3:10: f takes 1 argument, not 2"),
-        ("def f(n) = n\nencode = f", "is a function; call it"),
+        ("def g(n) = n\nencode = g", "is a function; call it"),
         ("def g(n) = x[n]\nencode = all(g(i) for i in 0..4)", "2:13: .*in g, called on line 3; where i = 4"),
         ("encode = all(carry for i in 0..x)", "2:32: a range's bound must be a constant"),
         ("encode = all(carry for 1 in 0..2)", "2:24: '1' is a constant"),

@@ -23,7 +23,7 @@ from optic.logic.sets import Set
 from optic.model import findings
 from optic.model.clauses import negated, proper, variables_of
 from optic.model.gates import Circuit
-from optic.model.progress import BUILDING
+from optic.model.progress import BUILDING, FINDING_PRIMES
 from optic.model.quality import Quality
 from optic.model.records import GradeRecord, Share, Strength, Witness
 from optic.model.requests import GradingRequest
@@ -68,7 +68,7 @@ class Grader:
 
     def probed(self) -> GradeRecord:
         """Decide `pc` and `urc`. A smallest stuck valuation is the fixpoint of some probe."""
-        self._budget.phase("finding primes")
+        self._budget.phase(FINDING_PRIMES)
         present, every = set(self._clauses), [*self._variables, *sorted(self._hidden)]
         missing = [p for p in primes(self._function, self._budget, _MOST_PRIMES) if p not in present]
         self._budget.phase("propagating")

@@ -22,6 +22,7 @@ _COMMANDS = {
     "sbox": "print the spec of an S-box, or of its DDT, LAT or another table",
     "compile": "build a CNF of any width from synthesized gadgets",
     "solve": "compile a constraint, solve it and print the values by name",
+    "prepare": "compile optic's kernels now, once, so that no later run waits for that",
 }
 _EPILOG = """\
 The command lines of Ehlers' tool also work, and print bare clause lines:

@@ -196,6 +196,8 @@ def emit(text: str, output: str | None = None) -> None:
 
 
 def _print(text: str) -> None:
+    if sys.stdout is None:
+        raise InputError("cannot write to standard output: it is closed")
     try:
         sys.stdout.write(text)
         sys.stdout.flush()

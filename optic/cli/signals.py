@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
+from typing import Any
 
 _ECHO_SECONDS = 2.0
 """`timeout` sends its signal twice, and the second must not break off the clearing up."""
@@ -18,25 +19,31 @@ def as_interrupts() -> Iterator[None]:
         numbers = [signal.SIGTERM, signal.SIGBREAK]
     else:
         numbers = [signal.SIGTERM, signal.SIGHUP]
-    if threading.current_thread() is not threading.main_thread():
-        numbers = []
-    numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    defaults: dict[int, Any] = {
+        signal.SIGINT: signal.default_int_handler,
+        **dict.fromkeys(numbers, signal.SIG_DFL),
+    }
+    is_main = threading.current_thread() is threading.main_thread()
+    taken = [
+        number for number, default in defaults.items() if is_main and signal.getsignal(number) == default
+    ]
     received: list[int] = []
     deaf_until = 0.0
 
     def interrupt(number: int, _frame: object) -> None:
         nonlocal deaf_until
-        received.append(number)
+        if number != signal.SIGINT:
+            received.append(number)
         if time.monotonic() >= deaf_until:
             deaf_until = time.monotonic() + _ECHO_SECONDS
             raise KeyboardInterrupt
 
-    for number in numbers:
+    for number in taken:
         signal.signal(number, interrupt)
     try:
         yield
     finally:
-        for number in numbers:
-            signal.signal(number, signal.SIG_DFL)
+        for number in taken:
+            signal.signal(number, defaults[number])
         if received:
             signal.raise_signal(received[0])

@@ -74,7 +74,7 @@ class Walk:
     def __init__(self, matrix: Matrix, start: Iterable[int], seed: int) -> None:
         height, width, columns = matrix.height, matrix.width, matrix.numbered(start)
         self._matrix = matrix
-        self._state = swaps.Walk(
+        self._state = swaps.State(
             matrix.rows,
             matrix.columns,
             height,

@@ -28,7 +28,7 @@ _TENURE = 1
 _STEP_WORK = 100
 
 
-class Walk(NamedTuple):
+class State(NamedTuple):
     """The state of one search. All its arrays start at 0."""
 
     rows: Lines
@@ -54,7 +54,7 @@ class Walk(NamedTuple):
     random: Longs
 
 
-def search(walk: Walk, work: int, floor: int) -> int:
+def search(walk: State, work: int, floor: int) -> int:
     """Go on until `work` is spent, or there is a cover of size `floor`. Return the work done.
 
     `best` is a cover of `counters[BEST]` columns afterwards. Before the first call it is any start.
@@ -77,7 +77,7 @@ def search(walk: Walk, work: int, floor: int) -> int:
                 _fade(walk)
 
 
-def _begin(walk: Walk) -> None:
+def _begin(walk: State) -> None:
     """Take the start, and complete it greedily."""
     walk.counters[_UNCOVERED], walk.counters[_STEP] = walk.height, _TENURE + 1
     for row in range(walk.height):
@@ -95,7 +95,7 @@ def _begin(walk: Walk) -> None:
     walk.counters[BEST] = walk.width + 1
 
 
-def _drop_from_cover(walk: Walk) -> None:
+def _drop_from_cover(walk: State) -> None:
     """Drop needless columns. Then note the cover, and drop the cheapest."""
     size, cheapest = walk.counters[_SIZE], -1
     for place in range(size - 1, -1, -1):
@@ -111,7 +111,7 @@ def _drop_from_cover(walk: Walk) -> None:
     _drop(walk, cheapest)
 
 
-def _swap(walk: Walk) -> int:
+def _swap(walk: State) -> int:
     """Make the best swap for a random uncovered row, and return the weight that it gains."""
     count, fallback = _rank(walk, _any_uncovered(walk)), _cheap_column(walk)
     added = dropped = -1
@@ -137,16 +137,16 @@ def _swap(walk: Walk) -> int:
     return most
 
 
-def _any_uncovered(walk: Walk) -> int:
+def _any_uncovered(walk: State) -> int:
     row: int = walk.uncovered[below(walk.random, walk.counters[_UNCOVERED])]
     return row
 
 
-def _may_move(walk: Walk, column: int) -> bool:
+def _may_move(walk: State, column: int) -> bool:
     return bool(walk.moved_at[column] + _TENURE < walk.counters[_STEP])
 
 
-def _rank(walk: Walk, row: int) -> int:
+def _rank(walk: State, row: int) -> int:
     """List the best columns of an uncovered row in `candidates`, best first. There is at least one."""
     count, least, score, candidates = 0, 0, walk.score, walk.candidates
     candidates[0] = walk.rows.entries[walk.rows.starts[row]]
@@ -165,13 +165,13 @@ def _rank(walk: Walk, row: int) -> int:
     return max(count, 1)
 
 
-def _gains_more(walk: Walk, column: int, other: int) -> bool:
+def _gains_more(walk: State, column: int, other: int) -> bool:
     if walk.score[column] == walk.score[other]:
         return bool(walk.moved_at[column] < walk.moved_at[other])
     return bool(walk.score[column] > walk.score[other])
 
 
-def _cheap_column(walk: Walk) -> int:
+def _cheap_column(walk: State) -> int:
     """The chosen column of the least score in a random stretch of them."""
     size = walk.counters[_SIZE]
     place = below(walk.random, size)
@@ -188,7 +188,7 @@ def _cheap_column(walk: Walk) -> int:
     return cheapest
 
 
-def _relieve(walk: Walk, column: int) -> int:
+def _relieve(walk: State, column: int) -> int:
     """Fill `relief` and `partners` as if the column were added, and count the partners."""
     count = 0
     for i in range(walk.columns.starts[column], walk.columns.starts[column + 1]):
@@ -202,7 +202,7 @@ def _relieve(walk: Walk, column: int) -> int:
     return count
 
 
-def _add(walk: Walk, column: int) -> None:
+def _add(walk: State, column: int) -> None:
     by_row, counters = walk.by_row, walk.counters
     for i in range(walk.columns.starts[column], walk.columns.starts[column + 1]):
         row = walk.columns.entries[i]
@@ -222,7 +222,7 @@ def _add(walk: Walk, column: int) -> None:
     counters[_WORK] += 3 * (walk.columns.starts[column + 1] - walk.columns.starts[column])
 
 
-def _drop(walk: Walk, column: int) -> None:
+def _drop(walk: State, column: int) -> None:
     by_row, counters = walk.by_row, walk.counters
     for i in range(walk.columns.starts[column], walk.columns.starts[column + 1]):
         row = walk.columns.entries[i]
@@ -242,13 +242,13 @@ def _drop(walk: Walk, column: int) -> None:
     counters[_WORK] += 3 * (walk.columns.starts[column + 1] - walk.columns.starts[column])
 
 
-def _credit(walk: Walk, row: int, weight: int) -> None:
+def _credit(walk: State, row: int, weight: int) -> None:
     for i in range(walk.rows.starts[row], walk.rows.starts[row + 1]):
         walk.score[walk.rows.entries[i]] += weight
     walk.counters[_WORK] += walk.rows.starts[row + 1] - walk.rows.starts[row]
 
 
-def _raise_weight(walk: Walk, row: int, change: int) -> None:
+def _raise_weight(walk: State, row: int, change: int) -> None:
     at = ROW_FIELDS * row
     walk.by_row[at + WEIGHT] += change
     if walk.by_row[at + _COVERING] == 0:
@@ -257,7 +257,7 @@ def _raise_weight(walk: Walk, row: int, change: int) -> None:
         walk.score[walk.by_row[at + _OWNER]] += change
 
 
-def _fade(walk: Walk) -> None:
+def _fade(walk: State) -> None:
     """Take back a quarter of each row's raises."""
     for row in range(walk.height):
         faded = (walk.by_row[ROW_FIELDS * row + WEIGHT] - walk.weight + 3) >> 2

@@ -75,7 +75,8 @@ def _row_set(matrix: Matrix, permutation: Permutation) -> set[frozenset[int]]:
 
 def _refined(matrix: Matrix, colours: Longs, budget: Budget) -> Longs:
     classes = 0
-    while classes < (classes := len(set(colours))):
+    while len(set(colours)) > classes:
+        classes = len(set(colours))
         before, colours = colours, longs(matrix.width)
         compiled(recolour, budget)(matrix.rows, matrix.height, before, colours, matrix.width)
     return colours

@@ -1,4 +1,4 @@
-"""Every kernel. `python -m optic.jobs.kernels` compiles them ahead of their first use."""
+"""Every kernel, for `optic prepare` to compile."""
 
 from collections.abc import Callable
 
@@ -6,8 +6,6 @@ from optic.constants import kernel as constants
 from optic.cover import packing, swaps, symmetry
 from optic.logic.compiled import essential, firing, probes, trie
 from optic.runtime import lines
-from optic.runtime.budget import Budget
-from optic.runtime.kernels import compiled
 from optic.synthesis import nonmodels
 from optic.synthesis.sampling import bound, expansion, points
 
@@ -32,7 +30,3 @@ KERNELS: list[Callable[..., int]] = [
     trie.fill,
     trie.sort,
 ]
-
-if __name__ == "__main__":
-    for kernel in KERNELS:
-        compiled(kernel, Budget())

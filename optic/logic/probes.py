@@ -49,13 +49,15 @@ class Probes:
             start = end
 
     @cached_property
-    def _compiled(self) -> "CompiledProbes":
-        from optic.logic.compiled.probes import CompiledProbes
+    def _compiled(self) -> "CompiledProbes | None":
+        from optic.logic.compiled.probes import CompiledProbes, probe
+        from optic.runtime.kernels import is_affordable
 
-        return CompiledProbes(self._listed, self._budget)
+        return CompiledProbes(self._listed, self._budget) if is_affordable(probe, self._budget) else None
 
     def _failures(self, chosen: Sequence[int], batch: Sequence[int], waiting: int, pc: bool) -> Failures:
-        if len(chosen) > _PLAIN_CLAUSES or self._work + len(chosen) * waiting > _PLAIN_WORK:
+        is_large = len(chosen) > _PLAIN_CLAUSES or self._work + len(chosen) * waiting > _PLAIN_WORK
+        if is_large and self._compiled:
             self._work = _PLAIN_WORK
             return self._compiled.failures(chosen, batch, pc)
         self._work += len(chosen) * len(batch)

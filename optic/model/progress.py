@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 
 BUILDING = "building BDDs"
+FINDING_PRIMES = "finding primes"
 COMPILING = "compiling kernels (first use only)"
+UNPREPARED = "compiling kernels would take too much of this time limit; run 'optic prepare' once, for speed"
 WIDE = "without auxiliaries this constraint is slow to encode; --aux auto is quick, and likely far smaller"
-NOTICES = (COMPILING, WIDE)
+NOTICES = (COMPILING, UNPREPARED, WIDE)
 """Phases that are worth a line of their own."""
 
 

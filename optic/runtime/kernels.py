@@ -2,14 +2,13 @@
 
 `machine.py` says what a kernel is. Loading one takes only llvmlite, which starts some ten times as fast
 as Numba. Damaged or outdated code would crash or miscount, so each file begins with a checksum of its
-code, the kernel's source and the processor. If that does not match, the kernel is compiled again.
+code, the kernel's Python and the processor. If that does not match, the kernel is compiled again.
 """
 
 import contextlib
 import ctypes
 import hashlib
 import os
-import sys
 import threading
 from array import array
 from collections.abc import Callable, Iterable
@@ -17,11 +16,14 @@ from functools import cache
 from typing import Any, ParamSpec, get_args
 
 from optic.model.errors import InputError
-from optic.model.progress import COMPILING
+from optic.model.progress import COMPILING, UNPREPARED
 from optic.runtime.budget import Budget
 
 Arguments = ParamSpec("Arguments")
 _CHECKSUM_BYTES = 32
+_CONSTANT = (int, float, tuple)
+_SECONDS_TO_SPARE = 25
+"""With fewer left, compiling the kernels that find rows may take all of them, and so be in vain."""
 _loading = threading.Lock()
 _loaded: dict[object, Callable[..., int]] = {}
 
@@ -39,7 +41,20 @@ def compiled(kernel: Callable[Arguments, int], budget: Budget) -> Callable[Argum
 def is_ready(kernel: Callable[..., int]) -> bool:
     """Whether it can be had without the seconds that compiling takes."""
     with _loading:
-        return _is_interpreted() or kernel in _loaded or _ObjectFile(kernel).read() is not None
+        return kernel in _loaded or is_stored(kernel)
+
+
+def is_stored(kernel: Callable[..., int]) -> bool:
+    """Whether the next process will have it ready too."""
+    return _is_interpreted() or _ObjectFile(kernel).read() is not None
+
+
+def is_affordable(kernel: Callable[..., int], budget: Budget) -> bool:
+    """For one that plain Python can stand in for: whether it is ready, or there is time to compile it."""
+    if budget.remaining > _SECONDS_TO_SPARE or is_ready(kernel):
+        return True
+    budget.send("notice", UNPREPARED)
+    return False
 
 
 def _is_interpreted() -> bool:
@@ -116,19 +131,21 @@ class _ObjectFile:
 
 
 def _fingerprint(kernel: Any) -> bytes:
-    """What its machine code depends on: the files of its functions and tuples, and its constants."""
-    here = os.path.dirname(__file__)
-    paths, constants = {__file__, os.path.join(here, "compiler.py")}, []
+    """What its machine code depends on. That is read from memory, since an upgrade may have changed files."""
+    facts: list[object] = []
     used = [kernel]
     for item in used:
-        paths.add(str(sys.modules[item.__module__].__file__))
-        names = item.__code__.co_names if hasattr(item, "__code__") else ()
-        for value in (*item.__annotations__.values(), *(item.__globals__.get(name) for name in names)):
-            if isinstance(value, int | float):
-                constants.append(value)
+        facts.append(item.__annotations__)
+        values = list(item.__annotations__.values())
+        if code := getattr(item, "__code__", None):
+            facts += [code.co_code, code.co_names, [c for c in code.co_consts if isinstance(c, _CONSTANT)]]
+            values += map(item.__globals__.get, code.co_names)
+        for value in values:
+            if isinstance(value, _CONSTANT):
+                facts.append(value)
             elif getattr(value, "__module__", "").startswith("optic.") and value not in used:
                 used.append(value)
-    return b"".join([repr(constants).encode(), *map(_source, sorted(paths))])
+    return repr(facts).encode() + _source(os.path.join(os.path.dirname(__file__), "compiler.py"))
 
 
 @cache

@@ -12,6 +12,7 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from optic.model.errors import InputError, InternalError, LimitError
+from optic.model.progress import COMPILING
 from optic.runtime import pool
 from optic.runtime.budget import Budget, OutOfTime
 from optic.runtime.worker import Order
@@ -50,6 +51,7 @@ class Outcome(Generic[Result]):
         if self.latest is not None and not self.bug:
             return self.latest
         if isinstance(self.failure, OutOfTime | None):
+            advice = "run 'optic prepare' once" if self.phase == COMPILING else advice
             raise LimitError(
                 f"the time limit ran out while {self.phase}, before there was any result; {advice}"
             )
@@ -121,7 +123,7 @@ def run_together(
 def _record(outcome: Outcome[Any], kind: str, value: Any) -> None:
     if kind == "result":
         outcome.latest = value
-    elif kind == "phase":
+    elif kind == "phase" or value == COMPILING:
         outcome.phase = value
 
 

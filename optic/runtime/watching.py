@@ -9,7 +9,7 @@ from dataclasses import replace
 from optic.display import words
 from optic.display.notebook import default_progress
 from optic.model.drafts import Draft, Front
-from optic.model.progress import Progress
+from optic.model.progress import COMPILING, FINDING_PRIMES, Progress
 from optic.model.records import GradeRecord
 from optic.runtime.budget import Budget, OutOfTime
 
@@ -32,14 +32,18 @@ class _Watcher:
         self._tell, self._kept, self._patience = tell, kept, patience
         self._state, self._fell_at = Progress("starting"), 0.0
         self._best: Draft | None = None
+        self._excused = 0.0
+        """Of the seconds that the size has stood, those in which no search could run."""
 
     def send(self, kind: str, value: object) -> None:
         state, now = self._after(kind, value), time.monotonic()
         if state.size != self._state.size:
-            self._fell_at = now
+            self._fell_at, self._excused = now, 0.0
+        elif state.size is not None and self._state.phase in (COMPILING, FINDING_PRIMES):
+            self._excused += now - self._fell_at - self._state.size_seconds
         self._state = state if state.size is None else replace(state, size_seconds=now - self._fell_at)
         self._tell(self._state)
-        if self._state.size_seconds > self._patience:
+        if self._state.size_seconds - self._excused > self._patience:
             raise OutOfPatience
 
     def _after(self, kind: str, value: object) -> Progress:

@@ -84,14 +84,17 @@ class RowFinder:
         return FiringIndex(self.function, self._listed, self._budget)
 
     @cached_property
-    def _compiled_index(self) -> "CompiledIndex":
-        from optic.logic.compiled.firing import CompiledIndex
+    def _large_index(self) -> "FiringIndex | CompiledIndex":
+        from optic.logic.compiled.firing import CompiledIndex, find_rows
+        from optic.runtime.kernels import is_affordable
 
+        if not is_affordable(find_rows, self._budget):
+            return self._plain_index
         return CompiledIndex(self.function, self._listed, self._budget)
 
     def _index(self, more_rows: int) -> "FiringIndex | CompiledIndex":
         is_large = len(self.primes) > _PLAIN_PRIMES or self._rows_found + more_rows > _PLAIN_ROWS
-        return self._compiled_index if is_large and not self.function.has_dontcares else self._plain_index
+        return self._large_index if is_large and not self.function.has_dontcares else self._plain_index
 
     @property
     def waits_for_compiler(self) -> bool:

@@ -46,8 +46,8 @@ def sboxes(bench: Bench) -> None:
             )
 
     method = (
-        f"`optic sbox VALUES OPTIONS | optic synth - -q min --time-limit {_SECONDS}`, one run each. The published "
-        "sizes are from the README of hadipourh/sboxanalyzer and the model files of Open-CP/OCP."
+        f"`optic sbox VALUES OPTIONS | optic synth - -q min --time-limit {_SECONDS}`, one run each. "
+        "Published sizes are from the README of hadipourh/sboxanalyzer and the model files of Open-CP/OCP."
     )
     header = ("S-box", "options", "published", "clauses", "lower bound", "proved", "seconds")
     bench.table("sboxes", method, header, rows())

@@ -126,7 +126,7 @@ def find_rows(
         _join(work, _AFTER + work.variables, _AFTER + work.variables, _ROW)
         for variable in range(work.variables):
             _step(work, _ROW, _ROW, variable)
-        size = before = _size(work) if not (pc and _is_picked(work)) else 0
+        size = 0 if pc and _is_picked(work) else _size(work)
         while not pc and size > 1:
             _shrink(work)
             size, before = _size(work), size

@@ -10,6 +10,7 @@ from optic.logic.bdd import Function
 from optic.model import limits
 from optic.model.clauses import Clause, reading_order
 from optic.model.drafts import Draft
+from optic.model.progress import FINDING_PRIMES
 from optic.model.quality import MIN, Quality
 from optic.runtime.budget import Budget
 from optic.synthesis.assembly import slack
@@ -37,7 +38,7 @@ class Assembly:
         most_primes: int | None = None,
     ) -> None:
         """There can be `kept` clauses only if there is one function."""
-        budget.phase("finding primes")
+        budget.phase(FINDING_PRIMES)
         self._parts = [Part(f, kept, solver, budget, most_primes or limits.PRIMES) for f in functions]
         if len(self._parts) > 1:
             twins: dict[object, dict[Quality, Search]] = {}

@@ -10,7 +10,7 @@ from optic.logic.bdd import Function
 from optic.logic.remarks import remarks
 from optic.model.clauses import proper, variables_of
 from optic.model.drafts import Draft
-from optic.model.progress import BUILDING
+from optic.model.progress import BUILDING, FINDING_PRIMES
 from optic.model.quality import MIN
 from optic.model.requests import Request
 from optic.runtime.budget import Budget
@@ -68,7 +68,7 @@ class Synthesis:
 
     def _drafts(self, functions: Sequence[Function]) -> Iterator[Draft | None]:
         if self._request.greedy:
-            self._budget.phase("finding primes")
+            self._budget.phase(FINDING_PRIMES)
             yield joined([checked(function, greedy(function, self._budget)) for function in functions])
         elif variables := self.undetermined(functions[0]):  # With kept clauses there is only one part.
             yield from hidden.drafts(

@@ -32,19 +32,20 @@ class Exact:
     solver: Solver
     budget: Budget
     is_final: bool = False
-    """Whether the drafts go to the user, not into another search. Only then may a step take seconds, and
-    the clock decide which drafts are worth their check."""
+    """Whether the drafts go to the user, not into another search. Only then may a step take seconds, as
+    those of sampling do, and the clock decide which drafts are worth their check."""
 
     def drafts(self, functions: Sequence[Function], quality: Quality, wcnf: bool) -> Iterator[Draft | None]:
         """Short steps, each of which gives a draft if there is a better one. `wcnf` adds the rows to it."""
-        first = Minimal(functions, self.budget) if MIN.meets(quality) and not self.kept else None
-        samples = self.is_final and self.solver.has_local_search and not wcnf
-        if first:
-            yield first.draft()._replace(bound=0) if wcnf else first.draft()
-            if samples:
-                yield from first.before_listing()
-                if list(map(len, first.encodings)) == first.bounds:
-                    return
+        first = None
+        if MIN.meets(quality) and not self.kept:
+            first = Minimal(functions, self.budget, has_bounds=not wcnf)
+            yield first.draft()
+        sampled = first if self.is_final and self.solver.has_local_search and not wcnf else None
+        if sampled:
+            yield from sampled.before_listing()
+            if sampled.is_proved:
+                return
         try:
             assembly = Assembly(functions, self.kept, self.solver, self.budget)
         except LimitError as error:
@@ -52,14 +53,15 @@ class Exact:
         else:
             with closing(assembly):
                 if first:
-                    assembly.offer_minimal(first.encodings, [0] * len(functions) if wcnf else first.bounds)
+                    assembly.offer_minimal(first.encodings, first.bounds)
                 yield from self._improvements(assembly, quality, wcnf)
             return
-        if first and samples:
-            yield from first.without_listing()
-        if first or self.kept or wcnf or not all(map(essentials.within_reach, functions)):
+        if sampled:
+            yield from sampled.without_listing()
+        elif first or self.kept or wcnf or not all(map(essentials.within_reach, functions)):
             raise refusal
-        yield self._without_primes(functions, quality)
+        else:
+            yield self._without_primes(functions, quality)
 
     def _without_primes(self, functions: Sequence[Function], quality: Quality) -> Draft:
         drafts = [essentials.essentials(function, self.budget) for function in functions]

@@ -16,6 +16,7 @@ from optic.synthesis.verify import checked
 if TYPE_CHECKING:
     from optic.synthesis.sampling.search import Sampling
 
+_SAMPLED = "The primes were too many to list, so the search sampled them. Another seed may do better."
 _LARGE_VARIABLES, _LARGE_CLAUSES = 14, 300
 """From here on, listing the primes and their rows takes long enough for an earlier bound to matter."""
 _MANY_PRIMES = 20_000
@@ -29,11 +30,17 @@ _FIRST_PATIENCE, _LAST_PATIENCE = 10, 100
 class Minimal:
     """A checked encoding of each independent part, made of primes, and a bound for it."""
 
-    def __init__(self, functions: Sequence[Function], budget: Budget) -> None:
+    def __init__(self, functions: Sequence[Function], budget: Budget, has_bounds: bool) -> None:
+        """Without `has_bounds` they are 0, as a bound that is exported must come from rows alone."""
         self._functions, self._budget = functions, budget
         self.encodings = [checked(function, primes.irredundant(function, budget)) for function in functions]
-        self.bounds = [min(len(clauses), 1) for clauses in self.encodings]
+        self.bounds = [int(has_bounds and bool(clauses)) for clauses in self.encodings]
         self._samplings: dict[int, Sampling] = {}
+
+    @property
+    def is_proved(self) -> bool:
+        """Whether every part has met its bound."""
+        return list(map(len, self.encodings)) == self.bounds
 
     def draft(self) -> Draft:
         """Of all the parts together."""
@@ -49,14 +56,17 @@ class Minimal:
                 yield self._taken(part)
             if variables > listing.MOST_VARIABLES and clauses > 1 and not function.is_unate:
                 count = count_primes(function, _MANY_PRIMES)
-                slow += [part] if count is None or count > _MANY_PRIMES else []
+                if count is None or count > _MANY_PRIMES:
+                    slow.append(part)
         yield from self._rounds(slow, _FIRST_PATIENCE)
 
     def without_listing(self) -> Iterator[Draft | None]:
         """A longer search."""
         sizes = zip(self._functions, self.encodings, strict=True)
         worth = [len(function.variables) > _FEW_VARIABLES and len(clauses) > 1 for function, clauses in sizes]
-        return self._rounds([part for part, is_worth in enumerate(worth) if is_worth], _LAST_PATIENCE)
+        yield from self._rounds([part for part, is_worth in enumerate(worth) if is_worth], _LAST_PATIENCE)
+        if not self.is_proved:
+            yield self.draft()._replace(notes=(_SAMPLED,))
 
     def _sampling(self, part: int) -> "Sampling":
         if part not in self._samplings:

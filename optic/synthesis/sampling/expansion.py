@@ -55,8 +55,8 @@ def cover(space: Space, points: Sequence[Point], random: Longs, budget: Budget) 
 def _expanded(
     space: Space, points: Sequence[Point], covering: bool, work: int, random: Longs, budget: Budget
 ) -> list[Cube]:
-    masks, order = (longs(space.words) for _ in range(3)), ints(space.levels)
-    growth = _Growth(next(masks), next(masks), next(masks), ints(_TARGETS), ints(_TARGETS), order, random)
+    words, order = space.words, ints(space.levels)
+    growth = _Growth(longs(words), longs(words), longs(words), ints(_TARGETS), ints(_TARGETS), order, random)
     cubes = longs(2 * space.words * len(points))
     made = compiled(expand, budget)(
         space.seeker(), growth, joined(points), len(points), covering, work, cubes

@@ -35,12 +35,13 @@ class Space:
 
     def __init__(self, function: Function) -> None:
         self.function, codes = function, Codes(function.variables)
+        in_order = [variable for variable in function.diagrams.order if variable in codes.of]
         self.levels = len(function.variables)
         self.words = -(-self.levels // WORD)
         self.required = self.allowed = flattened(function.diagrams, function.required, codes)
         if function.has_dontcares:
             self.allowed = flattened(function.diagrams, function.allowed, codes)
-        self.level = {variable: level for level, variable in enumerate(function.variables)}
+        self.level = {variable: level for level, variable in enumerate(in_order)}
         self._places = [(v, *divmod(level, WORD)) for v, level in sorted(self.level.items())]
 
     def seeker(self) -> Seeker:

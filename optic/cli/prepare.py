@@ -1,0 +1,28 @@
+"""`optic prepare`."""
+
+from argparse import ArgumentParser, Namespace
+
+from optic.cli import status
+from optic.display import terminal
+from optic.jobs.kernels import KERNELS
+from optic.model.errors import InputError
+from optic.model.progress import Progress
+from optic.runtime.budget import Budget
+from optic.runtime.kernels import compiled, is_stored
+
+
+def declare(parser: ArgumentParser) -> None:
+    """It has no arguments."""
+
+
+def run(arguments: Namespace) -> int:
+    """Do the work, and return the exit status."""
+    with terminal.live_progress() as progress:
+        budget = Budget(send=lambda _, notice: progress(Progress(str(notice))))
+        for kernel in KERNELS:
+            compiled(kernel, budget)
+            if not is_stored(kernel):
+                raise InputError(
+                    "the kernels cannot be stored; set OPTIC_CACHE to a folder that can be written"
+                )
+    return status.OK
