@@ -14,9 +14,6 @@ _MANY_PRIMES = {
     "square of 6 bits": "var a[6], s[12] \n encode = s == a * a",
     "at most one of 50": "var x[50] \n encode = count(x) <= 1",
 }
-_START = (
-    "import runpy, sys; sys.path.insert(0, sys.argv.pop(1)); runpy.run_module('optic', run_name='__main__')"
-)
 _RUNS, _START_UP_RUNS = 3, 21
 
 _Job = tuple[str, Path, str]
@@ -24,7 +21,8 @@ _Job = tuple[str, Path, str]
 
 
 def _synthesized(checkout: Path, spec: Path, quality: str) -> Run:
-    return measured([sys.executable, "-P", "-c", _START, checkout, "synth", spec, "-q", quality, "--json"])
+    command = [sys.executable, "-P", "-m", "optic", "synth", spec, "-q", quality, "--json"]
+    return measured(["env", f"PYTHONPATH={checkout}", *command])
 
 
 def _compared(job: _Job, release: Path, runs: int) -> tuple[str, int, float, float, float]:
