@@ -25,6 +25,8 @@ _AT_ONCE, _AT_ONCE_WITH_HIDDEN, _FEW_HIDDEN = 14, 12, 200
 """Variables. Up to here the exact pair comes as soon as anything else would."""
 _TABLES, _FEW_VARIABLES = 17, 40
 """Visible variables, and all variables. Up to either, the exact pair is worth waiting for."""
+_SURE_BDDS = 24
+"""Variables in all. Up to here BDDs compare even a large table within seconds, and SAT takes far longer."""
 _SOME_VARIABLES = 100
 """In all, with hidden ones. Up to here the exact pair of a chain or a count often comes within seconds."""
 _THROUGH_HIDDEN = 0.5
@@ -83,7 +85,8 @@ class Survey:
 
     def compare(self, with_sat: bool) -> None:
         """For a short while. BDDs decide counts and chains at once, and SAT most else."""
-        self._compare_by(worker_jobs.compare_by_bdds, _ALL if self._is_small else _BRIEF)
+        share = _MUCH if len(self._variables) <= _SURE_BDDS else _BRIEF
+        self._compare_by(worker_jobs.compare_by_bdds, _ALL if self._is_small else share)
         if with_sat:
             self._compare_by(worker_jobs.compare_by_sat, _SOME)
 

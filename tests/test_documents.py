@@ -119,6 +119,7 @@ RECORDS |= {f"{row['spec']}.1_inf.aux": int(row["clauses"]) for row in table_row
     [
         ("AES S-box", "aes.inf_1"),
         ("difference table", "aes_ddt.inf_1"),
+        ("table with weights", "aes_ddt_weighted.inf_1"),
         ("DES S-box 1", "des_s1.inf_1"),
         ("7-bit count", "count_7_to_3.1_inf.aux"),
     ],

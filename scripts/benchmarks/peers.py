@@ -46,7 +46,9 @@ def espresso(bench: Bench) -> None:
             table = _truth_table(spec.read_text())
             ours = bench.optic("synth", spec, "-q", "min", "--time-limit", 5, "--json")
             size, proved = ours.json["size"], ours.json["optimal"]
-            checked = bench.optic("check", "-", "--spec", spec, "--time-limit", 5, "--json", text=ours.output)
+            checked = bench.optic(
+                "check", "-", "--spec", spec, "--time-limit", 15, "--json", text=ours.output
+            )
             (heuristic, seconds), (exact, _) = clauses(table, 60), clauses(table, _EXACT_SECONDS, "-Dexact")
             qp, qc = checked.json["qp"], checked.json["qc"]
             graded = "out of reach" if None in (qp, qc) else f"{qp},{qc}"
@@ -65,7 +67,7 @@ def espresso(bench: Bench) -> None:
     method = (
         "`optic synth -q min --time-limit 5` against `espresso -epos` on the truth table, and against "
         f"`espresso -Dexact -epos` where that ends within {_EXACT_SECONDS} s. "
-        "The last two columns are `optic check` on optic's result."
+        "The last two columns are `optic check` on optic's result, with 15 s."
     )
     header = ("spec", "optic", "proved", "seconds", "Espresso", "seconds", "exact", "grade", "check seconds")
     if program:
