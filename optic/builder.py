@@ -13,6 +13,8 @@ from optic.circuits import adoption, gadgets
 from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS, GadgetArithmetic
 from optic.circuits.choice import POLICIES, Choice
 from optic.circuits.emitter import Emitter
+from optic.circuits.mapping.mapper import Mapper
+from optic.circuits.mapping.tables import MOST_VARIABLES
 from optic.circuits.quantifiers import without_quantifiers
 from optic.circuits.tables import TableCircuit, simulate
 from optic.constraint import Constraint, reading_of
@@ -40,6 +42,9 @@ from optic.terms import Operand, Term, value_of
 
 _PARTS_TOLD = 12
 """In comments and messages. More would push the result off the screen."""
+_CELL_SIZE = 6
+"""Chosen by results/studies/blasting.md."""
+_LOOSE_IN_VAIN = warning("loose is about slices, so it has no effect when they are turned off")
 
 
 class Builder(Functions):
@@ -54,6 +59,8 @@ class Builder(Functions):
         constants: To multiply by one: `"min-adders"`, `"min-additions"`, `"shift-add"` or `"direct"`.
         slices: For those parts: `"auto"`, `"always"` whatever it costs, or `"never"`.
         loose: Allow slices whose auxiliaries the declared variables do not determine. They are smaller.
+        cell_size: Map all that `include` adds, with cells of up to this many inputs, from 2 to 8. By
+            default only what has no arithmetic of a spec is mapped.
         tseitin: Use the plain Tseitin encoding in place of gadgets, as a baseline.
         progress: Told of slow first-use work.
 
@@ -73,6 +80,7 @@ class Builder(Functions):
         constants: str = "min-adders",
         slices: str = "auto",
         loose: bool = False,
+        cell_size: int | None = None,
         tseitin: bool = False,
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
@@ -81,12 +89,13 @@ class Builder(Functions):
         self._pool, self._top = None if pool is None else pools.checked(pool), 0
         self._notes: list[str] = []
         self._circuit = TableCircuit()
+        budget = Budget(send=lambda _, phase: tell(Progress(str(phase))))
         self._arithmetic = GadgetArithmetic(
             self._circuit,
             one_of("the multiplier", multiplier, MULTIPLIERS),
             one_of("the method for constants", constants, CONSTANT_METHODS),
             self._quality,
-            Budget(send=lambda _, phase: tell(Progress(str(phase)))),
+            budget,
         )
         maker: gadgets.Maker = (
             partial(
@@ -101,10 +110,25 @@ class Builder(Functions):
             Choice(self._arithmetic, maker, slicer, self._quality, policy) if self._quality else None
         )
         self._emitter = Emitter(self._circuit, maker, self._new_variable, self._choice)
+        self._cell_size, self._always_slices, self._has_loose_cells = (
+            _checked(cell_size),
+            policy == "always",
+            False,
+        )
+        self._mapper = self._quality and Mapper(
+            self._arithmetic,
+            self._quality,
+            bool(loose),
+            maker,
+            partial(makers.library, quality=self._quality, progress=tell),
+            budget,
+        )
+        if tseitin and cell_size:
+            self._notes.append(warning("the Tseitin baseline has no cells, so their size has no effect"))
         if tseitin and (loose or policy == "always"):
             self._notes.append(warning("the Tseitin baseline has no slices, so their options have no effect"))
-        elif loose and policy == "never":
-            self._notes.append(warning("loose is about slices, so it has no effect when they are turned off"))
+        elif loose and policy == "never" and not cell_size:
+            self._notes.append(_LOOSE_IN_VAIN)
         self._variables: dict[str, int] = {}
         self._auxiliary: dict[str, int] = {}
         self._declared: dict[str, Value] = {}
@@ -144,7 +168,11 @@ class Builder(Functions):
     def loose(self) -> bool:
         """Whether some part is loose, so that the declared variables do not determine all others."""
         has_loose_part = any(part.method == LOOSE_SLICES for part in self.parts)
-        return has_loose_part or any(encoding.loose for encoding in self._applied.values())
+        return (
+            has_loose_part
+            or self._has_loose_cells
+            or any(encoding.loose for encoding in self._applied.values())
+        )
 
     def _new_variable(self) -> int:
         variable: int = self._top + 1 if self._pool is None else pools.new_auxiliary(self._pool)
@@ -211,7 +239,7 @@ class Builder(Functions):
     def include(self, spec: str | Constraint, source: str = "<text>") -> dict[str, Term]:
         """Add a spec's text or a `Constraint`, and require it. Don't-cares count as non-models.
 
-        Returns its variables by name; of a `Constraint` that is no spec, its bits. `source` is for errors.
+        Returns its variables by name: words where it has any, and otherwise bits. `source` is for errors.
         """
         if not isinstance(spec, str) and (written := reading_of(spec).logic.spec):
             spec, source = written
@@ -220,7 +248,7 @@ class Builder(Functions):
             reading, declared, valid = reader.read(files.cleaned(spec)), reader.declared, reader.valid
         else:
             reading, valid = self._adopted(reading_of(spec)), TRUE
-            declared = {name: self._circuit.variable(number) for name, number in reading.variables.items()}
+            declared = adoption.declared(self._circuit, reading)
         for name in (reading.variables.keys() & self._variables) | (declared.keys() & self._declared):
             raise InputError(f"{source}: {quoted(name)} is declared already")
         self._handed_over([*reading.variables.values(), *reading.auxiliary.values()])
@@ -230,7 +258,9 @@ class Builder(Functions):
         self._notes += reading.notes
         if abs(root := reading.logic.required) == TRUE:
             self._notes.append((excludes_nothing if root == TRUE else has_no_model)("the constraint"))
-        self._require_logic(reading.logic, valid, quantified=not isinstance(spec, str) or "$" in spec)
+        self._require_logic(
+            reading.logic, valid, quantified=not isinstance(spec, str) or "$" in spec, inputs=None
+        )
         return {name: Term(self._arithmetic, value) for name, value in declared.items()}
 
     def _adopted(self, reading: Reading) -> Reading:
@@ -307,9 +337,9 @@ class Builder(Functions):
         self._require_logic(logic, TRUE, bool(number), set(map(abs, wires.values())))
 
     def _require_logic(
-        self, logic: Logic, valid: Wire, quantified: bool, inputs: Container[int] = ()
+        self, logic: Logic, valid: Wire, quantified: bool, inputs: Container[int] | None
     ) -> None:
-        """`inputs` are the gates that it is about, if those are no variables."""
+        """`inputs` are the gates that it is about, or None if it has variables of its own."""
         circuit, root, hidden = self._circuit, logic.required, logic.hidden
         if quantified:
             root = without_quantifiers(circuit, root, self._new_variable, asserted=True)
@@ -318,10 +348,28 @@ class Builder(Functions):
                 for v, wire in hidden.items()
             }
         whole = circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())])
-        self._emitter.require(whole, self._choice.whole(whole, inputs) if self._choice else None)
+        is_new = inputs is None and self._mapper is not None
+        seeks_slices = not is_new or self._always_slices or not (logic.is_circuit or self._cell_size)
+        block = self._choice.whole(whole, inputs or ()) if self._choice and seeks_slices else None
+        if block or not is_new or not self._is_mapped(whole):
+            self._emitter.require(whole, block)
         # Every value of a domain is valid, so its own clauses make nothing relevant.
         domain_clauses = set(conjuncts(circuit.gates, valid))
         self._roots += [wire for wire in conjuncts(circuit.gates, root) if wire not in domain_clauses]
+
+    def _is_mapped(self, root: Wire) -> bool:
+        """Add the clauses of its cells, if it is to be mapped."""
+        assert self._mapper
+        if self._cell_size:
+            mapped, variables = self._mapper.mapped(root, self._cell_size)
+        elif not self._mapper.has_words(root) and (found := self._mapper.mapped_if_better(root, _CELL_SIZE)):
+            mapped, variables = found
+        else:
+            return False
+        self._emitter.require_by(root, mapped.pieces, variables, mapped.helpers)
+        self._has_loose_cells |= mapped.is_loose
+        self._notes = [note for note in self._notes if note != _LOOSE_IN_VAIN]
+        return True
 
     def require(self, *conditions: Operand) -> None:
         """Add the clauses that make each condition hold."""
@@ -447,6 +495,12 @@ class Builder(Functions):
 
     def __repr__(self) -> str:
         return f"<Builder: {self}>"
+
+
+def _checked(cell_size: int | None) -> int | None:
+    if cell_size is not None and whole_number("the cell size", cell_size, 2) > MOST_VARIABLES:
+        raise InputError(f"the cell size must be at most {MOST_VARIABLES}, not {cell_size}")
+    return cell_size
 
 
 def add_notes(builder: Builder, notes: Iterable[str]) -> None:

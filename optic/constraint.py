@@ -139,11 +139,11 @@ def reading_of(constraint: Constraint) -> Reading:
 
 
 def load(path: PathLike, *, format: str | None = None, pla: str | None = None) -> Constraint:
-    """Read a constraint from a spec, DIMACS, a PLA, a table, clauses with names, or a result in JSON.
+    """Read a constraint from a file in any of optic's formats.
 
-    `format` is `"spec"`, `"dimacs"`, `"pla"`, `"csv"` (any table), `"formula"` or `"json"`; by default the
-    extension or the content tells. `pla` is `"onset"` or `"relation"`, and overrides how the outputs of a
-    PLA or a table are read.
+    `format` is `"spec"`, `"smt2"`, `"aiger"`, `"dimacs"`, `"pla"`, `"csv"` (any table), `"formula"` (clauses
+    with names) or `"json"`; by default the extension or the content tells. `pla` is `"onset"` or
+    `"relation"`, and overrides how the outputs of a PLA or a table are read.
     """
     return Constraint(*loading.read(files.read_text(path), files.source_name(path), format, pla))
 

@@ -1,26 +1,30 @@
 """The clauses that a `Builder` needs, from the worker process or from the cache."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import optic.jobs as worker_jobs
+from optic.circuits import gadgets
 from optic.circuits.choice import Sliced
 from optic.circuits.gadgets import Gadget
+from optic.circuits.mapping.classes import Function
 from optic.circuits.shapes import Shape
 from optic.constraint import Constraint
 from optic.model.errors import InternalError, TooLarge
 from optic.model.parts import LOOSE_SLICES, NODES, SLICES
 from optic.model.progress import Progress
-from optic.model.quality import Quality
+from optic.model.quality import Quality, canonical
 from optic.model.reading import Reading
 from optic.model.requests import PartRequest
 from optic.runtime import cache, supervisor
-from optic.runtime.budget import Budget
-from optic.synthesizer import synthesize
+from optic.runtime.budget import Budget, cores
+from optic.synthesizer import request_for, synthesize
 
 _GADGET_SECONDS = 20
 """For one gadget. Only a direct multiplier can take that long, and its best encoding so far will do."""
+_GADGETS_PER_WORKER = 30
+"""Fewer take less time than another worker takes to start."""
 
 
 def gadget(cell: Reading, quality: Quality, progress: Callable[[Progress], None]) -> list[list[int]]:
@@ -35,6 +39,40 @@ def gadget(cell: Reading, quality: Quality, progress: Callable[[Progress], None]
     if encoding.interrupted:
         raise KeyboardInterrupt
     return encoding.clauses
+
+
+def library(
+    functions: Iterable[Function], quality: Quality, progress: Callable[[Progress], None]
+) -> dict[Function, list[list[int]]]:
+    """The gadgets of many cells. Those that the cache lacks are synthesized together, on all cores."""
+    found, missing = {}, []
+    for function in sorted(functions):
+        try:
+            found[function] = cache.read(gadgets.cache_key(*function, quality))
+        except KeyError:
+            missing.append(function)
+    if not missing:
+        return found
+    total = len(found) + len(missing)
+
+    def take(kind: str, value: Any) -> None:
+        if kind == "result":
+            position, clauses = value
+            cell = missing[position]
+            found[cell] = [list(clause) for clause in clauses]
+            cache.write(gadgets.cache_key(cell.inputs, cell.tables, quality), found[cell])
+            progress(Progress(f"synthesizing gadgets, {len(found):,} of {total:,}"))
+
+    requests = [
+        (position, request_for(gadgets.relation(*cell), canonical(quality, cell.inputs + len(cell.tables))))
+        for position, cell in enumerate(missing)
+    ]
+    workers = min(cores(), 1 + len(requests) // _GADGETS_PER_WORKER)
+    shares = [requests[worker::workers] for worker in range(workers)]
+    for outcome in supervisor.run_together(worker_jobs.synthesize_each, shares, Budget(send=take)):
+        if outcome.failure:
+            raise outcome.bug or outcome.failure
+    return found
 
 
 def sliced(

@@ -30,7 +30,17 @@ def copied(
     pins = {index: wire_of(inputs[0]) for index, (operator, inputs) in enumerate(gates) if operator == "var"}
     root = circuit.copy(gates, logic.required, pins)
     hidden = {number_of[variable]: circuit.copy(gates, wire, pins) for variable, wire in logic.hidden.items()}
-    return Logic(circuit.gates, root, root, hidden)
+    return Logic(circuit.gates, root, root, hidden, words=logic.words, is_circuit=logic.is_circuit)
+
+
+def declared(circuit: Circuit, reading: Reading) -> dict[str, Value]:
+    """The value of each of its words, or else of each bit."""
+    wires = {name: circuit.variable(number) for name, number in reading.variables.items()}
+    named = reading.logic.words or {name: name for name in wires}
+    return {
+        name: wires[bits] if isinstance(bits, str) else Number.word([wires[bit] for bit in bits])
+        for name, bits in named.items()
+    }
 
 
 def as_value(name: str, given: Value | list[Value]) -> Value:

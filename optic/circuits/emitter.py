@@ -68,6 +68,7 @@ class Emitter:
         self._forest = Forest()
         self._size = 0
         self._hidden_gates: list[int] = []
+        self._is_mapped = False
 
     @property
     def acyclic(self) -> bool:
@@ -76,8 +77,8 @@ class Emitter:
 
     @property
     def has_gadgets(self) -> bool:
-        """Whether any gate is encoded by a gadget of its own."""
-        return bool(self._gadgets)
+        """Whether any gate or cell is encoded by a gadget of its own."""
+        return bool(self._gadgets) or self._is_mapped
 
     def with_every_gate(self, new_variable: Callable[[], int]) -> "Emitter":
         """A copy in which the gates inside blocks have literals too."""
@@ -108,6 +109,16 @@ class Emitter:
         position = {variable: i for i, variable in enumerate(used, start=1)}
         renumbered = [[signed(position, literal) for literal in clause] for clause in left]
         self._stamp_gadget(Gadget(renumbered, len(used) - len(literals)), literals)
+
+    def require_by(
+        self, root: Wire, pieces: Iterable[tuple[Gadget, list[int]]], variables: Sequence[int], helpers: int
+    ) -> None:
+        """Make a wire true by gadgets whose literals count from 1: these variables, and then new ones."""
+        image = dict(enumerate([*variables, *(self._new_variable() for _ in range(helpers))], start=1))
+        for gadget, literals in pieces:
+            self._stamp_gadget(gadget, [signed(image, literal) for literal in literals])
+        self._hidden_gates.append(abs(root))
+        self._is_mapped = True
 
     def require(self, root: Wire, whole: Block | None = None) -> None:
         """Add the clauses that make a wire true. `whole` is a block that does so."""

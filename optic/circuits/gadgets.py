@@ -35,20 +35,24 @@ Synthesizer: TypeAlias = Callable[[Reading, Quality], list[list[int]]]
 def synthesized(cell: Cell, quality: Quality, synthesize: Synthesizer) -> Gadget:
     """The smallest encoding of the cell at this quality, from the cache if it is there."""
     tables = [table_of(operator, literals, cell.inputs) for operator, literals in cell.gates]
-    size = cell.inputs + len(tables)
-    quality = canonical(quality, size)
+    quality = canonical(quality, cell.inputs + len(tables))
+    key = cache_key(cell.inputs, tables, quality)
+    return Gadget(cache.cached(key, lambda: synthesize(relation(cell.inputs, tables), quality)))
 
-    def compute() -> list[list[int]]:
-        circuit = Circuit()
-        wires = [circuit.variable(number) for number in range(1, size + 1)]
-        truths = (bytes(table >> row & 1 for row in range(1 << cell.inputs)) for table in tables)
-        values = [circuit.lookup(wires[: cell.inputs], truth) for truth in truths]
-        root = circuit.all(
-            circuit.xor(out, -value) for out, value in zip(wires[cell.inputs :], values, strict=True)
-        )
-        return synthesize(Reading(numbered(map(str, wires)), {}, Logic(circuit.gates, root, root)), quality)
 
-    return Gadget(cache.cached(f"gadget {quality} {cell.inputs} {' '.join(map(hex, tables))}", compute))
+def cache_key(inputs: int, tables: Sequence[int], quality: Quality) -> str:
+    """Of the gadget for these truth tables."""
+    return f"gadget {canonical(quality, inputs + len(tables))} {inputs} {' '.join(map(hex, tables))}"
+
+
+def relation(inputs: int, tables: Sequence[int]) -> Reading:
+    """The constraint that each output has the value of its truth table."""
+    circuit = Circuit()
+    wires = [circuit.variable(number) for number in range(1, inputs + len(tables) + 1)]
+    truths = (bytes(table >> row & 1 for row in range(1 << inputs)) for table in tables)
+    values = [circuit.lookup(wires[:inputs], truth) for truth in truths]
+    root = circuit.all(circuit.xor(out, -value) for out, value in zip(wires[inputs:], values, strict=True))
+    return Reading(numbered(map(str, wires)), {}, Logic(circuit.gates, root, root))
 
 
 def tseitin(cell: Cell) -> Gadget:

@@ -43,7 +43,7 @@ def add_file(parser: ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="a spec, DIMACS, PLA, table or JSON file, or clauses with names; - is standard input",
+        help="a spec, SMT-LIB, AIGER, DIMACS, PLA, table, JSON, or clauses with names; - is standard input",
     )
     add_reading(parser)
 

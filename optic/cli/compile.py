@@ -9,6 +9,8 @@ from optic.cli import common, status
 from optic.constraint import Constraint
 from optic.display import terminal
 from optic.formats import files, loading
+from optic.formats.smtlib import blasting
+from optic.formats.smtlib import script as scripts
 from optic.model.errors import warning
 
 
@@ -36,21 +38,35 @@ def add_building(parser: ArgumentParser) -> None:
         "unless that costs far more than gadgets (auto, the default), always, or never",
     )
     common.add_loose(parser)
+    parser.add_argument(
+        "--cell-size",
+        type=int,
+        metavar="K",
+        help="map with cells of up to K inputs, from 2 to 8, even a spec with arithmetic",
+    )
     parser.add_argument("--tseitin", action="store_true", help="the plain Tseitin encoding, as a baseline")
     common.add_json(parser)
 
 
-def built(arguments: Namespace) -> Builder:
-    """The circuit of the input file."""
+def built(arguments: Namespace) -> tuple[Builder, scripts.Script | None]:
+    """The circuit of the input file, and its terms if it is SMT-LIB."""
     text, source = files.read_text(arguments.file), files.source_name(arguments.file)
     format = arguments.source_format or loading.format_of(text, source)
     notes = list(loading.unused_reading(source, format, arguments.pla))
     if arguments.tseitin and arguments.quality:
         notes.append(warning("--tseitin uses no gadgets, so --quality has no effect; leave out one of them"))
-    # A spec goes in as text, so that its arithmetic takes the shapes that the options ask for.
-    given = text if format == "spec" else Constraint(*loading.read(text, source, format, arguments.pla))
     if format != "spec" and (arguments.multiplier or arguments.constants):
-        notes.append(warning("only a spec has products, so --multiplier and --constants have no effect here"))
+        notes.append(
+            warning("--multiplier and --constants are for a spec's products, and have no effect here")
+        )
+    script = None
+    # A spec goes in as text, so that its arithmetic takes the shapes that the options ask for.
+    given: str | Constraint = text
+    if format == "smt2":
+        script = scripts.read(text, source)
+        given = Constraint(*blasting.reading(script))
+    elif format != "spec":
+        given = Constraint(*loading.read(text, source, format, arguments.pla))
     with common.without_collecting(), terminal.live_progress() as progress:
         builder = Builder(
             arguments.quality or "pc",
@@ -58,13 +74,14 @@ def built(arguments: Namespace) -> Builder:
             constants=arguments.constants or "min-adders",
             slices=arguments.slices,
             loose=arguments.loose,
+            cell_size=arguments.cell_size,
             tseitin=arguments.tseitin,
             progress=progress,
         )
         builder.include(given, source)
     add_notes(builder, notes)
     common.Notes().say(builder.notes)
-    return builder
+    return builder, script
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -78,7 +95,7 @@ def declare(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     common.check_outputs(arguments.file, arguments.output)
-    builder = built(arguments)
+    builder, _ = built(arguments)
     as_json = arguments.json or common.extension(arguments.output) == ".json"
     common.emit(builder.to_json() if as_json else builder.to_dimacs(), arguments.output)
     for line in (builder, *part_lines(builder)):

@@ -4,6 +4,9 @@ from argparse import ArgumentParser, Namespace
 
 from optic.cli import common, compile, status
 from optic.formats import stored
+from optic.formats.smtlib import answers
+from optic.model.errors import LimitError
+from optic.model.text import one_line
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -22,16 +25,29 @@ def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     clock = common.Clock(arguments)
     with clock.reading():
-        builder = compile.built(arguments)
-    values = builder.solve(relevant=arguments.relevant, solver=arguments.solver, time_limit=clock.remaining)
-    if arguments.json:
-        common.emit(
-            stored.written(
-                {"satisfiable": values is not None, "values": values or {}, "notes": builder.notes}
-            )
+        builder, script = compile.built(arguments)
+    try:
+        values = builder.solve(
+            relevant=arguments.relevant, solver=arguments.solver, time_limit=clock.remaining
         )
+    except LimitError:
+        if script and not arguments.json:
+            common.emit("unknown\n")
+        raise
+    doubts = answers.check(script, values) if script else ()
+    clock.notes.say(doubts)
+    if arguments.json:
+        fields = {
+            "satisfiable": values is not None,
+            "values": values or {},
+            "notes": (*builder.notes, *doubts),
+        }
+        common.emit(stored.written(fields))
+    elif script:
+        common.emit(answers.written(script, values))
     elif values is None:
         common.emit("unsatisfiable\n")
     else:
-        common.emit("".join(["satisfiable\n", *(f"{name} = {value}\n" for name, value in values.items())]))
+        lines = (f"{one_line(name)} = {value}\n" for name, value in values.items())
+        common.emit("".join(["satisfiable\n", *lines]))
     return status.OK

@@ -4,6 +4,7 @@ A clause is `'-a0 b1'`, or the inequality `'- a0 + b1 >= 0'`.
 """
 
 import re
+from functools import partial
 
 from optic.model.errors import Place, quoted
 
@@ -19,10 +20,7 @@ def looks_like(text: str) -> bool:
 
 def clauses(text: str, source: str) -> list[list[tuple[str, bool]]]:
     """Each literal as a name and the value that makes it true. The lines around the list are passed over."""
-
-    def place(at: int) -> Place:
-        return Place(source, text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at))
-
+    place = partial(Place.at, source, text)
     first, *others = _START.finditer(text)
     if others:
         raise place(others[0].start()).error("this is a second list of clauses; keep one to a file")

@@ -29,6 +29,7 @@ _COMPRESSIONS = {
 """The module that handles each, which is loaded only when it is needed, and how its files begin."""
 _CHUNK = 1 << 20
 """Bytes. Asking for the whole limit at once would reserve that much memory for every file."""
+_BINARY_AIGER = r"aig(?: [0-9]+){5,9}\n"
 _LINE_BREAK = re.compile("\r\r\n|\r\n?")
 
 
@@ -46,7 +47,10 @@ def split_name(path: PathLike) -> tuple[str, str]:
 
 
 def read_text(path: PathLike) -> str:
-    """A file's text, however it was saved or compressed. `-` is standard input."""
+    """A file's text, however it was saved or compressed. `-` is standard input.
+
+    Binary AIGER has a character for each byte.
+    """
     place = Place(source_name(path))
     try:
         if path == STANDARD_STREAM:
@@ -59,7 +63,9 @@ def read_text(path: PathLike) -> str:
         raise place.error(f"cannot read it: {error.strerror}{hint}") from None
     if len(data) > limits.FILE_BYTES:
         raise place.error(f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
-    text = _decoded(_unpacked(data, place), place)
+    if re.match(_BINARY_AIGER.encode(), data := _unpacked(data, place)):
+        return data.decode("latin-1")
+    text = _decoded(data, place)
     if "\0" in text:
         raise place.error(
             "this is not a text file; save it as text or CSV, or unpack it if it is not gzip, bzip2 or xz"
@@ -93,6 +99,8 @@ def _unpacked(data: bytes, place: Place) -> bytes:
 
 def cleaned(text: str) -> str:
     """Text with plain line ends, and without byte-order marks or the end-of-file mark of DOS."""
+    if re.match(_BINARY_AIGER, text):
+        return text
     return _LINE_BREAK.sub("\n", text.replace("\ufeff", "")).rstrip("\x1a")
 
 

@@ -12,7 +12,7 @@ from optic.model.names import by_number
 from optic.model.reading import Reading, noted
 from optic.model.records import EncodingRecord
 
-FORMATS = ("spec", "dimacs", "pla", "csv", "json", "formula")
+FORMATS = ("spec", "dimacs", "pla", "csv", "json", "formula", "smt2", "aiger")
 READINGS = ("onset", "relation")
 _BY_EXTENSION = {
     ".bool": "spec",
@@ -22,8 +22,13 @@ _BY_EXTENSION = {
     ".csv": "csv",
     ".tsv": "csv",
     ".json": "json",
+    ".smt2": "smt2",
+    ".aig": "aiger",
+    ".aag": "aiger",
 }
 _UNMISTAKABLE = [
+    ("smt2", r"\A(?:\s|;.*+)*+\(\s*(?:(?:set|declare|define|check)-\w|assert\s*[(\w])"),
+    ("aiger", r"\Aa[ai]g(?: [0-9]+){5,9}[ \t]*$"),
     ("json", r"\A\s*\{"),
     ("spec", r"^[ \t]*(?:encode[ \t]*=|var[ \t]+\w)"),
     ("pla", r"^[ \t]*\.(?:i|o|mv)[ \t]+\d"),
@@ -34,7 +39,14 @@ _LIKELY = [
     ("dimacs", r"^[ \t]*x?[ \t]*+(?:-?[1-9]\d*[ \t]+)*+(?<!\t)0(?:[ \t]+c\b.*|[ \t]*)$"),
     ("csv", r"^[^=/\n,;\t]+[,;\t][^=/\n]+$|^[^=/\n|]*\|[^=/\n]+$"),
 ]
-_NAMES = {"spec": "a spec", "dimacs": "DIMACS", "json": "JSON", "formula": "clauses with names"}
+_NAMES = {
+    "spec": "a spec",
+    "dimacs": "DIMACS",
+    "json": "JSON",
+    "formula": "clauses with names",
+    "smt2": "SMT-LIB",
+    "aiger": "AIGER",
+}
 
 
 def format_of(text: str, source: str) -> str:
@@ -71,6 +83,14 @@ def read(text: str, source: str, format: str | None = None, reading: str | None 
             from optic.language import spec
 
             found = spec.parse(text, source)
+        elif format == "smt2":
+            from optic.formats.smtlib import blasting, script
+
+            found = blasting.reading(script.read(text, source))
+        elif format == "aiger":
+            from optic.formats import aiger
+
+            found = aiger.read(text, source)
         else:
             found = cnf_in(text, source, format).reading()
     except LimitError as error:
@@ -116,6 +136,10 @@ def cnf_in(text: str, source: str, format: str) -> Cnf:
         return stored.cnf(text, source)
     if format == "formula":
         return formula.read(text, source)
+    if format in ("smt2", "aiger"):
+        raise Place(source).error(
+            f"clauses are needed here, and this is {_NAMES[format]}; 'optic compile' makes them"
+        )
     try:
         return dimacs.read(text, source)
     except InputError as error:

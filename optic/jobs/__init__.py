@@ -37,6 +37,16 @@ def synthesize(request: Request, budget: Budget) -> Iterator[Draft]:
     return advice.plain_drafts(request, budget)
 
 
+def synthesize_each(
+    requests: Sequence[tuple[int, Request]], budget: Budget
+) -> Iterator[tuple[int, Sequence[Sequence[int]]]]:
+    """The clauses of each of many small, numbered constraints."""
+    from optic.synthesis.assembly.drafts import Synthesis
+
+    for number, request in requests:
+        yield number, Synthesis(request, budget.quiet()).soon().clauses
+
+
 def find_auxiliaries(request: Request, budget: Budget) -> Iterator[Draft]:
     """The same, with auxiliary variables."""
     from optic.synthesis.auxiliaries import schedule

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from optic.circuits.mapping import covering, cuts
 from optic.constants import kernel as constants
 from optic.cover import packing, swaps, symmetry
 from optic.logic.compiled import essential, firing, probes, trie
@@ -13,6 +14,10 @@ KERNELS: list[Callable[..., int]] = [
     bound.choose,
     constants.combine,
     constants.explore,
+    covering.choose,
+    covering.count_uses,
+    covering.pair_adders,
+    cuts.enumerate_cuts,
     essential.mark_lone,
     expansion.expand,
     firing.fill_index,

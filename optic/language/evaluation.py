@@ -177,8 +177,10 @@ class Evaluator:
         if text[0].isdigit():
             check_bits(len(text))
             self._slips.number(token)
-            if text.isdigit() and len(text) > 4000:
-                raise LimitError("a decimal number's limit is 4,000 digits; write it in hexadecimal")
+            if text.isdigit() and len(text) > limits.DECIMAL_DIGITS:
+                raise LimitError(
+                    f"a decimal number's limit is {limits.DECIMAL_DIGITS:,} digits; write it in hexadecimal"
+                )
             try:
                 return Number.constant(int(text, 10 if text.isdigit() else 0))
             except ValueError:

@@ -56,6 +56,11 @@ class Place(NamedTuple):
     line: int = 0
     column: int = 0
 
+    @classmethod
+    def at(cls, source: str, text: str, offset: int) -> "Place":
+        """The place of a character of the text."""
+        return cls(source, text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset))
+
     def error(self, cause: str) -> InputError:
         """An error that begins with this place."""
         return InputError(f"{self}: {cause}")

@@ -21,6 +21,12 @@ VARIABLE_NUMBER = 2**31 - 1
 """SAT solvers hold a literal in 32 bits."""
 GATES = 2_000_000
 """Each is a few Python objects, so many more would take gigabytes."""
+DECIMAL_DIGITS = 4000
+"""Python refuses to read many more."""
+SMT_TOKENS, SMT_TERMS = 10_000_000, 1_000_000
+"""Of a script. Terms are counted once each, after its functions are spelled out."""
+SMT_BITS = 20_000_000
+"""Of all its terms, where a product or a division counts its width squared. It bounds the time to read."""
 ENUMERATED_BITS = 24
 """Inputs of a Python function that optic calls on every valuation."""
 

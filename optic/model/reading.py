@@ -41,6 +41,10 @@ class Logic:
     """A second way to the values of some gates, for those who find adders hard."""
     spec: tuple[str, str] | None = None
     """The text and its source, if it is a spec. A builder reads that again, to see its arithmetic."""
+    words: Mapping[str, str | Sequence[str]] | None = None
+    """If its source has words and is no spec: the name of each one's variable, or those of its bits."""
+    is_circuit: bool = False
+    """Whether its source is a circuit of any size, as opposed to a constraint that may have a narrow BDD."""
 
 
 class Reading(NamedTuple):

@@ -26,18 +26,32 @@ def _digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps([VERSION, *parts]).encode()).hexdigest()
 
 
-def cached(key: str, compute: Callable[[], Any]) -> Any:
-    """The value under this key, which must be made of what JSON holds."""
-    path = os.path.join(folder(), f"{_digest(key)[:32]}.json")
+def _path(key: str) -> str:
+    return os.path.join(folder(), f"{_digest(key)[:32]}.json")
+
+
+def read(key: str) -> Any:
+    """The value under this key. Raises `KeyError` if there is none that is intact."""
     with (
         contextlib.suppress(OSError, ValueError, TypeError, KeyError, RecursionError),
-        open(path, "rb") as file,
+        open(_path(key), "rb") as file,
     ):
         entry = json.load(file)
         if entry["checksum"] == _digest(key, entry["value"]):
             return entry["value"]
-    value = compute()
+    raise KeyError(key)
+
+
+def write(key: str, value: Any) -> None:
+    """The value must be made of what JSON holds."""
     with contextlib.suppress(OSError, InputError):
         os.makedirs(folder(), exist_ok=True)
-        files.write(path, json.dumps({"key": key, "checksum": _digest(key, value), "value": value}))
+        files.write(_path(key), json.dumps({"key": key, "checksum": _digest(key, value), "value": value}))
+
+
+def cached(key: str, compute: Callable[[], Any]) -> Any:
+    """The value under this key, which is computed and written if it is not there."""
+    with contextlib.suppress(KeyError):
+        return read(key)
+    write(key, value := compute())
     return value

@@ -9,9 +9,12 @@ import platform
 import random
 import signal
 import statistics
+import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
 from multiprocessing.connection import Connection
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +22,7 @@ from matplotlib.figure import Figure
 from pysat.solvers import Solver
 
 _RESULTS = Path(__file__).resolve().parents[2] / "results" / "studies"
+_forking = threading.Lock()
 
 
 class Built(NamedTuple):
@@ -49,22 +53,29 @@ def main(
     instances: Callable[[bool], Iterable[Instance]],
     timeout: float,
     solvers: Sequence[str] = ("cadical195", "maplesat"),
+    shuffles: int = 0,
+    command_line: Sequence[str] | None = None,
 ) -> None:
+    """With `shuffles`, each CNF is solved so many times, with its variables and clauses in a random order."""
     parser = argparse.ArgumentParser(prog=f"scripts/study {name}")
     parser.add_argument("--full", action="store_true", help="the long run, which rewrites results/studies")
     parser.add_argument("--out", type=Path, help="the folder for the table and the plot")
-    arguments = parser.parse_args()
+    parser.add_argument("--jobs", type=int, default=1, help="solvers that run at once (default: 1)")
+    arguments = parser.parse_args(command_line)
     runs, families = [], dict[str, set[str]]()
     for instance in instances(arguments.full):
         families.setdefault(instance.family, set()).add(instance.name)
         for variant in variants:
             built = instance.build(variant)
-            runs += [_run(instance.name, variant, solver, built, timeout) for solver in solvers]
+            forms = [_shuffled(built, random.Random(seed)) for seed in range(shuffles)] or [built]
+            tasks = [(instance.name, variant, solver, form, timeout) for form in forms for solver in solvers]
+            with ThreadPool(arguments.jobs) as pool:
+                runs += pool.starmap(_run, tasks, chunksize=1)
         print(
             f"{instance.name}: {sum(run.seconds for run in runs if run.instance == instance.name):.1f} s",
             flush=True,
         )
-    table = _page(name, runs, families, timeout)
+    table = _page(name, runs, families, timeout, shuffles)
     print(table)
     if folder := arguments.out or (arguments.full and _RESULTS):
         rows = io.StringIO()
@@ -79,6 +90,16 @@ def main(
             os.replace(scratch, folder / f"{name}.{suffix}")
 
 
+def _shuffled(built: Built, rng: random.Random) -> Built:
+    top = max((abs(literal) for clause in built.clauses for literal in clause), default=0)
+    numbers = dict(enumerate(rng.sample(range(1, top + 1), top), start=1))
+    new = numbers | {-old: -number for old, number in numbers.items()}
+    clauses = [
+        [new[literal] for literal in clause] for clause in rng.sample(built.clauses, len(built.clauses))
+    ]
+    return Built(clauses, lambda true: built.is_right(true and {old for old in new if new[old] in true}))
+
+
 def _solve(solver: str, clauses: list[list[int]], timeout: float, pipe: Connection) -> None:
     with Solver(name=solver) as sat:
         for clause in clauses:
@@ -91,12 +112,13 @@ def _solve(solver: str, clauses: list[list[int]], timeout: float, pipe: Connecti
 
 
 def _run(instance: str, variant: str, solver: str, built: Built, timeout: float) -> Run:
-    receiver, sender = multiprocessing.Pipe(duplex=False)
-    process = multiprocessing.get_context("fork").Process(
-        target=_solve, args=(solver, built.clauses, timeout, sender)
-    )
-    process.start()
-    sender.close()
+    with _forking:  # Or another thread's child would hold this pipe open.
+        receiver, sender = multiprocessing.Pipe(duplex=False)
+        process = multiprocessing.get_context("fork").Process(
+            target=_solve, args=(solver, built.clauses, timeout, sender)
+        )
+        process.start()
+        sender.close()
     try:
         seconds, model = receiver.recv()
     except EOFError:
@@ -112,11 +134,12 @@ def _run(instance: str, variant: str, solver: str, built: Built, timeout: float)
     )
 
 
-def _page(name: str, runs: list[Run], families: dict[str, set[str]], timeout: float) -> str:
+def _page(name: str, runs: list[Run], families: dict[str, set[str]], timeout: float, shuffles: int) -> str:
     variants = list(dict.fromkeys(run.variant for run in runs))
+    each = f" in each of {shuffles} shuffles" if shuffles else " each"
     lines = [
         f"# {name}\n",
-        f"{len({run.instance for run in runs})} instances, {timeout:g} s each, on {platform.machine()}. "
+        f"{len({run.instance for run in runs})} instances, {timeout:g} s{each}, on {platform.machine()}. "
         "Every answer was checked. Times are CPU seconds of solving, and a timeout counts double (PAR2). "
         f"The ratio is the geometric mean of time against `{variants[0]}`, with its 95% bootstrap interval "
         "over the instances; an interval that holds 1 is noise.\n",
@@ -127,6 +150,14 @@ def _page(name: str, runs: list[Run], families: dict[str, set[str]], timeout: fl
     return "\n".join([*lines, f"![Cactus plot]({name}.png)", ""])
 
 
+def _costs(runs: list[Run]) -> list[float]:
+    """For each instance, the mean over its shuffles."""
+    return [
+        statistics.mean(max(run.seconds, 1e-3) * (1 + (run.answer == "timeout")) for run in own)
+        for _, own in groupby(runs, lambda run: run.instance)
+    ]
+
+
 def _table(runs: list[Run], variants: Sequence[str]) -> list[str]:
     lines = [
         "| solver | variant | mean clauses | solved | PAR2 total | ratio | interval |",
@@ -134,7 +165,7 @@ def _table(runs: list[Run], variants: Sequence[str]) -> list[str]:
     ]
     for solver in dict.fromkeys(run.solver for run in runs):
         own = {v: [run for run in runs if (run.solver, run.variant) == (solver, v)] for v in variants}
-        costs = {v: [max(r.seconds, 1e-3) * (1 + (r.answer == "timeout")) for r in own[v]] for v in variants}
+        costs = {variant: _costs(own[variant]) for variant in variants}
         for variant in variants:
             ratios = [mine / theirs for mine, theirs in zip(costs[variant], costs[variants[0]], strict=True)]
             rng = random.Random(0)

@@ -20,6 +20,9 @@ from optic.synthesis.assembly.keeping import strengthened
 from optic.synthesis.greedy import greedy
 from optic.synthesis.verify import checked
 
+_FEW_STEPS = 40
+"""They prove nearly every cell of a circuit, and take a second or so where they do not."""
+
 
 class Synthesis:
     """A request being worked on."""
@@ -65,6 +68,16 @@ class Synthesis:
         notes = self.remarks(functions)
         for draft in self._drafts(functions):
             yield draft and draft._replace(notes=(*notes, *draft.notes))
+
+    def soon(self) -> Draft:
+        """The optimum, or the best of a search that is bounded by its steps, and so is repeatable."""
+        best = None
+        for step, draft in enumerate(self.drafts()):
+            best = draft or best
+            if best and step >= _FEW_STEPS:
+                break
+        assert best
+        return best
 
     def _drafts(self, functions: Sequence[Function]) -> Iterator[Draft | None]:
         if self._request.greedy:

@@ -1,0 +1,56 @@
+"""Truth tables of up to eight variables, for kernels. One is 1 or 4 words, from some position of an array.
+
+A table repeats itself over the variables that it does not have.
+"""
+
+from optic.runtime.machine import Longs, wrapped
+
+MOST_VARIABLES, WORD_VARIABLES = 8, 6
+_HALF_WORD = 0xFFFFFFFF
+
+
+def words_for(variables: int) -> int:
+    """How many words a table of so many variables takes."""
+    return 1 if variables <= WORD_VARIABLES else 4
+
+
+def where_false(variable: int) -> int:
+    """The bits of a word at which one of the first six variables is false."""
+    mask = _HALF_WORD
+    for higher in range(WORD_VARIABLES - 1 - variable):
+        mask ^= mask << (16 >> higher)
+    return mask
+
+
+def swap_with_next(table: Longs, at: int, words: int, variable: int) -> None:
+    """Exchange a variable and the one after it."""
+    if variable < WORD_VARIABLES - 1:
+        distance, moving = 1 << variable, ~where_false(variable) & where_false(variable + 1)
+        for word in range(at, at + words):
+            differing = (table[word] >> distance ^ table[word]) & moving
+            table[word] ^= differing | wrapped(differing << distance)
+    elif variable == WORD_VARIABLES - 1:
+        for word in range(at, at + words, 2):
+            differing = (table[word] >> 32 ^ table[word + 1]) & _HALF_WORD
+            table[word] ^= wrapped(differing << 32)
+            table[word + 1] ^= differing
+    else:
+        table[at + 1], table[at + 2] = table[at + 2], table[at + 1]
+
+
+def mirrored(table: Longs, at: int, word: int, variable: int) -> int:
+    """One word of the table that has the variable negated."""
+    if variable >= WORD_VARIABLES:
+        other: int = table[at + (word ^ 1 << variable - WORD_VARIABLES)]
+        return other
+    own: int = table[at + word]
+    low = where_false(variable)
+    return own >> (1 << variable) & low | wrapped((own & low) << (1 << variable))
+
+
+def depends_on(table: Longs, at: int, words: int, variable: int) -> bool:
+    """Whether the variable matters."""
+    differing = 0
+    for word in range(words):
+        differing |= table[at + word] ^ mirrored(table, at, word, variable)
+    return differing != 0

@@ -1,0 +1,137 @@
+"""A script's terms -> gates."""
+
+import operator
+from collections.abc import Callable, Sequence
+
+from optic.formats.smtlib.script import Script
+from optic.formats.smtlib.terms import Term
+from optic.formats.smtlib.vectors import Vector, Vectors, constant, inverted
+from optic.model.errors import LimitError, Place
+from optic.model.gates import FALSE, TRUE, Circuit, Wire
+from optic.model.names import unused_name
+from optic.model.reading import Logic, Reading
+
+
+def reading(script: Script) -> Reading:
+    """Each declared constant is a bit or a word of its name, numbered in the order declared."""
+    circuit, terms = Circuit(), script.terms
+    variables: dict[str, int] = {}
+    words: dict[str, str | list[str]] = {}
+    vectors: dict[int, Vector] = {}
+    for name, position in script.constants.items():
+        names = []
+        for wanted in [f"{name}[{i}]" for i in range(terms[position].sort)] or [name or "||"]:
+            names.append(unused_name(wanted, variables))
+            variables[names[-1]] = len(variables) + 1
+        words[name] = names if terms[position].sort else names[0]
+        vectors[position] = [circuit.variable(variables[bit]) for bit in names]
+    blaster = _Blaster(circuit)
+    try:
+        for position in terms.cone(script.assertions):
+            if position not in vectors:
+                vectors[position] = blaster.vector(
+                    terms[position], [vectors[a] for a in terms[position].arguments]
+                )
+        root = circuit.all(vectors[assertion][0] for assertion in script.assertions)
+    except LimitError as error:
+        raise Place(script.source).error(str(error)) from None
+    return Reading(
+        variables, {}, Logic(circuit.gates, root, root, words=words, is_circuit=True), script.notes
+    )
+
+
+def _offset(x: Vector) -> Vector:
+    """With its sign flipped, so that the unsigned order is the signed one."""
+    return [*x[:-1], -x[-1]]
+
+
+def _extended(x: Vector, more: int, fill: Wire) -> Vector:
+    return [*x, *[fill] * more]
+
+
+class _Blaster(Vectors):
+    def __init__(self, circuit: Circuit) -> None:
+        super().__init__(circuit)
+        self._bitwise: dict[str, Callable[..., Wire]] = {
+            "not": operator.neg,
+            "and": lambda *bits: circuit.all(bits),
+            "or": lambda *bits: circuit.any(bits),
+            "xor": circuit.xor,
+            "nand": lambda *bits: -circuit.all(bits),
+            "nor": lambda *bits: -circuit.any(bits),
+            "xnor": lambda *bits: -circuit.xor(*bits),
+        }
+        self._predicates: dict[str, Callable[..., Wire]] = {
+            "=": self.equal,
+            "bvcomp": self.equal,
+            "distinct": lambda x, y: -self.equal(x, y),
+            "bvult": self.less,
+            "bvugt": lambda x, y: self.less(y, x),
+            "bvule": lambda x, y: -self.less(y, x),
+            "bvuge": lambda x, y: -self.less(x, y),
+            "bvslt": lambda x, y: self.less(_offset(x), _offset(y)),
+            "bvsgt": lambda x, y: self.less(_offset(y), _offset(x)),
+            "bvsle": lambda x, y: -self.less(_offset(y), _offset(x)),
+            "bvsge": lambda x, y: -self.less(_offset(x), _offset(y)),
+            "bvnego": self._is_least,
+            "bvuaddo": lambda x, y: self.carries(x, y, FALSE)[-1],
+            "bvusubo": self.less,
+            "bvsaddo": lambda x, y: circuit.xor(*self.carries(x, y, FALSE)[-2:]),
+            "bvssubo": lambda x, y: circuit.xor(*self.carries(x, inverted(y), TRUE)[-2:]),
+            "bvumulo": lambda x, y: circuit.any(self._wide_product(x, y, FALSE, FALSE)[len(x) :]),
+            "bvsmulo": self._signed_product_overflows,
+            "bvsdivo": lambda x, y: circuit.all((self._is_least(x), *y)),
+        }
+        self._functions: dict[str, Callable[..., Vector]] = {
+            "ite": lambda condition, x, y: self.chosen(condition[0], x, y),
+            "bvneg": lambda x: self.negated_if(TRUE, x),
+            "bvadd": self.added,
+            "bvsub": self.subtracted,
+            "bvmul": self.multiplied,
+            "bvudiv": lambda x, y: self.divided(x, y)[0],
+            "bvurem": lambda x, y: self.divided(x, y)[1],
+            "bvsdiv": lambda x, y: self.negated_if(circuit.xor(x[-1], y[-1]), self._of_magnitudes(x, y)[0]),
+            "bvsrem": self._signed_remainder,
+            "bvsmod": self._signed_modulus,
+            "bvshl": lambda x, y: self.shifted(x[::-1], y, FALSE)[::-1],
+            "bvlshr": lambda x, y: self.shifted(x, y, FALSE),
+            "bvashr": lambda x, y: self.shifted(x, y, x[-1]),
+            "concat": lambda x, y: [*y, *x],
+            "extract": lambda x, high, low: x[low : high + 1],
+            "repeat": lambda x, copies: [*x] * copies,
+            "zero_extend": lambda x, more: _extended(x, more, FALSE),
+            "sign_extend": lambda x, more: _extended(x, more, x[-1]),
+            "rotate_left": lambda x, places: [*x[-places % len(x) :], *x[: -places % len(x)]],
+            "rotate_right": lambda x, places: [*x[places % len(x) :], *x[: places % len(x)]],
+        }
+
+    def vector(self, term: Term, arguments: Sequence[Vector]) -> Vector:
+        """Of any term but a variable."""
+        if term.operator == "constant":
+            return constant(term.indices[0], term.width)
+        if term.operator in self._predicates:
+            return [self._predicates[term.operator](*arguments)]
+        if term.operator in self._functions:
+            return self._functions[term.operator](*arguments, *term.indices)
+        return list(map(self._bitwise[term.operator.removeprefix("bv")], *arguments))
+
+    def _is_least(self, x: Vector) -> Wire:
+        return self.circuit.all([*inverted(x[:-1]), x[-1]])
+
+    def _wide_product(self, x: Vector, y: Vector, x_fill: Wire, y_fill: Wire) -> Vector:
+        return self.multiplied(_extended(x, len(x), x_fill), _extended(y, len(y), y_fill))
+
+    def _signed_product_overflows(self, x: Vector, y: Vector) -> Wire:
+        product = self._wide_product(x, y, x[-1], y[-1])
+        return -self.equal(product[len(x) :], product[len(x) - 1 : -1])
+
+    def _of_magnitudes(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
+        return self.divided(self.negated_if(x[-1], x), self.negated_if(y[-1], y))
+
+    def _signed_remainder(self, x: Vector, y: Vector) -> Vector:
+        return self.negated_if(x[-1], self._of_magnitudes(x, y)[1])
+
+    def _signed_modulus(self, x: Vector, y: Vector) -> Vector:
+        circuit, is_inexact = self.circuit, self.circuit.any(self._of_magnitudes(x, y)[1])
+        wraps = circuit.all((circuit.xor(x[-1], y[-1]), is_inexact))
+        return self.added(self._signed_remainder(x, y), [circuit.all((wraps, bit)) for bit in y])

@@ -1,0 +1,44 @@
+"""What SMT-LIB has beyond one query in QF_BV, so that each can be refused by its name."""
+
+import re
+
+from optic.formats.smtlib.syntax import Expression, Fault
+from optic.model.errors import quoted
+
+LOGICS = ("QF_BV", "ALL")
+INCREMENTAL = ("push", "pop", "reset", "reset-assertions", "check-sat-assuming")
+_THEORIES = {
+    # What it is called, how the name of a logic shows it, and its sorts, functions and commands.
+    "quantifiers": ("^(?!QF_)", "forall|exists"),
+    "arrays (Array)": ("^(QF_)?A", "Array|select|store|const"),
+    "uninterpreted functions and sorts": ("UF", "declare-sort(-parameter)?"),
+    "integers (Int)": (
+        "IR?A|IDL",
+        "Int|[0-9]+|[-+*]|[<>]=?|div|mod|abs|[su]bv_to_int|int_to_bv|bv2(nat|int)|(nat|int)2bv",
+    ),
+    "reals (Real)": ("RA|RDL", r"Real|[0-9]+\.[0-9]+|/|to_(real|int)"),
+    "floating point": ("FP", r"Float(ingPoint|[0-9]+)|RoundingMode|fp(\..*)?|to_fp.*"),
+    "strings and sequences": ("_S", r"String|RegLan|Seq|(str|re|seq)\..*|\".*"),
+    "datatypes": ("DT", "declare-datatypes?|match"),
+    "recursive and higher-order functions": ("HO", "define-funs?-rec|lambda|->"),
+}
+
+
+def refuse_logic(name: Expression) -> Fault:
+    """The error for a logic other than `LOGICS`."""
+    theories = [theory for theory, (mark, _) in _THEORIES.items() if re.search(mark, name.text)]
+    has = f", which has {' and '.join(theories)}" if theories and name.text.isupper() else ""
+    return Fault(name.at, f"the logic is {quoted(name.text)}{has}; optic reads only QF_BV")
+
+
+def refuse(word: Expression, otherwise: str) -> Fault:
+    """The error for a word that optic does not know."""
+    for theory, (_, words) in _THEORIES.items():
+        if re.fullmatch(words, word.text, re.DOTALL):
+            return Fault(word.at, f"{quoted(word.text)} belongs to {theory}; optic reads only QF_BV")
+    return Fault(word.at, otherwise)
+
+
+def refuse_incremental(command: Expression, what: str) -> Fault:
+    """The error for a script of several queries."""
+    return Fault(command.at, f"{what} makes this an incremental script; give optic one query to a file")

@@ -1,0 +1,158 @@
+"""Typed terms, each stored once and after its arguments, so that one loop visits a formula of any depth."""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+from optic.model import limits
+from optic.model.errors import InputError, LimitError
+from optic.model.text import counted
+
+BOOL = 0
+"""A sort is a width, or this."""
+
+
+class Term(NamedTuple):
+    """An operator of the logic; or a `constant`, `variable` or `parameter`, known by its index."""
+
+    operator: str
+    sort: int
+    arguments: tuple[int, ...] = ()
+    indices: tuple[int, ...] = ()
+
+    @property
+    def width(self) -> int:
+        """A truth value has one bit."""
+        return self.sort or 1
+
+
+class _Rank(NamedTuple):
+    takes: str
+    """`Bool`, `bit-vector`, or `any`. All arguments have the same sort."""
+    arguments: int | None
+    """None is any number."""
+    gives_bool: bool = False
+    indices: int = 0
+
+
+def _ranks(names: str, rank: _Rank) -> dict[str, _Rank]:
+    return dict.fromkeys(names.split(), rank)
+
+
+_QUADRATIC = ["bvmul", "bvudiv", "bvurem", "bvsdiv", "bvsrem", "bvsmod", "bvumulo", "bvsmulo"]
+_ASSOCIATIVE = ["xor", "bvand", "bvor", "bvxor", "bvadd", "bvsub", "bvmul", "concat"]
+OPERATORS = {
+    "not": _Rank("Bool", 1),
+    **_ranks("and or xor =>", _Rank("Bool", None)),
+    **_ranks("= distinct", _Rank("any", None, gives_bool=True)),
+    "ite": _Rank("any", 3),
+    **_ranks("bvnot bvneg", _Rank("bit-vector", 1)),
+    **_ranks("bvand bvor bvxor bvadd bvsub bvmul concat", _Rank("bit-vector", None)),
+    **_ranks("bvnand bvnor bvxnor bvcomp bvshl bvlshr bvashr", _Rank("bit-vector", 2)),
+    **_ranks("bvudiv bvurem bvsdiv bvsrem bvsmod", _Rank("bit-vector", 2)),
+    **_ranks("bvult bvule bvugt bvuge bvslt bvsle bvsgt bvsge", _Rank("bit-vector", 2, gives_bool=True)),
+    **_ranks(
+        "bvuaddo bvsaddo bvusubo bvssubo bvumulo bvsmulo bvsdivo", _Rank("bit-vector", 2, gives_bool=True)
+    ),
+    "bvnego": _Rank("bit-vector", 1, gives_bool=True),
+    **_ranks("repeat zero_extend sign_extend rotate_left rotate_right", _Rank("bit-vector", 1, indices=1)),
+    "extract": _Rank("bit-vector", 1, indices=2),
+}
+
+
+def sort_text(sort: int) -> str:
+    """As the standard writes it."""
+    return f"(_ BitVec {sort})" if sort else "Bool"
+
+
+def check_width(width: int) -> int:
+    """The width, if a bit-vector can have it."""
+    if width < 1:
+        raise InputError("a bit-vector has at least one bit")
+    if width > limits.VALUE_BITS:
+        raise LimitError(f"this bit-vector is wider than the limit of {limits.VALUE_BITS:,} bits")
+    return width
+
+
+class Terms(list[Term]):
+    """A term is known by its position. Only `and` and `or` keep any number of arguments."""
+
+    def __init__(self) -> None:
+        self._known: dict[Term, int] = {}
+        self._bits = 0
+
+    def add(self, term: Term) -> int:
+        """Its position, which is an old one if it is there already."""
+        position = self._known.setdefault(term, len(self))
+        if position == len(self):
+            self.append(term)
+            widths = [self[argument].width for argument in term.arguments]
+            self._bits += widths[0] ** 2 if term.operator in _QUADRATIC else max([term.width, *widths])
+            if len(self) > limits.SMT_TERMS:
+                raise LimitError(f"the formula has more than the limit of {limits.SMT_TERMS:,} terms")
+            if self._bits > limits.SMT_BITS:
+                raise LimitError(f"the formula's terms have more than the limit of {limits.SMT_BITS:,} bits")
+        return position
+
+    def applied(self, operator: str, arguments: Sequence[int], indices: tuple[int, ...] = ()) -> int:
+        """One of `OPERATORS`, once its arguments have passed their check."""
+        self._check(operator, [self[argument].sort for argument in arguments], indices)
+        if operator == "=>":
+            return self.applied("or", [*(self._made("not", (a,)) for a in arguments[:-1]), arguments[-1]])
+        if operator in ("=", "distinct"):
+            if operator == "distinct" and len(arguments) ** 2 > limits.SMT_TERMS:
+                raise LimitError(f"the pairs of this distinct pass the limit of {limits.SMT_TERMS:,} terms")
+            pairs = pairwise(arguments) if operator == "=" else combinations(arguments, 2)
+            each = tuple(self._made(operator, pair) for pair in pairs)
+            return each[0] if len(each) == 1 else self._made("and", each)
+        if operator in _ASSOCIATIVE:
+            result = arguments[0]
+            for argument in arguments[1:]:
+                result = self._made(operator, (result, argument))
+            return result
+        return self._made(operator, tuple(arguments), indices)
+
+    def _check(self, operator: str, sorts: list[int], indices: tuple[int, ...]) -> None:
+        rank = OPERATORS[operator]
+        if len(indices) != rank.indices:
+            form = f"(_ {operator} {'i j'[: 2 * rank.indices - 1]})" if rank.indices else operator
+            raise InputError(f"write this operator as {form}")
+        least = 2 if operator in ("=", "distinct", "=>") else 1
+        if len(sorts) != rank.arguments if rank.arguments else len(sorts) < least:
+            wanted = counted(rank.arguments or least, "argument") + ("" if rank.arguments else " or more")
+            raise InputError(f"{operator} takes {wanted}, not {len(sorts)}")
+        if operator == "ite" and (condition := sorts.pop(0)) != BOOL:
+            raise InputError(f"the condition of ite must be Bool, not {sort_text(condition)}")
+        for sort in sorts:
+            if rank.takes != "any" and (sort == BOOL) != (rank.takes == "Bool"):
+                raise InputError(f"{operator} takes {rank.takes} arguments, not {sort_text(sort)}")
+            if sort != sorts[0] and operator != "concat":
+                raise InputError(
+                    f"{operator} needs one sort, and has {sort_text(sorts[0])} and {sort_text(sort)}"
+                )
+        if operator == "extract" and not sorts[0] > indices[0] >= indices[1]:
+            raise InputError(f"(_ extract i j) of {counted(sorts[0], 'bit')} needs {sorts[0]} > i >= j")
+
+    def _made(self, operator: str, arguments: tuple[int, ...], indices: tuple[int, ...] = ()) -> int:
+        sort = BOOL if OPERATORS[operator].gives_bool else self[arguments[-1]].sort
+        if operator == "concat":
+            sort = check_width(sort + self[arguments[0]].sort)
+        elif operator in ("zero_extend", "sign_extend"):
+            sort = check_width(sort + indices[0])
+        elif operator == "repeat":
+            sort = check_width(sort * indices[0])
+        elif operator == "extract":
+            sort = indices[0] - indices[1] + 1
+        elif operator == "bvcomp":
+            sort = 1
+        return self.add(Term(operator, sort, arguments, indices))
+
+    def cone(self, roots: Iterable[int], first: int = 0) -> list[int]:
+        """The terms from position `first` on that the roots depend on, arguments first."""
+        seen = {root for root in roots if root >= first}
+        stack = list(seen)
+        while stack:
+            fresh = {argument for argument in self[stack.pop()].arguments if argument >= first} - seen
+            seen |= fresh
+            stack += fresh
+        return sorted(seen)

@@ -1,0 +1,100 @@
+"""What each operator means on integers, as the standard defines it. A truth value is 0 or 1."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+
+from optic.formats.smtlib.script import Script
+from optic.formats.smtlib.terms import Term
+
+
+def _truncated(x: int, y: int) -> int:
+    """The quotient, rounded towards 0. A division by 0 gives all ones, or their negation."""
+    size = abs(x) // abs(y) if y else -1
+    return size if (x < 0) == (y < 0) else -size
+
+
+_UNSIGNED: dict[str, Callable[..., int]] = {
+    "not": operator.invert,
+    "and": lambda *values: all(values),
+    "or": lambda *values: any(values),
+    "xor": operator.xor,
+    "=": operator.eq,
+    "distinct": operator.ne,
+    "ite": lambda condition, x, y: x if condition else y,
+    "bvnot": operator.invert,
+    "bvneg": operator.neg,
+    "bvand": operator.and_,
+    "bvor": operator.or_,
+    "bvxor": operator.xor,
+    "bvnand": lambda x, y: ~(x & y),
+    "bvnor": lambda x, y: ~(x | y),
+    "bvxnor": lambda x, y: ~(x ^ y),
+    "bvcomp": operator.eq,
+    "bvadd": operator.add,
+    "bvsub": operator.sub,
+    "bvmul": operator.mul,
+    "bvudiv": _truncated,
+    "bvurem": lambda x, y: x % y if y else x,
+    "bvult": operator.lt,
+    "bvule": operator.le,
+    "bvugt": operator.gt,
+    "bvuge": operator.ge,
+    "zero_extend": operator.pos,
+}
+_SIGNED: dict[str, Callable[..., int]] = {
+    "bvsdiv": _truncated,
+    "bvsrem": lambda x, y: x - y * _truncated(x, y),
+    "bvsmod": lambda x, y: x % y if y else x,
+    "bvslt": operator.lt,
+    "bvsle": operator.le,
+    "bvsgt": operator.gt,
+    "bvsge": operator.ge,
+    "sign_extend": operator.pos,
+}
+_UNSIGNED_OVERFLOWS = {"bvuaddo": operator.add, "bvusubo": operator.sub, "bvumulo": operator.mul}
+_SIGNED_OVERFLOWS: dict[str, Callable[..., int]] = {
+    "bvnego": operator.neg,
+    "bvsaddo": operator.add,
+    "bvssubo": operator.sub,
+    "bvsmulo": operator.mul,
+    "bvsdivo": lambda x, y: _truncated(x, y) if y else 0,
+}
+
+
+def evaluated(script: Script, model: Mapping[str, int], roots: Sequence[int]) -> list[int]:
+    """The values of these terms. `model` has that of each declared constant."""
+    terms, values = script.terms, {position: model[name] for name, position in script.constants.items()}
+    for position in terms.cone(roots):
+        if (term := terms[position]).operator == "constant":
+            values[position] = term.indices[0]
+        elif term.arguments:
+            arguments = [values[argument] for argument in term.arguments]
+            values[position] = _value(term, arguments, terms[term.arguments[-1]].width) % (1 << term.width)
+    return [values[root] for root in roots]
+
+
+def _value(term: Term, arguments: Sequence[int], width: int) -> int:
+    """Before it is cut to its own width. `width` is that of the last argument."""
+    name, half = term.operator, 1 << width - 1
+    if name in _UNSIGNED:
+        return _UNSIGNED[name](*arguments)
+    if name in _UNSIGNED_OVERFLOWS:
+        return not 0 <= _UNSIGNED_OVERFLOWS[name](*arguments) < 2 * half
+    signed = [(value ^ half) - half for value in arguments]
+    if name in _SIGNED:
+        return _SIGNED[name](*signed)
+    if name in _SIGNED_OVERFLOWS:
+        return not -half <= _SIGNED_OVERFLOWS[name](*signed) < half
+    x, y = arguments[0], arguments[-1]
+    if name == "concat":
+        return x << width | y
+    if name == "bvshl":
+        return x << min(y, width)
+    if name in ("bvlshr", "bvashr"):
+        return (x if name == "bvlshr" else signed[0]) >> min(y, width)
+    if name == "extract":
+        return x >> term.indices[1]
+    if name == "repeat":
+        return sum(x << width * copy for copy in range(term.indices[0]))
+    places = term.indices[0] if name == "rotate_right" else -term.indices[0]
+    return (x << width | x) >> places % width

@@ -1,0 +1,113 @@
+"""Arithmetic modulo a power of two, as gates. A vector is its wires from the lowest."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import TypeAlias
+
+from optic.model.gates import FALSE, TRUE, Circuit, Wire
+
+Vector: TypeAlias = Sequence[Wire]
+
+
+def inverted(x: Vector) -> Vector:
+    """Every bit flipped."""
+    return [-bit for bit in x]
+
+
+def constant(value: int, width: int) -> Vector:
+    """Its lowest bits."""
+    return [TRUE if value >> place & 1 else FALSE for place in range(width)]
+
+
+class Vectors:
+    """Operands are equally wide. Gates that a caller does not use cost nothing later."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit = circuit
+
+    def chosen(self, condition: Wire, x: Vector, y: Vector) -> Vector:
+        """`x` where the condition holds, and `y` elsewhere."""
+        return [self.circuit.ite(condition, a, b) for a, b in zip(x, y, strict=True)]
+
+    def equal(self, x: Vector, y: Vector) -> Wire:
+        """Whether all bits agree."""
+        return self.circuit.all([-self.circuit.xor(a, b) for a, b in zip(x, y, strict=True)])
+
+    def carries(self, x: Vector, y: Vector, carry: Wire) -> Vector:
+        """Into each place of a sum, and out of the last."""
+        found = [carry]
+        for a, b in zip(x, y, strict=True):
+            found.append(self.circuit.majority(a, b, found[-1]))
+        return found
+
+    def added(self, x: Vector, y: Vector, carry: Wire = FALSE) -> Vector:
+        """By a ripple of full adders."""
+        return list(map(self.circuit.xor, x, y, self.carries(x[:-1], y[:-1], carry)))
+
+    def subtracted(self, x: Vector, y: Vector) -> Vector:
+        """`x - y`."""
+        return self.added(x, inverted(y), TRUE)
+
+    def less(self, x: Vector, y: Vector) -> Wire:
+        """Unsigned. It shares its gates with `x - y`."""
+        return -self.carries(x, inverted(y), TRUE)[-1]
+
+    def negated_if(self, condition: Wire, x: Vector) -> Vector:
+        """Negation flips the bits above the lowest one that is set."""
+        circuit = self.circuit
+        below = accumulate(x[:-1], lambda seen, bit: circuit.any((seen, bit)), initial=FALSE)
+        return [circuit.xor(bit, circuit.all((condition, seen))) for bit, seen in zip(x, below, strict=True)]
+
+    def multiplied(self, x: Vector, y: Vector) -> Vector:
+        """By shifting and adding. The order of the factors does not matter, so `x * y` is `y * x`."""
+        y, x = sorted((x, y), key=lambda factor: (sum(abs(bit) != TRUE for bit in factor), list(factor)))
+        total = [FALSE] * len(x)
+        for place, (bit, is_negative) in enumerate(_digits(y)):
+            if bit != FALSE:
+                row = [self.circuit.all((bit, own)) for own in x[: len(x) - place]]
+                total[place:] = (self.subtracted if is_negative else self.added)(total[place:], row)
+        return total
+
+    def divided(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
+        """The unsigned quotient and remainder. By 0 they come to all ones and `x`, as the standard says.
+
+        The remainder gains a bit in each step of the long division, so half of the usual array is enough.
+        """
+        circuit, quotient, kept = self.circuit, [], _bits_of_remainder(y)
+        remainder: Vector = []
+        too_high = list(
+            accumulate(reversed(y[1:]), lambda seen, bit: circuit.any((seen, bit)), initial=FALSE)
+        )
+        for bit in reversed(x):
+            remainder = [bit, *remainder]
+            low = y[: len(remainder)]
+            quotient.append(-circuit.any((too_high.pop(), self.less(remainder, low))))
+            remainder = self.chosen(quotient[-1], self.subtracted(remainder, low), remainder)
+            remainder = [*remainder[:kept], *[FALSE] * (len(remainder) - kept)]
+        return quotient[::-1], remainder
+
+    def shifted(self, x: Vector, places: Vector, fill: Wire) -> Vector:
+        """Towards the lowest bit."""
+        stages = (len(x) - 1).bit_length()
+        for stage, bit in enumerate(places[:stages]):
+            x = self.chosen(bit, [*x[1 << stage :], *[fill] * (1 << stage)], x)
+        return self.chosen(self.circuit.any(places[stages:]), [fill] * len(x), x)
+
+
+def _bits_of_remainder(divisor: Vector) -> int:
+    """That it can have. A divisor that may be 0 leaves all of them."""
+    if TRUE not in divisor:
+        return len(divisor)
+    return 1 + max(place for place, bit in enumerate(divisor) if bit != FALSE)
+
+
+def _digits(factor: Vector) -> list[tuple[Wire, bool]]:
+    """Its bits, and whether each is subtracted. In a constant, a run of ones becomes two signed digits."""
+    if any(abs(bit) != TRUE for bit in factor):
+        return [(bit, False) for bit in factor]
+    value, digits = sum(1 << place for place, bit in enumerate(factor) if bit == TRUE), []
+    for _ in factor:
+        is_negative = value % 8 == 7 or value % 16 == 11
+        digits.append((TRUE if value & 1 else FALSE, is_negative))
+        value = (value + is_negative) >> 1
+    return digits

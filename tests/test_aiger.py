@@ -1,0 +1,104 @@
+"""AIGER, binary and ASCII, against simulation."""
+
+import contextlib
+import gzip
+
+import pytest
+from helpers import models, run
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import optic
+
+HALF_ADDER = "aag 7 2 0 2 3\n2\n4\n6\n12\n6 13 15\n12 2 4\n14 3 5\ni0 x\ni1 y\no0 s\no1 c\nc\ni0 not a name\n"
+
+
+def random_circuit(rng):
+    inputs, gates = rng.randint(0, 4), []
+    for literal in range(2 * inputs + 2, 2 * inputs + 2 + 2 * rng.choice([0, 5, 200]), 2):
+        gates.append((literal, *sorted((rng.randrange(literal) for _ in range(2)), reverse=True)))
+    return inputs, gates, [rng.randrange(2 * (inputs + len(gates) + 1)) for _ in range(rng.randint(1, 3))]
+
+
+def simulated(inputs, gates, outputs):
+    for row in range(1 << inputs):
+        values = [0, *(row >> i & 1 for i in range(inputs))]
+        for _, a, b in gates:
+            values.append((values[a // 2] ^ a % 2) & (values[b // 2] ^ b % 2))
+        yield "".join(map(str, [*values[1 : inputs + 1], *(values[x // 2] ^ x % 2 for x in outputs)]))
+
+
+def binary(inputs, gates, outputs):
+    header = f"aig {inputs + len(gates)} {inputs} 0 {len(outputs)} {len(gates)}\n"
+    data = bytearray((header + "".join(f"{x}\n" for x in outputs)).encode())
+    for difference in (step for own, a, b in gates for step in (own - a, a - b)):
+        data += bytes([difference % 128 + 128, difference // 128] if difference > 127 else [difference])
+    return bytes(data) + "o0 größe\nc\n".encode() + b"\0\xff"
+
+
+@given(rng=st.randoms(use_true_random=True))
+def test_both_forms_agree_with_simulation(rng, tmp_path):
+    inputs, gates, outputs = circuit = random_circuit(rng)
+    (path := tmp_path / "circuit").write_bytes(rng.choice([bytes, gzip.compress])(binary(*circuit)))
+    lines = [
+        f"aag {inputs + len(gates)} {inputs} 0 {len(outputs)} {len(gates)}",
+        *range(2, 2 * inputs + 2, 2),
+    ]
+    lines += [*outputs, *(f"{own} {b} {a}" for own, a, b in rng.sample(gates, len(gates)))]
+    assert (
+        models(optic.load(path))
+        == models(optic.parse("\r\n".join(map(str, lines))))
+        == set(simulated(*circuit))
+    )
+    assert optic.load(path).variables["größe"] == inputs + 1
+
+
+def test_names_and_commands():
+    assert optic.parse(HALF_ADDER).variables == {"x": 1, "y": 2, "s": 3, "c": 4}
+    assert optic.parse("aag 1 1 0 2 0\n2\n2\n3\ni0 a\no0 a").variables == {"a": 1, "a_": 2, "o1": 3}
+    assert "7 clauses" in run("synth", "-", input=HALF_ADDER).stderr
+    assert (
+        "7 clauses from gadgets of quality 1,inf (pc); the whole has"
+        in run("compile", "-", input=HALF_ADDER).stderr
+    )
+    assert run("solve", "-", input=HALF_ADDER).stdout.startswith("satisfiable\nx = ")
+
+
+def test_a_long_chain_needs_no_recursion():
+    gates = "".join(f"{literal} {literal - 2} 2\n" for literal in range(40_000, 2, -2))
+    assert models(optic.parse(f"aag 20000 1 0 1 19999\n2\n40000\n{gates}")) == {"00", "11"}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("aag 1 0 1 0 0\n2 3\n", "1: the circuit has latches"),
+        ("aag 1 1 0 0 0 1\n2\n2\n", "bad-state properties"),
+        ("aag 1 1 0", "1: expected 'aag' or 'aig'"),
+        ("aag 1 1 0 1 0\n2\n", "3: expected an output but found the end"),
+        ("aag 1 1 0 1 0\n2\n4\n", "3: the literal 4 is beyond"),
+        ("aag 2 1 0 1 0\n2\n4\n", "3: the literal 4 is never defined"),
+        ("aag 2 2 0 0 0\n2\n2\n", "3: the literal 2 cannot be defined"),
+        ("aag 2 0 0 0 2\n2 4 1\n4 2 1\n", "3: this and-gate depends on itself"),
+        ("aag 2 1 0 0 0\n2\n4 2 2\n", "3: expected the name .* numbers may be wrong"),
+        ("aig 2 1 0 0 1\n\x02", "byte 14: the and-gates are damaged or cut short"),
+        ("aig 2 1 0 0 1\n\x02\x03", "must not be saved or sent as text"),
+        ("aig 9999999999 9999999999 0 0 0\n", "limit of 1,000,000"),
+        ("aig 9999999999 0 0 0 9999999999\n", "limit of 2,000,000 gates"),
+    ],
+)
+def test_refusals(text, message):
+    with pytest.raises(optic.InputError, match=message):
+        optic.parse(text, format="aiger")
+
+
+@settings(max_examples=500)
+@given(st.randoms(use_true_random=True))
+def test_a_damaged_file_is_read_or_refused(rng):
+    text = rng.choice([HALF_ADDER, binary(2, [(6, 4, 2), (8, 7, 3)], [8]).decode("latin-1")])
+    for _ in range(rng.randint(1, 3)):
+        at = rng.randrange(len(text))
+        text = text[:at] + rng.choice([*"0123489 \n\0\x80\xff€-", ""]) + text[at + rng.randrange(2) :]
+    with contextlib.suppress(optic.InputError):
+        numbers = list(optic.parse(text, format="aiger").variables.values())
+        assert numbers == list(range(1, len(numbers) + 1))

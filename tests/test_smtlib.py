@@ -1,0 +1,239 @@
+"""SMT-LIB against Z3: every operator, random scripts, the syntax, the refusals and the answers."""
+
+import contextlib
+import json
+import re
+from itertools import product
+
+import pytest
+import z3
+from helpers import models, run
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import optic
+from optic.circuits.tables import simulate
+from optic.constraint import reading_of
+from optic.formats.smtlib import answers, values
+from optic.formats.smtlib import script as scripts
+from optic.formats.smtlib.terms import OPERATORS
+
+X = "(declare-const x (_ BitVec 2))"
+BINARY = [name for name, rank in OPERATORS.items() if rank.takes == "bit-vector" and rank.arguments != 1]
+UNARY = ["bvnot", "bvneg", "bvnego", "(_ extract 0 0)", "(_ repeat 3)"]
+UNARY += [
+    f"(_ {n} {i})" for n in ("zero_extend", "sign_extend", "rotate_left", "rotate_right") for i in (0, 1, 7)
+]
+SAME_WIDTH = [name for name in BINARY if not OPERATORS[name].gives_bool and name not in ("concat", "bvcomp")]
+
+
+def by_z3(text, model):
+    """Whether the assertions hold. Z3 gets the values as definitions, so it only has to fold constants."""
+
+    def defined(match):
+        return f"(define-fun {match[1]} () (_ BitVec {match[2]}) (_ bv{model[match[1]]} {match[2]}))"
+
+    closed = re.sub(r"\(declare-const (\w+) \(_ BitVec (\d+)\)\)", defined, text)
+    value = z3.simplify(z3.And(*z3.parse_smt2_string(closed)))
+    assert z3.is_true(value) or z3.is_false(value)
+    return z3.is_true(value)
+
+
+def by_gates(constraint, model):
+    logic = reading_of(constraint).logic
+    true = {
+        constraint.variables[bit]
+        for name in model
+        for i, bit in enumerate(logic.words[name])
+        if model[name] >> i & 1
+    }
+    return simulate(logic.gates, [logic.required], true)(logic.required)
+
+
+@pytest.mark.parametrize("term", [*(f"({name} a b)" for name in BINARY), *(f"({name} a)" for name in UNARY)])
+@pytest.mark.parametrize("width", [1, 3])
+def test_every_operator_on_every_value(term, width):
+    declared = "".join(f"(declare-const {name} (_ BitVec {width}))" for name in "ab")
+    probe = scripts.read(f"{declared}(get-value ({term}))", "")
+    ((_, position),) = probe.requests[0]
+    result = term if probe.terms[position].sort else f"(ite {term} #b1 #b0)"
+    text = f"{declared}(declare-const r (_ BitVec {probe.terms[position].width}))(assert (= r {result}))"
+    constraint = optic.parse(text)
+    for a, b in product(range(1 << width), repeat=2):
+        model = {"a": a, "b": b, "r": values.evaluated(probe, {"a": a, "b": b}, [position])[0]}
+        assert by_z3(text, model) and by_gates(constraint, model)
+
+
+def vector(rng, width, depth):
+    kind = rng.choice(
+        ["name", "name", "constant"] if depth == 0 else ["binary"] * 5 + ["ite", "let", "call", "cut"]
+    )
+    if kind == "name":
+        return rng.choice("ab")
+    if kind == "constant":
+        return f"(_ bv{rng.choice([0, 1, 7, 11, -1, rng.getrandbits(width)]) % (1 << width)} {width})"
+    x, y = (vector(rng, width, rng.randrange(depth)) for _ in range(2))
+    if kind == "ite":
+        return f"(ite {formula(rng, width, depth - 1)} {x} {y})"
+    if kind == "let":
+        return f"(let ((a {x}) (b a)) {y})"
+    if kind == "cut":
+        low = rng.randint(0, width)
+        return f"((_ extract {low + width - 1} {low}) (concat {x} {y}))"
+    return f"({'f' if kind == 'call' else rng.choice(SAME_WIDTH)} {x} {y})"
+
+
+def formula(rng, width, depth):
+    if depth and rng.random() < 0.4:
+        parts = " ".join(formula(rng, width, depth - 1) for _ in range(rng.randint(2, 3)))
+        name = rng.choice(["and", "or", "xor", "=>", "=", "distinct"])
+        return f"({name} (not {formula(rng, width, 0)}) {parts})"
+    name = rng.choice([*(name for name in BINARY if OPERATORS[name].gives_bool), "=", "distinct"])
+    return f"({name} {vector(rng, width, depth)} {vector(rng, width, depth)})"
+
+
+def random_script(rng, width):
+    sort = f"(_ BitVec {width})"
+    return (
+        f"(declare-const a {sort})(declare-const b {sort})"
+        f"(define-fun f ((b {sort}) (c {sort})) {sort} (bvsub (bvxor a b c) c))"
+        f"(assert {formula(rng, width, 3)})"
+    )
+
+
+@settings(max_examples=150)
+@given(st.randoms(use_true_random=True), st.sampled_from([2, 4, 5, 8, 13, 33]))
+def test_random_scripts_at_any_width(rng, width):
+    text = random_script(rng, width)
+    script, constraint = scripts.read(text, ""), optic.parse(text)
+    for _ in range(5):
+        corners = [0, 1, (1 << width) - 1, 1 << width - 1, rng.getrandbits(width), rng.getrandbits(width)]
+        model = {name: rng.choice(corners) for name in "ab"}
+        assert (
+            by_z3(text, model)
+            == by_gates(constraint, model)
+            == values.evaluated(script, model, script.assertions)[0]
+        )
+
+
+@settings(max_examples=25)
+@given(st.randoms(use_true_random=True), st.booleans())
+def test_compiled_scripts_have_the_same_models(rng, loose):
+    constraint, builder = optic.parse(random_script(rng, 3)), optic.Builder(loose=loose, cell_size=4)
+    assert list(builder.include(constraint)) == ["a", "b"]
+    assert models(optic.parse(builder.to_json())) == models(constraint)
+
+
+@pytest.mark.parametrize(
+    "commands",
+    [
+        '; (assert false)\n(set-info :source |a ) \n; b|)(set-info :x "a "" )")(assert (= x #b10))',
+        "(assert (! (= |x| (_ bv2 2)) :weight 3 :named it :pattern (x)))(assert it)",
+        "(define-sort W () (_ BitVec 2))(define-sort Id (A B) B)"
+        "(define-const c (Id Bool W) #b10)(set-option :a 1)(assert (= c x))",
+        "(define-fun |a b| ((|;| Bool)) Bool (not |;|))(assert (|a b| (distinct (as x (_ BitVec 2)) #b10)))",
+        "(assert (let ((x #b10) (y x)) (let ((x y) (y x)) (= x y))))",
+        "(assert (and (let ((x true)) x) (= x (bvadd #b01 #b11 #b10) #b10)))",
+        "(define-fun g ((a Bool)) Bool (= x #b10))(assert (let ((x #b00)) (g false)))",
+        "(define-fun g ((x Bool)) Bool x)(assert (g (= (concat #b0 x #b1) #x5)))",
+        "(assert (=> (distinct x #b10) true false))(check-sat)(get-model)(exit)(push 1) )))",
+        "(assert " + "(let ((y x)) (not " * 20_000 + "(= y #b10)" + "))" * 20_000 + ")",
+    ],
+    ids=lambda text: text[:40],
+)
+def test_syntax(commands):
+    constraint = optic.parse(f"(set-logic QF_BV){X}{commands}")
+    assert (models(constraint), constraint.notes) == ({"01"}, ())
+
+
+def test_variables_are_named_and_numbered_as_declared():
+    text = f"(declare-fun |x[1]| () Bool){X}(declare-const |one bit| (_ BitVec 1))"
+    assert optic.parse(text).variables == {"x[1]": 1, "x[0]": 2, "x[1]_": 3, "one bit[0]": 4}
+
+
+_DOUBLING = "".join(f"(define-fun f{i + 1} ((a W)) W (f{i} (f{i} a)))" for i in range(40))
+
+
+@pytest.mark.parametrize(
+    ("commands", "message"),
+    [
+        ("(set-logic QF_ABV)", "2:12: the logic is 'QF_ABV', which has arrays"),
+        ("(declare-const m (Array Bool Bool))", "2:19: 'Array' belongs to arrays"),
+        ("(declare-const n Int)", "'Int' belongs to integers"),
+        ("(declare-const n (_ FloatingPoint 8 24))", "floating point"),
+        ("(declare-fun g (Bool) Bool)", "uninterpreted function"),
+        ("(declare-sort S 0)", "uninterpreted functions and sorts"),
+        ("(assert (forall ((y Bool)) y))", "2:10: 'forall' belongs to quantifiers"),
+        ("(assert (= (ubv_to_int x) 1))", "'ubv_to_int' belongs to integers"),
+        ("(assert (= x 1))", "'1' belongs to integers"),
+        ("(push 1)", "'push' makes this an incremental script"),
+        ("(check-sat)(check-sat)", "2:12: a second check-sat makes this an incremental"),
+        ("(check-sat)(assert true)", "incremental"),
+        ("(assert x)", r"2:9: this must be Bool, but it is \(_ BitVec 2\)"),
+        ("(assert (= x #b1))", "2:9: = needs one sort"),
+        ("(assert (not x))", "not takes Bool arguments"),
+        ("(assert (bvult x))", "bvult takes 2 arguments, not 1"),
+        ("(assert (= x ((_ extract 2 1) x)))", "needs 2 > i >= j"),
+        ("(assert (= x (extract x)))", r"as \(_ extract i j\)"),
+        ("(assert (bvutl x x))", "did you mean 'bvult'"),
+        ("(assert (and (let ((y true)) y) y))", "2:33: unknown name 'y'"),
+        ("(assert (let ((y x) (y x)) true))", "bound twice"),
+        ("(define-fun g ((a Bool)) Bool (g a))", "unknown function 'g'"),
+        ("(define-fun g ((a Bool)) Bool a)(assert (g x))", "'g' takes Bool, not"),
+        ("(declare-const x Bool)", "2:16: 'x' is declared already"),
+        ("(declare-const y (_ BitVec 0))", "at least one bit"),
+        ("(declare-const y (_ BitVec 99999999999))", "limit of 12,288 bits"),
+        ("(declare-const y (_ BitVec 9999))(assert (= y (bvmul y y)))", "limit of 20,000,000 bits"),
+        ("(define-sort W () Bool)(define-fun f0 ((a W)) W (not a))" + _DOUBLING, "limit of 5,000 terms"),
+        ("(assert (not true)", "2:1: this '.' is never closed"),
+        ("(assert |x)", r"2:9: this \| is never closed"),
+        ("(assert true))", "2:14: this '.' closes nothing"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_refusals_name_the_place_and_the_cause(commands, message, monkeypatch):
+    monkeypatch.setattr("optic.model.limits.SMT_TERMS", 5000)
+    with pytest.raises(optic.InputError, match=message):
+        optic.parse(f"{X}\n{commands}")
+
+
+_SEED = (
+    f"(set-logic QF_BV)(define-sort I (A) A){X}(define-fun g ((a (I Bool))) Bool (not a))"
+    "(assert (! (let ((y ((_ repeat 2) x))) (g (= y (_ bv3 4) #x1))) :named n))"
+    "(check-sat)(get-value ((as n Bool)))"
+)
+_PIECES = [*'()|";_!# 0²', "()", "let", "as", "x", "g", "Bool", "#b", ":named", "9" * 5000, "(_ x)", "(as)"]
+
+
+@settings(max_examples=1500)
+@given(st.randoms(use_true_random=True))
+def test_a_damaged_script_is_read_or_refused(rng):
+    tokens = re.findall(r"[()]|[^ ()]+", _SEED)
+    for _ in range(rng.randint(1, 3)):
+        at = rng.randrange(len(tokens))
+        tokens[at : at + (tokens[at] not in "()")] = rng.choices([*_PIECES, *tokens], k=rng.randrange(3))
+    with contextlib.suppress(optic.InputError):
+        assert reading_of(optic.parse(" ".join(tokens), format="smt2")).logic.is_circuit
+
+
+def test_solve_answers_in_the_standards_words():
+    text = f"{X}(declare-const |a b| Bool)(assert (= (bvmul x #b11) #b01))(assert |a b|)(check-sat)"
+    assert run("solve", "-", input=text + "(get-value (x (bvult x  x)))").stdout == (
+        "sat\n(\n  (define-fun x () (_ BitVec 2) #b11)\n  (define-fun |a b| () Bool true)\n)\n"
+        "((x #b11) ((bvult x  x) false))\n"
+    )
+    assert json.loads(run("solve", "-", "--json", input=text).stdout)["values"] == {"x": 3, "a b": 1}
+    done = run("solve", "-", input=f"(set-info :status sat){X}(assert (bvult x (bvurem x #b00)))")
+    assert (done.returncode, done.stdout) == (0, "unsat\n") and "gives its status as sat" in done.stderr
+
+
+def test_a_wrong_model_is_never_given():
+    with pytest.raises(optic.InternalError):
+        answers.check(scripts.read(f"{X}(assert (= x #b01))", ""), {"x": 2})
+
+
+def test_synth_and_check_read_it_too(tmp_path):
+    (path := tmp_path / "less.smt2").write_text(f"{X}(declare-const y (_ BitVec 2))(assert (bvult x y))")
+    clauses = run("synth", path).stdout
+    assert "equivalent to the constraint: yes" in run("check", "-", "--spec", path, input=clauses).stdout
+    assert "'optic compile' makes them" in run("check", path).stderr
