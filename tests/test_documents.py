@@ -145,7 +145,7 @@ def test_the_record_encodings(stem, size):
     assert "aux" not in stem or optic.check(clauses, quality="pc").meets("pc")
 
 
-@pytest.mark.parametrize("study", ["factoring", "sudoku", "md5", "knapsack", "sums"])
+@pytest.mark.parametrize("study", ["factoring", "sudoku", "md5", "knapsack", "sums", "blasting"])
 def test_the_quick_mode_of_each_study(study, tmp_path):
     if study == "md5" and not hasattr(SolverNames, "kissat404"):
         pytest.skip("this PySAT has no Kissat")
