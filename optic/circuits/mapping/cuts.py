@@ -10,7 +10,7 @@ from typing import NamedTuple
 from optic.circuits.mapping.network import Network, Nodes
 from optic.circuits.mapping.prices import Prices, mixed, price
 from optic.circuits.mapping.tables import depends_on, swap_with_next, where_false, words_for
-from optic.runtime.machine import Floats, Ints, Longs, ints, longs
+from optic.runtime.machine import Floats, Ints, Longs, bit, ints, longs, ones
 
 CLAUSE, VARIABLE = 8, 3
 """The prices of a clause and of a cell's variable. The second makes fewer cells win a tie."""
@@ -32,7 +32,8 @@ class Cuts(NamedTuple):
     price: Ints
     leaves: Ints
     tables: Longs
-    """By slot. Leaves rise, and each matters."""
+    marks: Longs
+    """By slot. Leaves rise, and each matters. A mark has a bit for each leaf, modulo 64."""
     scratch: int
     """The first of two more slots."""
     ranks: Floats
@@ -59,8 +60,8 @@ def new_cuts(network: Network, most_leaves: int, kept: int) -> Cuts:
     """With those of the constant and the inputs."""
     room, words = kept + 1, words_for(most_leaves)
     slots = room * len(network) + 2
-    arrays = ints(len(network), 1), ints(slots), ints(slots), ints(slots * most_leaves), longs(slots * words)
-    cuts = Cuts(room, most_leaves, words, *arrays, slots - 2, array("d", [0]) * room)
+    by_slot = ints(slots), ints(slots), ints(slots * most_leaves), longs(slots * words), longs(slots)
+    cuts = Cuts(room, most_leaves, words, ints(len(network), 1), *by_slot, slots - 2, array("d", [0]) * room)
     for node in range(1, network.first):
         _add_itself(cuts, node, 0)
     return cuts
@@ -135,6 +136,7 @@ def position_of(cuts: Cuts, index: Index, slot: int, table: int) -> int:
 def _add_itself(cuts: Cuts, node: int, place: int) -> None:
     slot = cuts.room * node + place
     cuts.count[node], cuts.size[slot], cuts.leaves[slot * cuts.most_leaves] = place + 1, 1, node
+    cuts.marks[slot] = bit(node & 63)
     for word in range(cuts.words):
         cuts.tables[slot * cuts.words + word] = ~where_false(0)
 
@@ -142,6 +144,9 @@ def _add_itself(cuts: Cuts, node: int, place: int) -> None:
 def _unite(cuts: Cuts, a: int, b: int) -> bool:
     """Put the leaves of both into the scratch slot, unless they are too many."""
     most, leaves, size = cuts.most_leaves, cuts.leaves, 0
+    cuts.marks[cuts.scratch] = cuts.marks[a] | cuts.marks[b]
+    if ones(cuts.marks[cuts.scratch]) > most:
+        return False
     i, j = a * most, b * most
     i_end, j_end = i + cuts.size[a], j + cuts.size[b]
     while i < i_end or j < j_end:
@@ -158,7 +163,7 @@ def _unite(cuts: Cuts, a: int, b: int) -> bool:
 
 def _have_the_same_leaves(cuts: Cuts, a: int, b: int) -> bool:
     leaf, most = cuts.size[a], cuts.most_leaves
-    if leaf != cuts.size[b]:
+    if cuts.marks[a] != cuts.marks[b] or leaf != cuts.size[b]:
         return False
     while leaf and cuts.leaves[a * most + leaf - 1] == cuts.leaves[b * most + leaf - 1]:
         leaf -= 1
@@ -186,12 +191,13 @@ def _combine(cuts: Cuts, a: int, a_sign: int, b: int, b_sign: int, is_xor: int) 
                 swap_with_next(tables, target, used, variable)
     for word in range(at, at + used):
         tables[word] = tables[word] ^ tables[word + words] if is_xor else tables[word] & tables[word + words]
-    kept = 0
+    kept = cuts.marks[cuts.scratch] = 0
     for leaf in range(size):
         if depends_on(tables, at, used, leaf):
             for variable in range(leaf - 1, kept - 1, -1):
                 swap_with_next(tables, at, used, variable)
             cuts.leaves[first + kept] = cuts.leaves[first + leaf]
+            cuts.marks[cuts.scratch] |= bit(cuts.leaves[first + kept] & 63)
             kept += 1
     cuts.size[cuts.scratch] = kept
     for word in range(used, words):
@@ -223,6 +229,7 @@ def _price(cuts: Cuts, prices: Prices, needs: int) -> int:
 
 def _keep(cuts: Cuts, slot: int) -> None:
     cuts.size[slot], cuts.price[slot] = cuts.size[cuts.scratch], cuts.price[cuts.scratch]
+    cuts.marks[slot] = cuts.marks[cuts.scratch]
     for leaf in range(cuts.size[slot]):
         cuts.leaves[slot * cuts.most_leaves + leaf] = cuts.leaves[cuts.scratch * cuts.most_leaves + leaf]
     for word in range(cuts.words):

@@ -17,7 +17,7 @@ from optic.runtime.budget import Budget
 _FULL_ADDER = Function(3, (0b10010110, 0b11101000))
 _ADDER_APART = 14
 """Clauses of a sum and a carry with a gadget each, at any quality."""
-_MOST_GATES_OF_A_TREE = 50_000
+_MOST_GATES_OF_A_TREE = 10_000
 """A larger circuit is not also encoded gate by gate, just to see whether that has no cycle."""
 
 

@@ -16,8 +16,8 @@ from optic.runtime.machine import Floats, ints
 
 RUN = 5000
 """Nodes for one call of a kernel, which Ctrl-C has to wait for."""
-_SWEEPS, _SWEPT_CUTS = 3, 8
-_LEAST_GAIN = 0.02
+_SWEEPS, _SWEPT_CUTS = 3, 6
+_LEAST_GAIN = 0.05
 """Of the nodes. A sweep that merges fewer is the last."""
 
 
@@ -25,11 +25,12 @@ def simplified(network: Network, budget: Budget) -> Network:
     """None of its roots is a conjunction."""
     network = _trimmed(_with_assertions(network))
     for _ in range(_SWEEPS):
-        before = len(network)
-        network = _trimmed(_with_assertions(_trimmed(network, _equals(network, budget))))
-        if len(network) > (1 - _LEAST_GAIN) * before:
+        before, network = network, _trimmed(network, _equals(network, budget))
+        if len(network.roots) > len(before.roots):
+            network = _trimmed(_with_assertions(network))
+        if len(network) > (1 - _LEAST_GAIN) * len(before):
             break
-    return network
+    return _trimmed(network)
 
 
 def fanouts(network: Network) -> Floats:

@@ -16,10 +16,11 @@ def words_for(variables: int) -> int:
 
 def where_false(variable: int) -> int:
     """The bits of a word at which one of the first six variables is false."""
-    mask = _HALF_WORD
-    for higher in range(WORD_VARIABLES - 1 - variable):
-        mask ^= mask << (16 >> higher)
-    return mask
+    if variable < 2:
+        return 0x3333333333333333 if variable else 0x5555555555555555
+    if variable < 4:
+        return 0x0F0F0F0F0F0F0F0F if variable == 2 else 0x00FF00FF00FF00FF
+    return 0x0000FFFF0000FFFF if variable == 4 else _HALF_WORD
 
 
 def swap_with_next(table: Longs, at: int, words: int, variable: int) -> None:
