@@ -1,7 +1,7 @@
 """`Builder`: constraints of any width, from Python or from a spec."""
 
 import operator
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import cache, partial
 from itertools import count
@@ -11,29 +11,28 @@ import optic.jobs as worker_jobs
 from optic import makers
 from optic.circuits import adoption, gadgets
 from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS, GadgetArithmetic
+from optic.circuits.assembler import Assembler
 from optic.circuits.choice import POLICIES, Choice
 from optic.circuits.emitter import Emitter
 from optic.circuits.mapping.mapper import Mapper
-from optic.circuits.mapping.tables import MOST_VARIABLES
-from optic.circuits.quantifiers import without_quantifiers
 from optic.circuits.tables import TableCircuit, simulate
 from optic.constraint import Constraint, reading_of
 from optic.encoding import Encoding
 from optic.formats import dimacs, files, pools, stored
 from optic.functions import Functions, Operands
 from optic.language import domains, operators
-from optic.language.application import Application
 from optic.language.numbers import Number
 from optic.language.operators import Value
 from optic.language.spec import Spec
 from optic.language.statements import REPRESENTATIONS
+from optic.model.clauses import variables_of
 from optic.model.errors import InputError, InternalError, one_of, quoted, warning, whole_number
-from optic.model.gates import TRUE, Wire, cone, conjuncts
+from optic.model.gates import TRUE, Wire, cone
 from optic.model.names import unused_name
 from optic.model.parts import GADGETS, LOOSE_SLICES, NODES, Part
 from optic.model.progress import Progress
 from optic.model.quality import PC, Quality, QualityLike, label
-from optic.model.reading import Logic, Reading, excludes_nothing, has_no_model
+from optic.model.reading import Reading, excludes_nothing, has_no_model
 from optic.model.records import LOOSE
 from optic.runtime import supervisor
 from optic.runtime.budget import Budget
@@ -42,9 +41,6 @@ from optic.terms import Operand, Term, value_of
 
 _PARTS_TOLD = 12
 """In comments and messages. More would push the result off the screen."""
-_CELL_SIZE = 6
-"""Chosen by results/studies/blasting.md."""
-_LOOSE_IN_VAIN = warning("loose is about slices, so it has no effect when they are turned off")
 
 
 class Builder(Functions):
@@ -58,9 +54,9 @@ class Builder(Functions):
         multiplier: `"shift-add"`, `"tree"` or `"blocked"`.
         constants: To multiply by one: `"min-adders"`, `"min-additions"`, `"shift-add"` or `"direct"`.
         slices: For those parts: `"auto"`, `"always"` whatever it costs, or `"never"`.
-        loose: Allow slices whose auxiliaries the declared variables do not determine. They are smaller.
-        cell_size: Map all that `include` adds, with cells of up to this many inputs, from 2 to 8. By
-            default only what has no arithmetic of a spec is mapped.
+        loose: Allow auxiliaries that the declared variables do not determine, which takes fewer clauses.
+        cell_size: Map all that `include` and `apply` add, with cells of up to so many inputs, from 2 to 8.
+            By default only what has no arithmetic of a spec is mapped.
         tseitin: Use the plain Tseitin encoding in place of gadgets, as a baseline.
         progress: Told of slow first-use work.
 
@@ -110,32 +106,19 @@ class Builder(Functions):
             Choice(self._arithmetic, maker, slicer, self._quality, policy) if self._quality else None
         )
         self._emitter = Emitter(self._circuit, maker, self._new_variable, self._choice)
-        self._cell_size, self._always_slices, self._has_loose_cells = (
-            _checked(cell_size),
-            policy == "always",
-            False,
-        )
-        self._mapper = self._quality and Mapper(
-            self._arithmetic,
-            self._quality,
-            bool(loose),
-            maker,
-            partial(makers.library, quality=self._quality, progress=tell),
-            budget,
-        )
+        mapper = None
+        if self._quality:
+            library = partial(makers.library, quality=self._quality, progress=tell)
+            mapper = Mapper(self._arithmetic, self._quality, bool(loose), cell_size, maker, library, budget)
+        self._assembler = Assembler(self._arithmetic, self._emitter, self._new_variable, self._choice, mapper)
+        self._has_idle_loose = bool(loose) and policy == "never" and not tseitin
         if tseitin and cell_size:
             self._notes.append(warning("the Tseitin baseline has no cells, so their size has no effect"))
         if tseitin and (loose or policy == "always"):
             self._notes.append(warning("the Tseitin baseline has no slices, so their options have no effect"))
-        elif loose and policy == "never" and not cell_size:
-            self._notes.append(_LOOSE_IN_VAIN)
         self._variables: dict[str, int] = {}
         self._auxiliary: dict[str, int] = {}
         self._declared: dict[str, Value] = {}
-        self._roots: list[Wire] = []
-        self._applied: dict[int, Encoding] = {}
-        self._applied_to: set[int] = set()
-        """The gates that encodings were applied to."""
 
     @property
     def clauses(self) -> list[list[int]]:
@@ -150,7 +133,10 @@ class Builder(Functions):
     @property
     def notes(self) -> tuple[str, ...]:
         """Any warnings from what was included."""
-        return tuple(dict.fromkeys(self._notes))
+        notes = list(dict.fromkeys(self._notes))
+        if self._has_idle_loose and not self.loose:
+            notes.append(warning("loose is about slices, so it has no effect when they are turned off"))
+        return tuple(notes)
 
     @property
     def parts(self) -> tuple[Part, ...]:
@@ -161,7 +147,7 @@ class Builder(Functions):
     def quality(self) -> Quality | None:
         """`pc` if that follows for the whole CNF so far, over the declared variables. Otherwise None."""
         all_complete = self._quality == PC or not self._emitter.has_gadgets
-        all_complete &= all(encoding.quality.meets(PC) for encoding in self._applied.values())
+        all_complete &= all(encoding.quality.meets(PC) for encoding in self._assembler.encodings.values())
         return PC if all_complete and self._emitter.acyclic else None
 
     @property
@@ -170,8 +156,8 @@ class Builder(Functions):
         has_loose_part = any(part.method == LOOSE_SLICES for part in self.parts)
         return (
             has_loose_part
-            or self._has_loose_cells
-            or any(encoding.loose for encoding in self._applied.values())
+            or self._assembler.has_loose_cells
+            or any(encoding.loose for encoding in self._assembler.encodings.values())
         )
 
     def _new_variable(self) -> int:
@@ -258,9 +244,7 @@ class Builder(Functions):
         self._notes += reading.notes
         if abs(root := reading.logic.required) == TRUE:
             self._notes.append((excludes_nothing if root == TRUE else has_no_model)("the constraint"))
-        self._require_logic(
-            reading.logic, valid, quantified=not isinstance(spec, str) or "$" in spec, inputs=None
-        )
+        self._assembler.include(reading.logic, valid, quantified=not isinstance(spec, str) or "$" in spec)
         return {name: Term(self._arithmetic, value) for name, value in declared.items()}
 
     def _adopted(self, reading: Reading) -> Reading:
@@ -273,16 +257,14 @@ class Builder(Functions):
         return Reading(
             {name: number[v] for name, v in reading.variables.items()},
             {name: number[v] for name, v in reading.auxiliary.items()},
-            adoption.copied(
-                self._circuit, reading.logic, lambda v: self._circuit.variable(number[v]), number
-            ),
+            adoption.copied(self._circuit, reading.logic, number),
             reading.notes,
         )
 
     def apply(self, what: Encoding | Constraint | str, /, **terms: Operands) -> None:
         """Require an encoding, a constraint or a spec's text to hold of terms. Call it any number of times.
 
-        Give a term for each of its variables by name, or for a word a list of bits from the lowest. An
+        Give a term for each variable by name, or for a word a list of bits from the lowest. An
         encoding adds exactly its clauses, with new auxiliaries each time. Don't-cares of the others count
         as non-models.
 
@@ -300,84 +282,25 @@ class Builder(Functions):
             for name, term in terms.items()
         }
         if isinstance(what, Encoding):
-            self._apply_encoding(what, given)
-        elif not isinstance(what, str | Constraint):
+            self._assembler.apply_encoding(what, given)
+        elif isinstance(what, str):
+            self._notes += self._assembler.apply_spec(_spec_text(what), "<text>", given)
+        elif not isinstance(what, Constraint):
             raise InputError(
                 f"apply takes an Encoding, a Constraint or a spec's text, not {type(what).__name__}"
             )
-        elif spec := (what, "<text>") if isinstance(what, str) else reading_of(what).logic.spec:
-            self._apply_spec(*spec, given)
-        elif isinstance(what, Constraint):
-            self._apply_gates(reading_of(what), given)
-
-    def _apply_encoding(self, encoding: Encoding, given: adoption.Given) -> None:
-        wires, defined = adoption.wires_by_variable(self._circuit, encoding.variables, given)
-        self.require(Term(self._arithmetic, defined))
-        self._emitter.apply(encoding.clauses, wires)
-        self._applied[id(encoding)] = encoding
-        self._applied_to.update(abs(wire) for wire in wires.values() if abs(wire) != TRUE)
-
-    def _apply_spec(self, text: str, source: str, given: adoption.Given) -> None:
-        values = {name: adoption.as_value(name, value) for name, value in given.items()}
-        application = Application(self._arithmetic, source, self._new_variable, values)
-        logic, notes = application.logic(files.cleaned(text))
-        self._notes += notes
-        inputs = {abs(bit) for value in values.values() for bit in operators.number(value).bits}
-        self._require_logic(logic, application.valid, "$" in text, inputs)
-
-    def _apply_gates(self, reading: Reading, given: adoption.Given) -> None:
-        circuit = self._circuit
-        wires, defined = adoption.wires_by_variable(circuit, reading.variables, given)
-        number = {v: self._new_variable() for v in adoption.numbers_in(reading) if v not in wires}
-        logic = adoption.copied(
-            circuit, reading.logic, lambda v: wires.get(v) or circuit.variable(number[v]), number
-        )
-        self.require(Term(self._arithmetic, defined))
-        self._notes += reading.notes
-        self._require_logic(logic, TRUE, bool(number), set(map(abs, wires.values())))
-
-    def _require_logic(
-        self, logic: Logic, valid: Wire, quantified: bool, inputs: Container[int] | None
-    ) -> None:
-        """`inputs` are the gates that it is about, or None if it has variables of its own."""
-        circuit, root, hidden = self._circuit, logic.required, logic.hidden
-        if quantified:
-            root = without_quantifiers(circuit, root, self._new_variable, asserted=True)
-            hidden = {
-                v: without_quantifiers(circuit, wire, self._new_variable, asserted=False)
-                for v, wire in hidden.items()
-            }
-        whole = circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())])
-        is_new = inputs is None and self._mapper is not None
-        seeks_slices = not is_new or self._always_slices or not (logic.is_circuit or self._cell_size)
-        block = self._choice.whole(whole, inputs or ()) if self._choice and seeks_slices else None
-        if block or not is_new or not self._is_mapped(whole):
-            self._emitter.require(whole, block)
-        # Every value of a domain is valid, so its own clauses make nothing relevant.
-        domain_clauses = set(conjuncts(circuit.gates, valid))
-        self._roots += [wire for wire in conjuncts(circuit.gates, root) if wire not in domain_clauses]
-
-    def _is_mapped(self, root: Wire) -> bool:
-        """Add the clauses of its cells, if it is to be mapped."""
-        assert self._mapper
-        if self._cell_size:
-            mapped, variables = self._mapper.mapped(root, self._cell_size)
-        elif not self._mapper.has_words(root) and (found := self._mapper.mapped_if_better(root, _CELL_SIZE)):
-            mapped, variables = found
+        elif spec := reading_of(what).logic.spec:
+            self._notes += self._assembler.apply_spec(*spec, given)
         else:
-            return False
-        self._emitter.require_by(root, mapped.pieces, variables, mapped.helpers)
-        self._has_loose_cells |= mapped.is_loose
-        self._notes = [note for note in self._notes if note != _LOOSE_IN_VAIN]
-        return True
+            self._assembler.apply_gates(reading_of(what), given)
+            self._notes += what.notes
 
     def require(self, *conditions: Operand) -> None:
         """Add the clauses that make each condition hold."""
         wires = [
             operators.truth(value_of(condition, self._arithmetic), "require") for condition in conditions
         ]
-        self._emitter.require(self._circuit.all(wires))
-        self._roots += wires
+        self._assembler.require(wires)
 
     def literals(self, term: Operand) -> list[int]:
         """The literal of a truth value, or those of a number's bits from the lowest, adding their clauses."""
@@ -415,8 +338,8 @@ class Builder(Functions):
             emitter = emitter.with_every_gate(partial(next, count(self._highest(self.clauses) + 1)))
         clauses, literals = emitter.clauses, emitter.literals
         atoms = {circuit.variable(number): (name, number) for name, number in self._variables.items()}
-        roots = self._roots if relevant else []
-        always = self._applied_to if relevant else atoms if theory else ()
+        roots = self._assembler.roots if relevant else []
+        always = self._assembler.applied_to if relevant else atoms if theory else ()
         relevancy = Relevancy(circuit.gates, roots, literals, always)
         if theory:
             from optic.solving import theory as bridge
@@ -439,9 +362,11 @@ class Builder(Functions):
         gates = self._circuit.gates
         numbers = {name: operators.number(value) for name, value in self._declared.items()}
         holds = simulate(
-            gates, [*self._roots, *(bit for number in numbers.values() for bit in number.bits)], true
+            gates,
+            [*self._assembler.roots, *(bit for number in numbers.values() for bit in number.bits)],
+            true,
         )
-        if not all(map(holds, self._roots)):
+        if not all(map(holds, self._assembler.roots)):
             raise InternalError("the solver's model does not satisfy the formula")
         return {
             name: sum(holds(bit) << i for i, bit in enumerate(number.bits))
@@ -461,13 +386,23 @@ class Builder(Functions):
             [f"optic: {self}", *part_lines(self), *self.notes],
         )
 
+    def to_lp(self) -> str:
+        """A 0-1 inequality for each clause, as `Encoding.to_lp` writes them."""
+        from optic.formats import lp
+
+        comments = [f"optic: {self}", *part_lines(self), *self.notes]
+        return lp.written(self.clauses, self._variables | self._all_auxiliaries(), comments)
+
+    def _all_auxiliaries(self) -> dict[str, int]:
+        named = self._variables | self._auxiliary
+        unnamed = variables_of(self.clauses).difference(named.values())
+        return self._auxiliary | {unused_name(f"gate{v}", named): v for v in sorted(unnamed)}
+
     def to_json(self) -> str:
         """One JSON object, as `optic compile --json` prints it."""
-        named = self._variables | self._auxiliary
-        unnamed = {abs(literal) for clause in self.clauses for literal in clause}.difference(named.values())
         fields = {
             "variables": self._variables,
-            "auxiliary": self._auxiliary | {unused_name(f"gate{v}", named): v for v in sorted(unnamed)},
+            "auxiliary": self._all_auxiliaries(),
             "size": len(self.clauses),
             "gadget_quality": self._quality and stored.quality_fields(self._quality),
             "whole_quality": self.quality and stored.quality_fields(self.quality),
@@ -481,7 +416,7 @@ class Builder(Functions):
 
     def __str__(self) -> str:
         sources = ["slices"] if any(part.method != GADGETS for part in self.parts) else []
-        if self._applied:
+        if self._assembler.encodings:
             sources.append("applied encodings")
         if self._emitter.has_gadgets or not sources:
             gadgets = f"gadgets of quality {label(self._quality)}" if self._quality else None
@@ -497,10 +432,10 @@ class Builder(Functions):
         return f"<Builder: {self}>"
 
 
-def _checked(cell_size: int | None) -> int | None:
-    if cell_size is not None and whole_number("the cell size", cell_size, 2) > MOST_VARIABLES:
-        raise InputError(f"the cell size must be at most {MOST_VARIABLES}, not {cell_size}")
-    return cell_size
+def _spec_text(text: str) -> str:
+    if "=" not in text:
+        raise InputError(f"{quoted(text)} is no spec's text; optic.load reads a file")
+    return files.cleaned(text)
 
 
 def add_notes(builder: Builder, notes: Iterable[str]) -> None:

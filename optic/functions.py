@@ -1,7 +1,7 @@
 """The spec language's functions, as methods of `Builder`."""
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from optic.language import functions, operators
@@ -113,6 +113,7 @@ class Functions:
 
 def _entries(table: Sequence[int]) -> tuple[int, ...]:
     try:
-        return tuple(map(operator.index, table))
-    except TypeError:
+        listed = [table[key] for key in range(len(table))] if isinstance(table, Mapping) else table
+        return tuple(map(operator.index, listed))
+    except (TypeError, LookupError):
         raise InputError("a table is a list of integers") from None

@@ -61,6 +61,30 @@ def test_a_repeated_or_undefined_term(form):
     assert solutions(builder, x, y) == {(x, y) for x, y in pairs if x // y == (x + x % 2 + 1) % 4}
 
 
+@pytest.mark.parametrize(
+    "formula", ["~S[a]", "~(a % 4)", "~S[a ^ c]", "signed(S[a]) + 2", "concat(S[a], S[c])"]
+)
+def test_a_spec_means_the_same_of_constants_and_of_a_term_given_twice(formula):
+    spec, found = f"table S = {BOX} \n var a[2], c[2], r[6] \n encode = r == {formula}", set()
+    for terms in (lambda x, y: (x, y), lambda x, y: (x, x), lambda x, y: (0, 0)):
+        builder = optic.Builder(slices="never")
+        x, y, r = builder.word("x", 2), builder.word("y", 2), builder.word("r", 6)
+        builder.apply(spec, **dict(zip("ac", terms(x, y), strict=True)), r=r)
+        builder.require(x == 0, y == 0)
+        found.add(builder.solve()["r"])
+    assert len(found) == 1
+
+
+def test_a_variable_that_is_also_free_needs_its_term():
+    with pytest.raises(optic.InputError, match="no term is given for 'w'"):
+        optic.Builder().apply("var w[2], z[2] \n encode = (w $ w == z) & w == 2", z=1)
+
+
+def test_a_table_may_be_a_dict():
+    builder = optic.Builder()
+    assert solutions(builder, builder.lookup({1: 2, 0: 3}, 0)) == {(3,)}
+
+
 def test_a_domain_takes_only_its_values_and_a_quantifier_captures_nothing():
     builder = optic.Builder()
     x, y = builder.word("x", 3), builder.bit("y")

@@ -130,6 +130,8 @@ def test_a_quantified_domain_takes_only_its_values():
         ("all(f for i in 1..0) & !any(t for i in 1..0) & sum(x for i in 1..0) == x", "x == 0"),
         ("any(x == 2 for x in 0..3) & x == 5", "x == 5"),
         ("max(x[i:i + 2] for i in 0..2) == 1", "x == 1"),
+        ("concat(x[:2], 0b00) == concat(0, 0x4) | rotl(0b0001, 1) == x", "x[:2] == 1 | x == 2"),
+        ("any(concat(x[3], i % 4, 1) == x for i in 4..5)", "x[0] & !x[2]"),
         ("any(x == for for for in 2..3)", "x == 2 | x == 3"),
     ],
 )
@@ -146,6 +148,7 @@ def test_ranges(written, meant):
         ("def max(a, b) = a\nencode = x == max(1, 9)", 1),
         ("table S = [4, 7]\ndef at(T, i) = T[i]\nencode = x == at(S, 1)", 7),
         ("def f(n) = sum(i for i in 0..n)\nencode = x == sum(f(i) for i in 1..3)", 10),
+        ("table R = [0, 1, 3]\nencode = x == concat(R[1], R[0]) + rotl(R[1], 1)", 6),
         ("def = 4\nencode = x == def", 4),
     ],
 )
@@ -153,6 +156,11 @@ def test_functions(lines, value):
     constraint = optic.parse(f"var x[4]\n{lines}")
     assert models(constraint) == {f"{value:04b}"[::-1]}
     assert constraint.notes == ()
+
+
+def test_a_range_that_counts_down_gets_a_warning():
+    (note,) = optic.parse("var x[4]\nencode = x[0] & all(x[i] for i in 3..0)").notes
+    assert "2:35: the range 3..0 is empty" in note
 
 
 def test_a_slip_in_a_function_is_told_once():
@@ -184,7 +192,7 @@ def test_a_large_expansion_is_refused_before_it_begins(lines, monkeypatch):
     assert len(steps) < 10
 
 
-@pytest.mark.parametrize("formula", ["all(b for i in 0..99 for j in 0..i)", "all(w * w > i for i in 0..9)"])
+@pytest.mark.parametrize("formula", ["all(b for i in 0..49 for j in 0..i)", "all(w * w > i for i in 0..9)"])
 def test_an_expansion_that_only_turns_out_large_is_refused_too(formula, monkeypatch):
     monkeypatch.setattr("optic.model.limits.EXPANSION_STEPS", 1000)
     with pytest.raises(optic.InputError, match="limit of 1,000 steps"):
@@ -222,10 +230,11 @@ def test_an_expansion_that_only_turns_out_large_is_refused_too(formula, monkeypa
         ("encode = all(carry for i in 0..x)", "2:32: a range's bound must be a constant"),
         ("encode = all(carry for 1 in 0..2)", "2:24: '1' is a constant"),
         ("encode = all(carry for i in range(4))", "2:29: write a range as 0..7"),
-        ("encode = (carry for i in 0..2)", "2:17: .*a range belongs in a call"),
+        ("encode = (carry for i in 0..2)", "2:17: .*a range stands right inside a call"),
         ("encode = min(x for i in 1..0) == 0", "min needs at least one value"),
         ("encode = all(x)", "all needs a truth value"),
         ("encode = rotl(x + 1, 1) == 0", "a rotation needs words"),
+        ("encode = any(concat(x, i) == 0 for i in 0..1)", "concat needs words"),
         ("encode = concat(5, x) == 0", "concat needs words"),
         ("encode = widen(x + 1, 4) == 0", "takes 5 bits"),
         ("encode = x[0:8] == 0", "widen.x, 8. adds zeros"),

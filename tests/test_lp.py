@@ -75,3 +75,8 @@ def test_the_command_writes_the_auxiliaries_too(tmp_path):
     run("synth", tmp_path / "gate.bool", "-o", tmp_path / "gate.lp")
     assert solutions(tmp_path / "gate.lp") == (["a", "b", "y", "h"], {"0010", "0110", "1010", "1101"})
     assert "\n c1: " in run("synth", spec("mux"), "--format", "lp").stdout
+
+
+def test_compile_writes_it_too(tmp_path):
+    run("compile", spec("add_3"), "-o", tmp_path / "adder.lp")
+    assert {bits[:9] for bits in solutions(tmp_path / "adder.lp")[1]} == models(optic.load(spec("add_3")))

@@ -140,12 +140,23 @@ def test_published_sizes(values, kind, weights, published):
         ("{:#04x}u", ", /* x = 1, */\n", "// = box\nstatic const uint8_t s_1[1 << 4] = {{\n{}\n}};"),
         ("{:#X}", ", ", "S = np.array([[{}]], dtype=np.uint8)"),
         ("{:#b}", " ", "SBox({})"),
+        ("{}", ", ", "S: Tuple[int, ...] = SBox([{}], big_endian=False)"),
+        ("{}", ", ", "np.array([{}], np.uint8)"),
+        ("(byte) {:#x}", ", ", "static final byte[] S = new byte[] {{{}}};"),
+        ("{}u8", ", ", "let s = vec![{}];"),
+        ("{}", ", ", "var s = [16]byte{{{}}}"),
+        ("{}", ", ", "constexpr std::array<uint8_t, 16> S{{{}}};"),
+        ("8'd{}", ", ", "{{{}}}"),
+        ("8'h{:x}", ", ", "{}"),
+        ("{:016b}", "\n", "{}"),
+        ("{:#018x}", ", ", "{}"),
+        ("{:X}", " ", "S(x) {}"),
         ("{:08b}", "\t", "{}"),
         ("{:02x}", " ", "\n{}\n"),
         ("{:X}", " & ", "{} \\\\ \\hline"),
         ("{:x}", " | ", "| {} |"),
         ("{:02x}", "", 'bytes.fromhex("{}")'),
-        ("{:02X}", "", "0x{}"),
+        ("{:02X}", "", "0x{}ULL"),
     ],
 )
 def test_values_as_people_paste_them(box, digits, separator, frame):
@@ -160,7 +171,10 @@ def test_a_string_of_digits_may_have_several_lines_and_one_digit_to_an_entry():
     ("text", "warning"),
     [
         ("00 11 22 33", "1:1: the entries are read as decimal"),
-        ("0 1 2 3\n3 0 2 1", "1:1: this row is read as outputs"),
+        ("0 1 2 3\n3 0 2 1", "leave out any inputs"),
+        ("0,3\n1,0\n2,2\n3,1", "leave out any inputs"),
+        ("c56b90ad 3ef84712", "each group of digits is read as one entry"),
+        (str([list(PRESENT)] * 4), "DES picks a row"),
         (f"{list(PRESENT)},\n" * 4, "DES picks a row"),
     ],
 )
@@ -176,6 +190,8 @@ def test_what_may_be_misread_gets_a_warning(text, warning):
         ("1,2,3", {}, "this has 3"),
         ("0,0", {}, "every entry is 0"),
         ("1,\n -2", {}, "2:2: -2 is negative"),
+        ("1, 0\nS = [0, 1]", {}, "2:1: 'S' is not a number"),
+        (b"c56b90ad3ef84712", {}, "give them as a str"),
         ("0x1, c", {}, "1:6: 'c' has no 0x"),
         ("{0: 1, 1: 0}", {}, "1:2: '0:' is not a number"),
         ("1," + "9" * 5000, {}, "too long"),
@@ -239,7 +255,15 @@ def test_a_list_of_clauses_as_other_tools_print_it_passes_the_check(as_inequalit
 
 
 @pytest.mark.parametrize(
-    "text", ["['a + b >= 2']", "['2 a - b >= 0']", "['- a - a >= -1']", "['a b', 'c", "['a']\n['b']"]
+    "text",
+    [
+        "['a + b >= 2']",
+        "['2 a - b >= 0']",
+        "['- a - a >= -1']",
+        "['a b', 'c",
+        "['a or not b']",
+        "['a']\n['b']",
+    ],
 )
 def test_a_list_that_is_not_all_clauses_is_refused(text):
     with pytest.raises(optic.InputError, match=r"^<text>:\d+:\d+: "):

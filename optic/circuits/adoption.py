@@ -1,9 +1,10 @@
 """What was made elsewhere, brought into a builder's circuit: a constraint's gates, or an encoding's names."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from optic.language import operators, words
+from optic.language.arithmetic import Arithmetic
 from optic.language.numbers import Number
 from optic.language.operators import Value
 from optic.model.errors import InputError, quoted, suggestion
@@ -22,14 +23,16 @@ def numbers_in(reading: Reading) -> list[int]:
     return sorted({*reading.variables.values(), *reading.auxiliary.values(), *used})
 
 
-def copied(
-    circuit: Circuit, logic: Logic, wire_of: Callable[[int], Wire], number_of: Mapping[int, int]
-) -> Logic:
-    """With each variable replaced by a wire, and each auxiliary renumbered. Don't-cares become non-models."""
+def copied(circuit: Circuit, logic: Logic, number: Mapping[int, int]) -> Logic:
+    """With its variables renumbered. Don't-cares become non-models."""
     gates = logic.gates
-    pins = {index: wire_of(inputs[0]) for index, (operator, inputs) in enumerate(gates) if operator == "var"}
+    pins = {
+        i: circuit.variable(number[inputs[0]])
+        for i, (operator, inputs) in enumerate(gates)
+        if operator == "var"
+    }
     root = circuit.copy(gates, logic.required, pins)
-    hidden = {number_of[variable]: circuit.copy(gates, wire, pins) for variable, wire in logic.hidden.items()}
+    hidden = {number[variable]: circuit.copy(gates, wire, pins) for variable, wire in logic.hidden.items()}
     return Logic(circuit.gates, root, root, hidden, words=logic.words, is_circuit=logic.is_circuit)
 
 
@@ -43,7 +46,7 @@ def declared(circuit: Circuit, reading: Reading) -> dict[str, Value]:
     }
 
 
-def as_value(name: str, given: Value | list[Value]) -> Value:
+def _as_value(name: str, given: Value | list[Value]) -> Value:
     """A list of bits becomes a word."""
     if not isinstance(given, list):
         return given
@@ -61,15 +64,33 @@ def wires_by_variable(
     for name, value in given.items():
         bits = [name] if name in variables else bits_of(name, variables)
         _check(name, bits, isinstance(value, list), variables)
-        number = words.fitted(operators.number(as_value(name, value)), len(bits), quoted(name))
-        for bit in wires.keys() & bits:
-            raise InputError(f"two terms are given for {quoted(bit)}")
+        number = words.fitted(operators.number(_as_value(name, value)), len(bits), quoted(name))
+        if twice := wires.keys() & bits:
+            raise InputError(f"two terms are given for {quoted(min(twice))}")
         wires.update(zip(bits, number.extended(len(bits)), strict=True))
         defined.append(number.defined)
     for name in variables:
         if name not in wires:
             raise InputError(f"no term is given for {quoted(name)}")
     return {number: wires[name] for name, number in variables.items()}, circuit.all(defined)
+
+
+def wires_by_declaration(
+    arithmetic: Arithmetic, declared: Mapping[str, Value], given: Given
+) -> tuple[dict[int, Wire], Wire]:
+    """The wire for each variable of a spec's bits and words, and the condition that ties its domains."""
+    circuit, wires, conditions = arithmetic.circuit, dict[int, Wire](), []
+    for name, value in given.items():
+        if name not in declared:
+            raise InputError(f"there is no variable {quoted(name)}{suggestion(name, declared)}")
+        own, number = operators.number(declared[name]), operators.number(_as_value(name, value))
+        if own.width or isinstance(declared[name], int):
+            bits = words.fitted(number, len(own.bits), quoted(name)).extended(len(own.bits))
+            wires.update(zip((circuit.gates[bit][1][0] for bit in own.bits), bits, strict=True))
+            conditions.append(number.defined)
+        else:
+            conditions.append(arithmetic.compare("==", own, number))
+    return wires, circuit.all(conditions)
 
 
 def _check(name: str, bits: Sequence[str], is_list: bool, variables: Mapping[str, int]) -> None:

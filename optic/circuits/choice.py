@@ -69,6 +69,11 @@ class Choice:
         self._counts = Counter[Part]()
 
     @property
+    def always_slices(self) -> bool:
+        """Whether the user wants them at any cost."""
+        return self._policy == "always"
+
+    @property
     def tops(self) -> Container[int]:
         """The outputs of operations."""
         return self._arithmetic.makers
@@ -84,12 +89,12 @@ class Choice:
         parts = (replace(part, copies=copies) for part, copies in self._counts.items())
         return sorted(parts, key=lambda part: -part.copies * part.clauses)
 
-    def whole(self, root: Wire, inputs: Container[int] = ()) -> Block | None:
-        """A block for a small constraint, down to the `inputs`, unless it has a product or is one part."""
+    def whole(self, root: Wire) -> Block | None:
+        """A block for a small constraint, unless it holds a product, or is just one part."""
         arithmetic = self._arithmetic
         if self._policy == "never" or abs(root) == TRUE or self._is_one_part(root):
             return None
-        cutout = cut_out(arithmetic.circuit.gates, root, (), inputs, arithmetic.sums)
+        cutout = cut_out(arithmetic.circuit.gates, root, (), (), arithmetic.sums)
         is_small = len(cutout.inputs) <= _MOST_WHOLE_BITS and len(cutout.inner) <= _MOST_WHOLE_GATES
         if not is_small or not cutout.inner or not arithmetic.products.isdisjoint(cutout.inner):
             return None

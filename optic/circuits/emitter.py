@@ -6,7 +6,9 @@ disjunction is a clause, and a gate that must equal a variable takes that variab
 A block replaces the gadgets of many gates at once.
 """
 
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import islice
 from typing import NamedTuple, Protocol
 
 from optic.circuits.forest import Forest
@@ -102,13 +104,33 @@ class Emitter:
 
     def apply(self, clauses: Sequence[Sequence[int]], wires: Mapping[int, Wire]) -> None:
         """Add clauses with these wires for their variables, and a new variable for each other one."""
-        true = {v if wire == TRUE else -v for v, wire in wires.items() if abs(wire) == TRUE}
-        left = [[x for x in clause if -x not in true] for clause in clauses if true.isdisjoint(clause)]
+        left = _without_constants(clauses, wires)
         used = sorted(variables_of(left), key=lambda variable: (variable not in wires, variable))
         literals = self.literals_of([wires[variable] for variable in used if variable in wires])
         position = {variable: i for i, variable in enumerate(used, start=1)}
         renumbered = [[signed(position, literal) for literal in clause] for clause in left]
         self._stamp_gadget(Gadget(renumbered, len(used) - len(literals)), literals)
+
+    @contextmanager
+    def replacing(self, wires: Mapping[int, Wire], root: Wire) -> Iterator[None]:
+        """In the clauses that are added inside, these wires replace variables. They then assert `root`."""
+        first, known, hidden = len(self.clauses), len(self.literals), len(self._hidden_gates)
+        try:
+            yield
+        finally:
+            added, self._size = self.clauses[first:], self._size - (len(self.clauses) - first)
+            del self.clauses[first:], self._hidden_gates[hidden:]
+            for gate in list(islice(reversed(self.literals), len(self.literals) - known)):
+                del self.literals[gate]
+        left = _without_constants(added, wires)
+        used = sorted(variables_of(left))
+        replaced = [variable for variable in used if variable in wires]
+        image = dict(zip(replaced, self.literals_of([wires[variable] for variable in replaced]), strict=True))
+        for pair in image.items():
+            self._forest.add(pair)
+        image = {variable: image.get(variable, variable) for variable in used}
+        self._add(simplified([signed(image, literal) for literal in clause] for clause in left), ())
+        self._hidden_gates.append(abs(root))
 
     def require_by(
         self, root: Wire, pieces: Iterable[tuple[Gadget, list[int]]], variables: Sequence[int], helpers: int
@@ -260,6 +282,11 @@ class Emitter:
         if len(set(map(abs, literals))) < len(literals):
             stamped = simplified(stamped)
         self._add(stamped, literals)
+
+
+def _without_constants(clauses: Iterable[Sequence[int]], wires: Mapping[int, Wire]) -> list[list[int]]:
+    true = {v if wire == TRUE else -v for v, wire in wires.items() if abs(wire) == TRUE}
+    return [[x for x in clause if -x not in true] for clause in clauses if true.isdisjoint(clause)]
 
 
 def _conjunction(inputs: int) -> Cell:

@@ -13,6 +13,8 @@ from optic.formats.smtlib import blasting
 from optic.formats.smtlib import script as scripts
 from optic.model.errors import warning
 
+_WRITERS = {"dimacs": Builder.to_dimacs, "json": Builder.to_json, "lp": Builder.to_lp}
+
 
 def add_building(parser: ArgumentParser) -> None:
     """The arguments that `compile` and `solve` share."""
@@ -90,14 +92,17 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", metavar="OUT", help="write the result here (default: standard output)"
     )
+    parser.add_argument(
+        "--format", choices=_WRITERS, help="of the result (default: json or lp if OUT ends so, else dimacs)"
+    )
 
 
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     common.check_outputs(arguments.file, arguments.output)
     builder, _ = built(arguments)
-    as_json = arguments.json or common.extension(arguments.output) == ".json"
-    common.emit(builder.to_json() if as_json else builder.to_dimacs(), arguments.output)
+    format = "json" if arguments.json else arguments.format or common.extension(arguments.output)[1:]
+    common.emit(_WRITERS.get(format, Builder.to_dimacs)(builder), arguments.output)
     for line in (builder, *part_lines(builder)):
         terminal.say(line)
     return status.OK

@@ -60,6 +60,9 @@ def run(arguments: Namespace) -> int:
     options = writing.Options(arguments.table, arguments.weights, arguments.entry, arguments.msb_first)
     written = writing.spec(box.values, options, source)
     common.emit(written.text, arguments.output)
-    if written.weight and (arguments.output or not sys.stdout.isatty()):
-        notes.say([written.weight])  # The next command in a pipe passes over the spec's comments.
+    if arguments.output or not sys.stdout.isatty():  # The next command passes over the spec's comments.
+        inputs, outputs = len(box.values).bit_length() - 1, max(box.values).bit_length()
+        if inputs != outputs:
+            notes.say([f"The S-box has {len(box.values)} entries, and maps {inputs} to {outputs} bits."])
+        notes.say(filter(None, [written.weight]))
     return status.OK

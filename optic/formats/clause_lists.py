@@ -11,6 +11,8 @@ from optic.model.errors import Place, quoted
 _START = re.compile(r"""^(?:Constraints:)?[ \t]*\[(?=\s*['"])""", re.MULTILINE)
 _ITEM = re.compile(r"""\s*(?:'([^'\n]*)'|"([^"\n]*)")\s*(?:,|(?=\]))""")
 _LITERAL = re.compile(r"\s*([-+]?)\s*+([A-Za-z_]\w*+)")
+_OPERATORS = {"or", "and", "not", "v", "OR", "AND", "NOT"}
+"""They would be taken for variables."""
 
 
 def looks_like(text: str) -> bool:
@@ -32,14 +34,14 @@ def clauses(text: str, source: str) -> list[list[tuple[str, bool]]]:
             raise place(at).error(f"{quoted(written)} is no clause, and no inequality that stands for one")
         at = item.end()
     if not text[at:].lstrip().startswith("]"):
-        raise place(at).error("expected a clause in quotes or the list's ']'; the file may be cut short")
+        raise place(at).error("expected a clause in quotes or the list's ']'")
     return found
 
 
 def _clause(written: str) -> list[tuple[str, bool]] | None:
     terms, is_inequality, least = written.partition(">=")
     literals = [(name, sign != "-") for sign, name in _LITERAL.findall(terms)]
-    if _LITERAL.sub("", terms).strip() or not literals:
+    if _LITERAL.sub("", terms).strip() or not literals or not _OPERATORS.isdisjoint(dict(literals)):
         return None
     if is_inequality and least.replace(" ", "") != str(1 - sum(not value for _, value in literals)):
         return None

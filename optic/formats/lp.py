@@ -14,7 +14,7 @@ _KEYWORDS = (
     "bin binary binaries gen general generals int integer integers semi semis sos lazy user obj"
 )
 _MISREAD = re.compile(rf"[0-9e]|inf|nan|(?:{_KEYWORDS.replace(' ', '|')}|s1|s2|)$", re.IGNORECASE)
-"""The start of a number or of its exponent, or a keyword."""
+"""The start of a number or of its exponent, a keyword, or no name at all."""
 
 
 def legal_names(variables: Mapping[str, int]) -> dict[str, int]:

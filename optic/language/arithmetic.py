@@ -111,10 +111,11 @@ class Arithmetic:
         if b.value == 0:
             raise InputError("division by zero")
         if a.value is not None and b.value is not None:
-            return Number.constant(a.value // b.value), Number.constant(a.value % b.value)
+            places = b.value.bit_length() - 1 if b.value > 0 and b.value.bit_count() == 1 else None
+            return Number.constant(a.value // b.value), Number.constant(a.value % b.value, places)
         if b.value is not None and b.value > 0 and b.value.bit_count() == 1:
-            places = b.value.bit_length() - 1
-            return a.shifted(-places), a.slice(0, places)
+            shift = b.value.bit_length() - 1
+            return a.shifted(-shift), a.slice(0, shift)
         defined = self.circuit.all((self._defined(a, b), self.circuit.any(b.bits)))
         quotient, remainder = self._long_division(self.magnitude(a), self.magnitude(b))
         if min(a.low, b.low) < 0:
@@ -158,7 +159,7 @@ class Arithmetic:
         defined = self.circuit.all((self._defined(number, amount), -amount.sign))
         for place, bit in enumerate(amount.extended(amount.high.bit_length())):
             number = self.choose(bit, number.shifted(direction << place), number)
-        return replace(number, defined=defined, width=None, equals=None, at_least=None)
+        return replace(number, defined=defined, width=None, equals=None, at_least=None, places=None)
 
     def bitwise(self, operator: str, a: Number, b: Number) -> Number:
         """`&`, `|` or `^` on two's complement."""
@@ -185,7 +186,7 @@ class Arithmetic:
     def choose(self, condition: Wire, a: Number, b: Number) -> Number:
         """`a` where the condition holds, and `b` elsewhere."""
         if abs(condition) == TRUE:
-            return replace(a if condition == TRUE else b, width=_shared_width(a, b))
+            return replace(a if condition == TRUE else b, width=_shared_width(a, b), places=None)
         low, high = min(a.low, b.low), max(a.high, b.high)
         size, ite = bits_for(low, high), self.circuit.ite
         bits = [ite(condition, x, y) for x, y in zip(a.extended(size), b.extended(size), strict=True)]
@@ -249,10 +250,10 @@ class Arithmetic:
         """`entries[index]`, undefined outside the table."""
         if index.high < 0 or index.low >= len(entries):
             raise InputError(f"the index is outside the table's 0..{len(entries) - 1}")
-        if index.value is not None:
-            return Number.constant(entries[index.value])
-        inside = (self.compare(">=", index, ZERO), self.compare("<", index, Number.constant(len(entries))))
         low, high = min(entries), max(entries)
+        if index.value is not None:
+            return Number.constant(entries[index.value], high.bit_length() if low >= 0 else None)
+        inside = (self.compare(">=", index, ZERO), self.compare("<", index, Number.constant(len(entries))))
         places = min(len(entries) - 1, index.high).bit_length()
         padded = [*entries[: 1 << places], *[low] * ((1 << places) - len(entries))]
         if len(padded) * bits_for(low, high) > 32 * limits.TABLE_ENTRIES:

@@ -5,7 +5,7 @@ range will take at the least is worked out first, and so most that are too large
 """
 
 from collections import ChainMap
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, MutableMapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeAlias
 
@@ -24,13 +24,16 @@ from optic.model.text import counted
 _SHORT_CONSTANTS = {"t": TRUE, "T": TRUE, "f": FALSE, "F": FALSE}
 """A spec may take these names for itself."""
 _CONSTANTS: dict[str, Value] = {
-    "0": Number.constant(0),
-    "1": Number.constant(1),
+    "0": Number.constant(0, 1),
+    "1": Number.constant(1, 1),
     **dict.fromkeys(("true", "True", "TRUE"), TRUE),
     **dict.fromkeys(("false", "False", "FALSE"), FALSE),
 }
-_BITS_PER_STEP = 8
+_BITS_PER_DIGIT = {"0b": 1, "0o": 3, "0x": 4}
+_BITS_PER_STEP = 2
 """An operation on wide values counts as more steps, since it takes as long even if it makes no new gate."""
+_STEPS_PER_RANGE = 10
+"""What it costs to begin one."""
 _CONTEXT_TOLD = 4
 """Calls and ranges that an error names, from the innermost."""
 
@@ -39,15 +42,14 @@ _Operand: TypeAlias = Value | list[Value] | None
 
 
 class _Scope(NamedTuple):
-    names: Mapping[str, Value]
+    names: MutableMapping[str, Value]
     functions: Mapping[str, "_Function"]
-    own: Container[str]
+    own: MutableMapping[str, Any]
     """The names that the spec has bound, as opposed to constants."""
 
-    def with_names(self, names: dict[str, Any]) -> "_Scope":
+    def with_names(self, names: dict[str, Value]) -> "_Scope":
         """The same, with some names bound anew."""
-        outer: Any = self
-        return _Scope(ChainMap(names, outer.names), self.functions, ChainMap(names, outer.own))
+        return _Scope(ChainMap(names, self.names), self.functions, ChainMap(names, self.own))
 
 
 class _Function(NamedTuple):
@@ -146,7 +148,7 @@ class Evaluator:
     def _step(self, step: Step, operands: Sequence[_Operand], scope: _Scope) -> _Operand:
         arithmetic, text, values = self._arithmetic, step.token.text, _flattened(operands)
         if self._depth:
-            self._steps += _work(step, values)
+            self._steps += 1 if step.kind == "call" and text in scope.functions else _work(step, values)
             self._reserve(0)
         if step.kind == "word":
             return self._word(step.token, scope)
@@ -182,7 +184,8 @@ class Evaluator:
                     f"a decimal number's limit is {limits.DECIMAL_DIGITS:,} digits; write it in hexadecimal"
                 )
             try:
-                return Number.constant(int(text, 10 if text.isdigit() else 0))
+                places = _BITS_PER_DIGIT.get(text[:2].lower(), 0) * len(text[2:].replace("_", ""))
+                return Number.constant(int(text, 10 if text.isdigit() else 0), places or None)
             except ValueError:
                 raise InputError(f"{quoted(text)} is neither a number nor a declared name") from None
         if text in self._functions:
@@ -202,10 +205,17 @@ class Evaluator:
         if loop.name.text in _CONSTANTS:
             raise _Fault(loop.name, f"{loop.name} is a constant; choose another name")
         name, (low, high) = loop.name.text, self._bounds(loop, scope)
-        least = max(0, high - low + 1) * self._least_steps(loop.body, scope, frozenset([name]))
-        bound: dict[str, Number] = {}
+        if low > high and len(loop.low) == len(loop.high) == 1 and loop.low[0].token.text.isdigit():
+            self._slips.descending(loop.low[0].token, loop.high[0].token)
+        bound: dict[str, Value] = {}
         inner, results = scope.with_names(bound), []
-        with self._expanding(least, lambda: f"where {name} = {bound[name].low}"):
+        least = max(0, high - low + 1) * self._least_steps(loop.body, scope, frozenset([name]))
+        with self._expanding(least, lambda: f"where {name} = {operators.number(bound[name]).low}"):
+            if any(step.loop for step in loop.body):  # Their bounds may depend on this range's value.
+                ahead = 0
+                for value in range(low, high + 1):
+                    bound[name] = Number.constant(value)
+                    self._reserve(ahead := ahead + self._least_steps(loop.body, inner, frozenset()))
             for value in range(low, high + 1):
                 bound[name] = Number.constant(value)
                 results.append(self._evaluate(loop.body, inner))
@@ -240,7 +250,7 @@ class Evaluator:
 
     def _least_steps(self, formula: Formula, scope: _Scope, unknown: frozenset[str]) -> int:
         """Whatever values the `unknown` names take."""
-        steps = len(formula)
+        steps = sum(_STEPS_PER_RANGE if step.loop else 1 for step in formula)
         for step in formula:
             if step.kind == "call" and step.token.text in scope.functions:
                 steps += scope.functions[step.token.text].least_steps
@@ -286,15 +296,24 @@ def _free_steps(formula: Formula, bound: frozenset[str]) -> Iterator[Step]:
 
 
 def _work(step: Step, values: Sequence[Value]) -> int:
-    """In steps."""
-    name = step.token.text if step.operands else ""
-    sizes = [1 if isinstance(v, int) else len(v.bits if isinstance(v, Number) else v) for v in values]
-    if step.kind == "index" or name in sboxes.TABLES:
-        if all(isinstance(value, Number) and value.value is not None for value in values[1:]):
-            return 1
-        bits = sizes[0] if step.kind == "index" else sizes[0] * sizes[0]
-    elif name in ("*", "/", "%"):
-        bits = sizes[0] * max(sizes[1], 1)
+    """How many steps this one counts as: about one for each gate that it looks up."""
+    if step.loop:
+        return _STEPS_PER_RANGE
+    if step.kind in ("word", "group", "slice", "absent") or not values:
+        return 1
+    name = step.token.text
+    first, *others = (
+        1 if isinstance(v, int) else len(v.bits if isinstance(v, Number) else v) for v in values
+    )
+    others_vary = any(not isinstance(value, Number) or value.value is None for value in values[1:])
+    if name in sboxes.TABLES:
+        bits = first * first if others_vary else 0
+    elif step.kind == "index":
+        bits = first * max(others[0], 1) if others_vary else 0
+    elif name == "<<" and others_vary:
+        bits = (first + min(1 << others[0], limits.VALUE_BITS)) * others[0]
+    elif name in ("*", "/", "%") or (name in (">>", "rotl", "rotr") and others_vary):
+        bits = first * max(sum(others), 1)
     else:
-        bits = sum(sizes) * (len(values) if name == "alldiff" else 1)
+        bits = (first + sum(others)) * (len(values) if name == "alldiff" else 1)
     return 1 + bits // _BITS_PER_STEP

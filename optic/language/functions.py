@@ -17,7 +17,7 @@ def call(arithmetic: Arithmetic, name: str, arguments: Sequence[Value]) -> Value
     """One of the language's functions."""
     function = _FUNCTIONS[name]
     if function.takes_more and len(arguments) < function.arguments:
-        raise InputError(f"{name} needs at least one value, and has none here")
+        raise InputError(f"{name} needs at least one value, and has none here; a range only counts upwards")
     if not function.takes_more and len(arguments) != function.arguments:
         raise InputError(f"{name} takes {counted(function.arguments, 'argument')}, not {len(arguments)}")
     return function.value(arithmetic, *arguments)
@@ -53,6 +53,8 @@ def _count(arithmetic: Arithmetic, *values: Value) -> Value:
 def _sum(arithmetic: Arithmetic, *values: Value) -> Value:
     if all(isinstance(value, int) for value in values):
         return _count(arithmetic, *values)
+    varying = [own for own in map(number, values) if own.value is None]
+    arithmetic.circuit.reserve(sum(len(own.bits) + 2 * len(varying).bit_length() - 4 for own in varying))
     return reduce(arithmetic.add, map(number, values))
 
 
@@ -85,7 +87,7 @@ def _rotated(direction: int, arithmetic: Arithmetic, word: Value, places: Value)
 
 
 def _concatenated(arithmetic: Arithmetic, *values: Value) -> Value:
-    pieces = (Number.word([truth(value, "concat")]) if is_truth(value) else number(value) for value in values)
+    pieces = (Number.word([value]) if isinstance(value, int) else number(value) for value in values)
     return words.concatenated(arithmetic.circuit, list(pieces))
 
 

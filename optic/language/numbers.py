@@ -39,11 +39,14 @@ class Number:
     """For an order domain, the wire of each bound above the lowest."""
     addends: Sequence[tuple[int, "Number"]] = field(default=(), repr=False, compare=False)
     """If it is a sum: each factor, and the number that it multiplies."""
+    places: int | None = field(default=None, compare=False)
+    """The width that rotations and `concat` see in a constant that is no word, by its digits or table."""
 
     @classmethod
-    def constant(cls, value: int) -> "Number":
+    def constant(cls, value: int, places: int | None = None) -> "Number":
         """A number with no variable in it."""
-        return cls([TRUE if value >> i & 1 else FALSE for i in range(bits_for(value, value))], value, value)
+        bits = [TRUE if value >> i & 1 else FALSE for i in range(bits_for(value, value))]
+        return cls(bits, value, value, places=places)
 
     @classmethod
     def word(cls, bits: Sequence[Wire], defined: Wire = TRUE) -> "Number":

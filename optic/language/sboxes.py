@@ -76,6 +76,8 @@ TABLES: dict[str, Callable[[Sequence[int], int, int], list[int]]] = {
     "dlct": _dlct_row,
     "mpt": _mpt_row,
 }
+SIGNED = ("lat", "dlct")
+"""The tables that can have negative entries. In every table, the first entry is the largest."""
 
 
 @lru_cache(maxsize=8)
@@ -95,7 +97,7 @@ def entry(arithmetic: Arithmetic, kind: str, box: tuple[int, ...], a: Number, b:
     """The entry in row `a` and column `b`, undefined outside the table."""
     rows = table(kind, box)
     if None not in (a.value, b.value) and 0 <= a.low < len(rows) and 0 <= b.low < len(rows[0]):
-        return Number.constant(rows[a.low][b.low])
+        return Number.constant(rows[a.low][b.low], None if kind in SIGNED else rows[0][0].bit_length())
     inside, index = [], []
     for number, size in ((b, len(rows[0])), (a, len(rows))):
         inside += [

@@ -77,6 +77,12 @@ class Slips:
             for step in formula
         )
 
+    def descending(self, low: Token, high: Token) -> None:
+        """A range from a plain number is empty."""
+        if high.text.isdigit():
+            cause = f"the range {low.text}..{high.text} is empty, since a range only counts upwards"
+            self._warn("descending", low, cause)
+
     def number(self, token: Token) -> None:
         """A word is read as a number."""
         if re.fullmatch("0[01]+", token.text) and int(token.text, 2) > 1:

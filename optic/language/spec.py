@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import NamedTuple
 
 from optic.language import domains, operators, syntax
 from optic.language.arithmetic import Arithmetic
@@ -19,14 +18,6 @@ from optic.model.gates import FALSE, Circuit, Wire, conjuncts
 from optic.model.reading import Logic, Reading
 
 _BIT_LEVEL = {"!", "&", "^", "|", "->", "<->", "$"}
-
-
-class Sort(NamedTuple):
-    """What `var` declares: a word with its width, a domain with its bounds, or else a bit."""
-
-    width: int | None
-    bounds: list[int]
-    representation: str
 
 
 def parse(text: str, source: str) -> Reading:
@@ -143,23 +134,23 @@ class Spec:
         with self._blaming(declaration.name):
             if name in self.declared:
                 raise InputError(f"{declaration.name} is declared already")
-            value = self._variable(name, Sort(width, bounds, declaration.representation))
+            value = self._variable(name, width, bounds, declaration.representation)
         self._bit_level &= isinstance(value, int)
         self._names[name] = self.declared[name] = value
 
-    def _variable(self, name: str, sort: Sort) -> Value:
+    def _variable(self, name: str, width: int | None, bounds: list[int], representation: str) -> Value:
         wires = []
 
         def new_bit(bit_name: str) -> Wire:
             wires.append(self._new_bit(bit_name, self._visible))
             return wires[-1]
 
-        if sort.width is not None:
-            return Number.word(domains.word(name, sort.width, new_bit))
-        if not sort.bounds:
+        if width is not None:
+            return Number.word(domains.word(name, width, new_bit))
+        if not bounds:
             return new_bit(name)
-        low, high = sort.bounds
-        value, valid = domains.domain(self._arithmetic, name, low, high, sort.representation, new_bit)
+        low, high = bounds
+        value, valid = domains.domain(self._arithmetic, name, low, high, representation, new_bit)
         self._domains[id(value)] = (value, wires, valid)
         return value
 
@@ -204,7 +195,7 @@ class Spec:
         return self._evaluator.value(formula)
 
     def _exists(self, bound: Value, body: Value) -> Wire:
-        formula, wires = operators.truth(body, "'$'"), self._wires(bound)
+        formula, wires = operators.truth(body, "'$'"), self.wires(bound)
         if id(bound) in self._domains:
             _, _, valid = self._domains[id(bound)]
             return self._circuit.exists(wires, self._circuit.all((valid, formula)))
@@ -214,7 +205,7 @@ class Spec:
             )
         return self._circuit.exists(wires, formula)
 
-    def _wires(self, value: Value) -> list[Wire]:
+    def wires(self, value: Value) -> list[Wire]:
         """Those of a variable's own bits."""
         if id(value) in self._domains:
             return self._domains[id(value)][1]

@@ -41,7 +41,9 @@ _MEANT = {
     "#": "a comment starts with '//'",
     ";": "a statement ends with its line",
     "?": "write ite(condition, x, y)",
-    "for": "a range belongs in a call, as in all(x[i] for i in 0..7)",
+    "for": "a range stands right inside a call, as in all(x[i] for i in 0..7)",
+    "in": "each range starts with 'for', as in all(x[i] | x[j] for i in 0..7 for j in 0..7)",
+    "[": "there are no lists, so write all(x[i] for i in 0..7)",
     "if": "write 'condition -> formula' inside all(...), or 'condition & formula' inside any(...)",
     END: "to go on in the next line, put the formula in parentheses",
 }

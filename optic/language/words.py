@@ -11,11 +11,13 @@ from optic.model.text import counted
 
 
 def _bits(word: Number, user: str) -> list[Wire]:
-    if not word.width:
+    width = word.width or word.places
+    if not width:
         raise InputError(
-            f"{user} needs words, whose width it can tell; write widen(5, 8) or (a + b)[0:8] for a number"
+            f"{user} needs words, whose width it can tell; "
+            "write 0b0101, widen(5, 4) or (a + b)[0:8] for a number"
         )
-    return word.extended(word.width)
+    return word.extended(width)
 
 
 def rotated(arithmetic: Arithmetic, word: Number, places: Number, direction: int) -> Number:
@@ -30,7 +32,7 @@ def rotated(arithmetic: Arithmetic, word: Number, places: Number, direction: int
 
 def concatenated(circuit: Circuit, pieces: Sequence[Number]) -> Number:
     """The first piece gives the highest bits."""
-    check_bits(sum(piece.width or 0 for piece in pieces))
+    check_bits(sum(piece.width or piece.places or 0 for piece in pieces))
     bits = [bit for piece in reversed(pieces) for bit in _bits(piece, "concat")]
     return Number.word(bits, circuit.all(piece.defined for piece in pieces))
 

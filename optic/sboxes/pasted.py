@@ -1,17 +1,28 @@
 """The values of an S-box as people paste them: lists in C or Python, rows of digits, or one string."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from optic.model import limits
 from optic.model.errors import Place, quoted
 
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|(?://|#)[^\n]*", re.DOTALL)
-_DECLARATION = re.compile(r"\A[^=,]*=")
-_WRAPPING = re.compile(r"\b[A-Za-z_][\w.]*+(?=\()|\bdtype\s*=[^)]*|\\\\|\\hline\b")
-"""Calls such as `np.array(...)`, and the ends of LaTeX's rows."""
-_WORD = re.compile(r"""[^\s,;|&()[\]{}"']+""")
-_PREFIXED = re.compile(r"(0x[0-9a-f]+|0b[01]+)[ul]*", re.IGNORECASE)
+_WRAPPING = re.compile(
+    r",\s*[A-Za-z_]\w*\s*=[^,()\[\]{}]*(?=[,)])|,\s*np\.\w+"  # The further arguments of a call.
+    r"|\((?:byte|char|short|int|u?int\d+_t)\)|\bvec!"  # Casts, and Rust's vectors.
+    r"|\bS\[x\]|\bS\(x\)|\\\\|\\hline\b"  # A row's heading, and its end in LaTeX.
+)
+_DECLARATION = re.compile(
+    r"\A\s*(?![0-9A-Fa-f]+\b)[A-Za-z_][^\n={]*+(?:=\s*(?:[\w\[\] ]*+(?=\{))?|\s*(?=\{))"
+)
+"""Up to the values, which follow an `=` or a `{`."""
+_CALL = re.compile(r"\b[A-Za-z_][\w.]*+(?=\()")
+_WORD = re.compile(r"""[0-9]+'[bdh]\w+|[^\s,;|&()[\]{}"']+""")
+_TYPED = re.compile(
+    r"(?:(0x|[0-9]+'h)([0-9a-f]+)|(0b|[0-9]+'b)([01]+)|([0-9]+'d)?([0-9]+))(?:[ul]*|_?u[0-9]+)", re.IGNORECASE
+)
+"""As in C, Rust or Verilog: the prefix and the digits, in base 16, 2 or 10."""
 _HEX = re.compile(r"[0-9a-f]+", re.IGNORECASE)
 _SHORTEST_RUN = 16
 """Digits. Several words this long are the lines of one string, and not entries."""
@@ -36,19 +47,34 @@ def read(text: str, source: str) -> Box:
     words = _words(text, source)
     if not words:
         raise Place(source).error("there are no values; give the S-box's outputs for 0, 1, 2, ... in order")
-    digits = [word.text.lower().removeprefix("0x") for word in words]
-    if all(map(_HEX.fullmatch, digits)) and (len(words) == 1 or min(map(len, digits)) >= _SHORTEST_RUN):
-        return Box(_split("".join(digits)))
-    base = _base([word.text for word in words])
-    values = tuple(_value(word, base) for word in words)
-    return Box(values, tuple(_doubts(words, values, base)))
+    texts = [word.text for word in words]
+    if digits := _run(texts, has_commas="," in _bare(text)):
+        values, base = _split(digits), 16
+    else:
+        base = _base(texts)
+        values = tuple(_value(word, base) for word in words)
+    return Box(values, tuple(map(words[0].place.warning, _doubts(texts, values, base))))
+
+
+def _bare(text: str) -> str:
+    """With blanks for all but the values and their punctuation."""
+    for ignored in (_COMMENT, _WRAPPING, _DECLARATION, _CALL):
+        text = ignored.sub(lambda match: re.sub(r"[^\n]", " ", match[0]), text)
+    return text
+
+
+def _run(texts: list[str], has_commas: bool) -> str:
+    """The digits, if the words are one string of them."""
+    if len(texts) == 1:
+        found = re.fullmatch(r"(?:0x)?([0-9a-f]+)[ul]*", texts[0], re.IGNORECASE)
+        return found[1] if found else ""
+    are_lines = not has_commas and min(map(len, texts)) >= _SHORTEST_RUN and _base(texts) != 2
+    return "".join(texts) if are_lines and all(map(_HEX.fullmatch, texts)) else ""
 
 
 def _words(text: str, source: str) -> list[_Word]:
-    for ignored in (_COMMENT, _DECLARATION, _WRAPPING):
-        text = ignored.sub(lambda match: re.sub(r"[^\n]", " ", match[0]), text)
     words = []
-    for number, line in enumerate(text.split("\n"), start=1):
+    for number, line in enumerate(_bare(text).split("\n"), start=1):
         for match in _WORD.finditer(line):
             words.append(_Word(match[0], Place(source, number, match.start() + 1)))
             if len(words) > limits.TABLE_ENTRIES:
@@ -58,7 +84,7 @@ def _words(text: str, source: str) -> list[_Word]:
 
 def _split(digits: str) -> tuple[int, ...]:
     """Two digits to an entry if that makes a box with no more outputs than inputs, and otherwise one."""
-    if len(digits) >= _SHORTEST_RUN and len(digits) % 2 == 0:
+    if len(digits) >= _SHORTEST_RUN and len(digits) % 2 == 0 and max(digits) > "1":
         pairs = bytes.fromhex(digits)
         if max(pairs) < len(pairs):
             return tuple(pairs)
@@ -67,7 +93,7 @@ def _split(digits: str) -> tuple[int, ...]:
 
 def _base(texts: list[str]) -> int:
     """Of the entries that have no prefix."""
-    if all(map(_HEX.fullmatch, texts)) and not all(map(_PREFIXED.fullmatch, texts)):
+    if all(map(_HEX.fullmatch, texts)) and not all(re.fullmatch("0b[01]+", text) for text in texts):
         if not all(map(str.isdecimal, texts)):
             return 16
         if set("".join(texts)) <= set("01") and len(set(map(len, texts))) == 1:
@@ -80,10 +106,8 @@ def _value(word: _Word, base: int) -> int:
     if len(text) <= _LONGEST_ENTRY:
         if base != 10:
             return int(text, base)
-        if prefixed := _PREFIXED.fullmatch(text):
-            return int(prefixed[1], 0)
-        if decimal := re.fullmatch("([0-9]+)[uUlL]*", text):
-            return int(decimal[1])
+        if typed := _TYPED.fullmatch(text):
+            return int(typed[2], 16) if typed[2] else int(typed[4], 2) if typed[4] else int(typed[6])
     raise word.place.error(_objection(text))
 
 
@@ -94,20 +118,18 @@ def _objection(text: str) -> str:
         return f"{text} is negative, which no output of an S-box is"
     if _HEX.fullmatch(text):
         return f"{quoted(text)} has no 0x, and is not among hexadecimal digits alone; write all entries alike"
-    return f"{quoted(text)} is not a number; give just the outputs, without headings or keys"
+    return f"{quoted(text)} is not a number; give just the outputs, without code, headings or keys"
 
 
-def _doubts(words: list[_Word], values: tuple[int, ...], base: int) -> list[str]:
-    doubts, half = [], len(values) // 2
-    padded = next((word for word in words if re.fullmatch("0[0-9]+", word.text)), None)
-    if padded and base == 10 and max(values) >= 8:
-        doubts.append(
-            padded.place.warning("the entries are read as decimal; write 0x if they are hexadecimal")
-        )
-    rows = [word.place.line for word in words]
-    if half > 2 and values[:half] == tuple(range(half)) and rows[0] == rows[half - 1] < rows[half]:
-        doubts.append(words[0].place.warning("this row is read as outputs; leave it out if it is the inputs"))
-    if len(values) == 64 and max(values) < 16 and rows.count(rows[0]) == 16:
-        cause = "the rows are read one after another, whereas DES picks a row by the first and last input bit"
-        doubts.append(words[0].place.warning(cause))
-    return doubts
+def _doubts(texts: list[str], values: tuple[int, ...], base: int) -> Iterator[str]:
+    half, inputs = len(values) // 2, tuple(range(len(values) // 2))
+    if base == 10 and max(values) >= 8 and any(re.fullmatch("0[0-9]+", text) for text in texts):
+        yield "the entries are read as decimal; write 0x if they are hexadecimal"
+    if half > 2 and max(values) < half and inputs in (values[:half], values[::2]):
+        yield "all of these are read as outputs, though half count from 0; leave out any inputs"
+    if len(values) == 64 and all(
+        sorted(values[row : row + 16]) == list(range(16)) for row in range(0, 64, 16)
+    ):
+        yield "the rows are read one after another, whereas DES picks a row by the first and last input bit"
+    if max(values).bit_length() > 4 * half.bit_length() and base == 16:
+        yield "each group of digits is read as one entry; leave out the spaces if they are one string"

@@ -1,5 +1,6 @@
 """The spec of an S-box, or of one of its tables."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -16,7 +17,6 @@ class _Table(NamedTuple):
     """What `a` and `b` are."""
     measure: str = ""
     """What an entry's share of the largest is, if it has a meaning."""
-    is_signed: bool = False
 
 
 _TABLES = {
@@ -30,7 +30,6 @@ _TABLES = {
         "linear approximation table",
         "a is the input mask, and b the output mask",
         "absolute correlation",
-        True,
     ),
     "bct": _Table(
         "boomerang connectivity table",
@@ -41,7 +40,6 @@ _TABLES = {
         "differential-linear connectivity table",
         "a is the input difference, and b the output mask",
         "absolute correlation",
-        True,
     ),
     "mpt": _Table("monomial prediction table", "a is the input monomial, and b the output monomial"),
 }
@@ -70,6 +68,8 @@ class Written(NamedTuple):
 
 def box_of(values: object) -> pasted.Box:
     """From what a caller in Python gives: text to paste, or integers."""
+    if isinstance(values, bytes) and re.fullmatch(b"[0-9a-fA-F]{16,}", values):
+        raise InputError("these bytes are hexadecimal digits; give them as a str, or as a list of integers")
     if isinstance(values, str):
         return pasted.read(values, "<values>")
     if isinstance(values, dict) and set(values) == set(range(len(values))):
@@ -144,7 +144,7 @@ def _formulas(box: tuple[int, ...], options: Options) -> tuple[list[str], list[w
     x, y = "xy" if options.msb_first else "ab"
     if options.table == "relation":
         return [f"encode = {y} == S[{x}]"], []
-    entry, is_signed = f"{options.table}(S, {x}, {y})", _TABLES[options.table].is_signed
+    entry, is_signed = f"{options.table}(S, {x}, {y})", options.table in sboxes.SIGNED
     entries = sorted({value for row in sboxes.table(options.table, box) for value in row})
     if options.entry is not None:
         by_size = is_signed and options.entry > 0

@@ -25,10 +25,9 @@ def simplified(network: Network, budget: Budget) -> Network:
     """None of its roots is a conjunction."""
     network = _trimmed(_with_assertions(network))
     for _ in range(_SWEEPS):
-        before, network = network, _trimmed(network, _equals(network, budget))
-        if len(network.roots) > len(before.roots):
-            network = _trimmed(_with_assertions(network))
-        if len(network) > (1 - _LEAST_GAIN) * len(before):
+        before = len(network)
+        network = _with_assertions(_trimmed(network, _equals(network, budget)))
+        if len(network) > (1 - _LEAST_GAIN) * before:
             break
     return _trimmed(network)
 
