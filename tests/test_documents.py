@@ -147,7 +147,7 @@ def test_the_record_encodings(stem, size):
 
 @pytest.mark.parametrize("study", ["factoring", "sudoku", "md5", "knapsack", "sums", "blasting"])
 def test_the_quick_mode_of_each_study(study, tmp_path):
-    if study == "md5" and not hasattr(SolverNames, "kissat404"):
+    if study in ("md5", "blasting") and not hasattr(SolverNames, "kissat404"):
         pytest.skip("this PySAT has no Kissat")
     baseline = "adders" if study == "sums" else "tseitin"
     assert f"| cadical195 | {baseline} |" in python("-m", f"studies.{study}", "--out", tmp_path)

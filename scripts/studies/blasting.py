@@ -106,7 +106,13 @@ def main() -> None:
     variants = [*_PEERS, *_OURS] if own.files else list(_OURS)
     shuffles = 3 if own.files else 1
     harness.main(
-        "blasting", variants, partial(_instances, own.files), 10, shuffles=shuffles, command_line=others
+        "blasting",
+        variants,
+        partial(_instances, own.files),
+        10,
+        solvers=("cadical195", "kissat404"),
+        shuffles=shuffles,
+        command_line=others,
     )
 
 
