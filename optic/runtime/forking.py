@@ -10,6 +10,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from typing import IO
 
 from optic.runtime import processes
 
@@ -23,13 +24,18 @@ def is_safe() -> bool:
 class Copy:
     """What the pool uses of `subprocess.Popen`, for a child that is set up as by `processes.start`."""
 
+    pid: int
+    returncode: int | None
+    stderr: IO[bytes]
+
     def __init__(
         self, run: Callable[[], object], private: Sequence[int], environment: Mapping[str, str]
     ) -> None:
         """The child closes the `private` file descriptors, and ends with `run`."""
-        assert sys.platform == "linux"
+        if sys.platform != "linux":
+            raise OSError("a process is copied only on Linux")
         ours, its = processes.pipe()
-        self.returncode: int | None = None
+        self.returncode = None
         self.pid = os.fork()
         if self.pid == 0:
             try:
@@ -59,8 +65,8 @@ class Copy:
 
     def poll(self) -> int | None:
         """Its exit status, if it has ended."""
-        assert sys.platform == "linux"
-        self._reap(os.WNOHANG)
+        if sys.platform == "linux":
+            self._reap(os.WNOHANG)
         return self.returncode
 
     def wait(self) -> int:
@@ -70,7 +76,6 @@ class Copy:
 
     def kill(self) -> None:
         """Unless it has ended."""
-        assert sys.platform == "linux"
-        if self.poll() is None:
+        if sys.platform == "linux" and self.poll() is None:
             with contextlib.suppress(OSError):
                 os.kill(self.pid, signal.SIGKILL)

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import checking, peers, release, sboxes, sizes, speed, wide
+from benchmarks import checking, circuits, peers, release, sboxes, sizes, speed, wide
 from benchmarks.measuring import ROOT, Bench
 
 _SECTIONS = {
@@ -19,6 +19,8 @@ _SECTIONS = {
     "wide": wide.wide,
     "widths": wide.widths,
     "checking": checking.checking,
+    "circuits": circuits.circuits,
+    "growth": circuits.growth,
     "espresso": peers.espresso,
     "genpce": peers.genpce,
     "release": release.release,
@@ -40,6 +42,13 @@ def main() -> None:
     parser.add_argument("--genpce", type=Path, help="the path of GenPCE")
     parser.add_argument(
         "--genpce-files", type=Path, nargs="+", default=[], help="the circuits to give to both tools"
+    )
+    parser.add_argument(
+        "--circuits",
+        type=Path,
+        nargs=2,
+        metavar=("TABLE", "FOLDER"),
+        help="a TSV file with the columns file and peer_clauses, and where those files are",
     )
     parser.add_argument("--release", type=Path, help="a checkout of commit a47bc6f, to compare with")
     options = parser.parse_args()

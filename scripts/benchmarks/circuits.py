@@ -1,0 +1,66 @@
+"""`optic compile` on SMT-LIB and AIGER files, beside the clauses of Bitwuzla and ABC."""
+
+import csv
+import os
+import statistics
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from unittest import mock
+
+from benchmarks.measuring import Bench, Run
+
+_KINDS = {".smt2": ("SMT-LIB", "pc"), ".aig": ("AIGER", "min")}
+
+
+def _cold_and_warm(bench: Bench, path: Path, quality: str) -> tuple[Run, Run]:
+    command = ("compile", path, "-q", quality, "--json")
+    with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, OPTIC_CACHE=cache):
+        return bench.optic(*command), bench.optic(*command)
+
+
+def circuits(bench: Bench) -> None:
+    def rows(table: Path, folder: Path) -> Iterator[Sequence[object]]:
+        listed = list(csv.DictReader(table.read_text().splitlines(), delimiter="\t"))
+        for suffix, (kind, quality) in _KINDS.items():
+            peers = {folder / row["file"]: int(row["peer_clauses"]) for row in listed}
+            ratios = []
+            for path in (path for path in peers if path.suffix == suffix):
+                cold, warm = _cold_and_warm(bench, path, quality)
+                size = warm.json["size"]
+                ratios.append(size / peers[path])
+                yield path.name, size, peers[path], ratios[-1], cold.seconds, warm.seconds, warm.megabytes
+            if ratios:
+                yield f"**{kind}, median**", "", "", statistics.median(ratios), "", "", ""
+                yield f"**{kind}, geometric mean**", "", "", statistics.geometric_mean(ratios), "", "", ""
+
+    method = (
+        "`optic compile`, once with an empty cache of gadgets and once more. SMT-LIB is at `pc`, against "
+        "Bitwuzla 0.10 (`WRITE_CNF`, no abstraction), and AIGER at `min`, against ABC "
+        "(`&write_cnf -K 8 -o`). The files are from SMT-LIB/benchmark-submission and the EPFL suite "
+        "(lsils/benchmarks). The peers' clauses were counted beforehand."
+    )
+    header = ("file", "clauses", "peer", "ratio", "cold seconds", "warm seconds", "MB")
+    if bench.options.circuits:
+        bench.table("circuits", method, header, rows(*bench.options.circuits))
+
+
+def _hashing(rounds: int) -> str:
+    lines = [f"(declare-const x{i} (_ BitVec 16))" for i in range(rounds + 2)]
+    for i in range(rounds):
+        mixed = f"(ite (bvult x{i} x{i + 1}) (bvmul x{i} x{i + 1}) (bvlshr x{i} x{i + 1}))"
+        lines.append(f"(assert (= x{i + 2} (bvadd {mixed} (bvxor x{i} (_ bv{i} 16)))))")
+    return "\n".join(lines)
+
+
+def growth(bench: Bench) -> None:
+    def rows() -> Iterator[Sequence[object]]:
+        for rounds in (10, 30, 100, 300):
+            _, run = _cold_and_warm(bench, bench.scratch("rounds.smt2", _hashing(rounds)), "pc")
+            yield rounds, run.json["size"], run.seconds, run.megabytes
+
+    method = (
+        "`optic compile` with a warm cache, on a QF_BV script whose every round multiplies, shifts, compares "
+        "and adds words of 16 bits."
+    )
+    bench.table("growth", method, ("rounds", "clauses", "seconds", "MB"), rows())
