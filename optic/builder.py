@@ -152,7 +152,7 @@ class Builder(Functions):
 
     @property
     def loose(self) -> bool:
-        """Whether some part is loose, so that the declared variables do not determine all others."""
+        """Whether some part or cell is loose, so that the declared variables do not determine all others."""
         has_loose_part = any(part.method == LOOSE_SLICES for part in self.parts)
         return (
             has_loose_part

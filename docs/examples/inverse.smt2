@@ -1,0 +1,5 @@
+(set-logic QF_BV)
+(declare-const x (_ BitVec 16))
+(assert (= (bvmul x #x0101) #x0001))
+(check-sat)
+(get-value (x (bvadd x #x0001)))
