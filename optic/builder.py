@@ -44,7 +44,7 @@ _PARTS_TOLD = 12
 
 
 class Builder(Functions):
-    """Builds a CNF from gadgets, each the smallest of its `quality`, and from slices.
+    """Builds a CNF from gadgets, each synthesized at its `quality`, and from slices.
 
     Counts, weighted sums, comparisons, maxima, remainders and small tables are each made `pc`, unless that
     costs far more than gadgets. `parts` tells what they got, and `quality` what holds of the whole.
@@ -135,7 +135,7 @@ class Builder(Functions):
         """Any warnings from what was included."""
         notes = list(dict.fromkeys(self._notes))
         if self._has_idle_loose and not self.loose:
-            notes.append(warning("loose is about slices, so it has no effect when they are turned off"))
+            notes.append(warning("loose has no effect here: slices are turned off, and no cell can be loose"))
         return tuple(notes)
 
     @property
@@ -235,8 +235,8 @@ class Builder(Functions):
         else:
             reading, valid = self._adopted(reading_of(spec)), TRUE
             declared = adoption.declared(self._circuit, reading)
-        for name in (reading.variables.keys() & self._variables) | (declared.keys() & self._declared):
-            raise InputError(f"{source}: {quoted(name)} is declared already")
+        for name in sorted(declared.keys() & self._declared or reading.variables.keys() & self._variables):
+            raise InputError(f"{source}: {quoted(name)} is declared already; apply uses terms that exist")
         self._handed_over([*reading.variables.values(), *reading.auxiliary.values()])
         self._variables |= reading.variables
         self._auxiliary |= {unused_name(name, self._auxiliary): v for name, v in reading.auxiliary.items()}

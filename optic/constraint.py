@@ -143,7 +143,7 @@ def load(path: PathLike, *, format: str | None = None, pla: str | None = None) -
 
     `format` is `"spec"`, `"smt2"`, `"aiger"`, `"dimacs"`, `"pla"`, `"csv"` (any table), `"formula"` (clauses
     with names) or `"json"`; by default the extension or the content tells. `pla` is `"onset"` or
-    `"relation"`, and overrides how the outputs of a PLA or a table are read.
+    `"relation"`, and overrides how the outputs of a PLA, a table or AIGER are read.
     """
     return Constraint(*loading.read(files.read_text(path), files.source_name(path), format, pla))
 

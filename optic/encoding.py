@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from optic.formats import dimacs, files, formula, stored
-from optic.model.names import by_number
 from optic.model.records import EncodingRecord
 
 
@@ -64,8 +63,7 @@ class Encoding(EncodingRecord):
 
     def to_formula(self) -> str:
         """The clauses with names, one to a line."""
-        names = by_number(self.variables, self.auxiliary)
-        return formula.written(self.clauses, names, self._comments_with_definitions())
+        return formula.written(self, self._comments())
 
     def to_lp(self) -> str:
         """A 0-1 inequality for each clause, in the LP format of MILP solvers. `a[0]` is named `a_0` there."""

@@ -43,6 +43,8 @@ class Functions:
 
     def sum(self, terms: Operands, *more: Operand) -> Term:
         """The sum of the terms."""
+        if isinstance(terms, Term) and not more:
+            raise InputError("sum takes several terms, or a list of them; count adds up the bits of a word")
         return self._over("sum", terms, *more)
 
     def min(self, terms: Operands, *more: Operand) -> Term:

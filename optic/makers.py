@@ -45,10 +45,14 @@ def library(
     functions: Iterable[Function], quality: Quality, progress: Callable[[Progress], None]
 ) -> dict[Function, list[list[int]]]:
     """The gadgets of many cells. Those that the cache lacks are synthesized together, on all cores."""
+
+    def key(function: Function) -> str:
+        return f"cell {gadgets.cache_key(*function, quality)}"
+
     found, missing = {}, []
     for function in sorted(functions):
         try:
-            found[function] = cache.read(gadgets.cache_key(*function, quality))
+            found[function] = cache.read(key(function))
         except KeyError:
             missing.append(function)
     if not missing:
@@ -60,7 +64,7 @@ def library(
             position, clauses = value
             cell = missing[position]
             found[cell] = [list(clause) for clause in clauses]
-            cache.write(gadgets.cache_key(cell.inputs, cell.tables, quality), found[cell])
+            cache.write(key(cell), found[cell])
             progress(Progress(f"synthesizing gadgets, {len(found):,} of {total:,}"))
 
     requests = [

@@ -55,13 +55,57 @@ def test_both_forms_agree_with_simulation(rng, tmp_path):
 
 def test_names_and_commands():
     assert optic.parse(HALF_ADDER).variables == {"x": 1, "y": 2, "s": 3, "c": 4}
-    assert optic.parse("aag 1 1 0 2 0\n2\n2\n3\ni0 a\no0 a").variables == {"a": 1, "a_": 2, "o1": 3}
     assert "7 clauses" in run("synth", "-", input=HALF_ADDER).stderr
     assert (
         "7 clauses from gadgets of quality 1,inf (pc); the whole has"
         in run("compile", "-", input=HALF_ADDER).stderr
     )
     assert run("solve", "-", input=HALF_ADDER).stdout.startswith("satisfiable\nx = ")
+
+
+def test_a_name_of_the_file_stays_with_its_variable():
+    constraint = optic.parse("aag 5 5 0 0 0\n2\n4\n6\n8\n10\ni1 i0\ni2 a\ni3 a\ni4 a_4\n")
+    assert list(constraint.variables) == ["i0_1", "i0", "a", "a_4_", "a_4"] and len(constraint.notes) == 2
+
+
+def test_a_miter_asks_for_its_output():
+    never = "aag 1 1 0 1 0\n2\n0\n"
+    assert "add --pla onset" in run("solve", "-", input=never).stderr
+    assert run("solve", "-", "--pla", "onset", input=never).stdout == "unsatisfiable\n"
+    assert models(optic.parse("aag 3 2 0 2 1\n2\n4\n7\n2\n6 2 4\n", pla="onset")) == {"10"}
+
+
+def test_a_binary_file_is_never_read_as_text(tmp_path):
+    def loaded(data):
+        (path := tmp_path / "gate.aig").write_bytes(data)
+        return optic.load(path, pla="onset")
+
+    whole = b"aig 8 7 0 1 1\n16\n\x01\r"
+    assert {(row[0], row[6]) for row in models(loaded(whole.replace(b"1\n", b"1 \n")))} == {("1", "0")}
+    for damaged in (whole.replace(b"\n", b"\r\n"), b"\xef\xbb\xbf" + whole, whole.decode().encode("utf-16")):
+        with pytest.raises(optic.InputError, match="as text"):
+            loaded(damaged)
+
+
+def test_a_last_number_that_may_be_cut_short():
+    whole = "aag 6 1 0 1 1\n2\n12\n12 2 1\n"
+    assert not optic.parse(whole).notes and "cut short" in optic.parse(whole[:-1]).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("m.v", "module m(a, b);\nendmodule\n"),
+        ("m.blif", ".model m\n.inputs a\n"),
+        ("m.btor2", "1 sort bitvec 1\n"),
+    ],
+)
+def test_other_circuit_formats_are_refused_by_name(name, text, tmp_path):
+    (path := tmp_path / name).write_text(text)
+    with pytest.raises(optic.InputError, match="make AIGER of it"):
+        optic.load(path)
+    path.write_text("var a\nencode = a")
+    assert models(optic.load(path)) == {"1"}
 
 
 def test_a_long_chain_needs_no_recursion():

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+from dataclasses import replace
 from itertools import product
 
 import brute
@@ -13,6 +14,7 @@ from pysat.formula import CNF, ITE, And, Atom, Equals, IDPool, Implies, Neg, Or,
 from pysat.solvers import Solver
 
 import optic
+from optic.formats import loading
 from optic.logic.bdd import backend as dd_backend
 
 IMPLICATION = {"00", "01", "11"}
@@ -271,3 +273,25 @@ def test_stamping_takes_fresh_variables():
     ]:
         with pytest.raises(optic.InputError, match=message):
             encoding.stamp(literals)
+
+
+@given(
+    st.lists(
+        st.text("ax1'!+ #_=[]\n", min_size=1, max_size=3) | st.just("true"),
+        min_size=3,
+        max_size=3,
+        unique=True,
+    )
+)
+def test_clauses_with_any_names_are_read_back(names):
+    clauses = [[1, -2], [2, -3], [1, 2, 3]]
+    encoding = replace(
+        optic.synthesize(optic.parse("var a, b, c \n encode = a | b | c"), greedy=True),
+        clauses=clauses,
+        variables=dict(zip(names[:2], (1, 2), strict=True)),
+        auxiliary={names[2]: 3},
+    )
+    cnf = loading.cnf_in(encoding.to_formula(), "", "formula")
+    new = dict(zip(map(abs, [*cnf.clauses[0], cnf.clauses[1][1]]), (1, 2, 3), strict=True))
+    assert [[new[x] if x > 0 else -new[-x] for x in clause] for clause in cnf.clauses] == clauses
+    assert {new[variable] for variable in cnf.visible} == {1, 2}

@@ -163,6 +163,14 @@ def test_a_range_that_counts_down_gets_a_warning():
     assert "2:35: the range 3..0 is empty" in note
 
 
+def test_the_sum_of_one_word_is_not_taken_for_a_count():
+    assert "write count(...)" in optic.parse("var x[3]\nencode = sum(x) <= 1").notes[0]
+    assert not optic.parse("var x[3]\nencode = sum(x for i in 0..0) <= sum(x[0])").notes
+    builder = optic.Builder()
+    with pytest.raises(optic.InputError, match="count adds up"):
+        builder.sum(builder.word("x", 3))
+
+
 def test_a_slip_in_a_function_is_told_once():
     text = "var x[4]\ndef g(t, a, b) = t == a & b\nencode = all(g(x[i], x[0], x[1]) for i in 2..3)"
     (note,) = optic.parse(text).notes

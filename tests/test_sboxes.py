@@ -268,3 +268,8 @@ def test_a_list_of_clauses_as_other_tools_print_it_passes_the_check(as_inequalit
 def test_a_list_that_is_not_all_clauses_is_refused(text):
     with pytest.raises(optic.InputError, match=r"^<text>:\d+:\d+: "):
         optic.parse(text)
+
+
+def test_a_square_box_that_is_no_permutation_is_remarked_on():
+    assert "never gives 0x2" in run("sbox", "c56b90ad3ef84711").stderr
+    assert run("sbox", "c56b90ad3ef84712").stderr == ""

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+import time
 from itertools import product
 
 import pytest
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 
 import optic
 from optic.circuits.tables import simulate
+from optic.cli import main
 from optic.constraint import reading_of
 from optic.formats.smtlib import answers, values
 from optic.formats.smtlib import script as scripts
@@ -132,6 +134,7 @@ def test_compiled_scripts_have_the_same_models(rng, loose):
         "(define-sort W () (_ BitVec 2))(define-sort Id (A B) B)"
         "(define-const c (Id Bool W) #b10)(set-option :a 1)(assert (= c x))",
         "(define-fun |a b| ((|;| Bool)) Bool (not |;|))(assert (|a b| (distinct (as x (_ BitVec 2)) #b10)))",
+        "(define-const c (_ |BitVec| 2) (_ |bv2| 2))(assert ((as = Bool) x c))",
         "(assert (let ((x #b10) (y x)) (let ((x y) (y x)) (= x y))))",
         "(assert (and (let ((x true)) x) (= x (bvadd #b01 #b11 #b10) #b10)))",
         "(define-fun g ((a Bool)) Bool (= x #b10))(assert (let ((x #b00)) (g false)))",
@@ -148,7 +151,36 @@ def test_syntax(commands):
 
 def test_variables_are_named_and_numbered_as_declared():
     text = f"(declare-fun |x[1]| () Bool){X}(declare-const |one bit| (_ BitVec 1))"
-    assert optic.parse(text).variables == {"x[1]": 1, "x[0]": 2, "x[1]_": 3, "one bit[0]": 4}
+    constraint = optic.parse(text)
+    assert constraint.variables == {"x[1]": 1, "x[0]": 2, "x[1]_3": 3, "one bit[0]": 4}
+    assert "variable 3 is called 'x[1]_3'" in constraint.notes[0]
+
+
+def test_a_word_is_applied_by_its_declaration_and_not_by_the_names_of_its_bits():
+    constraint = optic.parse(f"{X}(declare-const |x=y| Bool)(assert (= |x=y| (= x #b10)))")
+    builder = optic.Builder()
+    builder.apply(constraint, x=builder.word("w", 2), **{"x=y": True})
+    assert builder.solve() == {"w": 2}
+
+
+def test_a_script_may_define_an_operator_anew():
+    constraint = optic.parse(f"{X}(define-fun bvnego ((a (_ BitVec 2))) Bool (= a #b01))(assert (bvnego x))")
+    assert models(constraint) == {"10"} and "replaces the standard's bvnego" in constraint.notes[0]
+
+
+def test_what_z3_writes_is_read():
+    x, y = z3.BitVecs("x y", 2)
+    solver = z3.Solver()
+    solver.add(z3.simplify(z3.UDiv(x, y) == 1), z3.simplify(z3.URem(x, y) == 1))
+    assert "bvudiv_i" in solver.to_smt2() and len(models(optic.parse(solver.to_smt2()))) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [("(assert_en),b\n0,1\n", ["(assert_en)", "b"]), ("(assertion | b)", ["assertion", "b"])],
+)
+def test_other_formats_are_not_taken_for_a_script(text, names):
+    assert list(optic.parse(text).variables) == names
 
 
 _DOUBLING = "".join(f"(define-fun f{i + 1} ((a W)) W (f{i} (f{i} a)))" for i in range(40))
@@ -166,6 +198,11 @@ _DOUBLING = "".join(f"(define-fun f{i + 1} ((a W)) W (f{i} (f{i} a)))" for i in 
         ("(assert (forall ((y Bool)) y))", "2:10: 'forall' belongs to quantifiers"),
         ("(assert (= (ubv_to_int x) 1))", "'ubv_to_int' belongs to integers"),
         ("(assert (= x 1))", "'1' belongs to integers"),
+        ("(assert (bvumul_noovfl x x))", r"Z3's own; the standard has \(not \(bvumulo"),
+        ("(assert (= x ((as bvadd Bool) x x)))", "2:14: this must be Bool"),
+        ("(assert (() x))", "2:10: expected the name of a function"),
+        ("()", "2:1: expected the name of a command"),
+        ("(get-value ())", r"expected \(get-value"),
         ("(push 1)", "'push' makes this an incremental script"),
         ("(check-sat)(check-sat)", "2:12: a second check-sat makes this an incremental"),
         ("(check-sat)(assert true)", "incremental"),
@@ -218,13 +255,29 @@ def test_a_damaged_script_is_read_or_refused(rng):
 
 def test_solve_answers_in_the_standards_words():
     text = f"{X}(declare-const |a b| Bool)(assert (= (bvmul x #b11) #b01))(assert |a b|)(check-sat)"
-    assert run("solve", "-", input=text + "(get-value (x (bvult x  x)))").stdout == (
+    assert run("solve", "-", input=text + "(get-model)(get-value (x (bvult x  x)))").stdout == (
         "sat\n(\n  (define-fun x () (_ BitVec 2) #b11)\n  (define-fun |a b| () Bool true)\n)\n"
         "((x #b11) ((bvult x  x) false))\n"
     )
     assert json.loads(run("solve", "-", "--json", input=text).stdout)["values"] == {"x": 3, "a b": 1}
     done = run("solve", "-", input=f"(set-info :status sat){X}(assert (bvult x (bvurem x #b00)))")
     assert (done.returncode, done.stdout) == (0, "unsat\n") and "gives its status as sat" in done.stderr
+
+
+def test_solve_answers_what_is_asked_and_spells_reserved_words_in_bars():
+    text = "(declare-const |assert| Bool)(assert |assert|)(check-sat)"
+    assert run("solve", "-", input=text).stdout == "sat\n(\n  (define-fun |assert| () Bool true)\n)\n"
+    assert run("solve", "-", input=text + "(get-value (false))").stdout == "sat\n((false false))\n"
+
+
+def test_solve_says_unknown_if_the_time_ends_before_the_clauses_are_made(monkeypatch, tmp_path, capsys):
+    (path := tmp_path / "slow.smt2").write_text(X)
+    monkeypatch.setattr("optic.cli.compile.built", lambda *_: time.sleep(60))
+    assert main(["solve", str(path), "--time-limit", "1"]) == 3
+    assert capsys.readouterr() == (
+        "unknown\n",
+        "optic: the time limit ran out while making the clauses; raise it\n",
+    )
 
 
 def test_a_wrong_model_is_never_given():

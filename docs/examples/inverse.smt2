@@ -2,4 +2,4 @@
 (declare-const x (_ BitVec 16))
 (assert (= (bvmul x #x0101) #x0001))
 (check-sat)
-(get-value (x (bvadd x #x0001)))
+(get-model)

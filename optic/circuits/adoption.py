@@ -56,14 +56,20 @@ def _as_value(name: str, given: Value | list[Value]) -> Value:
 
 
 def wires_by_variable(
-    circuit: Circuit, variables: Mapping[str, int], given: Given
+    circuit: Circuit, variables: Mapping[str, int], given: Given, known: Mapping[str, str | Sequence[str]]
 ) -> tuple[dict[int, Wire], Wire]:
-    """The wire for each variable's number, and when all the given values are defined."""
+    """The wire for each variable's number, and when all the given values are defined.
+
+    The bits of a word that is not `known` are told by their names.
+    """
     wires: dict[str, Wire] = {}
     defined = []
     for name, value in given.items():
-        bits = [name] if name in variables else bits_of(name, variables)
-        _check(name, bits, isinstance(value, list), variables)
+        if own := known.get(name):
+            bits = [own] if isinstance(own, str) else list(own)
+        else:
+            bits = [name] if name in variables else bits_of(name, variables)
+            _check(name, bits, isinstance(value, list), variables)
         number = words.fitted(operators.number(_as_value(name, value)), len(bits), quoted(name))
         if twice := wires.keys() & bits:
             raise InputError(f"two terms are given for {quoted(min(twice))}")

@@ -56,7 +56,7 @@ class Assembler:
 
     def apply_encoding(self, encoding: EncodingRecord, given: adoption.Given) -> None:
         """Exactly its clauses."""
-        wires, defined = adoption.wires_by_variable(self._circuit, encoding.variables, given)
+        wires, defined = adoption.wires_by_variable(self._circuit, encoding.variables, given, {})
         self.require([defined])
         self._emitter.apply(encoding.clauses, wires)
         self.encodings[id(encoding)] = encoding
@@ -64,7 +64,8 @@ class Assembler:
 
     def apply_gates(self, reading: Reading, given: adoption.Given) -> None:
         """A constraint that is no spec."""
-        wires, defined = adoption.wires_by_variable(self._circuit, reading.variables, given)
+        words = reading.logic.words or {}
+        wires, defined = adoption.wires_by_variable(self._circuit, reading.variables, given, words)
         number = {variable: self._new_stand_in() for variable in adoption.numbers_in(reading)}
         logic = adoption.copied(self._circuit, reading.logic, number)
         root, whole = self._unquantified(logic, True, self._new_stand_in)

@@ -36,13 +36,13 @@ def synthesized(cell: Cell, quality: Quality, synthesize: Synthesizer) -> Gadget
     """The smallest encoding of the cell at this quality, from the cache if it is there."""
     tables = [table_of(operator, literals, cell.inputs) for operator, literals in cell.gates]
     quality = canonical(quality, cell.inputs + len(tables))
-    key = cache_key(cell.inputs, tables, quality)
+    key = f"gadget {cache_key(cell.inputs, tables, quality)}"
     return Gadget(cache.cached(key, lambda: synthesize(relation(cell.inputs, tables), quality)))
 
 
 def cache_key(inputs: int, tables: Sequence[int], quality: Quality) -> str:
-    """Of the gadget for these truth tables."""
-    return f"gadget {canonical(quality, inputs + len(tables))} {inputs} {' '.join(map(hex, tables))}"
+    """What a gadget for these truth tables depends on."""
+    return f"{canonical(quality, inputs + len(tables))} {inputs} {' '.join(map(hex, tables))}"
 
 
 def relation(inputs: int, tables: Sequence[int]) -> Reading:

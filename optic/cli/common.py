@@ -14,7 +14,7 @@ import optic.jobs as worker_jobs
 from optic.constraint import Constraint, load
 from optic.display import terminal
 from optic.formats import files, loading
-from optic.model.errors import InputError, InternalError, LimitError, is_warning
+from optic.model.errors import InputError, InternalError, LimitError, is_warning, warning
 from optic.model.quality import Quality
 from optic.runtime import pool
 from optic.runtime.budget import Budget, OutOfTime
@@ -59,8 +59,8 @@ def add_reading(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--pla",
         choices=loading.READINGS,
-        help="how to read the outputs of a PLA or a table "
-        "(default: the ON-set if a PLA has one output, else the relation)",
+        help="how to read the outputs of a PLA, a table or AIGER: onset asks that each is 1, and relation "
+        "makes them variables (default: onset for a PLA with one output, else relation)",
     )
 
 
@@ -129,7 +129,7 @@ class Clock:
         return max(self._budget.remaining, 1e-3)
 
     @contextlib.contextmanager
-    def reading(self) -> Iterator[None]:
+    def reading(self, work: str = "reading the input") -> Iterator[None]:
         """Inside, the end of the time raises `LimitError`, where the platform has alarms."""
 
         def expire(*_: object) -> None:
@@ -143,7 +143,7 @@ class Clock:
         try:
             yield
         except OutOfTime:
-            raise LimitError("the time limit ran out while reading the input; raise it") from None
+            raise LimitError(f"the time limit ran out while {work}; raise it") from None
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, before)
@@ -176,6 +176,8 @@ def check_outputs(source: str, *outputs: str | None) -> None:
             if os.path.realpath(output) in taken and not output.startswith("/dev/"):
                 raise InputError(f"{output} is the input or another output; choose a different name")
             taken.append(os.path.realpath(output))
+            if extension(output) in (".aig", ".aag", ".smt2"):
+                terminal.say(warning(f"optic writes neither AIGER nor SMT-LIB, so {output} is misnamed"))
 
 
 def extension(path: str | None) -> str:

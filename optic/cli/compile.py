@@ -1,6 +1,7 @@
 """`optic compile`."""
 
 from argparse import ArgumentParser, Namespace
+from typing import NamedTuple
 
 from optic.builder import Builder, add_notes, part_lines
 from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS
@@ -44,31 +45,41 @@ def add_building(parser: ArgumentParser) -> None:
         "--cell-size",
         type=int,
         metavar="K",
-        help="map with cells of up to K inputs, from 2 to 8, even a spec with arithmetic",
+        help="the most inputs of a cell, from 2 to 8 (default: 6); also maps a spec's arithmetic",
     )
     parser.add_argument("--tseitin", action="store_true", help="the plain Tseitin encoding, as a baseline")
     common.add_json(parser)
 
 
-def built(arguments: Namespace) -> tuple[Builder, scripts.Script | None]:
-    """The circuit of the input file, and its terms if it is SMT-LIB."""
-    text, source = files.read_text(arguments.file), files.source_name(arguments.file)
-    format = arguments.source_format or loading.format_of(text, source)
-    notes = list(loading.unused_reading(source, format, arguments.pla))
+class Source(NamedTuple):
+    """The input file. A spec stays text, so that its arithmetic takes the shapes that the options ask for."""
+
+    name: str
+    format: str
+    content: str | Constraint
+    script: scripts.Script | None = None
+
+
+def source_of(arguments: Namespace) -> Source:
+    """Read the input file."""
+    text, name = files.read_text(arguments.file), files.source_name(arguments.file)
+    format = arguments.source_format or loading.format_of(text, name)
+    if format == "smt2":
+        script = scripts.read(text, name)
+        return Source(name, format, Constraint(*blasting.reading(script)), script)
+    content = text if format == "spec" else Constraint(*loading.read(text, name, format, arguments.pla))
+    return Source(name, format, content)
+
+
+def built(source: Source, arguments: Namespace) -> Builder:
+    """Its CNF. Warnings are said."""
+    notes = list(loading.unused_reading(source.name, source.format, arguments.pla))
     if arguments.tseitin and arguments.quality:
         notes.append(warning("--tseitin uses no gadgets, so --quality has no effect; leave out one of them"))
-    if format != "spec" and (arguments.multiplier or arguments.constants):
+    if source.format != "spec" and (arguments.multiplier or arguments.constants):
         notes.append(
             warning("--multiplier and --constants are for a spec's products, and have no effect here")
         )
-    script = None
-    # A spec goes in as text, so that its arithmetic takes the shapes that the options ask for.
-    given: str | Constraint = text
-    if format == "smt2":
-        script = scripts.read(text, source)
-        given = Constraint(*blasting.reading(script))
-    elif format != "spec":
-        given = Constraint(*loading.read(text, source, format, arguments.pla))
     with common.without_collecting(), terminal.live_progress() as progress:
         builder = Builder(
             arguments.quality or "pc",
@@ -80,10 +91,10 @@ def built(arguments: Namespace) -> tuple[Builder, scripts.Script | None]:
             tseitin=arguments.tseitin,
             progress=progress,
         )
-        builder.include(given, source)
+        builder.include(source.content, source.name)
     add_notes(builder, notes)
     common.Notes().say(builder.notes)
-    return builder, script
+    return builder
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -100,7 +111,7 @@ def declare(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     common.check_outputs(arguments.file, arguments.output)
-    builder, _ = built(arguments)
+    builder = built(source_of(arguments), arguments)
     format = "json" if arguments.json else arguments.format or common.extension(arguments.output)[1:]
     common.emit(_WRITERS.get(format, Builder.to_dimacs)(builder), arguments.output)
     for line in (builder, *part_lines(builder)):

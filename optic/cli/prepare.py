@@ -25,4 +25,5 @@ def run(arguments: Namespace) -> int:
                 raise InputError(
                     "the kernels cannot be stored; set OPTIC_CACHE to a folder that can be written"
                 )
+    terminal.say("the kernels are ready")
     return status.OK

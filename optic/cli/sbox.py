@@ -64,5 +64,7 @@ def run(arguments: Namespace) -> int:
         inputs, outputs = len(box.values).bit_length() - 1, max(box.values).bit_length()
         if inputs != outputs:
             notes.say([f"The S-box has {len(box.values)} entries, and maps {inputs} to {outputs} bits."])
+        elif missing := set(range(len(box.values))).difference(box.values):
+            notes.say([f"The S-box is no permutation: it never gives {min(missing):#x}."])
         notes.say(filter(None, [written.weight]))
     return status.OK

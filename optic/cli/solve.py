@@ -5,8 +5,13 @@ from argparse import ArgumentParser, Namespace
 from optic.cli import common, compile, status
 from optic.formats import stored
 from optic.formats.smtlib import answers
-from optic.model.errors import LimitError
+from optic.model.errors import LimitError, warning
 from optic.model.text import one_line
+
+_OUTPUTS_ARE_FREE = (
+    "each output is a variable, so any circuit is satisfiable; add --pla onset to ask that the outputs "
+    "are 1, as for a miter"
+)
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -25,8 +30,13 @@ def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     clock = common.Clock(arguments)
     with clock.reading():
-        builder, script = compile.built(arguments)
+        source = compile.source_of(arguments)
+    script = source.script
+    if source.format == "aiger" and not arguments.pla:
+        clock.notes.say([warning(_OUTPUTS_ARE_FREE)])
     try:
+        with clock.reading("making the clauses"):
+            builder = compile.built(source, arguments)
         values = builder.solve(
             relevant=arguments.relevant, solver=arguments.solver, time_limit=clock.remaining
         )

@@ -1,16 +1,16 @@
-"""Combinational AIGER (Biere, 2007), binary and ASCII. The constraint is that each output has its value.
+"""Combinational AIGER (Biere, 2007), binary and ASCII.
 
 A binary file comes as text with one character for each byte.
 """
 
 import re
-from collections.abc import Iterator
 
+from optic.formats.files import BINARY_AIGER
 from optic.model import limits
-from optic.model.errors import InputError, Place, quoted
+from optic.model.errors import InputError, Place, first_few, quoted
 from optic.model.gates import FALSE, Circuit, Wire
-from optic.model.names import unused_name
-from optic.model.reading import Logic, Reading
+from optic.model.names import distinct_names
+from optic.model.reading import Logic, Reading, renamings
 
 _HEADER = "'aag' or 'aig', and the numbers of variables, inputs, latches, outputs and and-gates"
 _SEQUENTIAL = {
@@ -24,24 +24,29 @@ _SEQUENTIAL = {
 _NUMBERS = re.compile(r"[0-9]{1,18}(?:[ \t]+[0-9]{1,18})*")
 _SYMBOL = re.compile(r"([io])([0-9]{1,18}) (.+)")
 _BITS_PER_BYTE, _LONGEST_NUMBER = 7, 5
+_NOT_TEXT = "a binary file must not be saved or sent as text"
 
 
-def read(text: str, source: str) -> Reading:
-    """The variables are the inputs and then the outputs, named `i0` and `o0` unless the file has names."""
-    return _Reader(text, source).read()
+def read(text: str, source: str, onset: bool = False) -> Reading:
+    """Each output has its value, over the inputs and then the outputs; or with `onset`, each is 1.
+
+    They are named `i0` and `o0`, unless the file has names.
+    """
+    return _Reader(text, source).read(onset)
 
 
 class _Reader:
     def __init__(self, text: str, source: str) -> None:
         self._text, self._source = text, source
         self._at = self._start = 0
-        self._is_binary = text.startswith("aig")
+        self._is_binary = bool(re.match(BINARY_AIGER, text))
         self._circuit = Circuit()
         self._wires: dict[int, Wire] = {0: FALSE}
         """By the file's variable."""
         self._gates: dict[int, tuple[int, int, int]] = {}
         """Each one's two literals, and its offset."""
         self._highest = 0
+        self._notes: list[str] = []
 
     def _error(self, cause: str, at: int | None = None) -> InputError:
         return (
@@ -60,12 +65,15 @@ class _Reader:
         if not _NUMBERS.fullmatch(line) or len(line.split()) != count:
             found = quoted(line) if self._start < len(self._text) else "the end; the file may be cut short"
             raise self._error(f"expected {what} but found {found}")
+        if self._text[self._at - 1].isdigit():
+            cause = "the last line has no line end, so its last number may be cut short"
+            self._notes.append(Place(self._source).warning(cause))
         literals = list(map(int, line.split()))
         if max(literals) // 2 > self._highest:
             raise self._error(f"the literal {max(literals)} is beyond the header's {self._highest} variables")
         return literals
 
-    def read(self) -> Reading:
+    def read(self, onset: bool) -> Reading:
         """The whole file."""
         inputs, outputs, gates = self._header()
         circuit = self._circuit
@@ -80,24 +88,22 @@ class _Reader:
             self._gates[self._new(literal)] = (own[0], own[1], self._start)
         for variable, (_, _, at) in self._gates.items():
             self._wire(2 * variable, at)
-        pins = map(circuit.variable, range(inputs + 1, inputs + outputs + 1))
-        root = circuit.all(
-            [circuit.xor(pin, -self._wire(*own)) for pin, own in zip(pins, results, strict=True)]
-        )
-        variables: dict[str, int] = {}
-        for name in self._names(inputs, outputs):
-            variables[unused_name(name, variables)] = len(variables) + 1
-        return Reading(variables, {}, Logic(circuit.gates, root, root, is_circuit=True))
+        values = [self._wire(*own) for own in results]
+        if not onset:
+            values = [circuit.xor(circuit.variable(pin), -own) for pin, own in enumerate(values, inputs + 1)]
+        variables = self._variables(inputs, 0 if onset else outputs, self._symbols(inputs, outputs))
+        root = circuit.all(values)
+        logic = Logic(circuit.gates, root, root, is_circuit=True)
+        return Reading(variables, {}, logic, tuple(first_few(self._notes)))
 
     def _header(self) -> tuple[int, int, int]:
         line = self._line()
         counts = line[3:].strip()
-        if (
-            line[:3] not in ("aag", "aig")
-            or not _NUMBERS.fullmatch(counts)
-            or not 5 <= len(counts.split()) <= 9
-        ):
+        has_mark = self._is_binary or line.startswith("aag")
+        if not (has_mark and _NUMBERS.fullmatch(counts) and 5 <= len(counts.split()) <= 9):
             raise self._error(f"expected {_HEADER}")
+        if self._is_binary and "\r" in self._text[: self._at]:
+            raise self._error(f"this line ends as in a text file of Windows; {_NOT_TEXT}")
         numbers = list(map(int, counts.split()))
         for position, count in enumerate(numbers):
             if count and position in _SEQUENTIAL:
@@ -136,7 +142,7 @@ class _Reader:
                 raise place.error("the and-gates are damaged or cut short")
             literals.append(literals[-1] - difference)
         if literals[1] == literal or literals[2] < 0:
-            raise place.error("this and-gate is damaged; a binary file must not be saved or sent as text")
+            raise place.error(f"this and-gate is damaged; {_NOT_TEXT}")
         return literals
 
     def _wire(self, literal: int, at: int) -> Wire:
@@ -160,17 +166,26 @@ class _Reader:
     def _signed(self, literal: int) -> Wire:
         return -self._wires[literal // 2] if literal % 2 else self._wires[literal // 2]
 
-    def _names(self, inputs: int, outputs: int) -> Iterator[str]:
-        names = {"i": [f"i{i}" for i in range(inputs)], "o": [f"o{i}" for i in range(outputs)]}
+    def _symbols(self, inputs: int, outputs: int) -> dict[int, str]:
+        """The file's own names, by the number of their variable."""
+        symbols, numbers = {}, {"i": range(1, inputs + 1), "o": range(inputs + 1, inputs + outputs + 1)}
         while self._at < len(self._text) and (line := self._line()) != "c":
-            if (symbol := _SYMBOL.fullmatch(line)) and int(symbol[2]) < len(names[symbol[1]]):
-                names[symbol[1]][int(symbol[2])] = _as_unicode(symbol[3]) if self._is_binary else symbol[3]
+            if (symbol := _SYMBOL.fullmatch(line)) and int(symbol[2]) < len(numbers[symbol[1]]):
+                name = _as_unicode(symbol[3]) if self._is_binary else symbol[3]
+                symbols[numbers[symbol[1]][int(symbol[2])]] = name
             elif line:
                 raise self._error(
                     f"expected the name of an input or an output, or 'c', but found {quoted(line)}; "
                     "the header's numbers may be wrong"
                 )
-        yield from (*names["i"], *names["o"])
+        return symbols
+
+    def _variables(self, inputs: int, outputs: int, symbols: dict[int, str]) -> dict[str, int]:
+        defaults = [*(f"i{i}" for i in range(inputs)), *(f"o{i}" for i in range(outputs))]
+        wanted = {number: symbols.get(number, name) for number, name in enumerate(defaults, start=1)}
+        variables = distinct_names(wanted, sorted(wanted.keys() & symbols))
+        self._notes += renamings(self._source, wanted, variables)
+        return variables
 
 
 def _as_unicode(name: str) -> str:

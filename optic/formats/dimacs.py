@@ -167,6 +167,8 @@ def _literals(line: str, place: Place) -> list[int]:
         line = _REMARK.sub("", line)
         for token in re.finditer(r"\S+", line):
             here = place._replace(column=token.start() + 1)
+            if token[0] in ("<=", ">="):
+                raise here.error("this is a cardinality constraint; write it in a spec, with count(...)")
             if not _LITERAL.fullmatch(token[0]):
                 raise here.error(f"expected a literal such as 3 or -3 but found {quoted(token[0])}")
             if len(token[0]) > 20 or abs(int(token[0])) > limits.VARIABLE_NUMBER:

@@ -29,7 +29,8 @@ _COMPRESSIONS = {
 """The module that handles each, which is loaded only when it is needed, and how its files begin."""
 _CHUNK = 1 << 20
 """Bytes. Asking for the whole limit at once would reserve that much memory for every file."""
-_BINARY_AIGER = r"aig(?: [0-9]+){5,9}\n"
+BINARY_AIGER = r"aig(?:[ \t]+[0-9]+){5,9}[ \t\r]*(?:\n|\Z)"
+"""Its header. What begins so is never treated as text, which would change its gates."""
 _LINE_BREAK = re.compile("\r\r\n|\r\n?")
 
 
@@ -63,9 +64,11 @@ def read_text(path: PathLike) -> str:
         raise place.error(f"cannot read it: {error.strerror}{hint}") from None
     if len(data) > limits.FILE_BYTES:
         raise place.error(f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
-    if re.match(_BINARY_AIGER.encode(), data := _unpacked(data, place)):
+    if re.match(BINARY_AIGER.encode(), data := _unpacked(data, place)):
         return data.decode("latin-1")
     text = _decoded(data, place)
+    if re.match(BINARY_AIGER, text.lstrip("\ufeff")):
+        raise place.error("this is binary AIGER, and saving it as text has damaged it")
     if "\0" in text:
         raise place.error(
             "this is not a text file; save it as text or CSV, or unpack it if it is not gzip, bzip2 or xz"
@@ -99,7 +102,7 @@ def _unpacked(data: bytes, place: Place) -> bytes:
 
 def cleaned(text: str) -> str:
     """Text with plain line ends, and without byte-order marks or the end-of-file mark of DOS."""
-    if re.match(_BINARY_AIGER, text):
+    if re.match(BINARY_AIGER, text):
         return text
     return _LINE_BREAK.sub("\n", text.replace("\ufeff", "")).rstrip("\x1a")
 

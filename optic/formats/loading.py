@@ -27,7 +27,7 @@ _BY_EXTENSION = {
     ".aag": "aiger",
 }
 _UNMISTAKABLE = [
-    ("smt2", r"\A(?:\s|;.*+)*+\(\s*(?:(?:set|declare|define|check)-\w|assert\s*[(\w])"),
+    ("smt2", r"\A(?:\s|;.*+)*+\(\s*(?:(?:set|declare|define|check)-\w|assert(?:\s*\(|\s+\w)|echo\s*\")"),
     ("aiger", r"\Aa[ai]g(?: [0-9]+){5,9}[ \t]*$"),
     ("json", r"\A\s*\{"),
     ("spec", r"^[ \t]*(?:encode[ \t]*=|var[ \t]+\w)"),
@@ -39,6 +39,11 @@ _LIKELY = [
     ("dimacs", r"^[ \t]*x?[ \t]*+(?:-?[1-9]\d*[ \t]+)*+(?<!\t)0(?:[ \t]+c\b.*|[ \t]*)$"),
     ("csv", r"^[^=/\n,;\t]+[,;\t][^=/\n]+$|^[^=/\n|]*\|[^=/\n]+$"),
 ]
+_HARDWARE = {
+    "Verilog": ((".v", ".sv"), r"^[ \t]*endmodule\b"),
+    "BLIF": ((".blif",), r"^\.(?:inputs|names) "),
+    "BTOR2": ((".btor", ".btor2"), r"^[0-9]+ sort "),
+}
 _NAMES = {
     "spec": "a spec",
     "dimacs": "DIMACS",
@@ -60,13 +65,23 @@ def format_of(text: str, source: str) -> str:
         return "formula"
     if known:
         return known
+    _refuse_hardware(text, source)
     from optic.formats.tables import cells
 
     return ("csv" if cells.looks_spaced(text) else first(_LIKELY)) or "spec"
 
 
+def _refuse_hardware(text: str, source: str) -> None:
+    for name, (extensions, pattern) in _HARDWARE.items():
+        if files.split_name(source)[1] in extensions and re.search(pattern, text, re.MULTILINE):
+            raise Place(source).error(
+                f"this is {name}, which optic does not read; make AIGER of it, for example with Yosys's "
+                "'aigmap; write_aiger -symbols' or ABC's 'strash; write_aiger -s'"
+            )
+
+
 def read(text: str, source: str, format: str | None = None, reading: str | None = None) -> Reading:
-    """The constraint in a file's text. `reading` says how to read the outputs of a PLA or a table."""
+    """The constraint in a file's text. `reading` says how to read the outputs of a PLA, a table or AIGER."""
     format = one_of("the format", format, FORMATS) if format else format_of(text, source)
     if reading:
         one_of("the reading of a PLA", reading, READINGS)
@@ -90,7 +105,7 @@ def read(text: str, source: str, format: str | None = None, reading: str | None 
         elif format == "aiger":
             from optic.formats import aiger
 
-            found = aiger.read(text, source)
+            return aiger.read(text, source, reading == "onset")
         else:
             found = cnf_in(text, source, format).reading()
     except LimitError as error:
@@ -100,7 +115,7 @@ def read(text: str, source: str, format: str | None = None, reading: str | None 
 
 def unused_reading(source: str, format: str, reading: str | None) -> tuple[str, ...]:
     """The warning, if one is due, that a file has no outputs for `--pla` to act on."""
-    if not reading or format not in _NAMES:
+    if not reading or format in ("pla", "csv", "aiger"):
         return ()
     cause = (
         f"--pla {reading} has no effect, as this is {_NAMES[format]} and not a PLA or a table; leave it out"
@@ -138,7 +153,8 @@ def cnf_in(text: str, source: str, format: str) -> Cnf:
         return formula.read(text, source)
     if format in ("smt2", "aiger"):
         raise Place(source).error(
-            f"clauses are needed here, and this is {_NAMES[format]}; 'optic compile' makes them"
+            f"clauses are needed here, and this is {_NAMES[format]}; 'optic compile' makes them, "
+            "and --spec takes it as it is"
         )
     try:
         return dimacs.read(text, source)

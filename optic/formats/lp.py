@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
-from optic.model.names import unused_name
+from optic.model.names import respelled
 from optic.model.text import one_line
 
 _LONGEST_NAME, _LONGEST_LINE = 80, 200
@@ -17,17 +17,8 @@ _MISREAD = re.compile(rf"[0-9e]|inf|nan|(?:{_KEYWORDS.replace(' ', '|')}|s1|s2|)
 """The start of a number or of its exponent, a keyword, or no name at all."""
 
 
-def legal_names(variables: Mapping[str, int]) -> dict[str, int]:
-    """`a[0]` becomes `a_0`. A name that is legal stays as it is."""
-    legal = {name: number for name, number in variables.items() if _legal(name) == name}
-    for name, number in variables.items():
-        if _legal(name) != name:
-            wanted = _legal(name)
-            legal[unused_name(f"{wanted}_{number}", legal) if wanted in legal else wanted] = number
-    return legal
-
-
 def _legal(name: str) -> str:
+    """`a[0]` becomes `a_0`."""
     spelled = name.replace(">=", "_ge_").replace("=", "_is_").replace("_-", "_minus_").removesuffix("]")
     plain = re.sub("[^A-Za-z0-9_]", "_", spelled)[:_LONGEST_NAME]
     return f"_{plain}" if _MISREAD.match(plain) else plain
@@ -35,12 +26,9 @@ def _legal(name: str) -> str:
 
 def written(clauses: Sequence[Sequence[int]], variables: Mapping[str, int], comments: Iterable[str]) -> str:
     """The objective is 0, and names every variable so that the columns come in their order."""
-    names = {number: name for name, number in legal_names(variables).items()} or {1: "unused"}
+    names, changes = respelled(variables or {"unused": 1}, _legal)
     ordered = [names[number] for number in sorted(names)]
-    renamed = (f"{names[number]} is {name}" for name, number in variables.items() if names[number] != name)
-    lines = [
-        line for comment in (*comments, ", ".join(renamed)) for line in _wrapped(one_line(comment), "\\ ")
-    ]
+    lines = [line for comment in (*comments, changes) for line in _wrapped(one_line(comment), "\\ ")]
     lines += ["Minimize", *_wrapped("obj: " + " + ".join(f"0 {name}" for name in ordered)), "Subject To"]
     for index, clause in enumerate(clauses, start=1):
         terms = " ".join(f"{'+' if literal > 0 else '-'} {names[abs(literal)]}" for literal in clause)

@@ -160,6 +160,8 @@ class Evaluator:
             return self._call(step.token, scope.functions[text], values)
         if step.kind == "call":
             functions.check_known(text, scope.functions)
+            if text == "sum" and len(operands) == 1 and isinstance(operands[0], Number):
+                self._slips.lone_summand(step.token, operands[0])
             return functions.call(arithmetic, text, values)
         if step.kind == "index":
             return operators.index(arithmetic, *values)

@@ -83,6 +83,11 @@ class Slips:
             cause = f"the range {low.text}..{high.text} is empty, since a range only counts upwards"
             self._warn("descending", low, cause)
 
+    def lone_summand(self, token: Token, term: Number) -> None:
+        """`sum` has one term, and no range."""
+        if term.high > max(term.low, 1):
+            self._warn("sum", token, "the sum of one word is its value; write count(...) to add up its bits")
+
     def number(self, token: Token) -> None:
         """A word is read as a number."""
         if re.fullmatch("0[01]+", token.text) and int(token.text, 2) > 1:

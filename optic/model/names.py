@@ -1,6 +1,6 @@
 """The names of variables, and clauses and valuations spelled with them as in the spec language."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
 from optic.model.text import one_line
 
@@ -45,11 +45,31 @@ def bit_names(name: str, width: int) -> list[str]:
     return [name] if width == 1 else [f"{name}[{bit}]" for bit in range(width)]
 
 
-def unused_name(name: str, taken: Mapping[str, int]) -> str:
+def unused_name(name: str, taken: Container[str]) -> str:
     """The name, with as many underscores after it as make it new."""
     while name in taken:
         name += "_"
     return name
+
+
+def distinct_names(wanted: Mapping[int, str], first: Iterable[int]) -> dict[str, int]:
+    """The variables by name, in their order. Those in `first` choose first, and a loser adds its number."""
+    owners: dict[str, int] = {}
+    for number in (*first, *wanted):
+        owners.setdefault(wanted[number], number)
+    variables = {}
+    for number, name in wanted.items():
+        own = name if owners[name] == number else unused_name(f"{name}_{number}", owners)
+        owners[own] = variables[own] = number
+    return variables
+
+
+def respelled(variables: Mapping[str, int], legal: Callable[[str], str]) -> tuple[dict[int, str], str]:
+    """Distinct names that a format allows, and what has changed, in words. A legal name stays as it is."""
+    wanted = {number: legal(name) for name, number in variables.items()}
+    kept = (number for name, number in variables.items() if wanted[number] == name)
+    names = by_number(distinct_names(wanted, kept))
+    return names, ", ".join(f"{names[v]} is {name}" for name, v in variables.items() if names[v] != name)
 
 
 def bits_of(name: str, variables: Iterable[str]) -> list[str]:

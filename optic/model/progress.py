@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 BUILDING = "building BDDs"
 FINDING_PRIMES = "finding primes"
-COMPILING = "compiling kernels (first use only)"
+COMPILING = "compiling kernels (first use only; 'optic prepare' does them all at once)"
 UNPREPARED = "compiling kernels would take too much of this time limit; run 'optic prepare' once, for speed"
 WIDE = "without auxiliaries this constraint is slow to encode; --aux auto is quick, and likely far smaller"
 NOTICES = (COMPILING, UNPREPARED, WIDE)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from optic.model.errors import warning
+from optic.model.errors import Place, quoted, warning
 from optic.model.gates import Gate, Wire
 
 
@@ -73,3 +73,14 @@ def excludes_nothing(subject: str, dontcares: bool = False) -> str:
     """The warning for a constraint or CNF that is always true."""
     unless = " or a don't-care" if dontcares else ""
     return warning(f"{subject} is always true: every valuation is a model{unless}")
+
+
+def renamings(source: str, wanted: Mapping[int, str], variables: Mapping[str, int]) -> list[str]:
+    """A warning for each variable that did not get the name it wanted."""
+    return [
+        Place(source).warning(
+            f"the name {quoted(wanted[v])} is taken, so variable {v} is called {quoted(name)}"
+        )
+        for name, v in variables.items()
+        if name != wanted[v]
+    ]

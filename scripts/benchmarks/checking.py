@@ -27,7 +27,7 @@ def checking(bench: Bench) -> None:
         decided = bench.optic("check", path, "-q", "pc", *options, status=status)
         whole = bench.optic("check", path, *options)
         verdict = whole.output.partition("\n")[0].partition(": ")[2]
-        clauses = cnf.partition("p cnf")[2].split()[1]
+        clauses = cnf.partition("p cnf")[2].partition("\n")[0].split()[-1]
         return name, clauses, verdict, decided.seconds, whole.seconds, max(decided.megabytes, whole.megabytes)
 
     def rows() -> Iterator[Sequence[object]]:

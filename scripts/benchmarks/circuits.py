@@ -55,7 +55,7 @@ def _hashing(rounds: int) -> str:
 
 def growth(bench: Bench) -> None:
     def rows() -> Iterator[Sequence[object]]:
-        for rounds in (10, 30, 100, 300):
+        for rounds in (15, 50, 150, 500):
             _, run = _cold_and_warm(bench, bench.scratch("rounds.smt2", _hashing(rounds)), "pc")
             yield rounds, run.json["size"], run.seconds, run.megabytes
 

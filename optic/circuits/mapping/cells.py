@@ -5,7 +5,7 @@ gadget where that costs no more. Nodes that are asserted equal share a variable.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
@@ -17,7 +17,7 @@ from optic.circuits.tables import input_table
 
 Clauses: TypeAlias = Sequence[Sequence[int]]
 Library: TypeAlias = Callable[[Iterable[Function]], Mapping[Function, Clauses]]
-"""Gives the smallest encoding of each function, over its inputs and then its outputs."""
+"""Gives a gadget for each function, over its inputs and then its outputs."""
 
 _SHARED_LEAVES, _SHARING = 3, 3
 """The most leaves and outputs of a joint gadget. Larger ones are slow to synthesize, and seldom smaller."""
@@ -50,8 +50,8 @@ class _Encoder:
         self._loose, self._cells = loose, {cell.node: cell for cell in cells}
         self._uses = Counter(leaf for cell in cells for leaf in cell.leaves)
         self._roots = [-(root >> 1) if root & 1 else root >> 1 for root in network.roots]
-        self._asserted = {abs(root): root for root in self._roots if abs(root) in self._cells}
-        self._asserted = {node: root for node, root in self._asserted.items() if not self._uses[node]}
+        self._asserted = {abs(r): r for r in self._roots if abs(r) in self._cells and not self._uses[abs(r)]}
+        """The roots that no cell reads, which need no variable."""
         self._uses.update(map(abs, self._roots))
         self._literals = {node: node for node in range(1, network.first)}
         self._inputs = self._top = network.first - 1
@@ -62,7 +62,7 @@ class _Encoder:
     def encoded(self, library: Library) -> Mapped:
         """The whole cover."""
         self._walk_down()
-        pieces = list(self._equalities())
+        pieces = self._merge_equals()
         pieces += [(Gadget([[1]]), [self._literal(r)]) if r else (Gadget([[]]), []) for r in self._units()]
         cells = [cell for cell in self._cells.values() if cell.node in self._needs]
         groups = self._groups(cell for cell in cells if cell.node not in self._wide)
@@ -135,15 +135,18 @@ class _Encoder:
             return None
         return _Conjunction(own.output, list(dict.fromkeys(literals)))
 
-    def _equalities(self) -> Iterator[tuple[Gadget, list[int]]]:
+    def _merge_equals(self) -> list[tuple[Gadget, list[int]]]:
+        """Asserted equalities lose their cells. Returns clauses for those whose sides both have variables."""
+        pieces = []
         for node, root in self._asserted.items():
             cell = self._cells[node]
             if len(cell.leaves) == 2 and cell.table in (_EQUAL, _UNEQUAL):
                 sign = 1 if (cell.table == _EQUAL) == (root > 0) else -1
                 known, other = sorted(cell.leaves, key=lambda leaf: leaf not in self._literals)
                 if self._literals.setdefault(other, same := sign * self._literal(known)) != same:
-                    yield Gadget([[-1, 2], [1, -2]]), [same, self._literals[other]]
+                    pieces.append((Gadget([[-1, 2], [1, -2]]), [same, self._literals[other]]))
                 del self._needs[node]
+        return pieces
 
     def _groups(self, cells: Iterable[Cell]) -> list[list[Cell]]:
         groups: dict[object, list[Cell]] = {}

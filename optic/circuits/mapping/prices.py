@@ -55,7 +55,7 @@ def price(prices: Prices, table: Longs, at: int, size: int, directions: int) -> 
         for direction in range(2):
             for word in range(words):
                 recent[entry + 2 + word] = table[at + word]
-                prices.implicants[word] = table[at + word] ^ direction - 1
+                prices.implicants[word] = table[at + word] if direction else ~table[at + word]
             recent[entry + 1] |= _cover_size(prices, size) << _PRICE_BITS * direction
     both: int = recent[entry + 1]
     return (directions & 1) * (both & (1 << _PRICE_BITS) - 1) + (directions >> 1 & 1) * (both >> _PRICE_BITS)
@@ -88,7 +88,8 @@ def _cover_size(prices: Prices, size: int) -> int:
         count += held >> ones(free)
     if not prices.needs_all_primes:
         count = _greedy(prices, size)
-    return count >> (WORD_VARIABLES + (words >> 1) - size)
+    idle_variables = max(WORD_VARIABLES - size, 0)  # A small table is repeated to fill its word.
+    return count >> idle_variables
 
 
 def _greedy(prices: Prices, size: int) -> int:

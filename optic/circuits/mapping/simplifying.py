@@ -78,7 +78,8 @@ def _with_assertions(network: Network) -> Network:
     earlier = {}
     for root in roots:
         if is_xor[node := root >> 1] and right[node] >> 1 < network.first:
-            earlier[right[node] >> 1] = left[node] ^ ~root & 1
+            are_opposite = not root & 1
+            earlier[right[node] >> 1] = left[node] ^ are_opposite
     image = [FALSE_LITERAL]
     for node in range(1, len(network)):
         if node >= network.first:

@@ -1,6 +1,6 @@
 """What `solve` found, checked against the script's terms and put in the standard's words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from optic.formats.smtlib.script import Script
 from optic.formats.smtlib.syntax import spelled
@@ -26,21 +26,30 @@ def check(script: Script, model: Mapping[str, int] | None) -> tuple[str, ...]:
 
 
 def written(script: Script, model: Mapping[str, int] | None) -> str:
-    """The responses to `check-sat`, to `get-model` even if that is not there, and to each `get-value`."""
+    """The responses to `check-sat` and to the script's requests. One that has none gets the model."""
     if model is None:
         return "unsat\n"
-    lines = ["sat", "("]
+    responses = (
+        _values(script, model, own) if own else _model(script, model) for own in script.requests or [None]
+    )
+    return "\n".join(["sat", *responses, ""])
+
+
+def _model(script: Script, model: Mapping[str, int]) -> str:
+    lines = []
     for name, value in model.items():
         sort = script.terms[script.constants[name]].sort
         lines.append(f"  (define-fun {spelled(name)} () {sort_text(sort)} {_literal(value, sort)})")
-    lines.append(")")
-    for request in script.requests:
-        values = evaluated(script, _whole(script, model), [term for _, term in request])
-        pairs = zip(request, values, strict=True)
-        lines.append(
-            f"({' '.join(f'({text} {_literal(v, script.terms[t].sort)})' for (text, t), v in pairs)})"
-        )
-    return "\n".join([*lines, ""])
+    return "\n".join(["(", *lines, ")"])
+
+
+def _values(script: Script, model: Mapping[str, int], asked: Sequence[tuple[str, int]]) -> str:
+    values = evaluated(script, _whole(script, model), [term for _, term in asked])
+    pairs = (
+        f"({text} {_literal(value, script.terms[term].sort)})"
+        for (text, term), value in zip(asked, values, strict=True)
+    )
+    return f"({' '.join(pairs)})"
 
 
 def _whole(script: Script, model: Mapping[str, int]) -> dict[str, int]:

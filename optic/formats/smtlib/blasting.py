@@ -6,25 +6,28 @@ from collections.abc import Callable, Sequence
 from optic.formats.smtlib.script import Script
 from optic.formats.smtlib.terms import Term
 from optic.formats.smtlib.vectors import Vector, Vectors, constant, inverted
-from optic.model.errors import LimitError, Place
+from optic.model.errors import LimitError, Place, first_few
 from optic.model.gates import FALSE, TRUE, Circuit, Wire
-from optic.model.names import unused_name
-from optic.model.reading import Logic, Reading
+from optic.model.names import by_number, distinct_names
+from optic.model.reading import Logic, Reading, renamings
 
 
 def reading(script: Script) -> Reading:
     """Each declared constant is a bit or a word of its name, numbered in the order declared."""
     circuit, terms = Circuit(), script.terms
-    variables: dict[str, int] = {}
-    words: dict[str, str | list[str]] = {}
-    vectors: dict[int, Vector] = {}
+    wanted: dict[int, str] = {}
+    numbers: dict[int, range] = {}
     for name, position in script.constants.items():
-        names = []
-        for wanted in [f"{name}[{i}]" for i in range(terms[position].sort)] or [name or "||"]:
-            names.append(unused_name(wanted, variables))
-            variables[names[-1]] = len(variables) + 1
-        words[name] = names if terms[position].sort else names[0]
-        vectors[position] = [circuit.variable(variables[bit]) for bit in names]
+        bits = [f"{name}[{i}]" for i in range(terms[position].sort)] or [name or "||"]
+        numbers[position] = range(len(wanted) + 1, len(wanted) + len(bits) + 1)
+        wanted.update(zip(numbers[position], bits, strict=True))
+    variables = distinct_names(wanted, (own[0] for at, own in numbers.items() if not terms[at].sort))
+    names = by_number(variables)
+    words = {
+        name: [names[number] for number in numbers[at]] if terms[at].sort else names[numbers[at][0]]
+        for name, at in script.constants.items()
+    }
+    vectors: dict[int, Vector] = {at: list(map(circuit.variable, own)) for at, own in numbers.items()}
     blaster = _Blaster(circuit)
     try:
         for position in terms.cone(script.assertions):
@@ -35,9 +38,8 @@ def reading(script: Script) -> Reading:
         root = circuit.all(vectors[assertion][0] for assertion in script.assertions)
     except LimitError as error:
         raise Place(script.source).error(str(error)) from None
-    return Reading(
-        variables, {}, Logic(circuit.gates, root, root, words=words, is_circuit=True), script.notes
-    )
+    notes = (*script.notes, *first_few(renamings(script.source, wanted, variables)))
+    return Reading(variables, {}, Logic(circuit.gates, root, root, words=words, is_circuit=True), notes)
 
 
 def _offset(x: Vector) -> Vector:

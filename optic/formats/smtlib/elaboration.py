@@ -70,7 +70,7 @@ class Elaborator:
                 return _Sort(len(parameters), known.meaning)
             expression = arguments[known.meaning]
         indexed = parts(expression, None, "a sort")
-        if len(indexed) != 3 or indexed[1].text != "BitVec":
+        if len(indexed) != 3 or indexed[1].text.strip("|") != "BitVec":
             raise foreign.refuse(indexed[min(1, len(indexed) - 1)], "expected a sort such as (_ BitVec 8)")
         return _Sort(len(parameters), _width(indexed[2]))
 
@@ -89,6 +89,8 @@ class Elaborator:
         if not parameters:
             self.declare(name, self.term(body, sort))
             return
+        if symbol(name) in OPERATORS:
+            self._warn(name.at, f"this definition replaces the standard's {symbol(name)} from here on")
         pairs, first = self._pairs(parameters, "(NAME SORT)"), len(self.terms)
         terms = [self.terms.add(Term("parameter", self.sort(own), (), (own.at,))) for own in pairs.values()]
         self._values += terms
@@ -139,7 +141,11 @@ class Elaborator:
         elif first == "!":
             self._tasks += [partial(self._annotate, expression), expression[1]]
         else:
-            self._tasks.append(partial(self._apply, expression, *self._operator(expression[0])))
+            function = expression[0]
+            if head(function) == "as":
+                _, function, sort = parts(function, 3, "(as NAME SORT)")
+                self._tasks.append(partial(self._expect, expression, self.sort(sort)))
+            self._tasks.append(partial(self._apply, expression, *self._operator(function)))
             self._tasks += reversed(expression[1:])
 
     def _leaf(self, atom: Atom) -> int:
@@ -155,7 +161,7 @@ class Elaborator:
         raise InputError(f"unknown name {quoted(name)}{suggestion(name, self._declared)}")
 
     def _decimal(self, expression: Group) -> int:
-        if len(expression) != 3 or not expression[1].text.startswith("bv"):
+        if len(expression) != 3 or not expression[1].text.strip("|").startswith("bv"):
             raise foreign.refuse(
                 expression[min(1, len(expression) - 1)], "expected a constant such as (_ bv5 4)"
             )
@@ -195,11 +201,12 @@ class Elaborator:
     def _operator(self, expression: Expression) -> tuple[str, tuple[int, ...]]:
         """Its name and its indices."""
         indices: Sequence[Expression] = ()
-        if isinstance(expression, Group) and head(expression) == "as" and len(expression) == 3:
-            expression = expression[1]
         if isinstance(expression, Group) and head(expression) == "_" and len(expression) > 2:
             _, expression, *indices = expression
-        name = expression.text.strip("|")
+        if isinstance(expression, Group):
+            raise Fault(expression.at, "expected the name of a function here")
+        if (name := expression.text.strip("|")) not in self._functions:
+            name = foreign.ALIASES.get(name, name)
         if name not in OPERATORS and (indices or name not in self._functions):
             if self._names.get(name):
                 raise Fault(expression.at, f"{quoted(name)} is a constant, and takes no arguments")

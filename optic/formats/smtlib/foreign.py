@@ -7,6 +7,21 @@ from optic.model.errors import quoted
 
 LOGICS = ("QF_BV", "ALL")
 INCREMENTAL = ("push", "pop", "reset", "reset-assertions", "check-sat-assuming")
+ALIASES = {
+    "implies": "=>",
+    **{f"{name}_i": name for name in ("bvudiv", "bvurem", "bvsdiv", "bvsrem", "bvsmod")},
+}
+"""Z3 writes these for the standard's operators."""
+_DIALECT = {
+    "bvumul_noovfl": "(not (bvumulo x y))",
+    "bvsmul_noovfl": "(not (bvsmulo x y)), which also rules out underflow",
+    "bvsmul_noudfl": "(not (bvsmulo x y)), which also rules out overflow",
+    "bvredor": "(bvnot (bvcomp x ZERO))",
+    "bvredand": "(bvcomp x (bvnot ZERO))",
+    "ext_rotate_left": "((_ rotate_left N) x), for a constant N",
+    "ext_rotate_right": "((_ rotate_right N) x), for a constant N",
+}
+"""Z3's own operators. The nearest name in the standard would mean something else."""
 _THEORIES = {
     # What it is called, how the name of a logic shows it, and its sorts, functions and commands.
     "quantifiers": ("^(?!QF_)", "forall|exists"),
@@ -33,9 +48,12 @@ def refuse_logic(name: Expression) -> Fault:
 
 def refuse(word: Expression, otherwise: str) -> Fault:
     """The error for a word that optic does not know."""
+    if word.text in _DIALECT:
+        return Fault(word.at, f"{quoted(word.text)} is Z3's own; the standard has {_DIALECT[word.text]}")
     for theory, (_, words) in _THEORIES.items():
         if re.fullmatch(words, word.text, re.DOTALL):
-            return Fault(word.at, f"{quoted(word.text)} belongs to {theory}; optic reads only QF_BV")
+            hint = ", whose numbers look like (_ bv5 8)" if word.text.isdigit() else ""
+            return Fault(word.at, f"{quoted(word.text)} belongs to {theory}; optic reads only QF_BV{hint}")
     return Fault(word.at, otherwise)
 
 

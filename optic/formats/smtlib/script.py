@@ -1,5 +1,6 @@
 """A script's commands -> its declarations and assertions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from optic.formats.smtlib import foreign, syntax
@@ -32,8 +33,8 @@ class Script:
     constants: dict[str, int] = field(default_factory=dict)
     """Those that it declares, in order."""
     assertions: list[int] = field(default_factory=list)
-    requests: list[list[tuple[str, int]]] = field(default_factory=list)
-    """For each `get-value`, its terms and how they are written."""
+    requests: list[list[tuple[str, int]] | None] = field(default_factory=list)
+    """For each `get-value`, its terms and how they are written. None is `get-model`."""
     status: str = "unknown"
     """The answer that it says it has."""
     notes: tuple[str, ...] = ()
@@ -54,7 +55,7 @@ class _Reader:
         self._script = Script(source, self._names.terms)
         self._warnings: list[str] = []
         self._is_checked, self._bits = False, 0
-        self._commands = {
+        self._commands: dict[str, Callable[[Group], None]] = {
             "set-logic": self._set_logic,
             "set-info": self._set_info,
             "declare-const": self._declare,
@@ -65,6 +66,7 @@ class _Reader:
             "assert": self._assert,
             "check-sat": self._check_sat,
             "get-value": self._get_value,
+            "get-model": lambda _: self._script.requests.append(None),
         }
 
     def place(self, at: int) -> Place:
@@ -99,9 +101,11 @@ class _Reader:
             raise foreign.refuse_incremental(command, quoted(name))
         elif name in _UNANSWERED:
             self._warn(command.at, f"optic does not answer {name}")
-        elif name not in ("set-option", "get-model"):
+        elif name in ("", "("):
+            raise InputError("expected the name of a command after this '('")
+        elif name != "set-option":
             hint = suggestion(name, self._commands)
-            raise foreign.refuse(command[0] if command else command, f"unknown command {quoted(name)}{hint}")
+            raise foreign.refuse(command[0], f"unknown command {quoted(name)}{hint}")
 
     def _set_logic(self, command: Group) -> None:
         _, logic = parts(command, 2, "(set-logic QF_BV)")
@@ -156,5 +160,6 @@ class _Reader:
 
     def _get_value(self, command: Group) -> None:
         form = "(get-value (TERM ...))"
-        asked = parts(parts(command, 2, form)[1], None, form)
+        if not (asked := parts(parts(command, 2, form)[1], None, form)):
+            raise InputError(f"expected {form}")
         self._script.requests.append([(self._text[own.at : own.end], self._names.term(own)) for own in asked])

@@ -10,6 +10,9 @@ from optic.model.errors import quoted
 _SIMPLE = r"[A-Za-z~!@$%^&*_+=<>.?/-][A-Za-z0-9~!@$%^&*_+=<>.?/-]*+"
 _TOKEN = re.compile(r"""(?:\s|;[^\n]*+)*+(\(|\)|\|[^|]*+\||"(?:[^"]|"")*+"|[^\s;()|"]++|[|"]|\Z)""")
 RESERVED = frozenset(["!", "_", "as", "exists", "forall", "lambda", "let", "match", "par"])
+_ALSO_RESERVED = "BINARY|DECIMAL|HEXADECIMAL|NUMERAL|STRING|assert|echo|exit|pop|push|reset(-.*)?"
+_COMMANDS = "(check|declare|define|get|set)-.*"
+"""Solvers take these two kinds as names, and so does the reader, but the standard wants them in bars."""
 
 
 class Fault(Exception):
@@ -90,12 +93,13 @@ def symbol(expression: Expression) -> str:
 
 def spelled(name: str) -> str:
     """As a symbol: in bars where it needs them."""
-    return name if re.fullmatch(_SIMPLE, name) and name not in RESERVED else f"|{name}|"
+    is_reserved = name in RESERVED or re.fullmatch(f"{_ALSO_RESERVED}|{_COMMANDS}", name)
+    return name if re.fullmatch(_SIMPLE, name) and not is_reserved else f"|{name}|"
 
 
 def numeral(expression: Expression, prefix: str = "") -> int:
     """The number that follows the prefix."""
-    digits = expression.text.removeprefix(prefix)
+    digits = expression.text.strip("|").removeprefix(prefix) if prefix else expression.text
     if not (digits.isascii() and digits.isdigit()):
         raise Fault(expression.at, f"expected a number but found {quoted(expression.text)}")
     if len(digits) > limits.DECIMAL_DIGITS:

@@ -40,7 +40,7 @@ def _ranks(names: str, rank: _Rank) -> dict[str, _Rank]:
 
 
 _QUADRATIC = ["bvmul", "bvudiv", "bvurem", "bvsdiv", "bvsrem", "bvsmod", "bvumulo", "bvsmulo"]
-_ASSOCIATIVE = ["xor", "bvand", "bvor", "bvxor", "bvadd", "bvsub", "bvmul", "concat"]
+_LEFT_ASSOCIATIVE = ["xor", "bvand", "bvor", "bvxor", "bvadd", "bvsub", "bvmul", "concat"]
 OPERATORS = {
     "not": _Rank("Bool", 1),
     **_ranks("and or xor =>", _Rank("Bool", None)),
@@ -105,7 +105,7 @@ class Terms(list[Term]):
             pairs = pairwise(arguments) if operator == "=" else combinations(arguments, 2)
             each = tuple(self._made(operator, pair) for pair in pairs)
             return each[0] if len(each) == 1 else self._made("and", each)
-        if operator in _ASSOCIATIVE:
+        if operator in _LEFT_ASSOCIATIVE:
             result = arguments[0]
             for argument in arguments[1:]:
                 result = self._made(operator, (result, argument))
@@ -118,7 +118,8 @@ class Terms(list[Term]):
             form = f"(_ {operator} {'i j'[: 2 * rank.indices - 1]})" if rank.indices else operator
             raise InputError(f"write this operator as {form}")
         least = 2 if operator in ("=", "distinct", "=>") else 1
-        if len(sorts) != rank.arguments if rank.arguments else len(sorts) < least:
+        has_enough = len(sorts) == rank.arguments if rank.arguments else len(sorts) >= least
+        if not has_enough:
             wanted = counted(rank.arguments or least, "argument") + ("" if rank.arguments else " or more")
             raise InputError(f"{operator} takes {wanted}, not {len(sorts)}")
         if operator == "ite" and (condition := sorts.pop(0)) != BOOL:

@@ -107,7 +107,7 @@ def _digits(factor: Vector) -> list[tuple[Wire, bool]]:
         return [(bit, False) for bit in factor]
     value, digits = sum(1 << place for place, bit in enumerate(factor) if bit == TRUE), []
     for _ in factor:
-        is_negative = value % 8 == 7 or value % 16 == 11
+        is_negative = value & 0b111 == 0b111 or value & 0b1111 == 0b1011  # The second carries into a run.
         digits.append((TRUE if value & 1 else FALSE, is_negative))
         value = (value + is_negative) >> 1
     return digits
