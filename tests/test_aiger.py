@@ -2,6 +2,7 @@
 
 import contextlib
 import gzip
+import json
 
 import pytest
 from helpers import models, run
@@ -64,6 +65,7 @@ def test_names_and_commands():
 
 
 def test_a_name_of_the_file_stays_with_its_variable():
+    assert optic.parse("aag 1 1 0 2 0\n2\n2\n3\ni0 a\no0 a").variables == {"a": 1, "a_2": 2, "o1": 3}
     constraint = optic.parse("aag 5 5 0 0 0\n2\n4\n6\n8\n10\ni1 i0\ni2 a\ni3 a\ni4 a_4\n")
     assert list(constraint.variables) == ["i0_1", "i0", "a", "a_4_", "a_4"] and len(constraint.notes) == 2
 
@@ -71,6 +73,7 @@ def test_a_name_of_the_file_stays_with_its_variable():
 def test_a_miter_asks_for_its_output():
     never = "aag 1 1 0 1 0\n2\n0\n"
     assert "add --pla onset" in run("solve", "-", input=never).stderr
+    assert "add --pla onset" in json.loads(run("solve", "-", "--json", input=never).stdout)["notes"][0]
     assert run("solve", "-", "--pla", "onset", input=never).stdout == "unsatisfiable\n"
     assert models(optic.parse("aag 3 2 0 2 1\n2\n4\n7\n2\n6 2 4\n", pla="onset")) == {"10"}
 

@@ -32,8 +32,8 @@ def run(arguments: Namespace) -> int:
     with clock.reading():
         source = compile.source_of(arguments)
     script = source.script
-    if source.format == "aiger" and not arguments.pla:
-        clock.notes.say([warning(_OUTPUTS_ARE_FREE)])
+    cautions = [warning(_OUTPUTS_ARE_FREE)] if source.format == "aiger" and not arguments.pla else []
+    clock.notes.say(cautions)
     try:
         with clock.reading("making the clauses"):
             builder = compile.built(source, arguments)
@@ -50,7 +50,7 @@ def run(arguments: Namespace) -> int:
         fields = {
             "satisfiable": values is not None,
             "values": values or {},
-            "notes": (*builder.notes, *doubts),
+            "notes": (*cautions, *builder.notes, *doubts),
         }
         common.emit(stored.written(fields))
     elif script:
