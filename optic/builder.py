@@ -4,10 +4,8 @@ import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import cache, partial
-from itertools import count
 from typing import Any
 
-import optic.jobs as worker_jobs
 from optic import makers
 from optic.circuits import adoption, gadgets
 from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS, GadgetArithmetic
@@ -15,7 +13,7 @@ from optic.circuits.assembler import Assembler
 from optic.circuits.choice import POLICIES, Choice
 from optic.circuits.emitter import Emitter
 from optic.circuits.mapping.mapper import Mapper
-from optic.circuits.tables import TableCircuit, simulate
+from optic.circuits.tables import TableCircuit
 from optic.constraint import Constraint, reading_of
 from optic.encoding import Encoding
 from optic.formats import dimacs, files, pools, stored
@@ -26,17 +24,16 @@ from optic.language.operators import Value
 from optic.language.spec import Spec
 from optic.language.statements import REPRESENTATIONS
 from optic.model.clauses import variables_of
-from optic.model.errors import InputError, InternalError, one_of, quoted, warning, whole_number
-from optic.model.gates import TRUE, Wire, cone
+from optic.model.errors import InputError, one_of, quoted, warning, whole_number
+from optic.model.gates import TRUE, Wire
 from optic.model.names import unused_name
 from optic.model.parts import GADGETS, LOOSE_SLICES, NODES, Part
 from optic.model.progress import Progress
 from optic.model.quality import PC, Quality, QualityLike, label
 from optic.model.reading import Reading, excludes_nothing, has_no_model
 from optic.model.records import LOOSE
-from optic.runtime import supervisor
+from optic.problem import Problem
 from optic.runtime.budget import Budget
-from optic.solving.relevancy import Relevancy
 from optic.terms import Operand, Term, value_of
 
 _PARTS_TOLD = 12
@@ -235,8 +232,10 @@ class Builder(Functions):
         else:
             reading, valid = self._adopted(reading_of(spec)), TRUE
             declared = adoption.declared(self._circuit, reading)
-        for name in sorted(declared.keys() & self._declared or reading.variables.keys() & self._variables):
-            raise InputError(f"{source}: {quoted(name)} is declared already; apply uses terms that exist")
+        if taken := declared.keys() & self._declared or reading.variables.keys() & self._variables:
+            raise InputError(
+                f"{source}: {quoted(min(taken))} is declared already; apply uses terms that exist"
+            )
         self._handed_over([*reading.variables.values(), *reading.auxiliary.values()])
         self._variables |= reading.variables
         self._auxiliary |= {unused_name(name, self._auxiliary): v for name, v in reading.auxiliary.items()}
@@ -333,48 +332,10 @@ class Builder(Functions):
         Raises:
             LimitError: The time limit ran out.
         """
-        circuit, emitter = self._circuit, self._emitter
-        if relevant:
-            emitter = emitter.with_every_gate(partial(next, count(self._highest(self.clauses) + 1)))
-        clauses, literals = emitter.clauses, emitter.literals
-        atoms = {circuit.variable(number): (name, number) for name, number in self._variables.items()}
-        roots = self._assembler.roots if relevant else []
-        always = self._assembler.applied_to if relevant else atoms if theory else ()
-        relevancy = Relevancy(circuit.gates, roots, literals, always)
-        if theory:
-            from optic.solving import theory as bridge
-
-            if solver != "cadical195" or time_limit is not None:
-                raise InputError("a theory works only with the solver cadical195, and with no time limit")
-            top = self._highest(clauses)
-            model, needed = bridge.solve(clauses, relevancy, atoms, theory, top) or (None, [])
-        else:
-            models = supervisor.run(worker_jobs.solve, (solver, clauses), Budget.of(time_limit)).result()
-            model, needed = models[0] if models else None, relevancy.atoms
-            for literal in (model or ()) if relevant else ():
-                relevancy.assign(literal)
-        return None if model is None else self._values(set(model), set(needed) if relevant else None)
-
-    def _highest(self, clauses: Iterable[Iterable[int]]) -> int:
-        return max([self._top, *(abs(literal) for clause in clauses for literal in clause)])
-
-    def _values(self, true: set[int], needed: set[int] | None) -> dict[str, int]:
-        gates = self._circuit.gates
-        numbers = {name: operators.number(value) for name, value in self._declared.items()}
-        holds = simulate(
-            gates,
-            [*self._assembler.roots, *(bit for number in numbers.values() for bit in number.bits)],
-            true,
+        problem = Problem(
+            self._circuit, self._emitter, self._assembler, self._variables, self._declared, self._top
         )
-        if not all(map(holds, self._assembler.roots)):
-            raise InternalError("the solver's model does not satisfy the formula")
-        return {
-            name: sum(holds(bit) << i for i, bit in enumerate(number.bits))
-            - (holds(number.sign) << len(number.bits))
-            for name, number in numbers.items()
-            if needed is None
-            or not needed.isdisjoint(cone(gates, [*number.bits, *(number.equals or {}).values()]))
-        }
+        return problem.solve(relevant, theory, solver, time_limit)
 
     def to_dimacs(self) -> str:
         """DIMACS CNF, with the names in comments."""

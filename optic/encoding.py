@@ -1,10 +1,11 @@
 """An encoding: clauses, what their variables mean, and what is proved about them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from optic.formats import dimacs, files, formula, stored
+from optic.model.names import respelled
 from optic.model.records import EncodingRecord
 
 
@@ -63,7 +64,10 @@ class Encoding(EncodingRecord):
 
     def to_formula(self) -> str:
         """The clauses with names, one to a line."""
-        return formula.written(self, self._comments())
+        names, changes = respelled(self.variables | self.auxiliary, formula.legal)
+        hidden = {name: names[number] for name, number in self.auxiliary.items()}
+        comments = self._comments_with_definitions(lambda name: hidden.get(name, name))
+        return formula.written(self.clauses, names, [*comments, changes] if changes else comments)
 
     def to_lp(self) -> str:
         """A 0-1 inequality for each clause, in the LP format of MILP solvers. `a[0]` is named `a_0` there."""
@@ -74,9 +78,9 @@ class Encoding(EncodingRecord):
     def _comments(self) -> list[str]:
         return [f"optic: {self}", f"quality {self.quality}, lower bound {self.lower_bound}", *self.notes]
 
-    def _comments_with_definitions(self) -> list[str]:
-        defined = (f"aux {name} = {text}" for name, text in self.definitions.items())
-        undefined = (f"aux {name}" for name in self.auxiliary if name not in self.definitions)
+    def _comments_with_definitions(self, spelled: Callable[[str], str] = str) -> list[str]:
+        defined = (f"aux {spelled(name)} = {text}" for name, text in self.definitions.items())
+        undefined = (f"aux {spelled(name)}" for name in self.auxiliary if name not in self.definitions)
         return [*self._comments(), *defined, *undefined]
 
     def __repr__(self) -> str:

@@ -1,15 +1,14 @@
 """Clauses with names, such as `(!a | b) & (a | !b)`: optic's own, and those of SboxAnalyzer and SymPy."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
 from optic.formats import clause_lists
 from optic.model import limits
 from optic.model.cnf import Cnf
 from optic.model.errors import Place, quoted
-from optic.model.names import clause_text, numbered, respelled
-from optic.model.records import EncodingRecord
+from optic.model.names import clause_text, numbered
 from optic.model.text import one_line
 
 _KINDS = {
@@ -137,19 +136,14 @@ class _Parser:
         return name, not value if self._accept("prime") else value
 
 
-def _legal(name: str) -> str:
+def legal(name: str) -> str:
+    """The name, changed if `read` would not take it as one."""
     if re.fullmatch(_KINDS["name"], name) and not (name.isdigit() or name in _CONSTANTS):
         return name
     return "_" + re.sub(r"\W", "_", name)
 
 
-def written(encoding: EncodingRecord, comments: Iterable[str]) -> str:
-    """One clause to a line. A name that `read` would not take as one is changed, and a comment says so."""
-    names, changes = respelled(encoding.variables | encoding.auxiliary, _legal)
-    lines = [*comments, changes] if changes else list(comments)
-    for name, number in encoding.auxiliary.items():
-        definition = f" = {encoding.definitions[name]}" if name in encoding.definitions else ""
-        lines.append(f"aux {names[number]}{definition}")
-    head = "".join(f"// {one_line(line)}\n" for line in lines)
-    body = " &\n".join(f"({clause_text(clause, names)})" for clause in encoding.clauses)
-    return f"{head}{body or 'true'}\n"
+def written(clauses: Sequence[Sequence[int]], names: Mapping[int, str], comments: Iterable[str]) -> str:
+    """One clause to a line."""
+    head = "".join(f"// {one_line(comment)}\n" for comment in comments)
+    return head + (" &\n".join(f"({clause_text(clause, names)})" for clause in clauses) or "true") + "\n"

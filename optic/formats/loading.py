@@ -105,7 +105,7 @@ def read(text: str, source: str, format: str | None = None, reading: str | None 
         elif format == "aiger":
             from optic.formats import aiger
 
-            return aiger.read(text, source, reading == "onset")
+            found = aiger.read(text, source, reading == "onset")
         else:
             found = cnf_in(text, source, format).reading()
     except LimitError as error:

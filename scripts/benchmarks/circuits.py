@@ -21,9 +21,9 @@ def _cold_and_warm(bench: Bench, path: Path, quality: str) -> tuple[Run, Run]:
 
 def circuits(bench: Bench) -> None:
     def rows(table: Path, folder: Path) -> Iterator[Sequence[object]]:
-        listed = list(csv.DictReader(table.read_text().splitlines(), delimiter="\t"))
+        listed = csv.DictReader(table.read_text().splitlines(), delimiter="\t")
+        peers = {folder / row["file"]: int(row["peer_clauses"]) for row in listed}
         for suffix, (kind, quality) in _KINDS.items():
-            peers = {folder / row["file"]: int(row["peer_clauses"]) for row in listed}
             ratios = []
             for path in (path for path in peers if path.suffix == suffix):
                 cold, warm = _cold_and_warm(bench, path, quality)

@@ -10,9 +10,11 @@ from optic.model.errors import quoted
 _SIMPLE = r"[A-Za-z~!@$%^&*_+=<>.?/-][A-Za-z0-9~!@$%^&*_+=<>.?/-]*+"
 _TOKEN = re.compile(r"""(?:\s|;[^\n]*+)*+(\(|\)|\|[^|]*+\||"(?:[^"]|"")*+"|[^\s;()|"]++|[|"]|\Z)""")
 RESERVED = frozenset(["!", "_", "as", "exists", "forall", "lambda", "let", "match", "par"])
-_ALSO_RESERVED = "BINARY|DECIMAL|HEXADECIMAL|NUMERAL|STRING|assert|echo|exit|pop|push|reset(-.*)?"
-_COMMANDS = "(check|declare|define|get|set)-.*"
-"""Solvers take these two kinds as names, and so does the reader, but the standard wants them in bars."""
+_ALSO_RESERVED = (
+    "BINARY|DECIMAL|HEXADECIMAL|NUMERAL|STRING|assert|echo|exit|pop|push|reset(-.*)?"
+    "|(check|declare|define|get|set)-.*"
+)
+"""Solvers take these as names, and so does the reader, but the standard wants them in bars."""
 
 
 class Fault(Exception):
@@ -93,7 +95,7 @@ def symbol(expression: Expression) -> str:
 
 def spelled(name: str) -> str:
     """As a symbol: in bars where it needs them."""
-    is_reserved = name in RESERVED or re.fullmatch(f"{_ALSO_RESERVED}|{_COMMANDS}", name)
+    is_reserved = name in RESERVED or re.fullmatch(_ALSO_RESERVED, name)
     return name if re.fullmatch(_SIMPLE, name) and not is_reserved else f"|{name}|"
 
 
