@@ -6,12 +6,13 @@ The names in `__all__` are the public interface. The modules below this package 
 from typing import TYPE_CHECKING
 
 from optic.model.version import VERSION as __version__
+from optic.moved import keep_importable
 
 if TYPE_CHECKING:
     from optic.builder import Builder
-    from optic.circuits.alldifferent import all_different
-    from optic.constants.recipes import Recipe, recipe
+    from optic.compiler.constants.recipes import Recipe, recipe
     from optic.constraint import Constraint, load, parse
+    from optic.encoders.alldifferent import all_different
     from optic.encoding import Encoding
     from optic.grade import Grade, Share, Strength, Witness
     from optic.model.errors import InputError, InternalError, LimitError, OpticError
@@ -51,11 +52,13 @@ __all__ = [
     "synthesize",
 ]
 
+keep_importable()
+
 # Names load on first use, so that the command and the worker process start quickly.
 _HOMES = {
     "builder": "Builder",
-    "circuits.alldifferent": "all_different",
-    "constants.recipes": "Recipe recipe",
+    "encoders.alldifferent": "all_different",
+    "compiler.constants.recipes": "Recipe recipe",
     "constraint": "Constraint load parse",
     "encoding": "Encoding",
     "grade": "Grade Share Strength Witness",

@@ -6,20 +6,18 @@ from dataclasses import asdict
 from functools import cache, partial
 from typing import Any
 
-from optic import makers
-from optic.circuits import adoption, gadgets
-from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS, GadgetArithmetic
-from optic.circuits.assembler import Assembler
-from optic.circuits.choice import POLICIES, Choice
-from optic.circuits.emitter import Emitter
-from optic.circuits.mapping.mapper import Mapper
-from optic.circuits.tables import TableCircuit
+from optic.compiler import adoption, gadgets, makers
+from optic.compiler.arithmetic import CONSTANT_METHODS, MULTIPLIERS, GadgetArithmetic
+from optic.compiler.assembler import Assembler
+from optic.compiler.choice import POLICIES, Choice
+from optic.compiler.emitter import Emitter
+from optic.compiler.mapping.mapper import Mapper
+from optic.compiler.tables import TableCircuit
 from optic.constraint import Constraint, reading_of
 from optic.encoding import Encoding
 from optic.formats import dimacs, files, pools, stored
 from optic.functions import Functions, Operands
-from optic.language import domains, operators
-from optic.language.numbers import Number
+from optic.language import operators
 from optic.language.operators import Value
 from optic.language.spec import Spec
 from optic.language.statements import REPRESENTATIONS
@@ -32,9 +30,11 @@ from optic.model.progress import Progress
 from optic.model.quality import PC, Quality, QualityLike, label
 from optic.model.reading import Reading, excludes_nothing, has_no_model
 from optic.model.records import LOOSE
-from optic.problem import Problem
 from optic.runtime.budget import Budget
+from optic.solving.problem import Problem
 from optic.terms import Operand, Term, value_of
+from optic.words import domains
+from optic.words.numbers import Number
 
 _PARTS_TOLD = 12
 """In comments and messages. More would push the result off the screen."""

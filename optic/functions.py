@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from optic.language import functions, operators
-from optic.language.arithmetic import Arithmetic
 from optic.model.errors import InputError
 from optic.terms import Operand, Term, value_of
+from optic.words.arithmetic import Arithmetic
 
 Operands: TypeAlias = "Operand | Iterable[Operand]"
 

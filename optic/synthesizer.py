@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Literal
 
 import optic.jobs as worker_jobs
-from optic.circuits import quantifiers
+from optic.compiler import quantifiers
 from optic.constraint import Constraint, reading_of
 from optic.encoding import Encoding
 from optic.formats import files, loading

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from optic.language import functions, operators
-from optic.language.arithmetic import Arithmetic
-from optic.language.numbers import Number
 from optic.language.operators import Value
 from optic.model.errors import InputError
 from optic.model.gates import FALSE, TRUE
+from optic.words.arithmetic import Arithmetic
+from optic.words.numbers import Number
 
 Operand: TypeAlias = "Term | int"
 

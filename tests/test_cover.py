@@ -87,7 +87,7 @@ def test_orbital_branching_never_passes_the_optimum(rows, columns_per_orbit):
 def test_when_highs_fails_nothing_is_proved(rows):
     optimum = brute.smallest_cover(rows)
     standing = one_above_the_optimum(rows, optimum)
-    with lowered(**{"cover.mip.solve": lambda *_, **__: mip.Outcome(0, None)}):
+    with lowered(**{"cover.mip.solve": lambda *_, **__: mip.MipResult(0, None)}):
         branching.prove(rows, standing, Budget(), lambda work: None)
     assert standing.bound <= optimum
 

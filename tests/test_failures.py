@@ -82,13 +82,13 @@ def test_a_bug_with_no_result_exits_70_in_every_command(place, arguments, tmp_pa
 
 def test_a_bug_in_any_search_for_auxiliaries_is_reported(tmp_path):
     action = "arguments[0]._request.rank == 1 and None.oops"
-    place = "optic.synthesis.auxiliaries.schedule:_Schedule._sets"
+    place = "optic.auxiliaries.schedule:_Schedule._sets"
     done = run("synth", spec("add_3"), "--aux", 2, "--jobs", 2, env=planted(tmp_path, place, action))
     assert done.returncode == 70 and is_valid(done.stdout, "add_3", "pc")
 
 
 def test_a_bug_leaves_a_frontier_unproved(tmp_path):
-    environment = planted(tmp_path, "optic.synthesis.frontier.grid:_Grid._open", "None.oops")
+    environment = planted(tmp_path, "optic.synthesis.frontier.grid:_QualityGrid._open", "None.oops")
     done = run("frontier", spec("mux"), "--json", env=environment)
     front = json.loads(done.stdout)
     assert done.returncode == 70 and not front["complete"] and not front["points"][0]["optimal"]

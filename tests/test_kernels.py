@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from thresholds import lowered
 
 import optic
-from optic.constants import search as constants
+from optic.compiler.constants import search as constants
 from optic.constraint import reading_of
 from optic.cover import local_search, packing, symmetry
 from optic.cover.matrix import Matrix
@@ -37,7 +37,7 @@ from optic.runtime.machine import ints, longs, seeded
 from optic.runtime.watching import OutOfPatience, watching
 from optic.synthesis import nonmodels
 from optic.synthesis.sampling import bound, expansion, points
-from optic.synthesis.sampling.space import Space
+from optic.synthesis.sampling.space import PointSpace
 
 BUDGET = Budget(jobs=2)
 few = settings(max_examples=20)
@@ -233,7 +233,7 @@ def sparse_tables(draw):
 @given(table=sparse_tables(), seed=st.integers(0, 99))
 def test_sampled_points_primes_and_bound(both_ways, table, seed):
     function, on, off = table
-    space, source = Space(function), seeded(seed)
+    space, source = PointSpace(function), seeded(seed)
 
     def valuation(point):
         return {-x for x in space.clause(b"\xff" * len(point) + point)}
@@ -263,5 +263,5 @@ def test_sampled_points_primes_and_bound(both_ways, table, seed):
 
 
 def test_every_non_model_of_a_parity_needs_its_own_clause(both_ways):
-    space = Space(function_of(optic.parse("var x[5] \n encode = count(x) % 2 == 1")))
+    space = PointSpace(function_of(optic.parse("var x[5] \n encode = count(x) % 2 == 1")))
     assert bound.independent(space, points.near_models(space, 300, seeded(0), BUDGET), BUDGET) == 16

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from pysat.solvers import Solver
 
 import optic
-from optic.circuits.mapping import covering, network, prices
-from optic.circuits.mapping.classes import Function, classified
-from optic.circuits.mapping.simplifying import simplified
-from optic.circuits.tables import simulate
+from optic.compiler.mapping import covering, network, prices
+from optic.compiler.mapping.classes import CellFunction, classified
+from optic.compiler.mapping.simplifying import simplified
+from optic.compiler.tables import simulate
 from optic.model.gates import Circuit
 from optic.model.names import numbered
 from optic.model.quality import MIN, PC
@@ -127,20 +127,20 @@ def transformed(function, positions):
     rows = range(1 << function.inputs)
     own = [sum(((row >> i & 1) ^ (x < 0)) << abs(x) - 1 for i, x in enumerate(inputs)) for row in rows]
     tables = [(function.tables[abs(y) - function.inputs - 1], y < 0) for y in outputs]
-    return Function(
+    return CellFunction(
         function.inputs, tuple(sum((t >> own[r] & 1 ^ flip) << r for r in rows) for t, flip in tables)
     )
 
 
 @given(rngs, st.integers(0, 8), st.integers(1, 2))
 def test_a_cell_is_its_class_up_to_order_and_signs(rng, inputs, outputs):
-    cell = Function(inputs, tuple(rng.getrandbits(1 << inputs) for _ in range(outputs)))
+    cell = CellFunction(inputs, tuple(rng.getrandbits(1 << inputs) for _ in range(outputs)))
     assert transformed(cell, classified(cell).positions) == classified(cell).function
 
 
 def test_the_functions_of_three_inputs_fall_into_the_14_classes_that_are_known():
-    assert len({classified(Function(3, (table,))).function for table in range(256)}) == 14
-    adder = Function(3, (0x96, 0xE8))
+    assert len({classified(CellFunction(3, (table,))).function for table in range(256)}) == 14
+    adder = CellFunction(3, (0x96, 0xE8))
     variants = (transformed(adder, (a, -b, c, -5, 4)) for a, b, c in permutations((1, 2, 3)))
     assert {classified(variant).function for variant in variants} == {classified(adder).function}
 

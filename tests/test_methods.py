@@ -21,8 +21,8 @@ from optic.model.clauses import proper, variables_of
 from optic.model.cnf import Cnf
 from optic.model.requests import GradingRequest
 from optic.runtime.budget import Budget
-from optic.synthesis.slices.pieces import LOOSE_STYLES, Style
-from optic.synthesis.slices.search import Demand, Slicing
+from optic.slices.pieces import LOOSE_STYLES, Style
+from optic.slices.search import Demand, Slicing
 
 PC = optic.Quality.of("pc")
 TOTAL = 7

@@ -14,8 +14,8 @@ import optic
 from optic.constraint import reading_of
 from optic.logic import parts
 from optic.runtime.budget import Budget
-from optic.synthesis.slices.pieces import Style
-from optic.synthesis.slices.search import Demand, Slicing
+from optic.slices.pieces import Style
+from optic.slices.search import Demand, Slicing
 
 PARTS = [
     "count(a, b, c) <= 2",

@@ -17,9 +17,9 @@ from optic.model.clauses import proper
 from optic.model.gates import Circuit
 from optic.model.reading import Logic
 from optic.runtime.budget import Budget
-from optic.synthesis.slices import direct, layout, pruning, trees
-from optic.synthesis.slices.pieces import LOOSE_STYLES, Effort, Style
-from optic.synthesis.slices.search import Demand, Slicing
+from optic.slices import direct, layout, pruning, trees
+from optic.slices.pieces import LOOSE_STYLES, Effort, Style
+from optic.slices.search import Demand, Slicing
 
 pytestmark = pytest.mark.usefixtures("in_process")
 SHORT = st.sampled_from([1, 2, 3])
@@ -30,10 +30,10 @@ def narrow_cuts(longest):
     """No slice reads more than this many visible variables."""
     return lowered(
         **{
-            "synthesis.slices.plan._LONGEST": longest,
-            "synthesis.slices.search._EFFORTS": [Effort(7, 150)],
-            "synthesis.slices.segment._POLISHING_STEPS": 5,
-            "synthesis.slices.direct._PAIRWISE": 3,
+            "slices.plan._LONGEST": longest,
+            "slices.search._EFFORTS": [Effort(7, 150)],
+            "slices.segment._POLISHING_STEPS": 5,
+            "slices.direct._PAIRWISE": 3,
         }
     )
 
@@ -112,7 +112,7 @@ def test_every_claim_of_a_whole_search(function, quality, loose, data):
         if len(sizes) >= steps:
             raise KeyboardInterrupt
 
-    with narrow_cuts(1), lowered(**{"synthesis.auxiliaries.search._PATIENCE": 2}):
+    with narrow_cuts(1), lowered(**{"auxiliaries.search._PATIENCE": 2}):
         found = optic.synthesize(
             constraint_of(models, n), quality, aux=most, loose=loose, jobs=1, progress=stop
         )
@@ -193,7 +193,7 @@ def test_sums_are_built_without_their_adders(weights, data):
     n, symbol = len(weights), data.draw(st.sampled_from(["<", "<=", "==", "!=", ">"]))
     bound = sum(weight for weight in weights if data.draw(st.booleans())) + data.draw(st.integers(-1, 1))
     total = " + ".join(f"({weight}) * x[{i}]" for i, weight in enumerate(weights))
-    with lowered(**{"language.linear._FEWEST_TERMS": 1, "language.linear._FEWEST_HEAVY_TERMS": 1}):
+    with lowered(**{"words.linear._FEWEST_TERMS": 1, "words.linear._FEWEST_HEAVY_TERMS": 1}):
         logic = reading_of(optic.parse(f"var x[{n}] \n encode = {total} {symbol} ({bound})")).logic
     function = parts.whole(parts.with_definitions(logic), Budget())
     for valuation in brute.full_valuations(n):

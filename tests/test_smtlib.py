@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import optic
-from optic.circuits.tables import simulate
 from optic.cli import main
+from optic.compiler.tables import simulate
 from optic.constraint import reading_of
 from optic.formats.smtlib import answers, values
 from optic.formats.smtlib import script as scripts

@@ -32,7 +32,7 @@ class Candidate:
 
 
 @dataclass(eq=False)
-class _Group:
+class _Cluster:
     boundary: set[int] = field(default_factory=set)
     clauses: list[Clause] = field(default_factory=list)
     below: list[Candidate] = field(default_factory=list)
@@ -41,11 +41,11 @@ class _Group:
 def candidates(clauses: Sequence[Clause]) -> list[Candidate]:
     """Each after those below it."""
     last = {abs(literal): position for position, clause in enumerate(clauses) for literal in clause}
-    group_of: dict[int, _Group] = {}
+    group_of: dict[int, _Cluster] = {}
     found: dict[Candidate, None] = {}
     for position, clause in enumerate(clauses):
         groups = list(dict.fromkeys(group_of[abs(x)] for x in clause if abs(x) in group_of))
-        group = max(groups, key=lambda group: len(group.boundary), default=None) or _Group()
+        group = max(groups, key=lambda group: len(group.boundary), default=None) or _Cluster()
         for other in groups:
             if other is not group:
                 group_of |= dict.fromkeys(other.boundary, group)

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from optic.checking import sweeping, witnesses
 from optic.checking.miter import Miter
-from optic.checking.oracle import STRONG
 from optic.logic import skolem
 from optic.model import findings
 from optic.model.clauses import negated, proper, variables_of
@@ -21,6 +20,7 @@ from optic.model.gates import FALSE, TRUE, Circuit, Wire, cone, conjuncts, signe
 from optic.model.records import GradeRecord
 from optic.model.requests import GradingRequest
 from optic.runtime.budget import Budget
+from optic.runtime.sat import STRONG
 
 _FIRST_CONFLICTS = 2000
 """For each direction, before any sweeping. They double with each round."""
@@ -51,7 +51,7 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     body = circuit.all(circuit.any(signed(wires, literal) for literal in clause) for clause in clauses)
     cnf = _Side(body, list(hidden.values()))
     allowed, required = (_opened(circuit, root, fresh) for root in (logic.allowed, logic.required))
-    extra, lost = (_Search(circuit, *pair, visible, budget) for pair in ((cnf, allowed), (required, cnf)))
+    extra, lost = (_Difference(circuit, *pair, visible, budget) for pair in ((cnf, allowed), (required, cnf)))
     for turn in count():
         if turn == 1:
             lost.guess(extra.sweep())
@@ -84,7 +84,7 @@ def _opened(circuit: Circuit, root: Wire, fresh: Iterator[Wire]) -> _Side:
     return _Side(circuit.all(plain), hidden)
 
 
-class _Search:
+class _Difference:
     """For a model of one side that the other lacks."""
 
     def __init__(

@@ -11,15 +11,15 @@ from dataclasses import replace
 from functools import cached_property
 
 from optic.checking import witnesses
-from optic.checking.oracle import Oracle
-from optic.checking.trail import Trail
 from optic.model import findings
 from optic.model.clauses import proper, variables_of
 from optic.model.quality import Quality
 from optic.model.reading import has_no_model
 from optic.model.records import Witness
 from optic.model.requests import GradingRequest
+from optic.model.trail import Trail
 from optic.runtime.budget import Budget
+from optic.runtime.sat import Oracle
 
 CONFLICTS = 300
 """For one question. Few that take more are answered within a second."""

@@ -12,16 +12,16 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, count
 from typing import NamedTuple
 
-from optic.checking.oracle import Oracle, at_most_one
-from optic.checking.trail import Trail
 from optic.model.clauses import Clause, members, variables_of
+from optic.model.trail import Trail
 from optic.runtime.budget import Budget
+from optic.runtime.sat import Oracle, at_most_one
 
 _MOST_ATOMS = 60_000
 """Each has a bit for each of its ancestors, which comes to 225 MB."""
 
 
-class _Rule(NamedTuple):
+class _HornClause(NamedTuple):
     body: list[int]
     head: int
     """Or 0."""
@@ -45,18 +45,18 @@ def renamings(clauses: Sequence[Clause], budget: Budget) -> Iterator[set[int]]:
 def is_complete(clauses: Sequence[Clause], atoms: set[int], visible: Collection[int], budget: Budget) -> bool:
     """True only if the clauses, none of them a unit, are `pc` over these variables."""
     rules = [
-        _Rule([-x for x in clause if x not in atoms], next((x for x in clause if x in atoms), 0))
+        _HornClause([-x for x in clause if x not in atoms], next((x for x in clause if x in atoms), 0))
         for clause in clauses
     ]
     shared = _shared_ancestors(rules, atoms, visible) if len(atoms) <= _MOST_ATOMS else None
     if shared is None:
         return False
-    trail, reading = Trail(clauses), {atom: list[_Rule]() for atom in shared}
+    trail, reading = Trail(clauses), {atom: list[_HornClause]() for atom in shared}
     for rule in rules:
         for atom in shared.intersection(rule.body) if rule.head else ():
             reading[atom].append(rule)
 
-    def forks(atom: int, first: _Rule, second: _Rule) -> bool:
+    def forks(atom: int, first: _HornClause, second: _HornClause) -> bool:
         budget.check()
         rest = [other for other in (*first.body, *second.body) if other != atom]
         stay_free = trail.start(rest) and all(map(trail.is_free, (atom, first.head, second.head)))
@@ -65,7 +65,9 @@ def is_complete(clauses: Sequence[Clause], atoms: set[int], visible: Collection[
     return not any(forks(atom, *pair) for atom in shared for pair in combinations(reading[atom], 2))
 
 
-def _shared_ancestors(rules: Sequence[_Rule], atoms: set[int], visible: Collection[int]) -> set[int] | None:
+def _shared_ancestors(
+    rules: Sequence[_HornClause], atoms: set[int], visible: Collection[int]
+) -> set[int] | None:
     """The atoms that a visible one leads to, and that lead to two atoms of one body.
 
     None if one of those two is such an atom itself, or if the rules form a cycle.

@@ -15,7 +15,6 @@ from itertools import count, permutations
 from optic.checking import cuts
 from optic.checking.evidence import Evidence
 from optic.checking.fixpoints import assigned, stuck_clauses
-from optic.checking.oracle import STRONG, Oracle, at_most_one
 from optic.model import findings
 from optic.model.clauses import Clause
 from optic.model.errors import TooLarge
@@ -23,6 +22,7 @@ from optic.model.quality import PC
 from optic.model.records import GradeRecord
 from optic.model.requests import GradingRequest
 from optic.runtime.budget import Budget
+from optic.runtime.sat import STRONG, Oracle, at_most_one
 
 _MOST_CLAUSES = 1_000_000
 """Of the query. A solver finishes no larger one in minutes."""

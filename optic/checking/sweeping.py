@@ -10,11 +10,11 @@ from functools import reduce
 from operator import and_, xor
 
 from optic.checking.miter import Miter
-from optic.checking.oracle import QUICK
-from optic.checking.trail import Trail
 from optic.model.clauses import Clause, occurrences
 from optic.model.gates import TRUE, Circuit, Gate, Wire, cone
+from optic.model.trail import Trail
 from optic.runtime.budget import Budget
+from optic.runtime.sat import QUICK
 
 _SAMPLES = 96
 """Models. With fewer, many pairs that seldom differ are tried in vain."""

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 from optic.checking import cuts
 from optic.checking.fixpoints import Fixpoints
-from optic.checking.oracle import Oracle
-from optic.checking.trail import Trail
 from optic.model.clauses import Clause, Valuation, by_variable, negated, variables_of
+from optic.model.trail import Trail
 from optic.runtime.budget import Budget
+from optic.runtime.sat import Oracle
 
 _PATIENCE = 4
 """Pieces in a row with too many models. Each is part of the next, so there is little hope after that."""
@@ -36,7 +36,7 @@ class Verdict(NamedTuple):
     """A fixpoint over all variables, and a literal that it misses."""
 
 
-class _Piece(NamedTuple):
+class _TreePiece(NamedTuple):
     clauses: list[Clause]
     below: list["_Cut"]
 
@@ -48,7 +48,7 @@ class _Piece(NamedTuple):
 class _Cut(NamedTuple):
     boundary: list[int]
     states: set[Valuation]
-    piece: _Piece
+    piece: _TreePiece
     verdict: Verdict
     """Of all that is below."""
 
@@ -88,13 +88,13 @@ class Tree:
 
     def verdict(self, candidates: Sequence[cuts.Candidate]) -> Verdict | None:
         """None if these candidates give no proof with pieces of few enough models."""
-        done: dict[cuts.Candidate, _Cut | _Piece] = {}
+        done: dict[cuts.Candidate, _Cut | _TreePiece] = {}
         overflows = 0
         for candidate in candidates:
-            piece = _Piece(list(candidate.clauses), [])
+            piece = _TreePiece(list(candidate.clauses), [])
             for lower in map(done.pop, candidate.below):
-                piece.clauses.extend(lower.clauses if isinstance(lower, _Piece) else ())
-                piece.below.extend(lower.below if isinstance(lower, _Piece) else [lower])
+                piece.clauses.extend(lower.clauses if isinstance(lower, _TreePiece) else ())
+                piece.below.extend(lower.below if isinstance(lower, _TreePiece) else [lower])
             try:
                 done[candidate], overflows = self._cut(piece, candidate.boundary) or piece, 0
             except _TooManyModels:
@@ -104,7 +104,7 @@ class Tree:
         roots = [root.verdict for root in done.values() if isinstance(root, _Cut)]
         return _together(roots) if len(roots) == len(done) else None
 
-    def _cut(self, piece: _Piece, boundary: list[int]) -> _Cut | None:
+    def _cut(self, piece: _TreePiece, boundary: list[int]) -> _Cut | None:
         """None if the piece does not do for this boundary. It takes in the pieces below that do not."""
         factors, impossible = list(_CONTEXTS), list[Clause]()
         while True:
@@ -130,7 +130,7 @@ class Tree:
         return [negated(state) for state in sorted(states) if not self._trail.start(state)]
 
     def _examined(
-        self, piece: _Piece, boundary: list[int], factor: int, impossible: list[Clause]
+        self, piece: _TreePiece, boundary: list[int], factor: int, impossible: list[Clause]
     ) -> _Finding:
         variables = sorted(variables_of(piece.clauses).union(boundary, *(c.boundary for c in piece.below)))
         around = self._around(piece, variables, factor)
@@ -142,7 +142,7 @@ class Tree:
         is_real = bool(bad or missed) and self._is_fixpoint(fixpoints.last(), variables)
         return _Finding(own, bad, missed, fixpoints.last() if is_real else None)
 
-    def _around(self, piece: _Piece, variables: list[int], factor: int) -> list[Clause]:
+    def _around(self, piece: _TreePiece, variables: list[int], factor: int) -> list[Clause]:
         """The piece, those just below it, and the nearest other clauses."""
         found = dict.fromkeys(chain(piece.clauses, *(cut.piece.clauses for cut in piece.below)))
         most, reached, seen = (
@@ -159,7 +159,7 @@ class Tree:
                 seen.update(map(abs, clause))
         return list(found)
 
-    def _models(self, piece: _Piece, variables: list[int], around: list[Clause]) -> list[Valuation]:
+    def _models(self, piece: _TreePiece, variables: list[int], around: list[Clause]) -> list[Valuation]:
         oracle, selectors = Oracle(around, self._budget), count(max(variables_of(around)) + 1)
         for cut in piece.below:
             chosen = dict(zip(selectors, sorted(cut.states), strict=False))

@@ -26,7 +26,7 @@ _Z = 1.96
 
 
 @dataclass
-class _Walk:
+class _WalkCounts:
     implied: int = 0
     derived: int = 0
     refuted: int = 0
@@ -36,7 +36,7 @@ class _Walk:
 def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     """Nothing, unless the CNF has a model that is easy to find."""
     budget.phase("sampling valuations")
-    evidence, walks = Evidence(request, budget), list[_Walk]()
+    evidence, walks = Evidence(request, budget), list[_WalkCounts]()
     if not evidence.trail.consistent or not evidence.visible:
         return
     rng, wanted = random.Random(budget.seed), max(_FEWEST_WALKS, _STEPS // len(evidence.visible))
@@ -59,9 +59,9 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
             yield replace(evidence.grade, strength=strength)
 
 
-def _walk(evidence: Evidence, wishes: Sequence[int]) -> _Walk:
+def _walk(evidence: Evidence, wishes: Sequence[int]) -> _WalkCounts:
     """The oracle has just found a model."""
-    trail, oracle, walk = evidence.trail, evidence.oracle, _Walk()
+    trail, oracle, walk = evidence.trail, evidence.oracle, _WalkCounts()
     model, taken, missed = set(oracle.values(evidence.visible)), list[int](), list[tuple[int, int, bool]]()
     trail.start()
     for wish in wishes:
@@ -88,7 +88,7 @@ def _walk(evidence: Evidence, wishes: Sequence[int]) -> _Walk:
     return walk
 
 
-def _share(found: Sequence[int], walks: Sequence[_Walk]) -> Share:
+def _share(found: Sequence[int], walks: Sequence[_WalkCounts]) -> Share:
     """An undecided step may be a miss, which lowers the interval's lower end."""
     totals = [walk.implied for walk in walks]
     low, _ = _interval(found, [walk.implied + walk.undecided for walk in walks])

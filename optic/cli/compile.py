@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 from typing import NamedTuple
 
 from optic.builder import Builder, add_notes, part_lines
-from optic.circuits.arithmetic import CONSTANT_METHODS, MULTIPLIERS
-from optic.circuits.choice import POLICIES
 from optic.cli import common, status
+from optic.compiler.arithmetic import CONSTANT_METHODS, MULTIPLIERS
+from optic.compiler.choice import POLICIES
 from optic.constraint import Constraint
 from optic.display import terminal
 from optic.formats import files, loading

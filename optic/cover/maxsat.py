@@ -25,7 +25,7 @@ class _Closed(Exception):
     """The bound has met the cover."""
 
 
-class _Oracle:
+class _ReportingSolver:
     """RC2's SAT solver, which here reports its work between short runs."""
 
     def __init__(self, solver: Any, report: Callable[[int], None]) -> None:
@@ -82,7 +82,7 @@ def prove(
                 raise _Closed
             spend(work)
 
-        rc2.oracle = _Oracle(rc2.oracle, report)
+        rc2.oracle = _ReportingSolver(rc2.oracle, report)
         try:
             model = rc2.compute()
         except _Closed:

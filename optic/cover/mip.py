@@ -43,7 +43,7 @@ class Program(NamedTuple):
     """Each variable's highest value."""
 
 
-class Outcome(NamedTuple):
+class MipResult(NamedTuple):
     """A bound, and the optimal solution if it was found."""
 
     bound: int
@@ -58,7 +58,7 @@ def solve(
     spend: Spend,
     start: Sequence[int] | None = None,
     nodes: int | None = None,
-) -> Outcome:
+) -> MipResult:
     """Work until the optimum is found, `nodes` are used up, or `enough` accepts a bound.
 
     `start` lists the variables that are 1 in a solution whose others are 0.
@@ -97,8 +97,8 @@ def solve(
     if status in (statuses.kOptimal, statuses.kSolutionLimit):
         bound = max(bound, _rounded(highs.getInfo().mip_dual_bound))
     if status != statuses.kOptimal:
-        return Outcome(bound, None)
-    return Outcome(bound, np.flatnonzero(np.rint(highs.getSolution().col_value)).tolist())
+        return MipResult(bound, None)
+    return MipResult(bound, np.flatnonzero(np.rint(highs.getSolution().col_value)).tolist())
 
 
 def _rounded(bound: float) -> int:

@@ -32,10 +32,10 @@ def read(text: str, source: str, onset: bool = False) -> Reading:
 
     They are named `i0` and `o0`, unless the file has names.
     """
-    return _Reader(text, source).read(onset)
+    return _AigerReader(text, source).read(onset)
 
 
-class _Reader:
+class _AigerReader:
     def __init__(self, text: str, source: str) -> None:
         self._text, self._source = text, source
         self._at = self._start = 0

@@ -36,7 +36,7 @@ class _Header(NamedTuple):
 
 def read(text: str, source: str) -> Cnf:
     """The clauses, with what the comments say of their variables."""
-    reader = _Reader(source)
+    reader = _DimacsReader(source)
     lines = enumerate(text.split("\n"), start=1)
     for number, raw in lines:
         line, place = raw.strip(), Place(source, number, 1)
@@ -55,7 +55,7 @@ def read(text: str, source: str) -> Cnf:
     return reader.cnf()
 
 
-class _Reader:
+class _DimacsReader:
     def __init__(self, source: str) -> None:
         self._source = source
         self._literals: list[int] = []

@@ -31,7 +31,7 @@ _ADVICE = (
 )
 
 
-class _Token(NamedTuple):
+class _Lexeme(NamedTuple):
     kind: str
     text: str
     place: Place
@@ -51,7 +51,7 @@ def read(text: str, source: str) -> Cnf:
     if clause_lists.looks_like(text):
         clauses = clause_lists.clauses(text, source)
     else:
-        clauses = _Parser(list(_tokens(text, source))).clauses()
+        clauses = _ClauseParser(list(_tokens(text, source))).clauses()
     hidden = set(_HIDDEN.findall(text))
     names = {name for clause in clauses for name, _ in clause}
     if len(names) > limits.VARIABLES:
@@ -70,19 +70,19 @@ def _natural(name: str) -> list[tuple[int, str]]:
     return [(len(piece) if piece.isdigit() else 0, piece) for piece in pieces]
 
 
-def _tokens(text: str, source: str) -> Iterator[_Token]:
+def _tokens(text: str, source: str) -> Iterator[_Lexeme]:
     lines = text.split("\n")
     for number, line in enumerate(lines, start=1):
         for match in _TOKEN.finditer(line):
             if match.lastgroup != "comment":
-                yield _Token(str(match.lastgroup), match[0], Place(source, number, match.start() + 1))
-    yield _Token("end", "", Place(source, len(lines), len(lines[-1]) + 1))
+                yield _Lexeme(str(match.lastgroup), match[0], Place(source, number, match.start() + 1))
+    yield _Lexeme("end", "", Place(source, len(lines), len(lines[-1]) + 1))
 
 
-class _Parser:
+class _ClauseParser:
     """Clauses are parted by `&`, by their parentheses, or by the end of a line."""
 
-    def __init__(self, tokens: list[_Token]) -> None:
+    def __init__(self, tokens: list[_Lexeme]) -> None:
         self._tokens, self._at = tokens, 0
 
     def _accept(self, kind: str) -> bool:

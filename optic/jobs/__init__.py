@@ -27,12 +27,12 @@ def load_bdds(_: None, budget: Budget) -> Iterator[None]:
 def load_synthesis(_: None, budget: Budget) -> Iterator[None]:
     """Load the plain synthesis too."""
     yield from load_bdds(None, budget)
-    importlib.import_module("optic.synthesis.slices.advice")
+    importlib.import_module("optic.slices.advice")
 
 
 def synthesize(request: Request, budget: Budget) -> Iterator[Draft]:
     """Ever smaller encodings, with ever higher bounds."""
-    from optic.synthesis.slices import advice
+    from optic.slices import advice
 
     return advice.plain_drafts(request, budget)
 
@@ -49,14 +49,14 @@ def synthesize_each(
 
 def find_auxiliaries(request: Request, budget: Budget) -> Iterator[Draft]:
     """The same, with auxiliary variables."""
-    from optic.synthesis.auxiliaries import schedule
+    from optic.auxiliaries import schedule
 
     return schedule.drafts(request, budget)
 
 
 def slice_part(request: PartRequest, budget: Budget) -> Iterator[Draft]:
     """Ever smaller encodings of a part of a circuit, at `pc`."""
-    from optic.synthesis.slices import part
+    from optic.slices import part
 
     return part.drafts(request, budget)
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from optic.circuits.mapping import covering, cuts
-from optic.constants import kernel as constants
+from optic.compiler.constants import kernel as constants
+from optic.compiler.mapping import covering, cuts
 from optic.cover import packing, swaps, symmetry
 from optic.logic.compiled import essential, firing, probes, trie
 from optic.runtime import lines

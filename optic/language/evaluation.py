@@ -10,16 +10,16 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeAlias
 
 from optic.language import functions, operators, sboxes
-from optic.language.arithmetic import Arithmetic
-from optic.language.numbers import Number, check_bits
 from optic.language.operators import Value
-from optic.language.slips import Shape, Slips
-from optic.language.statements import COMPARISONS, Formula, FunctionDefinition, Loop, Step
+from optic.language.slips import Slips, Spelling
+from optic.language.statements import COMPARISONS, Formula, FunctionDefinition, Instruction, Loop
 from optic.language.tokens import Token
 from optic.model import limits
 from optic.model.errors import InputError, LimitError, quoted, suggestion
 from optic.model.gates import FALSE, TRUE, Wire
 from optic.model.text import counted
+from optic.words.arithmetic import Arithmetic
+from optic.words.numbers import Number, check_bits
 
 _SHORT_CONSTANTS = {"t": TRUE, "T": TRUE, "f": FALSE, "F": FALSE}
 """A spec may take these names for itself."""
@@ -43,7 +43,7 @@ _Operand: TypeAlias = Value | list[Value] | None
 
 class _Scope(NamedTuple):
     names: MutableMapping[str, Value]
-    functions: Mapping[str, "_Function"]
+    functions: Mapping[str, "_OwnFunction"]
     own: MutableMapping[str, Any]
     """The names that the spec has bound, as opposed to constants."""
 
@@ -52,14 +52,14 @@ class _Scope(NamedTuple):
         return _Scope(ChainMap(names, self.names), self.functions, ChainMap(names, self.own))
 
 
-class _Function(NamedTuple):
+class _OwnFunction(NamedTuple):
     parameters: Sequence[str]
     formula: Formula
     scope: _Scope
     least_steps: int
 
 
-class _Fault(Exception):
+class _SpecFault(Exception):
     """An error on its way out of calls and ranges, each of which says where it was."""
 
     def __init__(self, token: Token, cause: str) -> None:
@@ -76,7 +76,7 @@ class Evaluator:
         self._arithmetic, self._source, self._slips, self._exists = arithmetic, source, slips, exists
         self.names: dict[str, Value] = {**_SHORT_CONSTANTS, **_CONSTANTS}
         self.defined_at: dict[str, Token] = {}
-        self._functions: dict[str, _Function] = {}
+        self._functions: dict[str, _OwnFunction] = {}
         self._scope = _Scope(self.names, self._functions, self.defined_at)
         self._steps = self._depth = 0
 
@@ -97,7 +97,7 @@ class Evaluator:
             self.check_name(parameter)
             if parameters.index(parameter.text) < position:
                 raise parameter.error(self._source, f"there are two parameters named {parameter}")
-        names, called = dict[str, Value](), dict[str, _Function]()
+        names, called = dict[str, Value](), dict[str, _OwnFunction]()
         with self._placing():
             for step in _free_steps(definition.formula, frozenset(parameters)):
                 text = step.token.text
@@ -115,13 +115,13 @@ class Evaluator:
             scope = _Scope(names, called, {name: None for name in names if name in self.defined_at})
             least = self._least_steps(definition.formula, scope, frozenset(parameters))
         self._slips.function(definition.name, definition.formula)
-        self._functions[definition.name.text] = _Function(parameters, definition.formula, scope, least)
+        self._functions[definition.name.text] = _OwnFunction(parameters, definition.formula, scope, least)
 
     @contextmanager
     def _placing(self) -> Iterator[None]:
         try:
             yield
-        except _Fault as fault:
+        except _SpecFault as fault:
             context = f" ({'; '.join(fault.context[:_CONTEXT_TOLD])})" if fault.context else ""
             raise fault.token.error(self._source, fault.cause + context) from None
 
@@ -132,7 +132,7 @@ class Evaluator:
 
     def _evaluate(self, formula: Formula, scope: _Scope) -> _Operand:
         stack: list[_Operand] = []
-        shapes: list[Shape] = []
+        shapes: list[Spelling] = []
         compares = any(step.token.text in COMPARISONS for step in formula)
         try:
             for step in formula:
@@ -142,10 +142,10 @@ class Evaluator:
                     written = [shapes.pop() for _ in operands][::-1]
                     shapes.append(self._slips.shape(step, written, operands, scope.own))
         except (InputError, LimitError) as error:
-            raise _Fault(step.token, str(error)) from None
+            raise _SpecFault(step.token, str(error)) from None
         return stack[0]
 
-    def _step(self, step: Step, operands: Sequence[_Operand], scope: _Scope) -> _Operand:
+    def _step(self, step: Instruction, operands: Sequence[_Operand], scope: _Scope) -> _Operand:
         arithmetic, text, values = self._arithmetic, step.token.text, _flattened(operands)
         if self._depth:
             self._steps += 1 if step.kind == "call" and text in scope.functions else _work(step, values)
@@ -195,7 +195,7 @@ class Evaluator:
         hint = suggestion(text, self.defined_at) or "; declare it first with 'var'"
         raise InputError(f"unknown name {quoted(text)}{hint}")
 
-    def _call(self, name: Token, function: _Function, arguments: Sequence[Value]) -> Value:
+    def _call(self, name: Token, function: _OwnFunction, arguments: Sequence[Value]) -> Value:
         if len(arguments) != len(function.parameters):
             wanted = counted(len(function.parameters), "argument")
             raise InputError(f"{name.text} takes {wanted}, not {len(arguments)}")
@@ -205,7 +205,7 @@ class Evaluator:
 
     def _loop(self, loop: Loop, scope: _Scope) -> list[Value]:
         if loop.name.text in _CONSTANTS:
-            raise _Fault(loop.name, f"{loop.name} is a constant; choose another name")
+            raise _SpecFault(loop.name, f"{loop.name} is a constant; choose another name")
         name, (low, high) = loop.name.text, self._bounds(loop, scope)
         if low > high and len(loop.low) == len(loop.high) == 1 and loop.low[0].token.text.isdigit():
             self._slips.descending(loop.low[0].token, loop.high[0].token)
@@ -238,7 +238,7 @@ class Evaluator:
         self._depth += 1
         try:
             yield
-        except _Fault as fault:
+        except _SpecFault as fault:
             fault.context.append(where())
             raise
         finally:
@@ -270,7 +270,7 @@ def _blaming(token: Token) -> Iterator[None]:
     try:
         yield
     except (InputError, LimitError) as error:
-        raise _Fault(token, str(error)) from None
+        raise _SpecFault(token, str(error)) from None
 
 
 def _flattened(operands: Sequence[_Operand]) -> list[Value]:
@@ -283,11 +283,11 @@ def _flattened(operands: Sequence[_Operand]) -> list[Value]:
     return values
 
 
-def _varies(step: Step, unknown: frozenset[str]) -> bool:
+def _varies(step: Instruction, unknown: frozenset[str]) -> bool:
     return step.kind in ("call", "for") or (step.kind == "word" and step.token.text in unknown)
 
 
-def _free_steps(formula: Formula, bound: frozenset[str]) -> Iterator[Step]:
+def _free_steps(formula: Formula, bound: frozenset[str]) -> Iterator[Instruction]:
     """The calls, and the names and numbers that neither `bound` nor a range inside gives a meaning."""
     for step in formula:
         if step.loop:
@@ -297,7 +297,7 @@ def _free_steps(formula: Formula, bound: frozenset[str]) -> Iterator[Step]:
             yield step
 
 
-def _work(step: Step, values: Sequence[Value]) -> int:
+def _work(step: Instruction, values: Sequence[Value]) -> int:
     """How many steps this one counts as: about one for each gate that it looks up."""
     if step.loop:
         return _STEPS_PER_RANGE

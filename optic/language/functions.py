@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import partial, reduce
 from typing import NamedTuple
 
-from optic.language import sboxes, words
-from optic.language.arithmetic import Arithmetic
-from optic.language.numbers import Number
+from optic.language import sboxes
 from optic.language.operators import Value, constant, is_truth, number, truth
 from optic.model.errors import InputError, suggestion
 from optic.model.text import counted
+from optic.words import rearranging
+from optic.words.arithmetic import Arithmetic
+from optic.words.numbers import Number
 
 
 def call(arithmetic: Arithmetic, name: str, arguments: Sequence[Value]) -> Value:
@@ -83,16 +84,16 @@ def _signed(arithmetic: Arithmetic, value: Value) -> Value:
 
 
 def _rotated(direction: int, arithmetic: Arithmetic, word: Value, places: Value) -> Value:
-    return words.rotated(arithmetic, number(word), number(places), direction)
+    return rearranging.rotated(arithmetic, number(word), number(places), direction)
 
 
 def _concatenated(arithmetic: Arithmetic, *values: Value) -> Value:
     pieces = (Number.word([value]) if isinstance(value, int) else number(value) for value in values)
-    return words.concatenated(arithmetic.circuit, list(pieces))
+    return rearranging.concatenated(arithmetic.circuit, list(pieces))
 
 
 def _widened(_: Arithmetic, value: Value, width: Value) -> Value:
-    return words.widened(number(value), constant(width, "a width"))
+    return rearranging.widened(number(value), constant(width, "a width"))
 
 
 def _table_entry(kind: str, arithmetic: Arithmetic, box: Value, a: Value, b: Value) -> Value:
@@ -101,26 +102,26 @@ def _table_entry(kind: str, arithmetic: Arithmetic, box: Value, a: Value, b: Val
     return sboxes.entry(arithmetic, kind, box, number(a), number(b))
 
 
-class _Function(NamedTuple):
+class _BuiltIn(NamedTuple):
     value: Callable[..., Value]
     arguments: int
     takes_more: bool = False
 
 
 _FUNCTIONS = {
-    "ite": _Function(_ite, 3),
-    "all": _Function(_all, 0, takes_more=True),
-    "any": _Function(_any, 0, takes_more=True),
-    "count": _Function(_count, 0, takes_more=True),
-    "sum": _Function(_sum, 0, takes_more=True),
-    "alldiff": _Function(_all_different, 0, takes_more=True),
-    "min": _Function(partial(_extreme, min), 1, takes_more=True),
-    "max": _Function(partial(_extreme, max), 1, takes_more=True),
-    "abs": _Function(_absolute, 1),
-    "signed": _Function(_signed, 1),
-    "rotl": _Function(partial(_rotated, 1), 2),
-    "rotr": _Function(partial(_rotated, -1), 2),
-    "concat": _Function(_concatenated, 1, takes_more=True),
-    "widen": _Function(_widened, 2),
-    **{kind: _Function(partial(_table_entry, kind), 3) for kind in sboxes.TABLES},
+    "ite": _BuiltIn(_ite, 3),
+    "all": _BuiltIn(_all, 0, takes_more=True),
+    "any": _BuiltIn(_any, 0, takes_more=True),
+    "count": _BuiltIn(_count, 0, takes_more=True),
+    "sum": _BuiltIn(_sum, 0, takes_more=True),
+    "alldiff": _BuiltIn(_all_different, 0, takes_more=True),
+    "min": _BuiltIn(partial(_extreme, min), 1, takes_more=True),
+    "max": _BuiltIn(partial(_extreme, max), 1, takes_more=True),
+    "abs": _BuiltIn(_absolute, 1),
+    "signed": _BuiltIn(_signed, 1),
+    "rotl": _BuiltIn(partial(_rotated, 1), 2),
+    "rotr": _BuiltIn(partial(_rotated, -1), 2),
+    "concat": _BuiltIn(_concatenated, 1, takes_more=True),
+    "widen": _BuiltIn(_widened, 2),
+    **{kind: _BuiltIn(partial(_table_entry, kind), 3) for kind in sboxes.TABLES},
 }

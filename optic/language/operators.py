@@ -2,14 +2,14 @@
 
 from typing import TypeAlias
 
-from optic.language.arithmetic import ZERO, Arithmetic
-from optic.language.numbers import Number
 from optic.language.statements import COMPARISONS
 from optic.model.errors import InputError
 from optic.model.gates import FALSE, TRUE, Wire
+from optic.words.arithmetic import ZERO, Arithmetic
+from optic.words.numbers import Number
 
-Table: TypeAlias = tuple[int, ...]
-Value: TypeAlias = Wire | Number | Table
+Entries: TypeAlias = tuple[int, ...]
+Value: TypeAlias = Wire | Number | Entries
 """A truth value is a bare wire."""
 
 

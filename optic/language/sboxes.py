@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from optic.language.arithmetic import ZERO, Arithmetic
-from optic.language.numbers import Number
 from optic.model import limits
 from optic.model.errors import InputError, LimitError
+from optic.words.arithmetic import ZERO, Arithmetic
+from optic.words.numbers import Number
 
 
 def _ddt_row(box: Sequence[int], a: int, outputs: int) -> list[int]:

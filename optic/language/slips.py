@@ -4,18 +4,18 @@ import re
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from optic.language.numbers import Number
-from optic.language.statements import COMPARISONS, Step
+from optic.language.statements import COMPARISONS, Instruction
 from optic.language.tokens import Token
 from optic.model.errors import Place, first_few, suggestion
 from optic.model.gates import TRUE
+from optic.words.numbers import Number
 
 _LONGEST_QUOTE = 40
 """Characters of an operand that a warning repeats."""
 _EQUALITIES = ("==", "!=")
 
 
-class Shape(NamedTuple):
+class Spelling(NamedTuple):
     """How an operand is written."""
 
     text: str
@@ -44,7 +44,7 @@ class Slips:
         """A formula reads this name."""
         self._unused.pop(name, None)
 
-    def bound(self, name: Token, by: str, formula: Sequence[Step] = ()) -> None:
+    def bound(self, name: Token, by: str, formula: Sequence[Instruction] = ()) -> None:
         """A statement gives a name a new meaning. `by` is `var`, `aux`, `table` or `=`."""
         if name.text in self._unused:
             earlier, earlier_by = self._unused.pop(name.text)
@@ -64,12 +64,12 @@ class Slips:
         else:
             self._comparing.discard(name.text)
 
-    def function(self, name: Token, formula: Sequence[Step]) -> None:
+    def function(self, name: Token, formula: Sequence[Instruction]) -> None:
         """A statement defines a function."""
         if self._compares(formula):
             self._comparing.add(name.text)
 
-    def _compares(self, formula: Sequence[Step]) -> bool:
+    def _compares(self, formula: Sequence[Instruction]) -> bool:
         return any(
             self._compares(step.loop.body)
             if step.loop
@@ -99,25 +99,25 @@ class Slips:
 
     def shape(
         self,
-        step: Step,
-        shapes: Sequence[Shape],
+        step: Instruction,
+        shapes: Sequence[Spelling],
         values: Sequence[object],
         bound_names: Container[str],
-    ) -> Shape:
+    ) -> Spelling:
         """The shape of a step of a formula that compares, given its operands and the spec's names."""
         symbol, compares = step.token.text, any(shape.compares for shape in shapes)
         if step.kind != "infix":
-            return Shape(_spelled(step, shapes), compares or self._compares([step]))
+            return Spelling(_spelled(step, shapes), compares or self._compares([step]))
         left, right = shapes
         text = _short(f"{left.text} {symbol} {right.text}")
         if symbol in COMPARISONS:
             for shape, other in zip(shapes, reversed(values), strict=True):
                 self._compared(step.token._replace(text=shape.text), other, bound_names)
             of_bits = symbol in _EQUALITIES and all(map(_is_variable_bit, values))
-            return Shape(text, True, (left.text, symbol, right.text) if of_bits else None)
+            return Spelling(text, True, (left.text, symbol, right.text) if of_bits else None)
         if symbol in ("&", "|", "^") and all(map(_is_variable_bit, values)):
-            return Shape(text, compares, self._regrouped(step.token, left, right))
-        return Shape(text, compares)
+            return Spelling(text, compares, self._regrouped(step.token, left, right))
+        return Spelling(text, compares)
 
     def _compared(self, operand: Token, other: object, bound_names: Container[str]) -> None:
         if operand.text in bound_names:
@@ -132,7 +132,7 @@ class Slips:
             if fits_only_as_binary:
                 self._binary(operand)
 
-    def _regrouped(self, operator: Token, left: Shape, right: Shape) -> tuple[str, str, str] | None:
+    def _regrouped(self, operator: Token, left: Spelling, right: Spelling) -> tuple[str, str, str] | None:
         """Warn of `y == a & b`. Under `^` both groupings agree, so the doubt passes to the next operator."""
         symbol = operator.text
         if left.sides and not right.compares:
@@ -177,7 +177,7 @@ def _short(text: str) -> str:
     )
 
 
-def _spelled(step: Step, shapes: Sequence[Shape]) -> str:
+def _spelled(step: Instruction, shapes: Sequence[Spelling]) -> str:
     texts = [shape.text for shape in shapes]
     if step.kind in ("index", "slice"):
         return _short(f"{texts[0]}[{':'.join(texts[1:])}]")

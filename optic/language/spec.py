@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from optic.language import domains, operators, syntax
-from optic.language.arithmetic import Arithmetic
+from optic.language import operators, syntax
 from optic.language.evaluation import Evaluator
-from optic.language.numbers import Number
 from optic.language.operators import Value
 from optic.language.slips import Slips
 from optic.language.statements import Declaration, Definition, Formula, FunctionDefinition, TableDefinition
@@ -16,6 +14,9 @@ from optic.model import limits
 from optic.model.errors import InputError, LimitError, Place, quoted, suggestion
 from optic.model.gates import FALSE, Circuit, Wire, conjuncts
 from optic.model.reading import Logic, Reading
+from optic.words import domains
+from optic.words.arithmetic import Arithmetic
+from optic.words.numbers import Number
 
 _BIT_LEVEL = {"!", "&", "^", "|", "->", "<->", "$"}
 

@@ -8,7 +8,7 @@ COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 REPRESENTATIONS = ("binary", "onehot", "order")
 
 
-class Step(NamedTuple):
+class Instruction(NamedTuple):
     """One step of a formula. It takes its operands from a stack and leaves its value there."""
 
     kind: str
@@ -18,7 +18,7 @@ class Step(NamedTuple):
     loop: "Loop | None" = None
 
 
-Formula: TypeAlias = list[Step]
+Formula: TypeAlias = list[Instruction]
 
 
 class Loop(NamedTuple):

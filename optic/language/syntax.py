@@ -16,9 +16,9 @@ from optic.language.statements import (
     Definition,
     Formula,
     FunctionDefinition,
+    Instruction,
     Loop,
     Statement,
-    Step,
     TableDefinition,
 )
 from optic.language.tokens import END, Token, statements
@@ -52,7 +52,7 @@ _MEANT = {
 def parse(text: str, source: str) -> Iterator[Statement]:
     """The statements of a spec, in order."""
     for tokens in statements(text, source):
-        yield from _Parser(tokens, source).statement()
+        yield from _SpecParser(tokens, source).statement()
 
 
 @dataclass
@@ -67,7 +67,7 @@ class _Pending:
     """In a call, the first step of the argument that is being read."""
 
 
-class _Parser:
+class _SpecParser:
     def __init__(self, tokens: list[Token], source: str) -> None:
         self._tokens, self._source, self._at = tokens, source, 0
         self._open_ranges = 0
@@ -194,7 +194,7 @@ class _Parser:
             if token.is_word:
                 self._at += 1
                 if not self._accept("("):
-                    steps.append(Step("word", token))
+                    steps.append(Instruction("word", token))
                     return
                 pending.append(_Pending("call", token, start=len(steps)))
             elif token.text in ("!", "~", "-", "("):
@@ -204,7 +204,7 @@ class _Parser:
                     _Pending("group", token) if group else _Pending("prefix", token, _PREFIX_BINDING)
                 )
             elif pending and (pending[-1].kind, token.text) in (("index", ":"), ("slice", "]")):
-                steps.append(Step("absent", token))
+                steps.append(Instruction("absent", token))
                 return
             else:
                 self._unexpected("a name, a number or '('")
@@ -219,7 +219,7 @@ class _Parser:
         text = self._tokens[self._at].text
         if text in (")", "]"):
             pending.pop()
-            steps.append(Step(bracket.kind, bracket.token, bracket.operands))
+            steps.append(Instruction(bracket.kind, bracket.token, bracket.operands))
             return True
         if (bracket.kind, text) not in (("call", ","), ("index", ":")):
             self._unexpected(f"an operator or the end of the bracket from line {bracket.token.line}")
@@ -246,7 +246,7 @@ class _Parser:
         self._open_ranges -= 1
         depth = 1 + max((step.loop.depth for step in (*low, *high, *body) if step.loop), default=0)
         self._check_depth(depth, token)
-        return [Step("for", token, loop=Loop(name, low, high, body, depth))]
+        return [Instruction("for", token, loop=Loop(name, low, high, body, depth))]
 
     def _check_depth(self, depth: int, token: Token) -> None:
         if depth > limits.EXPANSION_DEPTH:
@@ -256,7 +256,7 @@ class _Parser:
     def _reduce(steps: Formula, pending: list[_Pending], binding: int) -> None:
         while pending and pending[-1].binding >= binding:
             operator = pending.pop()
-            steps.append(Step(operator.kind, operator.token, operator.operands))
+            steps.append(Instruction(operator.kind, operator.token, operator.operands))
 
 
 def _spelled(tokens: list[Token]) -> str:

@@ -41,7 +41,7 @@ _SIFTED_VARIABLES = 1000
 """Sifting is quadratic in the variables, and would take minutes with more."""
 
 
-class _Listed(Exception):
+class _FewModels(Exception):
     """Ends a build that has grown large, since its roots have turned out to have few models."""
 
     def __init__(self, found: list[tuple[list[int], list[Valuation]]]) -> None:
@@ -83,7 +83,7 @@ def build(
         return _sifting(
             gates, roots, budget, Attempt(None, most_nodes, bool(narrow_nodes) and len(variables) > _WIDE)
         )
-    except _Listed as listed:
+    except _FewModels as listed:
         found = listed.found
     diagrams = Diagrams(variable for variables, _ in found for variable in variables)
     return diagrams, [~diagrams.cnf(list(map(negated, models))) for _, models in found]
@@ -107,14 +107,14 @@ def _narrow_builds(
                 if order not in own:
                     own.append(order)
                 with suppress(TooLarge):
-                    builder = _Builder(gates, roots, budget, Attempt(order, most_nodes))
+                    builder = _Build(gates, roots, budget, Attempt(order, most_nodes))
                     yield builder.diagrams, builder.results
 
 
 def _sifting(
     gates: Sequence[Gate], roots: Sequence[Sequence[Wire]], budget: Budget, attempt: Attempt
 ) -> tuple[Diagrams, list[Node]]:
-    builder = _Builder(gates, roots, budget, attempt, sifts=True)
+    builder = _Build(gates, roots, budget, attempt, sifts=True)
     size = max(map(len, builder.results), default=0)
     # Two nodes a variable leave little to gain. Without CUDD, sifting is slow enough to need more.
     good_enough = 2 * len(builder.diagrams.order) if has_cudd() else _FIRST_SIFT // 4
@@ -123,7 +123,7 @@ def _sifting(
     return builder.diagrams, builder.results
 
 
-class _Builder:
+class _Build:
     def __init__(
         self,
         gates: Sequence[Gate],
@@ -239,7 +239,7 @@ class _Builder:
             if models is None:
                 return
             found.append(models)
-        raise _Listed(found)
+        raise _FewModels(found)
 
     def _watched(self, node: Node) -> Node:
         size = len(node)

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 from pysat.solvers import Solver
 
+from optic.encoders.tseitin import gate_clauses
 from optic.logic import sums
-from optic.logic.tseitin import gate_clauses
 from optic.model.clauses import Valuation
 from optic.model.gates import Gate, Wire, cone, conjuncts
 from optic.runtime.budget import Budget

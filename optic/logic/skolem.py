@@ -16,20 +16,20 @@ _MOST_SPLITS = 200
 """In showing that a variable is always forced. That is enough for a gate of seven inputs."""
 
 
-class Definition(NamedTuple):
+class GateClauses(NamedTuple):
     """The literal is true just when the rest of one of these clauses is false."""
 
     literal: int
     rests: Sequence[Clause]
 
 
-def definitions(clauses: Sequence[Clause], hidden: Collection[int]) -> tuple[list[Definition], list[Clause]]:
+def definitions(clauses: Sequence[Clause], hidden: Collection[int]) -> tuple[list[GateClauses], list[Clause]]:
     """Those that are found, in order, and the clauses that they do not satisfy by themselves."""
     unknown = [{abs(x) for x in clause if abs(x) in hidden} for clause in clauses]
     uses = Counter(x for clause in clauses for x in clause)
     holding: dict[int, list[int]] = {variable: [] for variable in hidden}
     ready: dict[int, dict[int, Clause]] = {sign * variable: {} for variable in hidden for sign in (1, -1)}
-    waiting, found, satisfied = deque(sorted(hidden)), list[Definition](), set[int]()
+    waiting, found, satisfied = deque(sorted(hidden)), list[GateClauses](), set[int]()
 
     def offer(position: int) -> None:
         if len(unknown[position]) == 1:
@@ -51,7 +51,7 @@ def definitions(clauses: Sequence[Clause], hidden: Collection[int]) -> tuple[lis
             continue
         literal = literals[0] if literals else variable
         rests = list(ready[literal].values())
-        found.append(Definition(literal, rests))
+        found.append(GateClauses(literal, rests))
         satisfied.update(ready[literal])
         satisfied.update(
             position
@@ -79,7 +79,7 @@ def _contradict(clauses: list[Clause]) -> bool:
     return False
 
 
-def formulas(circuit: Circuit, found: Iterable[Definition]) -> dict[int, Wire]:
+def formulas(circuit: Circuit, found: Iterable[GateClauses]) -> dict[int, Wire]:
     """The wire of each defined variable."""
     wires: dict[int, Wire] = {}
     for literal, rests in found:

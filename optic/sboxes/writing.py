@@ -11,7 +11,7 @@ from optic.sboxes import pasted
 from optic.sboxes import weights as weight_bits
 
 
-class _Table(NamedTuple):
+class _TableKind(NamedTuple):
     title: str
     words: str
     """What `a` and `b` are."""
@@ -20,28 +20,28 @@ class _Table(NamedTuple):
 
 
 _TABLES = {
-    "relation": _Table("", "a is the input, and b the output"),
-    "ddt": _Table(
+    "relation": _TableKind("", "a is the input, and b the output"),
+    "ddt": _TableKind(
         "difference distribution table",
         "a is the input difference, and b the output difference",
         "probability",
     ),
-    "lat": _Table(
+    "lat": _TableKind(
         "linear approximation table",
         "a is the input mask, and b the output mask",
         "absolute correlation",
     ),
-    "bct": _Table(
+    "bct": _TableKind(
         "boomerang connectivity table",
         "a is the input difference, and b the output difference",
         "probability",
     ),
-    "dlct": _Table(
+    "dlct": _TableKind(
         "differential-linear connectivity table",
         "a is the input difference, and b the output mask",
         "absolute correlation",
     ),
-    "mpt": _Table("monomial prediction table", "a is the input monomial, and b the output monomial"),
+    "mpt": _TableKind("monomial prediction table", "a is the input monomial, and b the output monomial"),
 }
 TABLES = tuple(_TABLES)
 _WEIGHTS = {"unary": weight_bits.unary, "onehot": weight_bits.onehot}

@@ -20,7 +20,7 @@ from optic.runtime.machine import Ints, ints
 _NO_ROW = -1
 
 
-class _Table(NamedTuple):
+class _NonModels(NamedTuple):
     """A valuation is a number whose i-th bit is the value of the i-th variable."""
 
     mentioned: Ints
@@ -38,7 +38,7 @@ def rows(
 ) -> Matrix:
     """The rows over these primes, which must exclude every non-model. Don't-cares falsify `dontcares`."""
     clauses = Codes(variables).lines([*map(primes.__getitem__, columns), *dontcares])
-    table = _Table(ints(1 << len(variables)), ints(1 << len(variables)), len(variables))
+    table = _NonModels(ints(1 << len(variables)), ints(1 << len(variables)), len(variables))
     room = sum(1 << len(variables) - len(primes[column]) for column in columns)
     lines = Lines(ints(len(columns) + 1), ints(room))
     height = compiled(fill_columns, budget)(clauses, len(columns), len(dontcares), table, lines)
@@ -49,7 +49,7 @@ def rows(
     return Matrix(lines.transposed(height, budget), lines, labels)
 
 
-def fill_columns(clauses: Lines, primes: int, dontcares: int, table: _Table, columns: Lines) -> int:
+def fill_columns(clauses: Lines, primes: int, dontcares: int, table: _NonModels, columns: Lines) -> int:
     """List the rows of each prime, and return how many rows there are."""
     for clause in range(primes + dontcares):
         corner, support, free = _cube(clauses, clause, table.variables)
@@ -92,7 +92,7 @@ def _next_subset(subset: int, whole: int) -> int:
     return whole if subset < 0 else (subset - 1) & whole
 
 
-def _has_harder_neighbour(table: _Table, valuation: int) -> bool:
+def _has_harder_neighbour(table: _NonModels, valuation: int) -> bool:
     for variable in range(table.variables):
         flip = 1 << variable
         theirs = table.mentioned[valuation ^ flip]

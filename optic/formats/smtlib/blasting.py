@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Sequence
 
 from optic.formats.smtlib.script import Script
-from optic.formats.smtlib.terms import Term
+from optic.formats.smtlib.terms import SmtTerm
 from optic.formats.smtlib.vectors import Vector, Vectors, constant, inverted
 from optic.model.errors import LimitError, Place, first_few
 from optic.model.gates import FALSE, TRUE, Circuit, Wire
@@ -107,7 +107,7 @@ class _Blaster(Vectors):
             "rotate_right": lambda x, places: [*x[places % len(x) :], *x[: places % len(x)]],
         }
 
-    def vector(self, term: Term, arguments: Sequence[Vector]) -> Vector:
+    def vector(self, term: SmtTerm, arguments: Sequence[Vector]) -> Vector:
         """Of any term but a variable."""
         if term.operator == "constant":
             return constant(term.indices[0], term.width)

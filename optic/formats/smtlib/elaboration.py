@@ -6,8 +6,8 @@ from functools import partial
 from typing import NamedTuple
 
 from optic.formats.smtlib import foreign
-from optic.formats.smtlib.syntax import Atom, Expression, Fault, Group, head, numeral, parts, symbol
-from optic.formats.smtlib.terms import BOOL, OPERATORS, Term, Terms, check_width, sort_text
+from optic.formats.smtlib.syntax import Atom, Expression, Group, ScriptFault, head, numeral, parts, symbol
+from optic.formats.smtlib.terms import BOOL, OPERATORS, SmtTerm, Terms, check_width, sort_text
 from optic.model.errors import InputError, LimitError, quoted, suggestion
 from optic.model.text import counted
 
@@ -22,7 +22,7 @@ class _Sort(NamedTuple):
     is_parameter: bool = False
 
 
-class _Function(NamedTuple):
+class _Macro(NamedTuple):
     parameters: Sequence[int]
     body: int
     inner: Sequence[int]
@@ -36,9 +36,9 @@ class Elaborator:
     def __init__(self, warn: Callable[[int, str], None]) -> None:
         self.terms, self._warn = Terms(), warn
         self._sorts = {"Bool": _Sort(0, BOOL)}
-        self._functions: dict[str, _Function] = {}
+        self._functions: dict[str, _Macro] = {}
         self._names = {
-            name: [self.terms.add(Term("constant", BOOL, (), (value,)))]
+            name: [self.terms.add(SmtTerm("constant", BOOL, (), (value,)))]
             for value, name in enumerate(("false", "true"))
         }
         """The meanings of each name, with the innermost last."""
@@ -54,7 +54,7 @@ class Elaborator:
     def define_sort(self, name: Expression, parameters: Sequence[Expression], body: Expression) -> None:
         """`define-sort`."""
         if symbol(name) in self._sorts:
-            raise Fault(name.at, f"the sort {quoted(symbol(name))} is defined already")
+            raise ScriptFault(name.at, f"the sort {quoted(symbol(name))} is defined already")
         self._sorts[symbol(name)] = self._resolved(body, list(map(symbol, parameters)))
 
     def _resolved(self, expression: Expression, parameters: Sequence[str]) -> _Sort:
@@ -65,7 +65,9 @@ class Elaborator:
             if name not in self._sorts:
                 raise foreign.refuse(word, f"unknown sort {quoted(name)}; write Bool or (_ BitVec 8)")
             if len(arguments) != (known := self._sorts[name]).parameters:
-                raise Fault(word.at, f"the sort {quoted(name)} takes {counted(known.parameters, 'argument')}")
+                raise ScriptFault(
+                    word.at, f"the sort {quoted(name)} takes {counted(known.parameters, 'argument')}"
+                )
             if not known.is_parameter:
                 return _Sort(len(parameters), known.meaning)
             expression = arguments[known.meaning]
@@ -80,7 +82,7 @@ class Elaborator:
 
     def _new(self, name: Expression) -> str:
         if (text := symbol(name)) in self._declared:
-            raise Fault(name.at, f"{quoted(text)} is declared already")
+            raise ScriptFault(name.at, f"{quoted(text)} is declared already")
         self._declared.add(text)
         return text
 
@@ -92,7 +94,9 @@ class Elaborator:
         if symbol(name) in OPERATORS:
             self._warn(name.at, f"this definition replaces the standard's {symbol(name)} from here on")
         pairs, first = self._pairs(parameters, "(NAME SORT)"), len(self.terms)
-        terms = [self.terms.add(Term("parameter", self.sort(own), (), (own.at,))) for own in pairs.values()]
+        terms = [
+            self.terms.add(SmtTerm("parameter", self.sort(own), (), (own.at,))) for own in pairs.values()
+        ]
         self._values += terms
         self._bind(list(pairs))
         self._in_function = True
@@ -100,7 +104,7 @@ class Elaborator:
         self._in_function = False
         self._unbind(list(pairs))
         inner = self.terms.cone([result], first + len(terms))
-        self._functions[self._new(name)] = _Function(terms, result, inner, {})
+        self._functions[self._new(name)] = _Macro(terms, result, inner, {})
 
     def term(self, expression: Expression, sort: int | None = None) -> int:
         """Its position. It must have the sort, if one is given."""
@@ -111,14 +115,14 @@ class Elaborator:
                 task() if isinstance(task, partial) else self._visit(task)
             except (InputError, LimitError) as error:
                 at = task.args[0].at if isinstance(task, partial) else task.at
-                raise Fault(at, str(error)) from None
+                raise ScriptFault(at, str(error)) from None
         if sort is not None:
             self._expect(expression, sort)
         return self._values.pop()
 
     def _expect(self, expression: Expression, sort: int) -> None:
         if (found := self.terms[self._values[-1]].sort) != sort:
-            raise Fault(expression.at, f"this must be {sort_text(sort)}, but it is {sort_text(found)}")
+            raise ScriptFault(expression.at, f"this must be {sort_text(sort)}, but it is {sort_text(found)}")
 
     def _visit(self, expression: Expression) -> None:
         """Leave its term on the stack of values, or else the tasks that will."""
@@ -137,7 +141,7 @@ class Elaborator:
             _, name, sort = parts(expression, 3, "(as NAME SORT)")
             self._tasks += [partial(self._expect, expression, self.sort(sort)), name]
         elif len(expression) < 2:
-            raise Fault(expression.at, "expected a function and its arguments in these parentheses")
+            raise ScriptFault(expression.at, "expected a function and its arguments in these parentheses")
         elif first == "!":
             self._tasks += [partial(self._annotate, expression), expression[1]]
         else:
@@ -151,7 +155,7 @@ class Elaborator:
     def _leaf(self, atom: Atom) -> int:
         if _LITERAL.fullmatch(text := atom.text):
             width = check_width((len(text) - 2) * (1 if text[1] == "b" else 4))
-            return self.terms.add(Term("constant", width, (), (int("0" + text[1:], 0),)))
+            return self.terms.add(SmtTerm("constant", width, (), (int("0" + text[1:], 0),)))
         if text[0] in '#"0123456789':
             raise foreign.refuse(atom, f"{quoted(text)} is no constant; write #b0101, #x5 or (_ bv5 4)")
         if meanings := self._names.get(name := symbol(atom)):
@@ -170,7 +174,7 @@ class Elaborator:
             self._warn(
                 expression.at, f"this constant does not fit its {counted(width, 'bit')}, and is cut to them"
             )
-        return self.terms.add(Term("constant", width, (), (value % (1 << width),)))
+        return self.terms.add(SmtTerm("constant", width, (), (value % (1 << width),)))
 
     @staticmethod
     def _pairs(bindings: Sequence[Expression], form: str) -> dict[str, Expression]:
@@ -178,7 +182,7 @@ class Elaborator:
         for binding in bindings:
             name, meaning = parts(binding, 2, form)
             if pairs.setdefault(symbol(name), meaning) is not meaning:
-                raise Fault(name.at, f"{quoted(symbol(name))} is bound twice here")
+                raise ScriptFault(name.at, f"{quoted(symbol(name))} is bound twice here")
         return pairs
 
     def _bind(self, names: Sequence[str]) -> None:
@@ -193,7 +197,7 @@ class Elaborator:
         for position, keyword in enumerate(expression[2:], start=2):
             if keyword.text == ":named":
                 if self._in_function or position + 1 == len(expression):
-                    raise Fault(
+                    raise ScriptFault(
                         keyword.at, ":named needs a name, and cannot stand in a function with parameters"
                     )
                 self.declare(expression[position + 1], self._values[-1])
@@ -204,12 +208,12 @@ class Elaborator:
         if isinstance(expression, Group) and head(expression) == "_" and len(expression) > 2:
             _, expression, *indices = expression
         if isinstance(expression, Group):
-            raise Fault(expression.at, "expected the name of a function here")
+            raise ScriptFault(expression.at, "expected the name of a function here")
         if (name := expression.text.strip("|")) not in self._functions:
             name = foreign.ALIASES.get(name, name)
         if name not in OPERATORS and (indices or name not in self._functions):
             if self._names.get(name):
-                raise Fault(expression.at, f"{quoted(name)} is a constant, and takes no arguments")
+                raise ScriptFault(expression.at, f"{quoted(name)} is a constant, and takes no arguments")
             hint = suggestion(name, [*OPERATORS, *self._functions])
             raise foreign.refuse(expression, f"unknown function {quoted(name)}{hint}")
         return name, tuple(map(numeral, indices))
@@ -244,4 +248,4 @@ def _width(expression: Expression) -> int:
     try:
         return check_width(numeral(expression))
     except (InputError, LimitError) as error:
-        raise Fault(expression.at, str(error)) from None
+        raise ScriptFault(expression.at, str(error)) from None

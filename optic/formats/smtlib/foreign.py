@@ -2,7 +2,7 @@
 
 import re
 
-from optic.formats.smtlib.syntax import Expression, Fault
+from optic.formats.smtlib.syntax import Expression, ScriptFault
 from optic.model.errors import quoted
 
 LOGICS = ("QF_BV", "ALL")
@@ -39,24 +39,28 @@ _THEORIES = {
 }
 
 
-def refuse_logic(name: Expression) -> Fault:
+def refuse_logic(name: Expression) -> ScriptFault:
     """The error for a logic other than `LOGICS`."""
     theories = [theory for theory, (mark, _) in _THEORIES.items() if re.search(mark, name.text)]
     has = f", which has {' and '.join(theories)}" if theories and name.text.isupper() else ""
-    return Fault(name.at, f"the logic is {quoted(name.text)}{has}; optic reads only QF_BV")
+    return ScriptFault(name.at, f"the logic is {quoted(name.text)}{has}; optic reads only QF_BV")
 
 
-def refuse(word: Expression, otherwise: str) -> Fault:
+def refuse(word: Expression, otherwise: str) -> ScriptFault:
     """The error for a word that optic does not know."""
     if word.text in _DIALECT:
-        return Fault(word.at, f"{quoted(word.text)} is Z3's own; the standard has {_DIALECT[word.text]}")
+        return ScriptFault(
+            word.at, f"{quoted(word.text)} is Z3's own; the standard has {_DIALECT[word.text]}"
+        )
     for theory, (_, words) in _THEORIES.items():
         if re.fullmatch(words, word.text, re.DOTALL):
             hint = ", whose numbers look like (_ bv5 8)" if word.text.isdigit() else ""
-            return Fault(word.at, f"{quoted(word.text)} belongs to {theory}; optic reads only QF_BV{hint}")
-    return Fault(word.at, otherwise)
+            return ScriptFault(
+                word.at, f"{quoted(word.text)} belongs to {theory}; optic reads only QF_BV{hint}"
+            )
+    return ScriptFault(word.at, otherwise)
 
 
-def refuse_incremental(command: Expression, what: str) -> Fault:
+def refuse_incremental(command: Expression, what: str) -> ScriptFault:
     """The error for a script of several queries."""
-    return Fault(command.at, f"{what} makes this an incremental script; give optic one query to a file")
+    return ScriptFault(command.at, f"{what} makes this an incremental script; give optic one query to a file")

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from optic.formats.smtlib import foreign, syntax
 from optic.formats.smtlib.elaboration import Elaborator
-from optic.formats.smtlib.syntax import Expression, Fault, Group, head, parts, symbol
-from optic.formats.smtlib.terms import BOOL, Term, Terms
+from optic.formats.smtlib.syntax import Expression, Group, ScriptFault, head, parts, symbol
+from optic.formats.smtlib.terms import BOOL, SmtTerm, Terms
 from optic.model import limits
 from optic.model.errors import InputError, LimitError, Place, first_few, quoted, suggestion
 
@@ -42,14 +42,14 @@ class Script:
 
 def read(text: str, source: str) -> Script:
     """What follows `exit` is passed over."""
-    reader = _Reader(text, source)
+    reader = _ScriptReader(text, source)
     try:
         return reader.read()
-    except Fault as fault:
+    except ScriptFault as fault:
         raise reader.place(fault.at).error(fault.cause) from None
 
 
-class _Reader:
+class _ScriptReader:
     def __init__(self, text: str, source: str) -> None:
         self._text, self._names = text, Elaborator(self._warn)
         self._script = Script(source, self._names.terms)
@@ -87,7 +87,7 @@ class _Reader:
             try:
                 self._carry_out(command)
             except (InputError, LimitError) as error:
-                raise Fault(command.at, str(error)) from None
+                raise ScriptFault(command.at, str(error)) from None
         if is_empty:
             raise Place(self._script.source).error("there are no commands")
         self._script.notes = tuple(first_few(self._warnings))
@@ -126,7 +126,7 @@ class _Reader:
                     f"this declare-fun makes {quoted(name.text)} an uninterpreted function; "
                     "optic reads only QF_BV"
                 )
-        term = Term("variable", self._names.sort(written), (), (len(self._script.constants),))
+        term = SmtTerm("variable", self._names.sort(written), (), (len(self._script.constants),))
         self._bits += term.width
         if self._bits > limits.VARIABLES:
             raise LimitError(f"there are more variables than the limit of {limits.VARIABLES:,}")

@@ -17,7 +17,7 @@ _ALSO_RESERVED = (
 """Solvers take these as names, and so does the reader, but the standard wants them in bars."""
 
 
-class Fault(Exception):
+class ScriptFault(Exception):
     """What is wrong, and the offset in the text."""
 
     def __init__(self, at: int, cause: str) -> None:
@@ -54,16 +54,16 @@ def commands(text: str) -> Iterator[Group]:
     for count, match in enumerate(_TOKEN.finditer(text)):
         token, at = match[1], match.start(1)
         if count > limits.SMT_TOKENS:
-            raise Fault(at, f"the script has more than the limit of {limits.SMT_TOKENS:,} tokens")
+            raise ScriptFault(at, f"the script has more than the limit of {limits.SMT_TOKENS:,} tokens")
         if token == "(":
             open_groups.append(group := Group())
             group.at = at
         elif token in ("|", '"'):
-            raise Fault(at, f"this {token} is never closed")
+            raise ScriptFault(at, f"this {token} is never closed")
         elif not token:
             break
         elif not open_groups:
-            raise Fault(
+            raise ScriptFault(
                 at, "this ')' closes nothing" if token == ")" else f"expected '(' but found {quoted(token)}"
             )
         elif token != ")":
@@ -75,7 +75,7 @@ def commands(text: str) -> Iterator[Group]:
             else:
                 yield group
     if open_groups:
-        raise Fault(open_groups[0].at, "this '(' is never closed; the file may be cut short")
+        raise ScriptFault(open_groups[0].at, "this '(' is never closed; the file may be cut short")
 
 
 def head(expression: Expression) -> str:
@@ -89,7 +89,7 @@ def symbol(expression: Expression) -> str:
     if text[0] == "|":
         return text[1:-1]
     if text[0] in '(#:"0123456789' or text in RESERVED:
-        raise Fault(expression.at, f"expected a name but found {quoted(text)}")
+        raise ScriptFault(expression.at, f"expected a name but found {quoted(text)}")
     return text
 
 
@@ -103,14 +103,14 @@ def numeral(expression: Expression, prefix: str = "") -> int:
     """The number that follows the prefix."""
     digits = expression.text.strip("|").removeprefix(prefix) if prefix else expression.text
     if not (digits.isascii() and digits.isdigit()):
-        raise Fault(expression.at, f"expected a number but found {quoted(expression.text)}")
+        raise ScriptFault(expression.at, f"expected a number but found {quoted(expression.text)}")
     if len(digits) > limits.DECIMAL_DIGITS:
-        raise Fault(expression.at, f"a decimal number's limit is {limits.DECIMAL_DIGITS:,} digits")
+        raise ScriptFault(expression.at, f"a decimal number's limit is {limits.DECIMAL_DIGITS:,} digits")
     return int(digits)
 
 
 def parts(expression: Expression, count: int | None, form: str) -> Group:
     """It must be a group, of this many if that is given. `form` shows one, for the error."""
     if not isinstance(expression, Group) or count not in (None, len(expression)):
-        raise Fault(expression.at, f"expected {form}")
+        raise ScriptFault(expression.at, f"expected {form}")
     return expression

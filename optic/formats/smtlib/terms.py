@@ -12,7 +12,7 @@ BOOL = 0
 """A sort is a width, or this."""
 
 
-class Term(NamedTuple):
+class SmtTerm(NamedTuple):
     """An operator of the logic; or a `constant`, `variable` or `parameter`, known by its index."""
 
     operator: str
@@ -74,14 +74,14 @@ def check_width(width: int) -> int:
     return width
 
 
-class Terms(list[Term]):
+class Terms(list[SmtTerm]):
     """A term is known by its position. Only `and` and `or` keep any number of arguments."""
 
     def __init__(self) -> None:
-        self._known: dict[Term, int] = {}
+        self._known: dict[SmtTerm, int] = {}
         self._bits = 0
 
-    def add(self, term: Term) -> int:
+    def add(self, term: SmtTerm) -> int:
         """Its position, which is an old one if it is there already."""
         position = self._known.setdefault(term, len(self))
         if position == len(self):
@@ -146,7 +146,7 @@ class Terms(list[Term]):
             sort = indices[0] - indices[1] + 1
         elif operator == "bvcomp":
             sort = 1
-        return self.add(Term(operator, sort, arguments, indices))
+        return self.add(SmtTerm(operator, sort, arguments, indices))
 
     def cone(self, roots: Iterable[int], first: int = 0) -> list[int]:
         """The terms from position `first` on that the roots depend on, arguments first."""

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 
 from optic.formats.smtlib.script import Script
-from optic.formats.smtlib.terms import Term
+from optic.formats.smtlib.terms import SmtTerm
 
 
 def _truncated(x: int, y: int) -> int:
@@ -73,7 +73,7 @@ def evaluated(script: Script, model: Mapping[str, int], roots: Sequence[int]) ->
     return [values[root] for root in roots]
 
 
-def _value(term: Term, arguments: Sequence[int], width: int) -> int:
+def _value(term: SmtTerm, arguments: Sequence[int], width: int) -> int:
     """Before it is cut to its own width. `width` is that of the last argument."""
     name, half = term.operator, 1 << width - 1
     if name in _UNSIGNED:

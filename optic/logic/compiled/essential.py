@@ -20,7 +20,7 @@ _RUN = 2048
 """Primes for one call of the kernel."""
 
 
-class _Lanes(NamedTuple):
+class _ValuationLanes(NamedTuple):
     """Each word has a bit for each valuation."""
 
     false: Longs
@@ -39,14 +39,18 @@ def lone_primes(function: Function, primes: Lines, count: int, codes: Codes, bud
     lone, nodes = bytearray(count), len(diagram.level)
 
     def run(start: int, end: int) -> None:
-        lanes = _Lanes(longs(codes.count), longs(codes.count), longs(nodes), longs(nodes), ints(WORD))
+        lanes = _ValuationLanes(
+            longs(codes.count), longs(codes.count), longs(nodes), longs(nodes), ints(WORD)
+        )
         kernel(diagram, primes, start, end, lanes, lone)
 
     in_runs(run, count, _RUN, budget)
     return [position for position, is_lone in enumerate(lone) if is_lone]
 
 
-def mark_lone(diagram: Diagram, primes: Lines, start: int, end: int, lanes: _Lanes, lone: Bytes) -> int:
+def mark_lone(
+    diagram: Diagram, primes: Lines, start: int, end: int, lanes: _ValuationLanes, lone: Bytes
+) -> int:
     """There is a valuation for each literal of each prime."""
     prime = start
     for first in range(primes.starts[start], primes.starts[end], WORD):
@@ -67,7 +71,7 @@ def mark_lone(diagram: Diagram, primes: Lines, start: int, end: int, lanes: _Lan
     return 0
 
 
-def _implying_several(diagram: Diagram, lanes: _Lanes) -> int:
+def _implying_several(diagram: Diagram, lanes: _ValuationLanes) -> int:
     lanes.solvable[TRUE] = -1
     for node in range(TRUE + 1, diagram.root + 1):
         code = diagram.code[diagram.level[node]]
@@ -94,7 +98,7 @@ def _implying_several(diagram: Diagram, lanes: _Lanes) -> int:
     return several
 
 
-def _descend(diagram: Diagram, lanes: _Lanes, level: int, node: int, taken: int) -> None:
+def _descend(diagram: Diagram, lanes: _ValuationLanes, level: int, node: int, taken: int) -> None:
     """An edge allows both values of each variable that it skips."""
     lanes.reached[node] |= taken
     for skipped in range(level + 1, diagram.level[node]):

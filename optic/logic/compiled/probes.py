@@ -17,7 +17,7 @@ _RUN = 2048
 """Probes for one call of the kernel: a millisecond or more."""
 
 
-class _Lanes(NamedTuple):
+class _ProbeLanes(NamedTuple):
     """Each word has a bit for each probe."""
 
     true: Longs
@@ -30,7 +30,7 @@ class _Lanes(NamedTuple):
     codes: int
 
 
-class _Batch(NamedTuple):
+class _ProbeRun(NamedTuple):
     """Probe p negates the prime at `positions[p // each]`, but with `pc` seeks its literal `p % each`."""
 
     primes: Lines
@@ -48,12 +48,12 @@ class CompiledProbes:
     def failures(self, chosen: Sequence[int], probed: Sequence[int], pc: bool) -> list[tuple[int, Valuation]]:
         """Of primes that have one length."""
         listed, codes, kernel = self._listed, self._listed.codes, compiled(probe, self._budget)
-        batch = _Batch(listed.lines, array("i", probed), len(listed.clauses[probed[0]]) if pc else 1, pc)
+        batch = _ProbeRun(listed.lines, array("i", probed), len(listed.clauses[probed[0]]) if pc else 1, pc)
         trie, count = self._tries.of(chosen), batch.each * len(probed)
 
         def run(start: int, end: int) -> tuple[Sequence[int], Bytes]:
             room = codes.count + 1
-            lanes = _Lanes(longs(room), longs(room), longs(room), longs(room), ints(room), codes.count)
+            lanes = _ProbeLanes(longs(room), longs(room), longs(room), longs(room), ints(room), codes.count)
             failed, fixpoints = ints(end - start), bytearray((end - start) * codes.count)
             return failed[: kernel(trie, batch, start, end, lanes, failed, fixpoints)], fixpoints
 
@@ -64,7 +64,7 @@ class CompiledProbes:
 
 
 def probe(
-    trie: Trie, batch: _Batch, start: int, end: int, lanes: _Lanes, failed: Ints, fixpoints: Bytes
+    trie: Trie, batch: _ProbeRun, start: int, end: int, lanes: _ProbeLanes, failed: Ints, fixpoints: Bytes
 ) -> int:
     """Note the failures among these probes, and count them."""
     primes, each, count = batch.primes, batch.each, 0
@@ -91,7 +91,7 @@ def probe(
     return count
 
 
-def _propagate(trie: Trie, lanes: _Lanes, active: int) -> int:
+def _propagate(trie: Trie, lanes: _ProbeLanes, active: int) -> int:
     """The probes that come to a fixpoint without a conflict or their goal."""
     stuck = 0
     while active:

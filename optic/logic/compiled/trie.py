@@ -27,7 +27,7 @@ class Trie(NamedTuple):
     size: int
 
 
-class _Choice(NamedTuple):
+class _Selection(NamedTuple):
     order: Ints
     listed: int
     """Of all the clauses."""
@@ -50,7 +50,7 @@ class Tries:
         """The trie of the clauses at these positions."""
         if positions != self._chosen:
             self._chosen, listed = list(positions), self._listed
-            choice = _Choice(self._order, len(self._order), array("i", positions), len(positions))
+            choice = _Selection(self._order, len(self._order), array("i", positions), len(positions))
             is_chosen, path = bytearray(choice.listed), ints(listed.codes.count + 1)
             size = compiled(fill, self._budget)(self._trie, listed.lines, choice, is_chosen, path)
             self._trie = self._trie._replace(size=size)
@@ -80,7 +80,7 @@ def _key(clauses: Lines, clause: int, place: int) -> int:
     return key
 
 
-def fill(trie: Trie, clauses: Lines, choice: _Choice, is_chosen: Bytes, path: Ints) -> int:
+def fill(trie: Trie, clauses: Lines, choice: _Selection, is_chosen: Bytes, path: Ints) -> int:
     """Add the chosen clauses in order, and return the number of nodes."""
     for index in range(choice.chosen):
         is_chosen[choice.positions[index]] = 1

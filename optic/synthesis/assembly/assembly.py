@@ -14,7 +14,7 @@ from optic.model.progress import FINDING_PRIMES
 from optic.model.quality import MIN, Quality
 from optic.runtime.budget import Budget
 from optic.synthesis.assembly import slack
-from optic.synthesis.assembly.part import Part
+from optic.synthesis.assembly.part import Conjunct
 from optic.synthesis.search import Search
 
 
@@ -39,7 +39,7 @@ class Assembly:
     ) -> None:
         """There can be `kept` clauses only if there is one function."""
         budget.phase(FINDING_PRIMES)
-        self._parts = [Part(f, kept, solver, budget, most_primes or limits.PRIMES) for f in functions]
+        self._parts = [Conjunct(f, kept, solver, budget, most_primes or limits.PRIMES) for f in functions]
         if len(self._parts) > 1:
             twins: dict[object, dict[Quality, Search]] = {}
             for part in self._parts:

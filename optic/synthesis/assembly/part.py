@@ -14,7 +14,7 @@ from optic.synthesis.search import Search
 from optic.synthesis.verify import checked
 
 
-class Part:
+class Conjunct:
     """Making one lists its primes."""
 
     def __init__(

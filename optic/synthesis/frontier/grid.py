@@ -32,7 +32,7 @@ _SETTLED = (
 )
 
 
-class _Cell(NamedTuple):
+class _GridPoint(NamedTuple):
     clauses: list[Clause]
     bound: int
 
@@ -48,14 +48,14 @@ def fronts(request: Request, budget: Budget) -> Iterator[Front]:
     with closing(
         Assembly(parts.split(function) or [function], [], synthesis.exact.solver, budget)
     ) as assembly:
-        for front in _Grid(function, assembly, budget).fronts():
+        for front in _QualityGrid(function, assembly, budget).fronts():
             if settled:
                 points = [(q, Draft(draft.clauses, settled.bound, (_SETTLED,))) for q, draft in front.points]
                 front = Front(points, front.complete and all(len(d.clauses) == d.bound for _, d in points))
             yield Front([(q, d._replace(notes=(*notes, *d.notes))) for q, d in front.points], front.complete)
 
 
-class _Grid:
+class _QualityGrid:
     def __init__(self, function: Function, assembly: Assembly, budget: Budget) -> None:
         self._function, self._assembly, self._budget = function, assembly, budget
         self._size = size = len(function.variables)
@@ -103,14 +103,14 @@ class _Grid:
     def _measured(self, clauses: list[Clause]) -> Quality:
         return canonical(self._sets.measure(self._sets.stuck(clauses, self._sets.everything)), self._size)
 
-    def _filled(self) -> dict[Quality, _Cell]:
+    def _filled(self) -> dict[Quality, _GridPoint]:
         for quality, clauses in list(self._found.items()):
             if any(
                 q != quality and q.meets(quality) and len(c) <= len(clauses) for q, c in self._found.items()
             ):
                 del self._found[quality]
         return {
-            cell: _Cell(
+            cell: _GridPoint(
                 min((clauses for quality, clauses in self._found.items() if quality.meets(cell)), key=len),
                 max(
                     (bound for quality, (_, bound) in self._intervals.items() if cell.meets(quality)),
@@ -120,7 +120,7 @@ class _Grid:
             for cell in self._cells
         }
 
-    def _open(self, grid: dict[Quality, _Cell]) -> list[Quality]:
+    def _open(self, grid: dict[Quality, _GridPoint]) -> list[Quality]:
         """The cells that are not proved, and are the weakest of their size."""
         weakest: dict[int, list[Quality]] = {}
         for cell, (clauses, _) in grid.items():
@@ -128,7 +128,7 @@ class _Grid:
                 weakest[len(clauses)].append(cell)
         return [cell for size, cells in weakest.items() for cell in cells if grid[cell].bound < size]
 
-    def _front(self, grid: dict[Quality, _Cell]) -> Front:
+    def _front(self, grid: dict[Quality, _GridPoint]) -> Front:
         points = [(quality, Draft(clauses, grid[quality].bound)) for quality, clauses in self._found.items()]
         points.sort(key=lambda point: (len(point[1].clauses), -point[0].qp))
         return Front(points, all(len(clauses) == bound for clauses, bound in grid.values()))

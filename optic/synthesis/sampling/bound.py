@@ -10,13 +10,13 @@ from typing import NamedTuple
 from optic.runtime.budget import Budget
 from optic.runtime.kernels import compiled
 from optic.runtime.machine import Ints, Longs, ints, longs, ones
-from optic.synthesis.sampling.space import WORK, Point, Seeker, Space, flip, has_model, joined
+from optic.synthesis.sampling.space import WORK, Point, PointSpace, Seeker, flip, has_model, joined
 
 _WORK = 400_000_000
 """About 0.4 s. The points chosen until then are a bound too."""
 
 
-class _Choice(NamedTuple):
+class _Picked(NamedTuple):
     points: Longs
     number: int
     needed: Longs
@@ -25,15 +25,15 @@ class _Choice(NamedTuple):
     mask: Longs
 
 
-def independent(space: Space, points: Sequence[Point], budget: Budget) -> int:
+def independent(space: PointSpace, points: Sequence[Point], budget: Budget) -> int:
     """How many of these non-models were found to need a clause each."""
-    choice = _Choice(
+    choice = _Picked(
         joined(points), len(points), longs(space.words * len(points)), ints(len(points)), longs(space.words)
     )
     return compiled(choose, budget)(space.seeker(), choice, _WORK)
 
 
-def choose(seeker: Seeker, choice: _Choice, work: int) -> int:
+def choose(seeker: Seeker, choice: _Picked, work: int) -> int:
     """Count the points chosen."""
     words, size, end = seeker.words, 0, 0
     while end < choice.number * words and seeker.counters[WORK] < work // 2:
@@ -50,7 +50,7 @@ def choose(seeker: Seeker, choice: _Choice, work: int) -> int:
     return size
 
 
-def _find_needed(seeker: Seeker, choice: _Choice, at: int) -> None:
+def _find_needed(seeker: Seeker, choice: _Picked, at: int) -> None:
     for word in range(seeker.words):
         choice.mask[word] = -1
     for level in range(seeker.levels):
@@ -60,7 +60,7 @@ def _find_needed(seeker: Seeker, choice: _Choice, at: int) -> None:
         flip(choice.mask, 0, level)
 
 
-def _is_apart(seeker: Seeker, choice: _Choice, size: int, at: int) -> bool:
+def _is_apart(seeker: Seeker, choice: _Picked, size: int, at: int) -> bool:
     for index in range(size):
         other, passes_a_model = choice.chosen[index], 0
         for word in range(seeker.words):

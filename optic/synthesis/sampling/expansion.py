@@ -14,8 +14,8 @@ from optic.synthesis.sampling.space import (
     WORK,
     Cube,
     Point,
+    PointSpace,
     Seeker,
-    Space,
     flip,
     has_model,
     is_set,
@@ -42,18 +42,20 @@ class _Growth(NamedTuple):
     random: Longs
 
 
-def primes(space: Space, points: Sequence[Point], work: int, random: Longs, budget: Budget) -> list[Cube]:
+def primes(
+    space: PointSpace, points: Sequence[Point], work: int, random: Longs, budget: Budget
+) -> list[Cube]:
     """One from each point in turn, until the work is spent. The others are its targets."""
     return _expanded(space, points, False, work, random, budget)
 
 
-def cover(space: Space, points: Sequence[Point], random: Longs, budget: Budget) -> list[Cube]:
+def cover(space: PointSpace, points: Sequence[Point], random: Longs, budget: Budget) -> list[Cube]:
     """Primes that hold all the points together."""
     return _expanded(space, points, True, 1 << 62, random, budget)
 
 
 def _expanded(
-    space: Space, points: Sequence[Point], covering: bool, work: int, random: Longs, budget: Budget
+    space: PointSpace, points: Sequence[Point], covering: bool, work: int, random: Longs, budget: Budget
 ) -> list[Cube]:
     words, order = space.words, ints(space.levels)
     growth = _Growth(longs(words), longs(words), longs(words), ints(_TARGETS), ints(_TARGETS), order, random)

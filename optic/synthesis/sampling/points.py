@@ -13,7 +13,7 @@ from optic.runtime.kernels import compiled
 from optic.runtime.lines import Lines
 from optic.runtime.machine import WORD, Ints, Longs, below, bit, ints, longs, lowest
 from optic.runtime.threads import in_runs
-from optic.synthesis.sampling.space import Cube, Point, Space, flip, is_set, joined, split
+from optic.synthesis.sampling.space import Cube, Point, PointSpace, flip, is_set, joined, split
 
 _NOISE = 4
 """A model has fewer bits than this flipped before it guides a point, or few models would give few points."""
@@ -23,7 +23,7 @@ _ROOM = 1 << 18
 """Entries that one call of the kernel can give back, besides one column."""
 
 
-def drawn(space: Space, node: Node, count: int, random: Longs, budget: Budget) -> list[Point]:
+def drawn(space: PointSpace, node: Node, count: int, random: Longs, budget: Budget) -> list[Point]:
     """Up to so many points of a set that is not empty, each near a model, where clauses are scarce.
 
     The set's BDD may be huge, so only the paths that are taken are read.
@@ -52,14 +52,14 @@ def drawn(space: Space, node: Node, count: int, random: Longs, budget: Budget) -
     return list(dict.fromkeys(map(moved, dict.fromkeys(split(guides, count, space.words)))))
 
 
-def near_models(space: Space, count: int, random: Longs, budget: Budget) -> list[Point]:
+def near_models(space: PointSpace, count: int, random: Longs, budget: Budget) -> list[Point]:
     """Up to so many non-models that differ from a model in one variable."""
     points = _models(space, count, random, budget)
     found = compiled(step_outside, budget)(space.allowed, points, count, space.words, random)
     return list(dict.fromkeys(split(points, found, space.words)))
 
 
-def _models(space: Space, count: int, random: Longs, budget: Budget) -> Longs:
+def _models(space: PointSpace, count: int, random: Longs, budget: Budget) -> Longs:
     points = longs(count * space.words)
     compiled(draw, budget)(space.required, points, count, space.words, random)
     return points
@@ -99,7 +99,7 @@ def step_outside(diagram: Diagram, points: Longs, count: int, words: int, random
     return found
 
 
-class _Index(NamedTuple):
+class _PointIndex(NamedTuple):
     true: Longs
     """For each level, the bitset of the points that have its bit."""
     height: int
@@ -109,10 +109,10 @@ class _Index(NamedTuple):
     words: int
 
 
-def matrix(space: Space, points: Sequence[Point], cubes: Sequence[Cube], budget: Budget) -> Matrix:
+def matrix(space: PointSpace, points: Sequence[Point], cubes: Sequence[Cube], budget: Budget) -> Matrix:
     """A row for each point, which must lie in some cube. A column is a position in `cubes`."""
     length, kernel = -(-len(points) // WORD), compiled(list_members, budget)
-    index = _Index(longs(space.levels * length), len(points), length, space.levels, space.words)
+    index = _PointIndex(longs(space.levels * length), len(points), length, space.levels, space.words)
     compiled(fill_index, budget)(index, joined(points))
     columns, sizes = joined(cubes), ints(len(cubes))
 
@@ -129,7 +129,7 @@ def matrix(space: Space, points: Sequence[Point], cubes: Sequence[Cube], budget:
     return Matrix(lines.transposed(len(points), budget), lines, list(compress(range(len(cubes)), sizes)))
 
 
-def fill_index(index: _Index, points: Longs) -> int:
+def fill_index(index: _PointIndex, points: Longs) -> int:
     """It must be all 0."""
     for point in range(index.height):
         for level in range(index.levels):
@@ -139,7 +139,7 @@ def fill_index(index: _Index, points: Longs) -> int:
 
 
 def list_members(
-    index: _Index, cubes: Longs, cube: int, end: int, inside: Longs, sizes: Ints, output: Ints, room: int
+    index: _PointIndex, cubes: Longs, cube: int, end: int, inside: Longs, sizes: Ints, output: Ints, room: int
 ) -> int:
     """Write the points of each cube until `room` is passed, and return the next cube."""
     filled = 0

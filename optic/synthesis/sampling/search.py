@@ -13,7 +13,7 @@ from optic.runtime.budget import Budget
 from optic.runtime.machine import seeded
 from optic.runtime.threads import in_runs
 from optic.synthesis.sampling import bound, expansion, points
-from optic.synthesis.sampling.space import Cube, Point, Space
+from optic.synthesis.sampling.space import Cube, Point, PointSpace
 from optic.synthesis.verify import checked
 
 _LEAST_SAMPLE, _SAMPLE_PER_CLAUSE, _LARGEST_SAMPLE = 300, 3, 20_000
@@ -41,7 +41,7 @@ class Sampling:
 
     def __init__(self, function: Function, clauses: list[Clause], budget: Budget) -> None:
         """The function must have models and non-models."""
-        self.clauses, self._space, self._budget = clauses, Space(function), budget
+        self.clauses, self._space, self._budget = clauses, PointSpace(function), budget
         self._rng, self._random = random.Random(budget.seed), seeded(budget.seed)
         self._clause = cache(self._space.clause)
         self._cover: list[Cube] = []

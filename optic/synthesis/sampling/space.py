@@ -30,7 +30,7 @@ class Seeker(NamedTuple):
     words: int
 
 
-class Space:
+class PointSpace:
     """The points of one function."""
 
     def __init__(self, function: Function) -> None:

@@ -1,0 +1,118 @@
+"""The shapes of multipliers and of all-different, which matter once a circuit becomes a CNF."""
+
+from collections.abc import Sequence
+from itertools import product
+
+from optic.compiler.constants import recipes
+from optic.compiler.operations import RecordingArithmetic
+from optic.compiler.tables import TableCircuit
+from optic.encoders import alldifferent
+from optic.model.errors import LimitError
+from optic.model.gates import FALSE, Wire
+from optic.model.quality import MIN, Quality
+from optic.runtime.budget import Budget
+from optic.words.arithmetic import ZERO
+from optic.words.numbers import Number, bits_for
+
+MULTIPLIERS = ("shift-add", "tree", "blocked")
+CONSTANT_METHODS = (*recipes.METHODS, "direct")
+DEFAULT_CONSTANTS = "min-adders"
+_DIRECT_BITS = 8
+"""Of the word in a direct product. Wider ones are beyond exact synthesis."""
+_MOST_HALL_CLAUSES = 20_000
+"""That allows six values. Seven would take 38,220 clauses for one constraint."""
+_TWO_BY_TWO = [sum(((row & 3) * (row >> 2) >> bit & 1) << row for row in range(16)) for bit in range(4)]
+
+
+class GadgetArithmetic(RecordingArithmetic):
+    """The language's arithmetic, in the shapes that the user chose for a CNF."""
+
+    circuit: TableCircuit
+
+    def __init__(
+        self, circuit: TableCircuit, multiplier: str, constants: str, quality: Quality | None, budget: Budget
+    ) -> None:
+        """No quality means the Tseitin baseline."""
+        super().__init__(circuit)
+        self._multiplier, self._constants, self._quality, self._budget = (
+            multiplier,
+            constants,
+            quality,
+            budget,
+        )
+
+    def _keeps_addends(self, product: Number) -> bool:
+        """Not for a word, if the user chose a method for constants."""
+        chosen = self._constants != DEFAULT_CONSTANTS
+        return any(len(number.bits) <= 1 or not chosen for _, number in product.addends)
+
+    def product(self, a: Number, b: Number) -> Number:
+        """The three multipliers of Brain et al. (2016). The last two sum their partial products by a tree."""
+        if self._multiplier == "shift-add":
+            return super().product(a, b)
+        is_signed = min(a.low, b.low) < 0
+        size = len(a.bits) + len(b.bits) + is_signed
+        # With the signs extended, the low bits of the unsigned product are those of the signed one.
+        left, right = ([*n.extended(size if n.low < 0 else len(n.bits)), FALSE] for n in (a, b))
+        block = 2 if self._multiplier == "blocked" else 1
+        columns: list[list[Wire]] = [[] for _ in range(2 * size + 4)]
+        for i, j in product(range(0, len(left) - 1, block), range(0, len(right) - 1, block)):
+            if i + j < size and block == 1:
+                columns[i + j].append(self.circuit.all((left[i], right[j])))
+            elif i + j < size:
+                for place, table in enumerate(_TWO_BY_TWO, start=i + j):
+                    columns[place].append(self.circuit.table(table, [*left[i : i + 2], *right[j : j + 2]]))
+        total = Number.word(self.column_sum(columns, (1 << size) - 1).bits)
+        return self.signed(total) if is_signed else total
+
+    def scaled(self, number: Number, factor: int) -> Number:
+        """Times a constant that is not negative, by its recipe or as one gadget."""
+        if factor == 0:
+            return ZERO
+        if self._constants == "direct" and factor.bit_count() > 1:
+            return self._direct(number, factor)
+        method = "shift-add" if self._constants == "direct" else self._constants
+        steps = recipes.find_recipe(factor, max(1, len(number.bits)), method, self._budget).steps
+        self.circuit.reserve(2 * len(steps) * len(number.bits))
+        multiples = {1: number}
+        for step in steps:
+            pair = multiples[step.shifted].shifted(step.shift), multiples[step.other]
+            bounds = (step.value * number.low, step.value * number.high)
+            if step.sign > 0:
+                multiples[step.value] = self.add(*pair)
+            else:
+                larger, smaller = pair if step.shifted << step.shift > step.other else pair[::-1]
+                multiples[step.value] = self.subtract(larger, smaller, bounds)
+        twos = (factor & -factor).bit_length() - 1
+        return multiples[factor >> twos].shifted(twos)
+
+    def _direct(self, number: Number, factor: int) -> Number:
+        """One gadget for the whole product, with no variable between the word and the result."""
+        width = len(number.bits)
+        if width > _DIRECT_BITS:
+            raise LimitError(
+                f"the direct method's limit is {_DIRECT_BITS} bits, and this word has {width}; use min-adders"
+            )
+        sign = 1 << width - 1 if number.low < 0 else 0
+        products = [factor * ((row ^ sign) - sign) for row in range(1 << width)]
+        low, high = factor * number.low, factor * number.high
+        tables = (
+            sum((value >> bit & 1) << row for row, value in enumerate(products))
+            for bit in range(bits_for(low, high))
+        )
+        return Number([self.circuit.table(table, number.bits) for table in tables], low, high)
+
+    def all_different(self, numbers: Sequence[Number]) -> Wire:
+        """For n unary domains of the same n values, what their own clauses leave of Ehlers' two forms."""
+        values = (numbers[0].equals if numbers else None) or {}
+        same = all(number.equals and number.equals.keys() == values.keys() for number in numbers)
+        if self._quality is None or not same or len(values) != len(numbers):
+            return super().all_different(numbers)
+        rows = [list((number.equals or {}).values()) for number in numbers]
+        clauses = columns = [list(column) for column in zip(*rows, strict=True)]
+        if not MIN.meets(self._quality):
+            self.circuit.reserve(len(rows) ** 3 // 2)
+            clauses = [*columns, *alldifferent.at_most_one(columns)]
+        if self._quality.qp == 1 and alldifferent.hall_count(len(rows)) <= _MOST_HALL_CLAUSES:
+            clauses += alldifferent.hall(rows)
+        return self.circuit.all([self.circuit.any(clause) for clause in clauses])

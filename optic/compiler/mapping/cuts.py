@@ -1,0 +1,243 @@
+"""The kernel that gives each node its cheapest cuts, from those of its two inputs.
+
+A cut ranks by its **area flow**: its own price, and a share of what each leaf costs, by how many will use
+that leaf. When the kernel sweeps, it also merges a node with any that is the same function of some cut.
+"""
+
+from array import array
+from typing import NamedTuple
+
+from optic.compiler.mapping.network import Network, Nodes
+from optic.compiler.mapping.prices import Prices, mixed, price
+from optic.compiler.mapping.tables import depends_on, swap_with_next, where_false, words_for
+from optic.runtime.machine import Floats, Ints, Longs, bit, ints, longs, ones
+
+CLAUSE, VARIABLE = 8, 3
+"""The prices of a clause and of a cell's variable. The second makes fewer cells win a tie."""
+BOTH, ASSERTED = 3, 4
+"""Bits 0 and 1 of a node's needs are the directions of `prices.price`. An asserted node has no variable."""
+MOST_FLOW = 1e12
+"""Flow can grow exponentially along paths that meet again."""
+
+
+class Cuts(NamedTuple):
+    """Each node has `room` slots. The last one that it uses holds the cut of just itself."""
+
+    room: int
+    most_leaves: int
+    words: int
+    count: Ints
+    """By node."""
+    size: Ints
+    price: Ints
+    leaves: Ints
+    tables: Longs
+    marks: Longs
+    """By slot. Leaves rise, and each matters. A mark has a bit for each leaf, modulo 64."""
+    scratch: int
+    """The first of two more slots."""
+    ranks: Floats
+
+
+class Flows(NamedTuple):
+    """By node."""
+
+    needs: Ints
+    expected: Floats
+    """How many cells will use it."""
+    flow: Floats
+
+
+class SlotIndex(NamedTuple):
+    """Slots by their leaves and function, and by node the literal that it has turned out to equal."""
+
+    slots: Ints
+    mask: int
+    same: Ints
+
+
+def new_cuts(network: Network, most_leaves: int, kept: int) -> Cuts:
+    """With those of the constant and the inputs."""
+    room, words = kept + 1, words_for(most_leaves)
+    slots = room * len(network) + 2
+    by_slot = ints(slots), ints(slots), ints(slots * most_leaves), longs(slots * words), longs(slots)
+    cuts = Cuts(room, most_leaves, words, ints(len(network), 1), *by_slot, slots - 2, array("d", [0]) * room)
+    for node in range(1, network.first):
+        _add_itself(cuts, node, 0)
+    return cuts
+
+
+def new_index(network: Network, per_node: int) -> SlotIndex:
+    """With room for so many slots of each node."""
+    size = 1 << (2 * per_node * len(network)).bit_length()
+    return SlotIndex(ints(size), size - 1, array("i", range(0, 2 * len(network), 2)))
+
+
+def enumerate_cuts(
+    nodes: Nodes,
+    cuts: Cuts,
+    flows: Flows,
+    prices: Prices,
+    index: SlotIndex,
+    sweeps: int,
+    start: int,
+    end: int,
+) -> int:
+    """For the nodes of a range. A sweep needs cuts of at most six leaves, and prices them by that number."""
+    for node in range(start, end):
+        left = index.same[nodes.left[node] >> 1] ^ nodes.left[node] & 1
+        right = index.same[nodes.right[node] >> 1] ^ nodes.right[node] & 1
+        count, worst, seconds = 0, 0, cuts.count[right >> 1]
+        for pair in range(cuts.count[left >> 1] * seconds):
+            a, b = cuts.room * (left >> 1) + pair // seconds, cuts.room * (right >> 1) + pair % seconds
+            if not _unite(cuts, a, b) or _is_known(cuts, node, count):
+                continue
+            is_full = count == cuts.room - 1
+            if is_full and not sweeps and leaf_flow(cuts, flows, cuts.scratch) >= cuts.ranks[worst]:
+                continue
+            _combine(cuts, a, left & 1, b, right & 1, nodes.is_xor[node])
+            if sweeps and _is_merged(cuts, index, node):
+                break
+            cuts.price[cuts.scratch] = _price(cuts, prices, 0 if sweeps else flows.needs[node])
+            rank = cuts.price[cuts.scratch] + leaf_flow(cuts, flows, cuts.scratch)
+            if (not is_full or rank < cuts.ranks[worst]) and not _is_known(cuts, node, count):
+                place = worst if is_full else count
+                _keep(cuts, cuts.room * node + place)
+                cuts.ranks[place], count = rank, max(count, place + 1)
+                for other in range(count):
+                    worst = other if cuts.ranks[other] > cuts.ranks[worst] else worst
+        _add_itself(cuts, node, count)
+        least = MOST_FLOW
+        for place in range(count):
+            least = min(least, cuts.ranks[place])
+            if sweeps and index.same[node] == 2 * node:
+                slot = cuts.room * node + place
+                index.slots[position_of(cuts, index, slot, cuts.tables[slot])] = slot
+        flows.flow[node] = least / flows.expected[node]
+    return 0
+
+
+def leaf_flow(cuts: Cuts, flows: Flows, slot: int) -> float:
+    """The cut's share of what its leaves cost."""
+    total = 0.0
+    for leaf in range(cuts.size[slot]):
+        total += flows.flow[cuts.leaves[slot * cuts.most_leaves + leaf]]
+    return total
+
+
+def position_of(cuts: Cuts, index: SlotIndex, slot: int, table: int) -> int:
+    """Where the index has the slot's leaves with this word or its complement, or else room for that."""
+    key = plain = table ^ -(table & 1)
+    for leaf in range(cuts.size[slot]):
+        key = mixed(key, cuts.leaves[slot * cuts.most_leaves + leaf])
+    position = key >> 20 & index.mask
+    while index.slots[position]:
+        other = index.slots[position]
+        own = cuts.tables[other * cuts.words]
+        if own ^ -(own & 1) == plain and _have_the_same_leaves(cuts, slot, other):
+            break
+        position = position + 1 & index.mask
+    return position
+
+
+def _add_itself(cuts: Cuts, node: int, place: int) -> None:
+    slot = cuts.room * node + place
+    cuts.count[node], cuts.size[slot], cuts.leaves[slot * cuts.most_leaves] = place + 1, 1, node
+    cuts.marks[slot] = bit(node & 63)
+    for word in range(cuts.words):
+        cuts.tables[slot * cuts.words + word] = ~where_false(0)
+
+
+def _unite(cuts: Cuts, a: int, b: int) -> bool:
+    """Put the leaves of both into the scratch slot, unless they are too many."""
+    most, leaves, size = cuts.most_leaves, cuts.leaves, 0
+    cuts.marks[cuts.scratch] = cuts.marks[a] | cuts.marks[b]
+    if ones(cuts.marks[cuts.scratch]) > most:
+        return False
+    i, j = a * most, b * most
+    i_end, j_end = i + cuts.size[a], j + cuts.size[b]
+    while i < i_end or j < j_end:
+        if size == most:
+            return False
+        leaf = leaves[i] if j == j_end or (i < i_end and leaves[i] <= leaves[j]) else leaves[j]
+        i += i < i_end and leaves[i] == leaf
+        j += j < j_end and leaves[j] == leaf
+        leaves[cuts.scratch * most + size] = leaf
+        size += 1
+    cuts.size[cuts.scratch] = size
+    return True
+
+
+def _have_the_same_leaves(cuts: Cuts, a: int, b: int) -> bool:
+    leaf, most = cuts.size[a], cuts.most_leaves
+    if cuts.marks[a] != cuts.marks[b] or leaf != cuts.size[b]:
+        return False
+    while leaf and cuts.leaves[a * most + leaf - 1] == cuts.leaves[b * most + leaf - 1]:
+        leaf -= 1
+    return not leaf
+
+
+def _is_known(cuts: Cuts, node: int, count: int) -> bool:
+    while count and not _have_the_same_leaves(cuts, cuts.scratch, cuts.room * node + count - 1):
+        count -= 1
+    return count > 0
+
+
+def _combine(cuts: Cuts, a: int, a_sign: int, b: int, b_sign: int, is_xor: int) -> None:
+    """Give the scratch slot its table, and drop the leaves that do not matter."""
+    tables, words, size = cuts.tables, cuts.words, cuts.size[cuts.scratch]
+    at, first, used = cuts.scratch * words, cuts.scratch * cuts.most_leaves, words_for(size)
+    for side in range(2):
+        source, target, place = b if side else a, at + side * words, size - 1
+        for word in range(used):
+            tables[target + word] = tables[source * words + word] ^ -(b_sign if side else a_sign)
+        for leaf in range(cuts.size[source] - 1, -1, -1):
+            while cuts.leaves[first + place] != cuts.leaves[source * cuts.most_leaves + leaf]:
+                place -= 1
+            for variable in range(leaf, place):
+                swap_with_next(tables, target, used, variable)
+    for word in range(at, at + used):
+        tables[word] = tables[word] ^ tables[word + words] if is_xor else tables[word] & tables[word + words]
+    kept = cuts.marks[cuts.scratch] = 0
+    for leaf in range(size):
+        if depends_on(tables, at, used, leaf):
+            for variable in range(leaf - 1, kept - 1, -1):
+                swap_with_next(tables, at, used, variable)
+            cuts.leaves[first + kept] = cuts.leaves[first + leaf]
+            cuts.marks[cuts.scratch] |= bit(cuts.leaves[first + kept] & 63)
+            kept += 1
+    cuts.size[cuts.scratch] = kept
+    for word in range(used, words):
+        tables[at + word] = tables[at]
+
+
+def _is_merged(cuts: Cuts, index: SlotIndex, node: int) -> bool:
+    size, table = cuts.size[cuts.scratch], cuts.tables[cuts.scratch]
+    twin = index.slots[position_of(cuts, index, cuts.scratch, table)]
+    if size <= 1:
+        index.same[node] = 2 * size * cuts.leaves[cuts.scratch * cuts.most_leaves] + (table & 1)
+    elif twin:
+        index.same[node] = 2 * (twin // cuts.room) + ((table ^ cuts.tables[twin]) & 1)
+    is_merged: bool = index.same[node] != 2 * node
+    return is_merged
+
+
+def _price(cuts: Cuts, prices: Prices, needs: int) -> int:
+    """Of the scratch slot. Two nodes that are asserted equal need no clause, and save a variable."""
+    size: int = cuts.size[cuts.scratch]
+    if not needs:
+        return size
+    clauses = price(prices, cuts.tables, cuts.scratch * cuts.words, size, needs)
+    if not needs & ASSERTED:
+        return CLAUSE * clauses + VARIABLE
+    is_equality = size == 2 and (cuts.tables[cuts.scratch * cuts.words] & 15) in (6, 9)
+    return -VARIABLE - 1 if is_equality else CLAUSE * clauses
+
+
+def _keep(cuts: Cuts, slot: int) -> None:
+    cuts.size[slot], cuts.price[slot] = cuts.size[cuts.scratch], cuts.price[cuts.scratch]
+    cuts.marks[slot] = cuts.marks[cuts.scratch]
+    for leaf in range(cuts.size[slot]):
+        cuts.leaves[slot * cuts.most_leaves + leaf] = cuts.leaves[cuts.scratch * cuts.most_leaves + leaf]
+    for word in range(cuts.words):
+        cuts.tables[slot * cuts.words + word] = cuts.tables[cuts.scratch * cuts.words + word]

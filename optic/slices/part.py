@@ -1,0 +1,59 @@
+"""Slices for one part of a `Builder`'s circuit. The work is bounded by sizes, so it is repeatable."""
+
+import math
+from collections.abc import Iterator
+
+from optic.logic import parts
+from optic.model import limits
+from optic.model.drafts import Draft
+from optic.model.requests import PartRequest
+from optic.runtime.budget import Budget
+from optic.slices import chain
+from optic.slices.pieces import LOOSE_STYLES, Style
+from optic.slices.search import Demand, Slicing
+
+_NODES_PER_CLAUSE, _FEW_NODES = 2, 3000
+"""The BDDs on the way may have this many nodes for each clause that is allowed, and this many more."""
+_BUILDING_WORK = 10_000_000
+"""Gates times nodes: a few seconds, which are lost if the BDD then turns out too large."""
+_LONGEST = 10
+"""Variables of a slice. That finds the textbook adders and maxima, in a few seconds."""
+_WIDEST = 8
+"""States at a cut. With more, synthesis takes seconds and gains a few percent."""
+_MOST_GAIN = 5
+"""A factor on the size, which synthesis does not pass."""
+_WORTH_ALL_VARIABLES = 1.3
+"""A factor on the size that is paid for `pc` over the auxiliaries too. It suits counts, and not weighted
+sums, whose slices take three times the clauses and are far slower to solve."""
+_WIDE, _CLAUSES_PER_WIDE_STATE = 64, 2
+"""With more states at a cut, sifting takes seconds, and is skipped unless so many clauses each would fit."""
+
+
+def drafts(request: PartRequest, budget: Budget) -> Iterator[Draft]:
+    """There are none if the part is constant, or is sure to need too many clauses."""
+    most_nodes = int(min(limits.BDD_NODES, _NODES_PER_CLAUSE * request.most_clauses + _FEW_NODES))
+    if request.most_clauses < math.inf and not request.logic.sums:
+        most_nodes = min(most_nodes, max(_FEW_NODES, _BUILDING_WORK // len(request.logic.gates)))
+    function = parts.whole(parts.with_definitions(request.logic), budget, None, most_nodes)
+    if not chain.settled(function):
+        return
+    names = {variable: f"x{variable}" for variable in range(1, request.variables + 1)}
+    demand = Demand(LOOSE_STYLES if request.loose else [Style.COMPLETE], math.inf, names)
+    unsifted = chain.of(function)
+    if (
+        max(chain.widths(unsifted)) > _WIDE
+        and _CLAUSES_PER_WIDE_STATE * chain.nodes(unsifted) > request.most_clauses
+    ):
+        return
+    slicing = Slicing(function, demand, budget)
+    if slicing.states > request.most_clauses:
+        return
+    is_narrow = slicing.width <= _WIDEST or request.variables <= _LONGEST
+    most_clauses = request.most_clauses * (_MOST_GAIN if request.thorough and is_narrow else 1)
+    if not request.loose and not is_narrow and (by_nodes := slicing.by_nodes()):
+        yield by_nodes
+        most_clauses = min(most_clauses, _WORTH_ALL_VARIABLES * len(by_nodes.clauses))
+    fitting = [draft for draft in slicing.first(most_clauses) if len(draft.clauses) <= most_clauses]
+    yield from fitting[-1:]
+    if fitting and request.thorough and is_narrow:
+        yield from filter(None, slicing.better(_LONGEST))

@@ -1,0 +1,1 @@
+"""Numbers as wires, and the arithmetic on them that specs and a `Builder` share."""

@@ -1,0 +1,58 @@
+"""Finite domains in the three representations: one-hot, order and binary."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+from optic.model import limits
+from optic.model.errors import InputError, LimitError
+from optic.model.gates import FALSE, TRUE, Wire
+from optic.words.arithmetic import Arithmetic
+from optic.words.numbers import Number, bits_for
+
+NewBit = Callable[[str], Wire]
+"""Makes the variable of that name."""
+
+
+def word(name: str, width: int, new_bit: NewBit) -> list[Wire]:
+    """The bits of a new word, lowest first."""
+    if width < 1:
+        raise InputError(f"a word needs at least one bit, not {width}")
+    if width > limits.WORD_BITS:
+        raise LimitError(f"this word is wider than the limit of {limits.WORD_BITS:,} bits")
+    return [new_bit(f"{name}[{bit}]") for bit in range(width)]
+
+
+def domain(
+    arithmetic: Arithmetic, name: str, low: int, high: int, representation: str, new_bit: NewBit
+) -> tuple[Number, Wire]:
+    """A variable's value, and the wire that says that its bits spell one."""
+    circuit = arithmetic.circuit
+    if low > high:
+        raise InputError(f"the domain {low}..{high} is empty; write the lower bound first")
+    if representation == "binary":
+        offset = Number.word(word(name, (high - low).bit_length(), new_bit) if high > low else [])
+        valid = arithmetic.compare("<=", offset, Number.constant(high - low))
+        return arithmetic.add(offset.within(0, high - low, TRUE), Number.constant(low)), valid
+    if high - low >= limits.DOMAIN_VALUES:
+        raise LimitError(
+            f"a {representation} domain has at most {limits.DOMAIN_VALUES:,} values (the limit); use binary"
+        )
+    values = range(low, high + 1)
+    if representation == "onehot":
+        wires = [new_bit(f"{name}={value}") for value in values]
+        at_most_one = [-circuit.all(pair) for pair in combinations(wires, 2)]
+        return _unary(arithmetic, values, wires), circuit.all([circuit.any(wires), *at_most_one])
+    at_least = {value: new_bit(f"{name}>={value}") for value in values[1:]}
+    steps = list(pairwise([TRUE, *at_least.values(), FALSE]))
+    number = _unary(arithmetic, values, [circuit.all((reached, -next_up)) for reached, next_up in steps])
+    return replace(number, at_least=at_least), circuit.all(circuit.any((a, -b)) for a, b in steps)
+
+
+def _unary(arithmetic: Arithmetic, values: range, wires: Sequence[Wire]) -> Number:
+    equals = dict(zip(values, wires, strict=True))
+    bits = [
+        arithmetic.circuit.any(wire for value, wire in equals.items() if value >> place & 1)
+        for place in range(bits_for(values[0], values[-1]))
+    ]
+    return Number(bits, values[0], values[-1], equals=equals)
