@@ -3,16 +3,12 @@
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
-from functools import cache, partial
 from typing import Any
 
-from optic.compiler import adoption, gadgets, makers
-from optic.compiler.arithmetic import CONSTANT_METHODS, MULTIPLIERS, GadgetArithmetic
-from optic.compiler.assembler import Assembler
-from optic.compiler.choice import POLICIES, Choice
-from optic.compiler.emitter import Emitter
-from optic.compiler.mapping.mapper import Mapper
-from optic.compiler.tables import TableCircuit
+from optic.compiler import adoption, report
+from optic.compiler.arithmetic import CONSTANT_METHODS, MULTIPLIERS, Methods
+from optic.compiler.choice import POLICIES
+from optic.compiler.driver import Compiler, Settings
 from optic.constraint import Constraint, reading_of
 from optic.encoding import Encoding
 from optic.formats import dimacs, files, pools, stored
@@ -25,19 +21,14 @@ from optic.model.clauses import variables_of
 from optic.model.errors import InputError, one_of, quoted, warning, whole_number
 from optic.model.gates import TRUE, Wire
 from optic.model.names import unused_name
-from optic.model.parts import GADGETS, LOOSE_SLICES, NODES, Part
+from optic.model.parts import Part
 from optic.model.progress import Progress
-from optic.model.quality import PC, Quality, QualityLike, label
+from optic.model.quality import Quality, QualityLike
 from optic.model.reading import Reading, excludes_nothing, has_no_model
-from optic.model.records import LOOSE
-from optic.runtime.budget import Budget
 from optic.solving.problem import Problem
-from optic.terms import Operand, Term, value_of
+from optic.terms import Operand, Term, all_or_nothing, value_of
 from optic.words import domains
 from optic.words.numbers import Number
-
-_PARTS_TOLD = 12
-"""In comments and messages. More would push the result off the screen."""
 
 
 class Builder(Functions):
@@ -45,6 +36,8 @@ class Builder(Functions):
 
     Counts, weighted sums, comparisons, maxima, remainders and small tables are each made `pc`, unless that
     costs far more than gadgets. `parts` tells what they got, and `quality` what holds of the whole.
+
+    Every call is all or nothing: after an exception or Ctrl-C, the builder and its pool are as they were.
 
     Args:
         pool: A PySAT `IDPool` to take variables from. By default they count from 1.
@@ -77,37 +70,18 @@ class Builder(Functions):
         tseitin: bool = False,
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
-        tell = progress or (lambda progress: None)
-        self._quality = None if tseitin else Quality.of(quality)
-        self._pool, self._top = None if pool is None else pools.checked(pool), 0
-        self._notes: list[str] = []
-        self._circuit = TableCircuit()
-        budget = Budget(send=lambda _, phase: tell(Progress(str(phase))))
-        self._arithmetic = GadgetArithmetic(
-            self._circuit,
+        methods = Methods(
+            None if tseitin else Quality.of(quality),
             one_of("the multiplier", multiplier, MULTIPLIERS),
             one_of("the method for constants", constants, CONSTANT_METHODS),
-            self._quality,
-            budget,
         )
-        maker: gadgets.Maker = (
-            partial(
-                gadgets.synthesized, quality=self._quality, synthesize=partial(makers.gadget, progress=tell)
-            )
-            if self._quality
-            else gadgets.tseitin
-        )
-        maker, policy = cache(maker), one_of("slices", slices, POLICIES)
-        slicer = partial(makers.sliced, loose=bool(loose), progress=tell)
-        self._choice = (
-            Choice(self._arithmetic, maker, slicer, self._quality, policy) if self._quality else None
-        )
-        self._emitter = Emitter(self._circuit, maker, self._new_variable, self._choice)
-        mapper = None
-        if self._quality:
-            library = partial(makers.library, quality=self._quality, progress=tell)
-            mapper = Mapper(self._arithmetic, self._quality, bool(loose), cell_size, maker, library, budget)
-        self._assembler = Assembler(self._arithmetic, self._emitter, self._new_variable, self._choice, mapper)
+        policy = one_of("slices", slices, POLICIES)
+        self._pool = None if pool is None else pools.checked(pool)
+        settings = Settings(methods, policy, bool(loose), cell_size)
+        self._compiler = Compiler(settings, self._pool, progress or (lambda progress: None))
+        self._arithmetic, self._emitter = self._compiler.arithmetic, self._compiler.emitter
+        self._circuit = self._compiler.circuit
+        self._notes: list[str] = []
         self._has_idle_loose = bool(loose) and policy == "never" and not tseitin
         if tseitin and cell_size:
             self._notes.append(warning("the Tseitin baseline has no cells, so their size has no effect"))
@@ -116,6 +90,7 @@ class Builder(Functions):
         self._variables: dict[str, int] = {}
         self._auxiliary: dict[str, int] = {}
         self._declared: dict[str, Value] = {}
+        self._compiler.journal.watch(self._notes, self._variables, self._auxiliary, self._declared)
 
     @property
     def clauses(self) -> list[list[int]]:
@@ -138,29 +113,17 @@ class Builder(Functions):
     @property
     def parts(self) -> tuple[Part, ...]:
         """What the counts, comparisons and the like have got, those with most clauses first."""
-        return tuple(self._choice.parts) if self._choice else ()
+        return report.parts(self._compiler)
 
     @property
     def quality(self) -> Quality | None:
         """`pc` if that follows for the whole CNF so far, over the declared variables. Otherwise None."""
-        all_complete = self._quality == PC or not self._emitter.has_gadgets
-        all_complete &= all(encoding.quality.meets(PC) for encoding in self._assembler.encodings.values())
-        return PC if all_complete and self._emitter.acyclic else None
+        return report.quality(self._compiler)
 
     @property
     def loose(self) -> bool:
-        """Whether some part or cell is loose, so that the declared variables do not determine all others."""
-        has_loose_part = any(part.method == LOOSE_SLICES for part in self.parts)
-        return (
-            has_loose_part
-            or self._assembler.has_loose_cells
-            or any(encoding.loose for encoding in self._assembler.encodings.values())
-        )
-
-    def _new_variable(self) -> int:
-        variable: int = self._top + 1 if self._pool is None else pools.new_auxiliary(self._pool)
-        self._top = max(self._top, variable)
-        return variable
+        """Whether the declared variables need not determine all others, so that model counts may differ."""
+        return report.is_loose(self._compiler)
 
     def _handed_over(self, literals: list[int]) -> list[int]:
         if self._pool is not None:
@@ -170,11 +133,12 @@ class Builder(Functions):
     def _new_bit(self, name: str) -> Wire:
         if name in self._variables:
             raise InputError(f"{quoted(name)} is declared already")
-        (self._variables[name],) = self._handed_over([self._new_variable()])
+        (self._variables[name],) = self._handed_over([self._emitter.new_variable()])
         return self._circuit.variable(self._variables[name])
 
+    @all_or_nothing
     def _declare(self, name: str, make: Callable[[], Value]) -> Term:
-        if name in self._declared or not isinstance(name, str):
+        if not isinstance(name, str) or name in self._declared:
             raise InputError(f"a name must be a string that is not declared already, not {quoted(str(name))}")
         self._declared[name] = make()
         return Term(self._arithmetic, self._declared[name])
@@ -197,7 +161,7 @@ class Builder(Functions):
             number, valid = domains.domain(
                 self._arithmetic, name, operator.index(low), operator.index(high), kind, self._new_bit
             )
-            self._emitter.require(valid)
+            self._compiler.enforce(valid)
             return number
 
         return self._declare(name, make)
@@ -205,6 +169,10 @@ class Builder(Functions):
     def wrap(self, literals: int | Sequence[int]) -> Term:
         """A literal of the caller's own as a truth value, or a list of them as a word, lowest bit first."""
         listed = [operator.index(x) for x in (literals if isinstance(literals, Iterable) else [literals])]
+        return self._wrap(listed, isinstance(literals, Iterable))
+
+    @all_or_nothing
+    def _wrap(self, listed: list[int], is_word: bool) -> Term:
         if (
             self._pool is None
             or not listed
@@ -215,10 +183,11 @@ class Builder(Functions):
                 "pass pool=IDPool(occupied=[[1, highest]]) to Builder"
             )
         pools.refuse_auxiliaries(self._pool, listed)
-        self._top = max(self._top, *map(abs, listed))
+        self._emitter.reserve(max(map(abs, listed)))
         wires = list(map(self._circuit.literal, listed))
-        return Term(self._arithmetic, Number.word(wires) if isinstance(literals, Iterable) else wires[0])
+        return Term(self._arithmetic, Number.word(wires) if is_word else wires[0])
 
+    @all_or_nothing
     def include(self, spec: str | Constraint, source: str = "<text>") -> dict[str, Term]:
         """Add a spec's text or a `Constraint`, and require it. Don't-cares count as non-models.
 
@@ -227,7 +196,7 @@ class Builder(Functions):
         if not isinstance(spec, str) and (written := reading_of(spec).logic.spec):
             spec, source = written
         if isinstance(spec, str):
-            reader = Spec(self._arithmetic, source, self._new_variable)
+            reader = Spec(self._arithmetic, source, self._emitter.new_variable)
             reading, declared, valid = reader.read(files.cleaned(spec)), reader.declared, reader.valid
         else:
             reading, valid = self._adopted(reading_of(spec)), TRUE
@@ -243,16 +212,17 @@ class Builder(Functions):
         self._notes += reading.notes
         if abs(root := reading.logic.required) == TRUE:
             self._notes.append((excludes_nothing if root == TRUE else has_no_model)("the constraint"))
-        self._assembler.include(reading.logic, valid, quantified=not isinstance(spec, str) or "$" in spec)
+        self._compiler.include(reading.logic, valid)
         return {name: Term(self._arithmetic, value) for name, value in declared.items()}
 
     def _adopted(self, reading: Reading) -> Reading:
         """A constraint with its gates in this builder's circuit. An empty builder keeps its numbers."""
         own = adoption.numbers_in(reading)
-        if self._pool is None and self._top == 0:
-            number, self._top = {variable: variable for variable in own}, max(own, default=0)
+        if self._pool is None and self._emitter.top == 0:
+            number = {variable: variable for variable in own}
+            self._emitter.reserve(max(own, default=0))
         else:
-            number = {variable: self._new_variable() for variable in own}
+            number = {variable: self._emitter.new_variable() for variable in own}
         return Reading(
             {name: number[v] for name, v in reading.variables.items()},
             {name: number[v] for name, v in reading.auxiliary.items()},
@@ -280,27 +250,33 @@ class Builder(Functions):
             else value_of(term, self._arithmetic)
             for name, term in terms.items()
         }
+        return self._apply(what, given)
+
+    @all_or_nothing
+    def _apply(self, what: Encoding | Constraint | str, given: adoption.Given) -> None:
         if isinstance(what, Encoding):
-            self._assembler.apply_encoding(what, given)
+            self._compiler.apply_encoding(what, given)
         elif isinstance(what, str):
-            self._notes += self._assembler.apply_spec(_spec_text(what), "<text>", given)
+            self._notes += self._compiler.apply_spec(_spec_text(what), "<text>", given)
         elif not isinstance(what, Constraint):
             raise InputError(
                 f"apply takes an Encoding, a Constraint or a spec's text, not {type(what).__name__}"
             )
         elif spec := reading_of(what).logic.spec:
-            self._notes += self._assembler.apply_spec(*spec, given)
+            self._notes += self._compiler.apply_spec(*spec, given)
         else:
-            self._assembler.apply_gates(reading_of(what), given)
+            self._compiler.apply_gates(reading_of(what), given)
             self._notes += what.notes
 
+    @all_or_nothing
     def require(self, *conditions: Operand) -> None:
         """Add the clauses that make each condition hold."""
         wires = [
             operators.truth(value_of(condition, self._arithmetic), "require") for condition in conditions
         ]
-        self._assembler.require(wires)
+        self._compiler.require(wires)
 
+    @all_or_nothing
     def literals(self, term: Operand) -> list[int]:
         """The literal of a truth value, or those of a number's bits from the lowest, adding their clauses."""
         value = value_of(term, self._arithmetic)
@@ -309,7 +285,7 @@ class Builder(Functions):
             if isinstance(value, Number)
             else [operators.truth(value, "literals")]
         )
-        return self._handed_over(self._emitter.literals_of(wires))
+        return self._handed_over(self._compiler.literals(wires))
 
     def solve(
         self,
@@ -332,9 +308,7 @@ class Builder(Functions):
         Raises:
             LimitError: The time limit ran out.
         """
-        problem = Problem(
-            self._circuit, self._emitter, self._assembler, self._variables, self._declared, self._top
-        )
+        problem = Problem(self._compiler, self._variables, self._declared)
         return problem.solve(relevant, theory, solver, time_limit)
 
     def to_dimacs(self) -> str:
@@ -361,11 +335,12 @@ class Builder(Functions):
 
     def to_json(self) -> str:
         """One JSON object, as `optic compile --json` prints it."""
+        gadgets = self._compiler.settings.methods.quality
         fields = {
             "variables": self._variables,
             "auxiliary": self._all_auxiliaries(),
             "size": len(self.clauses),
-            "gadget_quality": self._quality and stored.quality_fields(self._quality),
+            "gadget_quality": gadgets and stored.quality_fields(gadgets),
             "whole_quality": self.quality and stored.quality_fields(self.quality),
             "loose": self.loose,
             "parts": list(map(asdict, self.parts)),
@@ -376,18 +351,7 @@ class Builder(Functions):
         return stored.written(fields)
 
     def __str__(self) -> str:
-        sources = ["slices"] if any(part.method != GADGETS for part in self.parts) else []
-        if self._assembler.encodings:
-            sources.append("applied encodings")
-        if self._emitter.has_gadgets or not sources:
-            gadgets = f"gadgets of quality {label(self._quality)}" if self._quality else None
-            sources.insert(0, gadgets or "the plain Tseitin encoding")
-        claim = "no quality is claimed for the whole"
-        if self.quality:
-            claim = f"the whole has quality {label(self.quality)}"
-            if self.loose or any(part.method == NODES for part in self.parts):
-                claim += " over the visible variables"
-        return f"{len(self.clauses)} clauses from {' and '.join(sources)}; {claim}"
+        return report.summary(self._compiler)
 
     def __repr__(self) -> str:
         return f"<Builder: {self}>"
@@ -406,11 +370,4 @@ def add_notes(builder: Builder, notes: Iterable[str]) -> None:
 
 def part_lines(builder: Builder) -> list[str]:
     """What the largest parts got, in words."""
-    parts = builder.parts
-    lines = list(map(str, parts[:_PARTS_TOLD]))
-    if rest := parts[_PARTS_TOLD:]:
-        complete = sum(part.copies for part in rest if part.propagation_complete)
-        lines.append(f"{sum(part.copies for part in rest):,} more parts, {complete:,} of them pc")
-    if builder.loose:
-        lines.append(LOOSE)
-    return lines
+    return report.part_lines(builder._compiler)

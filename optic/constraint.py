@@ -118,6 +118,14 @@ class Constraint:
         notes = filter(None, (*box.notes, written.weight))
         return Constraint(*noted(loading.read(written.text, "<sbox>", "spec"), *notes))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 0.2 pickled a spec's long sums as adders, whose BDDs are huge, so those are read again."""
+        logic = state["_logic"]
+        if vars(logic).get("sums"):
+            text, source = logic.spec
+            logic = loading.read(text, source, "spec").logic
+        vars(self).update(state, _logic=logic)
+
     def __repr__(self) -> str:
         hidden = f" and {len(self.auxiliary)} auxiliary" if self.auxiliary else ""
         return f"<Constraint over {len(self.variables)} visible{hidden} variables>"

@@ -4,10 +4,10 @@ import operator
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
+from optic.compiler.operations import RecordingArithmetic
 from optic.language import functions, operators
 from optic.model.errors import InputError
-from optic.terms import Operand, Term, value_of
-from optic.words.arithmetic import Arithmetic
+from optic.terms import Operand, Term, all_or_nothing, value_of
 
 Operands: TypeAlias = "Operand | Iterable[Operand]"
 
@@ -15,8 +15,9 @@ Operands: TypeAlias = "Operand | Iterable[Operand]"
 class Functions:
     """Those that take any number of terms take them one by one, or in a list or a generator."""
 
-    _arithmetic: Arithmetic
+    _arithmetic: RecordingArithmetic
 
+    @all_or_nothing
     def _call(self, function: str, *arguments: Operand) -> Term:
         values = [value_of(argument, self._arithmetic) for argument in arguments]
         return Term(self._arithmetic, functions.call(self._arithmetic, function, values))
@@ -83,11 +84,13 @@ class Functions:
         """The word rotated towards its lowest bit."""
         return self._call("rotr", word, places)
 
+    @all_or_nothing
     def lookup(self, table: Sequence[int], index: Operand) -> Term:
         """`table[index]`. Any comparison of it is false where the index is outside the table."""
         position = value_of(index, self._arithmetic)
         return Term(self._arithmetic, operators.index(self._arithmetic, _entries(table), position))
 
+    @all_or_nothing
     def _entry(self, kind: str, box: Sequence[int], *indices: Operand) -> Term:
         values = [_entries(box), *(value_of(index, self._arithmetic) for index in indices)]
         return Term(self._arithmetic, functions.call(self._arithmetic, kind, values))

@@ -15,7 +15,7 @@ from optic.model.requests import GradingRequest
 from optic.runtime import supervisor
 from optic.runtime.budget import Budget
 
-_Job: TypeAlias = Callable[[GradingRequest, Budget], Iterator[GradeRecord]]
+_Method: TypeAlias = Callable[[GradingRequest, Budget], Iterator[GradeRecord]]
 
 _GLANCE, _BRIEF, _SOME, _MUCH, _ALL = 1 / 200, 1 / 40, 1 / 12, 1 / 3, float("inf")
 """Shares of the time limit: by default 0.3 s, 1.5 s, 5 s, 20 s and whatever is left."""
@@ -54,7 +54,7 @@ class Survey:
         self.obstacle = _MORE_TIME
         """What ended the last job, or what the user can do about that."""
 
-    def _run(self, job: _Job, share: float) -> None:
+    def _run(self, job: _Method, share: float) -> None:
         budget = self._budget.within(share * self._seconds)
         if not budget.remaining:
             return
@@ -78,7 +78,7 @@ class Survey:
         """Once the demand is decided, more is only an extra, which a large CNF seldom yields."""
         return share if self._verdict is None or self._is_modest else _GLANCE
 
-    def _compare_by(self, job: _Job, share: float) -> None:
+    def _compare_by(self, job: _Method, share: float) -> None:
         needs_bdds = job != worker_jobs.compare_by_sat
         if self._request.logic and self.grade.equivalent is None and (self._has_bdds or not needs_bdds):
             self._run(job, share)

@@ -1,19 +1,32 @@
 """The spec language's values as Python objects, so that loops can build formulas."""
 
 from collections.abc import Callable
-from typing import TypeAlias
+from functools import wraps
+from typing import Any, TypeAlias, TypeVar, cast
 
+from optic.compiler.operations import RecordingArithmetic
 from optic.language import functions, operators
 from optic.language.operators import Value
 from optic.model.errors import InputError
 from optic.model.gates import FALSE, TRUE
-from optic.words.arithmetic import Arithmetic
 from optic.words.numbers import Number
 
 Operand: TypeAlias = "Term | int"
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def all_or_nothing(method: Method) -> Method:
+    """For a method of a builder or a term that may change the builder. See `Journal.run`."""
+
+    @wraps(method)
+    def guarded(self: Any, /, *arguments: Any, **named: Any) -> Any:
+        return self._arithmetic.journal.run(method, self, *arguments, **named)
+
+    return cast(Method, guarded)
 
 
 def _infix(symbol: str, reflected: bool = False) -> "Callable[[Term, Operand], Term]":
+    @all_or_nothing
     def method(self: "Term", other: Operand) -> "Term":
         left, right = self._value, value_of(other, self._arithmetic)
         if reflected:
@@ -21,6 +34,9 @@ def _infix(symbol: str, reflected: bool = False) -> "Callable[[Term, Operand], T
         return Term(self._arithmetic, operators.infix(self._arithmetic, symbol, left, right))
 
     return method
+
+
+_EQUALS, _DIFFERS, _IMPLIES = map(_infix, ("==", "!=", "->"))
 
 
 class Term:
@@ -32,7 +48,7 @@ class Term:
 
     __slots__ = ("_arithmetic", "_value")
 
-    def __init__(self, arithmetic: Arithmetic, value: Value) -> None:
+    def __init__(self, arithmetic: RecordingArithmetic, value: Value) -> None:
         self._arithmetic, self._value = arithmetic, value
 
     __add__, __radd__ = _infix("+"), _infix("+", True)
@@ -48,18 +64,20 @@ class Term:
     __lt__, __le__, __gt__, __ge__ = _infix("<"), _infix("<="), _infix(">"), _infix(">=")
 
     def __eq__(self, other: Operand) -> "Term":  # type: ignore[override]
-        return _infix("==")(self, other)
+        return _EQUALS(self, other)
 
     def __ne__(self, other: Operand) -> "Term":  # type: ignore[override]
-        return _infix("!=")(self, other)
+        return _DIFFERS(self, other)
 
     def implies(self, other: Operand) -> "Term":
         """The spec language's `->`, for which Python has no operator."""
-        return _infix("->")(self, other)
+        return _IMPLIES(self, other)
 
+    @all_or_nothing
     def __neg__(self) -> "Term":
         return Term(self._arithmetic, operators.prefix(self._arithmetic, "-", self._value))
 
+    @all_or_nothing
     def __abs__(self) -> "Term":
         return Term(self._arithmetic, functions.call(self._arithmetic, "abs", [self._value]))
 
@@ -70,6 +88,7 @@ class Term:
         return number.width or max(len(number.bits), 1)
 
     @property
+    @all_or_nothing
     def bits(self) -> "list[Term]":
         """Its bits as truth values, lowest first. A number that can be negative ends with its sign."""
         number, circuit = operators.number(self._value), self._arithmetic.circuit
@@ -77,9 +96,11 @@ class Term:
             Term(self._arithmetic, circuit.all((bit, number.defined))) for bit in number.extended(self.width)
         ]
 
+    @all_or_nothing
     def __invert__(self) -> "Term":
         return Term(self._arithmetic, operators.prefix(self._arithmetic, "~", self._value))
 
+    @all_or_nothing
     def __getitem__(self, index: "Operand | slice") -> "Term":
         if not isinstance(index, slice):
             return Term(
@@ -108,7 +129,7 @@ class Term:
         )
 
 
-def value_of(operand: object, arithmetic: Arithmetic) -> Value:
+def value_of(operand: object, arithmetic: RecordingArithmetic) -> Value:
     """What a term, an integer or a bool stands for in this builder's circuit."""
     if isinstance(operand, Term):
         if operand._arithmetic is not arithmetic:

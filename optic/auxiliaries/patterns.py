@@ -37,7 +37,7 @@ _MOST_TRIPLES = 500
 """Of variables, each tried with every three-input gate."""
 
 
-class Gate(NamedTuple):
+class SmallGate(NamedTuple):
     """A function of two or three variables, and how to write it."""
 
     shape: str
@@ -49,19 +49,19 @@ class Gate(NamedTuple):
 
 
 @cache
-def small_gates(arity: int) -> list[Gate]:
+def small_gates(arity: int) -> list[SmallGate]:
     """Every gate on this many variables, each function once, those with fewest negations first."""
-    found: dict[int, Gate] = {}
+    found: dict[int, SmallGate] = {}
     for signs in sorted(product((1, -1), repeat=arity), key=sum, reverse=True):
         for (shape, (inputs, value)), order in product(_SHAPES.items(), permutations(range(arity))):
             if inputs == arity:
                 rows = ([bool(i >> v & 1) == (signs[v] > 0) for v in order] for i in range(1 << arity))
                 table = sum(bool(value(*row)) << i for i, row in enumerate(rows))
-                found.setdefault(table, Gate(shape, tuple(signs[v] * (v + 1) for v in order), table))
+                found.setdefault(table, SmallGate(shape, tuple(signs[v] * (v + 1) for v in order), table))
     return list(found.values())
 
 
-def ranked(clauses: Sequence[Clause], budget: Budget) -> Iterator[tuple[tuple[int, ...], Gate]]:
+def ranked(clauses: Sequence[Clause], budget: Budget) -> Iterator[tuple[tuple[int, ...], SmallGate]]:
     """Gates with their variables, those that save most first."""
     variables = sorted({abs(literal) for clause in clauses for literal in clause})
     bit = {sign * v: 1 << 2 * i + (sign > 0) for i, v in enumerate(variables) for sign in (1, -1)}

@@ -21,7 +21,7 @@ _SHOWN_JOBS = 8
 """Running jobs that get a line of progress each. More would not fit a small terminal."""
 
 
-class Settings(NamedTuple):
+class BatchSettings(NamedTuple):
     """What all jobs of a batch share."""
 
     format: str | None
@@ -47,7 +47,7 @@ class Batch:
         """The jobs that ended with an error."""
         return [done for done in self._results.values() if done.error]
 
-    def plan(self, given: Iterable[str], qualities: Sequence[Quality], settings: Settings) -> list[Job]:
+    def plan(self, given: Iterable[str], qualities: Sequence[Quality], settings: BatchSettings) -> list[Job]:
         """Make a job of each file at each quality, and return those that no earlier run has finished."""
         paths = {os.path.realpath(path): path for path in given}
         waiting = []

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from optic.checking import sweeping, witnesses
 from optic.checking.miter import Miter
+from optic.encoders import adders
 from optic.logic import skolem
 from optic.model import findings
 from optic.model.clauses import negated, proper, variables_of
@@ -50,8 +51,11 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     wires = visible | hidden
     body = circuit.all(circuit.any(signed(wires, literal) for literal in clause) for clause in clauses)
     cnf = _Side(body, list(hidden.values()))
-    allowed, required = (_opened(circuit, root, fresh) for root in (logic.allowed, logic.required))
-    extra, lost = (_Difference(circuit, *pair, visible, budget) for pair in ((cnf, allowed), (required, cnf)))
+    roots = (adders.without_sums(circuit, root) for root in (logic.allowed, logic.required))
+    allowed, required = (_opened(circuit, root, fresh) for root in roots)
+    extra, lost = (
+        _ModelSearch(circuit, *pair, visible, budget) for pair in ((cnf, allowed), (required, cnf))
+    )
     for turn in count():
         if turn == 1:
             lost.guess(extra.sweep())
@@ -84,7 +88,7 @@ def _opened(circuit: Circuit, root: Wire, fresh: Iterator[Wire]) -> _Side:
     return _Side(circuit.all(plain), hidden)
 
 
-class _Difference:
+class _ModelSearch:
     """For a model of one side that the other lacks."""
 
     def __init__(

@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import chain, groupby
 
 from optic.checking import witnesses
-from optic.logic import parts, sums
+from optic.logic import parts
 from optic.logic.bdd import Function
 from optic.logic.building import build
 from optic.logic.listed import Listed
@@ -48,7 +48,7 @@ class Grader:
         self._clauses = proper(request.cnf.clauses)
         used = variables_of(self._clauses)
         self._hidden = used.difference(request.cnf.visible)
-        logic = request.logic and sums.with_sum_gates(request.logic)
+        logic = request.logic
         circuit = Circuit.holding(logic.gates) if logic else Circuit()
         root = circuit.exists(map(circuit.variable, sorted(self._hidden)), circuit.cnf(self._clauses))
         roots = [root, logic.required, logic.allowed] if logic else [root]
@@ -137,7 +137,7 @@ def compared_by_propagation(request: GradingRequest, budget: Budget) -> GradeRec
     """Where propagation finds every conflict, the models are the full valuations that give none."""
     budget.phase("propagating all valuations")
     assert request.logic and request.known.unit_refutation_complete
-    constraint = parts.whole(sums.with_sum_gates(request.logic), budget, request.names)
+    constraint = parts.whole(request.logic, budget, request.names)
     diagrams, clauses = constraint.diagrams, proper(request.cnf.clauses)
     diagrams.declare(request.cnf.visible)
     true = {sign * variable: diagrams.false for variable in variables_of(clauses) for sign in (1, -1)}

@@ -12,10 +12,11 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, count
 from typing import NamedTuple
 
+from optic.encoders import at_most_one
 from optic.model.clauses import Clause, members, variables_of
 from optic.model.trail import Trail
 from optic.runtime.budget import Budget
-from optic.runtime.sat import Oracle, at_most_one
+from optic.runtime.sat import Oracle
 
 _MOST_ATOMS = 60_000
 """Each has a bit for each of its ancestors, which comes to 225 MB."""
@@ -34,7 +35,7 @@ def renamings(clauses: Sequence[Clause], budget: Budget) -> Iterator[set[int]]:
         if all(len(atoms.intersection(clause)) <= 1 for clause in clauses):
             yield atoms
     helpers = count(max(variables, default=0) + 1)
-    oracle = Oracle((rule for clause in clauses for rule in at_most_one(clause, helpers)), budget)
+    oracle = Oracle((rule for clause in clauses for rule in at_most_one.ladder(clause, helpers)), budget)
     for sign in (1, -1):
         oracle.prefer(sign * variable for variable in variables)
         if not oracle.solve():

@@ -9,7 +9,7 @@ from optic.runtime.sat import Oracle
 
 
 class Miter(Oracle):
-    """Its literals are wires. It knows no quantifiers."""
+    """Its literals are wires. It knows no quantifiers, and no linear gates."""
 
     def __init__(self, circuit: Circuit, root: Wire, budget: Budget, solver: str) -> None:
         super().__init__((), budget, solver)
@@ -22,7 +22,7 @@ class Miter(Oracle):
         while waiting:
             if (index := waiting.pop()) not in self._defined:
                 self._defined.add(index)
-                self.add(gate_clauses(self._gates, index))
+                self.add(gate_clauses(*self._gates[index], index))
                 waiting += map(abs, inputs_of(self._gates[index]))
 
     def require(self, root: Wire) -> None:

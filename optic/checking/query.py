@@ -15,6 +15,7 @@ from itertools import count, permutations
 from optic.checking import cuts
 from optic.checking.evidence import Evidence
 from optic.checking.fixpoints import assigned, stuck_clauses
+from optic.encoders import at_most_one
 from optic.model import findings
 from optic.model.clauses import Clause
 from optic.model.errors import TooLarge
@@ -22,7 +23,7 @@ from optic.model.quality import PC
 from optic.model.records import GradeRecord
 from optic.model.requests import GradingRequest
 from optic.runtime.budget import Budget
-from optic.runtime.sat import STRONG, Oracle, at_most_one
+from optic.runtime.sat import STRONG, Oracle
 
 _MOST_CLAUSES = 1_000_000
 """Of the query. A solver finishes no larger one in minutes."""
@@ -57,7 +58,7 @@ def _query(
     if eliminated is None or size > _MOST_CLAUSES:
         raise TooLarge(f"the SAT query passes the limit of {_MOST_CLAUSES:,} clauses")
     yield from stuck_clauses(clauses, helpers)
-    yield from at_most_one(list(start.values()), helpers)
+    yield from at_most_one.ladder(list(start.values()), helpers)
     new = {literal: next(helpers) for literal in start}
     """True of the start, and of what is derived from it."""
     uses: defaultdict[tuple[int, int], int] = defaultdict(lambda: next(helpers))

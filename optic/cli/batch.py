@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from optic.batch import cluster, runners
-from optic.batch.ledger import Batch, Settings
+from optic.batch.ledger import Batch, BatchSettings
 from optic.cli import common, status
 from optic.display import terminal
 from optic.model.errors import warning
@@ -39,7 +39,7 @@ def declare(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     processes = Budget.of(arguments.time_limit, arguments.jobs, arguments.seed).jobs
-    settings = Settings(arguments.source_format, arguments.pla, arguments.time_limit, arguments.seed)
+    settings = BatchSettings(arguments.source_format, arguments.pla, arguments.time_limit, arguments.seed)
     if arguments.scheduler and arguments.jobs:
         terminal.say(warning("the cluster decides how many jobs run at once, so --jobs has no effect"))
     interrupted = False

@@ -1,14 +1,27 @@
 """`optic prepare`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 
 from optic.cli import status
+from optic.compiler.constants import kernel as constants
+from optic.compiler.mapping import covering, cuts
 from optic.display import terminal
-from optic.jobs.kernels import KERNELS
+from optic.jobs import kernels
 from optic.model.errors import InputError
 from optic.model.progress import Progress
 from optic.runtime.budget import Budget
 from optic.runtime.kernels import compiled, is_stored
+
+KERNELS: list[Callable[..., int]] = [
+    *kernels.KERNELS,
+    constants.combine,
+    constants.explore,
+    covering.choose,
+    covering.count_uses,
+    covering.pair_adders,
+    cuts.enumerate_cuts,
+]
 
 
 def declare(parser: ArgumentParser) -> None:

@@ -1,1 +1,13 @@
-"""Constraints of any width, built from small synthesized gadgets. The synthesizer knows nothing of this."""
+"""Gates -> clauses, at any width. `Builder` is its public face, and `driver.py` its entry.
+
+| step | file |
+|---|---|
+| operators make gates, in the shapes that suit a CNF | `arithmetic.py`, `constants/`, `operations.py` |
+| **plan**: what each gate gets, with nothing changed | `plan.py`; for plain circuits, `mapping/` |
+| a count or another part gets a closed form, slices or adders | `choice.py`, with `sums.py` and `shapes.py` |
+| synthesized clauses come from the cache or the worker | `library.py`, with `classes.py` |
+| **emit**: the plan is appended to the CNF | `emit.py` |
+
+What a part gets depends on that part and on the options alone. All state only grows, so `journal.py` can
+take back a call that fails.
+"""

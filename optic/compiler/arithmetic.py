@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from itertools import product
+from typing import NamedTuple
 
 from optic.compiler.constants import recipes
-from optic.compiler.operations import RecordingArithmetic
 from optic.compiler.tables import TableCircuit
-from optic.encoders import alldifferent
+from optic.encoders import adders, alldifferent
 from optic.model.errors import LimitError
 from optic.model.gates import FALSE, Wire
 from optic.model.quality import MIN, Quality
 from optic.runtime.budget import Budget
-from optic.words.arithmetic import ZERO
+from optic.words.arithmetic import Arithmetic
 from optic.words.numbers import Number, bits_for
+from optic.words.sums import Difference
 
 MULTIPLIERS = ("shift-add", "tree", "blocked")
 CONSTANT_METHODS = (*recipes.METHODS, "direct")
@@ -24,27 +25,27 @@ _MOST_HALL_CLAUSES = 20_000
 _TWO_BY_TWO = [sum(((row & 3) * (row >> 2) >> bit & 1) << row for row in range(16)) for bit in range(4)]
 
 
-class GadgetArithmetic(RecordingArithmetic):
+class Methods(NamedTuple):
+    """What the user chose. No quality means the Tseitin baseline."""
+
+    quality: Quality | None
+    multiplier: str
+    constants: str
+
+
+class GadgetArithmetic(Arithmetic):
     """The language's arithmetic, in the shapes that the user chose for a CNF."""
 
     circuit: TableCircuit
 
-    def __init__(
-        self, circuit: TableCircuit, multiplier: str, constants: str, quality: Quality | None, budget: Budget
-    ) -> None:
-        """No quality means the Tseitin baseline."""
+    def __init__(self, circuit: TableCircuit, methods: Methods, budget: Budget) -> None:
         super().__init__(circuit)
-        self._multiplier, self._constants, self._quality, self._budget = (
-            multiplier,
-            constants,
-            quality,
-            budget,
-        )
+        self._quality, self._multiplier, self._constants = methods
+        self._budget = budget
 
-    def _keeps_addends(self, product: Number) -> bool:
-        """Not for a word, if the user chose a method for constants."""
-        chosen = self._constants != DEFAULT_CONSTANTS
-        return any(len(number.bits) <= 1 or not chosen for _, number in product.addends)
+    def _stays_linear(self, difference: Difference, is_equality: bool) -> bool:
+        """A few words keep their adders, which they may share with other sums and comparisons."""
+        return difference.is_of_bits or difference.is_long(is_equality)
 
     def product(self, a: Number, b: Number) -> Number:
         """The three multipliers of Brain et al. (2016). The last two sum their partial products by a tree."""
@@ -62,13 +63,11 @@ class GadgetArithmetic(RecordingArithmetic):
             elif i + j < size:
                 for place, table in enumerate(_TWO_BY_TWO, start=i + j):
                     columns[place].append(self.circuit.table(table, [*left[i : i + 2], *right[j : j + 2]]))
-        total = Number.word(self.column_sum(columns, (1 << size) - 1).bits)
+        total = Number.word(adders.column_sum(self.circuit, columns, size))
         return self.signed(total) if is_signed else total
 
     def scaled(self, number: Number, factor: int) -> Number:
-        """Times a constant that is not negative, by its recipe or as one gadget."""
-        if factor == 0:
-            return ZERO
+        """Times a positive constant, by its recipe or as one gadget."""
         if self._constants == "direct" and factor.bit_count() > 1:
             return self._direct(number, factor)
         method = "shift-add" if self._constants == "direct" else self._constants
@@ -112,7 +111,7 @@ class GadgetArithmetic(RecordingArithmetic):
         clauses = columns = [list(column) for column in zip(*rows, strict=True)]
         if not MIN.meets(self._quality):
             self.circuit.reserve(len(rows) ** 3 // 2)
-            clauses = [*columns, *alldifferent.at_most_one(columns)]
+            clauses = [*columns, *alldifferent.exclusions(columns)]
         if self._quality.qp == 1 and alldifferent.hall_count(len(rows)) <= _MOST_HALL_CLAUSES:
             clauses += alldifferent.hall(rows)
         return self.circuit.all([self.circuit.any(clause) for clause in clauses])

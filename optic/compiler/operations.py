@@ -1,13 +1,17 @@
 """Remembers which word-level operation made which gates, so that one encoding can replace them all."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
 
-from optic.model.gates import TRUE, Circuit, Wire
-from optic.words import linear
-from optic.words.arithmetic import Arithmetic
+from optic.compiler.arithmetic import DEFAULT_CONSTANTS, GadgetArithmetic, Methods
+from optic.compiler.journal import Journal
+from optic.compiler.tables import TableCircuit
+from optic.model.gates import TRUE, Wire
+from optic.model.linear import Linear
+from optic.runtime.budget import Budget
 from optic.words.numbers import Number
+from optic.words.sums import Addends, SumBits, addends_of, leaves
 
 COUNT, WEIGHTED_SUM, SUM, COMPARISON = "count", "weighted sum", "sum of words", "comparison"
 MAXIMUM, REMAINDER, TABLE = "maximum or minimum", "remainder", "table"
@@ -29,7 +33,7 @@ class Operation:
 
     def terms(self) -> list[tuple[int, Number]]:
         """The operands, with sums opened, and without constants. Each comes with its factor."""
-        terms = linear.leaves([(1, operand) for operand in self.operands])
+        terms = leaves([(1, operand) for operand in self.operands])
         return [(factor, term) for factor, term in terms if term.value is None]
 
     def inputs(self) -> set[int]:
@@ -38,104 +42,95 @@ class Operation:
 
     def name(self) -> str:
         """Its kind, where a comparison is named after what it compares."""
-        if self.kind not in (COMPARISON, SUM) or not any(operand.addends for operand in self.operands):
+        if self.kind not in (COMPARISON, SUM) or not any(map(addends_of, self.operands)):
             return self.kind
         terms = self.terms()
         factors = {abs(factor) for factor, term in terms if len(term.bits) == 1}
-        if factors and sum(len(term.bits) > 1 for _, term in terms) <= 1 < len(terms):
+        words = sum(len(term.bits) > 1 for _, term in terms)
+        if factors and words <= 1 and len(terms) > 1:
             return COUNT if factors == {1} else WEIGHTED_SUM
         against_constant = any(operand.value is not None for operand in self.operands)
         return WEIGHTED_SUM if self.kind == COMPARISON and against_constant else SUM
 
 
-class RecordingArithmetic(Arithmetic):
+class RecordingArithmetic(GadgetArithmetic):
     """The steps inside a product or a division are not recorded, since their BDDs are never narrow."""
 
-    def __init__(self, circuit: Circuit) -> None:
-        super().__init__(circuit)
+    def __init__(self, methods: Methods, budget: Budget, journal: Journal) -> None:
+        super().__init__(TableCircuit(), methods, budget)
+        self.journal, self._unrecorded = journal, GadgetArithmetic(self.circuit, methods, budget)
         self.makers: dict[int, Operation] = {}
         """The first operation that gave each gate as an output."""
-        self.products: set[int] = set()
+        self._better_makers: dict[int, Operation] = {}
+        """The bit of a sum can be the very gate of a later comparison, which says more about it."""
+        self._compared: dict[int, tuple[Number, Number]] = {}
+        """The operands of each comparison, by its gate."""
+        self.products: dict[int, None] = {}
         """The outputs of the products and divisions that no encoding may replace."""
-        self.compound: set[int] = set()
+        self.compound: dict[int, None] = {}
         """The gates of the comparisons of sums, remainders and the like."""
-        self._inside = False
+        journal.watch(*self.circuit.logs, self.made, self._unrecorded.made)
+        journal.watch(self.makers, self._better_makers, self._compared, self.products, self.compound)
 
-    @contextmanager
-    def _unrecorded(self) -> Iterator[None]:
-        before, self._inside = self._inside, True
-        try:
-            yield
-        finally:
-            self._inside = before
+    def maker_of(self, gate: int) -> Operation:
+        """For one of the `makers`."""
+        return self._better_makers.get(gate) or self.makers[gate]
 
     def _record(
         self, kind: str, operands: Sequence[Number], wires: Sequence[Wire], is_bitwise: bool = False
     ) -> None:
-        if self._inside:
-            return
         opened = kind in (SUM, COMPARISON)
-        given = {abs(bit) for operand in operands if not (opened and operand.addends) for bit in operand.bits}
+        given = {abs(bit) for own in operands if not (opened and addends_of(own)) for bit in own.bits}
         if kind == COMPARISON:
             given |= Operation(kind, operands, ()).inputs()
         outputs = [
-            gate
-            for gate in dict.fromkeys(map(abs, wires))
-            if gate not in given and self.circuit.gates[gate][0] not in ("var", "true")
+            gate for gate in dict.fromkeys(map(abs, wires)) if gate not in given and self._is_made(gate)
         ]
         operation = Operation(kind, operands, outputs, is_bitwise)
         for gate in outputs:
-            # The bit of a sum can be the very gate of a comparison, which says more about it.
-            if gate not in self.makers or (kind != SUM == self.makers[gate].kind):
-                self.makers[gate] = operation
+            if self.makers.setdefault(gate, operation).kind == SUM and kind != SUM:
+                self._better_makers.setdefault(gate, operation)
 
-    def _sum(self, result: Number, first_gate: int) -> Number:
-        if result.addends:
-            self._record(SUM, [result], [bit for bit in result.bits if abs(bit) >= first_gate])
-        return result
+    def _is_made(self, gate: int) -> bool:
+        """A linear gate is a part by itself."""
+        operator = self.circuit.gates[gate][0]
+        return operator not in ("var", "true") and not isinstance(operator, Linear)
 
-    def add(self, a: Number, b: Number) -> Number:
-        """`a + b`."""
+    def _sum(
+        self, addends: Addends, low: int, high: int, make: Callable[[SumBits], Sequence[Wire]]
+    ) -> Number:
+        return super()._sum(addends, low, high, partial(self._recorded, make))
+
+    def _recorded(self, make: Callable[[SumBits], Sequence[Wire]], total: SumBits) -> Sequence[Wire]:
         first_gate = len(self.circuit.gates)
-        return self._sum(super().add(a, b), first_gate)
-
-    def subtract(self, a: Number, b: Number, bounds: tuple[int, int] | None = None) -> Number:
-        """`a - b`."""
-        first_gate = len(self.circuit.gates)
-        return self._sum(super().subtract(a, b, bounds), first_gate)
-
-    def count(self, numbers: Sequence[Number]) -> Number:
-        """How many bits are set."""
-        first_gate = len(self.circuit.gates)
-        return self._sum(super().count(numbers), first_gate)
+        bits = make(total)
+        self._record(
+            SUM, [Number(total, total.low, total.high)], [bit for bit in bits if abs(bit) >= first_gate]
+        )
+        return bits
 
     def multiply(self, a: Number, b: Number) -> Number:
-        """`a * b`."""
-        with self._unrecorded():
-            result = super().multiply(a, b)
-        if not self._keeps_addends(result):
-            self.products.update(map(abs, result.bits))
-            return replace(result, addends=())
-        return result
-
-    def _keeps_addends(self, product: Number) -> bool:
-        """Whether a product may be seen as a term of a weighted sum."""
-        return bool(product.addends)
+        """`a * b`. A multiple of a word is no term of a sum if the user chose a method for constants."""
+        result = self._unrecorded.multiply(a, b)
+        if any(len(own.bits) <= 1 or self._constants == DEFAULT_CONSTANTS for _, own in addends_of(result)):
+            return result
+        self.products.update(dict.fromkeys(map(abs, result.bits)))
+        return result.spelled()
 
     def divide(self, a: Number, b: Number) -> tuple[Number, Number]:
         """The quotient and the remainder."""
-        with self._unrecorded():
-            quotient, remainder = super().divide(a, b)
+        quotient, remainder = (result.spelled() for result in self._unrecorded.divide(a, b))
         if b.value is not None and abs(b.value) <= _LARGEST_DIVISOR and b.value.bit_count() > 1:
             self._record(REMAINDER, [a], remainder.bits)
         elif b.value is None:
-            self.products.update(map(abs, (*quotient.bits, *remainder.bits)))
+            self.products.update(dict.fromkeys(map(abs, (*quotient.bits, *remainder.bits))))
         return quotient, remainder
 
     def choose(self, condition: Wire, a: Number, b: Number) -> Number:
         """`a` where the condition holds, and `b` elsewhere."""
-        result, test = super().choose(condition, a, b), self.makers.get(abs(condition))
-        if test and test.kind == COMPARISON and test.operands in ([a, b], [b, a]):
+        result = super().choose(condition, a, b)
+        compared = [operand.spelled() for operand in self._compared.get(abs(condition), ())]
+        if compared and compared in ([a.spelled(), b.spelled()], [b.spelled(), a.spelled()]):
             self._record(MAXIMUM, [a, b], result.bits)
         return result
 
@@ -146,11 +141,20 @@ class RecordingArithmetic(Arithmetic):
             self._record(TABLE, [index], result.bits)
         return result
 
-    def compared(self, wire: Wire, operator: str, a: Number, b: Number) -> None:
+    def _as_linear(self, is_equality: bool, a: Number, b: Number) -> Wire | None:
+        wire = super()._as_linear(is_equality, a, b)
+        if wire and abs(wire) != TRUE:
+            self._compared.setdefault(abs(wire), (a, b))
+        return wire
+
+    def _by_gates(self, is_equality: bool, a: Number, b: Number) -> Wire:
         """Unary domains are compared by their own variables, which needs no help."""
-        super().compared(wire, operator, a, b)
+        wire = super()._by_gates(is_equality, a, b)
         if not all(number.equals or number.value is not None for number in (a, b)):
-            self._record(COMPARISON, [a, b], [wire], operator == "==" and not (a.addends or b.addends))
-            is_made = any(abs(bit) in self.makers for bit in (*a.bits, *b.bits))
-            if not self._inside and abs(wire) in self.makers and (a.addends or b.addends or is_made):
-                self.compound.add(abs(wire))
+            has_sums = bool(addends_of(a) or addends_of(b))
+            self._record(COMPARISON, [a, b], [wire], is_equality and not has_sums)
+            if abs(wire) in self.makers:
+                self._compared.setdefault(abs(wire), (a, b))
+                if has_sums or any(abs(bit) in self.makers for bit in (*a.bits, *b.bits)):
+                    self.compound[abs(wire)] = None
+        return wire

@@ -13,14 +13,12 @@ _EXPANDED_BITS = 12
 """Each doubles the formula, so this allows 4,096 copies."""
 
 
-def without_quantifiers(
-    circuit: Circuit, root: Wire, new_variable: Callable[[], int], asserted: bool
-) -> Wire:
-    """An equivalent wire or, if `root` is `asserted`, one that can be true just when `root` is."""
+def without_quantifiers(circuit: Circuit, root: Wire, new_variable: Callable[[], int] | None = None) -> Wire:
+    """An equivalent wire. With new variables to take, one that can be true just when `root` is."""
     gates = circuit.gates
     while quantified := [index for index in cone(gates, [root]) if gates[index][0] == "exists"]:
         outermost = quantified[-1]
-        if asserted and _polarities(gates, root)[outermost] == {1}:
+        if new_variable and _polarities(gates, root)[outermost] == {1}:
             body, *bound = gates[outermost][1]
             replacement = _substituted(circuit, body, {v: circuit.variable(new_variable()) for v in bound})
         else:

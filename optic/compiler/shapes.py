@@ -1,12 +1,11 @@
 """A part of a circuit, cut out and renumbered so that equal parts look equal."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from optic.model.gates import TRUE, Circuit, Gate, Wire, signed
-from optic.model.reading import Logic, Sum
-
-_PLAIN_OPERATORS = ("and", "xor", "majority", "ite")
+from optic.model.gates import TRUE, Circuit, Gate, TruthTable, Wire, signed
+from optic.model.linear import Linear
+from optic.model.reading import Logic
 
 
 class Shape(NamedTuple):
@@ -15,12 +14,16 @@ class Shape(NamedTuple):
     gates: tuple[Gate, ...]
     asserted: Wire
     outputs: tuple[int, ...]
-    sums: tuple[Sum, ...]
 
     @property
     def inputs(self) -> int:
         """How many variables its gates read."""
         return sum(operator == "var" for operator, _ in self.gates)
+
+    @property
+    def work(self) -> int:
+        """Its gates, where a linear one counts as the two of a full adder for each input."""
+        return sum(2 * len(wires) if isinstance(op, Linear) else op != "var" for op, wires in self.gates)
 
     def logic(self) -> Logic:
         """The constraint: what is asserted holds, and each output's variable equals its gate."""
@@ -28,7 +31,7 @@ class Shape(NamedTuple):
         pins = map(circuit.variable, range(self.inputs + 1, self.inputs + len(self.outputs) + 1))
         equalities = [circuit.xor(pin, -gate) for pin, gate in zip(pins, self.outputs, strict=True)]
         root = circuit.all([self.asserted, *equalities])
-        return Logic(circuit.gates, root, root, sums=self.sums)
+        return Logic(circuit.gates, root, root)
 
 
 class Cutout(NamedTuple):
@@ -40,20 +43,18 @@ class Cutout(NamedTuple):
     """All its other gates."""
 
 
-def cut_out(
-    gates: Sequence[Gate],
-    asserted: Wire,
-    outputs: Sequence[int],
-    stops: Container[int],
-    sums: Mapping[int, Sum],
-) -> Cutout:
+def cut_out(gates: Sequence[Gate], asserted: Wire, outputs: Sequence[int], stops: Container[int]) -> Cutout:
     """The gates from these wires down to the `stops`, the variables, and gates that no BDD is made for."""
     tops = {abs(asserted), *outputs} - {TRUE}
     seen, stack, inputs = set(tops), list(tops), set()
     while stack:
         index = stack.pop()
         operator, wires = gates[index]
-        if (index in stops and index not in tops) or operator not in _PLAIN_OPERATORS:
+        if (
+            (index in stops and index not in tops)
+            or operator in ("var", "exists")
+            or isinstance(operator, TruthTable)
+        ):
             inputs.add(index)
         else:
             stack += (fresh := {abs(wire) for wire in wires} - seen)
@@ -69,10 +70,5 @@ def cut_out(
             ("var", (variable[index],)) if is_input else (operator, tuple(signed(new, w) for w in wires))
         )
     inner = [index for index in order if index not in inputs]
-    hints = (
-        found._replace(wire=signed(new, found.wire), wires=tuple(signed(new, wire) for wire in found.wires))
-        for found in map(sums.get, inner)
-        if found and all(abs(wire) in seen for wire in found.wires)
-    )
-    shape = Shape(tuple(own), signed(new, asserted), tuple(new[gate] for gate in outputs), tuple(hints))
+    shape = Shape(tuple(own), signed(new, asserted), tuple(new[gate] for gate in outputs))
     return Cutout(shape, list(variable), inner)

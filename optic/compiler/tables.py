@@ -4,11 +4,20 @@ A table over k inputs is an integer of 2 ** k bits. Bit i is the value when the 
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, reduce
+from operator import and_
+from typing import NamedTuple
 
-from optic.model.gates import FALSE, TRUE, Circuit, Gate, Wire, cone
+from optic.model.gates import FALSE, TRUE, Circuit, Gate, Operator, TruthTable, Wire, cone
+from optic.model.linear import Linear
+from optic.model.reading import Logic
 
-_PREFIX = "table "
+
+class CellFunction(NamedTuple):
+    """A truth table for each output."""
+
+    inputs: int
+    tables: tuple[int, ...]
 
 
 @cache
@@ -18,14 +27,13 @@ def input_table(position: int, inputs: int) -> int:
 
 
 @cache
-def table_of(operator: str, literals: tuple[int, ...], inputs: int) -> int:
+def table_of(operator: Operator, literals: tuple[int, ...], inputs: int) -> int:
     """The table of a gate whose own inputs are these signed positions, counted from 1. 0 is false."""
     ones = (1 << (1 << inputs)) - 1
     values = [input_table(abs(x) - 1, inputs) ^ (ones if x < 0 else 0) if x else 0 for x in literals]
-    if operator.startswith(_PREFIX):
-        own = int(operator.removeprefix(_PREFIX), 16)
+    if isinstance(operator, TruthTable):
         rows = (sum((value >> row & 1) << i for i, value in enumerate(values)) for row in range(1 << inputs))
-        return sum((own >> own_row & 1) << row for row, own_row in enumerate(rows))
+        return sum((operator.bits >> own_row & 1) << row for row, own_row in enumerate(rows))
     if operator in ("ite", "majority"):
         a, b, c = values
         return (a & b) | (~a & c) if operator == "ite" else (a & b) | (a & c) | (b & c)
@@ -48,10 +56,63 @@ def simulate(gates: Sequence[Gate], wires: Sequence[Wire], true: set[int]) -> Ca
             values[index] = inputs[0] in true
         elif operator == "and":
             values[index] = all(map(holds, inputs))
+        elif isinstance(operator, Linear):
+            total = sum(weight for weight, wire in zip(operator.weights, inputs, strict=True) if holds(wire))
+            values[index] = operator.low <= total <= operator.high
         elif index != TRUE:
             table = table_of(operator, tuple(range(1, len(inputs) + 1)), len(inputs))
             values[index] = bool(table >> sum(holds(wire) << i for i, wire in enumerate(inputs)) & 1)
     return holds
+
+
+def plain(circuit: Circuit, operator: Operator, wires: Sequence[Wire]) -> Wire:
+    """A gate as and-gates and xors of two inputs, as the textbooks build it."""
+    if operator == "and":
+        return circuit.all(wires)
+    if operator == "xor":
+        return circuit.xor(circuit.xor(*wires[:2]), *wires[2:])
+    if operator == "majority":
+        a, b, c = wires
+        return circuit.any((circuit.all((a, b)), circuit.all((c, circuit.xor(a, b)))))
+    if operator == "ite":
+        return circuit.any((circuit.all(wires[:2]), circuit.all((-wires[0], wires[2]))))
+    assert isinstance(operator, TruthTable)
+    rows = (row for row in range(1 << len(wires)) if operator.bits >> row & 1)
+    return circuit.any(circuit.all(w if row >> i & 1 else -w for i, w in enumerate(wires)) for row in rows)
+
+
+def relation(function: CellFunction) -> Logic:
+    """Each output has the value of its table. The variables are the inputs from 1, then the outputs."""
+    circuit, (inputs, tables) = Circuit(), function
+    wires = [circuit.variable(number) for number in range(1, inputs + len(tables) + 1)]
+    truths = (bytes(table >> row & 1 for row in range(1 << inputs)) for table in tables)
+    values = [circuit.lookup(wires[:inputs], truth) for truth in truths]
+    root = circuit.all(circuit.xor(out, -value) for out, value in zip(wires[inputs:], values, strict=True))
+    return Logic(circuit.gates, root, root)
+
+
+def is_encoding(function: CellFunction, clauses: Sequence[Sequence[int]]) -> bool:
+    """Whether the clauses have just the models of `relation`. All rows are tried at once."""
+    inputs, ones = function.inputs, (1 << (1 << function.inputs)) - 1
+    false = {-variable: input_table(variable - 1, inputs) for variable in range(1, inputs + 1)}
+    false |= {-literal: ones ^ rows for literal, rows in false.items()}
+    ending: dict[int, list[Sequence[int]]] = {inputs + i: [] for i in range(len(function.tables) + 1)}
+    for clause in clauses:
+        ending[max([inputs, *map(abs, clause)])].append(clause)
+
+    def agrees(last: int, allowed: int, expected: int) -> bool:
+        for clause in ending[last]:
+            allowed &= ~reduce(and_, map(false.__getitem__, clause), ones)
+        if not allowed or last + 1 not in ending:
+            return allowed == expected
+        table = function.tables[last - inputs]
+        for literal, rows in ((last + 1, table), (-last - 1, ones ^ table)):
+            false[literal], false[-literal] = 0, ones
+            if not agrees(last + 1, allowed, expected & rows):
+                return False
+        return True
+
+    return agrees(inputs, ones, ones)
 
 
 class TableCircuit(Circuit):
@@ -67,15 +128,15 @@ class TableCircuit(Circuit):
         positions = [
             0 if abs(w) == TRUE else (inputs.index(abs(w)) + 1) * (1 if w > 0 else -1) for w in wires
         ]
-        table = table_of(f"{_PREFIX}{table:x}", tuple(positions), len(inputs))
+        table = table_of(TruthTable(table), tuple(positions), len(inputs))
         ones = (1 << (1 << len(inputs))) - 1
         plain = {0: FALSE} | {input_table(i, len(inputs)): wire for i, wire in enumerate(inputs)}
         if table in plain or ones ^ table in plain:
             return plain[table] if table in plain else -plain[ones ^ table]
-        return self._gate(f"{_PREFIX}{table:x}", tuple(inputs))
+        return self._gate(TruthTable(table), tuple(inputs))
 
-    def apply(self, operator: str, inputs: Sequence[Wire]) -> Wire:
-        """The gate named `operator` on these wires, which may be a table."""
-        if operator.startswith(_PREFIX):
-            return self.table(int(operator.removeprefix(_PREFIX), 16), inputs)
+    def apply(self, operator: Operator, inputs: Sequence[Wire]) -> Wire:
+        """The gate of this operator on these wires."""
+        if isinstance(operator, TruthTable):
+            return self.table(operator.bits, inputs)
         return super().apply(operator, inputs)

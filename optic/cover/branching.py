@@ -33,7 +33,7 @@ _LONGEST_ROW = 60
 
 
 @dataclass(order=True)
-class _Branch:
+class _Subproblem:
     bound: int
     rows: Sequence[Row] = field(compare=False)
     chosen: list[int] = field(compare=False)
@@ -41,7 +41,7 @@ class _Branch:
 
 def prove(rows: Sequence[Row], standing: Standing, budget: Budget, spend: Spend) -> None:
     """Raise the bound until it meets the cover, finding a better cover if there is one."""
-    waiting = [_Branch(0, rows, [])]
+    waiting = [_Subproblem(0, rows, [])]
     while waiting and waiting[0].bound < len(standing.cover):
         branch = heapq.heappop(waiting)
         ceiling = waiting[0].bound if waiting else len(standing.cover)
@@ -54,8 +54,8 @@ def prove(rows: Sequence[Row], standing: Standing, budget: Budget, spend: Spend)
 
 
 def _explore(
-    branch: _Branch, ceiling: int, standing: Standing, budget: Budget, spend: Spend
-) -> list[_Branch] | None:
+    branch: _Subproblem, ceiling: int, standing: Standing, budget: Budget, spend: Spend
+) -> list[_Subproblem] | None:
     """What is left of this branch, or None if HiGHS fails. No other is bounded below `ceiling`."""
     forced, rows = reduce(branch.rows, budget)
     chosen = branch.chosen + forced
@@ -90,8 +90,8 @@ def _explore(
     first = matrix.labels[column]
     alike = {label for label, number in zip(matrix.labels, orbit, strict=True) if number == orbit[column]}
     without = [[other for other in row if other not in alike] for row in rows]
-    children = [_Branch(bound, [row for row in rows if first not in row], [*chosen, first])]
-    return [*children, _Branch(bound, without, chosen)] if all(without) else children
+    children = [_Subproblem(bound, [row for row in rows if first not in row], [*chosen, first])]
+    return [*children, _Subproblem(bound, without, chosen)] if all(without) else children
 
 
 def _most_urgent(matrix: Matrix, orbit_sizes: Sequence[int]) -> int:

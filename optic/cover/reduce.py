@@ -15,14 +15,14 @@ from optic.runtime.budget import Budget
 
 Row: TypeAlias = Sequence[int]
 """Distinct columns, in rising order."""
-Lines: TypeAlias = dict[int, set[int]]
+Incidence: TypeAlias = dict[int, set[int]]
 
 
 def reduce(rows: Sequence[Row], budget: Budget) -> tuple[list[int], list[Row]]:
     """The forced columns, and the rows that are left, in an order that depends only on their content."""
     forced = {row[0] for row in rows if len(row) == 1}
     by_row = {index: set(row) for index, row in enumerate(rows) if forced.isdisjoint(row)}
-    by_column: Lines = {}
+    by_column: Incidence = {}
     for index, columns in by_row.items():
         for column in columns:
             by_column.setdefault(column, set()).add(index)
@@ -51,7 +51,7 @@ def reduce(rows: Sequence[Row], budget: Budget) -> tuple[list[int], list[Row]]:
     return sorted(forced), [*left]
 
 
-def _containing(line: int, lines: Lines, crossing: Lines) -> set[int]:
+def _containing(line: int, lines: Incidence, crossing: Incidence) -> set[int]:
     """The other lines that have every entry of this one."""
     first, *others = sorted(map(crossing.__getitem__, lines[line]), key=len)
     found = first - {line} if not others else first
@@ -63,7 +63,7 @@ def _containing(line: int, lines: Lines, crossing: Lines) -> set[int]:
     return found
 
 
-def _delete(doomed: Iterable[int], lines: Lines, crossing: Lines) -> set[int]:
+def _delete(doomed: Iterable[int], lines: Incidence, crossing: Incidence) -> set[int]:
     """Delete lines, and return the crossing lines that lost an entry."""
     touched: set[int] = set()
     for line in doomed:

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import comb
 
+from optic.encoders import at_most_one
+from optic.model import limits
 from optic.model.errors import InputError, LimitError
 from optic.model.quality import MIN, Quality, QualityLike
-
-_MOST_CLAUSES = 5_000_000
-"""Many more would take gigabytes, as Python lists."""
 
 
 def all_different(matrix: Sequence[Sequence[int]], quality: QualityLike = "pc") -> list[list[int]]:
@@ -27,17 +26,17 @@ def all_different(matrix: Sequence[Sequence[int]], quality: QualityLike = "pc") 
     columns = [list(column) for column in zip(*rows, strict=True)]
     # Below three the smallest form is a cycle of implications, which is complete already.
     if size < 3 or MIN.meets(Quality.of(quality)):
-        return [*at_most_one(rows), *columns]
-    if hall_count(size) > _MOST_CLAUSES:
+        return [*exclusions(rows), *columns]
+    if hall_count(size) > limits.PART_CLAUSES:
         raise LimitError(
-            f"the propagation-complete form passes the limit of {_MOST_CLAUSES:,} clauses; use min"
+            f"the propagation-complete form passes the limit of {limits.PART_CLAUSES:,} clauses; use min"
         )
-    return [*at_most_one(rows + columns), *rows, *columns, *hall(rows)]
+    return [*exclusions(rows + columns), *rows, *columns, *hall(rows)]
 
 
-def at_most_one(lines: Sequence[Sequence[int]]) -> Iterator[list[int]]:
+def exclusions(lines: Sequence[Sequence[int]]) -> Iterator[list[int]]:
     """A clause against each pair of literals in each line."""
-    return ([-a, -b] for line in lines for a, b in combinations(line, 2))
+    return (list(clause) for line in lines for clause in at_most_one.pairwise(line))
 
 
 def hall(rows: Sequence[Sequence[int]]) -> Iterator[list[int]]:

@@ -6,7 +6,7 @@ issue 207). So optic notes the numbers that it takes, and refuses them when they
 """
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from optic.model.errors import InputError
 
@@ -26,6 +26,26 @@ def _taken(pool: Any) -> set[int]:
         taken = set()
         pool._optic_auxiliaries = (pool.id2obj, taken)
     return taken
+
+
+class PoolState(NamedTuple):
+    """What taking numbers changes in a pool."""
+
+    top: int
+    occupied: list[Any]
+    named: int
+
+
+def state_of(pool: Any) -> PoolState:
+    """For `restore`."""
+    return PoolState(pool.top, list(pool._occupied), len(pool.id2obj))
+
+
+def restore(pool: Any, state: PoolState) -> None:
+    """Give back the numbers that optic has taken since, unless the caller has named any meanwhile."""
+    if len(pool.id2obj) == state.named:
+        _taken(pool).difference_update([variable for variable in _taken(pool) if variable > state.top])
+        pool._occupied[:], pool.top = state.occupied, state.top
 
 
 def new_auxiliary(pool: Any) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence, Set, Sized
 from typing import Any
 
 from optic.formats import pools
-from optic.model.clauses import simplified
+from optic.model.clauses import renumbered, restricted
 from optic.model.errors import InputError, quoted, suggestion
 from optic.model.names import bits_of
 from optic.model.records import EncodingRecord
@@ -24,11 +24,8 @@ def stamp(
     elif encoding.auxiliary:
         raise InputError("this encoding has auxiliary variables; pass a pysat.formula.IDPool as pool")
     true = {v if value else -v for v, value in image.items() if isinstance(value, bool)}
-    mapped = {s * v: s * value for v, value in image.items() if not isinstance(value, bool) for s in (1, -1)}
-    clauses = [
-        [mapped[x] for x in clause if x in mapped] for clause in encoding.clauses if true.isdisjoint(clause)
-    ]
-    return clauses if len(set(mapped.values())) == len(mapped) else simplified(clauses)
+    mapped = {variable: value for variable, value in image.items() if not isinstance(value, bool)}
+    return renumbered(restricted(encoding.clauses, true) if true else encoding.clauses, mapped)
 
 
 def _by_name(variables: Mapping[str, int], literals: Mapping[str, Any] | Sequence[int]) -> dict[str, Any]:

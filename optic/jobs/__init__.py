@@ -10,7 +10,10 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from optic.model.clauses import variables_of
 from optic.model.drafts import Draft, Front
+from optic.model.parts import Gadget
+from optic.model.reading import Logic
 from optic.model.records import GradeRecord
 from optic.model.requests import GradingRequest, PartRequest, Request
 from optic.runtime.budget import Budget
@@ -54,11 +57,18 @@ def find_auxiliaries(request: Request, budget: Budget) -> Iterator[Draft]:
     return schedule.drafts(request, budget)
 
 
-def slice_part(request: PartRequest, budget: Budget) -> Iterator[Draft]:
+def slice_part(request: PartRequest, budget: Budget) -> Iterator[Gadget]:
     """Ever smaller encodings of a part of a circuit, at `pc`."""
     from optic.slices import part
 
-    return part.drafts(request, budget)
+    return part.gadgets(request, budget)
+
+
+def compare_roots(logic: Logic, budget: Budget) -> Iterator[bool]:
+    """Whether what it requires and what it allows are one function."""
+    from optic.logic import parts
+
+    yield not parts.whole(logic, budget).has_dontcares
 
 
 def frontier(request: Request, budget: Budget) -> Iterator[Front]:
@@ -147,7 +157,11 @@ def compare_by_sat(request: GradingRequest, budget: Budget) -> Iterator[GradeRec
 
 def solve(task: tuple[str, Sequence[Sequence[int]]], budget: Budget) -> Iterator[list[list[int]]]:
     """A list of one model or of none, from the SAT solver of this name."""
-    from optic.solving import sat
+    from optic.runtime.sat import Oracle
 
     budget.phase("solving")
-    yield sat.models(*task)
+    name, clauses = task
+    oracle, variables = Oracle((), budget, name), sorted(variables_of(clauses))
+    oracle.declare(variables)
+    oracle.add(clauses)
+    yield [oracle.values(variables)] if oracle.solve() else []

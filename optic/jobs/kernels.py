@@ -1,9 +1,7 @@
-"""Every kernel, for `optic prepare` to compile."""
+"""The worker's kernels, for `optic prepare` to compile."""
 
 from collections.abc import Callable
 
-from optic.compiler.constants import kernel as constants
-from optic.compiler.mapping import covering, cuts
 from optic.cover import packing, swaps, symmetry
 from optic.logic.compiled import essential, firing, probes, trie
 from optic.runtime import lines
@@ -12,12 +10,6 @@ from optic.synthesis.sampling import bound, expansion, points
 
 KERNELS: list[Callable[..., int]] = [
     bound.choose,
-    constants.combine,
-    constants.explore,
-    covering.choose,
-    covering.count_uses,
-    covering.pair_adders,
-    cuts.enumerate_cuts,
     essential.mark_lone,
     expansion.expand,
     firing.fill_index,

@@ -37,7 +37,7 @@ _STEPS_PER_RANGE = 10
 _CONTEXT_TOLD = 4
 """Calls and ranges that an error names, from the innermost."""
 
-_Operand: TypeAlias = Value | list[Value] | None
+_Stacked: TypeAlias = Value | list[Value] | None
 """A range gives a list, and a bound that is left out gives None."""
 
 
@@ -130,8 +130,8 @@ class Evaluator:
         assert value is not None and not isinstance(value, list)
         return value
 
-    def _evaluate(self, formula: Formula, scope: _Scope) -> _Operand:
-        stack: list[_Operand] = []
+    def _evaluate(self, formula: Formula, scope: _Scope) -> _Stacked:
+        stack: list[_Stacked] = []
         shapes: list[Spelling] = []
         compares = any(step.token.text in COMPARISONS for step in formula)
         try:
@@ -145,7 +145,7 @@ class Evaluator:
             raise _SpecFault(step.token, str(error)) from None
         return stack[0]
 
-    def _step(self, step: Instruction, operands: Sequence[_Operand], scope: _Scope) -> _Operand:
+    def _step(self, step: Instruction, operands: Sequence[_Stacked], scope: _Scope) -> _Stacked:
         arithmetic, text, values = self._arithmetic, step.token.text, _flattened(operands)
         if self._depth:
             self._steps += 1 if step.kind == "call" and text in scope.functions else _work(step, values)
@@ -273,7 +273,7 @@ def _blaming(token: Token) -> Iterator[None]:
         raise _SpecFault(token, str(error)) from None
 
 
-def _flattened(operands: Sequence[_Operand]) -> list[Value]:
+def _flattened(operands: Sequence[_Stacked]) -> list[Value]:
     values: list[Value] = []
     for operand in operands:
         if isinstance(operand, list):

@@ -88,15 +88,7 @@ class Spec:
         allowed = circuit.all((valid, circuit.any((encode, dontcare))))
         defined = (self._names[name] for name in self._defined_at if name not in self.declared)
         named = [value for value in defined if isinstance(value, int)]
-        logic = Logic(
-            circuit.gates,
-            required,
-            allowed,
-            self._hidden,
-            self._definitions,
-            named,
-            sums=list(self._arithmetic.sums.values()),
-        )
+        logic = Logic(circuit.gates, required, allowed, self._hidden, self._definitions, named)
         return Reading(self._visible, self._auxiliary, logic, self._slips.warnings())
 
     @property

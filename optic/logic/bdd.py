@@ -12,7 +12,7 @@ from typing import Protocol, TypeAlias, TypeVar
 from optic.model.clauses import Clause, Valuation
 
 T = TypeVar("T")
-_Trie: TypeAlias = "dict[int, _Trie]"
+_ClauseTree: TypeAlias = "dict[int, _Trie]"
 """Clauses by their first literal. The key 0 marks the end of one."""
 _CUDD_OPTIONS = {"memory_estimate": 1 << 29, "initial_cache_size": 1 << 12}
 """Bytes that CUDD sizes its tables by, and cache entries to begin with. Its defaults are slow to set up."""
@@ -161,9 +161,9 @@ class Diagrams:
         """The conjunction of a function and proper clauses, whose own BDD may be far larger."""
         return self._restrict(node, self._trie(clauses)[0])
 
-    def _trie(self, clauses: Sequence[Clause]) -> tuple[_Trie, dict[int, int]]:
+    def _trie(self, clauses: Sequence[Clause]) -> tuple[_ClauseTree, dict[int, int]]:
         level = {sign * variable: i for i, variable in enumerate(self.order) for sign in (1, -1)}
-        trie: _Trie = {}
+        trie: _ClauseTree = {}
         for clause in clauses:
             branch = trie
             for literal in sorted(clause, key=level.__getitem__):
@@ -171,7 +171,7 @@ class Diagrams:
             branch[0] = {}
         return trie, level
 
-    def _restrict(self, node: Node, trie: _Trie) -> Node:
+    def _restrict(self, node: Node, trie: _ClauseTree) -> Node:
         if 0 in trie:
             return self.false
         for literal, rests in trie.items():
@@ -180,7 +180,7 @@ class Diagrams:
                 node = self.ite(self._literals[literal], node, self._restrict(unsatisfied, rests))
         return node
 
-    def _conjoin(self, trie: _Trie, level: dict[int, int]) -> Node:
+    def _conjoin(self, trie: _ClauseTree, level: dict[int, int]) -> Node:
         if 0 in trie:
             return self.false
         node = self.true

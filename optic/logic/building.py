@@ -19,6 +19,7 @@ from optic.model import limits
 from optic.model.clauses import Valuation, negated
 from optic.model.errors import TooLarge
 from optic.model.gates import TRUE, Gate, Wire, cone, conjuncts, inputs_of
+from optic.model.linear import Linear
 from optic.runtime.budget import Budget
 
 _FIRST_SIFT = 2000
@@ -182,8 +183,7 @@ class _Build:
             return self.diagrams.literal(inputs[0])
         nodes = [self.take(wire) for wire in self._operands(index)]
         ite = self.diagrams.ite
-        if operator.startswith(sums.OPERATOR):
-            # An equation is two bounds, each of which may have as many nodes as the whole.
+        if isinstance(operator, Linear):
             return sums.built(operator, nodes, self.diagrams, 2 * self._most_nodes)
         if operator == "and":
             return self.conjoin(nodes)

@@ -7,13 +7,12 @@ leads through huge ones. Listing the models goes around them.
 import random
 from collections.abc import Sequence
 
-from pysat.solvers import Solver
-
 from optic.encoders.tseitin import gate_clauses
-from optic.logic import sums
-from optic.model.clauses import Valuation
-from optic.model.gates import Gate, Wire, cone, conjuncts
+from optic.model.clauses import Valuation, negated
+from optic.model.gates import Gate, Wire, cone, conjuncts, signed
+from optic.model.linear import Linear
 from optic.runtime.budget import Budget
+from optic.runtime.sat import Oracle
 
 _MOST_MODELS = 5000
 """With more, the BDD of the models is itself large, and has too many primes."""
@@ -32,41 +31,30 @@ def few_models(
         body, *quantified = gates[wires[0]][1]
         wires, bound = conjuncts(gates, body), set(quantified)
     indices = cone(gates, wires)
-    if any(gates[index][0].startswith(("exists", sums.OPERATOR)) for index in indices):
+    if any(gates[index][0] == "exists" or isinstance(gates[index][0], Linear) for index in indices):
         return None
-    # The solver's variables count from 1 in the order of the gates, which keeps its models short.
-    literal = {sign * index: sign * i for i, index in enumerate(indices, start=1) for sign in (1, -1)}
-    free = {
-        literal[index]: gates[index][1][0]
-        for index in indices
-        if gates[index][0] == "var" and index not in bound
-    }
-    with Solver(name="g3") as solver:
-        for clause in [
-            *([wire] for wire in wires),
-            *(c for index in indices for c in gate_clauses(gates, index)),
-        ]:
-            solver.add_clause([literal[wire] for wire in clause])
-        if _seems_to_have_many(solver, list(free)):
-            return None
-        models: list[Valuation] = []
-        while len(models) <= _MOST_MODELS:
-            budget.check()
-            left = _MOST_PROPAGATIONS - solver.accum_stats()["propagations"]
-            solver.prop_budget(max(left, 1))
-            satisfiable = solver.solve_limited() if left > 0 else None
-            if not satisfiable:
-                return None if satisfiable is None else (list(free.values()), models)
-            true = set(solver.get_model())
-            models.append(tuple(variable if x in true else -variable for x, variable in free.items()))
-            solver.add_clause([-x if x in true else x for x in free])
+    free = {index: gates[index][1][0] for index in indices if gates[index][0] == "var" and index not in bound}
+    oracle = Oracle((), budget, "glucose3")
+    oracle.declare(indices)
+    oracle.add([wire] for wire in wires)
+    oracle.add(clause for index in indices for clause in gate_clauses(*gates[index], index))
+    if _seems_to_have_many(oracle, list(free)):
+        return None
+    models: list[Valuation] = []
+    while len(models) <= _MOST_MODELS:
+        satisfiable = oracle.solve_within(_MOST_PROPAGATIONS)
+        if not satisfiable:
+            return None if satisfiable is None else (list(free.values()), models)
+        true = oracle.values(free)
+        models.append(tuple(signed(free, wire) for wire in true))
+        oracle.add([negated(true)])
     return None
 
 
-def _seems_to_have_many(solver: Solver, free: list[int]) -> bool:
+def _seems_to_have_many(oracle: Oracle, free: list[int]) -> bool:
     """Whether a model begins with some random values, which one of few models hardly ever does."""
     if len(free) < _GUESSED_VARIABLES:
         return False
     rng = random.Random(0)
-    solver.prop_budget(_MOST_PROPAGATIONS // 10)
-    return bool(solver.solve_limited([rng.choice((x, -x)) for x in free[:_GUESSED_VARIABLES]]))
+    guess = [rng.choice((x, -x)) for x in free[:_GUESSED_VARIABLES]]
+    return bool(oracle.solve_within(_MOST_PROPAGATIONS // 10, guess))

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
-from optic.logic import sums
 from optic.logic.bdd import Function, Node, balanced
 from optic.logic.building import build
 from optic.model.clauses import negated
@@ -26,8 +25,7 @@ _SHARED_VARIABLES = 200
 
 
 def with_definitions(logic: Logic) -> Logic:
-    """The constraint over all variables: each auxiliary must equal its formula. It is for BDDs only."""
-    logic = sums.with_sum_gates(logic)
+    """The constraint over all variables: each auxiliary must equal its formula."""
     if not logic.hidden:
         return logic
     circuit = Circuit.holding(logic.gates)

@@ -1,11 +1,13 @@
 """Clauses and partial valuations, both as tuples of signed variable numbers."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import TypeAlias
 
 Clause: TypeAlias = tuple[int, ...]
 Valuation: TypeAlias = tuple[int, ...]
 """The literals that are true. Variables that it leaves out are unassigned."""
+Dnf: TypeAlias = tuple[int, Sequence[Clause]]
+"""A variable, and the conjunctions of literals whose disjunction it equals."""
 _FEW_MEMBERS = 8
 """Taking off one bit copies the whole integer. From this many on, spelling it out once is quicker."""
 
@@ -16,9 +18,25 @@ def proper(clauses: Iterable[Iterable[int]]) -> list[Clause]:
     return [clause for clause in distinct if len(set(map(abs, clause))) == len(clause)]
 
 
-def simplified(clauses: Iterable[list[int]]) -> list[list[int]]:
-    """What is left of clauses in which some variables have been made the same."""
-    return [list(dict.fromkeys(clause)) for clause in clauses if not any(-x in clause for x in clause)]
+def renumbered(clauses: Iterable[Sequence[int]], image: Mapping[int, int]) -> list[list[int]]:
+    """With a literal in place of each variable. Where two become the same, the clauses are tidied."""
+    literals = {-variable: -literal for variable, literal in image.items()}
+    literals.update(image)
+    found = [[literals[literal] for literal in clause] for clause in clauses]
+    if len(set(literals.values())) == len(literals):
+        return found
+    distinct = map(dict.fromkeys, found)
+    return [list(clause) for clause in distinct if not any(-literal in clause for literal in clause)]
+
+
+def in_turn(literals: Iterable[int]) -> dict[int, int]:
+    """The image that gives these literals to the variables 1, 2 and so on."""
+    return dict(enumerate(literals, start=1))
+
+
+def restricted(clauses: Iterable[Sequence[int]], true: Set[int]) -> list[list[int]]:
+    """What is left of the clauses when these literals are true."""
+    return [[x for x in clause if -x not in true] for clause in clauses if true.isdisjoint(clause)]
 
 
 def variables_of(clauses: Iterable[Iterable[int]]) -> set[int]:

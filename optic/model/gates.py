@@ -4,14 +4,24 @@ A wire is a gate's index, negative for its complement. A gate comes after its in
 evaluates a graph of any depth. Constants fold and equal gates are shared as the graph is built.
 """
 
+from collections import Counter
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from optic.model import limits
 from optic.model.errors import LimitError
+from optic.model.linear import Linear
+
+
+class TruthTable(NamedTuple):
+    """The operator of a gate of any function. Bit i is its value when its inputs spell i."""
+
+    bits: int
+
 
 Wire: TypeAlias = int
-Gate: TypeAlias = tuple[str, tuple[int, ...]]
+Operator: TypeAlias = str | Linear | TruthTable
+Gate: TypeAlias = tuple[Operator, tuple[int, ...]]
 """An operator and its input wires. `var` holds a variable's number instead; `exists` has the body first."""
 
 TRUE: Wire = 1
@@ -33,13 +43,18 @@ class Circuit:
         circuit._known = {gate: wire for wire, gate in enumerate(gates)}
         return circuit
 
-    def _gate(self, operator: str, inputs: tuple[int, ...]) -> Wire:
+    @property
+    def logs(self) -> tuple[list[Gate], dict[Gate, Wire]]:
+        """All its state. Both only grow at their ends."""
+        return self.gates, self._known
+
+    def _gate(self, operator: Operator, inputs: tuple[int, ...]) -> Wire:
         gate = (operator, inputs)
         wire = self._known.get(gate)
         if wire is None:
-            wire = self._known[gate] = len(self.gates)
             self.reserve(1)
             self.gates.append(gate)
+            wire = self._known[gate] = len(self.gates) - 1
         return wire
 
     def reserve(self, count: int) -> None:
@@ -124,6 +139,33 @@ class Circuit:
         bound = sorted(set(variables))
         return self._gate("exists", (body, *bound)) if bound and abs(body) != TRUE else body
 
+    def linear(self, terms: Iterable[tuple[int, Wire]], low: int | None, high: int | None) -> Wire:
+        """Whether the weights of the true wires add up to `low..high`. None is no bound."""
+        weights, wires, constant = _merged(terms)
+        bounds = [None if bound is None else bound - constant for bound in (low, high)]
+        if weights and weights[0] < 0:
+            weights = [-weight for weight in weights]
+            bounds = [None if bound is None else -bound for bound in reversed(bounds)]
+        linear = Linear.tight(weights, *bounds)
+        if linear.low > linear.high:
+            return FALSE
+        if linear.high < linear.most:
+            return self._bounded(linear, wires)
+        if linear.low == linear.least:
+            return TRUE
+        return -self._bounded(Linear(linear.weights, linear.least, linear.low - 1), wires)
+
+    def _bounded(self, linear: Linear, wires: Sequence[Wire]) -> Wire:
+        """A sum that can pass its upper bound. It may come to a conjunction, or to a clause."""
+        if linear.low == linear.least:
+            raising = [sign * wire for sign, wire in zip(linear.signs, wires, strict=True)]
+            lightest = abs(linear.weights[-1])
+            if linear.high < linear.least + lightest:
+                return -self.any(raising)
+            if linear.high >= linear.most - lightest:
+                return -self.all(raising)
+        return self._gate(linear, tuple(wires))
+
     def lookup(self, index: Sequence[Wire], truth: bytes) -> Wire:
         """`truth[index]`, for 2 ** len(index) bytes of 0 or 1. The index starts at its lowest bit."""
         known = {b"\0": FALSE, b"\1": TRUE}
@@ -137,13 +179,15 @@ class Circuit:
 
         return select(truth, len(index))
 
-    def apply(self, operator: str, inputs: Sequence[Wire]) -> Wire:
-        """The gate named `operator` on these wires."""
+    def apply(self, operator: Operator, inputs: Sequence[Wire]) -> Wire:
+        """The gate of this operator on these wires."""
+        if isinstance(operator, Linear):
+            return self.linear(zip(operator.weights, inputs, strict=True), operator.low, operator.high)
         if operator == "and":
             return self.all(inputs)
         if operator == "exists":
             return self.exists(inputs[1:], inputs[0])
-        method: Callable[..., Wire] = getattr(self, operator)
+        method: Callable[..., Wire] = getattr(self, str(operator))
         return method(*inputs)
 
     def copy(self, gates: Sequence[Gate], root: Wire, replaced: Mapping[int, Wire]) -> Wire:
@@ -157,6 +201,18 @@ class Circuit:
                 else:
                     new[index] = self.apply(operator, [signed(new, wire) for wire in inputs])
         return signed(new, root)
+
+
+def _merged(terms: Iterable[tuple[int, Wire]]) -> tuple[list[int], list[Wire], int]:
+    """The weights of distinct gates, heaviest first; their wires, signed as first written; and the rest."""
+    weights, written, constant = Counter[Wire](), dict[int, Wire](), 0
+    for weight, wire in terms:
+        first = written.setdefault(abs(wire), FALSE if wire == TRUE else wire)
+        weights[first] += weight if wire == first else -weight
+        constant += 0 if wire == first else weight
+    wires = [wire for wire, weight in weights.items() if weight and wire != FALSE]
+    wires.sort(key=lambda wire: (-abs(weights[wire]), abs(wire)))
+    return [weights[wire] for wire in wires], wires, constant
 
 
 def signed(values: Mapping[int, int], wire: Wire) -> int:

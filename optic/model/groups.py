@@ -29,3 +29,18 @@ class Groups:
         for item in items:
             groups.setdefault(self.leader(abs(item)), []).append(item)
         return list(groups.values())
+
+
+def is_forest(scopes: Iterable[Iterable[int]]) -> bool:
+    """Whether constraints on these literals form no cycle, where two that share two variables make one.
+
+    If so, and each is `pc`, the whole is `pc`: a model of one extends to its neighbours, one by one.
+    """
+    groups = Groups()
+    for scope in scopes:
+        leaders = [groups.leader(abs(literal)) for literal in scope]
+        if len(set(leaders)) < len(leaders):
+            return False
+        if leaders:
+            groups.join(leaders)
+    return True

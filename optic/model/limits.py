@@ -21,6 +21,8 @@ VARIABLE_NUMBER = 2**31 - 1
 """SAT solvers hold a literal in 32 bits."""
 GATES = 2_000_000
 """Each is a few Python objects, so many more would take gigabytes."""
+PART_CLAUSES = 5_000_000
+"""Of one count or all-different. Many more would take gigabytes, as Python lists."""
 DECIMAL_DIGITS = 4000
 """Python refuses to read many more."""
 SMT_TOKENS, SMT_TERMS = 10_000_000, 1_000_000

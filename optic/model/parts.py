@@ -1,10 +1,20 @@
-"""What a `Builder` did with one kind of its parts."""
+"""The encodings that a `Builder` stamps into its CNF, and its report of what each part got."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from optic.model.text import counted
 
 GADGETS, SLICES, LOOSE_SLICES, NODES = "gadgets", "slices", "loose slices", "BDD nodes"
+
+
+class Gadget(NamedTuple):
+    """Clauses over variables that count from 1: the inputs, then any outputs, then the helpers."""
+
+    clauses: Sequence[Sequence[int]]
+    helpers: int = 0
+    method: str = GADGETS
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,7 @@ from optic.model.gates import Gate, Wire
 
 
 class Sum(NamedTuple):
-    """`wire` is true just when the weights of the true ones among `wires` add up to `low..high`."""
+    """Only pickles of release 0.2 hold these, and `Constraint` drops them as it loads."""
 
     wire: Wire
     wires: Sequence[Wire]
@@ -37,8 +37,6 @@ class Logic:
     """The visible variables in the order that their source listed them, if it did."""
     unnamed: Sequence[int] = ()
     """The variables whose names, such as `x7`, were made up by optic."""
-    sums: Sequence[Sum] = ()
-    """A second way to the values of some gates, for those who find adders hard."""
     spec: tuple[str, str] | None = None
     """The text and its source, if it is a spec. A builder reads that again, to see its arithmetic."""
     words: Mapping[str, str | Sequence[str]] | None = None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from optic.model.quality import Quality, label
 from optic.model.text import counted
 
-LOOSE = "The visible variables do not determine the auxiliaries, so count models over the visible ones only."
+LOOSE = "The visible variables need not determine the auxiliaries, so count models over those only."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -60,5 +60,3 @@ class PartRequest:
     loose: bool
     most_clauses: float
     """A larger encoding is of no use."""
-    thorough: bool
-    """Whether to take a few seconds for synthesizing slices."""

@@ -19,14 +19,25 @@ class Trail:
         self.work = 0
         """Visits to literals and to clauses so far."""
         self._watching: defaultdict[int, list[list[int]]] = defaultdict(list)
-        for clause in clauses:
+        self._clauses = list(map(list, clauses))
+        for position, clause in enumerate(clauses):
             if len(clause) > 1:
-                own = list(clause)
-                self._watching[own[0]].append(own)
-                self._watching[own[1]].append(own)
+                self.restore(position)
         self.consistent = all(clause and self.assume(clause[0]) for clause in clauses if len(clause) <= 1)
         """False if the clauses propagate a conflict by themselves. The trail is then of no use."""
         self._root = len(self.literals)
+
+    def set_aside(self, position: int) -> None:
+        """Propagate without the clause at this position. Nothing may be true at the time."""
+        own = self._clauses[position]
+        for literal in own[:2]:
+            self._watching[literal] = [clause for clause in self._watching[literal] if clause is not own]
+
+    def restore(self, position: int) -> None:
+        """Undo `set_aside`, when nothing is true."""
+        own = self._clauses[position]
+        self._watching[own[0]].append(own)
+        self._watching[own[1]].append(own)
 
     def is_free(self, variable: int) -> bool:
         """Whether it has no value."""

@@ -24,7 +24,7 @@ _CHECKSUM_BYTES = 32
 _CONSTANT = (int, float, tuple)
 _SECONDS_TO_SPARE = 25
 """With fewer left, compiling the kernels that find rows may take all of them, and so be in vain."""
-_loading = threading.Lock()
+_loading = threading.RLock()
 _loaded: dict[object, Callable[..., int]] = {}
 
 

@@ -1,25 +1,27 @@
-"""A SAT solver over any variable numbers, which may be told to give up."""
+"""PySAT's SAT solvers, over any variable numbers. They may be told to give up."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from pysat.solvers import Solver
+from pysat.solvers import NoSuchSolverError, Solver
 
-from optic.model.clauses import Clause
+from optic.model.errors import InputError, quoted
 from optic.runtime.budget import Budget
 
 QUICK, STRONG = "minisat22", "cadical195"
 """For many small questions, and for one hard one."""
+_ADVICE = "try cadical195, glucose4 or minisat22"
 
 
-def at_most_one(literals: Sequence[int], helpers: Iterator[int]) -> Iterator[Clause]:
-    """A ladder, each of whose helpers is true if a literal so far is."""
-    if not literals:
-        return
-    earlier = literals[0]
-    for literal in literals[1:]:
-        including = next(helpers)
-        yield from ((-earlier, -literal), (-earlier, including), (-literal, including))
-        earlier = including
+def solver_named(name: str) -> Any:
+    """A new solver of PySAT's."""
+    try:
+        return Solver(name=name)
+    except NoSuchSolverError:
+        raise InputError(f"PySAT has no solver {quoted(name)}; {_ADVICE}") from None
+    except (AssertionError, AttributeError, NameError) as error:
+        # PySAT knows the name, but the solver needs a further package or was left out of this build.
+        raise InputError(f"the solver {quoted(name)} is not installed ({error}); {_ADVICE}") from None
 
 
 class _Numbers(dict[int, int]):
@@ -38,9 +40,14 @@ class Oracle:
     """Clauses, and questions about them."""
 
     def __init__(self, clauses: Iterable[Iterable[int]], budget: Budget, solver: str = QUICK) -> None:
-        self._solver, self._numbers, self._budget = Solver(name=solver), _Numbers(), budget
+        self._solver, self._numbers, self._budget = solver_named(solver), _Numbers(), budget
         self._model: Sequence[int] | None = None
         self.add(clauses)
+
+    def declare(self, variables: Iterable[int]) -> None:
+        """Number these next. The order guides a solver's first decisions."""
+        for variable in variables:
+            self._numbers[variable]
 
     def add(self, clauses: Iterable[Iterable[int]]) -> None:
         """More clauses. The last model is lost, unless it has been read."""
@@ -60,6 +67,16 @@ class Oracle:
             return bool(self._solver.solve(assumptions))
         self._solver.conf_budget(conflicts)
         answer: bool | None = self._solver.solve_limited(assumptions)
+        return answer
+
+    def solve_within(self, propagations: int, assumed: Iterable[int] = ()) -> bool | None:
+        """The same, but None once all calls so far have taken this many propagations."""
+        self._budget.check()
+        self._model, left = None, propagations - self._solver.accum_stats()["propagations"]
+        if left <= 0:
+            return None
+        self._solver.prop_budget(left)
+        answer: bool | None = self._solver.solve_limited(list(map(self._numbers.__getitem__, assumed)))
         return answer
 
     def values(self, variables: Iterable[int]) -> list[int]:

@@ -90,6 +90,7 @@ def run_together(
     messages: queue.SimpleQueue[tuple[int, str, Any]] = queue.SimpleQueue()
     outcomes: list[Outcome[Result]] = [Outcome() for _ in arguments]
     busy: dict[int, pool.Worker] = {}
+    unfinished = set(range(len(arguments)))
     stop: BaseException = OutOfTime()
 
     def post(index: int, kind: str, value: object) -> None:
@@ -111,12 +112,14 @@ def run_together(
                 budget.send(kind, value)
             elif index in busy:
                 _finish(busy.pop(index), outcomes[index], value)
+                unfinished.remove(index)
     except (KeyboardInterrupt, OutOfTime) as interrupt:  # The listener may raise either.
         stop = interrupt
     finally:
-        for index, worker in busy.items():
+        for worker in busy.values():
             worker.kill()
-            outcomes[index].failure = stop
+    for index in unfinished:
+        outcomes[index].failure = outcomes[index].failure or stop
     return outcomes
 
 

@@ -10,6 +10,7 @@ from itertools import product
 from operator import or_
 from typing import TypeAlias
 
+from optic.encoders.at_most_one import exactly_one
 from optic.logic.bdd import Diagrams, Function, Node
 from optic.logic.propagation import propagate
 from optic.model.clauses import Clause, members, negated, occurrences, variables_of
@@ -120,9 +121,7 @@ def flow(table: Slice, piece: Piece, loose: bool, budget: Budget) -> None:
     clauses = list(piece.clauses)
     if table.inputs[0].kind == ONEHOT:
         states = range(1, table.inputs[0].bits + 1)
-        clauses += (
-            [tuple(states)] if loose else direct.exactly_one(states, table.variables + piece.helpers)[0]
-        )
+        clauses += [tuple(states)] if loose else exactly_one(states, table.variables + piece.helpers)[0]
     visible = table.offsets[2]
     ends = {visible, -visible}.union(*(edge.source + edge.target for edge in edges))
     supported = [literal for literal in true if literal in ends or not loose]

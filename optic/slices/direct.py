@@ -1,57 +1,26 @@
 """Clauses that are written down, for slices too large for exact synthesis and as a first result.
 
-`thresholds` is the totalizer's clause set (Bailleux and Boufkhad, 2003). `flow` has a variable for each
-edge of the BDD, as in the path encodings of Abío, Gange, Mayer-Eichberger and Stuckey, *On CNF Encodings
-of Decision Diagrams* (2016).
+`thresholds` is the step of a counter. `flow` has a variable for each edge of the BDD, as in the path
+encodings of Abío, Gange, Mayer-Eichberger and Stuckey, *On CNF Encodings of Decision Diagrams* (2016).
 """
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import combinations
 from typing import NamedTuple
 
-from optic.model.clauses import Clause, negated, proper
+from optic.encoders.at_most_one import exactly_one
+from optic.encoders.thresholds import encoded
+from optic.model.clauses import Clause, Dnf, negated, proper
 from optic.slices.chain import DEAD
 from optic.slices.codes import ONEHOT, Code
-from optic.slices.tables import Dnf, Piece, Slice
-
-_PAIRWISE = 6
-"""Literals. For more, exactly-one takes fewer clauses with helpers."""
+from optic.slices.tables import Piece, Slice
 
 
 def thresholds(table: Slice, heights: Sequence[int], loose: bool) -> Piece:
-    """For order codes: inputs of at least this give an output of at least that, and at most likewise.
-
-    A `loose` piece has only the first half.
-    """
-    strides, top, output = table.strides(), table.output.states, len(table.inputs)
-    at_least: dict[int, list[Clause]] = {least: [] for least in range(1, top)}
-    clauses: list[Clause] = []
-    for row, (states, _) in enumerate(table.combinations()):
-        ports = list(enumerate(zip(states, strides, table.inputs, strict=True)))
-        reached = tuple(table.offsets[port] + state for port, (state, _, _) in ports if state)
-        below = max((heights[row - stride] for _, (state, stride, _) in ports if state), default=0)
-        for least in range(max(below, 0) + 1, heights[row] + 1):
-            if least < top and (not loose or heights[row] < top):
-                at_least[least].append(reached)
-                clauses.append((*negated(reached), *table.shifted(output, [least])))
-            elif least == top:
-                clauses.append(negated(reached))
-        open_ports = [
-            (port, state, stride) for port, (state, stride, code) in ports if state + 1 < code.states
-        ]
-        above = min((heights[row + stride] for _, _, stride in open_ports), default=top - 1)
-        if not loose and heights[row] < min(above, top - 1):
-            exceeded = tuple(table.offsets[port] + state + 1 for port, state, _ in open_ports)
-            clauses.append(
-                exceeded if heights[row] < 0 else (*exceeded, *table.shifted(output, [-heights[row] - 1]))
-            )
-    if loose:
-        return Piece(clauses, definitions=())
-    clauses += [table.shifted(output, clause) for clause in table.output.validity]
-    return Piece(
-        clauses, definitions=[(table.offsets[output] + least, cubes) for least, cubes in at_least.items()]
-    )
+    """For order codes."""
+    inputs = [code.states for code in table.inputs]
+    rules, order, definitions = encoded(inputs, table.output.states, heights, loose)
+    return Piece([*rules, *order], definitions=definitions)
 
 
 class Edge(NamedTuple):
@@ -154,17 +123,3 @@ def _output_definitions(table: Slice, found: Iterable[Edge]) -> list[Dnf]:
         if edge.target in cubes:
             cubes[edge.target].append(edge.source + edge.label)
     return [(variable, own) for (variable,), own in cubes.items()]
-
-
-def exactly_one(literals: Sequence[int], used: int) -> tuple[list[Clause], list[Dnf]]:
-    """At `pc`. Three literals at a time give way to a helper, numbered above `used`, for their `or`."""
-    waiting, clauses, definitions = list(literals), list[Clause](), list[Dnf]()
-    while waiting:
-        if len(waiting) > _PAIRWISE:
-            helper = used + len(definitions) + 1
-            group, waiting = [*waiting[:3], -helper], [*waiting[3:], helper]
-            definitions.append((helper, [(literal,) for literal in group[:3]]))
-        else:
-            group, waiting = waiting, []
-        clauses += [tuple(group), *combinations(negated(group), 2)]
-    return clauses, definitions

@@ -7,10 +7,10 @@ from contextlib import closing
 from optic.cover.solver import Solver
 from optic.logic import primes
 from optic.logic.bdd import Diagrams, Function
-from optic.model.clauses import negated
+from optic.model.clauses import Dnf, negated
 from optic.model.quality import Quality
 from optic.runtime.budget import Budget
-from optic.slices.tables import Dnf, Piece, Slice
+from optic.slices.tables import Piece, Slice
 from optic.synthesis.assembly.assembly import Assembly
 
 MOST_VARIABLES = 48

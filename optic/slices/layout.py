@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from optic.logic.bdd import Function
-from optic.model.clauses import Clause
+from optic.model.clauses import Clause, Dnf, in_turn, renumbered
 from optic.slices import checks
-from optic.slices.plan import Planner, Stage
-from optic.slices.tables import Dnf, Slice
+from optic.slices.plan import CutPlanner, Stage
+from optic.slices.tables import Slice
 
 
 @dataclass
@@ -49,7 +49,7 @@ def tables_of(last: Stage) -> list[Slice]:
     return list(found)
 
 
-def laid_out(planner: Planner, last: Stage, function: Function) -> Layout:
+def laid_out(planner: CutPlanner, last: Stage, function: Function) -> Layout:
     """The plan's encoding of the function, checked."""
     literals = [level.literal for level in planner.chain]
     stages = spine(last)
@@ -66,7 +66,7 @@ def laid_out(planner: Planner, last: Stage, function: Function) -> Layout:
     return layout
 
 
-def _place(layout: Layout, planner: Planner, last: Stage, literals: Sequence[int]) -> list[int]:
+def _place(layout: Layout, planner: CutPlanner, last: Stage, literals: Sequence[int]) -> list[int]:
     """Add the slices up to a stage, on these visible literals. Returns the variables of its code."""
     code: list[int] = []
     previous: list[int] = []
@@ -79,14 +79,13 @@ def _place(layout: Layout, planner: Planner, last: Stage, literals: Sequence[int
         piece = planner.pieces.finished(stage.table)
         bits, first = stage.table.output.bits, layout.variables + 1
         layout.variables += bits + piece.helpers
-        numbers = [*code, *read, *range(first, layout.variables + 1)]
-        image = [0, *numbers, *(-number for number in reversed(numbers))]  # A negative index negates.
+        image = in_turn([*code, *read, *range(first, layout.variables + 1)])
         for other in previous:
             layout.neighbours[other].append(len(layout.slices))
         layout.neighbours.append(previous)
-        layout.slices.append([tuple([image[x] for x in clause]) for clause in piece.clauses])
+        layout.slices.append(list(map(tuple, renumbered(piece.clauses, image))))
         layout.proved += piece.proved
         for variable, cubes in () if layout.loose else piece.definitions or ():
-            layout.definitions.append((image[variable], [tuple([image[x] for x in cube]) for cube in cubes]))
+            layout.definitions.append((image[variable], list(map(tuple, renumbered(cubes, image)))))
         code, previous = list(range(first, first + bits)), [len(layout.slices) - 1]
     return code

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from optic.logic import parts
 from optic.model import limits
 from optic.model.drafts import Draft
+from optic.model.linear import Linear
+from optic.model.parts import LOOSE_SLICES, SLICES, Gadget
 from optic.model.requests import PartRequest
 from optic.runtime.budget import Budget
 from optic.slices import chain
@@ -29,12 +31,13 @@ _WIDE, _CLAUSES_PER_WIDE_STATE = 64, 2
 """With more states at a cut, sifting takes seconds, and is skipped unless so many clauses each would fit."""
 
 
-def drafts(request: PartRequest, budget: Budget) -> Iterator[Draft]:
+def gadgets(request: PartRequest, budget: Budget) -> Iterator[Gadget]:
     """There are none if the part is constant, or is sure to need too many clauses."""
     most_nodes = int(min(limits.BDD_NODES, _NODES_PER_CLAUSE * request.most_clauses + _FEW_NODES))
-    if request.most_clauses < math.inf and not request.logic.sums:
+    has_sums = any(isinstance(operator, Linear) for operator, _ in request.logic.gates)
+    if request.most_clauses < math.inf and not has_sums:
         most_nodes = min(most_nodes, max(_FEW_NODES, _BUILDING_WORK // len(request.logic.gates)))
-    function = parts.whole(parts.with_definitions(request.logic), budget, None, most_nodes)
+    function = parts.whole(request.logic, budget, None, most_nodes)
     if not chain.settled(function):
         return
     names = {variable: f"x{variable}" for variable in range(1, request.variables + 1)}
@@ -49,11 +52,15 @@ def drafts(request: PartRequest, budget: Budget) -> Iterator[Draft]:
     if slicing.states > request.most_clauses:
         return
     is_narrow = slicing.width <= _WIDEST or request.variables <= _LONGEST
-    most_clauses = request.most_clauses * (_MOST_GAIN if request.thorough and is_narrow else 1)
+    most_clauses = request.most_clauses * (_MOST_GAIN if is_narrow else 1)
     if not request.loose and not is_narrow and (by_nodes := slicing.by_nodes()):
         yield by_nodes
         most_clauses = min(most_clauses, _WORTH_ALL_VARIABLES * len(by_nodes.clauses))
     fitting = [draft for draft in slicing.first(most_clauses) if len(draft.clauses) <= most_clauses]
-    yield from fitting[-1:]
-    if fitting and request.thorough and is_narrow:
-        yield from filter(None, slicing.better(_LONGEST))
+    yield from map(_gadget, fitting[-1:])
+    if fitting and is_narrow:
+        yield from map(_gadget, filter(None, slicing.better(_LONGEST)))
+
+
+def _gadget(draft: Draft) -> Gadget:
+    return Gadget(draft.clauses, len(draft.auxiliaries), LOOSE_SLICES if draft.loose else SLICES)

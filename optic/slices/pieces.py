@@ -4,12 +4,13 @@ import enum
 import math
 from typing import NamedTuple
 
+from optic.model.clauses import Dnf
 from optic.model.errors import TooLarge
 from optic.model.quality import MIN, PC
 from optic.runtime.budget import Budget
 from optic.slices import checks, codes, direct, exact, tables
 from optic.slices.codes import Code
-from optic.slices.tables import Dnf, Piece, Slice
+from optic.slices.tables import Piece, Slice
 
 
 class Style(enum.Enum):

@@ -40,7 +40,7 @@ class _Option(NamedTuple):
     piece: Piece
 
 
-class Planner:
+class CutPlanner:
     """Plans for one chain in one style."""
 
     def __init__(self, chain: Chain, pieces: Pieces, budget: Budget) -> None:

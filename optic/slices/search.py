@@ -1,13 +1,16 @@
 """Ever smaller sliced encodings of a function: a first one within moments, then better cuts and codes."""
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from optic.logic.bdd import Diagrams, Function
-from optic.model.clauses import Clause
+from optic.model.clauses import Clause, in_turn, renumbered
 from optic.model.drafts import Draft
+from optic.model.gates import signed
 from optic.model.names import literal_text, unused_name
+from optic.model.parts import NODES, Gadget
 from optic.runtime.budget import Budget
 from optic.slices import chain as chains
 from optic.slices import checks
@@ -64,14 +67,13 @@ class Slicing:
         """Drafts whose clauses are only written down, unless they are sure to be more. Each is checked."""
         return self._improved(_WRITTEN, most_clauses)
 
-    def by_nodes(self) -> Draft | None:
-        """If the function is monotone. It is marked as loose, but its auxiliaries are determined."""
+    def by_nodes(self) -> Gadget | None:
+        """If the function is monotone: determined auxiliaries, but `pc` only over the visible variables."""
         layouts = {segment: layout for segment in self._distinct if (layout := segment.by_nodes())}
         if len(layouts) < len(self._distinct):
             return None
-        return _joined(
-            [(layouts[segment], literals) for segment, literals in self._segments], self._demand.names
-        )
+        draft = _joined([(layouts[segment], own) for segment, own in self._segments], self._demand.names)
+        return Gadget(draft.clauses, len(draft.auxiliaries), NODES)
 
     @property
     def states(self) -> int:
@@ -140,13 +142,12 @@ def _joined(layouts: Sequence[tuple[Layout, list[int]]], given: Mapping[int, str
     for layout, literals in layouts:
         added = range(used + 1, used + 1 + layout.variables - len(literals))
         used += len(added)
-        numbers = [*literals, *added]
-        image = [0, *numbers, *(-number for number in reversed(numbers))]  # A negative index negates.
-        clauses += [tuple(sorted(map(image.__getitem__, c), key=abs)) for some in layout.slices for c in some]
+        image = in_turn([*literals, *added])
+        clauses += [tuple(sorted(c, key=abs)) for c in renumbered(itertools.chain(*layout.slices), image)]
         names |= {v: unused_name(f"aux{len(auxiliaries) + i}", taken) for i, v in enumerate(added, start=1)}
         formulas = {
             image[variable]: " | ".join(
-                " & ".join(literal_text(image[x], names) for x in cube) for cube in cubes
+                " & ".join(literal_text(signed(image, x), names) for x in cube) for cube in cubes
             )
             for variable, cubes in (() if loose else layout.definitions)
         }

@@ -12,7 +12,7 @@ from optic.slices import checks, horn, layout, orders
 from optic.slices.chain import Chain
 from optic.slices.layout import Layout
 from optic.slices.pieces import Effort, Pieces, Style
-from optic.slices.plan import Planner, Stage
+from optic.slices.plan import CutPlanner, Stage
 from optic.slices.pruning import pruned
 
 _WIDER_ORDERS = 1.5
@@ -41,18 +41,18 @@ class Segment:
         self._chains = _orders(chain, budget)
         self.narrowest = self._chains[0]
         self._planners = [
-            Planner(chains.weakest_first(chain) if style == Style.HORN else chain, own, budget)
+            CutPlanner(chains.weakest_first(chain) if style == Style.HORN else chain, own, budget)
             for chain in self._chains
             for style, own in pieces.items()
         ]
         self._horn_chains = list(self._chains) if Style.HORN in pieces else []
-        self._plans: dict[Planner, Stage] = {}
-        self._laid: dict[Planner, float] = {}
+        self._plans: dict[CutPlanner, Stage] = {}
+        self._laid: dict[CutPlanner, float] = {}
         self.best: Layout | None = None
 
     def by_nodes(self) -> Layout | None:
         """For a monotone segment: `pc` over the visible variables only, though they determine the others."""
-        return horn.determined(chains.weakest_first(self.narrowest), self._function)
+        return horn.encoded(chains.weakest_first(self.narrowest), self._function, False, math.inf)
 
     def improve(self, effort: Effort, most_auxiliaries: float, most_clauses: float) -> Iterator[None]:
         """Plan at this effort. It yields whenever `best` has changed."""
@@ -67,7 +67,7 @@ class Segment:
                 yield from self._lay_out(planner, effort, most_auxiliaries)
         while self._horn_chains:
             chain, to_beat = self._horn_chains.pop(0), self.best.size if self.best else most_clauses
-            laid = horn.encoded(chains.weakest_first(chain), self._function, to_beat, self._budget)
+            laid = horn.encoded(chains.weakest_first(chain), self._function, True, to_beat)
             yield from self._offer(laid, most_auxiliaries)
         if effort.variables >= _EFFORT_FOR_ALL and self.best and most_auxiliaries == math.inf:
             least = min(planner.size for planner in self._plans)
@@ -90,7 +90,7 @@ class Segment:
             self._laid.pop(planner, None)
             yield from self._lay_out(planner, effort, most_auxiliaries)
 
-    def _lay_out(self, planner: Planner, effort: Effort, most: float) -> Iterator[None]:
+    def _lay_out(self, planner: CutPlanner, effort: Effort, most: float) -> Iterator[None]:
         last = self._plans[planner]
         if most == math.inf and (
             self._laid.get(planner) == last.cost or (self.best and last.cost > _RIVALS * self.best.size)

@@ -6,14 +6,11 @@ from functools import cached_property, reduce
 from itertools import accumulate, product
 from math import prod
 from operator import or_
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from optic.model.clauses import Clause
+from optic.model.clauses import Clause, Dnf
 from optic.slices.chain import DEAD, Level
 from optic.slices.codes import ONEHOT, ORDER, Code
-
-Dnf: TypeAlias = tuple[int, Sequence[Clause]]
-"""A variable, and the conjunctions of literals whose disjunction it equals."""
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,18 @@
 """Solves what a `Builder` holds, checks the model against its gates, and reads the values from it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
-from itertools import count
 
 import optic.jobs as worker_jobs
-from optic.compiler.assembler import Assembler
-from optic.compiler.emitter import Emitter
+from optic.compiler.driver import Compiler
+from optic.compiler.emit import Emitter
+from optic.compiler.plan import Planner
 from optic.compiler.tables import simulate
 from optic.language import operators
 from optic.language.operators import Value
+from optic.model.clauses import variables_of
 from optic.model.errors import InputError, InternalError
-from optic.model.gates import Circuit, cone
+from optic.model.gates import Circuit, cone, conjuncts, inputs_of
 from optic.runtime import supervisor
 from optic.runtime.budget import Budget
 from optic.solving.relevancy import Relevancy
@@ -20,14 +20,11 @@ from optic.solving.relevancy import Relevancy
 
 @dataclass(frozen=True)
 class Problem:
-    """`variables` numbers the declared bits, and `top` is the highest number that the builder has used."""
+    """`variables` numbers the declared bits. Solving changes nothing."""
 
-    circuit: Circuit
-    emitter: Emitter
-    assembler: Assembler
+    compiler: Compiler
     variables: Mapping[str, int]
     declared: Mapping[str, Value]
-    top: int
 
     def solve(
         self,
@@ -37,21 +34,20 @@ class Problem:
         time_limit: float | None,
     ) -> dict[str, int] | None:
         """As `Builder.solve` describes."""
-        circuit, emitter = self.circuit, self.emitter
-        if relevant:
-            emitter = emitter.with_every_gate(partial(next, count(self._highest(emitter.clauses) + 1)))
-        clauses, literals = emitter.clauses, emitter.literals
+        compiler, circuit = self.compiler, self.compiler.circuit
+        emitter = self._with_every_gate() if relevant else compiler.emitter
+        clauses = emitter.clauses
         atoms = {circuit.variable(number): (name, number) for name, number in self.variables.items()}
-        roots = self.assembler.roots if relevant else []
-        always = self.assembler.applied_to if relevant else atoms if theory else ()
-        relevancy = Relevancy(circuit.gates, roots, literals, always)
+        always = compiler.applied_to if relevant else atoms if theory else ()
+        relevancy = Relevancy(
+            circuit.gates, compiler.roots if relevant else [], emitter.known.literals, always
+        )
         if theory:
             from optic.solving import theory as bridge
 
             if solver != "cadical195" or time_limit is not None:
                 raise InputError("a theory works only with the solver cadical195, and with no time limit")
-            top = self._highest(clauses)
-            model, needed = bridge.solve(clauses, relevancy, atoms, theory, top) or (None, [])
+            model, needed = bridge.solve(clauses, relevancy, atoms, theory, _highest(emitter)) or (None, [])
         else:
             models = supervisor.run(worker_jobs.solve, (solver, clauses), Budget.of(time_limit)).result()
             model, needed = models[0] if models else None, relevancy.atoms
@@ -59,18 +55,26 @@ class Problem:
                 relevancy.assign(literal)
         return None if model is None else self._values(set(model), set(needed) if relevant else None)
 
-    def _highest(self, clauses: Iterable[Iterable[int]]) -> int:
-        return max([self.top, *(abs(literal) for clause in clauses for literal in clause)])
+    def _with_every_gate(self) -> Emitter:
+        """A copy of the CNF in which the gates inside blocks and cells have literals too."""
+        own, circuit = self.compiler.emitter, Circuit.holding(self.compiler.circuit.gates)
+        copy = Emitter(circuit.gates, top=_highest(own))
+        copy.clauses += own.clauses
+        copy.known.literals.update(own.known.literals)
+        tops = {abs(wire) for root in self.compiler.roots for wire in conjuncts(circuit.gates, root)}
+        below = cone(circuit.gates, [wire for top in tops for wire in inputs_of(circuit.gates[top])])
+        copy.emit(Planner(circuit, None, known=copy.known).defining(below))
+        return copy
 
     def _values(self, true: set[int], needed: set[int] | None) -> dict[str, int]:
-        gates = self.circuit.gates
+        gates, roots = self.compiler.circuit.gates, self.compiler.roots
         numbers = {name: operators.number(value) for name, value in self.declared.items()}
         holds = simulate(
             gates,
-            [*self.assembler.roots, *(bit for number in numbers.values() for bit in number.bits)],
+            [*roots, *(bit for number in numbers.values() for bit in number.bits)],
             true,
         )
-        if not all(map(holds, self.assembler.roots)):
+        if not all(map(holds, roots)):
             raise InternalError("the solver's model does not satisfy the formula")
         return {
             name: sum(holds(bit) << i for i, bit in enumerate(number.bits))
@@ -79,3 +83,8 @@ class Problem:
             if needed is None
             or not needed.isdisjoint(cone(gates, [*number.bits, *(number.equals or {}).values()]))
         }
+
+
+def _highest(emitter: Emitter) -> int:
+    """The user may have appended clauses with variables of their own."""
+    return max([emitter.top, *variables_of(emitter.clauses)])

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
 
+from optic.encoders import adders
 from optic.model import limits
 from optic.model.errors import InputError, LimitError
 from optic.model.gates import FALSE, TRUE, Circuit, Wire
-from optic.model.reading import Sum
-from optic.words import linear
 from optic.words.numbers import Number, bits_for, check_bits
+from optic.words.sums import Addends, Difference, SumBits, addends_of
 
 ZERO = Number.constant(0)
 
@@ -22,32 +22,33 @@ class Arithmetic:
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
-        self.sums: dict[int, Sum] = {}
-        """The long sums among the comparisons so far, by their gates."""
+        self.made: dict[SumBits, Sequence[Wire]] = {}
+        """The bits of each sum that has adders. They are kept here so that a builder can take them back."""
 
     def _defined(self, *numbers: Number) -> Wire:
         return self.circuit.all(number.defined for number in numbers)
 
-    def _ripple(self, left: Sequence[Wire], right: Sequence[Wire], carry: Wire) -> list[Wire]:
-        bits = []
-        for a, b in zip(left, right, strict=True):
-            bits.append(self.circuit.xor(a, b, carry))
-            carry = self.circuit.majority(a, b, carry)
-        return bits
+    def _sum(
+        self, addends: Addends, low: int, high: int, make: Callable[[SumBits], Sequence[Wire]]
+    ) -> Number:
+        defined = self._defined(*(number for _, number in addends))
+        if low == high:
+            return Number(Number.constant(low).bits, low, high, defined)
+        return Number(SumBits(addends, (low, high), make, self.made), low, high, defined)
+
+    def _rippled(self, total: SumBits) -> list[Wire]:
+        (_, a), (sign, b) = total.addends
+        right = [sign * bit for bit in b.extended(len(total))]
+        return adders.ripple(self.circuit, a.extended(len(total)), right, -sign * TRUE)
 
     def add(self, a: Number, b: Number) -> Number:
-        """`a + b`, by a ripple of full adders."""
-        low, high = a.low + b.low, a.high + b.high
-        size = bits_for(low, high)
-        bits = self._ripple(a.extended(size), b.extended(size), FALSE)
-        return Number(bits, low, high, self._defined(a, b), addends=((1, a), (1, b)))
+        """`a + b`. Its bits come from a ripple of full adders."""
+        return self._sum(((1, a), (1, b)), a.low + b.low, a.high + b.high, self._rippled)
 
     def subtract(self, a: Number, b: Number, bounds: tuple[int, int] | None = None) -> Number:
         """`a - b`. A caller that knows a narrower range for it saves the sign bit."""
         low, high = bounds or (a.low - b.high, a.high - b.low)
-        size = bits_for(low, high)
-        bits = self._ripple(a.extended(size), [-bit for bit in b.extended(size)], TRUE)
-        return Number(bits, low, high, self._defined(a, b), addends=((1, a), (-1, b)))
+        return self._sum(((1, a), (-1, b)), low, high, self._rippled)
 
     def multiply(self, a: Number, b: Number) -> Number:
         """`a * b`, by `scaled` if one is a constant and otherwise by `product`."""
@@ -55,16 +56,15 @@ class Arithmetic:
         bits_for(min(corners), max(corners))
         if a.value is not None:
             a, b = b, a
-        if a.value is not None and b.value is not None:
-            return Number.constant(a.value * b.value)
-        if b.value is None:
-            self.circuit.reserve(3 * len(a.bits) * len(b.bits))
-            result = self.product(a, b)
-        else:
-            result = self.scaled(a, abs(b.value))
-            result = self.subtract(ZERO, result) if b.value < 0 else result
-        result = result.within(min(corners), max(corners), self._defined(a, b))
-        return result if b.value is None else replace(result, addends=((b.value, a),))
+        if b.value is not None:
+            return self._sum(((b.value, a),), min(corners), max(corners), self._multiple)
+        self.circuit.reserve(3 * len(a.bits) * len(b.bits))
+        return self.product(a, b).within(min(corners), max(corners), self._defined(a, b))
+
+    def _multiple(self, total: SumBits) -> list[Wire]:
+        ((factor, number),) = total.addends
+        multiple = self.scaled(number, abs(factor))
+        return (self.subtract(ZERO, multiple) if factor < 0 else multiple).extended(len(total))
 
     def product(self, a: Number, b: Number) -> Number:
         """By shifting and adding."""
@@ -73,37 +73,24 @@ class Arithmetic:
             if bit != FALSE:
                 row = self.choose(bit, a, ZERO).shifted(place)
                 negative = b.low < 0 and place == len(b.bits) - 1
-                total = self.subtract(total, row) if negative else self.add(total, row)
+                total = (self.subtract(total, row) if negative else self.add(total, row)).spelled()
         return total
 
     def scaled(self, number: Number, factor: int) -> Number:
-        """Times a constant that is not negative."""
+        """Times a positive constant."""
         return Arithmetic.product(self, number, Number.constant(factor))
-
-    def column_sum(self, columns: Sequence[Sequence[Wire]], high: int) -> Number:
-        """The sum of wires, those of column i weighing 2 ** i, by a tree of full adders."""
-        bits: list[Wire] = []
-        carries: list[Wire] = []
-        for place in range(bits_for(0, high)):
-            queue = [*(columns[place] if place < len(columns) else ()), *carries]
-            queue, carries, taken = [wire for wire in queue if wire != FALSE], [], 0
-            while len(queue) - taken > 1:
-                inputs = [*queue[taken : taken + 3], FALSE][:3]
-                taken = min(taken + 3, len(queue))
-                queue.append(self.circuit.xor(*inputs))
-                carries.append(self.circuit.majority(*inputs))
-            bits.append(queue[-1] if queue else FALSE)
-        return Number(bits, 0, high)
 
     def count(self, numbers: Sequence[Number]) -> Number:
         """How many bits are set."""
         if any(number.low < 0 for number in numbers):
             raise InputError("count takes truth values and words, not numbers that can be negative")
         wires = [bit for number in numbers for bit in number.bits]
-        return replace(
-            self.column_sum([wires], len(wires)),
-            defined=self._defined(*numbers),
-            addends=[(1, Number.truth(wire)) for wire in wires],
+        addends = [(1, Number.truth(wire)) for wire in wires]
+        return replace(self._sum(addends, 0, len(wires), self._counted), defined=self._defined(*numbers))
+
+    def _counted(self, total: SumBits) -> list[Wire]:
+        return adders.column_sum(
+            self.circuit, [[bit for _, one in total.addends for bit in one.bits]], len(total)
         )
 
     def divide(self, a: Number, b: Number) -> tuple[Number, Number]:
@@ -197,40 +184,38 @@ class Arithmetic:
         if operator in (">", "<="):
             a, b = b, a
         is_equality = operator in ("==", "!=")
-        wire = self._equal(a, b) if is_equality else self._less(a, b)
-        self.compared(wire, "==" if is_equality else "<", a, b)
+        wire = _by_ranges(is_equality, a, b) or self._as_linear(is_equality, a, b)
+        wire = wire or self._by_gates(is_equality, a, b)
         return self.circuit.all((wire if operator in ("==", "<", ">") else -wire, a.defined, b.defined))
 
-    def compared(self, wire: Wire, operator: str, a: Number, b: Number) -> None:
-        """Take note that a wire is `a == b` or `a < b`."""
-        if found := linear.as_sum(wire, operator, a, b):
-            self.sums[abs(wire)] = found
+    def _as_linear(self, is_equality: bool, a: Number, b: Number) -> Wire | None:
+        """`a == b` or `a < b` as one gate, if that suits these sums."""
+        if not addends_of(a) and not addends_of(b):
+            return None
+        difference = Difference.of(a, b)
+        if not self._stays_linear(difference, is_equality):
+            return None
+        return self.circuit.linear(difference.terms, *((0, 0) if is_equality else (None, -1)))
 
-    def _equal(self, a: Number, b: Number) -> Wire:
-        if a.high < b.low or b.high < a.low:
-            return FALSE
-        left, right = _cases(a), _cases(b)
+    def _stays_linear(self, difference: Difference, is_equality: bool) -> bool:
+        """Not a short sum: its adders are candidates for auxiliaries, and their BDDs are small."""
+        return difference.is_long(is_equality)
+
+    def _by_gates(self, is_equality: bool, a: Number, b: Number) -> Wire:
+        """`a == b` or `a < b`, from their bits, or from the variables of unary domains."""
+        circuit, left, right = self.circuit, _cases(a), _cases(b)
+        if left and right and is_equality:
+            return circuit.any(circuit.all((left[v], right[v])) for v in left.keys() & right.keys())
         if left and right:
-            return self.circuit.any(self.circuit.all((left[v], right[v])) for v in left.keys() & right.keys())
-        size = bits_for(min(a.low, b.low), max(a.high, b.high))
-        pairs = zip(a.extended(size), b.extended(size), strict=True)
-        return self.circuit.all([-self.circuit.xor(x, y) for x, y in pairs])
-
-    def _less(self, a: Number, b: Number) -> Wire:
-        if a.high < b.low or a.low >= b.high:
-            return TRUE if a.high < b.low else FALSE
-        if _cases(a) and _cases(b):
             bounds = range(max(a.low, b.low), min(a.high, b.high) + 1)
-            return self.circuit.all(
-                self.circuit.any((-self._reaches(a, v), self._reaches(b, v + 1))) for v in bounds
-            )
-        size, less = bits_for(min(a.low, b.low), max(a.high, b.high)), FALSE
-        pairs = list(zip(a.extended(size), b.extended(size), strict=True))
-        if min(a.low, b.low) < 0:
-            pairs[-1] = pairs[-1][::-1]
-        for x, y in pairs:
-            less = self.circuit.majority(-x, y, less)
-        return less
+            return circuit.all(circuit.any((-self._reaches(a, v), self._reaches(b, v + 1))) for v in bounds)
+        size = bits_for(min(a.low, b.low), max(a.high, b.high))
+        x, y = a.extended(size), b.extended(size)
+        if is_equality:
+            return adders.equal(circuit, x, y)
+        if min(a.low, b.low) < 0:  # The number whose sign is set is the smaller.
+            x[-1], y[-1] = y[-1], x[-1]
+        return adders.less(circuit, x, y)
 
     def _reaches(self, number: Number, bound: int) -> Wire:
         """`number >= bound`, for a constant or a unary domain."""
@@ -263,6 +248,15 @@ class Arithmetic:
             for place in range(bits_for(low, high))
         ]
         return Number(bits, low, high, self.circuit.all(inside), len(bits) if low >= 0 else None)
+
+
+def _by_ranges(is_equality: bool, a: Number, b: Number) -> Wire | None:
+    """`a == b` or `a < b`, if their ranges decide it."""
+    if is_equality:
+        return FALSE if a.high < b.low or b.high < a.low else None
+    if a.high < b.low:
+        return TRUE
+    return FALSE if a.low >= b.high else None
 
 
 def _cases(number: Number) -> dict[int, Wire]:

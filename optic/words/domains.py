@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import pairwise
 
+from optic.encoders import at_most_one
 from optic.model import limits
 from optic.model.errors import InputError, LimitError
 from optic.model.gates import FALSE, TRUE, Wire
@@ -33,7 +34,9 @@ def domain(
     if representation == "binary":
         offset = Number.word(word(name, (high - low).bit_length(), new_bit) if high > low else [])
         valid = arithmetic.compare("<=", offset, Number.constant(high - low))
-        return arithmetic.add(offset.within(0, high - low, TRUE), Number.constant(low)), valid
+        value = arithmetic.add(offset.within(0, high - low, TRUE), Number.constant(low))
+        value.spelled()  # So that reading a model makes no gate.
+        return value, valid
     if high - low >= limits.DOMAIN_VALUES:
         raise LimitError(
             f"a {representation} domain has at most {limits.DOMAIN_VALUES:,} values (the limit); use binary"
@@ -41,8 +44,8 @@ def domain(
     values = range(low, high + 1)
     if representation == "onehot":
         wires = [new_bit(f"{name}={value}") for value in values]
-        at_most_one = [-circuit.all(pair) for pair in combinations(wires, 2)]
-        return _unary(arithmetic, values, wires), circuit.all([circuit.any(wires), *at_most_one])
+        exclusions = list(map(circuit.any, at_most_one.pairwise(wires)))
+        return _unary(arithmetic, values, wires), circuit.all([circuit.any(wires), *exclusions])
     at_least = {value: new_bit(f"{name}>={value}") for value in values[1:]}
     steps = list(pairwise([TRUE, *at_least.values(), FALSE]))
     number = _unary(arithmetic, values, [circuit.all((reached, -next_up)) for reached, next_up in steps])

@@ -26,7 +26,7 @@ class Number:
     """An integer in `low..high`. Every operation sizes its result by the range, so nothing overflows."""
 
     bits: Sequence[Wire]
-    """Lowest first. The last is the sign if `low` is negative."""
+    """Lowest first. The last is the sign if `low` is negative. Those of a sum are made when first read."""
     low: int
     high: int
     defined: Wire = TRUE
@@ -37,8 +37,6 @@ class Number:
     """For a one-hot or order domain, the wire that says it has each value."""
     at_least: Mapping[int, Wire] | None = None
     """For an order domain, the wire of each bound above the lowest."""
-    addends: Sequence[tuple[int, "Number"]] = field(default=(), repr=False, compare=False)
-    """If it is a sum: each factor, and the number that it multiplies."""
     places: int | None = field(default=None, compare=False)
     """The width that rotations and `concat` see in a constant that is no word, by its digits or table."""
 
@@ -58,7 +56,7 @@ class Number:
     @classmethod
     def truth(cls, wire: Wire) -> "Number":
         """A truth value as 0 or 1."""
-        return replace(cls.word([wire]), width=None)
+        return cls([] if wire == FALSE else [wire], int(wire == TRUE), int(wire != FALSE))
 
     @property
     def value(self) -> int | None:
@@ -73,6 +71,10 @@ class Number:
     def extended(self, size: int) -> list[Wire]:
         """The lowest `size` bits."""
         return [*self.bits[:size], *[self.sign] * (size - len(self.bits))]
+
+    def spelled(self) -> "Number":
+        """The same number, known only by its bits. A sum gets its adders now."""
+        return replace(self, bits=list(self.bits))
 
     def within(self, low: int, high: int, defined: Wire) -> "Number":
         """The same number, known to lie in this range wherever it is defined."""

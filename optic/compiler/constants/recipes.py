@@ -7,6 +7,7 @@ A multiple on the way has at most one bit more than the constants of its table.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from optic.model.errors import one_of, whole_number
@@ -141,7 +142,7 @@ class _ExactRecipes:
         self.bits = bits
         if (width, bits) not in _tables:
             _tables[width, bits] = cache.cached(
-                f"recipes {width} {bits}", lambda: _search(width, bits, budget)
+                f"recipes {width} {bits}", lambda: _search(width, bits, budget), partial(_are_right, bits)
             )
         self._recipes = _tables[width, bits]
 
@@ -150,6 +151,20 @@ class _ExactRecipes:
 
 
 _tables: dict[tuple[int, int], list[list[list[int]]]] = {}
+
+
+def _are_right(bits: int, recipes: list[list[list[int]]]) -> bool:
+    """Whether each makes its constant from multiples that it has made before."""
+
+    def makes(odd: int, steps: list[list[int]]) -> bool:
+        made = [1]
+        for step in map(Step._make, steps):
+            if step.sign not in (1, -1) or step.shifted not in made or step.other not in made:
+                return False
+            made.append(step.value)
+        return made[-1] == odd
+
+    return all(makes(*pair) for pair in zip(range(1, 1 << bits, 2), recipes, strict=True))
 
 
 def _search(width: int, bits: int, budget: Budget) -> list[tuple[Step, ...]]:

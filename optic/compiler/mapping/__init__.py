@@ -9,7 +9,7 @@ circuit is covered with the cells whose gadgets cost least, and only their outpu
 | what is asserted, constant or equal on some cut is merged | `simplifying.py` |
 | each node gets its cheapest cuts | `cuts.py`, with `tables.py` and `prices.py` |
 | a cover is chosen and improved | `covering.py` |
-| cells become clauses, through one gadget for each class of functions | `cells.py`, with `classes.py` |
+| cells become a plan | `cells.py` |
 
 Each step takes time linear in the circuit, and none calls a solver on it. `mapper.py` says when to map.
 """

@@ -5,32 +5,21 @@ gadget where that costs no more. Nodes that are asserted equal share a variable.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from optic.compiler.gadgets import Gadget
-from optic.compiler.mapping.classes import CellFunction, classified
+from optic.compiler.library import Library
 from optic.compiler.mapping.covering import Cell
 from optic.compiler.mapping.network import Network
-from optic.compiler.tables import input_table
-
-Clauses: TypeAlias = Sequence[Sequence[int]]
-Library: TypeAlias = Callable[[Iterable[CellFunction]], Mapping[CellFunction, Clauses]]
-"""Gives a gadget for each function, over its inputs and then its outputs."""
+from optic.compiler.plan import EQUAL, Plan, Trait, clause_of, tseitin
+from optic.compiler.tables import CellFunction, input_table
+from optic.model.parts import Gadget
 
 _SHARED_LEAVES, _SHARING = 3, 3
 """The most leaves and outputs of a joint gadget. Larger ones are slow to synthesize, and seldom smaller."""
-_EQUAL, _UNEQUAL = 0b1001, 0b0110
+_SAME, _DIFFERENT = 0b1001, 0b0110
 _BOTH = frozenset((1, -1))
-
-
-class Mapped(NamedTuple):
-    """Gadgets, each with its literals. Variables count from 1: the network's inputs, then the helpers."""
-
-    pieces: list[tuple[Gadget, list[int]]]
-    helpers: int
-    is_loose: bool
 
 
 class _Conjunction(NamedTuple):
@@ -40,8 +29,11 @@ class _Conjunction(NamedTuple):
     literals: list[int]
 
 
-def encoded(network: Network, cells: Sequence[Cell], loose: bool, library: Library) -> Mapped:
-    """With `loose`, a cell gets only the directions that the cells above it need."""
+def encoded(network: Network, cells: Sequence[Cell], loose: bool, library: Library) -> Plan:
+    """Its first variables are the network's inputs.
+
+    With `loose`, a cell gets only the directions that the cells above it need.
+    """
     return _Encoder(network, cells, loose).encoded(library)
 
 
@@ -54,45 +46,40 @@ class _Encoder:
         """The roots that no cell reads, which need no variable."""
         self._uses.update(map(abs, self._roots))
         self._literals = {node: node for node in range(1, network.first)}
-        self._inputs = self._top = network.first - 1
+        self._top = network.first - 1
         self._wide: dict[int, _Conjunction] = {}
         self._needs: dict[int, set[int]] = {}
         """For each node, 1 if its variable must imply its function, and -1 for the other way."""
 
-    def encoded(self, library: Library) -> Mapped:
+    def encoded(self, library: Library) -> Plan:
         """The whole cover."""
         self._walk_down()
         pieces = self._merge_equals()
-        pieces += [(Gadget([[1]]), [self._literal(r)]) if r else (Gadget([[]]), []) for r in self._units()]
+        pieces += [(clause_of(1), [self._literal(r)]) if r else (clause_of(0), []) for r in self._units()]
         cells = [cell for cell in self._cells.values() if cell.node in self._needs]
         groups = self._groups(cell for cell in cells if cell.node not in self._wide)
         functions = {_function(own) for group in groups for own in (group, *([cell] for cell in group))}
-        members = {function: classified(function) for function in functions}
-        clauses = library({member.function for member in members.values()})
+        gadgets = library.cells(functions)
 
-        @cache
-        def gadget(function: CellFunction) -> Clauses:
-            kind, positions = members[function]
-            return [
-                [positions[x - 1] if x > 0 else -positions[-x - 1] for x in clause]
-                for clause in clauses[kind]
-            ]
+        def gadget(group: Sequence[Cell]) -> Gadget:
+            return gadgets[_function(group)]
 
         joint: dict[int, list[Cell]] = {}
         for group in groups:
-            apart = sum(len(gadget(_function([cell]))) for cell in group)
-            if len(group) > 1 and len(gadget(_function(group))) <= apart:
+            apart = sum(len(gadget([cell]).clauses) for cell in group)
+            if len(group) > 1 and len(gadget(group).clauses) <= apart:
                 joint |= {cell.node: group for cell in group}
         for cell in cells:
             if wide := self._wide.get(cell.node):
-                pieces.append(self._piece(_conjunction(len(wide.literals)), wide.literals, wide.output))
+                pieces.append(self._piece(tseitin("and", len(wide.literals)), wide.literals, wide.output))
             elif cell.node not in joint:
-                pieces.append(self._piece(gadget(_function([cell])), cell.leaves, cell.node))
+                pieces.append(self._piece(gadget([cell]), cell.leaves, cell.node))
             elif (group := joint[cell.node])[0] is cell:
                 nodes = [*cell.leaves, *(own.node for own in group)]
-                pieces.append((Gadget(gadget(_function(group))), list(map(self._literal, nodes))))
+                pieces.append((gadget(group), list(map(self._literal, nodes))))
         is_loose = any(self._needs[cell.node] != _BOTH and cell.node not in self._asserted for cell in cells)
-        return Mapped(pieces, self._top - self._inputs, is_loose)
+        traits = {Trait.GADGETS, Trait.LOOSE} if is_loose else {Trait.GADGETS}
+        return Plan(variables=self._top, pieces=list(pieces), traits=traits)
 
     def _units(self) -> list[int]:
         return [root for root in self._roots if abs(root) not in self._asserted]
@@ -140,11 +127,11 @@ class _Encoder:
         pieces = []
         for node, root in self._asserted.items():
             cell = self._cells[node]
-            if len(cell.leaves) == 2 and cell.table in (_EQUAL, _UNEQUAL):
-                sign = 1 if (cell.table == _EQUAL) == (root > 0) else -1
+            if len(cell.leaves) == 2 and cell.table in (_SAME, _DIFFERENT):
+                sign = 1 if (cell.table == _SAME) == (root > 0) else -1
                 known, other = sorted(cell.leaves, key=lambda leaf: leaf not in self._literals)
                 if self._literals.setdefault(other, same := sign * self._literal(known)) != same:
-                    pieces.append((Gadget([[-1, 2], [1, -2]]), [same, self._literals[other]]))
+                    pieces.append((EQUAL, [same, self._literals[other]]))
                 del self._needs[node]
         return pieces
 
@@ -161,16 +148,16 @@ class _Encoder:
             self._literals[abs(signed_node)] = self._top
         return self._literals[signed_node] if signed_node > 0 else -self._literals[-signed_node]
 
-    def _piece(self, clauses: Clauses, inputs: Sequence[int], output: int) -> tuple[Gadget, list[int]]:
+    def _piece(self, gadget: Gadget, inputs: Sequence[int], output: int) -> tuple[Gadget, list[int]]:
         """Of one cell. The output is the clauses' last variable."""
         needs, last, literals = self._needs[abs(output)], len(inputs) + 1, list(map(self._literal, inputs))
         if needs != _BOTH:
             (direction,) = needs
             kept = -last if (direction > 0) == (output > 0) else last
-            clauses = [clause for clause in clauses if kept in clause]
+            gadget = Gadget([clause for clause in gadget.clauses if kept in clause])
             if abs(output) in self._asserted:
-                return Gadget([[x for x in clause if x != kept] for clause in clauses]), literals
-        return Gadget(clauses), [*literals, self._literal(output)]
+                return Gadget([[x for x in clause if x != kept] for clause in gadget.clauses]), literals
+        return gadget, [*literals, self._literal(output)]
 
 
 def _function(group: Sequence[Cell]) -> CellFunction:
@@ -185,11 +172,6 @@ def _as_conjunction(cell: Cell) -> _Conjunction | None:
                 sign * cell.node, [x if row >> i & 1 else -x for i, x in enumerate(cell.leaves)]
             )
     return None
-
-
-def _conjunction(inputs: int) -> Clauses:
-    """Every clause is needed even for the models, and together they are `pc`."""
-    return [*([x, -inputs - 1] for x in range(1, inputs + 1)), [*range(-1, -inputs - 1, -1), inputs + 1]]
 
 
 @cache

@@ -1,19 +1,19 @@
 """Whether a constraint is mapped, and the steps of that."""
 
 from collections.abc import Sequence
-from itertools import count
 
-from optic.compiler.emitter import Emitter
-from optic.compiler.forest import Forest
-from optic.compiler.gadgets import Gadget, Maker
+from optic.compiler.library import Library
 from optic.compiler.mapping import cells, covering, network
-from optic.compiler.mapping.classes import CellFunction, classified
 from optic.compiler.mapping.simplifying import simplified
 from optic.compiler.mapping.tables import MOST_VARIABLES
 from optic.compiler.operations import RecordingArithmetic
+from optic.compiler.plan import Plan, Planner
+from optic.compiler.tables import CellFunction
+from optic.encoders import adders
 from optic.model.errors import InputError, whole_number
 from optic.model.gates import TRUE, Gate, Wire, cone, conjuncts
-from optic.model.quality import PC, Quality
+from optic.model.linear import Linear
+from optic.model.quality import PC
 from optic.runtime.budget import Budget
 
 _CELL_SIZE = 6
@@ -22,7 +22,7 @@ _FULL_ADDER = CellFunction(3, (0b10010110, 0b11101000))
 _ADDER_APART = 14
 """Clauses of a sum and a carry with a gadget each, at any quality."""
 _MOST_GATES_OF_A_TREE = 10_000
-"""A larger circuit is not also encoded gate by gate, just to see whether that has no cycle."""
+"""A larger circuit is not also planned gate by gate, just to see whether that has no cycle."""
 
 
 class Mapper:
@@ -31,65 +31,63 @@ class Mapper:
     def __init__(
         self,
         arithmetic: RecordingArithmetic,
-        quality: Quality,
+        library: Library,
         loose: bool,
         cell_size: int | None,
-        maker: Maker,
-        library: cells.Library,
         budget: Budget,
     ) -> None:
-        self._arithmetic, self._quality, self._loose = arithmetic, quality, loose
-        self._maker, self._library, self._budget = maker, library, budget
+        self._arithmetic, self._circuit, self._library = arithmetic, arithmetic.circuit, library
+        self._loose, self._budget = loose, budget
         self.maps_all = cell_size is not None
         self._cell_size = whole_number("the cell size", _CELL_SIZE if cell_size is None else cell_size, 2)
         if self._cell_size > MOST_VARIABLES:
             raise InputError(f"the cell size must be at most {MOST_VARIABLES}, not {cell_size}")
 
-    def _has_words(self, root: Wire) -> bool:
-        """Whether it holds arithmetic, whose cells are known and whose parts may get slices."""
-        makers, products = self._arithmetic.makers, self._arithmetic.products
-        gates = cone(self._arithmetic.circuit.gates, [root])
-        return any(gate in products or (gate in makers and not makers[gate].is_bitwise) for gate in gates)
-
-    def _mapped(self, root: Wire) -> tuple[cells.Mapped, Sequence[int]]:
-        self._budget.phase("mapping the circuit")
-        lowered, variables = network.lowered(self._arithmetic.circuit.gates, root)
-        small, adder = simplified(lowered, self._budget), classified(_FULL_ADDER).function
-        saving = _ADDER_APART - len(self._library([adder])[adder])
-        chosen = covering.cells(small, self._quality, self._cell_size, self._loose, saving, self._budget)
-        return cells.encoded(small, chosen, self._loose, self._library), variables
-
-    def mapped(self, root: Wire) -> tuple[cells.Mapped, Sequence[int]] | None:
-        """The gadgets that assert a wire, and the variables that are their inputs.
+    def plan(self, root: Wire) -> Plan | None:
+        """Cells that make a wire true.
 
         Unless it maps all, None for a spec's arithmetic, for plain clauses, and where a gadget for each gate
         makes the whole `pc` and cells do not.
         """
         if self.maps_all:
-            return self._mapped(root)
-        circuit = self._arithmetic.circuit
-        if abs(root) == TRUE or self._has_words(root) or _is_clausal(circuit.gates, root):
-            return None
-        found = self._mapped(root)
+            return self._mapped(adders.without_sums(self._circuit, root))
+        gates = cone(self._circuit.gates, [root])
         if (
-            self._quality == PC
-            and not _is_tree(found[0].pieces)
-            and len(circuit.gates) <= _MOST_GATES_OF_A_TREE
+            abs(root) == TRUE
+            or any(map(self._is_arithmetic, gates))
+            or _is_clausal(self._circuit.gates, root)
         ):
-            plain = Emitter(circuit, self._maker, count(max(found[1], default=0) + 1).__next__)
-            plain.require(root)
-            if plain.acyclic:
-                return None
-        return found
+            return None
+        plan = self._mapped(root)
+        may_be_a_tree = (
+            self._library.quality == PC and len(gates) <= _MOST_GATES_OF_A_TREE and not plan.is_acyclic
+        )
+        return (
+            None
+            if may_be_a_tree and Planner(self._circuit, self._library).asserting(root).is_acyclic
+            else plan
+        )
+
+    def _is_arithmetic(self, gate: int) -> bool:
+        """Then its cells are known, and it may belong to a part."""
+        arithmetic = self._arithmetic
+        if gate in arithmetic.products or isinstance(self._circuit.gates[gate][0], Linear):
+            return True
+        return gate in arithmetic.makers and not arithmetic.maker_of(gate).is_bitwise
+
+    def _mapped(self, root: Wire) -> Plan:
+        self._budget.phase("mapping the circuit")
+        lowered, inputs = network.lowered(self._circuit.gates, root)
+        small = simplified(lowered, self._budget)
+        saving = _ADDER_APART - len(self._library.cells([_FULL_ADDER])[_FULL_ADDER].clauses)
+        chosen = covering.cells(
+            small, self._library.quality, self._cell_size, self._loose, saving, self._budget
+        )
+        plan = cells.encoded(small, chosen, self._loose, self._library)
+        plan.literals.update((gate, variable) for variable, gate in enumerate(inputs, start=1))
+        return plan
 
 
 def _is_clausal(gates: Sequence[Gate], root: Wire) -> bool:
     literals = (literal for clause in conjuncts(gates, root) for literal in conjuncts(gates, -clause))
     return all(gates[abs(literal)][0] == "var" for literal in literals)
-
-
-def _is_tree(pieces: Sequence[tuple[Gadget, list[int]]]) -> bool:
-    forest = Forest()
-    for _, literals in pieces:
-        forest.add(literals)
-    return forest.acyclic

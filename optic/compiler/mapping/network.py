@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from optic.compiler.tables import table_of
-from optic.model.gates import TRUE, Gate, Wire, cone
+from optic.model.gates import TRUE, Gate, Operator, Wire, cone
 from optic.runtime.machine import Ints
 
 FALSE_LITERAL, TRUE_LITERAL = 0, 1
@@ -70,7 +70,7 @@ class Network:
             level = [*map(self.both, level[::2], level[1::2]), *level[len(level) // 2 * 2 :]]
         return level[0]
 
-    def gate(self, operator: str, literals: Sequence[int]) -> int:
+    def gate(self, operator: Operator, literals: Sequence[int]) -> int:
         """One of a circuit's gates."""
         if operator == "and":
             return self.all(literals)
@@ -89,7 +89,7 @@ class Network:
 
 
 def lowered(gates: Sequence[Gate], root: Wire) -> tuple[Network, list[int]]:
-    """The network that asserts a wire, and the number of each input's variable."""
+    """The network that asserts a wire, and the gate of each input."""
     order = cone(gates, [root])
     inputs = [index for index in order if gates[index][0] == "var"]
     network = Network(len(inputs))
@@ -99,4 +99,4 @@ def lowered(gates: Sequence[Gate], root: Wire) -> tuple[Network, list[int]]:
             operator, wires = gates[index]
             image[index] = network.gate(operator, [image[w] if w > 0 else image[-w] ^ 1 for w in wires])
     network.roots = [image[abs(root)] ^ (root < 0)]
-    return network, [gates[index][1][0] for index in inputs]
+    return network, inputs

@@ -23,7 +23,7 @@ _SNIFFED = 5000
 """Characters that are looked at to tell the format: enough for a long comment and a few rows."""
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     """The cells of one line, without the spaces around them."""
 
     place: Place
@@ -37,8 +37,8 @@ class Row(NamedTuple):
 class Grid(NamedTuple):
     """A table whose rows are all as long as its header."""
 
-    header: Row
-    rows: list[Row]
+    header: TableRow
+    rows: list[TableRow]
     from_logisim: bool
 
 
@@ -105,13 +105,13 @@ def _is_spaced(lines: list[str]) -> bool:
     return any(len(group) > 1 for group in groups) and all(is_value(w) or w.lower() in LETTERS for w in words)
 
 
-def _spaced_rows(lines: list[str], source: str) -> list[Row]:
+def _spaced_rows(lines: list[str], source: str) -> list[TableRow]:
     split = (
         (number, line.partition("#")[0].replace(BAR, f" {BAR} "))
         for number, line in enumerate(lines, start=1)
     )
     rows = [
-        Row(Place(source, number, 1), line.split())
+        TableRow(Place(source, number, 1), line.split())
         for number, line in split
         if not _TEXT_RULE.fullmatch(line)
     ]
@@ -121,7 +121,7 @@ def _spaced_rows(lines: list[str], source: str) -> list[Row]:
     return rows
 
 
-def _markdown_rows(lines: list[str], rules: list[int], source: str) -> list[Row]:
+def _markdown_rows(lines: list[str], rules: list[int], source: str) -> list[TableRow]:
     """The lines around the rule that have bars. Any others are prose."""
     runs = [list(run) for barred, run in groupby(range(len(lines)), lambda i: BAR in lines[i]) if barred]
     first, *others = (run for run in runs if not set(rules).isdisjoint(run))
@@ -129,7 +129,7 @@ def _markdown_rows(lines: list[str], rules: list[int], source: str) -> list[Row]
         raise Place(source, others[0][0] + 1, 1).error("this is a second table; give one table to a file")
     rows = [i for i in first if i not in rules]
     return [
-        Row(Place(source, i + 1, 1), [_plain(cell) for cell in re.split(r"(?<!\\)\|", lines[i])])
+        TableRow(Place(source, i + 1, 1), [_plain(cell) for cell in re.split(r"(?<!\\)\|", lines[i])])
         for i in rows
     ]
 
@@ -141,7 +141,7 @@ def _plain(cell: str) -> str:
     return match[2] if match else cell.strip()
 
 
-def _separated_rows(text: str, source: str) -> list[Row]:
+def _separated_rows(text: str, source: str) -> list[TableRow]:
     if match := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's way to name the separator.
         separator, text = match[1], text[match.end() - 1 :]
     else:
@@ -151,12 +151,14 @@ def _separated_rows(text: str, source: str) -> list[Row]:
         separator = next(everywhere, None) or next((s for s in ";\t|" if s in "".join(lowest[-1:])), ",")
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=False)
     try:
-        return [Row(Place(source, reader.line_num, 1), [cell.strip() for cell in cells]) for cells in reader]
+        return [
+            TableRow(Place(source, reader.line_num, 1), [cell.strip() for cell in cells]) for cells in reader
+        ]
     except csv.Error as error:
         raise Place(source, reader.line_num).error(f"{error}; is a quotation mark left open?") from None
 
 
-def _from_header(rows: list[Row], source: str) -> list[Row]:
+def _from_header(rows: list[TableRow], source: str) -> list[TableRow]:
     """Drop the title. The header is the row of names that is as wide as the data below it."""
     if not rows:
         raise Place(source).error("the table is empty; it needs a header row that names the columns")
@@ -180,12 +182,12 @@ def _from_header(rows: list[Row], source: str) -> list[Row]:
     return rows[(wide or named)[-1] :]
 
 
-def _is_title(upper: Row, lower: Row) -> bool:
+def _is_title(upper: TableRow, lower: TableRow) -> bool:
     """In a table of one column, a title is a phrase, or stands apart."""
     return lower.place.line > upper.place.line + 1 or " " in upper.cells[0]
 
 
-def _is_data_under(header: int, index: int, rows: list[Row], filled: list[list[str]]) -> bool:
+def _is_data_under(header: int, index: int, rows: list[TableRow], filled: list[list[str]]) -> bool:
     """T, F and X are names in the first row that is wide enough, and values below it."""
     letters = [bool(re.fullmatch("[tf*]|[01]*x[01x]*", cell, re.IGNORECASE)) for cell in filled[index]]
     if len(letters) == 1 and index == header + 1 and _is_title(rows[header], rows[index]):

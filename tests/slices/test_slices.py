@@ -12,12 +12,13 @@ from thresholds import lowered
 
 import optic
 from optic.constraint import reading_of
+from optic.encoders import pruning
 from optic.logic import counting, parts, skolem
 from optic.model.clauses import proper
 from optic.model.gates import Circuit
 from optic.model.reading import Logic
 from optic.runtime.budget import Budget
-from optic.slices import direct, layout, pruning, trees
+from optic.slices import direct, layout, trees
 from optic.slices.pieces import LOOSE_STYLES, Effort, Style
 from optic.slices.search import Demand, Slicing
 
@@ -33,7 +34,7 @@ def narrow_cuts(longest):
             "slices.plan._LONGEST": longest,
             "slices.search._EFFORTS": [Effort(7, 150)],
             "slices.segment._POLISHING_STEPS": 5,
-            "slices.direct._PAIRWISE": 3,
+            "encoders.at_most_one._PAIRWISE": 3,
         }
     )
 
@@ -166,7 +167,7 @@ def test_a_fault_in_a_slice_is_caught(writer, formula, spoil, loose, monkeypatch
 @pytest.mark.parametrize(
     ("module", "name", "fault", "formula"),
     [
-        (pruning, "_needless", lambda window, own, minimal: {0}, "x % 3 == 1"),
+        (pruning, "_needless", lambda window, tried, minimal: {0}, "x % 3 == 1"),
         (layout, "spine", lambda last, spine=layout.spine: spine(last)[:-1], "x % 3 == 1"),
         (trees, "_trimmed", lambda states: states[:2], "count(x) <= 6"),
     ],
@@ -193,7 +194,7 @@ def test_sums_are_built_without_their_adders(weights, data):
     n, symbol = len(weights), data.draw(st.sampled_from(["<", "<=", "==", "!=", ">"]))
     bound = sum(weight for weight in weights if data.draw(st.booleans())) + data.draw(st.integers(-1, 1))
     total = " + ".join(f"({weight}) * x[{i}]" for i, weight in enumerate(weights))
-    with lowered(**{"words.linear._FEWEST_TERMS": 1, "words.linear._FEWEST_HEAVY_TERMS": 1}):
+    with lowered(**{"words.sums._FEWEST_BITS": 1, "words.sums._FEWEST_HEAVY_BITS": 1}):
         logic = reading_of(optic.parse(f"var x[{n}] \n encode = {total} {symbol} ({bound})")).logic
     function = parts.whole(parts.with_definitions(logic), Budget())
     for valuation in brute.full_valuations(n):

@@ -2,7 +2,9 @@
 
 from itertools import product
 
+import brute
 import pytest
+from pysat.card import CardEnc, EncType
 from pysat.formula import IDPool
 from pysat.solvers import Solver
 
@@ -166,3 +168,38 @@ def test_a_terms_width_and_bits():
     assert [term.width for term in (x, x[0], x & 1, x + 1, x - 1, x * 0, x[1:])] == [3, 1, 3, 4, 4, 1, 2]
     builder.require(x == 0)
     assert solutions(builder, *(x - 2).bits) == {(0, 1, 1, 1)}
+
+
+def mended_counter():
+    """Its hidden variables come from the kept clauses, and may be true for no reason."""
+    base = CardEnc.atmost([1, 2, 3, 4], 2, encoding=EncType.seqcounter)
+    spec = optic.parse("var x[4] \n encode = count(x) <= 2")
+    return optic.synthesize(spec, "min", keep=base, visible=[1, 2, 3, 4])
+
+
+@pytest.mark.parametrize(
+    ("what", "loose"),
+    [
+        (mended_counter, True),
+        (lambda: optic.Encoding.from_json(mended_counter().to_json()), True),
+        (lambda: optic.parse(mended_counter().to_dimacs()), True),
+        (lambda: "var x[4], m[2] \n encode = m $ x > m", True),
+        (lambda: "var x[4], unused in 1..3 \n encode = x > 2", True),
+        (lambda: "var x[4], unused \n aux h = unused ^ x[0] \n encode = x > 2", True),
+        (lambda: "var x[4], m[2] \n encode = !(m $ x < m)", False),
+        (lambda: "var x[4], unused \n encode = x > 2 // costs 3 $", False),
+        (lambda: optic.synthesize(optic.parse("var x[4] \n aux h = x[0] & x[1] \n encode = x > 2")), False),
+    ],
+)
+def test_the_builder_is_loose_just_where_the_count_of_models_is_lost(what, loose):
+    builder = optic.Builder(slices="never")
+    builder.apply(what(), x=builder.word("x", 4))
+    found = brute.extensions(builder.clauses, max(abs(x) for clause in builder.clauses for x in clause))
+    assert builder.loose == loose == (len(found) > len(brute.projected(found, 4)))
+    assert ("count models" in builder.to_dimacs()) == loose
+
+
+def test_an_included_quantifier_makes_it_loose_too():
+    builder = optic.Builder()
+    builder.include("var x[4], m[2] \n encode = m $ x > m")
+    assert builder.loose

@@ -8,17 +8,10 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, groupby, islice, permutations, product
 from typing import NamedTuple
 
-from optic.compiler.tables import input_table
+from optic.compiler.tables import CellFunction, input_table
 
 _MOST_TRIES = 96
 """That is all of them for three inputs."""
-
-
-class CellFunction(NamedTuple):
-    """A truth table for each output."""
-
-    inputs: int
-    tables: tuple[int, ...]
 
 
 class Member(NamedTuple):

@@ -195,9 +195,8 @@ def test_a_solution_of_the_exported_rows_names_its_clauses(tmp_path, function, p
     )
     chosen = re.findall(r"variable (\d+) chooses(.*) 0\n", (tmp_path / "rows.wcnf").read_text())
     assert [int(number) for number, _ in chosen] == list(range(1, len(chosen) + 1))
-    assert not chosen or sorted(sorted(map(int, c.split())) for _, c in chosen) == sorted(
-        brute.primes(models, n)
-    )
+    named = sorted(sorted(map(int, clause.split())) for _, clause in chosen)
+    assert named == sorted(brute.primes(models, n))
 
 
 @settings(max_examples=20)

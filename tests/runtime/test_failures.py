@@ -12,7 +12,7 @@ import traceback
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from helpers import MUX, ROOT, at_start_up, is_running, is_valid, program, run, spec, start, wait_for
+from helpers import at_start_up, is_running, is_valid, program, run, spec, start, wait_for
 
 import optic
 from optic.runtime import failures, memory, pool
@@ -68,7 +68,7 @@ def test_a_bug_exits_70_after_writing_the_checked_result(action, shown, tmp_path
         (MEND, ["synth", spec("mux")]),
         ("optic.language.spec:parse", ["synth", spec("mux")]),
         ("optic.checking.exact:Grader.measured", ["check", "-"]),
-        ("optic.solving.sat:models", ["solve", spec("mux"), "--tseitin"]),
+        ("optic.runtime.sat:Oracle.solve", ["solve", spec("mux"), "--tseitin"]),
         (MEND, ["compile", spec("mux")]),
         (MEND, ["frontier", spec("mux")]),
     ],
@@ -82,7 +82,7 @@ def test_a_bug_with_no_result_exits_70_in_every_command(place, arguments, tmp_pa
 
 def test_a_bug_in_any_search_for_auxiliaries_is_reported(tmp_path):
     action = "arguments[0]._request.rank == 1 and None.oops"
-    place = "optic.auxiliaries.schedule:_Schedule._sets"
+    place = "optic.auxiliaries.schedule:_Searches._sets"
     done = run("synth", spec("add_3"), "--aux", 2, "--jobs", 2, env=planted(tmp_path, place, action))
     assert done.returncode == 70 and is_valid(done.stdout, "add_3", "pc")
 
@@ -289,18 +289,3 @@ def test_calls_from_several_threads():
     cases = [*sizes] * 6
     with ThreadPoolExecutor(6) as threads:
         assert list(threads.map(work, cases)) == [(sizes[case], True, {"x": sizes[case]}) for case in cases]
-
-
-def test_results_pickled_by_release_0_1_0_still_load():
-    stored = pickle.loads((ROOT / "tests" / "stored" / "results-1.pickle").read_bytes())
-    assert optic.check(stored["encoding"], stored["constraint"]).meets("min")
-    assert optic.synthesize(stored["constraint"], "min").size == stored["encoding"].size
-    assert optic.Encoding.from_json(stored["encoding"].to_json()) == stored["encoding"]
-    assert stored["grade"].witnesses[0].clause == optic.check(MUX).witnesses[0].clause
-    assert stored["grade"].meets(stored["quality"]) and stored["hidden grade"].all_variables
-    assert [point.size for point in stored["frontier"]] == [4, 6]
-    assert stored["progress"] == optic.Progress("finding rows", 6, 6)
-    assert stored["recipe"] == optic.recipe(117, 4)
-    assert list(map(type, stored["errors"])) == [optic.InputError, optic.LimitError, optic.OpticError]
-    for name in ("encoding", "grade", "hidden grade", "frontier"):
-        assert str(stored[name]) and json.loads(stored[name].to_json()) and stored[name]._repr_html_()

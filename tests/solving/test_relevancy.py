@@ -1,5 +1,8 @@
 """Relevant assignments justify the formula, and a theory hears of nothing else."""
 
+import subprocess
+import sys
+import threading
 from itertools import product
 
 import pytest
@@ -107,3 +110,31 @@ def test_backtracking_undoes_relevancy():
 def test_a_faulty_theory_ends_the_search(theory, error):
     with pytest.raises(error):
         built("p | q").solve(theory=theory)
+
+
+INTERRUPTED = """
+import os, signal, threading, time, optic
+signal.signal(signal.SIGINT, signal.default_int_handler)
+builder = optic.Builder(tseitin=True)
+p, q = builder.word("p", 30), builder.word("q", 30)
+builder.require(p * q == 2**59 - 55, p > 1, q > 1)
+for delay, pause in ((0.01, 0), (0.3, 0), (0.41, 0), (0.3, 100)):
+    try:
+        threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT)).start()
+        builder.solve(theory=lambda atoms: time.sleep(pause) if pause else None)
+    except KeyboardInterrupt:
+        print("interrupted")
+builder.require(p == 2)
+print(builder.solve(theory=lambda atoms: None))
+"""
+
+
+def test_ctrl_c_ends_a_search_with_a_theory_and_the_program_goes_on():
+    done = subprocess.run([sys.executable, "-c", INTERRUPTED], capture_output=True, text=True, timeout=90)
+    assert (done.returncode, done.stdout, done.stderr) == (0, 4 * "interrupted\n" + "None\n", "")
+
+
+def test_a_theory_runs_in_the_callers_thread():
+    threads = set()
+    built("p | q").solve(theory=lambda atoms: threads.add(threading.current_thread()))
+    assert threads == {threading.current_thread()}

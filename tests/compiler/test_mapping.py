@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from pysat.solvers import Solver
 
 import optic
+from optic.compiler.classes import classified
 from optic.compiler.mapping import covering, network, prices
-from optic.compiler.mapping.classes import CellFunction, classified
 from optic.compiler.mapping.simplifying import simplified
-from optic.compiler.tables import simulate
+from optic.compiler.tables import CellFunction, simulate
 from optic.model.gates import Circuit
 from optic.model.names import numbered
 from optic.model.quality import MIN, PC

@@ -82,7 +82,9 @@ def test_equivalence_after_projection(clauses, function):
     actual = brute.projected(brute.models_of(clauses, 5), 3)
     assert optic.check(clauses, constraint_of(actual, 3)).equivalent
     grade = optic.check(clauses, constraint_of(function[1], 3))
-    assert grade.equivalent == (actual == function[1]) == grade.meets((99, 0)) or grade.qc < 0
+    assert grade.equivalent == (actual == function[1])
+    finds_each_conflict_at_the_end = brute.grade(clauses, 3, hidden=2)[1] >= 0
+    assert grade.meets((99, 0)) == (actual == function[1] and finds_each_conflict_at_the_end)
     for witness in grade.witnesses:
         wrong = {"extra model": actual - function[1], "lost model": function[1] - actual}.get(witness.kind)
         assert wrong is None or any(literals(witness.valuation) <= model for model in wrong)

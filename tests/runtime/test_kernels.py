@@ -15,12 +15,12 @@ from hypothesis import strategies as st
 from thresholds import lowered
 
 import optic
+from optic.cli.prepare import KERNELS
 from optic.compiler.constants import search as constants
 from optic.constraint import reading_of
 from optic.cover import local_search, packing, symmetry
 from optic.cover.matrix import Matrix
 from optic.cover.tasks import Standing
-from optic.jobs.kernels import KERNELS
 from optic.logic import parts, primes
 from optic.logic.compiled.firing import CompiledIndex
 from optic.logic.firing import FiringIndex

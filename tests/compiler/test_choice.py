@@ -1,8 +1,10 @@
 """The counts, sums, comparisons, maxima, remainders and tables of a circuit, and what is claimed of them."""
 
+import itertools
 import json
 import math
 import random
+import time
 
 import brute
 import pytest
@@ -149,7 +151,7 @@ def test_a_variable_for_each_node_keeps_the_models_and_propagates(weights, bound
     assume(len(expected) < 128)
     demand = Demand([Style.COMPLETE], math.inf, {i: f"x{i}" for i in range(1, 8)})
     draft = Slicing(parts.whole(reading_of(constraint).logic, Budget()), demand, Budget()).by_nodes()
-    extended = brute.extensions(draft.clauses, 7 + len(draft.auxiliaries))
+    extended = brute.extensions(draft.clauses, 7 + draft.helpers)
     assert len(extended) == len(expected) and brute.projected(extended, 7) == expected
     assert brute.is_complete(draft.clauses, expected, 7)
 
@@ -161,12 +163,33 @@ def test_a_weighted_sum_gets_nodes_from_a_constraint_as_from_its_text():
     assert "(pc) over the visible variables" in str(builder) and len(builder.clauses) < 3000
 
 
-def test_parts_that_share_adders_share_their_limit():
-    sizes = []
-    for slices in ("auto", "never"):
-        builder, total = optic.Builder(slices=slices), 0
-        for i in range(40):
-            total += builder.bit(f"x{i}")
-            builder.require(total <= i // 2 + 1 if i > 28 else True)
-        sizes.append(len(builder.clauses))
-    assert sizes[1] < sizes[0] <= 12 * sizes[1]
+def sizes_of(conditions, **options):
+    """How many clauses each adds to one builder. Each gets bits of its own."""
+    builder, sizes = optic.Builder(**options), []
+    for number, (width, condition) in enumerate(conditions):
+        before = len(builder.clauses)
+        builder.require(condition(builder, builder.word(f"x{number}", width)))
+        sizes.append(len(builder.clauses) - before)
+    return sizes
+
+
+@pytest.mark.parametrize("loose", [False, True])
+def test_a_size_does_not_depend_on_what_came_before(loose):
+    conditions = [(n, lambda b, x, n=n: b.count(x) <= n // 6) for n in range(30, 330, 10)]
+    conditions += [(24, lambda b, x, k=k: sum((i % k + 1) * x[i] for i in range(24)) <= 30) for k in (5, 7)]
+    conditions += [(w + 1, lambda b, x, w=w: x[:w] % 3 == x[w]) for w in (5, 6, 7)]
+    conditions += [(3 * w, lambda b, x, w=w: x[:w] + x[w : 2 * w] < x[2 * w :]) for w in (2, 3, 4)]
+    alone = [size for condition in conditions for size in sizes_of([condition], loose=loose)]
+    assert sizes_of(conditions, loose=loose) == alone == sizes_of(conditions[::-1], loose=loose)[::-1]
+
+
+def test_a_size_does_not_depend_on_the_clock(tmp_path, monkeypatch, in_process):
+    def clauses(cache):
+        monkeypatch.setenv("OPTIC_CACHE", str(tmp_path / cache))
+        builder = optic.Builder("min", constants="direct")
+        builder.include("var x[3], y[7], z[5] \n encode = y == 11 * x & z % 3 == 1")
+        return builder.clauses
+
+    expected, hours = clauses("first"), itertools.count(0, 3600)
+    monkeypatch.setattr(time, "monotonic", lambda: next(hours))
+    assert clauses("second") == expected

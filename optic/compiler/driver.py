@@ -1,0 +1,186 @@
+"""Conditions, constraints and encodings: each is planned, and then emitted.
+
+What is applied to terms is first encoded over **stand-ins**, variables of its own, which the terms' literals
+then replace. So it means what it means alone, even where a term is constant or is given twice.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from optic.compiler import adoption
+from optic.compiler.arithmetic import Methods
+from optic.compiler.choice import Chooser
+from optic.compiler.emit import Emitter
+from optic.compiler.journal import Journal
+from optic.compiler.library import Library
+from optic.compiler.mapping.mapper import Mapper
+from optic.compiler.operations import RecordingArithmetic
+from optic.compiler.plan import Encoded, Plan, Planner, Trait
+from optic.compiler.quantifiers import without_quantifiers
+from optic.language.spec import Spec
+from optic.model import limits
+from optic.model.clauses import restricted, variables_of
+from optic.model.errors import InputError, quoted
+from optic.model.gates import TRUE, Wire, cone, conjuncts
+from optic.model.progress import Progress
+from optic.model.quality import PC
+from optic.model.reading import Logic, Reading
+from optic.model.records import EncodingRecord
+from optic.runtime.budget import Budget
+
+
+class Settings(NamedTuple):
+    """The options of a `Builder`, checked."""
+
+    methods: Methods
+    slices: str
+    loose: bool
+    cell_size: int | None
+
+
+class Compiler:
+    """That of one builder. Its callers make each call all or nothing, through the `journal`."""
+
+    def __init__(self, settings: Settings, pool: Any, progress: Callable[[Progress], None]) -> None:
+        budget = Budget(send=lambda _, phase: progress(Progress(str(phase))))
+        self.settings, self.journal = settings, Journal(pool)
+        self.arithmetic = RecordingArithmetic(settings.methods, budget, self.journal)
+        self.circuit = self.arithmetic.circuit
+        self.emitter = Emitter(self.circuit.gates, pool)
+        self._library = self._chooser = self._mapper = None
+        if quality := settings.methods.quality:
+            self._library = Library(quality, progress)
+            self._chooser = Chooser(self.arithmetic, self._library, settings.slices, settings.loose)
+            self._mapper = Mapper(self.arithmetic, self._library, settings.loose, settings.cell_size, budget)
+        self.roots: list[Wire] = []
+        """What has been required, apart from encodings and from the values of domains."""
+        self.applied_to: dict[int, None] = {}
+        """The gates that encodings were applied to."""
+        self.journal.watch(*self.emitter.logs, self.roots, self.applied_to)
+
+    def _new_stand_in(self) -> int:
+        """A number that no real variable can have."""
+        self.circuit.variable(number := limits.VARIABLE_NUMBER + len(self.circuit.gates))
+        return number
+
+    def _planner(self, known: Encoded) -> Planner:
+        return Planner(self.circuit, self._library, self._chooser, known)
+
+    def enforce(self, wire: Wire) -> None:
+        """Make a wire true, gate by gate and part by part."""
+        self.emitter.emit(self._planner(self.emitter.known).asserting(wire))
+
+    def require(self, wires: Sequence[Wire]) -> None:
+        """The same for the user's conditions, against which a model is checked."""
+        self.enforce(self.circuit.all(wires))
+        self.roots += wires
+
+    def literals(self, wires: Sequence[Wire]) -> list[int]:
+        """A literal for each wire, with the clauses that define it."""
+        if not all(map(self.emitter.literal, wires)):
+            self.emitter.emit(self._planner(self.emitter.known).defining(wires))
+        return list(map(self.emitter.literal, wires))
+
+    def include(self, logic: Logic, valid: Wire) -> None:
+        """A constraint over variables of its own. `valid` says that its domains have values."""
+        root, whole = self._unquantified(logic, self.emitter.new_variable)
+        self.emitter.emit(self._plan(whole, logic.is_circuit, self.emitter.known))
+        self.roots += self._without(root, valid)
+
+    def apply_encoding(self, encoding: EncodingRecord, given: adoption.Given) -> None:
+        """Exactly its clauses. Kept clauses may bring auxiliaries that have no definition."""
+        wires, defined = adoption.wires_by_variable(self.circuit, encoding.variables, given, {})
+        self.require([defined])
+        self._stamp(encoding.clauses, [variables_of(encoding.clauses)], wires)
+        self.emitter.traits[Trait.ENCODINGS] = None
+        if not encoding.quality.meets(PC):
+            self.emitter.traits[Trait.WEAK_ENCODINGS] = None
+        if encoding.loose or encoding.auxiliary.keys() - encoding.definitions.keys():
+            self.emitter.traits[Trait.LOOSE] = None
+        self.applied_to.update((abs(wire), None) for wire in wires.values() if abs(wire) != TRUE)
+
+    def apply_gates(self, reading: Reading, given: adoption.Given) -> None:
+        """A constraint that is no spec."""
+        words = reading.logic.words or {}
+        wires, defined = adoption.wires_by_variable(self.circuit, reading.variables, given, words)
+        number = {variable: self._new_stand_in() for variable in adoption.numbers_in(reading)}
+        logic = adoption.copied(self.circuit, reading.logic, number)
+        root, whole = self._unquantified(logic, self._new_stand_in)
+        self._apply(whole, logic.is_circuit, {number[v]: wire for v, wire in wires.items()}, root, defined)
+
+    def apply_spec(self, text: str, source: str, given: adoption.Given) -> tuple[str, ...]:
+        """Returns its warnings. A variable that it only quantifies, or never uses, needs no term."""
+        spec = Spec(self.arithmetic, source, self._new_stand_in)
+        reading = spec.read(text)
+        wires, conditions = adoption.wires_by_declaration(self.arithmetic, spec.declared, given)
+        root, whole = self._unquantified(reading.logic, self._new_stand_in)
+        used = set(cone(self.circuit.gates, self._without(root, spec.valid)))
+        encoded = set(cone(self.circuit.gates, [whole]))
+        for name, value in spec.declared.items():
+            own = set() if name in given else set(map(abs, spec.wires(value)))
+            if own & used:
+                raise InputError(f"no term is given for {quoted(name)}")
+            if own & encoded:  # It is free, but a domain's clauses or an auxiliary hold it.
+                self.emitter.traits[Trait.LOOSE] = None
+        self._apply(whole, False, wires, root, conditions)
+        return reading.notes
+
+    def _apply(
+        self, whole: Wire, is_circuit: bool, wires: Mapping[int, Wire], root: Wire, conditions: Wire
+    ) -> None:
+        """`wires` replace stand-ins, and any others become new variables."""
+        circuit, gates, wires = self.circuit, self.circuit.gates, dict(wires)
+        pins = {}
+        for index in cone(gates, [whole, conditions]):
+            operator, inputs = gates[index]
+            if operator == "var" and inputs[0] > limits.VARIABLE_NUMBER:
+                if inputs[0] not in wires:
+                    wires[inputs[0]] = circuit.variable(self.emitter.new_variable())
+                pins[index] = wires[inputs[0]]
+        plan, alone = self._plan(whole, is_circuit, Encoded()), Emitter(gates)
+        alone.emit(plan)
+        self._stamp(alone.clauses, alone.scopes, wires)
+        self.emitter.note(plan)
+        self.roots.append(circuit.copy(gates, root, pins))
+        self.require([circuit.copy(gates, conditions, pins)])
+
+    def _stamp(
+        self, clauses: Sequence[Sequence[int]], scopes: Iterable[Iterable[int]], wires: Mapping[int, Wire]
+    ) -> None:
+        """Add clauses with these wires for their variables, and a new variable for each other one."""
+        left = restricted(
+            clauses, {v if wire == TRUE else -v for v, wire in wires.items() if abs(wire) == TRUE}
+        )
+        used = sorted(variables_of(left))
+        given = [variable for variable in used if variable in wires]
+        image = dict(zip(given, self.literals([wires[variable] for variable in given]), strict=True))
+        image |= {variable: self.emitter.new_variable() for variable in used if variable not in wires}
+        self.emitter.stamp(left, scopes, image)
+
+    def _unquantified(self, logic: Logic, new_variable: Callable[[], int]) -> tuple[Wire, Wire]:
+        """Its root, and that together with the definitions of its auxiliaries."""
+        circuit, root, hidden = self.circuit, logic.required, logic.hidden
+
+        def new_free_variable() -> int:
+            self.emitter.traits[Trait.LOOSE] = None
+            return new_variable()
+
+        if any(
+            circuit.gates[index][0] == "exists" for index in cone(circuit.gates, [root, *hidden.values()])
+        ):
+            root = without_quantifiers(circuit, root, new_free_variable)
+            hidden = {variable: without_quantifiers(circuit, wire) for variable, wire in hidden.items()}
+        return root, circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())])
+
+    def _plan(self, root: Wire, is_circuit: bool, known: Encoded) -> Plan:
+        """A whole constraint is one block of slices, or is mapped, or else goes gate by gate."""
+        chooser, mapper, block = self._chooser, self._mapper, None
+        if chooser and mapper and (self.settings.slices == "always" or not (is_circuit or mapper.maps_all)):
+            block = chooser.whole(root)
+        mapped = mapper.plan(root) if mapper and not block else None
+        return mapped or self._planner(known).asserting(root, block)
+
+    def _without(self, root: Wire, valid: Wire) -> Iterable[Wire]:
+        """Every value of a domain is valid, so its own clauses make nothing relevant."""
+        domain_clauses = set(conjuncts(self.circuit.gates, valid))
+        return [wire for wire in conjuncts(self.circuit.gates, root) if wire not in domain_clauses]

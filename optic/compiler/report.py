@@ -1,0 +1,63 @@
+"""What can be claimed of a compiled CNF, and that in words."""
+
+from collections import Counter
+from dataclasses import replace
+
+from optic.compiler.driver import Compiler
+from optic.compiler.plan import Trait
+from optic.model.parts import GADGETS, LOOSE_SLICES, NODES, Part
+from optic.model.quality import PC, Quality, label
+from optic.model.records import LOOSE
+
+_PARTS_TOLD = 12
+"""In comments and messages. More would push the result off the screen."""
+
+
+def parts(compiler: Compiler) -> tuple[Part, ...]:
+    """One for each shape, those with most clauses in all first."""
+    counted = Counter(compiler.emitter.known.parts.values())
+    found = (replace(part, copies=copies) for part, copies in counted.items())
+    return tuple(sorted(found, key=lambda part: -part.copies * part.clauses))
+
+
+def _methods(compiler: Compiler) -> set[str]:
+    return {part.method for part in compiler.emitter.known.parts.values()}
+
+
+def is_loose(compiler: Compiler) -> bool:
+    """Whether the number of models may differ from that of the constraints."""
+    return Trait.LOOSE in compiler.emitter.traits or LOOSE_SLICES in _methods(compiler)
+
+
+def quality(compiler: Compiler) -> Quality | None:
+    """`pc` if every gadget, block and encoding is, and they form no cycle."""
+    traits = compiler.emitter.traits
+    has_weak_gadgets = Trait.GADGETS in traits and compiler.settings.methods.quality != PC
+    is_weak = has_weak_gadgets or Trait.WEAK_ENCODINGS in traits
+    return PC if not is_weak and compiler.emitter.is_acyclic else None
+
+
+def summary(compiler: Compiler) -> str:
+    """The size, where the clauses come from, and the claim."""
+    traits, methods, own = compiler.emitter.traits, _methods(compiler), compiler.settings.methods.quality
+    sources = ["slices"] if methods - {GADGETS} else []
+    if Trait.ENCODINGS in traits:
+        sources.append("applied encodings")
+    if Trait.GADGETS in traits or not sources:
+        sources.insert(0, f"gadgets of quality {label(own)}" if own else "the plain Tseitin encoding")
+    claim = "no quality is claimed for the whole"
+    if whole := quality(compiler):
+        claim = f"the whole has quality {label(whole)}"
+        if is_loose(compiler) or NODES in methods:
+            claim += " over the visible variables"
+    return f"{len(compiler.emitter.clauses)} clauses from {' and '.join(sources)}; {claim}"
+
+
+def part_lines(compiler: Compiler) -> list[str]:
+    """What the largest parts got."""
+    found = parts(compiler)
+    lines = list(map(str, found[:_PARTS_TOLD]))
+    if rest := found[_PARTS_TOLD:]:
+        complete = sum(part.copies for part in rest if part.propagation_complete)
+        lines.append(f"{sum(part.copies for part in rest):,} more parts, {complete:,} of them pc")
+    return [*lines, LOOSE] if is_loose(compiler) else lines

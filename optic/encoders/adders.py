@@ -1,0 +1,93 @@
+"""Adders and comparators, as gates. A word is its wires from the lowest."""
+
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from optic.model.gates import FALSE, TRUE, Circuit, Wire, cone
+from optic.model.linear import Linear
+
+
+def ripple(circuit: Circuit, left: Sequence[Wire], right: Sequence[Wire], carry: Wire) -> list[Wire]:
+    """The sum of two equally wide words and a carry, cut to their width."""
+    bits = []
+    for a, b in zip(left, right, strict=True):
+        bits.append(circuit.xor(a, b, carry))
+        carry = circuit.majority(a, b, carry)
+    return bits
+
+
+def column_sum(circuit: Circuit, columns: Sequence[Sequence[Wire]], width: int) -> list[Wire]:
+    """The lowest bits of the sum of wires, those of column i weighing 2 ** i, by a tree of full adders."""
+    bits: list[Wire] = []
+    carries: list[Wire] = []
+    for place in range(width):
+        queue = [*(columns[place] if place < len(columns) else ()), *carries]
+        queue, carries, taken = [wire for wire in queue if wire != FALSE], [], 0
+        while len(queue) - taken > 1:
+            inputs = [*queue[taken : taken + 3], FALSE][:3]
+            taken = min(taken + 3, len(queue))
+            queue.append(circuit.xor(*inputs))
+            carries.append(circuit.majority(*inputs))
+        bits.append(queue[-1] if queue else FALSE)
+    return bits
+
+
+def equal(circuit: Circuit, left: Sequence[Wire], right: Sequence[Wire]) -> Wire:
+    """Whether two unsigned words have the same value."""
+    return circuit.all([-circuit.xor(a, b) for a, b in zip_longest(left, right, fillvalue=FALSE)])
+
+
+def less(circuit: Circuit, left: Sequence[Wire], right: Sequence[Wire]) -> Wire:
+    """Whether one unsigned word is below the other. It shares its gates with their difference."""
+    below = FALSE
+    for a, b in zip_longest(left, right, fillvalue=FALSE):
+        below = circuit.majority(-a, b, below)
+    return below
+
+
+def of_linear(circuit: Circuit, linear: Linear, wires: Sequence[Wire]) -> Wire:
+    """Adders for the positive terms and for the negative ones, and a comparison of the two."""
+
+    def sides(bound: int) -> list[list[Wire]]:
+        terms = [*zip(linear.weights, wires, strict=True), (-bound, TRUE)]
+        return [_total(circuit, [(sign * w, wire) for w, wire in terms if sign * w > 0]) for sign in (1, -1)]
+
+    if linear.low == linear.high:
+        return equal(circuit, *sides(linear.high))
+    too_high = less(circuit, *reversed(sides(linear.high)))
+    too_low = less(circuit, *sides(linear.low)) if linear.low > linear.least else FALSE
+    return -circuit.any((too_high, too_low))
+
+
+def _total(circuit: Circuit, terms: Sequence[tuple[int, Wire]]) -> list[Wire]:
+    width = sum(weight for weight, _ in terms).bit_length()
+    return column_sum(circuit, _columns(terms, width), width)
+
+
+def _columns(terms: Sequence[tuple[int, Wire]], width: int) -> list[list[Wire]]:
+    return [[wire for weight, wire in terms if weight >> place & 1] for place in range(width)]
+
+
+def adders_for(linear: Linear) -> tuple[int, int, int]:
+    """How many full adders and half adders `of_linear` takes, and how many bits it compares."""
+    full = half = compared = 0
+    for sign in (1, -1):
+        terms = [(sign * weight, TRUE) for weight in linear.weights if sign * weight > 0]
+        width, carries = sum(weight for weight, _ in terms).bit_length(), 0
+        for column in _columns(terms, width):
+            here = divmod(max(len(column) + carries - 1, 0), 2)
+            full, half, carries = full + here[0], half + here[1], sum(here)
+        compared += width
+    return full, half, compared
+
+
+def without_sums(circuit: Circuit, root: Wire) -> Wire:
+    """The same function, with adders in place of every linear gate."""
+    gates = circuit.gates
+    while replaced := {
+        index: of_linear(circuit, operator, gates[index][1])
+        for index in cone(gates, [root])
+        if isinstance(operator := gates[index][0], Linear)
+    }:
+        root = circuit.copy(gates, root, replaced)
+    return root

@@ -1,0 +1,52 @@
+"""A bounded weighted sum of truth values. Every count and every long sum is one of these."""
+
+from collections.abc import Iterable
+from math import gcd
+from typing import NamedTuple
+
+
+class Linear(NamedTuple):
+    """Holds when the weights of the true inputs add up to `low..high`. It is the operator of a gate.
+
+    `Circuit.linear` keeps these tidy: the heaviest input comes first and has a positive weight, the weights
+    have no common divisor, and a sum with a single bound has an upper one.
+    """
+
+    weights: tuple[int, ...]
+    low: int
+    high: int
+
+    @classmethod
+    def tight(cls, weights: Iterable[int], low: int | None, high: int | None) -> "Linear":
+        """Without a common divisor, and with no bound beyond what the sum can reach. None is no bound."""
+        given = tuple(weights)
+        divisor = gcd(*given) or 1
+        divided = cls(tuple(weight // divisor for weight in given), 0, 0)
+        return divided._replace(
+            low=divided.least if low is None else max(divided.least, -(-low // divisor)),
+            high=divided.most if high is None else min(divided.most, high // divisor),
+        )
+
+    @property
+    def least(self) -> int:
+        """The lowest value of the sum."""
+        return sum(weight for weight in self.weights if weight < 0)
+
+    @property
+    def most(self) -> int:
+        """The highest value of the sum."""
+        return sum(weight for weight in self.weights if weight > 0)
+
+    @property
+    def is_count(self) -> bool:
+        """Whether every weight is 1 or -1."""
+        return all(abs(weight) == 1 for weight in self.weights)
+
+    @property
+    def signs(self) -> list[int]:
+        """For each input, 1 if its weight is positive and otherwise -1."""
+        return [1 if weight > 0 else -1 for weight in self.weights]
+
+    def positive(self) -> "Linear":
+        """The same constraint on the inputs times their `signs`."""
+        return Linear(tuple(map(abs, self.weights)), self.low - self.least, self.high - self.least)

@@ -1,0 +1,120 @@
+"""Sums stay symbolic, and each way to their clauses has their models."""
+
+import operator
+
+import brute
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pysat.solvers import Solver
+
+import optic
+from optic.compiler import sums
+from optic.model.linear import Linear
+from optic.model.quality import MIN, PC
+from optic.runtime import supervisor
+
+RELATIONS = [operator.le, operator.lt, operator.ge, operator.gt, operator.eq, operator.ne]
+TERMS = st.tuples(st.sampled_from([1, 1, 1, -1, 2, 3, -5, 8, 10**20]), st.integers(0, 4), st.booleans())
+UNITS = st.tuples(st.sampled_from([1, 1, -1]), st.integers(0, 4), st.booleans())
+
+
+@settings(max_examples=250)
+@given(
+    st.lists(TERMS, min_size=2, max_size=7) | st.lists(UNITS, min_size=2, max_size=7),
+    st.sampled_from(RELATIONS),
+    st.integers(-4, 9),
+    st.sampled_from(["required", "guarded", "named", "named and required"]),
+    st.sampled_from([{}, {"loose": True}, {"slices": "never"}, {"tseitin": True}, {"quality": "min"}]),
+)
+def test_any_sum_has_its_models_and_what_is_claimed(terms, relation, bound, use, options):
+    builder = optic.Builder(**options)
+    *bits, flag = builder.word("x", 6).bits
+    holds = relation(sum(w * (~bits[i] if negated else bits[i]) for w, i, negated in terms), bound)
+    builder.require({"required": holds, "guarded": flag.implies(holds)}.get(use, flag == holds))
+    if use == "named and required":
+        builder.require(holds)
+
+    def is_model(valuation):
+        value = relation(sum(w for w, i, negated in terms if (i + 1 in valuation) != negated), bound)
+        flagged = 6 in valuation
+        ways = {"required": value, "guarded": value or not flagged, "named": value == flagged}
+        return ways.get(use, value and flagged)
+
+    expected = set(filter(is_model, brute.full_valuations(6)))
+    total = max([6, *(abs(x) for clause in builder.clauses for x in clause)])
+    found = brute.extensions(builder.clauses, total)
+    assert brute.projected(found, 6) == expected
+    assert builder.loose or len(found) == len(expected)
+    assert not builder.quality or brute.is_complete(builder.clauses, expected, 6)
+    if builder.quality and "visible" not in str(builder):
+        assert brute.is_complete(builder.clauses, found, total, 300)
+
+
+@pytest.mark.parametrize("loose", [False, True])
+def test_a_long_count_takes_no_adder_no_worker_and_no_cache(loose, monkeypatch):
+    monkeypatch.setattr(supervisor, "run_together", None)
+    monkeypatch.setattr("optic.runtime.cache.read", None)
+    builder = optic.Builder(loose=loose)
+    bits = [builder.bit(f"x{i}") for i in range(1000)]
+    builder.require(sum(bits) <= 10)
+    assert len(builder._circuit.gates) < 1010 and builder.quality == PC
+    assert len(builder.clauses) <= (16_000 if loose else 30_689)
+    with Solver(bootstrap_with=builder.clauses) as solver:
+        assert solver.solve(range(1, 1000, 100)) and not solver.solve([*range(1, 1000, 100), 1000])
+
+
+def test_the_bits_of_a_deep_sum_come_without_recursion():
+    builder = optic.Builder(tseitin=True)
+    x, total = builder.bit("x"), 0
+    for _ in range(3000):
+        total += x
+    builder.require(total[3], total[11])
+    assert builder.solve() == {"x": 1}
+
+
+@pytest.mark.parametrize(
+    ("formula", "size"),
+    [
+        ("count(x) >= 1", 1),
+        ("count(x) < 40", 1),
+        ("count(x) == 0", 40),
+        ("2 * count(x) == 7", 1),
+        ("count(x) <= 40", 0),
+    ],
+)
+def test_a_count_that_is_a_clause_or_a_constant_is_just_that(formula, size):
+    builder = optic.Builder()
+    builder.include(f"var x[40] \n encode = {formula}")
+    assert len(builder.clauses) == size and not builder.parts
+
+
+def test_each_spelling_of_a_bound_is_one_part():
+    builder = optic.Builder()
+    x = builder.word("x", 20)
+    builder.require(builder.count(x) <= 3)
+    size = len(builder.clauses)
+    builder.require(sum(x.bits) < 4, ~(sum(x.bits[::-1]) >= 4), 7 - 2 * builder.count(x) > 0)
+    assert len(builder.clauses) == size and [part.copies for part in builder.parts] == [1]
+
+
+@pytest.mark.parametrize("quality", [PC, MIN])
+@pytest.mark.parametrize("weights", [[1] * 100, [1] * 31, list(range(1, 30)), [*range(-9, 0), *range(5, 25)]])
+def test_the_price_of_adders_is_near_their_size(weights, quality):
+    builder = optic.Builder(quality, slices="never")
+    builder.require(sum(w * builder.bit(f"x{i}") for i, w in enumerate(weights)) <= 10)
+    price = sums.size_of_adders(Linear.tight(weights, None, 10), quality)
+    assert 0.9 * price <= len(builder.clauses) <= 1.1 * price
+
+
+def test_a_count_in_the_middle_keeps_its_adders_unless_the_user_insists():
+    parts = []
+    for slices in ("auto", "always"):
+        builder = optic.Builder(slices=slices)
+        builder.require(builder.count(builder.word("x", 300)) == 150)
+        parts += builder.parts
+    assert [(part.method, part.propagation_complete) for part in parts] == [
+        ("gadgets", False),
+        ("slices", True),
+    ]
+    assert "would take over" in parts[0].reason and parts[1].clauses > 10 * parts[0].clauses
