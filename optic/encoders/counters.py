@@ -77,7 +77,7 @@ def _clauses(merge: _Merge) -> thresholds.Thresholds:
     return found if merge.needs_order else found._replace(order=[])
 
 
-class _Best(NamedTuple):
+class _Subtree(NamedTuple):
     """The best tree for some number of literals."""
 
     size: int
@@ -100,9 +100,9 @@ class Totalizer:
         self._low = low if asserted and low > 0 else None
         self._high = high if asserted and high < literals else None
         self._holds_at_zero = low == 0
-        self._best = {1: _Best(0, ())}
+        self._best = {1: _Subtree(0, ())}
         for count in self._counts_to_price():
-            self._best[count] = min(_Best(self._price(parts), parts) for parts in self._splits(count))
+            self._best[count] = min(_Subtree(self._price(parts), parts) for parts in self._splits(count))
         self.size = self._best[literals].size + (0 if asserted or len(self._cuts) == 1 else 3)
 
     def _window(self, count: int) -> range:

@@ -12,7 +12,7 @@ from typing import Protocol, TypeAlias, TypeVar
 from optic.model.clauses import Clause, Valuation
 
 T = TypeVar("T")
-_ClauseTree: TypeAlias = "dict[int, _Trie]"
+_ClauseTree: TypeAlias = "dict[int, _ClauseTree]"
 """Clauses by their first literal. The key 0 marks the end of one."""
 _CUDD_OPTIONS = {"memory_estimate": 1 << 29, "initial_cache_size": 1 << 12}
 """Bytes that CUDD sizes its tables by, and cache entries to begin with. Its defaults are slow to set up."""
