@@ -8,7 +8,7 @@ from typing import Any
 from optic.compiler import adoption, report
 from optic.compiler.arithmetic import CONSTANT_METHODS, MULTIPLIERS, Methods
 from optic.compiler.choice import POLICIES
-from optic.compiler.driver import Compiler, Settings
+from optic.compiler.driver import Compiler
 from optic.constraint import Constraint, reading_of
 from optic.encoding import Encoding
 from optic.formats import dimacs, files, pools, stored
@@ -74,18 +74,17 @@ class Builder(Functions):
             None if tseitin else Quality.of(quality),
             one_of("the multiplier", multiplier, MULTIPLIERS),
             one_of("the method for constants", constants, CONSTANT_METHODS),
+            one_of("slices", slices, POLICIES),
         )
-        policy = one_of("slices", slices, POLICIES)
         self._pool = None if pool is None else pools.checked(pool)
-        settings = Settings(methods, policy, bool(loose), cell_size)
-        self._compiler = Compiler(settings, self._pool, progress or (lambda progress: None))
+        self._compiler = Compiler(methods, bool(loose), cell_size, self._pool, progress or (lambda _: None))
         self._arithmetic, self._emitter = self._compiler.arithmetic, self._compiler.emitter
         self._circuit = self._compiler.circuit
         self._notes: list[str] = []
-        self._has_idle_loose = bool(loose) and policy == "never" and not tseitin
+        self._has_idle_loose = bool(loose) and slices == "never" and not tseitin
         if tseitin and cell_size:
             self._notes.append(warning("the Tseitin baseline has no cells, so their size has no effect"))
-        if tseitin and (loose or policy == "always"):
+        if tseitin and (loose or slices == "always"):
             self._notes.append(warning("the Tseitin baseline has no slices, so their options have no effect"))
         self._variables: dict[str, int] = {}
         self._auxiliary: dict[str, int] = {}
@@ -335,7 +334,7 @@ class Builder(Functions):
 
     def to_json(self) -> str:
         """One JSON object, as `optic compile --json` prints it."""
-        gadgets = self._compiler.settings.methods.quality
+        gadgets = self._compiler.methods.quality
         fields = {
             "variables": self._variables,
             "auxiliary": self._all_auxiliaries(),

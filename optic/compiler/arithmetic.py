@@ -22,6 +22,10 @@ _DIRECT_BITS = 8
 """Of the word in a direct product. Wider ones are beyond exact synthesis."""
 _MOST_HALL_CLAUSES = 20_000
 """That allows six values. Seven would take 38,220 clauses for one constraint."""
+_MANY_ADDENDS = 8
+"""With fewer, a sum's adders have small BDDs, and other sums may share them."""
+_LARGEST_FACTOR = 64
+"""Of a word in a linear gate. The BDD is as wide as all factors together, so larger ones seldom fit."""
 _TWO_BY_TWO = [sum(((row & 3) * (row >> 2) >> bit & 1) << row for row in range(16)) for bit in range(4)]
 
 
@@ -31,6 +35,7 @@ class Methods(NamedTuple):
     quality: Quality | None
     multiplier: str
     constants: str
+    slices: str
 
 
 class GadgetArithmetic(Arithmetic):
@@ -40,12 +45,18 @@ class GadgetArithmetic(Arithmetic):
 
     def __init__(self, circuit: TableCircuit, methods: Methods, budget: Budget) -> None:
         super().__init__(circuit)
-        self._quality, self._multiplier, self._constants = methods
+        self._quality, self._multiplier, self._constants, slices = methods
+        self._has_closed_forms = self._quality is not None and slices != "never"
         self._budget = budget
 
     def _stays_linear(self, difference: Difference, is_equality: bool) -> bool:
-        """A few words keep their adders, which they may share with other sums and comparisons."""
-        return difference.is_of_bits or difference.is_long(is_equality)
+        """Equations of a few words keep their adders, as do multiples that need a recipe."""
+        factors = list(map(abs, difference.word_factors))
+        if not factors:
+            return True
+        if difference.singles + len(factors) >= _MANY_ADDENDS and difference.is_long(is_equality):
+            return True
+        return self._has_closed_forms and not is_equality and max(factors) <= _LARGEST_FACTOR
 
     def product(self, a: Number, b: Number) -> Number:
         """The three multipliers of Brain et al. (2016). The last two sum their partial products by a tree."""

@@ -5,7 +5,7 @@ then replace. So it means what it means alone, even where a term is constant or 
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from optic.compiler import adoption
 from optic.compiler.arithmetic import Methods
@@ -29,29 +29,27 @@ from optic.model.records import EncodingRecord
 from optic.runtime.budget import Budget
 
 
-class Settings(NamedTuple):
-    """The options of a `Builder`, checked."""
-
-    methods: Methods
-    slices: str
-    loose: bool
-    cell_size: int | None
-
-
 class Compiler:
     """That of one builder. Its callers make each call all or nothing, through the `journal`."""
 
-    def __init__(self, settings: Settings, pool: Any, progress: Callable[[Progress], None]) -> None:
+    def __init__(
+        self,
+        methods: Methods,
+        loose: bool,
+        cell_size: int | None,
+        pool: Any,
+        progress: Callable[[Progress], None],
+    ) -> None:
         budget = Budget(send=lambda _, phase: progress(Progress(str(phase))))
-        self.settings, self.journal = settings, Journal(pool)
-        self.arithmetic = RecordingArithmetic(settings.methods, budget, self.journal)
+        self.methods, self.journal = methods, Journal(pool)
+        self.arithmetic = RecordingArithmetic(methods, budget, self.journal)
         self.circuit = self.arithmetic.circuit
         self.emitter = Emitter(self.circuit.gates, pool)
         self._library = self._chooser = self._mapper = None
-        if quality := settings.methods.quality:
+        if quality := methods.quality:
             self._library = Library(quality, progress)
-            self._chooser = Chooser(self.arithmetic, self._library, settings.slices, settings.loose)
-            self._mapper = Mapper(self.arithmetic, self._library, settings.loose, settings.cell_size, budget)
+            self._chooser = Chooser(self.arithmetic, self._library, methods.slices, loose)
+            self._mapper = Mapper(self.arithmetic, self._library, loose, cell_size, budget)
         self.roots: list[Wire] = []
         """What has been required, apart from encodings and from the values of domains."""
         self.applied_to: dict[int, None] = {}
@@ -175,7 +173,7 @@ class Compiler:
     def _plan(self, root: Wire, is_circuit: bool, known: Encoded) -> Plan:
         """A whole constraint is one block of slices, or is mapped, or else goes gate by gate."""
         chooser, mapper, block = self._chooser, self._mapper, None
-        if chooser and mapper and (self.settings.slices == "always" or not (is_circuit or mapper.maps_all)):
+        if chooser and mapper and (self.methods.slices == "always" or not (is_circuit or mapper.maps_all)):
             block = chooser.whole(root)
         mapped = mapper.plan(root) if mapper and not block else None
         return mapped or self._planner(known).asserting(root, block)

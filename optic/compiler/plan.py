@@ -214,7 +214,9 @@ class Planner:
         if wire == FALSE:
             return clause_of(0), []
         if operator == "and" and not self._is_closed(wire):
-            opened = {-other: None for own in inputs for other in conjuncts(self._gates, own, self._closed)}
+            opened = {
+                -other: None for own in self._opened(inputs) for other in self._opened([self._resolved(own)])
+            }
             return clause_of(len(opened)), list(opened)
         if operator != "xor" or len(inputs) != 2 or self._is_closed(wire):
             return clause_of(1), [wire]
@@ -224,6 +226,9 @@ class Planner:
                 self._pins[abs(other)] = pin if other > 0 else -pin
                 return None
         return EQUAL, [left, right]
+
+    def _opened(self, wires: Iterable[Wire]) -> Iterator[Wire]:
+        return (own for wire in wires for own in conjuncts(self._gates, wire, self._closed))
 
     def _may_take(self, gate: int, pin: int) -> bool:
         is_free = not self._has_literal(gate) and gate not in self._pins

@@ -32,14 +32,14 @@ def is_loose(compiler: Compiler) -> bool:
 def quality(compiler: Compiler) -> Quality | None:
     """`pc` if every gadget, block and encoding is, and they form no cycle."""
     traits = compiler.emitter.traits
-    has_weak_gadgets = Trait.GADGETS in traits and compiler.settings.methods.quality != PC
+    has_weak_gadgets = Trait.GADGETS in traits and compiler.methods.quality != PC
     is_weak = has_weak_gadgets or Trait.WEAK_ENCODINGS in traits
     return PC if not is_weak and compiler.emitter.is_acyclic else None
 
 
 def summary(compiler: Compiler) -> str:
     """The size, where the clauses come from, and the claim."""
-    traits, methods, own = compiler.emitter.traits, _methods(compiler), compiler.settings.methods.quality
+    traits, methods, own = compiler.emitter.traits, _methods(compiler), compiler.methods.quality
     sources = ["slices"] if methods - {GADGETS} else []
     if Trait.ENCODINGS in traits:
         sources.append("applied encodings")

@@ -10,8 +10,8 @@ from optic.model.linear import Linear
 from optic.model.parts import Gadget
 from optic.model.quality import MIN, Quality
 
-_FEWEST_CLAUSES_PER_NODE = 1.3
-"""Of a loose encoding. A determined one takes twice as many."""
+_WORTH_REVERSING = 0.9
+"""A factor on the nodes. With the lightest term first, resolving saves about a tenth less."""
 _FEW_INPUTS = 10
 """Up to here a sum has at most 252 primes, so they are tried as an encoding without helpers."""
 _WORTH_NO_HELPERS = 1.3
@@ -76,13 +76,19 @@ def _counter(count: Linear, holds: bool | None, loose: bool, most_clauses: float
 def _by_nodes(linear: Linear, holds: bool | None, loose: bool, most_clauses: float) -> Gadget | None:
     inputs, asserted = len(linear.weights), holds is True
     terms = [(weight, variable) for variable, weight in enumerate(linear.weights, start=1)]
-    most_nodes = most_clauses / _FEWEST_CLAUSES_PER_NODE / (1 if loose else 2)
-    forks = nodes.of_sum(terms, linear.high, min(max(most_nodes, 1 << min(inputs, _FEW_INPUTS)), BDD_NODES))
+    most_nodes = most_clauses / nodes.FEWEST_CLAUSES_PER_NODE / (1 if loose else 2)
+    most_nodes = min(max(most_nodes, 1 << min(inputs, _FEW_INPUTS)), BDD_NODES)
+    forks = nodes.of_sum(terms, linear.high, most_nodes)
+    # Heaviest first is nearly always best, but not for a count that is compared with a word.
+    forks = (
+        nodes.of_sum(terms[::-1], linear.high, _WORTH_REVERSING * len(forks) if forks else most_nodes)
+        or forks
+    )
     if forks is None:
         return None
-    gadget = nodes.encoded(forks, inputs, asserted, loose).gadget()
+    gadget = nodes.encoded(forks, inputs, asserted, loose)
     if gadget.helpers and inputs <= _FEW_INPUTS:
-        primes = nodes.encoded(forks, inputs, asserted, loose, helpers=False).gadget()
+        primes = nodes.encoded(forks, inputs, asserted, loose, helpers=False)
         if len(primes.clauses) <= min(
             most_clauses, (1 if loose else _WORTH_NO_HELPERS) * len(gadget.clauses)
         ):

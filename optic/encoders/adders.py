@@ -54,7 +54,10 @@ def of_linear(circuit: Circuit, linear: Linear, wires: Sequence[Wire]) -> Wire:
 
     if linear.low == linear.high:
         return equal(circuit, *sides(linear.high))
-    too_high = less(circuit, *reversed(sides(linear.high)))
+    # Against -1, a strict comparison of the two sides needs no adder for the bound.
+    too_high = (
+        -less(circuit, *sides(0)) if linear.high == -1 else less(circuit, *reversed(sides(linear.high)))
+    )
     too_low = less(circuit, *sides(linear.low)) if linear.low > linear.least else FALSE
     return -circuit.any((too_high, too_low))
 

@@ -22,6 +22,8 @@ from optic.model.parts import LOOSE_SLICES, NODES, SLICES, Gadget
 
 HOLDS, FAILS = 0, -1
 """In place of a node."""
+FEWEST_CLAUSES_PER_NODE = 1.3
+"""That resolving leaves of a loose encoding. A determined one takes twice as many."""
 _LONGEST_BODY = 12
 """Literals of a rule that resolving may make. Longer ones slow a solver more than one variable does."""
 _LEAST_GAINS = (1, 1, 0, 1, 0)
@@ -146,25 +148,12 @@ class _Rules:
             )
 
 
-class NodeClauses(NamedTuple):
-    """A node's variable comes before those of its children, and is the first literal of its own clauses."""
-
-    forward: list[Clause]
-    converse: list[Clause]
-    helpers: int
-
-    def gadget(self) -> Gadget:
-        """All the clauses. Without a helper they hold every prime, and so are `pc` like a slice."""
-        method = NODES if self.converse else LOOSE_SLICES
-        return Gadget([*self.forward, *self.converse], self.helpers, method if self.helpers else SLICES)
-
-
 def encoded(
     forks: Sequence[Fork], inputs: int, asserted: bool, loose: bool = False, helpers: bool = True
-) -> NodeClauses:
+) -> Gadget:
     """Unless it is `asserted`, the variable after the inputs says whether it holds, and it is not `loose`.
 
-    Without `helpers` the clauses may be exponentially many.
+    A node's variable comes before those of its children. Without `helpers` the clauses may be very many.
     """
     root, systems = len(forks), [_Rules(forks, sign) for sign in ((1,) if loose else (1, -1))]
     if asserted and not loose:
@@ -181,5 +170,7 @@ def encoded(
                     rules.replace(node, some)
     numbered = [*reversed(kept)] if asserted else [root, *reversed(kept)]
     variables = {node: variable for variable, node in enumerate(numbered, start=inputs + 1)}
-    forward, *converse = (sorted(rules.clauses(variables)) for rules in systems)
-    return NodeClauses(forward, converse[0] if converse else [], len(kept))
+    clauses = [clause for rules in systems for clause in sorted(rules.clauses(variables))]
+    if not kept:  # The clauses then hold every prime, and so are `pc` as a slice is.
+        return Gadget(clauses, 0, SLICES)
+    return Gadget(clauses, len(kept), LOOSE_SLICES if loose else NODES)

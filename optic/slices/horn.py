@@ -1,53 +1,27 @@
-"""The encodings of `encoders/nodes.py` for a monotone chain, each with its exact check."""
+"""The loose encoding of `encoders/nodes.py` for a monotone chain, and its exact check."""
 
 from collections.abc import Sequence
-from functools import reduce
-from operator import and_, or_
 
 from optic.encoders import nodes
-from optic.encoders.nodes import FAILS, HOLDS, Fork, NodeClauses
+from optic.encoders.nodes import FAILS, HOLDS, Fork
 from optic.logic.bdd import Diagrams, Function, Node
-from optic.model.clauses import Clause
 from optic.slices import checks
 from optic.slices.chain import DEAD, Chain
 from optic.slices.layout import Layout
 
 _ROOT = 0
-_FEWEST_CLAUSES_PER_NODE = 1.3
-"""That resolving leaves of a loose encoding."""
 
 
-def encoded(chain: Chain, function: Function, loose: bool, to_beat: float) -> Layout | None:
-    """None if some literal of the chain gains models by being true, or if the encoding cannot win.
-
-    Either kind is `pc` over the visible variables only.
-    """
+def encoded(chain: Chain, function: Function, to_beat: float) -> Layout | None:
+    """None if some literal of the chain gains models by being true, or if the encoding cannot win."""
     diagrams = _ordered(chain, function)
     forks = _forks(chain, diagrams)
-    if forks is None or _FEWEST_CLAUSES_PER_NODE * len(forks) > to_beat:
+    if forks is None or nodes.FEWEST_CLAUSES_PER_NODE * len(forks) > to_beat:
         return None
-    found = nodes.encoded(forks, len(chain), asserted=True, loose=loose)
+    gadget = nodes.encoded(forks, len(chain), asserted=True, loose=True)
     checks.make(function, checks.stretches(chain))
-    checks.make(Function.exact(diagrams, _meaning(found.forward, chain, diagrams)), checks.stretches(chain))
-    if not loose:
-        _check_definitions(found, len(chain), diagrams)
-    return Layout(len(chain) + found.helpers, True, [[*found.forward, *found.converse]], [[]])
-
-
-def _check_definitions(found: NodeClauses, visible: int, diagrams: Diagrams) -> None:
-    """Each node must be forced true just where its own rules let it be, given those below it."""
-    values = {variable: diagrams.literal(variable) for variable in range(1, visible + 1)}
-    rests: dict[int, list[Clause]] = {}
-    for first, *rest in (*found.forward, *found.converse):
-        rests.setdefault(first, []).append(tuple(rest))
-
-    def holds(clauses: Sequence[Clause]) -> Node:
-        parts = ((values[x] if x > 0 else ~values[-x] for x in clause) for clause in clauses)
-        return reduce(and_, (reduce(or_, part) for part in parts))
-
-    for node in range(visible + found.helpers, visible, -1):
-        values[node] = holds(rests[-node])
-        checks.require(values[node] == ~holds(rests[node]), "a node's variable is not determined")
+    checks.make(Function.exact(diagrams, _meaning(gadget.clauses, chain, diagrams)), checks.stretches(chain))
+    return Layout(len(chain) + gadget.helpers, True, [list(map(tuple, gadget.clauses))], [[]])
 
 
 def _ordered(chain: Chain, function: Function) -> Diagrams:

@@ -24,9 +24,6 @@ _WIDEST = 8
 """States at a cut. With more, synthesis takes seconds and gains a few percent."""
 _MOST_GAIN = 5
 """A factor on the size, which synthesis does not pass."""
-_WORTH_ALL_VARIABLES = 1.3
-"""A factor on the size that is paid for `pc` over the auxiliaries too. It suits counts, and not weighted
-sums, whose slices take three times the clauses and are far slower to solve."""
 _WIDE, _CLAUSES_PER_WIDE_STATE = 64, 2
 """With more states at a cut, sifting takes seconds, and is skipped unless so many clauses each would fit."""
 
@@ -53,9 +50,6 @@ def gadgets(request: PartRequest, budget: Budget) -> Iterator[Gadget]:
         return
     is_narrow = slicing.width <= _WIDEST or request.variables <= _LONGEST
     most_clauses = request.most_clauses * (_MOST_GAIN if is_narrow else 1)
-    if not request.loose and not is_narrow and (by_nodes := slicing.by_nodes()):
-        yield by_nodes
-        most_clauses = min(most_clauses, _WORTH_ALL_VARIABLES * len(by_nodes.clauses))
     fitting = [draft for draft in slicing.first(most_clauses) if len(draft.clauses) <= most_clauses]
     yield from map(_gadget, fitting[-1:])
     if fitting and is_narrow:

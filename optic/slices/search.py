@@ -10,7 +10,6 @@ from optic.model.clauses import Clause, in_turn, renumbered
 from optic.model.drafts import Draft
 from optic.model.gates import signed
 from optic.model.names import literal_text, unused_name
-from optic.model.parts import NODES, Gadget
 from optic.runtime.budget import Budget
 from optic.slices import chain as chains
 from optic.slices import checks
@@ -66,14 +65,6 @@ class Slicing:
     def first(self, most_clauses: float = math.inf) -> Iterator[Draft]:
         """Drafts whose clauses are only written down, unless they are sure to be more. Each is checked."""
         return self._improved(_WRITTEN, most_clauses)
-
-    def by_nodes(self) -> Gadget | None:
-        """If the function is monotone: determined auxiliaries, but `pc` only over the visible variables."""
-        layouts = {segment: layout for segment in self._distinct if (layout := segment.by_nodes())}
-        if len(layouts) < len(self._distinct):
-            return None
-        draft = _joined([(layouts[segment], own) for segment, own in self._segments], self._demand.names)
-        return Gadget(draft.clauses, len(draft.auxiliaries), NODES)
 
     @property
     def states(self) -> int:

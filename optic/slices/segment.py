@@ -50,10 +50,6 @@ class Segment:
         self._laid: dict[CutPlanner, float] = {}
         self.best: Layout | None = None
 
-    def by_nodes(self) -> Layout | None:
-        """For a monotone segment: `pc` over the visible variables only, though they determine the others."""
-        return horn.encoded(chains.weakest_first(self.narrowest), self._function, False, math.inf)
-
     def improve(self, effort: Effort, most_auxiliaries: float, most_clauses: float) -> Iterator[None]:
         """Plan at this effort. It yields whenever `best` has changed."""
         for planner in list(self._planners):
@@ -67,7 +63,7 @@ class Segment:
                 yield from self._lay_out(planner, effort, most_auxiliaries)
         while self._horn_chains:
             chain, to_beat = self._horn_chains.pop(0), self.best.size if self.best else most_clauses
-            laid = horn.encoded(chains.weakest_first(chain), self._function, True, to_beat)
+            laid = horn.encoded(chains.weakest_first(chain), self._function, to_beat)
             yield from self._offer(laid, most_auxiliaries)
         if effort.variables >= _EFFORT_FOR_ALL and self.best and most_auxiliaries == math.inf:
             least = min(planner.size for planner in self._plans)

@@ -111,8 +111,3 @@ class Difference(NamedTuple):
         if max(weights, default=0) <= _HEAVIEST:
             return len(weights) >= _FEWEST_BITS
         return len(weights) >= _FEWEST_HEAVY_BITS and not self.word_factors and not is_equation
-
-    @property
-    def is_of_bits(self) -> bool:
-        """Whether it adds up truth values, and at most one plain word."""
-        return self.singles >= 2 and self.word_factors in ([], [1], [-1])

@@ -2,22 +2,16 @@
 
 import itertools
 import json
-import math
 import random
 import time
 
 import brute
 import pytest
 from helpers import models, run, spec
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import optic
-from optic.constraint import reading_of
-from optic.logic import parts
-from optic.runtime.budget import Budget
-from optic.slices.pieces import Style
-from optic.slices.search import Demand, Slicing
 
 PARTS = [
     "count(a, b, c) <= 2",
@@ -139,23 +133,6 @@ def test_a_part_that_is_used_twice_is_encoded_once(literal_first):
     assert_claims_hold(builder, "count(a, b) <= 2")
 
 
-@settings(max_examples=25)
-@given(st.lists(st.integers(-20, 20), min_size=7, max_size=7), st.integers(0, 30))
-def test_a_variable_for_each_node_keeps_the_models_and_propagates(weights, bound):
-    constraint = optic.parse(
-        f"var x[7]\nencode = {' + '.join(f'({w}) * x[{i}]' for i, w in enumerate(weights))} <= {bound}"
-    )
-    expected = {
-        v for v in brute.full_valuations(7) if sum(w for i, w in enumerate(weights, 1) if i in v) <= bound
-    }
-    assume(len(expected) < 128)
-    demand = Demand([Style.COMPLETE], math.inf, {i: f"x{i}" for i in range(1, 8)})
-    draft = Slicing(parts.whole(reading_of(constraint).logic, Budget()), demand, Budget()).by_nodes()
-    extended = brute.extensions(draft.clauses, 7 + draft.helpers)
-    assert len(extended) == len(expected) and brute.projected(extended, 7) == expected
-    assert brute.is_complete(draft.clauses, expected, 7)
-
-
 def test_a_weighted_sum_gets_nodes_from_a_constraint_as_from_its_text():
     builder = optic.Builder()
     builder.include(optic.load(spec("wide/knapsack_24")))
@@ -178,7 +155,7 @@ def test_a_size_does_not_depend_on_what_came_before(loose):
     conditions = [(n, lambda b, x, n=n: b.count(x) <= n // 6) for n in range(30, 330, 10)]
     conditions += [(24, lambda b, x, k=k: sum((i % k + 1) * x[i] for i in range(24)) <= 30) for k in (5, 7)]
     conditions += [(w + 1, lambda b, x, w=w: x[:w] % 3 == x[w]) for w in (5, 6, 7)]
-    conditions += [(3 * w, lambda b, x, w=w: x[:w] + x[w : 2 * w] < x[2 * w :]) for w in (2, 3, 4)]
+    conditions += [(3 * w, lambda b, x, w=w: x[:w] + x[w : 2 * w] + 3 == x[2 * w :]) for w in (2, 3, 4)]
     alone = [size for condition in conditions for size in sizes_of([condition], loose=loose)]
     assert sizes_of(conditions, loose=loose) == alone == sizes_of(conditions[::-1], loose=loose)[::-1]
 

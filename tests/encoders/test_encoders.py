@@ -96,7 +96,7 @@ def test_nodes_of_a_weighted_sum(weights, data):
     assert len(set(forks)) == len(forks) and all(fork.low != fork.high for fork in forks)
     helpers = data.draw(st.booleans())
     with lowered(**{"encoders.nodes._LONGEST_BODY": data.draw(st.sampled_from([0, 2, 12]))}):
-        gadget = nodes.encoded(forks, len(weights), asserted, loose, helpers).gadget()
+        gadget = nodes.encoded(forks, len(weights), asserted, loose, helpers)
     assert gadget.method == ((LOOSE_SLICES if loose else NODES) if gadget.helpers else SLICES)
     assert helpers or not gadget.helpers
     assert_encodes(gadget, len(weights), lambda true: sum(weights[x - 1] for x in true) <= bound, asserted)
@@ -109,7 +109,7 @@ def test_a_count_has_the_known_number_of_nodes_and_no_more_are_made_than_allowed
 
 def test_resolving_saves_a_quarter_of_the_clauses_of_the_nodes():
     forks = nodes.of_sum([(25 - literal, literal) for literal in range(1, 25)], 100, math.inf)
-    sizes = [len(nodes.encoded(forks, 24, True, loose).gadget().clauses) for loose in (True, False)]
+    sizes = [len(nodes.encoded(forks, 24, True, loose).clauses) for loose in (True, False)]
     assert sizes[0] < 0.8 * 2 * len(forks) and sizes[1] < 0.75 * 4 * len(forks)
 
 
