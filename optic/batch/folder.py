@@ -22,7 +22,8 @@ from optic.tester import check
 
 SUMMARY = "summary.csv"
 _READERS = 2
-"""Rises when a reader is corrected, since a stored result may then be for another constraint."""
+"""Rises when a reader is corrected, since a stored result may then be for another constraint. A record with
+no such field is older than the corrections to PLAs and tables, so it is checked against its input first."""
 
 
 def stems(paths: Sequence[str]) -> list[str]:

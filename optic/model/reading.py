@@ -9,7 +9,7 @@ from optic.model.gates import Gate, Wire
 
 
 class Sum(NamedTuple):
-    """Only pickles of release 0.2 hold these, and `Constraint` drops them as it loads."""
+    """Only pickles of version 0.1.0 hold these, and `Constraint` drops them as it loads."""
 
     wire: Wire
     wires: Sequence[Wire]

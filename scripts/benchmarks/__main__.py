@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import checking, circuits, peers, release, sboxes, sizes, speed, wide
+from benchmarks import checking, circuits, peers, sboxes, sizes, speed, wide
 from benchmarks.measuring import ROOT, Bench
 
 _SECTIONS = {
@@ -23,7 +23,6 @@ _SECTIONS = {
     "growth": circuits.growth,
     "espresso": peers.espresso,
     "genpce": peers.genpce,
-    "release": release.release,
 }
 
 
@@ -50,7 +49,6 @@ def main() -> None:
         metavar=("TABLE", "FOLDER"),
         help="a TSV file with the columns file and peer_clauses, and where those files are",
     )
-    parser.add_argument("--release", type=Path, help="a checkout of commit a47bc6f, to compare with")
     options = parser.parse_args()
     bench = Bench(options)
     for name in options.only:
