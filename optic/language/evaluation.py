@@ -70,10 +70,8 @@ class _SpecFault(Exception):
 class Evaluator:
     """The names and functions of one spec. `exists` carries out its `$`."""
 
-    def __init__(
-        self, arithmetic: Arithmetic, source: str, slips: Slips, exists: Callable[[Value, Value], Wire]
-    ) -> None:
-        self._arithmetic, self._source, self._slips, self._exists = arithmetic, source, slips, exists
+    def __init__(self, arithmetic: Arithmetic, slips: Slips, exists: Callable[[Value, Value], Wire]) -> None:
+        self._arithmetic, self._slips, self._exists = arithmetic, slips, exists
         self.names: dict[str, Value] = {**_SHORT_CONSTANTS, **_CONSTANTS}
         self.defined_at: dict[str, Token] = {}
         self._functions: dict[str, _OwnFunction] = {}
@@ -83,11 +81,11 @@ class Evaluator:
     def check_name(self, name: Token) -> None:
         """Refuse a name that cannot be bound."""
         if name.text in _CONSTANTS:
-            raise name.error(self._source, f"{name} is a constant; choose another name")
+            raise name.place.error(f"{name} is a constant; choose another name")
 
     def value(self, formula: Formula) -> Value:
         """The value of a statement's formula."""
-        with self._placing():
+        with _placing():
             return self._single(formula, self._scope)
 
     def define(self, definition: FunctionDefinition) -> None:
@@ -96,9 +94,9 @@ class Evaluator:
         for position, parameter in enumerate(definition.parameters):
             self.check_name(parameter)
             if parameters.index(parameter.text) < position:
-                raise parameter.error(self._source, f"there are two parameters named {parameter}")
+                raise parameter.place.error(f"there are two parameters named {parameter}")
         names, called = dict[str, Value](), dict[str, _OwnFunction]()
-        with self._placing():
+        with _placing():
             for step in _free_steps(definition.formula, frozenset(parameters)):
                 text = step.token.text
                 with _blaming(step.token):
@@ -116,14 +114,6 @@ class Evaluator:
             least = self._least_steps(definition.formula, scope, frozenset(parameters))
         self._slips.function(definition.name, definition.formula)
         self._functions[definition.name.text] = _OwnFunction(parameters, definition.formula, scope, least)
-
-    @contextmanager
-    def _placing(self) -> Iterator[None]:
-        try:
-            yield
-        except _SpecFault as fault:
-            context = f" ({'; '.join(fault.context[:_CONTEXT_TOLD])})" if fault.context else ""
-            raise fault.token.error(self._source, fault.cause + context) from None
 
     def _single(self, formula: Formula, scope: _Scope) -> Value:
         value = self._evaluate(formula, scope)
@@ -259,10 +249,18 @@ class Evaluator:
             elif (loop := step.loop) and not any(_varies(own, unknown) for own in (*loop.low, *loop.high)):
                 low, high = self._bounds(loop, scope)
                 if low <= high:
-                    steps += (high - low + 1) * self._least_steps(
-                        loop.body, scope, unknown | {loop.name.text}
-                    )
+                    each = self._least_steps(loop.body, scope, unknown | {loop.name.text})
+                    steps += (high - low + 1) * each
         return min(steps, limits.EXPANSION_STEPS + 1)
+
+
+@contextmanager
+def _placing() -> Iterator[None]:
+    try:
+        yield
+    except _SpecFault as fault:
+        context = f" ({'; '.join(fault.context[:_CONTEXT_TOLD])})" if fault.context else ""
+        raise fault.token.place.error(fault.cause + context) from None
 
 
 @contextmanager
@@ -297,6 +295,13 @@ def _free_steps(formula: Formula, bound: frozenset[str]) -> Iterator[Instruction
             yield step
 
 
+def _size(value: Value) -> int:
+    """Its bits, or a table's entries."""
+    if isinstance(value, Number):
+        return len(value.bits)
+    return 1 if isinstance(value, int) else len(value)
+
+
 def _work(step: Instruction, values: Sequence[Value]) -> int:
     """How many steps this one counts as: about one for each gate that it looks up."""
     if step.loop:
@@ -304,9 +309,7 @@ def _work(step: Instruction, values: Sequence[Value]) -> int:
     if step.kind in ("word", "group", "slice", "absent") or not values:
         return 1
     name = step.token.text
-    first, *others = (
-        1 if isinstance(v, int) else len(v.bits if isinstance(v, Number) else v) for v in values
-    )
+    first, *others = map(_size, values)
     others_vary = any(not isinstance(value, Number) or value.value is None for value in values[1:])
     if name in sboxes.TABLES:
         bits = first * first if others_vary else 0

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from optic.language.statements import COMPARISONS, Instruction
 from optic.language.tokens import Token
-from optic.model.errors import Place, first_few, suggestion
+from optic.model.errors import first_few, suggestion
 from optic.model.gates import TRUE
 from optic.words.numbers import Number
 
 _LONGEST_QUOTE = 40
 """Characters of an operand that a warning repeats."""
 _EQUALITIES = ("==", "!=")
+_RESULTS = ("encode", "dontcare")
 
 
 class Spelling(NamedTuple):
@@ -28,17 +29,14 @@ class Spelling(NamedTuple):
 class Slips:
     """Follows the reading of one spec."""
 
-    def __init__(self, source: str) -> None:
-        self._source = source
+    def __init__(self) -> None:
         self._by_kind: dict[str, dict[str, None]] = {}
         self._unused: dict[str, tuple[Token, str]] = {}
         """Where each name that has not been read since was given its meaning, and by what."""
         self._comparing: set[str] = set()
 
     def _warn(self, kind: str, token: Token, cause: str) -> None:
-        self._by_kind.setdefault(kind, {})[Place(self._source, token.line, token.column).warning(cause)] = (
-            None
-        )
+        self._by_kind.setdefault(kind, {})[token.place.warning(cause)] = None
 
     def used(self, name: str) -> None:
         """A formula reads this name."""
@@ -153,15 +151,11 @@ class Slips:
     def warnings(self) -> tuple[str, ...]:
         """All of them, once the spec has been read."""
         for name, (token, by) in self._unused.items():
-            near = (
-                name not in ("encode", "dontcare")
-                and len(name) > 5
-                and suggestion(name, ("encode", "dontcare"))
-            )
-            if by == "=" and near:
-                self._warn(
-                    "unused", token, f"{token} is never used, so it is no part of the constraint{near}"
-                )
+            if by != "=" or name in _RESULTS or len(name) <= 5:
+                continue
+            if near := suggestion(name, _RESULTS):
+                cause = f"{token} is never used, so it is no part of the constraint{near}"
+                self._warn("unused", token, cause)
         return tuple(warning for warnings in self._by_kind.values() for warning in first_few(list(warnings)))
 
 
@@ -170,11 +164,9 @@ def _is_variable_bit(value: object) -> bool:
 
 
 def _short(text: str) -> str:
-    return (
-        text
-        if len(text) <= _LONGEST_QUOTE
-        else f"{text[: _LONGEST_QUOTE // 2]}...{text[-_LONGEST_QUOTE // 4 :]}"
-    )
+    if len(text) <= _LONGEST_QUOTE:
+        return text
+    return f"{text[: _LONGEST_QUOTE // 2]}...{text[-_LONGEST_QUOTE // 4 :]}"
 
 
 def _spelled(step: Instruction, shapes: Sequence[Spelling]) -> str:

@@ -1,7 +1,6 @@
 """Statements -> gates: names, declarations and quantifiers."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 
 from optic.language import operators, syntax
@@ -9,9 +8,8 @@ from optic.language.evaluation import Evaluator
 from optic.language.operators import Value
 from optic.language.slips import Slips
 from optic.language.statements import Declaration, Definition, Formula, FunctionDefinition, TableDefinition
-from optic.language.tokens import Token
 from optic.model import limits
-from optic.model.errors import InputError, LimitError, Place, quoted, suggestion
+from optic.model.errors import TOO_MANY_VARIABLES, InputError, LimitError, Place, quoted, suggestion
 from optic.model.gates import FALSE, Circuit, Wire, conjuncts
 from optic.model.reading import Logic, Reading
 from optic.words import domains
@@ -43,8 +41,8 @@ class Spec:
         self._definitions: dict[str, str] = {}
         self._domains: dict[int, tuple[Number, list[Wire], Wire]] = {}
         """By the identity of a domain's value: that value, its variables, and when they are valid."""
-        self._slips = Slips(source)
-        self._evaluator = Evaluator(arithmetic, source, self._slips, self._exists)
+        self._slips = Slips()
+        self._evaluator = Evaluator(arithmetic, self._slips, self._exists)
         self._names, self._defined_at = self._evaluator.names, self._evaluator.defined_at
         self._bit_level = True
         self._reads_dontcare = False
@@ -97,34 +95,27 @@ class Spec:
         return self._circuit.all(valid for _, _, valid in self._domains.values())
 
     def _truth_named(self, name: str) -> Wire:
-        with self._blaming(self._defined_at[name]):
+        with self._defined_at[name].place.blaming():
             return operators.truth(self._names[name], f"'{name}'")
-
-    @contextmanager
-    def _blaming(self, token: Token) -> Iterator[None]:
-        try:
-            yield
-        except (InputError, LimitError) as error:
-            raise token.error(self._source, str(error)) from None
 
     def _new_bit(self, name: str, among: dict[str, int]) -> Wire:
         if name in self._visible or name in self._auxiliary:
             raise InputError(f"{quoted(name)} is declared already")
         if len(self._visible) + len(self._auxiliary) >= limits.VARIABLES:
-            raise LimitError(f"there are more variables than the limit of {limits.VARIABLES:,}")
+            raise LimitError(TOO_MANY_VARIABLES)
         among[name] = self._new_number()
         return self._circuit.variable(among[name])
 
     def _constant(self, formula: Formula, what: str) -> int:
         value = self._evaluate(formula)
-        with self._blaming(formula[0].token):
+        with formula[0].token.place.blaming():
             return operators.constant(value, what)
 
     def _declare(self, declaration: Declaration) -> None:
         name = declaration.name.text
         width = self._constant(declaration.width, "a width") if declaration.width else None
         bounds = [self._constant(bound, "a domain's bound") for bound in declaration.bounds or ()]
-        with self._blaming(declaration.name):
+        with declaration.name.place.blaming():
             if name in self.declared:
                 raise InputError(f"{declaration.name} is declared already")
             value = self._variable(name, width, bounds, declaration.representation)
@@ -149,36 +140,32 @@ class Spec:
 
     def _table(self, table: TableDefinition) -> None:
         if len(table.entries) > limits.TABLE_ENTRIES:
-            raise table.name.error(self._source, f"a table's limit is {limits.TABLE_ENTRIES:,} entries")
+            raise table.name.place.error(f"a table's limit is {limits.TABLE_ENTRIES:,} entries")
         self._names[table.name.text] = tuple(self._constant(e, "a table's entry") for e in table.entries)
         self._bit_level = False
 
     def _define(self, definition: Definition) -> None:
-        name = definition.name.text
+        name, text = definition.name.text, definition.aux_text
         if name != "dontcare" and "dontcare" in self._names:
             self._reads_dontcare |= any(step.token.text == "dontcare" for step in definition.formula)
         self._names[name] = value = self._evaluate(definition.formula)
-        if definition.aux_text is None:
+        if text is None:
             return
         self._bit_level = False
-        with self._blaming(definition.name):
+        with definition.name.place.blaming():
             if name in self.declared:
                 raise InputError(f"{definition.name} is declared already")
             if operators.is_truth(value):
-                bits = {name: (operators.truth(value, "aux"), definition.aux_text)}
+                bits = {name: (operators.truth(value, "aux"), text)}
             else:
                 number = operators.number(value)
-                bits = {
-                    f"{name}[{i}]": (
-                        self._circuit.all((bit, number.defined)),
-                        f"({definition.aux_text})[{i}]",
-                    )
-                    for i, bit in enumerate(number.extended(number.width or len(number.bits)))
-                }
-            for bit_name, (wire, text) in bits.items():
+                own = number.extended(number.width or len(number.bits))
+                wires = [self._circuit.all((bit, number.defined)) for bit in own]
+                bits = {f"{name}[{i}]": (wire, f"({text})[{i}]") for i, wire in enumerate(wires)}
+            for bit_name, (wire, bit_text) in bits.items():
                 self._new_bit(bit_name, self._auxiliary)
                 self._hidden[self._auxiliary[bit_name]] = wire
-                self._definitions[bit_name] = text
+                self._definitions[bit_name] = bit_text
 
     def _evaluate(self, formula: Formula) -> Value:
         self._bit_level = self._bit_level and all(

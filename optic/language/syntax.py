@@ -52,7 +52,7 @@ _MEANT = {
 def parse(text: str, source: str) -> Iterator[Statement]:
     """The statements of a spec, in order."""
     for tokens in statements(text, source):
-        yield from _SpecParser(tokens, source).statement()
+        yield from _SpecParser(tokens).statement()
 
 
 @dataclass
@@ -68,14 +68,14 @@ class _Pending:
 
 
 class _SpecParser:
-    def __init__(self, tokens: list[Token], source: str) -> None:
-        self._tokens, self._source, self._at = tokens, source, 0
+    def __init__(self, tokens: list[Token]) -> None:
+        self._tokens, self._at = tokens, 0
         self._open_ranges = 0
 
     def _unexpected(self, wanted: str) -> NoReturn:
         token = self._tokens[self._at]
         hint = f"; {_MEANT[token.text]}" if token.text in _MEANT else ""
-        raise token.error(self._source, f"expected {wanted} but found {token}{hint}")
+        raise token.place.error(f"expected {wanted} but found {token}{hint}")
 
     def _accept(self, text: str) -> bool:
         found = self._tokens[self._at].text == text
@@ -111,10 +111,9 @@ class _SpecParser:
             yield self._function()
         else:
             hint = suggestion(first.text, ("var", "table", "aux", "def")) if self._tokens[1].is_word else ""
-            raise first.error(
-                self._source,
+            raise first.place.error(
                 f"a statement is 'var ...', 'table ...', 'aux ...', 'def ...' or 'NAME = formula'"
-                f"{hint or '; a constraint goes after encode ='}",
+                f"{hint or '; a constraint goes after encode ='}"
             )
 
     def _declaration(self) -> Declaration:
@@ -133,7 +132,7 @@ class _SpecParser:
         kind = self._name()
         if kind.text not in REPRESENTATIONS:
             hint = suggestion(kind.text, REPRESENTATIONS)
-            raise kind.error(self._source, f"a domain is binary, onehot or order, not {kind}{hint}")
+            raise kind.place.error(f"a domain is binary, onehot or order, not {kind}{hint}")
         return Declaration(name, None, bounds, kind.text)
 
     def _table(self) -> TableDefinition:
@@ -174,7 +173,7 @@ class _SpecParser:
                 binding = _BINDING[token.text]
                 self._reduce(steps, pending, binding + 1)
                 if token.text in COMPARISONS and pending and pending[-1].binding == binding:
-                    raise token.error(self._source, "comparisons do not chain; write a < b & b < c")
+                    raise token.place.error("comparisons do not chain; write a < b & b < c")
                 self._reduce(steps, pending, binding + (token.text in ("->", "$")))
                 pending.append(_Pending("infix", token, binding, 2))
             else:
@@ -197,12 +196,11 @@ class _SpecParser:
                     steps.append(Instruction("word", token))
                     return
                 pending.append(_Pending("call", token, start=len(steps)))
-            elif token.text in ("!", "~", "-", "("):
+            elif self._accept("("):
+                pending.append(_Pending("group", token))
+            elif token.text in ("!", "~", "-"):
                 self._at += 1
-                group = token.text == "("
-                pending.append(
-                    _Pending("group", token) if group else _Pending("prefix", token, _PREFIX_BINDING)
-                )
+                pending.append(_Pending("prefix", token, _PREFIX_BINDING))
             elif pending and (pending[-1].kind, token.text) in (("index", ":"), ("slice", "]")):
                 steps.append(Instruction("absent", token))
                 return
@@ -237,7 +235,7 @@ class _SpecParser:
         name = self._name()
         self._expect("in")
         if self._tokens[self._at].text == "range" and self._tokens[self._at + 1].text == "(":
-            raise self._tokens[self._at].error(self._source, "write a range as 0..7, which includes its end")
+            raise self._tokens[self._at].place.error("write a range as 0..7, which includes its end")
         low = self._formula()
         self._expect("..", "'..', as in 0..7,")
         high = self._formula()
@@ -250,7 +248,7 @@ class _SpecParser:
 
     def _check_depth(self, depth: int, token: Token) -> None:
         if depth > limits.EXPANSION_DEPTH:
-            raise token.error(self._source, f"ranges nest deeper than the limit of {limits.EXPANSION_DEPTH}")
+            raise token.place.error(f"ranges nest deeper than the limit of {limits.EXPANSION_DEPTH}")
 
     @staticmethod
     def _reduce(steps: Formula, pending: list[_Pending], binding: int) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from optic.model import limits
-from optic.model.errors import InputError, Place, quoted
+from optic.model.errors import Place, quoted
 
 _TOKEN = re.compile(r"([A-Za-z0-9_]+)|//.*|<->|<=>|->|=>|<<|>>|[<>=!]=|\.\.|&&|\|\||\*\*|\S")
 _CLOSERS = {"(": ")", "[": "]"}
@@ -18,12 +18,14 @@ class Token(NamedTuple):
     text: str
     is_word: bool
     """A name or a number. Which of the two depends on what is declared, since `2` is a legal name."""
+    source: str
     line: int
     column: int
 
-    def error(self, source: str, cause: str) -> InputError:
-        """An error that points at this token."""
-        return Place(source, self.line, self.column).error(cause)
+    @property
+    def place(self) -> Place:
+        """Of its first character."""
+        return Place(self.source, self.line, self.column)
 
     def __str__(self) -> str:
         return quoted(self.text) if self.text else "the end of the line"
@@ -35,27 +37,27 @@ def statements(text: str, source: str) -> Iterator[list[Token]]:
     brackets: list[Token] = []
     for number, line in enumerate(text.split("\n"), start=1):
         for match in _TOKEN.finditer(line):
-            token = Token(match[0], match[1] is not None, number, match.start() + 1)
+            token = Token(match[0], match[1] is not None, source, number, match.start() + 1)
             if not token.is_word:
                 if token.text.startswith("//"):
                     break
-                _track(token, brackets, source)
+                _track(token, brackets)
             tokens.append(token)
         if tokens and not brackets:
-            yield [*tokens, Token(END, False, number, tokens[-1].column + len(tokens[-1].text))]
+            yield [*tokens, Token(END, False, source, number, tokens[-1].column + len(tokens[-1].text))]
             tokens = []
     if brackets:
-        raise brackets[-1].error(source, f"this {brackets[-1]} is never closed")
+        raise brackets[-1].place.error(f"this {brackets[-1]} is never closed")
 
 
-def _track(token: Token, brackets: list[Token], source: str) -> None:
+def _track(token: Token, brackets: list[Token]) -> None:
     if token.text in _CLOSERS:
         brackets.append(token)
         if len(brackets) > limits.NESTING:
-            raise token.error(source, f"brackets nest deeper than the limit of {limits.NESTING:,}")
+            raise token.place.error(f"brackets nest deeper than the limit of {limits.NESTING:,}")
     elif token.text in (")", "]"):
         if not brackets:
-            raise token.error(source, f"this {token} closes nothing")
+            raise token.place.error(f"this {token} closes nothing")
         opener = brackets.pop()
         if _CLOSERS[opener.text] != token.text:
-            raise token.error(source, f"this {token} does not match the {opener} on line {opener.line}")
+            raise token.place.error(f"this {token} does not match the {opener} on line {opener.line}")

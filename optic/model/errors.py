@@ -1,8 +1,12 @@
 """What optic raises, and the helpers that word it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
+from optic.model import limits
+
+TOO_MANY_VARIABLES = f"there are more variables than the limit of {limits.VARIABLES:,}"
 _WARNING = "warning: "
 _MOST_WARNINGS = 5
 """Of one kind. More would push the result off the screen."""
@@ -64,6 +68,14 @@ class Place(NamedTuple):
     def error(self, cause: str) -> InputError:
         """An error that begins with this place."""
         return InputError(f"{self}: {cause}")
+
+    @contextmanager
+    def blaming(self) -> Iterator[None]:
+        """Bad input or a limit that is met inside becomes an error at this place."""
+        try:
+            yield
+        except (InputError, LimitError) as error:
+            raise self.error(str(error)) from None
 
     def warning(self, cause: str) -> str:
         """A note that begins with this place, for something that is legal but is often a slip."""

@@ -20,9 +20,12 @@ _DECLARATION = re.compile(
 _CALL = re.compile(r"\b[A-Za-z_][\w.]*+(?=\()")
 _WORD = re.compile(r"""[0-9]+'[bdh]\w+|[^\s,;|&()[\]{}"']+""")
 _TYPED = re.compile(
-    r"(?:(0x|[0-9]+'h)([0-9a-f]+)|(0b|[0-9]+'b)([01]+)|([0-9]+'d)?([0-9]+))(?:[ul]*|_?u[0-9]+)", re.IGNORECASE
+    r"(?:(?:0x|[0-9]+'h)(?P<hex>[0-9a-f]+)|(?:0b|[0-9]+'b)(?P<binary>[01]+)|(?:[0-9]+'d)?(?P<decimal>[0-9]+))"
+    r"(?:[ul]*|_?u[0-9]+)",
+    re.IGNORECASE,
 )
-"""As in C, Rust or Verilog: the prefix and the digits, in base 16, 2 or 10."""
+"""As in C, Rust or Verilog: a prefix, the digits and a suffix."""
+_BASES = {"hex": 16, "binary": 2, "decimal": 10}
 _HEX = re.compile(r"[0-9a-f]+", re.IGNORECASE)
 _SHORTEST_RUN = 16
 """Digits. Several words this long are the lines of one string, and not entries."""
@@ -107,7 +110,8 @@ def _value(word: _Word, base: int) -> int:
         if base != 10:
             return int(text, base)
         if typed := _TYPED.fullmatch(text):
-            return int(typed[2], 16) if typed[2] else int(typed[4], 2) if typed[4] else int(typed[6])
+            kind = str(typed.lastgroup)
+            return int(typed[kind], _BASES[kind])
     raise word.place.error(_objection(text))
 
 

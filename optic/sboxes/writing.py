@@ -87,13 +87,11 @@ def box_of(values: object) -> pasted.Box:
 def spec(box: Sequence[int], options: Options, source: str) -> Written:
     """Its variables are the input word `a`, the output word `b`, and the weight bits `p`."""
     _check(options)
-    try:
+    with Place(source).blaming():
         inputs, outputs = _widths(box)
         formulas, bits = _formulas(tuple(box), options)
-    except (InputError, LimitError) as error:
-        raise Place(source).error(str(error)) from None
     table, end = _TABLES[options.table], "most" if options.msb_first else "least"
-    size = f"{inputs} bits" if inputs == outputs > 1 else f"{inputs} to {outputs} bits"
+    size = f"{inputs} bits" if inputs == outputs and inputs > 1 else f"{inputs} to {outputs} bits"
     title = f"The {table.title} of an S-box" if table.title else "An S-box"
     lines = [f"// {title} of {size}.", f"// {table.words}. Bit 0 of each is the {end} significant."]
     weight = ""
@@ -162,13 +160,8 @@ def _formulas(box: tuple[int, ...], options: Options) -> tuple[list[str], list[w
         f"    {condition:{longest}}  // worth {weight_bits.spelled(bit.worth)}"
         for condition, bit in zip(conditions, bits, strict=True)
     )
-    return [
-        f"entry = {f'abs({entry})' if is_signed else entry}",
-        "encode = all(",
-        "    entry != 0,",
-        *lines,
-        ")",
-    ], bits
+    size = f"abs({entry})" if is_signed else entry
+    return [f"entry = {size}", "encode = all(", "    entry != 0,", *lines, ")"], bits
 
 
 def _table_lines(box: Sequence[int]) -> list[str]:
@@ -177,8 +170,6 @@ def _table_lines(box: Sequence[int]) -> list[str]:
         ", ".join(f"0x{value:0{digits}x}" for value in box[start : start + _ROW])
         for start in range(0, len(box), _ROW)
     ]
-    return (
-        [f"table S = [{rows[0]}]"]
-        if len(rows) == 1
-        else ["table S = [", *(f"    {row}," for row in rows), "]"]
-    )
+    if len(rows) == 1:
+        return [f"table S = [{rows[0]}]"]
+    return ["table S = [", *(f"    {row}," for row in rows), "]"]
