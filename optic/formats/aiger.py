@@ -7,7 +7,7 @@ import re
 
 from optic.formats.files import BINARY_AIGER
 from optic.model import limits
-from optic.model.errors import InputError, Place, first_few, quoted
+from optic.model.errors import TOO_MANY_VARIABLES, InputError, Place, first_few, quoted
 from optic.model.gates import FALSE, Circuit, Wire
 from optic.model.names import distinct_names
 from optic.model.reading import Logic, Reading, renamings
@@ -49,11 +49,8 @@ class _AigerReader:
         self._notes: list[str] = []
 
     def _error(self, cause: str, at: int | None = None) -> InputError:
-        return (
-            Place.at(self._source, self._text, self._start if at is None else at)
-            ._replace(column=0)
-            .error(cause)
-        )
+        place = Place.at(self._source, self._text, self._start if at is None else at)
+        return place._replace(column=0).error(cause)
 
     def _line(self) -> str:
         end = self._text.find("\n", self._at)
@@ -117,7 +114,7 @@ class _AigerReader:
                 f"the header has {self._highest} variables, which is fewer than its inputs and gates"
             )
         if inputs + outputs > limits.VARIABLES:
-            raise self._error(f"there are more variables than the limit of {limits.VARIABLES:,}")
+            raise self._error(TOO_MANY_VARIABLES)
         self._circuit.reserve(gates)
         return inputs, outputs, gates
 

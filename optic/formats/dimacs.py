@@ -9,7 +9,7 @@ from typing import NamedTuple
 from optic.model import limits
 from optic.model.clauses import variables_of
 from optic.model.cnf import Cnf
-from optic.model.errors import Place, quoted
+from optic.model.errors import TOO_MANY_VARIABLES, Place, quoted
 from optic.model.text import one_line
 
 _VISIBLE = re.compile(r"c\s+(i|ind|p\s+show)(?:\s+|$)(.*)", re.IGNORECASE)
@@ -98,9 +98,8 @@ class _DimacsReader:
         """A line of literals, which may hold several clauses or a part of one."""
         literals = _literals(line, place)
         starts_empty = literals[:1] == [0] and not self._open_lines
-        if not self._empty_clause and (
-            starts_empty or (literals.count(0) > 1 and (0, 0) in pairwise(literals))
-        ):
+        holds_empty = starts_empty or (literals.count(0) > 1 and (0, 0) in pairwise(literals))
+        if holds_empty and not self._empty_clause:
             self._empty_clause = place
         if 0 in literals:
             self._open_lines.clear()
@@ -114,9 +113,7 @@ class _DimacsReader:
             raise Place(self._source).error("there are no clauses and no 'p cnf' header")
         used = variables_of([self._literals, *self._xors]) - {0}
         if len(self._shown or used) > limits.VARIABLES:
-            raise Place(self._source).error(
-                f"there are more variables than the limit of {limits.VARIABLES:,}"
-            )
+            raise Place(self._source).error(TOO_MANY_VARIABLES)
         names = next(filter(None, self._names), {})
         uses, clauses = Counter(names.values()), _clauses(self._literals)
         declared = self._header.variables if self._header else 0
@@ -131,7 +128,8 @@ class _DimacsReader:
 
     def _warnings(self, clauses: int) -> Iterator[str]:
         promised = self._header.clauses if self._header else None
-        if self._empty_clause and clauses > 1 and promised != clauses + len(self._xors):
+        found = clauses + len(self._xors)
+        if self._empty_clause and clauses > 1 and promised != found:
             yield self._empty_clause.warning(
                 "this 0 is an empty clause, which leaves no model; delete it if it only ends the file"
             )
@@ -140,9 +138,9 @@ class _DimacsReader:
                 f"the last {len(self._open_lines)} lines have no 0, so they are one clause; "
                 "end each clause with 0"
             )
-        elif self._header and promised is not None and promised > clauses + len(self._xors):
+        elif self._header and promised is not None and promised > found:
             yield self._header.place.warning(
-                f"the header promises {promised:,} clauses but {clauses + len(self._xors):,} follow; "
+                f"the header promises {promised:,} clauses but {found:,} follow; "
                 "see that the file is whole, and that each clause ends with 0"
             )
 

@@ -146,8 +146,9 @@ def write(path: PathLike, content: str | bytes) -> None:
     """Replace a file in one step, so that nobody sees half of it. A name such as `x.gz` compresses it."""
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     if compression := _COMPRESSIONS.get(os.path.splitext(path)[1].lower()):
-        options = {"mtime": 0} if compression[0] == "gzip" else {}  # The same result gives the same bytes.
-        data = importlib.import_module(compression[0]).compress(data, **options)
+        name, _ = compression
+        options = {"mtime": 0} if name == "gzip" else {}  # The same result gives the same bytes.
+        data = importlib.import_module(name).compress(data, **options)
     target = os.path.realpath(path)
     scratch = os.path.join(os.path.dirname(target), f".optic-{os.urandom(6).hex()}.tmp")
     try:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from optic.formats import objects
+from optic.model.clauses import variables_of
 from optic.model.errors import InputError, quoted
 from optic.model.gates import FALSE, TRUE, Circuit, Wire
 from optic.model.reading import Logic, Reading
@@ -68,7 +69,7 @@ def from_formula(formula: Any) -> Reading:
     atoms = [node for node in nodes if isinstance(node, Atom) and id(node) not in wires]
     cnfs = {id(node): objects.cnf_of(node) for node in nodes if isinstance(node, CNF)}
     numbers = {abs(atom.object) for atom in atoms if isinstance(atom.object, int)}
-    numbers.update(abs(literal) for cnf in cnfs.values() for clause in cnf.clauses for literal in clause)
+    numbers.update(*(variables_of(cnf.clauses) for cnf in cnfs.values()))
     named = [(f"x{number}", number) for number in sorted(numbers)]
     for atom in atoms:
         literal = atom.object

@@ -7,7 +7,7 @@ from typing import NamedTuple, NoReturn
 from optic.formats import clause_lists
 from optic.model import limits
 from optic.model.cnf import Cnf
-from optic.model.errors import Place, quoted
+from optic.model.errors import TOO_MANY_VARIABLES, Place, quoted
 from optic.model.names import clause_text, numbered
 from optic.model.text import one_line
 
@@ -55,7 +55,7 @@ def read(text: str, source: str) -> Cnf:
     hidden = set(_HIDDEN.findall(text))
     names = {name for clause in clauses for name, _ in clause}
     if len(names) > limits.VARIABLES:
-        raise Place(source).error(f"there are more variables than the limit of {limits.VARIABLES:,}")
+        raise Place(source).error(TOO_MANY_VARIABLES)
     number = numbered(sorted(names, key=lambda name: (name in hidden, _natural(name), name)))
     return Cnf(
         [[number[name] if value else -number[name] for name, value in clause] for clause in clauses],

@@ -6,6 +6,7 @@ from typing import Any
 
 from optic.formats.dimacs import all_variables
 from optic.model import limits
+from optic.model.clauses import variables_of
 from optic.model.cnf import Cnf
 from optic.model.errors import InputError, LimitError, whole_number
 from optic.model.gates import Circuit, Wire
@@ -108,11 +109,8 @@ def from_models(
 
     root, free = any_of(listed), any_of(optional)
     required, allowed = circuit.all((root, -free)), circuit.any((root, free))
-    return Reading(
-        variables,
-        {},
-        Logic(circuit.gates, required, allowed, unnamed=() if named else tuple(variables.values())),
-    )
+    unnamed = () if named else tuple(variables.values())
+    return Reading(variables, {}, Logic(circuit.gates, required, allowed, unnamed=unnamed))
 
 
 def _model(model: Iterable[int]) -> list[int]:
@@ -143,7 +141,7 @@ def cnf_of(clauses: Any, visible: Iterable[int] | None = None) -> Cnf:
         listed = [list(map(_literal, clause)) for clause in getattr(clauses, "clauses", clauses)]
     except TypeError:
         raise InputError("clauses must be lists of signed integers, as in [[1, -2], [2, 3]]") from None
-    used = {abs(literal) for clause in listed for literal in clause}
+    used = variables_of(listed)
     if 0 in used:
         raise InputError("0 is not a literal; leave out the 0 that ends a clause in DIMACS")
     if visible is None:

@@ -72,7 +72,7 @@ def read(text: str, source: str, reading: str | None = None) -> Reading:
             for (on, off), kept in zip(columns, pla.phase[1], strict=True)
         ]
     names = pla.names(".ilb", inputs, "in")
-    if (reading or ("onset" if outputs == 1 else "relation")) == "onset":
+    if reading == "onset" or (not reading and outputs == 1):
         required = circuit.all(on for on, _ in columns)
         allowed = circuit.all(-off for _, off in columns)
     else:
@@ -125,9 +125,8 @@ def _parsed(text: str, source: str) -> _Pla:
             if row or keyword in (".e", ".end"):
                 break
             # A `#` within a word is part of a name, unless that makes too many names.
-            is_names = keyword in (".ilb", ".ob") and len(words) - 1 <= pla.counts.get(
-                keyword[:2], len(words)
-            )
+            columns = pla.counts.get(keyword[:2], len(words))
+            is_names = keyword in (".ilb", ".ob") and len(words) - 1 <= columns
             _keyword(pla, words if is_names else line.split(), place, lines)
         elif len(pla.counts) == 2:
             row, start = _symbols(pla, line, place, row, start)
@@ -158,7 +157,8 @@ def _symbols(pla: _Pla, line: str, place: Place, row: str, start: Place) -> tupl
     finished: Place | None = None
     for match in re.finditer(r"[^\s|]", line):
         here = place._replace(column=match.start() + 1)
-        symbols, start = _INPUTS if len(row) < inputs else _OUTPUTS, start if row else here
+        symbols = _INPUTS if len(row) < inputs else _OUTPUTS
+        start = start if row else here
         if match[0] not in symbols:
             raise here.error(f"expected one of {' '.join(symbols)} but found {quoted(match[0])}")
         if finished and not row and (finished.line != place.line or not line[match.start() - 1].isspace()):
@@ -236,13 +236,11 @@ def written(clauses: Sequence[Sequence[int]], variables: Mapping[str, int], comm
     names = sorted(variables, key=variables.__getitem__)
     labels = [re.sub(r"[\s#]", "_", one_line(name)) for name in names]
     lines = [f"# {one_line(comment)}" for comment in comments] + [f".i {len(names)}", ".o 1"]
-    if len(set(labels)) == len(labels) > 0:
+    if labels and len(set(labels)) == len(labels):
         lines.append(f".ilb {' '.join(labels)}")
     cubes = []
     for literals in map(set, clauses):
         if not any(-literal in literals for literal in literals):
-            numbers = map(variables.__getitem__, names)
-            cubes.append(
-                "".join("0" if v in literals else "1" if -v in literals else "-" for v in numbers) + " 0"
-            )
+            excluded = {abs(literal): "0" if literal > 0 else "1" for literal in literals}
+            cubes.append("".join(excluded.get(variables[name], "-") for name in names) + " 0")
     return "\n".join([*lines, ".type r", f".p {len(cubes)}", *cubes, ".e", ""])

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from optic.model import findings
+from optic.model.clauses import variables_of
 from optic.model.cnf import Cnf
 from optic.model.errors import InputError, Place
 from optic.model.names import by_number
@@ -17,7 +18,7 @@ FORMAT_VERSION = 1
 
 
 def level(value: float | None) -> float | str | None:
-    """A qp or a qc as JSON holds it."""
+    """A qp, a qc or a time limit as JSON holds it."""
     return "inf" if value == math.inf else value
 
 
@@ -145,9 +146,7 @@ def _cnf(fields: Mapping[str, Any], source: str) -> Cnf:
     if len(names) < len(visible) + len(hidden) or not visible.keys().isdisjoint(hidden):
         raise Place(source).error("two variables have the same name or number")
     if "variables" not in fields:
-        return Cnf(
-            clauses, sorted({abs(literal) for clause in clauses for literal in clause} - names.keys()), names
-        )
+        return Cnf(clauses, sorted(variables_of(clauses) - names.keys()), names)
     return Cnf(clauses, list(visible.values()), names, listed=True)
 
 

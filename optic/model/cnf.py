@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 
+from optic.model.clauses import variables_of
 from optic.model.gates import FALSE, Circuit
 from optic.model.names import unused_name
 from optic.model.reading import Logic, Reading
@@ -34,9 +35,7 @@ class Cnf:
     @property
     def hidden(self) -> set[int]:
         """The variables of the clauses that are not visible."""
-        return {abs(literal) for clause in (*self.clauses, *self.xors) for literal in clause}.difference(
-            self.visible
-        )
+        return variables_of((*self.clauses, *self.xors)).difference(self.visible)
 
     def reading(self) -> Reading:
         """Its models, with the hidden variables quantified away."""

@@ -55,7 +55,9 @@ def _between(grade: GradeRecord, worst: Quality, best: Quality) -> GradeRecord:
     require(best.meets(worst), f"{worst} is proved, though the quality is at best {best}")
 
     def verdict(quality: Quality) -> bool | None:
-        return True if worst.meets(quality) else None if best.meets(quality) else False
+        if worst.meets(quality):
+            return True
+        return None if best.meets(quality) else False
 
     return replace(
         grade,
@@ -96,7 +98,8 @@ def compared(grade: GradeRecord, extra_model: bool | None, lost_model: bool | No
     """Whether it has a model that the constraint lacks, and lacks one that it has. None leaves it open."""
     extra = grade.extra_model if extra_model is None else extra_model
     lost = grade.lost_model if lost_model is None else lost_model
-    equivalent = False if extra or lost else None if None in (extra, lost) else True
+    is_decided = extra or lost or None not in (extra, lost)
+    equivalent = not (extra or lost) if is_decided else None
     return replace(grade, extra_model=extra, lost_model=lost, equivalent=equivalent)
 
 

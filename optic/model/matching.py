@@ -79,12 +79,11 @@ def _unpaired(reading: Reading, cnf: Cnf, pairs: Mapping[int, int]) -> tuple[str
     theirs = list(cnf.named(set(cnf.visible).difference(pairs.values())))
     if not ours or not theirs:
         return ()
-    return (
-        warning(
-            f"the CNF does not name {_some(ours)} of the constraint, and its own {_some(theirs)} count as "
-            "hidden; if those are the same variables, give them the same names"
-        ),
+    cause = (
+        f"the CNF does not name {_some(ours)} of the constraint, and its own {_some(theirs)} count as "
+        "hidden; if those are the same variables, give them the same names"
     )
+    return (warning(cause),)
 
 
 def _doubts(reading: Reading, cnf: Cnf, pairs: Mapping[int, int], used: Mapping[int, int]) -> tuple[str, ...]:

@@ -10,18 +10,12 @@ from optic.model.errors import InternalError, Place
 
 
 def check(script: Script, model: Mapping[str, int] | None) -> tuple[str, ...]:
-    """Raise unless the model satisfies every assertion. Returns the warning if the script expects otherwise.
-
-    Constants that the model leaves out may take any value, and count as 0.
-    """
-    if model is not None and not all(evaluated(script, _whole(script, model), script.assertions)):
+    """Raise unless the model satisfies the assertions. Returns a warning if the script expects otherwise."""
+    if model is not None and not all(evaluated(script, model, script.assertions)):
         raise InternalError("the solver's model does not satisfy the assertions")
     if script.status == ("sat" if model is None else "unsat"):
-        return (
-            Place(script.source).warning(
-                f"the script gives its status as {script.status}, unlike the answer"
-            ),
-        )
+        cause = f"the script gives its status as {script.status}, unlike the answer"
+        return (Place(script.source).warning(cause),)
     return ()
 
 
@@ -44,16 +38,12 @@ def _model(script: Script, model: Mapping[str, int]) -> str:
 
 
 def _values(script: Script, model: Mapping[str, int], asked: Sequence[tuple[str, int]]) -> str:
-    values = evaluated(script, _whole(script, model), [term for _, term in asked])
+    values = evaluated(script, model, [term for _, term in asked])
     pairs = (
         f"({text} {_literal(value, script.terms[term].sort)})"
         for (text, term), value in zip(asked, values, strict=True)
     )
     return f"({' '.join(pairs)})"
-
-
-def _whole(script: Script, model: Mapping[str, int]) -> dict[str, int]:
-    return {name: model.get(name, 0) for name in script.constants}
 
 
 def _literal(value: int, sort: int) -> str:

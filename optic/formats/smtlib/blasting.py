@@ -2,11 +2,13 @@
 
 import operator
 from collections.abc import Callable, Sequence
+from functools import partial
 
+from optic.encoders import adders
 from optic.formats.smtlib.script import Script
 from optic.formats.smtlib.terms import SmtTerm
 from optic.formats.smtlib.vectors import Vector, Vectors, constant, inverted
-from optic.model.errors import LimitError, Place, first_few
+from optic.model.errors import Place, first_few
 from optic.model.gates import FALSE, TRUE, Circuit, Wire
 from optic.model.names import by_number, distinct_names
 from optic.model.reading import Logic, Reading, renamings
@@ -29,15 +31,12 @@ def reading(script: Script) -> Reading:
     }
     vectors: dict[int, Vector] = {at: list(map(circuit.variable, own)) for at, own in numbers.items()}
     blaster = _Blaster(circuit)
-    try:
+    with Place(script.source).blaming():
         for position in terms.cone(script.assertions):
             if position not in vectors:
-                vectors[position] = blaster.vector(
-                    terms[position], [vectors[a] for a in terms[position].arguments]
-                )
+                term = terms[position]
+                vectors[position] = blaster.vector(term, [vectors[a] for a in term.arguments])
         root = circuit.all(vectors[assertion][0] for assertion in script.assertions)
-    except LimitError as error:
-        raise Place(script.source).error(str(error)) from None
     notes = (*script.notes, *first_few(renamings(script.source, wanted, variables)))
     return Reading(variables, {}, Logic(circuit.gates, root, root, words=words, is_circuit=True), notes)
 
@@ -54,6 +53,7 @@ def _extended(x: Vector, more: int, fill: Wire) -> Vector:
 class _Blaster(Vectors):
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)
+        equal, less = partial(adders.equal, circuit), partial(adders.less, circuit)
         self._bitwise: dict[str, Callable[..., Wire]] = {
             "not": operator.neg,
             "and": lambda *bits: circuit.all(bits),
@@ -64,20 +64,20 @@ class _Blaster(Vectors):
             "xnor": lambda *bits: -circuit.xor(*bits),
         }
         self._predicates: dict[str, Callable[..., Wire]] = {
-            "=": self.equal,
-            "bvcomp": self.equal,
-            "distinct": lambda x, y: -self.equal(x, y),
-            "bvult": self.less,
-            "bvugt": lambda x, y: self.less(y, x),
-            "bvule": lambda x, y: -self.less(y, x),
-            "bvuge": lambda x, y: -self.less(x, y),
-            "bvslt": lambda x, y: self.less(_offset(x), _offset(y)),
-            "bvsgt": lambda x, y: self.less(_offset(y), _offset(x)),
-            "bvsle": lambda x, y: -self.less(_offset(y), _offset(x)),
-            "bvsge": lambda x, y: -self.less(_offset(x), _offset(y)),
+            "=": equal,
+            "bvcomp": equal,
+            "distinct": lambda x, y: -equal(x, y),
+            "bvult": less,
+            "bvugt": lambda x, y: less(y, x),
+            "bvule": lambda x, y: -less(y, x),
+            "bvuge": lambda x, y: -less(x, y),
+            "bvslt": lambda x, y: less(_offset(x), _offset(y)),
+            "bvsgt": lambda x, y: less(_offset(y), _offset(x)),
+            "bvsle": lambda x, y: -less(_offset(y), _offset(x)),
+            "bvsge": lambda x, y: -less(_offset(x), _offset(y)),
             "bvnego": self._is_least,
             "bvuaddo": lambda x, y: self.carries(x, y, FALSE)[-1],
-            "bvusubo": self.less,
+            "bvusubo": less,
             "bvsaddo": lambda x, y: circuit.xor(*self.carries(x, y, FALSE)[-2:]),
             "bvssubo": lambda x, y: circuit.xor(*self.carries(x, inverted(y), TRUE)[-2:]),
             "bvumulo": lambda x, y: circuit.any(self._wide_product(x, y, FALSE, FALSE)[len(x) :]),
@@ -125,7 +125,7 @@ class _Blaster(Vectors):
 
     def _signed_product_overflows(self, x: Vector, y: Vector) -> Wire:
         product = self._wide_product(x, y, x[-1], y[-1])
-        return -self.equal(product[len(x) :], product[len(x) - 1 : -1])
+        return -adders.equal(self.circuit, product[len(x) :], product[len(x) - 1 : -1])
 
     def _of_magnitudes(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         return self.divided(self.negated_if(x[-1], x), self.negated_if(y[-1], y))

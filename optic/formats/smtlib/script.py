@@ -8,7 +8,15 @@ from optic.formats.smtlib.elaboration import Elaborator
 from optic.formats.smtlib.syntax import Expression, Group, ScriptFault, head, parts, symbol
 from optic.formats.smtlib.terms import BOOL, SmtTerm, Terms
 from optic.model import limits
-from optic.model.errors import InputError, LimitError, Place, first_few, quoted, suggestion
+from optic.model.errors import (
+    TOO_MANY_VARIABLES,
+    InputError,
+    LimitError,
+    Place,
+    first_few,
+    quoted,
+    suggestion,
+)
 
 _UNANSWERED = (
     "get-assertions",
@@ -42,11 +50,10 @@ class Script:
 
 def read(text: str, source: str) -> Script:
     """What follows `exit` is passed over."""
-    reader = _ScriptReader(text, source)
     try:
-        return reader.read()
+        return _ScriptReader(text, source).read()
     except ScriptFault as fault:
-        raise reader.place(fault.at).error(fault.cause) from None
+        raise Place.at(source, text, fault.at).error(fault.cause) from None
 
 
 class _ScriptReader:
@@ -69,12 +76,9 @@ class _ScriptReader:
             "get-model": lambda _: self._script.requests.append(None),
         }
 
-    def place(self, at: int) -> Place:
-        """Of an offset."""
-        return Place.at(self._script.source, self._text, at)
-
     def _warn(self, at: int, cause: str) -> None:
-        place = self.place(at) if len(self._warnings) < _WARNINGS_PLACED else Place(self._script.source)
+        source = self._script.source
+        place = Place.at(source, self._text, at) if len(self._warnings) < _WARNINGS_PLACED else Place(source)
         self._warnings.append(place.warning(cause))
 
     def read(self) -> Script:
@@ -129,7 +133,7 @@ class _ScriptReader:
         term = SmtTerm("variable", self._names.sort(written), (), (len(self._script.constants),))
         self._bits += term.width
         if self._bits > limits.VARIABLES:
-            raise LimitError(f"there are more variables than the limit of {limits.VARIABLES:,}")
+            raise LimitError(TOO_MANY_VARIABLES)
         self._names.declare(name, position := self._script.terms.add(term))
         self._script.constants[symbol(name)] = position
 

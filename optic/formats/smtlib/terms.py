@@ -131,7 +131,7 @@ class Terms(list[SmtTerm]):
                 raise InputError(
                     f"{operator} needs one sort, and has {sort_text(sorts[0])} and {sort_text(sort)}"
                 )
-        if operator == "extract" and not sorts[0] > indices[0] >= indices[1]:
+        if operator == "extract" and not indices[1] <= indices[0] < sorts[0]:
             raise InputError(f"(_ extract i j) of {counted(sorts[0], 'bit')} needs {sorts[0]} > i >= j")
 
     def _made(self, operator: str, arguments: tuple[int, ...], indices: tuple[int, ...] = ()) -> int:

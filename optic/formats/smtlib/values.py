@@ -62,8 +62,9 @@ _SIGNED_OVERFLOWS: dict[str, Callable[..., int]] = {
 
 
 def evaluated(script: Script, model: Mapping[str, int], roots: Sequence[int]) -> list[int]:
-    """The values of these terms. `model` has that of each declared constant."""
-    terms, values = script.terms, {position: model[name] for name, position in script.constants.items()}
+    """The values of these terms. Constants that the model leaves out may take any value, and count as 0."""
+    terms = script.terms
+    values = {position: model.get(name, 0) for name, position in script.constants.items()}
     for position in terms.cone(roots):
         if (term := terms[position]).operator == "constant":
             values[position] = term.indices[0]

@@ -1,9 +1,10 @@
 """Arithmetic modulo a power of two, as gates. A vector is its wires from the lowest."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import TypeAlias
 
+from optic.encoders import adders
 from optic.model.gates import FALSE, TRUE, Circuit, Wire
 
 Vector: TypeAlias = Sequence[Wire]
@@ -29,10 +30,6 @@ class Vectors:
         """`x` where the condition holds, and `y` elsewhere."""
         return [self.circuit.ite(condition, a, b) for a, b in zip(x, y, strict=True)]
 
-    def equal(self, x: Vector, y: Vector) -> Wire:
-        """Whether all bits agree."""
-        return self.circuit.all([-self.circuit.xor(a, b) for a, b in zip(x, y, strict=True)])
-
     def carries(self, x: Vector, y: Vector, carry: Wire) -> Vector:
         """Into each place of a sum, and out of the last."""
         found = [carry]
@@ -41,21 +38,20 @@ class Vectors:
         return found
 
     def added(self, x: Vector, y: Vector, carry: Wire = FALSE) -> Vector:
-        """By a ripple of full adders."""
+        """By a ripple of full adders. Unlike `adders.ripple`, it makes the carries first, and no last one."""
         return list(map(self.circuit.xor, x, y, self.carries(x[:-1], y[:-1], carry)))
 
     def subtracted(self, x: Vector, y: Vector) -> Vector:
         """`x - y`."""
         return self.added(x, inverted(y), TRUE)
 
-    def less(self, x: Vector, y: Vector) -> Wire:
-        """Unsigned. It shares its gates with `x - y`."""
-        return -self.carries(x, inverted(y), TRUE)[-1]
+    def _any_so_far(self, bits: Iterable[Wire]) -> Iterator[Wire]:
+        return accumulate(bits, lambda seen, bit: self.circuit.any((seen, bit)), initial=FALSE)
 
     def negated_if(self, condition: Wire, x: Vector) -> Vector:
         """Negation flips the bits above the lowest one that is set."""
         circuit = self.circuit
-        below = accumulate(x[:-1], lambda seen, bit: circuit.any((seen, bit)), initial=FALSE)
+        below = self._any_so_far(x[:-1])
         return [circuit.xor(bit, circuit.all((condition, seen))) for bit, seen in zip(x, below, strict=True)]
 
     def multiplied(self, x: Vector, y: Vector) -> Vector:
@@ -75,13 +71,11 @@ class Vectors:
         """
         circuit, quotient, kept = self.circuit, [], _bits_of_remainder(y)
         remainder: Vector = []
-        too_high = list(
-            accumulate(reversed(y[1:]), lambda seen, bit: circuit.any((seen, bit)), initial=FALSE)
-        )
+        too_high = list(self._any_so_far(reversed(y[1:])))
         for bit in reversed(x):
             remainder = [bit, *remainder]
             low = y[: len(remainder)]
-            quotient.append(-circuit.any((too_high.pop(), self.less(remainder, low))))
+            quotient.append(-circuit.any((too_high.pop(), adders.less(circuit, remainder, low))))
             remainder = self.chosen(quotient[-1], self.subtracted(remainder, low), remainder)
             remainder = [*remainder[:kept], *[FALSE] * (len(remainder) - kept)]
         return quotient[::-1], remainder

@@ -11,6 +11,7 @@ from optic.model.names import bit_names
 
 Bits: TypeAlias = Sequence[int | None]
 """Lowest first. None is either value."""
+_SYMBOLS = {ANY: None, **WORDS, **LETTERS}
 _WITH_WIDTH = re.compile(r"(.+?)\s*:\s*([0-9]{1,9})")
 _WITH_COUNT = re.compile(r"(.+?)\s*\[([0-9]{1,9})\]")
 _WITH_RANGE = re.compile(r"(.+?)\s*\[([0-9]{1,9})(?:\.\.|:)0\]")
@@ -53,9 +54,8 @@ def read(grid: Grid) -> Columns:
         elif title:
             columns.append(_column(grid, index, title))
             notes += _doubts(title, cells, columns)
-        elif (
-            columns or len(set(cells)) < len(cells) or not all(map(INTEGER.fullmatch, cells))
-        ):  # Or it is an index.
+        elif columns or len(set(cells)) < len(cells) or not all(map(INTEGER.fullmatch, cells)):
+            # Only an index, which comes first and has distinct numbers, may go without a name.
             filled = next(row for row in grid.rows if row.cells[index])
             raise filled.at(index).error(
                 f"this column has no name in the header on line {grid.header.place.line}"
@@ -67,22 +67,17 @@ def read(grid: Grid) -> Columns:
 
 def _titles(grid: Grid) -> list[str]:
     """Logisim gives each bit of a word a column: `B[1..0]` and an unnamed one, or `B:1` and `B:0`."""
+    cells = grid.header.cells
     # That is what pandas calls the index of a table that it has read back.
-    titles = ["" if re.fullmatch(r"Unnamed: [0-9.]+", title) else title for title in grid.header.cells]
-    for index, title in enumerate(grid.header.cells):
+    titles = ["" if re.fullmatch(r"Unnamed: [0-9.]+", title) else title for title in cells]
+    for index, title in enumerate(cells):
         if match := _WITH_RANGE.fullmatch(title):
             top = int(match[2])
-            rest = grid.header.cells[index + 1 : index + 1 + top]
-            if (
-                top
-                and len(rest) == top
-                and not any(rest)
-                and all(grid.rows[0].cells[index + 1 : index + 1 + top])
-            ):
+            rest = slice(index + 1, index + 1 + top)
+            is_unnamed = len(cells[rest]) == top and not any(cells[rest])
+            if top and is_unnamed and all(grid.rows[0].cells[rest]):
                 titles[index : index + 1 + top] = [f"{match[1]}[{bit}]" for bit in range(top, -1, -1)]
-        elif (
-            titles[index] and (match := _WITH_WIDTH.fullmatch(title)) and f"{match[1]}:0" in grid.header.cells
-        ):
+        elif titles[index] and (match := _WITH_WIDTH.fullmatch(title)) and f"{match[1]}:0" in cells:
             titles[index] = f"{match[1]}[{match[2]}]"
     return titles
 
@@ -154,10 +149,8 @@ def _digits(cell: str, width: int, may_be_hexadecimal: bool, place: Place) -> Bi
 
 def _value(text: str, title: str, place: Place) -> int | None:
     cell = text.lower()
-    if cell == ANY:
-        return None
-    if cell in WORDS or cell in LETTERS:
-        return WORDS[cell] if cell in WORDS else LETTERS[cell]
+    if cell in _SYMBOLS:
+        return _SYMBOLS[cell]
     match = INTEGER.fullmatch(cell)
     if not match:
         found = quoted(text) if cell else "nothing"
