@@ -16,8 +16,8 @@ class OutOfTime(Exception):
     """Unwinds a job whose budget has ended. What it gave before stands."""
 
 
-def _ignore(_kind: str, _value: object) -> None:
-    """The listener of a job that nobody watches."""
+def unheard(_kind: str, _value: object) -> None:
+    """The listener of a job that nobody watches, and the inbox of a worker that has no job."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Budget:
     """On the clock of `time.monotonic`, which all processes of a machine share."""
     jobs: int = 1
     seed: int = 0
-    send: Callable[[str, object], None] = _ignore
+    send: Callable[[str, object], None] = unheard
     """Takes a kind of message (`phase`, `notice`, `result` or `tick`) and its value."""
     scratch: str | None = None
     """A folder for the job's files. Whichever of the caller and the worker lives longer removes it."""
@@ -60,7 +60,7 @@ class Budget:
 
     def quiet(self) -> "Budget":
         """The same budget, with nobody listening."""
-        return replace(self, send=_ignore)
+        return replace(self, send=unheard)
 
     def phase(self, name: str) -> None:
         """Say what the job is about to do, if there is time to do it."""

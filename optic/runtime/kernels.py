@@ -99,10 +99,7 @@ class _ObjectFile:
         self._key = processor + _fingerprint(kernel)
 
     def _folders(self) -> Iterable[str]:
-        if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-            yield chosen
-        else:
-            yield self._beside
+        yield os.environ.get("NUMBA_CACHE_DIR") or self._beside
         from optic.runtime import cache
 
         yield cache.folder()

@@ -1,7 +1,7 @@
 """Lists of numbers in two flat arrays, as kernels take them: clauses, or the rows of a sparse matrix."""
 
 from array import array
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Sequence
 from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
@@ -19,7 +19,8 @@ class Lines(NamedTuple):
     @classmethod
     def of(cls, lines: Sequence[Sequence[int]], numbers: dict[int, int]) -> "Lines":
         """These lines, with each entry replaced by its number."""
-        return cls(starts_of(lines), array("i", [*map(numbers.__getitem__, chain.from_iterable(lines))]))
+        starts = array("i", accumulate(map(len, lines), initial=0))
+        return cls(starts, array("i", [*map(numbers.__getitem__, chain.from_iterable(lines))]))
 
     def line(self, index: int) -> Ints:
         """The entries of one line."""
@@ -35,11 +36,6 @@ class Lines(NamedTuple):
         compiled(transpose, budget)(self, len(self.starts) - 1, crossing, size)
         crossing.starts.pop()
         return crossing
-
-
-def starts_of(lines: Iterable[Sized]) -> Ints:
-    """Where each line would start, and where the last would end."""
-    return array("i", accumulate(map(len, lines), initial=0))
 
 
 def transpose(lines: Lines, count: int, crossing: Lines, size: int) -> int:

@@ -11,8 +11,8 @@ import weakref
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, BinaryIO, TypeAlias
 
-from optic.runtime import failures, forking, processes
-from optic.runtime.budget import Budget
+from optic.runtime import failures, processes
+from optic.runtime.budget import Budget, unheard
 from optic.runtime.worker import JOB_BEGINS, Order, serve
 
 _BOOT = (
@@ -34,10 +34,6 @@ Inbox: TypeAlias = Callable[[str, Any], None]
 """Takes a message's kind and its value."""
 
 
-def _unheard(_kind: str, _value: object) -> None:
-    """The inbox of a worker that has no job."""
-
-
 def _new_python(shared: Sequence[int]) -> processes.Process:
     home = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
     path = [*filter(os.path.isabs, sys.path), home]
@@ -49,13 +45,13 @@ def _copy(shared: Sequence[int], private: Sequence[int]) -> processes.Process:
         sys.path[:] = filter(os.path.isabs, sys.path)
         serve(*map(str, shared))
 
-    return forking.Copy(run, private, _ENVIRONMENT)
+    return processes.Copy(run, private, _ENVIRONMENT)
 
 
 class Worker:
     """One process. Its messages go to `inbox`, which is called in another thread."""
 
-    def __init__(self, inbox: Inbox = _unheard, copied: bool = False) -> None:
+    def __init__(self, inbox: Inbox = unheard, copied: bool = False) -> None:
         self.inbox = inbox
         self._owner = os.getpid()
         self._jobs, self._started, self._last_words = 0, 0.0, b""
@@ -145,7 +141,7 @@ if sys.platform != "win32":
 def warm_up(job: Callable[[None, Budget], Iterable[object]], may_copy: bool = False) -> None:
     """Start a worker on a job that loads libraries, so that it does so while the caller reads its input."""
     if not _idle:
-        worker = Worker(copied=may_copy and forking.is_safe())
+        worker = Worker(copied=may_copy and processes.can_be_copied())
         worker.start(Order(job, None, None))
         _idle.append(worker)
 
@@ -158,7 +154,7 @@ def take(inbox: Inbox) -> Worker:
         worker.inbox = inbox
         if worker.alive:  # Or it died a moment ago, and told the inbox before this one.
             return worker
-        worker.inbox = _unheard
+        worker.inbox = unheard
         worker.kill()
     return Worker(inbox)
 

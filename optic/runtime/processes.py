@@ -4,34 +4,16 @@ import contextlib
 import os
 import signal
 import sys
-from collections.abc import Mapping, Sequence
-from typing import IO, TYPE_CHECKING, Protocol
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
     import subprocess
 
+Process: TypeAlias = "subprocess.Popen[bytes] | Copy"
 _running: "set[subprocess.Popen[bytes]]" = set()
 """The programs that `run` is waiting for."""
-
-
-class Process(Protocol):
-    """What the pool uses of `subprocess.Popen`."""
-
-    pid: int
-    returncode: int | None
-
-    @property
-    def stderr(self) -> IO[bytes] | None:
-        """Our end of its standard error."""
-
-    def poll(self) -> int | None:
-        """Its exit status, if it has ended."""
-
-    def wait(self) -> int:
-        """Its exit status."""
-
-    def kill(self) -> None:
-        """Unless it has ended."""
 
 
 def pipe() -> tuple[int, int]:
@@ -51,30 +33,98 @@ def start(command: Sequence[str], shared: Sequence[int], environment: Mapping[st
     """
     import subprocess
 
+    options: dict[str, Any]
     if sys.platform == "win32":
         import msvcrt
 
-        handles = [msvcrt.get_osfhandle(descriptor) for descriptor in shared]
-        for handle in handles:
+        shared = [msvcrt.get_osfhandle(descriptor) for descriptor in shared]
+        for handle in shared:
             os.set_handle_inheritable(handle, True)
-        return subprocess.Popen(
-            [*command, *map(str, handles)],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.PIPE,
-            env=environment,
-            startupinfo=subprocess.STARTUPINFO(lpAttributeList={"handle_list": handles}),
-            creationflags=subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW,
-        )
+        options = {
+            "startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": shared}),
+            "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW,
+        }
+    else:
+        options = {"pass_fds": shared, "start_new_session": True}
     return subprocess.Popen(
         [*command, *map(str, shared)],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         env=environment,
-        pass_fds=shared,
-        start_new_session=True,
+        **options,
     )
+
+
+def can_be_copied() -> bool:
+    """Whether this process can be copied now."""
+    has_streams = None not in (sys.stdin, sys.stdout, sys.stderr)
+    return sys.platform == "linux" and threading.active_count() == 1 and has_streams
+
+
+class Copy:
+    """A copy of this process, which saves starting Python and loading the same modules again.
+
+    It is set up as by `start`, and has what the pool uses of `subprocess.Popen`. A copy inherits every lock
+    as it stands, so only the command makes one: at its start, before it has threads, and on Linux, whose
+    libraries allow it.
+    """
+
+    pid: int
+    returncode: int | None
+    stderr: IO[bytes]
+
+    def __init__(
+        self, run: Callable[[], object], private: Sequence[int], environment: Mapping[str, str]
+    ) -> None:
+        """The child closes the `private` file descriptors, and ends with `run`."""
+        if sys.platform != "linux":
+            raise OSError("a process is copied only on Linux")
+        ours, its = pipe()
+        self.returncode = None
+        self.pid = os.fork()
+        if self.pid == 0:
+            try:
+                os.setsid()
+                nowhere = os.open(os.devnull, os.O_RDWR)
+                for stream, descriptor in enumerate((nowhere, nowhere, its)):
+                    os.dup2(descriptor, stream)
+                for descriptor in (nowhere, ours, its, *private):
+                    os.close(descriptor)
+                os.environ.update(environment)
+                run()
+            except BaseException:
+                sys.excepthook(*sys.exc_info())
+                sys.stderr.flush()
+            finally:
+                os._exit(1)
+        os.close(its)
+        self.stderr = os.fdopen(ours, "rb")
+
+    def _reap(self, options: int) -> None:
+        if self.returncode is None:
+            try:
+                pid, status = os.waitpid(self.pid, options)
+                self.returncode = os.waitstatus_to_exitcode(status) if pid else None
+            except ChildProcessError:  # Another thread was first, or the system reaps by itself.
+                self.returncode = self.returncode or 0
+
+    def poll(self) -> int | None:
+        """Its exit status, if it has ended."""
+        if sys.platform == "linux":
+            self._reap(os.WNOHANG)
+        return self.returncode
+
+    def wait(self) -> int:
+        """Its exit status."""
+        self._reap(0)
+        return self.returncode or 0
+
+    def kill(self) -> None:
+        """Unless it has ended."""
+        if sys.platform == "linux" and self.poll() is None:
+            with contextlib.suppress(OSError):
+                os.kill(self.pid, signal.SIGKILL)
 
 
 def inherited(word: str) -> int:
