@@ -9,6 +9,7 @@ import os
 import time
 from collections.abc import Sequence
 from dataclasses import astuple
+from functools import partial
 from typing import Any
 
 from optic.batch.jobs import Done, Job, execute
@@ -42,7 +43,7 @@ def on_cluster(jobs: Sequence[Job], address: str, batch: Batch) -> None:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         topic = f"optic-{os.urandom(8).hex()}"
-        client.subscribe_topic(topic, lambda event: batch.progressed(event[1][0], Progress(*event[1][1:])))
+        client.subscribe_topic(topic, partial(_hear, batch))
         waiting: dict[Any, Job] = {}
         try:
             for job in jobs:
@@ -55,6 +56,11 @@ def on_cluster(jobs: Sequence[Job], address: str, batch: Batch) -> None:
                 _collect(waiting, batch)
                 time.sleep(_POLL_SECONDS)
             raise
+
+
+def _hear(batch: Batch, event: Any) -> None:
+    _time, (name, *fields) = event
+    batch.progressed(name, Progress(*fields))
 
 
 def _wait(client: Any, waiting: dict[Any, Job], batch: Batch) -> None:

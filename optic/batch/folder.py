@@ -8,7 +8,6 @@ import contextlib
 import csv
 import io
 import json
-import math
 import os
 from collections import Counter
 from collections.abc import Sequence
@@ -75,7 +74,7 @@ class Folder:
         facts = {
             "input": job.fingerprint,
             "cnf": digest(text),
-            "time_limit": had if had < math.inf else "inf",
+            "time_limit": stored.level(had),
             "readers": _READERS,
             "seconds": round(done.seconds, 2),
         }

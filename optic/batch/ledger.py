@@ -1,12 +1,15 @@
 """Which jobs a batch has, which of them are still to run, and how each has ended."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from optic.batch.folder import Folder, stems
-from optic.batch.jobs import Done, Job
+from optic.batch.jobs import Done, Job, execute
 from optic.display import terminal
 from optic.display.notebook import standing_text
 from optic.encoding import Encoding
@@ -81,6 +84,29 @@ class Batch:
         self._results[job.name], finished = earlier
         self._say_warnings(job, self._results[job.name])
         return finished
+
+    def run_locally(self, jobs: Sequence[Job], processes: int) -> None:
+        """On Ctrl-C the running jobs report their best, and the others never start.
+
+        Each thread here only waits for a worker process.
+        """
+        stopping = threading.Event()
+
+        def watch(job: Job, progress: Progress) -> None:
+            if stopping.is_set():
+                raise KeyboardInterrupt
+            self.progressed(job.name, progress)
+
+        with ThreadPoolExecutor(processes) as threads:
+            waiting = {threads.submit(execute, job, partial(watch, job)): job for job in jobs}
+            try:
+                for future in as_completed(list(waiting)):
+                    self.report(waiting.pop(future), future.result())
+            finally:
+                running = [future for future in waiting if not future.cancel()]
+                stopping.set()
+                for future in running:
+                    self.report(waiting[future], future.result())
 
     def report(self, job: Job, done: Done) -> None:
         """Store a job's result, and say how it ended."""

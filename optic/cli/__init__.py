@@ -58,10 +58,6 @@ def _take_over(argv: list[str]) -> None:
 def _run(argv: list[str]) -> int:
     try:
         return _dispatch(argv)
-    except InputError as error:
-        return _fail(error, status.BAD_INPUT)
-    except LimitError as error:
-        return _fail(error, status.LIMIT)
     except MemoryError:
         return _fail("the input needs more memory than this process's limit allows", status.LIMIT)
     except KeyboardInterrupt:
@@ -69,10 +65,10 @@ def _run(argv: list[str]) -> int:
     except BrokenPipeError:
         return status.BROKEN_PIPE
     except Exception as error:
-        return _report_unforeseen(error)
+        return _report(error)
 
 
-def _report_unforeseen(error: Exception) -> int:
+def _report(error: Exception) -> int:
     from optic.runtime import failures
 
     failure = failures.explained(error)

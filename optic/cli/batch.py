@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from optic.batch import cluster, runners
+from optic.batch import cluster
 from optic.batch.ledger import Batch, BatchSettings
 from optic.cli import common, status
 from optic.display import terminal
@@ -16,15 +16,7 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "files", nargs="+", metavar="FILE", help="constraints, in any format that synth reads"
     )
-    parser.add_argument(
-        "-q",
-        "--quality",
-        nargs="+",
-        action="extend",
-        type=common.quality,
-        metavar="Q",
-        help=f"{common.QUALITY_HELP}; default pc",
-    )
+    common.add_quality(parser, nargs="+", action="extend")
     parser.add_argument(
         "-o", "--output", required=True, metavar="DIR", help="the folder to fill or to resume"
     )
@@ -50,7 +42,7 @@ def run(arguments: Namespace) -> int:
             if arguments.scheduler and waiting:
                 cluster.on_cluster(waiting, arguments.scheduler, batch)
             else:
-                runners.locally(waiting, processes, batch)
+                batch.run_locally(waiting, processes)
         except KeyboardInterrupt:
             interrupted = True
     common.emit(terminal.table([row[:-1] for row in batch.summarize()]))

@@ -20,6 +20,7 @@ _MIN_IS_VISIBLE = (
     "over all variables any CNF has quality min, but --quality is about the visible ones; "
     "to compare just the models, leave it out"
 )
+_GRAVEST_FIRST = (status.INTERRUPTED, status.CHECK_FAILED, status.LIMIT, status.OK)
 
 
 class _Graded(NamedTuple):
@@ -37,13 +38,7 @@ def declare(parser: ArgumentParser) -> None:
         help="DIMACS, optic's JSON or clauses with names; - is standard input. Several give one table",
     )
     parser.add_argument("--spec", metavar="FILE", help="exit 1 unless the CNF has this constraint's models")
-    parser.add_argument(
-        "-q",
-        "--quality",
-        type=common.quality,
-        metavar="Q",
-        help=f"decide just this, and exit 1 below it: {common.QUALITY_HELP}",
-    )
+    common.add_quality(parser, f"decide just this, and exit 1 below it: {common.QUALITY_HELP}")
     common.add_json(parser)
     common.add_time_limit(parser, "seconds for each CNF, or inf")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of hunts and samples (default: 0)")
@@ -132,9 +127,7 @@ def _compare(cnfs: Sequence[Cnf], constraint: Constraint | None, arguments: Name
         if done:
             common.emit(_json(done) if arguments.json else _table(done))
     statuses = {_status(grade, arguments.quality, f"{file}: ") for file, _, grade in done}
-    return next(
-        s for s in (status.INTERRUPTED, status.CHECK_FAILED, status.LIMIT, status.OK) if s in statuses
-    )
+    return min(statuses, key=_GRAVEST_FIRST.index)
 
 
 def _json(done: Sequence[_Graded]) -> str:

@@ -22,8 +22,7 @@ from optic.runtime.budget import Budget, OutOfTime
 QUALITY_HELP = "QP,QC such as 2,inf; or pc (1,inf), urc (inf,inf) or min (inf,1)"
 
 
-def quality(text: str) -> Quality:
-    """The value of `--quality`."""
+def _quality(text: str) -> Quality:
     try:
         return Quality.of(text)
     except InputError as error:
@@ -62,6 +61,17 @@ def add_reading(parser: ArgumentParser) -> None:
         help="how to read the outputs of a PLA, a table or AIGER: onset asks that each is 1, and relation "
         "makes them variables (default: onset for a PLA with one output, else relation)",
     )
+
+
+def add_quality(parser: ArgumentParser, meaning: str = f"{QUALITY_HELP}; default pc", **more: Any) -> None:
+    """`--quality`."""
+    parser.add_argument("-q", "--quality", type=_quality, metavar="Q", help=meaning, **more)
+
+
+def add_output(parser: ArgumentParser, what: str = "result") -> None:
+    """`--output`."""
+    meaning = f"write the {what} here (default: standard output)"
+    parser.add_argument("-o", "--output", metavar="OUT", help=meaning)
 
 
 def add_time_limit(parser: ArgumentParser, meaning: str = "seconds, or inf") -> None:

@@ -20,13 +20,7 @@ _WRITERS = {"dimacs": Builder.to_dimacs, "json": Builder.to_json, "lp": Builder.
 def add_building(parser: ArgumentParser) -> None:
     """The arguments that `compile` and `solve` share."""
     common.add_file(parser)
-    parser.add_argument(
-        "-q",
-        "--quality",
-        type=common.quality,
-        metavar="Q",
-        help=f"of each gadget: {common.QUALITY_HELP}; default pc",
-    )
+    common.add_quality(parser, f"of each gadget: {common.QUALITY_HELP}; default pc")
     parser.add_argument("--multiplier", choices=MULTIPLIERS, help="default: shift-add")
     parser.add_argument(
         "--constants",
@@ -100,9 +94,7 @@ def built(source: Source, arguments: Namespace) -> Builder:
 def declare(parser: ArgumentParser) -> None:
     """Add the command's arguments."""
     add_building(parser)
-    parser.add_argument(
-        "-o", "--output", metavar="OUT", help="write the result here (default: standard output)"
-    )
+    common.add_output(parser)
     parser.add_argument(
         "--format", choices=_WRITERS, help="of the result (default: json or lp if OUT ends so, else dimacs)"
     )

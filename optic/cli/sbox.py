@@ -37,9 +37,7 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--msb-first", action="store_true", help="make bit 0 the most significant, as both those tools do"
     )
-    parser.add_argument(
-        "-o", "--output", metavar="OUT", help="write the spec here (default: standard output)"
-    )
+    common.add_output(parser, "spec")
     parser.epilog = "example: optic sbox c56b90ad3ef84712 --table ddt --weights unary | optic synth - -q min"
 
 

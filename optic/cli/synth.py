@@ -32,12 +32,8 @@ def _auxiliaries(text: str) -> int | Literal["auto"]:
 def declare(parser: ArgumentParser) -> None:
     """Add the command's arguments."""
     common.add_file(parser)
-    parser.add_argument(
-        "-q", "--quality", type=common.quality, metavar="Q", help=f"{common.QUALITY_HELP}; default pc"
-    )
-    parser.add_argument(
-        "-o", "--output", metavar="OUT", help="write the result here (default: standard output)"
-    )
+    common.add_quality(parser)
+    common.add_output(parser)
     parser.add_argument(
         "--format",
         choices=_WRITERS,
