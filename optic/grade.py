@@ -54,7 +54,8 @@ class Grade(GradeRecord):
         return stored.written(stored.grade_fields(self))
 
     def __str__(self) -> str:
-        return "\n".join(words.grade_lines(self))
+        witnesses = (f"{witness.kind} witness: {witness}" for witness in self.witnesses)
+        return "\n".join([words.headline(self), *words.facts(self), *witnesses])
 
     def __repr__(self) -> str:
         known = f"qp={self.qp}, qc={self.qc}" if findings.is_exact(self) else words.verdict(self)

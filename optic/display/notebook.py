@@ -24,9 +24,8 @@ def standing_text(progress: Progress) -> str:
 def progress_text(progress: Progress, seconds: float, limit: float, stopper: str) -> str:
     """The same, with the time, and with what would stop the job without loss."""
     clock = f"{seconds:.0f} s" if limit == math.inf else f"{seconds:.0f} of {limit:.0f} s"
-    return f"{clock}  {standing_text(progress)}" + (
-        "" if progress.size is None else f"; {stopper} keeps them"
-    )
+    line = f"{clock}  {standing_text(progress)}"
+    return line if progress.size is None else f"{line}; {stopper} keeps them"
 
 
 @contextlib.contextmanager

@@ -59,11 +59,8 @@ def _evidence(grade: GradeRecord) -> list[str]:
     if best.qp > 1:
         lines.append(f"refuted: propagation can miss {counted(best.qp - 1, 'implied literal')} at once")
     if best.qc < math.inf:
-        left = (
-            "every visible variable assigned"
-            if best.qc < 0
-            else f"{counted(best.qc + 1, 'variable')} unassigned"
-        )
+        unassigned = f"{counted(best.qc + 1, 'variable')} unassigned"
+        left = "every visible variable assigned" if best.qc < 0 else unassigned
         lines.append(f"refuted: propagation can miss a conflict with {left}")
     if grade.tried:
         found = "none fell short" if grade.propagation_complete is None else "none showed worse"
@@ -71,7 +68,11 @@ def _evidence(grade: GradeRecord) -> list[str]:
     return lines
 
 
-def share_text(share: Share, exact: bool) -> str:
+def _shares(strength: Strength) -> list[str]:
+    return [_share_text(share, strength.exact) for share in (strength.implied, strength.conflicts)]
+
+
+def _share_text(share: Share, exact: bool) -> str:
     """A percentage, with its counts or its interval."""
     if not share.total:
         return "(there are none)" if exact else "(none was met)"
@@ -107,9 +108,7 @@ def facts(grade: GradeRecord) -> list[str]:
     """The lines between the headline and the witnesses."""
     lines = _evidence(grade)
     if strength := grade.strength:
-        implied, conflicts = (
-            share_text(share, strength.exact) for share in (strength.implied, strength.conflicts)
-        )
+        implied, conflicts = _shares(strength)
         lines.append(
             f"{strength_method(strength)}: implied literals derived {implied}, conflicts found {conflicts}"
         )
@@ -125,20 +124,11 @@ def facts(grade: GradeRecord) -> list[str]:
     return [*lines, *grade.notes, *(["The check was interrupted."] if grade.interrupted else [])]
 
 
-def grade_lines(grade: GradeRecord) -> list[str]:
-    """The whole report."""
-    return [
-        headline(grade),
-        *facts(grade),
-        *(f"{witness.kind} witness: {witness}" for witness in grade.witnesses),
-    ]
-
-
 def grade_cells(grade: GradeRecord) -> dict[str, object]:
     """One row of a table that compares CNFs, by the columns' names."""
     shares = ["100% (proved)" if grade.propagation_complete else "unknown"] * 2
     if strength := grade.strength:
-        shares = [share_text(share, strength.exact) for share in (strength.implied, strength.conflicts)]
+        shares = _shares(strength)
     if grade.unit_refutation_complete:
         shares[1] = "100% (proved)"
     cells = {
