@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from operator import and_
 from types import ModuleType
 from typing import Protocol, TypeAlias, TypeVar
 
@@ -146,9 +147,13 @@ class Diagrams:
             known[int(node)] = self.ite(self._literals[variable], *branches)
         return known[int(node)]
 
+    def all(self, nodes: Iterable[Node]) -> Node:
+        """Their conjunction."""
+        return balanced(and_, nodes, self.true)
+
     def cube(self, valuation: Iterable[int]) -> Node:
         """The conjunction of these literals."""
-        return balanced(lambda a, b: a & b, map(self.literal, valuation), self.true)
+        return self.all(map(self.literal, valuation))
 
     def cnf(self, clauses: Sequence[Clause]) -> Node:
         """The conjunction of proper clauses, which share the work on their common first literals."""
@@ -195,7 +200,11 @@ class Diagrams:
             variable, low, high = self.branches(node)
             values[variable] = low == self.false or (high != self.false and choose())
             node = high if values[variable] else low
-        return tuple(v if (values[v] if v in values else choose()) else -v for v in variables)
+        model = []
+        for variable in variables:
+            is_true = values[variable] if variable in values else choose()
+            model.append(variable if is_true else -variable)
+        return tuple(model)
 
     def holds(self, node: Node, true_literals: set[int]) -> bool:
         """The function's value under a full valuation."""
@@ -271,8 +280,3 @@ class Function:
         if self.has_dontcares:  # The clauses may settle those in a way that has no small BDD.
             return self.diagrams.within(node, clauses)
         return node & self.diagrams.cnf(clauses)
-
-    def is_encoded_by(self, clauses: Sequence[Clause]) -> bool:
-        """Whether they keep every model and admit no non-model."""
-        keeps_models = self.satisfying(self.required, clauses) == self.required
-        return keeps_models and self.satisfying(~self.allowed, clauses) == self.diagrams.false

@@ -8,10 +8,9 @@ eliminated one at a time from only the conjuncts that hold them.
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
-from typing import NamedTuple
 
 from optic.logic import orders, skolem, sums
 from optic.logic.bdd import Diagrams, Node, balanced, has_cudd
@@ -49,16 +48,6 @@ class _FewModels(Exception):
         self.found = found
 
 
-class Attempt(NamedTuple):
-    """A build in one given order, which gives up when a function has more than `most_nodes`."""
-
-    order: Sequence[int] | None
-    """None is that of a depth-first walk."""
-    most_nodes: int
-    narrow: bool = False
-    """Whether it also gives up at a function whose levels are wider, on average, than a cut may be."""
-
-
 def build(
     gates: Sequence[Gate],
     roots: Sequence[Sequence[Wire]],
@@ -77,27 +66,30 @@ def build(
             f"{len(variables):,} variables depend on each other, and the limit is {limits.SLICED_VARIABLES:,}"
         )
     most_nodes = narrow_nodes or limits.BDD_NODES
-    if len(variables) > _WIDE and len(roots) <= _LISTED_ROOTS:
-        for built in _narrow_builds(gates, roots, budget, names or {}, len(variables), most_nodes):
-            return built
+    is_wide = len(variables) > _WIDE
+    if is_wide and len(roots) <= _LISTED_ROOTS:
+        built = _in_a_narrow_order(gates, roots, budget, names or {}, len(variables), most_nodes)
+        if built:
+            return built.diagrams, built.results
     try:
-        return _sifting(
-            gates, roots, budget, Attempt(None, most_nodes, bool(narrow_nodes) and len(variables) > _WIDE)
-        )
+        built = _Build(gates, roots, budget, most_nodes, sifts=True, narrow=is_wide and bool(narrow_nodes))
     except _FewModels as listed:
         found = listed.found
+    else:
+        built.sift_results()
+        return built.diagrams, built.results
     diagrams = Diagrams(variable for variables, _ in found for variable in variables)
     return diagrams, [~diagrams.cnf(list(map(negated, models))) for _, models in found]
 
 
-def _narrow_builds(
+def _in_a_narrow_order(
     gates: Sequence[Gate],
     roots: Sequence[Sequence[Wire]],
     budget: Budget,
     names: Mapping[int, str],
     variables: int,
     limit: int,
-) -> Iterator[tuple[Diagrams, list[Node]]]:
+) -> "_Build | None":
     """The orders race with ever higher limits, so that a bad one wastes no more than a good one takes."""
     forms = [*filter(None, [skolem.as_circuit(gates, roots)]), (gates, roots)]
     tried: list[list[list[int] | None]] = [[] for _ in forms]
@@ -108,48 +100,48 @@ def _narrow_builds(
                 if order not in own:
                     own.append(order)
                 with suppress(TooLarge):
-                    builder = _Build(gates, roots, budget, Attempt(order, most_nodes))
-                    yield builder.diagrams, builder.results
-
-
-def _sifting(
-    gates: Sequence[Gate], roots: Sequence[Sequence[Wire]], budget: Budget, attempt: Attempt
-) -> tuple[Diagrams, list[Node]]:
-    builder = _Build(gates, roots, budget, attempt, sifts=True)
-    size = max(map(len, builder.results), default=0)
-    # Two nodes a variable leave little to gain. Without CUDD, sifting is slow enough to need more.
-    good_enough = 2 * len(builder.diagrams.order) if has_cudd() else _FIRST_SIFT // 4
-    if good_enough < size < _LAST_SIFT and len(builder.diagrams.order) <= _SIFTED_VARIABLES:
-        builder.diagrams.sift()
-    return builder.diagrams, builder.results
+                    return _Build(gates, roots, budget, most_nodes, order)
+    return None
 
 
 class _Build:
+    """One attempt, which gives up when a function has more than `most_nodes`.
+
+    The default `order` is that of a depth-first walk. If `narrow`, it also gives up at a function whose
+    levels are wider, on average, than a cut may be.
+    """
+
     def __init__(
         self,
         gates: Sequence[Gate],
         conjunctions: Sequence[Sequence[Wire]],
         budget: Budget,
-        attempt: Attempt,
+        most_nodes: int,
+        order: Sequence[int] | None = None,
         sifts: bool = False,
+        narrow: bool = False,
     ) -> None:
         roots = [wire for wires in conjunctions for wire in wires]
         self._unlisted = conjunctions if sifts and len(conjunctions) <= _LISTED_ROOTS else ()
-        self._gates, self._budget, self._most_nodes = gates, budget, attempt.most_nodes
-        self._narrow = attempt.narrow
+        self._gates, self._budget, self._most_nodes = gates, budget, most_nodes
+        self._narrow = narrow
         schedule = self._walk(roots)
         self._uses = Counter(map(abs, roots))
         for index in schedule:
             self._uses.update(map(abs, self._operands(index)))
-        self.diagrams = Diagrams(attempt.order or [gates[i][1][0] for i in schedule if gates[i][0] == "var"])
+        self.diagrams = Diagrams(order or [gates[i][1][0] for i in schedule if gates[i][0] == "var"])
         self._sift_at = _FIRST_SIFT if sifts and len(self.diagrams.order) <= _SIFTED_VARIABLES else _LAST_SIFT
         self._nodes: dict[int, Node] = {}
         for index in schedule:
             self._nodes[index] = self._watched(self._evaluate(index))
         self.results = [self.conjoin([self.take(wire) for wire in wires]) for wires in conjunctions]
 
-    def _number(self, wire: Wire) -> int:
-        return self._gates[wire][1][0]
+    def sift_results(self) -> None:
+        size = max(map(len, self.results), default=0)
+        # Two nodes a variable leave little to gain. Without CUDD, sifting is slow enough to need more.
+        good_enough = 2 * len(self.diagrams.order) if has_cudd() else _FIRST_SIFT // 4
+        if good_enough < size < _LAST_SIFT and len(self.diagrams.order) <= _SIFTED_VARIABLES:
+            self.diagrams.sift()
 
     def _operands(self, index: int) -> Sequence[Wire]:
         gate = self._gates[index]
@@ -193,7 +185,7 @@ class _Build:
             return ite(nodes[2], nodes[0] | nodes[1], nodes[0] & nodes[1])
         if operator == "ite":
             return ite(*nodes)
-        return self._eliminate(nodes, [self._number(wire) for wire in inputs[1:]])
+        return self._eliminate(nodes, [self._gates[wire][1][0] for wire in inputs[1:]])
 
     def conjoin(self, nodes: list[Node]) -> Node:
         """The conjunction, taken by pairs. It empties the list."""

@@ -55,10 +55,8 @@ class _Counter:
         if those == _NO_CLAUSE:
             return these
         if (these, those) not in self._differences:
-            (literal, holding, others), (theirs, their_holding, their_others) = (
-                self._nodes[these],
-                self._nodes[those],
-            )
+            literal, holding, others = self._nodes[these]
+            theirs, their_holding, their_others = self._nodes[those]
             if theirs < literal:
                 self.steps += 1
                 found = self._without(these, their_others)

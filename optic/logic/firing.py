@@ -5,7 +5,7 @@ When the list holds every prime, it also tells whether the valuation is satisfia
 falsified) and what it implies (the unassigned variables of the clauses that fire).
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -64,7 +64,7 @@ class FiringIndex:
             self._budget.check()
             firing = self.firing(valuation)
             if quality != PC:
-                firing = self.shrunk(firing, lambda firing: self._is_demanded(firing, quality))
+                firing = self._shrunk(firing, quality)
             elif firing.clauses & picked:
                 continue
             row, is_unmet = tuple(members(firing.clauses)), not firing.clauses & picked
@@ -117,16 +117,16 @@ class FiringIndex:
         """How many literals a satisfiable valuation implies."""
         return sum(1 for v in self.unassigned(firing.valuation) if firing.clauses & self._touching[v])
 
-    def shrunk(self, firing: Firing, acceptable: Callable[[Firing], bool]) -> Firing:
-        """Change one variable at a time while the valuation stays acceptable and no new clause fires."""
+    def _shrunk(self, firing: Firing, quality: Quality) -> Firing:
+        """Change a valuation step by step while the quality makes a demand of it and no new clause fires."""
         while firing.clauses.bit_count() > 1:
             before = firing.clauses
-            firing = self._shrink_once(firing, acceptable)
+            firing = self._shrink_once(firing, quality)
             if firing.clauses == before:
                 break
         return firing
 
-    def _shrink_once(self, best: Firing, acceptable: Callable[[Firing], bool]) -> Firing:
+    def _shrink_once(self, best: Firing, quality: Quality) -> Firing:
         # A state is (falsified, firing) as far as some of the variables go. Joining the state of the
         # variables before one with that of those after it makes each try cost constant work.
         values = dict.fromkeys(self.variables, 0) | {abs(literal): literal for literal in best.valuation}
@@ -144,7 +144,7 @@ class FiringIndex:
                 conflict, clauses = self._step(*others, variable, value)
                 if clauses and clauses | best.clauses == best.clauses:
                     valuation = tuple(filter(None, {**values, variable: value}.values()))
-                    if acceptable(candidate := Firing(valuation, clauses, conflict != 0)):
+                    if self._is_demanded(candidate := Firing(valuation, clauses, conflict != 0), quality):
                         best, values[variable] = candidate, value
             falsified, firing = self._step(falsified, firing, variable, values[variable])
         return best

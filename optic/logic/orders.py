@@ -34,7 +34,8 @@ def _interleaved(variables: list[int], names: Mapping[int, str]) -> list[int]:
     matches = {v: _INDEXED.fullmatch(names[v]) for v in variables if v in names}
     if len(matches) < len(variables) or len({match[1] for match in matches.values() if match}) < 2:
         return []
-    return sorted(variables, key=lambda v: (1, -int(match[2])) if (match := matches[v]) else (0, 0))
+    places = {v: int(match[2]) for v, match in matches.items() if match}
+    return [*(v for v in variables if v not in places), *sorted(places, key=lambda v: -places[v])]
 
 
 def _by_depth(gates: Sequence[Gate], indices: list[int]) -> list[int]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
-from optic.logic.bdd import Function, Node, balanced
+from optic.logic.bdd import Function, Node
 from optic.logic.building import build
 from optic.model.clauses import negated
 from optic.model.gates import Circuit, Gate, Wire, cone, conjuncts, inputs_of
@@ -104,7 +104,7 @@ def split(function: Function) -> list[Function]:
 
     while len(partition := groups.partition(variables)) != 1:
         shadows = [shadow(*group) for group in partition]
-        spurious = balanced(lambda a, b: a & b, shadows, diagrams.true) & ~function.required
+        spurious = diagrams.all(shadows) & ~function.required
         if spurious == diagrams.false:
             return [Function.exact(diagrams, node) for node in shadows]
         groups.join(map(abs, function.prime_within(negated(diagrams.point(spurious, variables)))))

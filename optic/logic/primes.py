@@ -26,8 +26,7 @@ _COUNTED_VARIABLES = 24
 
 
 def _refuse_if_too_wide(function: Function) -> None:
-    if len(function.variables) > limits.PART_VARIABLES:
-        count = len(function.variables)
+    if (count := len(function.variables)) > limits.PART_VARIABLES:
         raise TooManyPrimes(
             f"{count:,} variables depend on each other, and the limit is {limits.PART_VARIABLES:,}"
         )

@@ -12,9 +12,7 @@ def remarks(
     """The warning that the conjunction of independent parts needs, if any. By default nothing is hidden."""
 
     def allows_all(part: Function) -> bool:
-        hidden = (
-            [] if visible is None else [variable for variable in part.variables if variable not in visible]
-        )
+        hidden = [] if visible is None else [v for v in part.variables if v not in visible]
         return part.diagrams.exists(hidden, part.allowed) == part.diagrams.true
 
     dontcares = any(part.has_dontcares for part in parts)

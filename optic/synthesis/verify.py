@@ -7,6 +7,7 @@ from optic.model.errors import InternalError
 
 def checked(function: Function, clauses: list[Clause]) -> list[Clause]:
     """The clauses, once their BDD has been found to have the right models."""
-    if not function.is_encoded_by(clauses):
+    keeps_models = function.satisfying(function.required, clauses) == function.required
+    if not keeps_models or function.satisfying(~function.allowed, clauses) != function.diagrams.false:
         raise InternalError("the clauses do not have the constraint's models")
     return clauses

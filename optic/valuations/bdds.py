@@ -3,7 +3,7 @@
 import random
 from collections.abc import Sequence
 
-from optic.logic.bdd import Diagrams, Function, Node, balanced
+from optic.logic.bdd import Diagrams, Function, Node
 from optic.model import limits
 from optic.model.clauses import Clause, Valuation
 from optic.model.errors import LimitError, TooLarge
@@ -75,15 +75,12 @@ class BddValuations(Valuations[Node]):
         for variable, defined in self._defined.items():
             self._budget.check()
             further: dict[int, tuple[Node, list[Valuation]]] = {}
+            steps = {(): self.free(variable)} | {(x,): self._holding[x] for x in (variable, -variable)}
             for node, starts in reached.values():
-                for step, those in (
-                    ((), self.free(variable)),
-                    *(((x,), self._holding[x]) for x in (variable, -variable)),
-                ):
+                for step, those in steps.items():
                     if (rest := self._pairs.exists((defined, defined + 1), node & those)) != self.nothing:
-                        further.setdefault(int(rest), (rest, []))[1].extend(
-                            [start + step for start in starts]
-                        )
+                        _, longer = further.setdefault(int(rest), (rest, []))
+                        longer += [start + step for start in starts]
             if sum(len(starts) for _, starts in further.values()) > _MOST_LISTED:
                 raise TooLarge(f"one literal passes the limit of {_MOST_LISTED:,} clauses")
             reached = further
@@ -108,7 +105,7 @@ class BddValuations(Valuations[Node]):
         quiet = [node for _, node in sorted(map(self._quiet_sets.__getitem__, clauses), key=lambda e: e[0])]
         for start in range(0, len(quiet), _GROUP):
             self._budget.check()
-            within &= balanced(lambda a, b: a & b, quiet[start : start + _GROUP], self.everything)
+            within &= self._pairs.all(quiet[start : start + _GROUP])
             if len(within) > limits.VALUATION_NODES:
                 raise LimitError(
                     f"the set of stuck valuations passes the limit of {limits.VALUATION_NODES:,} BDD nodes; "
