@@ -73,9 +73,9 @@ def compare_roots(logic: Logic, budget: Budget) -> Iterator[bool]:
 
 def frontier(request: Request, budget: Budget) -> Iterator[Front]:
     """Ever better fronts of size against quality."""
-    from optic.synthesis.frontier import grid
+    from optic.synthesis.frontier import fronts
 
-    return grid.fronts(request, budget)
+    return fronts(request, budget)
 
 
 def hunt(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from optic.cover.reduce import Row
-from optic.model.errors import InternalError
 from optic.model.quality import Quality
+from optic.synthesis.verify import check_bound
 
 FINDING_ROWS = "finding rows"
 SEARCHING = "searching and proving"
@@ -40,5 +40,5 @@ class Best:
         self._check()
 
     def _check(self) -> None:
-        if self.cover is not None and self.bound > len(self.cover):
-            raise InternalError(f"a bound of {self.bound} was proved, yet {len(self.cover)} clauses suffice")
+        if self.cover is not None:
+            check_bound(self.bound, len(self.cover))

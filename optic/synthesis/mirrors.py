@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from optic.cover import symmetry
 from optic.cover.matrix import Matrix
 from optic.cover.reduce import Row
+from optic.logic.codes import Codes
 from optic.model.clauses import Clause
 from optic.runtime.budget import Budget
 
@@ -17,11 +18,10 @@ class Mirrors:
     """The symmetries of a list of primes, as permutations of its positions."""
 
     def __init__(self, primes: Sequence[Clause], variables: Sequence[int], budget: Budget) -> None:
-        literals = [sign * variable for variable in sorted(variables) for sign in (1, -1)]
-        column = {literal: position for position, literal in enumerate(literals)}
-        spelled = [tuple(map(column.__getitem__, prime)) for prime in primes]
+        codes = Codes(variables)
+        spelled = [tuple(map(codes.of.__getitem__, prime)) for prime in primes]
         # Each literal is tied to its negation, twice, so that the tie does not look like a prime.
-        ties = [(position, position + 1) for position in range(0, len(literals), 2)] * 2
+        ties = [(position, position + 1) for position in range(0, codes.count, 2)] * 2
         position_of = {prime: position for position, prime in enumerate(spelled)}
         self._permutations = []
         for generator in symmetry.generators(Matrix.of([*spelled, *ties], budget), budget):

@@ -30,17 +30,14 @@ class Pacing:
 
     def before_round(self, start: Sequence[int]) -> Generator[str, None, Sequence[int]]:
         """Now and then get a result, and add the rows' mirror images. Returns where to start the solver."""
-        if self._wants_result():
+        # Mending takes several searches, so it comes ever less often: in rounds 0, 1, 2, 4, 8 and so on.
+        if self._round.bit_count() <= 1:
             start = yield from self._mended(start)
         # At pc nearly all rows are essential primes, which are found in one pass and need no mirrors.
         if self._round >= _ROUNDS_BEFORE_MIRRORS and self._best.quality != PC:
             self._finder.mirror(self._best.quality)
         self._round += 1
         return start
-
-    def _wants_result(self) -> bool:
-        """Mending takes several searches, so it comes ever less often: in rounds 0, 1, 2, 4, 8 and so on."""
-        return self._round == 0 or self._round.bit_count() == 1
 
     def _mended(self, cover: Sequence[int]) -> Generator[str, None, Sequence[int]]:
         """Add primes until the cover is valid, or is no smaller than the best."""

@@ -122,10 +122,6 @@ class RowFinder:
             self._rows.setdefault((position,), _Urgency(implied=1))
         return self.forced(PC)
 
-    def clauses(self, cover: Sequence[int]) -> list[Clause]:
-        """The encoding that a cover stands for."""
-        return [*self.kept, *map(self.primes.__getitem__, sorted(cover))]
-
     def mend(self, cover: Sequence[int], quality: Quality) -> Mended:
         """Search exactly for valuations that the cover leaves stuck. Record their rows, and meet them."""
         kept = self._listed.other_positions
@@ -154,18 +150,15 @@ class RowFinder:
         """Add the rows' images, short ones first, while there is room. Drop rows that hold others."""
         rows = sorted(self.rows(quality), key=len)
         if _GROWTH_BETWEEN_PRUNINGS * self._pruned_to.get(quality, 0) < len(rows) <= _PRUNED_ROWS:
-            rows = self._pruned(rows, quality)
+            minimal = minimal_rows(rows)
+            self._needless.setdefault(quality, set()).update(set(rows).difference(minimal))
+            self._pruned_to[quality] = len(minimal)
+            rows = minimal
         for row in rows:
             if self._mirrors and row not in self._mirrored and len(self._mirrored) < _MIRRORED_ROWS:
                 for image in self._mirrors.images(row, _MIRRORED_ROWS):
                     self._mirrored.add(image)
                     self._rows.setdefault(image, self._rows[row])
-
-    def _pruned(self, rows: list[Row], quality: Quality) -> list[Row]:
-        minimal = minimal_rows(rows)
-        self._needless.setdefault(quality, set()).update(set(rows).difference(minimal))
-        self._pruned_to[quality] = len(minimal)
-        return minimal
 
     def _record(self, found: FoundRow) -> None:
         self._rows_found += 1

@@ -11,3 +11,9 @@ def checked(function: Function, clauses: list[Clause]) -> list[Clause]:
     if not keeps_models or function.satisfying(~function.allowed, clauses) != function.diagrams.false:
         raise InternalError("the clauses do not have the constraint's models")
     return clauses
+
+
+def check_bound(bound: int, size: int) -> None:
+    """No lower bound can pass the size of an encoding."""
+    if bound > size:
+        raise InternalError(f"a bound of {bound} was proved, yet {size} clauses suffice")

@@ -6,16 +6,18 @@ from typing import NamedTuple
 
 from optic.cover.solver import Solver
 from optic.formats import wcnf
+from optic.logic import primes
 from optic.logic.bdd import Function
 from optic.model import limits
 from optic.model.clauses import Clause, reading_order
 from optic.model.drafts import Draft
 from optic.model.progress import FINDING_PRIMES
-from optic.model.quality import MIN, Quality
+from optic.model.quality import MIN, Quality, canonical
 from optic.runtime.budget import Budget
 from optic.synthesis.assembly import slack
-from optic.synthesis.assembly.part import Conjunct
+from optic.synthesis.rows import RowFinder
 from optic.synthesis.search import Search
+from optic.synthesis.verify import checked
 
 
 class Interval(NamedTuple):
@@ -24,6 +26,47 @@ class Interval(NamedTuple):
     size: float
     """Of the best encoding; infinite until there is one."""
     bound: int
+
+
+class _Conjunct:
+    """One independent part, with its search at each quality that is asked of it. Making one lists its primes."""
+
+    def __init__(
+        self, function: Function, kept: Sequence[Clause], solver: Solver, budget: Budget, most_primes: int
+    ) -> None:
+        self.finder = RowFinder(function, primes.primes(function, budget, most_primes), kept, budget)
+        self._solver, self._budget = solver, budget
+        self.searches: dict[Quality, Search] = {}
+        """Shared with the parts that differ from this one only in their variables' numbers."""
+        self._checked: dict[Search, tuple[Sequence[int], list[Clause]]] = {}
+
+    def shape(self) -> tuple[Clause, ...]:
+        """The primes, with the variables numbered from 1. Parts of one shape have the same covers."""
+        rank = {s * v: s * i for i, v in enumerate(sorted(self.finder.variables), start=1) for s in (1, -1)}
+        return tuple(tuple(map(rank.__getitem__, prime)) for prime in self.finder.primes)
+
+    def search(self, quality: Quality) -> Search:
+        """One search serves all the qualities that ask the same of this part."""
+        function = self.finder.function
+        if function.has_dontcares:
+            quality = MIN
+        elif function.satisfiable:
+            quality = canonical(quality, len(self.finder.variables))
+        else:
+            quality = canonical(Quality(math.inf, quality.qc), len(self.finder.variables))
+        if quality not in self.searches:
+            self.searches[quality] = Search(self.finder, quality, self._solver, self._budget)
+        return self.searches[quality]
+
+    def clauses(self, search: Search) -> list[Clause]:
+        """The search's best cover over this part's variables, checked, and without the kept clauses."""
+        cover = search.best.cover
+        assert cover is not None
+        if search not in self._checked or self._checked[search][0] is not cover:
+            clauses = list(map(self.finder.primes.__getitem__, sorted(cover)))
+            checked(self.finder.function, [*self.finder.kept, *clauses])
+            self._checked[search] = (cover, clauses)
+        return self._checked[search][1]
 
 
 class Assembly:
@@ -39,7 +82,7 @@ class Assembly:
     ) -> None:
         """There can be `kept` clauses only if there is one function."""
         budget.phase(FINDING_PRIMES)
-        self._parts = [Conjunct(f, kept, solver, budget, most_primes or limits.PRIMES) for f in functions]
+        self._parts = [_Conjunct(f, kept, solver, budget, most_primes or limits.PRIMES) for f in functions]
         if len(self._parts) > 1:
             twins: dict[object, dict[Quality, Search]] = {}
             for part in self._parts:

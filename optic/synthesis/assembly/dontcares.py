@@ -11,7 +11,7 @@ from optic.logic.bdd import Function
 from optic.model.drafts import Draft
 from optic.model.quality import MIN, Quality
 from optic.synthesis.assembly import ways
-from optic.synthesis.assembly.exact import Exact
+from optic.synthesis.assembly.exact import Exact, best_after
 
 _SETTLING_STEPS = 100
 """Of the search at `min`: a second or two, in which its size usually stops falling."""
@@ -19,13 +19,7 @@ _SETTLING_STEPS = 100
 
 def small_minimal(exact: Exact, function: Function, wcnf: bool) -> Draft:
     """A brief search at quality `min`, whose result settles the don't-cares well."""
-    smallest = None
-    for step, draft in enumerate(replace(exact, is_final=False).drafts([function], MIN, wcnf)):
-        smallest = draft or smallest
-        if smallest and step >= _SETTLING_STEPS:
-            break
-    assert smallest
-    return smallest
+    return best_after(_SETTLING_STEPS, replace(exact, is_final=False).drafts([function], MIN, wcnf))
 
 
 def drafts(exact: Exact, function: Function, quality: Quality, wcnf: bool) -> Iterator[Draft | None]:

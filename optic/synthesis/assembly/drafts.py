@@ -15,7 +15,7 @@ from optic.model.quality import MIN
 from optic.model.requests import Request
 from optic.runtime.budget import Budget
 from optic.synthesis.assembly import dontcares, hidden
-from optic.synthesis.assembly.exact import Exact, joined
+from optic.synthesis.assembly.exact import Exact, best_after, joined
 from optic.synthesis.assembly.keeping import strengthened
 from optic.synthesis.greedy import greedy
 from optic.synthesis.verify import checked
@@ -47,15 +47,13 @@ class Synthesis:
         if request.base or (request.wcnf and 1 < request.quality.qp < math.inf):
             return [self.whole()]
         self._budget.phase(BUILDING)
-        return parts.parts(parts.with_definitions(request.logic), self._budget, request.names) or [
-            self.whole()
-        ]
+        found = parts.parts(parts.with_definitions(request.logic), self._budget, request.names)
+        return found or [self.whole()]
 
     def remarks(self, functions: Sequence[Function]) -> tuple[str, ...]:
         """The warning that the constraint has no model, or every model."""
-        return remarks(
-            functions, "the constraint", self._request.names.keys() - self._request.logic.hidden.keys()
-        )
+        visible = self._request.names.keys() - self._request.logic.hidden.keys()
+        return remarks(functions, "the constraint", visible)
 
     def undetermined(self, function: Function) -> list[int]:
         """The hidden variables of the kept clauses, unless the visible ones determine them all."""
@@ -71,13 +69,7 @@ class Synthesis:
 
     def soon(self) -> Draft:
         """The optimum, or the best of a search that is bounded by its steps, and so is repeatable."""
-        best = None
-        for step, draft in enumerate(self.drafts()):
-            best = draft or best
-            if best and step >= _FEW_STEPS:
-                break
-        assert best
-        return best
+        return best_after(_FEW_STEPS, self.drafts())
 
     def _drafts(self, functions: Sequence[Function]) -> Iterator[Draft | None]:
         if self._request.greedy:

@@ -95,6 +95,17 @@ class Exact:
         yield news()
 
 
+def best_after(steps: int, drafts: Iterator[Draft | None]) -> Draft:
+    """The last draft within so many steps, or else the first after them."""
+    best = None
+    for step, draft in enumerate(drafts):
+        best = draft or best
+        if best and step >= steps:
+            break
+    assert best
+    return best
+
+
 def joined(encodings: Sequence[Sequence[Clause]]) -> Draft:
     """The encodings of independent parts as one. Each part that has a clause needs one."""
     clauses = sorted((clause for clauses in encodings for clause in clauses), key=reading_order)

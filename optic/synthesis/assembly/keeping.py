@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from optic.logic.bdd import Function, Node
-from optic.model.clauses import negated, proper
+from optic.model.clauses import negated, proper, variables_of
 from optic.model.cnf import Cnf
 from optic.model.errors import InputError
 from optic.model.names import clause_text, valuation_text
@@ -12,7 +12,7 @@ from optic.model.names import clause_text, valuation_text
 def strengthened(function: Function, base: Cnf, names: Mapping[int, str]) -> Function:
     """The constraint over its own variables and the base's hidden ones, which the base must not narrow."""
     diagrams = function.diagrams
-    diagrams.declare(sorted({abs(literal) for clause in base.clauses for literal in clause}))
+    diagrams.declare(sorted(variables_of(base.clauses)))
     hidden = base.hidden - names.keys()
     shown = [variable for variable in diagrams.order if variable in names]
 

@@ -62,9 +62,12 @@ class Minimal:
 
     def without_listing(self) -> Iterator[Draft | None]:
         """A longer search."""
-        sizes = zip(self._functions, self.encodings, strict=True)
-        worth = [len(function.variables) > _FEW_VARIABLES and len(clauses) > 1 for function, clauses in sizes]
-        yield from self._rounds([part for part, is_worth in enumerate(worth) if is_worth], _LAST_PATIENCE)
+        worth = [
+            part
+            for part, function in enumerate(self._functions)
+            if len(function.variables) > _FEW_VARIABLES and len(self.encodings[part]) > 1
+        ]
+        yield from self._rounds(worth, _LAST_PATIENCE)
         if not self.is_proved:
             yield self.draft()._replace(notes=(_SAMPLED,))
 

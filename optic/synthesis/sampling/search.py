@@ -8,13 +8,12 @@ from optic.cover.local_search import Walk
 from optic.cover.matrix import Matrix
 from optic.logic.bdd import Function
 from optic.model.clauses import Clause
-from optic.model.errors import InternalError
 from optic.runtime.budget import Budget
 from optic.runtime.machine import seeded
 from optic.runtime.threads import in_runs
 from optic.synthesis.sampling import bound, expansion, points
 from optic.synthesis.sampling.space import Cube, Point, PointSpace
-from optic.synthesis.verify import checked
+from optic.synthesis.verify import check_bound, checked
 
 _LEAST_SAMPLE, _SAMPLE_PER_CLAUSE, _LARGEST_SAMPLE = 300, 3, 20_000
 """Points that are drawn at once. With fewer, each cover makes many mistakes outside the sample."""
@@ -79,10 +78,7 @@ class Sampling:
             self._gained_in = self._round
         if self._round.bit_count() == 1:
             self.bound = max(self.bound, bound.independent(self._space, list(self._points), self._budget))
-        if self.bound > len(self.clauses):
-            raise InternalError(
-                f"a bound of {self.bound} was proved, yet {len(self.clauses)} clauses suffice"
-            )
+        check_bound(self.bound, len(self.clauses))
 
     def _grow_primes(self) -> None:
         count, jobs = _SEEDS_PER_SAMPLE * self._sample, self._budget.jobs

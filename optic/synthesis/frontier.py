@@ -1,4 +1,4 @@
-"""The smallest size at every quality, in the worker process.
+"""The Pareto front of size against quality: the smallest size at every quality, in the worker process.
 
 Qualities form a grid on which the size is monotone. An encoding serves every cell up to its measured
 quality, and a bound holds for every stronger cell. So work goes only to the weakest cells of each
@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator
 from contextlib import closing
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from optic.logic import parts
 from optic.logic.bdd import Function
@@ -32,11 +32,6 @@ _SETTLED = (
 )
 
 
-class _GridPoint(NamedTuple):
-    clauses: list[Clause]
-    bound: int
-
-
 def fronts(request: Request, budget: Budget) -> Iterator[Front]:
     """Ever better fronts, up to the proved one."""
     synthesis = Synthesis(request, budget)
@@ -45,9 +40,8 @@ def fronts(request: Request, budget: Budget) -> Iterator[Front]:
     if function.has_dontcares:
         settled = dontcares.small_minimal(synthesis.exact, function, wcnf=False)
         function = function.settled(settled.clauses)
-    with closing(
-        Assembly(parts.split(function) or [function], [], synthesis.exact.solver, budget)
-    ) as assembly:
+    assembly = Assembly(parts.split(function) or [function], [], synthesis.exact.solver, budget)
+    with closing(assembly):
         for front in _QualityGrid(function, assembly, budget).fronts():
             if settled:
                 points = [(q, Draft(draft.clauses, settled.bound, (_SETTLED,))) for q, draft in front.points]
@@ -85,7 +79,8 @@ class _QualityGrid:
             cell = min(waiting, key=lambda cell: work[cell].taken) if self._found else complete
             work[cell].step()
             if self._note(cell):
-                grid = self._filled()
+                self._drop_beaten()
+                grid = {cell: self._best(cell) for cell in self._cells}
                 yield self._front(grid)
                 wanted = self._open(grid)
 
@@ -103,32 +98,28 @@ class _QualityGrid:
     def _measured(self, clauses: list[Clause]) -> Quality:
         return canonical(self._sets.measure(self._sets.stuck(clauses, self._sets.everything)), self._size)
 
-    def _filled(self) -> dict[Quality, _GridPoint]:
+    def _drop_beaten(self) -> None:
         for quality, clauses in list(self._found.items()):
             if any(
                 q != quality and q.meets(quality) and len(c) <= len(clauses) for q, c in self._found.items()
             ):
                 del self._found[quality]
-        return {
-            cell: _GridPoint(
-                min((clauses for quality, clauses in self._found.items() if quality.meets(cell)), key=len),
-                max(
-                    (bound for quality, (_, bound) in self._intervals.items() if cell.meets(quality)),
-                    default=0,
-                ),
-            )
-            for cell in self._cells
-        }
 
-    def _open(self, grid: dict[Quality, _GridPoint]) -> list[Quality]:
+    def _best(self, cell: Quality) -> Draft:
+        """The smallest encoding that serves this cell, and the highest bound that holds for it."""
+        serving = (clauses for quality, clauses in self._found.items() if quality.meets(cell))
+        bounds = (bound for quality, (_, bound) in self._intervals.items() if cell.meets(quality))
+        return Draft(min(serving, key=len), max(bounds, default=0))
+
+    def _open(self, grid: dict[Quality, Draft]) -> list[Quality]:
         """The cells that are not proved, and are the weakest of their size."""
         weakest: dict[int, list[Quality]] = {}
-        for cell, (clauses, _) in grid.items():
-            if not any(map(cell.meets, weakest.setdefault(len(clauses), []))):
-                weakest[len(clauses)].append(cell)
+        for cell, draft in grid.items():
+            if not any(map(cell.meets, weakest.setdefault(len(draft.clauses), []))):
+                weakest[len(draft.clauses)].append(cell)
         return [cell for size, cells in weakest.items() for cell in cells if grid[cell].bound < size]
 
-    def _front(self, grid: dict[Quality, _GridPoint]) -> Front:
+    def _front(self, grid: dict[Quality, Draft]) -> Front:
         points = [(quality, Draft(clauses, grid[quality].bound)) for quality, clauses in self._found.items()]
         points.sort(key=lambda point: (len(point[1].clauses), -point[0].qp))
-        return Front(points, all(len(clauses) == bound for clauses, bound in grid.values()))
+        return Front(points, all(len(draft.clauses) == draft.bound for draft in grid.values()))

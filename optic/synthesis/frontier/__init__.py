@@ -1,1 +1,0 @@
-"""The Pareto front of size against quality."""
