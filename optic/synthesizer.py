@@ -117,11 +117,8 @@ def synthesize(
             outcome = advised(_run(request, watched), reading)
         advice = "raise the time limit"
         if outcome.phase != BUILDING and not most and not greedy:
-            advice += (
-                ", or add --aux auto"
-                if request.quality == MIN
-                else ", add --aux auto, or try the quality min"
-            )
+            is_min = request.quality == MIN
+            advice += ", or add --aux auto" if is_min else ", add --aux auto, or try the quality min"
         elif outcome.phase != BUILDING and 0 < most < math.inf:
             advice += ", or allow more auxiliaries with --aux auto"
         if base and base.hidden and most:

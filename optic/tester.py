@@ -97,10 +97,8 @@ def _requests(
     """One for each way to pair the variables, the likeliest first."""
 
     def request(cnf: Cnf, names: dict[str, int]) -> GradingRequest:
-        known = findings.nothing(_hidden(cnf))
-        return GradingRequest(
-            cnf, None, by_number(names), demand or PC, bool(demand), findings.noted(known, *cnf.notes)
-        )
+        known = findings.noted(findings.nothing(_hidden(cnf)), *cnf.notes)
+        return GradingRequest(cnf, None, by_number(names), demand or PC, bool(demand), known)
 
     if constraint is None:
         yield request(cnf, cnf.named(cnf.visible))

@@ -6,6 +6,7 @@ from itertools import combinations
 from optic.auxiliaries.patterns import small_gates
 from optic.logic import primes
 from optic.logic.bdd import Function, Node
+from optic.model.clauses import in_turn, renumbered
 from optic.model.names import literal_text, unused_name
 from optic.runtime.budget import Budget
 
@@ -54,7 +55,7 @@ def _as_gate(function: Function, variable: int, known: Sequence[int], names: Map
             )
             for gate in small_gates(len(inputs)):
                 if gate.table & (ones | zeros) == ones:
-                    literals = (inputs[x - 1] if x > 0 else -inputs[-x - 1] for x in gate.literals)
+                    (literals,) = renumbered([gate.literals], in_turn(inputs))
                     return gate.shape.format(*(literal_text(literal, names) for literal in literals))
     return None
 

@@ -12,7 +12,7 @@ from functools import cache
 from itertools import combinations, permutations, product
 from typing import NamedTuple
 
-from optic.model.clauses import Clause
+from optic.model.clauses import Clause, variables_of
 from optic.runtime.budget import Budget
 
 _SHAPES: dict[str, tuple[int, Callable[..., object]]] = {
@@ -63,7 +63,7 @@ def small_gates(arity: int) -> list[SmallGate]:
 
 def ranked(clauses: Sequence[Clause], budget: Budget) -> Iterator[tuple[tuple[int, ...], SmallGate]]:
     """Gates with their variables, those that save most first."""
-    variables = sorted({abs(literal) for clause in clauses for literal in clause})
+    variables = sorted(variables_of(clauses))
     bit = {sign * v: 1 << 2 * i + (sign > 0) for i, v in enumerate(variables) for sign in (1, -1)}
     masks = [sum(map(bit.__getitem__, clause)) for clause in clauses[:_MOST_CLAUSES]]
     together = Counter(

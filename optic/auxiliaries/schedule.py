@@ -86,7 +86,8 @@ class _Searches:
         if request.rank == request.ranks - 1:
             longest = _SMALL_SLICES if self._is_small() else math.inf
             yield from self._slice(sliced.improvements(slicings, longest))
-        yield from self._gains(islice(self._leader, _POLISHING_STEPS if self._has_auxiliaries() else 0))
+        if self._best and self._best.auxiliaries:
+            yield from self._gains(islice(self._leader, _POLISHING_STEPS))
         if not prospects.quick:
             yield from self._start_plain(prospects)
         if self._best is None:
@@ -109,9 +110,6 @@ class _Searches:
                 "found; allow more, or use --aux auto"
             )
         return self._refusals[0]
-
-    def _has_auxiliaries(self) -> bool:
-        return bool(self._best and self._best.auxiliaries)
 
     def _is_small(self) -> bool:
         return len(self._function.variables) <= _SMALL

@@ -15,7 +15,6 @@ from optic.model.names import by_number
 from optic.model.quality import MIN, Quality
 from optic.model.requests import Request
 from optic.runtime.budget import Budget
-from optic.runtime.steps import Steps
 from optic.slices import chain
 from optic.slices.pieces import LOOSE_STYLES, Style
 from optic.slices.search import Demand, Slicing
@@ -40,15 +39,14 @@ def searches(function: Function, request: Request, budget: Budget) -> list[Slici
 
 def improvements(slicings: Sequence[Slicing], most_variables: float) -> Iterator[Draft]:
     """The next effort goes to whichever search has done least."""
-    waiting = {slicing: Steps[Draft | None](slicing.better(most_variables), None) for slicing in slicings}
+    waiting = {slicing: slicing.better(most_variables) for slicing in slicings}
     while waiting:
         slicing = min(waiting, key=lambda slicing: slicing.work)
-        steps = waiting[slicing]
-        steps.step()
-        if steps.finished:
+        try:
+            if draft := next(waiting[slicing]):
+                yield draft
+        except StopIteration:
             del waiting[slicing]
-        elif steps.latest:
-            yield steps.latest
 
 
 def as_one_function(draft: Draft, request: Request, budget: Budget) -> Function | None:

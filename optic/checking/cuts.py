@@ -62,11 +62,8 @@ def candidates(clauses: Sequence[Clause]) -> list[Candidate]:
             while group.below:
                 earlier = group.below.pop()
                 width = len(earlier.boundary)
-                if (
-                    width > len(new.boundary)
-                    and width > 1
-                    and position - earlier.position <= _CLAUSES_AHEAD * width
-                ):
+                is_near = position - earlier.position <= _CLAUSES_AHEAD * width
+                if is_near and width > max(len(new.boundary), 1):
                     del found[earlier]
                     new.clauses += earlier.clauses
                     group.below += earlier.below

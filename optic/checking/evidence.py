@@ -100,7 +100,7 @@ class Evidence:
         if self._is_worth("implied") or (1 < qp < math.inf and not self._has("propagation")):
             implied = self._implied(valuation, literal)
             self.grade = findings.refuted(self.grade, Quality(len(implied) + 1, math.inf))
-            if 1 < qp <= len(implied):
+            if qp > 1 and len(implied) >= qp:
                 self._shrink(valuation, implied[: int(qp)])
         if qp == 1 and (self._is_worth("propagation") or not self._has("propagation")):
             self._shrink(valuation, [literal])

@@ -9,7 +9,7 @@ from optic.checking import cuts, horn
 from optic.checking.evidence import Evidence
 from optic.checking.tree import Tree
 from optic.model import findings
-from optic.model.clauses import Clause, Valuation, variables_of
+from optic.model.clauses import Clause, Valuation, restricted, variables_of
 from optic.model.groups import Groups
 from optic.model.quality import PC, URC
 from optic.model.records import GradeRecord
@@ -35,8 +35,8 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     """Nothing, unless every part has a proof."""
     budget.phase("splitting into pieces")
     evidence, proofs = Evidence(request, budget), []
-    true, visible = set(evidence.trail.true), set(evidence.visible)
-    left = [tuple(x for x in c if -x not in true) for c in evidence.clauses if true.isdisjoint(c)]
+    visible = set(evidence.visible)
+    left = map(tuple, restricted(evidence.clauses, evidence.trail.true))
     urc_will_do = request.known.propagation_complete is False or (
         request.decisive and URC.meets(request.demand)
     )

@@ -93,8 +93,11 @@ class Tree:
         for candidate in candidates:
             piece = _TreePiece(list(candidate.clauses), [])
             for lower in map(done.pop, candidate.below):
-                piece.clauses.extend(lower.clauses if isinstance(lower, _TreePiece) else ())
-                piece.below.extend(lower.below if isinstance(lower, _TreePiece) else [lower])
+                if isinstance(lower, _TreePiece):
+                    piece.clauses.extend(lower.clauses)
+                    piece.below.extend(lower.below)
+                else:
+                    piece.below.append(lower)
             try:
                 done[candidate], overflows = self._cut(piece, candidate.boundary) or piece, 0
             except _TooManyModels:
@@ -145,11 +148,8 @@ class Tree:
     def _around(self, piece: _TreePiece, variables: list[int], factor: int) -> list[Clause]:
         """The piece, those just below it, and the nearest other clauses."""
         found = dict.fromkeys(chain(piece.clauses, *(cut.piece.clauses for cut in piece.below)))
-        most, reached, seen = (
-            len(found) + factor * (len(piece.clauses) + len(variables)),
-            list(variables),
-            set(variables),
-        )
+        most = len(found) + factor * (len(piece.clauses) + len(variables))
+        reached, seen = list(variables), set(variables)
         for variable in reached:
             for clause in self._holding[variable]:
                 if len(found) >= most:
@@ -167,7 +167,7 @@ class Tree:
         models: list[Valuation] = []
         while oracle.solve():
             models.append(tuple(oracle.values(variables)))
-            oracle.add([[-literal for literal in models[-1]]])
+            oracle.add([negated(models[-1])])
             if len(models) > self._most_models:
                 raise _TooManyModels
         return models

@@ -41,12 +41,8 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
         return
     rng, wanted = random.Random(budget.seed), max(_FEWEST_WALKS, _STEPS // len(evidence.visible))
     while len(walks) < wanted and evidence.oracle.solve((), 100 * CONFLICTS):
-        walks.append(
-            _walk(
-                evidence,
-                [v * rng.choice((1, -1)) for v in rng.sample(evidence.visible, len(evidence.visible))],
-            )
-        )
+        order = rng.sample(evidence.visible, len(evidence.visible))
+        walks.append(_walk(evidence, [variable * rng.choice((1, -1)) for variable in order]))
         if len(walks) % _FEWEST_WALKS == 0 or len(walks) == wanted:
             strength = Strength(
                 implied=_share([walk.derived for walk in walks], walks),
@@ -69,12 +65,11 @@ def _walk(evidence: Evidence, wishes: Sequence[int]) -> _WalkCounts:
         derived, refuted = possible in trail.true, trail.fails(-possible)
         other_too = False if refuted else oracle.solve([*taken, -possible], CONFLICTS)
         if other_too is False:
-            walk.implied, walk.derived, walk.refuted = (
-                walk.implied + 1,
-                walk.derived + derived,
-                walk.refuted + refuted,
-            )
-            missed += [] if derived else [(len(taken), possible, refuted)]
+            walk.implied += 1
+            walk.derived += derived
+            walk.refuted += refuted
+            if not derived:
+                missed.append((len(taken), possible, refuted))
         walk.undecided += other_too is None
         if other_too and wish != possible:
             model, possible = set(oracle.values(evidence.visible)), wish
