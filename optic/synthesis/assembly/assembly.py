@@ -29,7 +29,7 @@ class Interval(NamedTuple):
 
 
 class _Conjunct:
-    """One independent part, with its search at each quality that is asked of it. Making one lists its primes."""
+    """One independent part, with its search at each quality asked of it. Making one lists its primes."""
 
     def __init__(
         self, function: Function, kept: Sequence[Clause], solver: Solver, budget: Budget, most_primes: int
