@@ -126,7 +126,7 @@ def test_what_is_undecided_is_never_called_proved():
         raise optic.LimitError("too large")
 
     stopped = {f"checking.{name}": fails for name in ("shape.grades", "query.grades", "exact.Grader")}
-    with lowered(**stopped, **{"survey._SOME": 1 / 600, "checking.equivalence._Difference.sweep": fails}):
+    with lowered(**stopped, **{"survey._SOME": 1 / 600, "checking.equivalence._ModelSearch.sweep": fails}):
         grade = optic.check(gadgets("less_64").clauses, quality="pc")
     assert grade.propagation_complete is None and grade.tried > 1000 and not grade.witnesses
     assert (
