@@ -119,7 +119,7 @@ class Constraint:
         return Constraint(*noted(loading.read(written.text, "<sbox>", "spec"), *notes))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Version 0.1.0 pickled a spec's long sums as adders, whose BDDs are huge, so those are read again."""
+        """Version 0.1.0 pickled long sums as adders, whose BDDs are huge, so such a spec is read again."""
         logic = state["_logic"]
         if vars(logic).get("sums"):
             text, source = logic.spec

@@ -32,6 +32,7 @@ def python(*arguments):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
 )
+@pytest.mark.slow
 def test_commands_print_what_is_shown(page, tmp_path):
     for folder in ("specs", "docs"):
         (tmp_path / folder).symlink_to(ROOT / folder)
@@ -53,6 +54,7 @@ def test_commands_print_what_is_shown(page, tmp_path):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name
 )
+@pytest.mark.slow
 def test_python_sessions_give_what_is_shown(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     test = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
@@ -74,6 +76,7 @@ def test_links_lead_somewhere():
     assert [(target, anchor) for target, anchor in links if anchor and anchor not in anchors(target)] == []
 
 
+@pytest.mark.slow
 def test_the_examples():
     assert re.findall(r"(\d) colours", python(ROOT / "docs" / "examples" / "colouring.py")) == ["4"] * 3
     without, with_relevancy = map(
@@ -82,6 +85,7 @@ def test_the_examples():
     assert with_relevancy < without
 
 
+@pytest.mark.slow
 def test_the_tour_is_stored_with_its_outputs_and_runs():
     def shows_everything(notebook):
         shown = "".join(str(cell.get("outputs")) for cell in notebook.cells)
@@ -92,6 +96,7 @@ def test_the_tour_is_stored_with_its_outputs_and_runs():
     assert shows_everything(NotebookClient(stored, timeout=200).execute())
 
 
+@pytest.mark.slow
 def test_interrupting_a_kernel_keeps_the_best_result():
     manager, client = start_new_kernel()
     try:
@@ -142,6 +147,7 @@ def test_every_record_file_is_in_a_table():
 
 
 @pytest.mark.parametrize(("stem", "size"), RECORDS.items())
+@pytest.mark.slow
 def test_the_record_encodings(stem, size):
     path = ROOT / "results" / "encodings" / f"{stem}.cnf"
     name, quality = stem.split(".")[0], stem.split(".")[1].replace("_", ",")
@@ -154,6 +160,7 @@ def test_the_record_encodings(stem, size):
 
 
 @pytest.mark.parametrize("study", ["factoring", "sudoku", "md5", "knapsack", "sums", "blasting"])
+@pytest.mark.slow
 def test_the_quick_mode_of_each_study(study, tmp_path):
     if study in ("md5", "blasting") and not hasattr(SolverNames, "kissat404"):
         pytest.skip("this PySAT has no Kissat")

@@ -5,6 +5,7 @@ import json
 import pickle
 from collections import Counter
 
+import pytest
 from helpers import MUX, ROOT
 
 import optic
@@ -34,6 +35,7 @@ def test_a_pickled_count_with_adders_is_as_good_as_a_new_one():
     assert stored["recipe"] == optic.recipe(117, 4) and optic.synthesize(stored["circuit"]).size == 3
 
 
+@pytest.mark.slow
 def test_no_two_types_have_one_name():
     nodes = [node for path in (ROOT / "optic").rglob("*.py") for node in ast.parse(path.read_text()).body]
     names = [node.name for node in nodes if isinstance(node, ast.ClassDef)]

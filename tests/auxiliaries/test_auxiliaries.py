@@ -11,6 +11,7 @@ import optic
 
 @settings(max_examples=5)
 @given(functions(4, 5), st.sampled_from(["pc", "2,inf", "urc", "min"]))
+@pytest.mark.slow
 def test_auxiliaries_keep_the_models_and_never_cost_clauses(function, quality):
     n, models = function
     encoding = optic.synthesize(constraint_of(models, n), quality, aux=1, jobs=1)
@@ -26,6 +27,7 @@ def test_auxiliaries_keep_the_models_and_never_cost_clauses(function, quality):
 @pytest.mark.parametrize(
     ("name", "published"), [("add_3", 29), ("add_4", 43), ("count_3_to_2", 57), ("ult_6", 38)]
 )
+@pytest.mark.slow
 def test_table_1_of_brain_et_al_and_the_definitions(name, published):
     encoding = optic.synthesize(
         optic.load(spec(name)), aux="auto", time_limit=150, progress=stop_at(published)

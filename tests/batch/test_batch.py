@@ -45,6 +45,7 @@ def test_a_bad_file_costs_only_its_own_jobs(tmp_path):
     assert optic.check(tmp_path / "out" / rows[6]["output"], optic.load(spec("mux"))).meets("pc")
 
 
+@pytest.mark.slow
 def test_resuming_after_a_kill_and_after_changes(tmp_path):
     shutil.copy(spec("mux"), tmp_path)
     arguments = [
@@ -117,6 +118,7 @@ def test_ctrl_c_stops_the_jobs_and_keeps_their_best(tmp_path):
     assert is_valid((tmp_path / "out" / "des_s1.inf_1.cnf").read_text(), "des_s1", "min")
 
 
+@pytest.mark.slow
 def test_a_result_of_the_release_that_misread_its_input_is_redone(tmp_path):
     """Both get the record that release 0.1.0 wrote for either, since it skipped the line with the phase."""
     for name, phase in (("plain", ""), ("phased", "#.phase 0\n")):
@@ -183,6 +185,7 @@ def cluster(tmp_path):
         process.communicate()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker(cluster, tmp_path):
     cluster.add_worker()
     cluster.add_worker()
@@ -196,6 +199,7 @@ def test_a_cluster_that_loses_a_worker(cluster, tmp_path):
         assert optic.check(tmp_path / "out" / row["output"], optic.load(spec(name))).equivalent
 
 
+@pytest.mark.slow
 def test_a_cluster_batch_waits_for_workers_shows_progress_and_keeps_its_best_on_ctrl_c(cluster, tmp_path):
     screen, terminal = pty.openpty()
     environment = {**os.environ, "TERM": "xterm", "COLUMNS": "120"}
@@ -222,6 +226,7 @@ def test_a_cluster_batch_waits_for_workers_shows_progress_and_keeps_its_best_on_
     wait_for(lambda: not any(cluster.client.processing().values()))
 
 
+@pytest.mark.slow
 def test_a_cluster_stops_computing_for_a_batch_that_was_killed(cluster, tmp_path):
     cluster.add_worker()
     process = cluster.batch(["des_s1"], "inf")

@@ -88,6 +88,7 @@ def assert_true(grade, clauses, n, demand=PC):
 
 @settings(max_examples=150)
 @given(CLAUSES, VISIBLE, st.just((1, math.inf)) | qualities, st.sampled_from([200, 200, 1, 0]))
+@pytest.mark.slow
 def test_a_hunt_refutes_only_what_is_false(clauses, n, demand, calls):
     demand = optic.Quality(*demand)
     with lowered(**{"checking.evidence._CALLS": calls, "checking.evidence._EFFORT": 100 * calls}):
@@ -112,6 +113,7 @@ def test_hunts_and_shapes_decide_most_cases():
 @given(
     CLAUSES, VISIBLE, st.sampled_from([(400,), (6,), (12,)]), st.sampled_from([(2, 8), (0,)]), st.booleans()
 )
+@pytest.mark.slow
 def test_a_shape_proves_only_what_is_true(clauses, n, most_models, contexts, halves):
     small = {
         "checking.shape._MOST_MODELS": most_models,
@@ -139,6 +141,7 @@ def test_the_primes_decide_pc_and_urc(clauses, n, demand):
 
 @settings(max_examples=40)
 @given(narrow_functions(5, 6), st.sampled_from([[Style.COMPLETE], LOOSE_STYLES, [Style.PATHS]]), SEEDS)
+@pytest.mark.slow
 def test_slices_are_confirmed_and_spoilt_ones_are_not(function, styles, rng):
     n, models = function
     assume(0 < len(models) < 2**n)
@@ -193,6 +196,7 @@ def walked(clauses, models, n):
     return sums[0] / sums[2], sums[1] / sums[2]
 
 
+@pytest.mark.slow
 def test_sampled_intervals_hold_the_true_shares():
     held = []
     for seed in range(40):

@@ -22,6 +22,7 @@ def out_of_reach(*_):
 
 
 @given(cnfs(6), qualities)
+@pytest.mark.slow
 def test_grade_and_witnesses_equal_brute_force(backend, clauses, demand):
     grade, models = optic.check(clauses, quality=demand), brute.models_of(clauses, 6)
     assert (grade.qp, grade.qc) == brute.grade(clauses, 6)
@@ -43,6 +44,7 @@ def test_grade_and_witnesses_equal_brute_force(backend, clauses, demand):
 
 @settings(max_examples=120)
 @given(st.randoms(use_true_random=True), st.integers(3, 6), qualities)
+@pytest.mark.slow
 def test_grades_of_random_clauses_by_every_method(rng, n, demand):
     """Clauses of three or four literals miss literals and conflicts of every kind."""
     widths = [min(n, rng.choice([2, 3, 3, 3, 4])) for _ in range(rng.randint(n, 4 * n))]

@@ -72,6 +72,7 @@ def test_cardinality_encodings(method):
 
 
 @pytest.mark.parametrize("name", ["add_64", "less_64"])
+@pytest.mark.slow
 def test_chains_are_proved_in_any_order_and_one_weak_clause_is_found(name):
     clauses = gadgets(name).clauses
     shuffled = random.Random(0).sample(clauses, len(clauses))
@@ -92,6 +93,7 @@ def test_chains_are_proved_in_any_order_and_one_weak_clause_is_found(name):
         ("knapsack_24", 1000, True),
     ],
 )
+@pytest.mark.slow
 def test_what_synth_makes_is_confirmed(name, size, loose):
     constraint = optic.load(spec(f"wide/{name}"))
     encoding = optic.synthesize(constraint, aux="auto", loose=loose, jobs=1, progress=stop_at(size))
@@ -99,6 +101,7 @@ def test_what_synth_makes_is_confirmed(name, size, loose):
     assert grade.meets("pc") and (loose or grade.all_variables == PC)
 
 
+@pytest.mark.slow
 def test_pc_is_decided_for_25_variables():
     clauses = optic.all_different([[5 * row + column + 1 for column in range(5)] for row in range(5)])
     assert len(clauses) == 1310 and optic.check(clauses, optic.load(spec("alldiff_5"))).meets("pc")
@@ -108,6 +111,7 @@ def test_pc_is_decided_for_25_variables():
 
 
 @pytest.mark.usefixtures("in_process")
+@pytest.mark.slow
 def test_multipliers_are_compared_by_sat():
     text = MULTIPLIER.format(12, 24)
     right = compiled(text).clauses
@@ -145,6 +149,7 @@ def test_a_direction_that_is_undecided_is_named():
         grade.meets("pc")
 
 
+@pytest.mark.slow
 def test_an_undecided_demand_exits_3():
     done = run("check", "-", "-q", "99,inf", "--time-limit", 4, input=gadgets("max_16").to_dimacs())
     assert done.returncode == 3 and "could not be decided" in done.stderr and "no proof" in done.stdout
@@ -165,6 +170,7 @@ def test_ctrl_c_reports_what_is_known():
     assert grade.interrupted and grade.witnesses and grade.strength is None and "interrupted" in str(grade)
 
 
+@pytest.mark.slow
 def test_several_files_give_one_table(tmp_path):
     paths = [tmp_path / f"{method}.cnf" for method in ("seqcounter", "mtotalizer")]
     for path in paths:
@@ -182,6 +188,7 @@ def test_a_weak_count_of_twenty_keeps_its_exact_grade():
     assert (grade.qp, grade.qc) == (18, -1)
 
 
+@pytest.mark.slow
 def test_a_thousand_pieces_fit_in_memory():
     adder = compiled("var a[1024], b[1024], s[1025] \n encode = s == a + b")
     assert optic.check(adder.clauses, quality="pc", time_limit=200).proved_by == "a tree of pieces"

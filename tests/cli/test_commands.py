@@ -66,6 +66,7 @@ def test_check_guards(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["out.json", "out.cnf"])
+@pytest.mark.slow
 def test_check_reads_what_synth_writes(name, tmp_path):
     assert run("synth", spec("add_4_aux"), "-o", tmp_path / name).stdout == ""
     result = json.loads(run("check", tmp_path / name, "--spec", spec("add_4"), "--json").stdout)
@@ -103,6 +104,7 @@ def test_a_faulty_external_solver_is_caught(script, message, tmp_path):
     assert (done.returncode, done.stdout) == (2, "") and message in done.stderr
 
 
+@pytest.mark.slow
 def test_the_time_limit_ends_a_solver_that_hangs(tmp_path):
     done = run(
         "synth",
@@ -152,6 +154,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best():
 @pytest.mark.parametrize(
     ("name", "quality"), [("alldiff_3", "urc"), ("add_3_carry_in", "min"), ("mult_4_4", "3,3")]
 )
+@pytest.mark.slow
 def test_one_job_gives_the_same_bytes(name, quality):
     calls = [{**os.environ, "PYTHONHASHSEED": seed} for seed in "12"]
     first, second = (
@@ -160,6 +163,7 @@ def test_one_job_gives_the_same_bytes(name, quality):
     assert first.stdout == second.stdout and ", proved smallest" in first.stdout
 
 
+@pytest.mark.slow
 def test_the_seed_reaches_the_search(tmp_path):
     """This adder has many smallest encodings, so other seeds end at other ones."""
     options = [spec("add_3_carry"), "-q", "min", "--jobs", 1]
@@ -177,6 +181,7 @@ def test_the_seed_reaches_the_search(tmp_path):
 
 
 @pytest.mark.parametrize("command", ["synth", "frontier", "check", "batch"])
+@pytest.mark.slow
 def test_from_and_pla_reach_the_reader(command, tmp_path):
     """The file is a PLA under the name of a table. As an ON-set it is `x`, and as a relation `y == x`."""
     (tmp_path / "f.csv").write_text(".i 1\n.o 1\n1 1\n")
@@ -213,12 +218,14 @@ def test_from_and_pla_reach_the_reader(command, tmp_path):
         (["snyth"], "did you mean 'synth'"),
     ],
 )
+@pytest.mark.slow
 def test_mistakes_get_a_clear_error(arguments, message):
     done = run(*arguments)
     assert (done.returncode, done.stdout) == (2, "") and "Traceback" not in done.stderr
     assert any(option in done.stderr for option in message.split("|"))
 
 
+@pytest.mark.slow
 def test_a_memory_cap_gives_a_refusal():
     def cap():
         resource.setrlimit(resource.RLIMIT_DATA, (200 << 20, 200 << 20))
@@ -246,6 +253,7 @@ def test_a_reader_that_has_gone_is_no_error():
     os.close(writing)
 
 
+@pytest.mark.slow
 def test_patience_ends_a_search_whose_size_has_stood():
     done = run("synth", spec("des_s1"), "-q", "min", "--patience", 0.5, "--time-limit", "inf")
     assert done.returncode == 0 and is_valid(done.stdout, "des_s1", "min")

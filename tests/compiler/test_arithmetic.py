@@ -38,6 +38,7 @@ def assumed(builder, name, value):
 
 @settings(max_examples=80)
 @given(st.randoms(use_true_random=True), OPTIONS)
+@pytest.mark.slow
 def test_circuits_agree_with_python_at_any_width(rng, options):
     widths = {name: rng.choice([1, 2, 64, rng.randint(1, 64)]) for name in "abc"}
     text, value = expressions.number(rng, 2)
@@ -95,6 +96,7 @@ def test_adder_and_comparator_chains_are_propagation_complete(text):
 
 
 @pytest.mark.parametrize("multiplier", ["shift-add", "tree", "blocked"])
+@pytest.mark.slow
 def test_multipliers_are_not(multiplier):
     text = "var a[3], b[3], p[6] \n encode = p == a * b"
     grade = optic.check(compiled(text, multiplier=multiplier).clauses, optic.parse(text), time_limit=24)
@@ -110,6 +112,7 @@ def test_constants_fold_and_terms_are_shared():
 
 @pytest.mark.parametrize("method", ["shift-add", "direct", "min-additions", "min-adders"])
 @pytest.mark.parametrize("term", ["117 * x", "-12 * signed(x)", "1000003 * x"])
+@pytest.mark.slow
 def test_every_method_for_constants(method, term):
     text = f"var x[3], y[8] \n encode = y == {term} % 256"
     assert models(optic.parse(compiled(text, constants=method).to_json())) == models(optic.parse(text))
@@ -178,6 +181,7 @@ def test_misused_terms():
             misuse()
 
 
+@pytest.mark.slow
 def test_the_cache_survives_damage_and_company(tmp_path, monkeypatch):
     monkeypatch.setenv("OPTIC_CACHE", str(tmp_path))
     racers = [

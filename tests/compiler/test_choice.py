@@ -51,6 +51,7 @@ def assert_claims_hold(builder, formula):
 
 @pytest.mark.parametrize("loose", [False, True])
 @pytest.mark.parametrize("formula", PARTS)
+@pytest.mark.slow
 def test_each_kind_of_part_is_complete(formula, loose):
     builder = compiled(formula, loose=loose)
     assert builder.quality == optic.Quality.of("pc") and all(p.propagation_complete for p in builder.parts)
@@ -59,6 +60,7 @@ def test_each_kind_of_part_is_complete(formula, loose):
 
 @settings(max_examples=12)
 @given(st.integers(0, 999), st.sampled_from(["auto", "always", "never"]), st.sampled_from(["pc", "min"]))
+@pytest.mark.slow
 def test_parts_together_claim_only_what_holds(seed, slices, quality):
     rng = random.Random(seed)
     first, second = rng.sample(PARTS, 2)
@@ -151,6 +153,7 @@ def sizes_of(conditions, **options):
 
 
 @pytest.mark.parametrize("loose", [False, True])
+@pytest.mark.slow
 def test_a_size_does_not_depend_on_what_came_before(loose):
     conditions = [(n, lambda b, x, n=n: b.count(x) <= n // 6) for n in range(30, 330, 10)]
     conditions += [(24, lambda b, x, k=k: sum((i % k + 1) * x[i] for i in range(24)) <= 30) for k in (5, 7)]
@@ -160,6 +163,7 @@ def test_a_size_does_not_depend_on_what_came_before(loose):
     assert sizes_of(conditions, loose=loose) == alone == sizes_of(conditions[::-1], loose=loose)[::-1]
 
 
+@pytest.mark.slow
 def test_a_size_does_not_depend_on_the_clock(tmp_path, monkeypatch, in_process):
     def clauses(cache):
         monkeypatch.setenv("OPTIC_CACHE", str(tmp_path / cache))

@@ -50,6 +50,7 @@ def test_the_papers_example():
 
 
 @pytest.mark.parametrize("width", [0, 2, 3, 4, 6, 16])
+@pytest.mark.slow
 def test_recipes_are_as_cheap_as_exhaustive_search_finds(width):
     for constant, cost in cheapest(width, 64 if width in (2, 3) else 128).items():
         found = (
@@ -69,6 +70,7 @@ def test_the_first_constants_that_need_each_number_of_additions():
 
 
 @pytest.mark.parametrize("width", [1, 5, 16])
+@pytest.mark.slow
 def test_recipes_make_their_constants(width):
     rng = random.Random(width)
     for constant in [*range(1, 2048), *(rng.getrandbits(bits) + 1 for bits in (12, 16, 32, 64, 300))]:

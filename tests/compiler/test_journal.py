@@ -120,11 +120,13 @@ def assert_all_or_nothing(call, places, **options):
 
 @pytest.mark.parametrize("options", [{"slices": "never"}, {"tseitin": True}], ids=["gadgets", "tseitin"])
 @pytest.mark.parametrize("name", CALLS)
+@pytest.mark.slow
 def test_an_interrupt_anywhere_leaves_the_builder_as_it_was(name, options):
     assert_all_or_nothing(CALLS[name], 120, **options)
 
 
 @pytest.mark.parametrize("name", ["require", "include a spec", "apply a spec"])
+@pytest.mark.slow
 def test_the_same_with_closed_forms_and_the_worker(name):
     assert_all_or_nothing(CALLS[name], 20)
 

@@ -27,6 +27,7 @@ UNITS = st.tuples(st.sampled_from([1, 1, -1]), st.integers(0, 4), st.booleans())
     st.sampled_from(["required", "guarded", "named", "named and required"]),
     st.sampled_from([{}, {"loose": True}, {"slices": "never"}, {"tseitin": True}, {"quality": "min"}]),
 )
+@pytest.mark.slow
 def test_any_sum_has_its_models_and_what_is_claimed(terms, relation, bound, use, options):
     builder = optic.Builder(**options)
     *bits, flag = builder.word("x", 6).bits

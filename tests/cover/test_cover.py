@@ -120,6 +120,7 @@ def test_symmetries_of_the_petersen_graph():
 
 
 @pytest.mark.parametrize("jobs", [1, 2, 4])
+@pytest.mark.slow
 def test_the_race_proves_the_steiner_triple_bound(jobs):
     """A(27), the lines of a 3 x 3 x 3 affine space, needs 18 points (Fulkerson, Nemhauser and Trotter)."""
     points = random.Random(0).sample([(x, y, z) for x in range(3) for y in range(3) for z in range(3)], 27)

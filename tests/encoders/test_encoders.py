@@ -42,6 +42,7 @@ def bounds(n):
 
 @pytest.mark.parametrize("singles", [1, 5])
 @pytest.mark.parametrize("n", [2, 3, 5, 7])
+@pytest.mark.slow
 def test_every_small_counter(n, singles):
     for low, high in bounds(n):
         for asserted, loose in [(True, False), (False, False), *[(True, True)] * (low == 0)]:

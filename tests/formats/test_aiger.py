@@ -54,6 +54,7 @@ def test_both_forms_agree_with_simulation(rng, tmp_path):
     assert optic.load(path).variables["größe"] == inputs + 1
 
 
+@pytest.mark.slow
 def test_names_and_commands():
     assert optic.parse(HALF_ADDER).variables == {"x": 1, "y": 2, "s": 3, "c": 4}
     assert "7 clauses" in run("synth", "-", input=HALF_ADDER).stderr
@@ -70,6 +71,7 @@ def test_a_name_of_the_file_stays_with_its_variable():
     assert list(constraint.variables) == ["i0_1", "i0", "a", "a_4_", "a_4"] and len(constraint.notes) == 2
 
 
+@pytest.mark.slow
 def test_a_miter_asks_for_its_output():
     never = "aag 1 1 0 1 0\n2\n0\n"
     assert "add --pla onset" in run("solve", "-", input=never).stderr

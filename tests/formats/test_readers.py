@@ -206,6 +206,7 @@ def test_our_own_formula_is_read_back(name, tmp_path):
 
 
 @pytest.mark.parametrize(("module", "extension"), [(gzip, "gz"), (bz2, "bz2"), (lzma, "xz")])
+@pytest.mark.slow
 def test_compressed_files(module, extension, tmp_path):
     path = tmp_path / f"table.csv.{extension}"
     path.write_bytes(module.compress("a\n1\n".encode("utf-16")))
@@ -260,6 +261,7 @@ def test_the_gallery_raises_no_warning():
 
 
 @pytest.mark.parametrize("command", ["synth", "frontier", "check", "compile", "solve", "batch"])
+@pytest.mark.slow
 def test_each_command_warns_once_and_stores_the_warning(command, tmp_path):
     (tmp_path / "s.bool").write_text("var a, b, y\nencode = y == a & b")
     arguments = {"check": ["-", "--json", "--spec"], "batch": ["-o", "out"]}.get(command, ["--json"])
@@ -279,6 +281,7 @@ def test_each_command_warns_once_and_stores_the_warning(command, tmp_path):
         ["synth", spec("mux"), "--greedy", "--solver", "rc2"],
     ],
 )
+@pytest.mark.slow
 def test_an_option_that_has_no_effect_is_named(arguments):
     done = run(*arguments, input="1 2 0")
     assert done.returncode == 0 and done.stderr.count("optic: warning:") == 1
@@ -301,6 +304,7 @@ def test_no_model_and_every_model_are_said(formula, said):
     assert not warnings(optic.check(MUX)) and not warnings(optic.synthesize(optic.load(spec("mux"))))
 
 
+@pytest.mark.slow
 def test_a_cnf_with_few_models_and_no_good_order():
     rng = random.Random(3)
     planted = [v * rng.choice([1, -1]) for v in range(1, 61)]
@@ -343,11 +347,13 @@ def test_hundreds_of_parts_need_little_memory():
         "(a | !b) & (b | c)",
     ],
 )
+@pytest.mark.slow
 def test_compile_takes_whatever_synth_takes(text):
     compiled = optic.parse(run("compile", "-", "--json", input=text).stdout)
     assert (compiled.variables, models(compiled)) == (optic.parse(text).variables, models(optic.parse(text)))
 
 
+@pytest.mark.slow
 def test_a_refusal_recommends_compile_only_if_that_would_work(in_process):
     with lowered(**{"model.limits.PART_VARIABLES": 10, "model.limits.SLICED_VARIABLES": 10}):
         for formula, works in (("b $ a == b + 1", True), ("!(b $ a == b + 1)", False)):

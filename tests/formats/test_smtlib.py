@@ -54,6 +54,7 @@ def by_gates(constraint, model):
 
 @pytest.mark.parametrize("term", [*(f"({name} a b)" for name in BINARY), *(f"({name} a)" for name in UNARY)])
 @pytest.mark.parametrize("width", [1, 3])
+@pytest.mark.slow
 def test_every_operator_on_every_value(term, width):
     declared = "".join(f"(declare-const {name} (_ BitVec {width}))" for name in "ab")
     probe = scripts.read(f"{declared}(get-value ({term}))", "")
@@ -105,6 +106,7 @@ def random_script(rng, width):
 
 @settings(max_examples=150)
 @given(st.randoms(use_true_random=True), st.sampled_from([2, 4, 5, 8, 13, 33]))
+@pytest.mark.slow
 def test_random_scripts_at_any_width(rng, width):
     text = random_script(rng, width)
     script, constraint = scripts.read(text, ""), optic.parse(text)
@@ -144,6 +146,7 @@ def test_compiled_scripts_have_the_same_models(rng, loose):
     ],
     ids=lambda text: text[:40],
 )
+@pytest.mark.slow
 def test_syntax(commands):
     constraint = optic.parse(f"(set-logic QF_BV){X}{commands}")
     assert (models(constraint), constraint.notes) == ({"01"}, ())
@@ -244,6 +247,7 @@ _PIECES = [*'()|";_!# 0²', "()", "let", "as", "x", "g", "Bool", "#b", ":named",
 
 @settings(max_examples=1500)
 @given(st.randoms(use_true_random=True))
+@pytest.mark.slow
 def test_a_damaged_script_is_read_or_refused(rng):
     tokens = re.findall(r"[()]|[^ ()]+", _SEED)
     for _ in range(rng.randint(1, 3)):
@@ -253,6 +257,7 @@ def test_a_damaged_script_is_read_or_refused(rng):
         assert reading_of(optic.parse(" ".join(tokens), format="smt2")).logic.is_circuit
 
 
+@pytest.mark.slow
 def test_solve_answers_in_the_standards_words():
     text = f"{X}(declare-const |a b| Bool)(assert (= (bvmul x #b11) #b01))(assert |a b|)(check-sat)"
     assert run("solve", "-", input=text + "(get-model)(get-value (x (bvult x  x)))").stdout == (
@@ -264,12 +269,14 @@ def test_solve_answers_in_the_standards_words():
     assert (done.returncode, done.stdout) == (0, "unsat\n") and "gives its status as sat" in done.stderr
 
 
+@pytest.mark.slow
 def test_solve_answers_what_is_asked_and_spells_reserved_words_in_bars():
     text = "(declare-const |assert| Bool)(assert |assert|)(check-sat)"
     assert run("solve", "-", input=text).stdout == "sat\n(\n  (define-fun |assert| () Bool true)\n)\n"
     assert run("solve", "-", input=text + "(get-value (false))").stdout == "sat\n((false false))\n"
 
 
+@pytest.mark.slow
 def test_solve_says_unknown_if_the_time_ends_before_the_clauses_are_made(monkeypatch, tmp_path, capsys):
     (path := tmp_path / "slow.smt2").write_text(X)
     monkeypatch.setattr("optic.cli.compile.built", lambda *_: time.sleep(60))
@@ -285,6 +292,7 @@ def test_a_wrong_model_is_never_given():
         answers.check(scripts.read(f"{X}(assert (= x #b01))", ""), {"x": 2})
 
 
+@pytest.mark.slow
 def test_synth_and_check_read_it_too(tmp_path):
     (path := tmp_path / "less.smt2").write_text(f"{X}(declare-const y (_ BitVec 2))(assert (bvult x y))")
     clauses = run("synth", path).stdout

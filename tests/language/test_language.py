@@ -28,6 +28,7 @@ def table_of(formula, names="a, b, c"):
 
 @settings(max_examples=500)
 @given(st.randoms(use_true_random=True), st.integers(0, 3))
+@pytest.mark.slow
 def test_expressions_agree_with_python(rng, depth):
     kinds = rng.choices(list(DECLARATIONS), k=3)
     text, holds = expressions.truth(rng, depth)
@@ -258,6 +259,7 @@ def test_errors_name_the_place_and_the_cause(line, message):
         optic.parse(f"var x[4], carry\n{line}")
 
 
+@pytest.mark.slow
 def test_depth_needs_no_recursion():
     assert table_of("(" * 9000 + "!" * 9000 + "a" + ")" * 9000, "a") == {"1"}
     chain = "".join(f"x = x ^ {'ab'[i % 2]}\n" for i in range(20_001))

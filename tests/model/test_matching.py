@@ -167,6 +167,7 @@ QUALITIES = st.sampled_from([(1, math.inf), (math.inf, 1), (math.inf, math.inf),
     st.integers(0, 1),
     st.randoms(use_true_random=True),
 )
+@pytest.mark.slow
 def test_the_bound_holds_for_every_cnf_with_the_kept_clauses(
     in_process, kept, function, quality, dontcares, aux, rng
 ):
@@ -206,6 +207,7 @@ def test_the_claim_for_a_declared_auxiliary(in_process, function, definition, qu
     assert encoding.size == encoding.lower_bound == brute.smallest_size(extended, 4, *quality)
 
 
+@pytest.mark.slow
 def test_found_auxiliaries_claim_no_bound_over_settled_dontcares():
     text = "var x[5], y, off\nencode = y == count(x) % 2\ndontcare = off"
     encoding = optic.synthesize(optic.parse(text), aux=1, jobs=1)

@@ -55,6 +55,7 @@ def own_workers(monkeypatch):
         ("os.kill(os.getpid(), 11)", "Segmentation fault"),
     ],
 )
+@pytest.mark.slow
 def test_a_bug_exits_70_after_writing_the_checked_result(action, shown, tmp_path):
     done = run("synth", spec("add_3_carry"), "-q", "min", env=planted(tmp_path, MEND, action))
     assert done.returncode == 70 and is_valid(done.stdout, "add_3_carry", "min")
@@ -73,6 +74,7 @@ def test_a_bug_exits_70_after_writing_the_checked_result(action, shown, tmp_path
         (MEND, ["frontier", spec("mux")]),
     ],
 )
+@pytest.mark.slow
 def test_a_bug_with_no_result_exits_70_in_every_command(place, arguments, tmp_path):
     environment = planted(tmp_path, place, "None.oops") | {"OPTIC_CACHE": str(tmp_path)}
     done = run(*arguments, input="1 2 0", env=environment)
@@ -80,6 +82,7 @@ def test_a_bug_with_no_result_exits_70_in_every_command(place, arguments, tmp_pa
     assert "Traceback" in done.stderr and "in planted" in done.stderr and "please report" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_bug_in_any_search_for_auxiliaries_is_reported(tmp_path):
     action = "arguments[0]._request.rank == 1 and None.oops"
     place = "optic.auxiliaries.schedule:_Searches._sets"
@@ -100,6 +103,7 @@ def test_a_bug_in_the_second_grade_keeps_the_first(tmp_path):
     assert done.returncode == 70 and "quality over the visible variables: 1,inf" in done.stdout
 
 
+@pytest.mark.slow
 def test_a_bug_in_a_batch_is_shown_and_the_job_is_tried_again(tmp_path):
     arguments = ["batch", spec("add_3_carry"), "-q", "min", "-o", tmp_path / "out"]
     done = run(*arguments, env=planted(tmp_path, MEND, "None.oops"))
@@ -129,6 +133,7 @@ def test_python_raises_a_bug_with_the_workers_traceback(tmp_path, own_workers):
         ("os.kill(os.getpid(), 9)", "killed from outside"),
     ],
 )
+@pytest.mark.slow
 def test_a_failed_allocation_is_a_limit(action, said, tmp_path):
     environment = planted(tmp_path, MEND, action)
     with_result, without = (
@@ -139,6 +144,7 @@ def test_a_failed_allocation_is_a_limit(action, said, tmp_path):
 
 
 @pytest.mark.parametrize("ending", ["raise RuntimeError('NULL')", "os.kill(os.getpid(), 11)"])
+@pytest.mark.slow
 def test_a_vague_failure_is_a_limit_when_memory_is_full(ending, tmp_path):
     def cap():
         resource.setrlimit(resource.RLIMIT_DATA, (300 << 20, 300 << 20))
@@ -216,6 +222,7 @@ def assert_cleared_after(process, number, folder):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_signal_ends_the_external_solver_and_removes_its_files(number, tmp_path):
     solver, environment = hanging_solver(tmp_path)
     with start("synth", spec("present"), "-q", "min", "--solver", solver, env=environment) as process:
@@ -249,6 +256,7 @@ def test_a_worker_that_holds_the_interpreter_dies_with_its_caller(tmp_path):
     wait_for(lambda: not is_running(note.name[4:]))
 
 
+@pytest.mark.slow
 def test_a_damaged_kernel_cache_is_repaired_once(tmp_path):
     def compiles():
         done = run(
@@ -264,6 +272,7 @@ def test_a_damaged_kernel_cache_is_repaired_once(tmp_path):
     assert [compiles(), compiles()] == [True, False]
 
 
+@pytest.mark.slow
 def test_numba_with_its_compiler_turned_off():
     done = run(
         "synth", spec("des_s1"), "-q", "min", "--time-limit", 3, env={**os.environ, "NUMBA_DISABLE_JIT": "1"}

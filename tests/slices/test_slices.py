@@ -73,6 +73,7 @@ def assert_determined(draft, models, n):
 
 @settings(max_examples=50)
 @given(ANY_FUNCTION, SHORT)
+@pytest.mark.slow
 def test_slices_are_complete_over_all_variables(function, longest):
     n, models = function
     for draft in drafts(models, n, [Style.COMPLETE], longest):
@@ -84,6 +85,7 @@ def test_slices_are_complete_over_all_variables(function, longest):
 
 @settings(max_examples=25)
 @given(ANY_FUNCTION, SHORT)
+@pytest.mark.slow
 def test_slices_at_min_have_the_models(function, longest):
     n, models = function
     for draft in drafts(models, n, [Style.MINIMAL], longest):
@@ -92,6 +94,7 @@ def test_slices_at_min_have_the_models(function, longest):
 
 @settings(max_examples=40)
 @given(ANY_FUNCTION, SHORT, st.sampled_from([LOOSE_STYLES, [Style.PATHS], [Style.HORN, Style.PATHS]]))
+@pytest.mark.slow
 def test_loose_slices_are_complete_over_the_visible_variables(function, longest, styles):
     n, models = function
     for draft in drafts(models, n, styles, longest):

@@ -45,6 +45,7 @@ def assert_dives_find_no_shortfall(clauses, variables):
         ("knapsack_24", True, 1000),
     ],
 )
+@pytest.mark.slow
 def test_sizes_and_propagation(name, loose, size):
     encoding = sliced(optic.load(spec(f"wide/{name}")), size, loose=loose)
     assert encoding.size <= size and encoding.loose == loose and not encoding.optimal
@@ -53,6 +54,7 @@ def test_sizes_and_propagation(name, loose, size):
     assert optic.Encoding.from_json(encoding.to_json()) == encoding
 
 
+@pytest.mark.slow
 def test_the_spelling_does_not_matter():
     text = "var a[24], b[24], s[25] \n encode = s == a + b"
     tseitin, rng = optic.Builder(tseitin=True), random.Random(0)
@@ -106,12 +108,14 @@ def test_kept_clauses_and_dont_cares():
         assert solver.solve([7, 20]) and not solver.solve([7, 20, 29, -30])
 
 
+@pytest.mark.slow
 def test_no_narrow_bdd_is_sent_to_compile():
     with pytest.raises(optic.LimitError, match="optic compile"):
         optic.synthesize(optic.parse("var a[32], b[32], p[64] \n encode = p == a * b"), aux="auto", jobs=1)
 
 
 @pytest.mark.parametrize("method", ["seqcounter", "totalizer", "cardnetwrk"])
+@pytest.mark.slow
 def test_pysats_counts_are_read_as_their_function(method):
     cnf = CardEnc.atmost(list(range(1, 61)), 4, encoding=getattr(EncType, method))
     given = sliced(optic.Constraint.from_clauses(cnf.clauses, visible=range(1, 61)), 10_000)

@@ -49,6 +49,7 @@ def built(text, **options):
 
 @settings(max_examples=100)
 @given(st.randoms(use_true_random=True), st.booleans())
+@pytest.mark.slow
 def test_every_completion_of_a_relevant_assignment_is_a_model(rng, tseitin):
     text, python = formula(rng, 5)
     values = built(text, tseitin=tseitin).solve(relevant=True)
@@ -58,6 +59,7 @@ def test_every_completion_of_a_relevant_assignment_is_a_model(rng, tseitin):
 
 @settings(max_examples=100)
 @given(st.randoms(use_true_random=True), st.booleans())
+@pytest.mark.slow
 def test_a_theory_gets_its_way(rng, relevant):
     text, python = formula(rng, 5)
     banned = [{name: rng.random() < 0.5 for name in rng.sample(NAMES, 2)} for _ in range(rng.randrange(8))]
@@ -129,6 +131,7 @@ print(builder.solve(theory=lambda atoms: None))
 """
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_a_search_with_a_theory_and_the_program_goes_on():
     done = subprocess.run([sys.executable, "-c", INTERRUPTED], capture_output=True, text=True, timeout=90)
     assert (done.returncode, done.stdout, done.stderr) == (0, 4 * "interrupted\n" + "None\n", "")

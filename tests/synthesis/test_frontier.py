@@ -5,6 +5,7 @@ import math
 from itertools import permutations, product
 
 import brute
+import pytest
 from helpers import assert_encodes, constraint_of, functions, run, spec
 from hypothesis import given, settings
 
@@ -26,6 +27,7 @@ def test_the_front_gives_the_optimum_of_every_quality(function):
         )
 
 
+@pytest.mark.slow
 def test_unproved_points_are_marked():
     front = optic.frontier(optic.load(spec("des_s1")), time_limit=6)
     assert not front.complete and "not proved" in str(front)

@@ -47,6 +47,7 @@ def symmetric(n, models):
 @pytest.mark.parametrize("path", thresholds.PATHS)
 @settings(max_examples=25)
 @given(functions(4, 6), COMMON | qualities, st.booleans())
+@pytest.mark.slow
 def test_each_path_proves_the_optimum(path, function, quality, mirrored):
     n, models = function
     models = symmetric(n, models) if mirrored else models
@@ -60,6 +61,7 @@ def test_each_path_proves_the_optimum(path, function, quality, mirrored):
 @given(
     functions(4, 6), COMMON, thresholds.paths, st.sampled_from(["auto", "rc2", "highs"]), st.integers(1, 3)
 )
+@pytest.mark.slow
 def test_paths_together_with_any_solver(function, quality, paths, solver, jobs):
     n, models = function
     optimum = brute.smallest_size(models, n, *quality)
@@ -85,6 +87,7 @@ def test_a_matrix_that_lacks_primes_gives_no_bound():
 
 @settings(max_examples=30)
 @given(functions(4, 6), COMMON)
+@pytest.mark.slow
 def test_a_problem_too_large_to_prove_keeps_a_true_bound(function, quality):
     n, models = function
     with lowered("too large to prove"):

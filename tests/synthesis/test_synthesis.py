@@ -21,6 +21,7 @@ from optic.synthesis.verify import checked
 
 @settings(max_examples=80)
 @given(functions(), qualities, st.sampled_from(["auto", "rc2", "highs"]))
+@pytest.mark.slow
 def test_size_bound_and_quality_equal_brute_force(backend, function, quality, solver):
     n, models = function
     encoding = optic.synthesize(constraint_of(models, n), quality, solver=solver)
@@ -46,6 +47,7 @@ def test_independent_parts_give_the_exact_optimum(left, right, quality):
 
 
 @pytest.mark.parametrize("qp", [1, 2, 5, math.inf])
+@pytest.mark.slow
 def test_each_multiplexer_left_incomplete_takes_one_of_the_slack(qp):
     text = "".join(
         f"var s{i}, a{i}, b{i}, y{i}\nencode = encode & y{i} == ite(s{i}, a{i}, b{i})\n" for i in range(30)
@@ -83,6 +85,7 @@ def test_each_multiplexer_left_incomplete_takes_one_of_the_slack(qp):
         ("add_5_carry", "2,inf", 948),
     ],
 )
+@pytest.mark.slow
 def test_published_optima(name, quality, size):
     encoding = optic.synthesize(optic.load(spec(name)), quality, time_limit=180)
     assert (encoding.size, encoding.optimal) == (size, True)
@@ -200,6 +203,7 @@ def test_the_fallback_without_primes_encloses_the_optimum(function):
     assert draft.bound <= brute.smallest_size(models, n, 1, math.inf) <= len(draft.clauses)
 
 
+@pytest.mark.slow
 def test_a_count_of_15_bits_has_too_many_primes_but_gets_an_encoding():
     """The counts of 3 and 7 bits have 2 ** 4 - 2 and 2 ** 8 - 2 clauses."""
     encoding = optic.synthesize(optic.parse("var x[15], n[4] \n encode = n == count(x)"), time_limit=200)
@@ -245,6 +249,7 @@ def test_bad_arguments(options):
         optic.synthesize(optic.load(spec("mux")), **options)
 
 
+@pytest.mark.slow
 def test_a_sparse_table_is_searched_without_its_primes():
     """Five clauses are hidden in 50 variables. Each non-model falsifies one, and no model does."""
     rng = random.Random(3)
@@ -260,6 +265,7 @@ def test_a_sparse_table_is_searched_without_its_primes():
         assert any(map(true.isdisjoint, encoding.clauses)) == excluded
 
 
+@pytest.mark.slow
 def test_a_large_table_has_a_bound_before_its_primes_are_listed():
     def listen(progress):
         if progress.phase == "finding primes":
