@@ -6,6 +6,7 @@ from typing import Any
 
 from optic.formats import files, loading
 from optic.formats.files import PathLike
+from optic.formats.outputs import Outputs
 from optic.model.errors import InputError
 from optic.model.reading import Logic, Reading, noted
 
@@ -85,7 +86,7 @@ class Constraint:
 
     @staticmethod
     def from_bdd(function: Any, names: Sequence[str] | None = None) -> "Constraint":
-        """A function of `dd.cudd` or `dd.autoref`, over `names` or else all its manager's variables."""
+        """A function of `dd.cudd` or `dd.autoref`, over `names` or else all variables as declared."""
         from optic.formats import foreign
 
         return Constraint(*foreign.from_bdd(function, names))
@@ -146,17 +147,24 @@ def reading_of(constraint: Constraint) -> Reading:
     return Reading(constraint.variables, constraint.auxiliary, constraint._logic, constraint.notes)
 
 
-def load(path: PathLike, *, format: str | None = None, pla: str | None = None) -> Constraint:
+def load(
+    path: PathLike, *, format: str | None = None, pla: str | None = None, outputs: str | None = None
+) -> Constraint:
     """Read a constraint from a file in any of optic's formats.
 
     `format` is `"spec"`, `"smt2"`, `"aiger"`, `"dimacs"`, `"pla"`, `"csv"` (any table), `"formula"` (clauses
     with names) or `"json"`; by default the extension or the content tells. `pla` is `"onset"` or
-    `"relation"`, and overrides how the outputs of a PLA, a table or AIGER are read.
+    `"relation"`, and overrides how the outputs of a PLA, a table or AIGER are read. `outputs` asks
+    that `"any"` of them is 1, as a miter needs, or `"all"`.
     """
-    return Constraint(*loading.read(files.read_text(path), files.source_name(path), format, pla))
+    return Constraint(
+        *loading.read(files.read_text(path), files.source_name(path), format, Outputs.chosen(pla, outputs))
+    )
 
 
-def parse(text: str, *, format: str | None = None, pla: str | None = None) -> Constraint:
+def parse(
+    text: str, *, format: str | None = None, pla: str | None = None, outputs: str | None = None
+) -> Constraint:
     """Read a constraint from text, as `load` does from a file.
 
     >>> parse("var a[2], odd \\n encode = odd == a % 2").variables
@@ -164,4 +172,4 @@ def parse(text: str, *, format: str | None = None, pla: str | None = None) -> Co
     """
     if not isinstance(text, str):
         raise InputError(f"parse takes text, not {type(text).__name__}; optic.load reads a file")
-    return Constraint(*loading.read(files.cleaned(text), "<text>", format, pla))
+    return Constraint(*loading.read(files.cleaned(text), "<text>", format, Outputs.chosen(pla, outputs)))

@@ -30,19 +30,19 @@ class Functions:
         """`then` where the condition holds, and `otherwise` elsewhere."""
         return self._call("ite", condition, then, otherwise)
 
-    def all(self, terms: Operands, *more: Operand) -> Term:
+    def all(self, terms: Operands = (), *more: Operand) -> Term:
         """Whether every truth value holds."""
         return self._over("all", terms, *more)
 
-    def any(self, terms: Operands, *more: Operand) -> Term:
+    def any(self, terms: Operands = (), *more: Operand) -> Term:
         """Whether some truth value holds."""
         return self._over("any", terms, *more)
 
-    def count(self, terms: Operands, *more: Operand) -> Term:
+    def count(self, terms: Operands = (), *more: Operand) -> Term:
         """How many of the truth values, or of the words' bits, are set."""
         return self._over("count", terms, *more)
 
-    def sum(self, terms: Operands, *more: Operand) -> Term:
+    def sum(self, terms: Operands = (), *more: Operand) -> Term:
         """The sum of the terms."""
         if isinstance(terms, Term) and not more:
             raise InputError("sum takes several terms, or a list of them; count adds up the bits of a word")
@@ -56,7 +56,7 @@ class Functions:
         """The greatest of the terms."""
         return self._over("max", terms, *more)
 
-    def alldiff(self, terms: Operands, *more: Operand) -> Term:
+    def alldiff(self, terms: Operands = (), *more: Operand) -> Term:
         """Whether no two of the terms are equal."""
         return self._over("alldiff", terms, *more)
 

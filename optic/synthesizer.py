@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Literal
 
 import optic.jobs as worker_jobs
+from optic import rivals
 from optic.compiler import quantifiers
 from optic.constraint import Constraint, reading_of
 from optic.encoding import Encoding
@@ -22,6 +23,7 @@ from optic.model.errors import (
     InternalError,
     LimitError,
     NeedsAuxiliaries,
+    TooFewAuxiliaries,
     TooLarge,
     quoted,
     warning,
@@ -29,6 +31,7 @@ from optic.model.errors import (
 )
 from optic.model.matching import WAYS, matches
 from optic.model.names import by_number, unused_name
+from optic.model.options import compiler, option
 from optic.model.progress import BUILDING, COMPILING, Progress
 from optic.model.quality import MIN, Quality, QualityLike
 from optic.model.reading import Reading, noted
@@ -101,7 +104,9 @@ def synthesize(
     if greedy and solver != "auto":
         reading = noted(reading, warning("the greedy baseline uses no solver; leave that option out"))
     if loose and not most:
-        reading = noted(reading, warning("loose is about auxiliaries, so it has no effect without --aux"))
+        reading = noted(
+            reading, warning(f"loose is about auxiliaries, so it has no effect without {option('aux')}")
+        )
     options = replace(
         request_for(reading, MIN if greedy else quality),
         solver=_solver(solver),
@@ -114,13 +119,14 @@ def synthesize(
     def attempt(reading: Reading, base: Cnf | None) -> Encoding:
         request = replace(options, logic=reading.logic, names=_names(reading), base=base)
         with watching(budget, progress, len(base.clauses) if base else 0, patience) as watched:
-            outcome = advised(_run(request, watched), reading)
-        advice = "raise the time limit"
+            rival = rivals.compiled(reading, request, watched)
+            outcome = advised(rivals.better(_run(request, watched), rival), reading)
+        advice, auto = "raise the time limit", option("aux", "auto")
         if outcome.phase != BUILDING and not most and not greedy:
             is_min = request.quality == MIN
-            advice += ", or add --aux auto" if is_min else ", add --aux auto, or try the quality min"
+            advice += f", or add {auto}" if is_min else f", add {auto}, or try the quality min"
         elif outcome.phase != BUILDING and 0 < most < math.inf:
-            advice += ", or allow more auxiliaries with --aux auto"
+            advice += f", or allow more auxiliaries with {auto}"
         if base and base.hidden and most:
             advice += ", or leave out the kept clauses, whose hidden variables make the search slow"
         encoding = outcome.worded(lambda draft: encoding_of(draft, reading, request, outcome.failure), advice)
@@ -171,14 +177,23 @@ def _names(reading: Reading) -> dict[int, str]:
 def advised(outcome: supervisor.Outcome[Result], reading: Reading) -> supervisor.Outcome[Result]:
     """If the constraint was too large, the failure says what else would take it."""
     failure, logic = outcome.failure, reading.logic
-    if not isinstance(failure, TooLarge):
+    auto = option("aux", "auto")
+    if isinstance(failure, TooFewAuxiliaries):
+        advice = f"allow more, or use {auto}"
+    elif not isinstance(failure, TooLarge):
         return outcome
-    if isinstance(failure, NeedsAuxiliaries):
-        advice = "add --aux auto, which keeps the quality at any width"
     else:
-        advice = "split it into smaller constraints"
+        can_be_sliced = isinstance(failure, NeedsAuxiliaries)
+        advice = (
+            f"add {auto}, which keeps the quality at any width"
+            if can_be_sliced
+            else "split it into smaller constraints"
+        )
         if quantifiers.can_be_removed(logic.gates, [logic.required, *logic.hidden.values()]):
-            advice += ", or use 'optic compile', which builds any width from gadgets"
+            gain = (
+                "may be far smaller but guarantees less" if can_be_sliced else "builds any width from gadgets"
+            )
+            advice += f", or use {compiler()}, which {gain}"
     return replace(outcome, failure=LimitError(f"{failure}; {advice}"))
 
 

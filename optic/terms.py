@@ -5,6 +5,7 @@ from functools import wraps
 from typing import Any, TypeAlias, TypeVar, cast
 
 from optic.compiler.operations import RecordingArithmetic
+from optic.formats.objects import is_truth_value
 from optic.language import functions, operators
 from optic.language.operators import Value
 from optic.model.errors import InputError
@@ -110,8 +111,10 @@ class Term:
         if index.step is not None:
             raise InputError("a slice of a word takes no step")
         start, stop = (None if end is None else Number.constant(end) for end in (index.start, index.stop))
-        return Term(self._arithmetic, operators.sliced(self._value, start, stop))
+        return Term(self._arithmetic, operators.sliced(self._arithmetic, self._value, start, stop))
 
+    __array_ufunc__ = None
+    """So that a NumPy number on the left leaves the operator to the term."""
     __iter__ = None
     """Or Python would index a number without end. `bits` is the list."""
 
@@ -122,11 +125,9 @@ class Term:
 
     def __repr__(self) -> str:
         value = self._value
-        return (
-            f"<Term: integer in {value.low}..{value.high}>"
-            if isinstance(value, Number)
-            else "<Term: truth value>"
-        )
+        if isinstance(value, Number):
+            return f"<Term: integer in {value.low}..{value.high}>"
+        return "<Term: truth value>" if isinstance(value, int) else "<Term: a shift that must be cut>"
 
 
 def value_of(operand: object, arithmetic: RecordingArithmetic) -> Value:
@@ -135,7 +136,7 @@ def value_of(operand: object, arithmetic: RecordingArithmetic) -> Value:
         if operand._arithmetic is not arithmetic:
             raise InputError("this term belongs to another Builder")
         return operand._value
-    if isinstance(operand, bool):
+    if is_truth_value(operand):
         return TRUE if operand else FALSE
     if not hasattr(operand, "__index__"):
         raise InputError(f"expected a term, an integer or a bool, not {type(operand).__name__}")

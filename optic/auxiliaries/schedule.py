@@ -16,7 +16,7 @@ from optic.auxiliaries.space import AuxiliarySpace
 from optic.logic.bdd import Function
 from optic.model import limits
 from optic.model.drafts import Draft
-from optic.model.errors import LimitError, TooLarge
+from optic.model.errors import LimitError, TooFewAuxiliaries, TooLarge
 from optic.model.requests import Request
 from optic.model.text import counted
 from optic.runtime.budget import Budget
@@ -105,10 +105,8 @@ class _Searches:
 
     def _refusal(self, can_be_sliced: bool) -> LimitError:
         if can_be_sliced:
-            return LimitError(
-                f"no encoding with at most {counted(self._request.auxiliaries, 'auxiliary variable')} was "
-                "found; allow more, or use --aux auto"
-            )
+            most = counted(self._request.auxiliaries, "auxiliary variable")
+            return TooFewAuxiliaries(f"no encoding with at most {most} was found")
         return self._refusals[0]
 
     def _is_small(self) -> bool:
@@ -195,7 +193,7 @@ class _Searches:
 
     def _polishing(self, space: AuxiliarySpace, measured: Measured) -> Iterator[Draft | None]:
         request, function = self._request, space.extended(measured.chosen)
-        defined = definitions(function, space.numbers(measured.chosen), request.names, self._budget)
+        defined = definitions(function, space.numbers(measured.chosen), request.formulas, self._budget)
         yield Draft(measured.clauses, 0, self._notes, defined)
         yield from self._proof(function, defined)
 

@@ -26,7 +26,7 @@ _MOST_VARIABLES_AS_ONE = 48
 
 def searches(function: Function, request: Request, budget: Budget) -> list[Slicing]:
     """A constant needs none."""
-    settled, names = chain.settled(function), dict(request.names)
+    settled, names = chain.settled(function), request.formulas
     if settled is None:
         return []
     if request.base:

@@ -5,9 +5,12 @@ sends its progress back as an event. Dask gives a dead worker's job to another, 
 which several have died.
 """
 
+import contextlib
+import logging
 import os
+import pkgutil
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple
 from functools import partial
 from typing import Any
@@ -16,6 +19,7 @@ from optic.batch.jobs import Done, Job, execute
 from optic.batch.ledger import Batch
 from optic.model.errors import InputError
 from optic.model.progress import Progress
+from optic.model.version import VERSION
 
 _CONNECT_SECONDS = 10
 """For an answer from the scheduler. A wrong address should not take longer to notice."""
@@ -27,6 +31,9 @@ _LOOK_SECONDS = 0.25
 """Between two messages of one job to the scheduler, which must serve all the others too."""
 _POLL_SECONDS = 0.1
 """Between two looks at the jobs and the workers."""
+_VERSION_NAME = "optic:__version__"
+_SCHEDULER_GONE = "the Dask scheduler has gone; start it and run this again"
+_NO_WORKERS = f"the cluster had no worker for {_WITHOUT_WORKERS_SECONDS} s; start some and run this again"
 
 
 def on_cluster(jobs: Sequence[Job], address: str, batch: Batch) -> None:
@@ -37,22 +44,23 @@ def on_cluster(jobs: Sequence[Job], address: str, batch: Batch) -> None:
         raise InputError(
             "--scheduler needs Dask, which is the extra 'dask': pip install distributed"
         ) from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+    with _without_logs(), contextlib.ExitStack() as stack:
+        try:
+            client = stack.enter_context(Client(address, timeout=_CONNECT_SECONDS))
+            _check_scheduler(client)
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
         topic = f"optic-{os.urandom(8).hex()}"
         client.subscribe_topic(topic, partial(_hear, batch))
         waiting: dict[Any, Job] = {}
         try:
-            for job in jobs:
-                waiting[client.submit(_execute, job, topic, pure=False)] = job
-            _wait(client, waiting, batch)
+            _wait(client, jobs, partial(_submit, client, topic), waiting, batch)
         except KeyboardInterrupt:
             Event(topic, client).set()
             deadline = time.monotonic() + _STOPPING_SECONDS
-            while waiting and _has_workers(client) and time.monotonic() < deadline:
+            while waiting and _workers(client) and time.monotonic() < deadline:
                 _collect(waiting, batch)
                 time.sleep(_POLL_SECONDS)
             raise
@@ -63,20 +71,69 @@ def _hear(batch: Batch, event: Any) -> None:
     batch.progressed(name, Progress(*fields))
 
 
-def _wait(client: Any, waiting: dict[Any, Job], batch: Batch) -> None:
-    staffed_at, told = time.monotonic(), False
-    while waiting:
-        _collect(waiting, batch)
-        if _has_workers(client):
-            staffed_at, told = time.monotonic(), False
-        elif time.monotonic() - staffed_at > _WITHOUT_WORKERS_SECONDS:
-            error = (
-                f"the cluster had no worker for {_WITHOUT_WORKERS_SECONDS} s; start some and run this again"
-            )
-            for job in waiting.values():
-                batch.report(job, Done(None, error=error))
+@contextlib.contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask and its event loop log a traceback for each lost connection. The batch says that in a line."""
+    before = logging.root.manager.disable
+    logging.disable()
+    try:
+        yield
+    finally:
+        logging.disable(before)
+
+
+def _check_version(who: str, answer: object) -> None:
+    """Whoever cannot unpickle a job shuts down, so they are asked first, in the standard library's words."""
+    if answer != VERSION:
+        has = f"has optic {answer}" if isinstance(answer, str) else f"cannot import optic ({answer})"
+        raise InputError(f"{who} {has}; install optic {VERSION} on the scheduler and on every worker")
+
+
+def _check_scheduler(client: Any) -> None:
+    try:
+        answer = client.run_on_scheduler(pkgutil.resolve_name, _VERSION_NAME)
+    except (ImportError, AttributeError) as error:
+        answer = error
+    _check_version("the Dask scheduler", answer)
+
+
+def _check_workers(client: Any, addresses: set[str]) -> set[str]:
+    """Returns those that answered."""
+    try:
+        answers = client.run(pkgutil.resolve_name, _VERSION_NAME, workers=list(addresses), on_error="return")
+    except OSError:
+        return set()
+    answered = {address for address, answer in answers.items() if not isinstance(answer, OSError)}
+    for address in sorted(answered):
+        _check_version(f"the Dask worker {address}", answers[address])
+    return answered
+
+
+def _submit(client: Any, topic: str, job: Job) -> Any:
+    return client.submit(_execute, job, topic, pure=False)
+
+
+def _wait(
+    client: Any, jobs: Sequence[Job], submit: Callable[[Job], Any], waiting: dict[Any, Job], batch: Batch
+) -> None:
+    """The jobs are submitted once a worker has passed its check."""
+    unsent, checked, staffed_at, told = list(jobs), set[str](), time.monotonic(), False
+    while unsent or waiting:
+        workers = _workers(client)
+        if workers is None or (not workers and time.monotonic() - staffed_at > _WITHOUT_WORKERS_SECONDS):
+            _collect(waiting, batch)
+            for job in [*unsent, *waiting.values()]:
+                batch.report(job, Done(None, error=_SCHEDULER_GONE if workers is None else _NO_WORKERS))
             return
-        elif waiting and not told:
+        if workers - checked:
+            checked |= _check_workers(client, workers - checked)
+        while unsent and checked:
+            waiting[submit(unsent[0])] = unsent[0]
+            del unsent[0]
+        _collect(waiting, batch)
+        if workers:
+            staffed_at, told = time.monotonic(), False
+        elif (unsent or waiting) and not told:
             told = True
             batch.stalled(
                 f"waiting for workers: the cluster has none; giving up in {_WITHOUT_WORKERS_SECONDS} s"
@@ -84,11 +141,12 @@ def _wait(client: Any, waiting: dict[Any, Job], batch: Batch) -> None:
         time.sleep(_POLL_SECONDS)
 
 
-def _has_workers(client: Any) -> bool:
+def _workers(client: Any) -> set[str] | None:
+    """Their addresses, or None if the scheduler is gone. Dask forgets a client's jobs when it is."""
     try:
-        return client.status == "running" and bool(client.nthreads())
-    except OSError:
-        return False
+        return set(client.nthreads()) if client.status == "running" else None
+    except (OSError, AttributeError):  # It may lose its scheduler in between.
+        return None
 
 
 def _collect(waiting: dict[Any, Job], batch: Batch) -> None:
@@ -98,7 +156,8 @@ def _collect(waiting: dict[Any, Job], batch: Batch) -> None:
         except TimeoutError:  # Its worker died with the result, which is being made again.
             continue
         except Exception as error:
-            done = Done(None, error=f"the cluster lost this job: {type(error).__name__}: {error}")
+            lost = f"the cluster lost this job: {type(error).__name__}: {error}"
+            done = Done(None, error=lost if future.client.status == "running" else _SCHEDULER_GONE)
         if done:
             batch.report(waiting[future], done)
         del waiting[future]

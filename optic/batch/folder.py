@@ -14,7 +14,7 @@ from collections.abc import Sequence
 
 from optic.batch.jobs import Done, Job, digest
 from optic.encoding import Encoding
-from optic.formats import files, loading, stored
+from optic.formats import detection, files, stored
 from optic.model.errors import InputError, LimitError
 from optic.model.text import one_line
 from optic.tester import check
@@ -90,7 +90,7 @@ class Folder:
 
 def _is_read_alike(job: Job, encoding: Encoding) -> bool:
     """Release 0.1.0 misread some PLAs and tables, so its results for those must pass a check."""
-    if (job.format or loading.format_of(job.text, job.source)) not in ("pla", "csv"):
+    if (job.format or detection.format_of(job.text, job.source)) not in ("pla", "csv"):
         return True
     constraint = job.constraint()
     try:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from optic.constraint import Constraint
 from optic.encoding import Encoding
-from optic.formats import loading
+from optic.formats import detection, loading
+from optic.formats.outputs import Outputs
 from optic.model.errors import InputError, InternalError
 from optic.model.progress import Progress
 from optic.model.quality import Quality
@@ -26,7 +27,7 @@ class Job:
     source: str
     text: str
     format: str | None
-    pla: str | None
+    outputs: Outputs | None
     quality: Quality
     time_limit: float
     seed: int
@@ -34,12 +35,12 @@ class Job:
     @property
     def fingerprint(self) -> str:
         """Equal for jobs that ask for the same encoding."""
-        format = self.format or loading.format_of(self.text, self.source)
-        return digest(json.dumps([self.text, format, self.pla, str(self.quality), self.seed]))
+        format = self.format or detection.format_of(self.text, self.source)
+        return digest(json.dumps([self.text, format, self.outputs, str(self.quality), self.seed]))
 
     def constraint(self) -> Constraint:
         """Read its input."""
-        return Constraint(*loading.read(self.text, self.source, self.format, self.pla))
+        return Constraint(*loading.read(self.text, self.source, self.format, self.outputs))
 
 
 class Done(NamedTuple):

@@ -14,6 +14,7 @@ from optic.display import terminal
 from optic.display.notebook import standing_text
 from optic.encoding import Encoding
 from optic.formats import files
+from optic.formats.outputs import Outputs
 from optic.model.errors import InputError, is_warning
 from optic.model.progress import Progress
 from optic.model.quality import Quality
@@ -28,7 +29,7 @@ class BatchSettings(NamedTuple):
     """What all jobs of a batch share."""
 
     format: str | None
-    pla: str | None
+    outputs: Outputs | None
     time_limit: float
     seed: int
 

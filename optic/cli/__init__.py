@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from optic.cli import signals, status
 from optic.display.terminal import say, say_bug
+from optic.model import options
 from optic.model.errors import InputError, InternalError, LimitError, quoted, suggestion
 from optic.model.version import VERSION
 
@@ -40,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     if argv is None:
         _take_over(sys.argv[1:])
-    with signals.as_interrupts():
+    with signals.as_interrupts(), options.as_flags():
         return _run(list(sys.argv[1:] if argv is None else argv))
 
 

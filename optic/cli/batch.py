@@ -31,7 +31,9 @@ def declare(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     processes = Budget.of(arguments.time_limit, arguments.jobs, arguments.seed).jobs
-    settings = BatchSettings(arguments.source_format, arguments.pla, arguments.time_limit, arguments.seed)
+    settings = BatchSettings(
+        arguments.source_format, common.outputs(arguments), arguments.time_limit, arguments.seed
+    )
     if arguments.scheduler and arguments.jobs:
         terminal.say(warning("the cluster decides how many jobs run at once, so --jobs has no effect"))
     interrupted = False

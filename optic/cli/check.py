@@ -52,8 +52,10 @@ def run(arguments: Namespace) -> int:
     clock = common.Clock(arguments)
     with clock.reading(), common.without_collecting():
         cnfs = list(map(loading.cnf_from, arguments.cnfs))
-    if arguments.spec is None and (arguments.source_format or arguments.pla):
-        unused = warning("--from and --pla say how to read --spec, so without it they have no effect")
+    if arguments.spec is None and (arguments.source_format or common.outputs(arguments)):
+        unused = warning(
+            "--from, --pla and --outputs say how to read --spec, so without it they have no effect"
+        )
         cnfs[0] = replace(cnfs[0], notes=(*cnfs[0].notes, unused))
     if len(cnfs) == 1:
         clock.notes.warn(cnfs[0].notes)

@@ -13,7 +13,8 @@ from typing import Any
 import optic.jobs as worker_jobs
 from optic.constraint import Constraint, load
 from optic.display import terminal
-from optic.formats import files, loading
+from optic.formats import detection, files
+from optic.formats.outputs import OUTPUT_CHOICES, PLA_CHOICES, Outputs
 from optic.model.errors import InputError, InternalError, LimitError, is_warning, warning
 from optic.model.quality import Quality
 from optic.runtime import pool
@@ -52,15 +53,25 @@ def add_reading(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--from",
         dest="source_format",
-        choices=loading.FORMATS,
+        choices=detection.FORMATS,
         help="the constraint's format (default: detect it)",
     )
     parser.add_argument(
         "--pla",
-        choices=loading.READINGS,
+        choices=PLA_CHOICES,
         help="how to read the outputs of a PLA, a table or AIGER: onset asks that each is 1, and relation "
         "makes them variables (default: onset for a PLA with one output, else relation)",
     )
+    parser.add_argument(
+        "--outputs",
+        choices=OUTPUT_CHOICES,
+        help="ask that any of those outputs is 1, as a miter needs, or all",
+    )
+
+
+def outputs(arguments: Namespace) -> Outputs | None:
+    """What `--pla` and `--outputs` come to."""
+    return Outputs.chosen(arguments.pla, arguments.outputs)
 
 
 def add_quality(parser: ArgumentParser, meaning: str = f"{QUALITY_HELP}; default pc", **more: Any) -> None:
@@ -74,10 +85,10 @@ def add_output(parser: ArgumentParser, what: str = "result") -> None:
     parser.add_argument("-o", "--output", metavar="OUT", help=meaning)
 
 
-def add_time_limit(parser: ArgumentParser, meaning: str = "seconds, or inf") -> None:
+def add_time_limit(parser: ArgumentParser, meaning: str = "seconds, or inf", default: float = 60) -> None:
     """`--time-limit`."""
     parser.add_argument(
-        "--time-limit", type=seconds, default=60.0, metavar="S", help=f"{meaning} (default: 60)"
+        "--time-limit", type=seconds, default=default, metavar="S", help=f"{meaning} (default: {default})"
     )
 
 
@@ -128,10 +139,11 @@ def without_warnings(notes: Iterable[str]) -> tuple[str, ...]:
 class Clock:
     """The time limit of a whole command, which reading the input counts against."""
 
-    def __init__(self, arguments: Namespace) -> None:
+    def __init__(self, arguments: Namespace, needs_worker: bool = True) -> None:
         self._arguments, self._budget = arguments, Budget.of(arguments.time_limit)
         self.notes = Notes()
-        pool.warm_up(worker_jobs.load_bdds)
+        if needs_worker:
+            pool.warm_up(worker_jobs.load_bdds)
 
     @property
     def remaining(self) -> float:
@@ -161,7 +173,8 @@ class Clock:
     def load(self, path: str) -> Constraint:
         """Read a constraint as the command's options say."""
         with self.reading():
-            constraint = load(path, format=self._arguments.source_format, pla=self._arguments.pla)
+            given = self._arguments
+            constraint = load(path, format=given.source_format, pla=given.pla, outputs=given.outputs)
         self.notes.warn(constraint.notes)
         return constraint
 

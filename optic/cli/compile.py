@@ -1,5 +1,6 @@
 """`optic compile`."""
 
+import math
 from argparse import ArgumentParser, Namespace
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from optic.compiler.arithmetic import CONSTANT_METHODS, MULTIPLIERS
 from optic.compiler.choice import POLICIES
 from optic.constraint import Constraint
 from optic.display import terminal
-from optic.formats import files, loading
+from optic.formats import detection, files, loading
 from optic.formats.smtlib import blasting
 from optic.formats.smtlib import script as scripts
 from optic.model.errors import warning
@@ -57,17 +58,19 @@ class Source(NamedTuple):
 def source_of(arguments: Namespace) -> Source:
     """Read the input file."""
     text, name = files.read_text(arguments.file), files.source_name(arguments.file)
-    format = arguments.source_format or loading.format_of(text, name)
+    format = arguments.source_format or detection.format_of(text, name)
     if format == "smt2":
         script = scripts.read(text, name)
         return Source(name, format, Constraint(*blasting.reading(script)), script)
-    content = text if format == "spec" else Constraint(*loading.read(text, name, format, arguments.pla))
+    content = (
+        text if format == "spec" else Constraint(*loading.read(text, name, format, common.outputs(arguments)))
+    )
     return Source(name, format, content)
 
 
 def built(source: Source, arguments: Namespace) -> Builder:
     """Its CNF. Warnings are said."""
-    notes = list(loading.unused_reading(source.name, source.format, arguments.pla))
+    notes = list(loading.unused_outputs(source.name, source.format, common.outputs(arguments)))
     if arguments.tseitin and arguments.quality:
         notes.append(warning("--tseitin uses no gadgets, so --quality has no effect; leave out one of them"))
     if source.format != "spec" and (arguments.multiplier or arguments.constants):
@@ -95,6 +98,7 @@ def declare(parser: ArgumentParser) -> None:
     """Add the command's arguments."""
     add_building(parser)
     common.add_output(parser)
+    common.add_time_limit(parser, default=math.inf)
     parser.add_argument(
         "--format", choices=_WRITERS, help="of the result (default: json or lp if OUT ends so, else dimacs)"
     )
@@ -103,7 +107,8 @@ def declare(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     common.check_outputs(arguments.file, arguments.output)
-    builder = built(source_of(arguments), arguments)
+    with common.Clock(arguments, needs_worker=False).reading("making the clauses"):
+        builder = built(source_of(arguments), arguments)
     format = "json" if arguments.json else arguments.format or common.extension(arguments.output)[1:]
     common.emit(_WRITERS.get(format, Builder.to_dimacs)(builder), arguments.output)
     for line in (builder, *part_lines(builder)):

@@ -1,16 +1,20 @@
 """`optic solve`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 
 from optic.cli import common, compile, status
+from optic.compiler.tables import simulate
+from optic.constraint import Constraint, reading_of
 from optic.formats import stored
 from optic.formats.smtlib import answers
 from optic.model.errors import LimitError, warning
 from optic.model.text import one_line
 
+_GOALS_TOLD = 20
 _OUTPUTS_ARE_FREE = (
-    "each output is a variable, so any circuit is satisfiable; add --pla onset to ask that the outputs "
-    "are 1, as for a miter"
+    "each output is a variable, so any circuit is satisfiable; add --outputs any to ask that some output "
+    "is 1, as for a miter"
 )
 
 
@@ -26,13 +30,26 @@ def declare(parser: ArgumentParser) -> None:
     common.add_time_limit(parser)
 
 
+def _goals_met(constraint: Constraint | str, values: Mapping[str, int] | None) -> tuple[str, ...]:
+    """Which assertions of a circuit fail, or which of its outputs are 1. A value that is left out is 0."""
+    if isinstance(constraint, str) or values is None:
+        return ()
+    logic = reading_of(constraint).logic
+    true = {number for name, number in constraint.variables.items() if values.get(name)}
+    holds = simulate(logic.gates, [wire for _, wire in logic.goals], true)
+    met = [words for words, wire in logic.goals if holds(wire)]
+    return (*met[:_GOALS_TOLD], *([f"and {len(met) - _GOALS_TOLD:,} more"] if met[_GOALS_TOLD:] else ()))
+
+
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     clock = common.Clock(arguments)
     with clock.reading():
         source = compile.source_of(arguments)
     script = source.script
-    cautions = [warning(_OUTPUTS_ARE_FREE)] if source.format == "aiger" and not arguments.pla else []
+    logic = None if isinstance(source.content, str) else reading_of(source.content).logic
+    asks_nothing = source.format == "aiger" and not common.outputs(arguments) and logic and not logic.goals
+    cautions = [warning(_OUTPUTS_ARE_FREE)] if asks_nothing else []
     clock.notes.say(cautions)
     try:
         with clock.reading("making the clauses"):
@@ -44,7 +61,7 @@ def run(arguments: Namespace) -> int:
         if script and not arguments.json:
             common.emit("unknown\n")
         raise
-    doubts = answers.check(script, values) if script else ()
+    doubts = answers.check(script, values) if script else _goals_met(source.content, values)
     clock.notes.say(doubts)
     if arguments.json:
         fields = {

@@ -21,7 +21,8 @@ from optic.language.spec import Spec
 from optic.model import limits
 from optic.model.clauses import restricted, variables_of
 from optic.model.errors import InputError, quoted
-from optic.model.gates import TRUE, Wire, cone, conjuncts
+from optic.model.gates import TRUE, Wire, cone, conjuncts, inputs_of
+from optic.model.linear import Linear
 from optic.model.progress import Progress
 from optic.model.quality import PC
 from optic.model.reading import Logic, Reading
@@ -82,7 +83,8 @@ class Compiler:
     def include(self, logic: Logic, valid: Wire) -> None:
         """A constraint over variables of its own. `valid` says that its domains have values."""
         root, whole = self._unquantified(logic, self.emitter.new_variable)
-        self.emitter.emit(self._plan(whole, logic.is_circuit, self.emitter.known))
+        for wire in self._apart(whole, logic.is_circuit):
+            self.emitter.emit(self._plan(wire, logic.is_circuit, self.emitter.known))
         self.roots += self._without(root, valid)
 
     def apply_encoding(self, encoding: EncodingRecord, given: adoption.Given) -> None:
@@ -135,10 +137,11 @@ class Compiler:
                 if inputs[0] not in wires:
                     wires[inputs[0]] = circuit.variable(self.emitter.new_variable())
                 pins[index] = wires[inputs[0]]
-        plan, alone = self._plan(whole, is_circuit, Encoded()), Emitter(gates)
-        alone.emit(plan)
+        alone = Emitter(gates)
+        for wire in self._apart(whole, is_circuit):
+            alone.emit(plan := self._plan(wire, is_circuit, alone.known))
+            self.emitter.note(plan)
         self._stamp(alone.clauses, alone.scopes, wires)
-        self.emitter.note(plan)
         self.roots.append(circuit.copy(gates, root, pins))
         self.require([circuit.copy(gates, conditions, pins)])
 
@@ -169,6 +172,21 @@ class Compiler:
             root = without_quantifiers(circuit, root, new_free_variable)
             hidden = {variable: without_quantifiers(circuit, wire) for variable, wire in hidden.items()}
         return root, circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())])
+
+    def _apart(self, root: Wire, is_circuit: bool) -> list[Wire]:
+        """A circuit's conjuncts that hold a linear gate come apart, so that the others can be mapped."""
+        gates, holding = self.circuit.gates, set[int]()
+        for index in cone(gates, [root]) if is_circuit else ():
+            if isinstance(gates[index][0], Linear) or not holding.isdisjoint(
+                map(abs, inputs_of(gates[index]))
+            ):
+                holding.add(index)
+        if not holding:
+            return [root]
+        wires = conjuncts(gates, root)
+        return [
+            self.circuit.all(w for w in wires if (abs(w) in holding) == counts) for counts in (False, True)
+        ]
 
     def _plan(self, root: Wire, is_circuit: bool, known: Encoded) -> Plan:
         """A whole constraint is one block of slices, or is mapped, or else goes gate by gate."""

@@ -68,6 +68,7 @@ class Emitter:
         for gate, own in plan.literals.items():
             self.known.literals.setdefault(gate, signed(image, own))
         self.known.asserted.update(plan.asserted)
+        self.known.enforced.update(plan.enforced)
         self.note(plan)
 
     def stamp(

@@ -42,10 +42,10 @@ class Library:
         members = {function: classified(function) for function in functions if function not in self._gadgets}
         missing = []
         for kind in sorted({member.function for member in members.values()} - self._by_class.keys()):
-            try:
-                self._by_class[kind] = cache.read(self._key(kind), partial(tables.is_encoding, kind))
-            except KeyError:
+            if (clauses := cache.read(self._key(kind), partial(_encodes, kind))) is cache.MISSING:
                 missing.append(kind)
+            else:
+                self._by_class[kind] = clauses
         if missing:
             self._synthesize(missing)
         for function, (kind, positions) in members.items():
@@ -95,9 +95,14 @@ class Library:
         def is_right(found: Any) -> bool:
             if found is None:
                 return True
-            clauses, helpers, _ = found
             circuit, first = Circuit.holding(request.logic.gates), request.variables + 1
-            cnf = circuit.exists(map(circuit.variable, range(first, first + helpers)), circuit.cnf(clauses))
+            try:
+                clauses, helpers, _ = found
+                cnf = circuit.exists(
+                    map(circuit.variable, range(first, first + helpers)), circuit.cnf(clauses)
+                )
+            except cache.MALFORMED:
+                return False
             both = replace(request.logic, gates=circuit.gates, allowed=cnf)
             return bool(self._run(worker_jobs.compare_roots, both, shape))
 
@@ -112,3 +117,10 @@ class Library:
         if outcome.failure and not isinstance(outcome.failure, TooLarge):
             raise outcome.failure
         return outcome.latest
+
+
+def _encodes(function: CellFunction, clauses: Any) -> bool:
+    try:
+        return tables.is_encoding(function, clauses)
+    except cache.MALFORMED:
+        return False

@@ -63,14 +63,12 @@ class RecordingArithmetic(GadgetArithmetic):
         """The first operation that gave each gate as an output."""
         self._better_makers: dict[int, Operation] = {}
         """The bit of a sum can be the very gate of a later comparison, which says more about it."""
-        self._compared: dict[int, tuple[Number, Number]] = {}
-        """The operands of each comparison, by its gate."""
         self.products: dict[int, None] = {}
         """The outputs of the products and divisions that no encoding may replace."""
         self.compound: dict[int, None] = {}
         """The gates of the comparisons of sums, remainders and the like."""
         journal.watch(*self.circuit.logs, self.made, self._unrecorded.made)
-        journal.watch(self.makers, self._better_makers, self._compared, self.products, self.compound)
+        journal.watch(self.makers, self._better_makers, self.products, self.compound)
 
     def maker_of(self, gate: int) -> Operation:
         """For one of the `makers`."""
@@ -129,10 +127,17 @@ class RecordingArithmetic(GadgetArithmetic):
     def choose(self, condition: Wire, a: Number, b: Number) -> Number:
         """`a` where the condition holds, and `b` elsewhere."""
         result = super().choose(condition, a, b)
-        compared = [operand.spelled() for operand in self._compared.get(abs(condition), ())]
-        if compared and compared in ([a.spelled(), b.spelled()], [b.spelled(), a.spelled()]):
+        if self._compares(abs(condition), a, b):
             self._record(MAXIMUM, [a, b], result.bits)
         return result
+
+    def _compares(self, gate: int, a: Number, b: Number) -> bool:
+        if isinstance(self.circuit.gates[gate][0], Linear):
+            return gate in (abs(self._as_linear(False, *pair) or 0) for pair in ((a, b), (b, a)))
+        if gate not in self.makers or self.maker_of(gate).kind != COMPARISON:
+            return False
+        compared = [operand.spelled() for operand in self.maker_of(gate).operands]
+        return compared in ([a.spelled(), b.spelled()], [b.spelled(), a.spelled()])
 
     def lookup(self, entries: Sequence[int], index: Number) -> Number:
         """`entries[index]`."""
@@ -141,20 +146,13 @@ class RecordingArithmetic(GadgetArithmetic):
             self._record(TABLE, [index], result.bits)
         return result
 
-    def _as_linear(self, is_equality: bool, a: Number, b: Number) -> Wire | None:
-        wire = super()._as_linear(is_equality, a, b)
-        if wire and abs(wire) != TRUE:
-            self._compared.setdefault(abs(wire), (a, b))
-        return wire
-
     def _by_gates(self, is_equality: bool, a: Number, b: Number) -> Wire:
         """Unary domains are compared by their own variables, which needs no help."""
         wire = super()._by_gates(is_equality, a, b)
         if not all(number.equals or number.value is not None for number in (a, b)):
             has_sums = bool(addends_of(a) or addends_of(b))
             self._record(COMPARISON, [a, b], [wire], is_equality and not has_sums)
-            if abs(wire) in self.makers:
-                self._compared.setdefault(abs(wire), (a, b))
-                if has_sums or any(abs(bit) in self.makers for bit in (*a.bits, *b.bits)):
-                    self.compound[abs(wire)] = None
+            is_made = has_sums or any(abs(bit) in self.makers for bit in (*a.bits, *b.bits))
+            if is_made and abs(wire) in self.makers:
+                self.compound[abs(wire)] = None
         return wire

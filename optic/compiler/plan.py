@@ -47,8 +47,10 @@ class Encoded:
 
     literals: dict[int, int] = field(default_factory=dict)
     """Of each gate that has one."""
-    asserted: dict[Wire, bool] = field(default_factory=dict)
-    """The wires that it makes true, and for each whether it does so as a part, with no literal for it."""
+    asserted: dict[Wire, None] = field(default_factory=dict)
+    """The wires that it makes true."""
+    enforced: dict[Wire, None] = field(default_factory=dict)
+    """Those of them that are parts. They have no literal, and a unit clause is all that one would need."""
     parts: dict[Hashable, Part] = field(default_factory=dict)
     """What each linear gate, and each other operation, has got."""
 
@@ -124,7 +126,7 @@ class Planner:
 
     def asserting(self, root: Wire, whole: Block | None = None) -> Plan:
         """The plan that makes a wire true. `whole` is a block that does so."""
-        plain, blocks = ([], [whole]) if whole and self._takes(whole) else self._split(root)
+        plain, blocks = ([], [whole]) if whole and self._adopt(whole) else self._split(root)
         pieces = [(block.gadget, block.inputs) for block in blocks if block.gadget]
         pieces += filter(None, map(self._as_clauses, plain))
         self.defining([*self._pins, *(wire for _, wires in pieces for wire in wires)])
@@ -161,11 +163,11 @@ class Planner:
     def _place(self, gadget: Gadget, wires: Iterable[Wire]) -> None:
         self._plan.pieces.append((gadget, list(map(self._literal, wires))))
 
-    def _takes(self, block: Block | None) -> bool:
-        """Record what a part gets, and say whether that is a block."""
+    def _adopt(self, block: Block | None) -> Block | None:
+        """Record what a part gets. Returns the block, unless the part keeps its gates."""
         if block:
             self._plan.parts[block.key] = block.part
-        return bool(block and block.gadget)
+        return block if block and block.gadget else None
 
     def _is_linear(self, wire: Wire) -> bool:
         return isinstance(self._gates[abs(wire)][0], Linear)
@@ -184,7 +186,7 @@ class Planner:
         return -gate if self._is_enforced(-gate) else None
 
     def _is_enforced(self, wire: Wire) -> bool:
-        return self._plan.asserted.get(wire) or self._known.asserted.get(wire, False)
+        return wire in self._plan.enforced or wire in self._known.enforced
 
     def _split(self, root: Wire) -> tuple[list[Wire], list[Block]]:
         """The conjuncts that are new, apart from those that get a block."""
@@ -196,7 +198,9 @@ class Planner:
             operator, inputs = self._gates[abs(wire)]
             is_part = (self._is_linear(wire) or abs(wire) in self._tops) and not self._has_literal(wire)
             block = self._blocks.asserting(wire) if self._blocks and is_part else None
-            self._plan.asserted[wire] = self._takes(block) or (is_part and self._is_linear(wire))
+            self._plan.asserted[wire] = None
+            if self._adopt(block) or (is_part and self._is_linear(wire)):
+                self._plan.enforced[wire] = None
             if block and block.gadget:
                 blocks.append(block)
             elif is_part and isinstance(operator, Linear):
@@ -244,7 +248,7 @@ class Planner:
         """For the baseline, every gate is lowered to and-gates and xors of two inputs."""
         operator, inputs = self._gates[gate]
         if isinstance(operator, Linear):
-            if not (self._blocks and self._takes(self._blocks.defining(gate))):
+            if not (self._blocks and self._adopt(self._blocks.defining(gate))):
                 self._lowered[gate] = adders.of_linear(self._circuit, operator, inputs)
         elif not self._library and (plain := tables.plain(self._circuit, operator, inputs)) != gate:
             self._lowered[gate] = plain
@@ -261,7 +265,7 @@ class Planner:
             inputs: Sequence[Wire] = self._gates[gate][1]
             if self._lowers(gate):
                 inputs = [self._lowered[gate]]
-            elif self._takes(block := self._block_for(gate)) and block:
+            elif block := self._adopt(self._block_for(gate)):
                 blocks.append(block)
                 in_blocks.update(block.outputs)
                 inputs = [*block.inputs, *block.outputs]

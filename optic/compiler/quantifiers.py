@@ -7,7 +7,8 @@ negation every value has to be ruled out, which doubles the formula for each var
 from collections.abc import Callable, Sequence
 
 from optic.model.errors import LimitError
-from optic.model.gates import FALSE, TRUE, Circuit, Gate, Wire, cone, inputs_of
+from optic.model.gates import FALSE, TRUE, Circuit, Gate, Operator, Wire, cone, inputs_of
+from optic.model.linear import Linear
 
 _EXPANDED_BITS = 12
 """Each doubles the formula, so this allows 4,096 copies."""
@@ -52,11 +53,21 @@ def _polarities(gates: Sequence[Gate], root: Wire) -> dict[int, set[int]]:
     found = {abs(root): {1 if root > 0 else -1}}
     for index in reversed(cone(gates, [root])):
         operator = gates[index][0]
-        for position, wire in enumerate(inputs_of(gates[index])):
-            monotone = operator in ("and", "majority", "exists") or (operator == "ite" and position > 0)
-            passed = {sign * (1 if wire > 0 else -1) for sign in found[index]} if monotone else {1, -1}
+        wires = inputs_of(gates[index])
+        for wire, own in zip(wires, _leanings(operator, len(wires)), strict=True):
+            leaning = own if wire > 0 else -own
+            passed = {sign * leaning for sign in found[index]} if leaning else {1, -1}
             found.setdefault(abs(wire), set()).update(passed)
     return found
+
+
+def _leanings(operator: Operator, inputs: int) -> list[int]:
+    """For each input: 1 if it can only help to make the gate true, -1 if it can only hurt, and else 0."""
+    if isinstance(operator, Linear) and operator.low == operator.least:
+        return [-sign for sign in operator.signs]
+    if operator == "ite":
+        return [0, 1, 1]
+    return [int(operator in ("and", "majority", "exists"))] * inputs
 
 
 def can_be_removed(gates: Sequence[Gate], roots: Sequence[Wire]) -> bool:

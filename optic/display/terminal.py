@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from optic.display.notebook import progress_text
 from optic.model.errors import InternalError
+from optic.model.options import compiler, option
 from optic.model.progress import NOTICES, Progress
 from optic.model.text import one_line
 
@@ -60,7 +61,11 @@ def _notices(say: Callable[[str], None]) -> Callable[[Progress], None]:
     def listen(progress: Progress) -> None:
         if progress.phase in untold:
             untold.remove(progress.phase)
-            say(progress.phase)
+            say(
+                progress.phase.replace("aux='auto'", option("aux", "auto")).replace(
+                    "optic.Builder", compiler()
+                )
+            )
 
     return listen
 

@@ -1,38 +1,58 @@
-"""Combinational AIGER (Biere, 2007), binary and ASCII.
+"""AIGER 1.9 without latches (Biere, Heljanko and Wieringa, 2011), binary and ASCII.
 
-A binary file comes as text with one character for each byte.
+A **bad state** is an assertion that fails, and a **constraint** is an assumption. A binary file comes as text
+with one character for each byte.
 """
 
 import re
+from typing import NamedTuple
 
 from optic.formats.files import BINARY_AIGER
+from optic.formats.outputs import Outputs
 from optic.model import limits
 from optic.model.errors import TOO_MANY_VARIABLES, InputError, Place, first_few, quoted
-from optic.model.gates import FALSE, Circuit, Wire
+from optic.model.gates import FALSE, TRUE, Circuit, Wire
 from optic.model.names import distinct_names
 from optic.model.reading import Logic, Reading, renamings
 
 _HEADER = "'aag' or 'aig', and the numbers of variables, inputs, latches, outputs and and-gates"
-_SEQUENTIAL = {
-    2: "latches",
-    5: "bad-state properties",
-    6: "invariant constraints",
-    7: "justice properties",
-    8: "fairness constraints",
-}
-"""By position among the header's numbers."""
 _NUMBERS = re.compile(r"[0-9]{1,18}(?:[ \t]+[0-9]{1,18})*")
-_SYMBOL = re.compile(r"([io])([0-9]{1,18}) (.+)")
+_SYMBOL = re.compile(r"([iobc])([0-9]{1,18}) (.+)")
+_EXTENSION = re.compile("c[a-zA-Z]\0")
+"""The comment's `c`, a letter for the kind of section, and the highest byte of its length."""
 _BITS_PER_BYTE, _LONGEST_NUMBER = 7, 5
 _NOT_TEXT = "a binary file must not be saved or sent as text"
 
 
-def read(text: str, source: str, onset: bool = False) -> Reading:
-    """Each output has its value, over the inputs and then the outputs; or with `onset`, each is 1.
+class _Counts(NamedTuple):
+    """The header's numbers. The last four may be left out."""
 
-    They are named `i0` and `o0`, unless the file has names.
+    variables: int
+    inputs: int
+    latches: int
+    outputs: int
+    gates: int
+    bad_states: int = 0
+    constraints: int = 0
+    justice: int = 0
+    fairness: int = 0
+
+
+def read(text: str, source: str, asked: Outputs | None = None) -> Reading:
+    """Some bad state holds, if there are any, and every constraint. By default each output has its value.
+
+    The variables are the inputs and then the outputs, named `i0` and `o0` unless the file has names.
     """
-    return _AigerReader(text, source).read(onset)
+    return _AigerReader(text, source).read(asked or Outputs.RELATION)
+
+
+def _unrolling(counts: _Counts) -> str:
+    """The advice for a circuit with latches. ABC takes a bad state for one more output."""
+    if counts.outputs and (counts.bad_states or counts.constraints):
+        return "write it again without outputs, as with Yosys's 'delete -output', for advice on unrolling it"
+    steps = f"read IN.aig; {'fold; ' if counts.constraints else ''}frames -F 10 -i; write_aiger -s OUT.aig"
+    goal = f", in which {Outputs.ANY.option} finds a failing assertion" if counts.bad_states else ""
+    return f"ABC's '{steps}' unrolls the first 10 steps of a binary file{goal}"
 
 
 class _AigerReader:
@@ -70,53 +90,88 @@ class _AigerReader:
             raise self._error(f"the literal {max(literals)} is beyond the header's {self._highest} variables")
         return literals
 
-    def read(self, onset: bool) -> Reading:
+    def read(self, asked: Outputs) -> Reading:
         """The whole file."""
-        inputs, outputs, gates = self._header()
-        circuit = self._circuit
-        for number in range(1, inputs + 1):
+        counts, circuit = self._header(), self._circuit
+        for number in range(1, counts.inputs + 1):
             literal = 2 * number if self._is_binary else self._literals(1, "an input")[0]
             self._wires[self._new(literal)] = circuit.variable(number)
-        results = [(self._literals(1, "an output")[0], self._start) for _ in range(outputs)]
-        for variable in range(inputs + 1, inputs + gates + 1):
+        sections = {
+            "an output": counts.outputs,
+            "a bad state": counts.bad_states,
+            "a constraint": counts.constraints,
+        }
+        listed = [
+            [(self._literals(1, what)[0], self._start) for _ in range(n)] for what, n in sections.items()
+        ]
+        for variable in range(counts.inputs + 1, counts.inputs + counts.gates + 1):
             literal, *own = (
                 self._decoded(2 * variable) if self._is_binary else self._literals(3, "an and-gate")
             )
             self._gates[self._new(literal)] = (own[0], own[1], self._start)
         for variable, (_, _, at) in self._gates.items():
             self._wire(2 * variable, at)
-        values = [self._wire(*own) for own in results]
-        if not onset:
-            values = [circuit.xor(circuit.variable(pin), -own) for pin, own in enumerate(values, inputs + 1)]
-        variables = self._variables(inputs, 0 if onset else outputs, self._symbols(inputs, outputs))
-        root = circuit.all(values)
-        logic = Logic(circuit.gates, root, root, is_circuit=True)
+        outputs, bad_states, constraints = ([self._wire(*own) for own in section] for section in listed)
+        symbols = self._symbols(counts)
+        goals = [
+            (f"assertion {symbols.get(f'b{i}', f'b{i}')} fails", wire) for i, wire in enumerate(bad_states)
+        ]
+        shown = [f"i{i}" for i in range(counts.inputs)]
+        if asked == Outputs.RELATION:
+            pins = enumerate(outputs, start=counts.inputs + 1)
+            wanted = circuit.all([circuit.xor(circuit.variable(pin), -wire) for pin, wire in pins])
+            shown += [f"o{i}" for i in range(counts.outputs)]
+        else:
+            wanted = self._of_outputs(asked, outputs, bool(bad_states))
+        if asked == Outputs.ANY:
+            goals += [
+                (f"output {symbols.get(f'o{i}', f'o{i}')} is 1", wire) for i, wire in enumerate(outputs)
+            ]
+        root = circuit.all([wanted, circuit.any(bad_states) if bad_states else TRUE, *constraints])
+        variables = self._variables(shown, symbols)
+        logic = Logic(circuit.gates, root, root, goals=goals, is_circuit=True)
         return Reading(variables, {}, logic, tuple(first_few(self._notes)))
 
-    def _header(self) -> tuple[int, int, int]:
+    def _of_outputs(self, asked: Outputs, outputs: list[Wire], has_bad_states: bool) -> Wire:
+        place = Place(self._source)
+        if has_bad_states and not outputs:
+            self._notes.append(place.warning(f"{asked.option} has no effect, as there are only assertions"))
+            return TRUE
+        if has_bad_states:
+            self._notes.append(place.warning(f"{asked.option} is asked on top of a failing assertion"))
+        elif not outputs:
+            self._notes.append(place.warning(f"the circuit has no output for {asked.option} to ask about"))
+        elif asked == Outputs.ONSET and len(outputs) > 1:
+            cause = f"{asked.option} asks that all {len(outputs):,} outputs are 1 at once"
+            self._notes.append(place.warning(f"{cause}; a miter needs {Outputs.ANY.option}"))
+        return asked.joined(self._circuit, outputs)
+
+    def _header(self) -> _Counts:
         line = self._line()
-        counts = line[3:].strip()
+        numbers = line[3:].strip()
         has_mark = self._is_binary or line.startswith("aag")
-        if not (has_mark and _NUMBERS.fullmatch(counts) and 5 <= len(counts.split()) <= 9):
+        if not (has_mark and _NUMBERS.fullmatch(numbers) and 5 <= len(numbers.split()) <= 9):
             raise self._error(f"expected {_HEADER}")
         if self._is_binary and "\r" in self._text[: self._at]:
             raise self._error(f"this line ends as in a text file of Windows; {_NOT_TEXT}")
-        numbers = list(map(int, counts.split()))
-        for position, count in enumerate(numbers):
-            if count and position in _SEQUENTIAL:
-                raise self._error(
-                    f"the circuit has {_SEQUENTIAL[position]}, and optic reads only combinational ones; "
-                    "ABC's 'frames' and 'comb' make such a one of it"
-                )
-        self._highest, inputs, _, outputs, gates = numbers[:5]
-        if inputs + gates > self._highest:
+        counts = _Counts(*map(int, numbers.split()))
+        if counts.justice or counts.fairness:
+            raise self._error(
+                "the circuit has justice properties or fairness constraints, which need a model checker"
+            )
+        if counts.latches:
+            raise self._error(
+                f"the circuit has latches, and optic reads only combinational ones; {_unrolling(counts)}"
+            )
+        self._highest = counts.variables
+        if counts.inputs + counts.gates > self._highest:
             raise self._error(
                 f"the header has {self._highest} variables, which is fewer than its inputs and gates"
             )
-        if inputs + outputs > limits.VARIABLES:
+        if counts.inputs + counts.outputs > limits.VARIABLES:
             raise self._error(TOO_MANY_VARIABLES)
-        self._circuit.reserve(gates)
-        return inputs, outputs, gates
+        self._circuit.reserve(counts.gates)
+        return counts
 
     def _new(self, literal: int) -> int:
         if literal % 2 or literal // 2 in self._wires or literal // 2 in self._gates:
@@ -163,13 +218,25 @@ class _AigerReader:
     def _signed(self, literal: int) -> Wire:
         return -self._wires[literal // 2] if literal % 2 else self._wires[literal // 2]
 
-    def _symbols(self, inputs: int, outputs: int) -> dict[int, str]:
-        """The file's own names, by the number of their variable."""
-        symbols, numbers = {}, {"i": range(1, inputs + 1), "o": range(inputs + 1, inputs + outputs + 1)}
-        while self._at < len(self._text) and (line := self._line()) != "c":
-            if (symbol := _SYMBOL.fullmatch(line)) and int(symbol[2]) < len(numbers[symbol[1]]):
-                name = _as_unicode(symbol[3]) if self._is_binary else symbol[3]
-                symbols[numbers[symbol[1]][int(symbol[2])]] = name
+    def _symbols(self, counts: _Counts) -> dict[str, str]:
+        """The file's own names, by those such as `i0`. ABC writes binary sections right after the `c`."""
+        symbols: dict[str, str] = {}
+        sizes = {"i": counts.inputs, "o": counts.outputs, "b": counts.bad_states, "c": counts.constraints}
+        while self._at < len(self._text):
+            line = self._line()
+            if (symbol := _SYMBOL.fullmatch(line)) and int(symbol[2]) < sizes[symbol[1]]:
+                key, name = (
+                    f"{symbol[1]}{int(symbol[2])}",
+                    _as_unicode(symbol[3]) if self._is_binary else symbol[3],
+                )
+                if symbols.get(key, name) != name:
+                    cause = (
+                        f"{key} is named {quoted(symbols[key])} and then {quoted(name)}; the last name counts"
+                    )
+                    self._notes.append(Place(self._source).warning(cause))
+                symbols[key] = name
+            elif line == "c" or (self._is_binary and _EXTENSION.match(self._text, self._start)):
+                break
             elif line:
                 raise self._error(
                     f"expected the name of an input or an output, or 'c', but found {quoted(line)}; "
@@ -177,10 +244,11 @@ class _AigerReader:
                 )
         return symbols
 
-    def _variables(self, inputs: int, outputs: int, symbols: dict[int, str]) -> dict[str, int]:
-        defaults = [*(f"i{i}" for i in range(inputs)), *(f"o{i}" for i in range(outputs))]
-        wanted = {number: symbols.get(number, name) for number, name in enumerate(defaults, start=1)}
-        variables = distinct_names(wanted, sorted(wanted.keys() & symbols))
+    def _variables(self, shown: list[str], symbols: dict[str, str]) -> dict[str, int]:
+        wanted = {number: symbols.get(key, key) for number, key in enumerate(shown, start=1)}
+        variables = distinct_names(
+            wanted, [number for number, key in enumerate(shown, start=1) if key in symbols]
+        )
         self._notes += renamings(self._source, wanted, variables)
         return variables
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from optic.model import limits
 from optic.model.clauses import variables_of
 from optic.model.cnf import Cnf
-from optic.model.errors import TOO_MANY_VARIABLES, Place, quoted
+from optic.model.errors import TOO_MANY_VARIABLES, Place, first_few, quoted
 from optic.model.text import one_line
 
 _VISIBLE = re.compile(r"c\s+(i|ind|p\s+show)(?:\s+|$)(.*)", re.IGNORECASE)
@@ -62,6 +62,7 @@ class _DimacsReader:
         self._xors: list[list[int]] = []
         self._shown: dict[int, None] | None = None
         self._names: list[dict[int, str]] = [{} for _ in _NAME_COMMENTS]
+        self._renamings: list[str] = []
         self._header: _Header | None = None
         self._empty_clause: Place | None = None
         self._open_lines: list[Place] = []
@@ -73,8 +74,10 @@ class _DimacsReader:
             self._shown = self._shown or {}
             self._shown.update(dict.fromkeys(listed))
         for pattern, names in zip(_NAME_COMMENTS, self._names, strict=True):
-            if match := pattern.fullmatch(line):
-                names.setdefault(int(match[1]), match[2])
+            match = pattern.fullmatch(line)
+            if match and (first := names.setdefault(int(match[1]), match[2])) != match[2]:
+                cause = f"variable {match[1]} is named {quoted(first)} already, and keeps that name"
+                self._renamings.append(place.warning(cause))
 
     def header(self, line: str, place: Place) -> None:
         """`p cnf VARIABLES CLAUSES`."""
@@ -123,10 +126,16 @@ class _DimacsReader:
             {number: name for number, name in names.items() if uses[name] == 1 and number},
             listed=self._shown is not None,
             xors=self._xors,
-            notes=tuple(self._warnings(len(clauses))),
+            notes=(*first_few(self._renamings), *self._warnings(clauses)),
         )
 
-    def _warnings(self, clauses: int) -> Iterator[str]:
+    def _warnings(self, listed: Sequence[Sequence[int]]) -> Iterator[str]:
+        if not self._header and _may_be_weighted(listed):
+            yield Place(self._source).warning(
+                "this is read as DIMACS, though each line may begin with a weight; "
+                "add a 'p cnf' header if that is right, and otherwise name the file .wcnf"
+            )
+        clauses = len(listed)
         promised = self._header.clauses if self._header else None
         found = clauses + len(self._xors)
         if self._empty_clause and clauses > 1 and promised != found:
@@ -143,6 +152,29 @@ class _DimacsReader:
                 f"the header promises {promised:,} clauses but {found:,} follow; "
                 "see that the file is whole, and that each clause ends with 0"
             )
+
+
+def _may_be_weighted(clauses: Sequence[Sequence[int]]) -> bool:
+    """Whether the first number of each might be the weight of a soft clause, and one looks like it."""
+    if len(clauses) < 2 or not all(len(clause) > 1 and clause[0] > 0 for clause in clauses):
+        return False
+    others = variables_of(clause[1:] for clause in clauses)
+    return max(clause[0] for clause in clauses) > max(others) + 1 or any(map(_repeats_its_first, clauses))
+
+
+def _repeats_its_first(clause: Sequence[int]) -> bool:
+    return clause[0] in map(abs, clause[1:])
+
+
+def is_surely_weighted(text: str) -> bool:
+    """For a text with no header. WCNF has none either, and with only soft clauses it has no `h`."""
+    lines = [line.split() for line in text.split("\n") if line.strip() and line.lstrip()[0] not in "cC"]
+    if not all(len(words) > 2 and words[0].isdecimal() and words[-1] == "0" for words in lines):
+        return False
+    is_said = re.search(r"(?im)^[ \t]*c.*\b(?:wcnf|maxsat|soft clauses?)\b", text)
+    return bool(is_said) or (
+        len(lines) > 1 and any({words[0], f"-{words[0]}"} & set(words[1:]) for words in lines)
+    )
 
 
 def all_variables(used: set[int], declared: int = 0) -> Sequence[int]:

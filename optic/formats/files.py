@@ -31,6 +31,7 @@ _CHUNK = 1 << 20
 """Bytes. Asking for the whole limit at once would reserve that much memory for every file."""
 BINARY_AIGER = r"aig(?:[ \t]+[0-9]+){5,9}[ \t\r]*(?:\n|\Z)"
 """Its header. What begins so is never treated as text, which would change its gates."""
+_FENCE = re.compile(r"^[ \t]*```+[\w \t-]*$", re.MULTILINE)
 _LINE_BREAK = re.compile("\r\r\n|\r\n?")
 
 
@@ -101,10 +102,18 @@ def _unpacked(data: bytes, place: Place) -> bytes:
 
 
 def cleaned(text: str) -> str:
-    """Text with plain line ends, and without byte-order marks or the end-of-file mark of DOS."""
+    """Text with plain line ends, and without byte-order marks, the end-of-file mark of DOS or a fence."""
     if re.match(BINARY_AIGER, text):
         return text
-    return _LINE_BREAK.sub("\n", text.replace("\ufeff", "")).rstrip("\x1a")
+    return _unfenced(_LINE_BREAK.sub("\n", text.replace("\ufeff", "")).rstrip("\x1a"))
+
+
+def _unfenced(text: str) -> str:
+    """The one code block of some Markdown, on the same lines, unless a table stands outside it."""
+    parts = _FENCE.split(text) if "```" in text else []
+    if len(parts) != 3 or re.search(r"\|[ \t:]*-", parts[0] + parts[2]):
+        return text
+    return "\n" * parts[0].count("\n") + parts[1]
 
 
 def _decoded(data: bytes, place: Place) -> str:

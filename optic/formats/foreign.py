@@ -1,6 +1,6 @@
 """Constraints from other libraries' objects: PySAT formulas and `dd` BDDs."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence, Set
 from functools import reduce
 from itertools import pairwise
 from typing import Any
@@ -32,7 +32,12 @@ def from_bdd(function: Any, names: Sequence[str] | None) -> Reading:
     if not hasattr(function, "bdd") or not hasattr(function, "negated"):
         raise InputError(f"expected a function of dd.cudd or dd.autoref, not {type(function).__name__}")
     manager = function.bdd
-    variables = objects.distinct(sorted(manager.vars, key=manager.level_of_var) if names is None else names)
+    # CUDD changes the levels by itself, and lists its variables as a set. A set of names has no order either.
+    declared = getattr(manager, "_index_of_var", manager.vars)
+    if names is None or isinstance(names, Set):
+        chosen = set(declared if names is None else names)
+        names = [*filter(chosen.__contains__, declared), *sorted(chosen.difference(declared), key=str)]
+    variables = objects.distinct(names)
     if missing := sorted(function.support - variables.keys()):
         raise InputError(f"the BDD depends on {quoted(missing[0])}, which is not among the names")
     circuit, wires = Circuit(), {int(manager.true): TRUE, int(manager.false): FALSE}

@@ -1,99 +1,32 @@
-"""Which reader a file needs: by the caller's word, its extension, or else its content."""
+"""A file's text, or a Python object, goes to the reader that it needs."""
 
 import os
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 
 from optic.formats import dimacs, files, formula, stored
+from optic.formats.detection import FORMATS, NAMES, format_of
+from optic.formats.outputs import Outputs
 from optic.model.cnf import Cnf
 from optic.model.errors import InputError, LimitError, Place, one_of
 from optic.model.names import by_number
+from optic.model.options import compiler, either
 from optic.model.reading import Reading, noted
 from optic.model.records import EncodingRecord
 
-FORMATS = ("spec", "dimacs", "pla", "csv", "json", "formula", "smt2", "aiger")
-READINGS = ("onset", "relation")
-_BY_EXTENSION = {
-    ".bool": "spec",
-    ".cnf": "dimacs",
-    ".dimacs": "dimacs",
-    ".pla": "pla",
-    ".csv": "csv",
-    ".tsv": "csv",
-    ".json": "json",
-    ".smt2": "smt2",
-    ".aig": "aiger",
-    ".aag": "aiger",
-}
-_UNMISTAKABLE = [
-    ("smt2", r"\A(?:\s|;.*+)*+\(\s*(?:(?:set|declare|define|check)-\w|assert(?:\s*\(|\s+\w)|echo\s*\")"),
-    ("aiger", r"\Aa[ai]g(?: [0-9]+){5,9}[ \t]*$"),
-    ("json", r"\A\s*\{"),
-    ("spec", r"^[ \t]*(?:encode[ \t]*=|var[ \t]+\w)"),
-    ("pla", r"^[ \t]*\.(?:i|o|mv)[ \t]+\d"),
-    ("dimacs", r"^[ \t]*p[ \t]+w?cnf\b"),
-    ("csv", r"^~~~*[ \t]*$|^[ \t]*\|?[ \t]*:?--+:?[ \t]*\|[-:| \t]*$"),
-]
-_LIKELY = [
-    ("dimacs", r"^[ \t]*x?[ \t]*+(?:-?[1-9]\d*[ \t]+)*+(?<!\t)0(?:[ \t]+c\b.*|[ \t]*)$"),
-    ("csv", r"^[^=/\n,;\t]+[,;\t][^=/\n]+$|^[^=/\n|]*\|[^=/\n]+$"),
-]
-_HARDWARE = {
-    "Verilog": ((".v", ".sv"), r"^[ \t]*endmodule\b"),
-    "BLIF": ((".blif",), r"^\.(?:inputs|names) "),
-    "BTOR2": ((".btor", ".btor2"), r"^[0-9]+ sort "),
-}
-_NAMES = {
-    "spec": "a spec",
-    "dimacs": "DIMACS",
-    "json": "JSON",
-    "formula": "clauses with names",
-    "smt2": "SMT-LIB",
-    "aiger": "AIGER",
-}
 
-
-def format_of(text: str, source: str) -> str:
-    """One of `FORMATS`."""
-
-    def first(patterns: list[tuple[str, str]]) -> str | None:
-        return next((name for name, pattern in patterns if re.search(pattern, text, re.MULTILINE)), None)
-
-    known = _BY_EXTENSION.get(files.split_name(source)[1]) or first(_UNMISTAKABLE)
-    if known in (None, "dimacs") and formula.looks_like(text):
-        return "formula"
-    if known:
-        return known
-    _refuse_hardware(text, source)
-    from optic.formats.tables import cells
-
-    return ("csv" if cells.looks_spaced(text) else first(_LIKELY)) or "spec"
-
-
-def _refuse_hardware(text: str, source: str) -> None:
-    for name, (extensions, pattern) in _HARDWARE.items():
-        if files.split_name(source)[1] in extensions and re.search(pattern, text, re.MULTILINE):
-            raise Place(source).error(
-                f"this is {name}, which optic does not read; make AIGER of it, for example with Yosys's "
-                "'aigmap; write_aiger -symbols' or ABC's 'strash; write_aiger -s'"
-            )
-
-
-def read(text: str, source: str, format: str | None = None, reading: str | None = None) -> Reading:
-    """The constraint in a file's text. `reading` says how to read the outputs of a PLA, a table or AIGER."""
+def read(text: str, source: str, format: str | None = None, outputs: Outputs | None = None) -> Reading:
+    """The constraint in a file's text. `outputs` is for a PLA, a table or AIGER."""
     format = one_of("the format", format, FORMATS) if format else format_of(text, source)
-    if reading:
-        one_of("the reading of a PLA", reading, READINGS)
     try:
         if format == "csv":
             from optic.formats.tables import meaning
 
-            return meaning.read(text, source, reading == "onset", files.split_name(source)[1] == ".md")
+            return meaning.read(text, source, outputs, files.split_name(source)[1] == ".md")
         if format == "pla":
             from optic.formats import pla
 
-            return pla.read(text, source, reading)
+            return pla.read(text, source, outputs)
         if format == "spec":
             from optic.language import spec
 
@@ -105,22 +38,26 @@ def read(text: str, source: str, format: str | None = None, reading: str | None 
         elif format == "aiger":
             from optic.formats import aiger
 
-            found = aiger.read(text, source, reading == "onset")
+            found = aiger.read(text, source, outputs)
         else:
             found = cnf_in(text, source, format).reading()
     except LimitError as error:
         raise Place(source).error(str(error)) from None
-    return noted(found, *unused_reading(source, format, reading))
+    return noted(found, *unused_outputs(source, format, outputs))
 
 
-def unused_reading(source: str, format: str, reading: str | None) -> tuple[str, ...]:
-    """The warning, if one is due, that a file has no outputs for `--pla` to act on."""
-    if not reading or format in ("pla", "csv", "aiger"):
+def unused_outputs(source: str, format: str, outputs: Outputs | None) -> tuple[str, ...]:
+    """The warning, if one is due, that a file has no outputs for the option to act on."""
+    if not outputs or format in ("pla", "csv", "aiger"):
         return ()
     cause = (
-        f"--pla {reading} has no effect, as this is {_NAMES[format]} and not a PLA or a table; leave it out"
+        f"{outputs.option} has no effect, as this is {NAMES[format]} and not a PLA or a table; leave it out"
     )
     return (Place(source).warning(cause),)
+
+
+def _ways_to_clauses() -> str:
+    return f"{compiler()} makes them, and {either('--spec', 'optic.load')} takes it as it is"
 
 
 def cnf_from(given: object, visible: Iterable[int] | None = None) -> Cnf:
@@ -134,8 +71,7 @@ def cnf_from(given: object, visible: Iterable[int] | None = None) -> Cnf:
         cnf = cnf_in(text, source, format_of(text, source))
         if cnf.xors:
             raise Place(source).error(
-                "plain clauses are needed here, and this file has XOR lines; 'optic synth' and "
-                "'optic compile' turn it into clauses, and --spec takes it as it is"
+                f"plain clauses are needed here, and this file has XOR lines; {_ways_to_clauses()}"
             )
     elif isinstance(given, EncodingRecord):
         names = by_number(given.variables, given.auxiliary)
@@ -153,8 +89,7 @@ def cnf_in(text: str, source: str, format: str) -> Cnf:
         return formula.read(text, source)
     if format in ("smt2", "aiger"):
         raise Place(source).error(
-            f"clauses are needed here, and this is {_NAMES[format]}; 'optic compile' makes them, "
-            "and --spec takes it as it is"
+            f"clauses are needed here, and this is {NAMES[format]}; {_ways_to_clauses()}"
         )
     try:
         return dimacs.read(text, source)

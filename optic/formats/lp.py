@@ -30,11 +30,24 @@ def written(clauses: Sequence[Sequence[int]], variables: Mapping[str, int], comm
     ordered = [names[number] for number in sorted(names)]
     lines = [line for comment in (*comments, changes) for line in _wrapped(one_line(comment), "\\ ")]
     lines += ["Minimize", *_wrapped("obj: " + " + ".join(f"0 {name}" for name in ordered)), "Subject To"]
-    for index, clause in enumerate(clauses, start=1):
+    rows = [
+        (index, own)
+        for index, clause in enumerate(clauses, start=1)
+        if (own := _distinct(clause)) is not None
+    ]
+    if not rows:  # GLPK wants at least one.
+        lines.append(f" c0: 0 {ordered[0]} >= 0")
+    for index, clause in rows:
         terms = " ".join(f"{'+' if literal > 0 else '-'} {names[abs(literal)]}" for literal in clause)
         least = 1 - sum(literal < 0 for literal in clause)
         lines += _wrapped(f"c{index}: {terms.removeprefix('+ ') or f'0 {ordered[0]}'} >= {least}")
     return "\n".join([*lines, "Binary", *_wrapped(" ".join(ordered)), "End", ""])
+
+
+def _distinct(clause: Sequence[int]) -> list[int] | None:
+    """A row may name a variable only once. A tautology gets none."""
+    literals = dict.fromkeys(clause)
+    return None if any(-literal in literals for literal in literals) else list(literals)
 
 
 def _wrapped(text: str, indent: str = " ") -> list[str]:

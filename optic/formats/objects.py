@@ -14,6 +14,13 @@ from optic.model.names import bit_names, numbered
 from optic.model.reading import Logic, Reading
 
 
+def is_truth_value(value: object) -> bool:
+    """Whether it is a bool, of Python's or of NumPy's."""
+    return isinstance(value, bool) or (
+        getattr(value, "shape", None) == () and str(getattr(value, "dtype", "")) == "bool"
+    )
+
+
 def distinct(names: Iterable[str]) -> dict[str, int]:
     """A caller's names, numbered from 1."""
     listed = list(names)
@@ -128,8 +135,8 @@ def _model(model: Iterable[int]) -> list[int]:
 
 
 def _literal(value: Any) -> int:
-    if isinstance(value, bool):
-        raise InputError(f"{value} is not a literal, and would be taken for variable {int(value)}")
+    if is_truth_value(value):
+        raise InputError(f"{value} is not a literal, and would be taken for variable {int(bool(value))}")
     return operator.index(value)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
+from optic.formats.outputs import Outputs
 from optic.model import limits
 from optic.model.errors import Place, quoted, suggestion
 from optic.model.gates import FALSE, Circuit, Wire
@@ -55,8 +56,8 @@ class _Pla:
         return names
 
 
-def read(text: str, source: str, reading: str | None = None) -> Reading:
-    """One output is read as its ON-set and several as a relation, unless `reading` says otherwise."""
+def read(text: str, source: str, asked: Outputs | None = None) -> Reading:
+    """One output is read as its ON-set and several as a relation, unless the user has `asked` otherwise."""
     pla = _parsed(text, source)
     inputs, outputs = pla.counts[".i"], pla.counts[".o"]
     circuit = Circuit()
@@ -72,9 +73,10 @@ def read(text: str, source: str, reading: str | None = None) -> Reading:
             for (on, off), kept in zip(columns, pla.phase[1], strict=True)
         ]
     names = pla.names(".ilb", inputs, "in")
-    if reading == "onset" or (not reading and outputs == 1):
-        required = circuit.all(on for on, _ in columns)
-        allowed = circuit.all(-off for _, off in columns)
+    asked = asked or (Outputs.ONSET if outputs == 1 else Outputs.RELATION)
+    if asked != Outputs.RELATION:
+        required = asked.joined(circuit, (on for on, _ in columns))
+        allowed = asked.joined(circuit, (-off for _, off in columns))
     else:
         names = names + pla.names(".ob", outputs, "out")
         pins = [(circuit.variable(inputs + 1 + i), on, off) for i, (on, off) in enumerate(columns)]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence, Set, Sized
 from typing import Any
 
 from optic.formats import pools
+from optic.formats.objects import is_truth_value
 from optic.model.clauses import renumbered, restricted
 from optic.model.errors import InputError, quoted, suggestion
 from optic.model.names import bits_of
@@ -56,8 +57,8 @@ def _by_name(variables: Mapping[str, int], literals: Mapping[str, Any] | Sequenc
 
 
 def _literal(name: str, value: Any) -> int:
-    if isinstance(value, bool):
-        return value
+    if is_truth_value(value):
+        return bool(value)
     if not hasattr(value, "__index__") or value == 0:
         raise InputError(f"the literal for {quoted(name)} must be an integer other than 0, True or False")
     return int(value)

@@ -7,10 +7,10 @@ the caller never loads a solver, and a worker loads only what its job needs.
 
 import importlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from optic.model.clauses import variables_of
+from optic.model.clauses import Clause, variables_of
 from optic.model.drafts import Draft, Front
 from optic.model.parts import Gadget
 from optic.model.reading import Logic
@@ -55,6 +55,13 @@ def find_auxiliaries(request: Request, budget: Budget) -> Iterator[Draft]:
     from optic.auxiliaries import schedule
 
     return schedule.drafts(request, budget)
+
+
+def define_auxiliaries(task: tuple[Sequence[Clause], Mapping[int, str]], budget: Budget) -> Iterator[Draft]:
+    """The clauses as a draft, if the named variables determine each of their others."""
+    from optic.auxiliaries import recovery
+
+    return recovery.drafts(*task, budget)
 
 
 def slice_part(request: PartRequest, budget: Budget) -> Iterator[Gadget]:
@@ -164,4 +171,4 @@ def solve(task: tuple[str, Sequence[Sequence[int]]], budget: Budget) -> Iterator
     oracle, variables = Oracle((), budget, name), sorted(variables_of(clauses))
     oracle.declare(variables)
     oracle.add(clauses)
-    yield [oracle.values(variables)] if oracle.solve() else []
+    yield [oracle.values(variables)] if not clauses or oracle.solve() else []  # MapleSAT crashes on none.

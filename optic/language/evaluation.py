@@ -157,7 +157,7 @@ class Evaluator:
             return operators.index(arithmetic, *values)
         if step.kind == "slice":
             start, stop = (next(iter(_flattened([bound])), None) for bound in operands[1:])
-            return operators.sliced(values[0], start, stop)
+            return operators.sliced(arithmetic, values[0], start, stop)
         if step.loop:
             return self._loop(step.loop, scope)
         return values[0] if step.kind == "group" else None
@@ -299,7 +299,7 @@ def _size(value: Value) -> int:
     """Its bits, or a table's entries."""
     if isinstance(value, Number):
         return len(value.bits)
-    return 1 if isinstance(value, int) else len(value)
+    return len(value) if isinstance(value, tuple) else 1
 
 
 def _work(step: Instruction, values: Sequence[Value]) -> int:

@@ -3,13 +3,15 @@
 from typing import TypeAlias
 
 from optic.language.statements import COMPARISONS
-from optic.model.errors import InputError
+from optic.model import limits
+from optic.model.errors import InputError, LimitError
 from optic.model.gates import FALSE, TRUE, Wire
 from optic.words.arithmetic import ZERO, Arithmetic
-from optic.words.numbers import Number
+from optic.words.numbers import TOO_WIDE, Number
+from optic.words.rearranging import WideShift
 
 Entries: TypeAlias = tuple[int, ...]
-Value: TypeAlias = Wire | Number | Entries
+Value: TypeAlias = Wire | Number | Entries | WideShift
 """A truth value is a bare wire."""
 
 
@@ -17,6 +19,8 @@ def number(value: Value) -> Number:
     """A truth value counts as 0 or 1."""
     if isinstance(value, tuple):
         raise InputError("a table is not a value; index it, as in S[x]")
+    if isinstance(value, WideShift):
+        raise LimitError(f"{TOO_WIDE}; cut the shift at once, as in (x << s)[0:16]")
     return value if isinstance(value, Number) else Number.truth(value)
 
 
@@ -54,6 +58,10 @@ def prefix(arithmetic: Arithmetic, operator: str, value: Value) -> Value:
 def infix(arithmetic: Arithmetic, operator: str, left: Value, right: Value) -> Value:
     """Any operator with two operands, apart from `$`."""
     circuit = arithmetic.circuit
+    left, right = (
+        _cut_for(arithmetic, operator, left, right),
+        _cut_for(arithmetic, operator, right, left, True),
+    )
     if operator in ("&", "|", "^"):
         if not isinstance(left, int) and not isinstance(right, int):
             return arithmetic.bitwise(operator, number(left), number(right))
@@ -75,16 +83,35 @@ def infix(arithmetic: Arithmetic, operator: str, left: Value, right: Value) -> V
     if operator in ("/", "%"):
         quotient, remainder = arithmetic.divide(a, b)
         return quotient if operator == "/" else remainder
+    if operator == "<<" and b.high > 0 and len(a.bits) + b.high > limits.VALUE_BITS:
+        return WideShift(a, b)
     if operator in ("<<", ">>"):
         return arithmetic.shift(a, b, 1 if operator == "<<" else -1)
     return {"+": arithmetic.add, "-": arithmetic.subtract, "*": arithmetic.multiply}[operator](a, b)
+
+
+def _cut_for(
+    arithmetic: Arithmetic, operator: str, own: Value, other: Value, is_right: bool = False
+) -> Value:
+    """A wide shift has a value under `& mask`, and under `%` by a power of two."""
+    if not isinstance(own, WideShift) or not isinstance(other, Number) or other.low < 0:
+        return own
+    if operator == "&":
+        return own.lowest(arithmetic, other.width or len(other.bits))
+    is_power = other.value is not None and other.value.bit_count() == 1
+    return (
+        own.lowest(arithmetic, len(other.bits) - 1) if operator == "%" and is_power and not is_right else own
+    )
 
 
 def index(arithmetic: Arithmetic, base: Value, position: Value) -> Value:
     """A table's entry, or a number's bit."""
     if isinstance(base, tuple):
         return arithmetic.lookup(base, number(position))
-    whole, place = _sliceable(base), number(position)
+    place = number(position)
+    whole = _sliceable(
+        base.lowest(arithmetic, max(place.high, 0) + 1) if isinstance(base, WideShift) else base
+    )
     if place.high < 0 or (whole.width is not None and place.low >= whole.width):
         raise InputError(
             "there is no such bit" + (f"; this word has bits 0..{whole.width - 1}" if whole.width else "")
@@ -93,9 +120,11 @@ def index(arithmetic: Arithmetic, base: Value, position: Value) -> Value:
     return arithmetic.circuit.all((*bit.extended(1), bit.defined))
 
 
-def sliced(base: Value, start: Value | None, stop: Value | None) -> Number:
+def sliced(arithmetic: Arithmetic, base: Value, start: Value | None, stop: Value | None) -> Number:
     """Bits `start` up to but not including `stop`, as in Python."""
-    whole = _sliceable(base)
+    if isinstance(base, WideShift) and stop is not None:
+        base = base.lowest(arithmetic, max(constant(stop, "a slice's bound"), 1))
+    whole = _sliceable(number(base) if isinstance(base, WideShift) else base)
     first = 0 if start is None else constant(start, "a slice's bound")
     end = whole.width if stop is None else constant(stop, "a slice's bound")
     if end is None:

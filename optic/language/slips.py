@@ -9,6 +9,7 @@ from optic.language.tokens import Token
 from optic.model.errors import first_few, suggestion
 from optic.model.gates import TRUE
 from optic.words.numbers import Number
+from optic.words.sums import addends_of, leaves
 
 _LONGEST_QUOTE = 40
 """Characters of an operand that a warning repeats."""
@@ -111,6 +112,9 @@ class Slips:
         if symbol in COMPARISONS:
             for shape, other in zip(shapes, reversed(values), strict=True):
                 self._compared(step.token._replace(text=shape.text), other, bound_names)
+            if symbol == "==" and (_overflows_a_bit(*values) or _overflows_a_bit(*reversed(values))):
+                cause = "this sum of bits can exceed the bit that it must equal; '^' adds modulo 2"
+                self._warn("parity", step.token, cause)
             of_bits = symbol in _EQUALITIES and all(map(_is_variable_bit, values))
             return Spelling(text, True, (left.text, symbol, right.text) if of_bits else None)
         if symbol in ("&", "|", "^") and all(map(_is_variable_bit, values)):
@@ -161,6 +165,14 @@ class Slips:
 
 def _is_variable_bit(value: object) -> bool:
     return isinstance(value, int) and abs(value) != TRUE
+
+
+def _overflows_a_bit(bit: object, total: object) -> bool:
+    if not _is_variable_bit(bit) or not isinstance(total, Number) or not addends_of(total):
+        return False
+    return total.high > 1 and all(
+        factor == 1 and leaf.high <= 1 and leaf.low >= 0 for factor, leaf in leaves([(1, total)])
+    )
 
 
 def _short(text: str) -> str:

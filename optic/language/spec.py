@@ -44,6 +44,7 @@ class Spec:
         self._slips = Slips()
         self._evaluator = Evaluator(arithmetic, self._slips, self._exists)
         self._names, self._defined_at = self._evaluator.names, self._evaluator.defined_at
+        self._spellings: list[tuple[str, str]] = []
         self._bit_level = True
         self._reads_dontcare = False
 
@@ -86,7 +87,15 @@ class Spec:
         allowed = circuit.all((valid, circuit.any((encode, dontcare))))
         defined = (self._names[name] for name in self._defined_at if name not in self.declared)
         named = [value for value in defined if isinstance(value, int)]
-        logic = Logic(circuit.gates, required, allowed, self._hidden, self._definitions, named)
+        logic = Logic(
+            circuit.gates,
+            required,
+            allowed,
+            self._hidden,
+            self._definitions,
+            named,
+            spellings=self._spellings,
+        )
         return Reading(self._visible, self._auxiliary, logic, self._slips.warnings())
 
     @property
@@ -136,6 +145,7 @@ class Spec:
         low, high = bounds
         value, valid = domains.domain(self._arithmetic, name, low, high, representation, new_bit)
         self._domains[id(value)] = (value, wires, valid)
+        self._spellings += domains.spellings(name, low, high, representation)
         return value
 
     def _table(self, table: TableDefinition) -> None:

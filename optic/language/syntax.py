@@ -195,6 +195,9 @@ class _SpecParser:
                 if not self._accept("("):
                     steps.append(Instruction("word", token))
                     return
+                if self._accept(")"):
+                    steps.append(Instruction("call", token))
+                    return
                 pending.append(_Pending("call", token, start=len(steps)))
             elif self._accept("("):
                 pending.append(_Pending("group", token))

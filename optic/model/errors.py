@@ -36,6 +36,10 @@ class NeedsAuxiliaries(TooLarge):
     """It has too many primes, but its BDD is narrow enough to be cut into slices."""
 
 
+class TooFewAuxiliaries(LimitError):
+    """Its slices need more auxiliaries than the user allows."""
+
+
 class InternalError(OpticError):
     """A bug in optic, or a result that failed optic's own check. Python prints its `trace` with it.
 

@@ -6,7 +6,10 @@ BUILDING = "building BDDs"
 FINDING_PRIMES = "finding primes"
 COMPILING = "compiling kernels (first use only; 'optic prepare' does them all at once)"
 UNPREPARED = "compiling kernels would take too much of this time limit; run 'optic prepare' once, for speed"
-WIDE = "without auxiliaries this constraint is slow to encode; --aux auto is quick, and likely far smaller"
+WIDE = (
+    "without auxiliaries this constraint is slow to encode; aux='auto' is quick, and likely far smaller, "
+    "and optic.Builder may be smaller still but guarantees less"
+)
 NOTICES = (COMPILING, UNPREPARED, WIDE)
 """Phases that are worth a line of their own."""
 

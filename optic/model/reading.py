@@ -41,6 +41,10 @@ class Logic:
     """The text and its source, if it is a spec. A builder reads that again, to see its arithmetic."""
     words: Mapping[str, str | Sequence[str]] | None = None
     """If its source has words and is no spec: the name of each one's variable, or those of its bits."""
+    spellings: Sequence[tuple[str, str]] = ()
+    """The bits of a spec's domains whose names are no formulas for them, each with one that is."""
+    goals: Sequence[tuple[str, Wire]] = ()
+    """If one of several things must happen, as that an assertion fails: each in words, and its wire."""
     is_circuit: bool = False
     """Whether its source is a circuit of any size, as opposed to a constraint that may have a narrow BDD."""
 

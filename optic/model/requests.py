@@ -33,6 +33,12 @@ class Request:
     """How many of those there are."""
     loose: bool = False
 
+    @property
+    def formulas(self) -> dict[int, str]:
+        """How a spec would refer to each variable."""
+        spelled = dict(self.logic.spellings)
+        return {number: spelled.get(name, name) for number, name in self.names.items()}
+
 
 @dataclass(frozen=True)
 class GradingRequest:

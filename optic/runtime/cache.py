@@ -17,6 +17,12 @@ from optic.formats import files
 from optic.model.errors import InputError
 from optic.model.version import VERSION
 
+MISSING = object()
+MALFORMED = (ValueError, TypeError, LookupError, RecursionError)
+"""What looking at a value of the wrong shape can raise."""
+_checked: set[str] = set()
+"""The checksums of the entries that are known to be right."""
+
 
 def folder() -> str:
     """Where the entries are."""
@@ -47,13 +53,18 @@ def _path(key: str) -> str:
 
 
 def read(key: str, is_right: Callable[[Any], bool]) -> Any:
-    """The value under this key. Raises `KeyError` unless there is one that is intact and passes the check."""
-    with contextlib.suppress(OSError, ValueError, TypeError, LookupError, RecursionError):
+    """The value under this key, or `MISSING` unless it is intact and has passed the check in this process."""
+    try:
         with open(_path(key), "rb") as file:
             entry = json.load(file)
-        if entry["checksum"] == _digest(key, entry["value"]) and is_right(entry["value"]):
-            return entry["value"]
-    raise KeyError(key)
+        checksum, value = entry["checksum"], entry["value"]
+        is_intact = checksum == _digest(key, value)
+    except (OSError, *MALFORMED):
+        return MISSING
+    if not is_intact or not (checksum in _checked or is_right(value)):
+        return MISSING
+    _checked.add(checksum)
+    return value
 
 
 def write(key: str, value: Any) -> None:
@@ -65,7 +76,7 @@ def write(key: str, value: Any) -> None:
 
 def cached(key: str, compute: Callable[[], Any], is_right: Callable[[Any], bool]) -> Any:
     """The value under this key, which is computed and written if `read` finds none."""
-    with contextlib.suppress(KeyError):
-        return read(key, is_right)
-    write(key, value := compute())
+    if (value := read(key, is_right)) is MISSING:
+        write(key, value := compute())
+        _checked.add(_digest(key, value))
     return value

@@ -9,14 +9,16 @@ import contextlib
 import ctypes
 import hashlib
 import os
+import sys
 import threading
 from array import array
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any, ParamSpec, get_args
 
 from optic.model.errors import InputError
 from optic.model.progress import COMPILING, UNPREPARED
+from optic.model.version import VERSION
 from optic.runtime.budget import Budget
 
 Arguments = ParamSpec("Arguments")
@@ -94,7 +96,9 @@ class _ObjectFile:
     def __init__(self, kernel: Any) -> None:
         self.symbol = f"{kernel.__module__}.{kernel.__name__}".replace(".", "_")
         processor = _processor().description.encode()
-        self._name = f"{self.symbol}.{hashlib.sha256(processor).hexdigest()[:8]}.kernel"
+        # Each Python and each version has bytecode of its own, so they must not take each other's file.
+        user = hashlib.sha256(processor + f"{sys.implementation.cache_tag} {VERSION}".encode())
+        self._name = f"{self.symbol}.{user.hexdigest()[:8]}.kernel"
         self._beside = os.path.join(os.path.dirname(kernel.__globals__["__file__"]), "__pycache__")
         self._key = processor + _fingerprint(kernel)
 
@@ -152,14 +156,27 @@ def _source(path: str) -> bytes:
     return source
 
 
+@contextlib.contextmanager
+def _optimizing() -> Iterator[None]:
+    """Under `NUMBA_OPT=0`, calls of Numba's runtime would stay in the code. Numba reads it as it compiles."""
+    level = os.environ.pop("NUMBA_OPT", None)
+    try:
+        yield
+    finally:
+        if level is not None:
+            os.environ["NUMBA_OPT"] = level
+
+
 def _load(kernel: Any, budget: Budget) -> Callable[..., int]:
     file = _ObjectFile(kernel)
     code = file.read()
     if code is None:
         budget.send("notice", COMPILING)
-        from optic.runtime import compiler
+        with _optimizing():
+            from optic.runtime import compiler
 
-        file.write(code := compiler.object_code(kernel, file.symbol, _processor().target))
+            code = compiler.object_code(kernel, file.symbol, _processor().target)
+        file.write(code)
     function = _processor().function(code, file.symbol)
     layout = _layout(kernel)
 

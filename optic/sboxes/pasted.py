@@ -5,9 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from optic.model import limits
-from optic.model.errors import Place, quoted
+from optic.model.errors import InputError, Place, quoted
+from optic.sboxes import paired
 
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|(?://|#)[^\n]*", re.DOTALL)
+_SESSION = re.compile(r"^[ \t]*(?:(?:sage:|>>>|\.{3,4}:?) )?(?:(?:from [\w.]+ )?import .*)?", re.MULTILINE)
+"""The prompts and the imports of Sage and Python."""
 _WRAPPING = re.compile(
     r",\s*[A-Za-z_]\w*\s*=[^,()\[\]{}]*(?=[,)])|,\s*np\.\w+"  # The further arguments of a call.
     r"|\((?:byte|char|short|int|u?int\d+_t)\)|\bvec!"  # Casts, and Rust's vectors.
@@ -29,6 +32,8 @@ _BASES = {"hex": 16, "binary": 2, "decimal": 10}
 _HEX = re.compile(r"[0-9a-f]+", re.IGNORECASE)
 _SHORTEST_RUN = 16
 """Digits. Several words this long are the lines of one string, and not entries."""
+_SMALLEST_BOX = 8
+"""Entries. Shorter permutations in a row are more likely chance."""
 _LONGEST_ENTRY = 100
 """Digits."""
 
@@ -46,6 +51,27 @@ class _Word(NamedTuple):
 
 
 def read(text: str, source: str) -> Box:
+    """Just the outputs, or else a dictionary or a table that pairs them with their inputs."""
+    text = _SESSION.sub(lambda match: " " * len(match[0]), text)
+    try:
+        box = _outputs(text, source)
+    except InputError:
+        if by_pairs := _paired(text, source):
+            return by_pairs
+        raise
+    return box if len(box.values).bit_count() == 1 else _paired(text, source) or box
+
+
+def _paired(text: str, source: str) -> Box | None:
+    found = paired.outputs(_COMMENT.sub("", text))
+    if found is None:
+        return None
+    cells, are_hexadecimal = found
+    base = 16 if are_hexadecimal and all(map(_HEX.fullmatch, cells)) else _base(cells)
+    return Box(tuple(_value(_Word(cell, Place(source)), base) for cell in cells))
+
+
+def _outputs(text: str, source: str) -> Box:
     """One text has one base. It is hexadecimal as soon as one entry needs that."""
     words = _words(text, source)
     if not words:
@@ -131,9 +157,12 @@ def _doubts(texts: list[str], values: tuple[int, ...], base: int) -> Iterator[st
         yield "the entries are read as decimal; write 0x if they are hexadecimal"
     if half > 2 and max(values) < half and inputs in (values[:half], values[::2]):
         yield "all of these are read as outputs, though half count from 0; leave out any inputs"
-    if len(values) == 64 and all(
-        sorted(values[row : row + 16]) == list(range(16)) for row in range(0, 64, 16)
-    ):
-        yield "the rows are read one after another, whereas DES picks a row by the first and last input bit"
+    size = max(values) + 1
+    rows = [values[start : start + size] for start in range(0, len(values), size)]
+    if len(rows) > 1 and size >= _SMALLEST_BOX and all(len(row) == len(set(row)) == size for row in rows):
+        if (len(rows), size) == (4, 16):
+            yield "the rows are read one after another, whereas DES picks a row by its first and last bit"
+        else:
+            yield f"this is read as one S-box, but looks like {len(rows)} boxes; give one at a time"
     if max(values).bit_length() > 4 * half.bit_length() and base == 16:
         yield "each group of digits is read as one entry; leave out the spaces if they are one string"

@@ -3,12 +3,14 @@
 A gate is relevant when the formula's truth rests on its value. The roots are. A relevant gate with a
 value passes relevancy to the inputs that justify the value: a false conjunction to its first false
 input, an if-then-else to its condition and the branch taken, a majority to the first two that agree
-with it, and any other gate to all. The relevant variables then make the roots true by themselves.
+with it, a sum to the first that decide it, and any other gate to all.
+The relevant variables then make the roots true by themselves.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from optic.model.gates import Gate, Wire, cone, conjuncts, inputs_of
+from optic.model.linear import Linear
 
 
 class Relevancy:
@@ -111,6 +113,8 @@ class Relevancy:
                 if condition is None
                 else ((inputs[0], inputs[1 if condition else 2]), True)
             )
+        if isinstance(operator, Linear):
+            return ((), False) if value is None else self._deciding(operator, inputs, value)
         if value is None and operator in ("var", "and", "majority"):
             return (), False
         if operator == "majority" or (operator == "and" and not value):
@@ -120,3 +124,21 @@ class Relevancy:
             )
             return (agreeing[:needed], True) if len(agreeing) >= needed else ((), False)
         return inputs, True
+
+    def _deciding(self, linear: Linear, inputs: Sequence[Wire], value: bool) -> tuple[Iterable[Wire], bool]:
+        """Those that raise the least that the sum can be, those that lower the most, or both."""
+        assigned = (term for term in zip(linear.weights, inputs, strict=True) if abs(term[1]) in self._values)
+        least, most, raising, lowering = linear.least, linear.most, list[Wire](), list[Wire]()
+        needs_raising = linear.low > least
+        for weight, wire in sorted(assigned, key=lambda term: self._values[abs(term[1])][1]):
+            if self.value(wire) == (weight > 0):
+                least += abs(weight)
+                raising.append(wire)
+            else:
+                most -= abs(weight)
+                lowering.append(wire)
+            if value and linear.low <= least and most <= linear.high:
+                return [*lowering, *(raising if needs_raising else ())], True
+            if not value and (least > linear.high or most < linear.low):
+                return raising if least > linear.high else lowering, True
+        return (), False

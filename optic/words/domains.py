@@ -52,6 +52,14 @@ def domain(
     return replace(number, at_least=at_least), circuit.all(circuit.any((a, -b)) for a, b in steps)
 
 
+def spellings(name: str, low: int, high: int, representation: str) -> list[tuple[str, str]]:
+    """The bits whose names a spec would refuse, or read as something else, each with its formula."""
+    if representation == "onehot":
+        return [(f"{name}={value}", f"{name} == {value}") for value in range(low, high + 1)]
+    places = range((high - low).bit_length()) if representation == "binary" and low else ()
+    return [(f"{name}[{place}]", f"({name} - {low})[{place}]") for place in places]
+
+
 def _unary(arithmetic: Arithmetic, values: range, wires: Sequence[Wire]) -> Number:
     equals = dict(zip(values, wires, strict=True))
     bits = [

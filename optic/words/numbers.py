@@ -7,6 +7,8 @@ from optic.model import limits
 from optic.model.errors import LimitError
 from optic.model.gates import FALSE, TRUE, Wire
 
+TOO_WIDE = f"this value can be wider than the limit of {limits.VALUE_BITS:,} bits"
+
 
 def bits_for(low: int, high: int) -> int:
     """How many bits hold every value of the range: two's complement if it goes below zero."""
@@ -18,7 +20,7 @@ def bits_for(low: int, high: int) -> int:
 def check_bits(size: int) -> None:
     """Refuse a value of this many bits if it passes the limit."""
     if size > limits.VALUE_BITS:
-        raise LimitError(f"this value can be wider than the limit of {limits.VALUE_BITS:,} bits")
+        raise LimitError(TOO_WIDE)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """The operations that move the bits of a word, and so need its width."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from optic.model.errors import InputError
-from optic.model.gates import Circuit, Wire
+from optic.model.gates import FALSE, Circuit, Wire
 from optic.model.text import counted
 from optic.words.arithmetic import Arithmetic
 from optic.words.numbers import Number, check_bits
@@ -28,6 +28,26 @@ def rotated(arithmetic: Arithmetic, word: Number, places: Number, direction: int
         cut = (direction if is_sign else -direction) * (1 << place) % len(bits)
         bits = [circuit.ite(condition, *pair) for pair in zip(bits[cut:] + bits[:cut], bits, strict=True)]
     return Number.word(bits, circuit.all((word.defined, places.defined)))
+
+
+@dataclass(frozen=True)
+class WideShift:
+    """`number << amount`, where that can pass the limit on a value's bits. It can only be cut."""
+
+    number: Number
+    amount: Number
+
+    def lowest(self, arithmetic: Arithmetic, width: int) -> Number:
+        """As a word."""
+        check_bits(width)
+        circuit, bits, stages = arithmetic.circuit, self.number.extended(width), width.bit_length()
+        count = self.amount.extended(self.amount.high.bit_length())
+        for place, condition in enumerate(count[:stages]):
+            moved = [*[FALSE] * (1 << place), *bits][:width]
+            bits = [circuit.ite(condition, *pair) for pair in zip(moved, bits, strict=True)]
+        is_near = -circuit.any(count[stages:])
+        defined = circuit.all((self.number.defined, self.amount.defined, -self.amount.sign))
+        return Number.word([circuit.all((is_near, bit)) for bit in bits], defined)
 
 
 def concatenated(circuit: Circuit, pieces: Sequence[Number]) -> Number:

@@ -99,3 +99,18 @@ def test_any_change_to_the_source_changes_the_keys(tmp_path):
     with open(tmp_path / "optic" / "slices" / "codes.py", "a") as file:
         file.write("_FEW_STATES = 3\n")
     assert path_of_a_key() != before
+
+
+@pytest.mark.parametrize("failure", [TimeoutError, KeyError])
+def test_the_check_of_an_entry_does_not_swallow_the_callers_exception(failure, monkeypatch):
+    def progress(_):
+        raise failure
+
+    builder = optic.Builder()
+    builder.require(builder.word("x", 9) % 3 == 1)
+    monkeypatch.setattr(cache, "_checked", set())
+    monkeypatch.setattr("optic.jobs.slice_part", None)
+    monkeypatch.setattr("optic.runtime.supervisor._TICK", 0.001)
+    builder = optic.Builder(progress=progress)
+    with pytest.raises(failure):
+        builder.require(builder.word("x", 9) % 3 == 1)

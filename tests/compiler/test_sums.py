@@ -1,5 +1,6 @@
 """Sums stay symbolic, and each way to their clauses has their models."""
 
+import copy
 import operator
 
 import brute
@@ -119,3 +120,29 @@ def test_a_count_in_the_middle_keeps_its_adders_unless_the_user_insists():
         ("slices", True),
     ]
     assert "would take over" in parts[0].reason and parts[1].clauses > 10 * parts[0].clauses
+
+
+def test_a_quantifier_that_can_only_help_a_sum_may_be_wide():
+    text = "var p, q, x[16], y[16] \n encode = count((y $ x == 3 * y), p, q) {} 2"
+    builder = optic.Builder(slices="never")
+    values = builder.include(text.format(">="))
+    builder.require(~values["p"], values["x"] > 100)
+    assert builder.solve()["x"] % 3 == 0
+    with pytest.raises(optic.LimitError, match="under a negation"):
+        optic.Builder().include(text.format("<"))
+
+
+def test_a_builder_with_a_long_sum_can_be_copied():
+    builder = optic.Builder()
+    builder.require(sum(builder.word("x", 500).bits) <= 3)
+    twin = copy.deepcopy(builder)
+    twin.require(twin.bit("y"))
+    assert twin.clauses[:-1] == builder.clauses and "y" not in builder.variables
+
+
+def test_the_maximum_of_a_count_is_one_part():
+    builder = optic.Builder()
+    builder.literals(builder.max(builder.count(builder.word("x", 6)), 2))
+    assert [(part.kind, part.propagation_complete) for part in builder.parts] == [
+        ("maximum or minimum", True)
+    ]

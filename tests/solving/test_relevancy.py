@@ -22,6 +22,7 @@ SHAPES = [
     ("({} <-> {})", "({} == {})"),
     ("ite({0}, {1}, {2})", "({1} if {0} else {2})"),
     ("(count({}, {}, {}) >= 2)", "({} + {} + {} >= 2)"),
+    ("(2 * {} - {} + {} == 1)", "(2 * {} - {} + {} == 1)"),
 ]
 
 
@@ -86,6 +87,11 @@ def test_words_that_do_not_matter_are_left_out():
     builder = optic.Builder()
     builder.include("var go, a[8], b[8], d in 1..5 onehot\nencode = !go & ite(go, a > d, b == 77)")
     assert builder.solve(relevant=True) == {"go": 0, "b": 77}
+
+
+def test_a_sum_needs_only_the_inputs_that_decide_it():
+    assert built("count(p, q, r, u) >= 2 & p & q").solve(relevant=True) == {"p": 1, "q": 1}
+    assert built("3 * p + q + r + u >= 3 & p").solve(relevant=True) == {"p": 1}
 
 
 def test_backtracking_undoes_relevancy():

@@ -164,7 +164,10 @@ def _are_right(bits: int, recipes: list[list[list[int]]]) -> bool:
             made.append(step.value)
         return made[-1] == odd
 
-    return all(makes(*pair) for pair in zip(range(1, 1 << bits, 2), recipes, strict=True))
+    try:
+        return all(makes(*pair) for pair in zip(range(1, 1 << bits, 2), recipes, strict=True))
+    except cache.MALFORMED:
+        return False
 
 
 def _search(width: int, bits: int, budget: Budget) -> list[tuple[Step, ...]]:

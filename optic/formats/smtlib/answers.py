@@ -10,13 +10,19 @@ from optic.model.errors import InternalError, Place
 
 
 def check(script: Script, model: Mapping[str, int] | None) -> tuple[str, ...]:
-    """Raise unless the model satisfies the assertions. Returns a warning if the script expects otherwise."""
+    """Raise unless the model satisfies the assertions. Returns warnings on what the script asks."""
     if model is not None and not all(evaluated(script, model, script.assertions)):
         raise InternalError("the solver's model does not satisfy the assertions")
+    causes = []
+    if not script.is_checked:
+        causes.append(
+            "there is no check-sat, so a solver would print nothing; optic answers as if there were"
+        )
     if script.status == ("sat" if model is None else "unsat"):
-        cause = f"the script gives its status as {script.status}, unlike the answer"
-        return (Place(script.source).warning(cause),)
-    return ()
+        causes.append(f"the script gives its status as {script.status}, unlike the answer")
+    if model is None and script.requests:
+        causes.append("there is no model, so get-value and get-model have no answer")
+    return tuple(map(Place(script.source).warning, causes))
 
 
 def written(script: Script, model: Mapping[str, int] | None) -> str:

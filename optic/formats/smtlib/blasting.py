@@ -6,7 +6,7 @@ from functools import partial
 
 from optic.encoders import adders
 from optic.formats.smtlib.script import Script
-from optic.formats.smtlib.terms import SmtTerm
+from optic.formats.smtlib.terms import SUMS, SmtTerm
 from optic.formats.smtlib.vectors import Vector, Vectors, constant, inverted
 from optic.model.errors import Place, first_few
 from optic.model.gates import FALSE, TRUE, Circuit, Wire
@@ -82,6 +82,15 @@ class _Blaster(Vectors):
             "bvssubo": lambda x, y: circuit.xor(*self.carries(x, inverted(y), TRUE)[-2:]),
             "bvumulo": lambda x, y: circuit.any(self._wide_product(x, y, FALSE, FALSE)[len(x) :]),
             "bvsmulo": self._signed_product_overflows,
+            "bvumul_noovfl": lambda x, y: -self._predicates["bvumulo"](x, y),
+            "bvsmul_noovfl": lambda x, y: (
+                -circuit.all((self._signed_product_overflows(x, y), -circuit.xor(x[-1], y[-1])))
+            ),
+            "bvsmul_noudfl": lambda x, y: (
+                -circuit.all((self._signed_product_overflows(x, y), circuit.xor(x[-1], y[-1])))
+            ),
+            "bvredor": circuit.any,
+            "bvredand": circuit.all,
             "bvsdivo": lambda x, y: circuit.all((self._is_least(x), *y)),
         }
         self._functions: dict[str, Callable[..., Vector]] = {
@@ -100,6 +109,9 @@ class _Blaster(Vectors):
             "bvashr": lambda x, y: self.shifted(x, y, x[-1]),
             "concat": lambda x, y: [*y, *x],
             "extract": lambda x, high, low: x[low : high + 1],
+            "bit2bool": lambda x, place: [x[place]],
+            "ext_rotate_left": lambda x, y: self.rotated(x[::-1], y)[::-1],
+            "ext_rotate_right": self.rotated,
             "repeat": lambda x, copies: [*x] * copies,
             "zero_extend": lambda x, more: _extended(x, more, FALSE),
             "sign_extend": lambda x, more: _extended(x, more, x[-1]),
@@ -111,6 +123,11 @@ class _Blaster(Vectors):
         """Of any term but a variable."""
         if term.operator == "constant":
             return constant(term.indices[0], term.width)
+        if term.operator in SUMS:
+            weights, low, high = term.bounded_sum
+            return [
+                self.circuit.linear(zip(weights, (bits[0] for bits in arguments), strict=True), low, high)
+            ]
         if term.operator in self._predicates:
             return [self._predicates[term.operator](*arguments)]
         if term.operator in self._functions:

@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 from optic.formats.smtlib import foreign
 from optic.formats.smtlib.syntax import Atom, Expression, Group, ScriptFault, head, numeral, parts, symbol
-from optic.formats.smtlib.terms import BOOL, OPERATORS, SmtTerm, Terms, check_width, sort_text
+from optic.formats.smtlib.terms import (
+    BOOL,
+    OPERATORS,
+    SUMS,
+    Z3_OPERATORS,
+    SmtTerm,
+    Terms,
+    check_width,
+    doubt_on_arguments,
+    sort_text,
+)
 from optic.model.errors import InputError, LimitError, quoted, suggestion
 from optic.model.text import counted
 
@@ -91,7 +101,7 @@ class Elaborator:
         if not parameters:
             self.declare(name, self.term(body, sort))
             return
-        if symbol(name) in OPERATORS:
+        if symbol(name) in OPERATORS and symbol(name) not in Z3_OPERATORS:
             self._warn(name.at, f"this definition replaces the standard's {symbol(name)} from here on")
         pairs, first = self._pairs(parameters, "(NAME SORT)"), len(self.terms)
         terms = [
@@ -160,6 +170,8 @@ class Elaborator:
             raise foreign.refuse(atom, f"{quoted(text)} is no constant; write #b0101, #x5 or (_ bv5 4)")
         if meanings := self._names.get(name := symbol(atom)):
             return meanings[-1]
+        if name in ("and", "or") and name not in self._functions:  # Z3 writes these of no arguments.
+            return self._names["true" if name == "and" else "false"][0]
         if name in self._functions or name in OPERATORS:
             raise InputError(f"the function {quoted(name)} needs arguments")
         raise InputError(f"unknown name {quoted(name)}{suggestion(name, self._declared)}")
@@ -216,7 +228,7 @@ class Elaborator:
                 raise ScriptFault(expression.at, f"{quoted(name)} is a constant, and takes no arguments")
             hint = suggestion(name, [*OPERATORS, *self._functions])
             raise foreign.refuse(expression, f"unknown function {quoted(name)}{hint}")
-        return name, tuple(map(numeral, indices))
+        return name, tuple(map(_integer if name in SUMS else numeral, indices))
 
     def _apply(self, expression: Group, name: str, indices: tuple[int, ...]) -> None:
         start = len(self._values) - len(expression) + 1
@@ -225,6 +237,8 @@ class Elaborator:
             self._values[start:] = [self._call(name, arguments)]
         else:
             self._values[start:] = [self.terms.applied(name, arguments, indices)]
+            if doubt := doubt_on_arguments(name, len(arguments)):
+                self._warn(expression.at, doubt)
 
     def _call(self, name: str, arguments: tuple[int, ...]) -> int:
         function, terms = self._functions[name], self.terms
@@ -242,6 +256,13 @@ class Elaborator:
                 )
             function.results[arguments] = copy.get(function.body, function.body)
         return function.results[arguments]
+
+
+def _integer(expression: Expression) -> int:
+    """Z3 writes a negative weight as `-2`, and the standard as `(- 2)`."""
+    if head(expression) == "-":
+        return -numeral(parts(expression, 2, "(- NUMBER)")[1])
+    return -numeral(expression, "-") if expression.text.startswith("-") else numeral(expression)
 
 
 def _width(expression: Expression) -> int:

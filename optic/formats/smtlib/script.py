@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from optic.formats.detection import YOSYS
 from optic.formats.smtlib import foreign, syntax
 from optic.formats.smtlib.elaboration import Elaborator
 from optic.formats.smtlib.syntax import Expression, Group, ScriptFault, head, parts, symbol
@@ -43,6 +44,8 @@ class Script:
     assertions: list[int] = field(default_factory=list)
     requests: list[list[tuple[str, int]] | None] = field(default_factory=list)
     """For each `get-value`, its terms and how they are written. None is `get-model`."""
+    is_checked: bool = False
+    """Whether it has a `check-sat`."""
     status: str = "unknown"
     """The answer that it says it has."""
     notes: tuple[str, ...] = ()
@@ -50,10 +53,16 @@ class Script:
 
 def read(text: str, source: str) -> Script:
     """What follows `exit` is passed over."""
+    is_from_yosys = "; yosys-smt2-module " in text
     try:
-        return _ScriptReader(text, source).read()
+        script = _ScriptReader(text, source).read()
     except ScriptFault as fault:
-        raise Place.at(source, text, fault.at).error(fault.cause) from None
+        advice = f". For a design, use Yosys's write_aiger: {YOSYS}" if is_from_yosys else ""
+        raise Place.at(source, text, fault.at).error(fault.cause + advice) from None
+    if is_from_yosys and not script.assertions:
+        cause = f"Yosys's write_smt2 defines a design, but asserts nothing; use its write_aiger: {YOSYS}"
+        script.notes += (Place(source).warning(cause),)
+    return script
 
 
 class _ScriptReader:
@@ -61,7 +70,7 @@ class _ScriptReader:
         self._text, self._names = text, Elaborator(self._warn)
         self._script = Script(source, self._names.terms)
         self._warnings: list[str] = []
-        self._is_checked, self._bits = False, 0
+        self._bits, self._early_requests = 0, list[int]()
         self._commands: dict[str, Callable[[Group], None]] = {
             "set-logic": self._set_logic,
             "set-info": self._set_info,
@@ -73,7 +82,8 @@ class _ScriptReader:
             "assert": self._assert,
             "check-sat": self._check_sat,
             "get-value": self._get_value,
-            "get-model": lambda _: self._script.requests.append(None),
+            "get-model": self._request,
+            "set-option": self._set_option,
         }
 
     def _warn(self, at: int, cause: str) -> None:
@@ -107,18 +117,27 @@ class _ScriptReader:
             self._warn(command.at, f"optic does not answer {name}")
         elif name in ("", "("):
             raise InputError("expected the name of a command after this '('")
-        elif name != "set-option":
+        else:
             hint = suggestion(name, self._commands)
             raise foreign.refuse(command[0], f"unknown command {quoted(name)}{hint}")
 
     def _set_logic(self, command: Group) -> None:
-        _, logic = parts(command, 2, "(set-logic QF_BV)")
-        if symbol(logic) not in foreign.LOGICS:
-            raise foreign.refuse_logic(logic)
+        """A script is judged by what it uses. Many declare more."""
+        symbol(parts(command, 2, "(set-logic QF_BV)")[1])
 
     def _set_info(self, command: Group) -> None:
-        if len(command) == 3 and command[1].text == ":status":
+        """A status is about the next `check-sat`."""
+        if len(command) == 3 and command[1].text == ":status" and not self._script.is_checked:
             self._script.status = command[2].text
+
+    def _set_option(self, command: Group) -> None:
+        if [word.text for word in command[1:]] == [":print-success", "true"]:
+            self._warn(command.at, "optic does not print 'success' after each command")
+
+    def _request(self, command: Group, asked: list[tuple[str, int]] | None = None) -> None:
+        self._script.requests.append(asked)
+        if not self._script.is_checked:
+            self._early_requests.append(command.at)
 
     def _declare(self, command: Group) -> None:
         if head(command) == "declare-const":
@@ -152,18 +171,20 @@ class _ScriptReader:
         self._names.define_sort(name, parts(parameters, None, "a list of parameters"), body)
 
     def _assert(self, command: Group) -> None:
-        if self._is_checked:
+        if self._script.is_checked:
             raise foreign.refuse_incremental(command, "an assert after check-sat")
         self._script.assertions.append(self._names.term(parts(command, 2, "(assert TERM)")[1], BOOL))
 
     def _check_sat(self, command: Group) -> None:
         parts(command, 1, "(check-sat)")
-        if self._is_checked:
+        if self._script.is_checked:
             raise foreign.refuse_incremental(command, "a second check-sat")
-        self._is_checked = True
+        self._script.is_checked = True
+        for at in self._early_requests:
+            self._warn(at, "a solver has no model before check-sat; optic answers this afterwards")
 
     def _get_value(self, command: Group) -> None:
         form = "(get-value (TERM ...))"
         if not (asked := parts(parts(command, 2, form)[1], None, form)):
             raise InputError(f"expected {form}")
-        self._script.requests.append([(self._text[own.at : own.end], self._names.term(own)) for own in asked])
+        self._request(command, [(self._text[own.at : own.end], self._names.term(own)) for own in asked])

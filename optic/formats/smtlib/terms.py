@@ -25,6 +25,14 @@ class SmtTerm(NamedTuple):
         """A truth value has one bit."""
         return self.sort or 1
 
+    @property
+    def bounded_sum(self) -> tuple[Sequence[int], int | None, int | None]:
+        """Of one of `SUMS`: the weights, and the least and the most that they may add up to."""
+        bound, *weights = self.indices
+        low = None if self.operator in ("at-most", "pble") else bound
+        high = None if self.operator in ("at-least", "pbge") else bound
+        return weights or [1] * len(self.arguments), low, high
+
 
 class _Rank(NamedTuple):
     takes: str
@@ -40,8 +48,19 @@ def _ranks(names: str, rank: _Rank) -> dict[str, _Rank]:
 
 
 _QUADRATIC = ["bvmul", "bvudiv", "bvurem", "bvsdiv", "bvsrem", "bvsmod", "bvumulo", "bvsmulo"]
+_QUADRATIC += ["bvumul_noovfl", "bvsmul_noovfl", "bvsmul_noudfl"]
 _LEFT_ASSOCIATIVE = ["xor", "bvand", "bvor", "bvxor", "bvadd", "bvsub", "bvmul", "concat"]
+SUMS = ("at-most", "at-least", "pble", "pbge", "pbeq")
+"""Their indices are the bound, and for the last three then the weights."""
+Z3_OPERATORS = {
+    **_ranks("ext_rotate_left ext_rotate_right", _Rank("bit-vector", 2)),
+    **_ranks("bvumul_noovfl bvsmul_noovfl bvsmul_noudfl", _Rank("bit-vector", 2, gives_bool=True)),
+    **_ranks("bvredor bvredand", _Rank("bit-vector", 1)),
+    "bit2bool": _Rank("bit-vector", 1, gives_bool=True, indices=1),
+    **dict.fromkeys(SUMS, _Rank("Bool", None, indices=1)),
+}
 OPERATORS = {
+    **Z3_OPERATORS,
     "not": _Rank("Bool", 1),
     **_ranks("and or xor =>", _Rank("Bool", None)),
     **_ranks("= distinct", _Rank("any", None, gives_bool=True)),
@@ -65,6 +84,16 @@ def sort_text(sort: int) -> str:
     return f"(_ BitVec {sort})" if sort else "Bool"
 
 
+def doubt_on_arguments(operator: str, count: int) -> str:
+    """A warning for a number of arguments that optic reads, though the standard does not allow it."""
+    if operator in _LEFT_ASSOCIATIVE and count == 1:
+        advice = "; write bvneg to negate" if operator == "bvsub" else ""
+        return f"{operator} takes 2 arguments, and with 1 it is read as just that argument{advice}"
+    if operator == "bvsub" and count > 2:
+        return f"bvsub takes 2 arguments, and with {count} it is read as the first less all others"
+    return ""
+
+
 def check_width(width: int) -> int:
     """The width, if a bit-vector can have it."""
     if width < 1:
@@ -75,7 +104,7 @@ def check_width(width: int) -> int:
 
 
 class Terms(list[SmtTerm]):
-    """A term is known by its position. Only `and` and `or` keep any number of arguments."""
+    """A term is known by its position. Only `and`, `or` and sums keep any number of arguments."""
 
     def __init__(self) -> None:
         self._known: dict[SmtTerm, int] = {}
@@ -114,7 +143,12 @@ class Terms(list[SmtTerm]):
 
     def _check(self, operator: str, sorts: list[int], indices: tuple[int, ...]) -> None:
         rank = OPERATORS[operator]
-        if len(indices) != rank.indices:
+        if operator in ("pble", "pbge", "pbeq"):
+            if len(indices) != 1 + len(sorts):
+                raise InputError(
+                    f"write this operator as (_ {operator} BOUND WEIGHT ...), with a weight for each argument"
+                )
+        elif len(indices) != rank.indices:
             form = f"(_ {operator} {'i j'[: 2 * rank.indices - 1]})" if rank.indices else operator
             raise InputError(f"write this operator as {form}")
         least = 2 if operator in ("=", "distinct", "=>") else 1
@@ -133,6 +167,8 @@ class Terms(list[SmtTerm]):
                 )
         if operator == "extract" and not indices[1] <= indices[0] < sorts[0]:
             raise InputError(f"(_ extract i j) of {counted(sorts[0], 'bit')} needs {sorts[0]} > i >= j")
+        if operator == "bit2bool" and indices[0] >= sorts[0]:
+            raise InputError(f"(_ bit2bool i) of {counted(sorts[0], 'bit')} needs {sorts[0]} > i")
 
     def _made(self, operator: str, arguments: tuple[int, ...], indices: tuple[int, ...] = ()) -> int:
         sort = BOOL if OPERATORS[operator].gives_bool else self[arguments[-1]].sort
@@ -144,7 +180,7 @@ class Terms(list[SmtTerm]):
             sort = check_width(sort * indices[0])
         elif operator == "extract":
             sort = indices[0] - indices[1] + 1
-        elif operator == "bvcomp":
+        elif operator in ("bvcomp", "bvredor", "bvredand"):
             sort = 1
         return self.add(SmtTerm(operator, sort, arguments, indices))
 

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 
 from optic.formats.smtlib.script import Script
-from optic.formats.smtlib.terms import SmtTerm
+from optic.formats.smtlib.terms import SUMS, SmtTerm
 
 
 def _truncated(x: int, y: int) -> int:
@@ -40,6 +40,7 @@ _UNSIGNED: dict[str, Callable[..., int]] = {
     "bvugt": operator.gt,
     "bvuge": operator.ge,
     "zero_extend": operator.pos,
+    "bvredor": bool,
 }
 _SIGNED: dict[str, Callable[..., int]] = {
     "bvsdiv": _truncated,
@@ -50,6 +51,7 @@ _SIGNED: dict[str, Callable[..., int]] = {
     "bvsgt": operator.gt,
     "bvsge": operator.ge,
     "sign_extend": operator.pos,
+    "bvredand": lambda x: x == -1,
 }
 _UNSIGNED_OVERFLOWS = {"bvuaddo": operator.add, "bvusubo": operator.sub, "bvumulo": operator.mul}
 _SIGNED_OVERFLOWS: dict[str, Callable[..., int]] = {
@@ -79,6 +81,10 @@ def _value(term: SmtTerm, arguments: Sequence[int], width: int) -> int:
     name, half = term.operator, 1 << width - 1
     if name in _UNSIGNED:
         return _UNSIGNED[name](*arguments)
+    if name in SUMS:
+        weights, low, high = term.bounded_sum
+        total = sum(map(operator.mul, weights, arguments))
+        return (low is None or low <= total) and (high is None or total <= high)
     if name in _UNSIGNED_OVERFLOWS:
         return not 0 <= _UNSIGNED_OVERFLOWS[name](*arguments) < 2 * half
     signed = [(value ^ half) - half for value in arguments]
@@ -87,15 +93,19 @@ def _value(term: SmtTerm, arguments: Sequence[int], width: int) -> int:
     if name in _SIGNED_OVERFLOWS:
         return not -half <= _SIGNED_OVERFLOWS[name](*signed) < half
     x, y = arguments[0], arguments[-1]
+    if name == "bvumul_noovfl":
+        return x * y < 2 * half
+    if name in ("bvsmul_noovfl", "bvsmul_noudfl"):
+        return signed[0] * signed[1] < half if name == "bvsmul_noovfl" else signed[0] * signed[1] >= -half
     if name == "concat":
         return x << width | y
     if name == "bvshl":
         return x << min(y, width)
     if name in ("bvlshr", "bvashr"):
         return (x if name == "bvlshr" else signed[0]) >> min(y, width)
-    if name == "extract":
-        return x >> term.indices[1]
+    if name in ("extract", "bit2bool"):
+        return x >> term.indices[-1]
     if name == "repeat":
         return sum(x << width * copy for copy in range(term.indices[0]))
-    places = term.indices[0] if name == "rotate_right" else -term.indices[0]
-    return (x << width | x) >> places % width
+    places = term.indices[0] if term.indices else y
+    return (x << width | x) >> (places if name.endswith("right") else -places) % width

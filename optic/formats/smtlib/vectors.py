@@ -57,8 +57,10 @@ class Vectors:
     def multiplied(self, x: Vector, y: Vector) -> Vector:
         """By shifting and adding. The order of the factors does not matter, so `x * y` is `y * x`."""
         y, x = sorted((x, y), key=lambda factor: (sum(abs(bit) != TRUE for bit in factor), list(factor)))
-        total = [FALSE] * len(x)
-        for place, (bit, is_negative) in enumerate(_digits(y)):
+        total, digits, varying = [FALSE] * len(x), _digits(y), _distinct_so_far(x)
+        rows = [(bit, varying[-1 - place]) for place, (bit, _) in enumerate(digits) if bit != FALSE]
+        self._refuse_beyond_the_limit(sum(bits * (2 if bit == TRUE else 2.5) for bit, bits in rows[1:]))
+        for place, (bit, is_negative) in enumerate(digits):
             if bit != FALSE:
                 row = [self.circuit.all((bit, own)) for own in x[: len(x) - place]]
                 total[place:] = (self.subtracted if is_negative else self.added)(total[place:], row)
@@ -70,6 +72,7 @@ class Vectors:
         The remainder gains a bit in each step of the long division, so half of the usual array is enough.
         """
         circuit, quotient, kept = self.circuit, [], _bits_of_remainder(y)
+        self._refuse_beyond_the_limit(sum(2 * min(bits, kept) for bits in _distinct_so_far(x[::-1])))
         remainder: Vector = []
         too_high = list(self._any_so_far(reversed(y[1:])))
         for bit in reversed(x):
@@ -80,12 +83,33 @@ class Vectors:
             remainder = [*remainder[:kept], *[FALSE] * (len(remainder) - kept)]
         return quotient[::-1], remainder
 
+    @staticmethod
+    def _refuse_beyond_the_limit(least_gates: float) -> None:
+        """At once, since making that many takes seconds. The gates so far may be among them."""
+        Circuit().reserve(int(least_gates))
+
+    def rotated(self, x: Vector, places: Vector) -> Vector:
+        """Towards the lowest bit. `places` counts modulo the width."""
+        for stage, bit in enumerate(places):
+            if cut := pow(2, stage, len(x)):
+                x = self.chosen(bit, [*x[cut:], *x[:cut]], x)
+        return x
+
     def shifted(self, x: Vector, places: Vector, fill: Wire) -> Vector:
         """Towards the lowest bit."""
         stages = (len(x) - 1).bit_length()
         for stage, bit in enumerate(places[:stages]):
             x = self.chosen(bit, [*x[1 << stage :], *[fill] * (1 << stage)], x)
         return self.chosen(self.circuit.any(places[stages:]), [fill] * len(x), x)
+
+
+def _distinct_so_far(x: Vector) -> list[int]:
+    """For each place, how many different wires that are not constant there are up to it."""
+    seen, counts = {TRUE}, []
+    for bit in x:
+        seen.add(abs(bit))
+        counts.append(len(seen) - 1)
+    return counts
 
 
 def _bits_of_remainder(divisor: Vector) -> int:

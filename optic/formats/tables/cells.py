@@ -15,7 +15,8 @@ LETTERS = {"t": 1, "f": 0, "x": None, "*": None}
 """Values that are also likely names of columns."""
 ANY = "-"
 INTEGER = re.compile(r"\+?([0-9]{1,1000})(?:[.,]0{1,2})?|(0x[0-9a-f]{1,1000}|0b[01]{1,4000})")
-_NUMBER_LIKE = re.compile(r"[-+]?[0-9][0-9.,]*")
+_SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]{1,30}))?e\+([0-9]{1,3})", re.IGNORECASE)
+_NUMBER_LIKE = re.compile(r"[-+]?[0-9][0-9.,]*(?:e[-+][0-9]+)?")
 _MARKDOWN_RULE = re.compile(r"(?=.*\|)(?=.*(?:--|:))[ \t|]*+(?::?-+:?[ \t|+]*+)++")
 _TEXT_RULE = re.compile(r"[ \t|+]*(?:~~|--|==)[-~=+| \t]*")
 _SHORT_RULE = re.compile(r"\s*\|(?:\s*-\s*\|)+\s*")
@@ -46,6 +47,15 @@ def is_value(cell: str) -> bool:
     """Whether a cell is a value beyond doubt, or was meant to be one."""
     cell = cell.lower()
     return cell in (ANY, *WORDS) or bool(INTEGER.fullmatch(cell) or _NUMBER_LIKE.fullmatch(cell))
+
+
+def _in_full(cell: str) -> str:
+    """`1.20E+01` is 12. `1E+01` stays as it is, since it may have lost a digit."""
+    if match := _SCIENTIFIC.fullmatch(cell):
+        digits, length = match[1] + (match[2] or ""), int(match[3]) + 1
+        if len(digits) >= length and not digits[length:].strip("0"):
+            return digits[:length]
+    return cell
 
 
 def looks_spaced(text: str) -> bool:
@@ -83,6 +93,8 @@ def grid(text: str, source: str, markdown: bool) -> Grid:
     width = max(len(row.cells) for row in (header, *rows))
     for row in (header, *rows):
         row.cells.extend([""] * (width - len(row.cells)))
+    for row in rows:
+        row.cells[:] = map(_in_full, row.cells)
     return Grid(header, rows, from_logisim)
 
 

@@ -152,6 +152,10 @@ def _value(text: str, title: str, place: Place) -> int | None:
     if cell in _SYMBOLS:
         return _SYMBOLS[cell]
     match = INTEGER.fullmatch(cell)
+    if not match and re.fullmatch(r"[0-9][0-9.,]*e\+[0-9]+", cell):
+        raise place.error(
+            f"{quoted(text)} may have lost digits, or is no integer; save the column as plain numbers"
+        )
     if not match:
         found = quoted(text) if cell else "nothing"
         raise place.error(

@@ -1,7 +1,8 @@
-"""Columns -> a constraint: each row is allowed, or else the inputs at which every output is on."""
+"""Columns -> a constraint: each row is allowed, or else the inputs at which the outputs are on."""
 
 from collections.abc import Iterator, Sequence
 
+from optic.formats.outputs import Outputs
 from optic.formats.tables import cells, columns
 from optic.formats.tables.columns import Bits, Column
 from optic.model.errors import Place, first_few, quoted
@@ -14,8 +15,10 @@ _MISSING_INPUTS = (
 )
 
 
-def read(text: str, source: str, onset: bool = False, markdown: bool = False) -> Reading:
+def read(text: str, source: str, asked: Outputs | None = None, markdown: bool = False) -> Reading:
     """The constraint of a table."""
+    asked = asked or Outputs.RELATION
+    onset = asked != Outputs.RELATION
     grid = cells.grid(text, source, markdown)
     found, inputs, notes = columns.read(grid)
     if onset and inputs is None:
@@ -31,7 +34,7 @@ def read(text: str, source: str, onset: bool = False, markdown: bool = False) ->
     rows = list(_joined(shown, len(grid.rows)))
     cubes = [_cube(circuit, bits) for bits in rows]
     if onset:
-        required, allowed = _onset(circuit, cubes, list(_joined(found[inputs:], len(rows))))
+        required, allowed = _onset(circuit, asked, cubes, list(_joined(found[inputs:], len(rows))))
     else:
         required = allowed = circuit.any(cubes)
         notes += first_few(
@@ -61,7 +64,7 @@ def _cube(circuit: Circuit, bits: Bits) -> Wire:
     return circuit.all([circuit.literal(number if bit else -number) for number, bit in given])
 
 
-def _onset(circuit: Circuit, cubes: list[Wire], outputs: list[Bits]) -> tuple[Wire, Wire]:
+def _onset(circuit: Circuit, asked: Outputs, cubes: list[Wire], outputs: list[Bits]) -> tuple[Wire, Wire]:
     """As in a PLA, an output is off where no row says otherwise, and a don't-care wins over on."""
     required, allowed = [], []
     for values in zip(*outputs, strict=True):
@@ -71,7 +74,7 @@ def _onset(circuit: Circuit, cubes: list[Wire], outputs: list[Bits]) -> tuple[Wi
         )
         required.append(circuit.all((on, -open_)))
         allowed.append(circuit.any((on, open_)))
-    return circuit.all(required), circuit.all(allowed)
+    return asked.joined(circuit, required), asked.joined(circuit, allowed)
 
 
 def _is_open(bits: Bits) -> bool:

@@ -1,0 +1,118 @@
+"""Which format a file has: by its extension, or else by its content."""
+
+import re
+from typing import NamedTuple
+
+from optic.formats import dimacs, files, formula
+from optic.model.errors import Place
+
+NAMES = {
+    "spec": "a spec",
+    "dimacs": "DIMACS",
+    "pla": "a PLA",
+    "csv": "a table",
+    "json": "JSON",
+    "formula": "clauses with names",
+    "smt2": "SMT-LIB",
+    "aiger": "AIGER",
+}
+FORMATS = tuple(NAMES)
+YOSYS = (
+    "yosys -p 'read_verilog -formal IN.v; synth -auto-top -flatten; dffunmap; aigmap; "
+    "write_aiger -zinit -symbols OUT.aig'"
+)
+_BY_EXTENSION = {
+    ".bool": "spec",
+    ".cnf": "dimacs",
+    ".dimacs": "dimacs",
+    ".pla": "pla",
+    ".csv": "csv",
+    ".tsv": "csv",
+    ".json": "json",
+    ".smt2": "smt2",
+    ".aig": "aiger",
+    ".aag": "aiger",
+    ".wcnf": "wcnf",
+    ".opb": "opb",
+    ".wbo": "wbo",
+    ".knf": "knf",
+}
+_LIKE_DIMACS = [
+    ("dimacs", r"^[ \t]*p[ \t]+cnf\b"),
+    ("wcnf", r"^[ \t]*(?:p[ \t]+wcnf\b|h(?:[ \t]+-?[0-9]+)*[ \t]+0[ \t]*$)"),
+    ("knf", r"^[ \t]*p[ \t]+knf\b"),
+]
+_UNMISTAKABLE = [
+    ("smt2", r"\A(?:\s|;.*+)*+\(\s*(?:(?:set|declare|define|check)-\w|assert(?:\s*\(|\s+\w)|echo\s*\")"),
+    ("aiger", r"\Aa[ai]g(?:[ \t]+[0-9]+){5,9}[ \t\r]*$"),
+    ("json", r"\A\s*\{"),
+    ("spec", r"^[ \t]*(?:encode[ \t]*=|var[ \t]+\w)"),
+    ("pla", r"^[ \t]*\.(?:i|o|mv)[ \t]+\d"),
+    *_LIKE_DIMACS,
+    ("wbo", r"^[ \t]*soft[ \t]*:[ \t0-9+]*;"),
+    (
+        "opb",
+        r"^\* *#variable=|^[ \t]*m(?:in|ax)[ \t]*:.*;|^[^/\n]*[0-9][ \t*]+~?x[0-9]+[ \t]*[<>]?=[-+ \t0-9]+;",
+    ),
+    ("csv", r"^~~~*[ \t]*$|^[ \t]*\|?[ \t]*:?--+:?[ \t]*\|[-:| \t]*$"),
+]
+_LIKELY = [
+    ("dimacs", r"^[ \t]*x?[ \t]*+(?:-?[1-9]\d*[ \t]+)*+(?<!\t)0(?:[ \t]+c\b.*|[ \t]*)$"),
+    ("csv", r"^[^=/\n,;\t]+[,;\t][^=/\n]+$|^[^=/\n|]*\|[^=/\n]+$"),
+]
+_SNIFFED = 100_000
+"""Characters in which a netlist must show itself."""
+
+
+class _Netlist(NamedTuple):
+    name: str
+    pattern: str
+    way_to_aiger: str
+
+
+_NETLISTS = [
+    _Netlist("Verilog", r"^[ \t]*(?:module[ \t]+\S+\s*[(#;]|endmodule\b)", YOSYS),
+    _Netlist("BLIF", r"^\.(?:inputs|names) ", "ABC's 'read_blif IN; strash; write_aiger -s OUT.aig'"),
+    _Netlist("BENCH", r"^INPUT\(\S+\)[ \t]*$", "ABC's 'read_bench IN; strash; write_aiger -s OUT.aig'"),
+    _Netlist("BTOR2", r"^[0-9]+ sort (?:bitvec|array) ", f"its Verilog and {YOSYS}"),
+]
+
+
+def format_of(text: str, source: str) -> str:
+    """One of `FORMATS`."""
+    format = _guessed(text, source)
+    if format not in FORMATS:
+        raise Place(source).error(f"this is {format.upper()}, which optic does not read")
+    return format
+
+
+def _first(patterns: list[tuple[str, str]], text: str) -> str | None:
+    return next((name for name, pattern in patterns if re.search(pattern, text, re.MULTILINE)), None)
+
+
+def _guessed(text: str, source: str) -> str:
+    for netlist in _NETLISTS:
+        if re.search(netlist.pattern, text[:_SNIFFED], re.MULTILINE) and not _first(_UNMISTAKABLE, text):
+            advice = f"make AIGER of it with {netlist.way_to_aiger}"
+            raise Place(source).error(f"this is {netlist.name}, which optic does not read; {advice}")
+    by_extension = _BY_EXTENSION.get(files.split_name(source)[1])
+    if by_extension in (
+        None,
+        "wcnf",
+        "opb",
+        "wbo",
+        "knf",
+    ):  # Other formats under those four were always read.
+        known = _first(_UNMISTAKABLE, text) or by_extension
+    else:
+        known = by_extension
+    if known in (None, "dimacs") and formula.looks_like(text):
+        return "formula"
+    if known == "dimacs":
+        return _first(_LIKE_DIMACS, text) or known
+    if known:
+        return known
+    from optic.formats.tables import cells
+
+    likely = "csv" if cells.looks_spaced(text) else _first(_LIKELY, text)
+    return "wcnf" if likely == "dimacs" and dimacs.is_surely_weighted(text) else likely or "spec"

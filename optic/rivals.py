@@ -1,0 +1,55 @@
+"""At `min`, any CNF with determined auxiliaries will do, so the compiler's is a rival to the search's.
+
+A circuit of xors, say, has a few gadgets but a wide BDD.
+"""
+
+import contextlib
+import math
+from dataclasses import replace
+
+import optic.jobs as worker_jobs
+from optic.builder import Builder
+from optic.constraint import Constraint
+from optic.model.clauses import proper
+from optic.model.drafts import Draft
+from optic.model.errors import InputError, LimitError
+from optic.model.progress import Progress
+from optic.model.quality import MIN
+from optic.model.reading import Reading
+from optic.model.requests import Request
+from optic.runtime import supervisor
+from optic.runtime.budget import Budget, OutOfTime
+
+_SHARE_OF_TIME = 0.5
+_MOST_GATES = 50_000
+"""The compiler does not look at the clock between its searches, and more gates take seconds."""
+
+
+def compiled(reading: Reading, request: Request, budget: Budget) -> Draft | None:
+    """None unless the request allows it, and every auxiliary gets a definition in time."""
+    is_allowed = MIN.meets(request.quality) and request.auxiliaries == math.inf
+    if not is_allowed or request.base or request.wcnf or len(reading.logic.gates) > _MOST_GATES:
+        return None
+    budget = budget.within(_SHARE_OF_TIME * budget.remaining)
+
+    def tell(progress: Progress) -> None:
+        budget.phase(progress.phase)
+
+    with contextlib.suppress(InputError, LimitError, OutOfTime):
+        builder = Builder(MIN, progress=tell)
+        builder.include(Constraint(*reading))
+        if not builder.loose:
+            task = (proper(builder.clauses), request.formulas)
+            outcome = supervisor.run(worker_jobs.define_auxiliaries, task, budget.quiet())
+            if outcome.failure:
+                raise outcome.failure
+            return outcome.latest
+    return None
+
+
+def better(outcome: supervisor.Outcome[Draft], rival: Draft | None) -> supervisor.Outcome[Draft]:
+    """The search's outcome, with the rival for its result if that is smaller."""
+    if rival is None or (outcome.latest and len(outcome.latest.clauses) <= len(rival.clauses)):
+        return outcome
+    is_refusal = outcome.latest is None and isinstance(outcome.failure, LimitError)
+    return replace(outcome, latest=rival, failure=None if is_refusal else outcome.failure)

@@ -1,0 +1,102 @@
+"""An S-box that is printed with its inputs: a dictionary, or a table in LaTeX, Markdown or plain text.
+
+The inputs must count from 0 without a gap, which is what tells them from the outputs.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+_NUMBER = r"(?:0x[0-9a-f]{1,16}|0b[01]{1,64}|[0-9a-f]{1,64})"
+_PAIR = re.compile(
+    rf"""(?<![\w.])({_NUMBER})['"]?\s*(?::|=>|->)\s*['"]?({_NUMBER})(?![\w.])""", re.IGNORECASE
+)
+_BRACES = r"\{(?:[^{}]|\{[^{}]*\})*\}"
+_MARKUP = re.compile(
+    rf"\\(?:begin|end|caption|label|cline|cmidrule)\*?(?:{_BRACES}|\[\w*\])*|\\[a-zA-Z]+|\\[,;! ]|[$`*{{}}~]"
+)
+_LABEL = re.compile(r"(?<!\w)\w+'?\s*[(\[]\s*\w+\s*[)\]]")
+"""Such as `S(x)`, whose parts could pass for digits."""
+
+
+class Cells(NamedTuple):
+    """As they are written, in the order of their inputs."""
+
+    cells: list[str]
+    are_hexadecimal: bool
+    """Whether the inputs are, without a prefix."""
+
+
+def outputs(text: str) -> Cells | None:
+    """None if the text is no such thing."""
+    if pairs := _PAIR.findall(text):
+        stray = re.search(r"(?<![\w.])[0-9]", _PAIR.sub("", text.rpartition("{")[2].partition("}")[0]))
+        return None if stray else _in_order(pairs)
+    lines = _LABEL.sub(" ", _MARKUP.sub(" ", text.replace("\\\\", "\n"))).split("\n")
+    rows = [row for line in lines if len(row := _numbers(line)) > 1]
+    return _by_rows(rows) or _by_columns(rows) or _by_grid(rows)
+
+
+def _numbers(line: str) -> list[str]:
+    """The cells after its label. A caption, which has words after its numbers, has none."""
+    cells = re.findall(r"[^\s,;|&]+", line)
+    start = len(cells)
+    while start and re.fullmatch(_NUMBER, cells[start - 1], re.IGNORECASE):
+        start -= 1
+    return cells[start:]
+
+
+def _value(cell: str, base: int) -> int | None:
+    has_prefix = cell[:2].lower() == "0x" or (base != 16 and cell[:2].lower() == "0b")
+    try:
+        return int(cell, 0 if has_prefix else base)
+    except ValueError:
+        return None
+
+
+def _in_order(pairs: Sequence[Sequence[str]]) -> Cells | None:
+    for base in (10, 16, 2):
+        by_input = {_value(key, base): cell for key, cell in pairs}
+        if len(pairs) > 1 and by_input.keys() == set(range(len(pairs))):
+            return Cells([by_input[key] for key in range(len(pairs))], base == 16)
+    return None
+
+
+def _by_rows(rows: list[list[str]]) -> Cells | None:
+    """A row of inputs above a row of outputs, perhaps several times. `a` or `b` may be a label."""
+    if len(rows) % 2 or not rows:
+        return None
+    for start in (0, 1):
+        pairs: list[tuple[str, str]] = []
+        for inputs, cells in zip(rows[::2], rows[1::2], strict=True):
+            inputs = inputs[start:] if inputs[0].isalpha() else inputs
+            cells = cells[1:] if len(cells) == len(inputs) + 1 and cells[0].isalpha() else cells
+            if len(cells) != len(inputs):
+                break
+            pairs += zip(inputs, cells, strict=True)
+        else:
+            if found := _in_order(pairs):
+                return found
+    return None
+
+
+def _by_columns(rows: list[list[str]]) -> Cells | None:
+    """A column of inputs beside a column of outputs, perhaps several times."""
+    if any(len(row) % 2 for row in rows):
+        return None
+    return _in_order([pair for row in rows for pair in zip(row[::2], row[1::2], strict=True)])
+
+
+def _by_grid(rows: list[list[str]]) -> Cells | None:
+    """As for AES: the header has the input's low digits, and each row begins with its high ones."""
+    header, *body = rows or [[]]
+    if not body or any(len(row) != len(header) + 1 for row in body):
+        return None
+    for base in (10, 16):
+        columns, firsts = (
+            [_value(cell, base) for cell in cells] for cells in (header, [row[0] for row in body])
+        )
+        steps: list[object] = [list(range(0, step * len(body), step)) for step in (1, len(header))]
+        if columns == list(range(len(header))) and firsts in steps:
+            return Cells([cell for row in body for cell in row[1:]], base == 16)
+    return None
