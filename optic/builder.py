@@ -6,9 +6,9 @@ from dataclasses import asdict
 from typing import Any
 
 from optic.compiler import adoption, report
-from optic.compiler.arithmetic import CONSTANT_METHODS, MULTIPLIERS, Methods
 from optic.compiler.choice import POLICIES
 from optic.compiler.driver import Compiler
+from optic.compiler.methods import CONSTANT_METHODS, MULTIPLIERS, Methods
 from optic.constraint import Constraint, reading_of
 from optic.encoding import Encoding
 from optic.formats import dimacs, files, pools, stored

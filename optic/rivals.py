@@ -25,7 +25,7 @@ _MOST_GATES = 50_000
 """The compiler does not look at the clock between its searches, and more gates take seconds."""
 
 
-def compiled(reading: Reading, request: Request, budget: Budget) -> Draft | None:
+def by_compiling(reading: Reading, request: Request, budget: Budget) -> Draft | None:
     """None unless the request allows it, and every auxiliary gets a definition in time."""
     is_allowed = MIN.meets(request.quality) and request.auxiliaries == math.inf
     if not is_allowed or request.base or request.wcnf or len(reading.logic.gates) > _MOST_GATES:

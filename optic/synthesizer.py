@@ -119,7 +119,7 @@ def synthesize(
     def attempt(reading: Reading, base: Cnf | None) -> Encoding:
         request = replace(options, logic=reading.logic, names=_names(reading), base=base)
         with watching(budget, progress, len(base.clauses) if base else 0, patience) as watched:
-            rival = rivals.compiled(reading, request, watched)
+            rival = rivals.by_compiling(reading, request, watched)
             outcome = advised(rivals.better(_run(request, watched), rival), reading)
         advice, auto = "raise the time limit", option("aux", "auto")
         if outcome.phase != BUILDING and not most and not greedy:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from optic.builder import Builder, add_notes, part_lines
 from optic.cli import common, status
-from optic.compiler.arithmetic import CONSTANT_METHODS, MULTIPLIERS
 from optic.compiler.choice import POLICIES
+from optic.compiler.methods import CONSTANT_METHODS, MULTIPLIERS
 from optic.constraint import Constraint
 from optic.display import terminal
 from optic.formats import detection, files, loading

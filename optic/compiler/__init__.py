@@ -2,9 +2,9 @@
 
 | step | file |
 |---|---|
-| operators make gates, in the shapes that suit a CNF | `arithmetic.py`, `constants/`, `operations.py` |
+| operators make gates, in the shapes that suit a CNF | `methods.py`, `constants/`, `operations.py` |
 | **plan**: what each gate gets, with nothing changed | `plan.py`; for plain circuits, `mapping/` |
-| a count or another part gets a closed form, slices or adders | `choice.py`, with `sums.py` and `shapes.py` |
+| a part gets a closed form, slices or adders | `choice.py`, with `closed_forms.py` and `shapes.py` |
 | synthesized clauses come from the cache or the worker | `library.py`, with `classes.py` |
 | **emit**: the plan is appended to the CNF | `emit.py` |
 

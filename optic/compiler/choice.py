@@ -10,7 +10,7 @@ from collections.abc import Container, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from optic.compiler import operations, sums
+from optic.compiler import closed_forms, operations
 from optic.compiler.library import Library
 from optic.compiler.operations import Operation, RecordingArithmetic
 from optic.compiler.plan import Block, Planner, Trait
@@ -43,7 +43,7 @@ class Chooser:
         self._arithmetic, self._gates, self._library = arithmetic, arithmetic.circuit.gates, library
         self._policy, self._loose = policy, loose
         self._decisions: dict[tuple[Shape, str], _Decision] = {}
-        self._closed_forms: dict[tuple[Linear, bool | None], sums.ClosedForm | None] = {}
+        self._closed_forms: dict[tuple[Linear, bool | None], closed_forms.ClosedForm | None] = {}
 
     @property
     def tops(self) -> Container[int]:
@@ -97,21 +97,21 @@ class Chooser:
         asserted = {None: TRUE, True: gate, False: -gate}[holds]
         cutout = cut_out(self._gates, asserted, outputs, set(map(abs, wires)))
         part, gadget = self._decided(
-            cutout.shape, kind, self._most_for(linear) if sums.has_closed_form(linear) else 0
+            cutout.shape, kind, self._most_for(linear) if closed_forms.has_closed_form(linear) else 0
         )
         return Block(gate, part, gadget, cutout.inputs, outputs)
 
-    def _closed_form(self, linear: Linear, holds: bool | None) -> sums.ClosedForm | None:
-        if self._policy == "never" or not sums.has_closed_form(linear):
+    def _closed_form(self, linear: Linear, holds: bool | None) -> closed_forms.ClosedForm | None:
+        if self._policy == "never" or not closed_forms.has_closed_form(linear):
             return None
         if (linear, holds) not in self._closed_forms:
-            self._closed_forms[linear, holds] = sums.closed_form(
+            self._closed_forms[linear, holds] = closed_forms.closed_form(
                 linear, holds, self._loose, self._most_for(linear)
             )
         return self._closed_forms[linear, holds]
 
     def _most_for(self, linear: Linear) -> float:
-        return self._most_clauses(sums.size_of_adders(linear, self._library.quality), _DEARER)
+        return self._most_clauses(closed_forms.size_of_adders(linear, self._library.quality), _DEARER)
 
     def _most_clauses(self, gadgets: int, factor: int) -> float:
         if self._policy == "always":
@@ -152,13 +152,13 @@ class Chooser:
         found = dict.fromkeys(self.operation_of(bit) for bit in bits if bit in self.tops)
         return [operation for operation in found if operation.kind != operations.COMPARISON]
 
-    def _decided(self, shape: Shape, kind: str, passed: float = 0) -> _Decision:
-        """`passed` is the limit that its closed form has passed, if it has one."""
+    def _decided(self, shape: Shape, kind: str, exceeded: float = 0) -> _Decision:
+        """`exceeded` is the number of clauses that was too few for its closed form, if it has one."""
         if (shape, kind) not in self._decisions:
-            self._decisions[shape, kind] = self._decide(shape, kind, passed)
+            self._decisions[shape, kind] = self._decide(shape, kind, exceeded)
         return self._decisions[shape, kind]
 
-    def _decide(self, shape: Shape, kind: str, passed: float) -> _Decision:
+    def _decide(self, shape: Shape, kind: str, exceeded: float) -> _Decision:
         logic = shape.logic()
         plain = Planner(Circuit.holding(logic.gates), self._library).asserting(logic.required)
         part = Part(
@@ -171,16 +171,15 @@ class Chooser:
         )
         if plain.is_acyclic and self._library.quality == PC:
             return _Decision(replace(part, propagation_complete=True))
-        if (
-            kind == _WHOLE and Trait.GADGETS not in plain.traits
-        ):  # It is given as clauses, which may be the best.
+        is_given_as_clauses = kind == _WHOLE and Trait.GADGETS not in plain.traits
+        if is_given_as_clauses:
             return _Decision(part)
         if self._policy == "never":
             return _Decision(replace(part, reason="slices are turned off"))
         if self._policy == "auto" and plain.is_acyclic:
             return _Decision(replace(part, reason="the gadgets are weaker than pc"))
-        most = passed or self._most_clauses(plain.size, _DEARER_WHOLE if kind == _WHOLE else _DEARER)
-        if not passed and (gadget := self._library.slices(shape, self._loose, most)):
+        most = exceeded or self._most_clauses(plain.size, _DEARER_WHOLE if kind == _WHOLE else _DEARER)
+        if not exceeded and (gadget := self._library.slices(shape, self._loose, most)):
             return _Decision(_complete(kind, shape.inputs, gadget), gadget)
         reason = "its BDD is too wide" if most == math.inf else f"slices would take over {most:,} clauses"
         return _Decision(replace(part, reason=reason))

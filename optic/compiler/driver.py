@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from optic.compiler import adoption
-from optic.compiler.arithmetic import Methods
 from optic.compiler.choice import Chooser
 from optic.compiler.emit import Emitter
 from optic.compiler.journal import Journal
 from optic.compiler.library import Library
 from optic.compiler.mapping.mapper import Mapper
+from optic.compiler.methods import Methods
 from optic.compiler.operations import RecordingArithmetic
 from optic.compiler.plan import Encoded, Plan, Planner, Trait
 from optic.compiler.quantifiers import without_quantifiers

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from optic.compiler.arithmetic import DEFAULT_CONSTANTS, GadgetArithmetic, Methods
 from optic.compiler.journal import Journal
+from optic.compiler.methods import DEFAULT_CONSTANTS, GadgetArithmetic, Methods
 from optic.compiler.tables import TableCircuit
 from optic.model.gates import TRUE, Wire
 from optic.model.linear import Linear

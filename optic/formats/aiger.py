@@ -24,7 +24,7 @@ _BITS_PER_BYTE, _LONGEST_NUMBER = 7, 5
 _NOT_TEXT = "a binary file must not be saved or sent as text"
 
 
-class _Counts(NamedTuple):
+class _AigerHeader(NamedTuple):
     """The header's numbers. The last four may be left out."""
 
     variables: int
@@ -46,7 +46,7 @@ def read(text: str, source: str, asked: Outputs | None = None) -> Reading:
     return _AigerReader(text, source).read(asked or Outputs.RELATION)
 
 
-def _unrolling(counts: _Counts) -> str:
+def _unrolling(counts: _AigerHeader) -> str:
     """The advice for a circuit with latches. ABC takes a bad state for one more output."""
     if counts.outputs and (counts.bad_states or counts.constraints):
         return "write it again without outputs, as with Yosys's 'delete -output', for advice on unrolling it"
@@ -146,7 +146,7 @@ class _AigerReader:
             self._notes.append(place.warning(f"{cause}; a miter needs {Outputs.ANY.option}"))
         return asked.joined(self._circuit, outputs)
 
-    def _header(self) -> _Counts:
+    def _header(self) -> _AigerHeader:
         line = self._line()
         numbers = line[3:].strip()
         has_mark = self._is_binary or line.startswith("aag")
@@ -154,7 +154,7 @@ class _AigerReader:
             raise self._error(f"expected {_HEADER}")
         if self._is_binary and "\r" in self._text[: self._at]:
             raise self._error(f"this line ends as in a text file of Windows; {_NOT_TEXT}")
-        counts = _Counts(*map(int, numbers.split()))
+        counts = _AigerHeader(*map(int, numbers.split()))
         if counts.justice or counts.fairness:
             raise self._error(
                 "the circuit has justice properties or fairness constraints, which need a model checker"
@@ -218,7 +218,7 @@ class _AigerReader:
     def _signed(self, literal: int) -> Wire:
         return -self._wires[literal // 2] if literal % 2 else self._wires[literal // 2]
 
-    def _symbols(self, counts: _Counts) -> dict[str, str]:
+    def _symbols(self, counts: _AigerHeader) -> dict[str, str]:
         """The file's own names, by those such as `i0`. ABC writes binary sections right after the `c`."""
         symbols: dict[str, str] = {}
         sizes = {"i": counts.inputs, "o": counts.outputs, "b": counts.bad_states, "c": counts.constraints}

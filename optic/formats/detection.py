@@ -96,16 +96,7 @@ def _guessed(text: str, source: str) -> str:
             advice = f"make AIGER of it with {netlist.way_to_aiger}"
             raise Place(source).error(f"this is {netlist.name}, which optic does not read; {advice}")
     by_extension = _BY_EXTENSION.get(files.split_name(source)[1])
-    if by_extension in (
-        None,
-        "wcnf",
-        "opb",
-        "wbo",
-        "knf",
-    ):  # Other formats under those four were always read.
-        known = _first(_UNMISTAKABLE, text) or by_extension
-    else:
-        known = by_extension
+    known = by_extension if by_extension in FORMATS else _first(_UNMISTAKABLE, text) or by_extension
     if known in (None, "dimacs") and formula.looks_like(text):
         return "formula"
     if known == "dimacs":

@@ -51,8 +51,9 @@ class Problem:
         else:
             models = supervisor.run(worker_jobs.solve, (solver, clauses), Budget.of(time_limit)).result()
             model, needed = models[0] if models else None, relevancy.atoms
-            for literal in (model or ()) if relevant else ():
-                relevancy.assign(literal)
+            if relevant and model is not None:  # It lacks the variables that no clause has.
+                for literal in (*model, *(-variable for variable in sorted(relevancy.variables))):
+                    relevancy.assign(literal)
         return None if model is None else self._values(set(model), set(needed) if relevant else None)
 
     def _with_every_gate(self) -> Emitter:

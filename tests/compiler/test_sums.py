@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pysat.solvers import Solver
 
 import optic
-from optic.compiler import sums
+from optic.compiler import closed_forms
 from optic.model.linear import Linear
 from optic.model.quality import MIN, PC
 from optic.runtime import supervisor
@@ -105,7 +105,7 @@ def test_each_spelling_of_a_bound_is_one_part():
 def test_the_price_of_adders_is_near_their_size(weights, quality):
     builder = optic.Builder(quality, slices="never")
     builder.require(sum(w * builder.bit(f"x{i}") for i, w in enumerate(weights)) <= 10)
-    price = sums.size_of_adders(Linear.tight(weights, None, 10), quality)
+    price = closed_forms.size_of_adders(Linear.tight(weights, None, 10), quality)
     assert 0.9 * price <= len(builder.clauses) <= 1.1 * price
 
 

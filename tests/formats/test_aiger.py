@@ -74,8 +74,8 @@ def test_a_name_of_the_file_stays_with_its_variable():
 @pytest.mark.slow
 def test_a_miter_asks_for_its_output():
     never = "aag 1 1 0 1 0\n2\n0\n"
-    assert "add --pla onset" in run("solve", "-", input=never).stderr
-    assert "add --pla onset" in json.loads(run("solve", "-", "--json", input=never).stdout)["notes"][0]
+    assert "add --outputs any" in run("solve", "-", input=never).stderr
+    assert "add --outputs any" in json.loads(run("solve", "-", "--json", input=never).stdout)["notes"][0]
     assert run("solve", "-", "--pla", "onset", input=never).stdout == "unsatisfiable\n"
     assert models(optic.parse("aag 3 2 0 2 1\n2\n4\n7\n2\n6 2 4\n", pla="onset")) == {"10"}
 
@@ -122,7 +122,7 @@ def test_a_long_chain_needs_no_recursion():
     ("text", "message"),
     [
         ("aag 1 0 1 0 0\n2 3\n", "1: the circuit has latches"),
-        ("aag 1 1 0 0 0 1\n2\n2\n", "bad-state properties"),
+        ("aag 1 1 0 0 0 0 0 1\n2\n1\n2\n", "justice properties"),
         ("aag 1 1 0", "1: expected 'aag' or 'aig'"),
         ("aag 1 1 0 1 0\n2\n", "3: expected an output but found the end"),
         ("aag 1 1 0 1 0\n2\n4\n", "3: the literal 4 is beyond"),

@@ -359,7 +359,7 @@ def test_a_refusal_recommends_compile_only_if_that_would_work(in_process):
         for formula, works in (("b $ a == b + 1", True), ("!(b $ a == b + 1)", False)):
             with pytest.raises(optic.LimitError) as caught:
                 optic.synthesize(optic.parse(f"var a[13], b[13]\nencode = {formula}"))
-            assert ("optic compile" in str(caught.value)) == works
+            assert ("optic.Builder" in str(caught.value)) == works
             assert run("compile", "-", input=f"var a[13], b[13]\nencode = {formula}").returncode == (
                 0 if works else 3
             )

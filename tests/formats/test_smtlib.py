@@ -192,7 +192,6 @@ _DOUBLING = "".join(f"(define-fun f{i + 1} ((a W)) W (f{i} (f{i} a)))" for i in 
 @pytest.mark.parametrize(
     ("commands", "message"),
     [
-        ("(set-logic QF_ABV)", "2:12: the logic is 'QF_ABV', which has arrays"),
         ("(declare-const m (Array Bool Bool))", "2:19: 'Array' belongs to arrays"),
         ("(declare-const n Int)", "'Int' belongs to integers"),
         ("(declare-const n (_ FloatingPoint 8 24))", "floating point"),
@@ -201,7 +200,7 @@ _DOUBLING = "".join(f"(define-fun f{i + 1} ((a W)) W (f{i} (f{i} a)))" for i in 
         ("(assert (forall ((y Bool)) y))", "2:10: 'forall' belongs to quantifiers"),
         ("(assert (= (ubv_to_int x) 1))", "'ubv_to_int' belongs to integers"),
         ("(assert (= x 1))", "'1' belongs to integers"),
-        ("(assert (bvumul_noovfl x x))", r"Z3's own; the standard has \(not \(bvumulo"),
+        ("(assert ((_ pble 1 2) true false))", "with a weight for each argument"),
         ("(assert (= x ((as bvadd Bool) x x)))", "2:14: this must be Bool"),
         ("(assert (() x))", "2:10: expected the name of a function"),
         ("()", "2:1: expected the name of a command"),

@@ -193,7 +193,7 @@ def test_what_may_be_misread_gets_a_warning(text, warning):
         ("1, 0\nS = [0, 1]", {}, "2:1: 'S' is not a number"),
         (b"c56b90ad3ef84712", {}, "give them as a str"),
         ("0x1, c", {}, "1:6: 'c' has no 0x"),
-        ("{0: 1, 1: 0}", {}, "1:2: '0:' is not a number"),
+        ("{0: 1, 2: 0}", {}, "1:2: '0:' is not a number"),
         ("1," + "9" * 5000, {}, "too long"),
         ([1, 0.5], {}, "entry 1 of the S-box"),
         ({3, 4}, {}, "a list of its outputs"),

@@ -110,7 +110,7 @@ def test_kept_clauses_and_dont_cares():
 
 @pytest.mark.slow
 def test_no_narrow_bdd_is_sent_to_compile():
-    with pytest.raises(optic.LimitError, match="optic compile"):
+    with pytest.raises(optic.LimitError, match=r"optic\.Builder"):
         optic.synthesize(optic.parse("var a[32], b[32], p[64] \n encode = p == a * b"), aux="auto", jobs=1)
 
 

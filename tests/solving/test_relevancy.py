@@ -94,6 +94,12 @@ def test_a_sum_needs_only_the_inputs_that_decide_it():
     assert built("3 * p + q + r + u >= 3 & p").solve(relevant=True) == {"p": 1}
 
 
+@pytest.mark.parametrize("theory", [None, lambda atoms: None])
+def test_a_variable_that_no_clause_has_still_chooses_a_branch(theory):
+    values = built("ite(v, u | p, count(u, p, q) >= 2) & q").solve(relevant=True, theory=theory)
+    assert values["q"] and (values.get("u") or values.get("p"))
+
+
 def test_backtracking_undoes_relevancy():
     circuit = Circuit()
     p, q = circuit.variable(1), circuit.variable(2)

@@ -228,7 +228,7 @@ def test_the_order_of_declaration_does_not_matter():
     "text", ["var a[32], b[32], s[33] \n encode = s == a + b", "var a[3000] \n encode = a != 0"]
 )
 def test_too_large_is_refused_with_advice(text):
-    with pytest.raises(optic.LimitError, match=r"limit.*add --aux auto"):
+    with pytest.raises(optic.LimitError, match=r"limit.*add aux='auto'.*optic.Builder"):
         optic.synthesize(optic.parse(text), time_limit=None)
 
 
