@@ -1,12 +1,17 @@
 """Auxiliary variables: the quality holds over all variables, and each definition is true."""
 
+from itertools import product
+
 import brute
 import pytest
 from helpers import constraint_of, functions, spec, stop_at
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pysat.solvers import Solver
 
 import optic
+from optic.compiler.tables import simulate
+from optic.constraint import reading_of
 
 
 @settings(max_examples=5)
@@ -56,3 +61,39 @@ def test_a_declared_word_of_auxiliaries():
     assert encoding.definitions == {"s[0]": "(a + b)[0]", "s[1]": "(a + b)[1]"}
     assert optic.check(encoding).all_variables == optic.Quality.of("pc")
     assert len(brute.models_of(encoding.clauses, 5)) == 4
+
+
+def assert_definitions_hold(text, encoding, count):
+    """The CNF has `count` models, and each satisfies the spec and the definitions."""
+    declared, _, formula = text.partition("encode = ")
+    conditions = ", ".join([formula, *(f"{name} <-> ({own})" for name, own in encoding.definitions.items())])
+    whole = optic.parse(f"{declared}var {', '.join(encoding.auxiliary)}\nencode = all({conditions})")
+    assert whole.variables == {**encoding.variables, **encoding.auxiliary}
+    logic = reading_of(whole).logic
+    with Solver(bootstrap_with=encoding.clauses) as solver:
+        found = list(solver.enum_models())
+    assert len(found) == count
+    assert all(simulate(logic.gates, [logic.required], set(model))(logic.required) for model in found)
+
+
+@pytest.mark.parametrize("representation", ["onehot", "order", "binary"])
+@pytest.mark.slow
+def test_definitions_over_domains_are_in_the_spec_language(representation):
+    text = "".join(f"var {name} in 3..7 {representation}\n" for name in "abcde")
+    text += "encode = a + b + c + d == e + 15"
+    encoding = optic.synthesize(optic.parse(text), aux="auto", progress=stop_at(1000))
+    count = sum(3 <= sum(row) - 15 <= 7 for row in product(range(3, 8), repeat=4))
+    assert_definitions_hold(text, encoding, count)
+
+
+@pytest.mark.slow
+def test_at_min_the_search_is_never_larger_than_the_compiler():
+    rows = ["a ^ rotl(b, 1) ^ rotl(c, 2) ^ c", "rotl(a, 2) ^ b ^ rotl(b, 2) ^ c", "a ^ rotl(a, 1) ^ b ^ c"]
+    equations = ", ".join(f"{name} == ({row})" for name, row in zip("pqr", rows, strict=True))
+    text = f"var a[3], b[3], c[3], p[3], q[3], r[3]\nencode = all({equations})"
+    builder = optic.Builder("min")
+    builder.include(text)
+    size = len(builder.clauses)
+    encoding = optic.synthesize(optic.parse(text), "min", aux="auto", progress=stop_at(size))
+    assert encoding.size <= size
+    assert_definitions_hold(text, encoding, 2**9)

@@ -135,12 +135,15 @@ def test_a_result_of_the_release_that_misread_its_input_is_redone(tmp_path):
     assert [row["clauses"] for row in summary(tmp_path)] == ["2", "1"]
 
 
+WITHOUT_OPTIC = "import sys; sys.modules['optic'] = None"
+
+
 class Cluster:
     """A real scheduler on loopback, to which a test adds workers."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, code=""):
         self.folder, self.processes = folder, []
-        self._start("dask_scheduler", "--port", "0")
+        self._start("dask_scheduler", "--port", "0", env=at_start_up(folder, code))
         self.client = Client(scheduler_file=str(folder / "scheduler.json"), timeout=120)
 
     def _start(self, module, *options, env=None):
@@ -157,8 +160,8 @@ class Cluster:
             )
         )
 
-    def add_worker(self):
-        self._start("dask_worker", "--no-nanny", "--nthreads", "1", env=at_start_up(self.folder, SEARCHING))
+    def add_worker(self, code=SEARCHING):
+        self._start("dask_worker", "--no-nanny", "--nthreads", "1", env=at_start_up(self.folder, code))
 
     def batch(self, names, seconds, **options):
         arguments = ["-q", "min", "--time-limit", seconds, "-o", self.folder / "out"]
@@ -176,8 +179,8 @@ class Cluster:
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    running = Cluster(tmp_path)
+def cluster(tmp_path, request):
+    running = Cluster(tmp_path, getattr(request, "param", ""))
     yield running
     running.client.close()
     for process in running.processes:
@@ -233,3 +236,26 @@ def test_a_cluster_stops_computing_for_a_batch_that_was_killed(cluster, tmp_path
     (worker,) = wait_for(lambda: searching(tmp_path))
     process.kill()
     wait_for(lambda: not is_running(worker))
+
+
+@pytest.mark.parametrize(
+    ("cluster", "who"), [("", "worker"), (WITHOUT_OPTIC, "scheduler")], indirect=["cluster"]
+)
+@pytest.mark.slow
+def test_a_cluster_without_optic_is_told_so(cluster, who):
+    cluster.add_worker(WITHOUT_OPTIC)
+    process = cluster.batch(["mux"], 5)
+    said = process.communicate(timeout=100)[1]
+    assert process.returncode == 2 and f"the Dask {who}" in said and "cannot import optic" in said
+    cluster.client.wait_for_workers(1, timeout=100)
+
+
+@pytest.mark.slow
+def test_a_scheduler_that_dies_shows_no_traceback(cluster, tmp_path):
+    cluster.add_worker()
+    process = cluster.batch(["des_s1"], "inf")
+    wait_for(lambda: searching(tmp_path))
+    cluster.client.close()
+    cluster.processes[0].kill()
+    said = process.communicate(timeout=100)[1]
+    assert process.returncode == 3 and "the Dask scheduler has gone" in said and "Traceback" not in said

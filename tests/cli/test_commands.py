@@ -280,3 +280,22 @@ def test_the_echo_of_an_interrupt_does_not_break_off_the_clearing_up():
 def test_a_closed_output_is_no_bug():
     done = run("synth", spec("mux"), preexec_fn=lambda: os.close(1))
     assert (done.returncode, done.stderr) == (2, "optic: cannot write to standard output: it is closed\n")
+
+
+@pytest.mark.parametrize("solver", ["maplesat", "cadical195", "glucose4", "minisat22"])
+@pytest.mark.slow
+def test_solve_takes_a_cnf_without_clauses(solver):
+    done = run("solve", "-", "--solver", solver, input="var a\nencode = a | !a")
+    assert (done.returncode, done.stdout.split()[0]) == (0, "satisfiable")
+
+
+@pytest.mark.slow
+def test_solve_takes_the_highest_variable_number():
+    assert run("solve", "-", input="2147483647 0\n-5 0\n").stdout == "satisfiable\nx5 = 0\nx2147483647 = 1\n"
+
+
+@pytest.mark.slow
+def test_compile_writes_nothing_at_its_time_limit(tmp_path):
+    product = "var a[300], b[300], c[600]\nencode = c == a * b"
+    done = run("compile", "-", "--time-limit", 0.05, "-o", tmp_path / "a.cnf", input=product)
+    assert done.returncode == 3 and "time limit ran out" in done.stderr and not list(tmp_path.iterdir())

@@ -151,3 +151,38 @@ def test_a_damaged_file_is_read_or_refused(rng):
     with contextlib.suppress(optic.InputError):
         numbers = list(optic.parse(text, format="aiger").variables.values())
         assert numbers == list(range(1, len(numbers) + 1))
+
+
+@settings(max_examples=40)
+@given(st.randoms(use_true_random=True))
+def test_some_bad_state_holds_under_every_constraint(rng):
+    inputs, gates, bad_states = random_circuit(rng)
+    constraints = [rng.randrange(2 * (inputs + len(gates) + 1)) for _ in range(rng.randrange(3))]
+    header = f"aag {inputs + len(gates)} {inputs} 0 0 {len(gates)} {len(bad_states)} {len(constraints)}"
+    lines = [header, *range(2, 2 * inputs + 1, 2), *bad_states, *constraints]
+    lines += [" ".join(map(str, gate)) for gate in gates]
+    first = inputs + len(bad_states)
+    rows = simulated(inputs, gates, [*bad_states, *constraints])
+    expected = {row[:inputs] for row in rows if "1" in row[inputs:first] and "0" not in row[first:]}
+    assert models(optic.parse("\n".join(map(str, lines)))) == expected
+
+
+@pytest.mark.slow
+def test_solve_says_which_assertion_fails_and_which_output_is_1():
+    done = run("solve", "-", input="aag 1 1 0 0 0 3 1\n2\n3\n2\n0\n2\nb1 no overflow\n")
+    assert (done.stdout, done.stderr) == ("satisfiable\ni0 = 1\n", "optic: assertion no overflow fails\n")
+    miter = "aag 1 1 0 2 0\n2\n0\n3\no1 carry\n"
+    done = run("solve", "-", "--outputs", "any", input=miter)
+    assert (done.stdout, done.stderr) == ("satisfiable\ni0 = 0\n", "optic: output carry is 1\n")
+    done = run("solve", "-", "--pla", "onset", input=miter)
+    assert done.stdout == "unsatisfiable\n" and "a miter needs --outputs any" in done.stderr
+
+
+def test_a_second_name_for_an_input_gets_a_warning():
+    constraint = optic.parse("aag 1 1 0 0 0\n2\ni0 a\ni0 b\n")
+    assert constraint.variables == {"b": 1} and "named 'a' and then 'b'" in constraint.notes[0]
+
+
+def test_binary_sections_after_the_names_are_skipped(tmp_path):
+    (tmp_path / "a.aig").write_bytes(b"aig 1 1 0 1 0\n3\ni0 a\ncn\0\0\0\2m\0\ni0 b\n")
+    assert optic.load(tmp_path / "a.aig").variables == {"a": 1, "o0": 2}

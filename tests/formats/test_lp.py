@@ -80,3 +80,16 @@ def test_the_command_writes_the_auxiliaries_too(tmp_path):
 def test_compile_writes_it_too(tmp_path):
     run("compile", spec("add_3"), "-o", tmp_path / "adder.lp")
     assert {bits[:9] for bits in solutions(tmp_path / "adder.lp")[1]} == models(optic.load(spec("add_3")))
+
+
+@pytest.mark.parametrize(
+    ("clauses", "expected"),
+    [([[1, 1, 2], [1, -1]], {"01", "10", "11"}), ([[2, -2]], {"00", "01", "10", "11"})],
+)
+def test_kept_clauses_may_repeat_a_variable(clauses, expected, tmp_path):
+    constraint = constraint_of([list(map(int, row)) for row in expected], 2)
+    path = tmp_path / "out.lp"
+    path.write_text(optic.synthesize(constraint, keep=clauses).to_lp())
+    assert solutions(path)[1] == expected
+    rows = re.findall(r"(?m)^ c\d+: (.*)", path.read_text())
+    assert rows and all(row.count("x1") <= 1 and row.count("x2") <= 1 for row in rows)  # GLPK insists.

@@ -22,7 +22,16 @@ from optic.formats.smtlib.terms import OPERATORS
 
 X = "(declare-const x (_ BitVec 2))"
 BINARY = [name for name, rank in OPERATORS.items() if rank.takes == "bit-vector" and rank.arguments != 1]
-UNARY = ["bvnot", "bvneg", "bvnego", "(_ extract 0 0)", "(_ repeat 3)"]
+UNARY = [
+    "bvredor",
+    "bvredand",
+    "(_ bit2bool 0)",
+    "bvnot",
+    "bvneg",
+    "bvnego",
+    "(_ extract 0 0)",
+    "(_ repeat 3)",
+]
 UNARY += [
     f"(_ {n} {i})" for n in ("zero_extend", "sign_extend", "rotate_left", "rotate_right") for i in (0, 1, 7)
 ]
@@ -297,3 +306,74 @@ def test_synth_and_check_read_it_too(tmp_path):
     clauses = run("synth", path).stdout
     assert "equivalent to the constraint: yes" in run("check", "-", "--spec", path, input=clauses).stdout
     assert "'optic compile' makes them" in run("check", path).stderr
+
+
+@settings(max_examples=40)
+@given(st.randoms(use_true_random=True))
+@pytest.mark.slow
+def test_counts_and_weighted_sums_as_z3_writes_them(rng):
+    bits = z3.Bools("a b c d")
+    chosen = [rng.choice([bit, z3.Not(bit)]) for bit in rng.choices(bits, k=rng.randint(1, 6))]
+    weighted, bound = [(bit, rng.randint(-3, 5)) for bit in chosen], rng.randint(0, 5)
+    sums = [kind(*chosen, bound) for kind in (z3.AtMost, z3.AtLeast)]
+    sums += [kind(weighted, bound) for kind in (z3.PbLe, z3.PbGe, z3.PbEq)]
+    whole = rng.choice([z3.Xor(*rng.sample(sums, 2)), z3.Not(rng.choice(sums)), rng.choice(sums)])
+    text = "".join(f"(declare-const {bit} Bool)" for bit in bits) + f"(assert {whole.sexpr()})"
+    expected = set()
+    for row in product("01", repeat=4):
+        solver = z3.Solver()
+        solver.add(whole, *(bit == (value == "1") for bit, value in zip(bits, row, strict=True)))
+        if solver.check() == z3.sat:
+            expected.add("".join(row))
+    builder = optic.Builder()
+    builder.include(constraint := optic.parse(text))
+    assert models(constraint) == expected
+    compiled = optic.Constraint.from_clauses(builder.clauses, visible=[1, 2, 3, 4])
+    assert models(compiled) == expected
+
+
+@pytest.mark.parametrize("logic", ["QF_ABV", "QF_AUFBV", "BV", "QF_LIA"])
+def test_a_script_is_judged_by_what_it_uses(logic):
+    assert models(optic.parse(f"(set-logic {logic}){X}(assert (= x #b01))")) == {"10"}
+
+
+@pytest.mark.parametrize(
+    ("commands", "answer", "warning"),
+    [
+        ("(assert (= x #b01))", "sat", "there is no check-sat"),
+        ("(get-value (x))(check-sat)", "sat", "no model before check-sat"),
+        ("(assert false)(check-sat)(get-value (x))", "unsat", "there is no model"),
+        ("(set-option :print-success true)(check-sat)", "sat", "does not print 'success'"),
+        ("(assert (= (bvsub x) #b01))(check-sat)", "sat", "bvsub takes 2 arguments"),
+        ("(set-info :status unsat)(check-sat)", "sat", "gives its status as unsat"),
+        ("(assert (= x #b01))(check-sat)(set-info :status unsat)", "sat", None),
+    ],
+)
+def test_a_warning_wherever_a_solver_would_print_something_else(commands, answer, warning, tmp_path, capfd):
+    (tmp_path / "a.smt2").write_text(X + commands)
+    assert main(["solve", str(tmp_path / "a.smt2")]) == 0
+    printed = capfd.readouterr()
+    assert printed.out.split()[0] == answer
+    assert warning in printed.err if warning else not printed.err
+
+
+@pytest.mark.parametrize("name", [name for name, rank in OPERATORS.items() if rank.takes == "bit-vector"])
+def test_a_wrong_number_of_arguments_is_never_silent(name):
+    rank = OPERATORS[name]
+    head = f"(_ {name}{' 1' * rank.indices})" if rank.indices else name
+    for count in (0, 1, 2, 3):
+        text = f"{X}(assert (let ((y ({head}{' x' * count}))) (= y y)))"
+        try:
+            is_silent = not scripts.read(text, "").notes
+        except optic.InputError:
+            continue
+        if is_silent:
+            assert len(z3.parse_smt2_string(text)) == 1 and (count > 1 or rank.arguments == 1)
+
+
+@pytest.mark.parametrize("name", ["bvmul", "bvudiv", "bvsrem", "bvumul_noovfl"])
+def test_a_wide_product_is_refused_before_any_adder_is_made(name, monkeypatch):
+    monkeypatch.setattr("optic.model.gates.Circuit.xor", None)
+    declared = "".join(f"(declare-const {word} (_ BitVec 4000))" for word in "xy")
+    with pytest.raises(optic.InputError, match="2,000,000 gates"):
+        optic.parse(f"{declared}(assert (distinct ({name} x y) ({name} y y)))")

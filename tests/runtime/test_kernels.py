@@ -4,6 +4,8 @@ import math
 import os
 import random
 import re
+import subprocess
+import sys
 from itertools import combinations, product
 from types import SimpleNamespace
 
@@ -265,3 +267,19 @@ def test_sampled_points_primes_and_bound(both_ways, table, seed):
 def test_every_non_model_of_a_parity_needs_its_own_clause(both_ways):
     space = PointSpace(function_of(optic.parse("var x[5] \n encode = count(x) % 2 == 1")))
     assert bound.independent(space, points.near_models(space, 300, seeded(0), BUDGET), BUDGET) == 16
+
+
+def test_each_python_has_its_own_kernel_files(monkeypatch):
+    own = kernels._ObjectFile(transpose)._name
+    monkeypatch.setattr("sys.implementation.cache_tag", "cpython-399")
+    assert kernels._ObjectFile(transpose)._name != own
+
+
+@pytest.mark.slow
+def test_a_kernel_compiles_with_numbas_optimizer_turned_off(tmp_path):
+    cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), "OPTIC_CACHE": str(tmp_path), "NUMBA_OPT": "0"}
+    code = (
+        "from optic.runtime import budget, kernels, lines\nkernels.compiled(lines.transpose, budget.Budget())"
+    )
+    assert subprocess.run([sys.executable, "-c", code], env=cold).returncode == 0
+    assert list(tmp_path.rglob("*transpose*"))

@@ -273,3 +273,37 @@ def test_a_list_that_is_not_all_clauses_is_refused(text):
 def test_a_square_box_that_is_no_permutation_is_remarked_on():
     assert "never gives 0x2" in run("sbox", "c56b90ad3ef84711").stderr
     assert run("sbox", "c56b90ad3ef84712").stderr == ""
+
+
+def printed_forms(box):
+    inputs, outputs = ([f"{x:x}" for x in row] for row in (range(len(box)), box))
+    pairs = list(zip(inputs, outputs, strict=True))
+    yield f"sage: from sage.crypto.sbox import SBox\nsage: S4 = SBox({list(box)})"
+    yield f"S = {dict(reversed(list(enumerate(box))))}"
+    yield "{" + ", ".join(f"0x{x}: 0x{y}" for x, y in pairs) + "}"
+    yield f"x {' '.join(inputs)}\nS(x) {' '.join(outputs)}"
+    yield f"| x | {' | '.join(inputs)} |\n{'|---' * (len(box) + 1)}|\n| S[x] | {' | '.join(outputs)} |"
+    yield "| x | S(x) |\n|---|---|\n" + "".join(f"| {x} | {y} |\n" for x, y in pairs)
+    yield (
+        f"\\begin{{tabular}}{{c|*{{16}}{{c}}}}\n$x$ & {' & '.join(inputs)} \\\\ \\hline\n"
+        f"$S(x)$ & {' & '.join(outputs)} \\\\\n\\end{{tabular}}"
+    )
+
+
+@settings(max_examples=25)
+@given(st.permutations(range(16)))
+def test_a_box_is_read_as_papers_and_programs_print_it(box):
+    for text in printed_forms(box):
+        assert pasted.read(text, "").values == tuple(box), text
+
+
+def test_a_grid_with_its_row_and_column_numbers():
+    box = [(7 * x + 99) % 256 for x in range(256)]
+    lines = [" ".join(f"{x:02x}" for x in range(16))]
+    lines += [" ".join(f"{x:02x}" for x in (row, *box[row : row + 16])) for row in range(0, 256, 16)]
+    assert pasted.read("\n".join(lines), "").values == tuple(box)
+
+
+@pytest.mark.slow
+def test_several_boxes_in_one_list_get_a_warning():
+    assert "looks like 2 boxes" in run("sbox", str([PRESENT, PRESENT[::-1]])).stderr

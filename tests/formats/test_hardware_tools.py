@@ -1,0 +1,98 @@
+"""Designs go through the real Yosys and ABC, by the very commands that optic's errors give."""
+
+import re
+import shlex
+import shutil
+import subprocess
+
+import pytest
+from helpers import run
+
+ABC = shutil.which("berkeley-abc") or shutil.which("abc")
+needs_yosys = pytest.mark.skipif(not shutil.which("yosys"), reason="Yosys is not installed")
+needs_abc = pytest.mark.skipif(not ABC, reason="ABC is not installed")
+pytestmark = pytest.mark.slow
+
+PRODUCT = """
+module times(input [2:0] x, input [2:0] y, output [5:0] p); assign p = x * y; endmodule
+module top(input [2:0] a, input [2:0] b);
+  wire [5:0] p;
+  times own(a, b, p);
+  always @* begin assume(a < b); assert(p != {}); end
+endmodule
+"""
+COUNTER = """
+module top(input clk, input en, input [1:0] step, output [2:0] shown);
+  reg [2:0] count = 1;
+  assign shown = count;
+  always @(posedge clk) if (en) count <= count + step;
+  always @* begin assume(step == 2); assert(count != {}); end
+endmodule
+"""
+NETLISTS = {
+    "BLIF": ".model m\n.inputs a b\n.outputs y\n.names a b y\n10 1\n.end\n",
+    "BENCH": "INPUT(a)\nINPUT(b)\nOUTPUT(y)\nn = NOT(b)\ny = AND(a, n)\n",
+}
+
+
+def follow_yosys(folder, design, extra=""):
+    (folder / "IN.v").write_text(design)
+    command = re.search("yosys -p '.*'", run("solve", "IN.v", cwd=folder).stderr)[0]
+    words = shlex.split(command.replace("dffunmap", extra + "dffunmap"))
+    subprocess.run(words, cwd=folder, check=True, capture_output=True)
+
+
+def abc(folder, commands):
+    subprocess.run([ABC, "-q", commands], cwd=folder, check=True, capture_output=True)
+
+
+def follow_abc(folder, name):
+    abc(folder, re.search("ABC's '(.*?)'", run("solve", name, cwd=folder).stderr)[1])
+    return run("solve", "OUT.aig", "--outputs", "any", cwd=folder)
+
+
+@needs_yosys
+def test_a_verilog_assertion_fails_or_holds(tmp_path):
+    follow_yosys(tmp_path, PRODUCT.format(35))
+    done = run("solve", "OUT.aig", cwd=tmp_path)
+    bits = dict(re.findall(r"(\S+) = ([01])", done.stdout))
+    assert [sum(int(bits[f"{word}[{i}]"]) << i for i in range(3)) for word in "ab"] == [5, 7]
+    assert done.stderr == "optic: assertion b0 fails\n"
+    follow_yosys(tmp_path, PRODUCT.format(25))  # Only the assumption rules out 5 * 5.
+    done = run("solve", "OUT.aig", cwd=tmp_path)
+    assert (done.stdout, done.stderr) == ("unsatisfiable\n", "")
+
+
+@needs_yosys
+@needs_abc
+@pytest.mark.parametrize(("banned", "answer"), [(7, "satisfiable"), (4, "unsatisfiable")])
+def test_a_design_with_registers_is_unrolled(banned, answer, tmp_path):
+    follow_yosys(tmp_path, COUNTER.format(banned))
+    assert "'delete -output'" in run("solve", "OUT.aig", cwd=tmp_path).stderr
+    follow_yosys(tmp_path, COUNTER.format(banned), "delete -output; ")
+    (tmp_path / "OUT.aig").rename(tmp_path / "IN.aig")
+    assert follow_abc(tmp_path, "IN.aig").stdout.split()[0] == answer
+
+
+@needs_abc
+@pytest.mark.parametrize("format", NETLISTS)
+def test_a_netlist_is_converted(format, tmp_path):
+    (tmp_path / "IN").write_text(NETLISTS[format])
+    assert f"this is {format}" in run("solve", "IN", cwd=tmp_path).stderr
+    assert follow_abc(tmp_path, "IN").stdout == "satisfiable\na = 1\nb = 0\n"
+
+
+@needs_abc
+def test_the_sections_that_abc_appends_are_skipped(tmp_path):
+    (tmp_path / "m.blif").write_text(NETLISTS["BLIF"])
+    abc(tmp_path, "read m.blif; strash; &get -n; &if -K 4; &w m.aig")
+    assert run("solve", "m.aig", "--outputs", "any", cwd=tmp_path).stdout == "satisfiable\na = 1\nb = 0\n"
+
+
+@needs_yosys
+@pytest.mark.parametrize("options", ["", "-stbv"])
+def test_yosys_smtlib_is_sent_to_aiger(options, tmp_path):
+    (tmp_path / "d.v").write_text(PRODUCT.format(35))
+    script = f"read_verilog -formal d.v; prep -flatten -top top; write_smt2 {options} d.smt2"
+    subprocess.run(["yosys", "-p", script], cwd=tmp_path, check=True, capture_output=True)
+    assert "write_aiger" in run("solve", "d.smt2", cwd=tmp_path).stderr

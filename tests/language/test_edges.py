@@ -1,0 +1,38 @@
+"""Shifts by wide counts, calls of nothing, and sums that were meant modulo 2."""
+
+import pytest
+from helpers import models
+
+import optic
+
+
+@pytest.mark.parametrize("cut", ["(x << s)[0:16]", "(x << s) % 65536", "(x << s) & 0xffff"])
+@pytest.mark.parametrize("count", [0, 3, 15, 16, 4097])
+@pytest.mark.slow
+def test_a_shift_by_a_wide_count_can_be_cut(cut, count):
+    builder = optic.Builder(tseitin=True)
+    builder.include(f"var x[16], s[16], y[16]\nencode = y == ({cut}) & x == 40503 & s == {count}")
+    assert builder.solve()["y"] == (40503 << count) % 65536
+
+
+def test_an_uncut_one_is_refused_with_advice():
+    with pytest.raises(optic.InputError, match="cut the shift at once"):
+        optic.parse("var x[16], s[16]\nencode = (x << s) > 5")
+
+
+@pytest.mark.parametrize(("formula", "value"), [("all()", "1"), ("any()", "0"), ("count() == 0", "1")])
+def test_calls_of_nothing(formula, value):
+    assert models(optic.parse(f"var a\nencode = a <-> {formula}")) == {value}
+
+
+def test_a_builders_calls_of_nothing():
+    builder = optic.Builder()
+    builder.require(builder.word("x", 3) == builder.all() + 2 * builder.any() + 4 * builder.count())
+    assert builder.solve() == {"x": 1}
+
+
+def test_a_sum_of_bits_that_must_equal_a_bit_gets_a_warning():
+    constraint = optic.parse("var a, b, y\nencode = y == a + b")
+    assert models(constraint) == {"000", "011", "101"} and "'^' adds modulo 2" in constraint.notes[0]
+    for meant in ("y == (a + b) % 2", "a + b == 1", "y <= a + b", "y == a - b"):
+        assert not optic.parse(f"var a, b, y\nencode = {meant}").notes
