@@ -124,7 +124,8 @@ def synthesize(
         advice, auto = "raise the time limit", option("aux", "auto")
         if outcome.phase != BUILDING and not most and not greedy:
             is_min = request.quality == MIN
-            advice += f", or add {auto}" if is_min else f", add {auto}, or try the quality min"
+            ways = f", add {auto}, try the quality min, or use {compiler()}, which guarantees less"
+            advice += f", or add {auto}" if is_min else ways
         elif outcome.phase != BUILDING and 0 < most < math.inf:
             advice += f", or allow more auxiliaries with {auto}"
         if base and base.hidden and most:

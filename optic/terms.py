@@ -113,8 +113,6 @@ class Term:
         start, stop = (None if end is None else Number.constant(end) for end in (index.start, index.stop))
         return Term(self._arithmetic, operators.sliced(self._arithmetic, self._value, start, stop))
 
-    __array_ufunc__ = None
-    """So that a NumPy number on the left leaves the operator to the term."""
     __iter__ = None
     """Or Python would index a number without end. `bits` is the list."""
 

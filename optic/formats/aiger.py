@@ -141,9 +141,7 @@ class _AigerReader:
             self._notes.append(place.warning(f"{asked.option} is asked on top of a failing assertion"))
         elif not outputs:
             self._notes.append(place.warning(f"the circuit has no output for {asked.option} to ask about"))
-        elif asked == Outputs.ONSET and len(outputs) > 1:
-            cause = f"{asked.option} asks that all {len(outputs):,} outputs are 1 at once"
-            self._notes.append(place.warning(f"{cause}; a miter needs {Outputs.ANY.option}"))
+        self._notes += asked.doubts(len(outputs), place)
         return asked.joined(self._circuit, outputs)
 
     def _header(self) -> _AigerHeader:

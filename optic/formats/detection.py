@@ -18,9 +18,11 @@ NAMES = {
 }
 FORMATS = tuple(NAMES)
 YOSYS = (
-    "yosys -p 'read_verilog -formal IN.v; synth -auto-top -flatten; dffunmap; aigmap; "
+    "yosys -p 'read_verilog -formal IN.v; prep -auto-top -flatten; chformal -cover -remove; memory; "
+    "async2sync; setundef -undriven -anyseq; techmap; dffunmap; aigmap; opt_clean; "
     "write_aiger -zinit -symbols OUT.aig'"
 )
+"""Yosys's `synth` would give each undefined value whatever suits it, and so could hide a failure."""
 _BY_EXTENSION = {
     ".bool": "spec",
     ".cnf": "dimacs",
@@ -71,9 +73,13 @@ class _Netlist(NamedTuple):
 
 
 _NETLISTS = [
-    _Netlist("Verilog", r"^[ \t]*(?:module[ \t]+\S+\s*[(#;]|endmodule\b)", YOSYS),
+    _Netlist("Verilog", r"^[ \t]*(?:module[ \t]+\S+\s*#?\(|endmodule\b)", YOSYS),
     _Netlist("BLIF", r"^\.(?:inputs|names) ", "ABC's 'read_blif IN; strash; write_aiger -s OUT.aig'"),
-    _Netlist("BENCH", r"^INPUT\(\S+\)[ \t]*$", "ABC's 'read_bench IN; strash; write_aiger -s OUT.aig'"),
+    _Netlist(
+        "BENCH",
+        r"^INPUT\(\S+\)\s+(?:#.*\s+)*OUTPUT\(",
+        "ABC's 'read_bench IN; strash; write_aiger -s OUT.aig'",
+    ),
     _Netlist("BTOR2", r"^[0-9]+ sort (?:bitvec|array) ", f"its Verilog and {YOSYS}"),
 ]
 
@@ -82,7 +88,11 @@ def format_of(text: str, source: str) -> str:
     """One of `FORMATS`."""
     format = _guessed(text, source)
     if format not in FORMATS:
-        raise Place(source).error(f"this is {format.upper()}, which optic does not read")
+        is_guess = format == "wcnf" and dimacs.is_surely_weighted(text)
+        advice = (
+            "; if its lines begin with literals and not weights, add a 'p cnf' header" if is_guess else ""
+        )
+        raise Place(source).error(f"this is {format.upper()}, which optic does not read{advice}")
     return format
 
 

@@ -156,10 +156,10 @@ class _DimacsReader:
 
 def _may_be_weighted(clauses: Sequence[Sequence[int]]) -> bool:
     """Whether the first number of each might be the weight of a soft clause, and one looks like it."""
-    if len(clauses) < 2 or not all(len(clause) > 1 and clause[0] > 0 for clause in clauses):
+    if not clauses or not all(len(clause) > 1 and clause[0] > 0 for clause in clauses):
         return False
     others = variables_of(clause[1:] for clause in clauses)
-    return max(clause[0] for clause in clauses) > max(others) + 1 or any(map(_repeats_its_first, clauses))
+    return max(clause[0] for clause in clauses) > max(others) or any(map(_repeats_its_first, clauses))
 
 
 def _repeats_its_first(clause: Sequence[int]) -> bool:
@@ -171,7 +171,7 @@ def is_surely_weighted(text: str) -> bool:
     lines = [line.split() for line in text.split("\n") if line.strip() and line.lstrip()[0] not in "cC"]
     if not all(len(words) > 2 and words[0].isdecimal() and words[-1] == "0" for words in lines):
         return False
-    is_said = re.search(r"(?im)^[ \t]*c.*\b(?:wcnf|maxsat|soft clauses?)\b", text)
+    is_said = re.search(r"(?im)^[ \t]*c.*\b(?:wcnf|soft clauses?)\b", text)
     return bool(is_said) or (
         len(lines) > 1 and any({words[0], f"-{words[0]}"} & set(words[1:]) for words in lines)
     )

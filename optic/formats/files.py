@@ -31,7 +31,13 @@ _CHUNK = 1 << 20
 """Bytes. Asking for the whole limit at once would reserve that much memory for every file."""
 BINARY_AIGER = r"aig(?:[ \t]+[0-9]+){5,9}[ \t\r]*(?:\n|\Z)"
 """Its header. What begins so is never treated as text, which would change its gates."""
-_FENCE = re.compile(r"^[ \t]*```+[\w \t-]*$", re.MULTILINE)
+_FENCE = re.compile(r"^[ \t]*```+[\w \t+#.-]*$", re.MULTILINE)
+_NO_PROSE = re.compile(
+    r"^[ \t]*(?:[(.{|]|aag |var |-?[0-9]+[ \t]*(?:$|[ \t]-?[0-9]))"  # A line of one of the formats,
+    r"|/\*|encode[ \t]*="  # a spec's comment or constraint,
+    r"|[,;|\t ](?:[01TF]|TRUE|FALSE)[ \t]*$|[,;|\t][ \t]*[0-9]+[ \t]*$",  # or the end of a table's row.
+    re.MULTILINE,
+)
 _LINE_BREAK = re.compile("\r\r\n|\r\n?")
 
 
@@ -109,9 +115,9 @@ def cleaned(text: str) -> str:
 
 
 def _unfenced(text: str) -> str:
-    """The one code block of some Markdown, on the same lines, unless a table stands outside it."""
+    """The one code block of some Markdown, on the same lines, if all around it is prose."""
     parts = _FENCE.split(text) if "```" in text else []
-    if len(parts) != 3 or re.search(r"\|[ \t:]*-", parts[0] + parts[2]):
+    if len(parts) != 3 or _NO_PROSE.search(parts[0] + parts[2]):
         return text
     return "\n" * parts[0].count("\n") + parts[1]
 

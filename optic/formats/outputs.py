@@ -4,7 +4,7 @@ import enum
 from collections.abc import Iterable
 
 from optic.model import options
-from optic.model.errors import InputError, one_of
+from optic.model.errors import InputError, Place, one_of
 from optic.model.gates import Circuit, Wire
 
 PLA_CHOICES, OUTPUT_CHOICES = ("onset", "relation"), ("any", "all")
@@ -28,6 +28,13 @@ class Outputs(enum.StrEnum):
     def option(self) -> str:
         """As the user wrote it."""
         return options.option("pla" if self in PLA_CHOICES else "outputs", self.value)
+
+    def doubts(self, outputs: int, place: Place) -> list[str]:
+        """A warning where `ONSET` may be meant for a miter."""
+        if self != Outputs.ONSET or outputs < 2:
+            return []
+        cause = f"{self.option} asks that all {outputs:,} outputs are 1 at once"
+        return [place.warning(f"{cause}; a miter needs {Outputs.ANY.option}")]
 
     def joined(self, circuit: Circuit, wires: Iterable[Wire]) -> Wire:
         """Whether enough of the outputs are 1."""

@@ -74,6 +74,7 @@ def read(text: str, source: str, asked: Outputs | None = None) -> Reading:
         ]
     names = pla.names(".ilb", inputs, "in")
     asked = asked or (Outputs.ONSET if outputs == 1 else Outputs.RELATION)
+    pla.notes += asked.doubts(outputs, Place(source))
     if asked != Outputs.RELATION:
         required = asked.joined(circuit, (on for on, _ in columns))
         allowed = asked.joined(circuit, (-off for _, off in columns))

@@ -1,5 +1,6 @@
 """What each operator means, and which kinds of value it takes."""
 
+from dataclasses import replace
 from typing import TypeAlias
 
 from optic.language.statements import COMPARISONS
@@ -97,7 +98,7 @@ def _cut_for(
     if not isinstance(own, WideShift) or not isinstance(other, Number) or other.low < 0:
         return own
     if operator == "&":
-        return own.lowest(arithmetic, other.width or len(other.bits))
+        return replace(own.lowest(arithmetic, other.width or len(other.bits)), width=None)
     is_power = other.value is not None and other.value.bit_count() == 1
     return (
         own.lowest(arithmetic, len(other.bits) - 1) if operator == "%" and is_power and not is_right else own

@@ -5,6 +5,7 @@ The inputs must count from 0 without a gap, which is what tells them from the ou
 
 import re
 from collections.abc import Sequence
+from itertools import permutations, zip_longest
 from typing import NamedTuple
 
 _NUMBER = r"(?:0x[0-9a-f]{1,16}|0b[01]{1,64}|[0-9a-f]{1,64})"
@@ -34,7 +35,8 @@ def outputs(text: str) -> Cells | None:
         return None if stray else _in_order(pairs)
     lines = _LABEL.sub(" ", _MARKUP.sub(" ", text.replace("\\\\", "\n"))).split("\n")
     rows = [row for line in lines if len(row := _numbers(line)) > 1]
-    return _by_rows(rows) or _by_columns(rows) or _by_grid(rows)
+    found = _by_rows(rows) or _by_columns(rows) or _by_grid(rows)
+    return found if found and len(found.cells).bit_count() == 1 else None  # Else a row was passed over.
 
 
 def _numbers(line: str) -> list[str]:
@@ -62,6 +64,15 @@ def _in_order(pairs: Sequence[Sequence[str]]) -> Cells | None:
     return None
 
 
+def _counting(pairs: Sequence[tuple[str, str]]) -> Cells | None:
+    """A permutation's outputs have every number too, so the inputs are the side that is in order."""
+    for inputs, cells in permutations(zip(*pairs, strict=True)) if len(pairs) > 1 else ():
+        for base in (10, 16, 2):
+            if [_value(key, base) for key in inputs] == list(range(len(inputs))):
+                return Cells(list(cells), base == 16)
+    return None
+
+
 def _by_rows(rows: list[list[str]]) -> Cells | None:
     """A row of inputs above a row of outputs, perhaps several times. `a` or `b` may be a label."""
     if len(rows) % 2 or not rows:
@@ -75,7 +86,7 @@ def _by_rows(rows: list[list[str]]) -> Cells | None:
                 break
             pairs += zip(inputs, cells, strict=True)
         else:
-            if found := _in_order(pairs):
+            if found := _counting(pairs):
                 return found
     return None
 
@@ -84,7 +95,9 @@ def _by_columns(rows: list[list[str]]) -> Cells | None:
     """A column of inputs beside a column of outputs, perhaps several times."""
     if any(len(row) % 2 for row in rows):
         return None
-    return _in_order([pair for row in rows for pair in zip(row[::2], row[1::2], strict=True)])
+    across = [list(zip(row[::2], row[1::2], strict=True)) for row in rows]
+    down = [pair for column in zip_longest(*across) for pair in column if pair]
+    return _counting(down) or _counting([pair for row in across for pair in row])
 
 
 def _by_grid(rows: list[list[str]]) -> Cells | None:

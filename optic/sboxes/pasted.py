@@ -9,8 +9,10 @@ from optic.model.errors import InputError, Place, quoted
 from optic.sboxes import paired
 
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|(?://|#)[^\n]*", re.DOTALL)
-_SESSION = re.compile(r"^[ \t]*(?:(?:sage:|>>>|\.{3,4}:?) )?(?:(?:from [\w.]+ )?import .*)?", re.MULTILINE)
-"""The prompts and the imports of Sage and Python."""
+_IMPORT = re.compile(r"^[ \t]*(?:(?:sage:|>>>) )?(?:from [\w.]+ )?import .*|^[ \t]*\.{3,4}:? ", re.MULTILINE)
+"""With its prompt. Or the prompt of a line that goes on."""
+_PROMPT = re.compile(r"^[ \t]*(?:sage:|>>>) ", re.MULTILINE)
+_SAGE_BOX = re.compile(r"\bSBox\((?:[^()]|\([^()]*\))*\)")
 _WRAPPING = re.compile(
     r",\s*[A-Za-z_]\w*\s*=[^,()\[\]{}]*(?=[,)])|,\s*np\.\w+"  # The further arguments of a call.
     r"|\((?:byte|char|short|int|u?int\d+_t)\)|\bvec!"  # Casts, and Rust's vectors.
@@ -52,23 +54,39 @@ class _Word(NamedTuple):
 
 def read(text: str, source: str) -> Box:
     """Just the outputs, or else a dictionary or a table that pairs them with their inputs."""
-    text = _SESSION.sub(lambda match: " " * len(match[0]), text)
+    text = _without_session(text)
+    by_pairs = paired.outputs(_COMMENT.sub("", text))
     try:
         box = _outputs(text, source)
     except InputError:
-        if by_pairs := _paired(text, source):
-            return by_pairs
-        raise
-    return box if len(box.values).bit_count() == 1 else _paired(text, source) or box
+        if by_pairs is None:
+            raise
+        return _paired(by_pairs, Place(source))
+    if by_pairs and not box.notes and len(box.values).bit_count() != 1:
+        cause = "all of these are read as outputs; if some are inputs, put an x before the first"
+        return Box(box.values, (Place(source).warning(cause),))
+    return box
 
 
-def _paired(text: str, source: str) -> Box | None:
-    found = paired.outputs(_COMMENT.sub("", text))
-    if found is None:
-        return None
-    cells, are_hexadecimal = found
-    base = 16 if are_hexadecimal and all(map(_HEX.fullmatch, cells)) else _base(cells)
-    return Box(tuple(_value(_Word(cell, Place(source)), base) for cell in cells))
+def _blank(text: str) -> str:
+    return re.sub(r"[^\n]", " ", text)
+
+
+def _without_session(text: str) -> str:
+    """Of a session of Sage, the one `SBox`. Of any other, the statement after the first prompt."""
+    text = _IMPORT.sub(lambda match: _blank(match[0]), text)
+    if _PROMPT.search(text) and len(calls := list(_SAGE_BOX.finditer(text))) == 1:
+        return _blank(text[: calls[0].start()]) + calls[0][0]
+    return _PROMPT.sub(lambda match: _blank(match[0]), text, count=1)
+
+
+def _paired(found: paired.Cells, place: Place) -> Box:
+    """After hexadecimal inputs, plain digits are hexadecimal too, unless they fit only as decimal."""
+    cells, base = found.cells, _base(found.cells)
+    if found.are_hexadecimal and base == 10 and all(map(str.isdecimal, cells)):
+        base = 10 if max(map(int, cells)) < len(cells) <= max(int(cell, 16) for cell in cells) else 16
+    values = tuple(_value(_Word(cell, place), base) for cell in cells)
+    return Box(values, tuple(map(place.warning, _doubts(cells, values, base))))
 
 
 def _outputs(text: str, source: str) -> Box:
@@ -88,7 +106,7 @@ def _outputs(text: str, source: str) -> Box:
 def _bare(text: str) -> str:
     """With blanks for all but the values and their punctuation."""
     for ignored in (_COMMENT, _WRAPPING, _DECLARATION, _CALL):
-        text = ignored.sub(lambda match: re.sub(r"[^\n]", " ", match[0]), text)
+        text = ignored.sub(lambda match: _blank(match[0]), text)
     return text
 
 

@@ -79,10 +79,11 @@ def assert_definitions_hold(text, encoding, count):
 @pytest.mark.parametrize("representation", ["onehot", "order", "binary"])
 @pytest.mark.slow
 def test_definitions_over_domains_are_in_the_spec_language(representation):
-    text = "".join(f"var {name} in 3..7 {representation}\n" for name in "abcde")
-    text += "encode = a + b + c + d == e + 15"
-    encoding = optic.synthesize(optic.parse(text), aux="auto", progress=stop_at(1000))
-    count = sum(3 <= sum(row) - 15 <= 7 for row in product(range(3, 8), repeat=4))
+    text = "".join(f"var {name} in 3..5 {representation}\n" for name in "abcdefghi")
+    text += "encode = a + b + c + d + e + f + g + h + i == 42"
+    encoding = optic.synthesize(optic.parse(text), aux="auto", patience=0.5)
+    count = sum(sum(row) == 42 for row in product(range(3, 6), repeat=9))
+    assert encoding.definitions
     assert_definitions_hold(text, encoding, count)
 
 
@@ -94,6 +95,6 @@ def test_at_min_the_search_is_never_larger_than_the_compiler():
     builder = optic.Builder("min")
     builder.include(text)
     size = len(builder.clauses)
-    encoding = optic.synthesize(optic.parse(text), "min", aux="auto", progress=stop_at(size))
+    encoding = optic.synthesize(optic.parse(text), "min", aux="auto", patience=1)
     assert encoding.size <= size
     assert_definitions_hold(text, encoding, 2**9)

@@ -32,6 +32,7 @@ def test_other_formats_are_refused_by_name(name, text, format, tmp_path):
 def test_dimacs_that_may_be_weighted_keeps_its_meaning_with_a_warning():
     constraint = optic.parse("5 1 2 0\n5 -1 0\n")
     assert len(constraint.variables) == 5 and "may begin with a weight" in constraint.notes[0]
+    assert "may begin with a weight" in optic.parse("3 1 2 0\n2 -1 0\n1 -2 0\n").notes[0]
     assert not optic.parse("p cnf 5 2\n5 1 2 0\n5 -1 0\n").notes
     assert not optic.parse("1 2 0\n2 3 0\n").notes
 
@@ -54,6 +55,24 @@ def test_a_code_block_is_read_as_its_content(text):
     assert models(optic.parse(f"Here it is, in full:\n\n```text\n{text}```\n\nThanks!\n")) == {"01", "10"}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(set-info :source |Run\n```\nz3 it\n```\n|)(declare-const a Bool)(assert a)",
+        ".i 1\n.o 1\n1 1\n.e\n```\nespresso\n```\n",
+        "aag 1 1 0 0 0 1\n2\n2\nc\n```\nabc\n```\n",
+    ],
+)
+def test_a_code_block_in_a_files_comment_is_just_that(text):
+    assert models(optic.parse(text)) == {"1"}
+
+
+@pytest.mark.parametrize("header", ["module id;ok", "INPUT(a);ok"])
+def test_a_table_is_no_netlist_for_its_header(header, tmp_path):
+    (tmp_path / "a.csv").write_text(f"{header}\n0;1\n")
+    assert models(optic.load(tmp_path / "a.csv")) == {"01"}
+
+
 def test_an_error_in_a_code_block_names_the_line_of_the_file():
     with pytest.raises(optic.InputError, match=":5:10: "):
         optic.parse("# Title\n\n```\nvar a\nencode = b\n```\n")
@@ -62,7 +81,7 @@ def test_an_error_in_a_code_block_names_the_line_of_the_file():
 def test_scientific_notation_is_read_only_where_it_is_exact():
     assert models(optic.parse("a,b:4\n0E+00,1.20E+01\n1.00E+00,0.00E+00\n")) == {"00011", "10000"}
     with pytest.raises(optic.InputError, match="may have lost digits"):
-        optic.parse("a,b\n0,1.2E+03\n1,5\n")
+        optic.parse("a,b\n1,5\n0,1.2E+03\n")
 
 
 @pytest.mark.parametrize(
@@ -76,5 +95,6 @@ def test_scientific_notation_is_read_only_where_it_is_exact():
 def test_any_or_all_outputs(text):
     assert models(optic.parse(text, outputs="any")) == {"01", "10", "11"}
     assert models(optic.parse(text, outputs="all")) == models(optic.parse(text, pla="onset")) == {"11"}
+    assert "a miter needs outputs='any'" in optic.parse(text, pla="onset").notes[0]
     with pytest.raises(optic.InputError, match="pla='relation' and outputs='any' contradict"):
         optic.parse(text, pla="relation", outputs="any")

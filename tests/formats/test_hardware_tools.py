@@ -64,6 +64,20 @@ def test_a_verilog_assertion_fails_or_holds(tmp_path):
 
 
 @needs_yosys
+@pytest.mark.parametrize(
+    "body",
+    [
+        "reg y; always @* begin if (a != 3) y = 1; else y = 1'bx; assert(y); end",
+        "wire undriven; always @* assert(!undriven);",
+        "always @* begin cover(a == 3); assert(a != 2); end",
+    ],
+)
+def test_undefined_values_and_covers_hide_no_failure(body, tmp_path):
+    follow_yosys(tmp_path, f"module top(input [1:0] a);\n{body}\nendmodule\n")
+    assert run("solve", "OUT.aig", cwd=tmp_path).stderr == "optic: assertion b0 fails\n"
+
+
+@needs_yosys
 @needs_abc
 @pytest.mark.parametrize(("banned", "answer"), [(7, "satisfiable"), (4, "unsatisfiable")])
 def test_a_design_with_registers_is_unrolled(banned, answer, tmp_path):

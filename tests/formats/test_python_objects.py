@@ -32,5 +32,11 @@ def test_numpys_truth_values_are_constants():
         optic.check([[numpy.True_, 2]])
 
 
+def test_terms_work_in_numpys_arrays():
+    builder = optic.Builder()
+    builder.require((numpy.array([1, 2, 3]) * builder.word("x", 3)).sum() == 30)
+    assert builder.solve() == {"x": 5}
+
+
 def test_messages_name_arguments_and_not_flags():
     assert "pla='onset' has no effect" in optic.parse("var a\nencode = a", pla="onset").notes[0]

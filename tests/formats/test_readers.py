@@ -127,7 +127,8 @@ def test_a_table_keeps_its_meaning_and_warns(text, expected, said):
 
 def test_the_onset_of_a_table():
     parted = optic.parse("a,b,,y,z\n0,X,,1,1\n1,0,,X,1\n1,1,,1,0\n", pla="onset")
-    assert (list(parted.variables), meaning(parted), parted.notes) == (["a", "b"], ({"00", "01"}, {"10"}), ())
+    assert (list(parted.variables), meaning(parted)) == (["a", "b"], ({"00", "01"}, {"10"}))
+    assert len(parted.notes) == 1 and "all 2 outputs are 1 at once" in parted.notes[0]
     plain = optic.parse("a,b,y\n0,1,1\n1,1,0\n", pla="onset")
     assert models(plain) == {"01"} and "last column" in warnings(plain)[0]
 

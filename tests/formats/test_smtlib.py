@@ -373,7 +373,13 @@ def test_a_wrong_number_of_arguments_is_never_silent(name):
 
 @pytest.mark.parametrize("name", ["bvmul", "bvudiv", "bvsrem", "bvumul_noovfl"])
 def test_a_wide_product_is_refused_before_any_adder_is_made(name, monkeypatch):
-    monkeypatch.setattr("optic.model.gates.Circuit.xor", None)
+    monkeypatch.setattr("optic.formats.smtlib.vectors.Vectors.added", None)
     declared = "".join(f"(declare-const {word} (_ BitVec 4000))" for word in "xy")
     with pytest.raises(optic.InputError, match="2,000,000 gates"):
-        optic.parse(f"{declared}(assert (distinct ({name} x y) ({name} y y)))")
+        optic.parse(f"{declared}(assert (let ((z ({name} x y))) (= z z)))")
+
+
+def test_a_divisors_low_zeros_do_not_count_towards_the_limit(monkeypatch):
+    monkeypatch.setattr("optic.model.limits.GATES", 3000)
+    text = f"(declare-const x (_ BitVec 128))(assert (= (bvurem x (_ bv{2**64} 128)) (_ bv0 128)))"
+    assert len(optic.parse(text).variables) == 128

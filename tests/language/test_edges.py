@@ -15,6 +15,13 @@ def test_a_shift_by_a_wide_count_can_be_cut(cut, count):
     assert builder.solve()["y"] == (40503 << count) % 65536
 
 
+@pytest.mark.parametrize("width", [4, 16])
+def test_a_masked_shift_is_no_word_at_any_width(width):
+    builder = optic.Builder(tseitin=True)
+    builder.include(f"var x[4], s[{width}], y[8]\nencode = y == ~((x << s) & 15) % 256 & x == 0")
+    assert builder.solve()["y"] == 255
+
+
 def test_an_uncut_one_is_refused_with_advice():
     with pytest.raises(optic.InputError, match="cut the shift at once"):
         optic.parse("var x[16], s[16]\nencode = (x << s) > 5")

@@ -279,6 +279,10 @@ def printed_forms(box):
     inputs, outputs = ([f"{x:x}" for x in row] for row in (range(len(box)), box))
     pairs = list(zip(inputs, outputs, strict=True))
     yield f"sage: from sage.crypto.sbox import SBox\nsage: S4 = SBox({list(box)})"
+    yield f"sage: S = SBox{tuple(box)}; S\n{tuple(box)}\nsage: S(1)\n{box[1]}"
+    yield f"S(x) {' '.join(outputs)}\nx {' '.join(inputs)}"
+    yield "| x | S(x) |\n" + "".join(f"| {x:X} | {y:04b} |\n" for x, y in enumerate(box))
+    yield str(dict(zip(inputs, box, strict=True)))
     yield f"S = {dict(reversed(list(enumerate(box))))}"
     yield "{" + ", ".join(f"0x{x}: 0x{y}" for x, y in pairs) + "}"
     yield f"x {' '.join(inputs)}\nS(x) {' '.join(outputs)}"
@@ -301,7 +305,14 @@ def test_a_grid_with_its_row_and_column_numbers():
     box = [(7 * x + 99) % 256 for x in range(256)]
     lines = [" ".join(f"{x:02x}" for x in range(16))]
     lines += [" ".join(f"{x:02x}" for x in (row, *box[row : row + 16])) for row in range(0, 256, 16)]
-    assert pasted.read("\n".join(lines), "").values == tuple(box)
+    assert pasted.read("x " + "\n".join(lines), "").values == tuple(box)
+    bare = pasted.read("\n".join(lines), "")
+    assert len(bare.values) == 288 and "put an x before the first" in bare.notes[0]
+
+
+def test_a_row_with_a_typo_is_not_passed_over():
+    with pytest.raises(optic.InputError):
+        pasted.read("| x | S |\n| 0 | 2 |\n| 1 | 0 |\n| 2 | 3 |\n| 3 | Z |", "")
 
 
 @pytest.mark.slow

@@ -72,7 +72,9 @@ class Vectors:
         The remainder gains a bit in each step of the long division, so half of the usual array is enough.
         """
         circuit, quotient, kept = self.circuit, [], _bits_of_remainder(y)
-        self._refuse_beyond_the_limit(sum(2 * min(bits, kept) for bits in _distinct_so_far(x[::-1])))
+        zeros = next((place for place, bit in enumerate(y) if bit != FALSE), len(y))
+        subtracted = (max(min(bits, kept) - zeros, 0) for bits in _distinct_so_far(x[::-1]))
+        self._refuse_beyond_the_limit(2 * sum(subtracted))
         remainder: Vector = []
         too_high = list(self._any_so_far(reversed(y[1:])))
         for bit in reversed(x):

@@ -16,7 +16,7 @@ LETTERS = {"t": 1, "f": 0, "x": None, "*": None}
 ANY = "-"
 INTEGER = re.compile(r"\+?([0-9]{1,1000})(?:[.,]0{1,2})?|(0x[0-9a-f]{1,1000}|0b[01]{1,4000})")
 _SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]{1,30}))?e\+([0-9]{1,3})", re.IGNORECASE)
-_NUMBER_LIKE = re.compile(r"[-+]?[0-9][0-9.,]*(?:e[-+][0-9]+)?")
+_NUMBER_LIKE = re.compile(r"[-+]?[0-9][0-9.,]*")
 _MARKDOWN_RULE = re.compile(r"(?=.*\|)(?=.*(?:--|:))[ \t|]*+(?::?-+:?[ \t|+]*+)++")
 _TEXT_RULE = re.compile(r"[ \t|+]*(?:~~|--|==)[-~=+| \t]*")
 _SHORT_RULE = re.compile(r"\s*\|(?:\s*-\s*\|)+\s*")
@@ -46,7 +46,7 @@ class Grid(NamedTuple):
 def is_value(cell: str) -> bool:
     """Whether a cell is a value beyond doubt, or was meant to be one."""
     cell = cell.lower()
-    return cell in (ANY, *WORDS) or bool(INTEGER.fullmatch(cell) or _NUMBER_LIKE.fullmatch(cell))
+    return cell in (ANY, *WORDS) or bool(INTEGER.fullmatch(_in_full(cell)) or _NUMBER_LIKE.fullmatch(cell))
 
 
 def _in_full(cell: str) -> str:

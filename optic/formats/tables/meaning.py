@@ -34,6 +34,7 @@ def read(text: str, source: str, asked: Outputs | None = None, markdown: bool = 
     rows = list(_joined(shown, len(grid.rows)))
     cubes = [_cube(circuit, bits) for bits in rows]
     if onset:
+        notes += asked.doubts(len(found) - len(shown), Place(source))
         required, allowed = _onset(circuit, asked, cubes, list(_joined(found[inputs:], len(rows))))
     else:
         required = allowed = circuit.any(cubes)
