@@ -1,10 +1,11 @@
-"""Other variable orders for a chain: its reverse, and sifting (Rudell, 1993) for the fewest states.
+"""Other variable orders for a chain: reversed, by influence, and sifted (Rudell, 1993).
 
 CUDD sifts too, but it counts nodes that complement edges share, and no state that skips a level. It
 also takes quadratic time, where this gives up on a move soon after it stops paying.
 """
 
 from functools import lru_cache
+from itertools import pairwise
 
 from optic.runtime.budget import Budget
 from optic.slices.chain import DEAD, Branch, Chain, Level, nodes, normalised, widths
@@ -50,10 +51,50 @@ def reverse(chain: Chain) -> Chain | None:
     return normalised(tuple(levels))
 
 
+def by_influence(chain: Chain) -> Chain | None:
+    """A wide and short chain with the variables that matter most on top: a sum's heaviest terms.
+
+    Sifting from there often ends lower. None for any other chain, and if it grows much wider on the way.
+    """
+    widest = max(widths(chain))
+    if widest <= _NARROW or len(chain) > _SHORT_CHAIN:
+        return None
+    levels, influence = list(chain), _influences(chain)
+    for last in range(1, len(levels)):
+        for place in range(last, 0, -1):
+            upper, lower = levels[place - 1 : place + 1]
+            if influence[upper.literal] >= influence[lower.literal]:
+                break
+            top_low, top_high, *bottom = _exchanged(upper.low, upper.high, lower.low, lower.high)
+            if len(bottom[0]) > _MOST_GROWTH * widest:
+                return None
+            levels[place - 1] = Level(lower.literal, top_low, top_high)
+            levels[place] = Level(upper.literal, *bottom)
+    return normalised(tuple(levels))
+
+
+def _influences(chain: Chain) -> dict[int, int]:
+    """For each literal, by how many models its two values differ (Chow, 1961)."""
+    ways_on = [[1, 0]]  # For each cut and state. The last is for DEAD.
+    for level in reversed(chain):
+        pairs = zip(level.low, level.high, strict=True)
+        ways_on.append([*(ways_on[-1][low] + ways_on[-1][high] for low, high in pairs), 0])
+    ways_to, influences = [1], {}
+    for level, onward in zip(chain, reversed(ways_on[:-1]), strict=True):
+        reached, difference = [0] * len(onward), 0
+        for ways, low, high in zip(ways_to, level.low, level.high, strict=True):
+            difference += ways * (onward[high] - onward[low])
+            reached[low] += ways
+            reached[high] += ways
+        ways_to, influences[level.literal] = reached[:-1], abs(difference)
+    return influences
+
+
 def sifted(chain: Chain, budget: Budget) -> Chain:
     """Each variable in turn moves to where the states are fewest, until none gains.
 
     In a narrow chain it then takes its neighbours along, since two operands' bits may only gain together.
+    In a wide and short one, such as a weighted sum's, symmetric neighbours move together.
     """
     sifter, length = _Sifter(chain), 1
     while True:
@@ -62,12 +103,29 @@ def sifted(chain: Chain, budget: Budget) -> Chain:
             budget.check()
             if sifter.work <= _SIFTING_WORK:
                 sifter.settle(variable, length)
+        is_narrow = max(widths(tuple(sifter.levels))) <= _NARROW
+        if not is_narrow and len(chain) <= _SHORT_CHAIN and nodes(tuple(sifter.levels)) == before:
+            for block in _symmetric_runs(sifter.levels):
+                budget.check()
+                if sifter.work <= _SIFTING_WORK and sifter.settle(block[0], len(block)):
+                    break
         if nodes(tuple(sifter.levels)) < before:
             length = 1
-        elif length < _LONGEST_BLOCK and max(widths(tuple(sifter.levels))) <= _NARROW:
+        elif length < _LONGEST_BLOCK and is_narrow:
             length += 1
         else:
             return normalised(tuple(sifter.levels))
+
+
+def _symmetric_runs(levels: list[Level]) -> list[list[int]]:
+    """Runs of neighbours that can swap their values (Panda and Somenzi, 1994), as equal weights can."""
+    runs = [[abs(levels[0].literal)]]
+    for upper, lower in pairwise(levels):
+        low, high = (*lower.low, DEAD), (*lower.high, DEAD)
+        if any(high[off] != low[on] for off, on in zip(upper.low, upper.high, strict=True)):
+            runs.append([])
+        runs[-1].append(abs(lower.literal))
+    return [run for run in runs if 1 < len(run) < len(levels)]
 
 
 class _Sifter:
@@ -75,21 +133,24 @@ class _Sifter:
         self.levels, self.work = list(chain), 0
         self._place = {abs(level.literal): place for place, level in enumerate(chain)}
         self._widest = _MOST_GROWTH * max(widths(chain))
+        self._is_wide = max(widths(chain)) > _NARROW
         self._exchanged = lru_cache(maxsize=1 << 14)(_exchanged)
 
-    def settle(self, variable: int, length: int) -> None:
-        """Move this many levels from the variable's on, up or down, if that gains."""
+    def settle(self, variable: int, length: int) -> bool:
+        """Move this many levels from the variable's on, if that gains. Returns whether it did."""
         place = self._place[variable]
         moves = (self._best_move(place, length, direction) for direction in (-1, 1))
-        _, start, levels = max(moves, key=lambda move: move[0])
+        gain, start, levels = max(moves, key=lambda move: move[0])
         self.levels[start : start + len(levels)] = levels
         self._place |= {abs(level.literal): i for i, level in enumerate(levels, start=start)}
+        return gain > 0
 
     def _best_move(self, place: int, length: int, direction: int) -> tuple[int, int, list[Level]]:
         """The states saved, and the levels that change, with the place of the first of them."""
         moving, passed, gain = self.levels[place : place + length][::direction], list[Level](), 0
         best_gain, best_distance, best_moving = 0, 0, list(moving)
-        patience = len(self.levels) if len(self.levels) <= _SHORT_CHAIN and length == 1 else _PATIENCE
+        tries_all = len(self.levels) <= _SHORT_CHAIN and (length == 1 or self._is_wide)
+        patience = len(self.levels) if tries_all else _PATIENCE
         other = place + length if direction > 0 else place - 1
         while 0 <= other < len(self.levels) and len(passed) - best_distance < patience:
             behind, saved = self.levels[other], 0

@@ -122,7 +122,7 @@ class Segment:
 
 
 def _orders(chain: Chain, budget: Budget) -> list[Chain]:
-    """The narrowest orders that sifting finds from both ends, narrowest first."""
+    """The narrowest orders that sifting finds from both ends and from the heaviest, narrowest first."""
     if max(chains.widths(chain)) > _MOST_NARROWING * limits.CUT_STATES:
         raise _too_wide()
     found = [chains.normalised(chain), orders.sifted(chain, budget)]
@@ -130,6 +130,8 @@ def _orders(chain: Chain, budget: Budget) -> list[Chain]:
         found += [backwards, orders.sifted(backwards, budget)]
     if forwards := orders.reverse(found[-1]) if backwards else None:
         found.append(orders.sifted(forwards, budget))
+    if (heaviest_first := orders.by_influence(found[1])) and heaviest_first != found[1]:
+        found.append(orders.sifted(heaviest_first, budget))
     distinct = {tuple(level[1:] for level in other): other for other in reversed(found)}
     narrowest = sorted(distinct.values(), key=chains.nodes)
     if max(chains.widths(narrowest[0])) > limits.CUT_STATES:

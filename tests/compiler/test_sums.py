@@ -1,7 +1,9 @@
 """Sums stay symbolic, and each way to their clauses has their models."""
 
 import copy
+import json
 import operator
+from itertools import combinations_with_replacement
 
 import brute
 import pytest
@@ -11,6 +13,9 @@ from pysat.solvers import Solver
 
 import optic
 from optic.compiler import closed_forms
+from optic.compiler.tables import simulate
+from optic.encoders import adders
+from optic.model.gates import Circuit
 from optic.model.linear import Linear
 from optic.model.quality import MIN, PC
 from optic.runtime import supervisor
@@ -146,3 +151,48 @@ def test_the_maximum_of_a_count_is_one_part():
     assert [(part.kind, part.propagation_complete) for part in builder.parts] == [
         ("maximum or minimum", True)
     ]
+
+
+@given(st.lists(st.sampled_from([1, -1, 2, -3, 5]), min_size=2, max_size=4))
+def test_adders_spell_a_linear_gate_with_any_two_bounds(weights):
+    circuit = Circuit()
+    wires = [circuit.variable(number) for number in range(1, len(weights) + 1)]
+    span = Linear(tuple(weights), 0, 0)
+    for low, high in combinations_with_replacement(range(span.least, span.most + 1), 2):
+        wire = adders.of_linear(circuit, Linear(tuple(weights), low, high), wires)
+        for row in brute.full_valuations(len(weights)):
+            total = sum(weight for number, weight in enumerate(weights, start=1) if number in row)
+            assert simulate(circuit.gates, [wire], set(row))(wire) == (low <= total <= high)
+
+
+@pytest.mark.parametrize("options", [{}, {"slices": "never"}, {"tseitin": True}])
+@pytest.mark.parametrize("holds", [True, False])
+def test_a_count_that_is_decided_and_then_read_again(holds, options):
+    builder = optic.Builder(**options)
+    *bits, same, other = builder.word("x", 7).bits
+    few = sum(bits) <= 2
+    for _ in range(2):
+        builder.require(few if holds else ~few, bits[0] | bits[1])
+    builder.require(same == few, other == (~few & bits[2]), few if holds else ~few, ~bits[3] | bits[4])
+
+    def is_model(row):
+        is_few = sum(variable in row for variable in range(1, 6)) <= 2
+        rest = (1 in row or 2 in row) and (4 not in row or 5 in row)
+        return is_few == holds == (6 in row) and (7 in row) == (not is_few and 3 in row) and rest
+
+    with Solver(bootstrap_with=builder.clauses) as solver:
+        assert all(solver.solve(list(row)) == is_model(row) for row in brute.full_valuations(7))
+
+
+@pytest.mark.parametrize("is_applied", [True, False])
+def test_declared_auxiliaries_and_quantifiers_keep_their_meaning(is_applied):
+    text = "var a[3], b[3]\naux low = a[0] & a[1]\nencode = low & (b $ a == b + 4)"
+    builder = optic.Builder()
+    if is_applied:
+        builder.apply(text, a=builder.word("a", 3), b=builder.word("b", 3))
+    else:
+        builder.include(text)
+    assert builder.solve()["a"] == 7
+    with Solver(bootstrap_with=builder.clauses) as solver:
+        assert not any(solver.solve([-variable]) for variable in (1, 2, 3))
+        assert is_applied or not solver.solve([-json.loads(builder.to_json())["auxiliary"]["low"]])
