@@ -13,7 +13,7 @@ from optic.model.text import one_line
 
 _GOALS_TOLD = 20
 _OUTPUTS_ARE_FREE = (
-    "each output is a variable, so any circuit is satisfiable; add --outputs any to ask that some output "
+    "each output is a variable, so nothing is asked of it; add --outputs any to ask that some output "
     "is 1, as for a miter"
 )
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from optic.display.notebook import progress_text
 from optic.model.errors import InternalError
-from optic.model.options import compiler, option
-from optic.model.progress import NOTICES, Progress
+from optic.model.options import either
+from optic.model.progress import NOTICES, WITH_FLAGS, Progress
 from optic.model.text import one_line
 
 
@@ -61,11 +61,7 @@ def _notices(say: Callable[[str], None]) -> Callable[[Progress], None]:
     def listen(progress: Progress) -> None:
         if progress.phase in untold:
             untold.remove(progress.phase)
-            say(
-                progress.phase.replace("aux='auto'", option("aux", "auto")).replace(
-                    "optic.Builder", compiler()
-                )
-            )
+            say(either(WITH_FLAGS.get(progress.phase, progress.phase), progress.phase))
 
     return listen
 

@@ -6,10 +6,13 @@ BUILDING = "building BDDs"
 FINDING_PRIMES = "finding primes"
 COMPILING = "compiling kernels (first use only; 'optic prepare' does them all at once)"
 UNPREPARED = "compiling kernels would take too much of this time limit; run 'optic prepare' once, for speed"
-WIDE = (
-    "without auxiliaries this constraint is slow to encode; aux='auto' is quick, and likely far smaller, "
-    "and optic.Builder may be smaller still but guarantees less"
+_WIDE = (
+    "without auxiliaries this constraint is slow to encode; {} is quick, and likely far smaller, "
+    "and {} may be smaller still but guarantees less"
 )
+WIDE = _WIDE.format("aux='auto'", "optic.Builder")
+WITH_FLAGS = {WIDE: _WIDE.format("--aux auto", "'optic compile'")}
+"""How the command words a notice. The worker that sends it does not know who is listening."""
 NOTICES = (COMPILING, UNPREPARED, WIDE)
 """Phases that are worth a line of their own."""
 

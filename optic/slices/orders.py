@@ -19,7 +19,7 @@ _LONGEST_BLOCK = 2
 _NARROW = 16
 """States at the widest cut. With more, moving blocks takes seconds and a few states hardly matter."""
 _MOST_GROWTH = 2
-"""A factor on the widest cut. A move that passes it, or a reversal that passes its square, is given up."""
+"""A factor on the widest cut. A move that passes it, or a whole new order that passes its square, ends."""
 _SIFTING_WORK = 3_000_000
 """States handled in swaps that are not remembered: a few seconds."""
 _REVERSAL_WORK = 5_000_000
@@ -66,7 +66,7 @@ def by_influence(chain: Chain) -> Chain | None:
             if influence[upper.literal] >= influence[lower.literal]:
                 break
             top_low, top_high, *bottom = _exchanged(upper.low, upper.high, lower.low, lower.high)
-            if len(bottom[0]) > _MOST_GROWTH * widest:
+            if len(bottom[0]) > _MOST_GROWTH**2 * widest:
                 return None
             levels[place - 1] = Level(lower.literal, top_low, top_high)
             levels[place] = Level(upper.literal, *bottom)
