@@ -18,8 +18,8 @@ NAMES = {
 }
 FORMATS = tuple(NAMES)
 YOSYS = (
-    "yosys -p 'read_verilog -formal IN.v; prep -auto-top -flatten; chformal -cover -remove; memory; "
-    "async2sync; setundef -undriven -anyseq; techmap; dffunmap; aigmap; opt_clean; "
+    "yosys -p 'read_verilog -formal IN.v; prep -auto-top -flatten; chformal -cover -remove; memory_map; "
+    "async2sync; techmap; setundef -undriven -anyseq; dffunmap; aigmap; opt_clean; "
     "write_aiger -zinit -symbols OUT.aig'"
 )
 """Yosys's `synth` would give each undefined value whatever suits it, and so could hide a failure."""

@@ -171,7 +171,7 @@ def is_surely_weighted(text: str) -> bool:
     lines = [line.split() for line in text.split("\n") if line.strip() and line.lstrip()[0] not in "cC"]
     if not all(len(words) > 2 and words[0].isdecimal() and words[-1] == "0" for words in lines):
         return False
-    is_said = re.search(r"(?im)^[ \t]*c.*\b(?:wcnf|soft clauses?)\b", text)
+    is_said = re.search(r"(?im)^[ \t]*c.*\bwcnf\b", text)
     return bool(is_said) or (
         len(lines) > 1 and any({words[0], f"-{words[0]}"} & set(words[1:]) for words in lines)
     )

@@ -33,10 +33,12 @@ BINARY_AIGER = r"aig(?:[ \t]+[0-9]+){5,9}[ \t\r]*(?:\n|\Z)"
 """Its header. What begins so is never treated as text, which would change its gates."""
 _FENCE = re.compile(r"^[ \t]*```+[\w \t+#.-]*$", re.MULTILINE)
 _NO_PROSE = re.compile(
-    r"^[ \t]*(?:[(.{|]|aag |var |-?[0-9]+[ \t]*(?:$|[ \t]-?[0-9]))"  # A line of one of the formats,
-    r"|/\*|encode[ \t]*="  # a spec's comment or constraint,
-    r"|[,;|\t ](?:[01TF]|TRUE|FALSE)[ \t]*$|[,;|\t][ \t]*[0-9]+[ \t]*$",  # or the end of a table's row.
-    re.MULTILINE,
+    r"^[ \t]*(?:"
+    r"[{|]|\((?:set|decl|def|assert|check)|\.[a-z]"  # A line of JSON, a Markdown table, SMT-LIB or a PLA,
+    r"|aag |p cnf|var |aux |def \w+\(|table \w+ *=|\w+[ \t]*=|.*(?<!\w)/\*"  # of AIGER, DIMACS or a spec,
+    r"|(?:(?:-?[0-9]\w*+|[-*xtf]|true|false)(?:[ \t,;|]++|$))++$"  # or of nothing but values.
+    r")",
+    re.MULTILINE | re.IGNORECASE,
 )
 _LINE_BREAK = re.compile("\r\r\n|\r\n?")
 

@@ -5,7 +5,7 @@ The inputs must count from 0 without a gap, which is what tells them from the ou
 
 import re
 from collections.abc import Sequence
-from itertools import permutations, zip_longest
+from itertools import zip_longest
 from typing import NamedTuple
 
 _NUMBER = r"(?:0x[0-9a-f]{1,16}|0b[01]{1,64}|[0-9a-f]{1,64})"
@@ -65,11 +65,10 @@ def _in_order(pairs: Sequence[Sequence[str]]) -> Cells | None:
 
 
 def _counting(pairs: Sequence[tuple[str, str]]) -> Cells | None:
-    """A permutation's outputs have every number too, so the inputs are the side that is in order."""
-    for inputs, cells in permutations(zip(*pairs, strict=True)) if len(pairs) > 1 else ():
-        for base in (10, 16, 2):
-            if [_value(key, base) for key in inputs] == list(range(len(inputs))):
-                return Cells(list(cells), base == 16)
+    """A permutation's outputs have every number too, so only their order shows the first to be the inputs."""
+    for base in (10, 16, 2):
+        if len(pairs) > 1 and [_value(key, base) for key, _ in pairs] == list(range(len(pairs))):
+            return Cells([cell for _, cell in pairs], base == 16)
     return None
 
 

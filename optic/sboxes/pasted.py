@@ -12,7 +12,11 @@ _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|(?://|#)[^\n]*", re.DOTALL)
 _IMPORT = re.compile(r"^[ \t]*(?:(?:sage:|>>>) )?(?:from [\w.]+ )?import .*|^[ \t]*\.{3,4}:? ", re.MULTILINE)
 """With its prompt. Or the prompt of a line that goes on."""
 _PROMPT = re.compile(r"^[ \t]*(?:sage:|>>>) ", re.MULTILINE)
-_SAGE_BOX = re.compile(r"\bSBox\((?:[^()]|\([^()]*\))*\)")
+_SAGE_BOX = re.compile(
+    rf"{_PROMPT.pattern}(?:\w+ *= *)?(SBox\([\s(\[]*[0-9](?:[^()]|\)(?=\s*[,)]))*\))[ \t]*(?:[;#].*)?$",
+    re.MULTILINE,
+)
+"""A whole statement, with the values in it."""
 _WRAPPING = re.compile(
     r",\s*[A-Za-z_]\w*\s*=[^,()\[\]{}]*(?=[,)])|,\s*np\.\w+"  # The further arguments of a call.
     r"|\((?:byte|char|short|int|u?int\d+_t)\)|\bvec!"  # Casts, and Rust's vectors.
@@ -62,6 +66,9 @@ def read(text: str, source: str) -> Box:
         if by_pairs is None:
             raise
         return _paired(by_pairs, Place(source))
+    if code := re.search(r"\b(?:range|reversed|sorted)\(|\bSBox\([A-Za-z]\w*\)", _COMMENT.sub("", text)):
+        cause = f"{quoted(code[0])} is code, which optic does not run; give the values themselves"
+        return Box(box.values, (Place(source).warning(cause), *box.notes))
     if by_pairs and not box.notes and len(box.values).bit_count() != 1:
         cause = "all of these are read as outputs; if some are inputs, put an x before the first"
         return Box(box.values, (Place(source).warning(cause),))
@@ -75,8 +82,8 @@ def _blank(text: str) -> str:
 def _without_session(text: str) -> str:
     """Of a session of Sage, the one `SBox`. Of any other, the statement after the first prompt."""
     text = _IMPORT.sub(lambda match: _blank(match[0]), text)
-    if _PROMPT.search(text) and len(calls := list(_SAGE_BOX.finditer(text))) == 1:
-        return _blank(text[: calls[0].start()]) + calls[0][0]
+    if text.count("SBox(") == 1 and (call := _SAGE_BOX.search(text)):
+        return _blank(text[: call.start(1)]) + call[1]
     return _PROMPT.sub(lambda match: _blank(match[0]), text, count=1)
 
 

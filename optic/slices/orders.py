@@ -74,7 +74,7 @@ def by_influence(chain: Chain) -> Chain | None:
 
 
 def _influences(chain: Chain) -> dict[int, int]:
-    """For each literal, by how many models its two values differ (Chow, 1961)."""
+    """For each literal, by how many models its two values differ: its Chow parameter."""
     ways_on = [[1, 0]]  # For each cut and state. The last is for DEAD.
     for level in reversed(chain):
         pairs = zip(level.low, level.high, strict=True)
@@ -118,7 +118,7 @@ def sifted(chain: Chain, budget: Budget) -> Chain:
 
 
 def _symmetric_runs(levels: list[Level]) -> list[list[int]]:
-    """Runs of neighbours that can swap their values (Panda and Somenzi, 1994), as equal weights can."""
+    """Runs of neighbours that can swap their values, such as equal weights. CUDD sifts these too."""
     runs = [[abs(levels[0].literal)]]
     for upper, lower in pairwise(levels):
         low, high = (*lower.low, DEAD), (*lower.high, DEAD)

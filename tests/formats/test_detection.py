@@ -11,7 +11,7 @@ import optic
     [
         ("a.wcnf", "5 1 2 0\n7 -1 0\n", "WCNF"),
         ("a", "2 1 2 0\n1 -1 0\n", "WCNF"),
-        ("a.txt", "c soft clauses\n5 1 2 0\n", "WCNF"),
+        ("a.txt", "c in WCNF\n5 1 2 0\n", "WCNF"),
         ("a.cnf", "h 1 2 0\n3 -1 0\n", "WCNF"),
         ("a.cnf", "p wcnf 2 1 9\n9 1 2 0\n", "WCNF"),
         ("a", "* #variable= 2 #constraint= 1\n+1 x1 +2 x2 >= 2 ;\n", "OPB"),
@@ -52,7 +52,7 @@ def test_a_variable_with_two_names_gets_a_warning():
     ],
 )
 def test_a_code_block_is_read_as_its_content(text):
-    assert models(optic.parse(f"Here it is, in full:\n\n```text\n{text}```\n\nThanks!\n")) == {"01", "10"}
+    assert models(optic.parse(f"(See specs/*.bool.)\n\n```text\n{text}```\n\nAlice, 2024\n")) == {"01", "10"}
 
 
 @pytest.mark.parametrize(
@@ -65,6 +65,14 @@ def test_a_code_block_is_read_as_its_content(text):
 )
 def test_a_code_block_in_a_files_comment_is_just_that(text):
     assert models(optic.parse(text)) == {"1"}
+
+
+@pytest.mark.parametrize(
+    "text", ["```\nvar a\nencode = a\n```\ndontcare = !a\n", "```\na,b\n0,1\n```\n1,-\n"]
+)
+def test_content_after_a_code_block_is_not_dropped(text):
+    with pytest.raises(optic.InputError):
+        optic.parse(text)
 
 
 @pytest.mark.parametrize("header", ["module id;ok", "INPUT(a);ok"])

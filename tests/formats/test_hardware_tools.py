@@ -68,6 +68,8 @@ def test_a_verilog_assertion_fails_or_holds(tmp_path):
     "body",
     [
         "reg y; always @* begin if (a != 3) y = 1; else y = 1'bx; assert(y); end",
+        "reg r[0:2]; initial begin r[0] = 1; r[1] = 1; r[2] = 1; end always @* assert(r[a]);",
+        "wire [2:0] v = {1'b1, a | ~a}; always @* assert(v[a]);",
         "wire undriven; always @* assert(!undriven);",
         "always @* begin cover(a == 3); assert(a != 2); end",
     ],

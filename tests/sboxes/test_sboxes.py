@@ -280,7 +280,6 @@ def printed_forms(box):
     pairs = list(zip(inputs, outputs, strict=True))
     yield f"sage: from sage.crypto.sbox import SBox\nsage: S4 = SBox({list(box)})"
     yield f"sage: S = SBox{tuple(box)}; S\n{tuple(box)}\nsage: S(1)\n{box[1]}"
-    yield f"S(x) {' '.join(outputs)}\nx {' '.join(inputs)}"
     yield "| x | S(x) |\n" + "".join(f"| {x:X} | {y:04b} |\n" for x, y in enumerate(box))
     yield str(dict(zip(inputs, box, strict=True)))
     yield f"S = {dict(reversed(list(enumerate(box))))}"
@@ -310,9 +309,23 @@ def test_a_grid_with_its_row_and_column_numbers():
     assert len(bare.values) == 288 and "put an x before the first" in bare.notes[0]
 
 
-def test_a_row_with_a_typo_is_not_passed_over():
+@pytest.mark.parametrize(
+    "text",
+    [
+        "| x | S |\n| 0 | 2 |\n| 1 | 0 |\n| 2 | 3 |\n| 3 | Z |",
+        "x 1 2 3 0\nS(x) 0 1 2 3",
+        "S(x) 1 2 3 0\nx 0 1 2 3",
+        "sage: S = SBox([1, 2, 3, 0]).inverse()",
+        "sage: # S = SBox([0, 1, 3, 2])\nsage: S = [1, 2, 3, 0]\nsage: S[0]\n1",
+    ],
+)
+def test_what_could_be_taken_for_another_box_is_refused(text):
     with pytest.raises(optic.InputError):
-        pasted.read("| x | S |\n| 0 | 2 |\n| 1 | 0 |\n| 2 | 3 |\n| 3 | Z |", "")
+        pasted.read(text, "")
+
+
+def test_code_among_the_values_gets_a_warning():
+    assert "is code" in pasted.read("S = SBox(range(16))", "").notes[0]
 
 
 @pytest.mark.slow
