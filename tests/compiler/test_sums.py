@@ -196,3 +196,19 @@ def test_declared_auxiliaries_and_quantifiers_keep_their_meaning(is_applied):
     with Solver(bootstrap_with=builder.clauses) as solver:
         assert not any(solver.solve([-variable]) for variable in (1, 2, 3))
         assert is_applied or not solver.solve([-json.loads(builder.to_json())["auxiliary"]["low"]])
+
+
+@pytest.mark.parametrize("options", [{}, {"tseitin": True}])
+def test_a_word_that_reads_a_decided_count_among_other_gates(options):
+    builder = optic.Builder(**options)
+    *bits, first, second = builder.word("x", 7).bits
+    before, few, after = bits[0] ^ bits[1], sum(bits) <= 2, bits[2] ^ bits[3]
+    builder.require(few)
+    builder.require(first == ((before & bits[4]) ^ (few & after)), second == (few ^ before ^ after))
+
+    def is_model(row):
+        a, b, c, d, e, y, z = (variable in row for variable in range(1, 8))
+        return a + b + c + d + e <= 2 and y == ((a ^ b) & e) ^ c ^ d and z != a ^ b ^ c ^ d
+
+    with Solver(bootstrap_with=builder.clauses) as solver:
+        assert all(solver.solve(list(row)) == is_model(row) for row in brute.full_valuations(7))

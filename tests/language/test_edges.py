@@ -1,4 +1,4 @@
-"""Shifts by wide counts, calls of nothing, and sums that were meant modulo 2."""
+"""Shifts by wide counts, empty slices, calls of nothing, and sums that were meant modulo 2."""
 
 import pytest
 from helpers import models
@@ -43,3 +43,8 @@ def test_a_sum_of_bits_that_must_equal_a_bit_gets_a_warning():
     assert models(constraint) == {"000", "011", "101"} and "'^' adds modulo 2" in constraint.notes[0]
     for meant in ("y == (a + b) % 2", "a + b == 1", "y <= a + b", "y == a - b"):
         assert not optic.parse(f"var a, b, y\nencode = {meant}").notes
+
+
+def test_an_empty_slice_is_refused():
+    with pytest.raises(optic.InputError, match=":2:"):
+        optic.parse("var x[4]\nencode = x[2:2] == 0")
