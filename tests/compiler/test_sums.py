@@ -212,3 +212,14 @@ def test_a_word_that_reads_a_decided_count_among_other_gates(options):
 
     with Solver(bootstrap_with=builder.clauses) as solver:
         assert all(solver.solve(list(row)) == is_model(row) for row in brute.full_valuations(7))
+
+
+@pytest.mark.parametrize("place", [0, 1, 2])
+def test_a_required_bit_of_a_sum(place):
+    builder = optic.Builder(slices="never")
+    a, b = builder.word("a", 3), builder.word("b", 3)
+    builder.require((a + b)[place])
+    with Solver(bootstrap_with=builder.clauses) as solver:
+        for row in brute.full_valuations(6):
+            total = sum(1 << (variable - 1) % 3 for variable in row if variable > 0)
+            assert solver.solve(list(row)) == bool(total >> place & 1)
