@@ -126,6 +126,7 @@ def test_a_shape_proves_only_what_is_true(clauses, n, most_models, contexts, hal
 
 @settings(max_examples=80)
 @given(CLAUSES, VISIBLE)
+@pytest.mark.slow
 def test_the_query_decides_pc(clauses, n):
     grade = found_by(jobs.decide_by_query, clauses, n)
     truth = assert_true(grade, clauses, n)

@@ -72,6 +72,7 @@ def test_grades_of_random_clauses_by_every_method(rng, n, demand):
 
 
 @given(cnfs(7, 14), st.sampled_from([0, 10**9]))
+@pytest.mark.slow
 def test_both_grades_with_hidden_variables(clauses, table_bits):
     with lowered(**{"checking.exact._TABLE_BITS": table_bits}):
         grade = optic.check(clauses, visible=[1, 2, 3, 4])

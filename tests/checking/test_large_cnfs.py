@@ -59,6 +59,7 @@ def test_a_multiplier_is_refuted():
 
 
 @pytest.mark.parametrize("method", ["seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer"])
+@pytest.mark.slow
 def test_cardinality_encodings(method):
     small = optic.check(
         at_most(3, 8, method), optic.parse("var x[8] \n encode = count(x) <= 3"), quality="pc"

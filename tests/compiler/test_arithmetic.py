@@ -77,6 +77,7 @@ def test_circuits_agree_with_python_at_any_width(rng, options):
     ],
 )
 @pytest.mark.parametrize("tseitin", [False, True])
+@pytest.mark.slow
 def test_compiled_specs_have_the_specs_models(formula, tseitin):
     text = f"var a[2], b[2], c, d in 1..3 onehot\nencode = {formula}"
     assert models(optic.parse(compiled(text, tseitin=tseitin).to_json())) == models(optic.parse(text))

@@ -38,6 +38,7 @@ def spoil(folder, kind, fault):
 
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("kind", ["cell", "sliced"])
+@pytest.mark.slow
 def test_a_wrong_gadget_is_made_again(kind, fault, tmp_path, monkeypatch, in_process):
     def clauses():
         builder = optic.Builder("min", slices="always" if kind == "sliced" else "never")

@@ -60,6 +60,7 @@ def compiled(constraint, *arguments, **options):
 
 @settings(max_examples=120)
 @given(rngs, st.sampled_from(["pc", "min", "urc"]), st.sampled_from([None, 2, 3, 5, 8]), st.booleans())
+@pytest.mark.slow
 def test_a_mapped_circuit_has_the_models_and_what_is_claimed(rng, quality, cell_size, loose):
     constraint = random_constraint(rng, rng.randint(2, 8), rng.choice([3, 10, 40]))
     builder = compiled(constraint, quality, cell_size=cell_size, loose=loose)

@@ -74,6 +74,7 @@ def test_a_verilog_assertion_fails_or_holds(tmp_path):
         "always @* begin cover(a == 3); assert(a != 2); end",
     ],
 )
+@pytest.mark.slow
 def test_undefined_values_and_covers_hide_no_failure(body, tmp_path):
     follow_yosys(tmp_path, f"module top(input [1:0] a);\n{body}\nendmodule\n")
     assert run("solve", "OUT.aig", cwd=tmp_path).stderr == "optic: assertion b0 fails\n"
@@ -82,6 +83,7 @@ def test_undefined_values_and_covers_hide_no_failure(body, tmp_path):
 @needs_yosys
 @needs_abc
 @pytest.mark.parametrize(("banned", "answer"), [(7, "satisfiable"), (4, "unsatisfiable")])
+@pytest.mark.slow
 def test_a_design_with_registers_is_unrolled(banned, answer, tmp_path):
     follow_yosys(tmp_path, COUNTER.format(banned))
     assert "'delete -output'" in run("solve", "OUT.aig", cwd=tmp_path).stderr
@@ -92,6 +94,7 @@ def test_a_design_with_registers_is_unrolled(banned, answer, tmp_path):
 
 @needs_abc
 @pytest.mark.parametrize("format", NETLISTS)
+@pytest.mark.slow
 def test_a_netlist_is_converted(format, tmp_path):
     (tmp_path / "IN").write_text(NETLISTS[format])
     assert f"this is {format}" in run("solve", "IN", cwd=tmp_path).stderr

@@ -106,6 +106,7 @@ def test_loose_slices_are_complete_over_the_visible_variables(function, longest,
 
 @settings(max_examples=40)
 @given(narrow_functions(4, 5), st.sampled_from(["pc", "2,inf", "urc", "min"]), st.booleans(), st.data())
+@pytest.mark.slow
 def test_every_claim_of_a_whole_search(function, quality, loose, data):
     n, models = function
     most, steps = data.draw(st.sampled_from(["auto", 1, 3])), data.draw(st.sampled_from([1, 2, 4, 12]))

@@ -132,6 +132,7 @@ def test_a_first_result_claims_no_bound_that_its_export_lacks(tmp_path):
 
 
 @given(functions(3, 3), functions(2, 3), qualities, thresholds.paths, st.booleans())
+@pytest.mark.slow
 def test_independent_parts_on_each_path(left, right, quality, paths, twins):
     size, others = left if twins else right
     models = {a | {x + 3 if x > 0 else x - 3 for x in b} for a, b in product(left[1], others)}
