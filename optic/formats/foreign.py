@@ -9,22 +9,15 @@ from optic.formats import objects
 from optic.model.clauses import variables_of
 from optic.model.errors import InputError, quoted
 from optic.model.gates import FALSE, TRUE, Circuit, Wire
+from optic.model.graphs import bottom_up
 from optic.model.reading import Logic, Reading
 
 
-def _bottom_up(
+def _left_to_right(
     root: Any, key: Callable[[Any], Hashable], children: Callable[[Any], Sequence[Any]]
 ) -> list[Any]:
     """Each node of a graph once, children first and from left to right."""
-    order, seen, stack = [], set(), [(root, False)]
-    while stack:
-        node, finished = stack.pop()
-        if finished:
-            order.append(node)
-        elif key(node) not in seen:
-            seen.add(key(node))
-            stack += [(node, True), *((child, False) for child in reversed(children(node)))]
-    return order
+    return bottom_up([root], key, lambda node: reversed(children(node)))
 
 
 def from_bdd(function: Any, names: Sequence[str] | None) -> Reading:
@@ -45,7 +38,7 @@ def from_bdd(function: Any, names: Sequence[str] | None) -> Reading:
     def branches(node: Any) -> Sequence[Any]:
         return () if node.var is None else (node.high, node.low)
 
-    for node in _bottom_up(function, int, branches):
+    for node in _left_to_right(function, int, branches):
         if node.var is not None:
             wire = circuit.ite(
                 circuit.variable(variables[node.var]), *(wires[int(n)] for n in branches(node))
@@ -69,7 +62,7 @@ def from_formula(formula: Any) -> Reading:
         raise InputError(f"expected a formula of pysat.formula, not {type(formula).__name__}")
     if isinstance(formula, CNF):
         return objects.from_clauses(formula, None)
-    nodes = _bottom_up(formula, id, _operands)
+    nodes = _left_to_right(formula, id, _operands)
     circuit, wires = Circuit(), {id(PYSAT_TRUE): TRUE, id(PYSAT_FALSE): FALSE}
     atoms = [node for node in nodes if isinstance(node, Atom) and id(node) not in wires]
     cnfs = {id(node): objects.cnf_of(node) for node in nodes if isinstance(node, CNF)}

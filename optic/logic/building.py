@@ -18,6 +18,7 @@ from optic.model import limits
 from optic.model.clauses import Valuation, negated
 from optic.model.errors import TooLarge
 from optic.model.gates import TRUE, Gate, Wire, cone, conjuncts, inputs_of
+from optic.model.graphs import bottom_up
 from optic.model.linear import Linear
 from optic.runtime.budget import Budget
 
@@ -149,17 +150,8 @@ class _Build:
 
     def _walk(self, roots: list[Wire]) -> list[int]:
         """The gates in depth-first order, inputs first."""
-        schedule, seen = [], set()
-        stack = [(abs(root), False) for root in reversed(roots)]
-        while stack:
-            index, finished = stack.pop()
-            if finished:
-                schedule.append(index)
-            elif index not in seen:
-                seen.add(index)
-                stack.append((index, True))
-                stack.extend((abs(wire), False) for wire in self._operands(index))
-        return schedule
+        tops = [abs(root) for root in reversed(roots)]
+        return bottom_up(tops, int, lambda index: map(abs, self._operands(index)))
 
     def take(self, wire: Wire) -> Node:
         """A wire's BDD, which is dropped after its last use so that sifting ignores it."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias, overload
 
 from optic.model.gates import TRUE, Wire
+from optic.model.graphs import bottom_up
 from optic.words.numbers import Number, bits_for
 
 Addends: TypeAlias = Sequence[tuple[int, Number]]
@@ -64,15 +65,7 @@ def addends_of(number: Number) -> Addends:
 
 def leaves(addends: Addends) -> list[tuple[int, Number]]:
     """The numbers that are no sums, each with its total factor. A sum that is used twice is opened once."""
-    order, seen = [], set()
-    stack = [(number, False) for _, number in addends]
-    while stack:
-        number, finished = stack.pop()
-        if finished:
-            order.append(number)
-        elif id(number) not in seen:
-            seen.add(id(number))
-            stack += [(number, True), *((addend, False) for _, addend in addends_of(number))]
+    order = bottom_up([n for _, n in addends], id, lambda number: (n for _, n in addends_of(number)))
     factors = Counter[int]()
     for factor, number in addends:
         factors[id(number)] += factor
