@@ -59,17 +59,17 @@ class _Word(NamedTuple):
 def read(text: str, source: str) -> Box:
     """Just the outputs, or else a dictionary or a table that pairs them with their inputs."""
     text = _without_session(text)
-    by_pairs = paired.outputs(_COMMENT.sub("", text))
+    uncommented = _COMMENT.sub("", text)
     try:
         box = _outputs(text, source)
     except InputError:
-        if by_pairs is None:
+        if (by_pairs := paired.outputs(uncommented)) is None:
             raise
         return _paired(by_pairs, Place(source))
-    if code := re.search(r"\b(?:range|reversed|sorted)\(|\bSBox\([A-Za-z]\w*\)", _COMMENT.sub("", text)):
+    if code := re.search(r"\b(?:range|reversed|sorted)\(|\bSBox\([A-Za-z]\w*\)", uncommented):
         cause = f"{quoted(code[0])} is code, which optic does not run; give the values themselves"
         return Box(box.values, (Place(source).warning(cause), *box.notes))
-    if by_pairs and not box.notes and len(box.values).bit_count() != 1:
+    if not box.notes and len(box.values).bit_count() != 1 and paired.outputs(uncommented):
         cause = "all of these are read as outputs; if some are inputs, put an x before the first"
         return Box(box.values, (Place(source).warning(cause),))
     return box
