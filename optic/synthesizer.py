@@ -35,7 +35,7 @@ from optic.model.options import compiler, option
 from optic.model.progress import BUILDING, COMPILING, Progress
 from optic.model.quality import MIN, PC, Quality, QualityLike
 from optic.model.reading import IGNORES_OBJECTIVE, Reading, noted
-from optic.model.records import LOOSE
+from optic.model.records import LOOSE, has_useful_bound
 from optic.model.requests import BUILT_IN_SOLVERS, Request, WidthRequest
 from optic.model.text import counted
 from optic.runtime import supervisor
@@ -140,9 +140,9 @@ def synthesize(
     >>> import optic
     >>> mux = optic.parse("var s, a, b, y \\n encode = y == ite(s, a, b)")
     >>> print(optic.synthesize(mux, "min"))
-    4 clauses at quality inf,1 (min), proved smallest
+    4 clauses at quality inf,1 (min), proved smallest without auxiliaries
     >>> print(optic.synthesize(mux))
-    6 clauses at quality 1,inf (pc), proved smallest
+    6 clauses at quality 1,inf (pc), proved smallest without auxiliaries
     """
     budget = Budget.of(time_limit, jobs, seed)
     reading, patience = reading_of(constraint), duration("the patience", patience)
@@ -266,7 +266,7 @@ def _outlook(encoding: Encoding, outcome: supervisor.Outcome[Draft], has_aux: bo
     if outcome.phase == COMPILING:
         return ("The search was still waiting for its kernels; run 'optic prepare' once, and try again.",)
     more = "More patience" if isinstance(failure, OutOfPatience) else "More time"
-    if has_aux:
+    if has_aux or not has_useful_bound(encoding):
         return (f"{more} may find fewer clauses.",)
     gap = counted(encoding.size - encoding.lower_bound, "clause")
     return (f"{more} could save at most {gap}, or raise the bound; the clauses are right as they are.",)

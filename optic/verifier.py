@@ -24,8 +24,12 @@ of them. With don't-cares, the CNFs differ in their models. All their clauses fo
 no don't-cares, so the primes are those models' primes. And all must exclude the non-models that are no
 don't-cares, so only those may be listed.
 
+The claim is about the certificate's own variables, models, don't-cares and kept clauses. This file cannot
+know whether those are the problem that you mean; `optic verify CERTIFICATE --spec FILE` compares them.
+
 Exit status: 0 all is confirmed, 1 something is false, 2 the file cannot be checked, 3 all is confirmed but
-the size of the smallest cover, which is written out for any MaxSAT solver.
+the size of the smallest cover, which is written out for any MaxSAT solver. A confirmed bound can lie below
+the CNF's size. With --json, the field `optimal` is true only if the CNF is confirmed to be smallest.
 """
 
 import argparse
@@ -35,7 +39,7 @@ import os
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from typing import Any, NamedTuple, TypeAlias
 
 FORMAT_VERSION = 1
@@ -52,6 +56,10 @@ class Damaged(Exception):
 
 class Refuted(Exception):
     """Something that the certificate says is false, or is not shown by it."""
+
+
+class OtherProblem(Exception):
+    """The certificate is not about the spec that it was compared with."""
 
 
 class Fact(NamedTuple):
@@ -76,7 +84,8 @@ ProvedFact: TypeAlias = tuple[Fact, list[ProofNode]]
 class Certificate(NamedTuple):
     """A clause is kept as the valuation that falsifies it, and a tautology not at all."""
 
-    variables: int
+    names: list[str]
+    """The names of the variables, in the order of a valuation's signs."""
     qp: int | None
     qc: int | None
     """None stands for inf."""
@@ -179,7 +188,7 @@ def ones(number: int) -> Iterator[int]:
 
 def confirm_rows(certificate: Certificate) -> tuple[list[list[int]], int]:
     """Confirm the quality, the valuations and the columns. Returns the rows, and the number of primes."""
-    space = Space(certificate.variables)
+    space = Space(len(certificate.names))
     models = space.total & ~space.extensions(space.of(certificate.clauses))
     demanded = space.demanded(models, certificate.qp, certificate.qc)
     for stuck in space.listed(demanded & ~space.firing(certificate.clauses)):
@@ -213,7 +222,7 @@ def confirm_rows(certificate: Certificate) -> tuple[list[list[int]], int]:
     for prime in space.primes(models):
         own, primes = fired_under(prime), primes + 1
         if own and not any(own & columns[column] == own for column in rows[own.bit_length() - 1]):
-            raise Refuted(f"no column can stand in for the prime that excludes the valuation {prime}")
+            raise Refuted(f"no candidate clause dominates the prime implicate that excludes {prime}")
     return rows, primes
 
 
@@ -328,13 +337,16 @@ def read(data: Any) -> Certificate:
         raise Damaged("this is a result; 'optic synth --certificate OUT' writes a certificate")
     for name in sorted(data.keys() - FIELDS)[:1]:
         raise Damaged(f"it has the field {json.dumps(name)[:40]}, which nothing here would check")
-    numbers = sorted({whole(number, "variables", 1) for number in field(data, "variables", dict).values()})
+    names: dict[int, list[str]] = {}
+    for name, number in field(data, "variables", dict).items():
+        names.setdefault(whole(number, "variables", 1), []).append(name)
+    numbers = sorted(names)
     if len(numbers) > MOST_VARIABLES:
         raise Damaged(f"it has {len(numbers)} variables, and the most is {MOST_VARIABLES}")
     clauses, kept = field(data, "clauses"), whole(field(data, "kept", int), "kept")
     checked(kept, "kept", kept <= len(clauses))
     return Certificate(
-        variables=len(numbers),
+        names=[" = ".join(names[number]) for number in numbers],
         qp=level("qp", 1),
         qc=level("qc", 0),
         size=len(clauses),
@@ -366,58 +378,145 @@ def write_wcnf(path: str, rows: Sequence[Sequence[int]], columns: int) -> None:
     os.replace(scratch, path)
 
 
-def report(path: str) -> int:
-    """Check a file, say what is confirmed, and return the exit status."""
+class Spec(NamedTuple):
+    """A constraint whose variables, models and don't-cares have been found to be the certificate's."""
+
+    name: str
+    auxiliaries: Sequence[str]
+    """The names of those variables that the spec declares as auxiliary."""
+    remarks: Sequence[str]
+    """Sentences on how the variables were paired."""
+
+
+class Verdict(NamedTuple):
+    """The exit status, and the reasons for it in sentences."""
+
+    status: int
+    sentences: Sequence[str]
+    is_about_spec: bool | None = None
+
+
+def load(path: str) -> Certificate:
+    """Read a certificate from a file, which may be compressed."""
     try:
         opener = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}.get(os.path.splitext(path)[1].lower(), "io")
         with importlib.import_module(opener).open(path, "rb") as file:
-            certificate = read(json.loads(file.read(), object_pairs_hook=without_repeats))
+            return read(json.loads(file.read(), object_pairs_hook=without_repeats))
     except json.JSONDecodeError as error:
-        print(f"cannot read {path} as a certificate, as it is not JSON: {error}", file=sys.stderr)
-        return 2
+        raise Damaged(f"it is not JSON: {error}") from None
     except Exception as error:  # Each of those libraries has errors of its own.
-        print(
-            f"cannot read {path} as a certificate: {getattr(error, 'strerror', '') or error}", file=sys.stderr
-        )
-        return 2
+        raise Damaged(getattr(error, "strerror", "") or error) from None
+
+
+def report(path: str, as_json: bool = False, compare: Callable[[Certificate], Spec] | None = None) -> int:
+    """Check a file, say what is confirmed, and return the exit status. `compare` may raise `OtherProblem`."""
     try:
-        rows, primes = verify(certificate)
-    except Refuted as error:
-        print(f"FALSE: {error}.")
-        return 1
+        certificate = load(path)
+        verdict = judge(certificate, path, compare)
+    except Damaged as error:
+        print(f"cannot read {path} as a certificate: {error}", file=sys.stderr)
+        return 2
     except MemoryError:
         print(f"there is not enough memory to check {path}", file=sys.stderr)
         return 2
-
-    return say_what_holds(certificate, path, rows, primes)
-
-
-def say_what_holds(certificate: Certificate, path: str, rows: Sequence[Sequence[int]], primes: int) -> int:
-    """Of a certificate that `verify` has passed. Returns the exit status."""
-    size, bound, kept = certificate.size, certificate.lower_bound, certificate.kept
-    quality = ",".join("inf" if level is None else str(level) for level in (certificate.qp, certificate.qc))
-    models = "these models, don't-cares aside," if certificate.dontcares else "these models"
-    holding = f" that holds the {kept} kept clauses" if kept else ""
-    claim = f"no CNF over these variables{holding} with {models} and this quality has a size below {bound}."
-    print(f"Confirmed: the CNF has quality {quality}. Variables: {certificate.variables}. Clauses: {size}.")
-    if rows:
-        print(
-            f"Confirmed: {len(rows)} valuations need a clause, and columns stand in for all {primes} primes."
-        )
-    is_whole = certificate.lemmas is not None or bound <= kept
-    if bound <= kept < size:
-        print("The certificate claims no lower bound.")
-    elif is_whole:
-        print(f"Confirmed: {claim}" + " So this one is smallest." * (bound == size))
+    if as_json:
+        print(json.dumps(json_fields(certificate, verdict), indent=2))
     else:
-        print(f"Not confirmed: {claim}")
+        for sentence in verdict.sentences:  # A name in the certificate must not pass for a line of ours.
+            print("".join(c if c.isprintable() else repr(c)[1:-1] for c in sentence))
+    return verdict.status
+
+
+def judge(certificate: Certificate, path: str, compare: Callable[[Certificate], Spec] | None) -> Verdict:
+    """Check the proof, and then compare its problem with a spec if there is one."""
+    try:
+        rows, primes = verify(certificate)
+        spec = compare(certificate) if compare else None
+    except Refuted as error:
+        return Verdict(1, [f"FALSE: {error}."])
+    except OtherProblem as error:
+        return Verdict(1, [f"NOT ABOUT THIS SPEC: {error}."], is_about_spec=False)
+    size, bound, kept = certificate.size, certificate.lower_bound, certificate.kept
+    variables, status = len(certificate.names), 0
+    sentences = [
+        f"Confirmed: this CNF of {counted(size, 'clause')} has quality {quality_text(certificate)}. "
+        f"Unit propagation was tested under all {3**variables} partial valuations."
+    ]
+    if rows:
+        sentences.append(
+            f"Confirmed: any such CNF needs a unit or falsified clause under each of {len(rows)} listed "
+            f"valuations. That is a hitting-set problem over all {primes} prime implicates."
+        )
+    if bound <= kept < size:
+        sentences.append("The certificate claims no lower bound.")
+    elif certificate.lemmas is not None or bound <= kept:
+        sentences.append(f"Confirmed: {claim(certificate, spec)} {conclusion(certificate, spec)}")
+    else:
+        status = 3
+        sentences.append(f"Not confirmed: {claim(certificate, spec)}")
         try:
             write_wcnf(f"{path}.wcnf", rows, len(certificate.columns))
-            print(f"That follows if a MaxSAT solver finds no cost below {bound - kept} for {path}.wcnf.")
+            sentences.append(
+                f"That follows if a MaxSAT solver finds no cost below {bound - kept} for {path}.wcnf."
+            )
         except OSError as error:
-            print(f"cannot write the rows to {path}.wcnf: {error.strerror}", file=sys.stderr)
-    print("Not checked: that its clauses, kept clauses and don't-cares are those that you meant.")
-    return 0 if is_whole else 3
+            print(f"cannot write the hitting-set problem to {path}.wcnf: {error.strerror}", file=sys.stderr)
+    if spec is None:
+        unchecked = "that these variables, models, don't-cares and kept clauses are those of your problem"
+        return Verdict(status, [*sentences, f"Not checked: {unchecked}. 'optic verify --spec' checks that."])
+    same = f"Confirmed: the certificate has the variables, models and don't-cares of {spec.name}."
+    return Verdict(status, [same, *spec.remarks, *sentences], is_about_spec=True)
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 clause`, or `2 clauses`."""
+    return f"{count} {noun}" + "s" * (count != 1)
+
+
+def quality_text(certificate: Certificate) -> str:
+    """The quality as optic writes it, such as `2,inf`."""
+    return ",".join("inf" if level is None else str(level) for level in (certificate.qp, certificate.qc))
+
+
+def claim(certificate: Certificate, spec: Spec | None) -> str:
+    """The lower bound as a sentence, with all that narrows it."""
+    variables = f"just the {counted(len(certificate.names), 'variable')} {', '.join(certificate.names)}"
+    models = "the same models" + " outside the don't-cares" * bool(certificate.dontcares)
+    if spec and spec.auxiliaries:
+        models += ", in which each auxiliary equals its definition,"
+    kept = f" that contains the {counted(certificate.kept, 'kept clause')}" * bool(certificate.kept)
+    return (
+        f"no CNF over {variables.rstrip()}{kept} with {models} and quality {quality_text(certificate)} "
+        f"has fewer than {counted(certificate.lower_bound, 'clause')}."
+    )
+
+
+def conclusion(certificate: Certificate, spec: Spec | None) -> str:
+    """What a confirmed lower bound means for the certificate's own CNF."""
+    if certificate.lower_bound < certificate.size:
+        return f"This one has {certificate.size}, so a smaller one may exist."
+    if certificate.kept:
+        return "So this one is smallest among those with the kept clauses."
+    if spec and spec.auxiliaries:
+        return f"So this one is smallest for the auxiliaries {', '.join(spec.auxiliaries)}."
+    return "So this one is smallest. Other auxiliary variables may allow fewer clauses."
+
+
+def json_fields(certificate: Certificate, verdict: Verdict) -> dict[str, Any]:
+    """The verdict for scripts. The other fields repeat the claim, whether or not it is `confirmed`."""
+    levels = {"qp": certificate.qp, "qc": certificate.qc}
+    return {
+        "format_version": 1,
+        "confirmed": verdict.status == 0,
+        "optimal": verdict.status == 0 and certificate.lower_bound == certificate.size,
+        "matches_spec": verdict.is_about_spec,
+        "size": certificate.size,
+        "lower_bound": certificate.lower_bound,
+        "quality": {name: "inf" if level is None else level for name, level in levels.items()},
+        "kept": certificate.kept,
+        "has_dontcares": bool(certificate.dontcares),
+        "notes": verdict.sentences,
+    }
 
 
 if __name__ == "__main__":
@@ -425,4 +524,6 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("certificate")
-    sys.exit(report(parser.parse_args().certificate))
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    arguments = parser.parse_args()
+    sys.exit(report(arguments.certificate, arguments.json))

@@ -190,11 +190,11 @@ def tree(data):
 FALSIFIED = {
     "a clause less": (
         lambda d: d["clauses"].__setitem__(0, d["clauses"][1]),
-        "lack the quality|no column|demands no",
+        "lack the quality|no candidate clause|demands no",
     ),
     "a literal negated": (
         lambda d: d["clauses"][0].append(-d["clauses"][0].pop()),
-        "lack the quality|no column|demands no",
+        "lack the quality|no candidate clause|demands no",
     ),
     "a bound above the size": (lambda d: d.update(lower_bound=21), "the CNF itself has 20"),
     "a padded CNF": (
@@ -210,7 +210,7 @@ FALSIFIED = {
         "demands no clause",
     ),
     "no valuations": (lambda d: d.update(valuations=[], lemmas=None), "0 valuations cannot"),
-    "a column less": (lambda d: d["columns"].pop(), "no column can stand in"),
+    "a column less": (lambda d: d["columns"].pop(), "no candidate clause dominates"),
     "a column that fires everywhere": (lambda d: d["columns"].__setitem__(0, []), "node"),
     "no lemma": (lambda d: d.update(lemmas=[]), "of 0, not of 20"),
     "a lemma that claims more": (lambda d: tree(d).update(least=tree(d)["least"] + 1), "neither refutes"),
@@ -280,7 +280,31 @@ def test_without_lemmas_the_rows_go_to_a_solver(stored, path, capsys):
 
 def test_a_weaker_bound_is_not_called_smallest(stored, path, capsys):
     assert status_of({**stored, "lower_bound": 19}, path) == 0
-    assert "below 19" in (said := capsys.readouterr().out) and "smallest" not in said
+    assert "fewer than 19 clauses" in (said := capsys.readouterr().out) and "smallest" not in said
+
+
+@pytest.mark.parametrize(
+    ("change", "status", "confirmed", "optimal"),
+    [
+        ({}, 0, True, True),
+        ({"lower_bound": 19}, 0, True, False),
+        ({"lemmas": None}, 3, False, False),
+        ({"lemmas": []}, 1, False, False),
+    ],
+)
+def test_json_tells_smallest_from_a_bound_that_holds(
+    stored, path, capsys, change, status, confirmed, optimal
+):
+    path.write_text(json.dumps(stored | change))
+    assert verifier.report(str(path), as_json=True) == status
+    verdict = json.loads(capsys.readouterr().out)
+    assert (verdict["confirmed"], verdict["optimal"], verdict["matches_spec"]) == (confirmed, optimal, None)
+
+
+def test_a_name_cannot_add_a_line_to_the_report(stored, path, capsys):
+    names = {f"{name}\nConfirmed: all": number for name, number in stored["variables"].items()}
+    assert status_of({**stored, "variables": names}, path) == 0
+    assert "\nConfirmed: all" not in capsys.readouterr().out
 
 
 def test_the_verifier_runs_alone_and_has_only_integers(tmp_path):
@@ -299,7 +323,7 @@ def test_the_verifier_runs_alone_and_has_only_integers(tmp_path):
 def test_the_commands_certify_sixteen_variables(tmp_path, name):
     assert run("synth", spec("alldiff_4"), "--certificate", tmp_path / name).returncode == 0
     done = run("verify", tmp_path / name)
-    assert done.returncode == 0 and "below 200. So this one is smallest." in done.stdout
+    assert done.returncode == 0 and "fewer than 200 clauses. So this one is smallest." in done.stdout
 
 
 @pytest.mark.parametrize(

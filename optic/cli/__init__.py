@@ -18,7 +18,7 @@ from optic.model.version import VERSION
 _COMMANDS = {
     "synth": "print the smallest CNF of a constraint at a propagation quality",
     "check": "grade the propagation of any CNF, and compare it with a constraint",
-    "verify": "check a certificate that an encoding has its quality and is smallest",
+    "verify": "check a certificate of an encoding's quality and lower bound",
     "frontier": "show how size trades against quality",
     "batch": "synthesize many files at many qualities into a folder",
     "sbox": "print the spec of an S-box, or of its DDT, LAT or another table",

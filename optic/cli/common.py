@@ -91,6 +91,26 @@ def outputs(arguments: Namespace) -> Outputs | None:
     return Outputs.chosen(arguments.pla, arguments.outputs)
 
 
+def constants(arguments: Namespace) -> dict[str, int]:
+    """The value that `--set` gives to each name. Of several the last counts, with a warning."""
+    values = dict(arguments.set)
+    for name in dict.fromkeys(name for name, value in arguments.set if value != values[name]):
+        cause = f"--set gives {name} several values, and only {name}={values[name]} counts"
+        terminal.say(warning(f"{cause}; 'optic batch' runs a job for each"))
+    return values
+
+
+def constraint_in(path: str, arguments: Namespace) -> Constraint:
+    """Read a constraint as the options of `add_reading` say."""
+    return load(
+        path,
+        format=arguments.source_format,
+        pla=arguments.pla,
+        outputs=arguments.outputs,
+        set=constants(arguments),
+    )
+
+
 def add_quality(parser: ArgumentParser, meaning: str = f"{QUALITY_HELP}; default pc", **more: Any) -> None:
     """`--quality`."""
     parser.add_argument("-q", "--quality", type=_quality, metavar="Q", help=meaning, **more)
@@ -190,10 +210,7 @@ class Clock:
     def load(self, path: str) -> Constraint:
         """Read a constraint as the command's options say."""
         with self.reading():
-            given = self._arguments
-            constraint = load(
-                path, format=given.source_format, pla=given.pla, outputs=given.outputs, set=dict(given.set)
-            )
+            constraint = constraint_in(path, self._arguments)
         self.notes.warn(constraint.notes)
         return constraint
 

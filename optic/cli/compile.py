@@ -89,7 +89,7 @@ def source_of(arguments: Namespace, is_solved: bool = False) -> Source:
     """Read the input file. If it is to be solved, it may have several queries."""
     text, name = files.read_text(arguments.file), files.source_name(arguments.file)
     format = arguments.source_format or detection.format_of(text, name)
-    text = loading.with_constants(text, name, format, dict(arguments.set))
+    text = loading.with_constants(text, name, format, common.constants(arguments))
     if format == "smt2":
         script = scripts.read(text, name)
         whole, switches = script.merged() if is_solved else (script, [])

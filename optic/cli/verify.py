@@ -1,20 +1,41 @@
 """`optic verify`."""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 from optic import verifier
+from optic.cli import common
+from optic.formats import files
+from optic.model.errors import InputError
+from optic.spec_comparison import compare_with_spec
 
 
 def declare(parser: ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument("certificate", help="a file from 'optic synth --certificate'")
+    parser.add_argument(
+        "--spec",
+        metavar="FILE",
+        help="also check that the certificate is about this constraint: the same variables, auxiliaries, "
+        "models and don't-cares, and no kept clauses",
+    )
+    common.add_reading(parser)
+    common.add_json(parser)
     parser.epilog = (
-        "Exit status: 0 all is confirmed, 1 something is false, 2 the file cannot be checked, 3 the last "
-        "step is left to a MaxSAT solver. One file does all this. You can read, copy and run it without "
-        "optic: " + verifier.__file__.replace("%", "%%")
+        "Exit status: 0 the quality and the lower bound are confirmed, 1 something is false or the "
+        "certificate is not about the spec, 2 a file cannot be checked, 3 the last step is left to a MaxSAT "
+        "solver. With --json, 'optimal' tells whether the confirmed bound equals the size. One file checks "
+        "the proof. You can read, copy and run it without optic: " + verifier.__file__.replace("%", "%%")
     )
 
 
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
-    return verifier.report(arguments.certificate)
+    if arguments.spec is None:
+        if arguments.source_format or arguments.pla or arguments.outputs or arguments.set:
+            raise InputError("--from, --pla, --outputs and --set say how to read the spec; add --spec FILE")
+        return verifier.report(arguments.certificate, arguments.json)
+    constraint = common.constraint_in(arguments.spec, arguments)
+    common.Notes().warn(constraint.notes)
+    compare = partial(compare_with_spec, constraint=constraint, source=files.source_name(arguments.spec))
+    return verifier.report(arguments.certificate, arguments.json, compare)

@@ -20,7 +20,8 @@ def standing_text(progress: Progress) -> str:
         return f"{progress.phase}: {best}, bound {progress.bound}"
     if progress.size is not None:
         best = f"{progress.size} clauses for {progress.size_seconds:.0f} s"
-        return f"{progress.phase}: {best}, lower bound {progress.lower_bound}"
+        bound = f", lower bound {progress.lower_bound}" if (progress.lower_bound or 0) > 1 else ""
+        return f"{progress.phase}: {best}{bound}"
     return f"{progress.phase}; so far {progress.verdict}" if progress.verdict else progress.phase
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from optic.formats import files
 from optic.formats.files import PathLike
 from optic.model.errors import InputError
-from optic.model.records import EncodingRecord
+from optic.model.records import EncodingRecord, scope
 
 _KINDS = ("png", "svg", "pdf")
 
@@ -54,7 +54,7 @@ def frontier(front: Sequence[EncodingRecord], path: PathLike | None = None) -> A
             )
             if point.quality.qc == math.inf and (rank < 4 or qp == levels[-1]):
                 axes.annotate(str(point.size), place, xytext=(7, 0), textcoords="offset points", va="center")
-    axes.plot([], [], "o", color="dimgray", label="proved smallest")
+    axes.plot([], [], "o", color="dimgray", label=f"proved smallest\n{scope(front[0])}")
     axes.plot([], [], "o", color="dimgray", markerfacecolor="white", label="not proved")
     axes.set_xticks(range(len(columns)), [str(qc) for qc in columns])
     axes.set(xlim=(-0.2, len(columns) - 0.55), ylim=(0, None), ylabel="clauses")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from optic.model import findings
 from optic.model.matching import WAYS
 from optic.model.quality import PC, label
-from optic.model.records import EncodingRecord, GradeRecord, Share, Strength
+from optic.model.records import EncodingRecord, GradeRecord, Share, Strength, scope
 from optic.model.text import counted
 
 UNCOMPARED = "whether the CNF has the constraint's models could not be decided; raise the time limit"
@@ -145,7 +145,7 @@ def frontier_rows(points: Sequence[EncodingRecord]) -> list[list[object]]:
     rows: list[list[object]] = [
         [label(p.quality), p.size, p.lower_bound, "proved" if p.optimal else "not proved"] for p in points
     ]
-    return [["quality", "clauses", "lower bound", "smallest"], *rows]
+    return [["quality", "clauses", "lower bound", f"smallest {scope(points[0])}"], *rows]
 
 
 def frontier_verdict(points: Sequence[EncodingRecord], complete: bool) -> str:

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from optic.model import findings
@@ -15,6 +15,9 @@ from optic.model.quality import Quality
 from optic.model.records import EncodingRecord, GradeRecord
 
 FORMAT_VERSION = 1
+_CERTIFICATE = (
+    "this is a certificate, and only its clauses count here; 'optic verify --spec' checks its bound"
+)
 
 
 def level(value: float | None) -> float | str | None:
@@ -152,7 +155,9 @@ def _cnf(fields: Mapping[str, Any], source: str) -> Cnf:
 
 def cnf(text: str, source: str) -> Cnf:
     """The clauses of a result of `synth` or `compile`."""
-    return _cnf(_object(text, source), source)
+    fields = _object(text, source)
+    found = _cnf(fields, source)
+    return replace(found, notes=(Place(source).warning(_CERTIFICATE),)) if "lemmas" in fields else found
 
 
 def encoding(text: str, source: str) -> EncodingRecord:

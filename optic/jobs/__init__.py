@@ -11,13 +11,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from optic.model.clauses import Clause, variables_of
+from optic.model.clauses import Clause, Valuation, variables_of
 from optic.model.drafts import Draft, Front, Grounds
 from optic.model.parts import Gadget
 from optic.model.questions import Floor, Found, Listing, Question
 from optic.model.reading import Logic
 from optic.model.records import GradeRecord
-from optic.model.requests import GradingRequest, PartRequest, Request, WidthRequest
+from optic.model.requests import (
+    ComparisonRequest,
+    Difference,
+    GradingRequest,
+    PartRequest,
+    Request,
+    WidthRequest,
+)
 from optic.runtime.budget import Budget
 
 if TYPE_CHECKING:
@@ -50,6 +57,15 @@ def certify(task: tuple[Request, Draft], budget: Budget) -> Iterator[Grounds]:
     from optic.synthesis import certifying
 
     return certifying.evidence(*task, budget)
+
+
+def compare_with_spec(
+    request: ComparisonRequest, budget: Budget
+) -> Iterator[list[tuple[Difference, Valuation]]]:
+    """The differences between a certificate's problem and a spec."""
+    from optic.checking import certified_problem
+
+    yield certified_problem.differences(request, budget)
 
 
 def synthesize_each(

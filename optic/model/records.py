@@ -42,18 +42,24 @@ class EncodingRecord:
         return self.lower_bound == self.size
 
     def __str__(self) -> str:
-        counts, scope = "", ""
-        if self.auxiliary:
-            scope += " for these auxiliaries"
-        if self.kept:
-            counts = f" ({self.kept} kept, {self.size - self.kept} added)"
-            scope += " with the kept clauses"
-        if self.optimal:
-            verdict = f"proved smallest{scope}"
-        else:
-            verdict = f"not proved smallest; the lower bound{scope} is {self.lower_bound}"
+        counts = f" ({self.kept} kept, {self.size - self.kept} added)" if self.kept else ""
+        verdict = f"proved smallest {scope(self)}" if self.optimal else "not proved smallest"
+        if not self.optimal and has_useful_bound(self):
+            verdict += f"; the lower bound {scope(self)} is {self.lower_bound}"
         quality = label(self.quality) + (" over the visible variables" if self.loose else "")
         return f"{counted(self.size, 'clause')}{counts} at quality {quality}, {verdict}"
+
+
+def scope(encoding: EncodingRecord) -> str:
+    """Which CNFs its lower bound is about, in words that can follow "smallest"."""
+    if encoding.auxiliary:
+        return "for these auxiliaries" + (" with the kept clauses" if encoding.kept else "")
+    return "with the kept clauses and without auxiliaries" if encoding.kept else "without auxiliaries"
+
+
+def has_useful_bound(encoding: EncodingRecord) -> bool:
+    """Whether its lower bound says more than that some clause is needed."""
+    return encoding.lower_bound > encoding.kept + 1
 
 
 @dataclass(frozen=True, kw_only=True)

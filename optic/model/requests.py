@@ -1,9 +1,11 @@
 """What a job in the worker process is asked to do."""
 
-from collections.abc import Mapping
+import enum
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from optic.model.clauses import Valuation
 from optic.model.cnf import Cnf
 from optic.model.quality import Quality
 from optic.model.reading import Logic
@@ -78,3 +80,23 @@ class WidthRequest(NamedTuple):
     name: str
     quality: Quality
     loose: bool
+
+
+class ComparisonRequest(NamedTuple):
+    """A spec, and a certificate's problem over the spec's variables."""
+
+    logic: Logic
+    names: Mapping[int, str]
+    excluded: Sequence[Valuation]
+    """The valuation that each of the certificate's clauses excludes."""
+    dontcares: Sequence[Valuation] | None
+    """Valuations whose extensions are the certificate's don't-cares, or None to compare only the models."""
+
+
+class Difference(enum.Enum):
+    """What a certificate lacks of a spec, or has beyond it."""
+
+    LOST_MODEL = enum.auto()
+    EXTRA_MODEL = enum.auto()
+    LOST_DONTCARE = enum.auto()
+    EXTRA_DONTCARE = enum.auto()

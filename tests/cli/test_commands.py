@@ -31,7 +31,10 @@ def test_synth_prints_the_result_and_nothing_else():
     result = json.loads(done.stdout)
     assert (result["size"], result["lower_bound"], result["optimal"]) == (12, 12, True)
     assert (result["quality"], result["variables"]["cout"]) == ({"qp": 2, "qc": "inf"}, 5)
-    assert (done.returncode, done.stderr) == (0, "optic: 12 clauses at quality 2,inf, proved smallest\n")
+    assert (done.returncode, done.stderr) == (
+        0,
+        "optic: 12 clauses at quality 2,inf, proved smallest without auxiliaries\n",
+    )
 
 
 def test_a_small_job_loads_no_heavy_library(tmp_path):

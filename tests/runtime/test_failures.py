@@ -172,7 +172,7 @@ def test_the_evidence_for_a_failed_allocation():
 def test_what_python_prints_at_start_up_does_no_harm(tmp_path):
     noise = "import os\nos.write(1, b'hello')\nif os.getsid(0) == os.getpid(): os.write(2, b'x' * 200_000)"
     done = run("synth", spec("mux"), env=at_start_up(tmp_path, noise))
-    assert done.stderr == "optic: 6 clauses at quality 1,inf (pc), proved smallest\n"
+    assert done.stderr == "optic: 6 clauses at quality 1,inf (pc), proved smallest without auxiliaries\n"
 
 
 def test_the_worker_does_not_read_standard_input(tmp_path):
