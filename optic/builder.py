@@ -29,7 +29,7 @@ from optic.model.quality import Quality, QualityLike
 from optic.model.reading import Reading, excludes_nothing, has_no_model
 from optic.questions import Questions
 from optic.solving.live import LiveSolver
-from optic.terms import Operand, Term, all_or_nothing, value_of
+from optic.terms import Operand, Term, all_or_nothing, all_or_nothing_after_generators, value_of
 from optic.words import domains
 from optic.words.numbers import Number
 
@@ -60,6 +60,9 @@ class Builder(Questions):
     {'p': 11, 'q': 13}
     """
 
+    _is_for_pysat = True
+    """Whether `clauses` may go straight to PySAT. A command's file can hold an empty clause."""
+
     def __init__(
         self,
         quality: QualityLike = "pc",
@@ -82,6 +85,7 @@ class Builder(Questions):
         self._pool = None if pool is None else pools.checked(pool)
         self._compiler = Compiler(methods, bool(loose), cell_size, self._pool, progress or (lambda _: None))
         self._arithmetic, self._emitter = self._compiler.arithmetic, self._compiler.emitter
+        self._emitter.avoids_empty_clause = self._is_for_pysat
         self._circuit, self._live = self._compiler.circuit, LiveSolver(self._compiler)
         self._notes: list[str] = []
         self._has_idle_loose = bool(loose) and slices == "never" and not tseitin
@@ -109,7 +113,7 @@ class Builder(Questions):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Any warnings from what was included."""
+        """Warnings about what was included or built, each once."""
         notes = list(dict.fromkeys(self._notes))
         if self._has_idle_loose and not self.loose:
             notes.append(warning("loose has no effect here: slices are turned off, and no cell can be loose"))
@@ -141,23 +145,29 @@ class Builder(Questions):
         (self._variables[name],) = self._handed_over([self._emitter.new_variable()])
         return self._circuit.variable(self._variables[name])
 
-    @all_or_nothing
     def _declare(self, name: str, make: Callable[[], Value]) -> Term:
-        if not isinstance(name, str) or name in self._declared:
-            raise InputError(f"a name must be a string that is not declared already, not {quoted(str(name))}")
+        if not isinstance(name, str):
+            raise InputError(
+                f"a name must be a string, not {type(name).__name__}; write str(...) around {name!r:.40}"
+            )
+        if name in self._declared:
+            raise InputError(f"{quoted(name)} is declared already")
         self._declared[name] = make()
         return Term(self._arithmetic, self._declared[name])
 
+    @all_or_nothing
     def bit(self, name: str) -> Term:
         """A truth value."""
         return self._declare(name, lambda: self._new_bit(name))
 
+    @all_or_nothing
     def word(self, name: str, width: int) -> Term:
         """An unsigned word, whose bits are named `name[0]` and up."""
         return self._declare(
             name, lambda: Number.word(domains.word(name, whole_number("a width", width, 1), self._new_bit))
         )
 
+    @all_or_nothing
     def domain(self, name: str, low: int, high: int, representation: str = "binary") -> Term:
         """An integer from `low` to `high` inclusive, as `"binary"`, `"onehot"` or `"order"`."""
         kind = one_of("the representation", representation, REPRESENTATIONS)
@@ -172,13 +182,10 @@ class Builder(Questions):
 
         return self._declare(name, make)
 
+    @all_or_nothing_after_generators
     def wrap(self, literals: int | Sequence[int]) -> Term:
         """A literal of the caller's own as a truth value, or a list of them as a word, lowest bit first."""
         listed = [operator.index(x) for x in (literals if isinstance(literals, Iterable) else [literals])]
-        return self._wrap(listed, isinstance(literals, Iterable))
-
-    @all_or_nothing
-    def _wrap(self, listed: list[int], is_word: bool) -> Term:
         if (
             self._pool is None
             or not listed
@@ -191,7 +198,7 @@ class Builder(Questions):
         pools.refuse_auxiliaries(self._pool, listed)
         self._emitter.reserve(max(map(abs, listed)))
         wires = list(map(self._circuit.literal, listed))
-        return Term(self._arithmetic, Number.word(wires) if is_word else wires[0])
+        return Term(self._arithmetic, Number.word(wires) if isinstance(literals, Iterable) else wires[0])
 
     @all_or_nothing
     def include(self, spec: str | Constraint, source: str = "<text>") -> dict[str, Term]:
@@ -219,10 +226,12 @@ class Builder(Questions):
         self._auxiliary |= {unused_name(name, self._auxiliary): v for name, v in reading.auxiliary.items()}
         self._declared |= declared
         self._notes += reading.notes
-        if (root := reading.logic.required) == -TRUE or (
-            root == TRUE and not reading.logic.hides_definitions
+        if reading.logic.required == -TRUE:
+            self._notes.append(has_no_model("the constraint"))
+        elif reading.logic.required == TRUE and not (
+            reading.logic.hides_definitions or reading.logic.objective
         ):
-            self._notes.append((excludes_nothing if root == TRUE else has_no_model)("the constraint"))
+            self._notes.append(excludes_nothing("the constraint"))
         self._compiler.include(reading.logic, valid)
         return {name: Term(self._arithmetic, value) for name, value in declared.items()}
 
@@ -257,6 +266,7 @@ class Builder(Questions):
             reading.notes,
         )
 
+    @all_or_nothing_after_generators
     def apply(self, what: Encoding | Constraint | str, /, **terms: Operands) -> None:
         """Require an encoding, a constraint or a spec's text to hold of terms. Call it any number of times.
 
@@ -271,16 +281,12 @@ class Builder(Questions):
         >>> builder.solve()
         {'x': 6, 'y': 12}
         """
-        given = {
+        given: adoption.Given = {
             name: [value_of(bit, self._arithmetic) for bit in term]
             if isinstance(term, Iterable)
             else value_of(term, self._arithmetic)
             for name, term in terms.items()
         }
-        return self._apply(what, given)
-
-    @all_or_nothing
-    def _apply(self, what: Encoding | Constraint | str, given: adoption.Given) -> None:
         if isinstance(what, Encoding):
             self._compiler.apply_encoding(what, given)
         elif isinstance(what, str):

@@ -72,7 +72,10 @@ class Constraint:
 
     @staticmethod
     def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None = None) -> "Constraint":
-        """The models of a list of clauses or a PySAT `CNF`, projected on `visible` if that is given."""
+        """The models of a list of clauses or a PySAT `CNF`, projected on `visible` if that is given.
+
+        A `CNFPlus` brings its at-most constraints, and a `WCNF` its soft clauses as an objective.
+        """
         from optic.formats import objects
 
         return Constraint(*objects.from_clauses(clauses, visible))

@@ -3,17 +3,18 @@
 import math
 import operator
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from pysat.formula import CNFPlus
 
 from optic.encoders import adders, linear
 from optic.encoders.forms import Bounded, Form, Guarantee
-from optic.model.clauses import stamped
+from optic.model.clauses import renumbered, stamped, without_empty_clause
 from optic.model.collecting import without_collecting
 from optic.model.errors import InputError, warning
 from optic.model.parts import Role
+from optic.model.values import is_truth_value
 
 _MOST_REMEMBERED = 400
 """Literals of a constraint whose form is kept for the next like it. A program makes many equal short ones."""
@@ -194,9 +195,7 @@ def _sum(
     if literals and len(factors) != len(literals):
         raise _Misuse(f"there are {len(literals)} literals but {len(factors)} weights")
     if encoding:
-        from pysat import pb
-
-        return _named(pb.PBEnc, call, literals, weights=factors, encoding=encoding, conditionals=conditions)
+        return _named_sum(literals, factors, encoding, conditions, call)
     if _integer(call.bound, "the bound") < 0:
         raise InputError(
             f"Wrong bound: {call.bound}; negate the weights and the bound, and swap leq with geq"
@@ -207,9 +206,48 @@ def _sum(
 def _named(encoder: Any, call: _Call, literals: list[int], **others: Any) -> CNFPlus:
     if not call.loose:
         raise InputError("a named encoding need not keep model counts; leave out either it or loose=False")
-    return getattr(encoder, call.method)(
-        literals, bound=call.bound, top_id=call.top_id, vpool=call.vpool, **others
+    cnf = getattr(encoder, call.method)(
+        literals, bound=_integer(call.bound, "the bound"), top_id=call.top_id, vpool=call.vpool, **others
     )
+    if literals:
+        cnf.clauses = without_empty_clause(cnf.clauses, literals[0])
+    return cnf
+
+
+def _named_sum(
+    literals: list[int], weights: list[int], encoding: int, conditions: list[int], call: _Call
+) -> CNFPlus:
+    import inspect
+
+    from pysat import pb
+
+    named = partial(_named, pb.PBEnc, literals=literals, weights=weights, encoding=encoding)
+    if not conditions or not literals:
+        return named(call)
+    if encoding == pb.EncType.native:  # PySAT would pass over them.
+        raise InputError("a native constraint cannot have conditionals; choose another encoding")
+    if "conditionals" in inspect.signature(pb.PBEnc.leq).parameters:
+        return named(call, conditionals=conditions)
+    # Up to version 1.8.dev24 PySAT has no conditionals, so they are added to each of its clauses here.
+    top = _highest_in_use([*literals, *conditions], call)
+    cnf = named(call._replace(top_id=top, vpool=None))
+    new = _new_variables(max(cnf.nv - top, 0), top, call.vpool)
+    image = {abs(literal): abs(literal) for literal in literals} | dict(enumerate(new, start=top + 1))
+    cnf.clauses = [[*(-x for x in conditions), *clause] for clause in renumbered(cnf.clauses, image)]
+    cnf.nv = new[-1] if new else top
+    if call.vpool is not None:
+        call.vpool.top = cnf.nv
+    return cnf
+
+
+def _highest_in_use(literals: Sequence[int], call: _Call) -> int:
+    """The variable after which the new ones come."""
+    if call.top_id and call.vpool is not None:
+        raise _Misuse("give either top_id or vpool, and not both")
+    if call.vpool is not None and not hasattr(call.vpool, "_occupied"):
+        raise InputError(f"vpool must be a pysat.formula.IDPool, not {type(call.vpool).__name__}")
+    top = _integer(call.top_id or 0, "top_id") if call.vpool is None else call.vpool.top
+    return max([top, *map(abs, literals)])
 
 
 def _listed(values: Iterable[Any], what: str) -> list[Any]:
@@ -222,6 +260,8 @@ def _integer(value: Any, what: str) -> int:
     try:
         return operator.index(value)
     except TypeError:
+        if is_truth_value(value):
+            return int(value)
         raise InputError(f"{what} must be an integer, not {type(value).__name__}") from None
 
 
@@ -237,18 +277,13 @@ def _literals(values: Iterable[int], what: str) -> list[int]:
 
 def _encoded(literals: list[int], weights: list[int], conditions: list[int], call: _Call) -> CNFPlus:
     pool, cnf = call.vpool, CNFPlus()
-    if call.top_id and pool is not None:
-        raise _Misuse("give either top_id or vpool, and not both")
-    if pool is not None and not hasattr(pool, "_occupied"):
-        raise InputError(f"vpool must be a pysat.formula.IDPool, not {type(pool).__name__}")
+    top = _highest_in_use([*literals, *conditions], call)
     if not literals:
         if call.bound > 0 and call.method != "atmost":
             cnf.comments.append(
                 f"c optic: {warning('no literals give no clauses, as in PySAT, though the bound fails')}"
             )
         return cnf
-    top = _integer(call.top_id or 0, "top_id") if pool is None else pool.top
-    top = max(top, *map(abs, literals), *map(abs, conditions))
     conditions = list(dict.fromkeys(conditions))
     bounded, inputs = _normalized(literals, weights, conditions, call)
     role, make = (
@@ -260,6 +295,7 @@ def _encoded(literals: list[int], weights: list[int], conditions: list[int], cal
         has_gate = len(conditions) > 1 and form.size > 0
         new = _new_variables(form.gadget.helpers + has_gate, top, pool)
         cnf.clauses = stamped(form.gadget.clauses, [*inputs, *(() if has_gate else conditions[:1]), *new])
+    cnf.clauses = without_empty_clause(cnf.clauses, literals[0])
     if has_gate:
         cnf.clauses += _conjunction(new[0], conditions, call.loose)
     cnf.nv = new[-1] if new else top
@@ -280,7 +316,7 @@ def _normalized(
     literals: list[int], weights: list[int], conditions: list[int], call: _Call
 ) -> tuple[Bounded, list[int]]:
     """With positive weights on distinct variables, heaviest first. The conditions are taken as true."""
-    bound = operator.index(call.bound)
+    bound = _integer(call.bound, "the bound")
     if conditions or min(weights) < 1 or len(set(map(abs, literals))) < len(literals):
         totals = dict.fromkeys(map(abs, literals), 0)
         for literal, weight in zip(literals, weights, strict=True):

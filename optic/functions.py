@@ -6,11 +6,12 @@ from typing import Any, TypeAlias
 
 from optic.compiler import automata
 from optic.compiler.operations import RecordingArithmetic
-from optic.formats.objects import is_truth_value
+from optic.compiler.transitions import Automaton
 from optic.language import functions, operators
-from optic.model.errors import InputError
+from optic.model.errors import InputError, warning
 from optic.model.text import counted
-from optic.terms import Operand, Term, all_or_nothing, value_of
+from optic.model.values import is_truth_value
+from optic.terms import Operand, Term, all_or_nothing, all_or_nothing_after_generators, value_of
 
 Operands: TypeAlias = "Operand | Iterable[Operand]"
 
@@ -19,6 +20,7 @@ class Functions:
     """Those that take any number of terms take them one by one, or in a list or a generator."""
 
     _arithmetic: RecordingArithmetic
+    _notes: list[str]
 
     @all_or_nothing
     def _call(self, function: str, *arguments: Operand) -> Term:
@@ -26,8 +28,7 @@ class Functions:
         return Term(self._arithmetic, functions.call(self._arithmetic, function, values))
 
     def _over(self, function: str, *groups: Operands) -> Term:
-        listed = (group if isinstance(group, Iterable) else [group] for group in groups)
-        return self._call(function, *(term for group in listed for term in group))
+        return self._call(function, *_flattened(groups))
 
     def ite(self, condition: Operand, then: Operand, otherwise: Operand) -> Term:
         """`then` where the condition holds, and `otherwise` elsewhere."""
@@ -41,9 +42,13 @@ class Functions:
         """Whether some truth value holds."""
         return self._over("any", terms, *more)
 
+    @all_or_nothing_after_generators
     def count(self, terms: Operands = (), *more: Operand) -> Term:
         """How many of the truth values, or of the words' bits, are set."""
-        return self._over("count", terms, *more)
+        listed = _flattened([terms, *more])
+        if any(functions.is_domain_integer(value_of(term, self._arithmetic)) for term in listed):
+            self._notes.append(warning(functions.counts_digits("count(v == k for v in integers)")))
+        return self._call("count", *listed)
 
     def sum(self, terms: Operands = (), *more: Operand) -> Term:
         """The sum of the terms."""
@@ -99,32 +104,38 @@ class Functions:
         table = [_integers(row, number, len(listed)) for number, row in enumerate(_listed(rows, "the rows"))]
         return self._drawn(automata.allowed, listed, table)
 
+    @all_or_nothing_after_generators
     def regular(
         self,
         terms: Iterable[Operand],
-        transitions: Mapping[tuple[Any, int], Any],
-        start: Hashable,
+        transitions: Mapping[tuple[Any, int], Any] | Iterable[tuple[Any, int, Any]],
+        start: Any,
         accepting: Iterable[Hashable],
     ) -> Term:
         """Whether an automaton accepts the terms' values. It is arc consistent, and so is its negation.
 
-        `transitions` maps a state and a value to the next state. Where it has none, the automaton rejects.
+        Args:
+            transitions: A mapping from a state and a value to the next state, or triples of those three.
+                Where there is no transition, the automaton rejects. It may be non-deterministic: map to
+                a `set` or a `list` of states, or give several triples. A tuple or a frozenset is one state.
+            start: A state, or a `set` or a `list` of states.
+
+        >>> import optic
+        >>> builder = optic.Builder()
+        >>> ends_in_one = [("any", 0, "any"), ("any", 1, "any"), ("any", 1, "end")]
+        >>> builder.require(builder.regular(builder.word("x", 2).bits, ends_in_one, "any", ["end"]))
+        >>> sorted(solution["x"] for solution in builder.solutions())
+        [2, 3]
         """
         listed, ends = _listed(terms, "the terms"), _listed(accepting, "the accepting states")
-        try:
-            moves = {(state, operator.index(value)): after for (state, value), after in transitions.items()}
-            hash((start, *moves.values(), *ends))
-        except (AttributeError, TypeError, ValueError):
-            raise InputError(
-                "transitions must map a pair of a state and an integer to a state, "
-                "as in {('even', 1): 'odd'}, and states must be hashable"
-            ) from None
-        return self._drawn(automata.regular, listed, moves, start, frozenset(ends))
+        automaton = Automaton.of(transitions, start, ends)
+        self._notes += automaton.warnings()
+        return self._drawn(automata.regular, listed, automaton)
 
     @all_or_nothing
-    def _drawn(self, draw: Callable[..., int], terms: Sequence[Operand], *arguments: object) -> Term:
+    def _drawn(self, draw: Callable[..., int], terms: Sequence[Operand], source: object) -> Term:
         numbers = [operators.number(value_of(term, self._arithmetic)) for term in terms]
-        return Term(self._arithmetic, draw(self._arithmetic, numbers, *arguments))
+        return Term(self._arithmetic, draw(self._arithmetic, numbers, source))
 
     @all_or_nothing
     def _entry(self, kind: str, box: Sequence[int], *indices: Operand) -> Term:
@@ -150,6 +161,10 @@ class Functions:
     def mpt(self, box: Sequence[int], a: Operand, b: Operand) -> Term:
         """An entry of its monomial prediction table."""
         return self._entry("mpt", box, a, b)
+
+
+def _flattened(groups: Iterable[Operands]) -> list[Operand]:
+    return [term for group in groups for term in (group if isinstance(group, Iterable) else [group])]
 
 
 def _listed(values: Iterable[Any], what: str) -> list[Any]:

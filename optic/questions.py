@@ -13,11 +13,11 @@ from optic.language.operators import Value
 from optic.model.errors import InputError
 from optic.model.gates import TRUE, Wire
 from optic.model.progress import Progress
-from optic.model.questions import Question
+from optic.model.questions import Found, Question
 from optic.runtime.budget import Budget
 from optic.solving.listing import Lister
 from optic.solving.live import LiveSolver
-from optic.solving.models import ModelReader
+from optic.solving.models import ModelReader, Solution
 from optic.solving.optimum import Goal, Optimum, best_model
 from optic.solving.problem import Problem
 from optic.terms import Operand, all_or_nothing, value_of
@@ -84,11 +84,13 @@ class Questions(Functions):
             self._compiler.require(wires)
             return problem.solve(relevant, theory, solver, time_limit)
 
-        with self._live.asked(budget):
-            if is_afresh:
-                return self._compiler.journal.trial(afresh)
+        def on_live_solver() -> list[Found]:
             assumed = self._live.assumptions(wires)
-            found = self._live.answers(worker_jobs.find_model, lambda new: Question(new, assumed), budget)
+            return self._live.answers(worker_jobs.find_model, lambda new: Question(new, assumed), budget)
+
+        if is_afresh:
+            return self._live.ask(budget, lambda: self._compiler.journal.trial(afresh))
+        found = self._live.ask(budget, on_live_solver)
         return self._reader(wires).trusted([found[0].true])[0].values if found else None
 
     def clashing(self, conditions: Conditions, *, time_limit: float | None = None) -> list[Any] | None:
@@ -101,10 +103,13 @@ class Questions(Functions):
         named = dict(conditions if isinstance(conditions, Mapping) else enumerate(conditions))
         budget, keys = Budget.of(time_limit), dict[int, Hashable]()
         wires = self._wires(named)
-        with self._live.asked(budget):
+
+        def cores() -> list[list[int]]:
             for key, literal in zip(named, self._live.assumptions(wires), strict=True):
                 keys.setdefault(literal, key)
-            found = self._live.answers(worker_jobs.find_clash, lambda new: Question(new, list(keys)), budget)
+            return self._live.answers(worker_jobs.find_clash, lambda new: Question(new, list(keys)), budget)
+
+        found = self._live.ask(budget, cores)
         return [keys[literal] for literal in found[0]] if found else None
 
     def minimize(
@@ -155,10 +160,14 @@ class Questions(Functions):
     ) -> Optimum | None:
         budget, number = Budget.of(time_limit), operators.number(value_of(term, self._arithmetic))
         wires = [*self._wires(assume), number.defined]
-        with self._live.asked(budget), default_progress(progress, budget.remaining) as tell:
+
+        def best() -> Optimum | None:
             terms, is_ordered = self._compiler.journal.run(self._compiler.arithmetic.weighted, number)
             goal = Goal(terms, sign, is_ordered)
-            return best_model(self._live, goal, wires, self._reader(wires, terms), budget, tell)
+            with default_progress(progress, budget.remaining) as tell:
+                return best_model(self._live, goal, wires, self._reader(wires, terms), budget, tell)
+
+        return self._live.ask(budget, best)
 
     def solutions(
         self, *terms: Operands, assume: Conditions = (), time_limit: float | None = None
@@ -173,10 +182,12 @@ class Questions(Functions):
         listed = [term for group in terms for term in (group if isinstance(group, Iterable) else [group])]
         values, wires = [value_of(term, self._arithmetic) for term in listed], self._wires(assume)
         budget = Budget.of(time_limit)
-        with self._live.asked(budget):
+
+        def lister() -> Lister:
             shown = self._live.literals(self._bits_of(values)) if terms else list(self._variables.values())
-            lister = Lister(self._live, self._live.assumptions(wires), shown)
-        return self._listed(lister, wires, budget)
+            return Lister(self._live, self._live.assumptions(wires), shown)
+
+        return self._listed(self._live.ask(budget, lister), wires, budget)
 
     @all_or_nothing
     def _bits_of(self, values: Sequence[Value]) -> list[Wire]:
@@ -188,10 +199,12 @@ class Questions(Functions):
         return [wire for wire in found if abs(wire) != TRUE]
 
     def _listed(self, lister: Lister, wires: Sequence[Wire], budget: Budget) -> Iterator[dict[str, int]]:
+        def fetched() -> tuple[list[Found], list[Solution], tuple[int, ...]]:
+            batch, state = lister.fetch(budget), self._state()
+            return batch, self._reader(wires).trusted([model.true for model in batch]), state
+
         while lister.has_more:
-            with self._live.asked(budget):
-                batch, state = lister.fetch(budget), self._state()
-                checked = self._reader(wires).trusted([model.true for model in batch])
+            batch, checked, state = self._live.ask(budget, fetched)
             for model, solution in zip(batch, checked, strict=True):
                 if state != self._state():  # The rest may be solutions no longer.
                     lister.start_again()

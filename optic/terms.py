@@ -1,29 +1,50 @@
 """The spec language's values as Python objects, so that loops can build formulas."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sized
 from functools import wraps
 from typing import Any, TypeAlias, TypeVar, cast
 
 from optic.compiler.operations import RecordingArithmetic
-from optic.formats.objects import is_truth_value
 from optic.language import functions, operators
 from optic.language.operators import Value
 from optic.model.errors import InputError
 from optic.model.gates import FALSE, TRUE
+from optic.model.values import is_truth_value
 from optic.words.numbers import Number
 
 Operand: TypeAlias = "Term | int"
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
-def all_or_nothing(method: Method) -> Method:
-    """For a method of a builder or a term that may change the builder. See `Journal.run`."""
+def all_or_nothing(method: Method, takes_generators: bool = False) -> Method:
+    """For a method of a builder or a term that may change the builder. See `Journal.run`.
+
+    It goes on the public method itself, so that no code of optic's runs between the work and the caller.
+    """
 
     @wraps(method)
     def guarded(self: Any, /, *arguments: Any, **named: Any) -> Any:
-        return self._arithmetic.journal.run(method, self, *arguments, **named)
+        if takes_generators:
+            arguments = tuple(map(_exhausted, arguments))
+            named = {name: _exhausted(value) for name, value in named.items()}
+        mark = self._arithmetic.journal.mark()
+        try:
+            return method(self, *arguments, **named)
+        except BaseException:
+            self._arithmetic.journal.undo(mark)
+            raise
 
     return cast(Method, guarded)
+
+
+def all_or_nothing_after_generators(method: Method) -> Method:
+    """For a method that takes generators. They run first, since the terms that they make must stay."""
+    return all_or_nothing(method, takes_generators=True)
+
+
+def _exhausted(argument: object) -> object:
+    is_lazy = isinstance(argument, Iterable) and not isinstance(argument, Sized)
+    return list(cast(Iterable[object], argument)) if is_lazy else argument
 
 
 def _infix(symbol: str, reflected: bool = False) -> "Callable[[Term, Operand], Term]":
@@ -118,7 +139,9 @@ class Term:
 
     def __bool__(self) -> bool:
         raise InputError(
-            "a term has no truth value in Python; use & | ~ for and, or, not, and parenthesise comparisons"
+            "a term has no value until a solver gives it one, so Python cannot test it. Write & | ~ for and, "
+            "or, not, with each comparison in parentheses, and (a < b) & (b < c) for a < b < c. Use the "
+            "builder's max, min, all, any and ite in place of Python's own. Compare lists term by term"
         )
 
     def __repr__(self) -> str:

@@ -57,6 +57,12 @@ def add_building(parser: ArgumentParser) -> None:
     parser.set_defaults(hide_defined=False)
 
 
+class _FileBuilder(Builder):
+    """A builder whose clauses go to a file or to optic's own solver."""
+
+    _is_for_pysat = False
+
+
 class Source(NamedTuple):
     """The input file. A spec stays text, so that its arithmetic takes the shapes that the options ask for."""
 
@@ -115,7 +121,7 @@ def built(source: Source, arguments: Namespace, said: common.Notes) -> Builder:
             warning("--multiplier and --constants are for a spec's products, and have no effect here")
         )
     with common.making_for_good(), terminal.live_progress() as progress:
-        builder = Builder(
+        builder = _FileBuilder(
             arguments.quality or "pc",
             multiplier=arguments.multiplier or "shift-add",
             constants=arguments.constants or "min-adders",

@@ -1,9 +1,11 @@
 """Tables of tuples and automata, as decision diagrams over the variables of their terms."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from optic.compiler.operations import Drawn, RecordingArithmetic
+from optic.compiler.transitions import Automaton
 from optic.compiler.unary import Affine
 from optic.encoders import diagrams
 from optic.encoders.diagrams import Layered, Reader
@@ -63,20 +65,19 @@ def allowed(
     return _accepted(arithmetic, TUPLES, numbers, tuple(range(len(rows))), moves, bool)
 
 
-def regular(
-    arithmetic: RecordingArithmetic,
-    numbers: Sequence[Number],
-    transitions: Mapping[tuple[Hashable, int], Hashable],
-    start: Hashable,
-    accepting: frozenset[Hashable],
-) -> Wire:
-    """Whether the automaton accepts their values."""
-    leaving: dict[Hashable, list[tuple[int, Hashable]]] = {}
-    for (state, value), after in transitions.items():
-        leaving.setdefault(state, []).append((value, after))
-    return _accepted(
-        arithmetic, AUTOMATON, numbers, start, lambda _, state: leaving.get(state, ()), accepting.__contains__
-    )
+def regular(arithmetic: RecordingArithmetic, numbers: Sequence[Number], automaton: Automaton) -> Wire:
+    """Whether the automaton accepts their values. A state is the set of its states that can be reached."""
+
+    @cache
+    def leaving(states: frozenset[Hashable]) -> list[tuple[int, Hashable]]:
+        return list(automaton.successors(states).items())
+
+    def accepts(states: Hashable) -> bool:
+        assert isinstance(states, frozenset)
+        return not states.isdisjoint(automaton.accepting)
+
+    start = frozenset(automaton.starts)
+    return _accepted(arithmetic, AUTOMATON, numbers, start, lambda _, states: leaving(states), accepts)
 
 
 def _accepted(

@@ -127,7 +127,7 @@ class Chooser:
         assert isinstance(linear, Linear)
         outputs = [gate] if asserted == TRUE else []
         cutout = cut_out(self._gates, asserted, outputs, set(map(abs, wires)))
-        kind = operations.COUNT if linear.is_count else operations.WEIGHTED_SUM
+        kind = self._arithmetic.kind_of_linear(gate)
         part, _ = self._decided(cutout.shape, kind, self._forms.most_for(linear.positive().weights))
         return self._block(gate, _Decision(part), cutout, outputs)
 

@@ -121,8 +121,9 @@ class ClosedForms:
         bounded = Bounded(weights, low, high, is_outside=wire < 0)
         if wire < 0 and not has_two_bounds:
             bounded = Bounded(weights, high + 1, bounded.most)
-        kind = operations.COUNT if gate.is_count else operations.WEIGHTED_SUM
-        if len(terms) < len(wires):
+        kind = self._arithmetic.kind_of_linear(abs(wire))
+        compares_a_count = kind == operations.COMPARED_SUMS and not all(term.ladder for term in terms)
+        if len(terms) < len(wires) and not compares_a_count:
             kind = operations.UNARY_SUM
         has_holes = has_two_bounds and any(own and own.onehot and len(steps) > 1 for steps, own in terms)
         if has_holes and (block := self._by_values(role, terms, bounded)):

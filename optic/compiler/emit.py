@@ -8,7 +8,7 @@ from typing import Any
 from optic.compiler.plan import Encoded, Plan, Trait
 from optic.encoders.sharing import SharedSums, SumRequest
 from optic.formats import pools
-from optic.model.clauses import renumbered, stamped
+from optic.model.clauses import renumbered, stamped, without_empty_clause
 from optic.model.gates import Gate, Wire, inputs_of, signed
 from optic.model.groups import is_forest, pulls_one_way
 
@@ -18,6 +18,8 @@ class Emitter:
 
     def __init__(self, gates: Sequence[Gate], pool: Any = None, top: int = 0) -> None:
         self._gates, self._pool = gates, pool
+        self.avoids_empty_clause = False
+        """Whether a contradiction is written as two units, which every version of PySAT can load."""
         self.clauses: list[list[int]] = []
         self.scopes: list[Sequence[int]] = []
         """The literals of each gadget and clause."""
@@ -148,6 +150,8 @@ class Emitter:
             self.known.parts.setdefault(key, part)
 
     def _append(self, clauses: list[list[int]], scopes: Iterable[Sequence[int]]) -> None:
+        if self.avoids_empty_clause and not all(clauses):
+            clauses = without_empty_clause(clauses, self.new_variable())
         self.clauses += clauses
         self.scopes += scopes
         self._sizes.append(self._sizes[-1] + len(clauses))

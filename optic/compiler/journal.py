@@ -2,12 +2,13 @@
 
 All of a builder's state is in **logs**: lists and dicts that only grow at their ends, and whose entries
 never change. So cutting each back to its earlier length undoes any work, wherever that was interrupted.
-Anything else that a builder keeps is a memo of a pure function.
+Anything else that a builder keeps is a memo of a pure function, or an index whose entries are checked
+against a log.
 """
 
+import gc
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from optic.formats import pools
 
@@ -15,8 +16,13 @@ Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
 
 
-class _Undo(Exception):
-    """Ends a trial."""
+class Mark(NamedTuple):
+    """A state of a builder that the journal can go back to."""
+
+    lengths: list[int]
+    pool: pools.PoolState | None
+    was_collecting: bool
+    """Whether the garbage collector was on. An interrupt can keep a pause of it from ending."""
 
 
 class Journal:
@@ -30,6 +36,19 @@ class Journal:
         """From now on, cut these back too."""
         self._logs += logs
 
+    def mark(self) -> Mark:
+        """The present state, for `undo`."""
+        pool = None if self._pool is None else pools.state_of(self._pool)
+        return Mark(list(map(len, self._logs)), pool, gc.isenabled())
+
+    def undo(self, mark: Mark) -> None:
+        """Go back to an earlier state."""
+        while True:
+            try:
+                return self._cut_back(mark)
+            except KeyboardInterrupt:  # A second Ctrl-C must not leave this half done.
+                continue
+
     def run(
         self, work: Callable[Parameters, Returned], /, *arguments: Parameters.args, **named: Parameters.kwargs
     ) -> Returned:
@@ -37,37 +56,32 @@ class Journal:
 
         It must run no code of the user's that makes terms, such as a generator, since those would dangle.
         """
-        lengths = list(map(len, self._logs))
-        pool = None if self._pool is None else pools.state_of(self._pool)
+        mark = self.mark()
         try:
             return work(*arguments, **named)
         except BaseException:
-            while True:
-                try:
-                    self._cut_back(lengths, pool)
-                    break
-                except KeyboardInterrupt:  # A second Ctrl-C must not leave this half done.
-                    continue
+            self.undo(mark)
             raise
 
     def trial(self, work: Callable[[], Returned]) -> Returned:
         """Do the work for its result alone, and leave no trace of it."""
-        results = []
+        mark = self.mark()
+        try:
+            result = work()
+            self._cut_back(mark)
+        except BaseException:
+            self.undo(mark)
+            raise
+        return result
 
-        def undone() -> None:
-            results.append(work())
-            raise _Undo
-
-        with suppress(_Undo):
-            self.run(undone)
-        return results[0]
-
-    def _cut_back(self, lengths: list[int], pool: pools.PoolState | None) -> None:
-        for log, length in zip(self._logs, lengths, strict=True):
+    def _cut_back(self, mark: Mark) -> None:
+        for log, length in zip(self._logs, mark.lengths, strict=True):
             if isinstance(log, list):
                 del log[length:]
             else:
                 while len(log) > length:
                     log.popitem()
-        if pool is not None:
-            pools.restore(self._pool, pool)
+        if mark.pool is not None:
+            pools.restore(self._pool, mark.pool)
+        if mark.was_collecting:
+            gc.enable()

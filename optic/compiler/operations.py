@@ -17,7 +17,7 @@ from optic.words.numbers import Number
 from optic.words.sums import Addends, SumBits, addends_of, leaves
 
 COUNT, WEIGHTED_SUM, SUM, COMPARISON = "count", "weighted sum", "sum of words", "comparison"
-UNARY_SUM = "sum of domains"
+UNARY_SUM, COMPARED_SUMS = "sum of domains", "comparison of sums"
 MAXIMUM, REMAINDER, TABLE = "maximum or minimum", "remainder", "table"
 _LARGEST_DIVISOR = 256
 """A remainder by more has cuts so wide that it always costs far more than a divider."""
@@ -52,6 +52,8 @@ class Operation:
         factors = {abs(factor) for factor, term in terms if len(term.bits) == 1}
         words = sum(len(term.bits) > 1 for _, term in terms)
         if factors and words <= 1 and len(terms) > 1:
+            if factors == {1} and self.kind == COMPARISON and all(own.value is None for own in self.operands):
+                return COMPARED_SUMS
             return COUNT if factors == {1} else WEIGHTED_SUM
         against_constant = any(operand.value is not None for operand in self.operands)
         return WEIGHTED_SUM if self.kind == COMPARISON and against_constant else SUM
@@ -84,9 +86,11 @@ class RecordingArithmetic(UnaryArithmetic):
         """The gates of the comparisons of sums, remainders and the like."""
         self.diagrams: dict[int, Drawn] = {}
         """The gates that say whether a table or an automaton accepts its terms."""
+        self.two_sided: dict[int, None] = {}
+        """The linear gates of comparisons in which both sides vary, such as that of two counts."""
         journal.watch(self.domains, self.ladders, self.rungs, self.diagrams, self.compared, self.running)
         journal.watch(*self.circuit.logs, self.made, self._unrecorded.made)
-        journal.watch(self.makers, self._better_makers, self.products, self.compound)
+        journal.watch(self.makers, self._better_makers, self.products, self.compound, self.two_sided)
 
     def maker_of(self, gate: int) -> Operation:
         """For one of the `makers`."""
@@ -124,6 +128,20 @@ class RecordingArithmetic(UnaryArithmetic):
             SUM, [Number(total, total.low, total.high)], [bit for bit in bits if abs(bit) >= first_gate]
         )
         return bits
+
+    def _as_linear(self, is_equality: bool, a: Number, b: Number) -> Wire | None:
+        wire = super()._as_linear(is_equality, a, b)
+        if wire and a.value is None and b.value is None:
+            self.two_sided[abs(wire)] = None
+        return wire
+
+    def kind_of_linear(self, gate: int) -> str:
+        """How a report names a linear gate. Two counts of 32 bits that are compared are no count of 64."""
+        linear = self.circuit.gates[gate][0]
+        assert isinstance(linear, Linear)
+        if not linear.is_count:
+            return WEIGHTED_SUM
+        return COMPARED_SUMS if gate in self.two_sided else COUNT
 
     def multiply(self, a: Number, b: Number) -> Number:
         """`a * b`. A multiple of a word is no term of a sum if the user chose a method for constants."""

@@ -5,7 +5,8 @@ digits.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import takewhile
+from itertools import chain, groupby
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from optic.encoders import counts
@@ -34,8 +35,9 @@ _ON_CREDIT = 2
 
 _Supply: TypeAlias = Callable[[int], Sequence[int]]
 """Gives so many new variables."""
-_Members: TypeAlias = frozenset[tuple[int, int]]
-"""The weight and the literal of each input."""
+_Member: TypeAlias = tuple[int, int]
+"""The weight and the literal of one input."""
+_Members: TypeAlias = frozenset[_Member]
 
 
 class SumRequest(NamedTuple):
@@ -86,29 +88,47 @@ class _Store:
         self.loose, self.style = loose, Helpers.LOOSE if loose else Helpers.DETERMINED
         self.counters = Counters()
         self.totals = Totals(self.counters)
-        self.sums: dict[tuple[tuple[int, int], int], _Summed] = {}
-        """By their least member, and their turn among those that have it."""
+        self.sums: dict[tuple[_Members, int], tuple[int, _Summed]] = {}
+        """By their members and their turn among those with the same, each with its position in this dict."""
+        # The two indexes are never cut back. An entry that `sums` lacks is passed over.
+        self._holding: dict[_Member, dict[_Members, None]] = {}
+        """For each member, all the sums that have it."""
+        self._watching: dict[_Member, dict[_Members, None]] = {}
+        """Each sum, under one of its members: that which the fewest sums had when it came."""
 
     def add(self, found: _Summed) -> None:
-        anchor = min(found.members)
-        self.sums[anchor, len(self._with(anchor))] = found
+        members, turn = found.members, len(self._with(found.members))
+        if not turn:
+            self._watching.setdefault(self._rarest(members), {})[members] = None
+            for member in members:
+                self._holding.setdefault(member, {})[members] = None
+        self.sums[members, turn] = len(self.sums), found
 
-    def _with(self, anchor: tuple[int, int]) -> list[_Summed]:
-        found: list[_Summed] = []
-        while own := self.sums.get((anchor, len(found))):
+    def _rarest(self, members: _Members) -> _Member:
+        return min(members, key=lambda member: len(self._holding.get(member, ())))
+
+    def _with(self, members: _Members) -> list[tuple[int, _Summed]]:
+        found: list[tuple[int, _Summed]] = []
+        while own := self.sums.get((members, len(found))):
             found.append(own)
         return found
 
     def within(self, members: _Members) -> Iterator[_Summed]:
-        """Those that are much of these members or all, the largest and latest first."""
-        near = [own for member in members if (member, 0) in self.sums for own in self._with(member)]
-        near = sorted(near, key=lambda own: len(own.members))[::-1]
-        large = takewhile(lambda own: len(own.members) >= _LEAST_SHARE * len(members), near)
-        return (own for own in large if own.members <= members)
+        """The sums that are much of these members or all, the largest and latest first."""
+        near = chain.from_iterable(filter(None, map(self._watching.get, members)))
+        for size, sums in groupby(sorted(near, key=len, reverse=True), len):
+            if size < _LEAST_SHARE * len(members):
+                return
+            parts = list(filter(members.issuperset, sums))
+            rank = {member: at for at, member in enumerate(members)} if parts else {}
+            found = [((rank[min(own)], at), summed) for own in parts for at, summed in self._with(own)]
+            yield from (summed for _, summed in sorted(found, key=itemgetter(0), reverse=True))
 
     def longer(self, members: _Members) -> int:
         """How many sums begin as this one does, and go on."""
-        return sum(members < own.members for own in self._with(min(members)))
+        longer = filter(members.__lt__, self._holding.get(self._rarest(members), ()))
+        first = min(members)
+        return sum(len(self._with(own)) for own in longer if min(own) == first)
 
     def node_of(self, found: _Summed) -> int:
         if found.node is not None:

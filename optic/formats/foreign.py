@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import Any
 
 from optic.formats import objects
-from optic.model.clauses import variables_of
 from optic.model.errors import InputError, quoted
 from optic.model.gates import FALSE, TRUE, Circuit, Wire
 from optic.model.graphs import bottom_up
@@ -67,7 +66,7 @@ def from_formula(formula: Any) -> Reading:
     atoms = [node for node in nodes if isinstance(node, Atom) and id(node) not in wires]
     cnfs = {id(node): objects.cnf_of(node) for node in nodes if isinstance(node, CNF)}
     numbers = {abs(atom.object) for atom in atoms if isinstance(atom.object, int)}
-    numbers.update(*(variables_of(cnf.clauses) for cnf in cnfs.values()))
+    numbers.update(*(cnf.used for cnf in cnfs.values()))
     named = [(f"x{number}", number) for number in sorted(numbers)]
     for atom in atoms:
         literal = atom.object
@@ -76,7 +75,7 @@ def from_formula(formula: Any) -> Reading:
             named.append((str(atom.object), literal))
         wires[id(atom)] = circuit.literal(literal)
     objects.distinct(name for name, _ in named)
-    wires |= {key: circuit.cnf(cnf.clauses) for key, cnf in cnfs.items()}
+    wires |= {key: cnf.wire_in(circuit) for key, cnf in cnfs.items()}
     for node in nodes:
         if id(node) not in wires:
             wires[id(node)] = _connective(circuit, node, [wires[id(child)] for child in _operands(node)])

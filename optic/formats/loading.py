@@ -97,8 +97,19 @@ def unused_outputs(source: str, format: str, outputs: Outputs | None) -> tuple[s
     return (Place(source).warning(cause),)
 
 
-def _ways_to_clauses() -> str:
-    return f"{compiler()} makes them, and {either('--spec', 'optic.load')} takes it as it is"
+def _ways_to_clauses(reader: str = "optic.load") -> str:
+    return f"{compiler()} makes them, and {either('--spec', reader)} takes it as it is"
+
+
+def _plain(cnf: Cnf, source: str | None) -> Cnf:
+    """The hard clauses of a file or of a Python object. Any other kind of hard constraint is refused."""
+    if cnf.xors or cnf.sums:
+        lines = "XOR lines" if cnf.xors else "counts or sums"
+        cause = f"plain clauses are needed here, and this {'file' if source else 'formula'} has {lines}"
+        if source:
+            raise Place(source).error(f"{cause}; {_ways_to_clauses()}")
+        raise InputError(f"{cause}; {_ways_to_clauses('Constraint.from_clauses')}")
+    return replace(cnf, soft=(), notes=(*cnf.notes, IGNORES_OBJECTIVE)) if cnf.soft else cnf
 
 
 def cnf_from(given: object, visible: Iterable[int] | None = None) -> Cnf:
@@ -109,19 +120,12 @@ def cnf_from(given: object, visible: Iterable[int] | None = None) -> Cnf:
         cnf = given
     elif isinstance(given, str | os.PathLike):
         text, source = files.read_text(given), files.source_name(given)
-        cnf = cnf_in(text, source, format_of(text, source))
-        if cnf.xors or cnf.sums:
-            lines = "XOR lines" if cnf.xors else "counts or sums"
-            raise Place(source).error(
-                f"plain clauses are needed here, and this file has {lines}; {_ways_to_clauses()}"
-            )
-        if cnf.soft:
-            cnf = replace(cnf, soft=(), notes=(*cnf.notes, IGNORES_OBJECTIVE))
+        cnf = _plain(cnf_in(text, source, format_of(text, source)), source)
     elif isinstance(given, EncodingRecord):
         names = by_number(given.variables, given.auxiliary)
         cnf = Cnf(given.clauses, list(given.variables.values()), names, listed=True)
     else:
-        cnf = objects.cnf_of(given)
+        cnf = _plain(objects.cnf_of(given), None)
     return cnf if visible is None else replace(cnf, visible=objects.variable_numbers(visible), listed=True)
 
 

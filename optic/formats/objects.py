@@ -7,18 +7,12 @@ from typing import Any
 from optic.formats.dimacs import all_variables
 from optic.model import limits
 from optic.model.clauses import variables_of
-from optic.model.cnf import Cnf
+from optic.model.cnf import Cnf, SumLine
 from optic.model.errors import InputError, LimitError, whole_number
 from optic.model.gates import Circuit, Wire
 from optic.model.names import bit_names, numbered
 from optic.model.reading import Logic, Reading
-
-
-def is_truth_value(value: object) -> bool:
-    """Whether it is a bool, of Python's or of NumPy's."""
-    return isinstance(value, bool) or (
-        getattr(value, "shape", None) == () and str(getattr(value, "dtype", "")) == "bool"
-    )
+from optic.model.values import is_truth_value
 
 
 def distinct(names: Iterable[str]) -> dict[str, int]:
@@ -141,19 +135,37 @@ def _literal(value: Any) -> int:
 
 
 def cnf_of(clauses: Any, visible: Iterable[int] | None = None) -> Cnf:
-    """A list of clauses, or a PySAT `CNF`."""
-    if getattr(clauses, "atmosts", None) or getattr(clauses, "soft", None):
-        raise InputError("only plain clauses are supported, not cardinality constraints or soft clauses")
+    """A list of clauses, or a PySAT `CNF`, `CNFPlus`, `WCNF` or `WCNFPlus`."""
     try:
-        listed = [list(map(_literal, clause)) for clause in getattr(clauses, "clauses", clauses)]
+        hard = getattr(clauses, "clauses", getattr(clauses, "hard", clauses))
+        listed, soft = (_literal_lists(own) for own in (hard, getattr(clauses, "soft", ())))
     except TypeError:
         raise InputError("clauses must be lists of signed integers, as in [[1, -2], [2, 3]]") from None
-    used = variables_of(listed)
+    try:
+        sums = list(map(_sum_line, getattr(clauses, "atmosts", getattr(clauses, "atms", ()))))
+        costs = list(zip(map(operator.index, getattr(clauses, "wght", ())), soft, strict=True))
+    except (TypeError, ValueError):
+        raise InputError(
+            "each at-most constraint needs its literals and an integer bound, and each weight is an integer"
+        ) from None
+    used = variables_of([*listed, *soft, *([literal for _, literal in line.terms] for line in sums)])
     if 0 in used:
         raise InputError("0 is not a literal; leave out the 0 that ends a clause in DIMACS")
     if visible is None:
-        return Cnf(listed, all_variables(used, getattr(clauses, "nv", 0)))
-    return Cnf(listed, variable_numbers(visible), listed=True)
+        return Cnf(listed, all_variables(used, getattr(clauses, "nv", 0)), sums=sums, soft=costs)
+    return Cnf(listed, variable_numbers(visible), listed=True, sums=sums, soft=costs)
+
+
+def _literal_lists(clauses: Iterable[Iterable[int]]) -> list[list[int]]:
+    return [list(map(_literal, clause)) for clause in clauses]
+
+
+def _sum_line(at_most: Sequence[Any]) -> SumLine:
+    """PySAT holds an at-most constraint as its literals, its bound and, if it has any, its weights."""
+    literals, bound, *more = at_most
+    weights = more[0] if more and len(more[0]) else [1] * len(literals)
+    terms = zip(map(operator.index, weights), map(_literal, literals), strict=True)
+    return SumLine(list(terms), None, operator.index(bound))
 
 
 def variable_numbers(visible: Iterable[int]) -> list[int]:

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence, Set, Sized
 from typing import Any
 
 from optic.formats import pools
-from optic.formats.objects import is_truth_value
-from optic.model.clauses import renumbered, restricted
+from optic.model.clauses import renumbered, restricted, without_empty_clause
 from optic.model.errors import InputError, quoted, suggestion
 from optic.model.names import bits_of
 from optic.model.records import EncodingRecord
+from optic.model.values import is_truth_value
 
 
 def stamp(
@@ -26,7 +26,9 @@ def stamp(
         raise InputError("this encoding has auxiliary variables; pass a pysat.formula.IDPool as pool")
     true = {v if value else -v for v, value in image.items() if isinstance(value, bool)}
     mapped = {variable: value for variable, value in image.items() if not isinstance(value, bool)}
-    return renumbered(restricted(encoding.clauses, true) if true else encoding.clauses, mapped)
+    clauses = renumbered(restricted(encoding.clauses, true) if true else encoding.clauses, mapped)
+    # The two units leave no model, so it does not matter whose variable they take.
+    return without_empty_clause(clauses, next(iter(mapped.values()), 1))
 
 
 def _by_name(variables: Mapping[str, int], literals: Mapping[str, Any] | Sequence[int]) -> dict[str, Any]:

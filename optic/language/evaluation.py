@@ -152,6 +152,8 @@ class Evaluator:
             functions.check_known(text, scope.functions)
             if text == "sum" and len(operands) == 1 and isinstance(operands[0], Number):
                 self._slips.lone_summand(step.token, operands[0])
+            if text == "count" and any(map(functions.is_domain_integer, values)):
+                self._slips.counted_domain(step.token)
             return functions.call(arithmetic, text, values)
         if step.kind == "index":
             return operators.index(arithmetic, *values)

@@ -12,6 +12,7 @@ from optic.model.text import counted
 from optic.words import rearranging
 from optic.words.arithmetic import Arithmetic
 from optic.words.numbers import Number
+from optic.words.sums import leaves
 
 
 def call(arithmetic: Arithmetic, name: str, arguments: Sequence[Value]) -> Value:
@@ -30,6 +31,21 @@ def check_known(name: str, defined: Iterable[str]) -> None:
         hint = suggestion(name, [*_FUNCTIONS, *defined])
         advice = "; define it above with 'def', or index a table with square brackets"
         raise InputError(f"unknown function '{name}'{hint or advice}")
+
+
+def is_domain_integer(value: Value) -> bool:
+    """Whether it is an integer that comes from a domain, so that its binary digits are seldom meant."""
+    if not isinstance(value, Number) or value.width is not None or value.high <= 1:
+        return False
+    return any(leaf.is_domain or leaf.equals for _, leaf in leaves([(1, value)]))
+
+
+def counts_digits(example: str) -> str:
+    """The warning for a count of such integers. `example` shows how to count their values instead."""
+    return (
+        "count adds up the binary digits of an integer; "
+        f"to count the integers that have the value k, write {example}, and to add them, use sum"
+    )
 
 
 def _ite(arithmetic: Arithmetic, test: Value, then: Value, otherwise: Value) -> Value:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
+from optic.language.functions import counts_digits
 from optic.language.statements import COMPARISONS, Instruction
 from optic.language.tokens import Token
 from optic.model.errors import first_few, suggestion
@@ -87,6 +88,10 @@ class Slips:
         if term.high > max(term.low, 1):
             self._warn("sum", token, "the sum of one word is its value; write count(...) to add up its bits")
 
+    def counted_domain(self, token: Token) -> None:
+        """`count` gets an integer of a domain."""
+        self._warn("count", token, counts_digits("count(x == k, y == k)"))
+
     def number(self, token: Token) -> None:
         """A word is read as a number."""
         if re.fullmatch("0[01]+", token.text) and int(token.text, 2) > 1:
@@ -132,7 +137,17 @@ class Slips:
         elif re.fullmatch("1[01]{1,99}", operand.text) and isinstance(other, Number):
             fits_only_as_binary = int(operand.text, 2) <= other.high < int(operand.text)
             if fits_only_as_binary:
-                self._binary(operand)
+                self._out_of_reach(operand, other.high)
+
+    def _out_of_reach(self, token: Token, highest: int) -> None:
+        """The number would fit as binary. A round one may be meant so only if it has a digit for each bit."""
+        if token.text.count("1") > 1 or len(token.text) == highest.bit_length():
+            self._binary(token)
+        else:
+            cause = (
+                f"{token} is above {highest}, the most that the other side can be; that may need more bits"
+            )
+            self._warn("binary", token, cause)
 
     def _regrouped(self, operator: Token, left: Spelling, right: Spelling) -> tuple[str, str, str] | None:
         """Warn of `y == a & b`. Under `^` both groupings agree, so the doubt passes to the next operator."""

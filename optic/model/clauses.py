@@ -52,6 +52,14 @@ def restricted(clauses: Iterable[Sequence[int]], true: Set[int]) -> list[list[in
     return [[x for x in clause if -x not in true] for clause in clauses if true.isdisjoint(clause)]
 
 
+def without_empty_clause(clauses: list[list[int]], literal: int) -> list[list[int]]:
+    """The clauses, with the units of a literal and of its negation in place of any empty clause.
+
+    Up to version 1.9.dev15, PySAT raises `IndexError` if its CaDiCaL 1.9.5 is started on an empty clause.
+    """
+    return clauses if all(clauses) else [*filter(None, clauses), [literal], [-literal]]
+
+
 def variables_of(clauses: Iterable[Iterable[int]]) -> set[int]:
     """The variables that occur in the clauses."""
     return set(map(abs, set().union(*clauses)))

@@ -6,7 +6,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from optic.model.clauses import variables_of
-from optic.model.gates import FALSE, Circuit
+from optic.model.gates import FALSE, Circuit, Wire
 from optic.model.names import unused_name
 from optic.model.reading import Logic, Objective, Reading
 
@@ -46,10 +46,23 @@ class Cnf:
         return {self.names.get(v) or unused_name(f"x{v}", taken): v for v in sorted(variables)}
 
     @property
+    def used(self) -> set[int]:
+        """The variables of the hard constraints."""
+        summed = ([literal for _, literal in line.terms] for line in self.sums)
+        return variables_of((*self.clauses, *self.xors, *summed))
+
+    @property
     def hidden(self) -> set[int]:
         """The variables of the hard constraints that are not visible."""
-        summed = ([literal for _, literal in line.terms] for line in self.sums)
-        return variables_of((*self.clauses, *self.xors, *summed)).difference(self.visible)
+        return self.used.difference(self.visible)
+
+    def wire_in(self, circuit: Circuit) -> Wire:
+        """A wire that is true where all the hard constraints hold."""
+        parities = [reduce(circuit.xor, map(circuit.literal, literals), FALSE) for literals in self.xors]
+        sums = [
+            circuit.linear(((w, circuit.literal(x)) for w, x in terms), *ends) for terms, *ends in self.sums
+        ]
+        return circuit.all([circuit.cnf(self.clauses), *parities, *sums])
 
     def reading(self) -> Reading:
         """Its models, with the hidden variables quantified away. Those of soft clauses stay."""
@@ -57,11 +70,7 @@ class Cnf:
         if self.soft:
             others = variables_of(clause for _, clause in self.soft).difference(visible)
             visible, hidden = [*visible, *sorted(others)], hidden - others
-        parities = [reduce(circuit.xor, map(circuit.literal, literals), FALSE) for literals in self.xors]
-        sums = [
-            circuit.linear(((w, circuit.literal(x)) for w, x in terms), *ends) for terms, *ends in self.sums
-        ]
-        body = circuit.all([circuit.cnf(self.clauses), *parities, *sums])
+        body = self.wire_in(circuit)
         root = circuit.exists(map(circuit.variable, sorted(hidden)), body)
         costs = [(cost, -circuit.any(map(circuit.literal, clause))) for cost, clause in self.soft]
         logic = Logic(

@@ -50,4 +50,5 @@ class Part:
         times, each = (f"{self.copies:,} x ", " each") if self.copies > 1 else ("", "")
         verdict = "pc" if self.propagation_complete else f"no guarantee, as {self.reason}"
         size = f"{counted(self.clauses, 'clause')}{each} from {self.form or self.method}"
-        return f"{times}{self.kind} of {counted(self.bits, 'bit')}: {size}, {verdict}"
+        read = f"{'over' if ' of ' in self.kind else 'of'} {counted(self.bits, 'bit')}"
+        return f"{times}{self.kind} {read}: {size}, {verdict}"

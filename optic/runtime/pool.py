@@ -46,7 +46,7 @@ def _copy(shared: Sequence[int], private: Sequence[int]) -> processes.Process:
         sys.path[:] = filter(os.path.isabs, sys.path)
         serve(*map(str, shared))
 
-    return processes.Copy(run, private, _ENVIRONMENT)
+    return processes.copy(run, private, _ENVIRONMENT)
 
 
 class Worker:
@@ -66,12 +66,16 @@ class Worker:
         finally:
             for descriptor in shared:
                 os.close(descriptor)
-        _all.add(self)
-        self._stenographer = threading.Thread(target=self._keep_last_words, daemon=True)
-        self._stenographer.start()
         self._unsent: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        threading.Thread(target=self._send, daemon=True).start()
-        threading.Thread(target=self._receive, args=(received,), daemon=True).start()
+        try:
+            _all.add(self)
+            self._stenographer = threading.Thread(target=self._keep_last_words, daemon=True)
+            self._stenographer.start()
+            threading.Thread(target=self._send, daemon=True).start()
+            threading.Thread(target=self._receive, args=(received,), daemon=True).start()
+        except BaseException:  # The threads that have started would keep the process alive for nobody.
+            self.kill()
+            raise
 
     @property
     def alive(self) -> bool:

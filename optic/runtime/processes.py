@@ -11,7 +11,7 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias
 if TYPE_CHECKING:
     import subprocess
 
-Process: TypeAlias = "subprocess.Popen[bytes] | Copy"
+Process: TypeAlias = "subprocess.Popen[bytes] | Child"
 _running: "set[subprocess.Popen[bytes]]" = set()
 """The programs that `run` is waiting for."""
 
@@ -46,7 +46,7 @@ def start(command: Sequence[str], shared: Sequence[int], environment: Mapping[st
         }
     else:
         options = {"pass_fds": shared, "start_new_session": True}
-    return subprocess.Popen(
+    process = subprocess.Popen(
         [*command, *map(str, shared)],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
@@ -54,6 +54,11 @@ def start(command: Sequence[str], shared: Sequence[int], environment: Mapping[st
         env=environment,
         **options,
     )
+    if sys.platform == "win32":
+        return process
+    assert process.stderr
+    process.returncode = 0  # Or `subprocess` would wait for the process too, and take its exit status.
+    return Child(process.pid, process.stderr)
 
 
 def can_be_copied() -> bool:
@@ -62,44 +67,44 @@ def can_be_copied() -> bool:
     return sys.platform == "linux" and threading.active_count() == 1 and has_streams
 
 
-class Copy:
-    """A copy of this process, which saves starting Python and loading the same modules again.
+def copy(run: Callable[[], object], private: Sequence[int], environment: Mapping[str, str]) -> Process:
+    """Fork this process, which saves starting Python and loading the same modules again.
 
-    It is set up as by `start`, and has what the pool uses of `subprocess.Popen`. A copy inherits every lock
-    as it stands, so only the command makes one: at its start, before it has threads, and on Linux, whose
-    libraries allow it.
+    The copy is set up as by `start`, closes the `private` file descriptors, and ends with `run`. It inherits
+    every lock as it stands, so only the command makes one: at its start, before it has threads, and on Linux,
+    whose libraries allow it.
+    """
+    if sys.platform != "linux":
+        raise OSError("a process is copied only on Linux")
+    ours, its = pipe()
+    if (pid := os.fork()) == 0:
+        try:
+            os.setsid()
+            nowhere = os.open(os.devnull, os.O_RDWR)
+            for stream, descriptor in enumerate((nowhere, nowhere, its)):
+                os.dup2(descriptor, stream)
+            for descriptor in (nowhere, ours, its, *private):
+                os.close(descriptor)
+            os.environ.update(environment)
+            run()
+        except BaseException:
+            sys.excepthook(*sys.exc_info())
+            sys.stderr.flush()
+        finally:
+            os._exit(1)
+    os.close(its)
+    return Child(pid, os.fdopen(ours, "rb"))
+
+
+class Child:
+    """A child process on POSIX, with the methods of `subprocess.Popen` that the pool uses.
+
+    These take no lock. Ctrl-C inside `Popen.poll` can leave its lock taken, and `Popen.wait` then hangs.
     """
 
-    pid: int
-    returncode: int | None
-    stderr: IO[bytes]
-
-    def __init__(
-        self, run: Callable[[], object], private: Sequence[int], environment: Mapping[str, str]
-    ) -> None:
-        """The child closes the `private` file descriptors, and ends with `run`."""
-        if sys.platform != "linux":
-            raise OSError("a process is copied only on Linux")
-        ours, its = pipe()
-        self.returncode = None
-        self.pid = os.fork()
-        if self.pid == 0:
-            try:
-                os.setsid()
-                nowhere = os.open(os.devnull, os.O_RDWR)
-                for stream, descriptor in enumerate((nowhere, nowhere, its)):
-                    os.dup2(descriptor, stream)
-                for descriptor in (nowhere, ours, its, *private):
-                    os.close(descriptor)
-                os.environ.update(environment)
-                run()
-            except BaseException:
-                sys.excepthook(*sys.exc_info())
-                sys.stderr.flush()
-            finally:
-                os._exit(1)
-        os.close(its)
-        self.stderr = os.fdopen(ours, "rb")
+    def __init__(self, pid: int, stderr: IO[bytes]) -> None:
+        self.pid, self.stderr = pid, stderr
+        self.returncode: int | None = None
 
     def _reap(self, options: int) -> None:
         if self.returncode is None:
@@ -111,7 +116,7 @@ class Copy:
 
     def poll(self) -> int | None:
         """Its exit status, if it has ended."""
-        if sys.platform == "linux":
+        if sys.platform != "win32":
             self._reap(os.WNOHANG)
         return self.returncode
 
@@ -122,7 +127,7 @@ class Copy:
 
     def kill(self) -> None:
         """Unless it has ended."""
-        if sys.platform == "linux" and self.poll() is None:
+        if sys.platform != "win32" and self.poll() is None:
             with contextlib.suppress(OSError):
                 os.kill(self.pid, signal.SIGKILL)
 

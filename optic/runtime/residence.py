@@ -3,7 +3,6 @@
 import atexit
 import contextlib
 import queue
-import threading
 import time
 import weakref
 from collections.abc import Callable
@@ -23,6 +22,8 @@ _TICK = 0.25
 """The most seconds between two calls of the listener."""
 _WINDING_UP = 0.5
 """Seconds that a job which was told to stop may hold up the next. After that its worker is replaced."""
+_LOOK_AGAIN = 0.0005
+"""Seconds between two looks at whether that job has ended."""
 
 
 class Settled(Exception):
@@ -39,12 +40,24 @@ class Rival(NamedTuple):
     """What each job needs to know of the other's result."""
 
 
+class _Flag:
+    """One thread sets it for another. Ctrl-C can leave a `threading.Event` locked, and this has no lock."""
+
+    is_set = False
+
+    def wait(self, seconds: float) -> bool:
+        end = time.monotonic() + seconds
+        while not self.is_set and time.monotonic() < end:
+            time.sleep(_LOOK_AGAIN)
+        return self.is_set
+
+
 class _Lodging:
     """What is left to clear up when a residence goes."""
 
     def __init__(self, forget: WorkerJob) -> None:
         self.worker: pool.Worker | None = None
-        self.has_ended = threading.Event()
+        self.has_ended = _Flag()
         self.failure: BaseException | None = None
         self.is_in_use, self._forget = False, forget
 
@@ -52,7 +65,7 @@ class _Lodging:
         worker, self.worker = self.worker, None
         with contextlib.suppress(ValueError):
             _lodgings.remove(self)
-        if worker and is_sound and worker.alive and self.has_ended.is_set():
+        if worker and is_sound and worker.alive and self.has_ended.is_set:
             worker.inbox = unheard
             worker.tell(Order(self._forget, None, None))
             pool.give_back(worker)
@@ -119,7 +132,7 @@ class Residence:
         finally:
             if second:
                 second.kill()
-            if own.worker and not own.has_ended.is_set():
+            if own.worker and not own.has_ended.is_set:
                 if rival:
                     own.worker.tell(STOP)
                 else:
@@ -127,13 +140,13 @@ class Residence:
             own.is_in_use = False
 
     def _start(self, order: Order, put: Callable[[tuple[bool, str, Any]], None]) -> pool.Worker:
-        own, has_ended = self._lodging, threading.Event()
+        own, has_ended = self._lodging, _Flag()
 
         def inbox(kind: str, value: Any) -> None:
             if kind == "end":
                 if own.has_ended is has_ended:  # Otherwise this is the death of an earlier worker.
                     own.failure = value
-                has_ended.set()
+                has_ended.is_set = True
             put((True, kind, value))
 
         own.has_ended, own.failure = has_ended, None

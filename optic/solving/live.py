@@ -4,12 +4,13 @@ An assumption or an objective needs literals, and those need clauses. They go in
 the builder's, which so stays as it is. They only define new variables, so they rule out no model.
 """
 
+import gc
 import threading
+import time
 from collections import ChainMap
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import optic.jobs as worker_jobs
 from optic.compiler.driver import Compiler
@@ -23,15 +24,18 @@ from optic.runtime.budget import Budget, OutOfTime
 from optic.runtime.residence import Residence, Rival
 from optic.runtime.worker import WorkerJob
 
+Answer = TypeVar("Answer")
+_WAITING_SECONDS = 0.002
+"""Between two looks of a thread that is waiting for its turn."""
+
 
 class LiveSolver:
     """That of one builder. A copy of the builder starts a new one."""
 
     def __init__(self, compiler: Compiler) -> None:
         self._compiler, self._residence = compiler, Residence(worker_jobs.forget_solver)
-        self._lock = threading.Lock()
-        self._user: int | None = None
-        """The thread that holds the lock."""
+        self._queue: dict[int, None] = {}
+        """The threads that have a question, in the order in which they came. It is the first one's turn."""
         self._side = Emitter(compiler.circuit.gates, top=FIRST_PRIVATE)
         compiler.journal.watch(*self._side.logs)
         own, below = vars(self._side.known), vars(compiler.emitter.known)
@@ -46,38 +50,40 @@ class LiveSolver:
         """How many solvers there have been."""
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            name: value for name, value in vars(self).items() if name not in ("_residence", "_lock", "_user")
-        }
+        return {name: value for name, value in vars(self).items() if name not in ("_residence", "_queue")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(
-            state, _residence=Residence(worker_jobs.forget_solver), _lock=threading.Lock(), _user=None
-        )
+        vars(self).update(state, _residence=Residence(worker_jobs.forget_solver), _queue={})
 
     @property
     def is_busy(self) -> bool:
         """Whether a question is under way."""
-        return self._lock.locked()
+        return bool(self._queue)
 
-    @contextmanager
-    def asked(self, budget: Budget) -> Iterator[None]:
-        """Questions take turns. Inside, the end of the time raises `LimitError`."""
-        if self._user == threading.get_ident():
+    def ask(self, budget: Budget, question: Callable[[], Answer]) -> Answer:
+        """Run a question once those of other threads have ended. The end of the time raises `LimitError`.
+
+        Ctrl-C can come at any call or return, and so between taking a lock and noting that it is taken.
+        Joining and leaving the queue are single statements without a call, which it cannot part.
+        """
+        thread, was_collecting = threading.get_ident(), gc.isenabled()
+        if thread in self._queue:
             raise InputError("a callback cannot ask about the builder that is calling it; ask a copy")
-        has_turn = False
         try:
-            has_turn = self._lock.acquire(timeout=min(budget.remaining, threading.TIMEOUT_MAX))
-            if not has_turn:
-                raise OutOfTime
-            self._user = threading.get_ident()
-            yield
+            self._queue[thread] = None
+            while next(iter(self._queue.copy())) != thread:
+                budget.check()
+                time.sleep(_WAITING_SECONDS)
+            return question()
         except OutOfTime:
             raise LimitError("the time limit ran out while solving; raise the time limit") from None
+        except KeyboardInterrupt:
+            if was_collecting:  # It may have kept a pause of the garbage collector from ending.
+                gc.enable()
+            raise
         finally:
-            if has_turn:
-                self._user = None
-                self._lock.release()
+            if thread in self._queue:
+                del self._queue[thread]
 
     def answers(self, job: WorkerJob, argument: Callable[[Update], object], budget: Budget) -> list[Any]:
         """All the results of a job."""

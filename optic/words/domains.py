@@ -34,12 +34,14 @@ def domain(
     if representation == "binary":
         offset = Number.word(word(name, (high - low).bit_length(), new_bit) if high > low else [])
         valid = arithmetic.compare("<=", offset, Number.constant(high - low))
-        value = arithmetic.add(offset.within(0, high - low, TRUE), Number.constant(low))
+        above_low = replace(offset.within(0, high - low, TRUE), is_domain=True)
+        value = arithmetic.add(above_low, Number.constant(low))
         value.spelled()  # So that reading a model makes no gate.
         return value, valid
     if high - low >= limits.DOMAIN_VALUES:
         raise LimitError(
-            f"a {representation} domain has at most {limits.DOMAIN_VALUES:,} values (the limit); use binary"
+            f"this domain has {high - low + 1:,} values, and the limit for the representation "
+            f"{representation} is {limits.DOMAIN_VALUES:,}; use binary"
         )
     values = range(low, high + 1)
     if representation == "onehot":

@@ -41,6 +41,8 @@ class Number:
     """For an order domain, the wire of each bound above the lowest."""
     places: int | None = field(default=None, compare=False)
     """The width that rotations and `concat` see in a constant that is no word, by its digits or table."""
+    is_domain: bool = field(default=False, compare=False)
+    """Whether these are the bits of a binary domain. Only warnings depend on it."""
 
     @classmethod
     def constant(cls, value: int, places: int | None = None) -> "Number":
