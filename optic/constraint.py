@@ -164,9 +164,9 @@ def load(
     `format` is `"spec"`, `"smt2"`, `"aiger"`, `"dimacs"`, `"pla"`, `"csv"` (any table), `"formula"` (clauses
     with names) or `"json"`; by default the extension or the content tells. `pla` is `"onset"` or
     `"relation"`, and overrides how the outputs of a PLA, a table or AIGER are read. `outputs` asks
-    that `"any"` of them is 1, as a miter needs, or `"all"`. `set` gives other values to a spec's
-    constants, as in `set={"n": 16}`. `hide_defined` leaves out the constants of SMT-LIB that an assertion
-    defines.
+    that `"any"` of them is 1, or `"all"`, or the one of that name, as a miter needs. `set` gives other values
+    to a spec's constants, as in `set={"n": 16}`. `hide_defined` leaves out the constants of SMT-LIB that an
+    assertion defines.
     """
     source = files.source_name(path)
     text = loading.with_constants(files.read_text(path), source, format, set)

@@ -9,13 +9,15 @@ import csv
 import io
 import json
 import os
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from optic.batch.jobs import Done, Job, digest
 from optic.encoding import Encoding
 from optic.formats import detection, files, stored
 from optic.model.errors import InputError, LimitError
+from optic.model.quality import Quality
 from optic.model.text import one_line
 from optic.tester import check
 
@@ -35,6 +37,12 @@ def stems(paths: Sequence[str]) -> list[str]:
         stem if uses[stem.casefold()] == 1 else f"{stem}-{digest(os.path.normpath(path))[:8]}"
         for stem, path in zip(plain, paths, strict=True)
     ]
+
+
+def job_name(stem: str, varied: Mapping[str, int], quality: Quality) -> str:
+    """The name of a job's files, less the extension, such as `adder.n=3.1_inf`."""
+    constants = [re.sub(r"[^\w=-]", "_", f"{name}={value}") for name, value in varied.items()]
+    return ".".join([stem, *constants, f"{quality.qp}_{quality.qc}"])
 
 
 class Folder:

@@ -3,8 +3,8 @@
 import hashlib
 import json
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from optic.constraint import Constraint
@@ -31,12 +31,15 @@ class Job:
     quality: Quality
     time_limit: float
     seed: int
+    varied: Mapping[str, int] = field(default_factory=dict)
+    """Its value of each constant that has several in the batch. The text holds these already."""
 
     @property
     def fingerprint(self) -> str:
         """Equal for jobs that ask for the same encoding."""
         format = self.format or detection.format_of(self.text, self.source)
-        return digest(json.dumps([self.text, format, self.outputs, str(self.quality), self.seed]))
+        outputs = self.outputs and (list(self.outputs) if self.outputs.is_name else self.outputs.value)
+        return digest(json.dumps([self.text, format, outputs, str(self.quality), self.seed]))
 
     def constraint(self) -> Constraint:
         """Read its input."""

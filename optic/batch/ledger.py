@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
-from optic.batch.folder import Folder, stems
+from optic.batch.folder import Folder, job_name, stems
 from optic.batch.jobs import Done, Job, execute
 from optic.display import terminal
 from optic.display.notebook import standing_text
@@ -20,7 +21,7 @@ from optic.model.progress import Progress
 from optic.model.quality import Quality
 from optic.model.text import one_line
 
-_HEADER = ("file", "quality", "clauses", "lower bound", "status", "seconds", "output", "error")
+_HEADER = ("quality", "clauses", "lower bound", "status", "seconds", "output", "error")
 _SHOWN_JOBS = 8
 """Running jobs that get a line of progress each. More would not fit a small terminal."""
 
@@ -45,6 +46,8 @@ class Batch:
         self._jobs: list[Job] = []
         self._results: dict[str, Done] = {}
         self._warned: set[tuple[str, str]] = set()
+        self._varied: list[str] = []
+        """The constants that have several values. Each gets a column of the summary."""
 
     @property
     def failures(self) -> list[Done]:
@@ -56,32 +59,31 @@ class Batch:
         given: Iterable[str],
         qualities: Sequence[Quality],
         settings: BatchSettings,
-        constants: Mapping[str, int],
+        constants: Mapping[str, Sequence[int]],
     ) -> list[Job]:
-        """Make a job of each file at each quality, and return those that no earlier run has finished."""
+        """Make a job of each file, at each combination of the constants' values and at each quality.
+
+        Returns the jobs that no earlier run has finished.
+        """
         paths = {os.path.realpath(path): path for path in given}
+        self._varied = [name for name, values in constants.items() if len(values) > 1]
+        combinations = [dict(zip(constants, values, strict=True)) for values in product(*constants.values())]
         waiting = []
         for path, stem in zip(paths.values(), stems(list(paths.values())), strict=True):
-            try:
-                text, error = (
-                    loading.with_constants(files.read_text(path), path, settings.format, constants),
-                    "",
-                )
-            except InputError as failure:
-                text, error = "", str(failure)
-            for quality in dict.fromkeys(qualities):
-                job = Job(
-                    f"{stem}.{quality.qp}_{quality.qc}", path, text, quality=quality, **settings._asdict()
-                )
-                if clash := paths.keys() & map(os.path.realpath, self._folder.paths(job.name)):
-                    raise InputError(
-                        f"the batch would overwrite its input {clash.pop()}; choose another folder"
-                    )
-                self._jobs.append(job)
-                if error:
-                    self.report(job, Done(None, error=error, bad_input=True))
-                elif not self._is_finished(job):
-                    waiting.append(job)
+            for values, (text, error) in zip(combinations, _texts(path, settings, combinations), strict=True):
+                varied = {name: values[name] for name in self._varied}
+                for quality in dict.fromkeys(qualities):
+                    name = job_name(stem, varied, quality)
+                    job = Job(name, path, text, quality=quality, varied=varied, **settings._asdict())
+                    if clash := paths.keys() & map(os.path.realpath, self._folder.paths(job.name)):
+                        raise InputError(
+                            f"the batch would overwrite its input {clash.pop()}; choose another folder"
+                        )
+                    self._jobs.append(job)
+                    if error:
+                        self.report(job, Done(None, error=error, bad_input=True))
+                    elif not self._is_finished(job):
+                        waiting.append(job)
         self._waiting = {job.name for job in waiting}
         if finished := len(self._jobs) - len(waiting) - len(self.failures):
             terminal.say(f"{finished} of {len(self._jobs)} jobs are finished already")
@@ -167,9 +169,24 @@ class Batch:
 
     def summarize(self) -> list[Sequence[object]]:
         """Write the summary, and return it: a header, and a row for each job."""
-        rows = [_HEADER, *(_row(job, self._results.get(job.name, Done(None))) for job in self._jobs)]
+        rows: list[Sequence[object]] = [["file", *self._varied, *_HEADER]]
+        for job in self._jobs:
+            rows.append(
+                [job.source, *job.varied.values(), *_row(job, self._results.get(job.name, Done(None)))]
+            )
         self._folder.summarize(rows)
         return rows
+
+
+def _texts(
+    path: str, settings: BatchSettings, combinations: Sequence[Mapping[str, int]]
+) -> list[tuple[str, str]]:
+    """For each combination of constants, the file's text or else an error. A pipe can be read only once."""
+    try:
+        text = files.read_text(path)
+        return [(loading.with_constants(text, path, settings.format, own), "") for own in combinations]
+    except InputError as failure:
+        return [("", str(failure))] * len(combinations)
 
 
 def _merged(new: Encoding, earlier: Encoding) -> Encoding:
@@ -181,9 +198,9 @@ def _merged(new: Encoding, earlier: Encoding) -> Encoding:
 def _row(job: Job, done: Done) -> Sequence[object]:
     encoding = done.encoding
     if encoding is None:
-        return [job.source, job.quality, "", "", _status(done), "", "", done.error]
+        return [job.quality, "", "", _status(done), "", "", done.error]
     measured = [encoding.size, encoding.lower_bound, _status(done), f"{done.seconds:.2f}"]
-    return [job.source, job.quality, *measured, f"{job.name}.cnf", done.error]
+    return [job.quality, *measured, f"{job.name}.cnf", done.error]
 
 
 def _status(done: Done) -> str:

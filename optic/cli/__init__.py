@@ -42,8 +42,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     if argv is None:
         _take_over(sys.argv[1:])
-    with signals.as_interrupts(), options.as_flags():
-        return _run(list(sys.argv[1:] if argv is None else argv))
+    with signals.as_interrupts() as received, options.as_flags():
+        code = _run(list(sys.argv[1:] if argv is None else argv))
+        if isinstance(code, status.Answer):
+            received.clear()
+        return int(code)
 
 
 def _take_over(argv: list[str]) -> None:
@@ -113,4 +116,5 @@ def _dispatch(argv: list[str]) -> int:
         return status.BAD_INPUT
     command = importlib.import_module(f"optic.cli.{name}")  # Only this one, for a quick start.
     command.declare(parser)
-    return int(command.run(parser.parse_args(argv)))
+    code: int = command.run(parser.parse_args(argv))
+    return code

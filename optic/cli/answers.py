@@ -5,19 +5,24 @@ from typing import Any
 
 from optic.cli import common, status
 from optic.formats import stored
+from optic.model.buses import Buses
 from optic.model.progress import Progress
 from optic.model.text import one_line
 from optic.solving.optimum import Optimum
 
-_SATISFIABLE, _UNSATISFIABLE, _OPTIMAL = 10, 20, 30
-"""The competitions' exit statuses."""
+_LONGEST_LINE = 4096
+"""Characters that the SAT Competition allows, counting the line's end."""
 
 
 class Plain:
     """A word, and then a line for each variable. Several solutions have empty lines between them."""
 
-    def __init__(self, is_listing: bool) -> None:
-        self._is_listing, self.count = is_listing, 0
+    def __init__(self, is_listing: bool, buses: Buses | None = None) -> None:
+        """With `buses`, each of those is printed as one number."""
+        self._is_listing, self._buses, self.count = is_listing, buses, 0
+
+    def _as_words(self, values: Mapping[str, int]) -> Mapping[str, int]:
+        return self._buses.joined(values) if self._buses else values
 
     def progress(self, progress: Progress) -> None:
         """Hear how an optimization stands."""
@@ -25,7 +30,7 @@ class Plain:
     def solution(self, values: Mapping[str, int], optimum: Optimum | None) -> None:
         """One more."""
         verdict = "satisfiable\n" if optimum is None else f"satisfiable\nobjective: {optimum}\n"
-        lines = (f"{one_line(name)} = {value}\n" for name, value in values.items())
+        lines = (f"{one_line(name)} = {value}\n" for name, value in self._as_words(values).items())
         common.emit("".join(["\n" if self.count else verdict, *lines]))
         self.count += 1
 
@@ -39,8 +44,8 @@ class Plain:
 class Json(Plain):
     """One object, at the end."""
 
-    def __init__(self, is_listing: bool) -> None:
-        super().__init__(is_listing)
+    def __init__(self, is_listing: bool, buses: Buses | None) -> None:
+        super().__init__(is_listing, buses)
         self._solutions: list[Mapping[str, int]] = []
 
     def solution(self, values: Mapping[str, int], optimum: Optimum | None) -> None:
@@ -57,19 +62,26 @@ class Json(Plain):
             "bound": optimum and optimum.bound,
             "optimal": optimum and optimum.optimal,
         }
+        if self._buses:
+            fields["words"] = self._as_words(fields["values"])
         if self._is_listing:
             fields |= {"solutions": self._solutions, "complete": is_complete}
+        if self._is_listing and self._buses:
+            fields["solution_words"] = list(map(self._as_words, self._solutions))
         if self._solutions or is_complete:
             common.emit(stored.written({**fields, "notes": notes}))
         return status.OK
 
 
 class Competition(Plain):
-    """`o` for each better value, then `s` and `v`. `numbers` are the variables of a file like DIMACS."""
+    """`o` for each better value, then `s` and `v`.
 
-    def __init__(self, is_listing: bool, format: str, numbers: Mapping[str, int]) -> None:
+    `numbers` are the variables of a file like DIMACS, and its header may have `declared` more.
+    """
+
+    def __init__(self, is_listing: bool, format: str, numbers: Mapping[str, int], declared: int = 0) -> None:
         super().__init__(is_listing)
-        self._format, self._numbers = format, numbers
+        self._format, self._numbers, self._declared = format, numbers, declared
         self._value: int | None = None
         self._is_optimal = False
 
@@ -81,30 +93,41 @@ class Competition(Plain):
 
     def solution(self, values: Mapping[str, int], optimum: Optimum | None) -> None:
         """One more."""
-        if self._format == "wcnf":  # With no soft clause, every solution costs nothing.
-            optimum = optimum or Optimum(value=0, bound=0, values={})
         if optimum:
             self.progress(Progress("", value=optimum.value))
         self._is_optimal = bool(optimum and optimum.optimal)
         verdict = "s OPTIMUM FOUND\n" if self._is_optimal else "s SATISFIABLE\n"
-        common.emit(f"{'' if self.count else verdict}v {self._spelled(values)}\n")
+        lines = [f"v {line}\n" for line in _filled(self._spelled(values), _LONGEST_LINE - len("v \n"))]
+        common.emit("".join(lines if self.count else [verdict, *lines]))
         self.count += 1
 
-    def _spelled(self, values: Mapping[str, int]) -> str:
+    def _spelled(self, values: Mapping[str, int]) -> list[str]:
+        """The words of the `v` lines. The MaxSAT Evaluation wants just one, of any length."""
         if self._format in ("opb", "wbo"):
-            return " ".join(name if value else f"-{name}" for name, value in values.items())
+            return [name if value else f"-{name}" for name, value in values.items()]
         if self._format not in ("wcnf", "dimacs", "knf"):
-            return " ".join(f"{one_line(name)}={value}" for name, value in values.items())
+            return [f"{one_line(name)}={value}" for name, value in values.items()]
         true = {self._numbers[name] for name, value in values.items() if value}
         if self._format == "wcnf":
-            return "".join(
-                "01"[number in true] for number in range(1, max(self._numbers.values(), default=0) + 1)
-            )
-        return " ".join([*(str(own if own in true else -own) for own in sorted(self._numbers.values())), "0"])
+            highest = max([self._declared, *self._numbers.values()])
+            return ["".join("01"[number in true] for number in range(1, highest + 1))]
+        return [*(str(own if own in true else -own) for own in sorted(self._numbers.values())), "0"]
 
     def end(self, optimum: Optimum | None, is_complete: bool, notes: Sequence[str]) -> int:
         """The status says what was found, also at a limit."""
         if self.count:
-            return _OPTIMAL if self._is_optimal else _SATISFIABLE
+            return status.Answer.OPTIMAL if self._is_optimal else status.Answer.SATISFIABLE
         common.emit("s UNSATISFIABLE\n" if is_complete else "s UNKNOWN\n")
-        return _UNSATISFIABLE if is_complete else status.OK
+        return status.Answer.UNSATISFIABLE if is_complete else status.Answer.UNKNOWN
+
+
+def _filled(words: Sequence[str], width: int) -> list[str]:
+    """At least one line, each with as many of the words as fit. A word may hold spaces, and is never cut."""
+    lines, room = [list[str]()], width
+    for word in words:
+        if len(word) > room and lines[-1]:
+            lines.append([])
+            room = width
+        lines[-1].append(word)
+        room -= len(word) + 1
+    return list(map(" ".join, lines))

@@ -28,6 +28,12 @@ def declare(parser: ArgumentParser) -> None:
     common.add_reading(parser)
 
 
+def _constants(arguments: Namespace) -> dict[str, list[int]]:
+    """The distinct values that `--set` gives to each name."""
+    settings = dict.fromkeys(arguments.set)
+    return {name: [value for other, value in settings if other == name] for name, _ in settings}
+
+
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     processes = Budget.of(arguments.time_limit, arguments.jobs, arguments.seed).jobs
@@ -39,7 +45,7 @@ def run(arguments: Namespace) -> int:
     interrupted = False
     with terminal.live_progress() as progress:
         batch = Batch(arguments.output, progress)
-        waiting = batch.plan(arguments.files, arguments.quality or [PC], settings, dict(arguments.set))
+        waiting = batch.plan(arguments.files, arguments.quality or [PC], settings, _constants(arguments))
         try:
             if arguments.scheduler and waiting:
                 cluster.on_cluster(waiting, arguments.scheduler, batch)

@@ -14,7 +14,7 @@ import optic.jobs as worker_jobs
 from optic.constraint import Constraint, load
 from optic.display import terminal
 from optic.formats import detection, files
-from optic.formats.outputs import OUTPUT_CHOICES, PLA_CHOICES, Outputs
+from optic.formats.outputs import PLA_CHOICES, Outputs
 from optic.model.collecting import without_collecting
 from optic.model.errors import InputError, InternalError, LimitError, is_warning, warning
 from optic.model.quality import Quality
@@ -23,6 +23,18 @@ from optic.runtime.budget import Budget, OutOfTime
 from optic.runtime.worker import WorkerJob
 
 QUALITY_HELP = "QP,QC such as 2,inf; or pc (1,inf), urc (inf,inf) or min (inf,1)"
+SOURCE_CODE = {".rs": "rust", ".py": "python"} | dict.fromkeys(
+    (".c", ".h", ".cc", ".cpp", ".cxx", ".hh", ".hpp"), "c"
+)
+"""The language of each extension."""
+_OTHER_FORMATS = {
+    ".bool": "a spec",
+    ".csv": "a table",
+    ".opb": "OPB",
+    ".pla": "a PLA",
+    ".wbo": "WBO",
+    ".wcnf": "WCNF",
+}
 
 
 def _quality(text: str) -> Quality:
@@ -73,8 +85,9 @@ def add_reading(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--outputs",
-        choices=OUTPUT_CHOICES,
-        help="ask that any of those outputs is 1, as a miter needs, or all",
+        metavar="any|all|NAME",
+        help="ask that any of those outputs is 1, or all, or the one of this name. A miter needs any, "
+        "or trigger if it is from Yosys",
     )
     parser.add_argument(
         "--set",
@@ -82,7 +95,7 @@ def add_reading(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="give a constant of the spec another value, as in --set n=16",
+        help="give a constant of the spec another value, as in --set n=16; batch takes several",
     )
 
 
@@ -236,6 +249,17 @@ def check_outputs(source: str, *outputs: str | None) -> None:
             taken.append(os.path.realpath(output))
             if extension(output) in (".aig", ".aag", ".smt2"):
                 terminal.say(warning(f"optic writes neither AIGER nor SMT-LIB, so {output} is misnamed"))
+
+
+def misnamed(output: str | None, written: str, way_to_code: str) -> list[str]:
+    """A warning if a file that gets this format, unasked, is named like another. `{}` is for a language."""
+    ending = extension(output)
+    if ending in SOURCE_CODE:
+        advice = way_to_code.format(SOURCE_CODE[ending])
+        return [warning(f"{output} is named like source code, but gets {written}; {advice}")]
+    if ending in _OTHER_FORMATS and _OTHER_FORMATS[ending] != written:
+        return [warning(f"{output} is named like {_OTHER_FORMATS[ending]}, but gets {written}")]
+    return []
 
 
 def extension(path: str | None) -> str:

@@ -2,7 +2,8 @@
 
 import math
 from argparse import ArgumentParser, Namespace
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from optic.builder import Builder, add_notes, as_wcnf, has_objective, part_lines
@@ -11,11 +12,12 @@ from optic.compiler.choice import POLICIES
 from optic.compiler.methods import CONSTANT_METHODS, MULTIPLIERS
 from optic.constraint import Constraint, reading_of
 from optic.display import terminal
-from optic.formats import detection, files, loading
+from optic.formats import detection, dimacs, files, loading
 from optic.formats.smtlib import blasting
 from optic.formats.smtlib import script as scripts
 from optic.formats.smtlib import values as smt_values
-from optic.model.errors import warning
+from optic.model.cnf import Cnf
+from optic.model.errors import Place, warning
 from optic.model.reading import Logic
 
 _WRITERS = {
@@ -70,20 +72,30 @@ class Source(NamedTuple):
     format: str
     content: str | Constraint
     script: scripts.Script | None = None
-    switches: Sequence[Sequence[str]] = ()
-    """For each of the script's queries, the variables that it assumes true."""
-
-    whole: scripts.Script | None = None
-    """The script as one query, if the constants that it defines are left out of the content."""
+    merged: scripts.Merged | None = None
+    """The script's queries as one, if it is to be solved."""
+    hides_definitions: bool = False
+    """Whether the constants that the script defines are left out of the content."""
+    projected: Cnf | None = None
+    """The clauses as their file gives them, if the content has their hidden variables as visible ones."""
 
     def completed(self, values: Mapping[str, int]) -> Mapping[str, int]:
         """A model, with the constants that were left out because the script defines them."""
-        return smt_values.completed(self.whole, values) if self.whole else values
+        return (
+            smt_values.completed(self.merged.script, values)
+            if self.merged and self.hides_definitions
+            else values
+        )
 
     @property
     def words(self) -> Container[str]:
         """Of a script, the constants that have variables."""
         return (self.logic and self.logic.words) or ()
+
+    @property
+    def variables(self) -> Mapping[str, int]:
+        """The number of each bit, by name, unless it is a spec."""
+        return {} if isinstance(self.content, str) else self.content.variables
 
     @property
     def logic(self) -> Logic | None:
@@ -96,18 +108,27 @@ def source_of(arguments: Namespace, is_solved: bool = False) -> Source:
     text, name = files.read_text(arguments.file), files.source_name(arguments.file)
     format = arguments.source_format or detection.format_of(text, name)
     text = loading.with_constants(text, name, format, common.constants(arguments))
-    if format == "smt2":
-        script = scripts.read(text, name)
-        whole, switches = script.merged() if is_solved else (script, [])
-        hide_defined, shown = arguments.hide_defined, list[str]()
-        if is_solved:  # Which constants are relevant can be told only of those in the CNF.
-            hide_defined, goal = not arguments.relevant, arguments.minimize or arguments.maximize
-            shown = [script.queries[0].constants.get(goal, goal)] if goal else []
-        content = Constraint(*blasting.reading(whole, hide_defined, shown))
-        return Source(name, format, content, script, switches, whole if hide_defined else None)
+    if format == "smt2" and is_solved:
+        return _script_to_solve(scripts.read(text, name), arguments)
+    if format in ("dimacs", "knf", "wcnf") and is_solved and arguments.competition:
+        cnf = loading.cnf_in(text, name, format)  # The competitions want a value for every variable.
+        every = dimacs.all_variables({*cnf.used, *cnf.visible_with_soft}, cnf.declared)
+        with Place(name).blaming():
+            return Source(name, format, Constraint(*replace(cnf, visible=every).reading()), projected=cnf)
     if format == "spec":
         return Source(name, format, text)
-    return Source(name, format, Constraint(*loading.read(text, name, format, common.outputs(arguments))))
+    reading = loading.read(text, name, format, common.outputs(arguments), arguments.hide_defined)
+    return Source(name, format, Constraint(*reading))
+
+
+def _script_to_solve(script: scripts.Script, arguments: Namespace) -> Source:
+    name = arguments.minimize or arguments.maximize
+    merged = script.merged(script.objective_named(name, arguments.maximize is not None) if name else None)
+    # Which constants are relevant can be told only of those in the CNF.
+    hide_defined = not arguments.relevant
+    shown = [constant for constant, _ in filter(None, merged.goals)]
+    content = Constraint(*blasting.reading(merged.script, hide_defined, shown))
+    return Source(script.source, "smt2", content, script, merged, hide_defined)
 
 
 def built(source: Source, arguments: Namespace, said: common.Notes) -> Builder:
@@ -169,6 +190,9 @@ def run(arguments: Namespace) -> int:
         notes = [_LEFT_OUT] if format != "wcnf" and has_objective(builder) else []
     add_notes(builder, notes)
     clock.notes.say(notes)
+    if not arguments.format and not arguments.json and common.extension(arguments.output) != ".wcnf":
+        way_to_code = "'optic synth --format {}' writes a function"
+        clock.notes.say(common.misnamed(arguments.output, format.upper(), way_to_code))
     if format == "wcnf":
         text, report = as_wcnf(builder)
     else:

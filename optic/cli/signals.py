@@ -13,8 +13,11 @@ _ECHO_SECONDS = 2.0
 
 
 @contextlib.contextmanager
-def as_interrupts() -> Iterator[None]:
-    """Inside, these signals raise `KeyboardInterrupt`. Afterwards the process dies of the one that came."""
+def as_interrupts() -> Iterator[list[int]]:
+    """Inside, these signals raise `KeyboardInterrupt`.
+
+    It gives the list of those that have come. Afterwards the process dies of the first that is still there.
+    """
     if sys.platform == "win32":
         numbers = [signal.SIGTERM, signal.SIGBREAK]
     else:
@@ -41,7 +44,7 @@ def as_interrupts() -> Iterator[None]:
     for number in taken:
         signal.signal(number, interrupt)
     try:
-        yield
+        yield received
     finally:
         for number in taken:
             signal.signal(number, defaults[number])

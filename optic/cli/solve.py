@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import optic.jobs as worker_jobs
 from optic.builder import Builder
@@ -9,8 +10,10 @@ from optic.cli import answers, common, compile, status
 from optic.compiler.tables import simulate
 from optic.constraint import Constraint, reading_of
 from optic.display import terminal
-from optic.formats import stored
+from optic.formats import outputs, stored
 from optic.formats.smtlib import answers as responses
+from optic.formats.smtlib.script import Script, SmtQuery
+from optic.model.buses import Buses
 from optic.model.errors import InputError, LimitError, warning
 from optic.model.progress import Progress
 from optic.model.text import counted
@@ -18,9 +21,13 @@ from optic.solving.optimum import Optimum
 from optic.terms import Operand, Term
 
 _GOALS_TOLD = 20
-_OUTPUTS_ARE_FREE = (
-    "each output is a variable, so nothing is asked of it; add --outputs any to ask that some output "
-    "is 1, as for a miter"
+_SEVERAL_MODELS = warning(
+    "the competitions expect one model, so their tools would read the v lines of --all as one; "
+    "leave out --all or --competition"
+)
+_ASSERTION_NUMBERS = (
+    "The assertions are numbered in the file's order, which need not be that of their source. "
+    "Yosys's 'select -list t:$assert' prints their labels in the file's order."
 )
 
 
@@ -35,7 +42,7 @@ def declare(parser: ArgumentParser) -> None:
     )
     goal = parser.add_mutually_exclusive_group()
     goal.add_argument(
-        "--minimize", metavar="NAME", help="find the least value of a variable or a spec's name"
+        "--minimize", metavar="NAME", help="find the least value of a variable, or of a name that is defined"
     )
     goal.add_argument(
         "--maximize", metavar="NAME", help="or the greatest. A file's own objective needs neither"
@@ -45,6 +52,9 @@ def declare(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--competition", action="store_true", help="print s, o and v lines, and exit with 10, 20 or 30"
+    )
+    parser.add_argument(
+        "--words", action="store_true", help="print the bits a[0], a[1], ... of each bus as one number"
     )
     common.add_time_limit(parser)
 
@@ -57,44 +67,69 @@ def _goals_met(constraint: Constraint | str, values: Mapping[str, int] | None) -
     true = {number for name, number in constraint.variables.items() if values.get(name)}
     holds = simulate(logic.gates, [wire for _, wire in logic.goals], true)
     met = [words for words, wire in logic.goals if holds(wire)]
-    return (*met[:_GOALS_TOLD], *([f"and {len(met) - _GOALS_TOLD:,} more"] if met[_GOALS_TOLD:] else ()))
+    told = [*met[:_GOALS_TOLD], *([f"and {len(met) - _GOALS_TOLD:,} more"] if met[_GOALS_TOLD:] else ())]
+    is_unclear = sum(words.startswith("assertion b") for words, _ in logic.goals[:2]) == 2
+    return (*told, _ASSERTION_NUMBERS) if is_unclear else tuple(told)
 
 
 def _check_options(source: compile.Source, arguments: Namespace) -> None:
-    is_search = _goal(source, arguments) or arguments.all
-    if arguments.json and arguments.competition:
-        raise InputError("--json and --competition are two forms of the answer; leave out one of them")
-    if is_search and (arguments.relevant or arguments.solver != "cadical195"):
+    has_goal = any(source.merged.goals) if source.merged else _goal(source, arguments)
+    if arguments.competition and (arguments.json or arguments.words):
+        other = "--json" if arguments.json else "--words"
+        raise InputError(f"{other} and --competition are two forms of the answer; leave out one of them")
+    if (has_goal or arguments.all) and (arguments.relevant or arguments.solver != "cadical195"):
         raise InputError("--relevant and --solver are for one solution, and not for --all or an objective")
     if arguments.relevant and arguments.competition:
         raise InputError("the competitions want every value; leave out --relevant or --competition")
-    if len(source.switches) > 1 and (is_search or arguments.competition):
-        raise InputError("--all, --competition and objectives need a script with one check-sat")
+    if source.script and len(source.script.queries) > 1 and _is_search(arguments):
+        raise InputError("--all, --competition, --minimize and --maximize need a script with one check-sat")
+
+
+def _is_search(arguments: Namespace) -> bool:
+    """Whether the options ask for more than a script's own commands do."""
+    return bool(arguments.minimize or arguments.maximize or arguments.all or arguments.competition)
 
 
 def _goal(source: compile.Source, arguments: Namespace) -> tuple[str, bool] | None:
-    """The objective's name, and whether it is maximized."""
+    """The objective's name in the builder, and whether it is maximized."""
+    if source.merged:
+        return source.merged.goals[0]
     if (name := arguments.minimize or arguments.maximize) is not None:
         return name, arguments.maximize is not None
     objective = source.logic and source.logic.objective
     return ("objective", objective.is_maximized) if objective else None
 
 
+def _warnings(source: compile.Source, arguments: Namespace) -> list[str]:
+    notes = [_SEVERAL_MODELS] if arguments.all and arguments.competition else []
+    if source.format == "aiger" and not common.outputs(arguments) and source.logic and not source.logic.goals:
+        advice = f"for a miter, add {outputs.for_miter(source.variables).option}"
+        notes.append(warning(f"each output is a variable, so nothing is asked of it; {advice}"))
+    return notes
+
+
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     clock = common.Clock(arguments, worker_jobs.forget_solver)
-    with clock.reading():
-        source = compile.source_of(arguments, is_solved=True)
+    try:
+        with clock.reading():
+            source = compile.source_of(arguments, is_solved=True)
+    except (LimitError, KeyboardInterrupt) as stop:
+        if not arguments.competition:
+            raise
+        _say_why(stop)
+        return answers.Competition(False, "", {}).end(None, False, ())
     _check_options(source, arguments)
-    logic = source.logic
-    asks_nothing = source.format == "aiger" and not common.outputs(arguments) and logic and not logic.goals
-    notes = [warning(_OUTPUTS_ARE_FREE)] if asks_nothing else []
+    notes = _warnings(source, arguments)
     clock.notes.say(notes)
-    arguments.loose |= (
-        bool(logic and logic.is_system) and not arguments.tseitin and arguments.slices != "never"
-    )
-    is_search = _goal(source, arguments) or arguments.all or arguments.competition
-    return (_answer_script if source.script and not is_search else _search)(source, arguments, clock, notes)
+    is_system = bool(source.logic and source.logic.is_system)
+    arguments.loose |= is_system and not arguments.tseitin and arguments.slices != "never"
+    answer = _answer_script if source.script and not _is_search(arguments) else _search
+    return answer(source, arguments, clock, notes)
+
+
+def _say_why(stop: BaseException) -> None:
+    terminal.say(stop if isinstance(stop, LimitError) else "interrupted")
 
 
 def _built(source: compile.Source, arguments: Namespace, clock: common.Clock) -> Builder:
@@ -117,71 +152,112 @@ def _answer_script(
     source: compile.Source, arguments: Namespace, clock: common.Clock, notes: list[str]
 ) -> int:
     """Each query in turn, on one solver."""
-    script, found = source.script, []
-    assert script
+    script, merged, found = source.script, source.merged, list[dict[str, Any]]()
+    assert script and merged
+    optimum = None
     try:
         builder = _built(source, arguments, clock)
-        for query, switches in zip(script.queries, source.switches, strict=True):
-            model = _solved(builder, switches, arguments, clock)
+        for query, switches, goal in zip(script.queries, merged.switches, merged.goals, strict=True):
+            optimum = _best(builder, goal, switches, clock, lambda _: None) if goal else None
+            model = optimum.values if optimum else None
+            if not goal:
+                model = _solved(builder, switches, arguments, clock)
             values = None if model is None else source.completed(model)
             notes += responses.check(script, query, values)
-            clock.notes.say(notes)
-            found.append(
-                {"satisfiable": values is not None, "values": responses.visible(query, values or {})}
-            )
+            if optimum and not optimum.optimal:
+                notes += [query.place.warning("this is the best model found, but it is not proved optimal")]
+            clock.notes.say([*notes, *(optimum.notes if optimum else ())])
+            found.append(_query_fields(script, query, values, optimum))
             if not arguments.json:
                 common.emit(responses.written(script, query, values))
+            if optimum and optimum.interrupted:
+                break
     except LimitError:
         if not arguments.json:
             common.emit("unknown\n" * (len(script.queries) - len(found)))
         raise
     if arguments.json:
         others = {"queries": found} if len(found) > 1 else {}
+        words = {"words": found[-1]["values"]} if arguments.words else {}
         no_goal = dict.fromkeys(("objective", "bound", "optimal"))
-        common.emit(stored.written({**found[-1], **no_goal, **others, "notes": (*builder.notes, *notes)}))
-    return status.OK
+        last = {"satisfiable": None, "values": None} | no_goal | found[-1]
+        common.emit(stored.written({**last, **words, **others, "notes": (*builder.notes, *notes)}))
+    return status.INTERRUPTED if optimum and optimum.interrupted else status.OK
+
+
+def _query_fields(
+    script: Script, query: SmtQuery, values: Mapping[str, int] | None, optimum: Optimum | None
+) -> dict[str, Any]:
+    fields = {"satisfiable": values is not None, "values": responses.visible(query, values or {})}
+    if optimum is None or values is None:
+        return fields
+    objectives = responses.objective_values(script, query, values)
+    bound = optimum.bound if len(objectives) == 1 else None
+    return fields | {
+        "objective": objectives[0],
+        "bound": bound,
+        "optimal": optimum.optimal,
+        "objectives": objectives,
+    }
+
+
+def _form(source: compile.Source, arguments: Namespace) -> answers.Plain:
+    if arguments.competition:
+        declared = source.projected.declared if source.projected else 0
+        return answers.Competition(arguments.all, source.format, source.variables, declared)
+    has_words = arguments.words or (arguments.json and source.format == "aiger")
+    buses = Buses({} if source.script else source.variables) if has_words else None
+    return (answers.Json if arguments.json else answers.Plain)(arguments.all, buses)
+
+
+def _shown(source: compile.Source, builder: Builder) -> list[Term] | None:
+    """The terms in which the solutions of a list differ, unless those are all the builder's variables."""
+    if source.script:
+        constants = source.script.queries[0].constants.values()
+        return [builder.named(name) for name in constants if name in source.words]
+    if source.projected and source.projected.listed:
+        visible = source.projected.visible_with_soft
+        return [builder.named(name) for name in source.projected.named(visible)]
+    return None
 
 
 def _search(source: compile.Source, arguments: Namespace, clock: common.Clock, notes: list[str]) -> int:
     """For one solution, the best, or all. Whatever has been found by a limit or Ctrl-C is told."""
-    numbers = {} if isinstance(source.content, str) else source.content.variables
-    form = (answers.Json if arguments.json else answers.Plain)(arguments.all)
-    form = answers.Competition(arguments.all, source.format, numbers) if arguments.competition else form
-    optimum = None
+    form, goal, optimum = _form(source, arguments), _goal(source, arguments), None
+    query = source.script.queries[0] if source.script else None
+
+    def tell(values: Mapping[str, int]) -> None:
+        form.solution(responses.visible(query, source.completed(values)) if query else values, optimum)
+
     try:
         builder = _built(source, arguments, clock)
         notes += builder.notes
         solutions: Iterable[Mapping[str, int]]
-        query = source.script.queries[0] if source.script else None
-        shown = (
-            [builder.named(name) for name in query.constants.values() if name in source.words]
-            if query
-            else None
-        )
-        if goal := _goal(source, arguments):
-            name, is_maximized = goal
-            term = builder.named(query.constants.get(name, name) if query else name)
-            optimum = _best(builder.maximize if is_maximized else builder.minimize, term, clock, form)
+        if goal:
+            optimum = _best(builder, goal, (), clock, form.progress)
             notes += optimum.notes if optimum else ()
             solutions = [optimum.values] if optimum else []
             if optimum and optimum.optimal and arguments.all:
+                term, is_maximized = builder.named(goal[0]), goal[1]
                 is_best = term >= optimum.value if is_maximized else term <= optimum.value
-                solutions = _listed(builder, shown, is_best, clock)
+                solutions = _listed(builder, _shown(source, builder), is_best, clock)
         elif arguments.all:
-            solutions = _listed(builder, shown, True, clock)
+            solutions = _listed(builder, _shown(source, builder), True, clock)
         else:
             solutions = [own for own in [_solved(builder, (), arguments, clock)] if own is not None]
         for values in solutions:
+            if source.format == "wcnf" and not goal:  # With no soft clause, every solution costs nothing.
+                optimum = Optimum(value=0, bound=0, values=dict(values))
             notes += () if arguments.all else _goals_met(source.content, values)
             clock.notes.say(notes)
-            form.solution(responses.visible(query, source.completed(values)) if query else values, optimum)
+            tell(values)
     except (LimitError, KeyboardInterrupt) as stop:
         if optimum and not form.count:
-            form.solution(source.completed(optimum.values), optimum)
+            tell(optimum.values)
         ending = form.end(optimum, False, notes)
         if not arguments.competition:
             raise
-        terminal.say(stop if isinstance(stop, LimitError) else "interrupted")
+        _say_why(stop)
         return ending
     is_complete = optimum is None or optimum.optimal
     ending = form.end(optimum, is_complete, notes)
@@ -198,12 +274,19 @@ def _listed(
 
 
 def _best(
-    search: Callable[..., Optimum | None], term: Term, clock: common.Clock, form: answers.Plain
+    builder: Builder,
+    goal: tuple[str, bool],
+    assumed: Iterable[str],
+    clock: common.Clock,
+    hear: Callable[[Progress], None],
 ) -> Optimum | None:
+    name, is_maximized = goal
+    search = builder.maximize if is_maximized else builder.minimize
     with terminal.live_progress(clock.remaining) as show:
 
         def tell(progress: Progress) -> None:
             show(progress)
-            form.progress(progress)
+            hear(progress)
 
-        return search(term, time_limit=clock.remaining, progress=tell)
+        switches = list(map(builder.named, assumed))
+        return search(builder.named(name), assume=switches, time_limit=clock.remaining, progress=tell)

@@ -1,5 +1,7 @@
 """The exit statuses. docs/commands.md lists them for users."""
 
+import enum
+
 OK = 0
 CHECK_FAILED = 1
 BAD_INPUT = 2
@@ -7,3 +9,12 @@ LIMIT = 3
 BUG = 70
 INTERRUPTED = 130
 BROKEN_PIPE = 141
+
+
+class Answer(enum.IntEnum):
+    """The statuses of the competitions. They stand even if SIGTERM has ended the search."""
+
+    UNKNOWN = 0
+    SATISFIABLE = 10
+    UNSATISFIABLE = 20
+    OPTIMAL = 30

@@ -10,7 +10,7 @@ from optic.constraint import Constraint, reading_of
 from optic.display import terminal
 from optic.encoding import Encoding
 from optic.formats import files, loading
-from optic.model.errors import InputError, warning
+from optic.model.errors import InputError
 from optic.model.quality import MIN
 from optic.synthesizer import synthesize
 
@@ -25,9 +25,6 @@ _WRITERS = {
     "lp": Encoding.to_lp,
 }
 _LANGUAGES = ("c", "rust", "python")
-_SOURCE_CODE = {".rs": "rust", ".py": "python"} | dict.fromkeys(
-    (".c", ".h", ".cc", ".cpp", ".cxx", ".hh", ".hpp"), "c"
-)
 _BY_EXTENSION = {".json": "json", ".pla": "pla", ".lp": "lp"}
 
 
@@ -137,10 +134,9 @@ def _format(arguments: Namespace, notes: common.Notes) -> str:
     if arguments.any_width is not None:
         if format not in (None, *_LANGUAGES) or (not format and extension in (".cnf", ".dimacs")):
             raise InputError("--any-width writes a function, so it needs --format c, rust or python")
-        return format or _SOURCE_CODE.get(extension, "c")
-    if not format and extension in _SOURCE_CODE:
-        advice = f"add --format {_SOURCE_CODE[extension]} for a function"
-        notes.say([warning(f"{arguments.output} is named like source code, but gets DIMACS; {advice}")])
+        return format or common.SOURCE_CODE.get(extension, "c")
+    if not format:
+        notes.say(common.misnamed(arguments.output, "DIMACS", "add --format {} for a function"))
     return format or "dimacs"
 
 

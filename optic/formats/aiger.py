@@ -8,7 +8,7 @@ import re
 from typing import NamedTuple
 
 from optic.formats.files import BINARY_AIGER
-from optic.formats.outputs import Outputs
+from optic.formats.outputs import ANY, RELATION, Outputs
 from optic.model import limits
 from optic.model.errors import TOO_MANY_VARIABLES, InputError, Place, first_few, quoted
 from optic.model.gates import FALSE, TRUE, Circuit, Wire
@@ -43,7 +43,7 @@ def read(text: str, source: str, asked: Outputs | None = None) -> Reading:
 
     The variables are the inputs and then the outputs, named `i0` and `o0` unless the file has names.
     """
-    return _AigerReader(text, source).read(asked or Outputs.RELATION)
+    return _AigerReader(text, source).read(asked or RELATION)
 
 
 def _unrolling(counts: _AigerHeader) -> str:
@@ -51,7 +51,7 @@ def _unrolling(counts: _AigerHeader) -> str:
     if counts.outputs and (counts.bad_states or counts.constraints):
         return "write it again without outputs, as with Yosys's 'delete -output', for advice on unrolling it"
     steps = f"read IN.aig; {'fold; ' if counts.constraints else ''}frames -F 10 -i; write_aiger -s OUT.aig"
-    goal = f", in which {Outputs.ANY.option} finds a failing assertion" if counts.bad_states else ""
+    goal = f", in which {ANY.option} finds a failing assertion" if counts.bad_states else ""
     return f"ABC's '{steps}' unrolls the first 10 steps of a binary file{goal}"
 
 
@@ -117,16 +117,17 @@ class _AigerReader:
             (f"assertion {symbols.get(f'b{i}', f'b{i}')} fails", wire) for i, wire in enumerate(bad_states)
         ]
         shown = [f"i{i}" for i in range(counts.inputs)]
-        if asked == Outputs.RELATION:
+        if asked == RELATION:
             pins = enumerate(outputs, start=counts.inputs + 1)
             wanted = circuit.all([circuit.xor(circuit.variable(pin), -wire) for pin, wire in pins])
             shown += [f"o{i}" for i in range(counts.outputs)]
         else:
-            wanted = self._of_outputs(asked, outputs, bool(bad_states))
-        if asked == Outputs.ANY:
-            goals += [
-                (f"output {symbols.get(f'o{i}', f'o{i}')} is 1", wire) for i, wire in enumerate(outputs)
-            ]
+            names = [symbols.get(f"o{i}", f"o{i}") for i in range(counts.outputs)]
+            selected = asked.selected(names, Place(self._source))
+            self._notes += asked.doubts(names, Place(self._source))
+            wanted = self._of_outputs(asked, [outputs[at] for at in selected], bool(bad_states))
+            if asked == ANY or asked.is_name:
+                goals += [(f"output {names[at]} is 1", outputs[at]) for at in selected]
         root = circuit.all([wanted, circuit.any(bad_states) if bad_states else TRUE, *constraints])
         variables = self._variables(shown, symbols)
         logic = Logic(circuit.gates, root, root, goals=goals, is_circuit=True)
@@ -141,7 +142,6 @@ class _AigerReader:
             self._notes.append(place.warning(f"{asked.option} is asked on top of a failing assertion"))
         elif not outputs:
             self._notes.append(place.warning(f"the circuit has no output for {asked.option} to ask about"))
-        self._notes += asked.doubts(len(outputs), place)
         return asked.joined(self._circuit, outputs)
 
     def _header(self) -> _AigerHeader:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from optic.formats import sum_lines
-from optic.formats.literals import LITERAL, LITERALS, REMARK, literals_in
+from optic.formats.literals import LITERAL, LITERALS, REMARK, closed_line, literals_in
 from optic.model import limits
 from optic.model.clauses import variables_of
 from optic.model.cnf import Cnf, SumLine
@@ -104,12 +104,9 @@ class DimacsReader:
 
     def xor(self, line: str, place: Place) -> None:
         """CryptoMiniSat's `x1 -2 3 0`."""
-        literals = literals_in(re.sub("[xX]", " ", line, count=1), place)
         if self._open_lines:
             raise self._open_lines[0].error(f"this clause needs its 0 before the XOR of line {place.line}")
-        if literals[-1:] != [0] or 0 in literals[:-1]:
-            raise place.error("an XOR stands on a line of its own, and ends with 0")
-        self._xors.append(literals[:-1])
+        self._xors.append(closed_line(re.sub("[xX]", " ", line, count=1), "an XOR", place))
 
     def clauses(self, line: str, place: Place) -> None:
         """A line of literals, which may hold several clauses or a part of one."""
@@ -127,9 +124,14 @@ class DimacsReader:
             self._open_lines.append(place)
         self._literals += literals
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether there has been neither a header nor a constraint."""
+        return not (self._header or self._literals or self._xors or self._sums)
+
     def cnf(self, soft: Sequence[tuple[int, Sequence[int]]] | None = None) -> Cnf:
         """All that has been read. A reader of WCNF adds its soft clauses."""
-        if not (self._header or self._literals or self._xors or self._sums or soft):
+        if self.is_empty and not soft:
             raise Place(self._source).error("there are no clauses and no 'p cnf' header")
         others = [*([x for _, x in line.terms] for line in self._sums), *(clause for _, clause in soft or ())]
         used = variables_of([self._literals, *self._xors, *others]) - {0}
@@ -147,6 +149,7 @@ class DimacsReader:
             notes=(*first_few(self._renamings), *self._warnings(clauses, soft)),
             sums=self._sums,
             soft=soft or (),
+            declared=declared,
         )
 
     def _warnings(self, listed: Sequence[Sequence[int]], soft: Sequence[object] | None) -> Iterator[str]:

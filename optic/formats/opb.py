@@ -41,6 +41,10 @@ def read(text: str, source: str) -> Reading:
 
 class _OpbReader:
     def __init__(self, text: str, source: str) -> None:
+        self._ends_with_lines = ";" not in text
+        """Older versions of CNFgen write no ';'. Each line of such a file is one statement."""
+        if self._ends_with_lines:
+            text = "\n".join(f"{line};" if line.strip() else line for line in text.split("\n"))
         self._text, self._source, self._at = text, source, 0
         self._circuit = Circuit()
         names = set(_USED_NAME.findall(text)) - {""}
@@ -68,9 +72,10 @@ class _OpbReader:
         assert word
         ahead = self._text[word.start(1) : word.start(1) + 100]
         hint = next((f"; {own}" for pattern, own in _HINTS.items() if re.match(pattern, ahead)), "")
-        raise place.error(
-            f"expected {what} but found {quoted(word[1]) if word[1] else 'the end of the file'}{hint}"
-        )
+        found, end = word[1], "the end of the file"
+        if self._ends_with_lines:
+            found, end = found.removesuffix(";"), "the end of the line"
+        raise place.error(f"expected {what} but found {quoted(found) if found else end}{hint}")
 
     def _number(self, word: str, what: str) -> int:
         word = "".join(word.split())

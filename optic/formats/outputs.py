@@ -1,41 +1,72 @@
 """What a constraint asks of the outputs of a PLA, a table or a circuit."""
 
-import enum
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from optic.model import options
-from optic.model.errors import InputError, Place, one_of
+from optic.model.errors import InputError, Place, one_of, quoted, suggestion
 from optic.model.gates import Circuit, Wire
 
 PLA_CHOICES, OUTPUT_CHOICES = ("onset", "relation"), ("any", "all")
+TRIGGER = "trigger"
+"""The output of Yosys's miter that says that the two circuits differ."""
 
 
-class Outputs(enum.StrEnum):
-    """`RELATION` makes each a variable. `ONSET` is `ALL`, as the option `pla` spells it."""
+class Outputs(NamedTuple):
+    """The value of the option `pla` or `outputs`. The latter may name an output, which must then be 1."""
 
-    RELATION, ONSET, ALL, ANY = "relation", "onset", "all", "any"
+    value: str
+    is_name: bool = False
 
     @classmethod
     def chosen(cls, pla: str | None, outputs: str | None) -> "Outputs | None":
         """From the two options. None leaves it to the reader."""
+        if outputs and not isinstance(outputs, str):
+            raise InputError(f"outputs must be 'any', 'all' or the name of an output, not {outputs!r:.40}")
         by_pla = cls(one_of("the reading of a PLA", pla, PLA_CHOICES)) if pla else None
-        by_outputs = cls(one_of("outputs", outputs, OUTPUT_CHOICES)) if outputs else None
-        if by_pla and by_outputs and (by_pla, by_outputs) != (cls.ONSET, cls.ALL):
+        by_outputs = cls(outputs, is_name=outputs not in OUTPUT_CHOICES) if outputs else None
+        if by_pla and by_outputs and (by_pla, by_outputs) != (ONSET, ALL):
             raise InputError(f"{by_pla.option} and {by_outputs.option} contradict each other; leave out one")
         return by_outputs or by_pla
 
     @property
     def option(self) -> str:
         """As the user wrote it."""
-        return options.option("pla" if self in PLA_CHOICES else "outputs", self.value)
+        return options.option("pla" if self in (ONSET, RELATION) else "outputs", self.value)
 
-    def doubts(self, outputs: int, place: Place) -> list[str]:
-        """A warning where `ONSET` may be meant for a miter."""
-        if self != Outputs.ONSET or outputs < 2:
+    def selected(self, names: Sequence[str], place: Place) -> list[int]:
+        """The positions of the outputs that it asks about. The name of a bus selects all its bits."""
+        if not self.is_name:
+            return list(range(len(names)))
+        exact = [at for at, name in enumerate(names) if name == self.value]
+        if found := exact or [at for at, name in enumerate(names) if name.startswith(f"{self.value}[")]:
+            return found
+        known = [*OUTPUT_CHOICES, *names, *(name.partition("[")[0] for name in names)]
+        example = f", such as {quoted(names[-1])}" if names else ""
+        hint = suggestion(self.value, known) or f"; write any, all or the name of an output{example}"
+        raise place.error(f"no output is named {quoted(self.value)}{hint}")
+
+    def doubts(self, names: Sequence[str], place: Place) -> list[str]:
+        """A warning where a miter may be meant, and this does not ask whether its circuits differ."""
+        if len(names) > 1 and self == ONSET:
+            cause = f"{self.option} asks that all {len(names):,} outputs are 1 at once"
+        elif len(names) > 1 and self in (ANY, ALL) and TRIGGER in names:
+            cause = f"{self.option} also counts the outputs beside {quoted(TRIGGER)}"
+        else:
             return []
-        cause = f"{self.option} asks that all {outputs:,} outputs are 1 at once"
-        return [place.warning(f"{cause}; a miter needs {Outputs.ANY.option}")]
+        return [place.warning(f"{cause}; a miter needs {for_miter(names).option}")]
 
     def joined(self, circuit: Circuit, wires: Iterable[Wire]) -> Wire:
-        """Whether enough of the outputs are 1."""
-        return circuit.any(wires) if self == Outputs.ANY else circuit.all(wires)
+        """Whether enough of the selected outputs are 1."""
+        return circuit.all(wires) if self in (ONSET, ALL) else circuit.any(wires)
+
+
+RELATION = Outputs("relation")
+"""Each output is a variable."""
+ONSET, ALL, ANY = Outputs("onset"), Outputs("all"), Outputs("any")
+"""`ONSET` is `ALL`, as the option `pla` spells it."""
+
+
+def for_miter(names: Iterable[str]) -> Outputs:
+    """What asks whether the circuits of a miter with these outputs differ."""
+    return Outputs(TRIGGER, is_name=True) if TRIGGER in names else ANY

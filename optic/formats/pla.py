@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from optic.formats.outputs import Outputs
+from optic.formats.outputs import ONSET, RELATION, Outputs
 from optic.model import limits
 from optic.model.errors import Place, quoted, suggestion
 from optic.model.gates import FALSE, Circuit, Wire
@@ -73,9 +73,13 @@ def read(text: str, source: str, asked: Outputs | None = None) -> Reading:
             for (on, off), kept in zip(columns, pla.phase[1], strict=True)
         ]
     names = pla.names(".ilb", inputs, "in")
-    asked = asked or (Outputs.ONSET if outputs == 1 else Outputs.RELATION)
-    pla.notes += asked.doubts(outputs, Place(source))
-    if asked != Outputs.RELATION:
+    asked = asked or (ONSET if outputs == 1 else RELATION)
+    if asked != RELATION:
+        labels = pla.labels.get(".ob", (None, []))[1]
+        is_named = asked.is_name or len(labels) == outputs  # Labels that are not needed may be wrong.
+        output_names = pla.names(".ob", outputs, "out") if is_named else [""] * outputs
+        pla.notes += asked.doubts(output_names, Place(source))
+        columns = [columns[at] for at in asked.selected(output_names, Place(source))]
         required = asked.joined(circuit, (on for on, _ in columns))
         allowed = asked.joined(circuit, (-off for _, off in columns))
     else:

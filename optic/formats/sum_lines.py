@@ -2,7 +2,7 @@
 
 import re
 
-from optic.formats.literals import REMARK, integer, literal
+from optic.formats.literals import REMARK, ZERO_IS_NO_LITERAL, integer, literal
 from optic.model.cnf import SumLine
 from optic.model.errors import Place, quoted
 
@@ -48,5 +48,5 @@ def _term(word: str, place: Place, is_weighted: bool) -> tuple[int, int]:
     if not star:
         raise place.error(f"expected a weight and a literal, as in 3*-7, but found {quoted(word)}")
     if not (found := literal(rest.strip(), place)):
-        raise place.error("0 is no literal; a count or a sum stands on a line of its own")
+        raise place.error(f"{ZERO_IS_NO_LITERAL}; a count or a sum stands on a line of its own")
     return integer(weight.strip(), "a weight", place), found

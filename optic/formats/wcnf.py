@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from optic.formats import files, sum_lines
 from optic.formats.dimacs import DimacsReader, Weighting, clause_lines, weighting
-from optic.formats.literals import REMARK, integer, literals_in
+from optic.formats.literals import REMARK, closed_line, integer
 from optic.model.cnf import Cnf
 from optic.model.drafts import Instance
 from optic.model.errors import Place, quoted
@@ -18,7 +18,10 @@ _SOFT_LINE = re.compile(r"\s*[0-9]{1,100}(?:\s+-?[0-9]{1,10})+\s+0\s*")
 
 
 def read(text: str, source: str) -> Cnf:
-    """A clause is hard if it has `h` for a weight, or at least the header's top weight."""
+    """A clause is hard if it has `h` for a weight, or at least the header's top weight.
+
+    A soft clause adds its weight to the cost where it is false. PySAT also writes negative weights.
+    """
     reader, soft = DimacsReader(source), list[tuple[int, list[int]]]()
     top: float = math.inf
     may_have_header = True
@@ -33,10 +36,10 @@ def read(text: str, source: str) -> Cnf:
             if not may_have_header:
                 raise place.error("a header must come first, and only once; give one formula to a file")
             reader.promise(place, int(header[1]), int(header[2]))
-            top = _weight(header[3], place) if header[3] else math.inf
+            top = _top_weight(header[3], place) if header[3] else math.inf
             may_have_header = False
         elif first := _WEIGHT.match(raw):
-            cost = None if first[1] in ("h", "H") else _weight(first[1], place)
+            cost = None if first[1] in ("h", "H") else integer(first[1], "a weight", place)
             rest, may_have_header = " " * first.end() + raw[first.end() :], False
             if cost is not None and cost < top:
                 soft.append((cost, _clause(rest, place)))
@@ -44,7 +47,8 @@ def read(text: str, source: str) -> Cnf:
                 reader.sum(rest, place)
             else:
                 reader.add([*_clause(rest, place), 0], place)
-    cnf = reader.cnf(soft)
+    # A file without any clause asks to minimize the constant 0, which an empty clause without weight states.
+    cnf = reader.cnf([(0, [])] if reader.is_empty and not soft else soft)
     if files.split_name(source)[1] != ".wcnf" and not cnf.clauses and is_only_soft(text):
         cause = (
             "this is read as WCNF, with a weight first on each line; if it is DIMACS, add a 'p cnf' header"
@@ -53,17 +57,14 @@ def read(text: str, source: str) -> Cnf:
     return cnf
 
 
-def _weight(word: str, place: Place) -> int:
+def _top_weight(word: str, place: Place) -> int:
     if (weight := integer(word, "a weight", place)) < 0:
-        raise place.error(f"a weight cannot be negative, as {quoted(word)} is; the weight comes first")
+        raise place.error(f"the weight of hard clauses cannot be negative, as {quoted(word)} is")
     return weight
 
 
 def _clause(line: str, place: Place) -> list[int]:
-    literals = literals_in(line, place)
-    if literals[-1:] != [0] or 0 in literals[:-1]:
-        raise place.error("a weighted clause stands on a line of its own, and ends with 0")
-    return literals[:-1]
+    return closed_line(line, "a weighted clause", place)
 
 
 def is_only_soft(text: str) -> bool:

@@ -39,6 +39,8 @@ class Cnf:
     """Only a constraint can have any."""
     soft: Sequence[tuple[int, Sequence[int]]] = ()
     """Clauses that may be false, each with the cost of that."""
+    declared: int = 0
+    """The number of variables that a header gives."""
 
     def named(self, variables: Iterable[int]) -> dict[str, int]:
         """A distinct name for each of the variables: its own, or else `x7` for variable 7."""
@@ -56,6 +58,12 @@ class Cnf:
         """The variables of the hard constraints that are not visible."""
         return self.used.difference(self.visible)
 
+    @property
+    def visible_with_soft(self) -> Sequence[int]:
+        """The visible variables, and then the others that soft clauses have. A cost depends on them all."""
+        others = variables_of(clause for _, clause in self.soft).difference(self.visible)
+        return [*self.visible, *sorted(others)] if others else self.visible
+
     def wire_in(self, circuit: Circuit) -> Wire:
         """A wire that is true where all the hard constraints hold."""
         parities = [reduce(circuit.xor, map(circuit.literal, literals), FALSE) for literals in self.xors]
@@ -66,10 +74,8 @@ class Cnf:
 
     def reading(self) -> Reading:
         """Its models, with the hidden variables quantified away. Those of soft clauses stay."""
-        circuit, visible, hidden = Circuit(), self.visible, self.hidden
-        if self.soft:
-            others = variables_of(clause for _, clause in self.soft).difference(visible)
-            visible, hidden = [*visible, *sorted(others)], hidden - others
+        circuit, visible = Circuit(), self.visible_with_soft
+        hidden = self.used.difference(visible)
         body = self.wire_in(circuit)
         root = circuit.exists(map(circuit.variable, sorted(hidden)), body)
         costs = [(cost, -circuit.any(map(circuit.literal, clause))) for cost, clause in self.soft]

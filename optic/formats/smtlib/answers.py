@@ -36,7 +36,20 @@ def written(script: Script, query: SmtQuery, model: Mapping[str, int] | None) ->
         return "unsat\n"
     requests = [None] if not query.requests and len(script.queries) == 1 else query.requests
     responses = (_values(script, model, own) if own else _model(script, query, model) for own in requests)
-    return "\n".join(["sat", *responses, ""])
+    return "\n".join(
+        ["sat", *(_objectives(script, query, model) if query.asks_objectives else ()), *responses, ""]
+    )
+
+
+def objective_values(script: Script, query: SmtQuery, model: Mapping[str, int]) -> list[int]:
+    """The value of each of the query's objectives in a model."""
+    return evaluated(script, model, [objective.term for objective in query.objectives])
+
+
+def _objectives(script: Script, query: SmtQuery, model: Mapping[str, int]) -> list[str]:
+    """The lines of Z3's response to `get-objectives`."""
+    pairs = zip(query.objectives, objective_values(script, query, model), strict=True)
+    return ["(objectives", *(f" ({objective.text} {value})" for objective, value in pairs), ")"]
 
 
 def _model(script: Script, query: SmtQuery, model: Mapping[str, int]) -> str:

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Container, Sequence
+from dataclasses import replace
 from functools import partial
 
 from optic.encoders import adders
@@ -11,7 +12,7 @@ from optic.formats.smtlib.vectors import Vector, Vectors, constant, inverted
 from optic.model.errors import Place, first_few
 from optic.model.gates import FALSE, TRUE, Circuit, Wire
 from optic.model.names import by_number, distinct_names
-from optic.model.reading import Logic, Reading, renamings
+from optic.model.reading import Logic, Objective, Reading, renamings
 
 
 def reading(script: Script, hide_defined: bool = False, shown: Container[str] = ()) -> Reading:
@@ -20,7 +21,7 @@ def reading(script: Script, hide_defined: bool = False, shown: Container[str] = 
     With `hide_defined`, those that an assertion defines are left out, unless they are `shown`.
     """
     circuit, terms = Circuit(), script.terms
-    defined = script.definitions
+    defined, goal = script.definitions, script.queries[0].objective(terms)
     constants = {
         name: position
         for name, position in script.constants.items()
@@ -41,7 +42,7 @@ def reading(script: Script, hide_defined: bool = False, shown: Container[str] = 
     own: dict[int, Vector] = {at: list(map(circuit.variable, bits)) for at, bits in numbers.items()}
     tied, vectors, blaster = [at for at in own if at in defined.terms], dict[int, Vector](), _Blaster(circuit)
     with Place(script.source).blaming():
-        for position in defined.order(terms, [*defined.others, *tied]):
+        for position in defined.order(terms, [*defined.others, *tied, *([goal.term] if goal else [])]):
             if position in defined.terms:
                 vectors[position] = vectors[defined.terms[position]]
             elif position in own:
@@ -54,6 +55,9 @@ def reading(script: Script, hide_defined: bool = False, shown: Container[str] = 
     notes = (*script.notes, *first_few(renamings(script.source, wanted, variables)))
     hides = len(constants) < len(script.constants)
     logic = Logic(circuit.gates, root, root, words=words, is_circuit=True, hides_definitions=hides)
+    if goal:
+        weighted = [(1 << place, bit) for place, bit in enumerate(vectors[goal.term])]
+        logic = replace(logic, objective=Objective(weighted, goal.is_maximized))
     return Reading(variables, {}, logic, notes)
 
 

@@ -70,6 +70,10 @@ class Elaborator:
         while len(self._sorts) > mark[1]:
             self._sorts.popitem()
 
+    def meanings(self) -> dict[str, int]:
+        """The term of each name that is declared, or is defined without parameters."""
+        return {name: self._names[name][0] for name in self._declared if self._names.get(name)}
+
     def sort(self, expression: Expression) -> int:
         """A width, or `BOOL`."""
         return self._resolved(expression, ()).meaning

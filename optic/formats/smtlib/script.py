@@ -39,6 +39,14 @@ _WARNINGS_PLACED = 100
 """Finding a place takes a pass over the text."""
 
 
+class SmtObjective(NamedTuple):
+    """Z3's `minimize` or `maximize` of a bit-vector, which counts as unsigned."""
+
+    text: str
+    term: int
+    is_maximized: bool
+
+
 @dataclass
 class SmtQuery:
     """One `check-sat`, or the end of a script that has none."""
@@ -52,6 +60,27 @@ class SmtQuery:
     """For each `get-value`, its terms and how they are written. None is `get-model`."""
     status: str = "unknown"
     """The answer that the script says it has."""
+    objectives: list[SmtObjective] = field(default_factory=list)
+    """The earlier of two counts first, and the later only breaks its ties."""
+    asks_objectives: bool = False
+    """Whether `get-objectives` follows."""
+
+    def objective(self, terms: Terms) -> SmtObjective | None:
+        """Its objectives as one. Several are the digits of one word to minimize, the first one highest."""
+        if len(self.objectives) <= 1:
+            return self.objectives[0] if self.objectives else None
+        words = [terms.applied("bvnot", [term]) if is_high else term for _, term, is_high in self.objectives]
+        return SmtObjective("", terms.applied("concat", words), is_maximized=False)
+
+
+class Merged(NamedTuple):
+    """The queries of a script as one, so that one solver can answer them all."""
+
+    script: "Script"
+    switches: list[list[str]]
+    """For each query, the constants that it assumes true to switch its own assertions on."""
+    goals: list[tuple[str, bool] | None]
+    """For each query with an objective, a constant that equals that, and whether it is maximized."""
 
 
 @dataclass
@@ -65,6 +94,8 @@ class Script:
     queries: list[SmtQuery] = field(default_factory=list)
     is_checked: bool = False
     """Whether it has a `check-sat`."""
+    names: dict[str, int] = field(default_factory=dict)
+    """The term of each name that is declared or defined at its first query."""
     notes: tuple[str, ...] = ()
 
     @property
@@ -80,8 +111,14 @@ class Script:
         """Those among the assertions of its one query."""
         return definitions(self.terms, self.assertions)
 
-    def merged(self) -> tuple["Script", list[list[str]]]:
-        """One query for all, and the constants that each assumes true to switch its own assertions on."""
+    def objective_named(self, name: str, is_maximized: bool) -> SmtObjective:
+        """For an option that names a constant, or a definition without parameters."""
+        if name not in self.names:
+            raise Place(self.source).error(f"no value is named {quoted(name)}{suggestion(name, self.names)}")
+        return SmtObjective(name, self.names[name], is_maximized)
+
+    def merged(self, objective: SmtObjective | None = None) -> Merged:
+        """One query for all. A given objective takes the place of the script's own."""
         common = set.intersection(*(set(query.assertions) for query in self.queries))
         constants, switches = dict(self.constants), dict[int, str]()
         assertions = [term for term in self.queries[0].assertions if term in common]
@@ -92,12 +129,21 @@ class Script:
             constants[name] = self.terms.add(SmtTerm("variable", BOOL, (), (len(constants),)))
             is_off = self.terms.add(SmtTerm("not", BOOL, (constants[name],), ()))
             assertions.append(self.terms.add(SmtTerm("or", BOOL, (is_off, term), ())))
-        whole = replace(
-            self, constants=constants, queries=[SmtQuery(self.queries[0].place, assertions=assertions)]
+        objectives = [objective or query.objective(self.terms) for query in self.queries]
+        equal = {term: name for name, term in constants.items()}
+        for term in (own.term for own in objectives if own and own.term not in equal):
+            equal[term] = name = unused_name(f"|objective {term}|", constants)
+            constants[name] = self.terms.add(
+                SmtTerm("variable", self.terms[term].sort, (), (len(constants),))
+            )
+            assertions.append(self.terms.applied("=", [constants[name], term]))
+        return Merged(
+            replace(
+                self, constants=constants, queries=[SmtQuery(self.queries[0].place, assertions=assertions)]
+            ),
+            [[switches[term] for term in query.assertions if term in switches] for query in self.queries],
+            [own and (equal[own.term], own.is_maximized) for own in objectives],
         )
-        return whole, [
-            [switches[term] for term in query.assertions if term in switches] for query in self.queries
-        ]
 
 
 class _Pushed(NamedTuple):
@@ -107,6 +153,7 @@ class _Pushed(NamedTuple):
     names: tuple[int, int]
     constants: int
     assertions: int
+    objectives: int
 
 
 def read(text: str, source: str) -> Script:
@@ -153,6 +200,9 @@ class _ScriptReader:
             "get-value": self._get_value,
             "get-model": self._request,
             "set-option": self._set_option,
+            "minimize": self._optimize,
+            "maximize": self._optimize,
+            "get-objectives": self._get_objectives,
         }
 
     def _warn(self, at: int, cause: str) -> None:
@@ -175,8 +225,9 @@ class _ScriptReader:
             raise Place(self._script.source).error("there are no commands")
         if not self._script.queries:
             self._script.queries.append(self._next)
+            self._script.names = self._names.meanings()
         elif self._idle_assertion is not None:
-            self._warn(self._idle_assertion, "no check-sat follows this assert, so it has no effect")
+            self._warn(self._idle_assertion, "no check-sat follows this command, so it has no effect")
         self._script.notes = tuple(first_few(self._warnings))
         return self._script
 
@@ -206,6 +257,10 @@ class _ScriptReader:
             self._warn(command.at, "optic does not print 'success' after each command")
         if [word.text for word in command[1:]] == [":global-declarations", "true"]:
             self._keeps_names = True
+        if len(command) == 3 and command[1].text == ":opt.priority" and command[2].text != "lex":
+            raise InputError(
+                "optic ranks objectives only as opt.priority lex does; use one check-sat for each"
+            )
 
     def _request(self, command: Group, asked: list[tuple[str, int]] | None = None) -> None:
         if self._is_answered:
@@ -255,6 +310,21 @@ class _ScriptReader:
         self._next.assertions.append(self._names.term(parts(command, 2, "(assert TERM)")[1], BOOL))
         self._is_answered, self._idle_assertion = False, command.at
 
+    def _optimize(self, command: Group) -> None:
+        written = parts(command, 2, f"({head(command)} TERM)")[1]
+        if self._script.terms[term := self._names.term(written)].sort == BOOL:
+            raise InputError(f"{head(command)} takes a bit-vector; write (ite CONDITION #b1 #b0) for a Bool")
+        text = self._text[written.at : written.end]
+        self._next.objectives.append(SmtObjective(text, term, head(command) == "maximize"))
+        self._is_answered, self._idle_assertion = False, command.at
+
+    def _get_objectives(self, command: Group) -> None:
+        parts(command, 1, "(get-objectives)")
+        if self._is_answered:
+            self._script.queries[-1].asks_objectives = True
+        else:
+            self._warn(command.at, "get-objectives has an answer only right after check-sat")
+
     def _check_sat(self, command: Group) -> None:
         assumed: Sequence[Expression] = ()
         if head(command) == "check-sat":
@@ -269,7 +339,12 @@ class _ScriptReader:
             else asked.place
         )
         assertions = [*asked.assertions, *(self._names.term(term, BOOL) for term in assumed)]
-        queries.append(replace(asked, place=place, constants=dict(asked.constants), assertions=assertions))
+        if not queries:
+            self._script.names = self._names.meanings()
+        constants, objectives = dict(asked.constants), list(asked.objectives)
+        queries.append(
+            replace(asked, place=place, constants=constants, assertions=assertions, objectives=objectives)
+        )
         asked.requests, asked.status = [], "unknown"
         self._script.is_checked, self._is_answered, self._idle_assertion = True, True, None
         for at in self._early_requests:
@@ -277,7 +352,8 @@ class _ScriptReader:
         self._early_requests.clear()
 
     def _scope(self, levels: int) -> _Pushed:
-        return _Pushed(levels, self._names.mark(), len(self._next.constants), len(self._next.assertions))
+        lengths = map(len, (self._next.constants, self._next.assertions, self._next.objectives))
+        return _Pushed(levels, self._names.mark(), *lengths)
 
     def _levels(self, command: Group) -> int:
         form = f"({head(command)} NUMBER)"
@@ -310,7 +386,7 @@ class _ScriptReader:
         self._scopes[1:], self._is_answered = [], False
 
     def _go_back(self, scope: _Pushed, keeps_names: bool) -> None:
-        del self._next.assertions[scope.assertions :]
+        del self._next.assertions[scope.assertions :], self._next.objectives[scope.objectives :]
         if not keeps_names:
             self._names.forget(scope.names)
             while len(self._next.constants) > scope.constants:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from optic.formats.outputs import Outputs
+from optic.formats.outputs import RELATION, Outputs
 from optic.formats.tables import cells, columns
 from optic.formats.tables.columns import Bits, Column
 from optic.model.errors import Place, first_few, quoted
@@ -17,8 +17,8 @@ _MISSING_INPUTS = (
 
 def read(text: str, source: str, asked: Outputs | None = None, markdown: bool = False) -> Reading:
     """The constraint of a table."""
-    asked = asked or Outputs.RELATION
-    onset = asked != Outputs.RELATION
+    asked = asked or RELATION
+    onset = asked != RELATION
     grid = cells.grid(text, source, markdown)
     found, inputs, notes = columns.read(grid)
     if onset and inputs is None:
@@ -34,8 +34,10 @@ def read(text: str, source: str, asked: Outputs | None = None, markdown: bool = 
     rows = list(_joined(shown, len(grid.rows)))
     cubes = [_cube(circuit, bits) for bits in rows]
     if onset:
-        notes += asked.doubts(len(found) - len(shown), Place(source))
-        required, allowed = _onset(circuit, asked, cubes, list(_joined(found[inputs:], len(rows))))
+        notes += asked.doubts([column.names[0] for column in found[inputs:]], Place(source))
+        selected = asked.selected([name for column in found[inputs:] for name in column.names], Place(source))
+        outputs = [[bits[at] for at in selected] for bits in _joined(found[inputs:], len(rows))]
+        required, allowed = _onset(circuit, asked, cubes, outputs)
     else:
         required = allowed = circuit.any(cubes)
         notes += first_few(
@@ -65,7 +67,7 @@ def _cube(circuit: Circuit, bits: Bits) -> Wire:
     return circuit.all([circuit.literal(number if bit else -number) for number, bit in given])
 
 
-def _onset(circuit: Circuit, asked: Outputs, cubes: list[Wire], outputs: list[Bits]) -> tuple[Wire, Wire]:
+def _onset(circuit: Circuit, asked: Outputs, cubes: list[Wire], outputs: Sequence[Bits]) -> tuple[Wire, Wire]:
     """As in a PLA, an output is off where no row says otherwise, and a don't-care wins over on."""
     required, allowed = [], []
     for values in zip(*outputs, strict=True):
@@ -86,6 +88,6 @@ def _open_row(place: Place) -> str:
     return place.warning("this row allows every valuation; if it is a rule under the header, delete it")
 
 
-def _lacks_rows(inputs: list[Bits]) -> bool:
+def _lacks_rows(inputs: Sequence[Bits]) -> bool:
     """Whether the rows are too few to cover every input. If they overlap, a gap may go unnoticed."""
     return bool(sum(2 ** bits.count(None) for bits in set(map(tuple, inputs))) < 2 ** len(inputs[0]))
