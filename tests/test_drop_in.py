@@ -11,7 +11,7 @@ import numpy
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pysat import card
+from pysat import card, pb
 from pysat.formula import CNFPlus, IDPool
 from pysat.solvers import Solver
 
@@ -108,8 +108,52 @@ def test_the_edges_of_a_sum(method):
 
 
 def test_a_bound_that_cannot_be_met_leaves_only_the_conditions_to_fail():
-    assert PBEnc.geq([1, 2], [1, 2], 4).clauses == [[]]
+    assert PBEnc.geq([1, 2], [1, 2], 4).clauses == [[1], [-1]]
     assert PBEnc.geq([1, 2], [1, 2], 4, conditionals=[5]).clauses == [[-5]]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: CardEnc.atmost([3, -3, 4], 0),
+        lambda: CardEnc.atleast([3, -3], 2, loose=False),
+        lambda: CardEnc.equals([5, 5], 1),
+        lambda: PBEnc.equals([1, 2, 3], [2, 4, 6], 5),
+        lambda: PBEnc.geq([1, 2], [1, 2], 9, encoding=pb.EncType.bdd),
+    ],
+)
+def test_a_contradiction_has_no_empty_clause_which_an_old_pysat_would_refuse(call):
+    clauses = call().clauses
+    assert clauses and all(clauses)
+    with Solver("cadical195", bootstrap_with=clauses) as solver:
+        assert not solver.solve()
+
+
+@pytest.mark.parametrize("encoding", [pb.EncType.bdd, pb.EncType.adder])
+@pytest.mark.parametrize("conditionals", [None, [5], [-5, 6]])
+@pytest.mark.parametrize("method", MEETS)
+def test_a_named_encoding_of_a_sum_works_in_every_version_of_pysat(encoding, conditionals, method):
+    lits, weights, pool = [1, -2, 3, 4], [2, 3, 4, 5], IDPool(occupied=[[1, 6]], start_from=7)
+    cnf = getattr(PBEnc, method)(lits, weights, 7, vpool=pool, encoding=encoding, conditionals=conditionals)
+
+    def holds(true):
+        total = sum(weight for literal, weight in zip(lits, weights, strict=True) if literal in true)
+        return not true.issuperset(conditionals or ()) or MEETS[method](total, 7)
+
+    assert_means(cnf, holds, loose=True)
+    assert pool.id("next") > max(abs(literal) for clause in cnf.clauses for literal in clause)
+
+
+def test_a_native_sum_cannot_have_conditionals():
+    with pytest.raises(InputError, match="native constraint cannot have conditionals"):
+        PBEnc.leq([1, 2], [1, 2], 2, encoding=pb.EncType.native, conditionals=[3])
+
+
+def test_numpys_truth_values_are_weights_and_bounds():
+    mask = numpy.array([True, False, True, True])
+    assert (
+        PBEnc.leq([1, 2, 3, 4], mask, numpy.True_).clauses == PBEnc.leq([1, 3, 4], bound=1, top_id=4).clauses
+    )
 
 
 @pytest.mark.parametrize("occupied", [[], [[3, 14]], [[23, 25], [27, 27], [30, 200]]])

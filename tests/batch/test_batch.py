@@ -259,3 +259,15 @@ def test_a_scheduler_that_dies_shows_no_traceback(cluster, tmp_path):
     cluster.processes[0].kill()
     said = process.communicate(timeout=100)[1]
     assert process.returncode == 3 and "the Dask scheduler has gone" in said and "Traceback" not in said
+
+
+@pytest.mark.slow
+def test_each_value_of_a_constant_gets_a_job_and_a_column(tmp_path):
+    (tmp_path / "ones.bool").write_text("n = 1 \n m = 1 \n var x[n * m] \n encode = count(x) == n * m")
+    settings = ["--set", "n=2", "--set", "m=2", "--set", "n=3", "--set", "n=2"]
+    assert run("batch", "ones.bool", *settings, "-o", "out", cwd=tmp_path).returncode == 0
+    rows = [(row["n"], row["clauses"], row["output"]) for row in summary(tmp_path / "out")]
+    assert rows == [("2", "4", "ones.n=2.1_inf.cnf"), ("3", "6", "ones.n=3.1_inf.cnf")]
+    assert (
+        "2 of 2 jobs are finished" in run("batch", "ones.bool", *settings, "-o", "out", cwd=tmp_path).stderr
+    )

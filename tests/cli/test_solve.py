@@ -84,6 +84,7 @@ def test_what_is_told_at_a_limit_or_a_signal(tmp_path):
         assert process.stdout.readline().startswith("o ")
         process.send_signal(signal.SIGTERM)
         assert "s SATISFIABLE\nv " in process.stdout.read()
+    assert process.returncode == 10
 
 
 @pytest.mark.parametrize(

@@ -284,8 +284,8 @@ def test_a_term_that_is_undefined_is_in_no_table():
         (lambda b, x: b.allowed([x], [("a",)]), r"rows\[0\] must be a list of integers"),
         (lambda b, x: b.allowed([x], [1, 2]), r"rows\[0\] must be a list of integers"),
         (lambda b, x: b.allowed(x, [(1,)]), "the terms must be a list"),
-        (lambda b, x: b.regular([x], {0: {1: 0}}, 0, [0]), "a pair of a state and an integer"),
-        (lambda b, x: b.regular([x], {(0, 1): []}, 0, [0]), "hashable"),
+        (lambda b, x: b.regular([x], {0: {1: 0}}, 0, [0]), "map a state and an integer to the next state"),
+        (lambda b, x: b.regular([x], {(0, 1): [[0]]}, 0, [0]), "hashable"),
         (lambda b, x: b.regular([x], {("even", 1): "odd"}, "even", "odd"), "accepting states must be a list"),
     ],
 )

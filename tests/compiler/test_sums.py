@@ -1,8 +1,10 @@
 """Sums stay symbolic, and each way to their clauses has their models."""
 
 import copy
+import cProfile
 import json
 import operator
+import pstats
 from itertools import combinations_with_replacement
 
 import brute
@@ -222,3 +224,16 @@ def test_a_required_bit_of_a_sum(place):
         for row in brute.full_valuations(6):
             total = sum(1 << (variable - 1) % 3 for variable in row if variable > 0)
             assert solver.solve(list(row)) == bool(total >> place & 1)
+
+
+def test_counts_that_share_a_few_bits_cost_work_in_proportion_to_their_number():
+    def calls_for(counts):
+        builder = optic.Builder(loose=True)
+        common = builder.word("common", 3).bits
+        sums = [builder.count([*common, *builder.word(f"w{at}", 9).bits]) <= 4 for at in range(counts)]
+        profile = cProfile.Profile()
+        profile.runcall(builder.require, *sums)
+        return pstats.Stats(profile).total_calls
+
+    calls_for(2)  # The first call fills caches.
+    assert calls_for(400) < 4.5 * calls_for(100)

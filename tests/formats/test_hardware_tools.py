@@ -6,7 +6,7 @@ import shutil
 import subprocess
 
 import pytest
-from helpers import run
+from helpers import ROOT, run
 
 ABC = shutil.which("berkeley-abc") or shutil.which("abc")
 needs_yosys = pytest.mark.skipif(not shutil.which("yosys"), reason="Yosys is not installed")
@@ -40,6 +40,15 @@ def follow_yosys(folder, design, extra=""):
     command = re.search("yosys -p '.*'", run("solve", "IN.v", cwd=folder).stderr)[0]
     words = shlex.split(command.replace("dffunmap", extra + "dffunmap"))
     subprocess.run(words, cwd=folder, check=True, capture_output=True)
+
+
+def follow_manual(folder, words):
+    """Run the manual's block of commands that has these words, and return the outcome of the last."""
+    blocks = re.findall("```sh\n(.*?)```", (ROOT / "docs" / "circuits.md").read_text(), re.DOTALL)
+    (block,) = (own for own in blocks if words in own)
+    yosys, _, optic = block.rpartition("\noptic ")
+    subprocess.run(shlex.split(yosys), cwd=folder, check=True, capture_output=True)
+    return run(*optic.split(), cwd=folder)
 
 
 def abc(folder, commands):
@@ -115,3 +124,29 @@ def test_yosys_smtlib_is_sent_to_aiger(options, tmp_path):
     script = f"read_verilog -formal d.v; prep -flatten -top top; write_smt2 {options} d.smt2"
     subprocess.run(["yosys", "-p", script], cwd=tmp_path, check=True, capture_output=True)
     assert "write_aiger" in run("solve", "d.smt2", cwd=tmp_path).stderr
+
+
+@needs_yosys
+def test_the_label_of_a_failing_assertion_is_found_as_the_manual_says(tmp_path):
+    design = """module top(input [3:0] a);
+      always @* begin zeta: assert(a * a != 16'd7); alpha: assert(a != 9); mid: assert(a + a != 5'd7); end
+    endmodule"""
+    (tmp_path / "design.v").write_text(design)
+    done = follow_manual(tmp_path, "labels.txt")
+    number = int(re.search("assertion b([0-9]) fails", done.stderr)[1])
+    assert (tmp_path / "labels.txt").read_text().split()[number] == "top/alpha"
+    assert "select -list t:$assert" in done.stderr and done.stdout == "satisfiable\na = 9\n"
+
+
+@needs_yosys
+@pytest.mark.parametrize(("second", "answer"), [("b + a", "unsatisfiable"), ("a | b", "satisfiable")])
+def test_the_manuals_miter_finds_only_inputs_on_which_the_circuits_differ(second, answer, tmp_path):
+    module = "module {}(input [3:0] a, input [3:0] b, output [3:0] y); assign y = {}; endmodule\n"
+    (tmp_path / "both.v").write_text(module.format("gold", "a + b") + module.format("gate", second))
+    verdict, *lines = follow_manual(tmp_path, "miter -equiv").stdout.splitlines()
+    inputs = {name: int(value) for name, _, value in map(str.split, lines)}
+    assert verdict == answer and (not inputs or inputs["in_a"] & inputs["in_b"])
+    assert (
+        "a miter needs --outputs trigger"
+        in run("solve", "miter.aig", "--outputs", "any", cwd=tmp_path).stderr
+    )

@@ -3,7 +3,7 @@
 import numpy
 import pytest
 from helpers import models
-from pysat.formula import IDPool
+from pysat.formula import WCNF, CNFPlus, IDPool
 
 import optic
 
@@ -40,3 +40,29 @@ def test_terms_work_in_numpys_arrays():
 
 def test_messages_name_arguments_and_not_flags():
     assert "pla='onset' has no effect" in optic.parse("var a\nencode = a", pla="onset").notes[0]
+
+
+def test_pysats_at_most_constraints_belong_to_the_constraint():
+    formula = CNFPlus()
+    formula.append([1, 2, 3])
+    formula.append([[1, 2, -3], 1], is_atmost=True)
+    assert models(optic.Constraint.from_clauses(formula)) == {"001", "101", "011"}
+    assert models(optic.Constraint.from_clauses(formula, visible=[1, 2])) == {"00", "10", "01"}
+    with pytest.raises(optic.InputError, match=r"has counts or sums.*Constraint.from_clauses"):
+        optic.check(formula)
+
+
+def test_pysats_soft_clauses_are_an_objective():
+    formula, builder = WCNF(), optic.Builder()
+    formula.append([1, 2])
+    formula.append([-1], weight=4)
+    formula.append([-2], weight=3)
+    builder.include(optic.Constraint.from_clauses(formula))
+    assert builder.minimize(builder.named("objective")).values == {"x1": 0, "x2": 1}
+
+
+def test_a_contradiction_is_stamped_and_built_without_an_empty_clause():
+    encoding, builder = optic.synthesize(optic.parse("var a, b \n encode = a & b")), optic.Builder()
+    assert encoding.stamp([False, 7]) == [[7], [7], [-7]]
+    builder.require(builder.word("x", 2) > 3)
+    assert builder.clauses == [[3], [-3]] and builder.solve() is None
