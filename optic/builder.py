@@ -409,3 +409,8 @@ def add_notes(builder: Builder, notes: Iterable[str]) -> None:
 def part_lines(builder: Builder) -> list[str]:
     """What the largest parts got, in words."""
     return report.part_lines(builder._compiler)
+
+
+def has_weak_auxiliaries(builder: Builder) -> bool:
+    """Whether the builder's `quality` holds only over the declared variables."""
+    return report.is_only_over_visible(builder._compiler)

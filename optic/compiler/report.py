@@ -26,6 +26,11 @@ def is_loose(compiler: Compiler) -> bool:
     return Trait.LOOSE in compiler.emitter.traits or LOOSE_SLICES in methods
 
 
+def is_only_over_visible(compiler: Compiler) -> bool:
+    """Whether the quality of the whole may fail once the auxiliaries count too."""
+    return is_loose(compiler) or Trait.WEAK_HELPERS in compiler.emitter.traits
+
+
 def quality(compiler: Compiler) -> Quality | None:
     """`pc` if every gadget, block and encoding is, and they form no cycle or all pull one way."""
     traits = compiler.emitter.traits
@@ -47,7 +52,7 @@ def summary(compiler: Compiler) -> str:
     claim = "no quality is claimed for the whole"
     if whole := quality(compiler):
         claim = f"the whole has quality {label(whole)}"
-        if is_loose(compiler) or Trait.WEAK_HELPERS in traits:
+        if is_only_over_visible(compiler):
             claim += " over the visible variables"
     return f"{size} clause{'' if size == 1 else 's'} from {' and '.join(sources)}; {claim}"
 

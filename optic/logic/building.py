@@ -11,6 +11,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
+from typing import NamedTuple
 
 from optic.logic import orders, skolem, sums
 from optic.logic.bdd import Diagrams, Node, balanced, has_cudd
@@ -32,6 +33,8 @@ _LISTING_NODES = 20_000
 """Nodes. A build that gets this large will take seconds, so a SAT solver looks for a short cut."""
 _LISTED_ROOTS = 3
 """A CNF, and a constraint with don't-cares. More are many small functions, not one that is hard to reach."""
+_RISK = 10
+"""A factor on the node limit. An operation that passes the limit by less is still quick."""
 _CLOCKED_NODES = 100
 """Nodes. Below, an operation takes less time than a look at the clock."""
 _WIDE = 32
@@ -117,6 +120,17 @@ def _in_a_narrow_order(
     return None
 
 
+class _Conjunction(NamedTuple):
+    node: Node
+    factors: list[Node]
+
+
+def _may_pass(first: Node, second: Node, nodes: int) -> bool:
+    """Whether their conjunction would have more nodes, if its width were the product of their mean widths."""
+    product = len(first) * len(second)
+    return product > nodes and product > nodes * min(len(first.support), len(second.support))
+
+
 class _Build:
     """One attempt, which gives up when a function has more than `most_nodes`.
 
@@ -137,7 +151,7 @@ class _Build:
         roots = [wire for wires in conjunctions for wire in wires]
         self._unlisted = conjunctions if sifts and len(conjunctions) <= _LISTED_ROOTS else ()
         self._gates, self._budget, self._most_nodes = gates, budget, most_nodes
-        self._narrow = narrow
+        self._narrow, self._sifts = narrow, sifts
         schedule = self._walk(roots)
         self._uses = Counter(map(abs, roots))
         for index in schedule:
@@ -193,9 +207,20 @@ class _Build:
 
     def conjoin(self, nodes: list[Node]) -> Node:
         """The conjunction, taken by pairs. It empties the list."""
-        while len(nodes) > 1:
-            nodes[:] = [self._watched(nodes.pop() & nodes.pop()) for _ in range(len(nodes) // 2)] + nodes
-        return nodes.pop() if nodes else self.diagrams.true
+        # Sifting would count the factors that are kept, so it gets none.
+        pairs = [_Conjunction(node, [] if self._sifts else [node]) for node in nodes]
+        nodes.clear()
+        while len(pairs) > 1:
+            pairs[:] = [self._both(pairs.pop(), pairs.pop()) for _ in range(len(pairs) // 2)] + pairs
+        return pairs.pop().node if pairs else self.diagrams.true
+
+    def _both(self, first: _Conjunction, second: _Conjunction) -> _Conjunction:
+        """One operation cannot be stopped, so one that may explode is done a factor at a time."""
+        is_risky = len(second.factors) > 1 and _may_pass(first.node, second.node, _RISK * self._most_nodes)
+        node = first.node
+        for factor in second.factors if is_risky else [second.node]:
+            node = self._watched(node & factor)
+        return _Conjunction(node, first.factors + second.factors)
 
     def _eliminate(self, nodes: list[Node], variables: Iterable[int]) -> Node:
         """Bucket elimination, taking first the variable with the fewest neighbours."""

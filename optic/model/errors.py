@@ -35,6 +35,10 @@ class TooManyPrimes(TooLarge):
     """The constraint's BDD could be built, but not the list of its primes."""
 
 
+class NothingRepeats(LimitError):
+    """No one function encodes a spec at every width. The message is only the cause."""
+
+
 class NeedsAuxiliaries(TooLarge):
     """It has too many primes, but its BDD is narrow enough to be cut into slices."""
 

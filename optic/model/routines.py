@@ -1,7 +1,7 @@
 """An encoding as a function that adds its clauses, before it is written in any language."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -12,6 +12,17 @@ EVERY = 1 << 30
 _MEMBER = re.compile(r"(.+?)(?:\[([0-9]+)\]|>?=-?[0-9]+)", re.DOTALL)
 
 
+class Rotation(NamedTuple):
+    """How a word's bits are counted: from another start and around the end, and perhaps downwards."""
+
+    turn: int = 0
+    is_reversed: bool = False
+
+    def bit(self, offset: int, length: int) -> int:
+        """The bit of a word of this length that an offset stands for."""
+        return ((length - 1 - offset if self.is_reversed else offset) + self.turn) % length
+
+
 class Parameter(NamedTuple):
     """A bit, a word or a domain."""
 
@@ -20,6 +31,12 @@ class Parameter(NamedTuple):
     """Their names, in the order of the array. A bit has just its own."""
     extra: int | None = None
     """If it grows with the width, how many bits it has beyond that."""
+    rotation: Rotation | None = None
+    """What an offset means in the loop, and before and after it. With None it is the bit's own index."""
+
+    def length(self, width: int) -> int:
+        """The number of its bits at this width."""
+        return len(self.bits) if self.extra is None else width + self.extra
 
     @property
     def is_array(self) -> bool:
@@ -46,7 +63,7 @@ class Section(NamedTuple):
     def shifted(self, bits: int, parameters: Sequence[Parameter]) -> "Section":
         """With the bits of each growing word so much higher."""
         grows = {position for position, parameter in enumerate(parameters) if parameter.extra is not None}
-        return self._moved(bits, grows)
+        return self._raised(bits, grows)
 
     def placed(self, origin: int, parameters: Sequence[Parameter], bits: Iterable[int]) -> "Section":
         """Shifted to this origin, and with these bits for `EVERY`."""
@@ -58,18 +75,32 @@ class Section(NamedTuple):
         clauses = tuple(tuple(chain.from_iterable(map(spread, clause))) for clause in self.clauses)
         return self._replace(clauses=clauses).shifted(origin, parameters)
 
-    def _moved(self, by: int, parameters: set[int]) -> "Section":
-        def moved(own: Reference) -> Reference:
-            return own._replace(offset=own.offset + by) if own.parameter in parameters else own
+    def rotated(self, parameters: Sequence[Parameter], width: int) -> "Section":
+        """With each offset in a rotated word replaced by the index of the bit that it stands for."""
 
-        return self._replace(clauses=tuple(tuple(map(moved, clause)) for clause in self.clauses))
+        def index(own: Reference) -> int:
+            word = None if own.parameter == AUXILIARY else parameters[own.parameter]
+            return word.rotation.bit(own.offset, word.length(width)) if word and word.rotation else own.offset
+
+        return self.moved(index) if any(own.rotation for own in parameters) else self
+
+    def moved(self, offset_of: Callable[[Reference], int]) -> "Section":
+        """With a new offset for each literal."""
+
+        def literal(own: Reference) -> Reference:
+            return Reference(own.parameter, offset_of(own), own.is_positive)
+
+        return self._replace(clauses=tuple(tuple(map(literal, clause)) for clause in self.clauses))
+
+    def _raised(self, by: int, parameters: set[int]) -> "Section":
+        return self.moved(lambda own: own.offset + by if own.parameter in parameters else own.offset)
 
     @staticmethod
     def joined(sections: Iterable["Section"]) -> "Section":
         """One after the other."""
         auxiliaries, clauses = 0, list[tuple[Reference, ...]]()
         for section in sections:
-            clauses += section._moved(auxiliaries, {AUXILIARY}).clauses
+            clauses += section._raised(auxiliaries, {AUXILIARY}).clauses
             auxiliaries += section.auxiliaries
         return Section(auxiliaries, tuple(clauses))
 
@@ -92,7 +123,7 @@ class Routine(NamedTuple):
 
     parameters: Sequence[Parameter]
     own: Mapping[int, Section]
-    """For each width below the loop's, all the clauses."""
+    """All the clauses of each width that does without the loop. Their offsets are never rotated."""
     loop: Section = Section(0, ())
     ends: Sequence[LoopEnds] = ()
     """By the width's remainder. The loop's origin rises by their number."""
@@ -101,11 +132,31 @@ class Routine(NamedTuple):
 
     def at(self, width: int) -> Section:
         """All the clauses, with bit 0 for their origin."""
-        return self.own[width] if width in self.own else Section.joined(self._sections(width))
+        if width in self.own:
+            return self.own[width]
+        return Section.joined(self._sections(width)).rotated(self.parameters, width)
+
+    @property
+    def sections(self) -> list[Section]:
+        """Every section that the function has."""
+        ends = (section for own in self.ends for section in (own.first, own.last))
+        return [*self.own.values(), self.loop, *ends]
+
+    def rotated(self, rotations: Mapping[int, Rotation]) -> "Routine":
+        """The function that reads the words at these positions through these rotations."""
+        parameters = [
+            own._replace(rotation=rotations.get(at, own.rotation)) for at, own in enumerate(self.parameters)
+        ]
+        own = {width: section.rotated(parameters, width) for width, section in self.own.items()}
+        return self._replace(parameters=parameters, own=own)
 
     def variables(self, width: int) -> int:
         """How many visible ones it has."""
-        return sum(len(own.bits) if own.extra is None else width + own.extra for own in self.parameters)
+        return sum(own.length(width) for own in self.parameters)
+
+    def columns(self, width: int) -> int:
+        """The number of bits that `EVERY` stands for. It occurs only where all growing words have as many."""
+        return width + max((own.extra for own in self.parameters if own.extra is not None), default=0)
 
     def size(self, width: int) -> int:
         """How many they are."""
@@ -117,10 +168,10 @@ class Routine(NamedTuple):
 
     def _sections(self, width: int) -> Iterator[Section]:
         step = len(self.ends)
-        ends = self.ends[width % step]
-        yield ends.first.placed(0, self.parameters, range(width))
+        ends, bits = self.ends[width % step], range(self.columns(width))
+        yield ends.first.placed(0, self.parameters, bits)
         for origin in range(ends.start, ends.start + width - ends.least, step):
-            yield self.loop.placed(origin, self.parameters, (bit for bit in range(width) if bit != origin))
+            yield self.loop.placed(origin, self.parameters, (bit for bit in bits if bit != origin))
         yield ends.last.shifted(width, self.parameters)
 
 
@@ -167,9 +218,9 @@ def referred(
 
 
 def section_of(
-    clauses: Iterable[Sequence[int]], variables: Mapping[str, int], auxiliary: Mapping[str, int]
+    clauses: Iterable[Sequence[int]], variables: Mapping[str, int], auxiliaries: Collection[int]
 ) -> Section:
     """A whole encoding, over the parameters of its variables."""
     place = places(parameters_of(variables), variables)
-    place |= {number: (AUXILIARY, offset) for offset, number in enumerate(auxiliary.values())}
-    return Section(len(auxiliary), referred(clauses, place))
+    place |= {number: (AUXILIARY, offset) for offset, number in enumerate(auxiliaries)}
+    return Section(len(auxiliaries), referred(clauses, place))

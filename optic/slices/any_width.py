@@ -4,28 +4,36 @@ Each width's encoding is checked against the spec as any sliced one is. The func
 clauses, at each width up to where the loop shows and at some far above.
 """
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cache, partial
 
+from optic.language.widening import TYPICAL, WIDE, WideningSpec
 from optic.logic.counting import count_primes
-from optic.model.errors import TooLarge
+from optic.model.errors import NothingRepeats, TooLarge
+from optic.model.names import by_number
 from optic.model.quality import MIN, Quality
-from optic.model.requests import WidthRequest
-from optic.model.routines import Checked, Section
+from optic.model.repetition import repeating
+from optic.model.requests import Request, WidthRequest
+from optic.model.routines import Checked, Section, section_of
 from optic.runtime.budget import Budget
 from optic.slices import chain as chains
-from optic.slices import layout, periods, search
+from optic.slices import layout, periods, rotations, search
 from optic.slices.columns import columnwise
 from optic.slices.pieces import LOOSE_STYLES, Effort, Pieces, Style
 from optic.slices.plan import CutPlanner, Stage
 from optic.slices.pruning import pruned
 from optic.slices.segment import POLISHING_STEPS, RIVALS, WIDER_ORDERS
 from optic.slices.tables import Slice
-from optic.slices.widths import MOST_STATES, TYPICAL, WIDE, BitOrder, Ordered, Widths, nothing_repeats
+from optic.slices.widths import MOST_STATES, BitOrder, Ordered, Widths
+from optic.synthesis.assembly.drafts import Synthesis
 
 _SMALL = 6
 """A width at which a bad order shows, and is still quick to try."""
+_MEDIUM = 12
+"""A width at which a shifter or a multiplier already has too many states, and its BDD is still quick."""
 _TRIED_UP_TO = (16, 24, 32, 48, 64)
 """The loop is looked for in all widths up to each of these in turn."""
 _FAR = (32, 64, 131)
@@ -77,17 +85,15 @@ class _Attempt:
 def routines(request: WidthRequest, budget: Budget) -> Iterator[Checked]:
     """Ever smaller ones."""
     budget.phase("finding an order for every width")
-    widths = Widths(request.text, request.source, request.name, budget)
     styles = list(LOOSE_STYLES) if request.loose else [Style.COMPLETE]
     if MIN.meets(request.quality):
         styles.append(Style.MINIMAL)
     pieces = [Pieces(style, budget) for style in styles]
-    orders = _narrow_orders(widths)
-    if best := _plain(widths, orders[0], request.quality, budget):
-        yield best
-    for sliced in _sliced(widths, orders, pieces, budget):
-        if best is None or sliced.routine.size(TYPICAL) < best.routine.size(TYPICAL):
-            yield (best := sliced)
+    widths, orders = _narrowest_reading(WideningSpec(request.text, request.source, request.name), budget)
+    plain, best = _plain(widths, orders[0], request.quality, budget), None
+    for found in itertools.chain([plain] if plain else [], _sliced(widths, orders, pieces, budget)):
+        if best is None or found.routine.size(TYPICAL) < best.routine.size(TYPICAL):
+            yield (best := found._replace(routine=found.routine.rotated(widths.rotations)))
 
 
 def _plain(widths: Widths, order: BitOrder, quality: Quality, budget: Budget) -> Checked | None:
@@ -96,10 +102,21 @@ def _plain(widths: Widths, order: BitOrder, quality: Quality, budget: Budget) ->
     if primes is None or primes > _MOST_PRIMES:
         return None
     far = _FAR if primes <= _FEW_PRIMES else (TYPICAL, WIDE)
+    encoding_at = cache(partial(_synthesized, widths, quality, budget))
     try:
-        return columnwise(widths, quality, [*range(widths.least, _TRIED_UP_TO[0] + 1), *far], budget)
+        found = columnwise(encoding_at, widths, [*range(widths.least, _TRIED_UP_TO[0] + 1), *far])
+        if found or primes > _FEW_PRIMES or any(own.is_reversed for own in widths.rotations.values()):
+            return found
+        return repeating(encoding_at, widths.parameters, widths.least)
     except TooLarge:
         return None
+
+
+def _synthesized(widths: Widths, quality: Quality, budget: Budget, width: int) -> Section:
+    """The encoding without auxiliaries at one width."""
+    reading = widths.reading(width)
+    draft = Synthesis(Request(reading.logic, by_number(reading.variables), quality), budget).soon()
+    return section_of(draft.clauses, reading.variables, ())
 
 
 def _sliced(
@@ -135,6 +152,27 @@ def _sliced(
     yield _looped(widths, ways, effort, budget)
 
 
+def _narrowest_reading(spec: WideningSpec, budget: Budget) -> tuple[Widths, list[BitOrder]]:
+    """The spec with its words as they are, or rotated if that makes its BDD smaller, and its best orders."""
+    guesses = rotations.candidates(spec.reading(_FAR[-1]), spec.parameters, _FAR[-1])
+    readings = (Widths(spec, own, budget) for own in [{}, *guesses])
+    for widths in sorted(readings, key=_nodes_when_narrow) if guesses else readings:
+        if orders := _narrow_orders(widths):
+            return widths, orders
+    raise NothingRepeats(
+        f"in each order of its bits, it needs ever more states as it widens, or over {MOST_STATES}"
+    )
+
+
+def _nodes_when_narrow(widths: Widths) -> float:
+    """The size of its BDDs in the first order. At one width alone, a rotation could go once around."""
+    order, narrow = next(widths.orders()), max(_MEDIUM, widths.least)
+    try:
+        return sum(chains.nodes(widths.ordered(width, order).chain) for width in (narrow, narrow + 1))
+    except TooLarge:
+        return math.inf
+
+
 def _narrow_orders(widths: Widths) -> list[BitOrder]:
     """One for each distinct chain that has few states, and no more of them at a greater width."""
 
@@ -147,15 +185,11 @@ def _narrow_orders(widths: Widths) -> list[BitOrder]:
         return {order: own for order, own in found.items() if chains.nodes(own.chain) <= factor * fewest}
 
     promising = narrowest(list(widths.orders()), max(_SMALL, widths.least), 2 * WIDER_ORDERS)
+    promising = narrowest(list(promising), max(_MEDIUM, widths.least), math.inf)
     typical = narrowest(list(promising), TYPICAL, WIDER_ORDERS)
     distinct = {own.chain: order for order, own in reversed(typical.items())}
     wide = narrowest([order for order in typical if order in distinct.values()], WIDE, math.inf)
-    steady = [order for order in wide if wide[order].states <= typical[order].states]
-    if not steady:
-        raise nothing_repeats(
-            f"in each order of its bits, it needs ever more states as it widens, or over {MOST_STATES}"
-        )
-    return steady
+    return [order for order in wide if wide[order].states <= typical[order].states]
 
 
 def _looped(widths: Widths, ways: Sequence[_Attempt], effort: Effort, budget: Budget) -> Checked:
@@ -185,4 +219,4 @@ def _looped(widths: Widths, ways: Sequence[_Attempt], effort: Effort, budget: Bu
                     routine.at(n) == Section.joined(at(n)) for n in sorted({*by_width, *_FAR})
                 ):
                     return Checked(routine, sorted(by_width), way.pieces.style.loose)
-    raise nothing_repeats(f"the slices of the widths up to {_TRIED_UP_TO[-1]} have no period")
+    raise NothingRepeats(f"the slices of the widths up to {_TRIED_UP_TO[-1]} have no period")

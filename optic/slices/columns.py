@@ -5,47 +5,47 @@ being the words' bits of one place: each clause says the same of all columns, or
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 
-from optic.model.names import by_number
-from optic.model.quality import Quality
-from optic.model.requests import Request
-from optic.model.routines import EVERY, Checked, LoopEnds, Reference, Routine, Section, section_of
-from optic.runtime.budget import Budget
+from optic.model.routines import EVERY, Checked, LoopEnds, Parameter, Reference, Routine, Section
 from optic.slices.widths import Widths
-from optic.synthesis.assembly.drafts import Synthesis
 
 _PATTERN = 8
 """The width whose clauses are taken for the pattern. A lower one may keep clauses of its own."""
 
 
-def columnwise(widths: Widths, quality: Quality, tried: Iterable[int], budget: Budget) -> Checked | None:
-    """None unless the pattern gives, at each width tried, just the clauses that a synthesis does."""
-    if any(parameter.extra for parameter in widths.parameters) or widths.least > _PATTERN:
+def columnwise(encoding_at: Callable[[int], Section], widths: Widths, tried: Iterable[int]) -> Checked | None:
+    """The function, if at each width tried it has just the clauses of `encoding_at`."""
+    extras = {own.extra for own in widths.parameters if own.extra is not None}
+    if len(extras) > 1 or widths.least > _PATTERN:
         return None
-
-    def synthesized(width: int) -> Section:
-        reading = widths.reading(width)
-        draft = Synthesis(Request(reading.logic, by_number(reading.variables), quality), budget).soon()
-        return section_of(draft.clauses, reading.variables, {})
-
-    once, each = dict[tuple[Reference, ...], None](), dict[tuple[Reference, ...], None]()
-    for clause in synthesized(_PATTERN).clauses:
-        columns = [set[Reference]() for _ in range(_PATTERN)]
-        fixed = [own for own in clause if widths.parameters[own.parameter].extra is None]
-        for own in set(clause).difference(fixed):
-            columns[own.offset].add(own._replace(offset=0))
-        ((usual, times),) = Counter(map(frozenset, columns)).most_common(1)
-        special = [own for column in columns if column != usual for own in sorted(column)]
-        pattern = (*(own._replace(offset=EVERY) for own in sorted(usual)), *special, *fixed)
-        (once if times == _PATTERN else each)[pattern] = None
-    ends = LoopEnds(0, Section(0, tuple(once)), 0, Section(0, ()))
-    routine, checked = Routine(widths.parameters, {}, Section(0, tuple(each)), [ends], widths.least), []
+    (extra,) = extras
+    once, for_each_column = _patterns(encoding_at(_PATTERN), widths.parameters, _PATTERN + extra)
+    ends = LoopEnds(-extra, once, 0, Section(0, ()))
+    routine, checked = Routine(widths.parameters, {}, for_each_column, [ends], widths.least), []
     for width in tried:
-        whole = synthesized(width)
+        whole = encoding_at(width)
         if sorted(map(sorted, routine.at(width).clauses)) != sorted(map(sorted, whole.clauses)):
             if width >= _PATTERN:
                 return None
             routine = routine._replace(own={**routine.own, width: whole})
         checked.append(width)
     return Checked(routine, checked, loose=False)
+
+
+def _patterns(whole: Section, parameters: Sequence[Parameter], count: int) -> tuple[Section, Section]:
+    """The clauses that treat all `count` columns alike, and those that single out the column at the origin.
+
+    A clause that singles out several columns gets a wrong pattern, which the caller's comparison rejects.
+    """
+    once, each = dict[tuple[Reference, ...], None](), dict[tuple[Reference, ...], None]()
+    for clause in whole.clauses:
+        columns = [set[Reference]() for _ in range(count)]
+        fixed = [own for own in clause if parameters[own.parameter].extra is None]
+        for own in set(clause).difference(fixed):
+            columns[own.offset].add(own._replace(offset=0))
+        ((usual, times),) = Counter(map(frozenset, columns)).most_common(1)
+        special = [own for column in columns if column != usual for own in sorted(column)]
+        pattern = (*(own._replace(offset=EVERY) for own in sorted(usual)), *special, *fixed)
+        (once if times == count else each)[pattern] = None
+    return Section(0, tuple(once)), Section(0, tuple(each))

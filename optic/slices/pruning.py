@@ -19,9 +19,17 @@ def pruned(layout: Layout, minimal: bool, budget: Budget) -> Layout:
         around = [clause for other in neighbours for clause in slices[other]]
         slices[position] = pruning.pruned(own, around, minimal)
         dropped.update(set(own).difference(slices[position]))
-    whole = Trail([clause for clauses in slices for clause in clauses])
-    checks.require(
-        all(pruning.follows(whole, clause, minimal) for clause in dropped),
-        "a clause that was dropped is needed",
-    )
+    kept = [clause for clauses in slices for clause in clauses]
+    checks.require(_follow(dropped, kept, minimal), "a clause that was dropped is needed")
     return replace(layout, slices=slices)
+
+
+def _follow(dropped: set[Clause], kept: list[Clause], minimal: bool) -> bool:
+    """Whether all the dropped clauses follow by propagation. One may need another that was dropped later."""
+    shown: set[Clause] = set()
+    while left := dropped - shown:
+        trail = Trail([*kept, *shown])
+        if not (more := {clause for clause in left if pruning.follows(trail, clause, minimal)}):
+            return False
+        shown |= more
+    return True

@@ -1,37 +1,27 @@
 """One spec at any width: the same order of variables at each, and so the same slices over and over."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 from itertools import permutations, product
 from typing import NamedTuple
 
-from optic.language import settings, spec
+from optic.language.widening import WideningSpec
 from optic.logic import building, parts
 from optic.logic.bdd import Diagrams, Function
-from optic.model.errors import InputError, LimitError, TooLarge, quoted
+from optic.model.errors import TooLarge
 from optic.model.reading import Reading
-from optic.model.routines import AUXILIARY, Parameter, Section, parameters_of, places, referred
+from optic.model.routines import AUXILIARY, Parameter, Rotation, Section, parameters_of, places, referred
 from optic.runtime.budget import Budget
 from optic.slices import chain as chains
 from optic.slices import checks
 from optic.slices.chain import Chain
 from optic.slices.layout import Layout
 
-TYPICAL, WIDE = 32, 48
-"""Widths at which a spec should have come to repeat itself."""
 MOST_STATES = 100
 """Of a cut. The loop has some ten clauses for each."""
 _MOST_NODES = 50_000
 """Of a BDD on the way. Adders that spell a count have far more than the constraint itself."""
 _MOST_PERMUTED, _MOST_PLACED = 4, 3
 """Growing words and other parameters, all of whose orders are tried. Further ones stay as declared."""
-
-
-def nothing_repeats(cause: str) -> LimitError:
-    """The refusal."""
-    return LimitError(
-        f"no function serves every width, as nothing repeats: {cause}; take one width at a time"
-    )
 
 
 class BitOrder(NamedTuple):
@@ -99,55 +89,21 @@ class Ordered(NamedTuple):
 
 
 class Widths:
-    """A spec, of which one constant is the width."""
+    """A spec at every width. `rotations` says which bits of some words count as `a[0]`, `a[1]` and so on."""
 
-    def __init__(self, text: str, source: str, name: str, budget: Budget) -> None:
-        self._text, self._source, self._name, self._budget = text, source, name, budget
-        self._readings: dict[int, Reading] = {}
-        typical, wide = (parameters_of(self.reading(width).variables) for width in (TYPICAL, WIDE))
-        if self.reading(TYPICAL).auxiliary:
-            raise InputError("a function for any width makes its own auxiliaries; take 'aux' out of the spec")
-        self.parameters = list(map(self._parameter, typical, wide))
-        if all(parameter.extra is None for parameter in self.parameters):
-            raise InputError(f"no word's width depends on {quoted(name)}; declare one as in 'var a[{name}]'")
-
-    def _parameter(self, typical: Parameter, wide: Parameter) -> Parameter:
-        if typical == wide:
-            return typical
-        if len(wide.bits) - len(typical.bits) != WIDE - TYPICAL or typical.bits[0] != f"{typical.name}[0]":
-            raise nothing_repeats(
-                f"the width of {quoted(typical.name)} is neither fixed, nor {self._name} plus a fixed number"
-            )
-        return typical._replace(extra=len(typical.bits) - TYPICAL)
+    def __init__(self, spec: WideningSpec, rotations: Mapping[int, Rotation], budget: Budget) -> None:
+        self._spec, self.rotations, self._budget = spec, rotations, budget
+        self.parameters, self.least = spec.parameters, spec.least
 
     def reading(self, width: int) -> Reading:
-        """It raises `InputError` where the spec makes no sense."""
-        if width not in self._readings:
-            text = settings.with_constants(self._text, self._source, {self._name: width})
-            try:
-                self._readings[width] = spec.parse(text, self._source)
-            except InputError as error:
-                raise InputError(f"{error}, with {self._name} = {width}") from None
-        return self._readings[width]
-
-    @cached_property
-    def least(self) -> int:
-        """The width from which on the spec makes sense."""
-        for width in range(TYPICAL - 1, 0, -1):
-            try:
-                self._parameters_at(width)
-            except (InputError, LimitError):
-                return width + 1
-        return 1
-
-    def _parameters_at(self, width: int) -> list[Parameter]:
-        found = parameters_of(self.reading(width).variables)
-        sizes = [len(own.bits) if own.extra is None else width + own.extra for own in self.parameters]
-        if [len(own.bits) for own in found] != sizes:
-            raise nothing_repeats(
-                f"with {self._name} = {width}, the words are not as wide as at other widths"
-            )
-        return found
+        """The constraint at this width, with the bits of the rotated words renamed."""
+        reading = self._spec.reading(width)
+        variables, words = dict(reading.variables), parameters_of(reading.variables)
+        for position, rotation in self.rotations.items():
+            bits = words[position].bits
+            for offset, name in enumerate(bits):
+                variables[name] = reading.variables[bits[rotation.bit(offset, len(bits))]]
+        return reading._replace(variables=variables)
 
     def orders(self) -> Iterator[BitOrder]:
         """Rising ones first."""
@@ -170,7 +126,8 @@ class Widths:
 
     def ordered(self, width: int, order: BitOrder) -> Ordered:
         """It raises `TooLarge` if the order is far from narrow."""
-        reading, parameters = self.reading(width), self._parameters_at(width)
+        reading = self.reading(width)
+        parameters = parameters_of(reading.variables)
         place = places(parameters, reading.variables)
         variable_at = {own: variable for variable, own in place.items()}
         logic, variables = reading.logic, [variable_at[own] for own in order.places(parameters)]

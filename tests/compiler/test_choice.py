@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import optic
+from optic.logic import building
 
 PARTS = [
     "count(a, b, c) <= 2",
@@ -177,3 +178,14 @@ def test_a_size_does_not_depend_on_the_clock(tmp_path, monkeypatch, in_process):
     expected, hours = clauses("first"), itertools.count(0, 3600)
     monkeypatch.setattr(time, "monotonic", lambda: next(hours))
     assert clauses("second") == expected
+
+
+@pytest.mark.slow
+def test_a_word_mixed_with_its_own_rotations_is_compiled_without_a_huge_bdd(in_process, monkeypatch):
+    sizes, watched = [], building._Build._watched
+    monkeypatch.setattr(
+        building._Build, "_watched", lambda build, node: watched(build, sizes.append(len(node)) or node)
+    )
+    builder = optic.Builder()
+    builder.include("var a[32], y[32] \n encode = y == (rotr(a, 17) ^ rotr(a, 19) ^ (a >> 10))")
+    assert len(builder.clauses) == 8 * 22 + 4 * 10 and 0 < max(sizes) < 300_000

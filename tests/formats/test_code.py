@@ -9,9 +9,11 @@ import pytest
 from helpers import constraint_of, functions, run, spec
 from hypothesis import given
 from hypothesis import strategies as st
+from pysat.solvers import Solver
 
 import optic
-from optic.model.routines import parameters_of
+from optic.formats import code
+from optic.model.routines import LoopEnds, Parameter, Reference, Rotation, Routine, Section, parameters_of
 
 COMPILERS = {
     "c": ["gcc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-x", "c"],
@@ -180,9 +182,14 @@ FAMILIES = {
     "parity": ("odd, x[n]", "odd == count(x)[0]", 124),
     "count": ("x[n]", "count(x) <= 2", 202),
     "at least two": ("x[n]", "count(x) >= 2", 32),
+    "not zero": ("x[n + 2], y", "y | x != 0", 1),
     "zero test": ("x[n], zero, y[n]", "zero <-> (x | y) == 0", 65),
     "shift": ("a[n], y[n + 8]", "y == a << 8", 72),
     "remainder": ("x[n]", "x % 3 == 1 & x[1]", None),
+    "rotation": ("a[n], y[n]", "y == rotr(a, 11)", 64),
+    "reversal": ("a[n + 1], y[n + 1]", "all(y[i] == rotl(a, 2)[n - i] for i in 0..n)", 66),
+    "rotated comparison": ("a[n], b[n]", "rotl(a, 5) <= b", 137),
+    "Gray code": ("a[n], y[n]", "y == (a ^ (a >> 1))", 126),
 }
 
 
@@ -230,6 +237,8 @@ def test_one_function_serves_every_width(family, language, tmp_path):
     [
         ("a[n], b[n], p[2 * n]", "p == a * b", optic.LimitError, "nothing repeats: the width of 'p'"),
         ("a[n], b[n], p[n]", "p == (a * b)[0:n]", optic.LimitError, "ever more states"),
+        ("a[n], k[n], y[n]", "y == a >> k", optic.LimitError, "ever more states.*optic.Builder encodes one"),
+        ("a[min(n, 50)]", "a != 0", optic.LimitError, "not as wide as at other widths"),
         ("x[n]", "count(x) <= n / 2", optic.LimitError, "ever more states"),
         ("a[4]", "a < n", optic.InputError, "no word's width depends on 'n'"),
         ("x[n] \n aux y = x[0]", "y", optic.InputError, "take 'aux' out"),
@@ -239,6 +248,67 @@ def test_one_function_serves_every_width(family, language, tmp_path):
 def test_where_nothing_repeats_it_says_so(variables, formula, error, cause):
     with pytest.raises(error, match=cause):
         optic.synthesize(optic.parse(spec_of(variables, formula)), any_width="n")
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.slow
+def test_a_word_that_is_read_at_several_places_gets_the_compilers_loop(language, mixing, tmp_path):
+    text, family = mixing
+    for n in (1, 2, 5, 9, 12, 37):
+        constraint, builder = optic.parse(text, set={"n": n}), optic.Builder("min")
+        call = len(constraint.variables), [n, *arguments_for(constraint.variables)]
+        ((clauses, _),) = added(language, family, [call], tmp_path)
+        builder.include(constraint)
+        assert len(clauses) == family.size(n) <= len(builder.clauses)
+        assert language != "python" or is_equivalent(clauses, builder.clauses)
+
+
+@pytest.fixture(scope="module")
+def mixing():
+    text = spec_of("a[n], y[n]", "y == (rotr(a, 9) ^ rotl(a, 1) ^ (a >> 2))")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("optic.family._FEW_VARIABLES", 0)
+        patch.setattr("optic.family._RIVAL_SECONDS", 0.1)
+        return text, optic.synthesize(optic.parse(text), "min", any_width="n", time_limit=None)
+
+
+def is_equivalent(clauses, others):
+    """For CNFs without auxiliaries."""
+
+    def implies(premises, conclusions):
+        with Solver(bootstrap_with=premises) as solver:
+            return not any(solver.solve([-literal for literal in clause]) for clause in conclusions)
+
+    return implies(clauses, others) and implies(others, clauses)
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.slow
+def test_a_call_below_the_least_width_fails_loudly(language, mixing, tmp_path):
+    with pytest.raises(ValueError if language == "python" else subprocess.CalledProcessError):
+        added(language, mixing[1], [(2, [0, [1], [2]])], tmp_path)
+
+
+@pytest.mark.skipif(not shutil.which("gcc"), reason="no compiler")
+def test_a_function_is_not_named_like_one_that_gcc_has_built_in(tmp_path):
+    encoding = optic.synthesize(optic.parse("var log, y1 \n encode = log | y1"))
+    names = ["log", "roundf", "abs", "index", "y1", "isdigit", "exit", "abort", "select"]
+    (tmp_path / "all.c").write_text(text := "".join(map(encoding.to_c, names)))
+    subprocess.run(["gcc", "-Wall", "-Werror", "-fsyntax-only", tmp_path / "all.c"], check=True)
+    assert "void log_(" in text and "void select(" in text and "int log, int y1)" in text
+
+
+@pytest.mark.slow
+def test_a_width_at_which_the_compiler_has_fewer_clauses_gets_those(monkeypatch):
+    monkeypatch.setattr("optic.family._FEW_VARIABLES", 0)
+    monkeypatch.setattr("optic.family._RIVAL_SECONDS", 0.1)
+    text = spec_of("x[n]", "count(x) <= 4")
+    family = optic.synthesize(optic.parse(text), any_width="n", time_limit=None)
+    for n in (*range(1, 33), 64):
+        builder = optic.Builder()
+        builder.include(optic.parse(text, set={"n": n}))
+        assert family.size(n) <= len(builder.clauses)
+    assert str(family).startswith(f"{family.size(32)} clauses for n = 32, {family.size(33)} for n = 33 and")
 
 
 @pytest.mark.slow
@@ -251,7 +321,8 @@ def test_a_spec_that_changes_at_a_far_width_gets_no_wrong_loop():
 @pytest.mark.slow
 def test_it_warns_where_one_width_alone_is_smaller(monkeypatch):
     monkeypatch.setattr("optic.family._FEW_VARIABLES", 0)
-    family = optic.synthesize(optic.parse(spec_of("x[n + 1]", "x != 0")), any_width="n")
+    monkeypatch.setattr("optic.family._compiled", lambda *_: None)
+    family = optic.synthesize(optic.parse(spec_of("x[n + 1], y[n]", "x != 0 | y != 0")), any_width="n")
     assert "finds 1 clause" in family.notes[-1]
 
 
@@ -292,3 +363,20 @@ def test_every_command_takes_set(tmp_path):
     for n in (2, 6):  # The second run must not take the first one's result.
         run("batch", path, "--set", f"n={n}", "-o", tmp_path / "out")
         assert f"p cnf {n} {n}" in (tmp_path / "out" / "ones.1_inf.cnf").read_text()
+
+
+@given(
+    st.builds(Rotation, st.integers(-20, 20), st.booleans()),
+    st.integers(-1, 3),
+    st.integers(0, 1),
+    st.integers(4, 12),
+)
+def test_a_rotated_index_is_written_as_it_is_meant(rotation, extra, offset, n):
+    def unit(at):
+        return Section(0, ((Reference(0, at, True),),))
+
+    word = Parameter("a", ["a[0]"], extra, rotation)
+    routine = Routine([word], {}, unit(offset), [LoopEnds(3, unit(offset), 0, unit(-2 - offset))], 4)
+    exec(code.written(routine, "python", code.About("f", ["optic"], "", "n")), names := {})
+    names["f"]((clauses := []).append, 0, n, {bit: bit for bit in range(n + extra)})
+    assert clauses == [[own.offset] for (own,) in routine.at(n).clauses]

@@ -19,7 +19,9 @@ from optic.model.gates import Circuit
 from optic.model.reading import Logic
 from optic.runtime.budget import Budget
 from optic.slices import direct, layout, trees
+from optic.slices.layout import Layout
 from optic.slices.pieces import LOOSE_STYLES, Effort, Style
+from optic.slices.pruning import pruned
 from optic.slices.search import Demand, Slicing
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -204,3 +206,10 @@ def test_sums_are_built_without_their_adders(weights, data):
     for valuation in brute.full_valuations(n):
         value = sum(weight for i, weight in enumerate(weights, start=1) if i in valuation)
         assert function.diagrams.holds(function.required, set(valuation)) == eval(f"{value} {symbol} {bound}")
+
+
+def test_a_dropped_clause_may_follow_only_from_one_that_was_dropped_later():
+    halves = [(1, 2, 3), (1, 2, -3), (1, -2, 4), (1, -2, -4)]
+    slices = [[(1, 5)], [(1, 2), (1, -2)], halves]
+    layout = Layout(5, loose=False, slices=slices, neighbours=[[1], [2], []])
+    assert pruned(layout, True, Budget()).slices == [[], [], halves]

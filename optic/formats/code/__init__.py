@@ -10,7 +10,7 @@ __all__ = ["About", "of_encoding", "written"]
 
 def of_encoding(encoding: EncodingRecord, language: str, name: str, spec: str) -> str:
     """The function for one width."""
-    whole = section_of(encoding.clauses, encoding.variables, encoding.auxiliary)
+    whole = section_of(encoding.clauses, encoding.variables, encoding.auxiliary.values())
     meanings = [
         f"{own} = {encoding.definitions[own]}" if own in encoding.definitions else own
         for own in encoding.auxiliary

@@ -9,7 +9,8 @@ from optic.model.names import unused_name
 
 class _C(Outline):
     reserved = identifiers.C_WORDS
-    too_narrow = "the function adds no clause at all"
+    library = identifiers.C_BUILT_INS
+    too_narrow = "the function aborts the program"
     calling = (
         "{add}({solver}, literal) gets each clause's literals and then 0, as ipasir_add does. "
         "*{top} is the highest variable in use, and rises with each auxiliary."
@@ -45,15 +46,24 @@ class _C(Outline):
 
     def _unused(self) -> list[str]:
         """The parameters that a compiler would warn of."""
-        clauses = [clause for section in self.sections() for clause in section.clauses]
+        clauses = [clause for section in self.routine.sections for clause in section.clauses]
         used = {reference.parameter for clause in clauses for reference in clause}
         unused = [self.names[at] for at in range(len(self.routine.parameters)) if at not in used]
-        if not any(section.auxiliaries for section in self.sections()):
+        if not any(section.auxiliaries for section in self.routine.sections):
             unused.append(self.top)
         return unused if clauses else [*unused, self.solver, self.add]
 
     def guard(self, least: int) -> Text:
-        return [f"if ({self.n} < {least}) return;"]
+        """It includes no header, whose names could clash with the spec's."""
+        lines = [
+            "#ifdef __GNUC__",
+            "__builtin_abort();",
+            "#else",
+            "extern void abort(void);",
+            "abort();",
+            "#endif",
+        ]
+        return self.choice({f"{self.n} < {least}": lines})
 
     def counters(self, start: int | None, has_end: bool) -> Text:
         origin = f"int {self.i};" if start is None else f"int {self.i} = {start};"
@@ -72,7 +82,7 @@ class _C(Outline):
         return f"{self._macro}({literals});" if literals else f"{self.add}({self.solver}, 0);"
 
     def long_clause(self, spread: Sequence[str], skipped: str, others: str) -> Text:
-        loop = self._counting(self.n) + (f" if ({self.k} != {skipped})" if skipped else "")
+        loop = self._counting(self.columns) + (f" if ({self.k} != {skipped})" if skipped else "")
         return [*(f"{loop} {self.add}({self.solver}, {literal});" for literal in spread), self.clause(others)]
 
 
@@ -109,7 +119,7 @@ class _Rust(Outline):
         return f"{self.add}(&[{literals}]);"
 
     def long_clause(self, spread: Sequence[str], skipped: str, others: str) -> Text:
-        bits = f"(0..{self.n})" + (f".filter(|&{self.k}| {self.k} != {skipped})" if skipped else "")
+        bits = f"(0..{self.columns})" + (f".filter(|&{self.k}| {self.k} != {skipped})" if skipped else "")
         first, *more = (f"{bits}.map(|{self.k}| {literal})" for literal in spread)
         chained = "".join(f".chain({part})" for part in ([*more, f"[{others}]"] if others else more))
         return [f"{self.add}(&{first}{chained}.collect::<Vec<i32>>());"]
@@ -166,7 +176,7 @@ class _Python(Outline):
         return f"{self.add}([{literals}])"
 
     def long_clause(self, spread: Sequence[str], skipped: str, others: str) -> Text:
-        bits = f"for {self.k} in range({self.n})" + (f" if {self.k} != {skipped}" if skipped else "")
+        bits = f"for {self.k} in range({self.columns})" + (f" if {self.k} != {skipped}" if skipped else "")
         parts = [f"*({literal} {bits})" for literal in spread]
         return [self.clause(", ".join([*parts, others] if others else parts))]
 

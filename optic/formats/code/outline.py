@@ -13,6 +13,7 @@ from optic.model.routines import (
     LoopEnds,
     Parameter,
     Reference,
+    Rotation,
     Routine,
     Section,
 )
@@ -47,10 +48,16 @@ def _plus(origin: str, offset: int) -> str:
     return f"{origin} + {offset}" if offset > 0 else f"{origin} - {-offset}"
 
 
+def _bracketed(expression: str) -> str:
+    return f"({expression})" if " " in expression else expression
+
+
 class Outline(abc.ABC):
     """One function. Where the languages with braces agree, their way is the default."""
 
     reserved: frozenset[str]
+    library: frozenset[str] = frozenset()
+    """The names that a parameter may have, but not the function."""
     comment_sign, semicolon, either = "//", ";", " || "
     too_narrow: str
     """What a call with too low a width does."""
@@ -64,8 +71,10 @@ class Outline(abc.ABC):
             given.append(unused_name(about.width, given))
         numbered = {name: position for position, name in enumerate(given)}
         self.names, self.renamed = respelled(numbered, lambda name: identifiers.legal(name, self.reserved))
-        self.function = identifiers.legal(about.name, self.reserved)
+        self.function = identifiers.legal(about.name, self.reserved | self.library)
         self.n = self.names.get(len(routine.parameters), "")
+        self.columns = _plus(self.n, routine.columns(0))
+        """How many bits of each word a long clause has."""
         self.add, self.top, self.aux, self.carry = map(self.local, ("add", "top", "aux", "carry"))
         self.solver, self.i, self.k, self.end = map(self.local, ("solver", "i", "k", "end"))
 
@@ -116,18 +125,19 @@ class Outline(abc.ABC):
     def _body(self) -> Text:
         routine, step = self.routine, len(self.routine.ends)
         if not routine.ends:
-            return self._section(routine.own[0], "")
+            return self._section(routine.own[0], None)
         lines = self.guard(routine.least)
         for width, section in sorted(routine.own.items()):
-            lines += self.choice({f"{self.n} == {width}": [*self._section(section, ""), self.leave()]})
+            lines += self.choice({f"{self.n} == {width}": [*self._section(section, None), self.leave()]})
         starts = {ends.start for ends in routine.ends}
         # The loop stops short of the last bits. One limit may serve all remainders, since it goes in steps.
         left = [ends.least - ends.start for ends in routine.ends]
+        beyond = max(0, -min(left))  # Words that are longer than the width take it past that.
         has_one_end = max(left) - min(left) < step
 
         def first(ends: LoopEnds) -> Text:
             bounds = {self.i: str(ends.start)} if len(starts) > 1 else {}
-            bounds |= {} if has_one_end else {self.end: str(ends.least - ends.start)}
+            bounds |= {} if has_one_end else {self.end: str(ends.least - ends.start + beyond)}
             return [
                 *self._section(ends.first, ""),
                 *(f"{x} = {y}{self.semicolon}" for x, y in bounds.items()),
@@ -135,10 +145,10 @@ class Outline(abc.ABC):
 
         lines += self.counters(None if len(starts) > 1 else min(starts), has_end=not has_one_end)
         lines += self._titled("The first bits.", self._by_remainder(first))
-        reach = _plus(self.i, max(left)) if has_one_end else f"{self.i} + {self.end}"
+        reach = _plus(self.i, max(left) + beyond) if has_one_end else f"{self.i} + {self.end}"
         body = [*self._section(routine.loop, self.i), f"{self.i} += {step}{self.semicolon}"]
         title = "One bit at a time." if step == 1 else f"{step} bits at a time."
-        lines += self._titled(title, self.loop(f"{reach} < {self.n}", body))
+        lines += self._titled(title, self.loop(f"{reach} < {_plus(self.n, beyond)}", body))
         return lines + self._titled(
             "The last bits.", self._by_remainder(lambda ends: self._section(ends.last, self.n))
         )
@@ -158,7 +168,8 @@ class Outline(abc.ABC):
         cases[""] = cases.pop(list(cases)[-1])
         return self.choice(cases)
 
-    def _section(self, section: Section, origin: str) -> Text:
+    def _section(self, section: Section, origin: str | None) -> Text:
+        """The section's statements. Without an origin it serves one width, and its offsets are indices."""
         references = {reference for clause in section.clauses for reference in clause}
         older = sorted({offset for owner, offset, _ in references if owner == AUXILIARY and offset < 0})
 
@@ -174,28 +185,46 @@ class Outline(abc.ABC):
         for clause in section.clauses:
             spread = [literal(reference) for reference in clause if reference.offset == EVERY]
             others = ", ".join(literal(reference) for reference in clause if reference.offset != EVERY)
-            lines += self.long_clause(spread, origin, others) if spread else [self.clause(others)]
+            lines += self.long_clause(spread, origin or "", others) if spread else [self.clause(others)]
         return lines
 
-    def _variable(self, reference: Reference, origin: str, older: Sequence[int]) -> str:
+    def _variable(self, reference: Reference, origin: str | None, older: Sequence[int]) -> str:
         owner, offset, _ = reference
         if owner == AUXILIARY:
             return f"{self.aux}[{offset}]" if offset >= 0 else f"{self.carry}[{older.index(offset)}]"
         name, parameter = self.names[owner], self.routine.parameters[owner]
         if parameter.extra is None:
             return f"{name}[{offset}]" if parameter.is_array else name
-        return f"{name}[{self.k if offset == EVERY else _plus(origin, offset)}]"
+        if offset == EVERY:
+            origin, offset = self.k, 0
+        if origin is None or parameter.rotation is None:
+            return f"{name}[{_plus(origin or '', offset)}]"
+        return f"{name}[{self._rotated_index(parameter.rotation, parameter.extra, origin, offset)}]"
+
+    def _rotated_index(self, rotation: Rotation, extra: int, origin: str, offset: int) -> str:
+        """An index modulo the word's length. No step is negative, as Rust's indices and C's `%` need."""
+        if rotation.is_reversed:
+            if origin == self.n:
+                origin, offset = "", extra - 1 - offset
+            else:
+                highest = _plus(self.n, extra - 1 - offset)
+                origin, offset = f"{highest} - {origin}" if origin else highest, 0
+            if not rotation.turn:
+                return _plus(origin, offset)
+        if origin == self.n:
+            origin, offset = "", offset - extra
+        offset, length = offset + rotation.turn, _plus(self.n, extra)
+        modulo = f"% {_bracketed(length)}"
+        if offset >= 0:
+            return f"{_bracketed(_plus(origin, offset))} {modulo}" if origin or offset else "0"
+        back = "1" if offset == -1 else f"{-offset} {modulo}"
+        return f"({f'{origin} + ' if origin else ''}{length} - {back}) {modulo}"
 
     def declared(self, width: str, bit: str, array: str) -> list[str]:
         """The width and the spec's variables as parameters. Each form has a place for the name."""
         forms = [array if parameter.is_array else bit for parameter in self.routine.parameters]
         variables = [form.format(self.names[position]) for position, form in enumerate(forms)]
         return [width.format(self.n), *variables] if self.n else variables
-
-    def sections(self) -> list[Section]:
-        """All that the function has."""
-        ends = (section for own in self.routine.ends for section in (own.first, own.last))
-        return [*self.routine.own.values(), self.routine.loop, *ends]
 
     @property
     def highest(self) -> str:
@@ -256,4 +285,4 @@ class Outline(abc.ABC):
 
     @abc.abstractmethod
     def long_clause(self, spread: Sequence[str], skipped: str, others: str) -> Text:
-        """Adds one that has the `spread` literals for each k below the width, but not for `skipped`."""
+        """Adds one that has the `spread` literals for each k below `columns`, but not for `skipped`."""
