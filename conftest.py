@@ -29,7 +29,7 @@ def _own_cache(tmp_path_factory):
 @pytest.fixture(params=["cudd", "autoref"])
 def backend(request, monkeypatch):
     """Runs a test on each back end of dd."""
-    from optic.runtime import pool
+    from optic.base.workers import pool
 
     monkeypatch.setenv("OPTIC_BDD", request.param)
     pool.shut_down()
@@ -40,7 +40,7 @@ def backend(request, monkeypatch):
 @pytest.fixture
 def in_process(monkeypatch):
     """Runs jobs in the test's own process, where their thresholds can be lowered and their parts replaced."""
-    from optic.runtime import supervisor, worker
+    from optic.base.workers import supervisor, worker
 
     def run(job, argument, budget):
         outcome = supervisor.Outcome()

@@ -5,27 +5,27 @@ The names in `__all__` are the public interface. The modules below this package 
 
 from typing import TYPE_CHECKING
 
-from optic.model.version import VERSION as __version__
+from optic.base.version import VERSION as __version__
 from optic.moved import keep_importable
 
 if TYPE_CHECKING:
-    from optic.builder import Builder
-    from optic.compiler.constants.recipes import Recipe, recipe
-    from optic.constraint import Constraint, load, parse
-    from optic.drop_in import CardEnc, PBEnc
+    from optic.api import synthesize
+    from optic.base.errors import InputError, InternalError, LimitError, OpticError
+    from optic.base.progress import Progress
+    from optic.base.quality import Quality
+    from optic.checking.grade import Grade, Share, Strength, Witness
+    from optic.checking.tester import check
+    from optic.compiler.builder import Builder
+    from optic.compiler.circuit.constants.recipes import Recipe, recipe
+    from optic.compiler.solving.optimum import Optimum
+    from optic.compiler.terms import Term
     from optic.encoders.alldifferent import all_different
-    from optic.encoding import Encoding
-    from optic.family import Family
-    from optic.grade import Grade, Share, Strength, Witness
-    from optic.model.errors import InputError, InternalError, LimitError, OpticError
-    from optic.model.parts import Part
-    from optic.model.progress import Progress
-    from optic.model.quality import Quality
-    from optic.pareto import Frontier, frontier
-    from optic.solving.optimum import Optimum
-    from optic.synthesizer import synthesize
-    from optic.terms import Term
-    from optic.tester import check
+    from optic.encoders.drop_in import CardEnc, PBEnc
+    from optic.encoders.gadgets import Part
+    from optic.formats.constraint import Constraint, load, parse
+    from optic.formats.encoding import Encoding
+    from optic.synthesis.any_width.family import Family
+    from optic.synthesis.frontier.pareto import Frontier, frontier
 
 __all__ = [
     "Builder",
@@ -63,23 +63,23 @@ keep_importable()
 
 # Names load on first use, so that the command and the worker process start quickly.
 _HOMES = {
-    "builder": "Builder",
+    "compiler.builder": "Builder",
     "encoders.alldifferent": "all_different",
-    "compiler.constants.recipes": "Recipe recipe",
-    "constraint": "Constraint load parse",
-    "drop_in": "CardEnc PBEnc",
-    "encoding": "Encoding",
-    "family": "Family",
-    "grade": "Grade Share Strength Witness",
-    "model.errors": "InputError InternalError LimitError OpticError",
-    "model.parts": "Part",
-    "model.progress": "Progress",
-    "model.quality": "Quality",
-    "pareto": "Frontier frontier",
-    "solving.optimum": "Optimum",
-    "synthesizer": "synthesize",
-    "terms": "Term",
-    "tester": "check",
+    "compiler.circuit.constants.recipes": "Recipe recipe",
+    "formats.constraint": "Constraint load parse",
+    "encoders.drop_in": "CardEnc PBEnc",
+    "formats.encoding": "Encoding",
+    "synthesis.any_width.family": "Family",
+    "checking.grade": "Grade Share Strength Witness",
+    "base.errors": "InputError InternalError LimitError OpticError",
+    "encoders.gadgets": "Part",
+    "base.progress": "Progress",
+    "base.quality": "Quality",
+    "synthesis.frontier.pareto": "Frontier frontier",
+    "compiler.solving.optimum": "Optimum",
+    "api": "synthesize",
+    "compiler.terms": "Term",
+    "checking.tester": "check",
 }
 
 if not TYPE_CHECKING:

@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import optic
+from optic.base import files
+from optic.base.budget import cores
 from optic.encoders import linear, synthesized
-from optic.encoders.forms import Bounded
+from optic.encoders.constructions import Bounded
+from optic.encoders.gadgets import Gadget, Role
 from optic.encoders.merges import Helpers
 from optic.encoders.trees import Want, best_tree
-from optic.formats import files
-from optic.model.parts import Gadget, Role
-from optic.runtime.budget import cores
 
 
 class Wanted(NamedTuple):

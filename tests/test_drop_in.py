@@ -222,4 +222,4 @@ def test_they_load_nothing_heavy():
         "PBEnc.equals(range(1, 9), range(8), 9); print(*sys.modules)"
     )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert {"dd", "numba", "llvmlite", "numpy", "optic.runtime"}.isdisjoint(loaded.split())
+    assert {"dd", "numba", "llvmlite", "numpy", "optic.base.workers"}.isdisjoint(loaded.split())

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import optic
 from optic import verifier
 from optic.cli import main
-from optic.spec_comparison import compare_with_spec
+from optic.synthesis.certificates.spec_comparison import compare_with_spec
 
 SEGMENT = "var d[3], on \n encode = on <-> d >= 3"
 WITH_DONTCARES = f"{SEGMENT} \n dontcare = d > 4"

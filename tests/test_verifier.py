@@ -29,8 +29,8 @@ from thresholds import lowered, paths
 
 import optic
 from optic import verifier
-from optic.cover.lemmas import lemmas
-from optic.runtime.budget import Budget
+from optic.base.budget import Budget
+from optic.synthesis.certificates.lemmas import lemmas
 
 any_qualities = qualities | st.tuples(st.integers(1, 9), st.integers(0, 9))
 
@@ -166,7 +166,7 @@ def covers(draw):
 @given(covers(), st.sampled_from([0, 5000]))
 def test_lemmas_reach_the_optimum_and_no_further(rows, short_proof):
     optimum, facts = brute.smallest_cover(rows), [verifier.Fact(frozenset(row), 1) for row in rows]
-    with lowered(**{"cover.lemmas._SHORT_PROOF": short_proof}):
+    with lowered(**{"synthesis.certificates.lemmas._SHORT_PROOF": short_proof}):
         assert lemmas(rows, optimum + 1, Budget()) is None
         found = lemmas(rows, optimum, Budget())
     for fact, nodes in found:
@@ -356,7 +356,9 @@ def test_an_interrupted_search_still_gets_a_true_certificate(path):
 
 
 def test_a_proof_that_is_too_long_is_left_to_a_solver(in_process, path):
-    with lowered(**{"cover.lemmas._SHORT_PROOF": 0, "cover.lemmas._LONGEST_PROOF": 0}):
+    with lowered(
+        **{"synthesis.certificates.lemmas._SHORT_PROOF": 0, "synthesis.certificates.lemmas._LONGEST_PROOF": 0}
+    ):
         encoding = optic.synthesize(optic.load(spec("alldiff_3")), "urc", certificate=path)
     assert encoding.optimal and "MaxSAT solver" in encoding.notes[-1]
     assert verifier.report(str(path)) == 3

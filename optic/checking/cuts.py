@@ -8,8 +8,8 @@ import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from optic.model.clauses import Clause
-from optic.runtime.budget import Budget
+from optic.base.budget import Budget
+from optic.base.clauses import Clause
 
 _WIDEST = 2000
 """Variables of a boundary: a one-hot code of the widest cut that optic makes, with its helpers."""

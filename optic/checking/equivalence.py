@@ -10,18 +10,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from optic.checking import sweeping, witnesses
+from optic.base.budget import Budget
+from optic.base.clauses import negated, proper, variables_of
+from optic.base.errors import LimitError
+from optic.base.gates import FALSE, TRUE, Circuit, Wire, cone, conjuncts, signed
+from optic.base.sat import STRONG
+from optic.checking import findings, sweeping, witnesses
 from optic.checking.miter import Miter
 from optic.encoders import adders
+from optic.formats.records import GradeRecord
 from optic.logic import skolem
-from optic.model import findings
-from optic.model.clauses import negated, proper, variables_of
-from optic.model.errors import LimitError
-from optic.model.gates import FALSE, TRUE, Circuit, Wire, cone, conjuncts, signed
-from optic.model.records import GradeRecord
-from optic.model.requests import GradingRequest
-from optic.runtime.budget import Budget
-from optic.runtime.sat import STRONG
+from optic.synthesis.requests import GradingRequest
 
 _FIRST_CONFLICTS = 2000
 """For each direction, before any sweeping. They double with each round."""

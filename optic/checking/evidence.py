@@ -10,16 +10,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from optic.checking import witnesses
-from optic.model import findings
-from optic.model.clauses import proper, variables_of
-from optic.model.quality import Quality
-from optic.model.reading import has_no_model
-from optic.model.records import Witness
-from optic.model.requests import GradingRequest
-from optic.model.trail import Trail
-from optic.runtime.budget import Budget
-from optic.runtime.sat import Oracle
+from optic.base.budget import Budget
+from optic.base.clauses import proper, variables_of
+from optic.base.parsed import has_no_model
+from optic.base.quality import Quality
+from optic.base.sat import Oracle
+from optic.base.trail import Trail
+from optic.checking import findings, witnesses
+from optic.formats.records import Witness
+from optic.synthesis.requests import GradingRequest
 
 CONFLICTS = 300
 """For one question. Few that take more are answered within a second."""

@@ -10,8 +10,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import chain, groupby
 
-from optic.checking import witnesses
-from optic.logic import parts
+from optic.base.budget import Budget
+from optic.base.clauses import negated, proper, variables_of
+from optic.base.gates import Circuit
+from optic.base.progress import BUILDING, FINDING_PRIMES
+from optic.base.quality import Quality
+from optic.checking import findings, witnesses
+from optic.formats.records import GradeRecord, Share, Strength, Witness
+from optic.logic import components
 from optic.logic.bdd import Function
 from optic.logic.building import build
 from optic.logic.listed import Listed
@@ -20,18 +26,11 @@ from optic.logic.probes import Probes
 from optic.logic.propagation import propagate
 from optic.logic.remarks import remarks
 from optic.logic.sets import Set
-from optic.model import findings
-from optic.model.clauses import negated, proper, variables_of
-from optic.model.gates import Circuit
-from optic.model.progress import BUILDING, FINDING_PRIMES
-from optic.model.quality import Quality
-from optic.model.records import GradeRecord, Share, Strength, Witness
-from optic.model.requests import GradingRequest
-from optic.runtime.budget import Budget
-from optic.valuations.bdds import BddValuations
-from optic.valuations.choice import valuations
-from optic.valuations.sets import Valuations
-from optic.valuations.tables import TableValuations
+from optic.logic.valuations.bdds import BddValuations
+from optic.logic.valuations.choice import valuations
+from optic.logic.valuations.sets import Valuations
+from optic.logic.valuations.tables import TableValuations
+from optic.synthesis.requests import GradingRequest
 
 _MOST_PRIMES = 200_000
 """Probing more would take minutes, which are better spent on the valuation sets."""
@@ -53,7 +52,7 @@ class Grader:
         root = circuit.exists(map(circuit.variable, sorted(self._hidden)), circuit.cnf(self._clauses))
         roots = [root, logic.required, logic.allowed] if logic else [root]
         diagrams, nodes = build(
-            circuit.gates, [parts.grouped(circuit.gates, wire) for wire in roots], budget, request.names
+            circuit.gates, [components.grouped(circuit.gates, wire) for wire in roots], budget, request.names
         )
         diagrams.declare(sorted(used))
         self._function = Function.exact(diagrams, nodes[0])
@@ -137,7 +136,7 @@ def compared_by_propagation(request: GradingRequest, budget: Budget) -> GradeRec
     """Where propagation finds every conflict, the models are the full valuations that give none."""
     budget.phase("propagating all valuations")
     assert request.logic and request.known.unit_refutation_complete
-    constraint = parts.whole(request.logic, budget, request.names)
+    constraint = components.whole(request.logic, budget, request.names)
     diagrams, clauses = constraint.diagrams, proper(request.cnf.clauses)
     diagrams.declare(request.cnf.visible)
     true = {sign * variable: diagrams.false for variable in variables_of(clauses) for sign in (1, -1)}

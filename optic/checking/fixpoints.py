@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import count
 
-from optic.model.clauses import Clause, Valuation, variables_of
-from optic.runtime.budget import Budget
-from optic.runtime.sat import Oracle
+from optic.base.budget import Budget
+from optic.base.clauses import Clause, Valuation, variables_of
+from optic.base.sat import Oracle
 
 _SPELLED = 8
 """Literals of a clause. A longer one gets helpers, so that it does not take their square."""

@@ -16,11 +16,11 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, count
 from typing import NamedTuple
 
+from optic.base.budget import Budget
+from optic.base.clauses import Clause, members, negated, variables_of
+from optic.base.sat import Oracle
+from optic.base.trail import Trail
 from optic.encoders import at_most_one
-from optic.model.clauses import Clause, members, negated, variables_of
-from optic.model.trail import Trail
-from optic.runtime.budget import Budget
-from optic.runtime.sat import Oracle
 
 _MOST_ATOMS = 60_000
 """Each has a bit for each of its ancestors, which comes to 225 MB."""

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
+from optic.base.budget import Budget
+from optic.base.gates import Circuit, Wire, conjuncts, inputs_of
+from optic.base.sat import Oracle
 from optic.encoders.tseitin import gate_clauses
-from optic.model.gates import Circuit, Wire, conjuncts, inputs_of
-from optic.runtime.budget import Budget
-from optic.runtime.sat import Oracle
 
 
 class Miter(Oracle):

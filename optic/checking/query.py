@@ -12,18 +12,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count, permutations
 
-from optic.checking import cuts
+from optic.base.budget import Budget
+from optic.base.clauses import Clause
+from optic.base.errors import TooLarge
+from optic.base.quality import PC
+from optic.base.sat import STRONG, Oracle
+from optic.checking import cuts, findings
 from optic.checking.evidence import Evidence
 from optic.checking.fixpoints import assigned, stuck_clauses
 from optic.encoders import at_most_one
-from optic.model import findings
-from optic.model.clauses import Clause
-from optic.model.errors import TooLarge
-from optic.model.quality import PC
-from optic.model.records import GradeRecord
-from optic.model.requests import GradingRequest
-from optic.runtime.budget import Budget
-from optic.runtime.sat import STRONG, Oracle
+from optic.formats.records import GradeRecord
+from optic.synthesis.requests import GradingRequest
 
 _MOST_CLAUSES = 1_000_000
 """Of the query. A solver finishes no larger one in minutes."""

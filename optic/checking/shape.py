@@ -5,16 +5,15 @@ from dataclasses import replace
 from itertools import tee
 from typing import NamedTuple
 
-from optic.checking import cuts, horn
+from optic.base.budget import Budget
+from optic.base.clauses import Clause, Valuation, restricted, variables_of
+from optic.base.quality import PC, URC
+from optic.base.union_find import Groups
+from optic.checking import cuts, findings, horn
 from optic.checking.evidence import Evidence
 from optic.checking.tree import Tree
-from optic.model import findings
-from optic.model.clauses import Clause, Valuation, restricted, variables_of
-from optic.model.groups import Groups
-from optic.model.quality import PC, URC
-from optic.model.records import GradeRecord
-from optic.model.requests import GradingRequest
-from optic.runtime.budget import Budget
+from optic.formats.records import GradeRecord
+from optic.synthesis.requests import GradingRequest
 
 _HORN, _TREE = "the shape of its Horn clauses", "a tree of pieces"
 _MOST_MODELS = (400, 2500, 10_000)

@@ -9,12 +9,12 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import and_, xor
 
+from optic.base.budget import Budget
+from optic.base.clauses import Clause, occurrences
+from optic.base.gates import TRUE, Circuit, Gate, Wire, cone
+from optic.base.sat import QUICK
+from optic.base.trail import Trail
 from optic.checking.miter import Miter
-from optic.model.clauses import Clause, occurrences
-from optic.model.gates import TRUE, Circuit, Gate, Wire, cone
-from optic.model.trail import Trail
-from optic.runtime.budget import Budget
-from optic.runtime.sat import QUICK
 
 _SAMPLES = 96
 """Models. With fewer, many pairs that seldom differ are tried in vain."""

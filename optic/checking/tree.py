@@ -13,12 +13,12 @@ from collections.abc import Collection, Sequence
 from itertools import chain, count
 from typing import NamedTuple
 
+from optic.base.budget import Budget
+from optic.base.clauses import Clause, Valuation, by_variable, negated, variables_of
+from optic.base.sat import Oracle
+from optic.base.trail import Trail
 from optic.checking import cuts
 from optic.checking.fixpoints import Fixpoints
-from optic.model.clauses import Clause, Valuation, by_variable, negated, variables_of
-from optic.model.trail import Trail
-from optic.runtime.budget import Budget
-from optic.runtime.sat import Oracle
 
 _PATIENCE = 4
 """Pieces in a row with too many models. Each is part of the next, so there is little hope after that."""

@@ -12,10 +12,10 @@ import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from optic.base.budget import Budget
 from optic.checking.evidence import CONFLICTS, Evidence
-from optic.model.records import GradeRecord, Share, Strength
-from optic.model.requests import GradingRequest
-from optic.runtime.budget import Budget
+from optic.formats.records import GradeRecord, Share, Strength
+from optic.synthesis.requests import GradingRequest
 
 _STEPS = 4000
 """Of all walks together: a few tenths of a second on a thousand clauses."""

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from optic.base.clauses import Clause, Valuation, negated
+from optic.base.names import clause_text, name_of, valuation_text
+from optic.formats.records import Witness
 from optic.logic.bdd import Function
-from optic.model.clauses import Clause, Valuation, negated
-from optic.model.names import clause_text, name_of, valuation_text
-from optic.model.records import Witness
 
 _MOST_TOLD = 300
 """Literals of a valuation or a clause in a description. Nobody would read more."""

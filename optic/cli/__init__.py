@@ -9,11 +9,11 @@ import io
 import sys
 from collections.abc import Sequence
 
+from optic.base import options
+from optic.base.errors import InputError, InternalError, LimitError, quoted, suggestion
+from optic.base.version import VERSION
 from optic.cli import signals, status
-from optic.display.terminal import say, say_bug
-from optic.model import options
-from optic.model.errors import InputError, InternalError, LimitError, quoted, suggestion
-from optic.model.version import VERSION
+from optic.formats.display.terminal import say, say_bug
 
 _COMMANDS = {
     "synth": "print the smallest CNF of a constraint at a propagation quality",
@@ -55,8 +55,8 @@ def _take_over(argv: list[str]) -> None:
     atexit.register(gc.freeze)  # Or Python would look through every object for cycles as it exits.
     if argv and argv[0] in ("synth", "check", "frontier"):
         with contextlib.suppress(OSError):  # The command will try again, and report it.
-            from optic import jobs
-            from optic.runtime import pool
+            from optic.base.workers import pool
+            from optic.synthesis import jobs
 
             pool.warm_up(jobs.load_bdds if argv[0] == "check" else jobs.load_synthesis, may_copy=True)
 
@@ -75,7 +75,7 @@ def _run(argv: list[str]) -> int:
 
 
 def _report(error: Exception) -> int:
-    from optic.runtime import failures
+    from optic.base.workers import failures
 
     failure = failures.explained(error)
     if isinstance(failure, InternalError):

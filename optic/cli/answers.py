@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from optic.base.progress import Progress
+from optic.base.text import one_line
 from optic.cli import common, status
+from optic.cli.buses import Buses
+from optic.compiler.solving.optimum import Optimum
 from optic.formats import stored
-from optic.model.buses import Buses
-from optic.model.progress import Progress
-from optic.model.text import one_line
-from optic.solving.optimum import Optimum
 
 _LONGEST_LINE = 4096
 """Characters that the SAT Competition allows, counting the line's end."""

@@ -2,13 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 
-from optic.batch import cluster
-from optic.batch.ledger import Batch, BatchSettings
+from optic.base.budget import Budget
+from optic.base.errors import warning
+from optic.base.quality import PC
 from optic.cli import common, status
-from optic.display import terminal
-from optic.model.errors import warning
-from optic.model.quality import PC
-from optic.runtime.budget import Budget
+from optic.cli.batching import cluster
+from optic.cli.batching.ledger import Batch, BatchSettings
+from optic.formats.display import terminal
 
 
 def declare(parser: ArgumentParser) -> None:

@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from optic.base import files
+from optic.base.cnf import Cnf
+from optic.base.errors import InputError, LimitError, is_warning, warning
+from optic.base.quality import MIN, Quality, label
+from optic.checking import findings, wording
+from optic.checking.grade import Grade
+from optic.checking.tester import check
 from optic.cli import common, status
-from optic.constraint import Constraint
-from optic.display import terminal, words
-from optic.formats import files, loading, stored
-from optic.grade import Grade
-from optic.model import findings
-from optic.model.cnf import Cnf
-from optic.model.errors import InputError, LimitError, is_warning, warning
-from optic.model.quality import MIN, Quality, label
-from optic.tester import check
+from optic.formats import loading, stored
+from optic.formats.constraint import Constraint
+from optic.formats.display import terminal
 
 _MIN_IS_VISIBLE = (
     "over all variables any CNF has quality min, but --quality is about the visible ones; "
@@ -101,7 +102,7 @@ def _status(grade: Grade, demand: Quality | None, prefix: str = "") -> int:
             terminal.say(f"{prefix}check failed: the quality is below {label(demand)}")
             return status.CHECK_FAILED
         if grade.matched_by and grade.equivalent is None:
-            raise LimitError(words.UNCOMPARED)
+            raise LimitError(wording.UNCOMPARED)
     except LimitError as undecided:
         terminal.say(f"{prefix}{undecided}")
         return status.LIMIT
@@ -141,8 +142,8 @@ def _json(done: Sequence[_Graded]) -> str:
 
 def _table(done: Sequence[_Graded]) -> str:
     rows = [
-        {"file": file, "clauses": len(cnf.clauses), **words.grade_cells(grade)} for file, cnf, grade in done
+        {"file": file, "clauses": len(cnf.clauses), **wording.grade_cells(grade)} for file, cnf, grade in done
     ]
-    methods = dict.fromkeys(words.strength_method(grade.strength) for _, _, grade in done if grade.strength)
+    methods = dict.fromkeys(wording.strength_method(grade.strength) for _, _, grade in done if grade.strength)
     table = terminal.table([list(rows[0]), *(list(row.values()) for row in rows)])
     return table + "".join(f"Shares are {method}.\n" for method in methods)

@@ -10,17 +10,18 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-import optic.jobs as worker_jobs
-from optic.constraint import Constraint, load
-from optic.display import terminal
-from optic.formats import detection, files
+from optic.base import files
+from optic.base.budget import Budget, OutOfTime
+from optic.base.errors import InputError, InternalError, LimitError, is_warning, warning
+from optic.base.garbage_collection import without_collecting
+from optic.base.quality import Quality
+from optic.base.workers import pool
+from optic.base.workers.worker import WorkerJob
+from optic.formats import detection
+from optic.formats.constraint import Constraint, load
+from optic.formats.display import terminal
 from optic.formats.outputs import PLA_CHOICES, Outputs
-from optic.model.collecting import without_collecting
-from optic.model.errors import InputError, InternalError, LimitError, is_warning, warning
-from optic.model.quality import Quality
-from optic.runtime import pool
-from optic.runtime.budget import Budget, OutOfTime
-from optic.runtime.worker import WorkerJob
+from optic.synthesis import jobs as worker_jobs
 
 QUALITY_HELP = "QP,QC such as 2,inf; or pc (1,inf), urc (inf,inf) or min (inf,1)"
 SOURCE_CODE = {".rs": "rust", ".py": "python"} | dict.fromkeys(

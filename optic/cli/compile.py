@@ -6,19 +6,21 @@ from collections.abc import Container, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from optic.builder import Builder, add_notes, as_wcnf, has_objective, part_lines
+from optic.base import files
+from optic.base.cnf import Cnf
+from optic.base.errors import Place, warning
+from optic.base.parsed import Logic
 from optic.cli import common, status
-from optic.compiler.choice import POLICIES
-from optic.compiler.methods import CONSTANT_METHODS, MULTIPLIERS
-from optic.constraint import Constraint, reading_of
-from optic.display import terminal
-from optic.formats import detection, dimacs, files, loading
+from optic.compiler.builder import Builder, add_notes, as_wcnf, has_objective, part_lines
+from optic.compiler.circuit.methods import CONSTANT_METHODS, MULTIPLIERS
+from optic.compiler.planning.choice import POLICIES
+from optic.formats import detection, loading
+from optic.formats.clausal import dimacs
+from optic.formats.constraint import Constraint, reading_of
+from optic.formats.display import terminal
 from optic.formats.smtlib import blasting
 from optic.formats.smtlib import script as scripts
 from optic.formats.smtlib import values as smt_values
-from optic.model.cnf import Cnf
-from optic.model.errors import Place, warning
-from optic.model.reading import Logic
 
 _WRITERS = {
     "dimacs": Builder.to_dimacs,

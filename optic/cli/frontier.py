@@ -4,8 +4,9 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from optic.cli import common, status
-from optic.display import plot, terminal
-from optic.pareto import Frontier, frontier
+from optic.formats.display import terminal
+from optic.synthesis.frontier import plot
+from optic.synthesis.frontier.pareto import Frontier, frontier
 
 
 def declare(parser: ArgumentParser) -> None:

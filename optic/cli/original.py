@@ -3,11 +3,11 @@
 import os
 from argparse import ArgumentParser, Namespace
 
+from optic.api import synthesize
 from optic.cli import common, synth
-from optic.display import terminal
-from optic.encoding import Encoding
-from optic.formats import dimacs
-from optic.synthesizer import synthesize
+from optic.formats.clausal import dimacs
+from optic.formats.display import terminal
+from optic.formats.encoding import Encoding
 
 
 def declare(parser: ArgumentParser) -> None:

@@ -3,15 +3,14 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
-from optic.cli import status
-from optic.compiler.constants import kernel as constants
+from optic.base.budget import Budget
+from optic.base.errors import InputError
+from optic.base.kernels.running import compiled, is_stored
+from optic.base.progress import Progress
+from optic.cli import kernels, status
+from optic.compiler.circuit.constants import kernel as constants
 from optic.compiler.mapping import covering, cuts, network, simplifying
-from optic.display import terminal
-from optic.jobs import kernels
-from optic.model.errors import InputError
-from optic.model.progress import Progress
-from optic.runtime.budget import Budget
-from optic.runtime.kernels import compiled, is_stored
+from optic.formats.display import terminal
 
 KERNELS: list[Callable[..., int]] = [
     *kernels.KERNELS,

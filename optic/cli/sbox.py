@@ -5,9 +5,9 @@ import re
 import sys
 from argparse import ArgumentParser, Namespace
 
+from optic.base import files
 from optic.cli import common, status
-from optic.formats import files
-from optic.sboxes import pasted, writing
+from optic.formats.sboxes import pasted, writing
 
 
 def declare(parser: ArgumentParser) -> None:

@@ -4,21 +4,21 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-import optic.jobs as worker_jobs
-from optic.builder import Builder
+from optic.base.errors import InputError, LimitError, warning
+from optic.base.progress import Progress
+from optic.base.text import counted
 from optic.cli import answers, common, compile, status
-from optic.compiler.tables import simulate
-from optic.constraint import Constraint, reading_of
-from optic.display import terminal
+from optic.cli.buses import Buses
+from optic.compiler.builder import Builder
+from optic.compiler.circuit.tables import simulate
+from optic.compiler.solving.optimum import Optimum
+from optic.compiler.terms import Operand, Term
 from optic.formats import outputs, stored
+from optic.formats.constraint import Constraint, reading_of
+from optic.formats.display import terminal
 from optic.formats.smtlib import answers as responses
 from optic.formats.smtlib.script import Script, SmtQuery
-from optic.model.buses import Buses
-from optic.model.errors import InputError, LimitError, warning
-from optic.model.progress import Progress
-from optic.model.text import counted
-from optic.solving.optimum import Optimum
-from optic.terms import Operand, Term
+from optic.synthesis import jobs as worker_jobs
 
 _GOALS_TOLD = 20
 _SEVERAL_MODELS = warning(

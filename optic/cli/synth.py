@@ -5,17 +5,18 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal
 
+from optic.api import synthesize
+from optic.base import files
+from optic.base.errors import InputError
+from optic.base.quality import MIN
 from optic.cli import common, status
-from optic.constraint import Constraint, reading_of
-from optic.display import terminal
-from optic.encoding import Encoding
-from optic.formats import files, loading
-from optic.model.errors import InputError
-from optic.model.quality import MIN
-from optic.synthesizer import synthesize
+from optic.formats import loading
+from optic.formats.constraint import Constraint, reading_of
+from optic.formats.display import terminal
+from optic.formats.encoding import Encoding
 
 if TYPE_CHECKING:
-    from optic.family import Family
+    from optic.synthesis.any_width.family import Family
 
 _WRITERS = {
     "dimacs": Encoding.to_dimacs,

@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 
 from optic import verifier
+from optic.base import files
+from optic.base.errors import InputError
 from optic.cli import common
-from optic.formats import files
-from optic.model.errors import InputError
-from optic.spec_comparison import compare_with_spec
+from optic.synthesis.certificates.spec_comparison import compare_with_spec
 
 
 def declare(parser: ArgumentParser) -> None:

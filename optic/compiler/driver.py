@@ -7,29 +7,29 @@ then replace. So it means what it means alone, even where a term is constant or 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from optic.compiler import adoption
-from optic.compiler.choice import Chooser
-from optic.compiler.closed_forms import indirect
+from optic.base import limits
+from optic.base.budget import Budget
+from optic.base.clauses import restricted, variables_of
+from optic.base.errors import InputError, quoted
+from optic.base.garbage_collection import without_collecting
+from optic.base.gates import TRUE, Wire, cone, conjuncts, inputs_of
+from optic.base.linear import Linear
+from optic.base.parsed import Logic, Objective, Reading
+from optic.base.progress import Progress
+from optic.base.quality import PC
+from optic.base.quantifiers import without_quantifiers
+from optic.compiler.circuit import adoption
+from optic.compiler.circuit.methods import Methods
+from optic.compiler.circuit.operations import RecordingArithmetic
 from optic.compiler.emit import Emitter
 from optic.compiler.journal import Journal
-from optic.compiler.library import Library
 from optic.compiler.mapping.mapper import Mapper
-from optic.compiler.methods import Methods
-from optic.compiler.operations import RecordingArithmetic
-from optic.compiler.plan import Encoded, Plan, Planner, Trait
-from optic.compiler.quantifiers import without_quantifiers
-from optic.language.spec import Spec
-from optic.model import limits
-from optic.model.clauses import restricted, variables_of
-from optic.model.collecting import without_collecting
-from optic.model.errors import InputError, quoted
-from optic.model.gates import TRUE, Wire, cone, conjuncts, inputs_of
-from optic.model.linear import Linear
-from optic.model.progress import Progress
-from optic.model.quality import PC
-from optic.model.reading import Logic, Objective, Reading
-from optic.model.records import EncodingRecord
-from optic.runtime.budget import Budget
+from optic.compiler.planning.choice import Chooser
+from optic.compiler.planning.direct_constructions import indirect
+from optic.compiler.planning.library import Library
+from optic.compiler.planning.plan import Encoded, Plan, Planner, Trait
+from optic.formats.language.spec import Spec
+from optic.formats.records import EncodingRecord
 
 
 class Compiler:

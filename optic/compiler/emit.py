@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, pairwise
 from typing import Any
 
-from optic.compiler.plan import Encoded, Plan, Trait
+from optic.base.clauses import renumbered, stamped, without_empty_clause
+from optic.base.gates import Gate, Wire, inputs_of, signed
+from optic.base.union_find import is_forest, pulls_one_way
+from optic.compiler.planning.plan import Encoded, Plan, Trait
 from optic.encoders.sharing import SharedSums, SumRequest
-from optic.formats import pools
-from optic.model.clauses import renumbered, stamped, without_empty_clause
-from optic.model.gates import Gate, Wire, inputs_of, signed
-from optic.model.groups import is_forest, pulls_one_way
+from optic.formats.python import pools
 
 
 class Emitter:

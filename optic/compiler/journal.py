@@ -10,7 +10,7 @@ import gc
 from collections.abc import Callable
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
-from optic.formats import pools
+from optic.formats.python import pools
 
 Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")

@@ -3,11 +3,11 @@
 from collections import Counter
 from dataclasses import replace
 
+from optic.base.quality import PC, Quality, label
 from optic.compiler.driver import Compiler
-from optic.compiler.plan import Trait
-from optic.model.parts import GADGETS, LOOSE_SLICES, Part
-from optic.model.quality import PC, Quality, label
-from optic.model.records import LOOSE
+from optic.compiler.planning.plan import Trait
+from optic.encoders.gadgets import GADGETS, LOOSE_SLICES, Part
+from optic.formats.records import LOOSE
 
 _PARTS_TOLD = 12
 """In comments and messages. More would push the result off the screen."""

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from optic.encoders.digits import Writer
-from optic.encoders.forms import Bounded, Form, Guarantee
+from optic.base.gates import FALSE, TRUE, Circuit, Wire, cone, inputs_of, signed
+from optic.base.linear import Linear
+from optic.encoders.constructions import Bounded, Form, Guarantee
+from optic.encoders.gadgets import Role
+from optic.encoders.order_literals import Writer
 from optic.encoders.tseitin import gate_clauses
-from optic.model.gates import FALSE, TRUE, Circuit, Wire, cone, inputs_of, signed
-from optic.model.linear import Linear
-from optic.model.parts import Role
 
 
 class _AdderSizes(NamedTuple):

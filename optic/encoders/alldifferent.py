@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import comb
 
+from optic.base import limits
+from optic.base.errors import InputError, LimitError
+from optic.base.quality import MIN, Quality, QualityLike
 from optic.encoders import at_most_one
-from optic.model import limits
-from optic.model.errors import InputError, LimitError
-from optic.model.quality import MIN, Quality, QualityLike
 
 
 def all_different(matrix: Sequence[Sequence[int]], quality: QualityLike = "pc") -> list[list[int]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from optic.model.clauses import Clause, Dnf, negated
+from optic.base.clauses import Clause, Dnf, negated
 
 _PAIRWISE = 6
 """Literals. For more, exactly-one takes fewer clauses with helpers."""

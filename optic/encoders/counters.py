@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from optic.base.clauses import by_position
+from optic.base.graphs import bottom_up
 from optic.encoders import merges, synthesized
-from optic.encoders.digits import ALWAYS, NEVER, Digit, Writer
+from optic.encoders.gadgets import Gadget
 from optic.encoders.merges import Helpers, Merge
+from optic.encoders.order_literals import ALWAYS, NEVER, Digit, Writer
 from optic.encoders.trees import MergeTree, Want
-from optic.model.clauses import by_position
-from optic.model.graphs import bottom_up
-from optic.model.parts import Gadget
 
 
 class CountNode(NamedTuple):

@@ -5,14 +5,14 @@ from itertools import combinations, pairwise
 from math import comb
 from typing import NamedTuple
 
+from optic.base.clauses import Clause
 from optic.encoders import products, pruning, synthesized
+from optic.encoders.constructions import Bounded, Form, Guarantee
 from optic.encoders.counters import Counters, Counting
-from optic.encoders.digits import Digit, Writer, both
-from optic.encoders.forms import Bounded, Form, Guarantee
+from optic.encoders.gadgets import Role
 from optic.encoders.merges import Helpers
+from optic.encoders.order_literals import Digit, Writer, both
 from optic.encoders.trees import MergeTree, Want, best_tree
-from optic.model.clauses import Clause
-from optic.model.parts import Role
 
 _WORTH_COMPLETE = 1.25
 """A factor on the price that a determined counter pays to be `pc` over its helpers too."""

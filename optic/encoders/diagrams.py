@@ -10,11 +10,11 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import accumulate, groupby, repeat
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from optic.encoders.digits import Writer
+from optic.base.clauses import Clause
+from optic.base.limits import BDD_NODES
 from optic.encoders.elimination import tightened
-from optic.model.clauses import Clause
-from optic.model.limits import BDD_NODES
-from optic.model.parts import Gadget, Role
+from optic.encoders.gadgets import Gadget, Role
+from optic.encoders.order_literals import Writer
 
 State = TypeVar("State", bound=Hashable)
 Edges: TypeAlias = tuple[tuple[int, int], ...]

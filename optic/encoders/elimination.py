@@ -7,9 +7,9 @@ left.
 from collections import defaultdict
 from collections.abc import Iterable
 
+from optic.base.clauses import proper, renumbered, restricted, variables_of
 from optic.encoders import pruning
-from optic.model.clauses import proper, renumbered, restricted, variables_of
-from optic.model.parts import Gadget
+from optic.encoders.gadgets import Gadget
 
 _MOST_RESOLVENTS = 40
 """Pairs of clauses that are tried for one variable. With more it hardly ever goes."""

@@ -5,17 +5,17 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from operator import attrgetter
 
+from optic.base.limits import BDD_NODES, PART_CLAUSES
 from optic.encoders import counts, diagrams, nodes, watchdogs
+from optic.encoders.constructions import Bounded, Form, Guarantee
 from optic.encoders.counters import Counters
 from optic.encoders.counts import Offer
 from optic.encoders.diagrams import Reader
-from optic.encoders.digits import Writer
 from optic.encoders.elimination import tightened
-from optic.encoders.forms import Bounded, Form, Guarantee
+from optic.encoders.gadgets import Gadget, Role
 from optic.encoders.merges import Helpers
+from optic.encoders.order_literals import Writer
 from optic.encoders.totals import Totals
-from optic.model.limits import BDD_NODES, PART_CLAUSES
-from optic.model.parts import Gadget, Role
 
 _DEARER, _MARGIN = 10, 50
 _WORTH_REVERSING = 0.9

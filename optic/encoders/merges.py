@@ -16,7 +16,7 @@ from functools import lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
 
-from optic.encoders.digits import ALWAYS, NEVER, Digit, Writer, both, either
+from optic.encoders.order_literals import ALWAYS, NEVER, Digit, Writer, both, either
 
 _CUBE = 0.1
 """The price of a conjunction, since a few grow too long and get a variable."""

@@ -18,8 +18,8 @@ from itertools import accumulate
 from operator import attrgetter, or_
 from typing import NamedTuple
 
-from optic.model.clauses import Clause
-from optic.model.parts import Gadget, Role
+from optic.base.clauses import Clause
+from optic.encoders.gadgets import Gadget, Role
 
 HOLDS, FAILS = 0, -1
 """In place of a node."""

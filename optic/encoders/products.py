@@ -12,9 +12,9 @@ from itertools import combinations, product
 from math import comb, isqrt
 from typing import NamedTuple
 
+from optic.base.clauses import negated
 from optic.encoders import at_most_one
-from optic.encoders.digits import Digit, Writer
-from optic.model.clauses import negated
+from optic.encoders.order_literals import Digit, Writer
 
 _FEW = 40
 """Literals. With more, a product is always smaller than a helper for each three."""

@@ -6,8 +6,8 @@ Such a clause is **absorbed**. Dropping it changes neither the models nor any fi
 from collections.abc import Sequence
 from functools import lru_cache
 
-from optic.model.clauses import Clause, negated, renumbered
-from optic.model.trail import Trail
+from optic.base.clauses import Clause, negated, renumbered
+from optic.base.trail import Trail
 
 _LARGEST_WINDOW = 500
 """Clauses. The work is quadratic in them, and the gain a few percent."""

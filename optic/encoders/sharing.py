@@ -9,16 +9,16 @@ from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
+from optic.base.clauses import stamped
 from optic.encoders import counts
+from optic.encoders.constructions import Bounded, Form, Guarantee
 from optic.encoders.counters import Counters, Counting
 from optic.encoders.counts import CounterPlan
-from optic.encoders.digits import Digit, Writer
-from optic.encoders.forms import Bounded, Form, Guarantee
+from optic.encoders.gadgets import Gadget, Role
 from optic.encoders.merges import Helpers, Merge, best_way
+from optic.encoders.order_literals import Digit, Writer
 from optic.encoders.totals import Totals, Wiring
 from optic.encoders.trees import Joint, MergeTree, Want, best_tree
-from optic.model.clauses import stamped
-from optic.model.parts import Gadget, Role
 
 _FEWEST_TERMS, _FEWEST_INPUTS = 3, 10
 """Of a sum that shares. A shorter one takes hardly more clauses than reading a counter does."""

@@ -8,8 +8,8 @@ import json
 from functools import cache
 from pathlib import Path
 
-from optic.model.clauses import stamped
-from optic.model.parts import Gadget, Role
+from optic.base.clauses import stamped
+from optic.encoders.gadgets import Gadget, Role
 
 PATH = Path(__file__).with_suffix(".json")
 MOST_INPUTS = 9

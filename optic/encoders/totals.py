@@ -13,8 +13,8 @@ from math import inf
 from typing import NamedTuple
 
 from optic.encoders.counters import Counters, Counting
-from optic.encoders.digits import ALWAYS, NEVER, Digit, Writer
 from optic.encoders.merges import Helpers
+from optic.encoders.order_literals import ALWAYS, NEVER, Digit, Writer
 from optic.encoders.trees import MergeTree, Want, best_tree
 
 _WORK_PER_CLAUSE = 4

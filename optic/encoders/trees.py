@@ -10,9 +10,9 @@ from functools import cache, lru_cache
 from math import comb, inf
 from typing import NamedTuple
 
+from optic.base.graphs import bottom_up
 from optic.encoders import synthesized
 from optic.encoders.merges import Helpers, Merge, with_goals
-from optic.model.graphs import bottom_up
 
 _MOST_SINGLES = 5
 """Literals that a merge adds without sorting them first. Its clauses spell out their subsets."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 
-from optic.model.gates import Operator
+from optic.base.gates import Operator
 
 
 def gate_clauses(operator: Operator, inputs: Sequence[int], out: int) -> Iterator[list[int]]:

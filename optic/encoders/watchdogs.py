@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from optic.encoders.counters import Counters, Counting
-from optic.encoders.digits import ALWAYS, NEVER, Digit, Writer
 from optic.encoders.merges import Helpers
+from optic.encoders.order_literals import ALWAYS, NEVER, Digit, Writer
 from optic.encoders.trees import MergeTree, Want, best_tree
 
 

@@ -7,13 +7,13 @@ with one character for each byte.
 import re
 from typing import NamedTuple
 
-from optic.formats.files import BINARY_AIGER
+from optic.base import limits
+from optic.base.errors import TOO_MANY_VARIABLES, InputError, Place, first_few, quoted
+from optic.base.files import BINARY_AIGER
+from optic.base.gates import FALSE, TRUE, Circuit, Wire
+from optic.base.names import distinct_names
+from optic.base.parsed import Logic, Reading, renamings
 from optic.formats.outputs import ANY, RELATION, Outputs
-from optic.model import limits
-from optic.model.errors import TOO_MANY_VARIABLES, InputError, Place, first_few, quoted
-from optic.model.gates import FALSE, TRUE, Circuit, Wire
-from optic.model.names import distinct_names
-from optic.model.reading import Logic, Reading, renamings
 
 _HEADER = "'aag' or 'aig', and the numbers of variables, inputs, latches, outputs and and-gates"
 _NUMBERS = re.compile(r"[0-9]{1,18}(?:[ \t]+[0-9]{1,18})*")

@@ -3,8 +3,9 @@
 import re
 from typing import NamedTuple
 
-from optic.formats import files, formula, wcnf
-from optic.model.errors import Place
+from optic.base import files
+from optic.base.errors import Place
+from optic.formats.clausal import formula, wcnf
 
 NAMES = {
     "spec": "a spec",

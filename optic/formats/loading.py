@@ -4,15 +4,17 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from optic.formats import dimacs, files, formula, stored, wcnf
+from optic.base import files
+from optic.base.cnf import Cnf
+from optic.base.errors import InputError, LimitError, Place, one_of, quoted
+from optic.base.names import by_number
+from optic.base.options import compiler, either, option
+from optic.base.parsed import IGNORES_OBJECTIVE, Reading, noted
+from optic.formats import stored
+from optic.formats.clausal import dimacs, formula, wcnf
 from optic.formats.detection import FORMATS, NAMES, format_of
 from optic.formats.outputs import Outputs
-from optic.model.cnf import Cnf
-from optic.model.errors import InputError, LimitError, Place, one_of, quoted
-from optic.model.names import by_number
-from optic.model.options import compiler, either, option
-from optic.model.reading import IGNORES_OBJECTIVE, Reading, noted
-from optic.model.records import EncodingRecord
+from optic.formats.records import EncodingRecord
 
 
 def read(
@@ -30,11 +32,11 @@ def read(
 
             found = meaning.read(text, source, outputs, files.split_name(source)[1] == ".md")
         elif format == "pla":
-            from optic.formats import pla
+            from optic.formats.tables import pla
 
             found = pla.read(text, source, outputs)
         elif format == "spec":
-            from optic.language import spec
+            from optic.formats.language import spec
 
             found = spec.parse(text, source)
         elif format == "smt2":
@@ -46,7 +48,7 @@ def read(
 
             found = aiger.read(text, source, outputs)
         elif format in ("opb", "wbo"):
-            from optic.formats import opb
+            from optic.formats.clausal import opb
 
             found = opb.read(text, source)
         else:
@@ -62,7 +64,7 @@ def with_constants(text: str, source: str, format: str | None, values: Mapping[s
     """A spec's text, as `--set` changes it."""
     if not values:
         return text
-    from optic.language import settings
+    from optic.formats.language import settings
 
     if not isinstance(values, Mapping) or not all(isinstance(name, str) for name in values):
         raise InputError("set maps the names of constants to integers, as in set={'n': 16}")
@@ -114,7 +116,7 @@ def _plain(cnf: Cnf, source: str | None) -> Cnf:
 
 def cnf_from(given: object, visible: Iterable[int] | None = None) -> Cnf:
     """The clauses of a file, an encoding, a PySAT `CNF` or a list. `visible` overrides its own list."""
-    from optic.formats import objects
+    from optic.formats.python import objects
 
     if isinstance(given, Cnf):
         cnf = given

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from optic.model import options
-from optic.model.errors import InputError, Place, one_of, quoted, suggestion
-from optic.model.gates import Circuit, Wire
+from optic.base import options
+from optic.base.errors import InputError, Place, one_of, quoted, suggestion
+from optic.base.gates import Circuit, Wire
 
 PLA_CHOICES, OUTPUT_CHOICES = ("onset", "relation"), ("any", "all")
 TRIGGER = "trigger"

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from optic.model import findings
-from optic.model.clauses import variables_of
-from optic.model.cnf import Cnf
-from optic.model.errors import InputError, Place
-from optic.model.names import by_number
-from optic.model.quality import Quality
-from optic.model.records import EncodingRecord, GradeRecord
+from optic.base.clauses import variables_of
+from optic.base.cnf import Cnf
+from optic.base.errors import InputError, Place
+from optic.base.names import by_number
+from optic.base.quality import Quality
+from optic.checking import findings
+from optic.formats.records import EncodingRecord, GradeRecord
 
 FORMAT_VERSION = 1
 _CERTIFICATE = (

@@ -10,7 +10,7 @@ from operator import and_
 from types import ModuleType
 from typing import Protocol, TypeAlias, TypeVar
 
-from optic.model.clauses import Clause, Valuation
+from optic.base.clauses import Clause, Valuation
 
 T = TypeVar("T")
 _ClauseTree: TypeAlias = "dict[int, _ClauseTree]"

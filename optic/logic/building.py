@@ -13,15 +13,15 @@ from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
+from optic.base import limits
+from optic.base.budget import Budget
+from optic.base.clauses import Valuation, negated
+from optic.base.errors import TooLarge
+from optic.base.gates import TRUE, Gate, Wire, cone, conjuncts, inputs_of
+from optic.base.graphs import bottom_up
+from optic.base.linear import Linear
 from optic.logic import orders, skolem, sums
 from optic.logic.bdd import Diagrams, Node, balanced, has_cudd
-from optic.model import limits
-from optic.model.clauses import Valuation, negated
-from optic.model.errors import TooLarge
-from optic.model.gates import TRUE, Gate, Wire, cone, conjuncts, inputs_of
-from optic.model.graphs import bottom_up
-from optic.model.linear import Linear
-from optic.runtime.budget import Budget
 
 _FIRST_SIFT = 2000
 """Nodes. A smaller diagram is cheap in any order, so sifting it on the way would not pay."""

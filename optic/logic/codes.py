@@ -6,9 +6,9 @@ The i-th variable's literals have the **codes** 2i and 2i + 1 (negated), so `cod
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
 
-from optic.model.clauses import Clause, Valuation
-from optic.runtime.lines import Lines
-from optic.runtime.machine import Bytes
+from optic.base.clauses import Clause, Valuation
+from optic.base.kernels.lines import Lines
+from optic.base.kernels.machine import Bytes
 
 
 class Codes:

@@ -7,12 +7,12 @@ leads through huge ones. Listing the models goes around them.
 import random
 from collections.abc import Sequence
 
+from optic.base.budget import Budget
+from optic.base.clauses import Valuation, negated
+from optic.base.gates import Gate, Wire, cone, conjuncts, signed
+from optic.base.linear import Linear
+from optic.base.sat import Oracle
 from optic.encoders.tseitin import gate_clauses
-from optic.model.clauses import Valuation, negated
-from optic.model.gates import Gate, Wire, cone, conjuncts, signed
-from optic.model.linear import Linear
-from optic.runtime.budget import Budget
-from optic.runtime.sat import Oracle
 
 _MOST_MODELS = 5000
 """With more, the BDD of the models is itself large, and has too many primes."""

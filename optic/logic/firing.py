@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from optic.base.budget import Budget
+from optic.base.clauses import Clause, Valuation, members, occurrences
+from optic.base.quality import PC, Quality, demands_conflict, demands_propagation
 from optic.logic.bdd import Function
 from optic.logic.listed import Listed
-from optic.model.clauses import Clause, Valuation, members, occurrences
-from optic.model.quality import PC, Quality, demands_conflict, demands_propagation
-from optic.runtime.budget import Budget
 
 
 class FoundRow(NamedTuple):

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from optic.model.clauses import Clause
+from optic.base.clauses import Clause
 
 if TYPE_CHECKING:
+    from optic.base.kernels.lines import Lines
     from optic.logic.codes import Codes
-    from optic.runtime.lines import Lines
 
 
 class Listed:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from optic.model.gates import Gate, Wire, cone, conjuncts, inputs_of
+from optic.base.gates import Gate, Wire, cone, conjuncts, inputs_of
 
 _INDEXED = re.compile(r"(.*?)\[?([0-9]{1,6})\]?")
 _HUB_FACTOR = 8

@@ -10,12 +10,12 @@ variable, laid out so that sorting the masks does not depend on the BDD's order.
 
 from collections.abc import Iterable
 
+from optic.base import limits
+from optic.base.budget import Budget
+from optic.base.clauses import Clause
+from optic.base.errors import TooManyPrimes
 from optic.logic.bdd import Function, Node
 from optic.logic.counting import count_primes
-from optic.model import limits
-from optic.model.clauses import Clause
-from optic.model.errors import TooManyPrimes
-from optic.runtime.budget import Budget
 
 _MOST_WORK = 25_000_000
 """In intermediate clauses, all of which stay in memory. It is reached in about five seconds."""

@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
+from optic.base.budget import Budget
+from optic.base.clauses import Clause, Valuation, members, occurrences
 from optic.logic.listed import Listed
 from optic.logic.propagation import propagate
-from optic.model.clauses import Clause, Valuation, members, occurrences
-from optic.runtime.budget import Budget
 
 if TYPE_CHECKING:
     from optic.logic.compiled.probes import CompiledProbes
@@ -59,8 +59,8 @@ class Probes:
 
     @cached_property
     def _compiled(self) -> "CompiledProbes | None":
+        from optic.base.kernels.running import is_affordable
         from optic.logic.compiled.probes import CompiledProbes, probe
-        from optic.runtime.kernels import is_affordable
 
         return CompiledProbes(self._listed, self._budget) if is_affordable(probe, self._budget) else None
 

@@ -9,9 +9,9 @@ Solvers' own `propagate()` is of no use here: it hides root-level literals and d
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from optic.base.budget import Budget
+from optic.base.clauses import Clause
 from optic.logic.sets import Set
-from optic.model.clauses import Clause
-from optic.runtime.budget import Budget
 
 
 def propagate(

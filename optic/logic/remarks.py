@@ -2,8 +2,8 @@
 
 from collections.abc import Container, Sequence
 
+from optic.base.parsed import excludes_nothing, has_no_model
 from optic.logic.bdd import Function
-from optic.model.reading import excludes_nothing, has_no_model
 
 
 def remarks(

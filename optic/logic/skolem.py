@@ -9,8 +9,8 @@ from collections import Counter, deque
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from optic.model.clauses import Clause, negated
-from optic.model.gates import Circuit, Gate, Wire, conjuncts, signed
+from optic.base.clauses import Clause, negated
+from optic.base.gates import Circuit, Gate, Wire, conjuncts, signed
 
 _MOST_SPLITS = 200
 """In showing that a variable is always forced. That is enough for a gate of seven inputs."""

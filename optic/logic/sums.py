@@ -5,10 +5,10 @@ The adders that spell a count of n bits have BDDs of n * n nodes, though `count 
 
 from collections.abc import Sequence
 
+from optic.base.errors import TooLarge
+from optic.base.linear import Linear
 from optic.encoders import nodes
 from optic.logic.bdd import Diagrams, Node
-from optic.model.errors import TooLarge
-from optic.model.linear import Linear
 
 _LITERAL_NODES = 2
 """The BDD of a literal has its variable's node and the leaf."""

@@ -15,10 +15,10 @@ from unittest import mock
 
 import optic
 from benchmarks.measuring import Bench, Run, measured
-from optic.constraint import reading_of
+from optic.base.gates import Circuit, Wire, cone, conjuncts, inputs_of, signed
+from optic.base.linear import Linear
 from optic.encoders.tseitin import gate_clauses
-from optic.model.gates import Circuit, Wire, cone, conjuncts, inputs_of, signed
-from optic.model.linear import Linear
+from optic.formats.constraint import reading_of
 
 _TUNED = [(10, 1), (12, 3), (30, 5), (50, 1), (100, 2), (100, 10), (100, 50), (300, 7), (500, 1), (1000, 3)]
 _TUNED += [(1000, 30), (1000, 500), (3000, 1), (5000, 200), (10_000, 20)]

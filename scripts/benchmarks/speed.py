@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 
 import optic
 from benchmarks.measuring import Bench, Run
-from optic import jobs
-from optic.constraint import reading_of
-from optic.logic import parts, primes
-from optic.model.drafts import Front
-from optic.runtime import supervisor
-from optic.runtime.budget import Budget
-from optic.synthesizer import request_for
+from optic.api import request_for
+from optic.base.budget import Budget
+from optic.base.workers import supervisor
+from optic.formats.constraint import reading_of
+from optic.logic import components, primes
+from optic.synthesis import jobs
+from optic.synthesis.incumbents import Front
 
 _GROWING: dict[str, tuple[range, Callable[[int], str]]] = {
     "adder": (range(2, 9), lambda n: f"var a[{n}], b[{n}], s[{n + 1}] \n encode = s == a + b"),
@@ -47,7 +47,9 @@ def scaling(bench: Bench) -> None:
             points = []
             for width in widths:
                 count = len(
-                    primes.primes(parts.whole(reading_of(optic.parse(spec(width))).logic, Budget()), Budget())
+                    primes.primes(
+                        components.whole(reading_of(optic.parse(spec(width))).logic, Budget()), Budget()
+                    )
                 )
                 run = bench.optic("synth", "-", "--json", text=spec(width))
                 points.append((count, run.seconds))

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import optic
-from optic.formats import dimacs
+from optic.formats.clausal import dimacs
 from optic.formats.smtlib import script as scripts
 from optic.formats.smtlib.values import evaluated
 from studies import harness

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pysat.solvers import Solver
 
 import optic
-from optic.compiler.tables import simulate
-from optic.constraint import reading_of
+from optic.compiler.circuit.tables import simulate
+from optic.formats.constraint import reading_of
 
 
 @settings(max_examples=5)

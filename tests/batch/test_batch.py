@@ -90,7 +90,7 @@ def test_a_folder_of_format_version_1_resumes(tmp_path):
 # The worker notes its process number once it has sent a result and gone on to search.
 SEARCHING = """
 import os
-from optic.synthesis.search import Search
+from optic.synthesis.minimization.method_choice import Search
 step = Search.step
 def noted(self, early):
     open(os.path.join(os.path.dirname(__file__), f"searching-{os.getpid()}"), "w").close()

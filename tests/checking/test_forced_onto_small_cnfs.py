@@ -13,16 +13,16 @@ from hypothesis import strategies as st
 from thresholds import lowered
 
 import optic
-from optic import jobs
-from optic.constraint import reading_of
-from optic.logic import parts
-from optic.model import findings
-from optic.model.clauses import proper, variables_of
-from optic.model.cnf import Cnf
-from optic.model.requests import GradingRequest
-from optic.runtime.budget import Budget
-from optic.slices.pieces import LOOSE_STYLES, Style
-from optic.slices.search import Demand, Slicing
+from optic.base.budget import Budget
+from optic.base.clauses import proper, variables_of
+from optic.base.cnf import Cnf
+from optic.checking import findings
+from optic.formats.constraint import reading_of
+from optic.logic import components
+from optic.synthesis import jobs
+from optic.synthesis.requests import GradingRequest
+from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Style
+from optic.synthesis.slices.slicing import Demand, Slicing
 
 PC = optic.Quality.of("pc")
 TOTAL = 7
@@ -34,7 +34,7 @@ def found_by(job, clauses, n, demand=PC, constraint=None, known=None):
     known = known or findings.nothing(len(variables_of(proper(clauses)) - set(range(1, n + 1))))
     logic = constraint and reading_of(constraint).logic
     request = GradingRequest(Cnf(clauses, range(1, n + 1)), logic, {}, demand, False, known)
-    with lowered(**{"checking.hunt._ROUND": 6000, "checking.walks._STEPS": 2000}):
+    with lowered(**{"checking.probing._ROUND": 6000, "checking.walks._STEPS": 2000}):
         return [known, *job(request, Budget())][-1]
 
 
@@ -146,7 +146,7 @@ def test_the_primes_decide_pc_and_urc(clauses, n, demand):
 def test_slices_are_confirmed_and_spoilt_ones_are_not(function, styles, rng):
     n, models = function
     assume(0 < len(models) < 2**n)
-    made = parts.whole(reading_of(constraint_of(models, n)).logic, Budget())
+    made = components.whole(reading_of(constraint_of(models, n)).logic, Budget())
     *_, draft = Slicing(
         made, Demand(styles, math.inf, {i: f"x{i}" for i in range(1, n + 1)}), Budget()
     ).first()
@@ -261,7 +261,7 @@ def test_equivalence_by_sat(clauses, function, others, kind, sweeps):
 @given(CLAUSES, VISIBLE, st.none() | qualities)
 def test_the_methods_together_never_disagree(clauses, n, demand):
     large = {f"survey._{name}": -1 for name in ("AT_ONCE", "AT_ONCE_WITH_HIDDEN", "TABLES", "FEW_VARIABLES")}
-    with lowered(**large, **{"checking.hunt._ROUND": 2000, "survey._SOME": 1 / 600}):
+    with lowered(**large, **{"checking.probing._ROUND": 2000, "checking.schedule._SOME": 1 / 600}):
         grade = optic.check(clauses, visible=range(1, n + 1), quality=demand)
     wanted = optic.Quality(*demand or (1, math.inf))
     assert grade.meets(wanted) == assert_true(grade, clauses, n, wanted).meets(wanted)

@@ -56,8 +56,8 @@ def test_grades_of_random_clauses_by_every_method(rng, n, demand):
         with lowered(
             **{
                 "checking.exact.Grader.measured": out_of_reach,
-                "survey._TABLES": -1,
-                "checking.hunt._ROUND": 99,
+                "checking.schedule._TABLES": -1,
+                "checking.probing._ROUND": 99,
             }
         ):
             by_probes = optic.check(clauses, strength=False)

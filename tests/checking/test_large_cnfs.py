@@ -117,7 +117,7 @@ def test_multipliers_are_compared_by_sat():
     text = MULTIPLIER.format(12, 24)
     right = compiled(text).clauses
     wrong = compiled(text + " ^ (a == 4093 & b == 4091 & p == 7)", tseitin=True).clauses
-    with lowered(**{"model.limits.SLICED_VARIABLES": 0}):
+    with lowered(**{"base.limits.SLICED_VARIABLES": 0}):
         assert optic.check(right, optic.parse(text), quality="pc", time_limit=600).equivalent
         grade = optic.check([*right, [*range(-12, 0)]], optic.parse(text), quality="pc", time_limit=600)
         assert grade.lost_model and all(grade.witnesses[0].valuation[f"a[{i}]"] for i in range(12))
@@ -131,7 +131,9 @@ def test_what_is_undecided_is_never_called_proved():
         raise optic.LimitError("too large")
 
     stopped = {f"checking.{name}": fails for name in ("shape.grades", "query.grades", "exact.Grader")}
-    with lowered(**stopped, **{"survey._SOME": 1 / 600, "checking.equivalence._ModelSearch.sweep": fails}):
+    with lowered(
+        **stopped, **{"checking.schedule._SOME": 1 / 600, "checking.equivalence._ModelSearch.sweep": fails}
+    ):
         grade = optic.check(gadgets("less_64").clauses, quality="pc")
     assert grade.propagation_complete is None and grade.tried > 1000 and not grade.witnesses
     assert (

@@ -12,8 +12,8 @@ from helpers import MUX, is_valid, program, run, spec, start
 
 import optic
 from optic.cli import signals
-from optic.display.notebook import progress_text
-from optic.formats import dimacs
+from optic.formats.clausal import dimacs
+from optic.formats.display.notebook import progress_text
 
 RC2_PROGRAM = f"""#!{sys.executable}
 import sys

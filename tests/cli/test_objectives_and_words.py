@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import optic
 from optic.cli import main
-from optic.model.buses import Buses
+from optic.cli.buses import Buses
 
 DECLARED = "(declare-const x (_ BitVec 4))(declare-const y (_ BitVec 4))"
 TERMS = st.sampled_from(["x", "y", "(bvadd x #x5)", "(bvmul x y)", "(bvxor x y)", "(bvsub y x)"])

@@ -5,8 +5,8 @@ from helpers import MUX, spec
 
 import optic
 from optic.cli import main
-from optic.formats import dimacs
-from optic.synthesis.search import Search
+from optic.formats.clausal import dimacs
+from optic.synthesis.minimization.method_choice import Search
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -14,7 +14,7 @@ pytestmark = pytest.mark.usefixtures("in_process")
 @pytest.fixture(autouse=True)
 def _in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("optic.runtime.pool.warm_up", lambda job: None)
+    monkeypatch.setattr("optic.base.workers.pool.warm_up", lambda job: None)
     (tmp_path / "mux.cnf").write_text(dimacs.clause_lines(MUX))
     (tmp_path / "bad.bool").write_text("encode = x")
 

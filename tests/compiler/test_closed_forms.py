@@ -12,11 +12,14 @@ from pysat.solvers import Solver
 from thresholds import lowered
 
 import optic
-from optic.model.trail import Trail
+from optic.base.trail import Trail
 
 PC = optic.Quality.of("pc")
 RANDOM = st.randoms(use_true_random=True)
-SMALL_SUMS_SHARE = {"encoders.sharing._FEWEST_INPUTS": 0, "compiler.library.Library.slices": lambda *_: None}
+SMALL_SUMS_SHARE = {
+    "encoders.sharing._FEWEST_INPUTS": 0,
+    "compiler.planning.library.Library.slices": lambda *_: None,
+}
 
 
 @settings(max_examples=300)

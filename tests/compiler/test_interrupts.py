@@ -134,7 +134,7 @@ class Interrupter:
 
 def undisturbed(name, monkeypatch):
     """The outcome of a call, and the interrupts that can be placed in it."""
-    monkeypatch.setattr("optic.solving.optimum._HEAD_START", 0 if "two workers" in name else 60)
+    monkeypatch.setattr("optic.compiler.solving.optimum._HEAD_START", 0 if "two workers" in name else 60)
     for _ in range(2):  # The first time loads modules.
         builder, pool, x, y = small_problem(name)
         counter = Interrupter()

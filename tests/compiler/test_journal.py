@@ -182,7 +182,7 @@ def test_a_refused_call_leaves_nothing_behind(refused):
 
 
 def test_the_limit_on_gates_leaves_room_for_a_smaller_call(monkeypatch):
-    monkeypatch.setattr("optic.model.limits.GATES", 300)
+    monkeypatch.setattr("optic.base.limits.GATES", 300)
     builder = optic.Builder(tseitin=True)
     x = builder.word("x", 100)
     with pytest.raises(optic.LimitError):
@@ -193,14 +193,18 @@ def test_the_limit_on_gates_leaves_room_for_a_smaller_call(monkeypatch):
 
 def test_a_second_interrupt_does_not_stop_the_undoing(monkeypatch):
     builder, pool, _ = begun(tseitin=True)
-    before, restore, interrupts = seen(builder, pool), optic.formats.pools.restore, [KeyboardInterrupt] * 2
+    before, restore, interrupts = (
+        seen(builder, pool),
+        optic.formats.python.pools.restore,
+        [KeyboardInterrupt] * 2,
+    )
 
     def interrupted(*arguments):
         if interrupts:
             raise interrupts.pop()
         restore(*arguments)
 
-    monkeypatch.setattr("optic.formats.pools.restore", interrupted)
+    monkeypatch.setattr("optic.formats.python.pools.restore", interrupted)
     with pytest.raises(optic.InputError):
         builder.include("var fresh[9], x[4] \n encode = fresh < x")
     assert seen(builder, pool) == before and not interrupts

@@ -13,9 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import optic
-from optic.compiler import tables
-from optic.compiler.constants import recipes
-from optic.runtime import cache
+from optic.base import cache
+from optic.compiler.circuit import tables
+from optic.compiler.circuit.constants import recipes
 
 FAULTS = {
     "a clause is missing": lambda clauses: clauses[1:],
@@ -91,7 +91,7 @@ def test_the_check_of_a_gadget_is_exact(first, second, extra, dropped, rng):
 
 def test_any_change_to_the_source_changes_the_keys(tmp_path):
     def path_of_a_key():
-        code = "from optic.runtime import cache; print(cache._path('key'))"
+        code = "from optic.base.workers import cache; print(cache._path('key'))"
         return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=os.environ)
 
     shutil.copytree(ROOT / "optic", tmp_path / "optic", ignore=shutil.ignore_patterns("__pycache__"))
@@ -110,8 +110,8 @@ def test_the_check_of_an_entry_does_not_swallow_the_callers_exception(failure, m
     builder = optic.Builder()
     builder.require(builder.word("x", 9) % 3 == 1)
     monkeypatch.setattr(cache, "_checked", set())
-    monkeypatch.setattr("optic.jobs.slice_part", None)
-    monkeypatch.setattr("optic.runtime.supervisor._TICK", 0.001)
+    monkeypatch.setattr("optic.synthesis.jobs.slice_part", None)
+    monkeypatch.setattr("optic.base.workers.supervisor._TICK", 0.001)
     builder = optic.Builder(progress=progress)
     with pytest.raises(failure):
         builder.require(builder.word("x", 9) % 3 == 1)

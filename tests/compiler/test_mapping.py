@@ -10,16 +10,16 @@ from hypothesis import strategies as st
 from pysat.solvers import Solver
 
 import optic
-from optic.compiler.classes import classified
+from optic.base.budget import Budget
+from optic.base.gates import Circuit
+from optic.base.kernels.machine import wrapped
+from optic.base.names import numbered
+from optic.base.parsed import Logic
+from optic.base.quality import MIN, PC
+from optic.compiler.circuit.tables import CellFunction, simulate
 from optic.compiler.mapping import covering, network, prices
 from optic.compiler.mapping.simplifying import simplified
-from optic.compiler.tables import CellFunction, simulate
-from optic.model.gates import Circuit
-from optic.model.names import numbered
-from optic.model.quality import MIN, PC
-from optic.model.reading import Logic
-from optic.runtime.budget import Budget
-from optic.runtime.machine import wrapped
+from optic.compiler.planning.classes import classified
 
 rngs = st.integers(0, 1 << 20).map(random.Random)
 

@@ -14,12 +14,12 @@ from hypothesis import strategies as st
 from pysat.solvers import Solver
 
 import optic
-from optic.compiler.tables import simulate
+from optic.base.gates import Circuit
+from optic.base.linear import Linear
+from optic.base.quality import MIN, PC
+from optic.base.workers import supervisor
+from optic.compiler.circuit.tables import simulate
 from optic.encoders import adders
-from optic.model.gates import Circuit
-from optic.model.linear import Linear
-from optic.model.quality import MIN, PC
-from optic.runtime import supervisor
 
 RELATIONS = [operator.le, operator.lt, operator.ge, operator.gt, operator.eq, operator.ne]
 TERMS = st.tuples(st.sampled_from([1, 1, 1, -1, 2, 3, -5, 8, 10**20]), st.integers(0, 4), st.booleans())
@@ -62,7 +62,7 @@ def test_any_sum_has_its_models_and_what_is_claimed(terms, relation, bound, use,
 @pytest.mark.parametrize("loose", [False, True])
 def test_a_long_count_takes_no_adder_no_worker_and_no_cache(loose, monkeypatch):
     monkeypatch.setattr(supervisor, "run_together", None)
-    monkeypatch.setattr("optic.runtime.cache.read", None)
+    monkeypatch.setattr("optic.base.cache.read", None)
     builder = optic.Builder(loose=loose)
     bits = [builder.bit(f"x{i}") for i in range(1000)]
     builder.require(sum(bits) <= 10)

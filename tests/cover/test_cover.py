@@ -13,13 +13,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from thresholds import lowered
 
-from optic.cover import branching, highs, local_search, maxsat, packing, ranks, scip, symmetry
-from optic.cover.matrix import Matrix
-from optic.cover.programs import OpenBranch, Program
-from optic.cover.reduce import components, minimal_rows, reduce
-from optic.cover.solver import Solver
-from optic.cover.tasks import Cancelled, Standing
-from optic.runtime.budget import Budget
+from optic.base.budget import Budget
+from optic.synthesis.cover import branching, highs, local_search, maxsat, packing, ranks, scip, symmetry
+from optic.synthesis.cover.matrix import Matrix
+from optic.synthesis.cover.programs import OpenBranch, Program
+from optic.synthesis.cover.reduce import components, minimal_rows, reduce
+from optic.synthesis.cover.solver import Solver
+from optic.synthesis.cover.tasks import Cancelled, Standing
 
 
 @st.composite
@@ -97,7 +97,7 @@ def one_above_the_optimum(rows, optimum):
 def test_orbital_branching_never_passes_the_optimum(rows, columns_per_orbit, engine):
     optimum = brute.smallest_cover(rows)
     standing = one_above_the_optimum(rows, optimum)
-    with lowered(**{"cover.branching._COLUMNS_PER_ORBIT": columns_per_orbit}):
+    with lowered(**{"synthesis.cover.branching._COLUMNS_PER_ORBIT": columns_per_orbit}):
         branching.prove(rows, standing, engine, Budget(), lambda work: None, rank_cuts(rows))
     assert is_cover(standing.cover, rows) and len(standing.cover) == standing.bound == optimum
 
@@ -107,7 +107,7 @@ def rank_cuts(rows):
         maxsat.prove(inside, standing, lambda work: None)
 
     matrix = Matrix.of(rows, Budget())
-    with lowered(**{"cover.ranks._LARGEST_SHARE": 1}):
+    with lowered(**{"synthesis.cover.ranks._LARGEST_SHARE": 1}):
         return ranks.cuts(
             matrix, symmetry.generators(matrix, Budget()), everything(rows), prove, lambda _: None
         )

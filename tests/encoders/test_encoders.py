@@ -9,14 +9,14 @@ from helpers import cnfs
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from optic.compiler.tables import simulate
+from optic.base.clauses import proper
+from optic.base.gates import Circuit, cone
+from optic.base.linear import Linear
+from optic.compiler.circuit.tables import simulate
 from optic.encoders import adders, at_most_one, elimination, nodes, pruning
-from optic.encoders.forms import Bounded
+from optic.encoders.constructions import Bounded
+from optic.encoders.gadgets import Gadget, Role
 from optic.encoders.tseitin import gate_clauses
-from optic.model.clauses import proper
-from optic.model.gates import Circuit, cone
-from optic.model.linear import Linear
-from optic.model.parts import Gadget, Role
 
 
 @given(st.lists(st.lists(st.integers(1, 40), min_size=1, max_size=3), min_size=2, max_size=8), st.data())

@@ -13,11 +13,11 @@ from pysat.solvers import Solver
 from thresholds import lowered
 
 import optic
+from optic.base.trail import Trail
 from optic.encoders import adders, linear, synthesized
-from optic.encoders.forms import Bounded, Form, Guarantee
+from optic.encoders.constructions import Bounded, Form, Guarantee
+from optic.encoders.gadgets import Role
 from optic.encoders.trees import best_tree
-from optic.model.parts import Role
-from optic.model.trail import Trail
 
 
 def assert_encodes(bounded, role, form, rng):

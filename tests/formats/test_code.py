@@ -13,7 +13,15 @@ from pysat.solvers import Solver
 
 import optic
 from optic.formats import code
-from optic.model.routines import LoopEnds, Parameter, Reference, Rotation, Routine, Section, parameters_of
+from optic.formats.code.routines import (
+    LoopEnds,
+    Parameter,
+    Reference,
+    Rotation,
+    Routine,
+    Section,
+    parameters_of,
+)
 
 COMPILERS = {
     "c": ["gcc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-x", "c"],
@@ -202,8 +210,8 @@ def family(request):
     """Its search for other auxiliaries is cut short, and goes only to the smallest widths."""
     variables, formula, size = FAMILIES[request.param]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("optic.family._FEW_VARIABLES", 7)
-        patch.setattr("optic.family._RIVAL_PATIENCE", 0.1)
+        patch.setattr("optic.synthesis.any_width.family._FEW_VARIABLES", 7)
+        patch.setattr("optic.synthesis.any_width.family._RIVAL_PATIENCE", 0.1)
         text = spec_of(variables, formula)
         return text, size, optic.synthesize(optic.parse(text), any_width="n", time_limit=None)
 
@@ -267,8 +275,8 @@ def test_a_word_that_is_read_at_several_places_gets_the_compilers_loop(language,
 def mixing():
     text = spec_of("a[n], y[n]", "y == (rotr(a, 9) ^ rotl(a, 1) ^ (a >> 2))")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("optic.family._FEW_VARIABLES", 0)
-        patch.setattr("optic.family._RIVAL_SECONDS", 0.1)
+        patch.setattr("optic.synthesis.any_width.family._FEW_VARIABLES", 0)
+        patch.setattr("optic.synthesis.any_width.family._RIVAL_SECONDS", 0.1)
         return text, optic.synthesize(optic.parse(text), "min", any_width="n", time_limit=None)
 
 
@@ -300,8 +308,8 @@ def test_a_function_is_not_named_like_one_that_gcc_has_built_in(tmp_path):
 
 @pytest.mark.slow
 def test_a_width_at_which_the_compiler_has_fewer_clauses_gets_those(monkeypatch):
-    monkeypatch.setattr("optic.family._FEW_VARIABLES", 0)
-    monkeypatch.setattr("optic.family._RIVAL_SECONDS", 0.1)
+    monkeypatch.setattr("optic.synthesis.any_width.family._FEW_VARIABLES", 0)
+    monkeypatch.setattr("optic.synthesis.any_width.family._RIVAL_SECONDS", 0.1)
     text = spec_of("x[n]", "count(x) <= 4")
     family = optic.synthesize(optic.parse(text), any_width="n", time_limit=None)
     for n in (*range(1, 33), 64):
@@ -320,8 +328,8 @@ def test_a_spec_that_changes_at_a_far_width_gets_no_wrong_loop():
 
 @pytest.mark.slow
 def test_it_warns_where_one_width_alone_is_smaller(monkeypatch):
-    monkeypatch.setattr("optic.family._FEW_VARIABLES", 0)
-    monkeypatch.setattr("optic.family._compiled", lambda *_: None)
+    monkeypatch.setattr("optic.synthesis.any_width.family._FEW_VARIABLES", 0)
+    monkeypatch.setattr("optic.synthesis.any_width.family._compiled", lambda *_: None)
     family = optic.synthesize(optic.parse(spec_of("x[n + 1], y[n]", "x != 0 | y != 0")), any_width="n")
     assert "finds 1 clause" in family.notes[-1]
 

@@ -219,7 +219,7 @@ def test_compressed_files(module, extension, tmp_path):
     packed = module.compress(b"a\n" + b"1\n" * 1_000_000)
     for data, message in ((packed, "unpacks to more than the limit"), (packed[:20], "damaged or cut short")):
         path.write_bytes(data)
-        with lowered(**{"model.limits.FILE_BYTES": 1 << 20}), pytest.raises(optic.InputError, match=message):
+        with lowered(**{"base.limits.FILE_BYTES": 1 << 20}), pytest.raises(optic.InputError, match=message):
             optic.load(path)
 
 
@@ -356,7 +356,7 @@ def test_compile_takes_whatever_synth_takes(text):
 
 @pytest.mark.slow
 def test_a_refusal_recommends_compile_only_if_that_would_work(in_process):
-    with lowered(**{"model.limits.PART_VARIABLES": 10, "model.limits.SLICED_VARIABLES": 10}):
+    with lowered(**{"base.limits.PART_VARIABLES": 10, "base.limits.SLICED_VARIABLES": 10}):
         for formula, works in (("b $ a == b + 1", True), ("!(b $ a == b + 1)", False)):
             with pytest.raises(optic.LimitError) as caught:
                 optic.synthesize(optic.parse(f"var a[13], b[13]\nencode = {formula}"))

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 
 import optic
 from optic.cli import main
-from optic.compiler.tables import simulate
-from optic.constraint import reading_of
+from optic.compiler.circuit.tables import simulate
+from optic.formats.constraint import reading_of
 from optic.formats.smtlib import answers, values
 from optic.formats.smtlib import script as scripts
 from optic.formats.smtlib.terms import OPERATORS
@@ -240,7 +240,7 @@ _DOUBLING = "".join(f"(define-fun f{i + 1} ((a W)) W (f{i} (f{i} a)))" for i in 
     ids=lambda text: text[:30],
 )
 def test_refusals_name_the_place_and_the_cause(commands, message, monkeypatch):
-    monkeypatch.setattr("optic.model.limits.SMT_TERMS", 5000)
+    monkeypatch.setattr("optic.base.limits.SMT_TERMS", 5000)
     with pytest.raises(optic.InputError, match=message):
         optic.parse(f"{X}\n{commands}")
 
@@ -380,6 +380,6 @@ def test_a_wide_product_is_refused_before_any_adder_is_made(name, monkeypatch):
 
 
 def test_a_divisors_low_zeros_do_not_count_towards_the_limit(monkeypatch):
-    monkeypatch.setattr("optic.model.limits.GATES", 3000)
+    monkeypatch.setattr("optic.base.limits.GATES", 3000)
     text = f"(declare-const x (_ BitVec 128))(assert (= (bvurem x (_ bv{2**64} 128)) (_ bv0 128)))"
     assert len(optic.parse(text).variables) == 128

@@ -10,7 +10,7 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import optic
-from optic.language import evaluation
+from optic.formats.language import evaluation
 
 DECLARATIONS = {
     "{}[2]": {0: "00", 1: "10", 2: "01", 3: "11"},
@@ -203,7 +203,7 @@ def test_a_large_expansion_is_refused_before_it_begins(lines, monkeypatch):
 
 @pytest.mark.parametrize("formula", ["all(b for i in 0..49 for j in 0..i)", "all(w * w > i for i in 0..9)"])
 def test_an_expansion_that_only_turns_out_large_is_refused_too(formula, monkeypatch):
-    monkeypatch.setattr("optic.model.limits.EXPANSION_STEPS", 1000)
+    monkeypatch.setattr("optic.base.limits.EXPANSION_STEPS", 1000)
     with pytest.raises(optic.InputError, match="limit of 1,000 steps"):
         optic.parse(f"var b, w[32]\nencode = {formula}")
 

@@ -13,7 +13,7 @@ from pysat.card import CardEnc, EncType
 from pysat.formula import IDPool
 
 import optic
-from optic.formats import dimacs
+from optic.formats.clausal import dimacs
 
 
 def renumbered(clauses, numbers):

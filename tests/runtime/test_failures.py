@@ -15,9 +15,9 @@ import pytest
 from helpers import at_start_up, is_running, is_valid, program, run, spec, start, wait_for
 
 import optic
-from optic.runtime import failures, memory, pool
+from optic.base.workers import failures, memory, pool
 
-MEND = "optic.synthesis.rows:RowFinder.mend"
+MEND = "optic.synthesis.minimization.hard_clauses:RowFinder.mend"
 
 
 def planted(folder, place, action, after=0):
@@ -67,9 +67,9 @@ def test_a_bug_exits_70_after_writing_the_checked_result(action, shown, tmp_path
     ("place", "arguments"),
     [
         (MEND, ["synth", spec("mux")]),
-        ("optic.language.spec:parse", ["synth", spec("mux")]),
+        ("optic.formats.language.spec:parse", ["synth", spec("mux")]),
         ("optic.checking.exact:Grader.measured", ["check", "-"]),
-        ("optic.runtime.sat:Oracle.solve", ["solve", spec("mux"), "--tseitin"]),
+        ("optic.base.sat:Oracle.solve", ["solve", spec("mux"), "--tseitin"]),
         (MEND, ["compile", spec("mux")]),
         (MEND, ["frontier", spec("mux")]),
     ],
@@ -85,13 +85,13 @@ def test_a_bug_with_no_result_exits_70_in_every_command(place, arguments, tmp_pa
 @pytest.mark.slow
 def test_a_bug_in_any_search_for_auxiliaries_is_reported(tmp_path):
     action = "arguments[0]._request.rank == 1 and None.oops"
-    place = "optic.auxiliaries.schedule:_Searches._sets"
+    place = "optic.synthesis.auxiliaries.schedule:_Searches._sets"
     done = run("synth", spec("add_3"), "--aux", 2, "--jobs", 2, env=planted(tmp_path, place, action))
     assert done.returncode == 70 and is_valid(done.stdout, "add_3", "pc")
 
 
 def test_a_bug_leaves_a_frontier_unproved(tmp_path):
-    environment = planted(tmp_path, "optic.synthesis.frontier:_QualityGrid._open", "None.oops")
+    environment = planted(tmp_path, "optic.synthesis.frontier.points:_QualityGrid._open", "None.oops")
     done = run("frontier", spec("mux"), "--json", env=environment)
     front = json.loads(done.stdout)
     assert done.returncode == 70 and not front["complete"] and not front["points"][0]["optimal"]

@@ -17,29 +17,29 @@ from hypothesis import strategies as st
 from thresholds import lowered
 
 import optic
+from optic.base.budget import Budget
+from optic.base.clauses import negated
+from optic.base.kernels import running
+from optic.base.kernels.lines import Lines, transpose
+from optic.base.kernels.machine import ints, longs, seeded
+from optic.base.progress import COMPILING
+from optic.base.quality import Quality
 from optic.cli.prepare import KERNELS
-from optic.compiler.constants import search as constants
-from optic.constraint import reading_of
-from optic.cover import local_search, packing, symmetry
-from optic.cover.matrix import Matrix
-from optic.cover.tasks import Standing
-from optic.logic import parts, primes
+from optic.compiler.circuit.constants import enumeration as constants
+from optic.formats.constraint import reading_of
+from optic.formats.display.watching import OutOfPatience, watching
+from optic.logic import components, primes
 from optic.logic.compiled.firing import CompiledIndex
 from optic.logic.firing import FiringIndex
 from optic.logic.listed import Listed
 from optic.logic.probes import Probes
-from optic.model.clauses import negated
-from optic.model.drafts import Draft
-from optic.model.progress import COMPILING
-from optic.model.quality import Quality
-from optic.runtime import kernels
-from optic.runtime.budget import Budget
-from optic.runtime.lines import Lines, transpose
-from optic.runtime.machine import ints, longs, seeded
-from optic.runtime.watching import OutOfPatience, watching
-from optic.synthesis import nonmodels
-from optic.synthesis.sampling import bound, expansion, points
-from optic.synthesis.sampling.space import PointSpace
+from optic.synthesis.cover import local_search, packing, symmetry
+from optic.synthesis.cover.matrix import Matrix
+from optic.synthesis.cover.tasks import Standing
+from optic.synthesis.incumbents import Draft
+from optic.synthesis.minimization import nonmodels
+from optic.synthesis.minimization.sampling import bound, expansion, points
+from optic.synthesis.minimization.sampling.space import PointSpace
 
 BUDGET = Budget(jobs=2)
 few = settings(max_examples=20)
@@ -52,7 +52,7 @@ def both_ways(request, monkeypatch):
 
 
 def function_of(constraint):
-    return parts.whole(reading_of(constraint).logic, BUDGET)
+    return components.whole(reading_of(constraint).logic, BUDGET)
 
 
 def listed_of(n, models):
@@ -94,21 +94,21 @@ def test_the_list_has_every_kernel_that_the_source_names():
 def test_a_kernel_refuses_an_array_of_the_wrong_kind():
     lines = Lines(ints(2), longs(1))
     with pytest.raises(TypeError, match="4 bytes"):
-        kernels.compiled(transpose, BUDGET)(lines, 0, lines, 0)
+        running.compiled(transpose, BUDGET)(lines, 0, lines, 0)
 
 
 def test_a_changed_constant_or_helper_outdates_the_machine_code(monkeypatch):
-    kernels.compiled(expansion.expand, BUDGET)
-    assert kernels._ObjectFile(expansion.expand).read()
-    monkeypatch.setattr("optic.synthesis.sampling.space.STAMP", 5)
-    assert kernels._ObjectFile(expansion.expand).read() is None
+    running.compiled(expansion.expand, BUDGET)
+    assert running._ObjectFile(expansion.expand).read()
+    monkeypatch.setattr("optic.synthesis.minimization.sampling.space.STAMP", 5)
+    assert running._ObjectFile(expansion.expand).read() is None
 
 
 def test_the_code_in_memory_decides_which_machine_code_fits(monkeypatch):
-    kernels.compiled(transpose, BUDGET)
+    running.compiled(transpose, BUDGET)
     changed = tuple(7 if constant == 0 else constant for constant in transpose.__code__.co_consts)
     monkeypatch.setattr(transpose, "__code__", transpose.__code__.replace(co_consts=changed))
-    assert not kernels.is_stored(transpose)
+    assert not running.is_stored(transpose)
 
 
 def test_without_time_to_compile_rows_are_found_in_plain_python(tmp_path):
@@ -120,7 +120,7 @@ def test_without_time_to_compile_rows_are_found_in_plain_python(tmp_path):
 
 def test_patience_waits_for_the_compiler(monkeypatch):
     clock = [0]
-    monkeypatch.setattr("optic.runtime.watching.time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr("optic.formats.display.watching.time", SimpleNamespace(monotonic=lambda: clock[0]))
     with watching(Budget(), lambda progress: None, patience=5) as budget:
         for clock[0], kind, value in [
             (0, "result", Draft([(1,)], 0)),
@@ -205,7 +205,7 @@ def test_search_packing_and_symmetry(both_ways, rng):
     walk, standing = local_search.Walk(matrix, rng.sample(range(9), 3), 0), Standing(range(9))
     assert walk.run(300_000, optimum, BUDGET) == optimum == len(walk.cover())
     assert not any(map(set(walk.cover()).isdisjoint, rows))
-    with lowered(**{"cover.packing._MOST_RESCALINGS": 20}):
+    with lowered(**{"synthesis.cover.packing._MOST_RESCALINGS": 20}):
         packing.prove(matrix, standing, BUDGET, lambda work: None)
     assert math.ceil(9 / max(map(len, rows))) <= standing.bound <= optimum
     generators = symmetry.generators(matrix, BUDGET)
@@ -252,7 +252,12 @@ def test_sampled_points_primes_and_bound(both_ways, table, seed):
     assert list(map(space.cube, clauses)) == cubes and len(cubes) == len(cover) + len(sample)
     assert all(is_implied(c) and not any(map(is_implied, combinations(c, len(c) - 1))) for c in clauses)
     rows = [[i for i, c in enumerate(clauses) if valuation(point).isdisjoint(c)] for point in sample]
-    with lowered(**{"synthesis.sampling.points._ROOM": 1, "synthesis.sampling.points._RUN": 3}):
+    with lowered(
+        **{
+            "synthesis.minimization.sampling.points._ROOM": 1,
+            "synthesis.minimization.sampling.points._RUN": 3,
+        }
+    ):
         assert list(points.matrix(space, sample, cubes, BUDGET)) == rows
     assert all(row[0] < len(cover) for row in rows)
 
@@ -270,16 +275,14 @@ def test_every_non_model_of_a_parity_needs_its_own_clause(both_ways):
 
 
 def test_each_python_has_its_own_kernel_files(monkeypatch):
-    own = kernels._ObjectFile(transpose)._name
+    own = running._ObjectFile(transpose)._name
     monkeypatch.setattr("sys.implementation.cache_tag", "cpython-399")
-    assert kernels._ObjectFile(transpose)._name != own
+    assert running._ObjectFile(transpose)._name != own
 
 
 @pytest.mark.slow
 def test_a_kernel_compiles_with_numbas_optimizer_turned_off(tmp_path):
     cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), "OPTIC_CACHE": str(tmp_path), "NUMBA_OPT": "0"}
-    code = (
-        "from optic.runtime import budget, kernels, lines\nkernels.compiled(lines.transpose, budget.Budget())"
-    )
+    code = "from optic.base.workers import budget, kernels, lines\nkernels.compiled(lines.transpose, budget.Budget())"
     assert subprocess.run([sys.executable, "-c", code], env=cold).returncode == 0
     assert list(tmp_path.rglob("*transpose*"))

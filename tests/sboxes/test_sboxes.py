@@ -12,8 +12,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import optic
-from optic.language import sboxes
-from optic.sboxes import pasted
+from optic.formats.language import sboxes
+from optic.formats.sboxes import pasted
 
 PRESENT = (12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2)
 GIFT = "1a4c6f392db7508e"

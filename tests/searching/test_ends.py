@@ -8,16 +8,16 @@ import thresholds
 from hypothesis import given
 from hypothesis import strategies as st
 
-from optic.model.questions import Cost, Floor, Found, Question, Update
-from optic.runtime.budget import Budget
-from optic.searching import ascending, descending
-from optic.searching.session import Session
+from optic.base.budget import Budget
+from optic.compiler.solving.in_worker import lower_bounds, upper_bounds
+from optic.compiler.solving.in_worker.incremental import Session
+from optic.compiler.solving.requests import Cost, Floor, Found, Question, Update
 
 PIGEONS = 6
 HASTY = {
-    "searching.descending._FIRST_CONFLICTS": 1,
-    "searching.descending._TURN_SECONDS": 0,
-    "searching.descending._OVERDUE": math.inf,
+    "compiler.solving.in_worker.upper_bounds._FIRST_CONFLICTS": 1,
+    "compiler.solving.in_worker.upper_bounds._TURN_SECONDS": 0,
+    "compiler.solving.in_worker.upper_bounds._OVERDUE": math.inf,
 }
 
 
@@ -45,7 +45,9 @@ def test_either_end_closes_the_gap_with_true_floors(is_upper, weights, told):
     budget = Budget(news=news)
     with thresholds.lowered(**HASTY):
         results = list(
-            descending.models(session, question, budget) if is_upper else ascending.floors(question, budget)
+            upper_bounds.models(session, question, budget)
+            if is_upper
+            else lower_bounds.floors(question, budget)
         )
     assert min((own.cost for own in results if isinstance(own, Found)), default=math.inf) == optimum
     assert max([*heard, *(own.cost for own in results if isinstance(own, Floor))]) == optimum

@@ -5,11 +5,11 @@ import random
 import pytest
 
 import optic
-from optic.constraint import reading_of
-from optic.logic import parts
-from optic.runtime.budget import Budget
-from optic.slices import chain as chains
-from optic.slices import orders
+from optic.base.budget import Budget
+from optic.formats.constraint import reading_of
+from optic.logic import components
+from optic.synthesis.slices import chain as chains
+from optic.synthesis.slices import orders
 
 
 def accepts(chain, true):
@@ -28,7 +28,7 @@ def test_a_weighted_sum_is_put_heaviest_first_and_sifted_in_blocks(seed):
     weights = [rng.choice([3, 5, 8, 12, 17, 23, 31, 41]) for _ in range(20)]
     total, bound = " + ".join(f"{w} * x[{i}]" for i, w in enumerate(weights)), sum(weights) // 2
     logic = reading_of(optic.parse(f"var x[20]\nencode = {total} <= {bound}")).logic
-    heaviest_first = orders.by_influence(chains.normalised(chains.of(parts.whole(logic, Budget()))))
+    heaviest_first = orders.by_influence(chains.normalised(chains.of(components.whole(logic, Budget()))))
     assert [weights[abs(level.literal) - 1] for level in heaviest_first] == sorted(weights, reverse=True)
     sifted = orders.sifted(heaviest_first, Budget())
     assert chains.nodes(sifted) <= chains.nodes(heaviest_first)

@@ -11,18 +11,18 @@ from hypothesis import strategies as st
 from thresholds import lowered
 
 import optic
-from optic.constraint import reading_of
+from optic.base.budget import Budget
+from optic.base.clauses import proper
+from optic.base.gates import Circuit
+from optic.base.parsed import Logic
 from optic.encoders import pruning
-from optic.logic import counting, parts, skolem
-from optic.model.clauses import proper
-from optic.model.gates import Circuit
-from optic.model.reading import Logic
-from optic.runtime.budget import Budget
-from optic.slices import direct, layout, trees
-from optic.slices.layout import Layout
-from optic.slices.pieces import LOOSE_STYLES, Effort, Style
-from optic.slices.pruning import pruned
-from optic.slices.search import Demand, Slicing
+from optic.formats.constraint import reading_of
+from optic.logic import components, counting, skolem
+from optic.synthesis.slices import direct, layout, trees
+from optic.synthesis.slices.layout import Layout
+from optic.synthesis.slices.pruning import pruned
+from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Effort, Style
+from optic.synthesis.slices.slicing import Demand, Slicing
 
 pytestmark = pytest.mark.usefixtures("in_process")
 SHORT = st.sampled_from([1, 2, 3])
@@ -33,16 +33,16 @@ def narrow_cuts(longest):
     """No slice reads more than this many visible variables."""
     return lowered(
         **{
-            "slices.plan._LONGEST": longest,
-            "slices.search._EFFORTS": [Effort(7, 150)],
-            "slices.segment.POLISHING_STEPS": 5,
+            "synthesis.slices.plan._LONGEST": longest,
+            "synthesis.slices.slicing._EFFORTS": [Effort(7, 150)],
+            "synthesis.slices.segment.POLISHING_STEPS": 5,
             "encoders.at_most_one._PAIRWISE": 3,
         }
     )
 
 
 def function_of(models, n):
-    return parts.whole(reading_of(constraint_of(models, n)).logic, Budget())
+    return components.whole(reading_of(constraint_of(models, n)).logic, Budget())
 
 
 def drafts(models, n, styles, longest):
@@ -119,7 +119,7 @@ def test_every_claim_of_a_whole_search(function, quality, loose, data):
         if len(sizes) >= steps:
             raise KeyboardInterrupt
 
-    with narrow_cuts(1), lowered(**{"auxiliaries.search._PATIENCE": 2}):
+    with narrow_cuts(1), lowered(**{"synthesis.auxiliaries.best_first._PATIENCE": 2}):
         found = optic.synthesize(
             constraint_of(models, n), quality, aux=most, loose=loose, jobs=1, progress=stop
         )
@@ -190,7 +190,7 @@ def test_the_circuit_behind_a_cnf_has_its_models(clauses, n):
     circuit = Circuit()
     root, left = skolem.substituted(circuit, proper(clauses), range(n + 1, 8))
     root = circuit.exists(map(circuit.variable, left), root)
-    function = parts.whole(Logic(circuit.gates, root, root), Budget())
+    function = components.whole(Logic(circuit.gates, root, root), Budget())
     found = {v for v in brute.full_valuations(n) if function.diagrams.holds(function.required, set(v))}
     assert found == brute.projected(brute.models_of(clauses, 7), n)
 
@@ -200,9 +200,9 @@ def test_sums_are_built_without_their_adders(weights, data):
     n, symbol = len(weights), data.draw(st.sampled_from(["<", "<=", "==", "!=", ">"]))
     bound = sum(weight for weight in weights if data.draw(st.booleans())) + data.draw(st.integers(-1, 1))
     total = " + ".join(f"({weight}) * x[{i}]" for i, weight in enumerate(weights))
-    with lowered(**{"words.sums._FEWEST_BITS": 1, "words.sums._FEWEST_HEAVY_BITS": 1}):
+    with lowered(**{"formats.words.sums._FEWEST_BITS": 1, "formats.words.sums._FEWEST_HEAVY_BITS": 1}):
         logic = reading_of(optic.parse(f"var x[{n}] \n encode = {total} {symbol} ({bound})")).logic
-    function = parts.whole(parts.with_definitions(logic), Budget())
+    function = components.whole(components.with_definitions(logic), Budget())
     for valuation in brute.full_valuations(n):
         value = sum(weight for i, weight in enumerate(weights, start=1) if i in valuation)
         assert function.diagrams.holds(function.required, set(valuation)) == eval(f"{value} {symbol} {bound}")

@@ -14,12 +14,13 @@ from pysat.solvers import Solver
 from thresholds import lowered
 
 import optic
-from optic import jobs
-from optic.model.questions import Cost, Floor, Found, Question, Update
-from optic.runtime import pool, residence
-from optic.runtime.budget import Budget
-from optic.runtime.sat import Oracle
-from optic.searching.ceilings import Ceilings
+from optic.base.budget import Budget
+from optic.base.sat import Oracle
+from optic.base.workers import pool
+from optic.compiler.solving import persistent_worker
+from optic.compiler.solving.in_worker.cost_bounds import Ceilings
+from optic.compiler.solving.requests import Cost, Floor, Found, Question, Update
+from optic.synthesis import jobs
 
 RANDOM = st.randoms(use_true_random=True)
 
@@ -77,8 +78,11 @@ def ask(program, rng):
 )
 @pytest.mark.slow
 def test_any_sequence_of_calls(rng, options, head_start):
-    changes = {"encoders.sharing._FEWEST_INPUTS": 0, "compiler.library.Library.slices": lambda *_: None}
-    with lowered(**changes, **{"solving.optimum._HEAD_START": head_start}):
+    changes = {
+        "encoders.sharing._FEWEST_INPUTS": 0,
+        "compiler.planning.library.Library.slices": lambda *_: None,
+    }
+    with lowered(**changes, **{"compiler.solving.optimum._HEAD_START": head_start}):
         program = Program(rng, some_kinds(rng), **options)
         kept = program.some_values()
         for _ in range(7):
@@ -193,7 +197,10 @@ def test_many_builders_take_turns_with_a_few_workers():
     words = [builder.word("x", 4) for builder in builders]
     listings = [builder.solutions(assume=x < 3) for builder, x in zip(builders, words, strict=True)]
     found = [[values["x"] for values in step] for step in zip(*listings, strict=True)]
-    assert all(sorted(own) == [0, 1, 2] for own in zip(*found, strict=True)) and len(residence._lodgings) <= 4
+    assert (
+        all(sorted(own) == [0, 1, 2] for own in zip(*found, strict=True))
+        and len(persistent_worker._lodgings) <= 4
+    )
     twin, word = copy.deepcopy((builders[-1], words[-1]))
     twin.require(word > 14)
     assert twin.solve() == {"x": 15} and builders[-1].minimize(words[-1]).value == 0
@@ -252,7 +259,7 @@ def test_assumptions_are_conditions_and_not_literals():
 def test_the_lower_end_steps_over_a_gap_that_the_upper_end_has_entered():
     question = Question(Update(True, [[1]], [1]), [], Cost(((10, 1),), is_ordered=True))
     solve, turns = Oracle.solve, iter([lambda *_: None])
-    with lowered(**{"runtime.sat.Oracle.solve": lambda *own: next(turns, solve)(*own)}):
+    with lowered(**{"base.sat.Oracle.solve": lambda *own: next(turns, solve)(*own)}):
         heard = list(jobs.ascend(question, Budget(news=lambda: [Floor(5)])))
     assert heard == [Floor(10), Found([1], 10, [])]
 

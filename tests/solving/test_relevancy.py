@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import optic
-from optic.model.gates import Circuit
-from optic.solving.relevancy import Relevancy
+from optic.base.gates import Circuit
+from optic.compiler.solving.relevancy import Relevancy
 
 NAMES = "pqruvw"
 SHAPES = [

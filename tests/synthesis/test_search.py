@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from thresholds import lowered
 
 import optic
-from optic.synthesis.assembly import slack
+from optic.synthesis.decomposition import slack
 
 pytestmark = pytest.mark.usefixtures("in_process")
 COMMON = st.sampled_from([(math.inf, 1), (math.inf, math.inf), (1, math.inf), (2, math.inf), (3, 3)])
@@ -74,7 +74,10 @@ def test_paths_together_with_any_solver(function, quality, paths, solver, jobs):
 def test_a_matrix_that_lacks_primes_gives_no_bound():
     """Its own optimum is often above the true one. Some cases must show that, or they test nothing."""
     rng, above = random.Random(1), 0
-    limits = {"synthesis.listing._FINAL_ENTRIES": 0, "synthesis.listing._LEAST_VARIABLES": 0}
+    limits = {
+        "synthesis.minimization.explicit_hitting_set._FINAL_ENTRIES": 0,
+        "synthesis.minimization.explicit_hitting_set._LEAST_VARIABLES": 0,
+    }
     for _ in range(25):
         models = {v for v in brute.full_valuations(6) if rng.random() < 0.4}
         optimum = brute.smallest_size(models, 6, math.inf, 1)

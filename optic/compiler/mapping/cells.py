@@ -9,12 +9,12 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from optic.compiler.library import Library
+from optic.compiler.circuit.tables import CellFunction, input_table
 from optic.compiler.mapping.covering import Cell
 from optic.compiler.mapping.network import Network
-from optic.compiler.plan import EQUAL, Plan, Trait, clause_of, tseitin
-from optic.compiler.tables import CellFunction, input_table
-from optic.model.parts import Gadget
+from optic.compiler.planning.library import Library
+from optic.compiler.planning.plan import EQUAL, Plan, Trait, clause_of, tseitin
+from optic.encoders.gadgets import Gadget
 
 _SHARED_LEAVES, _SHARING = 3, 3
 """The most leaves and outputs of a joint gadget. Larger ones are slow to synthesize, and seldom smaller."""

@@ -8,6 +8,10 @@ from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from optic.base.budget import Budget
+from optic.base.kernels.machine import Ints, ints, ones
+from optic.base.kernels.running import compiled
+from optic.base.quality import Quality
 from optic.compiler.mapping import cuts as enumeration
 from optic.compiler.mapping.cuts import (
     ASSERTED,
@@ -25,10 +29,6 @@ from optic.compiler.mapping.network import Network, Nodes
 from optic.compiler.mapping.prices import new_prices
 from optic.compiler.mapping.simplifying import RUN, fanouts
 from optic.compiler.mapping.tables import where_false
-from optic.model.quality import Quality
-from optic.runtime.budget import Budget
-from optic.runtime.kernels import compiled
-from optic.runtime.machine import Ints, ints, ones
 
 _KEPT, _KEPT_IF_HUGE, _HUGE = 12, 5, 1_000_000
 """Cuts for each node. Each takes 40 to 70 bytes, so a network of more nodes keeps fewer."""

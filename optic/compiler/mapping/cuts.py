@@ -7,12 +7,12 @@ that leaf. When the kernel sweeps, it also merges a node with any that is the sa
 from array import array
 from typing import NamedTuple
 
+from optic.base.budget import Budget
+from optic.base.kernels.machine import Floats, Ints, Longs, bit, ints, longs, ones
+from optic.base.kernels.running import compiled
 from optic.compiler.mapping.network import Network, Nodes
 from optic.compiler.mapping.prices import Prices, mixed, price
 from optic.compiler.mapping.tables import depends_on, swap_with_next, where_false, words_for
-from optic.runtime.budget import Budget
-from optic.runtime.kernels import compiled
-from optic.runtime.machine import Floats, Ints, Longs, bit, ints, longs, ones
 
 CLAUSE, VARIABLE = 8, 3
 """The prices of a clause and of a cell's variable. The second makes fewer cells win a tie."""

@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 
-from optic.compiler.library import Library
+from optic.base.budget import Budget
+from optic.base.errors import InputError, whole_number
+from optic.base.gates import TRUE, Gate, Wire, cone, conjuncts
+from optic.base.linear import Linear
+from optic.base.quality import PC
+from optic.compiler.circuit.operations import RecordingArithmetic
+from optic.compiler.circuit.tables import CellFunction
 from optic.compiler.mapping import cells, covering, network
 from optic.compiler.mapping.simplifying import simplified
 from optic.compiler.mapping.tables import MOST_VARIABLES
-from optic.compiler.operations import RecordingArithmetic
-from optic.compiler.plan import Plan, Planner
-from optic.compiler.tables import CellFunction
+from optic.compiler.planning.library import Library
+from optic.compiler.planning.plan import Plan, Planner
 from optic.encoders import adders
-from optic.model.errors import InputError, whole_number
-from optic.model.gates import TRUE, Gate, Wire, cone, conjuncts
-from optic.model.linear import Linear
-from optic.model.quality import PC
-from optic.runtime.budget import Budget
 
 _CELL_SIZE = 6
 """Chosen by results/studies/blasting.md."""

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from optic.compiler.tables import table_of
-from optic.model.gates import TRUE, Gate, TruthTable, Wire, cone
-from optic.runtime.budget import Budget
-from optic.runtime.kernels import compiled
-from optic.runtime.lines import Lines
-from optic.runtime.machine import Ints, ints, wrapped
+from optic.base.budget import Budget
+from optic.base.gates import TRUE, Gate, TruthTable, Wire, cone
+from optic.base.kernels.lines import Lines
+from optic.base.kernels.machine import Ints, ints, wrapped
+from optic.base.kernels.running import compiled
+from optic.compiler.circuit.tables import table_of
 
 FALSE_LITERAL, TRUE_LITERAL = 0, 1
 _AND, _XOR, _MAJORITY, _ITE = 0, 1, 2, 3

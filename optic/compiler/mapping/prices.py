@@ -7,8 +7,8 @@ stands for the smallest. The implicants with the same free variables are found t
 
 from typing import NamedTuple
 
+from optic.base.kernels.machine import Longs, longs, lowest, ones, wrapped
 from optic.compiler.mapping.tables import MOST_VARIABLES, WORD_VARIABLES, mirrored, words_for
-from optic.runtime.machine import Longs, longs, lowest, ones, wrapped
 
 _ENTRY = 6
 """Words for a remembered table: its size plus one, its prices, and itself."""

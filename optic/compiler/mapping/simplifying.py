@@ -8,6 +8,9 @@ from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from optic.base.budget import Budget
+from optic.base.kernels.machine import Floats, Ints, ints
+from optic.base.kernels.running import compiled
 from optic.compiler.mapping import cuts, prices
 from optic.compiler.mapping.network import (
     FALSE_LITERAL,
@@ -21,9 +24,6 @@ from optic.compiler.mapping.network import (
     xor,
 )
 from optic.compiler.mapping.tables import WORD_VARIABLES
-from optic.runtime.budget import Budget
-from optic.runtime.kernels import compiled
-from optic.runtime.machine import Floats, Ints, ints
 
 RUN = 5000
 """Nodes for one call of a kernel, which Ctrl-C has to wait for."""

@@ -3,7 +3,7 @@
 A table repeats itself over the variables that it does not have.
 """
 
-from optic.runtime.machine import Longs, wrapped
+from optic.base.kernels.machine import Longs, wrapped
 
 MOST_VARIABLES, WORD_VARIABLES = 8, 6
 _HALF_WORD = 0xFFFFFFFF

@@ -2,8 +2,8 @@
 
 from optic.formats.code.languages import LANGUAGES
 from optic.formats.code.outline import About
-from optic.model.records import EncodingRecord
-from optic.model.routines import Routine, parameters_of, section_of
+from optic.formats.code.routines import Routine, parameters_of, section_of
+from optic.formats.records import EncodingRecord
 
 __all__ = ["About", "of_encoding", "written"]
 

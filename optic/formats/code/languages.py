@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+from optic.base.names import unused_name
 from optic.formats.code import identifiers
 from optic.formats.code.outline import Outline, Text, indented
-from optic.model.names import unused_name
 
 
 class _C(Outline):

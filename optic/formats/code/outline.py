@@ -5,9 +5,10 @@ import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
+from optic.base.names import respelled, unused_name
+from optic.base.text import counted, one_line
 from optic.formats.code import identifiers
-from optic.model.names import respelled, unused_name
-from optic.model.routines import (
+from optic.formats.code.routines import (
     AUXILIARY,
     EVERY,
     LoopEnds,
@@ -17,7 +18,6 @@ from optic.model.routines import (
     Routine,
     Section,
 )
-from optic.model.text import counted, one_line
 
 Text: TypeAlias = list[str]
 """Lines of code."""

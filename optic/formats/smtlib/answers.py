@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
+from optic.base.errors import InternalError, Place
 from optic.formats.smtlib.script import Script, SmtQuery
 from optic.formats.smtlib.syntax import spelled
 from optic.formats.smtlib.terms import sort_text
 from optic.formats.smtlib.values import evaluated
-from optic.model.errors import InternalError, Place
 
 
 def check(script: Script, query: SmtQuery, model: Mapping[str, int] | None) -> tuple[str, ...]:

@@ -5,14 +5,14 @@ from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 from functools import partial
 
+from optic.base.errors import Place, first_few
+from optic.base.gates import FALSE, TRUE, Circuit, Wire
+from optic.base.names import by_number, distinct_names
+from optic.base.parsed import Logic, Objective, Reading, renamings
 from optic.encoders import adders
 from optic.formats.smtlib.script import Script
 from optic.formats.smtlib.terms import SUMS, SmtTerm
 from optic.formats.smtlib.vectors import Vector, Vectors, constant, inverted
-from optic.model.errors import Place, first_few
-from optic.model.gates import FALSE, TRUE, Circuit, Wire
-from optic.model.names import by_number, distinct_names
-from optic.model.reading import Logic, Objective, Reading, renamings
 
 
 def reading(script: Script, hide_defined: bool = False, shown: Container[str] = ()) -> Reading:

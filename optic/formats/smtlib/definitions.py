@@ -6,8 +6,8 @@ With the term in place of its name, constants fold through and equal terms are s
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from optic.base.graphs import bottom_up
 from optic.formats.smtlib.terms import SmtTerm, Terms
-from optic.model.graphs import bottom_up
 
 
 class Definitions(NamedTuple):

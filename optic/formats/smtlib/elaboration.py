@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from optic.base.errors import InputError, LimitError, quoted, suggestion
+from optic.base.text import counted
 from optic.formats.smtlib import foreign
 from optic.formats.smtlib.syntax import Atom, Expression, Group, ScriptFault, head, numeral, parts, symbol
 from optic.formats.smtlib.terms import (
@@ -18,8 +20,6 @@ from optic.formats.smtlib.terms import (
     doubt_on_arguments,
     sort_text,
 )
-from optic.model.errors import InputError, LimitError, quoted, suggestion
-from optic.model.text import counted
 
 _LITERAL = re.compile("#b[01]+|#x[0-9a-fA-F]+")
 

@@ -2,8 +2,8 @@
 
 import re
 
+from optic.base.errors import quoted
 from optic.formats.smtlib.syntax import Expression, ScriptFault
-from optic.model.errors import quoted
 
 ALIASES = {
     "implies": "=>",

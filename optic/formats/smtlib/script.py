@@ -6,24 +6,16 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from optic.base import limits
+from optic.base.errors import TOO_MANY_VARIABLES, InputError, LimitError, Place, first_few, quoted, suggestion
+from optic.base.names import unused_name
+from optic.base.text import counted
 from optic.formats.detection import YOSYS
 from optic.formats.smtlib import foreign, syntax
 from optic.formats.smtlib.definitions import Definitions, definitions
 from optic.formats.smtlib.elaboration import Elaborator
 from optic.formats.smtlib.syntax import Expression, Group, ScriptFault, head, parts, symbol
 from optic.formats.smtlib.terms import BOOL, SmtTerm, Terms
-from optic.model import limits
-from optic.model.errors import (
-    TOO_MANY_VARIABLES,
-    InputError,
-    LimitError,
-    Place,
-    first_few,
-    quoted,
-    suggestion,
-)
-from optic.model.names import unused_name
-from optic.model.text import counted
 
 _UNANSWERED = (
     "get-assertions",

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple, TypeAlias
 
-from optic.model import limits
-from optic.model.errors import quoted
+from optic.base import limits
+from optic.base.errors import quoted
 
 _SIMPLE = r"[A-Za-z~!@$%^&*_+=<>.?/-][A-Za-z0-9~!@$%^&*_+=<>.?/-]*+"
 _TOKEN = re.compile(r"""(?:\s|;[^\n]*+)*+(\(|\)|\|[^|]*+\||"(?:[^"]|"")*+"|[^\s;()|"]++|[|"]|\Z)""")

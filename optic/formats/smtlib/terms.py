@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from optic.model import limits
-from optic.model.errors import InputError, LimitError
-from optic.model.text import counted
+from optic.base import limits
+from optic.base.errors import InputError, LimitError
+from optic.base.text import counted
 
 BOOL = 0
 """A sort is a width, or this."""

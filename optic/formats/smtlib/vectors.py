@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import TypeAlias
 
+from optic.base import limits
+from optic.base.errors import LimitError
+from optic.base.gates import FALSE, TRUE, Circuit, Wire
 from optic.encoders import adders
-from optic.model import limits
-from optic.model.errors import LimitError
-from optic.model.gates import FALSE, TRUE, Circuit, Wire
 
 Vector: TypeAlias = Sequence[Wire]
 

@@ -6,7 +6,7 @@ import re
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from optic.model.errors import Place
+from optic.base.errors import Place
 
 BAR = "|"
 """A cell of just this parts the inputs from the outputs."""

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
+from optic.base import limits
+from optic.base.errors import Place, quoted
+from optic.base.names import bit_names
 from optic.formats.tables.cells import ANY, BAR, INTEGER, LETTERS, WORDS, Grid, is_value
-from optic.model import limits
-from optic.model.errors import Place, quoted
-from optic.model.names import bit_names
 
 Bits: TypeAlias = Sequence[int | None]
 """Lowest first. None is either value."""

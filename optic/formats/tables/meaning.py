@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from optic.base.errors import Place, first_few, quoted
+from optic.base.gates import Circuit, Wire
+from optic.base.parsed import Logic, Reading
 from optic.formats.outputs import RELATION, Outputs
 from optic.formats.tables import cells, columns
 from optic.formats.tables.columns import Bits, Column
-from optic.model.errors import Place, first_few, quoted
-from optic.model.gates import Circuit, Wire
-from optic.model.reading import Logic, Reading
 
 _MISSING_INPUTS = (
     "The table has no row for some inputs, so the constraint excludes them. "

@@ -3,9 +3,9 @@
 from array import array
 from typing import NamedTuple
 
+from optic.base.kernels.machine import Ints
 from optic.logic.bdd import Diagrams, Node
 from optic.logic.codes import Codes
-from optic.runtime.machine import Ints
 
 FALSE, TRUE = 0, 1
 

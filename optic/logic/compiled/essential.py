@@ -7,14 +7,14 @@ one down tell that for 64 valuations at once, with no look at the other primes.
 
 from typing import NamedTuple
 
+from optic.base.budget import Budget
+from optic.base.kernels.lines import Lines
+from optic.base.kernels.machine import WORD, Bytes, Ints, Longs, bit, ints, longs
+from optic.base.kernels.running import compiled
+from optic.base.kernels.threads import in_runs
 from optic.logic.bdd import Function
 from optic.logic.codes import Codes
 from optic.logic.compiled.diagram import TRUE, Diagram, flattened
-from optic.runtime.budget import Budget
-from optic.runtime.kernels import compiled
-from optic.runtime.lines import Lines
-from optic.runtime.machine import WORD, Bytes, Ints, Longs, bit, ints, longs
-from optic.runtime.threads import in_runs
 
 _RUN = 2048
 """Primes for one call of the kernel."""

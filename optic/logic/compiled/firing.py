@@ -4,17 +4,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from optic.base.budget import Budget
+from optic.base.clauses import Valuation
+from optic.base.kernels.lines import Lines
+from optic.base.kernels.machine import WORD, Bytes, Ints, Longs, bit, ints, longs, lowest, ones
+from optic.base.kernels.running import compiled
+from optic.base.kernels.threads import in_runs
+from optic.base.quality import PC, Quality
 from optic.logic.bdd import Function
 from optic.logic.compiled.essential import lone_primes
 from optic.logic.firing import FoundRow
 from optic.logic.listed import Listed
-from optic.model.clauses import Valuation
-from optic.model.quality import PC, Quality
-from optic.runtime.budget import Budget
-from optic.runtime.kernels import compiled
-from optic.runtime.lines import Lines
-from optic.runtime.machine import WORD, Bytes, Ints, Longs, bit, ints, longs, lowest, ones
-from optic.runtime.threads import in_runs
 
 _RUNS = 2
 _SHARED_PRIMES = 5000

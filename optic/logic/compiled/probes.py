@@ -4,14 +4,14 @@ from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from optic.base.budget import Budget
+from optic.base.clauses import Valuation
+from optic.base.kernels.lines import Lines
+from optic.base.kernels.machine import WORD, Bytes, Ints, Longs, bit, ints, longs, lowest
+from optic.base.kernels.running import compiled
+from optic.base.kernels.threads import in_runs
 from optic.logic.compiled.trie import END, Trie, Tries
 from optic.logic.listed import Listed
-from optic.model.clauses import Valuation
-from optic.runtime.budget import Budget
-from optic.runtime.kernels import compiled
-from optic.runtime.lines import Lines
-from optic.runtime.machine import WORD, Bytes, Ints, Longs, bit, ints, longs, lowest
-from optic.runtime.threads import in_runs
 
 _RUN = 2048
 """Probes for one call of the kernel: a millisecond or more."""

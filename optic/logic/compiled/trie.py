@@ -7,11 +7,11 @@ from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from optic.base.budget import Budget
+from optic.base.kernels.lines import Lines
+from optic.base.kernels.machine import Bytes, Ints, ints
+from optic.base.kernels.running import compiled
 from optic.logic.listed import Listed
-from optic.runtime.budget import Budget
-from optic.runtime.kernels import compiled
-from optic.runtime.lines import Lines
-from optic.runtime.machine import Bytes, Ints, ints
 
 END = -1
 

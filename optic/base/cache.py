@@ -1,0 +1,82 @@
+"""Results of small searches, kept on disk.
+
+An entry is written in one step, and carries a checksum of its key, its value and optic's own source. So any
+change to optic that could change an encoding also changes every key. An entry that is missing, damaged,
+wrong or unwritable is simply computed again, so processes can share the folder without locks.
+"""
+
+import contextlib
+import hashlib
+import json
+import os
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from optic.base import files
+from optic.base.errors import InputError
+from optic.base.version import VERSION
+
+MISSING = object()
+MALFORMED = (ValueError, TypeError, LookupError, RecursionError)
+"""What looking at a value of the wrong shape can raise."""
+_checked: set[str] = set()
+"""The checksums of the entries that are known to be right."""
+
+
+def folder() -> str:
+    """Where the entries are."""
+    shared = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return os.environ.get("OPTIC_CACHE") or os.path.join(shared, "optic")
+
+
+@cache
+def _source_digest() -> str:
+    """Of the package's files, or of the archive that holds them."""
+    package, archive = os.path.dirname(os.path.dirname(__file__)), getattr(__spec__.loader, "archive", None)
+    sources = (
+        os.path.join(at, name) for at, _, names in os.walk(package) for name in names if name.endswith(".py")
+    )
+    digest = hashlib.sha256(VERSION.encode())
+    for path in [archive] if archive else sorted(sources):
+        with contextlib.suppress(OSError), open(path, "rb") as file:
+            digest.update(file.read())
+    return digest.hexdigest()
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps([_source_digest(), *parts]).encode()).hexdigest()
+
+
+def _path(key: str) -> str:
+    return os.path.join(folder(), f"{_digest(key)[:32]}.json")
+
+
+def read(key: str, is_right: Callable[[Any], bool]) -> Any:
+    """The value under this key, or `MISSING` unless it is intact and has passed the check in this process."""
+    try:
+        with open(_path(key), "rb") as file:
+            entry = json.load(file)
+        checksum, value = entry["checksum"], entry["value"]
+        is_intact = checksum == _digest(key, value)
+    except (OSError, *MALFORMED):
+        return MISSING
+    if not is_intact or not (checksum in _checked or is_right(value)):
+        return MISSING
+    _checked.add(checksum)
+    return value
+
+
+def write(key: str, value: Any) -> None:
+    """The value must be made of what JSON holds."""
+    with contextlib.suppress(OSError, InputError):
+        os.makedirs(folder(), exist_ok=True)
+        files.write(_path(key), json.dumps({"key": key, "checksum": _digest(key, value), "value": value}))
+
+
+def cached(key: str, compute: Callable[[], Any], is_right: Callable[[Any], bool]) -> Any:
+    """The value under this key, which is computed and written if `read` finds none."""
+    if (value := read(key, is_right)) is MISSING:
+        write(key, value := compute())
+        _checked.add(_digest(key, value))
+    return value

@@ -1,0 +1,126 @@
+"""PySAT's SAT solvers, over any variable numbers. They may be told to give up."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from pysat.solvers import NoSuchSolverError, Solver
+
+from optic.base.budget import Budget
+from optic.base.errors import InputError, quoted
+
+QUICK, STRONG = "minisat22", "cadical195"
+"""For many small questions, and for one hard one."""
+_ADVICE = "try cadical195, glucose4 or minisat22"
+
+
+def solver_named(name: str) -> Any:
+    """A new solver of PySAT's."""
+    try:
+        return Solver(name=name)
+    except NoSuchSolverError:
+        raise InputError(f"PySAT has no solver {quoted(name)}; {_ADVICE}") from None
+    except (AssertionError, AttributeError, NameError) as error:
+        # PySAT knows the name, but the solver needs a further package or was left out of this build.
+        raise InputError(f"the solver {quoted(name)} is not installed ({error}); {_ADVICE}") from None
+
+
+class _Numbers(dict[int, int]):
+    """The solver's literal for each of ours. They count from 1, since it takes memory for every number."""
+
+    def __init__(self) -> None:
+        self.originals = [0]
+
+    def __missing__(self, literal: int) -> int:
+        self[abs(literal)], self[-abs(literal)] = len(self.originals), -len(self.originals)
+        self.originals.append(abs(literal))
+        return self[literal]
+
+
+class Oracle:
+    """Clauses, and questions about them."""
+
+    def __init__(self, clauses: Iterable[Iterable[int]], budget: Budget, solver: str = QUICK) -> None:
+        self._solver, self._numbers, self._budget = solver_named(solver), _Numbers(), budget
+        self._model: Sequence[int] | None = None
+        self.add(clauses)
+
+    def declare(self, variables: Iterable[int]) -> None:
+        """Number these next. The order guides a solver's first decisions."""
+        for variable in variables:
+            self._numbers[variable]
+
+    def add(self, clauses: Iterable[Iterable[int]]) -> None:
+        """More clauses. The last model is lost, unless it has been read."""
+        add, number = self._solver.solver.add_clause, self._numbers.__getitem__
+        for clause in clauses:
+            add(list(map(number, clause)))
+
+    def prefer(self, literals: Iterable[int]) -> None:
+        """The values to try first."""
+        self._solver.set_phases(list(map(self._numbers.__getitem__, literals)))
+
+    def solve(self, assumed: Iterable[int] = (), conflicts: int | None = None) -> bool | None:
+        """Whether some model has these literals. None if that takes more `conflicts`."""
+        self._budget.check()
+        self._model, assumptions = None, list(map(self._numbers.__getitem__, assumed))
+        if conflicts is None:
+            return bool(self._solver.solve(assumptions))
+        self._solver.conf_budget(conflicts)
+        answer: bool | None = self._solver.solve_limited(assumptions)
+        return answer
+
+    def solve_within(self, propagations: int, assumed: Iterable[int] = ()) -> bool | None:
+        """The same, but None once all calls so far have taken this many propagations."""
+        self._budget.check()
+        self._model, left = None, propagations - self._solver.accum_stats()["propagations"]
+        if left <= 0:
+            return None
+        self._solver.prop_budget(left)
+        answer: bool | None = self._solver.solve_limited(list(map(self._numbers.__getitem__, assumed)))
+        return answer
+
+    def values(self, variables: Iterable[int]) -> list[int]:
+        """Their literals in the model just found."""
+        if self._model is None:
+            self._model = self._solver.get_model() or ()
+        model, numbers = self._model, self._numbers
+        return [v if (n := numbers[v]) <= len(model) and model[n - 1] > 0 else -v for v in variables]
+
+    def holds(self, literal: int) -> bool:
+        """Whether the model just found has it. A variable that no clause has is false."""
+        if self._model is None:
+            self._model = self._solver.get_model() or ()
+        number = self._numbers.get(abs(literal), 0)
+        return (0 < number <= len(self._model) and self._model[number - 1] > 0) == (literal > 0)
+
+    def chosen(self, literals: Sequence[int], variables: Iterable[int]) -> list[int]:
+        """Those of the literals whose variables, one for each, are true in the model just found."""
+        return [literal for literal, value in zip(literals, self.values(variables), strict=True) if value > 0]
+
+    def core(self) -> set[int]:
+        """Some of the literals just assumed, which have no model either."""
+        originals = self._numbers.originals
+        return {originals[x] if x > 0 else -originals[-x] for x in self._solver.get_core() or ()}
+
+    def shrunk(
+        self, assumed: Sequence[int], others: Sequence[Sequence[int]], conflicts: int | None, calls: int
+    ) -> list[int]:
+        """Fewer of the literals, which still have no model together with any one of `others`.
+
+        None of those that are left can go, unless more `calls` or `conflicts` were needed to tell.
+        """
+
+        def needed(literals: list[int]) -> list[int] | None:
+            used: set[int] = set()
+            for other in others:
+                if self.solve([*other, *literals], conflicts) is not False:
+                    return None
+                used |= self.core()
+            return [literal for literal in literals if literal in used]
+
+        fewer = needed(list(assumed))
+        kept = list(assumed) if fewer is None else fewer
+        for literal in kept[::-1][:calls]:
+            if literal in kept and (fewer := needed([x for x in kept if x != literal])) is not None:
+                kept = fewer
+        return kept

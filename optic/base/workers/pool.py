@@ -1,0 +1,188 @@
+"""Worker processes from the outside. One whose job ends well is kept, so a program starts few of them."""
+
+import atexit
+import contextlib
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+import weakref
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, BinaryIO, TypeAlias
+
+from optic.base.budget import Budget, unheard
+from optic.base.workers import failures, processes
+from optic.base.workers.worker import JOB_BEGINS, Order, serve
+
+_BOOT = "import sys; sys.path[:] = sys.argv[1:-3]; from optic.base.workers.worker import serve; serve(*sys.argv[-3:])"
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
+_MOST_IDLE = 8
+"""Workers that wait for a job. Each holds 30 to 200 MB."""
+_MOST_JOBS = 200
+"""For one worker. Libraries keep a little memory from each job."""
+_LONG_JOB = 5.0
+"""Seconds. After a longer job a worker may hold much memory, and a new one costs little beside it."""
+_LAST_WORDS = 16_000
+"""Bytes kept from the end of a worker's standard error: room for the tracebacks of a few threads."""
+_DYING_SECONDS = 1.0
+"""How long a worker that has closed its pipes gets to exit."""
+
+Inbox: TypeAlias = Callable[[str, Any], None]
+"""Takes a message's kind and its value."""
+
+
+def _new_python(shared: Sequence[int]) -> processes.Process:
+    home = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
+    path = [*filter(os.path.isabs, sys.path), home]
+    return processes.start([sys.executable, "-c", _BOOT, *path], shared, {**os.environ, **_ENVIRONMENT})
+
+
+def _copy(shared: Sequence[int], private: Sequence[int]) -> processes.Process:
+    def run() -> None:
+        sys.path[:] = filter(os.path.isabs, sys.path)
+        serve(*map(str, shared))
+
+    return processes.copy(run, private, _ENVIRONMENT)
+
+
+class Worker:
+    """One process. Its messages go to `inbox`, which is called in another thread."""
+
+    def __init__(self, inbox: Inbox = unheard, copied: bool = False) -> None:
+        self.inbox = inbox
+        self._owner = os.getpid()
+        self._jobs, self._started, self._last_words = 0, 0.0, b""
+        (its_orders, orders), (messages, its_messages), (its_lifeline, lifeline) = (
+            processes.pipe() for _ in range(3)
+        )
+        self._orders, self._lifeline = os.fdopen(orders, "wb"), os.fdopen(lifeline, "wb")
+        received, shared = os.fdopen(messages, "rb"), (its_orders, its_messages, its_lifeline)
+        try:
+            self._process = _copy(shared, (orders, messages, lifeline)) if copied else _new_python(shared)
+        finally:
+            for descriptor in shared:
+                os.close(descriptor)
+        self._unsent: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        try:
+            _all.add(self)
+            self._stenographer = threading.Thread(target=self._keep_last_words, daemon=True)
+            self._stenographer.start()
+            threading.Thread(target=self._send, daemon=True).start()
+            threading.Thread(target=self._receive, args=(received,), daemon=True).start()
+        except BaseException:  # The threads that have started would keep the process alive for nobody.
+            self.kill()
+            raise
+
+    @property
+    def alive(self) -> bool:
+        """Whether this process can give it orders. A forked child cannot use its parent's workers."""
+        return self._owner == os.getpid() and self._process.poll() is None
+
+    @property
+    def fresh(self) -> bool:
+        """A worker that has done much may hold much memory, and is better replaced."""
+        return self._jobs < _MOST_JOBS and time.monotonic() - self._started < _LONG_JOB
+
+    def _keep_last_words(self) -> None:
+        assert self._process.stderr
+        with self._process.stderr as stream:
+            while chunk := os.read(stream.fileno(), _LAST_WORDS):
+                self._last_words = (self._last_words + chunk).rpartition(JOB_BEGINS)[2][-_LAST_WORDS:]
+
+    def _receive(self, pipe: BinaryIO) -> None:
+        try:
+            with pipe:
+                while True:
+                    message = pickle.load(pipe)
+                    self.inbox(*message)
+        except (EOFError, pickle.UnpicklingError):
+            self._stenographer.join(_DYING_SECONDS)
+            last_words = self._last_words.decode(errors="replace")
+            self.inbox("end", failures.of_death(*processes.wait(self._process), last_words))
+        except Exception as error:
+            self.inbox("end", failures.explained(error))
+
+    def start(self, order: Order) -> None:
+        """Give it a job. If it is dead, `inbox` hears of that."""
+        self._jobs, self._started = self._jobs + 1, time.monotonic()
+        self.tell(order)
+
+    def tell(self, news: object) -> None:
+        """Its job gets this from `Budget.news`. It never waits, since a busy solver reads nothing."""
+        self._unsent.put(pickle.dumps(news, pickle.HIGHEST_PROTOCOL))
+
+    def _send(self) -> None:
+        with contextlib.suppress(OSError, ValueError):
+            while data := self._unsent.get():
+                self._orders.write(data)
+                self._orders.flush()
+
+    def kill(self) -> None:
+        """End it, and any program that it has started."""
+        if self._owner != os.getpid():
+            return
+        processes.end_with_descendants(self._process.pid)
+        self._process.kill()
+        self._process.wait()
+        self._unsent.put(b"")
+        for pipe in (self._orders, self._lifeline):
+            with contextlib.suppress(OSError):
+                pipe.close()
+
+    def disown(self) -> None:
+        """In a forked child: let go of the pipes, or the worker would not notice the end of its caller."""
+        with open(os.devnull, "wb") as nowhere:
+            for pipe in (self._orders, self._lifeline):
+                if not pipe.closed:
+                    os.dup2(nowhere.fileno(), pipe.fileno(), inheritable=False)
+
+
+_idle: list[Worker] = []
+_all: "weakref.WeakSet[Worker]" = weakref.WeakSet()
+
+
+def _disown_all() -> None:
+    for worker in list(_all):
+        worker.disown()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_disown_all)
+
+
+def warm_up(job: Callable[[None, Budget], Iterable[object]], may_copy: bool = False) -> None:
+    """Start a worker on a job that loads libraries, so that it does so while the caller reads its input."""
+    if not _idle:
+        worker = Worker(copied=may_copy and processes.can_be_copied())
+        worker.start(Order(job, None, None))
+        _idle.append(worker)
+
+
+def take(inbox: Inbox) -> Worker:
+    """An idle worker or a new one, whose messages go to `inbox`."""
+    with contextlib.suppress(IndexError):
+        while not (worker := _idle.pop()).alive:
+            worker.kill()
+        worker.inbox = inbox
+        if worker.alive:  # Or it died a moment ago, and told the inbox before this one.
+            return worker
+        worker.inbox = unheard
+        worker.kill()
+    return Worker(inbox)
+
+
+def give_back(worker: Worker) -> None:
+    """Keep a worker whose job has ended well, if it is worth keeping."""
+    if worker.fresh and len(_idle) < _MOST_IDLE:
+        _idle.append(worker)
+    else:
+        worker.kill()
+
+
+@atexit.register
+def shut_down() -> None:
+    """End the idle workers."""
+    while _idle:
+        _idle.pop().kill()

@@ -1,0 +1,108 @@
+"""What is known of a CNF's quality lies between what is proved and what is not yet refuted."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from optic.base.errors import InternalError
+from optic.base.quality import MIN, PC, URC, Quality
+from optic.formats.records import GradeRecord, Witness
+
+EXHAUSTION = "all partial valuations"
+"""The method behind the exact pair."""
+_KINDS = ("extra model", "lost model", "propagation", "conflict")
+_WORST = Quality(math.inf, -1)
+
+
+def require(holds: bool, fault: str) -> None:
+    """Withhold the grade unless this holds."""
+    if not holds:
+        raise InternalError(f"a grade failed its check: {fault}")
+
+
+def nothing(hidden: int) -> GradeRecord:
+    """Any CNF has quality `min`, but not over only some of its variables."""
+    return GradeRecord(hidden=hidden, at_least=_WORST if hidden else MIN, at_best=PC)
+
+
+def bounds(grade: GradeRecord) -> tuple[Quality, Quality]:
+    """The worst and the best quality that it may have."""
+    if grade.qp is not None and grade.qc is not None:
+        return Quality(grade.qp, grade.qc), Quality(grade.qp, grade.qc)
+    if grade.at_least and grade.at_best:
+        return grade.at_least, grade.at_best
+    # It was pickled by a release that had no bounds, and decided both flags or neither.
+    if grade.propagation_complete is None:
+        return _WORST, PC
+    return URC if grade.unit_refutation_complete else MIN, Quality(grade.qp or 2, math.inf)
+
+
+def proved(grade: GradeRecord, quality: Quality, method: str) -> GradeRecord:
+    """It has at least this quality."""
+    worst, best = bounds(grade)
+    require(quality != PC or grade.propagation_complete is not False, "pc is both proved and refuted")
+    raised = Quality(min(worst.qp, quality.qp), max(worst.qc, quality.qc))
+    return grade if raised == worst else _between(replace(grade, proved_by=method), raised, best)
+
+
+def refuted(grade: GradeRecord, quality: Quality) -> GradeRecord:
+    """It has at most this quality."""
+    worst, best = bounds(grade)
+    return _between(grade, worst, Quality(max(best.qp, quality.qp), min(best.qc, quality.qc)))
+
+
+def _between(grade: GradeRecord, worst: Quality, best: Quality) -> GradeRecord:
+    require(best.meets(worst), f"{worst} is proved, though the quality is at best {best}")
+
+    def verdict(quality: Quality) -> bool | None:
+        if worst.meets(quality):
+            return True
+        return None if best.meets(quality) else False
+
+    return replace(
+        grade,
+        at_least=worst,
+        at_best=best,
+        qp=int(best.qp) if best.qp == worst.qp else None,
+        qc=best.qc if best.qc == worst.qc else None,
+        propagation_complete=False if grade.propagation_complete is False else verdict(PC),
+        unit_refutation_complete=verdict(URC),
+    )
+
+
+def meets(grade: GradeRecord, demand: Quality) -> bool | None:
+    """Whether it has this quality, or None if that is not known."""
+    worst, best = bounds(grade)
+    if worst.meets(demand):
+        return True
+    is_refuted = (
+        not best.meets(demand)
+        or (demand.qc == math.inf and grade.unit_refutation_complete is False)
+        or (demand == PC and grade.propagation_complete is False)
+    )
+    return False if is_refuted else None
+
+
+def is_exact(grade: GradeRecord) -> bool:
+    """Whether both numbers are known."""
+    return grade.qp is not None and grade.qc is not None
+
+
+def witnessed(grade: GradeRecord, found: Iterable[Witness]) -> GradeRecord:
+    """Each takes the place of any other of its kind."""
+    by_kind = {witness.kind: witness for witness in (*grade.witnesses, *found)}
+    return replace(grade, witnesses=tuple(by_kind[kind] for kind in _KINDS if kind in by_kind))
+
+
+def compared(grade: GradeRecord, extra_model: bool | None, lost_model: bool | None) -> GradeRecord:
+    """Whether it has a model that the constraint lacks, and lacks one that it has. None leaves it open."""
+    extra = grade.extra_model if extra_model is None else extra_model
+    lost = grade.lost_model if lost_model is None else lost_model
+    is_decided = extra or lost or None not in (extra, lost)
+    equivalent = not (extra or lost) if is_decided else None
+    return replace(grade, extra_model=extra, lost_model=lost, equivalent=equivalent)
+
+
+def noted(grade: GradeRecord, *notes: str) -> GradeRecord:
+    """With these notes after its own."""
+    return replace(grade, notes=tuple(dict.fromkeys((*grade.notes, *notes))))

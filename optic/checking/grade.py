@@ -1,0 +1,65 @@
+"""A grade: the measured propagation quality of a CNF, with the evidence for each shortfall."""
+
+from dataclasses import dataclass
+
+from optic.base.errors import LimitError
+from optic.base.quality import Quality, QualityLike
+from optic.checking import findings, wording
+from optic.formats import stored
+from optic.formats.display import html
+from optic.formats.records import GradeRecord, Share, Strength, Witness
+
+__all__ = ["Grade", "Share", "Strength", "Witness"]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Grade(GradeRecord):
+    """The result of `optic.check`. With hidden variables, it is the grade over the visible ones.
+
+    A field is None where it is not known.
+
+    Attributes:
+        qp, qc: The exact quality.
+        at_least, proved_by: The quality that is proved, and the method in words.
+        at_best: Any better quality is refuted.
+        propagation_complete, unit_refutation_complete: Whether it is `pc`, and whether it is `urc`.
+        tried: How many valuations a hunt for shortfalls has tried. They prove nothing.
+        strength: The shares of implied literals and of conflicts that propagation finds, unless it is `pc`.
+        equivalent: Whether the CNF has the constraint's models; None also if no constraint was given.
+        extra_model, lost_model: Whether it has a model too many, and whether it has one too few.
+        matched_by: How its variables were paired with the constraint's: `"name"`, `"order"` or `"number"`.
+        witnesses: One for each way in which the CNF was found to fall short.
+        hidden: How many variables are hidden.
+        all_variables, all_variables_at_best: The exact grade that counts those too, or else its bound.
+        interrupted: Whether Ctrl-C ended the check.
+    """
+
+    def meets(self, quality: QualityLike) -> bool:
+        """Whether the CNF has this quality, and has the constraint's models if one was given.
+
+        Raises `LimitError` if that is neither proved nor refuted.
+        """
+        demand = Quality.of(quality)
+        verdict = findings.meets(self, demand)
+        if self.equivalent is False or verdict is False:
+            return False
+        if verdict is None:
+            raise LimitError(f"whether the quality is {demand} could not be decided; raise the time limit")
+        if self.matched_by and self.equivalent is None:
+            raise LimitError(wording.UNCOMPARED)
+        return True
+
+    def to_json(self) -> str:
+        """One JSON object, as `optic check --json` prints it."""
+        return stored.written(stored.grade_fields(self))
+
+    def __str__(self) -> str:
+        witnesses = (f"{witness.kind} witness: {witness}" for witness in self.witnesses)
+        return "\n".join([wording.headline(self), *wording.facts(self), *witnesses])
+
+    def __repr__(self) -> str:
+        known = f"qp={self.qp}, qc={self.qc}" if findings.is_exact(self) else wording.verdict(self)
+        return f"<Grade: {known}, equivalent={self.equivalent}>"
+
+    def _repr_html_(self) -> str:
+        return html.grade(self)

@@ -1,0 +1,134 @@
+"""`check`: pairs a CNF's variables with the constraint's, and has a survey made of it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+from optic.base.budget import Budget
+from optic.base.clauses import variables_of
+from optic.base.cnf import Cnf
+from optic.base.errors import InternalError, LimitError
+from optic.base.files import PathLike
+from optic.base.names import by_number
+from optic.base.parsed import IGNORES_OBJECTIVE
+from optic.base.progress import Progress
+from optic.base.quality import PC, Quality, QualityLike
+from optic.checking import findings
+from optic.checking.grade import Grade
+from optic.checking.schedule import Survey
+from optic.formats import loading
+from optic.formats.constraint import Constraint, reading_of
+from optic.formats.display.watching import watching
+from optic.formats.encoding import Encoding
+from optic.formats.matching import matches
+from optic.formats.records import GradeRecord
+from optic.synthesis.requests import GradingRequest
+
+
+def check(
+    clauses: Encoding | Cnf | Iterable[Iterable[int]] | PathLike,
+    constraint: Constraint | None = None,
+    *,
+    quality: QualityLike | None = None,
+    visible: Iterable[int] | None = None,
+    time_limit: float | None = 60,
+    strength: bool | None = None,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+) -> Grade:
+    """Grade the propagation of any CNF, and compare it with a constraint.
+
+    A small CNF gets its exact quality. Of a large one, the result tells what was proved and what was refuted.
+
+    Args:
+        clauses: A list of clauses, a PySAT `CNF`, an `Encoding`, or the path of a file of clauses.
+        constraint: What the clauses should encode. Its variables are then the visible ones. They are
+            matched by name if the clauses have names, else by their visible list in order, else by number.
+        quality: Stop once it is decided whether the clauses have this. Witnesses show where they fall short
+            of it; by default, of `pc`.
+        visible: The visible variables; with a constraint, one for each of its own. All others are hidden.
+        time_limit: Seconds, or None for no limit. Ctrl-C also returns what is known.
+        strength: Whether to find the shares that propagation finds. By default, unless `quality` is given.
+        seed: Of the hunt for shortfalls, and of any sample.
+        progress: Called with each phase. Notebooks show a line by default.
+
+    Raises:
+        LimitError: Time or memory ran out before anything was known.
+
+    >>> grade = check([[-1, -2, 4], [-1, 2, -4], [1, -3, 4], [1, 3, -4]])
+    >>> grade.qp, grade.qc, grade.meets("urc")
+    (2, inf, True)
+    >>> print(grade.witnesses[0])
+    given x2=1, x3=1: x4=1 is implied but not propagated; add the clause (!x2 | !x3 | x4), in DIMACS -2 -3 4 0
+    """
+    budget = Budget.of(time_limit, seed=seed)
+    demand = None if quality is None else Quality.of(quality)
+    requests = list(_requests(loading.cnf_from(clauses, visible), constraint, demand, visible is not None))
+    with watching(budget, progress) as budget:
+        survey = Survey(requests[0], budget)
+        try:
+            survey.compare(with_sat=len(requests) > 1)
+            if survey.grade.equivalent is False:
+                survey = _fitting(requests[1:], budget) or survey
+            survey.complete(quality is None if strength is None else strength)
+        except KeyboardInterrupt:
+            if not _says_something(survey.grade):
+                raise
+            return _grade(replace(survey.grade, interrupted=True))
+        except InternalError as bug:
+            bug.result = _grade(survey.grade) if _says_something(survey.grade) else None
+            raise
+    if not _says_something(survey.grade):
+        raise LimitError(f"the grade is out of reach: {survey.obstacle}")
+    return _grade(survey.grade)
+
+
+def _fitting(requests: Iterable[GradingRequest], budget: Budget) -> Survey | None:
+    """The first whose pairing of the variables makes the CNF equivalent."""
+    for request in requests:
+        survey = Survey(request, budget)
+        survey.compare(with_sat=True)
+        if survey.grade.equivalent:
+            return survey
+    return None
+
+
+def _requests(
+    cnf: Cnf, constraint: Constraint | None, demand: Quality | None, list_first: bool
+) -> Iterator[GradingRequest]:
+    """One for each way to pair the variables, the likeliest first."""
+
+    def request(cnf: Cnf, names: dict[str, int]) -> GradingRequest:
+        known = findings.noted(findings.nothing(_hidden(cnf)), *cnf.notes)
+        return GradingRequest(cnf, None, by_number(names), demand or PC, bool(demand), known)
+
+    if constraint is None:
+        yield request(cnf, cnf.named(cnf.visible))
+        return
+    for match in matches(reading_of(constraint), cnf, list_first):
+        variables, _, logic, notes = match.reading
+        plain = request(replace(cnf, visible=list(variables.values())), variables)
+        notes += (IGNORES_OBJECTIVE,) if logic.objective else ()
+        known = replace(findings.noted(plain.known, *notes, *match.notes), matched_by=match.by)
+        yield replace(plain, logic=logic, known=known)
+
+
+def _hidden(cnf: Cnf) -> int:
+    """A variable that only tautologies hold does not count."""
+    hidden = variables_of(cnf.clauses).difference(cnf.visible)
+    if hidden:
+        hidden &= variables_of(c for c in cnf.clauses if len(set(c)) == len(set(map(abs, c))))
+    return len(hidden)
+
+
+def _says_something(grade: GradeRecord) -> bool:
+    verdicts = (
+        grade.propagation_complete,
+        grade.unit_refutation_complete,
+        grade.extra_model,
+        grade.lost_model,
+    )
+    return bool(grade.tried) or any(verdict is not None for verdict in verdicts)
+
+
+def _grade(record: GradeRecord) -> Grade:
+    return Grade(**vars(record))

@@ -1,0 +1,158 @@
+"""Grades and frontiers in plain words."""
+
+import math
+from collections.abc import Sequence
+
+from optic.base.quality import PC, label
+from optic.base.text import counted
+from optic.checking import findings
+from optic.formats.matching import WAYS
+from optic.formats.records import EncodingRecord, GradeRecord, Share, Strength, scope
+
+UNCOMPARED = "whether the CNF has the constraint's models could not be decided; raise the time limit"
+
+
+def meaning(grade: GradeRecord) -> str:
+    """What an exact grade means for a solver, in one line."""
+    quality, _ = findings.bounds(grade)
+    if quality == PC:
+        return "Unit propagation finds every implied literal and every conflict."
+    literals = "misses no implied literal"
+    if quality.qp > 1:
+        literals = f"can miss up to {counted(quality.qp - 1, 'implied literal')}"
+    if quality.qc == math.inf:
+        conflicts = "finds every conflict"
+    elif quality.qc < 0:
+        conflicts = "can miss a conflict even with every visible variable assigned"
+    else:
+        conflicts = (
+            f"is sure to find a conflict only with at most {counted(quality.qc, 'variable')} unassigned"
+        )
+    return f"Unit propagation {literals}, and {conflicts}."
+
+
+def verdict(grade: GradeRecord) -> str:
+    """The quality, or as much as is known of it."""
+    _, best = findings.bounds(grade)
+    if findings.is_exact(grade):
+        return label(best)
+    if grade.propagation_complete is None:
+        return "urc; pc is undecided" if grade.unit_refutation_complete else "undecided"
+    urc = {True: ", but urc", False: ", and not urc", None: ""}[grade.unit_refutation_complete]
+    return f"not pc{urc}" + ("" if best == PC else f"; at best {best}")
+
+
+def headline(grade: GradeRecord) -> str:
+    """The verdict, with its scope."""
+    return f"quality{' over the visible variables' if grade.hidden else ''}: {verdict(grade)}"
+
+
+def _evidence(grade: GradeRecord) -> list[str]:
+    """What is proved, what is refuted, and what was only tried."""
+    (worst, best), lines = findings.bounds(grade), []
+    if findings.is_exact(grade):
+        lines.append(meaning(grade))
+    if grade.proved_by and grade.proved_by != findings.EXHAUSTION:
+        lines.append(f"proved: {label(worst)}, by {grade.proved_by}")
+    if findings.is_exact(grade):
+        return lines
+    if best.qp > 1:
+        lines.append(f"refuted: propagation can miss {counted(best.qp - 1, 'implied literal')} at once")
+    if best.qc < math.inf:
+        unassigned = f"{counted(best.qc + 1, 'variable')} unassigned"
+        left = "every visible variable assigned" if best.qc < 0 else unassigned
+        lines.append(f"refuted: propagation can miss a conflict with {left}")
+    if grade.tried:
+        found = "none fell short" if grade.propagation_complete is None else "none showed worse"
+        lines.append(f"sampled: {grade.tried:,} valuations tried, and {found}; that is no proof")
+    return lines
+
+
+def _shares(strength: Strength) -> list[str]:
+    return [_share_text(share, strength.exact) for share in (strength.implied, strength.conflicts)]
+
+
+def _share_text(share: Share, exact: bool) -> str:
+    """A percentage, with its counts or its interval."""
+    if not share.total:
+        return "(there are none)" if exact else "(none was met)"
+    if exact:
+        return f"{_percent(share.found / share.total)} ({share.found:,} of {share.total:,})"
+    low, high = math.floor(1000 * share.low) / 10, math.ceil(1000 * share.high) / 10
+    return f"{_percent(share.found / share.total)} ({low:g} to {high:g})"
+
+
+def _percent(value: float) -> str:
+    """Never 100% unless it is."""
+    return "100%" if value == 1 else f"{min(100 * value, 99.9):.1f}%"
+
+
+def strength_method(strength: Strength) -> str:
+    """Where the shares come from."""
+    if strength.exact:
+        return "counted over all partial valuations"
+    undecided = f", {counted(strength.undecided, 'step')} undecided" if strength.undecided else ""
+    return f"sampled on {strength.walks:,} random walks (seed {strength.seed}, 95% intervals{undecided})"
+
+
+def equivalence(grade: GradeRecord) -> str:
+    """Whether the CNF has the constraint's models, or which half of that is known."""
+    if grade.equivalent is not None:
+        return "yes" if grade.equivalent else "NO"
+    if grade.extra_model is False:
+        return "undecided: it has no extra model, but may lose some"
+    return "undecided" + (": it loses no model, but may have extra ones" if grade.lost_model is False else "")
+
+
+def facts(grade: GradeRecord) -> list[str]:
+    """The lines between the headline and the witnesses."""
+    lines = _evidence(grade)
+    if strength := grade.strength:
+        implied, conflicts = _shares(strength)
+        lines.append(
+            f"{strength_method(strength)}: implied literals derived {implied}, conflicts found {conflicts}"
+        )
+    if grade.all_variables or grade.all_variables_at_best:
+        whole = (
+            label(grade.all_variables) if grade.all_variables else f"at best {grade.all_variables_at_best}"
+        )
+        lines.append(f"quality over all variables, {grade.hidden} hidden included: {whole}")
+    if grade.matched_by or grade.equivalent is not None:
+        lines.append(f"equivalent to the constraint: {equivalence(grade)}")
+    if grade.matched_by:
+        lines.append(f"variables matched {WAYS[grade.matched_by]}")
+    return [*lines, *grade.notes, *(["The check was interrupted."] if grade.interrupted else [])]
+
+
+def grade_cells(grade: GradeRecord) -> dict[str, object]:
+    """One row of a table that compares CNFs, by the columns' names."""
+    shares = ["100% (proved)" if grade.propagation_complete else "unknown"] * 2
+    if strength := grade.strength:
+        shares = _shares(strength)
+    if grade.unit_refutation_complete:
+        shares[1] = "100% (proved)"
+    cells = {
+        "hidden": grade.hidden,
+        "quality": verdict(grade),
+        "implied literals derived": shares[0],
+        "conflicts found": shares[1],
+    }
+    return cells | ({"equivalent": equivalence(grade)} if grade.matched_by else {})
+
+
+def frontier_rows(points: Sequence[EncodingRecord]) -> list[list[object]]:
+    """A header, then a row for each point."""
+    rows: list[list[object]] = [
+        [label(p.quality), p.size, p.lower_bound, "proved" if p.optimal else "not proved"] for p in points
+    ]
+    return [["quality", "clauses", "lower bound", f"smallest {scope(points[0])}"], *rows]
+
+
+def frontier_verdict(points: Sequence[EncodingRecord], complete: bool) -> str:
+    """What is proved of the front as a whole."""
+    verdict = (
+        "Every size is proved, and no point is missing."
+        if complete
+        else "The front is not proved: a size may still fall, or a point be missing."
+    )
+    return " ".join([verdict, *dict.fromkeys(note for point in points for note in point.notes)])

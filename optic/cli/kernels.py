@@ -1,0 +1,29 @@
+"""The worker's kernels, for `optic prepare` to compile."""
+
+from collections.abc import Callable
+
+from optic.base.kernels import lines
+from optic.logic.compiled import essential, firing, probes, trie
+from optic.synthesis.cover import packing, swaps, symmetry
+from optic.synthesis.minimization import nonmodels
+from optic.synthesis.minimization.sampling import bound, expansion, points
+
+KERNELS: list[Callable[..., int]] = [
+    bound.choose,
+    essential.mark_lone,
+    expansion.expand,
+    firing.fill_index,
+    firing.find_rows,
+    lines.transpose,
+    nonmodels.fill_columns,
+    packing.rescale,
+    points.draw,
+    points.fill_index,
+    points.list_members,
+    points.step_outside,
+    probes.probe,
+    swaps.search,
+    symmetry.recolour,
+    trie.fill,
+    trie.sort,
+]

@@ -1,0 +1,142 @@
+"""What was made elsewhere, brought into a builder's circuit: a constraint's gates, or an encoding's names."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from operator import eq
+from typing import TypeAlias
+
+from optic.base.errors import InputError, quoted, suggestion
+from optic.base.gates import TRUE, Circuit, Wire, signed
+from optic.base.names import bits_of
+from optic.base.parsed import Logic, Reading
+from optic.base.text import counted
+from optic.formats.language import operators
+from optic.formats.language.operators import Value
+from optic.formats.words import rearranging
+from optic.formats.words.arithmetic import Arithmetic
+from optic.formats.words.numbers import Number
+
+Given: TypeAlias = Mapping[str, Value | list[Value]]
+"""By the name of a bit or a word: its value, or its bits from the lowest."""
+
+
+def numbers_in(reading: Reading) -> list[int]:
+    """Of all its variables, the quantified ones included."""
+    used = (inputs[0] for operator, inputs in reading.logic.gates if operator == "var")
+    return sorted({*reading.variables.values(), *reading.auxiliary.values(), *used})
+
+
+def copied(circuit: Circuit, logic: Logic, number: Mapping[int, int]) -> Logic:
+    """With its variables renumbered. Don't-cares become non-models."""
+    gates = logic.gates
+    if logic.is_circuit and len(circuit.gates) == TRUE + 1 and all(map(eq, number, number.values())):
+        circuit.go_on_from(gates)  # Building a large circuit again would take as long as reading it.
+        return replace(logic, gates=circuit.gates, allowed=logic.required)
+    pins = {
+        i: circuit.variable(number[inputs[0]])
+        for i, (operator, inputs) in enumerate(gates)
+        if operator == "var"
+    }
+    objective = logic.objective
+    costs = objective.terms if objective else ()
+    new = circuit.copies(gates, [logic.required, *logic.hidden.values(), *(wire for _, wire in costs)], pins)
+    root = signed(new, logic.required)
+    hidden = {number[variable]: signed(new, wire) for variable, wire in logic.hidden.items()}
+    objective = objective and objective._replace(
+        terms=[(weight, signed(new, wire)) for weight, wire in costs]
+    )
+    return Logic(
+        circuit.gates,
+        root,
+        root,
+        hidden,
+        words=logic.words,
+        is_circuit=logic.is_circuit,
+        hides_definitions=logic.hides_definitions,
+        is_system=logic.is_system,
+        objective=objective,
+    )
+
+
+def declared(circuit: Circuit, reading: Reading) -> dict[str, Value]:
+    """The value of each of its words, or else of each bit."""
+    wires = {name: circuit.variable(number) for name, number in reading.variables.items()}
+    named = reading.logic.words or {name: name for name in wires}
+    return {
+        name: wires[bits] if isinstance(bits, str) else Number.word([wires[bit] for bit in bits])
+        for name, bits in named.items()
+    }
+
+
+def _as_value(name: str, given: Value | list[Value]) -> Value:
+    """A list of bits becomes a word."""
+    if not isinstance(given, list):
+        return given
+    if not given:
+        raise InputError(f"the list for {quoted(name)} has no bits")
+    return Number.word([operators.truth(bit, f"each bit of {quoted(name)}") for bit in given])
+
+
+def wires_by_variable(
+    circuit: Circuit, variables: Mapping[str, int], given: Given, known: Mapping[str, str | Sequence[str]]
+) -> tuple[dict[int, Wire], Wire]:
+    """The wire for each variable's number, and when all the given values are defined.
+
+    The bits of a word that is not `known` are told by their names.
+    """
+    wires: dict[str, Wire] = {}
+    defined = []
+    for name, value in given.items():
+        if own := known.get(name):
+            bits = [own] if isinstance(own, str) else list(own)
+        else:
+            bits = [name] if name in variables else bits_of(name, variables)
+            _check(name, bits, isinstance(value, list), variables)
+        number = rearranging.fitted(operators.number(_as_value(name, value)), len(bits), quoted(name))
+        if twice := wires.keys() & bits:
+            raise InputError(f"two terms are given for {quoted(min(twice))}")
+        wires.update(zip(bits, number.extended(len(bits)), strict=True))
+        defined.append(number.defined)
+    for name in variables:
+        if name not in wires:
+            raise InputError(f"no term is given for {quoted(name)}")
+    return {number: wires[name] for name, number in variables.items()}, circuit.all(defined)
+
+
+def wires_by_declaration(
+    arithmetic: Arithmetic, declared: Mapping[str, Value], given: Given
+) -> tuple[dict[int, Wire], Wire]:
+    """The wire for each variable of a spec's bits and words, and the condition that ties its domains."""
+    circuit, wires, conditions = arithmetic.circuit, dict[int, Wire](), []
+    for name, value in given.items():
+        if name not in declared:
+            raise InputError(f"there is no variable {quoted(name)}{suggestion(name, declared)}")
+        own, number = operators.number(declared[name]), operators.number(_as_value(name, value))
+        if own.width or isinstance(declared[name], int):
+            bits = rearranging.fitted(number, len(own.bits), quoted(name)).extended(len(own.bits))
+            wires.update(zip((circuit.gates[bit][1][0] for bit in own.bits), bits, strict=True))
+            conditions.append(number.defined)
+        elif pairs := _same_domain(own, number):
+            wires.update((circuit.gates[variable][1][0], wire) for variable, wire in pairs)
+            conditions.append(number.defined)
+        else:
+            conditions.append(arithmetic.tied(own, number))
+    return wires, circuit.all(conditions)
+
+
+def _same_domain(own: Number, given: Number) -> list[tuple[Wire, Wire]]:
+    """Each variable of a one-hot or order domain with the given number's wire, if that is spelled alike."""
+    variables, wires = (number.at_least or number.equals or {} for number in (own, given))
+    is_alike = variables.keys() == wires.keys() and (own.at_least is None) == (given.at_least is None)
+    return [(variable, wires[value]) for value, variable in variables.items()] if is_alike else []
+
+
+def _check(name: str, bits: Sequence[str], is_list: bool, variables: Mapping[str, int]) -> None:
+    if not bits:
+        stems = [variable.partition("[")[0] for variable in variables]
+        raise InputError(f"there is no variable {quoted(name)}{suggestion(name, stems)}")
+    if not is_list and bits != [name] and bits != [f"{name}[{i}]" for i in range(len(bits))]:
+        raise InputError(
+            f"{quoted(name)} is no binary word, so give a list of {counted(len(bits), 'truth value')}, "
+            f"the first for {quoted(bits[0])}"
+        )

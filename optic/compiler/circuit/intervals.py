@@ -1,0 +1,23 @@
+"""Bounds on one sum, in one conjunction, come to one linear gate, which needs only one counter."""
+
+from collections.abc import Callable, Sequence
+
+from optic.base.gates import Circuit, Wire
+from optic.base.linear import Linear
+
+
+def joined(circuit: Circuit, wires: Sequence[Wire], is_free: Callable[[Wire], bool]) -> Sequence[Wire]:
+    """Wires with the same conjunction. Only those that are free are joined."""
+    gates, by_sum = circuit.gates, dict[tuple[tuple[int, ...], ...], list[tuple[Wire, int, int]]]()
+    for wire in wires:
+        linear, inputs = gates[abs(wire)]
+        if isinstance(linear, Linear) and (wire > 0 or linear.low == linear.least) and is_free(wire):
+            bounds = (linear.low, linear.high) if wire > 0 else (linear.high + 1, linear.most)
+            by_sum.setdefault((linear.weights, inputs), []).append((wire, *bounds))
+    replaced = {}
+    for (weights, inputs), same in by_sum.items():
+        if len(same) > 1:
+            terms = zip(weights, inputs, strict=True)
+            wire = circuit.linear(terms, max(low for _, low, _ in same), min(high for _, _, high in same))
+            replaced.update(dict.fromkeys((own for own, _, _ in same), wire))
+    return list(dict.fromkeys(replaced.get(wire, wire) for wire in wires)) if replaced else wires

@@ -1,0 +1,167 @@
+"""Gates given by their truth tables, and circuits that can hold them.
+
+A table over k inputs is an integer of 2 ** k bits. Bit i is the value when the inputs spell i.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, reduce
+from itertools import compress
+from operator import and_, xor
+from typing import NamedTuple
+
+from optic.base.clauses import members
+from optic.base.gates import FALSE, TRUE, Circuit, Gate, Operator, TruthTable, Wire, cone
+from optic.base.linear import Linear
+from optic.base.parsed import Logic
+
+
+class CellFunction(NamedTuple):
+    """A truth table for each output."""
+
+    inputs: int
+    tables: tuple[int, ...]
+
+
+@cache
+def input_table(position: int, inputs: int) -> int:
+    """The table of one input itself, counted from 0."""
+    return sum(1 << row for row in range(1 << inputs) if row >> position & 1)
+
+
+@cache
+def table_of(operator: Operator, literals: tuple[int, ...], inputs: int) -> int:
+    """The table of a gate whose own inputs are these signed positions, counted from 1. 0 is false."""
+    ones = (1 << (1 << inputs)) - 1
+    values = [input_table(abs(x) - 1, inputs) ^ (ones if x < 0 else 0) if x else 0 for x in literals]
+    return _applied(operator, values, ones)
+
+
+def _applied(operator: Operator, values: Sequence[int], ones: int) -> int:
+    """A gate on each bit of these values. `ones` has all their bits."""
+    if operator in ("and", "true"):
+        return reduce(and_, values, ones)
+    if isinstance(operator, TruthTable):
+        rows = (
+            sum((value >> row & 1) << i for i, value in enumerate(values)) for row in range(ones.bit_length())
+        )
+        return sum((operator.bits >> own_row & 1) << row for row, own_row in enumerate(rows))
+    if operator in ("ite", "majority"):
+        a, b, c = values
+        return (a & b) | (~a & c) if operator == "ite" else (a & b) | (a & c) | (b & c)
+    return reduce(xor, values, 0)
+
+
+def simulate(gates: Sequence[Gate], wires: Sequence[Wire], true: set[int]) -> Callable[[Wire], bool]:
+    """The values of these wires when just the variables in `true` are."""
+    rows = simulate_all(gates, cone(gates, wires), [true])
+    return lambda wire: bool(rows(wire))
+
+
+def simulate_all(
+    gates: Sequence[Gate], order: Iterable[int], valuations: Sequence[Iterable[int]]
+) -> Callable[[Wire], int]:
+    """The same for many valuations at once, with a bit for each. `order` is a cone."""
+    ones, values, columns = (1 << len(valuations)) - 1, dict[int, int](), defaultdict[int, int](int)
+    for row, true in enumerate(valuations):
+        for variable in true:
+            columns[variable] |= 1 << row
+    for index in (TRUE, *order):
+        operator, inputs = gates[index]
+        if operator == "var":
+            value = columns[inputs[0]]
+        elif isinstance(operator, Linear):
+            totals = sums_by_row(operator.weights, map(values.__getitem__, inputs), len(valuations))
+            value = sum((operator.low <= total <= operator.high) << row for row, total in enumerate(totals))
+        else:
+            value = _applied(operator, [values[wire] for wire in inputs], ones)
+        values[index], values[-index] = value, value ^ ones
+    return values.__getitem__
+
+
+def sums_by_row(weights: Iterable[int], columns: Iterable[int], rows: int) -> list[int]:
+    """For each row, the total weight of the columns that have its bit."""
+    if rows == 1:
+        return [sum(compress(weights, columns))]
+    totals = [0] * rows
+    for weight, column in zip(weights, columns, strict=True):
+        for row in members(column):
+            totals[row] += weight
+    return totals
+
+
+def plain(circuit: Circuit, operator: Operator, wires: Sequence[Wire]) -> Wire:
+    """A gate as and-gates and xors of two inputs, as the textbooks build it."""
+    if operator == "and":
+        return circuit.all(wires)
+    if operator == "xor":
+        return circuit.xor(circuit.xor(*wires[:2]), *wires[2:])
+    if operator == "majority":
+        a, b, c = wires
+        return circuit.any((circuit.all((a, b)), circuit.all((c, circuit.xor(a, b)))))
+    if operator == "ite":
+        return circuit.any((circuit.all(wires[:2]), circuit.all((-wires[0], wires[2]))))
+    assert isinstance(operator, TruthTable)
+    rows = (row for row in range(1 << len(wires)) if operator.bits >> row & 1)
+    return circuit.any(circuit.all(w if row >> i & 1 else -w for i, w in enumerate(wires)) for row in rows)
+
+
+def relation(function: CellFunction) -> Logic:
+    """Each output has the value of its table. The variables are the inputs from 1, then the outputs."""
+    circuit, (inputs, tables) = Circuit(), function
+    wires = [circuit.variable(number) for number in range(1, inputs + len(tables) + 1)]
+    truths = (bytes(table >> row & 1 for row in range(1 << inputs)) for table in tables)
+    values = [circuit.lookup(wires[:inputs], truth) for truth in truths]
+    root = circuit.all(circuit.xor(out, -value) for out, value in zip(wires[inputs:], values, strict=True))
+    return Logic(circuit.gates, root, root)
+
+
+def is_encoding(function: CellFunction, clauses: Sequence[Sequence[int]]) -> bool:
+    """Whether the clauses have just the models of `relation`. All rows are tried at once."""
+    inputs, ones = function.inputs, (1 << (1 << function.inputs)) - 1
+    false = {-variable: input_table(variable - 1, inputs) for variable in range(1, inputs + 1)}
+    false |= {-literal: ones ^ rows for literal, rows in false.items()}
+    ending: dict[int, list[Sequence[int]]] = {inputs + i: [] for i in range(len(function.tables) + 1)}
+    for clause in clauses:
+        ending[max([inputs, *map(abs, clause)])].append(clause)
+
+    def agrees(last: int, allowed: int, expected: int) -> bool:
+        for clause in ending[last]:
+            allowed &= ~reduce(and_, map(false.__getitem__, clause), ones)
+        if not allowed or last + 1 not in ending:
+            return allowed == expected
+        table = function.tables[last - inputs]
+        for literal, rows in ((last + 1, table), (-last - 1, ones ^ table)):
+            false[literal], false[-literal] = 0, ones
+            if not agrees(last + 1, allowed, expected & rows):
+                return False
+        return True
+
+    return agrees(inputs, ones, ones)
+
+
+class TableCircuit(Circuit):
+    """A circuit whose gates may also be truth tables."""
+
+    def table(self, table: int, wires: Sequence[Wire]) -> Wire:
+        """A gate of any function, specialised to the constants and repeats among its inputs."""
+        for position in reversed(range(len(wires))):
+            if wires[position] == TRUE:  # Only false has a position, so mirror the table instead.
+                high = table & input_table(position, len(wires))
+                table = high | high >> (1 << position)
+        inputs = list(dict.fromkeys(abs(wire) for wire in wires if abs(wire) != TRUE))
+        positions = [
+            0 if abs(w) == TRUE else (inputs.index(abs(w)) + 1) * (1 if w > 0 else -1) for w in wires
+        ]
+        table = table_of(TruthTable(table), tuple(positions), len(inputs))
+        ones = (1 << (1 << len(inputs))) - 1
+        plain = {0: FALSE} | {input_table(i, len(inputs)): wire for i, wire in enumerate(inputs)}
+        if table in plain or ones ^ table in plain:
+            return plain[table] if table in plain else -plain[ones ^ table]
+        return self._gate(TruthTable(table), tuple(inputs))
+
+    def apply(self, operator: Operator, inputs: Sequence[Wire]) -> Wire:
+        """The gate of this operator on these wires."""
+        if isinstance(operator, TruthTable):
+            return self.table(operator.bits, inputs)
+        return super().apply(operator, inputs)

@@ -1,0 +1,221 @@
+"""Order and one-hot integers stay so: a comparison reads their own variables, and never their binary digits.
+
+An integer in the order code is already a sorted count. So it enters a linear gate as its **rungs**, the wires
+that say that it reaches each value, and the gate's closed form is told that they are in order. A one-hot
+integer gets a ladder of gates for its rungs.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from itertools import repeat
+from typing import NamedTuple
+
+from optic.base import limits
+from optic.base.budget import Budget
+from optic.base.gates import FALSE, TRUE, Wire
+from optic.compiler.circuit.methods import GadgetArithmetic, Methods
+from optic.compiler.circuit.tables import TableCircuit
+from optic.formats.words import domains
+from optic.formats.words.arithmetic import ZERO
+from optic.formats.words.numbers import Number
+from optic.formats.words.sums import Addends, Difference, addends_of, leaves
+
+_MOST_COUNTED, _MOST_WEIGHED = 300_000, 10_000
+"""Wires of a sum times its values, for it to get a rung for each value. More take seconds."""
+
+
+class Ladder(NamedTuple):
+    """The rungs of one integer, from the lowest. Each implies the one before it, in every model."""
+
+    rungs: tuple[Wire, ...]
+    onehot: tuple[Wire, ...] = ()
+    """The wire of each value, if the integer is one-hot."""
+
+
+class Affine(NamedTuple):
+    """`factor * leaf + constant`, where the leaf is no sum."""
+
+    factor: int
+    leaf: Number
+    constant: int
+
+    @classmethod
+    def of(cls, number: Number) -> "Affine | None":
+        """None unless exactly one of its addends varies."""
+        addends = leaves([(1, number)])
+        varying = [(factor, leaf) for factor, leaf in addends if factor and leaf.value is None]
+        constant = sum(factor * (leaf.value or 0) for factor, leaf in addends)
+        return cls(*varying[0], constant) if len(varying) == 1 else None
+
+
+class UnaryArithmetic(GadgetArithmetic):
+    """Without closed forms it is the plain arithmetic."""
+
+    def __init__(self, circuit: TableCircuit, methods: Methods, budget: Budget) -> None:
+        super().__init__(circuit, methods, budget)
+        self.ladders: dict[Wire, Ladder] = {}
+        """By their lowest rung."""
+        self.rungs: dict[int, tuple[Wire, int]] = {}
+        """For each gate that is one: its ladder, and its position there."""
+        self.domains: dict[int, int] = {}
+        """For each variable of a one-hot or order domain, the first of them."""
+
+    def declare_unary(self, variables: Sequence[Wire]) -> None:
+        """They depend on each other."""
+        self.domains.update((variable, variables[0]) for variable in variables)
+
+    def _rungs(self, number: Number) -> Sequence[Wire]:
+        """Of a unary number."""
+        if number.at_least:
+            ladder = Ladder(tuple(number.at_least.values()))
+        else:
+            onehot, rungs = tuple((number.equals or {}).values()), [TRUE]
+            for wire in onehot[:-2]:
+                rungs.append(self.circuit.all((rungs[-1], -wire)))
+            ladder = Ladder((*rungs[1:], onehot[-1]), onehot)
+        if self.ladders.get(ladder.rungs[0]) == ladder:
+            return ladder.rungs
+        new = [
+            at for at, wire in enumerate(ladder.rungs) if abs(wire) != TRUE and abs(wire) not in self.rungs
+        ]
+        if new:
+            self.ladders[key := ladder.rungs[new[0]]] = ladder
+            for at in new:
+                self.rungs.setdefault(abs(ladder.rungs[at]), (key, at))
+        return ladder.rungs
+
+    def _addends(self, *addends: tuple[int, Number]) -> tuple[Addends, Addends]:
+        """With every sum opened: those that are unary and vary, and the others."""
+        unary, others = list[tuple[int, Number]](), list[tuple[int, Number]]()
+        for factor, leaf in leaves(addends, keeps_counts=True):
+            if factor:
+                (unary if leaf.equals and leaf.low < leaf.high else others).append((factor, leaf))
+        return unary, others
+
+    def _terms(self, unary: Addends) -> list[tuple[int, Wire]]:
+        terms = [(sum(factor * leaf.low for factor, leaf in unary), TRUE)]
+        for factor, leaf in unary:
+            terms += zip(repeat(factor), self._rungs(leaf))
+        return terms
+
+    def weighted(self, number: Number) -> tuple[list[tuple[int, Wire]], bool]:
+        """Weights of wires that add up to it, and whether those that vary are the rungs of one number."""
+        unary, others = self._addends((1, number))
+        rest = Difference.of(others)
+        is_ordered = len(unary) == 1 and not rest.singles and not rest.word_factors
+        return [*self._terms(unary), *rest.terms], is_ordered
+
+    def _plain(self, number: Number) -> Number:
+        """A multiple of one unary number, plus a constant, as a unary number with the same wires."""
+        affine = Affine.of(number) if self._has_closed_forms and addends_of(number) else None
+        if not affine or not affine.leaf.equals:
+            return number
+        factor, leaf, constant = affine
+        equals = {factor * value + constant: wire for value, wire in (leaf.equals or {}).items()}
+        return replace(number, equals=dict(sorted(equals.items())))
+
+    def compare(self, operator: str, a: Number, b: Number) -> Wire:
+        """Two unary numbers differ by a clause for each value that both can have."""
+        if operator == "!=" and self._has_closed_forms:
+            left, right = self._plain(a), self._plain(b)
+            if left.equals and right.equals:
+                return self.circuit.all((-self._by_gates(True, left, right), a.defined, b.defined))
+        return super().compare(operator, a, b)
+
+    def all_different(self, numbers: Sequence[Number]) -> Wire:
+        """Each sum of unary numbers is spelled out once, and not again for each other number."""
+
+        def spelled(number: Number) -> Number:
+            is_sum = len(numbers) > 2 and addends_of(number) and not Affine.of(number)
+            return (is_sum and self._by_rungs(number.low, number.high, [number], lambda rung: rung)) or number
+
+        return super().all_different(list(map(spelled, numbers)))
+
+    def tied(self, a: Number, b: Number) -> Wire:
+        """A copy of a linear gate would not know its rungs."""
+        if not self._has_closed_forms or not any(self._addends((1, a), (-1, b))[0]):
+            return super().tied(a, b)
+        return self.circuit.all((self._by_gates(True, a, self._plain(b)), a.defined, b.defined))
+
+    def _as_linear(self, is_equality: bool, a: Number, b: Number) -> Wire | None:
+        unary, others = self._addends((1, a), (-1, b)) if self._has_closed_forms else ((), ())
+        if not unary:
+            return super()._as_linear(is_equality, a, b)
+        difference = Difference.of(others)
+        if len(unary) == 1 and not difference.singles and not difference.word_factors:
+            constant = sum(weight for weight, wire in difference.terms if wire == TRUE)
+            return self._against_zero(is_equality, Affine(*unary[0], constant))
+        if not self._stays_linear(difference, is_equality):
+            return None
+        bounds = (0, 0) if is_equality else (None, -1)
+        return self.circuit.linear([*self._terms(unary), *difference.terms], *bounds)
+
+    def _against_zero(self, is_equality: bool, number: Affine) -> Wire:
+        """Whether it is 0, or below."""
+        factor, leaf, constant = number
+        if is_equality:
+            return FALSE if constant % factor else (leaf.equals or {}).get(-constant // factor, FALSE)
+        if factor > 0:
+            return -self._reaches(leaf, -(constant // factor))
+        return self._reaches(leaf, constant // -factor + 1)
+
+    def _by_rungs(
+        self, low: int, high: int, numbers: Sequence[Number], join: Callable[..., Wire]
+    ) -> Number | None:
+        """The number whose rungs are joined from theirs, if they are sums of unary numbers and bits."""
+        parts = [self._addends((1, number)) for number in numbers] if self._has_closed_forms else []
+        differences = [Difference.of(others) for _, others in parts]
+        has_words = any(own.word_factors for own in differences) or any(number.width for number in numbers)
+        if has_words or not any(unary for unary, _ in parts):
+            return None
+        if not 0 < high - low < limits.DOMAIN_VALUES:
+            return None
+        values = range(low + 1, high + 1)
+        for (unary, _), rest in zip(parts, differences, strict=True):
+            is_count = all(abs(w) == 1 for w, wire in [*self._terms(unary), *rest.terms] if abs(wire) != TRUE)
+            wires = sum(leaf.high - leaf.low for _, leaf in unary) + rest.singles
+            if len(unary) + rest.singles > 1 and wires * len(values) > (
+                _MOST_COUNTED if is_count else _MOST_WEIGHED
+            ):
+                return None
+        rungs = [
+            self._reaching(unary, own, values) for (unary, _), own in zip(parts, differences, strict=True)
+        ]
+        at_least = dict(zip(values, map(join, *rungs), strict=True))
+        return replace(domains.ordered(self, low, at_least), defined=self._defined(*numbers))
+
+    def _reaching(self, unary: Addends, others: Difference, values: range) -> Iterable[Wire]:
+        if len(unary) != 1 or others.singles:
+            terms = [*self._terms(unary), *others.terms]
+            return [self.circuit.linear(terms, value, None) for value in values]
+        ((factor, leaf),) = unary
+        constant = sum(weight for weight, wire in others.terms if wire == TRUE)
+        leaf = replace(leaf, at_least=dict(enumerate(self._rungs(leaf), start=leaf.low + 1)))
+        return [-self._against_zero(False, Affine(factor, leaf, constant - value)) for value in values]
+
+    def extreme(self, is_least: bool, a: Number, b: Number) -> Number:
+        """It reaches a value if both do, or if either does."""
+        pick, join = (min, self.circuit.all) if is_least else (max, self.circuit.any)
+        found = self._by_rungs(pick(a.low, b.low), pick(a.high, b.high), (a, b), lambda *rungs: join(rungs))
+        return found or super().extreme(is_least, a, b)
+
+    def absolute(self, number: Number) -> Number:
+        """The greater of the number and its negation."""
+        if number.low >= 0:
+            return number
+        low, high, pair = (
+            max(0, -number.high),
+            max(-number.low, number.high),
+            (number, self.subtract(ZERO, number)),
+        )
+        return self._by_rungs(low, high, pair, lambda *rungs: self.circuit.any(rungs)) or super().absolute(
+            number
+        )
+
+    def if_else(self, condition: Wire, a: Number, b: Number) -> Number:
+        """Each rung is chosen by itself."""
+        if abs(condition) == TRUE or self._defined(a, b) != TRUE:
+            return super().if_else(condition, a, b)
+        low, high = min(a.low, b.low), max(a.high, b.high)
+        found = self._by_rungs(low, high, (a, b), lambda *rungs: self.circuit.ite(condition, *rungs))
+        return found or super().if_else(condition, a, b)

@@ -1,0 +1,220 @@
+"""What each **part** gets: a count, weighted sum, comparison, maximum, remainder or table.
+
+A linear gate gets its closed form. Any other part keeps its gadgets if they form no cycle, since that gives
+it their quality already, and otherwise it is sliced. Neither happens where it would cost far more than
+gadgets. A comparison is first tried together with what it compares.
+"""
+
+import math
+from collections.abc import Container, Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from optic.base.gates import TRUE, Circuit, Wire
+from optic.base.linear import Linear
+from optic.base.quality import PC
+from optic.base.union_find import pulls_one_way
+from optic.compiler.circuit import operations
+from optic.compiler.circuit.operations import Operation, RecordingArithmetic
+from optic.compiler.planning.blocks import Block, Lemma
+from optic.compiler.planning.direct_constructions import ClosedForms, indirect
+from optic.compiler.planning.library import Library
+from optic.compiler.planning.plan import Planner, Trait
+from optic.compiler.planning.shapes import Cutout, Shape, cut_out
+from optic.encoders.gadgets import GADGETS, Gadget, Part, Role
+from optic.formats.words.sums import addends_of
+
+POLICIES = ("auto", "always", "never")
+_DEARER_WHOLE, _MARGIN = 2, 50
+"""The slices of a whole constraint may take this many times the clauses of its parts, and this many more."""
+_MOST_WHOLE_BITS, _MOST_WHOLE_GATES = 128, 2000
+"""Of a constraint that is tried as a whole. A larger one takes seconds to turn out too wide."""
+_WHOLE = "whole constraint"
+
+
+class _Decision(NamedTuple):
+    part: Part
+    gadget: Gadget | None = None
+
+
+@dataclass(frozen=True)
+class _Either:
+    first: Container[int]
+    second: Container[int]
+
+    def __contains__(self, gate: object) -> bool:
+        return gate in self.first or gate in self.second
+
+
+class Chooser:
+    """The `Blocks` of one builder. It changes nothing, and only remembers its answers."""
+
+    def __init__(self, arithmetic: RecordingArithmetic, library: Library, policy: str, loose: bool) -> None:
+        self._arithmetic, self._gates, self._library = arithmetic, arithmetic.circuit.gates, library
+        self._policy, self.loose = policy, loose
+        self._decisions: dict[tuple[Shape, str, float], _Decision] = {}
+        self._forms = ClosedForms(arithmetic, library.quality, policy == "always", loose)
+        self._diagrams = {} if policy == "never" else arithmetic.diagrams
+        self.tops: Container[int] = _Either(arithmetic.makers, self._diagrams)
+        self.closed: Container[int] = (
+            () if policy == "never" else _Either(arithmetic.compound, self._diagrams)
+        )
+
+    def has_form(self, gate: int) -> bool:
+        """A linear gate, a table of tuples or an automaton, unless slices are turned off."""
+        return gate in self._diagrams or (
+            isinstance(self._gates[gate][0], Linear) and self._policy != "never"
+        )
+
+    def lemma_of(self, gate: int) -> Lemma | None:
+        """For the rungs of a one-hot integer."""
+        return self._forms.lemma_of(gate)
+
+    def operation_of(self, top: int) -> Operation:
+        """The one that made it."""
+        return self._arithmetic.maker_of(top)
+
+    def asserting(self, wire: Wire) -> Block | None:
+        """For a part that must hold, or must not."""
+        if abs(wire) in self._diagrams or isinstance(self._gates[abs(wire)][0], Linear):
+            return self._formed(wire, Role.HOLDS) or self._of_adders(abs(wire), wire)
+        operation = self.operation_of(abs(wire))
+        return self._of_operation(operation, wire, ()) if operation.kind == operations.COMPARISON else None
+
+    def guarding(self, wire: Wire) -> Block | None:
+        """For one that `has_form`."""
+        return self._formed(wire, Role.GUARDED)
+
+    def defining(self, gate: int) -> Block | None:
+        """For all the outputs of an operation. A sum whose bits are read keeps its adders."""
+        if gate in self._diagrams or isinstance(self._gates[gate][0], Linear):
+            block = self._formed(gate, Role.DEFINED)
+            return block._replace(outputs=[gate]) if block else self._of_adders(gate, TRUE)
+        operation = self.operation_of(gate)
+        return (
+            None
+            if operation.kind == operations.SUM
+            else self._of_operation(operation, TRUE, operation.outputs)
+        )
+
+    def whole(self, root: Wire) -> Block | None:
+        """A block for a small constraint, unless it holds a product, or is just one part."""
+        if self._policy == "never" or abs(root) == TRUE or self._is_one_part(root):
+            return None
+        shape, inputs, inner = cut_out(self._gates, root, (), ())
+        is_small = len(inputs) <= _MOST_WHOLE_BITS and shape.work <= _MOST_WHOLE_GATES
+        if not is_small or not inner or not self._arithmetic.products.keys().isdisjoint(inner):
+            return None
+        most = math.inf
+        if any(map(self.has_form, inner)) and self._arithmetic.makers.keys().isdisjoint(inner):
+            by_parts = Planner(self._arithmetic.circuit, self._library, self).asserting(root)
+            preferred = by_parts.preferred
+            if by_parts.is_acyclic or (preferred is not None and pulls_one_way(preferred)):
+                return None
+            most = by_parts.size
+        part, gadget = self._decided(shape, _WHOLE, most_plain=most)
+        return Block((_WHOLE, root), part, gadget, inputs, ()) if gadget else None
+
+    def _formed(self, wire: Wire, role: Role) -> Block | None:
+        operator = self._gates[abs(wire)][0]
+        if not isinstance(operator, Linear):
+            return self._forms.of_drawn(wire, role, self._diagrams[abs(wire)])
+        return None if self._policy == "never" else self._forms.of_linear(wire, role, operator)
+
+    def _of_adders(self, gate: int, asserted: Wire) -> Block:
+        """A linear gate that gets no closed form."""
+        linear, wires = self._gates[gate]
+        assert isinstance(linear, Linear)
+        outputs = [gate] if asserted == TRUE else []
+        cutout = cut_out(self._gates, asserted, outputs, set(map(abs, wires)))
+        kind = self._arithmetic.kind_of_linear(gate)
+        part, _ = self._decided(cutout.shape, kind, self._forms.most_for(linear.positive().weights))
+        return self._block(gate, _Decision(part), cutout, outputs)
+
+    def _block(self, key: Hashable, decision: _Decision, cutout: Cutout, outputs: Sequence[int]) -> Block:
+        part, gadget = decision
+        if not self._forms.reads_variables(cutout.inputs):
+            part = indirect(part)
+        return Block(key, part, gadget, cutout.inputs, outputs)
+
+    def _of_operation(self, operation: Operation, asserted: Wire, outputs: Sequence[int]) -> Block | None:
+        if operation.kind == operations.COMPARISON and (below := self._operations_below(operation)):
+            cutout = cut_out(self._gates, asserted, outputs, self._deep_inputs(operation))
+            decision = self._decided(cutout.shape, below[0].name())
+            if decision.part.propagation_complete:
+                return self._block(operation, decision, cutout, outputs)
+        if operation.is_bitwise:
+            return None
+        cutout = cut_out(self._gates, asserted, outputs, operation.inputs())
+        return self._block(operation, self._decided(cutout.shape, operation.name()), cutout, outputs)
+
+    def _is_one_part(self, root: Wire) -> bool:
+        operator, wires = self._gates[abs(root)]
+        if isinstance(operator, Linear):
+            inputs = set(map(abs, wires))
+        elif (
+            abs(root) in self._arithmetic.makers
+            and self.operation_of(abs(root)).kind == operations.COMPARISON
+        ):
+            inputs = self._deep_inputs(self.operation_of(abs(root)))
+        else:
+            return False
+        return all(self._gates[index][0] == "var" for index in inputs)
+
+    def _deep_inputs(self, comparison: Operation) -> set[int]:
+        below = self._operations_below(comparison)
+        own = comparison.inputs().difference(*(operation.outputs for operation in below))
+        return own.union(*(operation.inputs() for operation in below))
+
+    def _operations_below(self, comparison: Operation) -> list[Operation]:
+        """Those whose results it compares directly, as the remainder in `x % 7 < 3`."""
+        bits = (
+            abs(bit) for operand in comparison.operands if not addends_of(operand) for bit in operand.bits
+        )
+        found = dict.fromkeys(self.operation_of(bit) for bit in bits if bit in self._arithmetic.makers)
+        return [operation for operation in found if operation.kind != operations.COMPARISON]
+
+    def _decided(
+        self, shape: Shape, kind: str, exceeded: float = 0, most_plain: float = math.inf
+    ) -> _Decision:
+        """`exceeded` is the number of clauses that was too few for its closed form, if it has one.
+
+        `most_plain` is what it takes with closed forms for its parts, if that is known.
+        """
+        if (key := (shape, kind, most_plain)) not in self._decisions:
+            self._decisions[key] = self._decide(shape, kind, exceeded, most_plain)
+        return self._decisions[key]
+
+    def _decide(self, shape: Shape, kind: str, exceeded: float, most_plain: float) -> _Decision:
+        logic = shape.logic()
+        plain = Planner(Circuit.holding(logic.gates), self._library).asserting(logic.required)
+        part = Part(
+            kind=kind,
+            bits=shape.inputs,
+            copies=1,
+            clauses=plain.size,
+            method=GADGETS,
+            propagation_complete=False,
+        )
+        if plain.is_acyclic and self._library.quality == PC:
+            return _Decision(replace(part, propagation_complete=True))
+        is_given_as_clauses = kind == _WHOLE and Trait.GADGETS not in plain.traits
+        if is_given_as_clauses:
+            return _Decision(part)
+        if self._policy == "never":
+            return _Decision(replace(part, reason="slices are turned off"))
+        if self._policy == "auto" and plain.is_acyclic:
+            return _Decision(replace(part, reason="the gadgets are weaker than pc"))
+        most = exceeded or self._forms.most_clauses(plain.size)
+        if kind == _WHOLE and self._policy == "auto":
+            size = int(min(plain.size, most_plain))
+            most = min(self._forms.most_clauses(size), _DEARER_WHOLE * size + _MARGIN)
+        if not exceeded and (gadget := self._library.slices(shape, self.loose, most)):
+            return _Decision(_complete(kind, shape.inputs, gadget), gadget)
+        reason = "its BDD is too wide" if most == math.inf else f"slices would take over {most:,} clauses"
+        return _Decision(replace(part, reason=reason))
+
+
+def _complete(kind: str, bits: int, gadget: Gadget) -> Part:
+    size = len(gadget.clauses)
+    return Part(kind=kind, bits=bits, copies=1, clauses=size, method=gadget.method, propagation_complete=True)

@@ -1,0 +1,237 @@
+"""The blocks that are written down without a search: those of linear gates, tables of tuples and automata."""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from itertools import accumulate, chain, islice
+from typing import NamedTuple
+
+from optic.base.gates import TRUE, Wire, inputs_of
+from optic.base.linear import Linear
+from optic.base.quality import MIN, PC, Quality
+from optic.compiler.circuit import operations
+from optic.compiler.circuit.operations import Drawn, RecordingArithmetic
+from optic.compiler.circuit.unary import Ladder
+from optic.compiler.planning.blocks import Block, Lemma, SumPiece
+from optic.encoders import adders, diagrams, linear
+from optic.encoders.constructions import Bounded, Form, Guarantee
+from optic.encoders.diagrams import Layered, Reader
+from optic.encoders.gadgets import SLICES, Gadget, Part, Role
+
+_COMPUTED = "it is pc only over the computed bits that it reads"
+_SURELY_AFFORDABLE = 1000
+"""Literals. A counter of no more takes under ten times the clauses of adders, so it needs no pricing."""
+
+
+class _Addend(NamedTuple):
+    """Wires with positive weights. If they are several, they are rungs of one ladder, and in order."""
+
+    steps: list[tuple[int, Wire]]
+    ladder: Ladder | None = None
+
+
+class ClosedForms:
+    """Those of one builder. It changes nothing, and only remembers its answers."""
+
+    def __init__(
+        self, arithmetic: RecordingArithmetic, quality: Quality, is_insisted: bool, loose: bool
+    ) -> None:
+        self._arithmetic, self._gates = arithmetic, arithmetic.circuit.gates
+        self._quality, self._is_insisted, self._loose = quality, is_insisted, loose
+        self._forms: dict[tuple[Bounded, Role, bool], Form | None] = {}
+        self._drawings: dict[Hashable, Form] = {}
+
+    def most_clauses(self, plain: int) -> float:
+        """That a part's own encoding may take, where gadgets take `plain`."""
+        if self._is_insisted:
+            return math.inf
+        return plain if MIN.meets(self._quality) else linear.affordable(plain)
+
+    def most_for(self, weights: Sequence[int]) -> float:
+        """The same for a sum."""
+        return self.most_clauses(adders.size_of(weights, is_smallest=MIN.meets(self._quality)))
+
+    def reads_variables(self, wires: Sequence[Wire], domains: Iterable[Sequence[Wire]] = ()) -> bool:
+        """Whether the wires are variables, or the tops of disjoint trees of `pc` gadgets over variables.
+
+        The variables of one domain count as one, unless they are among `domains`, which are read as such.
+        """
+        seen, waiting, domain_of = set[int](), list(map(abs, wires)), self._arithmetic.domains
+        for own in domains:
+            if not self._are_declared(own):
+                return False
+            waiting.append(abs(own[0]))
+        while waiting:
+            gate = waiting.pop()
+            operator, key = self._gates[gate][0], domain_of.get(gate, gate)
+            is_complete = operator in ("var", "true", "and") or (
+                operator in ("xor", "majority", "ite") and self._quality == PC
+            )
+            if (key in seen and gate != TRUE) or not is_complete:
+                return False
+            seen.add(key)
+            waiting += map(abs, inputs_of(self._gates[gate]))
+        return True
+
+    def _part(self, kind: str, wires: Sequence[Wire], is_direct: bool) -> Part:
+        """Without what only its form can tell."""
+        reason = "" if is_direct else _COMPUTED
+        return Part(
+            kind=kind,
+            bits=len(wires),
+            copies=1,
+            clauses=0,
+            method=SLICES,
+            propagation_complete=is_direct,
+            reason=reason,
+        )
+
+    def of_drawn(self, wire: Wire, role: Role, drawn: Drawn) -> Block:
+        """For a table or an automaton, or for its negation."""
+        unread = iter(drawn.inputs)
+        layers = [list(islice(unread, reader.inputs)) for reader in drawn.diagram.readers]
+        bits = [own[0] for own in layers if len(own) == 1]
+        is_direct = self.reads_variables(bits, (own for own in layers if len(own) > 1))
+        part = self._part(drawn.kind, drawn.inputs, is_direct)
+        return self._of_diagram(part, drawn.diagram, wire == drawn.wire, role, drawn.inputs, drawn.possible)
+
+    def _of_diagram(
+        self,
+        part: Part,
+        diagram: Layered,
+        holds: bool,
+        role: Role,
+        wires: Sequence[Wire],
+        possible: Layered | None = None,
+    ) -> Block:
+        if (key := (diagram, possible, holds, role)) not in self._drawings:
+            other = None if holds and role is not Role.DEFINED else diagram.complement(possible)
+            wanted, otherwise = (diagram, other) if holds else (other or diagram, diagram)
+            gadget = diagrams.encoded(wanted, role, otherwise if role is Role.DEFINED else None)
+            self._drawings[key] = Form(gadget, "a decision diagram", Guarantee.INPUTS)
+        piece = SumPiece((key, *wires), part, None, role, False, partial(self._drawings.__getitem__, key))
+        return Block(piece.key, part, piece, wires, ())
+
+    def of_linear(self, wire: Wire, role: Role, gate: Linear) -> Block | None:
+        """That the wire holds, in this role. None if that takes far more than adders."""
+        terms, (_, low, high) = self._terms(gate, self._gates[abs(wire)][1]), gate.positive()
+        wires = [own for term in terms for _, own in term.steps]
+        weights, has_two_bounds = tuple(tuple(weight for weight, _ in term.steps) for term in terms), low > 0
+        bounded = Bounded(weights, low, high, is_outside=wire < 0)
+        if wire < 0 and not has_two_bounds:
+            bounded = Bounded(weights, high + 1, bounded.most)
+        kind = self._arithmetic.kind_of_linear(abs(wire))
+        compares_a_count = kind == operations.COMPARED_SUMS and not all(term.ladder for term in terms)
+        if len(terms) < len(wires) and not compares_a_count:
+            kind = operations.UNARY_SUM
+        has_holes = has_two_bounds and any(own and own.onehot and len(steps) > 1 for steps, own in terms)
+        if has_holes and (block := self._by_values(role, terms, bounded)):
+            return block
+        if bounded.high == bounded.most and self._loose and role is not Role.DEFINED:
+            bounded, wires = bounded.mirrored(wires)
+        is_short_count = gate.is_count and len(terms) == len(wires) <= _SURELY_AFFORDABLE
+        is_sure = is_short_count and (not MIN.meets(self._quality) or abs(wire) in self._arithmetic.running)
+        if not is_sure and not self._form(bounded, role):
+            return None
+
+        def alone() -> Form:
+            form = self._form(bounded, role, is_sure)
+            assert form
+            return form
+
+        part = self._part(kind, wires, self._reads_directly(terms) and not has_holes)
+        piece = SumPiece(
+            (wire, role), part, bounded, role, self._loose, alone, list(self._whole_domains(terms))
+        )
+        return Block(piece.key, part, piece, wires, ())
+
+    def _form(self, bounded: Bounded, role: Role, is_sure: bool = False) -> Form | None:
+        if (key := (bounded, role, is_sure)) not in self._forms:
+            is_short = len(bounded.terms) <= 2  # It takes a few clauses for each input.
+            most = math.inf if is_sure or is_short else self.most_for(list(chain(*bounded.terms)))
+            self._forms[key] = linear.encoded(bounded, role, self._loose, most)
+        return self._forms[key]
+
+    def _terms(self, gate: Linear, wires: Sequence[Wire]) -> list[_Addend]:
+        """The longest first. Rungs that count downwards make a term of their own."""
+        rungs, ladders = self._arithmetic.rungs, self._arithmetic.ladders
+        singles, by_ladder = [], dict[tuple[Wire, int], list[tuple[int, int, Wire]]]()
+        for weight, wire in zip(gate.weights, wires, strict=True):
+            step = (weight, wire) if weight > 0 else (-weight, -wire)
+            if abs(wire) in rungs:
+                key, at = rungs[abs(wire)]
+                sign = 1 if ladders[key].rungs[at] == step[1] else -1
+                by_ladder.setdefault((key, sign), []).append((sign * at, *step))
+            else:
+                singles.append(_Addend([step]))
+        chains = [
+            _Addend([own[1:] for own in sorted(steps)], ladders[key]) for (key, _), steps in by_ladder.items()
+        ]
+        return [*sorted(chains, key=lambda term: -len(term.steps)), *singles]
+
+    def _is_declared(self, ladder: Ladder) -> bool:
+        return self._are_declared(ladder.onehot or ladder.rungs)
+
+    def _are_declared(self, wires: Sequence[Wire]) -> bool:
+        return all(map(self._arithmetic.domains.__contains__, map(abs, wires)))
+
+    def _reads_directly(self, terms: Sequence[_Addend]) -> bool:
+        """Whether what is `pc` over its terms is so over their variables."""
+        bits, domains = list[Wire](), list[Sequence[Wire]]()
+        for steps, ladder in terms:
+            if ladder and (len(steps) > 1 or self._is_declared(ladder)):
+                domains.append(ladder.onehot or ladder.rungs)
+            else:
+                bits.append(steps[0][1])
+        return self.reads_variables(bits, domains)
+
+    def _whole_domains(self, terms: Sequence[_Addend]) -> Iterator[Sequence[Wire]]:
+        """The order domains that it reads whole. It is `pc` together with their clauses."""
+        for steps, ladder in terms:
+            if ladder and not ladder.onehot and len(steps) == len(ladder.rungs) and self._is_declared(ladder):
+                yield ladder.rungs
+
+    def lemma_of(self, gate: int) -> Lemma | None:
+        """A one-hot ladder's gates only count up. These clauses hand a bound on it back to the values."""
+        key, at = self._arithmetic.rungs.get(gate, (TRUE, 0))
+        ladder = self._arithmetic.ladders[key] if at else None
+        if not ladder or at >= len(ladder.onehot) - 2:
+            return None
+        return Lemma(
+            ("ladder", key),
+            _ladder_clauses(len(ladder.onehot) - 2),
+            [*ladder.onehot[2:], *ladder.rungs[1:-1]],
+        )
+
+    def _by_values(self, role: Role, terms: Sequence[_Addend], bounded: Bounded) -> Block | None:
+        """Two bounds can rule out a value in the middle of a one-hot domain, which no rung could say."""
+        readers, values, wires = [], [], list[Wire]()
+        for steps, ladder in terms:
+            weights = {own: weight for weight, own in steps}
+            if ladder and ladder.onehot:
+                least = sum(weights.get(-rung, 0) for rung in ladder.rungs)
+                rises = (weights.get(rung, 0) - weights.get(-rung, 0) for rung in ladder.rungs)
+                values.append(list(accumulate(rises, initial=least)))
+                wires += ladder.onehot
+            else:
+                values.append(list(accumulate(weights.values(), initial=0)))
+                wires += weights
+            readers.append(Reader(len(values[-1]), bool(ladder and ladder.onehot)))
+        most = self.most_for([weight for term in bounded.terms for weight in term])
+        diagram = diagrams.of_sum(readers, values, bounded.low, bounded.high, most)
+        if not diagram:
+            return None
+        part = self._part(operations.UNARY_SUM, wires, self._reads_directly(terms))
+        return self._of_diagram(part, diagram, not bounded.is_outside, role, wires)
+
+
+def indirect(part: Part) -> Part:
+    """The report of a part that does not read declared variables."""
+    return replace(part, propagation_complete=False, reason=_COMPUTED) if part.propagation_complete else part
+
+
+@cache
+def _ladder_clauses(n: int) -> Gadget:
+    """Over the highest n values, and the rungs of all but the last of those."""
+    return Gadget([*([-at, n + at] for at in range(1, n)), [-n, 2 * n - 1], [1 - 2 * n, n - 1, n]])

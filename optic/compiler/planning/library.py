@@ -1,0 +1,127 @@
+"""The clauses that have to be searched for: they come from the cache, or else from the worker process.
+
+Every search is bounded by its steps, so a result never depends on the clock. Whatever is read from the cache
+has its models checked first.
+"""
+
+import hashlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from optic.base import cache
+from optic.base.budget import Budget, cores
+from optic.base.clauses import in_turn, renumbered
+from optic.base.errors import TooLarge
+from optic.base.gates import Circuit
+from optic.base.progress import Progress
+from optic.base.quality import Quality, canonical
+from optic.base.workers import supervisor
+from optic.compiler.circuit import tables
+from optic.compiler.circuit.tables import CellFunction
+from optic.compiler.planning.classes import classified
+from optic.compiler.planning.shapes import Shape
+from optic.encoders.gadgets import Gadget
+from optic.synthesis import jobs as worker_jobs
+from optic.synthesis.requests import PartRequest, Request
+
+_GADGETS_PER_WORKER = 30
+"""Fewer take less time than another worker takes to start."""
+
+
+class Library:
+    """Gadgets at one quality, and slices at `pc`."""
+
+    def __init__(self, quality: Quality, progress: Callable[[Progress], None]) -> None:
+        self.quality, self._progress = quality, progress
+        self._gadgets: dict[CellFunction, Gadget] = {}
+        self._by_class: dict[CellFunction, Sequence[Sequence[int]]] = {}
+
+    def cells(self, functions: Iterable[CellFunction]) -> dict[CellFunction, Gadget]:
+        """A gadget for each of these, among others. Each class of functions is synthesized once."""
+        members = {function: classified(function) for function in functions if function not in self._gadgets}
+        missing = []
+        for kind in sorted({member.function for member in members.values()} - self._by_class.keys()):
+            if (clauses := cache.read(self._key(kind), partial(_encodes, kind))) is cache.MISSING:
+                missing.append(kind)
+            else:
+                self._by_class[kind] = clauses
+        if missing:
+            self._synthesize(missing)
+        for function, (kind, positions) in members.items():
+            self._gadgets[function] = Gadget(renumbered(self._by_class[kind], in_turn(positions)))
+        return self._gadgets
+
+    def _quality_for(self, function: CellFunction) -> Quality:
+        return canonical(self.quality, function.inputs + len(function.tables))
+
+    def _key(self, function: CellFunction) -> str:
+        return f"cell {self._quality_for(function)} {function.inputs} {' '.join(map(hex, function.tables))}"
+
+    def _synthesize(self, functions: Sequence[CellFunction]) -> None:
+        """Together, on all cores."""
+        done = 0
+
+        def take(kind: str, value: Any) -> None:
+            nonlocal done
+            if kind == "result":
+                position, clauses = value
+                self._by_class[functions[position]], done = clauses, done + 1
+                cache.write(self._key(functions[position]), clauses)
+            self._progress(Progress(f"synthesizing gadgets, {done:,} of {len(functions):,}"))
+
+        requests = []
+        for position, function in enumerate(functions):
+            names = {
+                variable: f"x{variable}" for variable in range(1, function.inputs + len(function.tables) + 1)
+            }
+            requests.append(
+                (position, Request(tables.relation(function), names, self._quality_for(function)))
+            )
+        workers = min(cores(), 1 + len(requests) // _GADGETS_PER_WORKER)
+        shares = [requests[worker::workers] for worker in range(workers)]
+        for outcome in supervisor.run_together(worker_jobs.synthesize_each, shares, Budget(send=take)):
+            if outcome.failure:
+                raise outcome.bug or outcome.failure
+
+    def slices(self, shape: Shape, loose: bool, most_clauses: float) -> Gadget | None:
+        """None if no encoding of at most this many clauses is found."""
+        request = PartRequest(shape.logic(), shape.inputs + len(shape.outputs), loose, most_clauses)
+
+        def compute() -> Gadget | None:
+            gadget: Gadget | None = self._run(worker_jobs.slice_part, request, shape)
+            return gadget if gadget and len(gadget.clauses) <= most_clauses else None
+
+        def is_right(found: Any) -> bool:
+            if found is None:
+                return True
+            circuit, first = Circuit.holding(request.logic.gates), request.variables + 1
+            try:
+                clauses, helpers, _ = found
+                cnf = circuit.exists(
+                    map(circuit.variable, range(first, first + helpers)), circuit.cnf(clauses)
+                )
+            except cache.MALFORMED:
+                return False
+            both = replace(request.logic, gates=circuit.gates, allowed=cnf)
+            return bool(self._run(worker_jobs.compare_roots, both, shape))
+
+        digest = hashlib.sha256(repr(shape).encode()).hexdigest()
+        found = cache.cached(f"sliced {digest} {loose} {most_clauses}", compute, is_right)
+        return Gadget(*found) if found else None
+
+    def _run(self, job: Callable[[Any, Budget], Iterable[Any]], argument: object, shape: Shape) -> Any:
+        """The job's last result, or None if the part is too large for it to have one."""
+        budget = Budget(send=lambda *_: self._progress(Progress(f"slicing a part of {shape.inputs:,} bits")))
+        outcome = supervisor.run(job, argument, budget)
+        if outcome.failure and not isinstance(outcome.failure, TooLarge):
+            raise outcome.failure
+        return outcome.latest
+
+
+def _encodes(function: CellFunction, clauses: Any) -> bool:
+    try:
+        return tables.is_encoding(function, clauses)
+    except cache.MALFORMED:
+        return False

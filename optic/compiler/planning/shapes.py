@@ -1,0 +1,74 @@
+"""A part of a circuit, cut out and renumbered so that equal parts look equal."""
+
+from collections.abc import Container, Sequence
+from typing import NamedTuple
+
+from optic.base.gates import TRUE, Circuit, Gate, TruthTable, Wire, signed
+from optic.base.linear import Linear
+from optic.base.parsed import Logic
+
+
+class Shape(NamedTuple):
+    """Its variables count from 1: those that its gates read, and then one for each output."""
+
+    gates: tuple[Gate, ...]
+    asserted: Wire
+    outputs: tuple[int, ...]
+
+    @property
+    def inputs(self) -> int:
+        """How many variables its gates read."""
+        return sum(operator == "var" for operator, _ in self.gates)
+
+    @property
+    def work(self) -> int:
+        """Its gates, where a linear one counts as the two of a full adder for each input."""
+        return sum(2 * len(wires) if isinstance(op, Linear) else op != "var" for op, wires in self.gates)
+
+    def logic(self) -> Logic:
+        """The constraint: what is asserted holds, and each output's variable equals its gate."""
+        circuit = Circuit.holding(self.gates)
+        pins = map(circuit.variable, range(self.inputs + 1, self.inputs + len(self.outputs) + 1))
+        equalities = [circuit.xor(pin, -gate) for pin, gate in zip(pins, self.outputs, strict=True)]
+        root = circuit.all([self.asserted, *equalities])
+        return Logic(circuit.gates, root, root)
+
+
+class Cutout(NamedTuple):
+    """A shape, and where it lies in the circuit."""
+
+    shape: Shape
+    inputs: Sequence[int]
+    inner: Sequence[int]
+    """All its other gates."""
+
+
+def cut_out(gates: Sequence[Gate], asserted: Wire, outputs: Sequence[int], stops: Container[int]) -> Cutout:
+    """The gates from these wires down to the `stops`, the variables, and gates that no BDD is made for."""
+    tops = {abs(asserted), *outputs} - {TRUE}
+    seen, stack, inputs = set(tops), list(tops), set()
+    while stack:
+        index = stack.pop()
+        operator, wires = gates[index]
+        if (
+            (index in stops and index not in tops)
+            or operator in ("var", "exists")
+            or isinstance(operator, TruthTable)
+        ):
+            inputs.add(index)
+        else:
+            stack += (fresh := {abs(wire) for wire in wires} - seen)
+            seen |= fresh
+    order = sorted(seen)
+    new = {TRUE: TRUE} | {index: i for i, index in enumerate(order, start=TRUE + 1)}
+    variable = {index: i for i, index in enumerate(sorted(inputs), start=1)}
+    own: list[Gate] = Circuit().gates
+    for index in order:
+        operator, wires = gates[index]
+        is_input = index in inputs
+        own.append(
+            ("var", (variable[index],)) if is_input else (operator, tuple(signed(new, w) for w in wires))
+        )
+    inner = [index for index in order if index not in inputs]
+    shape = Shape(tuple(own), signed(new, asserted), tuple(new[gate] for gate in outputs))
+    return Cutout(shape, list(variable), inner)

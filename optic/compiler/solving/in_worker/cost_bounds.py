@@ -1,0 +1,54 @@
+"""Bounds on a cost, each as a few assumptions, so that one encoding serves them all."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+from itertools import accumulate
+
+from optic.base.sat import Oracle
+from optic.compiler.solving.requests import Cost
+from optic.encoders import watchdogs
+from optic.encoders.order_literals import Writer
+
+
+class Ceilings:
+    """For any bound from 0 to `highest`. It adds its clauses to the oracle.
+
+    An ordered cost needs none. Any other gets the dynamic watchdog of Paxian, Reimer and Becker (2018): its
+    top count bounds the cost roughly, and a tare makes up the rest.
+    """
+
+    def __init__(self, cost: Cost, highest: int, oracle: Oracle, new_variable: Callable[[], int]) -> None:
+        self.highest, self._cost = highest, cost
+        if cost.is_ordered:
+            self._values = list(accumulate((weight for weight, _ in cost.terms), initial=0))
+            return
+        self._unit = math.gcd(*(weight for weight, _ in cost.terms))
+        terms = [(min(weight, highest + self._unit) // self._unit, literal) for weight, literal in cost.terms]
+        self._place = max(weight for weight, _ in terms).bit_length() - 1
+        self._tare = [new_variable() for _ in range(self._place)]
+        terms += ((1 << place, literal) for place, literal in enumerate(self._tare))
+        writer = Writer(new_variable, loose=True)
+        self._reached = []
+        for digit in watchdogs.multiples(writer, terms, (highest // self._unit >> self._place) + 1):
+            self._reached.append(new_variable())
+            writer.define(self._reached[-1], digit)
+        oracle.add(writer.clauses)
+
+    def values_within(self, floor: float, best: float) -> int:
+        """Of an ordered cost: how many it can have from the floor up, below the best."""
+        return bisect_left(self._values, best) - bisect_left(self._values, floor)
+
+    def next_above(self, floor: float, is_odd: bool) -> float:
+        """Of an ordered cost: the bound just below a value. It allows the floor's value, or one more."""
+        position = bisect_left(self._values, floor)
+        position += (position + is_odd) % 2
+        return self._values[position + 1] - 1 if position + 1 < len(self._values) else math.inf
+
+    def at_most(self, bound: int) -> list[int]:
+        """The assumptions that say so."""
+        if self._cost.is_ordered:
+            return [-literal for _, literal in self._cost.terms[bisect_right(self._values, bound) - 1 :][:1]]
+        multiples, tare = divmod(bound // self._unit, 1 << self._place)
+        tares = (-literal if tare >> place & 1 else literal for place, literal in enumerate(self._tare))
+        return [-self._reached[multiples], *tares]

@@ -1,0 +1,88 @@
+"""One CaDiCaL that lives from job to job.
+
+Whatever a question adds to it is a definition, or hangs on a literal that only that question assumes. So no
+question changes the answer to another.
+"""
+
+import time
+from collections.abc import Sequence
+from itertools import count
+
+from optic.base.budget import Budget
+from optic.base.clauses import negated, variables_of
+from optic.base.sat import STRONG, Oracle
+from optic.compiler.solving.in_worker.cost_bounds import Ceilings
+from optic.compiler.solving.requests import FIRST_PRIVATE, Cost, Found, Listing, Question, Update
+
+_BATCH_SECONDS = 0.05
+"""After which a listing hands over the models that it has."""
+
+
+class Session:
+    """The solver, and what has been built in it."""
+
+    def __init__(self) -> None:
+        self.oracle = Oracle((), Budget(), STRONG)
+        self._watched: list[int] = []
+        self.new_variable = count(2 * FIRST_PRIVATE).__next__
+        self._listings: dict[int, int] = {}
+        self._ceilings: dict[Cost, Ceilings] = {}
+
+    def take(self, update: Update) -> None:
+        """Add what is new."""
+        self.oracle.declare(sorted(variables_of(update.clauses)))
+        self.oracle.add(update.clauses)
+        self._watched += update.watched
+
+    def model(self, cost: Cost, shown: Sequence[int] = ()) -> Found:
+        """The one just found."""
+        holds = self.oracle.holds
+        return Found(
+            list(filter(holds, self._watched)),
+            sum(weight for weight, literal in cost.terms if holds(literal)),
+            [literal if holds(literal) else -literal for literal in shown],
+        )
+
+    def ceilings(self, cost: Cost, highest: int) -> Ceilings:
+        """Ones that serve for bounds up to `highest`."""
+        if cost not in self._ceilings or self._ceilings[cost].highest < highest:
+            self._ceilings[cost] = Ceilings(cost, highest, self.oracle, self.new_variable)
+        return self._ceilings[cost]
+
+    def listed(self, listing: Listing) -> tuple[list[Found], bool]:
+        """Some models, and whether they are the last."""
+        question, key, shown, seen, most = listing
+        if key not in self._listings:
+            self._listings[key] = self.new_variable()
+        is_listing, found, end = self._listings[key], list[Found](), time.monotonic() + _BATCH_SECONDS
+        self.oracle.add((-is_listing, *negated(valuation)) for valuation in seen)
+        while len(found) < most and (not found or time.monotonic() < end):
+            if not self.oracle.solve([is_listing, *question.assumed]):
+                self.oracle.add([(-is_listing,)])
+                return found, True
+            found.append(self.model(question.cost, shown))
+            self.oracle.add([(-is_listing, *negated(found[-1].shown))])
+        return found, False
+
+    def clash(self, assumed: Sequence[int]) -> list[int] | None:
+        """Some of the literals that have no model, of which none can go."""
+        if self.oracle.solve(assumed):
+            return None
+        return self.oracle.shrunk(assumed, [()], None, len(assumed))
+
+
+_living: list[Session] = []
+
+
+def updated(question: Question, budget: Budget) -> Session:
+    """This worker's, with the question's clauses."""
+    budget.phase("solving")
+    if question.update.is_first:
+        _living[:] = [Session()]
+    _living[0].take(question.update)
+    return _living[0]
+
+
+def forget() -> None:
+    """Free its memory."""
+    _living.clear()

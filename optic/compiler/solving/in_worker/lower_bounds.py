@@ -1,0 +1,60 @@
+"""The lower end: ever higher floors, until a model lies on one. It has a solver of its own.
+
+A sum goes to PySAT's stratified RC2 (Ignatiev, Morgado and Marques-Silva, 2019), whose cost after any number
+of cores is a floor. An ordered cost needs only assumptions. Every other value is tried, so that the upper
+end can take those between.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+
+from pysat.examples.rc2 import RC2Stratified
+from pysat.formula import WCNF
+
+from optic.base.budget import Budget
+from optic.base.clauses import renumbered, variables_of
+from optic.compiler.solving.in_worker.incremental import Session
+from optic.compiler.solving.in_worker.upper_bounds import Ends
+from optic.compiler.solving.requests import Floor, Found, Question
+
+
+def floors(question: Question, budget: Budget) -> Iterator[Found | Floor]:
+    """The question has all the clauses."""
+    return _by_assumptions(question, budget) if question.cost.is_ordered else _by_cores(question, budget)
+
+
+def _by_assumptions(question: Question, budget: Budget) -> Iterator[Found | Floor]:
+    (update, assumed, cost), session = question, Session()
+    session.take(update)
+    ends, ceilings = Ends(session, budget), session.ceilings(cost, 0)
+    while ends.floor < ends.best:
+        bound = min(ceilings.next_above(ends.floor, is_odd=False), ends.best - 1)
+        below = [] if bound == math.inf else ceilings.at_most(int(bound))
+        if (answer := ends.ask([*assumed, *below], bound, is_patient=True)) is not None:
+            ends.hear(result := session.model(cost) if answer else Floor(bound + 1))
+            yield result
+
+
+class _TellingRC2(RC2Stratified):  # type: ignore[misc]
+    tell: Callable[[int], None]
+
+    def process_core(self) -> None:
+        super().process_core()
+        self.tell(self.cost)
+
+
+def _by_cores(question: Question, budget: Budget) -> Iterator[Found | Floor]:
+    (_, clauses, watched), assumed, (terms, _) = question
+    hard, soft = [*clauses, *([literal] for literal in assumed)], [(-literal,) for _, literal in terms]
+    numbers = {variable: new for new, variable in enumerate(sorted(variables_of([*hard, *soft])), start=1)}
+    formula = WCNF()
+    formula.hard, formula.soft = renumbered(hard, numbers), renumbered(soft, numbers)
+    formula.nv, formula.wght = len(numbers), [weight for weight, _ in terms]
+    with _TellingRC2(formula, blo="div", adapt=True, exhaust=True, minz=True) as rc2:
+        rc2.tell = lambda cost: budget.send("result", Floor(cost))
+        model = rc2.compute() if all(hard) else None
+        yield Floor(math.inf if model is None else rc2.cost)
+    if model is not None:
+        true = {literal for literal in model if literal > 0}
+        cost = sum(weight for weight, literal in terms if (numbers[abs(literal)] in true) == (literal > 0))
+        yield Found([variable for variable in watched if numbers.get(variable) in true], cost)

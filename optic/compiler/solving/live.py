@@ -1,0 +1,147 @@
+"""The caller's side of a builder's live solver: what it has been sent, and the clauses that only it sees.
+
+An assumption or an objective needs literals, and those need clauses. They go into a **side** CNF on top of
+the builder's, which so stays as it is. They only define new variables, so they rule out no model.
+"""
+
+import gc
+import threading
+import time
+from collections import ChainMap
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from optic.base.budget import Budget, OutOfTime
+from optic.base.errors import InputError, LimitError
+from optic.base.garbage_collection import without_collecting
+from optic.base.gates import Wire
+from optic.base.workers.worker import WorkerJob
+from optic.compiler.driver import Compiler
+from optic.compiler.emit import Emitter
+from optic.compiler.planning.plan import Encoded
+from optic.compiler.solving.persistent_worker import Residence, Rival
+from optic.compiler.solving.requests import FIRST_PRIVATE, Update
+from optic.synthesis import jobs as worker_jobs
+
+Answer = TypeVar("Answer")
+_WAITING_SECONDS = 0.002
+"""Between two looks of a thread that is waiting for its turn."""
+
+
+class LiveSolver:
+    """That of one builder. A copy of the builder starts a new one."""
+
+    def __init__(self, compiler: Compiler) -> None:
+        self._compiler, self._residence = compiler, Residence(worker_jobs.forget_solver)
+        self._queue: dict[int, None] = {}
+        """The threads that have a question, in the order in which they came. It is the first one's turn."""
+        self._side = Emitter(compiler.circuit.gates, top=FIRST_PRIVATE)
+        compiler.journal.watch(*self._side.logs)
+        own, below = vars(self._side.known), vars(compiler.emitter.known)
+        both: dict[str, Any] = {name: ChainMap(own[name], below[name]) for name in own}
+        self._side.known = Encoded(**both)
+        self._sent: list[list[int]] = []
+        """Copies of the builder's clauses, since the user may change those."""
+        self._sent_aside = self._gates_seen = 0
+        self._is_sure = False
+        """Whether the solver has got the last update. An interrupt may have come before it was sent."""
+        self.generation = 0
+        """How many solvers there have been."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("_residence", "_queue")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _residence=Residence(worker_jobs.forget_solver), _queue={})
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether a question is under way."""
+        return bool(self._queue)
+
+    def ask(self, budget: Budget, question: Callable[[], Answer]) -> Answer:
+        """Run a question once those of other threads have ended. The end of the time raises `LimitError`.
+
+        Ctrl-C can come at any call or return, and so between taking a lock and noting that it is taken.
+        Joining and leaving the queue are single statements without a call, which it cannot part.
+        """
+        thread, was_collecting = threading.get_ident(), gc.isenabled()
+        if thread in self._queue:
+            raise InputError("a callback cannot ask about the builder that is calling it; ask a copy")
+        try:
+            self._queue[thread] = None
+            while next(iter(self._queue.copy())) != thread:
+                budget.check()
+                time.sleep(_WAITING_SECONDS)
+            return question()
+        except OutOfTime:
+            raise LimitError("the time limit ran out while solving; raise the time limit") from None
+        except KeyboardInterrupt:
+            if was_collecting:  # It may have kept a pause of the garbage collector from ending.
+                gc.enable()
+            raise
+        finally:
+            if thread in self._queue:
+                del self._queue[thread]
+
+    def answers(self, job: WorkerJob, argument: Callable[[Update], object], budget: Budget) -> list[Any]:
+        """All the results of a job."""
+        messages: list[tuple[str, object]] = []
+        self.run(job, argument, replace(budget, send=lambda *message: messages.append(message)))
+        return [value for kind, value in messages if kind == "result"]
+
+    def literals(self, wires: Sequence[Wire]) -> list[int]:
+        """A literal that equals each wire."""
+
+        def define() -> None:
+            self._side.emit(self._compiler.side_planner(self._side.known).defining(wires))
+
+        if not all(map(self._side.literal, wires)):
+            self._compiler.journal.run(define)
+        return list(map(self._side.literal, wires))
+
+    def assumptions(self, wires: Sequence[Wire]) -> list[int]:
+        """A literal that implies each wire, and can be true wherever that is."""
+        circuit, side = self._compiler.circuit, self._side
+
+        def select() -> list[Wire]:
+            selectors = {wire: circuit.selector(wire) for wire in wires if not side.literal(wire)}
+            if new := [circuit.any((-own, wire)) for wire, own in selectors.items() if not side.literal(own)]:
+                side.emit(self._compiler.side_planner(side.known).asserting(circuit.all(new)))
+            return [selectors.get(wire, wire) for wire in wires]
+
+        with without_collecting():
+            return self.literals(self._compiler.journal.run(select))
+
+    def everything(self) -> Update:
+        """For a new solver."""
+        return Update(True, [*self._compiler.emitter.clauses, *self._side.clauses], self._variables(0))
+
+    def _variables(self, first_gate: int) -> list[int]:
+        return [
+            inputs[0] for operator, inputs in self._compiler.circuit.gates[first_gate:] if operator == "var"
+        ]
+
+    def run(
+        self, job: WorkerJob, argument: Callable[[Update], object], budget: Budget, rival: Rival | None = None
+    ) -> None:
+        """Give the solver a job. `argument` makes that from what is new. Results go to `budget.send`."""
+        clauses, side, sent = self._compiler.emitter.clauses, self._side.clauses, self._sent
+        is_kept = self._residence.claim() and self._is_sure and sent == clauses[: len(sent)]
+        self._is_sure = False
+        if is_kept:
+            new = clauses[len(sent) :]
+            update = Update(False, [*new, *side[self._sent_aside :]], self._variables(self._gates_seen))
+        else:
+            new, update, self._sent = clauses, self.everything(), []
+            self.generation += 1
+        with without_collecting():
+            self._sent += map(list, new)
+        self._sent_aside, self._gates_seen = len(side), len(self._compiler.circuit.gates)
+
+        def hear(kind: str, value: object) -> None:
+            self._is_sure |= kind == "phase"
+            budget.send(kind, value)
+
+        self._residence.run(job, argument(update), replace(budget, send=hear), rival)

@@ -1,0 +1,70 @@
+"""Checks a solver's models against the constraints as the user wrote them, and reads the values from them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import reduce
+from operator import and_
+from typing import NamedTuple
+
+from optic.base.errors import InternalError
+from optic.base.gates import TRUE, Gate, Wire, cone
+from optic.compiler.circuit.tables import simulate_all, sums_by_row
+from optic.formats.language import operators
+from optic.formats.language.operators import Value
+from optic.formats.words.numbers import Number
+
+
+class Solution(NamedTuple):
+    """Of one model."""
+
+    is_right: bool
+    values: dict[str, int]
+    total: int
+
+
+def _weights_of(number: Number) -> list[tuple[int, Wire]]:
+    """Weighted wires that add up to it."""
+    if number.at_least:
+        return [(number.low, TRUE), *((1, rung) for rung in number.at_least.values())]
+    if number.equals:
+        return list(number.equals.items())
+    places = [(1 << place, bit) for place, bit in enumerate(number.bits)]
+    return [*places, (-1 << len(places), number.sign)]
+
+
+class ModelReader:
+    """`roots` must hold. `terms` are weighted wires to add up."""
+
+    def __init__(
+        self,
+        gates: Sequence[Gate],
+        roots: Sequence[Wire],
+        declared: Mapping[str, Value],
+        terms: Sequence[tuple[int, Wire]] = (),
+    ) -> None:
+        self._gates, self._roots, self._terms = gates, list(roots), terms
+        self._places: dict[str, list[tuple[int, Wire]]] = {}
+        for name, number in ((name, operators.number(value)) for name, value in declared.items()):
+            self._places[name] = _weights_of(number)
+        wires = [wire for own in (terms, *self._places.values()) for _, wire in own]
+        self._order = cone(gates, [*roots, *wires])
+
+    def read(self, models: Sequence[Iterable[int]]) -> Iterator[Solution]:
+        """Each model is its true variables."""
+        rows = simulate_all(self._gates, self._order, models)
+        right = reduce(and_, map(rows, self._roots), -1)
+
+        def totals(terms: Sequence[tuple[int, Wire]]) -> list[int]:
+            return sums_by_row(
+                (weight for weight, _ in terms), (rows(wire) for _, wire in terms), len(models)
+            )
+
+        values = {name: totals(own) for name, own in self._places.items()}
+        for row, total in enumerate(totals(self._terms)):
+            yield Solution(bool(right >> row & 1), {name: own[row] for name, own in values.items()}, total)
+
+    def trusted(self, models: Sequence[Iterable[int]]) -> list[Solution]:
+        """For those that optic's own clauses gave."""
+        found = list(self.read(models))
+        if not all(own.is_right for own in found):
+            raise InternalError("the solver's model does not satisfy the formula")
+        return found

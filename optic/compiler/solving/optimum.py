@@ -1,0 +1,143 @@
+"""The best model: both ends of the search report here, and each model is checked as it comes."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from optic.base.budget import Budget, OutOfTime
+from optic.base.errors import InternalError, LimitError
+from optic.base.gates import TRUE, Wire
+from optic.base.progress import Progress
+from optic.compiler.solving.live import LiveSolver
+from optic.compiler.solving.models import ModelReader, Solution
+from optic.compiler.solving.persistent_worker import Rival, Settled
+from optic.compiler.solving.requests import Cost, Floor, Found, Question
+from optic.synthesis import jobs as worker_jobs
+
+_HEAD_START = 0.02
+"""Seconds of the live solver's, in which an easy problem ends without a second worker."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum:
+    """The best model that `Builder.minimize` or `maximize` found."""
+
+    value: int
+    """Of the term, in that model."""
+    bound: int
+    """No model has a better value than this."""
+    values: dict[str, int]
+    """Of each declared variable."""
+    interrupted: bool = False
+    """Whether Ctrl-C ended the search."""
+    notes: tuple[str, ...] = ()
+    """Why else it stopped early, as when memory ran out."""
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the value is proved to be the best."""
+        return self.value == self.bound
+
+    def __str__(self) -> str:
+        return f"{self.value}, " + (
+            "proved optimal" if self.optimal else f"not proved optimal; the bound is {self.bound}"
+        )
+
+
+class Goal(NamedTuple):
+    """The weights of the true wires, times the sign, are to be least."""
+
+    terms: Sequence[tuple[int, Wire]]
+    sign: int
+    is_ordered: bool = False
+    """Whether the wires that vary are the rungs of one number, from the lowest."""
+
+
+def best_model(
+    solver: LiveSolver,
+    goal: Goal,
+    assumed: Sequence[Wire],
+    reader: ModelReader,
+    budget: Budget,
+    tell: Callable[[Progress], None],
+) -> Optimum | None:
+    """The reader adds up the goal's terms."""
+    assumptions, (cost, least) = solver.assumptions(assumed), _cost(solver, goal)
+    race = _Referee(reader, goal.sign, least, tell)
+    rival = Rival(
+        worker_jobs.ascend, Question(solver.everything(), assumptions, cost), _HEAD_START, _in_brief
+    )
+    try:
+        solver.run(
+            worker_jobs.descend,
+            lambda update: Question(update, assumptions, cost),
+            replace(budget, send=race.hear),
+            rival if cost.terms else None,
+        )
+    except (KeyboardInterrupt, OutOfTime, LimitError) as stop:
+        if race.best is None:
+            raise
+        return race.result(stop)
+    return None if race.best is None else race.result(None)
+
+
+def _in_brief(result: Found | Floor) -> Found | Floor:
+    return Found((), result.cost) if isinstance(result, Found) else result
+
+
+def _cost(solver: LiveSolver, goal: Goal) -> tuple[Cost, int]:
+    """With positive weights on distinct literals, and the constant to add to it."""
+    varying = [(goal.sign * weight, wire) for weight, wire in goal.terms if weight and abs(wire) != TRUE]
+    constant = sum(goal.sign * weight for weight, wire in goal.terms if wire == TRUE)
+    if goal.is_ordered and varying and varying[0][0] < 0:
+        varying.reverse()
+    weights: dict[int, int] = {}
+    for (weight, _), literal in zip(varying, solver.literals([wire for _, wire in varying]), strict=True):
+        weights[abs(literal)] = weights.get(abs(literal), 0) + (weight if literal > 0 else -weight)
+        constant += weight if literal < 0 else 0
+    constant += sum(weight for weight in weights.values() if weight < 0)
+    terms = tuple(
+        (abs(weight), variable if weight > 0 else -variable) for variable, weight in weights.items() if weight
+    )
+    return Cost(terms, goal.is_ordered and len(terms) == len(varying)), constant
+
+
+class _Referee:
+    def __init__(self, reader: ModelReader, sign: int, least: int, tell: Callable[[Progress], None]) -> None:
+        self._reader, self._sign, self._least, self._tell = reader, sign, least, tell
+        self.best: Solution | None = None
+        self._floor: float = 0
+
+    def _cost(self, solution: Solution | None) -> float:
+        return math.inf if solution is None else self._sign * solution.total - self._least
+
+    def hear(self, kind: str, news: object) -> None:
+        if isinstance(news, Found) and news.cost < self._cost(self.best):
+            (found,) = self._reader.trusted([news.true])
+            if self._cost(found) != news.cost:
+                raise InternalError("a model's cost is not that of the objective")
+            self.best = found
+        elif isinstance(news, Floor):
+            self._floor = max(self._floor, news.cost)
+        if self._floor > self._cost(self.best):
+            raise InternalError("a model lies below the bound")
+        if self._floor < math.inf:
+            self._tell(
+                Progress("optimizing", value=self.best.total if self.best else None, bound=self._bound())
+            )
+        if self._floor == self._cost(self.best):
+            raise Settled
+
+    def _bound(self) -> int:
+        return self._sign * (int(self._floor) + self._least)
+
+    def result(self, stop: BaseException | None) -> Optimum:
+        assert self.best
+        return Optimum(
+            value=self.best.total,
+            bound=self._bound(),
+            values=self.best.values,
+            interrupted=isinstance(stop, KeyboardInterrupt),
+            notes=(f"The search stopped early: {stop}.",) if isinstance(stop, LimitError) else (),
+        )

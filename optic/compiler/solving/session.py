@@ -1,0 +1,236 @@
+"""The methods of `Builder` that ask about its models. None of them changes its clauses."""
+
+import operator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from optic.base.budget import Budget
+from optic.base.errors import InputError
+from optic.base.gates import TRUE, Wire
+from optic.base.progress import Progress
+from optic.compiler.driver import Compiler
+from optic.compiler.functions import Functions, Operands
+from optic.compiler.solving.listing import Lister
+from optic.compiler.solving.live import LiveSolver
+from optic.compiler.solving.models import ModelReader, Solution
+from optic.compiler.solving.optimum import Goal, Optimum, best_model
+from optic.compiler.solving.requests import Found, Question
+from optic.compiler.solving.standalone import Problem
+from optic.compiler.terms import Operand, all_or_nothing, value_of
+from optic.formats.display.notebook import default_progress
+from optic.formats.language import operators
+from optic.formats.language.operators import Value
+from optic.synthesis import jobs as worker_jobs
+
+Conditions: TypeAlias = "Operands | Mapping[Any, Operand]"
+
+_LIVE = "cadical195"
+
+
+class Questions(Functions):
+    """One solver lives as long as the builder, keeps what it has learned, and gets only new clauses."""
+
+    _compiler: Compiler
+    _variables: dict[str, int]
+    _declared: dict[str, Value]
+    _live: LiveSolver
+
+    def _wires(self, assume: Conditions) -> list[Wire]:
+        listed = list(assume if isinstance(assume, Iterable) else [assume])
+        listed = list(assume.values()) if isinstance(assume, Mapping) else listed
+        if any(type(own) is int for own in listed):
+            raise InputError("an assumption is a condition, such as x > 3; wrap makes one of a literal")
+        return [operators.truth(value_of(own, self._arithmetic), "an assumption") for own in listed]
+
+    def _reader(self, assumed: Sequence[Wire], terms: Sequence[tuple[int, Wire]] = ()) -> ModelReader:
+        return ModelReader(
+            self._compiler.circuit.gates,
+            [*self._compiler.roots, *self._compiler.validities, *assumed],
+            self._declared,
+            terms,
+        )
+
+    def solve(
+        self,
+        *,
+        assume: Conditions = (),
+        relevant: bool = False,
+        theory: Callable[[dict[str, bool]], Mapping[str, bool] | None] | None = None,
+        solver: str = _LIVE,
+        time_limit: float | None = None,
+    ) -> dict[str, int] | None:
+        """The value of each declared variable in some solution, or None if there is none.
+
+        Args:
+            assume: Conditions that must hold in this call alone.
+            relevant: Give only the variables that the answer depends on; the others may take any
+                value. A theory is then told only of such bits.
+            theory: Called with the declared bits that have values, by name, whenever there are new
+                ones. It returns None to accept them, or a clause that they falsify: `{"p": False,
+                "q": True}` is `!p | q`. It needs CaDiCaL, and takes no time limit.
+            solver: The name of one of PySAT's solvers. Another than the default starts afresh in each call,
+                as it does with `relevant` or a `theory`.
+
+        Raises:
+            LimitError: The time limit ran out.
+        """
+        budget, wires = Budget.of(time_limit), self._wires(assume)
+        is_afresh = relevant or theory or solver != _LIVE
+        problem = Problem(self._compiler, self._variables, self._declared)
+        if not wires and (is_afresh or self._live.is_busy):
+            return problem.solve(relevant, theory, solver, time_limit)
+
+        def afresh() -> dict[str, int] | None:
+            self._compiler.require(wires)
+            return problem.solve(relevant, theory, solver, time_limit)
+
+        def on_live_solver() -> list[Found]:
+            assumed = self._live.assumptions(wires)
+            return self._live.answers(worker_jobs.find_model, lambda new: Question(new, assumed), budget)
+
+        if is_afresh:
+            return self._live.ask(budget, lambda: self._compiler.journal.trial(afresh))
+        found = self._live.ask(budget, on_live_solver)
+        return self._reader(wires).trusted([found[0].true])[0].values if found else None
+
+    def clashing(self, conditions: Conditions, *, time_limit: float | None = None) -> list[Any] | None:
+        """The positions, or for a mapping the keys, of some conditions that cannot all hold. None if all can.
+
+        Without any one of them, the rest of them can hold. The list is empty if there is no model at all.
+        """
+        if not isinstance(conditions, Iterable):
+            raise InputError("clashing takes a list of conditions, or a mapping from names to conditions")
+        named = dict(conditions if isinstance(conditions, Mapping) else enumerate(conditions))
+        budget, keys = Budget.of(time_limit), dict[int, Hashable]()
+        wires = self._wires(named)
+
+        def cores() -> list[list[int]]:
+            for key, literal in zip(named, self._live.assumptions(wires), strict=True):
+                keys.setdefault(literal, key)
+            return self._live.answers(worker_jobs.find_clash, lambda new: Question(new, list(keys)), budget)
+
+        found = self._live.ask(budget, cores)
+        return [keys[literal] for literal in found[0]] if found else None
+
+    def minimize(
+        self,
+        term: Operand,
+        *,
+        assume: Conditions = (),
+        time_limit: float | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Optimum | None:
+        """The solution in which the term is least, or None if there is no solution in which it is defined.
+
+        At the time limit or Ctrl-C it returns the best so far, with a true bound.
+
+        Args:
+            progress: Called a few times a second, and at each change. Notebooks show a line by default.
+
+        Raises:
+            LimitError: The time limit ran out before there was any solution.
+
+        >>> import optic
+        >>> builder = optic.Builder()
+        >>> x, y = builder.word("x", 4), builder.word("y", 4)
+        >>> builder.require(3 * x + 5 * y >= 31)
+        >>> print(builder.minimize(4 * x + 7 * y))
+        42, proved optimal
+        """
+        return self._optimum(term, 1, assume, time_limit, progress)
+
+    def maximize(
+        self,
+        term: Operand,
+        *,
+        assume: Conditions = (),
+        time_limit: float | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Optimum | None:
+        """The same as `minimize`, for the greatest."""
+        return self._optimum(term, -1, assume, time_limit, progress)
+
+    def _optimum(
+        self,
+        term: Operand,
+        sign: int,
+        assume: Conditions,
+        time_limit: float | None,
+        progress: Callable[[Progress], None] | None,
+    ) -> Optimum | None:
+        budget, number = Budget.of(time_limit), operators.number(value_of(term, self._arithmetic))
+        wires = [*self._wires(assume), number.defined]
+
+        def best() -> Optimum | None:
+            terms, is_ordered = self._compiler.journal.run(self._compiler.arithmetic.weighted, number)
+            goal = Goal(terms, sign, is_ordered)
+            with default_progress(progress, budget.remaining) as tell:
+                return best_model(self._live, goal, wires, self._reader(wires, terms), budget, tell)
+
+        return self._live.ask(budget, best)
+
+    def solutions(
+        self, *terms: Operands, assume: Conditions = (), time_limit: float | None = None
+    ) -> Iterator[dict[str, int]]:
+        """One solution for each valuation of the terms, or by default of all declared variables.
+
+        What is required meanwhile holds of the solutions that are still to come.
+
+        Raises:
+            LimitError: The time limit, which counts from this call, ran out before the last solution.
+        """
+        listed = [term for group in terms for term in (group if isinstance(group, Iterable) else [group])]
+        values, wires = [value_of(term, self._arithmetic) for term in listed], self._wires(assume)
+        budget = Budget.of(time_limit)
+
+        def lister() -> Lister:
+            shown = self._live.literals(self._bits_of(values)) if terms else list(self._variables.values())
+            return Lister(self._live, self._live.assumptions(wires), shown)
+
+        return self._listed(self._live.ask(budget, lister), wires, budget)
+
+    @all_or_nothing
+    def _bits_of(self, values: Sequence[Value]) -> list[Wire]:
+        """Wires that tell their values apart. All undefined values count as one."""
+        found = []
+        for number in map(operators.number, values):
+            own = (number.at_least or number.equals or dict(enumerate(number.bits))).values()
+            found += [number.defined, *(self._compiler.circuit.all((wire, number.defined)) for wire in own)]
+        return [wire for wire in found if abs(wire) != TRUE]
+
+    def _listed(self, lister: Lister, wires: Sequence[Wire], budget: Budget) -> Iterator[dict[str, int]]:
+        def fetched() -> tuple[list[Found], list[Solution], tuple[int, ...]]:
+            batch, state = lister.fetch(budget), self._state()
+            return batch, self._reader(wires).trusted([model.true for model in batch]), state
+
+        while lister.has_more:
+            batch, checked, state = self._live.ask(budget, fetched)
+            for model, solution in zip(batch, checked, strict=True):
+                if state != self._state():  # The rest may be solutions no longer.
+                    lister.start_again()
+                    break
+                lister.hand_out(model)
+                yield solution.values
+
+    def _state(self) -> tuple[int, ...]:
+        return len(self._compiler.emitter.clauses), len(self._compiler.roots), len(self._declared)
+
+    def decode(self, model: Iterable[int]) -> dict[str, int]:
+        """The value of each declared variable in another solver's model: a list of literals, as PySAT gives.
+
+        Raises:
+            InputError: It does not satisfy what has been required. A variable that it leaves out is false.
+        """
+        try:
+            literals = set(map(operator.index, model))
+        except TypeError:
+            hint = "; a solver gives None if there is no model" if model is None else ""
+            raise InputError(f"a model is a list of literals, such as [1, -2, 3]{hint}") from None
+        if both := [literal for literal in literals if literal > 0 and -literal in literals]:
+            raise InputError(f"this model has both {min(both)} and {-min(both)}")
+        (solution,) = self._reader(()).read([[x for x in literals if x > 0]])
+        if not solution.is_right:
+            raise InputError(
+                "this model does not satisfy the constraints; it may be of other clauses than these"
+            )
+        return solution.values

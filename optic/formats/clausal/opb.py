@@ -1,0 +1,169 @@
+"""OPB and WBO, the formats of the pseudo-Boolean competitions, with what their solvers commonly accept."""
+
+import re
+from typing import NoReturn
+
+from optic.base import limits
+from optic.base.errors import TOO_MANY_VARIABLES, Place, quoted
+from optic.base.gates import TRUE, Circuit, Wire
+from optic.base.parsed import Logic, Objective, Reading
+from optic.formats.clausal.dimacs import all_variables
+from optic.formats.clausal.literals import LITERAL, integer
+
+_COMMENT = re.compile(r"(?m)(?:^|(?<=;))[ \t]*+\*.*")
+_PROMISE = re.compile(r"(?m)^[ \t]*\*.*?#variable=[ \t]*([0-9]{1,18})[ \t]+#constraint=[ \t]*([0-9]{1,18})")
+_NAME = r"[A-Za-z_][\w\[\]{}^.]*+(?![ \t]*+:)"
+_NUMBER = r"(?:[-+]\s*+)?[0-9]++"
+_LITERAL = rf"(?:~\s*+)?{_NAME}"
+_TERM = re.compile(rf"\s*+({_NUMBER})(?:\s*+\*\s*+|\s++|(?=~))({_LITERAL}(?:(?:\*|\s*+){_LITERAL})*+)")
+"""A star between two literals has no space around it, since it could as well begin a comment."""
+_HINTS = {
+    r"[-+]?\s*+~?[A-Za-z_]": "every term needs its weight, as in '+1 x1'",
+    r"[-+]?\s*+[0-9]*+(?:[.,][0-9]|[eE][-+]?[0-9])": "weights and bounds are whole numbers",
+    r"\*": "a comment begins its line, or follows a ';'",
+}
+"""For what stands where the reader stops."""
+_FACTOR = re.compile(rf"(?:(~)\s*+)?({_NAME})")
+_USED_NAME = re.compile(rf"@\S+|\b({_NAME})")
+_OPENING = re.compile(r"\s*(?:(?i:(min|max|soft))\s*:|(?:@\S+\s*)?(?:\[\s*([^\s\]]*)\s*\])?(?:\s*@\S+)?)")
+_RELATION = re.compile(r"\s*(>=|<=|==|!=|[=<>≥≤])")
+_BOUND = re.compile(rf"\s*+({_NUMBER})(?![\w.])")
+_END, _NEXT = re.compile(r"\s*;"), re.compile(r"\s*(\S*)")
+_NUMBERED = re.compile(r"x([1-9][0-9]{0,9})")
+
+
+def read(text: str, source: str) -> Reading:
+    """The hard constraints. The objective of WBO is the cost of the soft constraints that fail."""
+    reader = _OpbReader(_COMMENT.sub(lambda comment: " " * len(comment[0]), text), source)
+    reader.statements()
+    return reader.reading(_PROMISE.search(text))
+
+
+class _OpbReader:
+    def __init__(self, text: str, source: str) -> None:
+        self._ends_with_lines = ";" not in text
+        """Older versions of CNFgen write no ';'. Each line of such a file is one statement."""
+        if self._ends_with_lines:
+            text = "\n".join(f"{line};" if line.strip() else line for line in text.split("\n"))
+        self._text, self._source, self._at = text, source, 0
+        self._circuit = Circuit()
+        names = set(_USED_NAME.findall(text)) - {""}
+        numbers = map(_NUMBERED.fullmatch, names)
+        self._is_numbered = all(own and int(own[1]) <= limits.VARIABLE_NUMBER for own in numbers)
+        self._numbers: dict[str, int] = {}
+        self._hard: list[Wire] = []
+        self._costs: list[tuple[int, Wire]] = []
+        self._objective: Objective | None = None
+        self._is_soft = False
+        self._top: int | None = None
+
+    def _place(self) -> Place:
+        """Of the next word."""
+        word = _NEXT.match(self._text, self._at)
+        return Place.at(self._source, self._text, word.start(1) if word and word[1] else self._at)
+
+    def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        if match := pattern.match(self._text, self._at):
+            self._at = match.end()
+        return match
+
+    def _expected(self, what: str) -> NoReturn:
+        place, word = self._place(), self._take(_NEXT)
+        assert word
+        ahead = self._text[word.start(1) : word.start(1) + 100]
+        hint = next((f"; {own}" for pattern, own in _HINTS.items() if re.match(pattern, ahead)), "")
+        found, end = word[1], "the end of the file"
+        if self._ends_with_lines:
+            found, end = found.removesuffix(";"), "the end of the line"
+        raise place.error(f"expected {what} but found {quoted(found) if found else end}{hint}")
+
+    def _number(self, word: str, what: str) -> int:
+        word = "".join(word.split())
+        is_right = len(word) < limits.DECIMAL_DIGITS and LITERAL.fullmatch(word)
+        return int(word) if is_right else integer(word, what, self._place())  # Finding the place is slow.
+
+    def statements(self) -> None:
+        """Read them all."""
+        end = len(self._text.rstrip())
+        while self._at < end:
+            start, opening = self._at, self._take(_OPENING)
+            assert opening
+            if opening[1] and (self._objective or self._is_soft or self._costs):
+                self._at = start
+                raise self._place().error(
+                    "'min:', 'max:' or 'soft:' comes only once, and before any soft constraint"
+                )
+            if not opening[1]:
+                self._constraint(None if opening[2] is None else self._cost(opening[2]))
+            elif opening[1].lower() == "soft":
+                top = self._take(_BOUND)
+                self._is_soft, self._top = True, self._number(top[1], "the top cost") if top else None
+            else:
+                terms, constant = self._terms(), self._take(_BOUND)
+                terms += [(self._number(constant[1], "a constant"), TRUE)] if constant else []
+                self._objective = Objective(terms, opening[1].lower() == "max")
+            if not self._take(_END):
+                self._expected("';'")
+
+    def _terms(self) -> list[tuple[int, Wire]]:
+        terms = []
+        while term := self._take(_TERM):
+            factors = [
+                -self._variable(name) if sign else self._variable(name)
+                for sign, name in _FACTOR.findall(term[2])
+            ]
+            terms.append((self._number(term[1], "a weight"), self._circuit.all(factors)))
+        return terms
+
+    def _variable(self, name: str) -> Wire:
+        if name not in self._numbers:
+            if len(self._numbers) >= limits.VARIABLES:
+                raise self._place().error(TOO_MANY_VARIABLES)
+            self._numbers[name] = int(name[1:]) if self._is_numbered else len(self._numbers) + 1
+        return self._circuit.variable(self._numbers[name])
+
+    def _cost(self, word: str) -> int | None:
+        """None if it is so high that the constraint has to hold."""
+        if self._objective:
+            raise self._place().error("a soft constraint needs 'soft:' in place of an objective")
+        cost = self._number(word, "a cost")
+        if cost < 0:
+            raise self._place().error("the cost of a soft constraint cannot be negative")
+        return cost if self._top is None or cost < self._top else None
+
+    def _constraint(self, cost: int | None) -> None:
+        terms = self._terms()
+        relation = (
+            self._take(_RELATION) or self._expected("a term such as '+2 x1', or a relation such as '>='")
+        )[1]
+        bound = self._number((self._take(_BOUND) or self._expected("a whole number"))[1], "the bound")
+        low = None if relation in ("<=", "<", "≤") else bound + (relation == ">")
+        high = None if relation in (">=", ">", "≥") else bound - (relation == "<")
+        wire = self._circuit.linear(terms, low, high) * (-1 if relation == "!=" else 1)
+        if cost is None:
+            self._hard.append(wire)
+        else:
+            self._costs.append((cost, -wire))
+
+    def reading(self, promise: re.Match[str] | None) -> Reading:
+        """`promise` is the header's comment, if there is one."""
+        found, circuit, notes = len(self._hard) + len(self._costs), self._circuit, []
+        if not (found or promise or self._objective or self._is_soft):
+            raise Place(self._source).error("there is no constraint and no objective")
+        declared, promised = map(int, promise.groups()) if promise else (0, 0)
+        header = Place.at(self._source, self._text, promise.start() if promise else 0)
+        if promised > found:
+            cause = f"the header promises {promised:,} constraints but {found:,} follow"
+            notes.append(header.warning(f"{cause}; see that the file is whole"))
+        if promise and len(self._numbers) > declared:
+            cause = f"the header promises {declared:,} variables but there are {len(self._numbers):,}"
+            notes.append(header.warning(f"{cause}; see that none is misspelt"))
+        variables = self._numbers
+        if self._is_numbered:
+            variables = {f"x{number}": number for number in all_variables(set(variables.values()), declared)}
+        below_top = TRUE if self._top is None else circuit.linear(self._costs, None, self._top - 1)
+        root = circuit.all([*self._hard, below_top])
+        objective = Objective(self._costs) if self._is_soft or self._costs else self._objective
+        return Reading(
+            variables, {}, Logic(circuit.gates, root, root, is_system=True, objective=objective), tuple(notes)
+        )

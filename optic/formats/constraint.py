@@ -1,0 +1,194 @@
+"""A constraint: a set of models over named, numbered variables."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from optic.base import files
+from optic.base.errors import InputError
+from optic.base.files import PathLike
+from optic.base.parsed import Logic, Reading, noted
+from optic.formats import loading
+from optic.formats.outputs import Outputs
+
+__all__ = [
+    "Constraint",
+    "Logic",
+    "load",
+    "parse",
+    "reading_of",
+]  # Pickles of release 0.1.0 look for Logic here.
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Constraint:
+    """What to encode. Make one with `optic.load`, `optic.parse` or a `from_*` method.
+
+    `variables` and `auxiliary` map the name of each visible and each hidden bit to its DIMACS number.
+    `notes` has any warnings from reading it. Every result repeats them.
+    """
+
+    variables: dict[str, int]
+    auxiliary: dict[str, int]
+    _logic: Logic
+    notes: tuple[str, ...] = ()
+
+    @staticmethod
+    def from_predicate(predicate: Callable[..., object], /, **widths: int) -> "Constraint":
+        """The valuations on which `predicate` is true. It gets unsigned integers, by keyword.
+
+        >>> Constraint.from_predicate(lambda a, b: a < b, a=2, b=1).variables
+        {'a[0]': 1, 'a[1]': 2, 'b': 3}
+        """
+        from optic.formats.python import objects
+
+        return Constraint(*objects.from_predicate(predicate, widths))
+
+    @staticmethod
+    def from_function(
+        function: Callable[..., Any], inputs: Mapping[str, int], outputs: Mapping[str, int]
+    ) -> "Constraint":
+        """The relation between a function's arguments and its result, given their widths in bits.
+
+        With several outputs the function returns a tuple.
+
+        >>> Constraint.from_function(lambda a, b: a + b, {"a": 1, "b": 1}, {"s": 2}).variables
+        {'a': 1, 'b': 2, 's[0]': 3, 's[1]': 4}
+        """
+        from optic.formats.python import objects
+
+        return Constraint(*objects.from_function(function, inputs, outputs))
+
+    @staticmethod
+    def from_models(
+        models: Iterable[Iterable[int]],
+        names: Sequence[str] | None = None,
+        *,
+        dontcare: Iterable[Iterable[int]] = (),
+    ) -> "Constraint":
+        """Exactly these models, each a row of 0s and 1s or, as PySAT gives them, of signed literals."""
+        from optic.formats.python import objects
+
+        return Constraint(*objects.from_models(models, names, dontcare))
+
+    @staticmethod
+    def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None = None) -> "Constraint":
+        """The models of a list of clauses or a PySAT `CNF`, projected on `visible` if that is given.
+
+        A `CNFPlus` brings its at-most constraints, and a `WCNF` its soft clauses as an objective.
+        """
+        from optic.formats.python import objects
+
+        return Constraint(*objects.from_clauses(clauses, visible))
+
+    @staticmethod
+    def from_formula(formula: Any) -> "Constraint":
+        """A formula of `pysat.formula`. Atoms that are integers keep their numbers."""
+        from optic.formats.python import libraries
+
+        return Constraint(*libraries.from_formula(formula))
+
+    @staticmethod
+    def from_bdd(function: Any, names: Sequence[str] | None = None) -> "Constraint":
+        """A function of `dd.cudd` or `dd.autoref`, over `names` or else all variables as declared."""
+        from optic.formats.python import libraries
+
+        return Constraint(*libraries.from_bdd(function, names))
+
+    @staticmethod
+    def from_sbox(
+        values: Iterable[int] | str,
+        table: str = "relation",
+        *,
+        weights: str = "none",
+        entry: int | None = None,
+        msb_first: bool = False,
+    ) -> "Constraint":
+        """An S-box, or one of its tables, over the input word `a`, the output word `b` and weight bits `p`.
+
+        Args:
+            values: The outputs for 0, 1, 2, ..., as integers or as text in any form that `optic sbox` takes.
+            table: `"relation"` for the box itself, `"ddt"`, `"lat"`, `"bct"`, `"dlct"` or `"mpt"`.
+            weights: `"none"`, `"unary"` or `"onehot"`. A note says what each bit is worth.
+            entry: Allow only the transitions with this entry, and not all whose entry is other than 0.
+            msb_first: Make `a[0]` and `b[0]` the most significant bits.
+
+        >>> Constraint.from_sbox("1a4c6f392db7508e", "ddt", weights="onehot").notes
+        ('The probability is 2^-weight, where weight = 3 p[0] + 2 p[1] + 1.415 p[2].',)
+        """
+        from optic.formats.sboxes import writing
+
+        box = writing.box_of(values)
+        written = writing.spec(box.values, writing.Options(table, weights, entry, msb_first), "<values>")
+        notes = filter(None, (*box.notes, written.weight))
+        return Constraint(*noted(loading.read(written.text, "<sbox>", "spec"), *notes))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Version 0.1.0 pickled long sums as adders, whose BDDs are huge, so such a spec is read again."""
+        logic = state["_logic"]
+        if vars(logic).get("sums"):
+            text, source = logic.spec
+            logic = loading.read(text, source, "spec").logic
+        vars(self).update(state, _logic=logic)
+
+    def __repr__(self) -> str:
+        hidden = f" and {len(self.auxiliary)} auxiliary" if self.auxiliary else ""
+        return f"<Constraint over {len(self.variables)} visible{hidden} variables>"
+
+    def _repr_html_(self) -> str:
+        from optic.formats.display import html
+
+        return html.constraint(repr(self).strip("<>"), reading_of(self))
+
+
+def reading_of(constraint: Constraint) -> Reading:
+    """The content of what a caller passed as a constraint."""
+    if not isinstance(constraint, Constraint):
+        raise InputError(
+            f"expected a Constraint, not {type(constraint).__name__}; make one with optic.load, optic.parse "
+            "or one of Constraint's from_* methods"
+        )
+    return Reading(constraint.variables, constraint.auxiliary, constraint._logic, constraint.notes)
+
+
+def load(
+    path: PathLike,
+    *,
+    format: str | None = None,
+    pla: str | None = None,
+    outputs: str | None = None,
+    set: Mapping[str, int] | None = None,
+    hide_defined: bool = False,
+) -> Constraint:
+    """Read a constraint from a file in any of optic's formats.
+
+    `format` is `"spec"`, `"smt2"`, `"aiger"`, `"dimacs"`, `"pla"`, `"csv"` (any table), `"formula"` (clauses
+    with names) or `"json"`; by default the extension or the content tells. `pla` is `"onset"` or
+    `"relation"`, and overrides how the outputs of a PLA, a table or AIGER are read. `outputs` asks
+    that `"any"` of them is 1, or `"all"`, or the one of that name, as a miter needs. `set` gives other values
+    to a spec's constants, as in `set={"n": 16}`. `hide_defined` leaves out the constants of SMT-LIB that an
+    assertion defines.
+    """
+    source = files.source_name(path)
+    text = loading.with_constants(files.read_text(path), source, format, set)
+    return Constraint(*loading.read(text, source, format, Outputs.chosen(pla, outputs), bool(hide_defined)))
+
+
+def parse(
+    text: str,
+    *,
+    format: str | None = None,
+    pla: str | None = None,
+    outputs: str | None = None,
+    set: Mapping[str, int] | None = None,
+    hide_defined: bool = False,
+) -> Constraint:
+    """Read a constraint from text, as `load` does from a file.
+
+    >>> parse("var a[2], odd \\n encode = odd == a % 2").variables
+    {'a[0]': 1, 'a[1]': 2, 'odd': 3}
+    """
+    if not isinstance(text, str):
+        raise InputError(f"parse takes text, not {type(text).__name__}; optic.load reads a file")
+    text = loading.with_constants(files.cleaned(text), "<text>", format, set)
+    return Constraint(*loading.read(text, "<text>", format, Outputs.chosen(pla, outputs), bool(hide_defined)))

@@ -1,0 +1,67 @@
+"""A line of live progress in a notebook."""
+
+import contextlib
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from optic.base.progress import Progress
+
+_QUIET_SECONDS = 0.5
+"""A shorter job shows no line, which would only flicker. Updates come twice as often."""
+
+
+def standing_text(progress: Progress) -> str:
+    """The phase, and the best so far."""
+    if progress.bound is not None:
+        best = "no model yet" if progress.value is None else f"best {progress.value}"
+        return f"{progress.phase}: {best}, bound {progress.bound}"
+    if progress.size is not None:
+        best = f"{progress.size} clauses for {progress.size_seconds:.0f} s"
+        bound = f", lower bound {progress.lower_bound}" if (progress.lower_bound or 0) > 1 else ""
+        return f"{progress.phase}: {best}{bound}"
+    return f"{progress.phase}; so far {progress.verdict}" if progress.verdict else progress.phase
+
+
+def progress_text(progress: Progress, seconds: float, limit: float, stopper: str) -> str:
+    """The same, with the time, and with what would stop the job without loss."""
+    clock = f"{seconds:.0f} s" if limit == math.inf else f"{seconds:.0f} of {limit:.0f} s"
+    line = f"{clock}  {standing_text(progress)}"
+    if progress.value is not None:
+        return f"{line}; {stopper} keeps it"
+    return line if progress.size is None else f"{line}; {stopper} keeps them"
+
+
+@contextlib.contextmanager
+def default_progress(
+    chosen: Callable[[Progress], None] | None, limit: float
+) -> Iterator[Callable[[Progress], None]]:
+    """The caller's listener; or else, under a Jupyter kernel, a line that goes away at the end."""
+    shell = sys.modules["IPython"].get_ipython() if "ipykernel" in sys.modules else None
+    if chosen or not hasattr(shell, "kernel"):
+        yield chosen or (lambda progress: None)
+        return
+    from IPython.display import Pretty, display
+
+    handle: Any = None
+    start = time.monotonic()
+    quiet_until = start + _QUIET_SECONDS
+
+    def show(progress: Progress) -> None:
+        nonlocal handle, quiet_until
+        if time.monotonic() < quiet_until:
+            return
+        quiet_until = time.monotonic() + _QUIET_SECONDS / 2
+        line = Pretty(progress_text(progress, time.monotonic() - start, limit, "interrupting"))
+        if handle:
+            handle.update(line)
+        else:
+            handle = display(line, display_id=True)
+
+    try:
+        yield show
+    finally:
+        if handle:
+            handle.update(Pretty(""))

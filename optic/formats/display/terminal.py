@@ -1,0 +1,73 @@
+"""Standard error: messages, and a live line of progress if it is a terminal."""
+
+import contextlib
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+
+from optic.base.errors import InternalError
+from optic.base.options import either
+from optic.base.progress import NOTICES, WITH_FLAGS, Progress
+from optic.base.text import one_line
+from optic.formats.display.notebook import progress_text
+
+
+def say(message: object) -> None:
+    """Print one line."""
+    print(f"optic: {one_line(str(message))}", file=sys.stderr, flush=True)
+
+
+def say_bug(bug: InternalError, prefix: str = "") -> None:
+    """Print a bug's traceback, and the request to report it."""
+    print("\n".join(map(one_line, bug.trace.split("\n"))), file=sys.stderr)
+    say(f"{prefix}{bug}")
+
+
+@contextlib.contextmanager
+def live_progress(limit: float = math.inf) -> Iterator[Callable[[Progress], None]]:
+    """A listener for progress. Away from a terminal it gives only the notices."""
+    if not sys.stderr.isatty():
+        yield _notices(say)
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.spinner import Spinner
+    from rich.text import Text
+
+    start, latest, spinner = time.monotonic(), Progress("starting"), Spinner("dots")
+
+    console = Console(stderr=True)
+    notice = _notices(lambda text: console.print(Text(f"optic: {text}"), soft_wrap=True))
+
+    def listen(progress: Progress) -> None:
+        nonlocal latest
+        latest = progress
+        notice(progress)
+
+    def render() -> Spinner:
+        spinner.update(text=Text(progress_text(latest, time.monotonic() - start, limit, "Ctrl-C")))
+        return spinner
+
+    with Live(
+        console=console, get_renderable=render, transient=True, refresh_per_second=8, redirect_stdout=False
+    ):
+        yield listen
+
+
+def _notices(say: Callable[[str], None]) -> Callable[[Progress], None]:
+    untold = set(NOTICES)
+
+    def listen(progress: Progress) -> None:
+        if progress.phase in untold:
+            untold.remove(progress.phase)
+            say(either(WITH_FLAGS.get(progress.phase, progress.phase), progress.phase))
+
+    return listen
+
+
+def table(rows: Sequence[Sequence[object]]) -> str:
+    """Aligned columns. The first row is the header."""
+    cells = [[one_line(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in cells)

@@ -1,0 +1,111 @@
+"""An encoding: clauses, what their variables mean, and what is proved about them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from optic.base import files
+from optic.base.names import respelled
+from optic.formats import stored
+from optic.formats.clausal import dimacs, formula
+from optic.formats.records import EncodingRecord
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Encoding(EncodingRecord):
+    """The result of `optic.synthesize`. Its models and its quality have been checked exactly.
+
+    Attributes:
+        clauses: Lists of signed DIMACS numbers. The first `kept` of them were given with `keep`.
+        variables, auxiliary: The number of each visible and each hidden variable, by name.
+        definitions: What each auxiliary equals, as a formula.
+        quality: The one guaranteed. The measured quality may be better.
+        loose: If set, the quality holds only over the visible variables. Those do not determine the
+            auxiliaries, which have no definitions.
+        lower_bound: No encoding of this quality, with these auxiliaries and kept clauses, is smaller.
+        notes: Anything that narrows the claim, in plain words.
+        interrupted: Whether Ctrl-C ended the search.
+    """
+
+    def stamp(self, literals: Mapping[str, Any] | Sequence[int], pool: Any = None) -> list[list[int]]:
+        """The clauses over the caller's own literals.
+
+        `literals` has one literal for each of `variables` in order, or maps names to literals. A
+        word's name may map to a list, lowest bit first. `True` and `False` stand for constants. Each
+        call takes fresh auxiliaries from `pool`, a PySAT `IDPool`. A literal that an earlier call took
+        for an auxiliary is refused, since its two uses would be tied together.
+
+        >>> import optic
+        >>> optic.synthesize(optic.parse("var a, b \\n encode = a -> b")).stamp({"a": 7, "b": -9})
+        [[-7, -9]]
+        """
+        from optic.formats.python import stamping
+
+        return stamping.stamp(self, literals, pool)
+
+    def to_dimacs(self) -> str:
+        """DIMACS CNF, with the names, the quality and the bound in comments."""
+        return dimacs.written(
+            self.clauses, self.variables, self.auxiliary, self.definitions, self._comments()
+        )
+
+    def to_json(self) -> str:
+        """One JSON object, which `from_json` and every later release read."""
+        return stored.written(stored.encoding_fields(self))
+
+    @staticmethod
+    def from_json(text: str) -> "Encoding":
+        """Read what `to_json` wrote. Its claims are taken on trust; `optic.check` tests them."""
+        return Encoding(**vars(stored.encoding(files.cleaned(text), "<text>")))
+
+    def to_pla(self) -> str:
+        """A Berkeley PLA of type `r`, with the cube that each clause excludes."""
+        from optic.formats.tables import pla
+
+        return pla.written(self.clauses, self.variables | self.auxiliary, self._comments_with_definitions())
+
+    def to_formula(self) -> str:
+        """The clauses with names, one to a line."""
+        names, changes = respelled(self.variables | self.auxiliary, formula.legal)
+        hidden = {name: names[number] for name, number in self.auxiliary.items()}
+        comments = self._comments_with_definitions(lambda name: hidden.get(name, name))
+        return formula.written(self.clauses, names, [*comments, changes] if changes else comments)
+
+    def to_lp(self) -> str:
+        """A 0-1 inequality for each clause, in the LP format of MILP solvers. `a[0]` is named `a_0` there."""
+        from optic.formats.clausal import lp
+
+        return lp.written(self.clauses, self.variables | self.auxiliary, self._comments_with_definitions())
+
+    def to_c(self, name: str = "encode", spec: str = "") -> str:
+        """A function of this name in C, which is also C++. `spec` is text for its comment."""
+        return self._code("c", name, spec)
+
+    def to_rust(self, name: str = "encode", spec: str = "") -> str:
+        """The same in Rust."""
+        return self._code("rust", name, spec)
+
+    def to_python(self, name: str = "encode", spec: str = "") -> str:
+        """The same in Python."""
+        return self._code("python", name, spec)
+
+    def _code(self, language: str, name: str, spec: str) -> str:
+        from optic.formats import code
+
+        return code.of_encoding(self, language, name, spec)
+
+    def _comments(self) -> list[str]:
+        return [f"optic: {self}", f"quality {self.quality}, lower bound {self.lower_bound}", *self.notes]
+
+    def _comments_with_definitions(self, spelled: Callable[[str], str] = str) -> list[str]:
+        defined = (f"aux {spelled(name)} = {text}" for name, text in self.definitions.items())
+        undefined = (f"aux {spelled(name)}" for name in self.auxiliary if name not in self.definitions)
+        return [*self._comments(), *defined, *undefined]
+
+    def __repr__(self) -> str:
+        return f"<Encoding: {self}>"
+
+    def _repr_html_(self) -> str:
+        from optic.formats.display import html
+
+        return html.encoding(self)

@@ -1,0 +1,298 @@
+"""Python's integer operations, as gates."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+from optic.base import limits
+from optic.base.errors import InputError, LimitError
+from optic.base.gates import FALSE, TRUE, Circuit, Wire
+from optic.encoders import adders
+from optic.formats.words.numbers import Number, bits_for, check_bits
+from optic.formats.words.sums import Addends, Counted, Difference, SumBits, addends_of, leaves
+
+ZERO = Number.constant(0)
+
+
+class Arithmetic:
+    """The plainest circuit for each operation, which is all that a BDD needs.
+
+    `optic.compiler` overrides `product`, `scaled` and `all_different`, whose shape matters in a CNF.
+    """
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit = circuit
+        self.made: dict[SumBits, Sequence[Wire]] = {}
+        """The bits of each sum that has adders. They are kept here so that a builder can take them back."""
+
+    def declare_unary(self, variables: Sequence[Wire]) -> None:
+        """Take note of those of a one-hot or order domain, if that matters to what is claimed."""
+
+    def _defined(self, *numbers: Number) -> Wire:
+        return self.circuit.all(number.defined for number in numbers)
+
+    def _sum(
+        self, addends: Addends, low: int, high: int, make: Callable[[SumBits], Sequence[Wire]]
+    ) -> Number:
+        defined = TRUE if isinstance(addends, Counted) else self._defined(*(number for _, number in addends))
+        if low == high:
+            return Number(Number.constant(low).bits, low, high, defined)
+        return Number(SumBits(addends, (low, high), make, self.made), low, high, defined)
+
+    def _rippled(self, total: SumBits) -> list[Wire]:
+        (_, a), (sign, b) = total.addends
+        right = [sign * bit for bit in b.extended(len(total))]
+        return adders.ripple(self.circuit, a.extended(len(total)), right, -sign * TRUE)
+
+    def add(self, a: Number, b: Number) -> Number:
+        """`a + b`. Its bits come from a ripple of full adders."""
+        return self._sum(((1, a), (1, b)), a.low + b.low, a.high + b.high, self._rippled)
+
+    def subtract(self, a: Number, b: Number, bounds: tuple[int, int] | None = None) -> Number:
+        """`a - b`. A caller that knows a narrower range for it saves the sign bit."""
+        low, high = bounds or (a.low - b.high, a.high - b.low)
+        return self._sum(((1, a), (-1, b)), low, high, self._rippled)
+
+    def multiply(self, a: Number, b: Number) -> Number:
+        """`a * b`, by `scaled` if one is a constant and otherwise by `product`."""
+        corners = [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
+        bits_for(min(corners), max(corners))
+        if a.value is not None:
+            a, b = b, a
+        if b.value is not None:
+            return self._sum(((b.value, a),), min(corners), max(corners), self._multiple)
+        self.circuit.reserve(3 * len(a.bits) * len(b.bits))
+        return self.product(a, b).within(min(corners), max(corners), self._defined(a, b))
+
+    def _multiple(self, total: SumBits) -> list[Wire]:
+        ((factor, number),) = total.addends
+        multiple = self.scaled(number, abs(factor))
+        return (self.subtract(ZERO, multiple) if factor < 0 else multiple).extended(len(total))
+
+    def product(self, a: Number, b: Number) -> Number:
+        """By shifting and adding."""
+        total = ZERO
+        for place, bit in enumerate(b.bits):
+            if bit != FALSE:
+                row = self.choose(bit, a, ZERO).shifted(place)
+                negative = b.low < 0 and place == len(b.bits) - 1
+                total = (self.subtract(total, row) if negative else self.add(total, row)).spelled()
+        return total
+
+    def scaled(self, number: Number, factor: int) -> Number:
+        """Times a positive constant."""
+        return Arithmetic.product(self, number, Number.constant(factor))
+
+    def count(self, numbers: Sequence[Number]) -> Number:
+        """How many bits are set."""
+        if any(number.low < 0 for number in numbers):
+            raise InputError("count takes truth values and words, not numbers that can be negative")
+        wires = [bit for number in numbers for bit in number.bits]
+        return replace(self.count_of(wires), defined=self._defined(*numbers))
+
+    def count_of(self, wires: Sequence[Wire]) -> Number:
+        """How many of these are true."""
+        return self._sum(Counted(wires), 0, len(wires), self._counted)
+
+    def _counted(self, total: SumBits) -> list[Wire]:
+        return adders.column_sum(
+            self.circuit, [[bit for _, one in total.addends for bit in one.bits]], len(total)
+        )
+
+    def divide(self, a: Number, b: Number) -> tuple[Number, Number]:
+        """The quotient rounded down, and the remainder, which has the divisor's sign."""
+        if b.value == 0:
+            raise InputError("division by zero")
+        if a.value is not None and b.value is not None:
+            places = b.value.bit_length() - 1 if b.value > 0 and b.value.bit_count() == 1 else None
+            return Number.constant(a.value // b.value), Number.constant(a.value % b.value, places)
+        if b.value is not None and b.value > 0 and b.value.bit_count() == 1:
+            shift = b.value.bit_length() - 1
+            return a.shifted(-shift), a.slice(0, shift)
+        defined = self.circuit.all((self._defined(a, b), self.circuit.any(b.bits)))
+        quotient, remainder = self._long_division(self.magnitude(a), self.magnitude(b))
+        if min(a.low, b.low) < 0:
+            opposite = self.circuit.xor(a.sign, b.sign)
+            inexact = self.circuit.all((opposite, self.circuit.any(remainder.bits)))
+            quotient = self.subtract(self._negated_if(opposite, quotient), Number.truth(inexact))
+            remainder = self.add(self._negated_if(a.sign, remainder), self.choose(inexact, b, ZERO))
+            remainder = remainder.within(min(0, b.low + 1), max(0, b.high - 1), defined)
+        return replace(quotient, defined=defined), replace(remainder, defined=defined)
+
+    def _negated_if(self, condition: Wire, number: Number) -> Number:
+        return self.choose(condition, self.subtract(ZERO, number), number)
+
+    def magnitude(self, number: Number) -> Number:
+        """The absolute value."""
+        if number.low >= 0:
+            return number
+        high = max(-number.low, number.high)
+        return self._negated_if(number.sign, number).within(max(0, -number.high), high, number.defined)
+
+    def _long_division(self, a: Number, b: Number) -> tuple[Number, Number]:
+        self.circuit.reserve(3 * len(a.bits) * min(len(a.bits), len(b.bits)))
+        remainder, digits = ZERO, []
+        for bit in reversed(a.bits):
+            high = 2 * remainder.high + 1
+            remainder = Number([bit, *remainder.bits], 0, high)
+            reduced = self.subtract(remainder, b)
+            digits.append(-reduced.sign)
+            high = max(0, min(high, b.high - 1))
+            remainder = self.choose(reduced.sign, remainder, reduced).within(0, high, TRUE)
+        return Number.word(digits[::-1]).within(0, a.high // max(b.low, 1), TRUE), remainder
+
+    def shift(self, number: Number, amount: Number, direction: int) -> Number:
+        """`<<` for direction 1 and `>>` for -1."""
+        if amount.high < 0:
+            raise InputError("a shift count cannot be negative")
+        if amount.value is not None:
+            return number.shifted(direction * amount.value)
+        if direction > 0:
+            check_bits(len(number.bits) + amount.high)
+        defined = self.circuit.all((self._defined(number, amount), -amount.sign))
+        for place, bit in enumerate(amount.extended(amount.high.bit_length())):
+            number = self.choose(bit, number.shifted(direction << place), number)
+        return replace(number, defined=defined, width=None, equals=None, at_least=None, places=None)
+
+    def bitwise(self, operator: str, a: Number, b: Number) -> Number:
+        """`&`, `|` or `^` on two's complement."""
+        gates: dict[str, Callable[[Iterable[Wire]], Wire]] = {
+            "&": self.circuit.all,
+            "|": self.circuit.any,
+            "^": lambda pair: self.circuit.xor(*pair),
+        }
+        size = max(len(a.bits), len(b.bits)) + 1
+        bits = list(map(gates[operator], zip(a.extended(size), b.extended(size), strict=True)))
+        if bits[-1] != FALSE:
+            return self.signed(Number.word(bits, self._defined(a, b)))
+        return replace(Number.word(bits, self._defined(a, b)), width=_shared_width(a, b))
+
+    def signed(self, word: Number) -> Number:
+        """The word's bits read as two's complement."""
+        if not word.width:
+            raise InputError("signed needs a word, whose width it can tell; take a slice, as in (a + b)[0:8]")
+        *bits, sign = word.extended(word.width)
+        rest, weight = Number.word(bits), 1 << len(bits)
+        low, high = rest.low - weight * (sign != FALSE), rest.high - weight * (sign == TRUE)
+        return Number([*bits, sign], -weight, weight - 1).within(low, high, word.defined)
+
+    def choose(self, condition: Wire, a: Number, b: Number) -> Number:
+        """`a` where the condition holds, and `b` elsewhere."""
+        if abs(condition) == TRUE:
+            return replace(a if condition == TRUE else b, width=_shared_width(a, b), places=None)
+        low, high = min(a.low, b.low), max(a.high, b.high)
+        size, ite = bits_for(low, high), self.circuit.ite
+        bits = [ite(condition, x, y) for x, y in zip(a.extended(size), b.extended(size), strict=True)]
+        return Number(bits, low, high, ite(condition, a.defined, b.defined), _shared_width(a, b))
+
+    def compare(self, operator: str, a: Number, b: Number) -> Wire:
+        """One of the six comparisons. It is false where either number is undefined."""
+        if operator in (">", "<="):
+            a, b = b, a
+        is_equality = operator in ("==", "!=")
+        wire = _by_ranges(is_equality, a, b) or self._as_linear(is_equality, a, b)
+        wire = wire or self._by_gates(is_equality, a, b)
+        return self.circuit.all((wire if operator in ("==", "<", ">") else -wire, a.defined, b.defined))
+
+    def tied(self, a: Number, b: Number) -> Wire:
+        """`a == b`, in gates that can be copied onto other variables and lose nothing."""
+        return self.compare("==", a, b)
+
+    def extreme(self, is_least: bool, a: Number, b: Number) -> Number:
+        """`min(a, b)` or `max(a, b)`."""
+        pick, is_less = min if is_least else max, self.compare("<", a, b)
+        chosen = self.choose(is_less, a, b) if is_least else self.choose(is_less, b, a)
+        bounded = chosen.within(pick(a.low, b.low), pick(a.high, b.high), self._defined(a, b))
+        return replace(bounded, width=chosen.width)
+
+    def absolute(self, number: Number) -> Number:
+        """The language's `abs`."""
+        return self.magnitude(number)
+
+    def if_else(self, condition: Wire, a: Number, b: Number) -> Number:
+        """The language's `ite`."""
+        return self.choose(condition, a, b)
+
+    def _as_linear(self, is_equality: bool, a: Number, b: Number) -> Wire | None:
+        """`a == b` or `a < b` as one gate, if that suits these sums."""
+        if not addends_of(a) and not addends_of(b):
+            return None
+        difference = Difference.of(leaves([(1, a), (-1, b)], keeps_counts=True))
+        if not self._stays_linear(difference, is_equality):
+            return None
+        return self.circuit.linear(difference.terms, *((0, 0) if is_equality else (None, -1)))
+
+    def _stays_linear(self, difference: Difference, is_equality: bool) -> bool:
+        """Not a short sum: its adders are candidates for auxiliaries, and their BDDs are small."""
+        return difference.is_long(is_equality)
+
+    def _by_gates(self, is_equality: bool, a: Number, b: Number) -> Wire:
+        """`a == b` or `a < b`, from their bits, or from the variables of unary domains."""
+        circuit, left, right = self.circuit, _cases(a), _cases(b)
+        if left and right and is_equality:
+            return circuit.any(circuit.all((left[v], right[v])) for v in left.keys() & right.keys())
+        if left and right:
+            bounds = range(max(a.low, b.low), min(a.high, b.high) + 1)
+            return circuit.all(circuit.any((-self._reaches(a, v), self._reaches(b, v + 1))) for v in bounds)
+        size = bits_for(min(a.low, b.low), max(a.high, b.high))
+        x, y = a.extended(size), b.extended(size)
+        if is_equality:
+            return adders.equal(circuit, x, y)
+        if min(a.low, b.low) < 0:  # The number whose sign is set is the smaller.
+            x[-1], y[-1] = y[-1], x[-1]
+        return adders.less(circuit, x, y)
+
+    def _reaches(self, number: Number, bound: int) -> Wire:
+        """`number >= bound`, for a constant or a unary domain."""
+        if not number.low < bound <= number.high:
+            return TRUE if bound <= number.low else FALSE
+        if number.at_least:
+            return number.at_least[bound]
+        return self.circuit.any(wire for value, wire in (number.equals or {}).items() if value >= bound)
+
+    def all_different(self, numbers: Sequence[Number]) -> Wire:
+        """Whether no two are equal."""
+        self.circuit.reserve(len(numbers) * sum(len(n.equals or n.bits) + 1 for n in numbers) // 2)
+        pairs = [self.compare("!=", a, b) for a, b in combinations(numbers, 2)]
+        return self.circuit.all([*pairs, self._defined(*numbers)])
+
+    def lookup(self, entries: Sequence[int], index: Number) -> Number:
+        """`entries[index]`, undefined outside the table."""
+        if index.high < 0 or index.low >= len(entries):
+            raise InputError(f"the index is outside the table's 0..{len(entries) - 1}")
+        low, high = min(entries), max(entries)
+        if index.value is not None:
+            return Number.constant(entries[index.value], high.bit_length() if low >= 0 else None)
+        inside = (self.compare(">=", index, ZERO), self.compare("<", index, Number.constant(len(entries))))
+        places = min(len(entries) - 1, index.high).bit_length()
+        padded = [*entries[: 1 << places], *[low] * ((1 << places) - len(entries))]
+        if len(padded) * bits_for(low, high) > 32 * limits.TABLE_ENTRIES:
+            raise LimitError(f"the table holds more than the limit of {32 * limits.TABLE_ENTRIES:,} bits")
+        bits = [
+            self.circuit.lookup(index.extended(places), bytes([entry >> place & 1 for entry in padded]))
+            for place in range(bits_for(low, high))
+        ]
+        return Number(bits, low, high, self.circuit.all(inside), len(bits) if low >= 0 else None)
+
+
+def _by_ranges(is_equality: bool, a: Number, b: Number) -> Wire | None:
+    """`a == b` or `a < b`, if their ranges decide it."""
+    if is_equality:
+        return FALSE if a.high < b.low or b.high < a.low else None
+    if a.high < b.low:
+        return TRUE
+    return FALSE if a.low >= b.high else None
+
+
+def _cases(number: Number) -> dict[int, Wire]:
+    """The wire of each value, for a constant or a unary domain."""
+    return {number.low: TRUE} if number.value is not None else dict(number.equals or {})
+
+
+def _shared_width(a: Number, b: Number) -> int | None:
+    """Words give a word, also together with a constant that is not negative."""
+    if a.width is None and b.width is None:
+        return None
+    if any(n.width is None and (n.value is None or n.value < 0) for n in (a, b)):
+        return None
+    return max(n.width or len(n.bits) for n in (a, b))

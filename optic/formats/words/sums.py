@@ -1,0 +1,134 @@
+"""Sums stay symbolic. A comparison can read their terms, and adders appear only when their bits are read."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias, overload
+
+from optic.base.gates import TRUE, Wire
+from optic.base.graphs import bottom_up
+from optic.formats.words.numbers import Number, bits_for
+
+Addends: TypeAlias = Sequence[tuple[int, Number]]
+"""Each factor, and the number that it multiplies."""
+
+_FEWEST_BITS = 33
+"""Of a long sum. With fewer, and small weights, the BDDs of the adders are small enough."""
+_FEWEST_HEAVY_BITS = 20
+"""The same for single bits with large weights, whose adders have far larger BDDs than their sum."""
+_HEAVIEST = 4096
+"""A small weight. Words with larger ones are left to their adders, which suggest a good order."""
+
+
+class SumBits(Sequence[Wire]):
+    """The bits of a sum in `low..high`. `make` builds its adders, and `made` keeps what that gave."""
+
+    def __init__(
+        self,
+        addends: Addends,
+        bounds: tuple[int, int],
+        make: Callable[["SumBits"], Sequence[Wire]],
+        made: dict["SumBits", Sequence[Wire]],
+    ) -> None:
+        self.addends, (self.low, self.high) = addends, bounds
+        self.key = object()
+        """Stands for it, without keeping all its addends alive."""
+        self._size, self._make, self._made = bits_for(*bounds), make, made
+
+    def _wires(self) -> Sequence[Wire]:
+        """The addends come first, by a loop, since Python's `sum` nests them as deep as they are many."""
+        waiting = [self]
+        while self not in self._made:
+            total = waiting[-1]
+            inner = (number.bits for _, number in total.addends)
+            if unmade := [bits for bits in inner if isinstance(bits, SumBits) and bits not in self._made]:
+                waiting += reversed(unmade)
+            elif waiting.pop() not in self._made:
+                self._made[total] = total._make(total)
+        return self._made[self]
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __iter__(self) -> Iterator[Wire]:
+        return iter(self._wires())
+
+    @overload
+    def __getitem__(self, place: int) -> Wire: ...
+    @overload
+    def __getitem__(self, place: slice) -> Sequence[Wire]: ...
+    def __getitem__(self, place: int | slice) -> Wire | Sequence[Wire]:
+        return self._wires()[place]
+
+
+class Counted(Sequence[tuple[int, Number]]):
+    """The addends of a count. A comparison reads just the `wires`, so they become numbers only on demand."""
+
+    def __init__(self, wires: Sequence[Wire]) -> None:
+        self.wires = wires
+
+    @cached_property
+    def _listed(self) -> Addends:
+        return [(1, Number.truth(wire)) for wire in self.wires]
+
+    def __len__(self) -> int:
+        return len(self.wires)
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._listed[place]
+
+
+def addends_of(number: Number) -> Addends:
+    """There are none unless it is a sum."""
+    return number.bits.addends if isinstance(number.bits, SumBits) else ()
+
+
+def leaves(addends: Addends, keeps_counts: bool = False) -> list[tuple[int, Number]]:
+    """The numbers that are no sums, each with its total factor. A sum that is used twice is opened once."""
+
+    def opened(number: Number) -> Addends:
+        inner = addends_of(number)
+        return () if keeps_counts and type(inner) is Counted else inner
+
+    order = bottom_up([n for _, n in addends], id, lambda number: [n for _, n in opened(number)])
+    factors = dict.fromkeys(map(id, order), 0)
+    for factor, number in addends:
+        factors[id(number)] += factor
+    for number in reversed(order):
+        for factor, addend in opened(number):
+            factors[id(addend)] += factor * factors[id(number)]
+    return [(factors[id(number)], number) for number in order if not opened(number)]
+
+
+class Difference(NamedTuple):
+    """One number less another, as a weighted sum of wires."""
+
+    terms: list[tuple[int, Wire]]
+    singles: int
+    """How many of its addends have one bit that varies."""
+    word_factors: list[int]
+    """Those of the addends that have more."""
+
+    @classmethod
+    def of(cls, addends: Addends) -> "Difference":
+        """For addends that are counts, or no sums at all."""
+        terms, singles, word_factors = list[tuple[int, Wire]](), 0, []
+        for factor, leaf in addends:
+            if isinstance(counted := addends_of(leaf), Counted):
+                terms += [(factor, wire) for wire in reversed(counted.wires)]
+                singles += sum(abs(wire) != TRUE for wire in counted.wires) if factor else 0
+                continue
+            weights = [factor << place for place in range(len(leaf.bits))]
+            if leaf.low < 0:
+                weights[-1] = -weights[-1]
+            terms += zip(weights, leaf.bits, strict=True)
+            varying = sum(abs(bit) != TRUE for bit in leaf.bits) if factor else 0
+            singles += varying == 1
+            word_factors += [factor] if varying > 1 else []
+        return cls(terms, singles, word_factors)
+
+    def is_long(self, is_equation: bool) -> bool:
+        """Whether a BDD is better built from its terms than from its adders."""
+        weights = [abs(weight) for weight, wire in self.terms if weight and abs(wire) != TRUE]
+        if max(weights, default=0) <= _HEAVIEST:
+            return len(weights) >= _FEWEST_BITS
+        return len(weights) >= _FEWEST_HEAVY_BITS and not self.word_factors and not is_equation

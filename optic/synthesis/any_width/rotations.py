@@ -1,0 +1,78 @@
+"""Finds the words that a spec rotates, shifts or reverses before it combines them with others.
+
+In `rotl(a, 8) + b`, the bit i of b meets the bit i - 8 of a. Read from there, a is an operand like any other,
+and the BDD is as narrow as an adder's. These are only guesses, which are judged by their BDDs.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import permutations
+
+from optic.base.gates import cone, inputs_of
+from optic.base.linear import Linear
+from optic.base.parsed import Reading
+from optic.formats.code.routines import Parameter, Rotation, parameters_of, places
+
+_MOST_BITS = 6
+"""A gate that is equally near to more bits reads whole words, and tells nothing of their alignment."""
+
+Bit = tuple[int, int]
+"""The position of a word among the parameters, and a place in that word."""
+
+
+def candidates(reading: Reading, parameters: Sequence[Parameter], width: int) -> list[dict[int, Rotation]]:
+    """For each growing word, how to read the others so that they line up with it."""
+    words = [at for at, own in enumerate(parameters) if own.extra is not None]
+    votes = Counter[tuple[int, int, Rotation]]()
+    for bits in _meetings(reading, words):
+        for (word, place), (other, its_place) in permutations(bits, 2):
+            length = parameters[other].length(width)
+            for is_reversed in (False, True) if word != other else ():
+                turn = its_place - Rotation(0, is_reversed).bit(place, length)
+                votes[word, other, Rotation(_nearest(turn, length), is_reversed)] += 1
+    usual = [key for key, count in votes.most_common() if count > width // 2]
+    found = (_aligned_with(word, usual) for word in words)
+    distinct = {tuple(sorted(own.items())): own for own in found if own}
+    return list(distinct.values())
+
+
+def _nearest(turn: int, length: int) -> int:
+    """The same rotation, by at most half of the length in either direction."""
+    return (turn + length // 2) % length - length // 2
+
+
+def _aligned_with(first: int, usual: Sequence[tuple[int, int, Rotation]]) -> dict[int, Rotation]:
+    """Follow the commonest meetings from one word to the others. Those that need no rotation are left out."""
+    found = {first: Rotation()}
+    while step := next((own for own in usual if own[0] in found and own[1] not in found), None):
+        word, other, (turn, is_reversed) = step
+        before = found[word]
+        found[other] = Rotation(
+            turn + (-before.turn if is_reversed else before.turn), is_reversed != before.is_reversed
+        )
+    return {word: rotation for word, rotation in found.items() if rotation != Rotation()}
+
+
+def _meetings(reading: Reading, words: Sequence[int]) -> Iterator[set[Bit]]:
+    """For each gate, the bits that are nearest to its inputs. In a sum, the bits of one weight meet."""
+    logic = reading.logic
+    place: Mapping[int, Bit] = places(parameters_of(reading.variables), reading.variables)
+    nearest: dict[int, tuple[int, set[Bit]]] = {}
+    """For each gate, its distance from the nearest bits of growing words, and those bits."""
+    for index in cone(logic.gates, [logic.required]):
+        operator, operands = gate = logic.gates[index]
+        if operator == "var" and operands[0] in place and place[operands[0]][0] in words:
+            nearest[index] = 0, {place[operands[0]]}
+        inputs = inputs_of(gate)
+        columns: dict[int, list[tuple[int, set[Bit]]]] = {}
+        weights = operator.weights if isinstance(operator, Linear) else [1] * len(inputs)
+        for weight, wire in zip(weights, inputs, strict=True):
+            if abs(wire) in nearest:
+                columns.setdefault(abs(weight), []).append(nearest[abs(wire)])
+        for column in columns.values():
+            met = set[Bit]().union(*(bits for _, bits in column))
+            if len(met) <= _MOST_BITS:
+                yield met
+                least = min(distance for distance, _ in column)
+                closest = (bits for distance, bits in column if distance == least)
+                nearest[index] = least + 1, set[Bit]().union(*closest)

@@ -1,0 +1,43 @@
+"""How many clauses a set of auxiliaries needs, by a brief search."""
+
+import math
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from itertools import islice
+
+from optic.base.clauses import Clause
+from optic.base.errors import LimitError
+from optic.base.quality import Quality
+from optic.synthesis.auxiliaries.space import AuxiliarySpace, Choice
+from optic.synthesis.decomposition.components import Assembly
+from optic.synthesis.decomposition.exact import Exact
+
+STEPS = 8
+"""Of the search, after its first result. They mostly reach the optimum; the proof is what takes long."""
+MOST_PRIMES = 30_000
+"""A set with more takes seconds to measure, in which dozens of others could be tried."""
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A set of auxiliaries, a checked encoding that uses them, and how many primes they make."""
+
+    chosen: Choice
+    clauses: list[Clause]
+    primes: int
+
+
+def measure(space: AuxiliarySpace, exact: Exact, quality: Quality, chosen: Choice) -> Measured | None:
+    """A good encoding with these auxiliaries, if one comes quickly."""
+    with suppress(LimitError):
+        assembly = Assembly(
+            [space.extended(chosen)], exact.kept, exact.solver, exact.budget.quiet(), MOST_PRIMES
+        )
+        with closing(assembly):
+            steps = assembly.steps(quality, early=False)
+            while assembly.interval(quality).size == math.inf:
+                next(steps)
+            for _ in islice(steps, STEPS):
+                pass
+            return Measured(chosen, assembly.draft(quality).clauses, assembly.primes)
+    return None

@@ -1,0 +1,90 @@
+"""Definitions for the auxiliaries of a compiled CNF, read from its clauses.
+
+The clauses around a variable **define** it if they never allow both of its values for the same values of the
+variables that are known. It is then known too. That also proves that the visible variables determine all.
+"""
+
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+
+from optic.base.budget import Budget
+from optic.base.clauses import Clause, by_variable, in_turn, negated, renumbered, variables_of
+from optic.base.names import literal_text, unused_name
+from optic.logic import primes
+from optic.logic.bdd import Diagrams, Function
+from optic.synthesis.incumbents import Draft
+
+_MOST_UNKNOWN = (0, 2, 6)
+"""Other variables that are looked through, in each pass. A sum is defined only together with its carry."""
+_MOST_VARIABLES = 200
+"""Of the clauses around one variable. A wide conjunction has many, but a small BDD."""
+_NOTE = "These are the clauses that the compiler makes, since the search found no fewer."
+
+
+def drafts(clauses: Sequence[Clause], names: Mapping[int, str], budget: Budget) -> Iterator[Draft]:
+    """One, or none if some auxiliary has no definition."""
+    definer, spelled = _Definer(clauses, set(names), budget), dict(names)
+    taken, auxiliaries = set(names.values()), list[tuple[str, int, str]]()
+    for variable, cubes in definer.definitions():
+        spelled[variable] = unused_name(f"aux{len(auxiliaries) + 1}", taken)
+        terms = (" & ".join(literal_text(literal, spelled) for literal in cube) or "true" for cube in cubes)
+        auxiliaries.append((spelled[variable], variable, " | ".join(terms) or "false"))
+    if variables_of(clauses) <= spelled.keys():
+        yield Draft(list(clauses), min(1, len(clauses)), (_NOTE,), tuple(auxiliaries))
+
+
+class _Definer:
+    def __init__(self, clauses: Sequence[Clause], known: set[int], budget: Budget) -> None:
+        self._holding, self._known, self._budget = by_variable(clauses), known, budget
+        self._diagrams = Diagrams(range(1, _MOST_VARIABLES + 1))
+
+    def definitions(self) -> Iterator[tuple[int, list[list[int]]]]:
+        """Each uses only the variables before it. The compiler numbers most of them in that order."""
+        for most_unknown in _MOST_UNKNOWN:
+            waiting = deque(sorted(self._holding.keys() - self._known))
+            queued = set(waiting)
+            while waiting:
+                queued.remove(variable := waiting.popleft())
+                tries = (self._cubes(variable, some) for some in _MOST_UNKNOWN if some <= most_unknown)
+                if (cubes := next((found for found in tries if found is not None), None)) is not None:
+                    self._known.add(variable)
+                    yield variable, cubes
+                    woken = variables_of(self._holding[variable]) - self._known - queued
+                    waiting += sorted(woken)
+                    queued |= woken
+
+    def _around(self, variable: int, most_unknown: int) -> list[Clause]:
+        """The clauses over the known variables, this one, and its nearest unknown neighbours."""
+        neighbours = variables_of(self._holding[variable]) - self._known
+        unknown = set(
+            sorted(neighbours | {variable}, key=lambda other: abs(other - variable))[: most_unknown + 1]
+        )
+        near = [
+            c
+            for own in sorted(unknown)
+            for c in self._holding[own]
+            if variables_of([c]) - self._known <= unknown
+        ]
+        inputs = variables_of(near) - unknown
+        if most_unknown:  # Those that keep the inputs valid, as in an order code, may be needed too.
+            near += (
+                c for own in sorted(inputs) for c in self._holding[own] if inputs.issuperset(map(abs, c))
+            )
+        return list(dict.fromkeys(near))
+
+    def _cubes(self, variable: int, most_unknown: int) -> list[list[int]] | None:
+        self._budget.check()
+        near = self._around(variable, most_unknown)
+        order = sorted(variables_of(near))
+        if variable not in order or len(order) > _MOST_VARIABLES:
+            return None
+        diagrams, position = self._diagrams, {own: i for i, own in in_turn(order).items()}
+        models = diagrams.cnf(list(map(tuple, renumbered(near, position))))
+        unknown = [position[own] for own in order if own not in self._known]
+        true, false = (
+            diagrams.exists(unknown, models & diagrams.literal(s * position[variable])) for s in (1, -1)
+        )
+        if true & false != diagrams.false:
+            return None
+        cover = primes.irredundant(Function(diagrams, false, ~true), self._budget)
+        return renumbered(map(negated, cover), in_turn(order))

@@ -1,0 +1,205 @@
+"""Who gets the time: the slices, the plain search, the search for sets of auxiliaries, or a proof."""
+
+import math
+import random
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+
+from optic.base import limits
+from optic.base.budget import Budget
+from optic.base.errors import LimitError, TooFewAuxiliaries, TooLarge
+from optic.base.text import counted
+from optic.logic.bdd import Function
+from optic.synthesis.auxiliaries import measuring, sliced, structure
+from optic.synthesis.auxiliaries.best_first import best_first
+from optic.synthesis.auxiliaries.definitions import definitions
+from optic.synthesis.auxiliaries.measuring import Measured
+from optic.synthesis.auxiliaries.neighbours import Neighbours
+from optic.synthesis.auxiliaries.space import AuxiliarySpace
+from optic.synthesis.decomposition.whole_request import Synthesis
+from optic.synthesis.incumbents import Draft
+from optic.synthesis.requests import Request
+from optic.synthesis.slices.slicing import Slicing
+
+_PLAIN_STEPS_FIRST = 150
+"""Before any auxiliary is tried: a few seconds at most, which usually reach the plain optimum."""
+_PLAIN_STEPS_PER_SET = 4
+"""While the plain search may still win. That gives it about a third of one core."""
+_POLISHING_STEPS = 40
+"""For a new best set. It may soon be beaten, so the rest of its proof waits for the end."""
+_SMALL = 20
+"""Variables. Up to here every search is run, whatever the slices have given."""
+_SMALL_SLICES = 12
+"""Variables of a slice of such a constraint. Larger ones would keep the other searches waiting."""
+_MOST_VARIABLES = 64
+"""For the search for sets. With more, it measures too few of them to gain on the slices."""
+_CLOSE = 5
+"""A factor on the best size. From a larger plain encoding of a wide constraint, that search stays behind."""
+_SEEDS_APART = 1000
+"""More than there are ranks, so that no two pairs of a seed and a rank search in the same order."""
+_SCOPE = "Other auxiliaries than those tried may give fewer clauses."
+_SETTLED = (
+    "The don't-cares and the hidden variables of kept clauses, where there are any, were settled first. "
+    "Another settling may need fewer clauses, so no bound is claimed."
+)
+
+
+def drafts(request: Request, budget: Budget) -> Iterator[Draft]:
+    """Ever better drafts. Each rank has a first sliced encoding, and a search for sets in its own order.
+
+    The first rank also takes care that auxiliaries never cost clauses, and the last improves the slices.
+    """
+    if len(request.names) > limits.SLICED_VARIABLES:  # It may still fall into parts that need no auxiliary.
+        return filter(None, Synthesis(request, budget).drafts())
+    return _Searches(request, budget).drafts()
+
+
+class _Searches:
+    def __init__(self, request: Request, budget: Budget) -> None:
+        self._request, self._budget = request, budget
+        self._synthesis = Synthesis(request, budget)
+        self._function = self._synthesis.whole(narrow_nodes=limits.BDD_NODES)
+        self._notes = self._synthesis.remarks([self._function])
+        self._settled = self._function.has_dontcares or bool(self._synthesis.undetermined(self._function))
+        if self._settled:
+            self._notes += (_SETTLED,)
+        self._plain_steps = self._synthesis.drafts()
+        self._plain: Draft | None = None
+        self._plain_ended = False
+        self._best: Draft | None = None
+        self._leader = self._plain_steps
+        """The search that would go on with the best draft."""
+        self._refusals: list[TooLarge] = []
+
+    def drafts(self) -> Iterator[Draft]:
+        """What is quick comes first, then the sets of auxiliaries, then the proof of whichever is best."""
+        request, slicings = self._request, list[Slicing]()
+        with self._unless_too_large():
+            slicings = sliced.searches(self._function, request, self._budget)
+        for slicing in slicings:
+            yield from self._slice(slicing.first())
+        prospects = sliced.PlainProspects(self._function, request.quality, self._budget)
+        if prospects.quick:
+            yield from self._start_plain(prospects)
+        if request.rank == request.ranks - 1:
+            longest = _SMALL_SLICES if self._is_small() else math.inf
+            yield from self._slice(sliced.improvements(slicings, longest))
+        if self._best and self._best.auxiliaries:
+            yield from self._gains(islice(self._leader, _POLISHING_STEPS))
+        if not prospects.quick:
+            yield from self._start_plain(prospects)
+        if self._best is None:
+            raise self._refusal(bool(slicings))
+        if self._plain and len(self._plain.clauses) > 1 and self._is_close(self._plain, self._best):
+            yield from self._search_sets(self._plain)
+        yield from self._gains(self._leader)
+
+    @contextmanager
+    def _unless_too_large(self) -> Iterator[None]:
+        try:
+            yield
+        except TooLarge as refusal:
+            self._refusals.append(refusal)
+
+    def _refusal(self, can_be_sliced: bool) -> LimitError:
+        if can_be_sliced:
+            most = counted(self._request.auxiliaries, "auxiliary variable")
+            return TooFewAuxiliaries(f"no encoding with at most {most} was found")
+        return self._refusals[0]
+
+    def _is_small(self) -> bool:
+        return len(self._function.variables) <= _SMALL
+
+    def _is_close(self, plain: Draft, best: Draft) -> bool:
+        """Whether the sets of auxiliaries, which start from the plain encoding, may get below the best."""
+        few_variables = len(self._function.variables) <= _MOST_VARIABLES
+        return self._is_small() or (few_variables and len(plain.clauses) <= _CLOSE * len(best.clauses))
+
+    def _slice(self, drafts: Iterator[Draft]) -> Iterator[Draft]:
+        for draft in drafts:
+            # Where clauses are kept, or the function is settled, there may be no need for any.
+            bound = 0 if self._settled or self._request.base or self._request.exported else draft.bound
+            draft = draft._replace(bound=bound, notes=(*self._notes, *draft.notes))
+            if self._best is None or draft.rank <= self._best.rank:  # An equal one has more slices proved.
+                self._leader = self._as_a_whole(draft)
+                yield self._accepted(draft)
+
+    def _as_a_whole(self, draft: Draft) -> Iterator[Draft | None]:
+        """The exact search with the auxiliaries of a sliced encoding, if they leave few primes."""
+        if function := sliced.as_one_function(draft, self._request, self._budget):
+            yield from self._proof(function, draft.auxiliaries)
+
+    def _start_plain(self, prospects: sliced.PlainProspects) -> Iterator[Draft]:
+        is_first = self._request.rank == 0
+        if self._best and not self._is_small():
+            has_the_duty = is_first or prospects.quick
+            if not has_the_duty or not prospects.may_beat(len(self._best.clauses)):
+                return
+        yield from self._advance_plain(1 + (_PLAIN_STEPS_FIRST if is_first else measuring.STEPS))
+        while self._plain is None and not self._plain_ended:
+            yield from self._advance_plain(1)
+
+    def _advance_plain(self, steps: int) -> Iterator[Draft]:
+        taken = 0
+        with self._unless_too_large():
+            for draft in islice(self._plain_steps, steps):
+                taken += 1
+                self._plain = draft or self._plain
+                for gain in self._gains([draft]):
+                    self._leader = self._plain_steps
+                    yield gain
+        self._plain_ended = taken < steps
+
+    def _search_sets(self, plain: Draft) -> Iterator[Draft]:
+        space = self._space(plain)
+        for measured in self._sets(space, plain):
+            assert self._best and self._plain
+            if (len(measured.clauses), len(measured.chosen)) < self._best.rank[:2]:
+                self._leader = self._polishing(space, measured)
+                yield from self._gains(islice(self._leader, _POLISHING_STEPS))
+            if self._request.rank == 0 and self._plain.bound < len(self._best.clauses):
+                yield from self._advance_plain(_PLAIN_STEPS_PER_SET)
+
+    def _gains(self, steps: Iterable[Draft | None]) -> Iterator[Draft]:
+        for draft in steps:
+            if draft and (self._best is None or draft.rank < self._best.rank):
+                yield self._accepted(draft)
+
+    def _accepted(self, draft: Draft) -> Draft:
+        self._best = draft
+        return draft._replace(notes=(*draft.notes, _SCOPE))
+
+    def _space(self, plain: Draft) -> AuxiliarySpace:
+        function = self._function
+        first = max([*self._request.names, *function.diagrams.order]) + 1
+        if self._settled:
+            function = function.settled([*self._synthesis.exact.kept, *plain.clauses])
+        return AuxiliarySpace(function, first)
+
+    def _sets(self, space: AuxiliarySpace, plain: Draft) -> Iterator[Measured]:
+        request, budget = self._request, self._budget
+        budget.phase("searching for auxiliaries")
+        cuts = list(structure.cuts(space.function))
+        gates = structure.gates(request.logic, space.function, budget)
+        candidates = space.distinct([*gates, *(node for cut in cuts for node in cut)])
+        # A chain such as an adder or a comparator has a carry at each two-way cut. Try all at once first.
+        carries = space.distinct(cut[0] for cut in cuts if len(cut) == 1)
+        rng = random.Random(_SEEDS_APART * budget.seed + request.rank)
+        neighbours = Neighbours(space, candidates, request.auxiliaries, rng, budget)
+        measure = partial(measuring.measure, space, self._synthesis.exact, request.quality)
+        return best_first(Measured((), plain.clauses, 0), carries, neighbours, measure)
+
+    def _polishing(self, space: AuxiliarySpace, measured: Measured) -> Iterator[Draft | None]:
+        request, function = self._request, space.extended(measured.chosen)
+        defined = definitions(function, space.numbers(measured.chosen), request.formulas, self._budget)
+        yield Draft(measured.clauses, 0, self._notes, defined)
+        yield from self._proof(function, defined)
+
+    def _proof(self, function: Function, defined: tuple[tuple[str, int, str], ...]) -> Iterator[Draft | None]:
+        request = self._request
+        for draft in self._synthesis.exact.drafts([function], request.quality, request.exported):
+            if draft and self._settled:
+                draft = draft._replace(bound=0)
+            yield draft and draft._replace(notes=self._notes, auxiliaries=defined)

@@ -1,0 +1,88 @@
+"""Slices for a whole request, and whether the searches over all primes can still beat them."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from optic.base import limits
+from optic.base.budget import Budget
+from optic.base.clauses import variables_of
+from optic.base.errors import TooLarge
+from optic.base.names import by_number
+from optic.base.quality import MIN, Quality
+from optic.logic import primes
+from optic.logic.bdd import Diagrams, Function
+from optic.logic.counting import count_primes
+from optic.synthesis.auxiliaries.measuring import MOST_PRIMES
+from optic.synthesis.incumbents import Draft
+from optic.synthesis.minimization import essentials
+from optic.synthesis.requests import Request
+from optic.synthesis.slices import chain
+from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Style
+from optic.synthesis.slices.slicing import Demand, Slicing
+
+_MOST_VARIABLES_AS_ONE = 48
+"""Of a sliced encoding that is searched again as a whole. With more it has too many primes."""
+
+
+def searches(function: Function, request: Request, budget: Budget) -> list[Slicing]:
+    """A constant needs none."""
+    settled, names = chain.settled(function), request.formulas
+    if settled is None:
+        return []
+    if request.base:
+        names = by_number(request.base.named(request.base.hidden)) | names
+    styles = [LOOSE_STYLES if request.loose else [Style.COMPLETE]]
+    if MIN.meets(request.quality):  # Slices at `pc` are far quicker to find, so they are often ahead.
+        styles.append([Style.MINIMAL])
+    return [Slicing(settled, Demand(some, request.auxiliaries, names), budget) for some in styles]
+
+
+def improvements(slicings: Sequence[Slicing], most_variables: float) -> Iterator[Draft]:
+    """The next effort goes to whichever search has done least."""
+    waiting = {slicing: slicing.better(most_variables) for slicing in slicings}
+    while waiting:
+        slicing = min(waiting, key=lambda slicing: slicing.work)
+        try:
+            if draft := next(waiting[slicing]):
+                yield draft
+        except StopIteration:
+            del waiting[slicing]
+
+
+def as_one_function(draft: Draft, request: Request, budget: Budget) -> Function | None:
+    """A sliced encoding's models over all its variables, if the exact search can take them."""
+    variables = variables_of(draft.clauses)
+    if draft.loose or request.base or len(variables) > _MOST_VARIABLES_AS_ONE:
+        return None
+    diagrams = Diagrams(dict.fromkeys(abs(literal) for clause in draft.clauses for literal in clause))
+    function = Function.exact(diagrams, diagrams.cnf(draft.clauses))
+    with suppress(TooLarge):
+        primes.primes(function, budget, MOST_PRIMES)
+        return function
+    return None
+
+
+class PlainProspects:
+    """What the number of a function's primes says of its encodings without auxiliaries."""
+
+    def __init__(self, function: Function, quality: Quality, budget: Budget) -> None:
+        self._function, self._quality, self._budget = function, quality, budget
+        self._primes = count_primes(function, limits.PRIMES)
+
+    @property
+    def quick(self) -> bool:
+        """Whether one is sure to come within seconds."""
+        return self._primes is not None and self._primes <= MOST_PRIMES
+
+    def may_beat(self, size: int) -> bool:
+        """False if the plain search is sure to give nothing, or nothing of at most this size."""
+        function = self._function
+        if self._primes is None or function.has_dontcares:
+            return True
+        if self._primes <= limits.PRIMES:
+            return self._primes <= size or not function.is_unate  # A unate function needs all its primes.
+        if not MIN.meets(self._quality):
+            return essentials.within_reach(function)
+        with suppress(TooLarge):
+            return bool(primes.irredundant(function, self._budget, size))
+        return False

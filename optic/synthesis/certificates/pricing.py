@@ -1,0 +1,113 @@
+"""Why every cover has so many of some columns, written down in integers as `verifier.py` checks it.
+
+It finds no cover and no bound. HiGHS solves the linear relaxation, whose dual values are rounded to prices.
+Where the verifier would not accept those, the case is split on a column. So an error of floating point can
+make a proof longer, but not wrong.
+"""
+
+import math
+from collections.abc import Mapping, Sequence, Set
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from optic.base.budget import Budget
+from optic.synthesis.cover import highs
+from optic.synthesis.cover.programs import Inequality, Program
+from optic.verifier import UNIT, Fact, ProofNode, still_possible
+
+_FRACTION = 1e-4
+"""A value that is nearer to an integer counts as one."""
+_TRIALS = 4
+"""Columns whose split is tried out at one node. Each is tried once, and judged by that ever after."""
+_LEAST_GAIN = 1e-3
+"""Of one side of a split, so that the other side still counts in their product."""
+
+
+class _Case(NamedTuple):
+    chosen: Set[int]
+    free: Set[int]
+
+    def split(self, column: int) -> tuple["_Case", "_Case"]:
+        """Without the column, and with it."""
+        rest = self.free - {column}
+        return _Case(self.chosen, rest), _Case(self.chosen | {column}, rest)
+
+
+class _Priced(NamedTuple):
+    prices: list[tuple[int, int]]
+    value: float
+    """Of the relaxation, but no more than the lemma needs."""
+    fractions: Mapping[int, float]
+    """The columns that the relaxation takes in part."""
+
+
+class _Relaxation:
+    """The linear program of the facts that lie within a lemma's columns."""
+
+    def __init__(self, lemma: Fact, facts: Sequence[Fact], budget: Budget) -> None:
+        self._least, self._columns, self._budget = lemma.least, sorted(lemma.columns), budget
+        self._facts = [(number, fact) for number, fact in enumerate(facts) if fact.columns <= lemma.columns]
+        self._place = {column: at for at, column in enumerate(self._columns)}
+        inequalities = [Inequality(self._places(columns), least) for _, (columns, least) in self._facts]
+        self._highs = highs.loaded(Program(inequalities, [1] * len(self._columns)), is_integer=False)
+
+    def _places(self, columns: Set[int]) -> list[int]:
+        return [self._place[column] for column in columns]
+
+    def priced(self, case: _Case) -> _Priced:
+        """If some fact can no longer be met, that one gets a price which nothing can pay."""
+        self._budget.check()
+        width, left = len(self._columns), case.chosen | case.free
+        lower, upper = np.zeros(width), np.zeros(width)
+        lower[self._places(case.chosen)] = upper[self._places(left)] = 1
+        self._highs.changeColsBounds(width, np.arange(width, dtype=np.int32), lower, upper)
+        self._highs.run()
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            unmet = [number for number, (columns, least) in self._facts if len(columns & left) < least]
+            return _Priced([(number, self._least * UNIT) for number in unmet[:1]], self._least, {})
+        solution = self._highs.getSolution()
+        prices, values = np.rint(np.array(solution.row_dual) * UNIT), np.array(solution.col_value)
+        fractional = np.flatnonzero((values > _FRACTION) & (values < 1 - _FRACTION))
+        return _Priced(
+            [(self._facts[at][0], int(prices[at])) for at in np.flatnonzero(prices > 0)],
+            min(values.sum(), self._least),
+            {self._columns[at]: values[at] for at in fractional},
+        )
+
+
+def proof(lemma: Fact, facts: Sequence[Fact], most_prices: int, budget: Budget) -> list[ProofNode] | None:
+    """None if it would take more prices, or the facts do not show the lemma."""
+    relaxation, cases, nodes = (
+        _Relaxation(lemma, facts, budget),
+        [_Case(set(), lemma.columns)],
+        list[ProofNode](),
+    )
+    gains: dict[int, float] = {}
+    while cases:
+        case = cases.pop()
+        priced = relaxation.priced(case)
+        prices = [(facts[number], price) for number, price in priced.prices]
+        possible = still_possible(prices, case.chosen, case.free, lemma.least - 1 - len(case.chosen))
+        most_prices -= len(prices)
+        if possible is None:
+            nodes.append(ProofNode(priced.prices, None))
+            continue
+        if most_prices < 0 or possible.isdisjoint(priced.fractions):
+            return None
+        narrowed = _Case(case.chosen, possible)
+        column = _best_split(relaxation, narrowed, priced, gains)
+        nodes.append(ProofNode(priced.prices if possible != case.free else [], column))
+        cases += narrowed.split(column)
+    return nodes
+
+
+def _best_split(relaxation: _Relaxation, case: _Case, priced: _Priced, gains: dict[int, float]) -> int:
+    """The column whose two sides raised the relaxation most, for each unit by which they moved it."""
+    balance = {column: part * (1 - part) for column, part in priced.fractions.items() if column in case.free}
+    untried = sorted(balance.keys() - gains.keys(), key=lambda column: (-balance[column], column))
+    for column in untried[:_TRIALS]:
+        sides = (relaxation.priced(side).value - priced.value for side in case.split(column))
+        gains[column] = math.prod(max(gain, _LEAST_GAIN) for gain in sides) / balance[column]
+    return max(balance, key=lambda column: balance[column] * gains.get(column, 0))

@@ -1,0 +1,91 @@
+"""Lower bounds and proofs from PySAT's RC2 (Ignatiev, Morgado and Marques-Silva, 2019).
+
+Rows are hard clauses, and each column has a soft clause against it. RC2's cost after any number of
+cores is a true bound, so it stops as soon as that meets the best cover.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
+
+from optic.synthesis.cover.reduce import Row
+from optic.synthesis.cover.tasks import Spend, Standing
+
+_CONFLICTS = 500
+"""Between two reports of work: about one turn. Each report restarts the SAT solver."""
+_WORK_PER_PROPAGATION = 100
+_WORK_PER_CONFLICT = 35_000
+_WORK_PER_CALL = 50_000
+"""These three turn the SAT solver's counts into the units of `Spend`, so that turns last about equally."""
+
+
+class _Closed(Exception):
+    """The bound has met the cover."""
+
+
+class _ReportingSolver:
+    """RC2's SAT solver, which here reports its work between short runs."""
+
+    def __init__(self, solver: Any, report: Callable[[int], None]) -> None:
+        self._solver, self._report = solver, report
+        self._conflicts, self._work = -1, 0
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._solver, name)
+
+    def conf_budget(self, budget: int = -1) -> None:
+        """RC2's own limit on the next call, which is kept as it is."""
+        self._conflicts = budget
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool | None:
+        """Solve to the end."""
+        self._conflicts = -1
+        return self.solve_limited(assumptions)
+
+    def solve_limited(self, assumptions: Sequence[int] = (), expect_interrupt: bool = True) -> bool | None:
+        """Solve to the end or to RC2's limit, reporting work on the way."""
+        while True:
+            self._solver.conf_budget(self._conflicts if self._conflicts > 0 else _CONFLICTS)
+            # Expecting an interrupt is what makes PySAT release the interpreter's lock.
+            status: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
+            counts, before = self._solver.accum_stats(), self._work
+            self._work = (
+                _WORK_PER_PROPAGATION * counts["propagations"] + _WORK_PER_CONFLICT * counts["conflicts"]
+            )
+            self._report(_WORK_PER_CALL + self._work - before)
+            if status is not None or self._conflicts > 0:
+                return status
+
+
+def prove(
+    rows: Sequence[Row], standing: Standing, spend: Spend, raised: Callable[[int], None] = lambda _: None
+) -> None:
+    """Raise the bound until it meets the cover, or else find the optimum. `raised` hears each bound."""
+    columns = sorted(set().union(*rows))
+    variable = {column: number for number, column in enumerate(columns, start=1)}
+    formula = WCNF()
+    formula.nv = len(columns)
+    formula.hard = [[variable[column] for column in row] for row in rows]
+    formula.soft, formula.wght = [[-number] for number in variable.values()], [1] * len(columns)
+    # Glucose 4 can run far past a conflict budget, and MiniSat closes fewer problems.
+    with RC2(formula, solver="g3", adapt=True, exhaust=True, minz=True) as rc2:
+        cost = 0
+
+        def report(work: int) -> None:
+            nonlocal cost
+            if cost < rc2.cost:
+                standing.prove(cost := rc2.cost)
+                raised(cost)
+            if standing.closed:
+                raise _Closed
+            spend(work)
+
+        rc2.oracle = _ReportingSolver(rc2.oracle, report)
+        try:
+            model = rc2.compute()
+        except _Closed:
+            return
+        standing.offer([columns[literal - 1] for literal in model if literal > 0])
+        standing.prove(rc2.cost)

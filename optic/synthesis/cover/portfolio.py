@@ -1,0 +1,132 @@
+"""The solvers that work on one connected problem, until the bound meets the cover.
+
+They share one `Standing`. Local search lowers its cover. RC2, SCIP and orbital branching raise its bound,
+or a packing of rows does where the problem is too large for them. HiGHS stands in for SCIP where that is
+missing or not wanted. `schedule.py` decides who runs when.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from optic.base.budget import Budget
+from optic.synthesis.cover import maxsat
+from optic.synthesis.cover.reduce import Row, entries
+from optic.synthesis.cover.tasks import Spend, Standing, within_work
+
+if TYPE_CHECKING:
+    from optic.synthesis.cover.programs import Inequality, OpenBranch, Program
+
+_PROVABLE_ROWS = 50_000
+"""With more, the provers get nowhere, and their turns are better given to local search. It must stay well
+above the rows that `synthesis/minimization/hard_clauses.py` adds as mirror images."""
+_PROVABLE_ENTRIES = 1_000_000
+"""The same for entries."""
+_HIGHS_ENTRIES = 600_000
+"""With more, HiGHS's first linear program, which has all the rows and cannot be paused, takes minutes."""
+_PART_GLANCE, _PART_WORK = 5_000_000, 500_000_000
+"""Work on one part of `ranks.py`: RC2's, which settles most, and then the integer solver's."""
+
+
+@dataclass
+class Race:
+    """One problem. Each method runs one solver, which reports its work to `spend`."""
+
+    rows: Sequence[Row]
+    standing: Standing
+    choice: str
+    """`auto`, `rc2` or `highs`."""
+    budget: Budget
+
+    def __post_init__(self) -> None:
+        self.size = entries(self.rows)
+        provable = len(self.rows) <= _PROVABLE_ROWS and self.size <= _PROVABLE_ENTRIES
+        self.has_local_search = self.choice != "rc2"
+        self.has_rc2 = self.choice == "rc2" or (self.choice == "auto" and provable)
+        self.has_programs = self.has_local_search and provable
+        self.has_packing = self.has_local_search and (not provable or self.size > _HIGHS_ENTRIES)
+        self.scip_branch: OpenBranch | None = None
+        """That of the whole problem, once SCIP has begun."""
+        self.cuts: Sequence[Inequality] | None = None
+        """Those of `ranks.py`, once they have been looked for."""
+        if self.has_local_search:
+            from optic.synthesis.cover.matrix import Matrix
+
+            self._matrix = Matrix.of(self.rows, self.budget)
+
+    @cached_property
+    def has_scip(self) -> bool:
+        """Asking loads it."""
+        from optic.synthesis.cover import scip
+
+        return self.choice == "auto" and self.has_programs and scip.is_installed()
+
+    def local_search(self, seed: int, spend: Spend) -> None:
+        """Look for smaller covers."""
+        from optic.synthesis.cover import local_search
+
+        local_search.improve(self._matrix, self.standing, seed, self.budget, spend)
+
+    def rc2(self, raised: Callable[[int], None], spend: Spend) -> None:
+        """Prove by cores. `raised` hears each of its own bounds."""
+        maxsat.prove(self.rows, self.standing, spend, raised)
+
+    def scip(self, spend: Spend) -> None:
+        """Prove by branch and cut on the whole problem, with the cuts that are known by now."""
+        from optic.synthesis.cover import scip
+        from optic.synthesis.cover.programs import OpenBranch, Program
+
+        self.scip_branch = OpenBranch(self.standing, matrix=self._matrix)
+        scip.solve(Program.of(self._matrix, self.cuts or ()), self.scip_branch, spend, finds_symmetries=True)
+
+    def orbits(self, spend: Spend) -> None:
+        """Prove by orbital branching, with cuts from small parts. Without symmetry, that is SCIP's job."""
+        from optic.synthesis.cover import branching, ranks, symmetry
+        from optic.synthesis.cover.programs import OpenBranch, Program
+
+        matrix = self._matrix
+        if self.cuts is None:
+            generators = symmetry.generators(matrix, self.budget, spend)
+            orbit = symmetry.orbits(generators, matrix.width)
+            if branching.is_symmetric(orbit):
+                branching.count_orbits(Program.of(matrix), orbit, OpenBranch(self.standing), spend)
+                self.cuts = ranks.cuts(matrix, generators, self.standing, partial(self._part, spend), spend)
+            elif self.has_scip:
+                return
+        branching.prove(self.rows, self.standing, self._engine, self.budget, spend, self.cuts or ())
+
+    def _part(
+        self, spend: Spend, rows: Sequence[Row], standing: Standing, cuts: "Sequence[Inequality]"
+    ) -> None:
+        from optic.synthesis.cover import branching
+
+        if self.has_rc2:
+            within_work(_PART_GLANCE, partial(maxsat.prove, rows, standing), spend)
+        if not standing.closed:
+            standing.offer(self._draft(rows, standing))
+            prove = partial(branching.prove, rows, standing, self._engine, self.budget, cuts=cuts)
+            within_work(_PART_WORK, prove, spend)
+
+    def _draft(self, rows: Sequence[Row], standing: Standing) -> list[int]:
+        from optic.synthesis.cover import local_search
+        from optic.synthesis.cover.matrix import Matrix
+
+        return next(local_search.drafts(Matrix.of(rows, self.budget), standing.cover, 0, self.budget))
+
+    def _engine(self, program: "Program", branch: "OpenBranch", spend: Spend) -> None:
+        from optic.synthesis.cover import highs, scip
+
+        assert branch.matrix
+        if self.has_scip:
+            scip.solve(program, branch, spend)
+        elif branch.matrix.size <= _HIGHS_ENTRIES:
+            highs.solve(
+                program, branch, spend, branch.matrix.numbered(self._draft(branch.matrix, branch.standing))
+            )
+
+    def packing(self, spend: Spend) -> None:
+        """Give a quick, weak bound."""
+        from optic.synthesis.cover import packing
+
+        packing.prove(self._matrix, self.standing, self.budget, spend)

@@ -1,0 +1,121 @@
+"""A cover, solved by SCIP through PySCIPOpt, which may be missing.
+
+The best cover is its objective limit, so "infeasible" means that no cover is smaller. Its defaults spend
+most of the time on cuts that do not help here. Zero-half cuts do, and long rows are better left out of the
+linear program until they are violated.
+"""
+
+from functools import cache
+from typing import Any
+
+from optic.synthesis.cover.programs import OpenBranch, Program
+from optic.synthesis.cover.tasks import Spend
+
+_SETTINGS = {
+    "misc/catchctrlc": False,  # Its handler would be the whole process's.
+    "lp/threads": 1,
+    # It prunes by a margin of 1e-4, which the errors of some thousand reduced costs must not add up to.
+    "numerics/dualfeastol": 1e-8,
+    "propagating/symmetry/symtiming": 0,
+    "conflict/enable": False,
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+    "constraints/logicor/sepafreq": 1,
+    "separating/zerohalf/freq": 10,
+    "separating/zerohalf/maxroundsroot": 60,
+    "separating/zerohalf/maxslackroot": 0.1,
+    "branching/relpscost/maxreliable": 1,
+    "branching/relpscost/inititer": 20,
+}
+_SHORT_ROW = 6
+"""Columns. Such a row stays in the linear program, since zero-half cuts are made of those that are in it."""
+_WORK_PER_INEQUALITY, _WORK_PER_ENTRY = 10_000, 100
+_WORK_PER_EVENT, _WORK_PER_EVENT_AND_ENTRY = 200_000, 10
+_WORK_PER_PIVOT, _WORK_PER_PIVOT_AND_ROW_PAIR = 40_000, 0.008
+"""These turn the making of a model, and SCIP's counts, into the units of `Spend`."""
+
+
+@cache
+def is_installed() -> bool:
+    """Whether a PySCIPOpt that is new enough can be loaded. This loads it."""
+    try:
+        import pyscipopt
+    except (ImportError, OSError):
+        return False
+    return hasattr(pyscipopt.Model, "addConsLogicor")
+
+
+def solve(program: Program, branch: OpenBranch, spend: Spend, finds_symmetries: bool = False) -> None:
+    """Work until the branch is closed. All variables must be binary, and all coefficients 1."""
+    from pyscipopt import SCIP_EVENTTYPE as Events
+
+    model, variables = _model_of(program)
+    if not finds_symmetries:
+        model.setParam("misc/usesymmetry", 0)
+    limit, size, pivots, failures = branch.limit, program.size, 0, list[Exception]()
+    model.setObjlimit(limit)
+
+    def listen(_: Any, event: Any) -> None:
+        nonlocal limit, pivots
+        try:
+            if event.getType() == Events.BESTSOLFOUND:
+                solution = model.getBestSol()
+                branch.offer([model.getSolVal(solution, variable) for variable in variables])
+                return
+            if event.getType() == Events.NODEFOCUSED:  # Later, a new limit would free nodes that are in use.
+                if branch.limit < min(limit, model.getPrimalbound() - 0.5):
+                    model.setObjlimit(limit := branch.limit)
+                return
+            if _is_bound_settled(model, event) and model.getDualbound() < limit:
+                branch.prove(model.getDualbound())
+            before, pivots = pivots, model.getNLPIterations() + model.getNStrongbranchLPIterations()
+            pivot_work = _WORK_PER_PIVOT + int(_WORK_PER_PIVOT_AND_ROW_PAIR * model.getNLPRows() ** 2)
+            spend(_WORK_PER_EVENT + _WORK_PER_EVENT_AND_ENTRY * size + pivot_work * (pivots - before))
+            if branch.is_closed:
+                model.interruptSolve()
+        except Exception as error:  # It must not pass through SCIP's C frames.
+            failures.append(error)
+            model.interruptSolve()
+
+    try:
+        spend(_WORK_PER_INEQUALITY * len(program.inequalities) + _WORK_PER_ENTRY * size)
+        events = [Events.NODEFOCUSED, Events.BESTSOLFOUND, Events.NODESOLVED, Events.DUALBOUNDIMPROVED]
+        model.attachEventHandlerCallback(listen, events)
+        model.presolve()  # It holds the interpreter, so no two threads are in its graph library at once.
+        model.optimizeNogil()
+        if failures:
+            raise failures[0]
+        if model.getStatus() in ("optimal", "infeasible"):
+            branch.prove(min(model.getDualbound(), limit))
+    finally:
+        model.free()
+
+
+def _is_bound_settled(model: Any, event: Any) -> bool:
+    """SCIP's bound is the least of its open nodes, so it is too high while one is being moved.
+
+    That happens after an interrupt. It cannot at a solved node, or at a root whose bound is below the limit.
+    """
+    from pyscipopt import SCIP_EVENTTYPE as Events
+
+    is_between_nodes = event.getType() != Events.DUALBOUNDIMPROVED
+    return bool(model.getStatus() == "unknown" and (is_between_nodes or model.getNNodes() <= 1))
+
+
+def _model_of(program: Program) -> tuple[Any, list[Any]]:
+    import pyscipopt
+
+    model = pyscipopt.Model()
+    model.hideOutput()
+    for turn_off in (model.setHeuristics, model.setPresolve, model.setSeparating):
+        turn_off(pyscipopt.SCIP_PARAMSETTING.OFF)
+    model.setParams(_SETTINGS)
+    variables = [model.addVar(vtype="B", obj=1) for _ in program.capacities]
+    for columns, least, _ in program.inequalities:
+        own = list(map(variables.__getitem__, columns))
+        if least == 1:
+            is_short = len(own) <= _SHORT_ROW
+            model.addConsLogicor(own, initial=is_short, removable=not is_short)
+        else:
+            model.addCons(pyscipopt.quicksum(own) >= least)
+    return model, variables

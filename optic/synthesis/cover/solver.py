@@ -1,0 +1,133 @@
+"""Ever smaller covers of a set of rows, with an ever higher lower bound.
+
+Cheap steps come first, because the caller usually finds that it needs more rows and starts again.
+"""
+
+import threading
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+from optic.base.budget import Budget
+from optic.synthesis.cover.greedy import disjoint_rows, greedy
+from optic.synthesis.cover.reduce import REDUCIBLE, Row, components, entries, reduce
+from optic.synthesis.cover.tasks import Standing, within_work
+from optic.synthesis.requests import BUILT_IN_SOLVERS
+
+_SMALL = 3000
+"""Entries. A problem this small is tried without loading kernels or an integer solver."""
+_GLANCE = 15_000_000
+"""Work, about 15 ms, that RC2 gets on a small problem first. Less would load kernels for easy problems,
+and more would delay the hard ones in every round of the caller."""
+
+
+class Cover(NamedTuple):
+    """Columns that meet every row, and a size below which no cover exists."""
+
+    columns: Sequence[int]
+    bound: int
+
+
+@dataclass(frozen=True)
+class Solver:
+    """`auto`, `rc2`, `highs` or the path of a program, and the cores that its threads may take."""
+
+    choice: str
+    spare_cores: threading.Semaphore
+    exported: bool = False
+    """Whether the rows behind its bounds are to be written out."""
+
+    @property
+    def has_local_search(self) -> bool:
+        """Whether it can find small covers of problems that are too large to prove."""
+        return self.choice in ("auto", "highs")
+
+    def covers(
+        self, rows: Sequence[Row], start: Sequence[int], budget: Budget
+    ) -> Generator[Cover, None, None]:
+        """It ends with a cover that is proved smallest. `start` is a hint, and need not be a cover."""
+        if self.choice not in BUILT_IN_SOLVERS and rows:
+            yield from self._external(rows, start, budget)
+            return
+        forced: list[int] = []
+        if isinstance(rows, list):  # A matrix goes to the search as it is.
+            forced = [row[0] for row in rows if len(row) == 1]
+            rows = list(filter(set(forced).isdisjoint, rows))
+            forced = sorted(set(forced))
+        if entries(rows) > _SMALL:
+            for draft in self._drafts(rows, start, budget):
+                yield Cover([*forced, *draft], len(forced) + 1)
+            start = draft
+        if entries(rows) <= REDUCIBLE:
+            more, rows = reduce(rows, budget)
+            forced += more
+        for cover in self._core_covers(rows, start, budget):
+            yield Cover([*forced, *cover.columns], len(forced) + cover.bound)
+
+    def _drafts(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[list[int]]:
+        if self.choice == "rc2" or entries(rows) <= _SMALL:
+            return iter([greedy(rows, start)])
+        from optic.synthesis.cover import local_search
+        from optic.synthesis.cover.matrix import Matrix
+
+        return local_search.drafts(Matrix.of(rows, budget), start, budget.seed + len(rows), budget)
+
+    def _core_covers(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:
+        if not rows:
+            yield Cover([], 0)
+            return
+        if entries(rows) <= _SMALL:
+            whole = self._glance(rows, start, budget)
+            yield Cover(start := whole.cover, whole.bound)
+            if whole.closed:
+                return
+        from optic.synthesis.cover.portfolio import Race
+        from optic.synthesis.cover.schedule import Schedule
+
+        pieces = components(rows) if entries(rows) <= REDUCIBLE else [rows]
+        standings = [self._glance(piece, start, budget) for piece in pieces]
+        with ExitStack() as stack:
+            schedules = []
+            for piece, standing in zip(pieces, standings, strict=True):
+                if not standing.closed:
+                    schedules.append(Schedule(Race(piece, standing, self.choice, budget), self.spare_cores))
+                    stack.callback(schedules[-1].cancel)
+            while True:
+                # The bounds are read first, so that a solver in another thread cannot pass the covers.
+                bound = sum(standing.bound for standing in standings)
+                columns = [column for standing in standings for column in standing.cover]
+                yield Cover(columns, bound)
+                if bound >= len(columns):
+                    return
+                for schedule in schedules:
+                    budget.check()
+                    if schedule.race.standing.closed:
+                        schedule.cancel()
+                    else:
+                        schedule.take_turn()
+
+    def _glance(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Standing:
+        """A first cover, and the proof too if RC2 finds it at once."""
+        standing = Standing(next(self._drafts(rows, start, budget)))
+        if entries(rows) <= _SMALL:
+            standing.prove(disjoint_rows(rows))  # Often enough at `pc`, and then no solver is loaded.
+        if not standing.closed and self.choice != "highs" and entries(rows) <= _SMALL:
+            from optic.synthesis.cover import maxsat
+
+            within_work(_GLANCE, partial(maxsat.prove, rows, standing))
+        return standing
+
+    def _external(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:
+        from optic.synthesis.cover.external import External
+
+        assert budget.scratch
+        program = External(self.choice, budget.scratch)
+        draft = next(self._drafts(rows, start, budget))
+        yield Cover(draft, 1)
+        columns, optimal = program.solve(rows)
+        best = min(greedy(rows, columns), draft, key=len)
+        if optimal and len(best) < len(columns):
+            raise program.failure(f"calls a cost of {len(columns)} optimal, but {len(best)} is possible")
+        yield Cover(best, len(best) if optimal else 1)

@@ -1,0 +1,48 @@
+"""Don't-cares above quality `min`, where what propagation owes depends on how they are settled.
+
+Three ways to settle them are tried side by side. Only the bound of `min` holds for every way.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from optic.base.quality import MIN, Quality
+from optic.logic import components
+from optic.logic.bdd import Function
+from optic.synthesis.decomposition import alternatives
+from optic.synthesis.decomposition.exact import Exact, best_after
+from optic.synthesis.incumbents import Draft
+
+_SETTLING_STEPS = 100
+"""Of the search at `min`: a second or two, in which its size usually stops falling."""
+
+
+def small_minimal(exact: Exact, function: Function, exported: bool) -> Draft:
+    """A brief search at quality `min`, whose result settles the don't-cares well."""
+    return best_after(_SETTLING_STEPS, replace(exact, is_final=False).drafts([function], MIN, exported))
+
+
+def drafts(exact: Exact, function: Function, quality: Quality, exported: bool) -> Iterator[Draft | None]:
+    """Steps as in `Exact.drafts`, whose drafts are those of the best way so far."""
+    settlings = {
+        "as non-models": Function.exact(function.diagrams, function.required),
+        "as models": Function.exact(function.diagrams, function.allowed),
+    }
+    smallest = small_minimal(exact, function, exported)
+    settled = function.settled([*exact.kept, *smallest.clauses])
+    if settled not in settlings.values():
+        settlings = {"as in a small encoding of quality min": settled, **settlings}
+    runs = {
+        name: exact.drafts([way] if exact.kept else components.split(way) or [way], quality, exported=False)
+        for name, way in settlings.items()
+    }
+    for latest in alternatives.side_by_side(runs):
+        if latest is None:
+            yield None
+            continue
+        way, best, proved = alternatives.smallest(latest)
+        note = (
+            f"The don't-cares are settled {way}. The quality holds for that settling, and the size is "
+            f"{proved} for it. The lower bound holds for every settling."
+        )
+        yield Draft(best.clauses, smallest.bound, (note,), instance=smallest.instance)

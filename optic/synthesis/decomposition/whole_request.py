@@ -1,0 +1,95 @@
+"""One synthesis in the worker process: from a request to BDDs, and from those to the method it needs."""
+
+import math
+import threading
+from collections.abc import Iterator, Sequence
+
+from optic.base.budget import Budget
+from optic.base.clauses import proper, variables_of
+from optic.base.progress import BUILDING, FINDING_PRIMES
+from optic.base.quality import MIN
+from optic.logic import components
+from optic.logic.bdd import Function
+from optic.logic.remarks import remarks
+from optic.synthesis.cover.solver import Solver
+from optic.synthesis.decomposition import dontcares
+from optic.synthesis.decomposition import undetermined as hidden
+from optic.synthesis.decomposition.exact import Exact, best_after, joined
+from optic.synthesis.decomposition.kept_clauses import strengthened
+from optic.synthesis.incumbents import Draft
+from optic.synthesis.minimization.greedy import greedy
+from optic.synthesis.minimization.model_check import checked
+from optic.synthesis.requests import Request
+
+_FEW_STEPS = 40
+"""They prove nearly every cell of a circuit, and take a second or so where they do not."""
+
+
+class Synthesis:
+    """A request being worked on."""
+
+    def __init__(self, request: Request, budget: Budget, is_final: bool = False) -> None:
+        self._request, self._budget = request, budget
+        solver = Solver(request.solver, threading.Semaphore(budget.jobs - 1), request.exported)
+        self.exact = Exact(proper(request.base.clauses) if request.base else [], solver, budget, is_final)
+
+    def whole(self, narrow_nodes: int | None = None) -> Function:
+        """The constraint over all its variables."""
+        request = self._request
+        self._budget.phase(BUILDING)
+        function = components.whole(
+            components.with_definitions(request.logic), self._budget, request.names, narrow_nodes
+        )
+        return strengthened(function, request.base, request.names) if request.base else function
+
+    def functions(self) -> list[Function]:
+        """Its independent parts, unless kept clauses may tie them or one WCNF must state their slack."""
+        request = self._request
+        if request.base or (request.exported and 1 < request.quality.qp < math.inf):
+            return [self.whole()]
+        self._budget.phase(BUILDING)
+        found = components.parts(components.with_definitions(request.logic), self._budget, request.names)
+        return found or [self.whole()]
+
+    def remarks(self, functions: Sequence[Function]) -> tuple[str, ...]:
+        """The warning that the constraint has no model, or every model."""
+        visible = self._request.names.keys() - self._request.logic.hidden.keys()
+        return remarks(functions, "the constraint", visible)
+
+    def undetermined(self, function: Function) -> list[int]:
+        """The hidden variables of the kept clauses, unless the visible ones determine them all."""
+        variables = sorted(variables_of(self.exact.kept) - self._request.names.keys())
+        return [] if hidden.are_determined(function, variables) else variables
+
+    def drafts(self, functions: Sequence[Function] = ()) -> Iterator[Draft | None]:
+        """Short steps, each of which gives a draft if there is a better one."""
+        functions = functions or self.functions()
+        notes = self.remarks(functions)
+        for draft in self._drafts(functions):
+            yield draft and draft._replace(notes=(*notes, *draft.notes))
+
+    def soon(self) -> Draft:
+        """The optimum, or the best of a search that is bounded by its steps, and so is repeatable."""
+        return best_after(_FEW_STEPS, self.drafts())
+
+    def _drafts(self, functions: Sequence[Function]) -> Iterator[Draft | None]:
+        if self._request.greedy:
+            self._budget.phase(FINDING_PRIMES)
+            draft = joined([checked(function, greedy(function, self._budget)) for function in functions])
+            yield draft._replace(bound=0) if self._request.exported else draft  # It has no rows.
+        elif variables := self.undetermined(functions[0]):  # With kept clauses there is only one part.
+            yield from hidden.drafts(
+                functions[0],
+                variables,
+                self.exact.kept,
+                lambda way: self._search([way]),
+                self._request.exported,
+            )
+        else:
+            yield from self._search(functions)
+
+    def _search(self, functions: Sequence[Function]) -> Iterator[Draft | None]:
+        quality, exported = self._request.quality, self._request.exported
+        if functions[0].has_dontcares and not MIN.meets(quality):  # Then, too, there is only one part.
+            return dontcares.drafts(self.exact, functions[0], quality, exported)
+        return self.exact.drafts(functions, quality, exported)

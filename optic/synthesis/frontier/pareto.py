@@ -1,0 +1,88 @@
+"""The Pareto front of size against quality."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from optic.api import advised, encoding_of, request_for
+from optic.base.budget import Budget
+from optic.base.progress import Progress
+from optic.base.quality import PC
+from optic.base.workers import supervisor
+from optic.checking import wording
+from optic.formats import stored
+from optic.formats.constraint import Constraint, reading_of
+from optic.formats.display import html, terminal
+from optic.formats.display.watching import watching
+from optic.formats.encoding import Encoding
+from optic.synthesis import jobs as worker_jobs
+from optic.synthesis.frontier import plot
+from optic.synthesis.incumbents import Front
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Frontier:
+    """The result of `optic.frontier`. Iterating over it gives its points."""
+
+    points: tuple[Encoding, ...]
+    """Smallest first. No point has both as few clauses and as good a quality as another."""
+    complete: bool
+    """Whether every size is proved, and no point is missing."""
+    interrupted: bool = False
+
+    def __iter__(self) -> Iterator[Encoding]:
+        return iter(self.points)
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """A Matplotlib figure, which is also saved if a path is given. Needs the extra `plot`."""
+        return plot.frontier(self.points, path)
+
+    def to_json(self) -> str:
+        """One JSON object, as `optic frontier --json` prints it."""
+        return stored.written(stored.frontier_fields(self.points, self.complete, self.interrupted))
+
+    def __str__(self) -> str:
+        return terminal.table(wording.frontier_rows(self.points)) + wording.frontier_verdict(
+            self.points, self.complete
+        )
+
+    def __repr__(self) -> str:
+        return f"<Frontier of {len(self)} points>"
+
+    def _repr_html_(self) -> str:
+        return html.frontier(self.points, self.complete)
+
+
+def frontier(
+    constraint: Constraint,
+    *,
+    time_limit: float | None = 60,
+    jobs: int | None = None,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+) -> Frontier:
+    """The Pareto front of size against quality. The arguments are those of `synthesize`.
+
+    >>> import optic
+    >>> mux = optic.parse("var s, a, b, y \\n encode = y == ite(s, a, b)")
+    >>> [(str(point.quality), point.size) for point in optic.frontier(mux)]
+    [('2,inf', 4), ('1,inf', 6)]
+    """
+    budget, reading = Budget.of(time_limit, jobs, seed), reading_of(constraint)
+    request = request_for(reading, PC)
+    with watching(budget, progress) as budget:
+        outcome = advised(supervisor.run(worker_jobs.frontier, request, budget), reading)
+
+    def worded(front: Front) -> Frontier:
+        points = (
+            encoding_of(draft, reading, replace(request, quality=quality), outcome.failure)
+            for quality, draft in front.points
+        )
+        complete = front.complete and not outcome.bug
+        return Frontier(points=tuple(points), complete=complete, interrupted=outcome.interrupted)
+
+    return outcome.worded(worded)

@@ -1,0 +1,56 @@
+"""What a synthesis sends back from the worker process as it goes."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from optic.base.clauses import Clause, Valuation
+from optic.base.quality import Quality
+
+if TYPE_CHECKING:
+    from optic.verifier import ProvedFact
+
+
+class Instance(NamedTuple):
+    """The paper's MaxSAT instance: choose the fewest primes that meet every row."""
+
+    quality: Quality
+    primes: Sequence[Clause]
+    rows: Sequence[Sequence[int]]
+    """Of positions in `primes`."""
+
+
+class Grounds(NamedTuple):
+    """What a certificate holds besides the result. `verifier.py` explains each."""
+
+    quality: Quality
+    """The result's own, or a stronger pair that asks the same of this constraint."""
+    dontcares: Sequence[Valuation] = ()
+    valuations: Sequence[Valuation] = ()
+    columns: Sequence[Clause] = ()
+    lemmas: "Sequence[ProvedFact] | None" = None
+
+
+class Draft(NamedTuple):
+    """Checked clauses, not counting any that are kept, and a lower bound on their number."""
+
+    clauses: list[Clause]
+    bound: int
+    notes: tuple[str, ...] = ()
+    auxiliaries: tuple[tuple[str, int, str], ...] = ()
+    """The name, number and definition of each variable that the search added."""
+    instance: Instance | None = None
+    """The rows behind the bound, if they were asked for."""
+    loose: bool = False
+    """Whether the quality holds only over the visible variables, which do not determine the auxiliaries."""
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """Lower is better."""
+        return len(self.clauses), len(self.auxiliaries), -self.bound
+
+
+class Front(NamedTuple):
+    """A frontier so far."""
+
+    points: list[tuple[Quality, Draft]]
+    complete: bool

@@ -1,0 +1,20 @@
+"""The baseline of Ehlers and Palau Romero, section 5: shortest clauses first, until no non-model is left."""
+
+from optic.base.budget import Budget
+from optic.base.clauses import Clause, negated
+from optic.logic import primes
+from optic.logic.bdd import Function
+
+
+def greedy(function: Function, budget: Budget) -> list[Clause]:
+    """Each prime that excludes a non-model which those before it allow."""
+    diagrams, clauses = function.diagrams, []
+    admitted = ~function.allowed
+    for prime in primes.primes(function, budget):
+        if admitted == diagrams.false:
+            break
+        excluded = diagrams.cube(negated(prime))
+        if admitted & excluded != diagrams.false:
+            clauses.append(prime)
+            admitted &= ~excluded
+    return clauses

@@ -1,0 +1,235 @@
+"""The exact checks that a sliced encoding passes, at any width.
+
+Together they say: the tables make the constraint's BDD, each table is closed, and each table's clauses
+have its models and its propagation. Pieces from `exact` have passed the lazy loop's own check of that.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from itertools import product
+from operator import or_
+from typing import TypeAlias
+
+from optic.base.budget import Budget
+from optic.base.clauses import Clause, members, negated, occurrences, variables_of
+from optic.base.errors import InternalError
+from optic.encoders.at_most_one import exactly_one
+from optic.logic.bdd import Diagrams, Function, Node
+from optic.logic.propagation import propagate
+from optic.synthesis.slices import direct
+from optic.synthesis.slices.chain import DEAD, Chain
+from optic.synthesis.slices.codes import ONEHOT
+from optic.synthesis.slices.tables import Piece, Slice, extended
+
+Stretch: TypeAlias = tuple[Sequence[int], Sequence[int]]
+"""Some visible literals, and the rows of a table that reads a state and then those."""
+_AT_LEAST, _AT_MOST = 1, -1
+"""The signs of an order code's literals that say so."""
+
+
+def require(holds: bool, what: str) -> None:
+    """Withhold the result unless this holds."""
+    if not holds:
+        raise InternalError(f"a sliced encoding failed its check: {what}")
+
+
+def stretches(chain: Chain) -> list[Stretch]:
+    """One for each level."""
+    return [([level.literal], extended(range(len(level.low)), level)) for level in chain]
+
+
+def make(function: Function, chain: Sequence[Stretch]) -> None:
+    """The stretches must come to the function. They are joined from the end that is lower in its BDD."""
+    place = {variable: i for i, variable in enumerate(function.diagrams.order)}
+    places = [place[abs(literals[0])] for literals, _ in chain]
+    half = len(places) // 2
+    rises = sum(places[:half]) <= sum(places[len(places) - half :])
+    made = (made_from_the_end if rises else _made_from_the_start)(function.diagrams, chain)
+    require(made == function.required, "its slices do not make the constraint")
+
+
+def made_from_the_end(diagrams: Diagrams, chain: Sequence[Stretch]) -> Node:
+    """The BDD of the stretches. It is quick if they are in about the order of the diagrams."""
+    below = [diagrams.true]
+    for literals, rows in reversed(chain):
+        below = [diagrams.false if target == DEAD else below[target] for target in rows]
+        for literal in reversed(literals):
+            pairs = zip(below[::2], below[1::2], strict=True)
+            below = [diagrams.ite(diagrams.literal(literal), high, low) for low, high in pairs]
+    return below[0]
+
+
+def _made_from_the_start(diagrams: Diagrams, chain: Sequence[Stretch]) -> Node:
+    reached = [diagrams.true]
+    for literals, rows in chain:
+        for literal in literals:
+            reached = [node & diagrams.literal(x) for node in reached for x in (-literal, literal)]
+        ways = list(zip(reached, rows, strict=True))
+        reached = [diagrams.false] * (max(rows) + 1)
+        for node, target in ways:
+            if target != DEAD:
+                reached[target] |= node
+    return reached[0]
+
+
+def _row_sets(table: Slice, piece: Piece) -> dict[int, int]:
+    """The rows in which each literal is true. Helpers follow their definitions; dead rows have no output."""
+    true: dict[int, int] = {}
+    for port, code in enumerate((*table.inputs, table.output)):
+        by_state = [0] * code.states
+        for row, (states, target) in enumerate(table.combinations()):
+            if (state := (*states, target)[port]) != DEAD:
+                by_state[state] |= 1 << row
+        for variable, states_of in enumerate(code.sets, start=table.offsets[port] + 1):
+            true[variable] = reduce(or_, map(by_state.__getitem__, states_of), 0)
+            true[-variable] = ~true[variable]
+    for variable, cubes in piece.definitions or ():
+        if variable > table.variables:
+            true[variable] = _in_any(cubes, true)
+            true[-variable] = ~true[variable]
+    return true
+
+
+def _in_any(cubes: Iterable[Clause], true: dict[int, int]) -> int:
+    return reduce(or_, (reduce(lambda rows, literal: rows & true[literal], cube, -1) for cube in cubes), 0)
+
+
+def _live_rows(table: Slice) -> int:
+    return sum(1 << row for row, target in enumerate(table.rows) if target != DEAD)
+
+
+def keeps_the_models(table: Slice, piece: Piece) -> None:
+    """Every row must satisfy the clauses, and the definitions must be true of it."""
+    true, live = _row_sets(table, piece), _live_rows(table)
+    require(not live & _in_any(map(negated, piece.clauses), true), "a slice loses a model")
+    wrong = (true[variable] ^ _in_any(cubes, true) for variable, cubes in piece.definitions or ())
+    require(not any(live & rows for rows in wrong), "an auxiliary differs from its definition")
+
+
+def flow(table: Slice, piece: Piece, loose: bool, budget: Budget) -> None:
+    """Any literal that an edge lacks must stop it, and a literal whose edges are all stopped must be false.
+
+    At a fixpoint, each literal that is left then has an edge that is left, which is `pc`. A `loose` piece
+    need do so only for the states and the visible variable, and may leave other states true.
+    """
+    keeps_the_models(table, piece)
+    true, live, edges = _row_sets(table, piece), _live_rows(table), direct.edges(table)
+    rows = [live & _in_any([edge.taken], true) for edge in edges]
+    require(
+        reduce(or_, rows) == live and all(row.bit_count() <= 2 for row in rows), "edges do not match rows"
+    )
+    clauses = list(piece.clauses)
+    if table.inputs[0].kind == ONEHOT:
+        states = range(1, table.inputs[0].bits + 1)
+        clauses += [tuple(states)] if loose else exactly_one(states, table.variables + piece.helpers)[0]
+    visible = table.offsets[2]
+    ends = {visible, -visible}.union(*(edge.source + edge.target for edge in edges))
+    supported = [literal for literal in true if literal in ends or not loose]
+    taken = [edge.taken for edge in edges]
+    require(
+        _edges_support(clauses, taken, _edges_having(supported, true, rows), supported, budget)
+        and _literals_stop(
+            clauses, taken, _edges_having(negated(supported), true, rows), negated(supported), budget
+        ),
+        "a slice misses a propagation",
+    )
+
+
+def _edges_having(literals: Sequence[int], true: dict[int, int], edge_rows: Sequence[int]) -> list[int]:
+    """For each edge, the set of the positions of the literals that are true in one of its rows."""
+    count = max(edge_rows).bit_length()
+    digits = [f"{true[literal] & (1 << count) - 1:0{count}b}" for literal in reversed(literals)]
+    by_row = [int("".join(column), 2) for column in zip(*digits, strict=True)][::-1]
+    return [reduce(or_, map(by_row.__getitem__, members(rows))) for rows in edge_rows]
+
+
+def _edges_support(
+    clauses: Sequence[Clause],
+    taken: Sequence[Clause],
+    having: Sequence[int],
+    literals: Sequence[int],
+    budget: Budget,
+) -> bool:
+    """Whether stopping all the edges of a literal makes it false, and stopping all edges is a conflict."""
+    variables = variables_of([*clauses, literals, *taken])
+    true, goals = occurrences([], variables), occurrences([[-literal] for literal in literals], variables)
+    every_edge = 1 << len(literals)  # One more probe, which has no goal but a conflict.
+    probes = 2 * every_edge - 1
+    for own, its_literals in zip(taken, having, strict=True):
+        if own:
+            true[-own[0]] |= its_literals | every_edge
+        else:  # This edge cannot be stopped.
+            probes &= ~(its_literals | every_edge)
+    return not propagate(clauses, true, probes, budget, goals)
+
+
+def _literals_stop(
+    clauses: Sequence[Clause],
+    taken: Sequence[Clause],
+    having: Sequence[int],
+    literals: Sequence[int],
+    budget: Budget,
+) -> bool:
+    """Whether each literal propagates the negation of each edge that lacks it, or a conflict."""
+    true = occurrences([[literal] for literal in literals], variables_of([*clauses, literals, *taken]))
+    consistent = propagate(clauses, true, (1 << len(literals)) - 1, budget)
+    stopped = (true[-own[0]] if own else 0 for own in taken)
+    return not any(consistent & ~has & ~stops for has, stops in zip(having, stopped, strict=True))
+
+
+def decides(table: Slice, piece: Piece, budget: Budget) -> None:
+    """For quality `min`: the inputs of each row must propagate its output, or a conflict if it is dead."""
+    keeps_the_models(table, piece)
+    expected, inputs = _row_sets(table, piece), table.offsets[-2]
+    every, live = (1 << len(table.rows)) - 1, _live_rows(table)
+    true = {literal: rows & every if abs(literal) <= inputs else 0 for literal, rows in expected.items()}
+    consistent = propagate(piece.clauses, true, every, budget)
+    require(
+        consistent == live and all(true[x] == rows & live for x, rows in expected.items()),
+        "a slice gains a model",
+    )
+
+
+def thresholds(table: Slice, heights: Sequence[int], piece: Piece, loose: bool, budget: Budget) -> None:
+    """From the lower bounds of each row, one clause must give each lower bound of the output, or a conflict.
+
+    Unless the piece is `loose`, the same goes for upper bounds. A clause has one literal of a code at
+    most, so it also propagates backwards. In a staircase, whose bounds all have support, that is `pc`.
+    """
+    keeps_the_models(table, piece)
+    true, output, top = _row_sets(table, piece), table.offsets[-2], table.output.states
+    port_of = {
+        v: port
+        for port in range(len(table.offsets) - 1)
+        for v in range(table.offsets[port] + 1, table.offsets[port + 1] + 1)
+    }
+    validity = {table.shifted(len(table.inputs), clause) for clause in table.output.validity}
+    rules = [clause for clause in piece.clauses if clause not in validity]
+    require(loose or validity <= set(piece.clauses), "an order code lacks a clause")
+    require(
+        all(len({port_of[abs(x)] for x in rule}) == len(rule) for rule in rules), "a rule reads a code twice"
+    )
+    firing: dict[tuple[int, int], int] = {}
+    """The rows whose bounds of one kind give each head. A head of 0 is a conflict."""
+    for rule in rules:
+        body, head = [x for x in rule if abs(x) <= output], [x for x in rule if abs(x) > output]
+        for sign in (_AT_LEAST, _AT_MOST):
+            if all(sign * literal < 0 for literal in body):
+                key = (sign, head[0] if head else 0)
+                firing[key] = firing.get(key, 0) | _in_any([negated(body)], true)
+    by_height = [0] * (top + 2)
+    """The rows of each height, from -1 on."""
+    for row, height in enumerate(heights):
+        by_height[height + 1] |= 1 << row
+    budget.check()
+    require(not (loose and by_height[0]), "a loose slice is not monotone")
+    too_low, *_, too_high = by_height
+    require(not too_high & ~firing.get((_AT_LEAST, 0), 0), "a slice misses a conflict")
+    require(not too_low & ~firing.get((_AT_MOST, 0), 0), "a slice misses a conflict")
+    for height, least in product(range(top), range(1, top)):
+        # With the order clauses, the nearest bound gives the others. A loose code has none.
+        rows, variable = by_height[height + 1], output + least
+        if least == height or (loose and least < height):
+            require(not rows & ~firing.get((_AT_LEAST, variable), 0), "a slice misses a lower bound")
+        if least == height + 1 and not loose:
+            require(not rows & ~firing.get((_AT_MOST, -variable), 0), "a slice misses an upper bound")

@@ -1,0 +1,125 @@
+"""Clauses that are written down, for slices too large for exact synthesis and as a first result.
+
+`thresholds` is the step of a counter. `flow` has a variable for each edge of the BDD, as in the path
+encodings of Abío, Gange, Mayer-Eichberger and Stuckey, *On CNF Encodings of Decision Diagrams* (2016).
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from optic.base.clauses import Clause, Dnf, negated, proper
+from optic.encoders.at_most_one import exactly_one
+from optic.synthesis.slices.chain import DEAD
+from optic.synthesis.slices.codes import ONEHOT, Code
+from optic.synthesis.slices.tables import Piece, Slice
+from optic.synthesis.slices.thresholds import encoded
+
+
+def thresholds(table: Slice, heights: Sequence[int], loose: bool) -> Piece:
+    """For order codes."""
+    inputs = [code.states for code in table.inputs]
+    rules, order, definitions = encoded(inputs, table.output.states, heights, loose)
+    return Piece([*rules, *order], definitions=definitions)
+
+
+class Edge(NamedTuple):
+    """A way through one level. Each end is the literal of its state, or nothing at a cut of one state."""
+
+    source: Clause
+    label: Clause
+    """The literal of the visible variable, or nothing if both values go this way."""
+    target: Clause
+    taken: Clause = ()
+    """A literal that is true just when a model goes this way, or nothing if all do."""
+
+
+def edges(table: Slice) -> list[Edge]:
+    """Of a table of one level between one-hot codes. An edge shares a literal wherever it can."""
+    variable, found = table.offsets[2], []
+    for state in range(table.inputs[0].states):
+        low, high = table.rows[2 * state : 2 * state + 2]
+        for label, target in [((), low)] if low == high else [((-variable,), low), ((variable,), high)]:
+            if target != DEAD:
+                found.append(
+                    Edge(
+                        _state(table, 0, table.inputs[0], state),
+                        label,
+                        _state(table, 2, table.output, target),
+                    )
+                )
+    leaving, entering = Counter(edge.source for edge in found), Counter(edge.target for edge in found)
+    helper = table.variables
+    for position, edge in enumerate(found):
+        if leaving[edge.source] == 1 and edge.source:
+            taken = edge.source
+        elif entering[edge.target] == 1:
+            taken = edge.target
+        elif not edge.source:
+            taken = edge.label
+        else:
+            helper += 1
+            taken = (helper,)
+        found[position] = edge._replace(taken=taken)
+    return found
+
+
+def _state(table: Slice, port: int, code: Code, state: int) -> Clause:
+    return table.shifted(port, [state + 1] if code.kind == ONEHOT else code.word(state))
+
+
+def flow(table: Slice, loose: bool) -> Piece:
+    """An edge implies its ends and its label, and each of those implies one of its edges.
+
+    Unless the piece is `loose`, just one state below is true.
+    """
+    found, variable = edges(table), table.offsets[2]
+    clauses = [(*negated(e.taken), literal) for e in found for literal in (*e.source, *e.label, *e.target)]
+    by_end: dict[tuple[bool, Clause], list[Edge]] = {}
+    for edge in found:
+        by_end.setdefault((False, edge.source), []).append(edge)
+        if edge.target:
+            by_end.setdefault((True, edge.target), []).append(edge)
+    supports = [(end, some) for (_, end), some in by_end.items()]
+    for literal in (variable, -variable):
+        some = [edge for edge in found if edge.label != (-literal,)]
+        if len(some) < len(found):
+            supports.append(((literal,), some))
+    clauses += [
+        (*negated(end), *(e.taken[0] for e in some)) for end, some in supports if all(e.taken for e in some)
+    ]
+    own = [edge for edge in found if edge.taken and edge.taken[0] > table.variables]
+    definitions = [*_output_definitions(table, found), *((e.taken[0], [e.source + e.label]) for e in own)]
+    helpers = len(own)
+    if table.output.kind == ONEHOT and not loose:
+        more, defined = exactly_one(
+            table.shifted(2, range(1, table.output.bits + 1)), table.variables + helpers
+        )
+        clauses, definitions, helpers = clauses + more, definitions + defined, helpers + len(defined)
+    return Piece(proper(clauses), helpers=helpers, definitions=definitions)
+
+
+def forward(table: Slice) -> Piece:
+    """For quality `min`: the state above and the variable decide each variable below, both ways."""
+    found, variable = edges(table), table.offsets[2]
+    definitions = _output_definitions(table, found)
+    clauses = [negated(edge.source + edge.label) + edge.target for edge in found if edge.target]
+    for state, (value, literal) in (
+        (s, pair) for s in range(table.inputs[0].states) for pair in enumerate((-variable, variable))
+    ):
+        if table.rows[2 * state + value] == DEAD:
+            clauses.append(negated((*_state(table, 0, table.inputs[0], state), literal)))
+    for output, cubes in definitions if table.output.kind == ONEHOT else ():
+        for literal in (variable, -variable):
+            sources = [tuple(x for x in cube if x != literal) for cube in cubes if -literal not in cube]
+            if all(sources):
+                clauses.append((-output, -literal, *(source for (source,) in sources)))
+    return Piece(proper(clauses), definitions=definitions)
+
+
+def _output_definitions(table: Slice, found: Iterable[Edge]) -> list[Dnf]:
+    cubes: dict[Clause, list[Clause]] = {(v,): [] for v in range(table.offsets[2] + 1, table.variables + 1)}
+    for edge in found:
+        if edge.target in cubes:
+            cubes[edge.target].append(edge.source + edge.label)
+    return [(variable, own) for (variable,), own in cubes.items()]

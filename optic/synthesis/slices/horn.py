@@ -1,0 +1,77 @@
+"""The loose encoding of `encoders/nodes.py` for a monotone chain, and its exact check."""
+
+from collections.abc import Sequence
+
+from optic.encoders import nodes
+from optic.encoders.gadgets import Role
+from optic.encoders.nodes import FAILS, HOLDS, Fork
+from optic.logic.bdd import Diagrams, Function, Node
+from optic.synthesis.slices import checks
+from optic.synthesis.slices.chain import DEAD, Chain
+from optic.synthesis.slices.layout import Layout
+
+_ROOT = 0
+
+
+def encoded(chain: Chain, function: Function, to_beat: float) -> Layout | None:
+    """None if some literal of the chain gains models by being true, or if the encoding cannot win."""
+    diagrams = _ordered(chain, function)
+    forks = _forks(chain, diagrams)
+    if forks is None or nodes.least_size(forks, loose=True) > to_beat:
+        return None
+    gadget = nodes.encoded(forks, len(chain), Role.HOLDS, loose=True)
+    checks.make(function, checks.stretches(chain))
+    checks.make(Function.exact(diagrams, _meaning(gadget.clauses, chain, diagrams)), checks.stretches(chain))
+    return Layout(len(chain) + gadget.helpers, True, [list(map(tuple, gadget.clauses))], [[]])
+
+
+def _ordered(chain: Chain, function: Function) -> Diagrams:
+    """Diagrams in the chain's order."""
+    place = {variable: i for i, variable in enumerate(function.diagrams.order)}
+    if [place[abs(level.literal)] for level in chain] == list(range(len(chain))):
+        return function.diagrams
+    return Diagrams(abs(level.literal) for level in chain)
+
+
+def _forks(chain: Chain, diagrams: Diagrams) -> list[Fork] | None:
+    below: list[tuple[int, Node]] = [(HOLDS, diagrams.true)]
+    forks: list[Fork] = []
+    for literal, lows, highs in reversed(chain):
+        states, below = [*below, (FAILS, diagrams.false)], []
+        for low, high in zip(lows, highs, strict=True):
+            (low_node, if_false), (high_node, if_true) = states[low], states[high]
+            if low == high:
+                below.append(states[low])
+                continue
+            if low == DEAD or if_true & ~if_false != diagrams.false:
+                return None
+            forks.append(Fork((literal,), (low_node, high_node)))
+            below.append((len(forks), diagrams.ite(diagrams.literal(literal), if_true, if_false)))
+    return forks
+
+
+def _meaning(clauses: Sequence[Sequence[int]], chain: Chain, diagrams: Diagrams) -> Node:
+    """The models of the clauses, read afresh. It checks that each is a step down one path."""
+    depth = {-level.literal: i for i, level in enumerate(chain)}
+    holds: dict[int, Node] = {}
+    reads_from: dict[int, int] = {}
+    steps = []
+    for clause in clauses:
+        sources, targets = ([x for x in clause if sign * x > len(chain)] for sign in (-1, 1))
+        visible = [x for x in clause if abs(x) <= len(chain)]
+        is_horn = len(sources) <= 1 and len(targets) <= 1 and all(x in depth for x in visible)
+        checks.require(is_horn, "a rule is not Horn")
+        steps.append((-sources[0] if sources else _ROOT, visible, targets))
+    for source, visible, targets in sorted(steps, key=lambda step: step[0], reverse=True):
+        depths, further = (
+            [depth[x] for x in visible],
+            [reads_from.get(target, len(chain)) for target in targets],
+        )
+        in_order = all(target > source for target in targets) and max(depths, default=-1) < min(
+            further, default=len(chain)
+        )
+        checks.require(in_order, "a path reads a variable twice")
+        reads_from[source] = min([reads_from.get(source, len(chain)), *depths, *further])
+        rest = holds.get(targets[0], diagrams.true) if targets else diagrams.false
+        holds[source] = holds.get(source, diagrams.true) & (~diagrams.cube(-x for x in visible) | rest)
+    return holds.get(_ROOT, diagrams.true)

@@ -1,0 +1,91 @@
+"""A plan as clauses over numbered variables, with the definition of each auxiliary."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from optic.base.clauses import Clause, Dnf, in_turn, renumbered
+from optic.logic.bdd import Function
+from optic.synthesis.slices import checks
+from optic.synthesis.slices.plan import CutPlanner, Stage
+from optic.synthesis.slices.tables import Slice
+
+
+@dataclass
+class Layout:
+    """An encoding of a chain over the variables 1 to n. Its auxiliaries follow those."""
+
+    variables: int
+    """All of them, the auxiliaries included."""
+    loose: bool
+    slices: list[list[Clause]] = field(default_factory=list)
+    neighbours: list[list[int]] = field(default_factory=list)
+    """For each slice, those that it shares a cut with."""
+    definitions: list[Dnf] = field(default_factory=list)
+    """In the order of their variables. A loose encoding has none."""
+    proved: int = 0
+    """How many of the slices are proved smallest."""
+
+    @property
+    def size(self) -> int:
+        """The number of clauses."""
+        return sum(map(len, self.slices))
+
+
+def spine(last: Stage) -> list[Stage]:
+    """The stages from the first cut to this one, without what is merged into them."""
+    stages = []
+    while last.above:
+        stages.append(last)
+        last = last.above
+    return stages[::-1]
+
+
+def tables_of(last: Stage) -> list[Slice]:
+    """Every table that a plan uses, once."""
+    found: dict[Slice, None] = {}
+    for stage in spine(last):
+        assert stage.table
+        found |= dict.fromkeys([stage.table, *(tables_of(stage.beside) if stage.beside else ())])
+    return list(found)
+
+
+def laid_out(planner: CutPlanner, last: Stage, function: Function) -> Layout:
+    """The plan's encoding of the function, checked."""
+    literals = [level.literal for level in planner.chain]
+    stages = spine(last)
+    # Up to the last merge the variables are interchangeable, and `trees` has checked each merge.
+    counted = max((stage.cut for stage in stages if stage.beside), default=0)
+    rest = [
+        (literals[s.above.cut : s.cut], s.table.rows)
+        for s in stages
+        if s.above and s.table and s.cut > counted
+    ]
+    checks.make(function, [*checks.stretches(planner.chain[:counted]), *rest])
+    layout = Layout(len(literals), planner.pieces.style.loose)
+    _place(layout, planner, last, literals)
+    return layout
+
+
+def _place(layout: Layout, planner: CutPlanner, last: Stage, literals: Sequence[int]) -> list[int]:
+    """Add the slices up to a stage, on these visible literals. Returns the variables of its code."""
+    code: list[int] = []
+    previous: list[int] = []
+    for stage in spine(last):
+        assert stage.above and stage.table
+        read = literals[stage.above.cut : stage.cut]
+        if stage.beside:
+            read = _place(layout, planner, stage.beside, read)
+            previous.append(len(layout.slices) - 1)
+        piece = planner.pieces.finished(stage.table)
+        bits, first = stage.table.output.bits, layout.variables + 1
+        layout.variables += bits + piece.helpers
+        image = in_turn([*code, *read, *range(first, layout.variables + 1)])
+        for other in previous:
+            layout.neighbours[other].append(len(layout.slices))
+        layout.neighbours.append(previous)
+        layout.slices.append(list(map(tuple, renumbered(piece.clauses, image))))
+        layout.proved += piece.proved
+        for variable, cubes in () if layout.loose else piece.definitions or ():
+            layout.definitions.append((image[variable], list(map(tuple, renumbered(cubes, image)))))
+        code, previous = list(range(first, first + bits)), [len(layout.slices) - 1]
+    return code

@@ -1,0 +1,143 @@
+"""The search for one independent stretch of a chain: its orders, its styles, and ever more effort."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from optic.base import limits
+from optic.base.budget import Budget
+from optic.base.errors import TooLarge
+from optic.logic.bdd import Diagrams, Function
+from optic.synthesis.slices import chain as chains
+from optic.synthesis.slices import checks, horn, layout, orders
+from optic.synthesis.slices.chain import Chain
+from optic.synthesis.slices.layout import Layout
+from optic.synthesis.slices.plan import CutPlanner, Stage
+from optic.synthesis.slices.pruning import pruned
+from optic.synthesis.slices.slice_gadgets import Effort, Pieces, Style
+
+WIDER_ORDERS = 1.5
+"""A factor on the fewest states. An order with more seldom gives the smaller encoding."""
+_MOST_NARROWING = 2
+"""A factor on the widest cut allowed. The BDD was sifted as it was built, so more is seldom left to gain."""
+RIVALS = 1.15
+"""A factor on the best plan. An order or a style with a larger one gets only the first few efforts."""
+_EFFORT_FOR_ALL = 8
+"""Variables of a slice. Up to here synthesis is quick, and can change which order is best."""
+POLISHING_STEPS = 150
+"""For a slice in use whose size is not proved: a few seconds at most."""
+_PRICES = [2**power / 2 for power in range(12)]
+"""Clauses for one auxiliary, tried in turn when there are more auxiliaries than the user allows."""
+
+
+class Segment:
+    """Its chain reads the variables 1 to n in that order. `best` is its smallest checked encoding so far."""
+
+    def __init__(
+        self, chain: Chain, pieces: Mapping[Style, Pieces], diagrams: Diagrams, budget: Budget
+    ) -> None:
+        self._budget = budget
+        diagrams.declare(range(1, len(chain) + 1))
+        self._function = Function.exact(diagrams, checks.made_from_the_end(diagrams, checks.stretches(chain)))
+        self._chains = _orders(chain, budget)
+        self.narrowest = self._chains[0]
+        self._planners = [
+            CutPlanner(chains.weakest_first(chain) if style == Style.HORN else chain, own, budget)
+            for chain in self._chains
+            for style, own in pieces.items()
+        ]
+        self._horn_chains = list(self._chains) if Style.HORN in pieces else []
+        self._plans: dict[CutPlanner, Stage] = {}
+        self._laid: dict[CutPlanner, float] = {}
+        self.best: Layout | None = None
+
+    def improve(self, effort: Effort, most_auxiliaries: float, most_clauses: float) -> Iterator[None]:
+        """Plan at this effort. It yields whenever `best` has changed."""
+        for planner in list(self._planners):
+            planner.few_auxiliaries = most_auxiliaries < math.inf and self.best is None
+            last = planner.plan(effort)
+            if last:
+                self._plans[planner] = last
+            if not last or planner.pieces.style.loose:  # More effort would change nothing.
+                self._planners.remove(planner)
+            if last and last.cost <= RIVALS * most_clauses:
+                yield from self._lay_out(planner, effort, most_auxiliaries)
+        while self._horn_chains:
+            chain, to_beat = self._horn_chains.pop(0), self.best.size if self.best else most_clauses
+            laid = horn.encoded(chains.weakest_first(chain), self._function, to_beat)
+            yield from self._offer(laid, most_auxiliaries)
+        if effort.variables >= _EFFORT_FOR_ALL and self.best and most_auxiliaries == math.inf:
+            least = min(planner.size for planner in self._plans)
+            self._planners = [planner for planner in self._planners if planner.size <= RIVALS * least]
+
+    def awaits(self, effort: Effort) -> bool:
+        """Whether a plan that is in the running uses a slice that this effort would be the first to reach."""
+        return any(
+            planner.pieces.awaits(table, effort)
+            for planner in self._planners
+            for table in layout.tables_of(self._plans[planner])
+        )
+
+    def polish(self, effort: Effort, most_auxiliaries: float) -> Iterator[None]:
+        """Search for longer on the slices that the best plans use."""
+        for planner in self._planners:
+            for table in layout.tables_of(self._plans[planner]):
+                planner.pieces.polish(table, effort.primes, POLISHING_STEPS)
+            self._plans[planner] = planner.plan(effort) or self._plans[planner]
+            self._laid.pop(planner, None)
+            yield from self._lay_out(planner, effort, most_auxiliaries)
+
+    def _lay_out(self, planner: CutPlanner, effort: Effort, most: float) -> Iterator[None]:
+        last = self._plans[planner]
+        if most == math.inf and (
+            self._laid.get(planner) == last.cost or (self.best and last.cost > RIVALS * self.best.size)
+        ):
+            return
+        self._laid[planner] = last.cost
+        for price in [*_PRICES, None]:
+            laid = layout.laid_out(planner, last, self._function)
+            if self._auxiliaries(laid) <= most:
+                if self.best is None:
+                    yield from self._offer(laid, most)
+                yield from self._offer(
+                    pruned(laid, planner.pieces.style == Style.MINIMAL, self._budget), most
+                )
+                return
+            if price is not None:
+                last = planner.plan(effort, price) or last
+
+    def _auxiliaries(self, laid: Layout) -> int:
+        return laid.variables - len(self.narrowest)
+
+    def _offer(self, laid: Layout | None, most_auxiliaries: float) -> Iterator[None]:
+        def rank(laid: Layout) -> tuple[int, int, bool, int]:
+            return laid.size, laid.variables, laid.loose, len(laid.slices) - laid.proved
+
+        if (
+            laid
+            and self._auxiliaries(laid) <= most_auxiliaries
+            and (not self.best or rank(laid) < rank(self.best))
+        ):
+            self.best = laid
+            yield
+
+
+def _orders(chain: Chain, budget: Budget) -> list[Chain]:
+    """The narrowest orders that sifting finds from both ends and from the heaviest, narrowest first."""
+    if max(chains.widths(chain)) > _MOST_NARROWING * limits.CUT_STATES:
+        raise _too_wide()
+    found = [chains.normalised(chain), orders.sifted(chain, budget)]
+    if backwards := orders.reverse(found[-1]):
+        found += [backwards, orders.sifted(backwards, budget)]
+    if forwards := orders.reverse(found[-1]) if backwards else None:
+        found.append(orders.sifted(forwards, budget))
+    if (heaviest_first := orders.by_influence(found[1])) and heaviest_first != found[1]:
+        found.append(orders.sifted(heaviest_first, budget))
+    distinct = {tuple(level[1:] for level in other): other for other in reversed(found)}
+    narrowest = sorted(distinct.values(), key=chains.nodes)
+    if max(chains.widths(narrowest[0])) > limits.CUT_STATES:
+        raise _too_wide()
+    return [other for other in narrowest if chains.nodes(other) <= WIDER_ORDERS * chains.nodes(narrowest[0])]
+
+
+def _too_wide() -> TooLarge:
+    return TooLarge(f"the constraint's BDD passes the limit of {limits.CUT_STATES:,} states at a cut")

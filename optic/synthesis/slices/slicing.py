@@ -1,0 +1,176 @@
+"""Ever smaller sliced encodings of a function: a first one within moments, then better cuts and codes."""
+
+import itertools
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from optic.base.budget import Budget
+from optic.base.clauses import Clause, in_turn, renumbered
+from optic.base.gates import signed
+from optic.base.names import literal_text, unused_name
+from optic.logic.bdd import Diagrams, Function
+from optic.synthesis.incumbents import Draft
+from optic.synthesis.slices import chain as chains
+from optic.synthesis.slices import checks
+from optic.synthesis.slices.chain import Level
+from optic.synthesis.slices.layout import Layout
+from optic.synthesis.slices.segment import Segment
+from optic.synthesis.slices.slice_gadgets import Effort, Pieces, Style
+
+_EFFORTS = [Effort(*pair) for pair in ((6, 100), (8, 300), (10, 800), (12, 2000), (15, 6000), (18, 15_000))]
+"""Each takes a few times as long as all before it."""
+_CHEAP_WORK = 17_000
+"""In the unit of `Synthesizer.work`: about two seconds. After that, effort grows only while it pays."""
+_LEAST_GAIN = 0.98
+"""The factor by which the size must have fallen for an effort to have paid."""
+_NEEDS_NO_CUT = 3
+"""Variables. An auxiliary saves no clause in a segment so short."""
+WRITTEN = Effort(0, 0)
+"""No slice is synthesized."""
+
+
+class Demand(NamedTuple):
+    """What the encoding must be like."""
+
+    styles: Sequence[Style]
+    """Each segment takes the best of these."""
+    most_auxiliaries: float
+    names: Mapping[int, str]
+    """Of all the constraint's variables. The auxiliaries are numbered above them."""
+
+
+def efforts(
+    awaits: Callable[[Effort], bool],
+    size: Callable[[], float],
+    pieces: Collection[Pieces],
+    most_variables: float = math.inf,
+) -> Iterator[Effort]:
+    """Ever higher ones, while they are cheap, make the size fall, or reach a slice that `awaits` them."""
+    paid = True
+    for effort in _EFFORTS:
+        is_cheap = sum(own.work for own in pieces) <= _CHEAP_WORK
+        if effort.variables > most_variables or not (paid or is_cheap or awaits(effort)):
+            return
+        before = size()
+        yield effort
+        paid = before == math.inf or size() <= _LEAST_GAIN * before
+
+
+class Slicing:
+    """The search for one satisfiable function without don't-cares."""
+
+    def __init__(self, function: Function, demand: Demand, budget: Budget) -> None:
+        self._demand, self._budget = demand, budget
+        budget.phase("finding a narrow variable order")
+        chain = chains.normalised(chains.of(function))
+        checks.make(function, checks.stretches(chain))
+        self._pieces = {style: Pieces(style, budget) for style in demand.styles}
+        diagrams, known = Diagrams([]), dict[tuple[Level, ...], Segment]()
+        self._segments: list[tuple[Segment, list[int]]] = []
+        for stretch in chains.segments(chain):
+            shape = tuple(level._replace(literal=position) for position, level in enumerate(stretch, start=1))
+            if shape not in known:
+                known[shape] = Segment(shape, self._pieces, diagrams, budget)
+            self._segments.append((known[shape], [level.literal for level in stretch]))
+        self._distinct = list(known.values())
+        self._most = demand.most_auxiliaries
+        """For one segment. Those of a few variables need none, and the others get equal shares."""
+        if self._most < math.inf:
+            self._most //= sum(len(literals) > _NEEDS_NO_CUT for _, literals in self._segments) or 1
+
+    def first(self, most_clauses: float = math.inf) -> Iterator[Draft]:
+        """Drafts whose clauses are only written down, unless they are sure to be more. Each is checked."""
+        return self._improved(WRITTEN, most_clauses)
+
+    @property
+    def states(self) -> int:
+        """Those of each cut but one, in the narrowest order. Encodings seldom have fewer clauses."""
+        return sum(chains.nodes(segment.narrowest) - len(literals) for segment, literals in self._segments)
+
+    @property
+    def width(self) -> int:
+        """The states of the widest cut, in that order."""
+        return max(max(chains.widths(segment.narrowest)) for segment in self._distinct)
+
+    @property
+    def work(self) -> int:
+        """What synthesis has done so far, in the unit of `Synthesizer.work`."""
+        return sum(pieces.work for pieces in self._pieces.values())
+
+    def better(self, most_variables: float = math.inf) -> Iterator[Draft | None]:
+        """Drafts that are smaller, or have more of their slices proved, and None after each effort."""
+        effort = WRITTEN
+        for effort in efforts(self._awaits, self._size, self._pieces.values(), most_variables):
+            yield from self._improved(effort)
+            yield None
+        self._budget.phase("proving the slices")
+        yield from self._gains(segment.polish(effort, self._most) for segment in self._distinct)
+
+    def _awaits(self, effort: Effort) -> bool:
+        return any(segment.awaits(effort) for segment in self._distinct)
+
+    def _size(self) -> float:
+        return sum(segment.best.size if segment.best else math.inf for segment, _ in self._segments)
+
+    def _improved(self, effort: Effort, most_clauses: float = math.inf) -> Iterator[Draft]:
+        self._budget.phase(
+            "slicing" if effort == WRITTEN else f"trying slices of up to {effort.variables} variables"
+        )
+        yield from self._gains(
+            segment.improve(effort, self._most, most_clauses) for segment in self._distinct
+        )
+
+    def _gains(self, works: Iterator[Iterator[None]]) -> Iterator[Draft]:
+        """Putting many segments together takes time, so then it waits until each has had its turn."""
+        gained = False
+        for work in works:
+            for _ in work:
+                gained = len(self._distinct) > 1
+                if not gained:
+                    yield from self._draft()
+        if gained:
+            yield from self._draft()
+
+    def _draft(self) -> Iterator[Draft]:
+        layouts = [(segment.best, literals) for segment, literals in self._segments if segment.best]
+        if len(layouts) == len(self._segments):
+            draft = _joined(layouts, self._demand.names)
+            if len(draft.auxiliaries) <= self._demand.most_auxiliaries:
+                yield draft
+
+
+def _joined(layouts: Sequence[tuple[Layout, list[int]]], given: Mapping[int, str]) -> Draft:
+    names, taken, used = dict(given), {name: number for number, name in given.items()}, max(given, default=0)
+    clauses: list[Clause] = []
+    auxiliaries: list[tuple[str, int, str]] = []
+    loose = any(layout.loose for layout, _ in layouts)
+    for layout, literals in layouts:
+        added = range(used + 1, used + 1 + layout.variables - len(literals))
+        used += len(added)
+        image = in_turn([*literals, *added])
+        clauses += [tuple(sorted(c, key=abs)) for c in renumbered(itertools.chain(*layout.slices), image)]
+        names |= {v: unused_name(f"aux{len(auxiliaries) + i}", taken) for i, v in enumerate(added, start=1)}
+        formulas = {
+            image[variable]: " | ".join(
+                " & ".join(literal_text(signed(image, x), names) for x in cube) for cube in cubes
+            )
+            for variable, cubes in (() if loose else layout.definitions)
+        }
+        auxiliaries += [(names[variable], variable, formulas.get(variable, "")) for variable in added]
+    slices, proved = (
+        sum(len(layout.slices) for layout, _ in layouts),
+        sum(layout.proved for layout, _ in layouts),
+    )
+    # One clause can serve two slices, so the sum of their bounds is none for the whole.
+    return Draft(
+        clauses, min(1, len(clauses)), _notes(slices, proved, loose), tuple(auxiliaries), loose=loose
+    )
+
+
+def _notes(slices: int, proved: int, loose: bool) -> tuple[str, ...]:
+    if loose or slices <= 1:
+        return ()
+    share = "Each of its" if proved == slices else f"{proved or 'None'} of its"
+    verb = "is" if proved in (0, 1, slices) else "are"
+    return (f"{share} {slices:,} slices {verb} proved smallest for the cuts and codes chosen.",)

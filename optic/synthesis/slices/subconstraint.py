@@ -1,0 +1,60 @@
+"""Slices for one part of a `Builder`'s circuit. The work is bounded by sizes, so it is repeatable."""
+
+import math
+from collections.abc import Iterator
+
+from optic.base import limits
+from optic.base.budget import Budget
+from optic.base.linear import Linear
+from optic.encoders.gadgets import LOOSE_SLICES, SLICES, Gadget
+from optic.logic import components
+from optic.synthesis.incumbents import Draft
+from optic.synthesis.requests import PartRequest
+from optic.synthesis.slices import chain
+from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Style
+from optic.synthesis.slices.slicing import Demand, Slicing
+
+_NODES_PER_CLAUSE, _FEW_NODES = 2, 3000
+"""The BDDs on the way may have this many nodes for each clause that is allowed, and this many more."""
+_BUILDING_WORK = 10_000_000
+"""Gates times nodes: a few seconds, which are lost if the BDD then turns out too large."""
+_LONGEST = 10
+"""Variables of a slice. That finds the textbook adders and maxima, in a few seconds."""
+_WIDEST = 8
+"""States at a cut. With more, synthesis takes seconds and gains a few percent."""
+_MOST_GAIN = 5
+"""A factor on the size, which synthesis does not pass."""
+_WIDE, _CLAUSES_PER_WIDE_STATE = 64, 2
+"""With more states at a cut, sifting takes seconds, and is skipped unless so many clauses each would fit."""
+
+
+def gadgets(request: PartRequest, budget: Budget) -> Iterator[Gadget]:
+    """There are none if the part is constant, or is sure to need too many clauses."""
+    most_nodes = int(min(limits.BDD_NODES, _NODES_PER_CLAUSE * request.most_clauses + _FEW_NODES))
+    has_sums = any(isinstance(operator, Linear) for operator, _ in request.logic.gates)
+    if request.most_clauses < math.inf and not has_sums:
+        most_nodes = min(most_nodes, max(_FEW_NODES, _BUILDING_WORK // len(request.logic.gates)))
+    function = components.whole(request.logic, budget, None, most_nodes)
+    if not chain.settled(function):
+        return
+    names = {variable: f"x{variable}" for variable in range(1, request.variables + 1)}
+    demand = Demand(LOOSE_STYLES if request.loose else [Style.COMPLETE], math.inf, names)
+    unsifted = chain.of(function)
+    if (
+        max(chain.widths(unsifted)) > _WIDE
+        and _CLAUSES_PER_WIDE_STATE * chain.nodes(unsifted) > request.most_clauses
+    ):
+        return
+    slicing = Slicing(function, demand, budget)
+    if slicing.states > request.most_clauses:
+        return
+    is_narrow = slicing.width <= _WIDEST or request.variables <= _LONGEST
+    most_clauses = request.most_clauses * (_MOST_GAIN if is_narrow else 1)
+    fitting = [draft for draft in slicing.first(most_clauses) if len(draft.clauses) <= most_clauses]
+    yield from map(_gadget, fitting[-1:])
+    if fitting and is_narrow:
+        yield from map(_gadget, filter(None, slicing.better(_LONGEST)))
+
+
+def _gadget(draft: Draft) -> Gadget:
+    return Gadget(draft.clauses, len(draft.auxiliaries), LOOSE_SLICES if draft.loose else SLICES)
