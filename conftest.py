@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import optic
+from optic.base.messages import Result
 
 settings.register_profile(
     "seeded",
@@ -45,10 +46,10 @@ def in_process(monkeypatch):
     def run(job, argument, budget):
         outcome = supervisor.Outcome()
 
-        def send(kind, value):
-            if kind == "result":
-                outcome.latest = value
-            budget.send(kind, value)
+        def send(message):
+            if isinstance(message, Result):
+                outcome.latest = message.value
+            budget.send(message)
 
         try:
             outcome.failure = worker.run(job, argument, replace(budget, send=send))

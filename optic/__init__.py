@@ -17,11 +17,11 @@ if TYPE_CHECKING:
     from optic.checking.tester import check
     from optic.compiler.builder import Builder
     from optic.compiler.circuit.constants.recipes import Recipe, recipe
+    from optic.compiler.parts import Part
     from optic.compiler.solving.optimum import Optimum
     from optic.compiler.terms import Term
     from optic.encoders.alldifferent import all_different
     from optic.encoders.drop_in import CardEnc, PBEnc
-    from optic.encoders.gadgets import Part
     from optic.formats.constraint import Constraint, load, parse
     from optic.formats.encoding import Encoding
     from optic.synthesis.any_width.family import Family
@@ -72,7 +72,7 @@ _HOMES = {
     "synthesis.any_width.family": "Family",
     "checking.grade": "Grade Share Strength Witness",
     "base.errors": "InputError InternalError LimitError OpticError",
-    "encoders.gadgets": "Part",
+    "compiler.parts": "Part",
     "base.progress": "Progress",
     "base.quality": "Quality",
     "synthesis.frontier.pareto": "Frontier frontier",

@@ -1,35 +1,66 @@
-"""Modules that earlier releases had, and that pickles of their results still name."""
+"""Keeps the pickles of earlier releases loading, though the modules that they name have moved or gone.
+
+Importing such a module gives a stand-in, which looks each class up by its name. When a class that a result
+holds moves or is renamed, add its old module to `_OLD_MODULES` and its old name to `_HOMES`.
+"""
 
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 
-_SUCCESSORS = {
-    "optic.budget": "optic.model.progress",
-    "optic.circuits": "optic.compiler",
-    "optic.circuits.recipes": "optic.compiler.constants.recipes",
-    "optic.constants": "optic.compiler.constants",
-    "optic.constants.recipes": "optic.compiler.constants.recipes",
-    "optic.errors": "optic.model.errors",
-    "optic.quality": "optic.model.quality",
+_OLD_MODULES = """
+budget builder circuits circuits.recipes compiler.constants compiler.constants.recipes constants
+constants.recipes constraint drop_in encoding errors family grade model model.errors model.linear model.parts
+model.progress model.quality model.reading model.records model.requests model.routines pareto quality solving
+solving.optimum synthesizer terms tester
+"""
+_HOMES = {
+    "base.errors": "TooLarge TooManyPrimes NeedsAuxiliaries TooFewAuxiliaries",
+    "base.linear": "Linear",
+    "base.parsed": "Objective",
+    "compiler.circuit.constants.recipes": "Step",
+    "encoders.drop_in": "_Misuse",
+    "formats.code.routines": "Routine Parameter Section Reference LoopEnds",
+    "synthesis.requests": "WidthRequest",
 }
+"""The present module of each private class. A public one is found in `optic` itself."""
+
+
+class _Sum(tuple[object, ...]):
+    """Stands in for a sum of version 0.1.0. `Constraint` drops it as it loads."""
+
+    def __new__(cls, *fields: object) -> "_Sum":
+        return super().__new__(cls, fields)
+
+
+_GONE = {"Logic": SimpleNamespace, "Sum": _Sum}
+"""Stand-ins for the classes that no longer exist. `Constraint` migrates their fields."""
+
+
+def _successor(name: str) -> object:
+    if name in _GONE:
+        return _GONE[name]
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"optic.{module}"), name)
+    return getattr(import_module("optic"), name)
 
 
 class _Forwarder:
-    """A finder and loader for `sys.meta_path`. An old module gets the public names of its successor."""
+    """A finder and loader of the old modules, for `sys.meta_path`."""
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        return ModuleSpec(name, self, is_package=True) if name in _SUCCESSORS else None  # type: ignore[arg-type]
+        is_old = name.startswith("optic.") and name.removeprefix("optic.") in _OLD_MODULES.split()
+        return ModuleSpec(name, self, is_package=True) if is_old else None  # type: ignore[arg-type]
 
     def create_module(self, _: ModuleSpec) -> None:
-        """None asks for an ordinary module."""
+        """Return None, which asks Python for an ordinary module."""
 
     def exec_module(self, module: ModuleType) -> None:
-        names = vars(import_module(_SUCCESSORS[module.__name__]))
-        vars(module).update({name: value for name, value in names.items() if not name.startswith("_")})
+        vars(module)["__getattr__"] = _successor
 
 
 def keep_importable() -> None:
-    """From now on, importing an old module works."""
+    """Make the old modules importable from now on."""
     sys.meta_path.append(_Forwarder())

@@ -69,7 +69,7 @@ def main() -> None:
             print(f"{key}: {found.size} clauses; merges take {by_merges:.0f}", flush=True)
             if found.size < (len(best[key].clauses) if key in best else by_merges):
                 best[key] = Gadget(found.clauses, len(found.auxiliary))
-    entries = {key: {"helpers": helpers, "clauses": clauses} for key, (clauses, helpers, _) in best.items()}
+    entries = {key: {"auxiliaries": own.helpers, "clauses": own.clauses} for key, own in best.items()}
     lines = (
         f"{json.dumps(key)}: {json.dumps(entries[key], separators=(',', ':'))}" for key in sorted(entries)
     )

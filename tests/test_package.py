@@ -30,7 +30,7 @@ def test_a_pickled_count_with_adders_is_as_good_as_a_new_one():
     stored = pickle.loads((ROOT / "tests" / "stored" / "results-1-sums.pickle").read_bytes())
     new = optic.parse("var x[120] \n encode = count(x) >= 118")
     for constraint in (stored["count"], pickle.loads(pickle.dumps(new))):
-        assert constraint._logic.gates == new._logic.gates and constraint.variables == new.variables
+        assert constraint._circuit.gates == new._circuit.gates and constraint.variables == new.variables
     assert [str(part) for part in stored["parts"]] == ["count of 12 bits: 62 clauses from slices, pc"]
     assert stored["recipe"] == optic.recipe(117, 4) and optic.synthesize(stored["circuit"]).size == 3
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from optic.base.errors import InputError, whole_number
+from optic.base.messages import Listener, Phase, unheard
 
 _THREADS_PER_CORE = 4
 """The most that `jobs` can ask for. More threads would only take memory and turns from each other."""
@@ -14,10 +15,6 @@ _THREADS_PER_CORE = 4
 
 class OutOfTime(Exception):
     """Unwinds a job whose budget has ended. What it gave before stands."""
-
-
-def unheard(_kind: str, _value: object) -> None:
-    """The listener of a job that nobody watches, and the inbox of a worker that has no job."""
 
 
 @dataclass(frozen=True)
@@ -28,8 +25,8 @@ class Budget:
     """On the clock of `time.monotonic`, which all processes of a machine share."""
     jobs: int = 1
     seed: int = 0
-    send: Callable[[str, object], None] = unheard
-    """Takes a kind of message (`phase`, `notice`, `result` or `tick`) and its value."""
+    send: Listener = unheard
+    """Takes each of the job's messages."""
     news: Callable[[], Sequence[object]] = tuple
     """Gives what the caller has told the job since it last asked."""
     scratch: str | None = None
@@ -67,7 +64,7 @@ class Budget:
     def phase(self, name: str) -> None:
         """Say what the job is about to do, if there is time to do it."""
         self.check()
-        self.send("phase", name)
+        self.send(Phase(name))
 
 
 def duration(what: str, seconds: float | None) -> float:

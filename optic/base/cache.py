@@ -15,7 +15,7 @@ from typing import Any
 
 from optic.base import files
 from optic.base.errors import InputError
-from optic.base.version import VERSION
+from optic.base.version import PACKAGE_FOLDER, VERSION
 
 MISSING = object()
 MALFORMED = (ValueError, TypeError, LookupError, RecursionError)
@@ -33,9 +33,12 @@ def folder() -> str:
 @cache
 def _source_digest() -> str:
     """Of the package's files, or of the archive that holds them."""
-    package, archive = os.path.dirname(os.path.dirname(__file__)), getattr(__spec__.loader, "archive", None)
+    archive = getattr(__spec__.loader, "archive", None)
     sources = (
-        os.path.join(at, name) for at, _, names in os.walk(package) for name in names if name.endswith(".py")
+        os.path.join(at, name)
+        for at, _, names in os.walk(PACKAGE_FOLDER)
+        for name in names
+        if name.endswith(".py")
     )
     digest = hashlib.sha256(VERSION.encode())
     for path in [archive] if archive else sorted(sources):

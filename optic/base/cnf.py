@@ -8,7 +8,7 @@ from typing import NamedTuple
 from optic.base.clauses import variables_of
 from optic.base.gates import FALSE, Circuit, Wire
 from optic.base.names import unused_name
-from optic.base.parsed import Logic, Objective, Reading
+from optic.base.parsed import Logic, Objective, Origin, Reading, Strategy
 
 
 class SumLine(NamedTuple):
@@ -79,13 +79,11 @@ class Cnf:
         body = self.wire_in(circuit)
         root = circuit.exists(map(circuit.variable, sorted(hidden)), body)
         costs = [(cost, -circuit.any(map(circuit.literal, clause))) for cost, clause in self.soft]
-        logic = Logic(
-            circuit.gates,
-            root,
-            root,
+        logic = Logic(circuit.gates, root, root, objective=Objective(costs) if costs else None)
+        origin = Origin(
             listed=tuple(visible) if self.listed else (),
             unnamed=tuple(variable for variable in visible if variable not in self.names),
-            is_system=bool(self.sums or self.soft) and not self.xors,
-            objective=Objective(costs) if costs else None,
         )
-        return Reading(self.named(visible), {}, logic, self.notes)
+        is_list = (self.sums or self.soft) and not self.xors
+        strategy = Strategy.ONE_BY_ONE if is_list else Strategy.SLICES_FIRST
+        return Reading(self.named(visible), {}, logic, self.notes, origin, strategy)

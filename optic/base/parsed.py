@@ -1,21 +1,12 @@
 """A constraint as every reader gives it: gates, and the names of their variables."""
 
+import enum
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from optic.base.errors import Place, quoted, warning
 from optic.base.gates import Gate, Wire
-
-
-class Sum(NamedTuple):
-    """Only pickles of version 0.1.0 hold these, and `Constraint` drops them as it loads."""
-
-    wire: Wire
-    wires: Sequence[Wire]
-    weights: Sequence[int]
-    low: int
-    high: int
 
 
 class Objective(NamedTuple):
@@ -36,34 +27,47 @@ class Logic:
 
     gates: Sequence[Gate]
     required: Wire
-    """True on the valuations that must be models."""
+    """The wire that is true on the valuations that must be models."""
     allowed: Wire
-    """True on those that may be. It differs from `required` by the don't-cares."""
+    """The wire that is true on the valuations that may be models. Those include the don't-cares."""
     hidden: Mapping[int, Wire] = field(default_factory=dict)
     """The formula that each auxiliary variable equals. The two wires above do not use these variables."""
-    definitions: Mapping[str, str] = field(default_factory=dict)
-    """The same formulas as text, by the auxiliary's name."""
     named: Sequence[Wire] = ()
-    """The formulas that a spec gives names to."""
+    """The formulas that a spec gives names to. They are the first candidates for auxiliary variables."""
+    objective: Objective | None = None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a constraint's source says beyond its meaning. Messages, names and the pairing of CNFs use it."""
+
+    spec: tuple[str, str] | None = None
+    """The text of a spec and the name of its file. A builder reads the text again, to see its arithmetic."""
+    definitions: Mapping[str, str] = field(default_factory=dict)
+    """The formula of each auxiliary variable as text, by the variable's name."""
+    spellings: Sequence[tuple[str, str]] = ()
+    """The bits of a spec's domains whose names are not formulas, each with a formula that stands for it."""
     listed: Sequence[int] = ()
-    """The visible variables in the order that their source listed them, if it did."""
+    """The visible variables in the order in which the source listed them, if it did."""
     unnamed: Sequence[int] = ()
     """The variables whose names, such as `x7`, were made up by optic."""
-    spec: tuple[str, str] | None = None
-    """The text and its source, if it is a spec. A builder reads that again, to see its arithmetic."""
     words: Mapping[str, str | Sequence[str]] | None = None
-    """If its source has words and is no spec: the name of each one's variable, or those of its bits."""
-    spellings: Sequence[tuple[str, str]] = ()
-    """The bits of a spec's domains whose names are no formulas for them, each with one that is."""
-    goals: Sequence[tuple[str, Wire]] = ()
-    """If one of several things must happen, as that an assertion fails: each in words, and its wire."""
-    is_circuit: bool = False
-    """Whether its source is a circuit of any size, as opposed to a constraint that may have a narrow BDD."""
+    """For each constant of a script, the name of its one variable or the names of its bits."""
     hides_definitions: bool = False
-    """Whether names that its source defines were left out. It may then well exclude nothing."""
-    is_system: bool = False
-    """Whether its source lists clauses and linear constraints, each of which is to be encoded by itself."""
-    objective: Objective | None = None
+    """Whether constants that a script defines were left out. The constraint may then well exclude nothing."""
+    goals: Sequence[tuple[str, Wire]] = ()
+    """The events of which one must happen, such as a failing assertion: each in words, with its wire."""
+
+
+class Strategy(enum.Enum):
+    """How the compiler goes about a whole constraint. The reader chooses, and options can override it."""
+
+    SLICES_FIRST = enum.auto()
+    """Try one encoding of the whole, whose BDD may be narrow. Failing that, map it or go gate by gate."""
+    MAPPING = enum.auto()
+    """Cover the circuit with cells. This suits a circuit of any size."""
+    ONE_BY_ONE = enum.auto()
+    """Encode each clause and each linear constraint of a list by itself."""
 
 
 class Reading(NamedTuple):
@@ -74,6 +78,8 @@ class Reading(NamedTuple):
     logic: Logic
     notes: tuple[str, ...] = ()
     """Warnings, and whatever else a user should know of how the input was read."""
+    origin: Origin = Origin()
+    strategy: Strategy = Strategy.SLICES_FIRST
 
 
 def noted(reading: Reading, *notes: str) -> Reading:

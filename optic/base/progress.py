@@ -1,6 +1,9 @@
 """Where a long job stands."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+
+from optic.base.messages import Listener, Message, Notice, Phase
 
 BUILDING = "building BDDs"
 FINDING_PRIMES = "finding primes"
@@ -32,3 +35,13 @@ class Progress:
     """Of an objective: that of the best model so far."""
     bound: int | None = None
     """Of an objective: no model is better than this."""
+
+
+def telling_phases(progress: Callable[[Progress], None]) -> Listener:
+    """A listener that passes each phase and each notice of a job on to `progress`."""
+
+    def listen(message: Message) -> None:
+        if isinstance(message, Phase | Notice):
+            progress(Progress(message.text))
+
+    return listen

@@ -17,10 +17,9 @@ from optic.base.gates import FALSE, TRUE, Circuit, Wire, cone, conjuncts, signed
 from optic.base.sat import STRONG
 from optic.checking import findings, sweeping, witnesses
 from optic.checking.miter import Miter
+from optic.checking.records import GradeRecord, GradingRequest
 from optic.encoders import adders
-from optic.formats.records import GradeRecord
 from optic.logic import skolem
-from optic.synthesis.requests import GradingRequest
 
 _FIRST_CONFLICTS = 2000
 """For each direction, before any sweeping. They double with each round."""

@@ -12,13 +12,13 @@ from functools import cached_property
 
 from optic.base.budget import Budget
 from optic.base.clauses import proper, variables_of
+from optic.base.messages import Result
 from optic.base.parsed import has_no_model
 from optic.base.quality import Quality
 from optic.base.sat import Oracle
 from optic.base.trail import Trail
 from optic.checking import findings, witnesses
-from optic.formats.records import Witness
-from optic.synthesis.requests import GradingRequest
+from optic.checking.records import GradingRequest, Witness
 
 CONFLICTS = 300
 """For one question. Few that take more are answered within a second."""
@@ -143,7 +143,7 @@ class Evidence:
         if len(self.clauses) > _EFFORT and not self._has("propagation" if implied else "conflict"):
             before = self.grade
             self._offer(assumed, implied, excluded)
-            self._budget.send("result", self.grade)
+            self._budget.send(Result(self.grade))
             self.grade = before
 
     def _offer(

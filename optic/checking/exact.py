@@ -16,7 +16,7 @@ from optic.base.gates import Circuit
 from optic.base.progress import BUILDING, FINDING_PRIMES
 from optic.base.quality import Quality
 from optic.checking import findings, witnesses
-from optic.formats.records import GradeRecord, Share, Strength, Witness
+from optic.checking.records import GradeRecord, GradingRequest, Share, Strength, Witness
 from optic.logic import components
 from optic.logic.bdd import Function
 from optic.logic.building import build
@@ -30,7 +30,6 @@ from optic.logic.valuations.bdds import BddValuations
 from optic.logic.valuations.choice import valuations
 from optic.logic.valuations.sets import Valuations
 from optic.logic.valuations.tables import TableValuations
-from optic.synthesis.requests import GradingRequest
 
 _MOST_PRIMES = 200_000
 """Probing more would take minutes, which are better spent on the valuation sets."""

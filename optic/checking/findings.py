@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from optic.base.errors import InternalError
 from optic.base.quality import MIN, PC, URC, Quality
-from optic.formats.records import GradeRecord, Witness
+from optic.checking.records import GradeRecord, Witness
 
 EXHAUSTION = "all partial valuations"
 """The method behind the exact pair."""

@@ -1,13 +1,14 @@
 """A grade: the measured propagation quality of a CNF, with the evidence for each shortfall."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from optic.base.errors import LimitError
 from optic.base.quality import Quality, QualityLike
 from optic.checking import findings, wording
+from optic.checking.records import GradeRecord, Share, Strength, Witness
 from optic.formats import stored
 from optic.formats.display import html
-from optic.formats.records import GradeRecord, Share, Strength, Witness
+from optic.formats.stored import level, quality_fields
 
 __all__ = ["Grade", "Share", "Strength", "Witness"]
 
@@ -51,7 +52,7 @@ class Grade(GradeRecord):
 
     def to_json(self) -> str:
         """One JSON object, as `optic check --json` prints it."""
-        return stored.written(stored.grade_fields(self))
+        return stored.written(grade_fields(self))
 
     def __str__(self) -> str:
         witnesses = (f"{witness.kind} witness: {witness}" for witness in self.witnesses)
@@ -62,4 +63,41 @@ class Grade(GradeRecord):
         return f"<Grade: {known}, equivalent={self.equivalent}>"
 
     def _repr_html_(self) -> str:
-        return html.grade(self)
+        rows = [(witness.kind, witness) for witness in self.witnesses]
+        smallest = "smallest " if all(witness.smallest for witness in self.witnesses) else ""
+        table = html.table(("shortfall", f"{smallest}witness"), rows, len(rows)) if rows else ""
+        return html.page(wording.headline(self), wording.facts(self), table)
+
+
+def grade_fields(grade: GradeRecord) -> dict[str, object]:
+    """The fields of `optic check --json`."""
+    fields: dict[str, object] = {
+        "qp": grade.qp,
+        "qc": level(grade.qc),
+        "propagation_complete": grade.propagation_complete,
+        "unit_refutation_complete": grade.unit_refutation_complete,
+        "equivalent": grade.equivalent,
+        "matched_by": grade.matched_by,
+        "hidden": grade.hidden,
+    }
+    if grade.hidden:
+        fields["all_variables"] = grade.all_variables and quality_fields(grade.all_variables)
+    (worst, best), strength = findings.bounds(grade), grade.strength
+    whole = grade.all_variables_at_best
+    return fields | {
+        "extra_model": grade.extra_model,
+        "lost_model": grade.lost_model,
+        "proved": {"at_least": quality_fields(worst), "by": grade.proved_by},
+        "refuted": {
+            "at_best": quality_fields(best),
+            "all_variables_at_best": whole and quality_fields(whole),
+        },
+        "counted": {"strength": asdict(strength) if strength and strength.exact else None},
+        "sampled": {
+            "tried": grade.tried,
+            "strength": asdict(strength) if strength and not strength.exact else None,
+        },
+        "witnesses": list(map(asdict, grade.witnesses)),
+        "interrupted": grade.interrupted,
+        "notes": grade.notes,
+    }

@@ -16,8 +16,7 @@ from optic.base.clauses import Clause, by_variable
 from optic.base.quality import PC
 from optic.checking import findings
 from optic.checking.evidence import CONFLICTS, Evidence
-from optic.formats.records import GradeRecord
-from optic.synthesis.requests import GradingRequest
+from optic.checking.records import GradeRecord, GradingRequest
 
 _ROUND, _WORK_PER_STEP = 200_000, 12
 """In the unit of `Trail.work`. A round takes about a tenth of a second."""

@@ -20,9 +20,8 @@ from optic.base.sat import STRONG, Oracle
 from optic.checking import cuts, findings
 from optic.checking.evidence import Evidence
 from optic.checking.fixpoints import assigned, stuck_clauses
+from optic.checking.records import GradeRecord, GradingRequest
 from optic.encoders import at_most_one
-from optic.formats.records import GradeRecord
-from optic.synthesis.requests import GradingRequest
 
 _MOST_CLAUSES = 1_000_000
 """Of the query. A solver finishes no larger one in minutes."""

@@ -11,10 +11,8 @@ from optic.base.errors import InternalError, LimitError
 from optic.base.parsed import has_no_model
 from optic.base.quality import PC
 from optic.base.workers import supervisor
-from optic.checking import findings
-from optic.formats.records import GradeRecord
-from optic.synthesis import jobs as worker_jobs
-from optic.synthesis.requests import GradingRequest
+from optic.checking import findings, jobs
+from optic.checking.records import GradeRecord, GradingRequest
 
 _Method: TypeAlias = Callable[[GradingRequest, Budget], Iterator[GradeRecord]]
 
@@ -80,25 +78,25 @@ class Survey:
         return share if self._verdict is None or self._is_modest else _GLANCE
 
     def _compare_by(self, job: _Method, share: float) -> None:
-        needs_bdds = job != worker_jobs.compare_by_sat
+        needs_bdds = job != jobs.compare_by_sat
         if self._request.logic and self.grade.equivalent is None and (self._has_bdds or not needs_bdds):
             self._run(job, share)
 
     def compare(self, with_sat: bool) -> None:
         """For a short while. BDDs decide counts and chains at once, and SAT most else."""
         share = _MUCH if len(self._variables) <= _SURE_BDDS else _BRIEF
-        self._compare_by(worker_jobs.compare_by_bdds, _ALL if self._is_small else share)
+        self._compare_by(jobs.compare_by_bdds, _ALL if self._is_small else share)
         if with_sat:
-            self._compare_by(worker_jobs.compare_by_sat, _SOME)
+            self._compare_by(jobs.compare_by_sat, _SOME)
 
     def complete(self, with_strength: bool) -> None:
         """What is quick comes first: refuting, the proofs by shape, and the shares."""
         if self._is_small:
-            self._run(worker_jobs.measure, _MUCH)
+            self._run(jobs.measure, _MUCH)
         if not findings.is_exact(self.grade):
-            self._run(worker_jobs.hunt, _ALL)
+            self._run(jobs.hunt, _ALL)
         if self._has_open_flags and not self._is_answered:
-            self._run(worker_jobs.prove_by_shape, self._share(_MUCH))
+            self._run(jobs.prove_by_shape, self._share(_MUCH))
         if with_strength and not self.grade.propagation_complete:
             self._count()
         self._compare_at_length()
@@ -114,29 +112,29 @@ class Survey:
 
     def _compare_at_length(self) -> None:
         if self.grade.unit_refutation_complete:
-            self._compare_by(worker_jobs.compare_by_propagation, _MUCH)
+            self._compare_by(jobs.compare_by_propagation, _MUCH)
         has_failed = self._is_answered and self._verdict is False
-        self._compare_by(worker_jobs.compare_by_sat, _SOME if has_failed else _MUCH)
+        self._compare_by(jobs.compare_by_sat, _SOME if has_failed else _MUCH)
         if not has_failed:
-            self._compare_by(worker_jobs.compare_by_bdds, _MUCH)
+            self._compare_by(jobs.compare_by_bdds, _MUCH)
 
     def _decide(self) -> None:
         # The exact pair brings the smallest witnesses too, but is sure only for few visible variables.
         for_witnesses = self._is_modest and self._visible > _TABLES and not self.grade.propagation_complete
         if self._has_bdds and (self._has_open_flags or for_witnesses) and not self._is_answered:
-            self._run(worker_jobs.decide_by_primes, self._share(_MUCH if self._is_modest else _SOME))
+            self._run(jobs.decide_by_primes, self._share(_MUCH if self._is_modest else _SOME))
         if self.grade.propagation_complete is None and not self._is_answered:
-            self._run(worker_jobs.decide_by_query, self._share(_MUCH if self._is_modest else _SOME))
+            self._run(jobs.decide_by_query, self._share(_MUCH if self._is_modest else _SOME))
         if self._verdict is None and not self._is_answered:
-            self._run(worker_jobs.hunt_on, _SOME)
+            self._run(jobs.hunt_on, _SOME)
 
     def _count(self) -> None:
         if has_no_model("the CNF") in self.grade.notes:
             return
         if self._visible <= _COUNTED and self._has_bdds:
-            self._run(worker_jobs.count_shares, _SOME)
+            self._run(jobs.count_shares, _SOME)
         if self.grade.strength is None:
-            self._run(worker_jobs.sample_shares, _SOME)
+            self._run(jobs.sample_shares, _SOME)
         if self.grade.strength is None:
             self.grade = findings.noted(
                 self.grade, "There are no shares, as too few valuations were solved in time."
@@ -149,7 +147,7 @@ class Survey:
             share = through_hidden if self.grade.hidden else _MUCH
         self.obstacle = _MORE_TIME
         if self._has_bdds and (not self.grade.hidden or share * self._seconds >= _THROUGH_HIDDEN):
-            self._run(worker_jobs.measure, share)
+            self._run(jobs.measure, share)
         if self._has_bdds and not findings.is_exact(self.grade):
             self.grade = findings.noted(self.grade, f"The exact grade was not reached: {self.obstacle}.")
 

@@ -11,9 +11,8 @@ from optic.base.quality import PC, URC
 from optic.base.union_find import Groups
 from optic.checking import cuts, findings, horn
 from optic.checking.evidence import Evidence
+from optic.checking.records import GradeRecord, GradingRequest
 from optic.checking.tree import Tree
-from optic.formats.records import GradeRecord
-from optic.synthesis.requests import GradingRequest
 
 _HORN, _TREE = "the shape of its Horn clauses", "a tree of pieces"
 _MOST_MODELS = (400, 2500, 10_000)

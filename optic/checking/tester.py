@@ -12,16 +12,15 @@ from optic.base.names import by_number
 from optic.base.parsed import IGNORES_OBJECTIVE
 from optic.base.progress import Progress
 from optic.base.quality import PC, Quality, QualityLike
-from optic.checking import findings
+from optic.checking import findings, wording
 from optic.checking.grade import Grade
+from optic.checking.records import GradeRecord, GradingRequest
 from optic.checking.schedule import Survey
 from optic.formats import loading
 from optic.formats.constraint import Constraint, reading_of
 from optic.formats.display.watching import watching
 from optic.formats.encoding import Encoding
 from optic.formats.matching import matches
-from optic.formats.records import GradeRecord
-from optic.synthesis.requests import GradingRequest
 
 
 def check(
@@ -63,7 +62,7 @@ def check(
     budget = Budget.of(time_limit, seed=seed)
     demand = None if quality is None else Quality.of(quality)
     requests = list(_requests(loading.cnf_from(clauses, visible), constraint, demand, visible is not None))
-    with watching(budget, progress) as budget:
+    with watching(budget, progress, _with_verdict) as budget:
         survey = Survey(requests[0], budget)
         try:
             survey.compare(with_sat=len(requests) > 1)
@@ -105,7 +104,7 @@ def _requests(
         yield request(cnf, cnf.named(cnf.visible))
         return
     for match in matches(reading_of(constraint), cnf, list_first):
-        variables, _, logic, notes = match.reading
+        variables, logic, notes = match.reading.variables, match.reading.logic, match.reading.notes
         plain = request(replace(cnf, visible=list(variables.values())), variables)
         notes += (IGNORES_OBJECTIVE,) if logic.objective else ()
         known = replace(findings.noted(plain.known, *notes, *match.notes), matched_by=match.by)
@@ -132,3 +131,7 @@ def _says_something(grade: GradeRecord) -> bool:
 
 def _grade(record: GradeRecord) -> Grade:
     return Grade(**vars(record))
+
+
+def _with_verdict(state: Progress, grade: GradeRecord) -> Progress:
+    return replace(state, verdict=wording.verdict(grade))

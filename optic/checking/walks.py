@@ -14,8 +14,7 @@ from dataclasses import dataclass, replace
 
 from optic.base.budget import Budget
 from optic.checking.evidence import CONFLICTS, Evidence
-from optic.formats.records import GradeRecord, Share, Strength
-from optic.synthesis.requests import GradingRequest
+from optic.checking.records import GradeRecord, GradingRequest, Share, Strength
 
 _STEPS = 4000
 """Of all walks together: a few tenths of a second on a thousand clauses."""

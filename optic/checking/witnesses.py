@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from optic.base.clauses import Clause, Valuation, negated
 from optic.base.names import clause_text, name_of, valuation_text
-from optic.formats.records import Witness
+from optic.checking.records import Witness
 from optic.logic.bdd import Function
 
 _MOST_TOLD = 300

@@ -1,13 +1,12 @@
 """Grades and frontiers in plain words."""
 
 import math
-from collections.abc import Sequence
 
 from optic.base.quality import PC, label
 from optic.base.text import counted
 from optic.checking import findings
+from optic.checking.records import GradeRecord, Share, Strength
 from optic.formats.matching import WAYS
-from optic.formats.records import EncodingRecord, GradeRecord, Share, Strength, scope
 
 UNCOMPARED = "whether the CNF has the constraint's models could not be decided; raise the time limit"
 
@@ -138,21 +137,3 @@ def grade_cells(grade: GradeRecord) -> dict[str, object]:
         "conflicts found": shares[1],
     }
     return cells | ({"equivalent": equivalence(grade)} if grade.matched_by else {})
-
-
-def frontier_rows(points: Sequence[EncodingRecord]) -> list[list[object]]:
-    """A header, then a row for each point."""
-    rows: list[list[object]] = [
-        [label(p.quality), p.size, p.lower_bound, "proved" if p.optimal else "not proved"] for p in points
-    ]
-    return [["quality", "clauses", "lower bound", f"smallest {scope(points[0])}"], *rows]
-
-
-def frontier_verdict(points: Sequence[EncodingRecord], complete: bool) -> str:
-    """What is proved of the front as a whole."""
-    verdict = (
-        "Every size is proved, and no point is missing."
-        if complete
-        else "The front is not proved: a size may still fall, or a point be missing."
-    )
-    return " ".join([verdict, *dict.fromkeys(note for point in points for note in point.notes)])

@@ -56,9 +56,10 @@ def _take_over(argv: list[str]) -> None:
     if argv and argv[0] in ("synth", "check", "frontier"):
         with contextlib.suppress(OSError):  # The command will try again, and report it.
             from optic.base.workers import pool
-            from optic.synthesis import jobs
+            from optic.logic.jobs import load_bdds
+            from optic.synthesis.jobs import load_synthesis
 
-            pool.warm_up(jobs.load_bdds if argv[0] == "check" else jobs.load_synthesis, may_copy=True)
+            pool.warm_up(load_bdds if argv[0] == "check" else load_synthesis, may_copy=True)
 
 
 def _run(argv: list[str]) -> int:

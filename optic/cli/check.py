@@ -10,7 +10,7 @@ from optic.base.cnf import Cnf
 from optic.base.errors import InputError, LimitError, is_warning, warning
 from optic.base.quality import MIN, Quality, label
 from optic.checking import findings, wording
-from optic.checking.grade import Grade
+from optic.checking.grade import Grade, grade_fields
 from optic.checking.tester import check
 from optic.cli import common, status
 from optic.formats import loading, stored
@@ -134,9 +134,7 @@ def _compare(cnfs: Sequence[Cnf], constraint: Constraint | None, arguments: Name
 
 
 def _json(done: Sequence[_Graded]) -> str:
-    grades = [
-        {"file": file, "size": len(cnf.clauses), **stored.grade_fields(grade)} for file, cnf, grade in done
-    ]
+    grades = [{"file": file, "size": len(cnf.clauses), **grade_fields(grade)} for file, cnf, grade in done]
     return stored.written({"grades": grades})
 
 

@@ -21,7 +21,7 @@ from optic.formats import detection
 from optic.formats.constraint import Constraint, load
 from optic.formats.display import terminal
 from optic.formats.outputs import PLA_CHOICES, Outputs
-from optic.synthesis import jobs as worker_jobs
+from optic.logic import jobs as logic_jobs
 
 QUALITY_HELP = "QP,QC such as 2,inf; or pc (1,inf), urc (inf,inf) or min (inf,1)"
 SOURCE_CODE = {".rs": "rust", ".py": "python"} | dict.fromkeys(
@@ -190,7 +190,7 @@ def without_warnings(notes: Iterable[str]) -> tuple[str, ...]:
 class Clock:
     """The time limit of a whole command, which reading the input counts against."""
 
-    def __init__(self, arguments: Namespace, warm_up: WorkerJob | None = worker_jobs.load_bdds) -> None:
+    def __init__(self, arguments: Namespace, warm_up: WorkerJob | None = logic_jobs.load_bdds) -> None:
         self._arguments, self._budget = arguments, Budget.of(arguments.time_limit)
         self.notes = Notes()
         if warm_up:

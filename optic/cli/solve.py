@@ -2,23 +2,24 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from optic.base.errors import InputError, LimitError, warning
+from optic.base.parsed import Strategy
 from optic.base.progress import Progress
 from optic.base.text import counted
-from optic.cli import answers, common, compile, status
+from optic.cli import answers, common, compile, sources, status
 from optic.cli.buses import Buses
-from optic.compiler.builder import Builder
 from optic.compiler.circuit.tables import simulate
+from optic.compiler.compilation import Compilation
+from optic.compiler.solving import jobs as solving_jobs
 from optic.compiler.solving.optimum import Optimum
+from optic.compiler.solving.session import Session
 from optic.compiler.terms import Operand, Term
 from optic.formats import outputs, stored
-from optic.formats.constraint import Constraint, reading_of
 from optic.formats.display import terminal
 from optic.formats.smtlib import answers as responses
 from optic.formats.smtlib.script import Script, SmtQuery
-from optic.synthesis import jobs as worker_jobs
 
 _GOALS_TOLD = 20
 _SEVERAL_MODELS = warning(
@@ -29,6 +30,13 @@ _ASSERTION_NUMBERS = (
     "The assertions are numbered in the file's order, which need not be that of their source. "
     "Yosys's 'select -list t:$assert' prints their labels in the file's order."
 )
+
+
+class _Problem(NamedTuple):
+    """The compiled input, and the solver session on it."""
+
+    compilation: Compilation
+    session: Session
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -59,20 +67,20 @@ def declare(parser: ArgumentParser) -> None:
     common.add_time_limit(parser)
 
 
-def _goals_met(constraint: Constraint | str, values: Mapping[str, int] | None) -> tuple[str, ...]:
-    """Which assertions of a circuit fail, or which of its outputs are 1. A value that is left out is 0."""
-    if isinstance(constraint, str) or values is None:
+def _goals_met(source: sources.Source, values: Mapping[str, int]) -> tuple[str, ...]:
+    """In words, which assertions fail and which outputs are 1."""
+    reading, goals = source.reading, source.origin.goals
+    if not reading:
         return ()
-    logic = reading_of(constraint).logic
-    true = {number for name, number in constraint.variables.items() if values.get(name)}
-    holds = simulate(logic.gates, [wire for _, wire in logic.goals], true)
-    met = [words for words, wire in logic.goals if holds(wire)]
+    true = {number for name, number in reading.variables.items() if values.get(name)}
+    holds = simulate(reading.logic.gates, [wire for _, wire in goals], true)
+    met = [words for words, wire in goals if holds(wire)]
     told = [*met[:_GOALS_TOLD], *([f"and {len(met) - _GOALS_TOLD:,} more"] if met[_GOALS_TOLD:] else ())]
-    is_unclear = sum(words.startswith("assertion b") for words, _ in logic.goals[:2]) == 2
+    is_unclear = sum(words.startswith("assertion b") for words, _ in goals[:2]) == 2
     return (*told, _ASSERTION_NUMBERS) if is_unclear else tuple(told)
 
 
-def _check_options(source: compile.Source, arguments: Namespace) -> None:
+def _check_options(source: sources.Source, arguments: Namespace) -> None:
     has_goal = any(source.merged.goals) if source.merged else _goal(source, arguments)
     if arguments.competition and (arguments.json or arguments.words):
         other = "--json" if arguments.json else "--words"
@@ -90,19 +98,19 @@ def _is_search(arguments: Namespace) -> bool:
     return bool(arguments.minimize or arguments.maximize or arguments.all or arguments.competition)
 
 
-def _goal(source: compile.Source, arguments: Namespace) -> tuple[str, bool] | None:
-    """The objective's name in the builder, and whether it is maximized."""
+def _goal(source: sources.Source, arguments: Namespace) -> tuple[str, bool] | None:
+    """The objective's name in the compilation, and whether it is maximized."""
     if source.merged:
         return source.merged.goals[0]
     if (name := arguments.minimize or arguments.maximize) is not None:
         return name, arguments.maximize is not None
-    objective = source.logic and source.logic.objective
+    objective = source.reading and source.reading.logic.objective
     return ("objective", objective.is_maximized) if objective else None
 
 
-def _warnings(source: compile.Source, arguments: Namespace) -> list[str]:
+def _warnings(source: sources.Source, arguments: Namespace) -> list[str]:
     notes = [_SEVERAL_MODELS] if arguments.all and arguments.competition else []
-    if source.format == "aiger" and not common.outputs(arguments) and source.logic and not source.logic.goals:
+    if source.format == "aiger" and not common.outputs(arguments) and not source.origin.goals:
         advice = f"for a miter, add {outputs.for_miter(source.variables).option}"
         notes.append(warning(f"each output is a variable, so nothing is asked of it; {advice}"))
     return notes
@@ -110,10 +118,10 @@ def _warnings(source: compile.Source, arguments: Namespace) -> list[str]:
 
 def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
-    clock = common.Clock(arguments, worker_jobs.forget_solver)
+    clock = common.Clock(arguments, solving_jobs.forget_solver)
     try:
         with clock.reading():
-            source = compile.source_of(arguments, is_solved=True)
+            source = sources.source_of(arguments, is_solved=True)
     except (LimitError, KeyboardInterrupt) as stop:
         if not arguments.competition:
             raise
@@ -122,8 +130,8 @@ def run(arguments: Namespace) -> int:
     _check_options(source, arguments)
     notes = _warnings(source, arguments)
     clock.notes.say(notes)
-    is_system = bool(source.logic and source.logic.is_system)
-    arguments.loose |= is_system and not arguments.tseitin and arguments.slices != "never"
+    is_list = bool(source.reading and source.reading.strategy is Strategy.ONE_BY_ONE)
+    arguments.loose |= is_list and not arguments.tseitin and arguments.slices != "never"
     answer = _answer_script if source.script and not _is_search(arguments) else _search
     return answer(source, arguments, clock, notes)
 
@@ -132,16 +140,17 @@ def _say_why(stop: BaseException) -> None:
     terminal.say(stop if isinstance(stop, LimitError) else "interrupted")
 
 
-def _built(source: compile.Source, arguments: Namespace, clock: common.Clock) -> Builder:
+def _built(source: sources.Source, arguments: Namespace, clock: common.Clock) -> _Problem:
     with clock.reading("making the clauses"):
-        return compile.built(source, arguments, clock.notes)
+        compilation = compile.built(source, arguments, clock.notes)
+    return _Problem(compilation, Session(compilation))
 
 
 def _solved(
-    builder: Builder, assumed: Iterable[str], arguments: Namespace, clock: common.Clock
+    problem: _Problem, assumed: Iterable[str], arguments: Namespace, clock: common.Clock
 ) -> dict[str, int] | None:
-    return builder.solve(
-        assume=list(map(builder.named, assumed)),
+    return problem.session.solve(
+        assume=list(map(problem.compilation.named, assumed)),
         relevant=arguments.relevant,
         solver=arguments.solver,
         time_limit=clock.remaining,
@@ -149,19 +158,19 @@ def _solved(
 
 
 def _answer_script(
-    source: compile.Source, arguments: Namespace, clock: common.Clock, notes: list[str]
+    source: sources.Source, arguments: Namespace, clock: common.Clock, notes: list[str]
 ) -> int:
     """Each query in turn, on one solver."""
     script, merged, found = source.script, source.merged, list[dict[str, Any]]()
     assert script and merged
     optimum = None
     try:
-        builder = _built(source, arguments, clock)
+        problem = _built(source, arguments, clock)
         for query, switches, goal in zip(script.queries, merged.switches, merged.goals, strict=True):
-            optimum = _best(builder, goal, switches, clock, lambda _: None) if goal else None
+            optimum = _best(problem, goal, switches, clock, lambda _: None) if goal else None
             model = optimum.values if optimum else None
             if not goal:
-                model = _solved(builder, switches, arguments, clock)
+                model = _solved(problem, switches, arguments, clock)
             values = None if model is None else source.completed(model)
             notes += responses.check(script, query, values)
             if optimum and not optimum.optimal:
@@ -181,7 +190,9 @@ def _answer_script(
         words = {"words": found[-1]["values"]} if arguments.words else {}
         no_goal = dict.fromkeys(("objective", "bound", "optimal"))
         last = {"satisfiable": None, "values": None} | no_goal | found[-1]
-        common.emit(stored.written({**last, **words, **others, "notes": (*builder.notes, *notes)}))
+        common.emit(
+            stored.written({**last, **words, **others, "notes": (*problem.compilation.notes, *notes)})
+        )
     return status.INTERRUPTED if optimum and optimum.interrupted else status.OK
 
 
@@ -201,7 +212,7 @@ def _query_fields(
     }
 
 
-def _form(source: compile.Source, arguments: Namespace) -> answers.Plain:
+def _form(source: sources.Source, arguments: Namespace) -> answers.Plain:
     if arguments.competition:
         declared = source.projected.declared if source.projected else 0
         return answers.Competition(arguments.all, source.format, source.variables, declared)
@@ -210,18 +221,18 @@ def _form(source: compile.Source, arguments: Namespace) -> answers.Plain:
     return (answers.Json if arguments.json else answers.Plain)(arguments.all, buses)
 
 
-def _shown(source: compile.Source, builder: Builder) -> list[Term] | None:
-    """The terms in which the solutions of a list differ, unless those are all the builder's variables."""
+def _shown(source: sources.Source, problem: _Problem) -> list[Term] | None:
+    """The terms in which the solutions of a list differ, unless those are all the declared variables."""
     if source.script:
         constants = source.script.queries[0].constants.values()
-        return [builder.named(name) for name in constants if name in source.words]
+        return [problem.compilation.named(name) for name in constants if name in (source.origin.words or ())]
     if source.projected and source.projected.listed:
         visible = source.projected.visible_with_soft
-        return [builder.named(name) for name in source.projected.named(visible)]
+        return [problem.compilation.named(name) for name in source.projected.named(visible)]
     return None
 
 
-def _search(source: compile.Source, arguments: Namespace, clock: common.Clock, notes: list[str]) -> int:
+def _search(source: sources.Source, arguments: Namespace, clock: common.Clock, notes: list[str]) -> int:
     """For one solution, the best, or all. Whatever has been found by a limit or Ctrl-C is told."""
     form, goal, optimum = _form(source, arguments), _goal(source, arguments), None
     query = source.script.queries[0] if source.script else None
@@ -230,25 +241,25 @@ def _search(source: compile.Source, arguments: Namespace, clock: common.Clock, n
         form.solution(responses.visible(query, source.completed(values)) if query else values, optimum)
 
     try:
-        builder = _built(source, arguments, clock)
-        notes += builder.notes
+        problem = _built(source, arguments, clock)
+        notes += problem.compilation.notes
         solutions: Iterable[Mapping[str, int]]
         if goal:
-            optimum = _best(builder, goal, (), clock, form.progress)
+            optimum = _best(problem, goal, (), clock, form.progress)
             notes += optimum.notes if optimum else ()
             solutions = [optimum.values] if optimum else []
             if optimum and optimum.optimal and arguments.all:
-                term, is_maximized = builder.named(goal[0]), goal[1]
+                term, is_maximized = problem.compilation.named(goal[0]), goal[1]
                 is_best = term >= optimum.value if is_maximized else term <= optimum.value
-                solutions = _listed(builder, _shown(source, builder), is_best, clock)
+                solutions = _listed(problem, _shown(source, problem), is_best, clock)
         elif arguments.all:
-            solutions = _listed(builder, _shown(source, builder), True, clock)
+            solutions = _listed(problem, _shown(source, problem), True, clock)
         else:
-            solutions = [own for own in [_solved(builder, (), arguments, clock)] if own is not None]
+            solutions = [own for own in [_solved(problem, (), arguments, clock)] if own is not None]
         for values in solutions:
             if source.format == "wcnf" and not goal:  # With no soft clause, every solution costs nothing.
                 optimum = Optimum(value=0, bound=0, values=dict(values))
-            notes += () if arguments.all else _goals_met(source.content, values)
+            notes += () if arguments.all else _goals_met(source, values)
             clock.notes.say(notes)
             tell(values)
     except (LimitError, KeyboardInterrupt) as stop:
@@ -267,26 +278,26 @@ def _search(source: compile.Source, arguments: Namespace, clock: common.Clock, n
 
 
 def _listed(
-    builder: Builder, shown: list[Term] | None, assume: Operand, clock: common.Clock
+    problem: _Problem, shown: list[Term] | None, assume: Operand, clock: common.Clock
 ) -> Iterable[Mapping[str, int]]:
     terms = [] if shown is None else [shown]
-    return builder.solutions(*terms, assume=assume, time_limit=clock.remaining)
+    return problem.session.solutions(*terms, assume=assume, time_limit=clock.remaining)
 
 
 def _best(
-    builder: Builder,
+    problem: _Problem,
     goal: tuple[str, bool],
     assumed: Iterable[str],
     clock: common.Clock,
     hear: Callable[[Progress], None],
 ) -> Optimum | None:
     name, is_maximized = goal
-    search = builder.maximize if is_maximized else builder.minimize
     with terminal.live_progress(clock.remaining) as show:
 
         def tell(progress: Progress) -> None:
             show(progress)
             hear(progress)
 
-        switches = list(map(builder.named, assumed))
-        return search(builder.named(name), assume=switches, time_limit=clock.remaining, progress=tell)
+        switches = list(map(problem.compilation.named, assumed))
+        term, sign = problem.compilation.named(name), -1 if is_maximized else 1
+        return problem.session.optimum(term, sign, switches, clock.remaining, tell)

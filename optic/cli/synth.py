@@ -145,7 +145,7 @@ def _text(result: "Encoding | Family", format: str, constraint: Constraint, path
     if isinstance(result, Encoding) and format in _WRITERS:
         return _WRITERS[format](result)
     name = "encode" if path == files.STANDARD_STREAM else os.path.basename(files.split_name(path)[0])
-    spec, _ = reading_of(constraint).logic.spec or (f"from {os.path.basename(files.source_name(path))}", "")
+    spec, _ = reading_of(constraint).origin.spec or (f"from {os.path.basename(files.source_name(path))}", "")
     write: Callable[..., str] = {"c": result.to_c, "rust": result.to_rust, "python": result.to_python}[format]
     return write(name, spec) if isinstance(result, Encoding) else write(name)
 

@@ -1,23 +1,24 @@
-"""At `min`, any CNF with determined auxiliaries will do, so the compiler's is a rival to the search's.
+"""The compiler's CNF as a competitor of a synthesis, for `--aux auto` at `min` and for `--any-width`.
 
-A circuit of xors, say, has a few gadgets but a wide BDD.
+At `min`, any CNF with determined auxiliaries will do. A circuit of xors, say, has few gadgets but a wide BDD.
 """
 
 import contextlib
 import math
-from dataclasses import replace
 
 from optic.base.budget import Budget, OutOfTime
-from optic.base.clauses import proper
+from optic.base.clauses import proper, variables_of
 from optic.base.errors import InputError, LimitError
 from optic.base.parsed import Reading
 from optic.base.progress import Progress
 from optic.base.quality import MIN
 from optic.base.workers import supervisor
+from optic.formats.code.routines import OneWidth, section_of
 from optic.formats.constraint import Constraint
-from optic.synthesis import jobs as worker_jobs
+from optic.formats.language.widening import WideningSpec
+from optic.synthesis import jobs as synthesis_jobs
 from optic.synthesis.incumbents import Draft
-from optic.synthesis.requests import Request
+from optic.synthesis.requests import Request, WidthRequest
 
 _SHARE_OF_TIME = 0.5
 _MOST_GATES = 50_000
@@ -29,7 +30,8 @@ def by_compiling(reading: Reading, request: Request, budget: Budget) -> Draft | 
     is_allowed = MIN.meets(request.quality) and request.auxiliaries == math.inf
     if not is_allowed or request.base or request.exported or len(reading.logic.gates) > _MOST_GATES:
         return None
-    from optic.compiler.builder import Builder
+    from optic.compiler import report
+    from optic.compiler.compilation import Compilation
 
     budget = budget.within(_SHARE_OF_TIME * budget.remaining)
 
@@ -37,20 +39,37 @@ def by_compiling(reading: Reading, request: Request, budget: Budget) -> Draft | 
         budget.phase(progress.phase)
 
     with contextlib.suppress(InputError, LimitError, OutOfTime):
-        builder = Builder(MIN, progress=tell)
-        builder.include(Constraint(*reading))
-        if not builder.loose:
-            task = (proper(builder.clauses), request.formulas)
-            outcome = supervisor.run(worker_jobs.define_auxiliaries, task, budget.quiet())
+        compilation = Compilation(MIN, progress=tell)
+        compilation.include(Constraint(*reading))
+        if not report.is_loose(compilation.compiler):
+            task = (proper(compilation.compiler.emitter.clauses), request.formulas)
+            outcome = supervisor.run(synthesis_jobs.define_auxiliaries, task, budget.quiet())
             if outcome.failure:
                 raise outcome.failure
             return outcome.latest
     return None
 
 
-def better(outcome: supervisor.Outcome[Draft], rival: Draft | None) -> supervisor.Outcome[Draft]:
-    """The search's outcome, with the rival for its result if that is smaller."""
-    if rival is None or (outcome.latest and len(outcome.latest.clauses) <= len(rival.clauses)):
-        return outcome
-    is_refusal = outcome.latest is None and isinstance(outcome.failure, LimitError)
-    return replace(outcome, latest=rival, failure=None if is_refusal else outcome.failure)
+def at_one_width(
+    spec: WideningSpec, request: WidthRequest, width: int, slices: str, budget: Budget
+) -> OneWidth | None:
+    """What `optic compile` gives at this width, if that has the quality."""
+    from optic.compiler import report
+    from optic.compiler.compilation import Compilation
+
+    budget.phase(f"compiling {request.name} = {width}")
+    compilation = Compilation(
+        request.quality, slices=slices, loose=request.loose, progress=lambda _: budget.check()
+    )
+    try:
+        spec.reading(width)  # This refuses a width at which the spec has other words.
+        compilation.include(spec.text(width), spec.source)
+    except LimitError:
+        return None
+    compiler, needs_only_models = compilation.compiler, MIN.meets(request.quality)
+    loose = report.is_loose(compiler) if needs_only_models else report.is_only_over_visible(compiler)
+    if (loose and not request.loose) or not (needs_only_models or report.quality(compiler)):
+        return None
+    clauses, variables = compiler.emitter.clauses, compilation.variables
+    auxiliaries = sorted(variables_of(clauses).difference(variables.values()))
+    return OneWidth(section_of(clauses, variables, auxiliaries), loose)

@@ -14,8 +14,8 @@ from optic.base.errors import InputError, quoted
 from optic.base.garbage_collection import without_collecting
 from optic.base.gates import TRUE, Wire, cone, conjuncts, inputs_of
 from optic.base.linear import Linear
-from optic.base.parsed import Logic, Objective, Reading
-from optic.base.progress import Progress
+from optic.base.parsed import Logic, Objective, Reading, Strategy
+from optic.base.progress import Progress, telling_phases
 from optic.base.quality import PC
 from optic.base.quantifiers import without_quantifiers
 from optic.compiler.circuit import adoption
@@ -43,7 +43,7 @@ class Compiler:
         pool: Any,
         progress: Callable[[Progress], None],
     ) -> None:
-        budget = Budget(send=lambda _, phase: progress(Progress(str(phase))))
+        budget = Budget(send=telling_phases(progress))
         self.methods, self.journal = methods, Journal(pool)
         self.arithmetic = RecordingArithmetic(methods, budget, self.journal)
         self.circuit = self.arithmetic.circuit
@@ -100,11 +100,12 @@ class Compiler:
             self.emitter.emit(self._planner(self.emitter.known).defining(wires))
         return list(map(self.emitter.literal, wires))
 
-    def include(self, logic: Logic, valid: Wire) -> None:
+    def include(self, reading: Reading, valid: Wire) -> None:
         """A constraint over variables of its own. `valid` says that its domains have values."""
+        logic = reading.logic
         root, whole = self._unquantified(logic, self.emitter.new_variable)
-        for wire in self._apart(whole, logic):
-            self.emitter.emit(self._plan(wire, logic, self.emitter.known))
+        for wire in self._apart(whole, reading.strategy):
+            self.emitter.emit(self._plan(wire, reading.strategy, self.emitter.known))
         self.roots += self._without(root, valid)
         self.validities.append(valid)
         self.objectives += [logic.objective] if logic.objective else []
@@ -145,12 +146,12 @@ class Compiler:
 
     def apply_gates(self, reading: Reading, given: adoption.Given) -> None:
         """A constraint that is no spec."""
-        words = reading.logic.words or {}
+        words = reading.origin.words or {}
         wires, defined = adoption.wires_by_variable(self.circuit, reading.variables, given, words)
         number = {variable: self._new_stand_in() for variable in adoption.numbers_in(reading)}
-        logic = adoption.copied(self.circuit, reading.logic, number)
+        logic = adoption.copied(self.circuit, reading, number)
         root, whole = self._unquantified(logic, self._new_stand_in)
-        self._apply(whole, logic, {number[v]: wire for v, wire in wires.items()}, root, defined)
+        self._apply(whole, reading.strategy, {number[v]: wire for v, wire in wires.items()}, root, defined)
 
     def apply_spec(self, text: str, source: str, given: adoption.Given) -> tuple[str, ...]:
         """Returns its warnings. A variable that it only quantifies, or never uses, needs no term."""
@@ -166,11 +167,11 @@ class Compiler:
                 raise InputError(f"no term is given for {quoted(name)}")
             if own & encoded:  # It is free, but a domain's clauses or an auxiliary hold it.
                 self.emitter.traits[Trait.LOOSE] = None
-        self._apply(whole, reading.logic, wires, root, conditions)
+        self._apply(whole, reading.strategy, wires, root, conditions)
         return reading.notes
 
     def _apply(
-        self, whole: Wire, source: Logic, wires: Mapping[int, Wire], root: Wire, conditions: Wire
+        self, whole: Wire, strategy: Strategy, wires: Mapping[int, Wire], root: Wire, conditions: Wire
     ) -> None:
         """`wires` replace stand-ins, and any others become new variables."""
         circuit, gates, wires = self.circuit, self.circuit.gates, dict(wires)
@@ -182,8 +183,8 @@ class Compiler:
                     wires[inputs[0]] = circuit.variable(self.emitter.new_variable())
                 pins[index] = wires[inputs[0]]
         alone = Emitter(gates)
-        for wire in self._apart(whole, source):
-            alone.emit(plan := self._plan(wire, source, alone.known))
+        for wire in self._apart(whole, strategy):
+            alone.emit(plan := self._plan(wire, strategy, alone.known))
             for key, part in plan.parts.items() if not is_direct else ():
                 plan.parts[key] = indirect(part)
             self.emitter.note(plan)
@@ -224,10 +225,10 @@ class Compiler:
             hidden = {variable: without_quantifiers(circuit, wire) for variable, wire in hidden.items()}
         return root, circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())])
 
-    def _apart(self, root: Wire, source: Logic) -> list[Wire]:
+    def _apart(self, root: Wire, strategy: Strategy) -> list[Wire]:
         """A circuit's conjuncts that hold a linear gate come apart, so that the others can be mapped."""
         gates, holding = self.circuit.gates, set[int]()
-        for index in cone(gates, [root]) if source.is_circuit else ():
+        for index in cone(gates, [root]) if strategy is Strategy.MAPPING else ():
             if isinstance(gates[index][0], Linear) or not holding.isdisjoint(
                 map(abs, inputs_of(gates[index]))
             ):
@@ -239,15 +240,15 @@ class Compiler:
             self.circuit.all(w for w in wires if (abs(w) in holding) == counts) for counts in (False, True)
         ]
 
-    def _plan(self, root: Wire, source: Logic, known: Encoded) -> Plan:
+    def _plan(self, root: Wire, strategy: Strategy, known: Encoded) -> Plan:
         """A whole constraint is one block of slices, or is mapped, or else goes gate by gate."""
         chooser, mapper, block = self._chooser, self._mapper, None
-        if source.is_system and not (mapper and mapper.maps_all):
+        if strategy is Strategy.ONE_BY_ONE and not (mapper and mapper.maps_all):
             return self._planner(known).asserting(root)
         if (
             chooser
             and mapper
-            and (self.methods.slices == "always" or not (source.is_circuit or mapper.maps_all))
+            and (self.methods.slices == "always" or not (strategy is Strategy.MAPPING or mapper.maps_all))
         ):
             block = chooser.whole(root)
         mapped = mapper.plan(root) if mapper and not block else None

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from optic.base.quality import PC, Quality, label
 from optic.compiler.driver import Compiler
+from optic.compiler.parts import Part
 from optic.compiler.planning.plan import Trait
-from optic.encoders.gadgets import GADGETS, LOOSE_SLICES, Part
+from optic.encoders.gadgets import GADGETS, LOOSE_SLICES
 from optic.formats.records import LOOSE
 
 _PARTS_TOLD = 12

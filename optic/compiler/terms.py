@@ -162,3 +162,6 @@ def value_of(operand: object, arithmetic: RecordingArithmetic) -> Value:
     if not hasattr(operand, "__index__"):
         raise InputError(f"expected a term, an integer or a bool, not {type(operand).__name__}")
     return Number.constant(operand.__index__())
+
+
+Operands: TypeAlias = "Operand | Iterable[Operand]"

@@ -30,7 +30,7 @@ def sorter_key(inputs: int, digits: int, has_cap: bool) -> str:
 def table() -> dict[str, Gadget]:
     """By their keys."""
     entries = json.loads(PATH.read_text(encoding="ascii"))
-    return {key: Gadget(entry["clauses"], entry["helpers"]) for key, entry in entries.items()}
+    return {key: Gadget(entry["clauses"], entry["auxiliaries"]) for key, entry in entries.items()}
 
 
 def count(inputs: int, low: int, high: int, role: Role) -> Gadget | None:

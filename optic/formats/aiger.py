@@ -12,7 +12,7 @@ from optic.base.errors import TOO_MANY_VARIABLES, InputError, Place, first_few, 
 from optic.base.files import BINARY_AIGER
 from optic.base.gates import FALSE, TRUE, Circuit, Wire
 from optic.base.names import distinct_names
-from optic.base.parsed import Logic, Reading, renamings
+from optic.base.parsed import Logic, Origin, Reading, Strategy, renamings
 from optic.formats.outputs import ANY, RELATION, Outputs
 
 _HEADER = "'aag' or 'aig', and the numbers of variables, inputs, latches, outputs and and-gates"
@@ -130,8 +130,8 @@ class _AigerReader:
                 goals += [(f"output {names[at]} is 1", outputs[at]) for at in selected]
         root = circuit.all([wanted, circuit.any(bad_states) if bad_states else TRUE, *constraints])
         variables = self._variables(shown, symbols)
-        logic = Logic(circuit.gates, root, root, goals=goals, is_circuit=True)
-        return Reading(variables, {}, logic, tuple(first_few(self._notes)))
+        logic, notes = Logic(circuit.gates, root, root), tuple(first_few(self._notes))
+        return Reading(variables, {}, logic, notes, Origin(goals=goals), Strategy.MAPPING)
 
     def _of_outputs(self, asked: Outputs, outputs: list[Wire], has_bad_states: bool) -> Wire:
         place = Place(self._source)

@@ -1,13 +1,13 @@
 """A constraint: a set of models over named, numbered variables."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from optic.base import files
 from optic.base.errors import InputError
 from optic.base.files import PathLike
-from optic.base.parsed import Logic, Reading, noted
+from optic.base.parsed import Logic, Origin, Reading, Strategy, noted
 from optic.formats import loading
 from optic.formats.outputs import Outputs
 
@@ -30,8 +30,10 @@ class Constraint:
 
     variables: dict[str, int]
     auxiliary: dict[str, int]
-    _logic: Logic
+    _circuit: Logic
     notes: tuple[str, ...] = ()
+    _origin: Origin = field(default_factory=Origin)
+    _strategy: Strategy = Strategy.SLICES_FIRST
 
     @staticmethod
     def from_predicate(predicate: Callable[..., object], /, **widths: int) -> "Constraint":
@@ -124,12 +126,7 @@ class Constraint:
         return Constraint(*noted(loading.read(written.text, "<sbox>", "spec"), *notes))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Version 0.1.0 pickled long sums as adders, whose BDDs are huge, so such a spec is read again."""
-        logic = state["_logic"]
-        if vars(logic).get("sums"):
-            text, source = logic.spec
-            logic = loading.read(text, source, "spec").logic
-        vars(self).update(state, _logic=logic)
+        vars(self).update(_migrated(state) if "_logic" in state else state)
 
     def __repr__(self) -> str:
         hidden = f" and {len(self.auxiliary)} auxiliary" if self.auxiliary else ""
@@ -148,7 +145,28 @@ def reading_of(constraint: Constraint) -> Reading:
             f"expected a Constraint, not {type(constraint).__name__}; make one with optic.load, optic.parse "
             "or one of Constraint's from_* methods"
         )
-    return Reading(constraint.variables, constraint.auxiliary, constraint._logic, constraint.notes)
+    return Reading(*(getattr(constraint, own.name) for own in fields(Constraint)))
+
+
+def _migrated(state: dict[str, Any]) -> dict[str, Any]:
+    """The state of a constraint from an earlier release, where one object held circuit and origin."""
+    old = vars(state.pop("_logic"))
+    if old.get("sums"):  # Version 0.1.0 pickled long sums as adders, whose BDDs are huge.
+        text, source = old["spec"]
+        new = loading.read(text, source, "spec")
+        return state | {"_circuit": new.logic, "_origin": new.origin}
+    circuit = Logic(
+        old["gates"],
+        old["required"],
+        old["allowed"],
+        old["hidden"],
+        old.get("named", ()),
+        old.get("objective"),
+    )
+    origin = Origin(**{own.name: old[own.name] for own in fields(Origin) if own.name in old})
+    strategy = Strategy.MAPPING if old.get("is_circuit") else Strategy.SLICES_FIRST
+    strategy = Strategy.ONE_BY_ONE if old.get("is_system") else strategy
+    return state | {"_circuit": circuit, "_origin": origin, "_strategy": strategy}
 
 
 def load(
@@ -169,8 +187,7 @@ def load(
     to a spec's constants, as in `set={"n": 16}`. `hide_defined` leaves out the constants of SMT-LIB that an
     assertion defines.
     """
-    source = files.source_name(path)
-    text = loading.with_constants(files.read_text(path), source, format, set)
+    text, source, format = loading.opened(path, format, set)
     return Constraint(*loading.read(text, source, format, Outputs.chosen(pla, outputs), bool(hide_defined)))
 
 

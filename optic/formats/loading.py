@@ -7,6 +7,7 @@ from dataclasses import replace
 from optic.base import files
 from optic.base.cnf import Cnf
 from optic.base.errors import InputError, LimitError, Place, one_of, quoted
+from optic.base.files import PathLike
 from optic.base.names import by_number
 from optic.base.options import compiler, either, option
 from optic.base.parsed import IGNORES_OBJECTIVE, Reading, noted
@@ -25,7 +26,7 @@ def read(
     hide_defined: bool = False,
 ) -> Reading:
     """The constraint in a file's text. `outputs` is for a PLA, a table or AIGER."""
-    format = one_of("the format", format, FORMATS) if format else format_of(text, source)
+    format = _format(text, source, format)
     try:
         if format == "csv":
             from optic.formats.tables import meaning
@@ -55,9 +56,18 @@ def read(
             found = cnf_in(text, source, format).reading()
     except LimitError as error:
         raise Place(source).error(str(error)) from None
-    return noted(
-        found, *unused_outputs(source, format, outputs), *unused_hiding(source, format, hide_defined)
-    )
+    return noted(found, *idle_options(source, format, outputs, hide_defined))
+
+
+def opened(path: PathLike, format: str | None, constants: Mapping[str, int] | None) -> tuple[str, str, str]:
+    """A file's text with these constants set, its name for messages, and its format."""
+    text, source = files.read_text(path), files.source_name(path)
+    format = _format(text, source, format)
+    return with_constants(text, source, format, constants), source, format
+
+
+def _format(text: str, source: str, chosen: str | None) -> str:
+    return one_of("the format", chosen, FORMATS) if chosen else format_of(text, source)
 
 
 def with_constants(text: str, source: str, format: str | None, values: Mapping[str, int] | None) -> str:
@@ -71,7 +81,7 @@ def with_constants(text: str, source: str, format: str | None, values: Mapping[s
     for name, value in values.items():
         if not hasattr(value, "__index__"):
             raise InputError(f"the constant {quoted(name)} must be set to an integer, not {value!r}")
-    format = one_of("the format", format, FORMATS) if format else format_of(text, source)
+    format = _format(text, source, format)
     if format != "spec":
         raise Place(source).error(
             f"{option('set')} changes a constant of a spec, and this is {NAMES[format]}"
@@ -79,24 +89,19 @@ def with_constants(text: str, source: str, format: str | None, values: Mapping[s
     return settings.with_constants(text, source, {name: int(value) for name, value in values.items()})
 
 
-def unused_hiding(source: str, format: str, hide_defined: bool) -> tuple[str, ...]:
-    """The warning, if one is due, that a file has no definitions to hide."""
-    if not hide_defined or format == "smt2":
-        return ()
-    cause = (
-        f"{option('hide_defined')} has no effect, as this is {NAMES[format]} and not SMT-LIB; leave it out"
-    )
-    return (Place(source).warning(cause),)
-
-
-def unused_outputs(source: str, format: str, outputs: Outputs | None) -> tuple[str, ...]:
-    """The warning, if one is due, that a file has no outputs for the option to act on."""
-    if not outputs or format in ("pla", "csv", "aiger"):
-        return ()
-    cause = (
-        f"{outputs.option} has no effect, as this is {NAMES[format]} and not a PLA or a table; leave it out"
-    )
-    return (Place(source).warning(cause),)
+def idle_options(source: str, format: str, outputs: Outputs | None, hide_defined: bool) -> list[str]:
+    """A warning for each of these options that has no effect on a file of this format."""
+    idle = {}
+    if outputs and format not in ("pla", "csv", "aiger"):
+        idle[outputs.option] = "a PLA or a table"
+    if hide_defined and format != "smt2":
+        idle[option("hide_defined")] = "SMT-LIB"
+    return [
+        Place(source).warning(
+            f"{name} has no effect, as this is {NAMES[format]} and not {needed}; leave it out"
+        )
+        for name, needed in idle.items()
+    ]
 
 
 def _ways_to_clauses(reader: str = "optic.load") -> str:

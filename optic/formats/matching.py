@@ -29,7 +29,7 @@ class Match(NamedTuple):
 
 def matches(reading: Reading, cnf: Cnf, list_first: bool = False) -> list[Match]:
     """The match to use, and a second one to try if that fails. `list_first` puts the list above names."""
-    own = list(reading.logic.listed or sorted(reading.variables.values()))
+    own = list(reading.origin.listed or sorted(reading.variables.values()))
     has_list = cnf.listed and len(cnf.visible) == len(own)
     pairs = _pairs_by_name(reading, cnf)
     if not (list_first and has_list) and (not cnf.numbered or _names_suffice(reading, cnf, pairs)):
@@ -51,7 +51,7 @@ def matches(reading: Reading, cnf: Cnf, list_first: bool = False) -> list[Match]
 
 def _pairs_by_name(reading: Reading, cnf: Cnf) -> dict[int, int]:
     """The CNF's number for each of the constraint's. Failing that, `a[0]`, `a_0` and `a0` pair up."""
-    unnamed = set(reading.logic.unnamed if cnf.numbered else ())
+    unnamed = set(reading.origin.unnamed if cnf.numbered else ())
     ours = {name: v for name, v in (reading.variables | reading.auxiliary).items() if v not in unnamed}
     theirs = {name: number for number, name in cnf.names.items()}
     pairs = {number: theirs[name] for name, number in ours.items() if name in theirs}
@@ -126,8 +126,8 @@ def _renumbered(reading: Reading, cnf: Cnf, pairs: Mapping[int, int]) -> Reading
                 for operator, inputs in logic.gates
             ],
             hidden={number[v]: wire for v, wire in logic.hidden.items()},
-            listed=mapped(logic.listed),
-            unnamed=(),
         ),
         reading.notes,
+        replace(reading.origin, listed=mapped(reading.origin.listed), unnamed=()),
+        reading.strategy,
     )

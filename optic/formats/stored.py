@@ -2,8 +2,8 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from optic.base.clauses import variables_of
@@ -11,8 +11,7 @@ from optic.base.cnf import Cnf
 from optic.base.errors import InputError, Place
 from optic.base.names import by_number
 from optic.base.quality import Quality
-from optic.checking import findings
-from optic.formats.records import EncodingRecord, GradeRecord
+from optic.formats.records import EncodingRecord
 
 FORMAT_VERSION = 1
 _CERTIFICATE = (
@@ -51,50 +50,12 @@ def encoding_fields(encoding: EncodingRecord) -> dict[str, object]:
     }
 
 
-def grade_fields(grade: GradeRecord) -> dict[str, object]:
-    """The fields of `optic check --json`."""
-    fields: dict[str, object] = {
-        "qp": grade.qp,
-        "qc": level(grade.qc),
-        "propagation_complete": grade.propagation_complete,
-        "unit_refutation_complete": grade.unit_refutation_complete,
-        "equivalent": grade.equivalent,
-        "matched_by": grade.matched_by,
-        "hidden": grade.hidden,
-    }
-    if grade.hidden:
-        fields["all_variables"] = grade.all_variables and quality_fields(grade.all_variables)
-    (worst, best), strength = findings.bounds(grade), grade.strength
-    whole = grade.all_variables_at_best
-    return fields | {
-        "extra_model": grade.extra_model,
-        "lost_model": grade.lost_model,
-        "proved": {"at_least": quality_fields(worst), "by": grade.proved_by},
-        "refuted": {
-            "at_best": quality_fields(best),
-            "all_variables_at_best": whole and quality_fields(whole),
-        },
-        "counted": {"strength": asdict(strength) if strength and strength.exact else None},
-        "sampled": {
-            "tried": grade.tried,
-            "strength": asdict(strength) if strength and not strength.exact else None,
-        },
-        "witnesses": list(map(asdict, grade.witnesses)),
-        "interrupted": grade.interrupted,
-        "notes": grade.notes,
-    }
-
-
-def frontier_fields(points: Sequence[EncodingRecord], complete: bool, interrupted: bool) -> dict[str, object]:
-    """The fields of `optic frontier --json`."""
-    listed = [{"format_version": FORMAT_VERSION, **encoding_fields(point)} for point in points]
-    return {"complete": complete, "interrupted": interrupted, "points": listed}
-
-
-def written(fields: Mapping[str, object]) -> str:
-    """One object, with a line for each field."""
+def written(fields: Mapping[str, object], version: int = FORMAT_VERSION, is_compact: bool = False) -> str:
+    """One JSON object with a line for each field, of which the first is the format's version."""
+    separators = (",", ":") if is_compact else None
     lines = (
-        f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in {"format_version": FORMAT_VERSION, **fields}.items()
+        f"  {json.dumps(name)}: {json.dumps(value, separators=separators)}"
+        for name, value in {"format_version": version, **fields}.items()
     )
     return "{\n" + ",\n".join(lines) + "\n}\n"
 

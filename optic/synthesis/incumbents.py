@@ -1,13 +1,10 @@
 """What a synthesis sends back from the worker process as it goes."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from optic.base.clauses import Clause, Valuation
+from optic.base.clauses import Clause
 from optic.base.quality import Quality
-
-if TYPE_CHECKING:
-    from optic.verifier import ProvedFact
 
 
 class Instance(NamedTuple):
@@ -17,17 +14,6 @@ class Instance(NamedTuple):
     primes: Sequence[Clause]
     rows: Sequence[Sequence[int]]
     """Of positions in `primes`."""
-
-
-class Grounds(NamedTuple):
-    """What a certificate holds besides the result. `verifier.py` explains each."""
-
-    quality: Quality
-    """The result's own, or a stronger pair that asks the same of this constraint."""
-    dontcares: Sequence[Valuation] = ()
-    valuations: Sequence[Valuation] = ()
-    columns: Sequence[Clause] = ()
-    lemmas: "Sequence[ProvedFact] | None" = None
 
 
 class Draft(NamedTuple):

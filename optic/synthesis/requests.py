@@ -1,15 +1,15 @@
 """What a job in the worker process is asked to do."""
 
-import enum
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from optic.base.clauses import Valuation
 from optic.base.cnf import Cnf
+from optic.base.errors import InputError, quoted
+from optic.base.files import PathLike
 from optic.base.parsed import Logic
 from optic.base.quality import Quality
-from optic.formats.records import GradeRecord
 
 BUILT_IN_SOLVERS = ("auto", "rc2", "highs")
 
@@ -36,28 +36,14 @@ class Request:
     ranks: int = 1
     """How many of those there are."""
     loose: bool = False
+    spellings: Sequence[tuple[str, str]] = ()
+    """The variables whose names are not formulas, each with a formula that stands for it."""
 
     @property
     def formulas(self) -> dict[int, str]:
         """How a spec would refer to each variable."""
-        spelled = dict(self.logic.spellings)
+        spelled = dict(self.spellings)
         return {number: spelled.get(name, name) for number, name in self.names.items()}
-
-
-@dataclass(frozen=True)
-class GradingRequest:
-    """A CNF to grade."""
-
-    cnf: Cnf
-    logic: Logic | None
-    """The constraint to compare with."""
-    names: Mapping[int, str]
-    demand: Quality
-    """Witnesses show shortfalls from this."""
-    decisive: bool
-    """Whether the caller asks only if the demand is met."""
-    known: GradeRecord
-    """What other jobs have found."""
 
 
 @dataclass(frozen=True)
@@ -82,21 +68,15 @@ class WidthRequest(NamedTuple):
     loose: bool
 
 
-class ComparisonRequest(NamedTuple):
-    """A spec, and a certificate's problem over the spec's variables."""
+def solver_named(solver: PathLike) -> str:
+    """The name of a built-in solver, or the absolute path of the program that the user named."""
+    if solver in BUILT_IN_SOLVERS:
+        return str(solver)
+    import shutil
 
-    logic: Logic
-    names: Mapping[int, str]
-    excluded: Sequence[Valuation]
-    """The valuation that each of the certificate's clauses excludes."""
-    dontcares: Sequence[Valuation] | None
-    """Valuations whose extensions are the certificate's don't-cares, or None to compare only the models."""
-
-
-class Difference(enum.Enum):
-    """What a certificate lacks of a spec, or has beyond it."""
-
-    LOST_MODEL = enum.auto()
-    EXTRA_MODEL = enum.auto()
-    LOST_DONTCARE = enum.auto()
-    EXTRA_DONTCARE = enum.auto()
+    program = shutil.which(solver) or shutil.which(os.path.abspath(solver))
+    if program is None:
+        raise InputError(
+            f"the solver {quoted(str(solver))} is not auto, rc2, highs or a program that can be run"
+        )
+    return os.path.abspath(program)

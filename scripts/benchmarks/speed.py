@@ -10,13 +10,14 @@ from matplotlib.figure import Figure
 
 import optic
 from benchmarks.measuring import Bench, Run
-from optic.api import request_for
 from optic.base.budget import Budget
+from optic.base.messages import Message, Result
 from optic.base.workers import supervisor
 from optic.formats.constraint import reading_of
 from optic.logic import components, primes
-from optic.synthesis import jobs
+from optic.synthesis.frontier import jobs
 from optic.synthesis.incumbents import Front
+from optic.synthesis.results import request_for
 
 _GROWING: dict[str, tuple[range, Callable[[int], str]]] = {
     "adder": (range(2, 9), lambda n: f"var a[{n}], b[{n}], s[{n + 1}] \n encode = s == a + b"),
@@ -179,8 +180,8 @@ def _seconds_to_front(front: optic.Frontier, constraint: optic.Constraint, seed:
         sizes = [(quality, len(draft.clauses)) for quality, draft in found.points]
         return all(any(q.meets(point.quality) and size <= point.size for q, size in sizes) for point in front)
 
-    def listen(_: str, value: object) -> None:
-        if isinstance(value, Front) and has_all(value):
+    def listen(message: Message) -> None:
+        if isinstance(message, Result) and has_all(message.value):
             raise KeyboardInterrupt
 
     start, budget = time.perf_counter(), replace(Budget.of(_LONGEST, None, seed), send=listen)

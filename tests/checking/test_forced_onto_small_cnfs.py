@@ -17,10 +17,10 @@ from optic.base.budget import Budget
 from optic.base.clauses import proper, variables_of
 from optic.base.cnf import Cnf
 from optic.checking import findings
+from optic.checking.records import GradingRequest
 from optic.formats.constraint import reading_of
 from optic.logic import components
 from optic.synthesis import jobs
-from optic.synthesis.requests import GradingRequest
 from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Style
 from optic.synthesis.slices.slicing import Demand, Slicing
 

@@ -67,7 +67,7 @@ def begun(**options):
 
 
 def seen(builder, pool):
-    return builder.to_json(), builder.to_dimacs(), repr(pool), list(builder._circuit.gates)
+    return builder.to_json(), builder.to_dimacs(), repr(pool), list(builder._compiler.circuit.gates)
 
 
 @contextlib.contextmanager

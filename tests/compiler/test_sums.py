@@ -66,7 +66,7 @@ def test_a_long_count_takes_no_adder_no_worker_and_no_cache(loose, monkeypatch):
     builder = optic.Builder(loose=loose)
     bits = [builder.bit(f"x{i}") for i in range(1000)]
     builder.require(sum(bits) <= 10)
-    assert len(builder._circuit.gates) < 1010 and builder.quality == PC
+    assert len(builder._compiler.circuit.gates) < 1010 and builder.quality == PC
     assert len(builder.clauses) <= (12_500 if loose else 30_689)
     with Solver(bootstrap_with=builder.clauses) as solver:
         assert solver.solve(range(1, 1000, 100)) and not solver.solve([*range(1, 1000, 100), 1000])

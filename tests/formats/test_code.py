@@ -329,7 +329,7 @@ def test_a_spec_that_changes_at_a_far_width_gets_no_wrong_loop():
 @pytest.mark.slow
 def test_it_warns_where_one_width_alone_is_smaller(monkeypatch):
     monkeypatch.setattr("optic.synthesis.any_width.family._FEW_VARIABLES", 0)
-    monkeypatch.setattr("optic.synthesis.any_width.family._compiled", lambda *_: None)
+    monkeypatch.setattr("optic.compiler.competing.at_one_width", lambda *_: None)
     family = optic.synthesize(optic.parse(spec_of("x[n + 1], y[n]", "x != 0 | y != 0")), any_width="n")
     assert "finds 1 clause" in family.notes[-1]
 

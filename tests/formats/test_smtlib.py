@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import optic
+from optic.base.parsed import Strategy
 from optic.cli import main
 from optic.compiler.circuit.tables import simulate
 from optic.formats.constraint import reading_of
@@ -262,7 +263,7 @@ def test_a_damaged_script_is_read_or_refused(rng):
         at = rng.randrange(len(tokens))
         tokens[at : at + (tokens[at] not in "()")] = rng.choices([*_PIECES, *tokens], k=rng.randrange(3))
     with contextlib.suppress(optic.InputError):
-        assert reading_of(optic.parse(" ".join(tokens), format="smt2")).logic.is_circuit
+        assert reading_of(optic.parse(" ".join(tokens), format="smt2")).strategy is Strategy.MAPPING
 
 
 @pytest.mark.slow
@@ -373,7 +374,7 @@ def test_a_wrong_number_of_arguments_is_never_silent(name):
 
 @pytest.mark.parametrize("name", ["bvmul", "bvudiv", "bvsrem", "bvumul_noovfl"])
 def test_a_wide_product_is_refused_before_any_adder_is_made(name, monkeypatch):
-    monkeypatch.setattr("optic.formats.smtlib.vectors.Vectors.added", None)
+    monkeypatch.setattr("optic.formats.words.vectors.Vectors.added", None)
     declared = "".join(f"(declare-const {word} (_ BitVec 4000))" for word in "xy")
     with pytest.raises(optic.InputError, match="2,000,000 gates"):
         optic.parse(f"{declared}(assert (let ((z ({name} x y))) (= z z)))")

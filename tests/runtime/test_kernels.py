@@ -22,6 +22,7 @@ from optic.base.clauses import negated
 from optic.base.kernels import running
 from optic.base.kernels.lines import Lines, transpose
 from optic.base.kernels.machine import ints, longs, seeded
+from optic.base.messages import Notice, Phase, Result, Tick
 from optic.base.progress import COMPILING
 from optic.base.quality import Quality
 from optic.cli.prepare import KERNELS
@@ -40,6 +41,7 @@ from optic.synthesis.incumbents import Draft
 from optic.synthesis.minimization import nonmodels
 from optic.synthesis.minimization.sampling import bound, expansion, points
 from optic.synthesis.minimization.sampling.space import PointSpace
+from optic.synthesis.modes import BestSoFar
 
 BUDGET = Budget(jobs=2)
 few = settings(max_examples=20)
@@ -121,18 +123,18 @@ def test_without_time_to_compile_rows_are_found_in_plain_python(tmp_path):
 def test_patience_waits_for_the_compiler(monkeypatch):
     clock = [0]
     monkeypatch.setattr("optic.formats.display.watching.time", SimpleNamespace(monotonic=lambda: clock[0]))
-    with watching(Budget(), lambda progress: None, patience=5) as budget:
-        for clock[0], kind, value in [
-            (0, "result", Draft([(1,)], 0)),
-            (3, "notice", COMPILING),
-            (20, "tick", None),
-            (30, "phase", "searching"),
-            (31, "tick", None),
+    with watching(Budget(), lambda progress: None, BestSoFar(kept=0), patience=5) as budget:
+        for clock[0], message in [
+            (0, Result(Draft([(1,)], 0))),
+            (3, Notice(COMPILING)),
+            (20, Tick()),
+            (30, Phase("searching")),
+            (31, Tick()),
         ]:
-            budget.send(kind, value)
+            budget.send(message)
         clock[0] = 33
         with pytest.raises(OutOfPatience):
-            budget.send("tick", None)
+            budget.send(Tick())
 
 
 @few
@@ -283,6 +285,9 @@ def test_each_python_has_its_own_kernel_files(monkeypatch):
 @pytest.mark.slow
 def test_a_kernel_compiles_with_numbas_optimizer_turned_off(tmp_path):
     cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), "OPTIC_CACHE": str(tmp_path), "NUMBA_OPT": "0"}
-    code = "from optic.base.workers import budget, kernels, lines\nkernels.compiled(lines.transpose, budget.Budget())"
+    code = (
+        "from optic.base.budget import Budget; from optic.base.kernels import lines, running\n"
+        "running.compiled(lines.transpose, Budget())"
+    )
     assert subprocess.run([sys.executable, "-c", code], env=cold).returncode == 0
     assert list(tmp_path.rglob("*transpose*"))

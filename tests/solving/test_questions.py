@@ -15,12 +15,12 @@ from thresholds import lowered
 
 import optic
 from optic.base.budget import Budget
+from optic.base.messages import Result
 from optic.base.sat import Oracle
 from optic.base.workers import pool
-from optic.compiler.solving import persistent_worker
+from optic.compiler.solving import jobs, persistent_worker
 from optic.compiler.solving.in_worker.cost_bounds import Ceilings
 from optic.compiler.solving.requests import Cost, Floor, Found, Question, Update
-from optic.synthesis import jobs
 
 RANDOM = st.randoms(use_true_random=True)
 
@@ -112,8 +112,9 @@ def test_each_end_finds_the_optimum_by_itself(rng, is_ordered):
     least = min((sum(w for w, x in terms if x in row) for row in rows if 7 in row), default=float("inf"))
     question = Question(Update(True, clauses, range(1, 8)), [7], Cost(terms, is_ordered))
     for end in (jobs.descend, jobs.ascend):
-        heard = []
-        heard += end(question, Budget(send=lambda _, news, heard=heard: heard.append(news)))
+        sent = []
+        heard = list(end(question, Budget(send=sent.append)))
+        heard += (message.value for message in sent if isinstance(message, Result))
         assert max((news.cost for news in heard if isinstance(news, Floor)), default=0) == least
         assert min((news.cost for news in heard if isinstance(news, Found)), default=float("inf")) == least
 

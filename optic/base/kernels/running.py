@@ -18,6 +18,7 @@ from typing import Any, ParamSpec, get_args
 
 from optic.base.budget import Budget
 from optic.base.errors import InputError
+from optic.base.messages import Notice
 from optic.base.progress import COMPILING, UNPREPARED
 from optic.base.version import VERSION
 
@@ -55,7 +56,7 @@ def is_affordable(kernel: Callable[..., int], budget: Budget) -> bool:
     """For one that plain Python can stand in for: whether it is ready, or there is time to compile it."""
     if budget.remaining > _SECONDS_TO_SPARE or is_ready(kernel):
         return True
-    budget.send("notice", UNPREPARED)
+    budget.send(Notice(UNPREPARED))
     return False
 
 
@@ -146,7 +147,7 @@ def _fingerprint(kernel: Any) -> bytes:
                 facts.append(value)
             elif getattr(value, "__module__", "").startswith("optic.") and value not in used:
                 used.append(value)
-    return repr(facts).encode() + _source(os.path.join(os.path.dirname(__file__), "compiler.py"))
+    return repr(facts).encode() + _source(os.path.join(os.path.dirname(__file__), "compiling.py"))
 
 
 @cache
@@ -171,7 +172,7 @@ def _load(kernel: Any, budget: Budget) -> Callable[..., int]:
     file = _ObjectFile(kernel)
     code = file.read()
     if code is None:
-        budget.send("notice", COMPILING)
+        budget.send(Notice(COMPILING))
         with _optimizing():
             from optic.base.kernels import compiling
 

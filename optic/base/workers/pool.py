@@ -10,13 +10,18 @@ import threading
 import time
 import weakref
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, BinaryIO, TypeAlias
+from typing import BinaryIO
 
-from optic.base.budget import Budget, unheard
+from optic.base.budget import Budget
+from optic.base.messages import End, Listener, unheard
+from optic.base.version import PACKAGE_FOLDER
 from optic.base.workers import failures, processes
 from optic.base.workers.worker import JOB_BEGINS, Order, serve
 
-_BOOT = "import sys; sys.path[:] = sys.argv[1:-3]; from optic.base.workers.worker import serve; serve(*sys.argv[-3:])"
+_BOOT = (
+    "import sys; sys.path[:] = sys.argv[1:-3]; "
+    "from optic.base.workers.worker import serve; serve(*sys.argv[-3:])"
+)
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
 _MOST_IDLE = 8
 """Workers that wait for a job. Each holds 30 to 200 MB."""
@@ -29,13 +34,9 @@ _LAST_WORDS = 16_000
 _DYING_SECONDS = 1.0
 """How long a worker that has closed its pipes gets to exit."""
 
-Inbox: TypeAlias = Callable[[str, Any], None]
-"""Takes a message's kind and its value."""
-
 
 def _new_python(shared: Sequence[int]) -> processes.Process:
-    home = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
-    path = [*filter(os.path.isabs, sys.path), home]
+    path = [*filter(os.path.isabs, sys.path), os.path.dirname(PACKAGE_FOLDER)]
     return processes.start([sys.executable, "-c", _BOOT, *path], shared, {**os.environ, **_ENVIRONMENT})
 
 
@@ -50,7 +51,7 @@ def _copy(shared: Sequence[int], private: Sequence[int]) -> processes.Process:
 class Worker:
     """One process. Its messages go to `inbox`, which is called in another thread."""
 
-    def __init__(self, inbox: Inbox = unheard, copied: bool = False) -> None:
+    def __init__(self, inbox: Listener = unheard, copied: bool = False) -> None:
         self.inbox = inbox
         self._owner = os.getpid()
         self._jobs, self._started, self._last_words = 0, 0.0, b""
@@ -95,14 +96,14 @@ class Worker:
         try:
             with pipe:
                 while True:
-                    message = pickle.load(pipe)
-                    self.inbox(*message)
+                    message = pickle.load(pipe)  # The inbox may change while this waits.
+                    self.inbox(message)
         except (EOFError, pickle.UnpicklingError):
             self._stenographer.join(_DYING_SECONDS)
             last_words = self._last_words.decode(errors="replace")
-            self.inbox("end", failures.of_death(*processes.wait(self._process), last_words))
+            self.inbox(End(failures.of_death(*processes.wait(self._process), last_words)))
         except Exception as error:
-            self.inbox("end", failures.explained(error))
+            self.inbox(End(failures.explained(error)))
 
     def start(self, order: Order) -> None:
         """Give it a job. If it is dead, `inbox` hears of that."""
@@ -160,7 +161,7 @@ def warm_up(job: Callable[[None, Budget], Iterable[object]], may_copy: bool = Fa
         _idle.append(worker)
 
 
-def take(inbox: Inbox) -> Worker:
+def take(inbox: Listener) -> Worker:
     """An idle worker or a new one, whose messages go to `inbox`."""
     with contextlib.suppress(IndexError):
         while not (worker := _idle.pop()).alive:

@@ -5,33 +5,31 @@ process can always be killed, which is what makes the time limit and Ctrl-C hold
 """
 
 import contextlib
-import queue
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, Generic, TypeVar
 
 from optic.base.budget import Budget, OutOfTime
 from optic.base.errors import InputError, InternalError, LimitError
+from optic.base.messages import End, Message, Notice, Phase, Result
 from optic.base.progress import COMPILING
 from optic.base.workers import pool
+from optic.base.workers.mailbox import Mailbox
 from optic.base.workers.worker import Order
 
 Argument = TypeVar("Argument")
-Result = TypeVar("Result")
+Value = TypeVar("Value")
 Worded = TypeVar("Worded")
 
 _GRACE = 0.1
 """Seconds after the deadline in which a result that is on its way still counts."""
-_TICK = 0.25
-"""The most seconds between two calls of the listener, which may be waiting for its chance to stop the job."""
 
 
 @dataclass
-class Outcome(Generic[Result]):
+class Outcome(Generic[Value]):
     """How a job ended, and the last result that it sent."""
 
-    latest: Result | None = None
+    latest: Value | None = None
     phase: str = "starting"
     failure: BaseException | None = None
     """`OutOfTime`, `KeyboardInterrupt`, a `LimitError` or an `InternalError`, if the job ended early."""
@@ -46,7 +44,7 @@ class Outcome(Generic[Result]):
         """The bug that ended it, if one did."""
         return self.failure if isinstance(self.failure, InternalError) else None
 
-    def result(self, advice: str = "raise the time limit") -> Result:
+    def result(self, advice: str = "raise the time limit") -> Value:
         """The last result. A bug is always raised, and any other failure if there is no result."""
         if self.latest is not None and not self.bug:
             return self.latest
@@ -57,7 +55,7 @@ class Outcome(Generic[Result]):
             )
         raise self.failure
 
-    def worded(self, word: Callable[[Result], Worded], advice: str = "raise the time limit") -> Worded:
+    def worded(self, word: Callable[[Value], Worded], advice: str = "raise the time limit") -> Worded:
         """The last result, as `word` makes it for the user. If there was a bug, its error carries that."""
         if self.bug and self.latest is not None:
             self.bug.result = word(self.latest)
@@ -77,41 +75,34 @@ def scratch(budget: Budget, needed: bool) -> Iterator[Budget]:
 
 
 def run(
-    job: Callable[[Argument, Budget], Iterable[Result]], argument: Argument, budget: Budget
-) -> Outcome[Result]:
+    job: Callable[[Argument, Budget], Iterable[Value]], argument: Argument, budget: Budget
+) -> Outcome[Value]:
     """Run a function of `optic.synthesis.jobs` in a worker. Its messages go to `budget.send` as they come."""
     return run_together(job, [argument], budget)[0]
 
 
 def run_together(
-    job: Callable[[Argument, Budget], Iterable[Result]], arguments: Sequence[Argument], budget: Budget
-) -> list[Outcome[Result]]:
+    job: Callable[[Argument, Budget], Iterable[Value]], arguments: Sequence[Argument], budget: Budget
+) -> list[Outcome[Value]]:
     """Run the job on each argument at once. Bad input or a bug in one of them ends them all."""
-    messages: queue.SimpleQueue[tuple[int, str, Any]] = queue.SimpleQueue()
-    outcomes: list[Outcome[Result]] = [Outcome() for _ in arguments]
+    mailbox, graceful = Mailbox(), budget.extended(_GRACE)
+    outcomes: list[Outcome[Value]] = [Outcome() for _ in arguments]
     busy: dict[int, pool.Worker] = {}
     unfinished = set(range(len(arguments)))
     stop: BaseException = OutOfTime()
 
-    def post(index: int, kind: str, value: object) -> None:
-        messages.put((index, kind, value))
-
     try:
         for index, argument in enumerate(arguments):
-            busy[index] = pool.take(partial(post, index))
+            busy[index] = pool.take(mailbox.listener(index))
             busy[index].start(Order(job, argument, budget.quiet()))
-        graceful = budget.extended(_GRACE)
+        messages = mailbox.messages(lambda: graceful.remaining)
         while busy and graceful.remaining and not any(outcome.bug for outcome in outcomes):
-            try:
-                index, kind, value = messages.get(timeout=min(graceful.remaining, _TICK))
-            except queue.Empty:
-                budget.send("tick", None)
-                continue
-            if kind != "end":
-                _record(outcomes[index], kind, value)
-                budget.send(kind, value)
+            index, message = next(messages)
+            if not isinstance(message, End):
+                _record(outcomes[index], message)
+                budget.send(message)
             elif index in busy:
-                _finish(busy.pop(index), outcomes[index], value)
+                _finish(busy.pop(index), outcomes[index], message.failure)
                 unfinished.remove(index)
     except (KeyboardInterrupt, OutOfTime) as interrupt:  # The listener may raise either.
         stop = interrupt
@@ -123,11 +114,11 @@ def run_together(
     return outcomes
 
 
-def _record(outcome: Outcome[Any], kind: str, value: Any) -> None:
-    if kind == "result":
-        outcome.latest = value
-    elif kind == "phase" or value == COMPILING:
-        outcome.phase = value
+def _record(outcome: Outcome[Any], message: Message) -> None:
+    if isinstance(message, Result):
+        outcome.latest = message.value
+    elif isinstance(message, Phase) or (isinstance(message, Notice) and message.text == COMPILING):
+        outcome.phase = message.text
 
 
 def _finish(worker: pool.Worker, outcome: Outcome[Any], failure: BaseException | None) -> None:

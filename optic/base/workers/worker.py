@@ -19,6 +19,7 @@ from dataclasses import replace
 from typing import Any, BinaryIO, NamedTuple, NoReturn, TypeAlias
 
 from optic.base.budget import Budget
+from optic.base.messages import End, Message, Phase, Result
 from optic.base.workers import failures, memory, processes
 
 WorkerJob: TypeAlias = Callable[[Any, Budget], Iterable[object]]
@@ -70,7 +71,7 @@ def serve(orders: str, messages: str, lifeline: str) -> NoReturn:
         else:
             os.write(2, JOB_BEGINS)
             _die_with_caller(tie, at_once=budget.scratch is None)
-            outbox.send("end", run(job, argument, replace(budget, send=outbox.send, news=news)))
+            outbox.send(End(run(job, argument, replace(budget, send=outbox.send, news=news))))
 
 
 def run(
@@ -79,7 +80,7 @@ def run(
     """Send each of the job's results, and return what ended it early, if anything did."""
     try:
         for result in job(argument, budget):
-            budget.send("result", result)
+            budget.send(Result(result))
     except Exception as error:
         return failures.explained(error)
     return None
@@ -88,15 +89,15 @@ def run(
 class _Outbox:
     def __init__(self, pipe: BinaryIO) -> None:
         self._pipe, self._lock = pipe, threading.Lock()
-        self._phase: object = None
+        self._phase: Phase | None = None
 
-    def send(self, kind: str, value: object) -> None:
+    def send(self, message: Message) -> None:
         """Send a message, unless it only repeats the phase."""
-        if kind == "phase" and value == self._phase:
+        if isinstance(message, Phase) and message == self._phase:
             return
-        if kind != "result":
-            self._phase = value if kind == "phase" else None
-        data = pickle.dumps((kind, value), pickle.HIGHEST_PROTOCOL)
+        if not isinstance(message, Result):
+            self._phase = message if isinstance(message, Phase) else None
+        data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
         with self._lock:
             try:
                 self._pipe.write(data)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from optic.base.errors import InputError, quoted, suggestion
 from optic.base.gates import TRUE, Circuit, Wire, signed
 from optic.base.names import bits_of
-from optic.base.parsed import Logic, Reading
+from optic.base.parsed import Logic, Reading, Strategy
 from optic.base.text import counted
 from optic.formats.language import operators
 from optic.formats.language.operators import Value
@@ -26,10 +26,11 @@ def numbers_in(reading: Reading) -> list[int]:
     return sorted({*reading.variables.values(), *reading.auxiliary.values(), *used})
 
 
-def copied(circuit: Circuit, logic: Logic, number: Mapping[int, int]) -> Logic:
+def copied(circuit: Circuit, reading: Reading, number: Mapping[int, int]) -> Logic:
     """With its variables renumbered. Don't-cares become non-models."""
-    gates = logic.gates
-    if logic.is_circuit and len(circuit.gates) == TRUE + 1 and all(map(eq, number, number.values())):
+    logic, gates = reading.logic, reading.logic.gates
+    is_empty = len(circuit.gates) == TRUE + 1
+    if reading.strategy is Strategy.MAPPING and is_empty and all(map(eq, number, number.values())):
         circuit.go_on_from(gates)  # Building a large circuit again would take as long as reading it.
         return replace(logic, gates=circuit.gates, allowed=logic.required)
     pins = {
@@ -45,23 +46,13 @@ def copied(circuit: Circuit, logic: Logic, number: Mapping[int, int]) -> Logic:
     objective = objective and objective._replace(
         terms=[(weight, signed(new, wire)) for weight, wire in costs]
     )
-    return Logic(
-        circuit.gates,
-        root,
-        root,
-        hidden,
-        words=logic.words,
-        is_circuit=logic.is_circuit,
-        hides_definitions=logic.hides_definitions,
-        is_system=logic.is_system,
-        objective=objective,
-    )
+    return Logic(circuit.gates, root, root, hidden, objective=objective)
 
 
 def declared(circuit: Circuit, reading: Reading) -> dict[str, Value]:
     """The value of each of its words, or else of each bit."""
     wires = {name: circuit.variable(number) for name, number in reading.variables.items()}
-    named = reading.logic.words or {name: name for name in wires}
+    named = reading.origin.words or {name: name for name in wires}
     return {
         name: wires[bits] if isinstance(bits, str) else Number.word([wires[bit] for bit in bits])
         for name, bits in named.items()

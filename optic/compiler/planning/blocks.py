@@ -4,8 +4,9 @@ from collections.abc import Callable, Container, Hashable, Sequence
 from typing import NamedTuple, Protocol
 
 from optic.base.gates import Wire
+from optic.compiler.parts import Part
 from optic.encoders.constructions import Bounded, Form
-from optic.encoders.gadgets import Gadget, Part, Role
+from optic.encoders.gadgets import Gadget, Role
 
 
 class SumPiece(NamedTuple):

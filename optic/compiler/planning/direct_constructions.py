@@ -13,11 +13,12 @@ from optic.base.quality import MIN, PC, Quality
 from optic.compiler.circuit import operations
 from optic.compiler.circuit.operations import Drawn, RecordingArithmetic
 from optic.compiler.circuit.unary import Ladder
+from optic.compiler.parts import Part
 from optic.compiler.planning.blocks import Block, Lemma, SumPiece
 from optic.encoders import adders, diagrams, linear
 from optic.encoders.constructions import Bounded, Form, Guarantee
 from optic.encoders.diagrams import Layered, Reader
-from optic.encoders.gadgets import SLICES, Gadget, Part, Role
+from optic.encoders.gadgets import SLICES, Gadget, Role
 
 _COMPUTED = "it is pc only over the computed bits that it reads"
 _SURELY_AFFORDABLE = 1000

@@ -15,6 +15,7 @@ from optic.base.budget import Budget, cores
 from optic.base.clauses import in_turn, renumbered
 from optic.base.errors import TooLarge
 from optic.base.gates import Circuit
+from optic.base.messages import Message, Result
 from optic.base.progress import Progress
 from optic.base.quality import Quality, canonical
 from optic.base.workers import supervisor
@@ -23,7 +24,8 @@ from optic.compiler.circuit.tables import CellFunction
 from optic.compiler.planning.classes import classified
 from optic.compiler.planning.shapes import Shape
 from optic.encoders.gadgets import Gadget
-from optic.synthesis import jobs as worker_jobs
+from optic.logic import jobs as logic_jobs
+from optic.synthesis import jobs as synthesis_jobs
 from optic.synthesis.requests import PartRequest, Request
 
 _GADGETS_PER_WORKER = 30
@@ -63,10 +65,10 @@ class Library:
         """Together, on all cores."""
         done = 0
 
-        def take(kind: str, value: Any) -> None:
+        def take(message: Message) -> None:
             nonlocal done
-            if kind == "result":
-                position, clauses = value
+            if isinstance(message, Result):
+                position, clauses = message.value
                 self._by_class[functions[position]], done = clauses, done + 1
                 cache.write(self._key(functions[position]), clauses)
             self._progress(Progress(f"synthesizing gadgets, {done:,} of {len(functions):,}"))
@@ -81,7 +83,7 @@ class Library:
             )
         workers = min(cores(), 1 + len(requests) // _GADGETS_PER_WORKER)
         shares = [requests[worker::workers] for worker in range(workers)]
-        for outcome in supervisor.run_together(worker_jobs.synthesize_each, shares, Budget(send=take)):
+        for outcome in supervisor.run_together(synthesis_jobs.synthesize_each, shares, Budget(send=take)):
             if outcome.failure:
                 raise outcome.bug or outcome.failure
 
@@ -90,7 +92,7 @@ class Library:
         request = PartRequest(shape.logic(), shape.inputs + len(shape.outputs), loose, most_clauses)
 
         def compute() -> Gadget | None:
-            gadget: Gadget | None = self._run(worker_jobs.slice_part, request, shape)
+            gadget: Gadget | None = self._run(synthesis_jobs.slice_part, request, shape)
             return gadget if gadget and len(gadget.clauses) <= most_clauses else None
 
         def is_right(found: Any) -> bool:
@@ -98,14 +100,14 @@ class Library:
                 return True
             circuit, first = Circuit.holding(request.logic.gates), request.variables + 1
             try:
-                clauses, helpers, _ = found
+                clauses, helpers, *_ = found
                 cnf = circuit.exists(
                     map(circuit.variable, range(first, first + helpers)), circuit.cnf(clauses)
                 )
             except cache.MALFORMED:
                 return False
             both = replace(request.logic, gates=circuit.gates, allowed=cnf)
-            return bool(self._run(worker_jobs.compare_roots, both, shape))
+            return bool(self._run(logic_jobs.compare_roots, both, shape))
 
         digest = hashlib.sha256(repr(shape).encode()).hexdigest()
         found = cache.cached(f"sliced {digest} {loose} {most_clauses}", compute, is_right)
@@ -113,7 +115,7 @@ class Library:
 
     def _run(self, job: Callable[[Any, Budget], Iterable[Any]], argument: object, shape: Shape) -> Any:
         """The job's last result, or None if the part is too large for it to have one."""
-        budget = Budget(send=lambda *_: self._progress(Progress(f"slicing a part of {shape.inputs:,} bits")))
+        budget = Budget(send=lambda _: self._progress(Progress(f"slicing a part of {shape.inputs:,} bits")))
         outcome = supervisor.run(job, argument, budget)
         if outcome.failure and not isinstance(outcome.failure, TooLarge):
             raise outcome.failure

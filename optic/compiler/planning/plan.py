@@ -20,11 +20,12 @@ from optic.base.linear import Linear
 from optic.base.union_find import is_forest
 from optic.compiler.circuit import intervals, tables
 from optic.compiler.circuit.tables import CellFunction
+from optic.compiler.parts import Part
 from optic.compiler.planning.blocks import Block, Blocks, SumPiece
 from optic.compiler.planning.library import Library
 from optic.encoders import adders
 from optic.encoders.constructions import Form, Guarantee
-from optic.encoders.gadgets import LOOSE_SLICES, SLICES, Gadget, Part, Role
+from optic.encoders.gadgets import LOOSE_SLICES, SLICES, Gadget, Role
 from optic.encoders.tseitin import gate_clauses
 
 _SHARING = 3

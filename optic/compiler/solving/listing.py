@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import count
 
 from optic.base.budget import Budget
+from optic.compiler.solving import jobs
 from optic.compiler.solving.live import LiveSolver
 from optic.compiler.solving.requests import Found, Listing, Question, Update
-from optic.synthesis import jobs as worker_jobs
 
 _LARGEST_BATCH = 512
 """Models that are found ahead of the reader. The first batch has one, and each next four times as many."""
@@ -32,7 +32,7 @@ class Lister:
 
     def fetch(self, budget: Budget) -> list[Found]:
         """The next batch."""
-        ((batch, is_last),) = self._solver.answers(worker_jobs.list_models, self._listing, budget)
+        ((batch, is_last),) = self._solver.answers(jobs.list_models, self._listing, budget)
         self.has_more, self._most = not is_last, min(4 * self._most, _LARGEST_BATCH)
         return list(batch)
 

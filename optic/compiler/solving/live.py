@@ -16,13 +16,14 @@ from optic.base.budget import Budget, OutOfTime
 from optic.base.errors import InputError, LimitError
 from optic.base.garbage_collection import without_collecting
 from optic.base.gates import Wire
+from optic.base.messages import Message, Phase, Result
 from optic.base.workers.worker import WorkerJob
 from optic.compiler.driver import Compiler
 from optic.compiler.emit import Emitter
 from optic.compiler.planning.plan import Encoded
+from optic.compiler.solving import jobs
 from optic.compiler.solving.persistent_worker import Residence, Rival
 from optic.compiler.solving.requests import FIRST_PRIVATE, Update
-from optic.synthesis import jobs as worker_jobs
 
 Answer = TypeVar("Answer")
 _WAITING_SECONDS = 0.002
@@ -33,7 +34,7 @@ class LiveSolver:
     """That of one builder. A copy of the builder starts a new one."""
 
     def __init__(self, compiler: Compiler) -> None:
-        self._compiler, self._residence = compiler, Residence(worker_jobs.forget_solver)
+        self._compiler, self._residence = compiler, Residence(jobs.forget_solver)
         self._queue: dict[int, None] = {}
         """The threads that have a question, in the order in which they came. It is the first one's turn."""
         self._side = Emitter(compiler.circuit.gates, top=FIRST_PRIVATE)
@@ -53,7 +54,7 @@ class LiveSolver:
         return {name: value for name, value in vars(self).items() if name not in ("_residence", "_queue")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _residence=Residence(worker_jobs.forget_solver), _queue={})
+        vars(self).update(state, _residence=Residence(jobs.forget_solver), _queue={})
 
     @property
     def is_busy(self) -> bool:
@@ -87,9 +88,9 @@ class LiveSolver:
 
     def answers(self, job: WorkerJob, argument: Callable[[Update], object], budget: Budget) -> list[Any]:
         """All the results of a job."""
-        messages: list[tuple[str, object]] = []
-        self.run(job, argument, replace(budget, send=lambda *message: messages.append(message)))
-        return [value for kind, value in messages if kind == "result"]
+        messages: list[Message] = []
+        self.run(job, argument, replace(budget, send=messages.append))
+        return [message.value for message in messages if isinstance(message, Result)]
 
     def literals(self, wires: Sequence[Wire]) -> list[int]:
         """A literal that equals each wire."""
@@ -140,8 +141,8 @@ class LiveSolver:
             self._sent += map(list, new)
         self._sent_aside, self._gates_seen = len(side), len(self._compiler.circuit.gates)
 
-        def hear(kind: str, value: object) -> None:
-            self._is_sure |= kind == "phase"
-            budget.send(kind, value)
+        def hear(message: Message) -> None:
+            self._is_sure |= isinstance(message, Phase)
+            budget.send(message)
 
         self._residence.run(job, argument(update), replace(budget, send=hear), rival)

@@ -8,12 +8,13 @@ from typing import NamedTuple
 from optic.base.budget import Budget, OutOfTime
 from optic.base.errors import InternalError, LimitError
 from optic.base.gates import TRUE, Wire
+from optic.base.messages import Message, Result
 from optic.base.progress import Progress
+from optic.compiler.solving import jobs
 from optic.compiler.solving.live import LiveSolver
 from optic.compiler.solving.models import ModelReader, Solution
 from optic.compiler.solving.persistent_worker import Rival, Settled
 from optic.compiler.solving.requests import Cost, Floor, Found, Question
-from optic.synthesis import jobs as worker_jobs
 
 _HEAD_START = 0.02
 """Seconds of the live solver's, in which an easy problem ends without a second worker."""
@@ -65,12 +66,10 @@ def best_model(
     """The reader adds up the goal's terms."""
     assumptions, (cost, least) = solver.assumptions(assumed), _cost(solver, goal)
     race = _Referee(reader, goal.sign, least, tell)
-    rival = Rival(
-        worker_jobs.ascend, Question(solver.everything(), assumptions, cost), _HEAD_START, _in_brief
-    )
+    rival = Rival(jobs.ascend, Question(solver.everything(), assumptions, cost), _HEAD_START, _in_brief)
     try:
         solver.run(
-            worker_jobs.descend,
+            jobs.descend,
             lambda update: Question(update, assumptions, cost),
             replace(budget, send=race.hear),
             rival if cost.terms else None,
@@ -112,7 +111,8 @@ class _Referee:
     def _cost(self, solution: Solution | None) -> float:
         return math.inf if solution is None else self._sign * solution.total - self._least
 
-    def hear(self, kind: str, news: object) -> None:
+    def hear(self, message: Message) -> None:
+        news = message.value if isinstance(message, Result) else None
         if isinstance(news, Found) and news.cost < self._cost(self.best):
             (found,) = self._reader.trusted([news.true])
             if self._cost(found) != news.cost:

@@ -2,24 +2,23 @@
 
 import atexit
 import contextlib
-import queue
+import math
 import time
 import weakref
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
-from optic.base.budget import Budget, OutOfTime, unheard
+from optic.base.budget import Budget, OutOfTime
 from optic.base.errors import LimitError
+from optic.base.messages import End, Listener, Message, Result, Stop, unheard
 from optic.base.workers import pool
+from optic.base.workers.mailbox import Mailbox
 from optic.base.workers.worker import Order, WorkerJob
 
-STOP = "stop"
-"""The news that a job is no longer needed."""
+_OWN, _OTHER = 0, 1
+"""The numbers, in the mailbox, of the persistent worker and of the one that runs beside it."""
 _MOST_RESIDENTS = 4
 """Each is a process. The one that has rested longest makes way, and its owner starts afresh."""
-_TICK = 0.25
-"""The most seconds between two calls of the listener."""
 _WINDING_UP = 0.5
 """Seconds that a job which was told to stop may hold up the next. After that its worker is replaced."""
 _LOOK_AGAIN = 0.0005
@@ -105,27 +104,25 @@ class Residence:
         It raises whatever ends the job early. Without a rival, the job is not expected to listen, and then
         loses its worker.
         """
-        own, messages = self._lodging, queue.SimpleQueue[tuple[bool, str, Any]]()
-        second, rival_at = None, time.monotonic() + rival.delay if rival else 0
+        own, mailbox, second = self._lodging, Mailbox(), None
+        second_at = time.monotonic() + rival.delay if rival else math.inf
+
+        def longest_wait() -> float:
+            return min(budget.remaining, math.inf if second else max(second_at - time.monotonic(), 0))
+
         try:
-            first = self._start(Order(job, argument, budget.quiet()), messages.put)
-            while True:
-                is_due = rival is not None and second is None
-                wait = min(budget.remaining, _TICK, max(rival_at - time.monotonic(), 0) if is_due else _TICK)
-                try:
-                    is_own, kind, value = messages.get(timeout=wait)
-                except queue.Empty:
-                    is_own, kind, value = True, "tick", None
-                if kind == "end" and (is_own or not _is_limit(value)):
-                    if value:
-                        raise value
+            first = self._start(Order(job, argument, budget.quiet()), mailbox.listener(_OWN))
+            for sender, message in mailbox.messages(longest_wait):
+                if isinstance(message, End) and (sender == _OWN or not _is_limit(message.failure)):
+                    if message.failure:
+                        raise message.failure
                     return
-                if rival and kind == "result" and (other := second if is_own else first):
-                    other.tell(rival.as_news(value))
-                budget.send(kind, value)
+                if rival and isinstance(message, Result) and (other := second if sender == _OWN else first):
+                    other.tell(rival.as_news(message.value))
+                budget.send(message)
                 budget.check()
-                if rival and is_due and time.monotonic() >= rival_at:
-                    second = pool.take(partial(_post, messages.put, False))
+                if rival and not second and time.monotonic() >= second_at:
+                    second = pool.take(mailbox.listener(_OTHER))
                     second.start(Order(rival.job, rival.argument, budget.quiet()))
         except Settled:
             pass
@@ -134,20 +131,20 @@ class Residence:
                 second.kill()
             if own.worker and not own.has_ended.is_set:
                 if rival:
-                    own.worker.tell(STOP)
+                    own.worker.tell(Stop())
                 else:
                     own.vacate()
             own.is_in_use = False
 
-    def _start(self, order: Order, put: Callable[[tuple[bool, str, Any]], None]) -> pool.Worker:
+    def _start(self, order: Order, post: Listener) -> pool.Worker:
         own, has_ended = self._lodging, _Flag()
 
-        def inbox(kind: str, value: Any) -> None:
-            if kind == "end":
+        def inbox(message: Message) -> None:
+            if isinstance(message, End):
                 if own.has_ended is has_ended:  # Otherwise this is the death of an earlier worker.
-                    own.failure = value
+                    own.failure = message.failure
                 has_ended.is_set = True
-            put((True, kind, value))
+            post(message)
 
         own.has_ended, own.failure = has_ended, None
         if own.worker is None:
@@ -161,10 +158,6 @@ class Residence:
         own.worker.inbox = inbox
         own.worker.start(order)
         return own.worker
-
-
-def _post(put: Callable[[tuple[bool, str, Any]], None], is_own: bool, kind: str, value: Any) -> None:
-    put((is_own, kind, value))
 
 
 def _is_limit(failure: BaseException | None) -> bool:

@@ -1,4 +1,4 @@
-"""The methods of `Builder` that ask about its models. None of them changes its clauses."""
+"""Answers questions about the models of a compilation. No question changes its clauses."""
 
 import operator
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
@@ -8,32 +8,34 @@ from optic.base.budget import Budget
 from optic.base.errors import InputError
 from optic.base.gates import TRUE, Wire
 from optic.base.progress import Progress
-from optic.compiler.driver import Compiler
-from optic.compiler.functions import Functions, Operands
+from optic.compiler.compilation import Compilation
+from optic.compiler.solving import jobs
 from optic.compiler.solving.listing import Lister
 from optic.compiler.solving.live import LiveSolver
 from optic.compiler.solving.models import ModelReader, Solution
 from optic.compiler.solving.optimum import Goal, Optimum, best_model
 from optic.compiler.solving.requests import Found, Question
 from optic.compiler.solving.standalone import Problem
-from optic.compiler.terms import Operand, all_or_nothing, value_of
+from optic.compiler.terms import Operand, Operands, value_of
 from optic.formats.display.notebook import default_progress
 from optic.formats.language import operators
 from optic.formats.language.operators import Value
-from optic.synthesis import jobs as worker_jobs
 
 Conditions: TypeAlias = "Operands | Mapping[Any, Operand]"
 
-_LIVE = "cadical195"
+DEFAULT_SOLVER = "cadical195"
 
 
-class Questions(Functions):
-    """One solver lives as long as the builder, keeps what it has learned, and gets only new clauses."""
+class Session:
+    """One solver lives as long as the session, keeps what it has learned, and gets only new clauses.
 
-    _compiler: Compiler
-    _variables: dict[str, int]
-    _declared: dict[str, Value]
-    _live: LiveSolver
+    The methods of `Builder` that have the same names describe the arguments.
+    """
+
+    def __init__(self, compilation: Compilation) -> None:
+        self._compiler, self._arithmetic = compilation.compiler, compilation.arithmetic
+        self._variables, self._declared = compilation.variables, compilation.declared
+        self._live = LiveSolver(self._compiler)
 
     def _wires(self, assume: Conditions) -> list[Wire]:
         listed = list(assume if isinstance(assume, Iterable) else [assume])
@@ -56,26 +58,12 @@ class Questions(Functions):
         assume: Conditions = (),
         relevant: bool = False,
         theory: Callable[[dict[str, bool]], Mapping[str, bool] | None] | None = None,
-        solver: str = _LIVE,
+        solver: str = DEFAULT_SOLVER,
         time_limit: float | None = None,
     ) -> dict[str, int] | None:
-        """The value of each declared variable in some solution, or None if there is none.
-
-        Args:
-            assume: Conditions that must hold in this call alone.
-            relevant: Give only the variables that the answer depends on; the others may take any
-                value. A theory is then told only of such bits.
-            theory: Called with the declared bits that have values, by name, whenever there are new
-                ones. It returns None to accept them, or a clause that they falsify: `{"p": False,
-                "q": True}` is `!p | q`. It needs CaDiCaL, and takes no time limit.
-            solver: The name of one of PySAT's solvers. Another than the default starts afresh in each call,
-                as it does with `relevant` or a `theory`.
-
-        Raises:
-            LimitError: The time limit ran out.
-        """
+        """One solution, or None if there is none."""
         budget, wires = Budget.of(time_limit), self._wires(assume)
-        is_afresh = relevant or theory or solver != _LIVE
+        is_afresh = relevant or theory or solver != DEFAULT_SOLVER
         problem = Problem(self._compiler, self._variables, self._declared)
         if not wires and (is_afresh or self._live.is_busy):
             return problem.solve(relevant, theory, solver, time_limit)
@@ -86,7 +74,7 @@ class Questions(Functions):
 
         def on_live_solver() -> list[Found]:
             assumed = self._live.assumptions(wires)
-            return self._live.answers(worker_jobs.find_model, lambda new: Question(new, assumed), budget)
+            return self._live.answers(jobs.find_model, lambda new: Question(new, assumed), budget)
 
         if is_afresh:
             return self._live.ask(budget, lambda: self._compiler.journal.trial(afresh))
@@ -94,10 +82,7 @@ class Questions(Functions):
         return self._reader(wires).trusted([found[0].true])[0].values if found else None
 
     def clashing(self, conditions: Conditions, *, time_limit: float | None = None) -> list[Any] | None:
-        """The positions, or for a mapping the keys, of some conditions that cannot all hold. None if all can.
-
-        Without any one of them, the rest of them can hold. The list is empty if there is no model at all.
-        """
+        """The keys of a minimal unsatisfiable core of the conditions, or None if they can all hold."""
         if not isinstance(conditions, Iterable):
             raise InputError("clashing takes a list of conditions, or a mapping from names to conditions")
         named = dict(conditions if isinstance(conditions, Mapping) else enumerate(conditions))
@@ -107,50 +92,12 @@ class Questions(Functions):
         def cores() -> list[list[int]]:
             for key, literal in zip(named, self._live.assumptions(wires), strict=True):
                 keys.setdefault(literal, key)
-            return self._live.answers(worker_jobs.find_clash, lambda new: Question(new, list(keys)), budget)
+            return self._live.answers(jobs.find_clash, lambda new: Question(new, list(keys)), budget)
 
         found = self._live.ask(budget, cores)
         return [keys[literal] for literal in found[0]] if found else None
 
-    def minimize(
-        self,
-        term: Operand,
-        *,
-        assume: Conditions = (),
-        time_limit: float | None = None,
-        progress: Callable[[Progress], None] | None = None,
-    ) -> Optimum | None:
-        """The solution in which the term is least, or None if there is no solution in which it is defined.
-
-        At the time limit or Ctrl-C it returns the best so far, with a true bound.
-
-        Args:
-            progress: Called a few times a second, and at each change. Notebooks show a line by default.
-
-        Raises:
-            LimitError: The time limit ran out before there was any solution.
-
-        >>> import optic
-        >>> builder = optic.Builder()
-        >>> x, y = builder.word("x", 4), builder.word("y", 4)
-        >>> builder.require(3 * x + 5 * y >= 31)
-        >>> print(builder.minimize(4 * x + 7 * y))
-        42, proved optimal
-        """
-        return self._optimum(term, 1, assume, time_limit, progress)
-
-    def maximize(
-        self,
-        term: Operand,
-        *,
-        assume: Conditions = (),
-        time_limit: float | None = None,
-        progress: Callable[[Progress], None] | None = None,
-    ) -> Optimum | None:
-        """The same as `minimize`, for the greatest."""
-        return self._optimum(term, -1, assume, time_limit, progress)
-
-    def _optimum(
+    def optimum(
         self,
         term: Operand,
         sign: int,
@@ -158,6 +105,7 @@ class Questions(Functions):
         time_limit: float | None,
         progress: Callable[[Progress], None] | None,
     ) -> Optimum | None:
+        """The solution in which the term times `sign` is least."""
         budget, number = Budget.of(time_limit), operators.number(value_of(term, self._arithmetic))
         wires = [*self._wires(assume), number.defined]
 
@@ -172,24 +120,21 @@ class Questions(Functions):
     def solutions(
         self, *terms: Operands, assume: Conditions = (), time_limit: float | None = None
     ) -> Iterator[dict[str, int]]:
-        """One solution for each valuation of the terms, or by default of all declared variables.
-
-        What is required meanwhile holds of the solutions that are still to come.
-
-        Raises:
-            LimitError: The time limit, which counts from this call, ran out before the last solution.
-        """
+        """One solution for each valuation of the terms, or of all declared variables."""
         listed = [term for group in terms for term in (group if isinstance(group, Iterable) else [group])]
         values, wires = [value_of(term, self._arithmetic) for term in listed], self._wires(assume)
         budget = Budget.of(time_limit)
 
         def lister() -> Lister:
-            shown = self._live.literals(self._bits_of(values)) if terms else list(self._variables.values())
+            shown = (
+                self._live.literals(self._compiler.journal.run(self._bits_of, values))
+                if terms
+                else list(self._variables.values())
+            )
             return Lister(self._live, self._live.assumptions(wires), shown)
 
         return self._listed(self._live.ask(budget, lister), wires, budget)
 
-    @all_or_nothing
     def _bits_of(self, values: Sequence[Value]) -> list[Wire]:
         """Wires that tell their values apart. All undefined values count as one."""
         found = []
@@ -216,11 +161,7 @@ class Questions(Functions):
         return len(self._compiler.emitter.clauses), len(self._compiler.roots), len(self._declared)
 
     def decode(self, model: Iterable[int]) -> dict[str, int]:
-        """The value of each declared variable in another solver's model: a list of literals, as PySAT gives.
-
-        Raises:
-            InputError: It does not satisfy what has been required. A variable that it leaves out is false.
-        """
+        """The value of each declared variable in another solver's model."""
         try:
             literals = set(map(operator.index, model))
         except TypeError:

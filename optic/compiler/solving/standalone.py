@@ -11,12 +11,12 @@ from optic.base.workers import supervisor
 from optic.compiler.driver import Compiler
 from optic.compiler.emit import Emitter
 from optic.compiler.planning.plan import Planner
+from optic.compiler.solving import jobs
 from optic.compiler.solving.models import ModelReader
 from optic.compiler.solving.relevancy import Relevancy
 from optic.formats.language import operators
 from optic.formats.language.operators import Value
 from optic.formats.words.numbers import Number
-from optic.synthesis import jobs as worker_jobs
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Problem:
                 raise InputError("a theory works only with the solver cadical195, and with no time limit")
             model, needed = bridge.solve(clauses, relevancy, atoms, theory, _highest(emitter)) or (None, [])
         else:
-            models = supervisor.run(worker_jobs.solve, (solver, clauses), Budget.of(time_limit)).result()
+            models = supervisor.run(jobs.solve, (solver, clauses), Budget.of(time_limit)).result()
             model, needed = models[0] if models else None, relevancy.atoms
             if relevant and model is not None:  # It lacks the variables that no clause has.
                 for literal in (*model, *(-variable for variable in sorted(relevancy.variables))):

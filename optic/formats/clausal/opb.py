@@ -6,7 +6,7 @@ from typing import NoReturn
 from optic.base import limits
 from optic.base.errors import TOO_MANY_VARIABLES, Place, quoted
 from optic.base.gates import TRUE, Circuit, Wire
-from optic.base.parsed import Logic, Objective, Reading
+from optic.base.parsed import Logic, Objective, Reading, Strategy
 from optic.formats.clausal.dimacs import all_variables
 from optic.formats.clausal.literals import LITERAL, integer
 
@@ -164,6 +164,5 @@ class _OpbReader:
         below_top = TRUE if self._top is None else circuit.linear(self._costs, None, self._top - 1)
         root = circuit.all([*self._hard, below_top])
         objective = Objective(self._costs) if self._is_soft or self._costs else self._objective
-        return Reading(
-            variables, {}, Logic(circuit.gates, root, root, is_system=True, objective=objective), tuple(notes)
-        )
+        logic = Logic(circuit.gates, root, root, objective=objective)
+        return Reading(variables, {}, logic, tuple(notes), strategy=Strategy.ONE_BY_ONE)

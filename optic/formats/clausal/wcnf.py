@@ -11,7 +11,6 @@ from optic.base.errors import Place, quoted
 from optic.formats.clausal import sum_lines
 from optic.formats.clausal.dimacs import DimacsReader, Weighting, clause_lines, weighting
 from optic.formats.clausal.literals import REMARK, closed_line, integer
-from optic.synthesis.incumbents import Instance
 
 _HEADER = re.compile(r"p\s+wcnf\+?\s+([0-9]{1,18})\s+([0-9]{1,18})(?:\s+(\S+))?", re.IGNORECASE)
 _WEIGHT = re.compile(r"\s*(\S+)")
@@ -92,13 +91,3 @@ def of_cover(rows: Sequence[Iterable[int]], columns: int, comments: Iterable[str
     """A hard clause for each row and a soft one against each column. Column i is variable i + 1."""
     hard, soft = [[column + 1 for column in row] for row in rows], [(1, [-1 - i]) for i in range(columns)]
     return written(hard, soft, columns, "".join(f"c {comment}\n" for comment in comments))
-
-
-def of_instance(instance: Instance | None) -> str:
-    """With the prime that each variable chooses in a comment."""
-    if instance is None:
-        return of_cover([], 0, ["optic: no bound was reached"])
-    comments = [f"optic: the optimum is a lower bound on the clauses to choose at quality {instance.quality}"]
-    for number, clause in enumerate(instance.primes, start=1):
-        comments.append(" ".join(map(str, [f"variable {number} chooses", *clause, 0])))
-    return of_cover(instance.rows, len(instance.primes), comments)

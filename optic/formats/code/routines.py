@@ -224,3 +224,10 @@ def section_of(
     place = places(parameters_of(variables), variables)
     place |= {number: (AUXILIARY, offset) for offset, number in enumerate(auxiliaries)}
     return Section(len(auxiliaries), referred(clauses, place))
+
+
+class OneWidth(NamedTuple):
+    """All the clauses for one width, and whether their quality holds only over the visible variables."""
+
+    clauses: Section
+    loose: bool

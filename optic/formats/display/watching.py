@@ -5,13 +5,15 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any, TypeAlias
 
 from optic.base.budget import Budget, OutOfTime
+from optic.base.messages import Message, Notice, Phase, Result
 from optic.base.progress import COMPILING, FINDING_PRIMES, Progress
-from optic.checking import wording
 from optic.formats.display.notebook import default_progress
-from optic.formats.records import GradeRecord
-from optic.synthesis.incumbents import Draft, Front
+
+Summarize: TypeAlias = Callable[[Progress, Any], Progress]
+"""Takes the progress so far and a job's new result, and gives the progress with that result."""
 
 
 class OutOfPatience(OutOfTime):
@@ -20,23 +22,25 @@ class OutOfPatience(OutOfTime):
 
 @contextlib.contextmanager
 def watching(
-    budget: Budget, progress: Callable[[Progress], None] | None, kept: int = 0, patience: float = math.inf
+    budget: Budget,
+    progress: Callable[[Progress], None] | None,
+    summarize: Summarize = lambda state, _: state,
+    patience: float = math.inf,
 ) -> Iterator[Budget]:
-    """A budget whose messages reach `progress`. Sizes and bounds count `kept` clauses more."""
+    """Give a budget whose messages reach `progress`. By default, results do not change the progress."""
     with default_progress(progress, budget.remaining) as tell:
-        yield replace(budget, send=_Watcher(tell, kept, patience).send)
+        yield replace(budget, send=_Watcher(tell, summarize, patience).send)
 
 
 class _Watcher:
-    def __init__(self, tell: Callable[[Progress], None], kept: int, patience: float) -> None:
-        self._tell, self._kept, self._patience = tell, kept, patience
+    def __init__(self, tell: Callable[[Progress], None], summarize: Summarize, patience: float) -> None:
+        self._tell, self._summarize, self._patience = tell, summarize, patience
         self._state, self._fell_at = Progress("starting"), 0.0
-        self._best: Draft | None = None
         self._excused = 0.0
-        """Of the seconds that the size has stood, those in which no search could run."""
+        """The seconds since the size last fell in which no search could run."""
 
-    def send(self, kind: str, value: object) -> None:
-        state, now = self._after(kind, value), time.monotonic()
+    def send(self, message: Message) -> None:
+        state, now = self._after(message), time.monotonic()
         if state.size != self._state.size:
             self._fell_at, self._excused = now, 0.0
         elif state.size is not None and self._state.phase in (COMPILING, FINDING_PRIMES):
@@ -46,17 +50,7 @@ class _Watcher:
         if self._state.size_seconds - self._excused > self._patience:
             raise OutOfPatience
 
-    def _after(self, kind: str, value: object) -> Progress:
-        state = self._state
-        if kind in ("phase", "notice"):
-            return replace(state, phase=str(value))
-        # A draft that is worse than the best comes from a search that is behind another.
-        if isinstance(value, Draft) and (self._best is None or value.rank <= self._best.rank):
-            self._best = value
-            return Progress(state.phase, self._kept + len(value.clauses), self._kept + value.bound)
-        if isinstance(value, Front):
-            _, smallest = value.points[0]
-            return Progress(state.phase, len(smallest.clauses), smallest.bound)
-        if isinstance(value, GradeRecord):
-            return replace(state, verdict=wording.verdict(value))
-        return state
+    def _after(self, message: Message) -> Progress:
+        if isinstance(message, Phase | Notice):
+            return replace(self._state, phase=message.text)
+        return self._summarize(self._state, message.value) if isinstance(message, Result) else self._state

@@ -6,7 +6,7 @@ from dataclasses import replace
 from optic.base import limits
 from optic.base.errors import TOO_MANY_VARIABLES, InputError, LimitError, Place, quoted, suggestion
 from optic.base.gates import FALSE, Circuit, Wire, conjuncts
-from optic.base.parsed import Logic, Reading
+from optic.base.parsed import Logic, Origin, Reading
 from optic.formats.language import operators, syntax
 from optic.formats.language.evaluation import Evaluator
 from optic.formats.language.operators import Value
@@ -28,7 +28,7 @@ _BIT_LEVEL = {"!", "&", "^", "|", "->", "<->", "$"}
 def parse(text: str, source: str) -> Reading:
     """The constraint of a spec, in the plainest gates."""
     reading = Spec(Arithmetic(Circuit()), source).read(text)
-    return reading._replace(logic=replace(reading.logic, spec=(text, source)))
+    return reading._replace(origin=replace(reading.origin, spec=(text, source)))
 
 
 class Spec:
@@ -93,16 +93,9 @@ class Spec:
         allowed = circuit.all((valid, circuit.any((encode, dontcare))))
         defined = (self._names[name] for name in self._defined_at if name not in self.declared)
         named = [value for value in defined if isinstance(value, int)]
-        logic = Logic(
-            circuit.gates,
-            required,
-            allowed,
-            self._hidden,
-            self._definitions,
-            named,
-            spellings=self._spellings,
-        )
-        return Reading(self._visible, self._auxiliary, logic, self._slips.warnings())
+        logic = Logic(circuit.gates, required, allowed, self._hidden, named)
+        origin = Origin(definitions=self._definitions, spellings=self._spellings)
+        return Reading(self._visible, self._auxiliary, logic, self._slips.warnings(), origin)
 
     @property
     def named(self) -> Mapping[str, Value]:

@@ -10,7 +10,7 @@ from optic.base.cnf import Cnf, SumLine
 from optic.base.errors import InputError, LimitError, whole_number
 from optic.base.gates import Circuit, Wire
 from optic.base.names import bit_names, numbered
-from optic.base.parsed import Logic, Reading
+from optic.base.parsed import Logic, Origin, Reading
 from optic.base.values import is_truth_value
 from optic.formats.clausal.dimacs import all_variables
 
@@ -111,7 +111,7 @@ def from_models(
     root, free = any_of(listed), any_of(optional)
     required, allowed = circuit.all((root, -free)), circuit.any((root, free))
     unnamed = () if named else tuple(variables.values())
-    return Reading(variables, {}, Logic(circuit.gates, required, allowed, unnamed=unnamed))
+    return Reading(variables, {}, Logic(circuit.gates, required, allowed), origin=Origin(unnamed=unnamed))
 
 
 def _model(model: Iterable[int]) -> list[int]:

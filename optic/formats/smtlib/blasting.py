@@ -8,11 +8,11 @@ from functools import partial
 from optic.base.errors import Place, first_few
 from optic.base.gates import FALSE, TRUE, Circuit, Wire
 from optic.base.names import by_number, distinct_names
-from optic.base.parsed import Logic, Objective, Reading, renamings
+from optic.base.parsed import Logic, Objective, Origin, Reading, Strategy, renamings
 from optic.encoders import adders
 from optic.formats.smtlib.script import Script
 from optic.formats.smtlib.terms import SUMS, SmtTerm
-from optic.formats.smtlib.vectors import Vector, Vectors, constant, inverted
+from optic.formats.words.vectors import Vector, Vectors, chosen, constant, inverted
 
 
 def reading(script: Script, hide_defined: bool = False, shown: Container[str] = ()) -> Reading:
@@ -54,11 +54,13 @@ def reading(script: Script, hide_defined: bool = False, shown: Container[str] = 
         root = circuit.all([*(vectors[other][0] for other in defined.others), *ties])
     notes = (*script.notes, *first_few(renamings(script.source, wanted, variables)))
     hides = len(constants) < len(script.constants)
-    logic = Logic(circuit.gates, root, root, words=words, is_circuit=True, hides_definitions=hides)
+    logic = Logic(circuit.gates, root, root)
     if goal:
         weighted = [(1 << place, bit) for place, bit in enumerate(vectors[goal.term])]
         logic = replace(logic, objective=Objective(weighted, goal.is_maximized))
-    return Reading(variables, {}, logic, notes)
+    return Reading(
+        variables, {}, logic, notes, Origin(words=words, hides_definitions=hides), Strategy.MAPPING
+    )
 
 
 def _offset(x: Vector) -> Vector:
@@ -114,7 +116,7 @@ class _Blaster(Vectors):
             "bvsdivo": lambda x, y: circuit.all((self._is_least(x), *y)),
         }
         self._functions: dict[str, Callable[..., Vector]] = {
-            "ite": lambda condition, x, y: self.chosen(condition[0], x, y),
+            "ite": lambda condition, x, y: chosen(self.circuit, condition[0], x, y),
             "bvneg": lambda x: self.negated_if(TRUE, x),
             "bvadd": self.added,
             "bvsub": self.subtracted,

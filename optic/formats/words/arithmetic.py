@@ -8,6 +8,7 @@ from optic.base import limits
 from optic.base.errors import InputError, LimitError
 from optic.base.gates import FALSE, TRUE, Circuit, Wire
 from optic.encoders import adders
+from optic.formats.words import vectors
 from optic.formats.words.numbers import Number, bits_for, check_bits
 from optic.formats.words.sums import Addends, Counted, Difference, SumBits, addends_of, leaves
 
@@ -181,9 +182,9 @@ class Arithmetic:
         if abs(condition) == TRUE:
             return replace(a if condition == TRUE else b, width=_shared_width(a, b), places=None)
         low, high = min(a.low, b.low), max(a.high, b.high)
-        size, ite = bits_for(low, high), self.circuit.ite
-        bits = [ite(condition, x, y) for x, y in zip(a.extended(size), b.extended(size), strict=True)]
-        return Number(bits, low, high, ite(condition, a.defined, b.defined), _shared_width(a, b))
+        size, circuit = bits_for(low, high), self.circuit
+        bits = vectors.chosen(circuit, condition, a.extended(size), b.extended(size))
+        return Number(bits, low, high, circuit.ite(condition, a.defined, b.defined), _shared_width(a, b))
 
     def compare(self, operator: str, a: Number, b: Number) -> Wire:
         """One of the six comparisons. It is false where either number is undefined."""

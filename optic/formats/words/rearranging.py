@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from optic.base.errors import InputError
-from optic.base.gates import FALSE, Circuit, Wire
+from optic.base.gates import Circuit, Wire
 from optic.base.text import counted
+from optic.formats.words import vectors
 from optic.formats.words.arithmetic import Arithmetic
 from optic.formats.words.numbers import Number, check_bits
 
@@ -23,11 +24,11 @@ def _bits(word: Number, user: str) -> list[Wire]:
 def rotated(arithmetic: Arithmetic, word: Number, places: Number, direction: int) -> Number:
     """To the left for direction 1, and to the right for -1. `places` counts modulo the width."""
     bits, circuit = _bits(word, "a rotation"), arithmetic.circuit
-    for place, condition in enumerate(places.bits):
-        is_sign = places.low < 0 and place == len(places.bits) - 1
-        cut = (direction if is_sign else -direction) * (1 << place) % len(bits)
-        bits = [circuit.ite(condition, *pair) for pair in zip(bits[cut:] + bits[:cut], bits, strict=True)]
-    return Number.word(bits, circuit.all((word.defined, places.defined)))
+    weights = [1 << place for place in range(len(places.bits))]
+    if places.low < 0:
+        weights[-1] *= -1
+    stages = zip(places.bits, (-direction * weight for weight in weights), strict=True)
+    return Number.word(vectors.rotated(circuit, bits, stages), circuit.all((word.defined, places.defined)))
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,9 @@ class WideShift:
     def lowest(self, arithmetic: Arithmetic, width: int) -> Number:
         """As a word."""
         check_bits(width)
-        circuit, bits, stages = arithmetic.circuit, self.number.extended(width), width.bit_length()
+        circuit, stages = arithmetic.circuit, width.bit_length()
         count = self.amount.extended(self.amount.high.bit_length())
-        for place, condition in enumerate(count[:stages]):
-            moved = [*[FALSE] * (1 << place), *bits][:width]
-            bits = [circuit.ite(condition, *pair) for pair in zip(moved, bits, strict=True)]
+        bits = vectors.shifted(circuit, self.number.extended(width), count[:stages], 1)
         is_near = -circuit.any(count[stages:])
         defined = circuit.all((self.number.defined, self.amount.defined, -self.amount.sign))
         return Number.word([circuit.all((is_near, bit)) for bit in bits], defined)

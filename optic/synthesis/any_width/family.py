@@ -5,30 +5,26 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import count
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from optic.base.budget import Budget, OutOfTime
-from optic.base.clauses import variables_of
 from optic.base.errors import LimitError, NothingRepeats, warning, whole_number
 from optic.base.options import compiler, option
 from optic.base.progress import Progress
-from optic.base.quality import MIN, Quality, label
+from optic.base.quality import Quality, label
 from optic.base.text import counted
 from optic.base.workers import supervisor
-from optic.compiler.builder import Builder, has_weak_auxiliaries
 from optic.formats import code
-from optic.formats.code.routines import Checked, Routine, Section, section_of
+from optic.formats.code.routines import Checked, OneWidth, Routine, Section, section_of
 from optic.formats.constraint import Constraint
 from optic.formats.display.watching import watching
 from optic.formats.encoding import Encoding
 from optic.formats.language.widening import WideningSpec
 from optic.formats.records import LOOSE
-from optic.synthesis import jobs as worker_jobs
+from optic.synthesis.any_width import jobs
 from optic.synthesis.any_width.repetition import repeating
 from optic.synthesis.requests import WidthRequest
 
-RivalSearch: TypeAlias = Callable[[Constraint, float, float], Encoding]
-"""`synthesize` with any auxiliaries, given a time limit and a patience."""
 _SHOWN_WIDTH = 32
 _COMPILERS_SHARE = 0.5
 """Of the time, for finding a loop in the compiler's clauses."""
@@ -36,6 +32,15 @@ _FEW_VARIABLES = 20
 """Up to here `--aux auto` tries more than slices."""
 _RIVAL_SECONDS, _RIVAL_PATIENCE, _LEAST_SECONDS = 4, 0.7, 0.01
 """For one such width. What beats the slices nearly always comes within a second."""
+
+
+class Competitors(NamedTuple):
+    """The other ways to encode one width. Their clauses replace those of the loop where they are fewer."""
+
+    compile: Callable[[WideningSpec, WidthRequest, int, str, Budget], OneWidth | None]
+    """Gives the compiler's CNF at a width and with a policy for slices, if that has the quality."""
+    search: Callable[[Constraint, float, float], Encoding]
+    """Runs `synthesize` with any auxiliaries, given a time limit and a patience."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -102,67 +107,47 @@ def _spelled(widths: Sequence[int]) -> str:
 
 
 def family_of(
-    request: WidthRequest, search: RivalSearch, budget: Budget, progress: Callable[[Progress], None] | None
+    request: WidthRequest, others: Competitors, budget: Budget, progress: Callable[[Progress], None] | None
 ) -> Family:
     """The smallest loop first, and then clauses of their own for the widths at which others are fewer."""
     advice = f"{compiler()} encodes one width at a time"
     try:
         spec = WideningSpec(request.text, request.source, request.name)
         with watching(budget, progress) as watched:
-            outcome = _smallest_loop(spec, request, watched)
+            outcome = _smallest_loop(spec, request, others, watched)
         family = outcome.worded(partial(_family, request, outcome), f"{advice}, or raise the time limit")
     except NothingRepeats as cause:
         raise LimitError(f"no function serves every width, as nothing repeats: {cause}; {advice}") from None
     if not outcome.failure:
         with watching(budget, progress) as watched:
-            family = _with_rivals(family, spec, search, watched)
+            family = _with_rivals(family, spec, others, watched)
     return replace(family, notes=(*family.notes, LOOSE)) if family.loose else family
 
 
-def _smallest_loop(spec: WideningSpec, request: WidthRequest, budget: Budget) -> supervisor.Outcome[Checked]:
+def _smallest_loop(
+    spec: WideningSpec, request: WidthRequest, others: Competitors, budget: Budget
+) -> supervisor.Outcome[Checked]:
     """The outcome of the search, or the loop in the compiler's clauses if that has fewer."""
     compiled = None
     with suppress(OutOfTime):
         share = budget.within(_COMPILERS_SHARE * budget.remaining)
-        compiled = _loop_of_gadgets(spec, request, share)
-    outcome = supervisor.run(worker_jobs.any_width, request, budget)
+        compiled = _loop_of_gadgets(spec, request, others, share)
+    outcome = supervisor.run(jobs.any_width, request, budget)
     found = filter(None, [outcome.latest, compiled])
     best = min(found, key=lambda own: own.routine.size(_SHOWN_WIDTH), default=None)
     is_refusal = best is not None and isinstance(outcome.failure, NothingRepeats)
     return replace(outcome, latest=best, failure=None if is_refusal else outcome.failure)
 
 
-def _loop_of_gadgets(spec: WideningSpec, request: WidthRequest, budget: Budget) -> Checked | None:
+def _loop_of_gadgets(
+    spec: WideningSpec, request: WidthRequest, others: Competitors, budget: Budget
+) -> Checked | None:
     @cache
     def encoding_at(width: int) -> Section | None:
-        found = _compiled(spec, request._replace(loose=False), width, "never", budget)
+        found = others.compile(spec, request._replace(loose=False), width, "never", budget)
         return None if found is None else found.clauses
 
     return repeating(encoding_at, spec.parameters, spec.least)
-
-
-class _OneWidth(NamedTuple):
-    clauses: Section
-    loose: bool
-
-
-def _compiled(
-    spec: WideningSpec, request: WidthRequest, width: int, slices: str, budget: Budget
-) -> _OneWidth | None:
-    """What `optic compile` gives at this width, if that has the quality."""
-    budget.phase(f"compiling {request.name} = {width}")
-    builder = Builder(request.quality, slices=slices, loose=request.loose, progress=lambda _: budget.check())
-    try:
-        spec.reading(width)
-        builder.include(spec.text(width), spec.source)
-    except LimitError:
-        return None
-    needs_only_models = MIN.meets(request.quality)
-    loose = builder.loose or (has_weak_auxiliaries(builder) and not needs_only_models)
-    if (loose and not request.loose) or not (needs_only_models or builder.quality):
-        return None
-    others = sorted(variables_of(builder.clauses).difference(builder.variables.values()))
-    return _OneWidth(section_of(builder.clauses, builder.variables, others), loose)
 
 
 def _family(request: WidthRequest, outcome: supervisor.Outcome[Checked], found: Checked) -> Family:
@@ -180,20 +165,20 @@ def _family(request: WidthRequest, outcome: supervisor.Outcome[Checked], found: 
     )
 
 
-def _with_rivals(family: Family, spec: WideningSpec, search: RivalSearch, budget: Budget) -> Family:
-    """A width gets clauses of its own where the compiler, or at a small width `search`, finds fewer."""
+def _with_rivals(family: Family, spec: WideningSpec, others: Competitors, budget: Budget) -> Family:
+    """A width gets clauses of its own where the compiler, or at a small width a search, finds fewer."""
     request, routine = family._request, family._routine
     small = (n for n in range(routine.least, _SHOWN_WIDTH) if routine.variables(n) <= _FEW_VARIABLES)
     try:
         for width in (*range(routine.least, _SHOWN_WIDTH + 1), 2 * _SHOWN_WIDTH):
-            if compiled := _compiled(spec, request, width, "auto", budget):
+            if compiled := others.compile(spec, request, width, "auto", budget):
                 family = _with_own(family, width, compiled)
         for width in (*small, _SHOWN_WIDTH):
             if family.size(width) <= 1:
                 continue
             budget.phase(f"trying other auxiliaries for {request.name} = {width}")
             seconds = min(_RIVAL_SECONDS, max(budget.remaining, _LEAST_SECONDS))
-            rival = search(Constraint(*spec.reading(width)), seconds, _RIVAL_PATIENCE)
+            rival = others.search(Constraint(*spec.reading(width)), seconds, _RIVAL_PATIENCE)
             family = _with_rival(family, width, rival) if rival.size < family.size(width) else family
             if rival.interrupted:
                 raise KeyboardInterrupt
@@ -210,10 +195,10 @@ def _with_rival(family: Family, width: int, rival: Encoding) -> Family:
         cause = f"{alone} {counted(rival.size, 'clause')}, which no loop that optic found gives"
         return replace(family, notes=(*family.notes, warning(cause)))
     clauses = section_of(rival.clauses, rival.variables, rival.auxiliary.values())
-    return _with_own(family, width, _OneWidth(clauses, rival.loose))
+    return _with_own(family, width, OneWidth(clauses, rival.loose))
 
 
-def _with_own(family: Family, width: int, found: _OneWidth) -> Family:
+def _with_own(family: Family, width: int, found: OneWidth) -> Family:
     """The family with these clauses at this width, if they are fewer than it has."""
     if len(found.clauses.clauses) >= family.size(width):
         return family

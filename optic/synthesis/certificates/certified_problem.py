@@ -3,7 +3,7 @@
 from optic.base.budget import Budget
 from optic.base.clauses import Valuation, negated
 from optic.logic import components
-from optic.synthesis.requests import ComparisonRequest, Difference
+from optic.synthesis.certificates.requests import ComparisonRequest, Difference
 
 
 def differences(request: ComparisonRequest, budget: Budget) -> list[tuple[Difference, Valuation]]:

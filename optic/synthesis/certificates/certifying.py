@@ -12,9 +12,10 @@ from optic.base.errors import InternalError
 from optic.base.quality import PC, Quality, demands_conflict, demands_propagation
 from optic.logic import primes
 from optic.logic.bdd import Function
+from optic.synthesis.certificates.requests import Grounds
 from optic.synthesis.cover.reduce import REDUCIBLE, Row, entries, reduction
 from optic.synthesis.decomposition.whole_request import Synthesis
-from optic.synthesis.incumbents import Draft, Grounds
+from optic.synthesis.incumbents import Draft
 from optic.synthesis.requests import Request
 
 _TOTAL = Quality(math.inf, 0)

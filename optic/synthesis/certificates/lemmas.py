@@ -7,7 +7,6 @@ Each component has one, and the last lemma adds them up. Where a component's pro
 import threading
 from collections import deque
 from collections.abc import Sequence
-from functools import partial
 
 from optic.base.budget import Budget
 from optic.synthesis.certificates import pricing
@@ -16,7 +15,7 @@ from optic.synthesis.cover.greedy import greedy
 from optic.synthesis.cover.matrix import Matrix
 from optic.synthesis.cover.reduce import Row, components, entries
 from optic.synthesis.cover.solver import Solver
-from optic.synthesis.cover.tasks import Standing, within_work
+from optic.synthesis.cover.tasks import Standing
 from optic.verifier import UNIT, Fact, ProofNode, ProvedFact
 
 _SHORT_PROOF = 5000
@@ -84,7 +83,7 @@ class _Proofs:
             self._budget.check()
 
         def prove(part: Sequence[Row], standing: Standing, _: object) -> None:
-            within_work(_PART_WORK, partial(maxsat.prove, part, standing), spend)
+            maxsat.prove_within(_PART_WORK, part, standing, spend)
 
         matrix = Matrix.of(rows, self._budget)
         cuts = ranks.cuts(

@@ -15,8 +15,8 @@ from optic.base.names import by_number, valuation_text
 from optic.base.text import counted
 from optic.base.workers import supervisor
 from optic.formats.constraint import Constraint, reading_of
-from optic.synthesis import jobs as worker_jobs
-from optic.synthesis.requests import ComparisonRequest, Difference
+from optic.synthesis.certificates import jobs
+from optic.synthesis.certificates.requests import ComparisonRequest, Difference
 
 _WORDS = {
     Difference.LOST_MODEL: "the certificate's clauses exclude {}, which is a model of {}",
@@ -48,7 +48,7 @@ def compare_with_spec(
         dontcares=valuations(certificate.dontcares) if has_bound else None,
     )
     try:
-        differences = supervisor.run(worker_jobs.compare_with_spec, request, Budget()).result()
+        differences = supervisor.run(jobs.compare_with_spec, request, Budget()).result()
     except LimitError as error:  # The exit status of a limit means something else in this command.
         raise InputError(f"{source} cannot be compared with the certificate: {error}") from None
     for difference, valuation in differences:

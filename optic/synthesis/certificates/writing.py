@@ -1,7 +1,5 @@
 """The caller's side of `synthesize(certificate=...)`. `verifier.py` defines what it writes."""
 
-import json
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -13,9 +11,11 @@ from optic.base.errors import InputError, warning
 from optic.base.files import PathLike
 from optic.base.options import option
 from optic.base.workers import supervisor
+from optic.formats import stored
 from optic.formats.encoding import Encoding
-from optic.synthesis import jobs as worker_jobs
-from optic.synthesis.incumbents import Draft, Grounds
+from optic.synthesis.certificates import jobs
+from optic.synthesis.certificates.requests import Grounds
+from optic.synthesis.incumbents import Draft
 from optic.synthesis.requests import Request
 
 _SEARCH_SHARE = 0.75
@@ -48,7 +48,7 @@ def certified(encoding: Encoding, draft: Draft, request: Request, path: PathLike
     outcome = supervisor.Outcome(unbounded := Grounds(encoding.quality, lemmas=[]))
     if draft.bound:
         budget = budget.within(_AFTER_INTERRUPT) if encoding.interrupted else budget
-        outcome = supervisor.run(worker_jobs.certify, (request, draft), budget)
+        outcome = supervisor.run(jobs.certify, (request, draft), budget)
     if outcome.bug:
         outcome.bug.result = encoding
         raise outcome.bug
@@ -78,18 +78,14 @@ def _text(encoding: Encoding, evidence: Grounds) -> str:
             "".join("1" if v in own else "0" if -v in own else "-" for v in numbers) for own in valuations
         ]
 
-    def level(value: float) -> int | str:
-        return "inf" if value == math.inf else int(value)
-
     def lemma(own: verifier.ProvedFact) -> dict[str, object]:
         (columns, least), nodes = own
         written = [{"prices": node.prices} if node.split is None else node._asdict() for node in nodes]
         return {"columns": sorted(columns), "least": least, "nodes": written}
 
     fields = {
-        "format_version": verifier.FORMAT_VERSION,
         "variables": variables,
-        "quality": {"qp": level(evidence.quality.qp), "qc": level(evidence.quality.qc)},
+        "quality": stored.quality_fields(evidence.quality),
         "lower_bound": encoding.lower_bound,
         "kept": encoding.kept,
         "clauses": encoding.clauses,
@@ -98,5 +94,4 @@ def _text(encoding: Encoding, evidence: Grounds) -> str:
         "columns": evidence.columns,
         "lemmas": None if evidence.lemmas is None else list(map(lemma, evidence.lemmas)),
     }
-    lines = (f'  "{name}": {json.dumps(value, separators=(",", ":"))}' for name, value in fields.items())
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    return stored.written(fields, verifier.FORMAT_VERSION, is_compact=True)

@@ -5,13 +5,14 @@ cores is a true bound, so it stops as soon as that meets the best cover.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
 from optic.synthesis.cover.reduce import Row
-from optic.synthesis.cover.tasks import Spend, Standing
+from optic.synthesis.cover.tasks import Spend, Standing, within_work
 
 _CONFLICTS = 500
 """Between two reports of work: about one turn. Each report restarts the SAT solver."""
@@ -89,3 +90,8 @@ def prove(
             return
         standing.offer([columns[literal - 1] for literal in model if literal > 0])
         standing.prove(rc2.cost)
+
+
+def prove_within(most_work: int, rows: Sequence[Row], standing: Standing, spend: Spend) -> None:
+    """Raise the bound here and now, as far as this much work takes it. `ranks.py` gets its cuts so."""
+    within_work(most_work, partial(prove, rows, standing), spend)

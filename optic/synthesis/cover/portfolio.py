@@ -102,7 +102,7 @@ class Race:
         from optic.synthesis.cover import branching
 
         if self.has_rc2:
-            within_work(_PART_GLANCE, partial(maxsat.prove, rows, standing), spend)
+            maxsat.prove_within(_PART_GLANCE, rows, standing, spend)
         if not standing.closed:
             standing.offer(self._draft(rows, standing))
             prove = partial(branching.prove, rows, standing, self._engine, self.budget, cuts=cuts)

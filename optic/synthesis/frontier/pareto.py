@@ -5,20 +5,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from optic.api import advised, encoding_of, request_for
 from optic.base.budget import Budget
 from optic.base.progress import Progress
 from optic.base.quality import PC
 from optic.base.workers import supervisor
-from optic.checking import wording
 from optic.formats import stored
 from optic.formats.constraint import Constraint, reading_of
-from optic.formats.display import html, terminal
+from optic.formats.display import terminal
 from optic.formats.display.watching import watching
 from optic.formats.encoding import Encoding
-from optic.synthesis import jobs as worker_jobs
-from optic.synthesis.frontier import plot
+from optic.synthesis.frontier import display, plot
 from optic.synthesis.incumbents import Front
+from optic.synthesis.results import advised, encoding_of, request_for
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -43,10 +41,10 @@ class Frontier:
 
     def to_json(self) -> str:
         """One JSON object, as `optic frontier --json` prints it."""
-        return stored.written(stored.frontier_fields(self.points, self.complete, self.interrupted))
+        return stored.written(display.frontier_fields(self.points, self.complete, self.interrupted))
 
     def __str__(self) -> str:
-        return terminal.table(wording.frontier_rows(self.points)) + wording.frontier_verdict(
+        return terminal.table(display.frontier_rows(self.points)) + display.frontier_verdict(
             self.points, self.complete
         )
 
@@ -54,7 +52,7 @@ class Frontier:
         return f"<Frontier of {len(self)} points>"
 
     def _repr_html_(self) -> str:
-        return html.frontier(self.points, self.complete)
+        return display.frontier_html(self.points, self.complete)
 
 
 def frontier(
@@ -74,8 +72,8 @@ def frontier(
     """
     budget, reading = Budget.of(time_limit, jobs, seed), reading_of(constraint)
     request = request_for(reading, PC)
-    with watching(budget, progress) as budget:
-        outcome = advised(supervisor.run(worker_jobs.frontier, request, budget), reading)
+    with watching(budget, progress, _with_smallest_point) as budget:
+        outcome = advised(supervisor.run(jobs.frontier, request, budget), reading)
 
     def worded(front: Front) -> Frontier:
         points = (
@@ -86,3 +84,8 @@ def frontier(
         return Frontier(points=tuple(points), complete=complete, interrupted=outcome.interrupted)
 
     return outcome.worded(worded)
+
+
+def _with_smallest_point(state: Progress, front: Front) -> Progress:
+    _, smallest = front.points[0]
+    return Progress(state.phase, len(smallest.clauses), smallest.bound)

@@ -14,12 +14,13 @@ from optic.base.budget import Budget
 from optic.base.clauses import Clause, members, negated, occurrences, variables_of
 from optic.base.errors import InternalError
 from optic.encoders.at_most_one import exactly_one
+from optic.encoders.gadgets import Gadget
 from optic.logic.bdd import Diagrams, Function, Node
 from optic.logic.propagation import propagate
 from optic.synthesis.slices import direct
 from optic.synthesis.slices.chain import DEAD, Chain
 from optic.synthesis.slices.codes import ONEHOT
-from optic.synthesis.slices.tables import Piece, Slice, extended
+from optic.synthesis.slices.tables import Slice, extended
 
 Stretch: TypeAlias = tuple[Sequence[int], Sequence[int]]
 """Some visible literals, and the rows of a table that reads a state and then those."""
@@ -72,7 +73,7 @@ def _made_from_the_start(diagrams: Diagrams, chain: Sequence[Stretch]) -> Node:
     return reached[0]
 
 
-def _row_sets(table: Slice, piece: Piece) -> dict[int, int]:
+def _row_sets(table: Slice, piece: Gadget) -> dict[int, int]:
     """The rows in which each literal is true. Helpers follow their definitions; dead rows have no output."""
     true: dict[int, int] = {}
     for port, code in enumerate((*table.inputs, table.output)):
@@ -98,7 +99,7 @@ def _live_rows(table: Slice) -> int:
     return sum(1 << row for row, target in enumerate(table.rows) if target != DEAD)
 
 
-def keeps_the_models(table: Slice, piece: Piece) -> None:
+def keeps_the_models(table: Slice, piece: Gadget) -> None:
     """Every row must satisfy the clauses, and the definitions must be true of it."""
     true, live = _row_sets(table, piece), _live_rows(table)
     require(not live & _in_any(map(negated, piece.clauses), true), "a slice loses a model")
@@ -106,7 +107,7 @@ def keeps_the_models(table: Slice, piece: Piece) -> None:
     require(not any(live & rows for rows in wrong), "an auxiliary differs from its definition")
 
 
-def flow(table: Slice, piece: Piece, loose: bool, budget: Budget) -> None:
+def flow(table: Slice, piece: Gadget, loose: bool, budget: Budget) -> None:
     """Any literal that an edge lacks must stop it, and a literal whose edges are all stopped must be false.
 
     At a fixpoint, each literal that is left then has an edge that is left, which is `pc`. A `loose` piece
@@ -118,7 +119,7 @@ def flow(table: Slice, piece: Piece, loose: bool, budget: Budget) -> None:
     require(
         reduce(or_, rows) == live and all(row.bit_count() <= 2 for row in rows), "edges do not match rows"
     )
-    clauses = list(piece.clauses)
+    clauses = list(map(tuple, piece.clauses))
     if table.inputs[0].kind == ONEHOT:
         states = range(1, table.inputs[0].bits + 1)
         clauses += [tuple(states)] if loose else exactly_one(states, table.variables + piece.helpers)[0]
@@ -177,20 +178,20 @@ def _literals_stop(
     return not any(consistent & ~has & ~stops for has, stops in zip(having, stopped, strict=True))
 
 
-def decides(table: Slice, piece: Piece, budget: Budget) -> None:
+def decides(table: Slice, piece: Gadget, budget: Budget) -> None:
     """For quality `min`: the inputs of each row must propagate its output, or a conflict if it is dead."""
     keeps_the_models(table, piece)
     expected, inputs = _row_sets(table, piece), table.offsets[-2]
     every, live = (1 << len(table.rows)) - 1, _live_rows(table)
     true = {literal: rows & every if abs(literal) <= inputs else 0 for literal, rows in expected.items()}
-    consistent = propagate(piece.clauses, true, every, budget)
+    consistent = propagate(list(map(tuple, piece.clauses)), true, every, budget)
     require(
         consistent == live and all(true[x] == rows & live for x, rows in expected.items()),
         "a slice gains a model",
     )
 
 
-def thresholds(table: Slice, heights: Sequence[int], piece: Piece, loose: bool, budget: Budget) -> None:
+def thresholds(table: Slice, heights: Sequence[int], piece: Gadget, loose: bool, budget: Budget) -> None:
     """From the lower bounds of each row, one clause must give each lower bound of the output, or a conflict.
 
     Unless the piece is `loose`, the same goes for upper bounds. A clause has one literal of a code at

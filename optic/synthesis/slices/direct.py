@@ -10,17 +10,18 @@ from typing import NamedTuple
 
 from optic.base.clauses import Clause, Dnf, negated, proper
 from optic.encoders.at_most_one import exactly_one
+from optic.encoders.gadgets import Gadget
 from optic.synthesis.slices.chain import DEAD
 from optic.synthesis.slices.codes import ONEHOT, Code
-from optic.synthesis.slices.tables import Piece, Slice
+from optic.synthesis.slices.tables import Slice
 from optic.synthesis.slices.thresholds import encoded
 
 
-def thresholds(table: Slice, heights: Sequence[int], loose: bool) -> Piece:
+def thresholds(table: Slice, heights: Sequence[int], loose: bool) -> Gadget:
     """For order codes."""
     inputs = [code.states for code in table.inputs]
     rules, order, definitions = encoded(inputs, table.output.states, heights, loose)
-    return Piece([*rules, *order], definitions=definitions)
+    return Gadget([*rules, *order], definitions=definitions)
 
 
 class Edge(NamedTuple):
@@ -68,7 +69,7 @@ def _state(table: Slice, port: int, code: Code, state: int) -> Clause:
     return table.shifted(port, [state + 1] if code.kind == ONEHOT else code.word(state))
 
 
-def flow(table: Slice, loose: bool) -> Piece:
+def flow(table: Slice, loose: bool) -> Gadget:
     """An edge implies its ends and its label, and each of those implies one of its edges.
 
     Unless the piece is `loose`, just one state below is true.
@@ -96,10 +97,10 @@ def flow(table: Slice, loose: bool) -> Piece:
             table.shifted(2, range(1, table.output.bits + 1)), table.variables + helpers
         )
         clauses, definitions, helpers = clauses + more, definitions + defined, helpers + len(defined)
-    return Piece(proper(clauses), helpers=helpers, definitions=definitions)
+    return Gadget(proper(clauses), helpers=helpers, definitions=definitions)
 
 
-def forward(table: Slice) -> Piece:
+def forward(table: Slice) -> Gadget:
     """For quality `min`: the state above and the variable decide each variable below, both ways."""
     found, variable = edges(table), table.offsets[2]
     definitions = _output_definitions(table, found)
@@ -114,7 +115,7 @@ def forward(table: Slice) -> Piece:
             sources = [tuple(x for x in cube if x != literal) for cube in cubes if -literal not in cube]
             if all(sources):
                 clauses.append((-output, -literal, *(source for (source,) in sources)))
-    return Piece(proper(clauses), definitions=definitions)
+    return Gadget(proper(clauses), definitions=definitions)
 
 
 def _output_definitions(table: Slice, found: Iterable[Edge]) -> list[Dnf]:

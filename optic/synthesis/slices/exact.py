@@ -7,11 +7,12 @@ from contextlib import closing
 from optic.base.budget import Budget
 from optic.base.clauses import Dnf, negated
 from optic.base.quality import Quality
+from optic.encoders.gadgets import Gadget
 from optic.logic import primes
 from optic.logic.bdd import Diagrams, Function
 from optic.synthesis.cover.solver import Solver
 from optic.synthesis.decomposition.components import Assembly
-from optic.synthesis.slices.tables import Piece, Slice
+from optic.synthesis.slices.tables import Slice
 
 MOST_VARIABLES = 48
 """Of one slice. Only order codes come near it."""
@@ -28,7 +29,7 @@ class Synthesizer:
         self.work = 0
         """So far, in primes. A step of the search counts as two for each variable."""
 
-    def piece(self, table: Slice, most_primes: int, most_clauses: float, steps: int) -> Piece | None:
+    def piece(self, table: Slice, most_primes: int, most_clauses: float, steps: int) -> Gadget | None:
         """The best that this many steps find, or None if it is known to need more than `most_clauses`.
 
         Raises `TooLarge` if the table has more than `most_primes`.
@@ -46,7 +47,7 @@ class Synthesizer:
                 if size < math.inf and (steps := steps - 1) < 0:
                     break
             draft = assembly.draft(self._quality)
-        return Piece(draft.clauses, proved=draft.bound == len(draft.clauses))
+        return Gadget(draft.clauses, proved=draft.bound == len(draft.clauses))
 
     def definitions(self, table: Slice) -> list[Dnf]:
         """Each variable of the output, from the inputs. Rows that are dead may go either way."""

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from optic.base.budget import Budget
+from optic.encoders.gadgets import Gadget
 from optic.synthesis.slices import codes, tables
 from optic.synthesis.slices.chain import Chain, widths
 from optic.synthesis.slices.codes import Code
 from optic.synthesis.slices.slice_gadgets import Effort, Pieces, Style, weight
-from optic.synthesis.slices.tables import Piece, Slice
+from optic.synthesis.slices.tables import Slice
 from optic.synthesis.slices.trees import Counts
 
 _LONGEST = 10
@@ -37,7 +38,7 @@ class Stage(NamedTuple):
 class _Option(NamedTuple):
     length: int
     table: Slice
-    piece: Piece
+    piece: Gadget
 
 
 class CutPlanner:
@@ -60,9 +61,9 @@ class CutPlanner:
         stages: list[dict[Code, Stage]] = [{} for _ in self._widths]
         stages[0][codes.order(1)] = Stage(0, 0)
         options: dict[tuple[object, ...], list[_Option]] = {}
-        merges: dict[tuple[int, int, int], tuple[Slice, Piece | None]] = {}
+        merges: dict[tuple[int, int, int], tuple[Slice, Gadget | None]] = {}
 
-        def offer(cut: int, table: Slice, piece: Piece, above: Stage, beside: Stage | None = None) -> None:
+        def offer(cut: int, table: Slice, piece: Gadget, above: Stage, beside: Stage | None = None) -> None:
             cost = len(piece.clauses) + price * (table.output.bits + piece.helpers)
             cost += above.cost + (beside.cost if beside else 0)
             known = stages[cut].get(table.output)

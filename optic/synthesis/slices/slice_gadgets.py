@@ -8,9 +8,10 @@ from optic.base.budget import Budget
 from optic.base.clauses import Dnf
 from optic.base.errors import TooLarge
 from optic.base.quality import MIN, PC
+from optic.encoders.gadgets import Gadget
 from optic.synthesis.slices import checks, codes, direct, exact, tables
 from optic.synthesis.slices.codes import Code
-from optic.synthesis.slices.tables import Piece, Slice
+from optic.synthesis.slices.tables import Slice
 
 
 class Style(enum.Enum):
@@ -57,10 +58,10 @@ class Pieces:
     def __init__(self, style: Style, budget: Budget) -> None:
         self.style, self._budget = style, budget
         self._synthesizer = exact.Synthesizer(MIN if style == Style.MINIMAL else PC, budget)
-        self._best: dict[Slice, Piece | None] = {}
+        self._best: dict[Slice, Gadget | None] = {}
         self._primes_tried: dict[Slice, float] = {}
         """The limit that each table last passed: infinity once it is synthesized, and minus that if never."""
-        self._finished: dict[tuple[Slice, int], Piece] = {}
+        self._finished: dict[tuple[Slice, int], Gadget] = {}
 
     @property
     def work(self) -> int:
@@ -77,7 +78,7 @@ class Pieces:
         """Whether it was synthesized in vain, as it has too many primes or needs too many clauses."""
         return self._primes_tried.get(table, 0) > 0 and self._best[table] is None
 
-    def best(self, table: Slice, effort: Effort, useful: float) -> Piece | None:
+    def best(self, table: Slice, effort: Effort, useful: float) -> Gadget | None:
         """None if there is none yet. Synthesis gives up on a piece of more than `useful` clauses."""
         if table not in self._best:
             self._best[table] = self._written(table)
@@ -93,7 +94,7 @@ class Pieces:
         """Whether no synthesis of the table has been tried, though this effort would try one."""
         return table not in self._primes_tried and self._reaches(table, effort)
 
-    def _written(self, table: Slice) -> Piece | None:
+    def _written(self, table: Slice) -> Gadget | None:
         options = []
         if self.style != Style.PATHS and (heights := self._heights(table)):
             options.append(direct.thresholds(table, heights, self.style.loose))
@@ -126,7 +127,7 @@ class Pieces:
         self._primes_tried[table] = math.inf
         self._offer(table, piece)
 
-    def _offer(self, table: Slice, piece: Piece | None) -> None:
+    def _offer(self, table: Slice, piece: Gadget | None) -> None:
         known = self._best[table]
         if piece and (known is None or len(piece.clauses) <= len(known.clauses)):
             self._best[table] = piece
@@ -137,7 +138,7 @@ class Pieces:
         if known and not known.proved and self._primes_tried.get(table) == math.inf:
             self._offer(table, self._synthesizer.piece(table, most_primes, len(known.clauses), steps))
 
-    def finished(self, table: Slice) -> Piece:
+    def finished(self, table: Slice) -> Gadget:
         """The best piece, checked, and with its definitions."""
         piece = self._best[table]
         assert piece is not None
@@ -146,7 +147,7 @@ class Pieces:
             self._finished[key] = self._checked(table, piece)
         return self._finished[key]
 
-    def _checked(self, table: Slice, piece: Piece) -> Piece:
+    def _checked(self, table: Slice, piece: Gadget) -> Gadget:
         loose, budget = self.style.loose, self._budget
         checks.require(self.style != Style.COMPLETE or tables.is_closed(table), "a slice is not closed")
         if piece.definitions is None:

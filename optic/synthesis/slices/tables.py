@@ -6,9 +6,8 @@ from functools import cached_property, reduce
 from itertools import accumulate, product
 from math import prod
 from operator import or_
-from typing import NamedTuple
 
-from optic.base.clauses import Clause, Dnf
+from optic.base.clauses import Clause
 from optic.synthesis.slices.chain import DEAD, Level
 from optic.synthesis.slices.codes import ONEHOT, ORDER, Code
 
@@ -60,17 +59,6 @@ class Slice:
     def strides(self) -> list[int]:
         """For each input, how many rows further the next state's row is."""
         return [prod(code.states for code in self.inputs[port + 1 :]) for port in range(len(self.inputs))]
-
-
-class Piece(NamedTuple):
-    """The clauses of a table."""
-
-    clauses: Sequence[Clause]
-    proved: bool = False
-    """Whether no fewer would do, given the codes."""
-    helpers: int = 0
-    definitions: Sequence[Dnf] | None = None
-    """Of the output's variables and the helpers, if the clauses were written down and not searched for."""
 
 
 def extended(rows: Sequence[int], level: Level) -> tuple[int, ...]:

@@ -13,6 +13,7 @@ from pysat.formula import WCNF
 
 from optic.base.budget import Budget
 from optic.base.clauses import renumbered, variables_of
+from optic.base.messages import Result
 from optic.compiler.solving.in_worker.incremental import Session
 from optic.compiler.solving.in_worker.upper_bounds import Ends
 from optic.compiler.solving.requests import Floor, Found, Question
@@ -51,7 +52,7 @@ def _by_cores(question: Question, budget: Budget) -> Iterator[Found | Floor]:
     formula.hard, formula.soft = renumbered(hard, numbers), renumbered(soft, numbers)
     formula.nv, formula.wght = len(numbers), [weight for weight, _ in terms]
     with _TellingRC2(formula, blo="div", adapt=True, exhaust=True, minz=True) as rc2:
-        rc2.tell = lambda cost: budget.send("result", Floor(cost))
+        rc2.tell = lambda cost: budget.send(Result(Floor(cost)))
         model = rc2.compute() if all(hard) else None
         yield Floor(math.inf if model is None else rc2.cost)
     if model is not None:

@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterator, Sequence
 
 from optic.base.budget import Budget
+from optic.base.messages import Stop
 from optic.compiler.solving.in_worker.incremental import Session
-from optic.compiler.solving.persistent_worker import STOP
 from optic.compiler.solving.requests import Floor, Found, Question
 
 _FIRST_CONFLICTS = 1000
@@ -39,7 +39,7 @@ class Ends:
             self.best = min(self.best, news.cost)
         elif isinstance(news, Floor) and news.cost > self.floor:
             self.floor, self._floor_rose = news.cost, time.monotonic()
-        elif news == STOP:
+        elif isinstance(news, Stop):
             self.floor = math.inf
 
     def ask(self, assumed: Sequence[int], bound: float, is_patient: bool) -> bool | None:

@@ -1,4 +1,8 @@
-"""Arithmetic modulo a power of two, as gates. A vector is its wires from the lowest."""
+"""Operations on vectors of a fixed width, as gates. A vector is its wires from the lowest.
+
+The functions here serve both the spec language and SMT-LIB. `Vectors` adds SMT-LIB's arithmetic modulo a
+power of two, whose multipliers and dividers leave out the high bits that `Arithmetic` must compute.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
@@ -22,6 +26,28 @@ def constant(value: int, width: int) -> Vector:
     return [TRUE if digit == "1" else FALSE for digit in reversed(f"{value % (1 << width):0{width}b}")]
 
 
+def chosen(circuit: Circuit, condition: Wire, x: Vector, y: Vector) -> Vector:
+    """The vector that is `x` where the condition holds, and `y` elsewhere."""
+    return [circuit.ite(condition, a, b) for a, b in zip(x, y, strict=True)]
+
+
+def rotated(circuit: Circuit, x: Vector, stages: Iterable[tuple[Wire, int]]) -> Vector:
+    """A barrel rotator. Where the condition of a stage holds, it rotates so many places downwards."""
+    for condition, places in stages:
+        if cut := places % len(x):
+            x = chosen(circuit, condition, [*x[cut:], *x[:cut]], x)
+    return x
+
+
+def shifted(circuit: Circuit, x: Vector, places: Vector, direction: int, fill: Wire = FALSE) -> Vector:
+    """A barrel shifter, towards the highest bit for direction 1 and towards the lowest for -1."""
+    for stage, condition in enumerate(places):
+        incoming = [fill] * (1 << stage)
+        moved = [*incoming, *x][: len(x)] if direction > 0 else [*x, *incoming][len(incoming) :]
+        x = chosen(circuit, condition, moved, x)
+    return x
+
+
 def _value(x: Vector) -> int | None:
     """If it is a constant."""
     if any(abs(bit) != TRUE for bit in x):
@@ -34,10 +60,6 @@ class Vectors:
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit, self._row_bits = circuit, 0
-
-    def chosen(self, condition: Wire, x: Vector, y: Vector) -> Vector:
-        """`x` where the condition holds, and `y` elsewhere."""
-        return [self.circuit.ite(condition, a, b) for a, b in zip(x, y, strict=True)]
 
     def carries(self, x: Vector, y: Vector, carry: Wire) -> Vector:
         """Into each place of a sum, and out of the last."""
@@ -96,7 +118,7 @@ class Vectors:
             self._count_row(len(remainder))
             low = y[: len(remainder)]
             quotient.append(-circuit.any((too_high.pop(), adders.less(circuit, remainder, low))))
-            remainder = self.chosen(quotient[-1], self.subtracted(remainder, low), remainder)
+            remainder = chosen(circuit, quotient[-1], self.subtracted(remainder, low), remainder)
             remainder = remainder[:kept]
         return quotient[::-1], [*remainder, *[FALSE] * (len(x) - len(remainder))]
 
@@ -113,18 +135,14 @@ class Vectors:
         Circuit().reserve(int(least_gates))
 
     def rotated(self, x: Vector, places: Vector) -> Vector:
-        """Towards the lowest bit. `places` counts modulo the width."""
-        for stage, bit in enumerate(places):
-            if cut := pow(2, stage, len(x)):
-                x = self.chosen(bit, [*x[cut:], *x[:cut]], x)
-        return x
+        """The vector rotated towards its lowest bit. `places` counts modulo the width."""
+        return rotated(self.circuit, x, ((bit, 1 << stage) for stage, bit in enumerate(places)))
 
     def shifted(self, x: Vector, places: Vector, fill: Wire) -> Vector:
-        """Towards the lowest bit."""
+        """The vector shifted towards its lowest bit, with `fill` coming in at the top."""
         stages = (len(x) - 1).bit_length()
-        for stage, bit in enumerate(places[:stages]):
-            x = self.chosen(bit, [*x[1 << stage :], *[fill] * (1 << stage)], x)
-        return self.chosen(self.circuit.any(places[stages:]), [fill] * len(x), x)
+        x = shifted(self.circuit, x, places[:stages], -1, fill)
+        return chosen(self.circuit, self.circuit.any(places[stages:]), [fill] * len(x), x)
 
 
 def _distinct_so_far(x: Vector) -> list[int]:

@@ -1,0 +1,44 @@
+"""The messages that a job sends to its caller while it runs, and the one that a caller sends to stop it."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+
+class Phase(NamedTuple):
+    """The job has begun a step, which `text` names for the progress line."""
+
+    text: str
+
+
+class Notice(NamedTuple):
+    """The job has something to say that is worth a line of its own, such as that it is compiling kernels."""
+
+    text: str
+
+
+class Result(NamedTuple):
+    """The job has a new result, which has passed its check."""
+
+    value: Any
+
+
+class End(NamedTuple):
+    """The job has ended. `failure` is what ended it early, if anything did."""
+
+    failure: BaseException | None
+
+
+class Tick(NamedTuple):
+    """No job has said anything for a while. The listener gets this as its chance to stop the job."""
+
+
+class Stop(NamedTuple):
+    """The caller needs the job no longer. A job reads this among `Budget.news`."""
+
+
+Message: TypeAlias = Phase | Notice | Result | End | Tick
+Listener: TypeAlias = Callable[[Message], None]
+
+
+def unheard(_message: Message) -> None:
+    """Ignore a message. This listens to a job that nobody watches, and to a worker that has no job."""

@@ -1,0 +1,100 @@
+"""The data of a grade. The worker fills these records in, and `Grade` adds the public methods."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from optic.base.cnf import Cnf
+from optic.base.parsed import Logic
+from optic.base.quality import Quality
+
+
+@dataclass(frozen=True, kw_only=True)
+class Witness:
+    """A valuation at which a CNF falls short."""
+
+    kind: str
+    """`"propagation"`, `"conflict"`, `"extra model"` or `"lost model"`."""
+    valuation: dict[str, bool]
+    implied: dict[str, bool] = field(default_factory=dict)
+    """What follows from the valuation but is not propagated."""
+    clause: list[int] | None = None
+    """An implied clause that mends this shortfall. A lost model has none: a clause must go instead."""
+    description: str
+    """All of the above in words."""
+    assumed: dict[str, bool] | None = None
+    """A part of the valuation that propagates the rest. None unless that is shorter."""
+    smallest: bool = True
+    """Whether no other shortfall of its kind assigns fewer variables."""
+
+    def __str__(self) -> str:
+        return self.description
+
+
+@dataclass(frozen=True, kw_only=True)
+class Share:
+    """Propagation finds `found` of `total`. For a sample, `low` to `high` is the share's 95% interval."""
+
+    found: int
+    total: int
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Strength:
+    """How much of what it should find propagation does find."""
+
+    implied: Share
+    conflicts: Share
+    exact: bool
+    """Whether every partial valuation of the visible variables was counted. If not, walks were sampled."""
+    walks: int = 0
+    seed: int = 0
+    undecided: int = 0
+    """Steps of the walks at which the solver gave up. The intervals allow for them."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class GradeRecord:
+    """The measured quality of a CNF, with the evidence for each shortfall."""
+
+    qp: int | None = None
+    qc: float | None = None
+    """An integer or `math.inf`. With hidden variables it is -1 if even a full valuation is missed."""
+    propagation_complete: bool | None = None
+    unit_refutation_complete: bool | None = None
+    equivalent: bool | None = None
+    """Whether the CNF has the constraint's models; None if no constraint was given."""
+    matched_by: str | None = None
+    """How its variables were paired with the constraint's: `"name"`, `"order"` or `"number"`."""
+    witnesses: tuple[Witness, ...] = ()
+    hidden: int = 0
+    """How many hidden variables the CNF has."""
+    all_variables: Quality | None = None
+    """The grade that counts hidden variables like any other."""
+    notes: tuple[str, ...] = ()
+    at_least: Quality | None = None
+    proved_by: str | None = None
+    at_best: Quality | None = None
+    all_variables_at_best: Quality | None = None
+    tried: int = 0
+    strength: Strength | None = None
+    extra_model: bool | None = None
+    lost_model: bool | None = None
+    interrupted: bool = False
+
+
+@dataclass(frozen=True)
+class GradingRequest:
+    """A CNF to grade."""
+
+    cnf: Cnf
+    logic: Logic | None
+    """The constraint to compare with."""
+    names: Mapping[int, str]
+    demand: Quality
+    """Witnesses show shortfalls from this."""
+    decisive: bool
+    """Whether the caller asks only if the demand is met."""
+    known: GradeRecord
+    """What other jobs have found."""

@@ -1,0 +1,81 @@
+"""The input file of `optic compile` and `optic solve`, read as far as the options need."""
+
+from argparse import Namespace
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from optic.base.cnf import Cnf
+from optic.base.errors import Place
+from optic.base.parsed import Origin, Reading
+from optic.cli import common
+from optic.formats import loading
+from optic.formats.clausal import dimacs
+from optic.formats.constraint import Constraint, reading_of
+from optic.formats.smtlib import blasting
+from optic.formats.smtlib import script as scripts
+from optic.formats.smtlib import values as smt_values
+
+
+class Source(NamedTuple):
+    """The input file. A spec stays text, so that its arithmetic takes the shapes that the options ask for."""
+
+    name: str
+    format: str
+    content: str | Constraint
+    script: scripts.Script | None = None
+    merged: scripts.Merged | None = None
+    """The script's queries as one, if it is to be solved."""
+    hides_definitions: bool = False
+    """Whether the constants that the script defines are left out of the content."""
+    projected: Cnf | None = None
+    """The clauses as their file gives them, if the content has their hidden variables as visible ones."""
+
+    def completed(self, values: Mapping[str, int]) -> Mapping[str, int]:
+        """A model, with the constants that were left out because the script defines them."""
+        return (
+            smt_values.completed(self.merged.script, values)
+            if self.merged and self.hides_definitions
+            else values
+        )
+
+    @property
+    def reading(self) -> Reading | None:
+        """The parsed constraint, unless the file is a spec."""
+        return None if isinstance(self.content, str) else reading_of(self.content)
+
+    @property
+    def origin(self) -> Origin:
+        """What the file says beyond its meaning. For a spec this is empty."""
+        return self.reading.origin if self.reading else Origin()
+
+    @property
+    def variables(self) -> Mapping[str, int]:
+        """The number of each bit, by name. For a spec this is empty."""
+        return self.reading.variables if self.reading else {}
+
+
+def source_of(arguments: Namespace, is_solved: bool = False) -> Source:
+    """Read the input file. If it is to be solved, it may have several queries."""
+    text, name, format = loading.opened(arguments.file, arguments.source_format, common.constants(arguments))
+    if format == "smt2" and is_solved:
+        return _script_to_solve(scripts.read(text, name), arguments)
+    if format in ("dimacs", "knf", "wcnf") and is_solved and arguments.competition:
+        cnf = loading.cnf_in(text, name, format)  # The competitions want a value for every variable.
+        every = dimacs.all_variables({*cnf.used, *cnf.visible_with_soft}, cnf.declared)
+        with Place(name).blaming():
+            return Source(name, format, Constraint(*replace(cnf, visible=every).reading()), projected=cnf)
+    if format == "spec":
+        return Source(name, format, text)
+    reading = loading.read(text, name, format, common.outputs(arguments), arguments.hide_defined)
+    return Source(name, format, Constraint(*reading))
+
+
+def _script_to_solve(script: scripts.Script, arguments: Namespace) -> Source:
+    name = arguments.minimize or arguments.maximize
+    merged = script.merged(script.objective_named(name, arguments.maximize is not None) if name else None)
+    # Which constants are relevant can be told only of those in the CNF.
+    hide_defined = not arguments.relevant
+    shown = [constant for constant, _ in filter(None, merged.goals)]
+    content = Constraint(*blasting.reading(merged.script, hide_defined, shown))
+    return Source(script.source, "smt2", content, script, merged, hide_defined)

@@ -1,0 +1,258 @@
+"""The state of one `Builder` or one run of `optic compile`: its variables, its constraints and its CNF."""
+
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+from optic.base import files
+from optic.base.errors import InputError, one_of, quoted, suggestion, warning, whole_number
+from optic.base.garbage_collection import without_collecting
+from optic.base.gates import TRUE, Wire
+from optic.base.names import unused_name
+from optic.base.parsed import Reading, excludes_nothing, has_no_model
+from optic.base.progress import Progress
+from optic.base.quality import Quality, QualityLike
+from optic.compiler import report
+from optic.compiler.circuit import adoption
+from optic.compiler.circuit.methods import CONSTANT_METHODS, MULTIPLIERS, Methods
+from optic.compiler.driver import Compiler
+from optic.compiler.planning.choice import POLICIES
+from optic.compiler.terms import (
+    Operand,
+    Operands,
+    Term,
+    value_of,
+)
+from optic.formats.constraint import Constraint, reading_of
+from optic.formats.encoding import Encoding
+from optic.formats.language import operators
+from optic.formats.language.operators import Value
+from optic.formats.language.spec import Spec
+from optic.formats.language.statements import REPRESENTATIONS
+from optic.formats.python import pools
+from optic.formats.words import domains
+from optic.formats.words.numbers import Number
+
+
+class Compilation:
+    """Declared variables, the constraints on them, and the CNF of those. `Builder` describes the arguments.
+
+    Its methods are not all or nothing by themselves. `Builder` makes them so, with the compiler's journal.
+    """
+
+    def __init__(
+        self,
+        quality: QualityLike = "pc",
+        *,
+        pool: Any = None,
+        multiplier: str = "shift-add",
+        constants: str = "min-adders",
+        slices: str = "auto",
+        loose: bool = False,
+        cell_size: int | None = None,
+        tseitin: bool = False,
+        progress: Callable[[Progress], None] | None = None,
+        avoids_empty_clause: bool = False,
+    ) -> None:
+        methods = Methods(
+            None if tseitin else Quality.of(quality),
+            one_of("the multiplier", multiplier, MULTIPLIERS),
+            one_of("the method for constants", constants, CONSTANT_METHODS),
+            one_of("slices", slices, POLICIES),
+        )
+        self._pool = None if pool is None else pools.checked(pool)
+        self.compiler = Compiler(methods, bool(loose), cell_size, self._pool, progress or (lambda _: None))
+        self.arithmetic = self.compiler.arithmetic
+        self.compiler.emitter.avoids_empty_clause = avoids_empty_clause
+        self._notes: list[str] = []
+        self._has_idle_loose = bool(loose) and slices == "never" and not tseitin
+        if tseitin and cell_size:
+            self._notes.append(warning("the Tseitin baseline has no cells, so their size has no effect"))
+        if tseitin and (loose or slices == "always"):
+            self._notes.append(warning("the Tseitin baseline has no slices, so their options have no effect"))
+        self.variables: dict[str, int] = {}
+        self.auxiliary: dict[str, int] = {}
+        self.declared: dict[str, Value] = {}
+        self._named: list[Mapping[str, Value]] = []
+        self.compiler.journal.watch(self._notes, self.variables, self.auxiliary, self.declared, self._named)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Warnings about what was included or built, each once."""
+        notes = list(dict.fromkeys(self._notes))
+        if self._has_idle_loose and not report.is_loose(self.compiler):
+            notes.append(warning("loose has no effect here: slices are turned off, and no cell can be loose"))
+        return tuple(notes)
+
+    def add_notes(self, notes: Iterable[str]) -> None:
+        """Add warnings, which the results will repeat."""
+        self._notes += notes
+
+    def _handed_over(self, literals: list[int]) -> list[int]:
+        if self._pool is not None:
+            pools.hand_over(self._pool, literals)
+        return literals
+
+    def _new_bit(self, name: str) -> Wire:
+        if name in self.variables:
+            raise InputError(f"{quoted(name)} is declared already")
+        (self.variables[name],) = self._handed_over([self.compiler.emitter.new_variable()])
+        return self.compiler.circuit.variable(self.variables[name])
+
+    def _declare(self, name: str, make: Callable[[], Value]) -> Term:
+        if not isinstance(name, str):
+            raise InputError(
+                f"a name must be a string, not {type(name).__name__}; write str(...) around {name!r:.40}"
+            )
+        if name in self.declared:
+            raise InputError(f"{quoted(name)} is declared already")
+        self.declared[name] = make()
+        return Term(self.arithmetic, self.declared[name])
+
+    def bit(self, name: str) -> Term:
+        """Declare a truth value."""
+        return self._declare(name, lambda: self._new_bit(name))
+
+    def word(self, name: str, width: int) -> Term:
+        """Declare an unsigned word."""
+        return self._declare(
+            name, lambda: Number.word(domains.word(name, whole_number("a width", width, 1), self._new_bit))
+        )
+
+    def domain(self, name: str, low: int, high: int, representation: str = "binary") -> Term:
+        """Declare an integer, and require that its variables spell a value."""
+        kind = one_of("the representation", representation, REPRESENTATIONS)
+
+        def make() -> Value:
+            with without_collecting():
+                number, valid = domains.domain(
+                    self.arithmetic, name, operator.index(low), operator.index(high), kind, self._new_bit
+                )
+                self.compiler.add_domain(valid, is_binary=kind == "binary")
+            return number
+
+        return self._declare(name, make)
+
+    def wrap(self, literals: int | Sequence[int]) -> Term:
+        """Make a term of literals from the caller's pool."""
+        listed = [operator.index(x) for x in (literals if isinstance(literals, Iterable) else [literals])]
+        if (
+            self._pool is None
+            or not listed
+            or not all(x and pools.is_spoken_for(self._pool, abs(x)) for x in listed)
+        ):
+            raise InputError(
+                "wrap takes literals that the builder's pool has given out or has been told are occupied; "
+                "pass pool=IDPool(occupied=[[1, highest]]) to Builder"
+            )
+        pools.refuse_auxiliaries(self._pool, listed)
+        self.compiler.emitter.reserve(max(map(abs, listed)))
+        wires = list(map(self.compiler.circuit.literal, listed))
+        return Term(self.arithmetic, Number.word(wires) if isinstance(literals, Iterable) else wires[0])
+
+    def include(self, spec: str | Constraint, source: str = "<text>") -> dict[str, Term]:
+        """Declare the variables of a spec or a constraint, require it, and return the variables by name."""
+        if not isinstance(spec, str) and (written := reading_of(spec).origin.spec):
+            spec, source = written
+        if isinstance(spec, str):
+            reader = Spec(self.arithmetic, source, self.compiler.emitter.new_variable)
+            reading, declared, valid = reader.read(files.cleaned(spec)), reader.declared, reader.valid
+            self._named.append(reader.named)
+        else:
+            reading, valid = self._adopted(reading_of(spec)), TRUE
+            declared = adoption.declared(self.compiler.circuit, reading)
+        if taken := declared.keys() & self.declared or reading.variables.keys() & self.variables:
+            raise InputError(
+                f"{source}: {quoted(min(taken))} is declared already; apply uses terms that exist"
+            )
+        if reading.logic.objective and self.compiler.objectives:
+            raise InputError(f"{source}: it has an objective, and this builder has one already")
+        self._handed_over([*reading.variables.values(), *reading.auxiliary.values()])
+        self.variables |= reading.variables
+        self.auxiliary |= {unused_name(name, self.auxiliary): v for name, v in reading.auxiliary.items()}
+        self.declared |= declared
+        self._notes += reading.notes
+        if reading.logic.required == -TRUE:
+            self._notes.append(has_no_model("the constraint"))
+        elif reading.logic.required == TRUE and not (
+            reading.origin.hides_definitions or reading.logic.objective
+        ):
+            self._notes.append(excludes_nothing("the constraint"))
+        self.compiler.include(reading, valid)
+        return {name: Term(self.arithmetic, value) for name, value in declared.items()}
+
+    def named(self, name: str) -> Term:
+        """The term of a declared variable, of a name that an included spec defines, or of the objective."""
+        if name == "objective" and self.compiler.objectives:
+            return Term(self.arithmetic, self._objective())
+        for names in (*reversed(self._named), self.declared):
+            if name in names and not isinstance(names[name], tuple):
+                return Term(self.arithmetic, names[name])
+        known = [*self.declared, *(own for names in self._named for own in names)]
+        raise InputError(f"no value is named {quoted(str(name))}{suggestion(str(name), set(known) - {name})}")
+
+    def _objective(self) -> Number:
+        arithmetic, (objective,) = self.arithmetic, self.compiler.objectives
+        terms = (arithmetic.multiply(Number.truth(wire), Number.constant(w)) for w, wire in objective.terms)
+        return reduce(arithmetic.add, terms, Number.constant(0))
+
+    def _adopted(self, reading: Reading) -> Reading:
+        """A constraint with its gates in this builder's circuit. An empty builder keeps its numbers."""
+        own = adoption.numbers_in(reading)
+        if self._pool is None and self.compiler.emitter.top == 0:
+            number = {variable: variable for variable in own}
+            self.compiler.emitter.reserve(max(own, default=0))
+        else:
+            number = {variable: self.compiler.emitter.new_variable() for variable in own}
+        return Reading(
+            {name: number[v] for name, v in reading.variables.items()},
+            {name: number[v] for name, v in reading.auxiliary.items()},
+            adoption.copied(self.compiler.circuit, reading, number),
+            reading.notes,
+            reading.origin,
+            reading.strategy,
+        )
+
+    def apply(self, what: Encoding | Constraint | str, terms: Mapping[str, Operands]) -> None:
+        """Require an encoding, a constraint or a spec to hold of these terms."""
+        given: adoption.Given = {
+            name: [value_of(bit, self.arithmetic) for bit in term]
+            if isinstance(term, Iterable)
+            else value_of(term, self.arithmetic)
+            for name, term in terms.items()
+        }
+        if isinstance(what, Encoding):
+            self.compiler.apply_encoding(what, given)
+        elif isinstance(what, str):
+            self._notes += self.compiler.apply_spec(_spec_text(what), "<text>", given)
+        elif not isinstance(what, Constraint):
+            raise InputError(
+                f"apply takes an Encoding, a Constraint or a spec's text, not {type(what).__name__}"
+            )
+        elif spec := reading_of(what).origin.spec:
+            self._notes += self.compiler.apply_spec(*spec, given)
+        else:
+            self.compiler.apply_gates(reading_of(what), given)
+            self._notes += what.notes
+
+    def require(self, *conditions: Operand) -> None:
+        """Add the clauses that make each condition hold."""
+        wires = [operators.truth(value_of(condition, self.arithmetic), "require") for condition in conditions]
+        self.compiler.require(wires)
+
+    def literals(self, term: Operand) -> list[int]:
+        """The literals of a term. The clauses that define them are added."""
+        value = value_of(term, self.arithmetic)
+        wires = (
+            value.extended(value.width or len(value.bits))
+            if isinstance(value, Number)
+            else [operators.truth(value, "literals")]
+        )
+        return self._handed_over(self.compiler.literals(wires))
+
+
+def _spec_text(text: str) -> str:
+    if "=" not in text:
+        raise InputError(f"{quoted(text)} is no spec's text; optic.load reads a file")
+    return files.cleaned(text)

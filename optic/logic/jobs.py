@@ -1,0 +1,25 @@
+"""The jobs that any feature with BDDs runs in a worker process.
+
+A job takes one argument and a budget, and yields ever better results. The imports stand inside the functions,
+so that the caller never loads a solver and a worker loads only what its job needs.
+"""
+
+from collections.abc import Iterator
+
+from optic.base.budget import Budget
+from optic.base.parsed import Logic
+
+
+def load_bdds(_: None, budget: Budget) -> Iterator[None]:
+    """Load `dd`, which nearly every job needs."""
+    from optic.logic import bdd
+
+    bdd.backend()
+    yield
+
+
+def compare_roots(logic: Logic, budget: Budget) -> Iterator[bool]:
+    """Whether what it requires and what it allows are one function."""
+    from optic.logic import components
+
+    yield not components.whole(logic, budget).has_dontcares

@@ -1,0 +1,25 @@
+"""The jobs of certificates in a worker process. `synthesis/jobs.py` says what a job is."""
+
+from collections.abc import Iterator
+
+from optic.base.budget import Budget
+from optic.base.clauses import Valuation
+from optic.synthesis.certificates.requests import ComparisonRequest, Difference, Grounds
+from optic.synthesis.incumbents import Draft
+from optic.synthesis.requests import Request
+
+
+def certify(task: tuple[Request, Draft], budget: Budget) -> Iterator[Grounds]:
+    """Ever more of what a certificate says for the draft's bound."""
+    from optic.synthesis.certificates import certifying
+
+    return certifying.evidence(*task, budget)
+
+
+def compare_with_spec(
+    request: ComparisonRequest, budget: Budget
+) -> Iterator[list[tuple[Difference, Valuation]]]:
+    """The differences between a certificate's problem and a spec."""
+    from optic.synthesis.certificates import certified_problem
+
+    yield certified_problem.differences(request, budget)

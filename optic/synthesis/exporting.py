@@ -1,0 +1,14 @@
+"""The MaxSAT instance behind a lower bound, as a WCNF file."""
+
+from optic.formats.clausal.wcnf import of_cover
+from optic.synthesis.incumbents import Instance
+
+
+def of_instance(instance: Instance | None) -> str:
+    """With the prime that each variable chooses in a comment."""
+    if instance is None:
+        return of_cover([], 0, ["optic: no bound was reached"])
+    comments = [f"optic: the optimum is a lower bound on the clauses to choose at quality {instance.quality}"]
+    for number, clause in enumerate(instance.primes, start=1):
+        comments.append(" ".join(map(str, [f"variable {number} chooses", *clause, 0])))
+    return of_cover(instance.rows, len(instance.primes), comments)

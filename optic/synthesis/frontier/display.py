@@ -1,0 +1,48 @@
+"""A frontier as a table, in words, as JSON and in a notebook."""
+
+import base64
+from collections.abc import Sequence
+from importlib.util import find_spec
+
+from optic.base.quality import label
+from optic.formats.display import html
+from optic.formats.records import EncodingRecord, scope
+from optic.formats.stored import FORMAT_VERSION, encoding_fields
+from optic.synthesis.frontier import plot
+
+
+def frontier_rows(points: Sequence[EncodingRecord]) -> list[list[object]]:
+    """A header, then a row for each point."""
+    rows: list[list[object]] = [
+        [label(p.quality), p.size, p.lower_bound, "proved" if p.optimal else "not proved"] for p in points
+    ]
+    return [["quality", "clauses", "lower bound", f"smallest {scope(points[0])}"], *rows]
+
+
+def frontier_verdict(points: Sequence[EncodingRecord], complete: bool) -> str:
+    """What is proved of the front as a whole."""
+    verdict = (
+        "Every size is proved, and no point is missing."
+        if complete
+        else "The front is not proved: a size may still fall, or a point be missing."
+    )
+    return " ".join([verdict, *dict.fromkeys(note for point in points for note in point.notes)])
+
+
+def frontier_fields(points: Sequence[EncodingRecord], complete: bool, interrupted: bool) -> dict[str, object]:
+    """The fields of `optic frontier --json`."""
+    listed = [{"format_version": FORMAT_VERSION, **encoding_fields(point)} for point in points]
+    return {"complete": complete, "interrupted": interrupted, "points": listed}
+
+
+def frontier_html(points: Sequence[EncodingRecord], complete: bool) -> str:
+    """The frontier as a table, after a plot if Matplotlib is installed."""
+    header, *rows = frontier_rows(points)
+    picture = ""
+    if find_spec("matplotlib"):
+        data = base64.b64encode(plot.rendered(plot.frontier(points), "png")).decode()
+        picture = f'<img alt="Clauses against quality" width="640" src="data:image/png;base64,{data}">'
+    table = html.folded("Points", html.table(header, rows, len(rows)), len(rows))
+    return html.page(
+        f"Frontier of {len(points)} points", [frontier_verdict(points, complete)], picture, table
+    )

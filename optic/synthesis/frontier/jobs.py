@@ -1,0 +1,14 @@
+"""The job of `frontier` in a worker process. `synthesis/jobs.py` says what a job is."""
+
+from collections.abc import Iterator
+
+from optic.base.budget import Budget
+from optic.synthesis.incumbents import Front
+from optic.synthesis.requests import Request
+
+
+def frontier(request: Request, budget: Budget) -> Iterator[Front]:
+    """Ever better fronts of size against quality."""
+    from optic.synthesis.frontier.points import fronts
+
+    return fronts(request, budget)

@@ -1,0 +1,178 @@
+"""One function for each mode of `synthesize`. They run in the caller's process, and supervise the workers.
+
+`plain`, `greedy` and `with_auxiliaries` each run a job. `with_proof_files` and `with_kept_clauses` wrap
+another mode.
+"""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple, TypeAlias
+
+from optic.base import files
+from optic.base.budget import Budget
+from optic.base.cnf import Cnf
+from optic.base.errors import InputError, LimitError
+from optic.base.files import PathLike
+from optic.base.options import compiler, option
+from optic.base.parsed import Reading
+from optic.base.progress import BUILDING, Progress
+from optic.base.quality import MIN
+from optic.base.workers import supervisor
+from optic.base.workers.supervisor import Outcome
+from optic.formats.display.watching import watching
+from optic.formats.encoding import Encoding
+from optic.synthesis import exporting, jobs
+from optic.synthesis.incumbents import Draft
+from optic.synthesis.keeping import pairings
+from optic.synthesis.requests import BUILT_IN_SOLVERS, Request
+from optic.synthesis.results import advised, encoding_of, outlook, request_for
+
+
+class Search(NamedTuple):
+    """One call of `synthesize`, with its arguments checked."""
+
+    reading: Reading
+    request: Request
+    budget: Budget
+    patience: float
+    progress: Callable[[Progress], None] | None
+
+
+class Found(NamedTuple):
+    """The result of a mode, as the user gets it and as the worker sent it."""
+
+    encoding: Encoding
+    draft: Draft
+
+
+Mode: TypeAlias = Callable[[Search], Found]
+Compile: TypeAlias = Callable[[Reading, Request, Budget], Draft | None]
+"""Gives the compiler's CNF of a constraint, if that meets the request."""
+
+
+def plain(search: Search) -> Found:
+    """Search for the smallest encoding without auxiliary variables."""
+    with _watched(search) as budget:
+        outcome = supervisor.run(jobs.synthesize, search.request, budget)
+    auto = option("aux", "auto")
+    if search.request.quality == MIN:
+        advice = f", or add {auto}"
+    else:
+        advice = f", add {auto}, try the quality min, or use {compiler()}, which guarantees less"
+    return _found(search, outcome, "" if outcome.phase == BUILDING else advice)
+
+
+def greedy(search: Search) -> Found:
+    """Give the paper's greedy baseline, which makes no attempt to be smallest."""
+    with _watched(search) as budget:
+        return _found(search, supervisor.run(jobs.synthesize, search.request, budget), "")
+
+
+def with_auxiliaries(compile: Compile, search: Search) -> Found:
+    """Search for auxiliary variables on every core. The compiler's CNF wins if it is smaller."""
+    request, advice = search.request, ""
+    with _watched(search) as budget:
+        compiled = compile(search.reading, request, budget)
+        outcome = _with_smaller(_on_every_core(request, budget), compiled)
+    if outcome.phase != BUILDING and request.auxiliaries < math.inf:
+        advice += f", or allow more auxiliaries with {option('aux', 'auto')}"
+    if request.base and request.base.hidden:
+        advice += ", or leave out the kept clauses, whose hidden variables make the search slow"
+    return _found(search, outcome, advice)
+
+
+def with_proof_files(
+    mode: Mode, wcnf: PathLike | None, certificate: PathLike | None, search: Search
+) -> Found:
+    """Run a mode, and write the MaxSAT instance behind its lower bound, or a certificate, or both."""
+    request, searching = replace(search.request, exported=True), search.budget
+    if certificate:
+        from optic.synthesis.certificates import writing
+
+        writing.refuse_uncertifiable(request)
+        searching = writing.search_budget(search.budget)
+    encoding, draft = mode(search._replace(request=request, budget=searching))
+    if wcnf:
+        files.write(wcnf, exporting.of_instance(draft.instance))
+    if certificate:
+        with watching(search.budget, search.progress) as budget:
+            encoding = writing.certified(encoding, draft, request, certificate, budget)
+    return Found(encoding, draft)
+
+
+def with_kept_clauses(mode: Mode, kept: Cnf, prefers_list: bool, search: Search) -> Found:
+    """Run a mode that adds to these clauses. If their variables can be paired in two ways, both are tried."""
+
+    def paired(reading: Reading, base: Cnf) -> Found:
+        own = request_for(reading, search.request.quality)
+        request = replace(search.request, logic=own.logic, names=own.names, base=base)
+        return mode(search._replace(reading=reading, request=request))
+
+    first, *others = pairings(search.reading, kept, prefers_list)
+    try:
+        return paired(*first)
+    except InputError:
+        for other in others:
+            with contextlib.suppress(InputError):
+                return paired(*other)
+        raise
+
+
+class BestSoFar:
+    """Puts the size and the lower bound of a search's best result into its progress."""
+
+    def __init__(self, kept: int) -> None:
+        self._kept = kept
+        self._best: Draft | None = None
+
+    def __call__(self, state: Progress, draft: Draft) -> Progress:
+        """The progress after this result."""
+        if self._best and draft.rank > self._best.rank:  # It comes from a search that is behind another.
+            return state
+        self._best = draft
+        return Progress(state.phase, self._kept + len(draft.clauses), self._kept + draft.bound)
+
+
+@contextlib.contextmanager
+def _watched(search: Search) -> Iterator[Budget]:
+    """The search's budget, with its listener and with a folder for the files of an external solver."""
+    request = search.request
+    best = BestSoFar(len(request.base.clauses) if request.base else 0)
+    with (
+        watching(search.budget, search.progress, best, search.patience) as watched,
+        supervisor.scratch(watched, needed=request.solver not in BUILT_IN_SOLVERS) as budget,
+    ):
+        yield budget
+
+
+def _on_every_core(request: Request, budget: Budget) -> Outcome[Draft]:
+    requests = [replace(request, rank=rank, ranks=budget.jobs) for rank in range(budget.jobs)]
+    outcomes = supervisor.run_together(jobs.find_auxiliaries, requests, replace(budget, jobs=1))
+    # In a tie the last rank wins, since it has proved the most slices.
+    best = min(reversed(outcomes), key=lambda outcome: outcome.latest.rank if outcome.latest else (math.inf,))
+    # A bug or Ctrl-C ends all the searches, whichever of them it came to.
+    stops = (outcome.failure for outcome in outcomes if outcome.bug or outcome.interrupted)
+    return replace(best, failure=next(stops, best.failure))
+
+
+def _with_smaller(outcome: Outcome[Draft], compiled: Draft | None) -> Outcome[Draft]:
+    """The search's outcome, with the compiler's CNF for its result if that is smaller."""
+    if compiled is None or (outcome.latest and len(outcome.latest.clauses) <= len(compiled.clauses)):
+        return outcome
+    is_refusal = outcome.latest is None and isinstance(outcome.failure, LimitError)
+    return replace(outcome, latest=compiled, failure=None if is_refusal else outcome.failure)
+
+
+def _found(search: Search, outcome: Outcome[Draft], advice: str) -> Found:
+    """The outcome as an encoding. `advice` follows "raise the time limit" if time ran out before any."""
+    reading, request = search.reading, search.request
+    outcome = advised(outcome, reading)
+    encoding = outcome.worded(
+        lambda draft: encoding_of(draft, reading, request, outcome.failure), f"raise the time limit{advice}"
+    )
+    if not encoding.optimal and not request.greedy:
+        notes = outlook(encoding, outcome, bool(request.auxiliaries))
+        encoding = replace(encoding, notes=(*encoding.notes, *notes))
+    return Found(encoding, outcome.result())
