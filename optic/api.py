@@ -20,12 +20,12 @@ from optic.base.errors import (
 )
 from optic.base.files import PathLike
 from optic.base.options import option
-from optic.base.parsed import Reading, noted
+from optic.base.parsed import ParsedConstraint, noted
 from optic.base.progress import Progress
 from optic.base.quality import MIN, PC, Quality, QualityLike
 from optic.compiler import competing
 from optic.formats import loading
-from optic.formats.constraint import Constraint, reading_of
+from optic.formats.constraint import Constraint, parsed_of
 from optic.formats.encoding import Encoding
 from optic.synthesis import modes
 from optic.synthesis.requests import WidthRequest, solver_named
@@ -133,7 +133,7 @@ def synthesize(
     6 clauses at quality 1,inf (pc), proved smallest without auxiliaries
     """
     budget = Budget.of(time_limit, jobs, seed)
-    reading, patience = reading_of(constraint), duration("the patience", patience)
+    parsed, patience = parsed_of(constraint), duration("the patience", patience)
     most = math.inf if aux == "auto" else whole_number("aux, unless it is 'auto',", aux, 0)
     if any_width is not None:
         unfit = {
@@ -148,23 +148,23 @@ def synthesize(
         }
         if name := next(filter(unfit.get, unfit), None):
             raise InputError(f"{option('any_width')} cannot be combined with {option(name)}; leave one out")
-        return _for_any_width(reading, any_width, Quality.of(quality), bool(loose), budget, progress)
+        return _for_any_width(parsed, any_width, Quality.of(quality), bool(loose), budget, progress)
 
     if greedy and (most or keep is not None or wcnf):
         raise InputError("the greedy baseline cannot be combined with aux, keep or wcnf")
     if visible is not None and keep is None:
         raise InputError("visible lists variables of the kept clauses, so it needs keep")
     _check_outputs(wcnf, certificate)
-    reading = noted(reading, *_idle_options(greedy and solver != "auto", loose and not most))
+    parsed = noted(parsed, *_idle_options(greedy and solver != "auto", loose and not most))
     request = replace(
-        request_for(reading, MIN if greedy else quality),
+        request_for(parsed, MIN if greedy else quality),
         solver=solver_named(solver),
         greedy=greedy,
         auxiliaries=most,
         loose=bool(loose),
     )
 
-    search = modes.Search(reading, request, budget, patience, progress)
+    search = modes.Search(parsed, request, budget, patience, progress)
     mode: modes.Mode = modes.plain
     if greedy:
         mode = modes.greedy
@@ -193,7 +193,7 @@ def _idle_options(has_idle_solver: bool, has_idle_loose: bool) -> Iterator[str]:
 
 
 def _for_any_width(
-    reading: Reading,
+    parsed: ParsedConstraint,
     name: str,
     quality: Quality,
     loose: bool,
@@ -203,7 +203,7 @@ def _for_any_width(
     """One function for every value of the spec's constant `name`."""
     from optic.synthesis.any_width.family import Competitors, family_of
 
-    if not isinstance(name, str) or not reading.origin.spec:
+    if not isinstance(name, str) or not parsed.origin.spec:
         raise InputError(
             f"{option('any_width')} takes the name of a spec's width, as in 'n = 8' and 'var a[n]'"
         )
@@ -222,6 +222,6 @@ def _for_any_width(
             progress=lambda _: None,
         )
 
-    request = WidthRequest(*reading.origin.spec, name, quality, loose)
+    request = WidthRequest(*parsed.origin.spec, name, quality, loose)
     family = family_of(request, Competitors(competing.at_one_width, search), budget, progress)
-    return replace(family, notes=(*reading.notes, *family.notes))
+    return replace(family, notes=(*parsed.notes, *family.notes))

@@ -15,7 +15,7 @@ from optic.base.budget import cores
 from optic.encoders import linear, synthesized
 from optic.encoders.constructions import Bounded
 from optic.encoders.gadgets import Gadget, Role
-from optic.encoders.merges import Helpers
+from optic.encoders.merges import Auxiliaries
 from optic.encoders.trees import Want, best_tree
 
 
@@ -33,18 +33,20 @@ def counts(n: int) -> Iterator[Wanted]:
             if role is Role.DEFINED:
                 spec = f"var x[{n}], y\nencode = y <-> ({holds})"
             form = linear.encoded(Bounded(((1,),) * n, low, high), role, False, math.inf)
-            if form and (form.gadget.helpers or n > 5) and high - low < n - 1:
+            if form and (form.gadget.auxiliaries or n > 5) and high - low < n - 1:
                 yield Wanted(synthesized.count_key(n, low, high, role), spec, form.size)
 
 
 def sorters(n: int) -> Iterator[Wanted]:
     for digits in range(2, n + 1):
-        for has_cap in (False, True) if digits < n else (False,):
+        for has_upper_bound in (False, True) if digits < n else (False,):
             rules = [f"(y[{place}] <-> count(x) > {place})" for place in range(digits)]
-            rules += [f"count(x) <= {digits}"] * has_cap
-            tree = best_tree((), n, Want(1, digits, has_cap=has_cap), Helpers.COMPLETE, is_whole=True)
+            rules += [f"count(x) <= {digits}"] * has_upper_bound
+            tree = best_tree(
+                (), n, Want(1, digits, has_upper_bound=has_upper_bound), Auxiliaries.COMPLETE, is_whole=True
+            )
             spec = f"var x[{n}], y[{digits}]\nencode = {' & '.join(rules)}"
-            yield Wanted(synthesized.sorter_key(n, digits, has_cap), spec, tree.price)
+            yield Wanted(synthesized.sorter_key(n, digits, has_upper_bound), spec, tree.price)
 
 
 def main() -> None:
@@ -69,7 +71,7 @@ def main() -> None:
             print(f"{key}: {found.size} clauses; merges take {by_merges:.0f}", flush=True)
             if found.size < (len(best[key].clauses) if key in best else by_merges):
                 best[key] = Gadget(found.clauses, len(found.auxiliary))
-    entries = {key: {"auxiliaries": own.helpers, "clauses": own.clauses} for key, own in best.items()}
+    entries = {key: {"auxiliaries": own.auxiliaries, "clauses": own.clauses} for key, own in best.items()}
     lines = (
         f"{json.dumps(key)}: {json.dumps(entries[key], separators=(',', ':'))}" for key in sorted(entries)
     )

@@ -16,7 +16,7 @@ from pysat.formula import WCNF
 import optic
 from optic.base.budget import Budget
 from optic.formats.clausal import dimacs
-from optic.formats.constraint import reading_of
+from optic.formats.constraint import parsed_of
 from optic.logic import components
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -99,7 +99,7 @@ def constraint_of(models, n, dontcare=()):
 
 def meaning(constraint):
     """The models and the don't-cares, each a string of bits in the order of the variables' numbers."""
-    function = components.whole(reading_of(constraint).logic, Budget())
+    function = components.whole(parsed_of(constraint).circuit, Budget())
     numbers = sorted(constraint.variables.values())
     sets = set(), set()
     for row in range(1 << len(numbers)):

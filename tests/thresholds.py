@@ -44,7 +44,7 @@ PATHS = {
         "logic.compiled.probes._RUN": 7,
     },
     "mirrors at once": {
-        "synthesis.minimization.pacing._ROUNDS_BEFORE_MIRRORS": 0,
+        "synthesis.minimization.pacing._ROUNDS_BEFORE_SYMMETRIES": 0,
         "synthesis.minimization.counterexamples._SAMPLE": 2,
     },
     "the race": {"synthesis.cover.solver._SMALL": 0},

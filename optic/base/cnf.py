@@ -8,7 +8,7 @@ from typing import NamedTuple
 from optic.base.clauses import variables_of
 from optic.base.gates import FALSE, Circuit, Wire
 from optic.base.names import unused_name
-from optic.base.parsed import Logic, Objective, Origin, Reading, Strategy
+from optic.base.parsed import ConstraintCircuit, Objective, Origin, ParsedConstraint, Strategy
 
 
 class SumLine(NamedTuple):
@@ -54,7 +54,7 @@ class Cnf:
         return variables_of((*self.clauses, *self.xors, *summed))
 
     @property
-    def hidden(self) -> set[int]:
+    def auxiliaries(self) -> set[int]:
         """The variables of the hard constraints that are not visible."""
         return self.used.difference(self.visible)
 
@@ -72,18 +72,20 @@ class Cnf:
         ]
         return circuit.all([circuit.cnf(self.clauses), *parities, *sums])
 
-    def reading(self) -> Reading:
+    def parsed(self) -> ParsedConstraint:
         """Its models, with the hidden variables quantified away. Those of soft clauses stay."""
         circuit, visible = Circuit(), self.visible_with_soft
         hidden = self.used.difference(visible)
         body = self.wire_in(circuit)
         root = circuit.exists(map(circuit.variable, sorted(hidden)), body)
         costs = [(cost, -circuit.any(map(circuit.literal, clause))) for cost, clause in self.soft]
-        logic = Logic(circuit.gates, root, root, objective=Objective(costs) if costs else None)
+        constraint = ConstraintCircuit(
+            circuit.gates, root, root, objective=Objective(costs) if costs else None
+        )
         origin = Origin(
             listed=tuple(visible) if self.listed else (),
             unnamed=tuple(variable for variable in visible if variable not in self.names),
         )
         is_list = (self.sums or self.soft) and not self.xors
         strategy = Strategy.ONE_BY_ONE if is_list else Strategy.SLICES_FIRST
-        return Reading(self.named(visible), {}, logic, self.notes, origin, strategy)
+        return ParsedConstraint(self.named(visible), {}, constraint, self.notes, origin, strategy)

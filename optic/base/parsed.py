@@ -22,7 +22,7 @@ IGNORES_OBJECTIVE = warning(
 
 
 @dataclass(frozen=True)
-class Logic:
+class ConstraintCircuit:
     """What a constraint means, as gates. It is plain data, so it can go to another process."""
 
     gates: Sequence[Gate]
@@ -30,7 +30,7 @@ class Logic:
     """The wire that is true on the valuations that must be models."""
     allowed: Wire
     """The wire that is true on the valuations that may be models. Those include the don't-cares."""
-    hidden: Mapping[int, Wire] = field(default_factory=dict)
+    auxiliaries: Mapping[int, Wire] = field(default_factory=dict)
     """The formula that each auxiliary variable equals. The two wires above do not use these variables."""
     named: Sequence[Wire] = ()
     """The formulas that a spec gives names to. They are the first candidates for auxiliary variables."""
@@ -70,21 +70,21 @@ class Strategy(enum.Enum):
     """Encode each clause and each linear constraint of a list by itself."""
 
 
-class Reading(NamedTuple):
+class ParsedConstraint(NamedTuple):
     """The content of a `Constraint`. The two maps give each visible and each hidden bit its number."""
 
     variables: dict[str, int]
     auxiliary: dict[str, int]
-    logic: Logic
+    circuit: ConstraintCircuit
     notes: tuple[str, ...] = ()
     """Warnings, and whatever else a user should know of how the input was read."""
     origin: Origin = Origin()
     strategy: Strategy = Strategy.SLICES_FIRST
 
 
-def noted(reading: Reading, *notes: str) -> Reading:
+def noted(parsed: ParsedConstraint, *notes: str) -> ParsedConstraint:
     """The same, with these notes after its own."""
-    return reading._replace(notes=tuple(dict.fromkeys((*reading.notes, *notes))))
+    return parsed._replace(notes=tuple(dict.fromkeys((*parsed.notes, *notes))))
 
 
 def has_no_model(subject: str, dontcares: bool = False) -> str:

@@ -2,7 +2,7 @@
 
 | to | by |
 |---|---|
-| refute | `hunt`, whose finds `evidence` shrinks to witnesses |
+| refute | `probe_briefly`, whose finds `evidence` shrinks to witnesses |
 | prove | `shape`, with `horn` and `tree`; `query`; `exact`, which also refutes and measures |
 | compare with a constraint | `exact`; `equivalence`, with `sweeping` |
 | put in figures | `walks`; `exact` |

@@ -39,17 +39,20 @@ class _Side(NamedTuple):
 def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     """After each direction that is decided."""
     budget.phase("comparing the models by SAT")
-    logic, grade, shown = request.logic, request.known, sorted(request.cnf.visible)
-    assert logic
-    circuit, clauses = Circuit.holding(logic.gates), proper(request.cnf.clauses)
-    used, own = variables_of(clauses), (inputs[0] for operator, inputs in logic.gates if operator == "var")
+    constraint, grade, shown = request.circuit, request.known, sorted(request.cnf.visible)
+    assert constraint
+    circuit, clauses = Circuit.holding(constraint.gates), proper(request.cnf.clauses)
+    used, own = (
+        variables_of(clauses),
+        (inputs[0] for operator, inputs in constraint.gates if operator == "var"),
+    )
     fresh = map(circuit.variable, count(max([0, *shown, *used, *own]) + 1))
     visible = {variable: circuit.variable(variable) for variable in shown}
     hidden = {variable: next(fresh) for variable in sorted(used.difference(shown))}
     wires = visible | hidden
     body = circuit.all(circuit.any(signed(wires, literal) for literal in clause) for clause in clauses)
     cnf = _Side(body, list(hidden.values()))
-    roots = (adders.without_sums(circuit, root) for root in (logic.allowed, logic.required))
+    roots = (adders.without_sums(circuit, root) for root in (constraint.allowed, constraint.required))
     allowed, required = (_opened(circuit, root, fresh) for root in roots)
     extra, lost = (
         _ModelSearch(circuit, *pair, visible, budget) for pair in ((cnf, allowed), (required, cnf))

@@ -24,7 +24,7 @@ CONFLICTS = 300
 """For one question. Few that take more are answered within a second."""
 _EFFORT = 20_000
 """Clauses times shortfalls of one kind that are worked on: about a tenth of a second."""
-_MOST_SHORTFALLS = 20
+_MOST_COUNTEREXAMPLES = 20
 """Of one kind. More seldom give a shorter witness or a lower grade."""
 _CALLS, _CLAUSES_CALLED = 200, 10_000_000
 """Of the solver for one shortfall, and the same times the clauses, which comes to a few seconds."""
@@ -41,7 +41,7 @@ class Evidence:
         self._shown = set(self.visible)
         self.trail = Trail(self.clauses)
         self._calls = min(_CALLS, _CLAUSES_CALLED // (1 + len(self.clauses)))
-        self._chances = max(1, min(_MOST_SHORTFALLS, _EFFORT // (1 + len(self.clauses))))
+        self._chances = max(1, min(_MOST_COUNTEREXAMPLES, _EFFORT // (1 + len(self.clauses))))
         self._taken = Counter[str]()
         if not self.trail.consistent:
             self.grade = findings.noted(self.grade, has_no_model("the CNF"))

@@ -46,16 +46,16 @@ class Grader:
         self._clauses = proper(request.cnf.clauses)
         used = variables_of(self._clauses)
         self._hidden = used.difference(request.cnf.visible)
-        logic = request.logic
-        circuit = Circuit.holding(logic.gates) if logic else Circuit()
+        constraint = request.circuit
+        circuit = Circuit.holding(constraint.gates) if constraint else Circuit()
         root = circuit.exists(map(circuit.variable, sorted(self._hidden)), circuit.cnf(self._clauses))
-        roots = [root, logic.required, logic.allowed] if logic else [root]
+        roots = [root, constraint.required, constraint.allowed] if constraint else [root]
         diagrams, nodes = build(
             circuit.gates, [components.grouped(circuit.gates, wire) for wire in roots], budget, request.names
         )
         diagrams.declare(sorted(used))
         self._function = Function.exact(diagrams, nodes[0])
-        self._constraint = Function(diagrams, *nodes[1:]) if logic else None
+        self._constraint = Function(diagrams, *nodes[1:]) if constraint else None
         self._variables = [v for v in diagrams.order if v in used and v not in self._hidden]
         self._known = findings.noted(request.known, *remarks([self._function], "the CNF"))
 
@@ -134,8 +134,8 @@ class Grader:
 def compared_by_propagation(request: GradingRequest, budget: Budget) -> GradeRecord:
     """Where propagation finds every conflict, the models are the full valuations that give none."""
     budget.phase("propagating all valuations")
-    assert request.logic and request.known.unit_refutation_complete
-    constraint = components.whole(request.logic, budget, request.names)
+    assert request.circuit and request.known.unit_refutation_complete
+    constraint = components.whole(request.circuit, budget, request.names)
     diagrams, clauses = constraint.diagrams, proper(request.cnf.clauses)
     diagrams.declare(request.cnf.visible)
     true = {sign * variable: diagrams.false for variable in variables_of(clauses) for sign in (1, -1)}

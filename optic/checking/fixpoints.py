@@ -16,7 +16,7 @@ def assigned(literal: int) -> int:
     return 2 * literal if literal > 0 else -2 * literal + 1
 
 
-def stuck_clauses(clauses: Sequence[Clause], helpers: Iterator[int]) -> list[Clause]:
+def stuck_clauses(clauses: Sequence[Clause], auxiliaries: Iterator[int]) -> list[Clause]:
     """Over `assigned`: a valuation under which each clause is satisfied, or has two literals left."""
     found: list[Clause] = [(-assigned(v), -assigned(-v)) for v in sorted(variables_of(clauses))]
     for clause in clauses:
@@ -24,18 +24,18 @@ def stuck_clauses(clauses: Sequence[Clause], helpers: Iterator[int]) -> list[Cla
         if len(clause) <= _SPELLED:
             found += [(*false[:i], assigned(x), *false[i + 1 :]) for i, x in enumerate(clause)]
             continue
-        before, after = _not_all(false, helpers, found), _not_all(false[::-1], helpers, found)[::-1]
+        before, after = _not_all(false, auxiliaries, found), _not_all(false[::-1], auxiliaries, found)[::-1]
         found += [(*before[i], assigned(x), *after[i]) for i, x in enumerate(clause)]
     return found
 
 
-def _not_all(literals: Sequence[int], helpers: Iterator[int], clauses: list[Clause]) -> list[Clause]:
+def _not_all(literals: Sequence[int], auxiliaries: Iterator[int], clauses: list[Clause]) -> list[Clause]:
     """For each position, a clause that implies one of the literals before it."""
     prefixes: list[Clause] = [()]
     for literal in literals[:-1]:
-        helper = next(helpers)
-        clauses.append((-helper, *prefixes[-1], literal))
-        prefixes.append((helper,))
+        auxiliary = next(auxiliaries)
+        clauses.append((-auxiliary, *prefixes[-1], literal))
+        prefixes.append((auxiliary,))
     return prefixes
 
 
@@ -52,15 +52,15 @@ class Fixpoints:
     ) -> None:
         self._variables, self._models, self._harmless = variables, models, harmless
         self._place = {variable: place for place, variable in enumerate(variables)}
-        self._helpers = count(assigned(-max(variables_of(clauses).union(variables))) + 1)
-        self._oracle = Oracle(stuck_clauses(clauses, self._helpers), budget)
+        self._auxiliaries = count(assigned(-max(variables_of(clauses).union(variables))) + 1)
+        self._oracle = Oracle(stuck_clauses(clauses, self._auxiliaries), budget)
         self._known: dict[Valuation, int] = {}
         self._contradicted = list(map(self._contradiction, models))
 
     def _contradiction(self, literals: Valuation) -> int:
         """A variable that says that one of them is contradicted. Most models of a wide piece share halves."""
         if literals not in self._known:
-            self._known[literals], half = next(self._helpers), len(literals) // 2
+            self._known[literals], half = next(self._auxiliaries), len(literals) // 2
             if len(literals) <= _SPELLED:
                 ways = self._against(literals)
             else:

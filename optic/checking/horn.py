@@ -40,8 +40,8 @@ def renamings(clauses: Sequence[Clause], budget: Budget) -> Iterator[set[int]]:
     for atoms in (set(variables), {-variable for variable in variables}):
         if all(len(atoms.intersection(clause)) <= 1 for clause in clauses):
             yield atoms
-    helpers = count(max(variables, default=0) + 1)
-    oracle = Oracle((rule for clause in clauses for rule in at_most_one.ladder(clause, helpers)), budget)
+    auxiliaries = count(max(variables, default=0) + 1)
+    oracle = Oracle((rule for clause in clauses for rule in at_most_one.ladder(clause, auxiliaries)), budget)
     for sign in (1, -1):
         oracle.prefer(sign * variable for variable in variables)
         if not oracle.solve():
@@ -59,13 +59,13 @@ def is_complete(clauses: Sequence[Clause], atoms: set[int], visible: Collection[
     if not lineage:
         return False
     shared = lineage.shared(rules)
-    trail, reading = Trail(clauses), {atom: list[_HornClause]() for atom in shared}
+    trail, parsed = Trail(clauses), {atom: list[_HornClause]() for atom in shared}
     for rule in rules:
         for atom in shared.intersection(rule.body):
             # Its descendants may be new too, so the rule counts as reading it whatever they are.
             others = [other for other in rule.body if not lineage.leads(atom, other)]
             if rule.head or len(others) < len(rule.body) - 1:
-                reading[atom].append(_HornClause(others, rule.head))
+                parsed[atom].append(_HornClause(others, rule.head))
     companions = cache(lambda: _companions(rules, lineage.order, visible, budget))
 
     def forks(atom: int, first: _HornClause, second: _HornClause) -> bool:
@@ -85,7 +85,7 @@ def is_complete(clauses: Sequence[Clause], atoms: set[int], visible: Collection[
         )
         return stay_free(set(rest).union(*(companions()[other] for other in rest)))
 
-    return not any(forks(atom, *pair) for atom in shared for pair in combinations(reading[atom], 2))
+    return not any(forks(atom, *pair) for atom in shared for pair in combinations(parsed[atom], 2))
 
 
 def _companions(

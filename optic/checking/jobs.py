@@ -12,14 +12,14 @@ from optic.base.budget import Budget
 from optic.checking.records import GradeRecord, GradingRequest
 
 
-def hunt(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
+def probe_briefly(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     """A short search for shortfalls. This job and those up to `solve` add to what is known of a CNF."""
     from optic.checking import probing
 
     return probing.grades(request, budget, rounds=1)
 
 
-def hunt_on(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
+def probe_until_stopped(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     """The same, for as long as the budget lasts."""
     from optic.checking import probing
 
@@ -44,21 +44,21 @@ def decide_by_primes(request: GradingRequest, budget: Budget) -> Iterator[GradeR
     """`pc` and `urc`, with the smallest witnesses."""
     from optic.checking.exact import Grader
 
-    yield Grader(replace(request, logic=None), budget).probed()
+    yield Grader(replace(request, circuit=None), budget).probed()
 
 
 def measure(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     """The exact pair."""
     from optic.checking.exact import Grader
 
-    yield Grader(replace(request, logic=None), budget).measured()
+    yield Grader(replace(request, circuit=None), budget).measured()
 
 
 def count_shares(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     """How much propagation finds, exactly."""
     from optic.checking.exact import Grader
 
-    yield Grader(replace(request, logic=None), budget).counted()
+    yield Grader(replace(request, circuit=None), budget).counted()
 
 
 def sample_shares(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:

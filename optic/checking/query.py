@@ -32,9 +32,9 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     budget.phase("asking a SAT solver for a shortfall")
     evidence = Evidence(request, budget)
     literals = [literal for variable in sorted(evidence.variables) for literal in (variable, -variable)]
-    helpers = count(max(map(assigned, literals), default=0) + 1)
-    start = {literal: next(helpers) for literal in literals}
-    oracle = Oracle(_query(evidence.clauses, start, helpers, budget), budget, STRONG)
+    auxiliaries = count(max(map(assigned, literals), default=0) + 1)
+    start = {literal: next(auxiliaries) for literal in literals}
+    oracle = Oracle(_query(evidence.clauses, start, auxiliaries, budget), budget, STRONG)
     if not oracle.solve():
         grade = findings.proved(evidence.grade, PC, "a SAT query")
         yield replace(grade, all_variables=PC) if grade.hidden else grade
@@ -49,24 +49,24 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
 
 
 def _query(
-    clauses: Sequence[Clause], start: dict[int, int], helpers: Iterator[int], budget: Budget
+    clauses: Sequence[Clause], start: dict[int, int], auxiliaries: Iterator[int], budget: Budget
 ) -> Iterator[Clause]:
     eliminated = cuts.elimination(clauses, budget)
     size = sum(len(others) ** 2 for others in (*(eliminated or {}).values(), *clauses, *clauses))
     if eliminated is None or size > _MOST_CLAUSES:
         raise TooLarge(f"the SAT query passes the limit of {_MOST_CLAUSES:,} clauses")
-    yield from stuck_clauses(clauses, helpers)
-    yield from at_most_one.ladder(list(start.values()), helpers)
-    new = {literal: next(helpers) for literal in start}
+    yield from stuck_clauses(clauses, auxiliaries)
+    yield from at_most_one.ladder(list(start.values()), auxiliaries)
+    new = {literal: next(auxiliaries) for literal in start}
     """True of the start, and of what is derived from it."""
-    uses: defaultdict[tuple[int, int], int] = defaultdict(lambda: next(helpers))
+    uses: defaultdict[tuple[int, int], int] = defaultdict(lambda: next(auxiliaries))
     """True of two variables if the first is new, and the second is derived with its help."""
     reasons, conflicts = {literal: [start[literal]] for literal in start}, []
     for clause in clauses:
-        conflicts.append(next(helpers))
+        conflicts.append(next(auxiliaries))
         yield from ((-conflicts[-1], assigned(-x), new[-x]) for x in clause)
         for literal in clause:
-            reasons[literal].append(reason := next(helpers))
+            reasons[literal].append(reason := next(auxiliaries))
             for other in clause:
                 if other != literal:
                     yield -reason, assigned(-other), new[-other]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from optic.base.cnf import Cnf
-from optic.base.parsed import Logic
+from optic.base.parsed import ConstraintCircuit
 from optic.base.quality import Quality
 
 
@@ -89,7 +89,7 @@ class GradingRequest:
     """A CNF to grade."""
 
     cnf: Cnf
-    logic: Logic | None
+    circuit: ConstraintCircuit | None
     """The constraint to compare with."""
     names: Mapping[int, str]
     demand: Quality

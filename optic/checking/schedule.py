@@ -35,7 +35,7 @@ _COUNTED = 12
 _MORE_TIME = "raise the time limit to try for longer"
 
 
-class Survey:
+class Schedule:
     """One CNF's jobs. `grade` is what they have found so far."""
 
     def __init__(self, request: GradingRequest, budget: Budget, stretch: float = 1) -> None:
@@ -79,7 +79,7 @@ class Survey:
 
     def _compare_by(self, job: _Method, share: float) -> None:
         needs_bdds = job != jobs.compare_by_sat
-        if self._request.logic and self.grade.equivalent is None and (self._has_bdds or not needs_bdds):
+        if self._request.circuit and self.grade.equivalent is None and (self._has_bdds or not needs_bdds):
             self._run(job, share)
 
     def compare(self, with_sat: bool) -> None:
@@ -94,7 +94,7 @@ class Survey:
         if self._is_small:
             self._run(jobs.measure, _MUCH)
         if not findings.is_exact(self.grade):
-            self._run(jobs.hunt, _ALL)
+            self._run(jobs.probe_briefly, _ALL)
         if self._has_open_flags and not self._is_answered:
             self._run(jobs.prove_by_shape, self._share(_MUCH))
         if with_strength and not self.grade.propagation_complete:
@@ -126,7 +126,7 @@ class Survey:
         if self.grade.propagation_complete is None and not self._is_answered:
             self._run(jobs.decide_by_query, self._share(_MUCH if self._is_modest else _SOME))
         if self._verdict is None and not self._is_answered:
-            self._run(jobs.hunt_on, _SOME)
+            self._run(jobs.probe_until_stopped, _SOME)
 
     def _count(self) -> None:
         if has_no_model("the CNF") in self.grade.notes:
@@ -157,7 +157,7 @@ class Survey:
         cnf = replace(self._request.cnf, visible=sorted(self._variables))
         is_modest = len(self._variables) <= _FEW_VARIABLES
         request = GradingRequest(cnf, None, {}, PC, decisive=not is_modest, known=findings.nothing(0))
-        whole = Survey(request, self._budget.within(_SOME * self._seconds), stretch=1 / _MUCH)
+        whole = Schedule(request, self._budget.within(_SOME * self._seconds), stretch=1 / _MUCH)
         whole.complete(with_strength=False)
         if findings.is_exact(whole.grade):
             self.grade = replace(self.grade, all_variables=whole.grade.at_best)

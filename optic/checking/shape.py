@@ -26,7 +26,7 @@ class _Proof(NamedTuple):
     over_visible: bool
     """Whether it shows `pc` over those."""
     over_all: bool = False
-    shortfall: tuple[Valuation, int] | None = None
+    counterexample: tuple[Valuation, int] | None = None
 
 
 def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
@@ -41,9 +41,9 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     for part in _parts(list(dict.fromkeys(left))) if evidence.trail.consistent else ():
         best = None
         for proof in _proofs(part, visible, budget):
-            best = proof if best is None or proof.over_visible or proof.shortfall else best
-            if proof.shortfall and not request.known.hidden:
-                evidence.implication(*proof.shortfall)
+            best = proof if best is None or proof.over_visible or proof.counterexample else best
+            if proof.counterexample and not request.known.hidden:
+                evidence.implication(*proof.counterexample)
                 urc_will_do = True
                 yield evidence.grade
             if proof.over_visible or urc_will_do:
@@ -75,7 +75,7 @@ def _proofs(clauses: list[Clause], visible: set[int], budget: Budget) -> Iterato
     for order, most_models in _tries(clauses, budget):
         candidates = cuts.candidates(order)
         if verdict := Tree(clauses, variables, (), most_models, budget).verdict(candidates):
-            yield _Proof(_TREE, verdict.complete, verdict.complete, verdict.shortfall)
+            yield _Proof(_TREE, verdict.complete, verdict.complete, verdict.counterexample)
         loose = hidden.difference(c.boundary[0] for c in candidates if len(c.boundary) == 1)
         if loose and (verdict := Tree(clauses, visible, loose, most_models, budget).verdict(candidates)):
             yield _Proof(_TREE, verdict.complete)

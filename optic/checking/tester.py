@@ -15,9 +15,9 @@ from optic.base.quality import PC, Quality, QualityLike
 from optic.checking import findings, wording
 from optic.checking.grade import Grade
 from optic.checking.records import GradeRecord, GradingRequest
-from optic.checking.schedule import Survey
+from optic.checking.schedule import Schedule
 from optic.formats import loading
-from optic.formats.constraint import Constraint, reading_of
+from optic.formats.constraint import Constraint, parsed_of
 from optic.formats.display.watching import watching
 from optic.formats.encoding import Encoding
 from optic.formats.matching import matches
@@ -63,31 +63,31 @@ def check(
     demand = None if quality is None else Quality.of(quality)
     requests = list(_requests(loading.cnf_from(clauses, visible), constraint, demand, visible is not None))
     with watching(budget, progress, _with_verdict) as budget:
-        survey = Survey(requests[0], budget)
+        schedule = Schedule(requests[0], budget)
         try:
-            survey.compare(with_sat=len(requests) > 1)
-            if survey.grade.equivalent is False:
-                survey = _fitting(requests[1:], budget) or survey
-            survey.complete(quality is None if strength is None else strength)
+            schedule.compare(with_sat=len(requests) > 1)
+            if schedule.grade.equivalent is False:
+                schedule = _fitting(requests[1:], budget) or schedule
+            schedule.complete(quality is None if strength is None else strength)
         except KeyboardInterrupt:
-            if not _says_something(survey.grade):
+            if not _says_something(schedule.grade):
                 raise
-            return _grade(replace(survey.grade, interrupted=True))
+            return _grade(replace(schedule.grade, interrupted=True))
         except InternalError as bug:
-            bug.result = _grade(survey.grade) if _says_something(survey.grade) else None
+            bug.result = _grade(schedule.grade) if _says_something(schedule.grade) else None
             raise
-    if not _says_something(survey.grade):
-        raise LimitError(f"the grade is out of reach: {survey.obstacle}")
-    return _grade(survey.grade)
+    if not _says_something(schedule.grade):
+        raise LimitError(f"the grade is out of reach: {schedule.obstacle}")
+    return _grade(schedule.grade)
 
 
-def _fitting(requests: Iterable[GradingRequest], budget: Budget) -> Survey | None:
+def _fitting(requests: Iterable[GradingRequest], budget: Budget) -> Schedule | None:
     """The first whose pairing of the variables makes the CNF equivalent."""
     for request in requests:
-        survey = Survey(request, budget)
-        survey.compare(with_sat=True)
-        if survey.grade.equivalent:
-            return survey
+        schedule = Schedule(request, budget)
+        schedule.compare(with_sat=True)
+        if schedule.grade.equivalent:
+            return schedule
     return None
 
 
@@ -103,12 +103,12 @@ def _requests(
     if constraint is None:
         yield request(cnf, cnf.named(cnf.visible))
         return
-    for match in matches(reading_of(constraint), cnf, list_first):
-        variables, logic, notes = match.reading.variables, match.reading.logic, match.reading.notes
+    for match in matches(parsed_of(constraint), cnf, list_first):
+        variables, circuit, notes = match.parsed.variables, match.parsed.circuit, match.parsed.notes
         plain = request(replace(cnf, visible=list(variables.values())), variables)
-        notes += (IGNORES_OBJECTIVE,) if logic.objective else ()
+        notes += (IGNORES_OBJECTIVE,) if circuit.objective else ()
         known = replace(findings.noted(plain.known, *notes, *match.notes), matched_by=match.by)
-        yield replace(plain, logic=logic, known=known)
+        yield replace(plain, circuit=circuit, known=known)
 
 
 def _hidden(cnf: Cnf) -> int:

@@ -32,7 +32,7 @@ class Verdict(NamedTuple):
     """The clauses are `urc` in any case."""
 
     complete: bool
-    shortfall: tuple[Valuation, int] | None = None
+    counterexample: tuple[Valuation, int] | None = None
     """A fixpoint over all variables, and a literal that it misses."""
 
 
@@ -122,8 +122,8 @@ class Tree:
                 piece.take_in(bad)
             else:
                 is_true = missed and fixpoint is not None and not self._harmless
-                shortfall = (fixpoint or (), -missed) if is_true else None
-                verdicts = [Verdict(not missed, shortfall), *(cut.verdict for cut in piece.below)]
+                counterexample = (fixpoint or (), -missed) if is_true else None
+                verdicts = [Verdict(not missed, counterexample), *(cut.verdict for cut in piece.below)]
                 return own._replace(verdict=_together(verdicts))
 
     def _refuted(self, states: set[Valuation]) -> list[Clause]:
@@ -179,5 +179,5 @@ class Tree:
 
 
 def _together(verdicts: Sequence[Verdict]) -> Verdict:
-    shortfall = next((verdict.shortfall for verdict in verdicts if verdict.shortfall), None)
-    return Verdict(all(verdict.complete for verdict in verdicts), shortfall)
+    counterexample = next((verdict.counterexample for verdict in verdicts if verdict.counterexample), None)
+    return Verdict(all(verdict.complete for verdict in verdicts), counterexample)

@@ -75,13 +75,15 @@ def _witness(
     story: str,
     names: Mapping[int, str],
 ) -> Witness:
-    mend = None if clause is None else sorted(clause, key=abs)
-    if mend is not None and len(mend) <= _MOST_TOLD:
-        story += f"; add the clause ({clause_text(mend, names)}), in DIMACS {' '.join(map(str, [*mend, 0]))}"
+    repair = None if clause is None else sorted(clause, key=abs)
+    if repair is not None and len(repair) <= _MOST_TOLD:
+        story += (
+            f"; add the clause ({clause_text(repair, names)}), in DIMACS {' '.join(map(str, [*repair, 0]))}"
+        )
     return Witness(
         kind=kind,
         valuation=_named(valuation, names),
         implied=_named(implied, names),
-        clause=mend,
+        clause=repair,
         description=story,
     )

@@ -51,7 +51,7 @@ def run(arguments: Namespace) -> int:
     if [*arguments.cnfs, arguments.spec].count(files.STANDARD_STREAM) > 1:
         raise InputError("only one of the CNFs and --spec can come from standard input")
     clock = common.Clock(arguments)
-    with clock.reading(), common.making_for_good():
+    with clock.while_reading(), common.making_for_good():
         cnfs = list(map(loading.cnf_from, arguments.cnfs))
     if arguments.spec is None and (arguments.source_format or common.outputs(arguments) or arguments.set):
         unused = warning(

@@ -202,7 +202,7 @@ class Clock:
         return max(self._budget.remaining, 1e-3)
 
     @contextlib.contextmanager
-    def reading(self, work: str = "reading the input") -> Iterator[None]:
+    def while_reading(self, work: str = "reading the input") -> Iterator[None]:
         """Inside, the end of the time raises `LimitError`, where the platform has alarms."""
 
         def expire(*_: object) -> None:
@@ -223,7 +223,7 @@ class Clock:
 
     def load(self, path: str) -> Constraint:
         """Read a constraint as the command's options say."""
-        with self.reading():
+        with self.while_reading():
             constraint = constraint_in(path, self._arguments)
         self.notes.warn(constraint.notes)
         return constraint

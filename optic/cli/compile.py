@@ -97,7 +97,7 @@ def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     common.check_outputs(arguments.file, arguments.output)
     clock = common.Clock(arguments, warm_up=None)
-    with clock.reading("making the clauses"):
+    with clock.while_reading("making the clauses"):
         compilation = built(source_of(arguments), arguments, clock.notes)
     has_objective = bool(compilation.compiler.objectives)
     format = "json" if arguments.json else arguments.format or common.extension(arguments.output)[1:]

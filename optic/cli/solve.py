@@ -69,11 +69,11 @@ def declare(parser: ArgumentParser) -> None:
 
 def _goals_met(source: sources.Source, values: Mapping[str, int]) -> tuple[str, ...]:
     """In words, which assertions fail and which outputs are 1."""
-    reading, goals = source.reading, source.origin.goals
-    if not reading:
+    parsed, goals = source.parsed, source.origin.goals
+    if not parsed:
         return ()
-    true = {number for name, number in reading.variables.items() if values.get(name)}
-    holds = simulate(reading.logic.gates, [wire for _, wire in goals], true)
+    true = {number for name, number in parsed.variables.items() if values.get(name)}
+    holds = simulate(parsed.circuit.gates, [wire for _, wire in goals], true)
     met = [words for words, wire in goals if holds(wire)]
     told = [*met[:_GOALS_TOLD], *([f"and {len(met) - _GOALS_TOLD:,} more"] if met[_GOALS_TOLD:] else ())]
     is_unclear = sum(words.startswith("assertion b") for words, _ in goals[:2]) == 2
@@ -104,7 +104,7 @@ def _goal(source: sources.Source, arguments: Namespace) -> tuple[str, bool] | No
         return source.merged.goals[0]
     if (name := arguments.minimize or arguments.maximize) is not None:
         return name, arguments.maximize is not None
-    objective = source.reading and source.reading.logic.objective
+    objective = source.parsed and source.parsed.circuit.objective
     return ("objective", objective.is_maximized) if objective else None
 
 
@@ -120,7 +120,7 @@ def run(arguments: Namespace) -> int:
     """Do the work, and return the exit status."""
     clock = common.Clock(arguments, solving_jobs.forget_solver)
     try:
-        with clock.reading():
+        with clock.while_reading():
             source = sources.source_of(arguments, is_solved=True)
     except (LimitError, KeyboardInterrupt) as stop:
         if not arguments.competition:
@@ -130,7 +130,7 @@ def run(arguments: Namespace) -> int:
     _check_options(source, arguments)
     notes = _warnings(source, arguments)
     clock.notes.say(notes)
-    is_list = bool(source.reading and source.reading.strategy is Strategy.ONE_BY_ONE)
+    is_list = bool(source.parsed and source.parsed.strategy is Strategy.ONE_BY_ONE)
     arguments.loose |= is_list and not arguments.tseitin and arguments.slices != "never"
     answer = _answer_script if source.script and not _is_search(arguments) else _search
     return answer(source, arguments, clock, notes)
@@ -141,7 +141,7 @@ def _say_why(stop: BaseException) -> None:
 
 
 def _built(source: sources.Source, arguments: Namespace, clock: common.Clock) -> _Problem:
-    with clock.reading("making the clauses"):
+    with clock.while_reading("making the clauses"):
         compilation = compile.built(source, arguments, clock.notes)
     return _Problem(compilation, Session(compilation))
 

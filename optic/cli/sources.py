@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from optic.base.cnf import Cnf
 from optic.base.errors import Place
-from optic.base.parsed import Origin, Reading
+from optic.base.parsed import Origin, ParsedConstraint
 from optic.cli import common
 from optic.formats import loading
 from optic.formats.clausal import dimacs
-from optic.formats.constraint import Constraint, reading_of
+from optic.formats.constraint import Constraint, parsed_of
 from optic.formats.smtlib import blasting
 from optic.formats.smtlib import script as scripts
 from optic.formats.smtlib import values as smt_values
@@ -40,19 +40,19 @@ class Source(NamedTuple):
         )
 
     @property
-    def reading(self) -> Reading | None:
+    def parsed(self) -> ParsedConstraint | None:
         """The parsed constraint, unless the file is a spec."""
-        return None if isinstance(self.content, str) else reading_of(self.content)
+        return None if isinstance(self.content, str) else parsed_of(self.content)
 
     @property
     def origin(self) -> Origin:
         """What the file says beyond its meaning. For a spec this is empty."""
-        return self.reading.origin if self.reading else Origin()
+        return self.parsed.origin if self.parsed else Origin()
 
     @property
     def variables(self) -> Mapping[str, int]:
         """The number of each bit, by name. For a spec this is empty."""
-        return self.reading.variables if self.reading else {}
+        return self.parsed.variables if self.parsed else {}
 
 
 def source_of(arguments: Namespace, is_solved: bool = False) -> Source:
@@ -64,11 +64,11 @@ def source_of(arguments: Namespace, is_solved: bool = False) -> Source:
         cnf = loading.cnf_in(text, name, format)  # The competitions want a value for every variable.
         every = dimacs.all_variables({*cnf.used, *cnf.visible_with_soft}, cnf.declared)
         with Place(name).blaming():
-            return Source(name, format, Constraint(*replace(cnf, visible=every).reading()), projected=cnf)
+            return Source(name, format, Constraint(*replace(cnf, visible=every).parsed()), projected=cnf)
     if format == "spec":
         return Source(name, format, text)
-    reading = loading.read(text, name, format, common.outputs(arguments), arguments.hide_defined)
-    return Source(name, format, Constraint(*reading))
+    parsed = loading.read(text, name, format, common.outputs(arguments), arguments.hide_defined)
+    return Source(name, format, Constraint(*parsed))
 
 
 def _script_to_solve(script: scripts.Script, arguments: Namespace) -> Source:
@@ -77,5 +77,5 @@ def _script_to_solve(script: scripts.Script, arguments: Namespace) -> Source:
     # Which constants are relevant can be told only of those in the CNF.
     hide_defined = not arguments.relevant
     shown = [constant for constant, _ in filter(None, merged.goals)]
-    content = Constraint(*blasting.reading(merged.script, hide_defined, shown))
+    content = Constraint(*blasting.parsed(merged.script, hide_defined, shown))
     return Source(script.source, "smt2", content, script, merged, hide_defined)

@@ -11,7 +11,7 @@ from optic.base.errors import InputError
 from optic.base.quality import MIN
 from optic.cli import common, status
 from optic.formats import loading
-from optic.formats.constraint import Constraint, reading_of
+from optic.formats.constraint import Constraint, parsed_of
 from optic.formats.display import terminal
 from optic.formats.encoding import Encoding
 
@@ -99,7 +99,7 @@ def run(arguments: Namespace) -> int:
         common.check_outputs(arguments.keep, arguments.wcnf, arguments.certificate)
     clock = common.Clock(arguments)
     constraint = clock.load(arguments.file)
-    with clock.reading():
+    with clock.while_reading():
         keep = None if arguments.keep is None else loading.cnf_from(arguments.keep)
     clock.notes.warn(keep.notes if keep else ())
     format = _format(arguments, clock.notes)
@@ -145,7 +145,7 @@ def _text(result: "Encoding | Family", format: str, constraint: Constraint, path
     if isinstance(result, Encoding) and format in _WRITERS:
         return _WRITERS[format](result)
     name = "encode" if path == files.STANDARD_STREAM else os.path.basename(files.split_name(path)[0])
-    spec, _ = reading_of(constraint).origin.spec or (f"from {os.path.basename(files.source_name(path))}", "")
+    spec, _ = parsed_of(constraint).origin.spec or (f"from {os.path.basename(files.source_name(path))}", "")
     write: Callable[..., str] = {"c": result.to_c, "rust": result.to_rust, "python": result.to_python}[format]
     return write(name, spec) if isinstance(result, Encoding) else write(name)
 

@@ -9,7 +9,7 @@ import math
 from optic.base.budget import Budget, OutOfTime
 from optic.base.clauses import proper, variables_of
 from optic.base.errors import InputError, LimitError
-from optic.base.parsed import Reading
+from optic.base.parsed import ParsedConstraint
 from optic.base.progress import Progress
 from optic.base.quality import MIN
 from optic.base.workers import supervisor
@@ -17,7 +17,7 @@ from optic.formats.code.routines import OneWidth, section_of
 from optic.formats.constraint import Constraint
 from optic.formats.language.widening import WideningSpec
 from optic.synthesis import jobs as synthesis_jobs
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.requests import Request, WidthRequest
 
 _SHARE_OF_TIME = 0.5
@@ -25,10 +25,10 @@ _MOST_GATES = 50_000
 """The compiler does not look at the clock between its searches, and more gates take seconds."""
 
 
-def by_compiling(reading: Reading, request: Request, budget: Budget) -> Draft | None:
+def by_compiling(parsed: ParsedConstraint, request: Request, budget: Budget) -> Incumbent | None:
     """None unless the request allows it, and every auxiliary gets a definition in time."""
     is_allowed = MIN.meets(request.quality) and request.auxiliaries == math.inf
-    if not is_allowed or request.base or request.exported or len(reading.logic.gates) > _MOST_GATES:
+    if not is_allowed or request.base or request.exported or len(parsed.circuit.gates) > _MOST_GATES:
         return None
     from optic.compiler import report
     from optic.compiler.compilation import Compilation
@@ -40,7 +40,7 @@ def by_compiling(reading: Reading, request: Request, budget: Budget) -> Draft | 
 
     with contextlib.suppress(InputError, LimitError, OutOfTime):
         compilation = Compilation(MIN, progress=tell)
-        compilation.include(Constraint(*reading))
+        compilation.include(Constraint(*parsed))
         if not report.is_loose(compilation.compiler):
             task = (proper(compilation.compiler.emitter.clauses), request.formulas)
             outcome = supervisor.run(synthesis_jobs.define_auxiliaries, task, budget.quiet())
@@ -62,7 +62,7 @@ def at_one_width(
         request.quality, slices=slices, loose=request.loose, progress=lambda _: budget.check()
     )
     try:
-        spec.reading(width)  # This refuses a width at which the spec has other words.
+        spec.parsed(width)  # This refuses a width at which the spec has other words.
         compilation.include(spec.text(width), spec.source)
     except LimitError:
         return None

@@ -10,7 +10,7 @@ from optic.base.errors import InputError, one_of, quoted, suggestion, warning, w
 from optic.base.garbage_collection import without_collecting
 from optic.base.gates import TRUE, Wire
 from optic.base.names import unused_name
-from optic.base.parsed import Reading, excludes_nothing, has_no_model
+from optic.base.parsed import ParsedConstraint, excludes_nothing, has_no_model
 from optic.base.progress import Progress
 from optic.base.quality import Quality, QualityLike
 from optic.compiler import report
@@ -24,7 +24,7 @@ from optic.compiler.terms import (
     Term,
     value_of,
 )
-from optic.formats.constraint import Constraint, reading_of
+from optic.formats.constraint import Constraint, parsed_of
 from optic.formats.encoding import Encoding
 from optic.formats.language import operators
 from optic.formats.language.operators import Value
@@ -153,33 +153,33 @@ class Compilation:
 
     def include(self, spec: str | Constraint, source: str = "<text>") -> dict[str, Term]:
         """Declare the variables of a spec or a constraint, require it, and return the variables by name."""
-        if not isinstance(spec, str) and (written := reading_of(spec).origin.spec):
+        if not isinstance(spec, str) and (written := parsed_of(spec).origin.spec):
             spec, source = written
         if isinstance(spec, str):
             reader = Spec(self.arithmetic, source, self.compiler.emitter.new_variable)
-            reading, declared, valid = reader.read(files.cleaned(spec)), reader.declared, reader.valid
+            parsed, declared, valid = reader.read(files.cleaned(spec)), reader.declared, reader.valid
             self._named.append(reader.named)
         else:
-            reading, valid = self._adopted(reading_of(spec)), TRUE
-            declared = adoption.declared(self.compiler.circuit, reading)
-        if taken := declared.keys() & self.declared or reading.variables.keys() & self.variables:
+            parsed, valid = self._adopted(parsed_of(spec)), TRUE
+            declared = adoption.declared(self.compiler.circuit, parsed)
+        if taken := declared.keys() & self.declared or parsed.variables.keys() & self.variables:
             raise InputError(
                 f"{source}: {quoted(min(taken))} is declared already; apply uses terms that exist"
             )
-        if reading.logic.objective and self.compiler.objectives:
+        if parsed.circuit.objective and self.compiler.objectives:
             raise InputError(f"{source}: it has an objective, and this builder has one already")
-        self._handed_over([*reading.variables.values(), *reading.auxiliary.values()])
-        self.variables |= reading.variables
-        self.auxiliary |= {unused_name(name, self.auxiliary): v for name, v in reading.auxiliary.items()}
+        self._handed_over([*parsed.variables.values(), *parsed.auxiliary.values()])
+        self.variables |= parsed.variables
+        self.auxiliary |= {unused_name(name, self.auxiliary): v for name, v in parsed.auxiliary.items()}
         self.declared |= declared
-        self._notes += reading.notes
-        if reading.logic.required == -TRUE:
+        self._notes += parsed.notes
+        if parsed.circuit.required == -TRUE:
             self._notes.append(has_no_model("the constraint"))
-        elif reading.logic.required == TRUE and not (
-            reading.origin.hides_definitions or reading.logic.objective
+        elif parsed.circuit.required == TRUE and not (
+            parsed.origin.hides_definitions or parsed.circuit.objective
         ):
             self._notes.append(excludes_nothing("the constraint"))
-        self.compiler.include(reading, valid)
+        self.compiler.include(parsed, valid)
         return {name: Term(self.arithmetic, value) for name, value in declared.items()}
 
     def named(self, name: str) -> Term:
@@ -197,21 +197,21 @@ class Compilation:
         terms = (arithmetic.multiply(Number.truth(wire), Number.constant(w)) for w, wire in objective.terms)
         return reduce(arithmetic.add, terms, Number.constant(0))
 
-    def _adopted(self, reading: Reading) -> Reading:
+    def _adopted(self, parsed: ParsedConstraint) -> ParsedConstraint:
         """A constraint with its gates in this builder's circuit. An empty builder keeps its numbers."""
-        own = adoption.numbers_in(reading)
+        own = adoption.numbers_in(parsed)
         if self._pool is None and self.compiler.emitter.top == 0:
             number = {variable: variable for variable in own}
             self.compiler.emitter.reserve(max(own, default=0))
         else:
             number = {variable: self.compiler.emitter.new_variable() for variable in own}
-        return Reading(
-            {name: number[v] for name, v in reading.variables.items()},
-            {name: number[v] for name, v in reading.auxiliary.items()},
-            adoption.copied(self.compiler.circuit, reading, number),
-            reading.notes,
-            reading.origin,
-            reading.strategy,
+        return ParsedConstraint(
+            {name: number[v] for name, v in parsed.variables.items()},
+            {name: number[v] for name, v in parsed.auxiliary.items()},
+            adoption.copied(self.compiler.circuit, parsed, number),
+            parsed.notes,
+            parsed.origin,
+            parsed.strategy,
         )
 
     def apply(self, what: Encoding | Constraint | str, terms: Mapping[str, Operands]) -> None:
@@ -230,10 +230,10 @@ class Compilation:
             raise InputError(
                 f"apply takes an Encoding, a Constraint or a spec's text, not {type(what).__name__}"
             )
-        elif spec := reading_of(what).origin.spec:
+        elif spec := parsed_of(what).origin.spec:
             self._notes += self.compiler.apply_spec(*spec, given)
         else:
-            self.compiler.apply_gates(reading_of(what), given)
+            self.compiler.apply_gates(parsed_of(what), given)
             self._notes += what.notes
 
     def require(self, *conditions: Operand) -> None:

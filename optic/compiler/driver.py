@@ -14,7 +14,7 @@ from optic.base.errors import InputError, quoted
 from optic.base.garbage_collection import without_collecting
 from optic.base.gates import TRUE, Wire, cone, conjuncts, inputs_of
 from optic.base.linear import Linear
-from optic.base.parsed import Logic, Objective, Reading, Strategy
+from optic.base.parsed import ConstraintCircuit, Objective, ParsedConstraint, Strategy
 from optic.base.progress import Progress, telling_phases
 from optic.base.quality import PC
 from optic.base.quantifiers import without_quantifiers
@@ -100,15 +100,15 @@ class Compiler:
             self.emitter.emit(self._planner(self.emitter.known).defining(wires))
         return list(map(self.emitter.literal, wires))
 
-    def include(self, reading: Reading, valid: Wire) -> None:
+    def include(self, parsed: ParsedConstraint, valid: Wire) -> None:
         """A constraint over variables of its own. `valid` says that its domains have values."""
-        logic = reading.logic
-        root, whole = self._unquantified(logic, self.emitter.new_variable)
-        for wire in self._apart(whole, reading.strategy):
-            self.emitter.emit(self._plan(wire, reading.strategy, self.emitter.known))
+        circuit = parsed.circuit
+        root, whole = self._unquantified(circuit, self.emitter.new_variable)
+        for wire in self._apart(whole, parsed.strategy):
+            self.emitter.emit(self._plan(wire, parsed.strategy, self.emitter.known))
         self.roots += self._without(root, valid)
         self.validities.append(valid)
-        self.objectives += [logic.objective] if logic.objective else []
+        self.objectives += [circuit.objective] if circuit.objective else []
 
     def soft_clauses(self, objective: Objective) -> tuple[list[tuple[int, list[int]]], int]:
         """Each with its cost, and the constant to add to their total. It adds the clauses that they need."""
@@ -120,7 +120,7 @@ class Compiler:
                 wanted.append((weight, -wire) if weight > 0 else (-weight, wire))
         selected = {}
         if self._chooser and self._chooser.loose:
-            selected = {w: circuit.selector(w) for _, w in wanted if self._chooser.has_form(abs(w))}
+            selected = {w: circuit.selector(w) for _, w in wanted if self._chooser.has_construction(abs(w))}
             self.enforce(circuit.all(circuit.any((-selector, wire)) for wire, selector in selected.items()))
         clauses = [
             [-own for own in conjuncts(circuit.gates, -selected.get(wire, wire))] for _, wire in wanted
@@ -144,21 +144,21 @@ class Compiler:
             self.emitter.traits[Trait.LOOSE] = None
         self.applied_to.update((abs(wire), None) for wire in wires.values() if abs(wire) != TRUE)
 
-    def apply_gates(self, reading: Reading, given: adoption.Given) -> None:
+    def apply_gates(self, parsed: ParsedConstraint, given: adoption.Given) -> None:
         """A constraint that is no spec."""
-        words = reading.origin.words or {}
-        wires, defined = adoption.wires_by_variable(self.circuit, reading.variables, given, words)
-        number = {variable: self._new_stand_in() for variable in adoption.numbers_in(reading)}
-        logic = adoption.copied(self.circuit, reading, number)
-        root, whole = self._unquantified(logic, self._new_stand_in)
-        self._apply(whole, reading.strategy, {number[v]: wire for v, wire in wires.items()}, root, defined)
+        words = parsed.origin.words or {}
+        wires, defined = adoption.wires_by_variable(self.circuit, parsed.variables, given, words)
+        number = {variable: self._new_stand_in() for variable in adoption.numbers_in(parsed)}
+        circuit = adoption.copied(self.circuit, parsed, number)
+        root, whole = self._unquantified(circuit, self._new_stand_in)
+        self._apply(whole, parsed.strategy, {number[v]: wire for v, wire in wires.items()}, root, defined)
 
     def apply_spec(self, text: str, source: str, given: adoption.Given) -> tuple[str, ...]:
         """Returns its warnings. A variable that it only quantifies, or never uses, needs no term."""
         spec = Spec(self.arithmetic, source, self._new_stand_in)
-        reading = spec.read(text)
+        parsed = spec.read(text)
         wires, conditions = adoption.wires_by_declaration(self.arithmetic, spec.declared, given)
-        root, whole = self._unquantified(reading.logic, self._new_stand_in)
+        root, whole = self._unquantified(parsed.circuit, self._new_stand_in)
         used = set(cone(self.circuit.gates, self._without(root, spec.valid)))
         encoded = set(cone(self.circuit.gates, [whole]))
         for name, value in spec.declared.items():
@@ -167,8 +167,8 @@ class Compiler:
                 raise InputError(f"no term is given for {quoted(name)}")
             if own & encoded:  # It is free, but a domain's clauses or an auxiliary hold it.
                 self.emitter.traits[Trait.LOOSE] = None
-        self._apply(whole, reading.strategy, wires, root, conditions)
-        return reading.notes
+        self._apply(whole, parsed.strategy, wires, root, conditions)
+        return parsed.notes
 
     def _apply(
         self, whole: Wire, strategy: Strategy, wires: Mapping[int, Wire], root: Wire, conditions: Wire
@@ -210,9 +210,11 @@ class Compiler:
         image |= {variable: self.emitter.new_variable() for variable in used if variable not in wires}
         self.emitter.stamp(left, scopes, image)
 
-    def _unquantified(self, logic: Logic, new_variable: Callable[[], int]) -> tuple[Wire, Wire]:
+    def _unquantified(
+        self, constraint: ConstraintCircuit, new_variable: Callable[[], int]
+    ) -> tuple[Wire, Wire]:
         """Its root, and that together with the definitions of its auxiliaries."""
-        circuit, root, hidden = self.circuit, logic.required, logic.hidden
+        circuit, root, hidden = self.circuit, constraint.required, constraint.auxiliaries
 
         def new_free_variable() -> int:
             self.emitter.traits[Trait.LOOSE] = None

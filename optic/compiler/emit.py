@@ -91,7 +91,7 @@ class Emitter:
         clauses, scopes = [], []
         for gadget, literals in plan.pieces:
             scopes.append([signed(image, literal) for literal in literals])
-            clauses += stamped(gadget.clauses, [*scopes[-1], *self.new_variables(gadget.helpers)])
+            clauses += stamped(gadget.clauses, [*scopes[-1], *self.new_variables(gadget.auxiliaries)])
         if plan.sums:
             signed_image = {-own: -literal for own, literal in image.items()} | image
             pins = [list(map(signed_image.__getitem__, literals)) for _, literals in plan.sums]

@@ -29,7 +29,7 @@ def is_loose(compiler: Compiler) -> bool:
 
 def is_only_over_visible(compiler: Compiler) -> bool:
     """Whether the quality of the whole may fail once the auxiliaries count too."""
-    return is_loose(compiler) or Trait.WEAK_HELPERS in compiler.emitter.traits
+    return is_loose(compiler) or Trait.WEAK_AUXILIARIES in compiler.emitter.traits
 
 
 def quality(compiler: Compiler) -> Quality | None:

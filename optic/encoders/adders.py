@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from optic.base.gates import FALSE, TRUE, Circuit, Wire, cone, inputs_of, signed
 from optic.base.linear import Linear
-from optic.encoders.constructions import Bounded, Form, Guarantee
+from optic.encoders.constructions import Bounded, Construction, Guarantee
 from optic.encoders.gadgets import Role
 from optic.encoders.order_literals import Writer
 from optic.encoders.tseitin import gate_clauses
@@ -99,7 +99,7 @@ def size_of(weights: Sequence[int], is_smallest: bool = False) -> int:
     return sizes.full * full + sizes.half * half + sizes.compared_bit * compared
 
 
-def form_of(bounded: Bounded, role: Role) -> Form:
+def construction_of(bounded: Bounded, role: Role) -> Construction:
     """Adders as clauses. It is for a constraint that can hold and can fail."""
     circuit, weights = Circuit(), tuple(weight for term in bounded.terms for weight in term)
     wires = [circuit.variable(number) for number in range(1, len(weights) + 1)]
@@ -111,8 +111,8 @@ def form_of(bounded: Bounded, role: Role) -> Form:
         literals[gate] = inputs[0] if operator == "var" else writer.new_variable()
         own = [signed(literals, wire) for wire in inputs_of(circuit.gates[gate])]
         writer.clauses += gate_clauses(operator, own, literals[gate])
-    writer.conclude(writer.digit(signed(literals, root if bounded.is_outside else -root)), role, pins)
-    return Form(writer.gadget(pins), "adders", Guarantee.NONE)
+    writer.conclude(writer.order_literal(signed(literals, root if bounded.is_outside else -root)), role, pins)
+    return Construction(writer.gadget(pins), "adders", Guarantee.NONE)
 
 
 def without_sums(circuit: Circuit, root: Wire) -> Wire:

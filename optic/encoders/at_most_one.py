@@ -14,13 +14,13 @@ def pairwise(literals: Sequence[int]) -> Iterator[Clause]:
     return combinations(negated(literals), 2)
 
 
-def ladder(literals: Sequence[int], helpers: Iterator[int]) -> Iterator[Clause]:
+def ladder(literals: Sequence[int], auxiliaries: Iterator[int]) -> Iterator[Clause]:
     """Loose: each helper is true if a literal so far is (Sinz, 2005)."""
     if not literals:
         return
     earlier = literals[0]
     for literal in literals[1:]:
-        including = next(helpers)
+        including = next(auxiliaries)
         yield from ((-earlier, -literal), (-earlier, including), (-literal, including))
         earlier = including
 
@@ -30,9 +30,9 @@ def exactly_one(literals: Sequence[int], used: int) -> tuple[list[Clause], list[
     waiting, clauses, definitions = list(literals), list[Clause](), list[Dnf]()
     while waiting:
         if len(waiting) > _PAIRWISE:
-            helper = used + len(definitions) + 1
-            group, waiting = [*waiting[:3], -helper], [*waiting[3:], helper]
-            definitions.append((helper, [(literal,) for literal in group[:3]]))
+            auxiliary = used + len(definitions) + 1
+            group, waiting = [*waiting[:3], -auxiliary], [*waiting[3:], auxiliary]
+            definitions.append((auxiliary, [(literal,) for literal in group[:3]]))
         else:
             group, waiting = waiting, []
         clauses += [tuple(group), *pairwise(group)]

@@ -60,7 +60,7 @@ class Guarantee(enum.IntEnum):
     """`pc` over the helpers too."""
 
 
-class Form(NamedTuple):
+class Construction(NamedTuple):
     """An encoding, its name in words, and what can be said of it."""
 
     gadget: Gadget

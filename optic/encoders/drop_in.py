@@ -13,7 +13,7 @@ from optic.base.errors import InputError, warning
 from optic.base.garbage_collection import without_collecting
 from optic.base.values import is_truth_value
 from optic.encoders import adders, linear
-from optic.encoders.constructions import Bounded, Form, Guarantee
+from optic.encoders.constructions import Bounded, Construction, Guarantee
 from optic.encoders.gadgets import Role
 
 _MOST_REMEMBERED = 400
@@ -288,18 +288,20 @@ def _encoded(literals: list[int], weights: list[int], conditions: list[int], cal
     bounded, inputs = _normalized(literals, weights, conditions, call)
     role, make = (
         Role.GUARDED if conditions else Role.HOLDS,
-        _remembered if len(inputs) <= _MOST_REMEMBERED else _form,
+        _remembered if len(inputs) <= _MOST_REMEMBERED else _construction,
     )
     with without_collecting():
-        form = make(bounded, role, bool(call.loose))
-        has_gate = len(conditions) > 1 and form.size > 0
-        new = _new_variables(form.gadget.helpers + has_gate, top, pool)
-        cnf.clauses = stamped(form.gadget.clauses, [*inputs, *(() if has_gate else conditions[:1]), *new])
+        construction = make(bounded, role, bool(call.loose))
+        has_gate = len(conditions) > 1 and construction.size > 0
+        new = _new_variables(construction.gadget.auxiliaries + has_gate, top, pool)
+        cnf.clauses = stamped(
+            construction.gadget.clauses, [*inputs, *(() if has_gate else conditions[:1]), *new]
+        )
     cnf.clauses = without_empty_clause(cnf.clauses, literals[0])
     if has_gate:
         cnf.clauses += _conjunction(new[0], conditions, call.loose)
     cnf.nv = new[-1] if new else top
-    cnf.comments.append(f"c optic: {form.name}, {_CLAIMS[form.guarantee]}")
+    cnf.comments.append(f"c optic: {construction.name}, {_CLAIMS[construction.guarantee]}")
     if pool is not None:
         pool.top = cnf.nv
     return cnf
@@ -336,13 +338,13 @@ def _normalized(
     return Bounded(tuple(zip(weights)), low, high), literals
 
 
-def _form(bounded: Bounded, role: Role, loose: bool) -> Form:
+def _construction(bounded: Bounded, role: Role, loose: bool) -> Construction:
     weights = [weight for (weight,) in bounded.terms]
     most_clauses = math.inf if len(set(weights)) == 1 else linear.affordable(adders.size_of(weights))
-    return linear.encoded(bounded, role, loose, most_clauses) or adders.form_of(bounded, role)
+    return linear.encoded(bounded, role, loose, most_clauses) or adders.construction_of(bounded, role)
 
 
-_remembered = lru_cache(maxsize=128)(_form)
+_remembered = lru_cache(maxsize=128)(_construction)
 
 
 def _new_variables(count: int, top: int, pool: Any) -> Sequence[int]:

@@ -67,7 +67,7 @@ class _Occurrences:
 def eliminated(gadget: Gadget, pins: int) -> Gadget:
     """The first `pins` variables stay."""
     formula = _Occurrences(gadget.clauses)
-    left = waiting = list(range(pins + 1, pins + gadget.helpers + 1))
+    left = waiting = list(range(pins + 1, pins + gadget.auxiliaries + 1))
     for least_gain in _LEAST_GAINS:
         left = [variable for variable in waiting if not formula.eliminate(variable, least_gain)]
         if not least_gain and len(left) == len(waiting):

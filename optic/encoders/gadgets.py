@@ -21,7 +21,7 @@ class Gadget(NamedTuple):
     """Clauses over variables that count from 1: the inputs, then any outputs, then the helpers."""
 
     clauses: Sequence[Sequence[int]]
-    helpers: int = 0
+    auxiliaries: int = 0
     method: str = GADGETS
     proved: bool = False
     """Whether it is proved that no fewer clauses over these variables would do."""

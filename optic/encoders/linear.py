@@ -7,13 +7,13 @@ from operator import attrgetter
 
 from optic.base.limits import BDD_NODES, PART_CLAUSES
 from optic.encoders import counts, diagrams, nodes, watchdogs
-from optic.encoders.constructions import Bounded, Form, Guarantee
+from optic.encoders.constructions import Bounded, Construction, Guarantee
 from optic.encoders.counters import Counters
 from optic.encoders.counts import Offer
 from optic.encoders.diagrams import Reader
 from optic.encoders.elimination import tightened
 from optic.encoders.gadgets import Gadget, Role
-from optic.encoders.merges import Helpers
+from optic.encoders.merges import Auxiliaries
 from optic.encoders.order_literals import Writer
 from optic.encoders.totals import Totals
 
@@ -22,7 +22,7 @@ _WORTH_REVERSING = 0.9
 """A factor on the nodes. With the lightest term first, resolving saves about a tenth less."""
 _FEW_INPUTS = 10
 """Up to here a sum has at most 252 primes, so they are tried as an encoding without helpers."""
-_WORTH_NO_HELPERS = 1.3
+_WORTH_NO_AUXILIARIES = 1.3
 """A factor on the size that is paid for such an encoding, since it is `pc` over all its variables."""
 _SHARE_OF_A_WATCHDOG = 0.35
 """Of the clauses that `pc` is worth. It takes about 1.2 times those of adders, or determined 3 times."""
@@ -34,13 +34,13 @@ def affordable(plain: int) -> int:
     return _DEARER * plain + _MARGIN
 
 
-def encoded(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Form | None:
+def encoded(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
     """None if every form takes more than `most_clauses`. A form that is `DEFINED` is never loose."""
     most_clauses, loose = min(most_clauses, PART_CLAUSES), loose and role is not Role.DEFINED
     (_, low, high, is_outside), most = bounded, bounded.most
     inputs = range(1, bounded.inputs + 1)
     if len(bounded.terms) == 2 and bounded.is_count and _is_open(bounded) and role is not Role.DEFINED:
-        found: Form | None = counts.of_two(bounded, role)
+        found: Construction | None = counts.of_two(bounded, role)
     elif low > 0 and high < most and low <= high:
         found = _between(bounded, role, loose, most_clauses)
     elif low > high or low > most or high < 0:
@@ -64,44 +64,52 @@ def _is_open(bounded: Bounded) -> bool:
     return 0 <= low <= high <= most and bounds > is_outside
 
 
-def _constant(holds: bool, inputs: int, role: Role) -> Form:
+def _constant(holds: bool, inputs: int, role: Role) -> Construction:
     pin = [] if role is Role.HOLDS else [inputs + 1 if holds else -inputs - 1]
-    return Form(Gadget([pin] if not holds or role is Role.DEFINED else []), "a constant", Guarantee.ALL)
+    return Construction(
+        Gadget([pin] if not holds or role is Role.DEFINED else []), "a constant", Guarantee.ALL
+    )
 
 
 def _joined(
-    parts: Sequence[tuple[Form | None, Sequence[int]]], inputs: int, role: Role, units: Sequence[int] = ()
-) -> Form | None:
+    parts: Sequence[tuple[Construction | None, Sequence[int]]],
+    inputs: int,
+    role: Role,
+    units: Sequence[int] = (),
+) -> Construction | None:
     """These forms on these inputs, each in the same role, and these literals."""
     pins = inputs + (role is not Role.HOLDS)
     writer, own = Writer.after(pins, False), list(range(inputs + 1, pins + 1))
     writer.require(((literal,) for literal in units), [-pin for pin in own])
-    forms = [form for form, _ in parts if form]
-    if len(forms) < len(parts):
+    constructions = [construction for construction, _ in parts if construction]
+    if len(constructions) < len(parts):
         return None
-    for form, (_, literals) in zip(forms, parts, strict=True):
-        writer.stamp(form.gadget, [*literals, *own])
-    guarantee, is_loose = min(form.guarantee for form in forms), any(form.is_loose for form in forms)
-    return Form(writer.gadget(pins), max(forms, key=_SIZE).name, guarantee, is_loose)
+    for construction, (_, literals) in zip(constructions, parts, strict=True):
+        writer.stamp(construction.gadget, [*literals, *own])
+    guarantee, is_loose = (
+        min(construction.guarantee for construction in constructions),
+        any(construction.is_loose for construction in constructions),
+    )
+    return Construction(writer.gadget(pins), max(constructions, key=_SIZE).name, guarantee, is_loose)
 
 
-def _cheapest(offers: Iterator[Offer], most_clauses: float) -> Form | None:
+def _cheapest(offers: Iterator[Offer], most_clauses: float) -> Construction | None:
     best = min(offers, key=_PRICE)
     return best.make() if best.price <= 1.25 * most_clauses else None
 
 
-def _at_least(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Form | None:
+def _at_least(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
     """That is an upper bound on the negations."""
     mirrored, negations = bounded.mirrored(range(1, bounded.inputs + 1))
-    form = encoded(mirrored, role, loose, most_clauses)
-    found = _joined([(form, negations)], bounded.inputs, role)
-    if not found or not form or not form.counters or form.is_loose:
+    construction = encoded(mirrored, role, loose, most_clauses)
+    found = _joined([(construction, negations)], bounded.inputs, role)
+    if not found or not construction or not construction.counters or construction.is_loose:
         return found
-    others = range(len(negations) + 1, len(negations) + 2 + form.gadget.helpers)
-    return found._replace(counters=form.counters.mirrored([*negations, *others]))
+    others = range(len(negations) + 1, len(negations) + 2 + construction.gadget.auxiliaries)
+    return found._replace(counters=construction.counters.mirrored([*negations, *others]))
 
 
-def _at_most(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Form | None:
+def _at_most(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
     """It can hold, and it can fail."""
     tidy, literals, units = _tidy(bounded, role)
     if tidy != bounded:
@@ -150,23 +158,23 @@ def _by_totals(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -
     place = totals.place(root, bounded.high + 1)
     wiring = totals.wiring(root, [place], loose, most_clauses)
 
-    def make() -> Form:
+    def make() -> Construction:
         assert wiring and root is not None
         totals.write(writer := Writer.after(pins, loose), wiring, is_only_use=True)
-        writer.conclude(totals.digit(root, place), role, pins)
+        writer.conclude(totals.order_literal(root, place), role, pins)
         return _of_inputs(writer.gadget(pins), "a totalizer", loose)
 
     return wiring and Offer(wiring.price, make)
 
 
-def _of_inputs(gadget: Gadget, name: str, loose: bool) -> Form:
+def _of_inputs(gadget: Gadget, name: str, loose: bool) -> Construction:
     """One that is `pc` over its inputs."""
-    if not gadget.helpers:
-        return Form(gadget, "its prime implicates", Guarantee.ALL)
-    return Form(gadget, name, Guarantee.INPUTS, loose)
+    if not gadget.auxiliaries:
+        return Construction(gadget, "its prime implicates", Guarantee.ALL)
+    return Construction(gadget, name, Guarantee.INPUTS, loose)
 
 
-def _by_nodes(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Form | None:
+def _by_nodes(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
     inputs, terms = bounded.inputs, bounded.on()
     is_few = inputs <= _FEW_INPUTS
     most_edges = BDD_NODES if is_few else min(most_clauses / (1 if loose else 2), BDD_NODES)
@@ -180,19 +188,19 @@ def _by_nodes(bounded: Bounded, role: Role, loose: bool, most_clauses: float) ->
     if forks is None or (nodes.least_size(forks, loose) > most_clauses and not is_few):
         return None
     gadget = nodes.encoded(forks, inputs, role, loose)
-    if gadget.helpers and is_few:
-        primes = nodes.encoded(forks, inputs, role, loose, helpers=False)
+    if gadget.auxiliaries and is_few:
+        primes = nodes.encoded(forks, inputs, role, loose, auxiliaries=False)
         if role is Role.DEFINED:
             primes = tightened(primes, inputs + 1)
-        if len(primes.clauses) <= (1 if loose else _WORTH_NO_HELPERS) * len(gadget.clauses):
+        if len(primes.clauses) <= (1 if loose else _WORTH_NO_AUXILIARIES) * len(gadget.clauses):
             gadget = primes
     return _of_inputs(gadget, "a decision diagram", loose)
 
 
-def _watchdog(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Form | None:
+def _watchdog(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
     weights, style = (
         [w for term in bounded.terms for w in term],
-        Helpers.LOOSE if loose else Helpers.DETERMINED,
+        Auxiliaries.LOOSE if loose else Auxiliaries.DETERMINED,
     )
     if watchdogs.price(weights, bounded.high + 1, style) > _SHARE_OF_A_WATCHDOG * most_clauses:
         return None
@@ -206,10 +214,10 @@ def _watchdog(bounded: Bounded, role: Role, loose: bool, most_clauses: float) ->
     writer.clauses = [
         list(dict.fromkeys(clause)) for clause in writer.clauses
     ]  # An input is in several places.
-    return Form(writer.gadget(pins), "unary adders (a watchdog)", Guarantee.CONFLICTS, loose)
+    return Construction(writer.gadget(pins), "unary adders (a watchdog)", Guarantee.CONFLICTS, loose)
 
 
-def _between(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Form | None:
+def _between(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
     """It has two bounds."""
     if (divisor := math.gcd(*(weight for term in bounded.terms for weight in term))) > 1:
         divided = tuple(tuple(weight // divisor for weight in term) for term in bounded.terms)
@@ -231,7 +239,7 @@ def _between(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> 
     return _cheapest(iter([together]), most_clauses)
 
 
-def _apart(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Form | None:
+def _apart(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
     """A form for each bound. Of a count, that is as good as one for both."""
     (terms, low, high, is_outside), n = bounded, bounded.inputs
     is_chosen = is_outside and role is not Role.DEFINED
@@ -255,18 +263,18 @@ def _apart(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Fo
         own = [[is_below := writer.new_variable()], [-is_below]]
     else:
         own = [[*range(n + 1, pins + 1)]] * 2
-    for form, literals in zip((first, second), own, strict=True):
-        writer.stamp(form.gadget, [*inputs, *literals])
+    for construction, literals in zip((first, second), own, strict=True):
+        writer.stamp(construction.gadget, [*inputs, *literals])
     guarantee = min(first.guarantee, second.guarantee)
     if not bounded.is_count and not is_chosen:
         guarantee = Guarantee.NONE
-    elif writer.clauses and (first.gadget.helpers or second.gadget.helpers or is_chosen):
+    elif writer.clauses and (first.gadget.auxiliaries or second.gadget.auxiliaries or is_chosen):
         guarantee = min(guarantee, Guarantee.INPUTS)
     is_loose = first.is_loose or second.is_loose
-    return Form(writer.gadget(pins), max(first, second, key=_SIZE).name, guarantee, is_loose)
+    return Construction(writer.gadget(pins), max(first, second, key=_SIZE).name, guarantee, is_loose)
 
 
-def _by_diagram(bounded: Bounded, role: Role, most_clauses: float) -> Form | None:
+def _by_diagram(bounded: Bounded, role: Role, most_clauses: float) -> Construction | None:
     if bounded.is_outside and role is not Role.DEFINED:
         return None
     terms = sorted(bounded.on(), key=lambda term: -max(term)[0])
@@ -281,5 +289,5 @@ def _by_diagram(bounded: Bounded, role: Role, most_clauses: float) -> Form | Non
     own = [-pins if bounded.is_outside else pins] * (role is not Role.HOLDS)
     gadget = diagrams.encoded(diagram, role, diagram.complement() if role is Role.DEFINED else None)
     writer.stamp(gadget, [*(literal for term in terms for _, literal in term), *own])
-    form = Form(writer.gadget(pins), "a decision diagram", Guarantee.INPUTS)
-    return form if form.size <= most_clauses else None
+    construction = Construction(writer.gadget(pins), "a decision diagram", Guarantee.INPUTS)
+    return construction if construction.size <= most_clauses else None

@@ -16,13 +16,13 @@ from functools import lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
 
-from optic.encoders.order_literals import ALWAYS, NEVER, Digit, Writer, both, either
+from optic.encoders.order_literals import ALWAYS, NEVER, OrderLiteral, Writer, both, either
 
 _CUBE = 0.1
 """The price of a conjunction, since a few grow too long and get a variable."""
 
 
-class Helpers(enum.IntEnum):
+class Auxiliaries(enum.IntEnum):
     """What is promised of them. It is a key of busy caches, and an integer is hashed fastest."""
 
     LOOSE = enum.auto()
@@ -78,25 +78,25 @@ class Way(NamedTuple):
     is_direct: bool
 
 
-def _direct_price(merge: Merge, style: Helpers) -> float:
+def _direct_price(merge: Merge, style: Auxiliaries) -> float:
     if merge.low > merge.high:
         return 0
-    if style is Helpers.LOOSE:
+    if style is Auxiliaries.LOOSE:
         return merge.pairs() - (1 - _CUBE) * (merge.high == merge.left + merge.right)
     return merge.pairs() + merge.pairs(less=1)
 
 
 @lru_cache(maxsize=1 << 16)
-def best_way(merge: Merge, style: Helpers) -> Way:
+def best_way(merge: Merge, style: Auxiliaries) -> Way:
     """The wanted digits are among those that the sum has."""
     if merge.low > merge.high:
         return Way(0, True)
     left, right, low, high = merge = merge.trimmed()[0]
     if not left or not right:
         return Way(0, True)
-    loose = style is Helpers.LOOSE
+    loose = style is Auxiliaries.LOOSE
     direct = _direct_price(merge, style)
-    if style is Helpers.COMPLETE or left + right == 2:
+    if style is Auxiliaries.COMPLETE or left + right == 2:
         return Way(direct, True)
     odd, even = merge.halves()
     compared = range(even.low, min(even.high, odd.high - 1) + 1)
@@ -108,44 +108,49 @@ def best_way(merge: Merge, style: Helpers) -> Way:
 
 @lru_cache(maxsize=1 << 16)
 def with_goals(
-    merge: Merge, has_floor: bool, has_cap: bool, style: Helpers, is_direct: bool
+    merge: Merge, has_lower_bound: bool, has_upper_bound: bool, style: Auxiliaries, is_direct: bool
 ) -> tuple[float, Merge]:
     """The price if the digit below the wanted ones must hold, or the one above must not.
 
     Those get direct clauses, unless it is cheaper to widen the merge. The merge to make is returned too.
     """
     left, right, low, high = merge
-    apart = has_floor * Merge(left, right, low - 2, low - 2).pairs()
-    apart += has_cap * Merge(left, right, high + 1, high + 1).pairs()
+    apart = has_lower_bound * Merge(left, right, low - 2, low - 2).pairs()
+    apart += has_upper_bound * Merge(left, right, high + 1, high + 1).pairs()
     if is_direct:
         return _direct_price(merge, style) + apart, merge
-    wide = Merge(left, right, max(low - has_floor, 1), min(high + has_cap, left + right))
+    wide = Merge(left, right, max(low - has_lower_bound, 1), min(high + has_upper_bound, left + right))
     price, is_direct = best_way(wide, style)
-    if style is not Helpers.LOOSE:
-        price -= has_floor + has_cap
-    elif has_cap and wide.trimmed()[0].high % 2:
+    if style is not Auxiliaries.LOOSE:
+        price -= has_lower_bound + has_upper_bound
+    elif has_upper_bound and wide.trimmed()[0].high % 2:
         price += 1 - _CUBE
     narrow = best_way(merge, style).price + apart
     return (price, wide) if price < narrow and not is_direct else (narrow, merge)
 
 
-def direct(a: Sequence[Digit], b: Sequence[Digit], digit: int, loose: bool) -> Digit:
+def direct(
+    a: Sequence[OrderLiteral], b: Sequence[OrderLiteral], order_literal: int, loose: bool
+) -> OrderLiteral:
     """One digit of the sum. It may lie outside the sum's range."""
-    if not 0 < digit <= len(a) + len(b):
-        return ALWAYS if digit <= 0 else NEVER
+    if not 0 < order_literal <= len(a) + len(b):
+        return ALWAYS if order_literal <= 0 else NEVER
     off, on = [], []
-    for i in range(max(digit - len(b), 0), min(digit, len(a)) + 1):
-        reached = a[i - 1] if i else ALWAYS, b[digit - i - 1] if i < digit else ALWAYS
+    for i in range(max(order_literal - len(b), 0), min(order_literal, len(a)) + 1):
+        reached = a[i - 1] if i else ALWAYS, b[order_literal - i - 1] if i < order_literal else ALWAYS
         off += [x + y for x in reached[0].off for y in reached[1].off]
-    for i in () if loose else range(max(digit - 1 - len(b), 0), min(digit - 1, len(a)) + 1):
-        passed = a[i] if i < len(a) else NEVER, b[digit - i - 1] if digit - i <= len(b) else NEVER
+    for i in () if loose else range(max(order_literal - 1 - len(b), 0), min(order_literal - 1, len(a)) + 1):
+        passed = (
+            a[i] if i < len(a) else NEVER,
+            b[order_literal - i - 1] if order_literal - i <= len(b) else NEVER,
+        )
         on += [x + y for x in passed[0].on for y in passed[1].on]
-    return Digit(off, on)
+    return OrderLiteral(off, on)
 
 
 @lru_cache(maxsize=1 << 16)
 def _layout(
-    left: int, right: int, low: int, high: int, style: Helpers
+    left: int, right: int, low: int, high: int, style: Auxiliaries
 ) -> tuple[range, int, int, tuple[Merge, ...]]:
     """The wanted digits and the feet of the sides, once it is trimmed, and its halves unless it is direct."""
     merge, below_left, below_right = Merge(left, right, low, high).trimmed()
@@ -154,8 +159,13 @@ def _layout(
 
 
 def merged(
-    writer: Writer, a: Sequence[Digit], b: Sequence[Digit], low: int, high: int, style: Helpers
-) -> list[Digit]:
+    writer: Writer,
+    a: Sequence[OrderLiteral],
+    b: Sequence[OrderLiteral],
+    low: int,
+    high: int,
+    style: Auxiliaries,
+) -> list[OrderLiteral]:
     """The digits `low..high` of the sum, which have no variables yet."""
     if low > high or not a or not b:
         return [*a, *b][low - 1 : high]
@@ -164,7 +174,7 @@ def merged(
     wanted, below_a, below_b, halves = _layout(len(a), len(b), low, high, style)
     a, b = a[below_a:high], b[below_b:high]
     if not halves:
-        return [direct(a, b, digit, writer.loose) for digit in wanted]
+        return [direct(a, b, order_literal, writer.loose) for order_literal in wanted]
     odd, even = halves
     odds = merged(writer, a[::2], b[::2], odd.low, odd.high, style)
     evens = merged(writer, a[1::2], b[1::2], even.low, even.high, style)

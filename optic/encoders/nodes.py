@@ -199,21 +199,21 @@ class _Rules:
 
 
 def encoded(
-    forks: Sequence[Fork], inputs: int, role: Role, loose: bool = False, helpers: bool = True
+    forks: Sequence[Fork], inputs: int, role: Role, loose: bool = False, auxiliaries: bool = True
 ) -> Gadget:
-    """A node's variable comes before its children's. Without `helpers` the clauses may be very many."""
+    """A node's variable comes before its children's. Without `auxiliaries` the clauses may be very many."""
     root, systems = len(forks), [_Rules(forks, sign) for sign in ((1,) if loose else (1, -1))]
     if role is not Role.DEFINED and not loose:
         systems[1].drop(root)
     kept, gains = dict.fromkeys(range(1, root)), dict[int, int]()  # A gain stands until a neighbour goes.
-    for least_gain in _LEAST_GAINS if helpers else [-math.inf]:
+    for least_gain in _LEAST_GAINS if auxiliaries else [-math.inf]:
         for node in list(kept):
             if min(gains.get(node, math.inf), sum(rules.may_gain(node) for rules in systems)) < least_gain:
                 continue
             resolvents = [rules.resolvents(node) for rules in systems]
             gains[node] = gain = sum(rules.size_at(node) for rules in systems) - sum(map(len, resolvents))
             are_short = (len(rule.literals) <= _LONGEST_BODY for some in resolvents for rule in some)
-            if gain >= least_gain and (not helpers or all(are_short)):
+            if gain >= least_gain and (not auxiliaries or all(are_short)):
                 del kept[node]
                 for rules, some in zip(systems, resolvents, strict=True):
                     for other in rules.neighbours(node):

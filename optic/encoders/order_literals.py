@@ -15,24 +15,24 @@ _LONGEST_CUBE = 4
 """Literals of a conjunction without a variable. Up to here the CNF gets no longer; 6 saves only 2% more."""
 
 
-class Digit(NamedTuple):
+class OrderLiteral(NamedTuple):
     """The clauses that say that it is false, and those that say that it is true. A loose one needs `off`."""
 
     off: Sequence[Clause]
     on: Sequence[Clause]
 
 
-ALWAYS, NEVER = Digit([()], []), Digit([], [()])
+ALWAYS, NEVER = OrderLiteral([()], []), OrderLiteral([], [()])
 
 
-def either(a: Digit, b: Digit) -> Digit:
+def either(a: OrderLiteral, b: OrderLiteral) -> OrderLiteral:
     """The disjunction."""
-    return Digit([*a.off, *b.off], [x + y for x in a.on for y in b.on])
+    return OrderLiteral([*a.off, *b.off], [x + y for x in a.on for y in b.on])
 
 
-def both(a: Digit, b: Digit) -> Digit:
+def both(a: OrderLiteral, b: OrderLiteral) -> OrderLiteral:
     """The conjunction."""
-    return Digit([x + y for x in a.off for y in b.off], [*a.on, *b.on])
+    return OrderLiteral([x + y for x in a.off for y in b.off], [*a.on, *b.on])
 
 
 class Writer:
@@ -53,31 +53,31 @@ class Writer:
 
     def stamp(self, gadget: Gadget, pins: Sequence[int]) -> None:
         """Add a gadget on these literals."""
-        helpers = [self.new_variable() for _ in range(gadget.helpers)]
-        self.clauses += stamped(gadget.clauses, [*pins, *helpers])
+        auxiliaries = [self.new_variable() for _ in range(gadget.auxiliaries)]
+        self.clauses += stamped(gadget.clauses, [*pins, *auxiliaries])
 
-    def digit(self, literal: int) -> Digit:
+    def order_literal(self, literal: int) -> OrderLiteral:
         """The digit that is this literal."""
-        return Digit([(-literal,)], () if self.loose else [(literal,)])
+        return OrderLiteral([(-literal,)], () if self.loose else [(literal,)])
 
-    def named(self, digit: Digit) -> Digit:
+    def named(self, order_literal: OrderLiteral) -> OrderLiteral:
         """The same, in a form that takes one clause wherever it is read."""
-        off = digit.off
+        off = order_literal.off
         if not off or (len(off) == 1 and len(off[0]) <= (_LONGEST_CUBE if self.loose else 0)):
-            return digit
+            return order_literal
         if len(off) == 1 and len(off[0]) == 1:
-            return self.digit(-off[0][0])
+            return self.order_literal(-off[0][0])
         variable = self.new_variable()
-        self.define(variable, digit)
-        return self.digit(variable)
+        self.define(variable, order_literal)
+        return self.order_literal(variable)
 
-    def define(self, literal: int, digit: Digit) -> None:
+    def define(self, literal: int, order_literal: OrderLiteral) -> None:
         """Make a literal follow a digit."""
-        self.clauses += [[*clause, literal] for clause in digit.off]
+        self.clauses += [[*clause, literal] for clause in order_literal.off]
         if not self.loose:
-            self.clauses += [[*clause, -literal] for clause in digit.on]
+            self.clauses += [[*clause, -literal] for clause in order_literal.on]
 
-    def conclude(self, excess: Digit, role: Role, pin: int) -> None:
+    def conclude(self, excess: OrderLiteral, role: Role, pin: int) -> None:
         """For a constraint that holds just where this digit is false."""
         if role is Role.DEFINED:
             self.define(-pin, excess)

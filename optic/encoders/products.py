@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from optic.base.clauses import negated
 from optic.encoders import at_most_one
-from optic.encoders.order_literals import Digit, Writer
+from optic.encoders.order_literals import OrderLiteral, Writer
 
 _FEW = 40
 """Literals. With more, a product is always smaller than a helper for each three."""
@@ -37,20 +37,20 @@ def _best(n: int, loose: bool, is_guarded: bool) -> _Arrangement:
     def size(literals: int) -> int:
         return _best(literals, loose, is_guarded).size
 
-    helper = 0 if loose else 1
+    auxiliary = 0 if loose else 1
     options = [_Arrangement(comb(n, 2))]
     if 4 < n <= _FEW:
-        options.append(_Arrangement(6 + helper + size(n - 2), 1, 3))
+        options.append(_Arrangement(6 + auxiliary + size(n - 2), 1, 3))
     for columns in range(max(isqrt(n) * 3 // 4, 2), isqrt(n) + 2) if n > 8 else ():
         for placed in {n, n - 1, n // columns * columns, (n - 1) // columns * columns}:
             rows = -(-placed // columns)
-            own = 2 * placed + helper * (rows + columns)
+            own = 2 * placed + auxiliary * (rows + columns)
             options.append(_Arrangement(own + size(columns) + size(rows + n - placed), columns, placed))
     for count in range(3, _MOST_PARTS + 1) if n > _FEW and not is_guarded else ():
         parts = [isqrt(n // comb(count, 2))] * count
         while sum(a * b for a, b in combinations(parts, 2)) < n:
             parts = [*parts[1:], parts[0] + 1]
-        own = 2 * n + comb(count, 3) + helper * (sum(parts) + count)
+        own = 2 * n + comb(count, 3) + auxiliary * (sum(parts) + count)
         options.append(_Arrangement(own + sum(size(part + 1) for part in parts), parts=tuple(parts)))
     return min(options)
 
@@ -79,7 +79,7 @@ def write(writer: Writer, literals: Sequence[int], unless: Sequence[int] = ()) -
 
 def _any(writer: Writer, literals: Sequence[int]) -> int:
     variable = writer.new_variable()
-    writer.define(variable, Digit([(-literal,) for literal in literals], [tuple(literals)]))
+    writer.define(variable, OrderLiteral([(-literal,) for literal in literals], [tuple(literals)]))
     return variable
 
 

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 from optic.base.clauses import stamped
 from optic.encoders import counts
-from optic.encoders.constructions import Bounded, Form, Guarantee
+from optic.encoders.constructions import Bounded, Construction, Guarantee
 from optic.encoders.counters import Counters, Counting
 from optic.encoders.counts import CounterPlan
 from optic.encoders.gadgets import Gadget, Role
-from optic.encoders.merges import Helpers, Merge, best_way
-from optic.encoders.order_literals import Digit, Writer
+from optic.encoders.merges import Auxiliaries, Merge, best_way
+from optic.encoders.order_literals import OrderLiteral, Writer
 from optic.encoders.totals import Totals, Wiring
 from optic.encoders.trees import Joint, MergeTree, Want, best_tree
 
@@ -49,7 +49,7 @@ class SumRequest(NamedTuple):
     """Its inputs, and then its variable if its role has one."""
     role: Role
     loose: bool
-    alone: Callable[[], Form]
+    alone: Callable[[], Construction]
 
 
 class _Half(NamedTuple):
@@ -85,7 +85,7 @@ class _Store:
     """The counters of one style, and the sums that have been written in it."""
 
     def __init__(self, loose: bool) -> None:
-        self.loose, self.style = loose, Helpers.LOOSE if loose else Helpers.DETERMINED
+        self.loose, self.style = loose, Auxiliaries.LOOSE if loose else Auxiliaries.DETERMINED
         self.counters = Counters()
         self.totals = Totals(self.counters)
         self.sums: dict[tuple[_Members, int], tuple[int, _Summed]] = {}
@@ -151,29 +151,29 @@ class SharedSums:
     def logs(self) -> Iterator[list[Any] | dict[Any, Any]]:
         """For the journal."""
         for store in self._stores.values():
-            yield from (store.sums, store.counters.nodes, store.counters.digits)
-            yield from (store.totals.nodes, store.totals.digits, store.totals.tallies)
+            yield from (store.sums, store.counters.nodes, store.counters.order_literals)
+            yield from (store.totals.nodes, store.totals.order_literals, store.totals.tallies)
 
-    def write(self, requests: Sequence[SumRequest], new_variables: _Supply) -> list[Form]:
+    def write(self, requests: Sequence[SumRequest], new_variables: _Supply) -> list[Construction]:
         """The form of each, with its clauses over the CNF's own variables."""
         halves = [list(_halves_of(position, request)) for position, request in enumerate(requests)]
         related = self._related([half for own in halves for half in own])
         groups: dict[tuple[bool, _Members], list[_Half]] = {}
-        forms: dict[int, Form] = {}
+        constructions: dict[int, Construction] = {}
         for position, (request, own) in enumerate(zip(requests, halves, strict=True)):
             if position not in related:
-                forms[position] = self._alone(request, own, new_variables)
+                constructions[position] = self._alone(request, own, new_variables)
             for half in own if position in related else ():
                 groups.setdefault((half.loose, half.members), []).append(half)
         for (loose, _), group in sorted(groups.items(), key=lambda item: len(item[0][1])):
             sharing = _Sharing(self._stores[loose], group, requests, new_variables)
-            for half, form in zip(group, sharing.forms(), strict=True):
-                earlier = forms.setdefault(half.position, form)
-                if earlier is not form:
-                    forms[half.position] = form._replace(
-                        gadget=Gadget([*earlier.gadget.clauses, *form.gadget.clauses])
+            for half, construction in zip(group, sharing.constructions(), strict=True):
+                earlier = constructions.setdefault(half.position, construction)
+                if earlier is not construction:
+                    constructions[half.position] = construction._replace(
+                        gadget=Gadget([*earlier.gadget.clauses, *construction.gadget.clauses])
                     )
-        return [forms[position] for position in range(len(requests))]
+        return [constructions[position] for position in range(len(requests))]
 
     def _related(self, halves: Sequence[_Half]) -> set[int]:
         """The requests whose sums hold much of another sum, old or new, or are much of a new one."""
@@ -189,15 +189,15 @@ class SharedSums:
             batch[half.loose].add(_Summed(half.members, position=half.position))
         return found
 
-    def _alone(self, request: SumRequest, halves: Sequence[_Half], new_variables: _Supply) -> Form:
-        form = request.alone()
-        variables = [*request.literals, *new_variables(form.gadget.helpers)]
+    def _alone(self, request: SumRequest, halves: Sequence[_Half], new_variables: _Supply) -> Construction:
+        construction = request.alone()
+        variables = [*request.literals, *new_variables(construction.gadget.auxiliaries)]
         for half in halves:
             stamp = None
-            if form.counters and form.is_loose == half.loose:
-                stamp = _Stamp(form.counters, variables, half.bounded, request.role)
+            if construction.counters and construction.is_loose == half.loose:
+                stamp = _Stamp(construction.counters, variables, half.bounded, request.role)
             self._stores[half.loose].add(_Summed(half.members, stamp=stamp))
-        return form._replace(gadget=Gadget(stamped(form.gadget.clauses, variables)))
+        return construction._replace(gadget=Gadget(stamped(construction.gadget.clauses, variables)))
 
 
 def _halves_of(position: int, request: SumRequest) -> Iterator[_Half]:
@@ -255,20 +255,20 @@ class _Sharing:
         self._cuts = sorted({cut for half in halves for cut in _cuts(half.bounded)})
         self._terms = halves[0].bounded.on(halves[0].literals)
 
-    def forms(self) -> Iterator[Form]:
+    def constructions(self) -> Iterator[Construction]:
         """The first of them has the clauses that all share."""
         read = self._counted() if self._halves[0].bounded.is_count else self._totalled()
         for half, request in zip(self._halves, self._requests, strict=True):
             if read is None:
-                form = request.alone()
-                self._writer.stamp(form.gadget, request.literals)
+                construction = request.alone()
+                self._writer.stamp(construction.gadget, request.literals)
             else:
                 counts.conclude(
                     self._writer, half.bounded, read(half, request.role), request.role, request.literals[-1]
                 )
                 name = "a shared counter" if half.bounded.is_count else "a shared totalizer"
-                form = Form(Gadget([]), name, Guarantee.INPUTS, self._store.loose)
-            yield form._replace(gadget=Gadget(self._writer.clauses))
+                construction = Construction(Gadget([]), name, Guarantee.INPUTS, self._store.loose)
+            yield construction._replace(gadget=Gadget(self._writer.clauses))
             self._writer.clauses = []
 
     def _base(self) -> tuple[list[int], list[list[tuple[int, int]]]]:
@@ -282,7 +282,7 @@ class _Sharing:
                     return [self._store.node_of(found)], rest
         return [], self._terms
 
-    def _counted(self) -> Callable[[_Half, Role], list[Digit]]:
+    def _counted(self) -> Callable[[_Half, Role], list[OrderLiteral]]:
         store, want = self._store, Want(self._cuts[0], self._cuts[-1])
         if len(self._halves) == 1 and self._requests[0].role is Role.HOLDS:
             want = CounterPlan(self._halves[0].bounded, Role.HOLDS, store.style).want
@@ -300,21 +300,21 @@ class _Sharing:
             apart = sum(whole._replace(low=cut, high=cut).pairs() for cut in self._cuts)
             if len(self._cuts) > 2 and best_way(whole, store.style).price < apart:
                 counting.make(node, want)
-        if not all((node, cut) in store.counters.digits for cut in self._cuts):
+        if not all((node, cut) in store.counters.order_literals for cut in self._cuts):
             counting.prepare(node, want)
 
-        def read(half: _Half, role: Role) -> list[Digit]:
-            own = want._replace(has_floor=False, has_cap=False)
-            digits = [counting.read(node, own, [cut])[0] for cut in _cuts(half.bounded)]
+        def read(half: _Half, role: Role) -> list[OrderLiteral]:
+            own = want._replace(has_lower_bound=False, has_upper_bound=False)
+            order_literals = [counting.read(node, own, [cut])[0] for cut in _cuts(half.bounded)]
             _note_bound(store.counters, node, half.bounded, role)
-            return digits
+            return order_literals
 
         return read
 
     def _chain(self) -> int:
         """A counter that adds one literal at a time. Each prefix is noted as a sum."""
         store, pairs = self._store, [pair for (pair,) in self._terms]
-        node, *others = (store.counters.number([self._writer.digit(literal)]) for _, literal in pairs)
+        node, *others = (store.counters.number([self._writer.order_literal(literal)]) for _, literal in pairs)
         for length, other in enumerate(others, start=2):
             node = store.counters.total([node, other], MergeTree([Joint(0, 1, is_direct=True)], 0))
             if _FEWEST_INPUTS <= length < len(pairs):
@@ -326,7 +326,7 @@ class _Sharing:
         longest_first = sorted(terms, key=len, reverse=True)
         addends = [
             *base,
-            *(counters.number([self._writer.digit(x) for _, x in term]) for term in longest_first),
+            *(counters.number([self._writer.order_literal(x) for _, x in term]) for term in longest_first),
         ]
         numbers = tuple(
             counters.nodes[node].size for node in addends[: len(base) + sum(len(t) > 1 for t in terms)]
@@ -335,7 +335,7 @@ class _Sharing:
         tree = best_tree(numbers, len(addends) - len(numbers), want, self._store.style, are_counts=are_counts)
         return counters.total(addends, tree)
 
-    def _totalled(self) -> Callable[[_Half, Role], list[Digit]] | None:
+    def _totalled(self) -> Callable[[_Half, Role], list[OrderLiteral]] | None:
         """None if that takes more clauses than their forms do by themselves."""
         store, totals = self._store, self._store.totals
         most = _ON_CREDIT * min(request.alone().size for request in self._requests)
@@ -352,4 +352,6 @@ class _Sharing:
         wiring, root = min(options, key=lambda option: option[0].price)
         totals.write(self._writer, wiring)
         store.add(_Summed(self._members, root))
-        return lambda half, _: [totals.digit(root, totals.place(root, cut)) for cut in _cuts(half.bounded)]
+        return lambda half, _: [
+            totals.order_literal(root, totals.place(root, cut)) for cut in _cuts(half.bounded)
+        ]

@@ -21,9 +21,9 @@ def count_key(inputs: int, low: int, high: int, role: Role) -> str:
     return f"{low}..{high} of {inputs}" + ("" if role is Role.HOLDS else f", {role.name.lower()}")
 
 
-def sorter_key(inputs: int, digits: int, has_cap: bool) -> str:
+def sorter_key(inputs: int, order_literals: int, has_upper_bound: bool) -> str:
     """For the lowest digits of a count, which come after the inputs. With a cap the count is no higher."""
-    return f"{digits} digits of {inputs}" + (", capped" if has_cap else "")
+    return f"{order_literals} digits of {inputs}" + (", capped" if has_upper_bound else "")
 
 
 @cache
@@ -39,13 +39,13 @@ def count(inputs: int, low: int, high: int, role: Role) -> Gadget | None:
         return None
     mirrored = table().get(count_key(inputs, inputs - high, inputs - low, role))
     if mirrored:
-        others = range(inputs + 1, inputs + 1 + (role is not Role.HOLDS) + mirrored.helpers)
+        others = range(inputs + 1, inputs + 1 + (role is not Role.HOLDS) + mirrored.auxiliaries)
         mirrored = mirrored._replace(
             clauses=stamped(mirrored.clauses, [*range(-1, -inputs - 1, -1), *others])
         )
     return table().get(count_key(inputs, low, high, role), mirrored)
 
 
-def sorter(inputs: int, digits: int, has_cap: bool) -> Gadget | None:
+def sorter(inputs: int, order_literals: int, has_upper_bound: bool) -> Gadget | None:
     """If the table has it."""
-    return table().get(sorter_key(inputs, digits, has_cap)) if inputs <= MOST_INPUTS else None
+    return table().get(sorter_key(inputs, order_literals, has_upper_bound)) if inputs <= MOST_INPUTS else None

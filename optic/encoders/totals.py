@@ -13,8 +13,8 @@ from math import inf
 from typing import NamedTuple
 
 from optic.encoders.counters import Counters, Counting
-from optic.encoders.merges import Helpers
-from optic.encoders.order_literals import ALWAYS, NEVER, Digit, Writer
+from optic.encoders.merges import Auxiliaries
+from optic.encoders.order_literals import ALWAYS, NEVER, OrderLiteral, Writer
 from optic.encoders.trees import MergeTree, Want, best_tree
 
 _WORK_PER_CLAUSE = 4
@@ -43,7 +43,7 @@ class Wiring(NamedTuple):
     """What is to be written, parents first: for each node, the digits that it lacks."""
 
     price: float
-    digits: list[tuple[int, dict[int, _Corners]]]
+    order_literals: list[tuple[int, dict[int, _Corners]]]
 
 
 class Totals:
@@ -52,7 +52,7 @@ class Totals:
     def __init__(self, counters: Counters) -> None:
         self._counters = counters
         self.nodes: list[Total] = []
-        self.digits: dict[tuple[int, int], Digit] = {}
+        self.order_literals: dict[tuple[int, int], OrderLiteral] = {}
         self.tallies: dict[int, int] = {}
         """The node in the counters, of each count that has digits."""
 
@@ -117,7 +117,9 @@ class Totals:
         while waiting and price <= most_clauses:
             node, wanted = waiting.pop()
             values, parts, numbers = self.nodes[node]
-            lacking = sorted(at for at in wanted if 0 < at < len(values) and (node, at) not in self.digits)
+            lacking = sorted(
+                at for at in wanted if 0 < at < len(values) and (node, at) not in self.order_literals
+            )
             if not lacking:
                 continue
             if not parts:
@@ -138,42 +140,47 @@ class Totals:
 
     def write(self, writer: Writer, wiring: Wiring, is_only_use: bool = False) -> None:
         """Make the digits. For its only use, the root's one digit stays a formula."""
-        for position, (node, rules) in reversed(list(enumerate(wiring.digits))):
+        for position, (node, rules) in reversed(list(enumerate(wiring.order_literals))):
             if not self.nodes[node].parts:
                 self._count(writer, node, list(rules))
                 continue
             following = NEVER
             for place, own in reversed(rules.items()):
-                digit = self._formula(self.nodes[node].parts, own, following)
-                following = digit if is_only_use and not position else writer.named(digit)
-                self.digits[node, place] = following
+                order_literal = self._formula(self.nodes[node].parts, own, following)
+                following = order_literal if is_only_use and not position else writer.named(order_literal)
+                self.order_literals[node, place] = following
 
-    def digit(self, node: int, place: int) -> Digit:
+    def order_literal(self, node: int, place: int) -> OrderLiteral:
         """One that has been made, or is constant."""
         if not 0 < place < len(self.nodes[node].values):
             return NEVER if place else ALWAYS
-        return self.digits[node, place]
+        return self.order_literals[node, place]
 
-    def _formula(self, parts: Sequence[int], rules: _Corners, following: Digit) -> Digit:
+    def _formula(self, parts: Sequence[int], rules: _Corners, following: OrderLiteral) -> OrderLiteral:
         left, right = parts
         reaching, missing = (
-            [(self.digit(left, i), self.digit(right, j)) for i, j in pairs] for pairs in rules[:2]
+            [(self.order_literal(left, i), self.order_literal(right, j)) for i, j in pairs]
+            for pairs in rules[:2]
         )
         off = [x + y for a, b in reaching for x in a.off for y in b.off]
         on = [x + y for a, b in missing for x in a.on for y in b.on]
-        return Digit([*off, *following.off] if rules.follows_next else off, on)
+        return OrderLiteral([*off, *following.off] if rules.follows_next else off, on)
 
     def _count(self, writer: Writer, node: int, places: Sequence[int]) -> None:
         numbers, want = sorted(self.nodes[node].numbers, key=len, reverse=True), Want(places[0], places[-1])
         if node not in self.tallies:
-            addends = [self._counters.number(list(map(writer.digit, literals))) for literals in numbers]
+            addends = [
+                self._counters.number(list(map(writer.order_literal, literals))) for literals in numbers
+            ]
             self.tallies[node] = self._counters.total(
                 addends, _tree_of(list(map(len, numbers)), want, writer.loose)
             )
-        counting = Counting(self._counters, writer, Helpers.LOOSE if writer.loose else Helpers.DETERMINED)
+        counting = Counting(
+            self._counters, writer, Auxiliaries.LOOSE if writer.loose else Auxiliaries.DETERMINED
+        )
         counting.make(self.tallies[node], want)
         for place in places:
-            self.digits[node, place] = self._counters.digits[self.tallies[node], place]
+            self.order_literals[node, place] = self._counters.order_literals[self.tallies[node], place]
 
 
 def _tree_of(sizes: Sequence[int], want: Want, loose: bool) -> MergeTree:
@@ -183,7 +190,7 @@ def _tree_of(sizes: Sequence[int], want: Want, loose: bool) -> MergeTree:
         longer,
         len(sizes) - len(longer),
         want,
-        Helpers.LOOSE if loose else Helpers.DETERMINED,
+        Auxiliaries.LOOSE if loose else Auxiliaries.DETERMINED,
         is_whole=want.low < want.high,
     )
 

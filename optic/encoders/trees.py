@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from optic.base.graphs import bottom_up
 from optic.encoders import synthesized
-from optic.encoders.merges import Helpers, Merge, with_goals
+from optic.encoders.merges import Auxiliaries, Merge, with_goals
 
 _MOST_SINGLES = 5
 """Literals that a merge adds without sorting them first. Its clauses spell out their subsets."""
@@ -30,16 +30,16 @@ class Want(NamedTuple):
 
     low: int
     high: int
-    has_floor: bool = False
+    has_lower_bound: bool = False
     """Whether the digit below them must hold."""
-    has_cap: bool = False
+    has_upper_bound: bool = False
     """Whether the digit above them must not."""
 
     def of_part(self, rest: int) -> "Want":
         """What that asks of one addend, if the others add at most `rest`."""
-        return Want(self.low - rest, self.high, self.has_floor, self.has_cap)
+        return Want(self.low - rest, self.high, self.has_lower_bound, self.has_upper_bound)
 
-    def digits(self, size: int) -> range:
+    def order_literals(self, size: int) -> range:
         """Those that a number of this size has."""
         return range(max(self.low, 1), min(self.high, size) + 1)
 
@@ -77,7 +77,7 @@ def best_tree(
     numbers: tuple[int, ...],
     literals: int,
     want: Want,
-    style: Helpers,
+    style: Auxiliaries,
     *,
     are_counts: bool = False,
     is_whole: bool = False,
@@ -129,52 +129,65 @@ def _steps_of(splits: dict[int, _Split], literals: int, first: int, steps: list[
 class _Pricing:
     """Of the nodes under one root."""
 
-    def __init__(self, total: int, want: Want, style: Helpers, is_whole: bool) -> None:
+    def __init__(self, total: int, want: Want, style: Auxiliaries, is_whole: bool) -> None:
         self._root = 0 if is_whole else total
         """The size of the node that gets no digits of its own."""
         self._total, self._want, self._style = total, want, style
-        self._digits = cache(lambda size: want.of_part(total - size).digits(size))
-        self._width = max(len(self._digits(size)) for size in (min(want.high, total), total // 2))
+        self._order_literals = cache(lambda size: want.of_part(total - size).order_literals(size))
+        self._width = max(len(self._order_literals(size)) for size in (min(want.high, total), total // 2))
         self._best = {1: _Split(0, 0, 0)}
         self._block = 0
 
     def _merge(self, left: int, right: int) -> tuple[Merge, bool, bool]:
         """That of the parts' digits, and whether it has a floor and a cap."""
-        a, b, own = self._digits(left), self._digits(right), self._digits(left + right)
+        a, b, own = (
+            self._order_literals(left),
+            self._order_literals(right),
+            self._order_literals(left + right),
+        )
         base, want = a.start + b.start - 2, self._want
         merge = Merge(len(a), len(b), own.start - base, own.stop - 1 - base)
-        return merge, want.has_floor and own.start > 1, want.has_cap and left + right > want.high
+        return (
+            merge,
+            want.has_lower_bound and own.start > 1,
+            want.has_upper_bound and left + right > want.high,
+        )
 
     def _sums(self, left: int, right: int) -> tuple[list[int], list[int]]:
         """Those that a direct merge has a clause for: for reaching them, and for not passing them."""
-        merge, has_floor, has_cap = self._merge(left, right)
-        digits: Sequence[int] = range(merge.low, merge.high + 1)
+        merge, has_lower_bound, has_upper_bound = self._merge(left, right)
+        order_literals: Sequence[int] = range(merge.low, merge.high + 1)
         if left + right == self._root:
-            digits = () if has_floor or has_cap else sorted({merge.low, merge.high})
-        missed = [*(digit - 1 for digit in digits), *[merge.low - 2] * has_floor]
-        return [*digits, *[merge.high + 1] * has_cap], missed
+            order_literals = () if has_lower_bound or has_upper_bound else sorted({merge.low, merge.high})
+        missed = [
+            *(order_literal - 1 for order_literal in order_literals),
+            *[merge.low - 2] * has_lower_bound,
+        ]
+        return [*order_literals, *[merge.high + 1] * has_upper_bound], missed
 
     def of_merge(self, left: int, right: int, is_direct: bool = False) -> float:
         """With the clauses that rule counts out, and any that keep its digits in order."""
-        merge, has_floor, has_cap = self._merge(left, right)
+        merge, has_lower_bound, has_upper_bound = self._merge(left, right)
         if left + right == self._root:
             reached, missed = self._sums(left, right)
             return sum(Merge(merge.left, merge.right, t, t).pairs() for t in (*reached, *missed))
-        return with_goals(merge, has_floor, has_cap, self._style, is_direct)[0] + self._order(left, right)
+        return with_goals(merge, has_lower_bound, has_upper_bound, self._style, is_direct)[0] + self._order(
+            left, right
+        )
 
     def _order(self, left: int, right: int) -> float:
         """A merge that adds one literal keeps its digits in order through the other side."""
-        needs_order = self._style is Helpers.COMPLETE and right > 1 and left + right != self._root
-        return _ORDER_LEFT * max(len(self._digits(left + right)) - 1, 0) if needs_order else 0
+        needs_order = self._style is Auxiliaries.COMPLETE and right > 1 and left + right != self._root
+        return _ORDER_LEFT * max(len(self._order_literals(left + right)) - 1, 0) if needs_order else 0
 
     def _of_singles(self, left: int, singles: int) -> float:
         """Of a direct merge with so many literals that are not sorted."""
-        (reached, missed), others = self._sums(left, singles), len(self._digits(left))
-        want, own = self._want.of_part(self._total - singles), self._digits(singles)
+        (reached, missed), others = self._sums(left, singles), len(self._order_literals(left))
+        want, own = self._want.of_part(self._total - singles), self._order_literals(singles)
         subsets = [comb(singles, size) for size in range(own.start - 1, own.stop)]
         rules = sum(sum(subsets[max(t - others, 0) : t + 1]) for t in (*reached, *missed))
-        rules += comb(singles, want.high + 1) if want.has_cap else 0
-        rules += comb(singles, want.low - 2) if want.has_floor and want.low > 1 else 0
+        rules += comb(singles, want.high + 1) if want.has_upper_bound else 0
+        rules += comb(singles, want.low - 2) if want.has_lower_bound and want.low > 1 else 0
         return rules + self._order(left, singles)
 
     def splits(self, literals: int) -> dict[int, _Split]:
@@ -199,7 +212,7 @@ class _Pricing:
     def _adding(self, left: int, right: int) -> _Split:
         """The price is that of the right part and of the merge."""
         named = _Split(self._best[right].price + self.of_merge(left, right), left, right)
-        if self._style is Helpers.LOOSE or not 1 < right <= _MOST_SINGLES:
+        if self._style is Auxiliaries.LOOSE or not 1 < right <= _MOST_SINGLES:
             return named
         return min(named, _Split(self._of_singles(left, right), left, right, True))
 
@@ -217,10 +230,13 @@ class _Pricing:
                 self._best[count] = min(best, best._replace(price=self._of_block(count), is_synthesized=True))
 
     def _of_block(self, count: int) -> float:
-        digits, has_cap = self._digits(count), self._want.has_cap and count > self._want.high
-        if self._style is Helpers.LOOSE or digits.start > 1 or count == self._root:
+        order_literals, has_upper_bound = (
+            self._order_literals(count),
+            self._want.has_upper_bound and count > self._want.high,
+        )
+        if self._style is Auxiliaries.LOOSE or order_literals.start > 1 or count == self._root:
             return inf
-        block = synthesized.sorter(count, len(digits), has_cap)
+        block = synthesized.sorter(count, len(order_literals), has_upper_bound)
         return len(block.clauses) if block else inf
 
     def _rights(self, count: int) -> Sequence[int]:

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from optic.encoders.counters import Counters, Counting
-from optic.encoders.merges import Helpers
-from optic.encoders.order_literals import ALWAYS, NEVER, Digit, Writer
+from optic.encoders.merges import Auxiliaries
+from optic.encoders.order_literals import ALWAYS, NEVER, OrderLiteral, Writer
 from optic.encoders.trees import MergeTree, Want, best_tree
 
 
@@ -23,7 +23,7 @@ class _Bucket(NamedTuple):
     tree: MergeTree
 
 
-def _buckets(weights: Sequence[int], excess: int, style: Helpers, more: int = 0) -> Iterator[_Bucket]:
+def _buckets(weights: Sequence[int], excess: int, style: Auxiliaries, more: int = 0) -> Iterator[_Bucket]:
     """From the highest. A tare is added to both sides, to make the bound a multiple of the highest place.
 
     The highest gets the digit of that multiple, and so many `more`.
@@ -36,7 +36,7 @@ def _buckets(weights: Sequence[int], excess: int, style: Helpers, more: int = 0)
         inputs = [i for i, weight in enumerate(weights) if weight >> place & 1]
         below, own = (1 << place) - 1, tare >> place & 1
         most = (sum(weight & below for weight in weights) + (tare & below)) >> place
-        carries = Want(low - own - len(inputs), high - own).digits(most)
+        carries = Want(low - own - len(inputs), high - own).order_literals(most)
         shift = own + carries.start - 1
         want = Want(low - shift, high - shift)
         numbers = (len(carries),) if carries else ()
@@ -45,7 +45,12 @@ def _buckets(weights: Sequence[int], excess: int, style: Helpers, more: int = 0)
             carries,
             want,
             best_tree(
-                numbers, len(inputs), want, style, are_counts=True, is_whole=len(want.digits(want.high)) > 1
+                numbers,
+                len(inputs),
+                want,
+                style,
+                are_counts=True,
+                is_whole=len(want.order_literals(want.high)) > 1,
             ),
         )
         if not carries:
@@ -53,23 +58,29 @@ def _buckets(weights: Sequence[int], excess: int, style: Helpers, more: int = 0)
         low, high = 2 * carries[0], 2 * carries[-1]
 
 
-def price(weights: Sequence[int], excess: int, style: Helpers) -> float:
+def price(weights: Sequence[int], excess: int, style: Auxiliaries) -> float:
     """About its clauses."""
     return sum(place.tree.price for place in _buckets(weights, excess, style))
 
 
-def reaches(writer: Writer, terms: Sequence[tuple[int, int]], excess: int) -> Digit:
+def reaches(writer: Writer, terms: Sequence[tuple[int, int]], excess: int) -> OrderLiteral:
     """Whether the weights of the true literals add up to `excess` or more."""
-    return _top_digits(writer, terms, excess, 0)[0]
+    return _top_order_literals(writer, terms, excess, 0)[0]
 
 
-def multiples(writer: Writer, terms: Sequence[tuple[int, int]], most: int) -> list[Digit]:
+def multiples(writer: Writer, terms: Sequence[tuple[int, int]], most: int) -> list[OrderLiteral]:
     """Whether they reach the highest place of any weight, twice that, and so on up to `most` times."""
-    return _top_digits(writer, terms, 1 << max(terms)[0].bit_length() - 1, most - 1)
+    return _top_order_literals(writer, terms, 1 << max(terms)[0].bit_length() - 1, most - 1)
 
 
-def _top_digits(writer: Writer, terms: Sequence[tuple[int, int]], excess: int, more: int) -> list[Digit]:
-    counters, below, style = Counters(), list[Digit](), Helpers.LOOSE if writer.loose else Helpers.DETERMINED
+def _top_order_literals(
+    writer: Writer, terms: Sequence[tuple[int, int]], excess: int, more: int
+) -> list[OrderLiteral]:
+    counters, below, style = (
+        Counters(),
+        list[OrderLiteral](),
+        Auxiliaries.LOOSE if writer.loose else Auxiliaries.DETERMINED,
+    )
     counting, buckets = (
         Counting(counters, writer, style),
         list(_buckets([w for w, _ in terms], excess, style, more)),
@@ -77,7 +88,7 @@ def _top_digits(writer: Writer, terms: Sequence[tuple[int, int]], excess: int, m
     for bucket in reversed(buckets):
         inputs, carries, want, tree = bucket
         addends = [counters.number(list(map(writer.named, below)))] if carries else []
-        addends += (counters.number([writer.digit(terms[position][1])]) for position in inputs)
+        addends += (counters.number([writer.order_literal(terms[position][1])]) for position in inputs)
         places = range(want.low, want.high + 1, 1 if bucket is buckets[0] else 2)
         if addends:
             below = counting.formulas(counters.total(addends, tree), places)

@@ -12,7 +12,7 @@ from optic.base.errors import TOO_MANY_VARIABLES, InputError, Place, first_few, 
 from optic.base.files import BINARY_AIGER
 from optic.base.gates import FALSE, TRUE, Circuit, Wire
 from optic.base.names import distinct_names
-from optic.base.parsed import Logic, Origin, Reading, Strategy, renamings
+from optic.base.parsed import ConstraintCircuit, Origin, ParsedConstraint, Strategy, renamings
 from optic.formats.outputs import ANY, RELATION, Outputs
 
 _HEADER = "'aag' or 'aig', and the numbers of variables, inputs, latches, outputs and and-gates"
@@ -38,7 +38,7 @@ class _AigerHeader(NamedTuple):
     fairness: int = 0
 
 
-def read(text: str, source: str, asked: Outputs | None = None) -> Reading:
+def read(text: str, source: str, asked: Outputs | None = None) -> ParsedConstraint:
     """Some bad state holds, if there are any, and every constraint. By default each output has its value.
 
     The variables are the inputs and then the outputs, named `i0` and `o0` unless the file has names.
@@ -90,7 +90,7 @@ class _AigerReader:
             raise self._error(f"the literal {max(literals)} is beyond the header's {self._highest} variables")
         return literals
 
-    def read(self, asked: Outputs) -> Reading:
+    def read(self, asked: Outputs) -> ParsedConstraint:
         """The whole file."""
         counts, circuit = self._header(), self._circuit
         for number in range(1, counts.inputs + 1):
@@ -130,8 +130,8 @@ class _AigerReader:
                 goals += [(f"output {names[at]} is 1", outputs[at]) for at in selected]
         root = circuit.all([wanted, circuit.any(bad_states) if bad_states else TRUE, *constraints])
         variables = self._variables(shown, symbols)
-        logic, notes = Logic(circuit.gates, root, root), tuple(first_few(self._notes))
-        return Reading(variables, {}, logic, notes, Origin(goals=goals), Strategy.MAPPING)
+        constraint, notes = ConstraintCircuit(circuit.gates, root, root), tuple(first_few(self._notes))
+        return ParsedConstraint(variables, {}, constraint, notes, Origin(goals=goals), Strategy.MAPPING)
 
     def _of_outputs(self, asked: Outputs, outputs: list[Wire], has_bad_states: bool) -> Wire:
         place = Place(self._source)

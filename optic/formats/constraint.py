@@ -7,17 +7,9 @@ from typing import Any
 from optic.base import files
 from optic.base.errors import InputError
 from optic.base.files import PathLike
-from optic.base.parsed import Logic, Origin, Reading, Strategy, noted
+from optic.base.parsed import ConstraintCircuit, Origin, ParsedConstraint, Strategy, noted
 from optic.formats import loading
 from optic.formats.outputs import Outputs
-
-__all__ = [
-    "Constraint",
-    "Logic",
-    "load",
-    "parse",
-    "reading_of",
-]  # Pickles of release 0.1.0 look for Logic here.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,7 +22,7 @@ class Constraint:
 
     variables: dict[str, int]
     auxiliary: dict[str, int]
-    _circuit: Logic
+    _circuit: ConstraintCircuit
     notes: tuple[str, ...] = ()
     _origin: Origin = field(default_factory=Origin)
     _strategy: Strategy = Strategy.SLICES_FIRST
@@ -135,17 +127,17 @@ class Constraint:
     def _repr_html_(self) -> str:
         from optic.formats.display import html
 
-        return html.constraint(repr(self).strip("<>"), reading_of(self))
+        return html.constraint(repr(self).strip("<>"), parsed_of(self))
 
 
-def reading_of(constraint: Constraint) -> Reading:
+def parsed_of(constraint: Constraint) -> ParsedConstraint:
     """The content of what a caller passed as a constraint."""
     if not isinstance(constraint, Constraint):
         raise InputError(
             f"expected a Constraint, not {type(constraint).__name__}; make one with optic.load, optic.parse "
             "or one of Constraint's from_* methods"
         )
-    return Reading(*(getattr(constraint, own.name) for own in fields(Constraint)))
+    return ParsedConstraint(*(getattr(constraint, own.name) for own in fields(Constraint)))
 
 
 def _migrated(state: dict[str, Any]) -> dict[str, Any]:
@@ -154,8 +146,8 @@ def _migrated(state: dict[str, Any]) -> dict[str, Any]:
     if old.get("sums"):  # Version 0.1.0 pickled long sums as adders, whose BDDs are huge.
         text, source = old["spec"]
         new = loading.read(text, source, "spec")
-        return state | {"_circuit": new.logic, "_origin": new.origin}
-    circuit = Logic(
+        return state | {"_circuit": new.circuit, "_origin": new.origin}
+    circuit = ConstraintCircuit(
         old["gates"],
         old["required"],
         old["allowed"],

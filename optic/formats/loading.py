@@ -10,7 +10,7 @@ from optic.base.errors import InputError, LimitError, Place, one_of, quoted
 from optic.base.files import PathLike
 from optic.base.names import by_number
 from optic.base.options import compiler, either, option
-from optic.base.parsed import IGNORES_OBJECTIVE, Reading, noted
+from optic.base.parsed import IGNORES_OBJECTIVE, ParsedConstraint, noted
 from optic.formats import stored
 from optic.formats.clausal import dimacs, formula, wcnf
 from optic.formats.detection import FORMATS, NAMES, format_of
@@ -24,7 +24,7 @@ def read(
     format: str | None = None,
     outputs: Outputs | None = None,
     hide_defined: bool = False,
-) -> Reading:
+) -> ParsedConstraint:
     """The constraint in a file's text. `outputs` is for a PLA, a table or AIGER."""
     format = _format(text, source, format)
     try:
@@ -43,7 +43,7 @@ def read(
         elif format == "smt2":
             from optic.formats.smtlib import blasting, script
 
-            found = blasting.reading(script.read(text, source), hide_defined)
+            found = blasting.parsed(script.read(text, source), hide_defined)
         elif format == "aiger":
             from optic.formats import aiger
 
@@ -53,7 +53,7 @@ def read(
 
             found = opb.read(text, source)
         else:
-            found = cnf_in(text, source, format).reading()
+            found = cnf_in(text, source, format).parsed()
     except LimitError as error:
         raise Place(source).error(str(error)) from None
     return noted(found, *idle_options(source, format, outputs, hide_defined))

@@ -11,7 +11,7 @@ from functools import cache
 from optic.base.budget import Budget
 from optic.base.clauses import negated
 from optic.base.gates import Circuit, Gate, Wire, cone, conjuncts, inputs_of
-from optic.base.parsed import Logic
+from optic.base.parsed import ConstraintCircuit
 from optic.base.union_find import Groups
 from optic.logic.bdd import Function, Node
 from optic.logic.building import build
@@ -24,33 +24,40 @@ _SHARED_VARIABLES = 200
 """In one shared manager. Sifting and building a CNF go through all of a manager's variables."""
 
 
-def with_definitions(logic: Logic) -> Logic:
+def with_definitions(constraint: ConstraintCircuit) -> ConstraintCircuit:
     """The constraint over all variables: each auxiliary must equal its formula."""
-    if not logic.hidden:
-        return logic
-    circuit = Circuit.holding(logic.gates)
-    defined = circuit.all(circuit.xor(circuit.variable(v), -wire) for v, wire in logic.hidden.items())
-    required, allowed = (circuit.all((wire, defined)) for wire in (logic.required, logic.allowed))
-    return replace(logic, gates=circuit.gates, required=required, allowed=allowed, hidden={})
+    if not constraint.auxiliaries:
+        return constraint
+    circuit = Circuit.holding(constraint.gates)
+    defined = circuit.all(
+        circuit.xor(circuit.variable(v), -wire) for v, wire in constraint.auxiliaries.items()
+    )
+    required, allowed = (circuit.all((wire, defined)) for wire in (constraint.required, constraint.allowed))
+    return replace(constraint, gates=circuit.gates, required=required, allowed=allowed, auxiliaries={})
 
 
 def whole(
-    logic: Logic, budget: Budget, names: Mapping[int, str] | None = None, narrow_nodes: int | None = None
+    circuit: ConstraintCircuit,
+    budget: Budget,
+    names: Mapping[int, str] | None = None,
+    narrow_nodes: int | None = None,
 ) -> Function:
     """The constraint as one function."""
-    roots = [grouped(logic.gates, root) for root in dict.fromkeys((logic.required, logic.allowed))]
-    diagrams, nodes = build(logic.gates, roots, budget, names, narrow_nodes)
+    roots = [grouped(circuit.gates, root) for root in dict.fromkeys((circuit.required, circuit.allowed))]
+    diagrams, nodes = build(circuit.gates, roots, budget, names, narrow_nodes)
     return Function(diagrams, nodes[0], nodes[-1])
 
 
-def parts(logic: Logic, budget: Budget, names: Mapping[int, str] | None = None) -> list[Function]:
+def parts(
+    circuit: ConstraintCircuit, budget: Budget, names: Mapping[int, str] | None = None
+) -> list[Function]:
     """Parts that are neither valid nor, unless there is just one, unsatisfiable."""
-    if logic.required != logic.allowed:
-        function = whole(logic, budget, names)
+    if circuit.required != circuit.allowed:
+        function = whole(circuit, budget, names)
         return [function] if function.has_dontcares else split(function)
     found = []
-    for groups in _sharing(logic.gates, _independent(logic.gates, logic.required)):
-        diagrams, nodes = build(logic.gates, groups, budget, names)
+    for groups in _sharing(circuit.gates, _independent(circuit.gates, circuit.required)):
+        diagrams, nodes = build(circuit.gates, groups, budget, names)
         if diagrams.false in nodes:
             return [Function.exact(diagrams, diagrams.false)]
         for node in nodes:

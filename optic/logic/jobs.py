@@ -7,7 +7,7 @@ so that the caller never loads a solver and a worker loads only what its job nee
 from collections.abc import Iterator
 
 from optic.base.budget import Budget
-from optic.base.parsed import Logic
+from optic.base.parsed import ConstraintCircuit
 
 
 def load_bdds(_: None, budget: Budget) -> Iterator[None]:
@@ -18,8 +18,8 @@ def load_bdds(_: None, budget: Budget) -> Iterator[None]:
     yield
 
 
-def compare_roots(logic: Logic, budget: Budget) -> Iterator[bool]:
+def compare_roots(circuit: ConstraintCircuit, budget: Budget) -> Iterator[bool]:
     """Whether what it requires and what it allows are one function."""
     from optic.logic import components
 
-    yield not components.whole(logic, budget).has_dontcares
+    yield not components.whole(circuit, budget).has_dontcares

@@ -16,7 +16,7 @@ class Instance(NamedTuple):
     """Of positions in `primes`."""
 
 
-class Draft(NamedTuple):
+class Incumbent(NamedTuple):
     """Checked clauses, not counting any that are kept, and a lower bound on their number."""
 
     clauses: list[Clause]
@@ -38,5 +38,5 @@ class Draft(NamedTuple):
 class Front(NamedTuple):
     """A frontier so far."""
 
-    points: list[tuple[Quality, Draft]]
+    points: list[tuple[Quality, Incumbent]]
     complete: bool

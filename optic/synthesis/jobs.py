@@ -11,8 +11,8 @@ from optic.base.budget import Budget
 from optic.base.clauses import Clause
 from optic.encoders.gadgets import Gadget
 from optic.logic.jobs import load_bdds
-from optic.synthesis.incumbents import Draft
-from optic.synthesis.requests import PartRequest, Request
+from optic.synthesis.incumbents import Incumbent
+from optic.synthesis.requests import Request, SubconstraintRequest
 
 
 def load_synthesis(_: None, budget: Budget) -> Iterator[None]:
@@ -21,11 +21,11 @@ def load_synthesis(_: None, budget: Budget) -> Iterator[None]:
     importlib.import_module("optic.synthesis.plain")
 
 
-def synthesize(request: Request, budget: Budget) -> Iterator[Draft]:
+def synthesize(request: Request, budget: Budget) -> Iterator[Incumbent]:
     """Ever smaller encodings, with ever higher bounds."""
     from optic.synthesis import plain
 
-    return plain.drafts(request, budget)
+    return plain.incumbents(request, budget)
 
 
 def synthesize_each(
@@ -38,21 +38,23 @@ def synthesize_each(
         yield number, Synthesis(request, budget.quiet()).soon().clauses
 
 
-def find_auxiliaries(request: Request, budget: Budget) -> Iterator[Draft]:
+def find_auxiliaries(request: Request, budget: Budget) -> Iterator[Incumbent]:
     """The same, with auxiliary variables."""
     from optic.synthesis.auxiliaries import schedule
 
-    return schedule.drafts(request, budget)
+    return schedule.incumbents(request, budget)
 
 
-def define_auxiliaries(task: tuple[Sequence[Clause], Mapping[int, str]], budget: Budget) -> Iterator[Draft]:
+def define_auxiliaries(
+    task: tuple[Sequence[Clause], Mapping[int, str]], budget: Budget
+) -> Iterator[Incumbent]:
     """The clauses as a draft, if the named variables determine each of their others."""
     from optic.synthesis.auxiliaries import recovery
 
-    return recovery.drafts(*task, budget)
+    return recovery.incumbents(*task, budget)
 
 
-def slice_part(request: PartRequest, budget: Budget) -> Iterator[Gadget]:
+def slice_subconstraint(request: SubconstraintRequest, budget: Budget) -> Iterator[Gadget]:
     """Ever smaller encodings of a part of a circuit, at `pc`."""
     from optic.synthesis.slices import subconstraint
 

@@ -6,36 +6,36 @@ from dataclasses import replace
 
 from optic.base.cnf import Cnf
 from optic.base.errors import InputError, quoted, warning
-from optic.base.parsed import Reading, noted
+from optic.base.parsed import ParsedConstraint, noted
 from optic.formats.matching import WAYS, matches
 from optic.synthesis.results import names_of
 
 
-def pairings(reading: Reading, cnf: Cnf, list_first: bool) -> Iterator[tuple[Reading, Cnf]]:
+def pairings(parsed: ParsedConstraint, cnf: Cnf, list_first: bool) -> Iterator[tuple[ParsedConstraint, Cnf]]:
     """For each way to match them, the constraint in the numbers of the kept clauses, and those clauses."""
-    found = matches(reading, cnf, list_first)
+    found = matches(parsed, cnf, list_first)
     for match in found:
         if match.by == "number":
-            _refuse_strangers(cnf, names_of(reading))
+            _refuse_unknown_variables(cnf, names_of(parsed))
         how = f"The kept clauses' variables are matched {WAYS[match.by]}."
-        base = replace(cnf, visible=list(match.reading.variables.values()), notes=(how,))
+        base = replace(cnf, visible=list(match.parsed.variables.values()), notes=(how,))
         doubts = list(match.notes)
         if match.by == "order" and len(found) > 1:  # A few kept clauses may fit both ways.
             name, number = next(
-                pair for pair in match.reading.variables.items() if pair[1] != reading.variables[pair[0]]
+                pair for pair in match.parsed.variables.items() if pair[1] != parsed.variables[pair[0]]
             )
             cause = f"by the order of the visible list, {quoted(name)} is variable {number} in the result"
             doubts.append(warning(f"{cause}; if that order means nothing, sort the list"))
-        yield noted(match.reading, *cnf.notes, *doubts), base
+        yield noted(match.parsed, *cnf.notes, *doubts), base
 
 
-def _refuse_strangers(cnf: Cnf, known: Container[int]) -> None:
+def _refuse_unknown_variables(cnf: Cnf, known: Container[int]) -> None:
     """Variables that the constraint lacks are hidden ones, unless they look more like slips."""
     uses = Counter(abs(literal) for clause in cnf.clauses for literal in clause)
-    strangers = [variable for variable in cnf.visible if variable in uses and variable not in known]
-    if strangers and (cnf.listed or all(uses[variable] == 1 for variable in strangers)):
+    unknown = [variable for variable in cnf.visible if variable in uses and variable not in known]
+    if unknown and (cnf.listed or all(uses[variable] == 1 for variable in unknown)):
         raise InputError(
-            f"the kept clauses use variable {min(strangers)}, which the constraint does not have; if it is a "
+            f"the kept clauses use variable {min(unknown)}, which the constraint does not have; if it is a "
             "hidden one, list one visible variable for each of the constraint's, in a 'c p show ... 0' line "
             "or with visible="
         )

@@ -16,7 +16,7 @@ from optic.base.cnf import Cnf
 from optic.base.errors import InputError, LimitError
 from optic.base.files import PathLike
 from optic.base.options import compiler, option
-from optic.base.parsed import Reading
+from optic.base.parsed import ParsedConstraint
 from optic.base.progress import BUILDING, Progress
 from optic.base.quality import MIN
 from optic.base.workers import supervisor
@@ -24,7 +24,7 @@ from optic.base.workers.supervisor import Outcome
 from optic.formats.display.watching import watching
 from optic.formats.encoding import Encoding
 from optic.synthesis import exporting, jobs
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.keeping import pairings
 from optic.synthesis.requests import BUILT_IN_SOLVERS, Request
 from optic.synthesis.results import advised, encoding_of, outlook, request_for
@@ -33,7 +33,7 @@ from optic.synthesis.results import advised, encoding_of, outlook, request_for
 class Search(NamedTuple):
     """One call of `synthesize`, with its arguments checked."""
 
-    reading: Reading
+    parsed: ParsedConstraint
     request: Request
     budget: Budget
     patience: float
@@ -44,11 +44,11 @@ class Found(NamedTuple):
     """The result of a mode, as the user gets it and as the worker sent it."""
 
     encoding: Encoding
-    draft: Draft
+    incumbent: Incumbent
 
 
 Mode: TypeAlias = Callable[[Search], Found]
-Compile: TypeAlias = Callable[[Reading, Request, Budget], Draft | None]
+Compile: TypeAlias = Callable[[ParsedConstraint, Request, Budget], Incumbent | None]
 """Gives the compiler's CNF of a constraint, if that meets the request."""
 
 
@@ -74,11 +74,11 @@ def with_auxiliaries(compile: Compile, search: Search) -> Found:
     """Search for auxiliary variables on every core. The compiler's CNF wins if it is smaller."""
     request, advice = search.request, ""
     with _watched(search) as budget:
-        compiled = compile(search.reading, request, budget)
+        compiled = compile(search.parsed, request, budget)
         outcome = _with_smaller(_on_every_core(request, budget), compiled)
     if outcome.phase != BUILDING and request.auxiliaries < math.inf:
         advice += f", or allow more auxiliaries with {option('aux', 'auto')}"
-    if request.base and request.base.hidden:
+    if request.base and request.base.auxiliaries:
         advice += ", or leave out the kept clauses, whose hidden variables make the search slow"
     return _found(search, outcome, advice)
 
@@ -93,24 +93,24 @@ def with_proof_files(
 
         writing.refuse_uncertifiable(request)
         searching = writing.search_budget(search.budget)
-    encoding, draft = mode(search._replace(request=request, budget=searching))
+    encoding, incumbent = mode(search._replace(request=request, budget=searching))
     if wcnf:
-        files.write(wcnf, exporting.of_instance(draft.instance))
+        files.write(wcnf, exporting.of_instance(incumbent.instance))
     if certificate:
         with watching(search.budget, search.progress) as budget:
-            encoding = writing.certified(encoding, draft, request, certificate, budget)
-    return Found(encoding, draft)
+            encoding = writing.certified(encoding, incumbent, request, certificate, budget)
+    return Found(encoding, incumbent)
 
 
 def with_kept_clauses(mode: Mode, kept: Cnf, prefers_list: bool, search: Search) -> Found:
     """Run a mode that adds to these clauses. If their variables can be paired in two ways, both are tried."""
 
-    def paired(reading: Reading, base: Cnf) -> Found:
-        own = request_for(reading, search.request.quality)
-        request = replace(search.request, logic=own.logic, names=own.names, base=base)
-        return mode(search._replace(reading=reading, request=request))
+    def paired(parsed: ParsedConstraint, base: Cnf) -> Found:
+        own = request_for(parsed, search.request.quality)
+        request = replace(search.request, circuit=own.circuit, names=own.names, base=base)
+        return mode(search._replace(parsed=parsed, request=request))
 
-    first, *others = pairings(search.reading, kept, prefers_list)
+    first, *others = pairings(search.parsed, kept, prefers_list)
     try:
         return paired(*first)
     except InputError:
@@ -125,14 +125,14 @@ class BestSoFar:
 
     def __init__(self, kept: int) -> None:
         self._kept = kept
-        self._best: Draft | None = None
+        self._best: Incumbent | None = None
 
-    def __call__(self, state: Progress, draft: Draft) -> Progress:
+    def __call__(self, state: Progress, incumbent: Incumbent) -> Progress:
         """The progress after this result."""
-        if self._best and draft.rank > self._best.rank:  # It comes from a search that is behind another.
+        if self._best and incumbent.rank > self._best.rank:  # It comes from a search that is behind another.
             return state
-        self._best = draft
-        return Progress(state.phase, self._kept + len(draft.clauses), self._kept + draft.bound)
+        self._best = incumbent
+        return Progress(state.phase, self._kept + len(incumbent.clauses), self._kept + incumbent.bound)
 
 
 @contextlib.contextmanager
@@ -147,7 +147,7 @@ def _watched(search: Search) -> Iterator[Budget]:
         yield budget
 
 
-def _on_every_core(request: Request, budget: Budget) -> Outcome[Draft]:
+def _on_every_core(request: Request, budget: Budget) -> Outcome[Incumbent]:
     requests = [replace(request, rank=rank, ranks=budget.jobs) for rank in range(budget.jobs)]
     outcomes = supervisor.run_together(jobs.find_auxiliaries, requests, replace(budget, jobs=1))
     # In a tie the last rank wins, since it has proved the most slices.
@@ -157,7 +157,7 @@ def _on_every_core(request: Request, budget: Budget) -> Outcome[Draft]:
     return replace(best, failure=next(stops, best.failure))
 
 
-def _with_smaller(outcome: Outcome[Draft], compiled: Draft | None) -> Outcome[Draft]:
+def _with_smaller(outcome: Outcome[Incumbent], compiled: Incumbent | None) -> Outcome[Incumbent]:
     """The search's outcome, with the compiler's CNF for its result if that is smaller."""
     if compiled is None or (outcome.latest and len(outcome.latest.clauses) <= len(compiled.clauses)):
         return outcome
@@ -165,12 +165,13 @@ def _with_smaller(outcome: Outcome[Draft], compiled: Draft | None) -> Outcome[Dr
     return replace(outcome, latest=compiled, failure=None if is_refusal else outcome.failure)
 
 
-def _found(search: Search, outcome: Outcome[Draft], advice: str) -> Found:
+def _found(search: Search, outcome: Outcome[Incumbent], advice: str) -> Found:
     """The outcome as an encoding. `advice` follows "raise the time limit" if time ran out before any."""
-    reading, request = search.reading, search.request
-    outcome = advised(outcome, reading)
+    parsed, request = search.parsed, search.request
+    outcome = advised(outcome, parsed)
     encoding = outcome.worded(
-        lambda draft: encoding_of(draft, reading, request, outcome.failure), f"raise the time limit{advice}"
+        lambda incumbent: encoding_of(incumbent, parsed, request, outcome.failure),
+        f"raise the time limit{advice}",
     )
     if not encoding.optimal and not request.greedy:
         notes = outlook(encoding, outcome, bool(request.auxiliaries))

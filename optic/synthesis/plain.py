@@ -9,19 +9,19 @@ from optic.base.messages import Notice
 from optic.base.progress import WIDE
 from optic.base.quality import MIN
 from optic.synthesis.decomposition.whole_request import Synthesis
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.requests import Request
 from optic.synthesis.slices.suitability import is_narrow, is_slow_but_narrow
 
 
-def drafts(request: Request, budget: Budget) -> Iterator[Draft]:
+def incumbents(request: Request, budget: Budget) -> Iterator[Incumbent]:
     """Those of `Synthesis`."""
     synthesis = Synthesis(request, budget, is_final=True)
     functions = synthesis.functions()
     if not MIN.meets(request.quality) and any(map(is_slow_but_narrow, functions)):
         budget.send(Notice(WIDE))
     try:
-        yield from filter(None, synthesis.drafts(functions))
+        yield from filter(None, synthesis.incumbents(functions))
     except TooManyPrimes as refusal:
         fits = len(request.names) <= limits.SLICED_VARIABLES and not request.greedy
         if fits and all(map(is_narrow, functions)):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from optic.base.cnf import Cnf
 from optic.base.errors import InputError, quoted
 from optic.base.files import PathLike
-from optic.base.parsed import Logic
+from optic.base.parsed import ConstraintCircuit
 from optic.base.quality import Quality
 
 BUILT_IN_SOLVERS = ("auto", "rc2", "highs")
@@ -18,7 +18,7 @@ BUILT_IN_SOLVERS = ("auto", "rc2", "highs")
 class Request:
     """A constraint to encode, and how."""
 
-    logic: Logic
+    circuit: ConstraintCircuit
     names: Mapping[int, str]
     """Of every variable of the constraint, by number."""
     quality: Quality
@@ -47,10 +47,10 @@ class Request:
 
 
 @dataclass(frozen=True)
-class PartRequest:
+class SubconstraintRequest:
     """A part of a circuit to cut into slices, at `pc`."""
 
-    logic: Logic
+    circuit: ConstraintCircuit
     variables: int
     """They count from 1."""
     loose: bool

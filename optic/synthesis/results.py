@@ -6,7 +6,7 @@ from optic.base import quantifiers
 from optic.base.errors import InternalError, LimitError, NeedsAuxiliaries, TooFewAuxiliaries, TooLarge
 from optic.base.names import by_number, unused_name
 from optic.base.options import compiler, option
-from optic.base.parsed import IGNORES_OBJECTIVE, Reading
+from optic.base.parsed import IGNORES_OBJECTIVE, ParsedConstraint
 from optic.base.progress import COMPILING
 from optic.base.quality import Quality, QualityLike
 from optic.base.text import counted
@@ -15,11 +15,11 @@ from optic.base.workers.supervisor import Value
 from optic.formats.display.watching import OutOfPatience
 from optic.formats.encoding import Encoding
 from optic.formats.records import LOOSE, has_useful_bound
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.requests import Request
 
 
-def outlook(encoding: Encoding, outcome: supervisor.Outcome[Draft], has_aux: bool) -> tuple[str, ...]:
+def outlook(encoding: Encoding, outcome: supervisor.Outcome[Incumbent], has_aux: bool) -> tuple[str, ...]:
     """What more time could change of an unproved result. Another limit has its own note."""
     if (failure := outcome.failure) is None:
         return ("The search has done all it can, so more time would change nothing.",)
@@ -34,19 +34,19 @@ def outlook(encoding: Encoding, outcome: supervisor.Outcome[Draft], has_aux: boo
     return (f"{more} could save at most {gap}, or raise the bound; the clauses are right as they are.",)
 
 
-def request_for(reading: Reading, quality: QualityLike) -> Request:
+def request_for(parsed: ParsedConstraint, quality: QualityLike) -> Request:
     """A plain synthesis of this constraint."""
-    return Request(reading.logic, names_of(reading), Quality.of(quality), spellings=reading.origin.spellings)
+    return Request(parsed.circuit, names_of(parsed), Quality.of(quality), spellings=parsed.origin.spellings)
 
 
-def names_of(reading: Reading) -> dict[int, str]:
+def names_of(parsed: ParsedConstraint) -> dict[int, str]:
     """The name of each visible and each auxiliary variable, by its number."""
-    return by_number(reading.variables, reading.auxiliary)
+    return by_number(parsed.variables, parsed.auxiliary)
 
 
-def advised(outcome: supervisor.Outcome[Value], reading: Reading) -> supervisor.Outcome[Value]:
+def advised(outcome: supervisor.Outcome[Value], parsed: ParsedConstraint) -> supervisor.Outcome[Value]:
     """If the constraint was too large, the failure says what else would take it."""
-    failure, logic = outcome.failure, reading.logic
+    failure, circuit = outcome.failure, parsed.circuit
     auto = option("aux", "auto")
     if isinstance(failure, TooFewAuxiliaries):
         advice = f"allow more, or use {auto}"
@@ -59,7 +59,7 @@ def advised(outcome: supervisor.Outcome[Value], reading: Reading) -> supervisor.
             if can_be_sliced
             else "split it into smaller constraints"
         )
-        if quantifiers.can_be_removed(logic.gates, [logic.required, *logic.hidden.values()]):
+        if quantifiers.can_be_removed(circuit.gates, [circuit.required, *circuit.auxiliaries.values()]):
             gain = (
                 "may be far smaller but guarantees less" if can_be_sliced else "builds any width from gadgets"
             )
@@ -68,39 +68,39 @@ def advised(outcome: supervisor.Outcome[Value], reading: Reading) -> supervisor.
 
 
 def encoding_of(
-    draft: Draft, constraint: Reading, request: Request, failure: BaseException | None
+    incumbent: Incumbent, constraint: ParsedConstraint, request: Request, failure: BaseException | None
 ) -> Encoding:
     """A draft as the caller gets it. `failure` is what ended the job, unless it ran to its end."""
     if isinstance(failure, InternalError):
         # Clauses are checked before they are published. A bound cannot be, so a bug may have spoilt it.
         note = "A bug ended the search. The clauses passed their exact check, but no bound is claimed."
-        draft = draft._replace(bound=0, notes=(note,))
+        incumbent = incumbent._replace(bound=0, notes=(note,))
     kept = request.base.clauses if request.base else []
     auxiliary, definitions = dict(constraint.auxiliary), dict(constraint.origin.definitions)
     if request.base:
-        for name, number in request.base.named(request.base.hidden - request.names.keys()).items():
+        for name, number in request.base.named(request.base.auxiliaries - request.names.keys()).items():
             auxiliary[unused_name(name, constraint.variables | auxiliary)] = number
-    for name, number, definition in draft.auxiliaries:
+    for name, number, definition in incumbent.auxiliaries:
         auxiliary[name] = number
-        if not draft.loose:
+        if not incumbent.loose:
             definitions[name] = definition
-    notes = [*constraint.notes, *draft.notes, *(request.base.notes if request.base else ())]
-    if request.logic.objective:
+    notes = [*constraint.notes, *incumbent.notes, *(request.base.notes if request.base else ())]
+    if request.circuit.objective:
         notes.append(IGNORES_OBJECTIVE)
-    if draft.loose:
+    if incumbent.loose:
         notes.append(LOOSE)
     if request.greedy:
         notes.append("This is the greedy baseline, which makes no attempt to be smallest.")
     if isinstance(failure, LimitError):
         notes.append(f"The search stopped early: {failure}.")
     return Encoding(
-        clauses=[list(clause) for clause in (*kept, *draft.clauses)],
+        clauses=[list(clause) for clause in (*kept, *incumbent.clauses)],
         variables=dict(constraint.variables),
         quality=request.quality,
-        lower_bound=len(kept) + draft.bound,
+        lower_bound=len(kept) + incumbent.bound,
         auxiliary=auxiliary,
         definitions=definitions,
-        loose=draft.loose,
+        loose=incumbent.loose,
         kept=len(kept),
         notes=tuple(notes),
         interrupted=isinstance(failure, KeyboardInterrupt),

@@ -18,7 +18,7 @@ from benchmarks.measuring import Bench, Run, measured
 from optic.base.gates import Circuit, Wire, cone, conjuncts, inputs_of, signed
 from optic.base.linear import Linear
 from optic.encoders.tseitin import gate_clauses
-from optic.formats.constraint import reading_of
+from optic.formats.constraint import parsed_of
 
 _TUNED = [(10, 1), (12, 3), (30, 5), (50, 1), (100, 2), (100, 10), (100, 50), (300, 7), (500, 1), (1000, 3)]
 _TUNED += [(1000, 30), (1000, 500), (3000, 1), (5000, 200), (10_000, 20)]
@@ -176,10 +176,10 @@ def problems(bench: Bench) -> None:
 def problem_of(path: Path, optimum: str | None) -> dict[str, Any]:
     """A file's clauses and sums, with its objective held below an optimum, or else as soft clauses."""
     constraint = optic.load(path)
-    logic, top = reading_of(constraint).logic, max(constraint.variables.values())
-    circuit = Circuit.holding(logic.gates)
-    wires = conjuncts(circuit.gates, logic.required)
-    costs = logic.objective.terms if logic.objective else ()
+    constraint_circuit, top = parsed_of(constraint).circuit, max(constraint.variables.values())
+    circuit = Circuit.holding(constraint_circuit.gates)
+    wires = conjuncts(circuit.gates, constraint_circuit.required)
+    costs = constraint_circuit.objective.terms if constraint_circuit.objective else ()
     wires += [circuit.linear(costs, None, int(optimum) - 1)] if costs and optimum else []
     failing = [
         (abs(w), conjuncts(circuit.gates, wire if w > 0 else -wire)) for w, wire in costs if w and not optimum

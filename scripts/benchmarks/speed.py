@@ -13,7 +13,7 @@ from benchmarks.measuring import Bench, Run
 from optic.base.budget import Budget
 from optic.base.messages import Message, Result
 from optic.base.workers import supervisor
-from optic.formats.constraint import reading_of
+from optic.formats.constraint import parsed_of
 from optic.logic import components, primes
 from optic.synthesis.frontier import jobs
 from optic.synthesis.incumbents import Front
@@ -49,7 +49,7 @@ def scaling(bench: Bench) -> None:
             for width in widths:
                 count = len(
                     primes.primes(
-                        components.whole(reading_of(optic.parse(spec(width))).logic, Budget()), Budget()
+                        components.whole(parsed_of(optic.parse(spec(width))).circuit, Budget()), Budget()
                     )
                 )
                 run = bench.optic("synth", "-", "--json", text=spec(width))
@@ -85,7 +85,7 @@ def operations(bench: Bench) -> None:
             "compile", "-", text=f"var a[{bits}], b[{bits}], p[{2 * bits}] \n encode = p == a * b"
         )
 
-    def reading(lines: int) -> Run:
+    def parsed(lines: int) -> Run:
         body = "".join(f"g{i + 2} = g{i + 1} ^ (g{i} & !c)\n" for i in range(lines))
         return bench.optic("synth", "-", text=f"var g0, g1, c\n{body}encode = g0")
 
@@ -102,8 +102,8 @@ def operations(bench: Bench) -> None:
         "synthesize the full adder at 2,inf": lambda: bench.optic(
             "synth", bench.spec("full_adder"), "-q", "2,inf"
         ),
-        "read a spec of 10,000 lines": lambda: reading(10_000),
-        "read a spec of 100,000 lines": lambda: reading(100_000),
+        "read a spec of 10,000 lines": lambda: parsed(10_000),
+        "read a spec of 100,000 lines": lambda: parsed(100_000),
         "compile a 64-bit multiplier (68,288 clauses)": lambda: multiplier(64),
         "compile a 256-bit multiplier (1.1 million clauses)": lambda: multiplier(256),
         "synthesize a count of 15 bits at pc (add15to4)": lambda: bench.optic(
@@ -177,7 +177,7 @@ def _seconds_to_front(front: optic.Frontier, constraint: optic.Constraint, seed:
     """`progress` tells only of the smallest point, so this listens to the worker itself."""
 
     def has_all(found: Front) -> bool:
-        sizes = [(quality, len(draft.clauses)) for quality, draft in found.points]
+        sizes = [(quality, len(incumbent.clauses)) for quality, incumbent in found.points]
         return all(any(q.meets(point.quality) and size <= point.size for q, size in sizes) for point in front)
 
     def listen(message: Message) -> None:
@@ -185,5 +185,5 @@ def _seconds_to_front(front: optic.Frontier, constraint: optic.Constraint, seed:
             raise KeyboardInterrupt
 
     start, budget = time.perf_counter(), replace(Budget.of(_LONGEST, None, seed), send=listen)
-    outcome = supervisor.run(jobs.frontier, request_for(reading_of(constraint), "pc"), budget)
+    outcome = supervisor.run(jobs.frontier, request_for(parsed_of(constraint), "pc"), budget)
     return time.perf_counter() - start if has_all(outcome.result()) else math.inf

@@ -18,7 +18,7 @@ from optic.base.clauses import proper, variables_of
 from optic.base.cnf import Cnf
 from optic.checking import findings
 from optic.checking.records import GradingRequest
-from optic.formats.constraint import reading_of
+from optic.formats.constraint import parsed_of
 from optic.logic import components
 from optic.synthesis import jobs
 from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Style
@@ -32,8 +32,8 @@ SEEDS = st.integers(0, 10**6).map(random.Random)
 def found_by(job, clauses, n, demand=PC, constraint=None, known=None):
     """The job's last word. The variables above n are hidden."""
     known = known or findings.nothing(len(variables_of(proper(clauses)) - set(range(1, n + 1))))
-    logic = constraint and reading_of(constraint).logic
-    request = GradingRequest(Cnf(clauses, range(1, n + 1)), logic, {}, demand, False, known)
+    circuit = constraint and parsed_of(constraint).circuit
+    request = GradingRequest(Cnf(clauses, range(1, n + 1)), circuit, {}, demand, False, known)
     with lowered(**{"checking.probing._ROUND": 6000, "checking.walks._STEPS": 2000}):
         return [known, *job(request, Budget())][-1]
 
@@ -92,7 +92,7 @@ def assert_true(grade, clauses, n, demand=PC):
 def test_a_hunt_refutes_only_what_is_false(clauses, n, demand, calls):
     demand = optic.Quality(*demand)
     with lowered(**{"checking.evidence._CALLS": calls, "checking.evidence._EFFORT": 100 * calls}):
-        grade = found_by(jobs.hunt, clauses, n, demand)
+        grade = found_by(jobs.probe_briefly, clauses, n, demand)
     assert_true(grade, clauses, n, demand)
     assert grade.at_best.meets(demand) or grade.witnesses
 
@@ -105,7 +105,7 @@ def test_hunts_and_shapes_decide_most_cases():
         if shape.propagation_complete:
             decided["Horn" if "Horn" in shape.proved_by else "tree"] += 1
         else:
-            decided["hunt"] += found_by(jobs.hunt, clauses, TOTAL).propagation_complete is False
+            decided["hunt"] += found_by(jobs.probe_briefly, clauses, TOTAL).propagation_complete is False
     assert sum(decided.values()) >= 130 and min(decided.values()) >= 10
 
 
@@ -146,13 +146,13 @@ def test_the_primes_decide_pc_and_urc(clauses, n, demand):
 def test_slices_are_confirmed_and_spoilt_ones_are_not(function, styles, rng):
     n, models = function
     assume(0 < len(models) < 2**n)
-    made = components.whole(reading_of(constraint_of(models, n)).logic, Budget())
-    *_, draft = Slicing(
+    made = components.whole(parsed_of(constraint_of(models, n)).circuit, Budget())
+    *_, incumbent = Slicing(
         made, Demand(styles, math.inf, {i: f"x{i}" for i in range(1, n + 1)}), Budget()
     ).first()
-    grade = found_by(jobs.prove_by_shape, draft.clauses, n)
-    assert grade.propagation_complete and (draft.loose or not grade.hidden or grade.all_variables == PC)
-    fewer, total = list(draft.clauses), n + len(draft.auxiliaries)
+    grade = found_by(jobs.prove_by_shape, incumbent.clauses, n)
+    assert grade.propagation_complete and (incumbent.loose or not grade.hidden or grade.all_variables == PC)
+    fewer, total = list(incumbent.clauses), n + len(incumbent.auxiliaries)
     fewer.pop(rng.randrange(len(fewer)))
     if found_by(jobs.prove_by_shape, fewer, n).propagation_complete:
         left = {v for v in brute.full_valuations(n) if any(brute.each_extension(fewer, total, v))}

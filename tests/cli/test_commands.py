@@ -249,8 +249,8 @@ def test_compile_and_solve():
 
 
 def test_a_reader_that_has_gone_is_no_error():
-    reading, writing = os.pipe()
-    os.close(reading)
+    parsed, writing = os.pipe()
+    os.close(parsed)
     with start("synth", spec("mux"), stdout=writing) as process:
         assert (process.communicate()[1], process.returncode) == ("", 141)
     os.close(writing)

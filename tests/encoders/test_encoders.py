@@ -45,7 +45,7 @@ def test_elimination_keeps_the_models_and_never_weakens_propagation(clauses):
     before = proper(clauses)
     after = elimination.eliminated(Gadget(before, 3), 3)
     assert len(after.clauses) <= len(before)
-    models = brute.models_of(after.clauses, 3 + after.helpers)
+    models = brute.models_of(after.clauses, 3 + after.auxiliaries)
     assert brute.projected(models, 3) == brute.projected(brute.models_of(before, 6), 3)
     for valuation in brute.partial_valuations(3):
         old, new = brute.propagated(before, valuation), brute.propagated(after.clauses, valuation)

@@ -15,7 +15,7 @@ from thresholds import lowered
 import optic
 from optic.base.trail import Trail
 from optic.encoders import adders, linear, synthesized
-from optic.encoders.constructions import Bounded, Form, Guarantee
+from optic.encoders.constructions import Bounded, Construction, Guarantee
 from optic.encoders.gadgets import Role
 from optic.encoders.trees import best_tree
 
@@ -23,7 +23,7 @@ from optic.encoders.trees import best_tree
 def assert_encodes(bounded, role, form, rng):
     """With the clauses that keep its numbers in order."""
     pins = bounded.inputs + (role is not Role.HOLDS)
-    total, terms = pins + form.gadget.helpers, bounded.on()
+    total, terms = pins + form.gadget.auxiliaries, bounded.on()
     clauses = [*form.gadget.clauses, *([a, -b] for term in terms for (_, a), (_, b) in pairwise(term))]
     assert all(len({abs(x) for x in clause if abs(x) <= total}) == len(clause) for clause in clauses)
     models, extended = [], []
@@ -40,13 +40,13 @@ def assert_encodes(bounded, role, form, rng):
                 valuation = [*(x if on else -x for _, x, on in steps), *pin]
                 assert solver.solve(valuation) == expected
                 models += [valuation] * expected
-                if expected and not form.is_loose and form.gadget.helpers:
+                if expected and not form.is_loose and form.gadget.auxiliaries:
                     extended.append(solver.get_model()[:total])
                     solver.add_clause([-(total + len(models)), *(-x for x in extended[-1][pins:])])
                     assert len(extended[-1]) == total and not solver.solve([*valuation, total + len(models)])
     if form.guarantee >= Guarantee.CONFLICTS:
         assert_propagates(clauses, models, rng, 40, only_conflicts=form.guarantee is Guarantee.CONFLICTS)
-    if form.guarantee is Guarantee.ALL and form.gadget.helpers:
+    if form.guarantee is Guarantee.ALL and form.gadget.auxiliaries:
         assert not form.is_loose
         assert_propagates(clauses, extended, rng, 40)
 
@@ -85,7 +85,7 @@ def test_adders_as_clauses(rng, role):
     weights = [rng.choice([1, 2, 3, 10**15, 77]) for _ in range(5)]
     high = rng.randrange(sum(weights))
     bounded = Bounded(tuple(zip(weights)), rng.choice([0, high, high // 2]), high, rng.random() < 0.3)
-    assert_encodes(bounded, role, adders.form_of(bounded, role), rng)
+    assert_encodes(bounded, role, adders.construction_of(bounded, role), rng)
 
 
 def count_of(n, low, high, loose, role=Role.HOLDS):
@@ -116,7 +116,7 @@ def test_at_most_one_by_a_product(n, loose):
     for true in [[], *([x] for x in range(1, n + 1))]:
         false = {-x for x in range(1, n + 1) if [x] != true}
         assert trail.start(true) and (not true or false <= trail.true)
-        assert trail.start([*true, *false]) and (loose or len(trail.true) == n + gadget.helpers)
+        assert trail.start([*true, *false]) and (loose or len(trail.true) == n + gadget.auxiliaries)
 
 
 @pytest.mark.parametrize(
@@ -167,7 +167,7 @@ def test_each_synthesized_block_has_its_models_and_is_complete():
     for key, gadget in synthesized.table().items():
         if match := re.fullmatch(r"(\d+)\.\.(\d+) of (\d+)(, defined)?", key):
             low, high, n = map(int, match.groups()[:3])
-            role, form = Role.DEFINED if match[4] else Role.HOLDS, Form(gadget, key, Guarantee.NONE)
+            role, form = Role.DEFINED if match[4] else Role.HOLDS, Construction(gadget, key, Guarantee.NONE)
             assert_encodes(Bounded(((1,),) * n, low, high), role, form, None)
         else:
             digits, n, cap = re.fullmatch(r"(\d+) digits of (\d+)(, capped)?", key).groups()
@@ -175,13 +175,13 @@ def test_each_synthesized_block_has_its_models_and_is_complete():
         assert optic.check(gadget.clauses, quality="pc").meets("pc"), key
 
 
-def assert_sorts(gadget, n, digits, has_cap):
+def assert_sorts(gadget, n, digits, has_upper_bound):
     trail = Trail(gadget.clauses)
     for true in (own for size in range(n + 1) for own in combinations(range(1, n + 1), size)):
         is_allowed = trail.start(x if x in true else -x for x in range(1, n + 1))
-        assert is_allowed == (not has_cap or len(true) <= digits)
+        assert is_allowed == (not has_upper_bound or len(true) <= digits)
         if is_allowed:
-            assert len(trail.true) == n + digits + gadget.helpers
+            assert len(trail.true) == n + digits + gadget.auxiliaries
             assert all((n + place in trail.true) == (len(true) >= place) for place in range(1, digits + 1))
 
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import optic
 from optic.base.budget import Budget
 from optic.base.errors import InternalError
-from optic.formats.constraint import reading_of
+from optic.formats.constraint import parsed_of
 from optic.logic import components
 from optic.synthesis.minimization.essentials import essentials
 from optic.synthesis.minimization.model_check import checked
@@ -198,9 +198,12 @@ def test_the_wcnf_proves_the_bound_again(name, quality, tmp_path):
 def test_the_fallback_without_primes_encloses_the_optimum(function):
     n, models = function
     models = models or {brute.full_valuations(n)[0]}
-    draft = essentials(components.whole(reading_of(constraint_of(models, n)).logic, Budget()), Budget())
-    assert brute.models_of(draft.clauses, n) == models and brute.grade(draft.clauses, n) == (1, math.inf)
-    assert draft.bound <= brute.smallest_size(models, n, 1, math.inf) <= len(draft.clauses)
+    incumbent = essentials(components.whole(parsed_of(constraint_of(models, n)).circuit, Budget()), Budget())
+    assert brute.models_of(incumbent.clauses, n) == models and brute.grade(incumbent.clauses, n) == (
+        1,
+        math.inf,
+    )
+    assert incumbent.bound <= brute.smallest_size(models, n, 1, math.inf) <= len(incumbent.clauses)
 
 
 @pytest.mark.slow
@@ -211,7 +214,7 @@ def test_a_count_of_15_bits_has_too_many_primes_but_gets_an_encoding():
 
 
 def test_wrong_clauses_are_withheld():
-    function = components.whole(reading_of(optic.load(spec("mux"))).logic, Budget())
+    function = components.whole(parsed_of(optic.load(spec("mux"))).circuit, Budget())
     for clauses in (MUX[:3], [*MUX, [1, 2]]):
         with pytest.raises(InternalError):
             checked(function, list(map(tuple, clauses)))
@@ -220,7 +223,7 @@ def test_wrong_clauses_are_withheld():
 def test_the_order_of_declaration_does_not_matter():
     body = "encode = s == a + b"
     for declaration in ("var a[40], b[40], s[41]", "var s[41], b[40], a[40]"):
-        function = components.whole(reading_of(optic.parse(f"{declaration}\n{body}")).logic, Budget())
+        function = components.whole(parsed_of(optic.parse(f"{declaration}\n{body}")).circuit, Budget())
         assert len(function.required) < 500
 
 

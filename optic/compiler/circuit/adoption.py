@@ -8,7 +8,7 @@ from typing import TypeAlias
 from optic.base.errors import InputError, quoted, suggestion
 from optic.base.gates import TRUE, Circuit, Wire, signed
 from optic.base.names import bits_of
-from optic.base.parsed import Logic, Reading, Strategy
+from optic.base.parsed import ConstraintCircuit, ParsedConstraint, Strategy
 from optic.base.text import counted
 from optic.formats.language import operators
 from optic.formats.language.operators import Value
@@ -20,39 +20,41 @@ Given: TypeAlias = Mapping[str, Value | list[Value]]
 """By the name of a bit or a word: its value, or its bits from the lowest."""
 
 
-def numbers_in(reading: Reading) -> list[int]:
+def numbers_in(parsed: ParsedConstraint) -> list[int]:
     """Of all its variables, the quantified ones included."""
-    used = (inputs[0] for operator, inputs in reading.logic.gates if operator == "var")
-    return sorted({*reading.variables.values(), *reading.auxiliary.values(), *used})
+    used = (inputs[0] for operator, inputs in parsed.circuit.gates if operator == "var")
+    return sorted({*parsed.variables.values(), *parsed.auxiliary.values(), *used})
 
 
-def copied(circuit: Circuit, reading: Reading, number: Mapping[int, int]) -> Logic:
+def copied(circuit: Circuit, parsed: ParsedConstraint, number: Mapping[int, int]) -> ConstraintCircuit:
     """With its variables renumbered. Don't-cares become non-models."""
-    logic, gates = reading.logic, reading.logic.gates
+    constraint, gates = parsed.circuit, parsed.circuit.gates
     is_empty = len(circuit.gates) == TRUE + 1
-    if reading.strategy is Strategy.MAPPING and is_empty and all(map(eq, number, number.values())):
+    if parsed.strategy is Strategy.MAPPING and is_empty and all(map(eq, number, number.values())):
         circuit.go_on_from(gates)  # Building a large circuit again would take as long as reading it.
-        return replace(logic, gates=circuit.gates, allowed=logic.required)
+        return replace(constraint, gates=circuit.gates, allowed=constraint.required)
     pins = {
         i: circuit.variable(number[inputs[0]])
         for i, (operator, inputs) in enumerate(gates)
         if operator == "var"
     }
-    objective = logic.objective
+    objective = constraint.objective
     costs = objective.terms if objective else ()
-    new = circuit.copies(gates, [logic.required, *logic.hidden.values(), *(wire for _, wire in costs)], pins)
-    root = signed(new, logic.required)
-    hidden = {number[variable]: signed(new, wire) for variable, wire in logic.hidden.items()}
+    new = circuit.copies(
+        gates, [constraint.required, *constraint.auxiliaries.values(), *(wire for _, wire in costs)], pins
+    )
+    root = signed(new, constraint.required)
+    hidden = {number[variable]: signed(new, wire) for variable, wire in constraint.auxiliaries.items()}
     objective = objective and objective._replace(
         terms=[(weight, signed(new, wire)) for weight, wire in costs]
     )
-    return Logic(circuit.gates, root, root, hidden, objective=objective)
+    return ConstraintCircuit(circuit.gates, root, root, hidden, objective=objective)
 
 
-def declared(circuit: Circuit, reading: Reading) -> dict[str, Value]:
+def declared(circuit: Circuit, parsed: ParsedConstraint) -> dict[str, Value]:
     """The value of each of its words, or else of each bit."""
-    wires = {name: circuit.variable(number) for name, number in reading.variables.items()}
-    named = reading.origin.words or {name: name for name in wires}
+    wires = {name: circuit.variable(number) for name, number in parsed.variables.items()}
+    named = parsed.origin.words or {name: name for name in wires}
     return {
         name: wires[bits] if isinstance(bits, str) else Number.word([wires[bit] for bit in bits])
         for name, bits in named.items()

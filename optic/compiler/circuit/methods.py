@@ -46,7 +46,7 @@ class GadgetArithmetic(Arithmetic):
     def __init__(self, circuit: TableCircuit, methods: Methods, budget: Budget) -> None:
         super().__init__(circuit)
         self._quality, self._multiplier, self._constants, slices = methods
-        self._has_closed_forms = self._quality is not None and slices != "never"
+        self._has_direct_constructions = self._quality is not None and slices != "never"
         self._budget = budget
         self.compared: dict[object, None] = {}
         """The keys of the sums that have been compared."""
@@ -58,7 +58,11 @@ class GadgetArithmetic(Arithmetic):
         steps = (addend.bits for own in (a, b) if len(addends_of(own)) == 2 for _, addend in addends_of(own))
         is_running = any(isinstance(bits, SumBits) and bits.key in self.compared for bits in steps)
         self.compared.update((own.bits.key, None) for own in (a, b) if isinstance(own.bits, SumBits))
-        wire = None if is_running and not self._has_closed_forms else super()._as_linear(is_equality, a, b)
+        wire = (
+            None
+            if is_running and not self._has_direct_constructions
+            else super()._as_linear(is_equality, a, b)
+        )
         if wire and is_running:
             self.running[abs(wire)] = None
         return wire
@@ -70,7 +74,7 @@ class GadgetArithmetic(Arithmetic):
             return True
         if difference.singles + len(factors) >= _MANY_ADDENDS and difference.is_long(is_equality):
             return True
-        return self._has_closed_forms and not is_equality and max(factors) <= _LARGEST_FACTOR
+        return self._has_direct_constructions and not is_equality and max(factors) <= _LARGEST_FACTOR
 
     def product(self, a: Number, b: Number) -> Number:
         """The three multipliers of Brain et al. (2016). The last two sum their partial products by a tree."""

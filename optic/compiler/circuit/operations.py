@@ -88,7 +88,9 @@ class RecordingArithmetic(UnaryArithmetic):
         """The gates that say whether a table or an automaton accepts its terms."""
         self.two_sided: dict[int, None] = {}
         """The linear gates of comparisons in which both sides vary, such as that of two counts."""
-        journal.watch(self.domains, self.ladders, self.rungs, self.diagrams, self.compared, self.running)
+        journal.watch(
+            self.domains, self.ladders, self.order_literals, self.diagrams, self.compared, self.running
+        )
         journal.watch(*self.circuit.logs, self.made, self._unrecorded.made)
         journal.watch(self.makers, self._better_makers, self.products, self.compound, self.two_sided)
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from optic.base.clauses import members
 from optic.base.gates import FALSE, TRUE, Circuit, Gate, Operator, TruthTable, Wire, cone
 from optic.base.linear import Linear
-from optic.base.parsed import Logic
+from optic.base.parsed import ConstraintCircuit
 
 
 class CellFunction(NamedTuple):
@@ -106,14 +106,14 @@ def plain(circuit: Circuit, operator: Operator, wires: Sequence[Wire]) -> Wire:
     return circuit.any(circuit.all(w if row >> i & 1 else -w for i, w in enumerate(wires)) for row in rows)
 
 
-def relation(function: CellFunction) -> Logic:
+def relation(function: CellFunction) -> ConstraintCircuit:
     """Each output has the value of its table. The variables are the inputs from 1, then the outputs."""
     circuit, (inputs, tables) = Circuit(), function
     wires = [circuit.variable(number) for number in range(1, inputs + len(tables) + 1)]
     truths = (bytes(table >> row & 1 for row in range(1 << inputs)) for table in tables)
     values = [circuit.lookup(wires[:inputs], truth) for truth in truths]
     root = circuit.all(circuit.xor(out, -value) for out, value in zip(wires[inputs:], values, strict=True))
-    return Logic(circuit.gates, root, root)
+    return ConstraintCircuit(circuit.gates, root, root)
 
 
 def is_encoding(function: CellFunction, clauses: Sequence[Sequence[int]]) -> bool:

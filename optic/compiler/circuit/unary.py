@@ -27,7 +27,7 @@ _MOST_COUNTED, _MOST_WEIGHED = 300_000, 10_000
 class Ladder(NamedTuple):
     """The rungs of one integer, from the lowest. Each implies the one before it, in every model."""
 
-    rungs: tuple[Wire, ...]
+    order_literals: tuple[Wire, ...]
     onehot: tuple[Wire, ...] = ()
     """The wire of each value, if the integer is one-hot."""
 
@@ -55,7 +55,7 @@ class UnaryArithmetic(GadgetArithmetic):
         super().__init__(circuit, methods, budget)
         self.ladders: dict[Wire, Ladder] = {}
         """By their lowest rung."""
-        self.rungs: dict[int, tuple[Wire, int]] = {}
+        self.order_literals: dict[int, tuple[Wire, int]] = {}
         """For each gate that is one: its ladder, and its position there."""
         self.domains: dict[int, int] = {}
         """For each variable of a one-hot or order domain, the first of them."""
@@ -64,25 +64,27 @@ class UnaryArithmetic(GadgetArithmetic):
         """They depend on each other."""
         self.domains.update((variable, variables[0]) for variable in variables)
 
-    def _rungs(self, number: Number) -> Sequence[Wire]:
+    def _order_literals(self, number: Number) -> Sequence[Wire]:
         """Of a unary number."""
         if number.at_least:
             ladder = Ladder(tuple(number.at_least.values()))
         else:
-            onehot, rungs = tuple((number.equals or {}).values()), [TRUE]
+            onehot, order_literals = tuple((number.equals or {}).values()), [TRUE]
             for wire in onehot[:-2]:
-                rungs.append(self.circuit.all((rungs[-1], -wire)))
-            ladder = Ladder((*rungs[1:], onehot[-1]), onehot)
-        if self.ladders.get(ladder.rungs[0]) == ladder:
-            return ladder.rungs
+                order_literals.append(self.circuit.all((order_literals[-1], -wire)))
+            ladder = Ladder((*order_literals[1:], onehot[-1]), onehot)
+        if self.ladders.get(ladder.order_literals[0]) == ladder:
+            return ladder.order_literals
         new = [
-            at for at, wire in enumerate(ladder.rungs) if abs(wire) != TRUE and abs(wire) not in self.rungs
+            at
+            for at, wire in enumerate(ladder.order_literals)
+            if abs(wire) != TRUE and abs(wire) not in self.order_literals
         ]
         if new:
-            self.ladders[key := ladder.rungs[new[0]]] = ladder
+            self.ladders[key := ladder.order_literals[new[0]]] = ladder
             for at in new:
-                self.rungs.setdefault(abs(ladder.rungs[at]), (key, at))
-        return ladder.rungs
+                self.order_literals.setdefault(abs(ladder.order_literals[at]), (key, at))
+        return ladder.order_literals
 
     def _addends(self, *addends: tuple[int, Number]) -> tuple[Addends, Addends]:
         """With every sum opened: those that are unary and vary, and the others."""
@@ -95,7 +97,7 @@ class UnaryArithmetic(GadgetArithmetic):
     def _terms(self, unary: Addends) -> list[tuple[int, Wire]]:
         terms = [(sum(factor * leaf.low for factor, leaf in unary), TRUE)]
         for factor, leaf in unary:
-            terms += zip(repeat(factor), self._rungs(leaf))
+            terms += zip(repeat(factor), self._order_literals(leaf))
         return terms
 
     def weighted(self, number: Number) -> tuple[list[tuple[int, Wire]], bool]:
@@ -107,7 +109,7 @@ class UnaryArithmetic(GadgetArithmetic):
 
     def _plain(self, number: Number) -> Number:
         """A multiple of one unary number, plus a constant, as a unary number with the same wires."""
-        affine = Affine.of(number) if self._has_closed_forms and addends_of(number) else None
+        affine = Affine.of(number) if self._has_direct_constructions and addends_of(number) else None
         if not affine or not affine.leaf.equals:
             return number
         factor, leaf, constant = affine
@@ -116,7 +118,7 @@ class UnaryArithmetic(GadgetArithmetic):
 
     def compare(self, operator: str, a: Number, b: Number) -> Wire:
         """Two unary numbers differ by a clause for each value that both can have."""
-        if operator == "!=" and self._has_closed_forms:
+        if operator == "!=" and self._has_direct_constructions:
             left, right = self._plain(a), self._plain(b)
             if left.equals and right.equals:
                 return self.circuit.all((-self._by_gates(True, left, right), a.defined, b.defined))
@@ -127,18 +129,23 @@ class UnaryArithmetic(GadgetArithmetic):
 
         def spelled(number: Number) -> Number:
             is_sum = len(numbers) > 2 and addends_of(number) and not Affine.of(number)
-            return (is_sum and self._by_rungs(number.low, number.high, [number], lambda rung: rung)) or number
+            return (
+                is_sum
+                and self._by_order_literals(
+                    number.low, number.high, [number], lambda order_literal: order_literal
+                )
+            ) or number
 
         return super().all_different(list(map(spelled, numbers)))
 
     def tied(self, a: Number, b: Number) -> Wire:
         """A copy of a linear gate would not know its rungs."""
-        if not self._has_closed_forms or not any(self._addends((1, a), (-1, b))[0]):
+        if not self._has_direct_constructions or not any(self._addends((1, a), (-1, b))[0]):
             return super().tied(a, b)
         return self.circuit.all((self._by_gates(True, a, self._plain(b)), a.defined, b.defined))
 
     def _as_linear(self, is_equality: bool, a: Number, b: Number) -> Wire | None:
-        unary, others = self._addends((1, a), (-1, b)) if self._has_closed_forms else ((), ())
+        unary, others = self._addends((1, a), (-1, b)) if self._has_direct_constructions else ((), ())
         if not unary:
             return super()._as_linear(is_equality, a, b)
         difference = Difference.of(others)
@@ -159,11 +166,11 @@ class UnaryArithmetic(GadgetArithmetic):
             return -self._reaches(leaf, -(constant // factor))
         return self._reaches(leaf, constant // -factor + 1)
 
-    def _by_rungs(
+    def _by_order_literals(
         self, low: int, high: int, numbers: Sequence[Number], join: Callable[..., Wire]
     ) -> Number | None:
         """The number whose rungs are joined from theirs, if they are sums of unary numbers and bits."""
-        parts = [self._addends((1, number)) for number in numbers] if self._has_closed_forms else []
+        parts = [self._addends((1, number)) for number in numbers] if self._has_direct_constructions else []
         differences = [Difference.of(others) for _, others in parts]
         has_words = any(own.word_factors for own in differences) or any(number.width for number in numbers)
         if has_words or not any(unary for unary, _ in parts):
@@ -178,10 +185,10 @@ class UnaryArithmetic(GadgetArithmetic):
                 _MOST_COUNTED if is_count else _MOST_WEIGHED
             ):
                 return None
-        rungs = [
+        order_literals = [
             self._reaching(unary, own, values) for (unary, _), own in zip(parts, differences, strict=True)
         ]
-        at_least = dict(zip(values, map(join, *rungs), strict=True))
+        at_least = dict(zip(values, map(join, *order_literals), strict=True))
         return replace(domains.ordered(self, low, at_least), defined=self._defined(*numbers))
 
     def _reaching(self, unary: Addends, others: Difference, values: range) -> Iterable[Wire]:
@@ -190,13 +197,15 @@ class UnaryArithmetic(GadgetArithmetic):
             return [self.circuit.linear(terms, value, None) for value in values]
         ((factor, leaf),) = unary
         constant = sum(weight for weight, wire in others.terms if wire == TRUE)
-        leaf = replace(leaf, at_least=dict(enumerate(self._rungs(leaf), start=leaf.low + 1)))
+        leaf = replace(leaf, at_least=dict(enumerate(self._order_literals(leaf), start=leaf.low + 1)))
         return [-self._against_zero(False, Affine(factor, leaf, constant - value)) for value in values]
 
     def extreme(self, is_least: bool, a: Number, b: Number) -> Number:
         """It reaches a value if both do, or if either does."""
         pick, join = (min, self.circuit.all) if is_least else (max, self.circuit.any)
-        found = self._by_rungs(pick(a.low, b.low), pick(a.high, b.high), (a, b), lambda *rungs: join(rungs))
+        found = self._by_order_literals(
+            pick(a.low, b.low), pick(a.high, b.high), (a, b), lambda *order_literals: join(order_literals)
+        )
         return found or super().extreme(is_least, a, b)
 
     def absolute(self, number: Number) -> Number:
@@ -208,14 +217,16 @@ class UnaryArithmetic(GadgetArithmetic):
             max(-number.low, number.high),
             (number, self.subtract(ZERO, number)),
         )
-        return self._by_rungs(low, high, pair, lambda *rungs: self.circuit.any(rungs)) or super().absolute(
-            number
-        )
+        return self._by_order_literals(
+            low, high, pair, lambda *order_literals: self.circuit.any(order_literals)
+        ) or super().absolute(number)
 
     def if_else(self, condition: Wire, a: Number, b: Number) -> Number:
         """Each rung is chosen by itself."""
         if abs(condition) == TRUE or self._defined(a, b) != TRUE:
             return super().if_else(condition, a, b)
         low, high = min(a.low, b.low), max(a.high, b.high)
-        found = self._by_rungs(low, high, (a, b), lambda *rungs: self.circuit.ite(condition, *rungs))
+        found = self._by_order_literals(
+            low, high, (a, b), lambda *order_literals: self.circuit.ite(condition, *order_literals)
+        )
         return found or super().if_else(condition, a, b)

@@ -5,11 +5,11 @@ from typing import NamedTuple, Protocol
 
 from optic.base.gates import Wire
 from optic.compiler.parts import Part
-from optic.encoders.constructions import Bounded, Form
+from optic.encoders.constructions import Bounded, Construction
 from optic.encoders.gadgets import Gadget, Role
 
 
-class SumPiece(NamedTuple):
+class DeferredGadget(NamedTuple):
     """A closed form. Its clauses are known only when they are emitted, since a sum may share a counter."""
 
     key: Hashable
@@ -19,7 +19,7 @@ class SumPiece(NamedTuple):
     """None for a decision diagram, which shares nothing."""
     role: Role
     loose: bool
-    alone: Callable[[], Form]
+    alone: Callable[[], Construction]
     domains: Sequence[Sequence[Wire]] = ()
     """The variables of the order domains that it reads whole. Their clauses form no cycle with it."""
 
@@ -32,17 +32,17 @@ class Lemma(NamedTuple):
     wires: Sequence[Wire]
 
 
-class Block(NamedTuple):
+class PlacedGadget(NamedTuple):
     """What a part gets: one gadget on `inputs` and then `outputs`, or None if it keeps its gates."""
 
     key: Hashable
     part: Part
-    gadget: Gadget | SumPiece | None
+    gadget: Gadget | DeferredGadget | None
     inputs: Sequence[Wire]
     outputs: Sequence[int]
 
 
-class Blocks(Protocol):
+class Subconstraints(Protocol):
     """Knows the parts of a circuit."""
 
     loose: bool
@@ -55,7 +55,7 @@ class Blocks(Protocol):
     def closed(self) -> Container[int]:
         """Those of them whose own gate must not be opened into a clause."""
 
-    def has_form(self, gate: int) -> bool:
+    def has_construction(self, gate: int) -> bool:
         """Whether it is a part by itself, which may have a closed form."""
 
     def lemma_of(self, gate: int) -> Lemma | None:
@@ -64,11 +64,11 @@ class Blocks(Protocol):
     def operation_of(self, top: int) -> Hashable:
         """The key of its part, for any other top."""
 
-    def asserting(self, wire: Wire) -> Block | None:
+    def asserting(self, wire: Wire) -> PlacedGadget | None:
         """For a part that has to be true."""
 
-    def guarding(self, wire: Wire) -> Block | None:
+    def guarding(self, wire: Wire) -> PlacedGadget | None:
         """For a closed form that has to be true if one more input is."""
 
-    def defining(self, gate: int) -> Block | None:
+    def defining(self, gate: int) -> PlacedGadget | None:
         """For the part that has the gate among its outputs."""

@@ -17,8 +17,8 @@ from optic.base.union_find import pulls_one_way
 from optic.compiler.circuit import operations
 from optic.compiler.circuit.operations import Operation, RecordingArithmetic
 from optic.compiler.parts import Part
-from optic.compiler.planning.blocks import Block, Lemma
-from optic.compiler.planning.direct_constructions import ClosedForms, indirect
+from optic.compiler.planning.blocks import Lemma, PlacedGadget
+from optic.compiler.planning.direct_constructions import DirectConstructions, indirect
 from optic.compiler.planning.library import Library
 from optic.compiler.planning.plan import Planner, Trait
 from optic.compiler.planning.shapes import Cutout, Shape, cut_out
@@ -48,20 +48,20 @@ class _Either:
 
 
 class Chooser:
-    """The `Blocks` of one builder. It changes nothing, and only remembers its answers."""
+    """The `Subconstraints` of one builder. It changes nothing, and only remembers its answers."""
 
     def __init__(self, arithmetic: RecordingArithmetic, library: Library, policy: str, loose: bool) -> None:
         self._arithmetic, self._gates, self._library = arithmetic, arithmetic.circuit.gates, library
         self._policy, self.loose = policy, loose
         self._decisions: dict[tuple[Shape, str, float], _Decision] = {}
-        self._forms = ClosedForms(arithmetic, library.quality, policy == "always", loose)
+        self._constructions = DirectConstructions(arithmetic, library.quality, policy == "always", loose)
         self._diagrams = {} if policy == "never" else arithmetic.diagrams
         self.tops: Container[int] = _Either(arithmetic.makers, self._diagrams)
         self.closed: Container[int] = (
             () if policy == "never" else _Either(arithmetic.compound, self._diagrams)
         )
 
-    def has_form(self, gate: int) -> bool:
+    def has_construction(self, gate: int) -> bool:
         """A linear gate, a table of tuples or an automaton, unless slices are turned off."""
         return gate in self._diagrams or (
             isinstance(self._gates[gate][0], Linear) and self._policy != "never"
@@ -69,27 +69,27 @@ class Chooser:
 
     def lemma_of(self, gate: int) -> Lemma | None:
         """For the rungs of a one-hot integer."""
-        return self._forms.lemma_of(gate)
+        return self._constructions.lemma_of(gate)
 
     def operation_of(self, top: int) -> Operation:
         """The one that made it."""
         return self._arithmetic.maker_of(top)
 
-    def asserting(self, wire: Wire) -> Block | None:
+    def asserting(self, wire: Wire) -> PlacedGadget | None:
         """For a part that must hold, or must not."""
         if abs(wire) in self._diagrams or isinstance(self._gates[abs(wire)][0], Linear):
-            return self._formed(wire, Role.HOLDS) or self._of_adders(abs(wire), wire)
+            return self._constructed(wire, Role.HOLDS) or self._of_adders(abs(wire), wire)
         operation = self.operation_of(abs(wire))
         return self._of_operation(operation, wire, ()) if operation.kind == operations.COMPARISON else None
 
-    def guarding(self, wire: Wire) -> Block | None:
-        """For one that `has_form`."""
-        return self._formed(wire, Role.GUARDED)
+    def guarding(self, wire: Wire) -> PlacedGadget | None:
+        """For one that `has_construction`."""
+        return self._constructed(wire, Role.GUARDED)
 
-    def defining(self, gate: int) -> Block | None:
+    def defining(self, gate: int) -> PlacedGadget | None:
         """For all the outputs of an operation. A sum whose bits are read keeps its adders."""
         if gate in self._diagrams or isinstance(self._gates[gate][0], Linear):
-            block = self._formed(gate, Role.DEFINED)
+            block = self._constructed(gate, Role.DEFINED)
             return block._replace(outputs=[gate]) if block else self._of_adders(gate, TRUE)
         operation = self.operation_of(gate)
         return (
@@ -98,7 +98,7 @@ class Chooser:
             else self._of_operation(operation, TRUE, operation.outputs)
         )
 
-    def whole(self, root: Wire) -> Block | None:
+    def whole(self, root: Wire) -> PlacedGadget | None:
         """A block for a small constraint, unless it holds a product, or is just one part."""
         if self._policy == "never" or abs(root) == TRUE or self._is_one_part(root):
             return None
@@ -107,38 +107,42 @@ class Chooser:
         if not is_small or not inner or not self._arithmetic.products.keys().isdisjoint(inner):
             return None
         most = math.inf
-        if any(map(self.has_form, inner)) and self._arithmetic.makers.keys().isdisjoint(inner):
+        if any(map(self.has_construction, inner)) and self._arithmetic.makers.keys().isdisjoint(inner):
             by_parts = Planner(self._arithmetic.circuit, self._library, self).asserting(root)
             preferred = by_parts.preferred
             if by_parts.is_acyclic or (preferred is not None and pulls_one_way(preferred)):
                 return None
             most = by_parts.size
         part, gadget = self._decided(shape, _WHOLE, most_plain=most)
-        return Block((_WHOLE, root), part, gadget, inputs, ()) if gadget else None
+        return PlacedGadget((_WHOLE, root), part, gadget, inputs, ()) if gadget else None
 
-    def _formed(self, wire: Wire, role: Role) -> Block | None:
+    def _constructed(self, wire: Wire, role: Role) -> PlacedGadget | None:
         operator = self._gates[abs(wire)][0]
         if not isinstance(operator, Linear):
-            return self._forms.of_drawn(wire, role, self._diagrams[abs(wire)])
-        return None if self._policy == "never" else self._forms.of_linear(wire, role, operator)
+            return self._constructions.of_drawn(wire, role, self._diagrams[abs(wire)])
+        return None if self._policy == "never" else self._constructions.of_linear(wire, role, operator)
 
-    def _of_adders(self, gate: int, asserted: Wire) -> Block:
+    def _of_adders(self, gate: int, asserted: Wire) -> PlacedGadget:
         """A linear gate that gets no closed form."""
         linear, wires = self._gates[gate]
         assert isinstance(linear, Linear)
         outputs = [gate] if asserted == TRUE else []
         cutout = cut_out(self._gates, asserted, outputs, set(map(abs, wires)))
         kind = self._arithmetic.kind_of_linear(gate)
-        part, _ = self._decided(cutout.shape, kind, self._forms.most_for(linear.positive().weights))
+        part, _ = self._decided(cutout.shape, kind, self._constructions.most_for(linear.positive().weights))
         return self._block(gate, _Decision(part), cutout, outputs)
 
-    def _block(self, key: Hashable, decision: _Decision, cutout: Cutout, outputs: Sequence[int]) -> Block:
+    def _block(
+        self, key: Hashable, decision: _Decision, cutout: Cutout, outputs: Sequence[int]
+    ) -> PlacedGadget:
         part, gadget = decision
-        if not self._forms.reads_variables(cutout.inputs):
+        if not self._constructions.reads_variables(cutout.inputs):
             part = indirect(part)
-        return Block(key, part, gadget, cutout.inputs, outputs)
+        return PlacedGadget(key, part, gadget, cutout.inputs, outputs)
 
-    def _of_operation(self, operation: Operation, asserted: Wire, outputs: Sequence[int]) -> Block | None:
+    def _of_operation(
+        self, operation: Operation, asserted: Wire, outputs: Sequence[int]
+    ) -> PlacedGadget | None:
         if operation.kind == operations.COMPARISON and (below := self._operations_below(operation)):
             cutout = cut_out(self._gates, asserted, outputs, self._deep_inputs(operation))
             decision = self._decided(cutout.shape, below[0].name())
@@ -187,8 +191,8 @@ class Chooser:
         return self._decisions[key]
 
     def _decide(self, shape: Shape, kind: str, exceeded: float, most_plain: float) -> _Decision:
-        logic = shape.logic()
-        plain = Planner(Circuit.holding(logic.gates), self._library).asserting(logic.required)
+        circuit = shape.circuit()
+        plain = Planner(Circuit.holding(circuit.gates), self._library).asserting(circuit.required)
         part = Part(
             kind=kind,
             bits=shape.inputs,
@@ -206,10 +210,10 @@ class Chooser:
             return _Decision(replace(part, reason="slices are turned off"))
         if self._policy == "auto" and plain.is_acyclic:
             return _Decision(replace(part, reason="the gadgets are weaker than pc"))
-        most = exceeded or self._forms.most_clauses(plain.size)
+        most = exceeded or self._constructions.most_clauses(plain.size)
         if kind == _WHOLE and self._policy == "auto":
             size = int(min(plain.size, most_plain))
-            most = min(self._forms.most_clauses(size), _DEARER_WHOLE * size + _MARGIN)
+            most = min(self._constructions.most_clauses(size), _DEARER_WHOLE * size + _MARGIN)
         if not exceeded and (gadget := self._library.slices(shape, self.loose, most)):
             return _Decision(_complete(kind, shape.inputs, gadget), gadget)
         reason = "its BDD is too wide" if most == math.inf else f"slices would take over {most:,} clauses"

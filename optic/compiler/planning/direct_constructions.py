@@ -14,9 +14,9 @@ from optic.compiler.circuit import operations
 from optic.compiler.circuit.operations import Drawn, RecordingArithmetic
 from optic.compiler.circuit.unary import Ladder
 from optic.compiler.parts import Part
-from optic.compiler.planning.blocks import Block, Lemma, SumPiece
+from optic.compiler.planning.blocks import DeferredGadget, Lemma, PlacedGadget
 from optic.encoders import adders, diagrams, linear
-from optic.encoders.constructions import Bounded, Form, Guarantee
+from optic.encoders.constructions import Bounded, Construction, Guarantee
 from optic.encoders.diagrams import Layered, Reader
 from optic.encoders.gadgets import SLICES, Gadget, Role
 
@@ -32,7 +32,7 @@ class _Addend(NamedTuple):
     ladder: Ladder | None = None
 
 
-class ClosedForms:
+class DirectConstructions:
     """Those of one builder. It changes nothing, and only remembers its answers."""
 
     def __init__(
@@ -40,8 +40,8 @@ class ClosedForms:
     ) -> None:
         self._arithmetic, self._gates = arithmetic, arithmetic.circuit.gates
         self._quality, self._is_insisted, self._loose = quality, is_insisted, loose
-        self._forms: dict[tuple[Bounded, Role, bool], Form | None] = {}
-        self._drawings: dict[Hashable, Form] = {}
+        self._constructions: dict[tuple[Bounded, Role, bool], Construction | None] = {}
+        self._drawings: dict[Hashable, Construction] = {}
 
     def most_clauses(self, plain: int) -> float:
         """That a part's own encoding may take, where gadgets take `plain`."""
@@ -88,7 +88,7 @@ class ClosedForms:
             reason=reason,
         )
 
-    def of_drawn(self, wire: Wire, role: Role, drawn: Drawn) -> Block:
+    def of_drawn(self, wire: Wire, role: Role, drawn: Drawn) -> PlacedGadget:
         """For a table or an automaton, or for its negation."""
         unread = iter(drawn.inputs)
         layers = [list(islice(unread, reader.inputs)) for reader in drawn.diagram.readers]
@@ -105,16 +105,18 @@ class ClosedForms:
         role: Role,
         wires: Sequence[Wire],
         possible: Layered | None = None,
-    ) -> Block:
+    ) -> PlacedGadget:
         if (key := (diagram, possible, holds, role)) not in self._drawings:
             other = None if holds and role is not Role.DEFINED else diagram.complement(possible)
             wanted, otherwise = (diagram, other) if holds else (other or diagram, diagram)
             gadget = diagrams.encoded(wanted, role, otherwise if role is Role.DEFINED else None)
-            self._drawings[key] = Form(gadget, "a decision diagram", Guarantee.INPUTS)
-        piece = SumPiece((key, *wires), part, None, role, False, partial(self._drawings.__getitem__, key))
-        return Block(piece.key, part, piece, wires, ())
+            self._drawings[key] = Construction(gadget, "a decision diagram", Guarantee.INPUTS)
+        piece = DeferredGadget(
+            (key, *wires), part, None, role, False, partial(self._drawings.__getitem__, key)
+        )
+        return PlacedGadget(piece.key, part, piece, wires, ())
 
-    def of_linear(self, wire: Wire, role: Role, gate: Linear) -> Block | None:
+    def of_linear(self, wire: Wire, role: Role, gate: Linear) -> PlacedGadget | None:
         """That the wire holds, in this role. None if that takes far more than adders."""
         terms, (_, low, high) = self._terms(gate, self._gates[abs(wire)][1]), gate.positive()
         wires = [own for term in terms for _, own in term.steps]
@@ -136,33 +138,33 @@ class ClosedForms:
         if not is_sure and not self._form(bounded, role):
             return None
 
-        def alone() -> Form:
+        def alone() -> Construction:
             form = self._form(bounded, role, is_sure)
             assert form
             return form
 
         part = self._part(kind, wires, self._reads_directly(terms) and not has_holes)
-        piece = SumPiece(
+        piece = DeferredGadget(
             (wire, role), part, bounded, role, self._loose, alone, list(self._whole_domains(terms))
         )
-        return Block(piece.key, part, piece, wires, ())
+        return PlacedGadget(piece.key, part, piece, wires, ())
 
-    def _form(self, bounded: Bounded, role: Role, is_sure: bool = False) -> Form | None:
-        if (key := (bounded, role, is_sure)) not in self._forms:
+    def _form(self, bounded: Bounded, role: Role, is_sure: bool = False) -> Construction | None:
+        if (key := (bounded, role, is_sure)) not in self._constructions:
             is_short = len(bounded.terms) <= 2  # It takes a few clauses for each input.
             most = math.inf if is_sure or is_short else self.most_for(list(chain(*bounded.terms)))
-            self._forms[key] = linear.encoded(bounded, role, self._loose, most)
-        return self._forms[key]
+            self._constructions[key] = linear.encoded(bounded, role, self._loose, most)
+        return self._constructions[key]
 
     def _terms(self, gate: Linear, wires: Sequence[Wire]) -> list[_Addend]:
         """The longest first. Rungs that count downwards make a term of their own."""
-        rungs, ladders = self._arithmetic.rungs, self._arithmetic.ladders
+        order_literals, ladders = self._arithmetic.order_literals, self._arithmetic.ladders
         singles, by_ladder = [], dict[tuple[Wire, int], list[tuple[int, int, Wire]]]()
         for weight, wire in zip(gate.weights, wires, strict=True):
             step = (weight, wire) if weight > 0 else (-weight, -wire)
-            if abs(wire) in rungs:
-                key, at = rungs[abs(wire)]
-                sign = 1 if ladders[key].rungs[at] == step[1] else -1
+            if abs(wire) in order_literals:
+                key, at = order_literals[abs(wire)]
+                sign = 1 if ladders[key].order_literals[at] == step[1] else -1
                 by_ladder.setdefault((key, sign), []).append((sign * at, *step))
             else:
                 singles.append(_Addend([step]))
@@ -172,7 +174,7 @@ class ClosedForms:
         return [*sorted(chains, key=lambda term: -len(term.steps)), *singles]
 
     def _is_declared(self, ladder: Ladder) -> bool:
-        return self._are_declared(ladder.onehot or ladder.rungs)
+        return self._are_declared(ladder.onehot or ladder.order_literals)
 
     def _are_declared(self, wires: Sequence[Wire]) -> bool:
         return all(map(self._arithmetic.domains.__contains__, map(abs, wires)))
@@ -182,7 +184,7 @@ class ClosedForms:
         bits, domains = list[Wire](), list[Sequence[Wire]]()
         for steps, ladder in terms:
             if ladder and (len(steps) > 1 or self._is_declared(ladder)):
-                domains.append(ladder.onehot or ladder.rungs)
+                domains.append(ladder.onehot or ladder.order_literals)
             else:
                 bits.append(steps[0][1])
         return self.reads_variables(bits, domains)
@@ -190,29 +192,37 @@ class ClosedForms:
     def _whole_domains(self, terms: Sequence[_Addend]) -> Iterator[Sequence[Wire]]:
         """The order domains that it reads whole. It is `pc` together with their clauses."""
         for steps, ladder in terms:
-            if ladder and not ladder.onehot and len(steps) == len(ladder.rungs) and self._is_declared(ladder):
-                yield ladder.rungs
+            if (
+                ladder
+                and not ladder.onehot
+                and len(steps) == len(ladder.order_literals)
+                and self._is_declared(ladder)
+            ):
+                yield ladder.order_literals
 
     def lemma_of(self, gate: int) -> Lemma | None:
         """A one-hot ladder's gates only count up. These clauses hand a bound on it back to the values."""
-        key, at = self._arithmetic.rungs.get(gate, (TRUE, 0))
+        key, at = self._arithmetic.order_literals.get(gate, (TRUE, 0))
         ladder = self._arithmetic.ladders[key] if at else None
         if not ladder or at >= len(ladder.onehot) - 2:
             return None
         return Lemma(
             ("ladder", key),
             _ladder_clauses(len(ladder.onehot) - 2),
-            [*ladder.onehot[2:], *ladder.rungs[1:-1]],
+            [*ladder.onehot[2:], *ladder.order_literals[1:-1]],
         )
 
-    def _by_values(self, role: Role, terms: Sequence[_Addend], bounded: Bounded) -> Block | None:
+    def _by_values(self, role: Role, terms: Sequence[_Addend], bounded: Bounded) -> PlacedGadget | None:
         """Two bounds can rule out a value in the middle of a one-hot domain, which no rung could say."""
         readers, values, wires = [], [], list[Wire]()
         for steps, ladder in terms:
             weights = {own: weight for weight, own in steps}
             if ladder and ladder.onehot:
-                least = sum(weights.get(-rung, 0) for rung in ladder.rungs)
-                rises = (weights.get(rung, 0) - weights.get(-rung, 0) for rung in ladder.rungs)
+                least = sum(weights.get(-order_literal, 0) for order_literal in ladder.order_literals)
+                rises = (
+                    weights.get(order_literal, 0) - weights.get(-order_literal, 0)
+                    for order_literal in ladder.order_literals
+                )
                 values.append(list(accumulate(rises, initial=least)))
                 wires += ladder.onehot
             else:

@@ -26,7 +26,7 @@ from optic.compiler.planning.shapes import Shape
 from optic.encoders.gadgets import Gadget
 from optic.logic import jobs as logic_jobs
 from optic.synthesis import jobs as synthesis_jobs
-from optic.synthesis.requests import PartRequest, Request
+from optic.synthesis.requests import Request, SubconstraintRequest
 
 _GADGETS_PER_WORKER = 30
 """Fewer take less time than another worker takes to start."""
@@ -89,24 +89,26 @@ class Library:
 
     def slices(self, shape: Shape, loose: bool, most_clauses: float) -> Gadget | None:
         """None if no encoding of at most this many clauses is found."""
-        request = PartRequest(shape.logic(), shape.inputs + len(shape.outputs), loose, most_clauses)
+        request = SubconstraintRequest(
+            shape.circuit(), shape.inputs + len(shape.outputs), loose, most_clauses
+        )
 
         def compute() -> Gadget | None:
-            gadget: Gadget | None = self._run(synthesis_jobs.slice_part, request, shape)
+            gadget: Gadget | None = self._run(synthesis_jobs.slice_subconstraint, request, shape)
             return gadget if gadget and len(gadget.clauses) <= most_clauses else None
 
         def is_right(found: Any) -> bool:
             if found is None:
                 return True
-            circuit, first = Circuit.holding(request.logic.gates), request.variables + 1
+            circuit, first = Circuit.holding(request.circuit.gates), request.variables + 1
             try:
-                clauses, helpers, *_ = found
+                clauses, auxiliaries, *_ = found
                 cnf = circuit.exists(
-                    map(circuit.variable, range(first, first + helpers)), circuit.cnf(clauses)
+                    map(circuit.variable, range(first, first + auxiliaries)), circuit.cnf(clauses)
                 )
             except cache.MALFORMED:
                 return False
-            both = replace(request.logic, gates=circuit.gates, allowed=cnf)
+            both = replace(request.circuit, gates=circuit.gates, allowed=cnf)
             return bool(self._run(logic_jobs.compare_roots, both, shape))
 
         digest = hashlib.sha256(repr(shape).encode()).hexdigest()

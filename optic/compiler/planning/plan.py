@@ -21,10 +21,10 @@ from optic.base.union_find import is_forest
 from optic.compiler.circuit import intervals, tables
 from optic.compiler.circuit.tables import CellFunction
 from optic.compiler.parts import Part
-from optic.compiler.planning.blocks import Block, Blocks, SumPiece
+from optic.compiler.planning.blocks import DeferredGadget, PlacedGadget, Subconstraints
 from optic.compiler.planning.library import Library
 from optic.encoders import adders
-from optic.encoders.constructions import Form, Guarantee
+from optic.encoders.constructions import Construction, Guarantee
 from optic.encoders.gadgets import LOOSE_SLICES, SLICES, Gadget, Role
 from optic.encoders.tseitin import gate_clauses
 
@@ -34,7 +34,7 @@ _SHARED_INPUTS = 3
 """Gates with more inputs get a gadget each, since a joint one would be slow to synthesize."""
 EQUAL = Gadget([[-1, 2], [1, -2]])
 
-_Wired: TypeAlias = tuple[Gadget | SumPiece, Sequence[Wire]]
+_Wired: TypeAlias = tuple[Gadget | DeferredGadget, Sequence[Wire]]
 _Placed: TypeAlias = tuple[Gadget | CellFunction, Sequence[Wire]]
 """A gadget, or the function that the library is to give one for, and its wires."""
 
@@ -45,7 +45,7 @@ class Trait(enum.Enum):
     GADGETS = "a gate or a cell has a gadget of its own"
     ENCODINGS = "an encoding was applied"
     WEAK_ENCODINGS = "one that is not pc was, or a closed form is not"
-    WEAK_HELPERS = "a closed form is pc only over its inputs"
+    WEAK_AUXILIARIES = "a closed form is pc only over its inputs"
     MIXED = "some piece is neither a clause nor a single bound"
     LOOSE = "the declared variables need not determine all others"
 
@@ -73,7 +73,7 @@ class Plan(Encoded):
     variables: int = 0
     pieces: list[tuple[Gadget, Sequence[int]]] = field(default_factory=list)
     """Each gadget, with the literals of its inputs and outputs."""
-    sums: list[tuple[SumPiece, Sequence[int]]] = field(default_factory=list)
+    sums: list[tuple[DeferredGadget, Sequence[int]]] = field(default_factory=list)
     traits: set[Trait] = field(default_factory=set)
 
     @property
@@ -106,7 +106,7 @@ class Plan(Encoded):
             found += negated(literals[bounded.inputs :])
         return found
 
-    def note(self, piece: SumPiece, form: Form) -> None:
+    def note(self, piece: DeferredGadget, form: Construction) -> None:
         """Record what one of its sums has got."""
         method, part = LOOSE_SLICES if form.is_loose else SLICES, piece.part
         if form.guarantee < Guarantee.INPUTS:
@@ -114,7 +114,7 @@ class Plan(Encoded):
             part = replace(part, propagation_complete=False, reason=f"pc would take far more clauses{finds}")
             self.traits.add(Trait.WEAK_ENCODINGS)
         if form.guarantee < Guarantee.ALL:
-            self.traits.add(Trait.WEAK_HELPERS)
+            self.traits.add(Trait.WEAK_AUXILIARIES)
         self.parts[piece.key, len(self.parts)] = replace(
             part, clauses=form.size, method=method, form=form.name
         )
@@ -127,7 +127,7 @@ class Planner:
         self,
         circuit: Circuit,
         library: Library | None,
-        blocks: Blocks | None = None,
+        blocks: Subconstraints | None = None,
         known: Encoded | None = None,
     ) -> None:
         self._circuit, self._gates, self._library, self._blocks = circuit, circuit.gates, library, blocks
@@ -138,7 +138,7 @@ class Planner:
         self._lowered: dict[int, Wire] = {}
         """Gates that have no gadget, and take the literal of their lowered form."""
 
-    def asserting(self, root: Wire, whole: Block | None = None) -> Plan:
+    def asserting(self, root: Wire, whole: PlacedGadget | None = None) -> Plan:
         """The plan that makes a wire true. `whole` is a block that does so."""
         plain, blocks = ([], [whole]) if whole and self._adopt(whole) else self._split(root)
         pieces = [(block.gadget, block.inputs) for block in blocks if block.gadget]
@@ -172,10 +172,10 @@ class Planner:
                 plan.literals[gate] = plan.variables = plan.variables + 1
         return signed(plan.literals, wire)
 
-    def _place(self, gadget: Gadget | SumPiece, wires: Iterable[Wire]) -> None:
+    def _place(self, gadget: Gadget | DeferredGadget, wires: Iterable[Wire]) -> None:
         known = self._plan.literals
         literals = [known.get(wire) or -known.get(-wire, 0) or self._literal(wire) for wire in wires]
-        if isinstance(gadget, SumPiece):
+        if isinstance(gadget, DeferredGadget):
             self._plan.sums.append((gadget, literals))
         else:
             self._plan.pieces.append((gadget, literals))
@@ -183,9 +183,9 @@ class Planner:
     def _has_had(self, key: Hashable) -> bool:
         return key in self._plan.once or key in self._known.once
 
-    def _adopt(self, block: Block | None) -> Block | None:
+    def _adopt(self, block: PlacedGadget | None) -> PlacedGadget | None:
         """Record what a part gets. Returns the block, unless the part keeps its gates."""
-        if block and not isinstance(block.gadget, SumPiece):
+        if block and not isinstance(block.gadget, DeferredGadget):
             self._plan.parts[block.key] = block.part
         return block if block and block.gadget else None
 
@@ -195,8 +195,8 @@ class Planner:
     def _is_selector(self, gate: int) -> bool:
         return self._gates[gate][0] == "selector"
 
-    def _has_form(self, wire: Wire) -> bool:
-        return self._blocks is not None and self._blocks.has_form(abs(wire))
+    def _has_construction(self, wire: Wire) -> bool:
+        return self._blocks is not None and self._blocks.has_construction(abs(wire))
 
     def _is_free(self, wire: Wire) -> bool:
         """Whether nothing has been planned for it."""
@@ -218,9 +218,9 @@ class Planner:
     def _is_enforced(self, wire: Wire) -> bool:
         return wire in self._plan.enforced or wire in self._known.enforced
 
-    def _split(self, root: Wire) -> tuple[list[Wire], list[Block]]:
+    def _split(self, root: Wire) -> tuple[list[Wire], list[PlacedGadget]]:
         """The conjuncts that are new, apart from those that get a block."""
-        plain, blocks, waiting = list[Wire](), list[Block](), self._conjuncts([root])
+        plain, blocks, waiting = list[Wire](), list[PlacedGadget](), self._conjuncts([root])
         while waiting:
             wire = waiting.pop()
             if wire in self._plan.asserted or wire in self._known.asserted:
@@ -238,7 +238,7 @@ class Planner:
                 waiting += reversed(conjuncts(self._gates, lowered if wire > 0 else -lowered))
             elif wire > 0 and operator == "and" and not self._is_closed(wire):
                 waiting += self._conjuncts(inputs)
-            elif self._blocks and operator == "and" and self._may_hold_a_form(wire):
+            elif self._blocks and operator == "and" and self._may_hold_a_construction(wire):
                 waiting += self._split_clause(wire, plain, blocks)
             else:
                 plain.append(wire)
@@ -250,47 +250,47 @@ class Planner:
         return list(reversed(intervals.joined(self._circuit, found, self._is_joinable)))
 
     def _is_joinable(self, wire: Wire) -> bool:
-        return self._has_form(wire) and self._is_free(wire)
+        return self._has_construction(wire) and self._is_free(wire)
 
-    def _split_clause(self, clause: Wire, plain: list[Wire], blocks: list[Block]) -> list[Wire]:
+    def _split_clause(self, clause: Wire, plain: list[Wire], blocks: list[PlacedGadget]) -> list[Wire]:
         """Take a disjunction as plain or as a block, or else return the wires to hold in its place."""
         assert self._blocks
         circuit, opened = self._circuit, list(self._opened(self._gates[-clause][1]))
         disjuncts = [-wire for wire in intervals.joined(circuit, opened, self._is_joinable)]
         if len(disjuncts) < len(set(opened)):
             return [circuit.any(disjuncts)]
-        formed = [wire for wire in disjuncts if self._holds_a_form(wire)]
-        others = [wire for wire in disjuncts if wire not in formed]
+        constructed = [wire for wire in disjuncts if self._holds_a_construction(wire)]
+        others = [wire for wire in disjuncts if wire not in constructed]
         is_selected = len(others) == 1 and self._is_selector(abs(others[0]))
-        if len(formed) == 1 and (is_selected or not self._has_had(abs(formed[0]))):
-            (wire,) = formed
+        if len(constructed) == 1 and (is_selected or not self._has_had(abs(constructed[0]))):
+            (wire,) = constructed
             self._plan.once[abs(wire)] = None
-            if not self._has_form(wire):
+            if not self._has_construction(wire):
                 return [circuit.any([*others, own]) for own in self._conjuncts([wire])]
             if block := self._blocks.guarding(wire):
                 blocks.append(block._replace(inputs=[*block.inputs, -circuit.any(others)]))
                 return []
-        elif formed and self._blocks.loose:
-            selectors = list(map(circuit.selector, formed))
+        elif constructed and self._blocks.loose:
+            selectors = list(map(circuit.selector, constructed))
             self._plan.traits.add(Trait.LOOSE)
             implications = [
-                circuit.any((-selector, wire)) for selector, wire in zip(selectors, formed, strict=True)
+                circuit.any((-selector, wire)) for selector, wire in zip(selectors, constructed, strict=True)
             ]
             return [*implications, circuit.any([*others, *selectors])]
         plain.append(clause)
         return []
 
-    def _may_hold_a_form(self, clause: Wire) -> bool:
+    def _may_hold_a_construction(self, clause: Wire) -> bool:
         inputs = self._gates[abs(clause)][1]
         return any(self._gates[abs(wire)][0] != "var" for wire in inputs) and not self._is_closed(clause)
 
-    def _holds_a_form(self, wire: Wire) -> bool:
+    def _holds_a_construction(self, wire: Wire) -> bool:
         """Whether it is a closed form that nothing has been planned for, or a conjunction with such a one."""
         operator, inputs = self._gates[abs(wire)]
         if operator == "var" or not self._is_free(wire):
             return False
         is_conjunction = wire > 0 and operator == "and" and wire not in self._tops
-        return self._has_form(wire) or (is_conjunction and any(map(self._is_joinable, inputs)))
+        return self._has_construction(wire) or (is_conjunction and any(map(self._is_joinable, inputs)))
 
     def _as_clauses(self, wire: Wire) -> tuple[Gadget, Sequence[Wire]] | None:
         """None where a gate takes the variable that it equals, which needs no clause."""
@@ -361,11 +361,11 @@ class Planner:
                     stack.append(index)
         return wanted, pieces, in_blocks
 
-    def _block_for(self, gate: int) -> Block | None:
+    def _block_for(self, gate: int) -> PlacedGadget | None:
         """An operation is decided once, when the first of its outputs is needed."""
-        if not self._blocks or not (self._has_form(gate) or gate in self._tops):
+        if not self._blocks or not (self._has_construction(gate) or gate in self._tops):
             return None
-        operation = None if self._has_form(gate) else self._blocks.operation_of(gate)
+        operation = None if self._has_construction(gate) else self._blocks.operation_of(gate)
         is_decided = operation in self._plan.parts or operation in self._known.parts
         return None if is_decided else self._blocks.defining(gate)
 

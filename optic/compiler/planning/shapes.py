@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from optic.base.gates import TRUE, Circuit, Gate, TruthTable, Wire, signed
 from optic.base.linear import Linear
-from optic.base.parsed import Logic
+from optic.base.parsed import ConstraintCircuit
 
 
 class Shape(NamedTuple):
@@ -25,13 +25,13 @@ class Shape(NamedTuple):
         """Its gates, where a linear one counts as the two of a full adder for each input."""
         return sum(2 * len(wires) if isinstance(op, Linear) else op != "var" for op, wires in self.gates)
 
-    def logic(self) -> Logic:
+    def circuit(self) -> ConstraintCircuit:
         """The constraint: what is asserted holds, and each output's variable equals its gate."""
         circuit = Circuit.holding(self.gates)
         pins = map(circuit.variable, range(self.inputs + 1, self.inputs + len(self.outputs) + 1))
         equalities = [circuit.xor(pin, -gate) for pin, gate in zip(pins, self.outputs, strict=True)]
         root = circuit.all([self.asserted, *equalities])
-        return Logic(circuit.gates, root, root)
+        return ConstraintCircuit(circuit.gates, root, root)
 
 
 class Cutout(NamedTuple):

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from optic.base.budget import Budget
 from optic.base.clauses import variables_of
-from optic.compiler.solving.requests import Floor, Found, Listing, Question
+from optic.compiler.solving.requests import Found, Listing, LowerBound, Question
 
 
 def solve(task: tuple[str, Sequence[Sequence[int]]], budget: Budget) -> Iterator[list[list[int]]]:
@@ -39,26 +39,26 @@ def list_models(listing: Listing, budget: Budget) -> Iterator[tuple[list[Found],
     yield incremental.updated(listing.question, budget).listed(listing)
 
 
-def find_clash(question: Question, budget: Budget) -> Iterator[list[int]]:
+def find_core(question: Question, budget: Budget) -> Iterator[list[int]]:
     """A minimal set of the assumptions that has no model, if there is one."""
     from optic.compiler.solving.in_worker import incremental
 
-    if (clash := incremental.updated(question, budget).clash(question.assumed)) is not None:
-        yield clash
+    if (core := incremental.updated(question, budget).core(question.assumed)) is not None:
+        yield core
 
 
-def descend(question: Question, budget: Budget) -> Iterator[Found | Floor]:
+def descend(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
     """Ever cheaper models."""
     from optic.compiler.solving.in_worker import incremental, upper_bounds
 
     return upper_bounds.models(incremental.updated(question, budget), question, budget)
 
 
-def ascend(question: Question, budget: Budget) -> Iterator[Found | Floor]:
+def ascend(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
     """Ever higher floors, from a solver of its own."""
     from optic.compiler.solving.in_worker import lower_bounds
 
-    return lower_bounds.floors(question, budget)
+    return lower_bounds.lower_bounds(question, budget)
 
 
 def forget_solver(_: None, budget: Budget) -> Iterator[None]:

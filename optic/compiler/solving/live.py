@@ -22,7 +22,7 @@ from optic.compiler.driver import Compiler
 from optic.compiler.emit import Emitter
 from optic.compiler.planning.plan import Encoded
 from optic.compiler.solving import jobs
-from optic.compiler.solving.persistent_worker import Residence, Rival
+from optic.compiler.solving.persistent_worker import PersistentWorker, SecondJob
 from optic.compiler.solving.requests import FIRST_PRIVATE, Update
 
 Answer = TypeVar("Answer")
@@ -34,7 +34,7 @@ class LiveSolver:
     """That of one builder. A copy of the builder starts a new one."""
 
     def __init__(self, compiler: Compiler) -> None:
-        self._compiler, self._residence = compiler, Residence(jobs.forget_solver)
+        self._compiler, self._worker = compiler, PersistentWorker(jobs.forget_solver)
         self._queue: dict[int, None] = {}
         """The threads that have a question, in the order in which they came. It is the first one's turn."""
         self._side = Emitter(compiler.circuit.gates, top=FIRST_PRIVATE)
@@ -54,7 +54,7 @@ class LiveSolver:
         return {name: value for name, value in vars(self).items() if name not in ("_residence", "_queue")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _residence=Residence(jobs.forget_solver), _queue={})
+        vars(self).update(state, _worker=PersistentWorker(jobs.forget_solver), _queue={})
 
     @property
     def is_busy(self) -> bool:
@@ -125,11 +125,15 @@ class LiveSolver:
         ]
 
     def run(
-        self, job: WorkerJob, argument: Callable[[Update], object], budget: Budget, rival: Rival | None = None
+        self,
+        job: WorkerJob,
+        argument: Callable[[Update], object],
+        budget: Budget,
+        second_job: SecondJob | None = None,
     ) -> None:
         """Give the solver a job. `argument` makes that from what is new. Results go to `budget.send`."""
         clauses, side, sent = self._compiler.emitter.clauses, self._side.clauses, self._sent
-        is_kept = self._residence.claim() and self._is_sure and sent == clauses[: len(sent)]
+        is_kept = self._worker.claim() and self._is_sure and sent == clauses[: len(sent)]
         self._is_sure = False
         if is_kept:
             new = clauses[len(sent) :]
@@ -145,4 +149,4 @@ class LiveSolver:
             self._is_sure |= isinstance(message, Phase)
             budget.send(message)
 
-        self._residence.run(job, argument(update), replace(budget, send=hear), rival)
+        self._worker.run(job, argument(update), replace(budget, send=hear), second_job)

@@ -24,7 +24,7 @@ class Solution(NamedTuple):
 def _weights_of(number: Number) -> list[tuple[int, Wire]]:
     """Weighted wires that add up to it."""
     if number.at_least:
-        return [(number.low, TRUE), *((1, rung) for rung in number.at_least.values())]
+        return [(number.low, TRUE), *((1, order_literal) for order_literal in number.at_least.values())]
     if number.equals:
         return list(number.equals.items())
     places = [(1 << place, bit) for place, bit in enumerate(number.bits)]

@@ -13,8 +13,8 @@ from optic.base.progress import Progress
 from optic.compiler.solving import jobs
 from optic.compiler.solving.live import LiveSolver
 from optic.compiler.solving.models import ModelReader, Solution
-from optic.compiler.solving.persistent_worker import Rival, Settled
-from optic.compiler.solving.requests import Cost, Floor, Found, Question
+from optic.compiler.solving.persistent_worker import SecondJob, Settled
+from optic.compiler.solving.requests import Cost, Found, LowerBound, Question
 
 _HEAD_START = 0.02
 """Seconds of the live solver's, in which an easy problem ends without a second worker."""
@@ -65,23 +65,25 @@ def best_model(
 ) -> Optimum | None:
     """The reader adds up the goal's terms."""
     assumptions, (cost, least) = solver.assumptions(assumed), _cost(solver, goal)
-    race = _Referee(reader, goal.sign, least, tell)
-    rival = Rival(jobs.ascend, Question(solver.everything(), assumptions, cost), _HEAD_START, _in_brief)
+    best = _BestModel(reader, goal.sign, least, tell)
+    second_job = SecondJob(
+        jobs.ascend, Question(solver.everything(), assumptions, cost), _HEAD_START, _in_brief
+    )
     try:
         solver.run(
             jobs.descend,
             lambda update: Question(update, assumptions, cost),
-            replace(budget, send=race.hear),
-            rival if cost.terms else None,
+            replace(budget, send=best.hear),
+            second_job if cost.terms else None,
         )
     except (KeyboardInterrupt, OutOfTime, LimitError) as stop:
-        if race.best is None:
+        if best.best is None:
             raise
-        return race.result(stop)
-    return None if race.best is None else race.result(None)
+        return best.result(stop)
+    return None if best.best is None else best.result(None)
 
 
-def _in_brief(result: Found | Floor) -> Found | Floor:
+def _in_brief(result: Found | LowerBound) -> Found | LowerBound:
     return Found((), result.cost) if isinstance(result, Found) else result
 
 
@@ -102,11 +104,11 @@ def _cost(solver: LiveSolver, goal: Goal) -> tuple[Cost, int]:
     return Cost(terms, goal.is_ordered and len(terms) == len(varying)), constant
 
 
-class _Referee:
+class _BestModel:
     def __init__(self, reader: ModelReader, sign: int, least: int, tell: Callable[[Progress], None]) -> None:
         self._reader, self._sign, self._least, self._tell = reader, sign, least, tell
         self.best: Solution | None = None
-        self._floor: float = 0
+        self._lower_bound: float = 0
 
     def _cost(self, solution: Solution | None) -> float:
         return math.inf if solution is None else self._sign * solution.total - self._least
@@ -118,19 +120,19 @@ class _Referee:
             if self._cost(found) != news.cost:
                 raise InternalError("a model's cost is not that of the objective")
             self.best = found
-        elif isinstance(news, Floor):
-            self._floor = max(self._floor, news.cost)
-        if self._floor > self._cost(self.best):
+        elif isinstance(news, LowerBound):
+            self._lower_bound = max(self._lower_bound, news.cost)
+        if self._lower_bound > self._cost(self.best):
             raise InternalError("a model lies below the bound")
-        if self._floor < math.inf:
+        if self._lower_bound < math.inf:
             self._tell(
                 Progress("optimizing", value=self.best.total if self.best else None, bound=self._bound())
             )
-        if self._floor == self._cost(self.best):
+        if self._lower_bound == self._cost(self.best):
             raise Settled
 
     def _bound(self) -> int:
-        return self._sign * (int(self._floor) + self._least)
+        return self._sign * (int(self._lower_bound) + self._least)
 
     def result(self, stop: BaseException | None) -> Optimum:
         assert self.best

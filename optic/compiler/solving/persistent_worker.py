@@ -17,7 +17,7 @@ from optic.base.workers.worker import Order, WorkerJob
 
 _OWN, _OTHER = 0, 1
 """The numbers, in the mailbox, of the persistent worker and of the one that runs beside it."""
-_MOST_RESIDENTS = 4
+_MOST_WORKERS = 4
 """Each is a process. The one that has rested longest makes way, and its owner starts afresh."""
 _WINDING_UP = 0.5
 """Seconds that a job which was told to stop may hold up the next. After that its worker is replaced."""
@@ -29,7 +29,7 @@ class Settled(Exception):
     """A listener raises this when it has heard enough."""
 
 
-class Rival(NamedTuple):
+class SecondJob(NamedTuple):
     """A job for another worker, if the resident's takes longer than `delay` seconds."""
 
     job: WorkerJob
@@ -51,7 +51,7 @@ class _Flag:
         return self.is_set
 
 
-class _Lodging:
+class _Slot:
     """What is left to clear up when a residence goes."""
 
     def __init__(self, forget: WorkerJob) -> None:
@@ -60,10 +60,10 @@ class _Lodging:
         self.failure: BaseException | None = None
         self.is_in_use, self._forget = False, forget
 
-    def vacate(self, is_sound: bool = False) -> None:
+    def release(self, is_sound: bool = False) -> None:
         worker, self.worker = self.worker, None
         with contextlib.suppress(ValueError):
-            _lodgings.remove(self)
+            _slots.remove(self)
         if worker and is_sound and worker.alive and self.has_ended.is_set:
             worker.inbox = unheard
             worker.tell(Order(self._forget, None, None))
@@ -72,40 +72,42 @@ class _Lodging:
             worker.kill()
 
 
-_lodgings: list[_Lodging] = []
+_slots: list[_Slot] = []
 """Those that have a worker, the one that was used last at the end."""
 
 
 @atexit.register
-def _vacate_all() -> None:
-    for lodging in list(_lodgings):
-        lodging.vacate()
+def _release_all() -> None:
+    for slot in list(_slots):
+        slot.release()
 
 
-class Residence:
+class PersistentWorker:
     """`forget` is the job that drops what the others have left in a worker."""
 
     def __init__(self, forget: WorkerJob) -> None:
-        self._lodging = _Lodging(forget)
-        weakref.finalize(self, self._lodging.vacate, True).atexit = False
+        self._slot = _Slot(forget)
+        weakref.finalize(self, self._slot.release, True).atexit = False
 
     def claim(self) -> bool:
         """Get ready for a job. Returns whether the worker is still the one that ran the earlier ones."""
-        own = self._lodging
+        own = self._slot
         own.is_in_use = True
         is_kept = own.worker and own.worker.alive and own.has_ended.wait(_WINDING_UP) and not own.failure
         if not is_kept:
-            own.vacate()
+            own.release()
         return bool(is_kept)
 
-    def run(self, job: WorkerJob, argument: object, budget: Budget, rival: Rival | None = None) -> None:
+    def run(
+        self, job: WorkerJob, argument: object, budget: Budget, second_job: SecondJob | None = None
+    ) -> None:
         """After `claim`. Results go to `budget.send`, and to the other job as news, until either ends.
 
         It raises whatever ends the job early. Without a rival, the job is not expected to listen, and then
         loses its worker.
         """
-        own, mailbox, second = self._lodging, Mailbox(), None
-        second_at = time.monotonic() + rival.delay if rival else math.inf
+        own, mailbox, second = self._slot, Mailbox(), None
+        second_at = time.monotonic() + second_job.delay if second_job else math.inf
 
         def longest_wait() -> float:
             return min(budget.remaining, math.inf if second else max(second_at - time.monotonic(), 0))
@@ -117,27 +119,31 @@ class Residence:
                     if message.failure:
                         raise message.failure
                     return
-                if rival and isinstance(message, Result) and (other := second if sender == _OWN else first):
-                    other.tell(rival.as_news(message.value))
+                if (
+                    second_job
+                    and isinstance(message, Result)
+                    and (other := second if sender == _OWN else first)
+                ):
+                    other.tell(second_job.as_news(message.value))
                 budget.send(message)
                 budget.check()
-                if rival and not second and time.monotonic() >= second_at:
+                if second_job and not second and time.monotonic() >= second_at:
                     second = pool.take(mailbox.listener(_OTHER))
-                    second.start(Order(rival.job, rival.argument, budget.quiet()))
+                    second.start(Order(second_job.job, second_job.argument, budget.quiet()))
         except Settled:
             pass
         finally:
             if second:
                 second.kill()
             if own.worker and not own.has_ended.is_set:
-                if rival:
+                if second_job:
                     own.worker.tell(Stop())
                 else:
-                    own.vacate()
+                    own.release()
             own.is_in_use = False
 
     def _start(self, order: Order, post: Listener) -> pool.Worker:
-        own, has_ended = self._lodging, _Flag()
+        own, has_ended = self._slot, _Flag()
 
         def inbox(message: Message) -> None:
             if isinstance(message, End):
@@ -148,13 +154,13 @@ class Residence:
 
         own.has_ended, own.failure = has_ended, None
         if own.worker is None:
-            resting = [other for other in _lodgings if not other.is_in_use]
-            while len(resting) >= _MOST_RESIDENTS:
-                resting.pop(0).vacate(is_sound=True)
+            resting = [other for other in _slots if not other.is_in_use]
+            while len(resting) >= _MOST_WORKERS:
+                resting.pop(0).release(is_sound=True)
             own.worker = pool.take(inbox)
         with contextlib.suppress(ValueError):
-            _lodgings.remove(own)
-        _lodgings.append(own)
+            _slots.remove(own)
+        _slots.append(own)
         own.worker.inbox = inbox
         own.worker.start(order)
         return own.worker

@@ -52,7 +52,7 @@ class Found(NamedTuple):
     shown: Sequence[int] = ()
 
 
-class Floor(NamedTuple):
+class LowerBound(NamedTuple):
     """No model costs less. It is infinite if there is no model."""
 
     cost: float

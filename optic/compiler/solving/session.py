@@ -92,7 +92,7 @@ class Session:
         def cores() -> list[list[int]]:
             for key, literal in zip(named, self._live.assumptions(wires), strict=True):
                 keys.setdefault(literal, key)
-            return self._live.answers(jobs.find_clash, lambda new: Question(new, list(keys)), budget)
+            return self._live.answers(jobs.find_core, lambda new: Question(new, list(keys)), budget)
 
         found = self._live.ask(budget, cores)
         return [keys[literal] for literal in found[0]] if found else None

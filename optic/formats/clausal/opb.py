@@ -6,7 +6,7 @@ from typing import NoReturn
 from optic.base import limits
 from optic.base.errors import TOO_MANY_VARIABLES, Place, quoted
 from optic.base.gates import TRUE, Circuit, Wire
-from optic.base.parsed import Logic, Objective, Reading, Strategy
+from optic.base.parsed import ConstraintCircuit, Objective, ParsedConstraint, Strategy
 from optic.formats.clausal.dimacs import all_variables
 from optic.formats.clausal.literals import LITERAL, integer
 
@@ -32,11 +32,11 @@ _END, _NEXT = re.compile(r"\s*;"), re.compile(r"\s*(\S*)")
 _NUMBERED = re.compile(r"x([1-9][0-9]{0,9})")
 
 
-def read(text: str, source: str) -> Reading:
+def read(text: str, source: str) -> ParsedConstraint:
     """The hard constraints. The objective of WBO is the cost of the soft constraints that fail."""
     reader = _OpbReader(_COMMENT.sub(lambda comment: " " * len(comment[0]), text), source)
     reader.statements()
-    return reader.reading(_PROMISE.search(text))
+    return reader.parsed(_PROMISE.search(text))
 
 
 class _OpbReader:
@@ -145,7 +145,7 @@ class _OpbReader:
         else:
             self._costs.append((cost, -wire))
 
-    def reading(self, promise: re.Match[str] | None) -> Reading:
+    def parsed(self, promise: re.Match[str] | None) -> ParsedConstraint:
         """`promise` is the header's comment, if there is one."""
         found, circuit, notes = len(self._hard) + len(self._costs), self._circuit, []
         if not (found or promise or self._objective or self._is_soft):
@@ -164,5 +164,5 @@ class _OpbReader:
         below_top = TRUE if self._top is None else circuit.linear(self._costs, None, self._top - 1)
         root = circuit.all([*self._hard, below_top])
         objective = Objective(self._costs) if self._is_soft or self._costs else self._objective
-        logic = Logic(circuit.gates, root, root, objective=objective)
-        return Reading(variables, {}, logic, tuple(notes), strategy=Strategy.ONE_BY_ONE)
+        constraint = ConstraintCircuit(circuit.gates, root, root, objective=objective)
+        return ParsedConstraint(variables, {}, constraint, tuple(notes), strategy=Strategy.ONE_BY_ONE)

@@ -5,7 +5,7 @@ from html import escape
 from itertools import islice
 
 from optic.base.names import by_number, clause_text
-from optic.base.parsed import Reading
+from optic.base.parsed import ParsedConstraint
 from optic.formats.records import EncodingRecord
 
 _MOST_ROWS = 200
@@ -44,18 +44,18 @@ def folded(summary: str, block: str, rows: int) -> str:
     return f"<details{state}><summary>{summary}</summary>{block}</details>"
 
 
-def constraint(title: str, value: Reading) -> str:
+def constraint(title: str, value: ParsedConstraint) -> str:
     """Its words and their numbers."""
     words_of: dict[str, list[int]] = {}
     for name, number in value.variables.items():
         words_of.setdefault(name.rpartition("[")[0] or name, []).append(number)
     rows = [(name, len(n), n[0] if len(n) == 1 else f"{n[0]} to {n[-1]}") for name, n in words_of.items()]
-    logic = value.logic
+    circuit = value.circuit
     lines = [*value.notes]
     lines += [
         f"Hidden: {name} = {text}" for name, text in islice(value.origin.definitions.items(), _MOST_ROWS)
     ]
-    if logic.required != logic.allowed:
+    if circuit.required != circuit.allowed:
         lines.append("Some valuations are don't-cares.")
     return page(title, lines, table(("name", "bits", "DIMACS numbers"), rows, len(rows)))
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from optic.base import limits
 from optic.base.errors import TOO_MANY_VARIABLES, InputError, LimitError, Place, quoted, suggestion
 from optic.base.gates import FALSE, Circuit, Wire, conjuncts
-from optic.base.parsed import Logic, Origin, Reading
+from optic.base.parsed import ConstraintCircuit, Origin, ParsedConstraint
 from optic.formats.language import operators, syntax
 from optic.formats.language.evaluation import Evaluator
 from optic.formats.language.operators import Value
@@ -25,10 +25,10 @@ from optic.formats.words.numbers import Number
 _BIT_LEVEL = {"!", "&", "^", "|", "->", "<->", "$"}
 
 
-def parse(text: str, source: str) -> Reading:
+def parse(text: str, source: str) -> ParsedConstraint:
     """The constraint of a spec, in the plainest gates."""
-    reading = Spec(Arithmetic(Circuit()), source).read(text)
-    return reading._replace(origin=replace(reading.origin, spec=(text, source)))
+    parsed = Spec(Arithmetic(Circuit()), source).read(text)
+    return parsed._replace(origin=replace(parsed.origin, spec=(text, source)))
 
 
 class Spec:
@@ -54,7 +54,7 @@ class Spec:
         self._bit_level = True
         self._reads_dontcare = False
 
-    def read(self, text: str) -> Reading:
+    def read(self, text: str) -> ParsedConstraint:
         """Carry out each statement, and return the constraint that they come to."""
         for statement in syntax.parse(text, self._source):
             name = statement.name
@@ -75,7 +75,7 @@ class Spec:
             self._defined_at[name.text] = name
         return self._constraint()
 
-    def _constraint(self) -> Reading:
+    def _constraint(self) -> ParsedConstraint:
         if "encode" not in self._names:
             near = suggestion("encode", self._defined_at)
             raise Place(self._source).error(
@@ -93,9 +93,9 @@ class Spec:
         allowed = circuit.all((valid, circuit.any((encode, dontcare))))
         defined = (self._names[name] for name in self._defined_at if name not in self.declared)
         named = [value for value in defined if isinstance(value, int)]
-        logic = Logic(circuit.gates, required, allowed, self._hidden, named)
+        constraint = ConstraintCircuit(circuit.gates, required, allowed, self._hidden, named)
         origin = Origin(definitions=self._definitions, spellings=self._spellings)
-        return Reading(self._visible, self._auxiliary, logic, self._slips.warnings(), origin)
+        return ParsedConstraint(self._visible, self._auxiliary, constraint, self._slips.warnings(), origin)
 
     @property
     def named(self) -> Mapping[str, Value]:

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from optic.base.errors import InputError, LimitError, NothingRepeats, quoted
-from optic.base.parsed import Reading
+from optic.base.parsed import ParsedConstraint
 from optic.formats.code.routines import Parameter, parameters_of
 from optic.formats.language import settings, spec
 
@@ -16,7 +16,7 @@ class WideningSpec:
 
     def __init__(self, text: str, source: str, name: str) -> None:
         self._text, self.source, self._name = text, source, name
-        self._readings: dict[int, Reading] = {}
+        self._by_width: dict[int, ParsedConstraint] = {}
         typical, wide = (parameters_of(self._parsed(width).variables) for width in (TYPICAL, WIDE))
         if self._parsed(TYPICAL).auxiliary:
             raise InputError("a function for any width makes its own auxiliaries; take 'aux' out of the spec")
@@ -37,29 +37,29 @@ class WideningSpec:
         """The spec with the constant set to this width."""
         return settings.with_constants(self._text, self.source, {self._name: width})
 
-    def _parsed(self, width: int) -> Reading:
-        if width not in self._readings:
+    def _parsed(self, width: int) -> ParsedConstraint:
+        if width not in self._by_width:
             text = self.text(width)
             try:
-                self._readings[width] = spec.parse(text, self.source)
+                self._by_width[width] = spec.parse(text, self.source)
             except InputError as error:
                 raise InputError(f"{error}, with {self._name} = {width}") from None
-        return self._readings[width]
+        return self._by_width[width]
 
-    def reading(self, width: int) -> Reading:
+    def parsed(self, width: int) -> ParsedConstraint:
         """The constraint at this width. It raises an error if the spec makes no sense there."""
-        reading = self._parsed(width)
-        lengths = [len(own.bits) for own in parameters_of(reading.variables)]
+        parsed = self._parsed(width)
+        lengths = [len(own.bits) for own in parameters_of(parsed.variables)]
         if lengths != [own.length(width) for own in self.parameters]:
             raise NothingRepeats(f"with {self._name} = {width}, the words are not as wide as at other widths")
-        return reading
+        return parsed
 
     @cached_property
     def least(self) -> int:
         """The width from which on the spec makes sense."""
         for width in range(TYPICAL - 1, 0, -1):
             try:
-                self.reading(width)
+                self.parsed(width)
             except (InputError, LimitError):
                 return width + 1
         return 1

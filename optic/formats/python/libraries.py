@@ -8,7 +8,7 @@ from typing import Any
 from optic.base.errors import InputError, quoted
 from optic.base.gates import FALSE, TRUE, Circuit, Wire
 from optic.base.graphs import bottom_up
-from optic.base.parsed import Logic, Reading
+from optic.base.parsed import ConstraintCircuit, ParsedConstraint
 from optic.formats.python import objects
 
 
@@ -19,7 +19,7 @@ def _left_to_right(
     return bottom_up([root], key, lambda node: reversed(children(node)))
 
 
-def from_bdd(function: Any, names: Sequence[str] | None) -> Reading:
+def from_bdd(function: Any, names: Sequence[str] | None) -> ParsedConstraint:
     """See `Constraint.from_bdd`."""
     if not hasattr(function, "bdd") or not hasattr(function, "negated"):
         raise InputError(f"expected a function of dd.cudd or dd.autoref, not {type(function).__name__}")
@@ -44,7 +44,7 @@ def from_bdd(function: Any, names: Sequence[str] | None) -> Reading:
             )
             wires[int(node)] = -wire if node.negated else wire
     root = wires[int(function)]
-    return Reading(variables, {}, Logic(circuit.gates, root, root))
+    return ParsedConstraint(variables, {}, ConstraintCircuit(circuit.gates, root, root))
 
 
 def _operands(node: Any) -> Sequence[Any]:
@@ -53,7 +53,7 @@ def _operands(node: Any) -> Sequence[Any]:
     return [getattr(node, name) for name in names] if names else list(getattr(node, "subformulas", ()))
 
 
-def from_formula(formula: Any) -> Reading:
+def from_formula(formula: Any) -> ParsedConstraint:
     """See `Constraint.from_formula`."""
     from pysat.formula import CNF, PYSAT_FALSE, PYSAT_TRUE, Atom, Formula
 
@@ -80,7 +80,7 @@ def from_formula(formula: Any) -> Reading:
         if id(node) not in wires:
             wires[id(node)] = _connective(circuit, node, [wires[id(child)] for child in _operands(node)])
     root = wires[id(formula)]
-    return Reading(dict(named), {}, Logic(circuit.gates, root, root))
+    return ParsedConstraint(dict(named), {}, ConstraintCircuit(circuit.gates, root, root))
 
 
 def _connective(circuit: Circuit, node: Any, wires: list[Wire]) -> Wire:

@@ -10,7 +10,7 @@ from optic.base.cnf import Cnf, SumLine
 from optic.base.errors import InputError, LimitError, whole_number
 from optic.base.gates import Circuit, Wire
 from optic.base.names import bit_names, numbered
-from optic.base.parsed import Logic, Origin, Reading
+from optic.base.parsed import ConstraintCircuit, Origin, ParsedConstraint
 from optic.base.values import is_truth_value
 from optic.formats.clausal.dimacs import all_variables
 
@@ -46,17 +46,17 @@ def _arguments(widths: Mapping[str, int]) -> Iterator[dict[str, int]]:
         yield arguments
 
 
-def from_predicate(predicate: Callable[..., object], widths: Mapping[str, int]) -> Reading:
+def from_predicate(predicate: Callable[..., object], widths: Mapping[str, int]) -> ParsedConstraint:
     """See `Constraint.from_predicate`."""
     variables, circuit = distinct(_bits(widths)), Circuit()
     truth = bytes(bool(predicate(**arguments)) for arguments in _arguments(widths))
     root = circuit.lookup(list(map(circuit.variable, variables.values())), truth)
-    return Reading(variables, {}, Logic(circuit.gates, root, root))
+    return ParsedConstraint(variables, {}, ConstraintCircuit(circuit.gates, root, root))
 
 
 def from_function(
     function: Callable[..., Any], inputs: Mapping[str, int], outputs: Mapping[str, int]
-) -> Reading:
+) -> ParsedConstraint:
     """See `Constraint.from_function`."""
     variables, circuit = distinct(_bits(inputs) + _bits(outputs)), Circuit()
     results = [_packed(function(**arguments), outputs, arguments) for arguments in _arguments(inputs)]
@@ -66,7 +66,7 @@ def from_function(
         circuit.xor(pin, -circuit.lookup(index, bytes([result >> bit & 1 for result in results])))
         for bit, pin in enumerate(pins)
     )
-    return Reading(variables, {}, Logic(circuit.gates, root, root))
+    return ParsedConstraint(variables, {}, ConstraintCircuit(circuit.gates, root, root))
 
 
 def _packed(result: Any, outputs: Mapping[str, int], arguments: Mapping[str, int]) -> int:
@@ -92,7 +92,7 @@ def _fits(value: Any, width: int) -> bool:
 
 def from_models(
     models: Iterable[Iterable[int]], names: Sequence[str] | None, dontcare: Iterable[Iterable[int]]
-) -> Reading:
+) -> ParsedConstraint:
     """See `Constraint.from_models`."""
     listed, optional = [_model(model) for model in models], [_model(model) for model in dontcare]
     named = names is not None
@@ -111,7 +111,9 @@ def from_models(
     root, free = any_of(listed), any_of(optional)
     required, allowed = circuit.all((root, -free)), circuit.any((root, free))
     unnamed = () if named else tuple(variables.values())
-    return Reading(variables, {}, Logic(circuit.gates, required, allowed), origin=Origin(unnamed=unnamed))
+    return ParsedConstraint(
+        variables, {}, ConstraintCircuit(circuit.gates, required, allowed), origin=Origin(unnamed=unnamed)
+    )
 
 
 def _model(model: Iterable[int]) -> list[int]:
@@ -176,6 +178,6 @@ def variable_numbers(visible: Iterable[int]) -> list[int]:
     return sorted(numbers) if isinstance(visible, Set) else list(dict.fromkeys(numbers))
 
 
-def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None) -> Reading:
+def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None) -> ParsedConstraint:
     """See `Constraint.from_clauses`."""
-    return cnf_of(clauses, visible).reading()
+    return cnf_of(clauses, visible).parsed()

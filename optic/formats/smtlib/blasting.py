@@ -8,14 +8,14 @@ from functools import partial
 from optic.base.errors import Place, first_few
 from optic.base.gates import FALSE, TRUE, Circuit, Wire
 from optic.base.names import by_number, distinct_names
-from optic.base.parsed import Logic, Objective, Origin, Reading, Strategy, renamings
+from optic.base.parsed import ConstraintCircuit, Objective, Origin, ParsedConstraint, Strategy, renamings
 from optic.encoders import adders
 from optic.formats.smtlib.script import Script
 from optic.formats.smtlib.terms import SUMS, SmtTerm
 from optic.formats.words.vectors import Vector, Vectors, chosen, constant, inverted
 
 
-def reading(script: Script, hide_defined: bool = False, shown: Container[str] = ()) -> Reading:
+def parsed(script: Script, hide_defined: bool = False, shown: Container[str] = ()) -> ParsedConstraint:
     """Each declared constant is a bit or a word of its name, numbered in the order declared.
 
     With `hide_defined`, those that an assertion defines are left out, unless they are `shown`.
@@ -54,12 +54,12 @@ def reading(script: Script, hide_defined: bool = False, shown: Container[str] = 
         root = circuit.all([*(vectors[other][0] for other in defined.others), *ties])
     notes = (*script.notes, *first_few(renamings(script.source, wanted, variables)))
     hides = len(constants) < len(script.constants)
-    logic = Logic(circuit.gates, root, root)
+    constraint = ConstraintCircuit(circuit.gates, root, root)
     if goal:
         weighted = [(1 << place, bit) for place, bit in enumerate(vectors[goal.term])]
-        logic = replace(logic, objective=Objective(weighted, goal.is_maximized))
-    return Reading(
-        variables, {}, logic, notes, Origin(words=words, hides_definitions=hides), Strategy.MAPPING
+        constraint = replace(constraint, objective=Objective(weighted, goal.is_maximized))
+    return ParsedConstraint(
+        variables, {}, constraint, notes, Origin(words=words, hides_definitions=hides), Strategy.MAPPING
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from optic.base.errors import Place, first_few, quoted
 from optic.base.gates import Circuit, Wire
-from optic.base.parsed import Logic, Reading
+from optic.base.parsed import ConstraintCircuit, ParsedConstraint
 from optic.formats.outputs import RELATION, Outputs
 from optic.formats.tables import cells, columns
 from optic.formats.tables.columns import Bits, Column
@@ -15,7 +15,7 @@ _MISSING_INPUTS = (
 )
 
 
-def read(text: str, source: str, asked: Outputs | None = None, markdown: bool = False) -> Reading:
+def read(text: str, source: str, asked: Outputs | None = None, markdown: bool = False) -> ParsedConstraint:
     """The constraint of a table."""
     asked = asked or RELATION
     onset = asked != RELATION
@@ -45,7 +45,7 @@ def read(text: str, source: str, asked: Outputs | None = None, markdown: bool = 
         )
         if inputs and _lacks_rows(list(_joined(found[:inputs], len(rows)))):
             notes.append(_MISSING_INPUTS)
-    return Reading(variables, {}, Logic(circuit.gates, required, allowed), tuple(notes))
+    return ParsedConstraint(variables, {}, ConstraintCircuit(circuit.gates, required, allowed), tuple(notes))
 
 
 def _numbered(found: Sequence[Column]) -> dict[str, int]:

@@ -9,7 +9,7 @@ from optic.base import limits
 from optic.base.errors import Place, quoted, suggestion
 from optic.base.gates import FALSE, Circuit, Wire
 from optic.base.names import numbered
-from optic.base.parsed import Logic, Reading
+from optic.base.parsed import ConstraintCircuit, ParsedConstraint
 from optic.base.text import one_line
 from optic.formats.outputs import ONSET, RELATION, Outputs
 
@@ -56,7 +56,7 @@ class _Pla:
         return names
 
 
-def read(text: str, source: str, asked: Outputs | None = None) -> Reading:
+def read(text: str, source: str, asked: Outputs | None = None) -> ParsedConstraint:
     """One output is read as its ON-set and several as a relation, unless the user has `asked` otherwise."""
     pla = _parsed(text, source)
     inputs, outputs = pla.counts[".i"], pla.counts[".o"]
@@ -92,7 +92,9 @@ def read(text: str, source: str, asked: Outputs | None = None) -> Reading:
     if len(variables) < len(names):
         twice = next(name for number, name in enumerate(names, start=1) if variables[name] != number)
         raise Place(source).error(f"two columns are named {quoted(twice)}")
-    return Reading(variables, {}, Logic(circuit.gates, required, allowed), tuple(pla.notes))
+    return ParsedConstraint(
+        variables, {}, ConstraintCircuit(circuit.gates, required, allowed), tuple(pla.notes)
+    )
 
 
 def _output(circuit: Circuit, pla: _Pla, cubes: list[Wire], column: int) -> tuple[Wire, Wire]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from optic.base.budget import Budget
 from optic.base.errors import TooLarge
-from optic.base.parsed import Reading
+from optic.base.parsed import ParsedConstraint
 from optic.formats.code.routines import (
     AUXILIARY,
     Parameter,
@@ -103,15 +103,15 @@ class Widths:
         self._spec, self.rotations, self._budget = spec, rotations, budget
         self.parameters, self.least = spec.parameters, spec.least
 
-    def reading(self, width: int) -> Reading:
+    def parsed(self, width: int) -> ParsedConstraint:
         """The constraint at this width, with the bits of the rotated words renamed."""
-        reading = self._spec.reading(width)
-        variables, words = dict(reading.variables), parameters_of(reading.variables)
+        parsed = self._spec.parsed(width)
+        variables, words = dict(parsed.variables), parameters_of(parsed.variables)
         for position, rotation in self.rotations.items():
             bits = words[position].bits
             for offset, name in enumerate(bits):
-                variables[name] = reading.variables[bits[rotation.bit(offset, len(bits))]]
-        return reading._replace(variables=variables)
+                variables[name] = parsed.variables[bits[rotation.bit(offset, len(bits))]]
+        return parsed._replace(variables=variables)
 
     def orders(self) -> Iterator[BitOrder]:
         """Rising ones first."""
@@ -134,15 +134,16 @@ class Widths:
 
     def ordered(self, width: int, order: BitOrder) -> Ordered:
         """It raises `TooLarge` if the order is far from narrow."""
-        reading = self.reading(width)
-        parameters = parameters_of(reading.variables)
-        place = places(parameters, reading.variables)
+        parsed = self.parsed(width)
+        parameters = parameters_of(parsed.variables)
+        place = places(parameters, parsed.variables)
         variable_at = {own: variable for variable, own in place.items()}
-        logic, variables = reading.logic, [variable_at[own] for own in order.places(parameters)]
+        circuit, variables = parsed.circuit, [variable_at[own] for own in order.places(parameters)]
         roots = [
-            components.grouped(logic.gates, root) for root in dict.fromkeys((logic.required, logic.allowed))
+            components.grouped(circuit.gates, root)
+            for root in dict.fromkeys((circuit.required, circuit.allowed))
         ]
-        diagrams, nodes = building.in_order(logic.gates, roots, variables, _MOST_NODES, self._budget)
+        diagrams, nodes = building.in_order(circuit.gates, roots, variables, _MOST_NODES, self._budget)
         function = Function.exact(diagrams, nodes[0])
         function = chains.settled(Function(diagrams, nodes[0], nodes[-1])) or function
         if not function.variables:

@@ -30,7 +30,7 @@ _COMPILERS_SHARE = 0.5
 """Of the time, for finding a loop in the compiler's clauses."""
 _FEW_VARIABLES = 20
 """Up to here `--aux auto` tries more than slices."""
-_RIVAL_SECONDS, _RIVAL_PATIENCE, _LEAST_SECONDS = 4, 0.7, 0.01
+_SEARCH_SECONDS, _SEARCH_PATIENCE, _LEAST_SECONDS = 4, 0.7, 0.01
 """For one such width. What beats the slices nearly always comes within a second."""
 
 
@@ -120,7 +120,7 @@ def family_of(
         raise LimitError(f"no function serves every width, as nothing repeats: {cause}; {advice}") from None
     if not outcome.failure:
         with watching(budget, progress) as watched:
-            family = _with_rivals(family, spec, others, watched)
+            family = _with_own_widths(family, spec, others, watched)
     return replace(family, notes=(*family.notes, LOOSE)) if family.loose else family
 
 
@@ -165,7 +165,7 @@ def _family(request: WidthRequest, outcome: supervisor.Outcome[Checked], found: 
     )
 
 
-def _with_rivals(family: Family, spec: WideningSpec, others: Competitors, budget: Budget) -> Family:
+def _with_own_widths(family: Family, spec: WideningSpec, others: Competitors, budget: Budget) -> Family:
     """A width gets clauses of its own where the compiler, or at a small width a search, finds fewer."""
     request, routine = family._request, family._routine
     small = (n for n in range(routine.least, _SHOWN_WIDTH) if routine.variables(n) <= _FEW_VARIABLES)
@@ -177,9 +177,9 @@ def _with_rivals(family: Family, spec: WideningSpec, others: Competitors, budget
             if family.size(width) <= 1:
                 continue
             budget.phase(f"trying other auxiliaries for {request.name} = {width}")
-            seconds = min(_RIVAL_SECONDS, max(budget.remaining, _LEAST_SECONDS))
-            rival = others.search(Constraint(*spec.reading(width)), seconds, _RIVAL_PATIENCE)
-            family = _with_rival(family, width, rival) if rival.size < family.size(width) else family
+            seconds = min(_SEARCH_SECONDS, max(budget.remaining, _LEAST_SECONDS))
+            rival = others.search(Constraint(*spec.parsed(width)), seconds, _SEARCH_PATIENCE)
+            family = _with_searched(family, width, rival) if rival.size < family.size(width) else family
             if rival.interrupted:
                 raise KeyboardInterrupt
     except (OutOfTime, LimitError):
@@ -189,7 +189,7 @@ def _with_rivals(family: Family, spec: WideningSpec, others: Competitors, budget
     return family
 
 
-def _with_rival(family: Family, width: int, rival: Encoding) -> Family:
+def _with_searched(family: Family, width: int, rival: Encoding) -> Family:
     if width == _SHOWN_WIDTH:
         alone = f"for {family._request.name} = {width} alone, {option('aux', 'auto')} finds"
         cause = f"{alone} {counted(rival.size, 'clause')}, which no loop that optic found gives"

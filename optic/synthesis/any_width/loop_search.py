@@ -27,8 +27,8 @@ from optic.synthesis.slices import chain as chains
 from optic.synthesis.slices import layout, slicing
 from optic.synthesis.slices.plan import CutPlanner, Stage
 from optic.synthesis.slices.pruning import pruned
-from optic.synthesis.slices.segment import POLISHING_STEPS, RIVALS, WIDER_ORDERS
-from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Effort, Pieces, Style
+from optic.synthesis.slices.segment import CONTENDER_FACTOR, POLISHING_STEPS, WIDER_ORDERS
+from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Effort, SliceGadgets, Style
 from optic.synthesis.slices.tables import Slice
 
 _SMALL = 6
@@ -48,12 +48,14 @@ _FIRST_EFFORT = 8
 class _Attempt:
     """One order in one style, at one width."""
 
-    def __init__(self, widths: Widths, width: int, order: BitOrder, pieces: Pieces, budget: Budget) -> None:
-        self.order, self.pieces, self._budget = order, pieces, budget
+    def __init__(
+        self, widths: Widths, width: int, order: BitOrder, gadgets: SliceGadgets, budget: Budget
+    ) -> None:
+        self.order, self.gadgets, self._budget = order, gadgets, budget
         self._ordered = widths.ordered(width, order)
         chain = self._ordered.chain
         self._planner = CutPlanner(
-            chains.weakest_first(chain) if pieces.style == Style.HORN else chain, pieces, budget
+            chains.weakest_first(chain) if gadgets.style == Style.HORN else chain, gadgets, budget
         )
         self._last: Stage | None = None
 
@@ -80,7 +82,7 @@ class _Attempt:
         if self._last is None:
             return None
         laid = layout.laid_out(self._planner, self._last, function)
-        return self._ordered.slices(pruned(laid, self.pieces.style == Style.MINIMAL, self._budget))
+        return self._ordered.slices(pruned(laid, self.gadgets.style == Style.MINIMAL, self._budget))
 
 
 def routines(request: WidthRequest, budget: Budget) -> Iterator[Checked]:
@@ -89,10 +91,10 @@ def routines(request: WidthRequest, budget: Budget) -> Iterator[Checked]:
     styles = list(LOOSE_STYLES) if request.loose else [Style.COMPLETE]
     if MIN.meets(request.quality):
         styles.append(Style.MINIMAL)
-    pieces = [Pieces(style, budget) for style in styles]
-    widths, orders = _narrowest_reading(WideningSpec(request.text, request.source, request.name), budget)
+    gadgets = [SliceGadgets(style, budget) for style in styles]
+    widths, orders = _narrowest_rotation(WideningSpec(request.text, request.source, request.name), budget)
     plain, best = _plain(widths, orders[0], request.quality, budget), None
-    for found in itertools.chain([plain] if plain else [], _sliced(widths, orders, pieces, budget)):
+    for found in itertools.chain([plain] if plain else [], _sliced(widths, orders, gadgets, budget)):
         if best is None or found.routine.size(TYPICAL) < best.routine.size(TYPICAL):
             yield (best := found._replace(routine=found.routine.rotated(widths.rotations)))
 
@@ -115,15 +117,15 @@ def _plain(widths: Widths, order: BitOrder, quality: Quality, budget: Budget) ->
 
 def _synthesized(widths: Widths, quality: Quality, budget: Budget, width: int) -> Section:
     """The encoding without auxiliaries at one width."""
-    reading = widths.reading(width)
-    draft = Synthesis(Request(reading.logic, by_number(reading.variables), quality), budget).soon()
-    return section_of(draft.clauses, reading.variables, ())
+    parsed = widths.parsed(width)
+    incumbent = Synthesis(Request(parsed.circuit, by_number(parsed.variables), quality), budget).soon()
+    return section_of(incumbent.clauses, parsed.variables, ())
 
 
 def _sliced(
-    widths: Widths, orders: Sequence[BitOrder], pieces: Sequence[Pieces], budget: Budget
+    widths: Widths, orders: Sequence[BitOrder], gadgets: Sequence[SliceGadgets], budget: Budget
 ) -> Iterator[Checked]:
-    ways = [_Attempt(widths, TYPICAL, order, own, budget) for order in orders for own in pieces]
+    ways = [_Attempt(widths, TYPICAL, order, own, budget) for order in orders for own in gadgets]
     for way in ways:
         way.plan(slicing.WRITTEN)
 
@@ -131,31 +133,31 @@ def _sliced(
         return min(way.size for way in ways)
 
     def awaits(effort: Effort) -> bool:
-        return any(way.pieces.awaits(table, effort) for way in ways for table in way.tables())
+        return any(way.gadgets.awaits(table, effort) for way in ways for table in way.tables())
 
     effort, told = slicing.WRITTEN, math.inf
-    for effort in slicing.efforts(awaits, size, pieces):
+    for effort in slicing.efforts(awaits, size, gadgets):
         budget.phase(f"trying slices of up to {effort.variables} variables")
         for way in ways:
             way.plan(effort)
         if effort.variables >= _FIRST_EFFORT:
             # The best of each style stays, since a smaller one may turn out to have no loop.
-            best = {own: min(way.size for way in ways if way.pieces is own) for own in pieces}
-            ways[:] = [way for way in ways if way.size <= RIVALS * best[way.pieces]]
+            best = {own: min(way.size for way in ways if way.gadgets is own) for own in gadgets}
+            ways[:] = [way for way in ways if way.size <= CONTENDER_FACTOR * best[way.gadgets]]
             if size() < told:
                 told = size()
                 yield _looped(widths, ways, effort, budget)
     budget.phase("proving the slices")
     for way in ways:
         for table in way.tables():
-            way.pieces.polish(table, effort.primes, POLISHING_STEPS)
+            way.gadgets.polish(table, effort.primes, POLISHING_STEPS)
         way.plan(effort)
     yield _looped(widths, ways, effort, budget)
 
 
-def _narrowest_reading(spec: WideningSpec, budget: Budget) -> tuple[Widths, list[BitOrder]]:
+def _narrowest_rotation(spec: WideningSpec, budget: Budget) -> tuple[Widths, list[BitOrder]]:
     """The spec with its words as they are, or rotated if that makes its BDD smaller, and its best orders."""
-    guesses = rotations.candidates(spec.reading(_FAR[-1]), spec.parameters, _FAR[-1])
+    guesses = rotations.candidates(spec.parsed(_FAR[-1]), spec.parameters, _FAR[-1])
     readings = (Widths(spec, own, budget) for own in [{}, *guesses])
     for widths in sorted(readings, key=_nodes_when_narrow) if guesses else readings:
         if orders := _narrow_orders(widths):
@@ -206,7 +208,7 @@ def _looped(widths: Widths, ways: Sequence[_Attempt], effort: Effort, budget: Bu
             width: int, way: _Attempt = way, by_width: dict[int, list[Section]] = by_width
         ) -> list[Section]:
             if width not in by_width:
-                own = _Attempt(widths, width, way.order, way.pieces, budget)
+                own = _Attempt(widths, width, way.order, way.gadgets, budget)
                 own.plan(effort)
                 if (slices := own.slices()) is None:
                     raise TooLarge("the style does not fit this width")
@@ -219,5 +221,5 @@ def _looped(widths: Widths, ways: Sequence[_Attempt], effort: Effort, budget: Bu
                 if routine and all(
                     routine.at(n) == Section.joined(at(n)) for n in sorted({*by_width, *_FAR})
                 ):
-                    return Checked(routine, sorted(by_width), way.pieces.style.loose)
+                    return Checked(routine, sorted(by_width), way.gadgets.style.loose)
     raise NothingRepeats(f"the slices of the widths up to {_TRIED_UP_TO[-1]} have no period")

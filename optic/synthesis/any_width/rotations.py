@@ -10,7 +10,7 @@ from itertools import permutations
 
 from optic.base.gates import cone, inputs_of
 from optic.base.linear import Linear
-from optic.base.parsed import Reading
+from optic.base.parsed import ParsedConstraint
 from optic.formats.code.routines import Parameter, Rotation, parameters_of, places
 
 _MOST_BITS = 6
@@ -20,11 +20,13 @@ Bit = tuple[int, int]
 """The position of a word among the parameters, and a place in that word."""
 
 
-def candidates(reading: Reading, parameters: Sequence[Parameter], width: int) -> list[dict[int, Rotation]]:
+def candidates(
+    parsed: ParsedConstraint, parameters: Sequence[Parameter], width: int
+) -> list[dict[int, Rotation]]:
     """For each growing word, how to read the others so that they line up with it."""
     words = [at for at, own in enumerate(parameters) if own.extra is not None]
     votes = Counter[tuple[int, int, Rotation]]()
-    for bits in _meetings(reading, words):
+    for bits in _meetings(parsed, words):
         for (word, place), (other, its_place) in permutations(bits, 2):
             length = parameters[other].length(width)
             for is_reversed in (False, True) if word != other else ():
@@ -53,14 +55,14 @@ def _aligned_with(first: int, usual: Sequence[tuple[int, int, Rotation]]) -> dic
     return {word: rotation for word, rotation in found.items() if rotation != Rotation()}
 
 
-def _meetings(reading: Reading, words: Sequence[int]) -> Iterator[set[Bit]]:
+def _meetings(parsed: ParsedConstraint, words: Sequence[int]) -> Iterator[set[Bit]]:
     """For each gate, the bits that are nearest to its inputs. In a sum, the bits of one weight meet."""
-    logic = reading.logic
-    place: Mapping[int, Bit] = places(parameters_of(reading.variables), reading.variables)
+    circuit = parsed.circuit
+    place: Mapping[int, Bit] = places(parameters_of(parsed.variables), parsed.variables)
     nearest: dict[int, tuple[int, set[Bit]]] = {}
     """For each gate, its distance from the nearest bits of growing words, and those bits."""
-    for index in cone(logic.gates, [logic.required]):
-        operator, operands = gate = logic.gates[index]
+    for index in cone(circuit.gates, [circuit.required]):
+        operator, operands = gate = circuit.gates[index]
         if operator == "var" and operands[0] in place and place[operands[0]][0] in words:
             nearest[index] = 0, {place[operands[0]]}
         inputs = inputs_of(gate)

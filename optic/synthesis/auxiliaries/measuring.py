@@ -39,5 +39,5 @@ def measure(space: AuxiliarySpace, exact: Exact, quality: Quality, chosen: Choic
                 next(steps)
             for _ in islice(steps, STEPS):
                 pass
-            return Measured(chosen, assembly.draft(quality).clauses, assembly.primes)
+            return Measured(chosen, assembly.incumbent(quality).clauses, assembly.primes)
     return None

@@ -12,7 +12,7 @@ from optic.base.clauses import Clause, by_variable, in_turn, negated, renumbered
 from optic.base.names import literal_text, unused_name
 from optic.logic import primes
 from optic.logic.bdd import Diagrams, Function
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 
 _MOST_UNKNOWN = (0, 2, 6)
 """Other variables that are looked through, in each pass. A sum is defined only together with its carry."""
@@ -21,7 +21,7 @@ _MOST_VARIABLES = 200
 _NOTE = "These are the clauses that the compiler makes, since the search found no fewer."
 
 
-def drafts(clauses: Sequence[Clause], names: Mapping[int, str], budget: Budget) -> Iterator[Draft]:
+def incumbents(clauses: Sequence[Clause], names: Mapping[int, str], budget: Budget) -> Iterator[Incumbent]:
     """One, or none if some auxiliary has no definition."""
     definer, spelled = _Definer(clauses, set(names), budget), dict(names)
     taken, auxiliaries = set(names.values()), list[tuple[str, int, str]]()
@@ -30,7 +30,7 @@ def drafts(clauses: Sequence[Clause], names: Mapping[int, str], budget: Budget) 
         terms = (" & ".join(literal_text(literal, spelled) for literal in cube) or "true" for cube in cubes)
         auxiliaries.append((spelled[variable], variable, " | ".join(terms) or "false"))
     if variables_of(clauses) <= spelled.keys():
-        yield Draft(list(clauses), min(1, len(clauses)), (_NOTE,), tuple(auxiliaries))
+        yield Incumbent(list(clauses), min(1, len(clauses)), (_NOTE,), tuple(auxiliaries))
 
 
 class _Definer:

@@ -19,7 +19,7 @@ from optic.synthesis.auxiliaries.measuring import Measured
 from optic.synthesis.auxiliaries.neighbours import Neighbours
 from optic.synthesis.auxiliaries.space import AuxiliarySpace
 from optic.synthesis.decomposition.whole_request import Synthesis
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.requests import Request
 from optic.synthesis.slices.slicing import Slicing
 
@@ -46,14 +46,14 @@ _SETTLED = (
 )
 
 
-def drafts(request: Request, budget: Budget) -> Iterator[Draft]:
+def incumbents(request: Request, budget: Budget) -> Iterator[Incumbent]:
     """Ever better drafts. Each rank has a first sliced encoding, and a search for sets in its own order.
 
     The first rank also takes care that auxiliaries never cost clauses, and the last improves the slices.
     """
     if len(request.names) > limits.SLICED_VARIABLES:  # It may still fall into parts that need no auxiliary.
-        return filter(None, Synthesis(request, budget).drafts())
-    return _Searches(request, budget).drafts()
+        return filter(None, Synthesis(request, budget).incumbents())
+    return _Searches(request, budget).incumbents()
 
 
 class _Searches:
@@ -65,15 +65,15 @@ class _Searches:
         self._settled = self._function.has_dontcares or bool(self._synthesis.undetermined(self._function))
         if self._settled:
             self._notes += (_SETTLED,)
-        self._plain_steps = self._synthesis.drafts()
-        self._plain: Draft | None = None
+        self._plain_steps = self._synthesis.incumbents()
+        self._plain: Incumbent | None = None
         self._plain_ended = False
-        self._best: Draft | None = None
+        self._best: Incumbent | None = None
         self._leader = self._plain_steps
         """The search that would go on with the best draft."""
         self._refusals: list[TooLarge] = []
 
-    def drafts(self) -> Iterator[Draft]:
+    def incumbents(self) -> Iterator[Incumbent]:
         """What is quick comes first, then the sets of auxiliaries, then the proof of whichever is best."""
         request, slicings = self._request, list[Slicing]()
         with self._unless_too_large():
@@ -112,26 +112,28 @@ class _Searches:
     def _is_small(self) -> bool:
         return len(self._function.variables) <= _SMALL
 
-    def _is_close(self, plain: Draft, best: Draft) -> bool:
+    def _is_close(self, plain: Incumbent, best: Incumbent) -> bool:
         """Whether the sets of auxiliaries, which start from the plain encoding, may get below the best."""
         few_variables = len(self._function.variables) <= _MOST_VARIABLES
         return self._is_small() or (few_variables and len(plain.clauses) <= _CLOSE * len(best.clauses))
 
-    def _slice(self, drafts: Iterator[Draft]) -> Iterator[Draft]:
-        for draft in drafts:
+    def _slice(self, incumbents: Iterator[Incumbent]) -> Iterator[Incumbent]:
+        for incumbent in incumbents:
             # Where clauses are kept, or the function is settled, there may be no need for any.
-            bound = 0 if self._settled or self._request.base or self._request.exported else draft.bound
-            draft = draft._replace(bound=bound, notes=(*self._notes, *draft.notes))
-            if self._best is None or draft.rank <= self._best.rank:  # An equal one has more slices proved.
-                self._leader = self._as_a_whole(draft)
-                yield self._accepted(draft)
+            bound = 0 if self._settled or self._request.base or self._request.exported else incumbent.bound
+            incumbent = incumbent._replace(bound=bound, notes=(*self._notes, *incumbent.notes))
+            if (
+                self._best is None or incumbent.rank <= self._best.rank
+            ):  # An equal one has more slices proved.
+                self._leader = self._as_a_whole(incumbent)
+                yield self._accepted(incumbent)
 
-    def _as_a_whole(self, draft: Draft) -> Iterator[Draft | None]:
+    def _as_a_whole(self, incumbent: Incumbent) -> Iterator[Incumbent | None]:
         """The exact search with the auxiliaries of a sliced encoding, if they leave few primes."""
-        if function := sliced.as_one_function(draft, self._request, self._budget):
-            yield from self._proof(function, draft.auxiliaries)
+        if function := sliced.as_one_function(incumbent, self._request, self._budget):
+            yield from self._proof(function, incumbent.auxiliaries)
 
-    def _start_plain(self, prospects: sliced.PlainProspects) -> Iterator[Draft]:
+    def _start_plain(self, prospects: sliced.PlainProspects) -> Iterator[Incumbent]:
         is_first = self._request.rank == 0
         if self._best and not self._is_small():
             has_the_duty = is_first or prospects.quick
@@ -141,18 +143,18 @@ class _Searches:
         while self._plain is None and not self._plain_ended:
             yield from self._advance_plain(1)
 
-    def _advance_plain(self, steps: int) -> Iterator[Draft]:
+    def _advance_plain(self, steps: int) -> Iterator[Incumbent]:
         taken = 0
         with self._unless_too_large():
-            for draft in islice(self._plain_steps, steps):
+            for incumbent in islice(self._plain_steps, steps):
                 taken += 1
-                self._plain = draft or self._plain
-                for gain in self._gains([draft]):
+                self._plain = incumbent or self._plain
+                for gain in self._gains([incumbent]):
                     self._leader = self._plain_steps
                     yield gain
         self._plain_ended = taken < steps
 
-    def _search_sets(self, plain: Draft) -> Iterator[Draft]:
+    def _search_sets(self, plain: Incumbent) -> Iterator[Incumbent]:
         space = self._space(plain)
         for measured in self._sets(space, plain):
             assert self._best and self._plain
@@ -162,27 +164,27 @@ class _Searches:
             if self._request.rank == 0 and self._plain.bound < len(self._best.clauses):
                 yield from self._advance_plain(_PLAIN_STEPS_PER_SET)
 
-    def _gains(self, steps: Iterable[Draft | None]) -> Iterator[Draft]:
-        for draft in steps:
-            if draft and (self._best is None or draft.rank < self._best.rank):
-                yield self._accepted(draft)
+    def _gains(self, steps: Iterable[Incumbent | None]) -> Iterator[Incumbent]:
+        for incumbent in steps:
+            if incumbent and (self._best is None or incumbent.rank < self._best.rank):
+                yield self._accepted(incumbent)
 
-    def _accepted(self, draft: Draft) -> Draft:
-        self._best = draft
-        return draft._replace(notes=(*draft.notes, _SCOPE))
+    def _accepted(self, incumbent: Incumbent) -> Incumbent:
+        self._best = incumbent
+        return incumbent._replace(notes=(*incumbent.notes, _SCOPE))
 
-    def _space(self, plain: Draft) -> AuxiliarySpace:
+    def _space(self, plain: Incumbent) -> AuxiliarySpace:
         function = self._function
         first = max([*self._request.names, *function.diagrams.order]) + 1
         if self._settled:
             function = function.settled([*self._synthesis.exact.kept, *plain.clauses])
         return AuxiliarySpace(function, first)
 
-    def _sets(self, space: AuxiliarySpace, plain: Draft) -> Iterator[Measured]:
+    def _sets(self, space: AuxiliarySpace, plain: Incumbent) -> Iterator[Measured]:
         request, budget = self._request, self._budget
         budget.phase("searching for auxiliaries")
         cuts = list(structure.cuts(space.function))
-        gates = structure.gates(request.logic, space.function, budget)
+        gates = structure.gates(request.circuit, space.function, budget)
         candidates = space.distinct([*gates, *(node for cut in cuts for node in cut)])
         # A chain such as an adder or a comparator has a carry at each two-way cut. Try all at once first.
         carries = space.distinct(cut[0] for cut in cuts if len(cut) == 1)
@@ -191,15 +193,17 @@ class _Searches:
         measure = partial(measuring.measure, space, self._synthesis.exact, request.quality)
         return best_first(Measured((), plain.clauses, 0), carries, neighbours, measure)
 
-    def _polishing(self, space: AuxiliarySpace, measured: Measured) -> Iterator[Draft | None]:
+    def _polishing(self, space: AuxiliarySpace, measured: Measured) -> Iterator[Incumbent | None]:
         request, function = self._request, space.extended(measured.chosen)
         defined = definitions(function, space.numbers(measured.chosen), request.formulas, self._budget)
-        yield Draft(measured.clauses, 0, self._notes, defined)
+        yield Incumbent(measured.clauses, 0, self._notes, defined)
         yield from self._proof(function, defined)
 
-    def _proof(self, function: Function, defined: tuple[tuple[str, int, str], ...]) -> Iterator[Draft | None]:
+    def _proof(
+        self, function: Function, defined: tuple[tuple[str, int, str], ...]
+    ) -> Iterator[Incumbent | None]:
         request = self._request
-        for draft in self._synthesis.exact.drafts([function], request.quality, request.exported):
-            if draft and self._settled:
-                draft = draft._replace(bound=0)
-            yield draft and draft._replace(notes=self._notes, auxiliaries=defined)
+        for incumbent in self._synthesis.exact.incumbents([function], request.quality, request.exported):
+            if incumbent and self._settled:
+                incumbent = incumbent._replace(bound=0)
+            yield incumbent and incumbent._replace(notes=self._notes, auxiliaries=defined)

@@ -13,7 +13,7 @@ from optic.logic import primes
 from optic.logic.bdd import Diagrams, Function
 from optic.logic.counting import count_primes
 from optic.synthesis.auxiliaries.measuring import MOST_PRIMES
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization import essentials
 from optic.synthesis.requests import Request
 from optic.synthesis.slices import chain
@@ -30,32 +30,32 @@ def searches(function: Function, request: Request, budget: Budget) -> list[Slici
     if settled is None:
         return []
     if request.base:
-        names = by_number(request.base.named(request.base.hidden)) | names
+        names = by_number(request.base.named(request.base.auxiliaries)) | names
     styles = [LOOSE_STYLES if request.loose else [Style.COMPLETE]]
     if MIN.meets(request.quality):  # Slices at `pc` are far quicker to find, so they are often ahead.
         styles.append([Style.MINIMAL])
     return [Slicing(settled, Demand(some, request.auxiliaries, names), budget) for some in styles]
 
 
-def improvements(slicings: Sequence[Slicing], most_variables: float) -> Iterator[Draft]:
+def improvements(slicings: Sequence[Slicing], most_variables: float) -> Iterator[Incumbent]:
     """The next effort goes to whichever search has done least."""
     waiting = {slicing: slicing.better(most_variables) for slicing in slicings}
     while waiting:
         slicing = min(waiting, key=lambda slicing: slicing.work)
         try:
-            if draft := next(waiting[slicing]):
-                yield draft
+            if incumbent := next(waiting[slicing]):
+                yield incumbent
         except StopIteration:
             del waiting[slicing]
 
 
-def as_one_function(draft: Draft, request: Request, budget: Budget) -> Function | None:
+def as_one_function(incumbent: Incumbent, request: Request, budget: Budget) -> Function | None:
     """A sliced encoding's models over all its variables, if the exact search can take them."""
-    variables = variables_of(draft.clauses)
-    if draft.loose or request.base or len(variables) > _MOST_VARIABLES_AS_ONE:
+    variables = variables_of(incumbent.clauses)
+    if incumbent.loose or request.base or len(variables) > _MOST_VARIABLES_AS_ONE:
         return None
-    diagrams = Diagrams(dict.fromkeys(abs(literal) for clause in draft.clauses for literal in clause))
-    function = Function.exact(diagrams, diagrams.cnf(draft.clauses))
+    diagrams = Diagrams(dict.fromkeys(abs(literal) for clause in incumbent.clauses for literal in clause))
+    function = Function.exact(diagrams, diagrams.cnf(incumbent.clauses))
     with suppress(TooLarge):
         primes.primes(function, budget, MOST_PRIMES)
         return function

@@ -6,7 +6,7 @@ from itertools import combinations
 from optic.base.budget import Budget
 from optic.base.errors import LimitError
 from optic.base.gates import Circuit, Wire, cone, conjuncts
-from optic.base.parsed import Logic
+from optic.base.parsed import ConstraintCircuit
 from optic.logic.bdd import Function, Node
 from optic.logic.building import build
 
@@ -16,18 +16,24 @@ _WIDEST_CUT = 4
 """Sub-functions. Telling more of them apart takes several auxiliaries at once, which no move adds."""
 
 
-def gates(logic: Logic, function: Function, budget: Budget) -> list[Node]:
+def gates(constraint: ConstraintCircuit, function: Function, budget: Budget) -> list[Node]:
     """The spec's named formulas, the hidden variables of a reference circuit, and then any other gates."""
-    circuit = Circuit.holding(logic.gates)
+    circuit = Circuit.holding(constraint.gates)
     quantified = [
-        wire for wire in conjuncts(logic.gates, logic.required) if logic.gates[abs(wire)][0] == "exists"
+        wire
+        for wire in conjuncts(constraint.gates, constraint.required)
+        if constraint.gates[abs(wire)][0] == "exists"
     ]
-    wires: list[Wire] = list(logic.named)
+    wires: list[Wire] = list(constraint.named)
     for wire in quantified:
-        body, *bound = logic.gates[abs(wire)][1]
+        body, *bound = constraint.gates[abs(wire)][1]
         wires += [circuit.exists(bound, circuit.all((body, variable))) for variable in bound]
     if not quantified:
-        wires += [index for index in cone(logic.gates, [logic.required]) if logic.gates[index][0] != "var"]
+        wires += [
+            index
+            for index in cone(constraint.gates, [constraint.required])
+            if constraint.gates[index][0] != "var"
+        ]
     wires = list(dict.fromkeys(map(abs, wires)))[:_MOST_GATES]
     try:
         diagrams, nodes = build(circuit.gates, [[wire] for wire in wires], budget)

@@ -8,7 +8,7 @@ from optic.synthesis.certificates.requests import ComparisonRequest, Difference
 
 def differences(request: ComparisonRequest, budget: Budget) -> list[tuple[Difference, Valuation]]:
     """One full valuation for each way in which they differ."""
-    spec = components.whole(components.with_definitions(request.logic), budget, request.names)
+    spec = components.whole(components.with_definitions(request.circuit), budget, request.names)
     diagrams = spec.diagrams
     diagrams.declare(sorted(request.names))  # The spec need not use them all.
     models = diagrams.cnf(list(map(negated, request.excluded)))

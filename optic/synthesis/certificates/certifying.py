@@ -12,20 +12,20 @@ from optic.base.errors import InternalError
 from optic.base.quality import PC, Quality, demands_conflict, demands_propagation
 from optic.logic import primes
 from optic.logic.bdd import Function
-from optic.synthesis.certificates.requests import Grounds
+from optic.synthesis.certificates.requests import BoundEvidence
 from optic.synthesis.cover.reduce import REDUCIBLE, Row, entries, reduction
 from optic.synthesis.decomposition.whole_request import Synthesis
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.requests import Request
 
 _TOTAL = Quality(math.inf, 0)
 """It makes a demand of the non-models alone, as every way of settling don't-cares does."""
 
 
-def evidence(request: Request, draft: Draft, budget: Budget) -> Iterator[Grounds]:
+def evidence(request: Request, incumbent: Incumbent, budget: Budget) -> Iterator[BoundEvidence]:
     """First without lemmas, and then with them if they are found. The draft must have its instance."""
-    assert draft.instance
-    function, (_, candidates, rows) = Synthesis(request, budget.quiet()).whole(), draft.instance
+    assert incumbent.instance
+    function, (_, candidates, rows) = Synthesis(request, budget.quiet()).whole(), incumbent.instance
     budget.phase("writing the certificate")
     origins, columns = _needed(rows, budget)
     kept = proper(request.base.clauses) if request.base else []
@@ -33,7 +33,7 @@ def evidence(request: Request, draft: Draft, budget: Budget) -> Iterator[Grounds
     is_pc = request.quality.qp == 1 and function.satisfiable
     quality = PC if is_pc else Quality(request.quality.qp, max(request.quality.qc, 1))
     finder = _ValuationFinder(function, [*candidates, *kept], sorted(request.names), quality, budget)
-    found = Grounds(
+    found = BoundEvidence(
         quality,
         dontcares=_dontcares(function, budget),
         valuations=[finder.valuation_of(rows[origin]) for origin in origins],
@@ -46,7 +46,7 @@ def evidence(request: Request, draft: Draft, budget: Budget) -> Iterator[Grounds
     budget.phase("proving the certificate's bound")
     number = {column: at for at, column in enumerate(columns)}
     reduced = [tuple(number[column] for column in rows[origin] if column in number) for origin in origins]
-    yield found._replace(lemmas=lemmas(reduced, draft.bound, budget))
+    yield found._replace(lemmas=lemmas(reduced, incumbent.bound, budget))
 
 
 def _needed(rows: Sequence[Row], budget: Budget) -> tuple[Sequence[int], list[int]]:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from optic.base.budget import Budget
 from optic.base.clauses import Valuation
-from optic.synthesis.certificates.requests import ComparisonRequest, Difference, Grounds
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.certificates.requests import BoundEvidence, ComparisonRequest, Difference
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.requests import Request
 
 
-def certify(task: tuple[Request, Draft], budget: Budget) -> Iterator[Grounds]:
+def certify(task: tuple[Request, Incumbent], budget: Budget) -> Iterator[BoundEvidence]:
     """Ever more of what a certificate says for the draft's bound."""
     from optic.synthesis.certificates import certifying
 

@@ -22,7 +22,7 @@ _SHORT_PROOF = 5000
 """Prices, which are some tens of cases."""
 _LONGEST_PROOF = 3_000_000
 """Prices. They take about 40 MB in a file, and the verifier half a minute."""
-_PART_WORK = 50_000_000
+_SUBPROBLEM_WORK = 50_000_000
 """RC2's, on one part of `ranks.py`. What takes it longer has no short proof either."""
 
 
@@ -83,7 +83,7 @@ class _Proofs:
             self._budget.check()
 
         def prove(part: Sequence[Row], standing: Standing, _: object) -> None:
-            maxsat.prove_within(_PART_WORK, part, standing, spend)
+            maxsat.prove_within(_SUBPROBLEM_WORK, part, standing, spend)
 
         matrix = Matrix.of(rows, self._budget)
         cuts = ranks.cuts(

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from optic.base.clauses import Clause, Valuation
-from optic.base.parsed import Logic
+from optic.base.parsed import ConstraintCircuit
 from optic.base.quality import Quality
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 class ComparisonRequest(NamedTuple):
     """A spec, and a certificate's problem over the spec's variables."""
 
-    logic: Logic
+    circuit: ConstraintCircuit
     names: Mapping[int, str]
     excluded: Sequence[Valuation]
     """The valuation that each of the certificate's clauses excludes."""
@@ -32,7 +32,7 @@ class Difference(enum.Enum):
     EXTRA_DONTCARE = enum.auto()
 
 
-class Grounds(NamedTuple):
+class BoundEvidence(NamedTuple):
     """What a certificate holds besides the result. `verifier.py` explains each."""
 
     quality: Quality

@@ -14,7 +14,7 @@ from optic.base.errors import InputError, LimitError, quoted
 from optic.base.names import by_number, valuation_text
 from optic.base.text import counted
 from optic.base.workers import supervisor
-from optic.formats.constraint import Constraint, reading_of
+from optic.formats.constraint import Constraint, parsed_of
 from optic.synthesis.certificates import jobs
 from optic.synthesis.certificates.requests import ComparisonRequest, Difference
 
@@ -30,8 +30,8 @@ def compare_with_spec(
     certificate: verifier.Certificate, constraint: Constraint, source: str
 ) -> verifier.Spec:
     """Raise `verifier.OtherProblem`, with the first difference, unless both state the same problem."""
-    reading = reading_of(constraint)
-    variables = reading.variables | reading.auxiliary
+    parsed = parsed_of(constraint)
+    variables = parsed.variables | parsed.auxiliary
     partner = _partners(certificate.names, variables, source)
     numbers = [variables[partner[name]] for name in certificate.names]
 
@@ -42,7 +42,7 @@ def compare_with_spec(
     # A certificate that claims no lower bound does not list its don't-cares.
     has_bound = certificate.lower_bound > 0 and not certificate.kept
     request = ComparisonRequest(
-        reading.logic,
+        parsed.circuit,
         by_number(variables),
         excluded=valuations(certificate.clauses),
         dontcares=valuations(certificate.dontcares) if has_bound else None,
@@ -61,7 +61,7 @@ def compare_with_spec(
         )
     renamed = [f"{name} is {partner[name]}" for name in certificate.names if partner[name] != name]
     remarks = [f"Variables whose names differ are paired in order: {', '.join(renamed)}."] if renamed else []
-    auxiliaries = [name for name in certificate.names if partner[name] in reading.auxiliary]
+    auxiliaries = [name for name in certificate.names if partner[name] in parsed.auxiliary]
     return verifier.Spec(source, auxiliaries, remarks)
 
 

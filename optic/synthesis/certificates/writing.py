@@ -14,8 +14,8 @@ from optic.base.workers import supervisor
 from optic.formats import stored
 from optic.formats.encoding import Encoding
 from optic.synthesis.certificates import jobs
-from optic.synthesis.certificates.requests import Grounds
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.certificates.requests import BoundEvidence
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.requests import Request
 
 _SEARCH_SHARE = 0.75
@@ -43,12 +43,14 @@ def search_budget(budget: Budget) -> Budget:
     return budget.within(_SEARCH_SHARE * budget.remaining)
 
 
-def certified(encoding: Encoding, draft: Draft, request: Request, path: PathLike, budget: Budget) -> Encoding:
+def certified(
+    encoding: Encoding, incumbent: Incumbent, request: Request, path: PathLike, budget: Budget
+) -> Encoding:
     """Write as much of a certificate as there is time for. The result's notes say what it lacks."""
-    outcome = supervisor.Outcome(unbounded := Grounds(encoding.quality, lemmas=[]))
-    if draft.bound:
+    outcome = supervisor.Outcome(unbounded := BoundEvidence(encoding.quality, lemmas=[]))
+    if incumbent.bound:
         budget = budget.within(_AFTER_INTERRUPT) if encoding.interrupted else budget
-        outcome = supervisor.run(jobs.certify, (request, draft), budget)
+        outcome = supervisor.run(jobs.certify, (request, incumbent), budget)
     if outcome.bug:
         outcome.bug.result = encoding
         raise outcome.bug
@@ -69,7 +71,7 @@ def certified(encoding: Encoding, draft: Draft, request: Request, path: PathLike
     return replace(encoding, notes=(*encoding.notes, *notes), interrupted=interrupted)
 
 
-def _text(encoding: Encoding, evidence: Grounds) -> str:
+def _text(encoding: Encoding, evidence: BoundEvidence) -> str:
     variables = encoding.variables | encoding.auxiliary
     numbers = sorted(set(variables.values()))
 

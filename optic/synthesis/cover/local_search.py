@@ -14,11 +14,11 @@ from optic.synthesis.cover.tasks import Spend, Standing
 
 _SLICE = 10_000_000
 """Work, about 10 ms, between two returns from the kernel. Each return copies the best cover."""
-_DRAFT_WORK_PER_ENTRY = 200
+_INCUMBENT_WORK_PER_ENTRY = 200
 """For a first cover, up to two slices. It need only be good enough to show which rows are missing."""
 _MANY_ROWS = 20_000
 """With more, checking a cover costs as much as finding a far better one, so the first gets more work."""
-_FIRST_DRAFT_FACTOR, _LATER_DRAFT_FACTOR = 10, 5
+_FIRST_INCUMBENT_FACTOR, _LATER_INCUMBENT_FACTOR = 10, 5
 """On that work: for the first cover of many rows, and for each later cover."""
 _FAST_SHRINKING = 0.99
 """A draft must be below this share of the one before, or it is time for the provers to join in."""
@@ -36,14 +36,14 @@ _SEEDS_APART = 1000
 """More than the walks of a usual run, so that two seeds do not share any."""
 
 
-def drafts(matrix: Matrix, start: Iterable[int], seed: int, budget: Budget) -> Iterator[list[int]]:
+def incumbents(matrix: Matrix, start: Iterable[int], seed: int, budget: Budget) -> Iterator[list[int]]:
     """The covers of one search, for as long as they shrink fast. `start` need not be a cover."""
-    walk, work = Walk(matrix, start, seed), min(_DRAFT_WORK_PER_ENTRY * matrix.size, 2 * _SLICE)
-    first = work * _FIRST_DRAFT_FACTOR if matrix.height > _MANY_ROWS else work
+    walk, work = Walk(matrix, start, seed), min(_INCUMBENT_WORK_PER_ENTRY * matrix.size, 2 * _SLICE)
+    first = work * _FIRST_INCUMBENT_FACTOR if matrix.height > _MANY_ROWS else work
     size, before = walk.run(first, 0, budget), math.inf
     yield walk.cover()
     while size < _FAST_SHRINKING * before - 1:
-        before, size = size, walk.run(_LATER_DRAFT_FACTOR * work, 0, budget)
+        before, size = size, walk.run(_LATER_INCUMBENT_FACTOR * work, 0, budget)
         yield walk.cover()
 
 
@@ -95,9 +95,9 @@ class Walk:
         )
         self._state.counters[swaps.BEST] = len(columns)
 
-    def run(self, work: int, floor: int, budget: Budget) -> int:
-        """The size of the best cover after this much more work. It stops early at `floor`."""
-        compiled(swaps.search, budget)(self._state, work, floor)
+    def run(self, work: int, lower_bound: int, budget: Budget) -> int:
+        """The size of the best cover after this much more work. It stops early at `lower_bound`."""
+        compiled(swaps.search, budget)(self._state, work, lower_bound)
         size: int = self._state.counters[swaps.BEST]
         return size
 

@@ -25,12 +25,12 @@ _PROVABLE_ENTRIES = 1_000_000
 """The same for entries."""
 _HIGHS_ENTRIES = 600_000
 """With more, HiGHS's first linear program, which has all the rows and cannot be paused, takes minutes."""
-_PART_GLANCE, _PART_WORK = 5_000_000, 500_000_000
+_SUBPROBLEM_FIRST_WORK, _SUBPROBLEM_WORK = 5_000_000, 500_000_000
 """Work on one part of `ranks.py`: RC2's, which settles most, and then the integer solver's."""
 
 
 @dataclass
-class Race:
+class Portfolio:
     """One problem. Each method runs one solver, which reports its work to `spend`."""
 
     rows: Sequence[Row]
@@ -102,17 +102,17 @@ class Race:
         from optic.synthesis.cover import branching
 
         if self.has_rc2:
-            maxsat.prove_within(_PART_GLANCE, rows, standing, spend)
+            maxsat.prove_within(_SUBPROBLEM_FIRST_WORK, rows, standing, spend)
         if not standing.closed:
-            standing.offer(self._draft(rows, standing))
+            standing.offer(self._incumbent(rows, standing))
             prove = partial(branching.prove, rows, standing, self._engine, self.budget, cuts=cuts)
-            within_work(_PART_WORK, prove, spend)
+            within_work(_SUBPROBLEM_WORK, prove, spend)
 
-    def _draft(self, rows: Sequence[Row], standing: Standing) -> list[int]:
+    def _incumbent(self, rows: Sequence[Row], standing: Standing) -> list[int]:
         from optic.synthesis.cover import local_search
         from optic.synthesis.cover.matrix import Matrix
 
-        return next(local_search.drafts(Matrix.of(rows, self.budget), standing.cover, 0, self.budget))
+        return next(local_search.incumbents(Matrix.of(rows, self.budget), standing.cover, 0, self.budget))
 
     def _engine(self, program: "Program", branch: "OpenBranch", spend: Spend) -> None:
         from optic.synthesis.cover import highs, scip
@@ -122,7 +122,10 @@ class Race:
             scip.solve(program, branch, spend)
         elif branch.matrix.size <= _HIGHS_ENTRIES:
             highs.solve(
-                program, branch, spend, branch.matrix.numbered(self._draft(branch.matrix, branch.standing))
+                program,
+                branch,
+                spend,
+                branch.matrix.numbered(self._incumbent(branch.matrix, branch.standing)),
             )
 
     def packing(self, spend: Spend) -> None:

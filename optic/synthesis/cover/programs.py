@@ -49,7 +49,7 @@ class OpenBranch:
 
     standing: Standing
     chosen: Sequence[int] = ()
-    ceiling: Callable[[], float] = lambda: math.inf
+    upper_bound: Callable[[], float] = lambda: math.inf
     """No other branch has a lower bound."""
     matrix: Matrix | None = None
     """What is left to cover. Without it, the program is a relaxation and its solutions are no covers."""
@@ -70,7 +70,7 @@ class OpenBranch:
         """Take note that no solution of the program is smaller."""
         if math.isfinite(bound):
             self.bound = max(self.bound, len(self.chosen) + math.ceil(bound - _TOLERANCE))
-            self.standing.prove(int(min(self.bound, self.ceiling(), len(self.standing.cover))))
+            self.standing.prove(int(min(self.bound, self.upper_bound(), len(self.standing.cover))))
 
     def offer(self, values: Iterable[float]) -> None:
         """Take note of a solution, if it is a cover once it is rounded."""

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from optic.synthesis.cover.portfolio import Race
+from optic.synthesis.cover.portfolio import Portfolio
 from optic.synthesis.cover.tasks import POLL_SECONDS, Spend, Task
 
 _TURN = 20_000_000
@@ -56,22 +56,24 @@ class _Entrant:
 class Schedule:
     """The threads of one race."""
 
-    def __init__(self, race: Race, spare_cores: threading.Semaphore) -> None:
-        self.race, self._spare_cores = race, spare_cores
+    def __init__(self, portfolio: Portfolio, spare_cores: threading.Semaphore) -> None:
+        self.portfolio, self._spare_cores = portfolio, spare_cores
         self._entrants: list[_Entrant] = []
         self._extra_searches: list[Task] = []
         self._rc2: _Entrant | None = None
         self._scip: _Entrant | None = None
         self._orbits: _Entrant | None = None
-        self._size, self._fell_at = len(race.standing.cover), 0
+        self._size, self._fell_at = len(portfolio.standing.cover), 0
         self._rc2_rose_at = self._rc2_bound = self._highs_cutoff = 0
         self._scip_has_cuts = False
-        if race.has_rc2:
-            self._rc2 = self._enter(partial(race.rc2, self._rc2_rose), self._rc2_share)
-        if race.has_local_search:
-            self._search = self._enter(partial(race.local_search, race.budget.seed), self._search_share)
-        if race.has_packing:
-            self._enter(race.packing)
+        if portfolio.has_rc2:
+            self._rc2 = self._enter(partial(portfolio.rc2, self._rc2_rose), self._rc2_share)
+        if portfolio.has_local_search:
+            self._search = self._enter(
+                partial(portfolio.local_search, portfolio.budget.seed), self._search_share
+            )
+        if portfolio.has_packing:
+            self._enter(portfolio.packing)
 
     def take_turn(self) -> None:
         """Let one solver work for a moment, and raise whatever any of them has raised."""
@@ -80,7 +82,7 @@ class Schedule:
             self._enter_integer_solvers(int(lead))
             self._share_spare_cores()
         if waiting := self._waiting():
-            min(waiting, key=lambda entrant: entrant.lead).task.take_turn(_TURN, self.race.standing)
+            min(waiting, key=lambda entrant: entrant.lead).task.take_turn(_TURN, self.portfolio.standing)
         else:
             time.sleep(POLL_SECONDS)  # Every solver has a core of its own.
         for task in self._tasks():
@@ -107,48 +109,48 @@ class Schedule:
 
     def _rc2_share(self) -> float:
         assert self._rc2
-        gap = len(self.race.standing.cover) - self._rc2_bound
+        gap = len(self.portfolio.standing.cover) - self._rc2_bound
         expected_work = (self._rc2.task.spent - self._rc2_rose_at) * gap
         return _SHARE_EARNED if expected_work < _RC2_PATIENCE else _SHARE_UNEARNED
 
     def _is_favoured(self, entrant: _Entrant) -> bool:
         """Of an integer solver."""
-        standing = self.race.standing
+        standing = self.portfolio.standing
         if entrant is self._orbits and self._scip and self._rc2_share() == _SHARE_EARNED:
             return False  # It has to share a core with RC2.
         is_behind = entrant is self._scip and self._scip_gap() > standing.gap + _BEHIND
         return entrant.task.spent < _TRIAL or (standing.gap <= _CLOSE_GAP and not is_behind)
 
     def _search_share(self) -> float:
-        standing, spent = self.race.standing, self._search.task.spent
+        standing, spent = self.portfolio.standing, self._search.task.spent
         if len(standing.cover) < self._size:
             self._size, self._fell_at = len(standing.cover), spent
         has_stalled = spent - self._fell_at in _SEARCH_PAUSE
         return _SEARCH_SHARE_PAUSED if has_stalled and standing.gap <= _CLOSE_GAP else 1.0
 
     def _enter_integer_solvers(self, lead: int) -> None:
-        race = self.race
-        if not race.has_programs:
+        portfolio = self.portfolio
+        if not portfolio.has_programs:
             return
-        if not race.has_scip:
+        if not portfolio.has_scip:
             # HiGHS prunes by the cover that it started from, so it starts again with each better one.
-            if self._highs_cutoff != len(race.standing.cover):
-                self._highs_cutoff = len(race.standing.cover)
+            if self._highs_cutoff != len(portfolio.standing.cover):
+                self._highs_cutoff = len(portfolio.standing.cover)
                 self._withdraw(self._orbits)
                 self._orbits = self._enter_late(
-                    race.orbits, lead + _FIRST_PROGRAM_WORK * len(race.rows) * race.size
+                    portfolio.orbits, lead + _FIRST_PROGRAM_WORK * len(portfolio.rows) * portfolio.size
                 )
         elif not self._scip:
-            self._scip = self._enter_late(race.scip, lead)
-            self._orbits = self._enter_late(race.orbits, lead)
-        elif race.cuts and not self._scip_has_cuts and self._scip_gap() > _RESTART_GAP:
+            self._scip = self._enter_late(portfolio.scip, lead)
+            self._orbits = self._enter_late(portfolio.orbits, lead)
+        elif portfolio.cuts and not self._scip_has_cuts and self._scip_gap() > _RESTART_GAP:
             self._scip_has_cuts = True
             self._withdraw(self._scip)
-            self._scip = self._enter_late(race.scip, lead)
+            self._scip = self._enter_late(portfolio.scip, lead)
 
     def _scip_gap(self) -> int:
-        branch = self.race.scip_branch
-        return len(self.race.standing.cover) - (branch.bound if branch else 0)
+        branch = self.portfolio.scip_branch
+        return len(self.portfolio.standing.cover) - (branch.bound if branch else 0)
 
     def _withdraw(self, entrant: _Entrant | None) -> None:
         if entrant:
@@ -163,8 +165,8 @@ class Schedule:
         return entrant
 
     def _share_spare_cores(self) -> None:
-        race, spare = self.race, self.race.budget.jobs - 1
-        if not race.has_local_search:
+        portfolio, spare = self.portfolio, self.portfolio.budget.jobs - 1
+        if not portfolio.has_local_search:
             return
         for entrant in filter(None, (self._scip, self._orbits)):
             if self._is_favoured(entrant):
@@ -172,7 +174,7 @@ class Schedule:
         if self._rc2 and spare > 1:
             self._rc2.task.set_free(self._spare_cores)
         if len(self._extra_searches) < spare:
-            seed = race.budget.seed + _SEEDS_APART * (len(self._extra_searches) + 1)
-            self._extra_searches.append(Task(partial(race.local_search, seed)))
+            seed = portfolio.budget.seed + _SEEDS_APART * (len(self._extra_searches) + 1)
+            self._extra_searches.append(Task(partial(portfolio.local_search, seed)))
         for task in self._extra_searches:
             task.set_free(self._spare_cores)

@@ -57,22 +57,22 @@ class Solver:
             rows = list(filter(set(forced).isdisjoint, rows))
             forced = sorted(set(forced))
         if entries(rows) > _SMALL:
-            for draft in self._drafts(rows, start, budget):
-                yield Cover([*forced, *draft], len(forced) + 1)
-            start = draft
+            for incumbent in self._incumbents(rows, start, budget):
+                yield Cover([*forced, *incumbent], len(forced) + 1)
+            start = incumbent
         if entries(rows) <= REDUCIBLE:
             more, rows = reduce(rows, budget)
             forced += more
         for cover in self._core_covers(rows, start, budget):
             yield Cover([*forced, *cover.columns], len(forced) + cover.bound)
 
-    def _drafts(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[list[int]]:
+    def _incumbents(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[list[int]]:
         if self.choice == "rc2" or entries(rows) <= _SMALL:
             return iter([greedy(rows, start)])
         from optic.synthesis.cover import local_search
         from optic.synthesis.cover.matrix import Matrix
 
-        return local_search.drafts(Matrix.of(rows, budget), start, budget.seed + len(rows), budget)
+        return local_search.incumbents(Matrix.of(rows, budget), start, budget.seed + len(rows), budget)
 
     def _core_covers(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:
         if not rows:
@@ -83,7 +83,7 @@ class Solver:
             yield Cover(start := whole.cover, whole.bound)
             if whole.closed:
                 return
-        from optic.synthesis.cover.portfolio import Race
+        from optic.synthesis.cover.portfolio import Portfolio
         from optic.synthesis.cover.schedule import Schedule
 
         pieces = components(rows) if entries(rows) <= REDUCIBLE else [rows]
@@ -92,7 +92,9 @@ class Solver:
             schedules = []
             for piece, standing in zip(pieces, standings, strict=True):
                 if not standing.closed:
-                    schedules.append(Schedule(Race(piece, standing, self.choice, budget), self.spare_cores))
+                    schedules.append(
+                        Schedule(Portfolio(piece, standing, self.choice, budget), self.spare_cores)
+                    )
                     stack.callback(schedules[-1].cancel)
             while True:
                 # The bounds are read first, so that a solver in another thread cannot pass the covers.
@@ -103,14 +105,14 @@ class Solver:
                     return
                 for schedule in schedules:
                     budget.check()
-                    if schedule.race.standing.closed:
+                    if schedule.portfolio.standing.closed:
                         schedule.cancel()
                     else:
                         schedule.take_turn()
 
     def _glance(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Standing:
         """A first cover, and the proof too if RC2 finds it at once."""
-        standing = Standing(next(self._drafts(rows, start, budget)))
+        standing = Standing(next(self._incumbents(rows, start, budget)))
         if entries(rows) <= _SMALL:
             standing.prove(disjoint_rows(rows))  # Often enough at `pc`, and then no solver is loaded.
         if not standing.closed and self.choice != "highs" and entries(rows) <= _SMALL:
@@ -124,10 +126,10 @@ class Solver:
 
         assert budget.scratch
         program = External(self.choice, budget.scratch)
-        draft = next(self._drafts(rows, start, budget))
-        yield Cover(draft, 1)
+        incumbent = next(self._incumbents(rows, start, budget))
+        yield Cover(incumbent, 1)
         columns, optimal = program.solve(rows)
-        best = min(greedy(rows, columns), draft, key=len)
+        best = min(greedy(rows, columns), incumbent, key=len)
         if optimal and len(best) < len(columns):
             raise program.failure(f"calls a cost of {len(columns)} optimal, but {len(best)} is possible")
         yield Cover(best, len(best) if optimal else 1)

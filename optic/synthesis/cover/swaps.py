@@ -54,8 +54,8 @@ class State(NamedTuple):
     random: Longs
 
 
-def search(walk: State, work: int, floor: int) -> int:
-    """Go on until `work` is spent, or there is a cover of size `floor`. Return the work done.
+def search(walk: State, work: int, lower_bound: int) -> int:
+    """Go on until `work` is spent, or there is a cover of size `lower_bound`. Return the work done.
 
     `best` is a cover of `counters[BEST]` columns afterwards. Before the first call it is any start.
     """
@@ -67,7 +67,7 @@ def search(walk: State, work: int, floor: int) -> int:
         counters[_STEP] += 1
         if counters[_UNCOVERED] == 0:
             _drop_from_cover(walk)
-        elif counters[_WORK] >= work or counters[BEST] <= max(floor, 1):
+        elif counters[_WORK] >= work or counters[BEST] <= max(lower_bound, 1):
             spent: int = counters[_WORK]
             return spent
         elif _swap(walk) <= 0 and counters[_UNCOVERED]:

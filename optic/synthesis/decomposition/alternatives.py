@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 
 from optic.base.errors import TooLarge
 from optic.base.steps import Steps
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 
 
-def side_by_side(runs: Mapping[str, Iterator[Draft | None]]) -> Iterator[dict[str, Draft] | None]:
+def side_by_side(runs: Mapping[str, Iterator[Incumbent | None]]) -> Iterator[dict[str, Incumbent] | None]:
     """After each step that gives a draft, the latest draft of each way. A way that is too large drops out."""
-    waiting = {way: Steps[Draft | None](run, None) for way, run in runs.items()}
-    latest: dict[str, Draft] = {}
+    waiting = {way: Steps[Incumbent | None](run, None) for way, run in runs.items()}
+    latest: dict[str, Incumbent] = {}
     try:
         while waiting:
             for way, steps in list(waiting.items()):
@@ -31,7 +31,11 @@ def side_by_side(runs: Mapping[str, Iterator[Draft | None]]) -> Iterator[dict[st
             steps.close()
 
 
-def smallest(latest: Mapping[str, Draft]) -> tuple[str, Draft, str]:
+def smallest(latest: Mapping[str, Incumbent]) -> tuple[str, Incumbent, str]:
     """The best way, its draft, and in words whether that is the best there is for this way."""
-    way, draft = min(latest.items(), key=lambda item: len(item[1].clauses))
-    return way, draft, "proved smallest" if draft.bound == len(draft.clauses) else "not proved smallest"
+    way, incumbent = min(latest.items(), key=lambda item: len(item[1].clauses))
+    return (
+        way,
+        incumbent,
+        "proved smallest" if incumbent.bound == len(incumbent.clauses) else "not proved smallest",
+    )

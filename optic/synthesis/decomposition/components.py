@@ -13,8 +13,8 @@ from optic.logic import primes
 from optic.logic.bdd import Function
 from optic.synthesis.cover.solver import Solver
 from optic.synthesis.decomposition import slack
-from optic.synthesis.incumbents import Draft, Instance
-from optic.synthesis.minimization.hard_clauses import RowFinder
+from optic.synthesis.incumbents import Incumbent, Instance
+from optic.synthesis.minimization.hard_clauses import HardClauseFinder
 from optic.synthesis.minimization.method_choice import Search
 from optic.synthesis.minimization.model_check import checked
 
@@ -33,7 +33,7 @@ class _Conjunct:
     def __init__(
         self, function: Function, kept: Sequence[Clause], solver: Solver, budget: Budget, most_primes: int
     ) -> None:
-        self.finder = RowFinder(function, primes.primes(function, budget, most_primes), kept, budget)
+        self.finder = HardClauseFinder(function, primes.primes(function, budget, most_primes), kept, budget)
         self._solver, self._budget = solver, budget
         self.searches: dict[Quality, Search] = {}
         """Shared with the parts that differ from this one only in their variables' numbers."""
@@ -122,14 +122,14 @@ class Assembly:
         bound, _ = slack.cheapest(plan, quality.qp, lambda search: search.best.bound)
         return Interval(size, int(bound))
 
-    def draft(self, quality: Quality) -> Draft:
+    def incumbent(self, quality: Quality) -> Incumbent:
         """The best encoding of the whole, which must have one."""
         _, searches = slack.cheapest(self._plan(quality), quality.qp, _size)
         chosen = zip(self._parts, searches, strict=True)
         clauses = [clause for part, search in chosen for clause in part.clauses(search)]
         if clauses != self._unsorted:  # Often only the bound has moved.
             self._unsorted, self._sorted = clauses, sorted(clauses, key=reading_order)
-        return Draft(self._sorted, self.interval(quality).bound)
+        return Incumbent(self._sorted, self.interval(quality).bound)
 
     def steps(self, quality: Quality, early: bool = True) -> Iterator[bool]:
         """Give each search a step in turn, until the whole is proved. Qualities may be interleaved.

@@ -11,19 +11,21 @@ from optic.logic import components
 from optic.logic.bdd import Function
 from optic.synthesis.decomposition import alternatives
 from optic.synthesis.decomposition.exact import Exact, best_after
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 
 _SETTLING_STEPS = 100
 """Of the search at `min`: a second or two, in which its size usually stops falling."""
 
 
-def small_minimal(exact: Exact, function: Function, exported: bool) -> Draft:
+def small_minimal(exact: Exact, function: Function, exported: bool) -> Incumbent:
     """A brief search at quality `min`, whose result settles the don't-cares well."""
-    return best_after(_SETTLING_STEPS, replace(exact, is_final=False).drafts([function], MIN, exported))
+    return best_after(_SETTLING_STEPS, replace(exact, is_final=False).incumbents([function], MIN, exported))
 
 
-def drafts(exact: Exact, function: Function, quality: Quality, exported: bool) -> Iterator[Draft | None]:
-    """Steps as in `Exact.drafts`, whose drafts are those of the best way so far."""
+def incumbents(
+    exact: Exact, function: Function, quality: Quality, exported: bool
+) -> Iterator[Incumbent | None]:
+    """Steps as in `Exact.incumbents`, whose drafts are those of the best way so far."""
     settlings = {
         "as non-models": Function.exact(function.diagrams, function.required),
         "as models": Function.exact(function.diagrams, function.allowed),
@@ -33,7 +35,9 @@ def drafts(exact: Exact, function: Function, quality: Quality, exported: bool) -
     if settled not in settlings.values():
         settlings = {"as in a small encoding of quality min": settled, **settlings}
     runs = {
-        name: exact.drafts([way] if exact.kept else components.split(way) or [way], quality, exported=False)
+        name: exact.incumbents(
+            [way] if exact.kept else components.split(way) or [way], quality, exported=False
+        )
         for name, way in settlings.items()
     }
     for latest in alternatives.side_by_side(runs):
@@ -45,4 +49,4 @@ def drafts(exact: Exact, function: Function, quality: Quality, exported: bool) -
             f"The don't-cares are settled {way}. The quality holds for that settling, and the size is "
             f"{proved} for it. The lower bound holds for every settling."
         )
-        yield Draft(best.clauses, smallest.bound, (note,), instance=smallest.instance)
+        yield Incumbent(best.clauses, smallest.bound, (note,), instance=smallest.instance)

@@ -14,7 +14,7 @@ from optic.logic.bdd import Function
 from optic.synthesis.cover.solver import Solver
 from optic.synthesis.decomposition.components import Assembly, Interval
 from optic.synthesis.decomposition.quality_min import Minimal
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization import essentials
 
 _NO_SEARCH = "The primes were too many to list, so there was no search for a smaller encoding."
@@ -35,14 +35,14 @@ class Exact:
     """Whether the drafts go to the user, not into another search. Only then may a step take seconds, as
     those of sampling do, and the clock decide which drafts are worth their check."""
 
-    def drafts(
+    def incumbents(
         self, functions: Sequence[Function], quality: Quality, exported: bool
-    ) -> Iterator[Draft | None]:
+    ) -> Iterator[Incumbent | None]:
         """Short steps, each of which gives a draft if there is a better one: with its rows, if `exported`."""
         first = None
         if MIN.meets(quality) and not self.kept:
             first = Minimal(functions, self.budget, has_bounds=not exported)
-            yield first.draft()
+            yield first.incumbent()
         sampled = first if self.is_final and self.solver.has_local_search and not exported else None
         if sampled:
             yield from sampled.before_listing()
@@ -65,28 +65,30 @@ class Exact:
         else:
             yield self._without_primes(functions, quality)
 
-    def _without_primes(self, functions: Sequence[Function], quality: Quality) -> Draft:
-        drafts = [essentials.essentials(function, self.budget) for function in functions]
-        whole = joined([draft.clauses for draft in drafts])
+    def _without_primes(self, functions: Sequence[Function], quality: Quality) -> Incumbent:
+        incumbents = [essentials.essentials(function, self.budget) for function in functions]
+        whole = joined([incumbent.clauses for incumbent in incumbents])
         if quality.qp == 1:  # A weaker quality may not need the essential primes.
-            whole = whole._replace(bound=sum(draft.bound for draft in drafts))
+            whole = whole._replace(bound=sum(incumbent.bound for incumbent in incumbents))
         return whole._replace(notes=(_NO_SEARCH,)) if len(whole.clauses) > whole.bound else whole
 
-    def _improvements(self, assembly: Assembly, quality: Quality, exported: bool) -> Iterator[Draft | None]:
+    def _improvements(
+        self, assembly: Assembly, quality: Quality, exported: bool
+    ) -> Iterator[Incumbent | None]:
         told, instance, due = Interval(math.inf, 0), None, 0.0
 
-        def news() -> Draft | None:
+        def news() -> Incumbent | None:
             nonlocal told, instance, due
             interval, start = assembly.interval(quality), time.monotonic()
             if interval.size == math.inf or interval == told:
                 return None
             if exported and (interval.bound > told.bound or instance is None):
                 instance = assembly.instance(quality)
-            told, draft = interval, assembly.draft(quality)._replace(instance=instance)
+            told, incumbent = interval, assembly.incumbent(quality)._replace(instance=instance)
             rest = min(_REST * (time.monotonic() - start), _LONGEST_REST)
             if self.is_final and not exported and self.budget.remaining > 2 * _LONGEST_REST + rest:
                 due = time.monotonic() + rest
-            return draft
+            return incumbent
 
         try:
             for _ in assembly.steps(quality):
@@ -97,18 +99,18 @@ class Exact:
         yield news()
 
 
-def best_after(steps: int, drafts: Iterator[Draft | None]) -> Draft:
+def best_after(steps: int, incumbents: Iterator[Incumbent | None]) -> Incumbent:
     """The last draft within so many steps, or else the first after them."""
     best = None
-    for step, draft in enumerate(drafts):
-        best = draft or best
+    for step, incumbent in enumerate(incumbents):
+        best = incumbent or best
         if best and step >= steps:
             break
     assert best
     return best
 
 
-def joined(encodings: Sequence[Sequence[Clause]]) -> Draft:
+def joined(encodings: Sequence[Sequence[Clause]]) -> Incumbent:
     """The encodings of independent parts as one. Each part that has a clause needs one."""
     clauses = sorted((clause for clauses in encodings for clause in clauses), key=reading_order)
-    return Draft(clauses, bound=sum(1 for clauses in encodings if clauses))
+    return Incumbent(clauses, bound=sum(1 for clauses in encodings if clauses))

@@ -13,7 +13,7 @@ def strengthened(function: Function, base: Cnf, names: Mapping[int, str]) -> Fun
     """The constraint over its own variables and the base's hidden ones, which the base must not narrow."""
     diagrams = function.diagrams
     diagrams.declare(sorted(variables_of(base.clauses)))
-    hidden = base.hidden - names.keys()
+    hidden = base.auxiliaries - names.keys()
     shown = [variable for variable in diagrams.order if variable in names]
 
     def refusal(what: str, lost: Node) -> InputError:

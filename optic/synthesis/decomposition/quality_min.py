@@ -8,7 +8,7 @@ from optic.base.clauses import Clause, reading_order
 from optic.logic import primes
 from optic.logic.bdd import Function
 from optic.logic.counting import count_primes
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization import explicit_hitting_set
 from optic.synthesis.minimization.best import SEARCHING
 from optic.synthesis.minimization.model_check import checked
@@ -42,12 +42,12 @@ class Minimal:
         """Whether every part has met its bound."""
         return list(map(len, self.encodings)) == self.bounds
 
-    def draft(self) -> Draft:
+    def incumbent(self) -> Incumbent:
         """Of all the parts together."""
         clauses: list[Clause] = [clause for encoding in self.encodings for clause in encoding]
-        return Draft(sorted(clauses, key=reading_order), sum(self.bounds))
+        return Incumbent(sorted(clauses, key=reading_order), sum(self.bounds))
 
-    def before_listing(self) -> Iterator[Draft | None]:
+    def before_listing(self) -> Iterator[Incumbent | None]:
         """A bound for each large part, and a search for each that has many primes."""
         slow = []
         for part, function in enumerate(self._functions):
@@ -60,7 +60,7 @@ class Minimal:
                     slow.append(part)
         yield from self._rounds(slow, _FIRST_PATIENCE)
 
-    def without_listing(self) -> Iterator[Draft | None]:
+    def without_listing(self) -> Iterator[Incumbent | None]:
         """A longer search."""
         worth = [
             part
@@ -69,7 +69,7 @@ class Minimal:
         ]
         yield from self._rounds(worth, _LAST_PATIENCE)
         if not self.is_proved:
-            yield self.draft()._replace(notes=(_SAMPLED,))
+            yield self.incumbent()._replace(notes=(_SAMPLED,))
 
     def _sampling(self, part: int) -> "Sampling":
         if part not in self._samplings:
@@ -78,7 +78,7 @@ class Minimal:
             self._samplings[part] = Sampling(self._functions[part], self.encodings[part], self._budget)
         return self._samplings[part]
 
-    def _rounds(self, parts: Sequence[int], patience: int) -> Iterator[Draft | None]:
+    def _rounds(self, parts: Sequence[int], patience: int) -> Iterator[Incumbent | None]:
         while parts:
             self._budget.phase(SEARCHING)
             for part in parts:
@@ -86,9 +86,9 @@ class Minimal:
                 yield self._taken(part)
             parts = [part for part in parts if self._sampling(part).is_promising(patience)]
 
-    def _taken(self, part: int) -> Draft | None:
+    def _taken(self, part: int) -> Incumbent | None:
         sampling = self._sampling(part)
         if sampling.clauses is self.encodings[part] and sampling.bound == self.bounds[part]:
             return None
         self.encodings[part], self.bounds[part] = sampling.clauses, sampling.bound
-        return self.draft()
+        return self.incumbent()

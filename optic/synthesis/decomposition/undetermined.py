@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from optic.base.clauses import Clause
 from optic.logic.bdd import Function, Node
 from optic.synthesis.decomposition import alternatives
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 
 _AS_THEY_ARE = "left as the kept clauses leave them"
 
@@ -25,16 +25,16 @@ def are_determined(function: Function, hidden: Sequence[int]) -> bool:
     return all(allowing(variable) & allowing(-variable) == diagrams.false for variable in hidden)
 
 
-def drafts(
+def incumbents(
     function: Function,
     hidden: Sequence[int],
     kept: Sequence[Clause],
-    search: Callable[[Function], Iterator[Draft | None]],
+    search: Callable[[Function], Iterator[Incumbent | None]],
     exported: bool,
-) -> Iterator[Draft | None]:
+) -> Iterator[Incumbent | None]:
     """Steps whose drafts are those of the best way so far. A bound that is `exported` needs rows, so is 0."""
 
-    def leaning(sign: int) -> Iterator[Draft | None]:
+    def leaning(sign: int) -> Iterator[Incumbent | None]:
         yield from search(_leaning(function, hidden, sign))
 
     runs = {
@@ -52,13 +52,13 @@ def drafts(
         bound = 1 if (allows_too_much or falls_short) and not exported else 0
         way, best, proved = alternatives.smallest(latest)
         if len(best.clauses) == bound:
-            yield Draft(best.clauses, bound, best.notes)
+            yield Incumbent(best.clauses, bound, best.notes)
             return
         note = (
             f"The visible variables do not determine the hidden ones, which are {way}. The size is {proved} "
             "for that choice. The lower bound holds for every choice."
         )
-        yield Draft(best.clauses, bound, (note, *best.notes))
+        yield Incumbent(best.clauses, bound, (note, *best.notes))
 
 
 def _leaning(function: Function, hidden: Sequence[int], sign: int) -> Function:

@@ -16,7 +16,7 @@ from optic.synthesis.decomposition import dontcares
 from optic.synthesis.decomposition import undetermined as hidden
 from optic.synthesis.decomposition.exact import Exact, best_after, joined
 from optic.synthesis.decomposition.kept_clauses import strengthened
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization.greedy import greedy
 from optic.synthesis.minimization.model_check import checked
 from optic.synthesis.requests import Request
@@ -38,7 +38,7 @@ class Synthesis:
         request = self._request
         self._budget.phase(BUILDING)
         function = components.whole(
-            components.with_definitions(request.logic), self._budget, request.names, narrow_nodes
+            components.with_definitions(request.circuit), self._budget, request.names, narrow_nodes
         )
         return strengthened(function, request.base, request.names) if request.base else function
 
@@ -48,12 +48,12 @@ class Synthesis:
         if request.base or (request.exported and 1 < request.quality.qp < math.inf):
             return [self.whole()]
         self._budget.phase(BUILDING)
-        found = components.parts(components.with_definitions(request.logic), self._budget, request.names)
+        found = components.parts(components.with_definitions(request.circuit), self._budget, request.names)
         return found or [self.whole()]
 
     def remarks(self, functions: Sequence[Function]) -> tuple[str, ...]:
         """The warning that the constraint has no model, or every model."""
-        visible = self._request.names.keys() - self._request.logic.hidden.keys()
+        visible = self._request.names.keys() - self._request.circuit.auxiliaries.keys()
         return remarks(functions, "the constraint", visible)
 
     def undetermined(self, function: Function) -> list[int]:
@@ -61,24 +61,24 @@ class Synthesis:
         variables = sorted(variables_of(self.exact.kept) - self._request.names.keys())
         return [] if hidden.are_determined(function, variables) else variables
 
-    def drafts(self, functions: Sequence[Function] = ()) -> Iterator[Draft | None]:
+    def incumbents(self, functions: Sequence[Function] = ()) -> Iterator[Incumbent | None]:
         """Short steps, each of which gives a draft if there is a better one."""
         functions = functions or self.functions()
         notes = self.remarks(functions)
-        for draft in self._drafts(functions):
-            yield draft and draft._replace(notes=(*notes, *draft.notes))
+        for incumbent in self._incumbents(functions):
+            yield incumbent and incumbent._replace(notes=(*notes, *incumbent.notes))
 
-    def soon(self) -> Draft:
+    def soon(self) -> Incumbent:
         """The optimum, or the best of a search that is bounded by its steps, and so is repeatable."""
-        return best_after(_FEW_STEPS, self.drafts())
+        return best_after(_FEW_STEPS, self.incumbents())
 
-    def _drafts(self, functions: Sequence[Function]) -> Iterator[Draft | None]:
+    def _incumbents(self, functions: Sequence[Function]) -> Iterator[Incumbent | None]:
         if self._request.greedy:
             self._budget.phase(FINDING_PRIMES)
-            draft = joined([checked(function, greedy(function, self._budget)) for function in functions])
-            yield draft._replace(bound=0) if self._request.exported else draft  # It has no rows.
+            incumbent = joined([checked(function, greedy(function, self._budget)) for function in functions])
+            yield incumbent._replace(bound=0) if self._request.exported else incumbent  # It has no rows.
         elif variables := self.undetermined(functions[0]):  # With kept clauses there is only one part.
-            yield from hidden.drafts(
+            yield from hidden.incumbents(
                 functions[0],
                 variables,
                 self.exact.kept,
@@ -88,8 +88,8 @@ class Synthesis:
         else:
             yield from self._search(functions)
 
-    def _search(self, functions: Sequence[Function]) -> Iterator[Draft | None]:
+    def _search(self, functions: Sequence[Function]) -> Iterator[Incumbent | None]:
         quality, exported = self._request.quality, self._request.exported
         if functions[0].has_dontcares and not MIN.meets(quality):  # Then, too, there is only one part.
-            return dontcares.drafts(self.exact, functions[0], quality, exported)
-        return self.exact.drafts(functions, quality, exported)
+            return dontcares.incumbents(self.exact, functions[0], quality, exported)
+        return self.exact.incumbents(functions, quality, exported)

@@ -10,11 +10,12 @@ from optic.base.progress import Progress
 from optic.base.quality import PC
 from optic.base.workers import supervisor
 from optic.formats import stored
-from optic.formats.constraint import Constraint, reading_of
+from optic.formats.constraint import Constraint, parsed_of
 from optic.formats.display import terminal
 from optic.formats.display.watching import watching
 from optic.formats.encoding import Encoding
 from optic.synthesis.frontier import display, plot
+from optic.synthesis.frontier import jobs as frontier_jobs
 from optic.synthesis.incumbents import Front
 from optic.synthesis.results import advised, encoding_of, request_for
 
@@ -70,15 +71,15 @@ def frontier(
     >>> [(str(point.quality), point.size) for point in optic.frontier(mux)]
     [('2,inf', 4), ('1,inf', 6)]
     """
-    budget, reading = Budget.of(time_limit, jobs, seed), reading_of(constraint)
-    request = request_for(reading, PC)
+    budget, parsed = Budget.of(time_limit, jobs, seed), parsed_of(constraint)
+    request = request_for(parsed, PC)
     with watching(budget, progress, _with_smallest_point) as budget:
-        outcome = advised(supervisor.run(jobs.frontier, request, budget), reading)
+        outcome = advised(supervisor.run(frontier_jobs.frontier, request, budget), parsed)
 
     def worded(front: Front) -> Frontier:
         points = (
-            encoding_of(draft, reading, replace(request, quality=quality), outcome.failure)
-            for quality, draft in front.points
+            encoding_of(incumbent, parsed, replace(request, quality=quality), outcome.failure)
+            for quality, incumbent in front.points
         )
         complete = front.complete and not outcome.bug
         return Frontier(points=tuple(points), complete=complete, interrupted=outcome.interrupted)

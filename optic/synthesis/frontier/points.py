@@ -24,7 +24,7 @@ from optic.logic.valuations.sets import Valuations
 from optic.synthesis.decomposition import dontcares
 from optic.synthesis.decomposition.components import Assembly, Interval
 from optic.synthesis.decomposition.whole_request import Synthesis
-from optic.synthesis.incumbents import Draft, Front
+from optic.synthesis.incumbents import Front, Incumbent
 from optic.synthesis.requests import Request
 
 _SETTLED = (
@@ -45,7 +45,10 @@ def fronts(request: Request, budget: Budget) -> Iterator[Front]:
     with closing(assembly):
         for front in _QualityGrid(function, assembly, budget).fronts():
             if settled:
-                points = [(q, Draft(draft.clauses, settled.bound, (_SETTLED,))) for q, draft in front.points]
+                points = [
+                    (q, Incumbent(incumbent.clauses, settled.bound, (_SETTLED,)))
+                    for q, incumbent in front.points
+                ]
                 front = Front(points, front.complete and all(len(d.clauses) == d.bound for _, d in points))
             yield Front([(q, d._replace(notes=(*notes, *d.notes))) for q, d in front.points], front.complete)
 
@@ -101,7 +104,7 @@ class _QualityGrid:
             for stronger in (other for other in self._cells if other.meets(cell)):
                 self._bounds[stronger] = max(self._bounds[stronger], bound)
         if size < self._sizes[cell]:
-            clauses = self._assembly.draft(cell).clauses
+            clauses = self._assembly.incumbent(cell).clauses
             quality = cell if cell == PC else self._measured(clauses)
             self._found = {q: c for q, c in self._found.items() if len(c) < size or not quality.meets(q)}
             self._found[quality] = clauses
@@ -122,7 +125,7 @@ class _QualityGrid:
 
     def _front(self) -> Front:
         points = [
-            (quality, Draft(clauses, self._bounds[quality])) for quality, clauses in self._found.items()
+            (quality, Incumbent(clauses, self._bounds[quality])) for quality, clauses in self._found.items()
         ]
         points.sort(key=lambda point: (len(point[1].clauses), -point[0].qp))
         return Front(points, self._sizes == self._bounds)

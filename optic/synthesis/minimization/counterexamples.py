@@ -57,7 +57,7 @@ class _Remainder(Generic[Left]):
             self.left = narrowed(self.left, self.settled, more)
 
 
-class Shortfalls:
+class Counterexamples:
     """The searches for one function. They name clauses by their positions in one list."""
 
     def __init__(self, function: Function, listed: Listed, budget: Budget) -> None:

@@ -11,7 +11,7 @@ from optic.base.clauses import Clause, negated, reading_order
 from optic.base.quality import PC
 from optic.logic.bdd import Function, Node
 from optic.logic.valuations.bdds import BddValuations
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization.model_check import checked
 
 _MOST_VARIABLES = 20
@@ -27,7 +27,7 @@ def within_reach(function: Function) -> bool:
     return size <= _MOST_VARIABLES and regular and not function.has_dontcares
 
 
-def essentials(function: Function, budget: Budget) -> Draft:
+def essentials(function: Function, budget: Budget) -> Incumbent:
     """The function must be satisfiable."""
     budget.phase("finding the essential primes")
     sets = BddValuations(function, function.variables, budget)
@@ -46,4 +46,4 @@ def essentials(function: Function, budget: Budget) -> Draft:
         added = set(map(function.prime_within, implications(smallest & implying[literal], literal)))
         clauses |= added
         stuck = sets.stuck(sorted(added), stuck)
-    return Draft(checked(function, sorted(clauses, key=reading_order)), bound)
+    return Incumbent(checked(function, sorted(clauses, key=reading_order)), bound)

@@ -16,7 +16,7 @@ from optic.logic import primes
 from optic.logic.bdd import Function
 from optic.synthesis.cover.solver import Cover, Solver
 from optic.synthesis.minimization.best import SEARCHING, Best
-from optic.synthesis.minimization.hard_clauses import RowFinder
+from optic.synthesis.minimization.hard_clauses import HardClauseFinder
 
 _LEAST_VARIABLES, MOST_VARIABLES = 10, 20
 """With fewer, the lazy loop ends before the kernels have loaded. With more, the truth table is too large."""
@@ -34,7 +34,7 @@ _CLAUSES_PER_STEP = 500
 """Checking this many clauses takes as long as a step of the solver, so small gains wait that long."""
 
 
-def is_possible(finder: RowFinder, best: Best, solver: Solver) -> bool:
+def is_possible(finder: HardClauseFinder, best: Best, solver: Solver) -> bool:
     """Whether the rows can be listed, and the solver can take them."""
     if best.quality != MIN or best.cover is None or finder.kept:
         return False
@@ -46,7 +46,7 @@ def is_possible(finder: RowFinder, best: Best, solver: Solver) -> bool:
     return sum(sizes[prime] for prime in best.cover) <= _FIRST_ENTRIES // 2
 
 
-def cover_all_rows(finder: RowFinder, best: Best, solver: Solver, budget: Budget) -> Iterator[str]:
+def cover_all_rows(finder: HardClauseFinder, best: Best, solver: Solver, budget: Budget) -> Iterator[str]:
     """Improve `best`, which must have a cover, in short steps."""
     from optic.synthesis.minimization import nonmodels
 
@@ -69,12 +69,12 @@ def cover_all_rows(finder: RowFinder, best: Best, solver: Solver, budget: Budget
             yield from _take(islice(covers, steps), gives_bounds, finder, best)
 
 
-def _excluded_counts(finder: RowFinder) -> list[int]:
+def _excluded_counts(finder: HardClauseFinder) -> list[int]:
     """How many valuations each prime excludes, which is the most entries that its column can have."""
     return [2 ** (len(finder.variables) - len(prime)) for prime in finder.primes]
 
 
-def _take(covers: Iterator[Cover], gives_bounds: bool, finder: RowFinder, best: Best) -> Iterator[str]:
+def _take(covers: Iterator[Cover], gives_bounds: bool, finder: HardClauseFinder, best: Best) -> Iterator[str]:
     """Checking every small gain would starve the search, so only some covers are taken, and the last."""
     next_check = 0
     for step, cover in enumerate(covers):
@@ -90,7 +90,7 @@ def _take(covers: Iterator[Cover], gives_bounds: bool, finder: RowFinder, best: 
         _accept(cover.columns, finder, best)
 
 
-def _accept(cover: Sequence[int], finder: RowFinder, best: Best) -> None:
-    if not finder.mend(cover, MIN).was_valid:
+def _accept(cover: Sequence[int], finder: HardClauseFinder, best: Best) -> None:
+    if not finder.repair(cover, MIN).was_valid:
         raise InternalError("a cover of all the non-models admits one")
     best.offer(cover)

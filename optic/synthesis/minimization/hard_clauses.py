@@ -19,18 +19,18 @@ from optic.logic.bdd import Function
 from optic.logic.firing import FiringIndex
 from optic.logic.listed import Listed
 from optic.synthesis.cover.reduce import Row, minimal_rows
-from optic.synthesis.minimization.counterexamples import Shortfalls
+from optic.synthesis.minimization.counterexamples import Counterexamples
 
 if TYPE_CHECKING:
     from optic.logic.compiled.firing import CompiledIndex
-    from optic.synthesis.minimization.symmetric_images import Mirrors
+    from optic.synthesis.minimization.symmetric_images import SymmetricImages
 
 _PLAIN_PRIMES = 3000
 _PLAIN_ROWS = 150
 """With more primes, or for more rows in all, Python's integers cost more than loading the kernels."""
-_MIRRORED_PRIMES = 20_000
+_MOST_PRIMES_FOR_IMAGES = 20_000
 """With more primes, looking for symmetries takes longer than the rounds that they would save."""
-_MIRRORED_ROWS = 40_000
+_MOST_IMAGES = 40_000
 """Rows added as images, in all. More would put the problem out of the provers' reach."""
 _PRUNED_ROWS = 20_000
 _GROWTH_BETWEEN_PRUNINGS = 1.2
@@ -69,7 +69,7 @@ class _Owed:
         del self.rows[row]
 
 
-class Mended(NamedTuple):
+class Repaired(NamedTuple):
     """What one search for stuck valuations came to."""
 
     cover: list[int]
@@ -77,7 +77,7 @@ class Mended(NamedTuple):
     was_valid: bool
 
 
-class RowFinder:
+class HardClauseFinder:
     """One function's primes, and its rows so far at any quality. A row lists positions in `primes`."""
 
     def __init__(
@@ -89,7 +89,7 @@ class RowFinder:
         function.diagrams.declare(sorted(used))
         self.variables = [variable for variable in function.diagrams.order if variable in used]
         self._listed = Listed(primes, kept, self.variables)
-        self._shortfalls = Shortfalls(function, self._listed, budget)
+        self._counterexamples = Counterexamples(function, self._listed, budget)
         self._rows: dict[Row, _Urgency] = {}
         self._rows_found = 0
         self._mirrored: dict[Row, _Urgency] = {}
@@ -150,14 +150,16 @@ class RowFinder:
             self._note((position,), _Urgency(implied=1))
         return self.forced(PC)
 
-    def mend(self, cover: Sequence[int], quality: Quality) -> Mended:
+    def repair(self, cover: Sequence[int], quality: Quality) -> Repaired:
         """Search exactly for valuations that the cover leaves stuck. Record their rows, and meet them."""
         kept = self._listed.other_positions
         chosen = [*kept, *sorted(cover)]
-        stuck = filter(None, self._shortfalls.find(chosen, quality, lambda: [*kept, *self.forced(quality)]))
+        stuck = filter(
+            None, self._counterexamples.find(chosen, quality, lambda: [*kept, *self.forced(quality)])
+        )
         first = next(stuck, None)
         if first is None:
-            return Mended(list(cover), was_valid=True)
+            return Repaired(list(cover), was_valid=True)
         for found in self._index(0 if quality == PC else len(first)).rows(chain([first], stuck), quality):
             self._rows_found += quality != PC  # Those of `pc` need no shrinking, and so no kernel.
             self._note(found.row, _Urgency(found.implied, found.unassigned))
@@ -165,15 +167,15 @@ class RowFinder:
                 chosen.append(found.row[0])
         if len(chosen) == len(kept) + len(cover):
             raise InternalError("no prime fires under a valuation that needs one")
-        return Mended(chosen[len(kept) :], was_valid=False)
+        return Repaired(chosen[len(kept) :], was_valid=False)
 
     @cached_property
-    def _mirrors(self) -> "Mirrors | None":
-        if self.kept or self.function.has_dontcares or not 1 < len(self.primes) <= _MIRRORED_PRIMES:
+    def _symmetric_images(self) -> "SymmetricImages | None":
+        if self.kept or self.function.has_dontcares or not 1 < len(self.primes) <= _MOST_PRIMES_FOR_IMAGES:
             return None
-        from optic.synthesis.minimization.symmetric_images import Mirrors
+        from optic.synthesis.minimization.symmetric_images import SymmetricImages
 
-        return Mirrors(self.primes, self.variables, self._budget)
+        return SymmetricImages(self.primes, self.variables, self._budget)
 
     def mirror(self, quality: Quality) -> None:
         """Add the rows' images, short ones first, while there is room. Drop rows that hold others."""
@@ -184,7 +186,7 @@ class RowFinder:
             for row in owed.rows.keys() - rows:
                 owed.drop(row)
             owed.pruned_to = len(rows)
-        if not self._mirrors:
+        if not self._symmetric_images:
             return
         by_first: dict[int, list[Row]] = {}
         for row in rows:
@@ -192,8 +194,8 @@ class RowFinder:
                 by_first.setdefault(row[0], []).append(row)
             elif any(map(set(row).issuperset, chain.from_iterable(by_first.get(own, ()) for own in row))):
                 owed.drop(row)
-            elif row in self._mirrored or len(self._mirrored) < _MIRRORED_ROWS:
-                for image in self._mirrors.images(row, _MIRRORED_ROWS):
+            elif row in self._mirrored or len(self._mirrored) < _MOST_IMAGES:
+                for image in self._symmetric_images.images(row, _MOST_IMAGES):
                     self._mirrored[image] = self._note(image, self._rows[row])
                     by_first.setdefault(image[0], []).append(image)
 

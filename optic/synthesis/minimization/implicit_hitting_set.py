@@ -24,12 +24,12 @@ from contextlib import closing
 from optic.base.budget import Budget
 from optic.synthesis.cover.solver import Solver
 from optic.synthesis.minimization.best import FINDING_ROWS, SEARCHING, Best
-from optic.synthesis.minimization.hard_clauses import RowFinder
+from optic.synthesis.minimization.hard_clauses import HardClauseFinder
 from optic.synthesis.minimization.pacing import Pacing
 
 
-def lazy_loop(
-    finder: RowFinder, best: Best, solver: Solver, start: Sequence[int], budget: Budget
+def implicit_hitting_set(
+    finder: HardClauseFinder, best: Best, solver: Solver, start: Sequence[int], budget: Budget
 ) -> Iterator[str]:
     """Improve `best` until it is proved smallest, or the solver gives up. `start` is a hint for the solver.
 
@@ -44,7 +44,7 @@ def lazy_loop(
             for steps_taken, cover in enumerate(ever_better_covers):
                 best.prove(cover.bound)
                 if best.is_larger_than(cover.columns):
-                    repaired, valid = finder.mend(cover.columns, best.quality)  # Step 2.
+                    repaired, valid = finder.repair(cover.columns, best.quality)  # Step 2.
                     if not valid:  # Step 3: the finder has recorded the rows that the cover missed.
                         pacing.after_failure(cover.columns, steps_taken)
                         start = repaired

@@ -9,8 +9,8 @@ from optic.logic.valuations.choice import within_reach
 from optic.synthesis.cover.solver import Solver
 from optic.synthesis.minimization import explicit_hitting_set
 from optic.synthesis.minimization.best import FINDING_ROWS, Best
-from optic.synthesis.minimization.hard_clauses import RowFinder
-from optic.synthesis.minimization.implicit_hitting_set import lazy_loop
+from optic.synthesis.minimization.hard_clauses import HardClauseFinder
+from optic.synthesis.minimization.implicit_hitting_set import implicit_hitting_set
 
 _MANY_PRIMES = 200_000
 """With more, the loop's first result may take seconds, so all the primes serve as one until then. So they do
@@ -20,7 +20,7 @@ while kernels are being compiled."""
 class Search:
     """It works on `best` until that is proved, or nothing more can be done."""
 
-    def __init__(self, finder: RowFinder, quality: Quality, solver: Solver, budget: Budget) -> None:
+    def __init__(self, finder: HardClauseFinder, quality: Quality, solver: Solver, budget: Budget) -> None:
         self._finder, self._solver, self._budget = finder, solver, budget
         # Any non-model needs a clause, but a bound that is exported must come from rows alone.
         needs_a_clause = not finder.kept and finder.function.allowed != finder.function.diagrams.true
@@ -75,7 +75,7 @@ class Search:
             yield from explicit_hitting_set.cover_all_rows(finder, best, self._solver, self._budget)
         else:
             start = finder.essential() if best.quality == PC else self._hint
-            yield from lazy_loop(finder, best, self._solver, start, self._budget)
+            yield from implicit_hitting_set(finder, best, self._solver, start, self._budget)
 
     def _needs_all_primes(self) -> bool:
         """Of a unate function, each alone excludes some non-model, and together they are `pc`."""
@@ -94,6 +94,6 @@ class Search:
         for cover in starts:
             valid = False
             while not valid:
-                cover, valid = finder.mend(cover, PC)
+                cover, valid = finder.repair(cover, PC)
             self.best.offer(cover)
             yield FINDING_ROWS

@@ -14,7 +14,7 @@ from optic.synthesis.cover.matrix import Matrix
 from optic.synthesis.cover.reduce import Row
 
 
-class Mirrors:
+class SymmetricImages:
     """The symmetries of a list of primes, as permutations of its positions."""
 
     def __init__(self, primes: Sequence[Clause], variables: Sequence[int], budget: Budget) -> None:

@@ -73,7 +73,7 @@ def _made_from_the_start(diagrams: Diagrams, chain: Sequence[Stretch]) -> Node:
     return reached[0]
 
 
-def _row_sets(table: Slice, piece: Gadget) -> dict[int, int]:
+def _row_sets(table: Slice, gadget: Gadget) -> dict[int, int]:
     """The rows in which each literal is true. Helpers follow their definitions; dead rows have no output."""
     true: dict[int, int] = {}
     for port, code in enumerate((*table.inputs, table.output)):
@@ -84,7 +84,7 @@ def _row_sets(table: Slice, piece: Gadget) -> dict[int, int]:
         for variable, states_of in enumerate(code.sets, start=table.offsets[port] + 1):
             true[variable] = reduce(or_, map(by_state.__getitem__, states_of), 0)
             true[-variable] = ~true[variable]
-    for variable, cubes in piece.definitions or ():
+    for variable, cubes in gadget.definitions or ():
         if variable > table.variables:
             true[variable] = _in_any(cubes, true)
             true[-variable] = ~true[variable]
@@ -99,30 +99,30 @@ def _live_rows(table: Slice) -> int:
     return sum(1 << row for row, target in enumerate(table.rows) if target != DEAD)
 
 
-def keeps_the_models(table: Slice, piece: Gadget) -> None:
+def keeps_the_models(table: Slice, gadget: Gadget) -> None:
     """Every row must satisfy the clauses, and the definitions must be true of it."""
-    true, live = _row_sets(table, piece), _live_rows(table)
-    require(not live & _in_any(map(negated, piece.clauses), true), "a slice loses a model")
-    wrong = (true[variable] ^ _in_any(cubes, true) for variable, cubes in piece.definitions or ())
+    true, live = _row_sets(table, gadget), _live_rows(table)
+    require(not live & _in_any(map(negated, gadget.clauses), true), "a slice loses a model")
+    wrong = (true[variable] ^ _in_any(cubes, true) for variable, cubes in gadget.definitions or ())
     require(not any(live & rows for rows in wrong), "an auxiliary differs from its definition")
 
 
-def flow(table: Slice, piece: Gadget, loose: bool, budget: Budget) -> None:
+def flow(table: Slice, gadget: Gadget, loose: bool, budget: Budget) -> None:
     """Any literal that an edge lacks must stop it, and a literal whose edges are all stopped must be false.
 
     At a fixpoint, each literal that is left then has an edge that is left, which is `pc`. A `loose` piece
     need do so only for the states and the visible variable, and may leave other states true.
     """
-    keeps_the_models(table, piece)
-    true, live, edges = _row_sets(table, piece), _live_rows(table), direct.edges(table)
+    keeps_the_models(table, gadget)
+    true, live, edges = _row_sets(table, gadget), _live_rows(table), direct.edges(table)
     rows = [live & _in_any([edge.taken], true) for edge in edges]
     require(
         reduce(or_, rows) == live and all(row.bit_count() <= 2 for row in rows), "edges do not match rows"
     )
-    clauses = list(map(tuple, piece.clauses))
+    clauses = list(map(tuple, gadget.clauses))
     if table.inputs[0].kind == ONEHOT:
         states = range(1, table.inputs[0].bits + 1)
-        clauses += [tuple(states)] if loose else exactly_one(states, table.variables + piece.helpers)[0]
+        clauses += [tuple(states)] if loose else exactly_one(states, table.variables + gadget.auxiliaries)[0]
     visible = table.offsets[2]
     ends = {visible, -visible}.union(*(edge.source + edge.target for edge in edges))
     supported = [literal for literal in true if literal in ends or not loose]
@@ -178,35 +178,35 @@ def _literals_stop(
     return not any(consistent & ~has & ~stops for has, stops in zip(having, stopped, strict=True))
 
 
-def decides(table: Slice, piece: Gadget, budget: Budget) -> None:
+def decides(table: Slice, gadget: Gadget, budget: Budget) -> None:
     """For quality `min`: the inputs of each row must propagate its output, or a conflict if it is dead."""
-    keeps_the_models(table, piece)
-    expected, inputs = _row_sets(table, piece), table.offsets[-2]
+    keeps_the_models(table, gadget)
+    expected, inputs = _row_sets(table, gadget), table.offsets[-2]
     every, live = (1 << len(table.rows)) - 1, _live_rows(table)
     true = {literal: rows & every if abs(literal) <= inputs else 0 for literal, rows in expected.items()}
-    consistent = propagate(list(map(tuple, piece.clauses)), true, every, budget)
+    consistent = propagate(list(map(tuple, gadget.clauses)), true, every, budget)
     require(
         consistent == live and all(true[x] == rows & live for x, rows in expected.items()),
         "a slice gains a model",
     )
 
 
-def thresholds(table: Slice, heights: Sequence[int], piece: Gadget, loose: bool, budget: Budget) -> None:
+def thresholds(table: Slice, heights: Sequence[int], gadget: Gadget, loose: bool, budget: Budget) -> None:
     """From the lower bounds of each row, one clause must give each lower bound of the output, or a conflict.
 
     Unless the piece is `loose`, the same goes for upper bounds. A clause has one literal of a code at
     most, so it also propagates backwards. In a staircase, whose bounds all have support, that is `pc`.
     """
-    keeps_the_models(table, piece)
-    true, output, top = _row_sets(table, piece), table.offsets[-2], table.output.states
+    keeps_the_models(table, gadget)
+    true, output, top = _row_sets(table, gadget), table.offsets[-2], table.output.states
     port_of = {
         v: port
         for port in range(len(table.offsets) - 1)
         for v in range(table.offsets[port] + 1, table.offsets[port + 1] + 1)
     }
     validity = {table.shifted(len(table.inputs), clause) for clause in table.output.validity}
-    rules = [clause for clause in piece.clauses if clause not in validity]
-    require(loose or validity <= set(piece.clauses), "an order code lacks a clause")
+    rules = [clause for clause in gadget.clauses if clause not in validity]
+    require(loose or validity <= set(gadget.clauses), "an order code lacks a clause")
     require(
         all(len({port_of[abs(x)] for x in rule}) == len(rule) for rule in rules), "a rule reads a code twice"
     )

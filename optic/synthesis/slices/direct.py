@@ -50,7 +50,7 @@ def edges(table: Slice) -> list[Edge]:
                     )
                 )
     leaving, entering = Counter(edge.source for edge in found), Counter(edge.target for edge in found)
-    helper = table.variables
+    auxiliary = table.variables
     for position, edge in enumerate(found):
         if leaving[edge.source] == 1 and edge.source:
             taken = edge.source
@@ -59,8 +59,8 @@ def edges(table: Slice) -> list[Edge]:
         elif not edge.source:
             taken = edge.label
         else:
-            helper += 1
-            taken = (helper,)
+            auxiliary += 1
+            taken = (auxiliary,)
         found[position] = edge._replace(taken=taken)
     return found
 
@@ -91,13 +91,13 @@ def flow(table: Slice, loose: bool) -> Gadget:
     ]
     own = [edge for edge in found if edge.taken and edge.taken[0] > table.variables]
     definitions = [*_output_definitions(table, found), *((e.taken[0], [e.source + e.label]) for e in own)]
-    helpers = len(own)
+    auxiliaries = len(own)
     if table.output.kind == ONEHOT and not loose:
         more, defined = exactly_one(
-            table.shifted(2, range(1, table.output.bits + 1)), table.variables + helpers
+            table.shifted(2, range(1, table.output.bits + 1)), table.variables + auxiliaries
         )
-        clauses, definitions, helpers = clauses + more, definitions + defined, helpers + len(defined)
-    return Gadget(proper(clauses), helpers=helpers, definitions=definitions)
+        clauses, definitions, auxiliaries = clauses + more, definitions + defined, auxiliaries + len(defined)
+    return Gadget(proper(clauses), auxiliaries=auxiliaries, definitions=definitions)
 
 
 def forward(table: Slice) -> Gadget:

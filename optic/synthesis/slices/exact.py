@@ -29,7 +29,7 @@ class Synthesizer:
         self.work = 0
         """So far, in primes. A step of the search counts as two for each variable."""
 
-    def piece(self, table: Slice, most_primes: int, most_clauses: float, steps: int) -> Gadget | None:
+    def gadget(self, table: Slice, most_primes: int, most_clauses: float, steps: int) -> Gadget | None:
         """The best that this many steps find, or None if it is known to need more than `most_clauses`.
 
         Raises `TooLarge` if the table has more than `most_primes`.
@@ -46,8 +46,8 @@ class Synthesizer:
                     return None
                 if size < math.inf and (steps := steps - 1) < 0:
                     break
-            draft = assembly.draft(self._quality)
-        return Gadget(draft.clauses, proved=draft.bound == len(draft.clauses))
+            incumbent = assembly.incumbent(self._quality)
+        return Gadget(incumbent.clauses, proved=incumbent.bound == len(incumbent.clauses))
 
     def definitions(self, table: Slice) -> list[Dnf]:
         """Each variable of the output, from the inputs. Rows that are dead may go either way."""

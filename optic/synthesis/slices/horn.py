@@ -22,7 +22,7 @@ def encoded(chain: Chain, function: Function, to_beat: float) -> Layout | None:
     gadget = nodes.encoded(forks, len(chain), Role.HOLDS, loose=True)
     checks.make(function, checks.stretches(chain))
     checks.make(Function.exact(diagrams, _meaning(gadget.clauses, chain, diagrams)), checks.stretches(chain))
-    return Layout(len(chain) + gadget.helpers, True, [list(map(tuple, gadget.clauses))], [[]])
+    return Layout(len(chain) + gadget.auxiliaries, True, [list(map(tuple, gadget.clauses))], [[]])
 
 
 def _ordered(chain: Chain, function: Function) -> Diagrams:

@@ -61,7 +61,7 @@ def laid_out(planner: CutPlanner, last: Stage, function: Function) -> Layout:
         if s.above and s.table and s.cut > counted
     ]
     checks.make(function, [*checks.stretches(planner.chain[:counted]), *rest])
-    layout = Layout(len(literals), planner.pieces.style.loose)
+    layout = Layout(len(literals), planner.gadgets.style.loose)
     _place(layout, planner, last, literals)
     return layout
 
@@ -76,16 +76,16 @@ def _place(layout: Layout, planner: CutPlanner, last: Stage, literals: Sequence[
         if stage.beside:
             read = _place(layout, planner, stage.beside, read)
             previous.append(len(layout.slices) - 1)
-        piece = planner.pieces.finished(stage.table)
+        gadget = planner.gadgets.finished(stage.table)
         bits, first = stage.table.output.bits, layout.variables + 1
-        layout.variables += bits + piece.helpers
+        layout.variables += bits + gadget.auxiliaries
         image = in_turn([*code, *read, *range(first, layout.variables + 1)])
         for other in previous:
             layout.neighbours[other].append(len(layout.slices))
         layout.neighbours.append(previous)
-        layout.slices.append(list(map(tuple, renumbered(piece.clauses, image))))
-        layout.proved += piece.proved
-        for variable, cubes in () if layout.loose else piece.definitions or ():
+        layout.slices.append(list(map(tuple, renumbered(gadget.clauses, image))))
+        layout.proved += gadget.proved
+        for variable, cubes in () if layout.loose else gadget.definitions or ():
             layout.definitions.append((image[variable], list(map(tuple, renumbered(cubes, image)))))
         code, previous = list(range(first, first + bits)), [len(layout.slices) - 1]
     return code

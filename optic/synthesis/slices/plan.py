@@ -9,7 +9,7 @@ from optic.encoders.gadgets import Gadget
 from optic.synthesis.slices import codes, tables
 from optic.synthesis.slices.chain import Chain, widths
 from optic.synthesis.slices.codes import Code
-from optic.synthesis.slices.slice_gadgets import Effort, Pieces, Style, weight
+from optic.synthesis.slices.slice_gadgets import Effort, SliceGadgets, Style, weight
 from optic.synthesis.slices.tables import Slice
 from optic.synthesis.slices.trees import Counts
 
@@ -38,17 +38,17 @@ class Stage(NamedTuple):
 class _Option(NamedTuple):
     length: int
     table: Slice
-    piece: Gadget
+    gadget: Gadget
 
 
 class CutPlanner:
     """Plans for one chain in one style."""
 
-    def __init__(self, chain: Chain, pieces: Pieces, budget: Budget) -> None:
-        self.chain, self.pieces, self._budget = chain, pieces, budget
+    def __init__(self, chain: Chain, gadgets: SliceGadgets, budget: Budget) -> None:
+        self.chain, self.gadgets, self._budget = chain, gadgets, budget
         self._widths = widths(chain)
         self._states = sum(self._widths)
-        self._counts = Counts(chain if pieces.style != Style.PATHS else ())
+        self._counts = Counts(chain if gadgets.style != Style.PATHS else ())
         kinds: dict[object, int] = {}
         self._kinds = [kinds.setdefault(level[1:], len(kinds)) for level in chain]
         self.size = math.inf
@@ -63,8 +63,8 @@ class CutPlanner:
         options: dict[tuple[object, ...], list[_Option]] = {}
         merges: dict[tuple[int, int, int], tuple[Slice, Gadget | None]] = {}
 
-        def offer(cut: int, table: Slice, piece: Gadget, above: Stage, beside: Stage | None = None) -> None:
-            cost = len(piece.clauses) + price * (table.output.bits + piece.helpers)
+        def offer(cut: int, table: Slice, gadget: Gadget, above: Stage, beside: Stage | None = None) -> None:
+            cost = len(gadget.clauses) + price * (table.output.bits + gadget.auxiliaries)
             cost += above.cost + (beside.cost if beside else 0)
             known = stages[cut].get(table.output)
             if known is None or cost < known.cost:
@@ -80,16 +80,16 @@ class CutPlanner:
                     if key not in merges:
                         inputs = tuple(codes.order(self._widths[part]) for part in parts)
                         table = Slice(inputs, codes.order(self._widths[cut]), rows)
-                        merges[key] = table, self.pieces.best(table, effort, math.inf)
-                    table, piece = merges[key]
-                    if piece:
-                        offer(cut, table, piece, above, beside)
+                        merges[key] = table, self.gadgets.best(table, effort, math.inf)
+                    table, gadget = merges[key]
+                    if gadget:
+                        offer(cut, table, gadget, above, beside)
             for code, stage in reached.items():
                 window = (code, *self._kinds[cut : cut + _LONGEST])
                 if window not in options:
                     options[window] = list(self._options(cut, code, effort))
-                for length, table, piece in options[window]:
-                    offer(cut + length, table, piece, stage)
+                for length, table, gadget in options[window]:
+                    offer(cut + length, table, gadget, stage)
         last = stages[-1].get(codes.order(1))
         if last and not price:
             self.size = last.cost
@@ -111,11 +111,11 @@ class CutPlanner:
             share = self.size * sum(self._widths[cut : cut + length + 1]) / self._states
             useful = math.inf if self.few_auxiliaries else _USEFUL_FACTOR * share + _USEFUL_MARGIN
             hopeless = False
-            for output in self.pieces.codes(below):
+            for output in self.gadgets.codes(below):
                 if length == 1 or weight(output) <= room or (may_write and output.kind == codes.ORDER):
                     table = Slice((code, *[codes.BIT] * length), output, rows)
-                    if piece := self.pieces.best(table, effort, useful):
-                        yield _Option(length, table, piece)
-                    hopeless |= below <= code.states and self.pieces.is_hopeless(table)
+                    if gadget := self.gadgets.best(table, effort, useful):
+                        yield _Option(length, table, gadget)
+                    hopeless |= below <= code.states and self.gadgets.is_hopeless(table)
             if hopeless:
                 return

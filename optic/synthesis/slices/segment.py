@@ -13,13 +13,13 @@ from optic.synthesis.slices.chain import Chain
 from optic.synthesis.slices.layout import Layout
 from optic.synthesis.slices.plan import CutPlanner, Stage
 from optic.synthesis.slices.pruning import pruned
-from optic.synthesis.slices.slice_gadgets import Effort, Pieces, Style
+from optic.synthesis.slices.slice_gadgets import Effort, SliceGadgets, Style
 
 WIDER_ORDERS = 1.5
 """A factor on the fewest states. An order with more seldom gives the smaller encoding."""
 _MOST_NARROWING = 2
 """A factor on the widest cut allowed. The BDD was sifted as it was built, so more is seldom left to gain."""
-RIVALS = 1.15
+CONTENDER_FACTOR = 1.15
 """A factor on the best plan. An order or a style with a larger one gets only the first few efforts."""
 _EFFORT_FOR_ALL = 8
 """Variables of a slice. Up to here synthesis is quick, and can change which order is best."""
@@ -33,7 +33,7 @@ class Segment:
     """Its chain reads the variables 1 to n in that order. `best` is its smallest checked encoding so far."""
 
     def __init__(
-        self, chain: Chain, pieces: Mapping[Style, Pieces], diagrams: Diagrams, budget: Budget
+        self, chain: Chain, gadgets: Mapping[Style, SliceGadgets], diagrams: Diagrams, budget: Budget
     ) -> None:
         self._budget = budget
         diagrams.declare(range(1, len(chain) + 1))
@@ -43,9 +43,9 @@ class Segment:
         self._planners = [
             CutPlanner(chains.weakest_first(chain) if style == Style.HORN else chain, own, budget)
             for chain in self._chains
-            for style, own in pieces.items()
+            for style, own in gadgets.items()
         ]
-        self._horn_chains = list(self._chains) if Style.HORN in pieces else []
+        self._horn_chains = list(self._chains) if Style.HORN in gadgets else []
         self._plans: dict[CutPlanner, Stage] = {}
         self._laid: dict[CutPlanner, float] = {}
         self.best: Layout | None = None
@@ -57,9 +57,9 @@ class Segment:
             last = planner.plan(effort)
             if last:
                 self._plans[planner] = last
-            if not last or planner.pieces.style.loose:  # More effort would change nothing.
+            if not last or planner.gadgets.style.loose:  # More effort would change nothing.
                 self._planners.remove(planner)
-            if last and last.cost <= RIVALS * most_clauses:
+            if last and last.cost <= CONTENDER_FACTOR * most_clauses:
                 yield from self._lay_out(planner, effort, most_auxiliaries)
         while self._horn_chains:
             chain, to_beat = self._horn_chains.pop(0), self.best.size if self.best else most_clauses
@@ -67,12 +67,14 @@ class Segment:
             yield from self._offer(laid, most_auxiliaries)
         if effort.variables >= _EFFORT_FOR_ALL and self.best and most_auxiliaries == math.inf:
             least = min(planner.size for planner in self._plans)
-            self._planners = [planner for planner in self._planners if planner.size <= RIVALS * least]
+            self._planners = [
+                planner for planner in self._planners if planner.size <= CONTENDER_FACTOR * least
+            ]
 
     def awaits(self, effort: Effort) -> bool:
         """Whether a plan that is in the running uses a slice that this effort would be the first to reach."""
         return any(
-            planner.pieces.awaits(table, effort)
+            planner.gadgets.awaits(table, effort)
             for planner in self._planners
             for table in layout.tables_of(self._plans[planner])
         )
@@ -81,7 +83,7 @@ class Segment:
         """Search for longer on the slices that the best plans use."""
         for planner in self._planners:
             for table in layout.tables_of(self._plans[planner]):
-                planner.pieces.polish(table, effort.primes, POLISHING_STEPS)
+                planner.gadgets.polish(table, effort.primes, POLISHING_STEPS)
             self._plans[planner] = planner.plan(effort) or self._plans[planner]
             self._laid.pop(planner, None)
             yield from self._lay_out(planner, effort, most_auxiliaries)
@@ -89,7 +91,8 @@ class Segment:
     def _lay_out(self, planner: CutPlanner, effort: Effort, most: float) -> Iterator[None]:
         last = self._plans[planner]
         if most == math.inf and (
-            self._laid.get(planner) == last.cost or (self.best and last.cost > RIVALS * self.best.size)
+            self._laid.get(planner) == last.cost
+            or (self.best and last.cost > CONTENDER_FACTOR * self.best.size)
         ):
             return
         self._laid[planner] = last.cost
@@ -99,7 +102,7 @@ class Segment:
                 if self.best is None:
                     yield from self._offer(laid, most)
                 yield from self._offer(
-                    pruned(laid, planner.pieces.style == Style.MINIMAL, self._budget), most
+                    pruned(laid, planner.gadgets.style == Style.MINIMAL, self._budget), most
                 )
                 return
             if price is not None:

@@ -52,7 +52,7 @@ def weight(code: Code) -> int:
     return min(code.bits, _ORDER_WEIGHT) if code.kind == codes.ORDER else code.bits
 
 
-class Pieces:
+class SliceGadgets:
     """One style's pieces. Equal tables are worked on once."""
 
     def __init__(self, style: Style, budget: Budget) -> None:
@@ -101,7 +101,7 @@ class Pieces:
         if self.style != Style.HORN and _is_one_level(table):
             minimal = self.style == Style.MINIMAL
             options.append(direct.forward(table) if minimal else direct.flow(table, self.style.loose))
-        return min(options, key=lambda piece: len(piece.clauses), default=None)
+        return min(options, key=lambda gadget: len(gadget.clauses), default=None)
 
     def _heights(self, table: Slice) -> list[int] | None:
         if self.style != Style.HORN:
@@ -118,49 +118,49 @@ class Pieces:
         self._budget.check()
         known = self._best[table]
         try:
-            piece = self._synthesizer.piece(
+            gadget = self._synthesizer.gadget(
                 table, most_primes, len(known.clauses) if known else useful, _STEPS
             )
         except TooLarge:
             self._primes_tried[table] = most_primes
             return
         self._primes_tried[table] = math.inf
-        self._offer(table, piece)
+        self._offer(table, gadget)
 
-    def _offer(self, table: Slice, piece: Gadget | None) -> None:
+    def _offer(self, table: Slice, gadget: Gadget | None) -> None:
         known = self._best[table]
-        if piece and (known is None or len(piece.clauses) <= len(known.clauses)):
-            self._best[table] = piece
+        if gadget and (known is None or len(gadget.clauses) <= len(known.clauses)):
+            self._best[table] = gadget
 
     def polish(self, table: Slice, most_primes: int, steps: int) -> None:
         """Search for longer on a table that an encoding uses, if its piece is not proved."""
         known = self._best[table]
         if known and not known.proved and self._primes_tried.get(table) == math.inf:
-            self._offer(table, self._synthesizer.piece(table, most_primes, len(known.clauses), steps))
+            self._offer(table, self._synthesizer.gadget(table, most_primes, len(known.clauses), steps))
 
     def finished(self, table: Slice) -> Gadget:
         """The best piece, checked, and with its definitions."""
-        piece = self._best[table]
-        assert piece is not None
-        key = (table, 2 * len(piece.clauses) + piece.proved)
+        gadget = self._best[table]
+        assert gadget is not None
+        key = (table, 2 * len(gadget.clauses) + gadget.proved)
         if key not in self._finished:
-            self._finished[key] = self._checked(table, piece)
+            self._finished[key] = self._checked(table, gadget)
         return self._finished[key]
 
-    def _checked(self, table: Slice, piece: Gadget) -> Gadget:
+    def _checked(self, table: Slice, gadget: Gadget) -> Gadget:
         loose, budget = self.style.loose, self._budget
         checks.require(self.style != Style.COMPLETE or tables.is_closed(table), "a slice is not closed")
-        if piece.definitions is None:
+        if gadget.definitions is None:
             definitions: list[Dnf] = self._synthesizer.definitions(table)
-            piece = piece._replace(definitions=definitions)
-            checks.keeps_the_models(table, piece)
-        elif (heights := self._heights(table)) and piece == direct.thresholds(table, heights, loose):
-            checks.thresholds(table, heights, piece, loose, budget)
+            gadget = gadget._replace(definitions=definitions)
+            checks.keeps_the_models(table, gadget)
+        elif (heights := self._heights(table)) and gadget == direct.thresholds(table, heights, loose):
+            checks.thresholds(table, heights, gadget, loose, budget)
         elif self.style == Style.MINIMAL:
-            checks.decides(table, piece, budget)
+            checks.decides(table, gadget, budget)
         else:
-            checks.flow(table, piece, loose, budget)
-        return piece
+            checks.flow(table, gadget, loose, budget)
+        return gadget
 
 
 def _is_one_level(table: Slice) -> bool:

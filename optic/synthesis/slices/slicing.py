@@ -10,13 +10,13 @@ from optic.base.clauses import Clause, in_turn, renumbered
 from optic.base.gates import signed
 from optic.base.names import literal_text, unused_name
 from optic.logic.bdd import Diagrams, Function
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.slices import chain as chains
 from optic.synthesis.slices import checks
 from optic.synthesis.slices.chain import Level
 from optic.synthesis.slices.layout import Layout
 from optic.synthesis.slices.segment import Segment
-from optic.synthesis.slices.slice_gadgets import Effort, Pieces, Style
+from optic.synthesis.slices.slice_gadgets import Effort, SliceGadgets, Style
 
 _EFFORTS = [Effort(*pair) for pair in ((6, 100), (8, 300), (10, 800), (12, 2000), (15, 6000), (18, 15_000))]
 """Each takes a few times as long as all before it."""
@@ -43,13 +43,13 @@ class Demand(NamedTuple):
 def efforts(
     awaits: Callable[[Effort], bool],
     size: Callable[[], float],
-    pieces: Collection[Pieces],
+    gadgets: Collection[SliceGadgets],
     most_variables: float = math.inf,
 ) -> Iterator[Effort]:
     """Ever higher ones, while they are cheap, make the size fall, or reach a slice that `awaits` them."""
     paid = True
     for effort in _EFFORTS:
-        is_cheap = sum(own.work for own in pieces) <= _CHEAP_WORK
+        is_cheap = sum(own.work for own in gadgets) <= _CHEAP_WORK
         if effort.variables > most_variables or not (paid or is_cheap or awaits(effort)):
             return
         before = size()
@@ -65,13 +65,13 @@ class Slicing:
         budget.phase("finding a narrow variable order")
         chain = chains.normalised(chains.of(function))
         checks.make(function, checks.stretches(chain))
-        self._pieces = {style: Pieces(style, budget) for style in demand.styles}
+        self._gadgets = {style: SliceGadgets(style, budget) for style in demand.styles}
         diagrams, known = Diagrams([]), dict[tuple[Level, ...], Segment]()
         self._segments: list[tuple[Segment, list[int]]] = []
         for stretch in chains.segments(chain):
             shape = tuple(level._replace(literal=position) for position, level in enumerate(stretch, start=1))
             if shape not in known:
-                known[shape] = Segment(shape, self._pieces, diagrams, budget)
+                known[shape] = Segment(shape, self._gadgets, diagrams, budget)
             self._segments.append((known[shape], [level.literal for level in stretch]))
         self._distinct = list(known.values())
         self._most = demand.most_auxiliaries
@@ -79,7 +79,7 @@ class Slicing:
         if self._most < math.inf:
             self._most //= sum(len(literals) > _NEEDS_NO_CUT for _, literals in self._segments) or 1
 
-    def first(self, most_clauses: float = math.inf) -> Iterator[Draft]:
+    def first(self, most_clauses: float = math.inf) -> Iterator[Incumbent]:
         """Drafts whose clauses are only written down, unless they are sure to be more. Each is checked."""
         return self._improved(WRITTEN, most_clauses)
 
@@ -96,12 +96,12 @@ class Slicing:
     @property
     def work(self) -> int:
         """What synthesis has done so far, in the unit of `Synthesizer.work`."""
-        return sum(pieces.work for pieces in self._pieces.values())
+        return sum(gadgets.work for gadgets in self._gadgets.values())
 
-    def better(self, most_variables: float = math.inf) -> Iterator[Draft | None]:
+    def better(self, most_variables: float = math.inf) -> Iterator[Incumbent | None]:
         """Drafts that are smaller, or have more of their slices proved, and None after each effort."""
         effort = WRITTEN
-        for effort in efforts(self._awaits, self._size, self._pieces.values(), most_variables):
+        for effort in efforts(self._awaits, self._size, self._gadgets.values(), most_variables):
             yield from self._improved(effort)
             yield None
         self._budget.phase("proving the slices")
@@ -113,7 +113,7 @@ class Slicing:
     def _size(self) -> float:
         return sum(segment.best.size if segment.best else math.inf for segment, _ in self._segments)
 
-    def _improved(self, effort: Effort, most_clauses: float = math.inf) -> Iterator[Draft]:
+    def _improved(self, effort: Effort, most_clauses: float = math.inf) -> Iterator[Incumbent]:
         self._budget.phase(
             "slicing" if effort == WRITTEN else f"trying slices of up to {effort.variables} variables"
         )
@@ -121,26 +121,26 @@ class Slicing:
             segment.improve(effort, self._most, most_clauses) for segment in self._distinct
         )
 
-    def _gains(self, works: Iterator[Iterator[None]]) -> Iterator[Draft]:
+    def _gains(self, works: Iterator[Iterator[None]]) -> Iterator[Incumbent]:
         """Putting many segments together takes time, so then it waits until each has had its turn."""
         gained = False
         for work in works:
             for _ in work:
                 gained = len(self._distinct) > 1
                 if not gained:
-                    yield from self._draft()
+                    yield from self._incumbent()
         if gained:
-            yield from self._draft()
+            yield from self._incumbent()
 
-    def _draft(self) -> Iterator[Draft]:
+    def _incumbent(self) -> Iterator[Incumbent]:
         layouts = [(segment.best, literals) for segment, literals in self._segments if segment.best]
         if len(layouts) == len(self._segments):
-            draft = _joined(layouts, self._demand.names)
-            if len(draft.auxiliaries) <= self._demand.most_auxiliaries:
-                yield draft
+            incumbent = _joined(layouts, self._demand.names)
+            if len(incumbent.auxiliaries) <= self._demand.most_auxiliaries:
+                yield incumbent
 
 
-def _joined(layouts: Sequence[tuple[Layout, list[int]]], given: Mapping[int, str]) -> Draft:
+def _joined(layouts: Sequence[tuple[Layout, list[int]]], given: Mapping[int, str]) -> Incumbent:
     names, taken, used = dict(given), {name: number for number, name in given.items()}, max(given, default=0)
     clauses: list[Clause] = []
     auxiliaries: list[tuple[str, int, str]] = []
@@ -163,7 +163,7 @@ def _joined(layouts: Sequence[tuple[Layout, list[int]]], given: Mapping[int, str
         sum(layout.proved for layout, _ in layouts),
     )
     # One clause can serve two slices, so the sum of their bounds is none for the whole.
-    return Draft(
+    return Incumbent(
         clauses, min(1, len(clauses)), _notes(slices, proved, loose), tuple(auxiliaries), loose=loose
     )
 

@@ -8,8 +8,8 @@ from optic.base.budget import Budget
 from optic.base.linear import Linear
 from optic.encoders.gadgets import LOOSE_SLICES, SLICES, Gadget
 from optic.logic import components
-from optic.synthesis.incumbents import Draft
-from optic.synthesis.requests import PartRequest
+from optic.synthesis.incumbents import Incumbent
+from optic.synthesis.requests import SubconstraintRequest
 from optic.synthesis.slices import chain
 from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Style
 from optic.synthesis.slices.slicing import Demand, Slicing
@@ -28,13 +28,13 @@ _WIDE, _CLAUSES_PER_WIDE_STATE = 64, 2
 """With more states at a cut, sifting takes seconds, and is skipped unless so many clauses each would fit."""
 
 
-def gadgets(request: PartRequest, budget: Budget) -> Iterator[Gadget]:
+def gadgets(request: SubconstraintRequest, budget: Budget) -> Iterator[Gadget]:
     """There are none if the part is constant, or is sure to need too many clauses."""
     most_nodes = int(min(limits.BDD_NODES, _NODES_PER_CLAUSE * request.most_clauses + _FEW_NODES))
-    has_sums = any(isinstance(operator, Linear) for operator, _ in request.logic.gates)
+    has_sums = any(isinstance(operator, Linear) for operator, _ in request.circuit.gates)
     if request.most_clauses < math.inf and not has_sums:
-        most_nodes = min(most_nodes, max(_FEW_NODES, _BUILDING_WORK // len(request.logic.gates)))
-    function = components.whole(request.logic, budget, None, most_nodes)
+        most_nodes = min(most_nodes, max(_FEW_NODES, _BUILDING_WORK // len(request.circuit.gates)))
+    function = components.whole(request.circuit, budget, None, most_nodes)
     if not chain.settled(function):
         return
     names = {variable: f"x{variable}" for variable in range(1, request.variables + 1)}
@@ -50,11 +50,13 @@ def gadgets(request: PartRequest, budget: Budget) -> Iterator[Gadget]:
         return
     is_narrow = slicing.width <= _WIDEST or request.variables <= _LONGEST
     most_clauses = request.most_clauses * (_MOST_GAIN if is_narrow else 1)
-    fitting = [draft for draft in slicing.first(most_clauses) if len(draft.clauses) <= most_clauses]
+    fitting = [
+        incumbent for incumbent in slicing.first(most_clauses) if len(incumbent.clauses) <= most_clauses
+    ]
     yield from map(_gadget, fitting[-1:])
     if fitting and is_narrow:
         yield from map(_gadget, filter(None, slicing.better(_LONGEST)))
 
 
-def _gadget(draft: Draft) -> Gadget:
-    return Gadget(draft.clauses, len(draft.auxiliaries), LOOSE_SLICES if draft.loose else SLICES)
+def _gadget(incumbent: Incumbent) -> Gadget:
+    return Gadget(incumbent.clauses, len(incumbent.auxiliaries), LOOSE_SLICES if incumbent.loose else SLICES)

@@ -27,7 +27,7 @@ from optic.base.progress import COMPILING
 from optic.base.quality import Quality
 from optic.cli.prepare import KERNELS
 from optic.compiler.circuit.constants import enumeration as constants
-from optic.formats.constraint import reading_of
+from optic.formats.constraint import parsed_of
 from optic.formats.display.watching import OutOfPatience, watching
 from optic.logic import components, primes
 from optic.logic.compiled.firing import CompiledIndex
@@ -37,7 +37,7 @@ from optic.logic.probes import Probes
 from optic.synthesis.cover import local_search, packing, symmetry
 from optic.synthesis.cover.matrix import Matrix
 from optic.synthesis.cover.tasks import Standing
-from optic.synthesis.incumbents import Draft
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization import nonmodels
 from optic.synthesis.minimization.sampling import bound, expansion, points
 from optic.synthesis.minimization.sampling.space import PointSpace
@@ -54,7 +54,7 @@ def both_ways(request, monkeypatch):
 
 
 def function_of(constraint):
-    return components.whole(reading_of(constraint).logic, BUDGET)
+    return components.whole(parsed_of(constraint).circuit, BUDGET)
 
 
 def listed_of(n, models):
@@ -125,7 +125,7 @@ def test_patience_waits_for_the_compiler(monkeypatch):
     monkeypatch.setattr("optic.formats.display.watching.time", SimpleNamespace(monotonic=lambda: clock[0]))
     with watching(Budget(), lambda progress: None, BestSoFar(kept=0), patience=5) as budget:
         for clock[0], message in [
-            (0, Result(Draft([(1,)], 0))),
+            (0, Result(Incumbent([(1,)], 0))),
             (3, Notice(COMPILING)),
             (20, Tick()),
             (30, Phase("searching")),

@@ -14,7 +14,7 @@ from optic.base.budget import Budget
 from optic.base.gates import Circuit
 from optic.base.kernels.machine import wrapped
 from optic.base.names import numbered
-from optic.base.parsed import Logic, Strategy
+from optic.base.parsed import ConstraintCircuit, Strategy
 from optic.base.quality import MIN, PC
 from optic.compiler.circuit.tables import CellFunction, simulate
 from optic.compiler.mapping import covering, network, prices
@@ -42,14 +42,17 @@ def random_constraint(rng, inputs, gates):
     ]
     root = circuit.all(roots)
     return optic.Constraint(
-        numbered(map(str, range(inputs))), {}, Logic(circuit.gates, root, root), _strategy=Strategy.MAPPING
+        numbered(map(str, range(inputs))),
+        {},
+        ConstraintCircuit(circuit.gates, root, root),
+        _strategy=Strategy.MAPPING,
     )
 
 
 def rows_of(constraint):
-    logic, size = constraint._circuit, len(constraint.variables)
+    circuit, size = constraint._circuit, len(constraint.variables)
     for row in product(*((-v, v) for v in range(1, size + 1))):
-        yield row, simulate(logic.gates, [logic.required], set(row))(logic.required)
+        yield row, simulate(circuit.gates, [circuit.required], set(row))(circuit.required)
 
 
 def compiled(constraint, *arguments, **options):
@@ -92,8 +95,8 @@ def node_tables(net):
 @settings(max_examples=6)
 @given(rng=rngs, size=st.sampled_from([4, 6, 8]))
 def test_the_kernels_give_true_cells_also_as_python(rng, size, monkeypatch):
-    logic, covers = random_constraint(rng, 8, 12)._circuit, []
-    lowered, _ = network.lowered(logic.gates, logic.required, Budget())
+    circuit, covers = random_constraint(rng, 8, 12)._circuit, []
+    lowered, _ = network.lowered(circuit.gates, circuit.required, Budget())
     for interpreted in "01":
         monkeypatch.setenv("NUMBA_DISABLE_JIT", interpreted)
         small = simplified(lowered, Budget())

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from optic.base.budget import Budget
 from optic.compiler.solving.in_worker import lower_bounds, upper_bounds
 from optic.compiler.solving.in_worker.incremental import Session
-from optic.compiler.solving.requests import Cost, Floor, Found, Question, Update
+from optic.compiler.solving.requests import Cost, Found, LowerBound, Question, Update
 
 PIGEONS = 6
 HASTY = {
@@ -23,12 +23,14 @@ HASTY = {
 
 def pigeons(weights):
     """A rung of the cost opens each hole, so the optimum is the weight of the first six."""
-    rungs = range(1, len(weights) + 1)
-    seats = [[100 * pigeon + hole for hole in rungs] for pigeon in range(1, PIGEONS + 1)]
-    clauses = [[lower, -higher] for lower, higher in pairwise(rungs)] + seats
+    order_literals = range(1, len(weights) + 1)
+    seats = [[100 * pigeon + hole for hole in order_literals] for pigeon in range(1, PIGEONS + 1)]
+    clauses = [[lower, -higher] for lower, higher in pairwise(order_literals)] + seats
     clauses += [[-seat, seat % 100] for own in seats for seat in own]
     clauses += [[-a, -b] for hole in zip(*seats, strict=True) for a, b in combinations(hole, 2)]
-    return Question(Update(True, clauses, []), [], Cost(tuple(zip(weights, rungs, strict=True)), True))
+    return Question(
+        Update(True, clauses, []), [], Cost(tuple(zip(weights, order_literals, strict=True)), True)
+    )
 
 
 @pytest.mark.parametrize("is_upper", [False, True])
@@ -39,7 +41,7 @@ def test_either_end_closes_the_gap_with_true_floors(is_upper, weights, told):
 
     def news():
         heard.append(min(told.pop(), optimum) if told else 0)
-        return [Floor(heard[-1])]
+        return [LowerBound(heard[-1])]
 
     session.take(question.update)
     budget = Budget(news=news)
@@ -47,7 +49,7 @@ def test_either_end_closes_the_gap_with_true_floors(is_upper, weights, told):
         results = list(
             upper_bounds.models(session, question, budget)
             if is_upper
-            else lower_bounds.floors(question, budget)
+            else lower_bounds.lower_bounds(question, budget)
         )
     assert min((own.cost for own in results if isinstance(own, Found)), default=math.inf) == optimum
-    assert max([*heard, *(own.cost for own in results if isinstance(own, Floor))]) == optimum
+    assert max([*heard, *(own.cost for own in results if isinstance(own, LowerBound))]) == optimum

@@ -19,8 +19,8 @@ from optic.base.messages import Result
 from optic.base.sat import Oracle
 from optic.base.workers import pool
 from optic.compiler.solving import jobs, persistent_worker
-from optic.compiler.solving.in_worker.cost_bounds import Ceilings
-from optic.compiler.solving.requests import Cost, Floor, Found, Question, Update
+from optic.compiler.solving.in_worker.cost_bounds import CostBounds
+from optic.compiler.solving.requests import Cost, Found, LowerBound, Question, Update
 
 RANDOM = st.randoms(use_true_random=True)
 
@@ -115,7 +115,7 @@ def test_each_end_finds_the_optimum_by_itself(rng, is_ordered):
         sent = []
         heard = list(end(question, Budget(send=sent.append)))
         heard += (message.value for message in sent if isinstance(message, Result))
-        assert max((news.cost for news in heard if isinstance(news, Floor)), default=0) == least
+        assert max((news.cost for news in heard if isinstance(news, LowerBound)), default=0) == least
         assert min((news.cost for news in heard if isinstance(news, Found)), default=float("inf")) == least
 
 
@@ -125,11 +125,11 @@ def test_each_end_finds_the_optimum_by_itself(rng, is_ordered):
 )
 def test_one_encoding_has_every_bound_on_a_cost(weights, highest):
     oracle, terms = Oracle((), Budget()), tuple(zip(weights, range(1, 6), strict=False))
-    ceilings = Ceilings(Cost(terms), highest, oracle, iter(range(6, 10**6)).__next__)
+    cost_bounds = CostBounds(Cost(terms), highest, oracle, iter(range(6, 10**6)).__next__)
     for row, bound in product(
         product(*((x, -x) for _, x in terms)), range(0, highest + 1, 1 + highest // 20)
     ):
-        assert oracle.solve([*row, *ceilings.at_most(bound)]) == (
+        assert oracle.solve([*row, *cost_bounds.at_most(bound)]) == (
             sum(w for w, x in terms if x in row) <= bound
         )
 
@@ -200,7 +200,7 @@ def test_many_builders_take_turns_with_a_few_workers():
     found = [[values["x"] for values in step] for step in zip(*listings, strict=True)]
     assert (
         all(sorted(own) == [0, 1, 2] for own in zip(*found, strict=True))
-        and len(persistent_worker._lodgings) <= 4
+        and len(persistent_worker._slots) <= 4
     )
     twin, word = copy.deepcopy((builders[-1], words[-1]))
     twin.require(word > 14)
@@ -261,8 +261,8 @@ def test_the_lower_end_steps_over_a_gap_that_the_upper_end_has_entered():
     question = Question(Update(True, [[1]], [1]), [], Cost(((10, 1),), is_ordered=True))
     solve, turns = Oracle.solve, iter([lambda *_: None])
     with lowered(**{"base.sat.Oracle.solve": lambda *own: next(turns, solve)(*own)}):
-        heard = list(jobs.ascend(question, Budget(news=lambda: [Floor(5)])))
-    assert heard == [Floor(10), Found([1], 10, [])]
+        heard = list(jobs.ascend(question, Budget(news=lambda: [LowerBound(5)])))
+    assert heard == [LowerBound(10), Found([1], 10, [])]
 
 
 def test_news_for_a_worker_that_reads_none_holds_nobody_up():

@@ -16,7 +16,7 @@ import optic
 from optic.base.parsed import Strategy
 from optic.cli import main
 from optic.compiler.circuit.tables import simulate
-from optic.formats.constraint import reading_of
+from optic.formats.constraint import parsed_of
 from optic.formats.smtlib import answers, values
 from optic.formats.smtlib import script as scripts
 from optic.formats.smtlib.terms import OPERATORS
@@ -52,14 +52,14 @@ def by_z3(text, model):
 
 
 def by_gates(constraint, model):
-    logic = reading_of(constraint).logic
+    circuit = parsed_of(constraint).circuit
     true = {
         constraint.variables[bit]
         for name in model
-        for i, bit in enumerate(logic.words[name])
+        for i, bit in enumerate(circuit.words[name])
         if model[name] >> i & 1
     }
-    return simulate(logic.gates, [logic.required], true)(logic.required)
+    return simulate(circuit.gates, [circuit.required], true)(circuit.required)
 
 
 @pytest.mark.parametrize("term", [*(f"({name} a b)" for name in BINARY), *(f"({name} a)" for name in UNARY)])
@@ -263,7 +263,7 @@ def test_a_damaged_script_is_read_or_refused(rng):
         at = rng.randrange(len(tokens))
         tokens[at : at + (tokens[at] not in "()")] = rng.choices([*_PIECES, *tokens], k=rng.randrange(3))
     with contextlib.suppress(optic.InputError):
-        assert reading_of(optic.parse(" ".join(tokens), format="smt2")).strategy is Strategy.MAPPING
+        assert parsed_of(optic.parse(" ".join(tokens), format="smt2")).strategy is Strategy.MAPPING
 
 
 @pytest.mark.slow
@@ -334,8 +334,8 @@ def test_counts_and_weighted_sums_as_z3_writes_them(rng):
 
 
 @pytest.mark.parametrize("logic", ["QF_ABV", "QF_AUFBV", "BV", "QF_LIA"])
-def test_a_script_is_judged_by_what_it_uses(logic):
-    assert models(optic.parse(f"(set-logic {logic}){X}(assert (= x #b01))")) == {"10"}
+def test_a_script_is_judged_by_what_it_uses(circuit):
+    assert models(optic.parse(f"(set-logic {circuit}){X}(assert (= x #b01))")) == {"10"}
 
 
 @pytest.mark.parametrize(

@@ -211,7 +211,7 @@ def family(request):
     variables, formula, size = FAMILIES[request.param]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("optic.synthesis.any_width.family._FEW_VARIABLES", 7)
-        patch.setattr("optic.synthesis.any_width.family._RIVAL_PATIENCE", 0.1)
+        patch.setattr("optic.synthesis.any_width.family._SEARCH_PATIENCE", 0.1)
         text = spec_of(variables, formula)
         return text, size, optic.synthesize(optic.parse(text), any_width="n", time_limit=None)
 
@@ -276,7 +276,7 @@ def mixing():
     text = spec_of("a[n], y[n]", "y == (rotr(a, 9) ^ rotl(a, 1) ^ (a >> 2))")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("optic.synthesis.any_width.family._FEW_VARIABLES", 0)
-        patch.setattr("optic.synthesis.any_width.family._RIVAL_SECONDS", 0.1)
+        patch.setattr("optic.synthesis.any_width.family._SEARCH_SECONDS", 0.1)
         return text, optic.synthesize(optic.parse(text), "min", any_width="n", time_limit=None)
 
 
@@ -309,7 +309,7 @@ def test_a_function_is_not_named_like_one_that_gcc_has_built_in(tmp_path):
 @pytest.mark.slow
 def test_a_width_at_which_the_compiler_has_fewer_clauses_gets_those(monkeypatch):
     monkeypatch.setattr("optic.synthesis.any_width.family._FEW_VARIABLES", 0)
-    monkeypatch.setattr("optic.synthesis.any_width.family._RIVAL_SECONDS", 0.1)
+    monkeypatch.setattr("optic.synthesis.any_width.family._SEARCH_SECONDS", 0.1)
     text = spec_of("x[n]", "count(x) <= 4")
     family = optic.synthesize(optic.parse(text), any_width="n", time_limit=None)
     for n in (*range(1, 33), 64):

@@ -11,7 +11,7 @@ from pysat.solvers import Solver
 
 import optic
 from optic.compiler.circuit.tables import simulate
-from optic.formats.constraint import reading_of
+from optic.formats.constraint import parsed_of
 
 
 @settings(max_examples=5)
@@ -69,11 +69,11 @@ def assert_definitions_hold(text, encoding, count):
     conditions = ", ".join([formula, *(f"{name} <-> ({own})" for name, own in encoding.definitions.items())])
     whole = optic.parse(f"{declared}var {', '.join(encoding.auxiliary)}\nencode = all({conditions})")
     assert whole.variables == {**encoding.variables, **encoding.auxiliary}
-    logic = reading_of(whole).logic
+    circuit = parsed_of(whole).circuit
     with Solver(bootstrap_with=encoding.clauses) as solver:
         found = list(solver.enum_models())
     assert len(found) == count
-    assert all(simulate(logic.gates, [logic.required], set(model))(logic.required) for model in found)
+    assert all(simulate(circuit.gates, [circuit.required], set(model))(circuit.required) for model in found)
 
 
 @pytest.mark.parametrize("representation", ["onehot", "order", "binary"])

@@ -191,7 +191,7 @@ def test_counting_orbits_bounds_a_ring_and_so_does_a_packing():
 def test_local_search_and_packing_enclose_the_optimum(rows):
     matrix, standing = Matrix.of(rows, Budget()), everything(rows)
     packing.prove(matrix, standing, Budget(), lambda work: None)
-    *_, cover = local_search.drafts(matrix, [], 0, Budget())
+    *_, cover = local_search.incumbents(matrix, [], 0, Budget())
     assert is_cover(cover, rows)
     assert standing.bound <= brute.smallest_cover(rows) == len(cover)
 

@@ -6,7 +6,7 @@ import pytest
 
 import optic
 from optic.base.budget import Budget
-from optic.formats.constraint import reading_of
+from optic.formats.constraint import parsed_of
 from optic.logic import components
 from optic.synthesis.slices import chain as chains
 from optic.synthesis.slices import orders
@@ -27,8 +27,8 @@ def test_a_weighted_sum_is_put_heaviest_first_and_sifted_in_blocks(seed):
     rng = random.Random(seed)
     weights = [rng.choice([3, 5, 8, 12, 17, 23, 31, 41]) for _ in range(20)]
     total, bound = " + ".join(f"{w} * x[{i}]" for i, w in enumerate(weights)), sum(weights) // 2
-    logic = reading_of(optic.parse(f"var x[20]\nencode = {total} <= {bound}")).logic
-    heaviest_first = orders.by_influence(chains.normalised(chains.of(components.whole(logic, Budget()))))
+    circuit = parsed_of(optic.parse(f"var x[20]\nencode = {total} <= {bound}")).circuit
+    heaviest_first = orders.by_influence(chains.normalised(chains.of(components.whole(circuit, Budget()))))
     assert [weights[abs(level.literal) - 1] for level in heaviest_first] == sorted(weights, reverse=True)
     sifted = orders.sifted(heaviest_first, Budget())
     assert chains.nodes(sifted) <= chains.nodes(heaviest_first)

@@ -14,9 +14,9 @@ import optic
 from optic.base.budget import Budget
 from optic.base.clauses import proper
 from optic.base.gates import Circuit
-from optic.base.parsed import Logic
+from optic.base.parsed import ConstraintCircuit
 from optic.encoders import pruning
-from optic.formats.constraint import reading_of
+from optic.formats.constraint import parsed_of
 from optic.logic import components, counting, skolem
 from optic.synthesis.slices import direct, layout, trees
 from optic.synthesis.slices.layout import Layout
@@ -42,18 +42,18 @@ def narrow_cuts(longest):
 
 
 def function_of(models, n):
-    return components.whole(reading_of(constraint_of(models, n)).logic, Budget())
+    return components.whole(parsed_of(constraint_of(models, n)).circuit, Budget())
 
 
-def drafts(models, n, styles, longest):
+def incumbents(models, n, styles, longest):
     """All that the search publishes."""
     assume(0 < len(models) < 2**n)
     demand = Demand(styles, math.inf, {i: f"x{i}" for i in range(1, n + 1)})
     with narrow_cuts(longest):
         slicing = Slicing(function_of(models, n), demand, Budget())
-        found = [draft for draft in chain(slicing.first(), slicing.better()) if draft]
+        found = [incumbent for incumbent in chain(slicing.first(), slicing.better()) if incumbent]
     assert found
-    return list({tuple(draft.clauses): draft for draft in found}.values())
+    return list({tuple(incumbent.clauses): incumbent for incumbent in found}.values())
 
 
 def holds(formula, model, numbers):
@@ -62,12 +62,12 @@ def holds(formula, model, numbers):
     return any(all(numbers[x.lstrip("!")] * (-1 if x[0] == "!" else 1) in model for x in c) for c in cubes)
 
 
-def assert_determined(draft, models, n):
+def assert_determined(incumbent, models, n):
     """Returns the models over all variables."""
-    extended = brute.extensions(draft.clauses, n + len(draft.auxiliaries))
+    extended = brute.extensions(incumbent.clauses, n + len(incumbent.auxiliaries))
     assert brute.projected(extended, n) == models and len(extended) == len(models)
     numbers = {f"x{i}": i for i in range(1, n + 1)}
-    for name, number, formula in draft.auxiliaries:
+    for name, number, formula in incumbent.auxiliaries:
         assert all(holds(formula, model, numbers) == (number in model) for model in extended)
         numbers[name] = number
     return extended
@@ -78,10 +78,10 @@ def assert_determined(draft, models, n):
 @pytest.mark.slow
 def test_slices_are_complete_over_all_variables(function, longest):
     n, models = function
-    for draft in drafts(models, n, [Style.COMPLETE], longest):
-        extended = assert_determined(draft, models, n)
-        assert not draft.loose and brute.is_complete(
-            draft.clauses, extended, n + len(draft.auxiliaries), 3000
+    for incumbent in incumbents(models, n, [Style.COMPLETE], longest):
+        extended = assert_determined(incumbent, models, n)
+        assert not incumbent.loose and brute.is_complete(
+            incumbent.clauses, extended, n + len(incumbent.auxiliaries), 3000
         )
 
 
@@ -90,8 +90,8 @@ def test_slices_are_complete_over_all_variables(function, longest):
 @pytest.mark.slow
 def test_slices_at_min_have_the_models(function, longest):
     n, models = function
-    for draft in drafts(models, n, [Style.MINIMAL], longest):
-        assert assert_determined(draft, models, n)
+    for incumbent in incumbents(models, n, [Style.MINIMAL], longest):
+        assert assert_determined(incumbent, models, n)
 
 
 @settings(max_examples=40)
@@ -99,11 +99,11 @@ def test_slices_at_min_have_the_models(function, longest):
 @pytest.mark.slow
 def test_loose_slices_are_complete_over_the_visible_variables(function, longest, styles):
     n, models = function
-    for draft in drafts(models, n, styles, longest):
-        assert brute.is_complete(draft.clauses, models, n)
-        assert draft.loose or assert_determined(draft, models, n)
-        total = n + len(draft.auxiliaries)
-        assert all(any(brute.each_extension(draft.clauses, total, model)) for model in models)
+    for incumbent in incumbents(models, n, styles, longest):
+        assert brute.is_complete(incumbent.clauses, models, n)
+        assert incumbent.loose or assert_determined(incumbent, models, n)
+        total = n + len(incumbent.auxiliaries)
+        assert all(any(brute.each_extension(incumbent.clauses, total, model)) for model in models)
 
 
 @settings(max_examples=40)
@@ -190,7 +190,7 @@ def test_the_circuit_behind_a_cnf_has_its_models(clauses, n):
     circuit = Circuit()
     root, left = skolem.substituted(circuit, proper(clauses), range(n + 1, 8))
     root = circuit.exists(map(circuit.variable, left), root)
-    function = components.whole(Logic(circuit.gates, root, root), Budget())
+    function = components.whole(ConstraintCircuit(circuit.gates, root, root), Budget())
     found = {v for v in brute.full_valuations(n) if function.diagrams.holds(function.required, set(v))}
     assert found == brute.projected(brute.models_of(clauses, 7), n)
 
@@ -201,8 +201,8 @@ def test_sums_are_built_without_their_adders(weights, data):
     bound = sum(weight for weight in weights if data.draw(st.booleans())) + data.draw(st.integers(-1, 1))
     total = " + ".join(f"({weight}) * x[{i}]" for i, weight in enumerate(weights))
     with lowered(**{"formats.words.sums._FEWEST_BITS": 1, "formats.words.sums._FEWEST_HEAVY_BITS": 1}):
-        logic = reading_of(optic.parse(f"var x[{n}] \n encode = {total} {symbol} ({bound})")).logic
-    function = components.whole(components.with_definitions(logic), Budget())
+        circuit = parsed_of(optic.parse(f"var x[{n}] \n encode = {total} {symbol} ({bound})")).circuit
+    function = components.whole(components.with_definitions(circuit), Budget())
     for valuation in brute.full_valuations(n):
         value = sum(weight for i, weight in enumerate(weights, start=1) if i in valuation)
         assert function.diagrams.holds(function.required, set(valuation)) == eval(f"{value} {symbol} {bound}")

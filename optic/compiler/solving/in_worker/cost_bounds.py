@@ -11,7 +11,7 @@ from optic.encoders import watchdogs
 from optic.encoders.order_literals import Writer
 
 
-class Ceilings:
+class CostBounds:
     """For any bound from 0 to `highest`. It adds its clauses to the oracle.
 
     An ordered cost needs none. Any other gets the dynamic watchdog of Paxian, Reimer and Becker (2018): its
@@ -35,13 +35,13 @@ class Ceilings:
             writer.define(self._reached[-1], digit)
         oracle.add(writer.clauses)
 
-    def values_within(self, floor: float, best: float) -> int:
+    def values_within(self, lower_bound: float, best: float) -> int:
         """Of an ordered cost: how many it can have from the floor up, below the best."""
-        return bisect_left(self._values, best) - bisect_left(self._values, floor)
+        return bisect_left(self._values, best) - bisect_left(self._values, lower_bound)
 
-    def next_above(self, floor: float, is_odd: bool) -> float:
+    def next_above(self, lower_bound: float, is_odd: bool) -> float:
         """Of an ordered cost: the bound just below a value. It allows the floor's value, or one more."""
-        position = bisect_left(self._values, floor)
+        position = bisect_left(self._values, lower_bound)
         position += (position + is_odd) % 2
         return self._values[position + 1] - 1 if position + 1 < len(self._values) else math.inf
 

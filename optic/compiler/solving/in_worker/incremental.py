@@ -11,7 +11,7 @@ from itertools import count
 from optic.base.budget import Budget
 from optic.base.clauses import negated, variables_of
 from optic.base.sat import STRONG, Oracle
-from optic.compiler.solving.in_worker.cost_bounds import Ceilings
+from optic.compiler.solving.in_worker.cost_bounds import CostBounds
 from optic.compiler.solving.requests import FIRST_PRIVATE, Cost, Found, Listing, Question, Update
 
 _BATCH_SECONDS = 0.05
@@ -26,7 +26,7 @@ class Session:
         self._watched: list[int] = []
         self.new_variable = count(2 * FIRST_PRIVATE).__next__
         self._listings: dict[int, int] = {}
-        self._ceilings: dict[Cost, Ceilings] = {}
+        self._cost_bounds: dict[Cost, CostBounds] = {}
 
     def take(self, update: Update) -> None:
         """Add what is new."""
@@ -43,11 +43,11 @@ class Session:
             [literal if holds(literal) else -literal for literal in shown],
         )
 
-    def ceilings(self, cost: Cost, highest: int) -> Ceilings:
+    def cost_bounds(self, cost: Cost, highest: int) -> CostBounds:
         """Ones that serve for bounds up to `highest`."""
-        if cost not in self._ceilings or self._ceilings[cost].highest < highest:
-            self._ceilings[cost] = Ceilings(cost, highest, self.oracle, self.new_variable)
-        return self._ceilings[cost]
+        if cost not in self._cost_bounds or self._cost_bounds[cost].highest < highest:
+            self._cost_bounds[cost] = CostBounds(cost, highest, self.oracle, self.new_variable)
+        return self._cost_bounds[cost]
 
     def listed(self, listing: Listing) -> tuple[list[Found], bool]:
         """Some models, and whether they are the last."""
@@ -64,7 +64,7 @@ class Session:
             self.oracle.add([(-is_listing, *negated(found[-1].shown))])
         return found, False
 
-    def clash(self, assumed: Sequence[int]) -> list[int] | None:
+    def core(self, assumed: Sequence[int]) -> list[int] | None:
         """Some of the literals that have no model, of which none can go."""
         if self.oracle.solve(assumed):
             return None

@@ -16,23 +16,23 @@ from optic.base.clauses import renumbered, variables_of
 from optic.base.messages import Result
 from optic.compiler.solving.in_worker.incremental import Session
 from optic.compiler.solving.in_worker.upper_bounds import Ends
-from optic.compiler.solving.requests import Floor, Found, Question
+from optic.compiler.solving.requests import Found, LowerBound, Question
 
 
-def floors(question: Question, budget: Budget) -> Iterator[Found | Floor]:
+def lower_bounds(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
     """The question has all the clauses."""
     return _by_assumptions(question, budget) if question.cost.is_ordered else _by_cores(question, budget)
 
 
-def _by_assumptions(question: Question, budget: Budget) -> Iterator[Found | Floor]:
+def _by_assumptions(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
     (update, assumed, cost), session = question, Session()
     session.take(update)
-    ends, ceilings = Ends(session, budget), session.ceilings(cost, 0)
-    while ends.floor < ends.best:
-        bound = min(ceilings.next_above(ends.floor, is_odd=False), ends.best - 1)
-        below = [] if bound == math.inf else ceilings.at_most(int(bound))
+    ends, cost_bounds = Ends(session, budget), session.cost_bounds(cost, 0)
+    while ends.lower_bound < ends.best:
+        bound = min(cost_bounds.next_above(ends.lower_bound, is_odd=False), ends.best - 1)
+        below = [] if bound == math.inf else cost_bounds.at_most(int(bound))
         if (answer := ends.ask([*assumed, *below], bound, is_patient=True)) is not None:
-            ends.hear(result := session.model(cost) if answer else Floor(bound + 1))
+            ends.hear(result := session.model(cost) if answer else LowerBound(bound + 1))
             yield result
 
 
@@ -44,7 +44,7 @@ class _TellingRC2(RC2Stratified):  # type: ignore[misc]
         self.tell(self.cost)
 
 
-def _by_cores(question: Question, budget: Budget) -> Iterator[Found | Floor]:
+def _by_cores(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
     (_, clauses, watched), assumed, (terms, _) = question
     hard, soft = [*clauses, *([literal] for literal in assumed)], [(-literal,) for _, literal in terms]
     numbers = {variable: new for new, variable in enumerate(sorted(variables_of([*hard, *soft])), start=1)}
@@ -52,9 +52,9 @@ def _by_cores(question: Question, budget: Budget) -> Iterator[Found | Floor]:
     formula.hard, formula.soft = renumbered(hard, numbers), renumbered(soft, numbers)
     formula.nv, formula.wght = len(numbers), [weight for weight, _ in terms]
     with _TellingRC2(formula, blo="div", adapt=True, exhaust=True, minz=True) as rc2:
-        rc2.tell = lambda cost: budget.send(Result(Floor(cost)))
+        rc2.tell = lambda cost: budget.send(Result(LowerBound(cost)))
         model = rc2.compute() if all(hard) else None
-        yield Floor(math.inf if model is None else rc2.cost)
+        yield LowerBound(math.inf if model is None else rc2.cost)
     if model is not None:
         true = {literal for literal in model if literal > 0}
         cost = sum(weight for weight, literal in terms if (numbers[abs(literal)] in true) == (literal > 0))

@@ -70,7 +70,7 @@ class Sampling:
         if self._points:
             self._grow_primes()
             self._cover_sample()
-        self._mend()
+        self._repair()
         if self._round == 1 and len(self.clauses) < _NEAR * len(self._cover):
             self._renew(list(map(self._space.cube, self.clauses)))
         if len(self._cover) < len(self.clauses):
@@ -117,7 +117,7 @@ class Sampling:
             del self._pool[cubes[column]]
             excess -= entries
 
-    def _mend(self) -> None:
+    def _repair(self) -> None:
         function = self._space.function
         wrong = function.satisfying(~function.allowed, list(map(self._clause, self._cover)))
         while wrong != function.diagrams.false:
