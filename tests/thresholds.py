@@ -57,7 +57,7 @@ PATHS = {
         "synthesis.cover.schedule._SHARE_UNEARNED": 1e-6,
         "synthesis.cover.branching._COLUMNS_PER_ORBIT": 1.1,
     },
-    "no SCIP": {"cover.scip.is_installed": lambda: False},
+    "no SCIP": {"synthesis.cover.scip.is_installed": lambda: False},
     "a glance that fails": {"synthesis.cover.solver._GLANCE": 0},
     "sifting": {"logic.building._FIRST_SIFT": 2, "logic.components._MOST_VARIABLES_TO_SPLIT": 0},
 }

@@ -16,11 +16,10 @@ import optic
 from optic.base.budget import Budget
 from optic.base.clauses import proper, variables_of
 from optic.base.cnf import Cnf
-from optic.checking import findings
+from optic.checking import findings, jobs
 from optic.checking.records import GradingRequest
 from optic.formats.constraint import parsed_of
 from optic.logic import components
-from optic.synthesis import jobs
 from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Style
 from optic.synthesis.slices.slicing import Demand, Slicing
 
@@ -260,7 +259,10 @@ def test_equivalence_by_sat(clauses, function, others, kind, sweeps):
 @pytest.mark.usefixtures("in_process")
 @given(CLAUSES, VISIBLE, st.none() | qualities)
 def test_the_methods_together_never_disagree(clauses, n, demand):
-    large = {f"survey._{name}": -1 for name in ("AT_ONCE", "AT_ONCE_WITH_HIDDEN", "TABLES", "FEW_VARIABLES")}
+    large = {
+        f"checking.schedule._{name}": -1
+        for name in ("AT_ONCE", "AT_ONCE_WITH_HIDDEN", "TABLES", "FEW_VARIABLES")
+    }
     with lowered(**large, **{"checking.probing._ROUND": 2000, "checking.schedule._SOME": 1 / 600}):
         grade = optic.check(clauses, visible=range(1, n + 1), quality=demand)
     wanted = optic.Quality(*demand or (1, math.inf))

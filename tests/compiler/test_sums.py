@@ -87,7 +87,7 @@ def test_the_bits_of_a_deep_sum_come_without_recursion():
         ("count(x) >= 1", 1),
         ("count(x) < 40", 1),
         ("count(x) == 0", 40),
-        ("2 * count(x) == 7", 1),
+        ("2 * count(x) == 7", 2),  # A builder states a contradiction as two unit clauses.
         ("count(x) <= 40", 0),
     ],
 )

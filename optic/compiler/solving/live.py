@@ -51,7 +51,7 @@ class LiveSolver:
         """How many solvers there have been."""
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("_residence", "_queue")}
+        return {name: value for name, value in vars(self).items() if name not in ("_worker", "_queue")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _worker=PersistentWorker(jobs.forget_solver), _queue={})

@@ -17,7 +17,7 @@ from helpers import at_start_up, is_running, is_valid, program, run, spec, start
 import optic
 from optic.base.workers import failures, memory, pool
 
-MEND = "optic.synthesis.minimization.hard_clauses:RowFinder.mend"
+REPAIR = "optic.synthesis.minimization.hard_clauses:HardClauseFinder.repair"
 
 
 def planted(folder, place, action, after=0):
@@ -57,21 +57,21 @@ def own_workers(monkeypatch):
 )
 @pytest.mark.slow
 def test_a_bug_exits_70_after_writing_the_checked_result(action, shown, tmp_path):
-    done = run("synth", spec("add_3_carry"), "-q", "min", env=planted(tmp_path, MEND, action))
+    done = run("synth", spec("add_3_carry"), "-q", "min", env=planted(tmp_path, REPAIR, action))
     assert done.returncode == 70 and is_valid(done.stdout, "add_3_carry", "min")
-    assert shown in done.stderr and "listing.py" in done.stderr and "memory" not in done.stderr
+    assert shown in done.stderr and "explicit_hitting_set.py" in done.stderr and "memory" not in done.stderr
     assert "lower bound 0" in done.stdout and "A bug ended the search" in done.stdout
 
 
 @pytest.mark.parametrize(
     ("place", "arguments"),
     [
-        (MEND, ["synth", spec("mux")]),
+        (REPAIR, ["synth", spec("mux")]),
         ("optic.formats.language.spec:parse", ["synth", spec("mux")]),
         ("optic.checking.exact:Grader.measured", ["check", "-"]),
         ("optic.base.sat:Oracle.solve", ["solve", spec("mux"), "--tseitin"]),
-        (MEND, ["compile", spec("mux")]),
-        (MEND, ["frontier", spec("mux")]),
+        (REPAIR, ["compile", spec("mux")]),
+        (REPAIR, ["frontier", spec("mux")]),
     ],
 )
 @pytest.mark.slow
@@ -106,7 +106,7 @@ def test_a_bug_in_the_second_grade_keeps_the_first(tmp_path):
 @pytest.mark.slow
 def test_a_bug_in_a_batch_is_shown_and_the_job_is_tried_again(tmp_path):
     arguments = ["batch", spec("add_3_carry"), "-q", "min", "-o", tmp_path / "out"]
-    done = run(*arguments, env=planted(tmp_path, MEND, "None.oops"))
+    done = run(*arguments, env=planted(tmp_path, REPAIR, "None.oops"))
     with open(tmp_path / "out" / "summary.csv", newline="") as file:
         (row,) = csv.DictReader(file)
     assert done.returncode == 70 and "Traceback" in done.stderr
@@ -116,11 +116,11 @@ def test_a_bug_in_a_batch_is_shown_and_the_job_is_tried_again(tmp_path):
 
 
 def test_python_raises_a_bug_with_the_workers_traceback(tmp_path, own_workers):
-    own_workers(planted(tmp_path, MEND, "None.oops"))
+    own_workers(planted(tmp_path, REPAIR, "None.oops"))
     with pytest.raises(optic.InternalError, match="AttributeError") as caught:
         optic.synthesize(optic.load(spec("add_3_carry")), "min")
     bug = pickle.loads(pickle.dumps(caught.value))
-    assert "listing.py" in "".join(traceback.format_exception(bug))
+    assert "explicit_hitting_set.py" in "".join(traceback.format_exception(bug))
     assert not bug.result.optimal and is_valid(bug.result.to_dimacs(), "add_3_carry", "min")
 
 
@@ -135,7 +135,7 @@ def test_python_raises_a_bug_with_the_workers_traceback(tmp_path, own_workers):
 )
 @pytest.mark.slow
 def test_a_failed_allocation_is_a_limit(action, said, tmp_path):
-    environment = planted(tmp_path, MEND, action)
+    environment = planted(tmp_path, REPAIR, action)
     with_result, without = (
         run("synth", spec("add_3_carry"), "-q", q, env=environment) for q in ("min", "pc")
     )
@@ -151,7 +151,7 @@ def test_a_vague_failure_is_a_limit_when_memory_is_full(ending, tmp_path):
 
     _ballast = b"x" * (400 << 20)  # A command's recorded peak starts at its parent's size.
     fill = "held = []\n        try:\n            while True: held.append(b'x' * (8 << 20))\n"
-    environment = planted(tmp_path, MEND, f"{fill}        except MemoryError: held.pop()\n        {ending}")
+    environment = planted(tmp_path, REPAIR, f"{fill}        except MemoryError: held.pop()\n        {ending}")
     done = run("synth", spec("mux"), env=environment, preexec_fn=cap)
     assert done.returncode == 3 and "limit of 300 MiB" in done.stderr
 
@@ -177,7 +177,7 @@ def test_what_python_prints_at_start_up_does_no_harm(tmp_path):
 
 def test_the_worker_does_not_read_standard_input(tmp_path):
     action = "assert os.path.samestat(os.fstat(0), os.stat(os.devnull))"
-    assert run("synth", spec("mux"), env=planted(tmp_path, MEND, action), input="").returncode == 0
+    assert run("synth", spec("mux"), env=planted(tmp_path, REPAIR, action), input="").returncode == 0
 
 
 def test_a_program_without_standard_streams(tmp_path):
@@ -250,7 +250,7 @@ optic.synthesize(box, "min", solver={str(solver)!r})
 
 def test_a_worker_that_holds_the_interpreter_dies_with_its_caller(tmp_path):
     action = f"os.mkdir(f'{tmp_path}/pid-{{os.getpid()}}'); sum(itertools.repeat(0))"
-    with start("synth", spec("mux"), env=planted(tmp_path, MEND, action)) as process:
+    with start("synth", spec("mux"), env=planted(tmp_path, REPAIR, action)) as process:
         (note,) = wait_for(lambda: list(tmp_path.glob("pid-*")))
         process.kill()
     wait_for(lambda: not is_running(note.name[4:]))

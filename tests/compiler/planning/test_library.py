@@ -91,13 +91,13 @@ def test_the_check_of_a_gadget_is_exact(first, second, extra, dropped, rng):
 
 def test_any_change_to_the_source_changes_the_keys(tmp_path):
     def path_of_a_key():
-        code = "from optic.base.workers import cache; print(cache._path('key'))"
+        code = "from optic.base import cache; print(cache._path('key'))"
         return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=os.environ)
 
     shutil.copytree(ROOT / "optic", tmp_path / "optic", ignore=shutil.ignore_patterns("__pycache__"))
     before = path_of_a_key()
     assert path_of_a_key() == before
-    with open(tmp_path / "optic" / "slices" / "codes.py", "a") as file:
+    with open(tmp_path / "optic" / "synthesis" / "slices" / "codes.py", "a") as file:
         file.write("_FEW_STATES = 3\n")
     assert path_of_a_key() != before
 
@@ -110,8 +110,8 @@ def test_the_check_of_an_entry_does_not_swallow_the_callers_exception(failure, m
     builder = optic.Builder()
     builder.require(builder.word("x", 9) % 3 == 1)
     monkeypatch.setattr(cache, "_checked", set())
-    monkeypatch.setattr("optic.synthesis.jobs.slice_part", None)
-    monkeypatch.setattr("optic.base.workers.supervisor._TICK", 0.001)
+    monkeypatch.setattr("optic.synthesis.jobs.slice_subconstraint", None)
+    monkeypatch.setattr("optic.base.workers.mailbox._TICK_SECONDS", 0.001)
     builder = optic.Builder(progress=progress)
     with pytest.raises(failure):
         builder.require(builder.word("x", 9) % 3 == 1)

@@ -201,7 +201,7 @@ def test_a_file_with_counts_is_no_cnf_to_grade(tmp_path):
         ("wbo", "soft: ;\n[-2] +1 x1 >= 1;", "2:6: the cost of a soft constraint cannot be negative"),
         ("wbo", "soft: ;\n[x] +1 x1 >= 1;", "2:5: expected a cost"),
         ("wcnf", "h 1 0\n3 1 2\n", "2:1: a weighted clause stands on a line of its own"),
-        ("wcnf", "h 1 0\n-3 1 2 0\n", "2:1: a weight cannot be negative"),
+        ("wcnf", "p wcnf 2 1 -3\n1 1 2 0\n", "1:1: the weight of hard clauses cannot be negative"),
         ("wcnf", "h 1 0\n3 1 x 0\n", "2:5: expected a literal"),
         ("wcnf", "h 1 0\np wcnf 1 1 5\n", "2:1: a header must come first"),
         ("knf", "p knf 2 1\nk 2 1 2\n", "2:8: a count stands on a line of its own"),

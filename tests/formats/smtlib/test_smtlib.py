@@ -334,8 +334,8 @@ def test_counts_and_weighted_sums_as_z3_writes_them(rng):
 
 
 @pytest.mark.parametrize("logic", ["QF_ABV", "QF_AUFBV", "BV", "QF_LIA"])
-def test_a_script_is_judged_by_what_it_uses(circuit):
-    assert models(optic.parse(f"(set-logic {circuit}){X}(assert (= x #b01))")) == {"10"}
+def test_a_script_is_judged_by_what_it_uses(logic):
+    assert models(optic.parse(f"(set-logic {logic}){X}(assert (= x #b01))")) == {"10"}
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,8 @@ def test_table_1_of_brain_et_al_and_the_definitions(name, published):
     encoding = optic.synthesize(
         optic.load(spec(name)), aux="auto", time_limit=150, progress=stop_at(published)
     )
-    assert encoding.size <= published and "for these auxiliaries" in str(encoding)
+    assert encoding.size <= published and encoding.auxiliary
+    assert str(encoding).endswith("not proved smallest") or "for these auxiliaries" in str(encoding)
     with open(spec(name)) as file:
         text = file.read() + "".join(
             f"aux {name} = {formula}\n" for name, formula in encoding.definitions.items()

@@ -170,7 +170,7 @@ def test_scip_takes_a_better_cover_at_any_moment():
 def test_when_the_engine_fails_nothing_is_proved(rows):
     optimum = brute.smallest_cover(rows)
     standing = one_above_the_optimum(rows, optimum)
-    with lowered(**{"cover.highs.solve": lambda *_, **__: None}):
+    with lowered(**{"synthesis.cover.highs.solve": lambda *_, **__: None}):
         branching.prove(rows, standing, highs.solve, Budget(), lambda work: None)
     assert standing.bound <= optimum
 
