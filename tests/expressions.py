@@ -36,6 +36,8 @@ _CALLS = [
 
 
 def _strict(function, *operands):
+    """Return `function` of the `operands` as a function of the variables. Undefined values propagate."""
+
     def value(env):
         values = [operand(env) for operand in operands]
         try:
@@ -47,7 +49,10 @@ def _strict(function, *operands):
 
 
 def number(rng, depth):
-    """Text and a function of the variables' values. `L` is the table [5, -2, 0, 9, 3]."""
+    """Return a random integer expression, as text and as a function of the variables' values.
+
+    `L` is the table [5, -2, 0, 9, 3], which `TABLE` defines.
+    """
     kind = rng.choice(
         ["name", "name", "constant"] if depth == 0 else ["binary"] * 6 + ["shift", "unary", "ite", "call"] * 2
     )
@@ -85,6 +90,7 @@ def number(rng, depth):
 
 
 def truth(rng, depth):
+    """Return a random comparison, as text and as a function of the variables' values."""
     (x, fx), (y, fy), symbol = number(rng, depth), number(rng, depth), rng.choice(list(_COMPARISONS))
     compared = _strict(_COMPARISONS[symbol], fx, fy)
     return f"({x} {symbol} {y})", lambda env: bool(compared(env))
@@ -92,4 +98,4 @@ def truth(rng, depth):
 
 TABLE = "table L = [5, -2, 0, 9, 3]\ndef twice_less(a, c) = a + a - c\n"
 CONSTANT_FAULTS = "division by zero|cannot be negative|outside the table"
-"""What is undefined for every value is refused instead."""
+"""The errors for an expression that is undefined for every value of the variables, and so is refused."""

@@ -1,4 +1,4 @@
-"""What each function of the language means, and which arguments it takes."""
+"""The meaning of each built-in function of the spec language, and which arguments it takes."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial, reduce
@@ -16,7 +16,7 @@ from optic.formats.words.sums import leaves
 
 
 def call(arithmetic: Arithmetic, name: str, arguments: Sequence[Value]) -> Value:
-    """One of the language's functions."""
+    """Return the value of the built-in function `name` on `arguments`, after checking their number."""
     function = _FUNCTIONS[name]
     if function.takes_more and len(arguments) < function.arguments:
         raise InputError(f"{name} needs at least one value, and has none here; a range only counts upwards")
@@ -26,7 +26,7 @@ def call(arithmetic: Arithmetic, name: str, arguments: Sequence[Value]) -> Value
 
 
 def check_known(name: str, defined: Iterable[str]) -> None:
-    """Refuse a name that is no function of the language. `defined` are the spec's own, for the hint."""
+    """Raise an error unless `name` is a built-in function. The hint may suggest a user's `defined` one."""
     if name not in _FUNCTIONS:
         hint = suggestion(name, [*_FUNCTIONS, *defined])
         advice = "; define it above with 'def', or index a table with square brackets"
@@ -34,14 +34,14 @@ def check_known(name: str, defined: Iterable[str]) -> None:
 
 
 def is_domain_integer(value: Value) -> bool:
-    """Whether it is an integer that comes from a domain, so that its binary digits are seldom meant."""
+    """Return whether `value` is an integer from a domain, whose bits a user seldom means to count."""
     if not isinstance(value, Number) or value.width is not None or value.high <= 1:
         return False
     return any(leaf.is_domain or leaf.equals for _, leaf in leaves([(1, value)]))
 
 
 def counts_digits(example: str) -> str:
-    """The warning for a count of such integers. `example` shows how to count their values instead."""
+    """Return the warning for `count` applied to integers of a domain. `example` shows how to count values."""
     return (
         "count adds up the binary digits of an integer; "
         f"to count the integers that have the value k, write {example}, and to add them, use sum"
@@ -73,8 +73,10 @@ def _count(arithmetic: Arithmetic, *values: Value) -> Value:
 def _sum(arithmetic: Arithmetic, *values: Value) -> Value:
     if all(isinstance(value, int) for value in values):
         return _count(arithmetic, *values)
-    varying = [own for own in map(number, values) if own.value is None]
-    arithmetic.circuit.reserve(sum(len(own.bits) + 2 * len(varying).bit_length() - 4 for own in varying))
+    varying = [addend for addend in map(number, values) if addend.value is None]
+    arithmetic.circuit.reserve(
+        sum(len(addend.bits) + 2 * len(varying).bit_length() - 4 for addend in varying)
+    )
     return reduce(arithmetic.add, map(number, values))
 
 
@@ -99,8 +101,8 @@ def _rotated(direction: int, arithmetic: Arithmetic, word: Value, places: Value)
 
 
 def _concatenated(arithmetic: Arithmetic, *values: Value) -> Value:
-    pieces = (Number.word([value]) if isinstance(value, int) else number(value) for value in values)
-    return rearranging.concatenated(arithmetic.circuit, list(pieces))
+    words = (Number.word([value]) if isinstance(value, int) else number(value) for value in values)
+    return rearranging.concatenated(arithmetic.circuit, list(words))
 
 
 def _widened(_: Arithmetic, value: Value, width: Value) -> Value:
@@ -117,6 +119,7 @@ class _BuiltIn(NamedTuple):
     value: Callable[..., Value]
     arguments: int
     takes_more: bool = False
+    """Whether `arguments` is only the least number of arguments."""
 
 
 _FUNCTIONS = {

@@ -1,4 +1,4 @@
-"""What each operator means, and which kinds of value it takes."""
+"""The meaning of each operator of the spec language, and which kinds of value it takes."""
 
 from dataclasses import replace
 from typing import TypeAlias
@@ -12,12 +12,13 @@ from optic.formats.words.numbers import TOO_WIDE, Number
 from optic.formats.words.rearranging import WideShift
 
 Entries: TypeAlias = tuple[int, ...]
+"""The entries of a `table`."""
 Value: TypeAlias = Wire | Number | Entries | WideShift
-"""A truth value is a bare wire."""
+"""The value of a formula. A truth value is a bare wire."""
 
 
 def number(value: Value) -> Number:
-    """A truth value counts as 0 or 1."""
+    """Return `value` as a number. A truth value counts as 0 or 1. A table or a `WideShift` is refused."""
     if isinstance(value, tuple):
         raise InputError("a table is not a value; index it, as in S[x]")
     if isinstance(value, WideShift):
@@ -26,12 +27,12 @@ def number(value: Value) -> Number:
 
 
 def is_truth(value: Value) -> bool:
-    """The constants 0 and 1 are truth values as well as numbers."""
+    """Return whether `value` is a truth value. The constants 0 and 1 are truth values as well as numbers."""
     return isinstance(value, int) or (number(value).value in (0, 1) and number(value).width is None)
 
 
 def truth(value: Value, user: str) -> Wire:
-    """The wire of a truth value. `user` names what needs one, for the error."""
+    """Return the wire of a truth value. `user` names the operator that needs one, for the error message."""
     if isinstance(value, int):
         return value
     if not is_truth(value):
@@ -40,7 +41,7 @@ def truth(value: Value, user: str) -> Wire:
 
 
 def constant(value: Value, what: str) -> int:
-    """The value of a constant. `what` names it, for the error."""
+    """Return `value` as an integer, if it is a constant. `what` names the value, for the error message."""
     found = number(value).value
     if found is None:
         raise InputError(f"{what} must be a constant")
@@ -48,7 +49,7 @@ def constant(value: Value, what: str) -> int:
 
 
 def prefix(arithmetic: Arithmetic, operator: str, value: Value) -> Value:
-    """`-x`, `~x` or `!x`."""
+    """Return the value of `-x`, `~x` or `!x`."""
     if operator == "-":
         return arithmetic.subtract(ZERO, number(value))
     if operator == "~" and not isinstance(value, int):
@@ -57,7 +58,7 @@ def prefix(arithmetic: Arithmetic, operator: str, value: Value) -> Value:
 
 
 def infix(arithmetic: Arithmetic, operator: str, left: Value, right: Value) -> Value:
-    """Any operator with two operands, apart from `$`."""
+    """Return the value of `left operator right`, for any binary operator but the quantifier `$`."""
     circuit = arithmetic.circuit
     left, right = (
         _cut_for(arithmetic, operator, left, right),
@@ -92,21 +93,26 @@ def infix(arithmetic: Arithmetic, operator: str, left: Value, right: Value) -> V
 
 
 def _cut_for(
-    arithmetic: Arithmetic, operator: str, own: Value, other: Value, is_right: bool = False
+    arithmetic: Arithmetic, operator: str, operand: Value, other: Value, is_right: bool = False
 ) -> Value:
-    """A wide shift has a value under `& mask`, and under `%` by a power of two."""
-    if not isinstance(own, WideShift) or not isinstance(other, Number) or other.low < 0:
-        return own
+    """Return `operand`, cut to its lowest bits if it is a `WideShift` and `operator` reads only those.
+
+    That is so under `& mask`, and to the left of `%` by a power of two.
+    """
+    if not isinstance(operand, WideShift) or not isinstance(other, Number) or other.low < 0:
+        return operand
     if operator == "&":
-        return replace(own.lowest(arithmetic, other.width or len(other.bits)), width=None)
+        return replace(operand.lowest(arithmetic, other.width or len(other.bits)), width=None)
     is_power = other.value is not None and other.value.bit_count() == 1
     return (
-        own.lowest(arithmetic, len(other.bits) - 1) if operator == "%" and is_power and not is_right else own
+        operand.lowest(arithmetic, len(other.bits) - 1)
+        if operator == "%" and is_power and not is_right
+        else operand
     )
 
 
 def index(arithmetic: Arithmetic, base: Value, position: Value) -> Value:
-    """A table's entry, or a number's bit."""
+    """Return `base[position]`: an entry of a table, or a bit of a number."""
     if isinstance(base, tuple):
         return arithmetic.lookup(base, number(position))
     place = number(position)
@@ -122,7 +128,7 @@ def index(arithmetic: Arithmetic, base: Value, position: Value) -> Value:
 
 
 def sliced(arithmetic: Arithmetic, base: Value, start: Value | None, stop: Value | None) -> Number:
-    """Bits `start` up to but not including `stop`, as in Python."""
+    """Return the word of the bits of `base` from `start` up to but not including `stop`, as in Python."""
     if isinstance(base, WideShift) and stop is not None:
         base = base.lowest(arithmetic, max(constant(stop, "a slice's bound"), 1))
     whole = _sliceable(number(base) if isinstance(base, WideShift) else base)

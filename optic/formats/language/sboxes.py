@@ -1,4 +1,9 @@
-"""The tables that cryptanalysts derive from an S-box."""
+"""The tables that cryptanalysts derive from an S-box S.
+
+They are the difference distribution table (ddt), the linear approximation table (lat), the boomerang
+connectivity table (bct), the differential-linear connectivity table (dlct) and the monomial prediction table
+(mpt). Each `_row` function returns row a of its table. a.x is the inner product of bit vectors, modulo 2.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -28,7 +33,7 @@ def _lat_row(box: Sequence[int], a: int, outputs: int) -> list[int]:
 
 
 def _biases(sums: list[int]) -> list[int]:
-    """Half the Walsh-Hadamard transform."""
+    """Return the Walsh-Hadamard transform of `sums`, with each entry halved."""
     for _ in range(len(sums).bit_length() - 1):
         pairs = list(zip(sums[::2], sums[1::2], strict=True))
         sums = [p + q for p, q in pairs] + [p - q for p, q in pairs]
@@ -82,7 +87,7 @@ SIGNED = ("lat", "dlct")
 
 @lru_cache(maxsize=8)
 def table(kind: str, box: tuple[int, ...]) -> list[list[int]]:
-    """A row for each input mask or difference, and a column for each output one."""
+    """Return the table `kind` of `box`: a row per input mask or difference, and a column per output one."""
     if len(box) < 2 or len(box).bit_count() != 1 or min(box) < 0:
         raise InputError(f"{kind} needs a table of 2, 4, 8, ... entries, none negative; this has {len(box)}")
     if kind == "bct" and sorted(box) != list(range(len(box))):
@@ -94,7 +99,7 @@ def table(kind: str, box: tuple[int, ...]) -> list[list[int]]:
 
 
 def entry(arithmetic: Arithmetic, kind: str, box: tuple[int, ...], a: Number, b: Number) -> Number:
-    """The entry in row `a` and column `b`, undefined outside the table."""
+    """Return the entry in row `a` and column `b` of the table `kind`. It is undefined outside the table."""
     rows = table(kind, box)
     if None not in (a.value, b.value) and 0 <= a.low < len(rows) and 0 <= b.low < len(rows[0]):
         return Number.constant(rows[a.low][b.low], None if kind in SIGNED else rows[0][0].bit_length())

@@ -1,6 +1,7 @@
-"""`--set n=16`: a spec's text with other values for its constants.
+"""Rewrites a spec's text with other values for its constants, as `--set n=16` asks.
 
-The text itself is changed, so all that keeps or reads it again sees the same spec. Lines keep their numbers.
+The text itself is changed, so whatever stores it or parses it again sees the same spec. Lines keep their
+numbers.
 """
 
 from collections.abc import Mapping
@@ -11,15 +12,15 @@ from optic.formats.language.statements import Declaration, Definition, Formula
 
 
 def with_constants(text: str, source: str, values: Mapping[str, int]) -> str:
-    """Where a name is defined more than once, its first definition is replaced."""
+    """Return `text` with its constants set to `values`. Only a name's first definition is replaced."""
     constants = _first_definitions(text, source)
     lines = text.split("\n")
     if (unknown := min(values.keys() - constants.keys(), default=None)) is not None:
-        known = [own for own, is_constant in constants.items() if is_constant]
+        known = [defined for defined, is_constant in constants.items() if is_constant]
         hint = suggestion(unknown, known) or f"; give it one with a line such as '{unknown} = 8'"
         raise Place(source).error(f"the spec has no constant {quoted(unknown)}{hint}")
     waiting = dict(values)
-    for name, equals, *formula, end in (own for own in tokens.statements(text, source) if len(own) > 3):
+    for name, equals, *formula, end in (line for line in tokens.statements(text, source) if len(line) > 3):
         if equals.text == "=" and name.text in waiting:
             if not constants[name.text]:
                 raise name.place.error(f"{name} depends on variables, so it is no constant that can be set")

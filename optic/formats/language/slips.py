@@ -1,4 +1,7 @@
-"""Warnings for what is legal in a spec, and keeps its meaning, but is usually not what was meant."""
+"""Warns of likely mistakes in a spec: text that is legal, but is usually not what its author meant.
+
+A warning never changes the meaning of the spec.
+"""
 
 import re
 from collections.abc import Container, Sequence
@@ -13,39 +16,43 @@ from optic.formats.words.numbers import Number
 from optic.formats.words.sums import addends_of, leaves
 
 _LONGEST_QUOTE = 40
-"""Characters of an operand that a warning repeats."""
+"""The most characters of an operand that a warning quotes."""
 _EQUALITIES = ("==", "!=")
 _RESULTS = ("encode", "dontcare")
 
 
-class Spelling(NamedTuple):
-    """How an operand is written."""
+class OperandText(NamedTuple):
+    """The text of an operand, rebuilt from its steps, and what the warnings need to know about its form."""
 
     text: str
     compares: bool = False
-    """Whether a comparison is part of it."""
+    """Whether the operand contains a comparison."""
     sides: tuple[str, str, str] | None = None
-    """The left side, operator and right side, if it is an equality of two bits with no parentheses around."""
+    """The left side, operator and right side, if the operand is `==` or `!=` of two bits, not in brackets."""
 
 
-class Slips:
-    """Follows the reading of one spec."""
+class Linter:
+    """Collects the warnings for one spec. `Spec` and `Evaluator` call its methods as they read the spec."""
 
     def __init__(self) -> None:
         self._by_kind: dict[str, dict[str, None]] = {}
         self._unused: dict[str, tuple[Token, str]] = {}
-        """Where each name that has not been read since was given its meaning, and by what."""
+        """For each name that has not been read since it was bound: where it was bound, and by what."""
         self._comparing: set[str] = set()
+        """The names and functions whose definitions contain a comparison."""
 
     def _warn(self, kind: str, token: Token, cause: str) -> None:
         self._by_kind.setdefault(kind, {})[token.place.warning(cause)] = None
 
     def used(self, name: str) -> None:
-        """A formula reads this name."""
+        """Note that a formula reads `name`."""
         self._unused.pop(name, None)
 
     def bound(self, name: Token, by: str, formula: Sequence[Instruction] = ()) -> None:
-        """A statement gives a name a new meaning. `by` is `var`, `aux`, `table` or `=`."""
+        """Note that a statement binds `name`, and warn if that replaces an unused meaning.
+
+        `by` is the kind of statement: `var`, `aux`, `table` or `=`.
+        """
         if name.text in self._unused:
             earlier, earlier_by = self._unused.pop(name.text)
             if earlier_by == "var":
@@ -65,7 +72,7 @@ class Slips:
             self._comparing.discard(name.text)
 
     def function(self, name: Token, formula: Sequence[Instruction]) -> None:
-        """A statement defines a function."""
+        """Note that a statement defines the function `name` as `formula`."""
         if self._compares(formula):
             self._comparing.add(name.text)
 
@@ -78,22 +85,22 @@ class Slips:
         )
 
     def descending(self, low: Token, high: Token) -> None:
-        """A range from a plain number is empty."""
+        """Warn of an empty range from the numeral `low`, if `high` is a numeral too."""
         if high.text.isdigit():
             cause = f"the range {low.text}..{high.text} is empty, since a range only counts upwards"
             self._warn("descending", low, cause)
 
     def lone_summand(self, token: Token, term: Number) -> None:
-        """`sum` has one term, and no range."""
+        """Warn of `sum` with the one argument `term` and no range, where `count` was probably meant."""
         if term.high > max(term.low, 1):
             self._warn("sum", token, "the sum of one word is its value; write count(...) to add up its bits")
 
     def counted_domain(self, token: Token) -> None:
-        """`count` gets an integer of a domain."""
+        """Warn that `count` is applied to an integer of a domain."""
         self._warn("count", token, counts_digits("count(x == k, y == k)"))
 
     def number(self, token: Token) -> None:
-        """A word is read as a number."""
+        """Warn of a numeral such as `0101`, which is read as decimal but looks binary."""
         if re.fullmatch("0[01]+", token.text) and int(token.text, 2) > 1:
             self._binary(token)
 
@@ -101,32 +108,37 @@ class Slips:
         cause = f"{token} is read as decimal; write 0b{token.text[:_LONGEST_QUOTE]} if it is binary"
         self._warn("binary", token, cause)
 
-    def shape(
+    def check_step(
         self,
         step: Instruction,
-        shapes: Sequence[Spelling],
+        operands: Sequence[OperandText],
         values: Sequence[object],
         bound_names: Container[str],
-    ) -> Spelling:
-        """The shape of a step of a formula that compares, given its operands and the spec's names."""
-        symbol, compares = step.token.text, any(shape.compares for shape in shapes)
+    ) -> OperandText:
+        """Check one step of a formula that contains a comparison, and return the text of the step.
+
+        `operands` and `values` are the texts and the values of the step's operands. `bound_names` are the
+        names that the spec has bound.
+        """
+        symbol, compares = step.token.text, any(operand.compares for operand in operands)
         if step.kind != "infix":
-            return Spelling(_spelled(step, shapes), compares or self._compares([step]))
-        left, right = shapes
+            return OperandText(_step_text(step, operands), compares or self._compares([step]))
+        left, right = operands
         text = _short(f"{left.text} {symbol} {right.text}")
         if symbol in COMPARISONS:
-            for shape, other in zip(shapes, reversed(values), strict=True):
-                self._compared(step.token._replace(text=shape.text), other, bound_names)
+            for operand, other in zip(operands, reversed(values), strict=True):
+                self._compared(step.token._replace(text=operand.text), other, bound_names)
             if symbol == "==" and (_overflows_a_bit(*values) or _overflows_a_bit(*reversed(values))):
                 cause = "this sum of bits can exceed the bit that it must equal; '^' adds modulo 2"
                 self._warn("parity", step.token, cause)
             of_bits = symbol in _EQUALITIES and all(map(_is_variable_bit, values))
-            return Spelling(text, True, (left.text, symbol, right.text) if of_bits else None)
+            return OperandText(text, True, (left.text, symbol, right.text) if of_bits else None)
         if symbol in ("&", "|", "^") and all(map(_is_variable_bit, values)):
-            return Spelling(text, compares, self._regrouped(step.token, left, right))
-        return Spelling(text, compares)
+            return OperandText(text, compares, self._regrouped(step.token, left, right))
+        return OperandText(text, compares)
 
     def _compared(self, operand: Token, other: object, bound_names: Container[str]) -> None:
+        """Warn if `operand`, which is compared with `other`, looks like an undeclared name or like binary."""
         if operand.text in bound_names:
             return
         if operand.text in ("t", "T", "f", "F"):
@@ -140,7 +152,10 @@ class Slips:
                 self._out_of_reach(operand, other.high)
 
     def _out_of_reach(self, token: Token, highest: int) -> None:
-        """The number would fit as binary. A round one may be meant so only if it has a digit for each bit."""
+        """Warn of a decimal numeral that is above `highest`, but would fit if it were read as binary.
+
+        A round one, such as 100, is taken to be meant as binary only if it has one digit for each bit.
+        """
         if token.text.count("1") > 1 or len(token.text) == highest.bit_length():
             self._binary(token)
         else:
@@ -149,8 +164,13 @@ class Slips:
             )
             self._warn("binary", token, cause)
 
-    def _regrouped(self, operator: Token, left: Spelling, right: Spelling) -> tuple[str, str, str] | None:
-        """Warn of `y == a & b`. Under `^` both groupings agree, so the doubt passes to the next operator."""
+    def _regrouped(
+        self, operator: Token, left: OperandText, right: OperandText
+    ) -> tuple[str, str, str] | None:
+        """Warn of `y == a & b`, which is read as `(y == a) & b`.
+
+        Under `^` both groupings agree, so the sides are returned for the check of the next operator.
+        """
         symbol = operator.text
         if left.sides and not right.compares:
             first, equality, second = left.sides
@@ -168,7 +188,7 @@ class Slips:
         return None
 
     def warnings(self) -> tuple[str, ...]:
-        """All of them, once the spec has been read."""
+        """Return the first few warnings of each kind. Call this after the whole spec has been read."""
         for name, (token, by) in self._unused.items():
             if by != "=" or name in _RESULTS or len(name) <= 5:
                 continue
@@ -183,6 +203,7 @@ def _is_variable_bit(value: object) -> bool:
 
 
 def _overflows_a_bit(bit: object, total: object) -> bool:
+    """Return whether `bit` is a variable bit, and `total` is a plain sum of bits that can exceed 1."""
     if not _is_variable_bit(bit) or not isinstance(total, Number) or not addends_of(total):
         return False
     return total.high > 1 and all(
@@ -196,8 +217,9 @@ def _short(text: str) -> str:
     return f"{text[: _LONGEST_QUOTE // 2]}...{text[-_LONGEST_QUOTE // 4 :]}"
 
 
-def _spelled(step: Instruction, shapes: Sequence[Spelling]) -> str:
-    texts = [shape.text for shape in shapes]
+def _step_text(step: Instruction, operands: Sequence[OperandText]) -> str:
+    """Return the text of a step that is not a binary operator, given the texts of its operands."""
+    texts = [operand.text for operand in operands]
     if step.kind in ("index", "slice"):
         return _short(f"{texts[0]}[{':'.join(texts[1:])}]")
     if step.kind in ("call", "group"):

@@ -1,4 +1,4 @@
-"""Statements -> gates: names, declarations and quantifiers."""
+"""Turns the statements of a spec into a parsed constraint: declarations, definitions and quantifiers."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -10,7 +10,7 @@ from optic.base.parsed import ConstraintCircuit, Origin, ParsedConstraint
 from optic.formats.language import operators, syntax
 from optic.formats.language.evaluation import Evaluator
 from optic.formats.language.operators import Value
-from optic.formats.language.slips import Slips
+from optic.formats.language.slips import Linter
 from optic.formats.language.statements import (
     Declaration,
     Definition,
@@ -23,16 +23,20 @@ from optic.formats.words.arithmetic import Arithmetic
 from optic.formats.words.numbers import Number
 
 _BIT_LEVEL = {"!", "&", "^", "|", "->", "<->", "$"}
+"""The operators of the bit-level format, the subset of the language that has only single bits."""
 
 
 def parse(text: str, source: str) -> ParsedConstraint:
-    """The constraint of a spec, in the plainest gates."""
+    """Return the constraint of a spec, with the plainest circuit for each arithmetic operation."""
     parsed = Spec(Arithmetic(Circuit()), source).read(text)
     return parsed._replace(origin=replace(parsed.origin, spec=(text, source)))
 
 
 class Spec:
-    """One reading of a spec. `new_number` numbers its variables, if counting from 1 will not do."""
+    """The state of reading one spec into the circuit of `arithmetic`.
+
+    `new_number` gives the number of each new variable. Without it, the variables are numbered from 1.
+    """
 
     def __init__(
         self, arithmetic: Arithmetic, source: str, new_number: Callable[[], int] | None = None
@@ -43,19 +47,21 @@ class Spec:
         """The value of each name that `var` declares."""
         self._visible: dict[str, int] = {}
         self._auxiliary: dict[str, int] = {}
-        self._hidden: dict[int, Wire] = {}
+        self._auxiliary_wires: dict[int, Wire] = {}
+        """The formula that each auxiliary variable equals, by the variable's number."""
         self._definitions: dict[str, str] = {}
         self._domains: dict[int, tuple[Number, list[Wire], Wire]] = {}
-        """By the identity of a domain's value: that value, its variables, and when they are valid."""
-        self._slips = Slips()
-        self._evaluator = Evaluator(arithmetic, self._slips, self._exists)
+        """For each domain, by the `id` of its value: that value, its variables, and the wire of validity."""
+        self._linter = Linter()
+        self._evaluator = Evaluator(arithmetic, self._linter, self._exists)
         self._names, self._defined_at = self._evaluator.names, self._evaluator.defined_at
         self._spellings: list[tuple[str, str]] = []
         self._bit_level = True
+        """Whether all the statements so far belong to the bit-level format."""
         self._reads_dontcare = False
 
     def read(self, text: str) -> ParsedConstraint:
-        """Carry out each statement, and return the constraint that they come to."""
+        """Carry out each statement of `text`, and return the resulting constraint."""
         for statement in syntax.parse(text, self._source):
             name = statement.name
             self._evaluator.check_name(name)
@@ -65,13 +71,13 @@ class Spec:
                 continue
             if isinstance(statement, Declaration):
                 self._declare(statement)
-                self._slips.bound(name, "var")
+                self._linter.bound(name, "var")
             elif isinstance(statement, TableDefinition):
                 self._table(statement)
-                self._slips.bound(name, "table")
+                self._linter.bound(name, "table")
             else:
                 self._define(statement)
-                self._slips.bound(name, "=" if statement.aux_text is None else "aux", statement.formula)
+                self._linter.bound(name, "=" if statement.aux_text is None else "aux", statement.formula)
             self._defined_at[name.text] = name
         return self._constraint()
 
@@ -93,18 +99,18 @@ class Spec:
         allowed = circuit.all((valid, circuit.any((encode, dontcare))))
         defined = (self._names[name] for name in self._defined_at if name not in self.declared)
         named = [value for value in defined if isinstance(value, int)]
-        constraint = ConstraintCircuit(circuit.gates, required, allowed, self._hidden, named)
+        constraint = ConstraintCircuit(circuit.gates, required, allowed, self._auxiliary_wires, named)
         origin = Origin(definitions=self._definitions, spellings=self._spellings)
-        return ParsedConstraint(self._visible, self._auxiliary, constraint, self._slips.warnings(), origin)
+        return ParsedConstraint(self._visible, self._auxiliary, constraint, self._linter.warnings(), origin)
 
     @property
     def named(self) -> Mapping[str, Value]:
-        """The value of each name that it declares or defines."""
+        """The value of each name that the spec declares or defines, and of the built-in constants."""
         return self._names
 
     @property
     def valid(self) -> Wire:
-        """True where the bits of every domain spell one of its values."""
+        """The wire that is true where the bits of every domain encode one of its values."""
         return self._circuit.all(valid for _, _, valid in self._domains.values())
 
     def _truth_named(self, name: str) -> Wire:
@@ -173,12 +179,12 @@ class Spec:
                 bits = {name: (operators.truth(value, "aux"), text)}
             else:
                 number = operators.number(value)
-                own = number.extended(number.width or len(number.bits))
-                wires = [self._circuit.all((bit, number.defined)) for bit in own]
+                word_bits = number.extended(number.width or len(number.bits))
+                wires = [self._circuit.all((bit, number.defined)) for bit in word_bits]
                 bits = {f"{name}[{i}]": (wire, f"({text})[{i}]") for i, wire in enumerate(wires)}
             for bit_name, (wire, bit_text) in bits.items():
                 self._new_bit(bit_name, self._auxiliary)
-                self._hidden[self._auxiliary[bit_name]] = wire
+                self._auxiliary_wires[self._auxiliary[bit_name]] = wire
                 self._definitions[bit_name] = bit_text
 
     def _evaluate(self, formula: Formula) -> Value:
@@ -189,6 +195,7 @@ class Spec:
         return self._evaluator.value(formula)
 
     def _exists(self, bound: Value, body: Value) -> Wire:
+        """Return the wire of `bound $ body`. A quantified domain ranges only over its valid values."""
         formula, wires = operators.truth(body, "'$'"), self.wires(bound)
         if id(bound) in self._domains:
             _, _, valid = self._domains[id(bound)]
@@ -200,7 +207,7 @@ class Spec:
         return self._circuit.exists(wires, formula)
 
     def wires(self, value: Value) -> list[Wire]:
-        """Those of a variable's own bits."""
+        """Return the wires of the Boolean variables that make up the declared variable `value`."""
         if id(value) in self._domains:
             return self._domains[id(value)][1]
         if isinstance(value, int):

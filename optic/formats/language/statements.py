@@ -12,7 +12,10 @@ class Instruction(NamedTuple):
     """One step of a formula. It takes its operands from a stack and leaves its value there."""
 
     kind: str
-    """`word`, `prefix`, `infix`, `call`, `index`, `slice`, `group`, `for`, or `absent` for no bound."""
+    """`word` (a name or a numeral), `prefix`, `infix`, `call`, `index`, `slice`, `group`, `for` or `absent`.
+
+    An `absent` step stands for an omitted bound of a slice.
+    """
     token: Token
     operands: int = 0
     loop: "Loop | None" = None
@@ -22,14 +25,14 @@ Formula: TypeAlias = list[Instruction]
 
 
 class Loop(NamedTuple):
-    """`body for name in low..high`, which stands for one argument of a call for each value."""
+    """A range, `body for name in low..high`. In a call, it gives one argument for each value of `name`."""
 
     name: Token
     low: Formula
     high: Formula
     body: Formula
     depth: int
-    """How deep loops nest here, this one included."""
+    """How deep the ranges nest inside this one, counting this one too."""
 
 
 class Declaration(NamedTuple):
@@ -42,14 +45,14 @@ class Declaration(NamedTuple):
 
 
 class TableDefinition(NamedTuple):
-    """`table NAME = [...]`."""
+    """The statement `table NAME = [...]`."""
 
     name: Token
     entries: list[Formula]
 
 
 class Definition(NamedTuple):
-    """`NAME = formula`, with or without `aux`."""
+    """The statement `NAME = formula`, with or without `aux`."""
 
     name: Token
     formula: Formula
@@ -58,7 +61,7 @@ class Definition(NamedTuple):
 
 
 class FunctionDefinition(NamedTuple):
-    """`def NAME(parameter, ...) = formula`."""
+    """The statement `def NAME(parameter, ...) = formula`."""
 
     name: Token
     parameters: list[Token]

@@ -1,8 +1,8 @@
-"""Tokens -> statements.
+"""Parses the tokens of a spec into statements.
 
-The parser is an operator-precedence one with its own stack. It is not generated, because loading a
-parser generator would take longer than a small synthesis, and because no name may be reserved: a
-statement's kind is told from its first two tokens.
+This is an operator-precedence parser with an explicit stack. It is not generated, because loading a parser
+generator would take longer than a small synthesis, and because no name may be reserved: the first two tokens
+of a statement decide its kind.
 """
 
 from collections.abc import Iterator
@@ -26,9 +26,10 @@ from optic.formats.language.statements import (
 from optic.formats.language.tokens import END, Token, statements
 
 _LEVELS = ["$", "<->", "->", "|", "^", "&", " ".join(COMPARISONS), "<< >>", "+ -", "* / %"]
+"""The binary operators, from the loosest binding to the tightest."""
 _BINDING = {symbol: level for level, symbols in enumerate(_LEVELS, start=1) for symbol in symbols.split()}
 _PREFIX_BINDING = len(_LEVELS) + 1
-_MEANT = {
+_HINTS = {
     "&&": "write '&'",
     "and": "write '&'",
     "||": "write '|'",
@@ -47,10 +48,11 @@ _MEANT = {
     "if": "write 'condition -> formula' inside all(...), or 'condition & formula' inside any(...)",
     END: "to go on in the next line, put the formula in parentheses",
 }
+"""Hints for unexpected tokens, most of which come from the habits of other languages."""
 
 
 def parse(text: str, source: str) -> Iterator[Statement]:
-    """The statements of a spec, in order."""
+    """Yield the statements of a spec, in order."""
     for tokens in statements(text, source):
         yield from _SpecParser(tokens).statement()
 
@@ -68,13 +70,15 @@ class _Pending:
 
 
 class _SpecParser:
+    """Parses the tokens of one statement."""
+
     def __init__(self, tokens: list[Token]) -> None:
         self._tokens, self._at = tokens, 0
         self._open_ranges = 0
 
     def _unexpected(self, wanted: str) -> NoReturn:
         token = self._tokens[self._at]
-        hint = f"; {_MEANT[token.text]}" if token.text in _MEANT else ""
+        hint = f"; {_HINTS[token.text]}" if token.text in _HINTS else ""
         raise token.place.error(f"expected {wanted} but found {token}{hint}")
 
     def _accept(self, text: str) -> bool:
@@ -106,7 +110,7 @@ class _SpecParser:
         elif first.text == "aux":
             name = self._name()
             self._expect("=")
-            yield Definition(name, self._last_formula(), _spelled(self._tokens[3:-1]))
+            yield Definition(name, self._last_formula(), _source_text(self._tokens[3:-1]))
         elif first.text == "def":
             yield self._function()
         else:
@@ -211,7 +215,7 @@ class _SpecParser:
                 self._unexpected("a name, a number or '('")
 
     def _closes(self, steps: Formula, pending: list[_Pending]) -> bool:
-        """Handle a token inside a bracket: true if it closes it, false if another operand follows."""
+        """Handle a token inside brackets. Return True if it closes them, and False if an operand follows."""
         bracket = pending[-1]
         if bracket.kind == "call" and self._tokens[self._at].text == "for":
             steps[bracket.start :] = self._looped(steps[bracket.start :])
@@ -230,7 +234,7 @@ class _SpecParser:
         return False
 
     def _looped(self, body: Formula) -> Formula:
-        """The body under the ranges that follow it, of which the first is the outermost."""
+        """Parse the `for` ranges that follow `body`, and wrap it in them. The first is the outermost."""
         token = self._tokens[self._at]
         self._expect("for")
         self._open_ranges += 1
@@ -255,15 +259,16 @@ class _SpecParser:
 
     @staticmethod
     def _reduce(steps: Formula, pending: list[_Pending], binding: int) -> None:
+        """Move the pending operators that bind at least as tightly as `binding` to `steps`."""
         while pending and pending[-1].binding >= binding:
             operator = pending.pop()
             steps.append(Instruction(operator.kind, operator.token, operator.operands))
 
 
-def _spelled(tokens: list[Token]) -> str:
-    """Tokens on one line, with a space wherever the source had any."""
-    pieces, end = [], (0, 0)
+def _source_text(tokens: list[Token]) -> str:
+    """Return the text of `tokens` on one line, with one space wherever the source had white space."""
+    texts, end = [], (0, 0)
     for token in tokens:
-        pieces.append(token.text if (token.line, token.column) == end else " " + token.text)
+        texts.append(token.text if (token.line, token.column) == end else " " + token.text)
         end = (token.line, token.column + len(token.text))
-    return "".join(pieces).strip()
+    return "".join(texts).strip()

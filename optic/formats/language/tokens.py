@@ -1,4 +1,4 @@
-"""Text -> the tokens of each statement. A statement ends with its line unless a bracket is open."""
+"""Splits a spec into the tokens of each statement, which ends with its line unless a bracket is open."""
 
 import re
 from collections.abc import Iterator
@@ -13,18 +13,18 @@ END = ""
 
 
 class Token(NamedTuple):
-    """A piece of a spec, and where it stands."""
+    """A token of a spec, and where it stands."""
 
     text: str
     is_word: bool
-    """A name or a number. Which of the two depends on what is declared, since `2` is a legal name."""
+    """Whether this is a name or a number. The declarations decide which, since `2` is a legal name."""
     source: str
     line: int
     column: int
 
     @property
     def place(self) -> Place:
-        """Of its first character."""
+        """The place of the token's first character."""
         return Place(self.source, self.line, self.column)
 
     def __str__(self) -> str:
@@ -32,7 +32,7 @@ class Token(NamedTuple):
 
 
 def statements(text: str, source: str) -> Iterator[list[Token]]:
-    """Each statement's tokens, closed by an END token. Brackets in them match."""
+    """Yield the tokens of each statement, followed by an `END` token. Unmatched brackets are an error."""
     tokens: list[Token] = []
     brackets: list[Token] = []
     for number, line in enumerate(text.split("\n"), start=1):
@@ -51,6 +51,7 @@ def statements(text: str, source: str) -> Iterator[list[Token]]:
 
 
 def _track(token: Token, brackets: list[Token]) -> None:
+    """Update `brackets`, the stack of open brackets, for `token`."""
     if token.text in _CLOSERS:
         brackets.append(token)
         if len(brackets) > limits.NESTING:

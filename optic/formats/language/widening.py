@@ -1,4 +1,4 @@
-"""A spec in which one constant is the width of its words, read at any value of that constant."""
+"""A spec in which one constant is the width of its words, parsed at any value of that constant."""
 
 from functools import cached_property
 
@@ -8,11 +8,11 @@ from optic.formats.code.routines import Parameter, parameters_of
 from optic.formats.language import settings, spec
 
 TYPICAL, WIDE = 32, 48
-"""Widths at which a spec should have come to repeat itself."""
+"""Two widths that should be large enough for a spec's structure to repeat from bit to bit."""
 
 
 class WideningSpec:
-    """The spec's text, its words, and how each of those grows with the constant `name`."""
+    """A spec's text, its words, and how each word grows with the constant `name`."""
 
     def __init__(self, text: str, source: str, name: str) -> None:
         self._text, self.source, self._name = text, source, name
@@ -25,6 +25,7 @@ class WideningSpec:
             raise InputError(f"no word's width depends on {quoted(name)}; declare one as in 'var a[{name}]'")
 
     def _parameter(self, typical: Parameter, wide: Parameter) -> Parameter:
+        """Return a parameter with its `extra` set, given how it looks at the widths `TYPICAL` and `WIDE`."""
         if typical == wide:
             return typical
         if len(wide.bits) - len(typical.bits) != WIDE - TYPICAL or typical.bits[0] != f"{typical.name}[0]":
@@ -34,7 +35,7 @@ class WideningSpec:
         return typical._replace(extra=len(typical.bits) - TYPICAL)
 
     def text(self, width: int) -> str:
-        """The spec with the constant set to this width."""
+        """Return the spec's text with the constant set to `width`."""
         return settings.with_constants(self._text, self.source, {self._name: width})
 
     def _parsed(self, width: int) -> ParsedConstraint:
@@ -47,16 +48,19 @@ class WideningSpec:
         return self._by_width[width]
 
     def parsed(self, width: int) -> ParsedConstraint:
-        """The constraint at this width. It raises an error if the spec makes no sense there."""
+        """Return the constraint at `width`.
+
+        It is an error if the spec is invalid at that width, or if its words do not have the expected lengths.
+        """
         parsed = self._parsed(width)
-        lengths = [len(own.bits) for own in parameters_of(parsed.variables)]
-        if lengths != [own.length(width) for own in self.parameters]:
+        lengths = [len(parameter.bits) for parameter in parameters_of(parsed.variables)]
+        if lengths != [parameter.length(width) for parameter in self.parameters]:
             raise NothingRepeats(f"with {self._name} = {width}, the words are not as wide as at other widths")
         return parsed
 
     @cached_property
     def least(self) -> int:
-        """The width from which on the spec makes sense."""
+        """The lowest width such that the spec is valid at every width from there up to `TYPICAL`."""
         for width in range(TYPICAL - 1, 0, -1):
             try:
                 self.parsed(width)

@@ -1,4 +1,8 @@
-"""Python's integer operations, as gates."""
+"""Python's integer operations, as gates.
+
+Each result gets as many bits as its range needs, so nothing overflows. A comparison of long sums becomes one
+linear gate, that is, a cardinality or pseudo-Boolean constraint, instead of adders and a comparator.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -16,18 +20,19 @@ ZERO = Number.constant(0)
 
 
 class Arithmetic:
-    """The plainest circuit for each operation, which is all that a BDD needs.
+    """Builds the plainest circuit for each operation, which is all that a BDD needs.
 
-    `optic.compiler` overrides `product`, `scaled` and `all_different`, whose shape matters in a CNF.
+    The subclasses in `optic.compiler` override the operations whose shape matters in a CNF, such as
+    `product`, `scaled` and `all_different`.
     """
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
         self.made: dict[SumBits, Sequence[Wire]] = {}
-        """The bits of each sum that has adders. They are kept here so that a builder can take them back."""
+        """The bits of each sum whose adders are built. They are kept here so that a builder can undo them."""
 
     def declare_unary(self, variables: Sequence[Wire]) -> None:
-        """Take note of those of a one-hot or order domain, if that matters to what is claimed."""
+        """Note that `variables` form one one-hot or order domain. Only the compiler's subclass uses this."""
 
     def _defined(self, *numbers: Number) -> Wire:
         return self.circuit.all(number.defined for number in numbers)
@@ -35,6 +40,7 @@ class Arithmetic:
     def _sum(
         self, addends: Addends, low: int, high: int, make: Callable[[SumBits], Sequence[Wire]]
     ) -> Number:
+        """Return a symbolic sum in `low..high`. `make` builds its bits when they are first read."""
         defined = TRUE if isinstance(addends, Counted) else self._defined(*(number for _, number in addends))
         if low == high:
             return Number(Number.constant(low).bits, low, high, defined)
@@ -46,16 +52,16 @@ class Arithmetic:
         return adders.ripple(self.circuit, a.extended(len(total)), right, -sign * TRUE)
 
     def add(self, a: Number, b: Number) -> Number:
-        """`a + b`. Its bits come from a ripple of full adders."""
+        """Return `a + b`. Its bits come from a ripple-carry adder."""
         return self._sum(((1, a), (1, b)), a.low + b.low, a.high + b.high, self._rippled)
 
     def subtract(self, a: Number, b: Number, bounds: tuple[int, int] | None = None) -> Number:
-        """`a - b`. A caller that knows a narrower range for it saves the sign bit."""
+        """Return `a - b`. Passing `bounds`, a range known to be narrower, can save the sign bit."""
         low, high = bounds or (a.low - b.high, a.high - b.low)
         return self._sum(((1, a), (-1, b)), low, high, self._rippled)
 
     def multiply(self, a: Number, b: Number) -> Number:
-        """`a * b`, by `scaled` if one is a constant and otherwise by `product`."""
+        """Return `a * b`, built by `scaled` if a factor is a constant and otherwise by `product`."""
         corners = [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
         bits_for(min(corners), max(corners))
         if a.value is not None:
@@ -71,28 +77,30 @@ class Arithmetic:
         return (self.subtract(ZERO, multiple) if factor < 0 else multiple).extended(len(total))
 
     def product(self, a: Number, b: Number) -> Number:
-        """By shifting and adding."""
+        """Return `a * b`, built by a shift-and-add multiplier."""
         total = ZERO
         for place, bit in enumerate(b.bits):
             if bit != FALSE:
-                row = self.choose(bit, a, ZERO).shifted(place)
+                partial_product = self.choose(bit, a, ZERO).shifted(place)
                 negative = b.low < 0 and place == len(b.bits) - 1
-                total = (self.subtract(total, row) if negative else self.add(total, row)).spelled()
+                total = (
+                    self.subtract(total, partial_product) if negative else self.add(total, partial_product)
+                ).spelled()
         return total
 
     def scaled(self, number: Number, factor: int) -> Number:
-        """Times a positive constant."""
+        """Return `number` times the positive constant `factor`."""
         return Arithmetic.product(self, number, Number.constant(factor))
 
     def count(self, numbers: Sequence[Number]) -> Number:
-        """How many bits are set."""
+        """Return how many bits are set in all of `numbers` together."""
         if any(number.low < 0 for number in numbers):
             raise InputError("count takes truth values and words, not numbers that can be negative")
         wires = [bit for number in numbers for bit in number.bits]
         return replace(self.count_of(wires), defined=self._defined(*numbers))
 
     def count_of(self, wires: Sequence[Wire]) -> Number:
-        """How many of these are true."""
+        """Return how many of `wires` are true."""
         return self._sum(Counted(wires), 0, len(wires), self._counted)
 
     def _counted(self, total: SumBits) -> list[Wire]:
@@ -101,7 +109,7 @@ class Arithmetic:
         )
 
     def divide(self, a: Number, b: Number) -> tuple[Number, Number]:
-        """The quotient rounded down, and the remainder, which has the divisor's sign."""
+        """Return the quotient `a / b` rounded down, and the remainder, which has the sign of `b`."""
         if b.value == 0:
             raise InputError("division by zero")
         if a.value is not None and b.value is not None:
@@ -124,26 +132,27 @@ class Arithmetic:
         return self.choose(condition, self.subtract(ZERO, number), number)
 
     def magnitude(self, number: Number) -> Number:
-        """The absolute value."""
+        """Return the absolute value of `number`."""
         if number.low >= 0:
             return number
         high = max(-number.low, number.high)
         return self._negated_if(number.sign, number).within(max(0, -number.high), high, number.defined)
 
     def _long_division(self, a: Number, b: Number) -> tuple[Number, Number]:
+        """Return the quotient and the remainder of two numbers that are not negative."""
         self.circuit.reserve(3 * len(a.bits) * min(len(a.bits), len(b.bits)))
-        remainder, digits = ZERO, []
+        remainder, quotient_bits = ZERO, []
         for bit in reversed(a.bits):
             high = 2 * remainder.high + 1
             remainder = Number([bit, *remainder.bits], 0, high)
             reduced = self.subtract(remainder, b)
-            digits.append(-reduced.sign)
+            quotient_bits.append(-reduced.sign)
             high = max(0, min(high, b.high - 1))
             remainder = self.choose(reduced.sign, remainder, reduced).within(0, high, TRUE)
-        return Number.word(digits[::-1]).within(0, a.high // max(b.low, 1), TRUE), remainder
+        return Number.word(quotient_bits[::-1]).within(0, a.high // max(b.low, 1), TRUE), remainder
 
     def shift(self, number: Number, amount: Number, direction: int) -> Number:
-        """`<<` for direction 1 and `>>` for -1."""
+        """Return `number << amount` if `direction` is 1, and `number >> amount` if it is -1."""
         if amount.high < 0:
             raise InputError("a shift count cannot be negative")
         if amount.value is not None:
@@ -156,7 +165,7 @@ class Arithmetic:
         return replace(number, defined=defined, width=None, equals=None, at_least=None, places=None)
 
     def bitwise(self, operator: str, a: Number, b: Number) -> Number:
-        """`&`, `|` or `^` on two's complement."""
+        """Return `a & b`, `a | b` or `a ^ b`, with the numbers in two's complement."""
         gates: dict[str, Callable[[Iterable[Wire]], Wire]] = {
             "&": self.circuit.all,
             "|": self.circuit.any,
@@ -169,7 +178,7 @@ class Arithmetic:
         return replace(Number.word(bits, self._defined(a, b)), width=_shared_width(a, b))
 
     def signed(self, word: Number) -> Number:
-        """The word's bits read as two's complement."""
+        """Return the number that the bits of `word` encode in two's complement."""
         if not word.width:
             raise InputError("signed needs a word, whose width it can tell; take a slice, as in (a + b)[0:8]")
         *bits, sign = word.extended(word.width)
@@ -178,7 +187,7 @@ class Arithmetic:
         return Number([*bits, sign], -weight, weight - 1).within(low, high, word.defined)
 
     def choose(self, condition: Wire, a: Number, b: Number) -> Number:
-        """`a` where the condition holds, and `b` elsewhere."""
+        """Return the number that is `a` where `condition` holds, and `b` elsewhere."""
         if abs(condition) == TRUE:
             return replace(a if condition == TRUE else b, width=_shared_width(a, b), places=None)
         low, high = min(a.low, b.low), max(a.high, b.high)
@@ -187,7 +196,7 @@ class Arithmetic:
         return Number(bits, low, high, circuit.ite(condition, a.defined, b.defined), _shared_width(a, b))
 
     def compare(self, operator: str, a: Number, b: Number) -> Wire:
-        """One of the six comparisons. It is false where either number is undefined."""
+        """Return the wire of `a operator b`, for any comparison. It is false where a number is undefined."""
         if operator in (">", "<="):
             a, b = b, a
         is_equality = operator in ("==", "!=")
@@ -196,26 +205,26 @@ class Arithmetic:
         return self.circuit.all((wire if operator in ("==", "<", ">") else -wire, a.defined, b.defined))
 
     def tied(self, a: Number, b: Number) -> Wire:
-        """`a == b`, in gates that can be copied onto other variables and lose nothing."""
+        """Return the wire of `a == b`, in gates that lose nothing when copied onto other variables."""
         return self.compare("==", a, b)
 
     def extreme(self, is_least: bool, a: Number, b: Number) -> Number:
-        """`min(a, b)` or `max(a, b)`."""
+        """Return `min(a, b)` if `is_least`, and otherwise `max(a, b)`."""
         pick, is_less = min if is_least else max, self.compare("<", a, b)
         chosen = self.choose(is_less, a, b) if is_least else self.choose(is_less, b, a)
         bounded = chosen.within(pick(a.low, b.low), pick(a.high, b.high), self._defined(a, b))
         return replace(bounded, width=chosen.width)
 
     def absolute(self, number: Number) -> Number:
-        """The language's `abs`."""
+        """Return the value of the language's `abs`. Unlike `magnitude`, the compiler overrides this."""
         return self.magnitude(number)
 
     def if_else(self, condition: Wire, a: Number, b: Number) -> Number:
-        """The language's `ite`."""
+        """Return the value of the language's `ite`. Unlike `choose`, the compiler overrides this."""
         return self.choose(condition, a, b)
 
     def _as_linear(self, is_equality: bool, a: Number, b: Number) -> Wire | None:
-        """`a == b` or `a < b` as one gate, if that suits these sums."""
+        """Return `a == b` or `a < b` as one linear gate, or None if such a gate does not suit `a` and `b`."""
         if not addends_of(a) and not addends_of(b):
             return None
         difference = Difference.of(leaves([(1, a), (-1, b)], keeps_counts=True))
@@ -224,11 +233,15 @@ class Arithmetic:
         return self.circuit.linear(difference.terms, *((0, 0) if is_equality else (None, -1)))
 
     def _stays_linear(self, difference: Difference, is_equality: bool) -> bool:
-        """Not a short sum: its adders are candidates for auxiliaries, and their BDDs are small."""
+        """Return whether the comparison of `difference` with 0 becomes a linear gate.
+
+        That of a short sum does not: its adders are candidates for auxiliary variables, and their BDDs are
+        small.
+        """
         return difference.is_long(is_equality)
 
     def _by_gates(self, is_equality: bool, a: Number, b: Number) -> Wire:
-        """`a == b` or `a < b`, from their bits, or from the variables of unary domains."""
+        """Return `a == b` or `a < b`, built from their bits or from the variables of unary domains."""
         circuit, left, right = self.circuit, _cases(a), _cases(b)
         if left and right and is_equality:
             return circuit.any(circuit.all((left[v], right[v])) for v in left.keys() & right.keys())
@@ -244,7 +257,7 @@ class Arithmetic:
         return adders.less(circuit, x, y)
 
     def _reaches(self, number: Number, bound: int) -> Wire:
-        """`number >= bound`, for a constant or a unary domain."""
+        """Return the order literal `number >= bound`, for a constant or a unary domain."""
         if not number.low < bound <= number.high:
             return TRUE if bound <= number.low else FALSE
         if number.at_least:
@@ -252,13 +265,13 @@ class Arithmetic:
         return self.circuit.any(wire for value, wire in (number.equals or {}).items() if value >= bound)
 
     def all_different(self, numbers: Sequence[Number]) -> Wire:
-        """Whether no two are equal."""
+        """Return the wire that is true where all of `numbers` are defined and no two are equal."""
         self.circuit.reserve(len(numbers) * sum(len(n.equals or n.bits) + 1 for n in numbers) // 2)
         pairs = [self.compare("!=", a, b) for a, b in combinations(numbers, 2)]
         return self.circuit.all([*pairs, self._defined(*numbers)])
 
     def lookup(self, entries: Sequence[int], index: Number) -> Number:
-        """`entries[index]`, undefined outside the table."""
+        """Return `entries[index]`, which is undefined outside the table."""
         if index.high < 0 or index.low >= len(entries):
             raise InputError(f"the index is outside the table's 0..{len(entries) - 1}")
         low, high = min(entries), max(entries)
@@ -277,7 +290,7 @@ class Arithmetic:
 
 
 def _by_ranges(is_equality: bool, a: Number, b: Number) -> Wire | None:
-    """`a == b` or `a < b`, if their ranges decide it."""
+    """Return `a == b` or `a < b` as a constant if the two ranges decide it, and otherwise None."""
     if is_equality:
         return FALSE if a.high < b.low or b.high < a.low else None
     if a.high < b.low:
@@ -286,12 +299,15 @@ def _by_ranges(is_equality: bool, a: Number, b: Number) -> Wire | None:
 
 
 def _cases(number: Number) -> dict[int, Wire]:
-    """The wire of each value, for a constant or a unary domain."""
+    """Return the wire of `number == v` for each value v of a constant or a unary domain, or else nothing."""
     return {number.low: TRUE} if number.value is not None else dict(number.equals or {})
 
 
 def _shared_width(a: Number, b: Number) -> int | None:
-    """Words give a word, also together with a constant that is not negative."""
+    """Return the width of a result that is made from `a` and `b`, or None if the result is not a word.
+
+    Two words give a word, and so do a word and a constant that is not negative.
+    """
     if a.width is None and b.width is None:
         return None
     if any(n.width is None and (n.value is None or n.value < 0) for n in (a, b)):

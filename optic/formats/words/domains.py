@@ -1,4 +1,4 @@
-"""Finite domains in the three representations: one-hot, order and binary."""
+"""Integer variables with a finite domain, in the one-hot (direct), order and binary (log) encodings."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -12,11 +12,11 @@ from optic.formats.words.arithmetic import Arithmetic
 from optic.formats.words.numbers import Number, bits_for
 
 NewBit = Callable[[str], Wire]
-"""Makes the variable of that name."""
+"""A function that makes a Boolean variable of the given name, and returns its wire."""
 
 
 def word(name: str, width: int, new_bit: NewBit) -> list[Wire]:
-    """The bits of a new word, lowest first."""
+    """Make the bits of a new word, and return them lowest first."""
     if width < 1:
         raise InputError(f"a word needs at least one bit, not {width}")
     if width > limits.WORD_BITS:
@@ -27,7 +27,7 @@ def word(name: str, width: int, new_bit: NewBit) -> list[Wire]:
 def domain(
     arithmetic: Arithmetic, name: str, low: int, high: int, representation: str, new_bit: NewBit
 ) -> tuple[Number, Wire]:
-    """A variable's value, and the wire that says that its bits spell one."""
+    """Make a variable in `low..high`. Return its value, and the wire that says that its bits are valid."""
     circuit = arithmetic.circuit
     if low > high:
         raise InputError(f"the domain {low}..{high} is empty; write the lower bound first")
@@ -36,7 +36,7 @@ def domain(
         valid = arithmetic.compare("<=", offset, Number.constant(high - low))
         above_low = replace(offset.within(0, high - low, TRUE), is_domain=True)
         value = arithmetic.add(above_low, Number.constant(low))
-        value.spelled()  # So that reading a model makes no gate.
+        value.spelled()  # Build the adders at once, so that reading a model makes no gate.
         return value, valid
     if high - low >= limits.DOMAIN_VALUES:
         raise LimitError(
@@ -56,14 +56,14 @@ def domain(
 
 
 def ordered(arithmetic: Arithmetic, low: int, at_least: dict[int, Wire]) -> Number:
-    """A number in the order code. Its bounds begin just above `low`."""
+    """Return a number in the order encoding. `at_least` holds its order literals, from `low + 1` upwards."""
     steps = pairwise([TRUE, *at_least.values(), FALSE])
     equals = [arithmetic.circuit.all((reached, -next_up)) for reached, next_up in steps]
     return replace(_unary(arithmetic, range(low, low + len(equals)), equals), at_least=at_least)
 
 
 def spellings(name: str, low: int, high: int, representation: str) -> list[tuple[str, str]]:
-    """The bits whose names a spec would refuse, or read as something else, each with its formula."""
+    """Return the bits of a domain whose names a spec would refuse or misread, each with a formula for it."""
     if representation == "onehot":
         return [(f"{name}={value}", f"{name} == {value}") for value in range(low, high + 1)]
     places = range((high - low).bit_length()) if representation == "binary" and low else ()
@@ -71,6 +71,7 @@ def spellings(name: str, low: int, high: int, representation: str) -> list[tuple
 
 
 def _unary(arithmetic: Arithmetic, values: range, wires: Sequence[Wire]) -> Number:
+    """Return the number that equals each of `values` where the matching one of `wires` is true."""
     equals = dict(zip(values, wires, strict=True))
     bits = [
         arithmetic.circuit.any(wire for value, wire in equals.items() if value >> place & 1)

@@ -22,7 +22,7 @@ def _bits(word: Number, user: str) -> list[Wire]:
 
 
 def rotated(arithmetic: Arithmetic, word: Number, places: Number, direction: int) -> Number:
-    """To the left for direction 1, and to the right for -1. `places` counts modulo the width."""
+    """Return `word` rotated left if `direction` is 1, or right if it is -1, by `places` modulo its width."""
     bits, circuit = _bits(word, "a rotation"), arithmetic.circuit
     weights = [1 << place for place in range(len(places.bits))]
     if places.low < 0:
@@ -33,13 +33,13 @@ def rotated(arithmetic: Arithmetic, word: Number, places: Number, direction: int
 
 @dataclass(frozen=True)
 class WideShift:
-    """`number << amount`, where that can pass the limit on a value's bits. It can only be cut."""
+    """`number << amount`, which can pass the limit on a value's bits. Only its lowest bits can be read."""
 
     number: Number
     amount: Number
 
     def lowest(self, arithmetic: Arithmetic, width: int) -> Number:
-        """As a word."""
+        """Return the lowest `width` bits of the shifted number, as a word."""
         check_bits(width)
         circuit, stages = arithmetic.circuit, width.bit_length()
         count = self.amount.extended(self.amount.high.bit_length())
@@ -49,15 +49,15 @@ class WideShift:
         return Number.word([circuit.all((is_near, bit)) for bit in bits], defined)
 
 
-def concatenated(circuit: Circuit, pieces: Sequence[Number]) -> Number:
-    """The first piece gives the highest bits."""
-    check_bits(sum(piece.width or piece.places or 0 for piece in pieces))
-    bits = [bit for piece in reversed(pieces) for bit in _bits(piece, "concat")]
-    return Number.word(bits, circuit.all(piece.defined for piece in pieces))
+def concatenated(circuit: Circuit, words: Sequence[Number]) -> Number:
+    """Return the concatenation of `words`, of which the first gives the highest bits."""
+    check_bits(sum(word.width or word.places or 0 for word in words))
+    bits = [bit for word in reversed(words) for bit in _bits(word, "concat")]
+    return Number.word(bits, circuit.all(word.defined for word in words))
 
 
 def widened(number: Number, width: int) -> Number:
-    """As a word of this width. A number that can be negative is in two's complement."""
+    """Return `number` as a word of `width` bits, in two's complement if it can be negative."""
     check_bits(width)
     needed = max(number.width or len(number.bits), 1)
     if width < needed:
@@ -70,7 +70,10 @@ def widened(number: Number, width: int) -> Number:
 
 
 def fitted(number: Number, width: int, name: str) -> Number:
-    """As the value of a word `name`. It must be a word of that width, or another number that always fits."""
+    """Return `number` as a value for the word `name`, which has `width` bits.
+
+    `number` must be a word of that width, or else a number that is not a word and always fits.
+    """
     if number.width not in (None, width):
         raise InputError(f"{name} has {counted(width, 'bit')}, but the word given for it has {number.width}")
     if number.low < 0 or number.high >> width:

@@ -1,4 +1,8 @@
-"""Sums stay symbolic. A comparison can read their terms, and adders appear only when their bits are read."""
+"""Symbolic sums, whose adders are built only when their bits are read.
+
+A comparison can read the addends instead, and so become one cardinality constraint (a bounded count) or
+pseudo-Boolean constraint (a bounded weighted sum).
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
@@ -9,18 +13,18 @@ from optic.base.graphs import bottom_up
 from optic.formats.words.numbers import Number, bits_for
 
 Addends: TypeAlias = Sequence[tuple[int, Number]]
-"""Each factor, and the number that it multiplies."""
+"""The addends of a sum, each as a constant factor and the number that it multiplies."""
 
 _FEWEST_BITS = 33
-"""Of a long sum. With fewer, and small weights, the BDDs of the adders are small enough."""
+"""The fewest input bits of a long sum. With fewer, and small weights, the adders' BDDs are small enough."""
 _FEWEST_HEAVY_BITS = 20
-"""The same for single bits with large weights, whose adders have far larger BDDs than their sum."""
+"""The fewest inputs of a long sum of bits with large weights, whose adders have far larger BDDs than it."""
 _HEAVIEST = 4096
-"""A small weight. Words with larger ones are left to their adders, which suggest a good order."""
+"""The largest small weight. Words with larger weights keep their adders, which suggest a good BDD order."""
 
 
 class SumBits(Sequence[Wire]):
-    """The bits of a sum in `low..high`. `make` builds its adders, and `made` keeps what that gave."""
+    """The bits of a sum in `low..high`, built on demand. `make` builds the adders, and `made` caches them."""
 
     def __init__(
         self,
@@ -31,11 +35,14 @@ class SumBits(Sequence[Wire]):
     ) -> None:
         self.addends, (self.low, self.high) = addends, bounds
         self.key = object()
-        """Stands for it, without keeping all its addends alive."""
+        """A token that identifies this sum without keeping all its addends alive."""
         self._size, self._make, self._made = bits_for(*bounds), make, made
 
     def _wires(self) -> Sequence[Wire]:
-        """The addends come first, by a loop, since Python's `sum` nests them as deep as they are many."""
+        """Return the bits, after building the adders of this sum and of the sums inside it.
+
+        This takes a loop and not recursion, since Python's `sum` nests n addends n deep.
+        """
         waiting = [self]
         while self not in self._made:
             total = waiting[-1]
@@ -78,12 +85,15 @@ class Counted(Sequence[tuple[int, Number]]):
 
 
 def addends_of(number: Number) -> Addends:
-    """There are none unless it is a sum."""
+    """Return the addends of `number` if it is a symbolic sum, and otherwise an empty sequence."""
     return number.bits.addends if isinstance(number.bits, SumBits) else ()
 
 
 def leaves(addends: Addends, keeps_counts: bool = False) -> list[tuple[int, Number]]:
-    """The numbers that are no sums, each with its total factor. A sum that is used twice is opened once."""
+    """Flatten nested sums, and return the numbers that are not sums, each with its total factor.
+
+    A sum that is used twice is expanded once. With `keeps_counts`, a count is a leaf and is not expanded.
+    """
 
     def opened(number: Number) -> Addends:
         inner = addends_of(number)
@@ -100,17 +110,17 @@ def leaves(addends: Addends, keeps_counts: bool = False) -> list[tuple[int, Numb
 
 
 class Difference(NamedTuple):
-    """One number less another, as a weighted sum of wires."""
+    """One number minus another, as a weighted sum of wires: the left side of a pseudo-Boolean constraint."""
 
     terms: list[tuple[int, Wire]]
     singles: int
-    """How many of its addends have one bit that varies."""
+    """The number of addends with exactly one bit that is not constant."""
     word_factors: list[int]
-    """Those of the addends that have more."""
+    """The factors of the addends with several bits that are not constant."""
 
     @classmethod
     def of(cls, addends: Addends) -> "Difference":
-        """For addends that are counts, or no sums at all."""
+        """Return the weighted sum of the bits of `addends`, each of which is a count or is not a sum."""
         terms, singles, word_factors = list[tuple[int, Wire]](), 0, []
         for factor, leaf in addends:
             if isinstance(counted := addends_of(leaf), Counted):
@@ -127,7 +137,7 @@ class Difference(NamedTuple):
         return cls(terms, singles, word_factors)
 
     def is_long(self, is_equation: bool) -> bool:
-        """Whether a BDD is better built from its terms than from its adders."""
+        """Return whether the comparison's BDD is better built from the weighted terms than from adders."""
         weights = [abs(weight) for weight, wire in self.terms if weight and abs(wire) != TRUE]
         if max(weights, default=0) <= _HEAVIEST:
             return len(weights) >= _FEWEST_BITS

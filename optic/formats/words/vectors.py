@@ -1,4 +1,4 @@
-"""Operations on vectors of a fixed width, as gates. A vector is its wires from the lowest.
+"""Operations on bit-vectors of a fixed width, as gates. A vector lists its wires from the lowest bit.
 
 The functions here serve both the spec language and SMT-LIB. `Vectors` adds SMT-LIB's arithmetic modulo a
 power of two, whose multipliers and dividers leave out the high bits that `Arithmetic` must compute.
@@ -17,22 +17,22 @@ Vector: TypeAlias = Sequence[Wire]
 
 
 def inverted(x: Vector) -> Vector:
-    """Every bit flipped."""
+    """Return `x` with every bit flipped."""
     return [-bit for bit in x]
 
 
 def constant(value: int, width: int) -> Vector:
-    """Its lowest bits."""
+    """Return the lowest `width` bits of `value`."""
     return [TRUE if digit == "1" else FALSE for digit in reversed(f"{value % (1 << width):0{width}b}")]
 
 
 def chosen(circuit: Circuit, condition: Wire, x: Vector, y: Vector) -> Vector:
-    """The vector that is `x` where the condition holds, and `y` elsewhere."""
+    """Return the vector that is `x` where `condition` holds, and `y` elsewhere."""
     return [circuit.ite(condition, a, b) for a, b in zip(x, y, strict=True)]
 
 
 def rotated(circuit: Circuit, x: Vector, stages: Iterable[tuple[Wire, int]]) -> Vector:
-    """A barrel rotator. Where the condition of a stage holds, it rotates so many places downwards."""
+    """Build a barrel rotator. A stage is a condition, and the places to rotate downwards where it holds."""
     for condition, places in stages:
         if cut := places % len(x):
             x = chosen(circuit, condition, [*x[cut:], *x[:cut]], x)
@@ -40,7 +40,7 @@ def rotated(circuit: Circuit, x: Vector, stages: Iterable[tuple[Wire, int]]) -> 
 
 
 def shifted(circuit: Circuit, x: Vector, places: Vector, direction: int, fill: Wire = FALSE) -> Vector:
-    """A barrel shifter, towards the highest bit for direction 1 and towards the lowest for -1."""
+    """Build a barrel shifter: towards the highest bit if `direction` is 1, and the lowest if it is -1."""
     for stage, condition in enumerate(places):
         incoming = [fill] * (1 << stage)
         moved = [*incoming, *x][: len(x)] if direction > 0 else [*x, *incoming][len(incoming) :]
@@ -49,61 +49,69 @@ def shifted(circuit: Circuit, x: Vector, places: Vector, direction: int, fill: W
 
 
 def _value(x: Vector) -> int | None:
-    """If it is a constant."""
+    """Return the unsigned value of `x` if all its bits are constant, and otherwise None."""
     if any(abs(bit) != TRUE for bit in x):
         return None
     return int("".join("01"[bit == TRUE] for bit in reversed(x)), 2)
 
 
 class Vectors:
-    """Operands are equally wide. Gates that a caller does not use cost nothing later."""
+    """Arithmetic modulo a power of two on vectors of equal width.
+
+    A method may build gates that its caller does not use. Those cost nothing later.
+    """
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit, self._row_bits = circuit, 0
 
     def carries(self, x: Vector, y: Vector, carry: Wire) -> Vector:
-        """Into each place of a sum, and out of the last."""
+        """Return the carries of `x + y + carry`: one into each place, and then one out of the last."""
         found = [carry]
         for a, b in zip(x, y, strict=True):
             found.append(self.circuit.majority(a, b, found[-1]))
         return found
 
     def added(self, x: Vector, y: Vector, carry: Wire = FALSE) -> Vector:
-        """By a ripple of full adders. Unlike `adders.ripple`, it makes the carries first, and no last one."""
+        """Return `x + y + carry`, built by a ripple-carry adder.
+
+        Unlike `adders.ripple`, this makes all the carries first, and makes no carry out of the last place.
+        """
         return list(map(self.circuit.xor, x, y, self.carries(x[:-1], y[:-1], carry)))
 
     def subtracted(self, x: Vector, y: Vector) -> Vector:
-        """`x - y`."""
+        """Return `x - y`."""
         return self.added(x, inverted(y), TRUE)
 
     def _any_so_far(self, bits: Iterable[Wire]) -> Iterator[Wire]:
+        """Yield the disjunction of each prefix of `bits`, starting with the empty prefix."""
         return accumulate(bits, lambda seen, bit: self.circuit.any((seen, bit)), initial=FALSE)
 
     def negated_if(self, condition: Wire, x: Vector) -> Vector:
-        """Negation flips the bits above the lowest one that is set."""
+        """Return `-x` where `condition` holds, else `x`. Negation flips the bits above the lowest set bit."""
         circuit = self.circuit
         below = self._any_so_far(x[:-1])
         return [circuit.xor(bit, circuit.all((condition, seen))) for bit, seen in zip(x, below, strict=True)]
 
     def multiplied(self, x: Vector, y: Vector) -> Vector:
-        """By shifting and adding. The order of the factors does not matter, so `x * y` is `y * x`."""
+        """Return `x * y`, by shifting and adding. The factors are sorted, so `y * x` gives the same gates."""
         y, x = sorted((x, y), key=lambda factor: (sum(abs(bit) != TRUE for bit in factor), list(factor)))
         if (left := _value(x)) is not None and (right := _value(y)) is not None:
             return constant(left * right, len(x))
-        total, digits, varying = [FALSE] * len(x), _digits(y), _distinct_so_far(x)
+        total, digits, varying = [FALSE] * len(x), _signed_digits(y), _distinct_so_far(x)
         rows = [(bit, varying[-1 - place]) for place, (bit, _) in enumerate(digits) if bit != FALSE]
         self._refuse_beyond_the_limit(sum(bits * (2 if bit == TRUE else 2.5) for bit, bits in rows[1:]))
         for place, (bit, is_negative) in enumerate(digits):
             if bit != FALSE:
                 self._count_row(len(x) - place)
-                row = [self.circuit.all((bit, own)) for own in x[: len(x) - place]]
+                row = [self.circuit.all((bit, x_bit)) for x_bit in x[: len(x) - place]]
                 total[place:] = (self.subtracted if is_negative else self.added)(total[place:], row)
         return total
 
     def divided(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
-        """The unsigned quotient and remainder. By 0 they come to all ones and `x`, as the standard says.
+        """Return the unsigned quotient and remainder of `x` by `y`.
 
-        The remainder gains a bit in each step of the long division, so half of the usual array is enough.
+        Division by 0 gives all ones and `x`, as the SMT-LIB standard says. The remainder gains one bit in
+        each step of the long division, so half of the usual array is enough.
         """
         if (left := _value(x)) is not None and (right := _value(y)):
             return constant(left // right, len(x)), constant(left % right, len(x))
@@ -123,6 +131,7 @@ class Vectors:
         return quotient[::-1], [*remainder, *[FALSE] * (len(x) - len(remainder))]
 
     def _count_row(self, bits: int) -> None:
+        """Count one row of a multiplier's or divider's array towards the limit on their total bits."""
         self._row_bits += bits
         if self._row_bits > limits.SMT_BITS:
             raise LimitError(
@@ -131,22 +140,25 @@ class Vectors:
 
     @staticmethod
     def _refuse_beyond_the_limit(least_gates: float) -> None:
-        """At once, since making that many takes seconds. The gates so far may be among them."""
+        """Raise a `LimitError` at once if `least_gates` passes the limit: making that many takes seconds.
+
+        The test uses an empty circuit, because the gates made so far may be among the `least_gates`.
+        """
         Circuit().reserve(int(least_gates))
 
     def rotated(self, x: Vector, places: Vector) -> Vector:
-        """The vector rotated towards its lowest bit. `places` counts modulo the width."""
+        """Return `x` rotated towards its lowest bit, by `places` modulo the width."""
         return rotated(self.circuit, x, ((bit, 1 << stage) for stage, bit in enumerate(places)))
 
     def shifted(self, x: Vector, places: Vector, fill: Wire) -> Vector:
-        """The vector shifted towards its lowest bit, with `fill` coming in at the top."""
+        """Return `x` shifted towards its lowest bit by `places`, with `fill` coming in at the top."""
         stages = (len(x) - 1).bit_length()
         x = shifted(self.circuit, x, places[:stages], -1, fill)
         return chosen(self.circuit, self.circuit.any(places[stages:]), [fill] * len(x), x)
 
 
 def _distinct_so_far(x: Vector) -> list[int]:
-    """For each place, how many different wires that are not constant there are up to it."""
+    """For each place of `x`, return the number of distinct non-constant gates up to and including it."""
     seen, counts = {TRUE}, []
     for bit in x:
         seen.add(abs(bit))
@@ -155,19 +167,22 @@ def _distinct_so_far(x: Vector) -> list[int]:
 
 
 def _bits_of_remainder(divisor: Vector) -> int:
-    """That it can have. A divisor that may be 0 leaves all of them."""
+    """Return how many bits a remainder by `divisor` can have: all of them if the divisor may be 0."""
     if TRUE not in divisor:
         return len(divisor)
     return 1 + max(place for place, bit in enumerate(divisor) if bit != FALSE)
 
 
-def _digits(factor: Vector) -> list[tuple[Wire, bool]]:
-    """Its bits, and whether each is subtracted. In a constant, a run of ones becomes two signed digits."""
+def _signed_digits(factor: Vector) -> list[tuple[Wire, bool]]:
+    """Return the signed digits of `factor`: each bit, and whether its partial product is subtracted.
+
+    In a constant, a run of ones becomes two signed digits.
+    """
     if (value := _value(factor)) is None:
         return [(bit, False) for bit in factor]
     digits = []
     for _ in factor:
-        is_negative = value & 0b111 == 0b111 or value & 0b1111 == 0b1011  # The second carries into a run.
+        is_negative = value & 0b111 == 0b111 or value & 0b1111 == 0b1011  # 1011 carries into a run of ones.
         digits.append((TRUE if value & 1 else FALSE, is_negative))
         value = (value + is_negative) >> 1
     return digits

@@ -1,4 +1,4 @@
-"""Shifts by wide counts, empty slices, calls of nothing, and sums that were meant modulo 2."""
+"""Edge cases of the spec language: wide shifts, empty slices, calls without arguments, sums of bits."""
 
 import pytest
 from helpers import models
@@ -22,17 +22,17 @@ def test_a_masked_shift_is_no_word_at_any_width(width):
     assert builder.solve()["y"] == 255
 
 
-def test_an_uncut_one_is_refused_with_advice():
+def test_an_uncut_shift_by_a_wide_count_is_refused_with_advice():
     with pytest.raises(optic.InputError, match="cut the shift at once"):
         optic.parse("var x[16], s[16]\nencode = (x << s) > 5")
 
 
 @pytest.mark.parametrize(("formula", "value"), [("all()", "1"), ("any()", "0"), ("count() == 0", "1")])
-def test_calls_of_nothing(formula, value):
+def test_all_any_and_count_accept_no_arguments_in_a_spec(formula, value):
     assert models(optic.parse(f"var a\nencode = a <-> {formula}")) == {value}
 
 
-def test_a_builders_calls_of_nothing():
+def test_all_any_and_count_accept_no_arguments_in_a_builder():
     builder = optic.Builder()
     builder.require(builder.word("x", 3) == builder.all() + 2 * builder.any() + 4 * builder.count())
     assert builder.solve() == {"x": 1}

@@ -1,4 +1,4 @@
-"""The spec language against Python's integers, and its errors."""
+"""Tests the spec language against Python's integers, and tests its warnings and errors."""
 
 import re
 from itertools import product
@@ -22,7 +22,7 @@ DECLARATIONS = {
 }
 
 
-def table_of(formula, names="a, b, c"):
+def models_of(formula, names="a, b, c"):
     return models(optic.parse(f"var {names}\nencode = {formula}"))
 
 
@@ -64,12 +64,12 @@ def test_expressions_agree_with_python(rng, depth):
         ("(a // a comment\n & b)", "a & b"),
     ],
 )
-def test_precedence(written, meant):
-    assert table_of(written) == table_of(meant)
+def test_operators_bind_as_their_parenthesized_forms(written, meant):
+    assert models_of(written) == models_of(meant)
 
 
 def test_complement_keeps_a_words_width():
-    assert table_of("b == ~a", "a[2], b[2]") == {"0011", "1001", "0110", "1100"}
+    assert models_of("b == ~a", "a[2], b[2]") == {"0011", "1001", "0110", "1100"}
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_variables_are_numbered_as_declared():
 
 
 def test_a_quantified_domain_takes_only_its_values():
-    assert {m[0] for m in table_of("d $ a | d == 3", "a, d in 0..2")} == {"1"}
+    assert {m[0] for m in models_of("d $ a | d == 3", "a, d in 0..2")} == {"1"}
 
 
 @pytest.mark.parametrize(
@@ -136,8 +136,8 @@ def test_a_quantified_domain_takes_only_its_values():
         ("any(x == for for for in 2..3)", "x == 2 | x == 3"),
     ],
 )
-def test_ranges(written, meant):
-    assert table_of(written, "x[4]") == table_of(meant, "x[4]")
+def test_a_range_means_the_same_as_its_expansion(written, meant):
+    assert models_of(written, "x[4]") == models_of(meant, "x[4]")
 
 
 @pytest.mark.parametrize(
@@ -153,7 +153,7 @@ def test_ranges(written, meant):
         ("def = 4\nencode = x == def", 4),
     ],
 )
-def test_functions(lines, value):
+def test_user_defined_functions_have_lexical_scope_and_the_right_values(lines, value):
     constraint = optic.parse(f"var x[4]\n{lines}")
     assert models(constraint) == {f"{value:04b}"[::-1]}
     assert constraint.notes == ()
@@ -172,7 +172,7 @@ def test_the_sum_of_one_word_is_not_taken_for_a_count():
         builder.sum(builder.word("x", 3))
 
 
-def test_a_slip_in_a_function_is_told_once():
+def test_a_function_that_is_called_twice_gives_its_warning_once():
     text = "var x[4]\ndef g(t, a, b) = t == a & b\nencode = all(g(x[i], x[0], x[1]) for i in 2..3)"
     (note,) = optic.parse(text).notes
     assert "2:25: this is read as (t == a) & b" in note
@@ -202,7 +202,7 @@ def test_a_large_expansion_is_refused_before_it_begins(lines, monkeypatch):
 
 
 @pytest.mark.parametrize("formula", ["all(b for i in 0..49 for j in 0..i)", "all(w * w > i for i in 0..9)"])
-def test_an_expansion_that_only_turns_out_large_is_refused_too(formula, monkeypatch):
+def test_an_expansion_is_refused_when_it_passes_the_limit_midway(formula, monkeypatch):
     monkeypatch.setattr("optic.base.limits.EXPANSION_STEPS", 1000)
     with pytest.raises(optic.InputError, match="limit of 1,000 steps"):
         optic.parse(f"var b, w[32]\nencode = {formula}")
@@ -260,7 +260,7 @@ def test_errors_name_the_place_and_the_cause(line, message):
 
 
 @pytest.mark.slow
-def test_depth_needs_no_recursion():
-    assert table_of("(" * 9000 + "!" * 9000 + "a" + ")" * 9000, "a") == {"1"}
+def test_deeply_nested_specs_are_read_without_recursion():
+    assert models_of("(" * 9000 + "!" * 9000 + "a" + ")" * 9000, "a") == {"1"}
     chain = "".join(f"x = x ^ {'ab'[i % 2]}\n" for i in range(20_001))
     assert models(optic.parse(f"var a, b\nx = b\n{chain}encode = x")) == {"01", "10"}
