@@ -1,6 +1,16 @@
-"""SMT-LIB 2.7 scripts of the logic QF_BV. Nothing here recurses, since real files nest very deep.
+"""Reads SMT-LIB 2.7 scripts of the logic QF_BV, and bit-blasts them. Start with `script.py`.
 
-`syntax.py` gives S-expressions, `script.py` carries out the commands, and `elaboration.py` makes the typed
-terms of `terms.py`. Those have two meanings, written apart so that each checks the other: `blasting.py`
-gives gates, and `values.py` integers. `answers.py` words what `solve` found.
+No function here recurses over a term, since real files nest very deep. A term has two semantics, as gates and
+as integers. They are implemented separately, so that each checks the other.
+
+| file             | what it does                                                          |
+|------------------|-----------------------------------------------------------------------|
+| `syntax.py`      | parses the text into S-expressions                                    |
+| `script.py`      | carries out the commands, and collects the queries                    |
+| `elaboration.py` | resolves names, and makes the typed terms of `terms.py`               |
+| `foreign.py`     | words the errors for what is outside QF_BV, and lists Z3's aliases    |
+| `definitions.py` | finds the assertions that only define a constant                      |
+| `blasting.py`    | turns the terms into gates                                            |
+| `values.py`      | evaluates the terms on integers                                       |
+| `answers.py`     | checks a model from `solve`, and writes the responses                 |
 """

@@ -1,4 +1,4 @@
-"""What `solve` found, checked against the script's terms and put in the standard's words."""
+"""Checks the result of `solve` against a script's terms, and writes the responses that SMT-LIB prescribes."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +10,10 @@ from optic.formats.smtlib.values import evaluated
 
 
 def check(script: Script, query: SmtQuery, model: Mapping[str, int] | None) -> tuple[str, ...]:
-    """Raise unless the model satisfies the assertions. Returns warnings on what the script asks."""
+    """Raise an `InternalError` if `model` violates an assertion, and return the warnings about `query`.
+
+    A `model` of None means that the query is unsatisfiable.
+    """
     if model is not None and not all(evaluated(script, model, query.assertions)):
         raise InternalError("the solver's model does not satisfy the assertions")
     causes = []
@@ -26,33 +29,39 @@ def check(script: Script, query: SmtQuery, model: Mapping[str, int] | None) -> t
 
 
 def visible(query: SmtQuery, model: Mapping[str, int]) -> dict[str, int]:
-    """The values of the constants that are declared at the query, by the names that they have there."""
-    return {name: model[own] for name, own in query.constants.items() if own in model}
+    """Return the values of the constants that are in scope at `query`, by the names that they have there."""
+    return {name: model[unique_name] for name, unique_name in query.constants.items() if unique_name in model}
 
 
 def written(script: Script, query: SmtQuery, model: Mapping[str, int] | None) -> str:
-    """The responses to `check-sat` and to its requests. A script's only query gets the model unasked."""
+    """Return the responses to `check-sat` and to the requests that follow it.
+
+    If a script's only query has no request, the model is written anyway.
+    """
     if model is None:
         return "unsat\n"
     requests = [None] if not query.requests and len(script.queries) == 1 else query.requests
-    responses = (_values(script, model, own) if own else _model(script, query, model) for own in requests)
+    responses = (
+        _values(script, model, request) if request else _model(script, query, model) for request in requests
+    )
     return "\n".join(
         ["sat", *(_objectives(script, query, model) if query.asks_objectives else ()), *responses, ""]
     )
 
 
 def objective_values(script: Script, query: SmtQuery, model: Mapping[str, int]) -> list[int]:
-    """The value of each of the query's objectives in a model."""
+    """Return the value in `model` of each objective of `query`."""
     return evaluated(script, model, [objective.term for objective in query.objectives])
 
 
 def _objectives(script: Script, query: SmtQuery, model: Mapping[str, int]) -> list[str]:
-    """The lines of Z3's response to `get-objectives`."""
+    """Return the lines of the response to `get-objectives`, in Z3's format."""
     pairs = zip(query.objectives, objective_values(script, query, model), strict=True)
     return ["(objectives", *(f" ({objective.text} {value})" for objective, value in pairs), ")"]
 
 
 def _model(script: Script, query: SmtQuery, model: Mapping[str, int]) -> str:
+    """Return the response to `get-model`."""
     lines = []
     for name, value in visible(query, model).items():
         sort = script.terms[script.constants[query.constants[name]]].sort
@@ -61,6 +70,7 @@ def _model(script: Script, query: SmtQuery, model: Mapping[str, int]) -> str:
 
 
 def _values(script: Script, model: Mapping[str, int], asked: Sequence[tuple[str, int]]) -> str:
+    """Return the response to `get-value`. `asked` holds the text and the position of each term."""
     values = evaluated(script, model, [term for _, term in asked])
     pairs = (
         f"({text} {_literal(value, script.terms[term].sort)})"

@@ -1,4 +1,4 @@
-"""A script's terms -> gates."""
+"""Bit-blasting: turns the terms of a script into gates."""
 
 import operator
 from collections.abc import Callable, Container, Sequence
@@ -16,9 +16,10 @@ from optic.formats.words.vectors import Vector, Vectors, chosen, constant, inver
 
 
 def parsed(script: Script, hide_defined: bool = False, shown: Container[str] = ()) -> ParsedConstraint:
-    """Each declared constant is a bit or a word of its name, numbered in the order declared.
+    """Return the constraint of a script that has one query.
 
-    With `hide_defined`, those that an assertion defines are left out, unless they are `shown`.
+    Each declared constant becomes a bit or a word of the same name, numbered in the order of declaration.
+    With `hide_defined`, the constants that an assertion defines are left out, unless they are in `shown`.
     """
     circuit, terms = Circuit(), script.terms
     defined, goal = script.definitions, script.queries[0].objective(terms)
@@ -33,24 +34,28 @@ def parsed(script: Script, hide_defined: bool = False, shown: Container[str] = (
         bits = [f"{name}[{i}]" for i in range(terms[position].sort)] or [name or "||"]
         numbers[position] = range(len(wanted) + 1, len(wanted) + len(bits) + 1)
         wanted.update(zip(numbers[position], bits, strict=True))
-    variables = distinct_names(wanted, (own[0] for at, own in numbers.items() if not terms[at].sort))
+    variables = distinct_names(wanted, (span[0] for at, span in numbers.items() if not terms[at].sort))
     names = by_number(variables)
     words = {
         name: [names[number] for number in numbers[at]] if terms[at].sort else names[numbers[at][0]]
         for name, at in constants.items()
     }
-    own: dict[int, Vector] = {at: list(map(circuit.variable, bits)) for at, bits in numbers.items()}
-    tied, vectors, blaster = [at for at in own if at in defined.terms], dict[int, Vector](), _Blaster(circuit)
+    inputs: dict[int, Vector] = {at: list(map(circuit.variable, bits)) for at, bits in numbers.items()}
+    tied, vectors, blaster = (
+        [at for at in inputs if at in defined.terms],
+        dict[int, Vector](),
+        _Blaster(circuit),
+    )
     with Place(script.source).blaming():
         for position in defined.order(terms, [*defined.others, *tied, *([goal.term] if goal else [])]):
             if position in defined.terms:
                 vectors[position] = vectors[defined.terms[position]]
-            elif position in own:
-                vectors[position] = own[position]
+            elif position in inputs:
+                vectors[position] = inputs[position]
             else:
                 term = terms[position]
                 vectors[position] = blaster.vector(term, [vectors[a] for a in term.arguments])
-        ties = (adders.equal(circuit, own[position], vectors[position]) for position in tied)
+        ties = (adders.equal(circuit, inputs[position], vectors[position]) for position in tied)
         root = circuit.all([*(vectors[other][0] for other in defined.others), *ties])
     notes = (*script.notes, *first_few(renamings(script.source, wanted, variables)))
     hides = len(constants) < len(script.constants)
@@ -63,8 +68,8 @@ def parsed(script: Script, hide_defined: bool = False, shown: Container[str] = (
     )
 
 
-def _offset(x: Vector) -> Vector:
-    """With its sign flipped, so that the unsigned order is the signed one."""
+def _sign_flipped(x: Vector) -> Vector:
+    """Return `x` with its sign bit flipped, which turns the signed order into the unsigned one."""
     return [*x[:-1], -x[-1]]
 
 
@@ -73,6 +78,8 @@ def _extended(x: Vector, more: int, fill: Wire) -> Vector:
 
 
 class _Blaster(Vectors):
+    """Builds the gates of each SMT-LIB operator."""
+
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)
         equal, less = partial(adders.equal, circuit), partial(adders.less, circuit)
@@ -93,10 +100,10 @@ class _Blaster(Vectors):
             "bvugt": lambda x, y: less(y, x),
             "bvule": lambda x, y: -less(y, x),
             "bvuge": lambda x, y: -less(x, y),
-            "bvslt": lambda x, y: less(_offset(x), _offset(y)),
-            "bvsgt": lambda x, y: less(_offset(y), _offset(x)),
-            "bvsle": lambda x, y: -less(_offset(y), _offset(x)),
-            "bvsge": lambda x, y: -less(_offset(x), _offset(y)),
+            "bvslt": lambda x, y: less(_sign_flipped(x), _sign_flipped(y)),
+            "bvsgt": lambda x, y: less(_sign_flipped(y), _sign_flipped(x)),
+            "bvsle": lambda x, y: -less(_sign_flipped(y), _sign_flipped(x)),
+            "bvsge": lambda x, y: -less(_sign_flipped(x), _sign_flipped(y)),
             "bvnego": self._is_least,
             "bvuaddo": lambda x, y: self.carries(x, y, FALSE)[-1],
             "bvusubo": less,
@@ -142,7 +149,7 @@ class _Blaster(Vectors):
         }
 
     def vector(self, term: SmtTerm, arguments: Sequence[Vector]) -> Vector:
-        """Of any term but a variable."""
+        """Return the bits of `term`, given the bits of its `arguments`. The term must not be a variable."""
         if term.operator == "constant":
             return constant(term.indices[0], term.width)
         if term.operator in SUMS:
@@ -157,6 +164,7 @@ class _Blaster(Vectors):
         return list(map(self._bitwise[term.operator.removeprefix("bv")], *arguments))
 
     def _is_least(self, x: Vector) -> Wire:
+        """Return the wire that says that `x` is the most negative signed value."""
         return self.circuit.all([*inverted(x[:-1]), x[-1]])
 
     def _wide_product(self, x: Vector, y: Vector, x_fill: Wire, y_fill: Wire) -> Vector:
@@ -167,6 +175,7 @@ class _Blaster(Vectors):
         return -adders.equal(self.circuit, product[len(x) :], product[len(x) - 1 : -1])
 
     def _of_magnitudes(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
+        """Return the quotient and the remainder of the absolute values of `x` and `y`."""
         return self.divided(self.negated_if(x[-1], x), self.negated_if(y[-1], y))
 
     def _signed_remainder(self, x: Vector, y: Vector) -> Vector:

@@ -1,6 +1,6 @@
-"""Assertions that only give a term a name, as verification tools write one for each value.
+"""Finds the assertions that only give a term a name. Verification tools write one for each value.
 
-With the term in place of its name, constants fold through and equal terms are shared.
+When the term is substituted for its name, constants fold through it and equal terms are shared.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,15 +11,15 @@ from optic.formats.smtlib.terms import SmtTerm, Terms
 
 
 class Definitions(NamedTuple):
-    """Terms are positions."""
+    """A script's assertions, split into definitions and the rest. Each term is a position in `Terms`."""
 
     terms: dict[int, int]
-    """For each constant that is defined, its term. None depends on itself."""
+    """The defining term of each defined constant. No constant depends on itself."""
     others: list[int]
     """The conjuncts that define nothing."""
 
     def order(self, terms: Terms, roots: Sequence[int]) -> list[int]:
-        """All that the roots depend on, also through definitions. Each comes after what it depends on."""
+        """Return `roots` and all they depend on, also through definitions, in topological order."""
 
         def needed(position: int) -> Sequence[int]:
             return [self.terms[position]] if position in self.terms else terms[position].arguments
@@ -28,16 +28,16 @@ class Definitions(NamedTuple):
 
 
 def definitions(terms: Terms, assertions: Sequence[int]) -> Definitions:
-    """A constant's first equation defines it, unless that would close a cycle."""
-    conjuncts, defining, by = list(_conjuncts(terms, assertions)), dict[int, int](), dict[int, int]()
+    """Find the definitions in `assertions`. A constant's first equation defines it, barring a cycle."""
+    conjuncts, defining, equation_of = list(_conjuncts(terms, assertions)), dict[int, int](), dict[int, int]()
     for conjunct in conjuncts:
         for constant, term in _solved(terms, conjunct):
             if constant not in defining and term != constant:
-                defining[constant], by[constant] = term, conjunct
+                defining[constant], equation_of[constant] = term, conjunct
                 break
     for constant in _cycle_breakers(terms, defining):
-        del defining[constant], by[constant]
-    used = set(by.values())
+        del defining[constant], equation_of[constant]
+    used = set(equation_of.values())
     return Definitions(defining, [conjunct for conjunct in conjuncts if conjunct not in used])
 
 
@@ -53,29 +53,33 @@ def _conjuncts(terms: Terms, assertions: Sequence[int]) -> Iterator[int]:
 
 
 def _solved(terms: Terms, conjunct: int) -> Iterator[tuple[int, int]]:
-    """Each constant that this is an equation for, with the term that it must equal."""
+    """Yield each constant that `conjunct` can be solved for, with the term that the constant must equal."""
     if terms[conjunct].operator != "=":
         return
     for left, right in (terms[conjunct].arguments, terms[conjunct].arguments[::-1]):
-        own = terms[left]
-        if own.operator == "variable":
+        side = terms[left]
+        if side.operator == "variable":
             yield left, right
-        elif own.operator == "=" and terms[own.arguments[0]].sort == 1:  # As in (= (= bit #b1) condition).
-            for bit, value in (own.arguments, own.arguments[::-1]):
+        elif side.operator == "=" and terms[side.arguments[0]].sort == 1:  # As in (= (= bit #b1) condition).
+            for bit, value in (side.arguments, side.arguments[::-1]):
                 if terms[bit].operator == "variable" and terms[value].operator == "constant":
                     other = terms.add(SmtTerm("constant", 1, (), (1 - terms[value].indices[0],)))
                     yield bit, terms.add(SmtTerm("ite", 1, (right, value, other)))
 
 
 def _cycle_breakers(terms: Terms, defining: dict[int, int]) -> list[int]:
-    """A term is settled once all that it depends on is. Where none can be, the earliest definition goes."""
+    """Return the constants whose definitions must be dropped so that no cycle is left.
+
+    A term is settled once all that it depends on is settled. When no more terms can be settled, the earliest
+    unsettled definition is dropped.
+    """
     readers: dict[int, list[int]] = {}
     lacking: dict[int, int] = {}
     for position in terms.cone([*defining, *defining.values()]):
         needed = {defining[position]} if position in defining else set(terms[position].arguments)
         lacking[position] = len(needed)
-        for own in needed:
-            readers.setdefault(own, []).append(position)
+        for dependency in needed:
+            readers.setdefault(dependency, []).append(position)
 
     def settle(ready: list[int]) -> None:
         for position in ready:

@@ -1,4 +1,4 @@
-"""S-expressions -> sorts and terms, under the names that a script has given."""
+"""Turns S-expressions into sorts and typed terms, under the names that a script has introduced."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -16,8 +16,8 @@ from optic.formats.smtlib.terms import (
     Z3_OPERATORS,
     SmtTerm,
     Terms,
+    arity_warning,
     check_width,
-    doubt_on_arguments,
     sort_text,
 )
 
@@ -25,23 +25,27 @@ _LITERAL = re.compile("#b[01]+|#x[0-9a-fA-F]+")
 
 
 class _Sort(NamedTuple):
-    """With no compound sorts, a defined one is a plain sort or else one of its parameters."""
+    """A sort definition. QF_BV has no compound sorts, so it stands for a plain sort or for a parameter."""
 
     parameters: int
     meaning: int
+    """A width or `BOOL`; or, if `is_parameter`, the position of the parameter."""
     is_parameter: bool = False
 
 
 class _Macro(NamedTuple):
+    """A function with parameters, from `define-fun`. Each term is a position in `Terms`."""
+
     parameters: Sequence[int]
     body: int
     inner: Sequence[int]
-    """The terms of the body that may hold a parameter."""
+    """The terms of the body that may contain a parameter, arguments first."""
     results: dict[tuple[int, ...], int]
+    """The result of each call so far, by its arguments."""
 
 
 class Elaborator:
-    """One script's names. `warn` takes an offset and a cause."""
+    """The names and sorts of one script. The callback `warn` takes an offset in the text and a message."""
 
     def __init__(self, warn: Callable[[int, str], None]) -> None:
         self.terms, self._warn = Terms(), warn
@@ -51,18 +55,18 @@ class Elaborator:
             name: [self.terms.add(SmtTerm("constant", BOOL, (), (value,)))]
             for value, name in enumerate(("false", "true"))
         }
-        """The meanings of each name, with the innermost last."""
+        """The terms that each name is bound to, with the innermost binding last."""
         self._declared = dict.fromkeys(self._names)
         self._in_function = False
         self._tasks: list[Expression | partial[None]] = []
         self._values: list[int] = []
 
     def mark(self) -> tuple[int, int]:
-        """For `forget`."""
+        """Return a mark of the present declarations, to which `forget` can go back."""
         return len(self._declared), len(self._sorts)
 
     def forget(self, mark: tuple[int, int]) -> None:
-        """Drop the names and the sorts that have come since."""
+        """Drop the names and the sorts that were introduced after `mark` was taken."""
         while len(self._declared) > mark[0]:
             name, _ = self._declared.popitem()
             self._names.pop(name, None)
@@ -71,15 +75,15 @@ class Elaborator:
             self._sorts.popitem()
 
     def meanings(self) -> dict[str, int]:
-        """The term of each name that is declared, or is defined without parameters."""
+        """Return the term of each name that is declared, or is defined without parameters."""
         return {name: self._names[name][0] for name in self._declared if self._names.get(name)}
 
     def sort(self, expression: Expression) -> int:
-        """A width, or `BOOL`."""
+        """Return the sort that `expression` denotes: a width, or `BOOL`."""
         return self._resolved(expression, ()).meaning
 
     def define_sort(self, name: Expression, parameters: Sequence[Expression], body: Expression) -> None:
-        """`define-sort`."""
+        """Carry out `define-sort`."""
         if symbol(name) in self._sorts:
             raise ScriptFault(name.at, f"the sort {quoted(symbol(name))} is defined already")
         self._sorts[symbol(name)] = self._resolved(body, list(map(symbol, parameters)))
@@ -104,7 +108,7 @@ class Elaborator:
         return _Sort(len(parameters), _width(indexed[2]))
 
     def declare(self, name: Expression, term: int) -> None:
-        """Give a new name to a term, for the rest of the script."""
+        """Bind the new `name` to `term`, outside any `let`."""
         self._names.setdefault(self._new(name), []).insert(0, term)
 
     def _new(self, name: Expression) -> str:
@@ -114,7 +118,7 @@ class Elaborator:
         return text
 
     def define(self, name: Expression, parameters: Sequence[Expression], sort: int, body: Expression) -> None:
-        """`define-fun`. The body is checked now, and copied at each call."""
+        """Carry out `define-fun`. The body is checked here, and copied at each call."""
         if not parameters:
             self.declare(name, self.term(body, sort))
             return
@@ -122,7 +126,8 @@ class Elaborator:
             self._warn(name.at, f"this definition replaces the standard's {symbol(name)} from here on")
         pairs, first = self._pairs(parameters, "(NAME SORT)"), len(self.terms)
         terms = [
-            self.terms.add(SmtTerm("parameter", self.sort(own), (), (own.at,))) for own in pairs.values()
+            self.terms.add(SmtTerm("parameter", self.sort(written), (), (written.at,)))
+            for written in pairs.values()
         ]
         self._values += terms
         self._bind(list(pairs))
@@ -134,7 +139,7 @@ class Elaborator:
         self._functions[self._new(name)] = _Macro(terms, result, inner, {})
 
     def term(self, expression: Expression, sort: int | None = None) -> int:
-        """Its position. It must have the sort, if one is given."""
+        """Return the position of the term that `expression` denotes. It must have `sort`, if given."""
         self._tasks.append(expression)
         while self._tasks:
             task = self._tasks.pop()
@@ -152,7 +157,7 @@ class Elaborator:
             raise ScriptFault(expression.at, f"this must be {sort_text(sort)}, but it is {sort_text(found)}")
 
     def _visit(self, expression: Expression) -> None:
-        """Leave its term on the stack of values, or else the tasks that will."""
+        """Push the term of `expression` on the stack of values, or schedule the tasks that will do so."""
         first = head(expression)
         if isinstance(expression, Atom):
             self._values.append(self._leaf(expression))
@@ -187,13 +192,14 @@ class Elaborator:
             raise foreign.refuse(atom, f"{quoted(text)} is no constant; write #b0101, #x5 or (_ bv5 4)")
         if meanings := self._names.get(name := symbol(atom)):
             return meanings[-1]
-        if name in ("and", "or") and name not in self._functions:  # Z3 writes these of no arguments.
+        if name in ("and", "or") and name not in self._functions:  # Z3's empty `and` and `or`.
             return self._names["true" if name == "and" else "false"][0]
         if name in self._functions or name in OPERATORS:
             raise InputError(f"the function {quoted(name)} needs arguments")
         raise InputError(f"unknown name {quoted(name)}{suggestion(name, self._declared)}")
 
     def _decimal(self, expression: Group) -> int:
+        """Return the term of a constant such as `(_ bv5 4)`."""
         if len(expression) != 3 or not expression[1].text.strip("|").startswith("bv"):
             raise foreign.refuse(
                 expression[min(1, len(expression) - 1)], "expected a constant such as (_ bv5 4)"
@@ -232,7 +238,7 @@ class Elaborator:
                 self.declare(expression[position + 1], self._values[-1])
 
     def _operator(self, expression: Expression) -> tuple[str, tuple[int, ...]]:
-        """Its name and its indices."""
+        """Return the name and the indices of the function that `expression` denotes."""
         indices: Sequence[Expression] = ()
         if isinstance(expression, Group) and head(expression) == "_" and len(expression) > 2:
             _, expression, *indices = expression
@@ -254,14 +260,15 @@ class Elaborator:
             self._values[start:] = [self._call(name, arguments)]
         else:
             self._values[start:] = [self.terms.applied(name, arguments, indices)]
-            if doubt := doubt_on_arguments(name, len(arguments)):
-                self._warn(expression.at, doubt)
+            if warning := arity_warning(name, len(arguments)):
+                self._warn(expression.at, warning)
 
     def _call(self, name: str, arguments: tuple[int, ...]) -> int:
         function, terms = self._functions[name], self.terms
         if arguments not in function.results:
             wanted, given = (
-                [sort_text(terms[t].sort) for t in own] for own in (function.parameters, arguments)
+                [sort_text(terms[t].sort) for t in positions]
+                for positions in (function.parameters, arguments)
             )
             if wanted != given:
                 raise InputError(f"{quoted(name)} takes {' '.join(wanted)}, not {' '.join(given)}")
@@ -276,7 +283,7 @@ class Elaborator:
 
 
 def _integer(expression: Expression) -> int:
-    """Z3 writes a negative weight as `-2`, and the standard as `(- 2)`."""
+    """Return the value of a signed numeral. Z3 writes a negative weight as `-2`, the standard as `(- 2)`."""
     if head(expression) == "-":
         return -numeral(parts(expression, 2, "(- NUMBER)")[1])
     return -numeral(expression, "-") if expression.text.startswith("-") else numeral(expression)

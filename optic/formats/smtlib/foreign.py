@@ -1,4 +1,4 @@
-"""What SMT-LIB has beyond QF_BV, so that each can be refused by its name."""
+"""The parts of SMT-LIB that are outside QF_BV, so that an error can name the theory that a script needs."""
 
 import re
 
@@ -11,9 +11,9 @@ ALIASES = {
     "if": "ite",
     **{f"{name}_i": name for name in ("bvudiv", "bvurem", "bvsdiv", "bvsrem", "bvsmod")},
 }
-"""Z3 writes these for the standard's operators."""
+"""Z3's names for some of the standard's operators."""
 _THEORIES = {
-    # What it is called, and its sorts, functions and commands.
+    # The name of each theory, and a pattern that matches its sorts, functions and commands.
     "quantifiers": "forall|exists",
     "arrays (Array)": "Array|select|store|const",
     "uninterpreted functions and sorts": "declare-sort(-parameter)?|bv[us](div|rem|mod)0",
@@ -27,7 +27,7 @@ _THEORIES = {
 
 
 def refuse(word: Expression, otherwise: str) -> ScriptFault:
-    """The error for a word that optic does not know."""
+    """Return the error for an unknown `word`. It names the word's theory, or else says `otherwise`."""
     for theory, words in _THEORIES.items():
         if re.fullmatch(words, word.text, re.DOTALL):
             hint = ", whose numbers look like (_ bv5 8)" if word.text.isdigit() else ""

@@ -1,4 +1,4 @@
-"""A script's commands -> its declarations and queries."""
+"""Carries out the commands of a script, and collects its declarations and its queries."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -28,7 +28,7 @@ _UNANSWERED = (
     "echo",
 )
 _WARNINGS_PLACED = 100
-"""Finding a place takes a pass over the text."""
+"""How many warnings, and how many queries, get a line number. Finding one takes a pass over the text."""
 
 
 class SmtObjective(NamedTuple):
@@ -45,20 +45,23 @@ class SmtQuery:
 
     place: Place
     constants: dict[str, str] = field(default_factory=dict)
-    """For each name that is declared at that point, the name among the script's constants."""
+    """For each name that is in scope at the query, its unique name in `Script.constants`."""
     assertions: list[int] = field(default_factory=list)
-    """Those in force, and the assumptions."""
+    """The assertions that are in force, and the assumptions of `check-sat-assuming`."""
     requests: list[list[tuple[str, int]] | None] = field(default_factory=list)
-    """For each `get-value`, its terms and how they are written. None is `get-model`."""
+    """For each `get-value`, the text and the position of each of its terms. None stands for `get-model`."""
     status: str = "unknown"
-    """The answer that the script says it has."""
+    """The expected answer, from `(set-info :status ...)`."""
     objectives: list[SmtObjective] = field(default_factory=list)
-    """The earlier of two counts first, and the later only breaks its ties."""
+    """The objectives in lexicographic order: a later one only breaks the ties of the earlier ones."""
     asks_objectives: bool = False
     """Whether `get-objectives` follows."""
 
     def objective(self, terms: Terms) -> SmtObjective | None:
-        """Its objectives as one. Several are the digits of one word to minimize, the first one highest."""
+        """Return the query's objectives as a single one, or None if there is none.
+
+        Several objectives are concatenated into one word to minimize, with the first in the highest bits.
+        """
         if len(self.objectives) <= 1:
             return self.objectives[0] if self.objectives else None
         words = [terms.applied("bvnot", [term]) if is_high else term for _, term, is_high in self.objectives]
@@ -66,33 +69,33 @@ class SmtQuery:
 
 
 class Merged(NamedTuple):
-    """The queries of a script as one, so that one solver can answer them all."""
+    """The queries of a script as one, so that one incremental solver can answer them all."""
 
     script: "Script"
     switches: list[list[str]]
-    """For each query, the constants that it assumes true to switch its own assertions on."""
+    """For each query, the selector constants that it assumes true to switch its assertions on."""
     goals: list[tuple[str, bool] | None]
-    """For each query with an objective, a constant that equals that, and whether it is maximized."""
+    """For each query, a constant that equals its objective and whether that is maximized; or None."""
 
 
 @dataclass
 class Script:
-    """Terms are positions in `terms`."""
+    """The declarations and the queries of a script. Each term is given by its position in `terms`."""
 
     source: str
     terms: Terms
     constants: dict[str, int] = field(default_factory=dict)
-    """All that it declares, in order. A name that is declared again after a `pop` gets a suffix."""
+    """All the declared constants, in order. A name that is declared again after a `pop` gets a suffix."""
     queries: list[SmtQuery] = field(default_factory=list)
     is_checked: bool = False
-    """Whether it has a `check-sat`."""
+    """Whether the script has a `check-sat`."""
     names: dict[str, int] = field(default_factory=dict)
-    """The term of each name that is declared or defined at its first query."""
+    """The term of each name that is declared or defined at the first query."""
     notes: tuple[str, ...] = ()
 
     @property
     def assertions(self) -> list[int]:
-        """Those of its one query."""
+        """The assertions of the script's only query. It is an error if there are several queries."""
         if len(self.queries) > 1:
             cause = "a second check-sat makes this an incremental script, which only 'optic solve' takes"
             raise self.queries[1].place.error(cause)
@@ -100,22 +103,25 @@ class Script:
 
     @cached_property
     def definitions(self) -> Definitions:
-        """Those among the assertions of its one query."""
+        """The definitions among the assertions of the script's only query."""
         return definitions(self.terms, self.assertions)
 
     def objective_named(self, name: str, is_maximized: bool) -> SmtObjective:
-        """For an option that names a constant, or a definition without parameters."""
+        """Return the objective that an option names: a constant, or a definition without parameters."""
         if name not in self.names:
             raise Place(self.source).error(f"no value is named {quoted(name)}{suggestion(name, self.names)}")
         return SmtObjective(name, self.names[name], is_maximized)
 
     def merged(self, objective: SmtObjective | None = None) -> Merged:
-        """One query for all. A given objective takes the place of the script's own."""
+        """Merge all the queries into one. If `objective` is given, it replaces those of the script.
+
+        An assertion that only some queries have is guarded by a new selector constant.
+        """
         common = set.intersection(*(set(query.assertions) for query in self.queries))
         constants, switches = dict(self.constants), dict[int, str]()
         assertions = [term for term in self.queries[0].assertions if term in common]
         for term in dict.fromkeys(
-            own for query in self.queries for own in query.assertions if own not in common
+            asserted for query in self.queries for asserted in query.assertions if asserted not in common
         ):
             switches[term] = name = unused_name(f"|{len(switches)}|", constants)
             constants[name] = self.terms.add(SmtTerm("variable", BOOL, (), (len(constants),)))
@@ -123,7 +129,7 @@ class Script:
             assertions.append(self.terms.add(SmtTerm("or", BOOL, (is_off, term), ())))
         objectives = [objective or query.objective(self.terms) for query in self.queries]
         equal = {term: name for name, term in constants.items()}
-        for term in (own.term for own in objectives if own and own.term not in equal):
+        for term in (goal.term for goal in objectives if goal and goal.term not in equal):
             equal[term] = name = unused_name(f"|objective {term}|", constants)
             constants[name] = self.terms.add(
                 SmtTerm("variable", self.terms[term].sort, (), (len(constants),))
@@ -134,12 +140,12 @@ class Script:
                 self, constants=constants, queries=[SmtQuery(self.queries[0].place, assertions=assertions)]
             ),
             [[switches[term] for term in query.assertions if term in switches] for query in self.queries],
-            [own and (equal[own.term], own.is_maximized) for own in objectives],
+            [goal and (equal[goal.term], goal.is_maximized) for goal in objectives],
         )
 
 
 class _Pushed(NamedTuple):
-    """What `pop` goes back to, for so many levels."""
+    """The state that `pop` goes back to, for the `levels` levels of one `push`."""
 
     levels: int
     names: tuple[int, int]
@@ -149,7 +155,7 @@ class _Pushed(NamedTuple):
 
 
 def read(text: str, source: str) -> Script:
-    """What follows `exit` is passed over."""
+    """Read the script in `text`. Whatever follows `exit` is ignored."""
     is_from_yosys = "; yosys-smt2-module " in text
     try:
         script = _ScriptReader(text, source).read()
@@ -169,9 +175,10 @@ class _ScriptReader:
         self._warnings: list[str] = []
         self._bits, self._early_requests = 0, list[int]()
         self._next = SmtQuery(Place(source))
-        """What the next `check-sat` would ask."""
+        """The query that the next `check-sat` would ask."""
         self._scopes, self._keeps_names = [self._scope(0)], False
         self._idle_assertion: int | None = None
+        """The offset of the latest assertion or objective, if no `check-sat` has followed it."""
         self._is_answered = False
         """Whether nothing has been asserted, pushed or popped since the last `check-sat`."""
         self._commands: dict[str, Callable[[Group], None]] = {
@@ -236,11 +243,11 @@ class _ScriptReader:
             raise foreign.refuse(command[0], f"unknown command {quoted(name)}{hint}")
 
     def _set_logic(self, command: Group) -> None:
-        """A script is judged by what it uses. Many declare more."""
+        """Check only the syntax. Many scripts declare a larger logic than they use, so the use decides."""
         symbol(parts(command, 2, "(set-logic QF_BV)")[1])
 
     def _set_info(self, command: Group) -> None:
-        """A status is about the next `check-sat`."""
+        """Record a `:status`, which applies to the next `check-sat`."""
         if len(command) == 3 and command[1].text == ":status":
             self._next.status = command[2].text
 
@@ -255,6 +262,7 @@ class _ScriptReader:
             )
 
     def _request(self, command: Group, asked: list[tuple[str, int]] | None = None) -> None:
+        """Record a `get-value` of the terms `asked`, or a `get-model` if `asked` is None."""
         if self._is_answered:
             self._script.queries[-1].requests.append(asked)
         elif self._script.is_checked:
@@ -278,11 +286,11 @@ class _ScriptReader:
         if self._bits > limits.VARIABLES:
             raise LimitError(TOO_MANY_VARIABLES)
         self._names.declare(name, position := self._script.terms.add(term))
-        own = unused_name(symbol(name), self._script.constants)
-        self._script.constants[own] = position
-        self._next.constants[symbol(name)] = own
+        unique_name = unused_name(symbol(name), self._script.constants)
+        self._script.constants[unique_name] = position
+        self._next.constants[symbol(name)] = unique_name
         if self._is_answered:
-            self._script.queries[-1].constants[symbol(name)] = own
+            self._script.queries[-1].constants[symbol(name)] = unique_name
 
     def _define(self, command: Group) -> None:
         parameters: Expression = Group()
@@ -388,4 +396,4 @@ class _ScriptReader:
         form = "(get-value (TERM ...))"
         if not (asked := parts(parts(command, 2, form)[1], None, form)):
             raise InputError(f"expected {form}")
-        self._request(command, [(self._text[own.at : own.end], self._names.term(own)) for own in asked])
+        self._request(command, [(self._text[term.at : term.end], self._names.term(term)) for term in asked])

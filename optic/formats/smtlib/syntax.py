@@ -1,4 +1,4 @@
-"""Text -> S-expressions, one command at a time."""
+"""Parses the text of a script into S-expressions, one command at a time."""
 
 import re
 from collections.abc import Iterator
@@ -15,11 +15,11 @@ _ALSO_RESERVED = (
     "BINARY|DECIMAL|HEXADECIMAL|NUMERAL|STRING|assert|echo|exit|pop|push|reset(-.*)?"
     "|(check|declare|define|get|set)-.*"
 )
-"""Solvers take these as names, and so does the reader, but the standard wants them in bars."""
+"""Words that solvers and this reader accept as names, but that the standard wants between bars."""
 
 
 class ScriptFault(Exception):
-    """What is wrong, and the offset in the text."""
+    """An error in a script: its `cause`, and its offset `at` in the text."""
 
     def __init__(self, at: int, cause: str) -> None:
         self.at, self.cause = at, cause
@@ -33,12 +33,12 @@ class Atom(NamedTuple):
 
     @property
     def end(self) -> int:
-        """The offset just after it."""
+        """The offset just after the token."""
         return self.at + len(self.text)
 
 
 class Group(list["Atom | Group"]):
-    """What stands in parentheses, which run from `at` to just before `end`."""
+    """A list of expressions in parentheses. It runs from the offset `at` to just before `end`."""
 
     __slots__ = ("at", "end")
     at: int
@@ -50,7 +50,7 @@ Expression: TypeAlias = Atom | Group
 
 
 def commands(text: str) -> Iterator[Group]:
-    """The outermost groups."""
+    """Yield the outermost groups of `text`, which are the script's commands."""
     open_groups: list[Group] = []
     for count, match in enumerate(_TOKEN.finditer(text)):
         token, at = match[1], match.start(1)
@@ -80,12 +80,12 @@ def commands(text: str) -> Iterator[Group]:
 
 
 def head(expression: Expression) -> str:
-    """The first token of a group as it is written, or nothing."""
+    """Return the first token of a group as it is written, or "" for an atom or an empty group."""
     return expression[0].text if isinstance(expression, Group) and expression else ""
 
 
 def symbol(expression: Expression) -> str:
-    """The name that it spells. `|x|` and `x` are the same."""
+    """Return the name that `expression` denotes. `|x|` and `x` are the same name."""
     text = expression.text
     if text[0] == "|":
         return text[1:-1]
@@ -95,13 +95,13 @@ def symbol(expression: Expression) -> str:
 
 
 def spelled(name: str) -> str:
-    """As a symbol: in bars where it needs them."""
+    """Return `name` as an SMT-LIB symbol, between bars if it needs them."""
     is_reserved = name in RESERVED or re.fullmatch(_ALSO_RESERVED, name)
     return name if re.fullmatch(_SIMPLE, name) and not is_reserved else f"|{name}|"
 
 
 def numeral(expression: Expression, prefix: str = "") -> int:
-    """The number that follows the prefix."""
+    """Return the decimal number that follows `prefix` in the atom `expression`."""
     digits = expression.text.strip("|").removeprefix(prefix) if prefix else expression.text
     if not (digits.isascii() and digits.isdigit()):
         raise ScriptFault(expression.at, f"expected a number but found {quoted(expression.text)}")
@@ -112,7 +112,10 @@ def numeral(expression: Expression, prefix: str = "") -> int:
 
 
 def parts(expression: Expression, count: int | None, form: str) -> Group:
-    """It must be a group, of this many if that is given. `form` shows one, for the error."""
+    """Return `expression`, which must be a group, and must have `count` members unless that is None.
+
+    `form` shows the expected syntax, for the error message.
+    """
     if not isinstance(expression, Group) or count not in (None, len(expression)):
         raise ScriptFault(expression.at, f"expected {form}")
     return expression

@@ -9,11 +9,15 @@ from optic.base.errors import InputError, LimitError
 from optic.base.text import counted
 
 BOOL = 0
-"""A sort is a width, or this."""
+"""The sort Bool. Any other sort is the width of a bit-vector."""
 
 
 class SmtTerm(NamedTuple):
-    """An operator of the logic; or a `constant`, `variable` or `parameter`, known by its index."""
+    """An operator applied to earlier terms; or a `constant`, `variable` or `parameter`.
+
+    The one index of a `constant` is its value. That of a `variable` or a `parameter` tells it from the
+    others.
+    """
 
     operator: str
     sort: int
@@ -22,12 +26,12 @@ class SmtTerm(NamedTuple):
 
     @property
     def width(self) -> int:
-        """A truth value has one bit."""
+        """The number of bits of the term. A truth value has one."""
         return self.sort or 1
 
     @property
     def bounded_sum(self) -> tuple[Sequence[int], int | None, int | None]:
-        """Of one of `SUMS`: the weights, and the least and the most that they may add up to."""
+        """For an operator in `SUMS`: the weights, and the lower and upper bound on the sum, or None."""
         bound, *weights = self.indices
         low = None if self.operator in ("at-most", "pble") else bound
         high = None if self.operator in ("at-least", "pbge") else bound
@@ -35,10 +39,15 @@ class SmtTerm(NamedTuple):
 
 
 class _Rank(NamedTuple):
+    """The signature of an operator, which SMT-LIB calls its rank."""
+
     takes: str
-    """`Bool`, `bit-vector`, or `any`. All arguments have the same sort."""
+    """The kind of the arguments: `Bool`, `bit-vector` or `any`.
+
+    All the arguments have the same sort, except for those of `concat` and the condition of `ite`.
+    """
     arguments: int | None
-    """None is any number."""
+    """The number of arguments, or None for any number."""
     gives_bool: bool = False
     indices: int = 0
 
@@ -49,7 +58,7 @@ def _ranks(names: str, rank: _Rank) -> dict[str, _Rank]:
 
 _LEFT_ASSOCIATIVE = ["xor", "bvand", "bvor", "bvxor", "bvadd", "bvsub", "bvmul", "concat"]
 SUMS = ("at-most", "at-least", "pble", "pbge", "pbeq")
-"""Their indices are the bound, and for the last three then the weights."""
+"""Z3's cardinality and pseudo-Boolean constraints. Their indices are the bound, and then any weights."""
 Z3_OPERATORS = {
     **_ranks("ext_rotate_left ext_rotate_right", _Rank("bit-vector", 2)),
     **_ranks("bvumul_noovfl bvsmul_noovfl bvsmul_noudfl", _Rank("bit-vector", 2, gives_bool=True)),
@@ -78,12 +87,12 @@ OPERATORS = {
 
 
 def sort_text(sort: int) -> str:
-    """As the standard writes it."""
+    """Return `sort` in SMT-LIB's syntax."""
     return f"(_ BitVec {sort})" if sort else "Bool"
 
 
-def doubt_on_arguments(operator: str, count: int) -> str:
-    """A warning for a number of arguments that optic reads, though the standard does not allow it."""
+def arity_warning(operator: str, count: int) -> str:
+    """Return a warning if the standard forbids `count` arguments though optic accepts them, or else ""."""
     if operator in _LEFT_ASSOCIATIVE and count == 1:
         advice = "; write bvneg to negate" if operator == "bvsub" else ""
         return f"{operator} takes 2 arguments, and with 1 it is read as just that argument{advice}"
@@ -93,7 +102,7 @@ def doubt_on_arguments(operator: str, count: int) -> str:
 
 
 def check_width(width: int) -> int:
-    """The width, if a bit-vector can have it."""
+    """Return `width`, or raise an error if no bit-vector can have that width."""
     if width < 1:
         raise InputError("a bit-vector has at least one bit")
     if width > limits.GATES:
@@ -102,14 +111,17 @@ def check_width(width: int) -> int:
 
 
 class Terms(list[SmtTerm]):
-    """A term is known by its position. Only `and`, `or` and sums keep any number of arguments."""
+    """The terms of a script, each known by its position.
+
+    Only `and`, `or` and the operators in `SUMS` are stored with any number of arguments.
+    """
 
     def __init__(self) -> None:
         self._known: dict[SmtTerm, int] = {}
         self._bits = 0
 
     def add(self, term: SmtTerm) -> int:
-        """Its position, which is an old one if it is there already."""
+        """Store `term` unless it is stored already, and return its position."""
         position = self._known.setdefault(term, len(self))
         if position == len(self):
             self.append(term)
@@ -122,7 +134,7 @@ class Terms(list[SmtTerm]):
         return position
 
     def applied(self, operator: str, arguments: Sequence[int], indices: tuple[int, ...] = ()) -> int:
-        """One of `OPERATORS`, once its arguments have passed their check."""
+        """Check the sorts of `arguments`, and return the position of `operator` applied to them."""
         self._check(operator, [self[argument].sort for argument in arguments], indices)
         if operator == "=>":
             return self.applied("or", [*(self._made("not", (a,)) for a in arguments[:-1]), arguments[-1]])
@@ -169,6 +181,7 @@ class Terms(list[SmtTerm]):
             raise InputError(f"(_ bit2bool i) of {counted(sorts[0], 'bit')} needs {sorts[0]} > i")
 
     def _made(self, operator: str, arguments: tuple[int, ...], indices: tuple[int, ...] = ()) -> int:
+        """Store one application of `operator` with the sort of its result, and return its position."""
         sort = BOOL if OPERATORS[operator].gives_bool else self[arguments[-1]].sort
         if operator == "concat":
             sort = check_width(sort + self[arguments[0]].sort)
@@ -183,7 +196,7 @@ class Terms(list[SmtTerm]):
         return self.add(SmtTerm(operator, sort, arguments, indices))
 
     def cone(self, roots: Iterable[int], first: int = 0) -> list[int]:
-        """The terms from position `first` on that the roots depend on, arguments first."""
+        """Return `roots` and the terms that they depend on, from position `first` on, arguments first."""
         seen = {root for root in roots if root >= first}
         stack = list(seen)
         while stack:

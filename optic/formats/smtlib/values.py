@@ -1,4 +1,4 @@
-"""What each operator means on integers, as the standard defines it. A truth value is 0 or 1."""
+"""Evaluates terms on integers, as the SMT-LIB standard defines each operator. A truth value is 0 or 1."""
 
 import operator
 from collections.abc import Callable, Mapping, Sequence
@@ -8,7 +8,7 @@ from optic.formats.smtlib.terms import SUMS, SmtTerm
 
 
 def _truncated(x: int, y: int) -> int:
-    """The quotient, rounded towards 0. A division by 0 gives all ones, or their negation."""
+    """Return `x / y` rounded towards 0. Division by 0 gives -1 (all ones), or 1 if `x` is negative."""
     size = abs(x) // abs(y) if y else -1
     return size if (x < 0) == (y < 0) else -size
 
@@ -64,13 +64,13 @@ _SIGNED_OVERFLOWS: dict[str, Callable[..., int]] = {
 
 
 def evaluated(script: Script, model: Mapping[str, int], roots: Sequence[int]) -> list[int]:
-    """The values of these terms. Constants that the model leaves out may take any value, and count as 0."""
+    """Return the values of the terms `roots`. A constant that `model` leaves out is free, and counts as 0."""
     values = _values(script, model, script.terms.cone(roots), {})
     return [values[root] for root in roots]
 
 
 def completed(script: Script, model: Mapping[str, int]) -> dict[str, int]:
-    """With the values of the constants that are defined."""
+    """Return `model` extended with the values of the constants that the script's assertions define."""
     defined = script.definitions
     order = defined.order(script.terms, list(defined.terms))
     values = _values(script, model, order, defined.terms)
@@ -94,7 +94,7 @@ def _values(
 
 
 def _value(term: SmtTerm, arguments: Sequence[int], width: int) -> int:
-    """Before it is cut to its own width. `width` is that of the last argument."""
+    """Return the value of `term`, not yet cut to the term's width. `width` is that of its last argument."""
     name, half = term.operator, 1 << width - 1
     if name in _UNSIGNED:
         return _UNSIGNED[name](*arguments)

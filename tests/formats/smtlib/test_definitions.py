@@ -1,4 +1,4 @@
-"""Constants that assertions define, and very wide words."""
+"""Tests SMT-LIB constants that an assertion defines, and very wide bit-vectors."""
 
 import json
 from itertools import product
@@ -30,19 +30,21 @@ assertions = st.lists(
 
 @given(assertions)
 def test_definitions_keep_the_models_whatever_their_order_and_cycles(asserted):
-    text = DECLARATIONS + "".join(f"(assert {own})" for own in asserted)
+    text = DECLARATIONS + "".join(f"(assert {term})" for term in asserted)
     read = script.read(text, "it")
-    every = [dict(zip(NAMES, own, strict=True)) for own in product(*(range(1 << w) for w in NAMES.values()))]
-    true = [own for own in every if all(values.evaluated(read, own, read.assertions))]
+    every = [
+        dict(zip(NAMES, point, strict=True)) for point in product(*(range(1 << w) for w in NAMES.values()))
+    ]
+    true = [model for model in every if all(values.evaluated(read, model, read.assertions))]
 
-    def spelled(names):
-        return {"".join(f"{own[name]:0{NAMES[name]}b}"[::-1] for name in names) for own in true}
+    def projected(names):
+        return {"".join(f"{model[name]:0{NAMES[name]}b}"[::-1] for name in names) for model in true}
 
-    assert models(optic.parse(text)) == spelled(NAMES)
-    hidden = optic.parse(text, hide_defined=True)
-    shown = [name for name in NAMES if f"{name}[0]" in hidden.variables]
-    assert models(hidden) == spelled(shown) and len(spelled(shown)) == len(true)
-    assert all(values.completed(read, {name: own[name] for name in shown}) == own for own in true)
+    assert models(optic.parse(text)) == projected(NAMES)
+    reduced = optic.parse(text, hide_defined=True)
+    shown = [name for name in NAMES if f"{name}[0]" in reduced.variables]
+    assert models(reduced) == projected(shown) and len(projected(shown)) == len(true)
+    assert all(values.completed(read, {name: model[name] for name in shown}) == model for model in true)
 
 
 CHAIN = (
@@ -51,7 +53,7 @@ CHAIN = (
 )
 
 
-def test_hiding_leaves_only_the_inputs():
+def test_hide_defined_leaves_only_the_inputs():
     text = CHAIN + "(assert (= q p))(assert (= #b1 q))(check-sat)"
     done = run("compile", "-", "--hide-defined", "--json", input=text)
     assert list(json.loads(done.stdout)["variables"]) == ["a[0]", "a[1]"] and "warning" not in done.stderr
@@ -60,7 +62,7 @@ def test_hiding_leaves_only_the_inputs():
 
 @pytest.mark.parametrize("options", [[], ["--relevant"], ["--maximize", "c"], ["--minimize", "a"]])
 @pytest.mark.slow
-def test_solve_reports_the_values_of_what_it_hid(options):
+def test_solve_reports_the_values_of_defined_constants(options):
     found = json.loads(run("solve", "-", "--json", *options, input=CHAIN + "(check-sat)").stdout)["values"]
     assert found["b"] == 3 * found["a"] % 4 and found["c"] == (found["b"] + 1) % 4
     assert found["p"] == (found["a"] < found["c"]) and ("c" not in options or found["c"] == 3)
@@ -75,14 +77,14 @@ def test_a_definition_makes_nothing_relevant():
 
 
 @pytest.mark.slow
-def test_all_solutions_count_the_hidden_constants_once():
+def test_defined_constants_do_not_multiply_the_solutions():
     assert "8 solutions" in run("solve", "-", "--all", input=CHAIN + "(check-sat)").stderr
     only = run("solve", "-", "--all", input="(declare-const x (_ BitVec 2))(assert (= x #b10))(check-sat)")
     assert "1 solution" in only.stderr and "x = 2" in only.stdout
 
 
 @pytest.mark.slow
-def test_words_of_30000_bits():
+def test_words_of_30000_bits_are_solved_but_their_product_is_refused():
     value, word = "9" * 5000, "(_ BitVec 30000)"
     text = (
         f"(declare-const x {word})(declare-const y {word})(assert (= (bvnot x) (bvnot (_ bv{value} 30000))))"

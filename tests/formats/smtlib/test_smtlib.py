@@ -1,4 +1,4 @@
-"""SMT-LIB against Z3: every operator, random scripts, the syntax, the refusals and the answers."""
+"""Tests SMT-LIB input against Z3: every operator, random scripts, the syntax, the errors and the answers."""
 
 import contextlib
 import json
@@ -40,7 +40,7 @@ SAME_WIDTH = [name for name in BINARY if not OPERATORS[name].gives_bool and name
 
 
 def by_z3(text, model):
-    """Whether the assertions hold. Z3 gets the values as definitions, so it only has to fold constants."""
+    """Return whether the assertions hold. Z3 gets `model` as definitions, so it only folds constants."""
 
     def defined(match):
         return f"(define-fun {match[1]} () (_ BitVec {match[2]}) (_ bv{model[match[1]]} {match[2]}))"
@@ -65,7 +65,7 @@ def by_gates(constraint, model):
 @pytest.mark.parametrize("term", [*(f"({name} a b)" for name in BINARY), *(f"({name} a)" for name in UNARY)])
 @pytest.mark.parametrize("width", [1, 3])
 @pytest.mark.slow
-def test_every_operator_on_every_value(term, width):
+def test_every_operator_agrees_with_z3_on_every_value(term, width):
     declared = "".join(f"(declare-const {name} (_ BitVec {width}))" for name in "ab")
     probe = scripts.read(f"{declared}(get-value ({term}))", "")
     ((_, position),) = probe.queries[0].requests[0]
@@ -98,9 +98,9 @@ def vector(rng, width, depth):
 
 def formula(rng, width, depth):
     if depth and rng.random() < 0.4:
-        parts = " ".join(formula(rng, width, depth - 1) for _ in range(rng.randint(2, 3)))
+        operands = " ".join(formula(rng, width, depth - 1) for _ in range(rng.randint(2, 3)))
         name = rng.choice(["and", "or", "xor", "=>", "=", "distinct"])
-        return f"({name} (not {formula(rng, width, 0)}) {parts})"
+        return f"({name} (not {formula(rng, width, 0)}) {operands})"
     name = rng.choice([*(name for name in BINARY if OPERATORS[name].gives_bool), "=", "distinct"])
     return f"({name} {vector(rng, width, depth)} {vector(rng, width, depth)})"
 
@@ -117,7 +117,7 @@ def random_script(rng, width):
 @settings(max_examples=150)
 @given(st.randoms(use_true_random=True), st.sampled_from([2, 4, 5, 8, 13, 33]))
 @pytest.mark.slow
-def test_random_scripts_at_any_width(rng, width):
+def test_z3_the_gates_and_the_evaluator_agree_on_random_scripts(rng, width):
     text = random_script(rng, width)
     script, constraint = scripts.read(text, ""), optic.parse(text)
     for _ in range(5):
@@ -157,7 +157,7 @@ def test_compiled_scripts_have_the_same_models(rng, loose):
     ids=lambda text: text[:40],
 )
 @pytest.mark.slow
-def test_syntax(commands):
+def test_each_syntactic_form_is_read_without_a_warning(commands):
     constraint = optic.parse(f"(set-logic QF_BV){X}{commands}")
     assert (models(constraint), constraint.notes) == ({"01"}, ())
 
@@ -251,7 +251,20 @@ _SEED = (
     "(assert (! (let ((y ((_ repeat 2) x))) (g (= y (_ bv3 4) #x1))) :named n))"
     "(check-sat)(get-value ((as n Bool)))"
 )
-_PIECES = [*'()|";_!# 0²', "()", "let", "as", "x", "g", "Bool", "#b", ":named", "9" * 5000, "(_ x)", "(as)"]
+_FRAGMENTS = [
+    *'()|";_!# 0²',
+    "()",
+    "let",
+    "as",
+    "x",
+    "g",
+    "Bool",
+    "#b",
+    ":named",
+    "9" * 5000,
+    "(_ x)",
+    "(as)",
+]
 
 
 @settings(max_examples=1500)
@@ -261,7 +274,7 @@ def test_a_damaged_script_is_read_or_refused(rng):
     tokens = re.findall(r"[()]|[^ ()]+", _SEED)
     for _ in range(rng.randint(1, 3)):
         at = rng.randrange(len(tokens))
-        tokens[at : at + (tokens[at] not in "()")] = rng.choices([*_PIECES, *tokens], k=rng.randrange(3))
+        tokens[at : at + (tokens[at] not in "()")] = rng.choices([*_FRAGMENTS, *tokens], k=rng.randrange(3))
     with contextlib.suppress(optic.InputError):
         assert parsed_of(optic.parse(" ".join(tokens), format="smt2")).strategy is Strategy.MAPPING
 
@@ -296,13 +309,13 @@ def test_solve_says_unknown_if_the_time_ends_before_the_clauses_are_made(monkeyp
     )
 
 
-def test_a_wrong_model_is_never_given():
+def test_a_model_that_violates_an_assertion_is_an_internal_error():
     with pytest.raises(optic.InternalError):
         answers.check(script := scripts.read(f"{X}(assert (= x #b01))", ""), script.queries[0], {"x": 2})
 
 
 @pytest.mark.slow
-def test_synth_and_check_read_it_too(tmp_path):
+def test_synth_and_check_read_smtlib_scripts(tmp_path):
     (path := tmp_path / "less.smt2").write_text(f"{X}(declare-const y (_ BitVec 2))(assert (bvult x y))")
     clauses = run("synth", path).stdout
     assert "equivalent to the constraint: yes" in run("check", "-", "--spec", path, input=clauses).stdout
@@ -312,7 +325,7 @@ def test_synth_and_check_read_it_too(tmp_path):
 @settings(max_examples=40)
 @given(st.randoms(use_true_random=True))
 @pytest.mark.slow
-def test_counts_and_weighted_sums_as_z3_writes_them(rng):
+def test_z3s_cardinality_and_pseudo_boolean_constraints_have_the_right_models(rng):
     bits = z3.Bools("a b c d")
     chosen = [rng.choice([bit, z3.Not(bit)]) for bit in rng.choices(bits, k=rng.randint(1, 6))]
     weighted, bound = [(bit, rng.randint(-3, 5)) for bit in chosen], rng.randint(0, 5)
@@ -321,11 +334,11 @@ def test_counts_and_weighted_sums_as_z3_writes_them(rng):
     whole = rng.choice([z3.Xor(*rng.sample(sums, 2)), z3.Not(rng.choice(sums)), rng.choice(sums)])
     text = "".join(f"(declare-const {bit} Bool)" for bit in bits) + f"(assert {whole.sexpr()})"
     expected = set()
-    for row in product("01", repeat=4):
+    for valuation in product("01", repeat=4):
         solver = z3.Solver()
-        solver.add(whole, *(bit == (value == "1") for bit, value in zip(bits, row, strict=True)))
+        solver.add(whole, *(bit == (value == "1") for bit, value in zip(bits, valuation, strict=True)))
         if solver.check() == z3.sat:
-            expected.add("".join(row))
+            expected.add("".join(valuation))
     builder = optic.Builder()
     builder.include(constraint := optic.parse(text))
     assert models(constraint) == expected
