@@ -1,4 +1,9 @@
-"""A `Routine` as one function in C, Rust or Python, which needs no library."""
+"""Code generation: writes an encoding as one function in C, Rust or Python that needs no library.
+
+`routines.py` describes the function, as a `Routine`, without regard to the language. Start there.
+`outline.py` lays out its comment and its statements, `languages.py` gives each language's syntax, and
+`identifiers.py` makes the user's names legal.
+"""
 
 from optic.formats.code.languages import LANGUAGES
 from optic.formats.code.outline import About
@@ -9,16 +14,16 @@ __all__ = ["About", "of_encoding", "written"]
 
 
 def of_encoding(encoding: EncodingRecord, language: str, name: str, spec: str) -> str:
-    """The function for one width."""
+    """Return the source code of a function that adds the clauses of `encoding`, which has one fixed width."""
     whole = section_of(encoding.clauses, encoding.variables, encoding.auxiliary.values())
     meanings = [
-        f"{own} = {encoding.definitions[own]}" if own in encoding.definitions else own
-        for own in encoding.auxiliary
+        f"{auxiliary} = {encoding.definitions[auxiliary]}" if auxiliary in encoding.definitions else auxiliary
+        for auxiliary in encoding.auxiliary
     ]
     about = About(name, [f"optic: {encoding}.", *encoding.notes], spec, auxiliaries=meanings)
     return written(Routine(parameters_of(encoding.variables), {0: whole}), language, about)
 
 
 def written(routine: Routine, language: str, about: About) -> str:
-    """A whole file."""
+    """Return the text of a whole source file that holds `routine` in `language`."""
     return "".join(f"{line}\n" for line in LANGUAGES[language](routine, about).lines())

@@ -1,4 +1,4 @@
-"""Users' names as names in C, C++, Rust and Python."""
+"""Turns a user's names into legal identifiers of C, C++, Rust and Python."""
 
 import keyword
 import re
@@ -13,7 +13,7 @@ static static_assert static_cast struct switch template this thread_local throw 
 typename typeof typeof_unqual union unsigned using virtual void volatile wchar_t while xor xor_eq
 """
 _C_TAKEN = "main std linux unix i386 errno NULL EOF stdin stdout stderr complex I abort"
-"""By compilers, or by the macros of the usual headers. A function may still clash with the library's."""
+"""Names that compilers or the usual headers' macros take. A function may still collide with a library's."""
 _C_MATH = """
 acos acosh asin asinh atan atan2 atanh cabs cacos cacosh carg casin casinh catan catanh cbrt ccos ccosh ceil
 cexp cimag clog clog10 conj copysign cos cosh cpow cproj creal csin csinh csqrt ctan ctanh drem erf erfc exp
@@ -52,13 +52,16 @@ trait true try type typeof unsafe unsized use virtual where while yield
 C_WORDS = frozenset([*_C_KEYWORDS.split(), *_C_TAKEN.split()])
 RUST_WORDS = frozenset([*_RUST_KEYWORDS.split(), "main", "Some", "None", "Ok", "Err"])
 PYTHON_WORDS = frozenset([*keyword.kwlist, "range", "ValueError"])
-"""With the built-in names that the function uses."""
+"""Python's keywords, and the built-in names that the generated function uses."""
 
 
 def legal(name: str, reserved: frozenset[str]) -> str:
-    """Itself if it can be. One that starts with `_` may belong to the compiler, so it gets a letter first."""
-    own = re.sub("[^A-Za-z0-9_]+", "_", name)
-    own = own if own == name else own.rstrip("_")
-    if not own[:1].isalpha():
-        own = f"v{own}"
-    return f"{own}_" if own in reserved else own
+    """Return `name` if it is a legal identifier that is not `reserved`, and otherwise a similar one that is.
+
+    A name that starts with `_` may belong to the compiler, so it gets a letter in front.
+    """
+    identifier = re.sub("[^A-Za-z0-9_]+", "_", name)
+    identifier = identifier if identifier == name else identifier.rstrip("_")
+    if not identifier[:1].isalpha():
+        identifier = f"v{identifier}"
+    return f"{identifier}_" if identifier in reserved else identifier

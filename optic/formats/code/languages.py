@@ -1,4 +1,4 @@
-"""How C, Rust and Python each write the steps of `Outline`."""
+"""The syntax of C, Rust and Python for each step of `Outline`."""
 
 from collections.abc import Mapping, Sequence
 
@@ -21,7 +21,7 @@ class _C(Outline):
         return unused_name("CLAUSE", {*self.names.values(), self.function})
 
     def remark(self, line: str) -> str:
-        """A backslash would join the next line to it, and so would its trigraph."""
+        """Add a period after a final backslash or its trigraph, which would continue the comment's line."""
         return f"{line}." if line.rstrip().endswith(("\\", "??/")) else line
 
     def test(self, condition: str) -> str:
@@ -45,7 +45,7 @@ class _C(Outline):
         ]
 
     def _unused(self) -> list[str]:
-        """The parameters that a compiler would warn of."""
+        """Return the parameters that the function never uses, of which a compiler would warn."""
         clauses = [clause for section in self.routine.sections for clause in section.clauses]
         used = {reference.parameter for clause in clauses for reference in clause}
         unused = [self.names[at] for at in range(len(self.routine.parameters)) if at not in used]
@@ -54,7 +54,7 @@ class _C(Outline):
         return unused if clauses else [*unused, self.solver, self.add]
 
     def guard(self, least: int) -> Text:
-        """It includes no header, whose names could clash with the spec's."""
+        """Abort without including a header, whose names could collide with those of the spec."""
         lines = [
             "#ifdef __GNUC__",
             "__builtin_abort();",
@@ -177,8 +177,8 @@ class _Python(Outline):
 
     def long_clause(self, spread: Sequence[str], skipped: str, others: str) -> Text:
         bits = f"for {self.k} in range({self.columns})" + (f" if {self.k} != {skipped}" if skipped else "")
-        parts = [f"*({literal} {bits})" for literal in spread]
-        return [self.clause(", ".join([*parts, others] if others else parts))]
+        starred = [f"*({literal} {bits})" for literal in spread]
+        return [self.clause(", ".join([*starred, others] if others else starred))]
 
 
 LANGUAGES: dict[str, type[Outline]] = {"c": _C, "rust": _Rust, "python": _Python}

@@ -20,7 +20,7 @@ from optic.formats.code.routines import (
 )
 
 Text: TypeAlias = list[str]
-"""Lines of code."""
+"""A list of lines of code."""
 _COMMENT_WIDTH = 100
 
 
@@ -29,20 +29,24 @@ class About(NamedTuple):
 
     name: str
     claims: Sequence[str]
-    """Paragraphs. The first must be optic's own words, since Python reads the first two lines' "coding"."""
+    """The comment's paragraphs.
+
+    The first must be optic's own words, since Python obeys a "coding" declaration in the first two lines.
+    """
     spec: str
     width: str | None = None
-    """The name of the constant that is a parameter."""
+    """The name of the spec's constant that becomes the function's width parameter, if there is one."""
     auxiliaries: Sequence[str] = ()
-    """What each means."""
+    """The meaning of each auxiliary variable, as text."""
 
 
 def indented(lines: Iterable[str]) -> Text:
-    """One level deeper."""
+    """Return `lines` indented by one more level."""
     return [f"    {line}" if line else "" for line in lines]
 
 
 def _plus(origin: str, offset: int) -> str:
+    """Return the expression `origin + offset`, simplified. An empty `origin` stands for 0."""
     if not origin or not offset:
         return origin or str(offset)
     return f"{origin} + {offset}" if offset > 0 else f"{origin} - {-offset}"
@@ -53,16 +57,16 @@ def _bracketed(expression: str) -> str:
 
 
 class Outline(abc.ABC):
-    """One function. Where the languages with braces agree, their way is the default."""
+    """Writes one `Routine` as a function. Where C and Rust agree, their syntax is the default."""
 
     reserved: frozenset[str]
     library: frozenset[str] = frozenset()
-    """The names that a parameter may have, but not the function."""
+    """The names of library functions. A parameter may have such a name, but the function may not."""
     comment_sign, semicolon, either = "//", ";", " || "
     too_narrow: str
-    """What a call with too low a width does."""
+    """The comment's words for what happens when the function is called with too low a width."""
     calling: str
-    """How to call the function, with a field for each of its own names."""
+    """The comment's words on how to call the function, with the fields `{add}`, `{top}` and `{solver}`."""
 
     def __init__(self, routine: Routine, about: About) -> None:
         self.routine, self.about = routine, about
@@ -74,16 +78,16 @@ class Outline(abc.ABC):
         self.function = identifiers.legal(about.name, self.reserved | self.library)
         self.n = self.names.get(len(routine.parameters), "")
         self.columns = _plus(self.n, routine.columns(0))
-        """How many bits of each word a long clause has."""
+        """The expression for the number of bits of each word that a long clause ranges over."""
         self.add, self.top, self.aux, self.carry = map(self.local, ("add", "top", "aux", "carry"))
         self.solver, self.i, self.k, self.end = map(self.local, ("solver", "i", "k", "end"))
 
     def local(self, name: str) -> str:
-        """One of the function's own names. They give way to the spec's."""
+        """Return an identifier like `name` for the function's own use, distinct from the spec's names."""
         return unused_name(name, self.names.values())
 
     def lines(self) -> Text:
-        """The comment and the function."""
+        """Return the lines of the comment and of the function."""
         remarks = [f"{self.comment_sign} {self.remark(one_line(line))}".rstrip() for line in self._comment()]
         return [*remarks, *self.definition(self._body())]
 
@@ -102,7 +106,7 @@ class Outline(abc.ABC):
                 self.calling.format(add=self.add, top=self.top, solver=self.solver), _COMMENT_WIDTH
             ),
         ]
-        arrays = [(self.names[at], own) for at, own in enumerate(self.routine.parameters) if own.is_array]
+        arrays = [(self.names[at], word) for at, word in enumerate(self.routine.parameters) if word.is_array]
         lines.append(
             "A bit is a literal" + (", and a word an array of them from its lowest bit:" if arrays else ".")
         )
@@ -112,11 +116,12 @@ class Outline(abc.ABC):
         if about.auxiliaries:
             lines += [
                 "The auxiliaries:",
-                *(f"    {self.aux}[{at}] is {own}" for at, own in enumerate(about.auxiliaries)),
+                *(f"    {self.aux}[{at}] is {meaning}" for at, meaning in enumerate(about.auxiliaries)),
             ]
         return lines
 
     def _contents(self, parameter: Parameter) -> str:
+        """Return the comment's description of the elements of an array parameter."""
         if parameter.extra is not None:
             return f"{_plus(self.n, parameter.extra)} bits"
         is_word = parameter.bits[0] == f"{parameter.name}[0]"
@@ -130,9 +135,9 @@ class Outline(abc.ABC):
         for width, section in sorted(routine.own.items()):
             lines += self.choice({f"{self.n} == {width}": [*self._section(section, None), self.leave()]})
         starts = {ends.start for ends in routine.ends}
-        # The loop stops short of the last bits. One limit may serve all remainders, since it goes in steps.
+        # The loop stops before the last bits. It advances by `step`, so one limit may serve all remainders.
         left = [ends.least - ends.start for ends in routine.ends]
-        beyond = max(0, -min(left))  # Words that are longer than the width take it past that.
+        beyond = max(0, -min(left))  # With words longer than the width, the loop can run past the width.
         has_one_end = max(left) - min(left) < step
 
         def first(ends: LoopEnds) -> Text:
@@ -156,20 +161,24 @@ class Outline(abc.ABC):
     def _titled(self, title: str, lines: Text) -> Text:
         return [f"{self.comment_sign} {title}", *lines] if lines else []
 
-    def _by_remainder(self, part: Callable[[LoopEnds], Text]) -> Text:
-        """Remainders that get the same lines share them."""
+    def _by_remainder(self, lines_of: Callable[[LoopEnds], Text]) -> Text:
+        """Return a branch on the width modulo the loop's step. Remainders with equal lines share a case."""
         step, tests = len(self.routine.ends), dict[tuple[str, ...], list[str]]()
         for remainder, ends in enumerate(self.routine.ends):
-            tests.setdefault(tuple(part(ends)), []).append(f"{self.n} % {step} == {remainder}")
+            tests.setdefault(tuple(lines_of(ends)), []).append(f"{self.n} % {step} == {remainder}")
         if len(tests) == 1:
             (lines,) = tests
             return self.block(list(lines)) if lines else []
-        cases = {self.either.join(own): list(lines) for lines, own in tests.items()}
+        cases = {self.either.join(conditions): list(lines) for lines, conditions in tests.items()}
         cases[""] = cases.pop(list(cases)[-1])
         return self.choice(cases)
 
     def _section(self, section: Section, origin: str | None) -> Text:
-        """The section's statements. Without an origin it serves one width, and its offsets are indices."""
+        """Return the statements that add the clauses of `section`, whose offsets count from `origin`.
+
+        `origin` is an expression, and "" stands for bit 0. If it is None, the section serves a single width,
+        and its offsets are plain indices.
+        """
         references = {reference for clause in section.clauses for reference in clause}
         older = sorted({offset for owner, offset, _ in references if owner == AUXILIARY and offset < 0})
 
@@ -189,6 +198,7 @@ class Outline(abc.ABC):
         return lines
 
     def _variable(self, reference: Reference, origin: str | None, older: Sequence[int]) -> str:
+        """Return the expression for a literal's variable. `older` lists the earlier auxiliaries in use."""
         owner, offset, _ = reference
         if owner == AUXILIARY:
             return f"{self.aux}[{offset}]" if offset >= 0 else f"{self.carry}[{older.index(offset)}]"
@@ -202,7 +212,10 @@ class Outline(abc.ABC):
         return f"{name}[{self._rotated_index(parameter.rotation, parameter.extra, origin, offset)}]"
 
     def _rotated_index(self, rotation: Rotation, extra: int, origin: str, offset: int) -> str:
-        """An index modulo the word's length. No step is negative, as Rust's indices and C's `%` need."""
+        """Return the expression for an index into a rotated word, modulo the word's length.
+
+        No intermediate value is negative, as Rust's unsigned indices and C's `%` require.
+        """
         if rotation.is_reversed:
             if origin == self.n:
                 origin, offset = "", extra - 1 - offset
@@ -221,68 +234,78 @@ class Outline(abc.ABC):
         return f"({f'{origin} + ' if origin else ''}{length} - {back}) {modulo}"
 
     def declared(self, width: str, bit: str, array: str) -> list[str]:
-        """The width and the spec's variables as parameters. Each form has a place for the name."""
-        forms = [array if parameter.is_array else bit for parameter in self.routine.parameters]
-        variables = [form.format(self.names[position]) for position, form in enumerate(forms)]
+        """Return the declarations of the width and of the spec's variables as parameters.
+
+        `width`, `bit` and `array` are format strings, each with a field for the name.
+        """
+        templates = [array if parameter.is_array else bit for parameter in self.routine.parameters]
+        variables = [template.format(self.names[position]) for position, template in enumerate(templates)]
         return [width.format(self.n), *variables] if self.n else variables
 
     @property
     def highest(self) -> str:
-        """The highest variable in use."""
+        """The expression for the highest variable in use."""
         return f"*{self.top}"
 
     def remark(self, line: str) -> str:
-        """A line of text, such that a comment ends with it."""
+        """Return `line` in a form that is safe as one line of a comment."""
         return line
 
     def leave(self) -> str:
-        """The early return."""
+        """Return the statement that leaves the function early."""
         return "return;"
 
     def test(self, condition: str) -> str:
-        """A condition, as `if` and `while` take it."""
+        """Return `condition` in the form that `if` and `while` take."""
         return condition
 
     def block(self, lines: Text) -> Text:
-        """With a scope of their own."""
+        """Return `lines` in a scope of their own."""
         return ["{", *indented(lines), "}"]
 
     def loop(self, condition: str, body: Text) -> Text:
-        """A `while`."""
+        """Return a `while` loop."""
         return [f"while {self.test(condition)} {{", *indented(body), "}"]
 
     def choice(self, cases: Mapping[str, Text]) -> Text:
-        """An empty condition stands for all other cases."""
+        """Return an `if` with a branch for each condition in `cases`. An empty condition is the `else`."""
         lines: Text = []
-        for condition, own in cases.items():
+        for condition, body in cases.items():
             opening = f"if {self.test(condition)} {{" if condition else "{"
-            lines += [f"}} else {opening}" if lines else opening, *indented(own)]
+            lines += [f"}} else {opening}" if lines else opening, *indented(body)]
         return [*lines, "}"]
 
     @abc.abstractmethod
     def definition(self, body: Text) -> Text:
-        """The function around its body."""
+        """Return the definition of the function, around `body`."""
 
     @abc.abstractmethod
     def guard(self, least: int) -> Text:
-        """What becomes of a lower width."""
+        """Return the statements that refuse a width below `least`."""
 
     @abc.abstractmethod
     def counters(self, start: int | None, has_end: bool) -> Text:
-        """Declares the loop's origin, with its start if that is known, and how many bits it leaves."""
+        """Return the declarations of the loop's variables.
+
+        One is the loop's origin, set to `start` if that is known. With `has_end`, another holds the number of
+        bits that the loop leaves at the end.
+        """
 
     @abc.abstractmethod
     def array(self, name: str, values: Sequence[str]) -> str:
-        """Declares one."""
+        """Return the declaration of an array `name` that holds `values`."""
 
     @abc.abstractmethod
     def fresh(self, count: int) -> Text:
-        """Takes new auxiliaries."""
+        """Return the statements that allocate `count` new auxiliary variables."""
 
     @abc.abstractmethod
     def clause(self, literals: str) -> str:
-        """Adds one."""
+        """Return the statement that adds the clause of the comma-separated `literals`."""
 
     @abc.abstractmethod
     def long_clause(self, spread: Sequence[str], skipped: str, others: str) -> Text:
-        """Adds one that has the `spread` literals for each k below `columns`, but not for `skipped`."""
+        """Return the statements that add a clause whose length grows with the width.
+
+        The clause has the `spread` literals for each k below `columns` except `skipped`, and then `others`.
+        """

@@ -1,4 +1,9 @@
-"""An encoding as a function that adds its clauses, before it is written in any language."""
+"""An encoding as a function that adds its clauses, before it is written in any programming language.
+
+A function for any width has clauses for the first bits, a loop over the middle bits, and clauses for the last
+bits. Each of these is a `Section`: a clause template whose literals refer to the bits of the parameters by
+their offset from an *origin*. The loop moves the origin along the words.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
@@ -6,98 +11,110 @@ from itertools import chain
 from typing import NamedTuple
 
 AUXILIARY = -1
-"""In place of a parameter's position."""
+"""The `Reference.parameter` of an auxiliary variable."""
 EVERY = 1 << 30
-"""In place of an offset: the literal of each bit of the word, but in a loop not that at the origin."""
+"""The `Reference.offset` that stands for every bit of a word. In the loop, the origin's bit is left out."""
 _MEMBER = re.compile(r"(.+?)(?:\[([0-9]+)\]|>?=-?[0-9]+)", re.DOTALL)
 
 
 class Rotation(NamedTuple):
-    """How a word's bits are counted: from another start and around the end, and perhaps downwards."""
+    """A renumbering of a word's bits: perhaps reversed, and then moved cyclically by `turn` places."""
 
     turn: int = 0
     is_reversed: bool = False
 
     def bit(self, offset: int, length: int) -> int:
-        """The bit of a word of this length that an offset stands for."""
+        """Return the index of the bit that `offset` stands for in a word of `length` bits."""
         return ((length - 1 - offset if self.is_reversed else offset) + self.turn) % length
 
 
 class Parameter(NamedTuple):
-    """A bit, a word or a domain."""
+    """A parameter of the function: a single bit, a word or a domain."""
 
     name: str
     bits: Sequence[str]
-    """Their names, in the order of the array. A bit has just its own."""
+    """The names of the bits, in the order of the array. For a single bit, this is just `name`."""
     extra: int | None = None
-    """If it grows with the width, how many bits it has beyond that."""
+    """The parameter's length minus the width, if it grows with the width. Otherwise None."""
     rotation: Rotation | None = None
-    """What an offset means in the loop, and before and after it. With None it is the bit's own index."""
+    """How offsets map to bits, in the loop and before and after it. With None, an offset is an index."""
 
     def length(self, width: int) -> int:
-        """The number of its bits at this width."""
+        """Return the number of the parameter's bits at `width`."""
         return len(self.bits) if self.extra is None else width + self.extra
 
     @property
     def is_array(self) -> bool:
-        """Whether it is anything but a bit."""
+        """Whether the parameter is a word or a domain, as opposed to a single bit."""
         return list(self.bits) != [self.name]
 
 
 class Reference(NamedTuple):
-    """A literal."""
+    """A literal of a section: a bit of the parameter at some position, or an auxiliary variable."""
 
     parameter: int
     offset: int
-    """In a word that grows, from the section's origin. An auxiliary counts from the section's first new one,
-    so an older one is negative."""
+    """The place of the bit in its parameter. In a word that grows, it counts from the section's origin.
+
+    An auxiliary variable counts from the section's first new one, so an earlier one has a negative offset.
+    """
     is_positive: bool
 
 
 class Section(NamedTuple):
-    """Clauses that come together, after some new auxiliaries."""
+    """A group of clauses, and the number of new auxiliary variables that are allocated before them."""
 
     auxiliaries: int
     clauses: tuple[tuple[Reference, ...], ...]
 
     def shifted(self, bits: int, parameters: Sequence[Parameter]) -> "Section":
-        """With the bits of each growing word so much higher."""
+        """Return this section with `bits` added to each offset in a word that grows with the width."""
         grows = {position for position, parameter in enumerate(parameters) if parameter.extra is not None}
         return self._raised(bits, grows)
 
     def placed(self, origin: int, parameters: Sequence[Parameter], bits: Iterable[int]) -> "Section":
-        """Shifted to this origin, and with these bits for `EVERY`."""
+        """Return this section shifted to `origin`, with each `EVERY` expanded to the indices `bits`."""
         offsets = [bit - origin for bit in bits]
 
-        def spread(own: Reference) -> Iterable[Reference]:
-            return (own._replace(offset=offset) for offset in offsets) if own.offset == EVERY else [own]
+        def spread(reference: Reference) -> Iterable[Reference]:
+            return (
+                (reference._replace(offset=offset) for offset in offsets)
+                if reference.offset == EVERY
+                else [reference]
+            )
 
         clauses = tuple(tuple(chain.from_iterable(map(spread, clause))) for clause in self.clauses)
         return self._replace(clauses=clauses).shifted(origin, parameters)
 
     def rotated(self, parameters: Sequence[Parameter], width: int) -> "Section":
-        """With each offset in a rotated word replaced by the index of the bit that it stands for."""
+        """Return this section with each offset in a rotated word replaced by the index of its bit."""
 
-        def index(own: Reference) -> int:
-            word = None if own.parameter == AUXILIARY else parameters[own.parameter]
-            return word.rotation.bit(own.offset, word.length(width)) if word and word.rotation else own.offset
+        def index(reference: Reference) -> int:
+            word = None if reference.parameter == AUXILIARY else parameters[reference.parameter]
+            return (
+                word.rotation.bit(reference.offset, word.length(width))
+                if word and word.rotation
+                else reference.offset
+            )
 
-        return self.moved(index) if any(own.rotation for own in parameters) else self
+        return self.moved(index) if any(parameter.rotation for parameter in parameters) else self
 
     def moved(self, offset_of: Callable[[Reference], int]) -> "Section":
-        """With a new offset for each literal."""
+        """Return this section with each literal's offset replaced by `offset_of(literal)`."""
 
-        def literal(own: Reference) -> Reference:
-            return Reference(own.parameter, offset_of(own), own.is_positive)
+        def literal(reference: Reference) -> Reference:
+            return Reference(reference.parameter, offset_of(reference), reference.is_positive)
 
         return self._replace(clauses=tuple(tuple(map(literal, clause)) for clause in self.clauses))
 
     def _raised(self, by: int, parameters: set[int]) -> "Section":
-        return self.moved(lambda own: own.offset + by if own.parameter in parameters else own.offset)
+        return self.moved(
+            lambda reference: reference.offset + by if reference.parameter in parameters else reference.offset
+        )
 
     @staticmethod
     def joined(sections: Iterable["Section"]) -> "Section":
-        """One after the other."""
+        """Return the concatenation of `sections`, with their auxiliary variables numbered consecutively."""
         auxiliaries, clauses = 0, list[tuple[Reference, ...]]()
         for section in sections:
             clauses += section._raised(auxiliaries, {AUXILIARY}).clauses
@@ -106,32 +123,35 @@ class Section(NamedTuple):
 
 
 class LoopEnds(NamedTuple):
-    """What comes before and after the loop, for the widths that leave one remainder by its step."""
+    """The sections before and after the loop, for the widths with one remainder modulo the loop's step."""
 
     least: int
-    """The lowest of those widths, at which the loop runs not at all."""
+    """The lowest of those widths. At this width the loop's body does not run."""
     first: Section
-    """Its origin is bit 0."""
+    """The section before the loop. Its origin is bit 0."""
     start: int
     """The loop's first origin."""
     last: Section
-    """Its origin is the width."""
+    """The section after the loop. Its origin is the width."""
 
 
 class Routine(NamedTuple):
-    """For one width it has only `own`, under the key 0."""
+    """A function that adds the clauses of an encoding.
+
+    A routine for one fixed width has no loop, and holds its clauses in `own` under the key 0.
+    """
 
     parameters: Sequence[Parameter]
     own: Mapping[int, Section]
-    """All the clauses of each width that does without the loop. Their offsets are never rotated."""
+    """All the clauses of each width that does not use the loop. Their offsets are never rotated."""
     loop: Section = Section(0, ())
     ends: Sequence[LoopEnds] = ()
-    """By the width's remainder. The loop's origin rises by their number."""
+    """The ends for each remainder of the width. The loop's origin advances by `len(ends)` in each round."""
     least: int = 0
-    """The lowest width that it takes."""
+    """The lowest width that the function accepts."""
 
     def at(self, width: int) -> Section:
-        """All the clauses, with bit 0 for their origin."""
+        """Return all the clauses for `width`, as one section whose origin is bit 0."""
         if width in self.own:
             return self.own[width]
         return Section.joined(self._sections(width)).rotated(self.parameters, width)
@@ -139,27 +159,31 @@ class Routine(NamedTuple):
     @property
     def sections(self) -> list[Section]:
         """Every section that the function has."""
-        ends = (section for own in self.ends for section in (own.first, own.last))
+        ends = (section for pair in self.ends for section in (pair.first, pair.last))
         return [*self.own.values(), self.loop, *ends]
 
     def rotated(self, rotations: Mapping[int, Rotation]) -> "Routine":
-        """The function that reads the words at these positions through these rotations."""
+        """Return this routine with each of `rotations` applied to the parameter at its position."""
         parameters = [
-            own._replace(rotation=rotations.get(at, own.rotation)) for at, own in enumerate(self.parameters)
+            word._replace(rotation=rotations.get(at, word.rotation))
+            for at, word in enumerate(self.parameters)
         ]
-        own = {width: section.rotated(parameters, width) for width, section in self.own.items()}
-        return self._replace(parameters=parameters, own=own)
+        without_loop = {width: section.rotated(parameters, width) for width, section in self.own.items()}
+        return self._replace(parameters=parameters, own=without_loop)
 
     def variables(self, width: int) -> int:
-        """How many visible ones it has."""
-        return sum(own.length(width) for own in self.parameters)
+        """Return the number of visible variables at `width`."""
+        return sum(parameter.length(width) for parameter in self.parameters)
 
     def columns(self, width: int) -> int:
-        """The number of bits that `EVERY` stands for. It occurs only where all growing words have as many."""
-        return width + max((own.extra for own in self.parameters if own.extra is not None), default=0)
+        """Return the number of bits that `EVERY` stands for at `width`.
+
+        `EVERY` occurs only in routines whose growing words all have the same length.
+        """
+        return width + max((word.extra for word in self.parameters if word.extra is not None), default=0)
 
     def size(self, width: int) -> int:
-        """How many they are."""
+        """Return the number of clauses at `width`."""
         if width in self.own:
             return len(self.own[width].clauses)
         ends = self.ends[width % len(self.ends)]
@@ -184,7 +208,10 @@ class Checked(NamedTuple):
 
 
 def parameters_of(variables: Iterable[str]) -> list[Parameter]:
-    """In the order of their first bits. Bits that do not make a whole word stay apart."""
+    """Group the names of `variables` into parameters, in the order of each parameter's first bit.
+
+    Bits that do not make up a whole word or a domain become one parameter each.
+    """
     groups: dict[str, list[str]] = {}
     for name in variables:
         member = _MEMBER.fullmatch(name)
@@ -202,7 +229,7 @@ def parameters_of(variables: Iterable[str]) -> list[Parameter]:
 
 
 def places(parameters: Sequence[Parameter], variables: Mapping[str, int]) -> dict[int, tuple[int, int]]:
-    """For each variable's number, its parameter and its place in that."""
+    """Return, by each variable's number, the position of its parameter and its index in that parameter."""
     return {
         variables[bit]: (position, offset)
         for position, parameter in enumerate(parameters)
@@ -213,14 +240,14 @@ def places(parameters: Sequence[Parameter], variables: Mapping[str, int]) -> dic
 def referred(
     clauses: Iterable[Sequence[int]], place: Mapping[int, tuple[int, int]]
 ) -> tuple[tuple[Reference, ...], ...]:
-    """The clauses of a section."""
+    """Return `clauses` with each literal replaced by a `Reference`, according to `place`."""
     return tuple(tuple(Reference(*place[abs(x)], x > 0) for x in clause) for clause in clauses)
 
 
 def section_of(
     clauses: Iterable[Sequence[int]], variables: Mapping[str, int], auxiliaries: Collection[int]
 ) -> Section:
-    """A whole encoding, over the parameters of its variables."""
+    """Return a whole encoding as one section, over `parameters_of(variables)`."""
     place = places(parameters_of(variables), variables)
     place |= {number: (AUXILIARY, offset) for offset, number in enumerate(auxiliaries)}
     return Section(len(auxiliaries), referred(clauses, place))

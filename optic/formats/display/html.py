@@ -1,4 +1,4 @@
-"""How values look in a notebook. Every piece of a user's text goes through `escape`."""
+"""Renders constraints and encodings as HTML for a notebook. All of a user's text goes through `escape`."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -9,14 +9,14 @@ from optic.base.parsed import ParsedConstraint
 from optic.formats.records import EncodingRecord
 
 _MOST_ROWS = 200
-"""Of a table. Thousands would make a notebook slow to open."""
+"""The most rows that a table shows. Thousands would make a notebook slow to open."""
 _OPEN_ROWS = 20
-"""A table of more rows would push the next cell off the screen, so it starts folded."""
+"""The most rows of a table that starts unfolded. More would push the next cell off the screen."""
 _CELL = 'style="text-align:left"'
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]], total: int) -> str:
-    """A table of the first rows, and a line that says how many more of `total` there are."""
+    """Return a table of the first `rows`, and a line that says how many of the `total` are left out."""
 
     def line(cells: Sequence[object], tag: str) -> str:
         return "<tr>" + "".join(f"<{tag} {_CELL}>{_text(cell)}</{tag}>" for cell in cells) + "</tr>"
@@ -31,7 +31,7 @@ def _text(value: object) -> str:
 
 
 def page(title: str, lines: Iterable[str], *blocks: str) -> str:
-    """A title, lines of text, and then blocks that are HTML already."""
+    """Return the HTML for `title` and `lines`, which are plain text, followed by the HTML `blocks`."""
     paragraphs = "".join(f"<p>{_text(line)}</p>" for line in lines)
     # The classes keep MathJax from reading a name as a formula.
     body = f"<p><b>{_text(title)}</b></p>{paragraphs}{''.join(blocks)}"
@@ -39,13 +39,13 @@ def page(title: str, lines: Iterable[str], *blocks: str) -> str:
 
 
 def folded(summary: str, block: str, rows: int) -> str:
-    """A block that the reader can fold away. It starts folded if it has many rows."""
+    """Return the HTML `block` in an element that can be folded away. It starts folded if `rows` is large."""
     state = " open" if rows <= _OPEN_ROWS else ""
     return f"<details{state}><summary>{summary}</summary>{block}</details>"
 
 
 def constraint(title: str, value: ParsedConstraint) -> str:
-    """Its words and their numbers."""
+    """Return the HTML for a constraint: its notes, and a table of its words with their DIMACS numbers."""
     words_of: dict[str, list[int]] = {}
     for name, number in value.variables.items():
         words_of.setdefault(name.rpartition("[")[0] or name, []).append(number)
@@ -61,7 +61,7 @@ def constraint(title: str, value: ParsedConstraint) -> str:
 
 
 def encoding(value: EncodingRecord) -> str:
-    """Its claim, and its clauses by name."""
+    """Return the HTML for an encoding: what is claimed of it, and its clauses by name and by number."""
     names = by_number(value.variables, value.auxiliary)
     rows = ((clause_text(clause, names), " ".join(map(str, clause))) for clause in value.clauses)
     lines = [*value.notes, *(f"Hidden: {name} = {text}" for name, text in value.definitions.items())]

@@ -1,4 +1,4 @@
-"""A line of live progress in a notebook."""
+"""The text of the live progress line, and its display in a notebook."""
 
 import contextlib
 import math
@@ -10,11 +10,11 @@ from typing import Any
 from optic.base.progress import Progress
 
 _QUIET_SECONDS = 0.5
-"""A shorter job shows no line, which would only flicker. Updates come twice as often."""
+"""A job shorter than this shows no line, which would only flicker. Updates come at half this interval."""
 
 
 def standing_text(progress: Progress) -> str:
-    """The phase, and the best so far."""
+    """Return a job's phase and its best result so far, as one line."""
     if progress.bound is not None:
         best = "no model yet" if progress.value is None else f"best {progress.value}"
         return f"{progress.phase}: {best}, bound {progress.bound}"
@@ -26,7 +26,7 @@ def standing_text(progress: Progress) -> str:
 
 
 def progress_text(progress: Progress, seconds: float, limit: float, stopper: str) -> str:
-    """The same, with the time, and with what would stop the job without loss."""
+    """Return `standing_text` with the elapsed time, and a hint that `stopper` keeps the result so far."""
     clock = f"{seconds:.0f} s" if limit == math.inf else f"{seconds:.0f} of {limit:.0f} s"
     line = f"{clock}  {standing_text(progress)}"
     if progress.value is not None:
@@ -38,7 +38,10 @@ def progress_text(progress: Progress, seconds: float, limit: float, stopper: str
 def default_progress(
     chosen: Callable[[Progress], None] | None, limit: float
 ) -> Iterator[Callable[[Progress], None]]:
-    """The caller's listener; or else, under a Jupyter kernel, a line that goes away at the end."""
+    """Yield the caller's listener `chosen`, or else a default listener.
+
+    Under a Jupyter kernel the default shows a line that goes away at the end. Elsewhere it does nothing.
+    """
     shell = sys.modules["IPython"].get_ipython() if "ipykernel" in sys.modules else None
     if chosen or not hasattr(shell, "kernel"):
         yield chosen or (lambda progress: None)

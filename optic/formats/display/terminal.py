@@ -1,4 +1,4 @@
-"""Standard error: messages, and a live line of progress if it is a terminal."""
+"""Output for a terminal: messages and a live progress line on standard error, and aligned tables."""
 
 import contextlib
 import math
@@ -14,7 +14,7 @@ from optic.formats.display.notebook import progress_text
 
 
 def say(message: object) -> None:
-    """Print one line."""
+    """Print `message` as one line on standard error."""
     print(f"optic: {one_line(str(message))}", file=sys.stderr, flush=True)
 
 
@@ -26,7 +26,7 @@ def say_bug(bug: InternalError, prefix: str = "") -> None:
 
 @contextlib.contextmanager
 def live_progress(limit: float = math.inf) -> Iterator[Callable[[Progress], None]]:
-    """A listener for progress. Away from a terminal it gives only the notices."""
+    """Yield a listener that shows a live progress line. Without a terminal it prints only the notices."""
     if not sys.stderr.isatty():
         yield _notices(say)
         return
@@ -56,18 +56,19 @@ def live_progress(limit: float = math.inf) -> Iterator[Callable[[Progress], None
 
 
 def _notices(say: Callable[[str], None]) -> Callable[[Progress], None]:
-    untold = set(NOTICES)
+    """Return a listener that passes each of `NOTICES` to `say`, the first time that it occurs."""
+    unprinted = set(NOTICES)
 
     def listen(progress: Progress) -> None:
-        if progress.phase in untold:
-            untold.remove(progress.phase)
+        if progress.phase in unprinted:
+            unprinted.remove(progress.phase)
             say(either(WITH_FLAGS.get(progress.phase, progress.phase), progress.phase))
 
     return listen
 
 
 def table(rows: Sequence[Sequence[object]]) -> str:
-    """Aligned columns. The first row is the header."""
+    """Return `rows` as text with aligned columns. The first row is the header."""
     cells = [[one_line(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in cells)

@@ -1,4 +1,4 @@
-"""Turns a job's messages into calls of the user's `progress`, and ends a job that has stopped gaining."""
+"""Turns a job's messages into calls of the user's `progress`, and ends a job that has stopped improving."""
 
 import contextlib
 import math
@@ -13,11 +13,11 @@ from optic.base.progress import COMPILING, FINDING_PRIMES, Progress
 from optic.formats.display.notebook import default_progress
 
 Summarize: TypeAlias = Callable[[Progress, Any], Progress]
-"""Takes the progress so far and a job's new result, and gives the progress with that result."""
+"""A function from the progress so far and a job's new result to the progress that includes the result."""
 
 
 class OutOfPatience(OutOfTime):
-    """The size has stood for as long as the user would wait."""
+    """The incumbent's size has not improved for as long as the user is willing to wait."""
 
 
 @contextlib.contextmanager
@@ -27,27 +27,31 @@ def watching(
     summarize: Summarize = lambda state, _: state,
     patience: float = math.inf,
 ) -> Iterator[Budget]:
-    """Give a budget whose messages reach `progress`. By default, results do not change the progress."""
-    with default_progress(progress, budget.remaining) as tell:
-        yield replace(budget, send=_Watcher(tell, summarize, patience).send)
+    """Yield a copy of `budget` whose messages reach `progress`.
+
+    `summarize` folds each result into the progress, and by default ignores it. Sending a message raises
+    `OutOfPatience` once the size has not changed in `patience` seconds of search.
+    """
+    with default_progress(progress, budget.remaining) as listener:
+        yield replace(budget, send=_Watcher(listener, summarize, patience).send)
 
 
 class _Watcher:
-    def __init__(self, tell: Callable[[Progress], None], summarize: Summarize, patience: float) -> None:
-        self._tell, self._summarize, self._patience = tell, summarize, patience
+    def __init__(self, listener: Callable[[Progress], None], summarize: Summarize, patience: float) -> None:
+        self._listener, self._summarize, self._patience = listener, summarize, patience
         self._state, self._fell_at = Progress("starting"), 0.0
-        self._excused = 0.0
-        """The seconds since the size last fell in which no search could run."""
+        self._setup_seconds = 0.0
+        """The seconds since the size last fell in which no search could run. They do not use up patience."""
 
     def send(self, message: Message) -> None:
         state, now = self._after(message), time.monotonic()
         if state.size != self._state.size:
-            self._fell_at, self._excused = now, 0.0
+            self._fell_at, self._setup_seconds = now, 0.0
         elif state.size is not None and self._state.phase in (COMPILING, FINDING_PRIMES):
-            self._excused += now - self._fell_at - self._state.size_seconds
+            self._setup_seconds += now - self._fell_at - self._state.size_seconds
         self._state = state if state.size is None else replace(state, size_seconds=now - self._fell_at)
-        self._tell(self._state)
-        if self._state.size_seconds - self._excused > self._patience:
+        self._listener(self._state)
+        if self._state.size_seconds - self._setup_seconds > self._patience:
             raise OutOfPatience
 
     def _after(self, message: Message) -> Progress:

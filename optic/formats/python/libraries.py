@@ -15,16 +15,17 @@ from optic.formats.python import objects
 def _left_to_right(
     root: Any, key: Callable[[Any], Hashable], children: Callable[[Any], Sequence[Any]]
 ) -> list[Any]:
-    """Each node of a graph once, children first and from left to right."""
+    """Return each node of a graph once, children first and from left to right."""
     return bottom_up([root], key, lambda node: reversed(children(node)))
 
 
 def from_bdd(function: Any, names: Sequence[str] | None) -> ParsedConstraint:
-    """See `Constraint.from_bdd`."""
+    """Return the constraint of a `dd` BDD. See `Constraint.from_bdd`."""
     if not hasattr(function, "bdd") or not hasattr(function, "negated"):
         raise InputError(f"expected a function of dd.cudd or dd.autoref, not {type(function).__name__}")
     manager = function.bdd
-    # CUDD changes the levels by itself, and lists its variables as a set. A set of names has no order either.
+    # Number the variables in the order of declaration, unless `names` has an order. The levels will not do,
+    # since CUDD reorders them by itself, and neither will its `vars`, which is a set.
     declared = getattr(manager, "_index_of_var", manager.vars)
     if names is None or isinstance(names, Set):
         chosen = set(declared if names is None else names)
@@ -54,7 +55,7 @@ def _operands(node: Any) -> Sequence[Any]:
 
 
 def from_formula(formula: Any) -> ParsedConstraint:
-    """See `Constraint.from_formula`."""
+    """Return the constraint of a PySAT formula. See `Constraint.from_formula`."""
     from pysat.formula import CNF, PYSAT_FALSE, PYSAT_TRUE, Atom, Formula
 
     if not isinstance(formula, Formula):

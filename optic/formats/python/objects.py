@@ -16,7 +16,7 @@ from optic.formats.clausal.dimacs import all_variables
 
 
 def distinct(names: Iterable[str]) -> dict[str, int]:
-    """A caller's names, numbered from 1."""
+    """Number `names` from 1, after checking that they are distinct strings and not empty."""
     listed = list(names)
     variables = numbered(listed)
     if len(variables) < len(listed) or not all(isinstance(name, str) and name for name in listed):
@@ -32,7 +32,7 @@ def _bits(widths: Mapping[str, int]) -> list[str]:
 
 
 def _arguments(widths: Mapping[str, int]) -> Iterator[dict[str, int]]:
-    """Every valuation, with the first word counting fastest."""
+    """Yield every assignment of values to the words in `widths`, with the first word counting fastest."""
     bits = sum(widths.values())
     if bits > limits.ENUMERATED_BITS:
         raise LimitError(
@@ -47,7 +47,7 @@ def _arguments(widths: Mapping[str, int]) -> Iterator[dict[str, int]]:
 
 
 def from_predicate(predicate: Callable[..., object], widths: Mapping[str, int]) -> ParsedConstraint:
-    """See `Constraint.from_predicate`."""
+    """Return the constraint that holds where `predicate` does. See `Constraint.from_predicate`."""
     variables, circuit = distinct(_bits(widths)), Circuit()
     truth = bytes(bool(predicate(**arguments)) for arguments in _arguments(widths))
     root = circuit.lookup(list(map(circuit.variable, variables.values())), truth)
@@ -57,7 +57,7 @@ def from_predicate(predicate: Callable[..., object], widths: Mapping[str, int]) 
 def from_function(
     function: Callable[..., Any], inputs: Mapping[str, int], outputs: Mapping[str, int]
 ) -> ParsedConstraint:
-    """See `Constraint.from_function`."""
+    """Return the constraint `outputs == function(inputs)`. See `Constraint.from_function`."""
     variables, circuit = distinct(_bits(inputs) + _bits(outputs)), Circuit()
     results = [_packed(function(**arguments), outputs, arguments) for arguments in _arguments(inputs)]
     wires = list(map(circuit.variable, variables.values()))
@@ -70,6 +70,7 @@ def from_function(
 
 
 def _packed(result: Any, outputs: Mapping[str, int], arguments: Mapping[str, int]) -> int:
+    """Check one `result` of the function, and pack its values into an integer with the first one lowest."""
     values = result if isinstance(result, tuple | list) else (result,)
     if len(values) != len(outputs):
         raise InputError(f"the function returned {len(values)} values for {len(outputs)} outputs")
@@ -93,7 +94,7 @@ def _fits(value: Any, width: int) -> bool:
 def from_models(
     models: Iterable[Iterable[int]], names: Sequence[str] | None, dontcare: Iterable[Iterable[int]]
 ) -> ParsedConstraint:
-    """See `Constraint.from_models`."""
+    """Return the constraint that has the given `models`. See `Constraint.from_models`."""
     listed, optional = [_model(model) for model in models], [_model(model) for model in dontcare]
     named = names is not None
     if names is None:
@@ -102,11 +103,13 @@ def from_models(
         names = [f"x{number}" for number in range(1, len((listed + optional)[0]) + 1)]
     variables, circuit = distinct(names), Circuit()
 
-    def any_of(rows: list[list[int]]) -> Wire:
-        for row in rows:
-            if len(row) != len(variables):
-                raise InputError(f"a model has {len(row)} values, but there are {len(variables)} variables")
-        return circuit.any([circuit.all(map(circuit.literal, row)) for row in rows])
+    def any_of(valuations: list[list[int]]) -> Wire:
+        for valuation in valuations:
+            if len(valuation) != len(variables):
+                raise InputError(
+                    f"a model has {len(valuation)} values, but there are {len(variables)} variables"
+                )
+        return circuit.any([circuit.all(map(circuit.literal, valuation)) for valuation in valuations])
 
     root, free = any_of(listed), any_of(optional)
     required, allowed = circuit.all((root, -free)), circuit.any((root, free))
@@ -117,8 +120,8 @@ def from_models(
 
 
 def _model(model: Iterable[int]) -> list[int]:
-    """A row of bits or of literals, as literals. Where a row could be either, both mean the same."""
-    if isinstance(model, Mapping):  # Only its keys would be read.
+    """Return `model`, a sequence of bits or of literals, as literals. Where it could be both, they agree."""
+    if isinstance(model, Mapping):  # Iterating over a mapping would read only its keys.
         raise InputError(f"a model is a row of 0s and 1s or of literals, not a mapping such as {model!r}")
     values = list(model) if isinstance(model, Iterable) else [None]
     if all(value in (0, 1) for value in values):
@@ -137,10 +140,10 @@ def _literal(value: Any) -> int:
 
 
 def cnf_of(clauses: Any, visible: Iterable[int] | None = None) -> Cnf:
-    """A list of clauses, or a PySAT `CNF`, `CNFPlus`, `WCNF` or `WCNFPlus`."""
+    """Return the `Cnf` of a list of clauses, or of a PySAT `CNF`, `CNFPlus`, `WCNF` or `WCNFPlus`."""
     try:
         hard = getattr(clauses, "clauses", getattr(clauses, "hard", clauses))
-        listed, soft = (_literal_lists(own) for own in (hard, getattr(clauses, "soft", ())))
+        listed, soft = (_literal_lists(group) for group in (hard, getattr(clauses, "soft", ())))
     except TypeError:
         raise InputError("clauses must be lists of signed integers, as in [[1, -2], [2, 3]]") from None
     try:
@@ -163,7 +166,7 @@ def _literal_lists(clauses: Iterable[Iterable[int]]) -> list[list[int]]:
 
 
 def _sum_line(at_most: Sequence[Any]) -> SumLine:
-    """PySAT holds an at-most constraint as its literals, its bound and, if it has any, its weights."""
+    """Convert a PySAT at-most constraint, which holds its literals, its bound and perhaps its weights."""
     literals, bound, *more = at_most
     weights = more[0] if more and len(more[0]) else [1] * len(literals)
     terms = zip(map(operator.index, weights), map(_literal, literals), strict=True)
@@ -171,7 +174,7 @@ def _sum_line(at_most: Sequence[Any]) -> SumLine:
 
 
 def variable_numbers(visible: Iterable[int]) -> list[int]:
-    """A caller's list of visible variables, checked, and in its order if it has one."""
+    """Check a caller's visible variables, and return them in the given order, or sorted if they are a set."""
     if not isinstance(visible, Iterable):
         raise InputError(f"visible must list the visible variables' numbers, not be {visible!r}")
     numbers = [whole_number("a visible variable", variable, 1) for variable in visible]
@@ -179,5 +182,5 @@ def variable_numbers(visible: Iterable[int]) -> list[int]:
 
 
 def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None) -> ParsedConstraint:
-    """See `Constraint.from_clauses`."""
+    """Return the constraint of a list of clauses. See `Constraint.from_clauses`."""
     return cnf_of(clauses, visible).parsed()

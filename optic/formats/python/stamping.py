@@ -1,4 +1,4 @@
-"""An encoding, rewritten onto a caller's literals."""
+"""Instantiates an encoding: rewrites its clauses onto a caller's literals, with fresh auxiliary variables."""
 
 from collections.abc import Iterable, Mapping, Sequence, Set, Sized
 from typing import Any
@@ -14,24 +14,25 @@ from optic.formats.records import EncodingRecord
 def stamp(
     encoding: EncodingRecord, literals: Mapping[str, Any] | Sequence[int], pool: Any
 ) -> list[list[int]]:
-    """See `Encoding.stamp`."""
+    """Return the clauses of `encoding` over the caller's `literals`. See `Encoding.stamp`."""
     given = _by_name(encoding.variables, literals)
     image = {encoding.variables[name]: _literal(name, value) for name, value in given.items()}
     if pool is not None:
-        own = [literal for literal in image.values() if not isinstance(literal, bool)]
-        pools.refuse_auxiliaries(pools.checked(pool), own)
-        pools.reserve(pool, own)  # They need not come from this pool.
+        callers_literals = [literal for literal in image.values() if not isinstance(literal, bool)]
+        pools.refuse_auxiliaries(pools.checked(pool), callers_literals)
+        pools.reserve(pool, callers_literals)  # The caller's literals need not come from this pool.
         image |= {number: pools.new_auxiliary(pool) for number in encoding.auxiliary.values()}
     elif encoding.auxiliary:
         raise InputError("this encoding has auxiliary variables; pass a pysat.formula.IDPool as pool")
     true = {v if value else -v for v, value in image.items() if isinstance(value, bool)}
     mapped = {variable: value for variable, value in image.items() if not isinstance(value, bool)}
     clauses = renumbered(restricted(encoding.clauses, true) if true else encoding.clauses, mapped)
-    # The two units leave no model, so it does not matter whose variable they take.
+    # An empty clause becomes two contradictory units. They leave no model, so any variable will do for them.
     return without_empty_clause(clauses, next(iter(mapped.values()), 1))
 
 
 def _by_name(variables: Mapping[str, int], literals: Mapping[str, Any] | Sequence[int]) -> dict[str, Any]:
+    """Return what the caller gave for each of `variables`, by name. A word's list is split into its bits."""
     if not isinstance(literals, Mapping):
         if isinstance(literals, Set) or not isinstance(literals, Sized):
             raise InputError(

@@ -1,4 +1,4 @@
-"""Objects of dd and NumPy, and the words that errors use in Python."""
+"""Tests the objects of dd, NumPy and PySAT as inputs, and the wording of messages for a Python caller."""
 
 import numpy
 import pytest
