@@ -1,4 +1,4 @@
-"""`Family`: the encodings of one spec at every width, as one function."""
+"""`Family`, the encodings of one spec at every width as one function, and the steps that make it."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -26,29 +26,31 @@ from optic.synthesis.any_width.repetition import repeating
 from optic.synthesis.requests import WidthRequest
 
 _SHOWN_WIDTH = 32
+"""The width at which routines are compared, and whose size a `Family` reports."""
 _COMPILERS_SHARE = 0.5
-"""Of the time, for finding a loop in the compiler's clauses."""
+"""The share of the remaining time that goes to finding a loop in the compiler's clauses."""
 _FEW_VARIABLES = 20
-"""Up to here `--aux auto` tries more than slices."""
+"""Up to this many variables, `--aux auto` tries more than slices, so such a width is searched by itself."""
 _SEARCH_SECONDS, _SEARCH_PATIENCE, _LEAST_SECONDS = 4, 0.7, 0.01
-"""For one such width. What beats the slices nearly always comes within a second."""
+"""The time limit, the patience and the least time limit of the search at one width, in seconds. What beats
+the slices nearly always comes within a second."""
 
 
 class Competitors(NamedTuple):
     """The other ways to encode one width. Their clauses replace those of the loop where they are fewer."""
 
     compile: Callable[[WideningSpec, WidthRequest, int, str, Budget], OneWidth | None]
-    """Gives the compiler's CNF at a width and with a policy for slices, if that has the quality."""
+    """Returns the compiler's CNF for a width and a policy for slices, or None if it lacks the quality."""
     search: Callable[[Constraint, float, float], Encoding]
-    """Runs `synthesize` with any auxiliaries, given a time limit and a patience."""
+    """Runs `synthesize` with `aux="auto"` on a constraint, given a time limit and a patience."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Family:
-    """The result of `optic.synthesize(spec, any_width="n")`.
+    """A function that encodes a spec at every width: the result of `optic.synthesize(spec, any_width="n")`.
 
     Attributes:
-        widths: Those at which its clauses were checked against the spec. It claims nothing of others.
+        widths: The widths at which the clauses were checked against the spec. Nothing is claimed for others.
         quality, loose, notes, interrupted: As for an `Encoding`.
     """
 
@@ -61,19 +63,19 @@ class Family:
     _request: WidthRequest = field(compare=False)
 
     def size(self, width: int) -> int:
-        """The number of clauses at this width."""
+        """Return the number of clauses at `width`."""
         return self._routine.size(whole_number("the width", width, self._routine.least))
 
     def to_c(self, name: str = "encode") -> str:
-        """A function of this name in C, which is also C++."""
+        """Return the source of a C function called `name` that adds the clauses. It is also valid C++."""
         return self._written("c", name)
 
     def to_rust(self, name: str = "encode") -> str:
-        """The same in Rust."""
+        """Return the source of a Rust function called `name` that adds the clauses."""
         return self._written("rust", name)
 
     def to_python(self, name: str = "encode") -> str:
-        """The same in Python."""
+        """Return the source of a Python function called `name` that adds the clauses."""
         return self._written("python", name)
 
     def _written(self, language: str, name: str) -> str:
@@ -91,15 +93,15 @@ class Family:
             looped = next(n for n in count(_SHOWN_WIDTH) if n not in self._routine.own)
             size += f", {self.size(looped):,} for {width} = {looped}"
         growth = f"{more} more for each {'bit' if step == 1 else f'{step} bits'}"
-        checked = f"checked against the spec for {width} = {_spelled(self.widths)}"
+        checked = f"checked against the spec for {width} = {_as_ranges(self.widths)}"
         return f"{size} and {growth}, at quality {quality}; {checked}; not proved smallest"
 
     def __repr__(self) -> str:
         return f"<Family: {self}>"
 
 
-def _spelled(widths: Sequence[int]) -> str:
-    """`1 to 16, 32 and 64`."""
+def _as_ranges(widths: Sequence[int]) -> str:
+    """Return sorted `widths` as text, such as `1 to 16, 32 and 64`."""
     starts = [width for width in widths if width - 1 not in widths]
     ends = [width for width in widths if width + 1 not in widths]
     *some, last = (f"{a} to {b}" if a < b else str(a) for a, b in zip(starts, ends, strict=True))
@@ -109,7 +111,7 @@ def _spelled(widths: Sequence[int]) -> str:
 def family_of(
     request: WidthRequest, others: Competitors, budget: Budget, progress: Callable[[Progress], None] | None
 ) -> Family:
-    """The smallest loop first, and then clauses of their own for the widths at which others are fewer."""
+    """Find the smallest loop, and then give clauses of their own to the widths where `others` find fewer."""
     advice = f"{compiler()} encodes one width at a time"
     try:
         spec = WideningSpec(request.text, request.source, request.name)
@@ -127,14 +129,14 @@ def family_of(
 def _smallest_loop(
     spec: WideningSpec, request: WidthRequest, others: Competitors, budget: Budget
 ) -> supervisor.Outcome[Checked]:
-    """The outcome of the search, or the loop in the compiler's clauses if that has fewer."""
+    """Return the outcome of the search for a loop, with the compiler's loop instead if that is smaller."""
     compiled = None
     with suppress(OutOfTime):
         share = budget.within(_COMPILERS_SHARE * budget.remaining)
         compiled = _loop_of_gadgets(spec, request, others, share)
     outcome = supervisor.run(jobs.any_width, request, budget)
     found = filter(None, [outcome.latest, compiled])
-    best = min(found, key=lambda own: own.routine.size(_SHOWN_WIDTH), default=None)
+    best = min(found, key=lambda checked: checked.routine.size(_SHOWN_WIDTH), default=None)
     is_refusal = best is not None and isinstance(outcome.failure, NothingRepeats)
     return replace(outcome, latest=best, failure=None if is_refusal else outcome.failure)
 
@@ -142,6 +144,8 @@ def _smallest_loop(
 def _loop_of_gadgets(
     spec: WideningSpec, request: WidthRequest, others: Competitors, budget: Budget
 ) -> Checked | None:
+    """Return the loop in the compiler's clauses, made without slices, if they repeat from bit to bit."""
+
     @cache
     def encoding_at(width: int) -> Section | None:
         found = others.compile(spec, request._replace(loose=False), width, "never", budget)
@@ -166,7 +170,7 @@ def _family(request: WidthRequest, outcome: supervisor.Outcome[Checked], found: 
 
 
 def _with_own_widths(family: Family, spec: WideningSpec, others: Competitors, budget: Budget) -> Family:
-    """A width gets clauses of its own where the compiler, or at a small width a search, finds fewer."""
+    """Give a width clauses of its own where the compiler, or at a small width a search, finds fewer."""
     request, routine = family._request, family._routine
     small = (n for n in range(routine.least, _SHOWN_WIDTH) if routine.variables(n) <= _FEW_VARIABLES)
     try:
@@ -178,9 +182,9 @@ def _with_own_widths(family: Family, spec: WideningSpec, others: Competitors, bu
                 continue
             budget.phase(f"trying other auxiliaries for {request.name} = {width}")
             seconds = min(_SEARCH_SECONDS, max(budget.remaining, _LEAST_SECONDS))
-            rival = others.search(Constraint(*spec.parsed(width)), seconds, _SEARCH_PATIENCE)
-            family = _with_searched(family, width, rival) if rival.size < family.size(width) else family
-            if rival.interrupted:
+            searched = others.search(Constraint(*spec.parsed(width)), seconds, _SEARCH_PATIENCE)
+            family = _with_searched(family, width, searched) if searched.size < family.size(width) else family
+            if searched.interrupted:
                 raise KeyboardInterrupt
     except (OutOfTime, LimitError):
         return replace(family, notes=(*family.notes, "More time may find fewer clauses for small widths."))
@@ -189,17 +193,18 @@ def _with_own_widths(family: Family, spec: WideningSpec, others: Competitors, bu
     return family
 
 
-def _with_searched(family: Family, width: int, rival: Encoding) -> Family:
+def _with_searched(family: Family, width: int, searched: Encoding) -> Family:
+    """Return `family` with the encoding `searched` at `width`, or for `_SHOWN_WIDTH` with a warning."""
     if width == _SHOWN_WIDTH:
         alone = f"for {family._request.name} = {width} alone, {option('aux', 'auto')} finds"
-        cause = f"{alone} {counted(rival.size, 'clause')}, which no loop that optic found gives"
+        cause = f"{alone} {counted(searched.size, 'clause')}, which no loop that optic found gives"
         return replace(family, notes=(*family.notes, warning(cause)))
-    clauses = section_of(rival.clauses, rival.variables, rival.auxiliary.values())
-    return _with_own(family, width, OneWidth(clauses, rival.loose))
+    clauses = section_of(searched.clauses, searched.variables, searched.auxiliary.values())
+    return _with_own(family, width, OneWidth(clauses, searched.loose))
 
 
 def _with_own(family: Family, width: int, found: OneWidth) -> Family:
-    """The family with these clauses at this width, if they are fewer than it has."""
+    """Return `family` with the clauses `found` at `width`, if they are fewer than it has there."""
     if len(found.clauses.clauses) >= family.size(width):
         return family
     routine = family._routine._replace(own={**family._routine.own, width: found.clauses})

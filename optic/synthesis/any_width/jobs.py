@@ -8,7 +8,7 @@ from optic.synthesis.requests import WidthRequest
 
 
 def any_width(request: WidthRequest, budget: Budget) -> Iterator[Checked]:
-    """Ever smaller functions that encode a spec at every width."""
+    """Yield ever smaller routines that encode a spec at every width."""
     from optic.synthesis.any_width.loop_search import routines
 
     return routines(request, budget)

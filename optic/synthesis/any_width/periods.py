@@ -1,7 +1,9 @@
-"""The loop in the sliced encodings of many widths.
+"""Finds the loop in the sliced encodings of many widths.
 
-Each width's encoding is a list of slices, lowest bits first. They have a period if a wider one is the
-narrower one with some slices put in, the same ones each time, and with the rest moved up.
+Each width's encoding is a list of slices, lowest bits first. The encodings have a period, or **step**, if the
+one that is a step wider is always the narrower one with the same slices inserted, and with the slices after
+those shifted up. The inserted slices are the loop's body. The clauses before and after the loop may depend on
+the width's remainder by the step.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,22 +12,25 @@ from optic.formats.code.routines import AUXILIARY, LoopEnds, Parameter, Routine,
 
 Slices = Sequence[Section]
 _LONGEST_STEP = 16
-_SIGHTINGS = 3
-"""Widths of each remainder that must fit the loop. Any two can be made to."""
+_FEWEST_WIDTHS = 3
+"""How many widths of each remainder must fit the loop. Any two can be made to fit."""
 
 
 def looped(by_width: Mapping[int, Slices], parameters: Sequence[Parameter]) -> Routine | None:
-    """One with the shortest step that gives exactly these. The widths have no gap."""
-    for step in range(1, min(_LONGEST_STEP, len(by_width) // _SIGHTINGS) + 1):
-        ways: list[dict[Section, LoopEnds]] = []
+    """Return a routine with the shortest step that gives exactly the slices `by_width`, or None.
+
+    The widths must be consecutive.
+    """
+    for step in range(1, min(_LONGEST_STEP, len(by_width) // _FEWEST_WIDTHS) + 1):
+        by_remainder: list[dict[Section, LoopEnds]] = []
         for remainder in range(step):
-            own = {width: slices for width, slices in by_width.items() if width % step == remainder}
-            ways.append(dict(_loops(own, step, parameters)))
-            if not ways[-1]:
+            of_remainder = {width: slices for width, slices in by_width.items() if width % step == remainder}
+            by_remainder.append(dict(_loops(of_remainder, step, parameters)))
+            if not by_remainder[-1]:
                 break
-        if shared := [loop for loop in ways[0] if all(loop in own for own in ways)]:
-            loop = min(shared, key=lambda loop: sum(own[loop].least for own in ways))
-            ends = [own[loop] for own in ways]
+        if shared := [loop for loop in by_remainder[0] if all(loop in fitting for fitting in by_remainder)]:
+            loop = min(shared, key=lambda loop: sum(fitting[loop].least for fitting in by_remainder))
+            ends = [fitting[loop] for fitting in by_remainder]
             below = (width for width in by_width if width < ends[width % step].least)
             return Routine(
                 parameters,
@@ -40,7 +45,7 @@ def looped(by_width: Mapping[int, Slices], parameters: Sequence[Parameter]) -> R
 def _loops(
     by_width: Mapping[int, Slices], step: int, parameters: Sequence[Parameter]
 ) -> Iterator[tuple[Section, LoopEnds]]:
-    """For the widths of one remainder: each loop that fits, with ever lower least widths."""
+    """Yield each loop body that fits the widths of one remainder, with ends for ever lower least widths."""
     widths = sorted(by_width, reverse=True)
     fitting = {
         loop: None
@@ -55,14 +60,17 @@ def _loops(
                     found[loop] = ends
         if not found:
             return
-        if seen >= _SIGHTINGS:
+        if seen >= _FEWEST_WIDTHS:
             yield from found.items()
 
 
 def _insertions(
     narrow: Slices, wide: Slices, width: int, step: int, parameters: Sequence[Parameter]
 ) -> Iterator[tuple[Section, LoopEnds]]:
-    """Each way in which the wide encoding is the narrow one, of this width, with slices put in."""
+    """Yield a loop body and its ends for each way to get `wide` by inserting slices into `narrow`.
+
+    `narrow` is the encoding at `width`, and `wide` the encoding at `width + step`.
+    """
     more = len(wide) - len(narrow)
     if more < 0:
         return
@@ -71,8 +79,11 @@ def _insertions(
         cut -= 1
     while cut <= len(narrow) and narrow[:cut] == wide[:cut]:
         loop = Section.joined(wide[cut : cut + more])
-        visible = (own for clause in loop.clauses for own in clause if own.parameter != AUXILIARY)
-        start = min((own.offset for own in visible if parameters[own.parameter].extra is not None), default=0)
+        visible = (literal for clause in loop.clauses for literal in clause if literal.parameter != AUXILIARY)
+        start = min(
+            (literal.offset for literal in visible if parameters[literal.parameter].extra is not None),
+            default=0,
+        )
         last = Section.joined(narrow[cut:]).shifted(-width, parameters)
         yield loop.shifted(-start, parameters), LoopEnds(width, Section.joined(narrow[:cut]), start, last)
         cut += 1

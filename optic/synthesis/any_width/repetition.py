@@ -1,8 +1,8 @@
-"""The loop in encodings whose clauses for each bit are those for the bit before, moved up by one place.
+"""Finds the loop in encodings whose clauses for each bit are those for the bit before, moved up one place.
 
 Rotations, shifts and bitwise operations have such encodings. Clauses that share an auxiliary variable form a
 **group**. The groups that recur at most places of one wide encoding become the loop, and the others come
-before or after it. Nothing here trusts that guess: the function is compared with the encoding at each width.
+before or after it. Nothing here trusts that guess: the routine is compared with the encoding at each width.
 """
 
 from collections import Counter
@@ -23,15 +23,16 @@ from optic.formats.code.routines import (
 _PATTERN = 131
 """The width from which the loop is read. It tells a rotation by up to 65 places from the opposite one."""
 _ALWAYS_COMPARED = 32
+"""The routine is compared with the encoding at every width up to this one, at least."""
 _FAR = (64, _PATTERN)
 _MOST_AUXILIARIES = 12
-"""A group with more is a chain through all bits, such as an adder's carries."""
+"""A group with more auxiliaries is a chain through all bits, such as an adder's carries."""
 
 
 def repeating(
     encoding_at: Callable[[int], Section | None], parameters: Sequence[Parameter], least: int
 ) -> Checked | None:
-    """A function with the clauses of `encoding_at` at each width that it lists, if the groups repeat.
+    """Return a routine with the clauses of `encoding_at` at each checked width, if the groups repeat.
 
     `encoding_at` gives None for a width at which it has no encoding.
     """
@@ -43,41 +44,41 @@ def repeating(
     if routine is None:
         return None
     (ends,) = routine.ends
-    offsets = (own.offset for section in routine.sections for own in _growing(section, parameters))
+    offsets = (literal.offset for section in routine.sections for literal in _growing(section, parameters))
     reach = ends.least + max(map(abs, offsets), default=0)
     narrow = range(least, max(_ALWAYS_COMPARED, reach + 1) + 1)
-    widths, own = sorted({*narrow, *_FAR}), dict[int, Section]()
+    widths, exceptions = sorted({*narrow, *_FAR}), dict[int, Section]()
     for width in reversed(widths):
         if (whole := encoding_at(width)) is None:
             return None
         if width < ends.least or Counter(_groups(routine.at(width))) != Counter(_groups(whole)):
             if width >= narrow[-1] and width > _ALWAYS_COMPARED:
                 return None
-            own[width] = whole
-    return Checked(routine._replace(own=own), widths, loose=False)
+            exceptions[width] = whole
+    return Checked(routine._replace(own=exceptions), widths, loose=False)
 
 
 def _guessed(wide: Section, parameters: Sequence[Parameter], least: int) -> Routine | None:
-    """The function that gives this encoding at the width of the pattern."""
+    """Return a routine meant to give `wide`, the encoding at the width `_PATTERN`, if some group recurs."""
     groups, places = Counter(_groups(wide)), dict[Section, set[int]]()
     for group in groups:
         if shapes := list(_shapes(group, parameters)):
             shape, place = min(shapes)
             places.setdefault(shape, set()).add(place)
-    runs = {shape: _longest_run(own) for shape, own in places.items()}
+    runs = {shape: _longest_run(found) for shape, found in places.items()}
     runs = {shape: run for shape, run in runs.items() if len(run) > _PATTERN // 2}
     if not runs:
         return None
     rounds = min(_PATTERN, *map(len, runs.values()))
     loop = [_signed(shape.shifted(run.start, parameters), parameters) for shape, run in runs.items()]
     groups -= Counter(
-        _tidy(_wrapped(group.shifted(origin, parameters), parameters))
+        _canonical(_wrapped(group.shifted(origin, parameters), parameters))
         for group in loop
         for origin in range(rounds)
     )
     first, last = list[Section](), list[Section]()
     for group in groups.elements():
-        is_high = [own.offset > _PATTERN // 2 for own in _growing(group, parameters)]
+        is_high = [literal.offset > _PATTERN // 2 for literal in _growing(group, parameters)]
         if is_high and all(is_high):
             last.append(group.shifted(-_PATTERN, parameters))
         else:
@@ -89,45 +90,51 @@ def _guessed(wide: Section, parameters: Sequence[Parameter], least: int) -> Rout
 def _with_rotations(routine: Routine) -> Routine:
     """Mark the words whose indices pass an end, and so must be taken modulo the word's length."""
     wrapping = {
-        own.parameter
-        for own in _growing(routine.at(_PATTERN), routine.parameters)
-        if not 0 <= own.offset < routine.parameters[own.parameter].length(_PATTERN)
+        literal.parameter
+        for literal in _growing(routine.at(_PATTERN), routine.parameters)
+        if not 0 <= literal.offset < routine.parameters[literal.parameter].length(_PATTERN)
     }
     return routine.rotated(dict.fromkeys(wrapping, Rotation()))
 
 
 def _groups(whole: Section) -> list[Section]:
-    """The groups of an encoding, each in a form that does not depend on the order of its clauses."""
+    """Return the groups of the encoding `whole`, each in a form that ignores the order of its clauses."""
     joined, clauses = Groups(), dict[object, list[tuple[Reference, ...]]]()
-    auxiliaries = [[own.offset for own in clause if own.parameter == AUXILIARY] for clause in whole.clauses]
-    for own in filter(None, auxiliaries):
-        joined.join(own)
-    for clause, own in zip(whole.clauses, auxiliaries, strict=True):
-        clauses.setdefault(joined.leader(own[0]) if own else clause, []).append(clause)
-    return [_tidy(Section(0, tuple(own))) for own in clauses.values()]
+    auxiliaries = [
+        [literal.offset for literal in clause if literal.parameter == AUXILIARY] for clause in whole.clauses
+    ]
+    for offsets in filter(None, auxiliaries):
+        joined.join(offsets)
+    for clause, offsets in zip(whole.clauses, auxiliaries, strict=True):
+        clauses.setdefault(joined.leader(offsets[0]) if offsets else clause, []).append(clause)
+    return [_canonical(Section(0, tuple(group))) for group in clauses.values()]
 
 
-def _tidy(group: Section) -> Section:
-    """The group with its auxiliaries numbered from 0, and its literals and clauses sorted."""
-    used = sorted({own.offset for clause in group.clauses for own in clause if own.parameter == AUXILIARY})
-    numbered = group.moved(lambda own: used.index(own.offset) if own.parameter == AUXILIARY else own.offset)
+def _canonical(group: Section) -> Section:
+    """Return `group` with its auxiliaries numbered from 0, and its literals and clauses sorted."""
+    used = sorted(
+        {literal.offset for clause in group.clauses for literal in clause if literal.parameter == AUXILIARY}
+    )
+    numbered = group.moved(
+        lambda literal: used.index(literal.offset) if literal.parameter == AUXILIARY else literal.offset
+    )
     return Section(len(used), tuple(sorted(tuple(sorted(clause)) for clause in numbered.clauses)))
 
 
 def _growing(section: Section, parameters: Sequence[Parameter]) -> Iterator[Reference]:
-    """Its literals of words that grow with the width."""
-    literals = (own for clause in section.clauses for own in clause if own.parameter != AUXILIARY)
-    return (own for own in literals if parameters[own.parameter].extra is not None)
+    """Return the literals of `section` that belong to growing words."""
+    literals = (literal for clause in section.clauses for literal in clause if literal.parameter != AUXILIARY)
+    return (literal for literal in literals if parameters[literal.parameter].extra is not None)
 
 
 def _shapes(group: Section, parameters: Sequence[Parameter]) -> Iterator[tuple[Section, int]]:
-    """For each place at which the group has a bit: the group as seen from there, and that place."""
-    for place in {own.offset for own in _growing(group, parameters)}:
-        yield _tidy(_signed(group.shifted(-place, parameters), parameters)), place
+    """Yield, for each place at which `group` has a bit, the group relative to that place, and the place."""
+    for place in {literal.offset for literal in _growing(group, parameters)}:
+        yield _canonical(_signed(group.shifted(-place, parameters), parameters)), place
 
 
 def _longest_run(places: Iterable[int]) -> range:
-    """The most places that follow each other. A run that goes on past the top starts below 0."""
+    """Return the longest run of consecutive `places`. A run that wraps around the top starts below 0."""
     given = set(places)
     if len(given) < _PATTERN and {0, _PATTERN - 1} <= given:
         gap = min(set(range(_PATTERN)) - given)
@@ -143,16 +150,16 @@ def _longest_run(places: Iterable[int]) -> range:
 
 
 def _wrapped(group: Section, parameters: Sequence[Parameter], lowest: int = 0) -> Section:
-    """With each offset in a growing word taken modulo the word's length, to `lowest` or above."""
+    """Return `group` with each offset in a growing word reduced modulo its length, to `lowest` or above."""
 
-    def offset_of(own: Reference) -> int:
-        if own.parameter == AUXILIARY or parameters[own.parameter].extra is None:
-            return own.offset
-        return (own.offset - lowest) % parameters[own.parameter].length(_PATTERN) + lowest
+    def offset_of(literal: Reference) -> int:
+        if literal.parameter == AUXILIARY or parameters[literal.parameter].extra is None:
+            return literal.offset
+        return (literal.offset - lowest) % parameters[literal.parameter].length(_PATTERN) + lowest
 
     return group.moved(offset_of)
 
 
 def _signed(group: Section, parameters: Sequence[Parameter]) -> Section:
-    """With each offset as near to 0 as it can be, where -1 is the highest bit."""
+    """Return `group` with each offset as near to 0 as it can be, where -1 is the highest bit."""
     return _wrapped(group, parameters, -(_PATTERN // 2))

@@ -1,7 +1,8 @@
 """Finds the words that a spec rotates, shifts or reverses before it combines them with others.
 
-In `rotl(a, 8) + b`, the bit i of b meets the bit i - 8 of a. Read from there, a is an operand like any other,
-and the BDD is as narrow as an adder's. These are only guesses, which are judged by their BDDs.
+In `rotl(a, 8) + b`, the bit i of b meets the bit i - 8 of a. With its bits renamed accordingly, a is an
+operand like any other, and the BDD is as narrow as an adder's. Each gate votes for the rotation that lines up
+the bits that meet in it. The results are only guesses, which the caller judges by their BDDs.
 """
 
 from collections import Counter
@@ -14,7 +15,7 @@ from optic.base.parsed import ParsedConstraint
 from optic.formats.code.routines import Parameter, Rotation, parameters_of, places
 
 _MOST_BITS = 6
-"""A gate that is equally near to more bits reads whole words, and tells nothing of their alignment."""
+"""A gate at which more bits than this meet reads whole words, and tells nothing of their alignment."""
 
 Bit = tuple[int, int]
 """The position of a word among the parameters, and a place in that word."""
@@ -23,8 +24,11 @@ Bit = tuple[int, int]
 def candidates(
     parsed: ParsedConstraint, parameters: Sequence[Parameter], width: int
 ) -> list[dict[int, Rotation]]:
-    """For each growing word, how to read the others so that they line up with it."""
-    words = [at for at, own in enumerate(parameters) if own.extra is not None]
+    """Return, for each growing word, the rotations of the others that line them up with it.
+
+    Each guess maps the positions of words to their rotations. Empty and repeated guesses are left out.
+    """
+    words = [at for at, parameter in enumerate(parameters) if parameter.extra is not None]
     votes = Counter[tuple[int, int, Rotation]]()
     for bits in _meetings(parsed, words):
         for (word, place), (other, its_place) in permutations(bits, 2):
@@ -34,19 +38,22 @@ def candidates(
                 votes[word, other, Rotation(_nearest(turn, length), is_reversed)] += 1
     usual = [key for key, count in votes.most_common() if count > width // 2]
     found = (_aligned_with(word, usual) for word in words)
-    distinct = {tuple(sorted(own.items())): own for own in found if own}
+    distinct = {tuple(sorted(guess.items())): guess for guess in found if guess}
     return list(distinct.values())
 
 
 def _nearest(turn: int, length: int) -> int:
-    """The same rotation, by at most half of the length in either direction."""
+    """Return the rotation equivalent to `turn` that moves by at most half of `length` in either direction."""
     return (turn + length // 2) % length - length // 2
 
 
 def _aligned_with(first: int, usual: Sequence[tuple[int, int, Rotation]]) -> dict[int, Rotation]:
-    """Follow the commonest meetings from one word to the others. Those that need no rotation are left out."""
+    """Return the rotations that line up other words with the word `first`, following the commonest votes.
+
+    Words that need no rotation are left out.
+    """
     found = {first: Rotation()}
-    while step := next((own for own in usual if own[0] in found and own[1] not in found), None):
+    while step := next((vote for vote in usual if vote[0] in found and vote[1] not in found), None):
         word, other, (turn, is_reversed) = step
         before = found[word]
         found[other] = Rotation(
@@ -56,7 +63,10 @@ def _aligned_with(first: int, usual: Sequence[tuple[int, int, Rotation]]) -> dic
 
 
 def _meetings(parsed: ParsedConstraint, words: Sequence[int]) -> Iterator[set[Bit]]:
-    """For each gate, the bits that are nearest to its inputs. In a sum, the bits of one weight meet."""
+    """Yield, for each gate, the bits that meet in it: those of growing words nearest to its inputs.
+
+    In a weighted sum, only the bits of one weight meet.
+    """
     circuit = parsed.circuit
     place: Mapping[int, Bit] = places(parameters_of(parsed.variables), parsed.variables)
     nearest: dict[int, tuple[int, set[Bit]]] = {}

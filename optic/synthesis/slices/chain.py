@@ -1,4 +1,7 @@
-"""A BDD as a chain of levels, each of which takes the states above it to the states below it."""
+"""A BDD as a chain of levels, each of which maps the states above it to the states below it.
+
+A chain is a quasi-reduced BDD: no edge skips a level. The states of each cut are numbered from 0.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -9,13 +12,13 @@ from optic.base.errors import TooLarge
 from optic.logic.bdd import Function
 
 DEAD = -1
-"""In place of a state: no model goes on from here."""
+"""Stands in place of a state for the false terminal: no model takes this edge."""
 Branch: TypeAlias = tuple[int, ...]
-"""The state below, for each state above."""
+"""For one value of a level's literal, the state below that each state above leads to."""
 
 
 class Level(NamedTuple):
-    """Where each state goes when the literal is false, and when it is true."""
+    """One level of a chain: where each state goes if `literal` is false (`low`) or true (`high`)."""
 
     literal: int
     low: Branch
@@ -23,28 +26,32 @@ class Level(NamedTuple):
 
 
 Chain: TypeAlias = tuple[Level, ...]
-"""It begins and ends with one state. Every state lies on a path between them, and no two are equivalent."""
+"""The levels of a BDD, top first. The first and the last cut have one state each. Every state lies on a path
+between those two, and no two states of a cut are equivalent."""
 
 
 def widths(chain: Chain) -> list[int]:
-    """The number of states at each cut, the first and the last included."""
+    """Return the number of states at each cut, the first and the last included."""
     return [*(len(level.low) for level in chain), 1]
 
 
 def nodes(chain: Chain) -> int:
-    """The states of all cuts together, which an encoding's size roughly follows."""
+    """Return the number of states above all levels together. An encoding's size roughly follows it."""
     return sum(len(level.low) for level in chain)
 
 
 def settled(function: Function) -> Function | None:
-    """With the don't-cares settled whichever way gives the smaller BDD, but not to a constant."""
+    """Return `function` with its don't-cares all false or all true, whichever gives the smaller BDD.
+
+    A way that gives a constant is not taken. The result is None if both ways do.
+    """
     constants = (function.diagrams.true, function.diagrams.false)
     ways = [node for node in (function.required, function.allowed) if node not in constants]
     return Function.exact(function.diagrams, min(ways, key=len)) if ways else None
 
 
 def of(function: Function) -> Chain:
-    """The chain of a satisfiable function, in its BDD's order."""
+    """Return the chain of a satisfiable function, in the variable order of its BDD."""
     diagrams, levels, total = function.diagrams, [], 0
     states = [function.required]
     for variable in function.variables:
@@ -65,7 +72,7 @@ def of(function: Function) -> Chain:
 
 
 def normalised(chain: Chain) -> Chain:
-    """States are numbered as they first appear, so that equal stretches get equal levels.
+    """Return `chain` with its states numbered as they first appear, so that equal stretches get equal levels.
 
     A literal is negated where that makes the states count up, as they must for an order code.
     """
@@ -84,14 +91,16 @@ def normalised(chain: Chain) -> Chain:
 
 
 def _counts_up(targets: Sequence[int]) -> bool:
+    """Whether `targets` never fall, apart from dead ones at either end."""
     live = [position for position, state in enumerate(targets) if state != DEAD]
     return all(a <= b for a, b in pairwise(targets[live[0] : live[-1] + 1]))
 
 
 def weakest_first(chain: Chain) -> Chain:
-    """States with most models first, and each literal such that making it true does not gain models.
+    """Return `chain` with the states of each cut sorted so that those with the most models come first.
 
-    In a monotone constraint, each state then tends to imply those before it.
+    Each literal gets the sign with which making it true does not gain models. In a monotone constraint, each
+    state then tends to imply the states before it.
     """
     levels, below, number = [], [1], {DEAD: DEAD, 0: 0}
     for literal, low, high in reversed(chain):
@@ -108,7 +117,7 @@ def weakest_first(chain: Chain) -> Chain:
 
 
 def segments(chain: Chain) -> Iterator[Chain]:
-    """The stretches between cuts of one state. They are independent constraints."""
+    """Yield the stretches between the cuts that have one state. They are independent components."""
     start = 0
     for end, width in enumerate(widths(chain)):
         if width == 1 and end > start:

@@ -1,7 +1,10 @@
-"""The exact checks that a sliced encoding passes, at any width.
+"""The exact checks that a sliced encoding must pass, at any width.
 
-Together they say: the tables make the constraint's BDD, each table is closed, and each table's clauses
-have its models and its propagation. Pieces from `exact` have passed the lazy loop's own check of that.
+Together they show three things: the slices' tables compose to the constraint's BDD, each table is closed, and
+each gadget has the models of its table and propagates as claimed. For a gadget from `exact.py`, the implicit
+hitting set loop has already checked the last of these.
+
+A set of a table's rows is an integer with a bit for each row, so a check treats all rows at once.
 """
 
 from collections.abc import Iterable, Sequence
@@ -23,34 +26,38 @@ from optic.synthesis.slices.codes import ONEHOT
 from optic.synthesis.slices.tables import Slice, extended
 
 Stretch: TypeAlias = tuple[Sequence[int], Sequence[int]]
-"""Some visible literals, and the rows of a table that reads a state and then those."""
+"""Consecutive levels of a chain: their visible literals, and the rows of a table that reads a state and then
+those literals."""
 _AT_LEAST, _AT_MOST = 1, -1
-"""The signs of an order code's literals that say so."""
+"""The signs of the order literals that give a lower bound and an upper bound on the state."""
 
 
 def require(holds: bool, what: str) -> None:
-    """Withhold the result unless this holds."""
+    """Raise `InternalError`, and so withhold the result, unless `holds`. `what` names the fault."""
     if not holds:
         raise InternalError(f"a sliced encoding failed its check: {what}")
 
 
 def stretches(chain: Chain) -> list[Stretch]:
-    """One for each level."""
+    """Return one stretch for each level of `chain`."""
     return [([level.literal], extended(range(len(level.low)), level)) for level in chain]
 
 
-def make(function: Function, chain: Sequence[Stretch]) -> None:
-    """The stretches must come to the function. They are joined from the end that is lower in its BDD."""
+def equals_function(function: Function, chain: Sequence[Stretch]) -> None:
+    """Require that the stretches of `chain` compose to `function`.
+
+    They are joined from whichever end of the chain is lower in the function's BDD.
+    """
     place = {variable: i for i, variable in enumerate(function.diagrams.order)}
     places = [place[abs(literals[0])] for literals, _ in chain]
     half = len(places) // 2
     rises = sum(places[:half]) <= sum(places[len(places) - half :])
-    made = (made_from_the_end if rises else _made_from_the_start)(function.diagrams, chain)
-    require(made == function.required, "its slices do not make the constraint")
+    composed = (bdd_from_the_end if rises else _bdd_from_the_start)(function.diagrams, chain)
+    require(composed == function.required, "its slices do not make the constraint")
 
 
-def made_from_the_end(diagrams: Diagrams, chain: Sequence[Stretch]) -> Node:
-    """The BDD of the stretches. It is quick if they are in about the order of the diagrams."""
+def bdd_from_the_end(diagrams: Diagrams, chain: Sequence[Stretch]) -> Node:
+    """Return the BDD of the stretches, last one first. That is quick in about the order of `diagrams`."""
     below = [diagrams.true]
     for literals, rows in reversed(chain):
         below = [diagrams.false if target == DEAD else below[target] for target in rows]
@@ -60,7 +67,8 @@ def made_from_the_end(diagrams: Diagrams, chain: Sequence[Stretch]) -> Node:
     return below[0]
 
 
-def _made_from_the_start(diagrams: Diagrams, chain: Sequence[Stretch]) -> Node:
+def _bdd_from_the_start(diagrams: Diagrams, chain: Sequence[Stretch]) -> Node:
+    """Return the BDD of the stretches, first one first. That is quick in about the reverse order."""
     reached = [diagrams.true]
     for literals, rows in chain:
         for literal in literals:
@@ -74,7 +82,10 @@ def _made_from_the_start(diagrams: Diagrams, chain: Sequence[Stretch]) -> Node:
 
 
 def _row_sets(table: Slice, gadget: Gadget) -> dict[int, int]:
-    """The rows in which each literal is true. Helpers follow their definitions; dead rows have no output."""
+    """Return, for each literal, the set of the rows in which it is true.
+
+    The gadget's auxiliaries follow their definitions. In a dead row, every variable of the output is false.
+    """
     true: dict[int, int] = {}
     for port, code in enumerate((*table.inputs, table.output)):
         by_state = [0] * code.states
@@ -92,6 +103,7 @@ def _row_sets(table: Slice, gadget: Gadget) -> dict[int, int]:
 
 
 def _in_any(cubes: Iterable[Clause], true: dict[int, int]) -> int:
+    """Return the set of the rows in which one of `cubes` is true."""
     return reduce(or_, (reduce(lambda rows, literal: rows & true[literal], cube, -1) for cube in cubes), 0)
 
 
@@ -100,7 +112,7 @@ def _live_rows(table: Slice) -> int:
 
 
 def keeps_the_models(table: Slice, gadget: Gadget) -> None:
-    """Every row must satisfy the clauses, and the definitions must be true of it."""
+    """Require that every row of `table` that is not dead satisfies the gadget's clauses and definitions."""
     true, live = _row_sets(table, gadget), _live_rows(table)
     require(not live & _in_any(map(negated, gadget.clauses), true), "a slice loses a model")
     wrong = (true[variable] ^ _in_any(cubes, true) for variable, cubes in gadget.definitions or ())
@@ -108,10 +120,12 @@ def keeps_the_models(table: Slice, gadget: Gadget) -> None:
 
 
 def flow(table: Slice, gadget: Gadget, loose: bool, budget: Budget) -> None:
-    """Any literal that an edge lacks must stop it, and a literal whose edges are all stopped must be false.
+    """Check the propagation of a gadget from `direct.flow`.
 
-    At a fixpoint, each literal that is left then has an edge that is left, which is `pc`. A `loose` piece
-    need do so only for the states and the visible variable, and may leave other states true.
+    The negation of a literal that all rows of an edge have must make that edge false, and a literal whose
+    edges are all false must become false. At a fixpoint, each literal that is not false then has an edge that
+    is not false, which is `pc`. A `loose` gadget need do this only for the states and the visible variable,
+    and may leave other states true.
     """
     keeps_the_models(table, gadget)
     true, live, edges = _row_sets(table, gadget), _live_rows(table), direct.edges(table)
@@ -137,7 +151,7 @@ def flow(table: Slice, gadget: Gadget, loose: bool, budget: Budget) -> None:
 
 
 def _edges_having(literals: Sequence[int], true: dict[int, int], edge_rows: Sequence[int]) -> list[int]:
-    """For each edge, the set of the positions of the literals that are true in one of its rows."""
+    """Return, for each edge, the set of the positions of the `literals` that are true in one of its rows."""
     count = max(edge_rows).bit_length()
     digits = [f"{true[literal] & (1 << count) - 1:0{count}b}" for literal in reversed(literals)]
     by_row = [int("".join(column), 2) for column in zip(*digits, strict=True)][::-1]
@@ -151,15 +165,15 @@ def _edges_support(
     literals: Sequence[int],
     budget: Budget,
 ) -> bool:
-    """Whether stopping all the edges of a literal makes it false, and stopping all edges is a conflict."""
+    """Whether falsifying all edges of a literal makes it false, and falsifying every edge is a conflict."""
     variables = variables_of([*clauses, literals, *taken])
     true, goals = occurrences([], variables), occurrences([[-literal] for literal in literals], variables)
     every_edge = 1 << len(literals)  # One more probe, which has no goal but a conflict.
     probes = 2 * every_edge - 1
-    for own, its_literals in zip(taken, having, strict=True):
-        if own:
-            true[-own[0]] |= its_literals | every_edge
-        else:  # This edge cannot be stopped.
+    for edge, its_literals in zip(taken, having, strict=True):
+        if edge:
+            true[-edge[0]] |= its_literals | every_edge
+        else:  # This edge has no literal, so it cannot be made false.
             probes &= ~(its_literals | every_edge)
     return not propagate(clauses, true, probes, budget, goals)
 
@@ -171,15 +185,15 @@ def _literals_stop(
     literals: Sequence[int],
     budget: Budget,
 ) -> bool:
-    """Whether each literal propagates the negation of each edge that lacks it, or a conflict."""
+    """Whether each literal propagates a conflict, or the negation of each edge in whose rows it is false."""
     true = occurrences([[literal] for literal in literals], variables_of([*clauses, literals, *taken]))
     consistent = propagate(clauses, true, (1 << len(literals)) - 1, budget)
-    stopped = (true[-own[0]] if own else 0 for own in taken)
+    stopped = (true[-edge[0]] if edge else 0 for edge in taken)
     return not any(consistent & ~has & ~stops for has, stops in zip(having, stopped, strict=True))
 
 
 def decides(table: Slice, gadget: Gadget, budget: Budget) -> None:
-    """For quality `min`: the inputs of each row must propagate its output, or a conflict if it is dead."""
+    """Check a gadget at `min`: each row's inputs must propagate its output, or a conflict if dead."""
     keeps_the_models(table, gadget)
     expected, inputs = _row_sets(table, gadget), table.offsets[-2]
     every, live = (1 << len(table.rows)) - 1, _live_rows(table)
@@ -192,10 +206,12 @@ def decides(table: Slice, gadget: Gadget, budget: Budget) -> None:
 
 
 def thresholds(table: Slice, heights: Sequence[int], gadget: Gadget, loose: bool, budget: Budget) -> None:
-    """From the lower bounds of each row, one clause must give each lower bound of the output, or a conflict.
+    """Check the propagation of a gadget from `direct.thresholds`.
 
-    Unless the piece is `loose`, the same goes for upper bounds. A clause has one literal of a code at
-    most, so it also propagates backwards. In a staircase, whose bounds all have support, that is `pc`.
+    From the lower bounds that a row puts on the inputs, one clause must give each lower bound on the output,
+    or a conflict. Unless the gadget is `loose`, the same goes for upper bounds. A clause has at most one
+    literal of each code, so it also propagates backwards. In a staircase (see `tables.staircase`) every bound
+    has support, so that is `pc`.
     """
     keeps_the_models(table, gadget)
     true, output, top = _row_sets(table, gadget), table.offsets[-2], table.output.states
@@ -211,7 +227,8 @@ def thresholds(table: Slice, heights: Sequence[int], gadget: Gadget, loose: bool
         all(len({port_of[abs(x)] for x in rule}) == len(rule) for rule in rules), "a rule reads a code twice"
     )
     firing: dict[tuple[int, int], int] = {}
-    """The rows whose bounds of one kind give each head. A head of 0 is a conflict."""
+    """For each kind of bound and each head, the rows whose bounds of that kind make a rule with that head
+    fire. The head is the rule's literal of the output, or 0 for a conflict."""
     for rule in rules:
         body, head = [x for x in rule if abs(x) <= output], [x for x in rule if abs(x) > output]
         for sign in (_AT_LEAST, _AT_MOST):
@@ -219,7 +236,7 @@ def thresholds(table: Slice, heights: Sequence[int], gadget: Gadget, loose: bool
                 key = (sign, head[0] if head else 0)
                 firing[key] = firing.get(key, 0) | _in_any([negated(body)], true)
     by_height = [0] * (top + 2)
-    """The rows of each height, from -1 on."""
+    """The set of the rows of each height, starting with height -1."""
     for row, height in enumerate(heights):
         by_height[height + 1] |= 1 << row
     budget.check()

@@ -1,4 +1,4 @@
-"""Codes: how the states of a cut are spelled in auxiliary variables."""
+"""Codes, which represent the states of a cut in auxiliary variables: order, one-hot, binary and others."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,12 +9,16 @@ from optic.base.clauses import Clause
 
 ORDER, ONEHOT, OTHER = "order", "one-hot", "other"
 _FEW_STATES = 4
-"""Up to here every code that spells sets of states is tried. Each more multiplies the slices to measure."""
+"""Up to this many states, more codes than one-hot and order are tried at `pc`. Each further code multiplies
+the slices to measure."""
 
 
 @dataclass(frozen=True, eq=False)
 class Code:
-    """Each is made once, so two are equal only if they are the same. Its variables count from 1."""
+    """A representation of `states` states in variables that count from 1.
+
+    Each code is made once and cached, so codes are compared by identity.
+    """
 
     kind: str
     states: int
@@ -23,16 +27,16 @@ class Code:
 
     @property
     def bits(self) -> int:
-        """How many variables it has."""
+        """The number of variables of the code."""
         return len(self.sets)
 
     def word(self, state: int) -> list[int]:
-        """The literals that spell a state."""
+        """Return the full valuation of the code's variables that represents `state`."""
         return [variable if state in true else -variable for variable, true in enumerate(self.sets, start=1)]
 
     @cached_property
     def closed_sets(self) -> frozenset[int]:
-        """Those that a partial valuation can leave, each as a mask of states."""
+        """The sets of states that a partial valuation of the code can leave, each as a bit mask."""
         everything = (1 << self.states) - 1
         found = {everything}
         for true in self.sets:
@@ -42,7 +46,7 @@ class Code:
 
     @cached_property
     def validity(self) -> list[Clause]:
-        """Clauses that make the variables spell a state. They are `pc`, except for a long binary code."""
+        """The clauses that admit only the words of states. They are `pc`, except for a long binary code."""
         variables = range(1, self.bits + 1)
         if self.kind == ORDER:
             return [(lower, -higher) for lower, higher in pairwise(variables)]
@@ -55,26 +59,32 @@ class Code:
             return [*pairs, tuple(variables)]
         if sum(map(len, self.sets)) == self.bits:
             return pairs
-        spelled = {tuple(self.word(state)) for state in range(self.states)}
+        valid = {tuple(self.word(state)) for state in range(self.states)}
         words = (
             tuple(v if number >> v - 1 & 1 else -v for v in variables) for number in range(1 << self.bits)
         )
-        return [tuple(-literal for literal in word) for word in words if word not in spelled]
+        return [tuple(-literal for literal in word) for word in words if word not in valid]
 
 
 @cache
 def order(states: int) -> Code:
-    """Variable i says that the state is at least i. One state needs none, and two need a bit."""
+    """Return the order code, whose variable i says that the state is at least i.
+
+    One state needs no variable, and two states need one.
+    """
     return Code(ORDER, states, [range(least, states) for least in range(1, states)])
 
 
 BIT = order(2)
-"""Also the code of a visible variable."""
+"""The code of two states, which is also the code of a visible variable."""
 
 
 @cache
 def onehot(states: int) -> Code:
-    """A variable for each state. It can spell any set of states, as a bit can for two."""
+    """Return the one-hot code, with a variable for each state, or the order code for at most two states.
+
+    In either case, a partial valuation can leave any set of states.
+    """
     return (
         Code(ONEHOT, states, [frozenset([state]) for state in range(states)]) if states > 2 else order(states)
     )
@@ -82,7 +92,7 @@ def onehot(states: int) -> Code:
 
 @cache
 def binary(states: int) -> Code:
-    """The state's number in base 2."""
+    """Return the code that gives the state's number in base 2."""
     if states <= 2:
         return order(states)
     places = range((states - 1).bit_length())
@@ -91,7 +101,7 @@ def binary(states: int) -> Code:
 
 @cache
 def all_for(states: int, minimal: bool) -> tuple[Code, ...]:
-    """The codes worth trying. `minimal` means that only the models matter, and not the propagation."""
+    """Return the codes worth trying. `minimal` means that only the models matter, not the propagation."""
     if states <= 2:
         return (order(states),)
     found = [onehot(states), order(states)]

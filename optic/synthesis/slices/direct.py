@@ -1,7 +1,8 @@
-"""Clauses that are written down, for slices too large for exact synthesis and as a first result.
+"""Direct constructions of a slice's gadget, for a first result and for slices too large to synthesize.
 
 `thresholds` is the step of a counter. `flow` has a variable for each edge of the BDD, as in the path
 encodings of Abío, Gange, Mayer-Eichberger and Stuckey, *On CNF Encodings of Decision Diagrams* (2016).
+`forward` only computes the next state, which is enough at quality `min`.
 """
 
 from collections import Counter
@@ -18,25 +19,31 @@ from optic.synthesis.slices.thresholds import encoded
 
 
 def thresholds(table: Slice, heights: Sequence[int], loose: bool) -> Gadget:
-    """For order codes."""
+    """Return the gadget of a monotone slice between order codes. `thresholds.py` explains `heights`."""
     inputs = [code.states for code in table.inputs]
     rules, order, definitions = encoded(inputs, table.output.states, heights, loose)
     return Gadget([*rules, *order], definitions=definitions)
 
 
 class Edge(NamedTuple):
-    """A way through one level. Each end is the literal of its state, or nothing at a cut of one state."""
+    """An edge of the BDD in one level. Each field holds one literal or none.
+
+    `source` and `target` are the literals of the states at its ends, and are empty at a cut of one state.
+    """
 
     source: Clause
     label: Clause
-    """The literal of the visible variable, or nothing if both values go this way."""
+    """The literal of the visible variable, or nothing if both of its values take this edge."""
     target: Clause
     taken: Clause = ()
-    """A literal that is true just when a model goes this way, or nothing if all do."""
+    """A literal that is true exactly in the models that take this edge, or nothing if all models do."""
 
 
 def edges(table: Slice) -> list[Edge]:
-    """Of a table of one level between one-hot codes. An edge shares a literal wherever it can."""
+    """Return the edges of a slice of one level between one-hot codes.
+
+    An edge gets an auxiliary variable only if no literal of its ends or its label can serve as `taken`.
+    """
     variable, found = table.offsets[2], []
     for state in range(table.inputs[0].states):
         low, high = table.rows[2 * state : 2 * state + 2]
@@ -70,9 +77,10 @@ def _state(table: Slice, port: int, code: Code, state: int) -> Clause:
 
 
 def flow(table: Slice, loose: bool) -> Gadget:
-    """An edge implies its ends and its label, and each of those implies one of its edges.
+    """Return the path encoding of a slice of one level between one-hot codes.
 
-    Unless the piece is `loose`, just one state below is true.
+    An edge implies its ends and its label, and each end or label implies one of its edges. Unless the gadget
+    is `loose`, exactly one state below is true.
     """
     found, variable = edges(table), table.offsets[2]
     clauses = [(*negated(e.taken), literal) for e in found for literal in (*e.source, *e.label, *e.target)]
@@ -81,17 +89,22 @@ def flow(table: Slice, loose: bool) -> Gadget:
         by_end.setdefault((False, edge.source), []).append(edge)
         if edge.target:
             by_end.setdefault((True, edge.target), []).append(edge)
-    supports = [(end, some) for (_, end), some in by_end.items()]
+    supports = [(end, supporting) for (_, end), supporting in by_end.items()]
     for literal in (variable, -variable):
-        some = [edge for edge in found if edge.label != (-literal,)]
-        if len(some) < len(found):
-            supports.append(((literal,), some))
+        supporting = [edge for edge in found if edge.label != (-literal,)]
+        if len(supporting) < len(found):
+            supports.append(((literal,), supporting))
     clauses += [
-        (*negated(end), *(e.taken[0] for e in some)) for end, some in supports if all(e.taken for e in some)
+        (*negated(end), *(e.taken[0] for e in supporting))
+        for end, supporting in supports
+        if all(e.taken for e in supporting)
     ]
-    own = [edge for edge in found if edge.taken and edge.taken[0] > table.variables]
-    definitions = [*_output_definitions(table, found), *((e.taken[0], [e.source + e.label]) for e in own)]
-    auxiliaries = len(own)
+    with_variable = [edge for edge in found if edge.taken and edge.taken[0] > table.variables]
+    definitions = [
+        *_output_definitions(table, found),
+        *((e.taken[0], [e.source + e.label]) for e in with_variable),
+    ]
+    auxiliaries = len(with_variable)
     if table.output.kind == ONEHOT and not loose:
         more, defined = exactly_one(
             table.shifted(2, range(1, table.output.bits + 1)), table.variables + auxiliaries
@@ -101,7 +114,10 @@ def flow(table: Slice, loose: bool) -> Gadget:
 
 
 def forward(table: Slice) -> Gadget:
-    """For quality `min`: the state above and the variable decide each variable below, both ways."""
+    """Return a gadget for quality `min`, for a slice of one level between one-hot codes.
+
+    The state above and the visible variable propagate the value of each variable below, true or false.
+    """
     found, variable = edges(table), table.offsets[2]
     definitions = _output_definitions(table, found)
     clauses = [negated(edge.source + edge.label) + edge.target for edge in found if edge.target]
@@ -119,8 +135,9 @@ def forward(table: Slice) -> Gadget:
 
 
 def _output_definitions(table: Slice, found: Iterable[Edge]) -> list[Dnf]:
+    """Define each variable of the output as the disjunction of the edges that enter its state."""
     cubes: dict[Clause, list[Clause]] = {(v,): [] for v in range(table.offsets[2] + 1, table.variables + 1)}
     for edge in found:
         if edge.target in cubes:
             cubes[edge.target].append(edge.source + edge.label)
-    return [(variable, own) for (variable,), own in cubes.items()]
+    return [(variable, entering) for (variable,), entering in cubes.items()]

@@ -1,4 +1,4 @@
-"""The smallest clauses of a slice, by the lazy loop, and the shortest way to define its output."""
+"""Exact synthesis of a slice's gadget by the implicit hitting set loop, and definitions of its output."""
 
 import math
 import threading
@@ -15,24 +15,26 @@ from optic.synthesis.decomposition.components import Assembly
 from optic.synthesis.slices.tables import Slice
 
 MOST_VARIABLES = 48
-"""Of one slice. Only order codes come near it."""
+"""The most variables that a slice may have to be synthesized. Only order codes come near it."""
 
 
 class Synthesizer:
-    """Works on one slice after another, in one BDD manager."""
+    """Minimizes one slice after another, in one BDD manager."""
 
     def __init__(self, quality: Quality, budget: Budget) -> None:
         self._quality, self._budget = quality, budget.quiet()
         self._diagrams = Diagrams(range(1, MOST_VARIABLES + 1))
-        # RC2 closes these small problems by itself, and loads in a fraction of the time that the others take.
+        # RC2 solves these small problems by itself, and loads in a fraction of the time that the others take.
         self._solver = Solver("rc2", threading.Semaphore(0))
         self.work = 0
-        """So far, in primes. A step of the search counts as two for each variable."""
+        """The work done so far. Each prime counts as one, and each step of the search as two for each
+        variable of its slice."""
 
     def gadget(self, table: Slice, most_primes: int, most_clauses: float, steps: int) -> Gadget | None:
-        """The best that this many steps find, or None if it is known to need more than `most_clauses`.
+        """Return the smallest gadget for `table` that is found within `steps` steps after the first one.
 
-        Raises `TooLarge` if the table has more than `most_primes`.
+        Return None if the lower bound passes `most_clauses`. Raise `TooLarge` if the table has more than
+        `most_primes` primes.
         """
         function = Function.exact(self._diagrams, ~self._diagrams.cnf(list(map(negated, table.models()))))
         with closing(
@@ -50,7 +52,7 @@ class Synthesizer:
         return Gadget(incumbent.clauses, proved=incumbent.bound == len(incumbent.clauses))
 
     def definitions(self, table: Slice) -> list[Dnf]:
-        """Each variable of the output, from the inputs. Rows that are dead may go either way."""
+        """Return an irredundant DNF over the inputs for each output variable. Dead rows are don't-cares."""
         inputs, models, found = table.offsets[-2], table.models(), list[Dnf]()
         for variable in range(inputs + 1, table.variables + 1):
             true, false = (

@@ -1,4 +1,4 @@
-"""The loose encoding of `encoders/nodes.py` for a monotone chain, and its exact check."""
+"""The loose Horn encoding of `encoders/nodes.py` for a monotone chain, and its exact check."""
 
 from collections.abc import Sequence
 
@@ -11,22 +11,29 @@ from optic.synthesis.slices.chain import DEAD, Chain
 from optic.synthesis.slices.layout import Layout
 
 _ROOT = 0
+"""Stands in for the variable of the BDD's root, which is asserted and so has none."""
 
 
 def encoded(chain: Chain, function: Function, to_beat: float) -> Layout | None:
-    """None if some literal of the chain gains models by being true, or if the encoding cannot win."""
+    """Return the checked Horn encoding of `chain`, which must be a chain of `function`.
+
+    Return None if making some literal of the chain true gains models, or if the encoding is expected to have
+    more than `to_beat` clauses.
+    """
     diagrams = _ordered(chain, function)
     forks = _forks(chain, diagrams)
     if forks is None or nodes.least_size(forks, loose=True) > to_beat:
         return None
     gadget = nodes.encoded(forks, len(chain), Role.HOLDS, loose=True)
-    checks.make(function, checks.stretches(chain))
-    checks.make(Function.exact(diagrams, _meaning(gadget.clauses, chain, diagrams)), checks.stretches(chain))
+    checks.equals_function(function, checks.stretches(chain))
+    checks.equals_function(
+        Function.exact(diagrams, _projected_models(gadget.clauses, chain, diagrams)), checks.stretches(chain)
+    )
     return Layout(len(chain) + gadget.auxiliaries, True, [list(map(tuple, gadget.clauses))], [[]])
 
 
 def _ordered(chain: Chain, function: Function) -> Diagrams:
-    """Diagrams in the chain's order."""
+    """Return a BDD manager in the chain's variable order: that of `function` if it fits, or a new one."""
     place = {variable: i for i, variable in enumerate(function.diagrams.order)}
     if [place[abs(level.literal)] for level in chain] == list(range(len(chain))):
         return function.diagrams
@@ -34,6 +41,7 @@ def _ordered(chain: Chain, function: Function) -> Diagrams:
 
 
 def _forks(chain: Chain, diagrams: Diagrams) -> list[Fork] | None:
+    """Return the nodes of the chain's BDD, or None if some node's high child does not imply its low child."""
     below: list[tuple[int, Node]] = [(HOLDS, diagrams.true)]
     forks: list[Fork] = []
     for literal, lows, highs in reversed(chain):
@@ -50,8 +58,12 @@ def _forks(chain: Chain, diagrams: Diagrams) -> list[Fork] | None:
     return forks
 
 
-def _meaning(clauses: Sequence[Sequence[int]], chain: Chain, diagrams: Diagrams) -> Node:
-    """The models of the clauses, read afresh. It checks that each is a step down one path."""
+def _projected_models(clauses: Sequence[Sequence[int]], chain: Chain, diagrams: Diagrams) -> Node:
+    """Return the BDD of the models of `clauses` over the visible variables, from the clauses alone.
+
+    This also checks that each clause is a Horn rule that steps down a path, and that no path reads a variable
+    twice.
+    """
     depth = {-level.literal: i for i, level in enumerate(chain)}
     holds: dict[int, Node] = {}
     reads_from: dict[int, int] = {}

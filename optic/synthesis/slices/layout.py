@@ -1,4 +1,4 @@
-"""A plan as clauses over numbered variables, with the definition of each auxiliary."""
+"""Turns a plan into clauses over numbered variables, with the definition of each auxiliary variable."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,16 +12,17 @@ from optic.synthesis.slices.tables import Slice
 
 @dataclass
 class Layout:
-    """An encoding of a chain over the variables 1 to n. Its auxiliaries follow those."""
+    """An encoding of a chain over the variables 1 to n. Its auxiliary variables are numbered from n + 1."""
 
     variables: int
-    """All of them, the auxiliaries included."""
+    """The number of variables, the auxiliaries included."""
     loose: bool
     slices: list[list[Clause]] = field(default_factory=list)
+    """The clauses of each slice."""
     neighbours: list[list[int]] = field(default_factory=list)
-    """For each slice, those that it shares a cut with."""
+    """For each slice, the positions of the slices that share a cut with it."""
     definitions: list[Dnf] = field(default_factory=list)
-    """In the order of their variables. A loose encoding has none."""
+    """The definition of each auxiliary, in the order of their numbers. A loose encoding has none."""
     proved: int = 0
     """How many of the slices are proved smallest."""
 
@@ -32,7 +33,7 @@ class Layout:
 
 
 def spine(last: Stage) -> list[Stage]:
-    """The stages from the first cut to this one, without what is merged into them."""
+    """Return the stages from the first cut to `last`, without the side branches that are merged into them."""
     stages = []
     while last.above:
         stages.append(last)
@@ -41,7 +42,7 @@ def spine(last: Stage) -> list[Stage]:
 
 
 def tables_of(last: Stage) -> list[Slice]:
-    """Every table that a plan uses, once."""
+    """Return the distinct slices of the plan that ends in `last`."""
     found: dict[Slice, None] = {}
     for stage in spine(last):
         assert stage.table
@@ -50,24 +51,27 @@ def tables_of(last: Stage) -> list[Slice]:
 
 
 def laid_out(planner: CutPlanner, last: Stage, function: Function) -> Layout:
-    """The plan's encoding of the function, checked."""
+    """Return the encoding given by the plan that ends in `last`, checked against `function`."""
     literals = [level.literal for level in planner.chain]
     stages = spine(last)
-    # Up to the last merge the variables are interchangeable, and `trees` has checked each merge.
+    # Up to the last merge the variables are interchangeable, and `trees.py` has checked each merge.
     counted = max((stage.cut for stage in stages if stage.beside), default=0)
     rest = [
         (literals[s.above.cut : s.cut], s.table.rows)
         for s in stages
         if s.above and s.table and s.cut > counted
     ]
-    checks.make(function, [*checks.stretches(planner.chain[:counted]), *rest])
+    checks.equals_function(function, [*checks.stretches(planner.chain[:counted]), *rest])
     layout = Layout(len(literals), planner.gadgets.style.loose)
     _place(layout, planner, last, literals)
     return layout
 
 
 def _place(layout: Layout, planner: CutPlanner, last: Stage, literals: Sequence[int]) -> list[int]:
-    """Add the slices up to a stage, on these visible literals. Returns the variables of its code."""
+    """Add the slices up to `last` to `layout`, over the visible `literals`.
+
+    Return the variables of the code at the cut of `last`.
+    """
     code: list[int] = []
     previous: list[int] = []
     for stage in spine(last):

@@ -1,7 +1,8 @@
 """Other variable orders for a chain: reversed, by influence, and sifted (Rudell, 1993).
 
-CUDD sifts too, but it counts nodes that complement edges share, and no state that skips a level. It
-also takes quadratic time, where this gives up on a move soon after it stops paying.
+CUDD sifts too, but by another measure: it counts once the nodes that complement edges share, and it does not
+count a state that skips a level. It also takes quadratic time, whereas this sifting gives up on a move soon
+after the move stops paying.
 """
 
 from functools import lru_cache
@@ -11,26 +12,29 @@ from optic.base.budget import Budget
 from optic.synthesis.slices.chain import DEAD, Branch, Chain, Level, nodes, normalised, widths
 
 _PATIENCE = 8
-"""Levels that a variable moves on without a gain: more than one bit of each of several words."""
+"""How many levels a variable moves on without a gain. It is enough to pass more than one bit of each of
+several words."""
 _SHORT_CHAIN = 64
-"""Levels. Up to here every variable tries every place."""
+"""In a chain of at most this many levels, every variable tries every place."""
 _LONGEST_BLOCK = 2
-"""Levels that move together."""
+"""The most levels that move together in a narrow chain."""
 _NARROW = 16
-"""States at the widest cut. With more, moving blocks takes seconds and a few states hardly matter."""
+"""A chain is narrow if no cut has more states than this. With more, moving blocks of levels takes seconds,
+and a few states hardly matter."""
 _MOST_GROWTH = 2
-"""A factor on the widest cut. A move that passes it, or a whole new order that passes its square, ends."""
+"""A move ends if it widens the widest cut by more than this factor. A whole new order is given up if it does
+so by more than the square."""
 _SIFTING_WORK = 3_000_000
-"""States handled in swaps that are not remembered: a few seconds."""
+"""The most states that sifting handles in swaps that are not cached. That takes a few seconds."""
 _REVERSAL_WORK = 5_000_000
-"""States times the widest cut, which is what reversing takes: about a second."""
+"""The limit on the cost of reversing, which is all states times those of the widest cut: about a second."""
 
 
 def reverse(chain: Chain) -> Chain | None:
-    """The same constraint read from the other end, unless that is much wider.
+    """Return the chain of the same constraint in the reverse order, or None if that is too wide or slow.
 
-    A new state is the set of old states from which what has been read leads to the end. These are all
-    different, by Brzozowski's theorem.
+    This is the subset construction: a new state is the set of the old states from which the values read so
+    far lead to the end. No two new states are equivalent, by Brzozowski's theorem.
     """
     widest = max(widths(chain))
     if nodes(chain) * widest > _REVERSAL_WORK:
@@ -52,9 +56,10 @@ def reverse(chain: Chain) -> Chain | None:
 
 
 def by_influence(chain: Chain) -> Chain | None:
-    """A wide and short chain with the variables that matter most on top: a sum's heaviest terms.
+    """Return a wide and short chain with its most influential variables first: a sum's heaviest terms.
 
-    Sifting from there often ends lower. None for any other chain, and if it grows much wider on the way.
+    Sifting from that order often ends with fewer states. Return None if `chain` is narrow or long, or if it
+    grows much wider on the way.
     """
     widest = max(widths(chain))
     if widest <= _NARROW or len(chain) > _SHORT_CHAIN:
@@ -74,27 +79,28 @@ def by_influence(chain: Chain) -> Chain | None:
 
 
 def _influences(chain: Chain) -> dict[int, int]:
-    """For each literal, by how many models its two values differ: its Chow parameter."""
-    ways_on = [[1, 0]]  # For each cut and state. The last is for DEAD.
+    """Return, for each literal, by how many models its two values differ: its Chow parameter."""
+    paths_to_end = [[1, 0]]  # The paths to the end from each state of each cut. The last entry is for DEAD.
     for level in reversed(chain):
         pairs = zip(level.low, level.high, strict=True)
-        ways_on.append([*(ways_on[-1][low] + ways_on[-1][high] for low, high in pairs), 0])
-    ways_to, influences = [1], {}
-    for level, onward in zip(chain, reversed(ways_on[:-1]), strict=True):
+        paths_to_end.append([*(paths_to_end[-1][low] + paths_to_end[-1][high] for low, high in pairs), 0])
+    paths_from_start, influences = [1], {}
+    for level, onward in zip(chain, reversed(paths_to_end[:-1]), strict=True):
         reached, difference = [0] * len(onward), 0
-        for ways, low, high in zip(ways_to, level.low, level.high, strict=True):
-            difference += ways * (onward[high] - onward[low])
-            reached[low] += ways
-            reached[high] += ways
-        ways_to, influences[level.literal] = reached[:-1], abs(difference)
+        for paths, low, high in zip(paths_from_start, level.low, level.high, strict=True):
+            difference += paths * (onward[high] - onward[low])
+            reached[low] += paths
+            reached[high] += paths
+        paths_from_start, influences[level.literal] = reached[:-1], abs(difference)
     return influences
 
 
 def sifted(chain: Chain, budget: Budget) -> Chain:
-    """Each variable in turn moves to where the states are fewest, until none gains.
+    """Return `chain` with each variable in turn moved to where the states are fewest, until no move gains.
 
-    In a narrow chain it then takes its neighbours along, since two operands' bits may only gain together.
-    In a wide and short one, such as a weighted sum's, symmetric neighbours move together.
+    In a narrow chain, a variable then moves together with its neighbour, since the bits of two operands may
+    only gain together. In a wide and short chain, such as that of a pseudo-Boolean constraint, symmetric
+    neighbours move together.
     """
     sifter, length = _Sifter(chain), 1
     while True:
@@ -118,7 +124,7 @@ def sifted(chain: Chain, budget: Budget) -> Chain:
 
 
 def _symmetric_runs(levels: list[Level]) -> list[list[int]]:
-    """Runs of neighbours that can swap their values, such as equal weights. CUDD sifts these too."""
+    """Return the runs of adjacent symmetric variables, such as equal weights. CUDD sifts these too."""
     runs = [[abs(levels[0].literal)]]
     for upper, lower in pairwise(levels):
         low, high = (*lower.low, DEAD), (*lower.high, DEAD)
@@ -129,6 +135,8 @@ def _symmetric_runs(levels: list[Level]) -> list[list[int]]:
 
 
 class _Sifter:
+    """The levels of a chain while it is sifted, and the work spent on them."""
+
     def __init__(self, chain: Chain) -> None:
         self.levels, self.work = list(chain), 0
         self._place = {abs(level.literal): place for place, level in enumerate(chain)}
@@ -137,7 +145,7 @@ class _Sifter:
         self._exchanged = lru_cache(maxsize=1 << 14)(_exchanged)
 
     def settle(self, variable: int, length: int) -> bool:
-        """Move this many levels from the variable's on, if that gains. Returns whether it did."""
+        """Move the `length` levels that start at `variable` to their best place. Return whether it gained."""
         place = self._place[variable]
         moves = (self._best_move(place, length, direction) for direction in (-1, 1))
         gain, start, levels = max(moves, key=lambda move: move[0])
@@ -146,7 +154,7 @@ class _Sifter:
         return gain > 0
 
     def _best_move(self, place: int, length: int, direction: int) -> tuple[int, int, list[Level]]:
-        """The states saved, and the levels that change, with the place of the first of them."""
+        """Return the states that the best move saves, the first place that changes, and the new levels."""
         moving, passed, gain = self.levels[place : place + length][::direction], list[Level](), 0
         best_gain, best_distance, best_moving = 0, 0, list(moving)
         tries_all = len(self.levels) <= _SHORT_CHAIN and (length == 1 or self._is_wide)
@@ -167,7 +175,7 @@ class _Sifter:
         return best_gain, place if direction > 0 else place - best_distance, changed[::direction]
 
     def _pass(self, moving: Level, other: Level, direction: int) -> tuple[Level, Level, int]:
-        """The other level and the moving one after their exchange, and the states saved."""
+        """Swap `moving` past `other`. Return the new `other`, the new `moving`, and the states saved."""
         upper, lower = (moving, other) if direction > 0 else (other, moving)
         misses = self._exchanged.cache_info().misses
         top_low, top_high, *bottom = self._exchanged(upper.low, upper.high, lower.low, lower.high)
@@ -180,7 +188,10 @@ class _Sifter:
 def _exchanged(
     upper_low: Branch, upper_high: Branch, lower_low: Branch, lower_high: Branch
 ) -> tuple[Branch, Branch, Branch, Branch]:
-    """Two levels with their variables exchanged. A state between them is the pair that it leads to."""
+    """Return the branches of two adjacent levels after their variables are swapped, the upper level first.
+
+    A new state between the levels is identified by the pair of states that it leads to.
+    """
     between: dict[tuple[int, int], int] = {}
 
     def leading(lower: Branch) -> Branch:

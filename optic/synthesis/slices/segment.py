@@ -1,4 +1,4 @@
-"""The search for one independent stretch of a chain: its orders, its styles, and ever more effort."""
+"""The search for one independent component of a chain, over its orders and styles, at ever more effort."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -16,34 +16,42 @@ from optic.synthesis.slices.pruning import pruned
 from optic.synthesis.slices.slice_gadgets import Effort, SliceGadgets, Style
 
 WIDER_ORDERS = 1.5
-"""A factor on the fewest states. An order with more seldom gives the smaller encoding."""
+"""An order is kept if it has at most this many times the states of the narrowest one. An order with more
+seldom gives the smaller encoding."""
 _MOST_NARROWING = 2
-"""A factor on the widest cut allowed. The BDD was sifted as it was built, so more is seldom left to gain."""
+"""A chain is refused without sifting if its widest cut passes the limit by more than this factor. The BDD was
+sifted as it was built, so more is seldom left to gain."""
 CONTENDER_FACTOR = 1.15
-"""A factor on the best plan. An order or a style with a larger one gets only the first few efforts."""
+"""An order or a style whose plan is larger than the best by more than this factor gets only the first few
+efforts."""
 _EFFORT_FOR_ALL = 8
-"""Variables of a slice. Up to here synthesis is quick, and can change which order is best."""
+"""All orders and styles are tried with slices of up to this many variables. So far synthesis is quick, and
+can change which order is best."""
 POLISHING_STEPS = 150
-"""For a slice in use whose size is not proved: a few seconds at most."""
+"""The steps of search for a slice in use that is not proved smallest. They take a few seconds at most."""
 _PRICES = [2**power / 2 for power in range(12)]
-"""Clauses for one auxiliary, tried in turn when there are more auxiliaries than the user allows."""
+"""Prices of an auxiliary in clauses, tried in turn when a plan has more auxiliaries than the user allows."""
 
 
 class Segment:
-    """Its chain reads the variables 1 to n in that order. `best` is its smallest checked encoding so far."""
+    """The search for one independent component, whose chain reads the variables 1 to n in that order.
+
+    `best` is the smallest checked encoding so far, and `narrowest` the chain in the order with the fewest
+    states.
+    """
 
     def __init__(
         self, chain: Chain, gadgets: Mapping[Style, SliceGadgets], diagrams: Diagrams, budget: Budget
     ) -> None:
         self._budget = budget
         diagrams.declare(range(1, len(chain) + 1))
-        self._function = Function.exact(diagrams, checks.made_from_the_end(diagrams, checks.stretches(chain)))
+        self._function = Function.exact(diagrams, checks.bdd_from_the_end(diagrams, checks.stretches(chain)))
         self._chains = _orders(chain, budget)
         self.narrowest = self._chains[0]
         self._planners = [
-            CutPlanner(chains.weakest_first(chain) if style == Style.HORN else chain, own, budget)
+            CutPlanner(chains.weakest_first(chain) if style == Style.HORN else chain, of_style, budget)
             for chain in self._chains
-            for style, own in gadgets.items()
+            for style, of_style in gadgets.items()
         ]
         self._horn_chains = list(self._chains) if Style.HORN in gadgets else []
         self._plans: dict[CutPlanner, Stage] = {}
@@ -51,7 +59,7 @@ class Segment:
         self.best: Layout | None = None
 
     def improve(self, effort: Effort, most_auxiliaries: float, most_clauses: float) -> Iterator[None]:
-        """Plan at this effort. It yields whenever `best` has changed."""
+        """Plan each remaining order and style at `effort`, and yield whenever `best` has changed."""
         for planner in list(self._planners):
             planner.few_auxiliaries = most_auxiliaries < math.inf and self.best is None
             last = planner.plan(effort)
@@ -72,7 +80,7 @@ class Segment:
             ]
 
     def awaits(self, effort: Effort) -> bool:
-        """Whether a plan that is in the running uses a slice that this effort would be the first to reach."""
+        """Whether a remaining plan uses a slice that `effort` would be the first to synthesize."""
         return any(
             planner.gadgets.awaits(table, effort)
             for planner in self._planners
@@ -80,7 +88,7 @@ class Segment:
         )
 
     def polish(self, effort: Effort, most_auxiliaries: float) -> Iterator[None]:
-        """Search for longer on the slices that the best plans use."""
+        """Search for longer on the slices of the remaining plans, and yield whenever `best` has changed."""
         for planner in self._planners:
             for table in layout.tables_of(self._plans[planner]):
                 planner.gadgets.polish(table, effort.primes, POLISHING_STEPS)
@@ -88,9 +96,13 @@ class Segment:
             self._laid.pop(planner, None)
             yield from self._lay_out(planner, effort, most_auxiliaries)
 
-    def _lay_out(self, planner: CutPlanner, effort: Effort, most: float) -> Iterator[None]:
+    def _lay_out(self, planner: CutPlanner, effort: Effort, most_auxiliaries: float) -> Iterator[None]:
+        """Turn the planner's plan into clauses, prune them, and offer them as `best`.
+
+        While the plan has more than `most_auxiliaries`, plan again with a higher price on auxiliaries.
+        """
         last = self._plans[planner]
-        if most == math.inf and (
+        if most_auxiliaries == math.inf and (
             self._laid.get(planner) == last.cost
             or (self.best and last.cost > CONTENDER_FACTOR * self.best.size)
         ):
@@ -98,11 +110,11 @@ class Segment:
         self._laid[planner] = last.cost
         for price in [*_PRICES, None]:
             laid = layout.laid_out(planner, last, self._function)
-            if self._auxiliaries(laid) <= most:
+            if self._auxiliaries(laid) <= most_auxiliaries:
                 if self.best is None:
-                    yield from self._offer(laid, most)
+                    yield from self._offer(laid, most_auxiliaries)
                 yield from self._offer(
-                    pruned(laid, planner.gadgets.style == Style.MINIMAL, self._budget), most
+                    pruned(laid, planner.gadgets.style == Style.MINIMAL, self._budget), most_auxiliaries
                 )
                 return
             if price is not None:
@@ -112,6 +124,8 @@ class Segment:
         return laid.variables - len(self.narrowest)
 
     def _offer(self, laid: Layout | None, most_auxiliaries: float) -> Iterator[None]:
+        """Make `laid` the new `best`, and yield, if it is better and within the limit on auxiliaries."""
+
         def rank(laid: Layout) -> tuple[int, int, bool, int]:
             return laid.size, laid.variables, laid.loose, len(laid.slices) - laid.proved
 
@@ -125,7 +139,10 @@ class Segment:
 
 
 def _orders(chain: Chain, budget: Budget) -> list[Chain]:
-    """The narrowest orders that sifting finds from both ends and from the heaviest, narrowest first."""
+    """Return `chain` in the best orders that sifting finds, narrowest first.
+
+    Sifting starts from the given order, from reversed orders, and from the order by influence.
+    """
     if max(chains.widths(chain)) > _MOST_NARROWING * limits.CUT_STATES:
         raise _too_wide()
     found = [chains.normalised(chain), orders.sifted(chain, budget)]

@@ -1,4 +1,4 @@
-"""The best piece known for each table: written down at first, and synthesized as the effort grows."""
+"""The best gadget known for each slice: a direct construction at first, synthesized as the effort grows."""
 
 import enum
 import math
@@ -15,7 +15,7 @@ from optic.synthesis.slices.tables import Slice
 
 
 class Style(enum.Enum):
-    """What the slices of one encoding are like. They cannot be mixed."""
+    """The kind of gadget that all slices of one encoding have. Styles cannot be mixed."""
 
     COMPLETE = "pc over all variables, which the visible ones determine"
     MINIMAL = "just the right models, with determined auxiliaries"
@@ -24,64 +24,69 @@ class Style(enum.Enum):
 
     @property
     def loose(self) -> bool:
-        """Whether it is `pc` only over the visible variables, which do not determine the others."""
+        """Whether the style is `pc` only over the visible variables, which do not determine the others."""
         return self in (Style.HORN, Style.PATHS)
 
 
 LOOSE_STYLES = (Style.HORN, Style.COMPLETE, Style.PATHS)
-"""What a user who allows a loose encoding can get."""
+"""The styles to try if the user allows a loose encoding."""
 
 
 class Effort(NamedTuple):
-    """How large a slice may be, for it to be synthesized."""
+    """The most variables and primes that a slice may have to be synthesized. See `weight` for variables."""
 
     variables: int
     primes: int
 
 
 _ORDER_WEIGHT = 3
-"""The most variables that an order code counts for, since its primes grow only with their square."""
+"""The most variables that an order code counts for, since its primes grow only quadratically with them."""
 _STEPS = 6
-"""Of the search, after its first result. At pc that is nearly always the proof."""
+"""The steps of the search on a slice after its first result. At `pc` they nearly always prove the optimum."""
 _PRIMES_PER_CLAUSE = 40
-"""Of a slice whose size would still be useful. Few with more have an encoding that small."""
+"""A slice is synthesized only if it has at most this many primes for each clause that a useful gadget may
+have. Few slices with more primes have a gadget that small."""
 
 
 def weight(code: Code) -> int:
-    """How many variables a code counts for in an `Effort`."""
+    """Return the number of variables that `code` counts for in an `Effort`."""
     return min(code.bits, _ORDER_WEIGHT) if code.kind == codes.ORDER else code.bits
 
 
 class SliceGadgets:
-    """One style's pieces. Equal tables are worked on once."""
+    """The gadgets of one style, by slice. Equal slices are worked on once."""
 
     def __init__(self, style: Style, budget: Budget) -> None:
         self.style, self._budget = style, budget
         self._synthesizer = exact.Synthesizer(MIN if style == Style.MINIMAL else PC, budget)
         self._best: dict[Slice, Gadget | None] = {}
         self._primes_tried: dict[Slice, float] = {}
-        """The limit that each table last passed: infinity once it is synthesized, and minus that if never."""
+        """For each slice, the last limit on primes that it exceeded. The entry is infinity once the slice has
+        been synthesized, and minus infinity if it never will be, because it is not closed."""
         self._finished: dict[tuple[Slice, int], Gadget] = {}
 
     @property
     def work(self) -> int:
-        """What synthesis has done so far, in the unit of `Synthesizer.work`."""
+        """The work that exact synthesis has done so far, in the unit of `Synthesizer.work`."""
         return self._synthesizer.work
 
     def codes(self, states: int) -> tuple[Code, ...]:
-        """Those that a cut may have."""
+        """Return the codes that a cut of `states` states may have in this style."""
         if self.style.loose:
             return (codes.order(states) if self.style == Style.HORN else codes.onehot(states),)
         return codes.all_for(states, self.style == Style.MINIMAL)
 
     def is_hopeless(self, table: Slice) -> bool:
-        """Whether it was synthesized in vain, as it has too many primes or needs too many clauses."""
+        """Whether `table` has no gadget though synthesis was tried: it has too many primes or clauses."""
         return self._primes_tried.get(table, 0) > 0 and self._best[table] is None
 
     def best(self, table: Slice, effort: Effort, useful: float) -> Gadget | None:
-        """None if there is none yet. Synthesis gives up on a piece of more than `useful` clauses."""
+        """Return the best gadget known for `table`, or None, after synthesizing it if `effort` allows.
+
+        If the table has no gadget yet, synthesis gives up once it is sure to need more than `useful` clauses.
+        """
         if table not in self._best:
-            self._best[table] = self._written(table)
+            self._best[table] = self._direct(table)
         if self._reaches(table, effort):
             self._synthesize(table, int(min(effort.primes, _PRIMES_PER_CLAUSE * useful)), useful)
         return self._best[table]
@@ -91,10 +96,11 @@ class SliceGadgets:
         return small and table.variables <= exact.MOST_VARIABLES and not self.style.loose
 
     def awaits(self, table: Slice, effort: Effort) -> bool:
-        """Whether no synthesis of the table has been tried, though this effort would try one."""
+        """Whether no synthesis of `table` has been tried, though `effort` would try one."""
         return table not in self._primes_tried and self._reaches(table, effort)
 
-    def _written(self, table: Slice) -> Gadget | None:
+    def _direct(self, table: Slice) -> Gadget | None:
+        """Return the smallest direct construction for `table` in this style, if any applies."""
         options = []
         if self.style != Style.PATHS and (heights := self._heights(table)):
             options.append(direct.thresholds(table, heights, self.style.loose))
@@ -104,6 +110,7 @@ class SliceGadgets:
         return min(options, key=lambda gadget: len(gadget.clauses), default=None)
 
     def _heights(self, table: Slice) -> list[int] | None:
+        """Return the heights of `table` if `direct.thresholds` applies to it in this style."""
         if self.style != Style.HORN:
             return tables.staircase(table)
         heights = tables.heights(table)
@@ -133,13 +140,13 @@ class SliceGadgets:
             self._best[table] = gadget
 
     def polish(self, table: Slice, most_primes: int, steps: int) -> None:
-        """Search for longer on a table that an encoding uses, if its piece is not proved."""
+        """Search for `steps` steps on a synthesized slice, unless its gadget is already proved smallest."""
         known = self._best[table]
         if known and not known.proved and self._primes_tried.get(table) == math.inf:
             self._offer(table, self._synthesizer.gadget(table, most_primes, len(known.clauses), steps))
 
     def finished(self, table: Slice) -> Gadget:
-        """The best piece, checked, and with its definitions."""
+        """Return the best gadget for `table`, checked, and with the definitions of its variables."""
         gadget = self._best[table]
         assert gadget is not None
         key = (table, 2 * len(gadget.clauses) + gadget.proved)
@@ -148,6 +155,7 @@ class SliceGadgets:
         return self._finished[key]
 
     def _checked(self, table: Slice, gadget: Gadget) -> Gadget:
+        """Run the check that fits the gadget's origin. A synthesized gadget gets its definitions here."""
         loose, budget = self.style.loose, self._budget
         checks.require(self.style != Style.COMPLETE or tables.is_closed(table), "a slice is not closed")
         if gadget.definitions is None:
@@ -164,5 +172,6 @@ class SliceGadgets:
 
 
 def _is_one_level(table: Slice) -> bool:
+    """Whether `table` is a slice of one level between one-hot codes."""
     above, *visible = table.inputs
     return visible == [codes.BIT] and all(code is codes.onehot(code.states) for code in (above, table.output))

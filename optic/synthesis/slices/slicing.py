@@ -1,4 +1,9 @@
-"""Ever smaller sliced encodings of a function: a first one within moments, then better cuts and codes."""
+"""The search for sliced encodings of a function: a first one within moments, then better cuts and codes.
+
+The function falls into independent components, each of which is a `Segment`. The first encoding uses only
+direct constructions. After that, slices of ever more variables are minimized exactly, and the cuts are chosen
+anew at each such effort.
+"""
 
 import itertools
 import math
@@ -19,25 +24,25 @@ from optic.synthesis.slices.segment import Segment
 from optic.synthesis.slices.slice_gadgets import Effort, SliceGadgets, Style
 
 _EFFORTS = [Effort(*pair) for pair in ((6, 100), (8, 300), (10, 800), (12, 2000), (15, 6000), (18, 15_000))]
-"""Each takes a few times as long as all before it."""
+"""The efforts, in the order in which they are tried. Each takes a few times as long as all before it."""
 _CHEAP_WORK = 17_000
-"""In the unit of `Synthesizer.work`: about two seconds. After that, effort grows only while it pays."""
+"""About two seconds, in the unit of `Synthesizer.work`. After that, the effort grows only while it pays."""
 _LEAST_GAIN = 0.98
-"""The factor by which the size must have fallen for an effort to have paid."""
+"""An effort has paid if it has brought the size down to at most this share of what it was."""
 _NEEDS_NO_CUT = 3
-"""Variables. An auxiliary saves no clause in a segment so short."""
-WRITTEN = Effort(0, 0)
-"""No slice is synthesized."""
+"""In a segment of at most this many variables, an auxiliary variable saves no clause."""
+DIRECT_ONLY = Effort(0, 0)
+"""The effort at which no slice is synthesized, so that every gadget is a direct construction."""
 
 
 class Demand(NamedTuple):
-    """What the encoding must be like."""
+    """The requirements on a sliced encoding."""
 
     styles: Sequence[Style]
-    """Each segment takes the best of these."""
+    """The styles that are allowed. Each segment takes the one that suits it best."""
     most_auxiliaries: float
     names: Mapping[int, str]
-    """Of all the constraint's variables. The auxiliaries are numbered above them."""
+    """The name of each variable of the constraint, by number. The auxiliaries are numbered above these."""
 
 
 def efforts(
@@ -46,10 +51,14 @@ def efforts(
     gadgets: Collection[SliceGadgets],
     most_variables: float = math.inf,
 ) -> Iterator[Effort]:
-    """Ever higher ones, while they are cheap, make the size fall, or reach a slice that `awaits` them."""
+    """Yield ever higher efforts, up to slices of `most_variables`, for as long as they are worth trying.
+
+    An effort is worth trying if `gadgets` have done little work so far, if the effort before it made `size()`
+    fall, or if `awaits` says that it is the first to reach a slice in use.
+    """
     paid = True
     for effort in _EFFORTS:
-        is_cheap = sum(own.work for own in gadgets) <= _CHEAP_WORK
+        is_cheap = sum(of_style.work for of_style in gadgets) <= _CHEAP_WORK
         if effort.variables > most_variables or not (paid or is_cheap or awaits(effort)):
             return
         before = size()
@@ -58,13 +67,13 @@ def efforts(
 
 
 class Slicing:
-    """The search for one satisfiable function without don't-cares."""
+    """The search for sliced encodings of one satisfiable function without don't-cares."""
 
     def __init__(self, function: Function, demand: Demand, budget: Budget) -> None:
         self._demand, self._budget = demand, budget
         budget.phase("finding a narrow variable order")
         chain = chains.normalised(chains.of(function))
-        checks.make(function, checks.stretches(chain))
+        checks.equals_function(function, checks.stretches(chain))
         self._gadgets = {style: SliceGadgets(style, budget) for style in demand.styles}
         diagrams, known = Diagrams([]), dict[tuple[Level, ...], Segment]()
         self._segments: list[tuple[Segment, list[int]]] = []
@@ -74,38 +83,50 @@ class Slicing:
                 known[shape] = Segment(shape, self._gadgets, diagrams, budget)
             self._segments.append((known[shape], [level.literal for level in stretch]))
         self._distinct = list(known.values())
-        self._most = demand.most_auxiliaries
-        """For one segment. Those of a few variables need none, and the others get equal shares."""
-        if self._most < math.inf:
-            self._most //= sum(len(literals) > _NEEDS_NO_CUT for _, literals in self._segments) or 1
+        self._most_auxiliaries = demand.most_auxiliaries
+        """The most auxiliaries that one segment may have. Segments of a few variables need none, and the
+        others get equal shares."""
+        if self._most_auxiliaries < math.inf:
+            self._most_auxiliaries //= (
+                sum(len(literals) > _NEEDS_NO_CUT for _, literals in self._segments) or 1
+            )
 
     def first(self, most_clauses: float = math.inf) -> Iterator[Incumbent]:
-        """Drafts whose clauses are only written down, unless they are sure to be more. Each is checked."""
-        return self._improved(WRITTEN, most_clauses)
+        """Yield ever smaller checked encodings that use only direct constructions.
+
+        An encoding that is well above `most_clauses` is skipped.
+        """
+        return self._improved(DIRECT_ONLY, most_clauses)
 
     @property
     def states(self) -> int:
-        """Those of each cut but one, in the narrowest order. Encodings seldom have fewer clauses."""
+        """The states of all cuts in the narrowest order, less one for each cut.
+
+        An encoding seldom has fewer clauses than this.
+        """
         return sum(chains.nodes(segment.narrowest) - len(literals) for segment, literals in self._segments)
 
     @property
     def width(self) -> int:
-        """The states of the widest cut, in that order."""
+        """The number of states at the widest cut, in the narrowest order."""
         return max(max(chains.widths(segment.narrowest)) for segment in self._distinct)
 
     @property
     def work(self) -> int:
-        """What synthesis has done so far, in the unit of `Synthesizer.work`."""
+        """The work that exact synthesis has done so far, in the unit of `Synthesizer.work`."""
         return sum(gadgets.work for gadgets in self._gadgets.values())
 
     def better(self, most_variables: float = math.inf) -> Iterator[Incumbent | None]:
-        """Drafts that are smaller, or have more of their slices proved, and None after each effort."""
-        effort = WRITTEN
+        """Yield encodings that are smaller or have more slices proved smallest, and None after each effort.
+
+        No effort is tried that would synthesize slices of more than `most_variables`.
+        """
+        effort = DIRECT_ONLY
         for effort in efforts(self._awaits, self._size, self._gadgets.values(), most_variables):
             yield from self._improved(effort)
             yield None
         self._budget.phase("proving the slices")
-        yield from self._gains(segment.polish(effort, self._most) for segment in self._distinct)
+        yield from self._gains(segment.polish(effort, self._most_auxiliaries) for segment in self._distinct)
 
     def _awaits(self, effort: Effort) -> bool:
         return any(segment.awaits(effort) for segment in self._distinct)
@@ -115,17 +136,20 @@ class Slicing:
 
     def _improved(self, effort: Effort, most_clauses: float = math.inf) -> Iterator[Incumbent]:
         self._budget.phase(
-            "slicing" if effort == WRITTEN else f"trying slices of up to {effort.variables} variables"
+            "slicing" if effort == DIRECT_ONLY else f"trying slices of up to {effort.variables} variables"
         )
         yield from self._gains(
-            segment.improve(effort, self._most, most_clauses) for segment in self._distinct
+            segment.improve(effort, self._most_auxiliaries, most_clauses) for segment in self._distinct
         )
 
-    def _gains(self, works: Iterator[Iterator[None]]) -> Iterator[Incumbent]:
-        """Putting many segments together takes time, so then it waits until each has had its turn."""
+    def _gains(self, searches: Iterator[Iterator[None]]) -> Iterator[Incumbent]:
+        """Run the search of each distinct segment, and yield the whole encoding when it has improved.
+
+        Joining many segments takes time, so with several distinct ones it is done once, after all have run.
+        """
         gained = False
-        for work in works:
-            for _ in work:
+        for search in searches:
+            for _ in search:
                 gained = len(self._distinct) > 1
                 if not gained:
                     yield from self._incumbent()
@@ -133,6 +157,7 @@ class Slicing:
             yield from self._incumbent()
 
     def _incumbent(self) -> Iterator[Incumbent]:
+        """Yield the whole encoding, if every segment has one and the auxiliaries are within the limit."""
         layouts = [(segment.best, literals) for segment, literals in self._segments if segment.best]
         if len(layouts) == len(self._segments):
             incumbent = _joined(layouts, self._demand.names)
@@ -141,6 +166,7 @@ class Slicing:
 
 
 def _joined(layouts: Sequence[tuple[Layout, list[int]]], given: Mapping[int, str]) -> Incumbent:
+    """Join the segments' encodings, each on its own literals, and name and define the auxiliaries."""
     names, taken, used = dict(given), {name: number for number, name in given.items()}, max(given, default=0)
     clauses: list[Clause] = []
     auxiliaries: list[tuple[str, int, str]] = []
@@ -162,7 +188,7 @@ def _joined(layouts: Sequence[tuple[Layout, list[int]]], given: Mapping[int, str
         sum(len(layout.slices) for layout, _ in layouts),
         sum(layout.proved for layout, _ in layouts),
     )
-    # One clause can serve two slices, so the sum of their bounds is none for the whole.
+    # One clause can serve two slices, so the sum of their lower bounds is no lower bound for the whole.
     return Incumbent(
         clauses, min(1, len(clauses)), _notes(slices, proved, loose), tuple(auxiliaries), loose=loose
     )

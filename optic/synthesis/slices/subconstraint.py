@@ -1,4 +1,7 @@
-"""Slices for one part of a `Builder`'s circuit. The work is bounded by sizes, so it is repeatable."""
+"""Sliced encodings of one subconstraint of a `Builder`'s circuit.
+
+The work is bounded by sizes and not by time, so the result is repeatable.
+"""
 
 import math
 from collections.abc import Iterator
@@ -15,21 +18,23 @@ from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Style
 from optic.synthesis.slices.slicing import Demand, Slicing
 
 _NODES_PER_CLAUSE, _FEW_NODES = 2, 3000
-"""The BDDs on the way may have this many nodes for each clause that is allowed, and this many more."""
+"""An intermediate BDD may have `_NODES_PER_CLAUSE` nodes for each clause allowed, plus `_FEW_NODES`."""
 _BUILDING_WORK = 10_000_000
-"""Gates times nodes: a few seconds, which are lost if the BDD then turns out too large."""
+"""The limit on gates times BDD nodes. It takes a few seconds, which are lost if the BDD is then too large."""
 _LONGEST = 10
-"""Variables of a slice. That finds the textbook adders and maxima, in a few seconds."""
+"""The most variables of a synthesized slice. That finds the textbook adders and maxima in a few seconds."""
 _WIDEST = 8
-"""States at a cut. With more, synthesis takes seconds and gains a few percent."""
+"""The most states at a cut for which slices are synthesized. With more, it takes seconds and gains a few
+percent."""
 _MOST_GAIN = 5
-"""A factor on the size, which synthesis does not pass."""
+"""The largest factor by which synthesis is expected to shrink the first sliced encoding."""
 _WIDE, _CLAUSES_PER_WIDE_STATE = 64, 2
-"""With more states at a cut, sifting takes seconds, and is skipped unless so many clauses each would fit."""
+"""With more than `_WIDE` states at a cut, sifting takes seconds. Such a chain is given up unless the clauses
+allowed come to `_CLAUSES_PER_WIDE_STATE` for each of its states."""
 
 
 def gadgets(request: SubconstraintRequest, budget: Budget) -> Iterator[Gadget]:
-    """There are none if the part is constant, or is sure to need too many clauses."""
+    """Yield ever better encodings of the subconstraint, unless it is constant or needs too many clauses."""
     most_nodes = int(min(limits.BDD_NODES, _NODES_PER_CLAUSE * request.most_clauses + _FEW_NODES))
     has_sums = any(isinstance(operator, Linear) for operator, _ in request.circuit.gates)
     if request.most_clauses < math.inf and not has_sums:

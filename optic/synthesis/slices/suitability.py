@@ -7,15 +7,15 @@ from optic.logic.counting import count_primes
 from optic.synthesis.slices import chain
 
 _FEW_VARIABLES = 18
-"""Up to here a plain encoding comes soon, whatever the function."""
+"""With at most this many variables, an encoding without auxiliaries comes soon, whatever the function."""
 
 
 _NODES_PER_VARIABLE = 100
-"""Of a BDD whose slices are sure to be quick."""
+"""A BDD with at most this many nodes for each variable is sure to be sliced quickly."""
 
 
 _MANY_PRIMES = 100_000
-"""A search over more takes many seconds."""
+"""A search over more primes than this takes many seconds."""
 
 
 def is_slow_but_narrow(function: Function) -> bool:

@@ -1,4 +1,4 @@
-"""A slice as a table: for each state of each input, the state of the output."""
+"""A slice as a table, which gives the state of the output for each combination of the inputs' states."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,11 @@ from optic.synthesis.slices.codes import ONEHOT, ORDER, Code
 
 @dataclass(frozen=True)
 class Slice:
-    """Its variables count from 1: those of each input's code, then the output's, then any helpers."""
+    """A function from the states of some input codes to the state of an output code.
+
+    The inputs and the output are its **ports**. Its variables count from 1: those of each input's code, then
+    the output's, then any auxiliaries of its gadget.
+    """
 
     inputs: tuple[Code, ...]
     """The code above and a bit for each visible variable, or two codes that are merged."""
@@ -24,25 +28,25 @@ class Slice:
 
     @cached_property
     def offsets(self) -> list[int]:
-        """How many variables come before those of each input, before the output's, and in all."""
+        """The number of variables before those of each port, and then the number of all variables."""
         return [0, *accumulate(code.bits for code in (*self.inputs, self.output))]
 
     @property
     def variables(self) -> int:
-        """How many it has, without helpers."""
+        """The number of variables of all ports. It does not include a gadget's auxiliaries."""
         return self.offsets[-1]
 
     def combinations(self) -> Iterator[tuple[tuple[int, ...], int]]:
-        """The input states and the output state of each row."""
+        """Yield the input states and the output state of each row."""
         return zip(product(*(range(code.states) for code in self.inputs)), self.rows, strict=True)
 
     def shifted(self, port: int, literals: Sequence[int]) -> Clause:
-        """Literals of one code in the table's numbers. The ports are the inputs from 0, then the output."""
+        """Renumber `literals` of one port's code as the slice's. Ports count from 0, the output last."""
         offset = self.offsets[port]
         return tuple([literal + offset if literal > 0 else literal - offset for literal in literals])
 
     def models(self) -> list[Clause]:
-        """Each row that is not dead, as a full valuation."""
+        """Return each row that is not dead, as a full valuation of the slice's variables."""
         codes = enumerate((*self.inputs, self.output))
         words = [
             [self.shifted(port, code.word(state)) for state in range(code.states)] for port, code in codes
@@ -51,24 +55,31 @@ class Slice:
         return [sum((words[port][state] for port, state in enumerate(states)), ()) for states in live]
 
     def given(self) -> list[Clause]:
-        """The validity of the inputs. The slices that make them see to it, so this one need not."""
+        """Return the validity clauses of the inputs' codes.
+
+        The slices that produce those codes enforce them, so this slice may assume them.
+        """
         return [
             self.shifted(port, clause) for port, code in enumerate(self.inputs) for clause in code.validity
         ]
 
     def strides(self) -> list[int]:
-        """For each input, how many rows further the next state's row is."""
+        """Return, for each input, the distance between two rows that differ by one state of that input."""
         return [prod(code.states for code in self.inputs[port + 1 :]) for port in range(len(self.inputs))]
 
 
 def extended(rows: Sequence[int], level: Level) -> tuple[int, ...]:
-    """The rows of a slice, with one more level at its end."""
+    """Return the `rows` of a slice with `level` added at its end."""
     low, high = (*level.low, DEAD), (*level.high, DEAD)
     return tuple([branch[state] for state in rows for branch in (low, high)])
 
 
 def is_closed(table: Slice) -> bool:
-    """Whether the states that the other ports' partial valuations leave at a port can always be spelled."""
+    """Whether the slice is closed, as `slices/__init__.py` defines it.
+
+    Whatever partial valuations the other ports have, the set of states that they leave possible at a port
+    must be one of the `closed_sets` of its code. That always holds for a one-hot code, a bit and a staircase.
+    """
     codes = (*table.inputs, table.output)
     doubtful = [port for port, code in enumerate(codes) if code.kind != ONEHOT and code.states > 2]
     return (
@@ -77,7 +88,11 @@ def is_closed(table: Slice) -> bool:
 
 
 def _is_closed_at(table: Slice, port: int) -> bool:
-    """The other ports are given a set of states one after another. Many choices come to the same."""
+    """Whether `table` is closed at `port`.
+
+    The other ports are restricted one after another to each set of states that their codes can leave. Many
+    choices have the same outcome, which is then followed only once.
+    """
     codes = (*table.inputs, table.output)
     others = [other for other in reversed(range(len(codes))) if other != port]
     others.sort(key=lambda other: codes[other].states)
@@ -95,16 +110,23 @@ def _is_closed_at(table: Slice, port: int) -> bool:
 
 
 def _unions(masks: tuple[int, ...], code: Code) -> Iterator[tuple[int, ...]]:
-    """For each set of states that the first remaining port can be left with, what is then possible."""
+    """Eliminate the first remaining port, whose code is `code`, from the table `masks`.
+
+    For each set of states that the code can leave, yield the union of the sub-tables of those states.
+    """
     size = len(masks) // code.states
-    blocks = [masks[state * size : (state + 1) * size] for state in range(code.states)]
+    subtables = [masks[state * size : (state + 1) * size] for state in range(code.states)]
     for states in filter(None, code.closed_sets):
-        chosen = (block for state, block in enumerate(blocks) if states >> state & 1)
+        chosen = (subtable for state, subtable in enumerate(subtables) if states >> state & 1)
         yield tuple([reduce(or_, column) for column in zip(*chosen, strict=True)])
 
 
 def heights(table: Slice) -> list[int] | None:
-    """The rows, if they never fall as an input rises. A dead one lies below all states, or above them."""
+    """Return the output of each row, if all codes are order codes and it never falls as an input rises.
+
+    A dead row gets a height below all states (-1) or above them (the number of states). Return None for any
+    other slice.
+    """
     if any(code.kind != ORDER for code in (*table.inputs, table.output)):
         return None
     strides, found = table.strides(), list[int]()
@@ -121,7 +143,11 @@ def heights(table: Slice) -> list[int] | None:
 
 
 def staircase(table: Slice) -> list[int] | None:
-    """The heights, if none rises by more than one step, as in a count. Intervals then lead to intervals."""
+    """Return the heights if the slice is a **staircase**, and otherwise None.
+
+    In a staircase, such as a counter's step, raising an input by one raises the height by at most one.
+    Intervals of input states then lead to an interval of output states.
+    """
     found, strides = heights(table), table.strides()
     if found is None:
         return None

@@ -18,17 +18,18 @@ from optic.base.clauses import Clause, Dnf, negated
 
 
 class Thresholds(NamedTuple):
-    """The clauses of one function. Loose ones have only the rules that raise the output."""
+    """The clauses of one monotone function. A loose encoding has only the rules for lower bounds."""
 
     rules: list[Clause]
-    """Inputs of at least this give an output of at least that, and at most likewise."""
+    """The clauses by which lower or upper bounds on the inputs give such a bound on the output, or a
+    conflict."""
     order: list[Clause]
-    """Each variable of the output implies the one before it."""
+    """The clauses by which each order literal of the output implies the one before it."""
     definitions: list[Dnf]
 
 
 def encoded(inputs: Sequence[int], output: int, heights: Sequence[int], loose: bool) -> Thresholds:
-    """`inputs` and `output` are numbers of states."""
+    """Return the clauses for the function with `heights`. `inputs` and `output` are numbers of states."""
     *offsets, before_output = accumulate((states - 1 for states in inputs), initial=0)
     strides = [prod(inputs[port + 1 :]) for port in range(len(inputs))]
     at_least: dict[int, list[Clause]] = {least: [] for least in range(1, output)}

@@ -1,7 +1,8 @@
-"""Where the first variables are interchangeable, two halves can be counted apart and then merged.
+"""Merge trees: where the first variables are interchangeable, two groups are counted apart and then merged.
 
-That is the totalizer of Bailleux and Boufkhad (2003). Any m of those variables have the states of cut m,
-so the best encoding of the first m levels serves for each half. The slices still form no cycle.
+That is the totalizer of Bailleux and Boufkhad (2003) for cardinality constraints. Any m of those variables
+have the states of cut m, so the best encoding of the first m levels serves for any group of m. The slices
+still form no cycle.
 """
 
 from collections.abc import Iterator
@@ -12,11 +13,15 @@ from optic.base.errors import InternalError
 from optic.synthesis.slices.chain import DEAD, Chain, widths
 
 _NARROW = 16
-"""States. Up to here every split is measured. Wider merges are slow to make, so they only halve."""
+"""With at most this many states, uneven splits are measured too. Wider merges are slow to make, so they only
+split in halves."""
 
 
-class Counts:
-    """For the cuts at which the state only tells how many literals were true: the state for each count."""
+class SymmetricPrefix:
+    """The first cuts of a chain, at which the state depends only on how many literals were true.
+
+    For each such cut it holds the state that each count leads to.
+    """
 
     def __init__(self, chain: Chain) -> None:
         rising: list[tuple[int, ...]] = [(0,)]
@@ -30,7 +35,7 @@ class Counts:
                 break
             rising.append(states)
         self.last = len(rising) - 1
-        """The last such cut."""
+        """The last cut whose state depends only on the count."""
         # Large counts all come to the same state, or else small ones do. Count from the end that matters.
         ends = [[_trimmed(states[::step]) for states in rising] for step in (1, -1)]
         self._states = min(ends, key=lambda lists: sum(map(len, lists)))
@@ -42,7 +47,7 @@ class Counts:
             sizes = {half for size in sizes if size > 2 for half in (size // 2, size - size // 2)}
 
     def splits(self, cut: int) -> Iterator[tuple[int, int]]:
-        """The sizes of two parts that are worth merging at this cut."""
+        """Yield the pairs of group sizes that add up to `cut` and are worth merging."""
         if cut > self.last:
             return
         widest = max(self._widths[cut // 2], self._widths[cut])
@@ -52,14 +57,14 @@ class Counts:
         yield from ((cut - size, size) for size in sorted(smaller))
 
     def merged(self, first: int, second: int) -> tuple[int, ...]:
-        """The rows of the table that merges two parts of these sizes."""
+        """Return the rows of the slice that merges two groups of `first` and `second` variables."""
         lists = self._states[first], self._states[second], self._states[first + second]
         longest = max(map(len, lists))
         return _merged(*lists, min(first, longest), min(second, longest))
 
 
 def _trimmed(states: tuple[int, ...]) -> tuple[int, ...]:
-    """Without repeats of the last state, which then stands for every higher count."""
+    """Return `states` without repeats of the last state, which then stands for every higher count."""
     end = len(states)
     while end > 1 and states[end - 2] == states[-1]:
         end -= 1
@@ -70,7 +75,10 @@ def _trimmed(states: tuple[int, ...]) -> tuple[int, ...]:
 def _merged(
     first: tuple[int, ...], second: tuple[int, ...], both: tuple[int, ...], *most: int
 ) -> tuple[int, ...]:
-    """Every pair of counts is tried, which checks that the states of the parts decide that of the whole."""
+    """Return the rows of a merge, given the state for each count in the two groups and in their union.
+
+    Every pair of counts up to `most` is tried, which checks that the groups' states decide that of the union.
+    """
 
     def state(states: tuple[int, ...], count: int) -> int:
         return states[min(count, len(states) - 1)]

@@ -1,4 +1,4 @@
-"""Each other order of a chain has the same models."""
+"""Reordering the variables of a chain keeps its models."""
 
 import random
 
@@ -23,7 +23,7 @@ def accepts(chain, true):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_weighted_sum_is_put_heaviest_first_and_sifted_in_blocks(seed):
+def test_a_weighted_sum_keeps_its_models_when_put_heaviest_first_and_sifted(seed):
     rng = random.Random(seed)
     weights = [rng.choice([3, 5, 8, 12, 17, 23, 31, 41]) for _ in range(20)]
     total, bound = " + ".join(f"{w} * x[{i}]" for i, w in enumerate(weights)), sum(weights) // 2

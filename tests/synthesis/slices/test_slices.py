@@ -30,7 +30,7 @@ ANY_FUNCTION = narrow_functions(4, 6) | functions(4, 4)
 
 
 def narrow_cuts(longest):
-    """No slice reads more than this many visible variables."""
+    """Lower the limits so that no slice reads more than `longest` visible variables."""
     return lowered(
         **{
             "synthesis.slices.plan._LONGEST": longest,
@@ -46,7 +46,7 @@ def function_of(models, n):
 
 
 def incumbents(models, n, styles, longest):
-    """All that the search publishes."""
+    """Return the distinct encodings that the search for slices yields."""
     assume(0 < len(models) < 2**n)
     demand = Demand(styles, math.inf, {i: f"x{i}" for i in range(1, n + 1)})
     with narrow_cuts(longest):
@@ -57,13 +57,13 @@ def incumbents(models, n, styles, longest):
 
 
 def holds(formula, model, numbers):
-    """A definition is a disjunction of conjunctions."""
+    """Whether the definition `formula`, a disjunction of conjunctions, is true in `model`."""
     cubes = [cube.split(" & ") for cube in formula.split(" | ")]
     return any(all(numbers[x.lstrip("!")] * (-1 if x[0] == "!" else 1) in model for x in c) for c in cubes)
 
 
 def assert_determined(incumbent, models, n):
-    """Returns the models over all variables."""
+    """Assert that each model extends in exactly one way, as defined, and return the extended models."""
     extended = brute.extensions(incumbent.clauses, n + len(incumbent.auxiliaries))
     assert brute.projected(extended, n) == models and len(extended) == len(models)
     numbers = {f"x{i}": i for i in range(1, n + 1)}
@@ -76,7 +76,7 @@ def assert_determined(incumbent, models, n):
 @settings(max_examples=50)
 @given(ANY_FUNCTION, SHORT)
 @pytest.mark.slow
-def test_slices_are_complete_over_all_variables(function, longest):
+def test_slices_are_propagation_complete_over_all_variables(function, longest):
     n, models = function
     for incumbent in incumbents(models, n, [Style.COMPLETE], longest):
         extended = assert_determined(incumbent, models, n)
@@ -88,7 +88,7 @@ def test_slices_are_complete_over_all_variables(function, longest):
 @settings(max_examples=25)
 @given(ANY_FUNCTION, SHORT)
 @pytest.mark.slow
-def test_slices_at_min_have_the_models(function, longest):
+def test_slices_at_min_keep_the_models_and_determine_their_auxiliaries(function, longest):
     n, models = function
     for incumbent in incumbents(models, n, [Style.MINIMAL], longest):
         assert assert_determined(incumbent, models, n)
@@ -97,7 +97,7 @@ def test_slices_at_min_have_the_models(function, longest):
 @settings(max_examples=40)
 @given(ANY_FUNCTION, SHORT, st.sampled_from([LOOSE_STYLES, [Style.PATHS], [Style.HORN, Style.PATHS]]))
 @pytest.mark.slow
-def test_loose_slices_are_complete_over_the_visible_variables(function, longest, styles):
+def test_loose_slices_are_pc_over_the_visible_variables(function, longest, styles):
     n, models = function
     for incumbent in incumbents(models, n, styles, longest):
         assert brute.is_complete(incumbent.clauses, models, n)
@@ -109,7 +109,7 @@ def test_loose_slices_are_complete_over_the_visible_variables(function, longest,
 @settings(max_examples=40)
 @given(narrow_functions(4, 5), st.sampled_from(["pc", "2,inf", "urc", "min"]), st.booleans(), st.data())
 @pytest.mark.slow
-def test_every_claim_of_a_whole_search(function, quality, loose, data):
+def test_a_search_stopped_at_any_point_has_the_claimed_quality(function, quality, loose, data):
     n, models = function
     most, steps = data.draw(st.sampled_from(["auto", 1, 3])), data.draw(st.sampled_from([1, 2, 4, 12]))
     sizes = []
@@ -150,9 +150,11 @@ def test_primes_are_counted_without_being_listed(function):
 
 
 def spoilt(make, spoil):
+    """Wrap the gadget constructor `make` so that `spoil` alters each gadget of more than four clauses."""
+
     def made(*arguments):
-        piece = make(*arguments)
-        return piece._replace(clauses=spoil(list(piece.clauses))) if len(piece.clauses) > 4 else piece
+        gadget = make(*arguments)
+        return gadget._replace(clauses=spoil(list(gadget.clauses))) if len(gadget.clauses) > 4 else gadget
 
     return made
 
@@ -186,7 +188,7 @@ def test_a_fault_between_slices_is_caught(module, name, fault, formula, monkeypa
 
 @settings(max_examples=300)
 @given(cnfs(7, 16), st.integers(1, 5))
-def test_the_circuit_behind_a_cnf_has_its_models(clauses, n):
+def test_the_circuit_recovered_from_a_cnf_has_its_projected_models(clauses, n):
     circuit = Circuit()
     root, left = skolem.substituted(circuit, proper(clauses), range(n + 1, 8))
     root = circuit.exists(map(circuit.variable, left), root)
@@ -196,7 +198,7 @@ def test_the_circuit_behind_a_cnf_has_its_models(clauses, n):
 
 
 @given(st.lists(st.integers(-9, 9) | st.integers(-(10**30), 10**30), min_size=2, max_size=6), st.data())
-def test_sums_are_built_without_their_adders(weights, data):
+def test_the_bdd_built_directly_from_a_weighted_sum_has_its_models(weights, data):
     n, symbol = len(weights), data.draw(st.sampled_from(["<", "<=", "==", "!=", ">"]))
     bound = sum(weight for weight in weights if data.draw(st.booleans())) + data.draw(st.integers(-1, 1))
     total = " + ".join(f"({weight}) * x[{i}]" for i, weight in enumerate(weights))

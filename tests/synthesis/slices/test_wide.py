@@ -17,8 +17,8 @@ def sliced(constraint, size, **options):
     return optic.synthesize(constraint, aux="auto", jobs=1, time_limit=150, progress=stop_at(size), **options)
 
 
-def assert_dives_find_no_shortfall(clauses, variables):
-    """Assigns variables at random. Whatever propagation leaves open must be satisfiable either way."""
+def assert_random_probing_finds_no_counterexample(clauses, variables):
+    """Assign `variables` at random. Each that propagation leaves unassigned must be satisfiable both ways."""
     rng = random.Random(0)
     with Solver(name="minisat22", bootstrap_with=clauses) as solver:
         for bias in (0.1, 0.5, 0.9):
@@ -46,16 +46,16 @@ def assert_dives_find_no_shortfall(clauses, variables):
     ],
 )
 @pytest.mark.slow
-def test_sizes_and_propagation(name, loose, size):
+def test_wide_constraints_reach_known_sizes_and_propagate_completely(name, loose, size):
     encoding = sliced(optic.load(spec(f"wide/{name}")), size, loose=loose)
     assert encoding.size <= size and encoding.loose == loose and not encoding.optimal
     graded = encoding.variables if loose else encoding.variables | encoding.auxiliary
-    assert_dives_find_no_shortfall(encoding.clauses, list(graded.values()))
+    assert_random_probing_finds_no_counterexample(encoding.clauses, list(graded.values()))
     assert optic.Encoding.from_json(encoding.to_json()) == encoding
 
 
 @pytest.mark.slow
-def test_the_spelling_does_not_matter():
+def test_an_adder_gets_the_same_size_from_a_spec_a_cnf_and_a_bdd():
     text = "var a[24], b[24], s[25] \n encode = s == a + b"
     tseitin, rng = optic.Builder(tseitin=True), random.Random(0)
     tseitin.include(text)
@@ -67,15 +67,15 @@ def test_the_spelling_does_not_matter():
         a, b, s = (manager.var(f"{word}{i}") for word in "abs")
         adds &= s.equiv(a.equiv(b).equiv(carry))
         carry = a & b | carry & (a | b)
-    spellings = [
+    formulations = [
         optic.parse(text),
         optic.Constraint.from_clauses(shuffled, visible=list(tseitin.variables.values())),
         optic.Constraint.from_bdd(adds & carry.equiv(manager.var("s24"))),
     ]
-    assert [sliced(constraint, 14 * 24 - 7).size for constraint in spellings] == [14 * 24 - 7] * 3
+    assert [sliced(constraint, 14 * 24 - 7).size for constraint in formulations] == [14 * 24 - 7] * 3
 
 
-def test_definitions_stay_short_and_are_specs():
+def test_definitions_stay_short_and_parse_in_the_spec_language():
     text = "var x[200] \n encode = count(x) <= 2 \n"
     encoding = sliced(optic.parse(text), 10_000)
     assert len(encoding.definitions) > 50 and max(map(len, encoding.definitions.values())) < 400
@@ -83,7 +83,7 @@ def test_definitions_stay_short_and_are_specs():
     assert declared.auxiliary == encoding.auxiliary
 
 
-def test_a_loose_encoding_says_so_and_stamps():
+def test_a_loose_encoding_is_reported_as_loose_and_can_be_stamped():
     done = run("synth", "-", "--aux", "auto", "--loose", "--json", input="var x[40]\nencode = count(x) <= 3")
     assert "(pc) over the visible variables" in done.stderr and "count models" in done.stderr
     pool = IDPool()
@@ -96,10 +96,12 @@ def test_the_limit_on_auxiliaries_holds():
     adder = optic.parse("var a[24], b[24], s[25] \n encode = s == a + b")
     encoding = optic.synthesize(adder, aux=12, jobs=1, progress=stop_at(10_000))
     assert 0 < len(encoding.auxiliary) <= 12
-    assert_dives_find_no_shortfall(encoding.clauses, list(range(1, 74 + len(encoding.auxiliary))))
+    assert_random_probing_finds_no_counterexample(
+        encoding.clauses, list(range(1, 74 + len(encoding.auxiliary)))
+    )
 
 
-def test_kept_clauses_and_dont_cares():
+def test_slices_work_with_kept_clauses_and_dont_cares():
     kept = [[-1, -2, -3]]
     constraint = optic.parse("var x[30] \n encode = count(x) <= 2 \n dontcare = count(x) == 30")
     encoding = sliced(constraint, 1000, keep=kept)
@@ -109,14 +111,14 @@ def test_kept_clauses_and_dont_cares():
 
 
 @pytest.mark.slow
-def test_no_narrow_bdd_is_sent_to_compile():
+def test_a_constraint_without_a_narrow_bdd_is_referred_to_the_builder():
     with pytest.raises(optic.LimitError, match=r"optic\.Builder"):
         optic.synthesize(optic.parse("var a[32], b[32], p[64] \n encode = p == a * b"), aux="auto", jobs=1)
 
 
 @pytest.mark.parametrize("method", ["seqcounter", "totalizer", "cardnetwrk"])
 @pytest.mark.slow
-def test_pysats_counts_are_read_as_their_function(method):
+def test_pysats_cardinality_encodings_get_the_same_size_as_the_spec(method):
     cnf = CardEnc.atmost(list(range(1, 61)), 4, encoding=getattr(EncType, method))
     given = sliced(optic.Constraint.from_clauses(cnf.clauses, visible=range(1, 61)), 10_000)
     assert given.size == sliced(optic.parse("var x[60] \n encode = count(x) <= 4"), 10_000).size
