@@ -13,33 +13,43 @@ from itertools import chain, count
 
 from optic.synthesis.auxiliaries.measuring import MOST_PRIMES, Measured
 from optic.synthesis.auxiliaries.neighbours import Neighbours
-from optic.synthesis.auxiliaries.space import Choice
+from optic.synthesis.auxiliaries.space import AuxiliarySet
 
 _PATIENCE = 500
-"""Sets measured without a gain, after which the search ends."""
-_FATIGUE = 0.012
-"""The share by which a parent counts as larger for each neighbour tried. More gives up on it sooner."""
+"""The search ends after measuring this many sets in a row without a gain."""
+_PENALTY_PER_TRY = 0.012
+"""The share by which a parent's cost grows for each neighbour tried. A higher one gives up on it sooner."""
 _CLAUSES_PER_AUXILIARY = 0.5
-"""What an auxiliary counts for: enough to break ties, and too little to outweigh a clause."""
+"""The cost of an auxiliary, in clauses: enough to break ties, and too little to outweigh a clause."""
 _PRIMES_THAT_DOUBLE = 4 * MOST_PRIMES
 """Many primes make every neighbour slow to measure. A parent with this many would count double."""
 
 
 @dataclass(order=True)
 class _Parent:
+    """A measured set in the queue, with the neighbours of it that have not been tried."""
+
     cost: float
-    """How large it looks, in clauses."""
+    """The priority, in clauses: the set's size with penalties for auxiliaries, primes and neighbours
+    tried."""
     age: int
-    untried: Iterator[Choice] = field(compare=False)
+    untried: Iterator[AuxiliarySet] = field(compare=False)
 
 
 def best_first(
-    plain: Measured, first_try: Choice, neighbours: Neighbours, measure: Callable[[Choice], Measured | None]
+    plain: Measured,
+    first_try: AuxiliarySet,
+    neighbours: Neighbours,
+    measure: Callable[[AuxiliarySet], Measured | None],
 ) -> Iterator[Measured]:
-    """Each set as it is measured, starting from the encoding that has no auxiliaries."""
-    seen: dict[frozenset[int], Choice] = {}  # It holds the nodes, because their keys die with them.
+    """Yield each set of auxiliaries as it is measured.
 
-    def is_new(chosen: Choice) -> bool:
+    The search starts from `plain`, the encoding without auxiliaries, and tries `first_try` before the
+    neighbours of that.
+    """
+    seen: dict[frozenset[int], AuxiliarySet] = {}  # It keeps the nodes alive, or their ids are reused.
+
+    def is_new(chosen: AuxiliarySet) -> bool:
         key = frozenset(map(int, chosen))
         if key in seen or not 0 < len(chosen) <= neighbours.most:
             return False
@@ -54,7 +64,7 @@ def best_first(
         chosen = next(filter(is_new, parent.untried), None)
         if chosen is None:
             continue
-        heapq.heappush(parents, _Parent(parent.cost * (1 + _FATIGUE), next(ages), parent.untried))
+        heapq.heappush(parents, _Parent(parent.cost * (1 + _PENALTY_PER_TRY), next(ages), parent.untried))
         without_gain += 1
         if measured := measure(chosen):
             if len(measured.clauses) < smallest:

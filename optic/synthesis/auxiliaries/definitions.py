@@ -1,4 +1,4 @@
-"""A short formula for each auxiliary, in the spec language."""
+"""Writes a short formula in the spec language for each auxiliary variable: a small gate, or else a DNF."""
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
@@ -11,13 +11,16 @@ from optic.logic.bdd import Function, Node
 from optic.synthesis.auxiliaries.patterns import small_gates
 
 _MOST_GATE_INPUTS = 30
-"""Variables among which a small gate is sought. Every triple of them takes two projections."""
+"""The most variables among which a small gate is sought. Every triple of them takes two projections."""
 
 
 def definitions(
     function: Function, added: Sequence[int], names: Mapping[int, str], budget: Budget
 ) -> tuple[tuple[str, int, str], ...]:
-    """The name, number and formula of each added variable. A formula uses only those listed before it."""
+    """Return the name, number and formula of each of the `added` variables of `function`.
+
+    A formula uses only the constraint's variables and the added variables that are listed before it.
+    """
     names = dict(names)
     found: list[tuple[str, int, str]] = []
     known = sorted(set(function.variables) - set(added))
@@ -34,7 +37,7 @@ def definitions(
 
 
 def _sides(function: Function, variable: int, inputs: Sequence[int]) -> tuple[Node, Node]:
-    """The values of the inputs at which the variable can be true, and those at which it can be false."""
+    """Return the valuations of `inputs` where `variable` can be true, and those where it can be false."""
     diagrams, others = function.diagrams, set(function.variables) - set(inputs)
     true, false = (
         diagrams.exists(others, function.required & diagrams.literal(x)) for x in (variable, -variable)
@@ -43,6 +46,7 @@ def _sides(function: Function, variable: int, inputs: Sequence[int]) -> tuple[No
 
 
 def _as_gate(function: Function, variable: int, known: Sequence[int], names: Mapping[int, str]) -> str | None:
+    """Return `variable` as a gate on two or three of the `known` variables, or None if it is no such gate."""
     diagrams = function.diagrams
     if len(known) > _MOST_GATE_INPUTS:
         return None
@@ -63,6 +67,7 @@ def _as_gate(function: Function, variable: int, known: Sequence[int], names: Map
 def _as_sum_of_products(
     function: Function, variable: int, known: Sequence[int], names: Mapping[int, str], budget: Budget
 ) -> str:
+    """Return `variable` as an irredundant DNF over a minimal subset of the `known` variables."""
     inputs = list(known)
     for spare in known:
         true, false = _sides(function, variable, [other for other in inputs if other != spare])

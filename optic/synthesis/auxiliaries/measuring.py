@@ -1,4 +1,4 @@
-"""How many clauses a set of auxiliaries needs, by a brief search."""
+"""Estimates how many clauses the encoding with a set of auxiliaries needs, by a brief exact search."""
 
 import math
 from contextlib import closing, suppress
@@ -8,27 +8,27 @@ from itertools import islice
 from optic.base.clauses import Clause
 from optic.base.errors import LimitError
 from optic.base.quality import Quality
-from optic.synthesis.auxiliaries.space import AuxiliarySpace, Choice
+from optic.synthesis.auxiliaries.space import AuxiliarySet, AuxiliarySpace
 from optic.synthesis.decomposition.components import Assembly
 from optic.synthesis.decomposition.exact import Exact
 
 STEPS = 8
-"""Of the search, after its first result. They mostly reach the optimum; the proof is what takes long."""
+"""The steps of the search after its first result. They mostly reach the optimum; the proof takes longer."""
 MOST_PRIMES = 30_000
-"""A set with more takes seconds to measure, in which dozens of others could be tried."""
+"""A set with more primes takes seconds to measure, in which dozens of others could be tried."""
 
 
 @dataclass(frozen=True)
 class Measured:
-    """A set of auxiliaries, a checked encoding that uses them, and how many primes they make."""
+    """A set of auxiliaries, a checked encoding that uses them, and the number of primes with them added."""
 
-    chosen: Choice
+    chosen: AuxiliarySet
     clauses: list[Clause]
     primes: int
 
 
-def measure(space: AuxiliarySpace, exact: Exact, quality: Quality, chosen: Choice) -> Measured | None:
-    """A good encoding with these auxiliaries, if one comes quickly."""
+def measure(space: AuxiliarySpace, exact: Exact, quality: Quality, chosen: AuxiliarySet) -> Measured | None:
+    """Return a good encoding with the auxiliaries `chosen`, or None if it passes a limit, as on primes."""
     with suppress(LimitError):
         assembly = Assembly(
             [space.extended(chosen)], exact.kept, exact.solver, exact.budget.quiet(), MOST_PRIMES

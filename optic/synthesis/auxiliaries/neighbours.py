@@ -10,33 +10,38 @@ from optic.base.budget import Budget
 from optic.logic.bdd import Node
 from optic.synthesis.auxiliaries import patterns
 from optic.synthesis.auxiliaries.measuring import Measured
-from optic.synthesis.auxiliaries.space import AuxiliarySpace, Choice
+from optic.synthesis.auxiliaries.space import AuxiliarySet, AuxiliarySpace
 
 _SUGGESTIONS = 60
-"""Of the gates ranked for one parent. Those further down save next to nothing."""
+"""How many of the gates ranked for one parent are tried. Those further down save next to nothing."""
 _GATE_ODDS, _CANDIDATE_ODDS, _DROP_ODDS = 5.0, 2.0, 1.5
 """How often each move is drawn. Gates are ranked by what they save, so they are the likeliest to gain."""
 _PARITY_OF_THREE = 0b10010110
 
 
 class _Move(NamedTuple):
-    neighbours: Iterator[Choice]
+    """One kind of move: the neighbours that it has yet to give, and its weight in the random draw."""
+
+    neighbours: Iterator[AuxiliarySet]
     odds: float
 
 
 @dataclass(frozen=True)
 class Neighbours:
-    """A set that has `most` auxiliaries drops one for each that it adds."""
+    """Generates the neighbours of a set of auxiliaries.
+
+    A set that already has `most` auxiliaries drops a random one whenever it adds any.
+    """
 
     space: AuxiliarySpace
-    candidates: Choice
-    """Those that the constraint itself suggests."""
+    candidates: AuxiliarySet
+    """The auxiliaries that the constraint itself suggests (see `structure.py`)."""
     most: float
     rng: random.Random
     budget: Budget
 
-    def of(self, parent: Measured) -> Iterator[Choice]:
-        """The best gate first, and then the three moves mixed at random."""
+    def of(self, parent: Measured) -> Iterator[AuxiliarySet]:
+        """Yield the neighbours of `parent`: first with the best gate added, then by moves drawn at random."""
         chosen, rng = parent.chosen, self.rng
         dropped = rng.sample(range(len(chosen)), len(chosen))
         candidates = rng.sample(self.candidates, len(self.candidates))
@@ -56,13 +61,13 @@ class Neighbours:
                 return
             (move,) = rng.choices(moves, [move.odds for move in moves])
 
-    def _adding(self, chosen: Choice, additions: Iterable[Sequence[Node]]) -> Iterator[Choice]:
+    def _adding(self, chosen: AuxiliarySet, additions: Iterable[Sequence[Node]]) -> Iterator[AuxiliarySet]:
         for added in additions:
             kept = self.rng.sample(chosen, len(chosen) - 1) if len(chosen) >= self.most else chosen
             yield self.space.distinct([*kept, *added])
 
     def _suggested(self, parent: Measured) -> Iterator[Sequence[Node]]:
-        """The gates that the parent's clauses repeat."""
+        """Yield the gates that recur in the clauses of `parent`, best first, each as the BDDs to add."""
         diagrams = self.space.function.diagrams
         meaning = dict(zip(self.space.numbers(parent.chosen), parent.chosen, strict=True))
 

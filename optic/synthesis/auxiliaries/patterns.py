@@ -1,4 +1,4 @@
-"""Small gates that an encoding's clauses spell out again and again.
+"""Small gates that recur in the clauses of an encoding, as candidates for auxiliary variables.
 
 Clauses that differ only in two or three variables say together that the rest of them implies some
 function of those. If that function is a gate with a variable of its own, one clause can replace them
@@ -26,15 +26,16 @@ _SHAPES: dict[str, tuple[int, Callable[..., object]]] = {
     "ite({}, {}, {})": (3, lambda a, b, c: b if a else c),
 }
 _MOST_CLAUSES = 600
-"""The shortest, which are looked at. The next four limits, too, keep a ranking quicker than a measurement."""
+"""How many clauses are looked at, from the start of the encoding, where the shortest are. This limit and the
+next four keep a ranking quicker than a measurement."""
 _COMMONEST_GROUPS = 3000
-"""Pairs and triples of variables, by how many clauses hold them."""
+"""How many pairs and triples of variables are considered, of those that occur in the most clauses."""
 _MOST_PAIRS = 200
-"""Of variables, each tried with every two-input gate."""
+"""The most pairs of variables that are tried, each with every two-input gate."""
 _VARIABLES_IN_TRIPLES = 40
-"""Of the variables in those pairs. Their triples grow with the cube."""
+"""How many variables of those pairs are combined into triples, whose number grows with the cube."""
 _MOST_TRIPLES = 500
-"""Of variables, each tried with every three-input gate."""
+"""The most triples of variables that are tried, each with every three-input gate."""
 
 
 class SmallGate(NamedTuple):
@@ -43,14 +44,14 @@ class SmallGate(NamedTuple):
     shape: str
     """A formula with a `{}` for each input."""
     literals: tuple[int, ...]
-    """Counted from 1 among the variables at hand."""
+    """The literal for each `{}` of `shape`. The gate's variables count from 1."""
     table: int
-    """Bit i is the value when the variables spell i, lowest first."""
+    """The truth table. Bit i is the value when the variables are the binary digits of i, lowest first."""
 
 
 @cache
 def small_gates(arity: int) -> list[SmallGate]:
-    """Every gate on this many variables, each function once, those with fewest negations first."""
+    """Return every gate on `arity` variables, each function once, those with fewest negations first."""
     found: dict[int, SmallGate] = {}
     for signs in sorted(product((1, -1), repeat=arity), key=sum, reverse=True):
         for (shape, (inputs, value)), order in product(_SHAPES.items(), permutations(range(arity))):
@@ -62,7 +63,7 @@ def small_gates(arity: int) -> list[SmallGate]:
 
 
 def ranked(clauses: Sequence[Clause], budget: Budget) -> Iterator[tuple[tuple[int, ...], SmallGate]]:
-    """Gates with their variables, those that save most first."""
+    """Return candidate gates, each after its variables, with those that would save most clauses first."""
     variables = sorted(variables_of(clauses))
     bit = {sign * v: 1 << 2 * i + (sign > 0) for i, v in enumerate(variables) for sign in (1, -1)}
     masks = [sum(map(bit.__getitem__, clause)) for clause in clauses[:_MOST_CLAUSES]]
@@ -72,13 +73,13 @@ def ranked(clauses: Sequence[Clause], budget: Budget) -> Iterator[tuple[tuple[in
     scored = []
     for group in _groups(together):
         budget.check()
-        pieces = _pieces(masks, group, bit)
+        subclause_sets = _subclause_sets(masks, group, bit)
         everything = (1 << (1 << len(group))) - 1
         for gate in small_gates(len(group)):
             if gate.table & 1 == 0:  # The others are the negations of these.
                 saved = sum(
-                    n * _saving(piece, side)
-                    for piece, n in pieces.items()
+                    n * _saving(subclauses, side)
+                    for subclauses, n in subclause_sets.items()
                     for side in (gate.table, everything ^ gate.table)
                 )
                 scored.append((-saved + len(group), group, gate))
@@ -86,7 +87,10 @@ def ranked(clauses: Sequence[Clause], budget: Budget) -> Iterator[tuple[tuple[in
 
 
 def _groups(together: Counter[tuple[int, ...]]) -> list[tuple[int, ...]]:
-    """Sets of variables that meet in clauses: all at once, or each pair of them."""
+    """Return the commonest pairs of variables in clauses, and triples that contain two of those pairs.
+
+    `together` counts the clauses that contain each pair and each triple.
+    """
     pairs = [group for group, _ in together.most_common(_COMMONEST_GROUPS) if len(group) == 2][:_MOST_PAIRS]
     linked = set(pairs)
     variables = sorted({variable for pair in pairs for variable in pair})[:_VARIABLES_IN_TRIPLES]
@@ -96,30 +100,38 @@ def _groups(together: Counter[tuple[int, ...]]) -> list[tuple[int, ...]]:
     return [*pairs, *sorted(triples, key=lambda triple: -together[triple])[:_MOST_TRIPLES]]
 
 
-def _pieces(masks: list[int], group: tuple[int, ...], bit: dict[int, int]) -> Counter[tuple[int, ...]]:
-    """How often each set of clauses over the group has a common rest. A clause is the rows it excludes."""
+def _subclause_sets(
+    masks: list[int], group: tuple[int, ...], bit: dict[int, int]
+) -> Counter[tuple[int, ...]]:
+    """Count the sets of subclauses over `group` that occur with one and the same rest of a clause.
+
+    `masks` are the clauses, with `bit` for each literal. In the result, a subclause is the set of the rows of
+    the group's truth table that it excludes.
+    """
     inside = sum(bit[variable] | bit[-variable] for variable in group)
     by_rest: dict[int, list[int]] = {}
     for mask in masks:
         if mask & inside:
             by_rest.setdefault(mask & ~inside, []).append(mask & inside)
-    shared = Counter(tuple(sorted(parts)) for rest, parts in by_rest.items() if rest and len(parts) > 1)
+    shared = Counter(
+        tuple(sorted(subclauses)) for rest, subclauses in by_rest.items() if rest and len(subclauses) > 1
+    )
 
     @cache
-    def excluded(part: int) -> int:
+    def excluded(subclause: int) -> int:
         satisfying = [
             sum(bit[v if i >> k & 1 else -v] for k, v in enumerate(group)) for i in range(1 << len(group))
         ]
-        return sum(1 << i for i, literals in enumerate(satisfying) if not literals & part)
+        return sum(1 << i for i, literals in enumerate(satisfying) if not literals & subclause)
 
-    return Counter({tuple(map(excluded, parts)): n for parts, n in shared.items()})
+    return Counter({tuple(map(excluded, subclauses)): n for subclauses, n in shared.items()})
 
 
 @cache
-def _saving(piece: tuple[int, ...], rows: int) -> int:
-    """How many of these clauses are saved by one that excludes `rows`."""
+def _saving(subclauses: tuple[int, ...], rows: int) -> int:
+    """Return how many of `subclauses` are saved by replacing them with one that excludes `rows`."""
     inside, covered = 0, 0
-    for clause in piece:
+    for clause in subclauses:
         covered |= clause
         inside += clause & rows == clause
     return max(0, inside - 1) if covered & rows == rows else 0

@@ -1,4 +1,8 @@
-"""Who gets the time: the slices, the plain search, the search for sets of auxiliaries, or a proof."""
+"""Divides the time among slices, the plain search, the search for sets of auxiliaries, and the proof.
+
+The **plain search** minimizes the encoding without auxiliaries. Several copies of this schedule run side by
+side, and `Request.rank` says which copy this one is.
+"""
 
 import math
 import random
@@ -24,21 +28,24 @@ from optic.synthesis.requests import Request
 from optic.synthesis.slices.slicing import Slicing
 
 _PLAIN_STEPS_FIRST = 150
-"""Before any auxiliary is tried: a few seconds at most, which usually reach the plain optimum."""
+"""The steps of the plain search before any set of auxiliaries is tried. They take a few seconds at most, and
+usually reach the plain optimum."""
 _PLAIN_STEPS_PER_SET = 4
-"""While the plain search may still win. That gives it about a third of one core."""
+"""The steps of the plain search after each set, while it may still win: about a third of one core."""
 _POLISHING_STEPS = 40
-"""For a new best set. It may soon be beaten, so the rest of its proof waits for the end."""
+"""The steps of exact search on a new best set. It may soon be beaten, so the rest of its proof waits."""
 _SMALL = 20
-"""Variables. Up to here every search is run, whatever the slices have given."""
+"""A constraint of at most this many variables is small: every search is run, whatever the slices gave."""
 _SMALL_SLICES = 12
-"""Variables of a slice of such a constraint. Larger ones would keep the other searches waiting."""
+"""The most variables of a slice of a small constraint. Larger slices would keep the other searches
+waiting."""
 _MOST_VARIABLES = 64
-"""For the search for sets. With more, it measures too few of them to gain on the slices."""
+"""The most variables for the search for sets. With more, it measures too few sets to gain on the slices."""
 _CLOSE = 5
-"""A factor on the best size. From a larger plain encoding of a wide constraint, that search stays behind."""
+"""Unless the constraint is small, sets are searched only if the plain encoding is at most this many times the
+best size. From a larger start, that search stays behind."""
 _SEEDS_APART = 1000
-"""More than there are ranks, so that no two pairs of a seed and a rank search in the same order."""
+"""A number above every rank, so that no two pairs of a seed and a rank search in the same order."""
 _SCOPE = "Other auxiliaries than those tried may give fewer clauses."
 _SETTLED = (
     "The don't-cares and the hidden variables of kept clauses, where there are any, were settled first. "
@@ -47,16 +54,20 @@ _SETTLED = (
 
 
 def incumbents(request: Request, budget: Budget) -> Iterator[Incumbent]:
-    """Ever better drafts. Each rank has a first sliced encoding, and a search for sets in its own order.
+    """Yield ever better encodings, with or without auxiliaries.
 
-    The first rank also takes care that auxiliaries never cost clauses, and the last improves the slices.
+    Each rank makes a first sliced encoding, and searches for sets in its own random order. The first rank
+    also advances the plain search, so that auxiliaries never cost clauses, and the last improves the slices.
     """
-    if len(request.names) > limits.SLICED_VARIABLES:  # It may still fall into parts that need no auxiliary.
+    if len(request.names) > limits.SLICED_VARIABLES:
+        # The constraint may still fall into independent components that need no auxiliary.
         return filter(None, Synthesis(request, budget).incumbents())
     return _Searches(request, budget).incumbents()
 
 
 class _Searches:
+    """The competing searches of one rank, and the best incumbent that they have found."""
+
     def __init__(self, request: Request, budget: Budget) -> None:
         self._request, self._budget = request, budget
         self._synthesis = Synthesis(request, budget)
@@ -70,22 +81,23 @@ class _Searches:
         self._plain_ended = False
         self._best: Incumbent | None = None
         self._leader = self._plain_steps
-        """The search that would go on with the best draft."""
+        """The search that found the best incumbent, or that would go on to improve it and prove it
+        smallest."""
         self._refusals: list[TooLarge] = []
 
     def incumbents(self) -> Iterator[Incumbent]:
-        """What is quick comes first, then the sets of auxiliaries, then the proof of whichever is best."""
+        """Run the quick searches, then the search for sets, and then the proof of the best encoding."""
         request, slicings = self._request, list[Slicing]()
         with self._unless_too_large():
             slicings = sliced.searches(self._function, request, self._budget)
         for slicing in slicings:
-            yield from self._slice(slicing.first())
+            yield from self._offer_sliced(slicing.first())
         prospects = sliced.PlainProspects(self._function, request.quality, self._budget)
         if prospects.quick:
             yield from self._start_plain(prospects)
         if request.rank == request.ranks - 1:
             longest = _SMALL_SLICES if self._is_small() else math.inf
-            yield from self._slice(sliced.improvements(slicings, longest))
+            yield from self._offer_sliced(sliced.improvements(slicings, longest))
         if self._best and self._best.auxiliaries:
             yield from self._gains(islice(self._leader, _POLISHING_STEPS))
         if not prospects.quick:
@@ -113,31 +125,32 @@ class _Searches:
         return len(self._function.variables) <= _SMALL
 
     def _is_close(self, plain: Incumbent, best: Incumbent) -> bool:
-        """Whether the sets of auxiliaries, which start from the plain encoding, may get below the best."""
+        """Whether the search for sets, which starts from `plain`, may get below the size of `best`."""
         few_variables = len(self._function.variables) <= _MOST_VARIABLES
         return self._is_small() or (few_variables and len(plain.clauses) <= _CLOSE * len(best.clauses))
 
-    def _slice(self, incumbents: Iterator[Incumbent]) -> Iterator[Incumbent]:
+    def _offer_sliced(self, incumbents: Iterator[Incumbent]) -> Iterator[Incumbent]:
+        """Yield those of the sliced `incumbents` that are at least as good as the best so far."""
         for incumbent in incumbents:
-            # Where clauses are kept, or the function is settled, there may be no need for any.
+            # With kept clauses, or with another settling of the function, no clause may be needed at all.
             bound = 0 if self._settled or self._request.base or self._request.exported else incumbent.bound
             incumbent = incumbent._replace(bound=bound, notes=(*self._notes, *incumbent.notes))
-            if (
-                self._best is None or incumbent.rank <= self._best.rank
-            ):  # An equal one has more slices proved.
+            # An incumbent of equal rank has more of its slices proved smallest.
+            if self._best is None or incumbent.rank <= self._best.rank:
                 self._leader = self._as_a_whole(incumbent)
                 yield self._accepted(incumbent)
 
     def _as_a_whole(self, incumbent: Incumbent) -> Iterator[Incumbent | None]:
-        """The exact search with the auxiliaries of a sliced encoding, if they leave few primes."""
+        """Run the exact search with the auxiliaries of a sliced encoding, if they leave few primes."""
         if function := sliced.as_one_function(incumbent, self._request, self._budget):
             yield from self._proof(function, incumbent.auxiliaries)
 
     def _start_plain(self, prospects: sliced.PlainProspects) -> Iterator[Incumbent]:
+        """Run the plain search until it has an encoding, unless it cannot win or is left to another rank."""
         is_first = self._request.rank == 0
         if self._best and not self._is_small():
-            has_the_duty = is_first or prospects.quick
-            if not has_the_duty or not prospects.may_beat(len(self._best.clauses)):
+            is_responsible = is_first or prospects.quick
+            if not is_responsible or not prospects.may_beat(len(self._best.clauses)):
                 return
         yield from self._advance_plain(1 + (_PLAIN_STEPS_FIRST if is_first else measuring.STEPS))
         while self._plain is None and not self._plain_ended:
@@ -165,6 +178,7 @@ class _Searches:
                 yield from self._advance_plain(_PLAIN_STEPS_PER_SET)
 
     def _gains(self, steps: Iterable[Incumbent | None]) -> Iterator[Incumbent]:
+        """Run `steps`, and yield each incumbent that beats the best so far."""
         for incumbent in steps:
             if incumbent and (self._best is None or incumbent.rank < self._best.rank):
                 yield self._accepted(incumbent)
@@ -194,6 +208,7 @@ class _Searches:
         return best_first(Measured((), plain.clauses, 0), carries, neighbours, measure)
 
     def _polishing(self, space: AuxiliarySpace, measured: Measured) -> Iterator[Incumbent | None]:
+        """Yield the encoding of `measured` with definitions, and then the steps of the exact search on it."""
         request, function = self._request, space.extended(measured.chosen)
         defined = definitions(function, space.numbers(measured.chosen), request.formulas, self._budget)
         yield Incumbent(measured.clauses, 0, self._notes, defined)
@@ -202,6 +217,7 @@ class _Searches:
     def _proof(
         self, function: Function, defined: tuple[tuple[str, int, str], ...]
     ) -> Iterator[Incumbent | None]:
+        """Run the exact search on `function`, which includes the auxiliaries `defined`."""
         request = self._request
         for incumbent in self._synthesis.exact.incumbents([function], request.quality, request.exported):
             if incumbent and self._settled:

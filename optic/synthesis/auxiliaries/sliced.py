@@ -1,4 +1,4 @@
-"""Slices for a whole request, and whether the searches over all primes can still beat them."""
+"""Sliced encodings for a whole request, and whether the searches over all primes can still beat them."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -21,11 +21,11 @@ from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Style
 from optic.synthesis.slices.slicing import Demand, Slicing
 
 _MOST_VARIABLES_AS_ONE = 48
-"""Of a sliced encoding that is searched again as a whole. With more it has too many primes."""
+"""The most variables of a sliced encoding that is minimized again as a whole. More make too many primes."""
 
 
 def searches(function: Function, request: Request, budget: Budget) -> list[Slicing]:
-    """A constant needs none."""
+    """Return a search for slices at `pc`, and one at `min` if that is enough. A constant gets none."""
     settled, names = chain.settled(function), request.formulas
     if settled is None:
         return []
@@ -34,11 +34,11 @@ def searches(function: Function, request: Request, budget: Budget) -> list[Slici
     styles = [LOOSE_STYLES if request.loose else [Style.COMPLETE]]
     if MIN.meets(request.quality):  # Slices at `pc` are far quicker to find, so they are often ahead.
         styles.append([Style.MINIMAL])
-    return [Slicing(settled, Demand(some, request.auxiliaries, names), budget) for some in styles]
+    return [Slicing(settled, Demand(allowed, request.auxiliaries, names), budget) for allowed in styles]
 
 
 def improvements(slicings: Sequence[Slicing], most_variables: float) -> Iterator[Incumbent]:
-    """The next effort goes to whichever search has done least."""
+    """Yield the improvements of all `slicings`. The search that has done the least work goes next."""
     waiting = {slicing: slicing.better(most_variables) for slicing in slicings}
     while waiting:
         slicing = min(waiting, key=lambda slicing: slicing.work)
@@ -50,7 +50,7 @@ def improvements(slicings: Sequence[Slicing], most_variables: float) -> Iterator
 
 
 def as_one_function(incumbent: Incumbent, request: Request, budget: Budget) -> Function | None:
-    """A sliced encoding's models over all its variables, if the exact search can take them."""
+    """Return a sliced encoding as a function of all its variables, if the exact search can take that."""
     variables = variables_of(incumbent.clauses)
     if incumbent.loose or request.base or len(variables) > _MOST_VARIABLES_AS_ONE:
         return None
@@ -71,11 +71,11 @@ class PlainProspects:
 
     @property
     def quick(self) -> bool:
-        """Whether one is sure to come within seconds."""
+        """Whether an encoding without auxiliaries is sure to come within seconds."""
         return self._primes is not None and self._primes <= MOST_PRIMES
 
     def may_beat(self, size: int) -> bool:
-        """False if the plain search is sure to give nothing, or nothing of at most this size."""
+        """Return False if the plain search is sure to give no encoding of at most `size` clauses."""
         function = self._function
         if self._primes is None or function.has_dontcares:
             return True

@@ -5,12 +5,12 @@ from typing import TypeAlias
 
 from optic.logic.bdd import Diagrams, Function, Node
 
-Choice: TypeAlias = tuple[Node, ...]
-"""Distinct auxiliaries, each in its canonical form."""
+AuxiliarySet: TypeAlias = tuple[Node, ...]
+"""Distinct auxiliaries, each as the BDD that `AuxiliarySpace` takes for its canonical form."""
 
 
 class AuxiliarySpace:
-    """Added variables are numbered from `first`."""
+    """The possible auxiliaries of `function`. The variables that are added are numbered from `first`."""
 
     def __init__(self, function: Function, first: int) -> None:
         self.function, self._first = function, first
@@ -19,21 +19,21 @@ class AuxiliarySpace:
         self._trivial = [diagrams.false, *(self._canonical(diagrams.literal(v)) for v in function.variables)]
 
     def _canonical(self, node: Node) -> Node:
-        """The models where the auxiliary is true, or else false: whichever leaves out the first one."""
+        """Return the models where `node` is true, or where it is false, whichever lack a fixed model."""
         holds_first = self.function.diagrams.holds(node, self._first_model)
         return self.function.required & (~node if holds_first else node)
 
-    def distinct(self, nodes: Iterable[Node]) -> Choice:
-        """Without constants, copies, and copies of the constraint's own variables."""
+    def distinct(self, nodes: Iterable[Node]) -> AuxiliarySet:
+        """Return `nodes` in canonical form, without constants, duplicates and copies of visible variables."""
         found = {int(node): node for node in map(self._canonical, nodes) if node not in self._trivial}
         return tuple(found.values())
 
     def numbers(self, chosen: Sequence[Node]) -> range:
-        """The variables that these auxiliaries get."""
+        """Return the numbers of the variables that the auxiliaries `chosen` get."""
         return range(self._first, self._first + len(chosen))
 
     def extended(self, chosen: Sequence[Node]) -> Function:
-        """The constraint with a variable for each auxiliary, in a variable order of its own."""
+        """Return the constraint with a variable defined for each of `chosen`, in a sifted order."""
         source, added = self.function.diagrams, self.numbers(chosen)
         diagrams = Diagrams([*self.function.variables, *added])
         node = diagrams.copy(source, self.function.required)

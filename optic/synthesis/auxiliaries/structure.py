@@ -1,4 +1,4 @@
-"""Candidates that the constraint itself suggests: its gates, and the narrow cuts of its BDD."""
+"""Candidate auxiliaries that the constraint itself suggests: its gates, and the narrow cuts of its BDD."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -11,13 +11,18 @@ from optic.logic.bdd import Function, Node
 from optic.logic.building import build
 
 _MOST_GATES = 120
-"""Candidates from the circuit. More would crowd out the good ones, which come first."""
+"""The most candidates taken from the circuit. More would crowd out the good ones, which come first."""
 _WIDEST_CUT = 4
-"""Sub-functions. Telling more of them apart takes several auxiliaries at once, which no move adds."""
+"""The most sub-functions at a cut that gives candidates. Telling more apart takes several auxiliaries at
+once, which no move adds."""
 
 
 def gates(constraint: ConstraintCircuit, function: Function, budget: Budget) -> list[Node]:
-    """The spec's named formulas, the hidden variables of a reference circuit, and then any other gates."""
+    """Return the BDDs of candidates from the constraint's circuit.
+
+    The spec's named formulas come first. Then come the existentially quantified variables of a reference
+    circuit or, if there are none, all other gates.
+    """
     circuit = Circuit.holding(constraint.gates)
     quantified = [
         wire
@@ -44,7 +49,7 @@ def gates(constraint: ConstraintCircuit, function: Function, budget: Budget) -> 
 
 
 def cuts(function: Function) -> Iterator[list[Node]]:
-    """For each level at which few sub-functions are left: the functions that tell which one it is."""
+    """Yield, for each cut of the BDD with few sub-functions, functions that tell which of them is reached."""
     diagrams = function.diagrams
     reaching = {int(function.required): (function.required, diagrams.true)}
     for variable in function.variables[:-1]:

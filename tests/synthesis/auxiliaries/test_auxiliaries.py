@@ -33,7 +33,7 @@ def test_auxiliaries_keep_the_models_and_never_cost_clauses(function, quality):
     ("name", "published"), [("add_3", 29), ("add_4", 43), ("count_3_to_2", 57), ("ult_6", 38)]
 )
 @pytest.mark.slow
-def test_table_1_of_brain_et_al_and_the_definitions(name, published):
+def test_table_1_of_brain_et_al_is_reached_with_true_definitions(name, published):
     encoding = optic.synthesize(
         optic.load(spec(name)), aux="auto", time_limit=150, progress=stop_at(published)
     )
@@ -44,7 +44,7 @@ def test_table_1_of_brain_et_al_and_the_definitions(name, published):
             f"aux {name} = {formula}\n" for name, formula in encoding.definitions.items()
         )
     written_out = optic.synthesize(optic.parse(text))
-    number = {written_out.auxiliary[name]: own for name, own in encoding.auxiliary.items()}
+    number = {written_out.auxiliary[name]: variable for name, variable in encoding.auxiliary.items()}
     renamed = [
         [number.get(abs(x), abs(x)) * (1 if x > 0 else -1) for x in clause] for clause in written_out.clauses
     ]
@@ -52,12 +52,12 @@ def test_table_1_of_brain_et_al_and_the_definitions(name, published):
     assert grade.equivalent and grade.meets("pc")
 
 
-def test_a_truth_table_is_enough():
+def test_an_adders_auxiliaries_are_found_from_its_truth_table_alone():
     adder = optic.Constraint.from_function(lambda a, b: (a + b) % 16, {"a": 4, "b": 4}, {"s": 4})
     assert optic.synthesize(adder, aux=3, time_limit=150, progress=stop_at(43)).size == 43
 
 
-def test_a_declared_word_of_auxiliaries():
+def test_a_declared_word_of_auxiliaries_has_a_definition_for_each_bit():
     encoding = optic.synthesize(optic.parse("var a, b, y\naux s = a + b\nencode = y <-> s == 1"))
     assert encoding.definitions == {"s[0]": "(a + b)[0]", "s[1]": "(a + b)[1]"}
     assert optic.check(encoding).all_variables == optic.Quality.of("pc")
@@ -65,9 +65,11 @@ def test_a_declared_word_of_auxiliaries():
 
 
 def assert_definitions_hold(text, encoding, count):
-    """The CNF has `count` models, and each satisfies the spec and the definitions."""
+    """Assert that `encoding` has `count` models, each of which satisfies the spec and the definitions."""
     declared, _, formula = text.partition("encode = ")
-    conditions = ", ".join([formula, *(f"{name} <-> ({own})" for name, own in encoding.definitions.items())])
+    conditions = ", ".join(
+        [formula, *(f"{name} <-> ({definition})" for name, definition in encoding.definitions.items())]
+    )
     whole = optic.parse(f"{declared}var {', '.join(encoding.auxiliary)}\nencode = all({conditions})")
     assert whole.variables == {**encoding.variables, **encoding.auxiliary}
     circuit = parsed_of(whole).circuit
