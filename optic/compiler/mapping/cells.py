@@ -1,7 +1,8 @@
-"""A cover's cells -> gadgets on literals.
+"""Turns the cells of a cover into a plan: gadgets, and the literals on which each is placed.
 
-Conjunctions that feed only each other become one, of any width. Cells on the same few leaves share a
-gadget where that costs no more. Nodes that are asserted equal share a variable. An asserted cell has none.
+A conjunction that feeds only another conjunction is merged into it, up to any width. Cells on the same few
+leaves share a gadget where that costs no more. Nodes that are asserted equal share a variable. An asserted
+cell has no variable.
 """
 
 from collections import Counter
@@ -23,16 +24,17 @@ _BOTH = frozenset((1, -1))
 
 
 class _Conjunction(NamedTuple):
-    """`output` is the conjunction of the literals. All are signed nodes."""
+    """A node as a conjunction: `output` is true exactly if all `literals` are. All are signed nodes."""
 
     output: int
     literals: list[int]
 
 
 def encoded(network: Network, cells: Sequence[Cell], loose: bool, library: Library) -> Plan:
-    """Its first variables are the network's inputs.
+    """Return the plan that encodes `cells`. Its first variables are the network's inputs.
 
-    With `loose`, a cell gets only the directions that the cells above it need.
+    With `loose`, a cell gets only the directions of its definition that the cells above it need, as in the
+    encoding of Plaisted and Greenbaum.
     """
     return _Encoder(network, cells, loose).encoded(library)
 
@@ -52,10 +54,10 @@ class _Encoder:
         """For each node, 1 if its variable must imply its function, and -1 for the other way."""
 
     def encoded(self, library: Library) -> Plan:
-        """The whole cover."""
+        """Return the plan for the whole cover, with the cells' gadgets from `library`."""
         self._walk_down()
-        pieces = self._merge_equals()
-        pieces += [(clause_of(1), [self._literal(r)]) if r else (clause_of(0), []) for r in self._units()]
+        placed = self._merge_equals()
+        placed += [(clause_of(1), [self._literal(r)]) if r else (clause_of(0), []) for r in self._units()]
         cells = [cell for cell in self._cells.values() if cell.node in self._needs]
         groups = self._groups(cell for cell in cells if cell.node not in self._wide)
         shared = [group for group in groups if len(group) > 1]
@@ -71,29 +73,33 @@ class _Encoder:
                 joint |= {cell.node: group for cell in group}
         for cell in cells:
             if wide := self._wide.get(cell.node):
-                pieces.append(self._piece(tseitin("and", len(wide.literals)), wide.literals, wide.output))
+                placed.append(
+                    self._placed_gadget(tseitin("and", len(wide.literals)), wide.literals, wide.output)
+                )
             elif cell.node not in joint:
-                pieces.append(self._piece(gadget([cell]), cell.leaves, cell.node))
+                placed.append(self._placed_gadget(gadget([cell]), cell.leaves, cell.node))
             elif (group := joint[cell.node])[0] is cell:
-                nodes = [*cell.leaves, *(own.node for own in group)]
-                pieces.append((gadget(group), list(map(self._literal, nodes))))
+                nodes = [*cell.leaves, *(member.node for member in group)]
+                placed.append((gadget(group), list(map(self._literal, nodes))))
         is_loose = any(self._needs[cell.node] != _BOTH and cell.node not in self._asserted for cell in cells)
         traits = {Trait.GADGETS, Trait.LOOSE} if is_loose else {Trait.GADGETS}
-        return Plan(variables=self._top, pieces=list(pieces), traits=traits)
+        return Plan(variables=self._top, pieces=list(placed), traits=traits)
 
     def _units(self) -> list[int]:
+        """Return the roots that are not asserted cells, each of which needs a clause of its own."""
         return [root for root in self._roots if abs(root) not in self._asserted]
 
     def _need(self, literal: int, directions: Iterable[int]) -> None:
+        """Record that `directions` of the definition of the signed node `literal` are needed."""
         node = abs(literal)
         if self._loose or node in self._asserted:
-            own = {direction if literal > 0 else -direction for direction in directions}
-            self._needs[node] = self._needs.get(node, frozenset()) | own
+            signed = {direction if literal > 0 else -direction for direction in directions}
+            self._needs[node] = self._needs.get(node, frozenset()) | signed
         else:
             self._needs[node] = _BOTH
 
     def _walk_down(self) -> None:
-        """Find the wide conjunctions, and what each cell that is left needs."""
+        """From the roots down, find the wide conjunctions and the directions that each other cell needs."""
         for root in self._roots:
             self._need(root, [1])
         for cell in reversed(self._cells.values()):
@@ -104,14 +110,17 @@ class _Encoder:
                 for literal in wide.literals:
                     self._need(literal if wide.output > 0 else -literal, needs)
             else:
-                for leaf, sign in zip(cell.leaves, _leanings(cell.table, len(cell.leaves)), strict=True):
+                for leaf, sign in zip(cell.leaves, _polarities(cell.table, len(cell.leaves)), strict=True):
                     self._need((sign or 1) * leaf, needs if sign else _BOTH)
 
     def _widened(self, cell: Cell) -> _Conjunction | None:
-        """None unless it is a conjunction that takes in another, or is too wide to share a gadget."""
-        if not (own := _as_conjunction(cell)):
+        """Return `cell` as a conjunction that takes in the conjunctions which feed only it.
+
+        Return None if it is no conjunction, or if it takes in none and is narrow enough to share a gadget.
+        """
+        if not (conjunction := _as_conjunction(cell)):
             return None
-        literals, stack = [], own.literals[::-1]
+        literals, stack = [], conjunction.literals[::-1]
         while stack:
             node = abs(literal := stack.pop())
             inner = (
@@ -121,29 +130,35 @@ class _Encoder:
                 stack += reversed(inner.literals)
             else:
                 literals.append(literal)
-        if literals == own.literals and len(literals) <= _SHARED_LEAVES:
+        if literals == conjunction.literals and len(literals) <= _SHARED_LEAVES:
             return None
-        return _Conjunction(own.output, list(dict.fromkeys(literals)))
+        return _Conjunction(conjunction.output, list(dict.fromkeys(literals)))
 
     def _merge_equals(self) -> list[tuple[Gadget, list[int]]]:
-        """Asserted equalities lose their cells. Returns clauses for those whose sides both have variables."""
-        pieces = []
+        """Drop the cells of asserted equalities, and give both sides one variable.
+
+        Return gadgets for the equalities whose sides already have different literals.
+        """
+        placed = []
         for node, root in self._asserted.items():
             cell = self._cells[node]
             if len(cell.leaves) == 2 and cell.table in (_SAME, _DIFFERENT):
                 sign = 1 if (cell.table == _SAME) == (root > 0) else -1
                 known, other = sorted(cell.leaves, key=lambda leaf: leaf not in self._literals)
                 if self._literals.setdefault(other, same := sign * self._literal(known)) != same:
-                    pieces.append((EQUAL, [same, self._literals[other]]))
+                    placed.append((EQUAL, [same, self._literals[other]]))
                 del self._needs[node]
-        return pieces
+        return placed
 
     def _groups(self, cells: Iterable[Cell]) -> list[list[Cell]]:
+        """Group the cells that may share a gadget: those on the same few leaves, needed both ways."""
         groups: dict[object, list[Cell]] = {}
         for cell in cells:
             may_share = len(cell.leaves) <= _SHARED_LEAVES and self._needs[cell.node] == _BOTH
             groups.setdefault(cell.leaves if may_share else cell.node, []).append(cell)
-        return [own[at : at + _SHARING] for own in groups.values() for at in range(0, len(own), _SHARING)]
+        return [
+            group[at : at + _SHARING] for group in groups.values() for at in range(0, len(group), _SHARING)
+        ]
 
     def _literal(self, signed_node: int) -> int:
         if abs(signed_node) not in self._literals:
@@ -151,8 +166,11 @@ class _Encoder:
             self._literals[abs(signed_node)] = self._top
         return self._literals[signed_node] if signed_node > 0 else -self._literals[-signed_node]
 
-    def _piece(self, gadget: Gadget, inputs: Sequence[int], output: int) -> tuple[Gadget, list[int]]:
-        """Of one cell. The output is the clauses' last variable."""
+    def _placed_gadget(self, gadget: Gadget, inputs: Sequence[int], output: int) -> tuple[Gadget, list[int]]:
+        """Return the clauses of `gadget` that one cell needs, and the literals to place them on.
+
+        The cell's output is the gadget's last variable. An asserted output is removed from the clauses.
+        """
         needs, last, literals = self._needs[abs(output)], len(inputs) + 1, list(map(self._literal, inputs))
         if needs != _BOTH:
             (direction,) = needs
@@ -178,11 +196,11 @@ def _as_conjunction(cell: Cell) -> _Conjunction | None:
 
 
 @cache
-def _leanings(table: int, inputs: int) -> list[int]:
-    """For each input: 1 if the function never falls as it rises, -1 if it never rises, and otherwise 0."""
-    leanings = []
+def _polarities(table: int, inputs: int) -> list[int]:
+    """Return, for each input, 1 if the function is positive unate in it, -1 if negative unate, else 0."""
+    polarities = []
     for place in range(inputs):
         high = input_table(place, inputs)
         above, below = (table & high) >> (1 << place), table & ~high
-        leanings.append((not below & ~above) - (not above & ~below))
-    return leanings
+        polarities.append((not below & ~above) - (not above & ~below))
+    return polarities

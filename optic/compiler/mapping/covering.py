@@ -1,7 +1,7 @@
 """Chooses one cut for each node, so that the cells which the roots need cost least.
 
-The first choices go by area flow, with ever better guesses of how often a node is used. The last go by
-exact area: what a change would add to the present cover, less what it would free.
+The first rounds choose by area flow, with ever better estimates of how often each node is used. The last
+rounds choose by exact area: what a change would add to the present cover, less what it would free.
 """
 
 from array import array
@@ -31,14 +31,17 @@ from optic.compiler.mapping.simplifying import RUN, fanouts
 from optic.compiler.mapping.tables import where_false
 
 _KEPT, _KEPT_IF_HUGE, _HUGE = 12, 5, 1_000_000
-"""Cuts for each node. Each takes 40 to 70 bytes, so a network of more nodes keeps fewer."""
+"""How many cuts each node keeps. A cut takes 40 to 70 bytes, so from `_HUGE` nodes on fewer are kept."""
 _ENUMERATIONS, _FLOW_ROUNDS, _EXACT_ROUNDS = 2, 2, 2
 _MEMORY = 0.5
-"""The weight of the old guess at a node's uses, against the count in the latest cover."""
+"""The weight of the old estimate of a node's uses, against their number in the latest cover."""
 
 
 class Cell(NamedTuple):
-    """A node as a function of its leaves. Bit i of the table is its value when the leaves spell i."""
+    """A node as a function of its leaves.
+
+    Bit i of `table` is the node's value when the leaves are the binary digits of i, lowest first.
+    """
 
     node: int
     leaves: tuple[int, ...]
@@ -47,17 +50,21 @@ class Cell(NamedTuple):
 
 class _Covering(NamedTuple):
     first: int
-    """The first node that is no input."""
+    """The first node that is a gate."""
     best: Ints
+    """For each node, the slot of its chosen cut."""
     uses: Ints
-    """By node: the slot of its cut, and how many roots and cells of the cover have it as a leaf."""
+    """For each node, how many roots and cells of the cover use it."""
     stack: Ints
 
 
 def cells(
     network: Network, quality: Quality, most_leaves: int, loose: bool, adder_saving: int, budget: Budget
 ) -> list[Cell]:
-    """In the nodes' order. `adder_saving` is the clauses that a sum and its carry save by one gadget."""
+    """Return the cells of a cheap cover of `network`, in the order of their nodes.
+
+    `adder_saving` is the number of clauses that a full adder's sum and carry save by sharing one gadget.
+    """
     size = network.size
     cuts = enumeration.new_cuts(network, most_leaves, _KEPT if size < _HUGE else _KEPT_IF_HUGE, budget)
     flows = Flows(_needs(network, loose, budget), fanouts(network, budget), array("d", [0]) * size)
@@ -82,7 +89,7 @@ def cells(
 
 
 def _needs(network: Network, loose: bool, budget: Budget) -> Ints:
-    """The directions that each node may need. Unless the CNF is loose, a node with a variable needs both."""
+    """Return the directions that each node may need. Unless `loose`, a node with a variable needs both."""
     needs = ints(network.size)
     for root in network.roots:
         needs[root >> 1] |= ASSERTED | 1 << (root & 1)
@@ -91,7 +98,7 @@ def _needs(network: Network, loose: bool, budget: Budget) -> Ints:
 
 
 def pass_needs(nodes: Nodes, first: int, size: int, loose: int, needs: Ints) -> int:
-    """From each gate to its inputs."""
+    """Pass the needed directions down from each gate to its inputs."""
     for node in range(size - 1, first - 1, -1):
         directions = needs[node] & BOTH
         if directions:
@@ -115,7 +122,7 @@ def _chosen(cuts: Cuts, cover: _Covering) -> Iterator[Cell]:
 
 
 def pair_adders(cuts: Cuts, flows: Flows, index: SlotIndex, discount: int, first: int, end: int) -> int:
-    """Make the sum and the carry of the same three leaves cheaper, whatever gates they are built of."""
+    """Lower the prices of a sum and a carry on the same three leaves, whatever gates they are built of."""
     parity = where_false(0) ^ where_false(1) ^ where_false(2)
     for seeks_carries in range(2):
         for node in range(first, end):
@@ -126,7 +133,7 @@ def pair_adders(cuts: Cuts, flows: Flows, index: SlotIndex, discount: int, first
                     continue
                 position = position_of(cuts, index, slot, parity)
                 if table in (parity, ~parity):
-                    if not seeks_carries and not has_sum:  # The index has room for one of each node.
+                    if not seeks_carries and not has_sum:  # The index has room for one slot a node.
                         index.slots[position], has_sum = slot, True
                 elif seeks_carries and index.slots[position] and _is_majority(table & 255):
                     cuts.price[slot] -= discount
@@ -135,7 +142,11 @@ def pair_adders(cuts: Cuts, flows: Flows, index: SlotIndex, discount: int, first
 
 
 def _is_majority(table: int) -> bool:
-    """Up to the signs of its three inputs: four points, none opposite another. The parity is that too."""
+    """Whether `table` is true at four of its eight points, no two of which are opposite.
+
+    For a function that depends on all three inputs, that means a majority up to the signs of the inputs, or
+    else the parity, which the caller has excluded.
+    """
     opposite = 0
     for row in range(8):
         opposite |= (table >> row & 1) << 7 - row
@@ -143,7 +154,10 @@ def _is_majority(table: int) -> bool:
 
 
 def choose(cuts: Cuts, flows: Flows, cover: _Covering, is_exact: int, start: int, end: int) -> int:
-    """For the nodes of a range. An exact choice keeps the cover's uses up to date."""
+    """Choose the best cut of the nodes from `start` up to `end`, by area flow or by exact area.
+
+    A choice by exact area keeps `cover.uses` up to date.
+    """
     for node in range(start, end):
         slots, least = cuts.room * node, 0.0
         for slot in range(slots, slots + cuts.count[node] - 1):
@@ -170,7 +184,10 @@ def choose(cuts: Cuts, flows: Flows, cover: _Covering, is_exact: int, start: int
 
 
 def _use(cuts: Cuts, cover: _Covering, slot: int, change: int) -> int:
-    """Add a cut to the cover or take it out, with the cells that only it needs. Returns their price."""
+    """Add the cut in `slot` to the cover (`change` 1) or remove it (-1), with the cells that only it needs.
+
+    Return the total price of the cut and those cells.
+    """
     cover.stack[0], waiting, total = slot, 1, 0
     while waiting:
         waiting -= 1
@@ -186,7 +203,7 @@ def _use(cuts: Cuts, cover: _Covering, slot: int, change: int) -> int:
 
 
 def count_uses(cuts: Cuts, flows: Flows, cover: _Covering, roots: Ints, count: int, end: int) -> int:
-    """Of the present choices, and mend the guesses by them."""
+    """Count each node's uses in the cover that the present choices give, and update the estimates by them."""
     for node in range(end):
         cover.uses[node] = 0
     for root in range(count):

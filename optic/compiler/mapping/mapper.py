@@ -1,4 +1,4 @@
-"""Whether a constraint is mapped, and the steps of that."""
+"""Decides whether a constraint is encoded by technology mapping, and runs the steps of the mapping."""
 
 from collections.abc import Sequence
 
@@ -17,16 +17,16 @@ from optic.compiler.planning.plan import Plan, Planner
 from optic.encoders import adders
 
 _CELL_SIZE = 6
-"""Chosen by results/studies/blasting.md."""
+"""The default for the most leaves of a cell, chosen by results/studies/blasting.md."""
 _FULL_ADDER = CellFunction(3, (0b10010110, 0b11101000))
 _ADDER_APART = 14
-"""Clauses of a sum and a carry with a gadget each, at any quality."""
+"""The clauses of a full adder whose sum and carry have separate gadgets, at any quality."""
 _MOST_GATES_OF_A_TREE = 10_000
-"""A larger circuit is not also planned gate by gate, just to see whether that has no cycle."""
+"""A circuit of more gates is not also planned gate by gate just to see whether that plan has no cycle."""
 
 
 class Mapper:
-    """That of one builder. With a `cell_size` it maps all that it is given."""
+    """The technology mapper of one builder. Given a `cell_size`, it maps every constraint that it gets."""
 
     def __init__(
         self,
@@ -44,10 +44,10 @@ class Mapper:
             raise InputError(f"the cell size must be at most {MOST_VARIABLES}, not {cell_size}")
 
     def plan(self, root: Wire) -> Plan | None:
-        """Cells that make a wire true.
+        """Return a plan of cells that asserts `root`, or None if the constraint is better not mapped.
 
-        Unless it maps all, None for a spec's arithmetic, for plain clauses, and where a gadget for each gate
-        makes the whole `pc` and cells do not.
+        Unless `maps_all` is set, the result is None for a constant, for a spec's arithmetic, for plain
+        clauses, and where a gadget for each gate makes the whole encoding `pc` and cells do not.
         """
         if self.maps_all:
             return self._mapped(adders.without_sums(self._circuit, root))
@@ -69,7 +69,7 @@ class Mapper:
         )
 
     def _is_arithmetic(self, gate: int) -> bool:
-        """Then its cells are known, and it may belong to a part."""
+        """Whether `gate` is arithmetic. Its cells are then known, and it may belong to a subconstraint."""
         arithmetic = self._arithmetic
         if gate in arithmetic.products or isinstance(self._circuit.gates[gate][0], Linear):
             return True
@@ -89,5 +89,6 @@ class Mapper:
 
 
 def _is_clausal(gates: Sequence[Gate], root: Wire) -> bool:
+    """Whether `root` is a conjunction of clauses over variables."""
     literals = (literal for clause in conjuncts(gates, root) for literal in conjuncts(gates, -clause))
     return all(gates[abs(literal)][0] == "var" for literal in literals)

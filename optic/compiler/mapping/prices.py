@@ -1,48 +1,55 @@
-"""How many clauses one direction of a cell takes, told from its truth table by a kernel.
+"""A kernel that tells from a cell's truth table how many clauses each direction of its definition takes.
 
-Every clause of `y <-> f` holds y, so the two directions are apart: `f -> y` is a cover of f by implicants.
-At `pc` it needs every prime one, since each implies y and nothing else. At other qualities a quick cover
-stands for the smallest. The implicants with the same free variables are found together, as one table.
+Every clause of `y <-> f` contains y or its negation, so the two directions are independent: the clauses of `f
+-> y` are a cover of f by implicants. At `pc` every prime implicant is needed, since each implies y and
+nothing else. At other qualities a greedy cover stands in for the smallest. The implicants with the same free
+variables are found together, as one truth table of the points that they contain.
 """
 
 from typing import NamedTuple
 
 from optic.base.kernels.machine import Longs, longs, lowest, ones, wrapped
-from optic.compiler.mapping.tables import MOST_VARIABLES, WORD_VARIABLES, mirrored, words_for
+from optic.compiler.mapping.tables import MOST_VARIABLES, WORD_VARIABLES, flipped, words_for
 
 _ENTRY = 6
-"""Words for a remembered table: its size plus one, its prices, and itself."""
+"""The words of a cache entry: the table's number of variables plus one, its two prices, and the table."""
 _PRICE_BITS = 16
 _MIXER = 0x2545F4914F6CDD1D
 _ONCE, _TWICE, _LEFT, _TAKEN, _SPARE = range(0, 20, 4)
+"""The offsets of five tables in `Prices.points`: the points in at least one prime, in at least two primes,
+not yet covered, and being taken, and a scratch table."""
 
 
 class Prices(NamedTuple):
-    """Room for the work, and the prices of recent tables."""
+    """Working memory for `price`, and a cache of the prices of recent tables."""
 
     needs_all_primes: int
     implicants: Longs
+    """For each set of free variables, the points in the implicants that have just those variables free."""
     primes: Longs
-    """By set of free variables: the points that those implicants hold, and that the prime ones hold."""
+    """For each set of free variables, the points in the prime implicants that have just those free."""
     points: Longs
     recent: Longs
     recent_mask: int
 
 
 def new_prices(needs_all_primes: bool, nodes: int) -> Prices:
-    """For a network of this size."""
+    """Return working memory, with a cache that suits a network of `nodes` nodes."""
     entries, sets = 1 << min(nodes.bit_length() + 4, 18), 4 << MOST_VARIABLES
     return Prices(needs_all_primes, longs(sets), longs(sets), longs(20), longs(_ENTRY * entries), entries - 1)
 
 
 def mixed(key: int, word: int) -> int:
-    """A hash, with one more word."""
+    """Return the hash `key` with `word` mixed into it."""
     product = wrapped((key ^ word) * _MIXER)
     return product ^ product >> 29 & (1 << 35) - 1
 
 
 def price(prices: Prices, table: Longs, at: int, size: int, directions: int) -> int:
-    """Of `y -> f` if bit 0 of `directions` is set, plus that of `f -> y` if bit 1 is."""
+    """Return the clauses of `y -> f` if bit 0 of `directions` is set, plus those of `f -> y` if bit 1 is.
+
+    The function f has `size` variables, and its truth table starts at `table[at]`.
+    """
     words, key, recent = words_for(size), size, prices.recent
     for word in range(words):
         key = mixed(key, table[at + word])
@@ -62,12 +69,12 @@ def price(prices: Prices, table: Longs, at: int, size: int, directions: int) -> 
 
 
 def _cover_size(prices: Prices, size: int) -> int:
-    """Of the function that is the first table of `implicants`."""
+    """Return the size of a cover by primes of the function that is the first table of `prices.implicants`."""
     words, implicants, primes, points = words_for(size), prices.implicants, prices.primes, prices.points
     for free in range(1, 1 << size):
         fewer = 4 * (free & free - 1)
         for word in range(words):
-            implicants[4 * free + word] = implicants[fewer + word] & mirrored(
+            implicants[4 * free + word] = implicants[fewer + word] & flipped(
                 implicants, fewer, word, lowest(free)
             )
     count = 0
@@ -77,14 +84,14 @@ def _cover_size(prices: Prices, size: int) -> int:
     for free in range(1 << size):
         held = 0
         for word in range(words):
-            own, fixed = implicants[4 * free + word], ~free & (1 << size) - 1
-            while own and fixed:
-                own &= ~implicants[4 * (free | fixed & -fixed) + word]
+            in_primes, fixed = implicants[4 * free + word], ~free & (1 << size) - 1
+            while in_primes and fixed:
+                in_primes &= ~implicants[4 * (free | fixed & -fixed) + word]
                 fixed &= fixed - 1
-            primes[4 * free + word] = own
-            points[_TWICE + word] |= points[_ONCE + word] & own
-            points[_ONCE + word] |= own
-            held += ones(own)
+            primes[4 * free + word] = in_primes
+            points[_TWICE + word] |= points[_ONCE + word] & in_primes
+            points[_ONCE + word] |= in_primes
+            held += ones(in_primes)
         count += held >> ones(free)
     if not prices.needs_all_primes:
         count = _greedy(prices, size)
@@ -93,7 +100,7 @@ def _cover_size(prices: Prices, size: int) -> int:
 
 
 def _greedy(prices: Prices, size: int) -> int:
-    """The essential primes, and then those that hold a point which is left, the largest first."""
+    """Return the size of a greedy cover: the essential primes, then any with a new point, largest first."""
     words, primes, points, count = words_for(size), prices.primes, prices.points, 0
     for turn in range(size + 2):
         for free in range(1 << size):
@@ -116,10 +123,10 @@ def _greedy(prices: Prices, size: int) -> int:
 
 
 def _take(points: Longs, words: int, free: int) -> int:
-    """Widen the taken points to their implicants, and return how many points those hold."""
+    """Widen the taken points to their implicants, mark those as covered, and return their total points."""
     while free:
         for word in range(words):
-            points[_SPARE + word] = mirrored(points, _TAKEN, word, lowest(free))
+            points[_SPARE + word] = flipped(points, _TAKEN, word, lowest(free))
         for word in range(words):
             points[_TAKEN + word] |= points[_SPARE + word]
         free &= free - 1

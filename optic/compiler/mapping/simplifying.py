@@ -1,7 +1,7 @@
-"""A smaller network with the same models over its inputs.
+"""Simplifies a network, and keeps its models over its inputs.
 
-What is asserted is a constant wherever else it is used, and inputs that are asserted equal are one. Nodes
-that are the same function of some cut are merged, which is the cut sweeping of Eén (2007).
+An asserted node is a constant wherever else it is used, and inputs that are asserted equal are merged. So are
+nodes that are the same function of some cut, which is the cut sweeping of Eén (2007).
 """
 
 from array import array
@@ -26,15 +26,16 @@ from optic.compiler.mapping.network import (
 from optic.compiler.mapping.tables import WORD_VARIABLES
 
 RUN = 5000
-"""Nodes for one call of a kernel, which Ctrl-C has to wait for."""
+"""The number of nodes for one call of a kernel. Ctrl-C has to wait until the call ends."""
 _SWEEPS, _SWEPT_CUTS = 3, 6
 _LEAST_GAIN = 0.05
-"""Of the nodes. A sweep that merges fewer is the last."""
+"""A sweep that removes less than this share of the nodes is the last."""
 _OPEN = -1
+"""Stands in place of a constant for a node that is not asserted."""
 
 
 def simplified(network: Network, budget: Budget) -> Network:
-    """None of its roots is a conjunction."""
+    """Return a simplified network with the models of `network`. None of its roots is a conjunction."""
     network = _trimmed(_with_assertions(network, budget), budget)
     for _ in range(_SWEEPS):
         before = network.size
@@ -45,7 +46,7 @@ def simplified(network: Network, budget: Budget) -> Network:
 
 
 def fanouts(network: Network, budget: Budget) -> Floats:
-    """How often each node is used, but at least once."""
+    """Return how often each node is used by gates and roots, but at least 1."""
     counts = array("d", [0]) * network.size
     for root in network.roots:
         counts[root >> 1] += 1
@@ -54,7 +55,7 @@ def fanouts(network: Network, budget: Budget) -> Floats:
 
 
 def count_fanouts(nodes: Nodes, size: int, counts: Floats) -> int:
-    """Add the uses by nodes."""
+    """Add each node's uses by gates to `counts`, and raise every count to at least 1."""
     for node in range(size):
         counts[nodes.left[node] >> 1] += 1
         counts[nodes.right[node] >> 1] += 1
@@ -64,9 +65,9 @@ def count_fanouts(nodes: Nodes, size: int, counts: Floats) -> int:
 
 
 def _equals(network: Network, budget: Budget) -> Ints:
-    """For each node, the literal that stands for it."""
+    """Sweep the network, and return for each node the literal that stands for it."""
     size, kernel = network.size, compiled(cuts.enumerate_cuts, budget)
-    own, index = (
+    all_cuts, index = (
         cuts.new_cuts(network, WORD_VARIABLES, _SWEPT_CUTS, budget),
         cuts.new_index(network, _SWEPT_CUTS),
     )
@@ -75,12 +76,15 @@ def _equals(network: Network, budget: Budget) -> Ints:
         prices.new_prices(True, 0),
     )
     for start in range(network.first, size, RUN):
-        kernel(network.nodes, own, flows, unused, index, True, start, min(start + RUN, size))
+        kernel(network.nodes, all_cuts, flows, unused, index, True, start, min(start + RUN, size))
     return index.same
 
 
-def _opened(network: Network, roots: Sequence[int]) -> tuple[list[int], set[int]]:
-    """The roots with conjunctions opened, and all the literals that they make true on the way."""
+def _flattened(network: Network, roots: Sequence[int]) -> tuple[list[int], set[int]]:
+    """Return `roots` with each conjunction replaced by its conjuncts, and all literals asserted on the way.
+
+    If those contradict each other, return the false literal as the only root, and an empty set.
+    """
     (left, right, is_xor), found = network.nodes, []
     true, stack = {TRUE_LITERAL}, list(reversed(roots))
     while stack:
@@ -95,12 +99,13 @@ def _opened(network: Network, roots: Sequence[int]) -> tuple[list[int], set[int]
 
 
 def _with_assertions(network: Network, budget: Budget) -> Network:
+    """Return `network` with asserted nodes replaced by constants, and inputs asserted equal merged."""
     (left, right, is_xor), first, size = network.nodes, network.first, network.size
-    roots, true = _opened(network, network.roots)
+    roots, true = _flattened(network, network.roots)
     new = growing(first, size)
     if not true:
         return finished(new, first, roots)
-    same, values = _themselves(size), ints(size, _OPEN)
+    same, values = _own_literals(size), ints(size, _OPEN)
     for root in roots:
         if is_xor[node := root >> 1] and right[node] >> 1 < first:
             are_opposite = not root & 1
@@ -113,36 +118,37 @@ def _with_assertions(network: Network, budget: Budget) -> Network:
 
 
 def _trimmed(network: Network, budget: Budget, same: Ints | None = None) -> Network:
-    """With each node replaced by the literal that stands for it, and without those that are then unused."""
+    """Return `network` with each node replaced by its literal in `same`, and without unused nodes."""
     first, size = network.first, network.size
-    copy = _Copying(same or _themselves(size), ints(size, _OPEN), ints(size), ints(size), ints(2 * size))
+    copy = _Copying(same or _own_literals(size), ints(size, _OPEN), ints(size), ints(size), ints(2 * size))
     for root in network.roots:
         copy.is_used[root >> 1] = 1
     compiled(copy_nodes, budget)(network.nodes, first, size, copy, new := growing(first, size))
     trimmed = finished(new, first, ())
-    roots, _ = _opened(trimmed, [copy.image[root >> 1] ^ root & 1 for root in network.roots])
+    roots, _ = _flattened(trimmed, [copy.image[root >> 1] ^ root & 1 for root in network.roots])
     return trimmed._replace(roots=roots)
 
 
-def _themselves(size: int) -> Ints:
+def _own_literals(size: int) -> Ints:
     return array("i", range(0, 2 * size, 2))
 
 
 class _Copying(NamedTuple):
-    """By node, but for the roots."""
+    """The arguments and results of `copy_nodes`. All but `roots` are indexed by node."""
 
     same: Ints
-    """An earlier literal that stands for it, or its own. An input is asserted equal to that."""
+    """An earlier literal that stands for the node, or its own. A replaced input is asserted equal to it."""
     values: Ints
-    """The constant that it is asserted to be, or `_OPEN`."""
+    """The constant that the node is asserted to be, or `_OPEN`."""
     is_used: Ints
     image: Ints
+    """The node's literal in the new network."""
     roots: Ints
-    """What those assertions come to."""
+    """The literals of the new network that express the assertions of `same` and `values`."""
 
 
 def copy_nodes(old: Nodes, first: int, size: int, copy: _Copying, new: Growing) -> int:
-    """Those that are used, and all that they read. It returns the number of roots."""
+    """Copy the used nodes of `old`, and all that they read, into `new`. Return the number of roots made."""
     for node in range(size - 1, first - 1, -1):
         if copy.is_used[node] and copy.same[node] != 2 * node:
             copy.is_used[copy.same[node] >> 1] = 1

@@ -1,6 +1,7 @@
-"""Truth tables of up to eight variables, for kernels. One is 1 or 4 words, from some position of an array.
+"""Truth tables of up to eight variables, for kernels.
 
-A table repeats itself over the variables that it does not have.
+A table is 1 or 4 words of 64 bits, starting at the position `at` of an array. It repeats itself over the
+variables that it does not have.
 """
 
 from optic.base.kernels.machine import Longs, wrapped
@@ -10,12 +11,12 @@ _HALF_WORD = 0xFFFFFFFF
 
 
 def words_for(variables: int) -> int:
-    """How many words a table of so many variables takes."""
+    """Return the number of words in a table of `variables` variables."""
     return 1 if variables <= WORD_VARIABLES else 4
 
 
 def where_false(variable: int) -> int:
-    """The bits of a word at which one of the first six variables is false."""
+    """Return the bits of a word at which `variable`, one of the first six, is false."""
     if variable < 2:
         return 0x3333333333333333 if variable else 0x5555555555555555
     if variable < 4:
@@ -24,7 +25,7 @@ def where_false(variable: int) -> int:
 
 
 def swap_with_next(table: Longs, at: int, words: int, variable: int) -> None:
-    """Exchange a variable and the one after it."""
+    """Exchange `variable` and the variable after it in the table, in place."""
     if variable < WORD_VARIABLES - 1:
         distance, moving = 1 << variable, ~where_false(variable) & where_false(variable + 1)
         for word in range(at, at + words):
@@ -39,19 +40,19 @@ def swap_with_next(table: Longs, at: int, words: int, variable: int) -> None:
         table[at + 1], table[at + 2] = table[at + 2], table[at + 1]
 
 
-def mirrored(table: Longs, at: int, word: int, variable: int) -> int:
-    """One word of the table that has the variable negated."""
+def flipped(table: Longs, at: int, word: int, variable: int) -> int:
+    """Return the word number `word` of the table that results from negating `variable`."""
     if variable >= WORD_VARIABLES:
         other: int = table[at + (word ^ 1 << variable - WORD_VARIABLES)]
         return other
-    own: int = table[at + word]
+    bits: int = table[at + word]
     low = where_false(variable)
-    return own >> (1 << variable) & low | wrapped((own & low) << (1 << variable))
+    return bits >> (1 << variable) & low | wrapped((bits & low) << (1 << variable))
 
 
 def depends_on(table: Longs, at: int, words: int, variable: int) -> bool:
-    """Whether the variable matters."""
+    """Whether the table's function depends on `variable`."""
     differing = 0
     for word in range(words):
-        differing |= table[at + word] ^ mirrored(table, at, word, variable)
+        differing |= table[at + word] ^ flipped(table, at, word, variable)
     return differing != 0

@@ -25,7 +25,7 @@ rngs = st.integers(0, 1 << 20).map(random.Random)
 
 
 def random_constraint(rng, inputs, gates):
-    """Its roots are equalities, clauses and plain wires."""
+    """Return a random circuit to be mapped, which asserts equalities, clauses and single wires."""
     circuit = Circuit()
     wires = [circuit.variable(number) for number in range(1, inputs + 1)]
 
@@ -50,6 +50,7 @@ def random_constraint(rng, inputs, gates):
 
 
 def rows_of(constraint):
+    """Yield each full valuation of the constraint's variables, and whether it is a model."""
     circuit, size = constraint._circuit, len(constraint.variables)
     for row in product(*((-v, v) for v in range(1, size + 1))):
         yield row, simulate(circuit.gates, [circuit.required], set(row))(circuit.required)
@@ -64,7 +65,7 @@ def compiled(constraint, *arguments, **options):
 @settings(max_examples=120)
 @given(rngs, st.sampled_from(["pc", "min", "urc"]), st.sampled_from([None, 2, 3, 5, 8]), st.booleans())
 @pytest.mark.slow
-def test_a_mapped_circuit_has_the_models_and_what_is_claimed(rng, quality, cell_size, loose):
+def test_a_mapped_circuit_keeps_its_models_and_has_the_claimed_quality(rng, quality, cell_size, loose):
     constraint = random_constraint(rng, rng.randint(2, 8), rng.choice([3, 10, 40]))
     builder = compiled(constraint, quality, cell_size=cell_size, loose=loose)
     assert loose or not builder.loose
@@ -81,6 +82,7 @@ def test_a_mapped_circuit_has_the_models_and_what_is_claimed(rng, quality, cell_
 
 
 def node_tables(net):
+    """Return the truth table of each node of a network, and the rows in which all its roots are true."""
     rows = range(1 << net.first - 1)
     ones, tables = (
         (1 << len(rows)) - 1,
@@ -94,7 +96,7 @@ def node_tables(net):
 
 @settings(max_examples=6)
 @given(rng=rngs, size=st.sampled_from([4, 6, 8]))
-def test_the_kernels_give_true_cells_also_as_python(rng, size, monkeypatch):
+def test_compiled_and_interpreted_kernels_give_the_same_correct_cells(rng, size, monkeypatch):
     circuit, covers = random_constraint(rng, 8, 12)._circuit, []
     lowered, _ = network.lowered(circuit.gates, circuit.required, Budget())
     for interpreted in "01":
@@ -104,8 +106,8 @@ def test_the_kernels_give_true_cells_also_as_python(rng, size, monkeypatch):
     tables, solutions = node_tables(small)
     assert covers[0] == covers[1] and solutions == node_tables(lowered)[1]
     for cell, row in product(covers[0], range(1 << small.first - 1)):
-        spelled = sum((tables[leaf] >> row & 1) << i for i, leaf in enumerate(cell.leaves))
-        assert len(cell.leaves) <= size and cell.table >> spelled & 1 == tables[cell.node] >> row & 1
+        leaf_row = sum((tables[leaf] >> row & 1) << i for i, leaf in enumerate(cell.leaves))
+        assert len(cell.leaves) <= size and cell.table >> leaf_row & 1 == tables[cell.node] >> row & 1
 
 
 @settings(max_examples=25)
@@ -126,18 +128,20 @@ def test_prices_are_the_sizes_of_gadgets(rng, size):
 
 
 def transformed(function, positions):
-    """What `positions` makes of a function, by the definition."""
+    """Return `function` with its inputs and outputs permuted and negated as `positions` says, row by row."""
     inputs, outputs = positions[: function.inputs], positions[function.inputs :]
     rows = range(1 << function.inputs)
-    own = [sum(((row >> i & 1) ^ (x < 0)) << abs(x) - 1 for i, x in enumerate(inputs)) for row in rows]
+    source_rows = [
+        sum(((row >> i & 1) ^ (x < 0)) << abs(x) - 1 for i, x in enumerate(inputs)) for row in rows
+    ]
     tables = [(function.tables[abs(y) - function.inputs - 1], y < 0) for y in outputs]
     return CellFunction(
-        function.inputs, tuple(sum((t >> own[r] & 1 ^ flip) << r for r in rows) for t, flip in tables)
+        function.inputs, tuple(sum((t >> source_rows[r] & 1 ^ flip) << r for r in rows) for t, flip in tables)
     )
 
 
 @given(rngs, st.integers(0, 8), st.integers(1, 2))
-def test_a_cell_is_its_class_up_to_order_and_signs(rng, inputs, outputs):
+def test_a_cell_equals_its_npn_class_up_to_order_and_signs(rng, inputs, outputs):
     cell = CellFunction(inputs, tuple(rng.getrandbits(1 << inputs) for _ in range(outputs)))
     assert transformed(cell, classified(cell).positions) == classified(cell).function
 
@@ -175,7 +179,7 @@ def test_a_multiplexer_is_found_and_loose_keeps_one_direction_of_it():
     assert sizes == [6 + 9, 3 + 9]
 
 
-def test_a_wide_clause_and_equal_halves_need_no_variable():
+def test_a_wide_clause_with_an_xor_of_equal_functions_stays_one_clause():
     xors = " | ".join(f"x[{i}]" for i in range(40))
     assert (
         len(
