@@ -10,31 +10,32 @@ from optic.base.errors import InputError, whole_number
 from optic.base.messages import Listener, Phase, unheard
 
 _THREADS_PER_CORE = 4
-"""The most that `jobs` can ask for. More threads would only take memory and turns from each other."""
+"""The most threads per core that `jobs` can ask for. More would only compete for memory and time."""
 
 
 class OutOfTime(Exception):
-    """Unwinds a job whose budget has ended. What it gave before stands."""
+    """Unwinds a job whose deadline has passed. The results that the job has yielded remain valid."""
 
 
 @dataclass(frozen=True)
 class Budget:
-    """What a job may use, and where it tells of its work."""
+    """The resources that a job may use, and its channels to and from the caller."""
 
     deadline: float = math.inf
-    """On the clock of `time.monotonic`, which all processes of a machine share."""
+    """When the job must end, on the clock of `time.monotonic`, which all processes of a machine share."""
     jobs: int = 1
+    """The number of threads that the job may use."""
     seed: int = 0
     send: Listener = unheard
-    """Takes each of the job's messages."""
+    """The function that receives each of the job's messages."""
     news: Callable[[], Sequence[object]] = tuple
-    """Gives what the caller has told the job since it last asked."""
+    """A function that returns what the caller has sent to the job since the previous call."""
     scratch: str | None = None
     """A folder for the job's files. Whichever of the caller and the worker lives longer removes it."""
 
     @classmethod
     def of(cls, time_limit: float | None, jobs: int | None = 1, seed: int = 0) -> "Budget":
-        """A budget from a user's arguments."""
+        """Check a user's arguments and return their budget. If `jobs` is None, all cores are used."""
         seconds = duration("the time limit", time_limit)
         threads = cores() if jobs is None else min(whole_number("jobs", jobs, 1), _THREADS_PER_CORE * cores())
         return cls(time.monotonic() + seconds, threads, whole_number("the seed", seed, 0))
@@ -50,25 +51,25 @@ class Budget:
             raise OutOfTime
 
     def within(self, seconds: float) -> "Budget":
-        """The same budget, ending in this many seconds at the latest."""
+        """Return a copy of this budget that ends at most `seconds` from now."""
         return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
     def extended(self, seconds: float) -> "Budget":
-        """The same budget, ending this much later."""
+        """Return a copy of this budget whose deadline is `seconds` later."""
         return replace(self, deadline=self.deadline + seconds)
 
     def quiet(self) -> "Budget":
-        """The same budget, with nobody listening."""
+        """Return a copy of this budget that discards the job's messages."""
         return replace(self, send=unheard)
 
     def phase(self, name: str) -> None:
-        """Say what the job is about to do, if there is time to do it."""
+        """Announce the job's next phase, or raise `OutOfTime` if the deadline has passed."""
         self.check()
         self.send(Phase(name))
 
 
 def duration(what: str, seconds: float | None) -> float:
-    """A user's number of seconds. None is infinite."""
+    """Check and return a user's number of seconds. None is infinite, and `what` names it in an error."""
     if seconds is None:
         return math.inf
     if isinstance(seconds, bool) or not isinstance(seconds, int | float) or not seconds > 0:

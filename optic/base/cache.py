@@ -21,18 +21,18 @@ MISSING = object()
 MALFORMED = (ValueError, TypeError, LookupError, RecursionError)
 """What looking at a value of the wrong shape can raise."""
 _checked: set[str] = set()
-"""The checksums of the entries that are known to be right."""
+"""The checksums of the entries that this process has computed or checked."""
 
 
 def folder() -> str:
-    """Where the entries are."""
+    """Return the path of the cache's folder."""
     shared = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return os.environ.get("OPTIC_CACHE") or os.path.join(shared, "optic")
 
 
 @cache
 def _source_digest() -> str:
-    """Of the package's files, or of the archive that holds them."""
+    """Return a hash of the package's source files, or of the archive that holds them."""
     archive = getattr(__spec__.loader, "archive", None)
     sources = (
         os.path.join(at, name)
@@ -56,7 +56,10 @@ def _path(key: str) -> str:
 
 
 def read(key: str, is_right: Callable[[Any], bool]) -> Any:
-    """The value under this key, or `MISSING` unless it is intact and has passed the check in this process."""
+    """Return the value stored under `key`, or `MISSING` if it is absent, damaged or fails `is_right`.
+
+    Each entry is checked with `is_right` only once in a process.
+    """
     try:
         with open(_path(key), "rb") as file:
             entry = json.load(file)
@@ -71,14 +74,14 @@ def read(key: str, is_right: Callable[[Any], bool]) -> Any:
 
 
 def write(key: str, value: Any) -> None:
-    """The value must be made of what JSON holds."""
+    """Store `value`, which must be JSON data, under `key`. A failure to write is ignored."""
     with contextlib.suppress(OSError, InputError):
         os.makedirs(folder(), exist_ok=True)
         files.write(_path(key), json.dumps({"key": key, "checksum": _digest(key, value), "value": value}))
 
 
 def cached(key: str, compute: Callable[[], Any], is_right: Callable[[Any], bool]) -> Any:
-    """The value under this key, which is computed and written if `read` finds none."""
+    """Return the value stored under `key`. If `read` finds none, compute the value and store it."""
     if (value := read(key, is_right)) is MISSING:
         write(key, value := compute())
         _checked.add(_digest(key, value))

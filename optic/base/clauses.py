@@ -5,21 +5,24 @@ from typing import TypeAlias
 
 Clause: TypeAlias = tuple[int, ...]
 Valuation: TypeAlias = tuple[int, ...]
-"""The literals that are true. Variables that it leaves out are unassigned."""
+"""A partial valuation, as the literals that are true. Variables that it leaves out are unassigned."""
 Dnf: TypeAlias = tuple[int, Sequence[Clause]]
 """A variable, and the conjunctions of literals whose disjunction it equals."""
 _FEW_MEMBERS = 8
-"""Taking off one bit copies the whole integer. From this many on, spelling it out once is quicker."""
+"""From this many set bits on, `members` scans a binary string, since clearing a bit copies the integer."""
 
 
 def proper(clauses: Iterable[Iterable[int]]) -> list[Clause]:
-    """The clauses without tautologies, repeated literals or copies, which no solver would notice."""
+    """Return the clauses without tautologies, repeated literals or duplicates, each sorted by variable."""
     distinct = dict.fromkeys(tuple(sorted(set(clause), key=abs)) for clause in clauses)
     return [clause for clause in distinct if len(set(map(abs, clause))) == len(clause)]
 
 
 def renumbered(clauses: Iterable[Sequence[int]], image: Mapping[int, int]) -> list[list[int]]:
-    """With a literal in place of each variable. Where two become the same, the clauses are tidied."""
+    """Return the clauses with each variable `v` replaced by the literal `image[v]`.
+
+    If two variables get literals of the same variable, repeated literals and tautologies are dropped.
+    """
     literals = {-variable: -literal for variable, literal in image.items()}
     literals.update(image)
     found = [[literals[literal] for literal in clause] for clause in clauses]
@@ -30,7 +33,7 @@ def renumbered(clauses: Iterable[Sequence[int]], image: Mapping[int, int]) -> li
 
 
 def stamped(clauses: Iterable[Sequence[int]], literals: Sequence[int]) -> list[list[int]]:
-    """`renumbered`, with these literals for the variables 1, 2 and so on."""
+    """Instantiate a clause template: replace its variables 1, 2, ... by `literals`, as `renumbered` does."""
     if len(set(map(abs, literals))) < len(literals):
         return renumbered(clauses, dict(enumerate(literals, start=1)))
     image = by_position(literals)
@@ -38,22 +41,22 @@ def stamped(clauses: Iterable[Sequence[int]], literals: Sequence[int]) -> list[l
 
 
 def by_position(literals: Sequence[int]) -> list[int]:
-    """A list that gives the first literal at 1, its negation at -1, and so on."""
+    """Return a list that has the first literal at index 1, its negation at index -1, and so on."""
     return [0, *literals, *[-literal for literal in reversed(literals)]]
 
 
 def in_turn(literals: Iterable[int]) -> dict[int, int]:
-    """The image that gives these literals to the variables 1, 2 and so on."""
+    """Return the mapping from the variables 1, 2, ... to `literals`, in the form that `renumbered` takes."""
     return dict(enumerate(literals, start=1))
 
 
 def restricted(clauses: Iterable[Sequence[int]], true: Set[int]) -> list[list[int]]:
-    """What is left of the clauses when these literals are true."""
+    """Return the clauses simplified under the assumption that the literals in `true` hold."""
     return [[x for x in clause if -x not in true] for clause in clauses if true.isdisjoint(clause)]
 
 
 def without_empty_clause(clauses: list[list[int]], literal: int) -> list[list[int]]:
-    """The clauses, with the units of a literal and of its negation in place of any empty clause.
+    """Return the clauses, with the unit clauses `literal` and `-literal` in place of any empty clause.
 
     Up to version 1.9.dev15, PySAT raises `IndexError` if its CaDiCaL 1.9.5 is started on an empty clause.
     """
@@ -66,12 +69,12 @@ def variables_of(clauses: Iterable[Iterable[int]]) -> set[int]:
 
 
 def by_variable(clauses: Iterable[Clause]) -> dict[int, list[Clause]]:
-    """The clauses that each variable occurs in, in their order."""
-    holding: dict[int, list[Clause]] = {}
+    """Return, for each variable, the clauses in which it occurs, in their given order."""
+    containing: dict[int, list[Clause]] = {}
     for clause in clauses:
         for literal in clause:
-            holding.setdefault(abs(literal), []).append(clause)
-    return holding
+            containing.setdefault(abs(literal), []).append(clause)
+    return containing
 
 
 def negated(literals: Iterable[int]) -> tuple[int, ...]:
@@ -85,7 +88,7 @@ def reading_order(clause: Sequence[int]) -> tuple[int, list[int], Sequence[int]]
 
 
 def occurrences(sequences: Sequence[Iterable[int]], variables: Iterable[int]) -> dict[int, int]:
-    """For each literal, the bitset of the positions of the sequences that hold it."""
+    """Return, for each literal of `variables`, the bitset of the positions of the sequences that have it."""
     size = (len(sequences) + 7) // 8
     found = {literal: bytearray(size) for variable in variables for literal in (variable, -variable)}
     for position, literals in enumerate(sequences):
@@ -96,7 +99,7 @@ def occurrences(sequences: Sequence[Iterable[int]], variables: Iterable[int]) ->
 
 
 def members(bitset: int) -> Iterator[int]:
-    """The positions of the ones, lowest first."""
+    """Yield the positions of the set bits of `bitset`, lowest first."""
     if bitset.bit_count() < _FEW_MEMBERS:
         while bitset:
             lowest = bitset & -bitset

@@ -1,4 +1,4 @@
-"""Clauses as someone gave them, with what is known of their variables."""
+"""A CNF as a user gave it, with what is known of its variables. It may have XORs, sums and soft clauses."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,7 +12,10 @@ from optic.base.parsed import ConstraintCircuit, Objective, Origin, ParsedConstr
 
 
 class SumLine(NamedTuple):
-    """The weights of the true literals add up to `low..high`. None is no bound."""
+    """A pseudo-Boolean constraint: the weights of the true literals add up to `low..high`.
+
+    Each term is a weight and a literal. A bound that is None is absent.
+    """
 
     terms: Sequence[tuple[int, int]]
     low: int | None
@@ -21,29 +24,29 @@ class SumLine(NamedTuple):
 
 @dataclass(frozen=True)
 class Cnf:
-    """Clauses that may hold tautologies, copies and repeated literals."""
+    """A user's clauses, which may include tautologies, duplicates and repeated literals."""
 
     clauses: Sequence[Sequence[int]]
     visible: Sequence[int]
-    """Any other variable of the clauses is hidden."""
+    """The visible variables. Any other variable of the clauses is auxiliary."""
     names: Mapping[int, str] = field(default_factory=dict)
     """Distinct names for some of the variables."""
     listed: bool = False
-    """Whether someone listed the visible variables, so that their order means something."""
+    """Whether the source lists the visible variables explicitly, so that their order is meaningful."""
     numbered: bool = True
     """False if the source has only names, and the numbers were made up for them."""
     xors: Sequence[Sequence[int]] = ()
-    """In each of these, an odd number of literals is true. Only a constraint can have any."""
+    """XOR constraints, each true if an odd number of its literals is. An encoding cannot have any."""
     notes: tuple[str, ...] = ()
     sums: Sequence[SumLine] = ()
-    """Only a constraint can have any."""
+    """Cardinality and pseudo-Boolean constraints. An encoding cannot have any."""
     soft: Sequence[tuple[int, Sequence[int]]] = ()
-    """Clauses that may be false, each with the cost of that."""
+    """Soft clauses, each as the cost of falsifying it and its literals."""
     declared: int = 0
-    """The number of variables that a header gives."""
+    """The number of variables that the file's header declares."""
 
     def named(self, variables: Iterable[int]) -> dict[str, int]:
-        """A distinct name for each of the variables: its own, or else `x7` for variable 7."""
+        """Map a distinct name to each of `variables`: its given name, or else `x7` for variable 7."""
         taken = {name: number for number, name in self.names.items()}
         return {self.names.get(v) or unused_name(f"x{v}", taken): v for v in sorted(variables)}
 
@@ -60,12 +63,12 @@ class Cnf:
 
     @property
     def visible_with_soft(self) -> Sequence[int]:
-        """The visible variables, and then the others that soft clauses have. A cost depends on them all."""
+        """The visible variables, followed by the other variables of soft clauses. The cost needs them all."""
         others = variables_of(clause for _, clause in self.soft).difference(self.visible)
         return [*self.visible, *sorted(others)] if others else self.visible
 
     def wire_in(self, circuit: Circuit) -> Wire:
-        """A wire that is true where all the hard constraints hold."""
+        """Add the hard constraints to `circuit`, and return the wire that is true where they all hold."""
         parities = [reduce(circuit.xor, map(circuit.literal, literals), FALSE) for literals in self.xors]
         sums = [
             circuit.linear(((w, circuit.literal(x)) for w, x in terms), *ends) for terms, *ends in self.sums
@@ -73,11 +76,14 @@ class Cnf:
         return circuit.all([circuit.cnf(self.clauses), *parities, *sums])
 
     def parsed(self) -> ParsedConstraint:
-        """Its models, with the hidden variables quantified away. Those of soft clauses stay."""
+        """Return this CNF as a parsed constraint, with its auxiliary variables existentially quantified.
+
+        The variables of soft clauses count as visible.
+        """
         circuit, visible = Circuit(), self.visible_with_soft
-        hidden = self.used.difference(visible)
+        auxiliaries = self.used.difference(visible)
         body = self.wire_in(circuit)
-        root = circuit.exists(map(circuit.variable, sorted(hidden)), body)
+        root = circuit.exists(map(circuit.variable, sorted(auxiliaries)), body)
         costs = [(cost, -circuit.any(map(circuit.literal, clause))) for cost, clause in self.soft]
         constraint = ConstraintCircuit(
             circuit.gates, root, root, objective=Objective(costs) if costs else None

@@ -1,4 +1,4 @@
-"""What optic raises, and the helpers that word it."""
+"""The errors that optic raises, and functions that word errors and warnings."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ from optic.base import limits
 TOO_MANY_VARIABLES = f"there are more variables than the limit of {limits.VARIABLES:,}"
 _WARNING = "warning: "
 _MOST_WARNINGS = 5
-"""Of one kind. More would push the result off the screen."""
+"""The most warnings of one kind that are shown. More would push the result off the screen."""
 
 
 class OpticError(Exception):
@@ -20,7 +20,7 @@ class OpticError(Exception):
 
 
 class InputError(OpticError, ValueError):
-    """A file or an argument is wrong. The message says where, what, and how to mend it."""
+    """A file or an argument is wrong. The message says where, what, and how to correct it."""
 
 
 class LimitError(OpticError):
@@ -28,7 +28,7 @@ class LimitError(OpticError):
 
 
 class TooLarge(LimitError):
-    """A constraint passes a size limit of the exact methods. The caller adds what else the user could try."""
+    """A constraint exceeds a size limit of the exact methods. The caller adds what the user could try."""
 
 
 class TooManyPrimes(TooLarge):
@@ -36,21 +36,21 @@ class TooManyPrimes(TooLarge):
 
 
 class NothingRepeats(LimitError):
-    """No one function encodes a spec at every width. The message is only the cause."""
+    """No single function encodes a spec at every width. The message gives only the cause."""
 
 
 class NeedsAuxiliaries(TooLarge):
-    """It has too many primes, but its BDD is narrow enough to be cut into slices."""
+    """The constraint has too many primes, but its BDD is narrow enough to be cut into slices."""
 
 
 class TooFewAuxiliaries(LimitError):
-    """Its slices need more auxiliaries than the user allows."""
+    """The constraint's slices need more auxiliary variables than the user allows."""
 
 
 class InternalError(OpticError):
-    """A bug in optic, or a result that failed optic's own check. Python prints its `trace` with it.
+    """A bug in optic, or a result that failed optic's own check. Python prints `trace` with the error.
 
-    Its `result` claims no lower bound.
+    The error's `result` claims no lower bound.
     """
 
     @property
@@ -71,23 +71,23 @@ class Place(NamedTuple):
 
     @classmethod
     def at(cls, source: str, text: str, offset: int) -> "Place":
-        """The place of a character of the text."""
+        """Return the place of the character at `offset` in `text`."""
         return cls(source, text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset))
 
     def error(self, cause: str) -> InputError:
-        """An error that begins with this place."""
+        """Return an error whose message begins with this place."""
         return InputError(f"{self}: {cause}")
 
     @contextmanager
     def blaming(self) -> Iterator[None]:
-        """Bad input or a limit that is met inside becomes an error at this place."""
+        """Turn an `InputError` or `LimitError` in the `with` block into an `InputError` at this place."""
         try:
             yield
         except (InputError, LimitError) as error:
             raise self.error(str(error)) from None
 
     def warning(self, cause: str) -> str:
-        """A note that begins with this place, for something that is legal but is often a slip."""
+        """Return a warning that begins with this place, for input that is legal but often a mistake."""
         return warning(f"{self}: {cause}")
 
     def __str__(self) -> str:
@@ -95,7 +95,7 @@ class Place(NamedTuple):
 
 
 def warning(cause: str) -> str:
-    """A note that the command prints as a warning. It changes neither the meaning nor the exit status."""
+    """Return a note that the command prints as a warning. It changes neither meaning nor exit status."""
     return f"{_WARNING}{cause}"
 
 
@@ -105,19 +105,22 @@ def is_warning(note: str) -> bool:
 
 
 def first_few(warnings: Sequence[str]) -> list[str]:
-    """Warnings of one kind. A generated file may repeat one slip on every line."""
+    """Return the first few `warnings`, and one that counts the rest.
+
+    A generated file may repeat one mistake on every line.
+    """
     if len(warnings) <= _MOST_WARNINGS:
         return list(warnings)
     return [*warnings[:_MOST_WARNINGS], warning(f"and {len(warnings) - _MOST_WARNINGS:,} more of that kind")]
 
 
 def quoted(text: str) -> str:
-    """Someone's text, made short and harmless for a message."""
+    """Return a user's text in quotes, shortened and escaped for use in a message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The tail of a message that offers the nearest known word, or nothing."""
+    """Return a message's ending that suggests the known word nearest to `word`, or "" if none is near."""
     from difflib import get_close_matches
 
     by_folded = {name.lower(): name for name in known}
@@ -126,7 +129,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def one_of(what: str, value: str, choices: Iterable[str]) -> str:
-    """The value, if it is among the choices."""
+    """Return `value` if it is among `choices`. Otherwise raise an `InputError` that calls it `what`."""
     allowed = list(choices)
     if value not in allowed:
         raise InputError(f"{what} must be one of {', '.join(allowed)}, not {quoted(str(value))}")
@@ -134,7 +137,7 @@ def one_of(what: str, value: str, choices: Iterable[str]) -> str:
 
 
 def whole_number(what: str, value: object, least: int) -> int:
-    """The value, if it is an integer of at least `least`."""
+    """Return `value` if it is an integer of at least `least`, or raise an `InputError` about `what`."""
     if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
         raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}")
     return int(value.__index__())

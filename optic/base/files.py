@@ -15,7 +15,7 @@ from optic.base.errors import InputError, Place, quoted, suggestion
 PathLike: TypeAlias = str | os.PathLike[str]
 STANDARD_STREAM = "-"
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -26,11 +26,11 @@ _COMPRESSIONS = {
     ".bz2": ("bz2", re.compile(b"BZh[1-9](1AY&SY|\x17rE8P)")),
     ".xz": ("lzma", re.compile(b"\xfd7zXZ\0")),
 }
-"""The module that handles each, which is loaded only when it is needed, and how its files begin."""
+"""For each extension, the module that handles it, which is imported on demand, and its magic bytes."""
 _CHUNK = 1 << 20
-"""Bytes. Asking for the whole limit at once would reserve that much memory for every file."""
+"""The bytes read at a time. Asking for the whole limit at once would reserve that much for every file."""
 BINARY_AIGER = r"aig(?:[ \t]+[0-9]+){5,9}[ \t\r]*(?:\n|\Z)"
-"""Its header. What begins so is never treated as text, which would change its gates."""
+"""The header of binary AIGER. Such a file is never cleaned as text, since that would change its gates."""
 _FENCE = re.compile(r"^[ \t]*```+[\w \t+#.-]*$", re.MULTILINE)
 _NO_PROSE = re.compile(
     r"^[ \t]*(?:"
@@ -44,12 +44,12 @@ _LINE_BREAK = re.compile("\r\r\n|\r\n?")
 
 
 def source_name(path: PathLike) -> str:
-    """How messages name a file."""
+    """Return the name by which messages refer to a file."""
     return "<stdin>" if path == STANDARD_STREAM else os.fspath(path)
 
 
 def split_name(path: PathLike) -> tuple[str, str]:
-    """A path without its extension, and that in lower case. `.gz` and the like are passed over."""
+    """Return a path's stem and its extension in lower case, ignoring a final `.gz`, `.bz2` or `.xz`."""
     stem, extension = os.path.splitext(os.fspath(path))
     if extension.lower() in _COMPRESSIONS:
         stem, extension = os.path.splitext(stem)
@@ -57,23 +57,23 @@ def split_name(path: PathLike) -> tuple[str, str]:
 
 
 def read_text(path: PathLike) -> str:
-    """A file's text, however it was saved or compressed. `-` is standard input.
+    """Return a file's text, whatever its character encoding or compression.
 
-    Binary AIGER has a character for each byte.
+    `-` is standard input. Binary AIGER is returned with one character for each byte.
     """
     place = Place(source_name(path))
     try:
         if path == STANDARD_STREAM:
-            data = _bounded(sys.stdin.buffer)
+            data = _read_up_to_limit(sys.stdin.buffer)
         else:
             with open(path, "rb") as file:
-                data = _bounded(file)
+                data = _read_up_to_limit(file)
     except OSError as error:
         hint = _similar_file(os.fspath(path)) if isinstance(error, FileNotFoundError) else ""
         raise place.error(f"cannot read it: {error.strerror}{hint}") from None
     if len(data) > limits.FILE_BYTES:
         raise place.error(f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
-    if re.match(BINARY_AIGER.encode(), data := _unpacked(data, place)):
+    if re.match(BINARY_AIGER.encode(), data := _decompressed(data, place)):
         return data.decode("latin-1")
     text = _decoded(data, place)
     if re.match(BINARY_AIGER, text.lstrip("\ufeff")):
@@ -85,15 +85,15 @@ def read_text(path: PathLike) -> str:
     return cleaned(text)
 
 
-def _bounded(stream: IO[bytes]) -> bytes:
-    """The stream's bytes, up to just past the limit."""
+def _read_up_to_limit(stream: IO[bytes]) -> bytes:
+    """Read `stream` to its end, or until just past the limit on a file's size."""
     data = bytearray()
     while len(data) <= limits.FILE_BYTES and (chunk := stream.read(_CHUNK)):
         data += chunk
     return bytes(data)
 
 
-def _unpacked(data: bytes, place: Place) -> bytes:
+def _decompressed(data: bytes, place: Place) -> bytes:
     name = next((name for name, start in _COMPRESSIONS.values() if start.match(data)), None)
     if name is None:
         return data
@@ -101,7 +101,7 @@ def _unpacked(data: bytes, place: Place) -> bytes:
     damage = (OSError, EOFError, importlib.import_module("zlib").error, getattr(module, "LZMAError", OSError))
     try:
         with module.open(io.BytesIO(data)) as stream:
-            data = _bounded(stream)
+            data = _read_up_to_limit(stream)
     except damage as error:
         raise place.error(f"the compressed file is damaged or cut short ({error})") from None
     if len(data) > limits.FILE_BYTES:
@@ -110,14 +110,14 @@ def _unpacked(data: bytes, place: Place) -> bytes:
 
 
 def cleaned(text: str) -> str:
-    """Text with plain line ends, and without byte-order marks, the end-of-file mark of DOS or a fence."""
+    """Return `text` with plain line ends, and no byte-order marks, DOS end mark or Markdown fence."""
     if re.match(BINARY_AIGER, text):
         return text
     return _unfenced(_LINE_BREAK.sub("\n", text.replace("\ufeff", "")).rstrip("\x1a"))
 
 
 def _unfenced(text: str) -> str:
-    """The one code block of some Markdown, on the same lines, if all around it is prose."""
+    """If `text` is prose around one Markdown code block, return that block with its line numbers kept."""
     parts = _FENCE.split(text) if "```" in text else []
     if len(parts) != 3 or _NO_PROSE.search(parts[0] + parts[2]):
         return text
@@ -125,7 +125,7 @@ def _unfenced(text: str) -> str:
 
 
 def _decoded(data: bytes, place: Place) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
     if encoding is None and 2 * abs(even - odd) > len(data[:400:2]):
         encoding = "utf-16-be" if even > odd else "utf-16-le"
@@ -149,7 +149,7 @@ def _similar_file(path: str) -> str:
 
 
 def check_writable(path: PathLike) -> None:
-    """Refuse before the work, not after it."""
+    """Raise `InputError` if `path` cannot be written, so that the user hears of it before the work starts."""
     folder = os.path.dirname(os.path.realpath(path))
     if os.path.isdir(path) or not os.fspath(path):
         raise InputError(f"cannot write {quoted(os.fspath(path))}: it is a folder; give a file name")
@@ -160,28 +160,28 @@ def check_writable(path: PathLike) -> None:
 
 
 def write(path: PathLike, content: str | bytes) -> None:
-    """Replace a file in one step, so that nobody sees half of it. A name such as `x.gz` compresses it."""
+    """Replace a file atomically, so that nobody sees half of it. A name such as `x.gz` compresses it."""
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     if compression := _COMPRESSIONS.get(os.path.splitext(path)[1].lower()):
         name, _ = compression
         options = {"mtime": 0} if name == "gzip" else {}  # The same result gives the same bytes.
         data = importlib.import_module(name).compress(data, **options)
     target = os.path.realpath(path)
-    scratch = os.path.join(os.path.dirname(target), f".optic-{os.urandom(6).hex()}.tmp")
+    temporary = os.path.join(os.path.dirname(target), f".optic-{os.urandom(6).hex()}.tmp")
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe must stay one.
             with open(path, "wb") as stream:
                 stream.write(data)
             return
-        with open(scratch, "xb") as file:
+        with open(temporary, "xb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
         if os.path.exists(target):
-            os.chmod(scratch, os.stat(target).st_mode)
-        os.replace(scratch, target)
+            os.chmod(temporary, os.stat(target).st_mode)
+        os.replace(temporary, target)
     except OSError as error:
         raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
     finally:
         with contextlib.suppress(OSError):
-            os.unlink(scratch)
+            os.unlink(temporary)

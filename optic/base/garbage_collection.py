@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def without_collecting() -> Iterator[None]:
-    """Pause it, unless it is paused already."""
+    """Pause the garbage collector during a `with` block, and then restore its earlier state."""
     was_collecting = gc.isenabled()
     try:
         gc.disable()

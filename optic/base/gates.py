@@ -15,7 +15,7 @@ from optic.base.linear import Linear
 
 
 class TruthTable(NamedTuple):
-    """The operator of a gate of any function. Bit i is its value when its inputs spell i."""
+    """The operator of an arbitrary gate. Bit i is the gate's value when its inputs are i in binary."""
 
     bits: int
 
@@ -38,19 +38,19 @@ class Circuit:
 
     @classmethod
     def holding(cls, gates: Sequence[Gate]) -> "Circuit":
-        """A circuit that goes on from these gates and keeps their wires."""
+        """Return a new circuit that starts with `gates`, so that their wires remain valid."""
         circuit = cls()
         circuit.go_on_from(gates)
         return circuit
 
     def go_on_from(self, gates: Sequence[Gate]) -> None:
-        """Take on another's gates, with their wires. This one must have none yet."""
+        """Adopt the `gates` of another circuit, keeping their wires. This circuit must still be empty."""
         self.gates += gates[TRUE + 1 :]
         self._known.update(zip(gates[TRUE + 1 :], range(TRUE + 1, len(gates)), strict=True))
 
     @property
     def logs(self) -> tuple[list[Gate], dict[Gate, Wire]]:
-        """All its state. Both only grow at their ends."""
+        """The circuit's whole state. Both containers only grow, so truncating them undoes a change."""
         return self.gates, self._known
 
     def _gate(self, operator: Operator, inputs: tuple[int, ...]) -> Wire:
@@ -63,7 +63,7 @@ class Circuit:
         return wire
 
     def reserve(self, count: int) -> None:
-        """Refuse now if `count` more gates would pass the limit."""
+        """Raise `LimitError` if `count` more gates would exceed the limit."""
         if len(self.gates) + count > limits.GATES:
             raise LimitError(f"the constraint needs more than the limit of {limits.GATES:,} gates")
 
@@ -76,7 +76,7 @@ class Circuit:
         return self.variable(literal) if literal > 0 else -self.variable(-literal)
 
     def all(self, wires: Iterable[Wire]) -> Wire:
-        """The conjunction."""
+        """Return the conjunction of `wires`."""
         distinct = set(wires)
         distinct.discard(TRUE)
         if FALSE in distinct or not distinct.isdisjoint(map(neg, distinct)):
@@ -86,7 +86,7 @@ class Circuit:
         return self._gate("and", tuple(sorted(distinct, key=abs)))
 
     def any(self, wires: Iterable[Wire]) -> Wire:
-        """The disjunction."""
+        """Return the disjunction of `wires`."""
         return -self.all(map(neg, wires))
 
     def cnf(self, clauses: Iterable[Iterable[int]]) -> Wire:
@@ -109,7 +109,7 @@ class Circuit:
         return sign * self._gate("xor", tuple(sorted(odd)))
 
     def majority(self, *wires: Wire) -> Wire:
-        """Whether at least two of three wires are true."""
+        """Return a wire that is true if at least two of the three `wires` are."""
         a, b, c = sorted(wires, key=abs)
         if abs(a) == abs(b):
             return a if a == b else c
@@ -120,7 +120,7 @@ class Circuit:
         return self._gate("majority", (a, b, c)) if a > 0 else -self._gate("majority", (-a, -b, -c))
 
     def ite(self, condition: Wire, then: Wire, otherwise: Wire) -> Wire:
-        """`then` where the condition holds, and `otherwise` elsewhere."""
+        """Return a wire that equals `then` where `condition` holds, and `otherwise` elsewhere."""
         if condition < 0:
             condition, then, otherwise = -condition, otherwise, then
         if condition == TRUE or then == otherwise:
@@ -140,16 +140,19 @@ class Circuit:
         return self._gate("ite", (condition, then, otherwise))
 
     def exists(self, variables: Iterable[Wire], body: Wire) -> Wire:
-        """Whether some values of these variables make the body true."""
+        """Return a wire that is true if some values of `variables` make `body` true."""
         bound = sorted(set(variables))
         return self._gate("exists", (body, *bound)) if bound and abs(body) != TRUE else body
 
     def selector(self, wire: Wire) -> Wire:
-        """A free bit, which a loose encoding makes imply the wire. No formula holds one."""
+        """Return a selector: a free bit that a loose encoding makes imply `wire`. No formula contains one."""
         return self._gate("selector", (wire,))
 
     def linear(self, terms: Iterable[tuple[int, Wire]], low: int | None, high: int | None) -> Wire:
-        """Whether the weights of the true wires add up to `low..high`. None is no bound."""
+        """Return a wire that is true if the weights of the true wires add up to `low..high`.
+
+        This is a cardinality or pseudo-Boolean constraint. A bound that is None is absent.
+        """
         weights, wires, constant = _merged(terms)
         bounds = [None if bound is None else bound - constant for bound in (low, high)]
         if weights and weights[0] < 0:
@@ -166,7 +169,7 @@ class Circuit:
         return -self._bounded(Linear(linear.weights, least, linear.low - 1), wires, least, most)
 
     def _bounded(self, linear: Linear, wires: Sequence[Wire], least: int, most: int) -> Wire:
-        """A sum that can pass its upper bound. It may come to a conjunction, or to a clause."""
+        """Return the wire of a sum that can exceed its upper bound. It may be a conjunction or a clause."""
         lightest = abs(linear.weights[-1])
         if linear.low > least or least + lightest <= linear.high < most - lightest:
             return self._gate(linear, tuple(wires))
@@ -174,7 +177,10 @@ class Circuit:
         return -self.any(raising) if linear.high < least + lightest else -self.all(raising)
 
     def lookup(self, index: Sequence[Wire], truth: bytes) -> Wire:
-        """`truth[index]`, for 2 ** len(index) bytes of 0 or 1. The index starts at its lowest bit."""
+        """Return the wire of `truth[index]`.
+
+        `truth` has 2 ** len(index) bytes of 0 or 1, and `index` starts with its lowest bit.
+        """
         known = {b"\0": FALSE, b"\1": TRUE}
 
         def select(table: bytes, bits: int) -> Wire:
@@ -187,7 +193,7 @@ class Circuit:
         return select(truth, len(index))
 
     def apply(self, operator: Operator, inputs: Sequence[Wire]) -> Wire:
-        """The gate of this operator on these wires."""
+        """Return the wire of `operator` applied to `inputs`."""
         if isinstance(operator, Linear):
             return self.linear(zip(operator.weights, inputs, strict=True), operator.low, operator.high)
         if operator == "and":
@@ -198,13 +204,16 @@ class Circuit:
         return method(*inputs)
 
     def copy(self, gates: Sequence[Gate], root: Wire, replaced: Mapping[int, Wire]) -> Wire:
-        """Build `root` of another graph (or this one) here, with some of its gates replaced by wires."""
+        """Copy `root` of the graph `gates` into this circuit, and return its new wire.
+
+        `gates` may be this circuit's. Each gate in `replaced` is replaced by the wire given there.
+        """
         return signed(self.copies(gates, [root], replaced), root)
 
     def copies(
         self, gates: Sequence[Gate], roots: Iterable[Wire], replaced: Mapping[int, Wire]
     ) -> dict[int, Wire]:
-        """The same for many roots. It gives the new wire of each gate."""
+        """Copy several `roots` as `copy` does, and return the new wire of each gate that they depend on."""
         new = {TRUE: TRUE, **replaced}
         for index in cone(gates, roots):
             if index not in new:
@@ -217,7 +226,10 @@ class Circuit:
 
 
 def _merged(terms: Iterable[tuple[int, Wire]]) -> tuple[list[int], list[Wire], int]:
-    """The weights of distinct gates, heaviest first; their wires, signed as first written; and the rest."""
+    """Merge the terms of each gate, and return the weights, their wires and the sum's constant.
+
+    The heaviest weight comes first, and each wire keeps the sign with which it first occurs.
+    """
     weights, constant = {FALSE: 0}, 0
     for weight, wire in terms:
         if -wire in weights:
@@ -233,7 +245,7 @@ def _merged(terms: Iterable[tuple[int, Wire]]) -> tuple[list[int], list[Wire], i
 
 
 def signed(values: Mapping[int, int], wire: Wire) -> int:
-    """What `values` gives for a gate, negated along with the wire."""
+    """Return the entry of `values` for the gate of `wire`, negated if the wire is negative."""
     return values[wire] if wire > 0 else -values[-wire]
 
 
@@ -245,11 +257,11 @@ def inputs_of(gate: Gate) -> tuple[Wire, ...]:
 def cone(gates: Sequence[Gate], roots: Iterable[Wire]) -> list[int]:
     """The gates that the roots depend on, inputs first."""
     seen = {abs(root) for root in roots}
-    fresh = set(seen)
-    while fresh:
-        wires = [inputs for operator, inputs in map(gates.__getitem__, fresh) if operator != "var"]
-        fresh = set(map(abs, chain.from_iterable(wires))) - seen
-        seen |= fresh
+    frontier = set(seen)
+    while frontier:
+        wires = [inputs for operator, inputs in map(gates.__getitem__, frontier) if operator != "var"]
+        frontier = set(map(abs, chain.from_iterable(wires))) - seen
+        seen |= frontier
     return sorted(seen)
 
 

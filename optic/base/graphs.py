@@ -1,4 +1,4 @@
-"""A walk through a graph of any depth, which recursion would not survive."""
+"""A depth-first traversal without recursion, so that a graph may be of any depth."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
@@ -9,7 +9,7 @@ Vertex = TypeVar("Vertex")
 def bottom_up(
     roots: Sequence[Vertex], key: Callable[[Vertex], Hashable], children: Callable[[Vertex], Iterable[Vertex]]
 ) -> list[Vertex]:
-    """Each vertex once, after its children. Among roots and among children, the last is visited first."""
+    """List each vertex once, after its children. The last root or child is visited first."""
     order, seen, stack = [], set(), [(root, False) for root in roots]
     while stack:
         vertex, finished = stack.pop()

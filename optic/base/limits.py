@@ -1,53 +1,58 @@
 """Every size limit, in one place. docs/limits.md lists them for users."""
 
 FILE_BYTES = 64 << 20
-"""Reading takes many times a file's size in memory."""
+"""The size of an input file. Reading takes many times that much memory."""
 NESTING = 10_000
-"""Brackets. More than any person or sane generator writes."""
+"""The depth of nested brackets. It is more than any person or reasonable generator writes."""
 EXPANSION_STEPS = 1_000_000
-"""Names and operators that the ranges and functions of a spec spell out: a few seconds of reading."""
+"""The names and operators that a spec's ranges and functions expand to: a few seconds of reading."""
 EXPANSION_DEPTH = 50
-"""Ranges and calls of a spec's own functions inside each other. Each level takes some of Python's stack."""
+"""The depth of nested ranges and calls of a spec's functions. Each level takes some of Python's stack."""
 WORD_BITS = 4096
-"""Of a declared word. A value computed on the way may be three times as wide."""
+"""The width of a declared word. An intermediate value may be three times as wide."""
 VALUE_BITS = 3 * WORD_BITS
 DOMAIN_VALUES = 1024
-"""Of a one-hot or order domain."""
+"""The values of an integer in the one-hot or the order encoding."""
 TABLE_ENTRIES = 1 << 20
-"""The difference table of a 10-bit S-box."""
+"""The entries of a lookup table. It is enough for the difference table of a 10-bit S-box."""
 VARIABLES = 1_000_000
-"""Each has a name and a gate, which must fit in memory beside the formula."""
+"""The variables of a constraint. Each has a name and a gate, which must fit in memory beside the formula."""
 VARIABLE_NUMBER = 2**31 - 1
-"""SAT solvers hold a literal in 32 bits."""
+"""The highest number of a variable. SAT solvers hold a literal in 32 bits."""
 GATES = 2_000_000
-"""Each is a few Python objects, so many more would take gigabytes."""
+"""The gates of a circuit. Each is a few Python objects, so many more would take gigabytes."""
 PART_CLAUSES = 5_000_000
-"""Of one count or all-different. Many more would take gigabytes, as Python lists."""
+"""The clauses of one cardinality or all-different constraint. Many more would take gigabytes as lists."""
 DIAGRAM_EDGES = 1_000_000
-"""Of a table of tuples or an automaton, before equal nodes are merged. Each takes a gate or two."""
+"""The edges in the decision diagram of a table of tuples or an automaton, before equal nodes are merged.
+
+Each takes a gate or two.
+"""
 DECIMAL_DIGITS = 4000
-"""Python refuses to read many more."""
+"""The digits of a decimal number. Python refuses to read many more."""
 SMT_VALUE_DIGITS = 100_000
-"""Of a bit-vector's value in decimal. Reading one is quadratic in them."""
+"""The digits of a bit-vector's value in decimal. The time to read a value is quadratic in them."""
 SMT_TOKENS, SMT_TERMS = 10_000_000, 1_000_000
-"""Of a script. Terms are counted once each, after its functions are spelled out."""
+"""The tokens and the distinct terms of an SMT-LIB script. Terms are counted after functions are expanded."""
 SMT_BITS = 100_000_000
-"""Of all its terms, and apart from that of the rows of all its products and divisions. Bits that fold away
-make no gate, so this bounds the time to read."""
+"""The bits of all terms of a script, and separately those of the rows of all its products and divisions.
+
+Bits that fold to constants make no gate, so the limit on gates would not bound the time to read.
+"""
 ENUMERATED_BITS = 24
-"""Inputs of a Python function that optic calls on every valuation."""
+"""The input bits of a Python function that optic calls on every valuation."""
 
 PART_VARIABLES = 2000
-"""Of one independent part, for synthesis and grading."""
+"""The variables of one independent component, for synthesis and grading."""
 BDD_NODES = 300_000
-"""Of one function. A larger one has too many primes, and takes many seconds to find that out."""
+"""The nodes of one function's BDD. A larger one has too many primes, and finding that out takes long."""
 VALUATION_NODES = 2_000_000
-"""Of a set of partial valuations."""
+"""The BDD nodes of a set of partial valuations."""
 SLICED_VARIABLES = 20_000
-"""Of a constraint that is cut into slices. BDD operations recurse as deep as there are variables."""
+"""The variables of a constraint that is cut into slices. BDD operations recurse once for each variable."""
 CUT_STATES = 1000
-"""Of one cut. Each takes about ten clauses, and checking a slice is quadratic in them."""
+"""The states at one cut of a BDD. Each takes about ten clauses, and checking a slice is quadratic in them."""
 PRIMES = 1_000_000
-"""Of one part. The index of rows is quadratic in them."""
+"""The primes of one independent component. The index of the hard clauses is quadratic in them."""
 MEMORY_BYTES = 3584 << 20
-"""Of one worker process."""
+"""The memory of one worker process."""

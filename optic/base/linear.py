@@ -1,4 +1,4 @@
-"""A bounded weighted sum of truth values. Every count and every long sum is one of these."""
+"""The operator of a linear gate: a cardinality constraint (count) or a pseudo-Boolean constraint."""
 
 from collections.abc import Iterable
 from math import gcd
@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 
 class Linear(NamedTuple):
-    """Holds when the weights of the true inputs add up to `low..high`. It is the operator of a gate.
+    """A gate's operator that is true when the weights of the true inputs add up to `low..high`.
 
-    `Circuit.linear` keeps these tidy: the heaviest input comes first and has a positive weight, the weights
+    `Circuit.linear` normalizes it: the heaviest input comes first and has a positive weight, the weights
     have no common divisor, and a sum with a single bound has an upper one.
     """
 
@@ -18,11 +18,14 @@ class Linear(NamedTuple):
 
     @classmethod
     def tight(cls, weights: Iterable[int], low: int | None, high: int | None) -> "Linear":
-        """Without a common divisor, and with no bound beyond what the sum can reach. None is no bound."""
+        """Return the constraint with weights divided by their gcd, and bounds clipped to the sum's range.
+
+        A bound that is None is absent.
+        """
         given = tuple(weights)
         divisor = gcd(*given) or 1
         divided = given if divisor == 1 else tuple(weight // divisor for weight in given)
-        least, most = _reach(divided)
+        least, most = _extremes(divided)
         return cls(
             divided,
             least if low is None else max(least, -(-low // divisor)),
@@ -32,16 +35,16 @@ class Linear(NamedTuple):
     @property
     def least(self) -> int:
         """The lowest value of the sum."""
-        return _reach(self.weights)[0]
+        return _extremes(self.weights)[0]
 
     @property
     def most(self) -> int:
         """The highest value of the sum."""
-        return _reach(self.weights)[1]
+        return _extremes(self.weights)[1]
 
     @property
     def is_count(self) -> bool:
-        """Whether every weight is 1 or -1."""
+        """Whether this is a cardinality constraint: every weight is 1 or -1."""
         return set(self.weights) <= {1, -1}
 
     @property
@@ -50,11 +53,11 @@ class Linear(NamedTuple):
         return [1 if weight > 0 else -1 for weight in self.weights]
 
     def positive(self) -> "Linear":
-        """The same constraint on the inputs times their `signs`."""
+        """Return the equivalent constraint with positive weights, over the inputs multiplied by `signs`."""
         least = self.least
         return Linear(tuple(map(abs, self.weights)), self.low - least, self.high - least)
 
 
-def _reach(weights: tuple[int, ...]) -> tuple[int, int]:
+def _extremes(weights: tuple[int, ...]) -> tuple[int, int]:
     total, span = sum(weights), sum(map(abs, weights))
     return (total - span) // 2, (total + span) // 2

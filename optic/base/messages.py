@@ -33,7 +33,7 @@ class Tick(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """The caller needs the job no longer. A job reads this among `Budget.news`."""
+    """The caller asks the job to end. The job receives this through `Budget.news`."""
 
 
 Message: TypeAlias = Phase | Notice | Result | End | Tick
@@ -41,4 +41,4 @@ Listener: TypeAlias = Callable[[Message], None]
 
 
 def unheard(_message: Message) -> None:
-    """Ignore a message. This listens to a job that nobody watches, and to a worker that has no job."""
+    """Ignore a message. This is the listener of a job that nobody watches, and of an idle worker."""

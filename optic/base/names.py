@@ -1,4 +1,4 @@
-"""The names of variables, and clauses and valuations spelled with them as in the spec language."""
+"""The names of variables, and clauses and valuations written with those names as in the spec language."""
 
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
@@ -9,16 +9,16 @@ _OPERATORS = frozenset(" !&|^=<>,+-*/%$~")
 
 def by_number(*variables: Mapping[str, int]) -> dict[int, str]:
     """The name of each variable, by its number."""
-    return {number: name for some in variables for name, number in some.items()}
+    return {number: name for mapping in variables for name, number in mapping.items()}
 
 
 def name_of(variable: int, names: Mapping[int, str]) -> str:
-    """Its own name, or else `x7` for variable 7."""
+    """Return the name of `variable`, or `x7` for variable 7 if it has none."""
     return one_line(names.get(variable, f"x{variable}"))
 
 
 def literal_text(literal: int, names: Mapping[int, str]) -> str:
-    """`a` or `!a`. A name that holds an operator is put in parentheses."""
+    """Write a literal as `a` or `!a`. A name that contains an operator is put in parentheses."""
     name = name_of(abs(literal), names)
     if not _OPERATORS.isdisjoint(name):
         name = f"({name})"
@@ -26,12 +26,12 @@ def literal_text(literal: int, names: Mapping[int, str]) -> str:
 
 
 def clause_text(clause: Sequence[int], names: Mapping[int, str]) -> str:
-    """`a | !b`."""
+    """Write a clause as `a | !b`."""
     return " | ".join(literal_text(literal, names) for literal in clause) or "false"
 
 
 def valuation_text(literals: Iterable[int], names: Mapping[int, str]) -> str:
-    """`a=1, b=0`."""
+    """Write a valuation as `a=1, b=0`."""
     return ", ".join(f"{literal_text(abs(x), names)}={int(x > 0)}" for x in literals) or "(nothing assigned)"
 
 
@@ -46,26 +46,32 @@ def bit_names(name: str, width: int) -> list[str]:
 
 
 def unused_name(name: str, taken: Container[str]) -> str:
-    """The name, with as many underscores after it as make it new."""
+    """Return `name`, followed by as many underscores as it needs to be outside `taken`."""
     while name in taken:
         name += "_"
     return name
 
 
 def distinct_names(wanted: Mapping[int, str], first: Iterable[int]) -> dict[str, int]:
-    """The variables by name, in their order. Those in `first` choose first, and a loser adds its number."""
+    """Give each variable a distinct name, and return the variables by name in the order of `wanted`.
+
+    The variables in `first` have priority. A variable whose wanted name is taken gets its number appended.
+    """
     owners: dict[str, int] = {}
     for number in (*first, *wanted):
         owners.setdefault(wanted[number], number)
     variables = {}
     for number, name in wanted.items():
-        own = name if owners[name] == number else unused_name(f"{name}_{number}", owners)
-        owners[own] = variables[own] = number
+        chosen = name if owners[name] == number else unused_name(f"{name}_{number}", owners)
+        owners[chosen] = variables[chosen] = number
     return variables
 
 
 def respelled(variables: Mapping[str, int], legal: Callable[[str], str]) -> tuple[dict[int, str], str]:
-    """Distinct names that a format allows, and what has changed, in words. A legal name stays as it is."""
+    """Return distinct names that a format allows, by variable, and a description of the changes.
+
+    `legal` turns a name into one that the format allows. A name that is already legal stays as it is.
+    """
     wanted = {number: legal(name) for name, number in variables.items()}
     kept = (number for name, number in variables.items() if wanted[number] == name)
     names = by_number(distinct_names(wanted, kept))
@@ -73,5 +79,5 @@ def respelled(variables: Mapping[str, int], legal: Callable[[str], str]) -> tupl
 
 
 def bits_of(name: str, variables: Iterable[str]) -> list[str]:
-    """Those that are the bit of this name, or belong to the word or the domain."""
+    """Return the names in `variables` that belong to the bit, word or domain called `name`."""
     return [bit for bit in variables if bit == name or bit.startswith((f"{name}[", f"{name}=", f"{name}>="))]

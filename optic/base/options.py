@@ -8,7 +8,7 @@ _commands_running = 0
 
 @contextlib.contextmanager
 def as_flags() -> Iterator[None]:
-    """Inside, in every thread, messages speak of the command."""
+    """During the `with` block, make messages in every thread name options as command-line flags."""
     global _commands_running
     _commands_running += 1
     try:
@@ -18,16 +18,16 @@ def as_flags() -> Iterator[None]:
 
 
 def either(command: str, python: str) -> str:
-    """The words for whoever is reading."""
+    """Return the wording `command` while the command runs, and the wording `python` otherwise."""
     return command if _commands_running else python
 
 
 def option(name: str, value: str | None = None) -> str:
-    """`--aux auto` or `aux='auto'`, and without a value `--aux` or `aux`."""
+    """Write an option as `--aux auto` or `aux='auto'`, or without a `value` as `--aux` or `aux`."""
     flag = f"--{name.replace('_', '-')}"
     return either(flag, name) if value is None else either(f"{flag} {value}", f"{name}={value!r}")
 
 
 def compiler() -> str:
-    """What builds a CNF of any width."""
+    """Return the name by which the user knows the compiler: the command, or the Python class."""
     return either("'optic compile'", "optic.Builder")

@@ -10,7 +10,7 @@ from optic.base.gates import Gate, Wire
 
 
 class Objective(NamedTuple):
-    """The weights of the true wires are to add up to the least, or the most. TRUE bears any constant."""
+    """A weighted sum of wires to minimize or maximize. A constant term is a weight on the wire `TRUE`."""
 
     terms: Sequence[tuple[int, Wire]]
     is_maximized: bool = False
@@ -29,9 +29,10 @@ class ConstraintCircuit:
     required: Wire
     """The wire that is true on the valuations that must be models."""
     allowed: Wire
-    """The wire that is true on the valuations that may be models. Those include the don't-cares."""
+    """The wire that is true on the valuations that may be models: the required ones and the don't-cares."""
     auxiliaries: Mapping[int, Wire] = field(default_factory=dict)
-    """The formula that each auxiliary variable equals. The two wires above do not use these variables."""
+    """The formula that each auxiliary variable equals. `required` and `allowed` do not use these variables.
+    """
     named: Sequence[Wire] = ()
     """The formulas that a spec gives names to. They are the first candidates for auxiliary variables."""
     objective: Objective | None = None
@@ -52,9 +53,9 @@ class Origin:
     unnamed: Sequence[int] = ()
     """The variables whose names, such as `x7`, were made up by optic."""
     words: Mapping[str, str | Sequence[str]] | None = None
-    """For each constant of a script, the name of its one variable or the names of its bits."""
+    """For each constant of an SMT-LIB script, the name of its one variable or the names of its bits."""
     hides_definitions: bool = False
-    """Whether constants that a script defines were left out. The constraint may then well exclude nothing."""
+    """Whether constants that a script defines were left out, which may make the constraint always true."""
     goals: Sequence[tuple[str, Wire]] = ()
     """The events of which one must happen, such as a failing assertion: each in words, with its wire."""
 
@@ -63,15 +64,15 @@ class Strategy(enum.Enum):
     """How the compiler goes about a whole constraint. The reader chooses, and options can override it."""
 
     SLICES_FIRST = enum.auto()
-    """Try one encoding of the whole, whose BDD may be narrow. Failing that, map it or go gate by gate."""
+    """Try to encode the whole constraint from its BDD. Failing that, map it or encode it gate by gate."""
     MAPPING = enum.auto()
-    """Cover the circuit with cells. This suits a circuit of any size."""
+    """Cover the circuit with cells by technology mapping. This suits a circuit of any size."""
     ONE_BY_ONE = enum.auto()
     """Encode each clause and each linear constraint of a list by itself."""
 
 
 class ParsedConstraint(NamedTuple):
-    """The content of a `Constraint`. The two maps give each visible and each hidden bit its number."""
+    """The content of a `Constraint`. `variables` and `auxiliary` map names to variable numbers."""
 
     variables: dict[str, int]
     auxiliary: dict[str, int]
@@ -83,7 +84,7 @@ class ParsedConstraint(NamedTuple):
 
 
 def noted(parsed: ParsedConstraint, *notes: str) -> ParsedConstraint:
-    """The same, with these notes after its own."""
+    """Return a copy of `parsed` with `notes` appended to its notes, without duplicates."""
     return parsed._replace(notes=tuple(dict.fromkeys((*parsed.notes, *notes))))
 
 
@@ -101,7 +102,7 @@ def excludes_nothing(subject: str, dontcares: bool = False) -> str:
 
 
 def renamings(source: str, wanted: Mapping[int, str], variables: Mapping[str, int]) -> list[str]:
-    """A warning for each variable that did not get the name it wanted."""
+    """Return a warning for each variable whose name in `variables` is not the one in `wanted`."""
     return [
         Place(source).warning(
             f"the name {quoted(wanted[v])} is taken, so variable {v} is called {quoted(name)}"

@@ -1,4 +1,4 @@
-"""Where a long job stands."""
+"""The progress of a long job as a user's callback sees it, and the texts of common phases and notices."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,9 +15,9 @@ _WIDE = (
 )
 WIDE = _WIDE.format("aux='auto'", "optic.Builder")
 WITH_FLAGS = {WIDE: _WIDE.format("--aux auto", "'optic compile'")}
-"""How the command words a notice. The worker that sends it does not know who is listening."""
+"""The command's wording of a notice. The worker does not know whether its caller is the command."""
 NOTICES = (COMPILING, UNPREPARED, WIDE)
-"""Phases that are worth a line of their own."""
+"""The texts that are shown on a line of their own, and not only in the progress line."""
 
 
 @dataclass(frozen=True)
@@ -28,13 +28,13 @@ class Progress:
     size: int | None = None
     lower_bound: int = 0
     verdict: str = ""
-    """Of a check: what is known of the quality so far."""
+    """In a check, what is known of the quality so far."""
     size_seconds: float = field(default=0, compare=False)
-    """For how long the size has stood."""
+    """The seconds since `size` last changed."""
     value: int | None = None
-    """Of an objective: that of the best model so far."""
+    """In an optimization, the objective's value in the best model so far."""
     bound: int | None = None
-    """Of an objective: no model is better than this."""
+    """In an optimization, a proved bound on the objective: no model has a better value."""
 
 
 def telling_phases(progress: Callable[[Progress], None]) -> Listener:

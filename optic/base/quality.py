@@ -60,7 +60,7 @@ PC, URC, MIN = (Quality(*_NAMED[name]) for name in ("pc", "urc", "min"))
 
 
 def _level(value: object) -> float:
-    """A whole number or infinity; -1 for anything else."""
+    """Parse `value` as a whole number or infinity. Return -1 for anything else."""
     text = str(value).strip().lower().removesuffix(".0")
     if text in ("inf", "infinity", "∞"):
         return math.inf
@@ -78,13 +78,13 @@ def demands_conflict(quality: Quality, unassigned: float) -> bool:
 
 
 def label(quality: Quality) -> str:
-    """The pair, with its name where it has one."""
+    """Write a quality as its pair, followed by its name if it has one."""
     names = [name for name, pair in _NAMED.items() if pair == (quality.qp, quality.qc)]
     return f"{quality} ({names[0]})" if names else str(quality)
 
 
 def canonical(quality: Quality, variables: int) -> Quality:
-    """One form for all qualities that ask the same of a satisfiable constraint of this size."""
+    """Return one form for all qualities that ask the same of a satisfiable constraint of this size."""
     if quality.qp == 1:
         return PC  # Proposition 1 of the paper: complete propagation finds every conflict.
     return Quality(

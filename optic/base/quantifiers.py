@@ -1,4 +1,4 @@
-"""Removes `$` from a circuit, since a CNF cannot say it.
+"""Removes existential quantifiers, written `$` in a spec, from a circuit, since a CNF cannot state them.
 
 Where the quantified formula only has to hold, its variables become fresh ones, at any width. Under a
 negation every value has to be ruled out, which doubles the formula for each variable.
@@ -11,11 +11,15 @@ from optic.base.gates import FALSE, TRUE, Circuit, Gate, Operator, Wire, cone, i
 from optic.base.linear import Linear
 
 _EXPANDED_BITS = 12
-"""Each doubles the formula, so this allows 4,096 copies."""
+"""The most variables of a quantifier that is expanded. Each doubles the formula, up to 4,096 copies."""
 
 
 def without_quantifiers(circuit: Circuit, root: Wire, new_variable: Callable[[], int] | None = None) -> Wire:
-    """An equivalent wire. With new variables to take, one that can be true just when `root` is."""
+    """Return a wire without quantifiers that is equivalent to `root`.
+
+    If `new_variable` is given, quantifiers of positive polarity get fresh variables from it. Then `root` is
+    true exactly when some values of those variables make the result true.
+    """
     gates = circuit.gates
     while quantified := [index for index in cone(gates, [root]) if gates[index][0] == "exists"]:
         outermost = quantified[-1]
@@ -38,7 +42,7 @@ def without_quantifiers(circuit: Circuit, root: Wire, new_variable: Callable[[],
 
 
 def _substituted(circuit: Circuit, body: Wire, values: dict[int, Wire]) -> Wire:
-    """The body with its free occurrences of some variables replaced."""
+    """Return `body` with the free occurrences of the variables in `values` replaced by their wires."""
     replaced = dict(values)
     for index in cone(circuit.gates, [body]):
         operator, inputs = circuit.gates[index]
@@ -49,20 +53,20 @@ def _substituted(circuit: Circuit, body: Wire, values: dict[int, Wire]) -> Wire:
 
 
 def _polarities(gates: Sequence[Gate], root: Wire) -> dict[int, set[int]]:
-    """For each gate, whether making it true can help the root (1), hurt it (-1), or both."""
+    """Return the polarities with which each gate occurs below `root`: positive (1), negative (-1) or both."""
     found = {abs(root): {1 if root > 0 else -1}}
     for index in reversed(cone(gates, [root])):
         operator = gates[index][0]
         wires = inputs_of(gates[index])
-        for wire, own in zip(wires, _leanings(operator, len(wires)), strict=True):
-            leaning = own if wire > 0 else -own
-            passed = {sign * leaning for sign in found[index]} if leaning else {1, -1}
+        for wire, of_input in zip(wires, _input_polarities(operator, len(wires)), strict=True):
+            polarity = of_input if wire > 0 else -of_input
+            passed = {sign * polarity for sign in found[index]} if polarity else {1, -1}
             found.setdefault(abs(wire), set()).update(passed)
     return found
 
 
-def _leanings(operator: Operator, inputs: int) -> list[int]:
-    """For each input: 1 if it can only help to make the gate true, -1 if it can only hurt, and else 0."""
+def _input_polarities(operator: Operator, inputs: int) -> list[int]:
+    """Return 1 for each input that the gate is increasing in, -1 if it is decreasing, and otherwise 0."""
     if isinstance(operator, Linear) and operator.low == operator.least:
         return [-sign for sign in operator.signs]
     if operator == "ite":
@@ -71,7 +75,10 @@ def _leanings(operator: Operator, inputs: int) -> list[int]:
 
 
 def can_be_removed(gates: Sequence[Gate], roots: Sequence[Wire]) -> bool:
-    """Whether `without_quantifiers` can take these roots, the first of them as asserted."""
+    """Whether `without_quantifiers` can handle all `roots`.
+
+    Only the first is asserted, and so may get fresh variables.
+    """
     wide = {
         i for i in cone(gates, roots) if gates[i][0] == "exists" and len(gates[i][1]) - 1 > _EXPANDED_BITS
     }

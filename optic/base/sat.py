@@ -1,4 +1,4 @@
-"""PySAT's SAT solvers, over any variable numbers. They may be told to give up."""
+"""An incremental SAT oracle on PySAT's solvers, with arbitrary variable numbers and limits on its effort."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -9,12 +9,12 @@ from optic.base.budget import Budget
 from optic.base.errors import InputError, quoted
 
 QUICK, STRONG = "minisat22", "cadical195"
-"""For many small questions, and for one hard one."""
+"""The solver for many easy queries, and the solver for one hard query."""
 _ADVICE = "try cadical195, glucose4 or minisat22"
 
 
 def solver_named(name: str) -> Any:
-    """A new solver of PySAT's."""
+    """Return a new PySAT solver, or raise `InputError` if `name` is unknown or not installed."""
     try:
         return Solver(name=name)
     except NoSuchSolverError:
@@ -25,7 +25,10 @@ def solver_named(name: str) -> Any:
 
 
 class _Numbers(dict[int, int]):
-    """The solver's literal for each of ours. They count from 1, since it takes memory for every number."""
+    """Maps the caller's literals to the solver's.
+
+    The solver's variables are numbered consecutively from 1, since it takes memory for every number.
+    """
 
     def __init__(self) -> None:
         self.originals = [0]
@@ -37,7 +40,7 @@ class _Numbers(dict[int, int]):
 
 
 class Oracle:
-    """Clauses, and questions about them."""
+    """An incremental SAT solver that answers queries under assumptions."""
 
     def __init__(self, clauses: Iterable[Iterable[int]], budget: Budget, solver: str = QUICK) -> None:
         self._solver, self._numbers, self._budget = solver_named(solver), _Numbers(), budget
@@ -45,22 +48,22 @@ class Oracle:
         self.add(clauses)
 
     def declare(self, variables: Iterable[int]) -> None:
-        """Number these next. The order guides a solver's first decisions."""
+        """Give `variables` the solver's next numbers. Their order guides the solver's first decisions."""
         for variable in variables:
             self._numbers[variable]
 
     def add(self, clauses: Iterable[Iterable[int]]) -> None:
-        """More clauses. The last model is lost, unless it has been read."""
+        """Add clauses. The last model is lost, unless it has already been read."""
         add, number = self._solver.solver.add_clause, self._numbers.__getitem__
         for clause in clauses:
             add(list(map(number, clause)))
 
     def prefer(self, literals: Iterable[int]) -> None:
-        """The values to try first."""
+        """Set the phases that the solver tries first to those of `literals`."""
         self._solver.set_phases(list(map(self._numbers.__getitem__, literals)))
 
     def solve(self, assumed: Iterable[int] = (), conflicts: int | None = None) -> bool | None:
-        """Whether some model has these literals. None if that takes more `conflicts`."""
+        """Whether the clauses have a model under `assumed`, or None if that takes more than `conflicts`."""
         self._budget.check()
         self._model, assumptions = None, list(map(self._numbers.__getitem__, assumed))
         if conflicts is None:
@@ -70,7 +73,7 @@ class Oracle:
         return answer
 
     def solve_within(self, propagations: int, assumed: Iterable[int] = ()) -> bool | None:
-        """The same, but None once all calls so far have taken this many propagations."""
+        """Solve under `assumed`, but return None once all calls together have used up `propagations`."""
         self._budget.check()
         self._model, left = None, propagations - self._solver.accum_stats()["propagations"]
         if left <= 0:
@@ -80,34 +83,35 @@ class Oracle:
         return answer
 
     def values(self, variables: Iterable[int]) -> list[int]:
-        """Their literals in the model just found."""
+        """Return the literal of each of `variables` that is true in the last model."""
         if self._model is None:
             self._model = self._solver.get_model() or ()
         model, numbers = self._model, self._numbers
         return [v if (n := numbers[v]) <= len(model) and model[n - 1] > 0 else -v for v in variables]
 
     def holds(self, literal: int) -> bool:
-        """Whether the model just found has it. A variable that no clause has is false."""
+        """Whether `literal` is true in the last model. A variable that is in no clause is false."""
         if self._model is None:
             self._model = self._solver.get_model() or ()
         number = self._numbers.get(abs(literal), 0)
         return (0 < number <= len(self._model) and self._model[number - 1] > 0) == (literal > 0)
 
     def chosen(self, literals: Sequence[int], variables: Iterable[int]) -> list[int]:
-        """Those of the literals whose variables, one for each, are true in the model just found."""
+        """Return each `literals[i]` for which `variables[i]` is true in the last model."""
         return [literal for literal, value in zip(literals, self.values(variables), strict=True) if value > 0]
 
     def core(self) -> set[int]:
-        """Some of the literals just assumed, which have no model either."""
+        """Return an unsatisfiable core of the last call's assumptions."""
         originals = self._numbers.originals
         return {originals[x] if x > 0 else -originals[-x] for x in self._solver.get_core() or ()}
 
     def shrunk(
         self, assumed: Sequence[int], others: Sequence[Sequence[int]], conflicts: int | None, calls: int
     ) -> list[int]:
-        """Fewer of the literals, which still have no model together with any one of `others`.
+        """Return a subset of `assumed` that is still unsatisfiable together with each one of `others`.
 
-        None of those that are left can go, unless more `calls` or `conflicts` were needed to tell.
+        This is deletion-based core minimization. The result is minimal, unless showing that would take more
+        than `calls` deletions, or more than `conflicts` in one query.
         """
 
         def needed(literals: list[int]) -> list[int] | None:

@@ -1,4 +1,4 @@
-"""Long work that is done a step at a time, so that several pieces of it can take turns."""
+"""Long computations that run one step at a time, so that several of them can take turns."""
 
 from collections.abc import Generator, Iterator
 from typing import Generic, TypeVar
@@ -7,7 +7,7 @@ T = TypeVar("T")
 
 
 class Steps(Generic[T]):
-    """Runs an iterator by hand. `taken` counts its steps, and `latest` is what the last one gave."""
+    """Advances an iterator on request. `taken` counts the steps, and `latest` is the last value yielded."""
 
     def __init__(self, iterator: Iterator[T], latest: T) -> None:
         self._iterator = iterator
@@ -16,7 +16,7 @@ class Steps(Generic[T]):
         self.finished = False
 
     def step(self) -> None:
-        """Do one more step, or find that there is none."""
+        """Take one more step, or set `finished` if there is none."""
         try:
             self.latest = next(self._iterator)
             self.taken += 1

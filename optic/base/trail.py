@@ -10,14 +10,14 @@ from optic.base.clauses import Clause
 
 
 class Trail:
-    """Always at a fixpoint. The clauses have no repeated variable."""
+    """A partial valuation that is kept closed under unit propagation. No clause may repeat a variable."""
 
     def __init__(self, clauses: Sequence[Clause]) -> None:
         self.true: set[int] = set()
         self.literals: list[int] = []
-        """The true ones, in the order of their assignment."""
+        """The true literals, in the order of their assignment."""
         self.work = 0
-        """Visits to literals and to clauses so far."""
+        """The number of visits to literals and clauses so far."""
         self._watching: defaultdict[int, list[list[int]]] = defaultdict(list)
         self._clauses = list(map(list, clauses))
         for position, clause in enumerate(clauses):
@@ -28,33 +28,33 @@ class Trail:
         self._root = len(self.literals)
 
     def set_aside(self, position: int) -> None:
-        """Propagate without the clause at this position. Nothing may be true at the time."""
-        own = self._clauses[position]
-        for literal in own[:2]:
-            self._watching[literal] = [clause for clause in self._watching[literal] if clause is not own]
+        """Leave the clause at `position` out of propagation. No literal may be assigned at the time."""
+        removed = self._clauses[position]
+        for literal in removed[:2]:
+            self._watching[literal] = [clause for clause in self._watching[literal] if clause is not removed]
 
     def restore(self, position: int) -> None:
-        """Undo `set_aside`, when nothing is true."""
-        own = self._clauses[position]
-        self._watching[own[0]].append(own)
-        self._watching[own[1]].append(own)
+        """Undo `set_aside` for the clause at `position`. No literal may be assigned at the time."""
+        clause = self._clauses[position]
+        self._watching[clause[0]].append(clause)
+        self._watching[clause[1]].append(clause)
 
     def is_free(self, variable: int) -> bool:
-        """Whether it has no value."""
+        """Whether `variable` is unassigned."""
         return variable not in self.true and -variable not in self.true
 
     def undo(self, size: int) -> None:
-        """Go back to when so many literals were true."""
+        """Backtrack until only the first `size` literals are true."""
         self.true.difference_update(self.literals[size:])
         del self.literals[size:]
 
     def start(self, assumed: Iterable[int] = ()) -> bool:
-        """Begin again from these literals. False if that gives a conflict."""
+        """Backtrack to the root and assume the literals in `assumed`. Return False at a conflict."""
         self.undo(self._root)
         return all(map(self.assume, assumed))
 
     def fails(self, literal: int) -> bool:
-        """Whether assuming it would give a conflict."""
+        """Whether `literal` is a failed literal: assuming it would give a conflict."""
         size = len(self.literals)
         failed = not self.assume(literal)
         self.undo(size)
@@ -75,7 +75,10 @@ class Trail:
         return True
 
     def _visit(self, false: int) -> bool:
-        """Each clause that watches this literal finds another, or fires. It watches its first two."""
+        """Visit the clauses that watch the falsified literal `false`, and return False at a conflict.
+
+        Each clause that is not satisfied finds another literal to watch, or fires. It watches its first two.
+        """
         true, watching = self.true, self._watching
         kept, consistent = [], True
         self.work += 1 + len(watching[false])
@@ -85,10 +88,10 @@ class Trail:
                 kept.append(clause)
                 continue
             for position in range(2, len(clause)):
-                spare = clause[position]
-                if -spare not in true:
-                    clause[0], clause[1], clause[position] = other, spare, false
-                    watching[spare].append(clause)
+                replacement = clause[position]
+                if -replacement not in true:
+                    clause[0], clause[1], clause[position] = other, replacement, false
+                    watching[replacement].append(clause)
                     break
             else:
                 kept.append(clause)

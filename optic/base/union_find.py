@@ -1,4 +1,4 @@
-"""Items that are joined into groups."""
+"""Union-find, and two sufficient conditions for a conjunction of `pc` encodings to be `pc`."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
@@ -11,7 +11,7 @@ class Groups:
         self._parent: dict[Hashable, Hashable] = {}
 
     def leader(self, item: Hashable) -> Hashable:
-        """The item that stands for this one's group."""
+        """Return the representative of the group of `item`."""
         path = []
         while item in self._parent:
             path.append(item)
@@ -20,12 +20,12 @@ class Groups:
         return item
 
     def join(self, items: Iterable[Hashable]) -> None:
-        """Make one group of theirs."""
+        """Merge the groups of all `items`."""
         first, *others = dict.fromkeys(map(self.leader, items))
         self._parent.update(dict.fromkeys(others, first))
 
     def partition(self, items: Iterable[int]) -> list[list[int]]:
-        """The literals or wires, by the groups of their variables or gates."""
+        """Partition literals or wires by the groups of their variables or gates."""
         groups: dict[Hashable, list[int]] = {}
         for item in items:
             groups.setdefault(self.leader(abs(item)), []).append(item)
@@ -33,15 +33,16 @@ class Groups:
 
 
 def is_forest(scopes: Iterable[Sequence[int]], absorbed: Iterable[frozenset[int]] = ()) -> bool:
-    """Whether constraints on these literals form no cycle, where two that share two variables make one.
+    """Whether constraints over the literals in `scopes` form no cycle. Two that share two variables form one.
 
-    If so, and each is `pc`, the whole is `pc`: a model of one extends to its neighbours, one by one.
-    For each set of variables in `absorbed`, one scope of just those belongs to another, and does not count.
+    If there is no cycle and each constraint is `pc`, their conjunction is `pc`: a model of one extends to its
+    neighbours, one by one. For each set of variables in `absorbed`, one scope of exactly those variables is
+    taken to be part of another constraint, and is skipped.
     """
-    groups, spare = Groups(), Counter(absorbed)
+    groups, to_skip = Groups(), Counter(absorbed)
     for scope in scopes:
-        if spare and spare[variables := frozenset(map(abs, scope))]:
-            spare[variables] -= 1
+        if to_skip and to_skip[variables := frozenset(map(abs, scope))]:
+            to_skip[variables] -= 1
             continue
         leaders = [groups.leader(abs(literal)) for literal in scope]
         if len(set(leaders)) < len(leaders):
@@ -52,8 +53,10 @@ def is_forest(scopes: Iterable[Sequence[int]], absorbed: Iterable[frozenset[int]
 
 
 def pulls_one_way(preferred: Sequence[int]) -> bool:
-    """Whether constraints, which these literals can only help, never want opposite ones.
+    """Whether no variable occurs in `preferred` with both signs.
 
-    If so, and each is `pc`, the whole is `pc`: giving each free variable its preferred value suits them all.
+    `preferred` has the literals in which some constraints are monotone: making one true never falsifies its
+    constraint. If no two are opposite and each constraint is `pc`, their conjunction is `pc`, since giving
+    each unassigned variable its preferred value suits them all.
     """
     return len(set(preferred)) == len(set(map(abs, preferred)))

@@ -2,7 +2,7 @@
 
 
 def is_truth_value(value: object) -> bool:
-    """Whether it is a bool, of Python's or of NumPy's."""
+    """Whether `value` is a bool of Python or of NumPy."""
     return isinstance(value, bool) or (
         getattr(value, "shape", None) == () and str(getattr(value, "dtype", "")) == "bool"
     )

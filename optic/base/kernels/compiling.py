@@ -1,7 +1,7 @@
 """Turns a kernel into an object file, with Numba. Only a first use comes here, since Numba is slow to load.
 
 The object file has one C function. That takes the address of a table of 64-bit words, which holds the
-kernel's integers and the addresses of its arrays, with named tuples spelled out.
+kernel's integers and the addresses of its arrays, with named tuples flattened.
 """
 
 from collections.abc import Iterator
@@ -42,7 +42,7 @@ _compiled: dict[Any, Any] = {
 
 
 def _jitted(function: FunctionType) -> Any:
-    """A copy for Numba, in which the functions that it calls are such copies too."""
+    """Return a Numba version of `function`, in which the functions that it calls are Numba versions too."""
     if function not in _compiled:
         names = dict(function.__globals__)
         for name in function.__code__.co_names:
@@ -61,7 +61,7 @@ def _type(annotation: Any) -> Any:
 
 
 def _unpacker(arguments: Any) -> Any:
-    """The function from the table to the tuple of arguments."""
+    """Return the intrinsic that reads the tuple of a kernel's arguments from the table."""
 
     def generate(context: Any, builder: Any, _types: object, values: Any) -> Any:
         def read(kind: Any, places: Iterator[int]) -> Any:
@@ -79,7 +79,7 @@ def _unpacker(arguments: Any) -> Any:
 
 
 def object_code(kernel: FunctionType, symbol: str, target: Any) -> bytes:
-    """For llvmlite's target machine, with the C function under this name."""
+    """Compile `kernel` for llvmlite's machine `target`, to an object file whose C function is `symbol`."""
     kinds = [_type(annotation) for name, annotation in kernel.__annotations__.items() if name != "return"]
     body, unpack = _jitted(kernel), _unpacker(types.BaseTuple.from_types(kinds))
 

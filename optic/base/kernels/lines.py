@@ -11,14 +11,14 @@ from optic.base.kernels.running import compiled
 
 
 class Lines(NamedTuple):
-    """Line i holds `entries[starts[i]:starts[i + 1]]`."""
+    """A list of lists of numbers, called lines. Line i is `entries[starts[i]:starts[i + 1]]`."""
 
     starts: Ints
     entries: Ints
 
     @classmethod
     def of(cls, lines: Sequence[Sequence[int]], numbers: dict[int, int] | None = None) -> "Lines":
-        """These lines, with each entry replaced by its number if there are any."""
+        """Flatten `lines`. If `numbers` is given, each entry `x` is stored as `numbers[x]`."""
         starts = array("i", accumulate(map(len, lines), initial=0))
         entries = chain.from_iterable(lines)
         return cls(starts, array("i", [*(entries if numbers is None else map(numbers.__getitem__, entries))]))
@@ -32,7 +32,7 @@ class Lines(NamedTuple):
         return [end - start for start, end in pairwise(self.starts)]
 
     def transposed(self, size: int, budget: Budget) -> "Lines":
-        """The `size` crossing lines: columns for rows, and rows for columns."""
+        """Return the transpose, which has `size` lines. Its line j lists the lines that contain j."""
         crossing = Lines(ints(size + 2), ints(self.starts[-1]))
         compiled(transpose, budget)(self, len(self.starts) - 1, crossing, size)
         crossing.starts.pop()
@@ -40,7 +40,10 @@ class Lines(NamedTuple):
 
 
 def transpose(lines: Lines, count: int, crossing: Lines, size: int) -> int:
-    """A counting sort. `crossing.starts` is all 0, and has one place to spare."""
+    """Write the transpose of `lines` into `crossing`, by a counting sort.
+
+    `crossing.starts` must be all 0, and have one spare entry.
+    """
     for i in range(lines.starts[count]):
         crossing.starts[lines.entries[i] + 2] += 1
     for entry in range(size):

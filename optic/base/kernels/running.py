@@ -26,13 +26,16 @@ Arguments = ParamSpec("Arguments")
 _CHECKSUM_BYTES = 32
 _CONSTANT = (int, float, tuple)
 _SECONDS_TO_SPARE = 25
-"""With fewer left, compiling the kernels that find rows may take all of them, and so be in vain."""
+"""The time needed to start compiling. With less, the kernels that find hard clauses may use all of it."""
 _loading = threading.RLock()
 _loaded: dict[object, Callable[..., int]] = {}
 
 
 def compiled(kernel: Callable[Arguments, int], budget: Budget) -> Callable[Arguments, int]:
-    """The kernel as machine code, which lets other threads run. The budget hears if that takes compiling."""
+    """Return `kernel` as machine code, which lets other threads run.
+
+    If the kernel has to be compiled first, a notice is sent through `budget`.
+    """
     if _is_interpreted():
         return kernel
     with _loading:
@@ -42,18 +45,21 @@ def compiled(kernel: Callable[Arguments, int], budget: Budget) -> Callable[Argum
 
 
 def is_ready(kernel: Callable[..., int]) -> bool:
-    """Whether it can be had without the seconds that compiling takes."""
+    """Whether `kernel` can run without the seconds that compiling takes."""
     with _loading:
         return kernel in _loaded or is_stored(kernel)
 
 
 def is_stored(kernel: Callable[..., int]) -> bool:
-    """Whether the next process will have it ready too."""
+    """Whether another process could run `kernel` without compiling it."""
     return _is_interpreted() or _ObjectFile(kernel).read() is not None
 
 
 def is_affordable(kernel: Callable[..., int], budget: Budget) -> bool:
-    """For one that plain Python can stand in for: whether it is ready, or there is time to compile it."""
+    """Whether `kernel` is ready, or there is time to compile it.
+
+    If not, a notice is sent, and the caller falls back on plain Python.
+    """
     if budget.remaining > _SECONDS_TO_SPARE or is_ready(kernel):
         return True
     budget.send(Notice(UNPREPARED))
@@ -82,7 +88,7 @@ class _Processor:
         self._parse = llvm.ObjectFileRef.from_data
 
     def function(self, code: bytes, symbol: str) -> Callable[[int], int]:
-        """The C function of an object file."""
+        """Load the object file `code`, and return its C function `symbol`."""
         self._engine.add_object_file(self._parse(code))
         self._engine.finalize_object()
         return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)(self._engine.get_function_address(symbol))
@@ -98,8 +104,8 @@ class _ObjectFile:
         self.symbol = f"{kernel.__module__}.{kernel.__name__}".replace(".", "_")
         processor = _processor().description.encode()
         # Each Python and each version has bytecode of its own, so they must not take each other's file.
-        user = hashlib.sha256(processor + f"{sys.implementation.cache_tag} {VERSION}".encode())
-        self._name = f"{self.symbol}.{user.hexdigest()[:8]}.kernel"
+        platform = hashlib.sha256(processor + f"{sys.implementation.cache_tag} {VERSION}".encode())
+        self._name = f"{self.symbol}.{platform.hexdigest()[:8]}.kernel"
         self._beside = os.path.join(os.path.dirname(kernel.__globals__["__file__"]), "__pycache__")
         self._key = processor + _fingerprint(kernel)
 
@@ -109,31 +115,34 @@ class _ObjectFile:
 
         yield cache.folder()
 
-    def _sealed(self, code: bytes) -> bytes:
+    def _with_checksum(self, code: bytes) -> bytes:
         return hashlib.sha256(self._key + code).digest() + code
 
     def read(self) -> bytes | None:
-        """The code, if it is there and intact."""
+        """Return the stored machine code, or None if it is missing, damaged or outdated."""
         for folder in self._folders():
             with contextlib.suppress(OSError), open(os.path.join(folder, self._name), "rb") as file:
                 content = file.read()
-                if content == self._sealed(content[_CHECKSUM_BYTES:]):
+                if content == self._with_checksum(content[_CHECKSUM_BYTES:]):
                     return content[_CHECKSUM_BYTES:]
         return None
 
     def write(self, code: bytes) -> None:
-        """If no folder takes it, the next process compiles again."""
+        """Store `code` in the first writable folder. If there is none, the next process compiles again."""
         from optic.base import files
 
         for folder in self._folders():
             with contextlib.suppress(OSError, InputError):
                 os.makedirs(folder, exist_ok=True)
-                files.write(os.path.join(folder, self._name), self._sealed(code))
+                files.write(os.path.join(folder, self._name), self._with_checksum(code))
                 return
 
 
 def _fingerprint(kernel: Any) -> bytes:
-    """What its machine code depends on. That is read from memory, since an upgrade may have changed files."""
+    """Return everything that the machine code of `kernel` depends on.
+
+    The kernel's code is read from memory, since an upgrade may have changed the files after they were loaded.
+    """
     facts: list[object] = []
     used = [kernel]
     for item in used:
@@ -159,7 +168,7 @@ def _source(path: str) -> bytes:
 
 @contextlib.contextmanager
 def _optimizing() -> Iterator[None]:
-    """Under `NUMBA_OPT=0`, calls of Numba's runtime would stay in the code. Numba reads it as it compiles."""
+    """Unset `NUMBA_OPT` while Numba compiles. At level 0, calls of Numba's runtime would stay in the code."""
     level = os.environ.pop("NUMBA_OPT", None)
     try:
         yield
@@ -183,14 +192,14 @@ def _load(kernel: Any, budget: Budget) -> Callable[..., int]:
 
     def call(*arguments: object) -> int:
         table = array("q")
-        _spell(arguments, layout, table)
+        _pack(arguments, layout, table)
         return function(table.buffer_info()[0])
 
     return call
 
 
 def _layout(annotated: Any) -> list[Any]:
-    """For each argument or field: 0 for an integer, the item size of an array, or a tuple's own layout."""
+    """Describe each argument or field: 0 for an integer, an array's item size, or a named tuple's layout."""
     layout: list[Any] = []
     for name, kind in annotated.__annotations__.items():
         if not isinstance(kind, type):
@@ -200,10 +209,11 @@ def _layout(annotated: Any) -> list[Any]:
     return layout
 
 
-def _spell(values: Iterable[Any], layout: list[Any], table: "array[int]") -> None:
+def _pack(values: Iterable[Any], layout: list[Any], table: "array[int]") -> None:
+    """Append to `table` each integer in `values` and the address of each array, flattening named tuples."""
     for value, kind in zip(values, layout, strict=True):
         if isinstance(kind, list):
-            _spell(value, kind, table)
+            _pack(value, kind, table)
         elif not kind:
             table.append(value)
         elif (view := memoryview(value)).itemsize != kind:

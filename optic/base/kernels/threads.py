@@ -12,7 +12,10 @@ _pool = cache(ThreadPoolExecutor)
 
 
 def in_runs(work: Callable[[int, int], T], count: int, run: int, budget: Budget) -> list[T]:
-    """`work(start, end)` for each run of the items, in order. The result does not depend on the cores."""
+    """Split `range(count)` into runs of length `run`, and return `work(start, end)` for each, in order.
+
+    The runs are spread over threads. The result does not depend on the number of cores.
+    """
 
     def one(start: int) -> T:
         budget.check()

@@ -1,4 +1,4 @@
-"""Why a job failed: bad input, a limit or a bug. Whatever has no evidence for it is a bug."""
+"""Why a job failed: bad input, a limit or a bug. A failure without evidence of the first two is a bug."""
 
 import signal
 import sys
@@ -17,7 +17,7 @@ _DISTRIBUTIONS = {
 
 
 def explained(error: BaseException) -> BaseException:
-    """An error that was just caught, as the caller should get it. It can go to another process."""
+    """Classify an `error` that was just caught, and return the picklable error that the caller should get."""
     if isinstance(error, InputError | LimitError | OutOfTime):
         return type(error)(*error.args)
     if isinstance(error, InternalError) and error.trace:
@@ -33,14 +33,14 @@ def explained(error: BaseException) -> BaseException:
     return _bug(cause, "".join(traceback.format_exception(error)))
 
 
-def of_death(status: int, peak_bytes: int, last_words: str) -> OpticError:
-    """Why a worker ended by itself, from its exit status, its memory and the end of its standard error."""
-    if memory.is_blamed_in(last_words) or memory.is_near_limit(peak_bytes):
+def of_death(status: int, peak_bytes: int, stderr_tail: str) -> OpticError:
+    """Return the error for a worker that died, judging by its exit status, peak memory and standard error."""
+    if memory.is_blamed_in(stderr_tail) or memory.is_near_limit(peak_bytes):
         return _out_of_memory()
     if sys.platform != "win32" and -status in (signal.SIGKILL, signal.SIGTERM):
         return LimitError(KILLED)
     how = f"crashed ({signal.strsignal(-status)})" if status < 0 else f"ended with status {status}"
-    return _bug(f"the worker process {how}", last_words)
+    return _bug(f"the worker process {how}", stderr_tail)
 
 
 def _out_of_memory() -> LimitError:

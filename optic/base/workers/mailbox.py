@@ -16,11 +16,11 @@ class Mailbox:
         self._queue: queue.SimpleQueue[tuple[int, Message]] = queue.SimpleQueue()
 
     def listener(self, worker: int) -> Listener:
-        """The function that posts a message of this worker. Any thread may call it."""
+        """Return the function that posts the messages of the worker numbered `worker`. It is thread-safe."""
         return lambda message: self._queue.put((worker, message))
 
     def messages(self, longest_wait: Callable[[], float]) -> Iterator[tuple[int, Message]]:
-        """Each message with its worker's number, without end. A silence gives a `Tick` from worker 0."""
+        """Yield each message with its worker's number, forever. A silence gives a `Tick` from worker 0."""
         return iter(lambda: self._next(min(longest_wait(), _TICK_SECONDS)), None)
 
     def _next(self, seconds: float) -> tuple[int, Message]:

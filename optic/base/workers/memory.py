@@ -9,17 +9,17 @@ import sys
 from optic.base import limits
 
 _MACHINE_SHARE = 0.75
-"""Of the machine's memory. With more, the system would start to swap or to kill before the limit acts."""
+"""The share of the machine's memory for a worker. With more, the system would swap or kill first."""
 _HEADROOM = 32 << 20
 """Bytes. A library that fails with less than this left has most likely failed to allocate."""
 _UNTOUCHED = 512 << 20
 """Bytes that count against the limit without being in use, at most: stacks, and arrays that have doubled."""
-_WORDS = re.compile(
+_ALLOCATION_FAILURE = re.compile(
     "out ?of ?memory|bad_alloc|MemoryError|cannot allocate|unable to allocate|could not allocate"
     "|memory allocation|failed to map segment|can't start new thread|cannot map zero-fill pages",
     re.IGNORECASE,
 )
-"""What Python, the C and C++ runtimes, the dynamic loader, CUDD, LLVM and OpenBLAS say then."""
+"""What Python, the C and C++ runtimes, the dynamic loader, CUDD, LLVM and OpenBLAS say when out of memory."""
 _VAGUE_ERRORS = (ImportError, OSError, RuntimeError, SystemError, ValueError)
 """What libraries raise, without saying why, when their C code returns nothing."""
 
@@ -46,11 +46,11 @@ def enforce_limit() -> None:
 
 def is_blamed_in(text: str) -> bool:
     """Whether a message tells of a failed allocation."""
-    return bool(_WORDS.search(text))
+    return bool(_ALLOCATION_FAILURE.search(text))
 
 
 def is_near_limit(peak_bytes: int) -> bool:
-    """Whether a process that held this much had all but used up its memory. C code may then just crash."""
+    """Whether a process that held `peak_bytes` had nearly used up its memory. C code may then just crash."""
     return limit() - peak_bytes < min(limit() // 2, _UNTOUCHED)
 
 
@@ -75,7 +75,7 @@ def _is_full() -> bool:
 
 
 def keep_freed_blocks() -> None:
-    """Large bitsets come and go all the time. This keeps glibc from asking the system for each one."""
+    """Make glibc keep freed memory, so that it does not ask the system for each short-lived large bitset."""
     if sys.platform == "linux":
         import ctypes
 

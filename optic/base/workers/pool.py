@@ -1,4 +1,4 @@
-"""Worker processes from the outside. One whose job ends well is kept, so a program starts few of them."""
+"""The caller's handles on worker processes. A worker whose job succeeds is reused, so few are started."""
 
 import atexit
 import contextlib
@@ -24,12 +24,12 @@ _BOOT = (
 )
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
 _MOST_IDLE = 8
-"""Workers that wait for a job. Each holds 30 to 200 MB."""
+"""The most workers that are kept waiting for a job. Each holds 30 to 200 MB."""
 _MOST_JOBS = 200
-"""For one worker. Libraries keep a little memory from each job."""
+"""The most jobs that one worker runs. Libraries keep a little memory from each job."""
 _LONG_JOB = 5.0
 """Seconds. After a longer job a worker may hold much memory, and a new one costs little beside it."""
-_LAST_WORDS = 16_000
+_TAIL_BYTES = 16_000
 """Bytes kept from the end of a worker's standard error: room for the tracebacks of a few threads."""
 _DYING_SECONDS = 1.0
 """How long a worker that has closed its pipes gets to exit."""
@@ -40,7 +40,7 @@ def _new_python(shared: Sequence[int]) -> processes.Process:
     return processes.start([sys.executable, "-c", _BOOT, *path], shared, {**os.environ, **_ENVIRONMENT})
 
 
-def _copy(shared: Sequence[int], private: Sequence[int]) -> processes.Process:
+def _forked(shared: Sequence[int], private: Sequence[int]) -> processes.Process:
     def run() -> None:
         sys.path[:] = filter(os.path.isabs, sys.path)
         serve(*map(str, shared))
@@ -49,27 +49,27 @@ def _copy(shared: Sequence[int], private: Sequence[int]) -> processes.Process:
 
 
 class Worker:
-    """One process. Its messages go to `inbox`, which is called in another thread."""
+    """One worker process. Its messages go to `inbox`, which is called in another thread."""
 
     def __init__(self, inbox: Listener = unheard, copied: bool = False) -> None:
         self.inbox = inbox
         self._owner = os.getpid()
-        self._jobs, self._started, self._last_words = 0, 0.0, b""
+        self._jobs, self._started, self._stderr_tail = 0, 0.0, b""
         (its_orders, orders), (messages, its_messages), (its_lifeline, lifeline) = (
             processes.pipe() for _ in range(3)
         )
         self._orders, self._lifeline = os.fdopen(orders, "wb"), os.fdopen(lifeline, "wb")
         received, shared = os.fdopen(messages, "rb"), (its_orders, its_messages, its_lifeline)
         try:
-            self._process = _copy(shared, (orders, messages, lifeline)) if copied else _new_python(shared)
+            self._process = _forked(shared, (orders, messages, lifeline)) if copied else _new_python(shared)
         finally:
             for descriptor in shared:
                 os.close(descriptor)
         self._unsent: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         try:
             _all.add(self)
-            self._stenographer = threading.Thread(target=self._keep_last_words, daemon=True)
-            self._stenographer.start()
+            self._stderr_reader = threading.Thread(target=self._read_stderr, daemon=True)
+            self._stderr_reader.start()
             threading.Thread(target=self._send, daemon=True).start()
             threading.Thread(target=self._receive, args=(received,), daemon=True).start()
         except BaseException:  # The threads that have started would keep the process alive for nobody.
@@ -78,19 +78,19 @@ class Worker:
 
     @property
     def alive(self) -> bool:
-        """Whether this process can give it orders. A forked child cannot use its parent's workers."""
+        """Whether the worker runs and belongs to this process. A forked child cannot use its parent's."""
         return self._owner == os.getpid() and self._process.poll() is None
 
     @property
     def fresh(self) -> bool:
-        """A worker that has done much may hold much memory, and is better replaced."""
+        """Whether the worker is worth reusing. After many jobs or a long one, it may hold much memory."""
         return self._jobs < _MOST_JOBS and time.monotonic() - self._started < _LONG_JOB
 
-    def _keep_last_words(self) -> None:
+    def _read_stderr(self) -> None:
         assert self._process.stderr
         with self._process.stderr as stream:
-            while chunk := os.read(stream.fileno(), _LAST_WORDS):
-                self._last_words = (self._last_words + chunk).rpartition(JOB_BEGINS)[2][-_LAST_WORDS:]
+            while chunk := os.read(stream.fileno(), _TAIL_BYTES):
+                self._stderr_tail = (self._stderr_tail + chunk).rpartition(JOB_BEGINS)[2][-_TAIL_BYTES:]
 
     def _receive(self, pipe: BinaryIO) -> None:
         try:
@@ -99,19 +99,22 @@ class Worker:
                     message = pickle.load(pipe)  # The inbox may change while this waits.
                     self.inbox(message)
         except (EOFError, pickle.UnpicklingError):
-            self._stenographer.join(_DYING_SECONDS)
-            last_words = self._last_words.decode(errors="replace")
-            self.inbox(End(failures.of_death(*processes.wait(self._process), last_words)))
+            self._stderr_reader.join(_DYING_SECONDS)
+            stderr_tail = self._stderr_tail.decode(errors="replace")
+            self.inbox(End(failures.of_death(*processes.wait(self._process), stderr_tail)))
         except Exception as error:
             self.inbox(End(failures.explained(error)))
 
     def start(self, order: Order) -> None:
-        """Give it a job. If it is dead, `inbox` hears of that."""
+        """Send the worker a job. If the worker is dead, `inbox` gets an `End` that says so."""
         self._jobs, self._started = self._jobs + 1, time.monotonic()
         self.tell(order)
 
     def tell(self, news: object) -> None:
-        """Its job gets this from `Budget.news`. It never waits, since a busy solver reads nothing."""
+        """Send `news`, which the job reads with `Budget.news`.
+
+        This never blocks, since a worker reads nothing while its solver is busy.
+        """
         self._unsent.put(pickle.dumps(news, pickle.HIGHEST_PROTOCOL))
 
     def _send(self) -> None:
@@ -121,7 +124,7 @@ class Worker:
                 self._orders.flush()
 
     def kill(self) -> None:
-        """End it, and any program that it has started."""
+        """Kill the worker, and any program that it has started."""
         if self._owner != os.getpid():
             return
         processes.end_with_descendants(self._process.pid)
@@ -133,7 +136,7 @@ class Worker:
                 pipe.close()
 
     def disown(self) -> None:
-        """In a forked child: let go of the pipes, or the worker would not notice the end of its caller."""
+        """Release the pipes in a forked child, or the worker would not notice the end of its caller."""
         with open(os.devnull, "wb") as nowhere:
             for pipe in (self._orders, self._lifeline):
                 if not pipe.closed:
@@ -162,12 +165,12 @@ def warm_up(job: Callable[[None, Budget], Iterable[object]], may_copy: bool = Fa
 
 
 def take(inbox: Listener) -> Worker:
-    """An idle worker or a new one, whose messages go to `inbox`."""
+    """Return an idle worker or a new one, whose messages go to `inbox`."""
     with contextlib.suppress(IndexError):
         while not (worker := _idle.pop()).alive:
             worker.kill()
         worker.inbox = inbox
-        if worker.alive:  # Or it died a moment ago, and told the inbox before this one.
+        if worker.alive:  # If it has just died, its `End` may have gone to the previous inbox.
             return worker
         worker.inbox = unheard
         worker.kill()

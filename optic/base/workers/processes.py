@@ -17,7 +17,7 @@ _running: "set[subprocess.Popen[bytes]]" = set()
 
 
 def pipe() -> tuple[int, int]:
-    """A pipe whose ends are not 0, 1 or 2, even in a process that has closed its standard streams."""
+    """Return a pipe whose ends are not 0, 1 or 2, even in a process that has closed its standard streams."""
     standard: list[int] = []
     while min(ends := os.pipe()) <= 2:
         standard += ends
@@ -29,7 +29,7 @@ def pipe() -> tuple[int, int]:
 def start(command: Sequence[str], shared: Sequence[int], environment: Mapping[str, str]) -> Process:
     """Start a process out of the reach of Ctrl-C, with only its standard error attached.
 
-    Its arguments end with a word for each of the `shared` file descriptors, which `inherited` opens.
+    The command gets one more argument for each of the `shared` file descriptors, which `inherited` opens.
     """
     import subprocess
 
@@ -62,7 +62,7 @@ def start(command: Sequence[str], shared: Sequence[int], environment: Mapping[st
 
 
 def can_be_copied() -> bool:
-    """Whether this process can be copied now."""
+    """Whether `copy` may fork this process: on Linux, with one thread and all standard streams."""
     has_streams = None not in (sys.stdin, sys.stdout, sys.stderr)
     return sys.platform == "linux" and threading.active_count() == 1 and has_streams
 
@@ -76,14 +76,14 @@ def copy(run: Callable[[], object], private: Sequence[int], environment: Mapping
     """
     if sys.platform != "linux":
         raise OSError("a process is copied only on Linux")
-    ours, its = pipe()
+    stderr_read, stderr_write = pipe()
     if (pid := os.fork()) == 0:
         try:
             os.setsid()
             nowhere = os.open(os.devnull, os.O_RDWR)
-            for stream, descriptor in enumerate((nowhere, nowhere, its)):
+            for stream, descriptor in enumerate((nowhere, nowhere, stderr_write)):
                 os.dup2(descriptor, stream)
-            for descriptor in (nowhere, ours, its, *private):
+            for descriptor in (nowhere, stderr_read, stderr_write, *private):
                 os.close(descriptor)
             os.environ.update(environment)
             run()
@@ -92,8 +92,8 @@ def copy(run: Callable[[], object], private: Sequence[int], environment: Mapping
             sys.stderr.flush()
         finally:
             os._exit(1)
-    os.close(its)
-    return Child(pid, os.fdopen(ours, "rb"))
+    os.close(stderr_write)
+    return Child(pid, os.fdopen(stderr_read, "rb"))
 
 
 class Child:
@@ -115,25 +115,25 @@ class Child:
                 self.returncode = self.returncode or 0
 
     def poll(self) -> int | None:
-        """Its exit status, if it has ended."""
+        """Return the exit status, or None if the process is still running."""
         if sys.platform != "win32":
             self._reap(os.WNOHANG)
         return self.returncode
 
     def wait(self) -> int:
-        """Its exit status."""
+        """Wait for the process to end, and return its exit status."""
         self._reap(0)
         return self.returncode or 0
 
     def kill(self) -> None:
-        """Unless it has ended."""
+        """Kill the process, unless it has already ended."""
         if sys.platform != "win32" and self.poll() is None:
             with contextlib.suppress(OSError):
                 os.kill(self.pid, signal.SIGKILL)
 
 
 def inherited(word: str) -> int:
-    """The file descriptor that `start` passed as this word. It is not passed on to other programs."""
+    """Return the file descriptor that `start` passed as the argument `word`, and make it non-inheritable."""
     descriptor = int(word)
     if sys.platform == "win32":
         import msvcrt
@@ -144,7 +144,7 @@ def inherited(word: str) -> int:
 
 
 def wait(process: Process) -> tuple[int, int]:
-    """A process's exit status, and the most bytes that it held, or 0 if that is not known."""
+    """Wait for `process`, and return its exit status and its peak memory in bytes, which is 0 if unknown."""
     if sys.platform == "linux":
         with contextlib.suppress(OSError):  # Another thread has waited for it, or there is no /proc.
             _, status, usage = os.wait4(process.pid, 0)
@@ -156,7 +156,7 @@ def wait(process: Process) -> tuple[int, int]:
 
 
 def _own_peak_kilobytes() -> int:
-    """`getrusage` would count that of the program that started this one."""
+    """Return this process's peak memory. `getrusage` would include that of the program that started it."""
     with open("/proc/self/status", "rb") as status:
         return next((int(line.split()[1]) for line in status if line.startswith(b"VmHWM:")), 0)
 

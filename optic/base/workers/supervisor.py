@@ -36,16 +36,16 @@ class Outcome(Generic[Value]):
 
     @property
     def interrupted(self) -> bool:
-        """Whether Ctrl-C ended it."""
+        """Whether Ctrl-C ended the job."""
         return isinstance(self.failure, KeyboardInterrupt)
 
     @property
     def bug(self) -> InternalError | None:
-        """The bug that ended it, if one did."""
+        """The bug that ended the job, if one did."""
         return self.failure if isinstance(self.failure, InternalError) else None
 
     def result(self, advice: str = "raise the time limit") -> Value:
-        """The last result. A bug is always raised, and any other failure if there is no result."""
+        """Return the last result. A bug is always raised, and any other failure if there is no result."""
         if self.latest is not None and not self.bug:
             return self.latest
         if isinstance(self.failure, OutOfTime | None):
@@ -56,7 +56,10 @@ class Outcome(Generic[Value]):
         raise self.failure
 
     def worded(self, word: Callable[[Value], Worded], advice: str = "raise the time limit") -> Worded:
-        """The last result, as `word` makes it for the user. If there was a bug, its error carries that."""
+        """Return the last result, converted for the user by `word`.
+
+        After a bug, raise an error that carries it.
+        """
         if self.bug and self.latest is not None:
             self.bug.result = word(self.latest)
         return word(self.result(advice))
@@ -64,7 +67,7 @@ class Outcome(Generic[Value]):
 
 @contextlib.contextmanager
 def scratch(budget: Budget, needed: bool) -> Iterator[Budget]:
-    """The budget with a temporary folder, if one is needed."""
+    """Provide `budget` with a temporary folder for the `with` block, if one is `needed`."""
     if not needed:
         yield budget
         return
@@ -77,15 +80,15 @@ def scratch(budget: Budget, needed: bool) -> Iterator[Budget]:
 def run(
     job: Callable[[Argument, Budget], Iterable[Value]], argument: Argument, budget: Budget
 ) -> Outcome[Value]:
-    """Run a function of `optic.synthesis.jobs` in a worker. Its messages go to `budget.send` as they come."""
+    """Run `job`, a function of some feature's `jobs.py`, in a worker. Its messages go to `budget.send`."""
     return run_together(job, [argument], budget)[0]
 
 
 def run_together(
     job: Callable[[Argument, Budget], Iterable[Value]], arguments: Sequence[Argument], budget: Budget
 ) -> list[Outcome[Value]]:
-    """Run the job on each argument at once. Bad input or a bug in one of them ends them all."""
-    mailbox, graceful = Mailbox(), budget.extended(_GRACE)
+    """Run `job` on each argument in parallel. Bad input or a bug in one of the runs ends them all."""
+    mailbox, with_grace = Mailbox(), budget.extended(_GRACE)
     outcomes: list[Outcome[Value]] = [Outcome() for _ in arguments]
     busy: dict[int, pool.Worker] = {}
     unfinished = set(range(len(arguments)))
@@ -95,8 +98,8 @@ def run_together(
         for index, argument in enumerate(arguments):
             busy[index] = pool.take(mailbox.listener(index))
             busy[index].start(Order(job, argument, budget.quiet()))
-        messages = mailbox.messages(lambda: graceful.remaining)
-        while busy and graceful.remaining and not any(outcome.bug for outcome in outcomes):
+        messages = mailbox.messages(lambda: with_grace.remaining)
+        while busy and with_grace.remaining and not any(outcome.bug for outcome in outcomes):
             index, message = next(messages)
             if not isinstance(message, End):
                 _record(outcomes[index], message)

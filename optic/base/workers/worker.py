@@ -25,7 +25,7 @@ from optic.base.workers import failures, memory, processes
 WorkerJob: TypeAlias = Callable[[Any, Budget], Iterable[object]]
 
 JOB_BEGINS = b"\0"
-"""Goes to standard error. What was printed before it says nothing of why the job died."""
+"""Marks the start of a job on standard error. Earlier output says nothing of why this job died."""
 _RECURSION_DEPTH = 100_000
 """Python frames. BDD recursions go a few frames deep for each variable."""
 _SWITCH_INTERVAL = 0.0005
@@ -33,7 +33,7 @@ _SWITCH_INTERVAL = 0.0005
 _COLLECTION_THRESHOLD = 200_000
 """New objects between collections. Clauses come by the million and form no cycles."""
 _REMOVAL_TRIES = 5
-"""The job may still be making files while its folder is being removed."""
+"""How often the job's folder is removed. The job may still be making files in it during a removal."""
 
 
 class Order(NamedTuple):
@@ -53,15 +53,15 @@ def serve(orders: str, messages: str, lifeline: str) -> NoReturn:
     sys.setswitchinterval(_SWITCH_INTERVAL)
     gc.set_threshold(_COLLECTION_THRESHOLD)
     outbox = _Outbox(os.fdopen(processes.inherited(messages), "wb"))
-    tie = processes.inherited(lifeline)
+    lifeline_descriptor = processes.inherited(lifeline)
     inbox: queue.SimpleQueue[Order] = queue.SimpleQueue()
     pipe = os.fdopen(processes.inherited(orders), "rb")
-    told: list[object] = []
-    threading.Thread(target=_listen, args=(pipe, inbox, told), daemon=True).start()
+    unread_news: list[object] = []
+    threading.Thread(target=_listen, args=(pipe, inbox, unread_news), daemon=True).start()
 
     def news() -> list[object]:
         time.sleep(_SWITCH_INTERVAL)  # A solver may have held the interpreter, so that nothing was read.
-        return [told.pop(0) for _ in range(len(told))]
+        return [unread_news.pop(0) for _ in range(len(unread_news))]
 
     while True:
         job, argument, budget = inbox.get()
@@ -70,7 +70,7 @@ def serve(orders: str, messages: str, lifeline: str) -> NoReturn:
                 list(job(argument, Budget()))
         else:
             os.write(2, JOB_BEGINS)
-            _die_with_caller(tie, at_once=budget.scratch is None)
+            _die_with_caller(lifeline_descriptor, at_once=budget.scratch is None)
             outbox.send(End(run(job, argument, replace(budget, send=outbox.send, news=news))))
 
 
@@ -106,16 +106,16 @@ class _Outbox:
                 threading.Event().wait()
 
 
-def _listen(pipe: BinaryIO, inbox: "queue.SimpleQueue[Order]", told: list[object]) -> NoReturn:
+def _listen(pipe: BinaryIO, inbox: "queue.SimpleQueue[Order]", unread_news: list[object]) -> NoReturn:
     """Take in orders and news. When the caller is gone, end any solver, remove its files and exit."""
     scratch = None
     try:
         while True:
             order = pickle.load(pipe)
             if not isinstance(order, Order):
-                told.append(order)
+                unread_news.append(order)
                 continue
-            told.clear()
+            unread_news.clear()
             scratch = order.budget.scratch if order.budget else None
             inbox.put(order)
     except (EOFError, pickle.UnpicklingError):
@@ -138,10 +138,10 @@ def _remove(folder: str) -> None:
 
 
 def _die_with_caller(lifeline: int, at_once: bool) -> None:
-    """Have Linux end this process when the caller's end of the lifeline closes.
+    """If `at_once`, have Linux end this process when the caller's end of the `lifeline` pipe closes.
 
-    `_listen` cannot run while CaDiCaL or CUDD holds the interpreter, which may be for hours. It gets
-    the last word only where there are files to remove, and then the job is waiting for a program.
+    `_listen` cannot run while CaDiCaL or CUDD holds the interpreter, which may be for hours. So the exit is
+    left to `_listen` only where there are files to remove, and then the job is waiting for another program.
     """
     if sys.platform == "linux":
         import fcntl

@@ -49,7 +49,7 @@ rngs = st.integers(0, 1 << 20).map(random.Random)
 
 
 @pytest.fixture(params=["0", "1"], ids=["compiled", "interpreted"])
-def both_ways(request, monkeypatch):
+def compiled_and_interpreted(request, monkeypatch):
     monkeypatch.setenv("NUMBA_DISABLE_JIT", request.param)
 
 
@@ -68,26 +68,27 @@ def partial_valuations(n):
 
 
 def open_literals(clause, valuation):
-    """None if the clause is satisfied."""
+    """Return the unassigned literals of `clause`, or None if it is satisfied."""
     return None if set(clause) & set(valuation) else [x for x in clause if -x not in valuation]
 
 
-def row_of(clauses, valuation):
+def hard_clause_of(clauses, valuation):
+    """Return the hard clause of `valuation`: the positions of the clauses that fire under it."""
     left = (open_literals(clause, valuation) for clause in clauses)
     return tuple(i for i, literals in enumerate(left) if literals is not None and len(literals) <= 1)
 
 
 def fixpoint(clauses, valuation):
-    """None after a conflict."""
+    """Return the fixpoint of unit propagation from `valuation`, or None after a conflict."""
     true = set(valuation)
-    while row := row_of(clauses, true):
-        if not (unit := open_literals(clauses[row[0]], true)):
+    while firing := hard_clause_of(clauses, true):
+        if not (unit := open_literals(clauses[firing[0]], true)):
             return None
         true.update(unit)
     return frozenset(true)
 
 
-def test_the_list_has_every_kernel_that_the_source_names():
+def test_optic_prepare_lists_every_kernel_that_the_source_compiles():
     calls = [line for path in ROOT.glob("optic/**/*.py") for line in path.read_text().splitlines()]
     named = {name for line in calls for name in re.findall(r"\bcompiled\((?:\w+\.)?(\w+), ", line)}
     assert named - {"kernel"} == {kernel.__name__ for kernel in KERNELS}
@@ -99,7 +100,7 @@ def test_a_kernel_refuses_an_array_of_the_wrong_kind():
         running.compiled(transpose, BUDGET)(lines, 0, lines, 0)
 
 
-def test_a_changed_constant_or_helper_outdates_the_machine_code(monkeypatch):
+def test_a_changed_constant_outdates_the_machine_code(monkeypatch):
     running.compiled(expansion.expand, BUDGET)
     assert running._ObjectFile(expansion.expand).read()
     monkeypatch.setattr("optic.synthesis.minimization.sampling.space.STAMP", 5)
@@ -113,14 +114,14 @@ def test_the_code_in_memory_decides_which_machine_code_fits(monkeypatch):
     assert not running.is_stored(transpose)
 
 
-def test_without_time_to_compile_rows_are_found_in_plain_python(tmp_path):
+def test_without_time_to_compile_hard_clauses_are_found_in_plain_python(tmp_path):
     cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), "OPTIC_CACHE": str(tmp_path)}
     done = run("synth", spec("add_5_carry"), "--time-limit", 20, env=cold)
     assert "1086 clauses at quality 1,inf (pc), proved" in done.stderr and "optic prepare" in done.stderr
     assert not list(tmp_path.glob("*find_rows*"))
 
 
-def test_patience_waits_for_the_compiler(monkeypatch):
+def test_time_spent_compiling_kernels_does_not_count_against_patience(monkeypatch):
     clock = [0]
     monkeypatch.setattr("optic.formats.display.watching.time", SimpleNamespace(monotonic=lambda: clock[0]))
     with watching(Budget(), lambda progress: None, BestSoFar(kept=0), patience=5) as budget:
@@ -139,19 +140,19 @@ def test_patience_waits_for_the_compiler(monkeypatch):
 
 @few
 @given(function=functions(3, 6))
-def test_lone_primes(both_ways, function):
+def test_the_essential_primes_are_those_that_fire_alone(compiled_and_interpreted, function):
     n, models = function
     function, listed = listed_of(n, models)
     valuations = (set(negated(prime)) - {-spared} for prime in listed.primes for spared in prime)
-    rows = {row_of(listed.primes, valuation) for valuation in valuations}
+    hard_clauses = {hard_clause_of(listed.primes, valuation) for valuation in valuations}
     with lowered("kernels in short runs"):
-        lone = CompiledIndex(function, listed, BUDGET).lone_primes()
-    assert lone == sorted(row[0] for row in rows if len(row) == 1)
+        essential = CompiledIndex(function, listed, BUDGET).lone_primes()
+    assert essential == sorted(hard[0] for hard in hard_clauses if len(hard) == 1)
 
 
 @few
 @given(function=functions(3, 6), quality=qualities, rng=rngs)
-def test_rows_are_rows_of_demanded_valuations(both_ways, function, quality, rng):
+def test_each_hard_clause_belongs_to_a_demanded_valuation(compiled_and_interpreted, function, quality, rng):
     (n, models), (qp, qc) = function, quality
     function, listed = listed_of(n, models)
     demanded = {}
@@ -160,7 +161,7 @@ def test_rows_are_rows_of_demanded_valuations(both_ways, function, quality, rng)
         implied = len(frozenset.intersection(*extensions)) - len(valuation) if extensions else 0
         unassigned = None if extensions else n - len(valuation)
         if implied >= qp or (not extensions and unassigned <= qc):
-            demanded[valuation] = (row_of(listed.primes, valuation), implied, unassigned)
+            demanded[valuation] = (hard_clause_of(listed.primes, valuation), implied, unassigned)
     asked = rng.sample(sorted(demanded), min(len(demanded), 20))
     for index in (CompiledIndex, FiringIndex):
         with lowered("kernels in short runs"):
@@ -172,7 +173,7 @@ def test_rows_are_rows_of_demanded_valuations(both_ways, function, quality, rng)
 
 @few
 @given(function=functions(3, 7), pc=st.booleans(), rng=rngs)
-def test_probes(both_ways, function, pc, rng):
+def test_probes_fail_exactly_where_unit_propagation_gets_stuck(compiled_and_interpreted, function, pc, rng):
     _, listed = listed_of(*function)
     chosen = [i for i in range(len(listed.primes)) if rng.random() < 0.5]
     clauses, expected = [listed.primes[i] for i in chosen], set()
@@ -189,18 +190,18 @@ def test_probes(both_ways, function, pc, rng):
 
 @few
 @given(function=functions(3, 6))
-def test_the_rows_of_all_non_models(both_ways, function):
+def test_the_listed_hard_clauses_subsume_those_of_all_non_models(compiled_and_interpreted, function):
     n, models = function
     _, listed = listed_of(n, models)
     rows = nonmodels.rows(listed.primes, range(len(listed.primes)), listed.variables, [], BUDGET)
-    every = {row_of(listed.primes, v) for v in brute.full_valuations(n) if v not in models}
+    every = {hard_clause_of(listed.primes, v) for v in brute.full_valuations(n) if v not in models}
     assert set(map(tuple, rows)) <= every
     assert all(any(set(row) <= set(other) for row in rows) for other in every)
 
 
 @few
 @given(rng=rngs)
-def test_search_packing_and_symmetry(both_ways, rng):
+def test_local_search_packing_and_symmetry_on_a_cyclic_cover(compiled_and_interpreted, rng):
     seeds = [rng.sample(range(9), rng.randint(2, 4)) for _ in range(3)]
     rows = sorted({tuple(sorted((c + turn) % 9 for c in row)) for row in seeds for turn in range(9)})
     matrix, optimum = Matrix.of(rows, BUDGET), brute.smallest_cover(rows)
@@ -215,7 +216,7 @@ def test_search_packing_and_symmetry(both_ways, rng):
     assert all({tuple(sorted(g[c] for c in row)) for row in rows} == set(rows) for g in generators)
 
 
-def test_recipes_are_the_same_as_python(monkeypatch):
+def test_constant_multiplication_recipes_are_the_same_compiled_and_interpreted(monkeypatch):
     compiled = [constants.search(width, 4, BUDGET) for width in (0, 3)]
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     assert [constants.search(width, 4, BUDGET) for width in (0, 3)] == compiled
@@ -235,7 +236,7 @@ def sparse_tables(draw):
 
 @few
 @given(table=sparse_tables(), seed=st.integers(0, 99))
-def test_sampled_points_primes_and_bound(both_ways, table, seed):
+def test_sampling_gives_non_models_primes_and_a_true_lower_bound(compiled_and_interpreted, table, seed):
     function, on, off = table
     space, source = PointSpace(function), seeded(seed)
 
@@ -271,15 +272,15 @@ def test_sampled_points_primes_and_bound(both_ways, table, seed):
     assert 1 <= bound.independent(space, sample[:4], BUDGET) <= max(apart)
 
 
-def test_every_non_model_of_a_parity_needs_its_own_clause(both_ways):
+def test_every_non_model_of_a_parity_needs_its_own_clause(compiled_and_interpreted):
     space = PointSpace(function_of(optic.parse("var x[5] \n encode = count(x) % 2 == 1")))
     assert bound.independent(space, points.near_models(space, 300, seeded(0), BUDGET), BUDGET) == 16
 
 
 def test_each_python_has_its_own_kernel_files(monkeypatch):
-    own = running._ObjectFile(transpose)._name
+    name = running._ObjectFile(transpose)._name
     monkeypatch.setattr("sys.implementation.cache_tag", "cpython-399")
-    assert running._ObjectFile(transpose)._name != own
+    assert running._ObjectFile(transpose)._name != name
 
 
 @pytest.mark.slow

@@ -21,7 +21,7 @@ REPAIR = "optic.synthesis.minimization.hard_clauses:HardClauseFinder.repair"
 
 
 def planted(folder, place, action, after=0):
-    """An environment in which the function at `module:name` does `action`, after working a few times."""
+    """Return an environment in which the function `module:name` runs `action`, after `after` normal calls."""
     module, name = place.split(":")
     code = f"""
 import itertools, os, {module} as module
@@ -38,8 +38,8 @@ module.{name} = planted
 
 
 @pytest.fixture
-def own_workers(monkeypatch):
-    """Gives the library's next workers this environment."""
+def worker_environment(monkeypatch):
+    """A function that makes the library's next workers start in a given environment."""
     pool.shut_down()
     yield lambda environment: monkeypatch.setenv("PYTHONPATH", environment["PYTHONPATH"])
     pool.shut_down()
@@ -115,8 +115,8 @@ def test_a_bug_in_a_batch_is_shown_and_the_job_is_tried_again(tmp_path):
     assert "34 clauses at quality inf,1 (min), proved" in run(*arguments).stderr
 
 
-def test_python_raises_a_bug_with_the_workers_traceback(tmp_path, own_workers):
-    own_workers(planted(tmp_path, REPAIR, "None.oops"))
+def test_python_raises_a_bug_with_the_workers_traceback(tmp_path, worker_environment):
+    worker_environment(planted(tmp_path, REPAIR, "None.oops"))
     with pytest.raises(optic.InternalError, match="AttributeError") as caught:
         optic.synthesize(optic.load(spec("add_3_carry")), "min")
     bug = pickle.loads(pickle.dumps(caught.value))
@@ -156,7 +156,7 @@ def test_a_vague_failure_is_a_limit_when_memory_is_full(ending, tmp_path):
     assert done.returncode == 3 and "limit of 300 MiB" in done.stderr
 
 
-def test_the_evidence_for_a_failed_allocation():
+def test_only_evidence_of_a_failed_allocation_counts_as_out_of_memory():
     def chained(cause):
         error = KeyError("while clearing up")
         error.__context__ = cause
@@ -180,7 +180,7 @@ def test_the_worker_does_not_read_standard_input(tmp_path):
     assert run("synth", spec("mux"), env=planted(tmp_path, REPAIR, action), input="").returncode == 0
 
 
-def test_a_program_without_standard_streams(tmp_path):
+def test_synthesis_works_in_a_program_without_standard_streams(tmp_path):
     code = f"""
 import os, optic
 for stream in (0, 1, 2): os.close(stream)
@@ -199,7 +199,10 @@ def test_a_missing_solver_or_library_is_named(tmp_path):
 
 
 def hanging_solver(folder):
-    """It starts a child, as a wrapper script does, and notes both their numbers and its input."""
+    """Return a solver that never ends, and an environment for it.
+
+    The solver starts a child, as a wrapper script does, and records both process ids and its input's path.
+    """
     (folder / "tmp").mkdir()
     solver = program(
         folder,
@@ -231,7 +234,7 @@ def test_a_signal_ends_the_external_solver_and_removes_its_files(number, tmp_pat
     assert number == signal.SIGKILL or is_valid(output, "present", "min")
 
 
-def test_the_same_when_a_python_program_is_terminated(tmp_path):
+def test_terminating_a_python_program_ends_the_external_solver_and_removes_its_files(tmp_path):
     solver, environment = hanging_solver(tmp_path)
     code = f"""
 import optic, os
@@ -273,7 +276,7 @@ def test_a_damaged_kernel_cache_is_repaired_once(tmp_path):
 
 
 @pytest.mark.slow
-def test_numba_with_its_compiler_turned_off():
+def test_synthesis_works_with_numbas_compiler_turned_off():
     done = run(
         "synth", spec("des_s1"), "-q", "min", "--time-limit", 3, env={**os.environ, "NUMBA_DISABLE_JIT": "1"}
     )
@@ -285,7 +288,7 @@ def test_a_full_disk_is_no_bug():
         assert "cannot write to standard output" in process.communicate()[1] and process.returncode == 2
 
 
-def test_calls_from_several_threads():
+def test_the_library_can_be_called_from_several_threads_at_once():
     sizes = {("mux", "pc"): 6, ("mux", "min"): 4, ("full_adder", "2,inf"): 12}
 
     def work(case):
