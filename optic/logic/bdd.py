@@ -14,7 +14,7 @@ from optic.base.clauses import Clause, Valuation
 
 T = TypeVar("T")
 _ClauseTree: TypeAlias = "dict[int, _ClauseTree]"
-"""Clauses by their first literal. The key 0 marks the end of one."""
+"""A trie of clauses, keyed by their next literal. The key 0 marks the end of a clause."""
 _CUDD_OPTIONS = {"memory_estimate": 1 << 29, "initial_cache_size": 1 << 12}
 """Bytes that CUDD sizes its tables by, and cache entries to begin with. Its defaults are slow to set up."""
 
@@ -24,33 +24,33 @@ class Node(Protocol):
 
     @property
     def level(self) -> int:
-        """The position of its top variable in the order."""
+        """The position of the function's top variable in the order."""
 
     @property
     def negated(self) -> bool:
-        """Whether it is the complement of the node that `low` and `high` belong to."""
+        """Whether the function is the complement of the BDD node that `low` and `high` belong to."""
 
     @property
     def low(self) -> "Node":
-        """That node's branch where the top variable is false."""
+        """The BDD node's branch where the top variable is false, ignoring `negated`."""
 
     @property
     def high(self) -> "Node":
-        """That node's branch where the top variable is true."""
+        """The BDD node's branch where the top variable is true, ignoring `negated`."""
 
     @property
     def support(self) -> set[str]:
-        """The manager's names for the variables that it depends on."""
+        """The manager's names for the variables that the function depends on."""
 
     def __and__(self, other: "Node", /) -> "Node": ...
     def __or__(self, other: "Node", /) -> "Node": ...
     def __invert__(self) -> "Node": ...
 
     def __int__(self) -> int:
-        """A key, which is good only while the function lives."""
+        """Return a key that identifies the function for as long as a reference to it exists."""
 
     def __len__(self) -> int:
-        """How many nodes it has."""
+        """Return the number of nodes in the function's BDD."""
 
 
 @cache
@@ -70,7 +70,7 @@ def _backend(name: str | None) -> ModuleType:
 
 
 def backend() -> ModuleType:
-    """`dd.cudd` where the installed wheel has it and `OPTIC_BDD` is not `autoref`."""
+    """Return `dd.cudd` if the installed wheel has it and `OPTIC_BDD` is not `autoref`, else `dd.autoref`."""
     return _backend(os.environ.get("OPTIC_BDD"))
 
 
@@ -80,7 +80,7 @@ def has_cudd() -> bool:
 
 
 def balanced(combine: Callable[[T, T], T], items: Iterable[T], neutral: T) -> T:
-    """Fold by pairs, so that few steps touch a large operand."""
+    """Combine `items` in a balanced tree, so that few steps touch a large operand."""
     level = list(items)
     while len(level) > 1:
         unpaired = level[-1:] if len(level) % 2 else []
@@ -133,13 +133,13 @@ class Diagrams:
         return {int(name[1:]) for name in node.support}
 
     def exists(self, variables: Iterable[int], node: Node) -> Node:
-        """Whether some values of these variables make the function true."""
+        """Return `node` with `variables` existentially quantified."""
         names = [f"v{variable}" for variable in variables if variable in self._literals]
         quantified: Node = self._manager.exist(names, node) if names else node
         return quantified
 
     def copy(self, source: "Diagrams", node: Node, known: dict[int, Node] | None = None) -> Node:
-        """A function of another manager, in this one."""
+        """Copy the function `node` from the manager `source` into this one."""
         known = {int(source.true): self.true, int(source.false): self.false} if known is None else known
         if int(node) not in known:
             variable, low, high = source.branches(node)
@@ -148,22 +148,28 @@ class Diagrams:
         return known[int(node)]
 
     def all(self, nodes: Iterable[Node]) -> Node:
-        """Their conjunction."""
+        """Return the conjunction of `nodes`."""
         return balanced(and_, nodes, self.true)
 
     def cube(self, valuation: Iterable[int]) -> Node:
-        """The conjunction of these literals."""
+        """Return the conjunction of the literals of `valuation`."""
         return self.all(map(self.literal, valuation))
 
     def cnf(self, clauses: Sequence[Clause]) -> Node:
-        """The conjunction of proper clauses, which share the work on their common first literals."""
-        if self._last_cnf[0] == clauses:  # A search's last check and a result's own often coincide.
+        """Return the conjunction of `clauses`, none of which may repeat a variable.
+
+        Clauses with the same first literals share the work on them.
+        """
+        if self._last_cnf[0] == clauses:  # A search and the final check often ask for the same CNF.
             return self._last_cnf[1]
         self._last_cnf = (list(clauses), self._conjoin(*self._trie(clauses)))
         return self._last_cnf[1]
 
     def within(self, node: Node, clauses: Sequence[Clause]) -> Node:
-        """The conjunction of a function and proper clauses, whose own BDD may be far larger."""
+        """Return the conjunction of `node` and `clauses`, none of which may repeat a variable.
+
+        The BDD of the clauses alone, which may be far larger, is never built.
+        """
         return self._restrict(node, self._trie(clauses)[0])
 
     def _trie(self, clauses: Sequence[Clause]) -> tuple[_ClauseTree, dict[int, int]]:
@@ -194,7 +200,7 @@ class Diagrams:
         return node
 
     def point(self, node: Node, variables: Iterable[int], choose: Callable[[], bool] = bool) -> Valuation:
-        """A model of a satisfiable function over `variables`. `choose` settles the values left open."""
+        """Return a model of the satisfiable `node` over `variables`. `choose` makes the free choices."""
         values = {}
         while node != self.true:
             variable, low, high = self.branches(node)
@@ -239,13 +245,13 @@ class Function:
 
     @cached_property
     def variables(self) -> Sequence[int]:
-        """Those that it depends on, in the BDD's order."""
+        """The variables that the function depends on, in the BDD's order."""
         support = self.diagrams.support(self.required) | self.diagrams.support(self.allowed)
         return [variable for variable in self.diagrams.order if variable in support]
 
     @property
     def is_unate(self) -> bool:
-        """Whether each variable has a value that never loses a required model."""
+        """Whether the set of required models is monotone, increasing or decreasing, in each variable."""
         diagrams, models = self.diagrams, self.required
 
         def gains(literal: int) -> bool:
@@ -259,7 +265,7 @@ class Function:
         return bool(self.required & self.diagrams.cube(valuation) != self.diagrams.false)
 
     def prime_within(self, clause: Clause) -> Clause:
-        """A prime implicate made of literals of an implied clause."""
+        """Return a prime implicate that is a subset of `clause`, which must be implied."""
         literal_of = self.diagrams.literal
         later = [self.diagrams.true]
         for literal in reversed(clause):
@@ -272,11 +278,11 @@ class Function:
         return tuple(sorted(kept, key=abs))
 
     def settled(self, clauses: Sequence[Clause]) -> "Function":
-        """The function with its don't-cares settled as this encoding of it settles them."""
+        """Return this function with each don't-care decided as its encoding `clauses` decides it."""
         return Function.exact(self.diagrams, self.diagrams.cnf(clauses))
 
     def satisfying(self, node: Node, clauses: Sequence[Clause]) -> Node:
-        """The part of a set of valuations that clauses of an encoding admit."""
-        if self.has_dontcares:  # The clauses may settle those in a way that has no small BDD.
+        """Return the valuations in `node` that satisfy `clauses`, which belong to an encoding."""
+        if self.has_dontcares:  # The clauses may decide them in a way that has no small BDD.
             return self.diagrams.within(node, clauses)
         return node & self.diagrams.cnf(clauses)

@@ -1,9 +1,9 @@
 """From gates to BDDs, in a variable order that does not depend on the order of declaration.
 
-The first order is that of a depth-first walk over the gates, which interleaves the operands of
-arithmetic. Sifting mends it whenever a function has doubled in size. A wide constraint first tries
-the orders of `orders.py`, and a CNF also as the circuit of `skolem.py`. Other quantified variables are
-eliminated one at a time from only the conjuncts that hold them.
+The first order is that of a depth-first walk over the gates, which interleaves the operands of arithmetic.
+Sifting improves it whenever a function has doubled in size. A wide constraint first tries the orders of
+`orders.py`, and a CNF is also tried as the circuit that `skolem.py` recovers from it. Other quantified
+variables are eliminated one at a time, from only the conjuncts that contain them.
 """
 
 import heapq
@@ -30,19 +30,23 @@ _LAST_SIFT = 25_000
 _UNSIFTABLE = 10 * _LAST_SIFT
 """Nodes. A diagram that jumps to this size is about to pass the limit, and one sift would take seconds."""
 _LISTING_NODES = 20_000
-"""Nodes. A build that gets this large will take seconds, so a SAT solver looks for a short cut."""
+"""Nodes. A build that gets this large will take seconds, so a SAT solver tries to list the models."""
 _LISTED_ROOTS = 3
-"""A CNF, and a constraint with don't-cares. More are many small functions, not one that is hard to reach."""
-_RISK = 10
+"""The most roots for which other orders and listing the models are tried.
+
+That allows for a CNF, and a constraint with don't-cares. More roots are many small functions, and not one
+that is hard to build.
+"""
+_RISK_FACTOR = 10
 """A factor on the node limit. An operation that passes the limit by less is still quick."""
 _CLOCKED_NODES = 100
-"""Nodes. Below, an operation takes less time than a look at the clock."""
+"""Nodes. On a smaller BDD, an operation takes less time than checking the deadline."""
 _WIDE = 32
-"""Variables. With more, sifting is slow to mend a bad order, so several orders are tried without it first."""
+"""Variables. With more, sifting is slow to repair a bad order, so several fixed orders are tried first."""
 _NODES_PER_VARIABLE = (12, 120)
-"""The limits of those tries: one for adders and comparators, and one for counts and the like."""
+"""The node limits for those fixed orders: one for adders and comparators, one for counts and the like."""
 _SIFTED_VARIABLES = 1000
-"""Sifting is quadratic in the variables, and would take minutes with more."""
+"""The most variables that are sifted. Sifting is quadratic in them, and would take minutes with more."""
 
 
 class _FewModels(Exception):
@@ -59,10 +63,11 @@ def build(
     names: Mapping[int, str] | None = None,
     narrow_nodes: int | None = None,
 ) -> tuple[Diagrams, list[Node]]:
-    """One BDD for each list of wires: their conjunction. `names` help to find an order.
+    """Return a manager, and for each list of wires in `roots` the BDD of their conjunction.
 
-    `narrow_nodes` is a limit for those who want slices. A wide constraint is then also refused as soon as
-    one of its gates is far from narrow.
+    The variables' `names` help to find an order. A caller that wants slices passes `narrow_nodes`, which
+    replaces the node limit. A wide constraint is then also refused as soon as the BDD of one gate is far from
+    narrow.
     """
     variables = [gates[i][1][0] for i in cone(gates, chain(*roots)) if gates[i][0] == "var"]
     if len(variables) > limits.SLICED_VARIABLES:
@@ -93,7 +98,7 @@ def in_order(
     most_nodes: int,
     budget: Budget,
 ) -> tuple[Diagrams, list[Node]]:
-    """As `build`, in an order of the caller's own."""
+    """Build BDDs as `build` does, but in the fixed variable order `order` and within `most_nodes`."""
     built = _Build(gates, roots, budget, most_nodes, order)
     return built.diagrams, built.results
 
@@ -106,15 +111,20 @@ def _in_a_narrow_order(
     variables: int,
     limit: int,
 ) -> "_Build | None":
-    """The orders race with ever higher limits, so that a bad one wastes no more than a good one takes."""
-    forms = [*filter(None, [skolem.as_circuit(gates, roots)]), (gates, roots)]
-    tried: list[list[list[int] | None]] = [[] for _ in forms]
+    """Try a portfolio of fixed orders, and return the first build that stays small, if there is one.
+
+    The node limit rises from round to round, so that a bad order wastes no more time than a good one takes.
+    """
+    circuits = [*filter(None, [skolem.as_circuit(gates, roots)]), (gates, roots)]
+    tried: list[list[list[int] | None]] = [[] for _ in circuits]
     for nodes_per_variable in _NODES_PER_VARIABLE:
         most_nodes = min(nodes_per_variable * variables, limit)
-        for (gates, roots), own in zip(forms, tried, strict=True):
-            for order in list(own) or chain(orders.candidates(gates, list(chain(*roots)), names), [None]):
-                if order not in own:
-                    own.append(order)
+        for (gates, roots), known_orders in zip(circuits, tried, strict=True):
+            for order in list(known_orders) or chain(
+                orders.candidates(gates, list(chain(*roots)), names), [None]
+            ):
+                if order not in known_orders:
+                    known_orders.append(order)
                 with suppress(TooLarge):
                     return _Build(gates, roots, budget, most_nodes, order)
     return None
@@ -125,17 +135,17 @@ class _Conjunction(NamedTuple):
     factors: list[Node]
 
 
-def _may_pass(first: Node, second: Node, nodes: int) -> bool:
-    """Whether their conjunction would have more nodes, if its width were the product of their mean widths."""
+def _may_exceed(first: Node, second: Node, nodes: int) -> bool:
+    """Whether the conjunction would exceed `nodes`, if its width were the product of the two mean widths."""
     product = len(first) * len(second)
     return product > nodes and product > nodes * min(len(first.support), len(second.support))
 
 
 class _Build:
-    """One attempt, which gives up when a function has more than `most_nodes`.
+    """One attempt to build the BDDs, which gives up when a function has more than `most_nodes`.
 
-    The default `order` is that of a depth-first walk. If `narrow`, it also gives up at a function whose
-    levels are wider, on average, than a cut may be.
+    The default `order` is that of a depth-first walk. If `narrow` is set, the attempt also gives up at a
+    function whose levels are wider, on average, than a cut between slices may be.
     """
 
     def __init__(
@@ -180,7 +190,7 @@ class _Build:
         return bottom_up(tops, int, lambda index: map(abs, self._operands(index)))
 
     def take(self, wire: Wire) -> Node:
-        """A wire's BDD, which is dropped after its last use so that sifting ignores it."""
+        """Return the BDD of `wire`. It is dropped after its last use, so that sifting ignores it."""
         self._uses[abs(wire)] -= 1
         node = self._nodes[abs(wire)] if self._uses[abs(wire)] else self._nodes.pop(abs(wire))
         return node if wire > 0 else ~node
@@ -206,8 +216,8 @@ class _Build:
         return self._eliminate(nodes, [self._gates[wire][1][0] for wire in inputs[1:]])
 
     def conjoin(self, nodes: list[Node]) -> Node:
-        """The conjunction, taken by pairs. It empties the list."""
-        # Sifting would count the factors that are kept, so it gets none.
+        """Return the conjunction of `nodes`, taken by pairs. The list `nodes` is emptied."""
+        # Factors that are kept alive would distort sifting, so none are kept if this build sifts.
         pairs = [_Conjunction(node, [] if self._sifts else [node]) for node in nodes]
         nodes.clear()
         while len(pairs) > 1:
@@ -215,25 +225,30 @@ class _Build:
         return pairs.pop().node if pairs else self.diagrams.true
 
     def _both(self, first: _Conjunction, second: _Conjunction) -> _Conjunction:
-        """One operation cannot be stopped, so one that may explode is done a factor at a time."""
-        is_risky = len(second.factors) > 1 and _may_pass(first.node, second.node, _RISK * self._most_nodes)
+        """Conjoin two conjunctions.
+
+        A BDD operation cannot be interrupted, so one that may explode is done one factor at a time.
+        """
+        is_risky = len(second.factors) > 1 and _may_exceed(
+            first.node, second.node, _RISK_FACTOR * self._most_nodes
+        )
         node = first.node
         for factor in second.factors if is_risky else [second.node]:
             node = self._watched(node & factor)
         return _Conjunction(node, first.factors + second.factors)
 
     def _eliminate(self, nodes: list[Node], variables: Iterable[int]) -> Node:
-        """Bucket elimination, taking first the variable with the fewest neighbours."""
+        """Quantify `variables` out of the conjunction of `nodes`, by min-degree bucket elimination."""
         factors: dict[int, tuple[Node, set[int]]] = {}
-        holding: defaultdict[int, set[int]] = defaultdict(set)
+        buckets: defaultdict[int, set[int]] = defaultdict(set)
 
         def add(key: int, node: Node) -> None:
             factors[key] = (node, self.diagrams.support(node))
             for variable in factors[key][1]:
-                holding[variable].add(key)
+                buckets[variable].add(key)
 
         def neighbours(variable: int) -> int:
-            return len(set().union(*(factors[key][1] for key in holding[variable])))
+            return len(set().union(*(factors[key][1] for key in buckets[variable])))
 
         while nodes:
             add(-len(nodes), nodes.pop())
@@ -243,14 +258,15 @@ class _Build:
             if neighbours(variable) > count:
                 heapq.heappush(queue, (neighbours(variable), variable))
                 continue
-            for key in sorted(holding[variable]):
+            for key in sorted(buckets[variable]):
                 nodes.append(factors[key][0])
                 for other in factors.pop(key)[1]:
-                    holding[other].remove(key)
+                    buckets[other].remove(key)
             add(variable, self._watched(self.diagrams.exists([variable], self.conjoin(nodes))))
         return self.conjoin([factors.pop(key)[0] for key in list(factors)])
 
     def _try_listing(self) -> None:
+        """Raise `_FewModels` if a SAT solver can list the models of every root. This is tried only once."""
         from optic.logic.enumeration import few_models
 
         conjunctions, self._unlisted = self._unlisted, ()
@@ -263,6 +279,7 @@ class _Build:
         raise _FewModels(found)
 
     def _watched(self, node: Node) -> Node:
+        """Return the new BDD `node`, after checking the limits and sifting if it has grown enough."""
         size = len(node)
         if size > _CLOCKED_NODES:
             self._budget.check()

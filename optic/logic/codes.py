@@ -12,7 +12,7 @@ from optic.base.kernels.machine import Bytes
 
 
 class Codes:
-    """Those of some variables, in rising order."""
+    """The codes of the literals of some variables, which are taken in increasing order."""
 
     def __init__(self, variables: Iterable[int]) -> None:
         self.literals = [sign * variable for variable in sorted(variables) for sign in (1, -1)]
@@ -20,10 +20,10 @@ class Codes:
         self.count = len(self.literals)
 
     def lines(self, clauses: Sequence[Clause]) -> Lines:
-        """Clauses or valuations as lines of codes."""
+        """Return clauses or valuations as `Lines` of codes."""
         return Lines.of(clauses, self.of)
 
     def valuations(self, flags: Bytes, count: int) -> Iterator[Valuation]:
-        """The first valuations of an array that has, for one after the other, a flag for each code."""
+        """Yield the first `count` valuations in `flags`, which has a flag for each code of each valuation."""
         for index in range(count):
             yield tuple(compress(self.literals, flags[index * self.count : (index + 1) * self.count]))

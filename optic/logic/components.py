@@ -1,7 +1,7 @@
-"""A constraint as a conjunction of parts that share no variable.
+"""Splits a constraint into independent components: conjuncts that share no variable.
 
-Conjuncts that share no variable in the text never meet in one BDD. Each group is then split further
-by its meaning, so a truth table falls apart as well as a spec does.
+Conjuncts that share no variable in the circuit never meet in one BDD. Each such group is then split further
+by its meaning, so a truth table is decomposed as well as a spec is.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,13 +19,13 @@ from optic.logic.building import build
 _MOST_VARIABLES_TO_SPLIT = 200
 """Splitting takes a projection for each group in each round, which is cubic in the variables."""
 _OWN_MANAGERS = 8
-"""Groups. Up to here each has a manager to itself, and with it its own variable order."""
+"""Up to this many groups, each gets a BDD manager to itself, and with it its own variable order."""
 _SHARED_VARIABLES = 200
-"""In one shared manager. Sifting and building a CNF go through all of a manager's variables."""
+"""The most variables in a shared manager. Sifting and building a CNF go through all of them."""
 
 
 def with_definitions(constraint: ConstraintCircuit) -> ConstraintCircuit:
-    """The constraint over all variables: each auxiliary must equal its formula."""
+    """Return the constraint over visible and auxiliary variables, where each auxiliary equals its formula."""
     if not constraint.auxiliaries:
         return constraint
     circuit = Circuit.holding(constraint.gates)
@@ -37,27 +37,32 @@ def with_definitions(constraint: ConstraintCircuit) -> ConstraintCircuit:
 
 
 def whole(
-    circuit: ConstraintCircuit,
+    constraint: ConstraintCircuit,
     budget: Budget,
     names: Mapping[int, str] | None = None,
     narrow_nodes: int | None = None,
 ) -> Function:
-    """The constraint as one function."""
-    roots = [grouped(circuit.gates, root) for root in dict.fromkeys((circuit.required, circuit.allowed))]
-    diagrams, nodes = build(circuit.gates, roots, budget, names, narrow_nodes)
+    """Return the constraint as one function, without splitting it."""
+    roots = [
+        grouped(constraint.gates, root) for root in dict.fromkeys((constraint.required, constraint.allowed))
+    ]
+    diagrams, nodes = build(constraint.gates, roots, budget, names, narrow_nodes)
     return Function(diagrams, nodes[0], nodes[-1])
 
 
 def parts(
-    circuit: ConstraintCircuit, budget: Budget, names: Mapping[int, str] | None = None
+    constraint: ConstraintCircuit, budget: Budget, names: Mapping[int, str] | None = None
 ) -> list[Function]:
-    """Parts that are neither valid nor, unless there is just one, unsatisfiable."""
-    if circuit.required != circuit.allowed:
-        function = whole(circuit, budget, names)
+    """Return the constraint's independent components, leaving out those that are always true.
+
+    An unsatisfiable constraint, or one with don't-cares, is a single component.
+    """
+    if constraint.required != constraint.allowed:
+        function = whole(constraint, budget, names)
         return [function] if function.has_dontcares else split(function)
     found = []
-    for groups in _sharing(circuit.gates, _independent(circuit.gates, circuit.required)):
-        diagrams, nodes = build(circuit.gates, groups, budget, names)
+    for groups in _batches(constraint.gates, _independent_groups(constraint.gates, constraint.required)):
+        diagrams, nodes = build(constraint.gates, groups, budget, names)
         if diagrams.false in nodes:
             return [Function.exact(diagrams, diagrams.false)]
         for node in nodes:
@@ -65,29 +70,29 @@ def parts(
     return found
 
 
-def _sharing(gates: Sequence[Gate], groups: list[list[Wire]]) -> Iterator[list[list[Wire]]]:
-    """Runs of groups that share one BDD manager, since each manager takes megabytes."""
+def _batches(gates: Sequence[Gate], groups: list[list[Wire]]) -> Iterator[list[list[Wire]]]:
+    """Yield batches of `groups` that are to share one BDD manager, since each manager takes megabytes."""
     if len(groups) <= _OWN_MANAGERS:
         yield from ([group] for group in groups)
         return
-    run: list[list[Wire]] = []
+    batch: list[list[Wire]] = []
     filled = 0
     for group in groups:
         variables = sum(gates[index][0] == "var" for index in cone(gates, group))
-        if run and filled + variables > _SHARED_VARIABLES:
-            yield run
-            run, filled = [], 0
-        run.append(group)
+        if batch and filled + variables > _SHARED_VARIABLES:
+            yield batch
+            batch, filled = [], 0
+        batch.append(group)
         filled += variables
-    yield run
+    yield batch
 
 
 def grouped(gates: Sequence[Gate], root: Wire) -> list[Wire]:
-    """The conjuncts, arranged so that independent ones get separate stretches of a BDD's order."""
-    return [wire for group in _independent(gates, root) for wire in group]
+    """Return the conjuncts of `root`, so arranged that independent ones are apart in a BDD's order."""
+    return [wire for group in _independent_groups(gates, root) for wire in group]
 
 
-def _independent(gates: Sequence[Gate], root: Wire) -> list[list[Wire]]:
+def _independent_groups(gates: Sequence[Gate], root: Wire) -> list[list[Wire]]:
     groups = Groups()
     for index in cone(gates, wires := conjuncts(gates, root)):
         groups.join([index, *map(abs, inputs_of(gates[index]))])
@@ -95,10 +100,11 @@ def _independent(gates: Sequence[Gate], root: Wire) -> list[list[Wire]]:
 
 
 def split(function: Function) -> list[Function]:
-    """The finest split of a function without don't-cares.
+    """Return the finest decomposition of `function`, which has no don't-cares, into independent components.
 
-    While the projections on the present groups admit a non-model, a prime that excludes it spans
-    several groups, and no split can part the variables of a prime.
+    Each variable starts in a group of its own. While the projections on the groups admit a non-model, a prime
+    that excludes it spans several groups. Those are merged, since no decomposition can separate the variables
+    of a prime. A function with very many variables is returned whole.
     """
     diagrams, variables = function.diagrams, function.variables
     if not function.satisfiable or len(variables) > _MOST_VARIABLES_TO_SPLIT:
@@ -106,13 +112,13 @@ def split(function: Function) -> list[Function]:
     groups = Groups()
 
     @cache
-    def shadow(*group: int) -> Node:
+    def projection(*group: int) -> Node:
         return diagrams.exists(set(variables).difference(group), function.required)
 
     while len(partition := groups.partition(variables)) != 1:
-        shadows = [shadow(*group) for group in partition]
-        spurious = diagrams.all(shadows) & ~function.required
+        projections = [projection(*group) for group in partition]
+        spurious = diagrams.all(projections) & ~function.required
         if spurious == diagrams.false:
-            return [Function.exact(diagrams, node) for node in shadows]
+            return [Function.exact(diagrams, node) for node in projections]
         groups.join(map(abs, function.prime_within(negated(diagrams.point(spurious, variables)))))
     return [function]

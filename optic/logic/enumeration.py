@@ -1,7 +1,7 @@
 """All models of a formula that has few, by a SAT solver.
 
 A random CNF or a puzzle may have a handful of models, and so a tiny BDD, while every way to that BDD
-leads through huge ones. Listing the models goes around them.
+leads through huge ones. Enumerating the models avoids those.
 """
 
 import random
@@ -15,17 +15,17 @@ from optic.base.sat import Oracle
 from optic.encoders.tseitin import gate_clauses
 
 _MOST_MODELS = 5000
-"""With more, the BDD of the models is itself large, and has too many primes."""
+"""The most models that are listed. With more, their BDD is itself large, and has too many primes."""
 _MOST_PROPAGATIONS = 10_000_000
-"""Of the solver in all: a second or two, which is lost if the models turn out to be many."""
+"""The solver's total propagations: a second or two, which is lost if there are many models."""
 _GUESSED_VARIABLES = 24
-"""Few models then match a random guess once in 3,000 times at most."""
+"""The variables in a random guess. One of `_MOST_MODELS` models matches it at most once in 3,000 times."""
 
 
 def few_models(
     gates: Sequence[Gate], wires: Sequence[Wire], budget: Budget
 ) -> tuple[list[int], list[Valuation]] | None:
-    """The free variables and the models of a conjunction, or None if they are many or hard to find."""
+    """Return the free variables and models of the conjunction of `wires`, or None if many or hard to find."""
     bound: set[int] = set()
     if len(wires) == 1 and wires[0] > 0 and gates[wires[0]][0] == "exists":
         body, *quantified = gates[wires[0]][1]
@@ -52,7 +52,7 @@ def few_models(
 
 
 def _seems_to_have_many(oracle: Oracle, free: list[int]) -> bool:
-    """Whether a model begins with some random values, which one of few models hardly ever does."""
+    """Whether some model extends a random partial valuation, which is very unlikely if the models are few."""
     if len(free) < _GUESSED_VARIABLES:
         return False
     rng = random.Random(0)

@@ -1,8 +1,11 @@
 """Which of a fixed list of clauses fire under a valuation.
 
-With one bitset of clauses for each literal, the answer costs a few bitset operations a variable.
-When the list holds every prime, it also tells whether the valuation is satisfiable (no clause is
-falsified) and what it implies (the unassigned variables of the clauses that fire).
+The primes that fire under a valuation form its hard clause in the hitting set problem: if the quality makes a
+demand of the valuation, an encoding needs one of them.
+
+With one bitset of clauses for each literal, the answer costs a few bitset operations per variable. When the
+list holds every prime, it also tells whether the valuation is satisfiable (no clause is falsified) and what
+it implies (the unassigned variables of the clauses that fire).
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,23 +20,24 @@ from optic.logic.listed import Listed
 
 
 class FoundRow(NamedTuple):
-    """The positions of the clauses that fire under a valuation, and what that valuation is like."""
+    """A hard clause, and the properties of the valuation that it comes from."""
 
     row: tuple[int, ...]
+    """The positions of the clauses that fire under the valuation."""
     implied: int
-    """How many literals it implies, if it is satisfiable."""
+    """How many literals the valuation implies if it is satisfiable, and otherwise 0."""
     unassigned: int | None
-    """How many variables it leaves, if it is not."""
+    """How many variables the valuation leaves unassigned if it is unsatisfiable, and otherwise None."""
     is_unmet: bool
-    """Whether it lacks the first clause of each earlier row that was unmet."""
+    """Whether no clause picked so far is in `row`. If so, the first clause of `row` is picked."""
 
 
 class Firing(NamedTuple):
-    """A valuation and what happens under it."""
+    """A valuation, the clauses that fire under it, and whether one of them is falsified."""
 
     valuation: Valuation
     clauses: int
-    """A bitset of positions in the list."""
+    """The bitset of the positions of the clauses that fire."""
     conflict: bool
 
 
@@ -44,20 +48,26 @@ class FiringIndex:
         self._function, self._primes, self._budget = function, listed.primes, budget
         self.variables = variables = sorted(listed.variables)
         self._all = (1 << len(listed.clauses)) - 1
-        holding = occurrences(listed.clauses, variables)
-        self._lacking = {literal: self._all ^ bits for literal, bits in holding.items()}
-        self._touching = {v: holding[v] | holding[-v] for v in variables}
+        containing = occurrences(listed.clauses, variables)
+        self._lacking = {literal: self._all ^ bits for literal, bits in containing.items()}
+        self._touching = {v: containing[v] | containing[-v] for v in variables}
         self._ignoring = {v: self._all ^ bits for v, bits in self._touching.items()}
 
     def lone_primes(self) -> list[int]:
-        """The positions of the primes that fire alone when all their literals but one are false."""
-        return [position for position, prime in enumerate(self._primes) if self._is_lone(position, prime)]
+        """Return the positions of the essential primes at `pc`.
+
+        Such a prime is the only clause that fires when all its literals but some one are false.
+        """
+        return [
+            position for position, prime in enumerate(self._primes) if self._is_essential(position, prime)
+        ]
 
     def rows(self, batches: Iterable[Sequence[Valuation]], quality: Quality) -> Iterator[FoundRow]:
-        """For valuations that the quality makes a demand of, a short row inside that of each.
+        """Yield, for each valuation, a short hard clause that is a subset of that valuation's hard clause.
 
-        At `pc` they are fixpoints, whose rows are short already. Many have the same one, so a row that
-        is met is passed over.
+        `quality` must make a demand of every valuation in `batches`. At `pc` they are fixpoints of
+        propagation, whose hard clauses are short already. Many have the same one, so a hard clause that
+        contains a picked clause is skipped.
         """
         picked = 0
         for valuation in chain.from_iterable(batches):
@@ -67,12 +77,12 @@ class FiringIndex:
                 firing = self._shrunk(firing, quality)
             elif firing.clauses & picked:
                 continue
-            row, is_unmet = tuple(members(firing.clauses)), not firing.clauses & picked
-            picked |= is_unmet << row[0]
+            hard_clause, is_unmet = tuple(members(firing.clauses)), not firing.clauses & picked
+            picked |= is_unmet << hard_clause[0]
             if firing.conflict:
-                yield FoundRow(row, 0, len(self.variables) - len(firing.valuation), is_unmet)
+                yield FoundRow(hard_clause, 0, len(self.variables) - len(firing.valuation), is_unmet)
             else:
-                yield FoundRow(row, self.implied(firing), None, is_unmet)
+                yield FoundRow(hard_clause, self.implied(firing), None, is_unmet)
 
     def _is_demanded(self, firing: Firing, quality: Quality) -> bool:
         function, free = self._function, len(self.variables) - len(firing.valuation)
@@ -94,7 +104,7 @@ class FiringIndex:
             falsified &= self._ignoring[variable]
         return Firing(valuation, firing, falsified != 0)
 
-    def _is_lone(self, position: int, clause: Clause) -> bool:
+    def _is_essential(self, position: int, clause: Clause) -> bool:
         """Whether falsifying all but one of the clause's literals can make it fire and no other."""
         falsified, firing = self._all, self._all
         for variable in self.unassigned(clause):
@@ -118,7 +128,7 @@ class FiringIndex:
         return sum(1 for v in self.unassigned(firing.valuation) if firing.clauses & self._touching[v])
 
     def _shrunk(self, firing: Firing, quality: Quality) -> Firing:
-        """Change a valuation step by step while the quality makes a demand of it and no new clause fires."""
+        """Change the valuation step by step, so that fewer clauses fire and `quality` still demands one."""
         while firing.clauses.bit_count() > 1:
             before = firing.clauses
             firing = self._shrink_once(firing, quality)
@@ -127,8 +137,9 @@ class FiringIndex:
         return firing
 
     def _shrink_once(self, best: Firing, quality: Quality) -> Firing:
-        # A state is (falsified, firing) as far as some of the variables go. Joining the state of the
-        # variables before one with that of those after it makes each try cost constant work.
+        # The state of a set of variables is the pair of bitsets (falsified, firing), counting only those
+        # variables' literals. Joining the states of the variables before and after the one that is changed
+        # makes each try cost a constant number of bitset operations.
         values = dict.fromkeys(self.variables, 0) | {abs(literal): literal for literal in best.valuation}
         after = [(self._all, self._all)]
         for variable in self.variables[:0:-1]:
@@ -150,6 +161,7 @@ class FiringIndex:
         return best
 
     def _step(self, falsified: int, firing: int, variable: int, value: int) -> tuple[int, int]:
+        """Extend the state (`falsified`, `firing`) by `variable`. `value` is its true literal, or 0."""
         if value:
             return falsified & self._lacking[value], firing & self._lacking[value]
         return falsified & self._ignoring[variable], falsified | (firing & self._ignoring[variable])

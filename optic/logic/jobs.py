@@ -19,7 +19,7 @@ def load_bdds(_: None, budget: Budget) -> Iterator[None]:
 
 
 def compare_roots(circuit: ConstraintCircuit, budget: Budget) -> Iterator[bool]:
-    """Whether what it requires and what it allows are one function."""
+    """Yield whether the wires `required` and `allowed` are equivalent, so that there are no don't-cares."""
     from optic.logic import components
 
     yield not components.whole(circuit, budget).has_dontcares

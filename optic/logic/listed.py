@@ -1,4 +1,4 @@
-"""A fixed list of clauses, which searches name by their positions."""
+"""A fixed list of clauses, to which searches refer by position."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class Listed:
-    """Some primes, shortest first, and other clauses after them. Kernels share one translation of it."""
+    """Some primes, shortest first, followed by other clauses. Kernels share one array form of the list."""
 
     def __init__(self, primes: Sequence[Clause], others: Sequence[Clause], variables: Sequence[int]) -> None:
         self.primes, self.others, self.variables = primes, others, variables
@@ -28,5 +28,5 @@ class Listed:
 
     @cached_property
     def lines(self) -> "Lines":
-        """All the clauses, in those numbers."""
+        """All the clauses, with each literal replaced by its number in `codes`."""
         return self.codes.lines(self.clauses)

@@ -8,11 +8,14 @@ from optic.base.gates import Gate, Wire, cone, conjuncts, inputs_of
 
 _INDEXED = re.compile(r"(.*?)\[?([0-9]{1,6})\]?")
 _HUB_FACTOR = 8
-"""On the usual number of neighbours. A signal with more, such as a select line, says nothing of nearness."""
+"""A signal with more than this many times the median number of neighbours is a hub.
+
+A hub, such as a select line, says nothing about which signals belong together.
+"""
 
 
 def candidates(gates: Sequence[Gate], roots: Sequence[Wire], names: Mapping[int, str]) -> Iterator[list[int]]:
-    """Distinct orders of all the variables that the roots use, the likeliest first."""
+    """Yield distinct orders of all the variables that `roots` depend on, the most promising first."""
     indices = cone(gates, roots)
     variable = {index: gates[index][1][0] for index in indices if gates[index][0] == "var"}
     seen = []
@@ -20,7 +23,7 @@ def candidates(gates: Sequence[Gate], roots: Sequence[Wire], names: Mapping[int,
         lambda: _interleaved(sorted(variable.values()), names),
         lambda: [variable[index] for index in _by_depth(gates, indices) if index in variable],
         lambda: [variable[i] for i in _beside_operands(gates, _by_depth(gates, indices)) if i in variable],
-        lambda: [variable[index] for index in _along_a_band(gates, roots, indices) if index in variable],
+        lambda: [variable[index] for index in _cuthill_mckee(gates, roots, indices) if index in variable],
         lambda: sorted(variable.values()),
     ):
         order = make()  # type: ignore[no-untyped-call]
@@ -30,7 +33,7 @@ def candidates(gates: Sequence[Gate], roots: Sequence[Wire], names: Mapping[int,
 
 
 def _interleaved(variables: list[int], names: Mapping[int, str]) -> list[int]:
-    """For words: single bits, then the words' bits from the most significant, those of one place together."""
+    """Order words: single bits first, then the words' bits interleaved, from the most significant."""
     matches = {v: _INDEXED.fullmatch(names[v]) for v in variables if v in names}
     if len(matches) < len(variables) or len({match[1] for match in matches.values() if match}) < 2:
         return []
@@ -39,7 +42,10 @@ def _interleaved(variables: list[int], names: Mapping[int, str]) -> list[int]:
 
 
 def _by_depth(gates: Sequence[Gate], indices: list[int]) -> list[int]:
-    """For circuits and for BDDs: by the longest path from a root, so the last input to count is on top."""
+    """Order gates by the longest path from a root, so that the last input used is on top.
+
+    This suits circuits, and BDDs that are written as gates.
+    """
     depth = dict.fromkeys(indices, 0)
     for index in reversed(indices):
         for wire in inputs_of(gates[index]):
@@ -48,7 +54,10 @@ def _by_depth(gates: Sequence[Gate], indices: list[int]) -> list[int]:
 
 
 def _beside_operands(gates: Sequence[Gate], order: list[int]) -> list[int]:
-    """For a multiplexer's outputs: a variable that only equals a gate goes after the variables it reads."""
+    """Move each variable that is only equated with a gate to just after the variables that the gate reads.
+
+    This suits the outputs of a multiplexer.
+    """
     place = {index: (i, 0) for i, index in enumerate(order)}
     readers = Counter(abs(wire) for index in order for wire in inputs_of(gates[index]))
     for index in order:
@@ -60,8 +69,11 @@ def _beside_operands(gates: Sequence[Gate], order: list[int]) -> list[int]:
     return sorted(order, key=place.__getitem__)
 
 
-def _along_a_band(gates: Sequence[Gate], roots: Sequence[Wire], indices: list[int]) -> list[int]:
-    """For CNFs in any order: breadth first from one end of the circuit (Cuthill and McKee, 1969)."""
+def _cuthill_mckee(gates: Sequence[Gate], roots: Sequence[Wire], indices: list[int]) -> list[int]:
+    """Order the gates breadth first from one end of the circuit (Cuthill and McKee, 1969).
+
+    This suits a CNF, however its variables are numbered.
+    """
     import statistics
 
     import networkx
@@ -73,7 +85,7 @@ def _along_a_band(gates: Sequence[Gate], roots: Sequence[Wire], indices: list[in
     graph = networkx.Graph()
     graph.add_nodes_from(indices)
     graph.add_edges_from((i, abs(wire)) for i in indices if i not in tops for wire in inputs_of(gates[i]))
-    usual = statistics.median(graph.degree[index] for index in indices if gates[index][0] == "var")
-    hubs = [index for index in indices if graph.degree[index] > _HUB_FACTOR * usual]
+    median = statistics.median(graph.degree[index] for index in indices if gates[index][0] == "var")
+    hubs = [index for index in indices if graph.degree[index] > _HUB_FACTOR * median]
     graph.remove_nodes_from(hubs)
     return [*hubs, *networkx.utils.cuthill_mckee_ordering(graph)]

@@ -18,11 +18,11 @@ from optic.logic.bdd import Function, Node
 from optic.logic.counting import count_primes
 
 _MOST_WORK = 25_000_000
-"""In intermediate clauses, all of which stay in memory. It is reached in about five seconds."""
+"""The most intermediate clauses, all of which stay in memory. It is reached in about five seconds."""
 _WORK_PER_NODE = 60
-"""Intermediate clauses that take as long as the visit of one BDD node."""
+"""The cost of visiting one BDD node, in intermediate clauses."""
 _COUNTED_VARIABLES = 24
-"""With more, the primes are usually too many, so they are counted before they are listed."""
+"""With more variables, there are usually too many primes, so they are counted before they are listed."""
 
 
 def _refuse_if_too_wide(function: Function) -> None:
@@ -80,7 +80,7 @@ class _Recursion:
         return found
 
     def between(self, required: Node, allowed: Node) -> tuple[list[int], Node]:
-        """Clauses that keep `required` and exclude all but `allowed`, and their conjunction."""
+        """Return clauses whose conjunction lies between `required` and `allowed`, and that conjunction."""
         diagrams = self._diagrams
         if allowed == diagrams.true:
             return [], diagrams.true
@@ -111,7 +111,7 @@ class _Recursion:
         self._budget.check()
 
     def clauses(self, masks: Iterable[int]) -> list[Clause]:
-        """By length, then by variables, then by signs."""
+        """Decode `masks` into clauses, sorted by length, then by variables, then by signs."""
         negatives = sum(bit for literal, bit in self._bit.items() if literal < 0)
         ordered = sorted(masks)
         ordered.sort(key=lambda mask: (mask | mask >> 1) & negatives)
@@ -120,6 +120,6 @@ class _Recursion:
         for shift in range(0, len(self._literals), 16):
             keys = [mask >> shift & 0xFFFF for mask in ordered]
             literals = list(enumerate(self._literals[shift : shift + 16]))
-            spelled = {key: tuple([x for bit, x in literals if key >> bit & 1]) for key in set(keys)}
-            clauses = [clause + spelled[key] for clause, key in zip(clauses, keys, strict=True)]
+            decoded = {key: tuple([x for bit, x in literals if key >> bit & 1]) for key in set(keys)}
+            clauses = [clause + decoded[key] for clause, key in zip(clauses, keys, strict=True)]
         return clauses

@@ -19,27 +19,35 @@ if TYPE_CHECKING:
     from optic.logic.compiled.probes import CompiledProbes
 
 Failures: TypeAlias = list[tuple[int, Valuation]]
-"""The positions of primes that propagation fails, each with the fixpoint that it reaches."""
+"""The positions of the primes whose probes fail, each with the fixpoint that propagation reaches."""
 _BATCHES = (256, 16_384)
 """The fewest and the most primes that are probed together."""
 _PLAIN_BATCH_FACTOR = 4
-"""On that, for Python's integers. A sweep over the clauses costs little more for so many."""
+"""How much larger a batch is on Python's integers, where a sweep costs little more for so many probes."""
 _FAILURES = 400
-"""Aimed at in one batch. With fewer, more time goes on setting up. Of more, most are mended by the first."""
+"""The number of failures that a batch aims at.
+
+With fewer, more time goes on setting up. With more, most are repaired by the clauses that are added for the
+first ones.
+"""
 _PLAIN_CLAUSES = 1600
 _PLAIN_WORK = 1_500_000
 """With more clauses, or more clauses times primes so far, Python's integers cost more than the kernel."""
 
 
 class Probes:
-    """Of any listed primes, against any listed clauses."""
+    """Tests whether unit propagation on a subset of the listed clauses derives the listed primes."""
 
     def __init__(self, listed: Listed, budget: Budget) -> None:
         self._listed, self._budget = listed, budget
         self._work = 0
 
     def batches(self, chosen: Sequence[int], probed: Sequence[int], pc: bool) -> Iterator[Failures]:
-        """`probed` must rise, so that short primes come first. `chosen` may grow between batches."""
+        """Probe the primes at `probed` against the clauses at `chosen`, and yield each batch's failures.
+
+        `probed` must be increasing, so that short primes come first. `chosen` may grow between batches. The
+        test is for propagation completeness if `pc` is set, and otherwise for unit-refutation completeness.
+        """
         clauses, (least, most) = self._listed.clauses, _BATCHES
         start, size = 0, least
         while start < len(probed):
@@ -74,24 +82,25 @@ class Probes:
 def _by_integers(
     clauses: Sequence[Clause], primes: Sequence[Clause], variables: Sequence[int], pc: bool, budget: Budget
 ) -> Iterator[tuple[int, Valuation]]:
+    """Run all probes at once on integer bitsets. Yield each failure's index in `primes` and its fixpoint."""
     count = len(primes)
-    holding = occurrences(primes, variables)
-    true = {-literal: bits for literal, bits in holding.items()}
+    containing = occurrences(primes, variables)
+    true = {-literal: bits for literal, bits in containing.items()}
     goals: dict[int, int] = {}
     active = (1 << count) - 1
     if pc:
-        # One copy of the batch for each position in a clause. The copy leaves that literal open.
-        goals, whole, true = dict.fromkeys(true, 0), true, dict.fromkeys(true, 0)
+        # One copy of the batch for each position in a clause. It leaves that literal unassigned.
+        goals, negated_primes, true = dict.fromkeys(true, 0), true, dict.fromkeys(true, 0)
         active, longest = 0, max(map(len, primes))
         for position in range(longest):
             left_open = occurrences([prime[position : position + 1] for prime in primes], variables)
             for literal, bits in left_open.items():
                 goals[literal] |= bits << position * count
                 active |= bits << position * count
-                true[-literal] |= (whole[-literal] ^ bits) << position * count
+                true[-literal] |= (negated_primes[-literal] ^ bits) << position * count
         count *= longest
     failed = propagate(clauses, true, active, budget, goals)
     if failed:
-        digits = [(literal, f"{bits:0{count}b}"[::-1]) for literal, bits in true.items() if bits & failed]
+        flags = [(literal, f"{bits:0{count}b}"[::-1]) for literal, bits in true.items() if bits & failed]
         for probe in members(failed):
-            yield probe % len(primes), tuple([literal for literal, row in digits if row[probe] == "1"])
+            yield probe % len(primes), tuple([literal for literal, text in flags if text[probe] == "1"])

@@ -24,7 +24,7 @@ def propagate(
     """Extend `true` to the fixpoint for the `active` valuations, and return those still active.
 
     `true` has both literals of every variable. A valuation drops out at a conflict, or once it
-    has derived a literal under which `goals` lists it.
+    has derived a literal `x` for which it is a member of `goals[x]`.
     """
     nothing = active & ~active
     if () in clauses:
@@ -50,7 +50,7 @@ def propagate(
 
 
 def _fire(clause: Clause, true: dict[int, Set], active: Set, nothing: Set) -> None:
-    """Make each literal true wherever all the others are false."""
+    """Make each literal of `clause` true under the active valuations that falsify all its other literals."""
     false_before = [active]
     for literal in clause[:-1]:
         false_before.append(false_before[-1] & true[-literal])

@@ -1,4 +1,4 @@
-"""A function with no model, or with every model, is rarely what a user meant."""
+"""Warnings for a function that is unsatisfiable or always true, which is rarely what a user meant."""
 
 from collections.abc import Container, Sequence
 
@@ -9,13 +9,16 @@ from optic.logic.bdd import Function
 def remarks(
     parts: Sequence[Function], subject: str, visible: Container[int] | None = None
 ) -> tuple[str, ...]:
-    """The warning that the conjunction of independent parts needs, if any. By default nothing is hidden."""
+    """Return the warning, if any, for the conjunction of the independent components `parts`.
 
-    def allows_all(part: Function) -> bool:
-        hidden = [] if visible is None else [v for v in part.variables if v not in visible]
-        return part.diagrams.exists(hidden, part.allowed) == part.diagrams.true
+    Variables outside `visible` are auxiliary. By default all are visible.
+    """
 
-    dontcares = any(part.has_dontcares for part in parts)
-    if not all(part.satisfiable for part in parts):
+    def allows_all(component: Function) -> bool:
+        auxiliaries = [] if visible is None else [v for v in component.variables if v not in visible]
+        return component.diagrams.exists(auxiliaries, component.allowed) == component.diagrams.true
+
+    dontcares = any(component.has_dontcares for component in parts)
+    if not all(component.satisfiable for component in parts):
         return (has_no_model(subject, dontcares),)
     return (excludes_nothing(subject, dontcares),) if all(map(allows_all, parts)) else ()

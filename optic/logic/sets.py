@@ -4,7 +4,7 @@ from typing import Protocol, Self, TypeVar
 
 
 class ValuationSet(Protocol):
-    """An integer with one bit for each valuation, or a BDD. `~` is meant only together with `&`."""
+    """An integer with one bit for each valuation, or a BDD. Use `~` only in a difference, `a & ~b`."""
 
     def __and__(self, other: Self, /) -> Self: ...
     def __or__(self, other: Self, /) -> Self: ...
@@ -12,4 +12,4 @@ class ValuationSet(Protocol):
 
 
 Set = TypeVar("Set", bound=ValuationSet)
-"""One way of storing them. Sets of different kinds never meet."""
+"""One representation of valuation sets. Different representations are never combined."""

@@ -1,8 +1,9 @@
-"""The circuit behind a CNF: a formula for each hidden variable that is as good as any of its values.
+"""Recovers the circuit behind a CNF, by finding Skolem functions for its auxiliary variables.
 
-A variable is defined from those before it in one of two ways. Its clauses over those may always force it,
-as a gate's do. Or they may be all the clauses that hold one of its literals, as in a one-sided counter. It
-then does no harm to make that literal true only where they force it.
+A Skolem function is a formula for a variable that satisfies the clauses whenever any value of it does. A
+variable is defined from those before it in one of two ways. Its clauses over those variables may always force
+it, as a gate's do. Or they may be all the clauses that contain one of its literals, as in a one-sided
+counter. It then does no harm to make that literal true only where they force it.
 """
 
 from collections import Counter, deque
@@ -13,23 +14,31 @@ from optic.base.clauses import Clause, negated
 from optic.base.gates import Circuit, Gate, Wire, conjuncts, signed
 
 _MOST_SPLITS = 200
-"""In showing that a variable is always forced. That is enough for a gate of seven inputs."""
+"""The most case splits in showing that a variable is always forced. It is enough for a gate of seven inputs.
+"""
 
 
 class GateClauses(NamedTuple):
-    """The literal is true just when the rest of one of these clauses is false."""
+    """A definition: `literal` is true exactly when one of `rests`, its clauses without it, is false."""
 
     literal: int
     rests: Sequence[Clause]
 
 
-def definitions(clauses: Sequence[Clause], hidden: Collection[int]) -> tuple[list[GateClauses], list[Clause]]:
-    """Those that are found, in order, and the clauses that they do not satisfy by themselves."""
-    unknown = [{abs(x) for x in clause if abs(x) in hidden} for clause in clauses]
+def definitions(
+    clauses: Sequence[Clause], auxiliaries: Collection[int]
+) -> tuple[list[GateClauses], list[Clause]]:
+    """Return the definitions found for auxiliary variables, and the clauses that they do not account for.
+
+    Each definition comes after those that it uses.
+    """
+    unknown = [{abs(x) for x in clause if abs(x) in auxiliaries} for clause in clauses]
     uses = Counter(x for clause in clauses for x in clause)
-    holding: dict[int, list[int]] = {variable: [] for variable in hidden}
-    ready: dict[int, dict[int, Clause]] = {sign * variable: {} for variable in hidden for sign in (1, -1)}
-    waiting, found, satisfied = deque(sorted(hidden)), list[GateClauses](), set[int]()
+    occurring: dict[int, list[int]] = {variable: [] for variable in auxiliaries}
+    ready: dict[int, dict[int, Clause]] = {
+        sign * variable: {} for variable in auxiliaries for sign in (1, -1)
+    }
+    waiting, found, satisfied = deque(sorted(auxiliaries)), list[GateClauses](), set[int]()
 
     def offer(position: int) -> None:
         if len(unknown[position]) == 1:
@@ -40,13 +49,13 @@ def definitions(clauses: Sequence[Clause], hidden: Collection[int]) -> tuple[lis
 
     for position, variables in enumerate(unknown):
         for variable in variables:
-            holding[variable].append(position)
+            occurring[variable].append(position)
         offer(position)
     while waiting:
         variable = waiting.popleft()
         literals = [x for x in (variable, -variable) if len(ready[x]) == uses[x]]
-        if variable not in holding or not (
-            literals or _contradict([*ready[variable].values(), *ready[-variable].values()])
+        if variable not in occurring or not (
+            literals or _are_contradictory([*ready[variable].values(), *ready[-variable].values()])
         ):
             continue
         literal = literals[0] if literals else variable
@@ -58,14 +67,14 @@ def definitions(clauses: Sequence[Clause], hidden: Collection[int]) -> tuple[lis
             for position, other in ready[-literal].items()
             if all(not set(rest).isdisjoint(negated(other)) for rest in rests)
         )
-        for position in holding.pop(variable):
+        for position in occurring.pop(variable):
             unknown[position].remove(variable)
             offer(position)
     return found, [clause for position, clause in enumerate(clauses) if position not in satisfied]
 
 
-def _contradict(clauses: list[Clause]) -> bool:
-    """Whether a few splits show that the clauses have no model."""
+def _are_contradictory(clauses: list[Clause]) -> bool:
+    """Whether a few case splits show that `clauses` are unsatisfiable."""
     waiting = [clauses]
     for _ in range(_MOST_SPLITS):
         clauses = waiting.pop()
@@ -93,24 +102,29 @@ def _clause(circuit: Circuit, clause: Clause, wires: Mapping[int, Wire]) -> Wire
 
 
 def substituted(
-    circuit: Circuit, clauses: Sequence[Clause], hidden: Collection[int]
+    circuit: Circuit, clauses: Sequence[Clause], auxiliaries: Collection[int]
 ) -> tuple[Wire, set[int]]:
-    """The clauses with each definition in place of its variable, and the hidden variables that are left."""
-    found, others = definitions(clauses, hidden)
+    """Return the wire of `clauses` with all definitions substituted, and the auxiliaries that have none."""
+    found, others = definitions(clauses, auxiliaries)
     wires = formulas(circuit, found)
-    return circuit.all(_clause(circuit, clause, wires) for clause in others), set(hidden).difference(wires)
+    return circuit.all(_clause(circuit, clause, wires) for clause in others), set(auxiliaries).difference(
+        wires
+    )
 
 
 def as_circuit(
     gates: Sequence[Gate], roots: Sequence[Sequence[Wire]]
 ) -> tuple[Sequence[Gate], Sequence[Sequence[Wire]]] | None:
-    """The same conjunctions, if some hold a CNF whose hidden variables all have definitions."""
+    """Return equivalent gates and roots, in which each quantified CNF is replaced by its circuit.
+
+    Return None if there is no such CNF, or if one has an auxiliary variable without a definition.
+    """
     cnfs = {w: cnf for wires in roots for w in wires if w > 0 and (cnf := _quantified_cnf(gates, w))}
     if not cnfs:
         return None
     circuit, replaced = Circuit.holding(gates), {}
-    for wire, (clauses, hidden) in cnfs.items():
-        body, left = substituted(circuit, clauses, hidden)
+    for wire, (clauses, auxiliaries) in cnfs.items():
+        body, left = substituted(circuit, clauses, auxiliaries)
         if left:
             return None
         replaced[wire] = conjuncts(circuit.gates, body)
@@ -126,7 +140,7 @@ def _quantified_cnf(gates: Sequence[Gate], index: int) -> tuple[list[Clause], se
 
 
 def clauses_among(gates: Sequence[Gate], wires: Iterable[Wire]) -> list[Clause]:
-    """Those wires that are disjunctions of literals of different variables."""
+    """Return the clause of each of `wires` that is a disjunction of literals of distinct variables."""
     clauses = []
     for wire in wires:
         falsifying = conjuncts(gates, -wire)

@@ -11,18 +11,18 @@ FALSE, TRUE = 0, 1
 
 
 class Diagram(NamedTuple):
-    """Its nodes are numbered from the two constants up, each after its branches."""
+    """A BDD with one array for each field. The two constants come first, and each node after its branches."""
 
     level: Ints
     low: Ints
     high: Ints
     code: Ints
-    """By level: the positive literal of its variable."""
+    """For each level, the code of its variable's positive literal."""
     root: int
 
 
 def flattened(diagrams: Diagrams, root: Node, codes: Codes) -> Diagram:
-    """The function may depend only on variables that have codes."""
+    """Return the BDD `root` as arrays. It may depend only on variables that are in `codes`."""
     order = [variable for variable in diagrams.order if variable in codes.of]
     level_of = {variable: level for level, variable in enumerate(order)}
     levels, lows, highs = array("i", [len(order)] * 2), array("i", [FALSE, TRUE]), array("i", [FALSE, TRUE])

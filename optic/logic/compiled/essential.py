@@ -17,41 +17,43 @@ from optic.logic.codes import Codes
 from optic.logic.compiled.diagram import TRUE, Diagram, flattened
 
 _RUN = 2048
-"""Primes for one call of the kernel."""
+"""The number of primes in one call of the kernel."""
 
 
 class _ValuationLanes(NamedTuple):
-    """Each word has a bit for each valuation."""
+    """Working arrays for 64 valuations at once. Each valuation has a lane: one bit position of every word."""
 
     false: Longs
+    """For each code, whether the literal is false."""
     possible: Longs
-    """By code: whether the literal is false, and whether a model that extends the valuation has it."""
+    """For each code, whether the literal is true in some model that extends the valuation."""
     solvable: Longs
+    """For each node, whether the valuation allows a path from it to true."""
     reached: Longs
-    """By node: whether the valuation leaves a path from it to true, and one from the root through it."""
+    """For each node, whether the valuation allows a path from the root through it to true."""
     prime: Ints
-    """By lane."""
+    """For each lane, the position of the prime that its valuation comes from."""
 
 
 def lone_primes(function: Function, primes: Lines, count: int, codes: Codes, budget: Budget) -> list[int]:
-    """The positions of those among the first `count` that fire alone under such a valuation."""
+    """Return the positions of the essential primes among the first `count` of `primes`."""
     diagram, kernel = flattened(function.diagrams, function.required, codes), compiled(mark_lone, budget)
-    lone, nodes = bytearray(count), len(diagram.level)
+    essential, nodes = bytearray(count), len(diagram.level)
 
     def run(start: int, end: int) -> None:
         lanes = _ValuationLanes(
             longs(codes.count), longs(codes.count), longs(nodes), longs(nodes), ints(WORD)
         )
-        kernel(diagram, primes, start, end, lanes, lone)
+        kernel(diagram, primes, start, end, lanes, essential)
 
     in_runs(run, count, _RUN, budget)
-    return [position for position, is_lone in enumerate(lone) if is_lone]
+    return [position for position, is_essential in enumerate(essential) if is_essential]
 
 
 def mark_lone(
-    diagram: Diagram, primes: Lines, start: int, end: int, lanes: _ValuationLanes, lone: Bytes
+    diagram: Diagram, primes: Lines, start: int, end: int, lanes: _ValuationLanes, essential: Bytes
 ) -> int:
-    """There is a valuation for each literal of each prime."""
+    """Set `essential[i]` for each essential prime i in `start..end - 1`, trying each of its literals."""
     prime = start
     for first in range(primes.starts[start], primes.starts[end], WORD):
         used = min(WORD, primes.starts[end] - first)
@@ -67,11 +69,12 @@ def mark_lone(
         several = _implying_several(diagram, lanes)
         for lane in range(used):
             if not several & bit(lane):
-                lone[lanes.prime[lane]] = 1
+                essential[lanes.prime[lane]] = 1
     return 0
 
 
 def _implying_several(diagram: Diagram, lanes: _ValuationLanes) -> int:
+    """Return the lanes whose valuations imply more than one literal."""
     lanes.solvable[TRUE] = -1
     for node in range(TRUE + 1, diagram.root + 1):
         code = diagram.code[diagram.level[node]]
@@ -99,7 +102,7 @@ def _implying_several(diagram: Diagram, lanes: _ValuationLanes) -> int:
 
 
 def _descend(diagram: Diagram, lanes: _ValuationLanes, level: int, node: int, taken: int) -> None:
-    """An edge allows both values of each variable that it skips."""
+    """Follow an edge from `level` to `node` in the lanes `taken`. Skipped variables may have either value."""
     lanes.reached[node] |= taken
     for skipped in range(level + 1, diagram.level[node]):
         lanes.possible[diagram.code[skipped]] |= taken

@@ -1,4 +1,4 @@
-"""What `logic/firing.py` does, in machine words and on all cores."""
+"""The compiled version of `logic/firing.py`: finds and shrinks hard clauses, in machine words and threads."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -18,20 +18,30 @@ from optic.logic.listed import Listed
 
 _RUNS = 2
 _SHARED_PRIMES = 5000
-"""With more primes a batch is split into so many runs, one to a core. They repeat some rows."""
+"""With more primes, a batch is split into `_RUNS` parallel runs, which may find the same hard clauses."""
 _ROOM = 1 << 14
-"""Numbers that one call of the kernel can give back, besides one row of all the clauses."""
+"""How many numbers one call of the kernel can output, plus one hard clause of the greatest length."""
 _HEADER = 4
 _SIZE, _IMPLIED, _UNASSIGNED, _NEXT = range(_HEADER)
-"""Before each row in the output. `_UNASSIGNED` is -1 without a conflict; `_NEXT` is the next valuation."""
-_ROW, _BEFORE, _OTHERS, _TRIED, _AFTER = range(5)
-"""The states. `_AFTER + i` is that of the variables from the i-th on."""
+"""The fields of the header before each hard clause in the output.
+
+`_UNASSIGNED` is -1 without a conflict, and `_NEXT` is the position of the next valuation.
+"""
+_CURRENT, _BEFORE, _OTHERS, _TRIED, _AFTER = range(5)
+"""The slots of `_Work.states`.
+
+`_CURRENT` is the state of the whole valuation, and `_AFTER + i` is that of the variables from the i-th on.
+"""
 _OPEN = 2
-"""The value of an unassigned variable. That of another is the last bit of its true literal's code."""
+"""The value of an unassigned variable. An assigned one has the last bit of its true literal's code."""
 
 
 class _Work(NamedTuple):
-    """A state is two bitsets: the clauses that some variables falsify, and those that they let fire."""
+    """The kernel's working arrays.
+
+    The state of a set of variables is two bitsets: the clauses that are falsified, and those that fire,
+    counting only the literals of those variables.
+    """
 
     lacking: Longs
     """For each code, the bitset of the clauses without that literal."""
@@ -45,7 +55,7 @@ class _Work(NamedTuple):
 
 
 class CompiledIndex:
-    """All the primes of a function without don't-cares, and some kept clauses after them."""
+    """A compiled `FiringIndex`, of all primes of a function without don't-cares and some kept clauses."""
 
     def __init__(self, function: Function, listed: Listed, budget: Budget) -> None:
         self._function, self._listed, self._budget = function, listed, budget
@@ -59,20 +69,22 @@ class CompiledIndex:
         return lacking
 
     def lone_primes(self) -> list[int]:
-        """The positions of the primes that can fire alone."""
+        """Return the positions of the essential primes at `pc`, apart from those that are kept clauses."""
         primes, kept = self._listed.primes, set(self._listed.others)
         found = lone_primes(self._function, self._lines, len(primes), self._codes, self._budget)
         return [position for position in found if primes[position] not in kept] if kept else found
 
     def rows(self, batches: Iterable[Sequence[Valuation]], quality: Quality) -> Iterator[FoundRow]:
-        """As `FiringIndex.rows`."""
+        """Yield short hard clauses for the valuations in `batches`, as `FiringIndex.rows` does."""
         picked, picked_bits = set[int](), longs(self._words)
         for batch in filter(None, batches):
-            for row, implied, unassigned in self._found(list(dict.fromkeys(batch)), quality, picked_bits):
-                if is_unmet := picked.isdisjoint(row):
-                    picked.add(row[0])
-                    picked_bits[row[0] // WORD] |= bit(row[0] % WORD)
-                yield FoundRow(row, implied, unassigned, is_unmet)
+            for hard_clause, implied, unassigned in self._found(
+                list(dict.fromkeys(batch)), quality, picked_bits
+            ):
+                if is_unmet := picked.isdisjoint(hard_clause):
+                    picked.add(hard_clause[0])
+                    picked_bits[hard_clause[0] // WORD] |= bit(hard_clause[0] % WORD)
+                yield FoundRow(hard_clause, implied, unassigned, is_unmet)
 
     def _found(
         self, valuations: Sequence[Valuation], quality: Quality, picked: Longs
@@ -102,7 +114,7 @@ class CompiledIndex:
 
 
 def fill_index(clauses: Lines, count: int, lacking: Longs, words: int) -> int:
-    """Clear the bit of each literal of each clause."""
+    """Clear each clause's bit in the bitset `lacking` of each of its literals."""
     for clause in range(count):
         for i in range(clauses.starts[clause], clauses.starts[clause + 1]):
             lacking[clauses.entries[i] * words + clause // WORD] &= ~bit(clause % WORD)
@@ -112,8 +124,11 @@ def fill_index(clauses: Lines, count: int, lacking: Longs, words: int) -> int:
 def find_rows(
     work: _Work, clauses: int, pc: int, valuations: Lines, start: int, end: int, output: Ints, room: int
 ) -> int:
-    """Write rows until `room` is passed, and return the numbers written. One that is passed over is empty."""
-    everything = _at(work, _AFTER + work.variables)
+    """Write the hard clauses of the valuations from `start` on, until `end` or until `room` is exceeded.
+
+    Return how many numbers were written. A hard clause that is skipped has a header with size 0.
+    """
+    everything = _offset(work, _AFTER + work.variables)
     for word in range(work.words):
         used = -1 if clauses >= (word + 1) * WORD else ~(-1 << clauses % WORD)
         work.states[everything + word] = work.states[everything + work.words + word] = used
@@ -123,9 +138,9 @@ def find_rows(
             work.values[variable] = _OPEN
         for i in range(valuations.starts[start], valuations.starts[start + 1]):
             work.values[valuations.entries[i] >> 1] = valuations.entries[i] & 1
-        _join(work, _AFTER + work.variables, _AFTER + work.variables, _ROW)
+        _join(work, _AFTER + work.variables, _AFTER + work.variables, _CURRENT)
         for variable in range(work.variables):
-            _step(work, _ROW, _ROW, variable)
+            _step(work, _CURRENT, _CURRENT, variable)
         size = 0 if pc and _is_picked(work) else _size(work)
         while not pc and size > 1:
             _shrink(work)
@@ -140,14 +155,14 @@ def find_rows(
     return filled
 
 
-def _at(work: _Work, state: int) -> int:
+def _offset(work: _Work, state: int) -> int:
     return 2 * work.words * state
 
 
 def _step(work: _Work, source: int, target: int, variable: int) -> None:
-    """Take one more variable into account."""
+    """Write to `target` the state `source` extended by `variable`."""
     states, words, lacking = work.states, work.words, work.lacking
-    old, new = _at(work, source), _at(work, target)
+    old, new = _offset(work, source), _offset(work, target)
     if work.values[variable] == _OPEN:
         positive = 2 * variable * words
         for word in range(words):
@@ -169,9 +184,9 @@ def _step(work: _Work, source: int, target: int, variable: int) -> None:
 
 
 def _join(work: _Work, first: int, second: int, target: int) -> None:
-    """The state of two sets of variables together."""
+    """Write to `target` the state of the union of two disjoint sets of variables."""
     states, words = work.states, work.words
-    one, other, new = _at(work, first), _at(work, second), _at(work, target)
+    one, other, new = _offset(work, first), _offset(work, second), _offset(work, target)
     for word in range(words):
         ours, theirs = states[one + word], states[other + word]
         firing = ours & states[other + words + word] | states[one + words + word] & theirs
@@ -179,7 +194,7 @@ def _join(work: _Work, first: int, second: int, target: int) -> None:
 
 
 def _shrink(work: _Work) -> None:
-    """Try each other value of each variable, and keep it if its row is demanded and has no new clause."""
+    """Try each other value of each variable. Keep it if a clause is still demanded and no new one fires."""
     for variable in range(work.variables - 1, 0, -1):
         _step(work, _AFTER + variable + 1, _AFTER + variable, variable)
     before = _AFTER + work.variables
@@ -190,20 +205,20 @@ def _shrink(work: _Work) -> None:
             if value != first:
                 work.values[variable] = value
                 _step(work, _OTHERS, _TRIED, variable)
-                if _is_within_row(work) and _is_demanded(work):
-                    _join(work, _TRIED, _AFTER + work.variables, _ROW)
+                if _fires_subset(work) and _is_demanded(work):
+                    _join(work, _TRIED, _AFTER + work.variables, _CURRENT)
                     best = value
         work.values[variable] = best
         _step(work, before, _BEFORE, variable)
         before = _BEFORE
 
 
-def _is_within_row(work: _Work) -> bool:
-    tried, row = _at(work, _TRIED) + work.words, _at(work, _ROW) + work.words
+def _fires_subset(work: _Work) -> bool:
+    tried, current = _offset(work, _TRIED) + work.words, _offset(work, _CURRENT) + work.words
     some = new = 0
     for word in range(work.words):
         some |= work.states[tried + word]
-        new |= work.states[tried + word] & ~work.states[row + word]
+        new |= work.states[tried + word] & ~work.states[current + word]
     return some != 0 and new == 0
 
 
@@ -216,7 +231,7 @@ def _is_demanded(work: _Work) -> bool:
 def _has_conflict(work: _Work, state: int) -> bool:
     falsified = 0
     for word in range(work.words):
-        falsified |= work.states[_at(work, state) + word]
+        falsified |= work.states[_offset(work, state) + word]
     return falsified != 0
 
 
@@ -228,7 +243,7 @@ def _unassigned(work: _Work) -> int:
 
 
 def _implied(work: _Work, state: int) -> int:
-    count, firing = 0, _at(work, state) + work.words
+    count, firing = 0, _offset(work, state) + work.words
     for variable in range(work.variables):
         if work.values[variable] == _OPEN:
             touched, positive = 0, 2 * variable * work.words
@@ -242,24 +257,24 @@ def _implied(work: _Work, state: int) -> int:
 def _size(work: _Work) -> int:
     size = 0
     for word in range(work.words):
-        size += ones(work.states[_at(work, _ROW) + work.words + word])
+        size += ones(work.states[_offset(work, _CURRENT) + work.words + word])
     return size
 
 
 def _is_picked(work: _Work) -> bool:
     met = 0
     for word in range(work.words):
-        met |= work.states[_at(work, _ROW) + work.words + word] & work.picked[word]
+        met |= work.states[_offset(work, _CURRENT) + work.words + word] & work.picked[word]
     return met != 0
 
 
 def _write(work: _Work, output: Ints, at: int) -> None:
-    """The row and what its valuation is like. Its first clause is picked."""
-    conflict, end = _has_conflict(work, _ROW), at + _HEADER
-    output[at + _IMPLIED] = 0 if conflict else _implied(work, _ROW)
+    """Write the current hard clause and its header at `output[at]`, and pick its first clause."""
+    conflict, end = _has_conflict(work, _CURRENT), at + _HEADER
+    output[at + _IMPLIED] = 0 if conflict else _implied(work, _CURRENT)
     output[at + _UNASSIGNED] = _unassigned(work) if conflict else -1
     for word in range(work.words):
-        firing = work.states[_at(work, _ROW) + work.words + word]
+        firing = work.states[_offset(work, _CURRENT) + work.words + word]
         while firing:
             output[end] = word * WORD + lowest(firing)
             firing ^= bit(lowest(firing))

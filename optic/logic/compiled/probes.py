@@ -14,24 +14,30 @@ from optic.logic.compiled.trie import END, Trie, Tries
 from optic.logic.listed import Listed
 
 _RUN = 2048
-"""Probes for one call of the kernel: a millisecond or more."""
+"""The number of probes in one call of the kernel, which then takes a millisecond or more."""
 
 
 class _ProbeLanes(NamedTuple):
-    """Each word has a bit for each probe."""
+    """Working arrays for 64 probes at once. Each probe has a lane: one bit position of every word."""
 
     true: Longs
+    """For each code, the probes under which the literal is true."""
     goal: Longs
-    """By code."""
+    """For each code, the probes that succeed by deriving the literal."""
     falsified: Longs
+    """For each depth in the trie, the probes under which all literals above are false."""
     firing: Longs
-    """By depth: the probes under which the literals above are all false, and all false but for one."""
+    """For each depth, the probes under which the literals above are false, but for at most one unassigned."""
     path: Ints
     codes: int
 
 
 class _ProbeRun(NamedTuple):
-    """Probe p negates the prime at `positions[p // each]`, but with `pc` seeks its literal `p % each`."""
+    """A batch of probes.
+
+    Probe p assumes the negation of the prime at `positions[p // each]`. With `pc`, it leaves out that prime's
+    literal `p % each`, which it must then derive.
+    """
 
     primes: Lines
     positions: Ints
@@ -40,13 +46,13 @@ class _ProbeRun(NamedTuple):
 
 
 class CompiledProbes:
-    """Those of one list of clauses."""
+    """Runs the probes of one list of clauses in the kernel `probe`."""
 
     def __init__(self, listed: Listed, budget: Budget) -> None:
         self._listed, self._budget, self._tries = listed, budget, Tries(listed, budget)
 
     def failures(self, chosen: Sequence[int], probed: Sequence[int], pc: bool) -> list[tuple[int, Valuation]]:
-        """Of primes that have one length."""
+        """Return the failures of the primes at `probed`, all of one length, against the clauses `chosen`."""
         listed, codes, kernel = self._listed, self._listed.codes, compiled(probe, self._budget)
         batch = _ProbeRun(listed.lines, array("i", probed), len(listed.clauses[probed[0]]) if pc else 1, pc)
         trie, count = self._tries.of(chosen), batch.each * len(probed)
@@ -66,7 +72,7 @@ class CompiledProbes:
 def probe(
     trie: Trie, batch: _ProbeRun, start: int, end: int, lanes: _ProbeLanes, failed: Ints, fixpoints: Bytes
 ) -> int:
-    """Note the failures among these probes, and count them."""
+    """Run the probes `start..end - 1`, record each failure's prime and fixpoint, and return their number."""
     primes, each, count = batch.primes, batch.each, 0
     for first in range(start, end, WORD):
         for code in range(lanes.codes):
@@ -92,7 +98,7 @@ def probe(
 
 
 def _propagate(trie: Trie, lanes: _ProbeLanes, active: int) -> int:
-    """The probes that come to a fixpoint without a conflict or their goal."""
+    """Return the `active` probes that reach a fixpoint without a conflict and without their goal."""
     stuck = 0
     while active:
         moved = node = 0
@@ -106,7 +112,7 @@ def _propagate(trie: Trie, lanes: _ProbeLanes, active: int) -> int:
                 lanes.path[depth] = code
                 node = node + 1 if firing else trie.after[node]
                 continue
-            # The words above may be older than some literals. Such a probe has moved, and is swept again.
+            # These words may miss literals derived since. Such a probe is in `moved`, and is swept again.
             active &= ~lanes.falsified[depth]
             for above in range(depth):
                 code = lanes.path[above]

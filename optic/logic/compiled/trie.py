@@ -1,4 +1,4 @@
-"""Clauses that share their first literals, so that one literal that is true rules out all below it.
+"""A trie of clauses: they share their first literals, so one true literal skips all clauses below it.
 
 The nodes stand in depth-first order. A walk needs no stack: it goes on to the next node, or skips to `after`.
 """
@@ -17,10 +17,10 @@ END = -1
 
 
 class Trie(NamedTuple):
-    """An array for each field of a node."""
+    """A trie of clauses, with one array for each field of a node."""
 
     code: Ints
-    """A literal, or `END` at the leaf below a clause's last one."""
+    """The code of the node's literal, or `END` at the leaf below a clause's last literal."""
     depth: Ints
     after: Ints
     """The first node that is not below this one."""
@@ -28,15 +28,18 @@ class Trie(NamedTuple):
 
 
 class _Selection(NamedTuple):
+    """The clauses to put into a trie: `chosen` many, at `positions`."""
+
     order: Ints
+    """The positions of all clauses, in lexicographic order."""
     listed: int
-    """Of all the clauses."""
+    """The number of all clauses."""
     positions: Ints
     chosen: int
 
 
 class Tries:
-    """Makes the trie of any of the listed clauses. Each takes the place of the one before."""
+    """Builds the trie of any subset of the listed clauses. Each trie overwrites the previous one."""
 
     def __init__(self, listed: Listed, budget: Budget) -> None:
         self._listed, self._budget = listed, budget
@@ -58,7 +61,7 @@ class Tries:
 
 
 def sort(clauses: Lines, count: int, longest: int, order: Ints, spare: Ints, starts: Ints, keys: int) -> int:
-    """Put equal beginnings together, by a counting sort on each place from the last."""
+    """Sort the positions in `order` lexicographically by their clauses, with a radix sort."""
     for place in range(longest - 1, -1, -1):
         for key in range(keys):
             starts[key] = 0
@@ -81,7 +84,7 @@ def _key(clauses: Lines, clause: int, place: int) -> int:
 
 
 def fill(trie: Trie, clauses: Lines, choice: _Selection, is_chosen: Bytes, path: Ints) -> int:
-    """Add the chosen clauses in order, and return the number of nodes."""
+    """Fill `trie` with the chosen clauses, in lexicographic order, and return the number of nodes."""
     for index in range(choice.chosen):
         is_chosen[choice.positions[index]] = 1
     size = height = 0

@@ -11,7 +11,7 @@ from optic.logic.bdd import Diagrams, Function, Node
 from optic.logic.valuations.sets import Valuations
 
 _GROUP = 128
-"""Clauses conjoined before they meet the large set. With more, their own conjunction grows large."""
+"""How many clauses are conjoined before they meet the large set. With more, their conjunction is large."""
 _MOST_LISTED = 200_000
 """Valuations. They become clauses for a single literal, so more would pass the limit on primes."""
 _SPARE_DRAWS = 8
@@ -31,7 +31,7 @@ class BddValuations(Valuations[Node]):
             for variable, defined in self._defined.items()
             for sign in (1, -1)
         }
-        self._quiet_sets: dict[Clause, tuple[list[tuple[int, int]], Node]] = {}
+        self._not_firing_sets: dict[Clause, tuple[list[tuple[int, int]], Node]] = {}
         known = {int(function.diagrams.true): self.everything, int(function.diagrams.false): self.nothing}
         self.satisfiable = self._extendable(function.diagrams, function.required, known)
 
@@ -44,21 +44,21 @@ class BddValuations(Valuations[Node]):
         return known[int(node)]
 
     def free(self, variable: int) -> Node:
-        """Its `defined` variable is false, whatever its value."""
+        """Return the valuations that leave `variable` unassigned, whatever its value bit is."""
         return self._pairs.literal(-self._defined[variable])
 
     def holding(self, literal: int) -> Node:
-        """Its `defined` variable is true, and its value is the literal's sign."""
+        """Return the valuations under which `literal` is true."""
         return self._holding[literal]
 
     def before(self, members: Node, literal: int) -> Node:
-        """By a cofactor."""
+        """Return the valuations that become `members` when the unassigned `literal` is set, by a cofactor."""
         defined = self._defined[abs(literal)]
         after = self._pairs.exists((defined, defined + 1), members & self._holding[literal])
         return after & self.free(abs(literal))
 
     def implying(self, literal: int) -> Node:
-        """The satisfiable ones that leave the literal unassigned and imply it."""
+        """Return the satisfiable valuations that leave `literal` unassigned and imply it."""
         return self.before(self.satisfiable, literal) & ~self.before(self.satisfiable, -literal)
 
     def minimal(self, members: Node) -> Node:
@@ -70,15 +70,15 @@ class BddValuations(Valuations[Node]):
         return found
 
     def listed(self, members: Node) -> list[Valuation]:
-        """Every member."""
+        """Return all `members` as a list, or raise `TooLarge` if there are too many."""
         reached: dict[int, tuple[Node, list[Valuation]]] = {int(members): (members, [()])}
         for variable, defined in self._defined.items():
             self._budget.check()
             further: dict[int, tuple[Node, list[Valuation]]] = {}
             steps = {(): self.free(variable)} | {(x,): self._holding[x] for x in (variable, -variable)}
             for node, starts in reached.values():
-                for step, those in steps.items():
-                    if (rest := self._pairs.exists((defined, defined + 1), node & those)) != self.nothing:
+                for step, matching in steps.items():
+                    if (rest := self._pairs.exists((defined, defined + 1), node & matching)) != self.nothing:
                         _, longer = further.setdefault(int(rest), (rest, []))
                         longer += [start + step for start in starts]
             if sum(len(starts) for _, starts in further.values()) > _MOST_LISTED:
@@ -86,8 +86,8 @@ class BddValuations(Valuations[Node]):
             reached = further
         return [valuation for _, starts in reached.values() for valuation in starts]
 
-    def _quiet(self, clause: Clause) -> Node:
-        """Those under which the clause does not fire."""
+    def _not_firing(self, clause: Clause) -> Node:
+        """Return the valuations under which `clause` does not fire."""
         all_false, one_open = self.everything, self.everything
         for literal in sorted(clause, key=lambda literal: -self._defined[abs(literal)]):
             false = self._holding[-literal]
@@ -96,16 +96,18 @@ class BddValuations(Valuations[Node]):
         return ~one_open
 
     def stuck(self, clauses: Sequence[Clause], within: Node) -> Node:
-        """By conjoining, for each clause, the valuations under which it does not fire."""
+        """Return the stuck members of `within`, by conjoining the sets where each clause does not fire."""
         for clause in clauses:
-            if clause not in self._quiet_sets:
+            if clause not in self._not_firing_sets:
                 position = sorted((self._defined[abs(literal)], literal) for literal in clause)
-                self._quiet_sets[clause] = (position, self._quiet(clause))
+                self._not_firing_sets[clause] = (position, self._not_firing(clause))
         # Clauses that begin alike have a small conjunction, so few steps touch the large set.
-        quiet = [node for _, node in sorted(map(self._quiet_sets.__getitem__, clauses), key=lambda e: e[0])]
-        for start in range(0, len(quiet), _GROUP):
+        not_firing = [
+            node for _, node in sorted(map(self._not_firing_sets.__getitem__, clauses), key=lambda e: e[0])
+        ]
+        for start in range(0, len(not_firing), _GROUP):
             self._budget.check()
-            within &= self._pairs.all(quiet[start : start + _GROUP])
+            within &= self._pairs.all(not_firing[start : start + _GROUP])
             if len(within) > limits.VALUATION_NODES:
                 raise LimitError(
                     f"the set of stuck valuations passes the limit of {limits.VALUATION_NODES:,} BDD nodes; "
@@ -114,7 +116,7 @@ class BddValuations(Valuations[Node]):
         return within
 
     def sample(self, members: Node, count: int, rng: random.Random) -> list[Valuation]:
-        """By random walks from the root."""
+        """Return up to `count` of `members`, found by random walks from the root."""
         if members == self.nothing:
             return []
         found: dict[Valuation, None] = {}

@@ -18,12 +18,12 @@ _STRUCTURED_NODES = 10
 
 
 def within_reach(variables: Sequence[int]) -> bool:
-    """Whether the sets take seconds at most, whatever the function."""
+    """Whether valuation sets over `variables` take seconds at most, whatever the function."""
     return len(variables) <= _LARGEST_TABLES
 
 
 def valuations(function: Function, variables: Sequence[int], budget: Budget) -> Valuations[Any]:
-    """The sets over `variables`, which are in the BDD's order."""
+    """Return the faster kind of valuation sets for `function`. `variables` must be in the BDD's order."""
     structured = has_cudd() and len(function.required) < _STRUCTURED_NODES * len(variables)
     if len(variables) <= _ALWAYS_TABLES or (within_reach(variables) and not structured):
         return TableValuations(function, variables, budget)

@@ -1,7 +1,7 @@
 """The valuation sets of Ehlers and Palau Romero, sections 4.2 and 4.3, on a few set operations.
 
 `owing_propagation` is the set of their Algorithm 1, and `owing_conflict` that of Algorithm 2. Both
-are built from Definitions 1 and 2, since the algorithms as printed have slips.
+are built from Definitions 1 and 2, since the algorithms as printed have small errors.
 """
 
 import math
@@ -18,7 +18,7 @@ from optic.logic.sets import Set
 
 
 class Tally(Generic[Set]):
-    """For every valuation, in how many of some sets it lies: one set for each binary digit."""
+    """A binary counter of how many of `sets` each valuation lies in, stored as one set for each digit."""
 
     def __init__(self, sets: Iterable[Set], nothing: Set) -> None:
         self._nothing = nothing
@@ -31,7 +31,7 @@ class Tally(Generic[Set]):
                 self._digits.append(carry)
 
     def at_least(self, count: float, within: Set) -> Set:
-        """The members whose count is at least this, which must be 1 or more."""
+        """Return the members of `within` whose count is at least `count`, which must be 1 or more."""
         if count >= 1 << len(self._digits):
             return self._nothing
         found = within
@@ -40,7 +40,7 @@ class Tally(Generic[Set]):
         return found
 
     def extreme(self, within: Set, *, most: bool) -> tuple[int, Set]:
-        """The highest or lowest count in a set that is not empty, and the members that have it."""
+        """Return the highest or lowest count in the non-empty set `within`, and the members that have it."""
         count = 0
         for digit in reversed(self._digits):
             narrowed = within & digit if most else within & ~digit
@@ -53,7 +53,7 @@ class Tally(Generic[Set]):
 
 
 class Valuations(ABC, Generic[Set]):
-    """The partial valuations of some variables, seen against a function of them."""
+    """Sets of partial valuations of some variables. Satisfiability refers to one function of them."""
 
     everything: Set
     nothing: Set
@@ -64,26 +64,26 @@ class Valuations(ABC, Generic[Set]):
 
     @abstractmethod
     def free(self, variable: int) -> Set:
-        """Those that leave the variable unassigned."""
+        """Return the valuations that leave `variable` unassigned."""
 
     @abstractmethod
     def holding(self, literal: int) -> Set:
-        """Those under which the literal is true."""
+        """Return the valuations under which `literal` is true."""
 
     @abstractmethod
     def before(self, members: Set, literal: int) -> Set:
-        """Those that leave the literal unassigned, and become members when it is made true."""
+        """Return the valuations that leave `literal` unassigned, and are in `members` once it is true."""
 
     @abstractmethod
     def stuck(self, clauses: Sequence[Clause], within: Set) -> Set:
-        """The members under which no clause fires."""
+        """Return the members of `within` under which none of `clauses` fires."""
 
     @abstractmethod
     def sample(self, members: Set, count: int, rng: random.Random) -> list[Valuation]:
-        """Up to `count` members, and at least one if there is any."""
+        """Return up to `count` of `members`, and at least one if there is any."""
 
     def forced(self, variable: int) -> Set:
-        """The satisfiable ones that imply a value for the variable, and leave it unassigned."""
+        """Return the satisfiable valuations that leave `variable` unassigned and imply a value for it."""
         self._budget.check()
         high, low = (self.before(self.satisfiable, literal) for literal in (variable, -variable))
         return (high | low) & ~(high & low)
@@ -112,13 +112,15 @@ class Valuations(ABC, Generic[Set]):
         return unsatisfiable & ~self.unassigned.at_least(qc + 1, unsatisfiable)
 
     def measure(self, stuck: Set) -> Quality:
-        """The best quality of clauses under which just these valuations are stuck."""
-        idle, missed = stuck & self.satisfiable, stuck & ~self.satisfiable
+        """Return the best quality of an encoding under which exactly the valuations in `stuck` are stuck."""
+        satisfiable, unsatisfiable = stuck & self.satisfiable, stuck & ~self.satisfiable
         return Quality(
-            1 if idle == self.nothing else 1 + self.implied.extreme(idle, most=True)[0],
-            math.inf if missed == self.nothing else self.unassigned.extreme(missed, most=False)[0] - 1,
+            1 if satisfiable == self.nothing else 1 + self.implied.extreme(satisfiable, most=True)[0],
+            math.inf
+            if unsatisfiable == self.nothing
+            else self.unassigned.extreme(unsatisfiable, most=False)[0] - 1,
         )
 
     def demanding(self, quality: Quality) -> Set:
-        """Those under which an encoding of this quality must have a clause that fires."""
+        """Return the valuations under which an encoding of `quality` must have a clause that fires."""
         return self.owing_propagation(quality.qp) | self.owing_conflict(quality.qc)

@@ -49,23 +49,27 @@ class TableValuations(Valuations[int]):
         return known[int(node), depth]
 
     def _distance(self, literal: int) -> int:
-        """From a valuation that makes the literal true to the one that leaves it unassigned."""
+        """Return the shift from a valuation where `literal` is true to the one where it is unassigned."""
         return self._stride[literal] if literal > 0 else 2 * self._stride[-literal]
 
     def free(self, variable: int) -> int:
-        """The positions whose digit is 2."""
+        """Return the valuations that leave `variable` unassigned: the positions where its digit is 2."""
         return self._free[variable]
 
     def holding(self, literal: int) -> int:
-        """The positions whose digit is 0 or 1, by the literal's sign."""
+        """Return the valuations under which `literal` is true: the positions where its digit is 0 or 1."""
         return self._free[abs(literal)] >> self._distance(literal)
 
     def before(self, members: int, literal: int) -> int:
-        """By a shift."""
+        """Return the valuations that become `members` when the unassigned `literal` is set, by a shift."""
         return members << self._distance(literal) & self._free[abs(literal)]
 
     def stuck(self, clauses: Sequence[Clause], within: int) -> int:
-        """Mark each negated clause, spread that to its extensions, then to those one step short of them."""
+        """Return the members of `within` under which none of `clauses` fires.
+
+        Each negated clause is marked, then its extensions, and then the valuations one assignment short of
+        those.
+        """
         table = bytearray(self._size // 8 + 1)
         distance = {sign * v: self._distance(-sign * v) for v in self.variables for sign in (1, -1)}
         for clause in clauses:
@@ -82,7 +86,7 @@ class TableValuations(Valuations[int]):
         return within ^ (within & firing)
 
     def sample(self, members: int, count: int, rng: random.Random) -> list[Valuation]:
-        """From places spread over the table."""
+        """Return up to `count` of `members`, taken from places spread over the table."""
         return [self._valuation(position) for position in _some_positions(members, count, rng)]
 
     def _valuation(self, position: int) -> Valuation:
