@@ -1,6 +1,6 @@
 """`synthesize`: it checks its arguments and calls one mode of `synthesis/modes.py`.
 
-It stands above the packages because two modes let the compiler compete with the search.
+This module lies above the compiler because two modes let the compiler compete with the search.
 """
 
 import math
@@ -103,14 +103,14 @@ def synthesize(
     Args:
         quality: `"pc"`, `"urc"`, `"min"`, `"2,inf"` or a pair.
         time_limit: Seconds, or None for no limit. Ctrl-C also returns the best encoding so far.
-        patience: Also stop once the size has stood for this many seconds.
+        patience: Also stop once the size has not improved for this many seconds.
         jobs: Cores to use; all by default. With 1, a run that ends by itself is repeatable.
         solver: `"auto"`, `"rc2"`, `"highs"`, or the path of a MaxSAT solver.
         greedy: Give the baseline of Ehlers' paper. It ignores `quality` and guarantees only `min`.
         aux: How many auxiliary variables the search may add, or `"auto"` for any number.
             With `"auto"`, a constraint of any width can be encoded if its BDD is narrow.
         loose: Allow auxiliaries that the visible variables do not determine, where that saves clauses.
-            The result's `loose` tells whether it has such.
+            The result's `loose` tells whether it has any.
         keep: Clauses, or a file of them, that the result must hold. The fewest are added.
             They are matched with the constraint as in `check`, and the result is in their numbers.
         visible: The kept clauses' variable for each of the constraint's, in order.
@@ -134,33 +134,35 @@ def synthesize(
     """
     budget = Budget.of(time_limit, jobs, seed)
     parsed, patience = parsed_of(constraint), duration("the patience", patience)
-    most = math.inf if aux == "auto" else whole_number("aux, unless it is 'auto',", aux, 0)
+    most_auxiliaries = math.inf if aux == "auto" else whole_number("aux, unless it is 'auto',", aux, 0)
     if any_width is not None:
-        unfit = {
+        incompatible = {
             "greedy": greedy,
             "keep": keep is not None,
             "visible": visible,
             "wcnf": wcnf,
             "certificate": certificate,
-            "aux": 0 < most < math.inf,
+            "aux": 0 < most_auxiliaries < math.inf,
             "solver": solver != "auto",
             "patience": patience < math.inf,
         }
-        if name := next(filter(unfit.get, unfit), None):
+        if name := next(filter(incompatible.get, incompatible), None):
             raise InputError(f"{option('any_width')} cannot be combined with {option(name)}; leave one out")
         return _for_any_width(parsed, any_width, Quality.of(quality), bool(loose), budget, progress)
 
-    if greedy and (most or keep is not None or wcnf):
+    if greedy and (most_auxiliaries or keep is not None or wcnf):
         raise InputError("the greedy baseline cannot be combined with aux, keep or wcnf")
     if visible is not None and keep is None:
         raise InputError("visible lists variables of the kept clauses, so it needs keep")
     _check_outputs(wcnf, certificate)
-    parsed = noted(parsed, *_idle_options(greedy and solver != "auto", loose and not most))
+    parsed = noted(
+        parsed, *_unused_option_warnings(greedy and solver != "auto", loose and not most_auxiliaries)
+    )
     request = replace(
         request_for(parsed, MIN if greedy else quality),
         solver=solver_named(solver),
         greedy=greedy,
-        auxiliaries=most,
+        auxiliaries=most_auxiliaries,
         loose=bool(loose),
     )
 
@@ -168,7 +170,7 @@ def synthesize(
     mode: modes.Mode = modes.plain
     if greedy:
         mode = modes.greedy
-    elif most:
+    elif most_auxiliaries:
         mode = partial(modes.with_auxiliaries, competing.by_compiling)
     if wcnf or certificate:
         mode = partial(modes.with_proof_files, mode, wcnf, certificate)
@@ -184,11 +186,11 @@ def _check_outputs(wcnf: PathLike | None, certificate: PathLike | None) -> None:
         raise InputError("wcnf and certificate name the same file; choose a different name")
 
 
-def _idle_options(has_idle_solver: bool, has_idle_loose: bool) -> Iterator[str]:
+def _unused_option_warnings(is_solver_unused: bool, is_loose_unused: bool) -> Iterator[str]:
     """A warning for each option that has no effect."""
-    if has_idle_solver:
+    if is_solver_unused:
         yield warning("the greedy baseline uses no solver; leave that option out")
-    if has_idle_loose:
+    if is_loose_unused:
         yield warning(f"loose is about auxiliaries, so it has no effect without {option('aux')}")
 
 
@@ -200,14 +202,14 @@ def _for_any_width(
     budget: Budget,
     progress: Callable[[Progress], None] | None,
 ) -> "Family":
-    """One function for every value of the spec's constant `name`."""
+    """Return a `Family`: one function that encodes the spec for every value of its constant `name`."""
     from optic.synthesis.any_width.family import Competitors, family_of
 
     if not isinstance(name, str) or not parsed.origin.spec:
         raise InputError(
             f"{option('any_width')} takes the name of a spec's width, as in 'n = 8' and 'var a[n]'"
         )
-    quality = quality if MIN.meets(quality) else PC  # Slices have no quality between those.
+    quality = quality if MIN.meets(quality) else PC  # Slices have no quality between `min` and `pc`.
 
     def search(constraint: Constraint, time_limit: float, patience: float) -> Encoding:
         return synthesize(

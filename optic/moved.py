@@ -39,6 +39,7 @@ _GONE = {"Logic": SimpleNamespace, "Sum": _Sum}
 
 
 def _successor(name: str) -> object:
+    """Return the class that takes the place of the one that an old pickle calls `name`."""
     if name in _GONE:
         return _GONE[name]
     for module, names in _HOMES.items():

@@ -47,11 +47,11 @@ FIELDS = {"format_version", "variables", "quality", "lower_bound", "kept", "clau
 FIELDS |= {"dontcares", "valuations", "columns", "lemmas"}
 MOST_VARIABLES = 16
 UNIT = 720_720
-"""What a column costs, in prices. Every number up to 16 divides it."""
+"""The cost of one column, in the integer units of prices. Every number up to 16 divides it."""
 
 
 class Damaged(Exception):
-    """The file is no certificate."""
+    """The file cannot be read as a certificate."""
 
 
 class Refuted(Exception):
@@ -63,7 +63,7 @@ class OtherProblem(Exception):
 
 
 class Fact(NamedTuple):
-    """Every cover has at least `least` of these columns. A row is a fact, with 1."""
+    """The claim that every cover has at least `least` of `columns`. A row is a fact whose `least` is 1."""
 
     columns: frozenset[int]
     least: int
@@ -82,13 +82,17 @@ ProvedFact: TypeAlias = tuple[Fact, list[ProofNode]]
 
 
 class Certificate(NamedTuple):
-    """A clause is kept as the valuation that falsifies it, and a tautology not at all."""
+    """A certificate's content.
+
+    Each clause is stored as the valuation that falsifies it. Tautologies are left out, but count towards
+    `size` and `kept`.
+    """
 
     names: list[str]
-    """The names of the variables, in the order of a valuation's signs."""
+    """The names of the variables, in the order of the characters of a valuation."""
     qp: int | None
     qc: int | None
-    """None stands for inf."""
+    """In both `qp` and `qc`, None stands for inf."""
     size: int
     clauses: list[str]
     kept: int
@@ -104,7 +108,10 @@ class Certificate(NamedTuple):
 
 
 class Space:
-    """Sets of valuations, as integers. A valuation's bit is its text in base 3, with -, 0, 1 for 0, 1, 2."""
+    """Sets of valuations, as integer bitsets.
+
+    A valuation's position in a bitset is its text read in base 3, with -, 0, 1 as the digits 0, 1, 2.
+    """
 
     def __init__(self, variables: int) -> None:
         self.variables, self.size = variables, 3**variables
@@ -119,7 +126,7 @@ class Space:
         self.total = self.everything ^ self.at_least(1, self.unassigned.values())
 
     def of(self, valuations: Iterable[str]) -> int:
-        """The set of these."""
+        """Return the set of `valuations`."""
         data = bytearray(self.size // 8 + 1)
         for valuation in valuations:
             bit = int("0" + valuation.translate(str.maketrans("-01", "012")), 3)
@@ -127,42 +134,42 @@ class Space:
         return int.from_bytes(data, "little")
 
     def listed(self, valuations: int) -> Iterator[str]:
-        """The members of a set."""
+        """Yield the text of each member of the set `valuations`."""
         for bit in ones(valuations):
             yield "".join("-01"[bit // place % 3] for place in reversed(self.unassigned))
 
     def extensions(self, valuations: int) -> int:
-        """These, with any more variables assigned."""
+        """Return `valuations`, and all that result from them by assigning more variables."""
         for place, unassigned in self.unassigned.items():
             valuations |= (valuations & unassigned) << place | (valuations & unassigned) << 2 * place
         return valuations
 
-    def parts(self, valuations: int) -> int:
-        """These, with any more variables unassigned."""
+    def restrictions(self, valuations: int) -> int:
+        """Return `valuations`, and all that result from them by unassigning variables."""
         for place, unassigned in self.unassigned.items():
             valuations |= (valuations >> place | valuations >> 2 * place) & unassigned
         return valuations
 
     def firing(self, clauses: Iterable[str]) -> int:
-        """Where one of the clauses is false, or would be after one more assignment."""
+        """Return the valuations under which one of `clauses` is false, or one assignment short of false."""
         firing = false = self.extensions(self.of(clauses))
         for place, unassigned in self.unassigned.items():
             firing |= (false >> place | false >> 2 * place) & unassigned
         return firing
 
     def at_least(self, count: int | None, sets: Iterable[int]) -> int:
-        """The valuations that are in so many of the sets, of which there is one for each variable."""
+        """Return the valuations that are in at least `count` of `sets`, which has one for each variable."""
         if count is None or count > self.variables:
             return 0
         reached = [self.everything] + [0] * count
-        for own in sets:
+        for members in sets:
             for times in range(count, 0, -1):
-                reached[times] |= reached[times - 1] & own
+                reached[times] |= reached[times - 1] & members
         return reached[count]
 
     def demanded(self, models: int, qp: int | None, qc: int | None) -> int:
         """The valuations under which some clause must fire."""
-        satisfiable = self.parts(models)
+        satisfiable = self.restrictions(models)
         implying = (
             unassigned & (satisfiable >> place ^ satisfiable >> 2 * place)  # Just one value leaves a model.
             for place, unassigned in self.unassigned.items()
@@ -171,8 +178,11 @@ class Space:
         return self.at_least(qp, implying) | self.everything & ~satisfiable & ~too_open
 
     def primes(self, models: int) -> Iterator[str]:
-        """The valuations that extend to no model, but do once any variable is unassigned."""
-        satisfiable = self.parts(models)
+        """Yield the negated primes.
+
+        Such a valuation extends to no model, but does once any one of its variables is unassigned.
+        """
+        satisfiable = self.restrictions(models)
         minimal = self.everything ^ satisfiable
         for place, unassigned in self.unassigned.items():
             without = satisfiable & unassigned
@@ -181,28 +191,28 @@ class Space:
 
 
 def ones(number: int) -> Iterator[int]:
-    """The positions of its bits that are 1."""
+    """Yield the positions of the bits of `number` that are 1."""
     for byte in re.finditer(rb"[^\0]", number.to_bytes(number.bit_length() // 8 + 1, "little")):
         yield from (8 * byte.start() + bit for bit in range(8) if byte[0][0] >> bit & 1)
 
 
 def confirm_rows(certificate: Certificate) -> tuple[list[list[int]], int]:
-    """Confirm the quality, the valuations and the columns. Returns the rows, and the number of primes."""
+    """Confirm the quality, the valuations and the columns. Return the rows and the number of primes."""
     space = Space(len(certificate.names))
     models = space.total & ~space.extensions(space.of(certificate.clauses))
     demanded = space.demanded(models, certificate.qp, certificate.qc)
     for stuck in space.listed(demanded & ~space.firing(certificate.clauses)):
         raise Refuted(f"the clauses lack the quality: none fires under the valuation {stuck}")
-    if certificate.dontcares:  # A clause may exclude them. Only the other non-models surely need one.
+    if certificate.dontcares:  # A clause may exclude a don't-care. Only the other non-models need one.
         dontcares = space.extensions(space.of(certificate.dontcares))
         models, demanded = models & ~dontcares, space.total & ~models & ~dontcares
-    owed = demanded & ~space.firing(certificate.kept_clauses)
-    for valuation in space.listed(space.of(certificate.valuations) & ~owed):
+    unmet = demanded & ~space.firing(certificate.kept_clauses)
+    for valuation in space.listed(space.of(certificate.valuations) & ~unmet):
         raise Refuted(f"the quality demands no clause, or none but a kept one, for the valuation {valuation}")
 
     # From here on, a set of the listed valuations is an integer with one bit for each.
     having = [
-        {value: int("0" + "".join("01"[own == value] for own in reversed(values)), 2) for value in "-01"}
+        {value: int("0" + "".join("01"[each == value] for each in reversed(values)), 2) for value in "-01"}
         for values in zip(*certificate.valuations, strict=True)
     ]
 
@@ -220,8 +230,11 @@ def confirm_rows(certificate: Certificate) -> tuple[list[list[int]], int]:
             rows[row].append(column)
     primes = 0
     for prime in space.primes(models):
-        own, primes = fired_under(prime), primes + 1
-        if own and not any(own & columns[column] == own for column in rows[own.bit_length() - 1]):
+        fired_by_prime, primes = fired_under(prime), primes + 1
+        if fired_by_prime and not any(
+            fired_by_prime & columns[column] == fired_by_prime
+            for column in rows[fired_by_prime.bit_length() - 1]
+        ):
             raise Refuted(f"no candidate clause dominates the prime implicate that excludes {prime}")
     return rows, primes
 
@@ -232,7 +245,9 @@ def confirm_rows(certificate: Certificate) -> tuple[list[list[int]], int]:
 def still_possible(
     prices: Iterable[tuple[Fact, int]], chosen: Set[int], free: Set[int], most: int
 ) -> set[int] | None:
-    """Which of `free` a cover can have, if it has `chosen` and at most `most` of them. None if no cover can.
+    """Return the columns of `free` that a cover can have, or None if there is no such cover.
+
+    The cover in question has all of `chosen`, and at most `most` columns of `free`.
 
     Add up the facts, each times its price. Their right sides give `owed`. On the left, a column pays the
     prices of its facts. So `most` columns that each pay a UNIT leave a surplus over what is owed, to which
@@ -250,7 +265,10 @@ def still_possible(
 
 
 def confirm_lemma(lemma: Fact, nodes: Sequence[ProofNode], facts: Sequence[Fact], name: str) -> None:
-    """Refute, case by case, that a cover has fewer of the lemma's columns. It may use the earlier facts."""
+    """Refute, case by case, that a cover has fewer than `lemma.least` of the lemma's columns.
+
+    The proof in `nodes` may use any of the earlier `facts`.
+    """
     cases = [(set[int](), set(lemma.columns))]
     for number, node in enumerate(nodes):
         if not cases:
@@ -270,7 +288,10 @@ def confirm_lemma(lemma: Fact, nodes: Sequence[ProofNode], facts: Sequence[Fact]
 
 
 def verify(certificate: Certificate) -> tuple[list[list[int]], int]:
-    """Confirm all, or all but the smallest cover if there are no lemmas. Returns as `confirm_rows` does."""
+    """Confirm the certificate, apart from the size of the smallest cover if there are no lemmas.
+
+    Return the rows and the number of primes.
+    """
     bound, needed = certificate.lower_bound, certificate.lower_bound - certificate.kept
     if bound > certificate.size:
         raise Refuted(f"the lower bound is {bound}, but the CNF itself has {certificate.size} clauses")
@@ -292,7 +313,7 @@ def verify(certificate: Certificate) -> tuple[list[list[int]], int]:
 
 
 def read(data: Any) -> Certificate:
-    """From parsed JSON. All that is assumed of the fields above is checked here."""
+    """Return the certificate in parsed JSON. All that the code above assumes of it is checked here."""
 
     def field(holder: Any, name: str, kind: type[Any] = list) -> Any:
         if not isinstance(holder, dict) or name not in holder:
@@ -316,20 +337,22 @@ def read(data: Any) -> Certificate:
             is_clause = isinstance(clause, list) and all(type(x) is int and abs(x) in numbers for x in clause)
             checked(clause, name, is_clause)
         proper = [clause for clause in map(set, clauses) if not any(-x in clause for x in clause)]
-        return ["".join("0" if v in own else "1" if -v in own else "-" for v in numbers) for own in proper]
+        return ["".join("0" if v in c else "1" if -v in c else "-" for v in numbers) for c in proper]
 
     def valuations(name: str) -> list[str]:
         shape = re.compile(f"[-01]{{{len(numbers)}}}")
         return [checked(v, name, isinstance(v, str) and bool(shape.fullmatch(v))) for v in field(data, name)]
 
-    def node(own: Any) -> ProofNode:
-        pairs = [checked(p, "prices", isinstance(p, list) and len(p) == 2) for p in field(own, "prices")]
+    def node(fields: Any) -> ProofNode:
+        pairs = [checked(p, "prices", isinstance(p, list) and len(p) == 2) for p in field(fields, "prices")]
         prices = [(whole(fact, "prices"), whole(price, "prices")) for fact, price in pairs]
-        return ProofNode(prices, whole(own["split"], "split") if "split" in own else None)
+        return ProofNode(prices, whole(fields["split"], "split") if "split" in fields else None)
 
-    def lemma(own: Any) -> ProvedFact:
-        columns = frozenset(whole(column, "columns") for column in field(own, "columns"))
-        return Fact(columns, whole(field(own, "least", int), "least")), list(map(node, field(own, "nodes")))
+    def lemma(fields: Any) -> ProvedFact:
+        columns = frozenset(whole(column, "columns") for column in field(fields, "columns"))
+        return Fact(columns, whole(field(fields, "least", int), "least")), list(
+            map(node, field(fields, "nodes"))
+        )
 
     if whole(field(data, "format_version", int), "format_version") != FORMAT_VERSION:
         raise Damaged(f"it has format version {data['format_version']}, and this file reads {FORMAT_VERSION}")
@@ -362,7 +385,10 @@ def read(data: Any) -> Certificate:
 
 
 def without_repeats(fields: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Or a reader of the file might see one value of a field, and this program check another."""
+    """Return the fields of a JSON object, and refuse a repeated name.
+
+    Otherwise a reader of the file might see one value of a field, and this program check another.
+    """
     for name, times in Counter(name for name, _ in fields).most_common(1):
         if times > 1:
             raise Damaged(f"the field {json.dumps(name)[:40]} is there {times} times")
@@ -370,7 +396,7 @@ def without_repeats(fields: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def write_wcnf(path: str, rows: Sequence[Sequence[int]], columns: int) -> None:
-    """The cover as a MaxSAT instance, in one step. Column i is variable i + 1, and choosing it costs 1."""
+    """Write the covering problem as MaxSAT, atomically. Column i is variable i + 1, and costs 1."""
     with open(scratch := f"{path}.{os.getpid()}.tmp", "x", encoding="ascii") as file:
         file.write(f"p wcnf {columns} {len(rows) + columns} {columns + 1}\n")
         file.writelines(" ".join(map(str, [columns + 1, *(c + 1 for c in row), 0])) + "\n" for row in rows)
@@ -469,7 +495,7 @@ def judge(certificate: Certificate, path: str, compare: Callable[[Certificate], 
 
 
 def counted(count: int, noun: str) -> str:
-    """`1 clause`, or `2 clauses`."""
+    """Write a count with its noun, as in `1 clause` or `2 clauses`."""
     return f"{count} {noun}" + "s" * (count != 1)
 
 
@@ -479,7 +505,7 @@ def quality_text(certificate: Certificate) -> str:
 
 
 def claim(certificate: Certificate, spec: Spec | None) -> str:
-    """The lower bound as a sentence, with all that narrows it."""
+    """Return the lower bound as a sentence, with every condition under which it holds."""
     variables = f"just the {counted(len(certificate.names), 'variable')} {', '.join(certificate.names)}"
     models = "the same models" + " outside the don't-cares" * bool(certificate.dontcares)
     if spec and spec.auxiliaries:
@@ -503,7 +529,7 @@ def conclusion(certificate: Certificate, spec: Spec | None) -> str:
 
 
 def json_fields(certificate: Certificate, verdict: Verdict) -> dict[str, Any]:
-    """The verdict for scripts. The other fields repeat the claim, whether or not it is `confirmed`."""
+    """Return the verdict for scripts. The size, bound and quality repeat the claim, even if it is false."""
     levels = {"qp": certificate.qp, "qc": certificate.qc}
     return {
         "format_version": 1,

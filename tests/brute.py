@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 
 def partial_valuations(n):
-    """Each as the set of its true literals."""
+    """Return all partial valuations of the variables 1..n, each as the set of its true literals."""
     return [frozenset(filter(None, v)) for v in product(*[(x, -x, 0) for x in range(1, n + 1)])]
 
 
@@ -56,7 +56,10 @@ def propagated(clauses, valuation):
 
 
 def stuck_valuations(clauses, n):
-    """Over the variables up to n. Any above are hidden."""
+    """Return the valuations of 1..n from which propagation finds no conflict and no literal of 1..n.
+
+    Any variable above n is auxiliary.
+    """
     ends = ((valuation, propagated(clauses, valuation)) for valuation in partial_valuations(n))
     return [v for v, end in ends if end is not None and all(abs(x) > n for x in end - v)]
 
@@ -74,7 +77,7 @@ def grade(clauses, n, hidden=0):
 
 
 def each_extension(clauses, n, valuation=frozenset()):
-    """The models, by splitting and propagating. It reaches dozens of variables if the models are few."""
+    """Yield the models, by splitting and propagating. This reaches dozens of variables if models are few."""
     end = propagated(clauses, valuation)
     if end is not None:
         free = next((x for x in range(1, n + 1) if x not in end and -x not in end), None)
@@ -89,10 +92,10 @@ def extensions(clauses, n):
 
 
 def is_complete(clauses, models, n, most=math.inf):
-    """Whether it is `pc` for these models over the variables up to n, however many others it has.
+    """Whether `clauses` are `pc` for `models` over the variables 1..n, however many auxiliaries they have.
 
-    Any valuation is reached one literal at a time, so it is enough to add one to each that is closed.
-    Past the `most` valuations, which are taken in a random order, the answer is yes.
+    Any valuation is reached one literal at a time, so it is enough to add one literal to each valuation that
+    is closed under propagation. They are taken in a random order, and after `most` of them the answer is yes.
     """
     waiting, closed, rng = [frozenset()], set(), random.Random(0)
     while waiting and (most := most - 1) >= 0:
@@ -108,18 +111,18 @@ def is_complete(clauses, models, n, most=math.inf):
 
 
 def primes(models, n):
-    dead = {v for v in partial_valuations(n) if implied(models, v) is None}
-    return [sorted(-x for x in v) for v in dead if not any(v - {x} in dead for x in v)]
+    unsatisfiable = {v for v in partial_valuations(n) if implied(models, v) is None}
+    return [sorted(-x for x in v) for v in unsatisfiable if not any(v - {x} in unsatisfiable for x in v)]
 
 
 def smallest_size(models, n, qp, qc, kept=(), dontcares=()):
     """The fewest clauses to add to `kept`. Only `min` may have don't-cares."""
     candidates = primes(models, n)
-    owed = [v for v in partial_valuations(n) if demands(models, n, v, qp, qc)]
+    demanded = [v for v in partial_valuations(n) if demands(models, n, v, qp, qc)]
     if dontcares:
-        owed = [v for v in full_valuations(n) if v not in models and v not in dontcares]
-    owed = [v for v in owed if not any(fires(clause, v) for clause in kept)]
-    return smallest_cover({frozenset(i for i, c in enumerate(candidates) if fires(c, v)) for v in owed})
+        demanded = [v for v in full_valuations(n) if v not in models and v not in dontcares]
+    demanded = [v for v in demanded if not any(fires(clause, v) for clause in kept)]
+    return smallest_cover({frozenset(i for i, c in enumerate(candidates) if fires(c, v)) for v in demanded})
 
 
 def smallest_cover(rows):
@@ -146,7 +149,7 @@ def _coverable(rows, size):
 
 
 def smallest_of_all_cnfs(models, n, qp, qc):
-    """Tries every set of clauses, prime or not."""
+    """Return the size of the smallest CNF of this quality, by trying every set of clauses, prime or not."""
     clauses = [[-x for x in v] for v in partial_valuations(n) if implied(models, v) is None]
     for size in range(len(clauses) + 1):
         for cnf in combinations(clauses, size):

@@ -36,7 +36,7 @@ def run(*arguments, **options):
 
 
 def start(*arguments, **options):
-    """The command as a running process. A test run in the background inherits an ignored SIGINT."""
+    """Start the command as a process. SIGINT is reset, since a test run in the background ignores it."""
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options}
     return subprocess.Popen(
         [*OPTIC, *map(str, arguments)],
@@ -54,7 +54,7 @@ def wait_for(condition):
 
 
 def is_running(pid):
-    """A process that has ended, but that nobody has waited for, does not count."""
+    """Whether the process `pid` is running. A zombie does not count."""
     try:
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
     except OSError:
@@ -62,6 +62,7 @@ def is_running(pid):
 
 
 def program(folder, text):
+    """Write `text` as an executable in `folder`, with a space in its name, and return its path."""
     (folder / "max sat").write_text(text)
     (folder / "max sat").chmod(0o755)
     return folder / "max sat"
@@ -102,8 +103,8 @@ def meaning(constraint):
     function = components.whole(parsed_of(constraint).circuit, Budget())
     numbers = sorted(constraint.variables.values())
     sets = set(), set()
-    for row in range(1 << len(numbers)):
-        true = {number for i, number in enumerate(numbers) if row >> i & 1}
+    for bits in range(1 << len(numbers)):
+        true = {number for i, number in enumerate(numbers) if bits >> i & 1}
         if function.diagrams.holds(function.allowed, true):
             sets[not function.diagrams.holds(function.required, true)].add(
                 "".join("01"[v in true] for v in numbers)
@@ -134,7 +135,7 @@ qualities = st.tuples(
 
 
 def cnfs(n, most=12):
-    """With repeated literals, tautologies and copies."""
+    """A strategy for CNFs over 1..n, which may have repeated literals, tautologies and duplicate clauses."""
     literals = st.sampled_from([sign * v for v in range(1, n + 1) for sign in (1, -1)])
     return st.lists(st.lists(literals, min_size=1, max_size=4), max_size=most)
 
@@ -166,12 +167,12 @@ def narrow_functions(draw, least=4, most=7):
 
 
 def literals(named):
-    """A witness's valuation, of variables that are named `x1` and up."""
+    """Return the true literals of a witness's valuation, whose variables are named `x1` and up."""
     return frozenset(int(name[1:]) * (1 if value else -1) for name, value in named.items())
 
 
 def assert_witnesses(grade, clauses, demand, n, total):
-    """Each is stuck, falls short of the demand, and has a clause that is implied and fires."""
+    """Assert that each witness is stuck, violates `demand`, and has an implied clause that fires."""
     models = brute.projected(brute.models_of(clauses, total), n)
     used = {
         abs(x) for clause in clauses for x in clause if abs(x) <= n and not any(-y in clause for y in clause)

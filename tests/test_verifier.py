@@ -46,7 +46,7 @@ def status_of(data, path):
 
 
 def certified(path, constraint, quality, **options):
-    """The certificate, which must be confirmed in full and be that of the result."""
+    """Synthesize and return a certificate, asserting that it matches the result and is confirmed in full."""
     encoding = optic.synthesize(constraint, quality, certificate=path, **options)
     data = json.loads(path.read_text())
     assert (data["clauses"], data["lower_bound"]) == (encoding.clauses, encoding.lower_bound)
@@ -74,7 +74,7 @@ def test_the_sets_of_valuations_are_those_of_the_definitions(clauses, quality):
 
 @given(functions(most=5) | narrow_functions(), any_qualities, paths)
 @pytest.mark.slow
-def test_every_way_to_a_result_has_a_certificate(in_process, path, function, quality, names):
+def test_every_search_method_gives_a_certificate_of_optimality(in_process, path, function, quality, names):
     n, models = function
     with lowered(*names):
         data = certified(path, constraint_of(models, n), quality, jobs=1)
@@ -94,15 +94,15 @@ def test_dontcares_and_kept_clauses_are_certified(in_process, path, function, qu
 
 @given(functions(2, 4), st.randoms(use_true_random=True))
 def test_dontcares_added_to_a_certificate_never_confirm_too_high_a_bound(in_process, path, function, rng):
-    """A clause may exclude them, so there are more primes with them than without."""
+    """A clause may exclude don't-cares, so there are more primes with them than without."""
     n, models = function
     data = certified(path, constraint_of(models, n), "min", jobs=1)
     dontcares = rng.sample(brute.full_valuations(n), 2)
-    if status_of({**data, "dontcares": [text_of(own, n) for own in dontcares]}, path) == 0:
-        settlings = (
-            models - {*dontcares} | set(own) for own in ([], dontcares[:1], dontcares[1:], dontcares)
+    if status_of({**data, "dontcares": [text_of(v, n) for v in dontcares]}, path) == 0:
+        completions = (
+            models - {*dontcares} | set(chosen) for chosen in ([], dontcares[:1], dontcares[1:], dontcares)
         )
-        assert data["lower_bound"] <= min(brute.smallest_size(own, n, math.inf, 1) for own in settlings)
+        assert data["lower_bound"] <= min(brute.smallest_size(each, n, math.inf, 1) for each in completions)
 
 
 @pytest.mark.parametrize(
@@ -110,13 +110,13 @@ def test_dontcares_added_to_a_certificate_never_confirm_too_high_a_bound(in_proc
     ["var a \n encode = a & !a", "var a, b \n encode = true", "encode = false", "var a, b, c \n encode = a"],
 )
 @pytest.mark.parametrize("options", [{}, {"greedy": True}, {"solver": "rc2"}])
-def test_the_edges_are_certified(path, text, options):
+def test_trivial_constraints_are_certified(path, text, options):
     assert certified(path, optic.parse(text), "2,inf", **options)["lower_bound"] <= 1
 
 
 @st.composite
 def changes(draw, data):
-    """The certificate with one to three of its values, anywhere, changed or dropped."""
+    """A strategy for copies of the certificate `data` with one to three values changed or dropped."""
     data = copy.deepcopy(data)
     for _ in range(draw(st.integers(1, 3))):
         holder, key = (
@@ -133,7 +133,9 @@ def changes(draw, data):
                 st.sampled_from([holder[key] + 1, holder[key] - 1, -holder[key], 2 * holder[key]])
             )
         elif isinstance(holder[key], str):
-            holder[key] = "".join(draw(st.sampled_from([own, own, *"01-"])) for own in holder[key])
+            holder[key] = "".join(
+                draw(st.sampled_from([character, character, *"01-"])) for character in holder[key]
+            )
         elif isinstance(holder, list):
             del holder[key]
     return data
@@ -142,25 +144,27 @@ def changes(draw, data):
 @settings(max_examples=150)
 @given(functions(3, 4), qualities, st.data())
 @pytest.mark.slow
-def test_whatever_is_confirmed_is_true(in_process, path, function, quality, data):
-    """Each is padded by a clause and claims one more, so that it is false until a change makes it true."""
+def test_a_mutated_certificate_is_confirmed_only_if_it_is_true(in_process, path, function, quality, data):
+    """A certificate padded with a tautology and a higher bound is false, unless a change makes it true."""
     n, models = function
     true = certified(path, constraint_of(models, n), quality, jobs=1)
     padded = {**true, "clauses": [*true["clauses"], [1, -1]], "lower_bound": true["lower_bound"] + 1}
     assert status_of(padded, path) == 1
-    for changed in (data.draw(changes(own)) for own in (true, padded, padded)):
+    for changed in (data.draw(changes(original)) for original in (true, padded, padded)):
         if status_of(changed, path) == 0:
             demand = optic.Quality.of(tuple(changed["quality"].values()))
             assert optic.Quality(*brute.grade(changed["clauses"], n)).meets(demand)
-            own_models = brute.models_of(changed["clauses"], n)
-            assert changed["lower_bound"] <= brute.smallest_size(own_models, n, demand.qp, demand.qc)
+            changed_models = brute.models_of(changed["clauses"], n)
+            assert changed["lower_bound"] <= brute.smallest_size(changed_models, n, demand.qp, demand.qc)
 
 
 @st.composite
 def covers(draw):
     rng = draw(st.randoms(use_true_random=True))
-    pieces = [range(start, start + rng.randint(4, 9)) for start in (0, 9)]
-    return sorted({tuple(sorted(rng.sample(own, rng.randint(2, 3)))) for own in pieces for _ in range(20)})
+    components = [range(start, start + rng.randint(4, 9)) for start in (0, 9)]
+    return sorted(
+        {tuple(sorted(rng.sample(columns, rng.randint(2, 3)))) for columns in components for _ in range(20)}
+    )
 
 
 @given(covers(), st.sampled_from([0, 5000]))
@@ -179,11 +183,12 @@ def test_lemmas_reach_the_optimum_and_no_further(rows, short_proof):
 
 @pytest.fixture(scope="module")
 def stored():
-    """From the first format version. Its proof has splits."""
+    """A stored certificate of format version 1, whose proof has case splits."""
     return json.loads((ROOT / "tests" / "stored" / "certificate-1.json").read_text())
 
 
-def tree(data):
+def largest_lemma(data):
+    """Return the lemma with the largest proof."""
     return max(data["lemmas"], key=lambda lemma: len(lemma["nodes"]))
 
 
@@ -213,23 +218,26 @@ FALSIFIED = {
     "a column less": (lambda d: d["columns"].pop(), "no candidate clause dominates"),
     "a column that fires everywhere": (lambda d: d["columns"].__setitem__(0, []), "node"),
     "no lemma": (lambda d: d.update(lemmas=[]), "of 0, not of 20"),
-    "a lemma that claims more": (lambda d: tree(d).update(least=tree(d)["least"] + 1), "neither refutes"),
-    "a lemma on fewer columns": (lambda d: tree(d)["columns"].pop(), "has other columns"),
+    "a lemma that claims more": (
+        lambda d: largest_lemma(d).update(least=largest_lemma(d)["least"] + 1),
+        "neither refutes",
+    ),
+    "a lemma on fewer columns": (lambda d: largest_lemma(d)["columns"].pop(), "has other columns"),
     "a lemma that rests on itself": (
         lambda d: d["lemmas"][-1].update(
             nodes=[{"prices": [[len(d["valuations"]) + len(d["lemmas"]) - 1, verifier.UNIT]]}]
         ),
         "unknown",
     ),
-    "a case left out": (lambda d: tree(d)["nodes"].pop(), "leaves a case open"),
-    "a node too many": (lambda d: tree(d)["nodes"].append({"prices": []}), "more nodes than cases"),
-    "no prices": (lambda d: tree(d)["nodes"][-1].update(prices=[]), "neither refutes"),
+    "a case left out": (lambda d: largest_lemma(d)["nodes"].pop(), "leaves a case open"),
+    "a node too many": (lambda d: largest_lemma(d)["nodes"].append({"prices": []}), "more nodes than cases"),
+    "no prices": (lambda d: largest_lemma(d)["nodes"][-1].update(prices=[]), "neither refutes"),
     "prices doubled": (
-        lambda d: [pair.append(20 * pair.pop()) for pair in tree(d)["nodes"][-1]["prices"]],
+        lambda d: [pair.append(20 * pair.pop()) for pair in largest_lemma(d)["nodes"][-1]["prices"]],
         "neither refutes",
     ),
-    "no split": (lambda d: tree(d)["nodes"][0].pop("split"), "neither refutes"),
-    "a split on no column": (lambda d: tree(d)["nodes"][0].update(split=10**6), "neither refutes"),
+    "no split": (lambda d: largest_lemma(d)["nodes"][0].pop("split"), "neither refutes"),
+    "a split on no column": (lambda d: largest_lemma(d)["nodes"][0].update(split=10**6), "neither refutes"),
 }
 
 
@@ -247,11 +255,11 @@ def test_a_field_of_the_wrong_kind_is_named(stored, path, capsys, value):
     for name in stored.keys() - ({"lemmas"} if value is None else set()):
         assert status_of({**stored, name: value}, path) == 2
         assert "the field '" in capsys.readouterr().err
-        assert status_of({key: own for key, own in stored.items() if key != name}, path) == 2
+        assert status_of({key: kept for key, kept in stored.items() if key != name}, path) == 2
         assert f"the field '{name}' is missing" in capsys.readouterr().err
 
 
-def test_damaged_files_get_one_line(stored, path, capsys):
+def test_a_damaged_certificate_gets_a_one_line_error(stored, path, capsys):
     text = json.dumps(stored)
     result = optic.synthesize(optic.load(spec("full_adder"))).to_json()
     for content, cause in [
@@ -272,7 +280,7 @@ def test_damaged_files_get_one_line(stored, path, capsys):
         assert any(part in line for part in cause.split("|"))
 
 
-def test_without_lemmas_the_rows_go_to_a_solver(stored, path, capsys):
+def test_without_lemmas_the_hitting_set_problem_is_written_for_a_maxsat_solver(stored, path, capsys):
     assert status_of({**stored, "lemmas": None}, path) == 3
     assert "Not confirmed: no CNF" in (said := capsys.readouterr().out) and "smallest" not in said
     assert wcnf_optimum(f"{path}.wcnf") == 20
