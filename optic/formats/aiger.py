@@ -1,7 +1,7 @@
-"""AIGER 1.9 without latches (Biere, Heljanko and Wieringa, 2011), binary and ASCII.
+"""Reads AIGER 1.9 without latches (Biere, Heljanko and Wieringa, 2011), both binary and ASCII.
 
-A **bad state** is an assertion that fails, and a **constraint** is an assumption. A binary file comes as text
-with one character for each byte.
+In AIGER's terms a *bad state* is an assertion that fails, and a *constraint* is an assumption. A binary file
+is passed in as text, with one character for each byte.
 """
 
 import re
@@ -19,13 +19,13 @@ _HEADER = "'aag' or 'aig', and the numbers of variables, inputs, latches, output
 _NUMBERS = re.compile(r"[0-9]{1,18}(?:[ \t]+[0-9]{1,18})*")
 _SYMBOL = re.compile(r"([iobc])([0-9]{1,18}) (.+)")
 _EXTENSION = re.compile("c[a-zA-Z]\0")
-"""The comment's `c`, a letter for the kind of section, and the highest byte of its length."""
+"""The start of a binary section: a `c`, a letter for the section's kind, and its length's highest byte."""
 _BITS_PER_BYTE, _LONGEST_NUMBER = 7, 5
 _NOT_TEXT = "a binary file must not be saved or sent as text"
 
 
 class _AigerHeader(NamedTuple):
-    """The header's numbers. The last four may be left out."""
+    """The numbers in the header line. A file may leave out the last four."""
 
     variables: int
     inputs: int
@@ -39,15 +39,19 @@ class _AigerHeader(NamedTuple):
 
 
 def read(text: str, source: str, asked: Outputs | None = None) -> ParsedConstraint:
-    """Some bad state holds, if there are any, and every constraint. By default each output has its value.
+    """Return the constraint that an AIGER file describes.
 
-    The variables are the inputs and then the outputs, named `i0` and `o0` unless the file has names.
+    It requires all of AIGER's constraints to hold, and at least one bad state if the file has any. By default
+    each output is a variable that equals the value that the circuit computes. Any other value of `asked`
+    requires outputs to be 1, and they are then no variables.
+
+    The variables are the inputs and then the outputs, named `i0`, `o0` and so on unless the file has names.
     """
     return _AigerReader(text, source).read(asked or RELATION)
 
 
-def _unrolling(counts: _AigerHeader) -> str:
-    """The advice for a circuit with latches. ABC takes a bad state for one more output."""
+def _unroll_advice(counts: _AigerHeader) -> str:
+    """Return advice on how to unroll a circuit with latches. ABC treats a bad state as one more output."""
     if counts.outputs and (counts.bad_states or counts.constraints):
         return "write it again without outputs, as with Yosys's 'delete -output', for advice on unrolling it"
     steps = f"read IN.aig; {'fold; ' if counts.constraints else ''}frames -F 10 -i; write_aiger -s OUT.aig"
@@ -62,9 +66,9 @@ class _AigerReader:
         self._is_binary = bool(re.match(BINARY_AIGER, text))
         self._circuit = Circuit()
         self._wires: dict[int, Wire] = {0: FALSE}
-        """By the file's variable."""
+        """The wire of each AIGER variable that has been built."""
         self._gates: dict[int, tuple[int, int, int]] = {}
-        """Each one's two literals, and its offset."""
+        """For each and-gate's variable, its two input literals and its offset in the text."""
         self._highest = 0
         self._notes: list[str] = []
 
@@ -91,11 +95,11 @@ class _AigerReader:
         return literals
 
     def read(self, asked: Outputs) -> ParsedConstraint:
-        """The whole file."""
+        """Read the whole file, and return its constraint."""
         counts, circuit = self._header(), self._circuit
         for number in range(1, counts.inputs + 1):
             literal = 2 * number if self._is_binary else self._literals(1, "an input")[0]
-            self._wires[self._new(literal)] = circuit.variable(number)
+            self._wires[self._new_variable(literal)] = circuit.variable(number)
         sections = {
             "an output": counts.outputs,
             "a bad state": counts.bad_states,
@@ -105,35 +109,35 @@ class _AigerReader:
             [(self._literals(1, what)[0], self._start) for _ in range(n)] for what, n in sections.items()
         ]
         for variable in range(counts.inputs + 1, counts.inputs + counts.gates + 1):
-            literal, *own = (
-                self._decoded(2 * variable) if self._is_binary else self._literals(3, "an and-gate")
+            literal, *operands = (
+                self._binary_gate(2 * variable) if self._is_binary else self._literals(3, "an and-gate")
             )
-            self._gates[self._new(literal)] = (own[0], own[1], self._start)
+            self._gates[self._new_variable(literal)] = (operands[0], operands[1], self._start)
         for variable, (_, _, at) in self._gates.items():
             self._wire(2 * variable, at)
-        outputs, bad_states, constraints = ([self._wire(*own) for own in section] for section in listed)
+        outputs, bad_states, constraints = ([self._wire(*use) for use in section] for section in listed)
         symbols = self._symbols(counts)
         goals = [
             (f"assertion {symbols.get(f'b{i}', f'b{i}')} fails", wire) for i, wire in enumerate(bad_states)
         ]
-        shown = [f"i{i}" for i in range(counts.inputs)]
+        keys = [f"i{i}" for i in range(counts.inputs)]
         if asked == RELATION:
             pins = enumerate(outputs, start=counts.inputs + 1)
             wanted = circuit.all([circuit.xor(circuit.variable(pin), -wire) for pin, wire in pins])
-            shown += [f"o{i}" for i in range(counts.outputs)]
+            keys += [f"o{i}" for i in range(counts.outputs)]
         else:
             names = [symbols.get(f"o{i}", f"o{i}") for i in range(counts.outputs)]
             selected = asked.selected(names, Place(self._source))
-            self._notes += asked.doubts(names, Place(self._source))
-            wanted = self._of_outputs(asked, [outputs[at] for at in selected], bool(bad_states))
+            self._notes += asked.miter_warnings(names, Place(self._source))
+            wanted = self._output_condition(asked, [outputs[at] for at in selected], bool(bad_states))
             if asked == ANY or asked.is_name:
                 goals += [(f"output {names[at]} is 1", outputs[at]) for at in selected]
         root = circuit.all([wanted, circuit.any(bad_states) if bad_states else TRUE, *constraints])
-        variables = self._variables(shown, symbols)
+        variables = self._variables(keys, symbols)
         constraint, notes = ConstraintCircuit(circuit.gates, root, root), tuple(first_few(self._notes))
         return ParsedConstraint(variables, {}, constraint, notes, Origin(goals=goals), Strategy.MAPPING)
 
-    def _of_outputs(self, asked: Outputs, outputs: list[Wire], has_bad_states: bool) -> Wire:
+    def _output_condition(self, asked: Outputs, outputs: list[Wire], has_bad_states: bool) -> Wire:
         place = Place(self._source)
         if has_bad_states and not outputs:
             self._notes.append(place.warning(f"{asked.option} has no effect, as there are only assertions"))
@@ -159,7 +163,7 @@ class _AigerReader:
             )
         if counts.latches:
             raise self._error(
-                f"the circuit has latches, and optic reads only combinational ones; {_unrolling(counts)}"
+                f"the circuit has latches, and optic reads only combinational ones; {_unroll_advice(counts)}"
             )
         self._highest = counts.variables
         if counts.inputs + counts.gates > self._highest:
@@ -171,15 +175,19 @@ class _AigerReader:
         self._circuit.reserve(counts.gates)
         return counts
 
-    def _new(self, literal: int) -> int:
+    def _new_variable(self, literal: int) -> int:
+        """Return the variable that `literal` defines, after checking that it may be defined."""
         if literal % 2 or literal // 2 in self._wires or literal // 2 in self._gates:
             raise self._error(
                 f"the literal {literal} cannot be defined here: it is odd, constant or defined already"
             )
         return literal // 2
 
-    def _decoded(self, literal: int) -> list[int]:
-        """A binary gate is two differences, each in groups of seven bits from the lowest."""
+    def _binary_gate(self, literal: int) -> list[int]:
+        """Read the binary and-gate that defines `literal`, and return that literal and the two inputs.
+
+        The gate is stored as two differences between literals, each in groups of seven bits, lowest first.
+        """
         literals, place = [literal], Place(f"{self._source}, byte {self._at}")
         for _ in range(2):
             difference = 0
@@ -196,18 +204,22 @@ class _AigerReader:
         return literals
 
     def _wire(self, literal: int, at: int) -> Wire:
-        """Gates may come in any order in an ASCII file."""
+        """Return the wire of `literal`, after building the gates that it depends on.
+
+        An ASCII file may list its gates in any order, so this is a depth-first search, with `path` as its
+        stack. `at` is the offset of the line that uses `literal`, for error messages.
+        """
         path = {literal // 2: at}
         while literal // 2 not in self._wires:
             variable = next(reversed(path))
             if variable not in self._gates:
                 raise self._error(f"the literal {2 * variable} is never defined", path[variable])
-            *own, at = self._gates[variable]
-            missing = next((x // 2 for x in own if x // 2 not in self._wires), None)
+            *operands, at = self._gates[variable]
+            missing = next((x // 2 for x in operands if x // 2 not in self._wires), None)
             if missing in path:
                 raise self._error("this and-gate depends on itself", at)
             if missing is None:
-                self._wires[variable] = self._circuit.all(map(self._signed, own))
+                self._wires[variable] = self._circuit.all(map(self._signed, operands))
                 path.popitem()
             else:
                 path[missing] = at
@@ -217,7 +229,10 @@ class _AigerReader:
         return -self._wires[literal // 2] if literal % 2 else self._wires[literal // 2]
 
     def _symbols(self, counts: _AigerHeader) -> dict[str, str]:
-        """The file's own names, by those such as `i0`. ABC writes binary sections right after the `c`."""
+        """Read the symbol table, and return the name that it gives to each key such as `i0`.
+
+        The table ends at the `c` that begins the comments. ABC writes binary sections right after that `c`.
+        """
         symbols: dict[str, str] = {}
         sizes = {"i": counts.inputs, "o": counts.outputs, "b": counts.bad_states, "c": counts.constraints}
         while self._at < len(self._text):
@@ -242,10 +257,10 @@ class _AigerReader:
                 )
         return symbols
 
-    def _variables(self, shown: list[str], symbols: dict[str, str]) -> dict[str, int]:
-        wanted = {number: symbols.get(key, key) for number, key in enumerate(shown, start=1)}
+    def _variables(self, keys: list[str], symbols: dict[str, str]) -> dict[str, int]:
+        wanted = {number: symbols.get(key, key) for number, key in enumerate(keys, start=1)}
         variables = distinct_names(
-            wanted, [number for number, key in enumerate(shown, start=1) if key in symbols]
+            wanted, [number for number, key in enumerate(keys, start=1) if key in symbols]
         )
         self._notes += renamings(self._source, wanted, variables)
         return variables

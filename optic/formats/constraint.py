@@ -1,4 +1,4 @@
-"""A constraint: a set of models over named, numbered variables."""
+"""The public type `Constraint`, a set of models over named variables, and the functions that read one."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -14,10 +14,10 @@ from optic.formats.outputs import Outputs
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Constraint:
-    """What to encode. Make one with `optic.load`, `optic.parse` or a `from_*` method.
+    """A Boolean constraint to encode. Make one with `optic.load`, `optic.parse` or a `from_*` method.
 
-    `variables` and `auxiliary` map the name of each visible and each hidden bit to its DIMACS number.
-    `notes` has any warnings from reading it. Every result repeats them.
+    `variables` and `auxiliary` map the name of each visible and each auxiliary bit to its DIMACS number.
+    `notes` has any warnings from reading the input. Every result repeats them.
     """
 
     variables: dict[str, int]
@@ -29,7 +29,9 @@ class Constraint:
 
     @staticmethod
     def from_predicate(predicate: Callable[..., object], /, **widths: int) -> "Constraint":
-        """The valuations on which `predicate` is true. It gets unsigned integers, by keyword.
+        """Return the constraint whose models are the valuations on which `predicate` is true.
+
+        `widths` gives the number of bits of each argument. `predicate` gets unsigned integers, by keyword.
 
         >>> Constraint.from_predicate(lambda a, b: a < b, a=2, b=1).variables
         {'a[0]': 1, 'a[1]': 2, 'b': 3}
@@ -42,7 +44,7 @@ class Constraint:
     def from_function(
         function: Callable[..., Any], inputs: Mapping[str, int], outputs: Mapping[str, int]
     ) -> "Constraint":
-        """The relation between a function's arguments and its result, given their widths in bits.
+        """Return the relation between a function's arguments and its result, given their widths in bits.
 
         With several outputs the function returns a tuple.
 
@@ -60,16 +62,19 @@ class Constraint:
         *,
         dontcare: Iterable[Iterable[int]] = (),
     ) -> "Constraint":
-        """Exactly these models, each a row of 0s and 1s or, as PySAT gives them, of signed literals."""
+        """Return the constraint that has exactly `models`, apart from the don't-cares in `dontcare`.
+
+        Each valuation is a row of 0s and 1s or, as PySAT gives them, of signed literals.
+        """
         from optic.formats.python import objects
 
         return Constraint(*objects.from_models(models, names, dontcare))
 
     @staticmethod
     def from_clauses(clauses: Iterable[Iterable[int]], visible: Iterable[int] | None = None) -> "Constraint":
-        """The models of a list of clauses or a PySAT `CNF`, projected on `visible` if that is given.
+        """Return the constraint of a list of clauses or a PySAT `CNF`, projected on `visible` if given.
 
-        A `CNFPlus` brings its at-most constraints, and a `WCNF` its soft clauses as an objective.
+        The at-most constraints of a `CNFPlus` are included. The soft clauses of a `WCNF` become an objective.
         """
         from optic.formats.python import objects
 
@@ -77,14 +82,17 @@ class Constraint:
 
     @staticmethod
     def from_formula(formula: Any) -> "Constraint":
-        """A formula of `pysat.formula`. Atoms that are integers keep their numbers."""
+        """Return the constraint of a `pysat.formula` formula. Atoms that are integers keep their numbers."""
         from optic.formats.python import libraries
 
         return Constraint(*libraries.from_formula(formula))
 
     @staticmethod
     def from_bdd(function: Any, names: Sequence[str] | None = None) -> "Constraint":
-        """A function of `dd.cudd` or `dd.autoref`, over `names` or else all variables as declared."""
+        """Return the constraint of a BDD of `dd.cudd` or `dd.autoref`.
+
+        Its variables are `names`, or by default all of the BDD manager's variables, as they were declared.
+        """
         from optic.formats.python import libraries
 
         return Constraint(*libraries.from_bdd(function, names))
@@ -98,13 +106,15 @@ class Constraint:
         entry: int | None = None,
         msb_first: bool = False,
     ) -> "Constraint":
-        """An S-box, or one of its tables, over the input word `a`, the output word `b` and weight bits `p`.
+        """Return the constraint of an S-box, or of one of its tables.
+
+        The variables are the input word `a`, the output word `b` and the weight bits `p`.
 
         Args:
             values: The outputs for 0, 1, 2, ..., as integers or as text in any form that `optic sbox` takes.
             table: `"relation"` for the box itself, `"ddt"`, `"lat"`, `"bct"`, `"dlct"` or `"mpt"`.
             weights: `"none"`, `"unary"` or `"onehot"`. A note says what each bit is worth.
-            entry: Allow only the transitions with this entry, and not all whose entry is other than 0.
+            entry: Allow only the transitions with this entry. The default allows every nonzero entry.
             msb_first: Make `a[0]` and `b[0]` the most significant bits.
 
         >>> Constraint.from_sbox("1a4c6f392db7508e", "ddt", weights="onehot").notes
@@ -121,8 +131,8 @@ class Constraint:
         vars(self).update(_migrated(state) if "_logic" in state else state)
 
     def __repr__(self) -> str:
-        hidden = f" and {len(self.auxiliary)} auxiliary" if self.auxiliary else ""
-        return f"<Constraint over {len(self.variables)} visible{hidden} variables>"
+        auxiliary = f" and {len(self.auxiliary)} auxiliary" if self.auxiliary else ""
+        return f"<Constraint over {len(self.variables)} visible{auxiliary} variables>"
 
     def _repr_html_(self) -> str:
         from optic.formats.display import html
@@ -131,17 +141,17 @@ class Constraint:
 
 
 def parsed_of(constraint: Constraint) -> ParsedConstraint:
-    """The content of what a caller passed as a constraint."""
+    """Return the fields of `constraint`, or raise `InputError` if the caller passed another type."""
     if not isinstance(constraint, Constraint):
         raise InputError(
             f"expected a Constraint, not {type(constraint).__name__}; make one with optic.load, optic.parse "
             "or one of Constraint's from_* methods"
         )
-    return ParsedConstraint(*(getattr(constraint, own.name) for own in fields(Constraint)))
+    return ParsedConstraint(*(getattr(constraint, member.name) for member in fields(Constraint)))
 
 
 def _migrated(state: dict[str, Any]) -> dict[str, Any]:
-    """The state of a constraint from an earlier release, where one object held circuit and origin."""
+    """Convert the pickled state of an earlier release, in which one object held circuit and origin."""
     old = vars(state.pop("_logic"))
     if old.get("sums"):  # Version 0.1.0 pickled long sums as adders, whose BDDs are huge.
         text, source = old["spec"]
@@ -155,7 +165,7 @@ def _migrated(state: dict[str, Any]) -> dict[str, Any]:
         old.get("named", ()),
         old.get("objective"),
     )
-    origin = Origin(**{own.name: old[own.name] for own in fields(Origin) if own.name in old})
+    origin = Origin(**{member.name: old[member.name] for member in fields(Origin) if member.name in old})
     strategy = Strategy.MAPPING if old.get("is_circuit") else Strategy.SLICES_FIRST
     strategy = Strategy.ONE_BY_ONE if old.get("is_system") else strategy
     return state | {"_circuit": circuit, "_origin": origin, "_strategy": strategy}
@@ -173,11 +183,14 @@ def load(
     """Read a constraint from a file in any of optic's formats.
 
     `format` is `"spec"`, `"smt2"`, `"aiger"`, `"dimacs"`, `"pla"`, `"csv"` (any table), `"formula"` (clauses
-    with names) or `"json"`; by default the extension or the content tells. `pla` is `"onset"` or
-    `"relation"`, and overrides how the outputs of a PLA, a table or AIGER are read. `outputs` asks
-    that `"any"` of them is 1, or `"all"`, or the one of that name, as a miter needs. `set` gives other values
-    to a spec's constants, as in `set={"n": 16}`. `hide_defined` leaves out the constants of SMT-LIB that an
-    assertion defines.
+    with names), `"json"`, `"opb"`, `"wbo"`, `"wcnf"` or `"knf"`. By default it is detected from the extension
+    or the content.
+
+    `pla` is `"onset"` or `"relation"`, and overrides how the outputs of a PLA, a table or AIGER are read.
+    `outputs` requires that `"any"` output is 1, or `"all"`, or the one of that name, as a miter needs.
+
+    `set` gives other values to a spec's constants, as in `set={"n": 16}`. `hide_defined` leaves out the
+    constants of SMT-LIB that an assertion defines.
     """
     text, source, format = loading.opened(path, format, set)
     return Constraint(*loading.read(text, source, format, Outputs.chosen(pla, outputs), bool(hide_defined)))

@@ -1,4 +1,4 @@
-"""Which format a file has: by its extension, or else by its content."""
+"""Detects the format of a file from its extension, or else from its content."""
 
 import re
 from typing import NamedTuple
@@ -21,13 +21,17 @@ NAMES = {
     "wcnf": "WCNF",
     "knf": "KNF",
 }
+"""What each format is called in messages."""
 FORMATS = tuple(NAMES)
 YOSYS = (
     "yosys -p 'read_verilog -formal IN.v; prep -auto-top -flatten; chformal -cover -remove; memory_map; "
     "async2sync; techmap; setundef -undriven -anyseq; dffunmap; aigmap; opt_clean; "
     "write_aiger -zinit -symbols OUT.aig'"
 )
-"""Yosys's `synth` would give each undefined value whatever suits it, and so could hide a failure."""
+"""The command that turns Verilog into AIGER.
+
+It avoids Yosys's `synth`, which gives undefined values whatever suits it, and so could hide a failure.
+"""
 _BY_EXTENSION = {
     ".bool": "spec",
     ".cnf": "dimacs",
@@ -47,7 +51,7 @@ _BY_EXTENSION = {
     ".cnfp": "dimacs",
 }
 _TRUSTED = NAMES.keys() - {"opb", "wbo", "wcnf", "knf"}
-"""A file that is named as one of the others, but plainly is something else, is read as that."""
+"""The formats whose extension is believed. For the others, unmistakable content overrides the extension."""
 _LIKE_DIMACS = [
     ("dimacs", r"^[ \t]*p[ \t]+cnf\b"),
     ("wcnf", r"^[ \t]*(?:p[ \t]+wcnf\b|h(?:[ \t]+-?[0-9]+)*[ \t]+0(?:[ \t]+c\b.*|[ \t]*)$)"),
@@ -72,11 +76,13 @@ _LIKELY = [
     ("dimacs", r"^[ \t]*x?[ \t]*+(?:-?[1-9]\d*[ \t]+)*+(?<!\t)0(?:[ \t]+c\b.*|[ \t]*)$"),
     ("csv", r"^[^=/\n,;\t]+[,;\t][^=/\n]+$|^[^=/\n|]*\|[^=/\n]+$"),
 ]
-_SNIFFED = 100_000
-"""Characters in which a netlist must show itself."""
+_SNIFFED_CHARACTERS = 100_000
+"""How many characters at the start of a file are searched for the signs of a netlist."""
 
 
 class _Netlist(NamedTuple):
+    """A circuit format that optic recognizes only to refuse it, with advice on converting it to AIGER."""
+
     name: str
     pattern: str
     way_to_aiger: str
@@ -94,25 +100,27 @@ _NETLISTS = [
 ]
 
 
-def _first(patterns: list[tuple[str, str]], text: str) -> str | None:
+def _first_match(patterns: list[tuple[str, str]], text: str) -> str | None:
     return next((name for name, pattern in patterns if re.search(pattern, text, re.MULTILINE)), None)
 
 
 def format_of(text: str, source: str) -> str:
-    """One of `FORMATS`."""
+    """Return the format, one of `FORMATS`, of the file with this text and the name `source`."""
     for netlist in _NETLISTS:
-        if re.search(netlist.pattern, text[:_SNIFFED], re.MULTILINE) and not _first(_UNMISTAKABLE, text):
+        if re.search(netlist.pattern, text[:_SNIFFED_CHARACTERS], re.MULTILINE) and not _first_match(
+            _UNMISTAKABLE, text
+        ):
             advice = f"make AIGER of it with {netlist.way_to_aiger}"
             raise Place(source).error(f"this is {netlist.name}, which optic does not read; {advice}")
     by_extension = _BY_EXTENSION.get(files.split_name(source)[1])
-    known = by_extension if by_extension in _TRUSTED else _first(_UNMISTAKABLE, text) or by_extension
+    known = by_extension if by_extension in _TRUSTED else _first_match(_UNMISTAKABLE, text) or by_extension
     if known in (None, "dimacs") and formula.looks_like(text):
         return "formula"
     if known == "dimacs":
-        return _first(_LIKE_DIMACS, text) or known
+        return _first_match(_LIKE_DIMACS, text) or known
     if known:
         return known
     from optic.formats.tables import cells
 
-    likely = "csv" if cells.looks_spaced(text) else _first(_LIKELY, text)
+    likely = "csv" if cells.looks_spaced(text) else _first_match(_LIKELY, text)
     return "wcnf" if likely == "dimacs" and wcnf.is_only_soft(text) else likely or "spec"

@@ -1,4 +1,4 @@
-"""An encoding: clauses, what their variables mean, and what is proved about them."""
+"""The public type `Encoding`: clauses, what their variables mean, and what is proved about them."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,9 +17,9 @@ class Encoding(EncodingRecord):
 
     Attributes:
         clauses: Lists of signed DIMACS numbers. The first `kept` of them were given with `keep`.
-        variables, auxiliary: The number of each visible and each hidden variable, by name.
+        variables, auxiliary: The number of each visible and each auxiliary variable, by name.
         definitions: What each auxiliary equals, as a formula.
-        quality: The one guaranteed. The measured quality may be better.
+        quality: The guaranteed propagation quality. The measured quality may be better.
         loose: If set, the quality holds only over the visible variables. Those do not determine the
             auxiliaries, which have no definitions.
         lower_bound: No encoding of this quality, with these auxiliaries and kept clauses, is smaller.
@@ -28,7 +28,7 @@ class Encoding(EncodingRecord):
     """
 
     def stamp(self, literals: Mapping[str, Any] | Sequence[int], pool: Any = None) -> list[list[int]]:
-        """The clauses over the caller's own literals.
+        """Return the clauses, rewritten over the caller's own literals.
 
         `literals` has one literal for each of `variables` in order, or maps names to literals. A
         word's name may map to a list, lowest bit first. `True` and `False` stand for constants. Each
@@ -44,13 +44,13 @@ class Encoding(EncodingRecord):
         return stamping.stamp(self, literals, pool)
 
     def to_dimacs(self) -> str:
-        """DIMACS CNF, with the names, the quality and the bound in comments."""
+        """Return DIMACS CNF, with the names, the quality and the lower bound in comments."""
         return dimacs.written(
             self.clauses, self.variables, self.auxiliary, self.definitions, self._comments()
         )
 
     def to_json(self) -> str:
-        """One JSON object, which `from_json` and every later release read."""
+        """Return one JSON object, which `from_json` can read in this and every later release."""
         return stored.written(stored.encoding_fields(self))
 
     @staticmethod
@@ -59,34 +59,37 @@ class Encoding(EncodingRecord):
         return Encoding(**vars(stored.encoding(files.cleaned(text), "<text>")))
 
     def to_pla(self) -> str:
-        """A Berkeley PLA of type `r`, with the cube that each clause excludes."""
+        """Return a Berkeley PLA of type `r`, which lists the cube that each clause excludes."""
         from optic.formats.tables import pla
 
         return pla.written(self.clauses, self.variables | self.auxiliary, self._comments_with_definitions())
 
     def to_formula(self) -> str:
-        """The clauses with names, one to a line."""
+        """Return the clauses with names in place of numbers, one clause to a line."""
         names, changes = respelled(self.variables | self.auxiliary, formula.legal)
-        hidden = {name: names[number] for name, number in self.auxiliary.items()}
-        comments = self._comments_with_definitions(lambda name: hidden.get(name, name))
+        auxiliary_names = {name: names[number] for name, number in self.auxiliary.items()}
+        comments = self._comments_with_definitions(lambda name: auxiliary_names.get(name, name))
         return formula.written(self.clauses, names, [*comments, changes] if changes else comments)
 
     def to_lp(self) -> str:
-        """A 0-1 inequality for each clause, in the LP format of MILP solvers. `a[0]` is named `a_0` there."""
+        """Return a 0-1 inequality for each clause, in the LP format. There `a[0]` is named `a_0`."""
         from optic.formats.clausal import lp
 
         return lp.written(self.clauses, self.variables | self.auxiliary, self._comments_with_definitions())
 
     def to_c(self, name: str = "encode", spec: str = "") -> str:
-        """A function of this name in C, which is also C++. `spec` is text for its comment."""
+        """Return a C function `name` that adds the clauses.
+
+        It is valid C++ too. `spec` goes in its comment.
+        """
         return self._code("c", name, spec)
 
     def to_rust(self, name: str = "encode", spec: str = "") -> str:
-        """The same in Rust."""
+        """Return a Rust function `name` that adds the clauses. `spec` is text for its comment."""
         return self._code("rust", name, spec)
 
     def to_python(self, name: str = "encode", spec: str = "") -> str:
-        """The same in Python."""
+        """Return a Python function `name` that adds the clauses. `spec` is text for its comment."""
         return self._code("python", name, spec)
 
     def _code(self, language: str, name: str, spec: str) -> str:
@@ -97,9 +100,9 @@ class Encoding(EncodingRecord):
     def _comments(self) -> list[str]:
         return [f"optic: {self}", f"quality {self.quality}, lower bound {self.lower_bound}", *self.notes]
 
-    def _comments_with_definitions(self, spelled: Callable[[str], str] = str) -> list[str]:
-        defined = (f"aux {spelled(name)} = {text}" for name, text in self.definitions.items())
-        undefined = (f"aux {spelled(name)}" for name in self.auxiliary if name not in self.definitions)
+    def _comments_with_definitions(self, renamed: Callable[[str], str] = str) -> list[str]:
+        defined = (f"aux {renamed(name)} = {text}" for name, text in self.definitions.items())
+        undefined = (f"aux {renamed(name)}" for name in self.auxiliary if name not in self.definitions)
         return [*self._comments(), *defined, *undefined]
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""A file's text, or a Python object, goes to the reader that it needs."""
+"""Passes the text of a file, or a Python object, to the reader for its format."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -25,42 +25,45 @@ def read(
     outputs: Outputs | None = None,
     hide_defined: bool = False,
 ) -> ParsedConstraint:
-    """The constraint in a file's text. `outputs` is for a PLA, a table or AIGER."""
+    """Return the constraint in a file's text. `source` is the file's name, for messages and detection.
+
+    `outputs` applies to a PLA, a table or AIGER, and `hide_defined` to SMT-LIB.
+    """
     format = _format(text, source, format)
     try:
         if format == "csv":
             from optic.formats.tables import meaning
 
-            found = meaning.read(text, source, outputs, files.split_name(source)[1] == ".md")
+            parsed = meaning.read(text, source, outputs, files.split_name(source)[1] == ".md")
         elif format == "pla":
             from optic.formats.tables import pla
 
-            found = pla.read(text, source, outputs)
+            parsed = pla.read(text, source, outputs)
         elif format == "spec":
             from optic.formats.language import spec
 
-            found = spec.parse(text, source)
+            parsed = spec.parse(text, source)
         elif format == "smt2":
             from optic.formats.smtlib import blasting, script
 
-            found = blasting.parsed(script.read(text, source), hide_defined)
+            parsed = blasting.parsed(script.read(text, source), hide_defined)
         elif format == "aiger":
             from optic.formats import aiger
 
-            found = aiger.read(text, source, outputs)
+            parsed = aiger.read(text, source, outputs)
         elif format in ("opb", "wbo"):
             from optic.formats.clausal import opb
 
-            found = opb.read(text, source)
+            parsed = opb.read(text, source)
         else:
-            found = cnf_in(text, source, format).parsed()
+            parsed = cnf_in(text, source, format).parsed()
     except LimitError as error:
         raise Place(source).error(str(error)) from None
-    return noted(found, *idle_options(source, format, outputs, hide_defined))
+    return noted(parsed, *idle_options(source, format, outputs, hide_defined))
 
 
 def opened(path: PathLike, format: str | None, constants: Mapping[str, int] | None) -> tuple[str, str, str]:
-    """A file's text with these constants set, its name for messages, and its format."""
+    """Read a file, and return its text with `constants` set, its name for messages, and its format."""
     text, source = files.read_text(path), files.source_name(path)
     format = _format(text, source, format)
     return with_constants(text, source, format, constants), source, format
@@ -71,7 +74,7 @@ def _format(text: str, source: str, chosen: str | None) -> str:
 
 
 def with_constants(text: str, source: str, format: str | None, values: Mapping[str, int] | None) -> str:
-    """A spec's text, as `--set` changes it."""
+    """Return a spec's text with its constants set to `values`, as `--set` asks."""
     if not values:
         return text
     from optic.formats.language import settings
@@ -90,7 +93,7 @@ def with_constants(text: str, source: str, format: str | None, values: Mapping[s
 
 
 def idle_options(source: str, format: str, outputs: Outputs | None, hide_defined: bool) -> list[str]:
-    """A warning for each of these options that has no effect on a file of this format."""
+    """Return a warning for each of `outputs` and `hide_defined` that is given but ignored for `format`."""
     idle = {}
     if outputs and format not in ("pla", "csv", "aiger"):
         idle[outputs.option] = "a PLA or a table"
@@ -105,11 +108,15 @@ def idle_options(source: str, format: str, outputs: Outputs | None, hide_defined
 
 
 def _ways_to_clauses(reader: str = "optic.load") -> str:
+    """Return advice for a user who gave a constraint where clauses are needed."""
     return f"{compiler()} makes them, and {either('--spec', reader)} takes it as it is"
 
 
-def _plain(cnf: Cnf, source: str | None) -> Cnf:
-    """The hard clauses of a file or of a Python object. Any other kind of hard constraint is refused."""
+def _hard_clauses_only(cnf: Cnf, source: str | None) -> Cnf:
+    """Return `cnf` without its soft clauses, and refuse any hard constraint that is not a clause.
+
+    `source` is the file's name, or None for a Python object.
+    """
     if cnf.xors or cnf.sums:
         lines = "XOR lines" if cnf.xors else "counts or sums"
         cause = f"plain clauses are needed here, and this {'file' if source else 'formula'} has {lines}"
@@ -120,24 +127,27 @@ def _plain(cnf: Cnf, source: str | None) -> Cnf:
 
 
 def cnf_from(given: object, visible: Iterable[int] | None = None) -> Cnf:
-    """The clauses of a file, an encoding, a PySAT `CNF` or a list. `visible` overrides its own list."""
+    """Return the clauses of a file, an encoding, a PySAT `CNF` or a list.
+
+    `visible` overrides any list of visible variables that `given` has.
+    """
     from optic.formats.python import objects
 
     if isinstance(given, Cnf):
         cnf = given
     elif isinstance(given, str | os.PathLike):
         text, source = files.read_text(given), files.source_name(given)
-        cnf = _plain(cnf_in(text, source, format_of(text, source)), source)
+        cnf = _hard_clauses_only(cnf_in(text, source, format_of(text, source)), source)
     elif isinstance(given, EncodingRecord):
         names = by_number(given.variables, given.auxiliary)
         cnf = Cnf(given.clauses, list(given.variables.values()), names, listed=True)
     else:
-        cnf = _plain(objects.cnf_of(given), None)
+        cnf = _hard_clauses_only(objects.cnf_of(given), None)
     return cnf if visible is None else replace(cnf, visible=objects.variable_numbers(visible), listed=True)
 
 
 def cnf_in(text: str, source: str, format: str) -> Cnf:
-    """The clauses in a file's text."""
+    """Return the clauses in a file's text, or raise `InputError` if its format holds none."""
     if format == "json":
         return stored.cnf(text, source)
     if format == "formula":

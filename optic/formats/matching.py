@@ -1,7 +1,8 @@
-"""Which variable of a CNF is which of a constraint's: by name, else by the visible list, else by number.
+"""Pairs the variables of a user's CNF with those of a constraint.
 
-The constraint is renumbered, never the CNF, so that kept clauses and mending clauses are in the user's
-own numbers.
+Variables are paired by name if possible, else by their position in the CNF's list of visible variables, and
+else by number. The constraint is renumbered, never the CNF, so that kept clauses and the clauses that repair
+the CNF are in the user's own numbers.
 """
 
 import re
@@ -19,28 +20,33 @@ WAYS = {"name": "by name", "order": "by the visible list, in order", "number": "
 
 
 class Match(NamedTuple):
-    """A constraint in a CNF's numbers."""
+    """A constraint, renumbered to agree with a CNF."""
 
     by: str
-    """A key of `WAYS`."""
+    """How the variables were paired: a key of `WAYS`."""
     parsed: ParsedConstraint
     notes: tuple[str, ...] = ()
 
 
 def matches(parsed: ParsedConstraint, cnf: Cnf, list_first: bool = False) -> list[Match]:
-    """The match to use, and a second one to try if that fails. `list_first` puts the list above names."""
-    own = list(parsed.origin.listed or sorted(parsed.variables.values()))
-    has_list = cnf.listed and len(cnf.visible) == len(own)
+    """Return the match to use, and perhaps a second one to try if the CNF does not fit the first.
+
+    With `list_first`, the CNF's list of visible variables takes precedence over its names.
+    """
+    visible = list(parsed.origin.listed or sorted(parsed.variables.values()))
+    has_list = cnf.listed and len(cnf.visible) == len(visible)
     pairs = _pairs_by_name(parsed, cnf)
     if not (list_first and has_list) and (not cnf.numbered or _names_suffice(parsed, cnf, pairs)):
-        return [Match("name", _renumbered(parsed, cnf, pairs), _unpaired(parsed, cnf, pairs))]
+        return [Match("name", _renumbered(parsed, cnf, pairs), _unpaired_warning(parsed, cnf, pairs))]
     if not has_list:
-        return [Match("number", parsed, _doubts(parsed, cnf, pairs, {v: v for v in own}))]
-    in_order = dict(zip(own, cnf.visible, strict=True))
+        return [Match("number", parsed, _mismatch_warnings(parsed, cnf, pairs, {v: v for v in visible}))]
+    in_order = dict(zip(visible, cnf.visible, strict=True))
     if not list_first and all(ours == theirs for ours, theirs in in_order.items()):
-        return [Match("order", parsed, _doubts(parsed, cnf, pairs, in_order))]
-    first = Match("order", _renumbered(parsed, cnf, in_order), _doubts(parsed, cnf, pairs, in_order))
-    if list_first or set(own) != set(cnf.visible):
+        return [Match("order", parsed, _mismatch_warnings(parsed, cnf, pairs, in_order))]
+    first = Match(
+        "order", _renumbered(parsed, cnf, in_order), _mismatch_warnings(parsed, cnf, pairs, in_order)
+    )
+    if list_first or set(visible) != set(cnf.visible):
         return [first]
     # Many tools write the list as a set, in no particular order.
     doubt = warning(
@@ -50,7 +56,10 @@ def matches(parsed: ParsedConstraint, cnf: Cnf, list_first: bool = False) -> lis
 
 
 def _pairs_by_name(parsed: ParsedConstraint, cnf: Cnf) -> dict[int, int]:
-    """The CNF's number for each of the constraint's. Failing that, `a[0]`, `a_0` and `a0` pair up."""
+    """Map each variable of the constraint to the CNF's variable of the same name, if there is one.
+
+    Names without an exact partner are compared without their punctuation, so `a[0]`, `a_0` and `a0` pair up.
+    """
     unnamed = set(parsed.origin.unnamed if cnf.numbered else ())
     ours = {name: v for name, v in (parsed.variables | parsed.auxiliary).items() if v not in unnamed}
     theirs = {name: number for number, name in cnf.names.items()}
@@ -63,6 +72,7 @@ def _pairs_by_name(parsed: ParsedConstraint, cnf: Cnf) -> dict[int, int]:
 
 
 def _by_stem(numbers: Mapping[str, int]) -> dict[str, int]:
+    """Key `numbers` by the names without brackets and underscores. The result is empty if two collide."""
     stems = {re.sub(r"[][_{}]", "", name): number for name, number in numbers.items()}
     return stems if len(stems) == len(numbers) else {}
 
@@ -73,8 +83,8 @@ def _names_suffice(parsed: ParsedConstraint, cnf: Cnf, pairs: Mapping[int, int])
     return bool(pairs) and (ours_paired or set(pairs.values()).issuperset(cnf.visible))
 
 
-def _unpaired(parsed: ParsedConstraint, cnf: Cnf, pairs: Mapping[int, int]) -> tuple[str, ...]:
-    """A name that only the constraint has, and one that only the CNF has, may be a misspelling."""
+def _unpaired_warning(parsed: ParsedConstraint, cnf: Cnf, pairs: Mapping[int, int]) -> tuple[str, ...]:
+    """Warn if both sides have names without a partner, since that may be a misspelling."""
     ours = [name for name, number in parsed.variables.items() if number not in pairs]
     theirs = list(cnf.named(set(cnf.visible).difference(pairs.values())))
     if not ours or not theirs:
@@ -86,9 +96,10 @@ def _unpaired(parsed: ParsedConstraint, cnf: Cnf, pairs: Mapping[int, int]) -> t
     return (warning(cause),)
 
 
-def _doubts(
+def _mismatch_warnings(
     parsed: ParsedConstraint, cnf: Cnf, pairs: Mapping[int, int], used: Mapping[int, int]
 ) -> tuple[str, ...]:
+    """Warn where the CNF's visible list, or the `pairs` by name, disagree with the pairing that is `used`."""
     found = []
     if cnf.listed and len(cnf.visible) != len(used):
         found.append(
@@ -103,17 +114,21 @@ def _doubts(
 
 
 def _some(names: list[str]) -> str:
+    """Return the first three of `names`, quoted, for a message."""
     return ", ".join(map(quoted, names[:3])) + (" and others" if len(names) > 3 else "")
 
 
 def _renumbered(parsed: ParsedConstraint, cnf: Cnf, pairs: Mapping[int, int]) -> ParsedConstraint:
-    """A variable without a partner keeps its number if the CNF leaves that free, and else gets a new one."""
+    """Return the constraint with each variable in `pairs` given the number of its partner in the CNF.
+
+    A variable without a partner keeps its number if the CNF leaves that free, and else gets a new one.
+    """
     circuit = parsed.circuit
-    own = {*parsed.variables.values(), *parsed.auxiliary.values()}
-    own.update(inputs[0] for operator, inputs in circuit.gates if operator == "var")
+    variables = {*parsed.variables.values(), *parsed.auxiliary.values()}
+    variables.update(inputs[0] for operator, inputs in circuit.gates if operator == "var")
     taken = {*variables_of(cnf.clauses), *cnf.visible, *pairs.values()}
-    fresh = count(max([0, *own, *taken]) + 1)
-    number = {v: pairs.get(v) or (next(fresh) if v in taken else v) for v in sorted(own)}
+    fresh = count(max([0, *variables, *taken]) + 1)
+    number = {v: pairs.get(v) or (next(fresh) if v in taken else v) for v in sorted(variables)}
 
     def mapped(numbers: Iterable[int]) -> tuple[int, ...]:
         return tuple(map(number.__getitem__, numbers))

@@ -13,14 +13,17 @@ TRIGGER = "trigger"
 
 
 class Outputs(NamedTuple):
-    """The value of the option `pla` or `outputs`. The latter may name an output, which must then be 1."""
+    """The value of the option `pla` or `outputs`. With `is_name`, it names an output that must be 1."""
 
     value: str
     is_name: bool = False
 
     @classmethod
     def chosen(cls, pla: str | None, outputs: str | None) -> "Outputs | None":
-        """From the two options. None leaves it to the reader."""
+        """Combine the options `pla` and `outputs`.
+
+        Return None if neither is given: the reader then decides.
+        """
         if outputs and not isinstance(outputs, str):
             raise InputError(f"outputs must be 'any', 'all' or the name of an output, not {outputs!r:.40}")
         by_pla = cls(one_of("the reading of a PLA", pla, PLA_CHOICES)) if pla else None
@@ -31,11 +34,11 @@ class Outputs(NamedTuple):
 
     @property
     def option(self) -> str:
-        """As the user wrote it."""
+        """The option as the user wrote it, for messages."""
         return options.option("pla" if self in (ONSET, RELATION) else "outputs", self.value)
 
     def selected(self, names: Sequence[str], place: Place) -> list[int]:
-        """The positions of the outputs that it asks about. The name of a bus selects all its bits."""
+        """Return the positions in `names` of the outputs asked about. A bus's name selects all its bits."""
         if not self.is_name:
             return list(range(len(names)))
         exact = [at for at, name in enumerate(names) if name == self.value]
@@ -46,8 +49,8 @@ class Outputs(NamedTuple):
         hint = suggestion(self.value, known) or f"; write any, all or the name of an output{example}"
         raise place.error(f"no output is named {quoted(self.value)}{hint}")
 
-    def doubts(self, names: Sequence[str], place: Place) -> list[str]:
-        """A warning where a miter may be meant, and this does not ask whether its circuits differ."""
+    def miter_warnings(self, names: Sequence[str], place: Place) -> list[str]:
+        """Warn if the outputs may be a miter's, and the option does not ask whether its circuits differ."""
         if len(names) > 1 and self == ONSET:
             cause = f"{self.option} asks that all {len(names):,} outputs are 1 at once"
         elif len(names) > 1 and self in (ANY, ALL) and TRIGGER in names:
@@ -57,16 +60,16 @@ class Outputs(NamedTuple):
         return [place.warning(f"{cause}; a miter needs {for_miter(names).option}")]
 
     def joined(self, circuit: Circuit, wires: Iterable[Wire]) -> Wire:
-        """Whether enough of the selected outputs are 1."""
+        """Return the conjunction of the outputs `wires` for `ONSET` and `ALL`, and else their disjunction."""
         return circuit.all(wires) if self in (ONSET, ALL) else circuit.any(wires)
 
 
 RELATION = Outputs("relation")
-"""Each output is a variable."""
+"""Each output is a variable of the constraint."""
 ONSET, ALL, ANY = Outputs("onset"), Outputs("all"), Outputs("any")
-"""`ONSET` is `ALL`, as the option `pla` spells it."""
+"""`ONSET` means the same as `ALL`, but comes from the option `pla`."""
 
 
 def for_miter(names: Iterable[str]) -> Outputs:
-    """What asks whether the circuits of a miter with these outputs differ."""
+    """Return the option that asks whether the circuits of a miter with the outputs `names` differ."""
     return Outputs(TRIGGER, is_name=True) if TRIGGER in names else ANY

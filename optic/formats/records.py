@@ -1,4 +1,4 @@
-"""The data of the public results. The writers work on these, and the public classes add the methods."""
+"""The data of an encoding. The writers work on this record, and the public `Encoding` adds the methods."""
 
 from dataclasses import dataclass, field
 
@@ -16,7 +16,7 @@ class EncodingRecord:
     variables: dict[str, int]
     """The DIMACS number of each visible variable, by name."""
     quality: Quality
-    """Guaranteed over all variables, unless it is `loose`. The measured quality may be better."""
+    """The guaranteed quality, over all variables unless `loose` is set. The measured one may be better."""
     lower_bound: int
     """No encoding of this quality, with these auxiliaries and kept clauses, has fewer clauses."""
     auxiliary: dict[str, int] = field(default_factory=dict)
@@ -51,12 +51,12 @@ class EncodingRecord:
 
 
 def scope(encoding: EncodingRecord) -> str:
-    """Which CNFs its lower bound is about, in words that can follow "smallest"."""
+    """Return which CNFs the encoding's lower bound is about, in words that can follow "smallest"."""
     if encoding.auxiliary:
         return "for these auxiliaries" + (" with the kept clauses" if encoding.kept else "")
     return "with the kept clauses and without auxiliaries" if encoding.kept else "without auxiliaries"
 
 
 def has_useful_bound(encoding: EncodingRecord) -> bool:
-    """Whether its lower bound says more than that some clause is needed."""
+    """Whether the encoding's lower bound says more than that one clause is needed beyond those kept."""
     return encoding.lower_bound > encoding.kept + 1

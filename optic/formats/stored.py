@@ -1,4 +1,7 @@
-"""Results as JSON. docs/formats.md describes the fields; a change in their meaning raises the version."""
+"""Writes results as JSON, and reads them back.
+
+docs/formats.md describes the fields. A change in their meaning must raise `FORMAT_VERSION`.
+"""
 
 import json
 import math
@@ -20,17 +23,17 @@ _CERTIFICATE = (
 
 
 def level(value: float | None) -> float | str | None:
-    """A qp, a qc or a time limit as JSON holds it."""
+    """Return a qp, a qc or a time limit as it is stored. JSON has no infinity, so that becomes "inf"."""
     return "inf" if value == math.inf else value
 
 
 def quality_fields(quality: Quality) -> dict[str, object]:
-    """A quality as an object."""
+    """Return the JSON object for a quality."""
     return {"qp": level(quality.qp), "qc": level(quality.qc)}
 
 
 def encoding_fields(encoding: EncodingRecord) -> dict[str, object]:
-    """The fields of `optic synth --json`."""
+    """Return the fields that `optic synth --json` writes."""
     numbers = list(encoding.variables.values())
     return {
         "variables": encoding.variables,
@@ -51,7 +54,7 @@ def encoding_fields(encoding: EncodingRecord) -> dict[str, object]:
 
 
 def written(fields: Mapping[str, object], version: int = FORMAT_VERSION, is_compact: bool = False) -> str:
-    """One JSON object with a line for each field, of which the first is the format's version."""
+    """Return the text of a JSON object with a line for each field. The format's version comes first."""
     separators = (",", ":") if is_compact else None
     lines = (
         f"  {json.dumps(name)}: {json.dumps(value, separators=separators)}"
@@ -90,7 +93,11 @@ def _names(fields: Mapping[str, Any], key: str, source: str) -> dict[str, int]:
 
 
 def _variables(fields: Mapping[str, Any], source: str) -> dict[str, int]:
-    """In the constraint's order. That of an object's keys does not count, since JSON tools may sort them."""
+    """Return the visible variables in the constraint's order.
+
+    That is the order of the field `order`, or else of their numbers. The order of an object's keys does not
+    count, since JSON tools may sort them.
+    """
     names = _names(fields, "variables", source)
     numbers = sorted(names.values())
     order = fields.get("order", numbers)
@@ -105,9 +112,9 @@ def _cnf(fields: Mapping[str, Any], source: str) -> Cnf:
     for position, clause in enumerate(clauses if isinstance(clauses, list) else [None], start=1):
         if not isinstance(clause, list) or not all(type(literal) is int and literal for literal in clause):
             raise Place(source).error(f"clause {position} is not a list of integers other than 0")
-    visible, hidden = _variables(fields, source), _names(fields, "auxiliary", source)
-    names = by_number(visible, hidden)
-    if len(names) < len(visible) + len(hidden) or not visible.keys().isdisjoint(hidden):
+    visible, auxiliary = _variables(fields, source), _names(fields, "auxiliary", source)
+    names = by_number(visible, auxiliary)
+    if len(names) < len(visible) + len(auxiliary) or not visible.keys().isdisjoint(auxiliary):
         raise Place(source).error("two variables have the same name or number")
     if "variables" not in fields:
         return Cnf(clauses, sorted(variables_of(clauses) - names.keys()), names)
@@ -115,14 +122,14 @@ def _cnf(fields: Mapping[str, Any], source: str) -> Cnf:
 
 
 def cnf(text: str, source: str) -> Cnf:
-    """The clauses of a result of `synth` or `compile`."""
+    """Read the clauses of a stored result of `optic synth` or `optic compile`."""
     fields = _object(text, source)
     found = _cnf(fields, source)
     return replace(found, notes=(Place(source).warning(_CERTIFICATE),)) if "lemmas" in fields else found
 
 
 def encoding(text: str, source: str) -> EncodingRecord:
-    """A result of `synth`, with its claims taken on trust."""
+    """Read a stored result of `optic synth`. Its claims are taken on trust."""
     fields = _object(text, source)
     _cnf(fields, source)
     try:

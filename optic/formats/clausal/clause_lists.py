@@ -1,6 +1,6 @@
-"""A Python list with a string for each clause, as Open-CP and SboxAnalyzer print them.
+"""Reads a Python list with a string for each clause, as Open-CP and SboxAnalyzer print them.
 
-A clause is `'-a0 b1'`, or the inequality `'- a0 + b1 >= 0'`.
+A clause is written `'-a0 b1'`, or as the inequality `'- a0 + b1 >= 0'`.
 """
 
 import re
@@ -12,16 +12,19 @@ _START = re.compile(r"""^(?:Constraints:)?[ \t]*\[(?=\s*['"])""", re.MULTILINE)
 _ITEM = re.compile(r"""\s*(?:'([^'\n]*)'|"([^"\n]*)")\s*(?:,|(?=\]))""")
 _LITERAL = re.compile(r"\s*([-+]?)\s*+([A-Za-z_]\w*+)")
 _OPERATORS = {"or", "and", "not", "v", "OR", "AND", "NOT"}
-"""They would be taken for variables."""
+"""Words that are refused in a clause, because they would be mistaken for variables."""
 
 
 def looks_like(text: str) -> bool:
-    """Whether a line starts such a list."""
+    """Whether some line of `text` starts a list of strings."""
     return bool(_START.search(text))
 
 
 def clauses(text: str, source: str) -> list[list[tuple[str, bool]]]:
-    """Each literal as a name and the value that makes it true. The lines around the list are passed over."""
+    """Return the clauses, with each literal as a name and the value that makes it true.
+
+    The lines before and after the list are ignored.
+    """
     place = partial(Place.at, source, text)
     first, *others = _START.finditer(text)
     if others:

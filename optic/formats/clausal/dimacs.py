@@ -1,4 +1,8 @@
-"""DIMACS CNF, with the counts of KNF and CNF+. Many published headers are wrong, so none is trusted."""
+"""Reads and writes DIMACS CNF.
+
+The reader also takes XOR lines, and the cardinality and pseudo-Boolean constraints of KNF and CNF+. Many
+published headers are wrong, so none is trusted.
+"""
 
 import enum
 import re
@@ -21,10 +25,10 @@ _NAME_COMMENTS = [
     re.compile(r"c\s+varname\s+([0-9]{1,10})\s+(\S.*)"),
     re.compile(r"c ([0-9]{1,10})\s+: (\S{1,40})"),
 ]
-"""Those of optic, CNFgen and GenPCE. Only the first kind that a file has is used."""
+"""The comments in which optic, CNFgen and GenPCE name a variable. The first kind that a file has is used."""
 _HEADER = re.compile(r"p\s+(?:cnf\+?|knf)\s+([0-9]{1,18})(?:\s+([0-9]{1,100}))?", re.IGNORECASE)
 _MOST_GAPS = 100_000
-"""Unused numbers that still count as variables. A lone 2000000000 must not make that many."""
+"""The most unused numbers that still count as variables. A lone 2000000000 must not make that many."""
 
 
 class _Header(NamedTuple):
@@ -34,7 +38,7 @@ class _Header(NamedTuple):
 
 
 def read(text: str, source: str) -> Cnf:
-    """The clauses, with what the comments say of their variables."""
+    """Return the clauses of a DIMACS file, with the names and visible variables that its comments give."""
     reader = DimacsReader(source)
     lines = enumerate(text.split("\n"), start=1)
     for number, raw in lines:
@@ -45,7 +49,7 @@ def read(text: str, source: str) -> Cnf:
             reader.header(line, place)
         elif line.startswith(("x", "X")):
             reader.xor(raw, place)
-        elif sum_lines.is_one(line):
+        elif sum_lines.is_sum_line(line):
             reader.sum(raw, place)
         elif line == "%":  # SATLIB ends its files with this line and a lone 0.
             for later, rest in lines:
@@ -57,26 +61,26 @@ def read(text: str, source: str) -> Cnf:
 
 
 class DimacsReader:
-    """Takes a file line by line."""
+    """Collects a DIMACS file line by line, with a method for each kind of line."""
 
     def __init__(self, source: str) -> None:
         self._source = source
         self._literals: list[int] = []
         self._xors: list[list[int]] = []
         self._sums: list[SumLine] = []
-        self._shown: dict[int, None] | None = None
+        self._listed_visible: dict[int, None] | None = None
         self._names: list[dict[int, str]] = [{} for _ in _NAME_COMMENTS]
         self._renamings: list[str] = []
         self._header: _Header | None = None
         self._empty_clause: Place | None = None
         self._open_lines: list[Place] = []
-        """The lines since the last 0."""
+        """The lines of the clause that no 0 has closed yet."""
 
     def comment(self, line: str, place: Place) -> None:
-        """It may list visible variables, or name one."""
+        """Read a comment, which may list visible variables or name a variable."""
         if (listed := _visible(line, place)) is not None:
-            self._shown = self._shown or {}
-            self._shown.update(dict.fromkeys(listed))
+            self._listed_visible = self._listed_visible or {}
+            self._listed_visible.update(dict.fromkeys(listed))
         for pattern, names in zip(_NAME_COMMENTS, self._names, strict=True):
             match = pattern.fullmatch(line)
             if match and (first := names.setdefault(int(match[1]), match[2])) != match[2]:
@@ -84,36 +88,36 @@ class DimacsReader:
                 self._renamings.append(place.warning(cause))
 
     def header(self, line: str, place: Place) -> None:
-        """`p cnf VARIABLES CLAUSES`."""
+        """Read the line `p cnf VARIABLES CLAUSES`."""
         match = _HEADER.fullmatch(REMARK.sub("", line))
         if not match:
             raise place.error(f"expected 'p cnf VARIABLES CLAUSES' but found {quoted(line)}")
         if self._header:
             raise place.error("this is a second 'p cnf' header; give one formula to a file")
-        self.promise(place, int(match[1]), int(match[2]) if match[2] else None)
+        self.set_header(place, int(match[1]), int(match[2]) if match[2] else None)
 
-    def promise(self, place: Place, variables: int, clauses: int | None) -> None:
-        """Take note of what a header says."""
+    def set_header(self, place: Place, variables: int, clauses: int | None) -> None:
+        """Record the numbers that a header declares."""
         self._header = _Header(place, variables, clauses)
 
     def sum(self, line: str, place: Place) -> None:
-        """A count, or a weighted sum."""
+        """Read a cardinality or pseudo-Boolean constraint."""
         if self._open_lines:
             raise self._open_lines[0].error(f"this clause needs its 0 before the count of line {place.line}")
         self._sums.append(sum_lines.read(line, place))
 
     def xor(self, line: str, place: Place) -> None:
-        """CryptoMiniSat's `x1 -2 3 0`."""
+        """Read an XOR constraint as CryptoMiniSat writes it: `x1 -2 3 0`."""
         if self._open_lines:
             raise self._open_lines[0].error(f"this clause needs its 0 before the XOR of line {place.line}")
         self._xors.append(closed_line(re.sub("[xX]", " ", line, count=1), "an XOR", place))
 
     def clauses(self, line: str, place: Place) -> None:
-        """A line of literals, which may hold several clauses or a part of one."""
+        """Read a line of literals, which may hold several clauses or a part of one."""
         self.add(literals_in(line, place), place)
 
     def add(self, literals: list[int], place: Place) -> None:
-        """Those of one line."""
+        """Add the literals of one line, with the zeros that end its clauses."""
         starts_empty = literals[:1] == [0] and not self._open_lines
         holds_empty = starts_empty or (literals.count(0) > 1 and (0, 0) in pairwise(literals))
         if holds_empty and not self._empty_clause:
@@ -130,21 +134,21 @@ class DimacsReader:
         return not (self._header or self._literals or self._xors or self._sums)
 
     def cnf(self, soft: Sequence[tuple[int, Sequence[int]]] | None = None) -> Cnf:
-        """All that has been read. A reader of WCNF adds its soft clauses."""
+        """Return all that has been read. The reader of WCNF passes its soft clauses as `soft`."""
         if self.is_empty and not soft:
             raise Place(self._source).error("there are no clauses and no 'p cnf' header")
         others = [*([x for _, x in line.terms] for line in self._sums), *(clause for _, clause in soft or ())]
         used = variables_of([self._literals, *self._xors, *others]) - {0}
-        if len(self._shown or used) > limits.VARIABLES:
+        if len(self._listed_visible or used) > limits.VARIABLES:
             raise Place(self._source).error(TOO_MANY_VARIABLES)
         names = next(filter(None, self._names), {})
         uses, clauses = Counter(names.values()), _clauses(self._literals)
         declared = self._header.variables if self._header else 0
         return Cnf(
             clauses,
-            all_variables(used, declared) if self._shown is None else list(self._shown),
+            all_variables(used, declared) if self._listed_visible is None else list(self._listed_visible),
             {number: name for number, name in names.items() if uses[name] == 1 and number},
-            listed=self._shown is not None,
+            listed=self._listed_visible is not None,
             xors=self._xors,
             notes=(*first_few(self._renamings), *self._warnings(clauses, soft)),
             sums=self._sums,
@@ -186,7 +190,11 @@ class Weighting(enum.IntEnum):
 
 
 def weighting(clauses: Sequence[Sequence[int]]) -> Weighting:
-    """A weight may be larger than any variable, and nobody writes a variable twice in a clause."""
+    """Judge whether the first number of each clause is really a weight.
+
+    The signs are a first number that is larger than every variable, or one that occurs again in its clause,
+    since nobody writes a variable twice in a clause.
+    """
     if not clauses or not all(len(clause) > 1 and clause[0] > 0 for clause in clauses):
         return Weighting.NO
     if any(clause[0] in map(abs, clause[1:]) for clause in clauses):
@@ -196,12 +204,16 @@ def weighting(clauses: Sequence[Sequence[int]]) -> Weighting:
 
 
 def all_variables(used: set[int], declared: int = 0) -> Sequence[int]:
-    """Every number up to the highest, unless that would be mostly gaps."""
+    """Return every number up to the highest that is used or declared.
+
+    If that would add more than `_MOST_GAPS` unused numbers, return only those in `used`.
+    """
     top = max(declared, max(used, default=0))
     return range(1, top + 1) if top <= len(used) + _MOST_GAPS else sorted(used)
 
 
 def _visible(line: str, place: Place) -> list[int] | None:
+    """Return the variables that a comment lists as visible, or None if it is no such list."""
     match = _VISIBLE.fullmatch(line)
     if not match or not LITERAL.match(match[2]):
         return None
@@ -211,7 +223,7 @@ def _visible(line: str, place: Place) -> list[int] | None:
 
 
 def _clauses(literals: list[int]) -> list[list[int]]:
-    """Cut at each 0. The last clause may lack its 0, as the original DIMACS format allows."""
+    """Split `literals` at each 0. The last clause may lack its 0, as the original DIMACS format allows."""
     clauses, start = [], 0
     for end, literal in enumerate(literals):
         if literal == 0:
@@ -221,7 +233,7 @@ def _clauses(literals: list[int]) -> list[list[int]]:
 
 
 def clause_lines(clauses: Iterable[Sequence[int]]) -> str:
-    """One line for each clause, ended by 0."""
+    """Return one line for each clause, ended by 0."""
     return "".join([" ".join([*map(str, clause), "0\n"]) for clause in clauses])
 
 
@@ -232,7 +244,7 @@ def written(
     definitions: Mapping[str, str],
     comments: Iterable[str],
 ) -> str:
-    """A whole file."""
+    """Return the text of a DIMACS file, with `comments` and the variables' names above the header."""
     top = max([0, *variables_of(clauses), *variables.values(), *auxiliary.values()])
     head = comment_lines(top, variables, auxiliary, definitions, comments)
     return f"{head}p cnf {top} {len(clauses)}\n{clause_lines(clauses)}"
@@ -245,7 +257,10 @@ def comment_lines(
     definitions: Mapping[str, str],
     comments: Iterable[str],
 ) -> str:
-    """These comments, and those that `read` takes the names and the visible variables from."""
+    """Return `comments`, and then the comments from which `read` takes names and visible variables.
+
+    `top` is the highest variable number.
+    """
     lines = [*comments, *(f"var {number} = {name}" for name, number in variables.items())]
     for name, number in auxiliary.items():
         lines.append(f"aux {number} = {name}" + (f" := {definitions[name]}" if name in definitions else ""))

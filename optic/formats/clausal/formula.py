@@ -1,4 +1,7 @@
-"""Clauses with names, such as `(!a | b) & (a | !b)`: optic's own, and those of SboxAnalyzer and SymPy."""
+"""Reads and writes clauses with names, such as `(!a | b) & (a | !b)`.
+
+The reader takes optic's own notation, and those of SboxAnalyzer and SymPy.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -24,7 +27,7 @@ _KINDS = {
     "other": r"\S",
 }
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()))
-_HIDDEN = re.compile(r"^// aux (\S+)", re.MULTILINE)
+_AUXILIARY_COMMENT = re.compile(r"^// aux (\S+)", re.MULTILINE)
 _CONSTANTS = {"true": True, "True": True, "false": False, "False": False}
 _ADVICE = (
     "this must be a conjunction of clauses; write any other formula as a spec, with 'var' and 'encode ='"
@@ -38,7 +41,7 @@ class _Lexeme(NamedTuple):
 
 
 def looks_like(text: str) -> bool:
-    """Whether a text that is no spec is more likely this than DIMACS or a table."""
+    """Whether a text that is not a spec is more likely clauses with names than DIMACS or a table."""
     body = re.sub(r"(?m)^\s*(?://|#).*", "", text).strip()
     if body in _CONSTANTS or clause_lists.looks_like(text):
         return True
@@ -47,25 +50,30 @@ def looks_like(text: str) -> bool:
 
 
 def read(text: str, source: str) -> Cnf:
-    """The variables are numbered in the order of their names, with `a2` before `a10`."""
+    """Return the clauses in `text`.
+
+    The variables are numbered in the order of their names, with `a2` before `a10`. Those that a comment
+    `// aux NAME` marks as auxiliary come last.
+    """
     if clause_lists.looks_like(text):
         clauses = clause_lists.clauses(text, source)
     else:
         clauses = _ClauseParser(list(_tokens(text, source))).clauses()
-    hidden = set(_HIDDEN.findall(text))
+    auxiliary = set(_AUXILIARY_COMMENT.findall(text))
     names = {name for clause in clauses for name, _ in clause}
     if len(names) > limits.VARIABLES:
         raise Place(source).error(TOO_MANY_VARIABLES)
-    number = numbered(sorted(names, key=lambda name: (name in hidden, _natural(name), name)))
+    number = numbered(sorted(names, key=lambda name: (name in auxiliary, _natural(name), name)))
     return Cnf(
         [[number[name] if value else -number[name] for name, value in clause] for clause in clauses],
-        [number[name] for name in number if name not in hidden],
+        [number[name] for name in number if name not in auxiliary],
         {variable: name for name, variable in number.items()},
         numbered=False,
     )
 
 
 def _natural(name: str) -> list[tuple[int, str]]:
+    """Return a sort key that compares the runs of digits in `name` as numbers."""
     pieces = re.split(r"([0-9]+)", name)
     return [(len(piece) if piece.isdigit() else 0, piece) for piece in pieces]
 
@@ -80,7 +88,7 @@ def _tokens(text: str, source: str) -> Iterator[_Lexeme]:
 
 
 class _ClauseParser:
-    """Clauses are parted by `&`, by their parentheses, or by the end of a line."""
+    """A parser of clauses that are separated by `&`, by their parentheses, or by the end of a line."""
 
     def __init__(self, tokens: list[_Lexeme]) -> None:
         self._tokens, self._at = tokens, 0
@@ -97,7 +105,10 @@ class _ClauseParser:
         raise token.place.error(f"expected {wanted} but found {found}; {_ADVICE}")
 
     def clauses(self) -> list[list[tuple[str, bool]]]:
-        """Each literal as a name and the value that makes it true. Constants are folded."""
+        """Return the clauses, with each literal as a name and the value that makes it true.
+
+        A clause with a true constant is dropped, and so is a false constant in a clause.
+        """
         clauses, joined = [], False
         while True:
             bracketed = self._accept("open")
@@ -137,13 +148,13 @@ class _ClauseParser:
 
 
 def legal(name: str) -> str:
-    """The name, changed if `read` would not take it as one."""
+    """Return `name`, changed if `read` would not accept it as a name."""
     if re.fullmatch(_KINDS["name"], name) and not (name.isdigit() or name in _CONSTANTS):
         return name
     return "_" + re.sub(r"\W", "_", name)
 
 
 def written(clauses: Sequence[Sequence[int]], names: Mapping[int, str], comments: Iterable[str]) -> str:
-    """One clause to a line."""
+    """Return `comments` and then the clauses, one to a line."""
     head = "".join(f"// {one_line(comment)}\n" for comment in comments)
     return head + (" &\n".join(f"({clause_text(clause, names)})" for clause in clauses) or "true") + "\n"

@@ -1,4 +1,4 @@
-"""The numbers on a line of DIMACS, or of a format like it."""
+"""Reads the numbers on a line of DIMACS, or of a format like it."""
 
 import re
 
@@ -13,7 +13,7 @@ LITERALS = re.compile(r"(?:[-+]?[0-9]{1,9}(?:\s+|$))*+")
 
 
 def literals_in(line: str, place: Place) -> list[int]:
-    """Any zeros are among them."""
+    """Return the literals on `line`, including any zeros."""
     if not LITERALS.fullmatch(line.lstrip()):
         line = REMARK.sub("", line)
         for token in re.finditer(r"\S+", line):
@@ -22,7 +22,7 @@ def literals_in(line: str, place: Place) -> list[int]:
 
 
 def closed_line(line: str, what: str, place: Place) -> list[int]:
-    """The literals of a line that has one 0, at its end. `what` names such a line."""
+    """Return the literals of a line that must have one 0, at its end. `what` names the line in errors."""
     literals = literals_in(line, place)
     if 0 in literals[:-1]:
         zero = list(re.finditer(r"\S+", line))[literals.index(0)]
@@ -35,7 +35,7 @@ def closed_line(line: str, what: str, place: Place) -> list[int]:
 
 
 def literal(word: str, place: Place) -> int:
-    """It may be 0."""
+    """Return `word` as a literal or as 0, or raise an error at `place`."""
     if not LITERAL.fullmatch(word):
         raise place.error(f"expected a literal such as 3 or -3 but found {quoted(word)}")
     if len(word) > 20 or abs(int(word)) > limits.VARIABLE_NUMBER:
@@ -44,7 +44,7 @@ def literal(word: str, place: Place) -> int:
 
 
 def integer(word: str, what: str, place: Place) -> int:
-    """A weight or a bound, which `what` names."""
+    """Return `word` as an integer. `what` names it in errors, as a weight or a bound."""
     if not LITERAL.fullmatch(word):
         raise place.error(f"expected {what}, a whole number, but found {quoted(word) if word else 'nothing'}")
     if len(word) > limits.DECIMAL_DIGITS:

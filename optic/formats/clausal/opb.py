@@ -1,4 +1,4 @@
-"""OPB and WBO, the formats of the pseudo-Boolean competitions, with what their solvers commonly accept."""
+"""Reads OPB and WBO, the formats of the pseudo-Boolean competitions, and their common extensions."""
 
 import re
 from typing import NoReturn
@@ -11,18 +11,23 @@ from optic.formats.clausal.dimacs import all_variables
 from optic.formats.clausal.literals import LITERAL, integer
 
 _COMMENT = re.compile(r"(?m)(?:^|(?<=;))[ \t]*+\*.*")
-_PROMISE = re.compile(r"(?m)^[ \t]*\*.*?#variable=[ \t]*([0-9]{1,18})[ \t]+#constraint=[ \t]*([0-9]{1,18})")
+_HEADER_COMMENT = re.compile(
+    r"(?m)^[ \t]*\*.*?#variable=[ \t]*([0-9]{1,18})[ \t]+#constraint=[ \t]*([0-9]{1,18})"
+)
 _NAME = r"[A-Za-z_][\w\[\]{}^.]*+(?![ \t]*+:)"
 _NUMBER = r"(?:[-+]\s*+)?[0-9]++"
 _LITERAL = rf"(?:~\s*+)?{_NAME}"
 _TERM = re.compile(rf"\s*+({_NUMBER})(?:\s*+\*\s*+|\s++|(?=~))({_LITERAL}(?:(?:\*|\s*+){_LITERAL})*+)")
-"""A star between two literals has no space around it, since it could as well begin a comment."""
+"""A weight and a product of literals.
+
+A star between two literals must have no space around it, since it could as well begin a comment.
+"""
 _HINTS = {
     r"[-+]?\s*+~?[A-Za-z_]": "every term needs its weight, as in '+1 x1'",
     r"[-+]?\s*+[0-9]*+(?:[.,][0-9]|[eE][-+]?[0-9])": "weights and bounds are whole numbers",
     r"\*": "a comment begins its line, or follows a ';'",
 }
-"""For what stands where the reader stops."""
+"""Advice for a syntax error, by the pattern of the text at which the reader stops."""
 _FACTOR = re.compile(rf"(?:(~)\s*+)?({_NAME})")
 _USED_NAME = re.compile(rf"@\S+|\b({_NAME})")
 _OPENING = re.compile(r"\s*(?:(?i:(min|max|soft))\s*:|(?:@\S+\s*)?(?:\[\s*([^\s\]]*)\s*\])?(?:\s*@\S+)?)")
@@ -33,23 +38,23 @@ _NUMBERED = re.compile(r"x([1-9][0-9]{0,9})")
 
 
 def read(text: str, source: str) -> ParsedConstraint:
-    """The hard constraints. The objective of WBO is the cost of the soft constraints that fail."""
+    """Return the hard constraints and the objective. That of WBO is the cost of the violated soft ones."""
     reader = _OpbReader(_COMMENT.sub(lambda comment: " " * len(comment[0]), text), source)
     reader.statements()
-    return reader.parsed(_PROMISE.search(text))
+    return reader.parsed(_HEADER_COMMENT.search(text))
 
 
 class _OpbReader:
     def __init__(self, text: str, source: str) -> None:
         self._ends_with_lines = ";" not in text
-        """Older versions of CNFgen write no ';'. Each line of such a file is one statement."""
+        """Whether each line is one statement. Older versions of CNFgen write no ';'."""
         if self._ends_with_lines:
             text = "\n".join(f"{line};" if line.strip() else line for line in text.split("\n"))
         self._text, self._source, self._at = text, source, 0
         self._circuit = Circuit()
         names = set(_USED_NAME.findall(text)) - {""}
         numbers = map(_NUMBERED.fullmatch, names)
-        self._is_numbered = all(own and int(own[1]) <= limits.VARIABLE_NUMBER for own in numbers)
+        self._is_numbered = all(match and int(match[1]) <= limits.VARIABLE_NUMBER for match in numbers)
         self._numbers: dict[str, int] = {}
         self._hard: list[Wire] = []
         self._costs: list[tuple[int, Wire]] = []
@@ -58,7 +63,7 @@ class _OpbReader:
         self._top: int | None = None
 
     def _place(self) -> Place:
-        """Of the next word."""
+        """Return the place of the next word."""
         word = _NEXT.match(self._text, self._at)
         return Place.at(self._source, self._text, word.start(1) if word and word[1] else self._at)
 
@@ -71,7 +76,7 @@ class _OpbReader:
         place, word = self._place(), self._take(_NEXT)
         assert word
         ahead = self._text[word.start(1) : word.start(1) + 100]
-        hint = next((f"; {own}" for pattern, own in _HINTS.items() if re.match(pattern, ahead)), "")
+        hint = next((f"; {advice}" for pattern, advice in _HINTS.items() if re.match(pattern, ahead)), "")
         found, end = word[1], "the end of the file"
         if self._ends_with_lines:
             found, end = found.removesuffix(";"), "the end of the line"
@@ -83,7 +88,7 @@ class _OpbReader:
         return int(word) if is_right else integer(word, what, self._place())  # Finding the place is slow.
 
     def statements(self) -> None:
-        """Read them all."""
+        """Read all the statements of the file."""
         end = len(self._text.rstrip())
         while self._at < end:
             start, opening = self._at, self._take(_OPENING)
@@ -123,7 +128,7 @@ class _OpbReader:
         return self._circuit.variable(self._numbers[name])
 
     def _cost(self, word: str) -> int | None:
-        """None if it is so high that the constraint has to hold."""
+        """Return the cost of a soft constraint, or None if it reaches the top cost and so is hard."""
         if self._objective:
             raise self._place().error("a soft constraint needs 'soft:' in place of an objective")
         cost = self._number(word, "a cost")
@@ -145,17 +150,17 @@ class _OpbReader:
         else:
             self._costs.append((cost, -wire))
 
-    def parsed(self, promise: re.Match[str] | None) -> ParsedConstraint:
-        """`promise` is the header's comment, if there is one."""
+    def parsed(self, header_comment: re.Match[str] | None) -> ParsedConstraint:
+        """Return all that has been read. `header_comment` matches the line `* #variable= ...`, if any."""
         found, circuit, notes = len(self._hard) + len(self._costs), self._circuit, []
-        if not (found or promise or self._objective or self._is_soft):
+        if not (found or header_comment or self._objective or self._is_soft):
             raise Place(self._source).error("there is no constraint and no objective")
-        declared, promised = map(int, promise.groups()) if promise else (0, 0)
-        header = Place.at(self._source, self._text, promise.start() if promise else 0)
+        declared, promised = map(int, header_comment.groups()) if header_comment else (0, 0)
+        header = Place.at(self._source, self._text, header_comment.start() if header_comment else 0)
         if promised > found:
             cause = f"the header promises {promised:,} constraints but {found:,} follow"
             notes.append(header.warning(f"{cause}; see that the file is whole"))
-        if promise and len(self._numbers) > declared:
+        if header_comment and len(self._numbers) > declared:
             cause = f"the header promises {declared:,} variables but there are {len(self._numbers):,}"
             notes.append(header.warning(f"{cause}; see that none is misspelt"))
         variables = self._numbers

@@ -1,4 +1,8 @@
-"""The lines that KNF and CNF+ add to DIMACS: `k 2 1 -2 3 0`, `1 -2 3 <= 2` and `w 5*1 3*-2 >= 4`."""
+"""Reads the cardinality and pseudo-Boolean constraints that KNF and CNF+ add to DIMACS.
+
+KNF writes `k 2 1 -2 3 0` for at least two of three literals. CNF+ writes `1 -2 3 <= 2`, and with weights
+`w 5*1 3*-2 >= 4`.
+"""
 
 import re
 
@@ -10,13 +14,13 @@ _WORD = re.compile(r"[<>=]+|[^\s<>=*]+(?:\s*\*\s*[^\s<>=]*)?|\*")
 _SUM = re.compile(r"\s*[kKwW][\s0-9+-]|[-+0-9\s]*+[<>=]")
 
 
-def is_one(line: str) -> bool:
-    """Whether a line is meant as one of them."""
+def is_sum_line(line: str) -> bool:
+    """Whether `line` is meant as a cardinality or pseudo-Boolean constraint, even if it is malformed."""
     return bool(_SUM.match(line))
 
 
 def read(line: str, place: Place) -> SumLine:
-    """For a line that `is_one`."""
+    """Return the constraint on a line for which `is_sum_line` holds."""
     kind = line.lstrip()[0].lower()
     plain = REMARK.sub("", re.sub("[kKwW]", " ", line, count=1) if kind in "kw" else line)
     words = [(word[0], place._replace(column=word.start() + 1)) for word in _WORD.finditer(plain)]

@@ -1,4 +1,8 @@
-"""MaxSAT's WCNF. Both forms are read. The classic one is written, since old and new solvers read it."""
+"""Reads and writes WCNF, the format of MaxSAT.
+
+Both the classic form, with a header, and the newer one, with `h` before hard clauses, are read. The classic
+form is written, since both old and new solvers read it.
+"""
 
 import math
 import re
@@ -18,9 +22,10 @@ _SOFT_LINE = re.compile(r"\s*[0-9]{1,100}(?:\s+-?[0-9]{1,10})+\s+0\s*")
 
 
 def read(text: str, source: str) -> Cnf:
-    """A clause is hard if it has `h` for a weight, or at least the header's top weight.
+    """Return the hard and the soft clauses of a WCNF file.
 
-    A soft clause adds its weight to the cost where it is false. PySAT also writes negative weights.
+    A clause is hard if its weight is `h`, or at least the header's top weight. A soft clause adds its weight
+    to the cost where it is false. Weights may be negative, as PySAT writes such weights.
     """
     reader, soft = DimacsReader(source), list[tuple[int, list[int]]]()
     top: float = math.inf
@@ -35,7 +40,7 @@ def read(text: str, source: str) -> Cnf:
                 raise place.error(f"expected 'p wcnf VARIABLES CLAUSES TOP' but found {quoted(line)}")
             if not may_have_header:
                 raise place.error("a header must come first, and only once; give one formula to a file")
-            reader.promise(place, int(header[1]), int(header[2]))
+            reader.set_header(place, int(header[1]), int(header[2]))
             top = _top_weight(header[3], place) if header[3] else math.inf
             may_have_header = False
         elif first := _WEIGHT.match(raw):
@@ -43,7 +48,7 @@ def read(text: str, source: str) -> Cnf:
             rest, may_have_header = " " * first.end() + raw[first.end() :], False
             if cost is not None and cost < top:
                 soft.append((cost, _clause(rest, place)))
-            elif sum_lines.is_one(rest):
+            elif sum_lines.is_sum_line(rest):
                 reader.sum(rest, place)
             else:
                 reader.add([*_clause(rest, place), 0], place)
@@ -68,7 +73,7 @@ def _clause(line: str, place: Place) -> list[int]:
 
 
 def is_only_soft(text: str) -> bool:
-    """For a text with no header and no `h`, which could as well be DIMACS."""
+    """Whether a text without header or `h`, which could be DIMACS, is surely a list of soft clauses."""
     lines = [line for line in text.split("\n") if line.strip() and line.lstrip()[0] not in "cC"]
     if not all(map(_SOFT_LINE.fullmatch, lines)):
         return False
@@ -81,13 +86,17 @@ def written(
     variables: int,
     comment_lines: str,
 ) -> str:
-    """A whole file."""
+    """Return the text of a WCNF file. Each item of `soft` is a weight and a clause."""
     top = sum(cost for cost, _ in soft) + 1
     lines = clause_lines([*((top, *clause) for clause in hard), *((cost, *clause) for cost, clause in soft)])
     return f"{comment_lines}p wcnf {variables} {len(hard) + len(soft)} {top}\n{lines}"
 
 
 def of_cover(rows: Sequence[Iterable[int]], columns: int, comments: Iterable[str] = ()) -> str:
-    """A hard clause for each row and a soft one against each column. Column i is variable i + 1."""
+    """Return a set covering problem as WCNF.
+
+    Each row is a hard clause, and each column has a soft unit clause against choosing it. Column i is
+    variable i + 1.
+    """
     hard, soft = [[column + 1 for column in row] for row in rows], [(1, [-1 - i]) for i in range(columns)]
     return written(hard, soft, columns, "".join(f"c {comment}\n" for comment in comments))

@@ -1,6 +1,6 @@
-"""An S-box that is printed with its inputs: a dictionary, or a table in LaTeX, Markdown or plain text.
+"""Reads an S-box that is printed with its inputs: a dictionary, or a table in LaTeX, Markdown or text.
 
-The inputs must count from 0 without a gap, which is what tells them from the outputs.
+The inputs must count from 0 without a gap, which is what distinguishes them from the outputs.
 """
 
 import re
@@ -17,30 +17,31 @@ _MARKUP = re.compile(
     rf"\\(?:begin|end|caption|label|cline|cmidrule)\*?(?:{_BRACES}|\[\w*\])*|\\[a-zA-Z]+|\\[,;! ]|[$`*{{}}~]"
 )
 _LABEL = re.compile(r"(?<!\w)\w+'?\s*[(\[]\s*\w+\s*[)\]]")
-"""Such as `S(x)`, whose parts could pass for digits."""
+"""A label such as `S(x)`, whose letters could be mistaken for hexadecimal digits."""
 
 
 class Cells(NamedTuple):
-    """As they are written, in the order of their inputs."""
+    """The outputs of an S-box as they are written, in the order of their inputs."""
 
     cells: list[str]
     are_hexadecimal: bool
-    """Whether the inputs are, without a prefix."""
+    """Whether the inputs are hexadecimal numerals without a prefix."""
 
 
 def outputs(text: str) -> Cells | None:
-    """None if the text is no such thing."""
+    """Return the outputs, or None if `text` does not pair outputs with inputs."""
     if pairs := _PAIR.findall(text):
         stray = re.search(r"(?<![\w.])[0-9]", _PAIR.sub("", text.rpartition("{")[2].partition("}")[0]))
         return None if stray else _in_order(pairs)
     lines = _LABEL.sub(" ", _MARKUP.sub(" ", text.replace("\\\\", "\n"))).split("\n")
     rows = [row for line in lines if len(row := _numbers(line)) > 1]
     found = _by_rows(rows) or _by_columns(rows) or _by_grid(rows)
-    return found if found and len(found.cells).bit_count() == 1 else None  # Else a row was passed over.
+    # If the number of outputs is not a power of two, a row has been missed.
+    return found if found and len(found.cells).bit_count() == 1 else None
 
 
 def _numbers(line: str) -> list[str]:
-    """The cells after its label. A caption, which has words after its numbers, has none."""
+    """Return the numerals that end `line`, after any label. A caption ends with words, and so has none."""
     cells = re.findall(r"[^\s,;|&]+", line)
     start = len(cells)
     while start and re.fullmatch(_NUMBER, cells[start - 1], re.IGNORECASE):
@@ -57,6 +58,7 @@ def _value(cell: str, base: int) -> int | None:
 
 
 def _in_order(pairs: Sequence[Sequence[str]]) -> Cells | None:
+    """Return the outputs if the inputs of `pairs` are 0, 1, 2, ... in any order."""
     for base in (10, 16, 2):
         by_input = {_value(key, base): cell for key, cell in pairs}
         if len(pairs) > 1 and by_input.keys() == set(range(len(pairs))):
@@ -65,7 +67,10 @@ def _in_order(pairs: Sequence[Sequence[str]]) -> Cells | None:
 
 
 def _counting(pairs: Sequence[tuple[str, str]]) -> Cells | None:
-    """A permutation's outputs have every number too, so only their order shows the first to be the inputs."""
+    """Return the outputs if the inputs of `pairs` are 0, 1, 2, ... in this order.
+
+    The outputs of a permutation also hold every number, so only the order shows which side is the inputs.
+    """
     for base in (10, 16, 2):
         if len(pairs) > 1 and [_value(key, base) for key, _ in pairs] == list(range(len(pairs))):
             return Cells([cell for _, cell in pairs], base == 16)
@@ -73,7 +78,7 @@ def _counting(pairs: Sequence[tuple[str, str]]) -> Cells | None:
 
 
 def _by_rows(rows: list[list[str]]) -> Cells | None:
-    """A row of inputs above a row of outputs, perhaps several times. `a` or `b` may be a label."""
+    """Read a row of inputs above a row of outputs, perhaps several times. `a` or `b` may be a label."""
     if len(rows) % 2 or not rows:
         return None
     for start in (0, 1):
@@ -91,7 +96,7 @@ def _by_rows(rows: list[list[str]]) -> Cells | None:
 
 
 def _by_columns(rows: list[list[str]]) -> Cells | None:
-    """A column of inputs beside a column of outputs, perhaps several times."""
+    """Read a column of inputs beside a column of outputs, perhaps several times."""
     if any(len(row) % 2 for row in rows):
         return None
     across = [list(zip(row[::2], row[1::2], strict=True)) for row in rows]
@@ -100,7 +105,7 @@ def _by_columns(rows: list[list[str]]) -> Cells | None:
 
 
 def _by_grid(rows: list[list[str]]) -> Cells | None:
-    """As for AES: the header has the input's low digits, and each row begins with its high ones."""
+    """Read a grid as for AES: the input's low digits head the columns, and its high digits the rows."""
     header, *body = rows or [[]]
     if not body or any(len(row) != len(header) + 1 for row in body):
         return None

@@ -1,4 +1,4 @@
-"""The values of an S-box as people paste them: lists in C or Python, rows of digits, or one string."""
+"""Reads the values of an S-box as people paste them: lists in C or Python, rows of digits, or one string."""
 
 import re
 from collections.abc import Iterator
@@ -10,13 +10,13 @@ from optic.formats.sboxes import paired
 
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|(?://|#)[^\n]*", re.DOTALL)
 _IMPORT = re.compile(r"^[ \t]*(?:(?:sage:|>>>) )?(?:from [\w.]+ )?import .*|^[ \t]*\.{3,4}:? ", re.MULTILINE)
-"""With its prompt. Or the prompt of a line that goes on."""
+"""An import statement with its prompt, or the prompt of a continuation line."""
 _PROMPT = re.compile(r"^[ \t]*(?:sage:|>>>) ", re.MULTILINE)
 _SAGE_BOX = re.compile(
     rf"{_PROMPT.pattern}(?:\w+ *= *)?(SBox\([\s(\[]*[0-9](?:[^()]|\)(?=\s*[,)]))*\))[ \t]*(?:[;#].*)?$",
     re.MULTILINE,
 )
-"""A whole statement, with the values in it."""
+"""A whole statement of Sage that calls `SBox` on the values."""
 _WRAPPING = re.compile(
     r",\s*[A-Za-z_]\w*\s*=[^,()\[\]{}]*(?=[,)])|,\s*np\.\w+"  # The further arguments of a call.
     r"|\((?:byte|char|short|int|u?int\d+_t)\)|\bvec!"  # Casts, and Rust's vectors.
@@ -25,7 +25,7 @@ _WRAPPING = re.compile(
 _DECLARATION = re.compile(
     r"\A\s*(?![0-9A-Fa-f]+\b)[A-Za-z_][^\n={]*+(?:=\s*(?:[\w\[\] ]*+(?=\{))?|\s*(?=\{))"
 )
-"""Up to the values, which follow an `=` or a `{`."""
+"""A declaration up to its values, which follow an `=` or a `{`."""
 _CALL = re.compile(r"\b[A-Za-z_][\w.]*+(?=\()")
 _WORD = re.compile(r"""[0-9]+'[bdh]\w+|[^\s,;|&()[\]{}"']+""")
 _TYPED = re.compile(
@@ -33,19 +33,19 @@ _TYPED = re.compile(
     r"(?:[ul]*|_?u[0-9]+)",
     re.IGNORECASE,
 )
-"""As in C, Rust or Verilog: a prefix, the digits and a suffix."""
+"""An integer literal as in C, Rust or Verilog: a prefix, the digits and a suffix."""
 _BASES = {"hex": 16, "binary": 2, "decimal": 10}
 _HEX = re.compile(r"[0-9a-f]+", re.IGNORECASE)
 _SHORTEST_RUN = 16
-"""Digits. Several words this long are the lines of one string, and not entries."""
+"""Several words of at least this many digits are the lines of one string, and not entries."""
 _SMALLEST_BOX = 8
-"""Entries. Shorter permutations in a row are more likely chance."""
+"""The fewest entries for which consecutive permutations suggest several S-boxes, and not chance."""
 _LONGEST_ENTRY = 100
-"""Digits."""
+"""The most characters in an entry."""
 
 
 class Box(NamedTuple):
-    """The entries, and any warnings from reading them."""
+    """The entries of an S-box, and any warnings from reading them."""
 
     values: tuple[int, ...]
     notes: tuple[str, ...] = ()
@@ -57,7 +57,7 @@ class _Word(NamedTuple):
 
 
 def read(text: str, source: str) -> Box:
-    """Just the outputs, or else a dictionary or a table that pairs them with their inputs."""
+    """Return the S-box in `text`: a list of outputs, or a dictionary or table of inputs and outputs."""
     text = _without_session(text)
     uncommented = _COMMENT.sub("", text)
     try:
@@ -80,7 +80,10 @@ def _blank(text: str) -> str:
 
 
 def _without_session(text: str) -> str:
-    """Of a session of Sage, the one `SBox`. Of any other, the statement after the first prompt."""
+    """Blank out the imports and the first prompt of an interactive session.
+
+    If it is a session of Sage with one call of `SBox`, keep only that call.
+    """
     text = _IMPORT.sub(lambda match: _blank(match[0]), text)
     if text.count("SBox(") == 1 and (call := _SAGE_BOX.search(text)):
         return _blank(text[: call.start(1)]) + call[1]
@@ -88,37 +91,40 @@ def _without_session(text: str) -> str:
 
 
 def _paired(found: paired.Cells, place: Place) -> Box:
-    """After hexadecimal inputs, plain digits are hexadecimal too, unless they fit only as decimal."""
+    """Return the S-box whose outputs were printed with their inputs.
+
+    After hexadecimal inputs, plain digits are hexadecimal too, unless they fit only as decimal.
+    """
     cells, base = found.cells, _base(found.cells)
     if found.are_hexadecimal and base == 10 and all(map(str.isdecimal, cells)):
         base = 10 if max(map(int, cells)) < len(cells) <= max(int(cell, 16) for cell in cells) else 16
     values = tuple(_value(_Word(cell, place), base) for cell in cells)
-    return Box(values, tuple(map(place.warning, _doubts(cells, values, base))))
+    return Box(values, tuple(map(place.warning, _misreading_warnings(cells, values, base))))
 
 
 def _outputs(text: str, source: str) -> Box:
-    """One text has one base. It is hexadecimal as soon as one entry needs that."""
+    """Read `text` as a list of outputs. All have one base, which is 16 as soon as one entry needs that."""
     words = _words(text, source)
     if not words:
         raise Place(source).error("there are no values; give the S-box's outputs for 0, 1, 2, ... in order")
     texts = [word.text for word in words]
-    if digits := _run(texts, has_commas="," in _bare(text)):
+    if digits := _digit_string(texts, has_commas="," in _bare(text)):
         values, base = _split(digits), 16
     else:
         base = _base(texts)
         values = tuple(_value(word, base) for word in words)
-    return Box(values, tuple(map(words[0].place.warning, _doubts(texts, values, base))))
+    return Box(values, tuple(map(words[0].place.warning, _misreading_warnings(texts, values, base))))
 
 
 def _bare(text: str) -> str:
-    """With blanks for all but the values and their punctuation."""
+    """Return `text` with everything but the values and their punctuation blanked out."""
     for ignored in (_COMMENT, _WRAPPING, _DECLARATION, _CALL):
         text = ignored.sub(lambda match: _blank(match[0]), text)
     return text
 
 
-def _run(texts: list[str], has_commas: bool) -> str:
-    """The digits, if the words are one string of them."""
+def _digit_string(texts: list[str], has_commas: bool) -> str:
+    """Return the digits if the words in `texts` are one string of digits, and else the empty string."""
     if len(texts) == 1:
         found = re.fullmatch(r"(?:0x)?([0-9a-f]+)[ul]*", texts[0], re.IGNORECASE)
         return found[1] if found else ""
@@ -137,7 +143,10 @@ def _words(text: str, source: str) -> list[_Word]:
 
 
 def _split(digits: str) -> tuple[int, ...]:
-    """Two digits to an entry if that makes a box with no more outputs than inputs, and otherwise one."""
+    """Split a string of hexadecimal digits into entries.
+
+    An entry has two digits if that makes an S-box with no more outputs than inputs, and otherwise one.
+    """
     if len(digits) >= _SHORTEST_RUN and len(digits) % 2 == 0 and max(digits) > "1":
         pairs = bytes.fromhex(digits)
         if max(pairs) < len(pairs):
@@ -146,7 +155,7 @@ def _split(digits: str) -> tuple[int, ...]:
 
 
 def _base(texts: list[str]) -> int:
-    """Of the entries that have no prefix."""
+    """Return the base of the entries that have no prefix."""
     if all(map(_HEX.fullmatch, texts)) and not all(re.fullmatch("0b[01]+", text) for text in texts):
         if not all(map(str.isdecimal, texts)):
             return 16
@@ -163,10 +172,10 @@ def _value(word: _Word, base: int) -> int:
         if typed := _TYPED.fullmatch(text):
             kind = str(typed.lastgroup)
             return int(typed[kind], _BASES[kind])
-    raise word.place.error(_objection(text))
+    raise word.place.error(_error_message(text))
 
 
-def _objection(text: str) -> str:
+def _error_message(text: str) -> str:
     if len(text) > _LONGEST_ENTRY:
         return f"{quoted(text)} is too long for an entry"
     if re.fullmatch("-[0-9]+", text):
@@ -176,7 +185,8 @@ def _objection(text: str) -> str:
     return f"{quoted(text)} is not a number; give just the outputs, without code, headings or keys"
 
 
-def _doubts(texts: list[str], values: tuple[int, ...], base: int) -> Iterator[str]:
+def _misreading_warnings(texts: list[str], values: tuple[int, ...], base: int) -> Iterator[str]:
+    """Yield a warning for each way in which the values may have been misread."""
     half, inputs = len(values) // 2, tuple(range(len(values) // 2))
     if base == 10 and max(values) >= 8 and any(re.fullmatch("0[0-9]+", text) for text in texts):
         yield "the entries are read as decimal; write 0x if they are hexadecimal"

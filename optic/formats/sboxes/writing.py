@@ -1,4 +1,4 @@
-"""The spec of an S-box, or of one of its tables."""
+"""Writes the spec of an S-box, or of one of its tables."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -14,9 +14,9 @@ from optic.formats.sboxes import weights as weight_bits
 class _TableKind(NamedTuple):
     title: str
     words: str
-    """What `a` and `b` are."""
+    """A sentence that says what the words `a` and `b` are."""
     measure: str = ""
-    """What an entry's share of the largest is, if it has a meaning."""
+    """What an entry divided by the largest entry measures. It is empty if the table has no weights."""
 
 
 _TABLES = {
@@ -46,12 +46,12 @@ _TABLES = {
 TABLES = tuple(_TABLES)
 _WEIGHTS = {"unary": weight_bits.unary, "onehot": weight_bits.onehot}
 WEIGHTS = ("none", *_WEIGHTS)
-_ROW = 16
-"""Entries in a line of the spec."""
+_ENTRIES_PER_LINE = 16
+"""The number of entries in a line of the spec."""
 
 
 class Options(NamedTuple):
-    """Those of `optic sbox`."""
+    """The options of `optic sbox`."""
 
     table: str = "relation"
     weights: str = "none"
@@ -67,7 +67,7 @@ class Written(NamedTuple):
 
 
 def box_of(values: object) -> pasted.Box:
-    """From what a caller in Python gives: text to paste, or integers."""
+    """Return the S-box that a caller in Python gives, as pasted text or as integers."""
     if isinstance(values, bytes) and re.fullmatch(b"[0-9a-fA-F]{16,}", values):
         raise InputError("these bytes are hexadecimal digits; give them as a str, or as a list of integers")
     if isinstance(values, str):
@@ -85,7 +85,7 @@ def box_of(values: object) -> pasted.Box:
 
 
 def spec(box: Sequence[int], options: Options, source: str) -> Written:
-    """Its variables are the input word `a`, the output word `b`, and the weight bits `p`."""
+    """Return the spec for `box`, over the input word `a`, the output word `b` and the weight bits `p`."""
     _check(options)
     with Place(source).blaming():
         inputs, outputs = _widths(box)
@@ -139,6 +139,7 @@ def _widths(box: Sequence[int]) -> tuple[int, int]:
 
 
 def _formulas(box: tuple[int, ...], options: Options) -> tuple[list[str], list[weight_bits.Bit]]:
+    """Return the lines of the spec that define `encode`, and the weight bits that they use."""
     x, y = "xy" if options.msb_first else "ab"
     if options.table == "relation":
         return [f"encode = {y} == S[{x}]"], []
@@ -157,7 +158,7 @@ def _formulas(box: tuple[int, ...], options: Options) -> tuple[list[str], list[w
     conditions = [f"p[{i}] <-> {bit.condition}," for i, bit in enumerate(bits)]
     longest = max(map(len, conditions))
     lines = (
-        f"    {condition:{longest}}  // worth {weight_bits.spelled(bit.worth)}"
+        f"    {condition:{longest}}  // worth {weight_bits.formatted(bit.worth)}"
         for condition, bit in zip(conditions, bits, strict=True)
     )
     size = f"abs({entry})" if is_signed else entry
@@ -167,8 +168,8 @@ def _formulas(box: tuple[int, ...], options: Options) -> tuple[list[str], list[w
 def _table_lines(box: Sequence[int]) -> list[str]:
     digits = (max(box).bit_length() + 3) // 4
     rows = [
-        ", ".join(f"0x{value:0{digits}x}" for value in box[start : start + _ROW])
-        for start in range(0, len(box), _ROW)
+        ", ".join(f"0x{value:0{digits}x}" for value in box[start : start + _ENTRIES_PER_LINE])
+        for start in range(0, len(box), _ENTRIES_PER_LINE)
     ]
     if len(rows) == 1:
         return [f"table S = [{rows[0]}]"]

@@ -1,4 +1,4 @@
-"""Text -> a header and rows of cells, for CSV, TSV, Markdown and columns parted by spaces."""
+"""Splits CSV, TSV, Markdown or space-separated text into a header and rows of cells."""
 
 import csv
 import io
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from optic.base.errors import Place
 
 BAR = "|"
-"""A cell of just this parts the inputs from the outputs."""
+"""A cell that holds only a bar separates the inputs from the outputs."""
 WORDS = {"true": 1, "false": 0}
 LETTERS = {"t": 1, "f": 0, "x": None, "*": None}
 """Values that are also likely names of columns."""
@@ -20,8 +20,8 @@ _NUMBER_LIKE = re.compile(r"[-+]?[0-9][0-9.,]*")
 _MARKDOWN_RULE = re.compile(r"(?=.*\|)(?=.*(?:--|:))[ \t|]*+(?::?-+:?[ \t|+]*+)++")
 _TEXT_RULE = re.compile(r"[ \t|+]*(?:~~|--|==)[-~=+| \t]*")
 _SHORT_RULE = re.compile(r"\s*\|(?:\s*-\s*\|)+\s*")
-_SNIFFED = 5000
-"""Characters that are looked at to tell the format: enough for a long comment and a few rows."""
+_SNIFFED_CHARACTERS = 5000
+"""How many characters are read to detect the format: enough for a long comment and a few rows."""
 
 
 class TableRow(NamedTuple):
@@ -31,7 +31,7 @@ class TableRow(NamedTuple):
     cells: list[str]
 
     def at(self, column: int) -> Place:
-        """The place of a cell."""
+        """Return the place of the cell in `column`, for messages."""
         return self.place._replace(column=column + 1)
 
 
@@ -50,7 +50,10 @@ def is_value(cell: str) -> bool:
 
 
 def _in_full(cell: str) -> str:
-    """`1.20E+01` is 12. `1E+01` stays as it is, since it may have lost a digit."""
+    """Expand scientific notation where it is exact.
+
+    `1.20E+01` becomes `12`. `1E+01` stays as it is, since it may have lost a digit.
+    """
     if match := _SCIENTIFIC.fullmatch(cell):
         digits, length = match[1] + (match[2] or ""), int(match[3]) + 1
         if len(digits) >= length and not digits[length:].strip("0"):
@@ -59,14 +62,16 @@ def _in_full(cell: str) -> str:
 
 
 def looks_spaced(text: str) -> bool:
-    """Whether a text has a line of names and then one of values, parted by spaces."""
-    lines = (line.partition("#")[0].replace(BAR, " ").split() for line in text[:_SNIFFED].split("\n"))
+    """Whether a text has a line of names and then a line of values, separated by spaces."""
+    lines = (
+        line.partition("#")[0].replace(BAR, " ").split() for line in text[:_SNIFFED_CHARACTERS].split("\n")
+    )
     rows = [words for words in lines if words and not _TEXT_RULE.fullmatch(" ".join(words))]
     if len(rows) < 2 or len(rows[0]) < 2 or any(map(is_value, rows[0])):
         return False
     values = all(is_value(cell) or re.fullmatch("[-0-9a-fxt*]+", cell, re.IGNORECASE) for cell in rows[1])
-    if rows[0][0][0] in "cCpP":  # It may be a DIMACS comment, unless what follows is no list of clauses.
-        whole = rows[1:-1] if len(text) > _SNIFFED else rows[1:]
+    if rows[0][0][0] in "cCpP":  # This may be a DIMACS comment, unless the rest cannot be clauses.
+        whole = rows[1:-1] if len(text) > _SNIFFED_CHARACTERS else rows[1:]
         is_bits = all(
             len(row) == len(rows[0]) and re.fullmatch("(?i)[-01*tfx]+", "".join(row)) for row in whole
         )
@@ -75,7 +80,11 @@ def looks_spaced(text: str) -> bool:
 
 
 def grid(text: str, source: str, markdown: bool) -> Grid:
-    """The table in a text. In a file that is known to be `markdown`, `|-|-|` is a rule and not a row."""
+    """Return the table in `text`.
+
+    A *rule* is the line under a header. In a file that is known to be `markdown`, `|-|-|` is a rule and not a
+    row of open values.
+    """
     lines = text.split("\n")
     rules = [i for i, line in enumerate(lines) if _MARKDOWN_RULE.fullmatch(line)]
     if markdown and not rules:
@@ -98,18 +107,21 @@ def grid(text: str, source: str, markdown: bool) -> Grid:
     return Grid(header, rows, from_logisim)
 
 
-def _lowest_lines(lines: list[str]) -> list[str]:
-    """They hold only values, so they show the separator. What is quoted is left out."""
+def _last_lines(lines: list[str]) -> list[str]:
+    """Return the last two lines of data, without quoted text.
+
+    They hold no title, so they show the separator.
+    """
     filled = [line for line in lines if line.strip(',;\t| "\xa0') and not line.lstrip().startswith("#")]
     return [re.sub('"[^"]*"', '""', line).strip() for line in filled[-2:]]
 
 
 def _has_separators(lines: list[str]) -> bool:
-    return any(re.search("[,;]", line.partition("#")[0]) for line in _lowest_lines(lines))
+    return any(re.search("[,;]", line.partition("#")[0]) for line in _last_lines(lines))
 
 
 def _is_spaced(lines: list[str]) -> bool:
-    rows = [line for line in _lowest_lines(lines) if not _TEXT_RULE.fullmatch(line)]
+    rows = [line for line in _last_lines(lines) if not _TEXT_RULE.fullmatch(line)]
     if not rows or re.search("[,;\t]", rows[-1]):
         return False
     groups = [group.split() for group in rows[-1].split(BAR)]
@@ -129,25 +141,30 @@ def _spaced_rows(lines: list[str], source: str) -> list[TableRow]:
     ]
     rows = [row for row in rows if row.cells]
     if len(rows) > 1 and all(len(row.cells) == len(rows[0].cells) + 1 for row in rows[1:]):
-        rows[0].cells.insert(0, "")  # pandas prints its index under no name.
+        rows[0].cells.insert(0, "")  # pandas prints its index column without a name.
     return rows
 
 
 def _markdown_rows(lines: list[str], rules: list[int], source: str) -> list[TableRow]:
-    """The lines around the rule that have bars. Any others are prose."""
+    """Return the rows of a Markdown table: the run of lines with bars around a rule.
+
+    Other lines are prose.
+    """
     runs = [list(run) for barred, run in groupby(range(len(lines)), lambda i: BAR in lines[i]) if barred]
     first, *others = (run for run in runs if not set(rules).isdisjoint(run))
     if others:
         raise Place(source, others[0][0] + 1, 1).error("this is a second table; give one table to a file")
     rows = [i for i in first if i not in rules]
     return [
-        TableRow(Place(source, i + 1, 1), [_plain(cell) for cell in re.split(r"(?<!\\)\|", lines[i])])
+        TableRow(
+            Place(source, i + 1, 1), [_without_markup(cell) for cell in re.split(r"(?<!\\)\|", lines[i])]
+        )
         for i in rows
     ]
 
 
-def _plain(cell: str) -> str:
-    """Without Markdown's escapes, and its marks for code and emphasis."""
+def _without_markup(cell: str) -> str:
+    """Return `cell` without Markdown's escapes and its marks for code and emphasis."""
     cell = cell.replace("\\|", BAR)
     match = re.fullmatch(r"(`|\*\*|\*|\$)(.+)\1", cell.strip())
     return match[2] if match else cell.strip()
@@ -157,10 +174,10 @@ def _separated_rows(text: str, source: str) -> list[TableRow]:
     if match := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's way to name the separator.
         separator, text = match[1], text[match.end() - 1 :]
     else:
-        # Commas come last because they may be decimal ones.
-        lowest = [re.sub(r",\s*\|\s*(,|$)", ",", line) for line in _lowest_lines(text.split("\n"))]
-        everywhere = (s for s in ";\t|," if all(s in line for line in lowest))
-        separator = next(everywhere, None) or next((s for s in ";\t|" if s in "".join(lowest[-1:])), ",")
+        # The comma is tried last, because it may be a decimal comma.
+        last = [re.sub(r",\s*\|\s*(,|$)", ",", line) for line in _last_lines(text.split("\n"))]
+        everywhere = (s for s in ";\t|," if all(s in line for line in last))
+        separator = next(everywhere, None) or next((s for s in ";\t|" if s in "".join(last[-1:])), ",")
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=False)
     try:
         return [
@@ -171,7 +188,10 @@ def _separated_rows(text: str, source: str) -> list[TableRow]:
 
 
 def _from_header(rows: list[TableRow], source: str) -> list[TableRow]:
-    """Drop the title. The header is the row of names that is as wide as the data below it."""
+    """Return the rows from the header on, without any title above it.
+
+    The header is the row of names that is as wide as the data below it.
+    """
     if not rows:
         raise Place(source).error("the table is empty; it needs a header row that names the columns")
     filled = [[cell for cell in row.cells if cell and cell != BAR] for row in rows]
@@ -195,12 +215,15 @@ def _from_header(rows: list[TableRow], source: str) -> list[TableRow]:
 
 
 def _is_title(upper: TableRow, lower: TableRow) -> bool:
-    """In a table of one column, a title is a phrase, or stands apart."""
+    """Whether `upper` is a title above `lower` in a table of one column: it is a phrase, or stands apart."""
     return lower.place.line > upper.place.line + 1 or " " in upper.cells[0]
 
 
 def _is_data_under(header: int, index: int, rows: list[TableRow], filled: list[list[str]]) -> bool:
-    """T, F and X are names in the first row that is wide enough, and values below it."""
+    """Whether row `index` is data under row `header`, though its cells could be names.
+
+    T, F and X are names in the first row that is wide enough, and values below it.
+    """
     letters = [bool(re.fullmatch("[tf*]|[01]*x[01x]*", cell, re.IGNORECASE)) for cell in filled[index]]
     if len(letters) == 1 and index == header + 1 and _is_title(rows[header], rows[index]):
         return False

@@ -1,4 +1,4 @@
-"""Cells -> the bits of each column, and which columns are no variables at all."""
+"""Turns the cells of each column into bits, and skips the columns that hold no variable."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from optic.base.names import bit_names
 from optic.formats.tables.cells import ANY, BAR, INTEGER, LETTERS, WORDS, Grid, is_value
 
 Bits: TypeAlias = Sequence[int | None]
-"""Lowest first. None is either value."""
+"""The bits of a value, lowest first. None stands for either value."""
 _SYMBOLS = {ANY: None, **WORDS, **LETTERS}
 _WITH_WIDTH = re.compile(r"(.+?)\s*:\s*([0-9]{1,9})")
 _WITH_COUNT = re.compile(r"(.+?)\s*\[([0-9]{1,9})\]")
@@ -20,11 +20,11 @@ _REMARKS = re.compile("(remark|note|comment|description)s?", re.IGNORECASE)
 _TRUTH_WORDS = re.compile(
     "yes|no|on|off|high|low|wahr|falsch|vrai|faux|verdadero|falso|nan|none|null", re.IGNORECASE
 )
-"""These are not prose. Skipping a column of them would drop a variable."""
+"""Words that may stand for values. Skipping a column of them as prose would drop a variable."""
 
 
 class Column(NamedTuple):
-    """One word or bit."""
+    """A column that holds one bit or one word: the names of its bits, and their values in each row."""
 
     place: Place
     names: list[str]
@@ -36,12 +36,12 @@ class Columns(NamedTuple):
 
     columns: list[Column]
     inputs: int | None
-    """How many of them come before the column that parts inputs from outputs, if there is one."""
+    """How many columns come before the one that separates inputs from outputs, if there is such a one."""
     notes: list[str]
 
 
 def read(grid: Grid) -> Columns:
-    """A column is as wide as its largest value, unless its name gives the bits."""
+    """Return the columns of `grid`. Each is as wide as its largest value, unless its name gives the width."""
     titles = _titles(grid)
     columns: list[Column] = []
     inputs, notes = None, []
@@ -53,7 +53,7 @@ def read(grid: Grid) -> Columns:
             notes.append(place.warning(f"column {quoted(title)} holds no values, so it is skipped"))
         elif title:
             columns.append(_column(grid, index, title))
-            notes += _doubts(title, cells, columns)
+            notes += _column_warnings(title, cells, columns)
         elif columns or len(set(cells)) < len(cells) or not all(map(INTEGER.fullmatch, cells)):
             # Only an index, which comes first and has distinct numbers, may go without a name.
             filled = next(row for row in grid.rows if row.cells[index])
@@ -66,9 +66,12 @@ def read(grid: Grid) -> Columns:
 
 
 def _titles(grid: Grid) -> list[str]:
-    """Logisim gives each bit of a word a column: `B[1..0]` and an unnamed one, or `B:1` and `B:0`."""
+    """Return the title of each column, with Logisim's bits named `B[1]` and `B[0]`.
+
+    Logisim gives each bit of a word a column: `B[1..0]` and an unnamed one, or `B:1` and `B:0`.
+    """
     cells = grid.header.cells
-    # That is what pandas calls the index of a table that it has read back.
+    # `Unnamed: 0` is what pandas calls the index of a table that it has read back.
     titles = ["" if re.fullmatch(r"Unnamed: [0-9.]+", title) else title for title in cells]
     for index, title in enumerate(cells):
         if match := _WITH_RANGE.fullmatch(title):
@@ -86,7 +89,7 @@ def _is_prose(cells: list[str]) -> bool:
     words = [cell for cell in cells if cell and cell != "-"]
     if any(is_value(cell) or cell.lower() in LETTERS for cell in words):
         return False
-    # Three letters in a row that are not all hexadecimal digits.
+    # Prose has three letters in a row that are not all hexadecimal digits.
     return any(
         re.search(r"(?![a-fx]{3})[^\W\d_]{3}", w.lower()) and not _TRUTH_WORDS.fullmatch(w) for w in words
     )
@@ -96,7 +99,7 @@ def _column(grid: Grid, index: int, title: str) -> Column:
     place, cells = grid.header.at(index), [row.cells[index].lower() for row in grid.rows]
     name, width = _name_and_width(title)
     if _WITH_COUNT.fullmatch(title) and sum(other.startswith(f"{name}[") for other in grid.header.cells) > 1:
-        width = 0  # It is one element of an array.
+        width = 0  # The title names one element of an array.
     if width > limits.WORD_BITS and not _WITH_COUNT.fullmatch(title):
         raise place.error(f"column {quoted(name)} is wider than the limit of {limits.WORD_BITS:,} bits")
     if width > 1 and (grid.from_logisim or _is_binary(cells, width)):
@@ -121,7 +124,7 @@ def _column(grid: Grid, index: int, title: str) -> Column:
 
 
 def _name_and_width(title: str) -> tuple[str, int]:
-    """Of `a:4`, `a[4]`, `a[3..0]` or `a[3:0]`. The width of any other title is 0."""
+    """Split a title such as `a:4`, `a[4]`, `a[3..0]` or `a[3:0]`. The width of any other title is 0."""
     if match := _WITH_RANGE.fullmatch(title):
         return match[1], int(match[2]) + 1
     match = _WITH_WIDTH.fullmatch(title) or _WITH_COUNT.fullmatch(title)
@@ -129,12 +132,15 @@ def _name_and_width(title: str) -> tuple[str, int]:
 
 
 def _is_binary(cells: list[str], width: int) -> bool:
-    """Shorter numbers may be among them, since spreadsheets drop leading zeros."""
+    """Whether `cells` are binary numerals of `width` digits. Some may be shorter: spreadsheets drop zeros."""
     return max(map(len, cells)) == width and all(re.fullmatch("[-01x*]+", cell) for cell in cells)
 
 
 def _digits(cell: str, width: int, may_be_hexadecimal: bool, place: Place) -> Bits:
-    """Any digit may be left open. Logisim tells the two bases apart by the number of digits."""
+    """Return the bits of a binary or hexadecimal numeral, in which any digit may be left open.
+
+    Logisim tells the two bases apart by the number of digits.
+    """
     digits = re.sub("[-*]", "x", cell.lower())
     if digits == "x":
         return [None] * width
@@ -170,8 +176,8 @@ def _value(text: str, title: str, place: Place) -> int | None:
     return int(match[1]) if match[1] else int(match[2], 0)
 
 
-def _doubts(title: str, cells: list[str], columns: list[Column]) -> Iterator[str]:
-    """Of the last of these columns."""
+def _column_warnings(title: str, cells: list[str], columns: list[Column]) -> Iterator[str]:
+    """Yield warnings if the last of `columns`, with this title and these cells, may have been misread."""
     place, names, rows = columns[-1]
     matches = zip(map(INTEGER.fullmatch, cells), rows, strict=True)
     numbers = [(match[1], bits) for match, bits in matches if match and match[1]]

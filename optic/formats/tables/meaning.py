@@ -1,4 +1,8 @@
-"""Columns -> a constraint: each row is allowed, or else the inputs at which the outputs are on."""
+"""Builds the constraint of a table from its columns.
+
+By default the table is a relation: each row is an allowed valuation. Read as an ON-set, its models are the
+inputs at which the outputs are 1.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -16,7 +20,7 @@ _MISSING_INPUTS = (
 
 
 def read(text: str, source: str, asked: Outputs | None = None, markdown: bool = False) -> ParsedConstraint:
-    """The constraint of a table."""
+    """Return the constraint of the table in `text`. `asked` says how to read its outputs."""
     asked = asked or RELATION
     onset = asked != RELATION
     grid = cells.grid(text, source, markdown)
@@ -29,12 +33,12 @@ def read(text: str, source: str, asked: Outputs | None = None, markdown: bool = 
                 "put an empty column, or one of '|', before the outputs"
             )
         )
-    shown = found[:inputs] if onset else found
-    variables, circuit = _numbered(shown), Circuit()
-    rows = list(_joined(shown, len(grid.rows)))
+    visible = found[:inputs] if onset else found
+    variables, circuit = _numbered(visible), Circuit()
+    rows = list(_joined(visible, len(grid.rows)))
     cubes = [_cube(circuit, bits) for bits in rows]
     if onset:
-        notes += asked.doubts([column.names[0] for column in found[inputs:]], Place(source))
+        notes += asked.miter_warnings([column.names[0] for column in found[inputs:]], Place(source))
         selected = asked.selected([name for column in found[inputs:] for name in column.names], Place(source))
         outputs = [[bits[at] for at in selected] for bits in _joined(found[inputs:], len(rows))]
         required, allowed = _onset(circuit, asked, cubes, outputs)
@@ -59,6 +63,7 @@ def _numbered(found: Sequence[Column]) -> dict[str, int]:
 
 
 def _joined(found: Sequence[Column], rows: int) -> Iterator[Bits]:
+    """Yield for each row the bits of all the columns in `found`."""
     return ([bit for column in found for bit in column.rows[row]] for row in range(rows))
 
 
@@ -68,7 +73,10 @@ def _cube(circuit: Circuit, bits: Bits) -> Wire:
 
 
 def _onset(circuit: Circuit, asked: Outputs, cubes: list[Wire], outputs: Sequence[Bits]) -> tuple[Wire, Wire]:
-    """As in a PLA, an output is off where no row says otherwise, and a don't-care wins over on."""
+    """Return the wires of the inputs that must be models, and of those that may be.
+
+    As in a PLA, an output is 0 where no row says otherwise, and a don't-care takes precedence over a 1.
+    """
     required, allowed = [], []
     for values in zip(*outputs, strict=True):
         on, open_ = (

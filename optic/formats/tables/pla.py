@@ -1,4 +1,4 @@
-"""Berkeley PLA, with the meaning that Espresso gives it."""
+"""Reads and writes Berkeley PLAs, with the meaning that Espresso gives them."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -38,6 +38,8 @@ _FREE_OUTPUTS = (
 
 @dataclass
 class _Pla:
+    """A parsed PLA. In `rows`, an output is `f` for ON, `r` for OFF, `d` for don't-care or `~` for none."""
+
     counts: dict[str, int] = field(default_factory=dict)
     labels: dict[str, tuple[Place, list[str]]] = field(default_factory=dict)
     type: str = "fd"
@@ -47,7 +49,7 @@ class _Pla:
     notes: list[str] = field(default_factory=list)
 
     def names(self, keyword: str, count: int, stem: str) -> list[str]:
-        """Those that a keyword gives, or else numbered ones."""
+        """Return the `count` names that the line `keyword` gives, or else `stem` with a number for each."""
         if keyword not in self.labels:
             return [f"{stem}{i}" for i in range(count)]
         place, names = self.labels[keyword]
@@ -57,7 +59,10 @@ class _Pla:
 
 
 def read(text: str, source: str, asked: Outputs | None = None) -> ParsedConstraint:
-    """One output is read as its ON-set and several as a relation, unless the user has `asked` otherwise."""
+    """Return the constraint of a PLA.
+
+    One output is read as its ON-set and several as a relation, unless the user has `asked` otherwise.
+    """
     pla = _parsed(text, source)
     inputs, outputs = pla.counts[".i"], pla.counts[".o"]
     circuit = Circuit()
@@ -78,7 +83,7 @@ def read(text: str, source: str, asked: Outputs | None = None) -> ParsedConstrai
         labels = pla.labels.get(".ob", (None, []))[1]
         is_named = asked.is_name or len(labels) == outputs  # Labels that are not needed may be wrong.
         output_names = pla.names(".ob", outputs, "out") if is_named else [""] * outputs
-        pla.notes += asked.doubts(output_names, Place(source))
+        pla.notes += asked.miter_warnings(output_names, Place(source))
         columns = [columns[at] for at in asked.selected(output_names, Place(source))]
         required = asked.joined(circuit, (on for on, _ in columns))
         allowed = asked.joined(circuit, (-off for _, off in columns))
@@ -98,7 +103,7 @@ def read(text: str, source: str, asked: Outputs | None = None) -> ParsedConstrai
 
 
 def _output(circuit: Circuit, pla: _Pla, cubes: list[Wire], column: int) -> tuple[Wire, Wire]:
-    """The ON-set and the OFF-set of one output."""
+    """Return the ON-set and the OFF-set of the output in `column`."""
     on, dontcare, off = (
         circuit.any(cube for cube, row in zip(cubes, pla.rows, strict=True) if row[column] == kind)
         if kind in pla.type
@@ -153,7 +158,10 @@ def _parsed(text: str, source: str) -> _Pla:
 
 
 def _words(line: str) -> list[str]:
-    """Up to a comment. A name may hold `#`, as active-low signals do, but does not begin with it."""
+    """Return the words of `line` up to a comment.
+
+    A name may hold `#`, as those of active-low signals do, but does not begin with it.
+    """
     return list(takewhile(lambda word: not word.startswith("#"), line.split()))
 
 
@@ -217,7 +225,10 @@ def _keyword(pla: _Pla, words: list[str], place: Place, lines: Iterator[tuple[Pl
 
 
 def _refuse_overlap(pla: _Pla, source: str) -> None:
-    """Espresso, too, stops at an input that is in both the ON-set and the OFF-set."""
+    """Refuse a PLA in which an input is in both the ON-set and the OFF-set, as Espresso does.
+
+    Sets of rows are bit masks, so that each row is compared with all the others at once.
+    """
     if "f" not in pla.type or "r" not in pla.type or not pla.rows:
         return
     inputs = pla.counts[".i"]
@@ -229,19 +240,19 @@ def _refuse_overlap(pla: _Pla, source: str) -> None:
     agreeing = [{"0": ~rows_with("1", c), "1": ~rows_with("0", c), "-": -1} for c in columns[:inputs]]
     off_rows = [rows_with("r", column) for column in columns[inputs:]]
     for number, row in enumerate(pla.rows, start=1):
-        clashing = 0
+        overlaps = 0
         for symbol, rows in zip(row[inputs:], off_rows, strict=True):
-            clashing |= rows if symbol == "f" else 0
+            overlaps |= rows if symbol == "f" else 0
         for symbol, by_symbol in zip(row, agreeing, strict=False):
-            clashing &= by_symbol[symbol]
-        if clashing:
+            overlaps &= by_symbol[symbol]
+        if overlaps:
             raise Place(source).error(
-                f"rows {number} and {clashing.bit_length()} put the same input in the ON-set and the OFF-set"
+                f"rows {number} and {overlaps.bit_length()} put the same input in the ON-set and the OFF-set"
             )
 
 
 def written(clauses: Sequence[Sequence[int]], variables: Mapping[str, int], comments: Sequence[str]) -> str:
-    """Each clause as the cube that it excludes, so the file is an OFF-set: type `r`."""
+    """Return a PLA that lists the cube that each clause excludes. It gives an OFF-set, so its type is `r`."""
     names = sorted(variables, key=variables.__getitem__)
     labels = [re.sub(r"[\s#]", "_", one_line(name)) for name in names]
     lines = [f"# {one_line(comment)}" for comment in comments] + [f".i {len(names)}", ".o 1"]
