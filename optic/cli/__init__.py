@@ -1,4 +1,24 @@
-"""The `optic` command: picks a module of this folder, runs it, and turns errors into exit statuses."""
+"""The `optic` command line, a thin shell around the library.
+
+This file picks the module of the subcommand, runs it, and turns errors into exit statuses. Each such module
+has a function `declare`, which adds its arguments to a parser, and a function `run`, which returns the exit
+status. Start with `synth.py`.
+
+| subcommand's module | other files that it uses                                                      |
+|---------------------|-------------------------------------------------------------------------------|
+| `synth.py`          |                                                                               |
+| `check.py`          |                                                                               |
+| `verify.py`         |                                                                               |
+| `frontier.py`       |                                                                               |
+| `batch.py`          | `batching/` plans, runs and stores the jobs                                   |
+| `sbox.py`           |                                                                               |
+| `compile.py`        | `sources.py` reads the input                                                  |
+| `solve.py`          | `sources.py`; `answers.py` prints solutions; `buses.py` joins bits to numbers |
+| `prepare.py`        | `kernels.py` lists the kernels that a worker uses                             |
+
+`original.py` accepts the command lines of Ehlers' tool. `common.py` has the options and steps that commands
+share, `signals.py` makes SIGTERM act like Ctrl-C, and `status.py` lists the exit statuses.
+"""
 
 import argparse
 import atexit
@@ -41,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     if argv is None:
-        _take_over(sys.argv[1:])
+        _set_up_process(sys.argv[1:])
     with signals.as_interrupts() as received, options.as_flags():
         code = _run(list(sys.argv[1:] if argv is None else argv))
         if isinstance(code, status.Answer):
@@ -49,10 +69,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(code)
 
 
-def _take_over(argv: list[str]) -> None:
-    """In a process that is the command's own, start the worker before anything else is loaded."""
-    sys.set_int_max_str_digits(0)  # To print the value of a wide word. Readers have limits of their own.
-    atexit.register(gc.freeze)  # Or Python would look through every object for cycles as it exits.
+def _set_up_process(argv: list[str]) -> None:
+    """Set up a process that runs only this command, and start the worker before anything else is loaded."""
+    sys.set_int_max_str_digits(0)  # Wide words must be printable. Readers have limits of their own.
+    atexit.register(gc.freeze)  # Otherwise Python would look through every object for cycles as it exits.
     if argv and argv[0] in ("synth", "check", "frontier"):
         with contextlib.suppress(OSError):  # The command will try again, and report it.
             from optic.base.workers import pool
@@ -115,7 +135,7 @@ def _dispatch(argv: list[str]) -> int:
             parser.parse_args(argv)
         parser.print_help(sys.stderr)
         return status.BAD_INPUT
-    command = importlib.import_module(f"optic.cli.{name}")  # Only this one, for a quick start.
+    command = importlib.import_module(f"optic.cli.{name}")  # Importing just one keeps start-up quick.
     command.declare(parser)
     code: int = command.run(parser.parse_args(argv))
     return code

@@ -1,4 +1,4 @@
-"""`optic batch`."""
+"""`optic batch`: synthesize many files at many qualities into a folder."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -25,17 +25,17 @@ def declare(parser: ArgumentParser) -> None:
     )
     common.add_time_limit(parser, "seconds for each job, or inf")
     common.add_search(parser, "local jobs to run at once")
-    common.add_reading(parser)
+    common.add_input_options(parser)
 
 
 def _constants(arguments: Namespace) -> dict[str, list[int]]:
-    """The distinct values that `--set` gives to each name."""
+    """Return the distinct values that `--set` gives to each name."""
     settings = dict.fromkeys(arguments.set)
     return {name: [value for other, value in settings if other == name] for name, _ in settings}
 
 
 def run(arguments: Namespace) -> int:
-    """Do the work, and return the exit status."""
+    """Run the jobs that are not finished yet, print the summary, and return the exit status."""
     processes = Budget.of(arguments.time_limit, arguments.jobs, arguments.seed).jobs
     settings = BatchSettings(
         arguments.source_format, common.outputs(arguments), arguments.time_limit, arguments.seed

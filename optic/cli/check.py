@@ -1,4 +1,4 @@
-"""`optic check`."""
+"""`optic check`: grade the propagation of CNFs, and compare their models with a constraint's."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
@@ -43,15 +43,15 @@ def declare(parser: ArgumentParser) -> None:
     common.add_json(parser)
     common.add_time_limit(parser, "seconds for each CNF, or inf")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of hunts and samples (default: 0)")
-    common.add_reading(parser)
+    common.add_input_options(parser)
 
 
 def run(arguments: Namespace) -> int:
-    """Do the work, and return the exit status."""
+    """Grade the CNFs, print the report, and return the exit status."""
     if [*arguments.cnfs, arguments.spec].count(files.STANDARD_STREAM) > 1:
         raise InputError("only one of the CNFs and --spec can come from standard input")
     clock = common.Clock(arguments)
-    with clock.while_reading(), common.making_for_good():
+    with clock.while_reading(), common.allocating_permanently():
         cnfs = list(map(loading.cnf_from, arguments.cnfs))
     if arguments.spec is None and (arguments.source_format or common.outputs(arguments) or arguments.set):
         unused = warning(
@@ -89,7 +89,7 @@ def _checked(cnf: Cnf, constraint: Constraint | None, arguments: Namespace, seco
 
 
 def _status(grade: Grade, demand: Quality | None, prefix: str = "") -> int:
-    """It says why, unless all is well."""
+    """Return the exit status for `grade`, and print the reason if a check failed or is undecided."""
     if grade.interrupted:
         return status.INTERRUPTED
     if grade.equivalent is False:
@@ -110,6 +110,7 @@ def _status(grade: Grade, demand: Quality | None, prefix: str = "") -> int:
 
 
 def _compare(cnfs: Sequence[Cnf], constraint: Constraint | None, arguments: Namespace) -> int:
+    """Grade several CNFs, print one table for them all, and return the gravest exit status."""
     if constraint is None and len({len(cnf.visible) for cnf in cnfs}) > 1:
         cause = "the CNFs have different numbers of visible variables, so their shares cannot be compared"
         terminal.say(warning(f"{cause}; give --spec, or list those in 'c p show ... 0' lines"))

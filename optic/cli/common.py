@@ -27,7 +27,7 @@ QUALITY_HELP = "QP,QC such as 2,inf; or pc (1,inf), urc (inf,inf) or min (inf,1)
 SOURCE_CODE = {".rs": "rust", ".py": "python"} | dict.fromkeys(
     (".c", ".h", ".cc", ".cpp", ".cxx", ".hh", ".hpp"), "c"
 )
-"""The language of each extension."""
+"""The programming language of each file extension."""
 _OTHER_FORMATS = {
     ".bool": "a spec",
     ".csv": "a table",
@@ -46,7 +46,7 @@ def _quality(text: str) -> Quality:
 
 
 def seconds(text: str) -> float:
-    """The value of `--time-limit`."""
+    """Parse a positive number of seconds, such as the value of `--time-limit`."""
     with contextlib.suppress(ValueError):
         if float(text) > 0:
             return float(text)
@@ -61,17 +61,17 @@ def _setting(text: str) -> tuple[str, int]:
 
 
 def add_file(parser: ArgumentParser) -> None:
-    """The constraint's file, and how to read it."""
+    """Add the argument for the constraint's file, and the options that say how to read it."""
     parser.add_argument(
         "file",
         metavar="FILE",
         help="a spec, SMT-LIB, AIGER, DIMACS, PLA, table, JSON, or clauses with names; - is standard input",
     )
-    add_reading(parser)
+    add_input_options(parser)
 
 
-def add_reading(parser: ArgumentParser) -> None:
-    """The options that say how to read a constraint."""
+def add_input_options(parser: ArgumentParser) -> None:
+    """Add the options that say how to read a constraint."""
     parser.add_argument(
         "--from",
         dest="source_format",
@@ -101,12 +101,12 @@ def add_reading(parser: ArgumentParser) -> None:
 
 
 def outputs(arguments: Namespace) -> Outputs | None:
-    """What `--pla` and `--outputs` come to."""
+    """Return what `--pla` and `--outputs` together ask of the outputs."""
     return Outputs.chosen(arguments.pla, arguments.outputs)
 
 
 def constants(arguments: Namespace) -> dict[str, int]:
-    """The value that `--set` gives to each name. Of several the last counts, with a warning."""
+    """Return the value that `--set` gives to each name. Of several values the last counts, with a warning."""
     values = dict(arguments.set)
     for name in dict.fromkeys(name for name, value in arguments.set if value != values[name]):
         cause = f"--set gives {name} several values, and only {name}={values[name]} counts"
@@ -115,7 +115,7 @@ def constants(arguments: Namespace) -> dict[str, int]:
 
 
 def constraint_in(path: str, arguments: Namespace) -> Constraint:
-    """Read a constraint as the options of `add_reading` say."""
+    """Read a constraint as the options of `add_input_options` say."""
     return load(
         path,
         format=arguments.source_format,
@@ -126,31 +126,31 @@ def constraint_in(path: str, arguments: Namespace) -> Constraint:
 
 
 def add_quality(parser: ArgumentParser, meaning: str = f"{QUALITY_HELP}; default pc", **more: Any) -> None:
-    """`--quality`."""
+    """Add `--quality`, with `meaning` as its help text."""
     parser.add_argument("-q", "--quality", type=_quality, metavar="Q", help=meaning, **more)
 
 
 def add_output(parser: ArgumentParser, what: str = "result") -> None:
-    """`--output`."""
+    """Add `--output`. `what` names the output in the help text."""
     meaning = f"write the {what} here (default: standard output)"
     parser.add_argument("-o", "--output", metavar="OUT", help=meaning)
 
 
 def add_time_limit(parser: ArgumentParser, meaning: str = "seconds, or inf", default: float = 60) -> None:
-    """`--time-limit`."""
+    """Add `--time-limit`, with `meaning` as its help text."""
     parser.add_argument(
         "--time-limit", type=seconds, default=default, metavar="S", help=f"{meaning} (default: {default})"
     )
 
 
 def add_search(parser: ArgumentParser, jobs: str = "cores to use; 1 makes a finished run repeatable") -> None:
-    """`--jobs` and `--seed`."""
+    """Add `--jobs`, with `jobs` as its help text, and `--seed`."""
     parser.add_argument("--jobs", type=int, metavar="N", help=f"{jobs} (default: all cores)")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (default: 0)")
 
 
 def add_loose(parser: ArgumentParser) -> None:
-    """`--loose`."""
+    """Add `--loose`."""
     parser.add_argument(
         "--loose",
         action="store_true",
@@ -160,35 +160,35 @@ def add_loose(parser: ArgumentParser) -> None:
 
 
 def add_json(parser: ArgumentParser) -> None:
-    """`--json`."""
+    """Add `--json`."""
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 class Notes:
-    """Says each note of a command once. A warning comes as soon as it is known, not after a long search."""
+    """Prints each note of a command once, so that a warning can come early and not after a long search."""
 
     def __init__(self) -> None:
         self._said: set[str] = set()
 
     def say(self, notes: Iterable[str]) -> None:
-        """Those that are new."""
+        """Print to standard error each of `notes` that has not been printed yet."""
         for note in notes:
             if note not in self._said:
                 self._said.add(note)
                 terminal.say(note)
 
     def warn(self, notes: Iterable[str]) -> None:
-        """Only the warnings among them."""
+        """Print each warning among `notes` that has not been printed yet."""
         self.say(filter(is_warning, notes))
 
 
 def without_warnings(notes: Iterable[str]) -> tuple[str, ...]:
-    """For a report on standard output, whose warnings have gone to standard error."""
+    """Return the notes for a report on standard output. The warnings have gone to standard error."""
     return tuple(note for note in notes if not is_warning(note))
 
 
 class Clock:
-    """The time limit of a whole command, which reading the input counts against."""
+    """The time limit of a whole command, including the time to read its input. It also holds the `Notes`."""
 
     def __init__(self, arguments: Namespace, warm_up: WorkerJob | None = logic_jobs.load_bdds) -> None:
         self._arguments, self._budget = arguments, Budget.of(arguments.time_limit)
@@ -198,12 +198,15 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        """The seconds that are left, as a valid time limit: never quite 0."""
+        """The seconds that are left. The value is never 0, so that it is a valid time limit."""
         return max(self._budget.remaining, 1e-3)
 
     @contextlib.contextmanager
     def while_reading(self, work: str = "reading the input") -> Iterator[None]:
-        """Inside, the end of the time raises `LimitError`, where the platform has alarms."""
+        """Raise `LimitError` if the time runs out inside this context. `work` names the step in the message.
+
+        This needs an alarm signal, so it has no effect on Windows or outside the main thread.
+        """
 
         def expire(*_: object) -> None:
             raise OutOfTime  # A reader would take a LimitError for a fault of the line that it is on.
@@ -230,8 +233,8 @@ class Clock:
 
 
 @contextlib.contextmanager
-def making_for_good() -> Iterator[None]:
-    """For clauses that live as long as the command. The garbage collector never looks at them."""
+def allocating_permanently() -> Iterator[None]:
+    """Keep the garbage collector away from the objects made inside, such as clauses that live until exit."""
     with without_collecting():
         try:
             yield
@@ -240,7 +243,7 @@ def making_for_good() -> Iterator[None]:
 
 
 def check_outputs(source: str, *outputs: str | None) -> None:
-    """Refuse at once what could not be written, or would destroy the input or another output."""
+    """Refuse at once an output file that cannot be written, or would overwrite `source` or another output."""
     taken = [os.path.realpath(source)]
     for output in outputs:
         if output is not None and output != files.STANDARD_STREAM:
@@ -253,7 +256,10 @@ def check_outputs(source: str, *outputs: str | None) -> None:
 
 
 def misnamed(output: str | None, written: str, way_to_code: str) -> list[str]:
-    """A warning if a file that gets this format, unasked, is named like another. `{}` is for a language."""
+    """Return a warning if `output` gets the format `written` by default, but is named like another.
+
+    `way_to_code` is the advice for a file that is named like source code, with `{}` for the language.
+    """
     ending = extension(output)
     if ending in SOURCE_CODE:
         advice = way_to_code.format(SOURCE_CODE[ending])
@@ -264,12 +270,15 @@ def misnamed(output: str | None, written: str, way_to_code: str) -> list[str]:
 
 
 def extension(path: str | None) -> str:
-    """In lower case, with its dot."""
+    """Return the extension of `path` in lower case, with its dot."""
     return files.split_name(path or "")[1]
 
 
 def emit(text: str, output: str | None = None) -> None:
-    """Write a result. If the file cannot take it, standard output does, so that the work is not lost."""
+    """Write a result to the file `output`, or by default to standard output.
+
+    If the file cannot be written, the result goes to standard output, so that the work is not lost.
+    """
     if output is not None and output != files.STANDARD_STREAM:
         try:
             files.write(output, text)
@@ -287,7 +296,7 @@ def _print(text: str) -> None:
         sys.stdout.write(text)
         sys.stdout.flush()
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or Python would try the write again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Otherwise Python would retry the write at exit.
         if isinstance(error, BrokenPipeError):
             raise
         raise InputError(f"cannot write to standard output: {error.strerror}") from None
@@ -300,6 +309,6 @@ def rescuing(write: Callable[[Any], None]) -> Iterator[None]:
         yield
     except (InternalError, InputError) as error:
         if error.result is not None:
-            with contextlib.suppress(InputError, OSError):  # That is the news, whatever else goes wrong.
+            with contextlib.suppress(InputError, OSError):  # A failed write must not hide the first error.
                 write(error.result)
         raise

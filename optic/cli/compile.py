@@ -1,4 +1,4 @@
-"""`optic compile`."""
+"""`optic compile`: build a CNF of any width from synthesized gadgets."""
 
 import math
 from argparse import ArgumentParser, Namespace
@@ -19,8 +19,8 @@ _NOTHING_SOFT = warning("there is no objective, so this is written as DIMACS and
 _LEFT_OUT = warning("the objective or the soft constraints are left out; --format wcnf keeps them")
 
 
-def add_building(parser: ArgumentParser) -> None:
-    """The arguments that `compile` and `solve` share."""
+def add_compiler_options(parser: ArgumentParser) -> None:
+    """Add the arguments that `compile` and `solve` share."""
     common.add_file(parser)
     common.add_quality(parser, f"of each gadget: {common.QUALITY_HELP}; default pc")
     parser.add_argument("--multiplier", choices=MULTIPLIERS, help="default: shift-add")
@@ -48,8 +48,8 @@ def add_building(parser: ArgumentParser) -> None:
     parser.set_defaults(hide_defined=False)
 
 
-def built(source: Source, arguments: Namespace, said: common.Notes) -> Compilation:
-    """Its CNF. Warnings are said."""
+def built(source: Source, arguments: Namespace, printer: common.Notes) -> Compilation:
+    """Compile `source` as the options say, and print any notes through `printer`."""
     notes = loading.idle_options(
         source.name, source.format, common.outputs(arguments), arguments.hide_defined
     )
@@ -59,7 +59,7 @@ def built(source: Source, arguments: Namespace, said: common.Notes) -> Compilati
         notes.append(
             warning("--multiplier and --constants are for a spec's products, and have no effect here")
         )
-    with common.making_for_good(), terminal.live_progress() as progress:
+    with common.allocating_permanently(), terminal.live_progress() as progress:
         compilation = Compilation(
             arguments.quality or "pc",
             multiplier=arguments.multiplier or "shift-add",
@@ -72,13 +72,13 @@ def built(source: Source, arguments: Namespace, said: common.Notes) -> Compilati
         )
         compilation.include(source.content, source.name)
     compilation.add_notes(notes)
-    said.say(compilation.notes)
+    printer.say(compilation.notes)
     return compilation
 
 
 def declare(parser: ArgumentParser) -> None:
     """Add the command's arguments."""
-    add_building(parser)
+    add_compiler_options(parser)
     parser.add_argument(
         "--hide-defined",
         action="store_true",
@@ -94,7 +94,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    """Do the work, and return the exit status."""
+    """Compile the input, write the CNF and its report, and return the exit status."""
     common.check_outputs(arguments.file, arguments.output)
     clock = common.Clock(arguments, warm_up=None)
     with clock.while_reading("making the clauses"):

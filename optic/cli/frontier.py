@@ -1,4 +1,4 @@
-"""`optic frontier`."""
+"""`optic frontier`: show the Pareto front of size against propagation quality."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
@@ -19,7 +19,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    """Do the work, and return the exit status."""
+    """Compute the front, print it, plot it if asked, and return the exit status."""
     if arguments.plot:
         plot.check(arguments.plot)
         common.check_outputs(arguments.file, arguments.plot)

@@ -1,4 +1,4 @@
-"""The worker's kernels, for `optic prepare` to compile."""
+"""The kernels that synthesis and checking run in a worker. `optic prepare` adds the compiler's kernels."""
 
 from collections.abc import Callable
 

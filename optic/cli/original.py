@@ -21,7 +21,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    """Do the work, and return the exit status."""
+    """Synthesize the encoding, print its bare clause lines, and return the exit status."""
     clock = common.Clock(arguments)
     constraint = clock.load(arguments.file)
     with common.rescuing(_write), terminal.live_progress(arguments.time_limit) as progress:

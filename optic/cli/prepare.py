@@ -1,4 +1,4 @@
-"""`optic prepare`."""
+"""`optic prepare`: compile and store all kernels, so that no later run waits for that."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
@@ -29,11 +29,11 @@ KERNELS: list[Callable[..., int]] = [
 
 
 def declare(parser: ArgumentParser) -> None:
-    """It has no arguments."""
+    """Add nothing, as the command has no arguments."""
 
 
 def run(arguments: Namespace) -> int:
-    """Do the work, and return the exit status."""
+    """Compile and store each kernel, and return the exit status."""
     with terminal.live_progress() as progress:
         budget = Budget(send=telling_phases(progress))
         for kernel in KERNELS:

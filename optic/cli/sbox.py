@@ -1,4 +1,4 @@
-"""`optic sbox`."""
+"""`optic sbox`: print the spec of an S-box, or of one of its tables."""
 
 import os
 import re
@@ -42,13 +42,16 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def _is_file(values: str) -> bool:
-    """A single word that is no string of digits is taken for a file, to say that it is missing."""
+    """Whether the argument `values` names a file.
+
+    A single word that is not a string of digits counts as a file, so that the error says that it is missing.
+    """
     has_digits_only = re.fullmatch(r"(?i)(0x)?[0-9a-f]*", values)
     return os.path.lexists(values) or not (has_digits_only or re.search(r"""[\s,;[{("']""", values))
 
 
 def run(arguments: Namespace) -> int:
-    """Do the work, and return the exit status."""
+    """Read the S-box, write its spec, and return the exit status."""
     text, source = " ".join(arguments.values), "<values>"
     common.check_outputs(text, arguments.output)
     if _is_file(text):
@@ -58,7 +61,7 @@ def run(arguments: Namespace) -> int:
     options = writing.Options(arguments.table, arguments.weights, arguments.entry, arguments.msb_first)
     written = writing.spec(box.values, options, source)
     common.emit(written.text, arguments.output)
-    if arguments.output or not sys.stdout.isatty():  # The next command passes over the spec's comments.
+    if arguments.output or not sys.stdout.isatty():  # The user will not see the spec's comments.
         inputs, outputs = len(box.values).bit_length() - 1, max(box.values).bit_length()
         if inputs != outputs:
             notes.say([f"The S-box has {len(box.values)} entries, and maps {inputs} to {outputs} bits."])

@@ -8,15 +8,16 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-_ECHO_SECONDS = 2.0
-"""`timeout` sends its signal twice, and the second must not break off the clearing up."""
+_DEBOUNCE_SECONDS = 2.0
+"""How long further signals are ignored. `timeout` sends two, and the second must not stop the cleanup."""
 
 
 @contextlib.contextmanager
 def as_interrupts() -> Iterator[list[int]]:
-    """Inside, these signals raise `KeyboardInterrupt`.
+    """Make SIGTERM and SIGHUP (SIGBREAK on Windows) raise `KeyboardInterrupt` inside this context.
 
-    It gives the list of those that have come. Afterwards the process dies of the first that is still there.
+    The context yields the list of those signals that have arrived. On leaving, the first signal in the list
+    is raised again and kills the process. The caller can clear the list to prevent that.
     """
     if sys.platform == "win32":
         numbers = [signal.SIGTERM, signal.SIGBREAK]
@@ -31,14 +32,14 @@ def as_interrupts() -> Iterator[list[int]]:
         number for number, default in defaults.items() if is_main and signal.getsignal(number) == default
     ]
     received: list[int] = []
-    deaf_until = 0.0
+    ignored_until = 0.0
 
     def interrupt(number: int, _frame: object) -> None:
-        nonlocal deaf_until
+        nonlocal ignored_until
         if number != signal.SIGINT:
             received.append(number)
-        if time.monotonic() >= deaf_until:
-            deaf_until = time.monotonic() + _ECHO_SECONDS
+        if time.monotonic() >= ignored_until:
+            ignored_until = time.monotonic() + _DEBOUNCE_SECONDS
             raise KeyboardInterrupt
 
     for number in taken:

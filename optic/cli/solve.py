@@ -1,4 +1,4 @@
-"""`optic solve`."""
+"""`optic solve`: compile a constraint, solve or optimize it, and print the values by name."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Mapping
@@ -21,7 +21,7 @@ from optic.formats.display import terminal
 from optic.formats.smtlib import answers as responses
 from optic.formats.smtlib.script import Script, SmtQuery
 
-_GOALS_TOLD = 20
+_MOST_GOALS_PRINTED = 20
 _SEVERAL_MODELS = warning(
     "the competitions expect one model, so their tools would read the v lines of --all as one; "
     "leave out --all or --competition"
@@ -41,18 +41,18 @@ class _Problem(NamedTuple):
 
 def declare(parser: ArgumentParser) -> None:
     """Add the command's arguments."""
-    compile.add_building(parser)
+    compile.add_compiler_options(parser)
     parser.add_argument(
         "--relevant", action="store_true", help="print only the values that the answer depends on"
     )
     parser.add_argument(
         "--solver", default="cadical195", metavar="NAME", help="one of PySAT's (default: cadical195)"
     )
-    goal = parser.add_mutually_exclusive_group()
-    goal.add_argument(
+    direction = parser.add_mutually_exclusive_group()
+    direction.add_argument(
         "--minimize", metavar="NAME", help="find the least value of a variable, or of a name that is defined"
     )
-    goal.add_argument(
+    direction.add_argument(
         "--maximize", metavar="NAME", help="or the greatest. A file's own objective needs neither"
     )
     parser.add_argument(
@@ -68,24 +68,27 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def _goals_met(source: sources.Source, values: Mapping[str, int]) -> tuple[str, ...]:
-    """In words, which assertions fail and which outputs are 1."""
+    """Return sentences that say which assertions fail and which outputs are 1 under `values`."""
     parsed, goals = source.parsed, source.origin.goals
     if not parsed:
         return ()
     true = {number for name, number in parsed.variables.items() if values.get(name)}
     holds = simulate(parsed.circuit.gates, [wire for _, wire in goals], true)
     met = [words for words, wire in goals if holds(wire)]
-    told = [*met[:_GOALS_TOLD], *([f"and {len(met) - _GOALS_TOLD:,} more"] if met[_GOALS_TOLD:] else ())]
+    lines = [
+        *met[:_MOST_GOALS_PRINTED],
+        *([f"and {len(met) - _MOST_GOALS_PRINTED:,} more"] if met[_MOST_GOALS_PRINTED:] else ()),
+    ]
     is_unclear = sum(words.startswith("assertion b") for words, _ in goals[:2]) == 2
-    return (*told, _ASSERTION_NUMBERS) if is_unclear else tuple(told)
+    return (*lines, _ASSERTION_NUMBERS) if is_unclear else tuple(lines)
 
 
 def _check_options(source: sources.Source, arguments: Namespace) -> None:
-    has_goal = any(source.merged.goals) if source.merged else _goal(source, arguments)
+    has_objective = any(source.merged.goals) if source.merged else _objective(source, arguments)
     if arguments.competition and (arguments.json or arguments.words):
         other = "--json" if arguments.json else "--words"
         raise InputError(f"{other} and --competition are two forms of the answer; leave out one of them")
-    if (has_goal or arguments.all) and (arguments.relevant or arguments.solver != "cadical195"):
+    if (has_objective or arguments.all) and (arguments.relevant or arguments.solver != "cadical195"):
         raise InputError("--relevant and --solver are for one solution, and not for --all or an objective")
     if arguments.relevant and arguments.competition:
         raise InputError("the competitions want every value; leave out --relevant or --competition")
@@ -98,8 +101,8 @@ def _is_search(arguments: Namespace) -> bool:
     return bool(arguments.minimize or arguments.maximize or arguments.all or arguments.competition)
 
 
-def _goal(source: sources.Source, arguments: Namespace) -> tuple[str, bool] | None:
-    """The objective's name in the compilation, and whether it is maximized."""
+def _objective(source: sources.Source, arguments: Namespace) -> tuple[str, bool] | None:
+    """Return the objective, if any: its name in the compilation, and whether it is maximized."""
     if source.merged:
         return source.merged.goals[0]
     if (name := arguments.minimize or arguments.maximize) is not None:
@@ -117,7 +120,7 @@ def _warnings(source: sources.Source, arguments: Namespace) -> list[str]:
 
 
 def run(arguments: Namespace) -> int:
-    """Do the work, and return the exit status."""
+    """Read and solve the input, print the answer, and return the exit status."""
     clock = common.Clock(arguments, solving_jobs.forget_solver)
     try:
         with clock.while_reading():
@@ -160,16 +163,16 @@ def _solved(
 def _answer_script(
     source: sources.Source, arguments: Namespace, clock: common.Clock, notes: list[str]
 ) -> int:
-    """Each query in turn, on one solver."""
+    """Answer each query of an SMT-LIB script in turn, on one incremental solver."""
     script, merged, found = source.script, source.merged, list[dict[str, Any]]()
     assert script and merged
     optimum = None
     try:
         problem = _built(source, arguments, clock)
-        for query, switches, goal in zip(script.queries, merged.switches, merged.goals, strict=True):
-            optimum = _best(problem, goal, switches, clock, lambda _: None) if goal else None
+        for query, switches, objective in zip(script.queries, merged.switches, merged.goals, strict=True):
+            optimum = _optimized(problem, objective, switches, clock, lambda _: None) if objective else None
             model = optimum.values if optimum else None
-            if not goal:
+            if not objective:
                 model = _solved(problem, switches, arguments, clock)
             values = None if model is None else source.completed(model)
             notes += responses.check(script, query, values)
@@ -188,8 +191,8 @@ def _answer_script(
     if arguments.json:
         others = {"queries": found} if len(found) > 1 else {}
         words = {"words": found[-1]["values"]} if arguments.words else {}
-        no_goal = dict.fromkeys(("objective", "bound", "optimal"))
-        last = {"satisfiable": None, "values": None} | no_goal | found[-1]
+        no_objective = dict.fromkeys(("objective", "bound", "optimal"))
+        last = {"satisfiable": None, "values": None} | no_objective | found[-1]
         common.emit(
             stored.written({**last, **words, **others, "notes": (*problem.compilation.notes, *notes)})
         )
@@ -212,7 +215,7 @@ def _query_fields(
     }
 
 
-def _form(source: sources.Source, arguments: Namespace) -> answers.Plain:
+def _printer(source: sources.Source, arguments: Namespace) -> answers.Plain:
     if arguments.competition:
         declared = source.projected.declared if source.projected else 0
         return answers.Competition(arguments.all, source.format, source.variables, declared)
@@ -221,8 +224,8 @@ def _form(source: sources.Source, arguments: Namespace) -> answers.Plain:
     return (answers.Json if arguments.json else answers.Plain)(arguments.all, buses)
 
 
-def _shown(source: sources.Source, problem: _Problem) -> list[Term] | None:
-    """The terms in which the solutions of a list differ, unless those are all the declared variables."""
+def _projection(source: sources.Source, problem: _Problem) -> list[Term] | None:
+    """Return the terms on which listed solutions are projected, or None for all the declared variables."""
     if source.script:
         constants = source.script.queries[0].constants.values()
         return [problem.compilation.named(name) for name in constants if name in (source.origin.words or ())]
@@ -233,48 +236,51 @@ def _shown(source: sources.Source, problem: _Problem) -> list[Term] | None:
 
 
 def _search(source: sources.Source, arguments: Namespace, clock: common.Clock, notes: list[str]) -> int:
-    """For one solution, the best, or all. Whatever has been found by a limit or Ctrl-C is told."""
-    form, goal, optimum = _form(source, arguments), _goal(source, arguments), None
+    """Find one solution, the best one or all, and print them. At a limit or Ctrl-C, print what was found."""
+    printer, objective, optimum = _printer(source, arguments), _objective(source, arguments), None
     query = source.script.queries[0] if source.script else None
 
-    def tell(values: Mapping[str, int]) -> None:
-        form.solution(responses.visible(query, source.completed(values)) if query else values, optimum)
+    def print_solution(values: Mapping[str, int]) -> None:
+        printer.solution(responses.visible(query, source.completed(values)) if query else values, optimum)
 
     try:
         problem = _built(source, arguments, clock)
         notes += problem.compilation.notes
         solutions: Iterable[Mapping[str, int]]
-        if goal:
-            optimum = _best(problem, goal, (), clock, form.progress)
+        if objective:
+            optimum = _optimized(problem, objective, (), clock, printer.progress)
             notes += optimum.notes if optimum else ()
             solutions = [optimum.values] if optimum else []
             if optimum and optimum.optimal and arguments.all:
-                term, is_maximized = problem.compilation.named(goal[0]), goal[1]
+                term, is_maximized = problem.compilation.named(objective[0]), objective[1]
                 is_best = term >= optimum.value if is_maximized else term <= optimum.value
-                solutions = _listed(problem, _shown(source, problem), is_best, clock)
+                solutions = _listed(problem, _projection(source, problem), is_best, clock)
         elif arguments.all:
-            solutions = _listed(problem, _shown(source, problem), True, clock)
+            solutions = _listed(problem, _projection(source, problem), True, clock)
         else:
-            solutions = [own for own in [_solved(problem, (), arguments, clock)] if own is not None]
+            solutions = [model for model in [_solved(problem, (), arguments, clock)] if model is not None]
         for values in solutions:
-            if source.format == "wcnf" and not goal:  # With no soft clause, every solution costs nothing.
+            # With no soft clause, every solution costs nothing.
+            if source.format == "wcnf" and not objective:
                 optimum = Optimum(value=0, bound=0, values=dict(values))
             notes += () if arguments.all else _goals_met(source, values)
             clock.notes.say(notes)
-            tell(values)
+            print_solution(values)
     except (LimitError, KeyboardInterrupt) as stop:
-        if optimum and not form.count:
-            tell(optimum.values)
-        ending = form.end(optimum, False, notes)
+        if optimum and not printer.count:
+            print_solution(optimum.values)
+        exit_status = printer.end(optimum, False, notes)
         if not arguments.competition:
             raise
         _say_why(stop)
-        return ending
+        return exit_status
     is_complete = optimum is None or optimum.optimal
-    ending = form.end(optimum, is_complete, notes)
+    exit_status = printer.end(optimum, is_complete, notes)
     if arguments.all and is_complete:
-        terminal.say(counted(form.count, "solution"))
-    return status.INTERRUPTED if optimum and optimum.interrupted and not arguments.competition else ending
+        terminal.say(counted(printer.count, "solution"))
+    return (
+        status.INTERRUPTED if optimum and optimum.interrupted and not arguments.competition else exit_status
+    )
 
 
 def _listed(
@@ -284,20 +290,21 @@ def _listed(
     return problem.session.solutions(*terms, assume=assume, time_limit=clock.remaining)
 
 
-def _best(
+def _optimized(
     problem: _Problem,
-    goal: tuple[str, bool],
+    objective: tuple[str, bool],
     assumed: Iterable[str],
     clock: common.Clock,
-    hear: Callable[[Progress], None],
+    on_progress: Callable[[Progress], None],
 ) -> Optimum | None:
-    name, is_maximized = goal
+    """Optimize `objective` under the assumptions `assumed`, and pass the progress on to `on_progress`."""
+    name, is_maximized = objective
     with terminal.live_progress(clock.remaining) as show:
 
-        def tell(progress: Progress) -> None:
+        def report(progress: Progress) -> None:
             show(progress)
-            hear(progress)
+            on_progress(progress)
 
         switches = list(map(problem.compilation.named, assumed))
         term, sign = problem.compilation.named(name), -1 if is_maximized else 1
-        return problem.session.optimum(term, sign, switches, clock.remaining, tell)
+        return problem.session.optimum(term, sign, switches, clock.remaining, report)

@@ -18,21 +18,21 @@ from optic.formats.smtlib import values as smt_values
 
 
 class Source(NamedTuple):
-    """The input file. A spec stays text, so that its arithmetic takes the shapes that the options ask for."""
+    """The input file. A spec stays text, so that the compiler can build its arithmetic as the options ask."""
 
     name: str
     format: str
     content: str | Constraint
     script: scripts.Script | None = None
     merged: scripts.Merged | None = None
-    """The script's queries as one, if it is to be solved."""
+    """The queries of the script, merged for one solver. It is set only if the script is to be solved."""
     hides_definitions: bool = False
     """Whether the constants that the script defines are left out of the content."""
     projected: Cnf | None = None
-    """The clauses as their file gives them, if the content has their hidden variables as visible ones."""
+    """With `--competition`, the CNF as its file gives it. In `content` all its variables are visible."""
 
     def completed(self, values: Mapping[str, int]) -> Mapping[str, int]:
-        """A model, with the constants that were left out because the script defines them."""
+        """Return the model `values`, extended by the constants left out because the script defines them."""
         return (
             smt_values.completed(self.merged.script, values)
             if self.merged and self.hides_definitions
@@ -74,8 +74,8 @@ def source_of(arguments: Namespace, is_solved: bool = False) -> Source:
 def _script_to_solve(script: scripts.Script, arguments: Namespace) -> Source:
     name = arguments.minimize or arguments.maximize
     merged = script.merged(script.objective_named(name, arguments.maximize is not None) if name else None)
-    # Which constants are relevant can be told only of those in the CNF.
+    # Relevance can be decided only for constants that are in the CNF, so `--relevant` keeps them all.
     hide_defined = not arguments.relevant
-    shown = [constant for constant, _ in filter(None, merged.goals)]
-    content = Constraint(*blasting.parsed(merged.script, hide_defined, shown))
+    objectives = [constant for constant, _ in filter(None, merged.goals)]
+    content = Constraint(*blasting.parsed(merged.script, hide_defined, objectives))
     return Source(script.source, "smt2", content, script, merged, hide_defined)

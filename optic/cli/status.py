@@ -12,7 +12,7 @@ BROKEN_PIPE = 141
 
 
 class Answer(enum.IntEnum):
-    """The statuses of the competitions. They stand even if SIGTERM has ended the search."""
+    """The exit statuses of the competitions. They are used even if SIGTERM has ended the search."""
 
     UNKNOWN = 0
     SATISFIABLE = 10

@@ -1,4 +1,4 @@
-"""`optic synth`."""
+"""`optic synth`: print the smallest CNF of a constraint at a propagation quality."""
 
 import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -87,7 +87,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    """Do the work, and return the exit status."""
+    """Synthesize the encoding, write it, and return the exit status."""
     if arguments.greedy and arguments.quality and not MIN.meets(arguments.quality):
         raise InputError("--greedy guarantees no propagation quality; leave out --quality or --greedy")
     if "-" in (arguments.wcnf, arguments.certificate) or arguments.file == arguments.keep == "-":
@@ -95,7 +95,7 @@ def run(arguments: Namespace) -> int:
             "'-' cannot stand for two files at once; give --wcnf, --certificate or --keep a file name"
         )
     common.check_outputs(arguments.file, arguments.output, arguments.wcnf, arguments.certificate)
-    if arguments.keep:  # The result holds all of it, and may take its place.
+    if arguments.keep:  # The result holds all the kept clauses, so it alone may overwrite their file.
         common.check_outputs(arguments.keep, arguments.wcnf, arguments.certificate)
     clock = common.Clock(arguments)
     constraint = clock.load(arguments.file)
@@ -151,7 +151,7 @@ def _text(result: "Encoding | Family", format: str, constraint: Constraint, path
 
 
 def report(encoding: "Encoding | Family", notes: common.Notes) -> int:
-    """Say what was found, and return the exit status."""
+    """Print a summary of `encoding` and its notes to standard error, and return the exit status."""
     terminal.say(f"interrupted; {encoding}" if encoding.interrupted else encoding)
     notes.say(encoding.notes)
     return status.INTERRUPTED if encoding.interrupted else status.OK

@@ -1,4 +1,4 @@
-"""`optic verify`."""
+"""`optic verify`: check a certificate of an encoding's quality and lower bound."""
 
 from argparse import ArgumentParser, Namespace
 from functools import partial
@@ -19,7 +19,7 @@ def declare(parser: ArgumentParser) -> None:
         help="also check that the certificate is about this constraint: the same variables, auxiliaries, "
         "models and don't-cares, and no kept clauses",
     )
-    common.add_reading(parser)
+    common.add_input_options(parser)
     common.add_json(parser)
     parser.epilog = (
         "Exit status: 0 the quality and the lower bound are confirmed, 1 something is false or the "
@@ -30,7 +30,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    """Do the work, and return the exit status."""
+    """Check the certificate, compare it with `--spec` if that is given, and return the exit status."""
     if arguments.spec is None:
         if arguments.source_format or arguments.pla or arguments.outputs or arguments.set:
             raise InputError("--from, --pla, --outputs and --set say how to read the spec; add --spec FILE")

@@ -1,8 +1,8 @@
-"""A batch on a Dask cluster. It behaves as a local one does, Ctrl-C included.
+"""Runs a batch on a Dask cluster. It behaves as a local batch does, Ctrl-C included.
 
-Dask cannot interrupt a task. So each job looks a few times a second whether it is still wanted, and
-sends its progress back as an event. Dask gives a dead worker's job to another, and fails a job on
-which several have died.
+Dask cannot interrupt a task. So each job checks a few times a second whether it is still wanted, and sends
+its progress back as an event. Dask gives a dead worker's job to another worker, and fails a job on which
+several have died.
 """
 
 import contextlib
@@ -22,22 +22,22 @@ from optic.cli.batching.jobs import Done, Job, execute
 from optic.cli.batching.ledger import Batch
 
 _CONNECT_SECONDS = 10
-"""For an answer from the scheduler. A wrong address should not take longer to notice."""
+"""How long to wait for the scheduler to answer. A wrong address should not take longer to notice."""
 _WITHOUT_WORKERS_SECONDS = 120
-"""Long enough for a cluster to restart its workers, or to scale up from none."""
+"""How long to wait for a worker: enough for a cluster to restart its workers, or to scale up from none."""
 _STOPPING_SECONDS = 10
-"""For the running jobs to send their best after Ctrl-C. It usually takes under a second."""
-_LOOK_SECONDS = 0.25
-"""Between two messages of one job to the scheduler, which must serve all the others too."""
+"""How long the running jobs get to send their best results after Ctrl-C. Under a second is usual."""
+_REPORT_SECONDS = 0.25
+"""The least time between two messages of one job to the scheduler, which must serve all the others too."""
 _POLL_SECONDS = 0.1
-"""Between two looks at the jobs and the workers."""
+"""The time between two polls of the jobs and the workers."""
 _VERSION_NAME = "optic:__version__"
 _SCHEDULER_GONE = "the Dask scheduler has gone; start it and run this again"
 _NO_WORKERS = f"the cluster had no worker for {_WITHOUT_WORKERS_SECONDS} s; start some and run this again"
 
 
 def on_cluster(jobs: Sequence[Job], address: str, batch: Batch) -> None:
-    """Run the jobs on the workers of this scheduler."""
+    """Run `jobs` on the workers of the scheduler at `address`, and report each result to `batch`."""
     try:
         from distributed import Client, Event
     except ImportError:
@@ -53,7 +53,7 @@ def on_cluster(jobs: Sequence[Job], address: str, batch: Batch) -> None:
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
         topic = f"optic-{os.urandom(8).hex()}"
-        client.subscribe_topic(topic, partial(_hear, batch))
+        client.subscribe_topic(topic, partial(_on_progress, batch))
         waiting: dict[Any, Job] = {}
         try:
             _wait(client, jobs, partial(_submit, client, topic), waiting, batch)
@@ -66,14 +66,17 @@ def on_cluster(jobs: Sequence[Job], address: str, batch: Batch) -> None:
             raise
 
 
-def _hear(batch: Batch, event: Any) -> None:
+def _on_progress(batch: Batch, event: Any) -> None:
     _time, (name, *fields) = event
     batch.progressed(name, Progress(*fields))
 
 
 @contextlib.contextmanager
 def _without_logs() -> Iterator[None]:
-    """Dask and its event loop log a traceback for each lost connection. The batch says that in a line."""
+    """Disable logging.
+
+    Dask logs a traceback for each lost connection, which the batch reports in one line.
+    """
     before = logging.root.manager.disable
     logging.disable()
     try:
@@ -83,7 +86,11 @@ def _without_logs() -> Iterator[None]:
 
 
 def _check_version(who: str, answer: object) -> None:
-    """Whoever cannot unpickle a job shuts down, so they are asked first, in the standard library's words."""
+    """Raise `InputError` unless `answer`, the version of optic that `who` reported, is this version.
+
+    A scheduler or a worker that cannot unpickle a job shuts down. So each is asked for its version first,
+    through a function of the standard library.
+    """
     if answer != VERSION:
         has = f"has optic {answer}" if isinstance(answer, str) else f"cannot import optic ({answer})"
         raise InputError(f"{who} {has}; install optic {VERSION} on the scheduler and on every worker")
@@ -98,7 +105,7 @@ def _check_scheduler(client: Any) -> None:
 
 
 def _check_workers(client: Any, addresses: set[str]) -> set[str]:
-    """Returns those that answered."""
+    """Check the version of optic on the workers at `addresses`, and return those that answered."""
     try:
         answers = client.run(pkgutil.resolve_name, _VERSION_NAME, workers=list(addresses), on_error="return")
     except OSError:
@@ -116,11 +123,11 @@ def _submit(client: Any, topic: str, job: Job) -> Any:
 def _wait(
     client: Any, jobs: Sequence[Job], submit: Callable[[Job], Any], waiting: dict[Any, Job], batch: Batch
 ) -> None:
-    """The jobs are submitted once a worker has passed its check."""
-    unsent, checked, staffed_at, told = list(jobs), set[str](), time.monotonic(), False
+    """Submit `jobs` once some worker has passed its version check, and collect their results."""
+    unsent, checked, had_workers_at, has_reported_stall = list(jobs), set[str](), time.monotonic(), False
     while unsent or waiting:
         workers = _workers(client)
-        if workers is None or (not workers and time.monotonic() - staffed_at > _WITHOUT_WORKERS_SECONDS):
+        if workers is None or (not workers and time.monotonic() - had_workers_at > _WITHOUT_WORKERS_SECONDS):
             _collect(waiting, batch)
             for job in [*unsent, *waiting.values()]:
                 batch.report(job, Done(None, error=_SCHEDULER_GONE if workers is None else _NO_WORKERS))
@@ -132,9 +139,9 @@ def _wait(
             del unsent[0]
         _collect(waiting, batch)
         if workers:
-            staffed_at, told = time.monotonic(), False
-        elif (unsent or waiting) and not told:
-            told = True
+            had_workers_at, has_reported_stall = time.monotonic(), False
+        elif (unsent or waiting) and not has_reported_stall:
+            has_reported_stall = True
             batch.stalled(
                 f"waiting for workers: the cluster has none; giving up in {_WITHOUT_WORKERS_SECONDS} s"
             )
@@ -142,10 +149,13 @@ def _wait(
 
 
 def _workers(client: Any) -> set[str] | None:
-    """Their addresses, or None if the scheduler is gone. Dask forgets a client's jobs when it is."""
+    """Return the workers' addresses, or None if the scheduler is gone.
+
+    Dask then forgets the client's jobs.
+    """
     try:
         return set(client.nthreads()) if client.status == "running" else None
-    except (OSError, AttributeError):  # It may lose its scheduler in between.
+    except (OSError, AttributeError):  # The client may lose its scheduler after the test of its status.
         return None
 
 
@@ -153,7 +163,7 @@ def _collect(waiting: dict[Any, Job], batch: Batch) -> None:
     for future in [future for future in waiting if future.done()]:
         try:
             done = future.result(timeout=_CONNECT_SECONDS)
-        except TimeoutError:  # Its worker died with the result, which is being made again.
+        except TimeoutError:  # The worker that held the result has died, and Dask runs the job again.
             continue
         except Exception as error:
             lost = f"the cluster lost this job: {type(error).__name__}: {error}"
@@ -164,17 +174,17 @@ def _collect(waiting: dict[Any, Job], batch: Batch) -> None:
 
 
 def _execute(job: Job, topic: str) -> Done | None:
-    """One job, on a Dask worker. None means that the batch was stopped before the job began."""
+    """Run one job on a Dask worker. Return None if the batch was stopped before the job began."""
     from distributed import Event, get_client, get_worker
 
     worker = get_worker()
     stopping, key = Event(topic, get_client()), worker.get_current_task()
-    looked_at = 0.0
+    reported_at = 0.0
 
     def watch(progress: Progress) -> None:
-        nonlocal looked_at
-        if time.monotonic() - looked_at >= _LOOK_SECONDS:
-            looked_at = time.monotonic()
+        nonlocal reported_at
+        if time.monotonic() - reported_at >= _REPORT_SECONDS:
+            reported_at = time.monotonic()
             # A task is cancelled when its client has gone, as after a kill.
             if worker.state.tasks[key].state == "cancelled" or stopping.is_set():
                 raise KeyboardInterrupt

@@ -23,13 +23,16 @@ from optic.formats import detection, stored
 from optic.formats.encoding import Encoding
 
 SUMMARY = "summary.csv"
-_READERS = 2
-"""Rises when a reader is corrected, since a stored result may then be for another constraint. A record with
-no such field is older than the corrections to PLAs and tables, so it is checked against its input first."""
+_READERS_VERSION = 2
+"""The version of the readers. Raise it when one is corrected.
+
+A stored result may then be for another constraint. A record without this field predates the corrections to
+the readers of PLAs and tables, so it is first checked against its input.
+"""
 
 
 def stems(paths: Sequence[str]) -> list[str]:
-    """A distinct start of a file name for each path, even where letter case does not count."""
+    """Return a file name stem for each path. They are distinct even on a file system that ignores case."""
     plain = [
         files.split_name(os.path.basename(files.source_name(path)))[0].strip("<>")[:150] for path in paths
     ]
@@ -41,7 +44,7 @@ def stems(paths: Sequence[str]) -> list[str]:
 
 
 def job_name(stem: str, varied: Mapping[str, int], quality: Quality) -> str:
-    """The name of a job's files, less the extension, such as `adder.n=3.1_inf`."""
+    """Return the name of a job's files without the extension, such as `adder.n=3.1_inf`."""
     constants = [re.sub(r"[^\w=-]", "_", f"{name}={value}") for name, value in varied.items()]
     return ".".join([stem, *constants, f"{quality.qp}_{quality.qc}"])
 
@@ -58,11 +61,11 @@ class Folder:
         files.check_writable(os.path.join(path, SUMMARY))
 
     def paths(self, name: str) -> tuple[str, str]:
-        """Those of a job's CNF and of its record."""
+        """Return the paths of the CNF and of the record of the job `name`."""
         return os.path.join(self._path, f"{name}.cnf"), os.path.join(self._path, f"{name}.json")
 
     def earlier(self, job: Job) -> tuple[Done, bool] | None:
-        """The result that an earlier run left for this very job, and whether more work on it is pointless."""
+        """Return the result that an earlier run left for `job`, and whether more work on it is pointless."""
         cnf, record = self.paths(job.name)
         with contextlib.suppress(InputError, KeyError, TypeError, ValueError):
             text = files.read_text(record)
@@ -77,14 +80,14 @@ class Folder:
     def store(self, job: Job, done: Done) -> None:
         """Write a job's result."""
         assert done.encoding
-        had = 0 if done.bug else job.time_limit  # So that the next run tries again.
+        time_limit = 0 if done.bug else job.time_limit  # After a bug, the next run must try again.
         cnf, record = self.paths(job.name)
         text = done.encoding.to_dimacs()
         facts = {
             "input": job.fingerprint,
             "cnf": digest(text),
-            "time_limit": stored.level(had),
-            "readers": _READERS,
+            "time_limit": stored.level(time_limit),
+            "readers": _READERS_VERSION,
             "seconds": round(done.seconds, 2),
         }
         files.write(cnf, text)
@@ -98,7 +101,10 @@ class Folder:
 
 
 def _is_read_alike(job: Job, encoding: Encoding) -> bool:
-    """Release 0.1.0 misread some PLAs and tables, so its results for those must pass a check."""
+    """Whether a stored encoding fits the job's input as this release reads it.
+
+    Release 0.1.0 misread some PLAs and tables, so its results for those formats must pass a check.
+    """
     if (job.format or detection.format_of(job.text, job.source)) not in ("pla", "csv"):
         return True
     constraint = job.constraint()
@@ -110,6 +116,6 @@ def _is_read_alike(job: Job, encoding: Encoding) -> bool:
 
 
 def _as_text(cell: object) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
+    """Return `cell` as text, with a quote before anything that a spreadsheet would run as a formula."""
     text = one_line(str(cell))
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -23,7 +23,7 @@ class Job:
     """One input at one quality."""
 
     name: str
-    """Of its files, less the extension."""
+    """The name of the job's files, without the extension."""
     source: str
     text: str
     format: str | None
@@ -32,17 +32,17 @@ class Job:
     time_limit: float
     seed: int
     varied: Mapping[str, int] = field(default_factory=dict)
-    """Its value of each constant that has several in the batch. The text holds these already."""
+    """The job's value of each constant that has several in the batch. `text` has these values already."""
 
     @property
     def fingerprint(self) -> str:
-        """Equal for jobs that ask for the same encoding."""
+        """A digest that is equal for jobs that ask for the same encoding."""
         format = self.format or detection.format_of(self.text, self.source)
         outputs = self.outputs and (list(self.outputs) if self.outputs.is_name else self.outputs.value)
         return digest(json.dumps([self.text, format, outputs, str(self.quality), self.seed]))
 
     def constraint(self) -> Constraint:
-        """Read its input."""
+        """Parse the job's input."""
         return Constraint(*loading.read(self.text, self.source, self.format, self.outputs))
 
 
@@ -57,7 +57,7 @@ class Done(NamedTuple):
 
 
 def digest(text: str) -> str:
-    """A checksum, as batch records hold it."""
+    """Return the checksum of `text` that batch records hold."""
     return hashlib.sha256(text.encode("utf-8", "backslashreplace")).hexdigest()
 
 

@@ -1,4 +1,4 @@
-"""Which jobs a batch has, which of them are still to run, and how each has ended."""
+"""Tracks the jobs of a batch: which there are, which are still to run, and how each has ended."""
 
 import os
 import threading
@@ -24,7 +24,7 @@ from optic.formats.outputs import Outputs
 
 _HEADER = ("quality", "clauses", "lower bound", "status", "seconds", "output", "error")
 _SHOWN_JOBS = 8
-"""Running jobs that get a line of progress each. More would not fit a small terminal."""
+"""The most running jobs that get a line of progress each. More would not fit a small terminal."""
 
 
 class BatchSettings(NamedTuple):
@@ -37,7 +37,7 @@ class BatchSettings(NamedTuple):
 
 
 class Batch:
-    """The jobs of one folder. It says on standard error how each has ended, and tells `show` of the rest."""
+    """The jobs of one folder. It prints to standard error how each ends, and passes progress to `show`."""
 
     def __init__(self, path: str, show: Callable[[Progress], None]) -> None:
         self._show = show
@@ -52,7 +52,7 @@ class Batch:
 
     @property
     def failures(self) -> list[Done]:
-        """The jobs that ended with an error."""
+        """The outcomes of the jobs that ended with an error."""
         return [done for done in self._results.values() if done.error]
 
     def plan(
@@ -76,9 +76,9 @@ class Batch:
                 for quality in dict.fromkeys(qualities):
                     name = job_name(stem, varied, quality)
                     job = Job(name, path, text, quality=quality, varied=varied, **settings._asdict())
-                    if clash := paths.keys() & map(os.path.realpath, self._folder.paths(job.name)):
+                    if overwritten := paths.keys() & map(os.path.realpath, self._folder.paths(job.name)):
                         raise InputError(
-                            f"the batch would overwrite its input {clash.pop()}; choose another folder"
+                            f"the batch would overwrite its input {overwritten.pop()}; choose another folder"
                         )
                     self._jobs.append(job)
                     if error:
@@ -99,9 +99,10 @@ class Batch:
         return finished
 
     def run_locally(self, jobs: Sequence[Job], processes: int) -> None:
-        """On Ctrl-C the running jobs report their best, and the others never start.
+        """Run `jobs` on this machine, `processes` at a time.
 
-        Each thread here only waits for a worker process.
+        On Ctrl-C the running jobs report their best results, and the others never start. Each thread here
+        only waits for a worker process.
         """
         stopping = threading.Event()
 
@@ -147,7 +148,7 @@ class Batch:
                 terminal.say(note if job.source in note else f"{note} ({job.source})")
 
     def progressed(self, name: str, progress: Progress) -> None:
-        """Take note of where a job stands. Any thread may call this."""
+        """Record the progress of the job `name`. Any thread may call this."""
         if name in self._waiting:
             self._running[name] = progress
             self._show_progress()
@@ -162,11 +163,11 @@ class Batch:
         running = [
             (name, progress) for name, progress in self._running.copy().items() if name in self._waiting
         ]
-        pieces = [f"{len(self._jobs) - len(self._waiting)} of {len(self._jobs)} jobs done"]
-        pieces += [f"{name}: {standing_text(progress)}" for name, progress in running[:_SHOWN_JOBS]]
+        lines = [f"{len(self._jobs) - len(self._waiting)} of {len(self._jobs)} jobs done"]
+        lines += [f"{name}: {standing_text(progress)}" for name, progress in running[:_SHOWN_JOBS]]
         if len(running) > _SHOWN_JOBS:
-            pieces.append(f"and {len(running) - _SHOWN_JOBS} more")
-        self._show(Progress("\n".join(map(one_line, pieces))))
+            lines.append(f"and {len(running) - _SHOWN_JOBS} more")
+        self._show(Progress("\n".join(map(one_line, lines))))
 
     def summarize(self) -> list[Sequence[object]]:
         """Write the summary, and return it: a header, and a row for each job."""
@@ -182,16 +183,19 @@ class Batch:
 def _texts(
     path: str, settings: BatchSettings, combinations: Sequence[Mapping[str, int]]
 ) -> list[tuple[str, str]]:
-    """For each combination of constants, the file's text or else an error. A pipe can be read only once."""
+    """Return a pair of the file's text and an error, one of them empty, for each combination of constants.
+
+    The file is read only once, since it may be a pipe.
+    """
     try:
         text = files.read_text(path)
-        return [(loading.with_constants(text, path, settings.format, own), "") for own in combinations]
+        return [(loading.with_constants(text, path, settings.format, values), "") for values in combinations]
     except InputError as failure:
         return [("", str(failure))] * len(combinations)
 
 
 def _merged(new: Encoding, earlier: Encoding) -> Encoding:
-    """A second try never loses what the first one found."""
+    """Return the smaller encoding with the higher lower bound, so that a second try loses nothing."""
     best = min(new, earlier, key=lambda encoding: encoding.size)
     return replace(best, lower_bound=max(new.lower_bound, earlier.lower_bound), interrupted=new.interrupted)
 
