@@ -1,4 +1,4 @@
-"""The command, as a process."""
+"""The `optic` command, run as a separate process."""
 
 import json
 import os
@@ -62,7 +62,7 @@ def test_rc2_needs_neither_highs_nor_numba(tmp_path):
     assert "34 clauses at quality inf,1 (min), proved smallest" in done.stderr
 
 
-def test_check_guards(tmp_path):
+def test_check_exits_with_1_below_the_quality_or_with_other_models(tmp_path):
     (tmp_path / "mux.cnf").write_text(dimacs.clause_lines(MUX))
     calls = [["-q", "urc"], ["-q", "pc"], ["--spec", spec("mux")], ["--spec", spec("ult_gadget")]]
     assert [run("check", tmp_path / "mux.cnf", *call).returncode for call in calls] == [0, 1, 0, 1]
@@ -76,7 +76,7 @@ def test_check_reads_what_synth_writes(name, tmp_path):
     assert (result["qp"], result["equivalent"], result["all_variables"]) == (1, True, {"qp": 1, "qc": "inf"})
 
 
-def test_the_original_command_lines(tmp_path):
+def test_the_command_lines_of_ehlers_tool_print_bare_clauses(tmp_path):
     solver = program(tmp_path, RC2_PROGRAM + "print('v', *model)")
     exact = run("--approx", 99, 1, spec("mux"), env={**os.environ, "MAXSATSOLVERPATH": str(solver)})
     assert exact.stdout == dimacs.clause_lines(MUX) and (tmp_path / "max sat.called").exists()
@@ -84,7 +84,7 @@ def test_the_original_command_lines(tmp_path):
     assert is_valid(greedy.stdout, "mux", "min") and "c" not in greedy.stdout
 
 
-def test_an_external_solver_with_a_model_of_bits(tmp_path):
+def test_an_external_solver_may_print_its_model_as_a_bit_string(tmp_path):
     solver = program(tmp_path, RC2_PROGRAM + "print('v', ''.join('01'[x > 0] for x in model))")
     assert (
         "93 clauses at quality 2,inf, proved"
@@ -126,7 +126,7 @@ def test_the_time_limit_ends_a_solver_that_hangs(tmp_path):
     )
 
 
-def test_a_limit_with_no_result():
+def test_a_time_limit_with_no_result_exits_with_3():
     done = run("synth", spec("aes"), "--time-limit", 0.3)
     assert (done.returncode, done.stdout) == (3, "") and "time limit" in done.stderr
 
@@ -158,7 +158,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best():
     ("name", "quality"), [("alldiff_3", "urc"), ("add_3_carry_in", "min"), ("mult_4_4", "3,3")]
 )
 @pytest.mark.slow
-def test_one_job_gives_the_same_bytes(name, quality):
+def test_a_run_on_one_core_gives_the_same_bytes_under_any_hash_seed(name, quality):
     calls = [{**os.environ, "PYTHONHASHSEED": seed} for seed in "12"]
     first, second = (
         run("synth", spec(name), "-q", quality, "--jobs", 1, "--time-limit", 150, env=env) for env in calls
@@ -237,7 +237,7 @@ def test_a_memory_cap_gives_a_refusal():
     assert done.returncode == 3 and "memory" in done.stderr and "Traceback" not in done.stderr
 
 
-def test_compile_and_solve():
+def test_solve_factors_a_number_and_compile_claims_no_quality():
     text = "var p[12], q[12], unused\nencode = p * q == 1000009 & p < q"
     assert json.loads(run("solve", "-", "--json", "--relevant", input=text).stdout)["values"] == {
         "p": 293,
@@ -248,27 +248,27 @@ def test_compile_and_solve():
     assert result["size"] == len(result["clauses"]) and "quality" not in result
 
 
-def test_a_reader_that_has_gone_is_no_error():
-    parsed, writing = os.pipe()
-    os.close(parsed)
-    with start("synth", spec("mux"), stdout=writing) as process:
+def test_a_broken_pipe_exits_with_141_and_no_message():
+    read_end, write_end = os.pipe()
+    os.close(read_end)
+    with start("synth", spec("mux"), stdout=write_end) as process:
         assert (process.communicate()[1], process.returncode) == ("", 141)
-    os.close(writing)
+    os.close(write_end)
 
 
 @pytest.mark.slow
-def test_patience_ends_a_search_whose_size_has_stood():
+def test_patience_ends_a_search_whose_incumbent_stops_improving():
     done = run("synth", spec("des_s1"), "-q", "min", "--patience", 0.5, "--time-limit", "inf")
     assert done.returncode == 0 and is_valid(done.stdout, "des_s1", "min")
     assert "not proved smallest" in done.stderr and "More patience could save at most" in done.stderr
 
 
-def test_the_progress_line():
+def test_the_progress_line_shows_time_size_and_lower_bound():
     line = progress_text(optic.Progress("searching", 65, 40, size_seconds=11.8), 15.2, 60, "Ctrl-C")
     assert line == "15 of 60 s  searching: 65 clauses for 12 s, lower bound 40; Ctrl-C keeps them"
 
 
-def test_the_echo_of_an_interrupt_does_not_break_off_the_clearing_up():
+def test_a_repeated_interrupt_does_not_stop_the_cleanup():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     interrupts = 0
     with signals.as_interrupts():
@@ -280,7 +280,7 @@ def test_the_echo_of_an_interrupt_does_not_break_off_the_clearing_up():
     assert (interrupts, signal.signal(signal.SIGINT, before)) == (1, signal.default_int_handler)
 
 
-def test_a_closed_output_is_no_bug():
+def test_a_closed_standard_output_is_reported_as_bad_usage():
     done = run("synth", spec("mux"), preexec_fn=lambda: os.close(1))
     assert (done.returncode, done.stderr) == (2, "optic: cannot write to standard output: it is closed\n")
 

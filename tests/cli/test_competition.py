@@ -18,7 +18,7 @@ def line_of(clause):
 
 
 def answer(path, text, capfd):
-    """The exit status, the `o` values, and the words of the `v` lines."""
+    """Solve `text`, and return the exit status, the `o` values and the words of the `v` lines."""
     path.write_text(text)
     status = main(["solve", str(path), "--competition", "--tseitin"])
     lines = [line.split() for line in capfd.readouterr().out.splitlines()]
@@ -40,7 +40,10 @@ def test_a_projected_cnf_gets_a_whole_model(clauses, shown, tmp_path, capfd):
 @given(hard=cnfs(4, 3), soft=cnfs(4, 4), weights=st.lists(st.integers(-4, 6), min_size=4, max_size=4))
 def test_a_projected_wcnf_with_any_weights_gets_a_whole_optimum(hard, soft, weights, tmp_path, capfd):
     weighted = list(zip(weights, soft, strict=False))
-    lines = [f"{weight} {line_of(clause)}" for weight, clause in [*weighted, *((99, own) for own in hard)]]
+    lines = [
+        f"{weight} {line_of(clause)}"
+        for weight, clause in [*weighted, *((99, literals) for literals in hard)]
+    ]
     text = "\n".join([f"p wcnf 4 {len(lines)} 99", "c ind 1 0", *lines])
     status, costs, words = answer(tmp_path / "a.wcnf", text, capfd)
     cost_of = {

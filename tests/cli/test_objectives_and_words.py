@@ -21,7 +21,7 @@ OBJECTIVES = st.lists(st.tuples(st.sampled_from(["minimize", "maximize"]), TERMS
 @settings(max_examples=20)
 @given(objectives=OBJECTIVES, bounded=TERMS, bound=st.integers(1, 15))
 @pytest.mark.slow
-def test_objectives_get_z3s_values(objectives, bounded, bound, tmp_path, capfd):
+def test_the_optima_of_a_script_agree_with_z3(objectives, bounded, bound, tmp_path, capfd):
     commands = "".join(f"({kind} {term})" for kind, term in objectives)
     text = f"{DECLARED}(assert (bvult {bounded} (_ bv{bound} 4))){commands}(check-sat)(get-objectives)"
     (tmp_path / "a.smt2").write_text(text)

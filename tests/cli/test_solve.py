@@ -1,4 +1,4 @@
-"""`optic solve` with objectives, lists, the competitions' output and scripts of several queries."""
+"""`optic solve` with objectives, with `--all`, with `--competition`, and on scripts of several queries."""
 
 import json
 import signal
@@ -36,13 +36,13 @@ def test_a_named_value_is_optimized():
     assert misspelt.returncode == 2 and "did you mean 'gap'" in misspelt.stderr
 
 
-def test_all_solutions_or_all_the_best():
+def test_all_lists_every_solution_or_every_optimal_one():
     listed = solved(SPEC, "--all")
     assert (
         listed.stdout.count("x = ") == listed.stdout.count("\n\n") + 1 == 4 and "4 solutions" in listed.stderr
     )
     best = json.loads(solved(OPB, "--all", "--json").stdout)
-    assert best["complete"] and sorted(tuple(own.values()) for own in best["solutions"]) == [
+    assert best["complete"] and sorted(tuple(solution.values()) for solution in best["solutions"]) == [
         (0, 1, 1),
         (1, 0, 0),
     ]
@@ -59,22 +59,22 @@ def test_all_solutions_or_all_the_best():
         (OPB + "+1 x1 +1 x3 = 2;", 20, "s UNSATISFIABLE\n"),
     ],
 )
-def test_the_competitions_output(text, status, ending):
+def test_competition_output_has_the_standard_lines_and_exit_status(text, status, ending):
     done = solved(text, "--competition")
     assert done.returncode == status and done.stdout.endswith(ending)
 
 
 def pigeons(holes, weight):
-    """As WCNF, with this weight on each pigeon's having a hole."""
+    """Return the pigeonhole formula as WCNF, with `weight` on each clause that gives a pigeon a hole."""
     rows = [range(1 + holes * pigeon, 1 + holes * (pigeon + 1)) for pigeon in range(holes + 1)]
     lines = [f"{weight} {' '.join(map(str, row))} 0" for row in rows]
     return "\n".join(
-        [*lines, *(f"h -{a} -{b} 0" for own in zip(*rows, strict=True) for a in own for b in own if a < b)]
+        [*lines, *(f"h -{a} -{b} 0" for hole in zip(*rows, strict=True) for a in hole for b in hole if a < b)]
     )
 
 
 @pytest.mark.slow
-def test_what_is_told_at_a_limit_or_a_signal(tmp_path):
+def test_solve_prints_what_it_has_at_a_time_limit_or_sigterm(tmp_path):
     found = json.loads(solved(pigeons(14, 1), "--time-limit", 3, "--json").stdout)
     assert found["bound"] == 0 < found["objective"] and not found["optimal"]
     unknown = solved(pigeons(14, "h"), "--time-limit", 1, "--competition")
@@ -90,12 +90,12 @@ def test_what_is_told_at_a_limit_or_a_signal(tmp_path):
 @pytest.mark.parametrize(
     "options", [("--all", "--relevant"), ("--json", "--competition"), ("--solver", "glucose4")]
 )
-def test_options_that_do_not_go_together(options):
+def test_conflicting_options_of_solve_are_refused(options):
     done = solved(OPB, *options)
     assert done.returncode == 2 and not done.stdout
 
 
-def some_script(rng):
+def random_script(rng):
     commands, scopes = [], [["x"]]
 
     def condition():
@@ -129,13 +129,13 @@ def some_script(rng):
 @given(rng=st.randoms(use_true_random=True))
 @pytest.mark.slow
 def test_an_incremental_script_gets_z3s_answers(rng, tmp_path, capfd):
-    (tmp_path / "a.smt2").write_text(text := some_script(rng))
+    (tmp_path / "a.smt2").write_text(text := random_script(rng))
     context = z3.Context()
     assert main(["solve", str(tmp_path / "a.smt2"), "--tseitin"]) == 0
     assert capfd.readouterr().out == z3.Z3_eval_smtlib2_string(context.ref(), text)
 
 
-def test_a_list_has_only_the_constants_in_scope():
+def test_listed_solutions_have_only_the_constants_in_scope():
     script = "(push 1)(declare-const b (_ BitVec 3))(pop 1)(declare-const b Bool)(check-sat)"
     found = json.loads(solved(script, "--from", "smt2", "--all", "--json").stdout)
     assert sorted(found["solutions"], key=str) == [{"b": 0}, {"b": 1}]
@@ -153,4 +153,4 @@ def test_each_query_has_the_names_of_its_scope():
         and "no effect" in done.stderr
     )
     queries = json.loads(solved(script, "--from", "smt2", "--json").stdout)["queries"]
-    assert [own["values"] for own in queries] == [{"a": 1}, {"a": 2}]
+    assert [query["values"] for query in queries] == [{"a": 1}, {"a": 2}]

@@ -1,4 +1,4 @@
-"""Each exit status, from each way of getting it. The command runs in this process."""
+"""Every way to reach each exit status. The command runs in the test's own process."""
 
 import pytest
 from helpers import MUX, spec
@@ -44,7 +44,7 @@ def failing_search(monkeypatch, error):
         ([], 2),
     ],
 )
-def test_without_a_failure(arguments, status):
+def test_exit_status_for_good_and_bad_input(arguments, status):
     assert main(arguments) == status
 
 
@@ -59,11 +59,13 @@ def test_without_a_failure(arguments, status):
     ],
 )
 @pytest.mark.parametrize("command", ["synth", "approx", "batch"])
-def test_when_the_search_fails(command, error, with_result, without, monkeypatch, capsys, tmp_path):
+def test_exit_status_and_output_when_the_search_fails(
+    command, error, with_result, without, monkeypatch, capsys, tmp_path
+):
     """At `min` there is a result before the search begins, and at `pc` there is none."""
     failing_search(monkeypatch, error)
     if command == "batch" and isinstance(error, KeyboardInterrupt):
-        with_result, without = 0, 3  # Here it reaches only the job. test_batch.py sends the real signal.
+        with_result, without = 0, 3  # Only the job is interrupted. test_batch.py sends a real signal.
     for qp, qc, status in (("inf", "1", with_result), ("1", "inf", without)):
         arguments = {
             "synth": ["synth", spec("mux"), "-q", f"{qp},{qc}"],
@@ -88,7 +90,7 @@ def test_when_the_search_fails(command, error, with_result, without, monkeypatch
         (OSError(9, "bad"), 70),
     ],
 )
-def test_when_the_callers_own_process_fails(error, status, monkeypatch):
+def test_exit_status_when_the_main_process_fails(error, status, monkeypatch):
     def read(*_):
         raise error
 

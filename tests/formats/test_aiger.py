@@ -1,4 +1,4 @@
-"""AIGER, binary and ASCII, against simulation."""
+"""The reader of binary and ASCII AIGER, compared with a simulation of the circuit."""
 
 import contextlib
 import gzip
@@ -32,20 +32,20 @@ def simulated(inputs, gates, outputs):
 def binary(inputs, gates, outputs):
     header = f"aig {inputs + len(gates)} {inputs} 0 {len(outputs)} {len(gates)}\n"
     data = bytearray((header + "".join(f"{x}\n" for x in outputs)).encode())
-    for difference in (step for own, a, b in gates for step in (own - a, a - b)):
+    for difference in (step for output, a, b in gates for step in (output - a, a - b)):
         data += bytes([difference % 128 + 128, difference // 128] if difference > 127 else [difference])
     return bytes(data) + "o0 größe\nc\n".encode() + b"\0\xff"
 
 
 @given(rng=st.randoms(use_true_random=True))
-def test_both_forms_agree_with_simulation(rng, tmp_path):
+def test_binary_and_ascii_aiger_agree_with_simulation(rng, tmp_path):
     inputs, gates, outputs = circuit = random_circuit(rng)
     (path := tmp_path / "circuit").write_bytes(rng.choice([bytes, gzip.compress])(binary(*circuit)))
     lines = [
         f"aag {inputs + len(gates)} {inputs} 0 {len(outputs)} {len(gates)}",
         *range(2, 2 * inputs + 2, 2),
     ]
-    lines += [*outputs, *(f"{own} {b} {a}" for own, a, b in rng.sample(gates, len(gates)))]
+    lines += [*outputs, *(f"{output} {b} {a}" for output, a, b in rng.sample(gates, len(gates)))]
     assert (
         models(optic.load(path))
         == models(optic.parse("\r\n".join(map(str, lines))))
@@ -55,7 +55,7 @@ def test_both_forms_agree_with_simulation(rng, tmp_path):
 
 
 @pytest.mark.slow
-def test_names_and_commands():
+def test_aiger_keeps_its_names_and_works_with_synth_compile_and_solve():
     assert optic.parse(HALF_ADDER).variables == {"x": 1, "y": 2, "s": 3, "c": 4}
     assert "7 clauses" in run("synth", "-", input=HALF_ADDER).stderr
     assert (
@@ -72,7 +72,7 @@ def test_a_name_of_the_file_stays_with_its_variable():
 
 
 @pytest.mark.slow
-def test_a_miter_asks_for_its_output():
+def test_a_miter_needs_an_option_that_asserts_its_output():
     never = "aag 1 1 0 1 0\n2\n0\n"
     assert "add --outputs any" in run("solve", "-", input=never).stderr
     assert "add --outputs any" in json.loads(run("solve", "-", "--json", input=never).stdout)["notes"][0]
@@ -92,7 +92,7 @@ def test_a_binary_file_is_never_read_as_text(tmp_path):
             loaded(damaged)
 
 
-def test_a_last_number_that_may_be_cut_short():
+def test_a_last_line_without_a_newline_gets_a_warning():
     whole = "aag 6 1 0 1 1\n2\n12\n12 2 1\n"
     assert not optic.parse(whole).notes and "cut short" in optic.parse(whole[:-1]).notes[0]
 
@@ -136,7 +136,7 @@ def test_a_long_chain_needs_no_recursion():
         ("aig 9999999999 0 0 0 9999999999\n", "limit of 2,000,000 gates"),
     ],
 )
-def test_refusals(text, message):
+def test_bad_or_unsupported_aiger_is_refused_with_its_cause(text, message):
     with pytest.raises(optic.InputError, match=message):
         optic.parse(text, format="aiger")
 

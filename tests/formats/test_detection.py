@@ -1,4 +1,4 @@
-"""Files are told apart, and what surrounds them in a document or a spreadsheet changes nothing."""
+"""Formats are detected, and what surrounds the content in a document or a spreadsheet changes nothing."""
 
 import pytest
 from helpers import models
@@ -54,7 +54,7 @@ def test_a_code_block_is_read_as_its_content(text):
         "aag 1 1 0 0 0 1\n2\n2\nc\n```\nabc\n```\n",
     ],
 )
-def test_a_code_block_in_a_files_comment_is_just_that(text):
+def test_a_code_block_inside_a_comment_is_ignored(text):
     assert models(optic.parse(text)) == {"1"}
 
 
@@ -67,7 +67,7 @@ def test_content_after_a_code_block_is_not_dropped(text):
 
 
 @pytest.mark.parametrize("header", ["module id;ok", "INPUT(a);ok"])
-def test_a_table_is_no_netlist_for_its_header(header, tmp_path):
+def test_a_table_whose_header_looks_like_a_netlist_is_read_as_a_table(header, tmp_path):
     (tmp_path / "a.csv").write_text(f"{header}\n0;1\n")
     assert models(optic.load(tmp_path / "a.csv")) == {"01"}
 
@@ -91,7 +91,7 @@ def test_scientific_notation_is_read_only_where_it_is_exact():
         "aag 2 2 0 2 0\n2\n4\n2\n4\n",
     ],
 )
-def test_any_or_all_outputs(text):
+def test_the_outputs_option_requires_any_or_all_outputs_to_be_1(text):
     assert models(optic.parse(text, outputs="any")) == {"01", "10", "11"}
     assert models(optic.parse(text, outputs="all")) == models(optic.parse(text, pla="onset")) == {"11"}
     assert "a miter needs outputs='any'" in optic.parse(text, pla="onset").notes[0]

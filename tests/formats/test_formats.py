@@ -32,7 +32,7 @@ SAMPLES = {
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"]
 )
-def test_files_as_people_save_them(name, encoding, tmp_path):
+def test_any_text_encoding_and_line_ending_gives_the_same_constraint(name, encoding, tmp_path):
     for ending, path in product(["\n", "\r\n", "\r"], [tmp_path / name.upper(), tmp_path / "no-extension"]):
         path.write_bytes(SAMPLES[name].replace("\n", ending).encode(encoding))
         constraint = optic.load(path)
@@ -53,7 +53,7 @@ def test_files_as_people_save_them(name, encoding, tmp_path):
         "p cnf 3 2\n-1 3 0\n-3 2 0\nc p show 1 2 0\n",
     ],
 )
-def test_dimacs_dialects(text):
+def test_dialects_of_dimacs_have_the_same_models(text):
     assert models(optic.parse(text, format="dimacs")) == IMPLICATION
 
 
@@ -71,7 +71,7 @@ def test_dimacs_keeps_its_numbers():
         ("fdr", {"11"}, {"01", "00"}),
     ],
 )
-def test_pla_types(kind, on, dontcare):
+def test_each_pla_type_has_its_models_and_dontcares(kind, on, dontcare):
     assert meaning(optic.parse(f".i 2\n.o 1\n.type {kind}\n11|1\n01 2\n10 0\n00 ~\n")) == (on, dontcare)
 
 
@@ -94,7 +94,7 @@ def test_pla_with_several_outputs_is_a_relation():
         "ab\n0\n0b10\n0x3\n",
     ],
 )
-def test_table_dialects(text):
+def test_dialects_of_tables_have_the_same_models(text):
     assert models(optic.parse(text, format="csv")) == IMPLICATION
 
 
@@ -143,7 +143,7 @@ def test_a_column_can_give_its_width():
         ("json", '{"clauses": [', "1:14: this is not valid JSON"),
     ],
 )
-def test_bad_files(format, text, message):
+def test_a_bad_file_is_refused_with_its_cause(format, text, message):
     with pytest.raises(optic.InputError, match=message):
         optic.parse(text, format=format)
 
@@ -159,7 +159,7 @@ _SEEDS = [
     "var x[4]\ndef f(a, k) = rotl(a, k)\nencode = all(f(x, i)[j] for i in 0..3 for j in i..2)\n",
     *((ROOT / "specs" / f"{n}.bool").read_text() for n in ("present_lat", "add_4_aux", "alldiff_3_cook")),
 ]
-_PIECES = [
+_FRAGMENTS = [
     *"()[]{},:;$~!-+*/%<>=&|^.\"'#\t\n 019²٣é",
     "..",
     "<<",
@@ -180,7 +180,7 @@ def test_damaged_input_is_read_or_refused(seed, rng):
         at = rng.randrange(len(text) + 1)
         text = (
             text[:at]
-            + rng.choice([*_PIECES, "", text[rng.randrange(len(seed)) :][:8]])
+            + rng.choice([*_FRAGMENTS, "", text[rng.randrange(len(seed)) :][:8]])
             + text[at + rng.randrange(3) :]
         )
     with contextlib.suppress(optic.InputError):
@@ -210,7 +210,7 @@ def test_format_version_1_still_opens():
     assert optic.check(encoding, optic.load(spec("add_4"))).meets("pc")
 
 
-def test_names_stay_text():
+def test_names_cannot_inject_clauses_or_html():
     encoding = optic.synthesize(optic.Constraint.from_models([(0, 1), (1, 0)], ["a\n1 0", "<script>$x$"]))
     assert CNF(from_string=encoding.to_dimacs()).clauses == encoding.clauses
     assert models(optic.parse(encoding.to_pla())) == {"01", "10"}
@@ -220,7 +220,7 @@ def test_names_stay_text():
     )
 
 
-def test_python_objects(backend):
+def test_every_kind_of_python_object_gives_the_same_models(backend):
     manager = dd_backend().BDD()
     manager.declare(*"saby")
     s, a, b, y = map(Atom, range(1, 5))
@@ -253,7 +253,7 @@ def test_python_objects(backend):
         lambda: optic.check(MUX, visible=4),
     ],
 )
-def test_bad_python_objects(make):
+def test_bad_python_objects_are_refused(make):
     with pytest.raises(optic.InputError):
         make()
 

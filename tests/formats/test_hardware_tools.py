@@ -43,9 +43,9 @@ def follow_yosys(folder, design, extra=""):
 
 
 def follow_manual(folder, words):
-    """Run the manual's block of commands that has these words, and return the outcome of the last."""
+    """Run the manual's block of commands that contains `words`, and return the last one's outcome."""
     blocks = re.findall("```sh\n(.*?)```", (ROOT / "docs" / "circuits.md").read_text(), re.DOTALL)
-    (block,) = (own for own in blocks if words in own)
+    (block,) = (text for text in blocks if words in text)
     yosys, _, optic = block.rpartition("\noptic ")
     subprocess.run(shlex.split(yosys), cwd=folder, check=True, capture_output=True)
     return run(*optic.split(), cwd=folder)
@@ -119,7 +119,7 @@ def test_the_sections_that_abc_appends_are_skipped(tmp_path):
 
 @needs_yosys
 @pytest.mark.parametrize("options", ["", "-stbv"])
-def test_yosys_smtlib_is_sent_to_aiger(options, tmp_path):
+def test_smtlib_from_yosys_gets_the_advice_to_write_aiger(options, tmp_path):
     (tmp_path / "d.v").write_text(PRODUCT.format(35))
     script = f"read_verilog -formal d.v; prep -flatten -top top; write_smt2 {options} d.smt2"
     subprocess.run(["yosys", "-p", script], cwd=tmp_path, check=True, capture_output=True)

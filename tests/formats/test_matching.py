@@ -1,4 +1,4 @@
-"""Other people's encodings: matching their variables, mending them, and sharing a pool with them."""
+"""Other people's encodings: matching their variables, repairing them, and sharing an `IDPool` with them."""
 
 import json
 import math
@@ -41,22 +41,27 @@ def test_check_and_keep_match_by_name_or_in_order(how, numbers, tmp_path):
         if how == "visible"
         else (written(tmp_path, comments[how], clauses), {})
     )
-    way, mending = "name" if "var" in how else "order", renumbered([[-2, -3, 4]], numbers)[0]
+    way, repair_clause = "name" if "var" in how else "order", renumbered([[-2, -3, 4]], numbers)[0]
     grade = optic.check(given_, mux, **options)
     assert (grade.equivalent, grade.matched_by, grade.qp, grade.notes) == (True, way, 2, ())
     assert way in str(grade) and sorted(grade.witnesses[0].clause) in (
-        sorted(mending),
-        sorted(-x for x in mending),
+        sorted(repair_clause),
+        sorted(-x for x in repair_clause),
     )
-    mended = optic.synthesize(mux, keep=given_, **options)
-    assert mended.clauses[:4] == clauses and mended.size == 6 and mended.optimal and way in mended.notes[-1]
-    assert optic.check(optic.Encoding.from_json(mended.to_json()).stamp([1, 2, 3, 4]), mux).meets("pc")
-    assert mended.variables == dict(zip("saby", numbers, strict=True)) and optic.check(mended, mux).meets(
+    repaired = optic.synthesize(mux, keep=given_, **options)
+    assert (
+        repaired.clauses[:4] == clauses
+        and repaired.size == 6
+        and repaired.optimal
+        and way in repaired.notes[-1]
+    )
+    assert optic.check(optic.Encoding.from_json(repaired.to_json()).stamp([1, 2, 3, 4]), mux).meets("pc")
+    assert repaired.variables == dict(zip("saby", numbers, strict=True)) and optic.check(repaired, mux).meets(
         "pc"
     )
 
 
-def test_a_match_is_not_bent_to_give_a_yes(tmp_path):
+def test_variables_are_not_permuted_to_make_a_cnf_equivalent(tmp_path):
     mux = optic.load(spec("mux"))
     swapped = written(tmp_path, map("var {} = {}".format, [1, 2, 3, 4], "sbay"), MUX)
     assert (
@@ -66,17 +71,17 @@ def test_a_match_is_not_bent_to_give_a_yes(tmp_path):
     assert optic.check(swapped, mux, visible=[1, 2, 3, 4]).equivalent
 
 
-def test_a_list_in_no_order_falls_back_to_numbers_with_a_warning(tmp_path):
+def test_an_unordered_visible_list_falls_back_to_numbers_with_a_warning(tmp_path):
     mux, path = optic.load(spec("mux")), written(tmp_path, ["ind 4 1 3 2 0"], MUX)
-    grade, mended = optic.check(path, mux), optic.synthesize(mux, keep=path)
+    grade, repaired = optic.check(path, mux), optic.synthesize(mux, keep=path)
     assert (grade.equivalent, grade.matched_by) == (True, "number") and "does by number" in grade.notes[0]
-    assert mended.variables == mux.variables and "does by number" in mended.notes[0]
+    assert repaired.variables == mux.variables and "does by number" in repaired.notes[0]
 
 
 def test_kept_clauses_that_fit_both_ways_get_a_warning(tmp_path):
     constraint = optic.parse("var a, b, c\nencode = (a | b) & (!a | c)")
-    mended = optic.synthesize(constraint, keep=written(tmp_path, ["ind 2 1 3 0"], [[1, 2]]))
-    assert "'a' is variable 2 in the result" in mended.notes[0]
+    repaired = optic.synthesize(constraint, keep=written(tmp_path, ["ind 2 1 3 0"], [[1, 2]]))
+    assert "'a' is variable 2 in the result" in repaired.notes[0]
 
 
 def test_names_that_optic_made_up_do_not_match():
@@ -93,13 +98,13 @@ def test_sorting_the_keys_of_stored_json_does_not_change_what_stamp_does():
     assert optic.Encoding.from_json(resorted).stamp([5, 6]) == [[-5, 6]]
 
 
-def test_a_declared_auxiliary_is_not_the_kept_clauses_hidden_variable():
+def test_a_declared_auxiliary_is_distinct_from_those_of_the_kept_clauses():
     constraint = optic.parse("var a, b\naux both = a & b\nencode = a | b")
-    mended = optic.synthesize(constraint, keep=[[1, 3], [2, -3]], visible=[1, 2])
-    assert mended.auxiliary["both"] == 4 and optic.check(mended, constraint).meets("pc")
+    repaired = optic.synthesize(constraint, keep=[[1, 3], [2, -3]], visible=[1, 2])
+    assert repaired.auxiliary["both"] == 4 and optic.check(repaired, constraint).meets("pc")
 
 
-def test_two_lists_match_in_their_own_orders(tmp_path):
+def test_two_visible_lists_are_paired_by_position(tmp_path):
     constraint = optic.parse("c ind 8 5 6 7 0\n" + dimacs.clause_lines(renumbered(MUX, [8, 5, 6, 7])))
     assert optic.check(
         written(tmp_path, ["ind 2 4 1 3 0"], renumbered(MUX, [2, 4, 1, 3])), constraint
@@ -110,13 +115,13 @@ def test_two_lists_match_in_their_own_orders(tmp_path):
     ("comments", "said"),
     [(["ind 1 2 3 0"], "lists 3 visible"), (["var 1 = a", "var 2 = sel"], "both sides name 'a'"), ([], None)],
 )
-def test_matching_by_number_says_what_is_odd(comments, said, tmp_path):
+def test_matching_by_number_warns_of_a_list_or_names_that_disagree(comments, said, tmp_path):
     grade = optic.check(written(tmp_path, comments, MUX), optic.load(spec("mux")))
     assert grade.equivalent and grade.matched_by == "number"
     assert [said in note for note in grade.notes] == ([True] if said else [])
 
 
-def test_names_without_brackets_and_a_misspelt_one(tmp_path):
+def test_names_match_without_brackets_and_a_misspelt_one_gets_a_warning(tmp_path):
     constraint = optic.parse("var a[2], b\nencode = b <-> a == 1")
     (tmp_path / "f").write_text("(~a0 | a_1 | b) & (a0 | ~b) & (~a_1 | ~b)")
     assert optic.check(tmp_path / "f", constraint).equivalent
@@ -125,30 +130,30 @@ def test_names_without_brackets_and_a_misspelt_one(tmp_path):
 
 
 @pytest.mark.parametrize("literals", [[1, 2, 3, 4], [14, 11, 13, 12]])
-def test_a_pysat_encoding_is_mended_from_python(literals):
+def test_a_pysat_encoding_is_repaired_from_python(literals):
     cnf = CardEnc.atmost(literals, 2, encoding=EncType.mtotalizer)
     constraint = optic.parse("var x[4]\nencode = count(x) <= 2")
-    mended = optic.synthesize(constraint, keep=cnf, visible=None if literals[0] == 1 else literals)
-    assert mended.clauses[: mended.kept] == cnf.clauses and list(mended.variables.values()) == literals
-    grade = optic.check(mended, constraint)
+    repaired = optic.synthesize(constraint, keep=cnf, visible=None if literals[0] == 1 else literals)
+    assert repaired.clauses[: repaired.kept] == cnf.clauses and list(repaired.variables.values()) == literals
+    grade = optic.check(repaired, constraint)
     assert grade.meets("pc") and grade.all_variables.meets("pc")
 
 
-def test_one_clause_that_fixes_a_hidden_variable_is_enough():
+def test_one_unit_clause_on_an_auxiliary_repairs_the_kept_clauses():
     kept = [[-1, 3], [-2, 3]]
     encoding = optic.synthesize(optic.parse("var a, b\nencode = !a & !b"), keep=kept, visible=[1, 2])
     assert (encoding.clauses, encoding.optimal) == ([*kept, [-3]], True)
 
 
 def sub_relations(models, n):
-    """Every set of models that has the same projection on the first n variables."""
+    """Return every subset of `models` that has the same projection on the first `n` variables."""
     choices = []
-    for shadow in brute.projected(models, n):
-        own = [model for model in models if shadow <= model]
+    for projection in brute.projected(models, n):
+        extensions = [model for model in models if projection <= model]
         choices.append(
             [
-                {m for m, on in zip(own, w, strict=True) if on}
-                for w in product((0, 1), repeat=len(own))
+                {m for m, on in zip(extensions, w, strict=True) if on}
+                for w in product((0, 1), repeat=len(extensions))
                 if any(w)
             ]
         )
@@ -171,7 +176,7 @@ QUALITIES = st.sampled_from([(1, math.inf), (math.inf, 1), (math.inf, math.inf),
 def test_the_bound_holds_for_every_cnf_with_the_kept_clauses(
     in_process, kept, function, quality, dontcares, aux, rng
 ):
-    """Variable 4 is hidden, and the kept clauses may or may not determine it."""
+    """Variable 4 is auxiliary, and the kept clauses may or may not determine it."""
     base = brute.models_of(kept, 4)
     possible = sorted(brute.projected(base, 3), key=sorted)
     free = set(rng.sample(possible, min(dontcares, len(possible))))
@@ -184,18 +189,20 @@ def test_the_bound_holds_for_every_cnf_with_the_kept_clauses(
     assert required <= brute.projected(brute.models_of(encoding.clauses, size), 3) <= required | free
     assert optic.Quality(*brute.grade(encoding.clauses, size)).meets(quality)
     if size == 4:
-        settlings = [
+        completions = [
             required | {v for v, on in zip(free, w, strict=True) if on}
             for w in product((0, 1), repeat=len(free))
         ]
-        relations = [r for s in settlings for r in sub_relations({m for m in base if m - {4, -4} in s}, 3)]
+        relations = [r for s in completions for r in sub_relations({m for m in base if m - {4, -4} in s}, 3)]
         assert encoding.lower_bound <= len(kept) + min(
             brute.smallest_size(r, 4, *quality, kept=kept) for r in relations
         )
 
 
 @given(functions(3, 3), functions(3, 3), QUALITIES)
-def test_the_claim_for_a_declared_auxiliary(in_process, function, definition, quality):
+def test_the_size_with_a_declared_auxiliary_agrees_with_brute_force(
+    in_process, function, definition, quality
+):
     def text(models):
         return " | ".join(["false", *(" & ".join(f"{'!' * (x < 0)}x{abs(x)}" for x in m) for m in models)])
 
@@ -208,7 +215,7 @@ def test_the_claim_for_a_declared_auxiliary(in_process, function, definition, qu
 
 
 @pytest.mark.slow
-def test_found_auxiliaries_claim_no_bound_over_settled_dontcares():
+def test_no_lower_bound_is_claimed_for_found_auxiliaries_with_dontcares():
     text = "var x[5], y, off\nencode = y == count(x) % 2\ndontcare = off"
     encoding = optic.synthesize(optic.parse(text), aux=1, jobs=1)
     assert encoding.auxiliary and encoding.lower_bound == 0 and "no bound is claimed" in encoding.notes[0]
@@ -232,7 +239,7 @@ def test_stamp_refuses_a_number_that_it_took_for_an_auxiliary(gate):
             again()
 
 
-def test_a_builders_gates_are_refused_too_until_the_pool_restarts(gate):
+def test_stamp_refuses_a_builders_gate_variables_until_the_pool_restarts(gate):
     pool = IDPool()
     builder = optic.Builder(pool=pool)
     builder.include("var x[3], y[3]\nencode = x + y == 5")
@@ -243,7 +250,7 @@ def test_a_builders_gates_are_refused_too_until_the_pool_restarts(gate):
     assert gate.stamp([1, 2, 7], pool)
 
 
-def test_stamp_keeps_clear_of_every_number_that_it_has_been_told_of(gate):
+def test_stamp_takes_no_auxiliary_that_is_stamped_on_or_reserved_in_the_pool(gate):
     plain = optic.synthesize(optic.parse("var a, b\nencode = a | b"))
     told, reserved = IDPool(), IDPool(occupied=[[1, 5]])
     for pool, clauses in ((told, plain.stamp([4, 5], told)), (reserved, plain.stamp([4, 5]))):
@@ -255,9 +262,9 @@ def test_wrap_takes_occupied_numbers_but_not_the_builders_own_gates():
     builder = optic.Builder(pool=IDPool(occupied=[[1, 4]]))
     builder.require(builder.wrap([1, 2, 3, 4]) * 3 == 27)
     assert optic.check(builder.clauses, optic.parse("var x[4]\nencode = x == 9")).equivalent
-    for stranger in (5, 500):
+    for number in (5, 500):
         with pytest.raises(optic.InputError, match="occupied"):
-            builder.wrap(stranger)
+            builder.wrap(number)
     (shown,) = builder.literals(builder.wrap(1) & builder.wrap(2))
     builder.require(builder.wrap(shown))
     assert builder.solve() is None

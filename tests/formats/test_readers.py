@@ -1,4 +1,4 @@
-"""Files as other tools write them have the right models, and likely slips get a warning."""
+"""Files as other tools write them have the right models, and likely mistakes get a warning."""
 
 import bz2
 import gzip
@@ -45,7 +45,7 @@ def test_each_pla_output_has_its_phase_and_every_input_keeps_an_output(rng, kind
     assert any("unspecified" in note for note in constraint.notes) == (len(expected) > 4)
 
 
-def test_espressos_product_of_sums():
+def test_espressos_product_of_sums_is_read_as_the_complement():
     assert models(optic.parse(".i 3\n.o 1\n#.phase 0\n.p 2\n1-1 1\n-0- 1\n.e\n")) == {"010", "011", "110"}
 
 
@@ -77,7 +77,7 @@ def test_pla_names_may_hold_a_hash():
         "a,b,y\nF,F,F\nf,t,t\nT,F,T\nT,T,F\n",
     ],
 )
-def test_truth_tables_of_other_tools(text):
+def test_truth_tables_of_other_tools_are_read_without_a_warning(text):
     constraint = optic.parse(text)
     assert (list(constraint.variables), models(constraint), constraint.notes) == (["a", "b", "y"], XOR, ())
 
@@ -99,7 +99,7 @@ def test_letters_are_names_in_the_header_and_values_below(any_value):
         "w:2,w:1,w:0,y\n1,1,0,0\n0,x,1,1\n",
     ],
 )
-def test_binary_digits_under_a_heading_that_gives_their_width(text):
+def test_digits_are_binary_under_a_heading_that_gives_their_width(text):
     constraint = optic.parse(text, format="csv")
     order = [constraint.variables[name] - 1 for name in ("w[2]", "w[1]", "w[0]", "y")]
     assert {"".join(model[i] for i in order) for model in models(constraint)} == {"1100", "0011", "0111"}
@@ -125,7 +125,7 @@ def test_a_table_keeps_its_meaning_and_warns(text, expected, said):
     assert models(constraint) == expected and re.search(said, warning)
 
 
-def test_the_onset_of_a_table():
+def test_a_table_can_be_read_as_the_onset_of_its_outputs():
     parted = optic.parse("a,b,,y,z\n0,X,,1,1\n1,0,,X,1\n1,1,,1,0\n", pla="onset")
     assert (list(parted.variables), meaning(parted)) == (["a", "b"], ({"00", "01"}, {"10"}))
     assert len(parted.notes) == 1 and "all 2 outputs are 1 at once" in parted.notes[0]
@@ -149,7 +149,7 @@ def test_a_truth_table_that_lacks_rows_says_so():
         ("p cnf 2 3\n1 0\n2 0\n", {"11"}, "promises 3 clauses but 2 follow"),
     ],
 )
-def test_dimacs_of_other_tools(text, expected, said):
+def test_dimacs_of_other_tools_is_read_and_likely_mistakes_get_a_warning(text, expected, said):
     constraint = optic.parse(text)
     assert models(constraint) == expected
     assert [bool(re.search(said, warning)) for warning in warnings(constraint)] == ([True] if said else [])
@@ -168,11 +168,11 @@ def test_dimacs_of_other_tools(text, expected, said):
         (".i 2\n.o 1\n.ilb a b# two inputs\n11 1\n", ["a", "b"]),
     ],
 )
-def test_files_that_look_like_another_dialect(text, names):
+def test_a_file_that_resembles_another_dialect_gets_the_right_variables(text, names):
     assert list(optic.parse(text).variables) == names
 
 
-def test_cnfgens_names():
+def test_the_variable_names_of_cnfgen_are_read():
     assert optic.parse("c varname 1 p_{1,2}\nc varname 2 q\np cnf 2 1\n1 2 0\n").variables == {
         "p_{1,2}": 1,
         "q": 2,
@@ -189,7 +189,7 @@ def test_cnfgens_names():
         "(\u00aca2 \u2228 \u00aca10 \u2228 b) \u2227 (a2 \u2228 \u00acb) \u2227 (a10 \u2228 \u00acb)",
     ],
 )
-def test_clauses_with_names(text):
+def test_each_notation_for_clauses_with_names_has_the_same_models(text):
     constraint = optic.parse(text)
     assert (list(constraint.variables), models(constraint)) == (
         ["a2", "a10", "b"],
@@ -208,7 +208,7 @@ def test_our_own_formula_is_read_back(name, tmp_path):
 
 @pytest.mark.parametrize(("module", "extension"), [(gzip, "gz"), (bz2, "bz2"), (lzma, "xz")])
 @pytest.mark.slow
-def test_compressed_files(module, extension, tmp_path):
+def test_compressed_files_are_read_and_written_within_the_size_limit(module, extension, tmp_path):
     path = tmp_path / f"table.csv.{extension}"
     path.write_bytes(module.compress("a\n1\n".encode("utf-16")))
     assert models(optic.load(path)) == {"1"}
@@ -247,12 +247,12 @@ def test_compressed_files(module, extension, tmp_path):
         ("carry = a\ncarry = carry & b\nencode = y <-> a", None),
     ],
 )
-def test_slips_in_a_spec(lines, said):
+def test_likely_mistakes_in_a_spec_get_a_warning(lines, said):
     found = warnings(optic.parse(f"var a, b, y, w[4]\n{lines}"))
     assert [bool(re.search(said or "$^", warning)) for warning in found] == ([True] if said else [])
 
 
-def test_a_slip_keeps_its_meaning_and_many_give_few_warnings():
+def test_a_likely_mistake_keeps_its_meaning_and_many_give_few_warnings():
     assert models(optic.parse("var a, b, y\nencode = y == a & b")) == {"010", "111"}
     assert len(optic.parse("var a\n" + "encode = a\n" * 1000).notes) == 6
 
@@ -292,7 +292,7 @@ def test_an_option_that_has_no_effect_is_named(arguments):
     ("formula", "said"),
     [("a & (a ^ b) & b", "has no model"), ("a | (a ^ b) | !b", "every valuation is a model")],
 )
-def test_no_model_and_every_model_are_said(formula, said):
+def test_an_unsatisfiable_or_always_true_constraint_gets_a_warning(formula, said):
     constraint = optic.parse(f"var a, b\naux h = a & b\nencode = {formula}")
     encodings = [optic.synthesize(constraint, **options) for options in ({}, {"aux": 1}, {"greedy": True})]
     results = [
@@ -306,7 +306,7 @@ def test_no_model_and_every_model_are_said(formula, said):
 
 
 @pytest.mark.slow
-def test_a_cnf_with_few_models_and_no_good_order():
+def test_a_cnf_with_few_models_and_no_good_bdd_order_is_synthesized():
     rng = random.Random(3)
     planted = [v * rng.choice([1, -1]) for v in range(1, 61)]
     drawn = ([v * rng.choice([1, -1]) for v in rng.sample(range(1, 61), 3)] for _ in range(380))
@@ -328,7 +328,7 @@ def test_listing_the_models_agrees_with_building_the_bdd(rng, depth, quantified)
     assert listed == meaning(constraint)
 
 
-def test_hundreds_of_parts_need_little_memory():
+def test_hundreds_of_independent_components_need_little_memory():
     def cap():
         resource.setrlimit(resource.RLIMIT_DATA, (300 << 20, 300 << 20))
 

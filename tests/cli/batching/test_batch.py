@@ -1,4 +1,4 @@
-"""Batches: locally, resumed, and on a real Dask cluster on loopback."""
+"""`optic batch`: run locally, resumed, and on a real Dask cluster on loopback."""
 
 import csv
 import json
@@ -46,7 +46,7 @@ def test_a_bad_file_costs_only_its_own_jobs(tmp_path):
 
 
 @pytest.mark.slow
-def test_resuming_after_a_kill_and_after_changes(tmp_path):
+def test_a_resumed_batch_redoes_only_unfinished_or_changed_jobs(tmp_path):
     shutil.copy(spec("mux"), tmp_path)
     arguments = [
         "batch",
@@ -87,7 +87,7 @@ def test_a_folder_of_format_version_1_resumes(tmp_path):
     assert done.returncode == 0 and "1 of 1 jobs are finished already" in done.stderr
 
 
-# The worker notes its process number once it has sent a result and gone on to search.
+# With this start-up code, a worker records its process id once it has sent a result and gone on to search.
 SEARCHING = """
 import os
 from optic.synthesis.minimization.method_choice import Search
@@ -120,7 +120,7 @@ def test_ctrl_c_stops_the_jobs_and_keeps_their_best(tmp_path):
 
 @pytest.mark.slow
 def test_a_result_of_the_release_that_misread_its_input_is_redone(tmp_path):
-    """Both get the record that release 0.1.0 wrote for either, since it skipped the line with the phase."""
+    """Release 0.1.0 skipped the phase line, so both PLAs are given the record of the one without it."""
     for name, phase in (("plain", ""), ("phased", "#.phase 0\n")):
         (tmp_path / f"{name}.pla").write_text(f".i 2\n.o 1\n{phase}11 1\n")
     arguments = ["batch", "plain.pla", "phased.pla", "-o", "."]
@@ -189,7 +189,7 @@ def cluster(tmp_path, request):
 
 
 @pytest.mark.slow
-def test_a_cluster_that_loses_a_worker(cluster, tmp_path):
+def test_a_cluster_batch_survives_the_loss_of_a_worker(cluster, tmp_path):
     cluster.add_worker()
     cluster.add_worker()
     cluster.client.wait_for_workers(2, timeout=120)
@@ -242,7 +242,7 @@ def test_a_cluster_stops_computing_for_a_batch_that_was_killed(cluster, tmp_path
     ("cluster", "who"), [("", "worker"), (WITHOUT_OPTIC, "scheduler")], indirect=["cluster"]
 )
 @pytest.mark.slow
-def test_a_cluster_without_optic_is_told_so(cluster, who):
+def test_a_scheduler_or_worker_without_optic_is_reported(cluster, who):
     cluster.add_worker(WITHOUT_OPTIC)
     process = cluster.batch(["mux"], 5)
     said = process.communicate(timeout=100)[1]

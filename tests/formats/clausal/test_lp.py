@@ -11,7 +11,7 @@ import optic
 
 
 def solutions(path):
-    """The names of the columns, and each solution as a string of bits in their order."""
+    """Return the names of an LP file's columns, and each solution as a string of bits in their order."""
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     assert solver.readModel(str(path)) != highspy.HighsStatus.kError
@@ -33,18 +33,18 @@ def solved(constraint, folder):
 
 @settings(max_examples=15)
 @given(function=functions(1, 4))
-def test_the_solutions_are_the_models(function, tmp_path):
+def test_the_solutions_of_the_lp_file_are_the_models(function, tmp_path):
     constraint = constraint_of(function[1], function[0])
     assert solved(constraint, tmp_path)[1] == models(constraint)
 
 
 @pytest.mark.parametrize("formula", ["true", "false"])
-def test_a_constraint_with_every_model_or_none(formula, tmp_path):
+def test_an_always_true_or_unsatisfiable_constraint_is_written_as_lp(formula, tmp_path):
     constraint = optic.parse(f"var a, b\nencode = {formula}")
     assert solved(constraint, tmp_path) == (["a", "b"], models(constraint))
 
 
-def test_any_names_become_legal_and_stay_apart(tmp_path):
+def test_any_names_become_legal_and_stay_distinct(tmp_path):
     names = [
         "a[0]",
         "a_0",
@@ -70,14 +70,14 @@ def test_any_names_become_legal_and_stay_apart(tmp_path):
     assert max(map(len, (tmp_path / "out.lp").read_text(encoding="utf-8").splitlines())) < 255
 
 
-def test_the_command_writes_the_auxiliaries_too(tmp_path):
+def test_synth_writes_lp_with_the_auxiliaries(tmp_path):
     (tmp_path / "gate.bool").write_text("var a, b, y\naux h = a & b\nencode = y == !h")
     run("synth", tmp_path / "gate.bool", "-o", tmp_path / "gate.lp")
     assert solutions(tmp_path / "gate.lp") == (["a", "b", "y", "h"], {"0010", "0110", "1010", "1101"})
     assert "\n c1: " in run("synth", spec("mux"), "--format", "lp").stdout
 
 
-def test_compile_writes_it_too(tmp_path):
+def test_compile_writes_lp(tmp_path):
     run("compile", spec("add_3"), "-o", tmp_path / "adder.lp")
     assert {bits[:9] for bits in solutions(tmp_path / "adder.lp")[1]} == models(optic.load(spec("add_3")))
 

@@ -1,4 +1,4 @@
-"""OPB, WBO, WCNF, KNF and CNF+: their meaning, their other spellings, and their damage."""
+"""OPB, WBO, WCNF, KNF and CNF+: their models and optima, their dialects, and damaged files."""
 
 import json
 import operator
@@ -31,7 +31,7 @@ def holds(literals, row):
     return all(row[abs(x) - 1] == (x > 0) for x in literals)
 
 
-def some_terms(rng):
+def random_terms(rng):
     def factors():
         return [rng.choice([x, -x]) for x in rng.choices(range(1, 5), k=rng.choice([1, 1, 1, 2, 3]))]
 
@@ -42,23 +42,23 @@ def value(terms, row):
     return sum(weight for weight, literals in terms if holds(literals, row))
 
 
-def spelled(terms, rng):
+def terms_text(terms, rng):
     times, space = rng.choice([" ", "*", " * ", "\t"]), rng.choice([" ", "  ", "\n"])
     factors = ([f"{'~' * (x < 0)}x{abs(x)}" for x in literals] for _, literals in terms)
     return space.join(
-        f"{weight:+}{times}{' '.join(own)}" for (weight, _), own in zip(terms, factors, strict=True)
+        f"{weight:+}{times}{' '.join(names)}" for (weight, _), names in zip(terms, factors, strict=True)
     )
 
 
-def some_constraint(rng):
-    terms, relation = some_terms(rng), rng.choice([">=", ">=", "<=", "="])
+def random_constraint(rng):
+    terms, relation = random_terms(rng), rng.choice([">=", ">=", "<=", "="])
     bound, label = value(terms, rng.choice(ROWS)), rng.choice(["", "", "@c1 "])
-    text = f"{label}{spelled(terms, rng)} {relation}{rng.choice(['', ' '])}{bound}{rng.choice(['', ' '])};"
+    text = f"{label}{terms_text(terms, rng)} {relation}{rng.choice(['', ' '])}{bound}{rng.choice(['', ' '])};"
     return text, lambda row: RELATIONS[relation](value(terms, row), bound)
 
 
 def best_of(text, **options):
-    """The optimum, by RC2 on the WCNF that the builder writes."""
+    """Return the optimum of the problem in `text`, found by RC2 on the WCNF that a builder writes for it."""
     builder = optic.Builder(**options)
     builder.include(optic.parse(text))
     before, written = builder.to_json(), builder.to_wcnf()
@@ -67,7 +67,7 @@ def best_of(text, **options):
 
 
 def optimum(written):
-    """PySAT's own reader takes no weights past 64 bits."""
+    """Return the optimum of the WCNF `written`. It is parsed here, as PySAT reads no weights past 64 bits."""
     wcnf, (header, *lines) = WCNF(), (line.split() for line in written.splitlines() if line[0] != "c")
     assert int(header[3]) == len(lines)
     always = sum(int(weight) for weight, *clause in lines if clause == ["0"])
@@ -87,8 +87,8 @@ def rows_of(constraint):
 @settings(max_examples=120)
 @given(RANDOM, st.sampled_from([min, max]), st.booleans())
 def test_opb_has_its_models_and_its_optimum(rng, pick, loose):
-    objective, constraints = some_terms(rng), [some_constraint(rng) for _ in range(rng.randint(0, 3))]
-    lines = ["* #variable= 4 #constraint= 0", f"{pick.__name__}: {spelled(objective, rng)} ;"]
+    objective, constraints = random_terms(rng), [random_constraint(rng) for _ in range(rng.randint(0, 3))]
+    lines = ["* #variable= 4 #constraint= 0", f"{pick.__name__}: {terms_text(objective, rng)} ;"]
     text = rng.choice(["\n", "\r\n", "\n* a remark; with x9 >= 1\n\n"]).join(
         [*lines, *(t for t, _ in constraints)]
     )
@@ -101,21 +101,23 @@ def test_opb_has_its_models_and_its_optimum(rng, pick, loose):
 @given(RANDOM, st.none() | st.integers(1, 12), st.booleans())
 def test_wbo_has_its_optimum_below_its_top(rng, top, loose):
     (hard, is_met), soft = (
-        some_constraint(rng),
-        [(rng.randint(1, 7), *some_constraint(rng)) for _ in range(4)],
+        random_constraint(rng),
+        [(rng.randint(1, 7), *random_constraint(rng)) for _ in range(4)],
     )
-    text = f"soft: {top or ''};\n{hard}\n" + "".join(f"[{cost}] {own}\n" for cost, own, _ in soft)
-    costs = [sum(cost for cost, _, own in soft if not own(row)) for row in ROWS if is_met(row)]
+    text = f"soft: {top or ''};\n{hard}\n" + "".join(f"[{cost}] {line}\n" for cost, line, _ in soft)
+    costs = [
+        sum(cost for cost, _, is_soft_met in soft if not is_soft_met(row)) for row in ROWS if is_met(row)
+    ]
     assert best_of(text, loose=loose) == min((cost for cost in costs if not top or cost < top), default=None)
 
 
 @given(RANDOM, st.sampled_from(["", "p wcnf 4 7 100\n"]))
-def test_both_forms_of_wcnf(rng, header):
+def test_wcnf_with_or_without_a_header_has_its_optimum(rng, header):
     costs = [100, 100, *(rng.randint(1, 9) for _ in range(5))]
     clauses = [[rng.choice([x, -x]) for x in rng.sample(range(1, 5), rng.randint(1, 3))] for _ in costs]
     weights = ["h" if cost == 100 and not header else cost for cost in costs]
     text = header + "".join(
-        f"{w} {' '.join(map(str, own))} 0\n" for w, own in zip(weights, clauses, strict=True)
+        f"{w} {' '.join(map(str, clause))} 0\n" for w, clause in zip(weights, clauses, strict=True)
     )
     failing = [(cost, [-x for x in clause]) for cost, clause in zip(costs, clauses, strict=True)]
     assert best_of(text) == min((cost for row in ROWS if (cost := value(failing, row)) < 100), default=None)
@@ -133,22 +135,22 @@ def test_both_forms_of_wcnf(rng, header):
         ("a.txt", "soft: ;\n[2] +1 x1 >= 1 ;\n-1 x1 >= 0;", 2),
     ],
 )
-def test_the_format_is_told_and_compile_writes_wcnf(name, text, best, tmp_path):
+def test_the_format_is_detected_and_compile_writes_wcnf(name, text, best, tmp_path):
     (tmp_path / name).write_text(text)
     assert optimum(run("compile", tmp_path / name).stdout) == best
 
 
-def test_what_only_mentions_these_formats_keeps_its_own():
+def test_a_comment_that_looks_like_opb_does_not_change_the_format():
     assert models(optic.parse("c from foo.wcnf, for 2*x1 + 3*x2 <= 4;\n1 2 0\n1 -2 0\n")) == {"10", "11"}
     assert models(optic.parse("# like 2*x1 + 3*x2 <= 4;\n(~a | ~b) & (a)\n")) == {"10"}
     assert "this is read as WCNF" in optic.parse("1 -1 2 0\n2 3 0\n").notes[0]
 
 
-def test_long_comments_inside_a_statement():
+def test_a_statement_may_span_many_comment_lines():
     assert rows_of(optic.parse("+1 x1\n" + "* a comment\n" * 50_000 + ">= 1;", format="opb")) == {(1,)}
 
 
-def test_the_report_is_of_the_wcnf_that_is_written():
+def test_the_report_describes_the_wcnf_that_is_written():
     done = run("compile", "-", input="max: +3 x1 +2 x2 x3 ;\n+2 x1 +3 x2 +4 x3 <= 5;")
     assert (
         f"c {done.stderr.splitlines()[0]}" == done.stdout.splitlines()[0]
@@ -156,14 +158,14 @@ def test_the_report_is_of_the_wcnf_that_is_written():
     )
 
 
-def test_counts_in_dimacs():
+def test_cardinality_and_pseudo_boolean_lines_in_dimacs_have_their_models():
     at_least_two = {row for row in ROWS if (row[0] or not row[1]) and row[0] + row[1] - row[2] + row[3] >= 1}
     assert rows_of(optic.parse(SAMPLES["knf"])) == at_least_two
     expected = {(a, b, c, d) for a, b, c, d in ROWS if a - b + c <= 0 <= 2 * a - 3 * d + b and (c or d)}
     assert rows_of(optic.parse(SAMPLES["cnf"])) == expected
 
 
-def test_whoever_ignores_an_objective_says_so(tmp_path):
+def test_each_command_that_ignores_an_objective_warns(tmp_path):
     (path := tmp_path / "a.wcnf").write_text(SAMPLES["wcnf"])
     assert "play no part" in optic.synthesize(optic.load(path)).notes[0]
     assert "play no part" in optic.check(path).notes[0]
@@ -175,7 +177,7 @@ def test_whoever_ignores_an_objective_says_so(tmp_path):
     assert refused.returncode == 2 and "WCNF needs an objective" in refused.stderr
 
 
-def test_a_file_with_counts_is_no_cnf_to_grade(tmp_path):
+def test_check_refuses_a_file_with_cardinality_constraints(tmp_path):
     for extension in ("knf", "opb"):
         (path := tmp_path / f"a.{extension}").write_text(SAMPLES[extension])
         with pytest.raises(optic.InputError, match="clauses are needed here"):
@@ -212,7 +214,7 @@ def test_a_file_with_counts_is_no_cnf_to_grade(tmp_path):
         ("dimacs", "w 2*1 3 <= 1\n", "1:7: expected a weight and a literal"),
     ],
 )
-def test_damage_is_named_with_its_place(format, text, error):
+def test_a_syntax_error_is_reported_with_its_place(format, text, error):
     with pytest.raises(optic.InputError, match=re.escape(error)):
         optic.parse(text, format=format)
 

@@ -25,7 +25,7 @@ def parity(x):
 
 
 def monomials(values):
-    """The algebraic normal form of a truth table, by adding one term at a time."""
+    """Return the algebraic normal form of a truth table, found by adding one term at a time."""
     terms = set()
     for x, value in enumerate(values):
         if sum(term & x == term for term in terms) % 2 != value:
@@ -33,7 +33,7 @@ def monomials(values):
     return terms
 
 
-def direct(kind, box, a, b):
+def entry_by_definition(kind, box, a, b):
     inputs = range(len(box))
     if kind == "relation":
         return box[a] == b
@@ -54,11 +54,11 @@ def tables(draw, kinds):
     entries = st.lists(st.integers(0, draw(st.sampled_from([1, 3, 15]))), min_size=size, max_size=size)
     box = tuple(draw(st.permutations(range(size)) if kind == "bct" else entries.filter(any)))
     pairs = product(range(size), range(1 << max(box).bit_length()))
-    return kind, box, {(a, b): direct(kind, box, a, b) for a, b in pairs}
+    return kind, box, {(a, b): entry_by_definition(kind, box, a, b) for a, b in pairs}
 
 
 def transitions(constraint, msb_first=False):
-    """The weight bits of each pair of words that is allowed."""
+    """Return the weight bits of each pair of input and output words that `constraint` allows."""
     n, m = (sum(name[0] == word for name in constraint.variables) for word in "ab")
     step, rows = 1 if msb_first else -1, models(constraint)
     found = {(int(row[:n][::step], 2), int(row[n : n + m][::step], 2)): row[n + m :] for row in rows}
@@ -108,7 +108,9 @@ def test_the_weight_bits_of_gift_are_those_of_open_cp_and_sboxanalyzer(kind, wei
         [int(digit, 16) for digit in GIFT],
         transitions(optic.Constraint.from_sbox(GIFT, kind, weights=weights)),
     )
-    assert {(abs(direct(kind, box, *pair)), bits) for pair, bits in found.items()} == set(patterns.items())
+    assert {(abs(entry_by_definition(kind, box, *pair)), bits) for pair, bits in found.items()} == set(
+        patterns.items()
+    )
 
 
 @pytest.mark.parametrize(
@@ -124,7 +126,7 @@ def test_the_weight_bits_of_gift_are_those_of_open_cp_and_sboxanalyzer(kind, wei
         ("c6901a2b385d4e7f", "lat", "onehot", 29),
     ],
 )
-def test_published_sizes(values, kind, weights, published):
+def test_encodings_are_no_larger_than_the_published_ones(values, kind, weights, published):
     constraint = optic.Constraint.from_sbox(values, kind, weights=weights)
     assert optic.synthesize(constraint, "min", progress=stop_at(published)).size <= published
 
@@ -159,7 +161,7 @@ def test_published_sizes(values, kind, weights, published):
         ("{:02X}", "", "0x{}ULL"),
     ],
 )
-def test_values_as_people_paste_them(box, digits, separator, frame):
+def test_values_are_read_as_people_paste_them(box, digits, separator, frame):
     assert pasted.read(frame.format(separator.join(map(digits.format, box))), "") == (box, ())
 
 
@@ -208,7 +210,7 @@ def test_what_may_be_misread_gets_a_warning(text, warning):
     ],
     ids=lambda value: str(value)[:20],
 )
-def test_errors(values, options, message):
+def test_bad_values_and_options_are_refused_with_their_cause(values, options, message):
     with pytest.raises(optic.InputError, match=message):
         optic.Constraint.from_sbox(values, **options)
 
@@ -217,9 +219,9 @@ def test_errors(values, options, message):
 @given(
     st.lists(st.sampled_from([*"01 9cx,\n=[]{}(#-u'٣", "0x", "0b", "/*", "10", "ff", "0" * 16]), max_size=12)
 )
-def test_any_text_is_read_or_refused(pieces):
+def test_any_text_is_read_or_refused(fragments):
     with contextlib.suppress(optic.InputError):
-        assert "a[0]" in optic.Constraint.from_sbox("".join(pieces)).variables
+        assert "a[0]" in optic.Constraint.from_sbox("".join(fragments)).variables
 
 
 def test_the_command_takes_a_file_and_its_spec_is_the_same_constraint(tmp_path):
@@ -240,13 +242,13 @@ def test_a_list_of_clauses_as_other_tools_print_it_passes_the_check(as_inequalit
     table = optic.Constraint.from_sbox(GIFT, "ddt", weights="unary", msb_first=True)
     names = ["", *(re.sub(r"\W", "", name) for name in table.variables)]
 
-    def spelled(clause):
+    def clause_text(clause):
         if not as_inequalities:
             return " ".join("-" * (x < 0) + names[abs(x)] for x in clause)
         terms = " ".join(f"{'-' if x < 0 else '+'} {names[abs(x)]}" for x in clause)
         return f"{terms.removeprefix('+ ')} >= {1 - sum(x < 0 for x in clause)}"
 
-    listed = list(map(spelled, optic.synthesize(table, greedy=True).clauses))
+    listed = list(map(clause_text, optic.synthesize(table, greedy=True).clauses))
     (path := tmp_path / "gift.txt").write_text(
         f"Input: a0||a1; msb: a0\nConstraints: {listed}\nMode: ['-x']\n"
     )
@@ -300,7 +302,7 @@ def test_a_box_is_read_as_papers_and_programs_print_it(box):
         assert pasted.read(text, "").values == tuple(box), text
 
 
-def test_a_grid_with_its_row_and_column_numbers():
+def test_a_grid_with_row_and_column_numbers_is_read_if_its_corner_has_a_label():
     box = [(7 * x + 99) % 256 for x in range(256)]
     lines = [" ".join(f"{x:02x}" for x in range(16))]
     lines += [" ".join(f"{x:02x}" for x in (row, *box[row : row + 16])) for row in range(0, 256, 16)]
