@@ -15,12 +15,12 @@ from optic.compiler.terms import (
 
 
 def flattened(groups: Iterable[Operands]) -> list[Operand]:
-    """The terms, which may be given one by one or in lists, as one list."""
+    """Return the terms as one list. Each group is a single term or a collection of terms."""
     return [term for group in groups for term in (group if isinstance(group, Iterable) else [group])]
 
 
 def as_list(values: Iterable[Any], what: str) -> list[Any]:
-    """The values as a list. `what` names them in the error if they are no collection."""
+    """Return `values` as a list. `what` names them in the error if they are not a collection."""
     if not isinstance(values, Iterable) or isinstance(values, str):
         hint = "; a word's bits are its .bits" if isinstance(values, Term) else ""
         raise InputError(f"{what} must be a list, not {type(values).__name__}{hint}")
@@ -28,7 +28,7 @@ def as_list(values: Iterable[Any], what: str) -> list[Any]:
 
 
 def table_row(row: Iterable[int], number: int, length: int) -> tuple[int, ...]:
-    """The row of a table of tuples that has this number, as `length` integers."""
+    """Return a row of a table of tuples as `length` integers. `number` is its index, for errors."""
     try:
         values = tuple(int(value) if is_truth_value(value) else operator.index(value) for value in row)
     except TypeError:

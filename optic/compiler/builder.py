@@ -1,7 +1,7 @@
-"""`Builder`: the public face of the compiler, for constraints of any width.
+"""`Builder`: the public interface of the compiler, for constraints of any width.
 
-It holds the documentation, and makes each call all or nothing. A `Compilation` does the building, and a
-`Session` the solving.
+The class holds the user's documentation, and makes each call all or nothing. It leaves the building to a
+`Compilation` and the solving to a `Session`.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
@@ -32,23 +32,26 @@ from optic.formats.language import functions, operators
 
 
 class Builder:
-    """Builds a CNF from gadgets, each synthesized at its `quality`, and from slices.
+    """Builds a CNF from slices and from gadgets, which are small CNFs synthesized at the given `quality`.
 
-    Counts, weighted sums, comparisons, maxima, remainders and small tables are each made `pc`, unless that
-    costs far more than gadgets. `parts` tells what they got, and `quality` what holds of the whole.
+    Each cardinality constraint (count), pseudo-Boolean constraint (weighted sum), comparison, maximum,
+    remainder and small table gets a `pc` encoding, unless that takes far more clauses than gadgets. `parts`
+    lists the encodings of these subconstraints, and `quality` is the guarantee for the whole CNF.
 
     Every call is all or nothing: after an exception or Ctrl-C, the builder and its pool are as they were.
 
     Args:
         pool: A PySAT `IDPool` to take variables from. By default they count from 1.
         multiplier: `"shift-add"`, `"tree"` or `"blocked"`.
-        constants: To multiply by one: `"min-adders"`, `"min-additions"`, `"shift-add"` or `"direct"`.
-        slices: For those parts: `"auto"`, `"always"` whatever it costs, or `"never"`.
+        constants: How to multiply by a constant: `"min-adders"`, `"min-additions"`, `"shift-add"` or
+            `"direct"`.
+        slices: When such a subconstraint gets an encoding of its own: `"auto"`, `"always"` whatever it
+            costs, or `"never"`.
         loose: Allow auxiliaries that the declared variables do not determine, which takes fewer clauses.
-        cell_size: Map all that `include` and `apply` add, with cells of up to so many inputs, from 2 to 8.
-            By default only what has no arithmetic of a spec is mapped.
+        cell_size: Use technology mapping for all that `include` and `apply` add, with cells of up to this
+            many inputs, from 2 to 8. By default only circuits without a spec's arithmetic are mapped.
         tseitin: Use the plain Tseitin encoding in place of gadgets, as a baseline.
-        progress: Told of slow first-use work.
+        progress: Called during slow work, such as the synthesis of a gadget on its first use.
 
     >>> builder = Builder()
     >>> p, q = builder.word("p", 8), builder.word("q", 8)
@@ -89,35 +92,39 @@ class Builder:
 
     @all_or_nothing
     def bit(self, name: str) -> Term:
-        """A truth value."""
+        """Declare a Boolean variable, and return it as a truth value."""
         return self._compilation.bit(name)
 
     @all_or_nothing
     def word(self, name: str, width: int) -> Term:
-        """An unsigned word, whose bits are named `name[0]` and up."""
+        """Declare an unsigned word, whose bits are named `name[0]` and up."""
         return self._compilation.word(name, width)
 
     @all_or_nothing
     def domain(self, name: str, low: int, high: int, representation: str = "binary") -> Term:
-        """An integer from `low` to `high` inclusive, as `"binary"`, `"onehot"` or `"order"`."""
+        """Declare an integer from `low` to `high` inclusive, as `"binary"`, `"onehot"` or `"order"`."""
         return self._compilation.domain(name, low, high, representation)
 
     @all_or_nothing_after_generators
     def wrap(self, literals: int | Sequence[int]) -> Term:
-        """A literal of the caller's own as a truth value, or a list of them as a word, lowest bit first."""
+        """Turn a literal of the pool into a truth value, or a list of them (lowest first) into a word."""
         return self._compilation.wrap(literals)
 
     @all_or_nothing
     def include(self, spec: str | Constraint, source: str = "<text>") -> dict[str, Term]:
         """Add a spec's text or a `Constraint`, and require it. Don't-cares count as non-models.
 
-        Returns its variables by name: words where it has any, and otherwise bits. `source` is for errors.
+        Returns its variables by name: words where it has any, and otherwise bits. `source` is the file name
+        that error messages show.
         """
         return self._compilation.include(spec, source)
 
     @all_or_nothing
     def named(self, name: str) -> Term:
-        """A declared variable, or a value that an included spec defines. `"objective"` is that of a file."""
+        """Return the declared variable of this name, or the value that an included spec defines under it.
+
+        The name `"objective"` gives the objective of an included file.
+        """
         return self._compilation.named(name)
 
     @all_or_nothing_after_generators
@@ -125,8 +132,8 @@ class Builder:
         """Require an encoding, a constraint or a spec's text to hold of terms. Call it any number of times.
 
         Give a term for each variable by name, or for a word a list of bits from the lowest. An
-        encoding adds exactly its clauses, with new auxiliaries each time. Don't-cares of the others count
-        as non-models.
+        encoding adds exactly its clauses, with new auxiliaries each time. The don't-cares of a constraint
+        or a spec count as non-models.
 
         >>> builder = Builder()
         >>> x, y = builder.word("x", 4), builder.word("y", 4)
@@ -144,18 +151,21 @@ class Builder:
 
     @all_or_nothing
     def literals(self, term: Operand) -> list[int]:
-        """The literal of a truth value, or those of a number's bits from the lowest, adding their clauses."""
+        """Return the literal of a truth value, or the literals of a number's bits from the lowest.
+
+        The clauses that define the literals are added to the CNF.
+        """
         return self._compilation.literals(term)
 
     # The functions of the spec language.
-    # Those of many terms take them one by one, in a list or from a generator.
+    # A function of many terms takes them one by one, in a list or from a generator.
 
     @all_or_nothing
     def _call(self, function: str, *arguments: Operand) -> Term:
         values = [value_of(argument, self._arithmetic) for argument in arguments]
         return Term(self._arithmetic, functions.call(self._arithmetic, function, values))
 
-    def _over(self, function: str, *groups: Operands) -> Term:
+    def _call_on_all(self, function: str, *groups: Operands) -> Term:
         return self._call(function, *flattened(groups))
 
     def ite(self, condition: Operand, then: Operand, otherwise: Operand) -> Term:
@@ -164,11 +174,11 @@ class Builder:
 
     def all(self, terms: Operands = (), *more: Operand) -> Term:
         """Whether every truth value holds."""
-        return self._over("all", terms, *more)
+        return self._call_on_all("all", terms, *more)
 
     def any(self, terms: Operands = (), *more: Operand) -> Term:
         """Whether some truth value holds."""
-        return self._over("any", terms, *more)
+        return self._call_on_all("any", terms, *more)
 
     @all_or_nothing_after_generators
     def count(self, terms: Operands = (), *more: Operand) -> Term:
@@ -182,23 +192,23 @@ class Builder:
         """The sum of the terms."""
         if isinstance(terms, Term) and not more:
             raise InputError("sum takes several terms, or a list of them; count adds up the bits of a word")
-        return self._over("sum", terms, *more)
+        return self._call_on_all("sum", terms, *more)
 
     def min(self, terms: Operands, *more: Operand) -> Term:
         """The least of the terms."""
-        return self._over("min", terms, *more)
+        return self._call_on_all("min", terms, *more)
 
     def max(self, terms: Operands, *more: Operand) -> Term:
         """The greatest of the terms."""
-        return self._over("max", terms, *more)
+        return self._call_on_all("max", terms, *more)
 
     def alldiff(self, terms: Operands = (), *more: Operand) -> Term:
         """Whether no two of the terms are equal."""
-        return self._over("alldiff", terms, *more)
+        return self._call_on_all("alldiff", terms, *more)
 
     def concat(self, terms: Operands, *more: Operand) -> Term:
         """The word of these words and truth values. The first gives the highest bits."""
-        return self._over("concat", terms, *more)
+        return self._call_on_all("concat", terms, *more)
 
     def abs(self, term: Operand) -> Term:
         """The absolute value. Python's `abs` gives it too."""
@@ -222,15 +232,18 @@ class Builder:
 
     @all_or_nothing
     def lookup(self, table: Sequence[int], index: Operand) -> Term:
-        """`table[index]`. Any comparison of it is false where the index is outside the table."""
+        """The entry `table[index]`. Any comparison with it is false where the index is outside the table."""
         position = value_of(index, self._arithmetic)
         return Term(self._arithmetic, operators.index(self._arithmetic, table_entries(table), position))
 
     def allowed(self, terms: Iterable[Operand], rows: Iterable[Iterable[int]]) -> Term:
-        """Whether the terms have the values of one of the rows. It and its negation are arc consistent."""
+        """Whether the terms have the values of one of the rows (a table constraint).
+
+        The encodings of this condition and of its negation are arc consistent.
+        """
         listed = as_list(terms, "the terms")
         table = [table_row(row, number, len(listed)) for number, row in enumerate(as_list(rows, "the rows"))]
-        return self._drawn(automata.allowed, listed, table)
+        return self._diagram_term(automata.allowed, listed, table)
 
     @all_or_nothing_after_generators
     def regular(
@@ -240,7 +253,7 @@ class Builder:
         start: Any,
         accepting: Iterable[Hashable],
     ) -> Term:
-        """Whether an automaton accepts the terms' values. It is arc consistent, and so is its negation.
+        """Whether an automaton accepts the terms' values. The condition and its negation are arc consistent.
 
         Args:
             transitions: A mapping from a state and a value to the next state, or triples of those three.
@@ -258,37 +271,37 @@ class Builder:
         listed, ends = as_list(terms, "the terms"), as_list(accepting, "the accepting states")
         automaton = Automaton.of(transitions, start, ends)
         self._compilation.add_notes(automaton.warnings())
-        return self._drawn(automata.regular, listed, automaton)
+        return self._diagram_term(automata.regular, listed, automaton)
 
     @all_or_nothing
-    def _drawn(self, draw: Callable[..., int], terms: Sequence[Operand], source: object) -> Term:
+    def _diagram_term(self, build: Callable[..., int], terms: Sequence[Operand], source: object) -> Term:
         numbers = [operators.number(value_of(term, self._arithmetic)) for term in terms]
-        return Term(self._arithmetic, draw(self._arithmetic, numbers, source))
+        return Term(self._arithmetic, build(self._arithmetic, numbers, source))
 
     @all_or_nothing
-    def _entry(self, kind: str, box: Sequence[int], *indices: Operand) -> Term:
+    def _sbox_table_entry(self, kind: str, box: Sequence[int], *indices: Operand) -> Term:
         values = [table_entries(box), *(value_of(index, self._arithmetic) for index in indices)]
         return Term(self._arithmetic, functions.call(self._arithmetic, kind, values))
 
     def ddt(self, box: Sequence[int], a: Operand, b: Operand) -> Term:
         """An entry of the S-box's difference distribution table."""
-        return self._entry("ddt", box, a, b)
+        return self._sbox_table_entry("ddt", box, a, b)
 
     def lat(self, box: Sequence[int], a: Operand, b: Operand) -> Term:
-        """An entry of its linear approximation table."""
-        return self._entry("lat", box, a, b)
+        """An entry of the S-box's linear approximation table."""
+        return self._sbox_table_entry("lat", box, a, b)
 
     def bct(self, box: Sequence[int], a: Operand, b: Operand) -> Term:
-        """An entry of its boomerang connectivity table."""
-        return self._entry("bct", box, a, b)
+        """An entry of the S-box's boomerang connectivity table."""
+        return self._sbox_table_entry("bct", box, a, b)
 
     def dlct(self, box: Sequence[int], a: Operand, b: Operand) -> Term:
-        """An entry of its differential-linear connectivity table."""
-        return self._entry("dlct", box, a, b)
+        """An entry of the S-box's differential-linear connectivity table."""
+        return self._sbox_table_entry("dlct", box, a, b)
 
     def mpt(self, box: Sequence[int], a: Operand, b: Operand) -> Term:
-        """An entry of its monomial prediction table."""
-        return self._entry("mpt", box, a, b)
+        """An entry of the S-box's monomial prediction table."""
+        return self._sbox_table_entry("mpt", box, a, b)
 
     # Solving. None of these calls changes the clauses.
 
@@ -306,12 +319,12 @@ class Builder:
         Args:
             assume: Conditions that must hold in this call alone.
             relevant: Give only the variables that the answer depends on; the others may take any
-                value. A theory is then told only of such bits.
+                value. A theory then sees only the relevant bits.
             theory: Called with the declared bits that have values, by name, whenever there are new
                 ones. It returns None to accept them, or a clause that they falsify: `{"p": False,
                 "q": True}` is `!p | q`. It needs CaDiCaL, and takes no time limit.
-            solver: The name of one of PySAT's solvers. Another than the default starts afresh in each call,
-                as it does with `relevant` or a `theory`.
+            solver: The name of one of PySAT's solvers. The default one is incremental across calls, unless
+                `relevant` or a `theory` is given. Any other solver starts from scratch in each call.
 
         Raises:
             LimitError: The time limit ran out.
@@ -321,9 +334,10 @@ class Builder:
         )
 
     def clashing(self, conditions: Conditions, *, time_limit: float | None = None) -> list[Any] | None:
-        """The positions, or for a mapping the keys, of some conditions that cannot all hold. None if all can.
+        """Return a minimal unsatisfiable core of the conditions, or None if they can all hold.
 
-        Without any one of them, the rest of them can hold. The list is empty if there is no model at all.
+        The core lists positions, or keys if `conditions` is a mapping. Without any one of its conditions, the
+        rest of the core can hold. It is empty if the constraints have no model at all.
         """
         return self._session.clashing(conditions, time_limit=time_limit)
 
@@ -337,7 +351,7 @@ class Builder:
     ) -> Optimum | None:
         """The solution in which the term is least, or None if there is no solution in which it is defined.
 
-        At the time limit or Ctrl-C it returns the best so far, with a true bound.
+        At the time limit or Ctrl-C it returns the best solution so far, with a proved bound.
 
         Args:
             progress: Called a few times a second, and at each change. Notebooks show a line by default.
@@ -362,7 +376,7 @@ class Builder:
         time_limit: float | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Optimum | None:
-        """The same as `minimize`, for the greatest."""
+        """The solution in which the term is greatest. The arguments and the result are as for `minimize`."""
         return self._session.optimum(term, -1, assume, time_limit, progress)
 
     def solutions(
@@ -370,7 +384,7 @@ class Builder:
     ) -> Iterator[dict[str, int]]:
         """One solution for each valuation of the terms, or by default of all declared variables.
 
-        What is required meanwhile holds of the solutions that are still to come.
+        A condition that is required during the iteration holds of the solutions that are still to come.
 
         Raises:
             LimitError: The time limit, which counts from this call, ran out before the last solution.
@@ -381,7 +395,7 @@ class Builder:
         """The value of each declared variable in another solver's model: a list of literals, as PySAT gives.
 
         Raises:
-            InputError: It does not satisfy what has been required. A variable that it leaves out is false.
+            InputError: The model does not satisfy the constraints. A variable that it leaves out is false.
         """
         return self._session.decode(model)
 
@@ -389,7 +403,7 @@ class Builder:
 
     @property
     def clauses(self) -> list[list[int]]:
-        """The CNF so far. Clauses appended to it count in `solve`."""
+        """The CNF so far. `solve` respects any clauses that the caller appends to this list."""
         return self._compiler.emitter.clauses
 
     @property
@@ -404,12 +418,12 @@ class Builder:
 
     @property
     def parts(self) -> tuple[Part, ...]:
-        """What the counts, comparisons and the like have got, those with most clauses first."""
+        """The encodings of the counts, comparisons and other subconstraints, by falling number of clauses."""
         return report.parts(self._compiler)
 
     @property
     def quality(self) -> Quality | None:
-        """`pc` if that follows for the whole CNF so far, over the declared variables. Otherwise None."""
+        """`pc` if that is guaranteed for the whole CNF so far, over the declared variables. Else None."""
         return report.quality(self._compiler)
 
     @property
@@ -418,11 +432,11 @@ class Builder:
         return report.is_loose(self._compiler)
 
     def to_dimacs(self) -> str:
-        """DIMACS CNF, with the names in comments."""
+        """Return the CNF in DIMACS format, with the names of the variables in comments."""
         return output.to_dimacs(self._compilation)
 
     def to_wcnf(self) -> str:
-        """MaxSAT's WCNF: the clauses are hard, and soft ones spell the objective of an included file."""
+        """Return MaxSAT's WCNF: the clauses are hard, and soft ones encode an included file's objective."""
         return output.to_wcnf(self._compilation)[0]
 
     def to_lp(self) -> str:

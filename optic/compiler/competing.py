@@ -1,6 +1,7 @@
-"""The compiler's CNF as a competitor of a synthesis, for `--aux auto` at `min` and for `--any-width`.
+"""Offers the compiler's CNF as an alternative to a synthesis, for `--aux auto` at `min` and `--any-width`.
 
-At `min`, any CNF with determined auxiliaries will do. A circuit of xors, say, has few gadgets but a wide BDD.
+At `min`, any CNF with determined auxiliaries will do, and the compiler's can be the smaller. A circuit of
+xors, say, has few gadgets but a wide BDD.
 """
 
 import contextlib
@@ -22,11 +23,14 @@ from optic.synthesis.requests import Request, WidthRequest
 
 _SHARE_OF_TIME = 0.5
 _MOST_GATES = 50_000
-"""The compiler does not look at the clock between its searches, and more gates take seconds."""
+"""The largest circuit to try. More gates take seconds, and the compiler ignores the clock meanwhile."""
 
 
 def by_compiling(parsed: ParsedConstraint, request: Request, budget: Budget) -> Incumbent | None:
-    """None unless the request allows it, and every auxiliary gets a definition in time."""
+    """Return the compiler's CNF as an incumbent.
+
+    The result is None unless the request allows such a CNF, and every auxiliary gets a definition in time.
+    """
     is_allowed = MIN.meets(request.quality) and request.auxiliaries == math.inf
     if not is_allowed or request.base or request.exported or len(parsed.circuit.gates) > _MOST_GATES:
         return None
@@ -35,11 +39,11 @@ def by_compiling(parsed: ParsedConstraint, request: Request, budget: Budget) -> 
 
     budget = budget.within(_SHARE_OF_TIME * budget.remaining)
 
-    def tell(progress: Progress) -> None:
+    def report_phase(progress: Progress) -> None:
         budget.phase(progress.phase)
 
     with contextlib.suppress(InputError, LimitError, OutOfTime):
-        compilation = Compilation(MIN, progress=tell)
+        compilation = Compilation(MIN, progress=report_phase)
         compilation.include(Constraint(*parsed))
         if not report.is_loose(compilation.compiler):
             task = (proper(compilation.compiler.emitter.clauses), request.formulas)
@@ -53,7 +57,7 @@ def by_compiling(parsed: ParsedConstraint, request: Request, budget: Budget) -> 
 def at_one_width(
     spec: WideningSpec, request: WidthRequest, width: int, slices: str, budget: Budget
 ) -> OneWidth | None:
-    """What `optic compile` gives at this width, if that has the quality."""
+    """Return the CNF that `optic compile` gives at this width, or None if it does not meet the request."""
     from optic.compiler import report
     from optic.compiler.compilation import Compilation
 

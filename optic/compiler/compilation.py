@@ -36,9 +36,9 @@ from optic.formats.words.numbers import Number
 
 
 class Compilation:
-    """Declared variables, the constraints on them, and the CNF of those. `Builder` describes the arguments.
+    """Declared variables, the constraints on them, and their CNF. `Builder` describes the arguments.
 
-    Its methods are not all or nothing by themselves. `Builder` makes them so, with the compiler's journal.
+    The methods are not all or nothing by themselves. `Builder` makes them so, with the compiler's journal.
     """
 
     def __init__(
@@ -66,7 +66,7 @@ class Compilation:
         self.arithmetic = self.compiler.arithmetic
         self.compiler.emitter.avoids_empty_clause = avoids_empty_clause
         self._notes: list[str] = []
-        self._has_idle_loose = bool(loose) and slices == "never" and not tseitin
+        self._loose_may_have_no_effect = bool(loose) and slices == "never" and not tseitin
         if tseitin and cell_size:
             self._notes.append(warning("the Tseitin baseline has no cells, so their size has no effect"))
         if tseitin and (loose or slices == "always"):
@@ -81,7 +81,7 @@ class Compilation:
     def notes(self) -> tuple[str, ...]:
         """Warnings about what was included or built, each once."""
         notes = list(dict.fromkeys(self._notes))
-        if self._has_idle_loose and not report.is_loose(self.compiler):
+        if self._loose_may_have_no_effect and not report.is_loose(self.compiler):
             notes.append(warning("loose has no effect here: slices are turned off, and no cell can be loose"))
         return tuple(notes)
 
@@ -90,6 +90,7 @@ class Compilation:
         self._notes += notes
 
     def _handed_over(self, literals: list[int]) -> list[int]:
+        """Tell the pool, if there is one, that the caller may use these literals, and return them."""
         if self._pool is not None:
             pools.hand_over(self._pool, literals)
         return literals
@@ -121,7 +122,7 @@ class Compilation:
         )
 
     def domain(self, name: str, low: int, high: int, representation: str = "binary") -> Term:
-        """Declare an integer, and require that its variables spell a value."""
+        """Declare an integer, and require that its variables encode one of its values."""
         kind = one_of("the representation", representation, REPRESENTATIONS)
 
         def make() -> Value:
@@ -189,7 +190,7 @@ class Compilation:
         for names in (*reversed(self._named), self.declared):
             if name in names and not isinstance(names[name], tuple):
                 return Term(self.arithmetic, names[name])
-        known = [*self.declared, *(own for names in self._named for own in names)]
+        known = [*self.declared, *(defined for names in self._named for defined in names)]
         raise InputError(f"no value is named {quoted(str(name))}{suggestion(str(name), set(known) - {name})}")
 
     def _objective(self) -> Number:
@@ -198,13 +199,16 @@ class Compilation:
         return reduce(arithmetic.add, terms, Number.constant(0))
 
     def _adopted(self, parsed: ParsedConstraint) -> ParsedConstraint:
-        """A constraint with its gates in this builder's circuit. An empty builder keeps its numbers."""
-        own = adoption.numbers_in(parsed)
+        """Return `parsed` with its gates copied into this circuit and its variables renumbered.
+
+        An empty builder without a pool keeps the constraint's own variable numbers.
+        """
+        old_numbers = adoption.numbers_in(parsed)
         if self._pool is None and self.compiler.emitter.top == 0:
-            number = {variable: variable for variable in own}
-            self.compiler.emitter.reserve(max(own, default=0))
+            number = {variable: variable for variable in old_numbers}
+            self.compiler.emitter.reserve(max(old_numbers, default=0))
         else:
-            number = {variable: self.compiler.emitter.new_variable() for variable in own}
+            number = {variable: self.compiler.emitter.new_variable() for variable in old_numbers}
         return ParsedConstraint(
             {name: number[v] for name, v in parsed.variables.items()},
             {name: number[v] for name, v in parsed.auxiliary.items()},

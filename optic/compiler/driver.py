@@ -1,7 +1,8 @@
-"""Conditions, constraints and encodings: each is planned, and then emitted.
+"""The compiler's main steps: each condition, constraint or encoding is planned and then emitted.
 
-What is applied to terms is first encoded over **stand-ins**, variables of its own, which the terms' literals
-then replace. So it means what it means alone, even where a term is constant or is given twice.
+A constraint that is applied to terms is first encoded over **stand-ins**, which are placeholder variables.
+The terms' literals then replace them. So the constraint keeps the meaning that it has alone, even where a
+term is constant or is given twice.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -33,7 +34,10 @@ from optic.formats.records import EncodingRecord
 
 
 class Compiler:
-    """That of one builder. Its callers make each call all or nothing, through the `journal`."""
+    """Holds the circuit and the CNF of one builder, and encodes the one into the other.
+
+    Its callers make each call all or nothing, through the `journal`.
+    """
 
     def __init__(
         self,
@@ -55,34 +59,34 @@ class Compiler:
             self._side_chooser = Chooser(self.arithmetic, self._library, methods.slices, loose=True)
             self._mapper = Mapper(self.arithmetic, self._library, loose, cell_size, budget)
         self.roots: list[Wire] = []
-        """What has been required, apart from encodings and from the values of domains."""
+        """The wires that have been required. Applied encodings and the validity of domains are not here."""
         self.validities: list[Wire] = []
-        """That the variables of each domain spell a value."""
+        """The wires which say that the variables of each domain encode one of its values."""
         self.applied_to: dict[int, None] = {}
         """The gates that encodings were applied to."""
         self.objectives: list[Objective] = []
-        """That of an included file, if one had any."""
+        """The objective of an included file, if any had one. The list has at most one entry."""
         self.journal.watch(*self.emitter.logs, self.roots, self.validities, self.applied_to, self.objectives)
 
     def _new_stand_in(self) -> int:
-        """A number that no real variable can have."""
+        """Return the number of a new stand-in. It is above the number of any real variable."""
         self.circuit.variable(number := limits.VARIABLE_NUMBER + len(self.circuit.gates))
         return number
 
     def side_planner(self, known: Encoded) -> Planner:
-        """For clauses that only a solver sees, and that may therefore be loose."""
+        """Return a planner for the clauses that only the live solver sees, which may therefore be loose."""
         return Planner(self.circuit, self._library, self._side_chooser, known)
 
     def _planner(self, known: Encoded) -> Planner:
         return Planner(self.circuit, self._library, self._chooser, known)
 
     def enforce(self, wire: Wire) -> None:
-        """Make a wire true, gate by gate and part by part."""
+        """Add clauses that make `wire` true, encoding each gate and each subconstraint by itself."""
         with without_collecting():
             self.emitter.emit(self._planner(self.emitter.known).asserting(wire))
 
     def add_domain(self, valid: Wire, is_binary: bool) -> None:
-        """Make the variables of a new domain spell a value."""
+        """Add the clauses for `valid`, which says that the variables of a new domain encode a value."""
         if is_binary:
             self.enforce(valid)
         else:
@@ -90,28 +94,31 @@ class Compiler:
         self.validities.append(valid)
 
     def require(self, wires: Sequence[Wire]) -> None:
-        """The same for the user's conditions, against which a model is checked."""
+        """Enforce the user's conditions, and record them so that models can be checked against them."""
         self.enforce(self.circuit.all(wires))
         self.roots += wires
 
     def literals(self, wires: Sequence[Wire]) -> list[int]:
-        """A literal for each wire, with the clauses that define it."""
+        """Return a literal for each wire, and add the clauses that define it."""
         if not all(map(self.emitter.literal, wires)):
             self.emitter.emit(self._planner(self.emitter.known).defining(wires))
         return list(map(self.emitter.literal, wires))
 
     def include(self, parsed: ParsedConstraint, valid: Wire) -> None:
-        """A constraint over variables of its own. `valid` says that its domains have values."""
+        """Require a constraint over its own variables. `valid` says that its domains encode values."""
         circuit = parsed.circuit
         root, whole = self._unquantified(circuit, self.emitter.new_variable)
-        for wire in self._apart(whole, parsed.strategy):
+        for wire in self._split_off_linear(whole, parsed.strategy):
             self.emitter.emit(self._plan(wire, parsed.strategy, self.emitter.known))
-        self.roots += self._without(root, valid)
+        self.roots += self._without_domain_clauses(root, valid)
         self.validities.append(valid)
         self.objectives += [circuit.objective] if circuit.objective else []
 
     def soft_clauses(self, objective: Objective) -> tuple[list[tuple[int, list[int]]], int]:
-        """Each with its cost, and the constant to add to their total. It adds the clauses that they need."""
+        """Return the objective as soft clauses with their costs, and a constant to add to the total cost.
+
+        The hard clauses that define their literals are added to the CNF.
+        """
         circuit, sign = self.circuit, -1 if objective.is_maximized else 1
         wanted, constant = list[tuple[int, Wire]](), 0
         for weight, wire in ((sign * weight, wire) for weight, wire in objective.terms):
@@ -123,17 +130,22 @@ class Compiler:
             selected = {w: circuit.selector(w) for _, w in wanted if self._chooser.has_construction(abs(w))}
             self.enforce(circuit.all(circuit.any((-selector, wire)) for wire, selector in selected.items()))
         clauses = [
-            [-own for own in conjuncts(circuit.gates, -selected.get(wire, wire))] for _, wire in wanted
+            [-conjunct for conjunct in conjuncts(circuit.gates, -selected.get(wire, wire))]
+            for _, wire in wanted
         ]
         self.literals([wire for clause in clauses for wire in clause])
         soft = [
-            (cost, list(map(self.emitter.literal, own)))
-            for (cost, _), own in zip(wanted, clauses, strict=True)
+            (cost, list(map(self.emitter.literal, wires)))
+            for (cost, _), wires in zip(wanted, clauses, strict=True)
         ]
         return soft, constant
 
     def apply_encoding(self, encoding: EncodingRecord, given: adoption.Given) -> None:
-        """Exactly its clauses. Kept clauses may bring auxiliaries that have no definition."""
+        """Add exactly the clauses of `encoding`, on the `given` terms.
+
+        The result may be loose, since clauses that a synthesis kept can have auxiliaries without a
+        definition.
+        """
         wires, defined = adoption.wires_by_variable(self.circuit, encoding.variables, given, {})
         self.require([defined])
         self._stamp(encoding.clauses, [variables_of(encoding.clauses)], wires)
@@ -145,7 +157,7 @@ class Compiler:
         self.applied_to.update((abs(wire), None) for wire in wires.values() if abs(wire) != TRUE)
 
     def apply_gates(self, parsed: ParsedConstraint, given: adoption.Given) -> None:
-        """A constraint that is no spec."""
+        """Require a constraint that has only gates, and no spec's text, to hold of the `given` terms."""
         words = parsed.origin.words or {}
         wires, defined = adoption.wires_by_variable(self.circuit, parsed.variables, given, words)
         number = {variable: self._new_stand_in() for variable in adoption.numbers_in(parsed)}
@@ -154,18 +166,21 @@ class Compiler:
         self._apply(whole, parsed.strategy, {number[v]: wire for v, wire in wires.items()}, root, defined)
 
     def apply_spec(self, text: str, source: str, given: adoption.Given) -> tuple[str, ...]:
-        """Returns its warnings. A variable that it only quantifies, or never uses, needs no term."""
+        """Require a spec to hold of the `given` terms, and return its warnings.
+
+        A variable that the spec only quantifies, or never uses, needs no term.
+        """
         spec = Spec(self.arithmetic, source, self._new_stand_in)
         parsed = spec.read(text)
         wires, conditions = adoption.wires_by_declaration(self.arithmetic, spec.declared, given)
         root, whole = self._unquantified(parsed.circuit, self._new_stand_in)
-        used = set(cone(self.circuit.gates, self._without(root, spec.valid)))
+        used = set(cone(self.circuit.gates, self._without_domain_clauses(root, spec.valid)))
         encoded = set(cone(self.circuit.gates, [whole]))
         for name, value in spec.declared.items():
-            own = set() if name in given else set(map(abs, spec.wires(value)))
-            if own & used:
+            variable_gates = set() if name in given else set(map(abs, spec.wires(value)))
+            if variable_gates & used:
                 raise InputError(f"no term is given for {quoted(name)}")
-            if own & encoded:  # It is free, but a domain's clauses or an auxiliary hold it.
+            if variable_gates & encoded:  # It is free, but a domain's clauses or an auxiliary use it.
                 self.emitter.traits[Trait.LOOSE] = None
         self._apply(whole, parsed.strategy, wires, root, conditions)
         return parsed.notes
@@ -173,7 +188,11 @@ class Compiler:
     def _apply(
         self, whole: Wire, strategy: Strategy, wires: Mapping[int, Wire], root: Wire, conditions: Wire
     ) -> None:
-        """`wires` replace stand-ins, and any others become new variables."""
+        """Encode `whole` over its stand-ins, and add the clauses with `wires` in place of the stand-ins.
+
+        A stand-in that has no wire becomes a new variable. `root` is recorded for the check of models, and
+        `conditions` is required as well.
+        """
         circuit, gates, wires = self.circuit, self.circuit.gates, dict(wires)
         pins, is_direct = {}, conditions == TRUE and self._are_variables(list(wires.values()))
         for index in cone(gates, [whole, conditions]):
@@ -182,25 +201,25 @@ class Compiler:
                 if inputs[0] not in wires:
                     wires[inputs[0]] = circuit.variable(self.emitter.new_variable())
                 pins[index] = wires[inputs[0]]
-        alone = Emitter(gates)
-        for wire in self._apart(whole, strategy):
-            alone.emit(plan := self._plan(wire, strategy, alone.known))
+        standalone = Emitter(gates)
+        for wire in self._split_off_linear(whole, strategy):
+            standalone.emit(plan := self._plan(wire, strategy, standalone.known))
             for key, part in plan.parts.items() if not is_direct else ():
                 plan.parts[key] = indirect(part)
             self.emitter.note(plan)
-        self._stamp(alone.clauses, alone.scopes, wires)
+        self._stamp(standalone.clauses, standalone.scopes, wires)
         self.roots.append(circuit.copy(gates, root, pins))
         self.require([circuit.copy(gates, conditions, pins)])
 
     def _are_variables(self, wires: Sequence[Wire]) -> bool:
-        """Whether they are constants, or distinct variables."""
+        """Whether the wires are all constants or literals of distinct variables."""
         gates = [abs(wire) for wire in wires if abs(wire) != TRUE]
         return len(set(gates)) == len(gates) and all(self.circuit.gates[gate][0] == "var" for gate in gates)
 
     def _stamp(
         self, clauses: Sequence[Sequence[int]], scopes: Iterable[Iterable[int]], wires: Mapping[int, Wire]
     ) -> None:
-        """Add clauses with these wires for their variables, and a new variable for each other one."""
+        """Add a copy of `clauses`, in which each variable becomes its wire in `wires`, or a new variable."""
         left = restricted(
             clauses, {v if wire == TRUE else -v for v, wire in wires.items() if abs(wire) == TRUE}
         )
@@ -213,38 +232,47 @@ class Compiler:
     def _unquantified(
         self, constraint: ConstraintCircuit, new_variable: Callable[[], int]
     ) -> tuple[Wire, Wire]:
-        """Its root, and that together with the definitions of its auxiliaries."""
-        circuit, root, hidden = self.circuit, constraint.required, constraint.auxiliaries
+        """Return the root without quantifiers, and its conjunction with the auxiliaries' definitions."""
+        circuit, root, definitions = self.circuit, constraint.required, constraint.auxiliaries
 
         def new_free_variable() -> int:
             self.emitter.traits[Trait.LOOSE] = None
             return new_variable()
 
         if any(
-            circuit.gates[index][0] == "exists" for index in cone(circuit.gates, [root, *hidden.values()])
+            circuit.gates[index][0] == "exists"
+            for index in cone(circuit.gates, [root, *definitions.values()])
         ):
             root = without_quantifiers(circuit, root, new_free_variable)
-            hidden = {variable: without_quantifiers(circuit, wire) for variable, wire in hidden.items()}
-        return root, circuit.all([root, *(circuit.xor(circuit.variable(v), -w) for v, w in hidden.items())])
+            definitions = {
+                variable: without_quantifiers(circuit, wire) for variable, wire in definitions.items()
+            }
+        return root, circuit.all(
+            [root, *(circuit.xor(circuit.variable(v), -w) for v, w in definitions.items())]
+        )
 
-    def _apart(self, root: Wire, strategy: Strategy) -> list[Wire]:
-        """A circuit's conjuncts that hold a linear gate come apart, so that the others can be mapped."""
-        gates, holding = self.circuit.gates, set[int]()
+    def _split_off_linear(self, root: Wire, strategy: Strategy) -> list[Wire]:
+        """Split `root` into the conjuncts without a linear gate, which can be mapped, and those with one.
+
+        The root stays whole unless the strategy is mapping and there is a linear gate.
+        """
+        gates, above_linear = self.circuit.gates, set[int]()
         for index in cone(gates, [root]) if strategy is Strategy.MAPPING else ():
-            if isinstance(gates[index][0], Linear) or not holding.isdisjoint(
+            if isinstance(gates[index][0], Linear) or not above_linear.isdisjoint(
                 map(abs, inputs_of(gates[index]))
             ):
-                holding.add(index)
-        if not holding:
+                above_linear.add(index)
+        if not above_linear:
             return [root]
         wires = conjuncts(gates, root)
         return [
-            self.circuit.all(w for w in wires if (abs(w) in holding) == counts) for counts in (False, True)
+            self.circuit.all(w for w in wires if (abs(w) in above_linear) == has_linear)
+            for has_linear in (False, True)
         ]
 
     def _plan(self, root: Wire, strategy: Strategy, known: Encoded) -> Plan:
-        """A whole constraint is one block of slices, or is mapped, or else goes gate by gate."""
-        chooser, mapper, block = self._chooser, self._mapper, None
+        """Plan a whole constraint: as one sliced encoding, else by technology mapping, else gate by gate."""
+        chooser, mapper, sliced = self._chooser, self._mapper, None
         if strategy is Strategy.ONE_BY_ONE and not (mapper and mapper.maps_all):
             return self._planner(known).asserting(root)
         if (
@@ -252,11 +280,14 @@ class Compiler:
             and mapper
             and (self.methods.slices == "always" or not (strategy is Strategy.MAPPING or mapper.maps_all))
         ):
-            block = chooser.whole(root)
-        mapped = mapper.plan(root) if mapper and not block else None
-        return mapped or self._planner(known).asserting(root, block)
+            sliced = chooser.whole(root)
+        mapped = mapper.plan(root) if mapper and not sliced else None
+        return mapped or self._planner(known).asserting(root, sliced)
 
-    def _without(self, root: Wire, valid: Wire) -> Iterable[Wire]:
-        """Every value of a domain is valid, so its own clauses make nothing relevant."""
+    def _without_domain_clauses(self, root: Wire, valid: Wire) -> Iterable[Wire]:
+        """Return the conjuncts of `root` other than the clauses of domains, which are those of `valid`.
+
+        Every value of a domain satisfies these clauses, so they must not make a variable relevant.
+        """
         domain_clauses = set(conjuncts(self.circuit.gates, valid))
         return [wire for wire in conjuncts(self.circuit.gates, root) if wire not in domain_clauses]

@@ -1,4 +1,7 @@
-"""Carries out plans: it numbers their variables and appends their clauses. It decides nothing."""
+"""Carries out plans: it numbers their variables and appends their clauses to the CNF.
+
+The planner has made the choices. Only the sharing of counters between sums is settled here.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -14,7 +17,7 @@ from optic.formats.python import pools
 
 
 class Emitter:
-    """The CNF of one circuit. Its variables come from a PySAT pool, or else count on from `top`."""
+    """The CNF of one circuit. Its variables come from a PySAT pool, or else are numbered from `top` + 1."""
 
     def __init__(self, gates: Sequence[Gate], pool: Any = None, top: int = 0) -> None:
         self._gates, self._pool = gates, pool
@@ -22,22 +25,22 @@ class Emitter:
         """Whether a contradiction is written as two units, which every version of PySAT can load."""
         self.clauses: list[list[int]] = []
         self.scopes: list[Sequence[int]] = []
-        """The literals of each gadget and clause."""
+        """The literals of each gadget and each clause, for the test that they form no cycle."""
         self.known = Encoded()
         self._sums = SharedSums()
         self._domains: list[Sequence[Wire]] = []
-        """The order domains that a closed form is `pc` together with."""
+        """The order domains that direct constructions read whole. Each is `pc` with its domains' clauses."""
         self._preferred: list[int] = []
-        """As a plan's, until the trait `MIXED` says that there are other pieces."""
+        """The `Plan.preferred` literals of all that was emitted, valid until `MIXED` is a trait."""
         self.traits: dict[Trait, None] = {}
         self._tops, self._sizes = [top], [0]
-        """They end with the highest variable, and with the number of the clauses that were emitted."""
+        """Logs whose last entries are the highest variable and the number of emitted clauses."""
 
     @property
     def logs(self) -> list[list[Any] | dict[Any, Any]]:
-        """All its state, for the journal."""
-        own: list[Any] = [self.clauses, self.scopes, self.traits, self._tops, self._sizes, self._domains]
-        return [*own, self._preferred, *vars(self.known).values(), *self._sums.logs]
+        """All the emitter's state, for the journal to watch."""
+        state: list[Any] = [self.clauses, self.scopes, self.traits, self._tops, self._sizes, self._domains]
+        return [*state, self._preferred, *vars(self.known).values(), *self._sums.logs]
 
     @property
     def top(self) -> int:
@@ -46,54 +49,56 @@ class Emitter:
 
     @property
     def keeps_quality(self) -> bool:
-        """Whether the whole is `pc` if its pieces are. Nobody else may have added a clause."""
+        """Whether the whole CNF is `pc` if each gadget is. It is False once the user has added a clause."""
         is_one_way = Trait.MIXED not in self.traits and pulls_one_way(self._preferred)
         return self._sizes[-1] == len(self.clauses) and (is_one_way or self._is_forest())
 
     def _is_forest(self) -> bool:
         uses = Counter(self._domains)
-        return all(count == 1 or len(own) == 1 for own, count in uses.items()) and is_forest(
+        return all(count == 1 or len(domain) == 1 for domain, count in uses.items()) and is_forest(
             self.scopes, self._links(uses)
         )
 
     def _links(self, domains: Iterable[Sequence[Wire]]) -> Iterator[frozenset[int]]:
-        """The scopes of their clauses."""
-        return (frozenset(map(abs, link)) for own in domains for link in pairwise(map(self.literal, own)))
+        """Return the scopes of the binary clauses of these order domains."""
+        return (
+            frozenset(map(abs, link)) for domain in domains for link in pairwise(map(self.literal, domain))
+        )
 
     def reserve(self, variable: int) -> None:
-        """Take note that a variable is in use."""
+        """Record that `variable` is in use."""
         if variable > self.top:
             self._tops.append(variable)
 
     def new_variable(self) -> int:
-        """One that nothing has used."""
+        """Return a variable that has not been used."""
         self.reserve(variable := self.top + 1 if self._pool is None else pools.new_auxiliary(self._pool))
         return variable
 
     def new_variables(self, count: int) -> Sequence[int]:
-        """So many."""
+        """Return `count` variables that have not been used."""
         if self._pool is not None:
             return [self.new_variable() for _ in range(count)]
         self.reserve(self.top + count)
         return range(self.top - count + 1, self.top + 1)
 
     def literal(self, wire: Wire) -> int:
-        """Of a wire that has one, or else 0."""
+        """Return the literal of `wire`, or 0 if it has none yet."""
         operator, inputs = self._gates[abs(wire)]
         literal = inputs[0] if operator == "var" else self.known.literals.get(abs(wire), 0)
         return literal if wire > 0 else -literal
 
     def emit(self, plan: Plan) -> None:
-        """Append what a plan says. It must have been made on top of `known`."""
-        given = ((own, self.literal(gate)) for gate, own in plan.literals.items())
-        image = {abs(own): literal if own > 0 else -literal for own, literal in given if literal}
-        image |= {own: self.new_variable() for own in range(1, plan.variables + 1) if own not in image}
+        """Append the clauses of `plan`, which must have been made on top of `known`."""
+        given = ((local, self.literal(gate)) for gate, local in plan.literals.items())
+        image = {abs(local): literal if local > 0 else -literal for local, literal in given if literal}
+        image |= {local: self.new_variable() for local in range(1, plan.variables + 1) if local not in image}
         clauses, scopes = [], []
         for gadget, literals in plan.pieces:
             scopes.append([signed(image, literal) for literal in literals])
             clauses += stamped(gadget.clauses, [*scopes[-1], *self.new_variables(gadget.auxiliaries)])
         if plan.sums:
-            signed_image = {-own: -literal for own, literal in image.items()} | image
+            signed_image = {-local: -literal for local, literal in image.items()} | image
             pins = [list(map(signed_image.__getitem__, literals)) for _, literals in plan.sums]
             clauses, scopes = self._with_sums(plan, pins, clauses), scopes + pins
         if Trait.MIXED not in self.traits:
@@ -101,8 +106,8 @@ class Emitter:
             self._preferred += [] if preferred is None else [signed(image, literal) for literal in preferred]
             plan.traits.update([Trait.MIXED] if preferred is None else ())
         self._append(clauses, scopes)
-        for gate, own in plan.literals.items():
-            self.known.literals.setdefault(gate, signed(image, own))
+        for gate, local in plan.literals.items():
+            self.known.literals.setdefault(gate, signed(image, local))
         self.known.asserted.update(plan.asserted)
         self.known.enforced.update(plan.enforced)
         self.known.once.update(plan.once)
@@ -111,26 +116,34 @@ class Emitter:
     def _with_sums(
         self, plan: Plan, literals: Sequence[list[int]], clauses: list[list[int]]
     ) -> list[list[int]]:
-        """The plan's other clauses, and then those of its closed forms. It learns what they got."""
-        pieces = [piece for piece, _ in plan.sums]
+        """Return `clauses`, followed by the clauses of the plan's direct constructions on `literals`.
+
+        The plan is told which construction each one got. A clause of an order domain is dropped if a unit
+        clause of a construction satisfies it.
+        """
+        deferred = [gadget for gadget, _ in plan.sums]
         requests = [
-            SumRequest(piece.bounded, own, piece.role, piece.loose, piece.alone)
-            for piece, own in zip(pieces, literals, strict=True)
+            SumRequest(gadget.bounded, inputs, gadget.role, gadget.loose, gadget.alone)
+            for gadget, inputs in zip(deferred, literals, strict=True)
         ]
         written: list[Any] = []
-        for piece, form in zip(pieces, self._sums.write(requests, self.new_variables), strict=True):
-            plan.note(piece, form)
-            written += form.gadget.clauses
-        self._domains += (domains := [own for piece in pieces for own in piece.domains])
+        for gadget, construction in zip(
+            deferred, self._sums.write(requests, self.new_variables), strict=True
+        ):
+            plan.note(gadget, construction)
+            written += construction.gadget.clauses
+        self._domains += (domains := [domain for gadget in deferred for domain in gadget.domains])
         if domains and clauses and (units := {clause[0] for clause in written if len(clause) == 1}):
             links = set(self._links(dict.fromkeys(domains)))
             clauses = [c for c in clauses if units.isdisjoint(c) or frozenset(map(abs, c)) not in links]
         return clauses + written
 
     def add_clauses(self, wires: Sequence[Wire]) -> None:
-        """Each wire is a variable, or a disjunction of variables. Such need no plan."""
+        """Add a clause for each wire, which is a variable or a disjunction of them and so needs no plan."""
         gates, literal = self._gates, self.literal
-        clauses = [[-literal(own) for own in inputs_of(gates[abs(wire)]) or [-wire]] for wire in wires]
+        clauses = [
+            [-literal(operand) for operand in inputs_of(gates[abs(wire)]) or [-wire]] for wire in wires
+        ]
         self._append(clauses, map(tuple, clauses))
         self._preferred += chain(*clauses)
         self.known.asserted.update(dict.fromkeys(wires))
@@ -138,13 +151,13 @@ class Emitter:
     def stamp(
         self, clauses: Sequence[Sequence[int]], scopes: Iterable[Iterable[int]], image: Mapping[int, int]
     ) -> None:
-        """Append clauses that were made elsewhere, with a literal for each variable that they use."""
-        own = [[image[abs(literal)] for literal in scope if abs(literal) in image] for scope in scopes]
-        self._append(renumbered(clauses, image), own)
+        """Append clauses that were made elsewhere. `image` has a literal for each variable that they use."""
+        new_scopes = [[image[abs(literal)] for literal in scope if abs(literal) in image] for scope in scopes]
+        self._append(renumbered(clauses, image), new_scopes)
         self.traits[Trait.MIXED] = None
 
     def note(self, plan: Plan) -> None:
-        """Take over what the plan has to report."""
+        """Record the plan's traits and subconstraints, for the report."""
         self.traits.update(dict.fromkeys(plan.traits))
         for key, part in plan.parts.items():
             self.known.parts.setdefault(key, part)

@@ -22,7 +22,7 @@ class Mark(NamedTuple):
     lengths: list[int]
     pool: pools.PoolState | None
     was_collecting: bool
-    """Whether the garbage collector was on. An interrupt can keep a pause of it from ending."""
+    """Whether the garbage collector was on. An interrupt during a pause can leave it off."""
 
 
 class Journal:
@@ -33,11 +33,11 @@ class Journal:
         self._logs: list[list[Any] | dict[Any, Any]] = []
 
     def watch(self, *logs: list[Any] | dict[Any, Any]) -> None:
-        """From now on, cut these back too."""
+        """Add `logs` to those that `undo` cuts back."""
         self._logs += logs
 
     def mark(self) -> Mark:
-        """The present state, for `undo`."""
+        """Return the present state, for `undo`."""
         pool = None if self._pool is None else pools.state_of(self._pool)
         return Mark(list(map(len, self._logs)), pool, gc.isenabled())
 
@@ -52,9 +52,10 @@ class Journal:
     def run(
         self, work: Callable[Parameters, Returned], /, *arguments: Parameters.args, **named: Parameters.kwargs
     ) -> Returned:
-        """Do the work, or else raise and leave no trace of it.
+        """Call `work` and return its result. If it raises, undo its changes first.
 
-        It must run no code of the user's that makes terms, such as a generator, since those would dangle.
+        `work` must run no code of the user's that makes terms, such as a generator, since undoing would leave
+        those terms without their gates.
         """
         mark = self.mark()
         try:
@@ -64,7 +65,7 @@ class Journal:
             raise
 
     def trial(self, work: Callable[[], Returned]) -> Returned:
-        """Do the work for its result alone, and leave no trace of it."""
+        """Call `work` and return its result, but undo its changes in any case."""
         mark = self.mark()
         try:
             result = work()

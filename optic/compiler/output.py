@@ -45,7 +45,10 @@ def to_json(compilation: Compilation) -> str:
 
 
 def to_wcnf(compilation: Compilation) -> tuple[str, list[str]]:
-    """The WCNF, and the report on its hard clauses. Those that only the soft clauses need are taken back."""
+    """Return the WCNF, and the report on its hard clauses.
+
+    The hard clauses that only the soft clauses need are removed from the compilation again.
+    """
     compiler = compilation.compiler
     if not compiler.objectives:
         raise InputError("WCNF needs an objective or soft constraints, as in an OPB, WBO or WCNF file")

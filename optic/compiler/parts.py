@@ -7,23 +7,23 @@ from optic.base.text import counted
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
-    """Counts, comparisons or the like that have the same shape, and the encoding that each of them got."""
+    """Subconstraints of the same shape, such as counts or comparisons, and the encoding that each one got."""
 
     kind: str
-    """In words, such as `"count"` or `"remainder"`."""
+    """The kind of subconstraint in words, such as `"count"` or `"remainder"`."""
     bits: int
-    """How many it reads."""
+    """The number of bits that one copy reads."""
     copies: int
     clauses: int
-    """Of one copy."""
+    """The number of clauses of one copy."""
     method: str
-    """`"gadgets"`, or for one encoding of the whole part `"slices"` or `"loose slices"`."""
+    """`"gadgets"`, or `"slices"` or `"loose slices"` if the subconstraint has one encoding as a whole."""
     propagation_complete: bool
-    """Whether that is guaranteed, over the declared variables that it depends on and the bits it gives."""
+    """Whether `pc` is guaranteed, over the declared variables that it depends on and its output bits."""
     reason: str = ""
-    """Why it is not."""
+    """Why `pc` is not guaranteed, if it is not."""
     form: str = ""
-    """If its clauses were written down without a search, what they are, such as `"a counter"`."""
+    """The name of the direct construction, such as `"a counter"`, if the clauses needed no search."""
 
     def __str__(self) -> str:
         times, each = (f"{self.copies:,} x ", " each") if self.copies > 1 else ("", "")

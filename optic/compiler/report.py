@@ -1,4 +1,4 @@
-"""What can be claimed of a compiled CNF, and that in words."""
+"""Works out what is guaranteed of a compiled CNF, and puts that into words."""
 
 from collections import Counter
 from dataclasses import replace
@@ -10,12 +10,12 @@ from optic.compiler.planning.plan import Trait
 from optic.encoders.gadgets import GADGETS, LOOSE_SLICES
 from optic.formats.records import LOOSE
 
-_PARTS_TOLD = 12
-"""In comments and messages. More would push the result off the screen."""
+_PARTS_LISTED = 12
+"""How many subconstraints comments and messages list. More would push the result off the screen."""
 
 
 def parts(compiler: Compiler) -> tuple[Part, ...]:
-    """One for each shape, those with most clauses in all first."""
+    """Return a `Part` for each shape of subconstraint, by falling number of clauses over all its copies."""
     counted = Counter(compiler.emitter.known.parts.values())
     found = (replace(part, copies=copies) for part, copies in counted.items())
     return tuple(sorted(found, key=lambda part: -part.copies * part.clauses))
@@ -28,12 +28,16 @@ def is_loose(compiler: Compiler) -> bool:
 
 
 def is_only_over_visible(compiler: Compiler) -> bool:
-    """Whether the quality of the whole may fail once the auxiliaries count too."""
+    """Whether the quality of the whole CNF may fail to hold over the auxiliary variables."""
     return is_loose(compiler) or Trait.WEAK_AUXILIARIES in compiler.emitter.traits
 
 
 def quality(compiler: Compiler) -> Quality | None:
-    """`pc` if every gadget, block and encoding is, and they form no cycle or all pull one way."""
+    """Return `pc` if the whole CNF is sure to have that quality, and otherwise None.
+
+    Every gadget, subconstraint and applied encoding must be `pc`. They must also form no cycle, or else be
+    monotone in the same direction in each variable.
+    """
     traits = compiler.emitter.traits
     has_weak_gadgets = Trait.GADGETS in traits and compiler.methods.quality != PC
     is_weak = has_weak_gadgets or Trait.WEAK_ENCODINGS in traits
@@ -41,14 +45,17 @@ def quality(compiler: Compiler) -> Quality | None:
 
 
 def summary(compiler: Compiler) -> str:
-    """The size, where the clauses come from, and the claim."""
-    traits, own = compiler.emitter.traits, compiler.methods.quality
+    """Return one line with the number of clauses, where they come from, and the quality that is claimed."""
+    traits, gadget_quality = compiler.emitter.traits, compiler.methods.quality
     encoded = [part for part in compiler.emitter.known.parts.values() if part.method != GADGETS]
     sources = sorted({"closed forms" if part.form else "slices" for part in encoded})
     if Trait.ENCODINGS in traits:
         sources.append("applied encodings")
     if Trait.GADGETS in traits or not sources:
-        sources.insert(0, f"gadgets of quality {label(own)}" if own else "the plain Tseitin encoding")
+        sources.insert(
+            0,
+            f"gadgets of quality {label(gadget_quality)}" if gadget_quality else "the plain Tseitin encoding",
+        )
     size = len(compiler.emitter.clauses)
     claim = "no quality is claimed for the whole"
     if whole := quality(compiler):
@@ -59,10 +66,10 @@ def summary(compiler: Compiler) -> str:
 
 
 def part_lines(compiler: Compiler) -> list[str]:
-    """What the largest parts got."""
+    """Return a line on the encoding of each of the largest subconstraints, and one for the rest."""
     found = parts(compiler)
-    lines = list(map(str, found[:_PARTS_TOLD]))
-    if rest := found[_PARTS_TOLD:]:
+    lines = list(map(str, found[:_PARTS_LISTED]))
+    if rest := found[_PARTS_LISTED:]:
         complete = sum(part.copies for part in rest if part.propagation_complete)
         lines.append(f"{sum(part.copies for part in rest):,} more parts, {complete:,} of them pc")
     return [*lines, LOOSE] if is_loose(compiler) else lines

@@ -17,16 +17,17 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 def all_or_nothing(method: Method, takes_generators: bool = False) -> Method:
-    """For a method of a builder or a term that may change the builder. See `Journal.run`.
+    """Decorate a method of a builder or a term, so that an exception undoes its changes to the builder.
 
-    It goes on the public method itself, so that no code of optic's runs between the work and the caller.
+    See `Journal.run`. The decorator goes on the public method itself, so that no code of optic's runs between
+    the end of the work and the return to the caller.
     """
 
     @wraps(method)
     def guarded(self: Any, /, *arguments: Any, **named: Any) -> Any:
         if takes_generators:
-            arguments = tuple(map(_exhausted, arguments))
-            named = {name: _exhausted(value) for name, value in named.items()}
+            arguments = tuple(map(_materialized, arguments))
+            named = {name: _materialized(value) for name, value in named.items()}
         mark = self._arithmetic.journal.mark()
         try:
             return method(self, *arguments, **named)
@@ -38,11 +39,14 @@ def all_or_nothing(method: Method, takes_generators: bool = False) -> Method:
 
 
 def all_or_nothing_after_generators(method: Method) -> Method:
-    """For a method that takes generators. They run first, since the terms that they make must stay."""
+    """Decorate like `all_or_nothing`, for a method whose arguments may be generators.
+
+    The generators run first, since the terms that they make must stay valid if the call is undone.
+    """
     return all_or_nothing(method, takes_generators=True)
 
 
-def _exhausted(argument: object) -> object:
+def _materialized(argument: object) -> object:
     is_lazy = isinstance(argument, Iterable) and not isinstance(argument, Sized)
     return list(cast(Iterable[object], argument)) if is_lazy else argument
 
@@ -105,14 +109,14 @@ class Term:
 
     @property
     def width(self) -> int:
-        """How many bits it has: a word's width, 1 for a truth value, or what a number's range takes."""
+        """The number of bits: a word's width, 1 for a truth value, or as many as a number's range needs."""
         number = operators.number(self._value)
         return number.width or max(len(number.bits), 1)
 
     @property
     @all_or_nothing
     def bits(self) -> "list[Term]":
-        """Its bits as truth values, lowest first. A number that can be negative ends with its sign."""
+        """The term's bits as truth values, lowest first. A number that can be negative ends with its sign."""
         number, circuit = operators.number(self._value), self._arithmetic.circuit
         return [
             Term(self._arithmetic, circuit.all((bit, number.defined))) for bit in number.extended(self.width)
@@ -135,7 +139,7 @@ class Term:
         return Term(self._arithmetic, operators.sliced(self._arithmetic, self._value, start, stop))
 
     __iter__ = None
-    """Or Python would index a number without end. `bits` is the list."""
+    """Without this, Python would iterate by indexing a number without end. Use `bits` for the list."""
 
     def __bool__(self) -> bool:
         raise InputError(
@@ -152,7 +156,7 @@ class Term:
 
 
 def value_of(operand: object, arithmetic: RecordingArithmetic) -> Value:
-    """What a term, an integer or a bool stands for in this builder's circuit."""
+    """Return the value that a term, an integer or a bool has in the circuit of `arithmetic`."""
     if isinstance(operand, Term):
         if operand._arithmetic is not arithmetic:
             raise InputError("this term belongs to another Builder")

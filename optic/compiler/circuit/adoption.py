@@ -1,4 +1,8 @@
-"""What was made elsewhere, brought into a builder's circuit: a constraint's gates, or an encoding's names."""
+"""Connects what was made elsewhere to a builder's circuit.
+
+It copies the gates of a parsed constraint, and matches the terms given to `Builder.apply` with the variables
+of a constraint or an encoding.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -17,17 +21,20 @@ from optic.formats.words.arithmetic import Arithmetic
 from optic.formats.words.numbers import Number
 
 Given: TypeAlias = Mapping[str, Value | list[Value]]
-"""By the name of a bit or a word: its value, or its bits from the lowest."""
+"""The terms of `Builder.apply`: for the name of each bit or word, its value or its bits from the lowest."""
 
 
 def numbers_in(parsed: ParsedConstraint) -> list[int]:
-    """Of all its variables, the quantified ones included."""
+    """Return the numbers of all the variables of `parsed`, the quantified ones included."""
     used = (inputs[0] for operator, inputs in parsed.circuit.gates if operator == "var")
     return sorted({*parsed.variables.values(), *parsed.auxiliary.values(), *used})
 
 
 def copied(circuit: Circuit, parsed: ParsedConstraint, number: Mapping[int, int]) -> ConstraintCircuit:
-    """With its variables renumbered. Don't-cares become non-models."""
+    """Copy the gates of `parsed` into `circuit`, renumbering its variables by `number`.
+
+    Don't-cares become non-models.
+    """
     constraint, gates = parsed.circuit, parsed.circuit.gates
     is_empty = len(circuit.gates) == TRUE + 1
     if parsed.strategy is Strategy.MAPPING and is_empty and all(map(eq, number, number.values())):
@@ -44,15 +51,15 @@ def copied(circuit: Circuit, parsed: ParsedConstraint, number: Mapping[int, int]
         gates, [constraint.required, *constraint.auxiliaries.values(), *(wire for _, wire in costs)], pins
     )
     root = signed(new, constraint.required)
-    hidden = {number[variable]: signed(new, wire) for variable, wire in constraint.auxiliaries.items()}
+    definitions = {number[variable]: signed(new, wire) for variable, wire in constraint.auxiliaries.items()}
     objective = objective and objective._replace(
         terms=[(weight, signed(new, wire)) for weight, wire in costs]
     )
-    return ConstraintCircuit(circuit.gates, root, root, hidden, objective=objective)
+    return ConstraintCircuit(circuit.gates, root, root, definitions, objective=objective)
 
 
 def declared(circuit: Circuit, parsed: ParsedConstraint) -> dict[str, Value]:
-    """The value of each of its words, or else of each bit."""
+    """Return the value of each word of `parsed` by name, or of each bit if it has no words."""
     wires = {name: circuit.variable(number) for name, number in parsed.variables.items()}
     named = parsed.origin.words or {name: name for name in wires}
     return {
@@ -62,7 +69,7 @@ def declared(circuit: Circuit, parsed: ParsedConstraint) -> dict[str, Value]:
 
 
 def _as_value(name: str, given: Value | list[Value]) -> Value:
-    """A list of bits becomes a word."""
+    """Return `given` as one value. A list of bits becomes a word."""
     if not isinstance(given, list):
         return given
     if not given:
@@ -73,18 +80,18 @@ def _as_value(name: str, given: Value | list[Value]) -> Value:
 def wires_by_variable(
     circuit: Circuit, variables: Mapping[str, int], given: Given, known: Mapping[str, str | Sequence[str]]
 ) -> tuple[dict[int, Wire], Wire]:
-    """The wire for each variable's number, and when all the given values are defined.
+    """Return the given wire for each variable's number, and the wire that says all given values are defined.
 
-    The bits of a word that is not `known` are told by their names.
+    `known` has the names of the bits of some words. The bits of any other word are recognized by their names.
     """
     wires: dict[str, Wire] = {}
     defined = []
     for name, value in given.items():
-        if own := known.get(name):
-            bits = [own] if isinstance(own, str) else list(own)
+        if known_bits := known.get(name):
+            bits = [known_bits] if isinstance(known_bits, str) else list(known_bits)
         else:
             bits = [name] if name in variables else bits_of(name, variables)
-            _check(name, bits, isinstance(value, list), variables)
+            _check_bits(name, bits, isinstance(value, list), variables)
         number = rearranging.fitted(operators.number(_as_value(name, value)), len(bits), quoted(name))
         if twice := wires.keys() & bits:
             raise InputError(f"two terms are given for {quoted(min(twice))}")
@@ -99,32 +106,39 @@ def wires_by_variable(
 def wires_by_declaration(
     arithmetic: Arithmetic, declared: Mapping[str, Value], given: Given
 ) -> tuple[dict[int, Wire], Wire]:
-    """The wire for each variable of a spec's bits and words, and the condition that ties its domains."""
+    """Return the given wire for each variable of a spec, and a condition that must hold as well.
+
+    The condition says that the given values are defined, and that each domain whose variables cannot simply
+    be replaced equals its given value.
+    """
     circuit, wires, conditions = arithmetic.circuit, dict[int, Wire](), []
     for name, value in given.items():
         if name not in declared:
             raise InputError(f"there is no variable {quoted(name)}{suggestion(name, declared)}")
-        own, number = operators.number(declared[name]), operators.number(_as_value(name, value))
-        if own.width or isinstance(declared[name], int):
-            bits = rearranging.fitted(number, len(own.bits), quoted(name)).extended(len(own.bits))
-            wires.update(zip((circuit.gates[bit][1][0] for bit in own.bits), bits, strict=True))
+        formal, number = operators.number(declared[name]), operators.number(_as_value(name, value))
+        if formal.width or isinstance(declared[name], int):
+            bits = rearranging.fitted(number, len(formal.bits), quoted(name)).extended(len(formal.bits))
+            wires.update(zip((circuit.gates[bit][1][0] for bit in formal.bits), bits, strict=True))
             conditions.append(number.defined)
-        elif pairs := _same_domain(own, number):
+        elif pairs := _same_domain(formal, number):
             wires.update((circuit.gates[variable][1][0], wire) for variable, wire in pairs)
             conditions.append(number.defined)
         else:
-            conditions.append(arithmetic.tied(own, number))
+            conditions.append(arithmetic.tied(formal, number))
     return wires, circuit.all(conditions)
 
 
-def _same_domain(own: Number, given: Number) -> list[tuple[Wire, Wire]]:
-    """Each variable of a one-hot or order domain with the given number's wire, if that is spelled alike."""
-    variables, wires = (number.at_least or number.equals or {} for number in (own, given))
-    is_alike = variables.keys() == wires.keys() and (own.at_least is None) == (given.at_least is None)
+def _same_domain(formal: Number, given: Number) -> list[tuple[Wire, Wire]]:
+    """Pair each variable of the one-hot or order domain `formal` with the same wire of `given`.
+
+    The list is empty unless both have the same values and the same encoding.
+    """
+    variables, wires = (number.at_least or number.equals or {} for number in (formal, given))
+    is_alike = variables.keys() == wires.keys() and (formal.at_least is None) == (given.at_least is None)
     return [(variable, wires[value]) for value, variable in variables.items()] if is_alike else []
 
 
-def _check(name: str, bits: Sequence[str], is_list: bool, variables: Mapping[str, int]) -> None:
+def _check_bits(name: str, bits: Sequence[str], is_list: bool, variables: Mapping[str, int]) -> None:
     if not bits:
         stems = [variable.partition("[")[0] for variable in variables]
         raise InputError(f"there is no variable {quoted(name)}{suggestion(name, stems)}")

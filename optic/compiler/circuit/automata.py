@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 from optic.base import limits
 from optic.base.errors import LimitError
 from optic.base.gates import FALSE, TRUE, Circuit, Wire
-from optic.compiler.circuit.operations import Drawn, RecordingArithmetic
+from optic.compiler.circuit.operations import DiagramGate, RecordingArithmetic
 from optic.compiler.circuit.transitions import Automaton
 from optic.compiler.circuit.unary import Affine
 from optic.encoders import diagrams
@@ -16,13 +16,13 @@ from optic.formats.words.numbers import Number
 
 TUPLES, AUTOMATON = "table of tuples", "automaton"
 _Moves: TypeAlias = Callable[[int, Hashable], Iterable[tuple[int, Hashable]]]
-"""From a term's position and a state: each value that the term may have, and the next state."""
+"""Maps a term's position and a state to each value that the term may have, with the next state."""
 _Unread: TypeAlias = tuple[tuple[tuple[int, ...], Hashable], ...]
-"""Inside a term: what its other layers must read for each move that is left, and where that leads."""
+"""A state inside a term: for each move still possible, the digits left to read and the next state."""
 
 
 class _Readout(NamedTuple):
-    """How a term is read: a unary number in one layer, and any other by its bits, from the highest."""
+    """How a diagram reads a term: a unary number in one layer, and any other by its bits from the highest."""
 
     term: Affine
     readers: list[Reader]
@@ -40,33 +40,39 @@ class _Readout(NamedTuple):
         return cls(term, [Reader(2)] * len(bits) or [Reader(1)], bits)
 
     def code(self, value: int) -> tuple[int, ...] | None:
-        """What its layers read for a value, if it can have that."""
+        """Return the digit that each layer reads if the term is `value`, or None if it cannot be."""
         factor, leaf, constant = self.term
-        own, remainder = divmod(value - constant, factor)
-        if remainder or not leaf.low <= own <= leaf.high:
+        leaf_value, remainder = divmod(value - constant, factor)
+        if remainder or not leaf.low <= leaf_value <= leaf.high:
             return None
         if leaf.equals or not self.inputs:
-            return (own - leaf.low,)
-        return tuple(own >> place & 1 for place in reversed(range(len(self.inputs))))
+            return (leaf_value - leaf.low,)
+        return tuple(leaf_value >> place & 1 for place in reversed(range(len(self.inputs))))
 
 
 def allowed(
     arithmetic: RecordingArithmetic, numbers: Sequence[Number], rows: Sequence[tuple[int, ...]]
 ) -> Wire:
-    """Whether the numbers have the values of some row. A state is the rows that still match."""
+    """Return the wire that says that `numbers` have the values of one of the rows.
+
+    A state of the diagram is the set of rows that still match.
+    """
 
     def moves(position: int, matching: Hashable) -> Iterable[tuple[int, Hashable]]:
         assert isinstance(matching, tuple)
         by_value: dict[int, list[int]] = {}
         for row in matching:
             by_value.setdefault(rows[row][position], []).append(row)
-        return ((value, tuple(own)) for value, own in by_value.items())
+        return ((value, tuple(remaining)) for value, remaining in by_value.items())
 
     return _accepted(arithmetic, TUPLES, numbers, tuple(range(len(rows))), moves, bool)
 
 
 def regular(arithmetic: RecordingArithmetic, numbers: Sequence[Number], automaton: Automaton) -> Wire:
-    """Whether the automaton accepts their values. A state is the set of its states that can be reached."""
+    """Return the wire that says that `automaton` accepts the values of `numbers`.
+
+    A state of the diagram is the set of the automaton's states that can be reached.
+    """
 
     @cache
     def leaving(states: frozenset[Hashable]) -> list[tuple[int, Hashable]]:
@@ -88,46 +94,54 @@ def _accepted(
     moves: _Moves,
     accepts: Callable[[Hashable], bool],
 ) -> Wire:
+    """Unfold `moves` from `start` into a decision diagram, and return the wire that says that it accepts."""
     if not numbers:
         return TRUE if accepts(start) else FALSE
-    spellings, circuit = list(map(_Readout.of, numbers)), arithmetic.circuit
-    layers = [(position, at) for position, own in enumerate(spellings) for at in range(len(own.readers))]
+    readouts, circuit = list(map(_Readout.of, numbers)), arithmetic.circuit
+    layers = [
+        (position, at) for position, readout in enumerate(readouts) for at in range(len(readout.readers))
+    ]
 
     def steps(depth: int, pending: _Unread) -> Iterator[tuple[int, _Unread]]:
         position, at = layers[depth]
         if not at:
             coded = (
-                (spellings[position].code(value), after) for value, after in moves(position, pending[0][1])
+                (readouts[position].code(value), after) for value, after in moves(position, pending[0][1])
             )
             pending = tuple((code, after) for code, after in coded if code)
         by_digit: dict[int, list[tuple[tuple[int, ...], Hashable]]] = {}
         for code, after in pending:
             by_digit.setdefault(code[0], []).append((code[1:], after))
-        return ((digit, tuple(own)) for digit, own in by_digit.items())
+        return ((digit, tuple(remaining)) for digit, remaining in by_digit.items())
 
-    readers = [reader for own in spellings for reader in own.readers]
+    readers = [reader for readout in readouts for reader in readout.readers]
     first: _Unread = (((), start),)
     diagram = diagrams.unfolded(
         readers, first, steps, lambda ended: accepts(ended[0][1]), limits.DIAGRAM_EDGES
     )
     if not diagram:
         raise LimitError(f"this {kind} unfolds to more than the limit of {limits.DIAGRAM_EDGES:,} edges")
-    inputs = [wire for own in spellings for wire in own.inputs]
+    inputs = [wire for readout in readouts for wire in readout.inputs]
     wire = _as_gates(circuit, diagram, inputs)
     if circuit.gates[abs(wire)][0] == "and" and abs(wire) not in map(abs, inputs):
-        arithmetic.diagrams.setdefault(abs(wire), Drawn(wire, kind, diagram, _possible(spellings), inputs))
+        arithmetic.diagrams.setdefault(
+            abs(wire), DiagramGate(wire, kind, diagram, _possible(readouts), inputs)
+        )
     return circuit.all([wire, *(number.defined for number in numbers)])
 
 
-def _possible(spellings: Sequence[_Readout]) -> Layered:
-    """No term's bits spell more than its highest value. The state is whether they match that so far."""
+def _possible(readouts: Sequence[_Readout]) -> Layered:
+    """Return the diagram of the valid inputs, in which no term's bits encode more than its highest value.
+
+    The state is whether the term's bits so far match those of its highest value.
+    """
     highest: list[tuple[bool, int | None]] = []
-    for own in spellings:
-        factor, leaf, constant = own.term
+    for readout in readouts:
+        factor, leaf, constant = readout.term
         is_bounded = not leaf.equals and leaf.low >= 0 and leaf.defined == TRUE
-        digits = (is_bounded and own.code(factor * leaf.high + constant)) or [None] * len(own.readers)
+        digits = (is_bounded and readout.code(factor * leaf.high + constant)) or [None] * len(readout.readers)
         highest += ((at == 0, digit) for at, digit in enumerate(digits))
-    readers = [reader for own in spellings for reader in own.readers]
+    readers = [reader for readout in readouts for reader in readout.readers]
 
     def moves(depth: int, has_matched: bool) -> Iterable[tuple[int, bool]]:
         is_first, digit = highest[depth]
@@ -143,8 +157,8 @@ def _possible(spellings: Sequence[_Readout]) -> Layered:
 def _as_gates(circuit: Circuit, diagram: Layered, inputs: Sequence[Wire]) -> Wire:
     below, end = [TRUE], len(inputs)
     for reader, layer in zip(reversed(diagram.readers), reversed(diagram.layers), strict=True):
-        own, end = inputs[end - reader.inputs : end], end - reader.inputs
-        equals = [-circuit.any(reader.avoids(own, value, value)) for value in range(reader.values)]
+        layer_inputs, end = inputs[end - reader.inputs : end], end - reader.inputs
+        equals = [-circuit.any(reader.avoids(layer_inputs, value, value)) for value in range(reader.values)]
         below = [
             circuit.any(circuit.all((equals[value], below[child])) for value, child in edges)
             for edges in layer

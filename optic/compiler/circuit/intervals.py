@@ -1,4 +1,4 @@
-"""Bounds on one sum, in one conjunction, come to one linear gate, which needs only one counter."""
+"""Joins the bounds on one sum in a conjunction into one linear gate, which needs only one counter."""
 
 from collections.abc import Callable, Sequence
 
@@ -7,7 +7,7 @@ from optic.base.linear import Linear
 
 
 def joined(circuit: Circuit, wires: Sequence[Wire], is_free: Callable[[Wire], bool]) -> Sequence[Wire]:
-    """Wires with the same conjunction. Only those that are free are joined."""
+    """Return wires with the same conjunction as `wires`. Only bounds that `is_free` accepts are joined."""
     gates, by_sum = circuit.gates, dict[tuple[tuple[int, ...], ...], list[tuple[Wire, int, int]]]()
     for wire in wires:
         linear, inputs = gates[abs(wire)]
@@ -19,5 +19,5 @@ def joined(circuit: Circuit, wires: Sequence[Wire], is_free: Callable[[Wire], bo
         if len(same) > 1:
             terms = zip(weights, inputs, strict=True)
             wire = circuit.linear(terms, max(low for _, low, _ in same), min(high for _, _, high in same))
-            replaced.update(dict.fromkeys((own for own, _, _ in same), wire))
+            replaced.update(dict.fromkeys((bound for bound, _, _ in same), wire))
     return list(dict.fromkeys(replaced.get(wire, wire) for wire in wires)) if replaced else wires

@@ -19,18 +19,19 @@ MULTIPLIERS = ("shift-add", "tree", "blocked")
 CONSTANT_METHODS = (*recipes.METHODS, "direct")
 DEFAULT_CONSTANTS = "min-adders"
 _DIRECT_BITS = 8
-"""Of the word in a direct product. Wider ones are beyond exact synthesis."""
+"""The widest word in a direct product. Wider ones are beyond exact synthesis."""
 _MOST_HALL_CLAUSES = 20_000
-"""That allows six values. Seven would take 38,220 clauses for one constraint."""
+"""The most Hall-set clauses of one all-different. This allows six values. Seven would take 38,220."""
 _MANY_ADDENDS = 8
-"""With fewer, a sum's adders have small BDDs, and other sums may share them."""
+"""With fewer addends, a sum's adders have small BDDs, and other sums may share them."""
 _LARGEST_FACTOR = 64
-"""Of a word in a linear gate. The BDD is as wide as all factors together, so larger ones seldom fit."""
+"""The largest factor of a word in a linear gate. The BDD is as wide as all factors together, so larger ones
+seldom fit."""
 _TWO_BY_TWO = [sum(((row & 3) * (row >> 2) >> bit & 1) << row for row in range(16)) for bit in range(4)]
 
 
 class Methods(NamedTuple):
-    """What the user chose. No quality means the Tseitin baseline."""
+    """The user's choice of methods. A `quality` of None means the Tseitin baseline."""
 
     quality: Quality | None
     multiplier: str
@@ -51,13 +52,19 @@ class GadgetArithmetic(Arithmetic):
         self.compared: dict[object, None] = {}
         """The keys of the sums that have been compared."""
         self.running: dict[int, None] = {}
-        """The linear gates of running totals: sums that go on from one that has been compared."""
+        """The linear gates of running totals: sums that extend a sum that has been compared."""
 
     def _as_linear(self, is_equality: bool, a: Number, b: Number) -> Wire | None:
-        """Without closed forms, a running total puts its adders on top of those of its last step."""
-        steps = (addend.bits for own in (a, b) if len(addends_of(own)) == 2 for _, addend in addends_of(own))
+        """Return the comparison as one linear gate, if that suits it, and record running totals.
+
+        Without direct constructions a running total gets None, so that its adders build on those of its last
+        step.
+        """
+        steps = (
+            addend.bits for side in (a, b) if len(addends_of(side)) == 2 for _, addend in addends_of(side)
+        )
         is_running = any(isinstance(bits, SumBits) and bits.key in self.compared for bits in steps)
-        self.compared.update((own.bits.key, None) for own in (a, b) if isinstance(own.bits, SumBits))
+        self.compared.update((side.bits.key, None) for side in (a, b) if isinstance(side.bits, SumBits))
         wire = (
             None
             if is_running and not self._has_direct_constructions
@@ -68,7 +75,10 @@ class GadgetArithmetic(Arithmetic):
         return wire
 
     def _stays_linear(self, difference: Difference, is_equality: bool) -> bool:
-        """Equations of a few words keep their adders, as do multiples that need a recipe."""
+        """Whether a comparison with this `difference` of its sides becomes one linear gate.
+
+        Equations of a few words keep their adders, as do multiples that need a recipe.
+        """
         factors = list(map(abs, difference.word_factors))
         if not factors:
             return True
@@ -77,7 +87,10 @@ class GadgetArithmetic(Arithmetic):
         return self._has_direct_constructions and not is_equality and max(factors) <= _LARGEST_FACTOR
 
     def product(self, a: Number, b: Number) -> Number:
-        """The three multipliers of Brain et al. (2016). The last two sum their partial products by a tree."""
+        """Return `a * b` by one of the three multipliers of Brain et al. (2016).
+
+        The multipliers `"tree"` and `"blocked"` sum their partial products by a tree.
+        """
         if self._multiplier == "shift-add":
             return super().product(a, b)
         is_signed = min(a.low, b.low) < 0
@@ -96,7 +109,7 @@ class GadgetArithmetic(Arithmetic):
         return self.signed(total) if is_signed else total
 
     def scaled(self, number: Number, factor: int) -> Number:
-        """Times a positive constant, by its recipe or as one gadget."""
+        """Return `number` times the positive constant `factor`, by a recipe or as one gadget."""
         if self._constants == "direct" and factor.bit_count() > 1:
             return self._direct(number, factor)
         method = "shift-add" if self._constants == "direct" else self._constants
@@ -115,7 +128,7 @@ class GadgetArithmetic(Arithmetic):
         return multiples[factor >> twos].shifted(twos)
 
     def _direct(self, number: Number, factor: int) -> Number:
-        """One gadget for the whole product, with no variable between the word and the result."""
+        """Return the product as one gadget, with no variable between the word and the result."""
         width = len(number.bits)
         if width > _DIRECT_BITS:
             raise LimitError(
@@ -131,7 +144,11 @@ class GadgetArithmetic(Arithmetic):
         return Number([self.circuit.table(table, number.bits) for table in tables], low, high)
 
     def all_different(self, numbers: Sequence[Number]) -> Wire:
-        """For n unary domains of the same n values, what their own clauses leave of Ehlers' two forms."""
+        """Return the wire that says that no two of `numbers` are equal.
+
+        For n unary domains with the same n values, this is one of the two encodings of Ehlers and Palau
+        Romero (2018), without the clauses that the domains have already.
+        """
         values = (numbers[0].equals if numbers else None) or {}
         same = all(number.equals and number.equals.keys() == values.keys() for number in numbers)
         if self._quality is None or not same or len(values) != len(numbers):

@@ -20,58 +20,65 @@ COUNT, WEIGHTED_SUM, SUM, COMPARISON = "count", "weighted sum", "sum of words", 
 UNARY_SUM, COMPARED_SUMS = "sum of domains", "comparison of sums"
 MAXIMUM, REMAINDER, TABLE = "maximum or minimum", "remainder", "table"
 _LARGEST_DIVISOR = 256
-"""A remainder by more has cuts so wide that it always costs far more than a divider."""
+"""The BDD of a remainder by more is so wide that its slices always cost far more than a divider."""
 _MOST_ENTRIES = 1024
-"""Of a table that counts as small."""
+"""The most entries of a lookup table that is recorded as a subconstraint."""
 
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """Its outputs are gates that depend only on the wires of its operands."""
+    """A word-level operation. Its `outputs` are gates that depend only on the wires of its `operands`."""
 
     kind: str
     operands: Sequence[Number]
     outputs: Sequence[int]
     is_bitwise: bool = False
-    """Whether it only says that two words have the same bits."""
+    """Whether the operation only says that two words have the same bits."""
 
     def terms(self) -> list[tuple[int, Number]]:
-        """The operands, with sums opened, and without constants. Each comes with its factor."""
+        """Return the operands with their factors, with sums expanded into addends and constants left out."""
         terms = leaves([(1, operand) for operand in self.operands])
         return [(factor, term) for factor, term in terms if term.value is None]
 
     def inputs(self) -> set[int]:
-        """The gates that it reads."""
+        """Return the gates that the operation reads."""
         return {abs(wire) for _, term in self.terms() for wire in (*term.bits, term.defined)} - {TRUE}
 
     def name(self) -> str:
-        """Its kind, where a comparison is named after what it compares."""
+        """Return the kind for the report, where a comparison is named after what it compares."""
         if self.kind not in (COMPARISON, SUM) or not any(map(addends_of, self.operands)):
             return self.kind
         terms = self.terms()
         factors = {abs(factor) for factor, term in terms if len(term.bits) == 1}
         words = sum(len(term.bits) > 1 for _, term in terms)
         if factors and words <= 1 and len(terms) > 1:
-            if factors == {1} and self.kind == COMPARISON and all(own.value is None for own in self.operands):
+            if (
+                factors == {1}
+                and self.kind == COMPARISON
+                and all(side.value is None for side in self.operands)
+            ):
                 return COMPARED_SUMS
             return COUNT if factors == {1} else WEIGHTED_SUM
         against_constant = any(operand.value is not None for operand in self.operands)
         return WEIGHTED_SUM if self.kind == COMPARISON and against_constant else SUM
 
 
-class Drawn(NamedTuple):
-    """A wire that is true just where the inputs take a path through a diagram."""
+class DiagramGate(NamedTuple):
+    """A wire that is true exactly when `inputs` take a path through a decision diagram."""
 
     wire: Wire
     kind: str
     diagram: Layered
     possible: Layered
-    """Of all that the inputs can spell. A binary domain may leave some codes out."""
+    """The diagram of all the values that the inputs can encode. A binary domain may leave some codes out."""
     inputs: Sequence[Wire]
 
 
 class RecordingArithmetic(UnaryArithmetic):
-    """The steps inside a product or a division are not recorded, since their BDDs are never narrow."""
+    """Arithmetic that records the operation behind each output gate.
+
+    The steps inside a product or a division are not recorded, since their BDDs are never narrow.
+    """
 
     def __init__(self, methods: Methods, budget: Budget, journal: Journal) -> None:
         super().__init__(TableCircuit(), methods, budget)
@@ -79,12 +86,12 @@ class RecordingArithmetic(UnaryArithmetic):
         self.makers: dict[int, Operation] = {}
         """The first operation that gave each gate as an output."""
         self._better_makers: dict[int, Operation] = {}
-        """The bit of a sum can be the very gate of a later comparison, which says more about it."""
+        """A later operation with the same output gate as a sum, such as a comparison, which says more."""
         self.products: dict[int, None] = {}
         """The outputs of the products and divisions that no encoding may replace."""
         self.compound: dict[int, None] = {}
         """The gates of the comparisons of sums, remainders and the like."""
-        self.diagrams: dict[int, Drawn] = {}
+        self.diagrams: dict[int, DiagramGate] = {}
         """The gates that say whether a table or an automaton accepts its terms."""
         self.two_sided: dict[int, None] = {}
         """The linear gates of comparisons in which both sides vary, such as that of two counts."""
@@ -95,14 +102,16 @@ class RecordingArithmetic(UnaryArithmetic):
         journal.watch(self.makers, self._better_makers, self.products, self.compound, self.two_sided)
 
     def maker_of(self, gate: int) -> Operation:
-        """For one of the `makers`."""
+        """Return the operation that made `gate`, which must be in `makers`."""
         return self._better_makers.get(gate) or self.makers[gate]
 
     def _record(
         self, kind: str, operands: Sequence[Number], wires: Sequence[Wire], is_bitwise: bool = False
     ) -> None:
         opened = kind in (SUM, COMPARISON)
-        given = {abs(bit) for own in operands if not (opened and addends_of(own)) for bit in own.bits}
+        given = {
+            abs(bit) for operand in operands if not (opened and addends_of(operand)) for bit in operand.bits
+        }
         if kind == COMPARISON:
             given |= Operation(kind, operands, ()).inputs()
         outputs = [
@@ -114,7 +123,7 @@ class RecordingArithmetic(UnaryArithmetic):
                 self._better_makers.setdefault(gate, operation)
 
     def _is_made(self, gate: int) -> bool:
-        """A linear gate is a part by itself."""
+        """Whether `gate` can be the output of an operation. A linear gate is a subconstraint by itself."""
         operator = self.circuit.gates[gate][0]
         return operator not in ("var", "true") and not isinstance(operator, Linear)
 
@@ -138,7 +147,7 @@ class RecordingArithmetic(UnaryArithmetic):
         return wire
 
     def kind_of_linear(self, gate: int) -> str:
-        """How a report names a linear gate. Two counts of 32 bits that are compared are no count of 64."""
+        """Return the report's name for a linear gate. Two compared counts are not named as one count."""
         linear = self.circuit.gates[gate][0]
         assert isinstance(linear, Linear)
         if not linear.is_count:
@@ -146,9 +155,14 @@ class RecordingArithmetic(UnaryArithmetic):
         return COMPARED_SUMS if gate in self.two_sided else COUNT
 
     def multiply(self, a: Number, b: Number) -> Number:
-        """`a * b`. A multiple of a word is no term of a sum if the user chose a method for constants."""
+        """Return `a * b`.
+
+        A multiple of a word stays symbolic, as a term of a sum, unless the user chose a method for constants.
+        """
         result = self._unrecorded.multiply(a, b)
-        if any(len(own.bits) <= 1 or self._constants == DEFAULT_CONSTANTS for _, own in addends_of(result)):
+        if any(
+            len(addend.bits) <= 1 or self._constants == DEFAULT_CONSTANTS for _, addend in addends_of(result)
+        ):
             return result
         self.products.update(dict.fromkeys(map(abs, result.bits)))
         return result.spelled()
@@ -170,6 +184,7 @@ class RecordingArithmetic(UnaryArithmetic):
         return result
 
     def _compares(self, gate: int, a: Number, b: Number) -> bool:
+        """Whether `gate` is a comparison of `a` with `b`, in either order."""
         if isinstance(self.circuit.gates[gate][0], Linear):
             return gate in (abs(self._as_linear(False, *pair) or 0) for pair in ((a, b), (b, a)))
         if gate not in self.makers or self.maker_of(gate).kind != COMPARISON:
@@ -178,14 +193,14 @@ class RecordingArithmetic(UnaryArithmetic):
         return compared in ([a.spelled(), b.spelled()], [b.spelled(), a.spelled()])
 
     def lookup(self, entries: Sequence[int], index: Number) -> Number:
-        """`entries[index]`."""
+        """Return `entries[index]`, and record it as an operation if the table is small."""
         result = super().lookup(entries, index)
         if len(entries) <= _MOST_ENTRIES:
             self._record(TABLE, [index], result.bits)
         return result
 
     def _by_gates(self, is_equality: bool, a: Number, b: Number) -> Wire:
-        """Unary domains are compared by their own variables, which needs no help."""
+        """Build a comparison, and record it unless it only reads the variables of unary domains."""
         wire = super()._by_gates(is_equality, a, b)
         if not all(number.equals or number.value is not None for number in (a, b)):
             has_sums = bool(addends_of(a) or addends_of(b))

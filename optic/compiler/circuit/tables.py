@@ -1,6 +1,6 @@
 """Gates given by their truth tables, and circuits that can hold them.
 
-A table over k inputs is an integer of 2 ** k bits. Bit i is the value when the inputs spell i.
+A table over k inputs is an integer of 2 ** k bits. Bit i is the value when the inputs are i in binary.
 """
 
 from collections import defaultdict
@@ -17,7 +17,7 @@ from optic.base.parsed import ConstraintCircuit
 
 
 class CellFunction(NamedTuple):
-    """A truth table for each output."""
+    """A function of `inputs` variables, with a truth table for each output."""
 
     inputs: int
     tables: tuple[int, ...]
@@ -25,27 +25,27 @@ class CellFunction(NamedTuple):
 
 @cache
 def input_table(position: int, inputs: int) -> int:
-    """The table of one input itself, counted from 0."""
+    """Return the truth table of the input at `position`, counted from 0, among `inputs` inputs."""
     return sum(1 << row for row in range(1 << inputs) if row >> position & 1)
 
 
 @cache
 def table_of(operator: Operator, literals: tuple[int, ...], inputs: int) -> int:
-    """The table of a gate whose own inputs are these signed positions, counted from 1. 0 is false."""
+    """Return the truth table of a gate on `literals`, which are signed positions from 1, or 0 for false."""
     ones = (1 << (1 << inputs)) - 1
     values = [input_table(abs(x) - 1, inputs) ^ (ones if x < 0 else 0) if x else 0 for x in literals]
     return _applied(operator, values, ones)
 
 
 def _applied(operator: Operator, values: Sequence[int], ones: int) -> int:
-    """A gate on each bit of these values. `ones` has all their bits."""
+    """Apply `operator` bitwise to `values`. `ones` is the mask of all their bits."""
     if operator in ("and", "true"):
         return reduce(and_, values, ones)
     if isinstance(operator, TruthTable):
         rows = (
             sum((value >> row & 1) << i for i, value in enumerate(values)) for row in range(ones.bit_length())
         )
-        return sum((operator.bits >> own_row & 1) << row for row, own_row in enumerate(rows))
+        return sum((operator.bits >> gate_row & 1) << row for row, gate_row in enumerate(rows))
     if operator in ("ite", "majority"):
         a, b, c = values
         return (a & b) | (~a & c) if operator == "ite" else (a & b) | (a & c) | (b & c)
@@ -53,7 +53,7 @@ def _applied(operator: Operator, values: Sequence[int], ones: int) -> int:
 
 
 def simulate(gates: Sequence[Gate], wires: Sequence[Wire], true: set[int]) -> Callable[[Wire], bool]:
-    """The values of these wires when just the variables in `true` are."""
+    """Return a function from each of `wires` to its value when just the variables in `true` are true."""
     rows = simulate_all(gates, cone(gates, wires), [true])
     return lambda wire: bool(rows(wire))
 
@@ -61,7 +61,10 @@ def simulate(gates: Sequence[Gate], wires: Sequence[Wire], true: set[int]) -> Ca
 def simulate_all(
     gates: Sequence[Gate], order: Iterable[int], valuations: Sequence[Iterable[int]]
 ) -> Callable[[Wire], int]:
-    """The same for many valuations at once, with a bit for each. `order` is a cone."""
+    """Simulate many valuations at once. Return a function from a wire to its values, a bit per valuation.
+
+    Each valuation lists its true variables. `order` is a cone: the gates to evaluate, inputs first.
+    """
     ones, values, columns = (1 << len(valuations)) - 1, dict[int, int](), defaultdict[int, int](int)
     for row, true in enumerate(valuations):
         for variable in true:
@@ -80,7 +83,7 @@ def simulate_all(
 
 
 def sums_by_row(weights: Iterable[int], columns: Iterable[int], rows: int) -> list[int]:
-    """For each row, the total weight of the columns that have its bit."""
+    """Return, for each row of a bit matrix, the total weight of the columns that have a 1 in that row."""
     if rows == 1:
         return [sum(compress(weights, columns))]
     totals = [0] * rows
@@ -91,7 +94,7 @@ def sums_by_row(weights: Iterable[int], columns: Iterable[int], rows: int) -> li
 
 
 def plain(circuit: Circuit, operator: Operator, wires: Sequence[Wire]) -> Wire:
-    """A gate as and-gates and xors of two inputs, as the textbooks build it."""
+    """Rebuild a gate from and-gates and xors of two inputs, as the textbooks do, and return its wire."""
     if operator == "and":
         return circuit.all(wires)
     if operator == "xor":
@@ -107,7 +110,10 @@ def plain(circuit: Circuit, operator: Operator, wires: Sequence[Wire]) -> Wire:
 
 
 def relation(function: CellFunction) -> ConstraintCircuit:
-    """Each output has the value of its table. The variables are the inputs from 1, then the outputs."""
+    """Return the constraint that each output has the value of its table.
+
+    The variables are the inputs, from 1, and then the outputs.
+    """
     circuit, (inputs, tables) = Circuit(), function
     wires = [circuit.variable(number) for number in range(1, inputs + len(tables) + 1)]
     truths = (bytes(table >> row & 1 for row in range(1 << inputs)) for table in tables)
@@ -117,7 +123,7 @@ def relation(function: CellFunction) -> ConstraintCircuit:
 
 
 def is_encoding(function: CellFunction, clauses: Sequence[Sequence[int]]) -> bool:
-    """Whether the clauses have just the models of `relation`. All rows are tried at once."""
+    """Whether `clauses` have exactly the models of `relation(function)`. All rows are tested at once."""
     inputs, ones = function.inputs, (1 << (1 << function.inputs)) - 1
     false = {-variable: input_table(variable - 1, inputs) for variable in range(1, inputs + 1)}
     false |= {-literal: ones ^ rows for literal, rows in false.items()}
@@ -144,9 +150,11 @@ class TableCircuit(Circuit):
     """A circuit whose gates may also be truth tables."""
 
     def table(self, table: int, wires: Sequence[Wire]) -> Wire:
-        """A gate of any function, specialised to the constants and repeats among its inputs."""
+        """Return a gate with this truth table, specialised to the constants and repeats among `wires`."""
         for position in reversed(range(len(wires))):
-            if wires[position] == TRUE:  # Only false has a position, so mirror the table instead.
+            if (
+                wires[position] == TRUE
+            ):  # `table_of` can only fix an input to false, so copy the true half there.
                 high = table & input_table(position, len(wires))
                 table = high | high >> (1 << position)
         inputs = list(dict.fromkeys(abs(wire) for wire in wires if abs(wire) != TRUE))

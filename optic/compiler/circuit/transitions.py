@@ -1,4 +1,4 @@
-"""A finite automaton as `Builder.regular` gets it: the forms of its transitions, and the slips in them."""
+"""A finite automaton as `Builder.regular` gets it: reads its transitions, and warns of likely mistakes."""
 
 import operator
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from optic.base.errors import InputError, first_few, warning
 from optic.base.values import is_truth_value
 
-_FORMS = (
+_BAD_TRANSITIONS = (
     "transitions must map a state and an integer to the next state, as in {('even', 1): 'odd'}, "
     "or be triples such as ('even', 1, 'odd'); a state is hashable, and a set or a list is several states"
 )
@@ -33,23 +33,23 @@ class Automaton(NamedTuple):
                 leaving.setdefault(state, []).extend((number, target) for target in _states(targets))
             return cls(leaving, _states(start), list(dict.fromkeys(accepting)))
         except (TypeError, ValueError):
-            raise InputError(_FORMS) from None
+            raise InputError(_BAD_TRANSITIONS) from None
 
     def successors(self, states: frozenset[Hashable]) -> dict[int, frozenset[Hashable]]:
-        """For each value, the states that it leads to from any of these (the subset construction)."""
+        """Return, for each value, the states that it leads to from any of `states` (subset construction)."""
         moves = [move for state in states for move in self.leaving.get(state, ())]
         if len(states) > 1:  # The order of a set differs from run to run.
             moves.sort(key=operator.itemgetter(0))
         targets: dict[int, set[Hashable]] = {}
         for value, target in moves:
             targets.setdefault(value, set()).add(target)
-        return {value: frozenset(own) for value, own in targets.items()}
+        return {value: frozenset(states_after) for value, states_after in targets.items()}
 
     def warnings(self) -> list[str]:
         """Warnings about states that are probably misspelt, or are meant as several states."""
-        return first_few([warning(cause) for cause in self._slips()])
+        return first_few([warning(cause) for cause in self._likely_mistakes()])
 
-    def _slips(self) -> Iterator[str]:
+    def _likely_mistakes(self) -> Iterator[str]:
         targets = dict.fromkeys(target for moves in self.leaving.values() for _, target in moves)
         known = {*self.leaving, *targets}
         simple = {*known, *self.starts, *self.accepting}
@@ -72,5 +72,5 @@ class Automaton(NamedTuple):
 
 
 def _states(given: Any) -> list[Hashable]:
-    """A set or a list is several states. Anything else is one, and must be hashable."""
+    """Return `given` as a list of states. A set or a list is several states, and any hashable is one."""
     return list(dict.fromkeys(given if isinstance(given, set | list) else [given]))

@@ -1,8 +1,8 @@
-"""Order and one-hot integers stay so: a comparison reads their own variables, and never their binary digits.
+"""Arithmetic that keeps order and one-hot integers unary: a comparison never reads their binary digits.
 
-An integer in the order code is already a sorted count. So it enters a linear gate as its **rungs**, the wires
-that say that it reaches each value, and the gate's closed form is told that they are in order. A one-hot
-integer gets a ladder of gates for its rungs.
+An integer in the order encoding is already a sorted count. So it enters a linear gate as its **order
+literals**, the wires that say that it reaches each value, and the gate's direct construction is told that
+they are sorted. A one-hot integer gets a **ladder** of gates as its order literals.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -20,12 +20,13 @@ from optic.formats.words.arithmetic import ZERO
 from optic.formats.words.numbers import Number
 from optic.formats.words.sums import Addends, Difference, addends_of, leaves
 
-_MOST_COUNTED, _MOST_WEIGHED = 300_000, 10_000
-"""Wires of a sum times its values, for it to get a rung for each value. More take seconds."""
+_MOST_COUNTED, _MOST_WEIGHTED = 300_000, 10_000
+"""The limits on wires times values for a count, and for a weighted sum, to get an order literal for each
+value. Larger ones take seconds."""
 
 
 class Ladder(NamedTuple):
-    """The rungs of one integer, from the lowest. Each implies the one before it, in every model."""
+    """The order literals of one integer, from the lowest. Each implies the one before it, in every model."""
 
     order_literals: tuple[Wire, ...]
     onehot: tuple[Wire, ...] = ()
@@ -33,7 +34,7 @@ class Ladder(NamedTuple):
 
 
 class Affine(NamedTuple):
-    """`factor * leaf + constant`, where the leaf is no sum."""
+    """The number `factor * leaf + constant`, where `leaf` is not a sum."""
 
     factor: int
     leaf: Number
@@ -41,7 +42,7 @@ class Affine(NamedTuple):
 
     @classmethod
     def of(cls, number: Number) -> "Affine | None":
-        """None unless exactly one of its addends varies."""
+        """Return `number` in this form, or None unless exactly one of its addends varies."""
         addends = leaves([(1, number)])
         varying = [(factor, leaf) for factor, leaf in addends if factor and leaf.value is None]
         constant = sum(factor * (leaf.value or 0) for factor, leaf in addends)
@@ -49,23 +50,23 @@ class Affine(NamedTuple):
 
 
 class UnaryArithmetic(GadgetArithmetic):
-    """Without closed forms it is the plain arithmetic."""
+    """Arithmetic that works on order literals. Without direct constructions it acts as its base class."""
 
     def __init__(self, circuit: TableCircuit, methods: Methods, budget: Budget) -> None:
         super().__init__(circuit, methods, budget)
         self.ladders: dict[Wire, Ladder] = {}
-        """By their lowest rung."""
+        """Each ladder, under its lowest order literal that belongs to no earlier ladder."""
         self.order_literals: dict[int, tuple[Wire, int]] = {}
-        """For each gate that is one: its ladder, and its position there."""
+        """For each gate that is an order literal: the key of its ladder, and its position there."""
         self.domains: dict[int, int] = {}
-        """For each variable of a one-hot or order domain, the first of them."""
+        """For each variable of a one-hot or order domain, the first variable of that domain."""
 
     def declare_unary(self, variables: Sequence[Wire]) -> None:
-        """They depend on each other."""
+        """Record that `variables` make up one domain, and so depend on each other."""
         self.domains.update((variable, variables[0]) for variable in variables)
 
     def _order_literals(self, number: Number) -> Sequence[Wire]:
-        """Of a unary number."""
+        """Return the order literals of a unary number, and record its ladder."""
         if number.at_least:
             ladder = Ladder(tuple(number.at_least.values()))
         else:
@@ -87,7 +88,7 @@ class UnaryArithmetic(GadgetArithmetic):
         return ladder.order_literals
 
     def _addends(self, *addends: tuple[int, Number]) -> tuple[Addends, Addends]:
-        """With every sum opened: those that are unary and vary, and the others."""
+        """Expand all sums, and return the addends that are unary and vary, and then the other addends."""
         unary, others = list[tuple[int, Number]](), list[tuple[int, Number]]()
         for factor, leaf in leaves(addends, keeps_counts=True):
             if factor:
@@ -95,20 +96,27 @@ class UnaryArithmetic(GadgetArithmetic):
         return unary, others
 
     def _terms(self, unary: Addends) -> list[tuple[int, Wire]]:
+        """Return weighted order literals, and a constant on `TRUE`, that add up to the `unary` addends."""
         terms = [(sum(factor * leaf.low for factor, leaf in unary), TRUE)]
         for factor, leaf in unary:
             terms += zip(repeat(factor), self._order_literals(leaf))
         return terms
 
     def weighted(self, number: Number) -> tuple[list[tuple[int, Wire]], bool]:
-        """Weights of wires that add up to it, and whether those that vary are the rungs of one number."""
+        """Return weighted wires that add up to `number`, and whether they are ordered.
+
+        They are ordered if the wires that vary are the order literals of one number.
+        """
         unary, others = self._addends((1, number))
         rest = Difference.of(others)
         is_ordered = len(unary) == 1 and not rest.singles and not rest.word_factors
         return [*self._terms(unary), *rest.terms], is_ordered
 
     def _plain(self, number: Number) -> Number:
-        """A multiple of one unary number, plus a constant, as a unary number with the same wires."""
+        """Return `factor * leaf + constant` for a unary leaf as a unary number with the same wires.
+
+        Any other number is returned as it is.
+        """
         affine = Affine.of(number) if self._has_direct_constructions and addends_of(number) else None
         if not affine or not affine.leaf.equals:
             return number
@@ -117,7 +125,7 @@ class UnaryArithmetic(GadgetArithmetic):
         return replace(number, equals=dict(sorted(equals.items())))
 
     def compare(self, operator: str, a: Number, b: Number) -> Wire:
-        """Two unary numbers differ by a clause for each value that both can have."""
+        """Compare `a` and `b`. For two unary numbers, `!=` is a clause for each value that both can have."""
         if operator == "!=" and self._has_direct_constructions:
             left, right = self._plain(a), self._plain(b)
             if left.equals and right.equals:
@@ -125,9 +133,9 @@ class UnaryArithmetic(GadgetArithmetic):
         return super().compare(operator, a, b)
 
     def all_different(self, numbers: Sequence[Number]) -> Wire:
-        """Each sum of unary numbers is spelled out once, and not again for each other number."""
+        """Return the wire for all-different. Each sum of unary numbers is encoded once, not once per pair."""
 
-        def spelled(number: Number) -> Number:
+        def encoded(number: Number) -> Number:
             is_sum = len(numbers) > 2 and addends_of(number) and not Affine.of(number)
             return (
                 is_sum
@@ -136,10 +144,14 @@ class UnaryArithmetic(GadgetArithmetic):
                 )
             ) or number
 
-        return super().all_different(list(map(spelled, numbers)))
+        return super().all_different(list(map(encoded, numbers)))
 
     def tied(self, a: Number, b: Number) -> Wire:
-        """A copy of a linear gate would not know its rungs."""
+        """Return `a == b` in gates that can be copied onto other variables.
+
+        Unary numbers avoid the linear gate, since a copy of it would not know that its inputs are order
+        literals.
+        """
         if not self._has_direct_constructions or not any(self._addends((1, a), (-1, b))[0]):
             return super().tied(a, b)
         return self.circuit.all((self._by_gates(True, a, self._plain(b)), a.defined, b.defined))
@@ -158,7 +170,7 @@ class UnaryArithmetic(GadgetArithmetic):
         return self.circuit.linear([*self._terms(unary), *difference.terms], *bounds)
 
     def _against_zero(self, is_equality: bool, number: Affine) -> Wire:
-        """Whether it is 0, or below."""
+        """Return the wire for `number == 0` if `is_equality`, and otherwise for `number < 0`."""
         factor, leaf, constant = number
         if is_equality:
             return FALSE if constant % factor else (leaf.equals or {}).get(-constant // factor, FALSE)
@@ -169,29 +181,36 @@ class UnaryArithmetic(GadgetArithmetic):
     def _by_order_literals(
         self, low: int, high: int, numbers: Sequence[Number], join: Callable[..., Wire]
     ) -> Number | None:
-        """The number whose rungs are joined from theirs, if they are sums of unary numbers and bits."""
-        parts = [self._addends((1, number)) for number in numbers] if self._has_direct_constructions else []
-        differences = [Difference.of(others) for _, others in parts]
-        has_words = any(own.word_factors for own in differences) or any(number.width for number in numbers)
-        if has_words or not any(unary for unary, _ in parts):
+        """Return the number in `low..high` whose order literals are the `join` of those of `numbers`.
+
+        The result is None unless `numbers` are sums of unary numbers and bits, and small enough.
+        """
+        split = [self._addends((1, number)) for number in numbers] if self._has_direct_constructions else []
+        differences = [Difference.of(others) for _, others in split]
+        has_words = any(difference.word_factors for difference in differences) or any(
+            number.width for number in numbers
+        )
+        if has_words or not any(unary for unary, _ in split):
             return None
         if not 0 < high - low < limits.DOMAIN_VALUES:
             return None
         values = range(low + 1, high + 1)
-        for (unary, _), rest in zip(parts, differences, strict=True):
+        for (unary, _), rest in zip(split, differences, strict=True):
             is_count = all(abs(w) == 1 for w, wire in [*self._terms(unary), *rest.terms] if abs(wire) != TRUE)
             wires = sum(leaf.high - leaf.low for _, leaf in unary) + rest.singles
             if len(unary) + rest.singles > 1 and wires * len(values) > (
-                _MOST_COUNTED if is_count else _MOST_WEIGHED
+                _MOST_COUNTED if is_count else _MOST_WEIGHTED
             ):
                 return None
         order_literals = [
-            self._reaching(unary, own, values) for (unary, _), own in zip(parts, differences, strict=True)
+            self._reaching(unary, difference, values)
+            for (unary, _), difference in zip(split, differences, strict=True)
         ]
         at_least = dict(zip(values, map(join, *order_literals), strict=True))
         return replace(domains.ordered(self, low, at_least), defined=self._defined(*numbers))
 
     def _reaching(self, unary: Addends, others: Difference, values: range) -> Iterable[Wire]:
+        """Return, for each of `values`, the wire that says that the sum of all the addends reaches it."""
         if len(unary) != 1 or others.singles:
             terms = [*self._terms(unary), *others.terms]
             return [self.circuit.linear(terms, value, None) for value in values]
@@ -201,7 +220,7 @@ class UnaryArithmetic(GadgetArithmetic):
         return [-self._against_zero(False, Affine(factor, leaf, constant - value)) for value in values]
 
     def extreme(self, is_least: bool, a: Number, b: Number) -> Number:
-        """It reaches a value if both do, or if either does."""
+        """Return the minimum, which reaches a value if both do, or the maximum, which does if either does."""
         pick, join = (min, self.circuit.all) if is_least else (max, self.circuit.any)
         found = self._by_order_literals(
             pick(a.low, b.low), pick(a.high, b.high), (a, b), lambda *order_literals: join(order_literals)
@@ -209,7 +228,7 @@ class UnaryArithmetic(GadgetArithmetic):
         return found or super().extreme(is_least, a, b)
 
     def absolute(self, number: Number) -> Number:
-        """The greater of the number and its negation."""
+        """Return the absolute value, as the greater of the number and its negation."""
         if number.low >= 0:
             return number
         low, high, pair = (
@@ -222,7 +241,7 @@ class UnaryArithmetic(GadgetArithmetic):
         ) or super().absolute(number)
 
     def if_else(self, condition: Wire, a: Number, b: Number) -> Number:
-        """Each rung is chosen by itself."""
+        """Return `a` if `condition` holds, and else `b`. Each order literal gets an if-then-else gate."""
         if abs(condition) == TRUE or self._defined(a, b) != TRUE:
             return super().if_else(condition, a, b)
         low, high = min(a.low, b.low), max(a.high, b.high)

@@ -1,4 +1,7 @@
-"""A **block** is one encoding for a whole part: for many gates at once, or for one linear gate."""
+"""The interface between the planner and the choice of encodings for subconstraints.
+
+A subconstraint is one linear gate, or the many gates of one operation. It can get a single gadget as a whole.
+"""
 
 from collections.abc import Callable, Container, Hashable, Sequence
 from typing import NamedTuple, Protocol
@@ -10,22 +13,23 @@ from optic.encoders.gadgets import Gadget, Role
 
 
 class DeferredGadget(NamedTuple):
-    """A closed form. Its clauses are known only when they are emitted, since a sum may share a counter."""
+    """A direct construction whose clauses are made when it is emitted, since sums may share a counter."""
 
     key: Hashable
     part: Part
-    """It lacks what only the form can tell."""
+    """The report, still without the size and the name of the construction."""
     bounded: Bounded | None
-    """None for a decision diagram, which shares nothing."""
+    """The linear constraint. It is None for a decision diagram, which shares nothing."""
     role: Role
     loose: bool
     alone: Callable[[], Construction]
+    """Returns the construction to use if nothing is shared."""
     domains: Sequence[Sequence[Wire]] = ()
-    """The variables of the order domains that it reads whole. Their clauses form no cycle with it."""
+    """The variables of each order domain that it reads whole. The domain's clauses form no cycle with it."""
 
 
 class Lemma(NamedTuple):
-    """Clauses that follow from others, and that some gates need for their propagation. Each is added once."""
+    """Redundant clauses that some gates need for their propagation. Each lemma is added once."""
 
     key: Hashable
     gadget: Gadget
@@ -33,7 +37,10 @@ class Lemma(NamedTuple):
 
 
 class PlacedGadget(NamedTuple):
-    """What a part gets: one gadget on `inputs` and then `outputs`, or None if it keeps its gates."""
+    """The encoding of a subconstraint: one gadget on `inputs` and then `outputs`.
+
+    `gadget` is None if the subconstraint is to be encoded gate by gate.
+    """
 
     key: Hashable
     part: Part
@@ -43,32 +50,32 @@ class PlacedGadget(NamedTuple):
 
 
 class Subconstraints(Protocol):
-    """Knows the parts of a circuit."""
+    """Knows the subconstraints of a circuit, and chooses their encodings. `Chooser` implements it."""
 
     loose: bool
 
     @property
     def tops(self) -> Container[int]:
-        """The gates that may be outputs of parts, apart from the linear ones."""
+        """The gates that may be outputs of subconstraints, apart from the linear gates."""
 
     @property
     def closed(self) -> Container[int]:
-        """Those of them whose own gate must not be opened into a clause."""
+        """The `tops` that must not be opened, that is, replaced by their inputs in a clause."""
 
     def has_construction(self, gate: int) -> bool:
-        """Whether it is a part by itself, which may have a closed form."""
+        """Whether `gate` is a subconstraint by itself, which may have a direct construction."""
 
     def lemma_of(self, gate: int) -> Lemma | None:
-        """For a gate that is to get a literal."""
+        """Return the lemma that `gate` needs when it gets a literal, if any."""
 
     def operation_of(self, top: int) -> Hashable:
-        """The key of its part, for any other top."""
+        """Return the key of the subconstraint that has the output `top`, unless `has_construction(top)`."""
 
     def asserting(self, wire: Wire) -> PlacedGadget | None:
-        """For a part that has to be true."""
+        """Return the encoding of a subconstraint whose `wire` must be true."""
 
     def guarding(self, wire: Wire) -> PlacedGadget | None:
-        """For a closed form that has to be true if one more input is."""
+        """Return a direct construction that makes `wire` true if one more input, the guard, is true."""
 
     def defining(self, gate: int) -> PlacedGadget | None:
-        """For the part that has the gate among its outputs."""
+        """Return the encoding of the subconstraint that has `gate` among its outputs."""

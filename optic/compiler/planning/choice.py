@@ -1,8 +1,10 @@
-"""What each **part** gets: a count, weighted sum, comparison, maximum, remainder or table.
+"""Chooses the encoding of each subconstraint.
 
-A linear gate gets its closed form. Any other part keeps its gadgets if they form no cycle, since that gives
-it their quality already, and otherwise it is sliced. Neither happens where it would cost far more than
-gadgets. A comparison is first tried together with what it compares.
+A subconstraint is a cardinality constraint (a count), a pseudo-Boolean constraint (a weighted sum), a
+comparison, a maximum, a remainder or a table. A linear gate gets a direct construction. Any other
+subconstraint keeps a gadget for each gate if these form no cycle, since it then has their quality already,
+and otherwise it is sliced. Neither a construction nor slices are used where they would take far more clauses
+than gadgets. A comparison is first tried together with the operations whose results it compares.
 """
 
 import math
@@ -26,10 +28,10 @@ from optic.encoders.gadgets import GADGETS, Gadget, Role
 from optic.formats.words.sums import addends_of
 
 POLICIES = ("auto", "always", "never")
-_DEARER_WHOLE, _MARGIN = 2, 50
-"""The slices of a whole constraint may take this many times the clauses of its parts, and this many more."""
+_WHOLE_SIZE_FACTOR, _MARGIN = 2, 50
+"""A whole constraint is sliced only if that takes at most 2g + 50 clauses, where g is its size without."""
 _MOST_WHOLE_BITS, _MOST_WHOLE_GATES = 128, 2000
-"""Of a constraint that is tried as a whole. A larger one takes seconds to turn out too wide."""
+"""The largest constraint that is tried as a whole. A larger one takes seconds to turn out too wide."""
 _WHOLE = "whole constraint"
 
 
@@ -40,6 +42,8 @@ class _Decision(NamedTuple):
 
 @dataclass(frozen=True)
 class _Either:
+    """The union of two containers, which follows them as they grow."""
+
     first: Container[int]
     second: Container[int]
 
@@ -48,7 +52,7 @@ class _Either:
 
 
 class Chooser:
-    """The `Subconstraints` of one builder. It changes nothing, and only remembers its answers."""
+    """The `Subconstraints` of one builder. It does not change the CNF, and only caches its answers."""
 
     def __init__(self, arithmetic: RecordingArithmetic, library: Library, policy: str, loose: bool) -> None:
         self._arithmetic, self._gates, self._library = arithmetic, arithmetic.circuit.gates, library
@@ -62,35 +66,38 @@ class Chooser:
         )
 
     def has_construction(self, gate: int) -> bool:
-        """A linear gate, a table of tuples or an automaton, unless slices are turned off."""
+        """Whether `gate` is a linear gate, a table of tuples or an automaton, and slices are turned on."""
         return gate in self._diagrams or (
             isinstance(self._gates[gate][0], Linear) and self._policy != "never"
         )
 
     def lemma_of(self, gate: int) -> Lemma | None:
-        """For the rungs of a one-hot integer."""
+        """Return the lemma that `gate` needs if it is an order literal of a one-hot integer."""
         return self._constructions.lemma_of(gate)
 
     def operation_of(self, top: int) -> Operation:
-        """The one that made it."""
+        """Return the operation that made the gate `top`."""
         return self._arithmetic.maker_of(top)
 
     def asserting(self, wire: Wire) -> PlacedGadget | None:
-        """For a part that must hold, or must not."""
+        """Return the encoding of a subconstraint that must hold, or must fail if `wire` is negated."""
         if abs(wire) in self._diagrams or isinstance(self._gates[abs(wire)][0], Linear):
             return self._constructed(wire, Role.HOLDS) or self._of_adders(abs(wire), wire)
         operation = self.operation_of(abs(wire))
         return self._of_operation(operation, wire, ()) if operation.kind == operations.COMPARISON else None
 
     def guarding(self, wire: Wire) -> PlacedGadget | None:
-        """For one that `has_construction`."""
+        """Return the guarded direct construction for `wire`, whose gate `has_construction`."""
         return self._constructed(wire, Role.GUARDED)
 
     def defining(self, gate: int) -> PlacedGadget | None:
-        """For all the outputs of an operation. A sum whose bits are read keeps its adders."""
+        """Return an encoding that defines `gate`, and all other outputs of its operation.
+
+        A sum whose bits are read keeps its adders.
+        """
         if gate in self._diagrams or isinstance(self._gates[gate][0], Linear):
-            block = self._constructed(gate, Role.DEFINED)
-            return block._replace(outputs=[gate]) if block else self._of_adders(gate, TRUE)
+            placed = self._constructed(gate, Role.DEFINED)
+            return placed._replace(outputs=[gate]) if placed else self._of_adders(gate, TRUE)
         operation = self.operation_of(gate)
         return (
             None
@@ -99,8 +106,11 @@ class Chooser:
         )
 
     def whole(self, root: Wire) -> PlacedGadget | None:
-        """A block for a small constraint, unless it holds a product, or is just one part."""
-        if self._policy == "never" or abs(root) == TRUE or self._is_one_part(root):
+        """Return one sliced encoding for the whole of a small constraint, if that is worth its size.
+
+        A constraint that has a product, or that is a single subconstraint, is not tried.
+        """
+        if self._policy == "never" or abs(root) == TRUE or self._is_one_subconstraint(root):
             return None
         shape, inputs, inner = cut_out(self._gates, root, (), ())
         is_small = len(inputs) <= _MOST_WHOLE_BITS and shape.work <= _MOST_WHOLE_GATES
@@ -108,31 +118,31 @@ class Chooser:
             return None
         most = math.inf
         if any(map(self.has_construction, inner)) and self._arithmetic.makers.keys().isdisjoint(inner):
-            by_parts = Planner(self._arithmetic.circuit, self._library, self).asserting(root)
-            preferred = by_parts.preferred
-            if by_parts.is_acyclic or (preferred is not None and pulls_one_way(preferred)):
+            separate = Planner(self._arithmetic.circuit, self._library, self).asserting(root)
+            preferred = separate.preferred
+            if separate.is_acyclic or (preferred is not None and pulls_one_way(preferred)):
                 return None
-            most = by_parts.size
+            most = separate.size
         part, gadget = self._decided(shape, _WHOLE, most_plain=most)
         return PlacedGadget((_WHOLE, root), part, gadget, inputs, ()) if gadget else None
 
     def _constructed(self, wire: Wire, role: Role) -> PlacedGadget | None:
         operator = self._gates[abs(wire)][0]
         if not isinstance(operator, Linear):
-            return self._constructions.of_drawn(wire, role, self._diagrams[abs(wire)])
+            return self._constructions.of_diagram_gate(wire, role, self._diagrams[abs(wire)])
         return None if self._policy == "never" else self._constructions.of_linear(wire, role, operator)
 
     def _of_adders(self, gate: int, asserted: Wire) -> PlacedGadget:
-        """A linear gate that gets no closed form."""
+        """Return the report, without a gadget, for a linear gate that gets no direct construction."""
         linear, wires = self._gates[gate]
         assert isinstance(linear, Linear)
         outputs = [gate] if asserted == TRUE else []
         cutout = cut_out(self._gates, asserted, outputs, set(map(abs, wires)))
         kind = self._arithmetic.kind_of_linear(gate)
         part, _ = self._decided(cutout.shape, kind, self._constructions.most_for(linear.positive().weights))
-        return self._block(gate, _Decision(part), cutout, outputs)
+        return self._placed(gate, _Decision(part), cutout, outputs)
 
-    def _block(
+    def _placed(
         self, key: Hashable, decision: _Decision, cutout: Cutout, outputs: Sequence[int]
     ) -> PlacedGadget:
         part, gadget = decision
@@ -147,13 +157,13 @@ class Chooser:
             cutout = cut_out(self._gates, asserted, outputs, self._deep_inputs(operation))
             decision = self._decided(cutout.shape, below[0].name())
             if decision.part.propagation_complete:
-                return self._block(operation, decision, cutout, outputs)
+                return self._placed(operation, decision, cutout, outputs)
         if operation.is_bitwise:
             return None
         cutout = cut_out(self._gates, asserted, outputs, operation.inputs())
-        return self._block(operation, self._decided(cutout.shape, operation.name()), cutout, outputs)
+        return self._placed(operation, self._decided(cutout.shape, operation.name()), cutout, outputs)
 
-    def _is_one_part(self, root: Wire) -> bool:
+    def _is_one_subconstraint(self, root: Wire) -> bool:
         operator, wires = self._gates[abs(root)]
         if isinstance(operator, Linear):
             inputs = set(map(abs, wires))
@@ -167,12 +177,13 @@ class Chooser:
         return all(self._gates[index][0] == "var" for index in inputs)
 
     def _deep_inputs(self, comparison: Operation) -> set[int]:
+        """Return the inputs of `comparison` when the operations below it are counted as a part of it."""
         below = self._operations_below(comparison)
-        own = comparison.inputs().difference(*(operation.outputs for operation in below))
-        return own.union(*(operation.inputs() for operation in below))
+        direct = comparison.inputs().difference(*(operation.outputs for operation in below))
+        return direct.union(*(operation.inputs() for operation in below))
 
     def _operations_below(self, comparison: Operation) -> list[Operation]:
-        """Those whose results it compares directly, as the remainder in `x % 7 < 3`."""
+        """Return the operations whose results are compared directly, such as the remainder in `x % 7 < 3`."""
         bits = (
             abs(bit) for operand in comparison.operands if not addends_of(operand) for bit in operand.bits
         )
@@ -182,9 +193,10 @@ class Chooser:
     def _decided(
         self, shape: Shape, kind: str, exceeded: float = 0, most_plain: float = math.inf
     ) -> _Decision:
-        """`exceeded` is the number of clauses that was too few for its closed form, if it has one.
+        """Return the choice between gadgets and slices for `shape`, which is made once and cached.
 
-        `most_plain` is what it takes with closed forms for its parts, if that is known.
+        If the shape has a direct construction that was too large, `exceeded` is the limit on clauses that it
+        broke. `most_plain` is the size with direct constructions for its subconstraints, if that is known.
         """
         if (key := (shape, kind, most_plain)) not in self._decisions:
             self._decisions[key] = self._decide(shape, kind, exceeded, most_plain)
@@ -213,7 +225,7 @@ class Chooser:
         most = exceeded or self._constructions.most_clauses(plain.size)
         if kind == _WHOLE and self._policy == "auto":
             size = int(min(plain.size, most_plain))
-            most = min(self._constructions.most_clauses(size), _DEARER_WHOLE * size + _MARGIN)
+            most = min(self._constructions.most_clauses(size), _WHOLE_SIZE_FACTOR * size + _MARGIN)
         if not exceeded and (gadget := self._library.slices(shape, self.loose, most)):
             return _Decision(_complete(kind, shape.inputs, gadget), gadget)
         reason = "its BDD is too wide" if most == math.inf else f"slices would take over {most:,} clauses"

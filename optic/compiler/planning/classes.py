@@ -1,7 +1,7 @@
-"""One function for each class of cells that differ only in the order and signs of inputs and outputs.
+"""NPN classes: one representative for all functions that differ only in the order and signs of variables.
 
-Counts of true points put the inputs of a single output in order, and the ties are tried out. Where those
-are too many, a class may get several functions, which costs only a further entry in the cache.
+For a single output, the inputs are sorted by how strongly they correlate with it, and the ties are tried out.
+Where the ties are too many, a class may get several representatives, which costs only a further cache entry.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,18 +11,18 @@ from typing import NamedTuple
 from optic.compiler.circuit.tables import CellFunction, input_table
 
 _MOST_TRIES = 96
-"""That is all of them for three inputs."""
+"""The most orders of signed inputs to try. This covers all of them for three inputs."""
 
 
 class Member(NamedTuple):
-    """The class's function, and for each of its variables the signed position of the cell's own."""
+    """A class's representative, and for each of its variables the signed position of that in the cell."""
 
     function: CellFunction
     positions: tuple[int, ...]
 
 
 def classified(cell: CellFunction) -> Member:
-    """Positions count from 1: the inputs, and then the outputs."""
+    """Return the representative of the class of `cell`. Positions count from 1: inputs, and then outputs."""
     ones, members = (1 << (1 << cell.inputs)) - 1, []
     for order in islice(_orders(cell, ones), _MOST_TRIES):
         tables = (_reordered(table, order) for table in cell.tables)
@@ -35,24 +35,29 @@ def classified(cell: CellFunction) -> Member:
 
 
 def _orders(cell: CellFunction, ones: int) -> Iterator[list[int]]:
-    """Of the signed inputs."""
-    judges = [0]
+    """Yield the orders of the signed inputs that may give the representative."""
+    references = [0]
     if len(cell.tables) == 1:
-        judges = [t for t in (cell.tables[0], cell.tables[0] ^ ones) if 2 * t.bit_count() <= ones.bit_count()]
-    for judge in judges:
-        leaning = {
-            position: 2 * (judge & input_table(position - 1, cell.inputs)).bit_count() - judge.bit_count()
+        references = [
+            t for t in (cell.tables[0], cell.tables[0] ^ ones) if 2 * t.bit_count() <= ones.bit_count()
+        ]
+    for reference in references:
+        correlations = {
+            position: 2 * (reference & input_table(position - 1, cell.inputs)).bit_count()
+            - reference.bit_count()
             for position in range(1, cell.inputs + 1)
         }
-        strength = {position: abs(lean) for position, lean in leaning.items()}.__getitem__
-        ties = [list(group) for _, group in groupby(sorted(leaning, key=strength), strength)]
+        strength = {position: abs(correlation) for position, correlation in correlations.items()}.__getitem__
+        ties = [list(group) for _, group in groupby(sorted(correlations, key=strength), strength)]
         for groups in product(*(islice(permutations(group), _MOST_TRIES) for group in ties)):
-            signs = ([p, -p] if not leaning[p] else [p if leaning[p] > 0 else -p] for p in chain(*groups))
+            signs = (
+                [p, -p] if not correlations[p] else [p if correlations[p] > 0 else -p] for p in chain(*groups)
+            )
             yield from map(list, product(*signs))
 
 
 def _reordered(table: int, order: Sequence[int]) -> int:
-    """The function whose inputs are these literals."""
+    """Return the truth table of the same function, with the literals of `order` as its inputs."""
     inputs, places = len(order), list(range(1, len(order) + 1))
     for place, literal in enumerate(order):
         other, high = places.index(abs(literal)), input_table(place, inputs)

@@ -1,4 +1,9 @@
-"""The blocks that are written down without a search: those of linear gates, tables of tuples and automata."""
+"""Picks the direct constructions, the encodings that need no search, for the gates that have one.
+
+These are linear gates (cardinality and pseudo-Boolean constraints), tables of tuples and automata. This
+module reads a gate as the encoders need it and decides what is guaranteed. `optic.encoders` makes the
+clauses.
+"""
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
@@ -11,7 +16,7 @@ from optic.base.gates import TRUE, Wire, inputs_of
 from optic.base.linear import Linear
 from optic.base.quality import MIN, PC, Quality
 from optic.compiler.circuit import operations
-from optic.compiler.circuit.operations import Drawn, RecordingArithmetic
+from optic.compiler.circuit.operations import DiagramGate, RecordingArithmetic
 from optic.compiler.circuit.unary import Ladder
 from optic.compiler.parts import Part
 from optic.compiler.planning.blocks import DeferredGadget, Lemma, PlacedGadget
@@ -22,47 +27,48 @@ from optic.encoders.gadgets import SLICES, Gadget, Role
 
 _COMPUTED = "it is pc only over the computed bits that it reads"
 _SURELY_AFFORDABLE = 1000
-"""Literals. A counter of no more takes under ten times the clauses of adders, so it needs no pricing."""
+"""A counter on up to this many literals has under ten times the clauses of adders, so it is not sized."""
 
 
 class _Addend(NamedTuple):
-    """Wires with positive weights. If they are several, they are rungs of one ladder, and in order."""
+    """A term of a sum, with positive weights: one wire, or order literals of one ladder in their order."""
 
     steps: list[tuple[int, Wire]]
     ladder: Ladder | None = None
 
 
 class DirectConstructions:
-    """Those of one builder. It changes nothing, and only remembers its answers."""
+    """The direct constructions of one builder. It does not change the CNF, and only caches its answers."""
 
     def __init__(
-        self, arithmetic: RecordingArithmetic, quality: Quality, is_insisted: bool, loose: bool
+        self, arithmetic: RecordingArithmetic, quality: Quality, ignores_size: bool, loose: bool
     ) -> None:
         self._arithmetic, self._gates = arithmetic, arithmetic.circuit.gates
-        self._quality, self._is_insisted, self._loose = quality, is_insisted, loose
+        self._quality, self._ignores_size, self._loose = quality, ignores_size, loose
         self._constructions: dict[tuple[Bounded, Role, bool], Construction | None] = {}
-        self._drawings: dict[Hashable, Construction] = {}
+        self._diagram_encodings: dict[Hashable, Construction] = {}
 
     def most_clauses(self, plain: int) -> float:
-        """That a part's own encoding may take, where gadgets take `plain`."""
-        if self._is_insisted:
+        """Return the most clauses that a subconstraint's own encoding may take, if gadgets take `plain`."""
+        if self._ignores_size:
             return math.inf
         return plain if MIN.meets(self._quality) else linear.affordable(plain)
 
     def most_for(self, weights: Sequence[int]) -> float:
-        """The same for a sum."""
+        """Return the most clauses that the encoding of a sum with these weights may take."""
         return self.most_clauses(adders.size_of(weights, is_smallest=MIN.meets(self._quality)))
 
     def reads_variables(self, wires: Sequence[Wire], domains: Iterable[Sequence[Wire]] = ()) -> bool:
         """Whether the wires are variables, or the tops of disjoint trees of `pc` gadgets over variables.
 
-        The variables of one domain count as one, unless they are among `domains`, which are read as such.
+        The variables of one domain count as one, so no two of them may be read. `domains` has the
+        variables of further domains, each of which is read as one integer.
         """
         seen, waiting, domain_of = set[int](), list(map(abs, wires)), self._arithmetic.domains
-        for own in domains:
-            if not self._are_declared(own):
+        for domain in domains:
+            if not self._are_declared(domain):
                 return False
-            waiting.append(abs(own[0]))
+            waiting.append(abs(domain[0]))
         while waiting:
             gate = waiting.pop()
             operator, key = self._gates[gate][0], domain_of.get(gate, gate)
@@ -76,7 +82,7 @@ class DirectConstructions:
         return True
 
     def _part(self, kind: str, wires: Sequence[Wire], is_direct: bool) -> Part:
-        """Without what only its form can tell."""
+        """Return the report on a subconstraint, still without the size and the name of its construction."""
         reason = "" if is_direct else _COMPUTED
         return Part(
             kind=kind,
@@ -88,14 +94,14 @@ class DirectConstructions:
             reason=reason,
         )
 
-    def of_drawn(self, wire: Wire, role: Role, drawn: Drawn) -> PlacedGadget:
-        """For a table or an automaton, or for its negation."""
-        unread = iter(drawn.inputs)
-        layers = [list(islice(unread, reader.inputs)) for reader in drawn.diagram.readers]
-        bits = [own[0] for own in layers if len(own) == 1]
-        is_direct = self.reads_variables(bits, (own for own in layers if len(own) > 1))
-        part = self._part(drawn.kind, drawn.inputs, is_direct)
-        return self._of_diagram(part, drawn.diagram, wire == drawn.wire, role, drawn.inputs, drawn.possible)
+    def of_diagram_gate(self, wire: Wire, role: Role, gate: DiagramGate) -> PlacedGadget:
+        """Return the decision diagram encoding of a table or an automaton, or of its negation."""
+        unread = iter(gate.inputs)
+        layers = [list(islice(unread, reader.inputs)) for reader in gate.diagram.readers]
+        bits = [layer[0] for layer in layers if len(layer) == 1]
+        is_direct = self.reads_variables(bits, (layer for layer in layers if len(layer) > 1))
+        part = self._part(gate.kind, gate.inputs, is_direct)
+        return self._of_diagram(part, gate.diagram, wire == gate.wire, role, gate.inputs, gate.possible)
 
     def _of_diagram(
         self,
@@ -106,20 +112,20 @@ class DirectConstructions:
         wires: Sequence[Wire],
         possible: Layered | None = None,
     ) -> PlacedGadget:
-        if (key := (diagram, possible, holds, role)) not in self._drawings:
+        if (key := (diagram, possible, holds, role)) not in self._diagram_encodings:
             other = None if holds and role is not Role.DEFINED else diagram.complement(possible)
             wanted, otherwise = (diagram, other) if holds else (other or diagram, diagram)
             gadget = diagrams.encoded(wanted, role, otherwise if role is Role.DEFINED else None)
-            self._drawings[key] = Construction(gadget, "a decision diagram", Guarantee.INPUTS)
-        piece = DeferredGadget(
-            (key, *wires), part, None, role, False, partial(self._drawings.__getitem__, key)
+            self._diagram_encodings[key] = Construction(gadget, "a decision diagram", Guarantee.INPUTS)
+        deferred = DeferredGadget(
+            (key, *wires), part, None, role, False, partial(self._diagram_encodings.__getitem__, key)
         )
-        return PlacedGadget(piece.key, part, piece, wires, ())
+        return PlacedGadget(deferred.key, part, deferred, wires, ())
 
     def of_linear(self, wire: Wire, role: Role, gate: Linear) -> PlacedGadget | None:
-        """That the wire holds, in this role. None if that takes far more than adders."""
+        """Return the construction for `wire` in this `role`, or None if it is far larger than adders."""
         terms, (_, low, high) = self._terms(gate, self._gates[abs(wire)][1]), gate.positive()
-        wires = [own for term in terms for _, own in term.steps]
+        wires = [step_wire for term in terms for _, step_wire in term.steps]
         weights, has_two_bounds = tuple(tuple(weight for weight, _ in term.steps) for term in terms), low > 0
         bounded = Bounded(weights, low, high, is_outside=wire < 0)
         if wire < 0 and not has_two_bounds:
@@ -128,28 +134,30 @@ class DirectConstructions:
         compares_a_count = kind == operations.COMPARED_SUMS and not all(term.ladder for term in terms)
         if len(terms) < len(wires) and not compares_a_count:
             kind = operations.UNARY_SUM
-        has_holes = has_two_bounds and any(own and own.onehot and len(steps) > 1 for steps, own in terms)
-        if has_holes and (block := self._by_values(role, terms, bounded)):
-            return block
+        has_holes = has_two_bounds and any(
+            ladder and ladder.onehot and len(steps) > 1 for steps, ladder in terms
+        )
+        if has_holes and (placed := self._by_values(role, terms, bounded)):
+            return placed
         if bounded.high == bounded.most and self._loose and role is not Role.DEFINED:
             bounded, wires = bounded.mirrored(wires)
         is_short_count = gate.is_count and len(terms) == len(wires) <= _SURELY_AFFORDABLE
         is_sure = is_short_count and (not MIN.meets(self._quality) or abs(wire) in self._arithmetic.running)
-        if not is_sure and not self._form(bounded, role):
+        if not is_sure and not self._construction(bounded, role):
             return None
 
         def alone() -> Construction:
-            form = self._form(bounded, role, is_sure)
-            assert form
-            return form
+            construction = self._construction(bounded, role, is_sure)
+            assert construction
+            return construction
 
         part = self._part(kind, wires, self._reads_directly(terms) and not has_holes)
-        piece = DeferredGadget(
+        deferred = DeferredGadget(
             (wire, role), part, bounded, role, self._loose, alone, list(self._whole_domains(terms))
         )
-        return PlacedGadget(piece.key, part, piece, wires, ())
+        return PlacedGadget(deferred.key, part, deferred, wires, ())
 
-    def _form(self, bounded: Bounded, role: Role, is_sure: bool = False) -> Construction | None:
+    def _construction(self, bounded: Bounded, role: Role, is_sure: bool = False) -> Construction | None:
         if (key := (bounded, role, is_sure)) not in self._constructions:
             is_short = len(bounded.terms) <= 2  # It takes a few clauses for each input.
             most = math.inf if is_sure or is_short else self.most_for(list(chain(*bounded.terms)))
@@ -157,7 +165,11 @@ class DirectConstructions:
         return self._constructions[key]
 
     def _terms(self, gate: Linear, wires: Sequence[Wire]) -> list[_Addend]:
-        """The longest first. Rungs that count downwards make a term of their own."""
+        """Group the inputs of a linear gate into terms, one for each ladder and each other wire.
+
+        The longest term comes first. The order literals of a ladder that count downwards make a separate
+        term.
+        """
         order_literals, ladders = self._arithmetic.order_literals, self._arithmetic.ladders
         singles, by_ladder = [], dict[tuple[Wire, int], list[tuple[int, int, Wire]]]()
         for weight, wire in zip(gate.weights, wires, strict=True):
@@ -169,7 +181,8 @@ class DirectConstructions:
             else:
                 singles.append(_Addend([step]))
         chains = [
-            _Addend([own[1:] for own in sorted(steps)], ladders[key]) for (key, _), steps in by_ladder.items()
+            _Addend([entry[1:] for entry in sorted(steps)], ladders[key])
+            for (key, _), steps in by_ladder.items()
         ]
         return [*sorted(chains, key=lambda term: -len(term.steps)), *singles]
 
@@ -180,7 +193,7 @@ class DirectConstructions:
         return all(map(self._arithmetic.domains.__contains__, map(abs, wires)))
 
     def _reads_directly(self, terms: Sequence[_Addend]) -> bool:
-        """Whether what is `pc` over its terms is so over their variables."""
+        """Whether an encoding that is `pc` over `terms` is also `pc` over their declared variables."""
         bits, domains = list[Wire](), list[Sequence[Wire]]()
         for steps, ladder in terms:
             if ladder and (len(steps) > 1 or self._is_declared(ladder)):
@@ -190,7 +203,7 @@ class DirectConstructions:
         return self.reads_variables(bits, domains)
 
     def _whole_domains(self, terms: Sequence[_Addend]) -> Iterator[Sequence[Wire]]:
-        """The order domains that it reads whole. It is `pc` together with their clauses."""
+        """Yield the order domains that `terms` read whole. The construction is `pc` with their clauses."""
         for steps, ladder in terms:
             if (
                 ladder
@@ -201,7 +214,11 @@ class DirectConstructions:
                 yield ladder.order_literals
 
     def lemma_of(self, gate: int) -> Lemma | None:
-        """A one-hot ladder's gates only count up. These clauses hand a bound on it back to the values."""
+        """Return the lemma for the ladder of a one-hot integer, if `gate` is one of its order literals.
+
+        The ladder's gates only propagate from lower values upwards. The lemma's clauses carry a bound on the
+        integer back to its one-hot variables.
+        """
         key, at = self._arithmetic.order_literals.get(gate, (TRUE, 0))
         ladder = self._arithmetic.ladders[key] if at else None
         if not ladder or at >= len(ladder.onehot) - 2:
@@ -213,10 +230,14 @@ class DirectConstructions:
         )
 
     def _by_values(self, role: Role, terms: Sequence[_Addend], bounded: Bounded) -> PlacedGadget | None:
-        """Two bounds can rule out a value in the middle of a one-hot domain, which no rung could say."""
+        """Return a decision diagram over the values of the terms, or None if it is too large.
+
+        Two bounds can rule out a value in the middle of a one-hot domain, which no order literal could
+        express.
+        """
         readers, values, wires = [], [], list[Wire]()
         for steps, ladder in terms:
-            weights = {own: weight for weight, own in steps}
+            weights = {wire: weight for weight, wire in steps}
             if ladder and ladder.onehot:
                 least = sum(weights.get(-order_literal, 0) for order_literal in ladder.order_literals)
                 rises = (
@@ -238,11 +259,11 @@ class DirectConstructions:
 
 
 def indirect(part: Part) -> Part:
-    """The report of a part that does not read declared variables."""
+    """Return `part` without its guarantee, for a subconstraint that does not read declared variables."""
     return replace(part, propagation_complete=False, reason=_COMPUTED) if part.propagation_complete else part
 
 
 @cache
 def _ladder_clauses(n: int) -> Gadget:
-    """Over the highest n values, and the rungs of all but the last of those."""
+    """Return the lemma over the `n` highest one-hot variables, and the order literals of all but the last."""
     return Gadget([*([-at, n + at] for at in range(1, n)), [-n, 2 * n - 1], [1 - 2 * n, n - 1, n]])

@@ -1,7 +1,7 @@
-"""The clauses that have to be searched for: they come from the cache, or else from the worker process.
+"""The gadgets and slices that need a search. They come from the cache, or else from a worker process.
 
-Every search is bounded by its steps, so a result never depends on the clock. Whatever is read from the cache
-has its models checked first.
+Every search is limited by a number of steps, so a result never depends on the clock. An encoding that is read
+from the cache is first checked to have the right models.
 """
 
 import hashlib
@@ -29,11 +29,11 @@ from optic.synthesis import jobs as synthesis_jobs
 from optic.synthesis.requests import Request, SubconstraintRequest
 
 _GADGETS_PER_WORKER = 30
-"""Fewer take less time than another worker takes to start."""
+"""One more worker starts for every this many gadgets. Fewer take less time than starting a worker."""
 
 
 class Library:
-    """Gadgets at one quality, and slices at `pc`."""
+    """Supplies gadgets at one quality, and sliced encodings at `pc`."""
 
     def __init__(self, quality: Quality, progress: Callable[[Progress], None]) -> None:
         self.quality, self._progress = quality, progress
@@ -41,18 +41,25 @@ class Library:
         self._by_class: dict[CellFunction, Sequence[Sequence[int]]] = {}
 
     def cells(self, functions: Iterable[CellFunction]) -> dict[CellFunction, Gadget]:
-        """A gadget for each of these, among others. Each class of functions is synthesized once."""
+        """Return a dict with a gadget for each of `functions`, and for those of earlier calls.
+
+        Each NPN class of functions is synthesized once.
+        """
         members = {function: classified(function) for function in functions if function not in self._gadgets}
         missing = []
-        for kind in sorted({member.function for member in members.values()} - self._by_class.keys()):
-            if (clauses := cache.read(self._key(kind), partial(_encodes, kind))) is cache.MISSING:
-                missing.append(kind)
+        for representative in sorted(
+            {member.function for member in members.values()} - self._by_class.keys()
+        ):
+            if (
+                clauses := cache.read(self._key(representative), partial(_encodes, representative))
+            ) is cache.MISSING:
+                missing.append(representative)
             else:
-                self._by_class[kind] = clauses
+                self._by_class[representative] = clauses
         if missing:
             self._synthesize(missing)
-        for function, (kind, positions) in members.items():
-            self._gadgets[function] = Gadget(renumbered(self._by_class[kind], in_turn(positions)))
+        for function, (representative, positions) in members.items():
+            self._gadgets[function] = Gadget(renumbered(self._by_class[representative], in_turn(positions)))
         return self._gadgets
 
     def _quality_for(self, function: CellFunction) -> Quality:
@@ -62,10 +69,10 @@ class Library:
         return f"cell {self._quality_for(function)} {function.inputs} {' '.join(map(hex, function.tables))}"
 
     def _synthesize(self, functions: Sequence[CellFunction]) -> None:
-        """Together, on all cores."""
+        """Synthesize the gadgets of `functions` in parallel, and write each to the cache as it arrives."""
         done = 0
 
-        def take(message: Message) -> None:
+        def receive(message: Message) -> None:
             nonlocal done
             if isinstance(message, Result):
                 position, clauses = message.value
@@ -83,12 +90,12 @@ class Library:
             )
         workers = min(cores(), 1 + len(requests) // _GADGETS_PER_WORKER)
         shares = [requests[worker::workers] for worker in range(workers)]
-        for outcome in supervisor.run_together(synthesis_jobs.synthesize_each, shares, Budget(send=take)):
+        for outcome in supervisor.run_together(synthesis_jobs.synthesize_each, shares, Budget(send=receive)):
             if outcome.failure:
                 raise outcome.bug or outcome.failure
 
     def slices(self, shape: Shape, loose: bool, most_clauses: float) -> Gadget | None:
-        """None if no encoding of at most this many clauses is found."""
+        """Return a sliced encoding of `shape`, or None if none with at most `most_clauses` is found."""
         request = SubconstraintRequest(
             shape.circuit(), shape.inputs + len(shape.outputs), loose, most_clauses
         )
@@ -116,7 +123,7 @@ class Library:
         return Gadget(*found) if found else None
 
     def _run(self, job: Callable[[Any, Budget], Iterable[Any]], argument: object, shape: Shape) -> Any:
-        """The job's last result, or None if the part is too large for it to have one."""
+        """Run `job` in a worker, and return its last result. That may be None if `shape` is too large."""
         budget = Budget(send=lambda _: self._progress(Progress(f"slicing a part of {shape.inputs:,} bits")))
         outcome = supervisor.run(job, argument, budget)
         if outcome.failure and not isinstance(outcome.failure, TooLarge):

@@ -1,10 +1,13 @@
-"""Decides which gadget each gate gets. That adds no clause and takes no variable.
+"""Decides which gadget each gate gets. Planning adds no clause to the CNF and takes none of its variables.
 
-Only gates that something asks for are planned. Gates on the same inputs share one gadget, which is how a sum
-and its carry become a full adder. What is asserted needs no gadget at its top: a disjunction is a clause, and
-a gate that must equal a variable takes that variable as its output. A closed form in a clause needs no
-variable either: the rest of the clause is its **guard**. A linear gate without a block is **lowered** to
-adders.
+Only the gates that a required or requested wire depends on are planned. Gates on the same inputs share one
+gadget, which is how a sum and its carry become a full adder. An asserted wire needs no gadget at its top: a
+disjunction is a clause, and a gate that must equal a variable takes that variable as its output.
+
+A linear gate is a cardinality or pseudo-Boolean constraint, and usually gets a direct construction such as a
+counter. In a clause it needs no variable either: the negation of the rest of the clause is its **guard**, the
+condition under which it must hold. A linear gate without a direct construction is **lowered**, that is,
+rewritten as adders.
 """
 
 import enum
@@ -35,12 +38,13 @@ _SHARED_INPUTS = 3
 EQUAL = Gadget([[-1, 2], [1, -2]])
 
 _Wired: TypeAlias = tuple[Gadget | DeferredGadget, Sequence[Wire]]
+"""A gadget, and the wires of its inputs and outputs."""
 _Placed: TypeAlias = tuple[Gadget | CellFunction, Sequence[Wire]]
 """A gadget, or the function that the library is to give one for, and its wires."""
 
 
 class Trait(enum.Enum):
-    """What the claims about a CNF depend on, apart from its parts and its cycles."""
+    """A fact that the claims about a CNF depend on, apart from its subconstraints and its cycles."""
 
     GADGETS = "a gate or a cell has a gadget of its own"
     ENCODINGS = "an encoding was applied"
@@ -52,118 +56,139 @@ class Trait(enum.Enum):
 
 @dataclass
 class Encoded:
-    """What a CNF says of a circuit."""
+    """What a CNF already encodes of a circuit. The dicts whose values are None are ordered sets."""
 
     literals: dict[int, int] = field(default_factory=dict)
-    """Of each gate that has one."""
+    """The literal of each gate that has one."""
     asserted: dict[Wire, None] = field(default_factory=dict)
-    """The wires that it makes true."""
+    """The wires that the CNF makes true."""
     enforced: dict[Wire, None] = field(default_factory=dict)
-    """Those of them that are parts. They have no literal, and a unit clause is all that one would need."""
+    """The asserted wires that are subconstraints. If one needs a literal later, a unit clause defines it."""
     parts: dict[Hashable, Part] = field(default_factory=dict)
-    """What each linear gate, and each other operation, has got."""
+    """The report on the encoding of each linear gate and each other operation."""
     once: dict[Hashable, None] = field(default_factory=dict)
-    """The lemmas that it has, and the gates that have had a guard."""
+    """What must not be repeated: the keys of added lemmas, and the gates that have been given a guard."""
 
 
 @dataclass
 class Plan(Encoded):
-    """Gadgets on variables of its own, which count from 1. An encoded gate's stands for its literal."""
+    """Gadgets to be emitted, on local variables that count from 1.
+
+    If a gate has a literal in the CNF already, its local variable stands for that literal.
+    """
 
     variables: int = 0
     pieces: list[tuple[Gadget, Sequence[int]]] = field(default_factory=list)
     """Each gadget, with the literals of its inputs and outputs."""
     sums: list[tuple[DeferredGadget, Sequence[int]]] = field(default_factory=list)
+    """Each direct construction, with its literals. Its clauses are made when the plan is emitted."""
     traits: set[Trait] = field(default_factory=set)
 
     @property
     def size(self) -> int:
         """The number of clauses, if no sums share any."""
-        gadgets = [*(gadget for gadget, _ in self.pieces), *(piece.alone().gadget for piece, _ in self.sums)]
+        gadgets = [
+            *(gadget for gadget, _ in self.pieces),
+            *(deferred.alone().gadget for deferred, _ in self.sums),
+        ]
         return sum(len(gadget.clauses) for gadget in gadgets)
 
     @property
     def is_acyclic(self) -> bool:
-        """Whether it has the quality of its gadgets."""
-        links = (link for piece, _ in self.sums for own in piece.domains for link in pairwise(own))
+        """Whether the gadgets form no cycle, so that the plan is `pc` if each of them is."""
+        links = (
+            link for deferred, _ in self.sums for domain in deferred.domains for link in pairwise(domain)
+        )
         absorbed = [frozenset(abs(self.literals[abs(wire)]) for wire in link) for link in links]
         return is_forest((literals for _, literals in (*self.pieces, *self.sums)), absorbed)
 
     @property
     def preferred(self) -> list[int] | None:
-        """If each piece is a clause or one bound: the literals that can only help it by being true."""
+        """The literals in which the gadgets are monotone: making one true never falsifies its gadget.
+
+        The result is None unless each gadget is a clause or a sum with a single bound.
+        """
         found: list[int] = []
         for gadget, literals in self.pieces:
             if gadget is not clause_of(len(literals)):
                 return None
             found += literals
-        for piece, literals in self.sums:
-            bounded = piece.bounded
-            if not bounded or piece.role is Role.DEFINED or (bounded.low > 0 and bounded.high < bounded.most):
+        for deferred, literals in self.sums:
+            bounded = deferred.bounded
+            if (
+                not bounded
+                or deferred.role is Role.DEFINED
+                or (bounded.low > 0 and bounded.high < bounded.most)
+            ):
                 return None
             sign = 1 if bounded.low > 0 else -1
             found += (sign * literal for literal in literals[: bounded.inputs])
             found += negated(literals[bounded.inputs :])
         return found
 
-    def note(self, piece: DeferredGadget, form: Construction) -> None:
-        """Record what one of its sums has got."""
-        method, part = LOOSE_SLICES if form.is_loose else SLICES, piece.part
-        if form.guarantee < Guarantee.INPUTS:
-            finds = "; it finds every conflict" if form.guarantee and part.propagation_complete else ""
+    def note(self, deferred: DeferredGadget, construction: Construction) -> None:
+        """Record the `construction` that one of the plan's `sums` got, and the guarantee that it gives."""
+        method, part = LOOSE_SLICES if construction.is_loose else SLICES, deferred.part
+        if construction.guarantee < Guarantee.INPUTS:
+            finds = (
+                "; it finds every conflict" if construction.guarantee and part.propagation_complete else ""
+            )
             part = replace(part, propagation_complete=False, reason=f"pc would take far more clauses{finds}")
             self.traits.add(Trait.WEAK_ENCODINGS)
-        if form.guarantee < Guarantee.ALL:
+        if construction.guarantee < Guarantee.ALL:
             self.traits.add(Trait.WEAK_AUXILIARIES)
-        self.parts[piece.key, len(self.parts)] = replace(
-            part, clauses=form.size, method=method, form=form.name
+        self.parts[deferred.key, len(self.parts)] = replace(
+            part, clauses=construction.size, method=method, form=construction.name
         )
 
 
 class Planner:
-    """Makes one plan, on top of what is `known`. Without a library it is the plain Tseitin encoding."""
+    """Makes one plan, on top of what is `known`. Without a library it plans the plain Tseitin encoding."""
 
     def __init__(
         self,
         circuit: Circuit,
         library: Library | None,
-        blocks: Subconstraints | None = None,
+        chooser: Subconstraints | None = None,
         known: Encoded | None = None,
     ) -> None:
-        self._circuit, self._gates, self._library, self._blocks = circuit, circuit.gates, library, blocks
+        self._circuit, self._gates, self._library, self._chooser = (circuit, circuit.gates, library, chooser)
         self._known, self._plan = known or Encoded(), Plan()
-        self._tops, self._closed = (blocks.tops, blocks.closed) if blocks else ((), ())
+        self._tops, self._closed = (chooser.tops, chooser.closed) if chooser else ((), ())
         self._pins: dict[int, Wire] = {}
         """Gates whose gadget takes a variable as its output, since they must equal it."""
         self._lowered: dict[int, Wire] = {}
-        """Gates that have no gadget, and take the literal of their lowered form."""
+        """For each gate that was rewritten and so has no gadget, the wire whose literal it takes."""
 
     def asserting(self, root: Wire, whole: PlacedGadget | None = None) -> Plan:
-        """The plan that makes a wire true. `whole` is a block that does so."""
-        plain, blocks = ([], [whole]) if whole and self._adopt(whole) else self._split(root)
-        pieces = [(block.gadget, block.inputs) for block in blocks if block.gadget]
-        pieces += filter(None, map(self._as_clauses, plain))
-        self.defining([*self._pins, *(wire for _, wires in pieces for wire in wires)])
-        for gadget, wires in pieces:
+        """Return the plan that makes `root` true. `whole`, if given, is one gadget that does so by itself."""
+        plain, placed = ([], [whole]) if whole and self._adopt(whole) else self._split(root)
+        wired = [
+            (subconstraint.gadget, subconstraint.inputs) for subconstraint in placed if subconstraint.gadget
+        ]
+        wired += filter(None, map(self._as_clauses, plain))
+        self.defining([*self._pins, *(wire for _, wires in wired for wire in wires)])
+        for gadget, wires in wired:
             self._place(gadget, wires)
         return self._plan
 
     def defining(self, wires: Sequence[Wire]) -> Plan:
-        """The plan that gives each wire a literal."""
-        wanted, pieces, in_blocks = self._wanted(wires)
+        """Return the plan that gives each wire a literal."""
+        wanted, wired, covered = self._wanted(wires)
         groups: dict[frozenset[int], list[int]] = {}
         for gate in sorted(wanted):
             self._literal(gate)
             if truth := self._known_truth(gate):
                 self._place(clause_of(1), [truth])
-            elif gate not in in_blocks and gate not in self._lowered and not self._is_selector(gate):
+            elif gate not in covered and gate not in self._lowered and not self._is_selector(gate):
                 groups.setdefault(frozenset(map(abs, self._gates[gate][1])), []).append(gate)
-        for piece in pieces:
-            self._place(*piece)
+        for gadget_and_wires in wired:
+            self._place(*gadget_and_wires)
         self._place_cells([cell for group in groups.values() for cell in self._cells(group)])
         return self._plan
 
     def _literal(self, wire: Wire) -> int:
+        """Return the local literal of `wire`, and number its gate if that is new to the plan."""
         plan, gate = self._plan, abs(wire)
         if gate not in plan.literals:
             if other := self._pins.get(gate) or self._lowered.get(gate):
@@ -180,14 +205,14 @@ class Planner:
         else:
             self._plan.pieces.append((gadget, literals))
 
-    def _has_had(self, key: Hashable) -> bool:
+    def _was_added_once(self, key: Hashable) -> bool:
         return key in self._plan.once or key in self._known.once
 
-    def _adopt(self, block: PlacedGadget | None) -> PlacedGadget | None:
-        """Record what a part gets. Returns the block, unless the part keeps its gates."""
-        if block and not isinstance(block.gadget, DeferredGadget):
-            self._plan.parts[block.key] = block.part
-        return block if block and block.gadget else None
+    def _adopt(self, placed: PlacedGadget | None) -> PlacedGadget | None:
+        """Record a subconstraint for the report. Return `placed`, or None if it is encoded gate by gate."""
+        if placed and not isinstance(placed.gadget, DeferredGadget):
+            self._plan.parts[placed.key] = placed.part
+        return placed if placed and placed.gadget else None
 
     def _is_linear(self, wire: Wire) -> bool:
         return isinstance(self._gates[abs(wire)][0], Linear)
@@ -196,21 +221,24 @@ class Planner:
         return self._gates[gate][0] == "selector"
 
     def _has_construction(self, wire: Wire) -> bool:
-        return self._blocks is not None and self._blocks.has_construction(abs(wire))
+        return self._chooser is not None and self._chooser.has_construction(abs(wire))
 
     def _is_free(self, wire: Wire) -> bool:
-        """Whether nothing has been planned for it."""
+        """Whether `wire` has neither a literal nor a known truth value."""
         return not self._has_literal(wire) and not self._known_truth(abs(wire))
 
     def _has_literal(self, wire: Wire) -> bool:
         return abs(wire) in self._known.literals or self._gates[abs(wire)][0] == "var"
 
     def _is_closed(self, wire: Wire) -> bool:
-        """It has a literal, but its inputs may have none, since a block may have defined it."""
+        """Whether `wire` must be used through its literal, and not be opened into its inputs.
+
+        The gadget of a whole subconstraint may have defined it, and then its inputs have no literals.
+        """
         return abs(wire) in self._closed and self._has_literal(wire)
 
     def _known_truth(self, gate: int) -> Wire | None:
-        """Its wire that is always true, if a unit clause is all that its literal needs."""
+        """Return `gate` or its negation if that is known to be true, so that a unit clause defines it."""
         if gate == TRUE or self._is_enforced(gate):
             return gate
         return -gate if self._is_enforced(-gate) else None
@@ -219,42 +247,48 @@ class Planner:
         return wire in self._plan.enforced or wire in self._known.enforced
 
     def _split(self, root: Wire) -> tuple[list[Wire], list[PlacedGadget]]:
-        """The conjuncts that are new, apart from those that get a block."""
-        plain, blocks, waiting = list[Wire](), list[PlacedGadget](), self._conjuncts([root])
+        """Return the new conjuncts of `root`: the plain clauses, and the gadgets of subconstraints."""
+        plain, gadgets, waiting = list[Wire](), list[PlacedGadget](), self._conjuncts([root])
         while waiting:
             wire = waiting.pop()
             if wire in self._plan.asserted or wire in self._known.asserted:
                 continue
             operator, inputs = self._gates[abs(wire)]
-            is_part = (self._is_linear(wire) or abs(wire) in self._tops) and not self._has_literal(wire)
-            block = self._blocks.asserting(wire) if self._blocks and is_part else None
+            is_subconstraint = (self._is_linear(wire) or abs(wire) in self._tops) and not self._has_literal(
+                wire
+            )
+            placed = self._chooser.asserting(wire) if self._chooser and is_subconstraint else None
             self._plan.asserted[wire] = None
-            if self._adopt(block) or (is_part and self._is_linear(wire)):
+            if self._adopt(placed) or (is_subconstraint and self._is_linear(wire)):
                 self._plan.enforced[wire] = None
-            if block and block.gadget:
-                blocks.append(block)
-            elif is_part and isinstance(operator, Linear):
+            if placed and placed.gadget:
+                gadgets.append(placed)
+            elif is_subconstraint and isinstance(operator, Linear):
                 lowered = adders.of_linear(self._circuit, operator, inputs)
                 waiting += reversed(conjuncts(self._gates, lowered if wire > 0 else -lowered))
             elif wire > 0 and operator == "and" and not self._is_closed(wire):
                 waiting += self._conjuncts(inputs)
-            elif self._blocks and operator == "and" and self._may_hold_a_construction(wire):
-                waiting += self._split_clause(wire, plain, blocks)
+            elif self._chooser and operator == "and" and self._may_hold_a_construction(wire):
+                waiting += self._split_clause(wire, plain, gadgets)
             else:
                 plain.append(wire)
-        return plain, blocks
+        return plain, gadgets
 
     def _conjuncts(self, wires: Iterable[Wire]) -> list[Wire]:
-        """The last first, as for a stack."""
-        found = [wire for own in wires for wire in conjuncts(self._gates, own, self._tops)]
+        """Return the conjuncts of `wires`, with bounds on one sum joined, in reverse order for a stack."""
+        found = [wire for conjunction in wires for wire in conjuncts(self._gates, conjunction, self._tops)]
         return list(reversed(intervals.joined(self._circuit, found, self._is_joinable)))
 
     def _is_joinable(self, wire: Wire) -> bool:
         return self._has_construction(wire) and self._is_free(wire)
 
-    def _split_clause(self, clause: Wire, plain: list[Wire], blocks: list[PlacedGadget]) -> list[Wire]:
-        """Take a disjunction as plain or as a block, or else return the wires to hold in its place."""
-        assert self._blocks
+    def _split_clause(self, clause: Wire, plain: list[Wire], gadgets: list[PlacedGadget]) -> list[Wire]:
+        """Plan a disjunction that may have direct constructions among its disjuncts.
+
+        Either append it to `plain`, or append a guarded construction to `gadgets`, or return the wires that
+        are to be asserted in its place.
+        """
+        assert self._chooser
         circuit, opened = self._circuit, list(self._opened(self._gates[-clause][1]))
         disjuncts = [-wire for wire in intervals.joined(circuit, opened, self._is_joinable)]
         if len(disjuncts) < len(set(opened)):
@@ -262,15 +296,15 @@ class Planner:
         constructed = [wire for wire in disjuncts if self._holds_a_construction(wire)]
         others = [wire for wire in disjuncts if wire not in constructed]
         is_selected = len(others) == 1 and self._is_selector(abs(others[0]))
-        if len(constructed) == 1 and (is_selected or not self._has_had(abs(constructed[0]))):
+        if len(constructed) == 1 and (is_selected or not self._was_added_once(abs(constructed[0]))):
             (wire,) = constructed
             self._plan.once[abs(wire)] = None
             if not self._has_construction(wire):
-                return [circuit.any([*others, own]) for own in self._conjuncts([wire])]
-            if block := self._blocks.guarding(wire):
-                blocks.append(block._replace(inputs=[*block.inputs, -circuit.any(others)]))
+                return [circuit.any([*others, conjunct]) for conjunct in self._conjuncts([wire])]
+            if placed := self._chooser.guarding(wire):
+                gadgets.append(placed._replace(inputs=[*placed.inputs, -circuit.any(others)]))
                 return []
-        elif constructed and self._blocks.loose:
+        elif constructed and self._chooser.loose:
             selectors = list(map(circuit.selector, constructed))
             self._plan.traits.add(Trait.LOOSE)
             implications = [
@@ -285,7 +319,7 @@ class Planner:
         return any(self._gates[abs(wire)][0] != "var" for wire in inputs) and not self._is_closed(clause)
 
     def _holds_a_construction(self, wire: Wire) -> bool:
-        """Whether it is a closed form that nothing has been planned for, or a conjunction with such a one."""
+        """Whether `wire`, or an input of its conjunction, can have a direct construction and is unplanned."""
         operator, inputs = self._gates[abs(wire)]
         if operator == "var" or not self._is_free(wire):
             return False
@@ -293,13 +327,19 @@ class Planner:
         return self._has_construction(wire) or (is_conjunction and any(map(self._is_joinable, inputs)))
 
     def _as_clauses(self, wire: Wire) -> tuple[Gadget, Sequence[Wire]] | None:
-        """None where a gate takes the variable that it equals, which needs no clause."""
+        """Return the clauses that assert `wire`, as a gadget with its wires.
+
+        The result is None for an equality in which a gate takes a variable as its output, which needs no
+        clause.
+        """
         operator, inputs = self._gates[abs(wire)]
         if wire == FALSE:
             return clause_of(0), []
         if operator == "and" and not self._is_closed(wire):
             opened = {
-                -other: None for own in self._opened(inputs) for other in self._opened([self._resolved(own)])
+                -other: None
+                for operand in self._opened(inputs)
+                for other in self._opened([self._resolved(operand)])
             }
             return clause_of(len(opened)), list(opened)
         if operator != "xor" or len(inputs) != 2 or self._is_closed(wire):
@@ -312,23 +352,29 @@ class Planner:
         return EQUAL, [left, right]
 
     def _opened(self, wires: Iterable[Wire]) -> Iterator[Wire]:
-        return (own for wire in wires for own in conjuncts(self._gates, wire, self._closed))
+        """Return the conjuncts of `wires`, without looking inside the `closed` gates."""
+        return (conjunct for wire in wires for conjunct in conjuncts(self._gates, wire, self._closed))
 
     def _may_take(self, gate: int, pin: int) -> bool:
+        """Whether the gadget of `gate` may take the variable `pin` as its output."""
         is_free = not self._has_literal(gate) and gate not in self._pins
         return self._gates[pin][0] == "var" and is_free and pin not in map(abs, self._gates[gate][1])
 
     def _resolved(self, wire: Wire) -> Wire:
-        """The wire itself, or its lowered form if it has one."""
+        """Return the wire that `wire` is lowered to, or `wire` itself if it is not lowered."""
         while not self._has_literal(wire) and not self._known_truth(abs(wire)) and self._lowers(abs(wire)):
             wire = signed(self._lowered, wire)
         return wire
 
     def _lowers(self, gate: int) -> bool:
-        """For the baseline, every gate is lowered to and-gates and xors of two inputs."""
+        """Lower `gate` if it needs that, and return whether it is lowered.
+
+        A linear gate without a direct construction becomes adders. For the Tseitin baseline, every gate
+        becomes and-gates and xors of two inputs.
+        """
         operator, inputs = self._gates[gate]
         if isinstance(operator, Linear):
-            if not (self._blocks and self._adopt(self._blocks.defining(gate))):
+            if not (self._chooser and self._adopt(self._chooser.defining(gate))):
                 self._lowered[gate] = adders.of_linear(self._circuit, operator, inputs)
         elif not self._library and not self._is_selector(gate):
             plain = tables.plain(self._circuit, operator, inputs)
@@ -337,40 +383,51 @@ class Planner:
         return gate in self._lowered
 
     def _wanted(self, wires: Iterable[Wire]) -> tuple[set[int], list[_Wired], set[int]]:
-        """The gates that need a literal, the pieces of blocks that define some, and which those are."""
+        """Walk down from `wires`, and find what is needed to define them.
+
+        Return the gates that need a literal, the gadgets of the subconstraints and lemmas on the way, and the
+        gates that those gadgets define.
+        """
         wanted = {gate for gate in set(map(abs, wires)) if not self._has_literal(gate)}
-        stack, pieces, in_blocks = sorted(wanted), list[_Wired](), set[int]()
+        stack, wired, covered = sorted(wanted), list[_Wired](), set[int]()
         while stack:
             gate = stack.pop()
-            if gate in in_blocks or self._known_truth(gate) or self._is_selector(gate):
+            if gate in covered or self._known_truth(gate) or self._is_selector(gate):
                 continue
             inputs: Sequence[Wire] = self._gates[gate][1]
             if self._lowers(gate):
                 inputs = [self._lowered[gate]]
-            elif block := self._adopt(self._block_for(gate)):
-                assert block.gadget
-                pieces.append((block.gadget, inputs := [*block.inputs, *block.outputs]))
-                in_blocks.update(block.outputs)
-            elif self._blocks and (lemma := self._blocks.lemma_of(gate)) and not self._has_had(lemma.key):
+            elif placed := self._adopt(self._subconstraint_for(gate)):
+                assert placed.gadget
+                wired.append((placed.gadget, inputs := [*placed.inputs, *placed.outputs]))
+                covered.update(placed.outputs)
+            elif (
+                self._chooser
+                and (lemma := self._chooser.lemma_of(gate))
+                and not self._was_added_once(lemma.key)
+            ):
                 self._plan.once[lemma.key] = None
-                pieces.append((lemma.gadget, lemma.wires))
+                wired.append((lemma.gadget, lemma.wires))
                 inputs = [*inputs, *lemma.wires]
             for index in map(abs, inputs):
                 if index not in wanted and not self._has_literal(index):
                     wanted.add(index)
                     stack.append(index)
-        return wanted, pieces, in_blocks
+        return wanted, wired, covered
 
-    def _block_for(self, gate: int) -> PlacedGadget | None:
-        """An operation is decided once, when the first of its outputs is needed."""
-        if not self._blocks or not (self._has_construction(gate) or gate in self._tops):
+    def _subconstraint_for(self, gate: int) -> PlacedGadget | None:
+        """Return the encoding of the subconstraint that has `gate` as an output, if there is a new one.
+
+        An operation is decided once, when the first of its outputs is needed.
+        """
+        if not self._chooser or not (self._has_construction(gate) or gate in self._tops):
             return None
-        operation = None if self._has_construction(gate) else self._blocks.operation_of(gate)
+        operation = None if self._has_construction(gate) else self._chooser.operation_of(gate)
         is_decided = operation in self._plan.parts or operation in self._known.parts
-        return None if is_decided else self._blocks.defining(gate)
+        return None if is_decided else self._chooser.defining(gate)
 
     def _cells(self, group: list[int]) -> Iterator[_Placed]:
-        """Of gates that have the same inputs."""
+        """Yield the gadgets, or the functions to synthesize, for a group of gates with the same inputs."""
         operator, inputs = self._gates[group[0]]
         size = _SHARING if len(inputs) <= _SHARED_INPUTS and self._library else 1
         if isinstance(operator, TruthTable):
@@ -384,8 +441,8 @@ class Planner:
             else:
                 position = {s * wire: s * i for i, wire in enumerate(wires, start=1) for s in (1, -1)}
                 truths = (
-                    tables.table_of(op, tuple(map(position.__getitem__, own)), len(wires))
-                    for op, own in gates
+                    tables.table_of(op, tuple(map(position.__getitem__, operands)), len(wires))
+                    for op, operands in gates
                 )
                 yield CellFunction(len(wires), tuple(truths)), [*wires, *outputs]
 
@@ -400,11 +457,11 @@ class Planner:
 
 @cache
 def clause_of(literals: int) -> Gadget:
-    """The disjunction of its inputs."""
+    """Return the gadget that is a single clause: the disjunction of its `literals` inputs."""
     return Gadget([range(1, literals + 1)])
 
 
 @cache
 def tseitin(operator: Operator, inputs: int) -> Gadget:
-    """For a conjunction these are the smallest at every quality."""
+    """Return the Tseitin clauses of a gate. For a conjunction they are the smallest at every quality."""
     return Gadget(list(gate_clauses(operator, range(1, inputs + 1), inputs + 1)))

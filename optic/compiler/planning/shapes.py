@@ -1,4 +1,4 @@
-"""A part of a circuit, cut out and renumbered so that equal parts look equal."""
+"""A subconstraint, cut out of its circuit and renumbered so that equal subconstraints compare equal."""
 
 from collections.abc import Container, Sequence
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from optic.base.parsed import ConstraintCircuit
 
 
 class Shape(NamedTuple):
-    """Its variables count from 1: those that its gates read, and then one for each output."""
+    """The gates of a subconstraint. Its variables count from 1: the inputs, and then one for each output."""
 
     gates: tuple[Gate, ...]
     asserted: Wire
@@ -17,16 +17,16 @@ class Shape(NamedTuple):
 
     @property
     def inputs(self) -> int:
-        """How many variables its gates read."""
+        """The number of variables that the gates read."""
         return sum(operator == "var" for operator, _ in self.gates)
 
     @property
     def work(self) -> int:
-        """Its gates, where a linear one counts as the two of a full adder for each input."""
+        """The number of gates, where a linear gate counts as a full adder's two gates for each input."""
         return sum(2 * len(wires) if isinstance(op, Linear) else op != "var" for op, wires in self.gates)
 
     def circuit(self) -> ConstraintCircuit:
-        """The constraint: what is asserted holds, and each output's variable equals its gate."""
+        """Return the constraint that `asserted` holds and that each output's variable equals its gate."""
         circuit = Circuit.holding(self.gates)
         pins = map(circuit.variable, range(self.inputs + 1, self.inputs + len(self.outputs) + 1))
         equalities = [circuit.xor(pin, -gate) for pin, gate in zip(pins, self.outputs, strict=True)]
@@ -40,11 +40,15 @@ class Cutout(NamedTuple):
     shape: Shape
     inputs: Sequence[int]
     inner: Sequence[int]
-    """All its other gates."""
+    """The circuit's gates that are in the shape and are not its inputs."""
 
 
 def cut_out(gates: Sequence[Gate], asserted: Wire, outputs: Sequence[int], stops: Container[int]) -> Cutout:
-    """The gates from these wires down to the `stops`, the variables, and gates that no BDD is made for."""
+    """Cut out the gates below `asserted` and `outputs`.
+
+    The cut ends at the gates in `stops`, at variables, and at quantifiers and truth tables, for which no BDD
+    is made. These become the inputs.
+    """
     tops = {abs(asserted), *outputs} - {TRUE}
     seen, stack, inputs = set(tops), list(tops), set()
     while stack:
@@ -62,13 +66,13 @@ def cut_out(gates: Sequence[Gate], asserted: Wire, outputs: Sequence[int], stops
     order = sorted(seen)
     new = {TRUE: TRUE} | {index: i for i, index in enumerate(order, start=TRUE + 1)}
     variable = {index: i for i, index in enumerate(sorted(inputs), start=1)}
-    own: list[Gate] = Circuit().gates
+    shape_gates: list[Gate] = Circuit().gates
     for index in order:
         operator, wires = gates[index]
         is_input = index in inputs
-        own.append(
+        shape_gates.append(
             ("var", (variable[index],)) if is_input else (operator, tuple(signed(new, w) for w in wires))
         )
     inner = [index for index in order if index not in inputs]
-    shape = Shape(tuple(own), signed(new, asserted), tuple(new[gate] for gate in outputs))
+    shape = Shape(tuple(shape_gates), signed(new, asserted), tuple(new[gate] for gate in outputs))
     return Cutout(shape, list(variable), inner)

@@ -12,7 +12,7 @@ from optic.compiler.solving.requests import Found, Listing, LowerBound, Question
 
 
 def solve(task: tuple[str, Sequence[Sequence[int]]], budget: Budget) -> Iterator[list[list[int]]]:
-    """A list of one model or of none, from the SAT solver of this name."""
+    """Run the named SAT solver on the clauses, and yield a list with one model or with none."""
     from optic.base.sat import Oracle
 
     budget.phase("solving")
@@ -24,23 +24,23 @@ def solve(task: tuple[str, Sequence[Sequence[int]]], budget: Budget) -> Iterator
 
 
 def find_model(question: Question, budget: Budget) -> Iterator[Found]:
-    """One from this worker's live solver, if there is any."""
+    """Yield a model from this worker's live solver, if there is one."""
     from optic.compiler.solving.in_worker import incremental
 
-    own = incremental.updated(question, budget)
-    if own.oracle.solve(question.assumed):
-        yield own.model(question.cost)
+    solver = incremental.updated(question, budget)
+    if solver.oracle.solve(question.assumed):
+        yield solver.model(question.cost)
 
 
 def list_models(listing: Listing, budget: Budget) -> Iterator[tuple[list[Found], bool]]:
-    """Some more, and whether they are the last."""
+    """Yield the next batch of models, and whether it is the last."""
     from optic.compiler.solving.in_worker import incremental
 
     yield incremental.updated(listing.question, budget).listed(listing)
 
 
 def find_core(question: Question, budget: Budget) -> Iterator[list[int]]:
-    """A minimal set of the assumptions that has no model, if there is one."""
+    """Yield a minimal unsatisfiable core of the assumptions, if they are unsatisfiable."""
     from optic.compiler.solving.in_worker import incremental
 
     if (core := incremental.updated(question, budget).core(question.assumed)) is not None:
@@ -48,21 +48,21 @@ def find_core(question: Question, budget: Budget) -> Iterator[list[int]]:
 
 
 def descend(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
-    """Ever cheaper models."""
+    """Yield ever cheaper models from the live solver, and the lower bounds that it proves on the way."""
     from optic.compiler.solving.in_worker import incremental, upper_bounds
 
     return upper_bounds.models(incremental.updated(question, budget), question, budget)
 
 
 def ascend(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
-    """Ever higher floors, from a solver of its own."""
+    """Yield ever higher lower bounds from a separate solver, and any model that it finds."""
     from optic.compiler.solving.in_worker import lower_bounds
 
     return lower_bounds.lower_bounds(question, budget)
 
 
 def forget_solver(_: None, budget: Budget) -> Iterator[None]:
-    """Drop the live solver, or load what the next one needs."""
+    """Drop this worker's live solver, if it has one. This also loads the modules that a solver needs."""
     from optic.compiler.solving.in_worker import incremental
 
     incremental.forget()

@@ -1,7 +1,7 @@
 """The caller's side of a builder's live solver: what it has been sent, and the clauses that only it sees.
 
-An assumption or an objective needs literals, and those need clauses. They go into a **side** CNF on top of
-the builder's, which so stays as it is. They only define new variables, so they rule out no model.
+An assumption or an objective needs literals, and those need clauses. These go into a **side** CNF on top of
+the builder's CNF, which therefore stays as it is. They only define new variables, so they rule out no model.
 """
 
 import gc
@@ -27,11 +27,11 @@ from optic.compiler.solving.requests import FIRST_PRIVATE, Update
 
 Answer = TypeVar("Answer")
 _WAITING_SECONDS = 0.002
-"""Between two looks of a thread that is waiting for its turn."""
+"""The time between two checks by a thread that is waiting for its turn."""
 
 
 class LiveSolver:
-    """That of one builder. A copy of the builder starts a new one."""
+    """The incremental solver of one builder. A copy of the builder starts a new solver."""
 
     def __init__(self, compiler: Compiler) -> None:
         self._compiler, self._worker = compiler, PersistentWorker(jobs.forget_solver)
@@ -39,16 +39,16 @@ class LiveSolver:
         """The threads that have a question, in the order in which they came. It is the first one's turn."""
         self._side = Emitter(compiler.circuit.gates, top=FIRST_PRIVATE)
         compiler.journal.watch(*self._side.logs)
-        own, below = vars(self._side.known), vars(compiler.emitter.known)
-        both: dict[str, Any] = {name: ChainMap(own[name], below[name]) for name in own}
+        side, below = vars(self._side.known), vars(compiler.emitter.known)
+        both: dict[str, Any] = {name: ChainMap(side[name], below[name]) for name in side}
         self._side.known = Encoded(**both)
         self._sent: list[list[int]] = []
-        """Copies of the builder's clauses, since the user may change those."""
-        self._sent_aside = self._gates_seen = 0
-        self._is_sure = False
+        """Copies of the builder's clauses that were sent, since the user may change the originals."""
+        self._side_clauses_sent = self._gates_seen = 0
+        self._is_synchronized = False
         """Whether the solver has got the last update. An interrupt may have come before it was sent."""
         self.generation = 0
-        """How many solvers there have been."""
+        """The number of solvers that have been started so far."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("_worker", "_queue")}
@@ -62,10 +62,10 @@ class LiveSolver:
         return bool(self._queue)
 
     def ask(self, budget: Budget, question: Callable[[], Answer]) -> Answer:
-        """Run a question once those of other threads have ended. The end of the time raises `LimitError`.
+        """Call `question` once those of other threads have ended. Raises `LimitError` if the time runs out.
 
         Ctrl-C can come at any call or return, and so between taking a lock and noting that it is taken.
-        Joining and leaving the queue are single statements without a call, which it cannot part.
+        Joining and leaving the queue are single statements without a call, which Ctrl-C cannot split.
         """
         thread, was_collecting = threading.get_ident(), gc.isenabled()
         if thread in self._queue:
@@ -87,13 +87,13 @@ class LiveSolver:
                 del self._queue[thread]
 
     def answers(self, job: WorkerJob, argument: Callable[[Update], object], budget: Budget) -> list[Any]:
-        """All the results of a job."""
+        """Run `job` as `run` does, and return all its results."""
         messages: list[Message] = []
         self.run(job, argument, replace(budget, send=messages.append))
         return [message.value for message in messages if isinstance(message, Result)]
 
     def literals(self, wires: Sequence[Wire]) -> list[int]:
-        """A literal that equals each wire."""
+        """Return a literal that equals each wire. Any new clauses go into the side CNF."""
 
         def define() -> None:
             self._side.emit(self._compiler.side_planner(self._side.known).defining(wires))
@@ -103,12 +103,16 @@ class LiveSolver:
         return list(map(self._side.literal, wires))
 
     def assumptions(self, wires: Sequence[Wire]) -> list[int]:
-        """A literal that implies each wire, and can be true wherever that is."""
+        """Return, for each wire, a literal that implies the wire and can be true whenever the wire is."""
         circuit, side = self._compiler.circuit, self._side
 
         def select() -> list[Wire]:
             selectors = {wire: circuit.selector(wire) for wire in wires if not side.literal(wire)}
-            if new := [circuit.any((-own, wire)) for wire, own in selectors.items() if not side.literal(own)]:
+            if new := [
+                circuit.any((-selector, wire))
+                for wire, selector in selectors.items()
+                if not side.literal(selector)
+            ]:
                 side.emit(self._compiler.side_planner(side.known).asserting(circuit.all(new)))
             return [selectors.get(wire, wire) for wire in wires]
 
@@ -116,7 +120,7 @@ class LiveSolver:
             return self.literals(self._compiler.journal.run(select))
 
     def everything(self) -> Update:
-        """For a new solver."""
+        """Return the update that gives a new solver all the clauses."""
         return Update(True, [*self._compiler.emitter.clauses, *self._side.clauses], self._variables(0))
 
     def _variables(self, first_gate: int) -> list[int]:
@@ -131,22 +135,27 @@ class LiveSolver:
         budget: Budget,
         second_job: SecondJob | None = None,
     ) -> None:
-        """Give the solver a job. `argument` makes that from what is new. Results go to `budget.send`."""
+        """Run `job` on the live solver, and send its results to `budget.send`.
+
+        `argument` makes the job's argument from the update that the solver needs.
+        """
         clauses, side, sent = self._compiler.emitter.clauses, self._side.clauses, self._sent
-        is_kept = self._worker.claim() and self._is_sure and sent == clauses[: len(sent)]
-        self._is_sure = False
+        is_kept = self._worker.claim() and self._is_synchronized and sent == clauses[: len(sent)]
+        self._is_synchronized = False
         if is_kept:
             new = clauses[len(sent) :]
-            update = Update(False, [*new, *side[self._sent_aside :]], self._variables(self._gates_seen))
+            update = Update(
+                False, [*new, *side[self._side_clauses_sent :]], self._variables(self._gates_seen)
+            )
         else:
             new, update, self._sent = clauses, self.everything(), []
             self.generation += 1
         with without_collecting():
             self._sent += map(list, new)
-        self._sent_aside, self._gates_seen = len(side), len(self._compiler.circuit.gates)
+        self._side_clauses_sent, self._gates_seen = len(side), len(self._compiler.circuit.gates)
 
-        def hear(message: Message) -> None:
-            self._is_sure |= isinstance(message, Phase)
+        def receive(message: Message) -> None:
+            self._is_synchronized |= isinstance(message, Phase)
             budget.send(message)
 
-        self._worker.run(job, argument(update), replace(budget, send=hear), second_job)
+        self._worker.run(job, argument(update), replace(budget, send=receive), second_job)

@@ -14,7 +14,7 @@ from optic.formats.words.numbers import Number
 
 
 class Solution(NamedTuple):
-    """Of one model."""
+    """What one model says: whether the roots hold, each declared variable's value, and the terms' total."""
 
     is_right: bool
     values: dict[str, int]
@@ -22,7 +22,7 @@ class Solution(NamedTuple):
 
 
 def _weights_of(number: Number) -> list[tuple[int, Wire]]:
-    """Weighted wires that add up to it."""
+    """Return weighted wires that add up to `number`."""
     if number.at_least:
         return [(number.low, TRUE), *((1, order_literal) for order_literal in number.at_least.values())]
     if number.equals:
@@ -32,7 +32,7 @@ def _weights_of(number: Number) -> list[tuple[int, Wire]]:
 
 
 class ModelReader:
-    """`roots` must hold. `terms` are weighted wires to add up."""
+    """Evaluates the circuit on models. `roots` must hold, and `terms` are weighted wires to add up."""
 
     def __init__(
         self,
@@ -42,29 +42,31 @@ class ModelReader:
         terms: Sequence[tuple[int, Wire]] = (),
     ) -> None:
         self._gates, self._roots, self._terms = gates, list(roots), terms
-        self._places: dict[str, list[tuple[int, Wire]]] = {}
+        self._weights: dict[str, list[tuple[int, Wire]]] = {}
         for name, number in ((name, operators.number(value)) for name, value in declared.items()):
-            self._places[name] = _weights_of(number)
-        wires = [wire for own in (terms, *self._places.values()) for _, wire in own]
+            self._weights[name] = _weights_of(number)
+        wires = [wire for weighted in (terms, *self._weights.values()) for _, wire in weighted]
         self._order = cone(gates, [*roots, *wires])
 
     def read(self, models: Sequence[Iterable[int]]) -> Iterator[Solution]:
-        """Each model is its true variables."""
-        rows = simulate_all(self._gates, self._order, models)
-        right = reduce(and_, map(rows, self._roots), -1)
+        """Yield the solution for each model, which is given as its true variables."""
+        values_of = simulate_all(self._gates, self._order, models)
+        right = reduce(and_, map(values_of, self._roots), -1)
 
         def totals(terms: Sequence[tuple[int, Wire]]) -> list[int]:
             return sums_by_row(
-                (weight for weight, _ in terms), (rows(wire) for _, wire in terms), len(models)
+                (weight for weight, _ in terms), (values_of(wire) for _, wire in terms), len(models)
             )
 
-        values = {name: totals(own) for name, own in self._places.items()}
-        for row, total in enumerate(totals(self._terms)):
-            yield Solution(bool(right >> row & 1), {name: own[row] for name, own in values.items()}, total)
+        values = {name: totals(weighted) for name, weighted in self._weights.items()}
+        for index, total in enumerate(totals(self._terms)):
+            yield Solution(
+                bool(right >> index & 1), {name: by_model[index] for name, by_model in values.items()}, total
+            )
 
     def trusted(self, models: Sequence[Iterable[int]]) -> list[Solution]:
-        """For those that optic's own clauses gave."""
+        """Read models of optic's own clauses. One that fails the constraints raises `InternalError`."""
         found = list(self.read(models))
-        if not all(own.is_right for own in found):
+        if not all(solution.is_right for solution in found):
             raise InternalError("the solver's model does not satisfy the formula")
         return found

@@ -1,4 +1,8 @@
-"""The best model: both ends of the search report here, and each model is checked as it comes."""
+"""Optimization, on the caller's side.
+
+One job improves the upper bound with ever cheaper models, and a second job raises the lower bound. Both
+report here, each model is checked as it arrives, and the search ends when the bounds meet.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -17,7 +21,7 @@ from optic.compiler.solving.persistent_worker import SecondJob, Settled
 from optic.compiler.solving.requests import Cost, Found, LowerBound, Question
 
 _HEAD_START = 0.02
-"""Seconds of the live solver's, in which an easy problem ends without a second worker."""
+"""Seconds for which the live solver runs alone, so that an easy problem needs no second worker."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,15 +29,15 @@ class Optimum:
     """The best model that `Builder.minimize` or `maximize` found."""
 
     value: int
-    """Of the term, in that model."""
+    """The value of the term in this model."""
     bound: int
     """No model has a better value than this."""
     values: dict[str, int]
-    """Of each declared variable."""
+    """The value of each declared variable in this model."""
     interrupted: bool = False
     """Whether Ctrl-C ended the search."""
     notes: tuple[str, ...] = ()
-    """Why else it stopped early, as when memory ran out."""
+    """Any other reason why the search stopped early, such as running out of memory."""
 
     @property
     def optimal(self) -> bool:
@@ -47,12 +51,12 @@ class Optimum:
 
 
 class Goal(NamedTuple):
-    """The weights of the true wires, times the sign, are to be least."""
+    """An objective on wires: minimize `sign` times the total weight of the true wires."""
 
     terms: Sequence[tuple[int, Wire]]
     sign: int
     is_ordered: bool = False
-    """Whether the wires that vary are the rungs of one number, from the lowest."""
+    """Whether the wires that vary are the order literals of one number, from the lowest."""
 
 
 def best_model(
@@ -61,19 +65,22 @@ def best_model(
     assumed: Sequence[Wire],
     reader: ModelReader,
     budget: Budget,
-    tell: Callable[[Progress], None],
+    progress: Callable[[Progress], None],
 ) -> Optimum | None:
-    """The reader adds up the goal's terms."""
+    """Return the best model under the `assumed` wires, or None if there is no model.
+
+    `reader` must have been made with the terms of `goal`, so that it computes each model's total.
+    """
     assumptions, (cost, least) = solver.assumptions(assumed), _cost(solver, goal)
-    best = _BestModel(reader, goal.sign, least, tell)
+    best = _BestModel(reader, goal.sign, least, progress)
     second_job = SecondJob(
-        jobs.ascend, Question(solver.everything(), assumptions, cost), _HEAD_START, _in_brief
+        jobs.ascend, Question(solver.everything(), assumptions, cost), _HEAD_START, _cost_only
     )
     try:
         solver.run(
             jobs.descend,
             lambda update: Question(update, assumptions, cost),
-            replace(budget, send=best.hear),
+            replace(budget, send=best.receive),
             second_job if cost.terms else None,
         )
     except (KeyboardInterrupt, OutOfTime, LimitError) as stop:
@@ -83,12 +90,13 @@ def best_model(
     return None if best.best is None else best.result(None)
 
 
-def _in_brief(result: Found | LowerBound) -> Found | LowerBound:
+def _cost_only(result: Found | LowerBound) -> Found | LowerBound:
+    """Drop the variables of a model, since the other job needs only its cost."""
     return Found((), result.cost) if isinstance(result, Found) else result
 
 
 def _cost(solver: LiveSolver, goal: Goal) -> tuple[Cost, int]:
-    """With positive weights on distinct literals, and the constant to add to it."""
+    """Return `goal` as a cost with positive weights on distinct literals, and the constant to add to it."""
     varying = [(goal.sign * weight, wire) for weight, wire in goal.terms if weight and abs(wire) != TRUE]
     constant = sum(goal.sign * weight for weight, wire in goal.terms if wire == TRUE)
     if goal.is_ordered and varying and varying[0][0] < 0:
@@ -105,15 +113,19 @@ def _cost(solver: LiveSolver, goal: Goal) -> tuple[Cost, int]:
 
 
 class _BestModel:
-    def __init__(self, reader: ModelReader, sign: int, least: int, tell: Callable[[Progress], None]) -> None:
-        self._reader, self._sign, self._least, self._tell = reader, sign, least, tell
+    """Collects the results of both jobs: the best model so far and the highest lower bound."""
+
+    def __init__(
+        self, reader: ModelReader, sign: int, least: int, progress: Callable[[Progress], None]
+    ) -> None:
+        self._reader, self._sign, self._least, self._progress = reader, sign, least, progress
         self.best: Solution | None = None
         self._lower_bound: float = 0
 
     def _cost(self, solution: Solution | None) -> float:
         return math.inf if solution is None else self._sign * solution.total - self._least
 
-    def hear(self, message: Message) -> None:
+    def receive(self, message: Message) -> None:
         news = message.value if isinstance(message, Result) else None
         if isinstance(news, Found) and news.cost < self._cost(self.best):
             (found,) = self._reader.trusted([news.true])
@@ -125,7 +137,7 @@ class _BestModel:
         if self._lower_bound > self._cost(self.best):
             raise InternalError("a model lies below the bound")
         if self._lower_bound < math.inf:
-            self._tell(
+            self._progress(
                 Progress("optimizing", value=self.best.total if self.best else None, bound=self._bound())
             )
         if self._lower_bound == self._cost(self.best):

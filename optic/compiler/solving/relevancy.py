@@ -1,9 +1,9 @@
 """Relevancy propagation over the gates of a formula (de Moura and Bjørner, 2007).
 
-A gate is relevant when the formula's truth rests on its value. The roots are. A relevant gate with a
-value passes relevancy to the inputs that justify the value: a false conjunction to its first false
-input, an if-then-else to its condition and the branch taken, a majority to the first two that agree
-with it, a sum to the first that decide it, and any other gate to all.
+A gate is relevant when the formula's truth rests on its value. The roots are relevant. A relevant gate with a
+value passes relevancy to the inputs that justify the value: a false conjunction to its first false input, an
+if-then-else to its condition and the branch taken, a majority to the first two inputs that agree with it, a
+linear gate to the first inputs that decide it, and any other gate to all its inputs.
 The relevant variables then make the roots true by themselves.
 """
 
@@ -29,7 +29,7 @@ class Relevancy:
         """
         self._gates = gates
         self._values: dict[int, tuple[bool, int]] = {}
-        """Each assigned gate's value, and how many had one before it."""
+        """The value of each assigned gate, and its position in the order of assignment."""
         self._relevant: set[int] = set()
         self._justified: set[int] = set()
         self._undo: list[tuple[Callable[..., object], int]] = []
@@ -78,8 +78,8 @@ class Relevancy:
     def assign(self, literal: int) -> None:
         """Take note that the solver has made a literal true."""
         waking = []
-        for value, own in ((True, literal), (False, -literal)):
-            for index in self._gates_of.get(own, ()):
+        for value, gate_literal in ((True, literal), (False, -literal)):
+            for index in self._gates_of.get(gate_literal, ()):
                 if index not in self._values:
                     self._values[index] = (value, len(self._values))
                     self._undo.append((self._values.pop, index))
@@ -87,6 +87,7 @@ class Relevancy:
         self._spread([], waking)
 
     def _spread(self, marking: list[int], waking: list[int]) -> None:
+        """Propagate to a fixpoint. Make the gates in `marking` relevant, and revisit those in `waking`."""
         while marking or waking:
             if marking:
                 if (index := marking.pop()) not in self._relevant:
@@ -104,7 +105,7 @@ class Relevancy:
                         self._undo.append((self.atoms.pop, -1))
 
     def _reasons(self, index: int) -> tuple[Iterable[Wire], bool]:
-        """The inputs that are relevant so far, and whether no more will be."""
+        """Return the inputs of a gate that are relevant so far, and whether no more will be."""
         operator, inputs, value = self._gates[index][0], self._inputs[index], self.value(index)
         if operator == "ite":
             condition = self.value(inputs[0])
@@ -126,7 +127,10 @@ class Relevancy:
         return inputs, True
 
     def _deciding(self, linear: Linear, inputs: Sequence[Wire], value: bool) -> tuple[Iterable[Wire], bool]:
-        """Those that raise the least that the sum can be, those that lower the most, or both."""
+        """Return the first assigned inputs that force a linear gate to `value`, and whether there are enough.
+
+        They are inputs that raise the sum's lower bound, inputs that lower its upper bound, or both.
+        """
         assigned = (term for term in zip(linear.weights, inputs, strict=True) if abs(term[1]) in self._values)
         least, most, raising, lowering = linear.least, linear.most, list[Wire](), list[Wire]()
         needs_raising = linear.low > least

@@ -1,14 +1,14 @@
-"""What a builder asks of its live solver, and what it hears back."""
+"""The arguments that a builder sends to its live solver, and the results that come back."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 FIRST_PRIVATE = 1 << 33
-"""Variables from here on are the solver's alone: no builder's CNF has them."""
+"""The first variable that belongs to the solver alone. No builder's CNF has one this high."""
 
 
 class Update(NamedTuple):
-    """What a solver has not been sent yet."""
+    """The clauses that a solver has not been sent yet. `is_first` asks for a new solver."""
 
     is_first: bool
     clauses: Sequence[Sequence[int]]
@@ -17,7 +17,7 @@ class Update(NamedTuple):
 
 
 class Cost(NamedTuple):
-    """The weights of the true literals, which are positive."""
+    """An objective: the total weight of the true literals. `terms` pairs positive weights with literals."""
 
     terms: tuple[tuple[int, int], ...]
     is_ordered: bool = False
@@ -25,7 +25,7 @@ class Cost(NamedTuple):
 
 
 class Question(NamedTuple):
-    """Which models there are under some assumptions."""
+    """A query about the models under the `assumed` literals, with the update that the solver needs first."""
 
     update: Update
     assumed: Sequence[int]
@@ -33,26 +33,29 @@ class Question(NamedTuple):
 
 
 class Listing(NamedTuple):
-    """Up to `most` more models that differ in the `shown` literals. `key` says which listing goes on."""
+    """A request for up to `most` more models that differ in the `shown` literals.
+
+    `key` identifies the enumeration that the request continues.
+    """
 
     question: Question
     key: int
     shown: Sequence[int]
     seen: Sequence[Sequence[int]]
-    """Valuations of those literals to leave out, besides those that this listing has found."""
+    """Valuations of the `shown` literals to leave out, besides those that this enumeration has found."""
     most: int
 
 
 class Found(NamedTuple):
-    """A model."""
+    """A model, with its cost and its valuation of the `shown` literals of a `Listing`."""
 
     true: Sequence[int]
-    """Those of the watched variables that are true."""
+    """The watched variables that are true."""
     cost: int = 0
     shown: Sequence[int] = ()
 
 
 class LowerBound(NamedTuple):
-    """No model costs less. It is infinite if there is no model."""
+    """A proof that no model costs less than `cost`, which is infinite if there is no model."""
 
     cost: float

@@ -27,9 +27,10 @@ DEFAULT_SOLVER = "cadical195"
 
 
 class Session:
-    """One solver lives as long as the session, keeps what it has learned, and gets only new clauses.
+    """The solving methods of one builder.
 
-    The methods of `Builder` that have the same names describe the arguments.
+    One solver lives as long as the session, keeps what it has learned, and gets only new clauses. The methods
+    of `Builder` that have the same names describe the arguments.
     """
 
     def __init__(self, compilation: Compilation) -> None:
@@ -40,9 +41,11 @@ class Session:
     def _wires(self, assume: Conditions) -> list[Wire]:
         listed = list(assume if isinstance(assume, Iterable) else [assume])
         listed = list(assume.values()) if isinstance(assume, Mapping) else listed
-        if any(type(own) is int for own in listed):
+        if any(type(condition) is int for condition in listed):
             raise InputError("an assumption is a condition, such as x > 3; wrap makes one of a literal")
-        return [operators.truth(value_of(own, self._arithmetic), "an assumption") for own in listed]
+        return [
+            operators.truth(value_of(condition, self._arithmetic), "an assumption") for condition in listed
+        ]
 
     def _reader(self, assumed: Sequence[Wire], terms: Sequence[tuple[int, Wire]] = ()) -> ModelReader:
         return ModelReader(
@@ -63,12 +66,12 @@ class Session:
     ) -> dict[str, int] | None:
         """One solution, or None if there is none."""
         budget, wires = Budget.of(time_limit), self._wires(assume)
-        is_afresh = relevant or theory or solver != DEFAULT_SOLVER
+        is_from_scratch = relevant or theory or solver != DEFAULT_SOLVER
         problem = Problem(self._compiler, self._variables, self._declared)
-        if not wires and (is_afresh or self._live.is_busy):
+        if not wires and (is_from_scratch or self._live.is_busy):
             return problem.solve(relevant, theory, solver, time_limit)
 
-        def afresh() -> dict[str, int] | None:
+        def from_scratch() -> dict[str, int] | None:
             self._compiler.require(wires)
             return problem.solve(relevant, theory, solver, time_limit)
 
@@ -76,8 +79,8 @@ class Session:
             assumed = self._live.assumptions(wires)
             return self._live.answers(jobs.find_model, lambda new: Question(new, assumed), budget)
 
-        if is_afresh:
-            return self._live.ask(budget, lambda: self._compiler.journal.trial(afresh))
+        if is_from_scratch:
+            return self._live.ask(budget, lambda: self._compiler.journal.trial(from_scratch))
         found = self._live.ask(budget, on_live_solver)
         return self._reader(wires).trusted([found[0].true])[0].values if found else None
 
@@ -112,8 +115,8 @@ class Session:
         def best() -> Optimum | None:
             terms, is_ordered = self._compiler.journal.run(self._compiler.arithmetic.weighted, number)
             goal = Goal(terms, sign, is_ordered)
-            with default_progress(progress, budget.remaining) as tell:
-                return best_model(self._live, goal, wires, self._reader(wires, terms), budget, tell)
+            with default_progress(progress, budget.remaining) as report:
+                return best_model(self._live, goal, wires, self._reader(wires, terms), budget, report)
 
         return self._live.ask(budget, best)
 
@@ -136,11 +139,11 @@ class Session:
         return self._listed(self._live.ask(budget, lister), wires, budget)
 
     def _bits_of(self, values: Sequence[Value]) -> list[Wire]:
-        """Wires that tell their values apart. All undefined values count as one."""
+        """Return wires whose valuation identifies `values`. All undefined values count as one."""
         found = []
         for number in map(operators.number, values):
-            own = (number.at_least or number.equals or dict(enumerate(number.bits))).values()
-            found += [number.defined, *(self._compiler.circuit.all((wire, number.defined)) for wire in own)]
+            wires = (number.at_least or number.equals or dict(enumerate(number.bits))).values()
+            found += [number.defined, *(self._compiler.circuit.all((wire, number.defined)) for wire in wires)]
         return [wire for wire in found if abs(wire) != TRUE]
 
     def _listed(self, lister: Lister, wires: Sequence[Wire], budget: Budget) -> Iterator[dict[str, int]]:
@@ -151,7 +154,7 @@ class Session:
         while lister.has_more:
             batch, checked, state = self._live.ask(budget, fetched)
             for model, solution in zip(batch, checked, strict=True):
-                if state != self._state():  # The rest may be solutions no longer.
+                if state != self._state():  # The builder has changed, which may rule out the rest.
                     lister.start_again()
                     break
                 lister.hand_out(model)

@@ -1,4 +1,4 @@
-"""Solves what a `Builder` holds on a solver of its own: with relevancy, a theory, or any of PySAT's."""
+"""Solves a builder's CNF from scratch, on a new solver: with relevancy, a theory, or any solver of PySAT."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from optic.formats.words.numbers import Number
 
 @dataclass(frozen=True)
 class Problem:
-    """`variables` numbers the declared bits. Solving changes nothing."""
+    """A builder's constraints, to be solved without changing them. `variables` numbers the declared bits."""
 
     compiler: Compiler
     variables: Mapping[str, int]
@@ -34,7 +34,7 @@ class Problem:
         solver: str,
         time_limit: float | None,
     ) -> dict[str, int] | None:
-        """As `Builder.solve` describes."""
+        """Return a solution, or None if there is none. `Builder.solve` describes the arguments."""
         compiler, circuit = self.compiler, self.compiler.circuit
         emitter = self._with_every_gate() if relevant else compiler.emitter
         clauses = emitter.clauses
@@ -52,17 +52,17 @@ class Problem:
         else:
             models = supervisor.run(jobs.solve, (solver, clauses), Budget.of(time_limit)).result()
             model, needed = models[0] if models else None, relevancy.atoms
-            if relevant and model is not None:  # It lacks the variables that no clause has.
+            if relevant and model is not None:  # The model lacks the variables that no clause has.
                 for literal in (*model, *(-variable for variable in sorted(relevancy.variables))):
                     relevancy.assign(literal)
         return None if model is None else self._values(set(model), set(needed) if relevant else None)
 
     def _with_every_gate(self) -> Emitter:
-        """A copy of the CNF in which the gates inside blocks and cells have literals too."""
-        own, circuit = self.compiler.emitter, Circuit.holding(self.compiler.circuit.gates)
-        copy = Emitter(circuit.gates, top=_highest(own))
-        copy.clauses += own.clauses
-        copy.known.literals.update(own.known.literals)
+        """Return a copy of the CNF in which the gates inside subconstraints and cells have literals too."""
+        original, circuit = self.compiler.emitter, Circuit.holding(self.compiler.circuit.gates)
+        copy = Emitter(circuit.gates, top=_highest(original))
+        copy.clauses += original.clauses
+        copy.known.literals.update(original.known.literals)
         tops = {abs(wire) for root in self.compiler.roots for wire in conjuncts(circuit.gates, root)}
         below = cone(circuit.gates, [wire for top in tops for wire in inputs_of(circuit.gates[top])])
         copy.emit(Planner(circuit, None, known=copy.known).defining(below))
@@ -87,5 +87,5 @@ class Problem:
 
 
 def _highest(emitter: Emitter) -> int:
-    """The user may have appended clauses with variables of their own."""
+    """Return the highest variable, including those of any clauses that the user has appended."""
     return max([emitter.top, *variables_of(emitter.clauses)])

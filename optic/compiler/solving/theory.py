@@ -18,8 +18,8 @@ from optic.compiler.solving.relevancy import Relevancy
 
 Theory: TypeAlias = Callable[[dict[str, bool]], Mapping[str, bool] | None]
 
-_TICK = 0.1
-"""Seconds. On Windows, Ctrl-C does not end a wait."""
+_TICK_SECONDS = 0.1
+"""The longest single wait for a question. On Windows, Ctrl-C does not end a wait."""
 
 
 def solve(
@@ -29,7 +29,7 @@ def solve(
     theory: Theory,
     top: int,
 ) -> tuple[list[int], list[int]] | None:
-    """A model that the theory accepts, with the gates of its relevant atoms.
+    """Return a model that the theory accepts and the gates of its relevant atoms, or None if there is none.
 
     `atoms` has the name and literal of each atom's gate, and no variable is above `top`.
     """
@@ -37,9 +37,9 @@ def solve(
     thread = threading.Thread(target=bridge.search, args=(clauses,), daemon=True)
     try:
         thread.start()
-        while (told := bridge.next_question()) is not None:
-            answer = theory(dict(told))
-            bridge.answers.put(None if answer is None else _literals_of(answer, told, bridge.literals))
+        while (assignment := bridge.next_question()) is not None:
+            answer = theory(dict(assignment))
+            bridge.answers.put(None if answer is None else _literals_of(answer, assignment, bridge.literals))
     finally:
         bridge.give_up()
         if thread.is_alive():
@@ -49,11 +49,11 @@ def solve(
     return None if bridge.model is None else (bridge.model, bridge.accepted)
 
 
-def _literals_of(clause: Any, told: Mapping[str, bool], literals: Mapping[str, int]) -> list[int]:
+def _literals_of(clause: Any, assignment: Mapping[str, bool], literals: Mapping[str, int]) -> list[int]:
     if not isinstance(clause, Mapping):
         raise InputError("a theory returns None, or a clause as a dict from atoms' names to values")
     for name, value in clause.items():
-        if told.get(name) is not (not value):
+        if assignment.get(name) is not (not value):
             raise InputError(
                 f"the theory's clause must be false under its atoms, but {quoted(str(name))} is not"
             )
@@ -61,13 +61,15 @@ def _literals_of(clause: Any, told: Mapping[str, bool], literals: Mapping[str, i
 
 
 class _Bridge(Propagator):  # type: ignore[misc]
+    """The user propagator. It runs in the solver's thread, and reaches the theory through two queues."""
+
     def __init__(self, relevancy: Relevancy, atoms: Mapping[int, tuple[str, int]], true: int) -> None:
         super().__init__()
         self._relevancy, self._atoms, self._true = relevancy, atoms, true
         self.literals = dict(atoms.values())
         self._questions: SimpleQueue[dict[str, bool] | None] = SimpleQueue()
         self.answers: SimpleQueue[list[int] | None] = SimpleQueue()
-        """None accepts the atoms, and the empty clause ends the search."""
+        """The theory's answers: None accepts the atoms, and the empty clause ends the search."""
         self._is_given_up = False
         self._level = 0
         self._fixed: list[int] = []
@@ -78,7 +80,7 @@ class _Bridge(Propagator):  # type: ignore[misc]
         self.failure: Exception | None = None
 
     def search(self, clauses: Sequence[Sequence[int]]) -> None:
-        """The solver's thread."""
+        """Run the solver. This is the body of the solver's thread."""
         try:
             with solver_named(STRONG) as solver:
                 solver.connect_propagator(self)
@@ -92,13 +94,13 @@ class _Bridge(Propagator):  # type: ignore[misc]
             self._questions.put(None)
 
     def next_question(self) -> dict[str, bool] | None:
-        """For the caller's thread: the atoms to judge, or None once the search has ended."""
+        """In the caller's thread, wait for the next atoms to judge. Return None once the search has ended."""
         while True:
             with contextlib.suppress(Empty):
-                return self._questions.get(timeout=_TICK)
+                return self._questions.get(timeout=_TICK_SECONDS)
 
     def give_up(self) -> None:
-        """For the caller's thread: no more answers will come."""
+        """In the caller's thread, tell the solver that no more answers will come."""
         self._is_given_up = True
         self.answers.put([])
 
@@ -114,7 +116,7 @@ class _Bridge(Propagator):  # type: ignore[misc]
     def on_backtrack(self, to: int) -> None:
         self._level = min(self._level, to)
         self._relevancy.backtrack(to)
-        for literal in self._fixed:  # The solver tells of these only once.
+        for literal in self._fixed:  # The solver reports fixed literals only once.
             self._relevancy.assign(literal)
         if to == 0:
             self._fixed.clear()
@@ -136,18 +138,18 @@ class _Bridge(Propagator):  # type: ignore[misc]
     def _consult(self) -> None:
         """Ask the theory, unless it has accepted these atoms already."""
         relevancy = self._relevancy
-        told = {
+        assignment = {
             self._atoms[gate][0]: bool(relevancy.value(gate))
             for gate in relevancy.atoms
             if gate in self._atoms
         }
         if self._is_given_up:
             self._clause = [-self._true]
-        if self._clause or (self._consistent is not None and told.items() <= self._consistent.items()):
+        if self._clause or (self._consistent is not None and assignment.items() <= self._consistent.items()):
             return
-        self._questions.put(told)
+        self._questions.put(assignment)
         answer = self.answers.get()
         if answer is None:
-            self._consistent = told
+            self._consistent = assignment
         else:
             self._clause = answer or [-self._true]

@@ -1,4 +1,4 @@
-"""Drives the kernels of `kernel`, and unpacks what they find."""
+"""Runs the exhaustive search of `kernel.py`, and unpacks the recipes that it finds."""
 
 from array import array
 from collections.abc import Iterator
@@ -10,24 +10,28 @@ from optic.base.kernels.running import compiled
 from optic.compiler.circuit.constants import kernel
 
 Unpacked: TypeAlias = tuple[int, int, int, int]
+"""The fields of a `Step`: the shifted operand, the shift, the sign and the other operand."""
 
 
 def search(width: int, bits: int, budget: Budget) -> list[list[Unpacked]]:
-    """The steps of each odd constant below 2 ** bits, operands first. Width 0 counts additions."""
+    """Return the best steps for each odd constant below `2 ** bits`, with operands before their uses.
+
+    The cost is the number of adders for a word of `width` bits, or the number of additions if `width` is 0.
+    """
     combine, explore = compiled(kernel.combine, budget), compiled(kernel.explore, budget)
     targets, size = 1 << bits - 1, 1 << bits
     widths = array("q", [((2 * i + 1) * ((1 << width) - 1)).bit_length() for i in range(size)])
     table = kernel.BestRecipes(widths, longs(size, kernel.UNREACHED), longs(size * kernel.MOST_STEPS), size)
     table.best[0] = 0
-    ceiling = combine(table, targets)
+    upper_bound = combine(table, targets)
     if all(map(int.__gt__, widths, table.best)):
         table = table._replace(size=targets)  # No subtraction ever pays, so no larger multiple can help.
     for depth in range(1, kernel.LEVELS):
-        state = kernel.Beginning(
+        state = kernel.PrefixSearch(
             longs(kernel.LEVELS * size), *(longs(size + kernel.MOST_STEPS) for _ in range(6))
         )
-        deeper = explore(table, ceiling, depth, state)
-        ceiling = combine(table, targets)
+        deeper = explore(table, upper_bound, depth, state)
+        upper_bound = combine(table, targets)
         if not deeper:
             break
     packed = [
@@ -43,14 +47,17 @@ def _unpacked(step: int) -> Unpacked:
 def _steps(
     packed: list[list[int]], value: int, listed: dict[int, Unpacked] | None = None
 ) -> Iterator[Unpacked]:
-    """`listed` has the steps of the recipe that this multiple is a part of, if it is not on its own."""
+    """Yield the steps that make the multiple `value`.
+
+    If `value` is an intermediate result of a recipe that lists all its steps, `listed` has those steps.
+    """
     if value == 1:
         return
-    own = packed[value >> 1]
-    if listed is None and own[1] != -1:
-        unpacked = map(_unpacked, filter(None, own))
+    recipe = packed[value >> 1]
+    if listed is None and recipe[1] != -1:
+        unpacked = map(_unpacked, filter(None, recipe))
         listed = {abs((a << shift) + sign * b): (a, shift, sign, b) for a, shift, sign, b in unpacked}
-    step = listed[value] if listed else _unpacked(own[0])
+    step = listed[value] if listed else _unpacked(recipe[0])
     yield from _steps(packed, step[0], listed)
     yield from _steps(packed, step[3], listed)
     yield step

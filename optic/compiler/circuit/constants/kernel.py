@@ -1,9 +1,9 @@
-"""The kernels of the exhaustive search behind `recipes`. It solves every odd multiple at once.
+"""The kernels of the exhaustive search behind `recipes.py`. The search solves every odd multiple at once.
 
-`combine` joins the best recipes of two operands, which is optimal unless both cost something and
-share a step. It tells how cheap such a shared beginning would have to be to improve anything.
-`explore` then tries every beginning below that ceiling, up to a number of paid steps. Free steps are
-always taken, and of two orders that reach the same multiples only one is tried.
+`combine` joins the best recipes of two operands. That is optimal unless both cost something and share a
+prefix of steps. It returns an upper bound on the cost of a shared prefix that could improve any recipe.
+`explore` then tries every prefix below that bound, up to a number of paid steps (those of non-zero cost).
+Free steps are always taken, and of two orders of steps that reach the same multiples only one is tried.
 
 Multiple 2i+1 has index i. A step is packed as `cost << 32 | a << 20 | b << 8 | shift << 1 | subtracting`,
 and makes `abs((a << shift) +- b)`. `bits` has the width of each multiple; without widths (all 0) every
@@ -15,13 +15,13 @@ from typing import NamedTuple
 from optic.base.kernels.machine import Longs
 
 LEVELS = 12
-"""The most paid steps in a shared beginning."""
+"""The most paid steps in a shared prefix."""
 MOST_STEPS = 32
-"""Of one recipe, free steps included."""
+"""The most steps of one recipe, free steps included."""
 UNREACHED = 1 << 20
 """A cost above that of any recipe."""
 _STEP = 0xFFFFFFFF
-"""The part of a packed step that is not its cost."""
+"""The mask for the bits of a packed step that are not its cost."""
 
 
 class BestRecipes(NamedTuple):
@@ -30,22 +30,27 @@ class BestRecipes(NamedTuple):
     bits: Longs
     best: Longs
     steps: Longs
-    """`MOST_STEPS` for each multiple."""
+    """The packed steps, with `MOST_STEPS` entries for each multiple."""
     size: int
 
 
-class Beginning(NamedTuple):
-    """The state of `explore`, which has a level for each paid step."""
+class PrefixSearch(NamedTuple):
+    """The state of the depth-first search in `explore`, which has a level for each paid step."""
 
     how: Longs
     """For each level and each multiple, the cheapest step that makes it from the members."""
     members: Longs
+    """The multiples that the prefix has made, in order."""
     chosen: Longs
+    """For each level, the multiple that its paid step makes."""
     spent: Longs
+    """For each level, the cost so far."""
     held: Longs
+    """For each level, the number of members so far."""
     cursor: Longs
-    """These four are by level: its paid step, the cost and the members so far, and the next to try."""
+    """For each level, the next multiple to try."""
     needed: Longs
+    """Scratch space for `_note_steps`."""
 
 
 def _made(a: int, b: int, shift: int, subtracting: int) -> int:
@@ -54,7 +59,7 @@ def _made(a: int, b: int, shift: int, subtracting: int) -> int:
 
 
 def _shifts(table: BestRecipes, a: int, b: int) -> int:
-    """The first shift that is too large."""
+    """Return the first shift of `a` for which every result is too large for the table."""
     shift = 1
     while ((2 * a + 1) << shift) - (2 * b + 1) < 2 * table.size:
         shift += 1
@@ -70,10 +75,13 @@ def _cost(table: BestRecipes, a: int, b: int, shift: int, subtracting: int) -> i
 
 
 def combine(table: BestRecipes, targets: int) -> int:
-    """Return the ceiling. A recipe made here lists just its last step, marked by a -1 after it."""
-    best, changed, ceiling = table.best, True, 0
+    """Improve `table` by joining pairs of recipes, and return the upper bound for `explore`.
+
+    A recipe that is made here lists just its last step, marked by a -1 after it.
+    """
+    best, changed, upper_bound = table.best, True, 0
     while changed:
-        changed, ceiling = False, 0
+        changed, upper_bound = False, 0
         for a in range(table.size):
             for b in range(table.size):
                 for way in range(2, 2 * _shifts(table, a, b)):
@@ -86,16 +94,16 @@ def combine(table: BestRecipes, targets: int) -> int:
                         best[made], changed = total, True
                         table.steps[made * MOST_STEPS] = a << 20 | b << 8 | way
                         table.steps[made * MOST_STEPS + 1] = -1
-                    # Only the costs of targets come to be exact, so only they can bound.
+                    # Only the costs of targets become exact, so only they can serve as lower bounds.
                     least = max(best[a] if a < targets else 0, best[b] if b < targets else 0)
                     may_share = (a != b and best[a] > 0 and best[b] > 0) or max(a, b) >= targets
                     if made < targets and may_share and cost + least < best[made]:
-                        ceiling = max(ceiling, best[made] - cost)
-    return ceiling
+                        upper_bound = max(upper_bound, best[made] - cost)
+    return upper_bound
 
 
-def explore(table: BestRecipes, ceiling: int, depth: int, state: Beginning) -> int:
-    """Return whether there are beginnings of more than `depth` paid steps."""
+def explore(table: BestRecipes, upper_bound: int, depth: int, state: PrefixSearch) -> int:
+    """Try the prefixes of up to `depth` paid steps below `upper_bound`. Return whether longer ones exist."""
     size, how, level, deeper = table.size, state.how, 0, 0
     entering = True
     while level >= 0:
@@ -103,7 +111,7 @@ def explore(table: BestRecipes, ceiling: int, depth: int, state: Beginning) -> i
             _enter(table, state, level)
         i, at = state.cursor[level], level * size
         while i < size and not (
-            0 < how[at + i] >> 32 < ceiling - state.spent[level]
+            0 < how[at + i] >> 32 < upper_bound - state.spent[level]
             and (level == 0 or i > state.chosen[level] or how[at + i] != how[at - size + i])
         ):
             i += 1
@@ -118,7 +126,7 @@ def explore(table: BestRecipes, ceiling: int, depth: int, state: Beginning) -> i
     return deeper
 
 
-def _enter(table: BestRecipes, state: Beginning, level: int) -> None:
+def _enter(table: BestRecipes, state: PrefixSearch, level: int) -> None:
     """Add the level's paid step to the members, and every step that is then free."""
     how, at = state.how, level * table.size
     for i in range(table.size):
@@ -150,7 +158,8 @@ def _enter(table: BestRecipes, state: Beginning, level: int) -> None:
     state.held[level], state.cursor[level] = held, 0
 
 
-def _note_steps(table: BestRecipes, state: Beginning, at: int, made: int) -> None:
+def _note_steps(table: BestRecipes, state: PrefixSearch, at: int, made: int) -> None:
+    """Write the steps that the multiple `made` needs into the table, the last one first."""
     needed = state.needed
     needed[0], listed = made, 1
     for i in range(MOST_STEPS):

@@ -1,8 +1,8 @@
 """Multiplication by a constant as shifts, additions and subtractions (Bierlee et al., CPAIOR 2024).
 
-Up to 2047 the recipes with fewest additions or fewest adders are exact. Their space is the paper's:
-each step is `(a << s) + b`, `(a << s) - b` or `b - (a << s)`, and all multiples are odd and positive.
-A multiple on the way has at most one bit more than the constants of its table.
+Up to 2047 the recipes with fewest additions or fewest adders are exact. The search space is the
+paper's: each step is `(a << s) + b`, `(a << s) - b` or `b - (a << s)`, and all multiples are odd and
+positive. An intermediate multiple has at most one bit more than the constants of its table.
 """
 
 from collections.abc import Iterable, Iterator
@@ -16,11 +16,11 @@ from optic.base.errors import one_of, whole_number
 
 METHODS = ("shift-add", "min-additions", "min-adders")
 _EXACT_BITS = (7, 9, 11)
-"""The sizes of the tables. There are several so that small constants do not wait for large ones."""
+"""The bits of each table's constants. There are several, so small constants do not wait for large ones."""
 _WIDEST = 64
 """Wider words take the recipes of this width."""
 _FACTORS_TRIED = 8
-"""Of a large constant, smallest first. Each costs a pass over every base."""
+"""How many factors of a large constant are tried, smallest first. Each costs a pass over every base."""
 
 
 class Step(NamedTuple):
@@ -37,7 +37,7 @@ class Step(NamedTuple):
         return abs((self.shifted << self.shift) + self.sign * self.other)
 
     def adders(self, width: int) -> int:
-        """Full and half adders, counted as in Listing 2 of the paper."""
+        """Count the full and half adders for a word of `width` bits, as in Listing 2 of the paper."""
         left, right, result = (
             (m * ((1 << width) - 1)).bit_length() for m in (self.shifted, self.other, self.value)
         )
@@ -56,12 +56,12 @@ class Recipe:
 
     @property
     def additions(self) -> int:
-        """Additions and subtractions."""
+        """The number of additions and subtractions."""
         return len(self.steps)
 
     @property
     def adders(self) -> int:
-        """Full and half adders."""
+        """The number of full and half adders."""
         return sum(step.adders(self.width) for step in self.steps)
 
 
@@ -97,7 +97,7 @@ def _shift_add(odd: int) -> Iterator[Step]:
 
 
 def _needed(steps: Iterable[Step], value: int) -> tuple[Step, ...]:
-    """The first way to each multiple, for the multiples that `value` needs."""
+    """Return the steps that `value` depends on, keeping only the first step that makes each multiple."""
     first: dict[int, Step] = {}
     for step in steps:
         first.setdefault(step.value, step)
@@ -110,7 +110,11 @@ def _needed(steps: Iterable[Step], value: int) -> tuple[Step, ...]:
 
 
 def _heuristic(odd: int, table: "_ExactRecipes") -> Iterator[list[Step]]:
-    """Digits in several bases, each digit by its exact recipe; also after dividing out a small factor."""
+    """Yield candidate recipes for a constant that is too large for `table`.
+
+    The constant is written in several bases, also after dividing out a small factor, and each digit is made
+    by its exact recipe.
+    """
     yield list(_shift_add(odd))
     factors = [factor for factor in range(1, 1 << table.bits, 2) if odd % factor == 0]
     for factor in factors[:_FACTORS_TRIED]:
@@ -136,7 +140,7 @@ def _by_digits(odd: int, window: int, signs: bool, table: "_ExactRecipes") -> li
 
 
 class _ExactRecipes:
-    """The exact recipes of all odd constants of some bits. Width 0 counts additions."""
+    """The optimal recipes of all odd constants of up to `bits` bits. With width 0 they minimize additions."""
 
     def __init__(self, width: int, bits: int, budget: Budget) -> None:
         self.bits = bits
@@ -154,7 +158,7 @@ _tables: dict[tuple[int, int], list[list[list[int]]]] = {}
 
 
 def _are_right(bits: int, recipes: list[list[list[int]]]) -> bool:
-    """Whether each makes its constant from multiples that it has made before."""
+    """Whether each recipe makes its constant, and uses only multiples that it has made before."""
 
     def makes(odd: int, steps: list[list[int]]) -> bool:
         made = [1]

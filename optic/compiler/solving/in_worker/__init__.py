@@ -2,9 +2,11 @@
 
 | file | job |
 |---|---|
-| `session.py` | the live solver: models, lists of models, and assumptions that clash |
-| `descending.py` | ever cheaper models from the live solver, under the bounds of `ceilings.py` |
-| `ascending.py` | ever higher floors, in a second worker |
+| `incremental.py` | the live solver: models, model enumeration and unsatisfiable cores |
+| `upper_bounds.py` | ever cheaper models from the live solver |
+| `lower_bounds.py` | ever higher lower bounds, in a second worker |
+| `cost_bounds.py` | the encoding of a bound on the cost, as assumptions |
 
-Neither end is the better one everywhere, so both run, and each hears what the other finds.
+Neither the model-improving search nor the core-guided one is the better everywhere. So both run, and their
+results are passed to each other.
 """

@@ -1,4 +1,4 @@
-"""Bounds on a cost, each as a few assumptions, so that one encoding serves them all."""
+"""Upper bounds on a cost. Each bound is a few assumptions, so that one encoding serves them all."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -12,10 +12,10 @@ from optic.encoders.order_literals import Writer
 
 
 class CostBounds:
-    """For any bound from 0 to `highest`. It adds its clauses to the oracle.
+    """Encodes `cost <= bound` for any bound from 0 to `highest`, by adding clauses to `oracle`.
 
-    An ordered cost needs none. Any other gets the dynamic watchdog of Paxian, Reimer and Becker (2018): its
-    top count bounds the cost roughly, and a tare makes up the rest.
+    An ordered cost needs no clauses. Any other gets the dynamic polynomial watchdog of Paxian, Reimer and
+    Becker (2018): its top count bounds the cost roughly, and a tare makes up the rest.
     """
 
     def __init__(self, cost: Cost, highest: int, oracle: Oracle, new_variable: Callable[[], int]) -> None:
@@ -30,23 +30,27 @@ class CostBounds:
         terms += ((1 << place, literal) for place, literal in enumerate(self._tare))
         writer = Writer(new_variable, loose=True)
         self._reached = []
-        for digit in watchdogs.multiples(writer, terms, (highest // self._unit >> self._place) + 1):
+        for order_literal in watchdogs.multiples(writer, terms, (highest // self._unit >> self._place) + 1):
             self._reached.append(new_variable())
-            writer.define(self._reached[-1], digit)
+            writer.define(self._reached[-1], order_literal)
         oracle.add(writer.clauses)
 
     def values_within(self, lower_bound: float, best: float) -> int:
-        """Of an ordered cost: how many it can have from the floor up, below the best."""
+        """Count the values of an ordered cost that are at least `lower_bound` and below `best`."""
         return bisect_left(self._values, best) - bisect_left(self._values, lower_bound)
 
     def next_above(self, lower_bound: float, is_odd: bool) -> float:
-        """Of an ordered cost: the bound just below a value. It allows the floor's value, or one more."""
+        """Return the next bound to try on an ordered cost, which is just below one of its values.
+
+        The bound admits the first or the first two values from `lower_bound` up, so that the position of the
+        highest admitted value is odd exactly if `is_odd`. It is infinite if it would admit every value.
+        """
         position = bisect_left(self._values, lower_bound)
         position += (position + is_odd) % 2
         return self._values[position + 1] - 1 if position + 1 < len(self._values) else math.inf
 
     def at_most(self, bound: int) -> list[int]:
-        """The assumptions that say so."""
+        """Return the assumptions that limit the cost to `bound`."""
         if self._cost.is_ordered:
             return [-literal for _, literal in self._cost.terms[bisect_right(self._values, bound) - 1 :][:1]]
         multiples, tare = divmod(bound // self._unit, 1 << self._place)

@@ -1,7 +1,7 @@
-"""One CaDiCaL that lives from job to job.
+"""The live solver: one incremental CaDiCaL that lives from job to job.
 
-Whatever a question adds to it is a definition, or hangs on a literal that only that question assumes. So no
-question changes the answer to another.
+Each clause that a question adds is a definition, or has an activation literal that only that question
+assumes. So no question changes the answer to another.
 """
 
 import time
@@ -15,11 +15,11 @@ from optic.compiler.solving.in_worker.cost_bounds import CostBounds
 from optic.compiler.solving.requests import FIRST_PRIVATE, Cost, Found, Listing, Question, Update
 
 _BATCH_SECONDS = 0.05
-"""After which a listing hands over the models that it has."""
+"""The time after which an enumeration returns the models that it has so far."""
 
 
-class Session:
-    """The solver, and what has been built in it."""
+class IncrementalSolver:
+    """The SAT solver, with the enumerations and the bounds on costs that have been encoded in it."""
 
     def __init__(self) -> None:
         self.oracle = Oracle((), Budget(), STRONG)
@@ -29,13 +29,13 @@ class Session:
         self._cost_bounds: dict[Cost, CostBounds] = {}
 
     def take(self, update: Update) -> None:
-        """Add what is new."""
+        """Add the clauses and the watched variables of `update`."""
         self.oracle.declare(sorted(variables_of(update.clauses)))
         self.oracle.add(update.clauses)
         self._watched += update.watched
 
     def model(self, cost: Cost, shown: Sequence[int] = ()) -> Found:
-        """The one just found."""
+        """Return the model that the solver has just found."""
         holds = self.oracle.holds
         return Found(
             list(filter(holds, self._watched)),
@@ -44,13 +44,13 @@ class Session:
         )
 
     def cost_bounds(self, cost: Cost, highest: int) -> CostBounds:
-        """Ones that serve for bounds up to `highest`."""
+        """Return an encoding of the bounds on `cost` up to `highest`, reusing an earlier one if it serves."""
         if cost not in self._cost_bounds or self._cost_bounds[cost].highest < highest:
             self._cost_bounds[cost] = CostBounds(cost, highest, self.oracle, self.new_variable)
         return self._cost_bounds[cost]
 
     def listed(self, listing: Listing) -> tuple[list[Found], bool]:
-        """Some models, and whether they are the last."""
+        """Return the next models of an enumeration, and whether they are the last."""
         question, key, shown, seen, most = listing
         if key not in self._listings:
             self._listings[key] = self.new_variable()
@@ -65,24 +65,24 @@ class Session:
         return found, False
 
     def core(self, assumed: Sequence[int]) -> list[int] | None:
-        """Some of the literals that have no model, of which none can go."""
+        """Return a minimal unsatisfiable core of `assumed`, or None if the assumptions have a model."""
         if self.oracle.solve(assumed):
             return None
         return self.oracle.shrunk(assumed, [()], None, len(assumed))
 
 
-_living: list[Session] = []
+_live_solver: list[IncrementalSolver] = []
 
 
-def updated(question: Question, budget: Budget) -> Session:
-    """This worker's, with the question's clauses."""
+def updated(question: Question, budget: Budget) -> IncrementalSolver:
+    """Return this worker's live solver, after adding the clauses of the question's update."""
     budget.phase("solving")
     if question.update.is_first:
-        _living[:] = [Session()]
-    _living[0].take(question.update)
-    return _living[0]
+        _live_solver[:] = [IncrementalSolver()]
+    _live_solver[0].take(question.update)
+    return _live_solver[0]
 
 
 def forget() -> None:
-    """Free its memory."""
-    _living.clear()
+    """Drop this worker's live solver, to free its memory."""
+    _live_solver.clear()

@@ -1,8 +1,8 @@
-"""The lower end: ever higher floors, until a model lies on one. It has a solver of its own.
+"""The search from below: it raises the lower bound until a model meets it, on a solver of its own.
 
 A sum goes to PySAT's stratified RC2 (Ignatiev, Morgado and Marques-Silva, 2019), whose cost after any number
-of cores is a floor. An ordered cost needs only assumptions. Every other value is tried, so that the upper
-end can take those between.
+of cores is a lower bound. An ordered cost needs only assumptions. Every second value is tried, so that the
+search of `upper_bounds.py` can take those between.
 """
 
 import math
@@ -14,34 +14,36 @@ from pysat.formula import WCNF
 from optic.base.budget import Budget
 from optic.base.clauses import renumbered, variables_of
 from optic.base.messages import Result
-from optic.compiler.solving.in_worker.incremental import Session
-from optic.compiler.solving.in_worker.upper_bounds import Ends
+from optic.compiler.solving.in_worker.incremental import IncrementalSolver
+from optic.compiler.solving.in_worker.upper_bounds import KnownBounds
 from optic.compiler.solving.requests import Found, LowerBound, Question
 
 
 def lower_bounds(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
-    """The question has all the clauses."""
+    """Yield ever higher lower bounds, and any model found. The update of `question` must have all clauses."""
     return _by_assumptions(question, budget) if question.cost.is_ordered else _by_cores(question, budget)
 
 
 def _by_assumptions(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
-    (update, assumed, cost), session = question, Session()
-    session.take(update)
-    ends, cost_bounds = Ends(session, budget), session.cost_bounds(cost, 0)
-    while ends.lower_bound < ends.best:
-        bound = min(cost_bounds.next_above(ends.lower_bound, is_odd=False), ends.best - 1)
+    (update, assumed, cost), solver = question, IncrementalSolver()
+    solver.take(update)
+    known, cost_bounds = KnownBounds(solver, budget), solver.cost_bounds(cost, 0)
+    while known.lower_bound < known.best:
+        bound = min(cost_bounds.next_above(known.lower_bound, is_odd=False), known.best - 1)
         below = [] if bound == math.inf else cost_bounds.at_most(int(bound))
-        if (answer := ends.ask([*assumed, *below], bound, is_patient=True)) is not None:
-            ends.hear(result := session.model(cost) if answer else LowerBound(bound + 1))
+        if (answer := known.ask([*assumed, *below], bound, is_patient=True)) is not None:
+            known.receive(result := solver.model(cost) if answer else LowerBound(bound + 1))
             yield result
 
 
-class _TellingRC2(RC2Stratified):  # type: ignore[misc]
-    tell: Callable[[int], None]
+class _ReportingRC2(RC2Stratified):  # type: ignore[misc]
+    """RC2 that passes its cost, which is a lower bound, to `report` after each core."""
+
+    report: Callable[[int], None]
 
     def process_core(self) -> None:
         super().process_core()
-        self.tell(self.cost)
+        self.report(self.cost)
 
 
 def _by_cores(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
@@ -51,8 +53,8 @@ def _by_cores(question: Question, budget: Budget) -> Iterator[Found | LowerBound
     formula = WCNF()
     formula.hard, formula.soft = renumbered(hard, numbers), renumbered(soft, numbers)
     formula.nv, formula.wght = len(numbers), [weight for weight, _ in terms]
-    with _TellingRC2(formula, blo="div", adapt=True, exhaust=True, minz=True) as rc2:
-        rc2.tell = lambda cost: budget.send(Result(LowerBound(cost)))
+    with _ReportingRC2(formula, blo="div", adapt=True, exhaust=True, minz=True) as rc2:
+        rc2.report = lambda cost: budget.send(Result(LowerBound(cost)))
         model = rc2.compute() if all(hard) else None
         yield LowerBound(math.inf if model is None else rc2.cost)
     if model is not None:
