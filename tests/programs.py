@@ -13,14 +13,19 @@ import optic
 RELATIONS = [operator.le, operator.le, operator.lt, operator.ge, operator.gt, operator.eq, operator.ne]
 
 
-class Both(NamedTuple):
+class Expression(NamedTuple):
+    """A term of the builder, together with its meaning in plain Python."""
+
     term: object
     value: object
     """A function of the declared variables' values."""
 
 
 class Program:
-    """Variables are known by their positions. `kinds` are representations, or "bit"."""
+    """A builder with random variables and constraints.
+
+    Variables are known by their positions. `kinds` has the representation of each, or "bit".
+    """
 
     def __init__(self, rng, kinds, **options):
         self.rng, self.builder = rng, optic.Builder(**options)
@@ -31,19 +36,19 @@ class Program:
             name = f"v{position}"
             term = self.builder.bit(name) if kind == "bit" else self.builder.domain(name, low, high, kind)
             self.ranges.append(range(low, high + 1))
-            self.variables.append(Both(term, operator.itemgetter(position)))
+            self.variables.append(Expression(term, operator.itemgetter(position)))
         self.weights = [rng.choice(rng.choice([[1], [1], [1, -1], [1, 2, 3, -2, 7]])) for _ in kinds]
         self.weights = self.weights if rng.random() < 0.5 else [1] * len(kinds)
 
     def total(self):
-        """Mostly a prefix of one sum, so that bounds meet."""
+        """Return a random weighted sum. Most are prefixes of one sum, so that bounds can share a counter."""
         rng, n = self.rng, len(self.kinds)
         chosen = range(rng.choice([n, n, rng.randint(1, n)]))
         chosen = chosen if rng.random() < 0.8 else rng.sample(range(n), rng.randint(1, n))
         addends, constant = [(self.weights[i], self.variables[i]) for i in chosen], rng.choice([0, 0, 2, -1])
-        return Both(
-            sum(weight * own.term for weight, own in addends) + constant,
-            lambda values: sum(weight * own.value(values) for weight, own in addends) + constant,
+        return Expression(
+            sum(weight * variable.term for weight, variable in addends) + constant,
+            lambda values: sum(weight * variable.value(values) for weight, variable in addends) + constant,
         )
 
     def number(self, depth=1):
@@ -52,35 +57,37 @@ class Program:
             return self.total() if rng.random() < 0.6 else rng.choice(self.variables)
         a, b, kind = self.number(depth - 1), self.number(depth - 1), rng.choice(["min", "max", "abs", "ite"])
         if kind == "abs":
-            return Both(abs(a.term - b.term), lambda values: abs(a.value(values) - b.value(values)))
+            return Expression(abs(a.term - b.term), lambda values: abs(a.value(values) - b.value(values)))
         if kind == "ite":
             test = self.comparison(0)
             term = builder.ite(test.term, a.term + 0, b.term + 0)
-            return Both(term, lambda values: (a if test.value(values) else b).value(values))
+            return Expression(term, lambda values: (a if test.value(values) else b).value(values))
         pick = {"min": min, "max": max}[kind]
-        return Both(getattr(builder, kind)(a.term, b.term), lambda own: pick(a.value(own), b.value(own)))
+        return Expression(
+            getattr(builder, kind)(a.term, b.term), lambda row: pick(a.value(row), b.value(row))
+        )
 
     def some_values(self):
-        return [self.rng.choice(own) for own in self.ranges]
+        return [self.rng.choice(values) for values in self.ranges]
 
     def comparison(self, depth=1):
         relation, a = self.rng.choice(RELATIONS), self.number(depth)
         if self.rng.random() < 0.7:
             bound = a.value(self.some_values())
-            return Both(relation(a.term, bound), lambda values: relation(a.value(values), bound))
+            return Expression(relation(a.term, bound), lambda values: relation(a.value(values), bound))
         b = self.number(depth)
-        return Both(relation(a.term, b.term), lambda values: relation(a.value(values), b.value(values)))
+        return Expression(relation(a.term, b.term), lambda values: relation(a.value(values), b.value(values)))
 
     def _read(self):
         chosen = self.rng.sample(self.variables, self.rng.randint(1, min(len(self.variables), 5)))
-        shifted = Both(2 * chosen[0].term - 1, lambda values: 2 * chosen[0].value(values) - 1)
+        shifted = Expression(2 * chosen[0].term - 1, lambda values: 2 * chosen[0].value(values) - 1)
         return [shifted if self.rng.random() < 0.3 else chosen[0], *chosen[1:]]
 
     def table(self):
         read, samples = self._read(), [self.some_values() for _ in range(self.rng.randint(0, 25))]
-        rows = [*(tuple(own.value(values) for own in read) for values in samples), (99,) * len(read)]
-        term = self.builder.allowed([own.term for own in read], rows)
-        return Both(term, lambda values: tuple(own.value(values) for own in read) in rows)
+        rows = [*(tuple(operand.value(values) for operand in read) for values in samples), (99,) * len(read)]
+        term = self.builder.allowed([operand.term for operand in read], rows)
+        return Expression(term, lambda values: tuple(operand.value(values) for operand in read) in rows)
 
     def automaton(self):
         rng, read = self.rng, self._read()
@@ -92,11 +99,11 @@ class Program:
 
         def accepts(values):
             state = 0
-            for own in read:
-                state = moves.get((state, own.value(values)))
+            for operand in read:
+                state = moves.get((state, operand.value(values)))
             return state in ends
 
-        return Both(self.builder.regular([own.term for own in read], moves, 0, ends), accepts)
+        return Expression(self.builder.regular([operand.term for operand in read], moves, 0, ends), accepts)
 
     def condition(self, depth=2):
         rng = self.rng
@@ -105,43 +112,46 @@ class Program:
             return rng.choice([self.comparison] * 6 + [self.table, self.automaton])()
         a, b = self.condition(depth - 1), self.condition(depth - 1)
         if kind == "not":
-            return Both(~a.term, lambda values: not a.value(values))
+            return Expression(~a.term, lambda values: not a.value(values))
         if rng.random() < 0.5:
             last, least = self.variables[-1], self.ranges[-1][0]
-            b = Both(last.term > least, lambda values: last.value(values) > least)
+            b = Expression(last.term > least, lambda values: last.value(values) > least)
         join = {"or": operator.or_, "and": operator.and_, "same": operator.eq}[kind]
-        return Both(join(a.term, b.term), lambda values: join(a.value(values), b.value(values)))
+        return Expression(join(a.term, b.term), lambda values: join(a.value(values), b.value(values)))
 
     def require(self, *conditions):
-        self.builder.require(*(own.term for own in conditions))
+        self.builder.require(*(condition.term for condition in conditions))
         self.required += conditions
 
     def literals(self, values):
-        """The valuation of the declared bits."""
+        """Return the valuation of the declared bits that encodes `values`."""
         numbers, found = iter(self.builder.variables.values()), []
-        for kind, own, value in zip(self.kinds, self.ranges, values, strict=True):
-            places = range((len(own) - 1).bit_length())
+        for kind, domain, value in zip(self.kinds, self.ranges, values, strict=True):
+            places = range((len(domain) - 1).bit_length())
             bits = {
-                "onehot": [value == other for other in own],
-                "order": [value >= other for other in own[1:]],
-            }.get(kind) or [(value - own[0]) >> place & 1 for place in places]
+                "onehot": [value == other for other in domain],
+                "order": [value >= other for other in domain[1:]],
+            }.get(kind) or [(value - domain[0]) >> place & 1 for place in places]
             found += [next(numbers) * (1 if bit else -1) for bit in bits]
         return found
 
     def check(self):
-        """Returns the models. It checks those, their number unless it is loose, and the claim."""
+        """Check the CNF's models, their number unless it is loose, and its quality. Return the models."""
         builder, models = self.builder, []
         declared = set(builder.variables.values())
-        helpers = {abs(literal) for clause in builder.clauses for literal in clause} - declared
-        spare = max(declared | helpers)
+        auxiliaries = {abs(literal) for clause in builder.clauses for literal in clause} - declared
+        spare = max(declared | auxiliaries)
         with Solver(name="minisat22", bootstrap_with=builder.clauses) as solver:
             for values in product(*self.ranges):
-                literals, holds = self.literals(values), all(own.value(values) for own in self.required)
+                literals, holds = (
+                    self.literals(values),
+                    all(condition.value(values) for condition in self.required),
+                )
                 assert solver.solve(literals) == holds, values
                 if holds:
                     models.append(tuple(literals))
-                if holds and helpers and not builder.loose:
-                    others = [-literal for literal in solver.get_model() if abs(literal) in helpers]
+                if holds and auxiliaries and not builder.loose:
+                    others = [-literal for literal in solver.get_model() if abs(literal) in auxiliaries]
                     solver.add_clause([-(spare := spare + 1), *others])
                     assert not solver.solve([*literals, spare]), values
         if builder.quality:
@@ -150,12 +160,12 @@ class Program:
 
 
 def assert_propagates(clauses, models, rng, samples=80, only_conflicts=False):
-    """Unit propagation finds what follows from random valuations of the models' variables."""
+    """Assert that unit propagation finds all that `models` imply under random partial valuations."""
     for model in (rng.choice(models) for _ in range(samples if models else 0)):
         share = rng.random()
         given = {literal if rng.random() < 0.9 else -literal for literal in model if rng.random() < share}
         agreeing, found = (
-            [set(own) for own in models if given.issubset(own)],
+            [set(other) for other in models if given.issubset(other)],
             brute.propagated(clauses, given),
         )
         assert (found is None) == (not agreeing), given
@@ -164,7 +174,7 @@ def assert_propagates(clauses, models, rng, samples=80, only_conflicts=False):
 
 
 def some_kinds(rng):
-    """Many bits, or a few domains."""
+    """Return the kinds of a random program's variables: many bits, or a few domains."""
     pool = rng.choice([["bit"], ["bit"], ["order"], ["onehot"], ["bit", "bit", "order", "onehot", "binary"]])
     kinds = [rng.choice(pool)]
     while prod(2 if kind == "bit" else 4 for kind in kinds) < rng.choice([12, 200, 200, 400]):

@@ -25,7 +25,7 @@ FORMS = {
 
 
 def solutions(builder, *terms):
-    """The values that the terms can take together, by the clauses alone."""
+    """Return the values that the terms can take together, by the clauses alone."""
     words, found = [builder.literals(builder.widen(term, 6)) for term in terms], set()
     with Solver(bootstrap_with=[[1, -1], *([x, -x] for word in words for x in word)]) as solver:
         satisfiable = all(builder.clauses)
@@ -38,7 +38,7 @@ def solutions(builder, *terms):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_each_form_holds_of_any_terms_any_number_of_times(form):
+def test_each_kind_of_constraint_applies_to_any_terms_any_number_of_times(form):
     what, builder = FORMS[form](), optic.Builder(slices="never")
     x, y, z, s = builder.word("x", 2), builder.word("y", 2), builder.word("z", 2), builder.bit("s")
     builder.apply(what, a=x, b=y, c=s)
@@ -55,7 +55,7 @@ def test_each_form_holds_of_any_terms_any_number_of_times(form):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_a_repeated_or_undefined_term(form):
+def test_apply_is_right_for_a_repeated_or_undefined_term(form):
     what, builder = FORMS[form](), optic.Builder(slices="never")
     x, y = builder.word("x", 2), builder.word("y", 2)
     builder.apply(what, a=x, b=x // y, c=x[0])
@@ -77,7 +77,7 @@ def test_a_spec_means_the_same_of_constants_and_of_a_term_given_twice(formula):
     assert len(found) == 1
 
 
-def test_a_variable_that_is_also_free_needs_its_term():
+def test_a_quantified_variable_that_also_occurs_free_needs_a_term():
     with pytest.raises(optic.InputError, match="no term is given for 'w'"):
         optic.Builder().apply("var w[2], z[2] \n encode = (w $ w == z) & w == 2", z=1)
 
@@ -109,7 +109,7 @@ def test_an_encoding_adds_just_its_clauses_and_keeps_pc_only_in_a_tree(quality, 
 
 
 @pytest.mark.parametrize("form", ["text", "encoding"])
-def test_what_is_applied_is_relevant(form):
+def test_the_terms_of_an_applied_constraint_are_relevant(form):
     builder = optic.Builder()
     x, y, _ = builder.word("x", 2), builder.word("y", 2), builder.bit("free")
     builder.apply(FORMS[form](), a=x & y, b=2, c=False)
@@ -162,7 +162,7 @@ def test_the_methods_are_the_functions_of_the_language(term, spelled):
     assert len(solutions(builder, x, y)) == 16
 
 
-def test_a_terms_width_and_bits():
+def test_a_term_gives_its_width_and_its_bits():
     builder = optic.Builder()
     x = builder.word("x", 3)
     assert [term.width for term in (x, x[0], x & 1, x + 1, x - 1, x * 0, x[1:])] == [3, 1, 3, 4, 4, 1, 2]
@@ -170,8 +170,8 @@ def test_a_terms_width_and_bits():
     assert solutions(builder, *(x - 2).bits) == {(0, 1, 1, 1)}
 
 
-def mended_counter():
-    """Its hidden variables come from the kept clauses, and may be true for no reason."""
+def repaired_counter():
+    """Return a repaired counter. Its auxiliaries come from the kept clauses, and are not determined."""
     base = CardEnc.atmost([1, 2, 3, 4], 2, encoding=EncType.seqcounter)
     spec = optic.parse("var x[4] \n encode = count(x) <= 2")
     return optic.synthesize(spec, "min", keep=base, visible=[1, 2, 3, 4])
@@ -180,9 +180,9 @@ def mended_counter():
 @pytest.mark.parametrize(
     ("what", "loose"),
     [
-        (mended_counter, True),
-        (lambda: optic.Encoding.from_json(mended_counter().to_json()), True),
-        (lambda: optic.parse(mended_counter().to_dimacs()), True),
+        (repaired_counter, True),
+        (lambda: optic.Encoding.from_json(repaired_counter().to_json()), True),
+        (lambda: optic.parse(repaired_counter().to_dimacs()), True),
         (lambda: "var x[4], m[2] \n encode = m $ x > m", True),
         (lambda: "var x[4], unused in 1..3 \n encode = x > 2", True),
         (lambda: "var x[4], unused \n aux h = unused ^ x[0] \n encode = x > 2", True),
@@ -199,7 +199,7 @@ def test_the_builder_is_loose_just_where_the_count_of_models_is_lost(what, loose
     assert ("count models" in builder.to_dimacs()) == loose
 
 
-def test_an_included_quantifier_makes_it_loose_too():
+def test_an_included_quantifier_makes_the_builder_loose():
     builder = optic.Builder()
     builder.include("var x[4], m[2] \n encode = m $ x > m")
     assert builder.loose

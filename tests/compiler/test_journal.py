@@ -52,8 +52,8 @@ CALLS = {
 }
 
 
-def begun(**options):
-    """A builder with clauses, terms that have none yet, and a sum that has no adders yet."""
+def builder_in_use(**options):
+    """Return a builder with clauses, its pool, and some terms. The last is a sum that has no adders yet."""
     pool = IDPool(occupied=[[12, 13], [40, 41]])
     builder = optic.Builder(pool=pool, **options)
     x, y = builder.word("x", 4), builder.word("y", 4)
@@ -66,13 +66,13 @@ def begun(**options):
     return builder, pool, (x, y, x + y[:2])
 
 
-def seen(builder, pool):
+def snapshot(builder, pool):
     return builder.to_json(), builder.to_dimacs(), repr(pool), list(builder._compiler.circuit.gates)
 
 
 @contextlib.contextmanager
 def interrupt_at(step):
-    """Raises Ctrl-C before the line of optic's that comes at this step. Yields a list of those that ran."""
+    """Raise Ctrl-C before optic runs its line number `step`, counted in order. Yield the lines that ran."""
     lines, package = [], str(ROOT / "optic")
 
     def trace(frame, event, _):
@@ -94,38 +94,41 @@ def interrupt_at(step):
         gc.enable()
 
 
-def finished(builder, pool, terms, call):
-    """After the call, and after others that would meet whatever a failed one had left behind."""
+def final_snapshot(builder, pool, terms, call):
+    """Return the state after `call`, and after other calls that would meet the remains of a failed one."""
     x, y, total = terms
     builder.require((x ^ y)[3] | (total[2] & (total > 2)))
     call(builder, *terms)
     builder.require(*builder.conditions)
-    return seen(builder, pool)
+    return snapshot(builder, pool)
 
 
 def assert_all_or_nothing(call, places, **options):
-    expected = finished(*begun(**options), call)
-    builder, pool, terms = begun(**options)
+    expected = final_snapshot(*builder_in_use(**options), call)
+    builder, pool, terms = builder_in_use(**options)
     with interrupt_at(None) as lines:
         call(builder, *terms)
     rng, steps_of = random.Random(0), {}
     for step, line in enumerate(lines):
         steps_of.setdefault(line, []).append(step)
-    # Lines are drawn alike, however often they run. The last few steps are where a call commits.
-    steps = [rng.choice(own) for own in rng.sample(list(steps_of.values()), min(places, len(steps_of)))]
-    builder, pool, terms = begun(**options)
-    before, interrupts = seen(builder, pool), 0
+    # Each line is as likely, however often it runs. The last few steps are where a call commits.
+    steps = [
+        rng.choice(line_steps)
+        for line_steps in rng.sample(list(steps_of.values()), min(places, len(steps_of)))
+    ]
+    builder, pool, terms = builder_in_use(**options)
+    before, interrupts = snapshot(builder, pool), 0
     for step in [*steps, *range(len(lines))[-4:]]:
         try:
             with interrupt_at(step):
                 call(builder, *terms)
         except KeyboardInterrupt:
             interrupts += 1
-            assert seen(builder, pool) == before, lines[step]
+            assert snapshot(builder, pool) == before, lines[step]
             if interrupts % 3:
                 continue
-            assert finished(builder, pool, terms, call) == expected, lines[step]
-        builder, pool, terms = begun(**options)
+            assert final_snapshot(builder, pool, terms, call) == expected, lines[step]
+        builder, pool, terms = builder_in_use(**options)
     assert interrupts > len(steps) // 3
 
 
@@ -138,7 +141,7 @@ def test_an_interrupt_anywhere_leaves_the_builder_as_it_was(name, options):
 
 @pytest.mark.parametrize("name", ["require", "include a spec", "apply a spec", "share a counter"])
 @pytest.mark.slow
-def test_the_same_with_closed_forms_and_the_worker(name):
+def test_an_interrupt_during_direct_constructions_or_slicing_leaves_the_builder_as_it_was(name):
     assert_all_or_nothing(CALLS[name], 150 if name == "share a counter" else 20)
 
 
@@ -173,12 +176,12 @@ def test_progress_may_raise_while_gadgets_are_synthesized(failure, tmp_path, mon
     ],
 )
 def test_a_refused_call_leaves_nothing_behind(refused):
-    builder, pool, _ = begun()
+    builder, pool, _ = builder_in_use()
     builder.bit("taken=3"), builder.bit("partly[2]")
-    before = seen(builder, pool)
+    before = snapshot(builder, pool)
     with pytest.raises(optic.OpticError):
         refused(builder)
-    assert seen(builder, pool) == before
+    assert snapshot(builder, pool) == before
 
 
 def test_the_limit_on_gates_leaves_room_for_a_smaller_call(monkeypatch):
@@ -192,9 +195,9 @@ def test_the_limit_on_gates_leaves_room_for_a_smaller_call(monkeypatch):
 
 
 def test_a_second_interrupt_does_not_stop_the_undoing(monkeypatch):
-    builder, pool, _ = begun(tseitin=True)
+    builder, pool, _ = builder_in_use(tseitin=True)
     before, restore, interrupts = (
-        seen(builder, pool),
+        snapshot(builder, pool),
         optic.formats.python.pools.restore,
         [KeyboardInterrupt] * 2,
     )
@@ -207,7 +210,7 @@ def test_a_second_interrupt_does_not_stop_the_undoing(monkeypatch):
     monkeypatch.setattr("optic.formats.python.pools.restore", interrupted)
     with pytest.raises(optic.InputError):
         builder.include("var fresh[9], x[4] \n encode = fresh < x")
-    assert seen(builder, pool) == before and not interrupts
+    assert snapshot(builder, pool) == before and not interrupts
 
 
 @pytest.mark.parametrize("call", [lambda b, terms: b.count(terms), lambda b, terms: b.apply(mux(), s=terms)])

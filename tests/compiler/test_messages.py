@@ -1,4 +1,4 @@
-"""What a builder says of a slip, and how it names the parts that it reports."""
+"""A builder's errors and warnings about a user's mistakes, and the names of subconstraints in its report."""
 
 import pytest
 
@@ -30,7 +30,7 @@ def test_a_count_of_words_or_of_comparisons_gets_no_warning():
         (lambda builder, x: builder.bit("x"), "'x' is declared already"),
     ],
 )
-def test_an_error_names_the_slip(call, cause):
+def test_an_error_names_the_users_mistake(call, cause):
     builder = optic.Builder()
     with pytest.raises(optic.InputError, match=cause):
         call(builder, builder.word("x", 3))

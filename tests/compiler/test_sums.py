@@ -1,4 +1,4 @@
-"""Sums stay symbolic, and each way to their clauses has their models."""
+"""Cardinality and pseudo-Boolean constraints: sums stay symbolic, and each encoding has the right models."""
 
 import copy
 import cProfile
@@ -35,7 +35,7 @@ UNITS = st.tuples(st.sampled_from([1, 1, -1]), st.integers(0, 4), st.booleans())
     st.sampled_from([{}, {"loose": True}, {"slices": "never"}, {"tseitin": True}, {"quality": "min"}]),
 )
 @pytest.mark.slow
-def test_any_sum_has_its_models_and_what_is_claimed(terms, relation, bound, use, options):
+def test_a_random_sum_has_the_right_models_and_the_claimed_quality(terms, relation, bound, use, options):
     builder = optic.Builder(**options)
     *bits, flag = builder.word("x", 6).bits
     holds = relation(sum(w * (~bits[i] if negated else bits[i]) for w, i, negated in terms), bound)
@@ -97,7 +97,7 @@ def test_a_count_that_is_a_clause_or_a_constant_is_just_that(formula, size):
     assert len(builder.clauses) == size and not builder.parts
 
 
-def test_each_spelling_of_a_bound_is_one_part():
+def test_equivalent_ways_to_write_a_bound_are_one_subconstraint():
     builder = optic.Builder()
     x = builder.word("x", 20)
     builder.require(builder.count(x) <= 3)
@@ -108,7 +108,7 @@ def test_each_spelling_of_a_bound_is_one_part():
 
 @pytest.mark.parametrize("quality", [PC, MIN])
 @pytest.mark.parametrize("weights", [[1] * 100, [1] * 31, list(range(1, 30)), [*range(-9, 0), *range(5, 25)]])
-def test_the_price_of_adders_is_near_their_size(weights, quality):
+def test_the_estimated_size_of_adders_is_near_their_real_size(weights, quality):
     builder = optic.Builder(quality, slices="never")
     builder.require(sum(w * builder.bit(f"x{i}") for i, w in enumerate(weights)) <= 10)
     price = adders.size_of(weights, is_smallest=quality == MIN)
@@ -146,7 +146,7 @@ def test_a_builder_with_a_long_sum_can_be_copied():
     assert twin.clauses[:-1] == builder.clauses and "y" not in builder.variables
 
 
-def test_the_maximum_of_a_count_is_one_part():
+def test_the_maximum_of_a_count_is_one_subconstraint():
     builder = optic.Builder()
     builder.literals(builder.max(builder.count(builder.word("x", 6)), 2))
     assert [(part.kind, part.propagation_complete) for part in builder.parts] == [
@@ -155,7 +155,7 @@ def test_the_maximum_of_a_count_is_one_part():
 
 
 @given(st.lists(st.sampled_from([1, -1, 2, -3, 5]), min_size=2, max_size=4))
-def test_adders_spell_a_linear_gate_with_any_two_bounds(weights):
+def test_adders_encode_a_linear_gate_with_any_two_bounds(weights):
     circuit = Circuit()
     wires = [circuit.variable(number) for number in range(1, len(weights) + 1)]
     span = Linear(tuple(weights), 0, 0)
@@ -168,7 +168,7 @@ def test_adders_spell_a_linear_gate_with_any_two_bounds(weights):
 
 @pytest.mark.parametrize("options", [{}, {"slices": "never"}, {"tseitin": True}])
 @pytest.mark.parametrize("holds", [True, False])
-def test_a_count_that_is_decided_and_then_read_again(holds, options):
+def test_a_count_can_be_required_and_then_used_in_other_conditions(holds, options):
     builder = optic.Builder(**options)
     *bits, same, other = builder.word("x", 7).bits
     few = sum(bits) <= 2
@@ -200,7 +200,7 @@ def test_declared_auxiliaries_and_quantifiers_keep_their_meaning(is_applied):
 
 
 @pytest.mark.parametrize("options", [{}, {"tseitin": True}])
-def test_a_word_that_reads_a_decided_count_among_other_gates(options):
+def test_gates_that_read_a_required_count_have_the_right_models(options):
     builder = optic.Builder(**options)
     *bits, first, second = builder.word("x", 7).bits
     before, few, after = bits[0] ^ bits[1], sum(bits) <= 2, bits[2] ^ bits[3]
@@ -216,7 +216,7 @@ def test_a_word_that_reads_a_decided_count_among_other_gates(options):
 
 
 @pytest.mark.parametrize("place", [0, 1, 2])
-def test_a_required_bit_of_a_sum(place):
+def test_a_single_bit_of_a_sum_can_be_required(place):
     builder = optic.Builder(slices="never")
     a, b = builder.word("a", 3), builder.word("b", 3)
     builder.require((a + b)[place])

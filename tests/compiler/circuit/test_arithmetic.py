@@ -98,7 +98,7 @@ def test_adder_and_comparator_chains_are_propagation_complete(text):
 
 @pytest.mark.parametrize("multiplier", ["shift-add", "tree", "blocked"])
 @pytest.mark.slow
-def test_multipliers_are_not(multiplier):
+def test_multipliers_are_correct_but_not_unit_refutation_complete(multiplier):
     text = "var a[3], b[3], p[6] \n encode = p == a * b"
     grade = optic.check(compiled(text, multiplier=multiplier).clauses, optic.parse(text), time_limit=24)
     assert grade.equivalent and not grade.meets("urc")
@@ -114,13 +114,13 @@ def test_constants_fold_and_terms_are_shared():
 @pytest.mark.parametrize("method", ["shift-add", "direct", "min-additions", "min-adders"])
 @pytest.mark.parametrize("term", ["117 * x", "-12 * signed(x)", "1000003 * x"])
 @pytest.mark.slow
-def test_every_method_for_constants(method, term):
+def test_every_method_for_constants_gives_the_right_product(method, term):
     text = f"var x[3], y[8] \n encode = y == {term} % 256"
     assert models(optic.parse(compiled(text, constants=method).to_json())) == models(optic.parse(text))
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 4])
-def test_all_different_forms(n):
+def test_all_different_has_its_quality_and_its_known_size(n):
     matrix = [[n * row + column + 1 for column in range(n)] for row in range(n)]
     rows = [
         [int(order[row] == column) for row in range(n) for column in range(n)]
@@ -133,7 +133,7 @@ def test_all_different_forms(n):
         assert len(clauses) == {"pc": [1, 4, 24, 200], "min": [1, 4, 12, 28]}[quality][n - 1]
 
 
-def test_alldiff_in_a_spec_compiles_to_the_complete_form():
+def test_alldiff_in_a_spec_compiles_to_the_pc_encoding():
     with open(spec("alldiff_4")) as file:
         builder = compiled(file.read())
     assert len(builder.clauses) == 200
@@ -169,7 +169,7 @@ def test_a_builder_shares_a_pool():
     assert [sum((bit in true) << i for i, bit in enumerate(word)) for word in (mine, double)] == [4, 22]
 
 
-def test_misused_terms():
+def test_a_misused_term_raises_an_input_error():
     builder = optic.Builder()
     x = builder.word("x", 4)
     for misuse in (
@@ -183,13 +183,13 @@ def test_misused_terms():
 
 
 @pytest.mark.slow
-def test_the_cache_survives_damage_and_company(tmp_path, monkeypatch):
+def test_the_cache_survives_damage_and_concurrent_processes(tmp_path, monkeypatch):
     monkeypatch.setenv("OPTIC_CACHE", str(tmp_path))
-    racers = [
+    processes = [
         subprocess.Popen([*OPTIC, "compile", spec("mult_3_5")], stdout=subprocess.PIPE, text=True)
         for _ in range(2)
     ]
-    first, second = (racer.communicate()[0] for racer in racers)
+    first, second = (process.communicate()[0] for process in processes)
     entries = sorted(tmp_path.iterdir())
     assert first == second and "p cnf" in first and len(entries) >= 3
     entries[0].write_text("{")

@@ -1,4 +1,4 @@
-"""Recipes for constants against the paper and against a plain exhaustive search."""
+"""Recipes for constants, against Bierlee et al. (CPAIOR 2024) and against a plain exhaustive search."""
 
 import heapq
 import random
@@ -18,7 +18,10 @@ def is_sound(recipe):
 
 
 def cheapest(width, top):
-    """Dijkstra over sets of multiples, with the costs of Listing 2 of the paper. Width 0 counts steps."""
+    """Return the least cost of each odd constant below `top`, by Dijkstra's search over sets of multiples.
+
+    The costs are those of Listing 2 of the paper. With width 0 each step costs 1.
+    """
 
     def bits(multiple):
         return (multiple * (2**width - 1)).bit_length()
@@ -43,7 +46,7 @@ def cheapest(width, top):
     return best
 
 
-def test_the_papers_example():
+def test_the_recipes_for_117_cost_what_the_paper_says():
     assert optic.recipe(117, 4, "shift-add").additions == 4
     assert optic.recipe(117, 4, "min-additions").additions == 3
     assert optic.recipe(117, 4, "min-adders").adders == 12

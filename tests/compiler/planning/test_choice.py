@@ -1,4 +1,4 @@
-"""The counts, sums, comparisons, maxima, remainders and tables of a circuit, and what is claimed of them."""
+"""The encodings of subconstraints, such as counts, comparisons and tables, and what is claimed of them."""
 
 import itertools
 import json
@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import optic
 from optic.logic import building
 
-PARTS = [
+SUBCONSTRAINTS = [
     "count(a, b, c) <= 2",
     "count(a, b, c) == 3",
     "c <-> count(a, b) > 2",
@@ -52,9 +52,9 @@ def assert_claims_hold(builder, formula):
 
 
 @pytest.mark.parametrize("loose", [False, True])
-@pytest.mark.parametrize("formula", PARTS)
+@pytest.mark.parametrize("formula", SUBCONSTRAINTS)
 @pytest.mark.slow
-def test_each_kind_of_part_is_complete(formula, loose):
+def test_each_kind_of_subconstraint_is_pc(formula, loose):
     builder = compiled(formula, loose=loose)
     assert builder.quality == optic.Quality.of("pc") and all(p.propagation_complete for p in builder.parts)
     assert_claims_hold(builder, formula)
@@ -63,14 +63,14 @@ def test_each_kind_of_part_is_complete(formula, loose):
 @settings(max_examples=12)
 @given(st.integers(0, 999), st.sampled_from(["auto", "always", "never"]), st.sampled_from(["pc", "min"]))
 @pytest.mark.slow
-def test_parts_together_claim_only_what_holds(seed, slices, quality):
+def test_two_subconstraints_together_claim_only_what_holds(seed, slices, quality):
     rng = random.Random(seed)
-    first, second = rng.sample(PARTS, 2)
+    first, second = rng.sample(SUBCONSTRAINTS, 2)
     formula = f"({first}) {rng.choice('&|^')} {rng.choice(['', '!'])}({second})"
     assert_claims_hold(compiled(formula, slices=slices, quality=quality, loose=rng.random() < 0.3), formula)
 
 
-def test_a_quality_for_the_whole_needs_a_tree():
+def test_a_quality_for_the_whole_needs_a_tree_or_monotone_constraints():
     builder = optic.Builder()
     bits = [builder.bit(f"x{i}") for i in range(39)]
     builder.require(builder.count(bits[:20]) <= 2, builder.count(bits[19:]) <= 2)
@@ -82,13 +82,13 @@ def test_a_quality_for_the_whole_needs_a_tree():
     assert builder.quality is None and "no quality is claimed" in str(builder)
 
 
-def test_added_clauses_end_the_claim():
+def test_no_quality_is_claimed_once_the_user_appends_a_clause():
     builder = compiled("a < b")
     builder.clauses.append([1, 2, -4])
     assert builder.quality is None
 
 
-def test_the_user_chooses_and_is_told():
+def test_the_options_slices_and_loose_change_the_encoding_and_its_report():
     def report(*options):
         done = run("compile", spec("wide/at_most_1_of_50"), "--json", *options)
         return json.loads(done.stdout), done.stderr
@@ -99,7 +99,7 @@ def test_the_user_chooses_and_is_told():
     assert "count of 50 bits" in told and "no guarantee, as slices are turned off" in told_never
 
 
-def test_a_part_that_costs_far_more_has_no_guarantee():
+def test_a_sum_whose_pc_encoding_is_far_larger_gets_adders_and_no_guarantee():
     rng, builder = random.Random(1), optic.Builder()
     weights = [rng.getrandbits(24) for _ in range(30)]
     builder.require(sum(w * builder.bit(f"x{i}") for i, w in enumerate(weights)) <= sum(weights) // 2)
@@ -119,7 +119,7 @@ def test_relevancy_sees_through_slices():
 @pytest.mark.parametrize(
     "formula", ["count(a, b) >= 2", "count(a, b) >= 4", "count(a, b) != 3", "a + 3*b[0] + 5*b[1] >= 8"]
 )
-def test_a_guarded_part_keeps_its_slices(formula):
+def test_a_guarded_subconstraint_keeps_its_pc_encoding(formula):
     builder = optic.Builder()
     a, b, c = builder.word("a", 3), builder.word("b", 3), builder.bit("c")
     builder.require(~c | eval(formula, {"a": a, "b": b, "count": lambda *words: builder.count(words)}))
@@ -128,7 +128,7 @@ def test_a_guarded_part_keeps_its_slices(formula):
 
 
 @pytest.mark.parametrize("literal_first", [False, True])
-def test_a_part_that_is_used_twice_is_encoded_once(literal_first):
+def test_a_subconstraint_that_is_used_twice_is_encoded_once(literal_first):
     builder = optic.Builder()
     a, b, _ = builder.word("a", 3), builder.word("b", 3), builder.bit("c")
     few = builder.count([a, b]) <= 2
@@ -139,7 +139,7 @@ def test_a_part_that_is_used_twice_is_encoded_once(literal_first):
     assert_claims_hold(builder, "count(a, b) <= 2")
 
 
-def test_a_weighted_sum_gets_nodes_from_a_constraint_as_from_its_text():
+def test_a_weighted_sum_in_a_loaded_constraint_gets_a_decision_diagram():
     builder = optic.Builder()
     builder.include(optic.load(spec("wide/knapsack_24")))
     assert [part.form for part in builder.parts] == ["a decision diagram"] and not builder.loose
@@ -147,7 +147,7 @@ def test_a_weighted_sum_gets_nodes_from_a_constraint_as_from_its_text():
 
 
 def sizes_of(conditions, **options):
-    """How many clauses each adds to one builder. Each gets bits of its own."""
+    """Return how many clauses each condition adds to one builder. Each condition gets bits of its own."""
     builder, sizes = optic.Builder(**options), []
     for number, (width, condition) in enumerate(conditions):
         before = len(builder.clauses)

@@ -1,4 +1,7 @@
-"""Counts, sums of domains, tables and automata in a builder: alone, under guards, and sharing counters."""
+"""Direct constructions in a builder: alone, under guards, and sharing counters.
+
+They encode cardinality and pseudo-Boolean constraints, sums of domains, tables and automata.
+"""
 
 import copy
 import random
@@ -7,7 +10,7 @@ from itertools import combinations, product
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from programs import Both, Program, assert_propagates, some_kinds
+from programs import Expression, Program, assert_propagates, some_kinds
 from pysat.solvers import Solver
 from thresholds import lowered
 
@@ -28,32 +31,34 @@ SMALL_SUMS_SHARE = {
     st.sampled_from([{}, {"loose": True}] * 4 + [{"slices": "never"}, {"tseitin": True}, {"quality": "min"}]),
 )
 @pytest.mark.slow
-def test_any_program_has_its_models_and_what_is_claimed(rng, options):
+def test_a_random_program_has_the_right_models_and_the_claimed_quality(rng, options):
     with lowered(**SMALL_SUMS_SHARE):
         program = Program(rng, some_kinds(rng), **options)
         kept = program.some_values()
         for _ in range(rng.randint(1, 5)):
             conditions = [program.condition(rng.randint(0, 2)) for _ in range(rng.randint(1, 4))]
-            program.require(*(own if own.value(kept) else negation(own) for own in conditions))
+            program.require(
+                *(condition if condition.value(kept) else negation(condition) for condition in conditions)
+            )
     assert program.check()
 
 
 def negation(condition):
-    return Both(~condition.term, lambda values: not condition.value(values))
+    return Expression(~condition.term, lambda values: not condition.value(values))
 
 
 @settings(max_examples=250)
 @given(RANDOM, st.booleans(), st.booleans())
 @pytest.mark.slow
-def test_a_part_that_is_called_complete_is_so_over_the_declared_variables(rng, loose, is_negated):
-    is_drawn = rng.random() < 0.4
-    kinds = [kind if is_drawn else kind.replace("binary", "bit") for kind in some_kinds(rng)]
+def test_a_subconstraint_reported_as_pc_is_pc_over_the_declared_variables(rng, loose, is_negated):
+    is_diagram = rng.random() < 0.4
+    kinds = [kind if is_diagram else kind.replace("binary", "bit") for kind in some_kinds(rng)]
     with lowered(**SMALL_SUMS_SHARE):
         program = Program(rng, kinds, loose=loose)
-        condition = rng.choice([program.table, program.automaton])() if is_drawn else program.comparison(0)
+        condition = rng.choice([program.table, program.automaton])() if is_diagram else program.comparison(0)
         program.require(negation(condition) if is_negated else condition)
     models, parts = program.check(), program.builder.parts
-    assert not is_drawn or all(part.propagation_complete for part in parts)
+    assert not is_diagram or all(part.propagation_complete for part in parts)
     if parts and all(part.propagation_complete for part in parts):
         assert_propagates(program.builder.clauses, models, rng)
 
@@ -72,7 +77,7 @@ def test_a_difference_of_order_integers_takes_the_proved_optimum():
 
 
 @pytest.mark.parametrize("kind", ["order", "onehot"])
-def test_a_part_that_reads_a_domain_in_binary_is_not_called_complete(kind):
+def test_a_subconstraint_that_reads_a_unary_domain_in_binary_is_not_reported_as_pc(kind):
     builder = optic.Builder()
     x, y = builder.domain("x", 0, 7, kind), builder.domain("y", 0, 7, kind)
     builder.require(x % 3 == 1, (x ^ y) < 5, builder.count(x) <= 1)
@@ -99,7 +104,7 @@ def test_queens_differ_by_binary_clauses():
 
 
 @pytest.mark.parametrize("kind", ["order", "onehot"])
-def test_bounds_pass_through_maxima(kind):
+def test_bounds_propagate_through_maxima_and_minima(kind):
     builder = optic.Builder()
     x, y, z = (builder.domain(name, 0, 20, kind) for name in "xyz")
     builder.require(builder.max(x + 2, 2 * y) <= builder.min(z, 15))
@@ -144,7 +149,7 @@ def test_bounds_on_all_prefixes_take_one_sequential_counter(at_once, loose, per_
 def test_each_bound_on_a_large_shared_sum_is_right_and_propagates(rng, loose):
     builder, n = optic.Builder(loose=loose), rng.randint(12, 45)
     weights, bits = (
-        [rng.choice(own) for own in [rng.choice([[1], [1], [1, 2, 5]])] * n],
+        [rng.choice(choices) for choices in [rng.choice([[1], [1], [1, 2, 5]])] * n],
         builder.word("x", n).bits,
     )
     bounds, flags = [], builder.word("f", 12).bits
@@ -154,7 +159,7 @@ def test_each_bound_on_a_large_shared_sum_is_right_and_propagates(rng, loose):
         holds = sign * sum(w * bit for w, bit in zip(weights[:length], bits, strict=False)) <= bound
         bounds.append((flag == holds if rng.random() < 0.3 else flag.implies(holds), length, sign, bound))
     for start in range(0, 12, step := rng.choice([1, 4, 12])):
-        builder.require(*(own[0] for own in bounds[start : start + step]))
+        builder.require(*(entry[0] for entry in bounds[start : start + step]))
     trail = Trail(builder.clauses)
     for flag, (_, length, sign, bound) in [*enumerate(bounds, start=n + 1)] * 4:
         room, given_first = bound + (sign < 0) * sum(weights[:length]), []
@@ -167,7 +172,7 @@ def test_each_bound_on_a_large_shared_sum_is_right_and_propagates(rng, loose):
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_a_window_in_two_calls_takes_one_counter(order):
+def test_a_lower_and_an_upper_bound_in_two_calls_share_one_counter(order):
     sizes = []
     for at_once in (True, False):
         builder = optic.Builder()
@@ -179,7 +184,7 @@ def test_a_window_in_two_calls_takes_one_counter(order):
     assert sizes[0] <= 1371 and sizes[1] < 1.25 * sizes[0]
 
 
-def test_ever_shorter_prefixes_soon_share_too():
+def test_bounds_on_ever_shorter_prefixes_soon_share_a_counter():
     builder = optic.Builder()
     bits = builder.word("x", 100).bits
     for length in range(100, 9, -1):
@@ -188,7 +193,7 @@ def test_ever_shorter_prefixes_soon_share_too():
     assert len(builder.clauses) < 25_000 and trail.start(range(21, 41)) and trail.true >= {-1, -20, -41}
 
 
-def test_bounds_on_a_one_hot_integer_are_no_declared_variables():
+def test_a_count_of_bounds_on_one_hot_integers_is_not_reported_as_pc():
     builder = optic.Builder()
     xs = [builder.domain(name, 0, 3, "onehot") for name in "xyz"]
     builder.require(builder.count(x >= 2 for x in xs) <= 1, builder.count(x == 1 for x in xs) == 1)
@@ -217,7 +222,7 @@ def test_an_applied_spec_reads_equal_domains_as_they_are():
     assert len(builder.clauses) < 5 * 70 and builder.minimize(y, assume=x >= 5).value == 8
 
 
-def test_many_bounds_on_one_weighted_sum_share():
+def test_many_bounds_on_one_weighted_sum_share_clauses():
     def size(bounds):
         builder = optic.Builder(loose=True)
         total = sum((i % 7 + 3) * bit for i, bit in enumerate(builder.word("x", 24).bits))
@@ -227,7 +232,7 @@ def test_many_bounds_on_one_weighted_sum_share():
     assert size(range(50, 70, 2)) < 3 * size([60])
 
 
-def test_upper_bounds_on_prefixes_are_complete_together():
+def test_upper_bounds_on_prefixes_are_pc_together():
     text = "var p[60] \n encode = all(count(p[0:15 * i]) <= 3 * i + 1 for i in 1..4)"
     builder = compiled(text, loose=True)
     assert builder.quality == PC and {part.form for part in builder.parts} == {"a shared counter"}
@@ -240,13 +245,13 @@ def test_a_builder_that_shares_a_counter_can_be_copied():
     builder.require(total <= 9)
     builder.require(total >= 4)
     twin, twin_total = copy.deepcopy((builder, total))
-    for own, term in ((twin, twin_total), (builder, total)):
-        own.require(term != 6)
+    for each, term in ((twin, twin_total), (builder, total)):
+        each.require(term != 6)
     assert twin.clauses == builder.clauses
 
 
 def nonogram_row(clue):
-    """The automaton of runs of these lengths."""
+    """Return the automaton for a nonogram's row, whose runs have the lengths in `clue`."""
     cells = [0, *(cell for run in clue for cell in (*[1] * run, 0))]
     moves = {(at, cells[at + 1]): at + 1 for at in range(len(cells) - 1)}
     return (
@@ -264,7 +269,7 @@ def test_an_automaton_fills_the_cells_that_every_placement_covers():
         assert sum(1 for _ in solver.enum_models()) == 6
 
 
-def test_tables_of_words_constants_and_nothing():
+def test_a_table_constraint_takes_words_constants_and_empty_lists():
     builder = optic.Builder()
     x, y, flag = builder.word("x", 3), builder.domain("y", -3, 3), builder.bit("flag")
     rows = [(5, -2, True, 4), (5, 2, False, 3), (9, 0, True, 4), (1, 1, False, 4)]
@@ -292,7 +297,7 @@ def test_a_term_that_is_undefined_is_in_no_table():
         (lambda b, x: b.regular([x], {("even", 1): "odd"}, "even", "odd"), "accepting states must be a list"),
     ],
 )
-def test_a_bad_table_or_automaton(call, cause):
+def test_a_malformed_table_or_automaton_is_refused(call, cause):
     builder = optic.Builder()
     with pytest.raises(optic.InputError, match=cause):
         call(builder, builder.word("x", 2))

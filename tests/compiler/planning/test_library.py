@@ -1,4 +1,4 @@
-"""Nothing wrong comes out of the cache, even with a checksum that fits."""
+"""No wrong gadget, sliced encoding or recipe comes out of the cache, even if its checksum fits."""
 
 import json
 import os
@@ -28,7 +28,7 @@ FAULTS = {
 
 
 def spoil(folder, kind, fault):
-    """Rewrites each entry of this kind, and says how many there were."""
+    """Apply `fault` to each cache entry of this kind, and return how many there were."""
     entries = [json.loads(path.read_text()) for path in folder.glob("*.json")]
     chosen = [entry for entry in entries if entry["key"].startswith(kind) and entry["value"]]
     for entry in chosen:
@@ -39,7 +39,7 @@ def spoil(folder, kind, fault):
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("kind", ["cell", "sliced"])
 @pytest.mark.slow
-def test_a_wrong_gadget_is_made_again(kind, fault, tmp_path, monkeypatch, in_process):
+def test_a_wrong_gadget_in_the_cache_is_synthesized_again(kind, fault, tmp_path, monkeypatch, in_process):
     def clauses():
         builder = optic.Builder("min", slices="always" if kind == "sliced" else "never")
         builder.require(builder.word("x", 4) % 3 == 1)
@@ -51,7 +51,7 @@ def test_a_wrong_gadget_is_made_again(kind, fault, tmp_path, monkeypatch, in_pro
     assert clauses() == expected
 
 
-def test_a_right_entry_is_used(tmp_path, monkeypatch):
+def test_a_correct_cache_entry_is_used(tmp_path, monkeypatch):
     def clauses():
         builder = optic.Builder()
         builder.require(builder.word("x", 9) % 3 == 1, builder.word("y", 2) * builder.word("z", 2) == 6)
@@ -64,7 +64,7 @@ def test_a_right_entry_is_used(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("step", [[1, 3, 1, 1], [1, 1, 3, 1], [3, 1, -1, 1]])
-def test_a_wrong_recipe_is_made_again(step, tmp_path, monkeypatch):
+def test_a_wrong_recipe_in_the_cache_is_computed_again(step, tmp_path, monkeypatch):
     monkeypatch.setenv("OPTIC_CACHE", str(tmp_path))
     monkeypatch.setattr(recipes, "_tables", {})
     expected = optic.recipe(5, 4)
@@ -89,7 +89,7 @@ def test_the_check_of_a_gadget_is_exact(first, second, extra, dropped, rng):
     assert tables.is_encoding(tables.CellFunction(2, (first, second)), clauses) == is_right
 
 
-def test_any_change_to_the_source_changes_the_keys(tmp_path):
+def test_any_change_to_the_source_changes_the_cache_keys(tmp_path):
     def path_of_a_key():
         code = "from optic.base import cache; print(cache._path('key'))"
         return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=os.environ)

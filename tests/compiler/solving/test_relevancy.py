@@ -1,4 +1,4 @@
-"""Relevant assignments justify the formula, and a theory hears of nothing else."""
+"""The relevant variables justify the formula, and a theory sees no other variables."""
 
 import subprocess
 import sys
@@ -27,7 +27,7 @@ SHAPES = [
 
 
 def formula(rng, depth):
-    """The same formula as a spec and as Python."""
+    """Return a random formula twice: in the spec language and in Python."""
     if depth == 0:
         return (rng.choice(NAMES),) * 2
     operands = [formula(rng, rng.randrange(depth)) for _ in range(3)]
@@ -61,7 +61,7 @@ def test_every_completion_of_a_relevant_assignment_is_a_model(rng, tseitin):
 @settings(max_examples=100)
 @given(st.randoms(use_true_random=True), st.booleans())
 @pytest.mark.slow
-def test_a_theory_gets_its_way(rng, relevant):
+def test_a_solution_satisfies_both_the_formula_and_the_theory(rng, relevant):
     text, python = formula(rng, 5)
     banned = [{name: rng.random() < 0.5 for name in rng.sample(NAMES, 2)} for _ in range(rng.randrange(8))]
 

@@ -9,7 +9,7 @@ from itertools import islice, product
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from programs import Both, Program, some_kinds
+from programs import Expression, Program, some_kinds
 from pysat.solvers import Solver
 from thresholds import lowered
 
@@ -35,9 +35,9 @@ def stop(progress):
 
 
 def ask(program, rng):
-    """One call of any kind, compared with the models."""
+    """Make one solving call of a random kind, and compare its answer with brute force."""
     builder, assumed = program.builder, [program.condition(1) for _ in range(rng.choice([0, 0, 1, 3]))]
-    assume, term = [own.term for own in assumed], program.number()
+    assume, term = [condition.term for condition in assumed], program.number()
 
     def rows_of(conditions):
         return {
@@ -51,9 +51,9 @@ def ask(program, rng):
         found = builder.solve(assume=assume, solver=rng.choice(["cadical195", "cadical195", "minisat22"]))
         assert as_row(found) in rows if rows else found is None
     elif kind == "clash":
-        clash = builder.clashing(assume)
-        assert (clash is None) == bool(rows) and (rows or not rows_of([assumed[at] for at in clash]))
-        assert all(rows_of([assumed[at] for at in clash if at != spared]) for spared in clash or ())
+        core = builder.clashing(assume)
+        assert (core is None) == bool(rows) and (rows or not rows_of([assumed[at] for at in core]))
+        assert all(rows_of([assumed[at] for at in core if at != spared]) for spared in core or ())
     elif kind in ("best", "cut short"):
         search, sign = rng.choice([(builder.minimize, 1), (builder.maximize, -1)])
         best = search(term.term, assume=assume, progress=stop if kind == "cut short" else None)
@@ -77,7 +77,7 @@ def ask(program, rng):
     st.sampled_from([0, 0.02]),
 )
 @pytest.mark.slow
-def test_any_sequence_of_calls(rng, options, head_start):
+def test_any_sequence_of_solving_calls_agrees_with_brute_force(rng, options, head_start):
     changes = {
         "encoders.sharing._FEWEST_INPUTS": 0,
         "compiler.planning.library.Library.slices": lambda *_: None,
@@ -87,16 +87,22 @@ def test_any_sequence_of_calls(rng, options, head_start):
         kept = program.some_values()
         for _ in range(7):
             if rng.random() < 0.4:
-                own = program.condition(1)
-                is_kept = own.value(kept) or rng.random() < 0.05
-                program.require(own if is_kept else Both(~own.term, lambda row, own=own: not own.value(row)))
+                condition = program.condition(1)
+                is_kept = condition.value(kept) or rng.random() < 0.05
+                program.require(
+                    condition
+                    if is_kept
+                    else Expression(
+                        ~condition.term, lambda row, condition=condition: not condition.value(row)
+                    )
+                )
             before = copy.deepcopy(program.builder.clauses)
             ask(program, rng)
             assert program.builder.clauses == before
 
 
 @given(RANDOM, st.booleans())
-def test_each_end_finds_the_optimum_by_itself(rng, is_ordered):
+def test_the_searches_from_above_and_from_below_each_find_the_optimum(rng, is_ordered):
     clauses = [
         [rng.choice([x, -x]) for x in rng.sample(range(1, 8), 3)] for _ in range(rng.choice([5, 20, 45]))
     ]
@@ -111,12 +117,12 @@ def test_each_end_finds_the_optimum_by_itself(rng, is_ordered):
     ]
     least = min((sum(w for w, x in terms if x in row) for row in rows if 7 in row), default=float("inf"))
     question = Question(Update(True, clauses, range(1, 8)), [7], Cost(terms, is_ordered))
-    for end in (jobs.descend, jobs.ascend):
+    for job in (jobs.descend, jobs.ascend):
         sent = []
-        heard = list(end(question, Budget(send=sent.append)))
-        heard += (message.value for message in sent if isinstance(message, Result))
-        assert max((news.cost for news in heard if isinstance(news, LowerBound)), default=0) == least
-        assert min((news.cost for news in heard if isinstance(news, Found)), default=float("inf")) == least
+        results = list(job(question, Budget(send=sent.append)))
+        results += (message.value for message in sent if isinstance(message, Result))
+        assert max((news.cost for news in results if isinstance(news, LowerBound)), default=0) == least
+        assert min((news.cost for news in results if isinstance(news, Found)), default=float("inf")) == least
 
 
 @given(
@@ -135,12 +141,12 @@ def test_one_encoding_has_every_bound_on_a_cost(weights, highest):
 
 
 def pigeons(holes):
-    """Each pigeon that has no hole costs one. That one must is slow to prove."""
+    """Return a pigeonhole problem, and whether each pigeon has a hole. That one has none is slow to prove."""
     builder = optic.Builder()
     sits = [builder.word(f"p{pigeon}", holes).bits for pigeon in range(holes + 1)]
     for hole in zip(*sits, strict=True):
         builder.require(*(~(a & b) for at, a in enumerate(hole) for b in hole[:at]))
-    return builder, [builder.any(own) for own in sits]
+    return builder, [builder.any(seats) for seats in sits]
 
 
 @pytest.mark.slow
@@ -163,7 +169,7 @@ def test_a_time_limit_and_ctrl_c_give_the_best_so_far_and_leave_the_builder_usab
 def test_the_solver_gets_only_new_clauses_unless_old_ones_change(monkeypatch):
     sent, start = [], pool.Worker.start
     monkeypatch.setattr(
-        pool.Worker, "start", lambda own, order: (sent.append(order.argument), start(own, order))
+        pool.Worker, "start", lambda worker, order: (sent.append(order.argument), start(worker, order))
     )
     builder = optic.Builder()
     a, b, c = builder.word("x", 3).bits
@@ -173,7 +179,7 @@ def test_the_solver_gets_only_new_clauses_unless_old_ones_change(monkeypatch):
     assert builder.solve() == {"x": 6} and builder.solve(assume=~c) is None
     builder.clauses[-1][0] = -3
     assert builder.solve() == {"x": 2}
-    assert [(own.update.is_first, len(own.update.clauses)) for own in sent] == [
+    assert [(question.update.is_first, len(question.update.clauses)) for question in sent] == [
         (1, 2),
         (0, 1),
         (0, 0),
@@ -181,7 +187,7 @@ def test_the_solver_gets_only_new_clauses_unless_old_ones_change(monkeypatch):
     ]
 
 
-def test_a_listing_follows_what_is_required_meanwhile():
+def test_an_enumeration_respects_what_is_required_while_it_runs():
     builder, found = optic.Builder(), []
     x = builder.word("x", 6)
     for values in builder.solutions():
@@ -199,7 +205,7 @@ def test_many_builders_take_turns_with_a_few_workers():
     listings = [builder.solutions(assume=x < 3) for builder, x in zip(builders, words, strict=True)]
     found = [[values["x"] for values in step] for step in zip(*listings, strict=True)]
     assert (
-        all(sorted(own) == [0, 1, 2] for own in zip(*found, strict=True))
+        all(sorted(listed) == [0, 1, 2] for listed in zip(*found, strict=True))
         and len(persistent_worker._slots) <= 4
     )
     twin, word = copy.deepcopy((builders[-1], words[-1]))
@@ -241,7 +247,7 @@ def test_threads_that_share_a_builder_get_their_own_answers():
     assert found == [{"p": 11, "q": 13}, None, {"p": 11, "q": 13}] * 8
 
 
-def test_a_callback_cannot_take_the_solver_away():
+def test_a_callback_cannot_solve_on_the_builder_that_calls_it():
     builder = optic.Builder()
     x = builder.word("x", 4)
     with pytest.raises(optic.InputError, match="a callback cannot ask"):
@@ -257,15 +263,15 @@ def test_assumptions_are_conditions_and_not_literals():
         builder.solve(assume=[1])
 
 
-def test_the_lower_end_steps_over_a_gap_that_the_upper_end_has_entered():
+def test_the_search_from_below_handles_a_lower_bound_between_two_values_of_the_cost():
     question = Question(Update(True, [[1]], [1]), [], Cost(((10, 1),), is_ordered=True))
     solve, turns = Oracle.solve, iter([lambda *_: None])
-    with lowered(**{"base.sat.Oracle.solve": lambda *own: next(turns, solve)(*own)}):
-        heard = list(jobs.ascend(question, Budget(news=lambda: [LowerBound(5)])))
-    assert heard == [LowerBound(10), Found([1], 10, [])]
+    with lowered(**{"base.sat.Oracle.solve": lambda *arguments: next(turns, solve)(*arguments)}):
+        results = list(jobs.ascend(question, Budget(news=lambda: [LowerBound(5)])))
+    assert results == [LowerBound(10), Found([1], 10, [])]
 
 
-def test_news_for_a_worker_that_reads_none_holds_nobody_up():
+def test_a_message_to_a_worker_that_reads_none_does_not_block():
     worker = pool.Worker()
     try:
         os.kill(worker._process.pid, signal.SIGSTOP)
