@@ -5,10 +5,10 @@ from optic.synthesis.incumbents import Instance
 
 
 def of_instance(instance: Instance | None) -> str:
-    """With the prime that each variable chooses in a comment."""
+    """Return the WCNF text of `instance`. A comment for each variable names the prime that it chooses."""
     if instance is None:
         return of_cover([], 0, ["optic: no bound was reached"])
     comments = [f"optic: the optimum is a lower bound on the clauses to choose at quality {instance.quality}"]
     for number, clause in enumerate(instance.primes, start=1):
         comments.append(" ".join(map(str, [f"variable {number} chooses", *clause, 0])))
-    return of_cover(instance.rows, len(instance.primes), comments)
+    return of_cover(instance.hard_clauses, len(instance.primes), comments)

@@ -8,16 +8,19 @@ from optic.base.quality import Quality
 
 
 class Instance(NamedTuple):
-    """The paper's MaxSAT instance: choose the fewest primes that meet every row."""
+    """The paper's MaxSAT instance: choose the fewest primes that satisfy every hard clause."""
 
     quality: Quality
     primes: Sequence[Clause]
-    rows: Sequence[Sequence[int]]
-    """Of positions in `primes`."""
+    hard_clauses: Sequence[Sequence[int]]
+    """Each hard clause lists positions in `primes`, of which at least one must be chosen."""
 
 
 class Incumbent(NamedTuple):
-    """Checked clauses, not counting any that are kept, and a lower bound on their number."""
+    """The best encoding so far, and a lower bound on the number of its clauses.
+
+    The clauses have been checked. Neither they nor the bound include the kept clauses.
+    """
 
     clauses: list[Clause]
     bound: int
@@ -25,18 +28,18 @@ class Incumbent(NamedTuple):
     auxiliaries: tuple[tuple[str, int, str], ...] = ()
     """The name, number and definition of each variable that the search added."""
     instance: Instance | None = None
-    """The rows behind the bound, if they were asked for."""
+    """The MaxSAT instance that proves the bound, if the request asked to export it."""
     loose: bool = False
     """Whether the quality holds only over the visible variables, which do not determine the auxiliaries."""
 
     @property
     def rank(self) -> tuple[float, ...]:
-        """Lower is better."""
+        """A sort key, lowest for the best incumbent: fewest clauses, fewest auxiliaries, highest bound."""
         return len(self.clauses), len(self.auxiliaries), -self.bound
 
 
 class Front(NamedTuple):
-    """A frontier so far."""
+    """The Pareto front found so far. It is `complete` if every size is proved and no point is missing."""
 
     points: list[tuple[Quality, Incumbent]]
     complete: bool

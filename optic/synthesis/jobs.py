@@ -16,13 +16,13 @@ from optic.synthesis.requests import Request, SubconstraintRequest
 
 
 def load_synthesis(_: None, budget: Budget) -> Iterator[None]:
-    """Load the plain synthesis too."""
+    """Import the modules of BDDs and of plain synthesis, so that a later job starts without delay."""
     yield from load_bdds(None, budget)
     importlib.import_module("optic.synthesis.plain")
 
 
 def synthesize(request: Request, budget: Budget) -> Iterator[Incumbent]:
-    """Ever smaller encodings, with ever higher bounds."""
+    """Yield ever smaller encodings without auxiliary variables, with ever higher lower bounds."""
     from optic.synthesis import plain
 
     return plain.incumbents(request, budget)
@@ -31,7 +31,7 @@ def synthesize(request: Request, budget: Budget) -> Iterator[Incumbent]:
 def synthesize_each(
     requests: Sequence[tuple[int, Request]], budget: Budget
 ) -> Iterator[tuple[int, Sequence[Sequence[int]]]]:
-    """The clauses of each of many small, numbered constraints."""
+    """Yield the number and the clauses of each of many small, numbered requests, after a brief search."""
     from optic.synthesis.decomposition.whole_request import Synthesis
 
     for number, request in requests:
@@ -39,7 +39,7 @@ def synthesize_each(
 
 
 def find_auxiliaries(request: Request, budget: Budget) -> Iterator[Incumbent]:
-    """The same, with auxiliary variables."""
+    """Yield ever smaller encodings that may use auxiliary variables."""
     from optic.synthesis.auxiliaries import schedule
 
     return schedule.incumbents(request, budget)
@@ -48,14 +48,18 @@ def find_auxiliaries(request: Request, budget: Budget) -> Iterator[Incumbent]:
 def define_auxiliaries(
     task: tuple[Sequence[Clause], Mapping[int, str]], budget: Budget
 ) -> Iterator[Incumbent]:
-    """The clauses as a draft, if the named variables determine each of their others."""
+    """Yield a CNF as an incumbent, with a definition for each of its auxiliary variables.
+
+    `task` holds the clauses and the names of the visible variables. Nothing is yielded unless the visible
+    variables are found to determine all the others.
+    """
     from optic.synthesis.auxiliaries import recovery
 
     return recovery.incumbents(*task, budget)
 
 
 def slice_subconstraint(request: SubconstraintRequest, budget: Budget) -> Iterator[Gadget]:
-    """Ever smaller encodings of a part of a circuit, at `pc`."""
+    """Yield ever smaller `pc` encodings of a subconstraint of a circuit, made from slices."""
     from optic.synthesis.slices import subconstraint
 
     return subconstraint.gadgets(request, budget)

@@ -12,25 +12,31 @@ from optic.synthesis.results import names_of
 
 
 def pairings(parsed: ParsedConstraint, cnf: Cnf, list_first: bool) -> Iterator[tuple[ParsedConstraint, Cnf]]:
-    """For each way to match them, the constraint in the numbers of the kept clauses, and those clauses."""
+    """Yield each way to match the variables of the kept clauses `cnf` with those of the constraint.
+
+    Each way is a pair: the constraint, renumbered to use the variables of `cnf`, and the kept clauses.
+    """
     found = matches(parsed, cnf, list_first)
     for match in found:
         if match.by == "number":
             _refuse_unknown_variables(cnf, names_of(parsed))
         how = f"The kept clauses' variables are matched {WAYS[match.by]}."
         base = replace(cnf, visible=list(match.parsed.variables.values()), notes=(how,))
-        doubts = list(match.notes)
+        match_notes = list(match.notes)
         if match.by == "order" and len(found) > 1:  # A few kept clauses may fit both ways.
             name, number = next(
                 pair for pair in match.parsed.variables.items() if pair[1] != parsed.variables[pair[0]]
             )
             cause = f"by the order of the visible list, {quoted(name)} is variable {number} in the result"
-            doubts.append(warning(f"{cause}; if that order means nothing, sort the list"))
-        yield noted(match.parsed, *cnf.notes, *doubts), base
+            match_notes.append(warning(f"{cause}; if that order means nothing, sort the list"))
+        yield noted(match.parsed, *cnf.notes, *match_notes), base
 
 
 def _refuse_unknown_variables(cnf: Cnf, known: Container[int]) -> None:
-    """Variables that the constraint lacks are hidden ones, unless they look more like slips."""
+    """Raise an error if variables that the constraint lacks look like mistakes, not like auxiliaries.
+
+    They do if `cnf` explicitly lists them as visible, or if each of them occurs only once.
+    """
     uses = Counter(abs(literal) for clause in cnf.clauses for literal in clause)
     unknown = [variable for variable in cnf.visible if variable in uses and variable not in known]
     if unknown and (cnf.listed or all(uses[variable] == 1 for variable in unknown)):

@@ -27,7 +27,7 @@ from optic.synthesis import exporting, jobs
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.keeping import pairings
 from optic.synthesis.requests import BUILT_IN_SOLVERS, Request
-from optic.synthesis.results import advised, encoding_of, outlook, request_for
+from optic.synthesis.results import encoding_of, notes_on_more_time, request_for, with_advice
 
 
 class Search(NamedTuple):
@@ -41,7 +41,7 @@ class Search(NamedTuple):
 
 
 class Found(NamedTuple):
-    """The result of a mode, as the user gets it and as the worker sent it."""
+    """The result of a mode: the encoding that the user gets, and the incumbent that it was made from."""
 
     encoding: Encoding
     incumbent: Incumbent
@@ -49,7 +49,7 @@ class Found(NamedTuple):
 
 Mode: TypeAlias = Callable[[Search], Found]
 Compile: TypeAlias = Callable[[ParsedConstraint, Request, Budget], Incumbent | None]
-"""Gives the compiler's CNF of a constraint, if that meets the request."""
+"""A function that returns the compiler's CNF of a constraint, or None if that does not meet the request."""
 
 
 def plain(search: Search) -> Found:
@@ -65,7 +65,7 @@ def plain(search: Search) -> Found:
 
 
 def greedy(search: Search) -> Found:
-    """Give the paper's greedy baseline, which makes no attempt to be smallest."""
+    """Run the paper's greedy baseline, which makes no attempt to be smallest."""
     with _watched(search) as budget:
         return _found(search, supervisor.run(jobs.synthesize, search.request, budget), "")
 
@@ -103,11 +103,14 @@ def with_proof_files(
 
 
 def with_kept_clauses(mode: Mode, kept: Cnf, prefers_list: bool, search: Search) -> Found:
-    """Run a mode that adds to these clauses. If their variables can be paired in two ways, both are tried."""
+    """Run a mode that adds clauses to `kept`.
+
+    If the variables can be matched in two ways and the first is refused, the second is tried.
+    """
 
     def paired(parsed: ParsedConstraint, base: Cnf) -> Found:
-        own = request_for(parsed, search.request.quality)
-        request = replace(search.request, circuit=own.circuit, names=own.names, base=base)
+        renumbered = request_for(parsed, search.request.quality)
+        request = replace(search.request, circuit=renumbered.circuit, names=renumbered.names, base=base)
         return mode(search._replace(parsed=parsed, request=request))
 
     first, *others = pairings(search.parsed, kept, prefers_list)
@@ -121,15 +124,15 @@ def with_kept_clauses(mode: Mode, kept: Cnf, prefers_list: bool, search: Search)
 
 
 class BestSoFar:
-    """Puts the size and the lower bound of a search's best result into its progress."""
+    """A callback that puts the size and the lower bound of the best incumbent into a search's progress."""
 
     def __init__(self, kept: int) -> None:
         self._kept = kept
         self._best: Incumbent | None = None
 
     def __call__(self, state: Progress, incumbent: Incumbent) -> Progress:
-        """The progress after this result."""
-        if self._best and incumbent.rank > self._best.rank:  # It comes from a search that is behind another.
+        """Return the progress `state`, updated with `incumbent` unless an earlier one was better."""
+        if self._best and incumbent.rank > self._best.rank:  # Its search lags behind a parallel one.
             return state
         self._best = incumbent
         return Progress(state.phase, self._kept + len(incumbent.clauses), self._kept + incumbent.bound)
@@ -137,7 +140,7 @@ class BestSoFar:
 
 @contextlib.contextmanager
 def _watched(search: Search) -> Iterator[Budget]:
-    """The search's budget, with its listener and with a folder for the files of an external solver."""
+    """Yield the search's budget, with a progress listener and a folder for an external solver's files."""
     request = search.request
     best = BestSoFar(len(request.base.clauses) if request.base else 0)
     with (
@@ -148,17 +151,18 @@ def _watched(search: Search) -> Iterator[Budget]:
 
 
 def _on_every_core(request: Request, budget: Budget) -> Outcome[Incumbent]:
+    """Run one search for auxiliary variables on each core, and return the best outcome."""
     requests = [replace(request, rank=rank, ranks=budget.jobs) for rank in range(budget.jobs)]
     outcomes = supervisor.run_together(jobs.find_auxiliaries, requests, replace(budget, jobs=1))
     # In a tie the last rank wins, since it has proved the most slices.
     best = min(reversed(outcomes), key=lambda outcome: outcome.latest.rank if outcome.latest else (math.inf,))
-    # A bug or Ctrl-C ends all the searches, whichever of them it came to.
+    # A bug or Ctrl-C ends all the searches, whichever of them it reached.
     stops = (outcome.failure for outcome in outcomes if outcome.bug or outcome.interrupted)
     return replace(best, failure=next(stops, best.failure))
 
 
 def _with_smaller(outcome: Outcome[Incumbent], compiled: Incumbent | None) -> Outcome[Incumbent]:
-    """The search's outcome, with the compiler's CNF for its result if that is smaller."""
+    """Return `outcome`, with its result replaced by the compiler's CNF if that is smaller."""
     if compiled is None or (outcome.latest and len(outcome.latest.clauses) <= len(compiled.clauses)):
         return outcome
     is_refusal = outcome.latest is None and isinstance(outcome.failure, LimitError)
@@ -166,14 +170,17 @@ def _with_smaller(outcome: Outcome[Incumbent], compiled: Incumbent | None) -> Ou
 
 
 def _found(search: Search, outcome: Outcome[Incumbent], advice: str) -> Found:
-    """The outcome as an encoding. `advice` follows "raise the time limit" if time ran out before any."""
+    """Turn the outcome of a job into an encoding with its notes.
+
+    If time ran out before there was any result, the error says "raise the time limit" and then `advice`.
+    """
     parsed, request = search.parsed, search.request
-    outcome = advised(outcome, parsed)
+    outcome = with_advice(outcome, parsed)
     encoding = outcome.worded(
         lambda incumbent: encoding_of(incumbent, parsed, request, outcome.failure),
         f"raise the time limit{advice}",
     )
     if not encoding.optimal and not request.greedy:
-        notes = outlook(encoding, outcome, bool(request.auxiliaries))
+        notes = notes_on_more_time(encoding, outcome, bool(request.auxiliaries))
         encoding = replace(encoding, notes=(*encoding.notes, *notes))
     return Found(encoding, outcome.result())

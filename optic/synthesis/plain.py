@@ -1,4 +1,4 @@
-"""A synthesis without auxiliaries, which says so when slices would serve its user better."""
+"""Synthesis without auxiliary variables. It tells the user when an encoding from slices would do better."""
 
 from collections.abc import Iterator
 
@@ -15,7 +15,10 @@ from optic.synthesis.slices.suitability import is_narrow, is_slow_but_narrow
 
 
 def incumbents(request: Request, budget: Budget) -> Iterator[Incumbent]:
-    """Those of `Synthesis`."""
+    """Yield ever better encodings of `request`.
+
+    If there are too many primes but the BDDs are narrow enough for slices, raise `NeedsAuxiliaries`.
+    """
     synthesis = Synthesis(request, budget, is_final=True)
     functions = synthesis.functions()
     if not MIN.meets(request.quality) and any(map(is_slow_but_narrow, functions)):

@@ -20,42 +20,44 @@ class Request:
 
     circuit: ConstraintCircuit
     names: Mapping[int, str]
-    """Of every variable of the constraint, by number."""
+    """The name of every variable of the constraint, by its number."""
     quality: Quality
     solver: str = "auto"
     """One of `BUILT_IN_SOLVERS`, or the absolute path of a program."""
     base: Cnf | None = None
-    """Clauses to keep."""
+    """The kept clauses, which the encoding must contain."""
     greedy: bool = False
     exported: bool = False
-    """Whether the bound must come with the rows behind it, for a WCNF file or a certificate."""
+    """Whether the lower bound must come with the hard clauses that prove it,
+    for a WCNF file or a certificate."""
     auxiliaries: float = 0
-    """How many the search may add."""
+    """The most auxiliary variables that the search may add."""
     rank: int = 0
-    """Which of several searches for auxiliaries this is. They run side by side, in different orders."""
+    """The index of this search among the searches for auxiliaries that run in parallel,
+    in different orders."""
     ranks: int = 1
-    """How many of those there are."""
+    """The number of searches for auxiliaries that run in parallel."""
     loose: bool = False
     spellings: Sequence[tuple[str, str]] = ()
     """The variables whose names are not formulas, each with a formula that stands for it."""
 
     @property
     def formulas(self) -> dict[int, str]:
-        """How a spec would refer to each variable."""
-        spelled = dict(self.spellings)
-        return {number: spelled.get(name, name) for number, name in self.names.items()}
+        """For each variable's number, the formula by which a spec would refer to the variable."""
+        formula_of = dict(self.spellings)
+        return {number: formula_of.get(name, name) for number, name in self.names.items()}
 
 
 @dataclass(frozen=True)
 class SubconstraintRequest:
-    """A part of a circuit to cut into slices, at `pc`."""
+    """A subconstraint of a circuit, to be encoded at `pc` by cutting its BDD into slices."""
 
     circuit: ConstraintCircuit
     variables: int
-    """They count from 1."""
+    """The number of variables, which are numbered from 1."""
     loose: bool
     most_clauses: float
-    """A larger encoding is of no use."""
+    """The size above which an encoding is of no use to the caller."""
 
 
 class WidthRequest(NamedTuple):
@@ -69,7 +71,7 @@ class WidthRequest(NamedTuple):
 
 
 def solver_named(solver: PathLike) -> str:
-    """The name of a built-in solver, or the absolute path of the program that the user named."""
+    """Return the name of a built-in solver, or the absolute path of the program that the user named."""
     if solver in BUILT_IN_SOLVERS:
         return str(solver)
     import shutil

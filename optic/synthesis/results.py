@@ -19,8 +19,13 @@ from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.requests import Request
 
 
-def outlook(encoding: Encoding, outcome: supervisor.Outcome[Incumbent], has_aux: bool) -> tuple[str, ...]:
-    """What more time could change of an unproved result. Another limit has its own note."""
+def notes_on_more_time(
+    encoding: Encoding, outcome: supervisor.Outcome[Incumbent], has_aux: bool
+) -> tuple[str, ...]:
+    """Return a note on what more time could change about an encoding that is not proved smallest.
+
+    There is none if a limit other than time ended the search, because `encoding_of` notes that.
+    """
     if (failure := outcome.failure) is None:
         return ("The search has done all it can, so more time would change nothing.",)
     if isinstance(failure, LimitError):
@@ -35,17 +40,17 @@ def outlook(encoding: Encoding, outcome: supervisor.Outcome[Incumbent], has_aux:
 
 
 def request_for(parsed: ParsedConstraint, quality: QualityLike) -> Request:
-    """A plain synthesis of this constraint."""
+    """Return the request for a synthesis of `parsed` at `quality`, with the default options."""
     return Request(parsed.circuit, names_of(parsed), Quality.of(quality), spellings=parsed.origin.spellings)
 
 
 def names_of(parsed: ParsedConstraint) -> dict[int, str]:
-    """The name of each visible and each auxiliary variable, by its number."""
+    """Return the name of each visible and each auxiliary variable, by its number."""
     return by_number(parsed.variables, parsed.auxiliary)
 
 
-def advised(outcome: supervisor.Outcome[Value], parsed: ParsedConstraint) -> supervisor.Outcome[Value]:
-    """If the constraint was too large, the failure says what else would take it."""
+def with_advice(outcome: supervisor.Outcome[Value], parsed: ParsedConstraint) -> supervisor.Outcome[Value]:
+    """Return `outcome`. If it failed because the constraint is too large, add what to try instead."""
     failure, circuit = outcome.failure, parsed.circuit
     auto = option("aux", "auto")
     if isinstance(failure, TooFewAuxiliaries):
@@ -70,7 +75,10 @@ def advised(outcome: supervisor.Outcome[Value], parsed: ParsedConstraint) -> sup
 def encoding_of(
     incumbent: Incumbent, constraint: ParsedConstraint, request: Request, failure: BaseException | None
 ) -> Encoding:
-    """A draft as the caller gets it. `failure` is what ended the job, unless it ran to its end."""
+    """Return `incumbent` as the `Encoding` that the user gets, with the kept clauses and all notes.
+
+    `failure` is what ended the job early, or None if the job ran to its end.
+    """
     if isinstance(failure, InternalError):
         # Clauses are checked before they are published. A bound cannot be, so a bug may have spoilt it.
         note = "A bug ended the search. The clauses passed their exact check, but no bound is claimed."

@@ -7,7 +7,7 @@ from optic.synthesis.certificates.requests import ComparisonRequest, Difference
 
 
 def differences(request: ComparisonRequest, budget: Budget) -> list[tuple[Difference, Valuation]]:
-    """One full valuation for each way in which they differ."""
+    """Return each way in which the certificate differs from the spec, with a full valuation that shows it."""
     spec = components.whole(components.with_definitions(request.circuit), budget, request.names)
     diagrams = spec.diagrams
     diagrams.declare(sorted(request.names))  # The spec need not use them all.

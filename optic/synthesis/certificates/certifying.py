@@ -1,6 +1,7 @@
-"""A certificate of a result, from the rows behind its bound. `verifier.py` says what one holds and why.
+"""The evidence for a result's lower bound, from its hard clauses. `verifier.py` says why it is a proof.
 
-The search keeps no valuations, so one is found again for each row that the bound needs.
+A certificate gives each hard clause, or row, by a valuation. The search keeps no valuations, so one is found
+again for each row that the bound needs.
 """
 
 import math
@@ -18,12 +19,16 @@ from optic.synthesis.decomposition.whole_request import Synthesis
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.requests import Request
 
-_TOTAL = Quality(math.inf, 0)
-"""It makes a demand of the non-models alone, as every way of settling don't-cares does."""
+_NON_MODELS_ONLY = Quality(math.inf, 0)
+"""The quality that makes a demand of the non-models alone, as every way of settling don't-cares does."""
 
 
 def evidence(request: Request, incumbent: Incumbent, budget: Budget) -> Iterator[BoundEvidence]:
-    """First without lemmas, and then with them if they are found. The draft must have its instance."""
+    """Yield the evidence for the bound of `incumbent`: first without lemmas, then with them if they are
+    found.
+
+    `incumbent` must come with its MaxSAT instance.
+    """
     assert incumbent.instance
     function, (_, candidates, rows) = Synthesis(request, budget.quiet()).whole(), incumbent.instance
     budget.phase("writing the certificate")
@@ -50,7 +55,7 @@ def evidence(request: Request, incumbent: Incumbent, budget: Budget) -> Iterator
 
 
 def _needed(rows: Sequence[Row], budget: Budget) -> tuple[Sequence[int], list[int]]:
-    """The rows that keep the optimum, by their positions, and the columns that can stand in for all."""
+    """Return the positions of the rows that keep the optimum, and columns that dominate all the others."""
     if entries(rows) > REDUCIBLE:
         return range(len(rows)), sorted(set().union(*rows))
     left = reduction(rows, budget)
@@ -58,12 +63,17 @@ def _needed(rows: Sequence[Row], budget: Budget) -> tuple[Sequence[int], list[in
 
 
 def _dontcares(function: Function, budget: Budget) -> list[Valuation]:
+    """Return partial valuations whose extensions are exactly the don't-cares of `function`."""
     cared_for = Function.exact(function.diagrams, function.required | ~function.allowed)
     return list(map(negated, primes.irredundant(cared_for, budget)))
 
 
 class _ValuationFinder:
-    """Gives each variable a value in turn, and steps back once a clause fires that should not."""
+    """Finds a valuation with a given row, by backtracking over false, true and unassigned for each variable.
+
+    It backtracks once a clause outside the row must fire, or a clause of the row cannot. Sets of clauses are
+    bitsets over their positions in `clauses`.
+    """
 
     def __init__(
         self,
@@ -74,7 +84,7 @@ class _ValuationFinder:
         budget: Budget,
     ) -> None:
         self._function, self._clauses, self._variables, self._budget = function, clauses, variables, budget
-        self._quality = _TOTAL if function.has_dontcares else quality
+        self._quality = _NON_MODELS_ONLY if function.has_dontcares else quality
         self._holding = occurrences(clauses, variables)
         self._all = (1 << len(clauses)) - 1
         self._ignoring = {v: self._all ^ (self._holding[v] | self._holding[-v]) for v in variables}
@@ -85,21 +95,28 @@ class _ValuationFinder:
         return function.has_dontcares and function.diagrams.holds(function.allowed, set(valuation))
 
     def valuation_of(self, row: Row) -> Valuation:
-        """One that the quality makes a demand of, and under which just these clauses fire."""
+        """Return a valuation that the quality makes a demand of,
+        under which just the clauses of `row` fire."""
         self._budget.check()
         wanted = sum(1 << position for position in row)
         satisfying = set().union(*map(self._clauses.__getitem__, row))
-        own = set(map(abs, satisfying))
-        order = sorted(self._variables, key=lambda variable: variable not in own)
+        row_variables = set(map(abs, satisfying))
+        order = sorted(self._variables, key=lambda variable: variable not in row_variables)
         decided = [self._all ^ wanted]
-        """At each depth, the other clauses that have no later variable."""
+        """For each depth, the clauses outside the row whose variables all come before that depth."""
         for variable in reversed(order):
             decided.insert(0, decided[0] & self._ignoring[variable])
 
         def extended(valuation: Valuation, depth: int, false: int, firing: int) -> Valuation | None:
+            """Extend `valuation`, which has decided the first `depth` variables, or return None if that
+            fails.
+
+            Counting only those variables, `false` has the clauses whose literals are all false, and `firing`
+            has those with no true literal and at most one that is unassigned.
+            """
             if firing & decided[depth] or firing & wanted != wanted:
                 return None
-            if depth >= len(own):  # The row's own variables that are unassigned are the implied ones.
+            if depth >= len(row_variables):  # The row's unassigned variables are the implied ones.
                 unassigned = depth - len(valuation)
                 if false & wanted and not demands_conflict(self._quality, unassigned):
                     return None

@@ -10,7 +10,7 @@ from optic.synthesis.requests import Request
 
 
 def certify(task: tuple[Request, Incumbent], budget: Budget) -> Iterator[BoundEvidence]:
-    """Ever more of what a certificate says for the draft's bound."""
+    """Yield ever more complete evidence for the lower bound of the incumbent in `task`."""
     from optic.synthesis.certificates import certifying
 
     return certifying.evidence(*task, budget)
@@ -19,7 +19,7 @@ def certify(task: tuple[Request, Incumbent], budget: Budget) -> Iterator[BoundEv
 def compare_with_spec(
     request: ComparisonRequest, budget: Budget
 ) -> Iterator[list[tuple[Difference, Valuation]]]:
-    """The differences between a certificate's problem and a spec."""
+    """Yield the list of differences between a certificate's problem and a spec."""
     from optic.synthesis.certificates import certified_problem
 
     yield certified_problem.differences(request, budget)

@@ -1,7 +1,8 @@
 """The lemmas of a certificate: which sets of columns get a proof from `pricing.py`, and in which order.
 
-Each component has one, and the last lemma adds them up. Where a component's proof is not short, the cuts of
-`ranks.py` become lemmas before it, which often leaves it no case to split.
+A lemma says that every cover has at least so many columns of a set. Each connected component of the rows has
+one, and the last lemma adds them up. Where a component's proof is not short, the cuts of `ranks.py` become
+lemmas before it, which often leaves it no case to split.
 """
 
 import threading
@@ -19,27 +20,30 @@ from optic.synthesis.cover.tasks import Standing
 from optic.verifier import UNIT, Fact, ProofNode, ProvedFact
 
 _SHORT_PROOF = 5000
-"""Prices, which are some tens of cases."""
+"""The most prices in a short proof, which amounts to some tens of cases."""
 _LONGEST_PROOF = 3_000_000
-"""Prices. They take about 40 MB in a file, and the verifier half a minute."""
+"""The most prices in any proof. They take about 40 MB in a file, and the verifier half a minute."""
 _SUBPROBLEM_WORK = 50_000_000
-"""RC2's, on one part of `ranks.py`. What takes it longer has no short proof either."""
+"""RC2's work on one subproblem of `ranks.py`. A subproblem that takes longer has no short proof either."""
 
 
 def lemmas(rows: Sequence[Row], least: int, budget: Budget) -> list[ProvedFact] | None:
-    """A proof that no cover has fewer than `least` columns, if one is found. That must be known."""
+    """Return a proof that no cover of `rows` has fewer than `least` columns, or None if none is found.
+
+    `least` must already be known to be a valid lower bound.
+    """
     proofs = _Proofs(rows, budget)
     number = {row: at for at, row in enumerate(rows)}
     addends = []
-    pieces = sorted(components(rows), key=entries)
-    for piece in pieces:
+    by_size = sorted(components(rows), key=entries)
+    for component in by_size:
         if least <= 0:
             break
-        if len(piece) == 1:
-            addends.append(number[piece[0]])
+        if len(component) == 1:
+            addends.append(number[component[0]])
         else:
-            own = least if piece is pieces[-1] else min(least, _optimum(piece, budget))
-            if not proofs.add_component(piece, own):
+            needed = least if component is by_size[-1] else min(least, _optimum(component, budget))
+            if not proofs.add_component(component, needed):
                 return None
             addends.append(len(proofs.facts) - 1)
         least -= proofs.facts[addends[-1]].least
@@ -63,7 +67,7 @@ class _Proofs:
         self._budget = budget
 
     def add_component(self, rows: Sequence[Row], least: int) -> bool:
-        """Whether these rows could be shown to need so many columns."""
+        """Try to add the lemma that `rows` need `least` columns, and return whether it could be proved."""
         fact = Fact(frozenset().union(*rows), least)
         if self._add(fact, _SHORT_PROOF):
             return True
@@ -82,8 +86,8 @@ class _Proofs:
         def spend(_: int) -> None:
             self._budget.check()
 
-        def prove(part: Sequence[Row], standing: Standing, _: object) -> None:
-            maxsat.prove_within(_SUBPROBLEM_WORK, part, standing, spend)
+        def prove(subproblem: Sequence[Row], standing: Standing, _: object) -> None:
+            maxsat.prove_within(_SUBPROBLEM_WORK, subproblem, standing, spend)
 
         matrix = Matrix.of(rows, self._budget)
         cuts = ranks.cuts(
@@ -93,7 +97,7 @@ class _Proofs:
 
 
 def _used(found: Sequence[ProvedFact], rows: int) -> list[ProvedFact]:
-    """The last lemma and those that it rests on, numbered again."""
+    """Return the last lemma and those that it rests on, renumbered. The first `rows` facts are the rows."""
     needed = {rows + len(found) - 1}
     for number, (_, nodes) in reversed(list(enumerate(found, start=rows))):
         if number in needed:

@@ -1,8 +1,8 @@
-"""Why every cover has so many of some columns, written down in integers as `verifier.py` checks it.
+"""Proves one lemma, that every cover has so many columns of a set, in the integers that `verifier.py` checks.
 
-It finds no cover and no bound. HiGHS solves the linear relaxation, whose dual values are rounded to prices.
-Where the verifier would not accept those, the case is split on a column. So an error of floating point can
-make a proof longer, but not wrong.
+A proof is a branch-and-bound tree for a bound that is already known. HiGHS solves the linear relaxation,
+whose dual values are rounded to integer multipliers, the **prices**. Where the verifier would not accept
+those, the case is split on a column. So a floating-point error can make a proof longer, but not wrong.
 """
 
 import math
@@ -18,29 +18,34 @@ from optic.synthesis.cover.programs import Inequality, Program
 from optic.verifier import UNIT, Fact, ProofNode, still_possible
 
 _FRACTION = 1e-4
-"""A value that is nearer to an integer counts as one."""
+"""A value that is nearer than this to an integer counts as an integer."""
 _TRIALS = 4
-"""Columns whose split is tried out at one node. Each is tried once, and judged by that ever after."""
+"""The most columns to try by strong branching at one node. Each is tried once, and keeps that score."""
 _LEAST_GAIN = 1e-3
-"""Of one side of a split, so that the other side still counts in their product."""
+"""The least gain credited to one side of a split, so that the other side still counts in their product."""
 
 
 class _Case(NamedTuple):
+    """A node of the proof: the columns that are in the cover, and those still undecided. The rest are out."""
+
     chosen: Set[int]
     free: Set[int]
 
     def split(self, column: int) -> tuple["_Case", "_Case"]:
-        """Without the column, and with it."""
+        """Return the case without `column`, and the case with it."""
         rest = self.free - {column}
         return _Case(self.chosen, rest), _Case(self.chosen | {column}, rest)
 
 
 class _Priced(NamedTuple):
+    """The solution of the linear relaxation in one case."""
+
     prices: list[tuple[int, int]]
+    """Pairs of a fact's number and its price."""
     value: float
-    """Of the relaxation, but no more than the lemma needs."""
+    """The optimum of the relaxation, capped at what the lemma needs."""
     fractions: Mapping[int, float]
-    """The columns that the relaxation takes in part."""
+    """The columns that have a fractional value, with that value."""
 
 
 class _Relaxation:
@@ -57,7 +62,10 @@ class _Relaxation:
         return [self._place[column] for column in columns]
 
     def priced(self, case: _Case) -> _Priced:
-        """If some fact can no longer be met, that one gets a price which nothing can pay."""
+        """Solve the relaxation in `case`, and round its dual values to prices.
+
+        If the case leaves some fact too few columns, that fact alone gets a price, high enough to refute it.
+        """
         self._budget.check()
         width, left = len(self._columns), case.chosen | case.free
         lower, upper = np.zeros(width), np.zeros(width)
@@ -78,7 +86,10 @@ class _Relaxation:
 
 
 def proof(lemma: Fact, facts: Sequence[Fact], most_prices: int, budget: Budget) -> list[ProofNode] | None:
-    """None if it would take more prices, or the facts do not show the lemma."""
+    """Return the nodes of a proof of `lemma` from `facts`, in depth-first order.
+
+    Return None if the proof would take more than `most_prices` prices, or if the facts do not show the lemma.
+    """
     relaxation, cases, nodes = (
         _Relaxation(lemma, facts, budget),
         [_Case(set(), lemma.columns)],
@@ -104,8 +115,14 @@ def proof(lemma: Fact, facts: Sequence[Fact], most_prices: int, budget: Budget) 
 
 
 def _best_split(relaxation: _Relaxation, case: _Case, priced: _Priced, gains: dict[int, float]) -> int:
-    """The column whose two sides raised the relaxation most, for each unit by which they moved it."""
-    balance = {column: part * (1 - part) for column, part in priced.fractions.items() if column in case.free}
+    """Return the column to split on, by its pseudocost in `gains` and by how fractional it is.
+
+    A pseudocost is how much the two sides of a trial split raised the relaxation, for each unit by which they
+    moved the column.
+    """
+    balance = {
+        column: value * (1 - value) for column, value in priced.fractions.items() if column in case.free
+    }
     untried = sorted(balance.keys() - gains.keys(), key=lambda column: (-balance[column], column))
     for column in untried[:_TRIALS]:
         sides = (relaxation.priced(side).value - priced.value for side in case.split(column))

@@ -24,7 +24,7 @@ class ComparisonRequest(NamedTuple):
 
 
 class Difference(enum.Enum):
-    """What a certificate lacks of a spec, or has beyond it."""
+    """A way in which a certificate's problem differs from a spec. `LOST` means that only the spec has it."""
 
     LOST_MODEL = enum.auto()
     EXTRA_MODEL = enum.auto()
@@ -33,10 +33,10 @@ class Difference(enum.Enum):
 
 
 class BoundEvidence(NamedTuple):
-    """What a certificate holds besides the result. `verifier.py` explains each."""
+    """What a certificate holds besides the encoding. `verifier.py` explains each field."""
 
     quality: Quality
-    """The result's own, or a stronger pair that asks the same of this constraint."""
+    """The result's quality, or a stronger one that asks the same of this constraint."""
     dontcares: Sequence[Valuation] = ()
     valuations: Sequence[Valuation] = ()
     columns: Sequence[Clause] = ()

@@ -18,7 +18,7 @@ from optic.formats.constraint import Constraint, parsed_of
 from optic.synthesis.certificates import jobs
 from optic.synthesis.certificates.requests import ComparisonRequest, Difference
 
-_WORDS = {
+_MESSAGES = {
     Difference.LOST_MODEL: "the certificate's clauses exclude {}, which is a model of {}",
     Difference.EXTRA_MODEL: "the certificate's clauses allow {}, which is no model of {}",
     Difference.LOST_DONTCARE: "the certificate's bound ignores that {} is a don't-care of {}",
@@ -53,7 +53,7 @@ def compare_with_spec(
         raise InputError(f"{source} cannot be compared with the certificate: {error}") from None
     for difference, valuation in differences:
         example = valuation_text(sorted(valuation, key=abs), request.names)
-        raise verifier.OtherProblem(_WORDS[difference].format(example, source))
+        raise verifier.OtherProblem(_MESSAGES[difference].format(example, source))
     if certificate.kept:
         raise verifier.OtherProblem(
             f"the certificate has the models of {source}, but its bound is only for CNFs that contain its "
@@ -66,7 +66,7 @@ def compare_with_spec(
 
 
 def _partners(names: Sequence[str], variables: Mapping[str, int], source: str) -> dict[str, str]:
-    """The spec's name for each variable of the certificate. Equal names pair up, and the rest in order."""
+    """Return the spec's name for each variable of the certificate. Equal names pair up, the rest in order."""
     only_ours = [name for name in names if name not in variables]
     only_theirs = sorted(variables.keys() - names, key=variables.__getitem__)
     if len(only_ours) != len(only_theirs) or len(set(names)) < len(names):

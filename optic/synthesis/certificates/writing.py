@@ -19,16 +19,16 @@ from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.requests import Request
 
 _SEARCH_SHARE = 0.75
-"""Of the time limit. The certificate has what the search leaves."""
+"""The search's share of the time limit. The certificate gets whatever the search leaves."""
 _AFTER_INTERRUPT = 5
 """Seconds that a certificate may take after Ctrl-C has ended the search."""
 
 
 def refuse_uncertifiable(request: Request) -> None:
-    """Before the search, so that nobody waits for it in vain."""
+    """Raise an error if `request` can have no certificate. This runs before the search, to waste no time."""
     advice = f"leave out {option('certificate')}; {option('wcnf')} writes the rows behind any bound"
-    hidden = variables_of(request.base.clauses) - request.names.keys() if request.base else ()
-    if request.auxiliaries or hidden:
+    kept_auxiliaries = variables_of(request.base.clauses) - request.names.keys() if request.base else ()
+    if request.auxiliaries or kept_auxiliaries:
         cause = f"{option('aux')} adds them" if request.auxiliaries else "the kept clauses have some"
         raise InputError(f"a certificate is for results without auxiliary variables, and {cause}; {advice}")
     if len(request.names) > verifier.MOST_VARIABLES:
@@ -39,14 +39,17 @@ def refuse_uncertifiable(request: Request) -> None:
 
 
 def search_budget(budget: Budget) -> Budget:
-    """The part of the time that the search may take."""
+    """Return `budget`, cut to the share of its time that the search may take."""
     return budget.within(_SEARCH_SHARE * budget.remaining)
 
 
 def certified(
     encoding: Encoding, incumbent: Incumbent, request: Request, path: PathLike, budget: Budget
 ) -> Encoding:
-    """Write as much of a certificate as there is time for. The result's notes say what it lacks."""
+    """Write to `path` as much of a certificate as there is time for.
+
+    Return `encoding`, with a note on whatever the certificate lacks.
+    """
     outcome = supervisor.Outcome(unbounded := BoundEvidence(encoding.quality, lemmas=[]))
     if incumbent.bound:
         budget = budget.within(_AFTER_INTERRUPT) if encoding.interrupted else budget
@@ -61,7 +64,7 @@ def certified(
         notes = [warning(f"the certificate shows the quality but no lower bound{advice}")]
     elif evidence.lemmas is None:
         notes = [f"The certificate leaves the last step of its bound to a MaxSAT solver{advice}."]
-    try:  # The encoding must not be lost with it.
+    try:  # A failure to write the certificate must not lose the encoding.
         files.write(path, _text(shown, evidence))
     except InputError as error:
         error.result = encoding
@@ -75,13 +78,14 @@ def _text(encoding: Encoding, evidence: BoundEvidence) -> str:
     variables = encoding.variables | encoding.auxiliary
     numbers = sorted(set(variables.values()))
 
-    def spelled(valuations: Iterable[Valuation]) -> list[str]:
+    def as_strings(valuations: Iterable[Valuation]) -> list[str]:
         return [
-            "".join("1" if v in own else "0" if -v in own else "-" for v in numbers) for own in valuations
+            "".join("1" if v in valuation else "0" if -v in valuation else "-" for v in numbers)
+            for valuation in valuations
         ]
 
-    def lemma(own: verifier.ProvedFact) -> dict[str, object]:
-        (columns, least), nodes = own
+    def lemma(proved: verifier.ProvedFact) -> dict[str, object]:
+        (columns, least), nodes = proved
         written = [{"prices": node.prices} if node.split is None else node._asdict() for node in nodes]
         return {"columns": sorted(columns), "least": least, "nodes": written}
 
@@ -91,8 +95,8 @@ def _text(encoding: Encoding, evidence: BoundEvidence) -> str:
         "lower_bound": encoding.lower_bound,
         "kept": encoding.kept,
         "clauses": encoding.clauses,
-        "dontcares": spelled(evidence.dontcares),
-        "valuations": spelled(evidence.valuations),
+        "dontcares": as_strings(evidence.dontcares),
+        "valuations": as_strings(evidence.valuations),
         "columns": evidence.columns,
         "lemmas": None if evidence.lemmas is None else list(map(lemma, evidence.lemmas)),
     }

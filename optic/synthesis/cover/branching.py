@@ -1,8 +1,9 @@
 """Proofs by an integer solver, under orbital branching (Ostrowski, Linderoth, Rossi and Smriglio, 2011).
 
-If a cover uses any column of an orbit, a mirror image of it uses the first. So it is enough to try
-"the first is in" and "all are out". Each branch is bounded by a far smaller integer program that
-only counts the chosen columns of each orbit. A branch with little symmetry goes to the solver whole.
+If a cover uses any column of an orbit, a symmetric image of that cover uses the orbit's first column. So it
+is enough to try "the first is in" and "all are out". Each branch is bounded by a far smaller integer program,
+the **quotient**, that only counts the chosen columns of each orbit. A branch with little symmetry goes to the
+integer solver whole.
 
 A **cut** is an inequality that every cover meets anyway. So the reductions and symmetries of a branch need
 not respect the cuts, and an average of a cut's images is a cut too.
@@ -22,17 +23,20 @@ from optic.synthesis.cover.reduce import Row, reduce
 from optic.synthesis.cover.tasks import Spend, Standing
 
 _MOST_ORBITS = 200
-"""With more, the program that counts orbits is no longer quick to solve."""
+"""With more orbits, the quotient is not quick to solve."""
 _QUOTIENT_NODES = 300
-"""Of branch and bound on that program. If it needs more, branching on an orbit gains more."""
+"""The limit on branch-and-bound nodes for the quotient.
+If it needs more, branching on an orbit gains more."""
 _COLUMNS_PER_ORBIT = 3
-"""With fewer, the branches are about as hard as the whole, and there are many of them."""
+"""With a smaller mean orbit, the branches are about as hard as the whole, and there are many of them."""
 _LARGEST_COEFFICIENT = 10_000
-"""In a row of that program. Larger ones would bring HiGHS's tolerances near to a whole column."""
+"""The limit on scaling an inequality of the quotient.
+More would bring HiGHS's tolerances near a whole column."""
 _BRANCH_WORK = 2500
-"""For each entry: what reducing a branch and checking its symmetries take, as `Spend` counts it."""
+"""The work per entry of reducing a branch and finding its symmetries, in the units of `Spend`."""
 _LONGEST_ROW = 60
-"""Columns. A longer row weighs nothing in the choice of an orbit, and its weight could underflow."""
+"""Longer rows count as this long in the choice of an orbit.
+Their weight is negligible, and could underflow."""
 
 
 @dataclass(order=True)
@@ -50,7 +54,10 @@ def prove(
     spend: Spend,
     cuts: Sequence[Inequality] = (),
 ) -> None:
-    """Raise the bound until it meets the cover, finding a better cover if there is one."""
+    """Raise the bound of `standing` until it meets the cover, finding a better cover if there is one.
+
+    The branch with the lowest bound is explored first. The search stops early if `engine` fails on a branch.
+    """
     waiting = [_Subproblem(0, rows, [])]
 
     def lowest() -> float:
@@ -79,7 +86,7 @@ def _explore(
     budget: Budget,
     spend: Spend,
 ) -> list[_Subproblem] | None:
-    """What is left of this branch, or None if the engine fails."""
+    """Bound or solve `branch`. Return its subproblems that are still open, or None if `engine` fails."""
     matrix, chosen = Matrix.of(rows, budget), list(branch.chosen)
     program = Program.of(matrix, cuts, chosen)
     orbit = symmetry.orbits(symmetry.generators(matrix, budget, spend), matrix.width)
@@ -91,28 +98,30 @@ def _explore(
     if branch.is_closed:
         return []
     sizes = Counter(orbit)
-    column = _most_urgent(matrix, [sizes[number] for number in orbit])
+    column = _branching_column(matrix, [sizes[number] for number in orbit])
     first = matrix.labels[column]
-    alike = {label for label, number in zip(matrix.labels, orbit, strict=True) if number == orbit[column]}
-    without = [[other for other in row if other not in alike] for row in rows]
+    same_orbit = {
+        label for label, number in zip(matrix.labels, orbit, strict=True) if number == orbit[column]
+    }
+    without = [[other for other in row if other not in same_orbit] for row in rows]
     children = [_Subproblem(branch.bound, [row for row in rows if first not in row], [*chosen, first])]
     return [*children, _Subproblem(branch.bound, without, chosen)] if all(without) else children
 
 
 def count_orbits(program: Program, orbit: Sequence[int], branch: OpenBranch, spend: Spend) -> None:
-    """Bound a problem by the program that only counts the chosen columns of each orbit."""
+    """Raise the bound of `branch` by solving the quotient of `program`, unless it has too many orbits."""
     sizes = [size for _, size in sorted(Counter(orbit).items())]
     if len(sizes) <= _MOST_ORBITS:
         highs.solve(_quotient(program, orbit, sizes), branch, spend, nodes=_QUOTIENT_NODES)
 
 
 def is_symmetric(orbit: Sequence[int]) -> bool:
-    """Whether the orbits are few enough to be of use."""
+    """Whether the orbits are few enough to be of use. `orbit` gives the number of each column's orbit."""
     return (max(orbit) + 1) * _COLUMNS_PER_ORBIT <= len(orbit)
 
 
-def _most_urgent(matrix: Matrix, orbit_sizes: Sequence[int]) -> int:
-    """Columns of short rows matter most, and a large orbit removes most."""
+def _branching_column(matrix: Matrix, orbit_sizes: Sequence[int]) -> int:
+    """Return the column to branch on. Columns of short rows matter most, and a large orbit removes most."""
     weights = [0.5 ** min(length, _LONGEST_ROW) for length in matrix.rows.lengths()]
     return max(
         range(matrix.width),
@@ -123,15 +132,16 @@ def _most_urgent(matrix: Matrix, orbit_sizes: Sequence[int]) -> int:
 
 
 def _quotient(program: Program, orbit: Sequence[int], sizes: Sequence[int]) -> Program:
-    """The relaxation with one variable for each orbit: every inequality, averaged over its mirror images."""
-    spelled = {
-        (tuple(sorted(map(orbit.__getitem__, own.variables))), own.least) for own in program.inequalities
+    """Return the relaxation with one variable for each orbit: each inequality, averaged over its images."""
+    over_orbits = {
+        (tuple(sorted(map(orbit.__getitem__, inequality.variables))), inequality.least)
+        for inequality in program.inequalities
     }
     inequalities = []
-    for orbits, least in sorted(spelled):
+    for orbits, least in sorted(over_orbits):
         counts = Counter(orbits)
-        scale = min(math.lcm(*(sizes[own] for own in counts)), _LARGEST_COEFFICIENT)
+        scale = min(math.lcm(*(sizes[number] for number in counts)), _LARGEST_COEFFICIENT)
         # Rounding a coefficient up only weakens the inequality.
-        coefficients = [-(-count * scale // sizes[own]) for own, count in counts.items()]
+        coefficients = [-(-count * scale // sizes[number]) for number, count in counts.items()]
         inequalities.append(Inequality(list(counts), least * scale, coefficients))
     return Program(inequalities, sizes)

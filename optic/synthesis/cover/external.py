@@ -13,13 +13,13 @@ from optic.synthesis.cover.reduce import Row
 
 @dataclass(frozen=True)
 class External:
-    """A program, and a folder for its input."""
+    """The path of a MaxSAT solver, and a folder for its input file."""
 
     program: str
     scratch: str
 
     def solve(self, rows: Sequence[Row]) -> tuple[list[int], bool]:
-        """The solver's cover, and whether it claims that none is smaller."""
+        """Run the solver on `rows`. Return its cover, and whether it claims that none is smaller."""
         columns = sorted(set().union(*rows))
         number = {column: i for i, column in enumerate(columns)}
         path = os.path.join(self.scratch, f"rows-{os.getpid()}.wcnf")
@@ -42,12 +42,15 @@ class External:
         return sorted(cover), ["s", "OPTIMUM", "FOUND"] in lines
 
     def failure(self, cause: str) -> InputError:
-        """The error for something that the program did wrong."""
+        """Return the error that reports `cause`, something that the solver did wrong."""
         return InputError(f"the MaxSAT solver {self.program} {cause}")
 
 
 def _true_variables(values: list[str], count: int) -> list[int]:
-    """Counted from 0. A model is a string of bits since 2020, and was literals before."""
+    """Return the true variables, counted from 0, of the model whose `v` lines hold the words `values`.
+
+    The Evaluations write a model as a string of bits since 2020, and as literals before. Both are accepted.
+    """
     bits = "".join(values)
     if len(bits) == count and set(bits) <= {"0", "1"}:
         return [i for i, bit in enumerate(bits) if bit == "1"]

@@ -9,7 +9,10 @@ from optic.synthesis.cover.reduce import Row
 
 
 def greedy(rows: Sequence[Row], start: Iterable[int] = ()) -> list[int]:
-    """Extend `start` by the column that meets most open rows, again and again; then drop the needless."""
+    """Return a cover: extend `start` by the column that meets most uncovered rows, until none is left.
+
+    Columns that turn out to be redundant are dropped at the end.
+    """
     rows_of: dict[int, list[int]] = {}
     for index, row in enumerate(rows):
         for column in row:
@@ -26,9 +29,9 @@ def greedy(rows: Sequence[Row], start: Iterable[int] = ()) -> list[int]:
         count(column, 1)
     queue = sorted((-len(indices), column) for column, indices in rows_of.items())
     while queue:
-        hoped, column = heapq.heappop(queue)
+        negated_gain, column = heapq.heappop(queue)
         gain = [met[index] for index in rows_of[column]].count(0)
-        if gain == -hoped:
+        if gain == -negated_gain:
             chosen.append(column)
             count(column, 1)
         elif gain:
@@ -43,7 +46,7 @@ def greedy(rows: Sequence[Row], start: Iterable[int] = ()) -> list[int]:
 
 
 def disjoint_rows(rows: Sequence[Row]) -> int:
-    """A lower bound: the number of some rows that share no column."""
+    """Return a lower bound: the size of a greedily chosen set of rows of which no two share a column."""
     uses, taken, count = Counter(chain.from_iterable(rows)), set[int](), 0
     for row in sorted(rows, key=lambda row: sum(map(uses.__getitem__, row))):
         if taken.isdisjoint(row):

@@ -25,10 +25,12 @@ _OPTIONS = {
     "mip_lp_age_limit": 3,
 }
 _FAULTY_PRESOLVE = ("1.14.0",)
-"""It calls wrong solutions optimal (HiGHS's issue 2957). pip can install it despite optic's exclusion."""
+"""The versions whose presolve calls wrong solutions optimal (HiGHS's issue 2957). pip can install them
+although optic excludes them."""
 _WORK_PER_CALL = 100_000
 _WORK_PER_ENTRY = 1200
-"""What one round of cuts or one node takes, in the units of `Spend`: a fixed part, and one for each entry."""
+"""The work of one round of cuts or one node, in the units of `Spend`:
+a fixed amount, and one for each entry."""
 
 
 def solve(
@@ -38,9 +40,10 @@ def solve(
     start: Sequence[int] | None = None,
     nodes: int | None = None,
 ) -> None:
-    """Work until the optimum is found, `nodes` are used up, or the branch is closed.
+    """Solve `program` until the optimum is found, `nodes` nodes are used up, or `branch` is closed.
 
-    `start` lists the variables that are 1 in a solution whose others are 0.
+    Bounds and solutions are reported to `branch`. `start` lists the variables that are 1 in a known solution
+    whose other variables are 0.
     """
     highs = loaded(program)
     if nodes is not None:
@@ -50,7 +53,7 @@ def solve(
         solution.col_value = np.isin(range(len(program.capacities)), start).astype(float)
         highs.setSolution(solution)
     failures = []
-    # HiGHS tells of no count of work, but calls back after each round of cuts and each node.
+    # HiGHS does not report its work, but calls back after each round of cuts and each node.
     work = _WORK_PER_CALL + _WORK_PER_ENTRY * program.size
 
     def listen(event: Any) -> None:
@@ -74,7 +77,7 @@ def solve(
 
 
 def loaded(program: Program, is_integer: bool = True) -> Any:
-    """A HiGHS that holds the program, or its linear relaxation."""
+    """Return a HiGHS instance that holds `program`, or its linear relaxation unless `is_integer`."""
     highs = highspy.Highs()
     for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)

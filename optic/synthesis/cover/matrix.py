@@ -10,16 +10,20 @@ from optic.synthesis.cover.reduce import Row
 
 
 class Matrix(Sequence[Row]):
-    """No row or column is empty. Columns count from 0, and column c is the caller's `labels[c]`."""
+    """A sparse 0/1 matrix, stored both by row and by column. No row or column is empty.
+
+    Columns count from 0, and column c is what the caller calls `labels[c]`. As a sequence, the matrix gives
+    its rows in the caller's labels.
+    """
 
     def __init__(self, rows: Lines, columns: Lines, labels: Sequence[int]) -> None:
-        """The labels must rise."""
+        """`labels` must be in rising order."""
         self.rows, self.columns, self.labels = rows, columns, labels
         self.height, self.width, self.size = len(rows.starts) - 1, len(labels), rows.starts[-1]
 
     @classmethod
     def of(cls, rows: Sequence[Row], budget: Budget) -> "Matrix":
-        """The matrix of some rows, of which there must be at least one."""
+        """Return the matrix of `rows`, of which there must be at least one."""
         if isinstance(rows, Matrix):
             return rows
         labels = sorted(set().union(*rows))
@@ -39,10 +43,11 @@ class Matrix(Sequence[Row]):
         return self.labelled(self.rows.line(range(self.height)[index]))
 
     def numbered(self, labels: Iterable[int]) -> list[int]:
-        """Those of the caller's columns that occur here, in this matrix's numbering."""
+        """Translate the caller's `labels` to this matrix's columns,
+        leaving out those that do not occur here."""
         places = ((bisect_left(self.labels, label), label) for label in sorted(set(labels)))
         return [column for column, label in places if column < self.width and self.labels[column] == label]
 
     def labelled(self, columns: Iterable[int]) -> list[int]:
-        """These columns in the caller's numbering."""
+        """Translate this matrix's `columns` to the caller's labels, in rising order."""
         return sorted(map(self.labels.__getitem__, columns))

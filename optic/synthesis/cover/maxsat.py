@@ -1,7 +1,7 @@
 """Lower bounds and proofs from PySAT's RC2 (Ignatiev, Morgado and Marques-Silva, 2019).
 
 Rows are hard clauses, and each column has a soft clause against it. RC2's cost after any number of
-cores is a true bound, so it stops as soon as that meets the best cover.
+unsatisfiable cores is a valid lower bound, so RC2 is stopped as soon as its cost meets the best cover.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ from optic.synthesis.cover.reduce import Row
 from optic.synthesis.cover.tasks import Spend, Standing, within_work
 
 _CONFLICTS = 500
-"""Between two reports of work: about one turn. Each report restarts the SAT solver."""
+"""The conflicts between two reports of work: about one turn. Each report restarts the SAT solver."""
 _WORK_PER_PROPAGATION = 100
 _WORK_PER_CONFLICT = 35_000
 _WORK_PER_CALL = 50_000
@@ -23,11 +23,11 @@ _WORK_PER_CALL = 50_000
 
 
 class _Closed(Exception):
-    """The bound has met the cover."""
+    """Unwinds RC2 once the lower bound has met the best cover."""
 
 
 class _ReportingSolver:
-    """RC2's SAT solver, which here reports its work between short runs."""
+    """A wrapper of RC2's SAT solver that solves in short runs, and reports its work after each."""
 
     def __init__(self, solver: Any, report: Callable[[int], None]) -> None:
         self._solver, self._report = solver, report
@@ -37,11 +37,11 @@ class _ReportingSolver:
         return getattr(self._solver, name)
 
     def conf_budget(self, budget: int = -1) -> None:
-        """RC2's own limit on the next call, which is kept as it is."""
+        """Record RC2's limit on the conflicts of the next call, which is applied unchanged."""
         self._conflicts = budget
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool | None:
-        """Solve to the end."""
+        """Solve without a limit on conflicts, reporting work on the way."""
         self._conflicts = -1
         return self.solve_limited(assumptions)
 
@@ -63,7 +63,10 @@ class _ReportingSolver:
 def prove(
     rows: Sequence[Row], standing: Standing, spend: Spend, raised: Callable[[int], None] = lambda _: None
 ) -> None:
-    """Raise the bound until it meets the cover, or else find the optimum. `raised` hears each bound."""
+    """Raise the bound of `standing` until it meets the cover, or else find the optimum.
+
+    `raised` is called with each new bound that RC2 reaches on the way.
+    """
     columns = sorted(set().union(*rows))
     variable = {column: number for number, column in enumerate(columns, start=1)}
     formula = WCNF()
@@ -93,5 +96,5 @@ def prove(
 
 
 def prove_within(most_work: int, rows: Sequence[Row], standing: Standing, spend: Spend) -> None:
-    """Raise the bound here and now, as far as this much work takes it. `ranks.py` gets its cuts so."""
+    """Run `prove` in this thread until it has done `most_work`. This gives `ranks.py` its cuts."""
     within_work(most_work, partial(prove, rows, standing), spend)

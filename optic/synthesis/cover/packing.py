@@ -17,27 +17,29 @@ from optic.synthesis.cover.matrix import Matrix
 from optic.synthesis.cover.tasks import Spend, Standing
 
 _WORK = 5_000_000_000
-"""For all rescalings, in the units of `Spend`: about five seconds."""
+"""The work for all rescalings together, in the units of `Spend`: about five seconds."""
 _WORK_PER_ENTRY = 2
-"""Of one rescaling."""
+"""The work of one rescaling, for each entry."""
 _MOST_RESCALINGS = 500
-"""Later ones seldom add a whole column to the bound."""
+"""Further rescalings seldom add a whole column to the bound."""
 _ROUNDING = 1e-9
-"""Far more than sums of a million doubles can be off by, as a share."""
+"""A relative margin, far larger than the rounding error of a sum of a million doubles."""
 _LIGHTEST = 1e-12
-"""A weight that fell to 0 could never rise again."""
+"""The least weight of a row. A weight that fell to 0 could never rise again."""
 
 
 class _Weights(NamedTuple):
     tried: Floats
-    """By row. They may overload columns."""
+    """The trial weight of each row. These weights may overload columns."""
     fitting: Floats
-    """Each of those, divided by the highest load on its row's columns. These overload none."""
+    """Each trial weight, divided by the highest load on its row's columns.
+    These weights overload no column."""
     load: Floats
+    """For each column, the sum of the trial weights of its rows."""
 
 
 def prove(matrix: Matrix, standing: Standing, budget: Budget, spend: Spend) -> None:
-    """Raise the bound as far as a few seconds' work can."""
+    """Raise the bound of `standing` as far as a few seconds of rescaling can."""
     sizes, work = (matrix.height, matrix.height, matrix.width), _WORK_PER_ENTRY * matrix.size
     weights = _Weights(*(array("d", [1.0]) * size for size in sizes))
     for _ in range(min(_MOST_RESCALINGS, 1 + _WORK // work)):
@@ -47,7 +49,7 @@ def prove(matrix: Matrix, standing: Standing, budget: Budget, spend: Spend) -> N
 
 
 def rescale(rows: Lines, height: int, columns: Lines, width: int, weights: _Weights) -> int:
-    """Fit the weights that were tried. Try next with more on the rows whose columns have room."""
+    """Compute `fitting` from `tried`. Then shift `tried` towards the rows whose columns have room."""
     for column in range(width):
         load = 0.0
         for i in range(columns.starts[column], columns.starts[column + 1]):

@@ -1,8 +1,8 @@
-"""The solvers that work on one connected problem, until the bound meets the cover.
+"""The portfolio of solvers that work on one connected problem, until the bound meets the cover.
 
-They share one `Standing`. Local search lowers its cover. RC2, SCIP and orbital branching raise its bound,
-or a packing of rows does where the problem is too large for them. HiGHS stands in for SCIP where that is
-missing or not wanted. `schedule.py` decides who runs when.
+They share one `Standing`. Local search shrinks its cover. RC2, SCIP and orbital branching raise its bound, or
+a packing of rows does where the problem is too large for them. HiGHS stands in for SCIP where that is missing
+or not wanted. `schedule.py` decides which solver runs when.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,24 +19,24 @@ if TYPE_CHECKING:
     from optic.synthesis.cover.programs import Inequality, OpenBranch, Program
 
 _PROVABLE_ROWS = 50_000
-"""With more, the provers get nowhere, and their turns are better given to local search. It must stay well
-above the rows that `synthesis/minimization/hard_clauses.py` adds as mirror images."""
+"""With more rows, the provers get nowhere, and their turns are better given to local search. The limit must
+stay well above the number of symmetric images that `minimization/hard_clauses.py` adds."""
 _PROVABLE_ENTRIES = 1_000_000
-"""The same for entries."""
+"""With more entries, the provers get nowhere either."""
 _HIGHS_ENTRIES = 600_000
-"""With more, HiGHS's first linear program, which has all the rows and cannot be paused, takes minutes."""
+"""With more entries, HiGHS's first linear program, which has all rows and cannot be paused, takes minutes."""
 _SUBPROBLEM_FIRST_WORK, _SUBPROBLEM_WORK = 5_000_000, 500_000_000
-"""Work on one part of `ranks.py`: RC2's, which settles most, and then the integer solver's."""
+"""The work on one subproblem of `ranks.py`: first for RC2, which solves most, then for the integer solver."""
 
 
 @dataclass
 class Portfolio:
-    """One problem. Each method runs one solver, which reports its work to `spend`."""
+    """The solvers for one problem. Each method runs one solver, which reports its work to `spend`."""
 
     rows: Sequence[Row]
     standing: Standing
     choice: str
-    """`auto`, `rc2` or `highs`."""
+    """The user's choice of solver: `auto`, `rc2` or `highs`."""
     budget: Budget
 
     def __post_init__(self) -> None:
@@ -47,9 +47,9 @@ class Portfolio:
         self.has_programs = self.has_local_search and provable
         self.has_packing = self.has_local_search and (not provable or self.size > _HIGHS_ENTRIES)
         self.scip_branch: OpenBranch | None = None
-        """That of the whole problem, once SCIP has begun."""
+        """The branch in which SCIP reports its bound on the whole problem, once SCIP has begun."""
         self.cuts: Sequence[Inequality] | None = None
-        """Those of `ranks.py`, once they have been looked for."""
+        """The cuts of `ranks.py`, once they have been looked for."""
         if self.has_local_search:
             from optic.synthesis.cover.matrix import Matrix
 
@@ -57,7 +57,7 @@ class Portfolio:
 
     @cached_property
     def has_scip(self) -> bool:
-        """Asking loads it."""
+        """Whether SCIP is wanted and installed. Finding that out may import it."""
         from optic.synthesis.cover import scip
 
         return self.choice == "auto" and self.has_programs and scip.is_installed()
@@ -69,11 +69,11 @@ class Portfolio:
         local_search.improve(self._matrix, self.standing, seed, self.budget, spend)
 
     def rc2(self, raised: Callable[[int], None], spend: Spend) -> None:
-        """Prove by cores. `raised` hears each of its own bounds."""
+        """Prove by unsatisfiable cores. `raised` is called with each new bound of RC2's own."""
         maxsat.prove(self.rows, self.standing, spend, raised)
 
     def scip(self, spend: Spend) -> None:
-        """Prove by branch and cut on the whole problem, with the cuts that are known by now."""
+        """Prove by branch and cut on the whole problem, with the cuts that are known when it starts."""
         from optic.synthesis.cover import scip
         from optic.synthesis.cover.programs import OpenBranch, Program
 
@@ -81,7 +81,10 @@ class Portfolio:
         scip.solve(Program.of(self._matrix, self.cuts or ()), self.scip_branch, spend, finds_symmetries=True)
 
     def orbits(self, spend: Spend) -> None:
-        """Prove by orbital branching, with cuts from small parts. Without symmetry, that is SCIP's job."""
+        """Prove by orbital branching, with the cuts of `ranks.py`.
+
+        If the problem has little symmetry and SCIP is in the portfolio, leave the proof to SCIP.
+        """
         from optic.synthesis.cover import branching, ranks, symmetry
         from optic.synthesis.cover.programs import OpenBranch, Program
 
@@ -91,14 +94,17 @@ class Portfolio:
             orbit = symmetry.orbits(generators, matrix.width)
             if branching.is_symmetric(orbit):
                 branching.count_orbits(Program.of(matrix), orbit, OpenBranch(self.standing), spend)
-                self.cuts = ranks.cuts(matrix, generators, self.standing, partial(self._part, spend), spend)
+                self.cuts = ranks.cuts(
+                    matrix, generators, self.standing, partial(self._prove_subproblem, spend), spend
+                )
             elif self.has_scip:
                 return
         branching.prove(self.rows, self.standing, self._engine, self.budget, spend, self.cuts or ())
 
-    def _part(
+    def _prove_subproblem(
         self, spend: Spend, rows: Sequence[Row], standing: Standing, cuts: "Sequence[Inequality]"
     ) -> None:
+        """Raise the bound of one subproblem of `ranks.py`, within a fixed amount of work."""
         from optic.synthesis.cover import branching
 
         if self.has_rc2:
@@ -115,6 +121,7 @@ class Portfolio:
         return next(local_search.incumbents(Matrix.of(rows, self.budget), standing.cover, 0, self.budget))
 
     def _engine(self, program: "Program", branch: "OpenBranch", spend: Spend) -> None:
+        """Solve one branch of orbital branching with SCIP, or else with HiGHS if it is small enough."""
         from optic.synthesis.cover import highs, scip
 
         assert branch.matrix
@@ -129,7 +136,7 @@ class Portfolio:
             )
 
     def packing(self, spend: Spend) -> None:
-        """Give a quick, weak bound."""
+        """Prove a quick, weak bound by a fractional packing of rows."""
         from optic.synthesis.cover import packing
 
         packing.prove(self._matrix, self.standing, self.budget, spend)

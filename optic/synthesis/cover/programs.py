@@ -13,16 +13,16 @@ _TOLERANCE = 1e-3
 
 
 class Inequality(NamedTuple):
-    """These variables, times their coefficients, must add up to `least`."""
+    """The sum of `variables`, each times its coefficient, must be at least `least`."""
 
     variables: Sequence[int]
     least: int = 1
     coefficients: Sequence[int] | None = None
-    """None if all are 1."""
+    """The coefficient of each variable, or None if all are 1."""
 
 
 class Program(NamedTuple):
-    """Its variables count from 0."""
+    """Minimize the sum of non-negative integer variables, numbered from 0, subject to `inequalities`."""
 
     inequalities: Sequence[Inequality]
     capacities: Sequence[int]
@@ -30,7 +30,11 @@ class Program(NamedTuple):
 
     @classmethod
     def of(cls, matrix: Matrix, cuts: Iterable[Inequality] = (), chosen: Iterable[int] = ()) -> "Program":
-        """That of a cover. Of a cut's columns, the chosen are in, and those not in the matrix are out."""
+        """Return the 0/1 program whose solutions are the covers of `matrix`, strengthened by `cuts`.
+
+        The cuts are over the matrix's labels. In them, a column of `chosen` counts as 1, and any other column
+        that the matrix lacks counts as 0.
+        """
         inequalities, taken = [Inequality(matrix.rows.line(row)) for row in range(matrix.height)], set(chosen)
         for columns, least, _ in cuts:
             if (lacking := least - len(taken.intersection(columns))) > 0:
@@ -39,26 +43,29 @@ class Program(NamedTuple):
 
     @property
     def size(self) -> int:
-        """Its entries."""
+        """The number of nonzero coefficients."""
         return sum(len(inequality.variables) for inequality in self.inequalities)
 
 
 @dataclass
 class OpenBranch:
-    """What a solver is to tell of one branch, whose `chosen` columns are in every cover."""
+    """One branch of a search, to which an integer solver reports its bounds and solutions.
+
+    Every cover in the branch contains the `chosen` columns, which the solver's program leaves out.
+    """
 
     standing: Standing
     chosen: Sequence[int] = ()
-    upper_bound: Callable[[], float] = lambda: math.inf
-    """No other branch has a lower bound."""
+    bound_of_others: Callable[[], float] = lambda: math.inf
+    """Returns the least lower bound of the other open branches, which caps the bound of the whole problem."""
     matrix: Matrix | None = None
-    """What is left to cover. Without it, the program is a relaxation and its solutions are no covers."""
+    """The rows left to cover. If it is None, the program is a relaxation, whose solutions are not covers."""
     bound: int = 0
-    """Of the branch, with the chosen columns."""
+    """The lower bound of this branch, counting the chosen columns."""
 
     @property
     def limit(self) -> int:
-        """Only a solution below this would be a gain."""
+        """The value that a solution of the program must be below to improve on the best cover."""
         return len(self.standing.cover) - len(self.chosen)
 
     @property
@@ -67,13 +74,13 @@ class OpenBranch:
         return self.bound >= len(self.standing.cover)
 
     def prove(self, bound: float) -> None:
-        """Take note that no solution of the program is smaller."""
+        """Record that no solution of the program is below `bound`, and update the whole problem's bound."""
         if math.isfinite(bound):
             self.bound = max(self.bound, len(self.chosen) + math.ceil(bound - _TOLERANCE))
-            self.standing.prove(int(min(self.bound, self.upper_bound(), len(self.standing.cover))))
+            self.standing.prove(int(min(self.bound, self.bound_of_others(), len(self.standing.cover))))
 
     def offer(self, values: Iterable[float]) -> None:
-        """Take note of a solution, if it is a cover once it is rounded."""
+        """Round the solution `values`, and offer it with the chosen columns if it is a cover."""
         if matrix := self.matrix:
             columns = {column for column, value in enumerate(values) if value > 0.5}
             if not any(columns.isdisjoint(matrix.rows.line(row)) for row in range(matrix.height)):
@@ -81,4 +88,4 @@ class OpenBranch:
 
 
 Engine: TypeAlias = Callable[[Program, OpenBranch, Spend], None]
-"""Works until the branch is closed or the program is solved."""
+"""An integer solver. It works until the branch is closed or the program is solved."""

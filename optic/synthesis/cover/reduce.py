@@ -13,10 +13,11 @@ from typing import TypeAlias
 from optic.base.budget import Budget
 
 Row: TypeAlias = Sequence[int]
-"""Distinct columns, in rising order."""
+"""A row lists distinct columns, in rising order."""
 Incidence: TypeAlias = dict[int, set[int]]
+"""The columns of each row, or the rows of each column. A **line** is a row or a column."""
 REDUCIBLE = 2_000_000
-"""Entries. Reducing more, in Python's sets, would take longer than the search that it speeds up."""
+"""The most entries to reduce. More, in Python's sets, would take longer than the search that it speeds up."""
 
 
 def reduce(rows: Sequence[Row], budget: Budget) -> tuple[list[int], list[Row]]:
@@ -26,7 +27,10 @@ def reduce(rows: Sequence[Row], budget: Budget) -> tuple[list[int], list[Row]]:
 
 
 def reduction(rows: Sequence[Row], budget: Budget) -> Incidence:
-    """By their positions, what is left of the rows that stay. Of those of a forced column, one stays."""
+    """Apply the rules, and return the remaining columns of each remaining row, by its position in `rows`.
+
+    For each forced column, one row remains, with that column alone.
+    """
     forcing = {row[0]: index for index, row in enumerate(rows) if len(row) == 1}
     by_row = {index: set(row) for index, row in enumerate(rows) if forcing.keys().isdisjoint(row)}
     by_column: Incidence = {}
@@ -58,7 +62,7 @@ def reduction(rows: Sequence[Row], budget: Budget) -> Incidence:
 
 
 def _containing(line: int, lines: Incidence, crossing: Incidence) -> set[int]:
-    """The other lines that have every entry of this one."""
+    """Return the other lines that have every entry of `line`."""
     first, *others = sorted(map(crossing.__getitem__, lines[line]), key=len)
     found = first - {line} if not others else first
     for other in others:
@@ -69,10 +73,10 @@ def _containing(line: int, lines: Incidence, crossing: Incidence) -> set[int]:
     return found
 
 
-def _delete(doomed: Iterable[int], lines: Incidence, crossing: Incidence) -> set[int]:
+def _delete(deleted: Iterable[int], lines: Incidence, crossing: Incidence) -> set[int]:
     """Delete lines, and return the crossing lines that lost an entry."""
     touched: set[int] = set()
-    for line in doomed:
+    for line in deleted:
         entries = lines.pop(line)
         touched |= entries
         for entry in entries:
@@ -81,7 +85,10 @@ def _delete(doomed: Iterable[int], lines: Incidence, crossing: Incidence) -> set
 
 
 def minimal_rows(rows: Sequence[Row]) -> list[Row]:
-    """Of distinct rows, those that hold no other. Unlike `reduce`, this survives adding rows."""
+    """Return the rows that contain no other row. `rows` must be distinct.
+
+    Unlike the result of `reduce`, this stays valid when more rows are added.
+    """
     holding: dict[int, int] = {}
     for index, row in enumerate(rows):
         for column in row:
@@ -97,7 +104,7 @@ def minimal_rows(rows: Sequence[Row]) -> list[Row]:
 
 
 def components(rows: Sequence[Row]) -> list[list[Row]]:
-    """Groups of rows that share no column, each of which can be covered by itself."""
+    """Split `rows` into groups that share no column, each of which can be covered by itself."""
     group_of: dict[int, set[int]] = {}
     for row in rows:
         group = group_of.setdefault(row[0], {row[0]})
@@ -107,12 +114,12 @@ def components(rows: Sequence[Row]) -> list[list[Row]]:
                 if small is not group:
                     group |= small
                     group_of.update(dict.fromkeys(small, group))
-    pieces: dict[int, list[Row]] = {}
+    rows_by_group: dict[int, list[Row]] = {}
     for row in rows:
-        pieces.setdefault(id(group_of[row[0]]), []).append(row)
-    return list(pieces.values())
+        rows_by_group.setdefault(id(group_of[row[0]]), []).append(row)
+    return list(rows_by_group.values())
 
 
 def entries(rows: Sequence[Row]) -> int:
-    """The size of a problem. A matrix knows its own, which saves listing its rows."""
+    """Return the total length of `rows`. A matrix knows its size, which saves listing its rows."""
     return getattr(rows, "size", None) or sum(map(len, rows))

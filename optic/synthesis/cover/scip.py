@@ -1,8 +1,8 @@
-"""A cover, solved by SCIP through PySCIPOpt, which may be missing.
+"""The integer program of a cover, solved by SCIP through PySCIPOpt, which may be missing.
 
-The best cover is its objective limit, so "infeasible" means that no cover is smaller. Its defaults spend
-most of the time on cuts that do not help here. Zero-half cuts do, and long rows are better left out of the
-linear program until they are violated.
+The size of the best cover is SCIP's objective limit, so "infeasible" means that no cover is smaller. SCIP's
+defaults spend most of the time on cuts that do not help here. Zero-half cuts do, and long rows are better
+left out of the linear program until they are violated.
 """
 
 from functools import cache
@@ -14,7 +14,7 @@ from optic.synthesis.cover.tasks import Spend
 _SETTINGS = {
     "misc/catchctrlc": False,  # Its handler would be the whole process's.
     "lp/threads": 1,
-    # It prunes by a margin of 1e-4, which the errors of some thousand reduced costs must not add up to.
+    # SCIP prunes by a margin of 1e-4, which the errors of some thousand reduced costs must not add up to.
     "numerics/dualfeastol": 1e-8,
     "propagating/symmetry/symtiming": 0,
     "conflict/enable": False,
@@ -28,16 +28,16 @@ _SETTINGS = {
     "branching/relpscost/inititer": 20,
 }
 _SHORT_ROW = 6
-"""Columns. Such a row stays in the linear program, since zero-half cuts are made of those that are in it."""
+"""A row of up to this many columns stays in the linear program, since zero-half cuts are made of its rows."""
 _WORK_PER_INEQUALITY, _WORK_PER_ENTRY = 10_000, 100
 _WORK_PER_EVENT, _WORK_PER_EVENT_AND_ENTRY = 200_000, 10
 _WORK_PER_PIVOT, _WORK_PER_PIVOT_AND_ROW_PAIR = 40_000, 0.008
-"""These turn the making of a model, and SCIP's counts, into the units of `Spend`."""
+"""The `_WORK` constants turn the building of a model, and SCIP's counts, into the units of `Spend`."""
 
 
 @cache
 def is_installed() -> bool:
-    """Whether a PySCIPOpt that is new enough can be loaded. This loads it."""
+    """Whether a PySCIPOpt that is new enough can be imported. The call imports it."""
     try:
         import pyscipopt
     except (ImportError, OSError):
@@ -46,7 +46,7 @@ def is_installed() -> bool:
 
 
 def solve(program: Program, branch: OpenBranch, spend: Spend, finds_symmetries: bool = False) -> None:
-    """Work until the branch is closed. All variables must be binary, and all coefficients 1."""
+    """Solve `program` until `branch` is closed. All variables must be binary, and all coefficients 1."""
     from pyscipopt import SCIP_EVENTTYPE as Events
 
     model, variables = _model_of(program)
@@ -66,7 +66,7 @@ def solve(program: Program, branch: OpenBranch, spend: Spend, finds_symmetries: 
                 if branch.limit < min(limit, model.getPrimalbound() - 0.5):
                     model.setObjlimit(limit := branch.limit)
                 return
-            if _is_bound_settled(model, event) and model.getDualbound() < limit:
+            if _is_bound_reliable(model, event) and model.getDualbound() < limit:
                 branch.prove(model.getDualbound())
             before, pivots = pivots, model.getNLPIterations() + model.getNStrongbranchLPIterations()
             pivot_work = _WORK_PER_PIVOT + int(_WORK_PER_PIVOT_AND_ROW_PAIR * model.getNLPRows() ** 2)
@@ -81,7 +81,7 @@ def solve(program: Program, branch: OpenBranch, spend: Spend, finds_symmetries: 
         spend(_WORK_PER_INEQUALITY * len(program.inequalities) + _WORK_PER_ENTRY * size)
         events = [Events.NODEFOCUSED, Events.BESTSOLFOUND, Events.NODESOLVED, Events.DUALBOUNDIMPROVED]
         model.attachEventHandlerCallback(listen, events)
-        model.presolve()  # It holds the interpreter, so no two threads are in its graph library at once.
+        model.presolve()  # This holds the GIL, so no two threads are in SCIP's graph library at once.
         model.optimizeNogil()
         if failures:
             raise failures[0]
@@ -91,10 +91,12 @@ def solve(program: Program, branch: OpenBranch, spend: Spend, finds_symmetries: 
         model.free()
 
 
-def _is_bound_settled(model: Any, event: Any) -> bool:
-    """SCIP's bound is the least of its open nodes, so it is too high while one is being moved.
+def _is_bound_reliable(model: Any, event: Any) -> bool:
+    """Whether SCIP's dual bound can be trusted at `event`.
 
-    That happens after an interrupt. It cannot at a solved node, or at a root whose bound is below the limit.
+    That bound is the least of the open nodes' bounds, so it is too high while a node is being moved. That
+    happens after an interrupt. It cannot happen at a solved node, or at a root whose bound is below the
+    limit.
     """
     from pyscipopt import SCIP_EVENTTYPE as Events
 
@@ -112,10 +114,10 @@ def _model_of(program: Program) -> tuple[Any, list[Any]]:
     model.setParams(_SETTINGS)
     variables = [model.addVar(vtype="B", obj=1) for _ in program.capacities]
     for columns, least, _ in program.inequalities:
-        own = list(map(variables.__getitem__, columns))
+        terms = list(map(variables.__getitem__, columns))
         if least == 1:
-            is_short = len(own) <= _SHORT_ROW
-            model.addConsLogicor(own, initial=is_short, removable=not is_short)
+            is_short = len(terms) <= _SHORT_ROW
+            model.addConsLogicor(terms, initial=is_short, removable=not is_short)
         else:
-            model.addCons(pyscipopt.quicksum(own) >= least)
+            model.addCons(pyscipopt.quicksum(terms) >= least)
     return model, variables

@@ -17,9 +17,9 @@ from optic.synthesis.cover.tasks import Standing, within_work
 from optic.synthesis.requests import BUILT_IN_SOLVERS
 
 _SMALL = 3000
-"""Entries. A problem this small is tried without loading kernels or an integer solver."""
-_GLANCE = 15_000_000
-"""Work, about 15 ms, that RC2 gets on a small problem first. Less would load kernels for easy problems,
+"""A problem of up to this many entries is first tried without loading kernels or an integer solver."""
+_FIRST_ATTEMPT_WORK = 15_000_000
+"""The work, about 15 ms, that RC2 gets on a small problem first. Less would load kernels for easy problems,
 and more would delay the hard ones in every round of the caller."""
 
 
@@ -32,22 +32,30 @@ class Cover(NamedTuple):
 
 @dataclass(frozen=True)
 class Solver:
-    """`auto`, `rc2`, `highs` or the path of a program, and the cores that its threads may take."""
+    """The hitting set solver, with its settings.
+
+    `choice` is `auto`, `rc2`, `highs` or the path of a program. `spare_cores` counts the further CPU cores
+    that the solver's threads may take.
+    """
 
     choice: str
     spare_cores: threading.Semaphore
     exported: bool = False
-    """Whether the rows behind its bounds are to be written out."""
+    """Whether the rows behind the lower bounds are to be written out."""
 
     @property
     def has_local_search(self) -> bool:
-        """Whether it can find small covers of problems that are too large to prove."""
+        """Whether the solver can find small covers of problems that are too large to prove."""
         return self.choice in ("auto", "highs")
 
     def covers(
         self, rows: Sequence[Row], start: Sequence[int], budget: Budget
     ) -> Generator[Cover, None, None]:
-        """It ends with a cover that is proved smallest. `start` is a hint, and need not be a cover."""
+        """Yield the best cover of `rows` and a lower bound after each short step, until the two meet.
+
+        With an external program that does not claim the optimum, they may end apart. `start` is a hint, and
+        need not be a cover.
+        """
         if self.choice not in BUILT_IN_SOLVERS and rows:
             yield from self._external(rows, start, budget)
             return
@@ -63,7 +71,7 @@ class Solver:
         if entries(rows) <= REDUCIBLE:
             more, rows = reduce(rows, budget)
             forced += more
-        for cover in self._core_covers(rows, start, budget):
+        for cover in self._covers_of_reduced(rows, start, budget):
             yield Cover([*forced, *cover.columns], len(forced) + cover.bound)
 
     def _incumbents(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[list[int]]:
@@ -74,30 +82,34 @@ class Solver:
 
         return local_search.incumbents(Matrix.of(rows, budget), start, budget.seed + len(rows), budget)
 
-    def _core_covers(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:
+    def _covers_of_reduced(
+        self, rows: Sequence[Row], start: Sequence[int], budget: Budget
+    ) -> Iterator[Cover]:
+        """Yield covers of the reduced `rows`. Each component that is not solved at once gets a portfolio."""
         if not rows:
             yield Cover([], 0)
             return
         if entries(rows) <= _SMALL:
-            whole = self._glance(rows, start, budget)
+            whole = self._first_attempt(rows, start, budget)
             yield Cover(start := whole.cover, whole.bound)
             if whole.closed:
                 return
         from optic.synthesis.cover.portfolio import Portfolio
         from optic.synthesis.cover.schedule import Schedule
 
-        pieces = components(rows) if entries(rows) <= REDUCIBLE else [rows]
-        standings = [self._glance(piece, start, budget) for piece in pieces]
+        subproblems = components(rows) if entries(rows) <= REDUCIBLE else [rows]
+        standings = [self._first_attempt(subproblem, start, budget) for subproblem in subproblems]
         with ExitStack() as stack:
             schedules = []
-            for piece, standing in zip(pieces, standings, strict=True):
+            for subproblem, standing in zip(subproblems, standings, strict=True):
                 if not standing.closed:
                     schedules.append(
-                        Schedule(Portfolio(piece, standing, self.choice, budget), self.spare_cores)
+                        Schedule(Portfolio(subproblem, standing, self.choice, budget), self.spare_cores)
                     )
                     stack.callback(schedules[-1].cancel)
             while True:
-                # The bounds are read first, so that a solver in another thread cannot pass the covers.
+                # Solvers in other threads may update the standings meanwhile. Reading the bounds first keeps
+                # their sum at most the size of the covers.
                 bound = sum(standing.bound for standing in standings)
                 columns = [column for standing in standings for column in standing.cover]
                 yield Cover(columns, bound)
@@ -110,15 +122,15 @@ class Solver:
                     else:
                         schedule.take_turn()
 
-    def _glance(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Standing:
-        """A first cover, and the proof too if RC2 finds it at once."""
+    def _first_attempt(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Standing:
+        """Return a first cover and bound. On a small problem, disjoint rows or RC2 may prove it at once."""
         standing = Standing(next(self._incumbents(rows, start, budget)))
         if entries(rows) <= _SMALL:
             standing.prove(disjoint_rows(rows))  # Often enough at `pc`, and then no solver is loaded.
         if not standing.closed and self.choice != "highs" and entries(rows) <= _SMALL:
             from optic.synthesis.cover import maxsat
 
-            within_work(_GLANCE, partial(maxsat.prove, rows, standing))
+            within_work(_FIRST_ATTEMPT_WORK, partial(maxsat.prove, rows, standing))
         return standing
 
     def _external(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:

@@ -16,15 +16,17 @@ from optic.base.kernels.machine import Ints, Longs, below
 
 ROW_FIELDS = 4
 _COVERING, _OWNER, WEIGHT, _SLOT = range(ROW_FIELDS)
-"""How many chosen columns meet the row, their exclusive or, its weight, and its place if it is uncovered."""
+"""A row's fields in `by_row`: the number of chosen columns that meet it, the exclusive or of those columns
+(which is the column itself if there is one), its weight, and its position in `uncovered` if it is there."""
 COUNTERS = 6
 BEST, _SIZE, _UNCOVERED, _STEP, _RAISES, _WORK = range(COUNTERS)
 CANDIDATES = 8
-"""Of a row's columns, only so many of those that gain most are tried with each partner."""
+"""Only this many of a row's columns, those that gain most, are tried with each partner."""
 _SAMPLE = 96
-"""Chosen columns that compete to be dropped, besides those that share a row with the added one."""
+"""The number of chosen columns that compete to be dropped,
+besides those that share a row with the added one."""
 _TENURE = 1
-"""Steps for which a column stays as it is after a swap."""
+"""The tabu tenure: the number of steps for which a column stays as it is after a swap."""
 _STEP_WORK = 100
 
 
@@ -36,19 +38,21 @@ class State(NamedTuple):
     height: int
     width: int
     weight: int
-    """Of each row at first. Weights fade when their mean has doubled."""
+    """The initial weight of each row. Weights fade when their mean has doubled."""
     by_row: Ints
     uncovered: Ints
     score: Ints
-    """For a chosen column the weight that only it covers; for another, the uncovered weight that it would."""
+    """For a chosen column, the weight that only it covers.
+    For any other, the uncovered weight it would cover."""
     moved_at: Longs
     chosen: Ints
     place: Ints
-    """Of each chosen column in `chosen`."""
+    """The position of each chosen column in `chosen`."""
     best: Ints
     relief: Ints
-    """While a column is tried: by how much it lowers the score of each of its `partners`."""
+    """While a column is tried: by how much adding it would lower the score of each of its `partners`."""
     partners: Ints
+    """While a column is tried: the chosen columns that are the only one to meet one of its rows."""
     candidates: Ints
     counters: Longs
     random: Longs
@@ -57,7 +61,8 @@ class State(NamedTuple):
 def search(walk: State, work: int, lower_bound: int) -> int:
     """Go on until `work` is spent, or there is a cover of size `lower_bound`. Return the work done.
 
-    `best` is a cover of `counters[BEST]` columns afterwards. Before the first call it is any start.
+    Afterwards, the first `counters[BEST]` columns of `best` are a cover. Before the first call they are the
+    start, which need not be a cover.
     """
     counters = walk.counters
     counters[_WORK] = 0
@@ -78,7 +83,7 @@ def search(walk: State, work: int, lower_bound: int) -> int:
 
 
 def _begin(walk: State) -> None:
-    """Take the start, and complete it greedily."""
+    """Choose the columns of the start, and complete them greedily to a cover."""
     walk.counters[_UNCOVERED], walk.counters[_STEP] = walk.height, _TENURE + 1
     for row in range(walk.height):
         walk.uncovered[row] = walk.by_row[ROW_FIELDS * row + _SLOT] = row
@@ -96,7 +101,7 @@ def _begin(walk: State) -> None:
 
 
 def _drop_from_cover(walk: State) -> None:
-    """Drop needless columns. Then note the cover, and drop the cheapest."""
+    """Drop the cover's redundant columns, record it as the best, and then drop its cheapest column."""
     size, cheapest = walk.counters[_SIZE], -1
     for place in range(size - 1, -1, -1):
         column = walk.chosen[place]
@@ -147,7 +152,8 @@ def _may_move(walk: State, column: int) -> bool:
 
 
 def _rank(walk: State, row: int) -> int:
-    """List the best columns of an uncovered row in `candidates`, best first. There is at least one."""
+    """List the best columns of an uncovered row in `candidates`, best first.
+    Return their number, at least 1."""
     count, least, score, candidates = 0, 0, walk.score, walk.candidates
     candidates[0] = walk.rows.entries[walk.rows.starts[row]]
     for i in range(walk.rows.starts[row], walk.rows.starts[row + 1]):
@@ -172,7 +178,7 @@ def _gains_more(walk: State, column: int, other: int) -> bool:
 
 
 def _cheap_column(walk: State) -> int:
-    """The chosen column of the least score in a random stretch of them."""
+    """Return the column with the least score in a random stretch of `chosen`."""
     size = walk.counters[_SIZE]
     place = below(walk.random, size)
     cheapest: int = walk.chosen[place]
@@ -243,6 +249,7 @@ def _drop(walk: State, column: int) -> None:
 
 
 def _credit(walk: State, row: int, weight: int) -> None:
+    """Add `weight` to the score of every column of `row`."""
     for i in range(walk.rows.starts[row], walk.rows.starts[row + 1]):
         walk.score[walk.rows.entries[i]] += weight
     walk.counters[_WORK] += walk.rows.starts[row + 1] - walk.rows.starts[row]

@@ -20,15 +20,16 @@ from optic.synthesis.cover.tasks import Spend
 
 Permutation: TypeAlias = Sequence[int]
 _TRIES = 100
-"""Each refines a colouring several times. A few generators already give most of the orbits."""
+"""The most attempts at a symmetry, each of which refines a colouring several times. A few generators already
+give most of the orbits."""
 _WORK_PER_ENTRY, _WORK_PER_COLUMN = 10, 200
-"""Of one recolouring, as `Spend` counts it."""
+"""The work of one recolouring, in the units of `Spend`."""
 _ODD = 0x2545F4914F6CDD1D
 """The multiplier of Vigna's xorshift*, which mixes bits well."""
 
 
 def orbits(generators: Sequence[Permutation], width: int) -> list[int]:
-    """For each column, the number of its orbit. They count from 0, in the order of their lowest columns."""
+    """Return the number of each column's orbit. Orbits count from 0, in the order of their lowest columns."""
     orbit = list(range(width))
     for generator in generators:
         orbit = _merged(orbit, generator)
@@ -36,7 +37,7 @@ def orbits(generators: Sequence[Permutation], width: int) -> list[int]:
 
 
 def images(columns: Sequence[int], generators: Sequence[Permutation], most: int) -> list[tuple[int, ...]]:
-    """Rising columns and all their images, or just those columns if there are more than `most`."""
+    """Return the sorted set `columns` and all its images, or that set alone if they are more than `most`."""
     found, seen = [tuple(columns)], {tuple(columns)}
     for known in found:
         for generator in generators:
@@ -59,7 +60,7 @@ def _merged(orbit: list[int], generator: Permutation) -> list[int]:
 
 
 def generators(matrix: Matrix, budget: Budget, spend: Spend = lambda _: None) -> list[Permutation]:
-    """The symmetries that a limited number of attempts find."""
+    """Return the symmetries of `matrix` that a limited number of attempts find."""
 
     def refined(colours: Longs) -> Longs:
         classes = 0
@@ -100,7 +101,7 @@ def _row_set(matrix: Matrix, permutation: Permutation) -> set[frozenset[int]]:
 
 
 def recolour(rows: Lines, height: int, before: Longs, after: Longs, width: int) -> int:
-    """A column's new colour is a hash of its old one, and of the colours in each of its rows."""
+    """Set each column's colour in `after` to a hash of its colour `before` and the colours in its rows."""
     for column in range(width):
         after[column] = _mixed(before[column] ^ _ODD)
     for row in range(height):
@@ -127,7 +128,10 @@ def _singled_out(colours: Longs, column: int) -> Longs:
 def _follow(
     path: list[Longs], cells: list[list[int]], colours: Longs, refined: Callable[[Longs], Longs]
 ) -> Permutation | None:
-    """Single out columns as the first path did, and match the two final colourings."""
+    """Single out columns as the first path did, and return the permutation between the final colourings.
+
+    Return None if the colourings stop matching on the way.
+    """
     for depth, first in enumerate(path):
         if set(first) != set(colours):
             return None

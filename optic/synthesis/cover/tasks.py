@@ -1,8 +1,8 @@
-"""Solvers that take turns, or run freely where a core is spare.
+"""Solvers in threads that take turns, or run in parallel where a CPU core is spare.
 
-RC2 and HiGHS cannot be left and re-entered, so each runs in a thread that parks itself once it has
-done its share of work. Work is counted, never timed, and only one thread of those that take turns
-runs at any moment. With no spare cores a whole search is therefore repeatable.
+RC2 and HiGHS cannot be left and re-entered, so each runs in a thread that parks itself once it has done its
+share of work. Work is counted, never timed, and only one thread of those that take turns runs at any moment.
+With no spare cores a whole search is therefore repeatable.
 """
 
 import threading
@@ -11,9 +11,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 _LEASE = 2_000_000_000
-"""Work: about 2 s, after which a spare core is given back, so that it can go where it is needed then."""
+"""The work, about 2 s, after which a spare core is given back, so that it can go where it is needed then."""
 POLL_SECONDS = 0.01
-"""Between two looks at what solvers on other cores have done."""
+"""The time between two checks of what the solvers on other cores have done."""
 
 
 class Cancelled(Exception):
@@ -21,25 +21,25 @@ class Cancelled(Exception):
 
 
 class _Spent(Exception):
-    """Unwinds a solver that has had its share."""
+    """Unwinds a solver that has used up the work that `within_work` allows."""
 
 
 @dataclass
 class Standing:
-    """The best cover and bound so far, shared by the solvers of one problem."""
+    """The best cover and the best lower bound so far, shared by the solvers of one problem."""
 
     cover: Sequence[int]
     bound: int = 1
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def offer(self, cover: Sequence[int]) -> None:
-        """Keep this cover if it is smaller."""
+        """Keep `cover` if it is smaller than the best cover."""
         with self._lock:
             if len(cover) < len(self.cover):
                 self.cover = cover
 
     def prove(self, bound: int) -> None:
-        """Keep this bound if it is higher."""
+        """Keep `bound` if it is higher than the best lower bound."""
         with self._lock:
             self.bound = max(self.bound, bound)
 
@@ -55,11 +55,12 @@ class Standing:
 
 
 Spend = Callable[[int], None]
-"""A solver reports work to this, in units of about a nanosecond. It may block, or raise `Cancelled`."""
+"""The callback to which a solver reports its work, in units of about a nanosecond.
+It may block, or raise `Cancelled`."""
 
 
 def within_work(most: int, solver: Callable[[Spend], None], spend: Spend = lambda _: None) -> None:
-    """Run a solver here and now, until it has done this much."""
+    """Run `solver` in this thread, and stop it once it has reported more than `most` work."""
     spent = 0
 
     def counting(work: int) -> None:
@@ -74,7 +75,7 @@ def within_work(most: int, solver: Callable[[Spend], None], spend: Spend = lambd
 
 
 class Task:
-    """One solver in a thread of its own, which works only while it is let."""
+    """One solver in a thread of its own, which works only during its turns or on a spare core."""
 
     def __init__(self, solver: Callable[[Spend], None]) -> None:
         self.spent = 0
@@ -87,8 +88,8 @@ class Task:
         self._thread = threading.Thread(target=self._run, args=(solver,), daemon=True)
 
     @property
-    def free(self) -> bool:
-        """Whether it is running on a spare core."""
+    def has_spare_core(self) -> bool:
+        """Whether the solver is running on a spare core."""
         return self._core is not None
 
     def _run(self, solver: Callable[[Spend], None]) -> None:
@@ -119,17 +120,18 @@ class Task:
         self._turn.notify_all()
 
     def take_turn(self, work: int, standing: Standing) -> None:
-        """Let the solver do this much more, and wait for it, unless another one closes the problem."""
+        """Let the solver do `work` more work, and wait for
+        that unless another solver closes `standing` first."""
         with self._turn:
             self._allowed = self.spent + work
             self._wake()
             while not self.finished and self.spent < self._allowed and not standing.closed:
                 self._turn.wait(POLL_SECONDS)
 
-    def set_free(self, spare_cores: threading.Semaphore) -> None:
-        """Let it run without turns for a while, if a core is spare."""
+    def run_on_spare_core(self, spare_cores: threading.Semaphore) -> None:
+        """Let the solver run without turns for a while, if a core is spare."""
         with self._turn:
-            if not self.finished and not self.free and spare_cores.acquire(blocking=False):
+            if not self.finished and not self.has_spare_core and spare_cores.acquire(blocking=False):
                 self._core, self._allowed = spare_cores, self.spent + _LEASE
                 self._wake()
 
@@ -139,7 +141,7 @@ class Task:
             self._core = None
 
     def check(self) -> None:
-        """Raise here what the solver raised."""
+        """Re-raise in the calling thread any exception that the solver raised."""
         if self._error:
             raise self._error
 

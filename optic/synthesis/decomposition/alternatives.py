@@ -1,4 +1,7 @@
-"""Several ways to make one function of a constraint that leaves a choice, searched side by side."""
+"""Interleaves searches for alternative functions, where a constraint leaves a choice of which to encode.
+
+`dontcares.py` and `undetermined.py` name the alternatives. Each alternative is called a way.
+"""
 
 from collections.abc import Iterator, Mapping
 
@@ -7,8 +10,12 @@ from optic.base.steps import Steps
 from optic.synthesis.incumbents import Incumbent
 
 
-def side_by_side(runs: Mapping[str, Iterator[Incumbent | None]]) -> Iterator[dict[str, Incumbent] | None]:
-    """After each step that gives a draft, the latest draft of each way. A way that is too large drops out."""
+def interleaved(runs: Mapping[str, Iterator[Incumbent | None]]) -> Iterator[dict[str, Incumbent] | None]:
+    """Give each of `runs` a step in turn. After each new incumbent, yield the latest incumbent of each way.
+
+    None is yielded after each round. A way that is too large drops out, unless no other way can give a
+    result.
+    """
     waiting = {way: Steps[Incumbent | None](run, None) for way, run in runs.items()}
     latest: dict[str, Incumbent] = {}
     try:
@@ -32,7 +39,8 @@ def side_by_side(runs: Mapping[str, Iterator[Incumbent | None]]) -> Iterator[dic
 
 
 def smallest(latest: Mapping[str, Incumbent]) -> tuple[str, Incumbent, str]:
-    """The best way, its draft, and in words whether that is the best there is for this way."""
+    """Return the way with the fewest clauses, its incumbent,
+    and the words for whether that size is proved."""
     way, incumbent = min(latest.items(), key=lambda item: len(item[1].clauses))
     return (
         way,

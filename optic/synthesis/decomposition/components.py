@@ -1,4 +1,7 @@
-"""Independent parts, searched in turn and put together. `slack.py` says why the sum is exact."""
+"""The searches for the independent components of a constraint, which take turns and are put together.
+
+`slack.py` says why the components' optima give the optimum of the whole.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -20,15 +23,16 @@ from optic.synthesis.minimization.model_check import checked
 
 
 class Interval(NamedTuple):
-    """Where the optimum lies."""
+    """An upper and a lower bound on the size of the smallest encoding."""
 
     size: float
-    """Of the best encoding; infinite until there is one."""
+    """The size of the best encoding, which is infinite until there is one."""
     bound: int
 
 
-class _Conjunct:
-    """One independent part, with its search at each quality asked of it. Making one lists its primes."""
+class _Component:
+    """One independent component, with its search at each quality asked of it.
+    Creating one lists its primes."""
 
     def __init__(
         self, function: Function, kept: Sequence[Clause], solver: Solver, budget: Budget, most_primes: int
@@ -36,16 +40,18 @@ class _Conjunct:
         self.finder = HardClauseFinder(function, primes.primes(function, budget, most_primes), kept, budget)
         self._solver, self._budget = solver, budget
         self.searches: dict[Quality, Search] = {}
-        """Shared with the parts that differ from this one only in their variables' numbers."""
+        """The searches, shared with the components
+        that differ from this one only in their variables' numbers."""
         self._checked: dict[Search, tuple[Sequence[int], list[Clause]]] = {}
 
     def shape(self) -> tuple[Clause, ...]:
-        """The primes, with the variables numbered from 1. Parts of one shape have the same covers."""
+        """Return the primes, with the variables numbered from 1.
+        Components of one shape have the same covers."""
         rank = {s * v: s * i for i, v in enumerate(sorted(self.finder.variables), start=1) for s in (1, -1)}
         return tuple(tuple(map(rank.__getitem__, prime)) for prime in self.finder.primes)
 
     def search(self, quality: Quality) -> Search:
-        """One search serves all the qualities that ask the same of this part."""
+        """Return the search for `quality`. All qualities that ask the same of this component share one."""
         function = self.finder.function
         if function.has_dontcares:
             quality = MIN
@@ -58,7 +64,8 @@ class _Conjunct:
         return self.searches[quality]
 
     def clauses(self, search: Search) -> list[Clause]:
-        """The search's best cover over this part's variables, checked, and without the kept clauses."""
+        """Return the best cover of `search` as checked clauses of this component,
+        without the kept clauses."""
         cover = search.best.cover
         assert cover is not None
         if search not in self._checked or self._checked[search][0] is not cover:
@@ -69,7 +76,7 @@ class _Conjunct:
 
 
 class Assembly:
-    """The parts of one constraint, which can be worked on at several qualities."""
+    """The independent components of one constraint, which can be searched at several qualities at once."""
 
     def __init__(
         self,
@@ -81,91 +88,101 @@ class Assembly:
     ) -> None:
         """There can be `kept` clauses only if there is one function."""
         budget.phase(FINDING_PRIMES)
-        self._parts = [_Conjunct(f, kept, solver, budget, most_primes or limits.PRIMES) for f in functions]
-        if len(self._parts) > 1:
-            twins: dict[object, dict[Quality, Search]] = {}
-            for part in self._parts:
-                part.searches = twins.setdefault(part.shape(), part.searches)
+        self._components = [
+            _Component(f, kept, solver, budget, most_primes or limits.PRIMES) for f in functions
+        ]
+        if len(self._components) > 1:
+            searches_by_shape: dict[object, dict[Quality, Search]] = {}
+            for component in self._components:
+                component.searches = searches_by_shape.setdefault(component.shape(), component.searches)
         self._plans: dict[Quality, list[list[Search]]] = {}
         self._unsorted: list[Clause] = []
         self._sorted: list[Clause] = []
 
     @property
     def primes(self) -> int:
-        """How many the parts have together."""
-        return sum(len(part.finder.primes) for part in self._parts)
+        """The total number of the components' primes."""
+        return sum(len(component.finder.primes) for component in self._components)
 
     def _plan(self, quality: Quality) -> list[list[Search]]:
-        """For each part, its search at each share of the slack."""
+        """Return, for each component, its search at each share of the slack."""
         if quality not in self._plans:
-            sizes = [len(part.finder.variables) for part in self._parts]
-            if len(self._parts) > 1 and quality.qp <= sum(sizes):
+            sizes = [len(component.finder.variables) for component in self._components]
+            if len(self._components) > 1 and quality.qp <= sum(sizes):
                 self._plans[quality] = [
-                    [part.search(Quality(qp, quality.qc)) for qp in slack.levels(quality.qp, size)]
-                    for part, size in zip(self._parts, sizes, strict=True)
+                    [component.search(Quality(qp, quality.qc)) for qp in slack.levels(quality.qp, size)]
+                    for component, size in zip(self._components, sizes, strict=True)
                 ]
             else:
-                self._plans[quality] = [[part.search(quality)] for part in self._parts]
+                self._plans[quality] = [[component.search(quality)] for component in self._components]
         return self._plans[quality]
 
     def offer_minimal(self, encodings: Sequence[list[Clause]], bounds: Sequence[int]) -> None:
-        """Start each part's search at quality `min` from a checked encoding, made of primes, and a bound."""
-        for part, clauses, bound in zip(self._parts, map(set, encodings), bounds, strict=True):
-            best = part.search(MIN).best
-            best.offer([i for i, prime in enumerate(part.finder.primes) if prime in clauses])
+        """Start each component's search at `min` from a checked encoding, made of primes,
+        and a lower bound."""
+        for component, clauses, bound in zip(self._components, map(set, encodings), bounds, strict=True):
+            best = component.search(MIN).best
+            best.offer([i for i, prime in enumerate(component.finder.primes) if prime in clauses])
             best.prove(bound)
 
     def interval(self, quality: Quality) -> Interval:
-        """The best size and the lower bound of the whole."""
+        """Return the best size and the lower bound of the whole constraint at `quality`."""
         plan = self._plan(quality)
         size, _ = slack.cheapest(plan, quality.qp, _size)
         bound, _ = slack.cheapest(plan, quality.qp, lambda search: search.best.bound)
         return Interval(size, int(bound))
 
     def incumbent(self, quality: Quality) -> Incumbent:
-        """The best encoding of the whole, which must have one."""
+        """Return the best encoding of the whole constraint at `quality`. One must have been found."""
         _, searches = slack.cheapest(self._plan(quality), quality.qp, _size)
-        chosen = zip(self._parts, searches, strict=True)
-        clauses = [clause for part, search in chosen for clause in part.clauses(search)]
+        chosen = zip(self._components, searches, strict=True)
+        clauses = [clause for component, search in chosen for clause in component.clauses(search)]
         if clauses != self._unsorted:  # Often only the bound has moved.
             self._unsorted, self._sorted = clauses, sorted(clauses, key=reading_order)
         return Incumbent(self._sorted, self.interval(quality).bound)
 
     def steps(self, quality: Quality, early: bool = True) -> Iterator[bool]:
-        """Give each search a step in turn, until the whole is proved. Qualities may be interleaved.
+        """Give each search a step in turn, until the size of the whole constraint is proved.
 
-        Each step tells whether a search still lacks rows. `early` spends some extra work on having a large
-        result soon.
+        After each round, yield whether some search is still finding hard clauses. The steps of several
+        qualities may be interleaved. `early` spends some extra work on having a result soon, even a large
+        one.
         """
-        owned = zip(self._parts, self._plan(quality), strict=True)
-        waiting = {search: part for part, searches in owned for search in searches}
+        planned = zip(self._components, self._plan(quality), strict=True)
+        waiting = {search: component for component, searches in planned for search in searches}
         while waiting:
-            for search, part in list(waiting.items()):
-                for other in part.searches.values():
+            for search, component in list(waiting.items()):
+                for other in component.searches.values():
                     search.learn(other.best)
                 search.step(early)
                 if search.finished:
                     del waiting[search]
-            yield any(search.lacks_rows for search in waiting)
+            yield any(search.lacks_hard_clauses for search in waiting)
             size, bound = self.interval(quality)
             if size <= bound:
                 return
 
     def close(self) -> None:
         """Stop the solvers' threads."""
-        for part in self._parts:
-            for search in part.searches.values():
+        for component in self._components:
+            for search in component.searches.values():
                 search.close()
 
     def instance(self, quality: Quality) -> Instance:
-        """The rows behind the bound, as the paper's MaxSAT instance. There must be no slack to share."""
-        rows: list[Sequence[int]] = []
+        """Return the paper's MaxSAT instance, with the hard clauses behind the lower bound.
+
+        Each component must have just one search at `quality`, so there must be no slack to share.
+        """
+        hard_clauses: list[Sequence[int]] = []
         clauses: list[Clause] = []
-        for part, (search,) in zip(self._parts, self._plan(quality), strict=True):
+        for component, (search,) in zip(self._components, self._plan(quality), strict=True):
             offset = len(clauses)
-            rows += ([offset + column for column in row] if offset else row for row in search.best.rows)
-            clauses += part.finder.primes
-        return Instance(quality, clauses, rows)
+            hard_clauses += (
+                [offset + prime for prime in hard_clause] if offset else hard_clause
+                for hard_clause in search.best.hard_clauses
+            )
+            clauses += component.finder.primes
+        return Instance(quality, clauses, hard_clauses)
 
 
 def _size(search: Search) -> float:

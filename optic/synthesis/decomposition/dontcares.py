@@ -1,6 +1,8 @@
-"""Don't-cares above quality `min`, where what propagation owes depends on how they are settled.
+"""Don't-cares at a quality above `min`, where what must propagate depends on how they are settled.
 
-Three ways to settle them are tried side by side. Only the bound of `min` holds for every way.
+To **settle** the don't-cares is to make each a model or a non-model. Three ways are searched in turns: all
+non-models, all models, and as in a small encoding of quality `min`. Only the lower bound of `min` holds for
+every settling, so that is the bound reported.
 """
 
 from collections.abc import Iterator
@@ -14,18 +16,18 @@ from optic.synthesis.decomposition.exact import Exact, best_after
 from optic.synthesis.incumbents import Incumbent
 
 _SETTLING_STEPS = 100
-"""Of the search at `min`: a second or two, in which its size usually stops falling."""
+"""The steps of the search at `min`: a second or two, in which its size usually stops falling."""
 
 
 def small_minimal(exact: Exact, function: Function, exported: bool) -> Incumbent:
-    """A brief search at quality `min`, whose result settles the don't-cares well."""
+    """Return the result of a brief search at quality `min`, which settles the don't-cares well."""
     return best_after(_SETTLING_STEPS, replace(exact, is_final=False).incumbents([function], MIN, exported))
 
 
 def incumbents(
     exact: Exact, function: Function, quality: Quality, exported: bool
 ) -> Iterator[Incumbent | None]:
-    """Steps as in `Exact.incumbents`, whose drafts are those of the best way so far."""
+    """Search each way to settle the don't-cares. After each step, yield the best way's incumbent or None."""
     settlings = {
         "as non-models": Function.exact(function.diagrams, function.required),
         "as models": Function.exact(function.diagrams, function.allowed),
@@ -40,7 +42,7 @@ def incumbents(
         )
         for name, way in settlings.items()
     }
-    for latest in alternatives.side_by_side(runs):
+    for latest in alternatives.interleaved(runs):
         if latest is None:
             yield None
             continue

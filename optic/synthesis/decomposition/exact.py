@@ -1,4 +1,8 @@
-"""Ever better drafts of some independent functions, up to the proved optimum."""
+"""Ever better encodings of a constraint's independent components, up to the proved optimum.
+
+The primes are listed and searched by `components.py`. If they are too many to list, `quality_min.py` or
+`minimization/essentials.py` may still give an encoding.
+"""
 
 import math
 import time
@@ -13,35 +17,40 @@ from optic.base.quality import MIN, Quality
 from optic.logic.bdd import Function
 from optic.synthesis.cover.solver import Solver
 from optic.synthesis.decomposition.components import Assembly, Interval
-from optic.synthesis.decomposition.quality_min import Minimal
+from optic.synthesis.decomposition.quality_min import MinEncodings
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization import essentials
 
 _NO_SEARCH = "The primes were too many to list, so there was no search for a smaller encoding."
-_REST = 8
-"""A final search works so many times as long as its last draft took, before it makes the next."""
-_LONGEST_REST = 1.5
-"""Seconds, which is how old the result of an interrupted search may be."""
+_REPORT_DELAY_FACTOR = 8
+"""A final search works this many times as long as its last incumbent took to build,
+before it builds the next."""
+_LONGEST_REPORT_DELAY = 1.5
+"""The most seconds between those incumbents, which is how old the result of an interrupted search may be."""
 
 
 @dataclass(frozen=True)
 class Exact:
-    """What the searches of one job share."""
+    """The exact search, with the kept clauses,
+    the solver and the budget that all searches of one job share."""
 
     kept: Sequence[Clause]
     solver: Solver
     budget: Budget
     is_final: bool = False
-    """Whether the drafts go to the user, not into another search. Only then may a step take seconds, as
-    those of sampling do, and the clock decide which drafts are worth their check."""
+    """Whether the incumbents go to the user, not into another search. Only then may a step take seconds, as
+    those of sampling do, and may the clock decide which incumbents are worth checking."""
 
     def incumbents(
         self, functions: Sequence[Function], quality: Quality, exported: bool
     ) -> Iterator[Incumbent | None]:
-        """Short steps, each of which gives a draft if there is a better one: with its rows, if `exported`."""
+        """Search in short steps. After each, yield a better incumbent for `functions` together, or None.
+
+        If `exported`, an incumbent comes with the MaxSAT instance behind its lower bound.
+        """
         first = None
         if MIN.meets(quality) and not self.kept:
-            first = Minimal(functions, self.budget, has_bounds=not exported)
+            first = MinEncodings(functions, self.budget, has_bounds=not exported)
             yield first.incumbent()
         sampled = first if self.is_final and self.solver.has_local_search and not exported else None
         if sampled:
@@ -51,7 +60,7 @@ class Exact:
         try:
             assembly = Assembly(functions, self.kept, self.solver, self.budget)
         except LimitError as error:
-            refusal = error.with_traceback(None)  # Its frames hold the primes so far.
+            refusal = error.with_traceback(None)  # The traceback would keep the listed primes in memory.
         else:
             with closing(assembly):
                 if first:
@@ -75,32 +84,34 @@ class Exact:
     def _improvements(
         self, assembly: Assembly, quality: Quality, exported: bool
     ) -> Iterator[Incumbent | None]:
-        told, instance, due = Interval(math.inf, 0), None, 0.0
+        """Run the steps of `assembly`, and yield an incumbent
+        when its size or bound has changed and one is due."""
+        reported, instance, due = Interval(math.inf, 0), None, 0.0
 
-        def news() -> Incumbent | None:
-            nonlocal told, instance, due
+        def new_incumbent() -> Incumbent | None:
+            nonlocal reported, instance, due
             interval, start = assembly.interval(quality), time.monotonic()
-            if interval.size == math.inf or interval == told:
+            if interval.size == math.inf or interval == reported:
                 return None
-            if exported and (interval.bound > told.bound or instance is None):
+            if exported and (interval.bound > reported.bound or instance is None):
                 instance = assembly.instance(quality)
-            told, incumbent = interval, assembly.incumbent(quality)._replace(instance=instance)
-            rest = min(_REST * (time.monotonic() - start), _LONGEST_REST)
-            if self.is_final and not exported and self.budget.remaining > 2 * _LONGEST_REST + rest:
-                due = time.monotonic() + rest
+            reported, incumbent = interval, assembly.incumbent(quality)._replace(instance=instance)
+            delay = min(_REPORT_DELAY_FACTOR * (time.monotonic() - start), _LONGEST_REPORT_DELAY)
+            if self.is_final and not exported and self.budget.remaining > 2 * _LONGEST_REPORT_DELAY + delay:
+                due = time.monotonic() + delay
             return incumbent
 
         try:
             for _ in assembly.steps(quality):
-                yield news() if time.monotonic() >= due else None
+                yield new_incumbent() if time.monotonic() >= due else None
         except (OutOfTime, LimitError, MemoryError):
-            yield news()
+            yield new_incumbent()
             raise
-        yield news()
+        yield new_incumbent()
 
 
 def best_after(steps: int, incumbents: Iterator[Incumbent | None]) -> Incumbent:
-    """The last draft within so many steps, or else the first after them."""
+    """Return the last incumbent within `steps` steps, or else the first one after them."""
     best = None
     for step, incumbent in enumerate(incumbents):
         best = incumbent or best
@@ -111,6 +122,6 @@ def best_after(steps: int, incumbents: Iterator[Incumbent | None]) -> Incumbent:
 
 
 def joined(encodings: Sequence[Sequence[Clause]]) -> Incumbent:
-    """The encodings of independent parts as one. Each part that has a clause needs one."""
+    """Join the encodings of independent components. The bound counts the components that need a clause."""
     clauses = sorted((clause for clauses in encodings for clause in clauses), key=reading_order)
     return Incumbent(clauses, bound=sum(1 for clauses in encodings if clauses))

@@ -1,8 +1,9 @@
-"""Kept clauses whose hidden variables are not determined by the visible ones.
+"""Kept clauses whose auxiliary variables are not determined by the visible ones.
 
-An added clause may then fix a hidden variable, and lose no visible model. So there are many functions
-to encode, one for each way of leaving each model at least one extension, and a bound for one of them
-says nothing of the others. Three are tried. The bound only says whether any clause is needed.
+An added clause may then fix an auxiliary variable, and lose no visible model. So there are many functions to
+encode, one for each way of leaving each model at least one extension, and a bound for one of them says
+nothing of the others. Three are tried: the auxiliaries false where possible, true where possible, and left as
+they are. The lower bound only says whether any clause is needed.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -15,41 +16,44 @@ from optic.synthesis.incumbents import Incumbent
 _AS_THEY_ARE = "left as the kept clauses leave them"
 
 
-def are_determined(function: Function, hidden: Sequence[int]) -> bool:
-    """Whether no valuation of the other variables allows a hidden one both of its values."""
+def are_determined(function: Function, auxiliaries: Sequence[int]) -> bool:
+    """Whether no valuation of the other variables allows one of `auxiliaries` both of its values."""
     diagrams = function.diagrams
 
     def allowing(literal: int) -> Node:
-        return diagrams.exists(hidden, function.allowed & diagrams.literal(literal))
+        return diagrams.exists(auxiliaries, function.allowed & diagrams.literal(literal))
 
-    return all(allowing(variable) & allowing(-variable) == diagrams.false for variable in hidden)
+    return all(allowing(variable) & allowing(-variable) == diagrams.false for variable in auxiliaries)
 
 
 def incumbents(
     function: Function,
-    hidden: Sequence[int],
+    auxiliaries: Sequence[int],
     kept: Sequence[Clause],
     search: Callable[[Function], Iterator[Incumbent | None]],
     exported: bool,
 ) -> Iterator[Incumbent | None]:
-    """Steps whose drafts are those of the best way so far. A bound that is `exported` needs rows, so is 0."""
+    """Run `search` on each of the three functions. After each step, yield the best incumbent or None.
 
-    def leaning(sign: int) -> Iterator[Incumbent | None]:
-        yield from search(_leaning(function, hidden, sign))
+    If `exported`, the lower bound is 0, because an exported bound must come from hard clauses.
+    """
+
+    def preferring(sign: int) -> Iterator[Incumbent | None]:
+        yield from search(_with_preferred_sign(function, auxiliaries, sign))
 
     runs = {
-        "false where they can be": leaning(-1),
-        "true where they can be": leaning(1),
+        "false where they can be": preferring(-1),
+        "true where they can be": preferring(1),
         _AS_THEY_ARE: search(function),
     }
     allows_too_much = function.diagrams.cnf(kept) != function.allowed
-    for latest in alternatives.side_by_side(runs):
+    for latest in alternatives.interleaved(runs):
         if latest is None:
             yield None
             continue
-        # With no clause added, the hidden variables stay as they are.
-        falls_short = _AS_THEY_ARE in latest and latest[_AS_THEY_ARE].bound > 0
-        bound = 1 if (allows_too_much or falls_short) and not exported else 0
+        # With no clause added, the auxiliary variables stay as they are.
+        lacks_quality = _AS_THEY_ARE in latest and latest[_AS_THEY_ARE].bound > 0
+        bound = 1 if (allows_too_much or lacks_quality) and not exported else 0
         way, best, proved = alternatives.smallest(latest)
         if len(best.clauses) == bound:
             yield Incumbent(best.clauses, bound, best.notes)
@@ -61,10 +65,10 @@ def incumbents(
         yield Incumbent(best.clauses, bound, (note, *best.notes))
 
 
-def _leaning(function: Function, hidden: Sequence[int], sign: int) -> Function:
-    """Each hidden variable in turn takes this sign wherever that still leaves a model."""
+def _with_preferred_sign(function: Function, auxiliaries: Sequence[int], sign: int) -> Function:
+    """Return `function` with each auxiliary in turn given `sign` wherever that still leaves a model."""
     diagrams, allowed = function.diagrams, function.allowed
-    for position, variable in enumerate(hidden):
+    for position, variable in enumerate(auxiliaries):
         preferred = diagrams.literal(sign * variable)
-        allowed &= preferred | ~diagrams.exists(hidden[position:], allowed & preferred)
+        allowed &= preferred | ~diagrams.exists(auxiliaries[position:], allowed & preferred)
     return Function(diagrams, function.required & allowed, allowed)

@@ -1,4 +1,4 @@
-"""One synthesis in the worker process: from a request to BDDs, and from those to the method it needs."""
+"""One synthesis in the worker process: it builds the BDDs of a request, and picks the method for them."""
 
 import math
 import threading
@@ -12,8 +12,7 @@ from optic.logic import components
 from optic.logic.bdd import Function
 from optic.logic.remarks import remarks
 from optic.synthesis.cover.solver import Solver
-from optic.synthesis.decomposition import dontcares
-from optic.synthesis.decomposition import undetermined as hidden
+from optic.synthesis.decomposition import dontcares, undetermined
 from optic.synthesis.decomposition.exact import Exact, best_after, joined
 from optic.synthesis.decomposition.kept_clauses import strengthened
 from optic.synthesis.incumbents import Incumbent
@@ -22,11 +21,12 @@ from optic.synthesis.minimization.model_check import checked
 from optic.synthesis.requests import Request
 
 _FEW_STEPS = 40
-"""They prove nearly every cell of a circuit, and take a second or so where they do not."""
+"""The steps of a brief search. They prove nearly every cell of a circuit,
+and take about a second otherwise."""
 
 
 class Synthesis:
-    """A request being worked on."""
+    """The work on one request. `is_final` says that its results go to the user, not into another search."""
 
     def __init__(self, request: Request, budget: Budget, is_final: bool = False) -> None:
         self._request, self._budget = request, budget
@@ -34,7 +34,7 @@ class Synthesis:
         self.exact = Exact(proper(request.base.clauses) if request.base else [], solver, budget, is_final)
 
     def whole(self, narrow_nodes: int | None = None) -> Function:
-        """The constraint over all its variables."""
+        """Return the constraint as one function of all its variables, conjoined with any kept clauses."""
         request = self._request
         self._budget.phase(BUILDING)
         function = components.whole(
@@ -43,7 +43,11 @@ class Synthesis:
         return strengthened(function, request.base, request.names) if request.base else function
 
     def functions(self) -> list[Function]:
-        """Its independent parts, unless kept clauses may tie them or one WCNF must state their slack."""
+        """Return the constraint's independent components.
+
+        The constraint stays whole if there are kept clauses, which may tie the components together, or if one
+        exported MaxSAT instance would have to state how they share the slack.
+        """
         request = self._request
         if request.base or (request.exported and 1 < request.quality.qp < math.inf):
             return [self.whole()]
@@ -52,33 +56,38 @@ class Synthesis:
         return found or [self.whole()]
 
     def remarks(self, functions: Sequence[Function]) -> tuple[str, ...]:
-        """The warning that the constraint has no model, or every model."""
+        """Return a warning if the constraint has no model, or if every valuation is a model."""
         visible = self._request.names.keys() - self._request.circuit.auxiliaries.keys()
         return remarks(functions, "the constraint", visible)
 
     def undetermined(self, function: Function) -> list[int]:
-        """The hidden variables of the kept clauses, unless the visible ones determine them all."""
+        """Return the auxiliary variables of the kept clauses,
+        or none if the visible ones determine them all."""
         variables = sorted(variables_of(self.exact.kept) - self._request.names.keys())
-        return [] if hidden.are_determined(function, variables) else variables
+        return [] if undetermined.are_determined(function, variables) else variables
 
     def incumbents(self, functions: Sequence[Function] = ()) -> Iterator[Incumbent | None]:
-        """Short steps, each of which gives a draft if there is a better one."""
+        """Search in short steps. After each, yield a better incumbent or None.
+
+        `functions` may pass in the result of `self.functions()`, to save building it again.
+        """
         functions = functions or self.functions()
         notes = self.remarks(functions)
         for incumbent in self._incumbents(functions):
             yield incumbent and incumbent._replace(notes=(*notes, *incumbent.notes))
 
     def soon(self) -> Incumbent:
-        """The optimum, or the best of a search that is bounded by its steps, and so is repeatable."""
+        """Return the best incumbent of a brief search. Steps and not time limit it, so it is repeatable."""
         return best_after(_FEW_STEPS, self.incumbents())
 
     def _incumbents(self, functions: Sequence[Function]) -> Iterator[Incumbent | None]:
         if self._request.greedy:
             self._budget.phase(FINDING_PRIMES)
             incumbent = joined([checked(function, greedy(function, self._budget)) for function in functions])
-            yield incumbent._replace(bound=0) if self._request.exported else incumbent  # It has no rows.
-        elif variables := self.undetermined(functions[0]):  # With kept clauses there is only one part.
-            yield from hidden.incumbents(
+            # An exported bound must come from hard clauses, and the greedy baseline has none.
+            yield incumbent._replace(bound=0) if self._request.exported else incumbent
+        elif variables := self.undetermined(functions[0]):  # Kept clauses leave just one component.
+            yield from undetermined.incumbents(
                 functions[0],
                 variables,
                 self.exact.kept,
@@ -90,6 +99,6 @@ class Synthesis:
 
     def _search(self, functions: Sequence[Function]) -> Iterator[Incumbent | None]:
         quality, exported = self._request.quality, self._request.exported
-        if functions[0].has_dontcares and not MIN.meets(quality):  # Then, too, there is only one part.
+        if functions[0].has_dontcares and not MIN.meets(quality):  # Don't-cares leave just one component.
             return dontcares.incumbents(self.exact, functions[0], quality, exported)
         return self.exact.incumbents(functions, quality, exported)

@@ -12,7 +12,7 @@ from optic.synthesis.frontier import plot
 
 
 def frontier_rows(points: Sequence[EncodingRecord]) -> list[list[object]]:
-    """A header, then a row for each point."""
+    """Return the table of a frontier: a header, then a row for each point."""
     rows: list[list[object]] = [
         [label(p.quality), p.size, p.lower_bound, "proved" if p.optimal else "not proved"] for p in points
     ]
@@ -20,7 +20,7 @@ def frontier_rows(points: Sequence[EncodingRecord]) -> list[list[object]]:
 
 
 def frontier_verdict(points: Sequence[EncodingRecord], complete: bool) -> str:
-    """What is proved of the front as a whole."""
+    """Return a sentence on whether the whole front is proved, followed by the points' notes."""
     verdict = (
         "Every size is proved, and no point is missing."
         if complete

@@ -8,7 +8,7 @@ from optic.synthesis.requests import Request
 
 
 def frontier(request: Request, budget: Budget) -> Iterator[Front]:
-    """Ever better fronts of size against quality."""
+    """Yield ever better Pareto fronts of size against quality."""
     from optic.synthesis.frontier.points import fronts
 
     return fronts(request, budget)

@@ -1,4 +1,4 @@
-"""The Pareto front of size against quality."""
+"""The public function `frontier` and its result, in the caller's process."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -17,7 +17,7 @@ from optic.formats.encoding import Encoding
 from optic.synthesis.frontier import display, plot
 from optic.synthesis.frontier import jobs as frontier_jobs
 from optic.synthesis.incumbents import Front
-from optic.synthesis.results import advised, encoding_of, request_for
+from optic.synthesis.results import encoding_of, request_for, with_advice
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -25,7 +25,7 @@ class Frontier:
     """The result of `optic.frontier`. Iterating over it gives its points."""
 
     points: tuple[Encoding, ...]
-    """Smallest first. No point has both as few clauses and as good a quality as another."""
+    """The encodings, smallest first. No point has both as few clauses and as good a quality as another."""
     complete: bool
     """Whether every size is proved, and no point is missing."""
     interrupted: bool = False
@@ -37,11 +37,11 @@ class Frontier:
         return len(self.points)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """A Matplotlib figure, which is also saved if a path is given. Needs the extra `plot`."""
+        """Return a Matplotlib figure of the front, and save it if `path` is given. Needs the extra `plot`."""
         return plot.frontier(self.points, path)
 
     def to_json(self) -> str:
-        """One JSON object, as `optic frontier --json` prints it."""
+        """Return the front as one JSON object, as `optic frontier --json` prints it."""
         return stored.written(display.frontier_fields(self.points, self.complete, self.interrupted))
 
     def __str__(self) -> str:
@@ -74,7 +74,7 @@ def frontier(
     budget, parsed = Budget.of(time_limit, jobs, seed), parsed_of(constraint)
     request = request_for(parsed, PC)
     with watching(budget, progress, _with_smallest_point) as budget:
-        outcome = advised(supervisor.run(frontier_jobs.frontier, request, budget), parsed)
+        outcome = with_advice(supervisor.run(frontier_jobs.frontier, request, budget), parsed)
 
     def worded(front: Front) -> Frontier:
         points = (

@@ -1,9 +1,9 @@
 """The Pareto front of size against quality: the smallest size at every quality, in the worker process.
 
-Qualities form a grid on which the size is monotone. An encoding serves every cell up to its measured
-quality, and a bound holds for every stronger cell. So work goes only to the weakest cells of each
-size: a smaller cover must show up there first, and a proof there settles the rest. All cells share
-one set of primes and rows.
+The qualities (qp, qc) are the cells of a grid, on which the size is monotone. An encoding serves every cell
+up to its measured quality, and a lower bound holds for every stronger cell. So work goes only to the weakest
+cells of each size: a smaller cover must show up there first, and a proof there holds for the rest. All cells
+share one set of primes and hard clauses.
 """
 
 import math
@@ -34,7 +34,7 @@ _SETTLED = (
 
 
 def fronts(request: Request, budget: Budget) -> Iterator[Front]:
-    """Ever better fronts, up to the proved one."""
+    """Yield ever better fronts, up to the proved one."""
     synthesis = Synthesis(request, budget)
     function, settled = synthesis.whole(), None
     notes = synthesis.remarks([function])
@@ -49,53 +49,66 @@ def fronts(request: Request, budget: Budget) -> Iterator[Front]:
                     (q, Incumbent(incumbent.clauses, settled.bound, (_SETTLED,)))
                     for q, incumbent in front.points
                 ]
-                front = Front(points, front.complete and all(len(d.clauses) == d.bound for _, d in points))
-            yield Front([(q, d._replace(notes=(*notes, *d.notes))) for q, d in front.points], front.complete)
+                front = Front(
+                    points,
+                    front.complete
+                    and all(len(incumbent.clauses) == incumbent.bound for _, incumbent in points),
+                )
+            yield Front(
+                [(q, incumbent._replace(notes=(*notes, *incumbent.notes))) for q, incumbent in front.points],
+                front.complete,
+            )
 
 
 class _QualityGrid:
+    """The best size and the lower bound of one function at every quality."""
+
     def __init__(self, function: Function, assembly: Assembly, budget: Budget) -> None:
         self._function, self._assembly, self._budget = function, assembly, budget
         self._size = size = len(function.variables)
         cells = (Quality(qp, qc) for qp in range(size + 1, 0, -1) for qc in range(1, max(size, 1) + 1))
         self._cells = list(dict.fromkeys(canonical(cell, size) for cell in cells))
-        """Weaker ones first."""
+        """The distinct qualities, weaker ones first."""
         self._found: dict[Quality, list[Clause]] = {}
-        """Encodings, by their measured quality."""
+        """The encodings of the front, by their measured quality."""
         self._intervals: dict[Quality, Interval] = {}
-        """Of the cells that have been worked on."""
+        """The size and the bound that the search of each cell last reported,
+        for the cells that have been searched."""
         self._sizes, self._bounds = dict.fromkeys(self._cells, math.inf), dict.fromkeys(self._cells, 0)
-        """Of every cell, from all the encodings and bounds that hold for it."""
+        """The size and the lower bound of every cell, from all the encodings and bounds that hold for it."""
 
     @cached_property
     def _sets(self) -> Valuations[Any]:
         return valuations(self._function, self._function.variables, self._budget)
 
     def fronts(self) -> Iterator[Front]:
-        """The open cell that has stood for the fewest steps goes next, once `pc` has given all an encoding.
+        """Search the open cells a step at a time, and yield the front whenever a search reports a change.
 
-        So every cell has its rows and a good cover before any of them works on its proof.
+        `pc` goes first, until it has an encoding, which serves every cell. After that, the open cell with the
+        fewest steps goes next, not counting steps that find hard clauses. So every cell has its hard clauses
+        and a good cover before any of them works on its proof.
         """
         work: dict[Quality, Steps[bool]] = {}
-        stood = Counter[Quality]()
-        complete = canonical(PC, self._size)
-        wanted = [complete, canonical(MIN, self._size), canonical(URC, self._size)]
+        solver_steps = Counter[Quality]()
+        pc = canonical(PC, self._size)
+        wanted = [pc, canonical(MIN, self._size), canonical(URC, self._size)]
         while True:
             for cell in wanted:
                 if cell not in work:
-                    work[cell] = Steps(self._assembly.steps(cell, early=cell == complete), True)
+                    work[cell] = Steps(self._assembly.steps(cell, early=cell == pc), True)
             waiting = [cell for cell in wanted if not work[cell].finished]
             if not waiting:
                 return
-            cell = min(waiting, key=stood.__getitem__) if self._found else complete
+            cell = min(waiting, key=solver_steps.__getitem__) if self._found else pc
             work[cell].step()
-            stood[cell] += not work[cell].latest
-            if self._note(cell):
+            solver_steps[cell] += not work[cell].latest
+            if self._update(cell):
                 yield self._front()
                 wanted = self._open()
 
-    def _note(self, cell: Quality) -> bool:
-        """Record where a cell stands, and tell whether that is news."""
+    def _update(self, cell: Quality) -> bool:
+        """Record the size and the bound of `cell`, pass them on to other cells,
+        and return whether they changed."""
         size, bound = interval = self._assembly.interval(cell)
         if size == math.inf or interval == self._intervals.get(cell):
             return False
@@ -116,7 +129,7 @@ class _QualityGrid:
         return canonical(self._sets.measure(self._sets.stuck(clauses, self._sets.everything)), self._size)
 
     def _open(self) -> list[Quality]:
-        """The cells that are not proved, and are the weakest of their size."""
+        """Return the cells that are not proved, and are the weakest of their size."""
         weakest: dict[float, list[Quality]] = {}
         for cell, size in self._sizes.items():
             if not any(map(cell.meets, weakest.setdefault(size, []))):

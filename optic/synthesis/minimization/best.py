@@ -1,4 +1,4 @@
-"""What is known of one function at one quality: the best encoding so far, and a bound."""
+"""The state of the search for one function at one quality: the best cover so far, and a lower bound."""
 
 from collections.abc import Sequence
 
@@ -8,16 +8,17 @@ from optic.synthesis.minimization.model_check import check_bound
 
 FINDING_ROWS = "finding rows"
 SEARCHING = "searching and proving"
+"""The names of the two phases of a search, as progress shows them. A row is a hard clause."""
 
 
 class Best:
-    """`cover` is the smallest set of primes known to have the quality. None has fewer than `bound`."""
+    """`cover` is the smallest set of primes known to have `quality`. No encoding has fewer than `bound`."""
 
     def __init__(self, quality: Quality, bound: int) -> None:
         self.quality, self.bound = quality, bound
         self.cover: Sequence[int] | None = None
-        self.rows: Sequence[Row] = []
-        """Those that the bound comes from, for `--wcnf`."""
+        self.hard_clauses: Sequence[Row] = []
+        """The hard clauses that the bound comes from, for `--wcnf` and for certificates."""
 
     @property
     def proved(self) -> bool:
@@ -25,17 +26,17 @@ class Best:
         return self.cover is not None and self.bound >= len(self.cover)
 
     def is_larger_than(self, cover: Sequence[int]) -> bool:
-        """Whether this other cover would be a gain, if it is valid."""
+        """Whether `cover`, if it is valid, would improve on the best cover. It does if there is none yet."""
         return self.cover is None or len(cover) < len(self.cover)
 
     def offer(self, cover: Sequence[int]) -> None:
-        """Take note of a cover that has passed the exact check."""
+        """Keep `cover` if it is the smallest so far. It must have passed the exact check of the quality."""
         if self.is_larger_than(cover):
             self.cover = cover
             self._check()
 
     def prove(self, bound: int) -> None:
-        """Take note of a bound that holds for all covers."""
+        """Raise the lower bound to `bound`, which must hold for all covers."""
         self.bound = max(self.bound, bound)
         self._check()
 

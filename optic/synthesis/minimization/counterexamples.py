@@ -1,7 +1,8 @@
-"""Exact searches for the valuations at which clauses fall short of a quality: step 2 of the lazy loop.
+"""Exact searches for counterexamples to a quality: step 2 of the implicit hitting set loop.
 
-Each kind of quality has its own. All of them assume that the constraint implies the clauses, and
-all find something unless the clauses have the quality.
+A counterexample is a valuation that some clauses leave stuck although the quality forbids that. `min`, `pc`
+and `urc` each have a search of their own, and the other qualities share one. Every search assumes that the
+constraint implies the clauses, and finds a counterexample unless the clauses have the quality.
 """
 
 import random
@@ -21,81 +22,91 @@ from optic.logic.valuations.sets import Valuations
 
 Left = TypeVar("Left")
 _SAMPLE = 500
-"""Valuations from one search, or one for each clause if that is more. Fewer need more rounds of the
-loop; more mostly repeat each other's rows."""
-_SHARE_WORTH_SETTLING = 0.25
-"""Of the clauses that each search goes through. Settling fewer would cost a search and save little."""
+"""The counterexamples to take from one search, or one for each clause if that is more. Fewer need more rounds
+of the loop, and more mostly give the same hard clauses again."""
+_SHARE_WORTH_CACHING = 0.25
+"""The share of the uncached clauses that must be stable for `_Remainder` to cache them. Caching fewer would
+cost a search and save little."""
 
 
-def _sample(chosen: Sequence[int]) -> int:
+def _sample_size(chosen: Sequence[int]) -> int:
     return max(_SAMPLE, len(chosen))
 
 
 class _Remainder(Generic[Left]):
-    """Where some settled clauses alone fall short. Later searches look only there."""
+    """A cache of the counterexamples that the stable clauses alone leave.
+
+    More clauses can only remove counterexamples. So while a cover contains all the `cached` clauses, a search
+    need only look within `left`.
+    """
 
     def __init__(self, everything: Left) -> None:
         self._everything = self.left = everything
-        self.settled: set[int] = set()
+        self.cached: set[int] = set()
 
     def update(
         self,
         chosen: Sequence[int],
-        lasting: Sequence[int],
+        stable: Sequence[int],
         narrowed: Callable[[Left, set[int], list[int]], Left],
     ) -> None:
-        """Forget what no longer holds for these clauses, and settle the lasting ones if that pays.
+        """Reset the cache unless `chosen` has all the cached clauses. Then cache the `stable` ones if that
+        pays.
 
-        `narrowed` takes what was left, all the settled clauses, and those of them that are new.
+        `narrowed` computes the new `left` from the old one, all the cached clauses, and the newly cached
+        ones.
         """
         present = set(chosen)
-        if not self.settled <= present:
-            self.settled, self.left = set(), self._everything
-        more = [clause for clause in lasting if clause in present and clause not in self.settled]
-        if len(more) > _SHARE_WORTH_SETTLING * (len(present) - len(self.settled)):
-            self.settled = self.settled.union(more)
-            self.left = narrowed(self.left, self.settled, more)
+        if not self.cached <= present:
+            self.cached, self.left = set(), self._everything
+        more = [clause for clause in stable if clause in present and clause not in self.cached]
+        if len(more) > _SHARE_WORTH_CACHING * (len(present) - len(self.cached)):
+            self.cached = self.cached.union(more)
+            self.left = narrowed(self.left, self.cached, more)
 
 
 class Counterexamples:
-    """The searches for one function. They name clauses by their positions in one list."""
+    """The searches for counterexamples for one function. A clause is given by its position in `listed`."""
 
     def __init__(self, function: Function, listed: Listed, budget: Budget) -> None:
-        """The list has all the primes, and its variables are in the BDD's order."""
+        """`listed` must have all the primes, and its variables must be in the BDD's order."""
         self._function, self._listed, self._budget = function, listed, budget
         self._probes = Probes(listed, budget)
         self._complete: Sequence[int] = range(len(listed.primes))
-        """Primes that are propagation complete together with any kept clauses, in rising order."""
+        """The positions, in rising order, of primes that are `pc` together with any kept clauses."""
         self._unrefuted_primes = _Remainder[Sequence[int]](self._complete)
         self._valuations_left: dict[Quality, _Remainder[Any]] = {}
         self._rng = random.Random(budget.seed)
 
     def find(
-        self, chosen: list[int], quality: Quality, lasting: Callable[[], Sequence[int]]
+        self, chosen: list[int], quality: Quality, stable: Callable[[], Sequence[int]]
     ) -> Iterator[list[Valuation]]:
-        """Batches of stuck valuations that the quality forbids. The caller may add clauses as they come.
+        """Yield batches of valuations that the `chosen` clauses leave stuck although `quality` forbids it.
 
-        `lasting` gives some of the clauses that later calls are likely to have too.
+        The caller may append to `chosen` between batches. `stable` returns some clauses that later calls are
+        likely to have too.
         """
         if quality == MIN:
             return iter([self._non_models(chosen)])
         if quality == PC:
             return self._unabsorbed(chosen)
         if quality == URC:
-            return self._unrefuted(chosen, lasting())
-        return iter([self._by_sets(chosen, quality, lasting())])
+            return self._unrefuted(chosen, stable())
+        return iter([self._by_sets(chosen, quality, stable())])
 
     def _clauses(self, positions: Iterable[int]) -> list[Clause]:
         return list(map(self._listed.clauses.__getitem__, positions))
 
     def _non_models(self, chosen: list[int]) -> list[Valuation]:
-        """Section 4.1 of the paper: the clauses must exclude every non-model."""
+        """Sample the non-models that `chosen` admits.
+        At `min` there must be none (section 4.1 of the paper)."""
         diagrams, variables = self._function.diagrams, self._listed.variables
         wrong = self._function.satisfying(~self._function.allowed, self._clauses(chosen))
         if wrong == diagrams.false:
             return []
         points = (
-            diagrams.point(wrong, variables, lambda: self._rng.random() < 0.5) for _ in range(_sample(chosen))
+            diagrams.point(wrong, variables, lambda: self._rng.random() < 0.5)
+            for _ in range(_sample_size(chosen))
         )
         return list(dict.fromkeys(points))
 
@@ -103,21 +114,23 @@ class Counterexamples:
     def _sets(self) -> Valuations[Any]:
         return valuations(self._function, self._listed.variables, self._budget)
 
-    def _by_sets(self, chosen: list[int], quality: Quality, lasting: Sequence[int]) -> list[Valuation]:
-        """Sections 4.2 and 4.3: of the valuations that the quality makes a demand of, the stuck ones."""
+    def _by_sets(self, chosen: list[int], quality: Quality, stable: Sequence[int]) -> list[Valuation]:
+        """Sample the stuck valuations among those that `quality` makes a demand of (sections 4.2 and 4.3)."""
         sets = self._sets
         if quality not in self._valuations_left:
             self._valuations_left[quality] = _Remainder(sets.demanding(quality))
         remainder = self._valuations_left[quality]
-        remainder.update(chosen, lasting, lambda left, _, more: sets.stuck(self._clauses(more), left))
-        stuck = sets.stuck(self._clauses(filterfalse(remainder.settled.__contains__, chosen)), remainder.left)
-        return sets.sample(stuck, _sample(chosen), self._rng)
+        remainder.update(chosen, stable, lambda left, _, more: sets.stuck(self._clauses(more), left))
+        stuck = sets.stuck(self._clauses(filterfalse(remainder.cached.__contains__, chosen)), remainder.left)
+        return sets.sample(stuck, _sample_size(chosen), self._rng)
 
     def _unabsorbed(self, chosen: list[int]) -> Iterator[list[Valuation]]:
-        """Clauses that pass the probes of a `pc` encoding propagate all that it does, and so are `pc` too.
+        """Yield counterexamples to `pc`, by testing whether `chosen` absorbs each prime of a `pc` encoding.
 
-        The clauses and the primes that failed are the next such encoding. So only the first search has
-        to probe all the primes.
+        Clauses absorb a prime if they propagate each of its literals once the others are false. If they
+        absorb a whole `pc` encoding, they propagate all that it does, and so are `pc` too. The chosen clauses
+        and the primes that they fail to absorb form the next such encoding, so only the first search has to
+        test all the primes.
         """
         failed: set[int] = set()
         for failures in self._failures(chosen, self._complete, pc=True):
@@ -125,14 +138,14 @@ class Counterexamples:
             yield [valuation for _, valuation in failures]
         self._complete = sorted(failed.union(chosen).difference(self._listed.other_positions))
 
-    def _unrefuted(self, chosen: list[int], lasting: Sequence[int]) -> Iterator[list[Valuation]]:
-        """For `urc` it is enough to propagate from each negated prime."""
+    def _unrefuted(self, chosen: list[int], stable: Sequence[int]) -> Iterator[list[Valuation]]:
+        """Yield counterexamples to `urc`. It is enough to propagate from the negation of each prime."""
 
-        def narrowed(left: Sequence[int], settled: set[int], _: list[int]) -> Sequence[int]:
-            batches = self._failures(sorted(settled), left, pc=False)
+        def narrowed(left: Sequence[int], cached: set[int], _: list[int]) -> Sequence[int]:
+            batches = self._failures(sorted(cached), left, pc=False)
             return sorted({prime for failures in batches for prime, _ in failures})
 
-        self._unrefuted_primes.update(chosen, lasting, narrowed)
+        self._unrefuted_primes.update(chosen, stable, narrowed)
         for failures in self._failures(chosen, self._unrefuted_primes.left, pc=False):
             yield [valuation for _, valuation in failures]
 

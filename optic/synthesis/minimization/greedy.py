@@ -7,7 +7,7 @@ from optic.logic.bdd import Function
 
 
 def greedy(function: Function, budget: Budget) -> list[Clause]:
-    """Each prime that excludes a non-model which those before it allow."""
+    """Return each prime, shortest first, that excludes a non-model which the primes before it admit."""
     diagrams, clauses = function.diagrams, []
     admitted = ~function.allowed
     for prime in primes.primes(function, budget):

@@ -1,8 +1,8 @@
-"""Rows: the hard MaxSAT clauses of Ehlers and Palau Romero, sections 4.1 to 4.3, found as they are needed.
+"""The hard MaxSAT clauses of Ehlers and Palau Romero, sections 4.1 to 4.3, found as they are needed.
 
-A row is the set of primes that fire under a valuation, so an encoding must hold one of them if its
-quality makes a demand of that valuation. Each row remembers what its valuation was like, and thereby
-serves every quality that asks as much.
+The hard clause of a valuation is the set of primes that fire under it. An encoding must contain one of them
+if its quality makes a demand of that valuation. Each hard clause is stored with how many literals its
+valuations imply or how many variables they leave, and so serves every quality that demands one of them.
 """
 
 from collections.abc import Sequence
@@ -26,59 +26,64 @@ if TYPE_CHECKING:
     from optic.synthesis.minimization.symmetric_images import SymmetricImages
 
 _PLAIN_PRIMES = 3000
-_PLAIN_ROWS = 150
-"""With more primes, or for more rows in all, Python's integers cost more than loading the kernels."""
+_PLAIN_HARD_CLAUSES = 150
+"""With more primes, or more hard clauses in all, Python's integers cost more than loading the kernels."""
 _MOST_PRIMES_FOR_IMAGES = 20_000
 """With more primes, looking for symmetries takes longer than the rounds that they would save."""
 _MOST_IMAGES = 40_000
-"""Rows added as images, in all. More would put the problem out of the provers' reach."""
-_PRUNED_ROWS = 20_000
+"""The most hard clauses to add as symmetric images. More would put the problem out of the provers' reach."""
+_MOST_TO_PRUNE = 20_000
 _GROWTH_BETWEEN_PRUNINGS = 1.2
-"""Pruning is quadratic, so it is for no more rows than this, and waits until they have grown by a factor."""
+"""Removing subsumed hard clauses takes quadratic time. So it is done only up to `_MOST_TO_PRUNE` of them, and
+only once their number has grown by this factor."""
 
 
-class _Urgency(NamedTuple):
-    """The most that the valuations of one row ask for."""
+class _Demand(NamedTuple):
+    """What decides which qualities demand a hard clause, taken over all the valuations known to give it."""
 
     implied: int = 0
-    """The most literals that a satisfiable one implies."""
+    """The most literals that one of the satisfiable valuations implies."""
     unassigned: int | None = None
-    """The fewest variables that an unsatisfiable one leaves, if there is one."""
+    """The fewest variables that one of the unsatisfiable valuations leaves,
+    or None if none is unsatisfiable."""
 
     def is_demanded_by(self, quality: Quality) -> bool:
-        """Whether an encoding of this quality must meet the row."""
+        """Whether an encoding of `quality` must satisfy the hard clause."""
         if demands_propagation(quality, self.implied):
             return True
         return self.unassigned is not None and demands_conflict(quality, self.unassigned)
 
 
 @dataclass
-class _Owed:
-    """The rows of one quality."""
+class _Demanded:
+    """The known hard clauses that one quality demands."""
 
-    needless: set[Row]
-    """Those that hold another of them."""
-    rows: dict[Row, None] = field(default_factory=dict)
-    """The others."""
+    subsumed: set[Row]
+    """The hard clauses that contain another one, and so can be left out."""
+    hard_clauses: dict[Row, None] = field(default_factory=dict)
+    """The hard clauses that are not known to be subsumed, as an ordered set."""
     changes_seen: int = 0
     pruned_to: int = 0
 
-    def drop(self, row: Row) -> None:
-        """It is needless."""
-        self.needless.add(row)
-        del self.rows[row]
+    def drop(self, hard_clause: Row) -> None:
+        """Mark `hard_clause` as subsumed."""
+        self.subsumed.add(hard_clause)
+        del self.hard_clauses[hard_clause]
 
 
 class Repaired(NamedTuple):
-    """What one search for stuck valuations came to."""
+    """The result of one search for counterexamples to a cover."""
 
     cover: list[int]
-    """The cover given, with primes added for the rows that it missed."""
+    """The cover that was checked, with a prime added for each new hard clause that was still unsatisfied."""
     was_valid: bool
 
 
 class HardClauseFinder:
-    """One function's primes, and its rows so far at any quality. A row lists positions in `primes`."""
+    """One function's primes, and the hard clauses found so far for any quality.
+
+    A hard clause lists positions in `primes`, and so does a cover.
+    """
 
     def __init__(
         self, function: Function, primes: Sequence[Clause], kept: Sequence[Clause], budget: Budget
@@ -90,13 +95,13 @@ class HardClauseFinder:
         self.variables = [variable for variable in function.diagrams.order if variable in used]
         self._listed = Listed(primes, kept, self.variables)
         self._counterexamples = Counterexamples(function, self._listed, budget)
-        self._rows: dict[Row, _Urgency] = {}
-        self._rows_found = 0
-        self._mirrored: dict[Row, _Urgency] = {}
-        """The rows whose images are known, and how urgent they were then."""
+        self._demands: dict[Row, _Demand] = {}
+        self._found_count = 0
+        self._with_images: dict[Row, _Demand] = {}
+        """The hard clauses whose symmetric images have been added, each with its demand at that time."""
         self._changed: list[Row] = []
-        """Each row, whenever it was found or became more urgent."""
-        self._owed: dict[Quality, _Owed] = {}
+        """A log that gets a hard clause when it is found, and again whenever its demand grows."""
+        self._demanded: dict[Quality, _Demanded] = {}
 
     @cached_property
     def _plain_index(self) -> FiringIndex:
@@ -111,13 +116,13 @@ class HardClauseFinder:
             return self._plain_index
         return CompiledIndex(self.function, self._listed, self._budget)
 
-    def _index(self, more_rows: int) -> "FiringIndex | CompiledIndex":
-        is_large = len(self.primes) > _PLAIN_PRIMES or self._rows_found + more_rows > _PLAIN_ROWS
+    def _index(self, expected: int) -> "FiringIndex | CompiledIndex":
+        is_large = len(self.primes) > _PLAIN_PRIMES or self._found_count + expected > _PLAIN_HARD_CLAUSES
         return self._large_index if is_large and not self.function.has_dontcares else self._plain_index
 
     @property
-    def waits_for_compiler(self) -> bool:
-        """Whether the first rows need kernels that have never been compiled here."""
+    def waits_for_kernels(self) -> bool:
+        """Whether the first hard clauses need kernels that have not yet been compiled on this machine."""
         if len(self.primes) <= _PLAIN_PRIMES:
             return False
         from optic.base.kernels.running import is_ready
@@ -125,33 +130,36 @@ class HardClauseFinder:
 
         return not is_ready(find_rows)
 
-    def rows(self, quality: Quality) -> list[Row]:
-        """The known rows that an encoding of this quality must meet."""
-        return list(self._owed_by(quality).rows)
+    def hard_clauses(self, quality: Quality) -> list[Row]:
+        """Return the known hard clauses that an encoding of `quality` must satisfy."""
+        return list(self._demanded_by(quality).hard_clauses)
 
-    def _owed_by(self, quality: Quality) -> _Owed:
-        if quality not in self._owed:  # What a weaker quality has no need of, neither has this one.
-            weaker = (owed.needless for other, owed in self._owed.items() if quality.meets(other))
-            self._owed[quality] = _Owed(set[Row]().union(*weaker))
-        owed = self._owed[quality]
-        for row in self._changed[owed.changes_seen :]:
-            if row not in owed.needless and self._rows[row].is_demanded_by(quality):
-                owed.rows[row] = None
-        owed.changes_seen = len(self._changed)
-        return owed
+    def _demanded_by(self, quality: Quality) -> _Demanded:
+        if quality not in self._demanded:  # What is subsumed at a weaker quality is subsumed here too.
+            weaker = (demanded.subsumed for other, demanded in self._demanded.items() if quality.meets(other))
+            self._demanded[quality] = _Demanded(set[Row]().union(*weaker))
+        demanded = self._demanded[quality]
+        for hard_clause in self._changed[demanded.changes_seen :]:
+            if hard_clause not in demanded.subsumed and self._demands[hard_clause].is_demanded_by(quality):
+                demanded.hard_clauses[hard_clause] = None
+        demanded.changes_seen = len(self._changed)
+        return demanded
 
     def forced(self, quality: Quality) -> list[int]:
-        """The primes that a row of their own is known for."""
-        return [row[0] for row in self.rows(quality) if len(row) == 1]
+        """Return the primes that a known unit hard clause forces into every encoding of `quality`."""
+        return [hard_clause[0] for hard_clause in self.hard_clauses(quality) if len(hard_clause) == 1]
 
     def essential(self) -> list[int]:
-        """Primes that `pc` forces, found in one pass. They are usually most of its encoding."""
+        """Return the primes that `pc` forces, found in one pass. They are usually most of a `pc` encoding."""
         for position in self._index(0).lone_primes():
-            self._note((position,), _Urgency(implied=1))
+            self._record((position,), _Demand(implied=1))
         return self.forced(PC)
 
     def repair(self, cover: Sequence[int], quality: Quality) -> Repaired:
-        """Search exactly for valuations that the cover leaves stuck. Record their rows, and meet them."""
+        """Search exactly for counterexamples to `cover`. Record their hard clauses, and add primes for them.
+
+        The repaired cover may still have other counterexamples.
+        """
         kept = self._listed.other_positions
         chosen = [*kept, *sorted(cover)]
         stuck = filter(
@@ -161,8 +169,9 @@ class HardClauseFinder:
         if first is None:
             return Repaired(list(cover), was_valid=True)
         for found in self._index(0 if quality == PC else len(first)).rows(chain([first], stuck), quality):
-            self._rows_found += quality != PC  # Those of `pc` need no shrinking, and so no kernel.
-            self._note(found.row, _Urgency(found.implied, found.unassigned))
+            # The hard clauses of `pc` need no shrinking, so they do not count towards loading a kernel.
+            self._found_count += quality != PC
+            self._record(found.row, _Demand(found.implied, found.unassigned))
             if found.is_unmet:
                 chosen.append(found.row[0])
         if len(chosen) == len(kept) + len(cover):
@@ -177,34 +186,41 @@ class HardClauseFinder:
 
         return SymmetricImages(self.primes, self.variables, self._budget)
 
-    def mirror(self, quality: Quality) -> None:
-        """Add the rows' images, short ones first, while there is room. Drop rows that hold others."""
-        owed = self._owed_by(quality)
-        rows = sorted(owed.rows, key=len)
-        if _GROWTH_BETWEEN_PRUNINGS * owed.pruned_to < len(rows) <= _PRUNED_ROWS:
-            rows = minimal_rows(rows)
-            for row in owed.rows.keys() - rows:
-                owed.drop(row)
-            owed.pruned_to = len(rows)
+    def add_symmetric_images(self, quality: Quality) -> None:
+        """Drop subsumed hard clauses, and add the others' symmetric images, shortest first,
+        while there is room."""
+        demanded = self._demanded_by(quality)
+        hard_clauses = sorted(demanded.hard_clauses, key=len)
+        if _GROWTH_BETWEEN_PRUNINGS * demanded.pruned_to < len(hard_clauses) <= _MOST_TO_PRUNE:
+            hard_clauses = minimal_rows(hard_clauses)
+            for hard_clause in demanded.hard_clauses.keys() - hard_clauses:
+                demanded.drop(hard_clause)
+            demanded.pruned_to = len(hard_clauses)
         if not self._symmetric_images:
             return
         by_first: dict[int, list[Row]] = {}
-        for row in rows:
-            if self._mirrored.get(row) == self._rows[row]:
-                by_first.setdefault(row[0], []).append(row)
-            elif any(map(set(row).issuperset, chain.from_iterable(by_first.get(own, ()) for own in row))):
-                owed.drop(row)
-            elif row in self._mirrored or len(self._mirrored) < _MOST_IMAGES:
-                for image in self._symmetric_images.images(row, _MOST_IMAGES):
-                    self._mirrored[image] = self._note(image, self._rows[row])
+        for hard_clause in hard_clauses:
+            if self._with_images.get(hard_clause) == self._demands[hard_clause]:
+                by_first.setdefault(hard_clause[0], []).append(hard_clause)
+            elif any(
+                map(
+                    set(hard_clause).issuperset,
+                    chain.from_iterable(by_first.get(prime, ()) for prime in hard_clause),
+                )
+            ):
+                demanded.drop(hard_clause)
+            elif hard_clause in self._with_images or len(self._with_images) < _MOST_IMAGES:
+                for image in self._symmetric_images.images(hard_clause, _MOST_IMAGES):
+                    self._with_images[image] = self._record(image, self._demands[hard_clause])
                     by_first.setdefault(image[0], []).append(image)
 
-    def _note(self, row: Row, urgency: _Urgency) -> _Urgency:
-        known = self._rows.get(row)
-        if known and known != urgency:
-            counts = [count for count in (known.unassigned, urgency.unassigned) if count is not None]
-            urgency = _Urgency(max(known.implied, urgency.implied), min(counts, default=None))
-        if known != urgency:
-            self._rows[row] = urgency
-            self._changed.append(row)
-        return urgency
+    def _record(self, hard_clause: Row, demand: _Demand) -> _Demand:
+        """Store `hard_clause`, and return `demand` merged with the demand that was already known for it."""
+        known = self._demands.get(hard_clause)
+        if known and known != demand:
+            counts = [count for count in (known.unassigned, demand.unassigned) if count is not None]
+            demand = _Demand(max(known.implied, demand.implied), min(counts, default=None))
+        if known != demand:
+            self._demands[hard_clause] = demand
+            self._changed.append(hard_clause)
+        return demand

@@ -6,7 +6,7 @@ from optic.logic.bdd import Function
 
 
 def checked(function: Function, clauses: list[Clause]) -> list[Clause]:
-    """The clauses, once their BDD has been found to have the right models."""
+    """Return `clauses` if a comparison of BDDs shows that they encode `function`, and raise if not."""
     keeps_models = function.satisfying(function.required, clauses) == function.required
     if not keeps_models or function.satisfying(~function.allowed, clauses) != function.diagrams.false:
         raise InternalError("the clauses do not have the constraint's models")
@@ -14,6 +14,6 @@ def checked(function: Function, clauses: list[Clause]) -> list[Clause]:
 
 
 def check_bound(bound: int, size: int) -> None:
-    """No lower bound can pass the size of an encoding."""
+    """Raise an internal error if the lower bound `bound` exceeds `size`, the size of a known encoding."""
     if bound > size:
         raise InternalError(f"a bound of {bound} was proved, yet {size} clauses suffice")

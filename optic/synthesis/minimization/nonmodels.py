@@ -1,7 +1,8 @@
-"""All the rows of quality `min` at once: one for each non-model, where a truth table fits in memory.
+"""All the hard clauses of quality `min` as the rows of a matrix, where a truth table fits in memory.
 
-If no prime that excludes a valuation mentions x, each of them also excludes its neighbour across x.
-That neighbour's row is then no smaller, and is left out.
+Each non-model has a row: the primes that exclude it. If none of those primes mentions a variable x, each of
+them also excludes the neighbour that differs only in x. That neighbour's row then contains this one, and is
+left out.
 """
 
 from array import array
@@ -21,11 +22,12 @@ _NO_ROW = -1
 
 
 class _NonModels(NamedTuple):
-    """A valuation is a number whose i-th bit is the value of the i-th variable."""
+    """Tables with an entry for each full valuation, whose index has the i-th variable's value in bit i."""
 
     mentioned: Ints
-    """By valuation: the variables of the primes that exclude it. It is 0 for a model or a don't-care."""
+    """A mask of the variables of the primes that exclude the valuation; 0 for a model or a don't-care."""
     row: Ints
+    """The number of the valuation's row, or `_NO_ROW`."""
     variables: int
 
 
@@ -36,7 +38,11 @@ def rows(
     dontcares: Sequence[Clause],
     budget: Budget,
 ) -> Matrix:
-    """The rows over these primes, which must exclude every non-model. Don't-cares falsify `dontcares`."""
+    """Return the matrix whose columns are the primes at the positions `columns`.
+
+    Those primes must exclude every non-model. The don't-cares, which get no rows, are the valuations that
+    falsify a clause of `dontcares`.
+    """
     clauses = Codes(variables).lines([*map(primes.__getitem__, columns), *dontcares])
     table = _NonModels(ints(1 << len(variables)), ints(1 << len(variables)), len(variables))
     room = sum(1 << len(variables) - len(primes[column]) for column in columns)
@@ -50,7 +56,10 @@ def rows(
 
 
 def fill_columns(clauses: Lines, primes: int, dontcares: int, table: _NonModels, columns: Lines) -> int:
-    """List the rows of each prime, and return how many rows there are."""
+    """Write the rows of each prime into `columns`, and return the number of rows.
+
+    `clauses` holds `primes` primes, followed by `dontcares` clauses that exclude the don't-cares.
+    """
     for clause in range(primes + dontcares):
         corner, support, free = _cube(clauses, clause, table.variables)
         offset = -1
@@ -62,7 +71,7 @@ def fill_columns(clauses: Lines, primes: int, dontcares: int, table: _NonModels,
     height = 0
     for valuation in range(1 << table.variables):
         table.row[valuation] = _NO_ROW
-        if table.mentioned[valuation] and not _has_harder_neighbour(table, valuation):
+        if table.mentioned[valuation] and not _is_subsumed_by_neighbour(table, valuation):
             table.row[valuation] = height
             height += 1
     filled = 0
@@ -79,7 +88,7 @@ def fill_columns(clauses: Lines, primes: int, dontcares: int, table: _NonModels,
 
 
 def _cube(clauses: Lines, clause: int, variables: int) -> tuple[int, int, int]:
-    """The lowest valuation that a clause excludes, its variables, and the other variables."""
+    """Return the lowest valuation that a clause excludes, and masks of its variables and of the others."""
     corner = support = 0
     for i in range(clauses.starts[clause], clauses.starts[clause + 1]):
         support |= 1 << (clauses.entries[i] >> 1)
@@ -88,15 +97,17 @@ def _cube(clauses: Lines, clause: int, variables: int) -> tuple[int, int, int]:
 
 
 def _next_subset(subset: int, whole: int) -> int:
-    """Downwards, from the whole after -1 to the empty set."""
+    """Step down through the subsets of the mask `whole`.
+    Starting from -1 gives `whole`, and 0 is the last."""
     return whole if subset < 0 else (subset - 1) & whole
 
 
-def _has_harder_neighbour(table: _NonModels, valuation: int) -> bool:
+def _is_subsumed_by_neighbour(table: _NonModels, valuation: int) -> bool:
+    """Whether the row of `valuation` contains the row of a neighbour, and so can be left out."""
     for variable in range(table.variables):
         flip = 1 << variable
         theirs = table.mentioned[valuation ^ flip]
-        # Of two equal rows one stays.
+        # Of two equal rows, the one whose valuation has the variable false stays.
         if theirs and not theirs & flip and (table.mentioned[valuation] | valuation) & flip:
             return True
     return False

@@ -1,4 +1,7 @@
-"""Every path of the search against brute force, with its thresholds lowered. Each claim on the way counts."""
+"""Every code path of the search against brute force, forced by the lowered thresholds of `thresholds.py`.
+
+Each size and lower bound that a search reports on its way is checked too.
+"""
 
 import math
 import random
@@ -21,7 +24,8 @@ COMMON = st.sampled_from([(math.inf, 1), (math.inf, math.inf), (1, math.inf), (2
 
 
 def synthesized(constraint, quality, optimum, steps=math.inf, **options):
-    """The result, once every size and bound that was reported has been held against the optimum."""
+    """Synthesize `constraint`, check every reported size and bound against `optimum`,
+    and return the result."""
     seen = []
 
     def watch(progress):
@@ -36,7 +40,7 @@ def synthesized(constraint, quality, optimum, steps=math.inf, **options):
 
 
 def symmetric(n, models):
-    """With the first three variables interchangeable."""
+    """Return the closure of `models` under all permutations of the first three variables."""
     return {
         frozenset(x if abs(x) > 3 else order[abs(x) - 1] * (1 if x > 0 else -1) for x in model)
         for model in models
@@ -48,9 +52,9 @@ def symmetric(n, models):
 @settings(max_examples=25)
 @given(functions(4, 6), COMMON | qualities, st.booleans())
 @pytest.mark.slow
-def test_each_path_proves_the_optimum(path, function, quality, mirrored):
+def test_each_path_proves_the_optimum(path, function, quality, is_symmetric):
     n, models = function
-    models = symmetric(n, models) if mirrored else models
+    models = symmetric(n, models) if is_symmetric else models
     quality = (math.inf, 1) if "listing" in str(thresholds.PATHS[path]) else quality
     with lowered(path):
         encoding = synthesized(constraint_of(models, n), quality, brute.smallest_size(models, n, *quality))
@@ -62,7 +66,7 @@ def test_each_path_proves_the_optimum(path, function, quality, mirrored):
     functions(4, 6), COMMON, thresholds.paths, st.sampled_from(["auto", "rc2", "highs"]), st.integers(1, 3)
 )
 @pytest.mark.slow
-def test_paths_together_with_any_solver(function, quality, paths, solver, jobs):
+def test_combined_paths_prove_the_optimum_with_any_solver(function, quality, paths, solver, jobs):
     n, models = function
     optimum = brute.smallest_size(models, n, *quality)
     with lowered(*paths):
@@ -72,7 +76,8 @@ def test_paths_together_with_any_solver(function, quality, paths, solver, jobs):
 
 
 def test_a_matrix_that_lacks_primes_gives_no_bound():
-    """Its own optimum is often above the true one. Some cases must show that, or they test nothing."""
+    """Such a matrix's optimum is often above the true one.
+    Some cases must show that, or they test nothing."""
     rng, above = random.Random(1), 0
     limits = {
         "synthesis.minimization.explicit_hitting_set._FINAL_ENTRIES": 0,
@@ -114,8 +119,8 @@ def test_too_many_primes_still_give_an_encoding(function, quality):
 
 
 @pytest.mark.parametrize("option", ["keep", "wcnf", "dontcare"])
-def test_the_way_around_too_many_primes_is_not_taken_where_it_would_be_wrong(option, tmp_path):
-    """It knows nothing of kept clauses, rows or don't-cares."""
+def test_the_fallback_for_too_many_primes_is_refused_where_it_would_be_wrong(option, tmp_path):
+    """The fallback on essential primes knows nothing of kept clauses, hard clauses or don't-cares."""
     text = "var x[3], s[2]\nencode = s == count(x)" + ("\ndontcare = x == 7" if option == "dontcare" else "")
     options = {"keep": {"keep": [[-1, 4, 5]]}, "wcnf": {"wcnf": tmp_path / "rows.wcnf"}}.get(option, {})
     with lowered("too many primes"), pytest.raises(optic.LimitError, match="too many prime"):
@@ -136,8 +141,8 @@ def test_a_first_result_claims_no_bound_that_its_export_lacks(tmp_path):
 
 @given(functions(3, 3), functions(2, 3), qualities, thresholds.paths, st.booleans())
 @pytest.mark.slow
-def test_independent_parts_on_each_path(left, right, quality, paths, twins):
-    size, others = left if twins else right
+def test_independent_components_get_the_optimum_on_each_path(left, right, quality, paths, are_identical):
+    size, others = left if are_identical else right
     models = {a | {x + 3 if x > 0 else x - 3 for x in b} for a, b in product(left[1], others)}
     with lowered(*paths):
         optimum = brute.smallest_size(models, 3 + size, *quality)
@@ -155,7 +160,7 @@ def test_two_multiplexers_share_the_slack(qp, size):
 
 
 @given(functions(4, 6), thresholds.paths, st.randoms(use_true_random=True))
-def test_dontcares_on_each_path(function, paths, rng):
+def test_dontcares_get_the_optimum_on_each_path(function, paths, rng):
     n, models = function
     free = {v for v in brute.full_valuations(n) if rng.random() < 0.2} or set(brute.full_valuations(n)[:1])
     optimum = brute.smallest_size(models - free, n, math.inf, 1, dontcares=free)
@@ -165,7 +170,7 @@ def test_dontcares_on_each_path(function, paths, rng):
 
 
 @given(functions(3, 5), COMMON, thresholds.paths, st.data())
-def test_kept_clauses_on_each_path(function, quality, paths, data):
+def test_kept_clauses_get_the_optimum_on_each_path(function, quality, paths, data):
     n, models = function
     implied = [[-x for x in v] for v in brute.partial_valuations(n) if v and brute.implied(models, v) is None]
     kept = data.draw(st.lists(st.sampled_from([*implied, [1, -1]]), max_size=5))
@@ -177,7 +182,7 @@ def test_kept_clauses_on_each_path(function, quality, paths, data):
 
 
 @given(functions(3, 3), functions(1, 3), COMMON, thresholds.paths)
-def test_the_exported_rows_prove_the_bound_on_each_path(tmp_path, left, right, quality, paths):
+def test_the_exported_hard_clauses_prove_the_bound_on_each_path(tmp_path, left, right, quality, paths):
     n = 3 + right[0]
     models = {a | {x + 3 if x > 0 else x - 3 for x in b} for a, b in product(left[1], right[1])}
     with lowered(*paths):
@@ -190,8 +195,11 @@ def test_the_exported_rows_prove_the_bound_on_each_path(tmp_path, left, right, q
 
 
 @settings(max_examples=30)
-@given(functions(4, 6), st.sampled_from(["listed non-models", "a first matrix of some primes", "as it is"]))
-def test_a_solution_of_the_exported_rows_names_its_clauses(tmp_path, function, path):
+@given(
+    functions(4, 6),
+    st.sampled_from(["listed non-models", "a first matrix of some primes", "default thresholds"]),
+)
+def test_the_exported_wcnf_names_the_prime_of_each_variable(tmp_path, function, path):
     n, models = function
     with lowered(path):
         encoding = optic.synthesize(constraint_of(models, n), "min", jobs=1, wcnf=tmp_path / "rows.wcnf")
@@ -208,7 +216,7 @@ def test_a_solution_of_the_exported_rows_names_its_clauses(tmp_path, function, p
 
 @settings(max_examples=20)
 @given(functions(3, 4), thresholds.paths)
-def test_the_frontier_on_each_path(function, paths):
+def test_the_frontier_equals_brute_force_on_each_path(function, paths):
     n, models = function
     with lowered(*paths):
         front = optic.frontier(constraint_of(models, n), jobs=1)
@@ -223,10 +231,12 @@ def test_the_frontier_on_each_path(function, paths):
 @given(
     st.lists(st.lists(st.integers(0, 9), min_size=1, max_size=4), min_size=1, max_size=4), st.integers(1, 6)
 )
-def test_the_slack_goes_where_it_saves_most(parts, qp):
-    shares = (taken for taken in product(*(range(len(costs)) for costs in parts)) if sum(taken) < qp)
-    least = min(sum(costs[share] for costs, share in zip(parts, taken, strict=True)) for taken in shares)
-    total, chosen = slack.cheapest([list(enumerate(costs)) for costs in parts], qp, lambda option: option[1])
+def test_the_slack_goes_where_it_saves_most(components, qp):
+    shares = (taken for taken in product(*(range(len(costs)) for costs in components)) if sum(taken) < qp)
+    least = min(sum(costs[share] for costs, share in zip(components, taken, strict=True)) for taken in shares)
+    total, chosen = slack.cheapest(
+        [list(enumerate(costs)) for costs in components], qp, lambda option: option[1]
+    )
     assert total == least == sum(cost for _, cost in chosen) and sum(share for share, _ in chosen) < qp
 
 

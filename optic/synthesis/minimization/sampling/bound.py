@@ -12,70 +12,79 @@ from optic.base.kernels.machine import Ints, Longs, ints, longs, ones
 from optic.base.kernels.running import compiled
 from optic.synthesis.minimization.sampling.space import (
     WORK,
+    ModelSearch,
     Point,
     PointSpace,
-    Seeker,
     flip,
     has_model,
     joined,
 )
 
 _WORK = 400_000_000
-"""About 0.4 s. The points chosen until then are a bound too."""
+"""The limit on work, about 0.4 s. The points chosen when it runs out still give a valid bound."""
 
 
-class _Picked(NamedTuple):
+class _Selection(NamedTuple):
+    """The arrays with which the kernel selects among `number` candidate points."""
+
     points: Longs
     number: int
     needed: Longs
-    """For each point, the levels across which its neighbour is a model."""
+    """For each point, a mask of the levels at which flipping the point gives a model."""
     chosen: Ints
     mask: Longs
 
 
 def independent(space: PointSpace, points: Sequence[Point], budget: Budget) -> int:
-    """How many of these non-models were found to need a clause each."""
-    choice = _Picked(
+    """Return a lower bound: the size of a subset of the non-models `points` that need a clause each."""
+    selection = _Selection(
         joined(points), len(points), longs(space.words * len(points)), ints(len(points)), longs(space.words)
     )
-    return compiled(choose, budget)(space.seeker(), choice, _WORK)
+    return compiled(choose, budget)(space.model_search(), selection, _WORK)
 
 
-def choose(seeker: Seeker, choice: _Picked, work: int) -> int:
-    """Count the points chosen."""
-    words, size, end = seeker.words, 0, 0
-    while end < choice.number * words and seeker.counters[WORK] < work // 2:
-        _find_needed(seeker, choice, end)
+def choose(search: ModelSearch, selection: _Selection, work: int) -> int:
+    """Greedily select points of which no clause excludes two, within `work`, and return their number."""
+    words, size, end = search.words, 0, 0
+    while end < selection.number * words and search.counters[WORK] < work // 2:
+        _find_needed(search, selection, end)
         end += words
-    for neighbours in range(seeker.levels, -1, -1):
+    for neighbours in range(search.levels, -1, -1):
         for point in range(end // words):
             at, count = point * words, 0
             for word in range(words):
-                count += ones(choice.needed[at + word])
-            if count == neighbours and seeker.counters[WORK] < work and _is_apart(seeker, choice, size, at):
-                choice.chosen[size] = at
+                count += ones(selection.needed[at + word])
+            if (
+                count == neighbours
+                and search.counters[WORK] < work
+                and _is_independent(search, selection, size, at)
+            ):
+                selection.chosen[size] = at
                 size += 1
     return size
 
 
-def _find_needed(seeker: Seeker, choice: _Picked, at: int) -> None:
-    for word in range(seeker.words):
-        choice.mask[word] = -1
-    for level in range(seeker.levels):
-        flip(choice.mask, 0, level)
-        if has_model(seeker, choice.mask, choice.points, at):
-            flip(choice.needed, at, level)
-        flip(choice.mask, 0, level)
+def _find_needed(search: ModelSearch, selection: _Selection, at: int) -> None:
+    for word in range(search.words):
+        selection.mask[word] = -1
+    for level in range(search.levels):
+        flip(selection.mask, 0, level)
+        if has_model(search, selection.mask, selection.points, at):
+            flip(selection.needed, at, level)
+        flip(selection.mask, 0, level)
 
 
-def _is_apart(seeker: Seeker, choice: _Picked, size: int, at: int) -> bool:
+def _is_independent(search: ModelSearch, selection: _Selection, size: int, at: int) -> bool:
+    """Whether no implied clause excludes both the point at word `at` and one of the `size` chosen points."""
     for index in range(size):
-        other, passes_a_model = choice.chosen[index], 0
-        for word in range(seeker.words):
-            choice.mask[word] = ~(choice.points[at + word] ^ choice.points[other + word])
-            passes_a_model |= (choice.needed[at + word] | choice.needed[other + word]) & ~choice.mask[word]
-        if not passes_a_model and not has_model(seeker, choice.mask, choice.points, at):
-            seeker.counters[WORK] += index * seeker.words
+        other, passes_a_model = selection.chosen[index], 0
+        for word in range(search.words):
+            selection.mask[word] = ~(selection.points[at + word] ^ selection.points[other + word])
+            passes_a_model |= (
+                selection.needed[at + word] | selection.needed[other + word]
+            ) & ~selection.mask[word]
+        if not passes_a_model and not has_model(search, selection.mask, selection.points, at):
+            search.counters[WORK] += index * search.words
             return False
-    seeker.counters[WORK] += size * seeker.words
+    search.counters[WORK] += size * search.words
     return True

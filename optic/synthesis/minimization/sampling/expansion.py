@@ -13,9 +13,9 @@ from optic.base.kernels.running import compiled
 from optic.synthesis.minimization.sampling.space import (
     WORK,
     Cube,
+    ModelSearch,
     Point,
     PointSpace,
-    Seeker,
     flip,
     has_model,
     is_set,
@@ -24,18 +24,21 @@ from optic.synthesis.minimization.sampling.space import (
 )
 
 _TARGETS = 192
-"""Points that one cube tries to grow towards."""
+"""The number of points that one cube tries to grow towards."""
 _MOST_FAILURES = 12
-"""Of those tries. The later targets are further away, and fail too."""
+"""The failed tries after which a cube gives up.
+The remaining targets are further away, and would fail too."""
 _OUT = 1 << 30
 """The distance of a target that is inside the cube, or cannot be reached."""
 
 
 class _Growth(NamedTuple):
+    """The scratch arrays for growing one cube. `mask` has the levels that the cube still fixes."""
+
     mask: Longs
     tried: Longs
     needed: Longs
-    """The levels that are known to be in the prime."""
+    """A mask of the levels that are known to be in the prime."""
     targets: Ints
     distances: Ints
     order: Ints
@@ -45,12 +48,12 @@ class _Growth(NamedTuple):
 def primes(
     space: PointSpace, points: Sequence[Point], work: int, random: Longs, budget: Budget
 ) -> list[Cube]:
-    """One from each point in turn, until the work is spent. The others are its targets."""
+    """Grow a prime from each of `points` in turn, towards the other points, until `work` is spent."""
     return _expanded(space, points, False, work, random, budget)
 
 
 def cover(space: PointSpace, points: Sequence[Point], random: Longs, budget: Budget) -> list[Cube]:
-    """Primes that hold all the points together."""
+    """Return primes whose cubes together contain all of `points`."""
     return _expanded(space, points, True, 1 << 62, random, budget)
 
 
@@ -61,26 +64,29 @@ def _expanded(
     growth = _Growth(longs(words), longs(words), longs(words), ints(_TARGETS), ints(_TARGETS), order, random)
     cubes = longs(2 * space.words * len(points))
     made = compiled(expand, budget)(
-        space.seeker(), growth, joined(points), len(points), covering, work, cubes
+        space.model_search(), growth, joined(points), len(points), covering, work, cubes
     )
     return split(cubes, made, 2 * space.words)
 
 
 def expand(
-    seeker: Seeker, growth: _Growth, points: Longs, count: int, covering: int, work: int, cubes: Longs
+    search: ModelSearch, growth: _Growth, points: Longs, count: int, covering: int, work: int, cubes: Longs
 ) -> int:
-    """Write the cubes and count them. When `covering`, the points inside each leave the list."""
-    words, seed, made = seeker.words, 0, 0
-    while seed < count and seeker.counters[WORK] <= work:
+    """Grow a cube from each point, write the cubes to `cubes`, and return their number.
+
+    If `covering` is set, the points inside a new cube are removed from `points`, and start no cube.
+    """
+    words, seed, made = search.words, 0, 0
+    while seed < count and search.counters[WORK] <= work:
         for word in range(words):
             growth.mask[word] = growth.needed[word] = 0
-        for level in range(seeker.levels):
+        for level in range(search.levels):
             flip(growth.mask, 0, level)
         first = seed if covering else 0
         for target in range(_TARGETS):
             growth.targets[target] = words * (first + below(growth.random, count - first))
-        _approach_targets(seeker, growth, points, seed * words)
-        _drop_literals(seeker, growth, points, seed * words)
+        _approach_targets(search, growth, points, seed * words)
+        _drop_literals(search, growth, points, seed * words)
         for word in range(words):
             cubes[2 * made * words + word] = growth.mask[word]
             cubes[(2 * made + 1) * words + word] = growth.mask[word] & points[seed * words + word]
@@ -91,6 +97,7 @@ def expand(
 
 
 def _distance(mask: Longs, points: Longs, at: int, other: int, words: int) -> int:
+    """Count the levels of `mask` on which the points at the words `at` and `other` differ."""
     distance = 0
     for word in range(words):
         distance += ones((points[at + word] ^ points[other + word]) & mask[word])
@@ -106,51 +113,51 @@ def _remove_inside(mask: Longs, points: Longs, seed: int, count: int, words: int
     return count
 
 
-def _approach_targets(seeker: Seeker, growth: _Growth, points: Longs, at: int) -> None:
+def _approach_targets(search: ModelSearch, growth: _Growth, points: Longs, at: int) -> None:
     for target in range(_TARGETS):
         growth.distances[target] = 0
     failures = 0
     while failures < _MOST_FAILURES:
-        nearest = _nearest(seeker, growth, points, at)
+        nearest = _nearest(search, growth, points, at)
         distance = growth.distances[nearest]
         if distance == _OUT:
             return
         growth.distances[nearest] = _OUT
-        for word in range(seeker.words):
+        for word in range(search.words):
             growth.tried[word] = growth.mask[word] & ~(
                 points[at + word] ^ points[growth.targets[nearest] + word]
             )
-        fails = has_model(seeker, growth.tried, points, at)
+        fails = has_model(search, growth.tried, points, at)
         failures += fails
-        for word in range(seeker.words):
+        for word in range(search.words):
             if not fails:
                 growth.mask[word] = growth.tried[word]
             elif distance == 1:
                 growth.needed[word] |= growth.mask[word] ^ growth.tried[word]
 
 
-def _nearest(seeker: Seeker, growth: _Growth, points: Longs, at: int) -> int:
+def _nearest(search: ModelSearch, growth: _Growth, points: Longs, at: int) -> int:
     nearest = 0
     for target in range(_TARGETS):
         if growth.distances[target] != _OUT:
-            distance = _distance(growth.mask, points, at, growth.targets[target], seeker.words)
-            if distance == 0 or _distance(growth.needed, points, at, growth.targets[target], seeker.words):
+            distance = _distance(growth.mask, points, at, growth.targets[target], search.words)
+            if distance == 0 or _distance(growth.needed, points, at, growth.targets[target], search.words):
                 distance = _OUT
             growth.distances[target] = distance
             if distance < growth.distances[nearest]:
                 nearest = target
-    seeker.counters[WORK] += 3 * _TARGETS * seeker.words
+    search.counters[WORK] += 3 * _TARGETS * search.words
     return nearest
 
 
-def _drop_literals(seeker: Seeker, growth: _Growth, points: Longs, at: int) -> None:
-    for level in range(seeker.levels):
+def _drop_literals(search: ModelSearch, growth: _Growth, points: Longs, at: int) -> None:
+    for level in range(search.levels):
         other = below(growth.random, level + 1)
         growth.order[level] = growth.order[other]
         growth.order[other] = level
-    for turn in range(seeker.levels):
+    for turn in range(search.levels):
         level = growth.order[turn]
         if is_set(growth.mask, 0, level) and not is_set(growth.needed, 0, level):
             flip(growth.mask, 0, level)
-            if has_model(seeker, growth.mask, points, at):
+            if has_model(search, growth.mask, points, at):
                 flip(growth.mask, 0, level)

@@ -1,4 +1,4 @@
-"""Random non-models, and which of them each cube holds."""
+"""Draws random non-models, and builds the matrix that says which of them each cube contains."""
 
 from array import array
 from collections.abc import Sequence
@@ -16,15 +16,17 @@ from optic.synthesis.cover.matrix import Matrix
 from optic.synthesis.minimization.sampling.space import Cube, Point, PointSpace, flip, is_set, joined, split
 
 _NOISE = 4
-"""A model has fewer bits than this flipped before it guides a point, or few models would give few points."""
+"""A model gets fewer random bit flips than this before it guides a point. Without flips, a function with few
+models would give few points."""
 _RUN = 2048
-"""Cubes for one thread at a time."""
+"""The number of cubes that one thread takes at a time."""
 _ROOM = 1 << 18
-"""Entries that one call of the kernel can give back, besides one column."""
+"""The entries that one call of the kernel can return, not counting its last column."""
 
 
 def drawn(space: PointSpace, node: Node, count: int, random: Longs, budget: Budget) -> list[Point]:
-    """Up to so many points of a set that is not empty, each near a model, where clauses are scarce.
+    """Draw up to `count` points from the non-empty set `node`. Each lies near a model, where few primes
+    apply.
 
     The set's BDD may be huge, so only the paths that are taken are read.
     """
@@ -53,7 +55,7 @@ def drawn(space: PointSpace, node: Node, count: int, random: Longs, budget: Budg
 
 
 def near_models(space: PointSpace, count: int, random: Longs, budget: Budget) -> list[Point]:
-    """Up to so many non-models that differ from a model in one variable."""
+    """Draw up to `count` non-models that each differ from a model in one variable."""
     points = _models(space, count, random, budget)
     found = compiled(step_outside, budget)(space.allowed, points, count, space.words, random)
     return list(dict.fromkeys(split(points, found, space.words)))
@@ -66,7 +68,7 @@ def _models(space: PointSpace, count: int, random: Longs, budget: Budget) -> Lon
 
 
 def draw(diagram: Diagram, points: Longs, count: int, words: int, random: Longs) -> int:
-    """Make each point, which must be all 0, a random path to true."""
+    """Set each of `count` points, which must be all 0, to a random model of `diagram`."""
     for point in range(count):
         node = diagram.root
         for level in range(diagram.level[TRUE]):
@@ -81,7 +83,10 @@ def draw(diagram: Diagram, points: Longs, count: int, words: int, random: Longs)
 
 
 def step_outside(diagram: Diagram, points: Longs, count: int, words: int, random: Longs) -> int:
-    """Flip one bit of each point to take it out of the set. Keep and count those where that can be done."""
+    """Flip one bit of each point so that it is no longer a model of `diagram`.
+
+    Move the points for which that is possible to the front of `points`, and return their number.
+    """
     found, levels = 0, diagram.level[TRUE]
     for point in range(count):
         at, first = point * words, below(random, levels)
@@ -100,17 +105,22 @@ def step_outside(diagram: Diagram, points: Longs, count: int, words: int, random
 
 
 class _PointIndex(NamedTuple):
+    """The points of a sample, transposed into bitsets so that a cube can test all of them at once."""
+
     true: Longs
-    """For each level, the bitset of the points that have its bit."""
+    """For each level, the bitset of the points in which that level's variable is true."""
     height: int
     length: int
-    """Of one bitset, in words."""
+    """The length of one bitset, in words."""
     levels: int
     words: int
 
 
 def matrix(space: PointSpace, points: Sequence[Point], cubes: Sequence[Cube], budget: Budget) -> Matrix:
-    """A row for each point, which must lie in some cube. A column is a position in `cubes`."""
+    """Return the matrix with a row for each point, which lists the positions of the cubes that contain it.
+
+    Every point must lie in some cube.
+    """
     length, kernel = -(-len(points) // WORD), compiled(list_members, budget)
     index = _PointIndex(longs(space.levels * length), len(points), length, space.levels, space.words)
     compiled(fill_index, budget)(index, joined(points))
@@ -130,7 +140,7 @@ def matrix(space: PointSpace, points: Sequence[Point], cubes: Sequence[Cube], bu
 
 
 def fill_index(index: _PointIndex, points: Longs) -> int:
-    """It must be all 0."""
+    """Enter `points` into `index`, whose bitsets must be all 0."""
     for point in range(index.height):
         for level in range(index.levels):
             if is_set(points, point * index.words, level):
@@ -141,7 +151,10 @@ def fill_index(index: _PointIndex, points: Longs) -> int:
 def list_members(
     index: _PointIndex, cubes: Longs, cube: int, end: int, inside: Longs, sizes: Ints, output: Ints, room: int
 ) -> int:
-    """Write the points of each cube until `room` is passed, and return the next cube."""
+    """Write the points inside each cube, from `cube` up to `end`, to `output` and their number to `sizes`.
+
+    Stop once more than `room` entries are written, and return the first cube that is not done.
+    """
     filled = 0
     while cube < end and filled <= room:
         for word in range(index.length):

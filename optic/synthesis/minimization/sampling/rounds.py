@@ -1,4 +1,8 @@
-"""The rounds of the search: grow primes, cover the sample with them, and mend that cover's mistakes."""
+"""The rounds of the search: grow primes, cover the sample with them, and repair the cover.
+
+The repair adds primes until a comparison of BDDs shows that no non-model is left, so each round ends with an
+encoding. The non-models that it meets on the way join the sample.
+"""
 
 import random
 from collections.abc import Sequence
@@ -16,19 +20,21 @@ from optic.synthesis.minimization.sampling import bound, expansion, points
 from optic.synthesis.minimization.sampling.space import Cube, Point, PointSpace
 
 _LEAST_SAMPLE, _SAMPLE_PER_CLAUSE, _LARGEST_SAMPLE = 300, 3, 20_000
-"""Points that are drawn at once. With fewer, each cover makes many mistakes outside the sample."""
+"""The number of points drawn at once. With fewer, each cover admits many non-models outside the sample."""
 _FIRST_BOUND_SAMPLES = 4
-"""So many times that for the first bound."""
+"""The first lower bound uses this many times the usual number of points."""
 _LEAST_WORK, _WORK_PER_CLAUSE, _MOST_WORK = 30_000_000, 100_000, 1_500_000_000
-"""For the local search of one round, in units of about a nanosecond. Growing primes gets as much."""
+"""The work of one round's local search, in units of about a nanosecond. Growing primes gets as much."""
 _SEEDS_PER_SAMPLE = 2
-"""The most primes that a core grows in one round, as a multiple of the sample."""
+"""The most primes that one CPU core grows in a round, as a multiple of the number of points drawn at once."""
 _ENTRIES_PER_WORK, _MOST_ENTRIES = 0.04, 15_000_000
-"""Of the matrix. With more, making it would take the round's time, so the oldest primes go."""
+"""The limits on the matrix's entries. A larger matrix would take the whole round to build, so the oldest
+primes leave the pool."""
 _NEAR = 2
-"""The first encoding's primes join the pool unless it is so many times as large as a greedy one."""
+"""The first encoding's primes join the pool
+unless it is this many times as large as the first round's cover."""
 _CREDIT = 2
-"""The search goes on for its patience, and so many times the rounds that its last gain took."""
+"""After a gain in round r, the search goes on for its patience plus this many times r rounds."""
 
 
 def _sample_size(clauses: int) -> int:
@@ -36,7 +42,11 @@ def _sample_size(clauses: int) -> int:
 
 
 class Sampling:
-    """`clauses` is the best encoding so far, which is made of primes. None has fewer than `bound`."""
+    """The sampling search for one function.
+
+    `clauses` is the best encoding so far, which is made of primes. No encoding has fewer than `bound`
+    clauses.
+    """
 
     def __init__(self, function: Function, clauses: list[Clause], budget: Budget) -> None:
         """The function must have models and non-models."""
@@ -61,11 +71,12 @@ class Sampling:
         return min(_LEAST_WORK + _WORK_PER_CLAUSE * len(self._cover), _MOST_WORK)
 
     def is_promising(self, patience: int) -> bool:
-        """Unless the size is proved, or has stood for so many rounds and its credit."""
+        """Whether to go on: the size is not proved,
+        and the last gain is recent by `patience` and `_CREDIT`."""
         return len(self.clauses) > self.bound and self._round < patience + (1 + _CREDIT) * self._gained_in
 
     def improve(self) -> None:
-        """One round."""
+        """Run one round, which may shrink `clauses` and raise `bound`."""
         self._round += 1
         if self._points:
             self._grow_primes()
@@ -92,6 +103,7 @@ class Sampling:
             self._renew(cubes)
 
     def _renew(self, cubes: Sequence[Cube]) -> None:
+        """Put `cubes` at the end of the pool, which is ordered from oldest to newest."""
         for cube in cubes:
             self._pool[cube] = self._pool.pop(cube, None)
 
@@ -110,6 +122,7 @@ class Sampling:
         self._forget(matrix, cubes)
 
     def _forget(self, matrix: Matrix, cubes: Sequence[Cube]) -> None:
+        """Drop the oldest primes from the pool until the matrix would be within its limit."""
         excess = matrix.size - min(_ENTRIES_PER_WORK * self._work, _MOST_ENTRIES)
         for column, entries in zip(matrix.labels, matrix.columns.lengths(), strict=True):
             if excess <= 0:
@@ -118,6 +131,7 @@ class Sampling:
             excess -= entries
 
     def _repair(self) -> None:
+        """Add primes to the cover until it excludes every non-model, and add their seeds to the sample."""
         function = self._space.function
         wrong = function.satisfying(~function.allowed, list(map(self._clause, self._cover)))
         while wrong != function.diagrams.false:

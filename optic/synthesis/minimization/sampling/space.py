@@ -17,10 +17,11 @@ from optic.logic.compiled.diagram import TRUE, Diagram, flattened
 Point: TypeAlias = bytes
 Cube: TypeAlias = bytes
 STAMP, WORK = range(2)
+"""The positions in `ModelSearch.counters` of the stamp that marks visited nodes, and of the work done."""
 
 
-class Seeker(NamedTuple):
-    """What one thread needs to look for models in cubes."""
+class ModelSearch(NamedTuple):
+    """The BDD and the scratch arrays that one thread needs to look for models in cubes."""
 
     diagram: Diagram
     seen: Longs
@@ -31,7 +32,7 @@ class Seeker(NamedTuple):
 
 
 class PointSpace:
-    """The points of one function."""
+    """The layout of one function's points and cubes, and its BDDs as arrays for the kernels."""
 
     def __init__(self, function: Function) -> None:
         self.function, codes = function, Codes(function.variables)
@@ -44,13 +45,13 @@ class PointSpace:
         self.level = {variable: level for level, variable in enumerate(in_order)}
         self._places = [(v, *divmod(level, WORD)) for v, level in sorted(self.level.items())]
 
-    def seeker(self) -> Seeker:
-        """Of required models."""
+    def model_search(self) -> ModelSearch:
+        """Return fresh state for `has_model`. It finds the required models only, not the don't-cares."""
         seen = longs(len(self.required.level))
-        return Seeker(self.required, seen, ints(self.levels + 1), longs(2), self.levels, self.words)
+        return ModelSearch(self.required, seen, ints(self.levels + 1), longs(2), self.levels, self.words)
 
     def cube(self, clause: Clause) -> Cube:
-        """What the clause excludes."""
+        """Return the cube of the points that `clause` excludes."""
         words = longs(2 * self.words)
         for literal in clause:
             word, place = divmod(self.level[abs(literal)], WORD)
@@ -59,49 +60,49 @@ class PointSpace:
         return bytes(words)
 
     def clause(self, cube: Cube) -> Clause:
-        """What excludes the cube."""
+        """Return the clause that excludes exactly the points of `cube`."""
         words, values = array("q", cube), self.words
         mentioned = ((v, word, place) for v, word, place in self._places if words[word] >> place & 1)
         return tuple([-v if words[values + word] >> place & 1 else v for v, word, place in mentioned])
 
 
 def joined(items: Iterable[bytes]) -> Longs:
-    """Points or cubes, one after the other."""
+    """Concatenate points or cubes into one array for a kernel."""
     return array("q", b"".join(items))
 
 
 def split(items: Longs, count: int, words: int) -> list[bytes]:
-    """The first of some that are joined, of so many words each."""
+    """Undo `joined`: return the first `count` items, of `words` words each."""
     whole, size = bytes(items), words * items.itemsize
     return [whole[at : at + size] for at in range(0, count * size, size)]
 
 
 def is_set(words: Longs, at: int, level: int) -> bool:
-    """One bit of the point or mask that starts `at` this word."""
+    """Whether the bit of `level` is set in the point or mask that starts at word `at`."""
     return bool(words[at + (level >> 6)] >> (level & 63) & 1)
 
 
 def flip(words: Longs, at: int, level: int) -> None:
-    """The same bit."""
+    """Flip the bit of `level` in the point or mask that starts at word `at`."""
     words[at + (level >> 6)] ^= bit(level & 63)
 
 
-def has_model(seeker: Seeker, mask: Longs, points: Longs, at: int) -> bool:
-    """Whether some model agrees with a point on the levels of the mask."""
-    diagram, stack = seeker.diagram, seeker.stack
-    seeker.counters[STAMP] += 1
-    stack[0], height, stamp, visited = diagram.root, 1, seeker.counters[STAMP], 0
+def has_model(search: ModelSearch, mask: Longs, points: Longs, at: int) -> bool:
+    """Whether some model agrees with the point at word `at` of `points` on all the levels of `mask`."""
+    diagram, stack = search.diagram, search.stack
+    search.counters[STAMP] += 1
+    stack[0], height, stamp, visited = diagram.root, 1, search.counters[STAMP], 0
     node = 0
     while height and node != TRUE:
         height -= 1
         node = stack[height]
-        while node > TRUE and seeker.seen[node] != stamp:
-            seeker.seen[node], level = stamp, diagram.level[node]
+        while node > TRUE and search.seen[node] != stamp:
+            search.seen[node], level = stamp, diagram.level[node]
             visited += 1
             if not is_set(mask, 0, level):
                 stack[height], node = diagram.low[node], diagram.high[node]
                 height += 1
             else:
                 node = diagram.high[node] if is_set(points, at, level) else diagram.low[node]
-    seeker.counters[WORK] += 10 + 6 * visited
+    search.counters[WORK] += 10 + 6 * visited
     return node == TRUE
