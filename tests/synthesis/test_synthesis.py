@@ -30,7 +30,7 @@ def test_size_bound_and_quality_equal_brute_force(backend, function, quality, so
 
 
 @given(functions(most=3), qualities)
-def test_no_cnf_at_all_is_smaller(function, quality):
+def test_no_cnf_is_smaller_even_with_clauses_that_are_not_prime(function, quality):
     n, models = function
     assert optic.synthesize(constraint_of(models, n), quality).size == brute.smallest_of_all_cnfs(
         models, n, *quality
@@ -38,7 +38,7 @@ def test_no_cnf_at_all_is_smaller(function, quality):
 
 
 @given(functions(3, 3), functions(2, 3), qualities)
-def test_independent_parts_give_the_exact_optimum(left, right, quality):
+def test_independent_components_give_the_exact_optimum(left, right, quality):
     n = 3 + right[0]
     models = {a | {x + 3 if x > 0 else x - 3 for x in b} for a, b in product(left[1], right[1])}
     encoding = optic.synthesize(constraint_of(models, n), quality)
@@ -48,7 +48,7 @@ def test_independent_parts_give_the_exact_optimum(left, right, quality):
 
 @pytest.mark.parametrize("qp", [1, 2, 5, math.inf])
 @pytest.mark.slow
-def test_each_multiplexer_left_incomplete_takes_one_of_the_slack(qp):
+def test_each_unit_of_slack_saves_two_clauses_of_one_multiplexer(qp):
     text = "".join(
         f"var s{i}, a{i}, b{i}, y{i}\nencode = encode & y{i} == ite(s{i}, a{i}, b{i})\n" for i in range(30)
     )
@@ -86,12 +86,12 @@ def test_each_multiplexer_left_incomplete_takes_one_of_the_slack(qp):
     ],
 )
 @pytest.mark.slow
-def test_published_optima(name, quality, size):
+def test_published_optima_are_reached_and_proved(name, quality, size):
     encoding = optic.synthesize(optic.load(spec(name)), quality, time_limit=180)
     assert (encoding.size, encoding.optimal) == (size, True)
 
 
-def test_appendix_e():
+def test_the_example_of_appendix_e_needs_one_more_clause_to_find_every_conflict():
     constraint = optic.parse("var a, b, u, v, w \n encode = (a -> u ^ v ^ w) & (b -> !(u ^ v ^ w))")
     assert [optic.synthesize(constraint, quality).size for quality in ("2,1", "2,inf")] == [8, 9]
 
@@ -101,13 +101,13 @@ def test_appendix_e():
     ("formula", "clauses"),
     [("a | !a", []), ("(a ^ b) & (a <-> b)", [[]]), ("a & !b & c", [[1], [-2], [3]]), ("b -> c", [[-2, 3]])],
 )
-def test_degenerate_constraints(formula, clauses, quality):
+def test_degenerate_constraints_get_their_obvious_clauses(formula, clauses, quality):
     encoding = optic.synthesize(optic.parse(f"var a, b, c \n encode = {formula}"), quality)
     assert (encoding.clauses, encoding.optimal, len(encoding.variables)) == (clauses, True, 3)
 
 
 @given(functions(2, 5), st.data())
-def test_dontcares_at_min_are_settled_best(function, data):
+def test_dontcares_at_min_are_settled_for_the_fewest_clauses(function, data):
     n, models = function
     free = data.draw(st.sets(st.sampled_from(brute.full_valuations(n)), min_size=1))
     encoding = optic.synthesize(constraint_of(models, n, free), "min")
@@ -119,12 +119,12 @@ def test_dontcares_at_min_are_settled_best(function, data):
     )
 
 
-def test_dontcares_when_all_non_models_are_listed():
+def test_explicit_and_implicit_hitting_sets_agree_with_dontcares():
     text = "var a[5], b[5] \n encode = a + b == 20 \n dontcare = a + b > 20 | a == 3"
-    listed = optic.synthesize(optic.parse(text), "min")
-    lazy = optic.synthesize(optic.parse(text), "min", keep=listed.clauses[:1])
-    assert listed.optimal and lazy.optimal and listed.size == lazy.size
-    assert optic.check(listed, optic.parse(text)).equivalent
+    explicit = optic.synthesize(optic.parse(text), "min")
+    implicit = optic.synthesize(optic.parse(text), "min", keep=explicit.clauses[:1])
+    assert explicit.optimal and implicit.optimal and explicit.size == implicit.size
+    assert optic.check(explicit, optic.parse(text)).equivalent
 
 
 @settings(max_examples=30)
@@ -168,7 +168,7 @@ def test_keep_refuses_a_clause_that_is_not_implied():
         optic.synthesize(optic.load(spec("mux")), keep=[[1, 9]])
 
 
-def test_keep_mends_an_encoding_with_hidden_variables(tmp_path):
+def test_keep_repairs_an_encoding_with_auxiliary_variables(tmp_path):
     builder = optic.Builder(tseitin=True)
     builder.include("var s, a, b, y \n encode = y == ite(s, a, b)")
     (tmp_path / "base.cnf").write_text(builder.to_dimacs())
@@ -179,7 +179,7 @@ def test_keep_mends_an_encoding_with_hidden_variables(tmp_path):
 
 
 @given(functions())
-def test_greedy_has_the_models(function):
+def test_the_greedy_baseline_has_the_models_of_the_constraint(function):
     n, models = function
     encoding = optic.synthesize(constraint_of(models, n), greedy=True)
     assert brute.models_of(encoding.clauses, n) == models
@@ -189,13 +189,13 @@ def test_greedy_has_the_models(function):
 @pytest.mark.parametrize(
     ("name", "quality"), [("mux", "min"), ("add_3_carry", "2,inf"), ("square_4", "urc"), ("square_4", "min")]
 )
-def test_the_wcnf_proves_the_bound_again(name, quality, tmp_path):
+def test_the_optimum_of_the_exported_wcnf_is_the_lower_bound(name, quality, tmp_path):
     encoding = optic.synthesize(optic.load(spec(name)), quality, wcnf=tmp_path / "rows.wcnf")
     assert wcnf_optimum(tmp_path / "rows.wcnf") == encoding.lower_bound == encoding.size
 
 
 @given(functions())
-def test_the_fallback_without_primes_encloses_the_optimum(function):
+def test_essential_primes_give_a_pc_encoding_and_a_valid_lower_bound(function):
     n, models = function
     models = models or {brute.full_valuations(n)[0]}
     incumbent = essentials(components.whole(parsed_of(constraint_of(models, n)).circuit, Budget()), Budget())
@@ -208,19 +208,20 @@ def test_the_fallback_without_primes_encloses_the_optimum(function):
 
 @pytest.mark.slow
 def test_a_count_of_15_bits_has_too_many_primes_but_gets_an_encoding():
-    """The counts of 3 and 7 bits have 2 ** 4 - 2 and 2 ** 8 - 2 clauses."""
+    """The expected size continues a pattern:
+    counting 3 and 7 bits takes 2 ** 4 - 2 and 2 ** 8 - 2 clauses."""
     encoding = optic.synthesize(optic.parse("var x[15], n[4] \n encode = n == count(x)"), time_limit=200)
     assert encoding.lower_bound < encoding.size == 2**16 - 2 and "too many" in encoding.notes[0]
 
 
-def test_wrong_clauses_are_withheld():
+def test_the_model_check_rejects_clauses_with_other_models():
     function = components.whole(parsed_of(optic.load(spec("mux"))).circuit, Budget())
     for clauses in (MUX[:3], [*MUX, [1, 2]]):
         with pytest.raises(InternalError):
             checked(function, list(map(tuple, clauses)))
 
 
-def test_the_order_of_declaration_does_not_matter():
+def test_the_bdd_of_an_adder_is_small_in_any_order_of_declaration():
     body = "encode = s == a + b"
     for declaration in ("var a[40], b[40], s[41]", "var s[41], b[40], a[40]"):
         function = components.whole(parsed_of(optic.parse(f"{declaration}\n{body}")).circuit, Budget())
@@ -230,7 +231,7 @@ def test_the_order_of_declaration_does_not_matter():
 @pytest.mark.parametrize(
     "text", ["var a[32], b[32], s[33] \n encode = s == a + b", "var a[3000] \n encode = a != 0"]
 )
-def test_too_large_is_refused_with_advice(text):
+def test_a_constraint_that_is_too_large_is_refused_with_advice(text):
     with pytest.raises(optic.LimitError, match=r"limit.*add aux='auto'.*optic.Builder"):
         optic.synthesize(optic.parse(text), time_limit=None)
 
@@ -247,18 +248,18 @@ def test_too_large_is_refused_with_advice(text):
         {"solver": "no-such"},
     ],
 )
-def test_bad_arguments(options):
+def test_synthesize_refuses_bad_arguments(options):
     with pytest.raises(optic.InputError):
         optic.synthesize(optic.load(spec("mux")), **options)
 
 
 @pytest.mark.slow
 def test_a_sparse_table_is_searched_without_its_primes():
-    """Five clauses are hidden in 50 variables. Each non-model falsifies one, and no model does."""
+    """Five clauses are planted among 50 variables. Each non-model falsifies one, and no model does."""
     rng = random.Random(3)
-    hidden = [{v: rng.choice("01") for v in rng.sample(range(50), 3)} for _ in range(5)]
+    planted = [{v: rng.choice("01") for v in rng.sample(range(50), 3)} for _ in range(5)]
     rows = ["".join(rng.choices("01", k=50)) for _ in range(120)]
-    is_excluded = [any(all(row[v] == bit for v, bit in cube.items()) for cube in hidden) for row in rows]
+    is_excluded = [any(all(row[v] == bit for v, bit in cube.items()) for cube in planted) for row in rows]
     table = "".join(f"{row} {int(not excluded)}\n" for row, excluded in zip(rows, is_excluded, strict=True))
     constraint = optic.parse(f".i 50\n.o 1\n.type fr\n{table}", format="pla")
     encoding = optic.synthesize(constraint, "min", progress=stop_at(5))

@@ -16,14 +16,15 @@ from optic.synthesis.certificates.spec_comparison import compare_with_spec
 
 SEGMENT = "var d[3], on \n encode = on <-> d >= 3"
 WITH_DONTCARES = f"{SEGMENT} \n dontcare = d > 4"
-WITHOUT_THEM = "var d[3], on \n encode = d <= 4 & (on <-> d >= 3)"
+WITHOUT_DONTCARES = "var d[3], on \n encode = d <= 4 & (on <-> d >= 3)"
 MAJORITY = "var a, b, c, m \n encode = m == (a + b + c >= 2)"
 WITH_AUXILIARY = f"{MAJORITY} \n aux both = a & b"
 
 
 @pytest.fixture
 def verified(tmp_path, capsys):
-    """Certify one spec and verify that against another. Gives the exit status and the output."""
+    """A function that certifies one spec, verifies that against another,
+    and returns the status and output."""
 
     def verify(certified, given, *options, quality="min", **synthesis):
         optic.synthesize(optic.parse(certified), quality, certificate=tmp_path / "p.json", **synthesis)
@@ -37,8 +38,8 @@ def verified(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("certified", "given", "synthesis", "cause"),
     [
-        (WITHOUT_THEM, WITH_DONTCARES, {}, "d[2]=1, on=0 is a don't-care"),
-        (WITH_DONTCARES, WITHOUT_THEM, {}, "which is no model of"),
+        (WITHOUT_DONTCARES, WITH_DONTCARES, {}, "d[2]=1, on=0 is a don't-care"),
+        (WITH_DONTCARES, WITHOUT_DONTCARES, {}, "which is no model of"),
         (WITH_DONTCARES, f"{SEGMENT} \n dontcare = d > 3", {}, "ignores that"),
         (MAJORITY, MAJORITY, {"keep": [[1, 2, 3, -4]]}, "only for CNFs that contain its 1 kept clause."),
         (WITH_AUXILIARY, MAJORITY, {}, "only the certificate has 'both'"),
@@ -81,7 +82,7 @@ def test_the_spec_is_read_with_the_options_of_synth(verified):
     assert verified(wide.replace("2", "3"), wide)[0] == 1
 
 
-def test_kept_clauses_are_named_beside_smallest_without_a_spec(tmp_path, capsys):
+def test_without_a_spec_the_verdict_names_the_variables_and_kept_clauses(tmp_path, capsys):
     optic.synthesize(optic.parse(MAJORITY), keep=[[1, 2, 3, -4]], certificate=tmp_path / "p.json")
     assert verifier.report(str(tmp_path / "p.json")) == 0
     (line,) = (line for line in capsys.readouterr().out.splitlines() if "smallest" in line)
@@ -126,7 +127,7 @@ def test_a_released_certificate_is_tied_to_its_constraint(tmp_path):
         ({"lower_bound": 2, "kept": 1}, "not proved smallest"),
     ],
 )
-def test_a_result_says_of_what_it_is_smallest(fields, verdict):
+def test_a_result_says_among_which_encodings_it_is_smallest(fields, verdict):
     encoding = optic.Encoding(
         clauses=[[1, 2], [-1, 2], [1, -2]],
         variables={"a": 1, "b": 2},

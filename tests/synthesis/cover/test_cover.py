@@ -31,7 +31,8 @@ def problems(draw):
     return sorted({tuple(sorted((c + turn) % width for c in row)) for row in seeds for turn in turns})
 
 
-def everything(rows):
+def trivial_standing(rows):
+    """Return the standing whose cover is all the columns."""
     return Standing(sorted(set().union(*rows)))
 
 
@@ -41,8 +42,8 @@ def is_cover(columns, rows):
 
 @given(problems())
 def test_reduction_and_splitting_keep_the_optimum(rows):
-    forced, core = reduce(rows, Budget())
-    assert len(forced) + sum(map(brute.smallest_cover, components(core))) == brute.smallest_cover(rows)
+    forced, reduced = reduce(rows, Budget())
+    assert len(forced) + sum(map(brute.smallest_cover, components(reduced))) == brute.smallest_cover(rows)
     assert minimal_rows(rows) == [a for a in rows if not any(set(b) < set(a) for b in rows)]
 
 
@@ -66,7 +67,7 @@ by_scip = directly(scip.solve, finds_symmetries=True)
 )
 @given(problems())
 def test_provers_find_and_prove_the_optimum(prove, rows):
-    standing = everything(rows)
+    standing = trivial_standing(rows)
     prove(rows, standing, lambda work: None)
     assert is_cover(standing.cover, rows)
     assert len(standing.cover) == standing.bound == brute.smallest_cover(rows)
@@ -86,7 +87,7 @@ def problems_with_several_orbits(draw):
 
 
 def one_above_the_optimum(rows, optimum):
-    """A start from which any pruning that is too eager gives a false proof."""
+    """Return a standing one column above `optimum`, from which pruning too eagerly gives a false proof."""
     columns = sorted(set().union(*rows))
     best = next(cover for cover in combinations(columns, optimum) if is_cover(cover, rows))
     return Standing([*best, *[column for column in columns if column not in best][:1]])
@@ -94,7 +95,7 @@ def one_above_the_optimum(rows, optimum):
 
 @settings(max_examples=150)
 @given(problems_with_several_orbits(), st.sampled_from([1.01, 3]), st.sampled_from([highs.solve, scip.solve]))
-def test_orbital_branching_never_passes_the_optimum(rows, columns_per_orbit, engine):
+def test_orbital_branching_proves_the_optimum_from_a_cover_just_above_it(rows, columns_per_orbit, engine):
     optimum = brute.smallest_cover(rows)
     standing = one_above_the_optimum(rows, optimum)
     with lowered(**{"synthesis.cover.branching._COLUMNS_PER_ORBIT": columns_per_orbit}):
@@ -109,7 +110,7 @@ def rank_cuts(rows):
     matrix = Matrix.of(rows, Budget())
     with lowered(**{"synthesis.cover.ranks._LARGEST_SHARE": 1}):
         return ranks.cuts(
-            matrix, symmetry.generators(matrix, Budget()), everything(rows), prove, lambda _: None
+            matrix, symmetry.generators(matrix, Budget()), trivial_standing(rows), prove, lambda _: None
         )
 
 
@@ -139,7 +140,7 @@ def test_scip_finds_the_cover_just_below_its_limit(rows):
 @pytest.mark.parametrize("reports", [1, 2, 5, 30, 90])
 def test_a_prover_that_is_stopped_has_proved_nothing_false(prove, reports):
     rows, left = steiner_triples(), iter(range(reports))
-    standing = everything(rows)
+    standing = trivial_standing(rows)
 
     def spend(work):
         if next(left, None) is None:
@@ -152,14 +153,14 @@ def test_a_prover_that_is_stopped_has_proved_nothing_false(prove, reports):
 
 @pytest.mark.slow
 def test_scip_takes_a_better_cover_at_any_moment():
-    """Its limit was once lowered just after it had branched, which crashed it."""
+    """Lowering SCIP's objective limit just after it has branched would crash it."""
     rng = random.Random(0)
     rows = sorted({tuple(sorted(rng.sample(range(40), rng.randint(3, 7)))) for _ in range(250)})
-    best, reports = everything(rows), []
+    best, reports = trivial_standing(rows), []
     by_scip(rows, best, reports.append)
     assert len(reports) > 40
     for moment in range(1, len(reports), len(reports) // 15):
-        standing, left = everything(rows), iter(range(moment))
+        standing, left = trivial_standing(rows), iter(range(moment))
         by_scip(
             rows, standing, lambda _, s=standing, left=left: next(left, None) is None and s.offer(best.cover)
         )
@@ -167,7 +168,7 @@ def test_scip_takes_a_better_cover_at_any_moment():
 
 
 @given(problems_with_several_orbits())
-def test_when_the_engine_fails_nothing_is_proved(rows):
+def test_orbital_branching_keeps_a_valid_bound_when_the_integer_solver_fails(rows):
     optimum = brute.smallest_cover(rows)
     standing = one_above_the_optimum(rows, optimum)
     with lowered(**{"synthesis.cover.highs.solve": lambda *_, **__: None}):
@@ -178,9 +179,9 @@ def test_when_the_engine_fails_nothing_is_proved(rows):
 def test_counting_orbits_bounds_a_ring_and_so_does_a_packing():
     """Each of 21 columns meets 4 of the 21 rows, so at least 6 are needed."""
     rows = [tuple(sorted((first + step) % 21 for step in (0, 1, 4, 9))) for first in range(21)]
-    matrix, standing = Matrix.of(rows, Budget()), everything(rows)
+    matrix, standing = Matrix.of(rows, Budget()), trivial_standing(rows)
     branching.count_orbits(
-        Program.of(matrix), [0] * 21, branch := OpenBranch(everything(rows)), lambda work: None
+        Program.of(matrix), [0] * 21, branch := OpenBranch(trivial_standing(rows)), lambda work: None
     )
     assert branch.bound == 6
     packing.prove(matrix, standing, Budget(), lambda work: None)
@@ -189,14 +190,14 @@ def test_counting_orbits_bounds_a_ring_and_so_does_a_packing():
 
 @given(problems())
 def test_local_search_and_packing_enclose_the_optimum(rows):
-    matrix, standing = Matrix.of(rows, Budget()), everything(rows)
+    matrix, standing = Matrix.of(rows, Budget()), trivial_standing(rows)
     packing.prove(matrix, standing, Budget(), lambda work: None)
     *_, cover = local_search.incumbents(matrix, [], 0, Budget())
     assert is_cover(cover, rows)
     assert standing.bound <= brute.smallest_cover(rows) == len(cover)
 
 
-def test_symmetries_of_the_petersen_graph():
+def test_the_symmetries_found_for_the_petersen_graph_are_valid_and_give_one_orbit():
     pairs = list(combinations(range(5), 2))
     edges = [(i, j) for i, j in combinations(range(10), 2) if not set(pairs[i]) & set(pairs[j])]
     generators = symmetry.generators(Matrix.of(edges, Budget()), Budget())
@@ -205,28 +206,29 @@ def test_symmetries_of_the_petersen_graph():
 
 
 def steiner_triples():
-    """A(27), the lines of a 3 x 3 x 3 affine space, needs 18 points (Fulkerson, Nemhauser and Trotter)."""
+    """Return A(27), the lines of a 3 x 3 x 3 affine space.
+    It needs 18 points (Fulkerson, Nemhauser, Trotter)."""
     points = random.Random(0).sample([(x, y, z) for x in range(3) for y in range(3) for z in range(3)], 27)
     triples = combinations(range(27), 3)
     return [t for t in triples if all(sum(points[i][k] for i in t) % 3 == 0 for k in range(3))]
 
 
-def raced(rows, jobs=1, choice="auto"):
+def portfolio_covers(rows, jobs=1, choice="auto"):
     return list(Solver(choice, threading.Semaphore(jobs - 1)).covers(rows, [], Budget(jobs=jobs)))
 
 
 @pytest.mark.parametrize("jobs", [1, 2, 4])
 @pytest.mark.slow
-def test_the_race_proves_the_steiner_triple_bound(jobs):
-    *earlier, last = raced(rows := steiner_triples(), jobs)
+def test_the_portfolio_proves_the_steiner_triple_bound(jobs):
+    *earlier, last = portfolio_covers(rows := steiner_triples(), jobs)
     assert all(is_cover(cover.columns, rows) and cover.bound <= 18 for cover in earlier)
     assert len(last.columns) == last.bound == 18
 
 
 @pytest.mark.slow
-def test_a_race_on_one_core_is_repeatable_and_has_scip_in_it():
+def test_the_portfolio_on_one_core_is_repeatable_and_runs_scip():
     with mock.patch.object(scip, "solve", wraps=scip.solve) as solve:
-        assert raced(steiner_triples()) == raced(steiner_triples())
+        assert portfolio_covers(steiner_triples()) == portfolio_covers(steiner_triples())
     assert solve.called
 
 
@@ -244,4 +246,4 @@ def test_highs_stands_in_where_scip_is_missing_or_not_wanted(choice, module):
         mock.patch.object(scip, "solve", side_effect=AssertionError),
         lowered("integer solvers first"),
     ):
-        assert raced(steiner_triples(), choice=choice)[-1].bound == 18
+        assert portfolio_covers(steiner_triples(), choice=choice)[-1].bound == 18

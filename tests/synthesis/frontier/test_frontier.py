@@ -34,7 +34,7 @@ def test_unproved_points_are_marked():
     assert not front.points[0].optimal and front.points[-1].quality.meets("pc")
 
 
-def test_the_command(tmp_path):
+def test_the_frontier_command_prints_json_and_writes_a_plot(tmp_path):
     done = run("frontier", spec("mux"), "--json", "--plot", tmp_path / "front.PNG")
     assert [(point["size"], point["quality"]["qp"]) for point in json.loads(done.stdout)["points"]] == [
         (4, 2),
@@ -43,7 +43,7 @@ def test_the_command(tmp_path):
     assert (tmp_path / "front.PNG").read_bytes().startswith(b"\x89PNG")
 
 
-def test_dontcares_are_settled_and_said_so():
+def test_a_front_settles_dontcares_and_says_so():
     constraint = optic.load(spec("bcd_successor"))
     front = optic.frontier(constraint)
     assert "don't-cares" in str(front) and all(optic.check(p, constraint).meets(p.quality) for p in front)
