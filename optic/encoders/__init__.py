@@ -1,15 +1,27 @@
-"""Closed forms: clauses that are written down, in plain Python, with no search, no BDD library and no worker.
+"""Direct constructions: known encodings that are written in plain Python, with no search, BDDs or worker.
 
-| file | job |
+Most encode a cardinality constraint (a bound on a *count* of true literals) or a pseudo-Boolean constraint (a
+bound on a *weighted sum*). Start with `linear.py`, which chooses among the encodings.
+
+| step | files |
 |---|---|
-| `linear.py` | chooses the form of any count or weighted sum; `forms.py` has its types |
-| `counts.py` | the same for a count, among `products.py`, `synthesized.py` and a counter |
-| `counters.py` | a counter: `trees.py` plans it, of the `merges.py` of `digits.py` |
-| `nodes.py`, `totals.py` | a weighted bound as a monotone decision diagram, or as a totalizer |
-| `watchdogs.py`, `adders.py` | a sum that is too large for those |
-| `diagrams.py` | any decision diagram: an equation, a table, an automaton |
-| `sharing.py` | many bounds on one counter or totalizer |
-| `at_most_one.py`, `alldifferent.py`, `tseitin.py` | what their names say |
+| the types | `constructions.py`, `gadgets.py`, `order_literals.py` |
+| PySAT's interface, `CardEnc` and `PBEnc` | `drop_in.py` |
+| choose the encoding of any linear constraint | `linear.py`; for a cardinality constraint, `counts.py` |
+| at most one, and very small counts | `products.py`, `synthesized.py` |
+| a counter, which is a tree of merges | `trees.py` plans it, `counters.py` and `merges.py` write it |
+| one bound on a weighted sum | `nodes.py` (a monotone BDD), `totals.py` (a generalized totalizer) |
+| an equation, a table or an automaton | `diagrams.py` (any decision diagram) |
+| a sum that is too large for those | `watchdogs.py`, `adders.py` |
+| many bounds on one counter or totalizer | `sharing.py` |
+| drop clauses and variables that do not help | `pruning.py`, `elimination.py` |
+| small textbook encodings | `at_most_one.py`, `alldifferent.py`, `tseitin.py` |
 
-`pruning.py` drops clauses that do nothing for propagation, and `elimination.py` helpers that save no clause.
+These words are used throughout:
+
+- The *pins* of a gadget are the variables that it shares with the rest of the CNF: its inputs, and then the
+  *indicator* variable of a guarded or reified constraint (see `Role`).
+- An encoding is *determined* if the inputs fix the value of every auxiliary variable, so that model counts
+  are preserved. Otherwise it is *loose*.
+- A *price* is an estimated number of clauses, computed without writing them.
 """

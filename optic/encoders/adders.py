@@ -1,4 +1,4 @@
-"""Adders and comparators, as gates. A word is its wires from the lowest."""
+"""Binary adders and comparators, built as gates. A word is a list of wires, least significant bit first."""
 
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -13,6 +13,8 @@ from optic.encoders.tseitin import gate_clauses
 
 
 class _AdderSizes(NamedTuple):
+    """The number of clauses of a full adder, of a half adder and of one bit of a comparator."""
+
     full: int
     half: int
     compared_bit: int
@@ -22,7 +24,7 @@ _COMPLETE, _SMALLEST = _AdderSizes(14, 7, 3), _AdderSizes(10, 6, 2)
 
 
 def ripple(circuit: Circuit, left: Sequence[Wire], right: Sequence[Wire], carry: Wire) -> list[Wire]:
-    """The sum of two equally wide words and a carry, cut to their width."""
+    """Return the sum of two equally wide words and a carry, truncated to their width."""
     bits = []
     for a, b in zip(left, right, strict=True):
         bits.append(circuit.xor(a, b, carry))
@@ -31,7 +33,10 @@ def ripple(circuit: Circuit, left: Sequence[Wire], right: Sequence[Wire], carry:
 
 
 def column_sum(circuit: Circuit, columns: Sequence[Sequence[Wire]], width: int) -> list[Wire]:
-    """The lowest bits of the sum of wires, those of column i weighing 2 ** i, by a tree of full adders."""
+    """Return the lowest `width` bits of a sum of wires, computed by a tree of full adders.
+
+    Each wire of `columns[i]` has the weight 2 ** i.
+    """
     bits: list[Wire] = []
     carries: list[Wire] = []
     for place in range(width):
@@ -47,12 +52,12 @@ def column_sum(circuit: Circuit, columns: Sequence[Sequence[Wire]], width: int) 
 
 
 def equal(circuit: Circuit, left: Sequence[Wire], right: Sequence[Wire]) -> Wire:
-    """Whether two unsigned words have the same value."""
+    """Return a wire that is true if two unsigned words have the same value."""
     return circuit.all([-circuit.xor(a, b) for a, b in zip_longest(left, right, fillvalue=FALSE)])
 
 
 def less(circuit: Circuit, left: Sequence[Wire], right: Sequence[Wire]) -> Wire:
-    """Whether one unsigned word is below the other. It shares its gates with their difference."""
+    """Return a wire for the unsigned `left < right`. It shares its gates with the words' difference."""
     below = FALSE
     for a, b in zip_longest(left, right, fillvalue=FALSE):
         below = circuit.majority(-a, b, below)
@@ -60,7 +65,10 @@ def less(circuit: Circuit, left: Sequence[Wire], right: Sequence[Wire]) -> Wire:
 
 
 def of_linear(circuit: Circuit, linear: Linear, wires: Sequence[Wire]) -> Wire:
-    """Adders for the positive terms and for the negative ones, and a comparison of the two."""
+    """Return a wire that is true if `linear` holds of `wires`.
+
+    The positive terms and the negative terms are summed by separate adders, and the two sums are compared.
+    """
 
     def sides(bound: int) -> list[list[Wire]]:
         terms = [*zip(linear.weights, wires, strict=True), (-bound, TRUE)]
@@ -86,21 +94,21 @@ def _columns(terms: Sequence[tuple[int, Wire]], width: int) -> list[list[Wire]]:
 
 
 def size_of(weights: Sequence[int], is_smallest: bool = False) -> int:
-    """About how many clauses `of_linear` leads to, with gadgets that are `pc` or else smallest."""
+    """Estimate the clauses of `of_linear`, with `pc` gadgets or, if `is_smallest`, the smallest ones."""
     sizes = _SMALLEST if is_smallest else _COMPLETE
     full = half = compared = 0
     for sign in (1, -1):
         terms = [(sign * weight, TRUE) for weight in weights if sign * weight > 0]
         width, carries = sum(weight for weight, _ in terms).bit_length(), 0
         for column in _columns(terms, width):
-            here = divmod(max(len(column) + carries - 1, 0), 2)
-            full, half, carries = full + here[0], half + here[1], sum(here)
+            needed = divmod(max(len(column) + carries - 1, 0), 2)
+            full, half, carries = full + needed[0], half + needed[1], sum(needed)
         compared += width
     return sizes.full * full + sizes.half * half + sizes.compared_bit * compared
 
 
 def construction_of(bounded: Bounded, role: Role) -> Construction:
-    """Adders as clauses. It is for a constraint that can hold and can fail."""
+    """Return the Tseitin encoding of adders for `bounded`, which must be able to hold and to fail."""
     circuit, weights = Circuit(), tuple(weight for term in bounded.terms for weight in term)
     wires = [circuit.variable(number) for number in range(1, len(weights) + 1)]
     root = of_linear(circuit, Linear(weights, bounded.low, bounded.high), wires)
@@ -109,14 +117,14 @@ def construction_of(bounded: Bounded, role: Role) -> Construction:
     for gate in cone(circuit.gates, [root]):
         operator, inputs = circuit.gates[gate]
         literals[gate] = inputs[0] if operator == "var" else writer.new_variable()
-        own = [signed(literals, wire) for wire in inputs_of(circuit.gates[gate])]
-        writer.clauses += gate_clauses(operator, own, literals[gate])
+        operands = [signed(literals, wire) for wire in inputs_of(circuit.gates[gate])]
+        writer.clauses += gate_clauses(operator, operands, literals[gate])
     writer.conclude(writer.order_literal(signed(literals, root if bounded.is_outside else -root)), role, pins)
     return Construction(writer.gadget(pins), "adders", Guarantee.NONE)
 
 
 def without_sums(circuit: Circuit, root: Wire) -> Wire:
-    """The same function, with adders in place of every linear gate."""
+    """Return a wire equivalent to `root`, with adders in place of every linear gate."""
     gates = circuit.gates
     while replaced := {
         index: of_linear(circuit, operator, gates[index][1])

@@ -1,4 +1,4 @@
-"""All-different for any n, in the two forms of appendix A of Ehlers and Palau Romero (2018)."""
+"""All-different of any size, in the two encodings of appendix A of Ehlers and Palau Romero (2018)."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -13,8 +13,8 @@ from optic.encoders import at_most_one
 def all_different(matrix: Sequence[Sequence[int]], quality: QualityLike = "pc") -> list[list[int]]:
     """Clauses that make exactly one literal true in each row and each column of a square matrix.
 
-    At `"min"` this is the paper's smallest form. Any higher quality gives its propagation-complete
-    form, which grows as 4 ** n.
+    At `"min"` this is the paper's smallest encoding. Any higher quality gives its propagation-complete
+    encoding, which grows as 4 ** n.
 
     >>> cells = [[4 * row + column + 1 for column in range(4)] for row in range(4)]
     >>> len(all_different(cells, "min")), len(all_different(cells, "pc"))
@@ -24,7 +24,7 @@ def all_different(matrix: Sequence[Sequence[int]], quality: QualityLike = "pc") 
     if any(len(row) != size or 0 in row for row in rows):
         raise InputError("all_different needs a square matrix of literals")
     columns = [list(column) for column in zip(*rows, strict=True)]
-    # Below three the smallest form is a cycle of implications, which is complete already.
+    # Below size three the smallest encoding is a cycle of implications, which is `pc` already.
     if size < 3 or MIN.meets(Quality.of(quality)):
         return [*exclusions(rows), *columns]
     if hall_count(size) > limits.PART_CLAUSES:
@@ -35,12 +35,12 @@ def all_different(matrix: Sequence[Sequence[int]], quality: QualityLike = "pc") 
 
 
 def exclusions(lines: Sequence[Sequence[int]]) -> Iterator[list[int]]:
-    """A clause against each pair of literals in each line."""
+    """Yield the pairwise at-most-one clauses of each line (a row or a column) of literals."""
     return (list(clause) for line in lines for clause in at_most_one.pairwise(line))
 
 
 def hall(rows: Sequence[Sequence[int]]) -> Iterator[list[int]]:
-    """If k rows can use only k columns, no other row can use those."""
+    """Yield the Hall set clauses: if k rows can use only k columns, no other row can use those columns."""
     every = range(len(rows))
     for count in range(2, len(rows) - 1):
         for confined in combinations(every, count):
@@ -50,5 +50,5 @@ def hall(rows: Sequence[Sequence[int]]) -> Iterator[list[int]]:
 
 
 def hall_count(size: int) -> int:
-    """How many clauses `hall` gives for a matrix of this size."""
+    """Return the number of clauses that `hall` yields for a matrix of this size."""
     return sum(comb(size, count) ** 2 * count * (size - count) for count in range(2, size - 1))

@@ -1,4 +1,4 @@
-"""At most one of some literals is true, in three forms. Each is `pc`."""
+"""Two encodings of at-most-one, and one of exactly-one. Each is `pc` over the given literals."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -6,16 +6,20 @@ from itertools import combinations
 from optic.base.clauses import Clause, Dnf, negated
 
 _PAIRWISE = 6
-"""Literals. For more, exactly-one takes fewer clauses with helpers."""
+"""The most literals for a pairwise exactly-one. For more, auxiliary variables save clauses."""
 
 
 def pairwise(literals: Sequence[int]) -> Iterator[Clause]:
-    """A clause against each pair."""
+    """Return the pairwise encoding, in which a binary clause excludes each pair of `literals`."""
     return combinations(negated(literals), 2)
 
 
 def ladder(literals: Sequence[int], auxiliaries: Iterator[int]) -> Iterator[Clause]:
-    """Loose: each helper is true if a literal so far is (Sinz, 2005)."""
+    """Yield the sequential encoding of at-most-one (Sinz, 2005).
+
+    It is loose: the auxiliary variable of a prefix of `literals` must be true if a literal of the prefix is,
+    and may be true otherwise.
+    """
     if not literals:
         return
     earlier = literals[0]
@@ -26,7 +30,11 @@ def ladder(literals: Sequence[int], auxiliaries: Iterator[int]) -> Iterator[Clau
 
 
 def exactly_one(literals: Sequence[int], used: int) -> tuple[list[Clause], list[Dnf]]:
-    """Three literals at a time give way to a helper, numbered above `used`, which equals their `or`."""
+    """Return clauses that make exactly one literal true, and the definitions of their auxiliary variables.
+
+    Three literals at a time are replaced by an auxiliary variable that equals their disjunction, until few
+    enough are left for the pairwise encoding. The new variables are numbered above `used`.
+    """
     waiting, clauses, definitions = list(literals), list[Clause](), list[Dnf]()
     while waiting:
         if len(waiting) > _PAIRWISE:

@@ -1,4 +1,4 @@
-"""A linear constraint as the encoders take it, and what they give."""
+"""The encoders' input, a linear constraint (`Bounded`), and their output, a `Construction`."""
 
 import enum
 from collections.abc import Iterator, Sequence
@@ -10,10 +10,13 @@ from optic.encoders.gadgets import Gadget
 
 
 class Bounded(NamedTuple):
-    """Holds when the weights of the true inputs add up to `low..high`, or with `is_outside` when they do not.
+    """A pseudo-Boolean constraint: the weights of the true inputs add up to a value in `low..high`.
 
-    A term has a positive weight for each of its inputs. If those are several, they are the digits of a number
-    in the order code: something else sees to it that each implies the one before it.
+    With `is_outside` the sum must lie outside that range instead.
+
+    A term has a positive weight for each of its inputs. A term with several inputs is an order-encoded
+    integer, and the inputs are its order literals. The caller's clauses must make each of them imply the one
+    before it.
     """
 
     terms: tuple[tuple[int, ...], ...]
@@ -23,7 +26,7 @@ class Bounded(NamedTuple):
 
     @property
     def inputs(self) -> int:
-        """They count from 1, term by term."""
+        """The number of inputs. They are the variables from 1 up, term by term."""
         return sum(map(len, self.terms))
 
     @property
@@ -33,42 +36,42 @@ class Bounded(NamedTuple):
 
     @property
     def is_count(self) -> bool:
-        """Whether every weight is 1."""
+        """Whether every weight is 1, which makes this a cardinality constraint."""
         return self.most == self.inputs
 
     def on(self, literals: Sequence[int] | None = None) -> list[list[tuple[int, int]]]:
-        """Each term, as the weight and the literal of each input."""
+        """Return each term as pairs of a weight and an input, taken from `literals` or else from 1 up."""
         unread: Iterator[int] = count(1) if literals is None else iter(literals)
         return [[(weight, next(unread)) for weight in term] for term in self.terms]
 
     def mirrored(self, literals: Sequence[int]) -> tuple["Bounded", list[int]]:
-        """The same constraint on the negations of these inputs, and those in their new order."""
+        """Return the equivalent constraint on the negations of `literals`, and its inputs in order."""
         most, terms = self.most, tuple(term[::-1] for term in self.terms)
         negations = [-literal for term in self.on(literals) for _, literal in reversed(term)]
         return Bounded(terms, most - self.high, most - self.low, self.is_outside), negations
 
 
 class Guarantee(enum.IntEnum):
-    """What unit propagation is sure to find. A higher one includes the lower ones."""
+    """What unit propagation is sure to find. A higher guarantee includes the lower ones."""
 
     NONE = 0
     CONFLICTS = 1
     """`urc` over the inputs."""
     INPUTS = 2
-    """`pc` over them."""
+    """`pc` over the inputs."""
     ALL = 3
-    """`pc` over the helpers too."""
+    """`pc` over all variables, the auxiliary ones included."""
 
 
 class Construction(NamedTuple):
-    """An encoding, its name in words, and what can be said of it."""
+    """The result of a direct construction: its clauses, its name for reports, and its guarantee."""
 
     gadget: Gadget
     name: str
     guarantee: Guarantee
     is_loose: bool = False
     counters: Counters | None = None
-    """If it is one counter on the inputs as they were given, its nodes, for later bounds to build on."""
+    """If the encoding is one counter on the inputs in their given order, its nodes, for later bounds."""
 
     @property
     def size(self) -> int:

@@ -1,4 +1,8 @@
-"""Sums in the order code, as trees of merges. A digit is made when first wanted, so bounds share them."""
+"""Counters: sums in the order encoding, as trees of merges.
+
+An order literal is made when it is first needed and is then remembered, so several bounds can share it.
+`trees.py` plans the tree, and `merges.py` has the clauses of one merge.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -14,67 +18,78 @@ from optic.encoders.trees import MergeTree, Want
 
 
 class CountNode(NamedTuple):
-    """A node: a number that is given, or the sum of two earlier nodes."""
+    """A node of a counter: a given number, or the sum of two earlier nodes.
+
+    `size` is its highest value. The flags are those of `MergeStep`.
+    """
 
     size: int
-    parts: tuple[int, ...] = ()
-    is_open: bool = False
+    children: tuple[int, ...] = ()
+    is_inlined: bool = False
     is_direct: bool = False
     is_synthesized: bool = False
 
 
 class Counters:
-    """Nodes are known by their positions. The state only grows."""
+    """The nodes of some counters, and the order literals made so far, by node and threshold.
+
+    A node is identified by its position in `nodes`. Entries are only ever added.
+    """
 
     def __init__(self) -> None:
         self.nodes: list[CountNode] = []
         self.order_literals: dict[tuple[int, int], OrderLiteral] = {}
 
     def number(self, order_literals: Sequence[OrderLiteral]) -> int:
-        """A node for a number that is given."""
+        """Add and return a leaf for the number that has these order literals."""
         node = len(self.nodes)
         self.nodes.append(CountNode(len(order_literals)))
-        for place, order_literal in enumerate(order_literals, start=1):
-            self.order_literals[node, place] = order_literal
+        for threshold, order_literal in enumerate(order_literals, start=1):
+            self.order_literals[node, threshold] = order_literal
         return node
 
     def total(self, addends: Sequence[int], tree: MergeTree) -> int:
-        """A node for the sum of these."""
+        """Add the nodes that sum `addends` as `tree` plans it, and return the root. No clause is written."""
         made, nodes = list(addends), self.nodes
         for left, right, *kinds in tree.steps:
-            parts = made[left], made[right]
+            children = made[left], made[right]
             made.append(len(nodes))
-            nodes.append(CountNode(nodes[parts[0]].size + nodes[parts[1]].size, parts, *kinds))
+            nodes.append(CountNode(nodes[children[0]].size + nodes[children[1]].size, children, *kinds))
         return made[-1]
 
     def adopt(self, other: "Counters", literals: Sequence[int]) -> int:
-        """Take over the nodes of a gadget that was stamped on these literals. Returns the last."""
+        """Copy in the nodes of `other`, whose gadget was stamped on `literals`. Return the last node."""
         first, image = len(self.nodes), by_position(literals).__getitem__
-        self.nodes += (own._replace(parts=tuple(first + part for part in own.parts)) for own in other.nodes)
-        for (node, place), (off, on) in other.order_literals.items():
+        self.nodes += (
+            entry._replace(children=tuple(first + child for child in entry.children)) for entry in other.nodes
+        )
+        for (node, threshold), (off, on) in other.order_literals.items():
             order_literal = OrderLiteral(
                 [tuple(map(image, clause)) for clause in off], [tuple(map(image, clause)) for clause in on]
             )
-            self.order_literals[first + node, place] = order_literal
+            self.order_literals[first + node, threshold] = order_literal
         return len(self.nodes) - 1
 
     def mirrored(self, literals: Sequence[int]) -> "Counters":
-        """The nodes of a determined gadget on these literals, as counts of the false inputs."""
+        """Return the nodes of a determined gadget stamped on `literals`, as counts of the false inputs."""
         stamped, found = Counters(), Counters()
         stamped.adopt(self, literals)
-        found.nodes = [own._replace(is_synthesized=False) for own in stamped.nodes]
-        for (node, place), (off, on) in stamped.order_literals.items():
-            found.order_literals[node, found.nodes[node].size + 1 - place] = OrderLiteral(on, off)
+        found.nodes = [entry._replace(is_synthesized=False) for entry in stamped.nodes]
+        for (node, threshold), (off, on) in stamped.order_literals.items():
+            found.order_literals[node, found.nodes[node].size + 1 - threshold] = OrderLiteral(on, off)
         return found
 
-    def rule_out(self, node: int, place: int) -> None:
-        """Take note that the count is sure to stay below a digit, so that nothing need be made for it."""
-        for higher in range(place, self.nodes[node].size + 1):
+    def rule_out(self, node: int, threshold: int) -> None:
+        """Record that `node` stays below `threshold`, so that no order literal from there up is made."""
+        for higher in range(threshold, self.nodes[node].size + 1):
             self.order_literals.setdefault((node, higher), NEVER)
 
 
-class Counting:
-    """Writes digits of some counters. A floor or a cap holds unless a literal of `unless` does."""
+class CounterWriter:
+    """Writes the clauses that define order literals of `counters`.
+
+    The lower and upper bounds of a `Want` are enforced unless a literal of `unless` is true.
+    """
 
     def __init__(
         self, counters: Counters, writer: Writer, style: Auxiliaries, unless: Sequence[int] = ()
@@ -82,121 +97,131 @@ class Counting:
         self._nodes, self._order_literals = counters.nodes, counters.order_literals
         self._writer, self._style, self._unless = writer, style, unless
         self.spans: dict[int, range] = {}
-        """The positions of the clauses that each node got."""
+        """For each node, the positions of its clauses in the writer."""
         self.synthesized: set[int] = set()
-        """The nodes whose digits came from a synthesized block."""
+        """The nodes whose order literals came from a synthesized sorter."""
 
     def make(self, root: int, want: Want) -> None:
-        """Make the wanted digits, and those that they need."""
+        """Make the wanted order literals of `root`, and those of its descendants that they need."""
         for node, run in reversed(list(self._schedule([(root, want)]))):
-            start, is_open = len(self._writer.clauses), self._nodes[node].is_open
-            block = self._block(node, run)
-            if self._nodes[node].is_synthesized and not block and not self._has_all(node, run):
-                self.prepare(node, run)  # An earlier run has taken the block that this one was to get.
-            for place, order_literal in self._stamped(node, run, block) if block else self._merged(node, run):
-                if (node, place) not in self._order_literals:
-                    self._order_literals[node, place] = (
-                        order_literal if is_open else self._writer.named(order_literal)
+            start, is_inlined = len(self._writer.clauses), self._nodes[node].is_inlined
+            sorter = self._sorter(node, run)
+            if self._nodes[node].is_synthesized and not sorter and not self._has_all(node, run):
+                self.prepare(node, run)  # An earlier run has taken the sorter that this run was to get.
+            for threshold, order_literal in (
+                self._stamped(node, run, sorter) if sorter else self._merged(node, run)
+            ):
+                if (node, threshold) not in self._order_literals:
+                    self._order_literals[node, threshold] = (
+                        order_literal if is_inlined else self._writer.named(order_literal)
                     )
             self.spans[node] = range(start, len(self._writer.clauses))
 
     def prepare(self, node: int, want: Want) -> None:
-        """Make what these digits need, but not the digits themselves."""
-        for part in self._of_parts(node, want):
-            self.make(*part)
+        """Make the order literals of the children of `node` that `want` needs, but none of `node` itself."""
+        for child in self._child_wants(node, want):
+            self.make(*child)
 
     def price(self, node: int, want: Want) -> float:
-        """About the clauses that `prepare` would write."""
+        """Estimate the number of clauses that `prepare` would write."""
         total = 0.0
-        for own, run in self._schedule(self._of_parts(node, want)):
-            is_direct = self._nodes[own].is_direct
-            if parts := self._of_parts(own, run):
-                a, b = (len(self._places(*part)) for part in parts)
-                places, base = self._places(own, run), sum(max(part.low, 1) - 1 for _, part in parts)
-                merge = Merge(a, b, places.start - base, min(places.stop - 1 - base, a + b))
-                total += merges.with_goals(
+        for descendant, run in self._schedule(self._child_wants(node, want)):
+            is_direct = self._nodes[descendant].is_direct
+            if child_wants := self._child_wants(descendant, run):
+                a, b = (len(self._thresholds(*child)) for child in child_wants)
+                thresholds, base = (
+                    self._thresholds(descendant, run),
+                    sum(max(child.low, 1) - 1 for _, child in child_wants),
+                )
+                merge = Merge(a, b, thresholds.start - base, min(thresholds.stop - 1 - base, a + b))
+                total += merges.with_bounds(
                     merge, run.has_lower_bound, run.has_upper_bound, self._style, is_direct
                 )[0]
         return total
 
     def _schedule(self, waiting: list[tuple[int, Want]]) -> Iterator[tuple[int, Want]]:
-        """What has to be done for these, each node before its parts."""
+        """Yield the order literals that must be made for `waiting`, each node before its children."""
         while waiting:
             node, want = waiting.pop()
-            for run in self._lacking(node, want):
+            for run in self._missing_runs(node, want):
                 yield node, run
-                if not self._has_all(node, run) and not self._block(node, run):
-                    waiting += self._of_parts(node, run)
+                if not self._has_all(node, run) and not self._sorter(node, run):
+                    waiting += self._child_wants(node, run)
 
-    def _block(self, node: int, want: Want) -> Gadget | None:
-        """The synthesized one for these digits, if the tree was planned with it."""
-        own = self._nodes[node]
-        is_new = own.is_synthesized and want.low <= 1 and (node, 1) not in self._order_literals
+    def _sorter(self, node: int, want: Want) -> Gadget | None:
+        """Return the synthesized sorter for the wanted order literals, if it was planned and still fits."""
+        entry = self._nodes[node]
+        is_new = entry.is_synthesized and want.low <= 1 and (node, 1) not in self._order_literals
         if not is_new or (want.has_upper_bound and self._unless):
             return None
-        return synthesized.sorter(own.size, min(want.high, own.size), want.has_upper_bound)
+        return synthesized.sorter(entry.size, min(want.high, entry.size), want.has_upper_bound)
 
-    def _stamped(self, node: int, want: Want, block: Gadget) -> Iterator[tuple[int, OrderLiteral]]:
-        below = bottom_up([node], int, lambda own: self._nodes[own].parts)
-        inputs = [self._order_literals[leaf, 1].on[0][0] for leaf in below if not self._nodes[leaf].parts]
-        outputs = [self._writer.new_variable() for _ in want.order_literals(len(inputs))]
-        self._writer.stamp(block, [*inputs, *outputs])
+    def _stamped(self, node: int, want: Want, sorter: Gadget) -> Iterator[tuple[int, OrderLiteral]]:
+        """Write `sorter` on the leaves below `node`, and return its outputs with their thresholds."""
+        below = bottom_up([node], int, lambda descendant: self._nodes[descendant].children)
+        inputs = [self._order_literals[leaf, 1].on[0][0] for leaf in below if not self._nodes[leaf].children]
+        outputs = [self._writer.new_variable() for _ in want.thresholds(len(inputs))]
+        self._writer.stamp(sorter, [*inputs, *outputs])
         self.synthesized.add(node)
         return enumerate(map(self._writer.order_literal, outputs), start=1)
 
     def _has_all(self, node: int, want: Want) -> bool:
-        """Whether it has these digits, and those of the floor and the cap."""
+        """Whether `node` has the wanted order literals, and those of the lower and the upper bound."""
         wide = Want(want.low - want.has_lower_bound, want.high + want.has_upper_bound)
         return all(
-            (node, place) in self._order_literals for place in wide.order_literals(self._nodes[node].size)
+            (node, threshold) in self._order_literals for threshold in wide.thresholds(self._nodes[node].size)
         )
 
-    def _places(self, node: int, want: Want) -> range:
-        """The wanted digits that are not ruled out."""
-        places = want.order_literals(self._nodes[node].size)
-        while places and self._order_literals.get((node, places[-1])) is NEVER:
-            places = places[:-1]
-        return places
+    def _thresholds(self, node: int, want: Want) -> range:
+        """Return the thresholds of the wanted order literals that are not ruled out."""
+        thresholds = want.thresholds(self._nodes[node].size)
+        while thresholds and self._order_literals.get((node, thresholds[-1])) is NEVER:
+            thresholds = thresholds[:-1]
+        return thresholds
 
-    def _lacking(self, node: int, want: Want) -> list[Want]:
-        """The runs of wanted digits that it does not have yet."""
+    def _missing_runs(self, node: int, want: Want) -> list[Want]:
+        """Return the runs of wanted order literals that `node` lacks. A `want` with a bound stays whole."""
         want = _within(want, self._nodes[node].size)
         if want.has_lower_bound or want.has_upper_bound:
             return [want]
-        places = [
-            place
-            for place in want.order_literals(self._nodes[node].size)
-            if (node, place) not in self._order_literals
+        thresholds = [
+            threshold
+            for threshold in want.thresholds(self._nodes[node].size)
+            if (node, threshold) not in self._order_literals
         ]
         runs = (
-            [place for _, place in run] for _, run in groupby(enumerate(places), lambda at: at[1] - at[0])
+            [threshold for _, threshold in run]
+            for _, run in groupby(enumerate(thresholds), lambda at: at[1] - at[0])
         )
         return [Want(run[0], run[-1]) for run in runs]
 
-    def _of_parts(self, node: int, want: Want) -> list[tuple[int, Want]]:
-        own = self._nodes[node]
-        return [(part, want.of_part(own.size - self._nodes[part].size)) for part in own.parts]
+    def _child_wants(self, node: int, want: Want) -> list[tuple[int, Want]]:
+        entry = self._nodes[node]
+        return [(child, want.of_addend(entry.size - self._nodes[child].size)) for child in entry.children]
 
     def _made(self, node: int, want: Want) -> list[OrderLiteral]:
-        return [self._order_literals[node, place] for place in self._places(node, want)]
+        return [self._order_literals[node, threshold] for threshold in self._thresholds(node, want)]
 
     def _merged(
         self, node: int, want: Want, is_read_once: bool = False
     ) -> Iterator[tuple[int, OrderLiteral]]:
-        """Formulas for the wanted digits, from those of its parts. Its floor and its cap are written."""
-        size, parts, _, is_direct, _ = self._nodes[node]
-        goals, own = (
+        """Return the wanted order literals with their thresholds, as formulas over those of the children.
+
+        The clauses for the lower and the upper bound of `want` are written too.
+        """
+        size, children, _, is_direct, _ = self._nodes[node]
+        goals, wanted = (
             [want.low - 1] * want.has_lower_bound + [want.high + 1] * want.has_upper_bound,
-            want.order_literals(size),
+            want.thresholds(size),
         )
-        if parts and not self._has_all(node, want):
-            wants = self._of_parts(node, want)
-            a, b = (self._made(*part) for part in wants)
-            base = sum(max(part.low, 1) - 1 for _, part in wants)
-            merge = Merge(len(a), len(b), own.start - base, min(own.stop - 1 - base, len(a) + len(b)))
+        if children and not self._has_all(node, want):
+            wants = self._child_wants(node, want)
+            a, b = (self._made(*child) for child in wants)
+            base = sum(max(child.low, 1) - 1 for _, child in wants)
+            merge = Merge(len(a), len(b), wanted.start - base, min(wanted.stop - 1 - base, len(a) + len(b)))
             if is_read_once and not self._writer.loose:
-                is_direct = is_direct or merge.pairs() <= merges.best_way(merge, self._style).price
-            _, merge = merges.with_goals(
+                is_direct = is_direct or merge.pairs() <= merges.best_merge(merge, self._style).price
+            _, merge = merges.with_bounds(
                 merge, want.has_lower_bound, want.has_upper_bound, self._style, is_direct
             )
             low, high = merge.low, merge.high
@@ -205,49 +230,51 @@ class Counting:
             for goal in goals:
                 found[goal] = found.get(goal) or merges.direct(a, b, goal - base, self._writer.loose)
         else:
-            found = {place: self._order_literals[node, place] for place in (*goals, *own)}
+            found = {threshold: self._order_literals[node, threshold] for threshold in (*goals, *wanted)}
         if want.has_lower_bound:
             self._writer.require(found[want.low - 1].on, self._unless)
         if want.has_upper_bound:
             self._writer.require(found[want.high + 1].off, self._unless)
-        return ((place, found.get(place, NEVER)) for place in own)
+        return ((threshold, found.get(threshold, NEVER)) for threshold in wanted)
 
-    def formulas(self, node: int, places: range) -> list[OrderLiteral]:
-        """Many digits of a new node, which get no variables."""
+    def formulas(self, node: int, thresholds: range) -> list[OrderLiteral]:
+        """Return the order literals of a new node for many `thresholds`, as formulas without variables."""
         size = self._nodes[node].size
-        want = Want(max(places[0], 1), min(places[-1], size))
-        found = dict(self._opened(node, want, False)) if want.low <= want.high else {}
-        return [found.get(place, ALWAYS if place < 1 else NEVER) for place in places]
+        want = Want(max(thresholds[0], 1), min(thresholds[-1], size))
+        found = dict(self._inlined(node, want, False)) if want.low <= want.high else {}
+        return [found.get(threshold, ALWAYS if threshold < 1 else NEVER) for threshold in thresholds]
 
-    def _opened(self, node: int, want: Want, is_read_once: bool) -> Iterator[tuple[int, OrderLiteral]]:
+    def _inlined(self, node: int, want: Want, is_read_once: bool) -> Iterator[tuple[int, OrderLiteral]]:
+        """Prepare the children of `node`, and return its wanted order literals as formulas."""
         want = _within(want, self._nodes[node].size)
         if not self._has_all(node, want):
             self.prepare(node, want)
         return self._merged(node, want, is_read_once)
 
     def read(
-        self, node: int, want: Want, places: Sequence[int], is_only_use: bool = False
+        self, node: int, want: Want, thresholds: Sequence[int], is_only_use: bool = False
     ) -> list[OrderLiteral]:
-        """One or two digits as direct formulas. `want` spans them, and its floor and cap hold of the parts.
+        """Return the order literals of `node` for one or two `thresholds`, as formulas of a direct merge.
 
-        If nothing else will read the node, its larger part needs no variables either.
+        `want` spans the thresholds, and its bounds are enforced on the children. `is_only_use` says that
+        nothing else will read the node, so that its larger child needs no variables either.
         """
-        if all((node, place) in self._order_literals for place in places):
-            return [self._order_literals[node, place] for place in places]
-        left, right = self._of_parts(node, want)
+        if all((node, threshold) in self._order_literals for threshold in thresholds):
+            return [self._order_literals[node, threshold] for threshold in thresholds]
+        left, right = self._child_wants(node, want)
         self.make(*right)
-        if is_only_use and not self._nodes[right[0]].is_open and not self._nodes[left[0]].is_synthesized:
+        if is_only_use and not self._nodes[right[0]].is_inlined and not self._nodes[left[0]].is_synthesized:
             is_one_sided = want.has_upper_bound != want.has_lower_bound
-            a = [order_literal for _, order_literal in self._opened(*left, is_one_sided)]
+            a = [order_literal for _, order_literal in self._inlined(*left, is_one_sided)]
         else:
             self.make(*left)
             a = self._made(*left)
-        b, base = self._made(*right), sum(max(part.low, 1) - 1 for _, part in (left, right))
-        return [merges.direct(a, b, place - base, self._writer.loose) for place in places]
+        b, base = self._made(*right), sum(max(child.low, 1) - 1 for _, child in (left, right))
+        return [merges.direct(a, b, threshold - base, self._writer.loose) for threshold in thresholds]
 
 
 def _within(want: Want, size: int) -> Want:
-    """Without a floor or a cap that a number of this size cannot break."""
+    """Return `want` without any bound that a number of this size cannot violate."""
     return Want(
         want.low, want.high, want.has_lower_bound and want.low > 1, want.has_upper_bound and want.high < size
     )

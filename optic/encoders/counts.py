@@ -1,4 +1,8 @@
-"""The smallest form of a count: its subsets spelled out, a product, or a counter."""
+"""The candidate encodings of a cardinality constraint, each with its price.
+
+They are the prime implicates (a clause for each forbidden subset), a synthesized gadget, a product encoding
+and a counter. `linear.py` builds the cheapest.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, pairwise
@@ -8,61 +12,74 @@ from typing import NamedTuple
 from optic.base.clauses import Clause
 from optic.encoders import products, pruning, synthesized
 from optic.encoders.constructions import Bounded, Construction, Guarantee
-from optic.encoders.counters import Counters, Counting
+from optic.encoders.counters import Counters, CounterWriter
 from optic.encoders.gadgets import Role
 from optic.encoders.merges import Auxiliaries
 from optic.encoders.order_literals import OrderLiteral, Writer, both
 from optic.encoders.trees import MergeTree, Want, best_tree
 
 _WORTH_COMPLETE = 1.25
-"""A factor on the price that a determined counter pays to be `pc` over its helpers too."""
+"""The factor by which a determined encoding may be larger if it is `pc` over all its variables."""
 _LONGEST_SUBSET = 24
-"""Literals of a count whose subsets may be spelled out, unless they are one clause."""
+"""The most literals of a count whose prime implicates are offered, unless there is only one."""
 
 
 class CounterPlan(NamedTuple):
-    """The plan of a counter. In the count, the numbers come before the single literals."""
+    """The plan of a counter. In `bounded`, the order-encoded integers come before the single literals."""
 
     bounded: Bounded
     role: Role
     style: Auxiliaries
 
     @property
-    def cuts(self) -> list[int]:
-        """The digits at which the truth of the constraint changes."""
-        return [cut for cut in (self.bounded.low, self.bounded.high + 1) if 0 < cut <= self.bounded.inputs]
+    def thresholds(self) -> list[int]:
+        """The values of the count at which the constraint's truth differs from that at the value below."""
+        return [
+            threshold
+            for threshold in (self.bounded.low, self.bounded.high + 1)
+            if 0 < threshold <= self.bounded.inputs
+        ]
 
     @property
     def want(self) -> Want:
-        """What the root asks of its parts."""
-        (_, low, high, is_outside), cuts = self.bounded, self.cuts
+        """The order literals and the bounds that the root needs, from which its children's follow."""
+        (_, low, high, is_outside), thresholds = self.bounded, self.thresholds
         if self.role is Role.DEFINED or is_outside:
-            return Want(cuts[0], cuts[-1])
+            return Want(thresholds[0], thresholds[-1])
         has_lower_bound, has_upper_bound = low > 0, high < self.bounded.inputs
-        return Want(cuts[0] + has_lower_bound, cuts[-1] - has_upper_bound, has_lower_bound, has_upper_bound)
+        return Want(
+            thresholds[0] + has_lower_bound,
+            thresholds[-1] - has_upper_bound,
+            has_lower_bound,
+            has_upper_bound,
+        )
 
     @property
     def tree(self) -> MergeTree:
-        """The best one."""
+        """The cheapest tree of merges."""
         numbers = tuple(len(term) for term in self.bounded.terms if len(term) > 1)
         return best_tree(numbers, len(self.bounded.terms) - len(numbers), self.want, self.style)
 
     def construction(self) -> Construction:
-        """Its clauses."""
+        """Write the counter's clauses."""
         pins, loose = self.bounded.inputs + (self.role is not Role.HOLDS), self.style is Auxiliaries.LOOSE
         counters, writer = Counters(), Writer.after(pins, loose)
         addends = [counters.number([writer.order_literal(x) for _, x in term]) for term in self.bounded.on()]
         root = counters.total(addends, self.tree)
-        counting = Counting(counters, writer, self.style, [-pins] * (self.role is Role.GUARDED))
-        is_only_use = self.role is not Role.DEFINED or len(self.cuts) == 1
+        counting = CounterWriter(counters, writer, self.style, [-pins] * (self.role is Role.GUARDED))
+        is_only_use = self.role is not Role.DEFINED or len(self.thresholds) == 1
         conclude(
-            writer, self.bounded, counting.read(root, self.want, self.cuts, is_only_use), self.role, pins
+            writer,
+            self.bounded,
+            counting.read(root, self.want, self.thresholds, is_only_use),
+            self.role,
+            pins,
         )
         if self.style is Auxiliaries.COMPLETE:
-            order, rules = _order(counters, counting, writer.clauses), writer.clauses
-            last = {span.stop - 1: order[node] for node, span in counting.spans.items() if span}
+            ordering, rules = _ordering_clauses(counters, counting, writer.clauses), writer.clauses
+            last = {span.stop - 1: ordering[node] for node, span in counting.spans.items() if span}
             writer.clauses = [
-                own for at, rule in enumerate(rules) for own in (rule, *map(list, last.get(at, ())))
+                clause for at, rule in enumerate(rules) for clause in (rule, *map(list, last.get(at, ())))
             ]
         gadget = writer.gadget(pins)
         guarantee = (
@@ -80,15 +97,18 @@ class CounterPlan(NamedTuple):
 
 
 def of_two(count: Bounded, role: Role) -> Construction:
-    """A count of two numbers, such as `x + 3 <= y`: one binary clause for each value and bound."""
+    """Encode a bound on the sum of two order-encoded integers, such as `x + 3 <= y`.
+
+    It takes one binary clause for each value and each bound.
+    """
     left, right = map(len, count.terms)
     pins, order_literals = left + right + (role is not Role.HOLDS), []
-    for cut in CounterPlan(count, role, Auxiliaries.DETERMINED).cuts:
-        reached = range(max(cut - right, 0), min(cut, left) + 1)
-        missed = range(max(cut - 1 - right, 0), min(cut - 1, left) + 1)
-        # A digit that a number does not have is constant, and is cut from the pair.
-        off = [(-i, i - cut - left)[i == 0 : 1 + (i < cut)] for i in reached]
-        on = [(i + 1, left + cut - i)[i == left : 1 + (cut - i <= right)] for i in missed]
+    for threshold in CounterPlan(count, role, Auxiliaries.DETERMINED).thresholds:
+        reached = range(max(threshold - right, 0), min(threshold, left) + 1)
+        missed = range(max(threshold - 1 - right, 0), min(threshold - 1, left) + 1)
+        # An order literal outside a number's range is constant, and is dropped from the pair.
+        off = [(-i, i - threshold - left)[i == 0 : 1 + (i < threshold)] for i in reached]
+        on = [(i + 1, left + threshold - i)[i == left : 1 + (threshold - i <= right)] for i in missed]
         order_literals.append(OrderLiteral(off, on))
     conclude(writer := Writer.after(pins, loose=False), count, order_literals, role, pins)
     gadget = writer.gadget(pins)
@@ -98,7 +118,10 @@ def of_two(count: Bounded, role: Role) -> Construction:
 def conclude(
     writer: Writer, bounded: Bounded, order_literals: Sequence[OrderLiteral], role: Role, pin: int
 ) -> None:
-    """Say it of a sum, given its digits at which the truth of the constraint changes."""
+    """State `bounded` in `role`, with `pin` as its indicator.
+
+    `order_literals` are those of the sum at the one or two thresholds where the constraint's truth changes.
+    """
     unless = [-pin] * (role is Role.GUARDED)
     if len(order_literals) == 1:
         writer.conclude(
@@ -116,35 +139,40 @@ def conclude(
         writer.require([*order_literals[0].on, *order_literals[1].off], unless)
 
 
-def _order(
-    counters: Counters, counting: Counting, clauses: Sequence[Sequence[int]]
+def _ordering_clauses(
+    counters: Counters, counting: CounterWriter, clauses: Sequence[Sequence[int]]
 ) -> dict[int, list[Clause]]:
-    """The clauses that keep each node's digits in order, apart from those that its neighbours absorb."""
+    """Return for each node the clauses by which each order literal implies the one below it.
+
+    Those that the clauses of the node, its parent and its children absorb are left out.
+    """
     nodes, spans = counters.nodes, counting.spans
     literals = {node: list[int]() for node in spans}
     for (node, _), order_literal in counters.order_literals.items():
-        parts = nodes[node].parts if node in spans and not nodes[node].is_open else ()
-        if parts and node not in counting.synthesized and nodes[parts[1]].size > 1:
+        children = nodes[node].children if node in spans and not nodes[node].is_inlined else ()
+        if children and node not in counting.synthesized and nodes[children[1]].size > 1:
             literals[node].append(order_literal.on[0][0])
     order: dict[int, list[Clause]]
-    order = {node: [(lower, -higher) for lower, higher in pairwise(own)] for node, own in literals.items()}
-    parents = {part: node for node in spans for part in nodes[node].parts}
+    order = {
+        node: [(lower, -higher) for lower, higher in pairwise(outputs)] for node, outputs in literals.items()
+    }
+    parents = {child: node for node in spans for child in nodes[node].children}
     for node in spans:
-        near = [other for other in (node, parents.get(node), *nodes[node].parts) if other in spans]
+        near = [other for other in (node, parents.get(node), *nodes[node].children) if other in spans]
         around = [tuple(clauses[at]) for other in near for at in spans[other]] if order[node] else []
         order[node] = pruning.pruned(order[node], [*around, *(c for other in near[1:] for c in order[other])])
     return order
 
 
 class Offer(NamedTuple):
-    """A form that is not made yet."""
+    """An encoding that is not built yet: its price, and the function that builds it."""
 
     price: float
     make: Callable[[], Construction]
 
 
 def offers(count: Bounded, role: Role, loose: bool) -> Iterator[Offer]:
-    """For a count with an upper bound, and perhaps a lower one."""
+    """Yield the candidate encodings of a count that has an upper bound, and perhaps a lower bound."""
     n, is_plain = count.inputs, count.inputs == len(count.terms) and role is not Role.DEFINED
     unless = [-n - 1] * (role is Role.GUARDED)
     worth = 1 if loose else _WORTH_COMPLETE
@@ -162,10 +190,10 @@ def offers(count: Bounded, role: Role, loose: bool) -> Iterator[Offer]:
     if is_plain and not count.low and count.high == n - 1:
         yield Offer(1, subsets)
         return
-    block = synthesized.count(n, count.low, count.high, role) if n == len(count.terms) else None
-    if block and not count.is_outside:
+    gadget = synthesized.count(n, count.low, count.high, role) if n == len(count.terms) else None
+    if gadget and not count.is_outside:
         yield Offer(
-            len(block.clauses) / worth, lambda: Construction(block, "a synthesized block", Guarantee.ALL)
+            len(gadget.clauses) / worth, lambda: Construction(gadget, "a synthesized block", Guarantee.ALL)
         )
     if is_plain and not count.low:
         if n <= _LONGEST_SUBSET:

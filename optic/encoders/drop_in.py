@@ -16,8 +16,8 @@ from optic.encoders import adders, linear
 from optic.encoders.constructions import Bounded, Construction, Guarantee
 from optic.encoders.gadgets import Role
 
-_MOST_REMEMBERED = 400
-"""Literals of a constraint whose form is kept for the next like it. A program makes many equal short ones."""
+_MOST_CACHED = 400
+"""The most literals of a constraint whose encoding is cached. Programs make many equal short ones."""
 _CLAIMS = {
     Guarantee.ALL: "arc consistent (pc)",
     Guarantee.INPUTS: "arc consistent (pc) over the literals",
@@ -27,11 +27,11 @@ _CLAIMS = {
 
 
 class _Misuse(InputError, AssertionError):
-    """What PySAT refuses with an assertion."""
+    """Bad input that PySAT refuses with an assertion, so callers may be catching `AssertionError`."""
 
 
 class _Call(NamedTuple):
-    """The arguments that both classes have."""
+    """The arguments that `CardEnc` and `PBEnc` have in common."""
 
     method: str
     bound: int
@@ -44,14 +44,14 @@ class CardEnc:
     """Cardinality constraints, with the arguments and the result of `pysat.card.CardEnc`.
 
     The result is the smallest arc-consistent encoding that optic knows, and its `comments` say what it is.
-    Only past 5,000,000 clauses does that give way to adders.
+    Adders are used instead only if that encoding would have more than 5,000,000 clauses.
 
     Args:
         lits: The literals. One that is repeated counts each time.
         top_id: The highest variable in use. New ones come after it, and after the literals.
-        vpool: An `IDPool` to take them from instead.
+        vpool: An `IDPool` to take the new variables from, instead of `top_id`.
         encoding: One of PySAT's `EncType`, to get that encoding from PySAT.
-        loose: With False the literals determine the new variables, so that model counts survive.
+        loose: With False the literals determine the new variables, so that model counts are preserved.
 
     >>> cnf = CardEnc.atmost(range(1, 101), bound=10)
     >>> len(cnf.clauses), cnf.comments
@@ -105,7 +105,7 @@ class PBEnc:
     """Pseudo-Boolean constraints, with the arguments and the result of `pysat.pb.PBEnc`.
 
     The result is arc consistent unless that would be far too large. Its `comments` say which. The arguments
-    are those of `CardEnc`, and these.
+    below are in addition to those of `CardEnc`.
 
     Args:
         lits: The literals, or without `weights`, pairs of a literal and its weight.
@@ -145,7 +145,7 @@ class PBEnc:
         *,
         loose: bool = True,
     ) -> CNFPlus:
-        """They add up to at least `bound`."""
+        """The weights of the true literals add up to at least `bound`."""
         return _sum(lits, weights, encoding, conditionals, _Call("atleast", bound, top_id, vpool, loose))
 
     @classmethod
@@ -161,7 +161,7 @@ class PBEnc:
         *,
         loose: bool = True,
     ) -> CNFPlus:
-        """They add up to exactly `bound`."""
+        """The weights of the true literals add up to exactly `bound`."""
         return _sum(lits, weights, encoding, conditionals, _Call("equals", bound, top_id, vpool, loose))
 
     atmost, atleast = leq, geq
@@ -172,7 +172,7 @@ def _count(lits: Iterable[int], encoding: int | None, call: _Call) -> CNFPlus:
     if encoding is not None:
         from pysat import card
 
-        return _named(card.CardEnc, call, literals, encoding=encoding)
+        return _by_pysat(card.CardEnc, call, literals, encoding=encoding)
     bound = _integer(call.bound, "the bound")
     if (bound < 0 and call.method != "atleast") or (bound > len(literals) and call.method != "atmost"):
         raise InputError(f"Wrong bound: {bound}; no count of {len(literals)} literals meets it")
@@ -195,7 +195,7 @@ def _sum(
     if literals and len(factors) != len(literals):
         raise _Misuse(f"there are {len(literals)} literals but {len(factors)} weights")
     if encoding:
-        return _named_sum(literals, factors, encoding, conditions, call)
+        return _sum_by_pysat(literals, factors, encoding, conditions, call)
     if _integer(call.bound, "the bound") < 0:
         raise InputError(
             f"Wrong bound: {call.bound}; negate the weights and the bound, and swap leq with geq"
@@ -203,7 +203,8 @@ def _sum(
     return _encoded(literals, factors, conditions, call)
 
 
-def _named(encoder: Any, call: _Call, literals: list[int], **others: Any) -> CNFPlus:
+def _by_pysat(encoder: Any, call: _Call, literals: list[int], **others: Any) -> CNFPlus:
+    """Return the encoding from PySAT's own `encoder`, for a caller who named an `encoding`."""
     if not call.loose:
         raise InputError("a named encoding need not keep model counts; leave out either it or loose=False")
     cnf = getattr(encoder, call.method)(
@@ -214,17 +215,17 @@ def _named(encoder: Any, call: _Call, literals: list[int], **others: Any) -> CNF
     return cnf
 
 
-def _named_sum(
+def _sum_by_pysat(
     literals: list[int], weights: list[int], encoding: int, conditions: list[int], call: _Call
 ) -> CNFPlus:
     import inspect
 
     from pysat import pb
 
-    named = partial(_named, pb.PBEnc, literals=literals, weights=weights, encoding=encoding)
+    named = partial(_by_pysat, pb.PBEnc, literals=literals, weights=weights, encoding=encoding)
     if not conditions or not literals:
         return named(call)
-    if encoding == pb.EncType.native:  # PySAT would pass over them.
+    if encoding == pb.EncType.native:  # PySAT would ignore the conditionals.
         raise InputError("a native constraint cannot have conditionals; choose another encoding")
     if "conditionals" in inspect.signature(pb.PBEnc.leq).parameters:
         return named(call, conditionals=conditions)
@@ -241,7 +242,7 @@ def _named_sum(
 
 
 def _highest_in_use(literals: Sequence[int], call: _Call) -> int:
-    """The variable after which the new ones come."""
+    """Return the variable after which the new variables are numbered."""
     if call.top_id and call.vpool is not None:
         raise _Misuse("give either top_id or vpool, and not both")
     if call.vpool is not None and not hasattr(call.vpool, "_occupied"):
@@ -288,7 +289,7 @@ def _encoded(literals: list[int], weights: list[int], conditions: list[int], cal
     bounded, inputs = _normalized(literals, weights, conditions, call)
     role, make = (
         Role.GUARDED if conditions else Role.HOLDS,
-        _remembered if len(inputs) <= _MOST_REMEMBERED else _construction,
+        _cached_construction if len(inputs) <= _MOST_CACHED else _construction,
     )
     with without_collecting():
         construction = make(bounded, role, bool(call.loose))
@@ -308,6 +309,7 @@ def _encoded(literals: list[int], weights: list[int], conditions: list[int], cal
 
 
 def _conjunction(gate: int, literals: Sequence[int], loose: bool) -> list[list[int]]:
+    """Return clauses by which `literals` together imply `gate`, and unless `loose`, the converse."""
     return [
         [gate, *(-literal for literal in literals)],
         *([-gate, literal] for literal in literals if not loose),
@@ -317,7 +319,10 @@ def _conjunction(gate: int, literals: Sequence[int], loose: bool) -> list[list[i
 def _normalized(
     literals: list[int], weights: list[int], conditions: list[int], call: _Call
 ) -> tuple[Bounded, list[int]]:
-    """With positive weights on distinct variables, heaviest first. The conditions are taken as true."""
+    """Return the constraint with positive weights on distinct variables, heaviest first, and its inputs.
+
+    The literals of `conditions` are taken as true.
+    """
     bound = _integer(call.bound, "the bound")
     if conditions or min(weights) < 1 or len(set(map(abs, literals))) < len(literals):
         totals = dict.fromkeys(map(abs, literals), 0)
@@ -344,11 +349,11 @@ def _construction(bounded: Bounded, role: Role, loose: bool) -> Construction:
     return linear.encoded(bounded, role, loose, most_clauses) or adders.construction_of(bounded, role)
 
 
-_remembered = lru_cache(maxsize=128)(_construction)
+_cached_construction = lru_cache(maxsize=128)(_construction)
 
 
 def _new_variables(count: int, top: int, pool: Any) -> Sequence[int]:
-    """The next ones after `top` that the pool has not been told are occupied. The pool does not change."""
+    """Return the next `count` variables after `top` that are not occupied in `pool`, which is unchanged."""
     found: list[int] = []
     for first, last in () if pool is None else pool._occupied:
         found += range(top + 1, min(first, top + 1 + count - len(found)))

@@ -1,7 +1,6 @@
-"""Resolves away each helper that saves no clause (Eén and Biere, 2005).
+"""Bounded variable elimination (Eén and Biere, 2005) of the auxiliary variables that save no clause.
 
-The clauses that are left have the same models and the same unit propagation, over the variables that are
-left.
+Over the variables that are left, the models stay the same and unit propagation is no weaker.
 """
 
 from collections import defaultdict
@@ -12,16 +11,21 @@ from optic.encoders import pruning
 from optic.encoders.gadgets import Gadget
 
 _MOST_RESOLVENTS = 40
-"""Pairs of clauses that are tried for one variable. With more it hardly ever goes."""
+"""The most pairs of clauses that are resolved for one variable. With more, it can hardly ever go."""
 _MOST_SIBLINGS = 30
-"""Clauses of one literal, among which a stronger one is looked for."""
+"""The most clauses of one literal that are searched in a subsumption check."""
 _MOST_TO_PRUNE = 200
-"""Clauses. Looking for absorbed ones among so many takes some 10 ms."""
+"""The most clauses that are searched for absorbed ones. So many take some 10 ms."""
 _LEAST_GAINS = (1, 0, 1, 0)
-"""In clauses, for each pass. Gains come first, since a move that gains nothing can spoil one."""
+"""For each pass, the clauses that an elimination must save.
+
+Real gains come first, since an elimination that saves nothing can spoil one that would.
+"""
 
 
 class _Occurrences:
+    """A set of clauses with occurrence lists: `holding` has the clauses of each literal."""
+
     def __init__(self, clauses: Iterable[Iterable[int]]) -> None:
         self.holding: defaultdict[int, set[frozenset[int]]] = defaultdict(set)
         self.clauses: dict[frozenset[int], None] = {}
@@ -40,16 +44,16 @@ class _Occurrences:
 
     def _near(self, clause: frozenset[int]) -> list[frozenset[int]]:
         lists = map(self.holding.__getitem__, clause)
-        return [other for own in lists if len(own) <= _MOST_SIBLINGS for other in own]
+        return [other for occurrences in lists if len(occurrences) <= _MOST_SIBLINGS for other in occurrences]
 
     def eliminate(self, variable: int, least_gain: int) -> bool:
-        """Whether that was worth it, and so was done."""
+        """Resolve `variable` away if that saves at least `least_gain` clauses. Return whether it did."""
         positive, negative = self.holding[variable], self.holding[-variable]
         if len(positive) * len(negative) > _MOST_RESOLVENTS and min(len(positive), len(negative)) > 1:
             return False
-        joined = {(a | b) - {variable, -variable} for a in positive for b in negative}
+        resolvents = {(a | b) - {variable, -variable} for a in positive for b in negative}
         room, kept = len(positive) + len(negative) - least_gain, list[frozenset[int]]()
-        for clause in sorted(joined, key=lambda own: (len(own), sorted(own))):
+        for clause in sorted(resolvents, key=lambda resolvent: (len(resolvent), sorted(resolvent))):
             is_tautology = any(-literal in clause for literal in clause)
             if not is_tautology and not any(other <= clause for other in (*kept, *self._near(clause))):
                 kept.append(clause)
@@ -65,7 +69,7 @@ class _Occurrences:
 
 
 def eliminated(gadget: Gadget, pins: int) -> Gadget:
-    """The first `pins` variables stay."""
+    """Return `gadget` without the auxiliary variables that save no clause. Variables 1 to `pins` stay."""
     formula = _Occurrences(gadget.clauses)
     left = waiting = list(range(pins + 1, pins + gadget.auxiliaries + 1))
     for least_gain in _LEAST_GAINS:
@@ -82,7 +86,10 @@ def eliminated(gadget: Gadget, pins: int) -> Gadget:
 
 
 def tightened(gadget: Gadget, pins: int) -> Gadget:
-    """A small gadget also loses the clauses that the others absorb, which may let more helpers go."""
+    """Eliminate variables as `eliminated` does, and drop the absorbed clauses of a small gadget.
+
+    The two steps alternate, since dropping clauses may let more auxiliary variables go.
+    """
     gadget = eliminated(gadget, pins)
     while len(gadget.clauses) <= _MOST_TO_PRUNE:
         units = {clause[0] for clause in gadget.clauses if len(clause) == 1}

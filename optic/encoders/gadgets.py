@@ -1,4 +1,4 @@
-"""The encodings that a `Builder` stamps into its CNF, and its report of what each part got."""
+"""Gadgets: the clause templates that a `Builder` stamps into its CNF, and the roles of a constraint."""
 
 import enum
 from collections.abc import Sequence
@@ -7,10 +7,15 @@ from typing import NamedTuple
 from optic.base.clauses import Dnf
 
 GADGETS, SLICES, LOOSE_SLICES = "gadgets", "slices", "loose slices"
+"""The values of `Gadget.method`, which a builder's report shows."""
 
 
 class Role(enum.Enum):
-    """What to say of a constraint. Unless it just holds, a gadget has a variable for it after its inputs."""
+    """How a gadget states its constraint.
+
+    Unless the role is `HOLDS`, the gadget has an *indicator* variable after its inputs. The indicator implies
+    the constraint (`GUARDED`, half reification) or is equivalent to it (`DEFINED`, full reification).
+    """
 
     HOLDS = "it holds"
     GUARDED = "it holds if that variable is true"
@@ -18,7 +23,7 @@ class Role(enum.Enum):
 
 
 class Gadget(NamedTuple):
-    """Clauses over variables that count from 1: the inputs, then any outputs, then the helpers."""
+    """A clause template. Its variables count from 1: the inputs, any outputs, then the auxiliary ones."""
 
     clauses: Sequence[Sequence[int]]
     auxiliaries: int = 0

@@ -1,4 +1,13 @@
-"""Chooses the form of any count or weighted sum: the smallest that is `pc`, unless that is far too large."""
+"""Chooses the encoding of a cardinality constraint (a count) or a pseudo-Boolean constraint (a weighted sum).
+
+The choice is the smallest encoding that is `pc` over the inputs, unless that is far too large.
+
+- A lower bound becomes an upper bound on the negated inputs.
+- A count takes the cheapest offer of `counts.py`.
+- An upper bound on a weighted sum takes the smaller of a totalizer and a monotone BDD.
+- An upper bound that is too large for those takes a watchdog, which is only `urc`.
+- Two bounds on a weighted sum take one decision diagram, or else an encoding for each bound.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -17,29 +26,38 @@ from optic.encoders.merges import Auxiliaries
 from optic.encoders.order_literals import Writer
 from optic.encoders.totals import Totals
 
-_DEARER, _MARGIN = 10, 50
+_SIZE_FACTOR, _SIZE_MARGIN = 10, 50
 _WORTH_REVERSING = 0.9
-"""A factor on the nodes. With the lightest term first, resolving saves about a tenth less."""
+"""The lightest term goes first only if that leaves less than this share of the BDD's edges.
+
+In that order, variable elimination saves about a tenth less.
+"""
 _FEW_INPUTS = 10
-"""Up to here a sum has at most 252 primes, so they are tried as an encoding without helpers."""
+"""The most inputs at which the primes, at most 252, are tried as an encoding without auxiliary variables."""
 _WORTH_NO_AUXILIARIES = 1.3
-"""A factor on the size that is paid for such an encoding, since it is `pc` over all its variables."""
+"""The factor by which the primes may be larger than a determined BDD, being `pc` over all variables."""
 _SHARE_OF_A_WATCHDOG = 0.35
-"""Of the clauses that `pc` is worth. It takes about 1.2 times those of adders, or determined 3 times."""
+"""The share of the clauses allowed for a `pc` encoding that a watchdog may take.
+
+A loose watchdog has about 1.2 times the clauses of adders, and a determined one about 3 times.
+"""
 _SIZE, _PRICE = attrgetter("size"), attrgetter("price")
 
 
 def affordable(plain: int) -> int:
-    """The most clauses that a guarantee is worth, where adders or other gadgets take `plain`."""
-    return _DEARER * plain + _MARGIN
+    """Return the most clauses worth spending on a guarantee, if adders or other gadgets take `plain`."""
+    return _SIZE_FACTOR * plain + _SIZE_MARGIN
 
 
 def encoded(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
-    """None if every form takes more than `most_clauses`. A form that is `DEFINED` is never loose."""
+    """Return the best encoding of `bounded` in `role`, or None if each has more than `most_clauses`.
+
+    `loose` permits a loose encoding, except in the role `DEFINED`.
+    """
     most_clauses, loose = min(most_clauses, PART_CLAUSES), loose and role is not Role.DEFINED
     (_, low, high, is_outside), most = bounded, bounded.most
     inputs = range(1, bounded.inputs + 1)
-    if len(bounded.terms) == 2 and bounded.is_count and _is_open(bounded) and role is not Role.DEFINED:
+    if len(bounded.terms) == 2 and bounded.is_count and _is_nontrivial(bounded) and role is not Role.DEFINED:
         found: Construction | None = counts.of_two(bounded, role)
     elif low > 0 and high < most and low <= high:
         found = _between(bounded, role, loose, most_clauses)
@@ -57,8 +75,11 @@ def encoded(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> C
     return found if found and found.size <= most_clauses else None
 
 
-def _is_open(bounded: Bounded) -> bool:
-    """Whether it can hold and can fail, with every bound within the sum's range."""
+def _is_nontrivial(bounded: Bounded) -> bool:
+    """Whether `bounded` can hold and can fail, with `low` and `high` within the sum's range.
+
+    With `is_outside`, there must be allowed values on both sides.
+    """
     (_, low, high, is_outside), most = bounded, bounded.most
     bounds = (low > 0) + (high < most)
     return 0 <= low <= high <= most and bounds > is_outside
@@ -72,20 +93,23 @@ def _constant(holds: bool, inputs: int, role: Role) -> Construction:
 
 
 def _joined(
-    parts: Sequence[tuple[Construction | None, Sequence[int]]],
+    placements: Sequence[tuple[Construction | None, Sequence[int]]],
     inputs: int,
     role: Role,
     units: Sequence[int] = (),
 ) -> Construction | None:
-    """These forms on these inputs, each in the same role, and these literals."""
+    """Return one encoding made of the unit clauses `units` and of each construction on its literals.
+
+    All have the same `role` and share the indicator. The result is None if any construction is None.
+    """
     pins = inputs + (role is not Role.HOLDS)
-    writer, own = Writer.after(pins, False), list(range(inputs + 1, pins + 1))
-    writer.require(((literal,) for literal in units), [-pin for pin in own])
-    constructions = [construction for construction, _ in parts if construction]
-    if len(constructions) < len(parts):
+    writer, indicator = Writer.after(pins, False), list(range(inputs + 1, pins + 1))
+    writer.require(((literal,) for literal in units), [-pin for pin in indicator])
+    constructions = [construction for construction, _ in placements if construction]
+    if len(constructions) < len(placements):
         return None
-    for construction, (_, literals) in zip(constructions, parts, strict=True):
-        writer.stamp(construction.gadget, [*literals, *own])
+    for construction, (_, literals) in zip(constructions, placements, strict=True):
+        writer.stamp(construction.gadget, [*literals, *indicator])
     guarantee, is_loose = (
         min(construction.guarantee for construction in constructions),
         any(construction.is_loose for construction in constructions),
@@ -99,7 +123,7 @@ def _cheapest(offers: Iterator[Offer], most_clauses: float) -> Construction | No
 
 
 def _at_least(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
-    """That is an upper bound on the negations."""
+    """Encode a lower bound as an upper bound on the negated inputs."""
     mirrored, negations = bounded.mirrored(range(1, bounded.inputs + 1))
     construction = encoded(mirrored, role, loose, most_clauses)
     found = _joined([(construction, negations)], bounded.inputs, role)
@@ -110,10 +134,12 @@ def _at_least(bounded: Bounded, role: Role, loose: bool, most_clauses: float) ->
 
 
 def _at_most(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
-    """It can hold, and it can fail."""
-    tidy, literals, units = _tidy(bounded, role)
-    if tidy != bounded:
-        return _joined([(encoded(tidy, role, loose, most_clauses), literals)], bounded.inputs, role, units)
+    """Encode an upper bound that can hold and can fail."""
+    simplified, literals, units = _simplified(bounded, role)
+    if simplified != bounded:
+        return _joined(
+            [(encoded(simplified, role, loose, most_clauses), literals)], bounded.inputs, role, units
+        )
     if bounded.is_count:
         found = _cheapest(counts.offers(bounded, role, loose), most_clauses)
         return found or _watchdog(bounded, role, loose, most_clauses)
@@ -124,10 +150,11 @@ def _at_most(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> 
     return by_nodes or _watchdog(bounded, role, loose, most_clauses)
 
 
-def _tidy(bounded: Bounded, role: Role) -> tuple[Bounded, list[int], list[int]]:
-    """An upper bound with the least weights that come easily: the new one, its inputs, and what it rules out.
+def _simplified(bounded: Bounded, role: Role) -> tuple[Bounded, list[int], list[int]]:
+    """Simplify an upper bound. Return the new constraint, its inputs, and the unit clauses that it implies.
 
-    The heaviest terms come first, and among equals the longest.
+    Inputs that exceed the bound by themselves are dropped or capped, and the weights are saturated and
+    divided by their gcd. The heaviest terms come first, and among equals the longest.
     """
     high, terms, units = bounded.high, [], []
     for term in bounded.on():
@@ -139,7 +166,8 @@ def _tidy(bounded: Bounded, role: Role) -> tuple[Bounded, list[int], list[int]]:
             term = term[:fitting]
         terms += [term] if term else []
     excess = sum(weight for term in terms for weight, _ in term) - high
-    for term in terms if excess > 0 else ():  # By being false, such a term settles it.
+    # Losing `excess` satisfies the bound whatever the other terms are, so no term need weigh more.
+    for term in terms if excess > 0 else ():
         while sum(weight for weight, _ in term[1:]) >= excess:
             high -= term.pop(0)[0]
         spare = max(sum(weight for weight, _ in term) - excess, 0)
@@ -151,34 +179,36 @@ def _tidy(bounded: Bounded, role: Role) -> tuple[Bounded, list[int], list[int]]:
 
 
 def _by_totals(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Offer | None:
+    """Offer a generalized totalizer for an upper bound, unless it is too large."""
     totals, pins = Totals(Counters()), bounded.inputs + (role is not Role.HOLDS)
     root = totals.total(bounded.on(), bounded.high + 1, most_clauses, is_only_bound=True)
     if root is None:
         return None
-    place = totals.place(root, bounded.high + 1)
-    wiring = totals.wiring(root, [place], loose, most_clauses)
+    index = totals.index_of(root, bounded.high + 1)
+    plan = totals.plan(root, [index], loose, most_clauses)
 
     def make() -> Construction:
-        assert wiring and root is not None
-        totals.write(writer := Writer.after(pins, loose), wiring, is_only_use=True)
-        writer.conclude(totals.order_literal(root, place), role, pins)
+        assert plan and root is not None
+        totals.write(writer := Writer.after(pins, loose), plan, is_only_use=True)
+        writer.conclude(totals.order_literal(root, index), role, pins)
         return _of_inputs(writer.gadget(pins), "a totalizer", loose)
 
-    return wiring and Offer(wiring.price, make)
+    return plan and Offer(plan.price, make)
 
 
 def _of_inputs(gadget: Gadget, name: str, loose: bool) -> Construction:
-    """One that is `pc` over its inputs."""
+    """Return the construction for a gadget that is `pc` over its inputs."""
     if not gadget.auxiliaries:
         return Construction(gadget, "its prime implicates", Guarantee.ALL)
     return Construction(gadget, name, Guarantee.INPUTS, loose)
 
 
 def _by_nodes(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
+    """Encode an upper bound by a monotone BDD or by its primes, unless that is too large."""
     inputs, terms = bounded.inputs, bounded.on()
     is_few = inputs <= _FEW_INPUTS
     most_edges = BDD_NODES if is_few else min(most_clauses / (1 if loose else 2), BDD_NODES)
-    # Heaviest first is nearly always best, but not for a count that is compared with a word.
+    # Heaviest first is nearly always best, but not for a count that is compared with a binary number.
     edges = [nodes.estimated_edges(bounded.terms[::step], bounded.high) for step in (1, -1)]
     if min(edges) > most_edges + inputs:
         return None
@@ -207,24 +237,23 @@ def _watchdog(bounded: Bounded, role: Role, loose: bool, most_clauses: float) ->
     pins = len(weights) + (role is not Role.HOLDS)
     writer = Writer.after(pins, loose)
     writer.conclude(
-        watchdogs.reaches(writer, [own for term in bounded.on() for own in term], bounded.high + 1),
+        watchdogs.reaches(writer, [pair for term in bounded.on() for pair in term], bounded.high + 1),
         role,
         pins,
     )
-    writer.clauses = [
-        list(dict.fromkeys(clause)) for clause in writer.clauses
-    ]  # An input is in several places.
+    # An input is counted once for each bit of its weight, so a clause may repeat it.
+    writer.clauses = [list(dict.fromkeys(clause)) for clause in writer.clauses]
     return Construction(writer.gadget(pins), "unary adders (a watchdog)", Guarantee.CONFLICTS, loose)
 
 
 def _between(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
-    """It has two bounds."""
+    """Encode a constraint that has both a lower and an upper bound."""
     if (divisor := math.gcd(*(weight for term in bounded.terms for weight in term))) > 1:
         divided = tuple(tuple(weight // divisor for weight in term) for term in bounded.terms)
         low, high = -(-bounded.low // divisor), bounded.high // divisor
         return encoded(Bounded(divided, low, high, bounded.is_outside), role, loose, most_clauses)
     if not bounded.is_count:
-        return _by_diagram(bounded, role, most_clauses) or _apart(bounded, role, loose, most_clauses)
+        return _by_diagram(bounded, role, most_clauses) or _separately(bounded, role, loose, most_clauses)
     terms = sorted(bounded.on(), key=len, reverse=True)
     if terms != bounded.on():
         in_order = bounded._replace(terms=tuple((1,) * len(term) for term in terms))
@@ -232,62 +261,63 @@ def _between(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> 
         return _joined([(_between(in_order, role, loose, most_clauses), literals)], bounded.inputs, role)
     together = min(counts.offers(bounded, role, loose), key=_PRICE)
     has_clause = bounded.low == 1 or bounded.high == bounded.inputs - 1
-    may_part = role is not Role.DEFINED and (loose or has_clause or bounded.is_outside)
-    apart = _apart(bounded, role, loose, min(most_clauses, together.price)) if may_part else None
+    may_separate = role is not Role.DEFINED and (loose or has_clause or bounded.is_outside)
+    apart = _separately(bounded, role, loose, min(most_clauses, together.price)) if may_separate else None
     if apart and apart.size <= together.price:
         return apart
     return _cheapest(iter([together]), most_clauses)
 
 
-def _apart(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
-    """A form for each bound. Of a count, that is as good as one for both."""
+def _separately(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
+    """Encode each of the two bounds separately. For a count, that propagates as well as one encoding."""
     (terms, low, high, is_outside), n = bounded, bounded.inputs
-    is_chosen = is_outside and role is not Role.DEFINED
-    sides = [(0, low - 1), (high + 1, bounded.most)] if is_chosen else [(low, bounded.most), (0, high)]
-    own_role = Role.GUARDED if is_chosen else role
-    first, second = (encoded(Bounded(terms, *side), own_role, loose, most_clauses) for side in sides)
+    is_disjunction = is_outside and role is not Role.DEFINED
+    sides = [(0, low - 1), (high + 1, bounded.most)] if is_disjunction else [(low, bounded.most), (0, high)]
+    side_role = Role.GUARDED if is_disjunction else role
+    first, second = (encoded(Bounded(terms, *side), side_role, loose, most_clauses) for side in sides)
     if not first or not second:
         return None
     inputs, pins = range(1, n + 1), n + (role is not Role.HOLDS)
     writer = Writer.after(pins, False)
     pin = -pins if is_outside else pins
     if role is Role.DEFINED:
-        own = [[writer.new_variable()], [writer.new_variable()]]
-        (above,), (below,) = own
+        indicators = [[writer.new_variable()], [writer.new_variable()]]
+        (above,), (below,) = indicators
         writer.require([(-pin, above), (-pin, below), (pin, -above, -below), (above, below)])
-    elif is_chosen and role is Role.GUARDED:
-        own = [[writer.new_variable()], [writer.new_variable()]]
-        (below,), (above,) = own
+    elif is_disjunction and role is Role.GUARDED:
+        indicators = [[writer.new_variable()], [writer.new_variable()]]
+        (below,), (above,) = indicators
         writer.require([(-pins, below, above), (pins, -below), (pins, -above)])
-    elif is_chosen:
-        own = [[is_below := writer.new_variable()], [-is_below]]
+    elif is_disjunction:
+        indicators = [[is_below := writer.new_variable()], [-is_below]]
     else:
-        own = [[*range(n + 1, pins + 1)]] * 2
-    for construction, literals in zip((first, second), own, strict=True):
+        indicators = [[*range(n + 1, pins + 1)]] * 2
+    for construction, literals in zip((first, second), indicators, strict=True):
         writer.stamp(construction.gadget, [*inputs, *literals])
     guarantee = min(first.guarantee, second.guarantee)
-    if not bounded.is_count and not is_chosen:
+    if not bounded.is_count and not is_disjunction:
         guarantee = Guarantee.NONE
-    elif writer.clauses and (first.gadget.auxiliaries or second.gadget.auxiliaries or is_chosen):
+    elif writer.clauses and (first.gadget.auxiliaries or second.gadget.auxiliaries or is_disjunction):
         guarantee = min(guarantee, Guarantee.INPUTS)
     is_loose = first.is_loose or second.is_loose
     return Construction(writer.gadget(pins), max(first, second, key=_SIZE).name, guarantee, is_loose)
 
 
 def _by_diagram(bounded: Bounded, role: Role, most_clauses: float) -> Construction | None:
+    """Encode both bounds of a weighted sum by one decision diagram, unless that is too large."""
     if bounded.is_outside and role is not Role.DEFINED:
         return None
     terms = sorted(bounded.on(), key=lambda term: -max(term)[0])
     values = [[*accumulate((weight for weight, _ in term), initial=0)] for term in terms]
     diagram = diagrams.of_sum(
-        [Reader(len(own)) for own in values], values, bounded.low, bounded.high, most_clauses
+        [Reader(len(term_values)) for term_values in values], values, bounded.low, bounded.high, most_clauses
     )
     if not diagram:
         return None
     pins = bounded.inputs + (role is not Role.HOLDS)
     writer = Writer.after(pins, False)
-    own = [-pins if bounded.is_outside else pins] * (role is not Role.HOLDS)
+    indicator = [-pins if bounded.is_outside else pins] * (role is not Role.HOLDS)
     gadget = diagrams.encoded(diagram, role, diagram.complement() if role is Role.DEFINED else None)
-    writer.stamp(gadget, [*(literal for term in terms for _, literal in term), *own])
+    writer.stamp(gadget, [*(literal for term in terms for _, literal in term), *indicator])
     construction = Construction(writer.gadget(pins), "a decision diagram", Guarantee.INPUTS)
     return construction if construction.size <= most_clauses else None

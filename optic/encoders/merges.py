@@ -1,13 +1,15 @@
-"""The sum of two numbers in the order code, by the cheapest mix of two kinds of **merge**.
+"""The sum of two order-encoded numbers, by the cheapest mix of two kinds of **merge**.
 
-A direct merge has a clause for each pair of digits (Bailleux and Boufkhad, 2003). An odd-even merge adds the
-odd digits and the even digits apart, and interleaves the two sums (Batcher, 1968). Abío, Nieuwenhuis,
-Oliveras and Rodríguez-Carbonell (2013) mix them by their sizes. Here a conjunction also goes without a
-variable, so that a loose comparator takes two clauses and not three.
+A direct merge, as in a totalizer, has a clause for each pair of order literals (Bailleux and Boufkhad, 2003).
+An odd-even merge, as in a sorting network, adds the odd and the even order literals separately, and
+interleaves the two sums (Batcher, 1968). Abío, Nieuwenhuis, Oliveras and Rodríguez-Carbonell (2013) mix the
+two by their sizes. Here a conjunction also goes without a variable, so that a loose comparator takes two
+clauses and not three.
 
-Raising an input by one raises one digit of each sum on the way. So what would follow from it follows along
-one path, and unit propagation runs back along that path: a bound on a count is `pc` over its literals. But a
-number that is given in the order code can rise by many at once, and is `pc` only through direct merges.
+Making one more input true makes one more order literal true in each sum on the way to the root. So its
+consequences lie along one path, and unit propagation runs back along that path: a bound on a count is `pc`
+over its literals. But an input that is an order-encoded integer can rise by many at once, and is `pc` only
+through direct merges.
 """
 
 import enum
@@ -19,22 +21,25 @@ from typing import NamedTuple
 from optic.encoders.order_literals import ALWAYS, NEVER, OrderLiteral, Writer, both, either
 
 _CUBE = 0.1
-"""The price of a conjunction, since a few grow too long and get a variable."""
+"""The price of a conjunction. It is not 0, since a few conjunctions grow too long and get a variable."""
 
 
 class Auxiliaries(enum.IntEnum):
-    """What is promised of them. It is a key of busy caches, and an integer is hashed fastest."""
+    """What a counter promises of its auxiliary variables.
+
+    It is an `IntEnum` because it is a key of busy caches, and an integer is hashed fastest.
+    """
 
     LOOSE = enum.auto()
-    """A helper only says "at least"."""
+    """A variable must be true if its sum reaches its threshold, and is unconstrained otherwise."""
     DETERMINED = enum.auto()
-    """The inputs determine them."""
+    """The inputs determine the auxiliary variables."""
     COMPLETE = enum.auto()
-    """They are determined, and the clauses are `pc` over them too. That takes direct merges."""
+    """The variables are determined, and the clauses are `pc` over them too. That takes direct merges."""
 
 
 class Merge(NamedTuple):
-    """Of numbers with so many digits, for the digits `low..high` of their sum."""
+    """A merge of numbers with `left` and `right` order literals, for the sum's thresholds `low..high`."""
 
     left: int
     right: int
@@ -42,7 +47,7 @@ class Merge(NamedTuple):
     high: int
 
     def pairs(self, less: int = 0) -> int:
-        """How many pairs of values add up to one of the wanted digits, or to `less` less."""
+        """Return how many pairs of values of the two numbers have a sum in `low - less..high - less`."""
         return self._pairs_below(self.high - less + 1) - self._pairs_below(self.low - less)
 
     def _pairs_below(self, total: int) -> int:
@@ -51,7 +56,10 @@ class Merge(NamedTuple):
         return whole - past_left - past_right + past_both
 
     def trimmed(self) -> tuple["Merge", int, int]:
-        """Without the digits that cannot matter, and how many of those are at the foot of each side."""
+        """Return the merge without the inputs' order literals that cannot affect the wanted ones.
+
+        Also return how many were dropped at the low end of the left number and of the right number.
+        """
         left, right, low, high = min(self.left, self.high), min(self.right, self.high), self.low, self.high
         below_left, below_right = max(low - right - 1, 0), max(low - left - 1, 0)
         below = below_left + below_right
@@ -62,7 +70,7 @@ class Merge(NamedTuple):
         )
 
     def halves(self) -> tuple["Merge", "Merge"]:
-        """The merges of the odd digits and of the even ones."""
+        """Return the merge of the odd order literals and the merge of the even ones."""
         left, right, low, high = self
         odd, even = ((left + 1) // 2, (right + 1) // 2), (left // 2, right // 2)
         return (
@@ -71,8 +79,8 @@ class Merge(NamedTuple):
         )
 
 
-class Way(NamedTuple):
-    """The best for a merge. Its price is about its clauses, those that name its digits included."""
+class MergeChoice(NamedTuple):
+    """The best kind of merge, and its price, which includes the clauses that define its order literals."""
 
     price: float
     is_direct: bool
@@ -87,32 +95,37 @@ def _direct_price(merge: Merge, style: Auxiliaries) -> float:
 
 
 @lru_cache(maxsize=1 << 16)
-def best_way(merge: Merge, style: Auxiliaries) -> Way:
-    """The wanted digits are among those that the sum has."""
+def best_merge(merge: Merge, style: Auxiliaries) -> MergeChoice:
+    """Choose between a direct and an odd-even merge. The thresholds must be within the sum's range."""
     if merge.low > merge.high:
-        return Way(0, True)
+        return MergeChoice(0, True)
     left, right, low, high = merge = merge.trimmed()[0]
     if not left or not right:
-        return Way(0, True)
+        return MergeChoice(0, True)
     loose = style is Auxiliaries.LOOSE
     direct = _direct_price(merge, style)
     if style is Auxiliaries.COMPLETE or left + right == 2:
-        return Way(direct, True)
+        return MergeChoice(direct, True)
     odd, even = merge.halves()
     compared = range(even.low, min(even.high, odd.high - 1) + 1)
     ors = len(compared) - (2 * compared[0] < low if compared else 0)
     ands = len(compared) - (2 * compared[-1] + 1 > high if compared else 0)
-    own = 2 * ors + _CUBE * ands if loose else 3 * (ors + ands)
-    return min(Way(direct, True), Way(best_way(odd, style).price + best_way(even, style).price + own, False))
+    comparators = 2 * ors + _CUBE * ands if loose else 3 * (ors + ands)
+    return min(
+        MergeChoice(direct, True),
+        MergeChoice(best_merge(odd, style).price + best_merge(even, style).price + comparators, False),
+    )
 
 
 @lru_cache(maxsize=1 << 16)
-def with_goals(
+def with_bounds(
     merge: Merge, has_lower_bound: bool, has_upper_bound: bool, style: Auxiliaries, is_direct: bool
 ) -> tuple[float, Merge]:
-    """The price if the digit below the wanted ones must hold, or the one above must not.
+    """Return the price of `merge` with bounds on the sum, and the merge to build.
 
-    Those get direct clauses, unless it is cheaper to widen the merge. The merge to make is returned too.
+    A lower bound requires the order literal below the wanted ones, and an upper bound forbids the one above
+    them. Each bound gets direct clauses, unless it is cheaper to widen the merge to include its order
+    literal.
     """
     left, right, low, high = merge
     apart = has_lower_bound * Merge(left, right, low - 2, low - 2).pairs()
@@ -120,29 +133,27 @@ def with_goals(
     if is_direct:
         return _direct_price(merge, style) + apart, merge
     wide = Merge(left, right, max(low - has_lower_bound, 1), min(high + has_upper_bound, left + right))
-    price, is_direct = best_way(wide, style)
+    price, is_direct = best_merge(wide, style)
     if style is not Auxiliaries.LOOSE:
         price -= has_lower_bound + has_upper_bound
     elif has_upper_bound and wide.trimmed()[0].high % 2:
         price += 1 - _CUBE
-    narrow = best_way(merge, style).price + apart
+    narrow = best_merge(merge, style).price + apart
     return (price, wide) if price < narrow and not is_direct else (narrow, merge)
 
 
-def direct(
-    a: Sequence[OrderLiteral], b: Sequence[OrderLiteral], order_literal: int, loose: bool
-) -> OrderLiteral:
-    """One digit of the sum. It may lie outside the sum's range."""
-    if not 0 < order_literal <= len(a) + len(b):
-        return ALWAYS if order_literal <= 0 else NEVER
+def direct(a: Sequence[OrderLiteral], b: Sequence[OrderLiteral], threshold: int, loose: bool) -> OrderLiteral:
+    """Return the formula for `a + b >= threshold`. The threshold may lie outside the sum's range."""
+    if not 0 < threshold <= len(a) + len(b):
+        return ALWAYS if threshold <= 0 else NEVER
     off, on = [], []
-    for i in range(max(order_literal - len(b), 0), min(order_literal, len(a)) + 1):
-        reached = a[i - 1] if i else ALWAYS, b[order_literal - i - 1] if i < order_literal else ALWAYS
+    for i in range(max(threshold - len(b), 0), min(threshold, len(a)) + 1):
+        reached = a[i - 1] if i else ALWAYS, b[threshold - i - 1] if i < threshold else ALWAYS
         off += [x + y for x in reached[0].off for y in reached[1].off]
-    for i in () if loose else range(max(order_literal - 1 - len(b), 0), min(order_literal - 1, len(a)) + 1):
+    for i in () if loose else range(max(threshold - 1 - len(b), 0), min(threshold - 1, len(a)) + 1):
         passed = (
             a[i] if i < len(a) else NEVER,
-            b[order_literal - i - 1] if order_literal - i <= len(b) else NEVER,
+            b[threshold - i - 1] if threshold - i <= len(b) else NEVER,
         )
         on += [x + y for x in passed[0].on for y in passed[1].on]
     return OrderLiteral(off, on)
@@ -152,9 +163,9 @@ def direct(
 def _layout(
     left: int, right: int, low: int, high: int, style: Auxiliaries
 ) -> tuple[range, int, int, tuple[Merge, ...]]:
-    """The wanted digits and the feet of the sides, once it is trimmed, and its halves unless it is direct."""
+    """Trim a merge. Return its thresholds, the counts of `Merge.trimmed`, and its halves unless direct."""
     merge, below_left, below_right = Merge(left, right, low, high).trimmed()
-    halves = () if best_way(merge, style).is_direct else merge.halves()
+    halves = () if best_merge(merge, style).is_direct else merge.halves()
     return range(merge.low, merge.high + 1), below_left, below_right, halves
 
 
@@ -166,7 +177,7 @@ def merged(
     high: int,
     style: Auxiliaries,
 ) -> list[OrderLiteral]:
-    """The digits `low..high` of the sum, which have no variables yet."""
+    """Return the order literals `low..high` of `a + b`, as formulas that have no variables yet."""
     if low > high or not a or not b:
         return [*a, *b][low - 1 : high]
     if len(a) == 1 and len(b) == 1:
@@ -174,7 +185,7 @@ def merged(
     wanted, below_a, below_b, halves = _layout(len(a), len(b), low, high, style)
     a, b = a[below_a:high], b[below_b:high]
     if not halves:
-        return [direct(a, b, order_literal, writer.loose) for order_literal in wanted]
+        return [direct(a, b, threshold, writer.loose) for threshold in wanted]
     odd, even = halves
     odds = merged(writer, a[::2], b[::2], odd.low, odd.high, style)
     evens = merged(writer, a[1::2], b[1::2], even.low, even.high, style)

@@ -1,7 +1,7 @@
-"""Numbers in the order code, whose **digit** t says that the number is at least t.
+"""Integers in the order encoding, where the **order literal** with **threshold** t says "at least t".
 
-A digit is a formula, and gets a variable only where that saves clauses. Leaving a variable out is the same as
-resolving it away, which never weakens unit propagation on the others.
+Here an order literal is a formula, and gets a variable only where that saves clauses. Leaving a variable out
+is the same as resolving it away, which never weakens unit propagation on the other variables.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -12,11 +12,17 @@ from optic.base.clauses import Clause, stamped
 from optic.encoders.gadgets import Gadget, Role
 
 _LONGEST_CUBE = 4
-"""Literals of a conjunction without a variable. Up to here the CNF gets no longer; 6 saves only 2% more."""
+"""The most literals of a conjunction that gets no variable in a loose encoding.
+
+Up to this length the CNF gets no longer, and a limit of 6 saves only 2% more.
+"""
 
 
 class OrderLiteral(NamedTuple):
-    """The clauses that say that it is false, and those that say that it is true. A loose one needs `off`."""
+    """A formula as two CNFs: `off` says that it is false, and `on` that it is true.
+
+    A loose encoding uses only `off`.
+    """
 
     off: Sequence[Clause]
     on: Sequence[Clause]
@@ -26,17 +32,21 @@ ALWAYS, NEVER = OrderLiteral([()], []), OrderLiteral([], [()])
 
 
 def either(a: OrderLiteral, b: OrderLiteral) -> OrderLiteral:
-    """The disjunction."""
+    """Return the disjunction of `a` and `b`."""
     return OrderLiteral([*a.off, *b.off], [x + y for x in a.on for y in b.on])
 
 
 def both(a: OrderLiteral, b: OrderLiteral) -> OrderLiteral:
-    """The conjunction."""
+    """Return the conjunction of `a` and `b`."""
     return OrderLiteral([x + y for x in a.off for y in b.off], [*a.on, *b.on])
 
 
 class Writer:
-    """Collects clauses. If it is `loose`, a variable is true where its digit is, and is free elsewhere."""
+    """Collects clauses, and gives variables to order literals.
+
+    If the writer is `loose`, such a variable must be true where its formula is, and is unconstrained
+    elsewhere.
+    """
 
     def __init__(self, new_variable: Callable[[], int], loose: bool) -> None:
         self.new_variable, self.loose = new_variable, loose
@@ -44,24 +54,24 @@ class Writer:
 
     @classmethod
     def after(cls, pins: int, loose: bool) -> "Writer":
-        """For a gadget whose own variables are 1 to `pins`."""
+        """Return a writer for a gadget with the variables 1 to `pins`. New variables come after those."""
         return cls(count(pins + 1).__next__, loose)
 
     def gadget(self, pins: int) -> Gadget:
-        """The end of a writer that `after` made."""
+        """Return the clauses as a gadget. This must be the last call on a writer that `after` made."""
         return Gadget(self.clauses, self.new_variable() - pins - 1)
 
     def stamp(self, gadget: Gadget, pins: Sequence[int]) -> None:
-        """Add a gadget on these literals."""
+        """Add the clauses of `gadget`, on the literals `pins` and on new auxiliary variables."""
         auxiliaries = [self.new_variable() for _ in range(gadget.auxiliaries)]
         self.clauses += stamped(gadget.clauses, [*pins, *auxiliaries])
 
     def order_literal(self, literal: int) -> OrderLiteral:
-        """The digit that is this literal."""
+        """Return the formula that consists of just `literal`."""
         return OrderLiteral([(-literal,)], () if self.loose else [(literal,)])
 
     def named(self, order_literal: OrderLiteral) -> OrderLiteral:
-        """The same, in a form that takes one clause wherever it is read."""
+        """Return `order_literal` as a formula of at most one clause, defining a variable if need be."""
         off = order_literal.off
         if not off or (len(off) == 1 and len(off[0]) <= (_LONGEST_CUBE if self.loose else 0)):
             return order_literal
@@ -72,18 +82,18 @@ class Writer:
         return self.order_literal(variable)
 
     def define(self, literal: int, order_literal: OrderLiteral) -> None:
-        """Make a literal follow a digit."""
+        """Make `order_literal` imply `literal`, and unless the writer is loose, also the converse."""
         self.clauses += [[*clause, literal] for clause in order_literal.off]
         if not self.loose:
             self.clauses += [[*clause, -literal] for clause in order_literal.on]
 
     def conclude(self, excess: OrderLiteral, role: Role, pin: int) -> None:
-        """For a constraint that holds just where this digit is false."""
+        """State in `role` a constraint that holds exactly if `excess` is false. `pin` is its indicator."""
         if role is Role.DEFINED:
             self.define(-pin, excess)
         else:
             self.require(excess.off, [-pin] if role is Role.GUARDED else ())
 
     def require(self, clauses: Iterable[Clause], unless: Sequence[int] = ()) -> None:
-        """Each clause holds, or else one of these literals does."""
+        """Add `clauses`, each extended by the literals of `unless`."""
         self.clauses += [[*clause, *unless] for clause in clauses]

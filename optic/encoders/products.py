@@ -1,9 +1,10 @@
-"""At most one of many literals, in about two clauses each. It is `pc` over the literals.
+"""At-most-one of many literals, in about two clauses per literal. It is `pc` over the literals.
 
-In a **product** each literal implies its row and its column, and at most one row and one column are true
-(Chen, 2010). Or the literals are the edges of a multipartite **graph**: each implies its two ends, at most
-one vertex of a part is true, and at most two parts have one (Krapivin, Przybocki and Subercaseaux, 2026). A
-true literal makes all other rows, columns or vertices false, and each other literal implies one of those.
+In the **product** encoding the literals form a grid. Each implies its row and its column, and at most one row
+and one column are true (Chen, 2010). In the **graph** encoding the literals are the edges of a multipartite
+graph. Each implies its two ends, at most one vertex of each part is true, and at most two parts have a true
+vertex (Krapivin, Przybocki and Subercaseaux, 2026). In both, a true literal makes all other rows, columns or
+vertices false, and every other literal implies one of those.
 """
 
 from collections.abc import Sequence
@@ -17,19 +18,24 @@ from optic.encoders import at_most_one
 from optic.encoders.order_literals import OrderLiteral, Writer
 
 _FEW = 40
-"""Literals. With more, a product is always smaller than a helper for each three."""
+"""Above this many literals, a product is always smaller than an auxiliary variable for every three."""
 _MOST_PARTS = 8
-"""Of a graph. More would pay only past a million literals."""
+"""The most parts of a graph. More would pay only past a million literals."""
 
 
 class _Arrangement(NamedTuple):
-    """With no columns and no parts it is pairwise. One column makes a helper for the first three literals."""
+    """How to arrange some literals, and the number of clauses (`size`) that this takes.
+
+    With no columns and no parts, the encoding is pairwise. With one column, an auxiliary variable replaces
+    the first three literals.
+    """
 
     size: int
     columns: int = 0
     placed: int = 0
     """How many literals are in the grid. Each of the others is a row by itself."""
     parts: tuple[int, ...] = ()
+    """The number of vertices in each part of the graph."""
 
 
 @lru_cache(maxsize=4096)
@@ -37,31 +43,31 @@ def _best(n: int, loose: bool, is_guarded: bool) -> _Arrangement:
     def size(literals: int) -> int:
         return _best(literals, loose, is_guarded).size
 
-    auxiliary = 0 if loose else 1
+    per_auxiliary = 0 if loose else 1
     options = [_Arrangement(comb(n, 2))]
     if 4 < n <= _FEW:
-        options.append(_Arrangement(6 + auxiliary + size(n - 2), 1, 3))
+        options.append(_Arrangement(6 + per_auxiliary + size(n - 2), 1, 3))
     for columns in range(max(isqrt(n) * 3 // 4, 2), isqrt(n) + 2) if n > 8 else ():
         for placed in {n, n - 1, n // columns * columns, (n - 1) // columns * columns}:
             rows = -(-placed // columns)
-            own = 2 * placed + auxiliary * (rows + columns)
-            options.append(_Arrangement(own + size(columns) + size(rows + n - placed), columns, placed))
+            defining = 2 * placed + per_auxiliary * (rows + columns)
+            options.append(_Arrangement(defining + size(columns) + size(rows + n - placed), columns, placed))
     for count in range(3, _MOST_PARTS + 1) if n > _FEW and not is_guarded else ():
         parts = [isqrt(n // comb(count, 2))] * count
         while sum(a * b for a, b in combinations(parts, 2)) < n:
             parts = [*parts[1:], parts[0] + 1]
-        own = 2 * n + comb(count, 3) + auxiliary * (sum(parts) + count)
-        options.append(_Arrangement(own + sum(size(part + 1) for part in parts), parts=tuple(parts)))
+        defining = 2 * n + comb(count, 3) + per_auxiliary * (sum(parts) + count)
+        options.append(_Arrangement(defining + sum(size(part + 1) for part in parts), parts=tuple(parts)))
     return min(options)
 
 
 def size_of(n: int, loose: bool, is_guarded: bool) -> int:
-    """The clauses that `write` takes for n literals."""
+    """Return the number of clauses that `write` takes for `n` literals."""
     return _best(n, loose, is_guarded).size
 
 
 def write(writer: Writer, literals: Sequence[int], unless: Sequence[int] = ()) -> None:
-    """At most one is true, or else a literal of `unless` is."""
+    """Write clauses that allow at most one of `literals` to be true, unless a literal of `unless` is."""
     _, columns, placed, parts = _best(len(literals), writer.loose, bool(unless))
     if parts:
         _graph(writer, literals, parts)
@@ -78,6 +84,7 @@ def write(writer: Writer, literals: Sequence[int], unless: Sequence[int] = ()) -
 
 
 def _any(writer: Writer, literals: Sequence[int]) -> int:
+    """Return a new variable that is defined as the disjunction of `literals`."""
     variable = writer.new_variable()
     writer.define(variable, OrderLiteral([(-literal,) for literal in literals], [tuple(literals)]))
     return variable
@@ -91,7 +98,7 @@ def _graph(writer: Writer, literals: Sequence[int], parts: Sequence[int]) -> Non
         second.append(literal)
     in_use = [writer.new_variable() for _ in parts]
     for part, is_used in zip(edges, in_use, strict=True):
-        vertices = [_any(writer, own) for own in part]
+        vertices = [_any(writer, incident) for incident in part]
         write(writer, [*vertices, -is_used])
         if not writer.loose:
             writer.require([(-is_used, *vertices)])

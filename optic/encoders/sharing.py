@@ -1,7 +1,7 @@
-"""Bounds on one sum, or on a sum and a part of it, read the digits of one counter.
+"""Lets several bounds on one sum, or on a sum and a sub-sum of it, share one counter or totalizer.
 
-A sum that stands alone gets its smallest form. If that is a counter, later bounds can still build on its
-digits.
+A sum that is unrelated to any other gets its smallest encoding. If that is a counter, later bounds can still
+build on its order literals.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -12,48 +12,51 @@ from typing import Any, NamedTuple, TypeAlias
 from optic.base.clauses import stamped
 from optic.encoders import counts
 from optic.encoders.constructions import Bounded, Construction, Guarantee
-from optic.encoders.counters import Counters, Counting
+from optic.encoders.counters import Counters, CounterWriter
 from optic.encoders.counts import CounterPlan
 from optic.encoders.gadgets import Gadget, Role
-from optic.encoders.merges import Auxiliaries, Merge, best_way
+from optic.encoders.merges import Auxiliaries, Merge, best_merge
 from optic.encoders.order_literals import OrderLiteral, Writer
-from optic.encoders.totals import Totals, Wiring
-from optic.encoders.trees import Joint, MergeTree, Want, best_tree
+from optic.encoders.totals import TotalizerPlan, Totals
+from optic.encoders.trees import MergeStep, MergeTree, Want, best_tree
 
 _FEWEST_TERMS, _FEWEST_INPUTS = 3, 10
-"""Of a sum that shares. A shorter one takes hardly more clauses than reading a counter does."""
+"""The least size of a sum that shares. A shorter sum takes hardly more clauses than reading a counter."""
 _LEAST_SHARE = 0.25
-"""Of a sum's inputs, that a part must have for the sum to build on it."""
+"""The share of a sum's inputs that a sub-sum must have for the sum to build on it."""
 _LARGEST_TOTAL = 20_000
-"""Of a weighted sum that shares. Each of its nodes lists its values."""
+"""The highest value of a weighted sum that shares. Each node of its totalizer lists its values."""
 _CHEAP = 3
-"""Clauses for each literal. Building on an old counter for less is not compared with a new one."""
+"""Clauses per literal. If building on an existing counter costs no more, no new counter is priced."""
 _LONGEST_CHAIN = 1000
-"""Literals of a counter that has a node for each prefix. Listing those takes their square in memory."""
-_ON_CREDIT = 2
-"""A factor on the clauses that a weighted sum may take to share, if more bounds may come."""
+"""The most literals of a counter with a node for each prefix. Listing those takes quadratic memory."""
+_SHARING_FACTOR = 2
+"""The factor by which a shared totalizer may exceed a separate encoding, since more bounds may come."""
 
 _Supply: TypeAlias = Callable[[int], Sequence[int]]
-"""Gives so many new variables."""
+"""A function that returns the given number of new variables."""
 _Member: TypeAlias = tuple[int, int]
 """The weight and the literal of one input."""
 _Members: TypeAlias = frozenset[_Member]
 
 
 class SumRequest(NamedTuple):
-    """A constraint on literals. `alone` makes its form, for when it shares nothing."""
+    """A constraint to encode on `literals`. `alone` builds the encoding to use if nothing is shared."""
 
     bounded: Bounded | None
-    """None if it is no sum."""
+    """The constraint, or None if it is not a linear one."""
     literals: Sequence[int]
-    """Its inputs, and then its variable if its role has one."""
+    """The inputs, and then the indicator if the role has one."""
     role: Role
     loose: bool
     alone: Callable[[], Construction]
 
 
-class _Half(NamedTuple):
-    """What one counter says of a request. A loose one has only upper bounds, so two bounds take two."""
+class _Bound(NamedTuple):
+    """What one counter must enforce of the request at `position`.
+
+    A loose counter can enforce only upper bounds, so a loose request with two bounds needs two counters.
+    """
 
     position: int
     bounded: Bounded
@@ -62,8 +65,8 @@ class _Half(NamedTuple):
     members: _Members
 
 
-class _Stamp(NamedTuple):
-    """A counter that was written alone, on these variables."""
+class _StandaloneCounter(NamedTuple):
+    """A counter that was written as a separate encoding, and the variables that it was stamped on."""
 
     counters: Counters
     variables: Sequence[int]
@@ -71,32 +74,32 @@ class _Stamp(NamedTuple):
     role: Role
 
 
-class _Summed(NamedTuple):
-    """A sum that has been written. It has a `node`, or a `stamp` that can become one, or neither."""
+class _WrittenSum(NamedTuple):
+    """A written sum. It has a `node`, or a `standalone` counter that can give one, or neither."""
 
     members: _Members
     node: int | None = None
-    stamp: _Stamp | None = None
+    standalone: _StandaloneCounter | None = None
     position: int = 0
-    """Of its request, while it is only about to be written."""
+    """The position of the sum's request, while the sum is still to be written."""
 
 
 class _Store:
-    """The counters of one style, and the sums that have been written in it."""
+    """All loose or all determined counters and totalizers, and the sums that have been written with them."""
 
     def __init__(self, loose: bool) -> None:
         self.loose, self.style = loose, Auxiliaries.LOOSE if loose else Auxiliaries.DETERMINED
         self.counters = Counters()
         self.totals = Totals(self.counters)
-        self.sums: dict[tuple[_Members, int], tuple[int, _Summed]] = {}
-        """By their members and their turn among those with the same, each with its position in this dict."""
-        # The two indexes are never cut back. An entry that `sums` lacks is passed over.
+        self.sums: dict[tuple[_Members, int], tuple[int, _WrittenSum]] = {}
+        """Each sum with its position in this dict. The key is its members and its rank among equal sums."""
+        # An undo does not shrink the two indexes. An entry that `sums` lacks is skipped.
         self._holding: dict[_Member, dict[_Members, None]] = {}
         """For each member, all the sums that have it."""
         self._watching: dict[_Member, dict[_Members, None]] = {}
-        """Each sum, under one of its members: that which the fewest sums had when it came."""
+        """Each sum, listed under one member: the one that the fewest sums had when the sum was added."""
 
-    def add(self, found: _Summed) -> None:
+    def add(self, found: _WrittenSum) -> None:
         members, turn = found.members, len(self._with(found.members))
         if not turn:
             self._watching.setdefault(self._rarest(members), {})[members] = None
@@ -107,101 +110,110 @@ class _Store:
     def _rarest(self, members: _Members) -> _Member:
         return min(members, key=lambda member: len(self._holding.get(member, ())))
 
-    def _with(self, members: _Members) -> list[tuple[int, _Summed]]:
-        found: list[tuple[int, _Summed]] = []
-        while own := self.sums.get((members, len(found))):
-            found.append(own)
+    def _with(self, members: _Members) -> list[tuple[int, _WrittenSum]]:
+        """Return the entries of `sums` that have exactly these members."""
+        found: list[tuple[int, _WrittenSum]] = []
+        while entry := self.sums.get((members, len(found))):
+            found.append(entry)
         return found
 
-    def within(self, members: _Members) -> Iterator[_Summed]:
-        """The sums that are much of these members or all, the largest and latest first."""
+    def within(self, members: _Members) -> Iterator[_WrittenSum]:
+        """Yield the sums over all or a large subset of `members`, the largest and latest first."""
         near = chain.from_iterable(filter(None, map(self._watching.get, members)))
         for size, sums in groupby(sorted(near, key=len, reverse=True), len):
             if size < _LEAST_SHARE * len(members):
                 return
-            parts = list(filter(members.issuperset, sums))
-            rank = {member: at for at, member in enumerate(members)} if parts else {}
-            found = [((rank[min(own)], at), summed) for own in parts for at, summed in self._with(own)]
+            subsets = list(filter(members.issuperset, sums))
+            rank = {member: at for at, member in enumerate(members)} if subsets else {}
+            found = [
+                ((rank[min(subset)], at), summed) for subset in subsets for at, summed in self._with(subset)
+            ]
             yield from (summed for _, summed in sorted(found, key=itemgetter(0), reverse=True))
 
     def longer(self, members: _Members) -> int:
-        """How many sums begin as this one does, and go on."""
+        """Return how many sums strictly contain `members` and have the same least member."""
         longer = filter(members.__lt__, self._holding.get(self._rarest(members), ()))
         first = min(members)
-        return sum(len(self._with(own)) for own in longer if min(own) == first)
+        return sum(len(self._with(superset)) for superset in longer if min(superset) == first)
 
-    def node_of(self, found: _Summed) -> int:
+    def node_of(self, found: _WrittenSum) -> int:
+        """Return the node of a written sum, adopting its standalone counter if it has no node yet."""
         if found.node is not None:
             return found.node
-        assert found.stamp
-        counters, variables, bounded, role = found.stamp
+        assert found.standalone
+        counters, variables, bounded, role = found.standalone
         node = self.counters.adopt(counters, variables)
         _note_bound(self.counters, node, bounded, role)
-        self.add(_Summed(found.members, node))
+        self.add(_WrittenSum(found.members, node))
         return node
 
 
 class SharedSums:
-    """Those of one CNF. All its state is in `logs`, which only grow."""
+    """The counters and totalizers of one CNF. All the state is in `logs`, which only grow."""
 
     def __init__(self) -> None:
         self._stores = {loose: _Store(loose) for loose in (False, True)}
 
     @property
     def logs(self) -> Iterator[list[Any] | dict[Any, Any]]:
-        """For the journal."""
+        """The lists and dicts that a builder's journal must watch in order to undo a step."""
         for store in self._stores.values():
             yield from (store.sums, store.counters.nodes, store.counters.order_literals)
-            yield from (store.totals.nodes, store.totals.order_literals, store.totals.tallies)
+            yield from (store.totals.nodes, store.totals.order_literals, store.totals.counter_nodes)
 
     def write(self, requests: Sequence[SumRequest], new_variables: _Supply) -> list[Construction]:
-        """The form of each, with its clauses over the CNF's own variables."""
-        halves = [list(_halves_of(position, request)) for position, request in enumerate(requests)]
-        related = self._related([half for own in halves for half in own])
-        groups: dict[tuple[bool, _Members], list[_Half]] = {}
+        """Return an encoding for each request, with its clauses over the CNF's own variables."""
+        bounds = [list(_bounds_of(position, request)) for position, request in enumerate(requests)]
+        related = self._related([bound for request_bounds in bounds for bound in request_bounds])
+        groups: dict[tuple[bool, _Members], list[_Bound]] = {}
         constructions: dict[int, Construction] = {}
-        for position, (request, own) in enumerate(zip(requests, halves, strict=True)):
+        for position, (request, request_bounds) in enumerate(zip(requests, bounds, strict=True)):
             if position not in related:
-                constructions[position] = self._alone(request, own, new_variables)
-            for half in own if position in related else ():
-                groups.setdefault((half.loose, half.members), []).append(half)
+                constructions[position] = self._alone(request, request_bounds, new_variables)
+            for bound in request_bounds if position in related else ():
+                groups.setdefault((bound.loose, bound.members), []).append(bound)
         for (loose, _), group in sorted(groups.items(), key=lambda item: len(item[0][1])):
-            sharing = _Sharing(self._stores[loose], group, requests, new_variables)
-            for half, construction in zip(group, sharing.constructions(), strict=True):
-                earlier = constructions.setdefault(half.position, construction)
+            sharing = _SharedSumWriter(self._stores[loose], group, requests, new_variables)
+            for bound, construction in zip(group, sharing.constructions(), strict=True):
+                earlier = constructions.setdefault(bound.position, construction)
                 if earlier is not construction:
-                    constructions[half.position] = construction._replace(
+                    constructions[bound.position] = construction._replace(
                         gadget=Gadget([*earlier.gadget.clauses, *construction.gadget.clauses])
                     )
         return [constructions[position] for position in range(len(requests))]
 
-    def _related(self, halves: Sequence[_Half]) -> set[int]:
-        """The requests whose sums hold much of another sum, old or new, or are much of a new one."""
+    def _related(self, bounds: Sequence[_Bound]) -> set[int]:
+        """Return the positions of the requests that should share.
+
+        Their sums consist largely of another sum, written or requested, or are a large subset of a requested
+        one.
+        """
         found = set()
-        for half in halves:
-            store = self._stores[half.loose]
-            if any(store.within(half.members)) or _is_worth_a_chain(store, half):
-                found.add(half.position)
-        batch = {loose: _Store(loose) for loose in (False, True)} if len(halves) > 1 else {}
-        for half in sorted(halves, key=lambda half: len(half.members)) if batch else ():
-            if inner := next(batch[half.loose].within(half.members), None):
-                found |= {half.position, inner.position}
-            batch[half.loose].add(_Summed(half.members, position=half.position))
+        for bound in bounds:
+            store = self._stores[bound.loose]
+            if any(store.within(bound.members)) or _is_worth_a_chain(store, bound):
+                found.add(bound.position)
+        batch = {loose: _Store(loose) for loose in (False, True)} if len(bounds) > 1 else {}
+        for bound in sorted(bounds, key=lambda bound: len(bound.members)) if batch else ():
+            if inner := next(batch[bound.loose].within(bound.members), None):
+                found |= {bound.position, inner.position}
+            batch[bound.loose].add(_WrittenSum(bound.members, position=bound.position))
         return found
 
-    def _alone(self, request: SumRequest, halves: Sequence[_Half], new_variables: _Supply) -> Construction:
+    def _alone(self, request: SumRequest, bounds: Sequence[_Bound], new_variables: _Supply) -> Construction:
+        """Encode `request` separately, and record its sum so that later requests can build on it."""
         construction = request.alone()
         variables = [*request.literals, *new_variables(construction.gadget.auxiliaries)]
-        for half in halves:
-            stamp = None
-            if construction.counters and construction.is_loose == half.loose:
-                stamp = _Stamp(construction.counters, variables, half.bounded, request.role)
-            self._stores[half.loose].add(_Summed(half.members, stamp=stamp))
+        for bound in bounds:
+            standalone = None
+            if construction.counters and construction.is_loose == bound.loose:
+                standalone = _StandaloneCounter(construction.counters, variables, bound.bounded, request.role)
+            self._stores[bound.loose].add(_WrittenSum(bound.members, standalone=standalone))
         return construction._replace(gadget=Gadget(stamped(construction.gadget.clauses, variables)))
 
 
-def _halves_of(position: int, request: SumRequest) -> Iterator[_Half]:
-    """None, if it is not to share."""
+def _bounds_of(position: int, request: SumRequest) -> Iterator[_Bound]:
+    """Yield what each counter must enforce of `request`, or nothing if the request is not to share."""
     bounded, variables = request.bounded, set(map(abs, request.literals))
     if not bounded or len(bounded.terms) < _FEWEST_TERMS or len(variables) < len(request.literals):
         return
@@ -215,113 +227,125 @@ def _halves_of(position: int, request: SumRequest) -> Iterator[_Half]:
     oriented = [(bounded, inputs)]
     if loose and has_two_bounds:
         oriented = [(bounded._replace(low=0), inputs), bounded._replace(high=bounded.most).mirrored(inputs)]
-    for own, literals in oriented:
-        yield _Half(
-            position, own, literals, loose, frozenset(pair for term in own.on(literals) for pair in term)
+    for constraint, literals in oriented:
+        yield _Bound(
+            position,
+            constraint,
+            literals,
+            loose,
+            frozenset(pair for term in constraint.on(literals) for pair in term),
         )
 
 
-def _is_worth_a_chain(store: _Store, half: _Half) -> bool:
-    """Whether ever shorter prefixes have by now cost as much as a counter that has a node for each."""
-    terms, bounded = len(half.bounded.terms), half.bounded
-    if not bounded.is_count or terms < len(half.members) or terms > _LONGEST_CHAIN:
+def _is_worth_a_chain(store: _Store, bound: _Bound) -> bool:
+    """Whether ever shorter prefixes of a count have cost as much as one counter with a node for each."""
+    terms, bounded = len(bound.bounded.terms), bound.bounded
+    if not bounded.is_count or terms < len(bound.members) or terms > _LONGEST_CHAIN:
         return False
-    width = min(_cuts(bounded)[-1], terms - _cuts(bounded)[0] + 1)
-    return store.longer(half.members) >= max(2, width / width.bit_length() ** 2)
+    width = min(_thresholds(bounded)[-1], terms - _thresholds(bounded)[0] + 1)
+    return store.longer(bound.members) >= max(2, width / width.bit_length() ** 2)
 
 
 def _note_bound(counters: Counters, node: int, bounded: Bounded, role: Role) -> None:
+    """If an upper bound is asserted, rule out the order literals of `node` above it."""
     if role is Role.HOLDS and not bounded.is_outside:
         counters.rule_out(node, bounded.high + 1)
 
 
-def _cuts(bounded: Bounded) -> list[int]:
-    return [cut for cut in (bounded.low, bounded.high + 1) if 0 < cut <= bounded.most]
+def _thresholds(bounded: Bounded) -> list[int]:
+    """Return the values of the sum at which the constraint's truth differs from that at the value below."""
+    return [threshold for threshold in (bounded.low, bounded.high + 1) if 0 < threshold <= bounded.most]
 
 
-class _Sharing:
-    """Writes the bounds on one sum."""
+class _SharedSumWriter:
+    """Writes all the requested bounds on one sum."""
 
     def __init__(
         self,
         store: _Store,
-        halves: Sequence[_Half],
+        bounds: Sequence[_Bound],
         requests: Sequence[SumRequest],
         new_variables: _Supply,
     ) -> None:
-        self._store, self._halves, self._members = store, halves, halves[0].members
-        self._requests = [requests[half.position] for half in halves]
+        self._store, self._bounds, self._members = store, bounds, bounds[0].members
+        self._requests = [requests[bound.position] for bound in bounds]
         self._writer = Writer(lambda: new_variables(1)[0], store.loose)
-        self._cuts = sorted({cut for half in halves for cut in _cuts(half.bounded)})
-        self._terms = halves[0].bounded.on(halves[0].literals)
+        self._thresholds = sorted({threshold for bound in bounds for threshold in _thresholds(bound.bounded)})
+        self._terms = bounds[0].bounded.on(bounds[0].literals)
 
     def constructions(self) -> Iterator[Construction]:
-        """The first of them has the clauses that all share."""
-        read = self._counted() if self._halves[0].bounded.is_count else self._totalled()
-        for half, request in zip(self._halves, self._requests, strict=True):
+        """Yield an encoding for each bound. The first also has the clauses that all the bounds share."""
+        read = self._counted() if self._bounds[0].bounded.is_count else self._totalled()
+        for bound, request in zip(self._bounds, self._requests, strict=True):
             if read is None:
                 construction = request.alone()
                 self._writer.stamp(construction.gadget, request.literals)
             else:
                 counts.conclude(
-                    self._writer, half.bounded, read(half, request.role), request.role, request.literals[-1]
+                    self._writer, bound.bounded, read(bound, request.role), request.role, request.literals[-1]
                 )
-                name = "a shared counter" if half.bounded.is_count else "a shared totalizer"
+                name = "a shared counter" if bound.bounded.is_count else "a shared totalizer"
                 construction = Construction(Gadget([]), name, Guarantee.INPUTS, self._store.loose)
             yield construction._replace(gadget=Gadget(self._writer.clauses))
             self._writer.clauses = []
 
     def _base(self) -> tuple[list[int], list[list[tuple[int, int]]]]:
-        """The node of the largest part that has one, if any does, and the other terms."""
-        is_count = self._halves[0].bounded.is_count
+        """Return the node of the largest sub-sum that has one, if any does, and the remaining terms."""
+        is_count = self._bounds[0].bounded.is_count
         for found in self._store.within(self._members):
             is_alike = is_count == all(weight == 1 for weight, _ in found.members)
-            if is_alike and (found.node is not None or found.stamp):
+            if is_alike and (found.node is not None or found.standalone):
                 rest = [term for term in self._terms if found.members.isdisjoint(term)]
                 if sum(map(len, rest)) + len(found.members) == len(self._members):  # No term is cut in two.
                     return [self._store.node_of(found)], rest
         return [], self._terms
 
-    def _counted(self) -> Callable[[_Half, Role], list[OrderLiteral]]:
-        store, want = self._store, Want(self._cuts[0], self._cuts[-1])
-        if len(self._halves) == 1 and self._requests[0].role is Role.HOLDS:
-            want = CounterPlan(self._halves[0].bounded, Role.HOLDS, store.style).want
-        counting = Counting(store.counters, self._writer, store.style)
+    def _counted(self) -> Callable[[_Bound, Role], list[OrderLiteral]]:
+        """Write the shared counter, and return a function that gives the order literals of one bound."""
+        store, want = self._store, Want(self._thresholds[0], self._thresholds[-1])
+        if len(self._bounds) == 1 and self._requests[0].role is Role.HOLDS:
+            want = CounterPlan(self._bounds[0].bounded, Role.HOLDS, store.style).want
+        counting = CounterWriter(store.counters, self._writer, store.style)
         base, rest = self._base()
-        is_chain = not base and _is_worth_a_chain(store, self._halves[0])
+        is_chain = not base and _is_worth_a_chain(store, self._bounds[0])
         node = self._chain() if is_chain else self._count_of(base, rest, want)
         if base and (price := counting.price(node, want)) > _CHEAP * len(self._members):
             anew = self._count_of([], self._terms, want)  # The old tree was made for other bounds.
             node = anew if counting.price(anew, want) < price else node
-        store.add(_Summed(self._members, node))
-        if parts := store.counters.nodes[node].parts:
-            left, right = (store.counters.nodes[part].size for part in parts)
-            whole = Merge(left, right, self._cuts[0], self._cuts[-1])
-            apart = sum(whole._replace(low=cut, high=cut).pairs() for cut in self._cuts)
-            if len(self._cuts) > 2 and best_way(whole, store.style).price < apart:
+        store.add(_WrittenSum(self._members, node))
+        if children := store.counters.nodes[node].children:
+            left, right = (store.counters.nodes[child].size for child in children)
+            whole = Merge(left, right, self._thresholds[0], self._thresholds[-1])
+            apart = sum(
+                whole._replace(low=threshold, high=threshold).pairs() for threshold in self._thresholds
+            )
+            if len(self._thresholds) > 2 and best_merge(whole, store.style).price < apart:
                 counting.make(node, want)
-        if not all((node, cut) in store.counters.order_literals for cut in self._cuts):
+        if not all((node, threshold) in store.counters.order_literals for threshold in self._thresholds):
             counting.prepare(node, want)
 
-        def read(half: _Half, role: Role) -> list[OrderLiteral]:
-            own = want._replace(has_lower_bound=False, has_upper_bound=False)
-            order_literals = [counting.read(node, own, [cut])[0] for cut in _cuts(half.bounded)]
-            _note_bound(store.counters, node, half.bounded, role)
+        def read(bound: _Bound, role: Role) -> list[OrderLiteral]:
+            unbounded = want._replace(has_lower_bound=False, has_upper_bound=False)
+            order_literals = [
+                counting.read(node, unbounded, [threshold])[0] for threshold in _thresholds(bound.bounded)
+            ]
+            _note_bound(store.counters, node, bound.bounded, role)
             return order_literals
 
         return read
 
     def _chain(self) -> int:
-        """A counter that adds one literal at a time. Each prefix is noted as a sum."""
+        """Return the root of a sequential counter, which adds one literal at a time. Record its prefixes."""
         store, pairs = self._store, [pair for (pair,) in self._terms]
         node, *others = (store.counters.number([self._writer.order_literal(literal)]) for _, literal in pairs)
         for length, other in enumerate(others, start=2):
-            node = store.counters.total([node, other], MergeTree([Joint(0, 1, is_direct=True)], 0))
+            node = store.counters.total([node, other], MergeTree([MergeStep(0, 1, is_direct=True)], 0))
             if _FEWEST_INPUTS <= length < len(pairs):
-                store.add(_Summed(frozenset(pairs[:length]), node))
+                store.add(_WrittenSum(frozenset(pairs[:length]), node))
         return node
 
     def _count_of(self, base: Sequence[int], terms: Sequence[Sequence[tuple[int, int]]], want: Want) -> int:
+        """Return the root of a new tree that adds `terms` to the nodes of `base`."""
         counters = self._store.counters
         longest_first = sorted(terms, key=len, reverse=True)
         addends = [
@@ -335,23 +359,29 @@ class _Sharing:
         tree = best_tree(numbers, len(addends) - len(numbers), want, self._store.style, are_counts=are_counts)
         return counters.total(addends, tree)
 
-    def _totalled(self) -> Callable[[_Half, Role], list[OrderLiteral]] | None:
-        """None if that takes more clauses than their forms do by themselves."""
+    def _totalled(self) -> Callable[[_Bound, Role], list[OrderLiteral]] | None:
+        """Write the shared totalizer, and return a function that gives the order literals of one bound.
+
+        Return None instead if separate encodings of the bounds are cheaper.
+        """
         store, totals = self._store, self._store.totals
-        most = _ON_CREDIT * min(request.alone().size for request in self._requests)
+        most = _SHARING_FACTOR * min(request.alone().size for request in self._requests)
         most = max(most, sum(request.alone().size for request in self._requests))
-        (base, rest), options = self._base(), list[tuple[Wiring, int]]()
+        (base, rest), options = self._base(), list[tuple[TotalizerPlan, int]]()
         for is_chain in (False, True) if len(rest) > 1 else (True,):
             node = totals.total(rest, _LARGEST_TOTAL, most + _LARGEST_TOTAL, base, is_chain=is_chain)
-            places = [] if node is None else [totals.place(node, cut) for cut in self._cuts]
-            if node is not None and (wiring := totals.wiring(node, places, store.loose, most)):
-                options.append((wiring, node))
+            indices = (
+                [] if node is None else [totals.index_of(node, threshold) for threshold in self._thresholds]
+            )
+            if node is not None and (plan := totals.plan(node, indices, store.loose, most)):
+                options.append((plan, node))
         if not options:
-            store.add(_Summed(self._members))
+            store.add(_WrittenSum(self._members))
             return None
-        wiring, root = min(options, key=lambda option: option[0].price)
-        totals.write(self._writer, wiring)
-        store.add(_Summed(self._members, root))
-        return lambda half, _: [
-            totals.order_literal(root, totals.place(root, cut)) for cut in _cuts(half.bounded)
+        plan, root = min(options, key=lambda option: option[0].price)
+        totals.write(self._writer, plan)
+        store.add(_WrittenSum(self._members, root))
+        return lambda bound, _: [
+            totals.order_literal(root, totals.index_of(root, threshold))
+            for threshold in _thresholds(bound.bounded)
         ]

@@ -1,7 +1,7 @@
-"""Small counts and sorters that optic's synthesizer found, in fewer clauses than merges take.
+"""Small cardinality constraints and sorters that optic synthesized, in fewer clauses than merges take.
 
-`scripts/synthesize-blocks` makes the table. Each is `pc` over all its variables, and its inputs determine the
-rest.
+`scripts/synthesize-blocks` makes the table. Each gadget is `pc` over all its variables, and its inputs
+determine the other variables.
 """
 
 import json
@@ -13,28 +13,34 @@ from optic.encoders.gadgets import Gadget, Role
 
 PATH = Path(__file__).with_suffix(".json")
 MOST_INPUTS = 9
-"""With more, the search seldom beats merges within seconds."""
+"""The most inputs of a gadget in the table. With more, synthesis seldom beats merges within seconds."""
 
 
 def count_key(inputs: int, low: int, high: int, role: Role) -> str:
-    """For `low <= count <= high`."""
+    """Return the table's key for the constraint `low <= count <= high`."""
     return f"{low}..{high} of {inputs}" + ("" if role is Role.HOLDS else f", {role.name.lower()}")
 
 
-def sorter_key(inputs: int, order_literals: int, has_upper_bound: bool) -> str:
-    """For the lowest digits of a count, which come after the inputs. With a cap the count is no higher."""
-    return f"{order_literals} digits of {inputs}" + (", capped" if has_upper_bound else "")
+def sorter_key(inputs: int, outputs: int, has_upper_bound: bool) -> str:
+    """Return the table's key for a sorter, whose outputs are the lowest `outputs` order literals of a count.
+
+    The outputs are numbered after the inputs. With `has_upper_bound`, the count must be at most `outputs`.
+    """
+    return f"{outputs} digits of {inputs}" + (", capped" if has_upper_bound else "")
 
 
 @cache
 def table() -> dict[str, Gadget]:
-    """By their keys."""
+    """Return the synthesized gadgets, by the keys of `count_key` and `sorter_key`."""
     entries = json.loads(PATH.read_text(encoding="ascii"))
     return {key: Gadget(entry["clauses"], entry["auxiliaries"]) for key, entry in entries.items()}
 
 
 def count(inputs: int, low: int, high: int, role: Role) -> Gadget | None:
-    """The table has one of each two that mirror each other."""
+    """Return the gadget for `low <= count <= high`, or None if there is none.
+
+    Of two constraints that differ only by negating all inputs, the table stores just one.
+    """
     if inputs > MOST_INPUTS:
         return None
     mirrored = table().get(count_key(inputs, inputs - high, inputs - low, role))
@@ -46,6 +52,6 @@ def count(inputs: int, low: int, high: int, role: Role) -> Gadget | None:
     return table().get(count_key(inputs, low, high, role), mirrored)
 
 
-def sorter(inputs: int, order_literals: int, has_upper_bound: bool) -> Gadget | None:
-    """If the table has it."""
-    return table().get(sorter_key(inputs, order_literals, has_upper_bound)) if inputs <= MOST_INPUTS else None
+def sorter(inputs: int, outputs: int, has_upper_bound: bool) -> Gadget | None:
+    """Return the sorter that `sorter_key` describes, or None if the table lacks it."""
+    return table().get(sorter_key(inputs, outputs, has_upper_bound)) if inputs <= MOST_INPUTS else None

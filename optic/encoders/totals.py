@@ -1,8 +1,8 @@
 """Weighted sums as trees of direct merges: the generalized totalizer of Joshi, Martins and Manquinho (2015).
 
-Terms of one weight are first counted, by `counters.py`. A node gets only the digits that its parent reads,
-which is the reduction of Bofill, Coll, Nightingale, Suy, Ulrich-Oltean and Villaret (2022). The two sides of
-a merge share no input, so a bound on the sum is `pc` over the inputs.
+Terms of equal weight are first counted, by `counters.py`. A node gets only the order literals that its parent
+reads, which is the reduction of Bofill, Coll, Nightingale, Suy, Ulrich-Oltean and Villaret (2022). The two
+sides of a merge share no input, so a bound on the sum is `pc` over the inputs.
 """
 
 import heapq
@@ -12,49 +12,57 @@ from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
-from optic.encoders.counters import Counters, Counting
+from optic.encoders.counters import Counters, CounterWriter
 from optic.encoders.merges import Auxiliaries
 from optic.encoders.order_literals import ALWAYS, NEVER, OrderLiteral, Writer
 from optic.encoders.trees import MergeTree, Want, best_tree
 
 _WORK_PER_CLAUSE = 4
-"""Pairs of values that may be looked at, for each clause that is allowed."""
+"""How many pairs of values may be examined for each clause that is allowed."""
 
 
 class Total(NamedTuple):
-    """A node: the sum of two earlier ones, or a weighted count of some numbers."""
+    """A node of a totalizer: the sum of two earlier nodes, or a leaf, a weighted count of some numbers."""
 
     values: Sequence[int]
-    """All that it can have, from 0 up. The last may stand for all past the limit that it was made with."""
-    parts: tuple[int, ...] = ()
+    """The node's possible values, from 0 up. The last may stand for all from the tree's limit up."""
+    children: tuple[int, ...] = ()
     numbers: Sequence[Sequence[int]] = ()
-    """The literals of each. The count of the true ones is a position in `values`."""
+    """The order literals of each number of a leaf. The count of the true ones is an index into `values`."""
 
 
-class _Corners(NamedTuple):
-    """Of one digit. Each pair has a position in the values of each part."""
+class _Definition(NamedTuple):
+    """The clauses that define one order literal of a node, as pairs of order literals of its children.
+
+    Both of a `reaching` pair together imply it, and it implies one of each `missing` pair. With
+    `follows_next`, the next higher order literal that is being made implies it too.
+    """
 
     reaching: list[tuple[int, int]]
     missing: list[tuple[int, int]]
     follows_next: bool = False
 
 
-class Wiring(NamedTuple):
-    """What is to be written, parents first: for each node, the digits that it lacks."""
+class TotalizerPlan(NamedTuple):
+    """The order literals that each node lacks, with their definitions. Parents come before children."""
 
     price: float
-    order_literals: list[tuple[int, dict[int, _Corners]]]
+    order_literals: list[tuple[int, dict[int, _Definition]]]
 
 
 class Totals:
-    """Nodes are known by their positions, and digits by positions in their values. The state only grows."""
+    """The nodes of some totalizers, and the order literals made so far. Entries are only ever added.
+
+    A node is identified by its position in `nodes`, and its order literal i says that it is at least
+    `values[i]`.
+    """
 
     def __init__(self, counters: Counters) -> None:
         self._counters = counters
         self.nodes: list[Total] = []
         self.order_literals: dict[tuple[int, int], OrderLiteral] = {}
-        self.tallies: dict[int, int] = {}
-        """The node in the counters, of each count that has digits."""
+        self.counter_nodes: dict[int, int] = {}
+        """For each leaf that has order literals, its node in the counters."""
 
     def total(
         self,
@@ -66,9 +74,10 @@ class Totals:
         is_only_bound: bool = False,
         is_chain: bool = False,
     ) -> int | None:
-        """A node for these terms and `more` nodes, good for bounds up to `limit`, unless it is too large.
+        """Add a tree that sums `terms` and the nodes `more`. Return its root, or None if it is too large.
 
-        A chain adds one term after another, the heaviest last. That makes it a decision diagram.
+        The tree serves bounds up to `limit`, or with `is_only_bound` just `limit` itself. With `is_chain` it
+        adds one term after another, the heaviest last, which makes it a decision diagram.
         """
         classes: dict[int, list[Sequence[int]]] = {}
         leaves = []
@@ -85,16 +94,16 @@ class Totals:
         heapq.heapify(waiting)
         work = _WORK_PER_CLAUSE * most_clauses
         while len(waiting) > 1:
-            parts = heapq.heappop(waiting)[-1], heapq.heappop(waiting)[-1]
-            parts = min(parts, parts[::-1], key=lambda own: len(self.nodes[own[0]].values))
-            a, b = (self.nodes[part].values for part in parts)
+            children = heapq.heappop(waiting)[-1], heapq.heappop(waiting)[-1]
+            children = min(children, children[::-1], key=lambda pair: len(self.nodes[pair[0]].values))
+            a, b = (self.nodes[child].values for child in children)
             if not waiting and is_only_bound:
-                return self._added(Total([0, limit], parts))
+                return self._added(Total([0, limit], children))
             if (work := work - len(a) * len(b)) < 0:
                 return None
             sums = sorted({x + y for x in a for y in b})
             below = sums[: bisect_left(sums, limit)]
-            node = self._added(Total(below + [limit] * (len(below) < len(sums)), parts))
+            node = self._added(Total(below + [limit] * (len(below) < len(sums)), children))
             heapq.heappush(waiting, (0, 0, node) if is_chain else self._entry(node))
         return waiting[0][-1]
 
@@ -103,61 +112,68 @@ class Totals:
         return len(self.nodes) - 1
 
     def _entry(self, node: int) -> tuple[int, int, int]:
-        """Nodes with few values are merged first, and among those, nodes that are alike."""
+        """Return the heap entry of `node`. Nodes with few values merge first, and then similar ones."""
         values = self.nodes[node].values
         return len(values), values[-1], node
 
-    def place(self, node: int, bound: int) -> int:
-        """The digit that says that the sum is at least this."""
+    def index_of(self, node: int, bound: int) -> int:
+        """Return the index of the order literal that says that `node` is at least `bound`."""
         return bisect_left(self.nodes[node].values, bound)
 
-    def wiring(self, root: int, places: Iterable[int], loose: bool, most_clauses: float) -> Wiring | None:
-        """What these digits need, unless that is too much. It changes nothing."""
-        found, price, waiting = [], 0.0, [(root, set(places))]
+    def plan(
+        self, root: int, indices: Iterable[int], loose: bool, most_clauses: float
+    ) -> TotalizerPlan | None:
+        """Plan the order literals `indices` of `root`, changing nothing. Return None past `most_clauses`."""
+        found, price, waiting = [], 0.0, [(root, set(indices))]
         while waiting and price <= most_clauses:
             node, wanted = waiting.pop()
-            values, parts, numbers = self.nodes[node]
+            values, children, numbers = self.nodes[node]
             lacking = sorted(
                 at for at in wanted if 0 < at < len(values) and (node, at) not in self.order_literals
             )
             if not lacking:
                 continue
-            if not parts:
-                found.append((node, dict.fromkeys(lacking, _Corners([], []))))
+            if not children:
+                found.append((node, dict.fromkeys(lacking, _Definition([], []))))
                 sizes, want = sorted(map(len, numbers), reverse=True), Want(lacking[0], lacking[-1])
                 price += _tree_of(sizes, want, loose).price
                 continue
-            a, b = (self.nodes[part].values for part in parts)
+            a, b = (self.nodes[child].values for child in children)
             if len(a) * min(len(b), len(lacking)) > _WORK_PER_CLAUSE * most_clauses:
                 return None
             rules = dict(zip(lacking, _rules(a, b, [values[at] for at in lacking], loose), strict=True))
             found.append((node, rules))
-            pairs = [pair for own in rules.values() for pair in (*own.reaching, *own.missing)]
-            price += len(pairs) + sum(own.follows_next for own in rules.values())
-            price -= sum(loose and len(own.reaching) == 1 and not own.follows_next for own in rules.values())
-            waiting += [(part, {pair[side] for pair in pairs}) for side, part in enumerate(parts)]
-        return Wiring(price, found) if price <= most_clauses else None
+            pairs = [
+                pair for definition in rules.values() for pair in (*definition.reaching, *definition.missing)
+            ]
+            price += len(pairs) + sum(definition.follows_next for definition in rules.values())
+            price -= sum(
+                loose and len(definition.reaching) == 1 and not definition.follows_next
+                for definition in rules.values()
+            )
+            waiting += [(child, {pair[side] for pair in pairs}) for side, child in enumerate(children)]
+        return TotalizerPlan(price, found) if price <= most_clauses else None
 
-    def write(self, writer: Writer, wiring: Wiring, is_only_use: bool = False) -> None:
-        """Make the digits. For its only use, the root's one digit stays a formula."""
-        for position, (node, rules) in reversed(list(enumerate(wiring.order_literals))):
-            if not self.nodes[node].parts:
+    def write(self, writer: Writer, plan: TotalizerPlan, is_only_use: bool = False) -> None:
+        """Write the planned order literals. With `is_only_use`, the root's single one stays a formula."""
+        for position, (node, rules) in reversed(list(enumerate(plan.order_literals))):
+            if not self.nodes[node].children:
                 self._count(writer, node, list(rules))
                 continue
             following = NEVER
-            for place, own in reversed(rules.items()):
-                order_literal = self._formula(self.nodes[node].parts, own, following)
+            for index, definition in reversed(rules.items()):
+                order_literal = self._formula(self.nodes[node].children, definition, following)
                 following = order_literal if is_only_use and not position else writer.named(order_literal)
-                self.order_literals[node, place] = following
+                self.order_literals[node, index] = following
 
-    def order_literal(self, node: int, place: int) -> OrderLiteral:
-        """One that has been made, or is constant."""
-        if not 0 < place < len(self.nodes[node].values):
-            return NEVER if place else ALWAYS
-        return self.order_literals[node, place]
+    def order_literal(self, node: int, index: int) -> OrderLiteral:
+        """Return an order literal of `node` that has been written or is constant."""
+        if not 0 < index < len(self.nodes[node].values):
+            return NEVER if index else ALWAYS
+        return self.order_literals[node, index]
 
-    def _formula(self, parts: Sequence[int], rules: _Corners, following: OrderLiteral) -> OrderLiteral:
-        left, right = parts
+    def _formula(self, children: Sequence[int], rules: _Definition, following: OrderLiteral) -> OrderLiteral:
+        left, right = children
         reaching, missing = (
             [(self.order_literal(left, i), self.order_literal(right, j)) for i, j in pairs]
             for pairs in rules[:2]
@@ -166,25 +182,26 @@ class Totals:
         on = [x + y for a, b in missing for x in a.on for y in b.on]
         return OrderLiteral([*off, *following.off] if rules.follows_next else off, on)
 
-    def _count(self, writer: Writer, node: int, places: Sequence[int]) -> None:
-        numbers, want = sorted(self.nodes[node].numbers, key=len, reverse=True), Want(places[0], places[-1])
-        if node not in self.tallies:
+    def _count(self, writer: Writer, node: int, indices: Sequence[int]) -> None:
+        """Write the order literals `indices` of a leaf, by a counter."""
+        numbers, want = sorted(self.nodes[node].numbers, key=len, reverse=True), Want(indices[0], indices[-1])
+        if node not in self.counter_nodes:
             addends = [
                 self._counters.number(list(map(writer.order_literal, literals))) for literals in numbers
             ]
-            self.tallies[node] = self._counters.total(
+            self.counter_nodes[node] = self._counters.total(
                 addends, _tree_of(list(map(len, numbers)), want, writer.loose)
             )
-        counting = Counting(
+        counting = CounterWriter(
             self._counters, writer, Auxiliaries.LOOSE if writer.loose else Auxiliaries.DETERMINED
         )
-        counting.make(self.tallies[node], want)
-        for place in places:
-            self.order_literals[node, place] = self._counters.order_literals[self.tallies[node], place]
+        counting.make(self.counter_nodes[node], want)
+        for index in indices:
+            self.order_literals[node, index] = self._counters.order_literals[self.counter_nodes[node], index]
 
 
 def _tree_of(sizes: Sequence[int], want: Want, loose: bool) -> MergeTree:
-    """For numbers in falling order of their sizes."""
+    """Return the cheapest tree of merges for numbers of these sizes, which are in falling order."""
     longer = tuple(size for size in sizes if size > 1)
     return best_tree(
         longer,
@@ -195,10 +212,11 @@ def _tree_of(sizes: Sequence[int], want: Want, loose: bool) -> MergeTree:
     )
 
 
-def _rules(a: Sequence[int], b: Sequence[int], bounds: Sequence[int], loose: bool) -> Iterator[_Corners]:
-    """For each bound, the least pairs that reach it and the greatest that miss it.
+def _rules(a: Sequence[int], b: Sequence[int], bounds: Sequence[int], loose: bool) -> Iterator[_Definition]:
+    """Return for each bound the minimal pairs of values that reach it and the maximal pairs that miss it.
 
-    A pair that does so for several bounds serves only the nearest. The digits' order takes it to the others.
+    A pair that qualifies for several bounds is listed only for the nearest. The implications between the
+    order literals carry it to the others.
     """
     reaching, missing = ([list[tuple[int, int]]() for _ in bounds] for _ in range(2))
     relays = [0] * (len(bounds) + 1)
@@ -217,5 +235,5 @@ def _rules(a: Sequence[int], b: Sequence[int], bounds: Sequence[int], loose: boo
                 first = bisect_right(bounds, x + b[j - 1])
                 if first < len(bounds) and bounds[first] <= more:
                     missing[first].append((i + 1, j))
-    follows = [bool(own) or not loose for own in accumulate(relays[:-2])]
-    return map(_Corners, reaching, missing, [*follows, False])
+    follows = [bool(open_relays) or not loose for open_relays in accumulate(relays[:-2])]
+    return map(_Definition, reaching, missing, [*follows, False])

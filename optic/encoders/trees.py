@@ -1,7 +1,7 @@
-"""The cheapest tree of merges for a count, by dynamic programming over the number of literals in a node.
+"""Plans the cheapest tree of merges for a count, by dynamic programming over the sizes of the nodes.
 
-A node has only the digits that can matter to the bounds. It also rules out any count that would break them,
-which is cheaper than handing that count on.
+A node has only the order literals that can matter to the bounds. It also rules out any count that would
+violate the bounds, which is cheaper than passing that count on to its parent.
 """
 
 import heapq
@@ -12,63 +12,68 @@ from typing import NamedTuple
 
 from optic.base.graphs import bottom_up
 from optic.encoders import synthesized
-from optic.encoders.merges import Auxiliaries, Merge, with_goals
+from optic.encoders.merges import Auxiliaries, Merge, with_bounds
 
 _MOST_SINGLES = 5
-"""Literals that a merge adds without sorting them first. Its clauses spell out their subsets."""
+"""The most literals that a merge adds without sorting them first. Its clauses list their subsets."""
 _ORDER_LEFT = 0.9
-"""The share of the clauses for the order of digits that pruning leaves."""
+"""The share of the ordering clauses (each order literal implies the one below) that pruning leaves."""
 _PLAIN = 64
-"""Literals that are added to order integers. Up to here they get a plain totalizer: in a search for trails
-that has a sixth more clauses than the cheapest tree, and is solved in a quarter less time."""
+"""Up to this many literals get a plain totalizer when they are added to order-encoded integers.
+
+In a search for cipher trails, that has a sixth more clauses than the cheapest tree, and is solved in a
+quarter less time.
+"""
 _NARROW = 8
-"""Digits of a node. Up to here every split of a node is priced."""
+"""Up to this many order literals per node, every split of a node is priced."""
 
 
 class Want(NamedTuple):
-    """The digits `low..high` of a number. The range may reach past those that it has."""
+    """The wanted order literals of a number: the thresholds `low..high`, which may exceed its range."""
 
     low: int
     high: int
     has_lower_bound: bool = False
-    """Whether the digit below them must hold."""
+    """Whether the number must be at least `low - 1`."""
     has_upper_bound: bool = False
-    """Whether the digit above them must not."""
+    """Whether the number must be at most `high`."""
 
-    def of_part(self, rest: int) -> "Want":
-        """What that asks of one addend, if the others add at most `rest`."""
+    def of_addend(self, rest: int) -> "Want":
+        """Return what is wanted of one addend, if the other addends sum to at most `rest`."""
         return Want(self.low - rest, self.high, self.has_lower_bound, self.has_upper_bound)
 
-    def order_literals(self, size: int) -> range:
-        """Those that a number of this size has."""
+    def thresholds(self, size: int) -> range:
+        """Return the wanted thresholds that a number with the highest value `size` has."""
         return range(max(self.low, 1), min(self.high, size) + 1)
 
 
-class Joint(NamedTuple):
-    """A merge of two nodes, by their positions: the numbers, then the literals, then the steps."""
+class MergeStep(NamedTuple):
+    """A merge of two nodes. Positions count the given numbers, then the single literals, then the steps."""
 
     left: int
     right: int
-    is_open: bool = False
-    """Whether its digits stay formulas, for a direct merge to read."""
+    is_inlined: bool = False
+    """Whether the node's order literals stay formulas without variables, for a direct merge to read."""
     is_direct: bool = False
-    """Whether it must be."""
+    """Whether the merge must be a direct one."""
     is_synthesized: bool = False
-    """Whether a block of the synthesizer's is cheaper for the digits that are planned."""
+    """Whether a synthesized sorter is cheaper than merges for the planned order literals."""
 
 
 class _Split(NamedTuple):
+    """A way to count some literals as two groups of `left` and `right` literals, with its price."""
+
     price: float
     left: int
     right: int
-    is_right_open: bool = False
+    is_right_inlined: bool = False
     is_synthesized: bool = False
 
 
 class MergeTree(NamedTuple):
-    """The last step is the root."""
+    """The merges of a counter, each after its children, and their price. The last step is the root."""
 
-    steps: list[Joint]
+    steps: list[MergeStep]
     price: float
 
 
@@ -82,13 +87,14 @@ def best_tree(
     are_counts: bool = False,
     is_whole: bool = False,
 ) -> MergeTree:
-    """For numbers with so many digits, and single literals. `want` spans one or two digits of the root.
+    """Return the cheapest tree that adds numbers of the sizes `numbers` and `literals` single literals.
 
-    With `is_whole`, all that it spans are made. Unless the numbers are counts themselves, the merges that
-    they go into are direct.
+    The root needs only the order literals at the two ends of `want`, or with `is_whole` all that `want`
+    spans. The merges that take in the numbers are direct, unless `are_counts` says that these are counts
+    themselves.
     """
     prices = _Pricing(sum(numbers) + literals, want, style, is_whole)
-    steps: list[Joint] = []
+    steps: list[MergeStep] = []
     waiting = [(size, position) for position, size in enumerate(numbers)]
     price, is_plain = 0.0, bool(numbers) and not are_counts and literals <= _PLAIN
     if literals:
@@ -100,159 +106,173 @@ def best_tree(
     while len(waiting) > 1:
         (right, right_at), (left, left_at) = heapq.heappop(waiting), heapq.heappop(waiting)
         price += prices.of_merge(left, right, is_direct=not are_counts)
-        steps.append(Joint(left_at, right_at, is_direct=not are_counts))
+        steps.append(MergeStep(left_at, right_at, is_direct=not are_counts))
         heapq.heappush(waiting, (left + right, len(numbers) + literals + len(steps) - 1))
     return MergeTree(steps, price)
 
 
-def _steps_of(splits: dict[int, _Split], literals: int, first: int, steps: list[Joint]) -> int:
-    """Append those of the literals, which begin at position `first`. Returns the position of their sum."""
+def _steps_of(splits: dict[int, _Split], literals: int, first: int, steps: list[MergeStep]) -> int:
+    """Append to `steps` the merges of the literals, which begin at position `first`. Return their root."""
     unread, made = iter(range(first, first + literals)), list[int]()
     waiting = [(literals, False, False)]
     while waiting:
-        count, is_open, has_parts = waiting.pop()
+        count, is_inlined, has_children = waiting.pop()
         if count == 1:
             made.append(next(unread))
-        elif has_parts:
+        elif has_children:
             right = made.pop()
-            is_direct = is_open or (right >= first + literals and steps[-1].is_open)
+            is_direct = is_inlined or (right >= first + literals and steps[-1].is_inlined)
             steps.append(
-                Joint(made.pop(), right, is_open, is_direct, not is_open and splits[count].is_synthesized)
+                MergeStep(
+                    made.pop(), right, is_inlined, is_direct, not is_inlined and splits[count].is_synthesized
+                )
             )
             made.append(first + literals + len(steps) - 1)
         else:
-            _, left, right, is_right_open, _ = _Split(0, count - 1, 1, True) if is_open else splits[count]
-            waiting += [(count, is_open, True), (right, is_right_open, False), (left, is_open, False)]
+            _, left, right, is_right_inlined, _ = (
+                _Split(0, count - 1, 1, True) if is_inlined else splits[count]
+            )
+            waiting += [
+                (count, is_inlined, True),
+                (right, is_right_inlined, False),
+                (left, is_inlined, False),
+            ]
     return made[0]
 
 
 class _Pricing:
-    """Of the nodes under one root."""
+    """Prices the nodes under one root. A node is identified by its size, the highest value of its count."""
 
     def __init__(self, total: int, want: Want, style: Auxiliaries, is_whole: bool) -> None:
         self._root = 0 if is_whole else total
-        """The size of the node that gets no digits of its own."""
+        """The size of the node that gets no order literals of its own, or 0 if there is none."""
         self._total, self._want, self._style = total, want, style
-        self._order_literals = cache(lambda size: want.of_part(total - size).order_literals(size))
-        self._width = max(len(self._order_literals(size)) for size in (min(want.high, total), total // 2))
+        self._thresholds = cache(lambda size: want.of_addend(total - size).thresholds(size))
+        self._width = max(len(self._thresholds(size)) for size in (min(want.high, total), total // 2))
         self._best = {1: _Split(0, 0, 0)}
-        self._block = 0
+        self._chunk = 0
 
     def _merge(self, left: int, right: int) -> tuple[Merge, bool, bool]:
-        """That of the parts' digits, and whether it has a floor and a cap."""
-        a, b, own = (
-            self._order_literals(left),
-            self._order_literals(right),
-            self._order_literals(left + right),
+        """Return the merge of two nodes, and whether it has a lower bound and an upper bound to enforce."""
+        a, b, wanted = (
+            self._thresholds(left),
+            self._thresholds(right),
+            self._thresholds(left + right),
         )
         base, want = a.start + b.start - 2, self._want
-        merge = Merge(len(a), len(b), own.start - base, own.stop - 1 - base)
+        merge = Merge(len(a), len(b), wanted.start - base, wanted.stop - 1 - base)
         return (
             merge,
-            want.has_lower_bound and own.start > 1,
+            want.has_lower_bound and wanted.start > 1,
             want.has_upper_bound and left + right > want.high,
         )
 
     def _sums(self, left: int, right: int) -> tuple[list[int], list[int]]:
-        """Those that a direct merge has a clause for: for reaching them, and for not passing them."""
+        """Return the sums that a direct merge has clauses for reaching, and those for not exceeding."""
         merge, has_lower_bound, has_upper_bound = self._merge(left, right)
-        order_literals: Sequence[int] = range(merge.low, merge.high + 1)
+        thresholds: Sequence[int] = range(merge.low, merge.high + 1)
         if left + right == self._root:
-            order_literals = () if has_lower_bound or has_upper_bound else sorted({merge.low, merge.high})
+            thresholds = () if has_lower_bound or has_upper_bound else sorted({merge.low, merge.high})
         missed = [
-            *(order_literal - 1 for order_literal in order_literals),
+            *(threshold - 1 for threshold in thresholds),
             *[merge.low - 2] * has_lower_bound,
         ]
-        return [*order_literals, *[merge.high + 1] * has_upper_bound], missed
+        return [*thresholds, *[merge.high + 1] * has_upper_bound], missed
 
     def of_merge(self, left: int, right: int, is_direct: bool = False) -> float:
-        """With the clauses that rule counts out, and any that keep its digits in order."""
+        """Return the price of a merge, with the clauses for its bounds and any ordering clauses."""
         merge, has_lower_bound, has_upper_bound = self._merge(left, right)
         if left + right == self._root:
             reached, missed = self._sums(left, right)
             return sum(Merge(merge.left, merge.right, t, t).pairs() for t in (*reached, *missed))
-        return with_goals(merge, has_lower_bound, has_upper_bound, self._style, is_direct)[0] + self._order(
+        return with_bounds(merge, has_lower_bound, has_upper_bound, self._style, is_direct)[0] + self._order(
             left, right
         )
 
     def _order(self, left: int, right: int) -> float:
-        """A merge that adds one literal keeps its digits in order through the other side."""
+        """Return the price of a merge's ordering clauses.
+
+        A merge that adds one literal needs none, since the order follows from that of its other side.
+        """
         needs_order = self._style is Auxiliaries.COMPLETE and right > 1 and left + right != self._root
-        return _ORDER_LEFT * max(len(self._order_literals(left + right)) - 1, 0) if needs_order else 0
+        return _ORDER_LEFT * max(len(self._thresholds(left + right)) - 1, 0) if needs_order else 0
 
     def _of_singles(self, left: int, singles: int) -> float:
-        """Of a direct merge with so many literals that are not sorted."""
-        (reached, missed), others = self._sums(left, singles), len(self._order_literals(left))
-        want, own = self._want.of_part(self._total - singles), self._order_literals(singles)
-        subsets = [comb(singles, size) for size in range(own.start - 1, own.stop)]
+        """Return the price of a direct merge of a node with `singles` unsorted literals."""
+        (reached, missed), others = self._sums(left, singles), len(self._thresholds(left))
+        want, wanted = self._want.of_addend(self._total - singles), self._thresholds(singles)
+        subsets = [comb(singles, size) for size in range(wanted.start - 1, wanted.stop)]
         rules = sum(sum(subsets[max(t - others, 0) : t + 1]) for t in (*reached, *missed))
         rules += comb(singles, want.high + 1) if want.has_upper_bound else 0
         rules += comb(singles, want.low - 2) if want.has_lower_bound and want.low > 1 else 0
         return rules + self._order(left, singles)
 
     def splits(self, literals: int) -> dict[int, _Split]:
-        """The best split of this many literals, and of each part of that."""
+        """Return by size the best split of `literals` literals and of every node below."""
         longest = 4 * self._width + 8
         if literals > 2 * longest:
-            blocks = [size for size in _sizes(self._width, longest) if size < literals]
-            self._solve(blocks)
+            chunks = [size for size in _chunk_sizes(self._width, longest) if size < literals]
+            self._solve(chunks)
             middle = self._total // 2
-            self._block = min(blocks, key=lambda size: self._adding(middle, size).price / size)
+            self._chunk = min(chunks, key=lambda size: self._adding(middle, size).price / size)
         self._solve([literals])
         return self._best
 
     def halves(self, literals: int) -> dict[int, _Split]:
-        """The same for a balanced tree of direct merges."""
+        """Return by size the splits of a balanced tree of direct merges over `literals` literals."""
         if literals not in self._best:
             left, right = literals - literals // 2, literals // 2
-            parts = sum(self.halves(part)[part].price for part in (left, right))
-            self._best[literals] = _Split(parts + self.of_merge(left, right, is_direct=True), left, right)
+            children = sum(self.halves(child)[child].price for child in (left, right))
+            self._best[literals] = _Split(children + self.of_merge(left, right, is_direct=True), left, right)
         return self._best
 
     def _adding(self, left: int, right: int) -> _Split:
-        """The price is that of the right part and of the merge."""
+        """Return the best way to add `right` literals to a node. The price leaves out that left node."""
         named = _Split(self._best[right].price + self.of_merge(left, right), left, right)
         if self._style is Auxiliaries.LOOSE or not 1 < right <= _MOST_SINGLES:
             return named
         return min(named, _Split(self._of_singles(left, right), left, right, True))
 
     def _solve(self, counts: Sequence[int]) -> None:
-        def parts(count: int) -> Iterator[int]:
+        def children(count: int) -> Iterator[int]:
             rights = self._rights(count)
-            return (part for right in rights for part in (right, count - right) if part not in self._best)
+            return (child for right in rights for child in (right, count - right) if child not in self._best)
 
-        for count in bottom_up(counts, int, parts):
+        for count in bottom_up(counts, int, children):
             if count not in self._best:
                 options = (self._adding(count - right, right) for right in self._rights(count))
                 best = min(
                     option._replace(price=option.price + self._best[option.left].price) for option in options
                 )
-                self._best[count] = min(best, best._replace(price=self._of_block(count), is_synthesized=True))
+                self._best[count] = min(
+                    best, best._replace(price=self._of_sorter(count), is_synthesized=True)
+                )
 
-    def _of_block(self, count: int) -> float:
-        order_literals, has_upper_bound = (
-            self._order_literals(count),
+    def _of_sorter(self, count: int) -> float:
+        """Return the size of the synthesized sorter for `count` literals, or infinity if none fits."""
+        thresholds, has_upper_bound = (
+            self._thresholds(count),
             self._want.has_upper_bound and count > self._want.high,
         )
-        if self._style is Auxiliaries.LOOSE or order_literals.start > 1 or count == self._root:
+        if self._style is Auxiliaries.LOOSE or thresholds.start > 1 or count == self._root:
             return inf
-        block = synthesized.sorter(count, len(order_literals), has_upper_bound)
-        return len(block.clauses) if block else inf
+        sorter = synthesized.sorter(count, len(thresholds), has_upper_bound)
+        return len(sorter.clauses) if sorter else inf
 
     def _rights(self, count: int) -> Sequence[int]:
-        """The sizes of the right part that are worth pricing."""
-        block, longest = self._block, 4 * self._width + 8
-        if block and count > 2 * longest and count < self._total:
-            is_like_a_half = block >= self._width and not self._adding(count - block, block).is_right_open
-            return [count // (2 * block) * block if is_like_a_half else block]
+        """Return the sizes of the right child that are worth pricing."""
+        chunk, longest = self._chunk, 4 * self._width + 8
+        if chunk and count > 2 * longest and count < self._total:
+            is_like_a_half = chunk >= self._width and not self._adding(count - chunk, chunk).is_right_inlined
+            return [count // (2 * chunk) * chunk if is_like_a_half else chunk]
         if self._width <= _NARROW or count <= 4 * _NARROW:
             return range(1, min(max(count // 2, _MOST_SINGLES), count - 1, longest) + 1)
         power = 1 << (count - 1).bit_length() - 1
-        return sorted({count // 2, count - power, *([block] if 0 < block < count else ())})
+        return sorted({count // 2, count - power, *([chunk] if 0 < chunk < count else ())})
 
 
-def _sizes(width: int, longest: int) -> list[int]:
-    """Of the blocks that a long count may be cut into."""
+def _chunk_sizes(width: int, longest: int) -> list[int]:
+    """Return the sizes of the chunks that a long count may be cut into."""
     if width <= _NARROW:
         return list(range(1, longest + 1))
     near = [*(1 << place for place in range(longest.bit_length())), width, width + 1, 2 * width]

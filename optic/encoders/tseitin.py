@@ -7,7 +7,10 @@ from optic.base.gates import Operator
 
 
 def gate_clauses(operator: Operator, inputs: Sequence[int], out: int) -> Iterator[list[int]]:
-    """Over literals, or over wires. A variable needs none. Sums, tables and quantifiers have none."""
+    """Yield the clauses that make `out` equal to a gate. `inputs` and `out` may be literals or wires.
+
+    A `var` gate needs no clauses. Sums, tables and quantifiers are not supported.
+    """
     if operator in ("and", "true"):
         yield from ([-out, literal] for literal in inputs)
         yield [out, *(-literal for literal in inputs)]

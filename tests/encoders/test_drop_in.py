@@ -1,4 +1,4 @@
-"""`CardEnc` and `PBEnc` beside PySAT's, and against brute force."""
+"""`CardEnc` and `PBEnc`, compared with PySAT's and with brute force."""
 
 import inspect
 import random
@@ -36,7 +36,7 @@ def assert_means(cnf, holds, loose, n=6):
 
 @settings(max_examples=150)
 @given(st.lists(LITERALS, min_size=1, max_size=9), st.sampled_from(list(MEETS)), st.booleans(), st.data())
-def test_a_count_of_any_literals(lits, method, loose, data):
+def test_cardenc_has_the_right_models_and_is_pc_for_any_literals(lits, method, loose, data):
     bound = data.draw(st.integers(0, len(lits)))
     cnf = getattr(CardEnc, method)(lits, bound, 6, loose=loose)
     models = assert_means(cnf, lambda true: MEETS[method](sum(x in true for x in lits), bound), loose)
@@ -53,7 +53,7 @@ def test_a_count_of_any_literals(lits, method, loose, data):
     st.booleans(),
     st.data(),
 )
-def test_a_sum_of_any_terms_under_any_conditions(pairs, method, conditionals, loose, data):
+def test_pbenc_has_the_right_models_for_any_terms_and_conditionals(pairs, method, conditionals, loose, data):
     bound = abs(sum(weight for _, weight in pairs if data.draw(st.booleans())))
     cnf = getattr(PBEnc, method)(pairs, bound=bound, top_id=6, conditionals=conditionals, loose=loose)
 
@@ -66,10 +66,12 @@ def test_a_sum_of_any_terms_under_any_conditions(pairs, method, conditionals, lo
     assert "not arc consistent" in cnf.comments[0] or brute.is_complete(cnf.clauses, models, 6, 100)
 
 
-def test_the_arguments_are_pysats():
+def test_the_arguments_match_those_of_pysat():
     def names(method):
         return [
-            own.name for own in inspect.signature(method).parameters.values() if own.kind != own.KEYWORD_ONLY
+            parameter.name
+            for parameter in inspect.signature(method).parameters.values()
+            if parameter.kind != parameter.KEYWORD_ONLY
         ]
 
     assert all(names(getattr(CardEnc, method)) == names(getattr(card.CardEnc, method)) for method in MEETS)
@@ -78,7 +80,7 @@ def test_the_arguments_are_pysats():
 
 
 def outcome(encoder, method, *arguments, **named):
-    """The error's kind, or the models over four variables."""
+    """Return the kind of error that the call raises, or else its models over four variables."""
     try:
         clauses = getattr(encoder, method)(*arguments, **named).clauses
     except (ValueError, AssertionError) as error:
@@ -88,7 +90,7 @@ def outcome(encoder, method, *arguments, **named):
 
 
 @pytest.mark.parametrize("method", MEETS)
-def test_the_edges_of_a_count_are_pysats(method):
+def test_cardenc_treats_edge_cases_as_pysat_does(method):
     for lits, bound in product([[], [3], [1, -2, 3], [1, 1, 2], [1, -1, 2, 4]], [-2, -1, 0, 1, 2, 3, 4, 5]):
         ours, theirs = (
             outcome(encoder, method, lits, bound, top_id=4) for encoder in (CardEnc, card.CardEnc)
@@ -98,7 +100,7 @@ def test_the_edges_of_a_count_are_pysats(method):
 
 
 @pytest.mark.parametrize("method", ["leq", "geq", "equals"])
-def test_the_edges_of_a_sum(method):
+def test_pbenc_refuses_bad_arguments_and_accepts_empty_sums_and_pairs(method):
     assert outcome(PBEnc, method, [1, 2], [1, 2], -1) is ValueError
     assert outcome(PBEnc, method, [1, 2], [1]) is outcome(PBEnc, method, [1, (2, 3)]) is AssertionError
     assert getattr(PBEnc, method)([], [], 3).clauses == []
@@ -164,10 +166,20 @@ def test_a_pool_gives_the_new_variables_and_never_gives_them_again(occupied):
         CardEnc.atmost(range(1, 21), 4, vpool=pool),
         PBEnc.geq(range(1, 21), range(20), 60, vpool=pool),
     )
-    own = [{abs(x) for clause in cnf.clauses for x in clause} - set(range(1, 21)) for cnf in (first, second)]
+    auxiliaries = [
+        {abs(x) for clause in cnf.clauses for x in clause} - set(range(1, 21)) for cnf in (first, second)
+    ]
     taken = {number for low, high in occupied for number in range(low, high + 1)}
-    assert own[0] and own[1] and own[0].isdisjoint(own[1]) and taken.isdisjoint(own[0] | own[1])
-    assert second.nv == pool.top == max(own[1]) and pool.id("next") not in taken | own[0] | own[1]
+    assert (
+        auxiliaries[0]
+        and auxiliaries[1]
+        and auxiliaries[0].isdisjoint(auxiliaries[1])
+        and taken.isdisjoint(auxiliaries[0] | auxiliaries[1])
+    )
+    assert (
+        second.nv == pool.top == max(auxiliaries[1])
+        and pool.id("next") not in taken | auxiliaries[0] | auxiliaries[1]
+    )
     assert pool.id("mine") == named
 
 
@@ -182,7 +194,7 @@ def test_a_refused_call_leaves_the_pool_alone():
 def test_a_named_encoding_is_pysats_own():
     for encoding in (card.EncType.totalizer, card.EncType.seqcounter, card.EncType.native):
         ours, theirs = (
-            own.equals(list(range(1, 9)), 3, 20, None, encoding) for own in (CardEnc, card.CardEnc)
+            encoder.equals(list(range(1, 9)), 3, 20, None, encoding) for encoder in (CardEnc, card.CardEnc)
         )
         assert (ours.clauses, ours.atmosts, ours.nv) == (theirs.clauses, theirs.atmosts, theirs.nv)
     assert CardEnc.atmost(range(1, 30), encoding=card.EncType.pairwise).nv == 29
@@ -192,7 +204,7 @@ def test_a_named_encoding_is_pysats_own():
         CardEnc.atmost([1, 2], encoding=1, loose=False)
 
 
-def test_results_share_nothing():
+def test_changing_a_result_does_not_change_later_results():
     first = CardEnc.atmost(numpy.arange(1, 13), numpy.int64(3))
     expected = [list(clause) for clause in first.clauses]
     first.clauses[0].append(99)
@@ -216,7 +228,7 @@ def test_a_sum_that_is_too_large_gets_adders_and_says_so(method, bits):
             assert solver.solve(flipped) == (method == "leq" and literal > 0)
 
 
-def test_they_load_nothing_heavy():
+def test_cardenc_and_pbenc_import_no_heavy_library():
     code = (
         "import sys; from optic import CardEnc, PBEnc; CardEnc.equals(range(1, 40), 5, loose=False); "
         "PBEnc.equals(range(1, 9), range(8), 9); print(*sys.modules)"

@@ -1,4 +1,4 @@
-"""The small encoders and the tools of the large ones, against brute force."""
+"""The small encoders, monotone BDDs, variable elimination and pruning, against brute force."""
 
 import math
 from itertools import count
@@ -20,20 +20,22 @@ from optic.encoders.tseitin import gate_clauses
 
 
 @given(st.lists(st.lists(st.integers(1, 40), min_size=1, max_size=3), min_size=2, max_size=8), st.data())
-def test_a_diagram_is_reduced_and_its_size_is_foreseen(weights, data):
+def test_the_bdd_of_a_sum_is_reduced_and_within_its_estimated_size(weights, data):
     bound = data.draw(st.integers(0, sum(map(sum, weights)) - 1))
     forks = nodes.of_sum(Bounded(weights, 0, bound).on(), bound, math.inf)
-    assert len(set(forks)) == len(forks) and all(len(set(own)) == len(own) > 1 for _, own in forks)
+    assert len(set(forks)) == len(forks) and all(
+        len(set(children)) == len(children) > 1 for _, children in forks
+    )
     assert sum(len(fork.literals) for fork in forks) <= nodes.estimated_edges(weights, bound)
 
 
-def test_a_count_has_the_known_number_of_nodes_and_no_more_are_made_than_allowed():
+def test_the_bdd_of_a_count_has_the_known_size_and_respects_the_edge_limit():
     terms = [[(1, literal)] for literal in range(1, 21)]
     assert len(nodes.of_sum(terms, 5, 90)) == 6 * 15 and nodes.of_sum(terms, 5, 89) is None
     assert 90 <= nodes.estimated_edges([[1]] * 20, 5) <= 110
 
 
-def test_resolving_saves_a_quarter_of_the_clauses_of_the_nodes():
+def test_variable_elimination_saves_at_least_a_fifth_of_the_clauses_of_a_bdd():
     forks = nodes.of_sum([[(25 - literal, literal)] for literal in range(1, 25)], 100, math.inf)
     sizes = [len(nodes.encoded(forks, 24, Role.HOLDS, loose).clauses) for loose in (True, False)]
     assert sizes[0] < 0.8 * 2 * len(forks) and sizes[1] < 0.75 * 4 * len(forks)
@@ -75,12 +77,12 @@ def test_a_linear_gate_and_its_adders_have_the_value_of_the_sum(terms, data):
 
 
 @pytest.mark.parametrize("n", range(9))
-def test_each_form_of_at_most_one(n):
-    literals, helpers = list(range(1, n + 1)), count(n + 1)
+def test_each_at_most_one_and_exactly_one_encoding_is_pc(n):
+    literals, auxiliaries = list(range(1, n + 1)), count(n + 1)
     exact, definitions = at_most_one.exactly_one(literals, n)
     few = {v for v in brute.full_valuations(n) if sum(x > 0 for x in v) <= 1}
     assert brute.is_complete(list(at_most_one.pairwise(literals)), few, n, 300)
-    assert brute.is_complete(list(at_most_one.ladder(literals, helpers)), few, n, 300)
+    assert brute.is_complete(list(at_most_one.ladder(literals, auxiliaries)), few, n, 300)
     if n:
         found = brute.extensions(exact, n + len(definitions))
         assert len(found) == n and brute.projected(found, n) == {v for v in few if max(v) > 0}
@@ -90,7 +92,7 @@ def test_each_form_of_at_most_one(n):
 @pytest.mark.parametrize(
     ("operator", "n"), [("and", 1), ("and", 4), ("xor", 2), ("xor", 3), ("majority", 3), ("ite", 3)]
 )
-def test_tseitins_clauses(operator, n):
+def test_tseitin_clauses_make_a_variable_equal_to_its_gate(operator, n):
     circuit = Circuit()
     gate = circuit.apply(operator, [circuit.variable(x) for x in range(1, n + 1)])
     expected = {
@@ -103,9 +105,9 @@ def test_tseitins_clauses(operator, n):
 
 @settings(max_examples=150)
 @given(cnfs(4, 10), cnfs(4, 4), st.booleans())
-def test_pruning_keeps_the_models_and_every_fixpoint(own, around, minimal):
-    own, around = proper(own), proper(around)
-    before, after = own + around, pruning.pruned(own, around, minimal) + around
+def test_pruning_keeps_the_models_and_every_fixpoint(clauses, around, minimal):
+    clauses, around = proper(clauses), proper(around)
+    before, after = clauses + around, pruning.pruned(clauses, around, minimal) + around
     assert brute.models_of(after, 4) == brute.models_of(before, 4) and set(after) <= set(before)
     assert minimal or all(
         brute.propagated(after, v) == brute.propagated(before, v) for v in brute.partial_valuations(4)

@@ -1,4 +1,7 @@
-"""Every form of a count or a sum against brute force: its models, their number, and its propagation."""
+"""Every encoding of a cardinality or pseudo-Boolean constraint against brute force.
+
+The tests compare the models, their number and the propagation.
+"""
 
 import math
 import random
@@ -20,11 +23,14 @@ from optic.encoders.gadgets import Role
 from optic.encoders.trees import best_tree
 
 
-def assert_encodes(bounded, role, form, rng):
-    """With the clauses that keep its numbers in order."""
+def assert_encodes(bounded, role, construction, rng):
+    """Check the models and the guarantee of `construction`, with its integers' ordering clauses added."""
     pins = bounded.inputs + (role is not Role.HOLDS)
-    total, terms = pins + form.gadget.auxiliaries, bounded.on()
-    clauses = [*form.gadget.clauses, *([a, -b] for term in terms for (_, a), (_, b) in pairwise(term))]
+    total, terms = pins + construction.gadget.auxiliaries, bounded.on()
+    clauses = [
+        *construction.gadget.clauses,
+        *([a, -b] for term in terms for (_, a), (_, b) in pairwise(term)),
+    ]
     assert all(len({abs(x) for x in clause if abs(x) <= total}) == len(clause) for clause in clauses)
     models, extended = [], []
     with Solver(name="minisat22", bootstrap_with=clauses) as solver:
@@ -40,21 +46,27 @@ def assert_encodes(bounded, role, form, rng):
                 valuation = [*(x if on else -x for _, x, on in steps), *pin]
                 assert solver.solve(valuation) == expected
                 models += [valuation] * expected
-                if expected and not form.is_loose and form.gadget.auxiliaries:
+                if expected and not construction.is_loose and construction.gadget.auxiliaries:
                     extended.append(solver.get_model()[:total])
                     solver.add_clause([-(total + len(models)), *(-x for x in extended[-1][pins:])])
                     assert len(extended[-1]) == total and not solver.solve([*valuation, total + len(models)])
-    if form.guarantee >= Guarantee.CONFLICTS:
-        assert_propagates(clauses, models, rng, 40, only_conflicts=form.guarantee is Guarantee.CONFLICTS)
-    if form.guarantee is Guarantee.ALL and form.gadget.auxiliaries:
-        assert not form.is_loose
+    if construction.guarantee >= Guarantee.CONFLICTS:
+        assert_propagates(
+            clauses, models, rng, 40, only_conflicts=construction.guarantee is Guarantee.CONFLICTS
+        )
+    if construction.guarantee is Guarantee.ALL and construction.gadget.auxiliaries:
+        assert not construction.is_loose
         assert_propagates(clauses, extended, rng, 40)
 
 
 def some_sum(rng):
     weights = rng.choice([[1], [1], [1, 2], [1, 2, 3, 5], range(1, 30), [1, 1, 7], [3, 10**20, 10**20 + 5]])
-    lengths, terms, most_rows = rng.choice([[1], [1], [1, 1, 2, 3], [2, 3, 5]]), [], rng.choice([8, 40, 200])
-    while math.prod(len(term) + 1 for term in terms) < most_rows:
+    lengths, terms, most_valuations = (
+        rng.choice([[1], [1], [1, 1, 2, 3], [2, 3, 5]]),
+        [],
+        rng.choice([8, 40, 200]),
+    )
+    while math.prod(len(term) + 1 for term in terms) < most_valuations:
         weight = rng.choice(weights)
         terms.append(
             tuple(rng.choice([weight] * 9 + [rng.choice(weights)]) for _ in range(rng.choice(lengths)))
@@ -67,21 +79,21 @@ def some_sum(rng):
 @settings(max_examples=400)
 @given(st.randoms(use_true_random=True), st.sampled_from(list(Role)), st.booleans())
 @pytest.mark.slow
-def test_any_form_of_any_sum(rng, role, loose):
-    """Some forms are turned off, so that those which win only on large sums are met too."""
+def test_every_encoding_of_a_linear_constraint_has_its_models_and_its_guarantee(rng, role, loose):
+    """Some encodings are turned off at random, so that those which win only on large sums are tested too."""
     bounded, ways = some_sum(rng), ["_by_nodes", "_by_totals", "_by_diagram"]
     changes = {f"encoders.linear.{way}": lambda *_: None for way in ways if rng.random() < 0.4}
     changes["encoders.counts._WORTH_COMPLETE"] = rng.choice([0.5, 1.25, 3])
     changes["encoders.counts._LONGEST_SUBSET"] = rng.choice([0, 24])
     changes["encoders.synthesized.count"] = rng.choice([synthesized.count, lambda *_: None])
     with lowered(**changes):
-        form = linear.encoded(bounded, role, loose, math.inf)
-    assert loose or not form.is_loose
-    assert_encodes(bounded, role, form, rng)
+        construction = linear.encoded(bounded, role, loose, math.inf)
+    assert loose or not construction.is_loose
+    assert_encodes(bounded, role, construction, rng)
 
 
 @given(st.randoms(use_true_random=True), st.sampled_from(list(Role)))
-def test_adders_as_clauses(rng, role):
+def test_the_adder_encoding_has_the_models_of_its_constraint(rng, role):
     weights = [rng.choice([1, 2, 3, 10**15, 77]) for _ in range(5)]
     high = rng.randrange(sum(weights))
     bounded = Bounded(tuple(zip(weights)), rng.choice([0, high, high // 2]), high, rng.random() < 0.3)
@@ -110,7 +122,7 @@ def test_a_large_count_propagates_at_its_bounds_and_not_before(n, rng, loose, ro
 
 @pytest.mark.parametrize("loose", [False, True])
 @pytest.mark.parametrize("n", [9, 17, 30, 41, 50, 75, 200, 700])
-def test_at_most_one_by_a_product(n, loose):
+def test_the_product_encoding_of_at_most_one_propagates_every_literal(n, loose):
     gadget = count_of(n, 0, 1, loose).gadget
     trail = Trail(gadget.clauses)
     for true in [[], *([x] for x in range(1, n + 1))]:
@@ -139,12 +151,12 @@ def test_at_most_one_by_a_product(n, loose):
         (1000, 0, 30, True, 18_820),
     ],
 )
-def test_the_sizes_of_counts(n, low, high, loose, size):
+def test_cardinality_encodings_stay_within_their_known_sizes(n, low, high, loose, size):
     assert count_of(n, low, high, loose).size <= size
 
 
 def test_at_most_one_is_within_the_published_bounds():
-    """Krapivin, Przybocki and Subercaseaux prove the lower one. Chen's product takes the upper."""
+    """Krapivin, Przybocki and Subercaseaux prove the lower bound. The upper bound is Chen's product."""
     n = 3000
     assert (
         2 * n + math.sqrt(n + 1) - 2
@@ -155,37 +167,40 @@ def test_at_most_one_is_within_the_published_bounds():
 
 @pytest.mark.parametrize("loose", [False, True])
 @pytest.mark.slow
-def test_the_tester_confirms_ten_of_a_hundred(loose):
+def test_check_proves_at_most_ten_of_a_hundred_pc(loose):
     clauses = optic.CardEnc.atmost(range(1, 101), 10, loose=loose).clauses
     assert optic.check(clauses, visible=range(1, 101)).meets("pc")
 
 
 @pytest.mark.slow
-def test_each_synthesized_block_has_its_models_and_is_complete():
-    """By the tester, which decides it exactly, and with the models listed by brute force."""
+def test_each_synthesized_gadget_has_its_models_and_is_pc():
+    """`optic.check` decides `pc` exactly, and brute force lists the models."""
     assert len(synthesized.table()) > 50
     for key, gadget in synthesized.table().items():
         if match := re.fullmatch(r"(\d+)\.\.(\d+) of (\d+)(, defined)?", key):
             low, high, n = map(int, match.groups()[:3])
-            role, form = Role.DEFINED if match[4] else Role.HOLDS, Construction(gadget, key, Guarantee.NONE)
-            assert_encodes(Bounded(((1,),) * n, low, high), role, form, None)
+            role, construction = (
+                Role.DEFINED if match[4] else Role.HOLDS,
+                Construction(gadget, key, Guarantee.NONE),
+            )
+            assert_encodes(Bounded(((1,),) * n, low, high), role, construction, None)
         else:
-            digits, n, cap = re.fullmatch(r"(\d+) digits of (\d+)(, capped)?", key).groups()
-            assert_sorts(gadget, int(n), int(digits), cap)
+            outputs, n, capped = re.fullmatch(r"(\d+) digits of (\d+)(, capped)?", key).groups()
+            assert_sorts(gadget, int(n), int(outputs), capped)
         assert optic.check(gadget.clauses, quality="pc").meets("pc"), key
 
 
-def assert_sorts(gadget, n, digits, has_upper_bound):
+def assert_sorts(gadget, n, outputs, has_upper_bound):
     trail = Trail(gadget.clauses)
-    for true in (own for size in range(n + 1) for own in combinations(range(1, n + 1), size)):
+    for true in (subset for size in range(n + 1) for subset in combinations(range(1, n + 1), size)):
         is_allowed = trail.start(x if x in true else -x for x in range(1, n + 1))
-        assert is_allowed == (not has_upper_bound or len(true) <= digits)
+        assert is_allowed == (not has_upper_bound or len(true) <= outputs)
         if is_allowed:
-            assert len(trail.true) == n + digits + gadget.auxiliaries
-            assert all((n + place in trail.true) == (len(true) >= place) for place in range(1, digits + 1))
+            assert len(trail.true) == n + outputs + gadget.auxiliaries
+            assert all((n + place in trail.true) == (len(true) >= place) for place in range(1, outputs + 1))
 
 
-def test_synthesized_blocks_make_counts_smaller():
+def test_synthesized_gadgets_make_counts_smaller():
     def sizes():
         best_tree.cache_clear()
         return [count_of(n, low, high, False).size for n, low, high in [(7, 0, 3), (8, 4, 4), (60, 0, 3)]]
@@ -195,10 +210,10 @@ def test_synthesized_blocks_make_counts_smaller():
     assert all(size < other for size, other in zip(sizes(), by_merges, strict=True))
 
 
-def test_a_sum_gives_way_to_a_watchdog_and_then_to_nothing():
+def test_a_large_sum_gets_a_watchdog_or_under_a_tighter_limit_no_encoding():
     rng = random.Random(0)
     weights = sorted((rng.getrandbits(20) for _ in range(40)), reverse=True)
     bounded, plain = Bounded(tuple(zip(weights)), 0, sum(weights) // 2), adders.size_of(weights)
-    form = linear.encoded(bounded, Role.HOLDS, True, linear.affordable(plain))
-    assert form.guarantee is Guarantee.CONFLICTS and form.size < 1.5 * plain
+    construction = linear.encoded(bounded, Role.HOLDS, True, linear.affordable(plain))
+    assert construction.guarantee is Guarantee.CONFLICTS and construction.size < 1.5 * plain
     assert linear.encoded(bounded, Role.HOLDS, True, plain) is None
