@@ -1,9 +1,21 @@
-"""The quality tester, as the worker process runs it. Each job adds what it finds to what is known.
+"""`optic check`: grades the propagation quality of any CNF, and compares its models with a constraint's.
 
-| to | by |
+A grade is a pair of bounds: the quality that is proved, and the best quality that is not refuted. A series of
+jobs in the worker process narrows them. A *counterexample* is a partial valuation under which unit
+propagation misses an implied literal or a conflict, and a *witness* is a counterexample as it is reported.
+The variables that are not visible are auxiliary; `Grade` and the reports call them *hidden*.
+
+Start with `tester.py`, and then `schedule.py`.
+
+| step | files |
 |---|---|
-| refute | `probe_briefly`, whose finds `evidence` shrinks to witnesses |
-| prove | `shape`, with `horn` and `tree`; `query`; `exact`, which also refutes and measures |
-| compare with a constraint | `exact`; `equivalence`, with `sweeping` |
-| put in figures | `walks`; `exact` |
+| match the variables, and run the jobs | `tester.py`, `schedule.py`, `jobs.py` |
+| record what is known | `records.py`, `findings.py` |
+| refute by random probing | `probing.py`; `evidence.py` shrinks the counterexamples |
+| prove from the structure | `shape.py`, by `horn.py` or by `tree.py` with `cuts.py` and `fixpoints.py` |
+| decide `pc` by one SAT query | `query.py` |
+| decide or measure exactly, by BDDs | `exact.py` |
+| compare the models | `exact.py`; by SAT, `equivalence.py` with `miter.py` and `sweeping.py` |
+| estimate how much propagation finds | `walks.py` |
+| report | `grade.py`, `witnesses.py`, `wording.py` |
 """

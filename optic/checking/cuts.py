@@ -1,7 +1,8 @@
-"""Where clauses might be cut into pieces that form a tree.
+"""Finds where a CNF might be cut into pieces that form a tree, for the proof of `tree.py`.
 
-Go through the clauses in some order, and join those that share a variable. The variables of such a group
-that later clauses need are its **boundary**. Where that is small, the group hangs on the rest by it alone.
+Go through the clauses in some order, and join those that share a variable into a group. The variables of a
+group that later clauses also have are its **boundary**. They separate the group from the rest of the CNF, so
+a small boundary is a candidate for a cut.
 """
 
 import heapq
@@ -12,18 +13,18 @@ from optic.base.budget import Budget
 from optic.base.clauses import Clause
 
 _WIDEST = 2000
-"""Variables of a boundary: a one-hot code of the widest cut that optic makes, with its helpers."""
+"""The most variables of a boundary: enough for optic's widest one-hot cut, with its auxiliary variables."""
 _CLAUSES_AHEAD = 2
-"""For each variable of a boundary. A smaller one that comes within so many takes its place."""
+"""A smaller boundary replaces one that it follows within this many clauses per boundary variable."""
 _MOST_MEASURED = 40
-"""Neighbours. Of more, all pairs are taken to be new."""
+"""The most neighbours whose fill-in edges are counted. With more, every pair is taken to be a new edge."""
 _MOST_NEIGHBOURS = 300
-"""Of a variable as it is eliminated. Each takes their square in time."""
+"""The most neighbours of a variable when it is eliminated. The time is quadratic in their number."""
 
 
 @dataclass(eq=False)
 class Candidate:
-    """The clauses since the candidates below it. With an empty boundary, it is a root."""
+    """A possible cut, with the clauses between it and the cuts `below`. A root has an empty boundary."""
 
     boundary: list[int]
     clauses: list[Clause]
@@ -39,7 +40,7 @@ class _Cluster:
 
 
 def candidates(clauses: Sequence[Clause]) -> list[Candidate]:
-    """Each after those below it."""
+    """Return the candidate cuts for the clauses in this order, each after the candidates below it."""
     last = {abs(literal): position for position, clause in enumerate(clauses) for literal in clause}
     group_of: dict[int, _Cluster] = {}
     found: dict[Candidate, None] = {}
@@ -74,7 +75,7 @@ def candidates(clauses: Sequence[Clause]) -> list[Candidate]:
 
 
 def other_orders(clauses: Sequence[Clause], budget: Budget) -> Iterator[Sequence[Clause]]:
-    """For shuffled clauses: by when their variables were made, and from the leaves."""
+    """Yield orders to try if the clauses were shuffled: by highest variable, then by an elimination tree."""
     yield sorted(clauses, key=lambda clause: max(map(abs, clause)))
     if eliminated := elimination(clauses, budget):
         place = _leaves_first(eliminated)
@@ -82,33 +83,36 @@ def other_orders(clauses: Sequence[Clause], budget: Budget) -> Iterator[Sequence
 
 
 def elimination(clauses: Sequence[Clause], budget: Budget) -> dict[int, set[int]] | None:
-    """Each variable with its later neighbours, which it joins. None if the graph is too dense.
+    """Eliminate the vertices of the primal graph in min-fill order. Return None if the graph is too dense.
 
-    Next is always one that makes few new pairs of neighbours, so that a chain is taken from its ends.
+    The result maps each variable, in that order, to the neighbours that it had left, which its elimination
+    made adjacent. Min-fill takes a chain from its ends.
     """
-    near: dict[int, set[int]] = {}
+    neighbours: dict[int, set[int]] = {}
     for clause in clauses:
         for literal in clause:
-            near.setdefault(abs(literal), set()).update(abs(other) for other in clause if other != literal)
+            neighbours.setdefault(abs(literal), set()).update(
+                abs(other) for other in clause if other != literal
+            )
 
     def entry(variable: int) -> tuple[int, int, int]:
-        others = near[variable]
+        others = neighbours[variable]
         if len(others) > _MOST_MEASURED:
             return len(others) ** 2, len(others), variable
-        return sum(len(others - near[other]) - 1 for other in others), len(others), variable
+        return sum(len(others - neighbours[other]) - 1 for other in others), len(others), variable
 
-    latest = {variable: entry(variable) for variable in near}
+    latest = {variable: entry(variable) for variable in neighbours}
     queue, eliminated = sorted(latest.values()), {}
     while queue:
         _, degree, variable = popped = heapq.heappop(queue)
-        if variable in near and latest[variable] == popped:
+        if variable in neighbours and latest[variable] == popped:
             budget.check()
             if degree > _MOST_NEIGHBOURS:
                 return None
-            eliminated[variable] = others = near.pop(variable)
+            eliminated[variable] = others = neighbours.pop(variable)
             for other in others:
-                near[other] |= others
-                near[other] -= {variable, other}
+                neighbours[other] |= others
+                neighbours[other] -= {variable, other}
             for other in others:
                 latest[other] = entry(other)
                 heapq.heappush(queue, latest[other])
@@ -116,7 +120,7 @@ def elimination(clauses: Sequence[Clause], budget: Budget) -> dict[int, set[int]
 
 
 def _leaves_first(eliminated: dict[int, set[int]]) -> dict[int, int]:
-    """The place of each variable in a walk of the elimination tree, with the largest subtrees first."""
+    """Return each variable's position in a post-order of the elimination tree, largest subtrees first."""
     step = {variable: i for i, variable in enumerate(eliminated)}
     children: dict[int, list[int]] = {variable: [] for variable in (0, *eliminated)}
     size = dict.fromkeys(children, 1)

@@ -1,7 +1,7 @@
-"""Turns shortfalls, however they were found, into bounds on the grade and into short witnesses.
+"""Turns counterexamples, however they were found, into bounds on the grade and into short witnesses.
 
-Unit propagation is monotone. So a part of a valuation misses whatever the whole misses, as long as it
-still implies it, and a SAT solver's cores find such a part.
+Unit propagation is monotone. So a subset of a valuation misses any literal or conflict that the whole misses,
+as long as the subset still implies it. A SAT solver's unsatisfiable cores give such a subset.
 """
 
 import math
@@ -21,28 +21,28 @@ from optic.checking import findings, witnesses
 from optic.checking.records import GradingRequest, Witness
 
 CONFLICTS = 300
-"""For one question. Few that take more are answered within a second."""
+"""The conflict limit of one solver call. Few calls that need more are answered within a second."""
 _EFFORT = 20_000
-"""Clauses times shortfalls of one kind that are worked on: about a tenth of a second."""
+"""The limit on clauses times counterexamples of one kind that are analysed: about a tenth of a second."""
 _MOST_COUNTEREXAMPLES = 20
-"""Of one kind. More seldom give a shorter witness or a lower grade."""
+"""The most counterexamples of one kind that are analysed. More seldom shorten a witness or lower a grade."""
 _CALLS, _CLAUSES_CALLED = 200, 10_000_000
-"""Of the solver for one shortfall, and the same times the clauses, which comes to a few seconds."""
+"""The limits on solver calls for one counterexample, and on calls times clauses (a few seconds' work)."""
 
 
 class Evidence:
-    """A CNF's solver and propagator, and `grade`, which is what is known of it so far."""
+    """Analyses the counterexamples of one CNF. `grade` is what is known so far."""
 
     def __init__(self, request: GradingRequest, budget: Budget) -> None:
         self._request, self._budget, self.grade = request, budget, request.known
         self.clauses = proper(request.cnf.clauses)
         self.variables = variables_of(self.clauses)
         self.visible = [variable for variable in request.cnf.visible if variable in self.variables]
-        self._shown = set(self.visible)
+        self._visible_set = set(self.visible)
         self.trail = Trail(self.clauses)
         self._calls = min(_CALLS, _CLAUSES_CALLED // (1 + len(self.clauses)))
-        self._chances = max(1, min(_MOST_COUNTEREXAMPLES, _EFFORT // (1 + len(self.clauses))))
-        self._taken = Counter[str]()
+        self._most_analyses = max(1, min(_MOST_COUNTEREXAMPLES, _EFFORT // (1 + len(self.clauses))))
+        self._analyses = Counter[str]()
         if not self.trail.consistent:
             self.grade = findings.noted(self.grade, has_no_model("the CNF"))
 
@@ -52,37 +52,41 @@ class Evidence:
         return Oracle(self.clauses, self._budget)
 
     def _stuck(self, assumed: Sequence[int]) -> list[int]:
-        """The visible literals of the fixpoint, the latest first. A core then stays near the shortfall."""
+        """Return the visible literals of the fixpoint of `assumed`, the latest first.
+
+        In that order, an unsatisfiable core tends to stay near the place where propagation fails.
+        """
         findings.require(self.trail.start(assumed), "a shortfall propagates a conflict")
-        return [literal for literal in reversed(self.trail.literals) if abs(literal) in self._shown]
+        return [literal for literal in reversed(self.trail.literals) if abs(literal) in self._visible_set]
 
     def _has(self, kind: str) -> bool:
         return any(witness.kind == kind for witness in self.grade.witnesses)
 
     def _is_worth(self, work: str) -> bool:
-        self._taken[work] += 1
-        return self._taken[work] <= self._chances
+        """Count one more analysis of the kind `work`, and return whether it is within the limit."""
+        self._analyses[work] += 1
+        return self._analyses[work] <= self._most_analyses
 
     def conflict(self, assumed: Sequence[int]) -> None:
-        """These visible literals have no model, but propagate no conflict."""
+        """Record that the visible literals `assumed` have no model, but propagate no conflict."""
         valuation, demand = self._stuck(assumed), self._request.demand
         unassigned = len(self.visible) - len(valuation)
         self.grade = findings.refuted(self.grade, Quality(1, unassigned - 1))
-        is_owed = unassigned <= demand.qc
-        if is_owed:
+        violates_demand = unassigned <= demand.qc
+        if violates_demand:
             self._offer_at_once(assumed, (), assumed)
-        if self._is_worth("conflict") or (is_owed and not self._has("conflict")):
+        if self._is_worth("conflict") or (violates_demand and not self._has("conflict")):
             core = self.oracle.shrunk(valuation, [()], CONFLICTS, self._calls)
-            if is_owed:
+            if violates_demand:
                 short_will_do = len(self.visible) - len(self._stuck(core)) <= demand.qc
                 self._offer(core if short_will_do else assumed, (), core)
             if not core:
                 self.grade = findings.noted(self.grade, has_no_model("the CNF"))
             elif not self._has("propagation") and (demand.qp == 1 or self._is_worth("part")):
-                self._part_of(core)
+                self._implication_from(core)
 
-    def _part_of(self, core: Sequence[int]) -> None:
-        """Literals that have no model imply the negation of any one of them."""
+    def _implication_from(self, core: Sequence[int]) -> None:
+        """Look for a missed literal in an unsatisfiable core: the others imply the negation of any one."""
         for position, literal in enumerate(core[: self._calls + 1]):
             others = [*core[:position], *core[position + 1 :]]
             if self.trail.start(others) and self.trail.is_free(literal):
@@ -90,7 +94,10 @@ class Evidence:
         return None
 
     def implication(self, assumed: Sequence[int], literal: int) -> None:
-        """These visible literals imply another, but propagate neither that nor a conflict."""
+        """Record that the visible literals `assumed` imply `literal`, but do not propagate it.
+
+        They must not propagate a conflict either.
+        """
         valuation, qp = self._stuck(assumed), self._request.demand.qp
         findings.require(self.trail.is_free(literal), "a missed literal is propagated")
         self.grade = replace(self.grade, propagation_complete=False)
@@ -105,7 +112,7 @@ class Evidence:
             self._shrink(valuation, [literal])
 
     def _implied(self, valuation: Sequence[int], literal: int) -> list[int]:
-        """Some of the literals that are missed; none unless the valuation is known to have a model."""
+        """Return some literals that `valuation` implies but misses; none if no model of it is found."""
         self.trail.start(valuation)
         free = [v for v in self.visible if v != abs(literal) and self.trail.is_free(v)]
         if not self.oracle.solve(valuation, CONFLICTS):
@@ -126,6 +133,7 @@ class Evidence:
         return implied
 
     def _shrink(self, valuation: Sequence[int], implied: Sequence[int]) -> None:
+        """Shrink `valuation` to a core that still implies the literals `implied`, and record that."""
         core = self.oracle.shrunk(valuation, [[-literal] for literal in implied], CONFLICTS, self._calls)
         satisfiable = self.oracle.solve(core, CONFLICTS)
         if satisfiable:
@@ -139,7 +147,10 @@ class Evidence:
             self._offer(core, implied, [*core, -implied[0]], has_model=bool(satisfiable))
 
     def _offer_at_once(self, assumed: Sequence[int], implied: Sequence[int], excluded: Sequence[int]) -> None:
-        """A solver takes seconds to load a large CNF, and the time may run out first."""
+        """Send a first witness of a large CNF without shrinking it.
+
+        A solver takes seconds to load a large CNF, and the time may run out first.
+        """
         if len(self.clauses) > _EFFORT and not self._has("propagation" if implied else "conflict"):
             before = self.grade
             self._offer(assumed, implied, excluded)
@@ -149,7 +160,10 @@ class Evidence:
     def _offer(
         self, assumed: Sequence[int], implied: Sequence[int], excluded: Sequence[int], has_model: bool = False
     ) -> None:
-        """`excluded` are literals that have no model together."""
+        """Add a witness, unless the grade has one of its kind that is at least as short.
+
+        `excluded` are literals that have no model together. Their negations form the witness's clause.
+        """
         found = witnesses.found(
             assumed, self._stuck(assumed), implied, excluded, self._request.names, has_model
         )

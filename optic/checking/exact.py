@@ -1,7 +1,7 @@
-"""The methods that start from the CNF's BDD.
+"""The exact methods, which start from the BDD of the CNF.
 
-The exact pair comes from the set of all stuck valuations. Where that set is out of reach, the primes may
-still decide `pc` and `urc`, which is far cheaper.
+The exact quality (qp, qc) comes from the set of all stuck valuations. Where that set is out of reach, the
+prime implicates may still decide `pc` and `urc`, which is far cheaper.
 """
 
 import math
@@ -32,23 +32,23 @@ from optic.logic.valuations.sets import Valuations
 from optic.logic.valuations.tables import TableValuations
 
 _MOST_PRIMES = 200_000
-"""Probing more would take minutes, which are better spent on the valuation sets."""
+"""The most primes to probe. More would take minutes, which are better spent on the valuation sets."""
 _TABLE_BITS = 3_000_000_000
-"""Of the tables of all literals together, when propagating through hidden variables."""
+"""The most bits in the tables of all literals together, when propagating through auxiliary variables."""
 
 
 class Grader:
-    """Each method gives what is known after it."""
+    """Builds the BDD of a CNF. Each public method returns the request's grade with its own findings added."""
 
     def __init__(self, request: GradingRequest, budget: Budget) -> None:
         budget.phase(BUILDING)
         self._request, self._budget = request, budget
         self._clauses = proper(request.cnf.clauses)
         used = variables_of(self._clauses)
-        self._hidden = used.difference(request.cnf.visible)
+        self._auxiliaries = used.difference(request.cnf.visible)
         constraint = request.circuit
         circuit = Circuit.holding(constraint.gates) if constraint else Circuit()
-        root = circuit.exists(map(circuit.variable, sorted(self._hidden)), circuit.cnf(self._clauses))
+        root = circuit.exists(map(circuit.variable, sorted(self._auxiliaries)), circuit.cnf(self._clauses))
         roots = [root, constraint.required, constraint.allowed] if constraint else [root]
         diagrams, nodes = build(
             circuit.gates, [components.grouped(circuit.gates, wire) for wire in roots], budget, request.names
@@ -56,18 +56,22 @@ class Grader:
         diagrams.declare(sorted(used))
         self._function = Function.exact(diagrams, nodes[0])
         self._constraint = Function(diagrams, *nodes[1:]) if constraint else None
-        self._variables = [v for v in diagrams.order if v in used and v not in self._hidden]
+        self._variables = [v for v in diagrams.order if v in used and v not in self._auxiliaries]
         self._known = findings.noted(request.known, *remarks([self._function], "the CNF"))
 
     def compared(self) -> GradeRecord:
-        """Whether the CNF has the constraint's models."""
+        """Decide whether the CNF has the constraint's models."""
         assert self._constraint
         return _compared(self._known, self._function, self._constraint, self._request.names)
 
     def probed(self) -> GradeRecord:
-        """Decide `pc` and `urc`. A smallest stuck valuation is the fixpoint of some probe."""
+        """Decide `pc` and `urc` by probing the primes that are not among the clauses.
+
+        A probe makes all literals of a prime false (for `urc`) or all but one (for `pc`), and propagates. A
+        smallest stuck valuation is the fixpoint of some probe.
+        """
         self._budget.phase(FINDING_PRIMES)
-        present, every = set(self._clauses), [*self._variables, *sorted(self._hidden)]
+        present, every = set(self._clauses), [*self._variables, *sorted(self._auxiliaries)]
         missing = [p for p in primes(self._function, self._budget, _MOST_PRIMES) if p not in present]
         self._budget.phase("propagating")
         listed = Listed(missing, self._clauses, every)
@@ -79,7 +83,9 @@ class Grader:
                 if found is not None and len(found) < length:
                     break  # Longer primes give longer probes.
                 for _, fixpoint in chain.from_iterable(probes.batches(chosen, list(alike), pc)):
-                    valuation = tuple(literal for literal in fixpoint if abs(literal) not in self._hidden)
+                    valuation = tuple(
+                        literal for literal in fixpoint if abs(literal) not in self._auxiliaries
+                    )
                     found = valuation if found is None or len(valuation) < len(found) else found
             return [] if found is None else [witnesses.stuck(self._function, found, self._request.names)]
 
@@ -91,29 +97,31 @@ class Grader:
         grade = findings.refuted(self._known, Quality(qp, qc))
         at_least = Quality(math.inf if unpropagated else 1, -1 if unrefuted else math.inf)
         grade, demand = findings.proved(grade, at_least, "its prime implicates"), self._request.demand
-        owed = (unpropagated if qp > demand.qp else []) + (unrefuted if qc < demand.qc else [])
-        return findings.witnessed(grade, owed)
+        violations = (unpropagated if qp > demand.qp else []) + (unrefuted if qc < demand.qc else [])
+        return findings.witnessed(grade, violations)
 
     def measured(self) -> GradeRecord:
-        """The exact pair, from the set of all stuck valuations."""
+        """Measure the exact quality, from the set of all stuck valuations."""
         self._budget.phase("finding stuck valuations")
-        tables_fit = 3 ** len(self._variables) * 2 * len(self._hidden) <= _TABLE_BITS
+        tables_fit = 3 ** len(self._variables) * 2 * len(self._auxiliaries) <= _TABLE_BITS
         sets = (valuations if tables_fit else BddValuations)(self._function, self._variables, self._budget)
-        if self._hidden:
+        if self._auxiliaries:
             goals = {sign * v: sets.free(v) for v in self._variables for sign in (1, -1)}
             stuck = propagate(self._clauses, self._assigned(sets), sets.everything, self._budget, goals)
         else:
             stuck = sets.stuck(self._clauses, sets.everything)
         quality, found, demand = sets.measure(stuck), [], self._request.demand
-        for owed in (stuck & sets.owing_propagation(demand.qp), stuck & sets.owing_conflict(demand.qc)):
-            if owed != sets.nothing:
-                (smallest,) = sets.sample(sets.unassigned.extreme(owed, most=True)[1], 1, random.Random(0))
+        for violations in (stuck & sets.owing_propagation(demand.qp), stuck & sets.owing_conflict(demand.qc)):
+            if violations != sets.nothing:
+                (smallest,) = sets.sample(
+                    sets.unassigned.extreme(violations, most=True)[1], 1, random.Random(0)
+                )
                 found.append(witnesses.stuck(self._function, smallest, self._request.names))
         grade = findings.proved(findings.refuted(self._known, quality), quality, findings.EXHAUSTION)
         return findings.witnessed(grade, found)
 
     def counted(self) -> GradeRecord:
-        """The shares, over all partial valuations of the visible variables."""
+        """Count the implied literals and conflicts that propagation finds, over all visible valuations."""
         self._budget.phase("counting valuations")
         sets = TableValuations(self._function, self._variables, self._budget)
         true, unsatisfiable = self._assigned(sets), sets.everything & ~sets.satisfiable
@@ -126,13 +134,16 @@ class Grader:
         return replace(self._known, strength=Strength(implied=implied, conflicts=conflicts, exact=True))
 
     def _assigned(self, sets: Valuations[Set]) -> dict[int, Set]:
-        """The valuations under which each literal is true before any propagation."""
-        true = {sign * variable: sets.nothing for variable in self._hidden for sign in (1, -1)}
+        """Return for each literal the valuations under which it is true before any propagation."""
+        true = {sign * variable: sets.nothing for variable in self._auxiliaries for sign in (1, -1)}
         return true | {sign * v: sets.holding(sign * v) for v in self._variables for sign in (1, -1)}
 
 
 def compared_by_propagation(request: GradingRequest, budget: Budget) -> GradeRecord:
-    """Where propagation finds every conflict, the models are the full valuations that give none."""
+    """Compare a `urc` CNF with the constraint, without quantifying its auxiliary variables.
+
+    Propagation finds every conflict, so the models are the full visible valuations that propagate none.
+    """
     budget.phase("propagating all valuations")
     assert request.circuit and request.known.unit_refutation_complete
     constraint = components.whole(request.circuit, budget, request.names)

@@ -1,4 +1,4 @@
-"""What is known of a CNF's quality lies between what is proved and what is not yet refuted."""
+"""Updates of a `GradeRecord`. A CNF's quality lies between what is proved and what is not yet refuted."""
 
 import math
 from collections.abc import Iterable
@@ -9,36 +9,39 @@ from optic.base.quality import MIN, PC, URC, Quality
 from optic.checking.records import GradeRecord, Witness
 
 EXHAUSTION = "all partial valuations"
-"""The method behind the exact pair."""
+"""The value of `proved_by` when the exact quality was measured over all partial valuations."""
 _KINDS = ("extra model", "lost model", "propagation", "conflict")
 _WORST = Quality(math.inf, -1)
 
 
 def require(holds: bool, fault: str) -> None:
-    """Withhold the grade unless this holds."""
+    """Raise `InternalError` unless `holds`, so that a grade that fails a self-check is never given out."""
     if not holds:
         raise InternalError(f"a grade failed its check: {fault}")
 
 
 def nothing(hidden: int) -> GradeRecord:
-    """Any CNF has quality `min`, but not over only some of its variables."""
+    """Return the grade of a CNF of which nothing is known, with `hidden` auxiliary variables.
+
+    Any CNF has quality `min` over all its variables, but not always over only the visible ones.
+    """
     return GradeRecord(hidden=hidden, at_least=_WORST if hidden else MIN, at_best=PC)
 
 
 def bounds(grade: GradeRecord) -> tuple[Quality, Quality]:
-    """The worst and the best quality that it may have."""
+    """Return the worst and the best quality that the CNF may have."""
     if grade.qp is not None and grade.qc is not None:
         return Quality(grade.qp, grade.qc), Quality(grade.qp, grade.qc)
     if grade.at_least and grade.at_best:
         return grade.at_least, grade.at_best
-    # It was pickled by a release that had no bounds, and decided both flags or neither.
+    # The grade was pickled by a release that had no bounds, and decided both flags or neither.
     if grade.propagation_complete is None:
         return _WORST, PC
     return URC if grade.unit_refutation_complete else MIN, Quality(grade.qp or 2, math.inf)
 
 
 def proved(grade: GradeRecord, quality: Quality, method: str) -> GradeRecord:
-    """It has at least this quality."""
+    """Return `grade` with the finding that `method` proved at least `quality`."""
     worst, best = bounds(grade)
     require(quality != PC or grade.propagation_complete is not False, "pc is both proved and refuted")
     raised = Quality(min(worst.qp, quality.qp), max(worst.qc, quality.qc))
@@ -46,12 +49,13 @@ def proved(grade: GradeRecord, quality: Quality, method: str) -> GradeRecord:
 
 
 def refuted(grade: GradeRecord, quality: Quality) -> GradeRecord:
-    """It has at most this quality."""
+    """Return `grade` with the finding that the quality is at best `quality`."""
     worst, best = bounds(grade)
     return _between(grade, worst, Quality(max(best.qp, quality.qp), min(best.qc, quality.qc)))
 
 
 def _between(grade: GradeRecord, worst: Quality, best: Quality) -> GradeRecord:
+    """Return `grade` with these bounds, and with the fields that follow from them."""
     require(best.meets(worst), f"{worst} is proved, though the quality is at best {best}")
 
     def verdict(quality: Quality) -> bool | None:
@@ -71,7 +75,7 @@ def _between(grade: GradeRecord, worst: Quality, best: Quality) -> GradeRecord:
 
 
 def meets(grade: GradeRecord, demand: Quality) -> bool | None:
-    """Whether it has this quality, or None if that is not known."""
+    """Return whether the CNF has the quality `demand`, or None if that is not known."""
     worst, best = bounds(grade)
     if worst.meets(demand):
         return True
@@ -84,18 +88,21 @@ def meets(grade: GradeRecord, demand: Quality) -> bool | None:
 
 
 def is_exact(grade: GradeRecord) -> bool:
-    """Whether both numbers are known."""
+    """Whether both `qp` and `qc` are known."""
     return grade.qp is not None and grade.qc is not None
 
 
 def witnessed(grade: GradeRecord, found: Iterable[Witness]) -> GradeRecord:
-    """Each takes the place of any other of its kind."""
+    """Return `grade` with the witnesses `found`, each in place of any earlier witness of its kind."""
     by_kind = {witness.kind: witness for witness in (*grade.witnesses, *found)}
     return replace(grade, witnesses=tuple(by_kind[kind] for kind in _KINDS if kind in by_kind))
 
 
 def compared(grade: GradeRecord, extra_model: bool | None, lost_model: bool | None) -> GradeRecord:
-    """Whether it has a model that the constraint lacks, and lacks one that it has. None leaves it open."""
+    """Return `grade` with the results of a comparison with the constraint. None leaves a result as it is.
+
+    `extra_model` is whether the CNF has a model that the constraint lacks, and `lost_model` the reverse.
+    """
     extra = grade.extra_model if extra_model is None else extra_model
     lost = grade.lost_model if lost_model is None else lost_model
     is_decided = extra or lost or None not in (extra, lost)
@@ -104,5 +111,5 @@ def compared(grade: GradeRecord, extra_model: bool | None, lost_model: bool | No
 
 
 def noted(grade: GradeRecord, *notes: str) -> GradeRecord:
-    """With these notes after its own."""
+    """Return `grade` with `notes` appended to its notes, without repeats."""
     return replace(grade, notes=tuple(dict.fromkeys((*grade.notes, *notes))))

@@ -8,16 +8,19 @@ from optic.base.clauses import Clause, Valuation, variables_of
 from optic.base.sat import Oracle
 
 _SPELLED = 8
-"""Literals of a clause. A longer one gets helpers, so that it does not take their square."""
+"""The most literals of a clause that is encoded directly, at quadratic size, with no auxiliary variables."""
 
 
 def assigned(literal: int) -> int:
-    """The variable, of a query about partial valuations, that says that this literal is true."""
+    """Return the query's variable that says that the partial valuation makes `literal` true."""
     return 2 * literal if literal > 0 else -2 * literal + 1
 
 
 def stuck_clauses(clauses: Sequence[Clause], auxiliaries: Iterator[int]) -> list[Clause]:
-    """Over `assigned`: a valuation under which each clause is satisfied, or has two literals left."""
+    """Return clauses over the `assigned` variables whose models are the stuck valuations of `clauses`.
+
+    Under such a valuation each clause is satisfied, or has at least two unassigned literals.
+    """
     found: list[Clause] = [(-assigned(v), -assigned(-v)) for v in sorted(variables_of(clauses))]
     for clause in clauses:
         false = [-assigned(-literal) for literal in clause]
@@ -30,7 +33,10 @@ def stuck_clauses(clauses: Sequence[Clause], auxiliaries: Iterator[int]) -> list
 
 
 def _not_all(literals: Sequence[int], auxiliaries: Iterator[int], clauses: list[Clause]) -> list[Clause]:
-    """For each position, a clause that implies one of the literals before it."""
+    """Return for each position a clause of at most one literal that implies some literal before it.
+
+    The clauses that define the new auxiliary variables are appended to `clauses`.
+    """
     prefixes: list[Clause] = [()]
     for literal in literals[:-1]:
         auxiliary = next(auxiliaries)
@@ -40,7 +46,11 @@ def _not_all(literals: Sequence[int], auxiliaries: Iterator[int], clauses: list[
 
 
 class Fixpoints:
-    """Questions about the fixpoints of some clauses, and the models that they contradict."""
+    """SAT queries about which `models` of a piece the fixpoints of `clauses` can contradict.
+
+    A fixpoint contradicts a model if it has the negation of one of the model's literals, and that negation is
+    not in `harmless`. See `tree.py` for pieces and states.
+    """
 
     def __init__(
         self,
@@ -58,7 +68,10 @@ class Fixpoints:
         self._contradicted = list(map(self._contradiction, models))
 
     def _contradiction(self, literals: Valuation) -> int:
-        """A variable that says that one of them is contradicted. Most models of a wide piece share halves."""
+        """Return a variable that implies that the fixpoint contradicts one of `literals`.
+
+        A long list is split into halves, since most models of a wide piece have a half in common.
+        """
         if literals not in self._known:
             self._known[literals], half = next(self._auxiliaries), len(literals) // 2
             if len(literals) <= _SPELLED:
@@ -72,22 +85,26 @@ class Fixpoints:
         return [assigned(-literal) for literal in literals if -literal not in self._harmless]
 
     def by_state(self, boundary: Sequence[int]) -> dict[Valuation, list[int]]:
-        """For each state that the models have, the variables that say that those are contradicted."""
+        """Group the models by their values on `boundary`, each as its "is contradicted" variable."""
         places, found = [self._place[variable] for variable in boundary], dict[Valuation, list[int]]()
         for model, variable in zip(self._models, self._contradicted, strict=True):
             found.setdefault(tuple(map(model.__getitem__, places)), []).append(variable)
         return found
 
     def _can_miss(self, literals: Valuation, contradicted: Sequence[int]) -> bool:
+        """Whether some fixpoint makes all of `contradicted` true, but contradicts none of `literals`."""
         return bool(self._oracle.solve([*(-variable for variable in self._against(literals)), *contradicted]))
 
     def miss_a_state(self, boundary: Sequence[int], states: Iterable[Valuation]) -> bool:
-        """Whether one contradicts all the models of a state, but not the state."""
+        """Whether some fixpoint contradicts all the models of one of `states`, but not that state."""
         found = self.by_state(boundary)
         return any(self._can_miss(state, found.get(state, ())) for state in sorted(states))
 
     def missed_literal(self, variables: Iterable[int]) -> int | None:
-        """One whose models some fixpoint contradicts, though it does not hold the negation."""
+        """Return a literal whose negation some fixpoint implies but lacks, or None if there is none.
+
+        That fixpoint contradicts all the models that have the literal.
+        """
         for variable in variables:
             found = self.by_state([variable])
             for literal in (variable, -variable):
@@ -96,6 +113,6 @@ class Fixpoints:
         return None
 
     def last(self) -> Valuation:
-        """The fixpoint that was just found, over the piece's variables."""
+        """Return the fixpoint that was just found, over the piece's variables."""
         literals = [literal for variable in self._variables for literal in (variable, -variable)]
         return tuple(self._oracle.chosen(literals, map(assigned, literals)))

@@ -1,4 +1,4 @@
-"""A grade: the measured propagation quality of a CNF, with the evidence for each shortfall."""
+"""`Grade`: the measured propagation quality of a CNF, with a witness for each way in which it falls short."""
 
 from dataclasses import asdict, dataclass
 
@@ -15,7 +15,7 @@ __all__ = ["Grade", "Share", "Strength", "Witness"]
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Grade(GradeRecord):
-    """The result of `optic.check`. With hidden variables, it is the grade over the visible ones.
+    """The result of `optic.check`. With hidden (auxiliary) variables, it grades the visible ones.
 
     A field is None where it is not known.
 
@@ -23,15 +23,16 @@ class Grade(GradeRecord):
         qp, qc: The exact quality.
         at_least, proved_by: The quality that is proved, and the method in words.
         at_best: Any better quality is refuted.
-        propagation_complete, unit_refutation_complete: Whether it is `pc`, and whether it is `urc`.
-        tried: How many valuations a hunt for shortfalls has tried. They prove nothing.
-        strength: The shares of implied literals and of conflicts that propagation finds, unless it is `pc`.
+        propagation_complete, unit_refutation_complete: Whether the CNF is `pc`, and whether it is `urc`.
+        tried: How many valuations random probing has tried. They prove nothing.
+        strength: The shares of implied literals and of conflicts that propagation finds, if not `pc`.
         equivalent: Whether the CNF has the constraint's models; None also if no constraint was given.
-        extra_model, lost_model: Whether it has a model too many, and whether it has one too few.
-        matched_by: How its variables were paired with the constraint's: `"name"`, `"order"` or `"number"`.
+        extra_model, lost_model: Whether the CNF has a model that the constraint lacks, and the reverse.
+        matched_by: How the variables were paired with the constraint's: `"name"`, `"order"` or `"number"`.
         witnesses: One for each way in which the CNF was found to fall short.
         hidden: How many variables are hidden.
-        all_variables, all_variables_at_best: The exact grade that counts those too, or else its bound.
+        all_variables, all_variables_at_best: The exact quality over visible and hidden variables together,
+            or else the best such quality that is not refuted.
         interrupted: Whether Ctrl-C ended the check.
     """
 
@@ -70,7 +71,7 @@ class Grade(GradeRecord):
 
 
 def grade_fields(grade: GradeRecord) -> dict[str, object]:
-    """The fields of `optic check --json`."""
+    """Return the fields of `optic check --json`."""
     fields: dict[str, object] = {
         "qp": grade.qp,
         "qc": level(grade.qc),

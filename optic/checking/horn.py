@@ -1,13 +1,16 @@
-"""Proves `pc` for a one-sided counter, sorting network or BDD encoding, from its shape.
+"""Proves `pc` for a one-sided counter, sorting network or BDD encoding, from the structure of its clauses.
 
-Such clauses are Horn, once some variables are negated: each is a rule from a body of atoms to at most one
-head. The atoms that propagation makes true are then a model, so it finds every conflict and every true
-atom. It could only miss that an atom must be false, because assuming it would lead to a conflict. If no rule
-on that way needs two atoms that are both new, the way is a chain of binary clauses, and propagation would
-have run back along it. Two atoms can both be new only if they descend from one atom that **forks**.
+Such clauses are renamable Horn: once some variables are negated, each is a rule from a body of atoms to at
+most one head. The atoms that propagation makes true are then a model, so propagation finds every conflict and
+every true atom. It could only miss that an atom must be false, because assuming the atom would lead to a
+conflict. Call the atoms that this assumption makes true *new*. If no rule on the way to the conflict needs
+two new atoms, the way is a chain of binary clauses, and propagation would have run back along it. Two atoms
+of a body can both be new only if they descend from one atom that **forks**: it sets off two rules with
+different heads. So the clauses are `pc` if no atom forks.
 
-Take the first atom that forks. The new atoms are then its ancestors and its descendants. So any other atom
-that is true whenever it is, such as a lower digit of a sorted count, was true before.
+Take the first atom that forks. The new atoms are then its ancestors and its descendants. So any other
+**companion** of it, an atom that is true whenever it is, such as a lower order literal of a sorted count, was
+true before.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -23,19 +26,19 @@ from optic.base.trail import Trail
 from optic.encoders import at_most_one
 
 _MOST_ATOMS = 60_000
-"""Each has a bit for each of its ancestors, which comes to 225 MB."""
+"""The most atoms for this proof. Each has a bit for each of its ancestors, which comes to 225 MB."""
 _MOST_RULES = 30_000
-"""Among which companions are looked for. Each rule takes a propagation, and each atom keeps a set."""
+"""The most rules for which companions are computed. Each rule takes a propagation, and each atom a set."""
 
 
 class _HornClause(NamedTuple):
     body: list[int]
     head: int
-    """Or 0."""
+    """The implied atom, or 0 if the body implies a conflict."""
 
 
 def renamings(clauses: Sequence[Clause], budget: Budget) -> Iterator[set[int]]:
-    """Sets of atoms, one literal of each variable, such that no clause holds two of them."""
+    """Yield some Horn renamings: sets of atoms, one literal per variable, of which no clause has two."""
     variables = sorted(variables_of(clauses))
     for atoms in (set(variables), {-variable for variable in variables}):
         if all(len(atoms.intersection(clause)) <= 1 for clause in clauses):
@@ -50,23 +53,26 @@ def renamings(clauses: Sequence[Clause], budget: Budget) -> Iterator[set[int]]:
 
 
 def is_complete(clauses: Sequence[Clause], atoms: set[int], visible: Collection[int], budget: Budget) -> bool:
-    """True only if the clauses, none of them a unit, are `pc` over these variables."""
+    """Return True only if `clauses`, none of which is a unit, are `pc` over the variables `visible`.
+
+    `atoms` is a Horn renaming of the clauses. False means only that this proof fails.
+    """
     rules = [
         _HornClause([-x for x in clause if x not in atoms], next((x for x in clause if x in atoms), 0))
         for clause in clauses
     ]
-    lineage = _Lineage.of(rules, atoms, visible) if len(atoms) <= _MOST_ATOMS else None
-    if not lineage:
+    ancestry = _Ancestry.of(rules, atoms, visible) if len(atoms) <= _MOST_ATOMS else None
+    if not ancestry:
         return False
-    shared = lineage.shared(rules)
-    trail, parsed = Trail(clauses), {atom: list[_HornClause]() for atom in shared}
+    shared = ancestry.shared(rules)
+    trail, triggered = Trail(clauses), {atom: list[_HornClause]() for atom in shared}
     for rule in rules:
         for atom in shared.intersection(rule.body):
-            # Its descendants may be new too, so the rule counts as reading it whatever they are.
-            others = [other for other in rule.body if not lineage.leads(atom, other)]
+            # The atom's descendants may be new too, so they are left out of what must be true before.
+            others = [other for other in rule.body if not ancestry.leads(atom, other)]
             if rule.head or len(others) < len(rule.body) - 1:
-                parsed[atom].append(_HornClause(others, rule.head))
-    companions = cache(lambda: _companions(rules, lineage.order, visible, budget))
+                triggered[atom].append(_HornClause(others, rule.head))
+    companions = cache(lambda: _companions(rules, ancestry.order, visible, budget))
 
     def forks(atom: int, first: _HornClause, second: _HornClause) -> bool:
         def stay_free(before: Iterable[int]) -> bool:
@@ -81,17 +87,17 @@ def is_complete(clauses: Sequence[Clause], atoms: set[int], visible: Collection[
         rest += (
             other
             for other in companions()[atom]
-            if not lineage.leads(atom, other) and not lineage.leads(other, atom)
+            if not ancestry.leads(atom, other) and not ancestry.leads(other, atom)
         )
         return stay_free(set(rest).union(*(companions()[other] for other in rest)))
 
-    return not any(forks(atom, *pair) for atom in shared for pair in combinations(parsed[atom], 2))
+    return not any(forks(atom, *pair) for atom in shared for pair in combinations(triggered[atom], 2))
 
 
 def _companions(
     rules: Sequence[_HornClause], order: Sequence[int], visible: Collection[int], budget: Budget
 ) -> dict[int, set[int]]:
-    """For each atom, some that propagation makes true whenever it makes that one true."""
+    """Return for each atom some atoms that propagation makes true whenever it makes that atom true."""
     forward = Trail([(*negated(body), head) for body, head in rules if head])
     bodies: dict[int, list[list[int]]] = {}
     for body, head in rules:
@@ -107,16 +113,20 @@ def _companions(
     return found
 
 
-class _Lineage(NamedTuple):
+class _Ancestry(NamedTuple):
+    """Which atoms lead to which, through rules from body to head."""
+
     order: list[int]
-    """Each atom after those of its rules' bodies."""
+    """The atoms in topological order: each comes after the bodies of the rules that derive it."""
     places: dict[int, int]
     ancestors: dict[int, int]
-    """A bit for the place of each atom that leads from a visible one to this one, itself included."""
+    """For each atom, a bit set by `places` of the atoms on paths to it from visible ones, itself included."""
 
     @classmethod
-    def of(cls, rules: Sequence[_HornClause], atoms: set[int], visible: Collection[int]) -> "_Lineage | None":
-        """None if the rules form a cycle."""
+    def of(
+        cls, rules: Sequence[_HornClause], atoms: set[int], visible: Collection[int]
+    ) -> "_Ancestry | None":
+        """Return the ancestry of `atoms`, or None if the rules form a cycle."""
         parents = {atom: set[int]() for atom in sorted(atoms)}
         for body, head in rules:
             if head:
@@ -137,7 +147,7 @@ class _Lineage(NamedTuple):
         return bool(self.ancestors[later] >> self.places[earlier] & 1)
 
     def shared(self, rules: Sequence[_HornClause]) -> set[int]:
-        """The atoms that lead to two atoms of one body."""
+        """Return the atoms that lead to two atoms of one body."""
         shared = 0
         for body, _ in rules:
             seen = twice = 0

@@ -9,7 +9,10 @@ from optic.encoders.tseitin import gate_clauses
 
 
 class Miter(Oracle):
-    """Its literals are wires. It knows no quantifiers, and no linear gates."""
+    """A solver whose literals are the wires of `circuit`, with `root` asserted.
+
+    Quantifiers and linear gates are not supported.
+    """
 
     def __init__(self, circuit: Circuit, root: Wire, budget: Budget, solver: str) -> None:
         super().__init__((), budget, solver)
@@ -17,7 +20,7 @@ class Miter(Oracle):
         self.require(root)
 
     def define(self, wires: Iterable[Wire]) -> None:
-        """Add the clauses of all that these wires depend on."""
+        """Add the Tseitin clauses of `wires` and of all the gates that they depend on."""
         waiting = list(map(abs, wires))
         while waiting:
             if (index := waiting.pop()) not in self._defined:
@@ -26,7 +29,7 @@ class Miter(Oracle):
                 waiting += map(abs, inputs_of(self._gates[index]))
 
     def require(self, root: Wire) -> None:
-        """Make a wire true. A CNF becomes just its clauses."""
+        """Assert the wire `root`. If it is a CNF, just its clauses are added, with no gates for them."""
         for wire in conjuncts(self._gates, root):
             clause = [-other for other in conjuncts(self._gates, -wire)]
             self.define(clause)

@@ -1,10 +1,10 @@
 """Decides `pc` over all variables by one SAT query.
 
-Clauses are not `pc` just when some stuck valuation has an unassigned literal that propagates a conflict
-(Babka, Balyo, Čepek, Gurský, Kučera and Vlček, 2013; the query follows Kučera, *Learning a Propagation
-Complete Formula*, 2022). The query guesses both, and a clause as the reason for each step to the conflict.
-That the reasons form no cycle is said by vertex elimination (Rankooh and Rintanen, 2022), which is
-small where the clauses are sparse.
+Clauses are not `pc` exactly when some stuck valuation has a failed literal: an unassigned one that propagates
+a conflict (Babka, Balyo, Čepek, Gurský, Kučera and Vlček, 2013; the query follows Kučera, *Learning a
+Propagation Complete Formula*, 2022). The query guesses the valuation, the literal, and a reason clause for
+each step to the conflict. That the reasons form no cycle is encoded by vertex elimination (Rankooh and
+Rintanen, 2022), which is small where the clauses are sparse.
 """
 
 from collections import defaultdict
@@ -24,11 +24,15 @@ from optic.checking.records import GradeRecord, GradingRequest
 from optic.encoders import at_most_one
 
 _MOST_CLAUSES = 1_000_000
-"""Of the query. A solver finishes no larger one in minutes."""
+"""The most clauses of the query. A solver finishes no larger one in minutes."""
 
 
 def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
-    """A shortfall among hidden variables says nothing of the visible ones."""
+    """Yield the grade if the query decides it.
+
+    If the CNF has auxiliary variables, only a proof counts: a counterexample over all variables says nothing
+    of the visible ones.
+    """
     budget.phase("asking a SAT solver for a shortfall")
     evidence = Evidence(request, budget)
     literals = [literal for variable in sorted(evidence.variables) for literal in (variable, -variable)]
@@ -51,6 +55,7 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
 def _query(
     clauses: Sequence[Clause], start: dict[int, int], auxiliaries: Iterator[int], budget: Budget
 ) -> Iterator[Clause]:
+    """Yield the query's clauses. The variable `start[x]` says that x is the failed literal."""
     eliminated = cuts.elimination(clauses, budget)
     size = sum(len(others) ** 2 for others in (*(eliminated or {}).values(), *clauses, *clauses))
     if eliminated is None or size > _MOST_CLAUSES:
@@ -58,9 +63,9 @@ def _query(
     yield from stuck_clauses(clauses, auxiliaries)
     yield from at_most_one.ladder(list(start.values()), auxiliaries)
     new = {literal: next(auxiliaries) for literal in start}
-    """True of the start, and of what is derived from it."""
+    """For each literal, a variable that says that it is the failed literal or is derived from that."""
     uses: defaultdict[tuple[int, int], int] = defaultdict(lambda: next(auxiliaries))
-    """True of two variables if the first is new, and the second is derived with its help."""
+    """For two variables, one that is true if the first is new and helps to derive the second."""
     reasons, conflicts = {literal: [start[literal]] for literal in start}, []
     for clause in clauses:
         conflicts.append(next(auxiliaries))

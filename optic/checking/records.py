@@ -18,13 +18,13 @@ class Witness:
     implied: dict[str, bool] = field(default_factory=dict)
     """What follows from the valuation but is not propagated."""
     clause: list[int] | None = None
-    """An implied clause that mends this shortfall. A lost model has none: a clause must go instead."""
+    """An implied clause whose addition repairs this case. A lost model has none: a clause must go instead."""
     description: str
     """All of the above in words."""
     assumed: dict[str, bool] | None = None
-    """A part of the valuation that propagates the rest. None unless that is shorter."""
+    """A subset of the valuation that propagates the rest. None unless that is shorter."""
     smallest: bool = True
-    """Whether no other shortfall of its kind assigns fewer variables."""
+    """Whether no other counterexample of this kind assigns fewer variables."""
 
     def __str__(self) -> str:
         return self.description
@@ -42,7 +42,7 @@ class Share:
 
 @dataclass(frozen=True, kw_only=True)
 class Strength:
-    """How much of what it should find propagation does find."""
+    """The shares of implied literals and of conflicts that unit propagation finds."""
 
     implied: Share
     conflicts: Share
@@ -51,27 +51,27 @@ class Strength:
     walks: int = 0
     seed: int = 0
     undecided: int = 0
-    """Steps of the walks at which the solver gave up. The intervals allow for them."""
+    """How many steps of the walks the solver gave up on. The intervals allow for them."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class GradeRecord:
-    """The measured quality of a CNF, with the evidence for each shortfall."""
+    """What is known of a CNF's quality, with its witnesses. `Grade` describes each field."""
 
     qp: int | None = None
     qc: float | None = None
-    """An integer or `math.inf`. With hidden variables it is -1 if even a full valuation is missed."""
+    """An integer or `math.inf`. It is -1 if a conflict is missed with every visible variable assigned."""
     propagation_complete: bool | None = None
     unit_refutation_complete: bool | None = None
     equivalent: bool | None = None
     """Whether the CNF has the constraint's models; None if no constraint was given."""
     matched_by: str | None = None
-    """How its variables were paired with the constraint's: `"name"`, `"order"` or `"number"`."""
+    """How the variables were paired with the constraint's: `"name"`, `"order"` or `"number"`."""
     witnesses: tuple[Witness, ...] = ()
     hidden: int = 0
-    """How many hidden variables the CNF has."""
+    """How many hidden (auxiliary) variables the CNF has."""
     all_variables: Quality | None = None
-    """The grade that counts hidden variables like any other."""
+    """The quality over all variables, the auxiliary ones included."""
     notes: tuple[str, ...] = ()
     at_least: Quality | None = None
     proved_by: str | None = None
@@ -93,7 +93,7 @@ class GradingRequest:
     """The constraint to compare with."""
     names: Mapping[int, str]
     demand: Quality
-    """Witnesses show shortfalls from this."""
+    """The quality that is asked for. Witnesses show where the CNF falls short of it."""
     decisive: bool
     """Whether the caller asks only if the demand is met."""
     known: GradeRecord

@@ -16,45 +16,49 @@ from optic.checking.records import GradeRecord, GradingRequest
 
 _Method: TypeAlias = Callable[[GradingRequest, Budget], Iterator[GradeRecord]]
 
-_GLANCE, _BRIEF, _SOME, _MUCH, _ALL = 1 / 200, 1 / 40, 1 / 12, 1 / 3, float("inf")
-"""Shares of the time limit: by default 0.3 s, 1.5 s, 5 s, 20 s and whatever is left."""
+_TINY, _BRIEF, _SOME, _MUCH, _ALL = 1 / 200, 1 / 40, 1 / 12, 1 / 3, float("inf")
+"""Fractions of the time limit for one job: by default 0.3 s, 1.5 s, 5 s, 20 s and whatever is left."""
 _WITHOUT_LIMIT = 3600
-"""Seconds that the shares are taken of, at most. Some jobs never end by themselves."""
-_AT_ONCE, _AT_ONCE_WITH_HIDDEN, _FEW_HIDDEN = 14, 12, 200
-"""Variables. Up to here the exact pair comes as soon as anything else would."""
+"""The most seconds that the fractions are taken of. Some jobs never end by themselves."""
+_AT_ONCE, _AT_ONCE_WITH_HIDDEN, _FEW_AUXILIARIES = 14, 12, 200
+"""The limits of a *small* CNF, whose exact quality comes as soon as any other result would.
+
+They are on the visible variables without and with auxiliary ones, and on the auxiliary variables.
+"""
 _TABLES, _FEW_VARIABLES = 17, 40
-"""Visible variables, and all variables. Up to either, the exact pair is worth waiting for."""
+"""The limits on visible and on all variables. Within either, the exact quality is worth waiting for."""
 _SURE_BDDS = 24
-"""Variables in all. Up to here BDDs compare even a large table within seconds, and SAT takes far longer."""
+"""Up to this many variables, BDDs compare even a large table within seconds, and SAT takes far longer."""
 _SOME_VARIABLES = 100
-"""In all, with hidden ones. Up to here the exact pair of a chain or a count often comes within seconds."""
-_THROUGH_HIDDEN = 0.5
-"""Seconds. With hidden variables, the exact pair of a CNF that is not small never comes sooner."""
+"""Up to this many variables in all, the exact quality of a chain or a count often comes within seconds."""
+_LEAST_WITH_AUXILIARIES = 0.5
+"""The fewest seconds that the exact quality takes, for a CNF with auxiliary variables that is not small."""
 _COUNTED = 12
-"""Visible variables. Counting takes a bit for each partial valuation, in each literal of each clause."""
+"""The most visible variables for exact shares, which take a bit per valuation and literal of a clause."""
 _MORE_TIME = "raise the time limit to try for longer"
 
 
 class Schedule:
-    """One CNF's jobs. `grade` is what they have found so far."""
+    """Runs the jobs for one CNF. `grade` is what they have found so far."""
 
     def __init__(self, request: GradingRequest, budget: Budget, stretch: float = 1) -> None:
-        """`stretch` is a factor on each job's share."""
+        """`stretch` multiplies each job's fraction of the time limit."""
         self._request, self._budget, self.grade = request, budget, request.known
         self._seconds = stretch * min(budget.remaining, _WITHOUT_LIMIT)
         self._variables = variables_of(request.cnf.clauses)
         self._visible = len(self._variables.intersection(request.cnf.visible))
         self._has_bdds = len(self._variables) <= limits.SLICED_VARIABLES
-        hidden = len(self._variables) - self._visible
+        auxiliaries = len(self._variables) - self._visible
         self._is_small = (
-            self._visible <= (_AT_ONCE_WITH_HIDDEN if hidden else _AT_ONCE) and hidden <= _FEW_HIDDEN
+            self._visible <= (_AT_ONCE_WITH_HIDDEN if auxiliaries else _AT_ONCE)
+            and auxiliaries <= _FEW_AUXILIARIES
         )
         self._is_modest = self._visible <= _TABLES or len(self._variables) <= _FEW_VARIABLES
         self.obstacle = _MORE_TIME
         """What ended the last job, or what the user can do about that."""
 
-    def _run(self, job: _Method, share: float) -> None:
-        budget = self._budget.within(share * self._seconds)
+    def _run(self, job: _Method, fraction: float) -> None:
+        budget = self._budget.within(fraction * self._seconds)
         if not budget.remaining:
             return
         outcome = supervisor.run(job, replace(self._request, known=self.grade), budget)
@@ -65,7 +69,7 @@ class Schedule:
 
     @property
     def _verdict(self) -> bool | None:
-        """On the demand."""
+        """Whether the CNF meets the demanded quality, or None if that is not known yet."""
         return findings.meets(self.grade, self._request.demand)
 
     @property
@@ -73,30 +77,33 @@ class Schedule:
         """Whether a caller who asks only about the demand has the answer."""
         return self._request.decisive and (self._verdict is not None or self.grade.equivalent is False)
 
-    def _share(self, share: float) -> float:
-        """Once the demand is decided, more is only an extra, which a large CNF seldom yields."""
-        return share if self._verdict is None or self._is_modest else _GLANCE
+    def _fraction(self, fraction: float) -> float:
+        """Return `fraction`, or a tiny one once the demand is decided for a large CNF.
 
-    def _compare_by(self, job: _Method, share: float) -> None:
+        More findings are then only an extra, which a large CNF seldom yields.
+        """
+        return fraction if self._verdict is None or self._is_modest else _TINY
+
+    def _compare_by(self, job: _Method, fraction: float) -> None:
         needs_bdds = job != jobs.compare_by_sat
         if self._request.circuit and self.grade.equivalent is None and (self._has_bdds or not needs_bdds):
-            self._run(job, share)
+            self._run(job, fraction)
 
     def compare(self, with_sat: bool) -> None:
-        """For a short while. BDDs decide counts and chains at once, and SAT most else."""
-        share = _MUCH if len(self._variables) <= _SURE_BDDS else _BRIEF
-        self._compare_by(jobs.compare_by_bdds, _ALL if self._is_small else share)
+        """Compare the models for a short while. BDDs decide counts and chains at once, and SAT most else."""
+        fraction = _MUCH if len(self._variables) <= _SURE_BDDS else _BRIEF
+        self._compare_by(jobs.compare_by_bdds, _ALL if self._is_small else fraction)
         if with_sat:
             self._compare_by(jobs.compare_by_sat, _SOME)
 
     def complete(self, with_strength: bool) -> None:
-        """What is quick comes first: refuting, the proofs by shape, and the shares."""
+        """Run the remaining jobs, the quick ones first: probing, the structural proofs, and the shares."""
         if self._is_small:
             self._run(jobs.measure, _MUCH)
         if not findings.is_exact(self.grade):
             self._run(jobs.probe_briefly, _ALL)
         if self._has_open_flags and not self._is_answered:
-            self._run(jobs.prove_by_shape, self._share(_MUCH))
+            self._run(jobs.prove_by_shape, self._fraction(_MUCH))
         if with_strength and not self.grade.propagation_complete:
             self._count()
         self._compare_at_length()
@@ -108,6 +115,7 @@ class Schedule:
 
     @property
     def _has_open_flags(self) -> bool:
+        """Whether `pc` or `urc` is still undecided."""
         return None in (self.grade.propagation_complete, self.grade.unit_refutation_complete)
 
     def _compare_at_length(self) -> None:
@@ -119,12 +127,12 @@ class Schedule:
             self._compare_by(jobs.compare_by_bdds, _MUCH)
 
     def _decide(self) -> None:
-        # The exact pair brings the smallest witnesses too, but is sure only for few visible variables.
+        # The exact quality gives the smallest witnesses too, but is sure only for few visible variables.
         for_witnesses = self._is_modest and self._visible > _TABLES and not self.grade.propagation_complete
         if self._has_bdds and (self._has_open_flags or for_witnesses) and not self._is_answered:
-            self._run(jobs.decide_by_primes, self._share(_MUCH if self._is_modest else _SOME))
+            self._run(jobs.decide_by_primes, self._fraction(_MUCH if self._is_modest else _SOME))
         if self.grade.propagation_complete is None and not self._is_answered:
-            self._run(jobs.decide_by_query, self._share(_MUCH if self._is_modest else _SOME))
+            self._run(jobs.decide_by_query, self._fraction(_MUCH if self._is_modest else _SOME))
         if self._verdict is None and not self._is_answered:
             self._run(jobs.probe_until_stopped, _SOME)
 
@@ -141,13 +149,13 @@ class Schedule:
             )
 
     def _measure(self) -> None:
-        share = _ALL
+        fraction = _ALL
         if self._verdict is not None and not self._is_modest:
-            through_hidden = _SOME if len(self._variables) <= _SOME_VARIABLES else _GLANCE
-            share = through_hidden if self.grade.hidden else _MUCH
+            with_auxiliaries = _SOME if len(self._variables) <= _SOME_VARIABLES else _TINY
+            fraction = with_auxiliaries if self.grade.hidden else _MUCH
         self.obstacle = _MORE_TIME
-        if self._has_bdds and (not self.grade.hidden or share * self._seconds >= _THROUGH_HIDDEN):
-            self._run(jobs.measure, share)
+        if self._has_bdds and (not self.grade.hidden or fraction * self._seconds >= _LEAST_WITH_AUXILIARIES):
+            self._run(jobs.measure, fraction)
         if self._has_bdds and not findings.is_exact(self.grade):
             self.grade = findings.noted(self.grade, f"The exact grade was not reached: {self.obstacle}.")
 

@@ -1,4 +1,8 @@
-"""Proofs from the shape of the clauses, which work at any width. Each independent part may have its own."""
+"""Proofs of `pc` or `urc` from the structure of the clauses, which work at any size.
+
+The clauses are simplified by their units and split into independent components. Each component needs a proof,
+from `horn.py` or from `tree.py`.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -16,21 +20,22 @@ from optic.checking.tree import Tree
 
 _HORN, _TREE = "the shape of its Horn clauses", "a tree of pieces"
 _MOST_MODELS = (400, 2500, 10_000)
-"""Of one piece, in each try. Pieces grow where cuts fail, and one at the last limit takes seconds."""
+"""The most models of one piece, for each try. Pieces grow where cuts fail; the largest take seconds."""
 
 
 class _Proof(NamedTuple):
-    """Of `urc` over the visible variables, at least."""
+    """A proof that a component is at least `urc` over its visible variables."""
 
     method: str
     over_visible: bool
-    """Whether it shows `pc` over those."""
+    """Whether the proof shows `pc` over the visible variables."""
     over_all: bool = False
+    """Whether the proof shows `pc` over all variables."""
     counterexample: tuple[Valuation, int] | None = None
 
 
 def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
-    """Nothing, unless every part has a proof."""
+    """Yield the proved grade if every component has a proof, and before that any counterexample found."""
     budget.phase("splitting into pieces")
     evidence, proofs = Evidence(request, budget), []
     visible = set(evidence.visible)
@@ -38,9 +43,9 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     urc_will_do = request.known.propagation_complete is False or (
         request.decisive and URC.meets(request.demand)
     )
-    for part in _parts(list(dict.fromkeys(left))) if evidence.trail.consistent else ():
+    for component in _components(list(dict.fromkeys(left))) if evidence.trail.consistent else ():
         best = None
-        for proof in _proofs(part, visible, budget):
+        for proof in _proofs(component, visible, budget):
             best = proof if best is None or proof.over_visible or proof.counterexample else best
             if proof.counterexample and not request.known.hidden:
                 evidence.implication(*proof.counterexample)
@@ -56,19 +61,19 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     yield replace(grade, all_variables=PC) if grade.hidden and all(p.over_all for p in proofs) else grade
 
 
-def _parts(clauses: Sequence[Clause]) -> list[list[Clause]]:
-    groups, parts = Groups(), dict[object, list[Clause]]()
+def _components(clauses: Sequence[Clause]) -> list[list[Clause]]:
+    groups, components = Groups(), dict[object, list[Clause]]()
     for clause in clauses:
         groups.join(map(abs, clause))
     for clause in clauses:
-        parts.setdefault(groups.leader(abs(clause[0])), []).append(clause)
-    return list(parts.values())
+        components.setdefault(groups.leader(abs(clause[0])), []).append(clause)
+    return list(components.values())
 
 
 def _proofs(clauses: list[Clause], visible: set[int], budget: Budget) -> Iterator[_Proof]:
-    """Those that succeed, the cheapest first."""
+    """Yield the proofs that succeed for one component, the cheapest first."""
     variables = variables_of(clauses)
-    hidden = variables - visible
+    auxiliaries = variables - visible
     for atoms in horn.renamings(clauses, budget):
         over_all = horn.is_complete(clauses, atoms, variables, budget)
         yield _Proof(_HORN, over_all or horn.is_complete(clauses, atoms, visible, budget), over_all)
@@ -76,13 +81,16 @@ def _proofs(clauses: list[Clause], visible: set[int], budget: Budget) -> Iterato
         candidates = cuts.candidates(order)
         if verdict := Tree(clauses, variables, (), most_models, budget).verdict(candidates):
             yield _Proof(_TREE, verdict.complete, verdict.complete, verdict.counterexample)
-        loose = hidden.difference(c.boundary[0] for c in candidates if len(c.boundary) == 1)
+        loose = auxiliaries.difference(c.boundary[0] for c in candidates if len(c.boundary) == 1)
         if loose and (verdict := Tree(clauses, visible, loose, most_models, budget).verdict(candidates)):
             yield _Proof(_TREE, verdict.complete)
 
 
 def _tries(clauses: list[Clause], budget: Budget) -> Iterator[tuple[Sequence[Clause], int]]:
-    """Orders, with limits on the models. The order as written is the likeliest, so it stays one try ahead."""
+    """Yield orders of the clauses, each with a limit on the models of a piece.
+
+    The order as written is the likeliest to succeed, so it stays one limit ahead of the others.
+    """
     yield clauses, _MOST_MODELS[0]
     others = tee(cuts.other_orders(clauses, budget), len(_MOST_MODELS))
     for position, most_models in enumerate(_MOST_MODELS):

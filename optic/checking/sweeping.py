@@ -1,7 +1,7 @@
-"""Finds the gates of a constraint that a CNF's variables equal, from the inputs on (Kuehlmann, 2004).
+"""SAT sweeping (Kuehlmann, 2004): finds the gates of a constraint that a CNF's variables equal, inputs first.
 
-No solver compares two multipliers as wholes. If they are built alike, each equality is easy once the
-earlier ones are known. Random models say which pairs to try.
+No solver compares two multipliers as wholes. If they are built alike, each equality is easy once the earlier
+ones are known. Simulation on random models says which pairs to try.
 """
 
 import random
@@ -17,34 +17,41 @@ from optic.base.trail import Trail
 from optic.checking.miter import Miter
 
 _SAMPLES = 96
-"""Models. With fewer, many pairs that seldom differ are tried in vain."""
+"""The number of random models. With fewer, many pairs that seldom differ are tried in vain."""
 _BIASES = (0.5, 0.5, 0.9, 0.2)
-"""The chance of true. Long carries need many ones."""
+"""The chance of a true value, for each model in turn. Long carry chains need many ones."""
 _CONFLICTS = 500
-"""For one equality or one model."""
-_RIVALS = 4
-"""Variables that are tried for one gate."""
+"""The conflict limit for proving one equality or finding one model."""
+_MOST_CANDIDATES = 4
+"""The most variables that are tried for one gate."""
 
 
 def equalities(
     circuit: Circuit, cnf: Sequence[Clause], root: Wire, budget: Budget
 ) -> list[tuple[Wire, Wire]]:
-    """Pairs of a variable and a gate below the root that are equal in every model. The CNF is over wires."""
+    """Return pairs of a variable and a gate below `root` that are equal in every model of `cnf`.
+
+    The literals of `cnf` are wires of `circuit`.
+    """
     miter = Miter(circuit, TRUE, budget, QUICK)
     miter.add(cnf)
     variables = list(dict.fromkeys(abs(wire) for clause in cnf for wire in clause))
     models = _models(cnf, variables, miter, random.Random(budget.seed))
-    every, values, alike = (1 << len(models)) - 1, occurrences(models, variables), dict[int, list[Wire]]()
+    every, values, by_signature = (
+        (1 << len(models)) - 1,
+        occurrences(models, variables),
+        dict[int, list[Wire]](),
+    )
     for wire, value in values.items():
-        alike.setdefault(value, []).append(wire)
+        by_signature.setdefault(value, []).append(wire)
     found = []
     for index in cone(circuit.gates, [root]) if models else ():
         if index not in values:
             values[index] = _value(circuit.gates[index], values, every)
             values[-index] = every ^ values[index]
-            rivals = alike.get(values[index], [])
-            miter.define([index] if rivals else [])
-            for wire in rivals[:_RIVALS]:
+            candidates = by_signature.get(values[index], [])
+            miter.define([index] if candidates else [])
+            for wire in candidates[:_MOST_CANDIDATES]:
                 differences = ([wire, -index], [-wire, index])
                 if all(miter.solve(difference, _CONFLICTS) is False for difference in differences):
                     miter.add([(wire, -index), (-wire, index)])
@@ -53,7 +60,10 @@ def equalities(
 
 
 def _models(cnf: Sequence[Clause], variables: list[int], miter: Miter, rng: random.Random) -> list[list[int]]:
-    """A circuit's clauses name its inputs first, so values given in that order seldom conflict."""
+    """Return random models of `cnf`.
+
+    A circuit's clauses name its inputs first, so values that are chosen in that order seldom conflict.
+    """
     trail, models = Trail(cnf), []
     for sample in range(_SAMPLES if trail.consistent else 0):
         trail.start()
@@ -68,7 +78,7 @@ def _models(cnf: Sequence[Clause], variables: list[int], miter: Miter, rng: rand
 
 
 def _value(gate: Gate, values: Mapping[Wire, int], every: int) -> int:
-    """The models in which a gate is true. A variable that the CNF lacks is false in all."""
+    """Return the bit set of the models in which `gate` is true. A variable that the CNF lacks is false."""
     operator, wires = gate
     inputs = [] if operator == "var" else [values[wire] for wire in wires]
     if operator in ("and", "true"):

@@ -1,4 +1,4 @@
-"""`check`: pairs a CNF's variables with the constraint's, and has a survey made of it."""
+"""The public `check`, which pairs a CNF's variables with the constraint's and runs the schedule of jobs."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -42,12 +42,14 @@ def check(
         clauses: A list of clauses, a PySAT `CNF`, an `Encoding`, or the path of a file of clauses.
         constraint: What the clauses should encode. Its variables are then the visible ones. They are
             matched by name if the clauses have names, else by their visible list in order, else by number.
-        quality: Stop once it is decided whether the clauses have this. Witnesses show where they fall short
-            of it; by default, of `pc`.
-        visible: The visible variables; with a constraint, one for each of its own. All others are hidden.
+        quality: Stop once it is decided whether the clauses have this quality. Witnesses show where they
+            fall short of it, or by default of `pc`.
+        visible: The visible variables; with a constraint, one for each of the constraint's variables. All
+            others are hidden, that is, auxiliary.
         time_limit: Seconds, or None for no limit. Ctrl-C also returns what is known.
-        strength: Whether to find the shares that propagation finds. By default, unless `quality` is given.
-        seed: Of the hunt for shortfalls, and of any sample.
+        strength: Whether to measure the shares of implied literals and of conflicts that propagation finds.
+            By default they are measured unless `quality` is given.
+        seed: The seed of the random probing for counterexamples, and of any sampling.
         progress: Called with each phase. Notebooks show a line by default.
 
     Raises:
@@ -82,7 +84,7 @@ def check(
 
 
 def _fitting(requests: Iterable[GradingRequest], budget: Budget) -> Schedule | None:
-    """The first whose pairing of the variables makes the CNF equivalent."""
+    """Return the schedule of the first request whose pairing of the variables makes the CNF equivalent."""
     for request in requests:
         schedule = Schedule(request, budget)
         schedule.compare(with_sat=True)
@@ -94,10 +96,10 @@ def _fitting(requests: Iterable[GradingRequest], budget: Budget) -> Schedule | N
 def _requests(
     cnf: Cnf, constraint: Constraint | None, demand: Quality | None, list_first: bool
 ) -> Iterator[GradingRequest]:
-    """One for each way to pair the variables, the likeliest first."""
+    """Yield a request for each way to pair the variables, the likeliest first."""
 
     def request(cnf: Cnf, names: dict[str, int]) -> GradingRequest:
-        known = findings.noted(findings.nothing(_hidden(cnf)), *cnf.notes)
+        known = findings.noted(findings.nothing(_auxiliary_count(cnf)), *cnf.notes)
         return GradingRequest(cnf, None, by_number(names), demand or PC, bool(demand), known)
 
     if constraint is None:
@@ -111,12 +113,12 @@ def _requests(
         yield replace(plain, circuit=circuit, known=known)
 
 
-def _hidden(cnf: Cnf) -> int:
-    """A variable that only tautologies hold does not count."""
-    hidden = variables_of(cnf.clauses).difference(cnf.visible)
-    if hidden:
-        hidden &= variables_of(c for c in cnf.clauses if len(set(c)) == len(set(map(abs, c))))
-    return len(hidden)
+def _auxiliary_count(cnf: Cnf) -> int:
+    """Count the auxiliary variables. A variable that occurs only in tautologies does not count."""
+    auxiliaries = variables_of(cnf.clauses).difference(cnf.visible)
+    if auxiliaries:
+        auxiliaries &= variables_of(c for c in cnf.clauses if len(set(c)) == len(set(map(abs, c))))
+    return len(auxiliaries)
 
 
 def _says_something(grade: GradeRecord) -> bool:

@@ -1,12 +1,16 @@
-"""Proves `pc` for clauses that fall into a tree of pieces with few models each.
+"""Proves `pc` for clauses that decompose into a tree of pieces with few models each.
 
-The **states** of a cut are the values that the piece below it allows for its boundary. Take any fixpoint
-of propagation. Suppose that in each piece, every literal and every state of its cuts that the fixpoint
-does not contradict has a model of the piece that it does not contradict either. Such a model then extends
-to the neighbouring pieces, and so to the whole. That is `pc`; with the states alone, it is `urc`.
+A **piece** is a set of clauses, much like a bag of a tree decomposition. Adjacent pieces meet at a **cut**,
+whose variables are its boundary. The **states** of a cut are the values that the piece below it allows for
+its boundary.
 
-The models of a piece are listed, and a SAT solver looks for a fixpoint that contradicts all those of
-one literal or state. If it finds one for a state, the cut is given up and its two pieces become one.
+Take any fixpoint of propagation. Suppose that in each piece, every literal and every state of its cuts that
+the fixpoint does not contradict has a model of the piece that the fixpoint does not contradict either. Such a
+model then extends to the neighbouring pieces, and so to the whole CNF. That proves `pc`; with the states
+alone, it proves `urc`.
+
+The models of a piece are listed, and a SAT solver looks for a fixpoint that contradicts all the models of one
+literal or state. If it finds one for a state, the cut is given up and its two pieces become one.
 """
 
 from collections.abc import Collection, Sequence
@@ -21,15 +25,15 @@ from optic.checking import cuts
 from optic.checking.fixpoints import Fixpoints
 
 _PATIENCE = 4
-"""Pieces in a row with too many models. Each is part of the next, so there is little hope after that."""
+"""The proof is given up after this many pieces in a row with too many models. Each is part of the next."""
 _FEW_STATES = 64
-"""Of a cut. Propagating from more through all the clauses takes longer than giving the cut up."""
+"""The most states of a cut that are propagated through all clauses. For more, giving it up is faster."""
 _CONTEXTS = (2, 8, 32)
-"""Clauses around a piece that are taken into account, as factors on its own. The next is tried if needed."""
+"""How many surrounding clauses are taken into account, as factors on a piece's size, tried in turn."""
 
 
 class Verdict(NamedTuple):
-    """The clauses are `urc` in any case."""
+    """A proof that the clauses are `urc`. `complete` says whether they are also proved `pc`."""
 
     complete: bool
     counterexample: tuple[Valuation, int] | None = None
@@ -40,7 +44,7 @@ class _TreePiece(NamedTuple):
     clauses: list[Clause]
     below: list["_Cut"]
 
-    def take_in(self, cut: "_Cut") -> None:
+    def merge_below(self, cut: "_Cut") -> None:
         self.below[:] = [*(other for other in self.below if other is not cut), *cut.piece.below]
         self.clauses.extend(cut.piece.clauses)
 
@@ -50,17 +54,19 @@ class _Cut(NamedTuple):
     states: set[Valuation]
     piece: _TreePiece
     verdict: Verdict
-    """Of all that is below."""
+    """The verdict on all the pieces below the cut."""
 
 
 class _Finding(NamedTuple):
-    own: _Cut
+    """The result of examining one piece. `upper` is the cut above the piece."""
+
+    upper: _Cut
     bad: _Cut | None
-    """The first cut that has a state which the clauses nearby can miss."""
+    """The first cut with a state whose exclusion the nearby clauses can miss."""
     missed: int
-    """Or else a literal whose negation they can miss, or 0."""
+    """If no cut is bad, a literal whose negation the nearby clauses can miss, or else 0."""
     fixpoint: Valuation | None
-    """Where they miss it, if all the other clauses propagate nothing there either."""
+    """The valuation at which they miss the state or literal, if it is a fixpoint of all clauses too."""
 
 
 class _TooManyModels(Exception):
@@ -68,10 +74,10 @@ class _TooManyModels(Exception):
 
 
 class Tree:
-    """For clauses without units.
+    """The proof for one set of clauses, which has no units.
 
-    The literals in `harmless` are hidden ones that are taken to contradict no model. A loose encoding needs
-    that, since a fixpoint may hold more of them than any model does.
+    The literals in `harmless` are auxiliary ones that are taken to contradict no model. A loose encoding
+    needs that, since a fixpoint may have more of them true than any model does.
     """
 
     def __init__(
@@ -87,7 +93,7 @@ class Tree:
         self._holding = by_variable(clauses)
 
     def verdict(self, candidates: Sequence[cuts.Candidate]) -> Verdict | None:
-        """None if these candidates give no proof with pieces of few enough models."""
+        """Return the verdict, or None if `candidates` give no proof with pieces of few enough models."""
         done: dict[cuts.Candidate, _Cut | _TreePiece] = {}
         overflows = 0
         for candidate in candidates:
@@ -108,26 +114,29 @@ class Tree:
         return _together(roots) if len(roots) == len(done) else None
 
     def _cut(self, piece: _TreePiece, boundary: list[int]) -> _Cut | None:
-        """None if the piece does not do for this boundary. It takes in the pieces below that do not."""
+        """Return the cut above `piece` at `boundary`, or None if propagation can miss one of its states.
+
+        Wherever a cut below fails in that way, the piece under it is merged into `piece`.
+        """
         factors, impossible = list(_CONTEXTS), list[Clause]()
         while True:
-            own, bad, missed, fixpoint = self._examined(piece, boundary, factors[0], impossible)
-            if bad is own and (refuted := self._refuted(own.states)):
+            upper, bad, missed, fixpoint = self._examined(piece, boundary, factors[0], impossible)
+            if bad is upper and (refuted := self._refuted(upper.states)):
                 impossible += refuted  # Clauses far above may be all that excludes these states.
             elif (bad or missed) and fixpoint is None and len(factors) > 1:
-                factors.pop(0)  # More of the clauses around will show that it is no fixpoint.
-            elif bad is own:
+                factors.pop(0)  # More surrounding clauses may show that the valuation is no fixpoint.
+            elif bad is upper:
                 return None
             elif bad:
-                piece.take_in(bad)
+                piece.merge_below(bad)
             else:
-                is_true = missed and fixpoint is not None and not self._harmless
-                counterexample = (fixpoint or (), -missed) if is_true else None
+                is_real = missed and fixpoint is not None and not self._harmless
+                counterexample = (fixpoint or (), -missed) if is_real else None
                 verdicts = [Verdict(not missed, counterexample), *(cut.verdict for cut in piece.below)]
-                return own._replace(verdict=_together(verdicts))
+                return upper._replace(verdict=_together(verdicts))
 
     def _refuted(self, states: set[Valuation]) -> list[Clause]:
-        """Clauses against those from which all the clauses together propagate a conflict."""
+        """Return clauses that exclude the `states` from which the whole CNF propagates a conflict."""
         if len(states) > _FEW_STATES:
             return []
         return [negated(state) for state in sorted(states) if not self._trail.start(state)]
@@ -139,14 +148,14 @@ class Tree:
         around = self._around(piece, variables, factor)
         models = self._models(piece, variables, [*around, *impossible])
         fixpoints = Fixpoints(around, variables, models, self._harmless, self._budget)
-        own = _Cut(boundary, set(fixpoints.by_state(boundary)) if boundary else {()}, piece, Verdict(True))
-        bad = next((c for c in (own, *piece.below) if fixpoints.miss_a_state(c.boundary, c.states)), None)
+        upper = _Cut(boundary, set(fixpoints.by_state(boundary)) if boundary else {()}, piece, Verdict(True))
+        bad = next((c for c in (upper, *piece.below) if fixpoints.miss_a_state(c.boundary, c.states)), None)
         missed = 0 if bad else fixpoints.missed_literal(filter(self._visible.__contains__, variables)) or 0
         is_real = bool(bad or missed) and self._is_fixpoint(fixpoints.last(), variables)
-        return _Finding(own, bad, missed, fixpoints.last() if is_real else None)
+        return _Finding(upper, bad, missed, fixpoints.last() if is_real else None)
 
     def _around(self, piece: _TreePiece, variables: list[int], factor: int) -> list[Clause]:
-        """The piece, those just below it, and the nearest other clauses."""
+        """Return the clauses of `piece` and of the pieces just below it, and the nearest other clauses."""
         found = dict.fromkeys(chain(piece.clauses, *(cut.piece.clauses for cut in piece.below)))
         most = len(found) + factor * (len(piece.clauses) + len(variables))
         reached, seen = list(variables), set(variables)
@@ -160,6 +169,7 @@ class Tree:
         return list(found)
 
     def _models(self, piece: _TreePiece, variables: list[int], around: list[Clause]) -> list[Valuation]:
+        """List the models of `around` over `variables` in which each cut below has one of its states."""
         oracle, selectors = Oracle(around, self._budget), count(max(variables_of(around)) + 1)
         for cut in piece.below:
             chosen = dict(zip(selectors, sorted(cut.states), strict=False))
@@ -173,7 +183,7 @@ class Tree:
         return models
 
     def _is_fixpoint(self, valuation: Valuation, variables: list[int]) -> bool:
-        """Whether all the clauses propagate no more of these variables."""
+        """Whether the whole CNF propagates from `valuation` no conflict and no more of `variables`."""
         trail = self._trail
         return trail.start(valuation) and sum(not trail.is_free(v) for v in variables) == len(valuation)
 

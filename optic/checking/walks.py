@@ -1,9 +1,9 @@
-"""Samples how much propagation finds.
+"""Estimates by sampling the shares of implied literals and of conflicts that unit propagation finds.
 
-A **walk** takes the visible variables in a random order, and gives each a random value, or the other if that
-would leave no model. A variable that has only one value left is an implied literal, and its other value is
-a conflict. Propagation from the values before it finds each or not. The walks depend on the models and the
-seed alone, so two encodings of one constraint meet the same ones.
+A **walk** takes the visible variables in a random order, and gives each a random value, or the other value if
+the first would leave no model. A variable that has only one value left is an implied literal, and its other
+value is a conflict. The walk counts whether propagation from the earlier values finds each of the two. The
+walks depend only on the models and the seed, so two encodings of one constraint get the same walks.
 """
 
 import math
@@ -17,15 +17,17 @@ from optic.checking.evidence import CONFLICTS, Evidence
 from optic.checking.records import GradeRecord, GradingRequest, Share, Strength
 
 _STEPS = 4000
-"""Of all walks together: a few tenths of a second on a thousand clauses."""
+"""The steps of all walks together. They take a few tenths of a second on a thousand clauses."""
 _FEWEST_WALKS = 20
-"""With fewer, the interval would not be worth its name."""
+"""The fewest walks of a sample. With fewer, the confidence interval would be unreliable."""
 _Z = 1.96
-"""For an interval of 95%."""
+"""The normal quantile for a 95% confidence interval."""
 
 
 @dataclass
 class _WalkCounts:
+    """A walk's implied literals, those derived, those whose negation is refuted, and its undecided steps."""
+
     implied: int = 0
     derived: int = 0
     refuted: int = 0
@@ -33,7 +35,7 @@ class _WalkCounts:
 
 
 def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
-    """Nothing, unless the CNF has a model that is easy to find."""
+    """Yield the grade with ever better estimates, or nothing if no model of the CNF is easy to find."""
     budget.phase("sampling valuations")
     evidence, walks = Evidence(request, budget), list[_WalkCounts]()
     if not evidence.trail.consistent or not evidence.visible:
@@ -54,13 +56,13 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
             yield replace(evidence.grade, strength=strength)
 
 
-def _walk(evidence: Evidence, wishes: Sequence[int]) -> _WalkCounts:
-    """The oracle has just found a model."""
+def _walk(evidence: Evidence, preferred: Sequence[int]) -> _WalkCounts:
+    """Make one walk, taking each `preferred` literal if possible. The oracle must have just found a model."""
     trail, oracle, walk = evidence.trail, evidence.oracle, _WalkCounts()
     model, taken, missed = set(oracle.values(evidence.visible)), list[int](), list[tuple[int, int, bool]]()
     trail.start()
-    for wish in wishes:
-        possible = wish if wish in model else -wish
+    for wanted in preferred:
+        possible = wanted if wanted in model else -wanted
         derived, refuted = possible in trail.true, trail.fails(-possible)
         other_too = False if refuted else oracle.solve([*taken, -possible], CONFLICTS)
         if other_too is False:
@@ -70,8 +72,8 @@ def _walk(evidence: Evidence, wishes: Sequence[int]) -> _WalkCounts:
             if not derived:
                 missed.append((len(taken), possible, refuted))
         walk.undecided += other_too is None
-        if other_too and wish != possible:
-            model, possible = set(oracle.values(evidence.visible)), wish
+        if other_too and wanted != possible:
+            model, possible = set(oracle.values(evidence.visible)), wanted
         taken.append(possible)
         trail.assume(possible)
     for position, literal, refuted in missed:
@@ -83,14 +85,14 @@ def _walk(evidence: Evidence, wishes: Sequence[int]) -> _WalkCounts:
 
 
 def _share(found: Sequence[int], walks: Sequence[_WalkCounts]) -> Share:
-    """An undecided step may be a miss, which lowers the interval's lower end."""
+    """Return a share with its interval. An undecided step may be a miss, which lowers the lower end."""
     totals = [walk.implied for walk in walks]
     low, _ = _interval(found, [walk.implied + walk.undecided for walk in walks])
     return Share(found=sum(found), total=sum(totals), low=low, high=_interval(found, totals)[1])
 
 
 def _interval(found: Sequence[int], totals: Sequence[int]) -> tuple[float, float]:
-    """Wilson's, for as many independent trials as would vary as much as the walks do."""
+    """Return Wilson's interval, for as many independent trials as would vary as much as the walks do."""
     if not sum(totals):
         return 0, 1
     share = sum(found) / sum(totals)

@@ -1,4 +1,4 @@
-"""A valuation that shows a shortfall, put into names and given a clause that mends it."""
+"""Builds witnesses: counterexamples in the user's names, with a repairing clause where there is one."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -8,12 +8,12 @@ from optic.base.names import clause_text, name_of, valuation_text
 from optic.checking.records import Witness
 from optic.logic.bdd import Function
 
-_MOST_TOLD = 300
-"""Literals of a valuation or a clause in a description. Nobody would read more."""
+_MOST_SHOWN = 300
+"""The most literals of a valuation or a clause in a description. Nobody would read more."""
 
 
 def stuck(function: Function, valuation: Valuation, names: Mapping[int, str]) -> Witness:
-    """No clause fires under the valuation, though it implies a literal or has no model. It is a smallest."""
+    """Return the witness for a smallest stuck valuation that implies a literal or has no model."""
     implied = []
     if function.admits(valuation):
         free = sorted(set(function.variables) - set(map(abs, valuation)))
@@ -30,37 +30,40 @@ def found(
     names: Mapping[int, str],
     has_model: bool,
 ) -> Witness:
-    """The assumed literals propagate the valuation, and stop there. The `excluded` ones have no model.
+    """Return the witness for the literals `assumed`, whose propagation ends at `valuation`.
 
-    `has_model` tells whether the valuation is known to have one.
+    `implied` are the missed literals; if there are none, a conflict is missed. The literals `excluded` have
+    no model together. `has_model` tells whether the valuation is known to have a model.
     """
     given = f"given {_text(assumed, names)}" if assumed else "given nothing"
     if more := len(valuation) - len(assumed):
         given += f" (and {more:,} more by propagation)"
-    story = "there is no model, but no clause fires"
+    description = "there is no model, but no clause fires"
     if implied:
-        story = f"{_text(implied, names)} {'is' if len(implied) == 1 else 'are'} implied but not propagated"
-        story += "" if has_model else ", unless there is no model at all and that is missed"
+        description = (
+            f"{_text(implied, names)} {'is' if len(implied) == 1 else 'are'} implied but not propagated"
+        )
+        description += "" if has_model else ", unless there is no model at all and that is missed"
     kind = "propagation" if implied else "conflict"
-    witness = _witness(kind, valuation, implied, negated(excluded), f"{given}: {story}", names)
+    witness = _witness(kind, valuation, implied, negated(excluded), f"{given}: {description}", names)
     return replace(witness, assumed=_named(assumed, names) if more else None, smallest=False)
 
 
 def extra_model(model: Sequence[int], clause: Clause, names: Mapping[int, str]) -> Witness:
-    """The constraint implies the clause, which excludes this model of the CNF."""
-    story = f"the CNF allows {_text(model, names)}, which the constraint does not"
-    return _witness("extra model", model, (), clause, story, names)
+    """Return the witness for a `model` of the CNF that `clause`, which the constraint implies, excludes."""
+    description = f"the CNF allows {_text(model, names)}, which the constraint does not"
+    return _witness("extra model", model, (), clause, description, names)
 
 
 def lost_model(model: Sequence[int], names: Mapping[int, str]) -> Witness:
-    """The CNF excludes this model of the constraint."""
-    story = f"the CNF excludes {_text(model, names)}, which is a model of the constraint"
-    return _witness("lost model", model, (), None, story, names)
+    """Return the witness for a `model` of the constraint that the CNF excludes."""
+    description = f"the CNF excludes {_text(model, names)}, which is a model of the constraint"
+    return _witness("lost model", model, (), None, description, names)
 
 
 def _text(literals: Sequence[int], names: Mapping[int, str]) -> str:
-    text = valuation_text(sorted(literals, key=abs)[:_MOST_TOLD], names)
-    return text if len(literals) <= _MOST_TOLD else f"{text}, ... (the JSON has all {len(literals):,})"
+    text = valuation_text(sorted(literals, key=abs)[:_MOST_SHOWN], names)
+    return text if len(literals) <= _MOST_SHOWN else f"{text}, ... (the JSON has all {len(literals):,})"
 
 
 def _named(literals: Iterable[int], names: Mapping[int, str]) -> dict[str, bool]:
@@ -72,12 +75,12 @@ def _witness(
     valuation: Sequence[int],
     implied: Iterable[int],
     clause: Clause | None,
-    story: str,
+    description: str,
     names: Mapping[int, str],
 ) -> Witness:
     repair = None if clause is None else sorted(clause, key=abs)
-    if repair is not None and len(repair) <= _MOST_TOLD:
-        story += (
+    if repair is not None and len(repair) <= _MOST_SHOWN:
+        description += (
             f"; add the clause ({clause_text(repair, names)}), in DIMACS {' '.join(map(str, [*repair, 0]))}"
         )
     return Witness(
@@ -85,5 +88,5 @@ def _witness(
         valuation=_named(valuation, names),
         implied=_named(implied, names),
         clause=repair,
-        description=story,
+        description=description,
     )

@@ -1,4 +1,4 @@
-"""Grades and frontiers in plain words."""
+"""The text of a grade, for the terminal and for notebooks."""
 
 import math
 
@@ -12,7 +12,7 @@ UNCOMPARED = "whether the CNF has the constraint's models could not be decided; 
 
 
 def meaning(grade: GradeRecord) -> str:
-    """What an exact grade means for a solver, in one line."""
+    """Say in one line what an exact grade means for a solver."""
     quality, _ = findings.bounds(grade)
     if quality == PC:
         return "Unit propagation finds every implied literal and every conflict."
@@ -31,7 +31,7 @@ def meaning(grade: GradeRecord) -> str:
 
 
 def verdict(grade: GradeRecord) -> str:
-    """The quality, or as much as is known of it."""
+    """Return the quality as text, or as much as is known of it."""
     _, best = findings.bounds(grade)
     if findings.is_exact(grade):
         return label(best)
@@ -42,12 +42,12 @@ def verdict(grade: GradeRecord) -> str:
 
 
 def headline(grade: GradeRecord) -> str:
-    """The verdict, with its scope."""
+    """Return a report's first line: the quality, and whether it is over the visible variables only."""
     return f"quality{' over the visible variables' if grade.hidden else ''}: {verdict(grade)}"
 
 
 def _evidence(grade: GradeRecord) -> list[str]:
-    """What is proved, what is refuted, and what was only tried."""
+    """Return the lines on what is proved, what is refuted, and what was only tried."""
     (worst, best), lines = findings.bounds(grade), []
     if findings.is_exact(grade):
         lines.append(meaning(grade))
@@ -72,7 +72,7 @@ def _shares(strength: Strength) -> list[str]:
 
 
 def _share_text(share: Share, exact: bool) -> str:
-    """A percentage, with its counts or its interval."""
+    """Return a percentage, with its counts or its confidence interval."""
     if not share.total:
         return "(there are none)" if exact else "(none was met)"
     if exact:
@@ -82,12 +82,12 @@ def _share_text(share: Share, exact: bool) -> str:
 
 
 def _percent(value: float) -> str:
-    """Never 100% unless it is."""
+    """Format a percentage, never rounding up to 100%."""
     return "100%" if value == 1 else f"{min(100 * value, 99.9):.1f}%"
 
 
 def strength_method(strength: Strength) -> str:
-    """Where the shares come from."""
+    """Say whether the shares were counted or sampled, and how."""
     if strength.exact:
         return "counted over all partial valuations"
     undecided = f", {counted(strength.undecided, 'step')} undecided" if strength.undecided else ""
@@ -95,7 +95,7 @@ def strength_method(strength: Strength) -> str:
 
 
 def equivalence(grade: GradeRecord) -> str:
-    """Whether the CNF has the constraint's models, or which half of that is known."""
+    """Say whether the CNF has the constraint's models, or which direction of that is known."""
     if grade.equivalent is not None:
         return "yes" if grade.equivalent else "NO"
     if grade.extra_model is False:
@@ -104,7 +104,7 @@ def equivalence(grade: GradeRecord) -> str:
 
 
 def facts(grade: GradeRecord) -> list[str]:
-    """The lines between the headline and the witnesses."""
+    """Return the lines between the headline and the witnesses."""
     lines = _evidence(grade)
     if strength := grade.strength:
         implied, conflicts = _shares(strength)
@@ -124,7 +124,7 @@ def facts(grade: GradeRecord) -> list[str]:
 
 
 def grade_cells(grade: GradeRecord) -> dict[str, object]:
-    """One row of a table that compares CNFs, by the columns' names."""
+    """Return one row of a table that compares CNFs, by the columns' names."""
     shares = ["100% (proved)" if grade.propagation_complete else "unknown"] * 2
     if strength := grade.strength:
         shares = _shares(strength)

@@ -1,4 +1,4 @@
-"""Each of the tester's methods for large CNFs, forced onto small ones and held against brute force."""
+"""Each method of `optic check` for large CNFs, forced onto small ones and compared with brute force."""
 
 import math
 import random
@@ -29,7 +29,7 @@ SEEDS = st.integers(0, 10**6).map(random.Random)
 
 
 def found_by(job, clauses, n, demand=PC, constraint=None, known=None):
-    """The job's last word. The variables above n are hidden."""
+    """Return the last grade that `job` yields. The variables above `n` are auxiliary."""
     known = known or findings.nothing(len(variables_of(proper(clauses)) - set(range(1, n + 1))))
     circuit = constraint and parsed_of(constraint).circuit
     request = GradingRequest(Cnf(clauses, range(1, n + 1)), circuit, {}, demand, False, known)
@@ -43,7 +43,7 @@ def random_clauses(rng):
 
 
 def horn_clauses(rng):
-    """Mostly rules from lower atoms to higher ones, with some variables negated."""
+    """Return mostly rules from lower atoms to higher ones, with some variables negated."""
     sign, clauses = [0, *rng.choices([1, 1, -1], k=TOTAL)], []
     for _ in range(rng.randint(3, 9)):
         *body, head = sorted(rng.sample(range(1, TOTAL + 1), rng.choice([2, 2, 3, 3])))
@@ -52,14 +52,14 @@ def horn_clauses(rng):
 
 
 def overlapping_pieces(rng):
-    """The primes of small functions that share one or two variables, perhaps less one."""
+    """Return the primes of small functions that share one or two variables, perhaps without the first."""
     clauses, order, first = [], rng.sample(range(1, TOTAL + 1), TOTAL), 0
     while first < TOTAL - 2:
-        own = order[first : first + rng.choice([3, 4])]
-        models = {v for v in brute.full_valuations(len(own)) if rng.random() < 0.6}
-        primes = brute.primes(models, len(own)) if models else []
-        clauses += [[own[abs(x) - 1] * (1 if x > 0 else -1) for x in prime] for prime in primes]
-        first += len(own) - rng.choice([1, 1, 2])
+        variables = order[first : first + rng.choice([3, 4])]
+        models = {v for v in brute.full_valuations(len(variables)) if rng.random() < 0.6}
+        primes = brute.primes(models, len(variables)) if models else []
+        clauses += [[variables[abs(x) - 1] * (1 if x > 0 else -1) for x in prime] for prime in primes]
+        first += len(variables) - rng.choice([1, 1, 2])
     return clauses[rng.random() < 0.3 :]
 
 
@@ -88,7 +88,7 @@ def assert_true(grade, clauses, n, demand=PC):
 @settings(max_examples=150)
 @given(CLAUSES, VISIBLE, st.just((1, math.inf)) | qualities, st.sampled_from([200, 200, 1, 0]))
 @pytest.mark.slow
-def test_a_hunt_refutes_only_what_is_false(clauses, n, demand, calls):
+def test_random_probing_refutes_only_what_is_false(clauses, n, demand, calls):
     demand = optic.Quality(*demand)
     with lowered(**{"checking.evidence._CALLS": calls, "checking.evidence._EFFORT": 100 * calls}):
         grade = found_by(jobs.probe_briefly, clauses, n, demand)
@@ -96,7 +96,7 @@ def test_a_hunt_refutes_only_what_is_false(clauses, n, demand, calls):
     assert grade.at_best.meets(demand) or grade.witnesses
 
 
-def test_hunts_and_shapes_decide_most_cases():
+def test_random_probing_and_structural_proofs_decide_most_cases():
     decided = dict.fromkeys(["hunt", "Horn", "tree"], 0)
     for seed in range(150):
         clauses = (random_clauses, horn_clauses, overlapping_pieces)[seed % 3](random.Random(seed))
@@ -113,7 +113,7 @@ def test_hunts_and_shapes_decide_most_cases():
     CLAUSES, VISIBLE, st.sampled_from([(400,), (6,), (12,)]), st.sampled_from([(2, 8), (0,)]), st.booleans()
 )
 @pytest.mark.slow
-def test_a_shape_proves_only_what_is_true(clauses, n, most_models, contexts, halves):
+def test_structural_proofs_prove_only_what_is_true(clauses, n, most_models, contexts, halves):
     small = {
         "checking.shape._MOST_MODELS": most_models,
         "checking.tree._CONTEXTS": contexts,
@@ -126,7 +126,7 @@ def test_a_shape_proves_only_what_is_true(clauses, n, most_models, contexts, hal
 @settings(max_examples=80)
 @given(CLAUSES, VISIBLE)
 @pytest.mark.slow
-def test_the_query_decides_pc(clauses, n):
+def test_the_sat_query_decides_pc(clauses, n):
     grade = found_by(jobs.decide_by_query, clauses, n)
     truth = assert_true(grade, clauses, n)
     assert grade.hidden or grade.propagation_complete == (truth == PC)
@@ -142,7 +142,7 @@ def test_the_primes_decide_pc_and_urc(clauses, n, demand):
 @settings(max_examples=40)
 @given(narrow_functions(5, 6), st.sampled_from([[Style.COMPLETE], LOOSE_STYLES, [Style.PATHS]]), SEEDS)
 @pytest.mark.slow
-def test_slices_are_confirmed_and_spoilt_ones_are_not(function, styles, rng):
+def test_sliced_encodings_are_proved_pc_and_never_wrongly_with_a_clause_dropped(function, styles, rng):
     n, models = function
     assume(0 < len(models) < 2**n)
     made = components.whole(parsed_of(constraint_of(models, n)).circuit, Budget())
@@ -160,7 +160,7 @@ def test_slices_are_confirmed_and_spoilt_ones_are_not(function, styles, rng):
 
 @settings(max_examples=40)
 @given(CLAUSES, VISIBLE)
-def test_exact_shares(clauses, n):
+def test_counted_shares_equal_brute_force(clauses, n):
     used = variables_of(proper(clauses))
     models, counts = brute.projected(brute.models_of(clauses, TOTAL), n), [0, 0, 0, 0]
     for valuation in (v for v in brute.partial_valuations(n) if used.issuperset(map(abs, v))):
@@ -178,7 +178,7 @@ def test_exact_shares(clauses, n):
 
 
 def walked(clauses, models, n):
-    """The shares that endless walks come to."""
+    """Return the exact shares that the sampled walks converge to."""
     layer, sums = {frozenset(): Fraction(1)}, [0, 0, 0]
     variables = [v for v in variables_of(proper(clauses)) if v <= n]
     for left in range(len(variables), 0, -1):
@@ -213,7 +213,7 @@ def test_sampled_intervals_hold_the_true_shares():
     assert len(held) > 40 and sum(held) >= 0.9 * len(held)
 
 
-def test_two_encodings_meet_the_same_walks():
+def test_two_encodings_of_one_constraint_are_sampled_on_the_same_walks():
     text = "var x[14] \n encode = count(x) == 4"
     builders = [optic.Builder(tseitin=True), optic.Builder(slices="never")]
     for builder in builders:
@@ -230,7 +230,7 @@ def test_two_encodings_meet_the_same_walks():
     st.sampled_from(["models", "own", "cnf", "itself", "dont-cares"]),
     st.booleans(),
 )
-def test_equivalence_by_sat(clauses, function, others, kind, sweeps):
+def test_equivalence_by_sat_agrees_with_brute_force(clauses, function, others, kind, sweeps):
     actual, (_, required) = brute.projected(brute.models_of(clauses, TOTAL), 4), function
     required = allowed = actual if kind in ("own", "itself") else required
     constraint = constraint_of(required, 4)
@@ -270,11 +270,11 @@ def test_the_methods_together_never_disagree(clauses, n, demand):
 
 
 @given(CLAUSES, functions(4, 4), st.booleans())
-def test_equivalence_by_propagation(clauses, function, own):
+def test_equivalence_by_propagation_agrees_with_brute_force(clauses, function, is_equivalent):
     known = found_by(jobs.decide_by_primes, clauses, 4)
     assume(known.unit_refutation_complete)
     actual = brute.projected(brute.models_of(clauses, TOTAL), 4)
-    wanted = actual if own else function[1]
+    wanted = actual if is_equivalent else function[1]
     grade = found_by(
         jobs.compare_by_propagation, clauses, 4, constraint=constraint_of(wanted, 4), known=known
     )

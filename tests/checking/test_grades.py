@@ -1,4 +1,4 @@
-"""The tester against brute force."""
+"""The grades and witnesses of `optic.check` on small CNFs, against brute force."""
 
 import contextlib
 import json
@@ -28,12 +28,12 @@ def test_grade_and_witnesses_equal_brute_force(backend, clauses, demand):
     assert (grade.qp, grade.qc) == brute.grade(clauses, 6)
     assert grade.meets(demand) == (not grade.witnesses)
     used = {abs(x) for clause in clauses if not any(-x in clause for x in clause) for x in clause}
-    owed = [v for v in brute.stuck_valuations(clauses, 6) if brute.demands(models, 6, v, *demand)]
+    violations = [v for v in brute.stuck_valuations(clauses, 6) if brute.demands(models, 6, v, *demand)]
     for witness in grade.witnesses:
         valuation = literals(witness.valuation)
         follows = brute.implied(models, valuation)
-        rivals = [v for v in owed if (brute.implied(models, v) is None) == (follows is None)]
-        assert len(valuation) == min(sum(abs(x) in used for x in v) for v in rivals)
+        same_kind = [v for v in violations if (brute.implied(models, v) is None) == (follows is None)]
+        assert len(valuation) == min(sum(abs(x) in used for x in v) for v in same_kind)
         assert valuation in brute.stuck_valuations(clauses, 6)
         assert literals(witness.implied) == (follows or set())
         assert (
@@ -45,7 +45,7 @@ def test_grade_and_witnesses_equal_brute_force(backend, clauses, demand):
 @settings(max_examples=120)
 @given(st.randoms(use_true_random=True), st.integers(3, 6), qualities)
 @pytest.mark.slow
-def test_grades_of_random_clauses_by_every_method(rng, n, demand):
+def test_tables_bdds_and_primes_grade_random_clauses_as_brute_force_does(rng, n, demand):
     """Clauses of three or four literals miss literals and conflicts of every kind."""
     widths = [min(n, rng.choice([2, 3, 3, 3, 4])) for _ in range(rng.randint(n, 4 * n))]
     clauses = [[v * rng.choice([1, -1]) for v in rng.sample(range(1, n + 1), width)] for width in widths]
@@ -73,7 +73,7 @@ def test_grades_of_random_clauses_by_every_method(rng, n, demand):
 
 @given(cnfs(7, 14), st.sampled_from([0, 10**9]))
 @pytest.mark.slow
-def test_both_grades_with_hidden_variables(clauses, table_bits):
+def test_the_grades_over_visible_and_over_all_variables_equal_brute_force(clauses, table_bits):
     with lowered(**{"checking.exact._TABLE_BITS": table_bits}):
         grade = optic.check(clauses, visible=[1, 2, 3, 4])
     assert (grade.qp, grade.qc) == brute.grade(clauses, 4, hidden=3)
@@ -81,7 +81,7 @@ def test_both_grades_with_hidden_variables(clauses, table_bits):
 
 
 @given(cnfs(5, 6), functions(3, 3))
-def test_equivalence_after_projection(clauses, function):
+def test_equivalence_is_decided_on_the_visible_variables(clauses, function):
     actual = brute.projected(brute.models_of(clauses, 5), 3)
     assert optic.check(clauses, constraint_of(actual, 3)).equivalent
     grade = optic.check(clauses, constraint_of(function[1], 3))
@@ -93,7 +93,7 @@ def test_equivalence_after_projection(clauses, function):
         assert wrong is None or any(literals(witness.valuation) <= model for model in wrong)
 
 
-def test_the_four_clause_multiplexer():
+def test_the_four_clause_multiplexer_is_urc_and_misses_one_literal():
     grade = optic.check(MUX, optic.load(spec("mux")))
     (witness,) = grade.witnesses
     assert (grade.qp, grade.qc, grade.equivalent) == (2, math.inf, True)
@@ -110,7 +110,7 @@ def test_a_valuation_that_implies_every_variable_is_a_witness():
     assert grade.qp == 3 and grade.witnesses[0].implied == {"x1": True, "x2": True}
 
 
-def test_appendix_e_is_2_1():
+def test_the_example_of_the_papers_appendix_e_has_quality_2_1():
     odd = [[3, 4, 5], [-3, -4, 5], [-3, 4, -5], [3, -4, -5]]
     clauses = [[-1, *c] for c in odd] + [[-2, -c[0], *c[1:]] for c in odd]
     grades = [optic.check(clauses), optic.check([*clauses, [-1, -2]])]

@@ -1,4 +1,4 @@
-"""The tester on encodings that brute force cannot grade, against what is known of them."""
+"""`optic check` on encodings that brute force cannot grade, against what is known of them."""
 
 import json
 import random
@@ -32,7 +32,7 @@ def at_most(most, n, method):
 
 
 def assert_refuted(builder):
-    """The witnesses are verified with nothing of optic's."""
+    """Check that `pc` is refuted, and verify the witnesses without any code of optic's."""
     number = builder.variables
     grade = optic.check(builder.clauses, visible=number.values(), quality="pc")
     assert not grade.meets("pc") and grade.witnesses and not grade.at_best.meets("pc")
@@ -60,7 +60,7 @@ def test_a_multiplier_is_refuted():
 
 @pytest.mark.parametrize("method", ["seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer"])
 @pytest.mark.slow
-def test_cardinality_encodings(method):
+def test_pysats_cardinality_encodings_are_pc_except_the_modulo_totalizer(method):
     small = optic.check(
         at_most(3, 8, method), optic.parse("var x[8] \n encode = count(x) <= 3"), quality="pc"
     )
@@ -95,7 +95,7 @@ def test_chains_are_proved_in_any_order_and_one_weak_clause_is_found(name):
     ],
 )
 @pytest.mark.slow
-def test_what_synth_makes_is_confirmed(name, size, loose):
+def test_wide_synthesized_encodings_are_proved_pc(name, size, loose):
     constraint = optic.load(spec(f"wide/{name}"))
     encoding = optic.synthesize(constraint, aux="auto", loose=loose, jobs=1, progress=stop_at(size))
     grade = optic.check(encoding.clauses, constraint, quality="pc", time_limit=200)
@@ -145,7 +145,7 @@ def test_what_is_undecided_is_never_called_proved():
         grade.meets("pc")
 
 
-def test_a_direction_that_is_undecided_is_named():
+def test_the_report_names_the_undecided_direction_of_an_equivalence():
     grade = optic.Grade(qp=1, qc=PC.qc, matched_by="name", extra_model=False)
     assert "undecided: it has no extra model, but may lose some" in str(grade)
     with pytest.raises(optic.LimitError, match="constraint's models"):
@@ -158,7 +158,7 @@ def test_an_undecided_demand_exits_3():
     assert done.returncode == 3 and "could not be decided" in done.stderr and "no proof" in done.stdout
 
 
-def test_a_decided_demand_waits_for_nothing_else():
+def test_no_further_job_runs_once_the_demanded_quality_is_refuted():
     phases = []
     optic.check(gadgets("add_three_16").clauses, visible=range(1, 65), quality="urc", progress=phases.append)
     assert {progress.phase for progress in phases} <= {"starting", "hunting for shortfalls"}
@@ -192,7 +192,7 @@ def test_a_weak_count_of_twenty_keeps_its_exact_grade():
 
 
 @pytest.mark.slow
-def test_a_thousand_pieces_fit_in_memory():
+def test_a_1024_bit_adder_is_proved_within_the_memory_limit():
     adder = compiled("var a[1024], b[1024], s[1025] \n encode = s == a + b")
     assert optic.check(adder.clauses, quality="pc", time_limit=200).proved_by == "a tree of pieces"
 
