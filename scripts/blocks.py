@@ -15,8 +15,8 @@ from optic.base.budget import cores
 from optic.encoders import linear, synthesized
 from optic.encoders.constructions import Bounded
 from optic.encoders.gadgets import Gadget, Role
+from optic.encoders.merge_trees import Want, best_tree
 from optic.encoders.merges import Auxiliaries
-from optic.encoders.trees import Want, best_tree
 
 
 class Wanted(NamedTuple):

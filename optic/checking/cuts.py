@@ -1,4 +1,4 @@
-"""Finds where a CNF might be cut into pieces that form a tree, for the proof of `tree.py`.
+"""Finds where a CNF might be cut into pieces that form a tree, for the proof of `tree_proof.py`.
 
 Go through the clauses in some order, and join those that share a variable into a group. The variables of a
 group that later clauses also have are its **boundary**. They separate the group from the rest of the CNF, so

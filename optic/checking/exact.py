@@ -20,12 +20,12 @@ from optic.checking.records import GradeRecord, GradingRequest, Share, Strength,
 from optic.logic import components
 from optic.logic.bdd import Function
 from optic.logic.building import build
-from optic.logic.listed import Listed
+from optic.logic.clause_list import Listed
 from optic.logic.primes import primes
 from optic.logic.probes import Probes
 from optic.logic.propagation import propagate
-from optic.logic.remarks import remarks
-from optic.logic.sets import Set
+from optic.logic.set_protocol import Set
+from optic.logic.triviality import remarks
 from optic.logic.valuations.bdds import BddValuations
 from optic.logic.valuations.choice import valuations
 from optic.logic.valuations.sets import Valuations

@@ -49,7 +49,7 @@ class Fixpoints:
     """SAT queries about which `models` of a piece the fixpoints of `clauses` can contradict.
 
     A fixpoint contradicts a model if it has the negation of one of the model's literals, and that negation is
-    not in `harmless`. See `tree.py` for pieces and states.
+    not in `harmless`. See `tree_proof.py` for pieces and states.
     """
 
     def __init__(

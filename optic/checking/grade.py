@@ -6,9 +6,9 @@ from optic.base.errors import LimitError
 from optic.base.quality import Quality, QualityLike
 from optic.checking import findings, wording
 from optic.checking.records import GradeRecord, Share, Strength, Witness
-from optic.formats import stored
+from optic.formats import json_results
 from optic.formats.display import html
-from optic.formats.stored import level, quality_fields
+from optic.formats.json_results import level, quality_fields
 
 __all__ = ["Grade", "Share", "Strength", "Witness"]
 
@@ -53,7 +53,7 @@ class Grade(GradeRecord):
 
     def to_json(self) -> str:
         """One JSON object, as `optic check --json` prints it."""
-        return stored.written(grade_fields(self))
+        return json_results.written(grade_fields(self))
 
     def __str__(self) -> str:
         witnesses = (f"{witness.kind} witness: {witness}" for witness in self.witnesses)

@@ -29,9 +29,9 @@ def probe_until_stopped(request: GradingRequest, budget: Budget) -> Iterator[Gra
 
 def prove_by_shape(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     """Try to prove `pc` or `urc` from the structure of the clauses: Horn clauses, or a tree of pieces."""
-    from optic.checking import shape
+    from optic.checking import structure
 
-    return shape.grades(request, budget)
+    return structure.grades(request, budget)
 
 
 def decide_by_query(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:

@@ -8,7 +8,7 @@ from optic.base.text import one_line
 from optic.cli import common, status
 from optic.cli.buses import Buses
 from optic.compiler.solving.optimum import Optimum
-from optic.formats import stored
+from optic.formats import json_results
 
 _LONGEST_LINE = 4096
 """The most characters that the SAT Competition allows in a line, counting the newline."""
@@ -72,7 +72,7 @@ class Json(Plain):
         if self._is_listing and self._buses:
             fields["solution_words"] = list(map(self._as_words, self._solutions))
         if self._solutions or is_complete:
-            common.emit(stored.written({**fields, "notes": notes}))
+            common.emit(json_results.written({**fields, "notes": notes}))
         return status.OK
 
 

@@ -7,7 +7,7 @@ from optic.base.errors import warning
 from optic.base.quality import PC
 from optic.cli import common, status
 from optic.cli.batching import cluster
-from optic.cli.batching.ledger import Batch, BatchSettings
+from optic.cli.batching.batch import Batch, BatchSettings
 from optic.formats.display import terminal
 
 

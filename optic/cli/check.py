@@ -13,7 +13,7 @@ from optic.checking import findings, wording
 from optic.checking.grade import Grade, grade_fields
 from optic.checking.tester import check
 from optic.cli import common, status
-from optic.formats import loading, stored
+from optic.formats import json_results, loading
 from optic.formats.constraint import Constraint
 from optic.formats.display import terminal
 
@@ -136,7 +136,7 @@ def _compare(cnfs: Sequence[Cnf], constraint: Constraint | None, arguments: Name
 
 def _json(done: Sequence[_Graded]) -> str:
     grades = [{"file": file, "size": len(cnf.clauses), **grade_fields(grade)} for file, cnf, grade in done]
-    return stored.written({"grades": grades})
+    return json_results.written({"grades": grades})
 
 
 def _table(done: Sequence[_Graded]) -> str:

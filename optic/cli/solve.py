@@ -16,7 +16,7 @@ from optic.compiler.solving import jobs as solving_jobs
 from optic.compiler.solving.optimum import Optimum
 from optic.compiler.solving.session import Session
 from optic.compiler.terms import Operand, Term
-from optic.formats import outputs, stored
+from optic.formats import json_results, outputs
 from optic.formats.display import terminal
 from optic.formats.smtlib import answers as responses
 from optic.formats.smtlib.script import Script, SmtQuery
@@ -194,7 +194,7 @@ def _answer_script(
         no_objective = dict.fromkeys(("objective", "bound", "optimal"))
         last = {"satisfiable": None, "values": None} | no_objective | found[-1]
         common.emit(
-            stored.written({**last, **words, **others, "notes": (*problem.compilation.notes, *notes)})
+            json_results.written({**last, **words, **others, "notes": (*problem.compilation.notes, *notes)})
         )
     return status.INTERRUPTED if optimum and optimum.interrupted else status.OK
 

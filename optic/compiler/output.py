@@ -7,7 +7,7 @@ from optic.base.errors import InputError
 from optic.base.names import unused_name
 from optic.compiler import report
 from optic.compiler.compilation import Compilation
-from optic.formats import stored
+from optic.formats import json_results
 from optic.formats.clausal import dimacs, wcnf
 
 
@@ -33,15 +33,15 @@ def to_json(compilation: Compilation) -> str:
         "variables": compilation.variables,
         "auxiliary": _all_auxiliaries(compilation),
         "size": len(compiler.emitter.clauses),
-        "gadget_quality": gadgets and stored.quality_fields(gadgets),
-        "whole_quality": whole and stored.quality_fields(whole),
+        "gadget_quality": gadgets and json_results.quality_fields(gadgets),
+        "whole_quality": whole and json_results.quality_fields(whole),
         "loose": report.is_loose(compiler),
         "parts": list(map(asdict, report.parts(compiler))),
         "summary": report.summary(compiler),
         "notes": compilation.notes,
         "clauses": compiler.emitter.clauses,
     }
-    return stored.written(fields)
+    return json_results.written(fields)
 
 
 def to_wcnf(compilation: Compilation) -> tuple[str, list[str]]:

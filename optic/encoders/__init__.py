@@ -7,10 +7,10 @@ bound on a *weighted sum*). Start with `linear.py`, which chooses among the enco
 |---|---|
 | the types | `constructions.py`, `gadgets.py`, `order_literals.py` |
 | PySAT's interface, `CardEnc` and `PBEnc` | `drop_in.py` |
-| choose the encoding of any linear constraint | `linear.py`; for a cardinality constraint, `counts.py` |
+| choose the encoding of any linear constraint | `linear.py`; for a cardinality constraint, `cardinality.py` |
 | at most one, and very small counts | `products.py`, `synthesized.py` |
-| a counter, which is a tree of merges | `trees.py` plans it, `counters.py` and `merges.py` write it |
-| one bound on a weighted sum | `nodes.py` (a monotone BDD), `totals.py` (a generalized totalizer) |
+| a counter, which is a tree of merges | `merge_trees.py` plans it, `counters.py` and `merges.py` write it |
+| one bound on a weighted sum | `monotone_bdds.py`, `totalizers.py` |
 | an equation, a table or an automaton | `diagrams.py` (any decision diagram) |
 | a sum that is too large for those | `watchdogs.py`, `adders.py` |
 | many bounds on one counter or totalizer | `sharing.py` |

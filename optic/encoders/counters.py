@@ -1,7 +1,7 @@
 """Counters: sums in the order encoding, as trees of merges.
 
 An order literal is made when it is first needed and is then remembered, so several bounds can share it.
-`trees.py` plans the tree, and `merges.py` has the clauses of one merge.
+`merge_trees.py` plans the tree, and `merges.py` has the clauses of one merge.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,9 +12,9 @@ from optic.base.clauses import by_position
 from optic.base.graphs import bottom_up
 from optic.encoders import merges, synthesized
 from optic.encoders.gadgets import Gadget
+from optic.encoders.merge_trees import MergeTree, Want
 from optic.encoders.merges import Auxiliaries, Merge
 from optic.encoders.order_literals import ALWAYS, NEVER, OrderLiteral, Writer
-from optic.encoders.trees import MergeTree, Want
 
 
 class CountNode(NamedTuple):

@@ -3,7 +3,7 @@
 The choice is the smallest encoding that is `pc` over the inputs, unless that is far too large.
 
 - A lower bound becomes an upper bound on the negated inputs.
-- A count takes the cheapest offer of `counts.py`.
+- A count takes the cheapest offer of `cardinality.py`.
 - An upper bound on a weighted sum takes the smaller of a totalizer and a monotone BDD.
 - An upper bound that is too large for those takes a watchdog, which is only `urc`.
 - Two bounds on a weighted sum take one decision diagram, or else an encoding for each bound.
@@ -15,16 +15,16 @@ from itertools import accumulate
 from operator import attrgetter
 
 from optic.base.limits import BDD_NODES, PART_CLAUSES
-from optic.encoders import counts, diagrams, nodes, watchdogs
+from optic.encoders import cardinality, diagrams, monotone_bdds, watchdogs
+from optic.encoders.cardinality import Offer
 from optic.encoders.constructions import Bounded, Construction, Guarantee
 from optic.encoders.counters import Counters
-from optic.encoders.counts import Offer
 from optic.encoders.diagrams import Reader
 from optic.encoders.elimination import tightened
 from optic.encoders.gadgets import Gadget, Role
 from optic.encoders.merges import Auxiliaries
 from optic.encoders.order_literals import Writer
-from optic.encoders.totals import Totals
+from optic.encoders.totalizers import Totals
 
 _SIZE_FACTOR, _SIZE_MARGIN = 10, 50
 _WORTH_REVERSING = 0.9
@@ -58,7 +58,7 @@ def encoded(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> C
     (_, low, high, is_outside), most = bounded, bounded.most
     inputs = range(1, bounded.inputs + 1)
     if len(bounded.terms) == 2 and bounded.is_count and _is_nontrivial(bounded) and role is not Role.DEFINED:
-        found: Construction | None = counts.of_two(bounded, role)
+        found: Construction | None = cardinality.of_two(bounded, role)
     elif low > 0 and high < most and low <= high:
         found = _between(bounded, role, loose, most_clauses)
     elif low > high or low > most or high < 0:
@@ -141,7 +141,7 @@ def _at_most(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> 
             [(encoded(simplified, role, loose, most_clauses), literals)], bounded.inputs, role, units
         )
     if bounded.is_count:
-        found = _cheapest(counts.offers(bounded, role, loose), most_clauses)
+        found = _cheapest(cardinality.offers(bounded, role, loose), most_clauses)
         return found or _watchdog(bounded, role, loose, most_clauses)
     by_totals = _by_totals(bounded, role, loose, most_clauses)
     by_nodes = _by_nodes(bounded, role, loose, min(most_clauses, by_totals.price if by_totals else math.inf))
@@ -209,17 +209,17 @@ def _by_nodes(bounded: Bounded, role: Role, loose: bool, most_clauses: float) ->
     is_few = inputs <= _FEW_INPUTS
     most_edges = BDD_NODES if is_few else min(most_clauses / (1 if loose else 2), BDD_NODES)
     # Heaviest first is nearly always best, but not for a count that is compared with a binary number.
-    edges = [nodes.estimated_edges(bounded.terms[::step], bounded.high) for step in (1, -1)]
+    edges = [monotone_bdds.estimated_edges(bounded.terms[::step], bounded.high) for step in (1, -1)]
     if min(edges) > most_edges + inputs:
         return None
-    forks = nodes.of_sum(
+    forks = monotone_bdds.of_sum(
         terms[:: -1 if edges[1] < _WORTH_REVERSING * edges[0] else 1], bounded.high, most_edges
     )
-    if forks is None or (nodes.least_size(forks, loose) > most_clauses and not is_few):
+    if forks is None or (monotone_bdds.least_size(forks, loose) > most_clauses and not is_few):
         return None
-    gadget = nodes.encoded(forks, inputs, role, loose)
+    gadget = monotone_bdds.encoded(forks, inputs, role, loose)
     if gadget.auxiliaries and is_few:
-        primes = nodes.encoded(forks, inputs, role, loose, auxiliaries=False)
+        primes = monotone_bdds.encoded(forks, inputs, role, loose, auxiliaries=False)
         if role is Role.DEFINED:
             primes = tightened(primes, inputs + 1)
         if len(primes.clauses) <= (1 if loose else _WORTH_NO_AUXILIARIES) * len(gadget.clauses):
@@ -259,7 +259,7 @@ def _between(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> 
         in_order = bounded._replace(terms=tuple((1,) * len(term) for term in terms))
         literals = [literal for term in terms for _, literal in term]
         return _joined([(_between(in_order, role, loose, most_clauses), literals)], bounded.inputs, role)
-    together = min(counts.offers(bounded, role, loose), key=_PRICE)
+    together = min(cardinality.offers(bounded, role, loose), key=_PRICE)
     has_clause = bounded.low == 1 or bounded.high == bounded.inputs - 1
     may_separate = role is not Role.DEFINED and (loose or has_clause or bounded.is_outside)
     apart = _separately(bounded, role, loose, min(most_clauses, together.price)) if may_separate else None

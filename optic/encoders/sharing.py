@@ -10,15 +10,15 @@ from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from optic.base.clauses import stamped
-from optic.encoders import counts
+from optic.encoders import cardinality
+from optic.encoders.cardinality import CounterPlan
 from optic.encoders.constructions import Bounded, Construction, Guarantee
 from optic.encoders.counters import Counters, CounterWriter
-from optic.encoders.counts import CounterPlan
 from optic.encoders.gadgets import Gadget, Role
+from optic.encoders.merge_trees import MergeStep, MergeTree, Want, best_tree
 from optic.encoders.merges import Auxiliaries, Merge, best_merge
 from optic.encoders.order_literals import OrderLiteral, Writer
-from optic.encoders.totals import TotalizerPlan, Totals
-from optic.encoders.trees import MergeStep, MergeTree, Want, best_tree
+from optic.encoders.totalizers import TotalizerPlan, Totals
 
 _FEWEST_TERMS, _FEWEST_INPUTS = 3, 10
 """The least size of a sum that shares. A shorter sum takes hardly more clauses than reading a counter."""
@@ -281,7 +281,7 @@ class _SharedSumWriter:
                 construction = request.alone()
                 self._writer.stamp(construction.gadget, request.literals)
             else:
-                counts.conclude(
+                cardinality.conclude(
                     self._writer, bound.bounded, read(bound, request.role), request.role, request.literals[-1]
                 )
                 name = "a shared counter" if bound.bounded.is_count else "a shared totalizer"

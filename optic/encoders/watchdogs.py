@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from optic.encoders.counters import Counters, CounterWriter
+from optic.encoders.merge_trees import MergeTree, Want, best_tree
 from optic.encoders.merges import Auxiliaries
 from optic.encoders.order_literals import ALWAYS, NEVER, OrderLiteral, Writer
-from optic.encoders.trees import MergeTree, Want, best_tree
 
 
 class _Bucket(NamedTuple):

@@ -13,7 +13,7 @@ into a `Cnf` if the format holds clauses. A writer turns clauses into text. Star
 | `matching.py`   | pairs the variables of a user's CNF with those of a constraint                   |
 | `records.py`    | the data of an encoding, on which the writers work                               |
 | `encoding.py`   | the public `Encoding`, whose methods call the writers                            |
-| `stored.py`     | writes results as JSON, and reads them back                                      |
+| `json_results.py`     | writes results as JSON, and reads them back                                      |
 
 | folder      | purpose                                                                              |
 |-------------|--------------------------------------------------------------------------------------|

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from optic.base import files
 from optic.base.errors import Place
-from optic.formats.clausal import formula, wcnf
+from optic.formats.clausal import named_clauses, wcnf
 
 NAMES = {
     "spec": "a spec",
@@ -114,7 +114,7 @@ def format_of(text: str, source: str) -> str:
             raise Place(source).error(f"this is {netlist.name}, which optic does not read; {advice}")
     by_extension = _BY_EXTENSION.get(files.split_name(source)[1])
     known = by_extension if by_extension in _TRUSTED else _first_match(_UNMISTAKABLE, text) or by_extension
-    if known in (None, "dimacs") and formula.looks_like(text):
+    if known in (None, "dimacs") and named_clauses.looks_like(text):
         return "formula"
     if known == "dimacs":
         return _first_match(_LIKE_DIMACS, text) or known

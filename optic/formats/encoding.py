@@ -6,8 +6,8 @@ from typing import Any
 
 from optic.base import files
 from optic.base.names import respelled
-from optic.formats import stored
-from optic.formats.clausal import dimacs, formula
+from optic.formats import json_results
+from optic.formats.clausal import dimacs, named_clauses
 from optic.formats.records import EncodingRecord
 
 
@@ -51,12 +51,12 @@ class Encoding(EncodingRecord):
 
     def to_json(self) -> str:
         """Return one JSON object, which `from_json` can read in this and every later release."""
-        return stored.written(stored.encoding_fields(self))
+        return json_results.written(json_results.encoding_fields(self))
 
     @staticmethod
     def from_json(text: str) -> "Encoding":
         """Read what `to_json` wrote. Its claims are taken on trust; `optic.check` tests them."""
-        return Encoding(**vars(stored.encoding(files.cleaned(text), "<text>")))
+        return Encoding(**vars(json_results.encoding(files.cleaned(text), "<text>")))
 
     def to_pla(self) -> str:
         """Return a Berkeley PLA of type `r`, which lists the cube that each clause excludes."""
@@ -66,10 +66,10 @@ class Encoding(EncodingRecord):
 
     def to_formula(self) -> str:
         """Return the clauses with names in place of numbers, one clause to a line."""
-        names, changes = respelled(self.variables | self.auxiliary, formula.legal)
+        names, changes = respelled(self.variables | self.auxiliary, named_clauses.legal)
         auxiliary_names = {name: names[number] for name, number in self.auxiliary.items()}
         comments = self._comments_with_definitions(lambda name: auxiliary_names.get(name, name))
-        return formula.written(self.clauses, names, [*comments, changes] if changes else comments)
+        return named_clauses.written(self.clauses, names, [*comments, changes] if changes else comments)
 
     def to_lp(self) -> str:
         """Return a 0-1 inequality for each clause, in the LP format. There `a[0]` is named `a_0`."""

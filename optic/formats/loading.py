@@ -11,8 +11,8 @@ from optic.base.files import PathLike
 from optic.base.names import by_number
 from optic.base.options import compiler, either, option
 from optic.base.parsed import IGNORES_OBJECTIVE, ParsedConstraint, noted
-from optic.formats import stored
-from optic.formats.clausal import dimacs, formula, wcnf
+from optic.formats import json_results
+from optic.formats.clausal import dimacs, named_clauses, wcnf
 from optic.formats.detection import FORMATS, NAMES, format_of
 from optic.formats.outputs import Outputs
 from optic.formats.records import EncodingRecord
@@ -149,9 +149,9 @@ def cnf_from(given: object, visible: Iterable[int] | None = None) -> Cnf:
 def cnf_in(text: str, source: str, format: str) -> Cnf:
     """Return the clauses in a file's text, or raise `InputError` if its format holds none."""
     if format == "json":
-        return stored.cnf(text, source)
+        return json_results.cnf(text, source)
     if format == "formula":
-        return formula.read(text, source)
+        return named_clauses.read(text, source)
     if format == "wcnf":
         return wcnf.read(text, source)
     if format in ("smt2", "aiger", "opb", "wbo"):

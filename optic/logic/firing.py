@@ -16,7 +16,7 @@ from optic.base.budget import Budget
 from optic.base.clauses import Clause, Valuation, members, occurrences
 from optic.base.quality import PC, Quality, demands_conflict, demands_propagation
 from optic.logic.bdd import Function
-from optic.logic.listed import Listed
+from optic.logic.clause_list import Listed
 
 
 class FoundRow(NamedTuple):

@@ -15,7 +15,7 @@ from optic.base.budget import Budget
 from optic.base.clauses import Clause
 from optic.base.errors import TooManyPrimes
 from optic.logic.bdd import Function, Node
-from optic.logic.counting import count_primes
+from optic.logic.prime_counting import count_primes
 
 _MOST_WORK = 25_000_000
 """The most intermediate clauses, all of which stay in memory. It is reached in about five seconds."""

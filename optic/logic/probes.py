@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from optic.base.budget import Budget
 from optic.base.clauses import Clause, Valuation, members, occurrences
-from optic.logic.listed import Listed
+from optic.logic.clause_list import Listed
 from optic.logic.propagation import propagate
 
 if TYPE_CHECKING:

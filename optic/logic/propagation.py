@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from optic.base.budget import Budget
 from optic.base.clauses import Clause
-from optic.logic.sets import Set
+from optic.logic.set_protocol import Set
 
 
 def propagate(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from optic.base.errors import TooLarge
 from optic.base.linear import Linear
-from optic.encoders import nodes
+from optic.encoders import monotone_bdds
 from optic.logic.bdd import Diagrams, Node
 
 _LITERAL_NODES = 2
@@ -26,10 +26,10 @@ def built(linear: Linear, inputs: Sequence[Node], diagrams: Diagrams, most_nodes
 
     def at_most(bound: int) -> Node:
         is_hopeless = linear.is_count and (bound + 1) * (len(terms) - bound) > most_nodes
-        decisions = None if is_hopeless else nodes.of_sum(terms, bound, most_nodes)
+        decisions = None if is_hopeless else monotone_bdds.of_sum(terms, bound, most_nodes)
         if decisions is None:
             raise TooLarge(too_large)
-        values = {nodes.HOLDS: diagrams.true, nodes.FAILS: diagrams.false}
+        values = {monotone_bdds.HOLDS: diagrams.true, monotone_bdds.FAILS: diagrams.false}
         stride = 1 + len(decisions) // (
             2 * len(terms)
         )  # Counting a BDD's nodes takes as long as making them.

@@ -19,7 +19,7 @@ The files here carry one call of `synthesize` to a worker process and back:
 | file            | what it does                                                                      |
 |-----------------|-----------------------------------------------------------------------------------|
 | `modes.py`      | runs the call in the caller's process, with one function for each mode            |
-| `keeping.py`    | matches the variables of kept clauses with those of the constraint                |
+| `kept_variables.py`    | matches the variables of kept clauses with those of the constraint                |
 | `requests.py`   | defines what is sent to the worker                                                |
 | `jobs.py`       | lists the functions that the worker runs                                          |
 | `plain.py`      | is the job that synthesizes without auxiliary variables                           |

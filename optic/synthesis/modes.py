@@ -25,7 +25,7 @@ from optic.formats.display.watching import watching
 from optic.formats.encoding import Encoding
 from optic.synthesis import exporting, jobs
 from optic.synthesis.incumbents import Incumbent
-from optic.synthesis.keeping import pairings
+from optic.synthesis.kept_variables import pairings
 from optic.synthesis.requests import BUILT_IN_SOLVERS, Request
 from optic.synthesis.results import encoding_of, notes_on_more_time, request_for, with_advice
 

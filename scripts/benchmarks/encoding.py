@@ -1,4 +1,4 @@
-"""The timed programs of counts.py and search.py. Each runs as a process of its own, and prints JSON.
+"""The timed programs of cardinality.py and search.py. Each runs as a process of its own, and prints JSON.
 
 The first argument names one of `_PROGRAMS`, and the others are its arguments. A problem comes on standard
 input. It has `top`, `clauses`, `sums` of a method, literals, weights and a bound, and `soft` clauses with

@@ -115,8 +115,8 @@ def test_random_probing_and_structural_proofs_decide_most_cases():
 @pytest.mark.slow
 def test_structural_proofs_prove_only_what_is_true(clauses, n, most_models, contexts, halves):
     small = {
-        "checking.shape._MOST_MODELS": most_models,
-        "checking.tree._CONTEXTS": contexts,
+        "checking.structure._MOST_MODELS": most_models,
+        "checking.tree_proof._CONTEXTS": contexts,
         "checking.fixpoints._SPELLED": 2 if halves else 8,
     }
     with lowered(**small):

@@ -130,7 +130,7 @@ def test_what_is_undecided_is_never_called_proved():
     def fails(*_):
         raise optic.LimitError("too large")
 
-    stopped = {f"checking.{name}": fails for name in ("shape.grades", "query.grades", "exact.Grader")}
+    stopped = {f"checking.{name}": fails for name in ("structure.grades", "query.grades", "exact.Grader")}
     with lowered(
         **stopped, **{"checking.schedule._SOME": 1 / 600, "checking.equivalence._ModelSearch.sweep": fails}
     ):

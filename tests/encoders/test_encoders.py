@@ -13,7 +13,7 @@ from optic.base.clauses import proper
 from optic.base.gates import Circuit, cone
 from optic.base.linear import Linear
 from optic.compiler.circuit.tables import simulate
-from optic.encoders import adders, at_most_one, elimination, nodes, pruning
+from optic.encoders import adders, at_most_one, elimination, monotone_bdds, pruning
 from optic.encoders.constructions import Bounded
 from optic.encoders.gadgets import Gadget, Role
 from optic.encoders.tseitin import gate_clauses
@@ -22,22 +22,22 @@ from optic.encoders.tseitin import gate_clauses
 @given(st.lists(st.lists(st.integers(1, 40), min_size=1, max_size=3), min_size=2, max_size=8), st.data())
 def test_the_bdd_of_a_sum_is_reduced_and_within_its_estimated_size(weights, data):
     bound = data.draw(st.integers(0, sum(map(sum, weights)) - 1))
-    forks = nodes.of_sum(Bounded(weights, 0, bound).on(), bound, math.inf)
+    forks = monotone_bdds.of_sum(Bounded(weights, 0, bound).on(), bound, math.inf)
     assert len(set(forks)) == len(forks) and all(
         len(set(children)) == len(children) > 1 for _, children in forks
     )
-    assert sum(len(fork.literals) for fork in forks) <= nodes.estimated_edges(weights, bound)
+    assert sum(len(fork.literals) for fork in forks) <= monotone_bdds.estimated_edges(weights, bound)
 
 
 def test_the_bdd_of_a_count_has_the_known_size_and_respects_the_edge_limit():
     terms = [[(1, literal)] for literal in range(1, 21)]
-    assert len(nodes.of_sum(terms, 5, 90)) == 6 * 15 and nodes.of_sum(terms, 5, 89) is None
-    assert 90 <= nodes.estimated_edges([[1]] * 20, 5) <= 110
+    assert len(monotone_bdds.of_sum(terms, 5, 90)) == 6 * 15 and monotone_bdds.of_sum(terms, 5, 89) is None
+    assert 90 <= monotone_bdds.estimated_edges([[1]] * 20, 5) <= 110
 
 
 def test_variable_elimination_saves_at_least_a_fifth_of_the_clauses_of_a_bdd():
-    forks = nodes.of_sum([[(25 - literal, literal)] for literal in range(1, 25)], 100, math.inf)
-    sizes = [len(nodes.encoded(forks, 24, Role.HOLDS, loose).clauses) for loose in (True, False)]
+    forks = monotone_bdds.of_sum([[(25 - literal, literal)] for literal in range(1, 25)], 100, math.inf)
+    sizes = [len(monotone_bdds.encoded(forks, 24, Role.HOLDS, loose).clauses) for loose in (True, False)]
     assert sizes[0] < 0.8 * 2 * len(forks) and sizes[1] < 0.75 * 4 * len(forks)
 
 

@@ -20,7 +20,7 @@ from optic.base.trail import Trail
 from optic.encoders import adders, linear, synthesized
 from optic.encoders.constructions import Bounded, Construction, Guarantee
 from optic.encoders.gadgets import Role
-from optic.encoders.trees import best_tree
+from optic.encoders.merge_trees import best_tree
 
 
 def assert_encodes(bounded, role, construction, rng):
@@ -83,8 +83,8 @@ def test_every_encoding_of_a_linear_constraint_has_its_models_and_its_guarantee(
     """Some encodings are turned off at random, so that those which win only on large sums are tested too."""
     bounded, ways = some_sum(rng), ["_by_nodes", "_by_totals", "_by_diagram"]
     changes = {f"encoders.linear.{way}": lambda *_: None for way in ways if rng.random() < 0.4}
-    changes["encoders.counts._WORTH_COMPLETE"] = rng.choice([0.5, 1.25, 3])
-    changes["encoders.counts._LONGEST_SUBSET"] = rng.choice([0, 24])
+    changes["encoders.cardinality._WORTH_COMPLETE"] = rng.choice([0.5, 1.25, 3])
+    changes["encoders.cardinality._LONGEST_SUBSET"] = rng.choice([0, 24])
     changes["encoders.synthesized.count"] = rng.choice([synthesized.count, lambda *_: None])
     with lowered(**changes):
         construction = linear.encoded(bounded, role, loose, math.inf)

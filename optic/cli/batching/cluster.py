@@ -18,8 +18,8 @@ from typing import Any
 from optic.base.errors import InputError
 from optic.base.progress import Progress
 from optic.base.version import VERSION
+from optic.cli.batching.batch import Batch
 from optic.cli.batching.jobs import Done, Job, execute
-from optic.cli.batching.ledger import Batch
 
 _CONNECT_SECONDS = 10
 """How long to wait for the scheduler to answer. A wrong address should not take longer to notice."""

@@ -19,7 +19,7 @@ from optic.base.quality import Quality
 from optic.base.text import one_line
 from optic.checking.tester import check
 from optic.cli.batching.jobs import Done, Job, digest
-from optic.formats import detection, stored
+from optic.formats import detection, json_results
 from optic.formats.encoding import Encoding
 
 SUMMARY = "summary.csv"
@@ -69,7 +69,7 @@ class Folder:
         cnf, record = self.paths(job.name)
         with contextlib.suppress(InputError, KeyError, TypeError, ValueError):
             text = files.read_text(record)
-            encoding, facts = Encoding(**vars(stored.encoding(text, record))), json.loads(text)["batch"]
+            encoding, facts = Encoding(**vars(json_results.encoding(text, record))), json.loads(text)["batch"]
             if facts["input"] == job.fingerprint and facts["cnf"] == digest(files.read_text(cnf)):
                 if "readers" not in facts and not _is_read_alike(job, encoding):
                     return None
@@ -86,12 +86,14 @@ class Folder:
         facts = {
             "input": job.fingerprint,
             "cnf": digest(text),
-            "time_limit": stored.level(time_limit),
+            "time_limit": json_results.level(time_limit),
             "readers": _READERS_VERSION,
             "seconds": round(done.seconds, 2),
         }
         files.write(cnf, text)
-        files.write(record, stored.written({"batch": facts, **stored.encoding_fields(done.encoding)}))
+        files.write(
+            record, json_results.written({"batch": facts, **json_results.encoding_fields(done.encoding)})
+        )
 
     def summarize(self, rows: Sequence[Sequence[object]]) -> None:
         """Write the table of all jobs."""

@@ -10,7 +10,7 @@ Start reading at `mapper.py`, which decides when to map and runs these steps:
 |---|---|
 | turn the gates into two-input nodes | `network.py` |
 | merge the nodes that are asserted, constant, or equal on some cut | `simplifying.py` |
-| give each node its cheapest cuts | `cuts.py`, with `tables.py` and `prices.py` |
+| give each node its cheapest cuts | `cuts.py`, with `truth_tables.py` and `prices.py` |
 | choose a cover and improve it | `covering.py` |
 | turn the cells into a plan of gadgets | `cells.py` |
 

@@ -28,7 +28,7 @@ from optic.compiler.mapping.cuts import (
 from optic.compiler.mapping.network import Network, Nodes
 from optic.compiler.mapping.prices import new_prices
 from optic.compiler.mapping.simplifying import RUN, fanouts
-from optic.compiler.mapping.tables import where_false
+from optic.compiler.mapping.truth_tables import where_false
 
 _KEPT, _KEPT_IF_HUGE, _HUGE = 12, 5, 1_000_000
 """How many cuts each node keeps. A cut takes 40 to 70 bytes, so from `_HUGE` nodes on fewer are kept."""

@@ -13,7 +13,7 @@ from optic.base.kernels.machine import Floats, Ints, Longs, bit, ints, longs, on
 from optic.base.kernels.running import compiled
 from optic.compiler.mapping.network import Network, Nodes
 from optic.compiler.mapping.prices import Prices, mixed, price
-from optic.compiler.mapping.tables import depends_on, swap_with_next, where_false, words_for
+from optic.compiler.mapping.truth_tables import depends_on, swap_with_next, where_false, words_for
 
 CLAUSE, VARIABLE = 8, 3
 """The prices of a clause and of a cell's variable. The second makes the cover with fewer cells win a tie."""

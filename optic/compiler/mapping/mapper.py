@@ -11,7 +11,7 @@ from optic.compiler.circuit.operations import RecordingArithmetic
 from optic.compiler.circuit.tables import CellFunction
 from optic.compiler.mapping import cells, covering, network
 from optic.compiler.mapping.simplifying import simplified
-from optic.compiler.mapping.tables import MOST_VARIABLES
+from optic.compiler.mapping.truth_tables import MOST_VARIABLES
 from optic.compiler.planning.library import Library
 from optic.compiler.planning.plan import Plan, Planner
 from optic.encoders import adders

@@ -9,7 +9,7 @@ variables are found together, as one truth table of the points that they contain
 from typing import NamedTuple
 
 from optic.base.kernels.machine import Longs, longs, lowest, ones, wrapped
-from optic.compiler.mapping.tables import MOST_VARIABLES, WORD_VARIABLES, flipped, words_for
+from optic.compiler.mapping.truth_tables import MOST_VARIABLES, WORD_VARIABLES, flipped, words_for
 
 _ENTRY = 6
 """The words of a cache entry: the table's number of variables plus one, its two prices, and the table."""

@@ -23,7 +23,7 @@ from optic.compiler.mapping.network import (
     growing,
     xor,
 )
-from optic.compiler.mapping.tables import WORD_VARIABLES
+from optic.compiler.mapping.truth_tables import WORD_VARIABLES
 
 RUN = 5000
 """The number of nodes for one call of a kernel. Ctrl-C has to wait until the call ends."""

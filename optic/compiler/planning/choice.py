@@ -19,11 +19,11 @@ from optic.base.union_find import pulls_one_way
 from optic.compiler.circuit import operations
 from optic.compiler.circuit.operations import Operation, RecordingArithmetic
 from optic.compiler.parts import Part
-from optic.compiler.planning.blocks import Lemma, PlacedGadget
 from optic.compiler.planning.direct_constructions import DirectConstructions, indirect
 from optic.compiler.planning.library import Library
 from optic.compiler.planning.plan import Planner, Trait
 from optic.compiler.planning.shapes import Cutout, Shape, cut_out
+from optic.compiler.planning.subconstraints import Lemma, PlacedGadget
 from optic.encoders.gadgets import GADGETS, Gadget, Role
 from optic.formats.words.sums import addends_of
 

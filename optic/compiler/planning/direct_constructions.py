@@ -19,7 +19,7 @@ from optic.compiler.circuit import operations
 from optic.compiler.circuit.operations import DiagramGate, RecordingArithmetic
 from optic.compiler.circuit.unary import Ladder
 from optic.compiler.parts import Part
-from optic.compiler.planning.blocks import DeferredGadget, Lemma, PlacedGadget
+from optic.compiler.planning.subconstraints import DeferredGadget, Lemma, PlacedGadget
 from optic.encoders import adders, diagrams, linear
 from optic.encoders.constructions import Bounded, Construction, Guarantee
 from optic.encoders.diagrams import Layered, Reader

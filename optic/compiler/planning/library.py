@@ -21,7 +21,7 @@ from optic.base.quality import Quality, canonical
 from optic.base.workers import supervisor
 from optic.compiler.circuit import tables
 from optic.compiler.circuit.tables import CellFunction
-from optic.compiler.planning.classes import classified
+from optic.compiler.planning.npn_classes import classified
 from optic.compiler.planning.shapes import Shape
 from optic.encoders.gadgets import Gadget
 from optic.logic import jobs as logic_jobs

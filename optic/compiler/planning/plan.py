@@ -24,8 +24,8 @@ from optic.base.union_find import is_forest
 from optic.compiler.circuit import intervals, tables
 from optic.compiler.circuit.tables import CellFunction
 from optic.compiler.parts import Part
-from optic.compiler.planning.blocks import DeferredGadget, PlacedGadget, Subconstraints
 from optic.compiler.planning.library import Library
+from optic.compiler.planning.subconstraints import DeferredGadget, PlacedGadget, Subconstraints
 from optic.encoders import adders
 from optic.encoders.constructions import Construction, Guarantee
 from optic.encoders.gadgets import LOOSE_SLICES, SLICES, Gadget, Role

@@ -9,7 +9,7 @@ Start with `dimacs.py`. The readers return a `Cnf`, except that of OPB, which re
 | `sum_lines.py`    | reads the cardinality and pseudo-Boolean constraints of KNF and CNF+           |
 | `wcnf.py`         | reads and writes WCNF, the format of MaxSAT                                    |
 | `opb.py`          | reads OPB and WBO, the formats of the pseudo-Boolean competitions              |
-| `formula.py`      | reads and writes clauses with names in place of numbers                        |
+| `named_clauses.py`      | reads and writes clauses with names in place of numbers                        |
 | `clause_lists.py` | reads the Python lists of clauses that Open-CP and SboxAnalyzer print          |
 | `lp.py`           | writes clauses as 0-1 inequalities, for MILP solvers                           |
 """

@@ -12,7 +12,7 @@ circuits. The arithmetic on words is in `formats/words/`. Start with `spec.py`.
 | `operators.py`  | gives the meaning of each operator                                            |
 | `functions.py`  | gives the meaning of each built-in function                                   |
 | `sboxes.py`     | computes the tables of an S-box for `ddt`, `lat` and the like                 |
-| `slips.py`      | warns of likely mistakes                                                      |
+| `lint.py`      | warns of likely mistakes                                                      |
 | `settings.py`   | rewrites a spec's text with other values for its constants                    |
 | `widening.py`   | parses one spec at many word widths                                           |
 """

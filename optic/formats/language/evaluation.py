@@ -15,8 +15,8 @@ from optic.base.errors import InputError, LimitError, quoted, suggestion
 from optic.base.gates import FALSE, TRUE, Wire
 from optic.base.text import counted
 from optic.formats.language import functions, operators, sboxes
+from optic.formats.language.lint import Linter, OperandText
 from optic.formats.language.operators import Value
-from optic.formats.language.slips import Linter, OperandText
 from optic.formats.language.statements import COMPARISONS, Formula, FunctionDefinition, Instruction, Loop
 from optic.formats.language.tokens import Token
 from optic.formats.words.arithmetic import Arithmetic

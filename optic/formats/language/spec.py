@@ -9,8 +9,8 @@ from optic.base.gates import FALSE, Circuit, Wire, conjuncts
 from optic.base.parsed import ConstraintCircuit, Origin, ParsedConstraint
 from optic.formats.language import operators, syntax
 from optic.formats.language.evaluation import Evaluator
+from optic.formats.language.lint import Linter
 from optic.formats.language.operators import Value
-from optic.formats.language.slips import Linter
 from optic.formats.language.statements import (
     Declaration,
     Definition,

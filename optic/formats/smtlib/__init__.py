@@ -8,7 +8,7 @@ as integers. They are implemented separately, so that each checks the other.
 | `syntax.py`      | parses the text into S-expressions                                    |
 | `script.py`      | carries out the commands, and collects the queries                    |
 | `elaboration.py` | resolves names, and makes the typed terms of `terms.py`               |
-| `foreign.py`     | words the errors for what is outside QF_BV, and lists Z3's aliases    |
+| `unsupported.py`     | words the errors for what is outside QF_BV, and lists Z3's aliases    |
 | `definitions.py` | finds the assertions that only define a constant                      |
 | `blasting.py`    | turns the terms into gates                                            |
 | `values.py`      | evaluates the terms on integers                                       |

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from optic.base.errors import InputError, LimitError, quoted, suggestion
 from optic.base.text import counted
-from optic.formats.smtlib import foreign
+from optic.formats.smtlib import unsupported
 from optic.formats.smtlib.syntax import Atom, Expression, Group, ScriptFault, head, numeral, parts, symbol
 from optic.formats.smtlib.terms import (
     BOOL,
@@ -94,7 +94,7 @@ class Elaborator:
             if (name := symbol(word)) in parameters and not arguments:
                 return _Sort(len(parameters), parameters.index(name), is_parameter=True)
             if name not in self._sorts:
-                raise foreign.refuse(word, f"unknown sort {quoted(name)}; write Bool or (_ BitVec 8)")
+                raise unsupported.refuse(word, f"unknown sort {quoted(name)}; write Bool or (_ BitVec 8)")
             if len(arguments) != (known := self._sorts[name]).parameters:
                 raise ScriptFault(
                     word.at, f"the sort {quoted(name)} takes {counted(known.parameters, 'argument')}"
@@ -104,7 +104,9 @@ class Elaborator:
             expression = arguments[known.meaning]
         indexed = parts(expression, None, "a sort")
         if len(indexed) != 3 or indexed[1].text.strip("|") != "BitVec":
-            raise foreign.refuse(indexed[min(1, len(indexed) - 1)], "expected a sort such as (_ BitVec 8)")
+            raise unsupported.refuse(
+                indexed[min(1, len(indexed) - 1)], "expected a sort such as (_ BitVec 8)"
+            )
         return _Sort(len(parameters), _width(indexed[2]))
 
     def declare(self, name: Expression, term: int) -> None:
@@ -189,7 +191,7 @@ class Elaborator:
             width = check_width((len(text) - 2) * (1 if text[1] == "b" else 4))
             return self.terms.add(SmtTerm("constant", width, (), (int("0" + text[1:], 0),)))
         if text[0] in '#"0123456789':
-            raise foreign.refuse(atom, f"{quoted(text)} is no constant; write #b0101, #x5 or (_ bv5 4)")
+            raise unsupported.refuse(atom, f"{quoted(text)} is no constant; write #b0101, #x5 or (_ bv5 4)")
         if meanings := self._names.get(name := symbol(atom)):
             return meanings[-1]
         if name in ("and", "or") and name not in self._functions:  # Z3's empty `and` and `or`.
@@ -201,7 +203,7 @@ class Elaborator:
     def _decimal(self, expression: Group) -> int:
         """Return the term of a constant such as `(_ bv5 4)`."""
         if len(expression) != 3 or not expression[1].text.strip("|").startswith("bv"):
-            raise foreign.refuse(
+            raise unsupported.refuse(
                 expression[min(1, len(expression) - 1)], "expected a constant such as (_ bv5 4)"
             )
         value, width = numeral(expression[1], "bv"), _width(expression[2])
@@ -245,12 +247,12 @@ class Elaborator:
         if isinstance(expression, Group):
             raise ScriptFault(expression.at, "expected the name of a function here")
         if (name := expression.text.strip("|")) not in self._functions:
-            name = foreign.ALIASES.get(name, name)
+            name = unsupported.ALIASES.get(name, name)
         if name not in OPERATORS and (indices or name not in self._functions):
             if self._names.get(name):
                 raise ScriptFault(expression.at, f"{quoted(name)} is a constant, and takes no arguments")
             hint = suggestion(name, [*OPERATORS, *self._functions])
-            raise foreign.refuse(expression, f"unknown function {quoted(name)}{hint}")
+            raise unsupported.refuse(expression, f"unknown function {quoted(name)}{hint}")
         return name, tuple(map(_integer if name in SUMS else numeral, indices))
 
     def _apply(self, expression: Group, name: str, indices: tuple[int, ...]) -> None:

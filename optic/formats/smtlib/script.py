@@ -11,7 +11,7 @@ from optic.base.errors import TOO_MANY_VARIABLES, InputError, LimitError, Place,
 from optic.base.names import unused_name
 from optic.base.text import counted
 from optic.formats.detection import YOSYS
-from optic.formats.smtlib import foreign, syntax
+from optic.formats.smtlib import syntax, unsupported
 from optic.formats.smtlib.definitions import Definitions, definitions
 from optic.formats.smtlib.elaboration import Elaborator
 from optic.formats.smtlib.syntax import Expression, Group, ScriptFault, head, parts, symbol
@@ -240,7 +240,7 @@ class _ScriptReader:
             raise InputError("expected the name of a command after this '('")
         else:
             hint = suggestion(name, self._commands)
-            raise foreign.refuse(command[0], f"unknown command {quoted(name)}{hint}")
+            raise unsupported.refuse(command[0], f"unknown command {quoted(name)}{hint}")
 
     def _set_logic(self, command: Group) -> None:
         """Check only the syntax. Many scripts declare a larger logic than they use, so the use decides."""

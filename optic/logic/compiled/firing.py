@@ -12,9 +12,9 @@ from optic.base.kernels.running import compiled
 from optic.base.kernels.threads import in_runs
 from optic.base.quality import PC, Quality
 from optic.logic.bdd import Function
+from optic.logic.clause_list import Listed
 from optic.logic.compiled.essential import lone_primes
 from optic.logic.firing import FoundRow
-from optic.logic.listed import Listed
 
 _RUNS = 2
 _SHARED_PRIMES = 5000

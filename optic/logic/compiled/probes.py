@@ -10,8 +10,8 @@ from optic.base.kernels.lines import Lines
 from optic.base.kernels.machine import WORD, Bytes, Ints, Longs, bit, ints, longs, lowest
 from optic.base.kernels.running import compiled
 from optic.base.kernels.threads import in_runs
+from optic.logic.clause_list import Listed
 from optic.logic.compiled.trie import END, Trie, Tries
-from optic.logic.listed import Listed
 
 _RUN = 2048
 """The number of probes in one call of the kernel, which then takes a millisecond or more."""

@@ -11,7 +11,7 @@ from optic.base.budget import Budget
 from optic.base.kernels.lines import Lines
 from optic.base.kernels.machine import Bytes, Ints, ints
 from optic.base.kernels.running import compiled
-from optic.logic.listed import Listed
+from optic.logic.clause_list import Listed
 
 END = -1
 

@@ -14,7 +14,7 @@ from typing import Generic
 from optic.base.budget import Budget
 from optic.base.clauses import Clause, Valuation
 from optic.base.quality import Quality
-from optic.logic.sets import Set
+from optic.logic.set_protocol import Set
 
 
 class Tally(Generic[Set]):

@@ -17,7 +17,7 @@ from optic.base.names import by_number
 from optic.base.quality import MIN, Quality
 from optic.formats.code.routines import Checked, Section, section_of
 from optic.formats.language.widening import TYPICAL, WIDE, WideningSpec
-from optic.logic.counting import count_primes
+from optic.logic.prime_counting import count_primes
 from optic.synthesis.any_width import periods, rotations
 from optic.synthesis.any_width.bit_orders import MOST_STATES, BitOrder, OrderedSpec, RotatedSpec
 from optic.synthesis.any_width.columns import columnwise

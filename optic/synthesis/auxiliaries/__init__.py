@@ -11,7 +11,7 @@ Start reading at `schedule.py`, which divides the time among the methods.
 |---|---|
 | get sliced encodings, and judge whether the plain search can beat them | `sliced.py` |
 | represent auxiliaries, and add them to the constraint | `space.py` |
-| collect candidates from the constraint's gates and BDD | `structure.py` |
+| collect candidates from the constraint's gates and BDD | `candidates.py` |
 | collect candidates from patterns in an encoding's clauses | `patterns.py` |
 | list the sets that are one move from a given set | `neighbours.py` |
 | find how many clauses a set needs | `measuring.py` |

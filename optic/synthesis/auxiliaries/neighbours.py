@@ -35,7 +35,7 @@ class Neighbours:
 
     space: AuxiliarySpace
     candidates: AuxiliarySet
-    """The auxiliaries that the constraint itself suggests (see `structure.py`)."""
+    """The auxiliaries that the constraint itself suggests (see `candidates.py`)."""
     most: float
     rng: random.Random
     budget: Budget

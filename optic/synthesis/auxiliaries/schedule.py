@@ -16,7 +16,7 @@ from optic.base.budget import Budget
 from optic.base.errors import LimitError, TooFewAuxiliaries, TooLarge
 from optic.base.text import counted
 from optic.logic.bdd import Function
-from optic.synthesis.auxiliaries import measuring, sliced, structure
+from optic.synthesis.auxiliaries import candidates, measuring, sliced
 from optic.synthesis.auxiliaries.best_first import best_first
 from optic.synthesis.auxiliaries.definitions import definitions
 from optic.synthesis.auxiliaries.measuring import Measured
@@ -197,13 +197,13 @@ class _Searches:
     def _sets(self, space: AuxiliarySpace, plain: Incumbent) -> Iterator[Measured]:
         request, budget = self._request, self._budget
         budget.phase("searching for auxiliaries")
-        cuts = list(structure.cuts(space.function))
-        gates = structure.gates(request.circuit, space.function, budget)
-        candidates = space.distinct([*gates, *(node for cut in cuts for node in cut)])
+        cuts = list(candidates.cuts(space.function))
+        gates = candidates.gates(request.circuit, space.function, budget)
+        nodes = space.distinct([*gates, *(node for cut in cuts for node in cut)])
         # A chain such as an adder or a comparator has a carry at each two-way cut. Try all at once first.
         carries = space.distinct(cut[0] for cut in cuts if len(cut) == 1)
         rng = random.Random(_SEEDS_APART * budget.seed + request.rank)
-        neighbours = Neighbours(space, candidates, request.auxiliaries, rng, budget)
+        neighbours = Neighbours(space, nodes, request.auxiliaries, rng, budget)
         measure = partial(measuring.measure, space, self._synthesis.exact, request.quality)
         return best_first(Measured((), plain.clauses, 0), carries, neighbours, measure)
 

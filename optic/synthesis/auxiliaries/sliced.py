@@ -11,7 +11,7 @@ from optic.base.names import by_number
 from optic.base.quality import MIN, Quality
 from optic.logic import primes
 from optic.logic.bdd import Diagrams, Function
-from optic.logic.counting import count_primes
+from optic.logic.prime_counting import count_primes
 from optic.synthesis.auxiliaries.measuring import MOST_PRIMES
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization import essentials

@@ -1,7 +1,7 @@
 """The lemmas of a certificate: which sets of columns get a proof from `pricing.py`, and in which order.
 
 A lemma says that every cover has at least so many columns of a set. Each connected component of the rows has
-one, and the last lemma adds them up. Where a component's proof is not short, the cuts of `ranks.py` become
+one, and the last lemma adds them up. Where a component's proof is long, the cuts of `rank_cuts.py` become
 lemmas before it, which often leaves it no case to split.
 """
 
@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from optic.base.budget import Budget
 from optic.synthesis.certificates import pricing
-from optic.synthesis.cover import maxsat, ranks, symmetry
+from optic.synthesis.cover import maxsat, rank_cuts, symmetry
 from optic.synthesis.cover.greedy import greedy
 from optic.synthesis.cover.matrix import Matrix
 from optic.synthesis.cover.reduce import Row, components, entries
@@ -24,7 +24,7 @@ _SHORT_PROOF = 5000
 _LONGEST_PROOF = 3_000_000
 """The most prices in any proof. They take about 40 MB in a file, and the verifier half a minute."""
 _SUBPROBLEM_WORK = 50_000_000
-"""RC2's work on one subproblem of `ranks.py`. A subproblem that takes longer has no short proof either."""
+"""RC2's work on one subproblem of `rank_cuts.py`. One that takes longer has no short proof either."""
 
 
 def lemmas(rows: Sequence[Row], least: int, budget: Budget) -> list[ProvedFact] | None:
@@ -90,7 +90,7 @@ class _Proofs:
             maxsat.prove_within(_SUBPROBLEM_WORK, subproblem, standing, spend)
 
         matrix = Matrix.of(rows, self._budget)
-        cuts = ranks.cuts(
+        cuts = rank_cuts.cuts(
             matrix, symmetry.generators(matrix, self._budget), Standing(greedy(rows, [])), prove, spend
         )
         return [Fact(frozenset(cut.variables), cut.least) for cut in cuts]

@@ -11,7 +11,7 @@ from optic.base.errors import InputError, warning
 from optic.base.files import PathLike
 from optic.base.options import option
 from optic.base.workers import supervisor
-from optic.formats import stored
+from optic.formats import json_results
 from optic.formats.encoding import Encoding
 from optic.synthesis.certificates import jobs
 from optic.synthesis.certificates.requests import BoundEvidence
@@ -91,7 +91,7 @@ def _text(encoding: Encoding, evidence: BoundEvidence) -> str:
 
     fields = {
         "variables": variables,
-        "quality": stored.quality_fields(evidence.quality),
+        "quality": json_results.quality_fields(evidence.quality),
         "lower_bound": encoding.lower_bound,
         "kept": encoding.kept,
         "clauses": encoding.clauses,
@@ -100,4 +100,4 @@ def _text(encoding: Encoding, evidence: BoundEvidence) -> str:
         "columns": evidence.columns,
         "lemmas": None if evidence.lemmas is None else list(map(lemma, evidence.lemmas)),
     }
-    return stored.written(fields, verifier.FORMAT_VERSION, is_compact=True)
+    return json_results.written(fields, verifier.FORMAT_VERSION, is_compact=True)

@@ -15,6 +15,6 @@ every row. The size of a problem is its number of **entries**, the sum of the le
 | prove by MaxSAT         | `maxsat.py`                                                               |
 | prove by branch and cut | `programs.py` states the integer program for `scip.py` and `highs.py`     |
 | prove with symmetry     | `symmetry.py` finds it for the orbital branching of `branching.py` and    |
-|                         | the cuts of `ranks.py`                                                    |
+|                         | the cuts of `rank_cuts.py`                                                    |
 | bound a huge problem    | `packing.py`                                                              |
 """

@@ -96,5 +96,5 @@ def prove(
 
 
 def prove_within(most_work: int, rows: Sequence[Row], standing: Standing, spend: Spend) -> None:
-    """Run `prove` in this thread until it has done `most_work`. This gives `ranks.py` its cuts."""
+    """Run `prove` in this thread until it has done `most_work`. This gives `rank_cuts.py` its cuts."""
     within_work(most_work, partial(prove, rows, standing), spend)

@@ -26,7 +26,7 @@ _PROVABLE_ENTRIES = 1_000_000
 _HIGHS_ENTRIES = 600_000
 """With more entries, HiGHS's first linear program, which has all rows and cannot be paused, takes minutes."""
 _SUBPROBLEM_FIRST_WORK, _SUBPROBLEM_WORK = 5_000_000, 500_000_000
-"""The work on one subproblem of `ranks.py`: first for RC2, which solves most, then for the integer solver."""
+"""The work on one subproblem of `rank_cuts.py`: for RC2, which solves most, then for the integer solver."""
 
 
 @dataclass
@@ -49,7 +49,7 @@ class Portfolio:
         self.scip_branch: OpenBranch | None = None
         """The branch in which SCIP reports its bound on the whole problem, once SCIP has begun."""
         self.cuts: Sequence[Inequality] | None = None
-        """The cuts of `ranks.py`, once they have been looked for."""
+        """The cuts of `rank_cuts.py`, once they have been looked for."""
         if self.has_local_search:
             from optic.synthesis.cover.matrix import Matrix
 
@@ -81,11 +81,11 @@ class Portfolio:
         scip.solve(Program.of(self._matrix, self.cuts or ()), self.scip_branch, spend, finds_symmetries=True)
 
     def orbits(self, spend: Spend) -> None:
-        """Prove by orbital branching, with the cuts of `ranks.py`.
+        """Prove by orbital branching, with the cuts of `rank_cuts.py`.
 
         If the problem has little symmetry and SCIP is in the portfolio, leave the proof to SCIP.
         """
-        from optic.synthesis.cover import branching, ranks, symmetry
+        from optic.synthesis.cover import branching, rank_cuts, symmetry
         from optic.synthesis.cover.programs import OpenBranch, Program
 
         matrix = self._matrix
@@ -94,7 +94,7 @@ class Portfolio:
             orbit = symmetry.orbits(generators, matrix.width)
             if branching.is_symmetric(orbit):
                 branching.count_orbits(Program.of(matrix), orbit, OpenBranch(self.standing), spend)
-                self.cuts = ranks.cuts(
+                self.cuts = rank_cuts.cuts(
                     matrix, generators, self.standing, partial(self._prove_subproblem, spend), spend
                 )
             elif self.has_scip:
@@ -104,7 +104,7 @@ class Portfolio:
     def _prove_subproblem(
         self, spend: Spend, rows: Sequence[Row], standing: Standing, cuts: "Sequence[Inequality]"
     ) -> None:
-        """Raise the bound of one subproblem of `ranks.py`, within a fixed amount of work."""
+        """Raise the bound of one subproblem of `rank_cuts.py`, within a fixed amount of work."""
         from optic.synthesis.cover import branching
 
         if self.has_rc2:

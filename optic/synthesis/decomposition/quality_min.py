@@ -10,7 +10,7 @@ from optic.base.budget import Budget
 from optic.base.clauses import Clause, reading_order
 from optic.logic import primes
 from optic.logic.bdd import Function
-from optic.logic.counting import count_primes
+from optic.logic.prime_counting import count_primes
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization import explicit_hitting_set
 from optic.synthesis.minimization.best import SEARCHING

@@ -10,7 +10,7 @@ from optic.base.progress import BUILDING, FINDING_PRIMES
 from optic.base.quality import MIN
 from optic.logic import components
 from optic.logic.bdd import Function
-from optic.logic.remarks import remarks
+from optic.logic.triviality import remarks
 from optic.synthesis.cover.solver import Solver
 from optic.synthesis.decomposition import dontcares, undetermined
 from optic.synthesis.decomposition.exact import Exact, best_after, joined

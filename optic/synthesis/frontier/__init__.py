@@ -1,5 +1,5 @@
 """`optic.frontier`: the Pareto front of an encoding's size against its quality.
 
 `pareto.py` has the public function and its result. It runs the job of `frontier/jobs.py` in a worker, where
-`frontier/points.py` does the search; start reading there. `display.py` and `plot.py` show the result.
+`frontier/quality_grid.py` does the search; start reading there. `display.py` and `plot.py` show the result.
 """

@@ -6,8 +6,8 @@ from importlib.util import find_spec
 
 from optic.base.quality import label
 from optic.formats.display import html
+from optic.formats.json_results import FORMAT_VERSION, encoding_fields
 from optic.formats.records import EncodingRecord, scope
-from optic.formats.stored import FORMAT_VERSION, encoding_fields
 from optic.synthesis.frontier import plot
 
 

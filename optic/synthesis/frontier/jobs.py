@@ -9,6 +9,6 @@ from optic.synthesis.requests import Request
 
 def frontier(request: Request, budget: Budget) -> Iterator[Front]:
     """Yield ever better Pareto fronts of size against quality."""
-    from optic.synthesis.frontier.points import fronts
+    from optic.synthesis.frontier.quality_grid import fronts
 
     return fronts(request, budget)

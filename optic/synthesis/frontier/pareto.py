@@ -9,7 +9,7 @@ from optic.base.budget import Budget
 from optic.base.progress import Progress
 from optic.base.quality import PC
 from optic.base.workers import supervisor
-from optic.formats import stored
+from optic.formats import json_results
 from optic.formats.constraint import Constraint, parsed_of
 from optic.formats.display import terminal
 from optic.formats.display.watching import watching
@@ -42,7 +42,7 @@ class Frontier:
 
     def to_json(self) -> str:
         """Return the front as one JSON object, as `optic frontier --json` prints it."""
-        return stored.written(display.frontier_fields(self.points, self.complete, self.interrupted))
+        return json_results.written(display.frontier_fields(self.points, self.complete, self.interrupted))
 
     def __str__(self) -> str:
         return terminal.table(display.frontier_rows(self.points)) + display.frontier_verdict(

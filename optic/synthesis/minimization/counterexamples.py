@@ -15,7 +15,7 @@ from optic.base.budget import Budget
 from optic.base.clauses import Clause, Valuation
 from optic.base.quality import MIN, PC, URC, Quality
 from optic.logic.bdd import Function
-from optic.logic.listed import Listed
+from optic.logic.clause_list import Listed
 from optic.logic.probes import Failures, Probes
 from optic.logic.valuations.choice import valuations
 from optic.logic.valuations.sets import Valuations

@@ -16,8 +16,8 @@ from optic.base.clauses import Clause, variables_of
 from optic.base.errors import InternalError
 from optic.base.quality import PC, Quality, demands_conflict, demands_propagation
 from optic.logic.bdd import Function
+from optic.logic.clause_list import Listed
 from optic.logic.firing import FiringIndex
-from optic.logic.listed import Listed
 from optic.synthesis.cover.reduce import Row, minimal_rows
 from optic.synthesis.minimization.counterexamples import Counterexamples
 

@@ -17,7 +17,7 @@ component. No encoding is returned before it has passed `checks.py`.
 |---|---|
 | find a variable order in which the BDD is narrow | `chain.py`, `orders.py` |
 | describe the possible slices | `codes.py`, `tables.py`, `trees.py` |
-| get a gadget for each slice | `slice_gadgets.py`, from `direct.py`, `thresholds.py` or `exact.py` |
+| get a gadget for each slice | `slice_gadgets.py`, from `direct.py`, `order_encoding.py` or `exact.py` |
 | choose the cuts and their codes | `plan.py` |
 | number the variables | `layout.py` |
 | drop the clauses that neighbouring slices make redundant | `pruning.py` |

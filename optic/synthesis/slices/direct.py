@@ -14,12 +14,12 @@ from optic.encoders.at_most_one import exactly_one
 from optic.encoders.gadgets import Gadget
 from optic.synthesis.slices.chain import DEAD
 from optic.synthesis.slices.codes import ONEHOT, Code
+from optic.synthesis.slices.order_encoding import encoded
 from optic.synthesis.slices.tables import Slice
-from optic.synthesis.slices.thresholds import encoded
 
 
 def thresholds(table: Slice, heights: Sequence[int], loose: bool) -> Gadget:
-    """Return the gadget of a monotone slice between order codes. `thresholds.py` explains `heights`."""
+    """Return the gadget of a monotone slice between order codes. `order_encoding.py` explains `heights`."""
     inputs = [code.states for code in table.inputs]
     rules, order, definitions = encoded(inputs, table.output.states, heights, loose)
     return Gadget([*rules, *order], definitions=definitions)

@@ -1,10 +1,10 @@
-"""The loose Horn encoding of `encoders/nodes.py` for a monotone chain, and its exact check."""
+"""The loose Horn encoding of `encoders/monotone_bdds.py` for a monotone chain, and its exact check."""
 
 from collections.abc import Sequence
 
-from optic.encoders import nodes
+from optic.encoders import monotone_bdds
 from optic.encoders.gadgets import Role
-from optic.encoders.nodes import FAILS, HOLDS, Fork
+from optic.encoders.monotone_bdds import FAILS, HOLDS, Fork
 from optic.logic.bdd import Diagrams, Function, Node
 from optic.synthesis.slices import checks
 from optic.synthesis.slices.chain import DEAD, Chain
@@ -22,9 +22,9 @@ def encoded(chain: Chain, function: Function, to_beat: float) -> Layout | None:
     """
     diagrams = _ordered(chain, function)
     forks = _forks(chain, diagrams)
-    if forks is None or nodes.least_size(forks, loose=True) > to_beat:
+    if forks is None or monotone_bdds.least_size(forks, loose=True) > to_beat:
         return None
-    gadget = nodes.encoded(forks, len(chain), Role.HOLDS, loose=True)
+    gadget = monotone_bdds.encoded(forks, len(chain), Role.HOLDS, loose=True)
     checks.equals_function(function, checks.stretches(chain))
     checks.equals_function(
         Function.exact(diagrams, _projected_models(gadget.clauses, chain, diagrams)), checks.stretches(chain)

@@ -3,7 +3,7 @@
 from optic.base import limits
 from optic.base.errors import TooLarge
 from optic.logic.bdd import Function
-from optic.logic.counting import count_primes
+from optic.logic.prime_counting import count_primes
 from optic.synthesis.slices import chain
 
 _FEW_VARIABLES = 18

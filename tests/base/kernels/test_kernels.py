@@ -26,13 +26,13 @@ from optic.base.messages import Notice, Phase, Result, Tick
 from optic.base.progress import COMPILING
 from optic.base.quality import Quality
 from optic.cli.prepare import KERNELS
-from optic.compiler.circuit.constants import enumeration as constants
+from optic.compiler.circuit.constants import exhaustive_search as constants
 from optic.formats.constraint import parsed_of
 from optic.formats.display.watching import OutOfPatience, watching
 from optic.logic import components, primes
+from optic.logic.clause_list import Listed
 from optic.logic.compiled.firing import CompiledIndex
 from optic.logic.firing import FiringIndex
-from optic.logic.listed import Listed
 from optic.logic.probes import Probes
 from optic.synthesis.cover import local_search, packing, symmetry
 from optic.synthesis.cover.matrix import Matrix

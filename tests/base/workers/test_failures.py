@@ -91,7 +91,7 @@ def test_a_bug_in_any_search_for_auxiliaries_is_reported(tmp_path):
 
 
 def test_a_bug_leaves_a_frontier_unproved(tmp_path):
-    environment = planted(tmp_path, "optic.synthesis.frontier.points:_QualityGrid._open", "None.oops")
+    environment = planted(tmp_path, "optic.synthesis.frontier.quality_grid:_QualityGrid._open", "None.oops")
     done = run("frontier", spec("mux"), "--json", env=environment)
     front = json.loads(done.stdout)
     assert done.returncode == 70 and not front["complete"] and not front["points"][0]["optimal"]

@@ -19,7 +19,7 @@ from optic.base.quality import MIN, PC
 from optic.compiler.circuit.tables import CellFunction, simulate
 from optic.compiler.mapping import covering, network, prices
 from optic.compiler.mapping.simplifying import simplified
-from optic.compiler.planning.classes import classified
+from optic.compiler.planning.npn_classes import classified
 
 rngs = st.integers(0, 1 << 20).map(random.Random)
 

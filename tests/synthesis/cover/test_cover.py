@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from thresholds import lowered
 
 from optic.base.budget import Budget
-from optic.synthesis.cover import branching, highs, local_search, maxsat, packing, ranks, scip, symmetry
+from optic.synthesis.cover import branching, highs, local_search, maxsat, packing, rank_cuts, scip, symmetry
 from optic.synthesis.cover.matrix import Matrix
 from optic.synthesis.cover.programs import OpenBranch, Program
 from optic.synthesis.cover.reduce import components, minimal_rows, reduce
@@ -99,24 +99,24 @@ def test_orbital_branching_proves_the_optimum_from_a_cover_just_above_it(rows, c
     optimum = brute.smallest_cover(rows)
     standing = one_above_the_optimum(rows, optimum)
     with lowered(**{"synthesis.cover.branching._COLUMNS_PER_ORBIT": columns_per_orbit}):
-        branching.prove(rows, standing, engine, Budget(), lambda work: None, rank_cuts(rows))
+        branching.prove(rows, standing, engine, Budget(), lambda work: None, cuts_of(rows))
     assert is_cover(standing.cover, rows) and len(standing.cover) == standing.bound == optimum
 
 
-def rank_cuts(rows):
+def cuts_of(rows):
     def prove(inside, standing, cuts):
         maxsat.prove(inside, standing, lambda work: None)
 
     matrix = Matrix.of(rows, Budget())
-    with lowered(**{"synthesis.cover.ranks._LARGEST_SHARE": 1}):
-        return ranks.cuts(
+    with lowered(**{"synthesis.cover.rank_cuts._LARGEST_SHARE": 1}):
+        return rank_cuts.cuts(
             matrix, symmetry.generators(matrix, Budget()), trivial_standing(rows), prove, lambda _: None
         )
 
 
 @given(problems_with_several_orbits())
 def test_no_cover_breaks_a_rank_cut(rows):
-    for cut in rank_cuts(rows):
+    for cut in cuts_of(rows):
         inside = [row for row in rows if set(row) <= set(cut.variables)]
         assert 1 < cut.least == brute.smallest_cover(inside)
 
@@ -124,7 +124,7 @@ def test_no_cover_breaks_a_rank_cut(rows):
 def test_rank_cuts_see_what_the_linear_program_does_not():
     """Each of three complete graphs on four vertices needs three of them, where halves would do with two."""
     rows = [(4 * k + i, 4 * k + j) for k in range(3) for i, j in combinations(range(4), 2)]
-    cuts = {(tuple(cut.variables), cut.least) for cut in rank_cuts([*rows, tuple(range(12))])}
+    cuts = {(tuple(cut.variables), cut.least) for cut in cuts_of([*rows, tuple(range(12))])}
     assert {((0, 1, 2, 3), 3), ((4, 5, 6, 7), 3), ((8, 9, 10, 11), 3)} <= cuts
 
 

@@ -17,7 +17,7 @@ from optic.base.gates import Circuit
 from optic.base.parsed import ConstraintCircuit
 from optic.encoders import pruning
 from optic.formats.constraint import parsed_of
-from optic.logic import components, counting, skolem
+from optic.logic import components, prime_counting, skolem
 from optic.synthesis.slices import direct, layout, trees
 from optic.synthesis.slices.layout import Layout
 from optic.synthesis.slices.pruning import pruned
@@ -144,7 +144,7 @@ def test_primes_are_counted_without_being_listed(function):
     n, models = function
     assume(0 < len(models) < 2**n)
     primes, made = brute.primes(models, n), function_of(models, n)
-    assert counting.count_primes(made, 1000) == len(primes)
+    assert prime_counting.count_primes(made, 1000) == len(primes)
     literals = {literal for prime in primes for literal in prime}
     assert made.is_unate == all(-literal not in literals for literal in literals)
 

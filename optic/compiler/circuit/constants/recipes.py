@@ -175,9 +175,9 @@ def _are_right(bits: int, recipes: list[list[list[int]]]) -> bool:
 
 
 def _search(width: int, bits: int, budget: Budget) -> list[tuple[Step, ...]]:
-    from optic.compiler.circuit.constants import enumeration
+    from optic.compiler.circuit.constants import exhaustive_search
 
     return [
         _needed(map(Step._make, steps), 2 * i + 1)
-        for i, steps in enumerate(enumeration.search(width, bits, budget))
+        for i, steps in enumerate(exhaustive_search.search(width, bits, budget))
     ]

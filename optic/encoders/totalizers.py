@@ -13,9 +13,9 @@ from math import inf
 from typing import NamedTuple
 
 from optic.encoders.counters import Counters, CounterWriter
+from optic.encoders.merge_trees import MergeTree, Want, best_tree
 from optic.encoders.merges import Auxiliaries
 from optic.encoders.order_literals import ALWAYS, NEVER, OrderLiteral, Writer
-from optic.encoders.trees import MergeTree, Want, best_tree
 
 _WORK_PER_CLAUSE = 4
 """How many pairs of values may be examined for each clause that is allowed."""

@@ -1,7 +1,7 @@
 """Proofs of `pc` or `urc` from the structure of the clauses, which work at any size.
 
 The clauses are simplified by their units and split into independent components. Each component needs a proof,
-from `horn.py` or from `tree.py`.
+from `horn.py` or from `tree_proof.py`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ from optic.base.union_find import Groups
 from optic.checking import cuts, findings, horn
 from optic.checking.evidence import Evidence
 from optic.checking.records import GradeRecord, GradingRequest
-from optic.checking.tree import Tree
+from optic.checking.tree_proof import Tree
 
 _HORN, _TREE = "the shape of its Horn clauses", "a tree of pieces"
 _MOST_MODELS = (400, 2500, 10_000)

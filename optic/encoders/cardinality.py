@@ -14,9 +14,9 @@ from optic.encoders import products, pruning, synthesized
 from optic.encoders.constructions import Bounded, Construction, Guarantee
 from optic.encoders.counters import Counters, CounterWriter
 from optic.encoders.gadgets import Role
+from optic.encoders.merge_trees import MergeTree, Want, best_tree
 from optic.encoders.merges import Auxiliaries
 from optic.encoders.order_literals import OrderLiteral, Writer, both
-from optic.encoders.trees import MergeTree, Want, best_tree
 
 _WORTH_COMPLETE = 1.25
 """The factor by which a determined encoding may be larger if it is `pc` over all its variables."""
