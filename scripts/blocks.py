@@ -13,10 +13,10 @@ import optic
 from optic.base import files
 from optic.base.budget import cores
 from optic.encoders import linear, synthesized
-from optic.encoders.constructions import Bounded
+from optic.encoders.constructions import LinearConstraint
 from optic.encoders.gadgets import Gadget, Role
-from optic.encoders.merge_trees import Want, best_tree
-from optic.encoders.merges import Auxiliaries
+from optic.encoders.merge_trees import WantedRange, best_tree
+from optic.encoders.merges import AuxiliaryStyle
 
 
 class Wanted(NamedTuple):
@@ -32,7 +32,7 @@ def counts(n: int) -> Iterator[Wanted]:
             spec = f"var x[{n}]\nencode = {holds}"
             if role is Role.DEFINED:
                 spec = f"var x[{n}], y\nencode = y <-> ({holds})"
-            form = linear.encoded(Bounded(((1,),) * n, low, high), role, False, math.inf)
+            form = linear.encoded(LinearConstraint(((1,),) * n, low, high), role, False, math.inf)
             if form and (form.gadget.auxiliaries or n > 5) and high - low < n - 1:
                 yield Wanted(synthesized.count_key(n, low, high, role), spec, form.size)
 
@@ -43,7 +43,11 @@ def sorters(n: int) -> Iterator[Wanted]:
             rules = [f"(y[{place}] <-> count(x) > {place})" for place in range(digits)]
             rules += [f"count(x) <= {digits}"] * has_upper_bound
             tree = best_tree(
-                (), n, Want(1, digits, has_upper_bound=has_upper_bound), Auxiliaries.COMPLETE, is_whole=True
+                (),
+                n,
+                WantedRange(1, digits, has_upper_bound=has_upper_bound),
+                AuxiliaryStyle.COMPLETE,
+                is_whole=True,
             )
             spec = f"var x[{n}], y[{digits}]\nencode = {' & '.join(rules)}"
             yield Wanted(synthesized.sorter_key(n, digits, has_upper_bound), spec, tree.price)

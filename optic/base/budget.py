@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from optic.base.errors import InputError, whole_number
-from optic.base.messages import Listener, Phase, unheard
+from optic.base.messages import Listener, Phase, ignore_message
 
 _THREADS_PER_CORE = 4
 """The most threads per core that `jobs` can ask for. More would only compete for memory and time."""
@@ -26,7 +26,7 @@ class Budget:
     jobs: int = 1
     """The number of threads that the job may use."""
     seed: int = 0
-    send: Listener = unheard
+    send: Listener = ignore_message
     """The function that receives each of the job's messages."""
     news: Callable[[], Sequence[object]] = tuple
     """A function that returns what the caller has sent to the job since the previous call."""
@@ -60,7 +60,7 @@ class Budget:
 
     def quiet(self) -> "Budget":
         """Return a copy of this budget that discards the job's messages."""
-        return replace(self, send=unheard)
+        return replace(self, send=ignore_message)
 
     def phase(self, name: str) -> None:
         """Announce the job's next phase, or raise `OutOfTime` if the deadline has passed."""

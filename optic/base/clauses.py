@@ -45,7 +45,7 @@ def by_position(literals: Sequence[int]) -> list[int]:
     return [0, *literals, *[-literal for literal in reversed(literals)]]
 
 
-def in_turn(literals: Iterable[int]) -> dict[int, int]:
+def numbering_from_one(literals: Iterable[int]) -> dict[int, int]:
     """Return the mapping from the variables 1, 2, ... to `literals`, in the form that `renumbered` takes."""
     return dict(enumerate(literals, start=1))
 

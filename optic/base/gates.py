@@ -40,10 +40,10 @@ class Circuit:
     def holding(cls, gates: Sequence[Gate]) -> "Circuit":
         """Return a new circuit that starts with `gates`, so that their wires remain valid."""
         circuit = cls()
-        circuit.go_on_from(gates)
+        circuit.adopt_gates(gates)
         return circuit
 
-    def go_on_from(self, gates: Sequence[Gate]) -> None:
+    def adopt_gates(self, gates: Sequence[Gate]) -> None:
         """Adopt the `gates` of another circuit, keeping their wires. This circuit must still be empty."""
         self.gates += gates[TRUE + 1 :]
         self._known.update(zip(gates[TRUE + 1 :], range(TRUE + 1, len(gates)), strict=True))

@@ -21,7 +21,7 @@ VARIABLE_NUMBER = 2**31 - 1
 """The highest number of a variable. SAT solvers hold a literal in 32 bits."""
 GATES = 2_000_000
 """The gates of a circuit. Each is a few Python objects, so many more would take gigabytes."""
-PART_CLAUSES = 5_000_000
+SUBCONSTRAINT_CLAUSES = 5_000_000
 """The clauses of one cardinality or all-different constraint. Many more would take gigabytes as lists."""
 DIAGRAM_EDGES = 1_000_000
 """The edges in the decision diagram of a table of tuples or an automaton, before equal nodes are merged.
@@ -42,7 +42,7 @@ Bits that fold to constants make no gate, so the limit on gates would not bound 
 ENUMERATED_BITS = 24
 """The input bits of a Python function that optic calls on every valuation."""
 
-PART_VARIABLES = 2000
+COMPONENT_VARIABLES = 2000
 """The variables of one independent component, for synthesis and grading."""
 BDD_NODES = 300_000
 """The nodes of one function's BDD. A larger one has too many primes, and finding that out takes long."""

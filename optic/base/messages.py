@@ -40,5 +40,5 @@ Message: TypeAlias = Phase | Notice | Result | End | Tick
 Listener: TypeAlias = Callable[[Message], None]
 
 
-def unheard(_message: Message) -> None:
+def ignore_message(_message: Message) -> None:
     """Ignore a message. This is the listener of a job that nobody watches, and of an idle worker."""

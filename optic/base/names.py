@@ -67,7 +67,7 @@ def distinct_names(wanted: Mapping[int, str], first: Iterable[int]) -> dict[str,
     return variables
 
 
-def respelled(variables: Mapping[str, int], legal: Callable[[str], str]) -> tuple[dict[int, str], str]:
+def legal_names(variables: Mapping[str, int], legal: Callable[[str], str]) -> tuple[dict[int, str], str]:
     """Return distinct names that a format allows, by variable, and a description of the changes.
 
     `legal` turns a name into one that the format allows. A name that is already legal stays as it is.

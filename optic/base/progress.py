@@ -37,7 +37,7 @@ class Progress:
     """In an optimization, a proved bound on the objective: no model has a better value."""
 
 
-def telling_phases(progress: Callable[[Progress], None]) -> Listener:
+def phase_listener(progress: Callable[[Progress], None]) -> Listener:
     """A listener that passes each phase and each notice of a job on to `progress`."""
 
     def listen(message: Message) -> None:

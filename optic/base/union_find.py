@@ -52,7 +52,7 @@ def is_forest(scopes: Iterable[Sequence[int]], absorbed: Iterable[frozenset[int]
     return True
 
 
-def pulls_one_way(preferred: Sequence[int]) -> bool:
+def has_no_opposite_literals(preferred: Sequence[int]) -> bool:
     """Whether no variable occurs in `preferred` with both signs.
 
     `preferred` has the literals in which some constraints are monotone: making one true never falsifies its

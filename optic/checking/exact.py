@@ -20,7 +20,7 @@ from optic.checking.records import GradeRecord, GradingRequest, Share, Strength,
 from optic.logic import components
 from optic.logic.bdd import Function
 from optic.logic.building import build
-from optic.logic.clause_list import Listed
+from optic.logic.clause_list import ClauseList
 from optic.logic.primes import primes
 from optic.logic.probes import Probes
 from optic.logic.propagation import propagate
@@ -74,7 +74,7 @@ class Grader:
         present, every = set(self._clauses), [*self._variables, *sorted(self._auxiliaries)]
         missing = [p for p in primes(self._function, self._budget, _MOST_PRIMES) if p not in present]
         self._budget.phase("propagating")
-        listed = Listed(missing, self._clauses, every)
+        listed = ClauseList(missing, self._clauses, every)
         probes, chosen = Probes(listed, self._budget), list(listed.other_positions)
 
         def smallest(pc: bool) -> list[Witness]:
@@ -111,7 +111,10 @@ class Grader:
         else:
             stuck = sets.stuck(self._clauses, sets.everything)
         quality, found, demand = sets.measure(stuck), [], self._request.demand
-        for violations in (stuck & sets.owing_propagation(demand.qp), stuck & sets.owing_conflict(demand.qc)):
+        for violations in (
+            stuck & sets.demanding_propagation(demand.qp),
+            stuck & sets.demanding_conflict(demand.qc),
+        ):
             if violations != sets.nothing:
                 (smallest,) = sets.sample(
                     sets.unassigned.extreme(violations, most=True)[1], 1, random.Random(0)

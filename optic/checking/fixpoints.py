@@ -7,7 +7,7 @@ from optic.base.budget import Budget
 from optic.base.clauses import Clause, Valuation, variables_of
 from optic.base.sat import Oracle
 
-_SPELLED = 8
+_MOST_DIRECT = 8
 """The most literals of a clause that is encoded directly, at quadratic size, with no auxiliary variables."""
 
 
@@ -24,7 +24,7 @@ def stuck_clauses(clauses: Sequence[Clause], auxiliaries: Iterator[int]) -> list
     found: list[Clause] = [(-assigned(v), -assigned(-v)) for v in sorted(variables_of(clauses))]
     for clause in clauses:
         false = [-assigned(-literal) for literal in clause]
-        if len(clause) <= _SPELLED:
+        if len(clause) <= _MOST_DIRECT:
             found += [(*false[:i], assigned(x), *false[i + 1 :]) for i, x in enumerate(clause)]
             continue
         before, after = _not_all(false, auxiliaries, found), _not_all(false[::-1], auxiliaries, found)[::-1]
@@ -74,7 +74,7 @@ class Fixpoints:
         """
         if literals not in self._known:
             self._known[literals], half = next(self._auxiliaries), len(literals) // 2
-            if len(literals) <= _SPELLED:
+            if len(literals) <= _MOST_DIRECT:
                 ways = self._against(literals)
             else:
                 ways = [self._contradiction(literals[:half]), self._contradiction(literals[half:])]

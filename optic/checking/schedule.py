@@ -20,7 +20,7 @@ _TINY, _BRIEF, _SOME, _MUCH, _ALL = 1 / 200, 1 / 40, 1 / 12, 1 / 3, float("inf")
 """Fractions of the time limit for one job: by default 0.3 s, 1.5 s, 5 s, 20 s and whatever is left."""
 _WITHOUT_LIMIT = 3600
 """The most seconds that the fractions are taken of. Some jobs never end by themselves."""
-_AT_ONCE, _AT_ONCE_WITH_HIDDEN, _FEW_AUXILIARIES = 14, 12, 200
+_AT_ONCE, _AT_ONCE_WITH_AUXILIARIES, _FEW_AUXILIARIES = 14, 12, 200
 """The limits of a *small* CNF, whose exact quality comes as soon as any other result would.
 
 They are on the visible variables without and with auxiliary ones, and on the auxiliary variables.
@@ -50,7 +50,7 @@ class Schedule:
         self._has_bdds = len(self._variables) <= limits.SLICED_VARIABLES
         auxiliaries = len(self._variables) - self._visible
         self._is_small = (
-            self._visible <= (_AT_ONCE_WITH_HIDDEN if auxiliaries else _AT_ONCE)
+            self._visible <= (_AT_ONCE_WITH_AUXILIARIES if auxiliaries else _AT_ONCE)
             and auxiliaries <= _FEW_AUXILIARIES
         )
         self._is_modest = self._visible <= _TABLES or len(self._variables) <= _FEW_VARIABLES

@@ -6,7 +6,7 @@ from optic.base.quality import PC, label
 from optic.base.text import counted
 from optic.checking import findings
 from optic.checking.records import GradeRecord, Share, Strength
-from optic.formats.matching import WAYS
+from optic.formats.matching import MATCHED_BY
 
 UNCOMPARED = "whether the CNF has the constraint's models could not be decided; raise the time limit"
 
@@ -119,7 +119,7 @@ def facts(grade: GradeRecord) -> list[str]:
     if grade.matched_by or grade.equivalent is not None:
         lines.append(f"equivalent to the constraint: {equivalence(grade)}")
     if grade.matched_by:
-        lines.append(f"variables matched {WAYS[grade.matched_by]}")
+        lines.append(f"variables matched {MATCHED_BY[grade.matched_by]}")
     return [*lines, *grade.notes, *(["The check was interrupted."] if grade.interrupted else [])]
 
 

@@ -4,17 +4,17 @@ This file picks the module of the subcommand, runs it, and turns errors into exi
 has a function `declare`, which adds its arguments to a parser, and a function `run`, which returns the exit
 status. Start with `synth.py`.
 
-| subcommand's module | other files that it uses                                                      |
-|---------------------|-------------------------------------------------------------------------------|
-| `synth.py`          |                                                                               |
-| `check.py`          |                                                                               |
-| `verify.py`         |                                                                               |
-| `frontier.py`       |                                                                               |
-| `batch.py`          | `batching/` plans, runs and stores the jobs                                   |
-| `sbox.py`           |                                                                               |
-| `compile.py`        | `sources.py` reads the input                                                  |
-| `solve.py`          | `sources.py`; `answers.py` prints solutions; `buses.py` joins bits to numbers |
-| `prepare.py`        | `kernels.py` lists the kernels that a worker uses                             |
+| subcommand's module | other files that it uses |
+|---|---|
+| `synth.py` | |
+| `check.py` | |
+| `verify.py` | |
+| `frontier.py` | |
+| `batch.py` | `batching/` plans, runs and stores the jobs |
+| `sbox.py` | |
+| `compile.py` | `sources.py` reads the input |
+| `solve.py` | `sources.py`; `answers.py` prints solutions; `buses.py` joins bits to numbers |
+| `prepare.py` | `kernels.py` lists the kernels that a worker uses |
 
 `original.py` accepts the command lines of Ehlers' tool. `common.py` has the options and steps that commands
 share, `signals.py` makes SIGTERM act like Ctrl-C, and `status.py` lists the exit statuses.

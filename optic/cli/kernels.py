@@ -10,10 +10,10 @@ from optic.synthesis.minimization.sampling import bound, expansion, points
 
 KERNELS: list[Callable[..., int]] = [
     bound.choose,
-    essential.mark_lone,
+    essential.mark_essential,
     expansion.expand,
     firing.fill_index,
-    firing.find_rows,
+    firing.find_hard_clauses,
     lines.transpose,
     nonmodels.fill_columns,
     packing.rescale,

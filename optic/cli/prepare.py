@@ -6,7 +6,7 @@ from collections.abc import Callable
 from optic.base.budget import Budget
 from optic.base.errors import InputError
 from optic.base.kernels.running import compiled, is_stored
-from optic.base.progress import telling_phases
+from optic.base.progress import phase_listener
 from optic.cli import kernels, status
 from optic.compiler.circuit.constants import kernel as constants
 from optic.compiler.mapping import covering, cuts, network, simplifying
@@ -35,7 +35,7 @@ def declare(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     """Compile and store each kernel, and return the exit status."""
     with terminal.live_progress() as progress:
-        budget = Budget(send=telling_phases(progress))
+        budget = Budget(send=phase_listener(progress))
         for kernel in KERNELS:
             compiled(kernel, budget)
             if not is_stored(kernel):

@@ -185,7 +185,9 @@ class Builder:
         """How many of the truth values, or of the words' bits, are set."""
         listed = flattened([terms, *more])
         if any(functions.is_domain_integer(value_of(term, self._arithmetic)) for term in listed):
-            self._compilation.add_notes([warning(functions.counts_digits("count(v == k for v in integers)"))])
+            self._compilation.add_notes(
+                [warning(functions.count_of_domain_warning("count(v == k for v in integers)"))]
+            )
         return self._call("count", *listed)
 
     def sum(self, terms: Operands = (), *more: Operand) -> Term:

@@ -32,7 +32,7 @@ def by_compiling(parsed: ParsedConstraint, request: Request, budget: Budget) -> 
     The result is None unless the request allows such a CNF, and every auxiliary gets a definition in time.
     """
     is_allowed = MIN.meets(request.quality) and request.auxiliaries == math.inf
-    if not is_allowed or request.base or request.exported or len(parsed.circuit.gates) > _MOST_GATES:
+    if not is_allowed or request.kept or request.exported or len(parsed.circuit.gates) > _MOST_GATES:
         return None
     from optic.compiler import report
     from optic.compiler.compilation import Compilation

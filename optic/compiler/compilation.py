@@ -141,7 +141,7 @@ class Compilation:
         if (
             self._pool is None
             or not listed
-            or not all(x and pools.is_spoken_for(self._pool, abs(x)) for x in listed)
+            or not all(x and pools.is_taken_or_reserved(self._pool, abs(x)) for x in listed)
         ):
             raise InputError(
                 "wrap takes literals that the builder's pool has given out or has been told are occupied; "

@@ -16,7 +16,7 @@ from optic.base.garbage_collection import without_collecting
 from optic.base.gates import TRUE, Wire, cone, conjuncts, inputs_of
 from optic.base.linear import Linear
 from optic.base.parsed import ConstraintCircuit, Objective, ParsedConstraint, Strategy
-from optic.base.progress import Progress, telling_phases
+from optic.base.progress import Progress, phase_listener
 from optic.base.quality import PC
 from optic.base.quantifiers import without_quantifiers
 from optic.compiler.circuit import adoption
@@ -47,7 +47,7 @@ class Compiler:
         pool: Any,
         progress: Callable[[Progress], None],
     ) -> None:
-        budget = Budget(send=telling_phases(progress))
+        budget = Budget(send=phase_listener(progress))
         self.methods, self.journal = methods, Journal(pool)
         self.arithmetic = RecordingArithmetic(methods, budget, self.journal)
         self.circuit = self.arithmetic.circuit

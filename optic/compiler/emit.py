@@ -10,7 +10,7 @@ from typing import Any
 
 from optic.base.clauses import renumbered, stamped, without_empty_clause
 from optic.base.gates import Gate, Wire, inputs_of, signed
-from optic.base.union_find import is_forest, pulls_one_way
+from optic.base.union_find import has_no_opposite_literals, is_forest
 from optic.compiler.planning.plan import Encoded, Plan, Trait
 from optic.encoders.sharing import SharedSums, SumRequest
 from optic.formats.python import pools
@@ -50,7 +50,7 @@ class Emitter:
     @property
     def keeps_quality(self) -> bool:
         """Whether the whole CNF is `pc` if each gadget is. It is False once the user has added a clause."""
-        is_one_way = Trait.MIXED not in self.traits and pulls_one_way(self._preferred)
+        is_one_way = Trait.MIXED not in self.traits and has_no_opposite_literals(self._preferred)
         return self._sizes[-1] == len(self.clauses) and (is_one_way or self._is_forest())
 
     def _is_forest(self) -> bool:
@@ -94,7 +94,7 @@ class Emitter:
         image = {abs(local): literal if local > 0 else -literal for local, literal in given if literal}
         image |= {local: self.new_variable() for local in range(1, plan.variables + 1) if local not in image}
         clauses, scopes = [], []
-        for gadget, literals in plan.pieces:
+        for gadget, literals in plan.placed:
             scopes.append([signed(image, literal) for literal in literals])
             clauses += stamped(gadget.clauses, [*scopes[-1], *self.new_variables(gadget.auxiliaries)])
         if plan.sums:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from optic.base.gates import FALSE, TRUE, Circuit, Wire, cone, inputs_of, signed
 from optic.base.linear import Linear
-from optic.encoders.constructions import Bounded, Construction, Guarantee
+from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.gadgets import Role
-from optic.encoders.order_literals import Writer
+from optic.encoders.order_literals import ClauseWriter
 from optic.encoders.tseitin import gate_clauses
 
 
@@ -107,13 +107,13 @@ def size_of(weights: Sequence[int], is_smallest: bool = False) -> int:
     return sizes.full * full + sizes.half * half + sizes.compared_bit * compared
 
 
-def construction_of(bounded: Bounded, role: Role) -> Construction:
+def construction_of(bounded: LinearConstraint, role: Role) -> Construction:
     """Return the Tseitin encoding of adders for `bounded`, which must be able to hold and to fail."""
     circuit, weights = Circuit(), tuple(weight for term in bounded.terms for weight in term)
     wires = [circuit.variable(number) for number in range(1, len(weights) + 1)]
     root = of_linear(circuit, Linear(weights, bounded.low, bounded.high), wires)
     pins = len(weights) + (role is not Role.HOLDS)
-    writer, literals = Writer.after(pins, loose=False), {}
+    writer, literals = ClauseWriter.after(pins, loose=False), {}
     for gate in cone(circuit.gates, [root]):
         operator, inputs = circuit.gates[gate]
         literals[gate] = inputs[0] if operator == "var" else writer.new_variable()

@@ -27,9 +27,10 @@ def all_different(matrix: Sequence[Sequence[int]], quality: QualityLike = "pc") 
     # Below size three the smallest encoding is a cycle of implications, which is `pc` already.
     if size < 3 or MIN.meets(Quality.of(quality)):
         return [*exclusions(rows), *columns]
-    if hall_count(size) > limits.PART_CLAUSES:
+    if hall_count(size) > limits.SUBCONSTRAINT_CLAUSES:
         raise LimitError(
-            f"the propagation-complete form passes the limit of {limits.PART_CLAUSES:,} clauses; use min"
+            "the propagation-complete form passes the limit of "
+            f"{limits.SUBCONSTRAINT_CLAUSES:,} clauses; use min"
         )
     return [*exclusions(rows + columns), *rows, *columns, *hall(rows)]
 

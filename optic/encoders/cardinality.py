@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from optic.base.clauses import Clause
 from optic.encoders import products, pruning, synthesized
-from optic.encoders.constructions import Bounded, Construction, Guarantee
+from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.counters import Counters, CounterWriter
 from optic.encoders.gadgets import Role
-from optic.encoders.merge_trees import MergeTree, Want, best_tree
-from optic.encoders.merges import Auxiliaries
-from optic.encoders.order_literals import OrderLiteral, Writer, both
+from optic.encoders.merge_trees import MergeTree, WantedRange, best_tree
+from optic.encoders.merges import AuxiliaryStyle
+from optic.encoders.order_literals import ClauseWriter, OrderLiteral, both
 
 _WORTH_COMPLETE = 1.25
 """The factor by which a determined encoding may be larger if it is `pc` over all its variables."""
@@ -27,9 +27,9 @@ _LONGEST_SUBSET = 24
 class CounterPlan(NamedTuple):
     """The plan of a counter. In `bounded`, the order-encoded integers come before the single literals."""
 
-    bounded: Bounded
+    bounded: LinearConstraint
     role: Role
-    style: Auxiliaries
+    style: AuxiliaryStyle
 
     @property
     def thresholds(self) -> list[int]:
@@ -41,13 +41,13 @@ class CounterPlan(NamedTuple):
         ]
 
     @property
-    def want(self) -> Want:
+    def want(self) -> WantedRange:
         """The order literals and the bounds that the root needs, from which its children's follow."""
         (_, low, high, is_outside), thresholds = self.bounded, self.thresholds
         if self.role is Role.DEFINED or is_outside:
-            return Want(thresholds[0], thresholds[-1])
+            return WantedRange(thresholds[0], thresholds[-1])
         has_lower_bound, has_upper_bound = low > 0, high < self.bounded.inputs
-        return Want(
+        return WantedRange(
             thresholds[0] + has_lower_bound,
             thresholds[-1] - has_upper_bound,
             has_lower_bound,
@@ -62,8 +62,8 @@ class CounterPlan(NamedTuple):
 
     def construction(self) -> Construction:
         """Write the counter's clauses."""
-        pins, loose = self.bounded.inputs + (self.role is not Role.HOLDS), self.style is Auxiliaries.LOOSE
-        counters, writer = Counters(), Writer.after(pins, loose)
+        pins, loose = self.bounded.inputs + (self.role is not Role.HOLDS), self.style is AuxiliaryStyle.LOOSE
+        counters, writer = Counters(), ClauseWriter.after(pins, loose)
         addends = [counters.number([writer.order_literal(x) for _, x in term]) for term in self.bounded.on()]
         root = counters.total(addends, self.tree)
         counting = CounterWriter(counters, writer, self.style, [-pins] * (self.role is Role.GUARDED))
@@ -75,7 +75,7 @@ class CounterPlan(NamedTuple):
             self.role,
             pins,
         )
-        if self.style is Auxiliaries.COMPLETE:
+        if self.style is AuxiliaryStyle.COMPLETE:
             ordering, rules = _ordering_clauses(counters, counting, writer.clauses), writer.clauses
             last = {span.stop - 1: ordering[node] for node, span in counting.spans.items() if span}
             writer.clauses = [
@@ -84,7 +84,7 @@ class CounterPlan(NamedTuple):
         gadget = writer.gadget(pins)
         guarantee = (
             Guarantee.ALL
-            if self.style is Auxiliaries.COMPLETE or not gadget.auxiliaries
+            if self.style is AuxiliaryStyle.COMPLETE or not gadget.auxiliaries
             else Guarantee.INPUTS
         )
         return Construction(
@@ -96,27 +96,31 @@ class CounterPlan(NamedTuple):
         )
 
 
-def of_two(count: Bounded, role: Role) -> Construction:
+def of_two(count: LinearConstraint, role: Role) -> Construction:
     """Encode a bound on the sum of two order-encoded integers, such as `x + 3 <= y`.
 
     It takes one binary clause for each value and each bound.
     """
     left, right = map(len, count.terms)
     pins, order_literals = left + right + (role is not Role.HOLDS), []
-    for threshold in CounterPlan(count, role, Auxiliaries.DETERMINED).thresholds:
+    for threshold in CounterPlan(count, role, AuxiliaryStyle.DETERMINED).thresholds:
         reached = range(max(threshold - right, 0), min(threshold, left) + 1)
         missed = range(max(threshold - 1 - right, 0), min(threshold - 1, left) + 1)
         # An order literal outside a number's range is constant, and is dropped from the pair.
         off = [(-i, i - threshold - left)[i == 0 : 1 + (i < threshold)] for i in reached]
         on = [(i + 1, left + threshold - i)[i == left : 1 + (threshold - i <= right)] for i in missed]
         order_literals.append(OrderLiteral(off, on))
-    conclude(writer := Writer.after(pins, loose=False), count, order_literals, role, pins)
+    conclude(writer := ClauseWriter.after(pins, loose=False), count, order_literals, role, pins)
     gadget = writer.gadget(pins)
     return Construction(gadget, "a counter", Guarantee.INPUTS if gadget.auxiliaries else Guarantee.ALL)
 
 
 def conclude(
-    writer: Writer, bounded: Bounded, order_literals: Sequence[OrderLiteral], role: Role, pin: int
+    writer: ClauseWriter,
+    bounded: LinearConstraint,
+    order_literals: Sequence[OrderLiteral],
+    role: Role,
+    pin: int,
 ) -> None:
     """State `bounded` in `role`, with `pin` as its indicator.
 
@@ -171,19 +175,19 @@ class Offer(NamedTuple):
     make: Callable[[], Construction]
 
 
-def offers(count: Bounded, role: Role, loose: bool) -> Iterator[Offer]:
+def offers(count: LinearConstraint, role: Role, loose: bool) -> Iterator[Offer]:
     """Yield the candidate encodings of a count that has an upper bound, and perhaps a lower bound."""
     n, is_plain = count.inputs, count.inputs == len(count.terms) and role is not Role.DEFINED
     unless = [-n - 1] * (role is Role.GUARDED)
     worth = 1 if loose else _WORTH_COMPLETE
 
     def subsets() -> Construction:
-        writer = Writer.after(n + len(unless), False)
+        writer = ClauseWriter.after(n + len(unless), False)
         writer.require(combinations(range(-1, -n - 1, -1), count.high + 1), unless)
         return Construction(writer.gadget(n + len(unless)), "its prime implicates", Guarantee.ALL)
 
     def product() -> Construction:
-        writer = Writer.after(n + len(unless), loose)
+        writer = ClauseWriter.after(n + len(unless), loose)
         products.write(writer, range(1, n + 1), unless)
         return Construction(writer.gadget(n + len(unless)), "a product", Guarantee.INPUTS, loose)
 
@@ -203,11 +207,11 @@ def offers(count: Bounded, role: Role, loose: bool) -> Iterator[Offer]:
             if loose or unless or n > 100:
                 return
     if loose and not count.low and role is not Role.DEFINED:
-        counter = CounterPlan(count, role, Auxiliaries.LOOSE)
+        counter = CounterPlan(count, role, AuxiliaryStyle.LOOSE)
         yield Offer(counter.tree.price, counter.construction)
         return
     determined, complete = (
-        CounterPlan(count, role, style) for style in (Auxiliaries.DETERMINED, Auxiliaries.COMPLETE)
+        CounterPlan(count, role, style) for style in (AuxiliaryStyle.DETERMINED, AuxiliaryStyle.COMPLETE)
     )
     yield Offer(determined.tree.price, determined.construction)
     if role is not Role.GUARDED and not count.is_outside and not loose:

@@ -1,4 +1,4 @@
-"""The encoders' input, a linear constraint (`Bounded`), and their output, a `Construction`."""
+"""The encoders' input, a linear constraint (`LinearConstraint`), and their output, a `Construction`."""
 
 import enum
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ from optic.encoders.counters import Counters
 from optic.encoders.gadgets import Gadget
 
 
-class Bounded(NamedTuple):
+class LinearConstraint(NamedTuple):
     """A pseudo-Boolean constraint: the weights of the true inputs add up to a value in `low..high`.
 
     With `is_outside` the sum must lie outside that range instead.
@@ -44,11 +44,11 @@ class Bounded(NamedTuple):
         unread: Iterator[int] = count(1) if literals is None else iter(literals)
         return [[(weight, next(unread)) for weight in term] for term in self.terms]
 
-    def mirrored(self, literals: Sequence[int]) -> tuple["Bounded", list[int]]:
+    def mirrored(self, literals: Sequence[int]) -> tuple["LinearConstraint", list[int]]:
         """Return the equivalent constraint on the negations of `literals`, and its inputs in order."""
         most, terms = self.most, tuple(term[::-1] for term in self.terms)
         negations = [-literal for term in self.on(literals) for _, literal in reversed(term)]
-        return Bounded(terms, most - self.high, most - self.low, self.is_outside), negations
+        return LinearConstraint(terms, most - self.high, most - self.low, self.is_outside), negations
 
 
 class Guarantee(enum.IntEnum):

@@ -12,9 +12,9 @@ from optic.base.clauses import by_position
 from optic.base.graphs import bottom_up
 from optic.encoders import merges, synthesized
 from optic.encoders.gadgets import Gadget
-from optic.encoders.merge_trees import MergeTree, Want
-from optic.encoders.merges import Auxiliaries, Merge
-from optic.encoders.order_literals import ALWAYS, NEVER, OrderLiteral, Writer
+from optic.encoders.merge_trees import MergeTree, WantedRange
+from optic.encoders.merges import AuxiliaryStyle, Merge
+from optic.encoders.order_literals import ALWAYS, NEVER, ClauseWriter, OrderLiteral
 
 
 class CountNode(NamedTuple):
@@ -88,11 +88,11 @@ class Counters:
 class CounterWriter:
     """Writes the clauses that define order literals of `counters`.
 
-    The lower and upper bounds of a `Want` are enforced unless a literal of `unless` is true.
+    The lower and upper bounds of a `WantedRange` are enforced unless a literal of `unless` is true.
     """
 
     def __init__(
-        self, counters: Counters, writer: Writer, style: Auxiliaries, unless: Sequence[int] = ()
+        self, counters: Counters, writer: ClauseWriter, style: AuxiliaryStyle, unless: Sequence[int] = ()
     ) -> None:
         self._nodes, self._order_literals = counters.nodes, counters.order_literals
         self._writer, self._style, self._unless = writer, style, unless
@@ -101,7 +101,7 @@ class CounterWriter:
         self.synthesized: set[int] = set()
         """The nodes whose order literals came from a synthesized sorter."""
 
-    def make(self, root: int, want: Want) -> None:
+    def make(self, root: int, want: WantedRange) -> None:
         """Make the wanted order literals of `root`, and those of its descendants that they need."""
         for node, run in reversed(list(self._schedule([(root, want)]))):
             start, is_inlined = len(self._writer.clauses), self._nodes[node].is_inlined
@@ -117,12 +117,12 @@ class CounterWriter:
                     )
             self.spans[node] = range(start, len(self._writer.clauses))
 
-    def prepare(self, node: int, want: Want) -> None:
+    def prepare(self, node: int, want: WantedRange) -> None:
         """Make the order literals of the children of `node` that `want` needs, but none of `node` itself."""
         for child in self._child_wants(node, want):
             self.make(*child)
 
-    def price(self, node: int, want: Want) -> float:
+    def price(self, node: int, want: WantedRange) -> float:
         """Estimate the number of clauses that `prepare` would write."""
         total = 0.0
         for descendant, run in self._schedule(self._child_wants(node, want)):
@@ -139,7 +139,7 @@ class CounterWriter:
                 )[0]
         return total
 
-    def _schedule(self, waiting: list[tuple[int, Want]]) -> Iterator[tuple[int, Want]]:
+    def _schedule(self, waiting: list[tuple[int, WantedRange]]) -> Iterator[tuple[int, WantedRange]]:
         """Yield the order literals that must be made for `waiting`, each node before its children."""
         while waiting:
             node, want = waiting.pop()
@@ -148,7 +148,7 @@ class CounterWriter:
                 if not self._has_all(node, run) and not self._sorter(node, run):
                     waiting += self._child_wants(node, run)
 
-    def _sorter(self, node: int, want: Want) -> Gadget | None:
+    def _sorter(self, node: int, want: WantedRange) -> Gadget | None:
         """Return the synthesized sorter for the wanted order literals, if it was planned and still fits."""
         entry = self._nodes[node]
         is_new = entry.is_synthesized and want.low <= 1 and (node, 1) not in self._order_literals
@@ -156,7 +156,7 @@ class CounterWriter:
             return None
         return synthesized.sorter(entry.size, min(want.high, entry.size), want.has_upper_bound)
 
-    def _stamped(self, node: int, want: Want, sorter: Gadget) -> Iterator[tuple[int, OrderLiteral]]:
+    def _stamped(self, node: int, want: WantedRange, sorter: Gadget) -> Iterator[tuple[int, OrderLiteral]]:
         """Write `sorter` on the leaves below `node`, and return its outputs with their thresholds."""
         below = bottom_up([node], int, lambda descendant: self._nodes[descendant].children)
         inputs = [self._order_literals[leaf, 1].on[0][0] for leaf in below if not self._nodes[leaf].children]
@@ -165,21 +165,21 @@ class CounterWriter:
         self.synthesized.add(node)
         return enumerate(map(self._writer.order_literal, outputs), start=1)
 
-    def _has_all(self, node: int, want: Want) -> bool:
+    def _has_all(self, node: int, want: WantedRange) -> bool:
         """Whether `node` has the wanted order literals, and those of the lower and the upper bound."""
-        wide = Want(want.low - want.has_lower_bound, want.high + want.has_upper_bound)
+        wide = WantedRange(want.low - want.has_lower_bound, want.high + want.has_upper_bound)
         return all(
             (node, threshold) in self._order_literals for threshold in wide.thresholds(self._nodes[node].size)
         )
 
-    def _thresholds(self, node: int, want: Want) -> range:
+    def _thresholds(self, node: int, want: WantedRange) -> range:
         """Return the thresholds of the wanted order literals that are not ruled out."""
         thresholds = want.thresholds(self._nodes[node].size)
         while thresholds and self._order_literals.get((node, thresholds[-1])) is NEVER:
             thresholds = thresholds[:-1]
         return thresholds
 
-    def _missing_runs(self, node: int, want: Want) -> list[Want]:
+    def _missing_runs(self, node: int, want: WantedRange) -> list[WantedRange]:
         """Return the runs of wanted order literals that `node` lacks. A `want` with a bound stays whole."""
         want = _within(want, self._nodes[node].size)
         if want.has_lower_bound or want.has_upper_bound:
@@ -193,17 +193,17 @@ class CounterWriter:
             [threshold for _, threshold in run]
             for _, run in groupby(enumerate(thresholds), lambda at: at[1] - at[0])
         )
-        return [Want(run[0], run[-1]) for run in runs]
+        return [WantedRange(run[0], run[-1]) for run in runs]
 
-    def _child_wants(self, node: int, want: Want) -> list[tuple[int, Want]]:
+    def _child_wants(self, node: int, want: WantedRange) -> list[tuple[int, WantedRange]]:
         entry = self._nodes[node]
         return [(child, want.of_addend(entry.size - self._nodes[child].size)) for child in entry.children]
 
-    def _made(self, node: int, want: Want) -> list[OrderLiteral]:
+    def _made(self, node: int, want: WantedRange) -> list[OrderLiteral]:
         return [self._order_literals[node, threshold] for threshold in self._thresholds(node, want)]
 
     def _merged(
-        self, node: int, want: Want, is_read_once: bool = False
+        self, node: int, want: WantedRange, is_read_once: bool = False
     ) -> Iterator[tuple[int, OrderLiteral]]:
         """Return the wanted order literals with their thresholds, as formulas over those of the children.
 
@@ -225,7 +225,7 @@ class CounterWriter:
                 merge, want.has_lower_bound, want.has_upper_bound, self._style, is_direct
             )
             low, high = merge.low, merge.high
-            style = Auxiliaries.COMPLETE if is_direct else self._style
+            style = AuxiliaryStyle.COMPLETE if is_direct else self._style
             found = dict(enumerate(merges.merged(self._writer, a, b, low, high, style), start=low + base))
             for goal in goals:
                 found[goal] = found.get(goal) or merges.direct(a, b, goal - base, self._writer.loose)
@@ -240,11 +240,13 @@ class CounterWriter:
     def formulas(self, node: int, thresholds: range) -> list[OrderLiteral]:
         """Return the order literals of a new node for many `thresholds`, as formulas without variables."""
         size = self._nodes[node].size
-        want = Want(max(thresholds[0], 1), min(thresholds[-1], size))
+        want = WantedRange(max(thresholds[0], 1), min(thresholds[-1], size))
         found = dict(self._inlined(node, want, False)) if want.low <= want.high else {}
         return [found.get(threshold, ALWAYS if threshold < 1 else NEVER) for threshold in thresholds]
 
-    def _inlined(self, node: int, want: Want, is_read_once: bool) -> Iterator[tuple[int, OrderLiteral]]:
+    def _inlined(
+        self, node: int, want: WantedRange, is_read_once: bool
+    ) -> Iterator[tuple[int, OrderLiteral]]:
         """Prepare the children of `node`, and return its wanted order literals as formulas."""
         want = _within(want, self._nodes[node].size)
         if not self._has_all(node, want):
@@ -252,7 +254,7 @@ class CounterWriter:
         return self._merged(node, want, is_read_once)
 
     def read(
-        self, node: int, want: Want, thresholds: Sequence[int], is_only_use: bool = False
+        self, node: int, want: WantedRange, thresholds: Sequence[int], is_only_use: bool = False
     ) -> list[OrderLiteral]:
         """Return the order literals of `node` for one or two `thresholds`, as formulas of a direct merge.
 
@@ -273,8 +275,8 @@ class CounterWriter:
         return [merges.direct(a, b, threshold - base, self._writer.loose) for threshold in thresholds]
 
 
-def _within(want: Want, size: int) -> Want:
+def _within(want: WantedRange, size: int) -> WantedRange:
     """Return `want` without any bound that a number of this size cannot violate."""
-    return Want(
+    return WantedRange(
         want.low, want.high, want.has_lower_bound and want.low > 1, want.has_upper_bound and want.high < size
     )

@@ -15,7 +15,7 @@ from optic.base.clauses import Clause
 from optic.base.limits import BDD_NODES
 from optic.encoders.elimination import tightened
 from optic.encoders.gadgets import Gadget, Role
-from optic.encoders.order_literals import Writer
+from optic.encoders.order_literals import ClauseWriter
 
 State = TypeVar("State", bound=Hashable)
 Edges: TypeAlias = tuple[tuple[int, int], ...]
@@ -56,7 +56,7 @@ class Reader(NamedTuple):
             yield tuple(literals[value] for value in values)
 
 
-class Layered(NamedTuple):
+class LayeredDiagram(NamedTuple):
     """A layered decision diagram, with one layer of nodes for each of its `readers`.
 
     Every node is on a path from the single node of the first layer to the accepting end. A diagram without
@@ -71,7 +71,7 @@ class Layered(NamedTuple):
         """The number of input literals. A gadget has those of each reader in turn."""
         return sum(reader.inputs for reader in self.readers)
 
-    def complement(self, possible: "Layered | None" = None) -> "Layered":
+    def complement(self, possible: "LayeredDiagram | None" = None) -> "LayeredDiagram":
         """Return the diagram of the tuples that this one rejects, among the `possible` ones if given."""
 
         def moves(depth: int, nodes: tuple[int | None, int]) -> Iterator[tuple[int, tuple[int | None, int]]]:
@@ -96,7 +96,7 @@ def unfolded(
     moves: Callable[[int, State], Iterable[tuple[int, State]]],
     accepts: Callable[[State], bool],
     most_edges: float = float("inf"),
-) -> Layered | None:
+) -> LayeredDiagram | None:
     """Return the reduced diagram of an automaton, or None if unfolding it takes more than `most_edges`.
 
     `moves` takes a depth and a state, and gives pairs of a value and the next state.
@@ -122,12 +122,12 @@ def unfolded(
         )
         merged = {node: distinct.setdefault(edges, len(distinct)) for node, edges in enumerate(live) if edges}
         layers.append(tuple(distinct))
-    return Layered(tuple(readers), tuple(reversed(layers)))
+    return LayeredDiagram(tuple(readers), tuple(reversed(layers)))
 
 
 def of_sum(
     readers: Sequence[Reader], values: Sequence[Sequence[int]], low: int, high: int, most_clauses: float
-) -> Layered | None:
+) -> LayeredDiagram | None:
     """Return the diagram of a sum in `low..high`, or None if it would take more than `most_clauses`.
 
     Reader i adds `values[i][v]` to the sum when it has the value v.
@@ -143,7 +143,7 @@ def of_sum(
     return found if _CLAUSES_PER_EDGE * edges <= most_clauses else None
 
 
-def encoded(diagram: Layered, role: Role, otherwise: Layered | None = None) -> Gadget:
+def encoded(diagram: LayeredDiagram, role: Role, otherwise: LayeredDiagram | None = None) -> Gadget:
     """Return a determined encoding of `diagram` in `role`.
 
     The role `DEFINED` needs `otherwise`, the diagram that must hold when the indicator is false.
@@ -154,7 +154,7 @@ def encoded(diagram: Layered, role: Role, otherwise: Layered | None = None) -> G
         if all(reader.is_onehot for reader in diagram.readers):
             return found[0]
     pins = diagram.inputs + (role is not Role.HOLDS)
-    writer = Writer.after(pins, loose=False)
+    writer = ClauseWriter.after(pins, loose=False)
     if role is Role.HOLDS:
         writer.require([(root := writer.new_variable(),)])
     else:
@@ -167,7 +167,7 @@ def encoded(diagram: Layered, role: Role, otherwise: Layered | None = None) -> G
     return min(found, key=lambda candidate: len(candidate.clauses))
 
 
-def _of_pairs(diagram: Layered) -> Iterator[Clause]:
+def _of_pairs(diagram: LayeredDiagram) -> Iterator[Clause]:
     """Yield the support encoding (Gent, 2002) of a diagram of two layers: each value needs a partner."""
     (first, second), ((edges,), below) = diagram.readers, diagram.layers
     pairs = [(a, b) for a, child in edges for b, _ in below[child]]
@@ -184,7 +184,7 @@ def _of_pairs(diagram: Layered) -> Iterator[Clause]:
             )
 
 
-def _write(writer: Writer, diagram: Layered, root: int) -> None:
+def _write(writer: ClauseWriter, diagram: LayeredDiagram, root: int) -> None:
     """Write the clauses by which the literal `root` implies `diagram`."""
     if not diagram.layers[0]:
         writer.require([(-root,)])
@@ -196,7 +196,7 @@ def _write(writer: Writer, diagram: Layered, root: int) -> None:
 
 
 def _write_layer(
-    writer: Writer,
+    writer: ClauseWriter,
     reader: Reader,
     literals: Sequence[int],
     layer: Sequence[Edges],
@@ -245,7 +245,7 @@ def _by_child(edges: Edges) -> dict[int, list[int]]:
 
 
 def _write_supports(
-    writer: Writer,
+    writer: ClauseWriter,
     reader: Reader,
     literals: Sequence[int],
     supports: Sequence[list[int]],

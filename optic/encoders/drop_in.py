@@ -13,7 +13,7 @@ from optic.base.errors import InputError, warning
 from optic.base.garbage_collection import without_collecting
 from optic.base.values import is_truth_value
 from optic.encoders import adders, linear
-from optic.encoders.constructions import Bounded, Construction, Guarantee
+from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.gadgets import Role
 
 _MOST_CACHED = 400
@@ -318,7 +318,7 @@ def _conjunction(gate: int, literals: Sequence[int], loose: bool) -> list[list[i
 
 def _normalized(
     literals: list[int], weights: list[int], conditions: list[int], call: _Call
-) -> tuple[Bounded, list[int]]:
+) -> tuple[LinearConstraint, list[int]]:
     """Return the constraint with positive weights on distinct variables, heaviest first, and its inputs.
 
     The literals of `conditions` are taken as true.
@@ -340,10 +340,10 @@ def _normalized(
         ]
         weights = sorted(weights, reverse=True)
     low, high = 0 if call.method == "atmost" else bound, sum(weights) if call.method == "atleast" else bound
-    return Bounded(tuple(zip(weights)), low, high), literals
+    return LinearConstraint(tuple(zip(weights)), low, high), literals
 
 
-def _construction(bounded: Bounded, role: Role, loose: bool) -> Construction:
+def _construction(bounded: LinearConstraint, role: Role, loose: bool) -> Construction:
     weights = [weight for (weight,) in bounded.terms]
     most_clauses = math.inf if len(set(weights)) == 1 else linear.affordable(adders.size_of(weights))
     return linear.encoded(bounded, role, loose, most_clauses) or adders.construction_of(bounded, role)

@@ -14,16 +14,16 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from operator import attrgetter
 
-from optic.base.limits import BDD_NODES, PART_CLAUSES
+from optic.base.limits import BDD_NODES, SUBCONSTRAINT_CLAUSES
 from optic.encoders import cardinality, diagrams, monotone_bdds, watchdogs
 from optic.encoders.cardinality import Offer
-from optic.encoders.constructions import Bounded, Construction, Guarantee
+from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.counters import Counters
 from optic.encoders.diagrams import Reader
 from optic.encoders.elimination import tightened
 from optic.encoders.gadgets import Gadget, Role
-from optic.encoders.merges import Auxiliaries
-from optic.encoders.order_literals import Writer
+from optic.encoders.merges import AuxiliaryStyle
+from optic.encoders.order_literals import ClauseWriter
 from optic.encoders.totalizers import Totals
 
 _SIZE_FACTOR, _SIZE_MARGIN = 10, 50
@@ -49,12 +49,12 @@ def affordable(plain: int) -> int:
     return _SIZE_FACTOR * plain + _SIZE_MARGIN
 
 
-def encoded(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
+def encoded(bounded: LinearConstraint, role: Role, loose: bool, most_clauses: float) -> Construction | None:
     """Return the best encoding of `bounded` in `role`, or None if each has more than `most_clauses`.
 
     `loose` permits a loose encoding, except in the role `DEFINED`.
     """
-    most_clauses, loose = min(most_clauses, PART_CLAUSES), loose and role is not Role.DEFINED
+    most_clauses, loose = min(most_clauses, SUBCONSTRAINT_CLAUSES), loose and role is not Role.DEFINED
     (_, low, high, is_outside), most = bounded, bounded.most
     inputs = range(1, bounded.inputs + 1)
     if len(bounded.terms) == 2 and bounded.is_count and _is_nontrivial(bounded) and role is not Role.DEFINED:
@@ -65,7 +65,7 @@ def encoded(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> C
         found = _constant(is_outside, len(inputs), role)
     elif is_outside:
         other = (0, low - 1) if low > 0 else (high + 1, most)
-        return encoded(Bounded(bounded.terms, *other), role, loose, most_clauses)
+        return encoded(LinearConstraint(bounded.terms, *other), role, loose, most_clauses)
     elif low > 0:
         found = _at_least(bounded._replace(high=most), role, loose, most_clauses)
     elif high >= most:
@@ -75,7 +75,7 @@ def encoded(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> C
     return found if found and found.size <= most_clauses else None
 
 
-def _is_nontrivial(bounded: Bounded) -> bool:
+def _is_nontrivial(bounded: LinearConstraint) -> bool:
     """Whether `bounded` can hold and can fail, with `low` and `high` within the sum's range.
 
     With `is_outside`, there must be allowed values on both sides.
@@ -103,7 +103,7 @@ def _joined(
     All have the same `role` and share the indicator. The result is None if any construction is None.
     """
     pins = inputs + (role is not Role.HOLDS)
-    writer, indicator = Writer.after(pins, False), list(range(inputs + 1, pins + 1))
+    writer, indicator = ClauseWriter.after(pins, False), list(range(inputs + 1, pins + 1))
     writer.require(((literal,) for literal in units), [-pin for pin in indicator])
     constructions = [construction for construction, _ in placements if construction]
     if len(constructions) < len(placements):
@@ -122,7 +122,7 @@ def _cheapest(offers: Iterator[Offer], most_clauses: float) -> Construction | No
     return best.make() if best.price <= 1.25 * most_clauses else None
 
 
-def _at_least(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
+def _at_least(bounded: LinearConstraint, role: Role, loose: bool, most_clauses: float) -> Construction | None:
     """Encode a lower bound as an upper bound on the negated inputs."""
     mirrored, negations = bounded.mirrored(range(1, bounded.inputs + 1))
     construction = encoded(mirrored, role, loose, most_clauses)
@@ -133,7 +133,7 @@ def _at_least(bounded: Bounded, role: Role, loose: bool, most_clauses: float) ->
     return found._replace(counters=construction.counters.mirrored([*negations, *others]))
 
 
-def _at_most(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
+def _at_most(bounded: LinearConstraint, role: Role, loose: bool, most_clauses: float) -> Construction | None:
     """Encode an upper bound that can hold and can fail."""
     simplified, literals, units = _simplified(bounded, role)
     if simplified != bounded:
@@ -143,14 +143,16 @@ def _at_most(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> 
     if bounded.is_count:
         found = _cheapest(cardinality.offers(bounded, role, loose), most_clauses)
         return found or _watchdog(bounded, role, loose, most_clauses)
-    by_totals = _by_totals(bounded, role, loose, most_clauses)
-    by_nodes = _by_nodes(bounded, role, loose, min(most_clauses, by_totals.price if by_totals else math.inf))
+    by_totals = _by_totalizer(bounded, role, loose, most_clauses)
+    by_nodes = _by_monotone_bdd(
+        bounded, role, loose, min(most_clauses, by_totals.price if by_totals else math.inf)
+    )
     if by_totals and (not by_nodes or by_totals.price < by_nodes.size):
         return min(filter(None, [by_nodes, by_totals.make()]), key=_SIZE)
     return by_nodes or _watchdog(bounded, role, loose, most_clauses)
 
 
-def _simplified(bounded: Bounded, role: Role) -> tuple[Bounded, list[int], list[int]]:
+def _simplified(bounded: LinearConstraint, role: Role) -> tuple[LinearConstraint, list[int], list[int]]:
     """Simplify an upper bound. Return the new constraint, its inputs, and the unit clauses that it implies.
 
     Inputs that exceed the bound by themselves are dropped or capped, and the weights are saturated and
@@ -175,10 +177,14 @@ def _simplified(bounded: Bounded, role: Role) -> tuple[Bounded, list[int], list[
     divisor = math.gcd(*(weight for term in terms for weight, _ in term)) or 1
     terms.sort(key=lambda term: (-max(term)[0], -len(term)))
     weights = tuple(tuple(weight // divisor for weight, _ in term) for term in terms)
-    return Bounded(weights, 0, high // divisor), [literal for term in terms for _, literal in term], units
+    return (
+        LinearConstraint(weights, 0, high // divisor),
+        [literal for term in terms for _, literal in term],
+        units,
+    )
 
 
-def _by_totals(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Offer | None:
+def _by_totalizer(bounded: LinearConstraint, role: Role, loose: bool, most_clauses: float) -> Offer | None:
     """Offer a generalized totalizer for an upper bound, unless it is too large."""
     totals, pins = Totals(Counters()), bounded.inputs + (role is not Role.HOLDS)
     root = totals.total(bounded.on(), bounded.high + 1, most_clauses, is_only_bound=True)
@@ -189,7 +195,7 @@ def _by_totals(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -
 
     def make() -> Construction:
         assert plan and root is not None
-        totals.write(writer := Writer.after(pins, loose), plan, is_only_use=True)
+        totals.write(writer := ClauseWriter.after(pins, loose), plan, is_only_use=True)
         writer.conclude(totals.order_literal(root, index), role, pins)
         return _of_inputs(writer.gadget(pins), "a totalizer", loose)
 
@@ -203,7 +209,9 @@ def _of_inputs(gadget: Gadget, name: str, loose: bool) -> Construction:
     return Construction(gadget, name, Guarantee.INPUTS, loose)
 
 
-def _by_nodes(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
+def _by_monotone_bdd(
+    bounded: LinearConstraint, role: Role, loose: bool, most_clauses: float
+) -> Construction | None:
     """Encode an upper bound by a monotone BDD or by its primes, unless that is too large."""
     inputs, terms = bounded.inputs, bounded.on()
     is_few = inputs <= _FEW_INPUTS
@@ -227,15 +235,15 @@ def _by_nodes(bounded: Bounded, role: Role, loose: bool, most_clauses: float) ->
     return _of_inputs(gadget, "a decision diagram", loose)
 
 
-def _watchdog(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
+def _watchdog(bounded: LinearConstraint, role: Role, loose: bool, most_clauses: float) -> Construction | None:
     weights, style = (
         [w for term in bounded.terms for w in term],
-        Auxiliaries.LOOSE if loose else Auxiliaries.DETERMINED,
+        AuxiliaryStyle.LOOSE if loose else AuxiliaryStyle.DETERMINED,
     )
     if watchdogs.price(weights, bounded.high + 1, style) > _SHARE_OF_A_WATCHDOG * most_clauses:
         return None
     pins = len(weights) + (role is not Role.HOLDS)
-    writer = Writer.after(pins, loose)
+    writer = ClauseWriter.after(pins, loose)
     writer.conclude(
         watchdogs.reaches(writer, [pair for term in bounded.on() for pair in term], bounded.high + 1),
         role,
@@ -246,12 +254,12 @@ def _watchdog(bounded: Bounded, role: Role, loose: bool, most_clauses: float) ->
     return Construction(writer.gadget(pins), "unary adders (a watchdog)", Guarantee.CONFLICTS, loose)
 
 
-def _between(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
+def _between(bounded: LinearConstraint, role: Role, loose: bool, most_clauses: float) -> Construction | None:
     """Encode a constraint that has both a lower and an upper bound."""
     if (divisor := math.gcd(*(weight for term in bounded.terms for weight in term))) > 1:
         divided = tuple(tuple(weight // divisor for weight in term) for term in bounded.terms)
         low, high = -(-bounded.low // divisor), bounded.high // divisor
-        return encoded(Bounded(divided, low, high, bounded.is_outside), role, loose, most_clauses)
+        return encoded(LinearConstraint(divided, low, high, bounded.is_outside), role, loose, most_clauses)
     if not bounded.is_count:
         return _by_diagram(bounded, role, most_clauses) or _separately(bounded, role, loose, most_clauses)
     terms = sorted(bounded.on(), key=len, reverse=True)
@@ -268,17 +276,21 @@ def _between(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> 
     return _cheapest(iter([together]), most_clauses)
 
 
-def _separately(bounded: Bounded, role: Role, loose: bool, most_clauses: float) -> Construction | None:
+def _separately(
+    bounded: LinearConstraint, role: Role, loose: bool, most_clauses: float
+) -> Construction | None:
     """Encode each of the two bounds separately. For a count, that propagates as well as one encoding."""
     (terms, low, high, is_outside), n = bounded, bounded.inputs
     is_disjunction = is_outside and role is not Role.DEFINED
     sides = [(0, low - 1), (high + 1, bounded.most)] if is_disjunction else [(low, bounded.most), (0, high)]
     side_role = Role.GUARDED if is_disjunction else role
-    first, second = (encoded(Bounded(terms, *side), side_role, loose, most_clauses) for side in sides)
+    first, second = (
+        encoded(LinearConstraint(terms, *side), side_role, loose, most_clauses) for side in sides
+    )
     if not first or not second:
         return None
     inputs, pins = range(1, n + 1), n + (role is not Role.HOLDS)
-    writer = Writer.after(pins, False)
+    writer = ClauseWriter.after(pins, False)
     pin = -pins if is_outside else pins
     if role is Role.DEFINED:
         indicators = [[writer.new_variable()], [writer.new_variable()]]
@@ -303,7 +315,7 @@ def _separately(bounded: Bounded, role: Role, loose: bool, most_clauses: float) 
     return Construction(writer.gadget(pins), max(first, second, key=_SIZE).name, guarantee, is_loose)
 
 
-def _by_diagram(bounded: Bounded, role: Role, most_clauses: float) -> Construction | None:
+def _by_diagram(bounded: LinearConstraint, role: Role, most_clauses: float) -> Construction | None:
     """Encode both bounds of a weighted sum by one decision diagram, unless that is too large."""
     if bounded.is_outside and role is not Role.DEFINED:
         return None
@@ -315,7 +327,7 @@ def _by_diagram(bounded: Bounded, role: Role, most_clauses: float) -> Constructi
     if not diagram:
         return None
     pins = bounded.inputs + (role is not Role.HOLDS)
-    writer = Writer.after(pins, False)
+    writer = ClauseWriter.after(pins, False)
     indicator = [-pins if bounded.is_outside else pins] * (role is not Role.HOLDS)
     gadget = diagrams.encoded(diagram, role, diagram.complement() if role is Role.DEFINED else None)
     writer.stamp(gadget, [*(literal for term in terms for _, literal in term), *indicator])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from optic.base.graphs import bottom_up
 from optic.encoders import synthesized
-from optic.encoders.merges import Auxiliaries, Merge, with_bounds
+from optic.encoders.merges import AuxiliaryStyle, Merge, with_bounds
 
 _MOST_SINGLES = 5
 """The most literals that a merge adds without sorting them first. Its clauses list their subsets."""
@@ -28,7 +28,7 @@ _NARROW = 8
 """Up to this many order literals per node, every split of a node is priced."""
 
 
-class Want(NamedTuple):
+class WantedRange(NamedTuple):
     """The wanted order literals of a number: the thresholds `low..high`, which may exceed its range."""
 
     low: int
@@ -38,9 +38,9 @@ class Want(NamedTuple):
     has_upper_bound: bool = False
     """Whether the number must be at most `high`."""
 
-    def of_addend(self, rest: int) -> "Want":
+    def of_addend(self, rest: int) -> "WantedRange":
         """Return what is wanted of one addend, if the other addends sum to at most `rest`."""
-        return Want(self.low - rest, self.high, self.has_lower_bound, self.has_upper_bound)
+        return WantedRange(self.low - rest, self.high, self.has_lower_bound, self.has_upper_bound)
 
     def thresholds(self, size: int) -> range:
         """Return the wanted thresholds that a number with the highest value `size` has."""
@@ -81,8 +81,8 @@ class MergeTree(NamedTuple):
 def best_tree(
     numbers: tuple[int, ...],
     literals: int,
-    want: Want,
-    style: Auxiliaries,
+    want: WantedRange,
+    style: AuxiliaryStyle,
     *,
     are_counts: bool = False,
     is_whole: bool = False,
@@ -143,7 +143,7 @@ def _steps_of(splits: dict[int, _Split], literals: int, first: int, steps: list[
 class _Pricing:
     """Prices the nodes under one root. A node is identified by its size, the highest value of its count."""
 
-    def __init__(self, total: int, want: Want, style: Auxiliaries, is_whole: bool) -> None:
+    def __init__(self, total: int, want: WantedRange, style: AuxiliaryStyle, is_whole: bool) -> None:
         self._root = 0 if is_whole else total
         """The size of the node that gets no order literals of its own, or 0 if there is none."""
         self._total, self._want, self._style = total, want, style
@@ -194,7 +194,7 @@ class _Pricing:
 
         A merge that adds one literal needs none, since the order follows from that of its other side.
         """
-        needs_order = self._style is Auxiliaries.COMPLETE and right > 1 and left + right != self._root
+        needs_order = self._style is AuxiliaryStyle.COMPLETE and right > 1 and left + right != self._root
         return _ORDER_LEFT * max(len(self._thresholds(left + right)) - 1, 0) if needs_order else 0
 
     def _of_singles(self, left: int, singles: int) -> float:
@@ -229,7 +229,7 @@ class _Pricing:
     def _adding(self, left: int, right: int) -> _Split:
         """Return the best way to add `right` literals to a node. The price leaves out that left node."""
         named = _Split(self._best[right].price + self.of_merge(left, right), left, right)
-        if self._style is Auxiliaries.LOOSE or not 1 < right <= _MOST_SINGLES:
+        if self._style is AuxiliaryStyle.LOOSE or not 1 < right <= _MOST_SINGLES:
             return named
         return min(named, _Split(self._of_singles(left, right), left, right, True))
 
@@ -254,7 +254,7 @@ class _Pricing:
             self._thresholds(count),
             self._want.has_upper_bound and count > self._want.high,
         )
-        if self._style is Auxiliaries.LOOSE or thresholds.start > 1 or count == self._root:
+        if self._style is AuxiliaryStyle.LOOSE or thresholds.start > 1 or count == self._root:
             return inf
         sorter = synthesized.sorter(count, len(thresholds), has_upper_bound)
         return len(sorter.clauses) if sorter else inf

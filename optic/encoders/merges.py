@@ -18,13 +18,13 @@ from functools import lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
 
-from optic.encoders.order_literals import ALWAYS, NEVER, OrderLiteral, Writer, both, either
+from optic.encoders.order_literals import ALWAYS, NEVER, ClauseWriter, OrderLiteral, both, either
 
 _CUBE = 0.1
 """The price of a conjunction. It is not 0, since a few conjunctions grow too long and get a variable."""
 
 
-class Auxiliaries(enum.IntEnum):
+class AuxiliaryStyle(enum.IntEnum):
     """What a counter promises of its auxiliary variables.
 
     It is an `IntEnum` because it is a key of busy caches, and an integer is hashed fastest.
@@ -86,25 +86,25 @@ class MergeChoice(NamedTuple):
     is_direct: bool
 
 
-def _direct_price(merge: Merge, style: Auxiliaries) -> float:
+def _direct_price(merge: Merge, style: AuxiliaryStyle) -> float:
     if merge.low > merge.high:
         return 0
-    if style is Auxiliaries.LOOSE:
+    if style is AuxiliaryStyle.LOOSE:
         return merge.pairs() - (1 - _CUBE) * (merge.high == merge.left + merge.right)
     return merge.pairs() + merge.pairs(less=1)
 
 
 @lru_cache(maxsize=1 << 16)
-def best_merge(merge: Merge, style: Auxiliaries) -> MergeChoice:
+def best_merge(merge: Merge, style: AuxiliaryStyle) -> MergeChoice:
     """Choose between a direct and an odd-even merge. The thresholds must be within the sum's range."""
     if merge.low > merge.high:
         return MergeChoice(0, True)
     left, right, low, high = merge = merge.trimmed()[0]
     if not left or not right:
         return MergeChoice(0, True)
-    loose = style is Auxiliaries.LOOSE
+    loose = style is AuxiliaryStyle.LOOSE
     direct = _direct_price(merge, style)
-    if style is Auxiliaries.COMPLETE or left + right == 2:
+    if style is AuxiliaryStyle.COMPLETE or left + right == 2:
         return MergeChoice(direct, True)
     odd, even = merge.halves()
     compared = range(even.low, min(even.high, odd.high - 1) + 1)
@@ -119,7 +119,7 @@ def best_merge(merge: Merge, style: Auxiliaries) -> MergeChoice:
 
 @lru_cache(maxsize=1 << 16)
 def with_bounds(
-    merge: Merge, has_lower_bound: bool, has_upper_bound: bool, style: Auxiliaries, is_direct: bool
+    merge: Merge, has_lower_bound: bool, has_upper_bound: bool, style: AuxiliaryStyle, is_direct: bool
 ) -> tuple[float, Merge]:
     """Return the price of `merge` with bounds on the sum, and the merge to build.
 
@@ -134,7 +134,7 @@ def with_bounds(
         return _direct_price(merge, style) + apart, merge
     wide = Merge(left, right, max(low - has_lower_bound, 1), min(high + has_upper_bound, left + right))
     price, is_direct = best_merge(wide, style)
-    if style is not Auxiliaries.LOOSE:
+    if style is not AuxiliaryStyle.LOOSE:
         price -= has_lower_bound + has_upper_bound
     elif has_upper_bound and wide.trimmed()[0].high % 2:
         price += 1 - _CUBE
@@ -161,7 +161,7 @@ def direct(a: Sequence[OrderLiteral], b: Sequence[OrderLiteral], threshold: int,
 
 @lru_cache(maxsize=1 << 16)
 def _layout(
-    left: int, right: int, low: int, high: int, style: Auxiliaries
+    left: int, right: int, low: int, high: int, style: AuxiliaryStyle
 ) -> tuple[range, int, int, tuple[Merge, ...]]:
     """Trim a merge. Return its thresholds, the counts of `Merge.trimmed`, and its halves unless direct."""
     merge, below_left, below_right = Merge(left, right, low, high).trimmed()
@@ -170,12 +170,12 @@ def _layout(
 
 
 def merged(
-    writer: Writer,
+    writer: ClauseWriter,
     a: Sequence[OrderLiteral],
     b: Sequence[OrderLiteral],
     low: int,
     high: int,
-    style: Auxiliaries,
+    style: AuxiliaryStyle,
 ) -> list[OrderLiteral]:
     """Return the order literals `low..high` of `a + b`, as formulas that have no variables yet."""
     if low > high or not a or not b:

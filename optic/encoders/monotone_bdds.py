@@ -39,7 +39,7 @@ _MOST_BITS = 1 << 26
 _LOW = attrgetter("low")
 
 
-class Fork(NamedTuple):
+class BddNode(NamedTuple):
     """A node of the diagram. Nodes are numbered from 1, and the root is the last.
 
     A node branches on one literal, or on the order literals of one integer. If k of them are true it leads to
@@ -58,14 +58,14 @@ class _Span(NamedTuple):
     node: int
 
 
-def of_sum(terms: Sequence[Sequence[tuple[int, int]]], bound: int, most_edges: float) -> list[Fork] | None:
+def of_sum(terms: Sequence[Sequence[tuple[int, int]]], bound: int, most_edges: float) -> list[BddNode] | None:
     """Return the diagram of "the true literals weigh at most `bound`", or None past `most_edges`.
 
     Each term has the weight and the literal of each of its order literals. The weights are positive, and the
     constraint is not constant. Each node is made once, however large the weights are, since it is identified
     by the interval of the bounds that it serves.
     """
-    forks: list[Fork] = []
+    forks: list[BddNode] = []
     values = [[*accumulate((weight for weight, _ in term), initial=0)] for term in terms]
     totals = [*accumulate((term_values[-1] for term_values in reversed(values)), initial=0)][::-1]
     spans = [[_Span(-math.inf, -1, FAILS), _Span(total, math.inf, HOLDS)] for total in totals]
@@ -93,7 +93,7 @@ def of_sum(terms: Sequence[Sequence[tuple[int, int]]], bound: int, most_edges: f
             steps = [i for i in range(1, len(term_values)) if found[i].node != found[i - 1].node]
             if steps:
                 children = found[0].node, *(found[i].node for i in steps)
-                forks.append(Fork(tuple(terms[level][i - 1][1] for i in steps), children))
+                forks.append(BddNode(tuple(terms[level][i - 1][1] for i in steps), children))
             if (most_edges := most_edges - len(steps)) < 0:
                 return None
             insort(spans[level], _Span(low, high, len(forks) if steps else found[0].node), key=_LOW)
@@ -123,7 +123,7 @@ def estimated_edges(terms: Sequence[Sequence[int]], bound: int) -> int:
     return edges
 
 
-def least_size(forks: Sequence[Fork], loose: bool) -> float:
+def least_size(forks: Sequence[BddNode], loose: bool) -> float:
     """Estimate the fewest clauses that `encoded` can leave of this diagram."""
     return sum(len(fork.literals) + _CLAUSES_PER_NODE for fork in forks) * (1 if loose else 2)
 
@@ -139,7 +139,7 @@ class _Rule(NamedTuple):
 class _Rules:
     """The Horn rules of a diagram, or with `sign` -1 the rules of its negation."""
 
-    def __init__(self, forks: Sequence[Fork], sign: int) -> None:
+    def __init__(self, forks: Sequence[BddNode], sign: int) -> None:
         self._sign = sign
         self._leaving: defaultdict[int, set[_Rule]] = defaultdict(set)
         self._entering: defaultdict[int, set[_Rule]] = defaultdict(set)
@@ -208,7 +208,7 @@ class _Rules:
 
 
 def encoded(
-    forks: Sequence[Fork], inputs: int, role: Role, loose: bool = False, auxiliaries: bool = True
+    forks: Sequence[BddNode], inputs: int, role: Role, loose: bool = False, auxiliaries: bool = True
 ) -> Gadget:
     """Return the clauses of a diagram over `inputs` variables, in `role`.
 

@@ -41,7 +41,7 @@ def both(a: OrderLiteral, b: OrderLiteral) -> OrderLiteral:
     return OrderLiteral([x + y for x in a.off for y in b.off], [*a.on, *b.on])
 
 
-class Writer:
+class ClauseWriter:
     """Collects clauses, and gives variables to order literals.
 
     If the writer is `loose`, such a variable must be true where its formula is, and is unconstrained
@@ -53,7 +53,7 @@ class Writer:
         self.clauses: list[list[int]] = []
 
     @classmethod
-    def after(cls, pins: int, loose: bool) -> "Writer":
+    def after(cls, pins: int, loose: bool) -> "ClauseWriter":
         """Return a writer for a gadget with the variables 1 to `pins`. New variables come after those."""
         return cls(count(pins + 1).__next__, loose)
 

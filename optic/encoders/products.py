@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from optic.base.clauses import negated
 from optic.encoders import at_most_one
-from optic.encoders.order_literals import OrderLiteral, Writer
+from optic.encoders.order_literals import ClauseWriter, OrderLiteral
 
 _FEW = 40
 """Above this many literals, a product is always smaller than an auxiliary variable for every three."""
@@ -66,7 +66,7 @@ def size_of(n: int, loose: bool, is_guarded: bool) -> int:
     return _best(n, loose, is_guarded).size
 
 
-def write(writer: Writer, literals: Sequence[int], unless: Sequence[int] = ()) -> None:
+def write(writer: ClauseWriter, literals: Sequence[int], unless: Sequence[int] = ()) -> None:
     """Write clauses that allow at most one of `literals` to be true, unless a literal of `unless` is."""
     _, columns, placed, parts = _best(len(literals), writer.loose, bool(unless))
     if parts:
@@ -83,14 +83,14 @@ def write(writer: Writer, literals: Sequence[int], unless: Sequence[int] = ()) -
         write(writer, [*(_any(writer, row) for row in rows), *literals[placed:]], unless)
 
 
-def _any(writer: Writer, literals: Sequence[int]) -> int:
+def _any(writer: ClauseWriter, literals: Sequence[int]) -> int:
     """Return a new variable that is defined as the disjunction of `literals`."""
     variable = writer.new_variable()
     writer.define(variable, OrderLiteral([(-literal,) for literal in literals], [tuple(literals)]))
     return variable
 
 
-def _graph(writer: Writer, literals: Sequence[int], parts: Sequence[int]) -> None:
+def _graph(writer: ClauseWriter, literals: Sequence[int], parts: Sequence[int]) -> None:
     edges = [[list[int]() for _ in range(size)] for size in parts]
     ends = (pair for a, b in combinations(edges, 2) for pair in product(a, b))
     for literal, (first, second) in zip(literals, ends, strict=False):

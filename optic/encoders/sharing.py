@@ -12,12 +12,12 @@ from typing import Any, NamedTuple, TypeAlias
 from optic.base.clauses import stamped
 from optic.encoders import cardinality
 from optic.encoders.cardinality import CounterPlan
-from optic.encoders.constructions import Bounded, Construction, Guarantee
+from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.counters import Counters, CounterWriter
 from optic.encoders.gadgets import Gadget, Role
-from optic.encoders.merge_trees import MergeStep, MergeTree, Want, best_tree
-from optic.encoders.merges import Auxiliaries, Merge, best_merge
-from optic.encoders.order_literals import OrderLiteral, Writer
+from optic.encoders.merge_trees import MergeStep, MergeTree, WantedRange, best_tree
+from optic.encoders.merges import AuxiliaryStyle, Merge, best_merge
+from optic.encoders.order_literals import ClauseWriter, OrderLiteral
 from optic.encoders.totalizers import TotalizerPlan, Totals
 
 _FEWEST_TERMS, _FEWEST_INPUTS = 3, 10
@@ -43,7 +43,7 @@ _Members: TypeAlias = frozenset[_Member]
 class SumRequest(NamedTuple):
     """A constraint to encode on `literals`. `alone` builds the encoding to use if nothing is shared."""
 
-    bounded: Bounded | None
+    bounded: LinearConstraint | None
     """The constraint, or None if it is not a linear one."""
     literals: Sequence[int]
     """The inputs, and then the indicator if the role has one."""
@@ -59,7 +59,7 @@ class _Bound(NamedTuple):
     """
 
     position: int
-    bounded: Bounded
+    bounded: LinearConstraint
     literals: Sequence[int]
     loose: bool
     members: _Members
@@ -70,7 +70,7 @@ class _StandaloneCounter(NamedTuple):
 
     counters: Counters
     variables: Sequence[int]
-    bounded: Bounded
+    bounded: LinearConstraint
     role: Role
 
 
@@ -88,7 +88,7 @@ class _Store:
     """All loose or all determined counters and totalizers, and the sums that have been written with them."""
 
     def __init__(self, loose: bool) -> None:
-        self.loose, self.style = loose, Auxiliaries.LOOSE if loose else Auxiliaries.DETERMINED
+        self.loose, self.style = loose, AuxiliaryStyle.LOOSE if loose else AuxiliaryStyle.DETERMINED
         self.counters = Counters()
         self.totals = Totals(self.counters)
         self.sums: dict[tuple[_Members, int], tuple[int, _WrittenSum]] = {}
@@ -246,13 +246,13 @@ def _is_worth_a_chain(store: _Store, bound: _Bound) -> bool:
     return store.longer(bound.members) >= max(2, width / width.bit_length() ** 2)
 
 
-def _note_bound(counters: Counters, node: int, bounded: Bounded, role: Role) -> None:
+def _note_bound(counters: Counters, node: int, bounded: LinearConstraint, role: Role) -> None:
     """If an upper bound is asserted, rule out the order literals of `node` above it."""
     if role is Role.HOLDS and not bounded.is_outside:
         counters.rule_out(node, bounded.high + 1)
 
 
-def _thresholds(bounded: Bounded) -> list[int]:
+def _thresholds(bounded: LinearConstraint) -> list[int]:
     """Return the values of the sum at which the constraint's truth differs from that at the value below."""
     return [threshold for threshold in (bounded.low, bounded.high + 1) if 0 < threshold <= bounded.most]
 
@@ -269,7 +269,7 @@ class _SharedSumWriter:
     ) -> None:
         self._store, self._bounds, self._members = store, bounds, bounds[0].members
         self._requests = [requests[bound.position] for bound in bounds]
-        self._writer = Writer(lambda: new_variables(1)[0], store.loose)
+        self._writer = ClauseWriter(lambda: new_variables(1)[0], store.loose)
         self._thresholds = sorted({threshold for bound in bounds for threshold in _thresholds(bound.bounded)})
         self._terms = bounds[0].bounded.on(bounds[0].literals)
 
@@ -302,7 +302,7 @@ class _SharedSumWriter:
 
     def _counted(self) -> Callable[[_Bound, Role], list[OrderLiteral]]:
         """Write the shared counter, and return a function that gives the order literals of one bound."""
-        store, want = self._store, Want(self._thresholds[0], self._thresholds[-1])
+        store, want = self._store, WantedRange(self._thresholds[0], self._thresholds[-1])
         if len(self._bounds) == 1 and self._requests[0].role is Role.HOLDS:
             want = CounterPlan(self._bounds[0].bounded, Role.HOLDS, store.style).want
         counting = CounterWriter(store.counters, self._writer, store.style)
@@ -344,7 +344,9 @@ class _SharedSumWriter:
                 store.add(_WrittenSum(frozenset(pairs[:length]), node))
         return node
 
-    def _count_of(self, base: Sequence[int], terms: Sequence[Sequence[tuple[int, int]]], want: Want) -> int:
+    def _count_of(
+        self, base: Sequence[int], terms: Sequence[Sequence[tuple[int, int]]], want: WantedRange
+    ) -> int:
         """Return the root of a new tree that adds `terms` to the nodes of `base`."""
         counters = self._store.counters
         longest_first = sorted(terms, key=len, reverse=True)

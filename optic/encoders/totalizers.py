@@ -13,9 +13,9 @@ from math import inf
 from typing import NamedTuple
 
 from optic.encoders.counters import Counters, CounterWriter
-from optic.encoders.merge_trees import MergeTree, Want, best_tree
-from optic.encoders.merges import Auxiliaries
-from optic.encoders.order_literals import ALWAYS, NEVER, OrderLiteral, Writer
+from optic.encoders.merge_trees import MergeTree, WantedRange, best_tree
+from optic.encoders.merges import AuxiliaryStyle
+from optic.encoders.order_literals import ALWAYS, NEVER, ClauseWriter, OrderLiteral
 
 _WORK_PER_CLAUSE = 4
 """How many pairs of values may be examined for each clause that is allowed."""
@@ -135,7 +135,7 @@ class Totals:
                 continue
             if not children:
                 found.append((node, dict.fromkeys(lacking, _Definition([], []))))
-                sizes, want = sorted(map(len, numbers), reverse=True), Want(lacking[0], lacking[-1])
+                sizes, want = sorted(map(len, numbers), reverse=True), WantedRange(lacking[0], lacking[-1])
                 price += _tree_of(sizes, want, loose).price
                 continue
             a, b = (self.nodes[child].values for child in children)
@@ -154,7 +154,7 @@ class Totals:
             waiting += [(child, {pair[side] for pair in pairs}) for side, child in enumerate(children)]
         return TotalizerPlan(price, found) if price <= most_clauses else None
 
-    def write(self, writer: Writer, plan: TotalizerPlan, is_only_use: bool = False) -> None:
+    def write(self, writer: ClauseWriter, plan: TotalizerPlan, is_only_use: bool = False) -> None:
         """Write the planned order literals. With `is_only_use`, the root's single one stays a formula."""
         for position, (node, rules) in reversed(list(enumerate(plan.order_literals))):
             if not self.nodes[node].children:
@@ -182,9 +182,12 @@ class Totals:
         on = [x + y for a, b in missing for x in a.on for y in b.on]
         return OrderLiteral([*off, *following.off] if rules.follows_next else off, on)
 
-    def _count(self, writer: Writer, node: int, indices: Sequence[int]) -> None:
+    def _count(self, writer: ClauseWriter, node: int, indices: Sequence[int]) -> None:
         """Write the order literals `indices` of a leaf, by a counter."""
-        numbers, want = sorted(self.nodes[node].numbers, key=len, reverse=True), Want(indices[0], indices[-1])
+        numbers, want = (
+            sorted(self.nodes[node].numbers, key=len, reverse=True),
+            WantedRange(indices[0], indices[-1]),
+        )
         if node not in self.counter_nodes:
             addends = [
                 self._counters.number(list(map(writer.order_literal, literals))) for literals in numbers
@@ -193,21 +196,21 @@ class Totals:
                 addends, _tree_of(list(map(len, numbers)), want, writer.loose)
             )
         counting = CounterWriter(
-            self._counters, writer, Auxiliaries.LOOSE if writer.loose else Auxiliaries.DETERMINED
+            self._counters, writer, AuxiliaryStyle.LOOSE if writer.loose else AuxiliaryStyle.DETERMINED
         )
         counting.make(self.counter_nodes[node], want)
         for index in indices:
             self.order_literals[node, index] = self._counters.order_literals[self.counter_nodes[node], index]
 
 
-def _tree_of(sizes: Sequence[int], want: Want, loose: bool) -> MergeTree:
+def _tree_of(sizes: Sequence[int], want: WantedRange, loose: bool) -> MergeTree:
     """Return the cheapest tree of merges for numbers of these sizes, which are in falling order."""
     longer = tuple(size for size in sizes if size > 1)
     return best_tree(
         longer,
         len(sizes) - len(longer),
         want,
-        Auxiliaries.LOOSE if loose else Auxiliaries.DETERMINED,
+        AuxiliaryStyle.LOOSE if loose else AuxiliaryStyle.DETERMINED,
         is_whole=want.low < want.high,
     )
 

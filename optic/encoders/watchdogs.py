@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from optic.encoders.counters import Counters, CounterWriter
-from optic.encoders.merge_trees import MergeTree, Want, best_tree
-from optic.encoders.merges import Auxiliaries
-from optic.encoders.order_literals import ALWAYS, NEVER, OrderLiteral, Writer
+from optic.encoders.merge_trees import MergeTree, WantedRange, best_tree
+from optic.encoders.merges import AuxiliaryStyle
+from optic.encoders.order_literals import ALWAYS, NEVER, ClauseWriter, OrderLiteral
 
 
 class _Bucket(NamedTuple):
@@ -21,12 +21,14 @@ class _Bucket(NamedTuple):
     """The positions of the weights that have this bit."""
     carries: range
     """The thresholds of the carry's order literals that are read. The lower ones are taken as true."""
-    want: Want
+    want: WantedRange
     """The order literals that are wanted of the sum of the inputs and the carries."""
     tree: MergeTree
 
 
-def _buckets(weights: Sequence[int], threshold: int, style: Auxiliaries, more: int = 0) -> Iterator[_Bucket]:
+def _buckets(
+    weights: Sequence[int], threshold: int, style: AuxiliaryStyle, more: int = 0
+) -> Iterator[_Bucket]:
     """Yield the buckets for `sum >= threshold`, from the highest bit down.
 
     A constant, the tare, is added to both sides to make the threshold a multiple of the highest bit. The
@@ -40,9 +42,9 @@ def _buckets(weights: Sequence[int], threshold: int, style: Auxiliaries, more: i
         inputs = [i for i, weight in enumerate(weights) if weight >> place & 1]
         below, tare_bit = (1 << place) - 1, tare >> place & 1
         most = (sum(weight & below for weight in weights) + (tare & below)) >> place
-        carries = Want(low - tare_bit - len(inputs), high - tare_bit).thresholds(most)
+        carries = WantedRange(low - tare_bit - len(inputs), high - tare_bit).thresholds(most)
         shift = tare_bit + carries.start - 1
-        want = Want(low - shift, high - shift)
+        want = WantedRange(low - shift, high - shift)
         numbers = (len(carries),) if carries else ()
         yield _Bucket(
             inputs,
@@ -62,17 +64,17 @@ def _buckets(weights: Sequence[int], threshold: int, style: Auxiliaries, more: i
         low, high = 2 * carries[0], 2 * carries[-1]
 
 
-def price(weights: Sequence[int], threshold: int, style: Auxiliaries) -> float:
+def price(weights: Sequence[int], threshold: int, style: AuxiliaryStyle) -> float:
     """Estimate the number of clauses that `reaches` writes."""
     return sum(bucket.tree.price for bucket in _buckets(weights, threshold, style))
 
 
-def reaches(writer: Writer, terms: Sequence[tuple[int, int]], threshold: int) -> OrderLiteral:
+def reaches(writer: ClauseWriter, terms: Sequence[tuple[int, int]], threshold: int) -> OrderLiteral:
     """Write a watchdog, and return the formula for "the true literals weigh at least `threshold`"."""
     return _top_order_literals(writer, terms, threshold, 0)[0]
 
 
-def multiples(writer: Writer, terms: Sequence[tuple[int, int]], most: int) -> list[OrderLiteral]:
+def multiples(writer: ClauseWriter, terms: Sequence[tuple[int, int]], most: int) -> list[OrderLiteral]:
     """Write a watchdog, and return the formulas for "the sum is at least k * p", for k from 1 to `most`.
 
     Here p is the highest power of two that is at most the largest weight.
@@ -81,12 +83,12 @@ def multiples(writer: Writer, terms: Sequence[tuple[int, int]], most: int) -> li
 
 
 def _top_order_literals(
-    writer: Writer, terms: Sequence[tuple[int, int]], threshold: int, more: int
+    writer: ClauseWriter, terms: Sequence[tuple[int, int]], threshold: int, more: int
 ) -> list[OrderLiteral]:
     counters, below, style = (
         Counters(),
         list[OrderLiteral](),
-        Auxiliaries.LOOSE if writer.loose else Auxiliaries.DETERMINED,
+        AuxiliaryStyle.LOOSE if writer.loose else AuxiliaryStyle.DETERMINED,
     )
     counting, buckets = (
         CounterWriter(counters, writer, style),

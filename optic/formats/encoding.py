@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from optic.base import files
-from optic.base.names import respelled
+from optic.base.names import legal_names
 from optic.formats import json_results
 from optic.formats.clausal import dimacs, named_clauses
 from optic.formats.records import EncodingRecord
@@ -66,7 +66,7 @@ class Encoding(EncodingRecord):
 
     def to_formula(self) -> str:
         """Return the clauses with names in place of numbers, one clause to a line."""
-        names, changes = respelled(self.variables | self.auxiliary, named_clauses.legal)
+        names, changes = legal_names(self.variables | self.auxiliary, named_clauses.legal)
         auxiliary_names = {name: names[number] for name, number in self.auxiliary.items()}
         comments = self._comments_with_definitions(lambda name: auxiliary_names.get(name, name))
         return named_clauses.written(self.clauses, names, [*comments, changes] if changes else comments)

@@ -16,14 +16,14 @@ from optic.base.cnf import Cnf
 from optic.base.errors import quoted, warning
 from optic.base.parsed import ParsedConstraint
 
-WAYS = {"name": "by name", "order": "by the visible list, in order", "number": "by number"}
+MATCHED_BY = {"name": "by name", "order": "by the visible list, in order", "number": "by number"}
 
 
 class Match(NamedTuple):
     """A constraint, renumbered to agree with a CNF."""
 
     by: str
-    """How the variables were paired: a key of `WAYS`."""
+    """How the variables were paired: a key of `MATCHED_BY`."""
     parsed: ParsedConstraint
     notes: tuple[str, ...] = ()
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from optic.logic.codes import Codes
 
 
-class Listed:
+class ClauseList:
     """Some primes, shortest first, followed by other clauses. Kernels share one array form of the list."""
 
     def __init__(self, primes: Sequence[Clause], others: Sequence[Clause], variables: Sequence[int]) -> None:

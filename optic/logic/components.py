@@ -50,7 +50,7 @@ def whole(
     return Function(diagrams, nodes[0], nodes[-1])
 
 
-def parts(
+def independent_components(
     constraint: ConstraintCircuit, budget: Budget, names: Mapping[int, str] | None = None
 ) -> list[Function]:
     """Return the constraint's independent components, leaving out those that are always true.

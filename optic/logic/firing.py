@@ -16,13 +16,13 @@ from optic.base.budget import Budget
 from optic.base.clauses import Clause, Valuation, members, occurrences
 from optic.base.quality import PC, Quality, demands_conflict, demands_propagation
 from optic.logic.bdd import Function
-from optic.logic.clause_list import Listed
+from optic.logic.clause_list import ClauseList
 
 
-class FoundRow(NamedTuple):
+class FoundHardClause(NamedTuple):
     """A hard clause, and the properties of the valuation that it comes from."""
 
-    row: tuple[int, ...]
+    positions: tuple[int, ...]
     """The positions of the clauses that fire under the valuation."""
     implied: int
     """How many literals the valuation implies if it is satisfiable, and otherwise 0."""
@@ -44,7 +44,7 @@ class Firing(NamedTuple):
 class FiringIndex:
     """All the primes of a function, and some kept clauses after them, indexed by literal."""
 
-    def __init__(self, function: Function, listed: Listed, budget: Budget) -> None:
+    def __init__(self, function: Function, listed: ClauseList, budget: Budget) -> None:
         self._function, self._primes, self._budget = function, listed.primes, budget
         self.variables = variables = sorted(listed.variables)
         self._all = (1 << len(listed.clauses)) - 1
@@ -53,7 +53,7 @@ class FiringIndex:
         self._touching = {v: containing[v] | containing[-v] for v in variables}
         self._ignoring = {v: self._all ^ bits for v, bits in self._touching.items()}
 
-    def lone_primes(self) -> list[int]:
+    def essential_primes(self) -> list[int]:
         """Return the positions of the essential primes at `pc`.
 
         Such a prime is the only clause that fires when all its literals but some one are false.
@@ -62,7 +62,9 @@ class FiringIndex:
             position for position, prime in enumerate(self._primes) if self._is_essential(position, prime)
         ]
 
-    def rows(self, batches: Iterable[Sequence[Valuation]], quality: Quality) -> Iterator[FoundRow]:
+    def hard_clauses(
+        self, batches: Iterable[Sequence[Valuation]], quality: Quality
+    ) -> Iterator[FoundHardClause]:
         """Yield, for each valuation, a short hard clause that is a subset of that valuation's hard clause.
 
         `quality` must make a demand of every valuation in `batches`. At `pc` they are fixpoints of
@@ -80,9 +82,9 @@ class FiringIndex:
             hard_clause, is_unmet = tuple(members(firing.clauses)), not firing.clauses & picked
             picked |= is_unmet << hard_clause[0]
             if firing.conflict:
-                yield FoundRow(hard_clause, 0, len(self.variables) - len(firing.valuation), is_unmet)
+                yield FoundHardClause(hard_clause, 0, len(self.variables) - len(firing.valuation), is_unmet)
             else:
-                yield FoundRow(hard_clause, self.implied(firing), None, is_unmet)
+                yield FoundHardClause(hard_clause, self.implied(firing), None, is_unmet)
 
     def _is_demanded(self, firing: Firing, quality: Quality) -> bool:
         function, free = self._function, len(self.variables) - len(firing.valuation)

@@ -26,9 +26,9 @@ _COUNTED_VARIABLES = 24
 
 
 def _refuse_if_too_wide(function: Function) -> None:
-    if (count := len(function.variables)) > limits.PART_VARIABLES:
+    if (count := len(function.variables)) > limits.COMPONENT_VARIABLES:
         raise TooManyPrimes(
-            f"{count:,} variables depend on each other, and the limit is {limits.PART_VARIABLES:,}"
+            f"{count:,} variables depend on each other, and the limit is {limits.COMPONENT_VARIABLES:,}"
         )
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from optic.base.budget import Budget
 from optic.base.clauses import Clause, Valuation, members, occurrences
-from optic.logic.clause_list import Listed
+from optic.logic.clause_list import ClauseList
 from optic.logic.propagation import propagate
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ _PLAIN_WORK = 1_500_000
 class Probes:
     """Tests whether unit propagation on a subset of the listed clauses derives the listed primes."""
 
-    def __init__(self, listed: Listed, budget: Budget) -> None:
+    def __init__(self, listed: ClauseList, budget: Budget) -> None:
         self._listed, self._budget = listed, budget
         self._work = 0
 

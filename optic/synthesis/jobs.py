@@ -35,7 +35,7 @@ def synthesize_each(
     from optic.synthesis.decomposition.whole_request import Synthesis
 
     for number, request in requests:
-        yield number, Synthesis(request, budget.quiet()).soon().clauses
+        yield number, Synthesis(request, budget.quiet()).brief_result().clauses
 
 
 def find_auxiliaries(request: Request, budget: Budget) -> Iterator[Incumbent]:

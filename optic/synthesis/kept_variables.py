@@ -7,7 +7,7 @@ from dataclasses import replace
 from optic.base.cnf import Cnf
 from optic.base.errors import InputError, quoted, warning
 from optic.base.parsed import ParsedConstraint, noted
-from optic.formats.matching import WAYS, matches
+from optic.formats.matching import MATCHED_BY, matches
 from optic.synthesis.results import names_of
 
 
@@ -20,8 +20,8 @@ def pairings(parsed: ParsedConstraint, cnf: Cnf, list_first: bool) -> Iterator[t
     for match in found:
         if match.by == "number":
             _refuse_unknown_variables(cnf, names_of(parsed))
-        how = f"The kept clauses' variables are matched {WAYS[match.by]}."
-        base = replace(cnf, visible=list(match.parsed.variables.values()), notes=(how,))
+        how = f"The kept clauses' variables are matched {MATCHED_BY[match.by]}."
+        kept_cnf = replace(cnf, visible=list(match.parsed.variables.values()), notes=(how,))
         match_notes = list(match.notes)
         if match.by == "order" and len(found) > 1:  # A few kept clauses may fit both ways.
             name, number = next(
@@ -29,7 +29,7 @@ def pairings(parsed: ParsedConstraint, cnf: Cnf, list_first: bool) -> Iterator[t
             )
             cause = f"by the order of the visible list, {quoted(name)} is variable {number} in the result"
             match_notes.append(warning(f"{cause}; if that order means nothing, sort the list"))
-        yield noted(match.parsed, *cnf.notes, *match_notes), base
+        yield noted(match.parsed, *cnf.notes, *match_notes), kept_cnf
 
 
 def _refuse_unknown_variables(cnf: Cnf, known: Container[int]) -> None:

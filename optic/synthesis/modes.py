@@ -78,7 +78,7 @@ def with_auxiliaries(compile: Compile, search: Search) -> Found:
         outcome = _with_smaller(_on_every_core(request, budget), compiled)
     if outcome.phase != BUILDING and request.auxiliaries < math.inf:
         advice += f", or allow more auxiliaries with {option('aux', 'auto')}"
-    if request.base and request.base.auxiliaries:
+    if request.kept and request.kept.auxiliaries:
         advice += ", or leave out the kept clauses, whose hidden variables make the search slow"
     return _found(search, outcome, advice)
 
@@ -108,9 +108,9 @@ def with_kept_clauses(mode: Mode, kept: Cnf, prefers_list: bool, search: Search)
     If the variables can be matched in two ways and the first is refused, the second is tried.
     """
 
-    def paired(parsed: ParsedConstraint, base: Cnf) -> Found:
+    def paired(parsed: ParsedConstraint, kept_cnf: Cnf) -> Found:
         renumbered = request_for(parsed, search.request.quality)
-        request = replace(search.request, circuit=renumbered.circuit, names=renumbered.names, base=base)
+        request = replace(search.request, circuit=renumbered.circuit, names=renumbered.names, kept=kept_cnf)
         return mode(search._replace(parsed=parsed, request=request))
 
     first, *others = pairings(search.parsed, kept, prefers_list)
@@ -142,7 +142,7 @@ class BestSoFar:
 def _watched(search: Search) -> Iterator[Budget]:
     """Yield the search's budget, with a progress listener and a folder for an external solver's files."""
     request = search.request
-    best = BestSoFar(len(request.base.clauses) if request.base else 0)
+    best = BestSoFar(len(request.kept.clauses) if request.kept else 0)
     with (
         watching(search.budget, search.progress, best, search.patience) as watched,
         supervisor.scratch(watched, needed=request.solver not in BUILT_IN_SOLVERS) as budget,
@@ -152,9 +152,11 @@ def _watched(search: Search) -> Iterator[Budget]:
 
 def _on_every_core(request: Request, budget: Budget) -> Outcome[Incumbent]:
     """Run one search for auxiliary variables on each core, and return the best outcome."""
-    requests = [replace(request, rank=rank, ranks=budget.jobs) for rank in range(budget.jobs)]
+    requests = [
+        replace(request, search_index=index, search_count=budget.jobs) for index in range(budget.jobs)
+    ]
     outcomes = supervisor.run_together(jobs.find_auxiliaries, requests, replace(budget, jobs=1))
-    # In a tie the last rank wins, since it has proved the most slices.
+    # In a tie the last search wins, since it has proved the most slices.
     best = min(reversed(outcomes), key=lambda outcome: outcome.latest.rank if outcome.latest else (math.inf,))
     # A bug or Ctrl-C ends all the searches, whichever of them it reached.
     stops = (outcome.failure for outcome in outcomes if outcome.bug or outcome.interrupted)

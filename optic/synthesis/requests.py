@@ -24,7 +24,7 @@ class Request:
     quality: Quality
     solver: str = "auto"
     """One of `BUILT_IN_SOLVERS`, or the absolute path of a program."""
-    base: Cnf | None = None
+    kept: Cnf | None = None
     """The kept clauses, which the encoding must contain."""
     greedy: bool = False
     exported: bool = False
@@ -32,10 +32,10 @@ class Request:
     for a WCNF file or a certificate."""
     auxiliaries: float = 0
     """The most auxiliary variables that the search may add."""
-    rank: int = 0
+    search_index: int = 0
     """The index of this search among the searches for auxiliaries that run in parallel,
     in different orders."""
-    ranks: int = 1
+    search_count: int = 1
     """The number of searches for auxiliaries that run in parallel."""
     loose: bool = False
     spellings: Sequence[tuple[str, str]] = ()

@@ -83,16 +83,16 @@ def encoding_of(
         # Clauses are checked before they are published. A bound cannot be, so a bug may have spoilt it.
         note = "A bug ended the search. The clauses passed their exact check, but no bound is claimed."
         incumbent = incumbent._replace(bound=0, notes=(note,))
-    kept = request.base.clauses if request.base else []
+    kept = request.kept.clauses if request.kept else []
     auxiliary, definitions = dict(constraint.auxiliary), dict(constraint.origin.definitions)
-    if request.base:
-        for name, number in request.base.named(request.base.auxiliaries - request.names.keys()).items():
+    if request.kept:
+        for name, number in request.kept.named(request.kept.auxiliaries - request.names.keys()).items():
             auxiliary[unused_name(name, constraint.variables | auxiliary)] = number
     for name, number, definition in incumbent.auxiliaries:
         auxiliary[name] = number
         if not incumbent.loose:
             definitions[name] = definition
-    notes = [*constraint.notes, *incumbent.notes, *(request.base.notes if request.base else ())]
+    notes = [*constraint.notes, *incumbent.notes, *(request.kept.notes if request.kept else ())]
     if request.circuit.objective:
         notes.append(IGNORES_OBJECTIVE)
     if incumbent.loose:

@@ -123,7 +123,7 @@ def shop(library: str, *solve: str) -> dict[str, Any]:
 
     With a seed to `solve`, it finds the least makespan.
     """
-    lengths, in_turn, rivals = _operations(int(solve[0]) if solve else 0)
+    lengths, numbering_from_one, rivals = _operations(int(solve[0]) if solve else 0)
     lasts = range(_JOBS - 1, len(lengths), _JOBS)
     if library == "hand":
         new = count(1)
@@ -135,7 +135,7 @@ def shop(library: str, *solve: str) -> dict[str, Any]:
                 late = reaches[b][start + lengths[a] - 1 : start + lengths[a]]
                 yield [*([-reaches[a][start - 1]] if start else ()), *late, *unless]
 
-        clauses += (clause for a, b in in_turn for clause in before(a, b))
+        clauses += (clause for a, b in numbering_from_one for clause in before(a, b))
         for (a, b), first in zip(rivals, new, strict=False):
             clauses += [*before(a, b, -first), *before(b, a, first)]
         if not solve:
@@ -153,7 +153,7 @@ def shop(library: str, *solve: str) -> dict[str, Any]:
     builder = optic.Builder(loose=library == "loose")
     starts = [builder.domain(f"start{number}", 0, _HORIZON, "order") for number in range(len(lengths))]
     ends = [start + length for start, length in zip(starts, lengths, strict=True)]
-    builder.require(*(ends[a] <= starts[b] for a, b in in_turn))
+    builder.require(*(ends[a] <= starts[b] for a, b in numbering_from_one))
     builder.require(*((ends[a] <= starts[b]) | (ends[b] <= starts[a]) for a, b in rivals))
     if not solve:
         return {"clauses": len(builder.clauses)}

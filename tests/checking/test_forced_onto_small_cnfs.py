@@ -21,7 +21,7 @@ from optic.checking.records import GradingRequest
 from optic.formats.constraint import parsed_of
 from optic.logic import components
 from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Style
-from optic.synthesis.slices.slicing import Demand, Slicing
+from optic.synthesis.slices.slicing import Requirements, Slicing
 
 PC = optic.Quality.of("pc")
 TOTAL = 7
@@ -117,7 +117,7 @@ def test_structural_proofs_prove_only_what_is_true(clauses, n, most_models, cont
     small = {
         "checking.structure._MOST_MODELS": most_models,
         "checking.tree_proof._CONTEXTS": contexts,
-        "checking.fixpoints._SPELLED": 2 if halves else 8,
+        "checking.fixpoints._MOST_DIRECT": 2 if halves else 8,
     }
     with lowered(**small):
         assert_true(found_by(jobs.prove_by_shape, clauses, n), clauses, n)
@@ -147,7 +147,7 @@ def test_sliced_encodings_are_proved_pc_and_never_wrongly_with_a_clause_dropped(
     assume(0 < len(models) < 2**n)
     made = components.whole(parsed_of(constraint_of(models, n)).circuit, Budget())
     *_, incumbent = Slicing(
-        made, Demand(styles, math.inf, {i: f"x{i}" for i in range(1, n + 1)}), Budget()
+        made, Requirements(styles, math.inf, {i: f"x{i}" for i in range(1, n + 1)}), Budget()
     ).first()
     grade = found_by(jobs.prove_by_shape, incumbent.clauses, n)
     assert grade.propagation_complete and (incumbent.loose or not grade.hidden or grade.all_variables == PC)
@@ -261,7 +261,7 @@ def test_equivalence_by_sat_agrees_with_brute_force(clauses, function, others, k
 def test_the_methods_together_never_disagree(clauses, n, demand):
     large = {
         f"checking.schedule._{name}": -1
-        for name in ("AT_ONCE", "AT_ONCE_WITH_HIDDEN", "TABLES", "FEW_VARIABLES")
+        for name in ("AT_ONCE", "AT_ONCE_WITH_AUXILIARIES", "TABLES", "FEW_VARIABLES")
     }
     with lowered(**large, **{"checking.probing._ROUND": 2000, "checking.schedule._SOME": 1 / 600}):
         grade = optic.check(clauses, visible=range(1, n + 1), quality=demand)

@@ -14,7 +14,7 @@ from optic.base.gates import Circuit, cone
 from optic.base.linear import Linear
 from optic.compiler.circuit.tables import simulate
 from optic.encoders import adders, at_most_one, elimination, monotone_bdds, pruning
-from optic.encoders.constructions import Bounded
+from optic.encoders.constructions import LinearConstraint
 from optic.encoders.gadgets import Gadget, Role
 from optic.encoders.tseitin import gate_clauses
 
@@ -22,7 +22,7 @@ from optic.encoders.tseitin import gate_clauses
 @given(st.lists(st.lists(st.integers(1, 40), min_size=1, max_size=3), min_size=2, max_size=8), st.data())
 def test_the_bdd_of_a_sum_is_reduced_and_within_its_estimated_size(weights, data):
     bound = data.draw(st.integers(0, sum(map(sum, weights)) - 1))
-    forks = monotone_bdds.of_sum(Bounded(weights, 0, bound).on(), bound, math.inf)
+    forks = monotone_bdds.of_sum(LinearConstraint(weights, 0, bound).on(), bound, math.inf)
     assert len(set(forks)) == len(forks) and all(
         len(set(children)) == len(children) > 1 for _, children in forks
     )

@@ -18,7 +18,7 @@ from thresholds import lowered
 import optic
 from optic.base.trail import Trail
 from optic.encoders import adders, linear, synthesized
-from optic.encoders.constructions import Bounded, Construction, Guarantee
+from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.gadgets import Role
 from optic.encoders.merge_trees import best_tree
 
@@ -73,7 +73,7 @@ def some_sum(rng):
         )
     low, high = sorted(sum(sum(term[: rng.randint(0, len(term))]) for term in terms) for _ in range(2))
     bounds = rng.choice([(0, high), (0, high), (low, sum(map(sum, terms))), (low, high), (high, high)])
-    return Bounded(tuple(terms), *bounds, is_outside=rng.random() < 0.2)
+    return LinearConstraint(tuple(terms), *bounds, is_outside=rng.random() < 0.2)
 
 
 @settings(max_examples=400)
@@ -81,7 +81,7 @@ def some_sum(rng):
 @pytest.mark.slow
 def test_every_encoding_of_a_linear_constraint_has_its_models_and_its_guarantee(rng, role, loose):
     """Some encodings are turned off at random, so that those which win only on large sums are tested too."""
-    bounded, ways = some_sum(rng), ["_by_nodes", "_by_totals", "_by_diagram"]
+    bounded, ways = some_sum(rng), ["_by_monotone_bdd", "_by_totalizer", "_by_diagram"]
     changes = {f"encoders.linear.{way}": lambda *_: None for way in ways if rng.random() < 0.4}
     changes["encoders.cardinality._WORTH_COMPLETE"] = rng.choice([0.5, 1.25, 3])
     changes["encoders.cardinality._LONGEST_SUBSET"] = rng.choice([0, 24])
@@ -96,12 +96,14 @@ def test_every_encoding_of_a_linear_constraint_has_its_models_and_its_guarantee(
 def test_the_adder_encoding_has_the_models_of_its_constraint(rng, role):
     weights = [rng.choice([1, 2, 3, 10**15, 77]) for _ in range(5)]
     high = rng.randrange(sum(weights))
-    bounded = Bounded(tuple(zip(weights)), rng.choice([0, high, high // 2]), high, rng.random() < 0.3)
+    bounded = LinearConstraint(
+        tuple(zip(weights)), rng.choice([0, high, high // 2]), high, rng.random() < 0.3
+    )
     assert_encodes(bounded, role, adders.construction_of(bounded, role), rng)
 
 
 def count_of(n, low, high, loose, role=Role.HOLDS):
-    return linear.encoded(Bounded(((1,),) * n, low, high), role, loose, math.inf)
+    return linear.encoded(LinearConstraint(((1,),) * n, low, high), role, loose, math.inf)
 
 
 @settings(max_examples=50)
@@ -183,7 +185,7 @@ def test_each_synthesized_gadget_has_its_models_and_is_pc():
                 Role.DEFINED if match[4] else Role.HOLDS,
                 Construction(gadget, key, Guarantee.NONE),
             )
-            assert_encodes(Bounded(((1,),) * n, low, high), role, construction, None)
+            assert_encodes(LinearConstraint(((1,),) * n, low, high), role, construction, None)
         else:
             outputs, n, capped = re.fullmatch(r"(\d+) digits of (\d+)(, capped)?", key).groups()
             assert_sorts(gadget, int(n), int(outputs), capped)
@@ -213,7 +215,7 @@ def test_synthesized_gadgets_make_counts_smaller():
 def test_a_large_sum_gets_a_watchdog_or_under_a_tighter_limit_no_encoding():
     rng = random.Random(0)
     weights = sorted((rng.getrandbits(20) for _ in range(40)), reverse=True)
-    bounded, plain = Bounded(tuple(zip(weights)), 0, sum(weights) // 2), adders.size_of(weights)
+    bounded, plain = LinearConstraint(tuple(zip(weights)), 0, sum(weights) // 2), adders.size_of(weights)
     construction = linear.encoded(bounded, Role.HOLDS, True, linear.affordable(plain))
     assert construction.guarantee is Guarantee.CONFLICTS and construction.size < 1.5 * plain
     assert linear.encoded(bounded, Role.HOLDS, True, plain) is None

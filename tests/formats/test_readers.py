@@ -356,7 +356,7 @@ def test_compile_takes_whatever_synth_takes(text):
 
 @pytest.mark.slow
 def test_a_refusal_recommends_compile_only_if_that_would_work(in_process):
-    with lowered(**{"base.limits.PART_VARIABLES": 10, "base.limits.SLICED_VARIABLES": 10}):
+    with lowered(**{"base.limits.COMPONENT_VARIABLES": 10, "base.limits.SLICED_VARIABLES": 10}):
         for formula, works in (("b $ a == b + 1", True), ("!(b $ a == b + 1)", False)):
             with pytest.raises(optic.LimitError) as caught:
                 optic.synthesize(optic.parse(f"var a[13], b[13]\nencode = {formula}"))

@@ -13,10 +13,10 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import BinaryIO
 
 from optic.base.budget import Budget
-from optic.base.messages import End, Listener, unheard
+from optic.base.messages import End, Listener, ignore_message
 from optic.base.version import PACKAGE_FOLDER
 from optic.base.workers import failures, processes
-from optic.base.workers.worker import JOB_BEGINS, Order, serve
+from optic.base.workers.worker import JOB_BEGINS, JobRequest, serve
 
 _BOOT = (
     "import sys; sys.path[:] = sys.argv[1:-3]; "
@@ -51,7 +51,7 @@ def _forked(shared: Sequence[int], private: Sequence[int]) -> processes.Process:
 class Worker:
     """One worker process. Its messages go to `inbox`, which is called in another thread."""
 
-    def __init__(self, inbox: Listener = unheard, copied: bool = False) -> None:
+    def __init__(self, inbox: Listener = ignore_message, copied: bool = False) -> None:
         self.inbox = inbox
         self._owner = os.getpid()
         self._jobs, self._started, self._stderr_tail = 0, 0.0, b""
@@ -105,7 +105,7 @@ class Worker:
         except Exception as error:
             self.inbox(End(failures.explained(error)))
 
-    def start(self, order: Order) -> None:
+    def start(self, order: JobRequest) -> None:
         """Send the worker a job. If the worker is dead, `inbox` gets an `End` that says so."""
         self._jobs, self._started = self._jobs + 1, time.monotonic()
         self.tell(order)
@@ -160,7 +160,7 @@ def warm_up(job: Callable[[None, Budget], Iterable[object]], may_copy: bool = Fa
     """Start a worker on a job that loads libraries, so that it does so while the caller reads its input."""
     if not _idle:
         worker = Worker(copied=may_copy and processes.can_be_copied())
-        worker.start(Order(job, None, None))
+        worker.start(JobRequest(job, None, None))
         _idle.append(worker)
 
 
@@ -172,7 +172,7 @@ def take(inbox: Listener) -> Worker:
         worker.inbox = inbox
         if worker.alive:  # If it has just died, its `End` may have gone to the previous inbox.
             return worker
-        worker.inbox = unheard
+        worker.inbox = ignore_message
         worker.kill()
     return Worker(inbox)
 

@@ -15,7 +15,7 @@ from optic.base.messages import End, Message, Notice, Phase, Result
 from optic.base.progress import COMPILING
 from optic.base.workers import pool
 from optic.base.workers.mailbox import Mailbox
-from optic.base.workers.worker import Order
+from optic.base.workers.worker import JobRequest
 
 Argument = TypeVar("Argument")
 Value = TypeVar("Value")
@@ -97,7 +97,7 @@ def run_together(
     try:
         for index, argument in enumerate(arguments):
             busy[index] = pool.take(mailbox.listener(index))
-            busy[index].start(Order(job, argument, budget.quiet()))
+            busy[index].start(JobRequest(job, argument, budget.quiet()))
         messages = mailbox.messages(lambda: with_grace.remaining)
         while busy and with_grace.remaining and not any(outcome.bug for outcome in outcomes):
             index, message = next(messages)

@@ -36,7 +36,7 @@ _REMOVAL_TRIES = 5
 """How often the job's folder is removed. The job may still be making files in it during a removal."""
 
 
-class Order(NamedTuple):
+class JobRequest(NamedTuple):
     """A job to run. Without a budget it only loads libraries, and nobody waits for its end."""
 
     job: WorkerJob
@@ -54,7 +54,7 @@ def serve(orders: str, messages: str, lifeline: str) -> NoReturn:
     gc.set_threshold(_COLLECTION_THRESHOLD)
     outbox = _Outbox(os.fdopen(processes.inherited(messages), "wb"))
     lifeline_descriptor = processes.inherited(lifeline)
-    inbox: queue.SimpleQueue[Order] = queue.SimpleQueue()
+    inbox: queue.SimpleQueue[JobRequest] = queue.SimpleQueue()
     pipe = os.fdopen(processes.inherited(orders), "rb")
     unread_news: list[object] = []
     threading.Thread(target=_listen, args=(pipe, inbox, unread_news), daemon=True).start()
@@ -106,13 +106,13 @@ class _Outbox:
                 threading.Event().wait()
 
 
-def _listen(pipe: BinaryIO, inbox: "queue.SimpleQueue[Order]", unread_news: list[object]) -> NoReturn:
+def _listen(pipe: BinaryIO, inbox: "queue.SimpleQueue[JobRequest]", unread_news: list[object]) -> NoReturn:
     """Take in orders and news. When the caller is gone, end any solver, remove its files and exit."""
     scratch = None
     try:
         while True:
             order = pickle.load(pipe)
-            if not isinstance(order, Order):
+            if not isinstance(order, JobRequest):
                 unread_news.append(order)
                 continue
             unread_news.clear()

@@ -18,7 +18,7 @@ from optic.cli.batching.folder import Folder, job_name, stems
 from optic.cli.batching.jobs import Done, Job, execute
 from optic.formats import loading
 from optic.formats.display import terminal
-from optic.formats.display.notebook import standing_text
+from optic.formats.display.notebook import status_text
 from optic.formats.encoding import Encoding
 from optic.formats.outputs import Outputs
 
@@ -164,7 +164,7 @@ class Batch:
             (name, progress) for name, progress in self._running.copy().items() if name in self._waiting
         ]
         lines = [f"{len(self._jobs) - len(self._waiting)} of {len(self._jobs)} jobs done"]
-        lines += [f"{name}: {standing_text(progress)}" for name, progress in running[:_SHOWN_JOBS]]
+        lines += [f"{name}: {status_text(progress)}" for name, progress in running[:_SHOWN_JOBS]]
         if len(running) > _SHOWN_JOBS:
             lines.append(f"and {len(running) - _SHOWN_JOBS} more")
         self._show(Progress("\n".join(map(one_line, lines))))

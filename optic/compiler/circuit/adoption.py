@@ -38,7 +38,7 @@ def copied(circuit: Circuit, parsed: ParsedConstraint, number: Mapping[int, int]
     constraint, gates = parsed.circuit, parsed.circuit.gates
     is_empty = len(circuit.gates) == TRUE + 1
     if parsed.strategy is Strategy.MAPPING and is_empty and all(map(eq, number, number.values())):
-        circuit.go_on_from(gates)  # Building a large circuit again would take as long as reading it.
+        circuit.adopt_gates(gates)  # Building a large circuit again would take as long as reading it.
         return replace(constraint, gates=circuit.gates, allowed=constraint.required)
     pins = {
         i: circuit.variable(number[inputs[0]])

@@ -11,7 +11,7 @@ from optic.compiler.circuit.operations import DiagramGate, RecordingArithmetic
 from optic.compiler.circuit.transitions import Automaton
 from optic.compiler.circuit.unary import Affine
 from optic.encoders import diagrams
-from optic.encoders.diagrams import Layered, Reader
+from optic.encoders.diagrams import LayeredDiagram, Reader
 from optic.formats.words.numbers import Number
 
 TUPLES, AUTOMATON = "table of tuples", "automaton"
@@ -130,7 +130,7 @@ def _accepted(
     return circuit.all([wire, *(number.defined for number in numbers)])
 
 
-def _possible(readouts: Sequence[_Readout]) -> Layered:
+def _possible(readouts: Sequence[_Readout]) -> LayeredDiagram:
     """Return the diagram of the valid inputs, in which no term's bits encode more than its highest value.
 
     The state is whether the term's bits so far match those of its highest value.
@@ -154,7 +154,7 @@ def _possible(readouts: Sequence[_Readout]) -> Layered:
     return found
 
 
-def _as_gates(circuit: Circuit, diagram: Layered, inputs: Sequence[Wire]) -> Wire:
+def _as_gates(circuit: Circuit, diagram: LayeredDiagram, inputs: Sequence[Wire]) -> Wire:
     below, end = [TRUE], len(inputs)
     for reader, layer in zip(reversed(diagram.readers), reversed(diagram.layers), strict=True):
         layer_inputs, end = inputs[end - reader.inputs : end], end - reader.inputs

@@ -12,7 +12,7 @@ from optic.compiler.circuit.methods import DEFAULT_CONSTANTS, GadgetArithmetic, 
 from optic.compiler.circuit.tables import TableCircuit
 from optic.compiler.circuit.unary import UnaryArithmetic
 from optic.compiler.journal import Journal
-from optic.encoders.diagrams import Layered
+from optic.encoders.diagrams import LayeredDiagram
 from optic.formats.words.numbers import Number
 from optic.formats.words.sums import Addends, SumBits, addends_of, leaves
 
@@ -68,8 +68,8 @@ class DiagramGate(NamedTuple):
 
     wire: Wire
     kind: str
-    diagram: Layered
-    possible: Layered
+    diagram: LayeredDiagram
+    possible: LayeredDiagram
     """The diagram of all the values that the inputs can encode. A binary domain may leave some codes out."""
     inputs: Sequence[Wire]
 
@@ -165,11 +165,11 @@ class RecordingArithmetic(UnaryArithmetic):
         ):
             return result
         self.products.update(dict.fromkeys(map(abs, result.bits)))
-        return result.spelled()
+        return result.with_plain_bits()
 
     def divide(self, a: Number, b: Number) -> tuple[Number, Number]:
         """The quotient and the remainder."""
-        quotient, remainder = (result.spelled() for result in self._unrecorded.divide(a, b))
+        quotient, remainder = (result.with_plain_bits() for result in self._unrecorded.divide(a, b))
         if b.value is not None and abs(b.value) <= _LARGEST_DIVISOR and b.value.bit_count() > 1:
             self._record(REMAINDER, [a], remainder.bits)
         elif b.value is None:
@@ -189,8 +189,11 @@ class RecordingArithmetic(UnaryArithmetic):
             return gate in (abs(self._as_linear(False, *pair) or 0) for pair in ((a, b), (b, a)))
         if gate not in self.makers or self.maker_of(gate).kind != COMPARISON:
             return False
-        compared = [operand.spelled() for operand in self.maker_of(gate).operands]
-        return compared in ([a.spelled(), b.spelled()], [b.spelled(), a.spelled()])
+        compared = [operand.with_plain_bits() for operand in self.maker_of(gate).operands]
+        return compared in (
+            [a.with_plain_bits(), b.with_plain_bits()],
+            [b.with_plain_bits(), a.with_plain_bits()],
+        )
 
     def lookup(self, entries: Sequence[int], index: Number) -> Number:
         """Return `entries[index]`, and record it as an operation if the table is small."""

@@ -175,8 +175,8 @@ class UnaryArithmetic(GadgetArithmetic):
         if is_equality:
             return FALSE if constant % factor else (leaf.equals or {}).get(-constant // factor, FALSE)
         if factor > 0:
-            return -self._reaches(leaf, -(constant // factor))
-        return self._reaches(leaf, constant // -factor + 1)
+            return -self._order_literal_at(leaf, -(constant // factor))
+        return self._order_literal_at(leaf, constant // -factor + 1)
 
     def _by_order_literals(
         self, low: int, high: int, numbers: Sequence[Number], join: Callable[..., Wire]

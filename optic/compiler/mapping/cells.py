@@ -83,7 +83,7 @@ class _Encoder:
                 placed.append((gadget(group), list(map(self._literal, nodes))))
         is_loose = any(self._needs[cell.node] != _BOTH and cell.node not in self._asserted for cell in cells)
         traits = {Trait.GADGETS, Trait.LOOSE} if is_loose else {Trait.GADGETS}
-        return Plan(variables=self._top, pieces=list(placed), traits=traits)
+        return Plan(variables=self._top, placed=list(placed), traits=traits)
 
     def _units(self) -> list[int]:
         """Return the roots that are not asserted cells, each of which needs a clause of its own."""

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from optic.base.gates import TRUE, Circuit, Wire
 from optic.base.linear import Linear
 from optic.base.quality import PC
-from optic.base.union_find import pulls_one_way
+from optic.base.union_find import has_no_opposite_literals
 from optic.compiler.circuit import operations
 from optic.compiler.circuit.operations import Operation, RecordingArithmetic
 from optic.compiler.parts import Part
@@ -120,7 +120,7 @@ class Chooser:
         if any(map(self.has_construction, inner)) and self._arithmetic.makers.keys().isdisjoint(inner):
             separate = Planner(self._arithmetic.circuit, self._library, self).asserting(root)
             preferred = separate.preferred
-            if separate.is_acyclic or (preferred is not None and pulls_one_way(preferred)):
+            if separate.is_acyclic or (preferred is not None and has_no_opposite_literals(preferred)):
                 return None
             most = separate.size
         part, gadget = self._decided(shape, _WHOLE, most_plain=most)

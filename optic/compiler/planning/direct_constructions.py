@@ -21,8 +21,8 @@ from optic.compiler.circuit.unary import Ladder
 from optic.compiler.parts import Part
 from optic.compiler.planning.subconstraints import DeferredGadget, Lemma, PlacedGadget
 from optic.encoders import adders, diagrams, linear
-from optic.encoders.constructions import Bounded, Construction, Guarantee
-from optic.encoders.diagrams import Layered, Reader
+from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
+from optic.encoders.diagrams import LayeredDiagram, Reader
 from optic.encoders.gadgets import SLICES, Gadget, Role
 
 _COMPUTED = "it is pc only over the computed bits that it reads"
@@ -45,7 +45,7 @@ class DirectConstructions:
     ) -> None:
         self._arithmetic, self._gates = arithmetic, arithmetic.circuit.gates
         self._quality, self._ignores_size, self._loose = quality, ignores_size, loose
-        self._constructions: dict[tuple[Bounded, Role, bool], Construction | None] = {}
+        self._constructions: dict[tuple[LinearConstraint, Role, bool], Construction | None] = {}
         self._diagram_encodings: dict[Hashable, Construction] = {}
 
     def most_clauses(self, plain: int) -> float:
@@ -106,11 +106,11 @@ class DirectConstructions:
     def _of_diagram(
         self,
         part: Part,
-        diagram: Layered,
+        diagram: LayeredDiagram,
         holds: bool,
         role: Role,
         wires: Sequence[Wire],
-        possible: Layered | None = None,
+        possible: LayeredDiagram | None = None,
     ) -> PlacedGadget:
         if (key := (diagram, possible, holds, role)) not in self._diagram_encodings:
             other = None if holds and role is not Role.DEFINED else diagram.complement(possible)
@@ -127,9 +127,9 @@ class DirectConstructions:
         terms, (_, low, high) = self._terms(gate, self._gates[abs(wire)][1]), gate.positive()
         wires = [step_wire for term in terms for _, step_wire in term.steps]
         weights, has_two_bounds = tuple(tuple(weight for weight, _ in term.steps) for term in terms), low > 0
-        bounded = Bounded(weights, low, high, is_outside=wire < 0)
+        bounded = LinearConstraint(weights, low, high, is_outside=wire < 0)
         if wire < 0 and not has_two_bounds:
-            bounded = Bounded(weights, high + 1, bounded.most)
+            bounded = LinearConstraint(weights, high + 1, bounded.most)
         kind = self._arithmetic.kind_of_linear(abs(wire))
         compares_a_count = kind == operations.COMPARED_SUMS and not all(term.ladder for term in terms)
         if len(terms) < len(wires) and not compares_a_count:
@@ -157,7 +157,9 @@ class DirectConstructions:
         )
         return PlacedGadget(deferred.key, part, deferred, wires, ())
 
-    def _construction(self, bounded: Bounded, role: Role, is_sure: bool = False) -> Construction | None:
+    def _construction(
+        self, bounded: LinearConstraint, role: Role, is_sure: bool = False
+    ) -> Construction | None:
         if (key := (bounded, role, is_sure)) not in self._constructions:
             is_short = len(bounded.terms) <= 2  # It takes a few clauses for each input.
             most = math.inf if is_sure or is_short else self.most_for(list(chain(*bounded.terms)))
@@ -229,7 +231,9 @@ class DirectConstructions:
             [*ladder.onehot[2:], *ladder.order_literals[1:-1]],
         )
 
-    def _by_values(self, role: Role, terms: Sequence[_Addend], bounded: Bounded) -> PlacedGadget | None:
+    def _by_values(
+        self, role: Role, terms: Sequence[_Addend], bounded: LinearConstraint
+    ) -> PlacedGadget | None:
         """Return a decision diagram over the values of the terms, or None if it is too large.
 
         Two bounds can rule out a value in the middle of a one-hot domain, which no order literal could

@@ -12,7 +12,7 @@ from typing import Any
 
 from optic.base import cache
 from optic.base.budget import Budget, cores
-from optic.base.clauses import in_turn, renumbered
+from optic.base.clauses import numbering_from_one, renumbered
 from optic.base.errors import TooLarge
 from optic.base.gates import Circuit
 from optic.base.messages import Message, Result
@@ -59,7 +59,9 @@ class Library:
         if missing:
             self._synthesize(missing)
         for function, (representative, positions) in members.items():
-            self._gadgets[function] = Gadget(renumbered(self._by_class[representative], in_turn(positions)))
+            self._gadgets[function] = Gadget(
+                renumbered(self._by_class[representative], numbering_from_one(positions))
+            )
         return self._gadgets
 
     def _quality_for(self, function: CellFunction) -> Quality:

@@ -78,7 +78,7 @@ class Plan(Encoded):
     """
 
     variables: int = 0
-    pieces: list[tuple[Gadget, Sequence[int]]] = field(default_factory=list)
+    placed: list[tuple[Gadget, Sequence[int]]] = field(default_factory=list)
     """Each gadget, with the literals of its inputs and outputs."""
     sums: list[tuple[DeferredGadget, Sequence[int]]] = field(default_factory=list)
     """Each direct construction, with its literals. Its clauses are made when the plan is emitted."""
@@ -88,7 +88,7 @@ class Plan(Encoded):
     def size(self) -> int:
         """The number of clauses, if no sums share any."""
         gadgets = [
-            *(gadget for gadget, _ in self.pieces),
+            *(gadget for gadget, _ in self.placed),
             *(deferred.alone().gadget for deferred, _ in self.sums),
         ]
         return sum(len(gadget.clauses) for gadget in gadgets)
@@ -100,7 +100,7 @@ class Plan(Encoded):
             link for deferred, _ in self.sums for domain in deferred.domains for link in pairwise(domain)
         )
         absorbed = [frozenset(abs(self.literals[abs(wire)]) for wire in link) for link in links]
-        return is_forest((literals for _, literals in (*self.pieces, *self.sums)), absorbed)
+        return is_forest((literals for _, literals in (*self.placed, *self.sums)), absorbed)
 
     @property
     def preferred(self) -> list[int] | None:
@@ -109,7 +109,7 @@ class Plan(Encoded):
         The result is None unless each gadget is a clause or a sum with a single bound.
         """
         found: list[int] = []
-        for gadget, literals in self.pieces:
+        for gadget, literals in self.placed:
             if gadget is not clause_of(len(literals)):
                 return None
             found += literals
@@ -203,7 +203,7 @@ class Planner:
         if isinstance(gadget, DeferredGadget):
             self._plan.sums.append((gadget, literals))
         else:
-            self._plan.pieces.append((gadget, literals))
+            self._plan.placed.append((gadget, literals))
 
     def _was_added_once(self, key: Hashable) -> bool:
         return key in self._plan.once or key in self._known.once

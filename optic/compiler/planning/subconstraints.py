@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 from optic.base.gates import Wire
 from optic.compiler.parts import Part
-from optic.encoders.constructions import Bounded, Construction
+from optic.encoders.constructions import Construction, LinearConstraint
 from optic.encoders.gadgets import Gadget, Role
 
 
@@ -18,7 +18,7 @@ class DeferredGadget(NamedTuple):
     key: Hashable
     part: Part
     """The report, still without the size and the name of the construction."""
-    bounded: Bounded | None
+    bounded: LinearConstraint | None
     """The linear constraint. It is None for a decision diagram, which shares nothing."""
     role: Role
     loose: bool

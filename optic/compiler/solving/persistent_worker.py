@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 from optic.base.budget import Budget, OutOfTime
 from optic.base.errors import LimitError
-from optic.base.messages import End, Listener, Message, Result, Stop, unheard
+from optic.base.messages import End, Listener, Message, Result, Stop, ignore_message
 from optic.base.workers import pool
 from optic.base.workers.mailbox import Mailbox
-from optic.base.workers.worker import Order, WorkerJob
+from optic.base.workers.worker import JobRequest, WorkerJob
 
 _FIRST_WORKER, _SECOND_WORKER = 0, 1
 """The sender numbers, in the mailbox, of the persistent worker and of the one that runs beside it."""
@@ -66,8 +66,8 @@ class _Slot:
         with contextlib.suppress(ValueError):
             _slots.remove(self)
         if worker and is_sound and worker.alive and self.has_ended.is_set:
-            worker.inbox = unheard
-            worker.tell(Order(self._forget, None, None))
+            worker.inbox = ignore_message
+            worker.tell(JobRequest(self._forget, None, None))
             pool.give_back(worker)
         elif worker:
             worker.kill()
@@ -116,7 +116,7 @@ class PersistentWorker:
             return min(budget.remaining, math.inf if second else max(second_at - time.monotonic(), 0))
 
         try:
-            first = self._start(Order(job, argument, budget.quiet()), mailbox.listener(_FIRST_WORKER))
+            first = self._start(JobRequest(job, argument, budget.quiet()), mailbox.listener(_FIRST_WORKER))
             for sender, message in mailbox.messages(longest_wait):
                 if isinstance(message, End) and (sender == _FIRST_WORKER or not _is_limit(message.failure)):
                     if message.failure:
@@ -132,7 +132,7 @@ class PersistentWorker:
                 budget.check()
                 if second_job and not second and time.monotonic() >= second_at:
                     second = pool.take(mailbox.listener(_SECOND_WORKER))
-                    second.start(Order(second_job.job, second_job.argument, budget.quiet()))
+                    second.start(JobRequest(second_job.job, second_job.argument, budget.quiet()))
         except Settled:
             pass
         finally:
@@ -145,7 +145,7 @@ class PersistentWorker:
                     slot.release()
             slot.is_in_use = False
 
-    def _start(self, order: Order, post: Listener) -> pool.Worker:
+    def _start(self, order: JobRequest, post: Listener) -> pool.Worker:
         slot, has_ended = self._slot, _Flag()
 
         def inbox(message: Message) -> None:

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
-from optic.base.names import respelled
+from optic.base.names import legal_names
 from optic.base.text import one_line
 
 _LONGEST_NAME, _LONGEST_LINE = 80, 200
@@ -29,7 +29,7 @@ def written(clauses: Sequence[Sequence[int]], variables: Mapping[str, int], comm
 
     The objective is 0. It names every variable, so that a solver numbers its columns in the variables' order.
     """
-    names, changes = respelled(variables or {"unused": 1}, _legal)
+    names, changes = legal_names(variables or {"unused": 1}, _legal)
     ordered = [names[number] for number in sorted(names)]
     lines = [line for comment in (*comments, changes) for line in _wrapped(one_line(comment), "\\ ")]
     lines += ["Minimize", *_wrapped("obj: " + " + ".join(f"0 {name}" for name in ordered)), "Subject To"]

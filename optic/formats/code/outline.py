@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from optic.base.names import respelled, unused_name
+from optic.base.names import legal_names, unused_name
 from optic.base.text import counted, one_line
 from optic.formats.code import identifiers
 from optic.formats.code.routines import (
@@ -74,7 +74,7 @@ class Outline(abc.ABC):
         if about.width:
             given.append(unused_name(about.width, given))
         numbered = {name: position for position, name in enumerate(given)}
-        self.names, self.renamed = respelled(numbered, lambda name: identifiers.legal(name, self.reserved))
+        self.names, self.renamed = legal_names(numbered, lambda name: identifiers.legal(name, self.reserved))
         self.function = identifiers.legal(about.name, self.reserved | self.library)
         self.n = self.names.get(len(routine.parameters), "")
         self.columns = _plus(self.n, routine.columns(0))

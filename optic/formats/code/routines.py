@@ -199,7 +199,7 @@ class Routine(NamedTuple):
         yield ends.last.shifted(width, self.parameters)
 
 
-class Checked(NamedTuple):
+class CheckedRoutine(NamedTuple):
     """A routine for any width, and the widths at which it has been compared with its spec."""
 
     routine: Routine
@@ -237,7 +237,7 @@ def places(parameters: Sequence[Parameter], variables: Mapping[str, int]) -> dic
     }
 
 
-def referred(
+def as_references(
     clauses: Iterable[Sequence[int]], place: Mapping[int, tuple[int, int]]
 ) -> tuple[tuple[Reference, ...], ...]:
     """Return `clauses` with each literal replaced by a `Reference`, according to `place`."""
@@ -250,7 +250,7 @@ def section_of(
     """Return a whole encoding as one section, over `parameters_of(variables)`."""
     place = places(parameters_of(variables), variables)
     place |= {number: (AUXILIARY, offset) for offset, number in enumerate(auxiliaries)}
-    return Section(len(auxiliaries), referred(clauses, place))
+    return Section(len(auxiliaries), as_references(clauses, place))
 
 
 class OneWidth(NamedTuple):

@@ -13,7 +13,7 @@ _QUIET_SECONDS = 0.5
 """A job shorter than this shows no line, which would only flicker. Updates come at half this interval."""
 
 
-def standing_text(progress: Progress) -> str:
+def status_text(progress: Progress) -> str:
     """Return a job's phase and its best result so far, as one line."""
     if progress.bound is not None:
         best = "no model yet" if progress.value is None else f"best {progress.value}"
@@ -26,9 +26,9 @@ def standing_text(progress: Progress) -> str:
 
 
 def progress_text(progress: Progress, seconds: float, limit: float, stopper: str) -> str:
-    """Return `standing_text` with the elapsed time, and a hint that `stopper` keeps the result so far."""
+    """Return `status_text` with the elapsed time, and a hint that `stopper` keeps the result so far."""
     clock = f"{seconds:.0f} s" if limit == math.inf else f"{seconds:.0f} of {limit:.0f} s"
-    line = f"{clock}  {standing_text(progress)}"
+    line = f"{clock}  {status_text(progress)}"
     if progress.value is not None:
         return f"{line}; {stopper} keeps it"
     return line if progress.size is None else f"{line}; {stopper} keeps them"

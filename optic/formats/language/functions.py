@@ -40,7 +40,7 @@ def is_domain_integer(value: Value) -> bool:
     return any(leaf.is_domain or leaf.equals for _, leaf in leaves([(1, value)]))
 
 
-def counts_digits(example: str) -> str:
+def count_of_domain_warning(example: str) -> str:
     """Return the warning for `count` applied to integers of a domain. `example` shows how to count values."""
     return (
         "count adds up the binary digits of an integer; "

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from optic.base.errors import first_few, suggestion
 from optic.base.gates import TRUE
-from optic.formats.language.functions import counts_digits
+from optic.formats.language.functions import count_of_domain_warning
 from optic.formats.language.statements import COMPARISONS, Instruction
 from optic.formats.language.tokens import Token
 from optic.formats.words.numbers import Number
@@ -97,7 +97,7 @@ class Linter:
 
     def counted_domain(self, token: Token) -> None:
         """Warn that `count` is applied to an integer of a domain."""
-        self._warn("count", token, counts_digits("count(x == k, y == k)"))
+        self._warn("count", token, count_of_domain_warning("count(x == k, y == k)"))
 
     def number(self, token: Token) -> None:
         """Warn of a numeral such as `0101`, which is read as decimal but looks binary."""

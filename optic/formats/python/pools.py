@@ -72,7 +72,7 @@ def refuse_auxiliaries(pool: Any, literals: Iterable[int]) -> None:
         )
 
 
-def is_spoken_for(pool: Any, variable: int) -> bool:
+def is_taken_or_reserved(pool: Any, variable: int) -> bool:
     """Return whether `variable` is given out already or reserved, so that `pool` will not give it out."""
     return variable <= pool.top or any(first <= variable <= last for first, last in pool._occupied)
 

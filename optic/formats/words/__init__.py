@@ -2,12 +2,12 @@
 
 A *word* is an unsigned integer of a fixed width. Start with `numbers.py`, and then read `arithmetic.py`.
 
-| file             | what it holds                                                                   |
-|------------------|---------------------------------------------------------------------------------|
-| `numbers.py`     | `Number`: the bits of an integer, and its range                                 |
-| `domains.py`     | new words, and integer variables in the binary, one-hot and order encodings     |
-| `arithmetic.py`  | `Arithmetic`: the operations on numbers, none of which overflows                |
-| `sums.py`        | symbolic sums, which can become cardinality or pseudo-Boolean constraints       |
-| `rearranging.py` | rotation, concatenation and widening                                            |
-| `vectors.py`     | operations at a fixed width, with SMT-LIB's arithmetic modulo a power of two    |
+| file | what it holds |
+|---|---|
+| `numbers.py` | `Number`: the bits of an integer, and its range |
+| `domains.py` | new words, and integer variables in the binary, one-hot and order encodings |
+| `arithmetic.py` | `Arithmetic`: the operations on numbers, none of which overflows |
+| `sums.py` | symbolic sums, which can become cardinality or pseudo-Boolean constraints |
+| `rearranging.py` | rotation, concatenation and widening |
+| `vectors.py` | operations at a fixed width, with SMT-LIB's arithmetic modulo a power of two |
 """

@@ -85,7 +85,7 @@ class Arithmetic:
                 negative = b.low < 0 and place == len(b.bits) - 1
                 total = (
                     self.subtract(total, partial_product) if negative else self.add(total, partial_product)
-                ).spelled()
+                ).with_plain_bits()
         return total
 
     def scaled(self, number: Number, factor: int) -> Number:
@@ -247,7 +247,9 @@ class Arithmetic:
             return circuit.any(circuit.all((left[v], right[v])) for v in left.keys() & right.keys())
         if left and right:
             bounds = range(max(a.low, b.low), min(a.high, b.high) + 1)
-            return circuit.all(circuit.any((-self._reaches(a, v), self._reaches(b, v + 1))) for v in bounds)
+            return circuit.all(
+                circuit.any((-self._order_literal_at(a, v), self._order_literal_at(b, v + 1))) for v in bounds
+            )
         size = bits_for(min(a.low, b.low), max(a.high, b.high))
         x, y = a.extended(size), b.extended(size)
         if is_equality:
@@ -256,7 +258,7 @@ class Arithmetic:
             x[-1], y[-1] = y[-1], x[-1]
         return adders.less(circuit, x, y)
 
-    def _reaches(self, number: Number, bound: int) -> Wire:
+    def _order_literal_at(self, number: Number, bound: int) -> Wire:
         """Return the order literal `number >= bound`, for a constant or a unary domain."""
         if not number.low < bound <= number.high:
             return TRUE if bound <= number.low else FALSE

@@ -36,7 +36,7 @@ def domain(
         valid = arithmetic.compare("<=", offset, Number.constant(high - low))
         above_low = replace(offset.within(0, high - low, TRUE), is_domain=True)
         value = arithmetic.add(above_low, Number.constant(low))
-        value.spelled()  # Build the adders at once, so that reading a model makes no gate.
+        value.with_plain_bits()  # Build the adders at once, so that reading a model makes no gate.
         return value, valid
     if high - low >= limits.DOMAIN_VALUES:
         raise LimitError(

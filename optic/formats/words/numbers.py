@@ -79,7 +79,7 @@ class Number:
         """Return the lowest `size` bits, with copies of the sign added if there are too few."""
         return [*self.bits[:size], *[self.sign] * (size - len(self.bits))]
 
-    def spelled(self) -> "Number":
+    def with_plain_bits(self) -> "Number":
         """Return this number with a plain list of bits. A sum gets its adders and loses its addends."""
         return replace(self, bits=list(self.bits))
 

@@ -35,9 +35,11 @@ class _ValuationLanes(NamedTuple):
     """For each lane, the position of the prime that its valuation comes from."""
 
 
-def lone_primes(function: Function, primes: Lines, count: int, codes: Codes, budget: Budget) -> list[int]:
+def essential_primes(
+    function: Function, primes: Lines, count: int, codes: Codes, budget: Budget
+) -> list[int]:
     """Return the positions of the essential primes among the first `count` of `primes`."""
-    diagram, kernel = flattened(function.diagrams, function.required, codes), compiled(mark_lone, budget)
+    diagram, kernel = flattened(function.diagrams, function.required, codes), compiled(mark_essential, budget)
     essential, nodes = bytearray(count), len(diagram.level)
 
     def run(start: int, end: int) -> None:
@@ -50,7 +52,7 @@ def lone_primes(function: Function, primes: Lines, count: int, codes: Codes, bud
     return [position for position, is_essential in enumerate(essential) if is_essential]
 
 
-def mark_lone(
+def mark_essential(
     diagram: Diagram, primes: Lines, start: int, end: int, lanes: _ValuationLanes, essential: Bytes
 ) -> int:
     """Set `essential[i]` for each essential prime i in `start..end - 1`, trying each of its literals."""

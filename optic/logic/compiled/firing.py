@@ -12,9 +12,9 @@ from optic.base.kernels.running import compiled
 from optic.base.kernels.threads import in_runs
 from optic.base.quality import PC, Quality
 from optic.logic.bdd import Function
-from optic.logic.clause_list import Listed
-from optic.logic.compiled.essential import lone_primes
-from optic.logic.firing import FoundRow
+from optic.logic.clause_list import ClauseList
+from optic.logic.compiled.essential import essential_primes
+from optic.logic.firing import FoundHardClause
 
 _RUNS = 2
 _SHARED_PRIMES = 5000
@@ -57,7 +57,7 @@ class _Work(NamedTuple):
 class CompiledIndex:
     """A compiled `FiringIndex`, of all primes of a function without don't-cares and some kept clauses."""
 
-    def __init__(self, function: Function, listed: Listed, budget: Budget) -> None:
+    def __init__(self, function: Function, listed: ClauseList, budget: Budget) -> None:
         self._function, self._listed, self._budget = function, listed, budget
         self._codes, self._lines, self._count = listed.codes, listed.lines, len(listed.clauses)
         self._words = -(-self._count // WORD)
@@ -68,13 +68,15 @@ class CompiledIndex:
         compiled(fill_index, self._budget)(self._lines, self._count, lacking, self._words)
         return lacking
 
-    def lone_primes(self) -> list[int]:
+    def essential_primes(self) -> list[int]:
         """Return the positions of the essential primes at `pc`, apart from those that are kept clauses."""
         primes, kept = self._listed.primes, set(self._listed.others)
-        found = lone_primes(self._function, self._lines, len(primes), self._codes, self._budget)
+        found = essential_primes(self._function, self._lines, len(primes), self._codes, self._budget)
         return [position for position in found if primes[position] not in kept] if kept else found
 
-    def rows(self, batches: Iterable[Sequence[Valuation]], quality: Quality) -> Iterator[FoundRow]:
+    def hard_clauses(
+        self, batches: Iterable[Sequence[Valuation]], quality: Quality
+    ) -> Iterator[FoundHardClause]:
         """Yield short hard clauses for the valuations in `batches`, as `FiringIndex.rows` does."""
         picked, picked_bits = set[int](), longs(self._words)
         for batch in filter(None, batches):
@@ -84,13 +86,13 @@ class CompiledIndex:
                 if is_unmet := picked.isdisjoint(hard_clause):
                     picked.add(hard_clause[0])
                     picked_bits[hard_clause[0] // WORD] |= bit(hard_clause[0] % WORD)
-                yield FoundRow(hard_clause, implied, unassigned, is_unmet)
+                yield FoundHardClause(hard_clause, implied, unassigned, is_unmet)
 
     def _found(
         self, valuations: Sequence[Valuation], quality: Quality, picked: Longs
     ) -> Iterator[tuple[tuple[int, ...], int, int | None]]:
         variables, words, lacking = self._codes.count // 2, self._words, self._lacking
-        lines, kernel = self._codes.lines(valuations), compiled(find_rows, self._budget)
+        lines, kernel = self._codes.lines(valuations), compiled(find_hard_clauses, self._budget)
         qp, qc = (int(min(level, variables + 1)) for level in (quality.qp, quality.qc))
 
         def run(start: int, end: int) -> list[tuple[tuple[int, ...], int, int | None]]:
@@ -121,7 +123,7 @@ def fill_index(clauses: Lines, count: int, lacking: Longs, words: int) -> int:
     return 0
 
 
-def find_rows(
+def find_hard_clauses(
     work: _Work, clauses: int, pc: int, valuations: Lines, start: int, end: int, output: Ints, room: int
 ) -> int:
     """Write the hard clauses of the valuations from `start` on, until `end` or until `room` is exceeded.

@@ -10,7 +10,7 @@ from optic.base.kernels.lines import Lines
 from optic.base.kernels.machine import WORD, Bytes, Ints, Longs, bit, ints, longs, lowest
 from optic.base.kernels.running import compiled
 from optic.base.kernels.threads import in_runs
-from optic.logic.clause_list import Listed
+from optic.logic.clause_list import ClauseList
 from optic.logic.compiled.trie import END, Trie, Tries
 
 _RUN = 2048
@@ -48,7 +48,7 @@ class _ProbeRun(NamedTuple):
 class CompiledProbes:
     """Runs the probes of one list of clauses in the kernel `probe`."""
 
-    def __init__(self, listed: Listed, budget: Budget) -> None:
+    def __init__(self, listed: ClauseList, budget: Budget) -> None:
         self._listed, self._budget, self._tries = listed, budget, Tries(listed, budget)
 
     def failures(self, chosen: Sequence[int], probed: Sequence[int], pc: bool) -> list[tuple[int, Valuation]]:

@@ -11,7 +11,7 @@ from optic.base.budget import Budget
 from optic.base.kernels.lines import Lines
 from optic.base.kernels.machine import Bytes, Ints, ints
 from optic.base.kernels.running import compiled
-from optic.logic.clause_list import Listed
+from optic.logic.clause_list import ClauseList
 
 END = -1
 
@@ -41,7 +41,7 @@ class _Selection(NamedTuple):
 class Tries:
     """Builds the trie of any subset of the listed clauses. Each trie overwrites the previous one."""
 
-    def __init__(self, listed: Listed, budget: Budget) -> None:
+    def __init__(self, listed: ClauseList, budget: Budget) -> None:
         self._listed, self._budget = listed, budget
         count, room = len(listed.clauses), listed.codes.count + 2
         self._order, longest = array("i", range(count)), max(map(len, listed.clauses), default=0)

@@ -1,6 +1,6 @@
 """The valuation sets of Ehlers and Palau Romero, sections 4.2 and 4.3, on a few set operations.
 
-`owing_propagation` is the set of their Algorithm 1, and `owing_conflict` that of Algorithm 2. Both
+`demanding_propagation` is the set of their Algorithm 1, and `demanding_conflict` that of Algorithm 2. Both
 are built from Definitions 1 and 2, since the algorithms as printed have small errors.
 """
 
@@ -98,13 +98,13 @@ class Valuations(ABC, Generic[Set]):
         """How many variables each valuation leaves unassigned."""
         return Tally(map(self.free, reversed(self.variables)), self.nothing)
 
-    def owing_propagation(self, qp: float) -> Set:
+    def demanding_propagation(self, qp: float) -> Set:
         """The satisfiable valuations that imply at least `qp` unassigned literals."""
         if qp > len(self.variables):
             return self.nothing
         return self.implied.at_least(qp, self.satisfiable)
 
-    def owing_conflict(self, qc: float) -> Set:
+    def demanding_conflict(self, qc: float) -> Set:
         """The unsatisfiable valuations that leave at most `qc` variables unassigned."""
         unsatisfiable = self.everything & ~self.satisfiable
         if qc >= len(self.variables):
@@ -123,4 +123,4 @@ class Valuations(ABC, Generic[Set]):
 
     def demanding(self, quality: Quality) -> Set:
         """Return the valuations under which an encoding of `quality` must have a clause that fires."""
-        return self.owing_propagation(quality.qp) | self.owing_conflict(quality.qc)
+        return self.demanding_propagation(quality.qp) | self.demanding_conflict(quality.qc)

@@ -12,9 +12,9 @@ from optic.formats.code.routines import (
     Parameter,
     Rotation,
     Section,
+    as_references,
     parameters_of,
     places,
-    referred,
 )
 from optic.formats.language.widening import WideningSpec
 from optic.logic import building, components
@@ -94,7 +94,7 @@ class OrderedSpec(NamedTuple):
                 v: self.place[v][:2] if v in self.place else (AUXILIARY, number[v] - older) for v in used
             }
             signs = {v: self.place[v][2] if v in self.place else 1 for v in used}
-            references = referred(([signs[abs(x)] * x for x in clause] for clause in clauses), place)
+            references = as_references(([signs[abs(x)] * x for x in clause] for clause in clauses), place)
             tidy = sorted(
                 (tuple(sorted(c, key=lambda r: (r.parameter == AUXILIARY, r))) for c in references),
                 key=lambda c: (len(c), c),

@@ -8,7 +8,15 @@ same literals in all columns, or in all but one.
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-from optic.formats.code.routines import EVERY, Checked, LoopEnds, Parameter, Reference, Routine, Section
+from optic.formats.code.routines import (
+    EVERY,
+    CheckedRoutine,
+    LoopEnds,
+    Parameter,
+    Reference,
+    Routine,
+    Section,
+)
 from optic.synthesis.any_width.bit_orders import RotatedSpec
 
 _PATTERN = 8
@@ -17,7 +25,7 @@ _PATTERN = 8
 
 def columnwise(
     encoding_at: Callable[[int], Section], spec: RotatedSpec, tried: Iterable[int]
-) -> Checked | None:
+) -> CheckedRoutine | None:
     """Return a routine with exactly the clauses of `encoding_at` at each width in `tried`, or None."""
     extras = {parameter.extra for parameter in spec.parameters if parameter.extra is not None}
     if len(extras) > 1 or spec.least > _PATTERN:
@@ -33,7 +41,7 @@ def columnwise(
                 return None
             routine = routine._replace(own={**routine.own, width: whole})
         checked.append(width)
-    return Checked(routine, checked, loose=False)
+    return CheckedRoutine(routine, checked, loose=False)
 
 
 def _patterns(whole: Section, parameters: Sequence[Parameter], count: int) -> tuple[Section, Section]:

@@ -15,7 +15,7 @@ from optic.base.quality import Quality, label
 from optic.base.text import counted
 from optic.base.workers import supervisor
 from optic.formats import code
-from optic.formats.code.routines import Checked, OneWidth, Routine, Section, section_of
+from optic.formats.code.routines import CheckedRoutine, OneWidth, Routine, Section, section_of
 from optic.formats.constraint import Constraint
 from optic.formats.display.watching import watching
 from optic.formats.encoding import Encoding
@@ -128,7 +128,7 @@ def family_of(
 
 def _smallest_loop(
     spec: WideningSpec, request: WidthRequest, others: Competitors, budget: Budget
-) -> supervisor.Outcome[Checked]:
+) -> supervisor.Outcome[CheckedRoutine]:
     """Return the outcome of the search for a loop, with the compiler's loop instead if that is smaller."""
     compiled = None
     with suppress(OutOfTime):
@@ -143,7 +143,7 @@ def _smallest_loop(
 
 def _loop_of_gadgets(
     spec: WideningSpec, request: WidthRequest, others: Competitors, budget: Budget
-) -> Checked | None:
+) -> CheckedRoutine | None:
     """Return the loop in the compiler's clauses, made without slices, if they repeat from bit to bit."""
 
     @cache
@@ -154,7 +154,9 @@ def _loop_of_gadgets(
     return repeating(encoding_at, spec.parameters, spec.least)
 
 
-def _family(request: WidthRequest, outcome: supervisor.Outcome[Checked], found: Checked) -> Family:
+def _family(
+    request: WidthRequest, outcome: supervisor.Outcome[CheckedRoutine], found: CheckedRoutine
+) -> Family:
     notes = ["More time may find fewer clauses."] if outcome.failure else []
     if isinstance(outcome.failure, LimitError):
         notes = [f"The search stopped early: {outcome.failure}."]

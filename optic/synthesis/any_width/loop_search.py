@@ -15,7 +15,7 @@ from optic.base.budget import Budget
 from optic.base.errors import NothingRepeats, TooLarge
 from optic.base.names import by_number
 from optic.base.quality import MIN, Quality
-from optic.formats.code.routines import Checked, Section, section_of
+from optic.formats.code.routines import CheckedRoutine, Section, section_of
 from optic.formats.language.widening import TYPICAL, WIDE, WideningSpec
 from optic.logic.prime_counting import count_primes
 from optic.synthesis.any_width import periods, rotations
@@ -91,7 +91,7 @@ class _Attempt:
         return self._ordered.slices(pruned(laid, self.gadgets.style == Style.MINIMAL, self._budget))
 
 
-def routines(request: WidthRequest, budget: Budget) -> Iterator[Checked]:
+def routines(request: WidthRequest, budget: Budget) -> Iterator[CheckedRoutine]:
     """Yield checked routines for `request`, each smaller at the typical width than the one before."""
     budget.phase("finding an order for every width")
     styles = list(LOOSE_STYLES) if request.loose else [Style.COMPLETE]
@@ -105,7 +105,7 @@ def routines(request: WidthRequest, budget: Budget) -> Iterator[Checked]:
             yield (best := found._replace(routine=found.routine.rotated(spec.rotations)))
 
 
-def _plain(spec: RotatedSpec, order: BitOrder, quality: Quality, budget: Budget) -> Checked | None:
+def _plain(spec: RotatedSpec, order: BitOrder, quality: Quality, budget: Budget) -> CheckedRoutine | None:
     """Return a routine without auxiliaries, if the primes are few and the encodings have a loop."""
     primes = count_primes(spec.ordered(TYPICAL, order).function, _MOST_PRIMES)
     if primes is None or primes > _MOST_PRIMES:
@@ -124,13 +124,15 @@ def _plain(spec: RotatedSpec, order: BitOrder, quality: Quality, budget: Budget)
 def _synthesized(spec: RotatedSpec, quality: Quality, budget: Budget, width: int) -> Section:
     """Return an encoding without auxiliaries at `width`."""
     parsed = spec.parsed(width)
-    incumbent = Synthesis(Request(parsed.circuit, by_number(parsed.variables), quality), budget).soon()
+    incumbent = Synthesis(
+        Request(parsed.circuit, by_number(parsed.variables), quality), budget
+    ).brief_result()
     return section_of(incumbent.clauses, parsed.variables, ())
 
 
 def _sliced(
     spec: RotatedSpec, orders: Sequence[BitOrder], gadgets: Sequence[SliceGadgets], budget: Budget
-) -> Iterator[Checked]:
+) -> Iterator[CheckedRoutine]:
     """Yield a routine of slices whenever a higher effort gives a smaller plan, and one more at the end."""
     attempts = [_Attempt(spec, TYPICAL, order, of_style, budget) for order in orders for of_style in gadgets]
     for attempt in attempts:
@@ -216,7 +218,9 @@ def _narrow_orders(spec: RotatedSpec) -> list[BitOrder]:
     return [order for order in wide if wide[order].states <= typical[order].states]
 
 
-def _looped(spec: RotatedSpec, attempts: Sequence[_Attempt], effort: Effort, budget: Budget) -> Checked:
+def _looped(
+    spec: RotatedSpec, attempts: Sequence[_Attempt], effort: Effort, budget: Budget
+) -> CheckedRoutine:
     """Return the routine of the smallest of `attempts` that has a loop, or raise `NothingRepeats`."""
     budget.phase("finding the loop")
     sizes = {
@@ -244,5 +248,5 @@ def _looped(spec: RotatedSpec, attempts: Sequence[_Attempt], effort: Effort, bud
                 if routine and all(
                     routine.at(n) == Section.joined(at(n)) for n in sorted({*by_width, *_FAR})
                 ):
-                    return Checked(routine, sorted(by_width), attempt.gadgets.style.loose)
+                    return CheckedRoutine(routine, sorted(by_width), attempt.gadgets.style.loose)
     raise NothingRepeats(f"the slices of the widths up to {_TRIED_UP_TO[-1]} have no period")

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from optic.base.union_find import Groups
 from optic.formats.code.routines import (
     AUXILIARY,
-    Checked,
+    CheckedRoutine,
     LoopEnds,
     Parameter,
     Reference,
@@ -31,7 +31,7 @@ _MOST_AUXILIARIES = 12
 
 def repeating(
     encoding_at: Callable[[int], Section | None], parameters: Sequence[Parameter], least: int
-) -> Checked | None:
+) -> CheckedRoutine | None:
     """Return a routine with the clauses of `encoding_at` at each checked width, if the groups repeat.
 
     `encoding_at` gives None for a width at which it has no encoding.
@@ -55,7 +55,7 @@ def repeating(
             if width >= narrow[-1] and width > _ALWAYS_COMPARED:
                 return None
             exceptions[width] = whole
-    return Checked(routine._replace(own=exceptions), widths, loose=False)
+    return CheckedRoutine(routine._replace(own=exceptions), widths, loose=False)
 
 
 def _guessed(wide: Section, parameters: Sequence[Parameter], least: int) -> Routine | None:

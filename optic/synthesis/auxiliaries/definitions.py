@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from optic.base.budget import Budget
-from optic.base.clauses import in_turn, renumbered
+from optic.base.clauses import numbering_from_one, renumbered
 from optic.base.names import literal_text, unused_name
 from optic.logic import primes
 from optic.logic.bdd import Function, Node
@@ -59,7 +59,7 @@ def _as_gate(function: Function, variable: int, known: Sequence[int], names: Map
             )
             for gate in small_gates(len(inputs)):
                 if gate.table & (ones | zeros) == ones:
-                    (literals,) = renumbered([gate.literals], in_turn(inputs))
+                    (literals,) = renumbered([gate.literals], numbering_from_one(inputs))
                     return gate.shape.format(*(literal_text(literal, names) for literal in literals))
     return None
 

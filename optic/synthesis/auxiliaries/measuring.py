@@ -9,8 +9,8 @@ from optic.base.clauses import Clause
 from optic.base.errors import LimitError
 from optic.base.quality import Quality
 from optic.synthesis.auxiliaries.space import AuxiliarySet, AuxiliarySpace
-from optic.synthesis.decomposition.components import Assembly
-from optic.synthesis.decomposition.exact import Exact
+from optic.synthesis.decomposition.components import ComponentSearches
+from optic.synthesis.decomposition.exact import ExactSearch
 
 STEPS = 8
 """The steps of the search after its first result. They mostly reach the optimum; the proof takes longer."""
@@ -27,10 +27,12 @@ class Measured:
     primes: int
 
 
-def measure(space: AuxiliarySpace, exact: Exact, quality: Quality, chosen: AuxiliarySet) -> Measured | None:
+def measure(
+    space: AuxiliarySpace, exact: ExactSearch, quality: Quality, chosen: AuxiliarySet
+) -> Measured | None:
     """Return a good encoding with the auxiliaries `chosen`, or None if it passes a limit, as on primes."""
     with suppress(LimitError):
-        assembly = Assembly(
+        assembly = ComponentSearches(
             [space.extended(chosen)], exact.kept, exact.solver, exact.budget.quiet(), MOST_PRIMES
         )
         with closing(assembly):

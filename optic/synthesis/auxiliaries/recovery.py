@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 
 from optic.base.budget import Budget
-from optic.base.clauses import Clause, by_variable, in_turn, negated, renumbered, variables_of
+from optic.base.clauses import Clause, by_variable, negated, numbering_from_one, renumbered, variables_of
 from optic.base.names import literal_text, unused_name
 from optic.logic import primes
 from optic.logic.bdd import Diagrams, Function
@@ -88,7 +88,7 @@ class _Definer:
         order = sorted(variables_of(near))
         if variable not in order or len(order) > _MOST_VARIABLES:
             return None
-        diagrams, position = self._diagrams, {other: i for i, other in in_turn(order).items()}
+        diagrams, position = self._diagrams, {other: i for i, other in numbering_from_one(order).items()}
         models = diagrams.cnf(list(map(tuple, renumbered(near, position))))
         unknown = [position[other] for other in order if other not in self._known]
         true, false = (
@@ -97,4 +97,4 @@ class _Definer:
         if true & false != diagrams.false:
             return None
         cover = primes.irredundant(Function(diagrams, false, ~true), self._budget)
-        return renumbered(map(negated, cover), in_turn(order))
+        return renumbered(map(negated, cover), numbering_from_one(order))

@@ -1,7 +1,7 @@
 """Divides the time among slices, the plain search, the search for sets of auxiliaries, and the proof.
 
 The **plain search** minimizes the encoding without auxiliaries. Several copies of this schedule run side by
-side, and `Request.rank` says which copy this one is.
+side, and `Request.search_index` says which copy this one is.
 """
 
 import math
@@ -45,7 +45,7 @@ _CLOSE = 5
 """Unless the constraint is small, sets are searched only if the plain encoding is at most this many times the
 best size. From a larger start, that search stays behind."""
 _SEEDS_APART = 1000
-"""A number above every rank, so that no two pairs of a seed and a rank search in the same order."""
+"""A number above every search's index, so that no two pairs of a seed and an index search in the same order."""
 _SCOPE = "Other auxiliaries than those tried may give fewer clauses."
 _SETTLED = (
     "The don't-cares and the hidden variables of kept clauses, where there are any, were settled first. "
@@ -56,7 +56,7 @@ _SETTLED = (
 def incumbents(request: Request, budget: Budget) -> Iterator[Incumbent]:
     """Yield ever better encodings, with or without auxiliaries.
 
-    Each rank makes a first sliced encoding, and searches for sets in its own random order. The first rank
+    Each copy makes a first sliced encoding, and searches for sets in its own random order. The first copy
     also advances the plain search, so that auxiliaries never cost clauses, and the last improves the slices.
     """
     if len(request.names) > limits.SLICED_VARIABLES:
@@ -66,7 +66,7 @@ def incumbents(request: Request, budget: Budget) -> Iterator[Incumbent]:
 
 
 class _Searches:
-    """The competing searches of one rank, and the best incumbent that they have found."""
+    """The competing searches in one worker, and the best incumbent that they have found."""
 
     def __init__(self, request: Request, budget: Budget) -> None:
         self._request, self._budget = request, budget
@@ -95,7 +95,7 @@ class _Searches:
         prospects = sliced.PlainProspects(self._function, request.quality, self._budget)
         if prospects.quick:
             yield from self._start_plain(prospects)
-        if request.rank == request.ranks - 1:
+        if request.search_index == request.search_count - 1:
             longest = _SMALL_SLICES if self._is_small() else math.inf
             yield from self._offer_sliced(sliced.improvements(slicings, longest))
         if self._best and self._best.auxiliaries:
@@ -133,7 +133,7 @@ class _Searches:
         """Yield those of the sliced `incumbents` that are at least as good as the best so far."""
         for incumbent in incumbents:
             # With kept clauses, or with another settling of the function, no clause may be needed at all.
-            bound = 0 if self._settled or self._request.base or self._request.exported else incumbent.bound
+            bound = 0 if self._settled or self._request.kept or self._request.exported else incumbent.bound
             incumbent = incumbent._replace(bound=bound, notes=(*self._notes, *incumbent.notes))
             # An incumbent of equal rank has more of its slices proved smallest.
             if self._best is None or incumbent.rank <= self._best.rank:
@@ -146,8 +146,8 @@ class _Searches:
             yield from self._proof(function, incumbent.auxiliaries)
 
     def _start_plain(self, prospects: sliced.PlainProspects) -> Iterator[Incumbent]:
-        """Run the plain search until it has an encoding, unless it cannot win or is left to another rank."""
-        is_first = self._request.rank == 0
+        """Run the plain search until it has an encoding, unless it cannot win or is left to another copy."""
+        is_first = self._request.search_index == 0
         if self._best and not self._is_small():
             is_responsible = is_first or prospects.quick
             if not is_responsible or not prospects.may_beat(len(self._best.clauses)):
@@ -174,7 +174,7 @@ class _Searches:
             if (len(measured.clauses), len(measured.chosen)) < self._best.rank[:2]:
                 self._leader = self._polishing(space, measured)
                 yield from self._gains(islice(self._leader, _POLISHING_STEPS))
-            if self._request.rank == 0 and self._plain.bound < len(self._best.clauses):
+            if self._request.search_index == 0 and self._plain.bound < len(self._best.clauses):
                 yield from self._advance_plain(_PLAIN_STEPS_PER_SET)
 
     def _gains(self, steps: Iterable[Incumbent | None]) -> Iterator[Incumbent]:
@@ -202,7 +202,7 @@ class _Searches:
         nodes = space.distinct([*gates, *(node for cut in cuts for node in cut)])
         # A chain such as an adder or a comparator has a carry at each two-way cut. Try all at once first.
         carries = space.distinct(cut[0] for cut in cuts if len(cut) == 1)
-        rng = random.Random(_SEEDS_APART * budget.seed + request.rank)
+        rng = random.Random(_SEEDS_APART * budget.seed + request.search_index)
         neighbours = Neighbours(space, nodes, request.auxiliaries, rng, budget)
         measure = partial(measuring.measure, space, self._synthesis.exact, request.quality)
         return best_first(Measured((), plain.clauses, 0), carries, neighbours, measure)

@@ -18,7 +18,7 @@ from optic.synthesis.minimization import essentials
 from optic.synthesis.requests import Request
 from optic.synthesis.slices import chain
 from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Style
-from optic.synthesis.slices.slicing import Demand, Slicing
+from optic.synthesis.slices.slicing import Requirements, Slicing
 
 _MOST_VARIABLES_AS_ONE = 48
 """The most variables of a sliced encoding that is minimized again as a whole. More make too many primes."""
@@ -29,12 +29,12 @@ def searches(function: Function, request: Request, budget: Budget) -> list[Slici
     settled, names = chain.settled(function), request.formulas
     if settled is None:
         return []
-    if request.base:
-        names = by_number(request.base.named(request.base.auxiliaries)) | names
+    if request.kept:
+        names = by_number(request.kept.named(request.kept.auxiliaries)) | names
     styles = [LOOSE_STYLES if request.loose else [Style.COMPLETE]]
     if MIN.meets(request.quality):  # Slices at `pc` are far quicker to find, so they are often ahead.
         styles.append([Style.MINIMAL])
-    return [Slicing(settled, Demand(allowed, request.auxiliaries, names), budget) for allowed in styles]
+    return [Slicing(settled, Requirements(allowed, request.auxiliaries, names), budget) for allowed in styles]
 
 
 def improvements(slicings: Sequence[Slicing], most_variables: float) -> Iterator[Incumbent]:
@@ -52,7 +52,7 @@ def improvements(slicings: Sequence[Slicing], most_variables: float) -> Iterator
 def as_one_function(incumbent: Incumbent, request: Request, budget: Budget) -> Function | None:
     """Return a sliced encoding as a function of all its variables, if the exact search can take that."""
     variables = variables_of(incumbent.clauses)
-    if incumbent.loose or request.base or len(variables) > _MOST_VARIABLES_AS_ONE:
+    if incumbent.loose or request.kept or len(variables) > _MOST_VARIABLES_AS_ONE:
         return None
     diagrams = Diagrams(dict.fromkeys(abs(literal) for clause in incumbent.clauses for literal in clause))
     function = Function.exact(diagrams, diagrams.cnf(incumbent.clauses))

@@ -33,7 +33,7 @@ def evidence(request: Request, incumbent: Incumbent, budget: Budget) -> Iterator
     function, (_, candidates, rows) = Synthesis(request, budget.quiet()).whole(), incumbent.instance
     budget.phase("writing the certificate")
     origins, columns = _needed(rows, budget)
-    kept = proper(request.base.clauses) if request.base else []
+    kept = proper(request.kept.clauses) if request.kept else []
     # The rows are those of the canonical quality. Any CNF that has the right models has qc = 1.
     is_pc = request.quality.qp == 1 and function.satisfiable
     quality = PC if is_pc else Quality(request.quality.qp, max(request.quality.qc, 1))

@@ -16,7 +16,7 @@ from optic.synthesis.cover.greedy import greedy
 from optic.synthesis.cover.matrix import Matrix
 from optic.synthesis.cover.reduce import Row, components, entries
 from optic.synthesis.cover.solver import Solver
-from optic.synthesis.cover.tasks import Standing
+from optic.synthesis.cover.tasks import SharedBounds
 from optic.verifier import UNIT, Fact, ProofNode, ProvedFact
 
 _SHORT_PROOF = 5000
@@ -86,12 +86,12 @@ class _Proofs:
         def spend(_: int) -> None:
             self._budget.check()
 
-        def prove(subproblem: Sequence[Row], standing: Standing, _: object) -> None:
-            maxsat.prove_within(_SUBPROBLEM_WORK, subproblem, standing, spend)
+        def prove(subproblem: Sequence[Row], bounds: SharedBounds, _: object) -> None:
+            maxsat.prove_within(_SUBPROBLEM_WORK, subproblem, bounds, spend)
 
         matrix = Matrix.of(rows, self._budget)
         cuts = rank_cuts.cuts(
-            matrix, symmetry.generators(matrix, self._budget), Standing(greedy(rows, [])), prove, spend
+            matrix, symmetry.generators(matrix, self._budget), SharedBounds(greedy(rows, [])), prove, spend
         )
         return [Fact(frozenset(cut.variables), cut.least) for cut in cuts]
 

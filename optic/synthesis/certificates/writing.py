@@ -27,7 +27,7 @@ _AFTER_INTERRUPT = 5
 def refuse_uncertifiable(request: Request) -> None:
     """Raise an error if `request` can have no certificate. This runs before the search, to waste no time."""
     advice = f"leave out {option('certificate')}; {option('wcnf')} writes the rows behind any bound"
-    kept_auxiliaries = variables_of(request.base.clauses) - request.names.keys() if request.base else ()
+    kept_auxiliaries = variables_of(request.kept.clauses) - request.names.keys() if request.kept else ()
     if request.auxiliaries or kept_auxiliaries:
         cause = f"{option('aux')} adds them" if request.auxiliaries else "the kept clauses have some"
         raise InputError(f"a certificate is for results without auxiliary variables, and {cause}; {advice}")

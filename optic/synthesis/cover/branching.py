@@ -20,7 +20,7 @@ from optic.synthesis.cover import highs, symmetry
 from optic.synthesis.cover.matrix import Matrix
 from optic.synthesis.cover.programs import Engine, Inequality, OpenBranch, Program
 from optic.synthesis.cover.reduce import Row, reduce
-from optic.synthesis.cover.tasks import Spend, Standing
+from optic.synthesis.cover.tasks import SharedBounds, Spend
 
 _MOST_ORBITS = 200
 """With more orbits, the quotient is not quick to solve."""
@@ -48,13 +48,13 @@ class _Subproblem:
 
 def prove(
     rows: Sequence[Row],
-    standing: Standing,
+    bounds: SharedBounds,
     engine: Engine,
     budget: Budget,
     spend: Spend,
     cuts: Sequence[Inequality] = (),
 ) -> None:
-    """Raise the bound of `standing` until it meets the cover, finding a better cover if there is one.
+    """Raise the bound of `bounds` until it meets the cover, finding a better cover if there is one.
 
     The branch with the lowest bound is explored first. The search stops early if `engine` fails on a branch.
     """
@@ -63,19 +63,19 @@ def prove(
     def lowest() -> float:
         return waiting[0].bound if waiting else math.inf
 
-    while lowest() < len(standing.cover):
+    while lowest() < len(bounds.cover):
         subproblem = heapq.heappop(waiting)
         forced, left = reduce(subproblem.rows, budget)
-        branch = OpenBranch(standing, subproblem.chosen + forced, lowest, bound=subproblem.bound)
+        branch = OpenBranch(bounds, subproblem.chosen + forced, lowest, bound=subproblem.bound)
         if not left:
-            standing.offer(sorted(branch.chosen))
+            bounds.offer(sorted(branch.chosen))
         elif branch.limit > 1:
             children = _explore(left, cuts, branch, engine, budget, spend)
             if children is None:
                 return
             for child in children:
                 heapq.heappush(waiting, child)
-        standing.prove(int(min(len(standing.cover), lowest())))
+        bounds.prove(int(min(len(bounds.cover), lowest())))
 
 
 def _explore(

@@ -10,7 +10,7 @@ from optic.base.kernels.machine import ints, longs, seeded
 from optic.base.kernels.running import compiled
 from optic.synthesis.cover import swaps
 from optic.synthesis.cover.matrix import Matrix
-from optic.synthesis.cover.tasks import Spend, Standing
+from optic.synthesis.cover.tasks import SharedBounds, Spend
 
 _WORK_PER_RUN = 10_000_000
 """The work, about 10 ms, of one run of the kernel. The best cover may be copied after each run."""
@@ -49,25 +49,25 @@ def incumbents(matrix: Matrix, start: Iterable[int], seed: int, budget: Budget) 
         yield walk.cover()
 
 
-def improve(matrix: Matrix, standing: Standing, seed: int, budget: Budget, spend: Spend) -> None:
-    """Offer ever smaller covers to `standing` until its gap is closed.
+def improve(matrix: Matrix, bounds: SharedBounds, seed: int, budget: Budget, spend: Spend) -> None:
+    """Offer ever smaller covers to `bounds` until its gap is closed.
 
     A walk that stalls gives way to a new and more patient one.
     """
     patience = _PATIENCE_PER_ENTRY * matrix.size
     for attempt in count():
         resumes = attempt % _RESUME_EVERY == 0
-        start: Sequence[int] = standing.cover if resumes else ()
+        start: Sequence[int] = bounds.cover if resumes else ()
         allowance = patience // _RESUMED_PATIENCE if resumes else patience
         walk = Walk(matrix, start, _SEEDS_APART * seed + attempt)
         best, spent, improved_at = matrix.width + 1, 0, 0
         while spent < allowance + _CREDIT * improved_at:
-            size = walk.run(_WORK_PER_RUN, standing.bound, budget)
+            size = walk.run(_WORK_PER_RUN, bounds.bound, budget)
             spent += _WORK_PER_RUN
             if size < best:
                 best, improved_at = size, spent
-                standing.offer(walk.cover())
-            if standing.closed:
+                bounds.offer(walk.cover())
+            if bounds.closed:
                 return
             spend(_WORK_PER_RUN)
         patience += patience // 8

@@ -12,7 +12,7 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
 from optic.synthesis.cover.reduce import Row
-from optic.synthesis.cover.tasks import Spend, Standing, within_work
+from optic.synthesis.cover.tasks import SharedBounds, Spend, within_work
 
 _CONFLICTS = 500
 """The conflicts between two reports of work: about one turn. Each report restarts the SAT solver."""
@@ -61,9 +61,9 @@ class _ReportingSolver:
 
 
 def prove(
-    rows: Sequence[Row], standing: Standing, spend: Spend, raised: Callable[[int], None] = lambda _: None
+    rows: Sequence[Row], bounds: SharedBounds, spend: Spend, raised: Callable[[int], None] = lambda _: None
 ) -> None:
-    """Raise the bound of `standing` until it meets the cover, or else find the optimum.
+    """Raise the bound of `bounds` until it meets the cover, or else find the optimum.
 
     `raised` is called with each new bound that RC2 reaches on the way.
     """
@@ -80,9 +80,9 @@ def prove(
         def report(work: int) -> None:
             nonlocal cost
             if cost < rc2.cost:
-                standing.prove(cost := rc2.cost)
+                bounds.prove(cost := rc2.cost)
                 raised(cost)
-            if standing.closed:
+            if bounds.closed:
                 raise _Closed
             spend(work)
 
@@ -91,10 +91,10 @@ def prove(
             model = rc2.compute()
         except _Closed:
             return
-        standing.offer([columns[literal - 1] for literal in model if literal > 0])
-        standing.prove(rc2.cost)
+        bounds.offer([columns[literal - 1] for literal in model if literal > 0])
+        bounds.prove(rc2.cost)
 
 
-def prove_within(most_work: int, rows: Sequence[Row], standing: Standing, spend: Spend) -> None:
+def prove_within(most_work: int, rows: Sequence[Row], bounds: SharedBounds, spend: Spend) -> None:
     """Run `prove` in this thread until it has done `most_work`. This gives `rank_cuts.py` its cuts."""
-    within_work(most_work, partial(prove, rows, standing), spend)
+    within_work(most_work, partial(prove, rows, bounds), spend)

@@ -14,7 +14,7 @@ from optic.base.kernels.lines import Lines
 from optic.base.kernels.machine import Floats, root
 from optic.base.kernels.running import compiled
 from optic.synthesis.cover.matrix import Matrix
-from optic.synthesis.cover.tasks import Spend, Standing
+from optic.synthesis.cover.tasks import SharedBounds, Spend
 
 _WORK = 5_000_000_000
 """The work for all rescalings together, in the units of `Spend`: about five seconds."""
@@ -38,13 +38,13 @@ class _Weights(NamedTuple):
     """For each column, the sum of the trial weights of its rows."""
 
 
-def prove(matrix: Matrix, standing: Standing, budget: Budget, spend: Spend) -> None:
-    """Raise the bound of `standing` as far as a few seconds of rescaling can."""
+def prove(matrix: Matrix, bounds: SharedBounds, budget: Budget, spend: Spend) -> None:
+    """Raise the bound of `bounds` as far as a few seconds of rescaling can."""
     sizes, work = (matrix.height, matrix.height, matrix.width), _WORK_PER_ENTRY * matrix.size
     weights = _Weights(*(array("d", [1.0]) * size for size in sizes))
     for _ in range(min(_MOST_RESCALINGS, 1 + _WORK // work)):
         compiled(rescale, budget)(matrix.rows, matrix.height, matrix.columns, matrix.width, weights)
-        standing.prove(math.ceil(sum(weights.fitting) * (1 - _ROUNDING)))
+        bounds.prove(math.ceil(sum(weights.fitting) * (1 - _ROUNDING)))
         spend(work)
 
 

@@ -1,8 +1,8 @@
 """The portfolio of solvers that work on one connected problem, until the bound meets the cover.
 
-They share one `Standing`. Local search shrinks its cover. RC2, SCIP and orbital branching raise its bound, or
-a packing of rows does where the problem is too large for them. HiGHS stands in for SCIP where that is missing
-or not wanted. `schedule.py` decides which solver runs when.
+They share one `SharedBounds`. Local search shrinks its cover. RC2, SCIP and orbital branching raise its
+bound, or a packing of rows does where the problem is too large for them. HiGHS stands in for SCIP where that
+is missing or not wanted. `schedule.py` decides which solver runs when.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from optic.base.budget import Budget
 from optic.synthesis.cover import maxsat
 from optic.synthesis.cover.reduce import Row, entries
-from optic.synthesis.cover.tasks import Spend, Standing, within_work
+from optic.synthesis.cover.tasks import SharedBounds, Spend, within_work
 
 if TYPE_CHECKING:
     from optic.synthesis.cover.programs import Inequality, OpenBranch, Program
@@ -34,7 +34,7 @@ class Portfolio:
     """The solvers for one problem. Each method runs one solver, which reports its work to `spend`."""
 
     rows: Sequence[Row]
-    standing: Standing
+    bounds: SharedBounds
     choice: str
     """The user's choice of solver: `auto`, `rc2` or `highs`."""
     budget: Budget
@@ -66,18 +66,18 @@ class Portfolio:
         """Look for smaller covers."""
         from optic.synthesis.cover import local_search
 
-        local_search.improve(self._matrix, self.standing, seed, self.budget, spend)
+        local_search.improve(self._matrix, self.bounds, seed, self.budget, spend)
 
     def rc2(self, raised: Callable[[int], None], spend: Spend) -> None:
         """Prove by unsatisfiable cores. `raised` is called with each new bound of RC2's own."""
-        maxsat.prove(self.rows, self.standing, spend, raised)
+        maxsat.prove(self.rows, self.bounds, spend, raised)
 
     def scip(self, spend: Spend) -> None:
         """Prove by branch and cut on the whole problem, with the cuts that are known when it starts."""
         from optic.synthesis.cover import scip
         from optic.synthesis.cover.programs import OpenBranch, Program
 
-        self.scip_branch = OpenBranch(self.standing, matrix=self._matrix)
+        self.scip_branch = OpenBranch(self.bounds, matrix=self._matrix)
         scip.solve(Program.of(self._matrix, self.cuts or ()), self.scip_branch, spend, finds_symmetries=True)
 
     def orbits(self, spend: Spend) -> None:
@@ -93,32 +93,32 @@ class Portfolio:
             generators = symmetry.generators(matrix, self.budget, spend)
             orbit = symmetry.orbits(generators, matrix.width)
             if branching.is_symmetric(orbit):
-                branching.count_orbits(Program.of(matrix), orbit, OpenBranch(self.standing), spend)
+                branching.count_orbits(Program.of(matrix), orbit, OpenBranch(self.bounds), spend)
                 self.cuts = rank_cuts.cuts(
-                    matrix, generators, self.standing, partial(self._prove_subproblem, spend), spend
+                    matrix, generators, self.bounds, partial(self._prove_subproblem, spend), spend
                 )
             elif self.has_scip:
                 return
-        branching.prove(self.rows, self.standing, self._engine, self.budget, spend, self.cuts or ())
+        branching.prove(self.rows, self.bounds, self._engine, self.budget, spend, self.cuts or ())
 
     def _prove_subproblem(
-        self, spend: Spend, rows: Sequence[Row], standing: Standing, cuts: "Sequence[Inequality]"
+        self, spend: Spend, rows: Sequence[Row], bounds: SharedBounds, cuts: "Sequence[Inequality]"
     ) -> None:
         """Raise the bound of one subproblem of `rank_cuts.py`, within a fixed amount of work."""
         from optic.synthesis.cover import branching
 
         if self.has_rc2:
-            maxsat.prove_within(_SUBPROBLEM_FIRST_WORK, rows, standing, spend)
-        if not standing.closed:
-            standing.offer(self._incumbent(rows, standing))
-            prove = partial(branching.prove, rows, standing, self._engine, self.budget, cuts=cuts)
+            maxsat.prove_within(_SUBPROBLEM_FIRST_WORK, rows, bounds, spend)
+        if not bounds.closed:
+            bounds.offer(self._incumbent(rows, bounds))
+            prove = partial(branching.prove, rows, bounds, self._engine, self.budget, cuts=cuts)
             within_work(_SUBPROBLEM_WORK, prove, spend)
 
-    def _incumbent(self, rows: Sequence[Row], standing: Standing) -> list[int]:
+    def _incumbent(self, rows: Sequence[Row], bounds: SharedBounds) -> list[int]:
         from optic.synthesis.cover import local_search
         from optic.synthesis.cover.matrix import Matrix
 
-        return next(local_search.incumbents(Matrix.of(rows, self.budget), standing.cover, 0, self.budget))
+        return next(local_search.incumbents(Matrix.of(rows, self.budget), bounds.cover, 0, self.budget))
 
     def _engine(self, program: "Program", branch: "OpenBranch", spend: Spend) -> None:
         """Solve one branch of orbital branching with SCIP, or else with HiGHS if it is small enough."""
@@ -132,11 +132,11 @@ class Portfolio:
                 program,
                 branch,
                 spend,
-                branch.matrix.numbered(self._incumbent(branch.matrix, branch.standing)),
+                branch.matrix.numbered(self._incumbent(branch.matrix, branch.bounds)),
             )
 
     def packing(self, spend: Spend) -> None:
         """Prove a quick, weak bound by a fractional packing of rows."""
         from optic.synthesis.cover import packing
 
-        packing.prove(self._matrix, self.standing, self.budget, spend)
+        packing.prove(self._matrix, self.bounds, self.budget, spend)

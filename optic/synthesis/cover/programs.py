@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from optic.synthesis.cover.matrix import Matrix
-from optic.synthesis.cover.tasks import Spend, Standing
+from optic.synthesis.cover.tasks import SharedBounds, Spend
 
 _TOLERANCE = 1e-3
 """A thousand times the solvers' own, so that rounding never lifts a bound to the next integer."""
@@ -54,7 +54,7 @@ class OpenBranch:
     Every cover in the branch contains the `chosen` columns, which the solver's program leaves out.
     """
 
-    standing: Standing
+    bounds: SharedBounds
     chosen: Sequence[int] = ()
     bound_of_others: Callable[[], float] = lambda: math.inf
     """Returns the least lower bound of the other open branches, which caps the bound of the whole problem."""
@@ -66,25 +66,25 @@ class OpenBranch:
     @property
     def limit(self) -> int:
         """The value that a solution of the program must be below to improve on the best cover."""
-        return len(self.standing.cover) - len(self.chosen)
+        return len(self.bounds.cover) - len(self.chosen)
 
     @property
     def is_closed(self) -> bool:
         """Whether the branch cannot beat the best cover."""
-        return self.bound >= len(self.standing.cover)
+        return self.bound >= len(self.bounds.cover)
 
     def prove(self, bound: float) -> None:
         """Record that no solution of the program is below `bound`, and update the whole problem's bound."""
         if math.isfinite(bound):
             self.bound = max(self.bound, len(self.chosen) + math.ceil(bound - _TOLERANCE))
-            self.standing.prove(int(min(self.bound, self.bound_of_others(), len(self.standing.cover))))
+            self.bounds.prove(int(min(self.bound, self.bound_of_others(), len(self.bounds.cover))))
 
     def offer(self, values: Iterable[float]) -> None:
         """Round the solution `values`, and offer it with the chosen columns if it is a cover."""
         if matrix := self.matrix:
             columns = {column for column, value in enumerate(values) if value > 0.5}
             if not any(columns.isdisjoint(matrix.rows.line(row)) for row in range(matrix.height)):
-                self.standing.offer(sorted([*self.chosen, *matrix.labelled(columns)]))
+                self.bounds.offer(sorted([*self.chosen, *matrix.labelled(columns)]))
 
 
 Engine: TypeAlias = Callable[[Program, OpenBranch, Spend], None]

@@ -15,7 +15,7 @@ from optic.synthesis.cover.matrix import Matrix
 from optic.synthesis.cover.programs import Inequality
 from optic.synthesis.cover.reduce import Row, components
 from optic.synthesis.cover.symmetry import Permutation
-from optic.synthesis.cover.tasks import Spend, Standing
+from optic.synthesis.cover.tasks import SharedBounds, Spend
 
 _LARGEST_SHARE = 0.5
 """The largest share of all columns in one subproblem. Larger subproblems take seconds and raise no bound."""
@@ -26,13 +26,13 @@ _MOST_IMAGES = 2000
 _WORK_PER_ENTRY = 500
 """The work per entry of looking through rows, in the units of `Spend`."""
 
-Prover: TypeAlias = Callable[[Sequence[Row], Standing, Sequence[Inequality]], None]
+Prover: TypeAlias = Callable[[Sequence[Row], SharedBounds, Sequence[Inequality]], None]
 """A function that raises the bound of a subproblem, not necessarily to its optimum. It gets the subproblem's
-rows, its standing, and the cuts that lie within its columns."""
+rows, its bounds, and the cuts that lie within its columns."""
 
 
 def cuts(
-    matrix: Matrix, generators: Sequence[Permutation], whole: Standing, prove: Prover, spend: Spend
+    matrix: Matrix, generators: Sequence[Permutation], whole: SharedBounds, prove: Prover, spend: Spend
 ) -> list[Inequality]:
     """Return rank inequalities of `matrix`, over its labels. The cover of `whole` seeds each subproblem's.
 
@@ -46,12 +46,12 @@ def cuts(
         seen.update(images := symmetry.images(column_set, generators, _MOST_IMAGES))
         columns, cover = set(column_set), set(matrix.numbered(whole.cover))
         inside = list(filter(columns.issuperset, rows))
-        standing = Standing(greedy(inside, cover))
+        bounds = SharedBounds(greedy(inside, cover))
         spend(_WORK_PER_ENTRY * (matrix.height + sum(map(len, inside))))
-        if not standing.closed:
-            prove(inside, standing, [cut for cut in found if columns.issuperset(cut.variables)])
-        if standing.bound > 1:
-            found += (Inequality(image, standing.bound) for image in images)
+        if not bounds.closed:
+            prove(inside, bounds, [cut for cut in found if columns.issuperset(cut.variables)])
+        if bounds.bound > 1:
+            found += (Inequality(image, bounds.bound) for image in images)
     return [Inequality(matrix.labelled(cut.variables), cut.least) for cut in found]
 
 

@@ -70,7 +70,7 @@ class Schedule:
         self._rc2: _Member | None = None
         self._scip: _Member | None = None
         self._orbits: _Member | None = None
-        self._size, self._fell_at = len(portfolio.standing.cover), 0
+        self._size, self._fell_at = len(portfolio.bounds.cover), 0
         self._rc2_rose_at = self._rc2_bound = self._highs_cutoff = 0
         self._scip_has_cuts = False
         if portfolio.has_rc2:
@@ -89,9 +89,7 @@ class Schedule:
             self._add_integer_solvers(int(virtual_time))
             self._share_spare_cores()
         if waiting := self._waiting():
-            min(waiting, key=lambda member: member.virtual_time).task.take_turn(
-                _TURN, self.portfolio.standing
-            )
+            min(waiting, key=lambda member: member.virtual_time).task.take_turn(_TURN, self.portfolio.bounds)
         else:
             time.sleep(POLL_SECONDS)  # Every solver has a core of its own.
         for task in self._tasks():
@@ -120,24 +118,24 @@ class Schedule:
 
     def _rc2_share(self) -> float:
         assert self._rc2
-        gap = len(self.portfolio.standing.cover) - self._rc2_bound
+        gap = len(self.portfolio.bounds.cover) - self._rc2_bound
         expected_work = (self._rc2.task.spent - self._rc2_rose_at) * gap
         return _HIGH_SHARE if expected_work < _RC2_PATIENCE else _LOW_SHARE
 
     def _is_favoured(self, member: _Member) -> bool:
         """Whether the integer solver `member` gets the high share, and a spare CPU core if there is one."""
-        standing = self.portfolio.standing
+        bounds = self.portfolio.bounds
         if member is self._orbits and self._scip and self._rc2_share() == _HIGH_SHARE:
             return False  # It has to share a core with RC2.
-        is_behind = member is self._scip and self._scip_gap() > standing.gap + _BEHIND
-        return member.task.spent < _TRIAL or (standing.gap <= _CLOSE_GAP and not is_behind)
+        is_behind = member is self._scip and self._scip_gap() > bounds.gap + _BEHIND
+        return member.task.spent < _TRIAL or (bounds.gap <= _CLOSE_GAP and not is_behind)
 
     def _search_share(self) -> float:
-        standing, spent = self.portfolio.standing, self._search.task.spent
-        if len(standing.cover) < self._size:
-            self._size, self._fell_at = len(standing.cover), spent
+        bounds, spent = self.portfolio.bounds, self._search.task.spent
+        if len(bounds.cover) < self._size:
+            self._size, self._fell_at = len(bounds.cover), spent
         has_stalled = spent - self._fell_at in _SEARCH_PAUSE
-        return _SEARCH_SHARE_PAUSED if has_stalled and standing.gap <= _CLOSE_GAP else 1.0
+        return _SEARCH_SHARE_PAUSED if has_stalled and bounds.gap <= _CLOSE_GAP else 1.0
 
     def _add_integer_solvers(self, virtual_time: int) -> None:
         portfolio = self.portfolio
@@ -145,8 +143,8 @@ class Schedule:
             return
         if not portfolio.has_scip:
             # HiGHS prunes by the cover that it started from, so it starts again with each better one.
-            if self._highs_cutoff != len(portfolio.standing.cover):
-                self._highs_cutoff = len(portfolio.standing.cover)
+            if self._highs_cutoff != len(portfolio.bounds.cover):
+                self._highs_cutoff = len(portfolio.bounds.cover)
                 self._remove(self._orbits)
                 self._orbits = self._add_delayed(
                     portfolio.orbits,
@@ -162,7 +160,7 @@ class Schedule:
 
     def _scip_gap(self) -> int:
         branch = self.portfolio.scip_branch
-        return len(self.portfolio.standing.cover) - (branch.bound if branch else 0)
+        return len(self.portfolio.bounds.cover) - (branch.bound if branch else 0)
 
     def _remove(self, member: _Member | None) -> None:
         if member:

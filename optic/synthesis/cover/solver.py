@@ -13,7 +13,7 @@ from typing import NamedTuple
 from optic.base.budget import Budget
 from optic.synthesis.cover.greedy import disjoint_rows, greedy
 from optic.synthesis.cover.reduce import REDUCIBLE, Row, components, entries, reduce
-from optic.synthesis.cover.tasks import Standing, within_work
+from optic.synthesis.cover.tasks import SharedBounds, within_work
 from optic.synthesis.requests import BUILT_IN_SOLVERS
 
 _SMALL = 3000
@@ -98,40 +98,40 @@ class Solver:
         from optic.synthesis.cover.schedule import Schedule
 
         subproblems = components(rows) if entries(rows) <= REDUCIBLE else [rows]
-        standings = [self._first_attempt(subproblem, start, budget) for subproblem in subproblems]
+        all_bounds = [self._first_attempt(subproblem, start, budget) for subproblem in subproblems]
         with ExitStack() as stack:
             schedules = []
-            for subproblem, standing in zip(subproblems, standings, strict=True):
-                if not standing.closed:
+            for subproblem, bounds in zip(subproblems, all_bounds, strict=True):
+                if not bounds.closed:
                     schedules.append(
-                        Schedule(Portfolio(subproblem, standing, self.choice, budget), self.spare_cores)
+                        Schedule(Portfolio(subproblem, bounds, self.choice, budget), self.spare_cores)
                     )
                     stack.callback(schedules[-1].cancel)
             while True:
                 # Solvers in other threads may update the standings meanwhile. Reading the bounds first keeps
                 # their sum at most the size of the covers.
-                bound = sum(standing.bound for standing in standings)
-                columns = [column for standing in standings for column in standing.cover]
+                bound = sum(bounds.bound for bounds in all_bounds)
+                columns = [column for bounds in all_bounds for column in bounds.cover]
                 yield Cover(columns, bound)
                 if bound >= len(columns):
                     return
                 for schedule in schedules:
                     budget.check()
-                    if schedule.portfolio.standing.closed:
+                    if schedule.portfolio.bounds.closed:
                         schedule.cancel()
                     else:
                         schedule.take_turn()
 
-    def _first_attempt(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Standing:
+    def _first_attempt(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> SharedBounds:
         """Return a first cover and bound. On a small problem, disjoint rows or RC2 may prove it at once."""
-        standing = Standing(next(self._incumbents(rows, start, budget)))
+        bounds = SharedBounds(next(self._incumbents(rows, start, budget)))
         if entries(rows) <= _SMALL:
-            standing.prove(disjoint_rows(rows))  # Often enough at `pc`, and then no solver is loaded.
-        if not standing.closed and self.choice != "highs" and entries(rows) <= _SMALL:
+            bounds.prove(disjoint_rows(rows))  # Often enough at `pc`, and then no solver is loaded.
+        if not bounds.closed and self.choice != "highs" and entries(rows) <= _SMALL:
             from optic.synthesis.cover import maxsat
 
-            within_work(_FIRST_ATTEMPT_WORK, partial(maxsat.prove, rows, standing))
-        return standing
+            within_work(_FIRST_ATTEMPT_WORK, partial(maxsat.prove, rows, bounds))
+        return bounds
 
     def _external(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:
         from optic.synthesis.cover.external import External

@@ -25,7 +25,7 @@ class _Spent(Exception):
 
 
 @dataclass
-class Standing:
+class SharedBounds:
     """The best cover and the best lower bound so far, shared by the solvers of one problem."""
 
     cover: Sequence[int]
@@ -119,13 +119,13 @@ class Task:
             self._thread.start()
         self._turn.notify_all()
 
-    def take_turn(self, work: int, standing: Standing) -> None:
+    def take_turn(self, work: int, bounds: SharedBounds) -> None:
         """Let the solver do `work` more work, and wait for
-        that unless another solver closes `standing` first."""
+        that unless another solver closes `bounds` first."""
         with self._turn:
             self._allowed = self.spent + work
             self._wake()
-            while not self.finished and self.spent < self._allowed and not standing.closed:
+            while not self.finished and self.spent < self._allowed and not bounds.closed:
                 self._turn.wait(POLL_SECONDS)
 
     def run_on_spare_core(self, spare_cores: threading.Semaphore) -> None:

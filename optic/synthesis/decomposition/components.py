@@ -75,7 +75,7 @@ class _Component:
         return self._checked[search][1]
 
 
-class Assembly:
+class ComponentSearches:
     """The independent components of one constraint, which can be searched at several qualities at once."""
 
     def __init__(

@@ -12,20 +12,20 @@ from optic.base.quality import MIN, Quality
 from optic.logic import components
 from optic.logic.bdd import Function
 from optic.synthesis.decomposition import alternatives
-from optic.synthesis.decomposition.exact import Exact, best_after
+from optic.synthesis.decomposition.exact import ExactSearch, best_after
 from optic.synthesis.incumbents import Incumbent
 
 _SETTLING_STEPS = 100
 """The steps of the search at `min`: a second or two, in which its size usually stops falling."""
 
 
-def small_minimal(exact: Exact, function: Function, exported: bool) -> Incumbent:
+def small_minimal(exact: ExactSearch, function: Function, exported: bool) -> Incumbent:
     """Return the result of a brief search at quality `min`, which settles the don't-cares well."""
     return best_after(_SETTLING_STEPS, replace(exact, is_final=False).incumbents([function], MIN, exported))
 
 
 def incumbents(
-    exact: Exact, function: Function, quality: Quality, exported: bool
+    exact: ExactSearch, function: Function, quality: Quality, exported: bool
 ) -> Iterator[Incumbent | None]:
     """Search each way to settle the don't-cares. After each step, yield the best way's incumbent or None."""
     settlings = {

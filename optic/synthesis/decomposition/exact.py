@@ -16,7 +16,7 @@ from optic.base.errors import LimitError
 from optic.base.quality import MIN, Quality
 from optic.logic.bdd import Function
 from optic.synthesis.cover.solver import Solver
-from optic.synthesis.decomposition.components import Assembly, Interval
+from optic.synthesis.decomposition.components import ComponentSearches, Interval
 from optic.synthesis.decomposition.quality_min import MinEncodings
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization import essentials
@@ -30,7 +30,7 @@ _LONGEST_REPORT_DELAY = 1.5
 
 
 @dataclass(frozen=True)
-class Exact:
+class ExactSearch:
     """The exact search, with the kept clauses,
     the solver and the budget that all searches of one job share."""
 
@@ -58,7 +58,7 @@ class Exact:
             if sampled.is_proved:
                 return
         try:
-            assembly = Assembly(functions, self.kept, self.solver, self.budget)
+            assembly = ComponentSearches(functions, self.kept, self.solver, self.budget)
         except LimitError as error:
             refusal = error.with_traceback(None)  # The traceback would keep the listed primes in memory.
         else:
@@ -82,7 +82,7 @@ class Exact:
         return whole._replace(notes=(_NO_SEARCH,)) if len(whole.clauses) > whole.bound else whole
 
     def _improvements(
-        self, assembly: Assembly, quality: Quality, exported: bool
+        self, assembly: ComponentSearches, quality: Quality, exported: bool
     ) -> Iterator[Incumbent | None]:
         """Run the steps of `assembly`, and yield an incumbent
         when its size or bound has changed and one is due."""

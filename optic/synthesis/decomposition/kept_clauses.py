@@ -9,14 +9,14 @@ from optic.base.names import clause_text, valuation_text
 from optic.logic.bdd import Function, Node
 
 
-def strengthened(function: Function, base: Cnf, names: Mapping[int, str]) -> Function:
-    """Return `function` conjoined with the kept clauses `base`, over the auxiliary variables of `base` too.
+def strengthened(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) -> Function:
+    """Return `function` conjoined with the kept clauses, over their auxiliary variables too.
 
     Raise an error that shows a lost model if the kept clauses exclude a model of the constraint.
     """
     diagrams = function.diagrams
-    diagrams.declare(sorted(variables_of(base.clauses)))
-    auxiliaries = base.auxiliaries - names.keys()
+    diagrams.declare(sorted(variables_of(kept_cnf.clauses)))
+    auxiliaries = kept_cnf.auxiliaries - names.keys()
     named = [variable for variable in diagrams.order if variable in names]
 
     def refusal(what: str, lost: Node) -> InputError:
@@ -26,12 +26,12 @@ def strengthened(function: Function, base: Cnf, names: Mapping[int, str]) -> Fun
             f"{what} is not implied by the constraint: it excludes the model {example}; {advice}"
         )
 
-    for position, given in enumerate(base.clauses, start=1):
+    for position, given in enumerate(kept_cnf.clauses, start=1):
         if auxiliaries.isdisjoint(map(abs, given)):
             lost = function.required & diagrams.cube(negated(given))
             if lost != diagrams.false:
                 raise refusal(f"kept clause {position}, ({clause_text(given, names)}),", lost)
-    kept = diagrams.cnf(proper(base.clauses))
+    kept = diagrams.cnf(proper(kept_cnf.clauses))
     lost = function.required & ~diagrams.exists(auxiliaries, kept)
     if lost != diagrams.false:
         raise refusal("the kept encoding", lost)

@@ -13,7 +13,7 @@ from optic.logic.bdd import Function
 from optic.logic.triviality import remarks
 from optic.synthesis.cover.solver import Solver
 from optic.synthesis.decomposition import dontcares, undetermined
-from optic.synthesis.decomposition.exact import Exact, best_after, joined
+from optic.synthesis.decomposition.exact import ExactSearch, best_after, joined
 from optic.synthesis.decomposition.kept_clauses import strengthened
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization.greedy import greedy
@@ -31,7 +31,9 @@ class Synthesis:
     def __init__(self, request: Request, budget: Budget, is_final: bool = False) -> None:
         self._request, self._budget = request, budget
         solver = Solver(request.solver, threading.Semaphore(budget.jobs - 1), request.exported)
-        self.exact = Exact(proper(request.base.clauses) if request.base else [], solver, budget, is_final)
+        self.exact = ExactSearch(
+            proper(request.kept.clauses) if request.kept else [], solver, budget, is_final
+        )
 
     def whole(self, narrow_nodes: int | None = None) -> Function:
         """Return the constraint as one function of all its variables, conjoined with any kept clauses."""
@@ -40,7 +42,7 @@ class Synthesis:
         function = components.whole(
             components.with_definitions(request.circuit), self._budget, request.names, narrow_nodes
         )
-        return strengthened(function, request.base, request.names) if request.base else function
+        return strengthened(function, request.kept, request.names) if request.kept else function
 
     def functions(self) -> list[Function]:
         """Return the constraint's independent components.
@@ -49,10 +51,12 @@ class Synthesis:
         exported MaxSAT instance would have to state how they share the slack.
         """
         request = self._request
-        if request.base or (request.exported and 1 < request.quality.qp < math.inf):
+        if request.kept or (request.exported and 1 < request.quality.qp < math.inf):
             return [self.whole()]
         self._budget.phase(BUILDING)
-        found = components.parts(components.with_definitions(request.circuit), self._budget, request.names)
+        found = components.independent_components(
+            components.with_definitions(request.circuit), self._budget, request.names
+        )
         return found or [self.whole()]
 
     def remarks(self, functions: Sequence[Function]) -> tuple[str, ...]:
@@ -76,7 +80,7 @@ class Synthesis:
         for incumbent in self._incumbents(functions):
             yield incumbent and incumbent._replace(notes=(*notes, *incumbent.notes))
 
-    def soon(self) -> Incumbent:
+    def brief_result(self) -> Incumbent:
         """Return the best incumbent of a brief search. Steps and not time limit it, so it is repeatable."""
         return best_after(_FEW_STEPS, self.incumbents())
 

@@ -22,7 +22,7 @@ from optic.logic.bdd import Function
 from optic.logic.valuations.choice import valuations
 from optic.logic.valuations.sets import Valuations
 from optic.synthesis.decomposition import dontcares
-from optic.synthesis.decomposition.components import Assembly, Interval
+from optic.synthesis.decomposition.components import ComponentSearches, Interval
 from optic.synthesis.decomposition.whole_request import Synthesis
 from optic.synthesis.incumbents import Front, Incumbent
 from optic.synthesis.requests import Request
@@ -41,7 +41,7 @@ def fronts(request: Request, budget: Budget) -> Iterator[Front]:
     if function.has_dontcares:
         settled = dontcares.small_minimal(synthesis.exact, function, exported=False)
         function = function.settled(settled.clauses)
-    assembly = Assembly(components.split(function) or [function], [], synthesis.exact.solver, budget)
+    assembly = ComponentSearches(components.split(function) or [function], [], synthesis.exact.solver, budget)
     with closing(assembly):
         for front in _QualityGrid(function, assembly, budget).fronts():
             if settled:
@@ -63,7 +63,7 @@ def fronts(request: Request, budget: Budget) -> Iterator[Front]:
 class _QualityGrid:
     """The best size and the lower bound of one function at every quality."""
 
-    def __init__(self, function: Function, assembly: Assembly, budget: Budget) -> None:
+    def __init__(self, function: Function, assembly: ComponentSearches, budget: Budget) -> None:
         self._function, self._assembly, self._budget = function, assembly, budget
         self._size = size = len(function.variables)
         cells = (Quality(qp, qc) for qp in range(size + 1, 0, -1) for qc in range(1, max(size, 1) + 1))

@@ -15,7 +15,7 @@ from optic.base.budget import Budget
 from optic.base.clauses import Clause, Valuation
 from optic.base.quality import MIN, PC, URC, Quality
 from optic.logic.bdd import Function
-from optic.logic.clause_list import Listed
+from optic.logic.clause_list import ClauseList
 from optic.logic.probes import Failures, Probes
 from optic.logic.valuations.choice import valuations
 from optic.logic.valuations.sets import Valuations
@@ -68,7 +68,7 @@ class _Remainder(Generic[Left]):
 class Counterexamples:
     """The searches for counterexamples for one function. A clause is given by its position in `listed`."""
 
-    def __init__(self, function: Function, listed: Listed, budget: Budget) -> None:
+    def __init__(self, function: Function, listed: ClauseList, budget: Budget) -> None:
         """`listed` must have all the primes, and its variables must be in the BDD's order."""
         self._function, self._listed, self._budget = function, listed, budget
         self._probes = Probes(listed, budget)

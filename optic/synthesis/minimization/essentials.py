@@ -37,7 +37,7 @@ def essentials(function: Function, budget: Budget) -> Incumbent:
     def implications(valuations: Node, literal: int) -> list[Clause]:
         return [tuple(sorted((*negated(v), literal), key=abs)) for v in sets.listed(valuations)]
 
-    single = ~sets.owing_propagation(2)
+    single = ~sets.demanding_propagation(2)
     clauses = {c for x, members in implying.items() for c in implications(sets.minimal(members) & single, x)}
     bound, stuck = len(clauses), sets.stuck(sorted(clauses), sets.demanding(PC))
     while stuck != sets.nothing:

@@ -16,7 +16,7 @@ from optic.base.clauses import Clause, variables_of
 from optic.base.errors import InternalError
 from optic.base.quality import PC, Quality, demands_conflict, demands_propagation
 from optic.logic.bdd import Function
-from optic.logic.clause_list import Listed
+from optic.logic.clause_list import ClauseList
 from optic.logic.firing import FiringIndex
 from optic.synthesis.cover.reduce import Row, minimal_rows
 from optic.synthesis.minimization.counterexamples import Counterexamples
@@ -93,7 +93,7 @@ class HardClauseFinder:
         used = {*function.variables, *variables_of(kept)}
         function.diagrams.declare(sorted(used))
         self.variables = [variable for variable in function.diagrams.order if variable in used]
-        self._listed = Listed(primes, kept, self.variables)
+        self._listed = ClauseList(primes, kept, self.variables)
         self._counterexamples = Counterexamples(function, self._listed, budget)
         self._demands: dict[Row, _Demand] = {}
         self._found_count = 0
@@ -110,9 +110,9 @@ class HardClauseFinder:
     @cached_property
     def _large_index(self) -> "FiringIndex | CompiledIndex":
         from optic.base.kernels.running import is_affordable
-        from optic.logic.compiled.firing import CompiledIndex, find_rows
+        from optic.logic.compiled.firing import CompiledIndex, find_hard_clauses
 
-        if not is_affordable(find_rows, self._budget):
+        if not is_affordable(find_hard_clauses, self._budget):
             return self._plain_index
         return CompiledIndex(self.function, self._listed, self._budget)
 
@@ -126,9 +126,9 @@ class HardClauseFinder:
         if len(self.primes) <= _PLAIN_PRIMES:
             return False
         from optic.base.kernels.running import is_ready
-        from optic.logic.compiled.firing import find_rows
+        from optic.logic.compiled.firing import find_hard_clauses
 
-        return not is_ready(find_rows)
+        return not is_ready(find_hard_clauses)
 
     def hard_clauses(self, quality: Quality) -> list[Row]:
         """Return the known hard clauses that an encoding of `quality` must satisfy."""
@@ -151,7 +151,7 @@ class HardClauseFinder:
 
     def essential(self) -> list[int]:
         """Return the primes that `pc` forces, found in one pass. They are usually most of a `pc` encoding."""
-        for position in self._index(0).lone_primes():
+        for position in self._index(0).essential_primes():
             self._record((position,), _Demand(implied=1))
         return self.forced(PC)
 
@@ -168,12 +168,14 @@ class HardClauseFinder:
         first = next(stuck, None)
         if first is None:
             return Repaired(list(cover), was_valid=True)
-        for found in self._index(0 if quality == PC else len(first)).rows(chain([first], stuck), quality):
+        for found in self._index(0 if quality == PC else len(first)).hard_clauses(
+            chain([first], stuck), quality
+        ):
             # The hard clauses of `pc` need no shrinking, so they do not count towards loading a kernel.
             self._found_count += quality != PC
-            self._record(found.row, _Demand(found.implied, found.unassigned))
+            self._record(found.positions, _Demand(found.implied, found.unassigned))
             if found.is_unmet:
-                chosen.append(found.row[0])
+                chosen.append(found.positions[0])
         if len(chosen) == len(kept) + len(cover):
             raise InternalError("no prime fires under a valuation that needs one")
         return Repaired(chosen[len(kept) :], was_valid=False)

@@ -11,7 +11,7 @@ from optic.encoders.gadgets import Gadget
 from optic.logic import primes
 from optic.logic.bdd import Diagrams, Function
 from optic.synthesis.cover.solver import Solver
-from optic.synthesis.decomposition.components import Assembly
+from optic.synthesis.decomposition.components import ComponentSearches
 from optic.synthesis.slices.tables import Slice
 
 MOST_VARIABLES = 48
@@ -38,7 +38,7 @@ class Synthesizer:
         """
         function = Function.exact(self._diagrams, ~self._diagrams.cnf(list(map(negated, table.models()))))
         with closing(
-            Assembly([function], table.given(), self._solver, self._budget, most_primes)
+            ComponentSearches([function], table.given(), self._solver, self._budget, most_primes)
         ) as assembly:
             self.work += assembly.primes
             for _ in assembly.steps(self._quality, early=False):

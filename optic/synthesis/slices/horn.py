@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from optic.encoders import monotone_bdds
 from optic.encoders.gadgets import Role
-from optic.encoders.monotone_bdds import FAILS, HOLDS, Fork
+from optic.encoders.monotone_bdds import FAILS, HOLDS, BddNode
 from optic.logic.bdd import Diagrams, Function, Node
 from optic.synthesis.slices import checks
 from optic.synthesis.slices.chain import DEAD, Chain
@@ -40,10 +40,10 @@ def _ordered(chain: Chain, function: Function) -> Diagrams:
     return Diagrams(abs(level.literal) for level in chain)
 
 
-def _forks(chain: Chain, diagrams: Diagrams) -> list[Fork] | None:
+def _forks(chain: Chain, diagrams: Diagrams) -> list[BddNode] | None:
     """Return the nodes of the chain's BDD, or None if some node's high child does not imply its low child."""
     below: list[tuple[int, Node]] = [(HOLDS, diagrams.true)]
-    forks: list[Fork] = []
+    forks: list[BddNode] = []
     for literal, lows, highs in reversed(chain):
         states, below = [*below, (FAILS, diagrams.false)], []
         for low, high in zip(lows, highs, strict=True):
@@ -53,7 +53,7 @@ def _forks(chain: Chain, diagrams: Diagrams) -> list[Fork] | None:
                 continue
             if low == DEAD or if_true & ~if_false != diagrams.false:
                 return None
-            forks.append(Fork((literal,), (low_node, high_node)))
+            forks.append(BddNode((literal,), (low_node, high_node)))
             below.append((len(forks), diagrams.ite(diagrams.literal(literal), if_true, if_false)))
     return forks
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from optic.base.clauses import Clause, Dnf, in_turn, renumbered
+from optic.base.clauses import Clause, Dnf, numbering_from_one, renumbered
 from optic.logic.bdd import Function
 from optic.synthesis.slices import checks
 from optic.synthesis.slices.plan import CutPlanner, Stage
@@ -83,7 +83,7 @@ def _place(layout: Layout, planner: CutPlanner, last: Stage, literals: Sequence[
         gadget = planner.gadgets.finished(stage.table)
         bits, first = stage.table.output.bits, layout.variables + 1
         layout.variables += bits + gadget.auxiliaries
-        image = in_turn([*code, *read, *range(first, layout.variables + 1)])
+        image = numbering_from_one([*code, *read, *range(first, layout.variables + 1)])
         for other in previous:
             layout.neighbours[other].append(len(layout.slices))
         layout.neighbours.append(previous)

@@ -87,17 +87,17 @@ class SliceGadgets:
         """
         if table not in self._best:
             self._best[table] = self._direct(table)
-        if self._reaches(table, effort):
+        if self._order_literal_at(table, effort):
             self._synthesize(table, int(min(effort.primes, _PRIMES_PER_CLAUSE * useful)), useful)
         return self._best[table]
 
-    def _reaches(self, table: Slice, effort: Effort) -> bool:
+    def _order_literal_at(self, table: Slice, effort: Effort) -> bool:
         small = sum(map(weight, (*table.inputs, table.output))) <= effort.variables
         return small and table.variables <= exact.MOST_VARIABLES and not self.style.loose
 
     def awaits(self, table: Slice, effort: Effort) -> bool:
         """Whether no synthesis of `table` has been tried, though `effort` would try one."""
-        return table not in self._primes_tried and self._reaches(table, effort)
+        return table not in self._primes_tried and self._order_literal_at(table, effort)
 
     def _direct(self, table: Slice) -> Gadget | None:
         """Return the smallest direct construction for `table` in this style, if any applies."""

@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from optic.base.budget import Budget
-from optic.base.clauses import Clause, in_turn, renumbered
+from optic.base.clauses import Clause, numbering_from_one, renumbered
 from optic.base.gates import signed
 from optic.base.names import literal_text, unused_name
 from optic.logic.bdd import Diagrams, Function
@@ -35,7 +35,7 @@ DIRECT_ONLY = Effort(0, 0)
 """The effort at which no slice is synthesized, so that every gadget is a direct construction."""
 
 
-class Demand(NamedTuple):
+class Requirements(NamedTuple):
     """The requirements on a sliced encoding."""
 
     styles: Sequence[Style]
@@ -69,7 +69,7 @@ def efforts(
 class Slicing:
     """The search for sliced encodings of one satisfiable function without don't-cares."""
 
-    def __init__(self, function: Function, demand: Demand, budget: Budget) -> None:
+    def __init__(self, function: Function, demand: Requirements, budget: Budget) -> None:
         self._demand, self._budget = demand, budget
         budget.phase("finding a narrow variable order")
         chain = chains.normalised(chains.of(function))
@@ -174,7 +174,7 @@ def _joined(layouts: Sequence[tuple[Layout, list[int]]], given: Mapping[int, str
     for layout, literals in layouts:
         added = range(used + 1, used + 1 + layout.variables - len(literals))
         used += len(added)
-        image = in_turn([*literals, *added])
+        image = numbering_from_one([*literals, *added])
         clauses += [tuple(sorted(c, key=abs)) for c in renumbered(itertools.chain(*layout.slices), image)]
         names |= {v: unused_name(f"aux{len(auxiliaries) + i}", taken) for i, v in enumerate(added, start=1)}
         formulas = {

@@ -15,7 +15,7 @@ from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.requests import SubconstraintRequest
 from optic.synthesis.slices import chain
 from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Style
-from optic.synthesis.slices.slicing import Demand, Slicing
+from optic.synthesis.slices.slicing import Requirements, Slicing
 
 _NODES_PER_CLAUSE, _FEW_NODES = 2, 3000
 """An intermediate BDD may have `_NODES_PER_CLAUSE` nodes for each clause allowed, plus `_FEW_NODES`."""
@@ -43,7 +43,7 @@ def gadgets(request: SubconstraintRequest, budget: Budget) -> Iterator[Gadget]:
     if not chain.settled(function):
         return
     names = {variable: f"x{variable}" for variable in range(1, request.variables + 1)}
-    demand = Demand(LOOSE_STYLES if request.loose else [Style.COMPLETE], math.inf, names)
+    demand = Requirements(LOOSE_STYLES if request.loose else [Style.COMPLETE], math.inf, names)
     unsifted = chain.of(function)
     if (
         max(chain.widths(unsifted)) > _WIDE

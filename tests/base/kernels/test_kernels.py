@@ -30,13 +30,13 @@ from optic.compiler.circuit.constants import exhaustive_search as constants
 from optic.formats.constraint import parsed_of
 from optic.formats.display.watching import OutOfPatience, watching
 from optic.logic import components, primes
-from optic.logic.clause_list import Listed
+from optic.logic.clause_list import ClauseList
 from optic.logic.compiled.firing import CompiledIndex
 from optic.logic.firing import FiringIndex
 from optic.logic.probes import Probes
 from optic.synthesis.cover import local_search, packing, symmetry
 from optic.synthesis.cover.matrix import Matrix
-from optic.synthesis.cover.tasks import Standing
+from optic.synthesis.cover.tasks import SharedBounds
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization import nonmodels
 from optic.synthesis.minimization.sampling import bound, expansion, points
@@ -60,7 +60,7 @@ def function_of(constraint):
 def listed_of(n, models):
     function = function_of(constraint_of(models, n))
     assume(len(function.variables) == n)
-    return function, Listed(primes.primes(function, BUDGET), [], function.variables)
+    return function, ClauseList(primes.primes(function, BUDGET), [], function.variables)
 
 
 def partial_valuations(n):
@@ -118,7 +118,7 @@ def test_without_time_to_compile_hard_clauses_are_found_in_plain_python(tmp_path
     cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), "OPTIC_CACHE": str(tmp_path)}
     done = run("synth", spec("add_5_carry"), "--time-limit", 20, env=cold)
     assert "1086 clauses at quality 1,inf (pc), proved" in done.stderr and "optic prepare" in done.stderr
-    assert not list(tmp_path.glob("*find_rows*"))
+    assert not list(tmp_path.glob("*find_hard_clauses*"))
 
 
 def test_time_spent_compiling_kernels_does_not_count_against_patience(monkeypatch):
@@ -146,7 +146,7 @@ def test_the_essential_primes_are_those_that_fire_alone(compiled_and_interpreted
     valuations = (set(negated(prime)) - {-spared} for prime in listed.primes for spared in prime)
     hard_clauses = {hard_clause_of(listed.primes, valuation) for valuation in valuations}
     with lowered("kernels in short runs"):
-        essential = CompiledIndex(function, listed, BUDGET).lone_primes()
+        essential = CompiledIndex(function, listed, BUDGET).essential_primes()
     assert essential == sorted(hard[0] for hard in hard_clauses if len(hard) == 1)
 
 
@@ -165,9 +165,11 @@ def test_each_hard_clause_belongs_to_a_demanded_valuation(compiled_and_interpret
     asked = rng.sample(sorted(demanded), min(len(demanded), 20))
     for index in (CompiledIndex, FiringIndex):
         with lowered("kernels in short runs"):
-            found = list(index(function, listed, BUDGET).rows([asked[:7], asked[7:]], Quality(qp, qc)))
+            found = list(
+                index(function, listed, BUDGET).hard_clauses([asked[:7], asked[7:]], Quality(qp, qc))
+            )
         assert {row[:3] for row in found} <= set(demanded.values())
-        picked = {row.row[0] for row in found if row.is_unmet}
+        picked = {row.positions[0] for row in found if row.is_unmet}
         assert not any(picked.isdisjoint(demanded[valuation][0]) for valuation in asked)
 
 
@@ -205,12 +207,12 @@ def test_local_search_packing_and_symmetry_on_a_cyclic_cover(compiled_and_interp
     seeds = [rng.sample(range(9), rng.randint(2, 4)) for _ in range(3)]
     rows = sorted({tuple(sorted((c + turn) % 9 for c in row)) for row in seeds for turn in range(9)})
     matrix, optimum = Matrix.of(rows, BUDGET), brute.smallest_cover(rows)
-    walk, standing = local_search.Walk(matrix, rng.sample(range(9), 3), 0), Standing(range(9))
+    walk, bounds = local_search.Walk(matrix, rng.sample(range(9), 3), 0), SharedBounds(range(9))
     assert walk.run(300_000, optimum, BUDGET) == optimum == len(walk.cover())
     assert not any(map(set(walk.cover()).isdisjoint, rows))
     with lowered(**{"synthesis.cover.packing._MOST_RESCALINGS": 20}):
-        packing.prove(matrix, standing, BUDGET, lambda work: None)
-    assert math.ceil(9 / max(map(len, rows))) <= standing.bound <= optimum
+        packing.prove(matrix, bounds, BUDGET, lambda work: None)
+    assert math.ceil(9 / max(map(len, rows))) <= bounds.bound <= optimum
     generators = symmetry.generators(matrix, BUDGET)
     assert set(symmetry.orbits(generators, 9)) == {0}
     assert all({tuple(sorted(g[c] for c in row)) for row in rows} == set(rows) for g in generators)

@@ -84,7 +84,7 @@ def test_a_bug_with_no_result_exits_70_in_every_command(place, arguments, tmp_pa
 
 @pytest.mark.slow
 def test_a_bug_in_any_search_for_auxiliaries_is_reported(tmp_path):
-    action = "arguments[0]._request.rank == 1 and None.oops"
+    action = "arguments[0]._request.search_index == 1 and None.oops"
     place = "optic.synthesis.auxiliaries.schedule:_Searches._sets"
     done = run("synth", spec("add_3"), "--aux", 2, "--jobs", 2, env=planted(tmp_path, place, action))
     assert done.returncode == 70 and is_valid(done.stdout, "add_3", "pc")

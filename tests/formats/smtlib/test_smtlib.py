@@ -56,7 +56,7 @@ def by_gates(constraint, model):
     true = {
         constraint.variables[bit]
         for name in model
-        for i, bit in enumerate(circuit.words[name])
+        for i, bit in enumerate(parsed_of(constraint).origin.words[name])
         if model[name] >> i & 1
     }
     return simulate(circuit.gates, [circuit.required], true)(circuit.required)

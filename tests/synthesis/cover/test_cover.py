@@ -19,7 +19,7 @@ from optic.synthesis.cover.matrix import Matrix
 from optic.synthesis.cover.programs import OpenBranch, Program
 from optic.synthesis.cover.reduce import components, minimal_rows, reduce
 from optic.synthesis.cover.solver import Solver
-from optic.synthesis.cover.tasks import Cancelled, Standing
+from optic.synthesis.cover.tasks import Cancelled, SharedBounds
 
 
 @st.composite
@@ -32,8 +32,8 @@ def problems(draw):
 
 
 def trivial_standing(rows):
-    """Return the standing whose cover is all the columns."""
-    return Standing(sorted(set().union(*rows)))
+    """Return the bounds whose cover is all the columns."""
+    return SharedBounds(sorted(set().union(*rows)))
 
 
 def is_cover(columns, rows):
@@ -48,13 +48,13 @@ def test_reduction_and_splitting_keep_the_optimum(rows):
 
 
 def by_branching(engine):
-    return lambda rows, standing, spend: branching.prove(rows, standing, engine, Budget(), spend)
+    return lambda rows, bounds, spend: branching.prove(rows, bounds, engine, Budget(), spend)
 
 
 def directly(engine, **options):
-    def prove(rows, standing, spend):
+    def prove(rows, bounds, spend):
         matrix = Matrix.of(rows, Budget())
-        engine(Program.of(matrix), OpenBranch(standing, matrix=matrix), spend, **options)
+        engine(Program.of(matrix), OpenBranch(bounds, matrix=matrix), spend, **options)
 
     return prove
 
@@ -67,10 +67,10 @@ by_scip = directly(scip.solve, finds_symmetries=True)
 )
 @given(problems())
 def test_provers_find_and_prove_the_optimum(prove, rows):
-    standing = trivial_standing(rows)
-    prove(rows, standing, lambda work: None)
-    assert is_cover(standing.cover, rows)
-    assert len(standing.cover) == standing.bound == brute.smallest_cover(rows)
+    bounds = trivial_standing(rows)
+    prove(rows, bounds, lambda work: None)
+    assert is_cover(bounds.cover, rows)
+    assert len(bounds.cover) == bounds.bound == brute.smallest_cover(rows)
 
 
 @st.composite
@@ -87,25 +87,25 @@ def problems_with_several_orbits(draw):
 
 
 def one_above_the_optimum(rows, optimum):
-    """Return a standing one column above `optimum`, from which pruning too eagerly gives a false proof."""
+    """Return bounds one column above `optimum`, from which pruning too eagerly gives a false proof."""
     columns = sorted(set().union(*rows))
     best = next(cover for cover in combinations(columns, optimum) if is_cover(cover, rows))
-    return Standing([*best, *[column for column in columns if column not in best][:1]])
+    return SharedBounds([*best, *[column for column in columns if column not in best][:1]])
 
 
 @settings(max_examples=150)
 @given(problems_with_several_orbits(), st.sampled_from([1.01, 3]), st.sampled_from([highs.solve, scip.solve]))
 def test_orbital_branching_proves_the_optimum_from_a_cover_just_above_it(rows, columns_per_orbit, engine):
     optimum = brute.smallest_cover(rows)
-    standing = one_above_the_optimum(rows, optimum)
+    bounds = one_above_the_optimum(rows, optimum)
     with lowered(**{"synthesis.cover.branching._COLUMNS_PER_ORBIT": columns_per_orbit}):
-        branching.prove(rows, standing, engine, Budget(), lambda work: None, cuts_of(rows))
-    assert is_cover(standing.cover, rows) and len(standing.cover) == standing.bound == optimum
+        branching.prove(rows, bounds, engine, Budget(), lambda work: None, cuts_of(rows))
+    assert is_cover(bounds.cover, rows) and len(bounds.cover) == bounds.bound == optimum
 
 
 def cuts_of(rows):
-    def prove(inside, standing, cuts):
-        maxsat.prove(inside, standing, lambda work: None)
+    def prove(inside, bounds, cuts):
+        maxsat.prove(inside, bounds, lambda work: None)
 
     matrix = Matrix.of(rows, Budget())
     with lowered(**{"synthesis.cover.rank_cuts._LARGEST_SHARE": 1}):
@@ -131,24 +131,24 @@ def test_rank_cuts_see_what_the_linear_program_does_not():
 @given(problems_with_several_orbits())
 def test_scip_finds_the_cover_just_below_its_limit(rows):
     optimum = brute.smallest_cover(rows)
-    standing = one_above_the_optimum(rows, optimum)
-    by_scip(rows, standing, lambda work: None)
-    assert is_cover(standing.cover, rows) and len(standing.cover) == standing.bound == optimum
+    bounds = one_above_the_optimum(rows, optimum)
+    by_scip(rows, bounds, lambda work: None)
+    assert is_cover(bounds.cover, rows) and len(bounds.cover) == bounds.bound == optimum
 
 
 @pytest.mark.parametrize("prove", [maxsat.prove, by_scip, directly(scip.solve), directly(highs.solve)])
 @pytest.mark.parametrize("reports", [1, 2, 5, 30, 90])
 def test_a_prover_that_is_stopped_has_proved_nothing_false(prove, reports):
     rows, left = steiner_triples(), iter(range(reports))
-    standing = trivial_standing(rows)
+    bounds = trivial_standing(rows)
 
     def spend(work):
         if next(left, None) is None:
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        prove(rows, standing, spend)
-    assert standing.bound < 18 <= len(standing.cover)
+        prove(rows, bounds, spend)
+    assert bounds.bound < 18 <= len(bounds.cover)
 
 
 @pytest.mark.slow
@@ -160,41 +160,39 @@ def test_scip_takes_a_better_cover_at_any_moment():
     by_scip(rows, best, reports.append)
     assert len(reports) > 40
     for moment in range(1, len(reports), len(reports) // 15):
-        standing, left = trivial_standing(rows), iter(range(moment))
-        by_scip(
-            rows, standing, lambda _, s=standing, left=left: next(left, None) is None and s.offer(best.cover)
-        )
-        assert standing.bound == len(standing.cover) == best.bound
+        bounds, left = trivial_standing(rows), iter(range(moment))
+        by_scip(rows, bounds, lambda _, s=bounds, left=left: next(left, None) is None and s.offer(best.cover))
+        assert bounds.bound == len(bounds.cover) == best.bound
 
 
 @given(problems_with_several_orbits())
 def test_orbital_branching_keeps_a_valid_bound_when_the_integer_solver_fails(rows):
     optimum = brute.smallest_cover(rows)
-    standing = one_above_the_optimum(rows, optimum)
+    bounds = one_above_the_optimum(rows, optimum)
     with lowered(**{"synthesis.cover.highs.solve": lambda *_, **__: None}):
-        branching.prove(rows, standing, highs.solve, Budget(), lambda work: None)
-    assert standing.bound <= optimum
+        branching.prove(rows, bounds, highs.solve, Budget(), lambda work: None)
+    assert bounds.bound <= optimum
 
 
 def test_counting_orbits_bounds_a_ring_and_so_does_a_packing():
     """Each of 21 columns meets 4 of the 21 rows, so at least 6 are needed."""
     rows = [tuple(sorted((first + step) % 21 for step in (0, 1, 4, 9))) for first in range(21)]
-    matrix, standing = Matrix.of(rows, Budget()), trivial_standing(rows)
+    matrix, bounds = Matrix.of(rows, Budget()), trivial_standing(rows)
     branching.count_orbits(
         Program.of(matrix), [0] * 21, branch := OpenBranch(trivial_standing(rows)), lambda work: None
     )
     assert branch.bound == 6
-    packing.prove(matrix, standing, Budget(), lambda work: None)
-    assert standing.bound == 6
+    packing.prove(matrix, bounds, Budget(), lambda work: None)
+    assert bounds.bound == 6
 
 
 @given(problems())
 def test_local_search_and_packing_enclose_the_optimum(rows):
-    matrix, standing = Matrix.of(rows, Budget()), trivial_standing(rows)
-    packing.prove(matrix, standing, Budget(), lambda work: None)
+    matrix, bounds = Matrix.of(rows, Budget()), trivial_standing(rows)
+    packing.prove(matrix, bounds, Budget(), lambda work: None)
     *_, cover = local_search.incumbents(matrix, [], 0, Budget())
     assert is_cover(cover, rows)
-    assert standing.bound <= brute.smallest_cover(rows) == len(cover)
+    assert bounds.bound <= brute.smallest_cover(rows) == len(cover)
 
 
 def test_the_symmetries_found_for_the_petersen_graph_are_valid_and_give_one_orbit():

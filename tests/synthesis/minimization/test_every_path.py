@@ -55,7 +55,7 @@ def symmetric(n, models):
 def test_each_path_proves_the_optimum(path, function, quality, is_symmetric):
     n, models = function
     models = symmetric(n, models) if is_symmetric else models
-    quality = (math.inf, 1) if "listing" in str(thresholds.PATHS[path]) else quality
+    quality = (math.inf, 1) if "explicit_hitting_set" in str(thresholds.PATHS[path]) else quality
     with lowered(path):
         encoding = synthesized(constraint_of(models, n), quality, brute.smallest_size(models, n, *quality))
     assert_encodes(encoding, models, n)

@@ -22,7 +22,7 @@ from optic.synthesis.slices import direct, layout, trees
 from optic.synthesis.slices.layout import Layout
 from optic.synthesis.slices.pruning import pruned
 from optic.synthesis.slices.slice_gadgets import LOOSE_STYLES, Effort, Style
-from optic.synthesis.slices.slicing import Demand, Slicing
+from optic.synthesis.slices.slicing import Requirements, Slicing
 
 pytestmark = pytest.mark.usefixtures("in_process")
 SHORT = st.sampled_from([1, 2, 3])
@@ -48,7 +48,7 @@ def function_of(models, n):
 def incumbents(models, n, styles, longest):
     """Return the distinct encodings that the search for slices yields."""
     assume(0 < len(models) < 2**n)
-    demand = Demand(styles, math.inf, {i: f"x{i}" for i in range(1, n + 1)})
+    demand = Requirements(styles, math.inf, {i: f"x{i}" for i in range(1, n + 1)})
     with narrow_cuts(longest):
         slicing = Slicing(function_of(models, n), demand, Budget())
         found = [incumbent for incumbent in chain(slicing.first(), slicing.better()) if incumbent]

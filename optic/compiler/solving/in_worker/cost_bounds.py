@@ -8,7 +8,7 @@ from itertools import accumulate
 from optic.base.sat import Oracle
 from optic.compiler.solving.requests import Cost
 from optic.encoders import watchdogs
-from optic.encoders.order_literals import Writer
+from optic.encoders.order_literals import ClauseWriter
 
 
 class CostBounds:
@@ -28,7 +28,7 @@ class CostBounds:
         self._place = max(weight for weight, _ in terms).bit_length() - 1
         self._tare = [new_variable() for _ in range(self._place)]
         terms += ((1 << place, literal) for place, literal in enumerate(self._tare))
-        writer = Writer(new_variable, loose=True)
+        writer = ClauseWriter(new_variable, loose=True)
         self._reached = []
         for order_literal in watchdogs.multiples(writer, terms, (highest // self._unit >> self._place) + 1):
             self._reached.append(new_variable())
