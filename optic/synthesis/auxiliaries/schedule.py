@@ -45,7 +45,7 @@ _CLOSE = 5
 """Unless the constraint is small, sets are searched only if the plain encoding is at most this many times the
 best size. From a larger start, that search stays behind."""
 _SEEDS_APART = 1000
-"""A number above every search's index, so that no two pairs of a seed and an index search in the same order."""
+"""A number above every search's index, so that each pair of a seed and an index has an order of its own."""
 _SCOPE = "Other auxiliaries than those tried may give fewer clauses."
 _SETTLED = (
     "The don't-cares and the hidden variables of kept clauses, where there are any, were settled first. "
