@@ -1,19 +1,20 @@
 """Keeps the pickles of earlier releases loading, though the modules that they name have moved or gone.
 
 Importing such a module gives a stand-in, which looks each class up by its name. When a class that a result
-holds moves or is renamed, add its old module to `_OLD_MODULES` and its old name to `_HOMES`.
+holds moves, add its old module to `_OLD_MODULES`, and if it is private its present module to `_HOMES`. When
+it is renamed, also add it to `_RENAMED`.
 """
 
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
-from types import ModuleType, SimpleNamespace
+from types import ModuleType
 
 _OLD_MODULES = """
 budget builder circuits circuits.recipes compiler.constants compiler.constants.recipes constants
-constants.recipes constraint drop_in encoding errors family grade model model.errors model.linear model.parts
-model.progress model.quality model.reading model.records model.requests model.routines pareto quality solving
-solving.optimum synthesizer terms tester
+constants.recipes constraint drop_in encoding errors family functions grade model model.errors model.linear
+model.parts model.progress model.quality model.reading model.records model.requests model.routines pareto
+quality questions solving solving.optimum synthesizer terms tester
 """
 _HOMES = {
     "base.errors": "TooLarge TooManyPrimes NeedsAuxiliaries TooFewAuxiliaries",
@@ -25,6 +26,12 @@ _HOMES = {
     "synthesis.requests": "WidthRequest",
 }
 """The present module of each private class. A public one is found in `optic` itself."""
+_RENAMED = {"Functions": "Builder", "Questions": "Builder"}
+"""The present name of each class that had another. A pickled method names the class that defined it."""
+
+
+class _Logic:
+    """Stands in for the circuit that a `Constraint` used to hold. It only receives the pickled fields."""
 
 
 class _Sum(tuple[object, ...]):
@@ -34,7 +41,7 @@ class _Sum(tuple[object, ...]):
         return super().__new__(cls, fields)
 
 
-_GONE = {"Logic": SimpleNamespace, "Sum": _Sum}
+_GONE = {"Logic": _Logic, "Sum": _Sum}
 """Stand-ins for the classes that no longer exist. `Constraint` migrates their fields."""
 
 
@@ -42,6 +49,7 @@ def _successor(name: str) -> object:
     """Return the class that takes the place of the one that an old pickle calls `name`."""
     if name in _GONE:
         return _GONE[name]
+    name = _RENAMED.get(name, name)
     for module, names in _HOMES.items():
         if name in names.split():
             return getattr(import_module(f"optic.{module}"), name)

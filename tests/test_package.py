@@ -59,6 +59,12 @@ def test_constraints_families_and_optima_pickled_before_the_eight_packages_still
     assert all(isinstance(error, optic.OpticError) for error in stored["errors"])
 
 
+def test_pickles_of_the_oldest_protocol_still_load():
+    stored = pickle.loads((ROOT / "tests" / "stored" / "results-1-protocol-0.pickle").read_bytes())
+    assert optic.synthesize(stored["constraint"]) == stored["encoding"]
+    assert stored["methods"] == [optic.Builder.solve, optic.Builder.ite]
+
+
 def test_the_cache_digests_the_whole_package():
     assert Path(PACKAGE_FOLDER) == Path(optic.__file__).parent
 

@@ -4,7 +4,7 @@ This package imports from no other package of optic. Start with `quality.py`, `g
 
 | topic | files |
 |---|---|
-| propagation quality | `quality.py` |
+| propagation quality | `quality.py`; `conjunctions.py` says when a conjunction keeps it |
 | constraints | `gates.py`, `linear.py`, `parsed.py`, `quantifiers.py`, `names.py` |
 | clauses | `clauses.py`, `cnf.py`, `trail.py` (unit propagation), `sat.py` (solvers) |
 | errors and wording | `errors.py`, `limits.py`, `options.py`, `text.py`, `values.py` |

@@ -11,7 +11,7 @@ Start with `tester.py`, and then `schedule.py`.
 |---|---|
 | match the variables, and run the jobs | `tester.py`, `schedule.py`, `jobs.py` |
 | record what is known | `records.py`, `findings.py` |
-| refute by random probing | `probing.py`; `evidence.py` shrinks the counterexamples |
+| refute by random probing | `probing.py`; `shrinking.py` shrinks the counterexamples |
 | prove from the structure | `structure.py`: `horn.py`, or `tree_proof.py` with `cuts.py`, `fixpoints.py` |
 | decide `pc` by one SAT query | `query.py` |
 | decide or measure exactly, by BDDs | `exact.py` |

@@ -16,8 +16,8 @@ from optic.base.budget import Budget
 from optic.base.clauses import Clause, by_variable
 from optic.base.quality import PC
 from optic.checking import findings
-from optic.checking.evidence import CONFLICTS, Evidence
 from optic.checking.records import GradeRecord, GradingRequest
+from optic.checking.shrinking import CONFLICTS, Evidence
 
 _ROUND, _WORK_PER_STEP = 200_000, 12
 """The work of a round (about a tenth of a second) and the overhead of a step, in units of `Trail.work`."""

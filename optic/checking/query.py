@@ -18,9 +18,9 @@ from optic.base.errors import TooLarge
 from optic.base.quality import PC
 from optic.base.sat import STRONG, Oracle
 from optic.checking import cuts, findings
-from optic.checking.evidence import Evidence
 from optic.checking.fixpoints import assigned, stuck_clauses
 from optic.checking.records import GradeRecord, GradingRequest
+from optic.checking.shrinking import Evidence
 from optic.encoders import at_most_one
 
 _MOST_CLAUSES = 1_000_000

@@ -14,8 +14,8 @@ from optic.base.clauses import Clause, Valuation, restricted, variables_of
 from optic.base.quality import PC, URC
 from optic.base.union_find import Groups
 from optic.checking import cuts, findings, horn
-from optic.checking.evidence import Evidence
 from optic.checking.records import GradeRecord, GradingRequest
+from optic.checking.shrinking import Evidence
 from optic.checking.tree_proof import Tree
 
 _HORN, _TREE = "the shape of its Horn clauses", "a tree of pieces"

@@ -13,8 +13,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from optic.base.budget import Budget
-from optic.checking.evidence import CONFLICTS, Evidence
 from optic.checking.records import GradeRecord, GradingRequest, Share, Strength
+from optic.checking.shrinking import CONFLICTS, Evidence
 
 _STEPS = 4000
 """The steps of all walks together. They take a few tenths of a second on a thousand clauses."""

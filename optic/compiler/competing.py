@@ -43,7 +43,7 @@ def by_compiling(parsed: ParsedConstraint, request: Request, budget: Budget) -> 
         budget.phase(progress.phase)
 
     with contextlib.suppress(InputError, LimitError, OutOfTime):
-        compilation = Compilation(MIN, progress=report_phase)
+        compilation = Compilation(MIN, progress=report_phase, avoids_empty_clause=True)
         compilation.include(Constraint(*parsed))
         if not report.is_loose(compilation.compiler):
             task = (proper(compilation.compiler.emitter.clauses), request.formulas)
@@ -63,7 +63,11 @@ def at_one_width(
 
     budget.phase(f"compiling {request.name} = {width}")
     compilation = Compilation(
-        request.quality, slices=slices, loose=request.loose, progress=lambda _: budget.check()
+        request.quality,
+        slices=slices,
+        loose=request.loose,
+        progress=lambda _: budget.check(),
+        avoids_empty_clause=True,
     )
     try:
         spec.parsed(width)  # This refuses a width at which the spec has other words.

@@ -9,8 +9,8 @@ from itertools import chain, pairwise
 from typing import Any
 
 from optic.base.clauses import renumbered, stamped, without_empty_clause
+from optic.base.conjunctions import has_no_opposite_literals, is_forest
 from optic.base.gates import Gate, Wire, inputs_of, signed
-from optic.base.union_find import has_no_opposite_literals, is_forest
 from optic.compiler.planning.plan import Encoded, Plan, Trait
 from optic.encoders.sharing import SharedSums, SumRequest
 from optic.formats.python import pools

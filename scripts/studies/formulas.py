@@ -16,13 +16,21 @@ _ADDER = "var a[3], b[3], cin, s[3], cout \n encode = 8 * cout + s == a + b + ci
 Bit: TypeAlias = int
 """A literal, or True or False."""
 
+patience: float | None = None
+"""The seconds for which a gadget's size may stand before its search ends. Only a quick run sets it."""
+
 
 @cache
 def gadget(spec: str, variant: str) -> optic.Encoding:
     if variant != "tseitin":
         quality = "min" if variant == "greedy" else variant
         return optic.synthesize(
-            optic.parse(spec), quality, greedy=variant == "greedy", time_limit=_SYNTHESIS_SECONDS, jobs=1
+            optic.parse(spec),
+            quality,
+            greedy=variant == "greedy",
+            time_limit=_SYNTHESIS_SECONDS,
+            patience=patience,
+            jobs=1,
         )
     builder = optic.Builder(tseitin=True)
     builder.include(spec)

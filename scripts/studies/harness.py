@@ -21,7 +21,10 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 from pysat.solvers import Solver
 
+from studies import formulas
+
 _RESULTS = Path(__file__).resolve().parents[2] / "results" / "studies"
+_QUICK_PATIENCE = 0.1
 _forking = threading.Lock()
 
 
@@ -62,6 +65,7 @@ def main(
     parser.add_argument("--out", type=Path, help="the folder for the table and the plot")
     parser.add_argument("--jobs", type=int, default=1, help="solvers that run at once (default: 1)")
     arguments = parser.parse_args(command_line)
+    formulas.patience = None if arguments.full else _QUICK_PATIENCE
     runs, families = [], dict[str, set[str]]()
     for instance in instances(arguments.full):
         families.setdefault(instance.family, set()).add(instance.name)

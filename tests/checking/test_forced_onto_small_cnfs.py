@@ -90,7 +90,7 @@ def assert_true(grade, clauses, n, demand=PC):
 @pytest.mark.slow
 def test_random_probing_refutes_only_what_is_false(clauses, n, demand, calls):
     demand = optic.Quality(*demand)
-    with lowered(**{"checking.evidence._CALLS": calls, "checking.evidence._EFFORT": 100 * calls}):
+    with lowered(**{"checking.shrinking._CALLS": calls, "checking.shrinking._EFFORT": 100 * calls}):
         grade = found_by(jobs.probe_briefly, clauses, n, demand)
     assert_true(grade, clauses, n, demand)
     assert grade.at_best.meets(demand) or grade.witnesses

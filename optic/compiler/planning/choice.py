@@ -12,10 +12,10 @@ from collections.abc import Container, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from optic.base.conjunctions import has_no_opposite_literals
 from optic.base.gates import TRUE, Circuit, Wire
 from optic.base.linear import Linear
 from optic.base.quality import PC
-from optic.base.union_find import has_no_opposite_literals
 from optic.compiler.circuit import operations
 from optic.compiler.circuit.operations import Operation, RecordingArithmetic
 from optic.compiler.parts import Part

@@ -18,9 +18,9 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from optic.base.clauses import negated
+from optic.base.conjunctions import is_forest
 from optic.base.gates import FALSE, TRUE, Circuit, Operator, TruthTable, Wire, conjuncts, signed
 from optic.base.linear import Linear
-from optic.base.union_find import is_forest
 from optic.compiler.circuit import intervals, tables
 from optic.compiler.circuit.tables import CellFunction
 from optic.compiler.parts import Part
@@ -48,9 +48,9 @@ class Trait(enum.Enum):
 
     GADGETS = "a gate or a cell has a gadget of its own"
     ENCODINGS = "an encoding was applied"
-    WEAK_ENCODINGS = "one that is not pc was, or a closed form is not"
-    WEAK_AUXILIARIES = "a closed form is pc only over its inputs"
-    MIXED = "some piece is neither a clause nor a single bound"
+    WEAK_ENCODINGS = "an applied encoding or a direct construction is not pc"
+    WEAK_AUXILIARIES = "a direct construction is pc only over its inputs"
+    MIXED = "some gadget is neither a clause nor a single bound"
     LOOSE = "the declared variables need not determine all others"
 
 
