@@ -1,5 +1,6 @@
 """Settings for the tests and the doctests."""
 
+import gc
 import os
 from dataclasses import replace
 
@@ -21,9 +22,16 @@ settings.register_profile("unshrunk", settings.get_profile("seeded"), phases=[Ph
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 
+def pytest_collection_finish():
+    gc.freeze()  # Otherwise every full collection looks through all the modules and tests again.
+
+
 @pytest.fixture(autouse=True, scope="session")
-def _own_cache(tmp_path_factory):
-    os.environ["OPTIC_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+def _own_cache(tmp_path_factory, request):
+    """Give the run an empty cache, which its parallel processes share."""
+    folder = tmp_path_factory.getbasetemp()
+    is_parallel = hasattr(request.config, "workerinput")
+    os.environ["OPTIC_CACHE"] = str((folder.parent if is_parallel else folder) / "cache")
     os.environ.pop("MAXSATSOLVERPATH", None)
 
 

@@ -491,6 +491,8 @@ def judge(certificate: Certificate, path: str, compare: Callable[[Certificate], 
         unchecked = "that these variables, models, don't-cares and kept clauses are those of your problem"
         return Verdict(status, [*sentences, f"Not checked: {unchecked}. 'optic verify --spec' checks that."])
     same = f"Confirmed: the certificate has the variables, models and don't-cares of {spec.name}."
+    if not bound:
+        same = f"Confirmed: the certificate has the variables of {spec.name}, and its clauses encode it."
     return Verdict(status, [same, *spec.remarks, *sentences], is_about_spec=True)
 
 

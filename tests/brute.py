@@ -31,7 +31,7 @@ def fires(clause, valuation):
 
 def implied(models, valuation):
     """The unassigned literals that follow, or None if the valuation is unsatisfiable."""
-    extensions = [model for model in models if valuation <= model]
+    extensions = list(filter(frozenset(valuation).issubset, models))
     return frozenset.intersection(*extensions) - valuation if extensions else None
 
 
@@ -42,16 +42,16 @@ def demands(models, n, valuation, qp, qc):
 
 def propagated(clauses, valuation):
     """The fixpoint of unit propagation, or None at a conflict."""
-    valuation, size = set(valuation), -1
+    valuation, false, size = set(valuation), {-x for x in valuation}, -1
     while len(valuation) > size:
-        size = len(valuation)
+        size, clauses = len(valuation), list(filter(valuation.isdisjoint, clauses))
         for clause in clauses:
-            if valuation.isdisjoint(clause):
-                left = {x for x in clause if -x not in valuation}
-                if not left:
-                    return None
-                if len(left) == 1:
-                    valuation |= left
+            left = set(clause) - false
+            if not left:
+                return None
+            if len(left) == 1:
+                valuation |= left
+                false.add(-left.pop())
     return valuation
 
 

@@ -21,6 +21,8 @@ from optic.logic import components
 
 ROOT = Path(__file__).resolve().parents[1]
 OPTIC = [sys.executable, "-m", "optic"]
+IS_THOROUGH = bool(os.environ.get("THOROUGH"))
+"""Whether the tests that place interrupts try far more places."""
 MUX = [[-1, -2, 4], [-1, 2, -4], [1, -3, 4], [1, 3, -4]]
 """y = s ? a : b over s, a, b, y."""
 

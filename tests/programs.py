@@ -161,11 +161,12 @@ class Program:
 
 def assert_propagates(clauses, models, rng, samples=80, only_conflicts=False):
     """Assert that unit propagation finds all that `models` imply under random partial valuations."""
+    sets = list(map(set, models))
     for model in (rng.choice(models) for _ in range(samples if models else 0)):
         share = rng.random()
         given = {literal if rng.random() < 0.9 else -literal for literal in model if rng.random() < share}
         agreeing, found = (
-            [set(other) for other in models if given.issubset(other)],
+            list(filter(given.issubset, sets)),
             brute.propagated(clauses, given),
         )
         assert (found is None) == (not agreeing), given

@@ -20,6 +20,8 @@ class Plain:
     def __init__(self, is_listing: bool, buses: Buses | None = None) -> None:
         """`is_listing` says that all solutions are asked for. Each of `buses` is printed as one number."""
         self._is_listing, self._buses, self.count = is_listing, buses, 0
+        self.objectives: Sequence[int] = ()
+        """The value of each objective of a script. If there are several, an `Optimum` has them packed."""
 
     def _as_words(self, values: Mapping[str, int]) -> Mapping[str, int]:
         return self._buses.joined(values) if self._buses else values
@@ -30,6 +32,9 @@ class Plain:
     def solution(self, values: Mapping[str, int], optimum: Optimum | None) -> None:
         """Print one solution, after the verdict if it is the first."""
         verdict = "satisfiable\n" if optimum is None else f"satisfiable\nobjective: {optimum}\n"
+        if optimum and len(self.objectives) > 1:
+            proof = "proved optimal" if optimum.optimal else "not proved optimal"
+            verdict = f"satisfiable\nobjectives: {', '.join(map(str, self.objectives))}, {proof}\n"
         lines = (f"{one_line(name)} = {value}\n" for name, value in self._as_words(values).items())
         common.emit("".join(["\n" if self.count else verdict, *lines]))
         self.count += 1
@@ -65,6 +70,9 @@ class Json(Plain):
             "bound": optimum and optimum.bound,
             "optimal": optimum and optimum.optimal,
         }
+        if self.objectives:
+            bound = fields["bound"] if len(self.objectives) == 1 else None
+            fields |= {"objective": self.objectives[0], "bound": bound, "objectives": self.objectives}
         if self._buses:
             fields["words"] = self._as_words(fields["values"])
         if self._is_listing:
@@ -97,7 +105,7 @@ class Competition(Plain):
     def solution(self, values: Mapping[str, int], optimum: Optimum | None) -> None:
         """Print the `v` lines of one solution, after the `s` line if it is the first."""
         if optimum:
-            self.progress(Progress("", value=optimum.value))
+            self.progress(Progress("", value=self.objectives[0] if self.objectives else optimum.value))
         self._is_optimal = bool(optimum and optimum.optimal)
         verdict = "s OPTIMUM FOUND\n" if self._is_optimal else "s SATISFIABLE\n"
         lines = [f"v {line}\n" for line in _wrapped(self._value_words(values), _LONGEST_LINE - len("v \n"))]

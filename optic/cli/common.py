@@ -65,7 +65,8 @@ def add_file(parser: ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="a spec, SMT-LIB, AIGER, DIMACS, PLA, table, JSON, or clauses with names; - is standard input",
+        help="a spec, SMT-LIB, AIGER, DIMACS, WCNF, KNF, OPB, WBO, PLA, table, JSON, or clauses with names; "
+        "- is standard input",
     )
     add_input_options(parser)
 

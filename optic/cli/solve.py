@@ -239,8 +239,12 @@ def _search(source: sources.Source, arguments: Namespace, clock: common.Clock, n
     """Find one solution, the best one or all, and print them. At a limit or Ctrl-C, print what was found."""
     printer, objective, optimum = _printer(source, arguments), _objective(source, arguments), None
     query = source.script.queries[0] if source.script else None
+    has_own_objectives = bool(query and query.objectives and not (arguments.minimize or arguments.maximize))
+    is_packed = has_own_objectives and query is not None and len(query.objectives) > 1
 
     def print_solution(values: Mapping[str, int]) -> None:
+        if has_own_objectives and source.script and query:
+            printer.objectives = responses.objective_values(source.script, query, source.completed(values))
         printer.solution(responses.visible(query, source.completed(values)) if query else values, optimum)
 
     try:
@@ -248,7 +252,9 @@ def _search(source: sources.Source, arguments: Namespace, clock: common.Clock, n
         notes += problem.compilation.notes
         solutions: Iterable[Mapping[str, int]]
         if objective:
-            optimum = _optimized(problem, objective, (), clock, printer.progress)
+            optimum = _optimized(
+                problem, objective, (), clock, (lambda _: None) if is_packed else printer.progress
+            )
             notes += optimum.notes if optimum else ()
             solutions = [optimum.values] if optimum else []
             if optimum and optimum.optimal and arguments.all:

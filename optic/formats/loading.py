@@ -96,7 +96,7 @@ def idle_options(source: str, format: str, outputs: Outputs | None, hide_defined
     """Return a warning for each of `outputs` and `hide_defined` that is given but ignored for `format`."""
     idle = {}
     if outputs and format not in ("pla", "csv", "aiger"):
-        idle[outputs.option] = "a PLA or a table"
+        idle[outputs.option] = "a PLA, a table or AIGER"
     if hide_defined and format != "smt2":
         idle[option("hide_defined")] = "SMT-LIB"
     return [

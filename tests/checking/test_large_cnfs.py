@@ -182,7 +182,7 @@ def test_several_files_give_one_table(tmp_path):
     header, good, bad, method = done.stdout.splitlines()
     assert "implied literals derived" in header and "100% (proved)" in good and "at best" in bad
     assert "seed 7" in method and done.returncode == 1 and "mtotalizer.cnf: check failed" in done.stderr
-    fields = json.loads(run("check", *paths, "--json", "--time-limit", 20).stdout)
+    fields = json.loads(run("check", *paths, "--json", "--time-limit", 8).stdout)
     assert [grade["propagation_complete"] for grade in fields["grades"]] == [True, False]
 
 

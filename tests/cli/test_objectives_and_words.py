@@ -87,3 +87,14 @@ def test_only_bits_without_a_gap_and_with_a_free_name_make_a_bus():
 def test_an_output_that_is_named_like_another_format_gets_a_warning(command, name, kind, tmp_path, capfd):
     assert main([command, spec("mux"), "-o", str(tmp_path / name)]) == 0
     assert f"is named like {kind}, but gets DIMACS" in capfd.readouterr().err
+
+
+@pytest.mark.slow
+def test_every_form_of_the_answer_has_the_values_of_several_objectives():
+    script = (
+        f"{DECLARED}(assert (bvugt x (bvadd y #x2)))(assert (bvult y #x9))(maximize y)(minimize x)(check-sat)"
+    )
+    assert "objectives: 8, 11, proved optimal" in run("solve", "-", "--all", input=script).stdout
+    fields = json.loads(run("solve", "-", "--all", "--json", input=script).stdout)
+    assert (fields["objective"], fields["bound"], fields["objectives"]) == (8, None, [8, 11])
+    assert run("solve", "-", "--competition", input=script).stdout.startswith("o 8\ns OPTIMUM FOUND\n")

@@ -2,23 +2,21 @@
 
 By default a place in the code is interrupted the first time that a call reaches it, and a place that several
 questions to the solver share is interrupted for the first of them. With the environment variable
-EVERY_INTERRUPT set, every time is, and so are the calls inside the standard library. That takes long.
+THOROUGH set, every time is, and so are the calls inside the standard library. That takes long.
 """
 
 import faulthandler
 import gc
-import os
 import sys
 from collections import Counter
 from functools import cache
 
 import pytest
-from helpers import ROOT
+from helpers import IS_THOROUGH, ROOT
 from pysat.formula import IDPool
 
 import optic
 
-IS_EXHAUSTIVE = bool(os.environ.get("EVERY_INTERRUPT"))
 PACKAGE = str(ROOT / "optic")
 BOX = [0, 2, 3, 1]
 
@@ -107,7 +105,7 @@ class Interrupter:
 
     def __call__(self, frame, event, argument):
         is_ours = frame.f_code.co_filename.startswith(PACKAGE)
-        if not is_ours and not (IS_EXHAUSTIVE and event != "c_call" and frame.f_code.co_filename != __file__):
+        if not is_ours and not (IS_THOROUGH and event != "c_call" and frame.f_code.co_filename != __file__):
             return
         caller = frame.f_back
         place = (frame.f_code, frame.f_lasti, event, caller.f_code if event in ("call", "return") else None)
@@ -128,7 +126,7 @@ class Interrupter:
         return [
             (place, time)
             for place, times in self.reached.items()
-            for time in range(1, times + 1 if IS_EXHAUSTIVE else 2)
+            for time in range(1, times + 1 if IS_THOROUGH else 2)
         ]
 
 
@@ -154,9 +152,7 @@ def test_every_public_method_is_interrupted():
 @pytest.mark.slow
 def test_the_next_call_is_right_after_an_interrupt_at_any_call_or_return(name, monkeypatch):
     call, interrupts, before = (CALLS | QUESTIONS)[name], 0, state(*small_problem(name)[:2])
-    earlier = (
-        list(QUESTIONS)[: list(QUESTIONS).index(name)] if name in QUESTIONS and not IS_EXHAUSTIVE else []
-    )
+    earlier = list(QUESTIONS)[: list(QUESTIONS).index(name)] if name in QUESTIONS and not IS_THOROUGH else []
     tested = {target for other in earlier for target in undisturbed(other, monkeypatch)[1]}
     expected, targets = undisturbed(name, monkeypatch)
     targets = [target for target in targets if target not in tested]

@@ -8,7 +8,7 @@ import sys
 from functools import cache
 
 import pytest
-from helpers import ROOT
+from helpers import IS_THOROUGH, ROOT
 from pysat.formula import IDPool
 
 import optic
@@ -136,7 +136,7 @@ def assert_all_or_nothing(call, places, **options):
 @pytest.mark.parametrize("name", CALLS)
 @pytest.mark.slow
 def test_an_interrupt_anywhere_leaves_the_builder_as_it_was(name, options):
-    assert_all_or_nothing(CALLS[name], 120, **options)
+    assert_all_or_nothing(CALLS[name], 120 if IS_THOROUGH else 25, **options)
 
 
 @pytest.mark.parametrize("name", ["require", "include a spec", "apply a spec", "share a counter"])

@@ -16,7 +16,13 @@ from pysat.solvers import Solver
 from thresholds import lowered
 
 import optic
+from optic.base.budget import Budget
+from optic.base.clauses import variables_of
+from optic.base.cnf import Cnf
 from optic.base.trail import Trail
+from optic.checking import findings
+from optic.checking import jobs as checking_jobs
+from optic.checking.records import GradingRequest
 from optic.encoders import adders, linear, synthesized
 from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.gadgets import Role
@@ -176,7 +182,7 @@ def test_check_proves_at_most_ten_of_a_hundred_pc(loose):
 
 @pytest.mark.slow
 def test_each_synthesized_gadget_has_its_models_and_is_pc():
-    """`optic.check` decides `pc` exactly, and brute force lists the models."""
+    """The tester decides `pc` exactly, and brute force lists the models."""
     assert len(synthesized.table()) > 50
     for key, gadget in synthesized.table().items():
         if match := re.fullmatch(r"(\d+)\.\.(\d+) of (\d+)(, defined)?", key):
@@ -189,7 +195,15 @@ def test_each_synthesized_gadget_has_its_models_and_is_pc():
         else:
             outputs, n, capped = re.fullmatch(r"(\d+) digits of (\d+)(, capped)?", key).groups()
             assert_sorts(gadget, int(n), int(outputs), capped)
-        assert optic.check(gadget.clauses, quality="pc").meets("pc"), key
+        assert is_pc(gadget.clauses), key
+
+
+def is_pc(clauses):
+    """Ask only the tester's method that decides `pc`. `optic.check` would go on to measure the CNF."""
+    cnf = Cnf(clauses, sorted(variables_of(clauses)))
+    request = GradingRequest(cnf, None, {}, optic.Quality.of("pc"), True, findings.nothing(0))
+    *_, grade = checking_jobs.decide_by_primes(request, Budget())
+    return grade.propagation_complete
 
 
 def assert_sorts(gadget, n, outputs, has_upper_bound):

@@ -57,7 +57,10 @@ class Automaton(NamedTuple):
         def is_several(state: Hashable) -> bool:
             is_dead_end = state not in self.leaving and state not in self.accepting
             return (
-                is_dead_end and isinstance(state, tuple | frozenset) and bool(state) and simple >= set(state)
+                is_dead_end
+                and isinstance(state, tuple | frozenset | range)
+                and bool(state)
+                and simple >= set(state)
             )
 
         for state in filter(is_several, dict.fromkeys([*self.starts, *targets])):
@@ -72,5 +75,5 @@ class Automaton(NamedTuple):
 
 
 def _states(given: Any) -> list[Hashable]:
-    """Return `given` as a list of states. A set or a list is several states, and any hashable is one."""
-    return list(dict.fromkeys(given if isinstance(given, set | list) else [given]))
+    """Return `given` as a list of states. A set, a list or an iterator is several, and all else is one."""
+    return list(dict.fromkeys(given if isinstance(given, set | list | Iterator) else [given]))

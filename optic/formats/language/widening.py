@@ -1,7 +1,9 @@
 """A spec in which one constant is the width of its words, parsed at any value of that constant."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
+from optic.base import limits
 from optic.base.errors import InputError, LimitError, NothingRepeats, quoted
 from optic.base.parsed import ParsedConstraint
 from optic.formats.code.routines import Parameter, parameters_of
@@ -9,6 +11,8 @@ from optic.formats.language import settings, spec
 
 TYPICAL, WIDE = 32, 48
 """Two widths that should be large enough for a spec's structure to repeat from bit to bit."""
+_WIDEST_CHECKED = 512
+"""The largest width that is checked because the spec states it. A wider one would take most of the time."""
 
 
 class WideningSpec:
@@ -67,3 +71,18 @@ class WideningSpec:
             except (InputError, LimitError):
                 return width + 1
         return 1
+
+    @cached_property
+    def stated(self) -> int | None:
+        """The width that the spec's own text gives the constant, if its words show it."""
+        words = parameters_of(spec.parse(self._text, self.source).variables)
+        lengths = {word.name: len(word.bits) for word in words}
+        growing = (word for word in self.parameters if word.name in lengths)
+        return next((lengths[word.name] - word.extra for word in growing if word.extra is not None), None)
+
+    def with_stated(self, widths: Iterable[int]) -> list[int]:
+        """Return `widths` in order, together with the stated width unless that is too large to check."""
+        stated = self.stated or 0
+        variables = sum(parameter.length(stated) for parameter in self.parameters)
+        is_checkable = self.least <= stated <= _WIDEST_CHECKED and variables <= limits.SLICED_VARIABLES
+        return sorted({*widths, stated} if is_checkable else set(widths))

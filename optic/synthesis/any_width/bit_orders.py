@@ -107,12 +107,12 @@ class RotatedSpec:
     """A spec at every width. `rotations` says which bits of some words count as `a[0]`, `a[1]` and so on."""
 
     def __init__(self, spec: WideningSpec, rotations: Mapping[int, Rotation], budget: Budget) -> None:
-        self._spec, self.rotations, self._budget = spec, rotations, budget
+        self.original, self.rotations, self._budget = spec, rotations, budget
         self.parameters, self.least = spec.parameters, spec.least
 
     def parsed(self, width: int) -> ParsedConstraint:
         """Return the constraint at `width`, with the bits of the rotated words renamed."""
-        parsed = self._spec.parsed(width)
+        parsed = self.original.parsed(width)
         variables, words = dict(parsed.variables), parameters_of(parsed.variables)
         for position, rotation in self.rotations.items():
             bits = words[position].bits

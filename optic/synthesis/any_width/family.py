@@ -1,6 +1,6 @@
 """`Family`, the encodings of one spec at every width as one function, and the steps that make it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -27,6 +27,10 @@ from optic.synthesis.requests import WidthRequest
 
 _SHOWN_WIDTH = 32
 """The width at which routines are compared, and whose size a `Family` reports."""
+_COMPARED_WIDTH = 64
+"""The large width at which the loop is compared with the compiler."""
+_WIDEST_WRITTEN_OUT = 128
+"""Up to here, the width that the spec states may get clauses of its own, each on a line of the function."""
 _COMPILERS_SHARE = 0.5
 """The share of the remaining time that goes to finding a loop in the compiler's clauses."""
 _FEW_VARIABLES = 20
@@ -123,7 +127,7 @@ def family_of(
     if not outcome.failure:
         with watching(budget, progress) as watched:
             family = _with_own_widths(family, spec, others, watched)
-    return replace(family, notes=(*family.notes, LOOSE)) if family.loose else family
+    return replace(family, notes=(*family.notes, *[LOOSE] * family.loose, *_warnings(family, spec)))
 
 
 def _smallest_loop(
@@ -151,7 +155,7 @@ def _loop_of_gadgets(
         found = others.compile(spec, request._replace(loose=False), width, "never", budget)
         return None if found is None else found.clauses
 
-    return repeating(encoding_at, spec.parameters, spec.least)
+    return repeating(encoding_at, spec)
 
 
 def _family(
@@ -176,7 +180,8 @@ def _with_own_widths(family: Family, spec: WideningSpec, others: Competitors, bu
     request, routine = family._request, family._routine
     small = (n for n in range(routine.least, _SHOWN_WIDTH) if routine.variables(n) <= _FEW_VARIABLES)
     try:
-        for width in (*range(routine.least, _SHOWN_WIDTH + 1), 2 * _SHOWN_WIDTH):
+        widths = spec.with_stated([*range(routine.least, _SHOWN_WIDTH + 1), _COMPARED_WIDTH])
+        for width in (width for width in widths if width <= _WIDEST_WRITTEN_OUT):
             if compiled := others.compile(spec, request, width, "auto", budget):
                 family = _with_own(family, width, compiled)
         for width in (*small, _SHOWN_WIDTH):
@@ -193,6 +198,19 @@ def _with_own_widths(family: Family, spec: WideningSpec, others: Competitors, bu
     except KeyboardInterrupt:
         return replace(family, interrupted=True)
     return family
+
+
+def _warnings(family: Family, spec: WideningSpec) -> Iterator[str]:
+    """Yield a warning if the spec's own width is not checked, and if the compiler beats the loop."""
+    name, routine = family._request.name, family._routine
+    if spec.stated is not None and spec.stated not in family.widths:
+        yield warning(f"the function was not checked at the spec's own {name} = {spec.stated}")
+    if _COMPARED_WIDTH in routine.own:
+        sizes = routine.size(_COMPARED_WIDTH), routine._replace(own={}).size(_COMPARED_WIDTH)
+        yield warning(
+            f"{compiler()} can give fewer clauses than the loop, as {sizes[0]:,} against {sizes[1]:,} for "
+            f"{name} = {_COMPARED_WIDTH}; the function takes them for that width and up to {_SHOWN_WIDTH}"
+        )
 
 
 def _with_searched(family: Family, width: int, searched: Encoding) -> Family:

@@ -113,10 +113,12 @@ def _plain(spec: RotatedSpec, order: BitOrder, quality: Quality, budget: Budget)
     far = _FAR if primes <= _FEW_PRIMES else (TYPICAL, WIDE)
     encoding_at = cache(partial(_synthesized, spec, quality, budget))
     try:
-        found = columnwise(encoding_at, spec, [*range(spec.least, _TRIED_UP_TO[0] + 1), *far])
+        found = columnwise(
+            encoding_at, spec, spec.original.with_stated([*range(spec.least, _TRIED_UP_TO[0] + 1), *far])
+        )
         if found or primes > _FEW_PRIMES or any(rotation.is_reversed for rotation in spec.rotations.values()):
             return found
-        return repeating(encoding_at, spec.parameters, spec.least)
+        return repeating(encoding_at, spec.original)
     except TooLarge:
         return None
 
@@ -246,7 +248,8 @@ def _looped(
             for most in _TRIED_UP_TO:
                 routine = periods.looped({n: at(n) for n in range(spec.least, most + 1)}, spec.parameters)
                 if routine and all(
-                    routine.at(n) == Section.joined(at(n)) for n in sorted({*by_width, *_FAR})
+                    routine.at(n) == Section.joined(at(n))
+                    for n in spec.original.with_stated([*by_width, *_FAR])
                 ):
                     return CheckedRoutine(routine, sorted(by_width), attempt.gadgets.style.loose)
     raise NothingRepeats(f"the slices of the widths up to {_TRIED_UP_TO[-1]} have no period")

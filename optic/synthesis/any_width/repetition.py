@@ -19,6 +19,7 @@ from optic.formats.code.routines import (
     Routine,
     Section,
 )
+from optic.formats.language.widening import WideningSpec
 
 _PATTERN = 131
 """The width from which the loop is read. It tells a rotation by up to 65 places from the opposite one."""
@@ -29,13 +30,12 @@ _MOST_AUXILIARIES = 12
 """A group with more auxiliaries is a chain through all bits, such as an adder's carries."""
 
 
-def repeating(
-    encoding_at: Callable[[int], Section | None], parameters: Sequence[Parameter], least: int
-) -> CheckedRoutine | None:
+def repeating(encoding_at: Callable[[int], Section | None], spec: WideningSpec) -> CheckedRoutine | None:
     """Return a routine with the clauses of `encoding_at` at each checked width, if the groups repeat.
 
     `encoding_at` gives None for a width at which it has no encoding.
     """
+    parameters, least = spec.parameters, spec.least
     typical = encoding_at(_ALWAYS_COMPARED)
     if typical is None or any(group.auxiliaries > _MOST_AUXILIARIES for group in _groups(typical)):
         return None
@@ -47,7 +47,7 @@ def repeating(
     offsets = (literal.offset for section in routine.sections for literal in _growing(section, parameters))
     reach = ends.least + max(map(abs, offsets), default=0)
     narrow = range(least, max(_ALWAYS_COMPARED, reach + 1) + 1)
-    widths, exceptions = sorted({*narrow, *_FAR}), dict[int, Section]()
+    widths, exceptions = spec.with_stated([*narrow, *_FAR]), dict[int, Section]()
     for width in reversed(widths):
         if (whole := encoding_at(width)) is None:
             return None

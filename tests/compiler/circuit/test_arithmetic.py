@@ -100,7 +100,7 @@ def test_adder_and_comparator_chains_are_propagation_complete(text):
 @pytest.mark.slow
 def test_multipliers_are_correct_but_not_unit_refutation_complete(multiplier):
     text = "var a[3], b[3], p[6] \n encode = p == a * b"
-    grade = optic.check(compiled(text, multiplier=multiplier).clauses, optic.parse(text), time_limit=24)
+    grade = optic.check(compiled(text, multiplier=multiplier).clauses, optic.parse(text), time_limit=10)
     assert grade.equivalent and not grade.meets("urc")
 
 

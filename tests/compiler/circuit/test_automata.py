@@ -59,3 +59,12 @@ def test_a_tuple_with_transitions_of_its_own_is_a_state_like_any_other():
 def test_a_start_or_accepting_state_that_no_transition_has_gets_a_warning():
     start, accepting = notes_of({("even", 1): "odd", ("odd", 1): "even"}, "Even", ["odd", "od"])
     assert "start state 'Even'" in start and "accepting state 'od'" in accepting
+
+
+def test_an_iterator_is_several_states_and_a_range_gets_a_warning():
+    builder = optic.Builder()
+    moves = {(0, 0): 0, (0, 1): iter([0, 1]), (1, 0): 2, (1, 1): 2}
+    builder.require(builder.regular(builder.word("x", 4).bits, moves, 0, [2]))
+    assert sorted(solution["x"] for solution in builder.solutions()) == [x for x in range(16) if x & 4]
+    (note,) = notes_of(moves | {(0, 1): range(2)}, 0, [2])
+    assert "range(0, 2) for one state" in note

@@ -2,6 +2,7 @@
 
 import heapq
 import random
+from functools import cache
 
 import pytest
 
@@ -23,6 +24,7 @@ def cheapest(width, top):
     The costs are those of Listing 2 of the paper. With width 0 each step costs 1.
     """
 
+    @cache
     def bits(multiple):
         return (multiple * (2**width - 1)).bit_length()
 

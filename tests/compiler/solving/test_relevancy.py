@@ -37,6 +37,11 @@ def formula(rng, depth):
     )
 
 
+def compiled_formula(rng):
+    text, python = formula(rng, 5)
+    return text, compile(python, "<formula>", "eval")
+
+
 def completions(values):
     every = (dict(zip(NAMES, row, strict=True)) for row in product((False, True), repeat=len(NAMES)))
     return [full for full in every if values.items() <= full.items()]
@@ -52,7 +57,7 @@ def built(text, **options):
 @given(st.randoms(use_true_random=True), st.booleans())
 @pytest.mark.slow
 def test_every_completion_of_a_relevant_assignment_is_a_model(rng, tseitin):
-    text, python = formula(rng, 5)
+    text, python = compiled_formula(rng)
     values = built(text, tseitin=tseitin).solve(relevant=True)
     verdicts = {eval(python, {}, full) for full in completions(values or {})}
     assert verdicts == {values is not None}
@@ -62,7 +67,7 @@ def test_every_completion_of_a_relevant_assignment_is_a_model(rng, tseitin):
 @given(st.randoms(use_true_random=True), st.booleans())
 @pytest.mark.slow
 def test_a_solution_satisfies_both_the_formula_and_the_theory(rng, relevant):
-    text, python = formula(rng, 5)
+    text, python = compiled_formula(rng)
     banned = [{name: rng.random() < 0.5 for name in rng.sample(NAMES, 2)} for _ in range(rng.randrange(8))]
 
     def theory(atoms):

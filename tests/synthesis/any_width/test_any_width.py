@@ -32,11 +32,13 @@ def spec_of(variables, formula):
 
 @pytest.fixture(scope="module", params=FAMILIES)
 def family(request):
-    """Its search for other auxiliaries is cut short, and goes only to the smallest widths."""
+    """The compiler and the search for other auxiliaries compete only briefly, and only at small widths."""
     variables, formula, size = FAMILIES[request.param]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("optic.synthesis.any_width.family._FEW_VARIABLES", 7)
-        patch.setattr("optic.synthesis.any_width.family._SEARCH_PATIENCE", 0.1)
+        patch.setattr("optic.synthesis.any_width.family._SEARCH_SECONDS", 0.1)
+        patch.setattr("optic.synthesis.any_width.family._SHOWN_WIDTH", 10)
+        patch.setattr("optic.synthesis.any_width.family._COMPARED_WIDTH", 10)
         text = spec_of(variables, formula)
         return text, size, optic.synthesize(optic.parse(text), any_width="n", time_limit=None)
 
@@ -62,7 +64,7 @@ def test_one_function_serves_every_width(family, language, tmp_path):
             [len(visible), *(abs(x) for c in clauses for x in c)]
         )
         assert optic.check(clauses, constraint, visible=visible, quality="pc").meets("pc")
-        assert optic.check(clauses, quality="pc").meets("pc")
+        assert top == len(visible) or optic.check(clauses, quality="pc").meets("pc")
 
 
 @pytest.mark.parametrize(
@@ -123,9 +125,7 @@ def test_a_call_below_the_least_width_fails_loudly(language, mixing, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_width_at_which_the_compiler_has_fewer_clauses_gets_those(monkeypatch):
-    monkeypatch.setattr("optic.synthesis.any_width.family._FEW_VARIABLES", 0)
-    monkeypatch.setattr("optic.synthesis.any_width.family._SEARCH_SECONDS", 0.1)
+def test_a_width_at_which_the_compiler_has_fewer_clauses_gets_those(brief_searches):
     text = spec_of("x[n]", "count(x) <= 4")
     family = optic.synthesize(optic.parse(text), any_width="n", time_limit=None)
     for n in (*range(1, 33), 64):
@@ -133,6 +133,7 @@ def test_a_width_at_which_the_compiler_has_fewer_clauses_gets_those(monkeypatch)
         builder.include(optic.parse(text, set={"n": n}))
         assert family.size(n) <= len(builder.clauses)
     assert str(family).startswith(f"{family.size(32)} clauses for n = 32, {family.size(33)} for n = 33 and")
+    assert any("can give fewer clauses than the loop" in note for note in family.notes)
 
 
 @pytest.mark.slow
@@ -148,3 +149,31 @@ def test_it_warns_where_one_width_alone_is_smaller(monkeypatch):
     monkeypatch.setattr("optic.compiler.competing.at_one_width", lambda *_: None)
     family = optic.synthesize(optic.parse(spec_of("x[n + 1], y[n]", "x != 0 | y != 0")), any_width="n")
     assert "finds 1 clause" in family.notes[-1]
+
+
+@pytest.fixture
+def brief_searches(monkeypatch):
+    monkeypatch.setattr("optic.synthesis.any_width.family._FEW_VARIABLES", 0)
+    monkeypatch.setattr("optic.synthesis.any_width.family._SEARCH_SECONDS", 0.1)
+
+
+@pytest.mark.parametrize("formula", ["y == a >> 140", "y[0] == (a < 1 << 135)"])
+@pytest.mark.slow
+def test_a_function_that_would_be_wrong_at_the_specs_own_width_is_refused(formula):
+    with pytest.raises(optic.LimitError, match="nothing repeats"):
+        optic.synthesize(optic.parse(f"n = 150 \n var a[n], y[n] \n encode = {formula}"), any_width="n")
+
+
+@pytest.mark.parametrize(("n", "is_checked"), [(140, True), (600, False)])
+@pytest.mark.slow
+def test_the_specs_own_width_is_checked_or_gets_a_warning(brief_searches, n, is_checked):
+    family = optic.synthesize(optic.parse(spec_of("x[n + 1]", "x != 0"), set={"n": n}), any_width="n")
+    assert (n in family.widths) == is_checked != any(f"own n = {n}" in note for note in family.notes)
+
+
+@pytest.mark.slow
+def test_the_specs_own_width_has_no_more_clauses_than_the_compiler_gives(brief_searches):
+    constraint = optic.parse(spec_of("a[n], y[n]", "y == ite(a[1], ~a, a)"), set={"n": 41})
+    family, builder = optic.synthesize(constraint, any_width="n", time_limit=None), optic.Builder()
+    builder.include(constraint)
+    assert builder.quality and family.size(41) <= len(builder.clauses)

@@ -73,7 +73,7 @@ def test_the_same_problem_is_accepted_however_it_is_written(verified, certified,
 
 def test_a_certificate_without_a_bound_fits_its_spec_with_dontcares(verified):
     status, said = verified(WITH_DONTCARES, WITH_DONTCARES, greedy=True)
-    assert status == 0 and "claims no lower bound" in said
+    assert status == 0 and "claims no lower bound" in said and "don't-cares of" not in said
 
 
 def test_the_spec_is_read_with_the_options_of_synth(verified):

@@ -29,7 +29,7 @@ def test_the_front_gives_the_optimum_of_every_quality(function):
 
 @pytest.mark.slow
 def test_unproved_points_are_marked():
-    front = optic.frontier(optic.load(spec("des_s1")), time_limit=6)
+    front = optic.frontier(optic.load(spec("des_s1")), time_limit=4)
     assert not front.complete and "not proved" in str(front)
     assert not front.points[0].optimal and front.points[-1].quality.meets("pc")
 
