@@ -22,9 +22,14 @@ from optic.logic import components
 ROOT = Path(__file__).resolve().parents[1]
 OPTIC = [sys.executable, "-m", "optic"]
 IS_THOROUGH = bool(os.environ.get("THOROUGH"))
-"""Whether the tests that place interrupts try far more places."""
+"""Whether the tests take their time, and try more random examples, widths and places for an interrupt."""
 MUX = [[-1, -2, 4], [-1, 2, -4], [1, -3, 4], [1, 3, -4]]
 """y = s ? a : b over s, a, b, y."""
+
+
+def examples(number):
+    """Return how many random examples a test tries: `number` in a thorough run, and otherwise half."""
+    return number if IS_THOROUGH else number // 2
 
 
 def spec(name):

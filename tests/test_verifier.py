@@ -15,6 +15,7 @@ from helpers import (
     ROOT,
     cnfs,
     constraint_of,
+    examples,
     functions,
     narrow_functions,
     qualities,
@@ -81,7 +82,7 @@ def test_every_search_method_gives_a_certificate_of_optimality(in_process, path,
     assert data["lower_bound"] == len(data["clauses"])
 
 
-@settings(max_examples=200)
+@settings(max_examples=examples(200))
 @given(functions(2, 5), any_qualities, st.randoms(use_true_random=True))
 def test_dontcares_and_kept_clauses_are_certified(in_process, path, function, quality, rng):
     n, models = function
@@ -141,7 +142,7 @@ def changes(draw, data):
     return data
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(functions(3, 4), qualities, st.data())
 @pytest.mark.slow
 def test_a_mutated_certificate_is_confirmed_only_if_it_is_true(in_process, path, function, quality, data):

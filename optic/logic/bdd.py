@@ -15,8 +15,11 @@ from optic.base.clauses import Clause, Valuation
 T = TypeVar("T")
 _ClauseTree: TypeAlias = "dict[int, _ClauseTree]"
 """A trie of clauses, keyed by their next literal. The key 0 marks the end of a clause."""
-_CUDD_OPTIONS = {"memory_estimate": 1 << 29, "initial_cache_size": 1 << 12}
-"""Bytes that CUDD sizes its tables by, and cache entries to begin with. Its defaults are slow to set up."""
+_CUDD_OPTIONS = {"memory_estimate": 1 << 24, "initial_cache_size": 1 << 12}
+"""The bytes by which CUDD sizes its first tables, and its first cache entries. Both grow as needed, and
+larger ones are slow to set up."""
+_FAST_GROWTH = 3_355_443
+"""The slots up to which CUDD's table of nodes grows eagerly. CUDD would choose this for 512 MB."""
 
 
 class Node(Protocol):
@@ -94,7 +97,7 @@ class Diagrams:
     def __init__(self, order: Iterable[int]) -> None:
         options = _CUDD_OPTIONS if has_cudd() else {}
         self._manager = backend().BDD(**options)
-        self._manager.configure(reordering=False)
+        self._manager.configure(reordering=False, **({"loose_up_to": _FAST_GROWTH} if has_cudd() else {}))
         self.true: Node = self._manager.true
         self.false: Node = self._manager.false
         self.ite: Callable[[Node, Node, Node], Node] = self._manager.ite

@@ -7,7 +7,16 @@ from functools import cache
 
 import brute
 import pytest
-from helpers import assert_witnesses, cnfs, constraint_of, functions, literals, narrow_functions, qualities
+from helpers import (
+    assert_witnesses,
+    cnfs,
+    constraint_of,
+    examples,
+    functions,
+    literals,
+    narrow_functions,
+    qualities,
+)
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from thresholds import lowered
@@ -85,7 +94,7 @@ def assert_true(grade, clauses, n, demand=PC):
     return truth
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(CLAUSES, VISIBLE, st.just((1, math.inf)) | qualities, st.sampled_from([200, 200, 1, 0]))
 @pytest.mark.slow
 def test_random_probing_refutes_only_what_is_false(clauses, n, demand, calls):
@@ -108,7 +117,7 @@ def test_random_probing_and_structural_proofs_decide_most_cases():
     assert sum(decided.values()) >= 130 and min(decided.values()) >= 10
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(
     CLAUSES, VISIBLE, st.sampled_from([(400,), (6,), (12,)]), st.sampled_from([(2, 8), (0,)]), st.booleans()
 )
@@ -222,7 +231,7 @@ def test_two_encodings_of_one_constraint_are_sampled_on_the_same_walks():
     assert weak.implied.total == strong.implied.total > 100 and weak.implied.found < strong.implied.found
 
 
-@settings(max_examples=100)
+@settings(max_examples=examples(100))
 @given(
     CLAUSES,
     functions(4, 4),

@@ -7,7 +7,7 @@ from itertools import product
 
 import brute
 import pytest
-from helpers import MUX, cnfs, constraint_of, functions, literals, qualities, spec
+from helpers import MUX, cnfs, constraint_of, examples, functions, literals, qualities, spec
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from thresholds import lowered
@@ -42,7 +42,7 @@ def test_grade_and_witnesses_equal_brute_force(backend, clauses, demand):
         )
 
 
-@settings(max_examples=120)
+@settings(max_examples=examples(120))
 @given(st.randoms(use_true_random=True), st.integers(3, 6), qualities)
 @pytest.mark.slow
 def test_tables_bdds_and_primes_grade_random_clauses_as_brute_force_does(rng, n, demand):

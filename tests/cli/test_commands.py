@@ -179,7 +179,7 @@ def test_the_seed_reaches_the_search(tmp_path):
     assert (tmp_path / "add_3_carry.inf_1.cnf").read_text() == by_call[1]
     bare = run("--approx", "inf", 1, options[0], "--jobs", 1, "--seed", 2).stdout
     assert bare and by_call[1].endswith(bare)
-    fronts = [run("frontier", spec("square_4"), "--jobs", 1, "--json", "--seed", s).stdout for s in (1, 2)]
+    fronts = [run("frontier", spec("times_5"), "--jobs", 1, "--json", "--seed", s).stdout for s in (1, 2)]
     assert fronts[0] != fronts[1]
 
 

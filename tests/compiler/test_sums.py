@@ -9,6 +9,7 @@ from itertools import combinations_with_replacement
 
 import brute
 import pytest
+from helpers import examples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pysat.solvers import Solver
@@ -26,7 +27,7 @@ TERMS = st.tuples(st.sampled_from([1, 1, 1, -1, 2, 3, -5, 8, 10**20]), st.intege
 UNITS = st.tuples(st.sampled_from([1, 1, -1]), st.integers(0, 4), st.booleans())
 
 
-@settings(max_examples=250)
+@settings(max_examples=examples(250))
 @given(
     st.lists(TERMS, min_size=2, max_size=7) | st.lists(UNITS, min_size=2, max_size=7),
     st.sampled_from(RELATIONS),

@@ -9,6 +9,7 @@ from itertools import product
 import brute
 import numpy
 import pytest
+from helpers import examples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pysat import card, pb
@@ -34,7 +35,7 @@ def assert_means(cnf, holds, loose, n=6):
     return expected
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(st.lists(LITERALS, min_size=1, max_size=9), st.sampled_from(list(MEETS)), st.booleans(), st.data())
 def test_cardenc_has_the_right_models_and_is_pc_for_any_literals(lits, method, loose, data):
     bound = data.draw(st.integers(0, len(lits)))
@@ -43,7 +44,7 @@ def test_cardenc_has_the_right_models_and_is_pc_for_any_literals(lits, method, l
     assert "not arc consistent" not in cnf.comments[0] and brute.is_complete(cnf.clauses, models, 6, 100)
 
 
-@settings(max_examples=250)
+@settings(max_examples=examples(250))
 @given(
     st.lists(
         st.tuples(LITERALS, st.integers(-9, 9) | st.integers(-(10**30), 10**30)), min_size=1, max_size=8

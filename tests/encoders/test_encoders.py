@@ -5,7 +5,7 @@ from itertools import count
 
 import brute
 import pytest
-from helpers import cnfs
+from helpers import cnfs, examples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -41,7 +41,7 @@ def test_variable_elimination_saves_at_least_a_fifth_of_the_clauses_of_a_bdd():
     assert sizes[0] < 0.8 * 2 * len(forks) and sizes[1] < 0.75 * 4 * len(forks)
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(cnfs(6, 12))
 def test_elimination_keeps_the_models_and_never_weakens_propagation(clauses):
     before = proper(clauses)
@@ -54,7 +54,7 @@ def test_elimination_keeps_the_models_and_never_weakens_propagation(clauses):
         assert new is None or (old is not None and {x for x in old if abs(x) <= 3} <= new)
 
 
-@settings(max_examples=200)
+@settings(max_examples=examples(200))
 @given(st.lists(st.tuples(st.integers(-9, 9), st.integers(-5, 5).filter(bool)), max_size=6), st.data())
 def test_a_linear_gate_and_its_adders_have_the_value_of_the_sum(terms, data):
     """Literal 5 stands for the constant true."""
@@ -103,7 +103,7 @@ def test_tseitin_clauses_make_a_variable_equal_to_its_gate(operator, n):
     assert brute.models_of(list(gate_clauses(operator, range(1, n + 1), n + 1)), n + 1) == expected
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(cnfs(4, 10), cnfs(4, 4), st.booleans())
 def test_pruning_keeps_the_models_and_every_fixpoint(clauses, around, minimal):
     clauses, around = proper(clauses), proper(around)

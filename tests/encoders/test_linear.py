@@ -9,6 +9,7 @@ import re
 from itertools import combinations, pairwise, product
 
 import pytest
+from helpers import examples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from programs import assert_propagates
@@ -82,7 +83,7 @@ def some_sum(rng):
     return LinearConstraint(tuple(terms), *bounds, is_outside=rng.random() < 0.2)
 
 
-@settings(max_examples=400)
+@settings(max_examples=examples(400))
 @given(st.randoms(use_true_random=True), st.sampled_from(list(Role)), st.booleans())
 @pytest.mark.slow
 def test_every_encoding_of_a_linear_constraint_has_its_models_and_its_guarantee(rng, role, loose):
@@ -202,7 +203,7 @@ def is_pc(clauses):
     """Ask only the tester's method that decides `pc`. `optic.check` would go on to measure the CNF."""
     cnf = Cnf(clauses, sorted(variables_of(clauses)))
     request = GradingRequest(cnf, None, {}, optic.Quality.of("pc"), True, findings.nothing(0))
-    *_, grade = checking_jobs.decide_by_primes(request, Budget())
+    *_, grade = checking_jobs.decide_by_query(request, Budget())
     return grade.propagation_complete
 
 

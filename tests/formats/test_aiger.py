@@ -5,7 +5,7 @@ import gzip
 import json
 
 import pytest
-from helpers import models, run
+from helpers import examples, models, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -141,7 +141,7 @@ def test_bad_or_unsupported_aiger_is_refused_with_its_cause(text, message):
         optic.parse(text, format="aiger")
 
 
-@settings(max_examples=500)
+@settings(max_examples=examples(500))
 @given(st.randoms(use_true_random=True))
 def test_a_damaged_file_is_read_or_refused(rng):
     text = rng.choice([HALF_ADDER, binary(2, [(6, 4, 2), (8, 7, 3)], [8]).decode("latin-1")])

@@ -4,7 +4,7 @@ import contextlib
 from itertools import product
 
 import pytest
-from helpers import ROOT, models
+from helpers import ROOT, examples, models
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -106,7 +106,7 @@ _FRAGMENTS = [
 ]
 
 
-@settings(max_examples=1500)
+@settings(max_examples=examples(1500))
 @given(st.sampled_from(_SEEDS), st.randoms(use_true_random=True))
 def test_damaged_input_is_read_or_refused(seed, rng):
     text = seed

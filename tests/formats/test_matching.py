@@ -6,7 +6,7 @@ from itertools import product
 
 import brute
 import pytest
-from helpers import MUX, cnfs, constraint_of, functions, spec
+from helpers import MUX, cnfs, constraint_of, examples, functions, spec
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pysat.card import CardEnc, EncType
@@ -163,7 +163,7 @@ def sub_relations(models, n):
 QUALITIES = st.sampled_from([(1, math.inf), (math.inf, 1), (math.inf, math.inf), (2, 2)])
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(
     cnfs(4, 5),
     functions(3, 3),

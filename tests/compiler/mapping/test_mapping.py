@@ -4,7 +4,7 @@ import random
 from itertools import permutations, product
 
 import pytest
-from helpers import models, spec
+from helpers import examples, models, spec
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pysat.solvers import Solver
@@ -62,7 +62,7 @@ def compiled(constraint, *arguments, **options):
     return builder
 
 
-@settings(max_examples=120)
+@settings(max_examples=examples(120))
 @given(rngs, st.sampled_from(["pc", "min", "urc"]), st.sampled_from([None, 2, 3, 5, 8]), st.booleans())
 @pytest.mark.slow
 def test_a_mapped_circuit_keeps_its_models_and_has_the_claimed_quality(rng, quality, cell_size, loose):

@@ -8,6 +8,7 @@ import random
 from itertools import combinations, product
 
 import pytest
+from helpers import examples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from programs import Expression, Program, assert_propagates, some_kinds
@@ -25,7 +26,7 @@ SMALL_SUMS_SHARE = {
 }
 
 
-@settings(max_examples=300)
+@settings(max_examples=examples(300))
 @given(
     RANDOM,
     st.sampled_from([{}, {"loose": True}] * 4 + [{"slices": "never"}, {"tseitin": True}, {"quality": "min"}]),
@@ -47,7 +48,7 @@ def negation(condition):
     return Expression(~condition.term, lambda values: not condition.value(values))
 
 
-@settings(max_examples=250)
+@settings(max_examples=examples(250))
 @given(RANDOM, st.booleans(), st.booleans())
 @pytest.mark.slow
 def test_a_subconstraint_reported_as_pc_is_pc_over_the_declared_variables(rng, loose, is_negated):

@@ -8,7 +8,7 @@ import sys
 
 import brute
 import pytest
-from helpers import ROOT, cnfs
+from helpers import ROOT, cnfs, examples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -73,7 +73,7 @@ def test_a_wrong_recipe_in_the_cache_is_computed_again(step, tmp_path, monkeypat
     assert optic.recipe(5, 4) == expected
 
 
-@settings(max_examples=200)
+@settings(max_examples=examples(200))
 @given(
     st.integers(0, 15), st.integers(0, 15), cnfs(4, 2), st.integers(0, 3), st.randoms(use_true_random=True)
 )

@@ -6,6 +6,7 @@ import threading
 from itertools import product
 
 import pytest
+from helpers import examples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -53,7 +54,7 @@ def built(text, **options):
     return builder
 
 
-@settings(max_examples=100)
+@settings(max_examples=examples(100))
 @given(st.randoms(use_true_random=True), st.booleans())
 @pytest.mark.slow
 def test_every_completion_of_a_relevant_assignment_is_a_model(rng, tseitin):
@@ -63,7 +64,7 @@ def test_every_completion_of_a_relevant_assignment_is_a_model(rng, tseitin):
     assert verdicts == {values is not None}
 
 
-@settings(max_examples=100)
+@settings(max_examples=examples(100))
 @given(st.randoms(use_true_random=True), st.booleans())
 @pytest.mark.slow
 def test_a_solution_satisfies_both_the_formula_and_the_theory(rng, relevant):

@@ -6,7 +6,7 @@ import re
 from itertools import product
 
 import pytest
-from helpers import models, run
+from helpers import examples, models, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pysat.examples.rc2 import RC2
@@ -84,7 +84,7 @@ def rows_of(constraint):
     return {tuple(map(int, row)) for row in models(constraint)}
 
 
-@settings(max_examples=120)
+@settings(max_examples=examples(120))
 @given(RANDOM, st.sampled_from([min, max]), st.booleans())
 def test_opb_has_its_models_and_its_optimum(rng, pick, loose):
     objective, constraints = random_terms(rng), [random_constraint(rng) for _ in range(rng.randint(0, 3))]
@@ -225,7 +225,7 @@ def test_a_file_that_is_cut_short_gets_a_warning(extension):
     assert "the header promises" in optic.parse(SAMPLES[extension].rsplit("\n", 2)[0]).notes[0]
 
 
-@settings(max_examples=500)
+@settings(max_examples=examples(500))
 @given(st.sampled_from(list(SAMPLES)), RANDOM)
 def test_a_damaged_file_is_read_or_refused_with_its_line(extension, rng):
     text = SAMPLES[extension]

@@ -5,7 +5,7 @@ from itertools import product
 
 import expressions
 import pytest
-from helpers import meaning, models
+from helpers import examples, meaning, models
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
@@ -26,7 +26,7 @@ def models_of(formula, names="a, b, c"):
     return models(optic.parse(f"var {names}\nencode = {formula}"))
 
 
-@settings(max_examples=500)
+@settings(max_examples=examples(500))
 @given(st.randoms(use_true_random=True), st.integers(0, 3))
 @pytest.mark.slow
 def test_expressions_agree_with_python(rng, depth):

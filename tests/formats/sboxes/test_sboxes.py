@@ -7,7 +7,7 @@ import re
 from itertools import product
 
 import pytest
-from helpers import models, run, stop_at
+from helpers import examples, models, run, stop_at
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -66,7 +66,7 @@ def transitions(constraint, msb_first=False):
     return found
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(tables(["relation", *sboxes.TABLES]), st.booleans(), st.data())
 def test_each_table_and_each_entry_agrees_with_its_definition(table, msb_first, data):
     kind, box, entries = table
@@ -79,7 +79,7 @@ def test_each_table_and_each_entry_agrees_with_its_definition(table, msb_first, 
         assert set(part) == {pair for pair, entry in entries.items() if picked in (entry, abs(entry))}
 
 
-@settings(max_examples=100)
+@settings(max_examples=examples(100))
 @given(tables(["ddt", "lat", "bct", "dlct"]), st.sampled_from(["unary", "onehot"]))
 def test_the_stated_worth_of_the_bits_adds_up_to_the_weight(table, weights):
     kind, box, entries = table
@@ -215,7 +215,7 @@ def test_bad_values_and_options_are_refused_with_their_cause(values, options, me
         optic.Constraint.from_sbox(values, **options)
 
 
-@settings(max_examples=300)
+@settings(max_examples=examples(300))
 @given(
     st.lists(st.sampled_from([*"01 9cx,\n=[]{}(#-u'٣", "0x", "0b", "/*", "10", "ff", "0" * 16]), max_size=12)
 )

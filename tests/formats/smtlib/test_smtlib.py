@@ -8,7 +8,7 @@ from itertools import product
 
 import pytest
 import z3
-from helpers import models, run
+from helpers import examples, models, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -114,7 +114,7 @@ def random_script(rng, width):
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(st.randoms(use_true_random=True), st.sampled_from([2, 4, 5, 8, 13, 33]))
 @pytest.mark.slow
 def test_z3_the_gates_and_the_evaluator_agree_on_random_scripts(rng, width):
@@ -267,7 +267,7 @@ _FRAGMENTS = [
 ]
 
 
-@settings(max_examples=1500)
+@settings(max_examples=examples(1500))
 @given(st.randoms(use_true_random=True))
 @pytest.mark.slow
 def test_a_damaged_script_is_read_or_refused(rng):

@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 from generated import LANGUAGES, added, arguments_for
+from helpers import IS_THOROUGH
 from pysat.solvers import Solver
 
 import optic
@@ -47,7 +48,7 @@ def family(request):
 @pytest.mark.slow
 def test_one_function_serves_every_width(family, language, tmp_path):
     text, size, found = family
-    widths = [*range(found.widths[0], 14), 37]  # The last is none of those checked.
+    widths = [*range(found.widths[0], 14 if IS_THOROUGH else 9), 14, 37]  # 37 is none of those checked.
     constraints = [optic.parse(text, set={"n": n}) for n in widths]
     calls = [
         (len(own.variables), [n, *arguments_for(own.variables)])
@@ -104,6 +105,7 @@ def mixing():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("optic.synthesis.any_width.family._FEW_VARIABLES", 0)
         patch.setattr("optic.synthesis.any_width.family._SEARCH_SECONDS", 0.1)
+        patch.setattr("optic.synthesis.any_width.family._SHOWN_WIDTH", 12)
         return text, optic.synthesize(optic.parse(text), "min", any_width="n", time_limit=None)
 
 

@@ -9,6 +9,7 @@ from unittest import mock
 
 import brute
 import pytest
+from helpers import examples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from thresholds import lowered
@@ -93,7 +94,7 @@ def one_above_the_optimum(rows, optimum):
     return SharedBounds([*best, *[column for column in columns if column not in best][:1]])
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(problems_with_several_orbits(), st.sampled_from([1.01, 3]), st.sampled_from([highs.solve, scip.solve]))
 def test_orbital_branching_proves_the_optimum_from_a_cover_just_above_it(rows, columns_per_orbit, engine):
     optimum = brute.smallest_cover(rows)

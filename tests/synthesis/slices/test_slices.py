@@ -5,7 +5,7 @@ from itertools import chain
 
 import brute
 import pytest
-from helpers import cnfs, constraint_of, functions, narrow_functions
+from helpers import cnfs, constraint_of, examples, functions, narrow_functions
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from thresholds import lowered
@@ -186,7 +186,7 @@ def test_a_fault_between_slices_is_caught(module, name, fault, formula, monkeypa
         optic.synthesize(optic.parse(f"var x[40] \n encode = {formula}"), aux="auto", jobs=1)
 
 
-@settings(max_examples=300)
+@settings(max_examples=examples(300))
 @given(cnfs(7, 16), st.integers(1, 5))
 def test_the_circuit_recovered_from_a_cnf_has_its_projected_models(clauses, n):
     circuit = Circuit()
