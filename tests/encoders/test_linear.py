@@ -203,7 +203,7 @@ def is_pc(clauses):
     """Ask only the tester's method that decides `pc`. `optic.check` would go on to measure the CNF."""
     cnf = Cnf(clauses, sorted(variables_of(clauses)))
     request = GradingRequest(cnf, None, {}, optic.Quality.of("pc"), True, findings.nothing(0))
-    *_, grade = checking_jobs.decide_by_query(request, Budget())
+    *_, grade = checking_jobs.decide_by_primes(request, Budget())
     return grade.propagation_complete
 
 
