@@ -8,7 +8,6 @@ from optic.base.messages import Listener, Message, Notice, Phase
 BUILDING = "building BDDs"
 FINDING_PRIMES = "finding primes"
 COMPILING = "compiling kernels (first use only; 'optic prepare' does them all at once)"
-UNPREPARED = "compiling kernels would take too much of this time limit; run 'optic prepare' once, for speed"
 _WIDE = (
     "without auxiliaries this constraint is slow to encode; {} is quick, and likely far smaller, "
     "and {} may be smaller still but guarantees less"
@@ -16,7 +15,7 @@ _WIDE = (
 WIDE = _WIDE.format("aux='auto'", "optic.Builder")
 WITH_FLAGS = {WIDE: _WIDE.format("--aux auto", "'optic compile'")}
 """The command's wording of a notice. The worker does not know whether its caller is the command."""
-NOTICES = (COMPILING, UNPREPARED, WIDE)
+NOTICES = (COMPILING, WIDE)
 """The texts that are shown on a line of their own, and not only in the progress line."""
 
 

@@ -29,7 +29,7 @@ class FoundHardClause(NamedTuple):
     unassigned: int | None
     """How many variables the valuation leaves unassigned if it is unsatisfiable, and otherwise None."""
     is_unmet: bool
-    """Whether no clause picked so far is in `row`. If so, the first clause of `row` is picked."""
+    """Whether no clause picked so far is in `positions`. If so, the first of them is picked."""
 
 
 class Firing(NamedTuple):

@@ -52,7 +52,7 @@ class Probes:
         start, size = 0, least
         while start < len(probed):
             work = self._work + len(chosen) * (len(probed) - start)
-            if (len(chosen) > _PLAIN_CLAUSES or work > _PLAIN_WORK) and self._compiled:
+            if len(chosen) > _PLAIN_CLAUSES or work > _PLAIN_WORK:
                 self._work = _PLAIN_WORK
                 # The kernel takes primes of one length.
                 length, limit = len(clauses[probed[start]]), min(start + size, len(probed))
@@ -66,11 +66,10 @@ class Probes:
             start = end
 
     @cached_property
-    def _compiled(self) -> "CompiledProbes | None":
-        from optic.base.kernels.running import is_affordable
-        from optic.logic.compiled.probes import CompiledProbes, probe
+    def _compiled(self) -> "CompiledProbes":
+        from optic.logic.compiled.probes import CompiledProbes
 
-        return CompiledProbes(self._listed, self._budget) if is_affordable(probe, self._budget) else None
+        return CompiledProbes(self._listed, self._budget)
 
     def _plain_failures(self, chosen: Sequence[int], batch: Sequence[int], pc: bool) -> Failures:
         self._work += len(chosen) * len(batch)

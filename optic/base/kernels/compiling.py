@@ -1,4 +1,4 @@
-"""Turns a kernel into an object file, with Numba. Only a first use comes here, since Numba is slow to load.
+"""Turns a kernel into an object file, with Numba. Only `jobs.py` loads this, since Numba is slow to load.
 
 The object file has one C function. That takes the address of a table of 64-bit words, which holds the
 kernel's integers and the addresses of its arrays, with named tuples flattened.
@@ -19,7 +19,13 @@ from optic.base.errors import InternalError
 from optic.base.kernels import machine
 
 _ELEMENTS = {"b": types.int8, "i": types.int32, "q": types.int64, "d": types.float64}
-_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+_OPTIONS = {
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "forceinline": True,
+    "no_rewrites": True,
+}
 
 
 def _instruction(build: Any, kind: Any = types.int64) -> Any:

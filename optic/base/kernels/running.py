@@ -1,193 +1,120 @@
-"""Runs kernels as machine code, which is compiled on first use and kept on disk.
+"""Runs kernels: as machine code where that is on disk, and until then as plain Python.
 
-`machine.py` says what a kernel is. Loading one takes only llvmlite, which starts some ten times as fast
-as Numba. Damaged or outdated code would crash or miscount, so each file begins with a checksum of its
-code, the kernel's Python and the processor. If that does not match, the kernel is compiled again.
+`machine.py` says what a kernel is. Both ways give the same results, so nothing but the time depends on what
+is compiled. Plain Python is some hundred times slower, but compiling takes seconds. So a job starts at once,
+and a kernel is compiled only when it has taken a noticeable time. That happens in another process, and the
+machine code takes over as soon as it comes, even in the middle of a call.
 """
 
-import contextlib
 import ctypes
-import hashlib
 import os
-import sys
 import threading
+import time
 from array import array
-from collections.abc import Callable, Iterable, Iterator
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, ParamSpec, get_args
 
 from optic.base.budget import Budget
 from optic.base.errors import InputError
+from optic.base.kernels import storage
+from optic.base.kernels.interpreting import Interpreter, buffers
+from optic.base.kernels.processor import this_processor
 from optic.base.messages import Notice
-from optic.base.progress import COMPILING, UNPREPARED
-from optic.base.version import VERSION
+from optic.base.progress import COMPILING
 
 Arguments = ParamSpec("Arguments")
-_CHECKSUM_BYTES = 32
-_CONSTANT = (int, float, tuple)
-_SECONDS_TO_SPARE = 25
-"""The time needed to start compiling. With less, the kernels that find hard clauses may use all of it."""
+_WORTH_COMPILING = 0.2
+"""The seconds that a kernel may take as plain Python, over all its calls, before it is compiled."""
+_MOST_INTERPRETED_BYTES = 32 << 20
+"""A call with larger arrays waits for machine code. Plain Python would need a copy of them, and long."""
+_WAITING_SECONDS = 0.02
 _loading = threading.RLock()
-_loaded: dict[object, Callable[..., int]] = {}
+_kernels: dict[object, "_Kernel"] = {}
 
 
 def compiled(kernel: Callable[Arguments, int], budget: Budget) -> Callable[Arguments, int]:
-    """Return `kernel` as machine code, which lets other threads run.
+    """Return a function that runs `kernel` in the fastest way there is. Machine code lets other threads run.
 
-    If the kernel has to be compiled first, a notice is sent through `budget`.
+    While the kernel is being compiled, notices are sent through `budget`.
     """
-    if _is_interpreted():
+    if is_compiling_turned_off():
         return kernel
     with _loading:
-        if kernel not in _loaded:
-            _loaded[kernel] = _load(kernel, budget)
-    return _loaded[kernel]
+        if kernel not in _kernels:
+            _kernels[kernel] = _Kernel(kernel)
+    found = _kernels[kernel]
+    return found.machine_code or partial(found.call, budget)
 
 
-def is_ready(kernel: Callable[..., int]) -> bool:
-    """Whether `kernel` can run without the seconds that compiling takes."""
-    with _loading:
-        return kernel in _loaded or is_stored(kernel)
-
-
-def is_stored(kernel: Callable[..., int]) -> bool:
-    """Whether another process could run `kernel` without compiling it."""
-    return _is_interpreted() or _ObjectFile(kernel).read() is not None
-
-
-def is_affordable(kernel: Callable[..., int], budget: Budget) -> bool:
-    """Whether `kernel` is ready, or there is time to compile it.
-
-    If not, a notice is sent, and the caller falls back on plain Python.
-    """
-    if budget.remaining > _SECONDS_TO_SPARE or is_ready(kernel):
-        return True
-    budget.send(Notice(UNPREPARED))
-    return False
-
-
-def _is_interpreted() -> bool:
+def is_compiling_turned_off() -> bool:
+    """Whether the user has asked for plain Python, with Numba's own environment variable."""
     return os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 
 
-class _Processor:
-    """LLVM, set up for this machine."""
-
-    def __init__(self) -> None:
-        import llvmlite.binding as llvm
-
-        llvm.initialize_native_target()
-        llvm.initialize_native_asmprinter()
-        features = ""
-        with contextlib.suppress(RuntimeError):  # LLVM cannot ask every processor.
-            features = llvm.get_host_cpu_features().flatten()
-        triple, name = llvm.get_process_triple(), llvm.get_host_cpu_name()
-        self.description = f"{triple} {name} {features} {llvm.llvm_version_info}"
-        self.target = llvm.Target.from_triple(triple).create_target_machine(name, features, opt=3, jit=True)
-        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), self.target)
-        self._parse = llvm.ObjectFileRef.from_data
-
-    def function(self, code: bytes, symbol: str) -> Callable[[int], int]:
-        """Load the object file `code`, and return its C function `symbol`."""
-        self._engine.add_object_file(self._parse(code))
-        self._engine.finalize_object()
-        return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)(self._engine.get_function_address(symbol))
+class _HasCome(Exception):
+    """Ends a run in plain Python, because the machine code has come."""
 
 
-_processor = cache(_Processor)
-
-
-class _ObjectFile:
-    """One kernel's machine code on disk: beside its source, or else in optic's cache."""
+class _Kernel:
+    """One kernel in this process, from its first call in plain Python until it has machine code."""
 
     def __init__(self, kernel: Any) -> None:
-        self.symbol = f"{kernel.__module__}.{kernel.__name__}".replace(".", "_")
-        processor = _processor().description.encode()
-        # Each Python and each version has bytecode of its own, so they must not take each other's file.
-        platform = hashlib.sha256(processor + f"{sys.implementation.cache_tag} {VERSION}".encode())
-        self._name = f"{self.symbol}.{platform.hexdigest()[:8]}.kernel"
-        self._beside = os.path.join(os.path.dirname(kernel.__globals__["__file__"]), "__pycache__")
-        self._key = processor + _fingerprint(kernel)
+        self._kernel, self._interpreter = kernel, Interpreter(kernel)
+        self._lock = threading.Lock()
+        """Held during a run in plain Python. Undoing one must not overwrite the results of another."""
+        self._seconds = 0.0
+        self._code = storage.stored_code(kernel)
+        self.machine_code = _loaded(kernel, self._code) if self._code else None
 
-    def _folders(self) -> Iterable[str]:
-        yield os.environ.get("NUMBA_CACHE_DIR") or self._beside
-        from optic.base import cache
+    def call(self, budget: Budget, *arguments: Any) -> int:
+        """Run the kernel as plain Python until it ends or its machine code comes."""
+        with self._lock:
+            if not self.machine_code:
+                _pack(arguments, _layout(self._kernel), array("q"))  # This checks the arrays' types.
+                if (result := self._interpreted(arguments, budget)) is not None:
+                    return result
+                while not self._has_come(budget):
+                    time.sleep(_WAITING_SECONDS)
+                assert self._code
+                self.machine_code = _loaded(self._kernel, self._code)
+        return self.machine_code(*arguments)
 
-        yield cache.folder()
+    def _interpreted(self, arguments: tuple[Any, ...], budget: Budget) -> int | None:
+        """Return the kernel's result, or None if machine code is to do the call."""
+        if sum(view.nbytes for view in buffers(arguments)) > _MOST_INTERPRETED_BYTES:
+            return None
+        start = time.monotonic()
 
-    def _with_checksum(self, code: bytes) -> bytes:
-        return hashlib.sha256(self._key + code).digest() + code
+        def poll() -> None:
+            if self._seconds + time.monotonic() - start > _WORTH_COMPILING and self._has_come(budget):
+                raise _HasCome
 
-    def read(self) -> bytes | None:
-        """Return the stored machine code, or None if it is missing, damaged or outdated."""
-        for folder in self._folders():
-            with contextlib.suppress(OSError), open(os.path.join(folder, self._name), "rb") as file:
-                content = file.read()
-                if content == self._with_checksum(content[_CHECKSUM_BYTES:]):
-                    return content[_CHECKSUM_BYTES:]
-        return None
+        try:
+            poll()
+            return self._interpreter.run(arguments, poll)
+        except (_HasCome, OverflowError):  # Where an array's item overflows, only machine code wraps around.
+            return None
+        finally:
+            self._seconds += time.monotonic() - start
 
-    def write(self, code: bytes) -> None:
-        """Store `code` in the first writable folder. If there is none, the next process compiles again."""
-        from optic.base import files
+    def _has_come(self, budget: Budget) -> bool:
+        """Whether the machine code is here. If not, it is asked for."""
+        from optic.base.kernels import background
 
-        for folder in self._folders():
-            with contextlib.suppress(OSError, InputError):
-                os.makedirs(folder, exist_ok=True)
-                files.write(os.path.join(folder, self._name), self._with_checksum(code))
-                return
-
-
-def _fingerprint(kernel: Any) -> bytes:
-    """Return everything that the machine code of `kernel` depends on.
-
-    The kernel's code is read from memory, since an upgrade may have changed the files after they were loaded.
-    """
-    facts: list[object] = []
-    used = [kernel]
-    for item in used:
-        facts.append(item.__annotations__)
-        values = list(item.__annotations__.values())
-        if code := getattr(item, "__code__", None):
-            facts += [code.co_code, code.co_names, [c for c in code.co_consts if isinstance(c, _CONSTANT)]]
-            values += map(item.__globals__.get, code.co_names)
-        for value in values:
-            if isinstance(value, _CONSTANT):
-                facts.append(value)
-            elif getattr(value, "__module__", "").startswith("optic.") and value not in used:
-                used.append(value)
-    return repr(facts).encode() + _source(os.path.join(os.path.dirname(__file__), "compiling.py"))
+        if self._code is None and (found := background.machine_code(self._kernel)):
+            if found.key != storage.LocalFile(self._kernel).key:
+                raise InputError("optic's files have changed since it was loaded; start Python again")
+            self._code = found.code
+        if self._code is None:
+            budget.send(Notice(COMPILING))
+        return self._code is not None
 
 
-@cache
-def _source(path: str) -> bytes:
-    loader: Any = __spec__.loader  # It also reads from a zipped package.
-    source: bytes = loader.get_data(path)
-    return source
-
-
-@contextlib.contextmanager
-def _optimizing() -> Iterator[None]:
-    """Unset `NUMBA_OPT` while Numba compiles. At level 0, calls of Numba's runtime would stay in the code."""
-    level = os.environ.pop("NUMBA_OPT", None)
-    try:
-        yield
-    finally:
-        if level is not None:
-            os.environ["NUMBA_OPT"] = level
-
-
-def _load(kernel: Any, budget: Budget) -> Callable[..., int]:
-    file = _ObjectFile(kernel)
-    code = file.read()
-    if code is None:
-        budget.send(Notice(COMPILING))
-        with _optimizing():
-            from optic.base.kernels import compiling
-
-            code = compiling.object_code(kernel, file.symbol, _processor().target)
-        file.write(code)
-    function = _processor().function(code, file.symbol)
+def _loaded(kernel: Any, code: bytes) -> Callable[..., int]:
+    """Load the object file `code`, and return it as a function with the arguments of `kernel`."""
+    with _loading:
+        function = this_processor().function(code, storage.symbol_of(kernel))
     layout = _layout(kernel)
 
     def call(*arguments: object) -> int:

@@ -77,7 +77,7 @@ class CompiledIndex:
     def hard_clauses(
         self, batches: Iterable[Sequence[Valuation]], quality: Quality
     ) -> Iterator[FoundHardClause]:
-        """Yield short hard clauses for the valuations in `batches`, as `FiringIndex.rows` does."""
+        """Yield short hard clauses for the valuations in `batches`, as `FiringIndex.hard_clauses` does."""
         picked, picked_bits = set[int](), longs(self._words)
         for batch in filter(None, batches):
             for hard_clause, implied, unassigned in self._found(

@@ -108,27 +108,14 @@ class HardClauseFinder:
         return FiringIndex(self.function, self._listed, self._budget)
 
     @cached_property
-    def _large_index(self) -> "FiringIndex | CompiledIndex":
-        from optic.base.kernels.running import is_affordable
-        from optic.logic.compiled.firing import CompiledIndex, find_hard_clauses
+    def _large_index(self) -> "CompiledIndex":
+        from optic.logic.compiled.firing import CompiledIndex
 
-        if not is_affordable(find_hard_clauses, self._budget):
-            return self._plain_index
         return CompiledIndex(self.function, self._listed, self._budget)
 
     def _index(self, expected: int) -> "FiringIndex | CompiledIndex":
         is_large = len(self.primes) > _PLAIN_PRIMES or self._found_count + expected > _PLAIN_HARD_CLAUSES
         return self._large_index if is_large and not self.function.has_dontcares else self._plain_index
-
-    @property
-    def waits_for_kernels(self) -> bool:
-        """Whether the first hard clauses need kernels that have not yet been compiled on this machine."""
-        if len(self.primes) <= _PLAIN_PRIMES:
-            return False
-        from optic.base.kernels.running import is_ready
-        from optic.logic.compiled.firing import find_hard_clauses
-
-        return not is_ready(find_hard_clauses)
 
     def hard_clauses(self, quality: Quality) -> list[Row]:
         """Return the known hard clauses that an encoding of `quality` must satisfy."""

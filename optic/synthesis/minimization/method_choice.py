@@ -95,7 +95,7 @@ class Search:
         """Where the loop may take a while, first offer a `pc` cover, which meets every quality."""
         finder = self._finder
         starts: list[Sequence[int]] = []
-        if len(finder.primes) > _MANY_PRIMES or finder.waits_for_kernels:
+        if len(finder.primes) > _MANY_PRIMES:
             starts.append(range(len(finder.primes)))
         if self.best.quality not in (PC, URC) and not within_reach(finder.variables):
             starts.append(finder.essential())
