@@ -53,25 +53,27 @@ class FiringIndex:
         self._touching = {v: containing[v] | containing[-v] for v in variables}
         self._ignoring = {v: self._all ^ bits for v, bits in self._touching.items()}
 
-    def essential_primes(self) -> list[int]:
-        """Return the positions of the essential primes at `pc`.
+    def essential_primes(self, budget: Budget | None = None) -> list[int]:
+        """Return the positions of the essential primes at `pc`. `budget` replaces that of the index.
 
         Such a prime is the only clause that fires when all its literals but some one are false.
         """
-        return [
-            position for position, prime in enumerate(self._primes) if self._is_essential(position, prime)
-        ]
+        found = []
+        for position, prime in enumerate(self._primes):
+            (budget or self._budget).check()
+            if self._is_essential(position, prime):
+                found.append(position)
+        return found
 
     def hard_clauses(
-        self, batches: Iterable[Sequence[Valuation]], quality: Quality
+        self, batches: Iterable[Sequence[Valuation]], quality: Quality, picked: int = 0
     ) -> Iterator[FoundHardClause]:
         """Yield, for each valuation, a short hard clause that is a subset of that valuation's hard clause.
 
         `quality` must make a demand of every valuation in `batches`. At `pc` they are fixpoints of
         propagation, whose hard clauses are short already. Many have the same one, so a hard clause that
-        contains a picked clause is skipped.
+        contains a picked clause is skipped. `picked` is the bitset of the clauses picked beforehand.
         """
-        picked = 0
         for valuation in chain.from_iterable(batches):
             self._budget.check()
             firing = self.firing(valuation)

@@ -8,6 +8,7 @@ propagation complete if each negated prime less one literal propagates that lite
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from operator import itemgetter
 from typing import TYPE_CHECKING, TypeAlias
 
 from optic.base.budget import Budget
@@ -57,10 +58,11 @@ class Probes:
                 # The kernel takes primes of one length.
                 length, limit = len(clauses[probed[start]]), min(start + size, len(probed))
                 end = bisect_right(probed, length, start, limit, key=lambda position: len(clauses[position]))
-                failures = self._compiled.failures(chosen, probed[start:end], pc)
+                failures = self._kernel_failures(chosen, probed[start:end], pc)
             else:
                 end = start + _PLAIN_BATCH_FACTOR * size
-                failures = self._plain_failures(chosen, probed[start:end], pc)
+                self._work += len(chosen) * len(probed[start:end])
+                failures = self._plain_failures(chosen, probed[start:end], pc, self._budget)
             yield failures
             size = min(2 * size, most) if len(failures) < _FAILURES else max(size // 2, least)
             start = end
@@ -71,10 +73,23 @@ class Probes:
 
         return CompiledProbes(self._listed, self._budget)
 
-    def _plain_failures(self, chosen: Sequence[int], batch: Sequence[int], pc: bool) -> Failures:
-        self._work += len(chosen) * len(batch)
+    def _kernel_failures(self, chosen: Sequence[int], batch: Sequence[int], pc: bool) -> Failures:
+        from optic.base.kernels.running import by_kernel_or_stand_in
+        from optic.logic.compiled.probes import probe
+
+        def in_the_kernels_order(budget: Budget) -> Failures:
+            failures = sorted(self._plain_failures(chosen, batch, pc, budget), key=itemgetter(0))
+            return [(position, tuple(sorted(fixpoint, key=abs))) for position, fixpoint in failures]
+
+        return by_kernel_or_stand_in(
+            probe, lambda: self._compiled.failures(chosen, batch, pc), in_the_kernels_order, self._budget
+        )
+
+    def _plain_failures(
+        self, chosen: Sequence[int], batch: Sequence[int], pc: bool, budget: Budget
+    ) -> Failures:
         clauses, primes = ([self._listed.clauses[i] for i in positions] for positions in (chosen, batch))
-        found = _by_integers(clauses, primes, self._listed.variables, pc, self._budget)
+        found = _by_integers(clauses, primes, self._listed.variables, pc, budget)
         return [(batch[index], fixpoint) for index, fixpoint in found]
 
 

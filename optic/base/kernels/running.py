@@ -11,9 +11,11 @@ import os
 import threading
 import time
 from array import array
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, ParamSpec, get_args
+from typing import Any, ParamSpec, TypeVar, get_args
 
 from optic.base.budget import Budget
 from optic.base.errors import InputError
@@ -24,6 +26,7 @@ from optic.base.messages import Notice
 from optic.base.progress import COMPILING
 
 Arguments = ParamSpec("Arguments")
+T = TypeVar("T")
 _WORTH_COMPILING = 0.2
 """The seconds that a kernel may take as plain Python, over all its calls, before it is compiled."""
 _MOST_INTERPRETED_BYTES = 32 << 20
@@ -40,11 +43,30 @@ def compiled(kernel: Callable[Arguments, int], budget: Budget) -> Callable[Argum
     """
     if is_compiling_turned_off():
         return kernel
+    found = _kernel_for(kernel)
+    return found.machine_code or partial(found.call, budget)
+
+
+def by_kernel_or_stand_in(
+    kernel: Callable[..., int], by_kernel: Callable[[], T], stand_in: Callable[[Budget], T], budget: Budget
+) -> T:
+    """Return `by_kernel()`, which calls `kernel`, or while that has no machine code the result of `stand_in`.
+
+    A stand-in does the same work in a way that suits plain Python better, such as on big integers. It must
+    give the very same result and change nothing. It is given up at a `check` of its budget once the machine
+    code has come.
+    """
+    if not is_compiling_turned_off() and not (found := _kernel_for(kernel)).machine_code:
+        with suppress(_HasCome), found.timed(budget) as poll:
+            return stand_in(_PollingBudget(**vars(budget), poll=poll))
+    return by_kernel()
+
+
+def _kernel_for(kernel: Callable[..., int]) -> "_Kernel":
     with _loading:
         if kernel not in _kernels:
             _kernels[kernel] = _Kernel(kernel)
-    found = _kernels[kernel]
-    return found.machine_code or partial(found.call, budget)
+    return _kernels[kernel]
 
 
 def is_compiling_turned_off() -> bool:
@@ -56,6 +78,15 @@ class _HasCome(Exception):
     """Ends a run in plain Python, because the machine code has come."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class _PollingBudget(Budget):
+    poll: Callable[[], None]
+
+    def check(self) -> None:
+        super().check()
+        self.poll()
+
+
 class _Kernel:
     """One kernel in this process, from its first call in plain Python until it has machine code."""
 
@@ -63,7 +94,7 @@ class _Kernel:
         self._kernel, self._interpreter = kernel, Interpreter(kernel)
         self._lock = threading.Lock()
         """Held during a run in plain Python. Undoing one must not overwrite the results of another."""
-        self._seconds = 0.0
+        self._seconds = self._next_notice = 0.0
         self._code = storage.stored_code(kernel)
         self.machine_code = _loaded(kernel, self._code) if self._code else None
 
@@ -84,6 +115,17 @@ class _Kernel:
         """Return the kernel's result, or None if machine code is to do the call."""
         if sum(view.nbytes for view in buffers(arguments)) > _MOST_INTERPRETED_BYTES:
             return None
+        # Where an array's item overflows, only machine code wraps around.
+        with suppress(_HasCome, OverflowError), self.timed(budget) as poll:
+            return self._interpreter.run(arguments, poll)
+        return None
+
+    @contextmanager
+    def timed(self, budget: Budget) -> Iterator[Callable[[], None]]:
+        """Count the block as time in plain Python, and yield a function for it to call often.
+
+        That function has the kernel compiled once it is worth it, and raises `_HasCome` when that is done.
+        """
         start = time.monotonic()
 
         def poll() -> None:
@@ -92,9 +134,7 @@ class _Kernel:
 
         try:
             poll()
-            return self._interpreter.run(arguments, poll)
-        except (_HasCome, OverflowError):  # Where an array's item overflows, only machine code wraps around.
-            return None
+            yield poll
         finally:
             self._seconds += time.monotonic() - start
 
@@ -106,7 +146,8 @@ class _Kernel:
             if found.key != storage.LocalFile(self._kernel).key:
                 raise InputError("optic's files have changed since it was loaded; start Python again")
             self._code = found.code
-        if self._code is None:
+        if self._code is None and time.monotonic() > self._next_notice:
+            self._next_notice = time.monotonic() + _WAITING_SECONDS
             budget.send(Notice(COMPILING))
         return self._code is not None
 

@@ -11,6 +11,8 @@ from optic.base.progress import Progress
 
 _QUIET_SECONDS = 0.5
 """A job shorter than this shows no line, which would only flicker. Updates come at half this interval."""
+_STANDING_SECONDS = 2
+"""After this long without a smaller encoding, the line says so. Often only the proof is left then."""
 
 
 def status_text(progress: Progress) -> str:
@@ -19,7 +21,9 @@ def status_text(progress: Progress) -> str:
         best = "no model yet" if progress.value is None else f"best {progress.value}"
         return f"{progress.phase}: {best}, bound {progress.bound}"
     if progress.size is not None:
-        best = f"{progress.size} clauses for {progress.size_seconds:.0f} s"
+        best = f"the size has stood at {progress.size} clauses for {progress.size_seconds:.0f} s"
+        if progress.size_seconds < _STANDING_SECONDS:
+            best = f"{progress.size} clauses"
         bound = f", lower bound {progress.lower_bound}" if (progress.lower_bound or 0) > 1 else ""
         return f"{progress.phase}: {best}{bound}"
     return f"{progress.phase}; so far {progress.verdict}" if progress.verdict else progress.phase
@@ -29,9 +33,7 @@ def progress_text(progress: Progress, seconds: float, limit: float, stopper: str
     """Return `status_text` with the elapsed time, and a hint that `stopper` keeps the result so far."""
     clock = f"{seconds:.0f} s" if limit == math.inf else f"{seconds:.0f} of {limit:.0f} s"
     line = f"{clock}  {status_text(progress)}"
-    if progress.value is not None:
-        return f"{line}; {stopper} keeps it"
-    return line if progress.size is None else f"{line}; {stopper} keeps them"
+    return line if progress.size is None and progress.value is None else f"{line}; {stopper} keeps it"
 
 
 @contextlib.contextmanager

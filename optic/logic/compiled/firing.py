@@ -1,21 +1,24 @@
 """The compiled version of `logic/firing.py`: finds and shrinks hard clauses, in machine words and threads."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from itertools import chain
+from typing import NamedTuple, TypeAlias
 
 from optic.base.budget import Budget
 from optic.base.clauses import Valuation
 from optic.base.kernels.lines import Lines
 from optic.base.kernels.machine import WORD, Bytes, Ints, Longs, bit, ints, longs, lowest, ones
-from optic.base.kernels.running import compiled
+from optic.base.kernels.running import by_kernel_or_stand_in, compiled
 from optic.base.kernels.threads import in_runs
 from optic.base.quality import PC, Quality
 from optic.logic.bdd import Function
 from optic.logic.clause_list import ClauseList
-from optic.logic.compiled.essential import essential_primes
-from optic.logic.firing import FoundHardClause
+from optic.logic.compiled.essential import essential_primes, mark_essential
+from optic.logic.firing import FiringIndex, FoundHardClause
 
+_Found: TypeAlias = tuple[tuple[int, ...], int, int | None]
+"""The first three fields of a `FoundHardClause`."""
 _RUNS = 2
 _SHARED_PRIMES = 5000
 """With more primes, a batch is split into `_RUNS` parallel runs, which may find the same hard clauses."""
@@ -63,6 +66,11 @@ class CompiledIndex:
         self._words = -(-self._count // WORD)
 
     @cached_property
+    def _plain(self) -> FiringIndex:
+        """The index on Python's integers, which stands in for kernels that are not compiled yet."""
+        return FiringIndex(self._function, self._listed, self._budget)
+
+    @cached_property
     def _lacking(self) -> Longs:
         lacking = longs(self._codes.count * self._words, -1)
         compiled(fill_index, self._budget)(self._lines, self._count, lacking, self._words)
@@ -70,6 +78,14 @@ class CompiledIndex:
 
     def essential_primes(self) -> list[int]:
         """Return the positions of the essential primes at `pc`, apart from those that are kept clauses."""
+        return by_kernel_or_stand_in(
+            mark_essential,
+            self._essential_by_kernel,
+            lambda budget: self._plain.essential_primes(budget),
+            self._budget,
+        )
+
+    def _essential_by_kernel(self) -> list[int]:
         primes, kept = self._listed.primes, set(self._listed.others)
         found = essential_primes(self._function, self._lines, len(primes), self._codes, self._budget)
         return [position for position in found if primes[position] not in kept] if kept else found
@@ -80,22 +96,39 @@ class CompiledIndex:
         """Yield short hard clauses for the valuations in `batches`, as `FiringIndex.hard_clauses` does."""
         picked, picked_bits = set[int](), longs(self._words)
         for batch in filter(None, batches):
-            for hard_clause, implied, unassigned in self._found(
-                list(dict.fromkeys(batch)), quality, picked_bits
+            task = (list(dict.fromkeys(batch)), quality, picked_bits)
+            for hard_clause, implied, unassigned in by_kernel_or_stand_in(
+                find_hard_clauses,
+                partial(self._by_kernel, *task),
+                partial(self._by_integers, *task),
+                self._budget,
             ):
                 if is_unmet := picked.isdisjoint(hard_clause):
                     picked.add(hard_clause[0])
                     picked_bits[hard_clause[0] // WORD] |= bit(hard_clause[0] % WORD)
                 yield FoundHardClause(hard_clause, implied, unassigned, is_unmet)
 
-    def _found(
-        self, valuations: Sequence[Valuation], quality: Quality, picked: Longs
-    ) -> Iterator[tuple[tuple[int, ...], int, int | None]]:
+    def _run_length(self, valuations: int) -> int:
+        return -(-valuations // (_RUNS if self._count > _SHARED_PRIMES else 1))
+
+    def _by_integers(
+        self, valuations: Sequence[Valuation], quality: Quality, picked: Longs, budget: Budget
+    ) -> list[_Found]:
+        """Return what `_by_kernel` does. As there, each run starts from the same picked clauses."""
+        bits = sum(word % (1 << WORD) << WORD * at for at, word in enumerate(picked) if word)
+        length, found = self._run_length(len(valuations)), list[_Found]()
+        for start in range(0, len(valuations), length):
+            for hard_clause in self._plain.hard_clauses([valuations[start : start + length]], quality, bits):
+                budget.check()
+                found.append(hard_clause[:3])
+        return found
+
+    def _by_kernel(self, valuations: Sequence[Valuation], quality: Quality, picked: Longs) -> list[_Found]:
         variables, words, lacking = self._codes.count // 2, self._words, self._lacking
         lines, kernel = self._codes.lines(valuations), compiled(find_hard_clauses, self._budget)
         qp, qc = (int(min(level, variables + 1)) for level in (quality.qp, quality.qc))
 
-        def run(start: int, end: int) -> list[tuple[tuple[int, ...], int, int | None]]:
+        def run(start: int, end: int) -> list[_Found]:
             states = longs(2 * words * (_AFTER + variables + 1))
             work = _Work(lacking, states, bytearray(variables), picked[:], words, variables, qp, qc)
             output, found = ints(_ROOM + _HEADER + self._count), []
@@ -110,9 +143,8 @@ class CompiledIndex:
                         )
             return found
 
-        runs = _RUNS if self._count > _SHARED_PRIMES else 1
-        for found in in_runs(run, len(valuations), -(-len(valuations) // runs), self._budget):
-            yield from found
+        runs = in_runs(run, len(valuations), self._run_length(len(valuations)), self._budget)
+        return list(chain.from_iterable(runs))
 
 
 def fill_index(clauses: Lines, count: int, lacking: Longs, words: int) -> int:

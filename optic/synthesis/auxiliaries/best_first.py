@@ -15,8 +15,9 @@ from optic.synthesis.auxiliaries.measuring import MOST_PRIMES, Measured
 from optic.synthesis.auxiliaries.neighbours import Neighbours
 from optic.synthesis.auxiliaries.space import AuxiliarySet
 
-_PATIENCE = 500
-"""The search ends after measuring this many sets in a row without a gain."""
+_PATIENCE, _FIRST_PATIENCE = 500, 120
+"""The search ends after measuring this many sets in a row without a gain. It has the smaller patience until
+a neighbour has beaten all that was known before, since for most constraints none ever does."""
 _PENALTY_PER_TRY = 0.012
 """The share by which a parent's cost grows for each neighbour tried. A higher one gives up on it sooner."""
 _CLAUSES_PER_AUXILIARY = 0.5
@@ -41,11 +42,12 @@ def best_first(
     first_try: AuxiliarySet,
     neighbours: Neighbours,
     measure: Callable[[AuxiliarySet], Measured | None],
+    to_beat: int,
 ) -> Iterator[Measured]:
     """Yield each set of auxiliaries as it is measured.
 
     The search starts from `plain`, the encoding without auxiliaries, and tries `first_try` before the
-    neighbours of that.
+    neighbours of that. `to_beat` is the size of the best encoding that other searches have found.
     """
     seen: dict[frozenset[int], AuxiliarySet] = {}  # It keeps the nodes alive, or their ids are reused.
 
@@ -58,8 +60,8 @@ def best_first(
 
     ages = count()
     parents = [_Parent(len(plain.clauses), next(ages), chain([first_try], neighbours.of(plain)))]
-    smallest, without_gain = len(plain.clauses), 0
-    while parents and without_gain < _PATIENCE:
+    smallest, without_gain, patience = len(plain.clauses), 0, _FIRST_PATIENCE
+    while parents and without_gain < patience:
         parent = heapq.heappop(parents)
         chosen = next(filter(is_new, parent.untried), None)
         if chosen is None:
@@ -69,6 +71,8 @@ def best_first(
         if measured := measure(chosen):
             if len(measured.clauses) < smallest:
                 smallest, without_gain = len(measured.clauses), 0
+                if smallest < to_beat and chosen is not first_try:
+                    patience = _PATIENCE
             heapq.heappush(parents, _Parent(_cost(measured), next(ages), neighbours.of(measured)))
             yield measured
 

@@ -205,7 +205,9 @@ class _Searches:
         rng = random.Random(_SEEDS_APART * budget.seed + request.search_index)
         neighbours = Neighbours(space, nodes, request.auxiliaries, rng, budget)
         measure = partial(measuring.measure, space, self._synthesis.exact, request.quality)
-        return best_first(Measured((), plain.clauses, 0), carries, neighbours, measure)
+        assert self._best
+        start = Measured((), plain.clauses, 0)
+        return best_first(start, carries, neighbours, measure, to_beat=len(self._best.clauses))
 
     def _polishing(self, space: AuxiliarySpace, measured: Measured) -> Iterator[Incumbent | None]:
         """Yield the encoding of `measured` with definitions, and then the steps of the exact search on it."""
