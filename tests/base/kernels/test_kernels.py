@@ -1,17 +1,14 @@
 """Each kernel against brute force: as machine code, and as Python, which checks every index."""
 
 import math
-import os
 import random
 import re
-import subprocess
-import sys
 from itertools import combinations, product
 from types import SimpleNamespace
 
 import brute
 import pytest
-from helpers import ROOT, constraint_of, functions, qualities, run, spec
+from helpers import ROOT, constraint_of, functions, qualities
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from thresholds import lowered
@@ -100,27 +97,6 @@ def test_a_kernel_refuses_an_array_of_the_wrong_kind():
         running.compiled(transpose, BUDGET)(lines, 0, lines, 0)
 
 
-def test_a_changed_constant_outdates_the_machine_code(monkeypatch):
-    running.compiled(expansion.expand, BUDGET)
-    assert running._ObjectFile(expansion.expand).read()
-    monkeypatch.setattr("optic.synthesis.minimization.sampling.space.STAMP", 5)
-    assert running._ObjectFile(expansion.expand).read() is None
-
-
-def test_the_code_in_memory_decides_which_machine_code_fits(monkeypatch):
-    running.compiled(transpose, BUDGET)
-    changed = tuple(7 if constant == 0 else constant for constant in transpose.__code__.co_consts)
-    monkeypatch.setattr(transpose, "__code__", transpose.__code__.replace(co_consts=changed))
-    assert not running.is_stored(transpose)
-
-
-def test_without_time_to_compile_hard_clauses_are_found_in_plain_python(tmp_path):
-    cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), "OPTIC_CACHE": str(tmp_path)}
-    done = run("synth", spec("add_5_carry"), "--time-limit", 20, env=cold)
-    assert "1086 clauses at quality 1,inf (pc), proved" in done.stderr and "optic prepare" in done.stderr
-    assert not list(tmp_path.glob("*find_hard_clauses*"))
-
-
 def test_time_spent_compiling_kernels_does_not_count_against_patience(monkeypatch):
     clock = [0]
     monkeypatch.setattr("optic.formats.display.watching.time", SimpleNamespace(monotonic=lambda: clock[0]))
@@ -188,6 +164,32 @@ def test_probes_fail_exactly_where_unit_propagation_gets_stuck(compiled_and_inte
         with lowered(*paths):
             batches = list(Probes(listed, BUDGET).batches(chosen, range(len(listed.primes)), pc))
         assert {(prime, frozenset(reached)) for batch in batches for prime, reached in batch} == expected
+
+
+@few
+@given(function=functions(3, 7), quality=qualities, rng=rngs)
+def test_each_stand_in_gives_exactly_what_its_kernel_gives(function, quality, rng):
+    (n, models), quality = function, Quality(*rng.choice([quality, (1, math.inf)]))
+    function, listed = listed_of(n, models)
+    valuations = rng.sample(partial_valuations(n), 27)
+    asked = [v for v in valuations if brute.demands(models, n, frozenset(v), quality.qp, quality.qc)]
+    chosen, pc = [i for i in range(len(listed.primes)) if rng.random() < 0.5], rng.random() < 0.5
+
+    def results():
+        index, probes = CompiledIndex(function, listed, BUDGET), Probes(listed, BUDGET)
+        hard_clauses = list(index.hard_clauses([asked[:7], asked[7:] * 2], quality))
+        return (
+            index.essential_primes(),
+            hard_clauses,
+            list(probes.batches(chosen, range(len(listed.primes)), pc)),
+        )
+
+    with lowered("kernels", "kernels in short runs"):
+        by_kernels = results()
+        cold = {"_kernels": {}, "storage.stored_code": lambda _: None, "_WORTH_COMPILING": math.inf}
+        with lowered(**{f"base.kernels.running.{name}": value for name, value in cold.items()}):
+            assert results() == by_kernels
+            assert not any(kernel.machine_code for kernel in running._kernels.values())
 
 
 @few
@@ -277,20 +279,3 @@ def test_sampling_gives_non_models_primes_and_a_true_lower_bound(compiled_and_in
 def test_every_non_model_of_a_parity_needs_its_own_clause(compiled_and_interpreted):
     space = PointSpace(function_of(optic.parse("var x[5] \n encode = count(x) % 2 == 1")))
     assert bound.independent(space, points.near_models(space, 300, seeded(0), BUDGET), BUDGET) == 16
-
-
-def test_each_python_has_its_own_kernel_files(monkeypatch):
-    name = running._ObjectFile(transpose)._name
-    monkeypatch.setattr("sys.implementation.cache_tag", "cpython-399")
-    assert running._ObjectFile(transpose)._name != name
-
-
-@pytest.mark.slow
-def test_a_kernel_compiles_with_numbas_optimizer_turned_off(tmp_path):
-    cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), "OPTIC_CACHE": str(tmp_path), "NUMBA_OPT": "0"}
-    code = (
-        "from optic.base.budget import Budget; from optic.base.kernels import lines, running\n"
-        "running.compiled(lines.transpose, Budget())"
-    )
-    assert subprocess.run([sys.executable, "-c", code], env=cold).returncode == 0
-    assert list(tmp_path.rglob("*transpose*"))

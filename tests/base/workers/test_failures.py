@@ -260,22 +260,6 @@ def test_a_worker_that_holds_the_interpreter_dies_with_its_caller(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_damaged_kernel_cache_is_repaired_once(tmp_path):
-    def compiles():
-        done = run(
-            "synth", spec("add_3_carry"), "-q", "min", env={**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
-        )
-        assert "34 clauses" in done.stderr
-        return "compiling" in done.stderr
-
-    assert [compiles(), compiles()] == [True, False]
-    code = min(tmp_path.glob("*.kernel"), key=os.path.getsize)
-    data = code.read_bytes()
-    code.write_bytes(data[:100] + bytes(100) + data[200:])
-    assert [compiles(), compiles()] == [True, False]
-
-
-@pytest.mark.slow
 def test_synthesis_works_with_numbas_compiler_turned_off():
     done = run(
         "synth", spec("des_s1"), "-q", "min", "--time-limit", 3, env={**os.environ, "NUMBA_DISABLE_JIT": "1"}

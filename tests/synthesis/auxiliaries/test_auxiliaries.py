@@ -1,6 +1,7 @@
 """Auxiliary variables: the quality holds over all variables, and each definition is true."""
 
-from itertools import product
+from itertools import count, product
+from types import SimpleNamespace
 
 import brute
 import pytest
@@ -12,6 +13,8 @@ from pysat.solvers import Solver
 import optic
 from optic.compiler.circuit.tables import simulate
 from optic.formats.constraint import parsed_of
+from optic.synthesis.auxiliaries.best_first import best_first
+from optic.synthesis.auxiliaries.measuring import Measured
 
 
 @settings(max_examples=5)
@@ -101,3 +104,14 @@ def test_at_min_the_search_is_never_larger_than_the_compiler():
     encoding = optic.synthesize(optic.parse(text), "min", aux="auto", patience=1)
     assert encoding.size <= size
     assert_definitions_hold(text, encoding, 2**9)
+
+
+@pytest.mark.parametrize(("gaining_set", "measured"), [(None, 120), (1, 121), (30, 530)])
+def test_the_search_for_sets_is_patient_only_once_a_neighbour_has_gained(gaining_set, measured):
+    numbers = count(2)
+    neighbours = SimpleNamespace(most=9, of=lambda _: ((number,) for number in numbers))
+
+    def measure(chosen):
+        return Measured(chosen, [(1,)] * (5 if chosen == (gaining_set,) else 10), 0)
+
+    assert len(list(best_first(Measured((), [(1,)] * 10, 0), (1,), neighbours, measure, 10))) == measured
