@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import checking, circuits, counts, peers, sboxes, search, sizes, speed, wide
+from benchmarks import checking, circuits, counts, first_use, peers, sboxes, search, sizes, speed, wide
 from benchmarks.measuring import ROOT, Bench
 
 _SECTIONS = {
@@ -14,6 +14,7 @@ _SECTIONS = {
     "auxiliaries": sizes.auxiliaries,
     "scaling": speed.scaling,
     "operations": speed.operations,
+    "first_use": first_use.first_use,
     "seeds": speed.seeds,
     "frontier": speed.frontier,
     "cardinality": wide.cardinality,
