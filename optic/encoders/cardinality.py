@@ -5,16 +5,18 @@ and a counter. `linear.py` builds the cheapest.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import combinations, pairwise
 from math import comb
 from typing import NamedTuple
 
 from optic.base.clauses import Clause
 from optic.encoders import products, pruning, synthesized
+from optic.encoders.bulk_counters import BulkCounterWriter
 from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.counters import Counters, CounterWriter
-from optic.encoders.gadgets import Role
-from optic.encoders.merge_trees import MergeTree, WantedRange, best_tree
+from optic.encoders.gadgets import Gadget, Role
+from optic.encoders.merge_trees import MergeTree, WantedRange, best_tree, distinct_subtrees
 from optic.encoders.merges import AuxiliaryStyle
 from optic.encoders.order_literals import ClauseWriter, OrderLiteral, both
 
@@ -22,6 +24,8 @@ _WORTH_COMPLETE = 1.25
 """The factor by which a determined encoding may be larger if it is `pc` over all its variables."""
 _LONGEST_SUBSET = 24
 """The most literals of a count whose prime implicates are offered, unless there is only one."""
+_FEWEST_IN_BULK = 64
+"""The fewest literals of a counter that is written in bulk. With fewer, hardly a merge is repeated."""
 
 
 class CounterPlan(NamedTuple):
@@ -55,33 +59,27 @@ class CounterPlan(NamedTuple):
         )
 
     @property
-    def tree(self) -> MergeTree:
-        """The cheapest tree of merges."""
+    def price(self) -> float:
+        """The estimated number of clauses."""
+        return (self._distinct_subtrees if self._is_in_bulk else self._tree).price
+
+    @property
+    def _is_in_bulk(self) -> bool:
+        return self.bounded.inputs == len(self.bounded.terms) >= _FEWEST_IN_BULK
+
+    @property
+    def _tree(self) -> MergeTree:
         numbers = tuple(len(term) for term in self.bounded.terms if len(term) > 1)
         return best_tree(numbers, len(self.bounded.terms) - len(numbers), self.want, self.style)
+
+    @property
+    def _distinct_subtrees(self) -> MergeTree:
+        return distinct_subtrees(len(self.bounded.terms), self.want, self.style)
 
     def construction(self) -> Construction:
         """Write the counter's clauses."""
         pins, loose = self.bounded.inputs + (self.role is not Role.HOLDS), self.style is AuxiliaryStyle.LOOSE
-        counters, writer = Counters(), ClauseWriter.after(pins, loose)
-        addends = [counters.number([writer.order_literal(x) for _, x in term]) for term in self.bounded.on()]
-        root = counters.total(addends, self.tree)
-        counting = CounterWriter(counters, writer, self.style, [-pins] * (self.role is Role.GUARDED))
-        is_only_use = self.role is not Role.DEFINED or len(self.thresholds) == 1
-        conclude(
-            writer,
-            self.bounded,
-            counting.read(root, self.want, self.thresholds, is_only_use),
-            self.role,
-            pins,
-        )
-        if self.style is AuxiliaryStyle.COMPLETE:
-            ordering, rules = _ordering_clauses(counters, counting, writer.clauses), writer.clauses
-            last = {span.stop - 1: ordering[node] for node, span in counting.spans.items() if span}
-            writer.clauses = [
-                clause for at, rule in enumerate(rules) for clause in (rule, *map(list, last.get(at, ())))
-            ]
-        gadget = writer.gadget(pins)
+        gadget, counters = self._in_bulk(pins) if self._is_in_bulk else self._node_by_node(pins)
         guarantee = (
             Guarantee.ALL
             if self.style is AuxiliaryStyle.COMPLETE or not gadget.auxiliaries
@@ -94,6 +92,45 @@ class CounterPlan(NamedTuple):
             loose and gadget.auxiliaries > 0,
             counters if gadget.auxiliaries else None,
         )
+
+    def _node_by_node(self, pins: int) -> tuple[Gadget, Callable[[], Counters]]:
+        """Write each merge anew. Return the clauses, and a function that gives the counter."""
+        counters, writer = Counters(), ClauseWriter.after(pins, self.style is AuxiliaryStyle.LOOSE)
+        addends = [counters.number([writer.order_literal(x) for _, x in term]) for term in self.bounded.on()]
+        root = counters.total(addends, self._tree)
+        counting = CounterWriter(counters, writer, self.style, [-pins] * (self.role is Role.GUARDED))
+        self._conclude(writer, counting, root, pins)
+        if self.style is AuxiliaryStyle.COMPLETE:
+            ordering, rules = _ordering_clauses(counters, counting, writer.clauses), writer.clauses
+            last = {span.stop - 1: ordering[node] for node, span in counting.spans.items() if span}
+            writer.clauses = [
+                clause for at, rule in enumerate(rules) for clause in (rule, *map(list, last.get(at, ())))
+            ]
+        return writer.gadget(pins), lambda: counters
+
+    def _in_bulk(self, pins: int) -> tuple[Gadget, Callable[[], Counters]]:
+        """Write each distinct merge once. Return the clauses, and a function that gives the counter."""
+        writer = ClauseWriter.after(pins, self.style is AuxiliaryStyle.LOOSE)
+        unless = [-pins] * (self.role is Role.GUARDED)
+        counting = BulkCounterWriter(self._distinct_subtrees, writer, self.style, unless)
+        self._conclude(writer, counting, counting.root, pins)
+        counting.clauses.extend(writer.clauses)
+        gadget = writer.gadget(pins)._replace(clauses=counting.clauses)
+
+        @cache
+        def counters() -> Counters:
+            """List every node's order literals, which copying skips, by writing the same clauses again."""
+            again, listed = self._node_by_node(pins)
+            assert again.clauses == list(gadget.clauses)
+            return listed()
+
+        return gadget, counters
+
+    def _conclude(self, writer: ClauseWriter, counting: CounterWriter, root: int, pin: int) -> None:
+        """Write the counter below `root`, and state the constraint on it."""
+        is_only_use = self.role is not Role.DEFINED or len(self.thresholds) == 1
+        order_literals = counting.read(root, self.want, self.thresholds, is_only_use)
+        conclude(writer, self.bounded, order_literals, self.role, pin)
 
 
 def of_two(count: LinearConstraint, role: Role) -> Construction:
@@ -153,8 +190,7 @@ def _ordering_clauses(
     nodes, spans = counters.nodes, counting.spans
     literals = {node: list[int]() for node in spans}
     for (node, _), order_literal in counters.order_literals.items():
-        children = nodes[node].children if node in spans and not nodes[node].is_inlined else ()
-        if children and node not in counting.synthesized and nodes[children[1]].size > 1:
+        if node in spans and node not in counting.synthesized and counters.needs_ordering(node):
             literals[node].append(order_literal.on[0][0])
     order: dict[int, list[Clause]]
     order = {
@@ -208,11 +244,11 @@ def offers(count: LinearConstraint, role: Role, loose: bool) -> Iterator[Offer]:
                 return
     if loose and not count.low and role is not Role.DEFINED:
         counter = CounterPlan(count, role, AuxiliaryStyle.LOOSE)
-        yield Offer(counter.tree.price, counter.construction)
+        yield Offer(counter.price, counter.construction)
         return
     determined, complete = (
         CounterPlan(count, role, style) for style in (AuxiliaryStyle.DETERMINED, AuxiliaryStyle.COMPLETE)
     )
-    yield Offer(determined.tree.price, determined.construction)
+    yield Offer(determined.price, determined.construction)
     if role is not Role.GUARDED and not count.is_outside and not loose:
-        yield Offer(complete.tree.price / _WORTH_COMPLETE, complete.construction)
+        yield Offer(complete.price / _WORTH_COMPLETE, complete.construction)

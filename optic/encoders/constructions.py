@@ -1,7 +1,7 @@
 """The encoders' input, a linear constraint (`LinearConstraint`), and their output, a `Construction`."""
 
 import enum
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -46,8 +46,12 @@ class LinearConstraint(NamedTuple):
 
     def mirrored(self, literals: Sequence[int]) -> tuple["LinearConstraint", list[int]]:
         """Return the equivalent constraint on the negations of `literals`, and its inputs in order."""
-        most, terms = self.most, tuple(term[::-1] for term in self.terms)
-        negations = [-literal for term in self.on(literals) for _, literal in reversed(term)]
+        most, terms = self.most, self.terms
+        if self.inputs == len(terms):
+            negations = [-literal for literal in literals[: len(terms)]]
+        else:
+            terms = tuple(term[::-1] for term in terms)
+            negations = [-literal for term in self.on(literals) for _, literal in reversed(term)]
         return LinearConstraint(terms, most - self.high, most - self.low, self.is_outside), negations
 
 
@@ -70,8 +74,11 @@ class Construction(NamedTuple):
     name: str
     guarantee: Guarantee
     is_loose: bool = False
-    counters: Counters | None = None
-    """If the encoding is one counter on the inputs in their given order, its nodes, for later bounds."""
+    counters: Callable[[], Counters] | None = None
+    """If the encoding is one counter on the inputs in their given order, a function that returns its nodes.
+
+    Only later bounds on the same inputs need them.
+    """
 
     @property
     def size(self) -> int:

@@ -59,15 +59,12 @@ class Counters:
 
     def adopt(self, other: "Counters", literals: Sequence[int]) -> int:
         """Copy in the nodes of `other`, whose gadget was stamped on `literals`. Return the last node."""
-        first, image = len(self.nodes), by_position(literals).__getitem__
+        first, image = len(self.nodes), by_position(literals)
         self.nodes += (
             entry._replace(children=tuple(first + child for child in entry.children)) for entry in other.nodes
         )
-        for (node, threshold), (off, on) in other.order_literals.items():
-            order_literal = OrderLiteral(
-                [tuple(map(image, clause)) for clause in off], [tuple(map(image, clause)) for clause in on]
-            )
-            self.order_literals[first + node, threshold] = order_literal
+        for (node, threshold), order_literal in other.order_literals.items():
+            self.order_literals[first + node, threshold] = order_literal.renamed(image)
         return len(self.nodes) - 1
 
     def mirrored(self, literals: Sequence[int]) -> "Counters":
@@ -78,6 +75,14 @@ class Counters:
         for (node, threshold), (off, on) in stamped.order_literals.items():
             found.order_literals[node, found.nodes[node].size + 1 - threshold] = OrderLiteral(on, off)
         return found
+
+    def needs_ordering(self, node: int) -> bool:
+        """Whether the merge at `node` needs clauses by which each order literal implies the one below it.
+
+        A merge that adds one literal needs none, since the order follows from that of its other side.
+        """
+        entry = self.nodes[node]
+        return bool(entry.children) and not entry.is_inlined and self.nodes[entry.children[1]].size > 1
 
     def rule_out(self, node: int, threshold: int) -> None:
         """Record that `node` stays below `threshold`, so that no order literal from there up is made."""
@@ -104,18 +109,22 @@ class CounterWriter:
     def make(self, root: int, want: WantedRange) -> None:
         """Make the wanted order literals of `root`, and those of its descendants that they need."""
         for node, run in reversed(list(self._schedule([(root, want)]))):
-            start, is_inlined = len(self._writer.clauses), self._nodes[node].is_inlined
-            sorter = self._sorter(node, run)
-            if self._nodes[node].is_synthesized and not sorter and not self._has_all(node, run):
-                self.prepare(node, run)  # An earlier run has taken the sorter that this run was to get.
-            for threshold, order_literal in (
-                self._stamped(node, run, sorter) if sorter else self._merged(node, run)
-            ):
-                if (node, threshold) not in self._order_literals:
-                    self._order_literals[node, threshold] = (
-                        order_literal if is_inlined else self._writer.named(order_literal)
-                    )
-            self.spans[node] = range(start, len(self._writer.clauses))
+            self.write_node(node, run)
+
+    def write_node(self, node: int, want: WantedRange) -> None:
+        """Make the wanted order literals of `node`, whose children have those that it needs."""
+        start, entry = len(self._writer.clauses), self._nodes[node]
+        sorter = self._sorter(node, want)
+        if self._is_sorted(node, want) and not sorter and not self._has_all(node, want):
+            self.prepare(node, want)  # An earlier run has taken the sorter that this run was to get.
+        for threshold, order_literal in (
+            self._stamped(node, want, sorter) if sorter else self._merged(node, want)
+        ):
+            if (node, threshold) not in self._order_literals:
+                self._order_literals[node, threshold] = (
+                    order_literal if entry.is_inlined else self._writer.named(order_literal)
+                )
+        self.spans[node] = range(start, len(self._writer.clauses))
 
     def prepare(self, node: int, want: WantedRange) -> None:
         """Make the order literals of the children of `node` that `want` needs, but none of `node` itself."""
@@ -148,13 +157,16 @@ class CounterWriter:
                 if not self._has_all(node, run) and not self._sorter(node, run):
                     waiting += self._child_wants(node, run)
 
+    def _is_sorted(self, node: int, want: WantedRange) -> bool:
+        """Whether `node` was planned as a sorter, and has no guarded bound, which no sorter can enforce."""
+        return self._nodes[node].is_synthesized and not (want.has_upper_bound and self._unless)
+
     def _sorter(self, node: int, want: WantedRange) -> Gadget | None:
         """Return the synthesized sorter for the wanted order literals, if it was planned and still fits."""
-        entry = self._nodes[node]
-        is_new = entry.is_synthesized and want.low <= 1 and (node, 1) not in self._order_literals
-        if not is_new or (want.has_upper_bound and self._unless):
+        if not self._is_sorted(node, want) or want.low > 1 or (node, 1) in self._order_literals:
             return None
-        return synthesized.sorter(entry.size, min(want.high, entry.size), want.has_upper_bound)
+        size = self._nodes[node].size
+        return synthesized.sorter(size, min(want.high, size), want.has_upper_bound)
 
     def _stamped(self, node: int, want: WantedRange, sorter: Gadget) -> Iterator[tuple[int, OrderLiteral]]:
         """Write `sorter` on the leaves below `node`, and return its outputs with their thresholds."""
@@ -181,7 +193,7 @@ class CounterWriter:
 
     def _missing_runs(self, node: int, want: WantedRange) -> list[WantedRange]:
         """Return the runs of wanted order literals that `node` lacks. A `want` with a bound stays whole."""
-        want = _within(want, self._nodes[node].size)
+        want = want.within(self._nodes[node].size)
         if want.has_lower_bound or want.has_upper_bound:
             return [want]
         thresholds = [
@@ -248,7 +260,7 @@ class CounterWriter:
         self, node: int, want: WantedRange, is_read_once: bool
     ) -> Iterator[tuple[int, OrderLiteral]]:
         """Prepare the children of `node`, and return its wanted order literals as formulas."""
-        want = _within(want, self._nodes[node].size)
+        want = want.within(self._nodes[node].size)
         if not self._has_all(node, want):
             self.prepare(node, want)
         return self._merged(node, want, is_read_once)
@@ -273,10 +285,3 @@ class CounterWriter:
             a = self._made(*left)
         b, base = self._made(*right), sum(max(child.low, 1) - 1 for _, child in (left, right))
         return [merges.direct(a, b, threshold - base, self._writer.loose) for threshold in thresholds]
-
-
-def _within(want: WantedRange, size: int) -> WantedRange:
-    """Return `want` without any bound that a number of this size cannot violate."""
-    return WantedRange(
-        want.low, want.high, want.has_lower_bound and want.low > 1, want.has_upper_bound and want.high < size
-    )

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 from pysat.formula import CNFPlus
 
-from optic.base.clauses import renumbered, stamped, without_empty_clause
+from optic.base.clauses import renumbered, without_empty_clause
 from optic.base.errors import InputError, warning
 from optic.base.garbage_collection import without_collecting
 from optic.base.values import is_truth_value
 from optic.encoders import adders, linear
 from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.gadgets import Role
+from optic.encoders.packed_clauses import stamped_in_bulk
 
 _MOST_CACHED = 400
 """The most literals of a constraint whose encoding is cached. Programs make many equal short ones."""
@@ -295,9 +296,8 @@ def _encoded(literals: list[int], weights: list[int], conditions: list[int], cal
         construction = make(bounded, role, bool(call.loose))
         has_gate = len(conditions) > 1 and construction.size > 0
         new = _new_variables(construction.gadget.auxiliaries + has_gate, top, pool)
-        cnf.clauses = stamped(
-            construction.gadget.clauses, [*inputs, *(() if has_gate else conditions[:1]), *new]
-        )
+        variables = [*inputs, *(() if has_gate else conditions[:1]), *new]
+        cnf.clauses = list(stamped_in_bulk(construction.gadget.clauses, variables))
     cnf.clauses = without_empty_clause(cnf.clauses, literals[0])
     if has_gate:
         cnf.clauses += _conjunction(new[0], conditions, call.loose)

@@ -15,16 +15,14 @@ from itertools import accumulate
 from operator import attrgetter
 
 from optic.base.limits import BDD_NODES, SUBCONSTRAINT_CLAUSES
-from optic.encoders import cardinality, diagrams, monotone_bdds, watchdogs
+from optic.encoders import cardinality
 from optic.encoders.cardinality import Offer
 from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.counters import Counters
-from optic.encoders.diagrams import Reader
-from optic.encoders.elimination import tightened
 from optic.encoders.gadgets import Gadget, Role
 from optic.encoders.merges import AuxiliaryStyle
 from optic.encoders.order_literals import ClauseWriter
-from optic.encoders.totalizers import Totals
+from optic.encoders.packed_clauses import concatenated, stamped_in_bulk
 
 _SIZE_FACTOR, _SIZE_MARGIN = 10, 50
 _WORTH_REVERSING = 0.9
@@ -108,13 +106,25 @@ def _joined(
     constructions = [construction for construction, _ in placements if construction]
     if len(constructions) < len(placements):
         return None
-    for construction, (_, literals) in zip(constructions, placements, strict=True):
-        writer.stamp(construction.gadget, [*literals, *indicator])
+    gadget = _with_copies(
+        writer, pins, constructions, [[*literals, *indicator] for _, literals in placements]
+    )
     guarantee, is_loose = (
         min(construction.guarantee for construction in constructions),
         any(construction.is_loose for construction in constructions),
     )
-    return Construction(writer.gadget(pins), max(constructions, key=_SIZE).name, guarantee, is_loose)
+    return Construction(gadget, max(constructions, key=_SIZE).name, guarantee, is_loose)
+
+
+def _with_copies(
+    writer: ClauseWriter, pins: int, constructions: Sequence[Construction], literals: Sequence[Sequence[int]]
+) -> Gadget:
+    """Return the gadget of `writer`, followed by a copy of each construction on its entry of `literals`."""
+    copies = [
+        stamped_in_bulk(gadget.clauses, [*own, *writer.new_variables(gadget.auxiliaries)])
+        for (gadget, *_), own in zip(constructions, literals, strict=True)
+    ]
+    return writer.gadget(pins)._replace(clauses=concatenated([writer.clauses, *copies]))
 
 
 def _cheapest(offers: Iterator[Offer], most_clauses: float) -> Construction | None:
@@ -129,8 +139,9 @@ def _at_least(bounded: LinearConstraint, role: Role, loose: bool, most_clauses: 
     found = _joined([(construction, negations)], bounded.inputs, role)
     if not found or not construction or not construction.counters or construction.is_loose:
         return found
+    counters = construction.counters
     others = range(len(negations) + 1, len(negations) + 2 + construction.gadget.auxiliaries)
-    return found._replace(counters=construction.counters.mirrored([*negations, *others]))
+    return found._replace(counters=lambda: counters().mirrored([*negations, *others]))
 
 
 def _at_most(bounded: LinearConstraint, role: Role, loose: bool, most_clauses: float) -> Construction | None:
@@ -158,6 +169,8 @@ def _simplified(bounded: LinearConstraint, role: Role) -> tuple[LinearConstraint
     Inputs that exceed the bound by themselves are dropped or capped, and the weights are saturated and
     divided by their gcd. The heaviest terms come first, and among equals the longest.
     """
+    if 0 < bounded.high < bounded.most == len(bounded.terms):  # A count of single literals is simple already.
+        return bounded, list(range(1, len(bounded.terms) + 1)), []
     high, terms, units = bounded.high, [], []
     for term in bounded.on():
         fitting = sum(value <= high for value in accumulate(weight for weight, _ in term))
@@ -186,6 +199,8 @@ def _simplified(bounded: LinearConstraint, role: Role) -> tuple[LinearConstraint
 
 def _by_totalizer(bounded: LinearConstraint, role: Role, loose: bool, most_clauses: float) -> Offer | None:
     """Offer a generalized totalizer for an upper bound, unless it is too large."""
+    from optic.encoders.totalizers import Totals
+
     totals, pins = Totals(Counters()), bounded.inputs + (role is not Role.HOLDS)
     root = totals.total(bounded.on(), bounded.high + 1, most_clauses, is_only_bound=True)
     if root is None:
@@ -213,6 +228,9 @@ def _by_monotone_bdd(
     bounded: LinearConstraint, role: Role, loose: bool, most_clauses: float
 ) -> Construction | None:
     """Encode an upper bound by a monotone BDD or by its primes, unless that is too large."""
+    from optic.encoders import monotone_bdds
+    from optic.encoders.elimination import tightened
+
     inputs, terms = bounded.inputs, bounded.on()
     is_few = inputs <= _FEW_INPUTS
     most_edges = BDD_NODES if is_few else min(most_clauses / (1 if loose else 2), BDD_NODES)
@@ -236,6 +254,8 @@ def _by_monotone_bdd(
 
 
 def _watchdog(bounded: LinearConstraint, role: Role, loose: bool, most_clauses: float) -> Construction | None:
+    from optic.encoders import watchdogs
+
     weights, style = (
         [w for term in bounded.terms for w in term],
         AuxiliaryStyle.LOOSE if loose else AuxiliaryStyle.DETERMINED,
@@ -262,8 +282,8 @@ def _between(bounded: LinearConstraint, role: Role, loose: bool, most_clauses: f
         return encoded(LinearConstraint(divided, low, high, bounded.is_outside), role, loose, most_clauses)
     if not bounded.is_count:
         return _by_diagram(bounded, role, most_clauses) or _separately(bounded, role, loose, most_clauses)
-    terms = sorted(bounded.on(), key=len, reverse=True)
-    if terms != bounded.on():
+    if list(bounded.terms) != sorted(bounded.terms, key=len, reverse=True):
+        terms = sorted(bounded.on(), key=len, reverse=True)
         in_order = bounded._replace(terms=tuple((1,) * len(term) for term in terms))
         literals = [literal for term in terms for _, literal in term]
         return _joined([(_between(in_order, role, loose, most_clauses), literals)], bounded.inputs, role)
@@ -304,25 +324,30 @@ def _separately(
         indicators = [[is_below := writer.new_variable()], [-is_below]]
     else:
         indicators = [[*range(n + 1, pins + 1)]] * 2
-    for construction, literals in zip((first, second), indicators, strict=True):
-        writer.stamp(construction.gadget, [*inputs, *literals])
+    gadget = _with_copies(writer, pins, [first, second], [[*inputs, *literals] for literals in indicators])
     guarantee = min(first.guarantee, second.guarantee)
     if not bounded.is_count and not is_disjunction:
         guarantee = Guarantee.NONE
-    elif writer.clauses and (first.gadget.auxiliaries or second.gadget.auxiliaries or is_disjunction):
+    elif gadget.clauses and (first.gadget.auxiliaries or second.gadget.auxiliaries or is_disjunction):
         guarantee = min(guarantee, Guarantee.INPUTS)
     is_loose = first.is_loose or second.is_loose
-    return Construction(writer.gadget(pins), max(first, second, key=_SIZE).name, guarantee, is_loose)
+    return Construction(gadget, max(first, second, key=_SIZE).name, guarantee, is_loose)
 
 
 def _by_diagram(bounded: LinearConstraint, role: Role, most_clauses: float) -> Construction | None:
     """Encode both bounds of a weighted sum by one decision diagram, unless that is too large."""
+    from optic.encoders import diagrams
+
     if bounded.is_outside and role is not Role.DEFINED:
         return None
     terms = sorted(bounded.on(), key=lambda term: -max(term)[0])
     values = [[*accumulate((weight for weight, _ in term), initial=0)] for term in terms]
     diagram = diagrams.of_sum(
-        [Reader(len(term_values)) for term_values in values], values, bounded.low, bounded.high, most_clauses
+        [diagrams.Reader(len(term_values)) for term_values in values],
+        values,
+        bounded.low,
+        bounded.high,
+        most_clauses,
     )
     if not diagram:
         return None

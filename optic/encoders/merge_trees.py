@@ -8,7 +8,7 @@ import heapq
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from math import comb, inf
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from optic.base.graphs import bottom_up
 from optic.encoders import synthesized
@@ -27,6 +27,9 @@ quarter less time.
 _NARROW = 8
 """Up to this many order literals per node, every split of a node is priced."""
 
+_Subtree: TypeAlias = tuple[int, bool]
+"""The number of literals under a node and whether the node is inlined, which together fix its subtree."""
+
 
 class WantedRange(NamedTuple):
     """The wanted order literals of a number: the thresholds `low..high`, which may exceed its range."""
@@ -41,6 +44,11 @@ class WantedRange(NamedTuple):
     def of_addend(self, rest: int) -> "WantedRange":
         """Return what is wanted of one addend, if the other addends sum to at most `rest`."""
         return WantedRange(self.low - rest, self.high, self.has_lower_bound, self.has_upper_bound)
+
+    def within(self, size: int) -> "WantedRange":
+        """Return the range without any bound that a number with the highest value `size` cannot violate."""
+        low, high, has_lower_bound, has_upper_bound = self
+        return WantedRange(low, high, has_lower_bound and low > 1, has_upper_bound and high < size)
 
     def thresholds(self, size: int) -> range:
         """Return the wanted thresholds that a number with the highest value `size` has."""
@@ -111,32 +119,52 @@ def best_tree(
     return MergeTree(steps, price)
 
 
+@lru_cache(maxsize=256)
+def distinct_subtrees(literals: int, want: WantedRange, style: AuxiliaryStyle) -> MergeTree:
+    """Return the tree that `best_tree` plans for single literals, with one step for all equal subtrees.
+
+    Position 0 stands for any literal, and a step may be a child of many others.
+    """
+    splits = _Pricing(literals, want, style, is_whole=False).splits(literals)
+    subtrees = bottom_up([(literals, False)], tuple, lambda subtree: _children(splits, subtree))
+    positions = {subtree: position for position, subtree in enumerate(subtrees)}
+    steps = [
+        _step(splits, subtree, *(positions[child] for child in _children(splits, subtree)))
+        for subtree in subtrees[1:]
+    ]
+    return MergeTree(steps, splits[literals].price)
+
+
+def _children(splits: dict[int, _Split], subtree: _Subtree) -> tuple[_Subtree, ...]:
+    """Return the left and the right child of `subtree`, or nothing if it is a single literal."""
+    count, is_inlined = subtree
+    if count == 1:
+        return ()
+    _, left, right, is_right_inlined, _ = _Split(0, count - 1, 1) if is_inlined else splits[count]
+    return (left, is_inlined and left > 1), (right, is_right_inlined)
+
+
+def _step(splits: dict[int, _Split], subtree: _Subtree, left: int, right: int) -> MergeStep:
+    """Return the merge at the root of `subtree`, whose children are at the positions `left` and `right`."""
+    count, is_inlined = subtree
+    if is_inlined:
+        return MergeStep(left, right, is_inlined=True, is_direct=True)
+    return MergeStep(left, right, False, splits[count].is_right_inlined, splits[count].is_synthesized)
+
+
 def _steps_of(splits: dict[int, _Split], literals: int, first: int, steps: list[MergeStep]) -> int:
     """Append to `steps` the merges of the literals, which begin at position `first`. Return their root."""
     unread, made = iter(range(first, first + literals)), list[int]()
-    waiting = [(literals, False, False)]
+    waiting = [((literals, False), False)]
     while waiting:
-        count, is_inlined, has_children = waiting.pop()
-        if count == 1:
-            made.append(next(unread))
-        elif has_children:
-            right = made.pop()
-            is_direct = is_inlined or (right >= first + literals and steps[-1].is_inlined)
-            steps.append(
-                MergeStep(
-                    made.pop(), right, is_inlined, is_direct, not is_inlined and splits[count].is_synthesized
-                )
-            )
-            made.append(first + literals + len(steps) - 1)
+        subtree, has_children = waiting.pop()
+        if has_children:
+            steps.append(_step(splits, subtree, *made[-2:]))
+            made[-2:] = [first + literals + len(steps) - 1]
+        elif children := _children(splits, subtree):
+            waiting += [(subtree, True), (children[1], False), (children[0], False)]
         else:
-            _, left, right, is_right_inlined, _ = (
-                _Split(0, count - 1, 1, True) if is_inlined else splits[count]
-            )
-            waiting += [
-                (count, is_inlined, True),
-                (right, is_right_inlined, False),
-                (left, is_inlined, False),
-            ]
+            made.append(next(unread))
     return made[0]
 
 

@@ -4,8 +4,8 @@ Here an order literal is a formula, and gets a variable only where that saves cl
 is the same as resolving it away, which never weakens unit propagation on the other variables.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from itertools import count
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import count, islice
 from typing import NamedTuple
 
 from optic.base.clauses import Clause, stamped
@@ -26,6 +26,14 @@ class OrderLiteral(NamedTuple):
 
     off: Sequence[Clause]
     on: Sequence[Clause]
+
+    def renamed(self, image: Sequence[int]) -> "OrderLiteral":
+        """Return the formula with each literal x replaced by `image[x]`, an image from `by_position`."""
+        rename = image.__getitem__
+        return OrderLiteral(
+            tuple([tuple(map(rename, clause)) for clause in self.off]),
+            tuple([tuple(map(rename, clause)) for clause in self.on]),
+        )
 
 
 ALWAYS, NEVER = OrderLiteral([()], []), OrderLiteral([], [()])
@@ -61,10 +69,13 @@ class ClauseWriter:
         """Return the clauses as a gadget. This must be the last call on a writer that `after` made."""
         return Gadget(self.clauses, self.new_variable() - pins - 1)
 
+    def new_variables(self, number: int) -> Iterator[int]:
+        """Yield `number` new variables."""
+        return islice(iter(self.new_variable, None), number)
+
     def stamp(self, gadget: Gadget, pins: Sequence[int]) -> None:
         """Add the clauses of `gadget`, on the literals `pins` and on new auxiliary variables."""
-        auxiliaries = [self.new_variable() for _ in range(gadget.auxiliaries)]
-        self.clauses += stamped(gadget.clauses, [*pins, *auxiliaries])
+        self.clauses += stamped(gadget.clauses, [*pins, *self.new_variables(gadget.auxiliaries)])
 
     def order_literal(self, literal: int) -> OrderLiteral:
         """Return the formula that consists of just `literal`."""

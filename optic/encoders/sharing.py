@@ -9,7 +9,6 @@ from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
-from optic.base.clauses import stamped
 from optic.encoders import cardinality
 from optic.encoders.cardinality import CounterPlan
 from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
@@ -18,6 +17,7 @@ from optic.encoders.gadgets import Gadget, Role
 from optic.encoders.merge_trees import MergeStep, MergeTree, WantedRange, best_tree
 from optic.encoders.merges import AuxiliaryStyle, Merge, best_merge
 from optic.encoders.order_literals import ClauseWriter, OrderLiteral
+from optic.encoders.packed_clauses import stamped_in_bulk
 from optic.encoders.totalizers import TotalizerPlan, Totals
 
 _FEWEST_TERMS, _FEWEST_INPUTS = 3, 10
@@ -68,7 +68,7 @@ class _Bound(NamedTuple):
 class _StandaloneCounter(NamedTuple):
     """A counter that was written as a separate encoding, and the variables that it was stamped on."""
 
-    counters: Counters
+    counters: Callable[[], Counters]
     variables: Sequence[int]
     bounded: LinearConstraint
     role: Role
@@ -142,7 +142,7 @@ class _Store:
             return found.node
         assert found.standalone
         counters, variables, bounded, role = found.standalone
-        node = self.counters.adopt(counters, variables)
+        node = self.counters.adopt(counters(), variables)
         _note_bound(self.counters, node, bounded, role)
         self.add(_WrittenSum(found.members, node))
         return node
@@ -209,7 +209,9 @@ class SharedSums:
             if construction.counters and construction.is_loose == bound.loose:
                 standalone = _StandaloneCounter(construction.counters, variables, bound.bounded, request.role)
             self._stores[bound.loose].add(_WrittenSum(bound.members, standalone=standalone))
-        return construction._replace(gadget=Gadget(stamped(construction.gadget.clauses, variables)))
+        return construction._replace(
+            gadget=Gadget(list(stamped_in_bulk(construction.gadget.clauses, variables)))
+        )
 
 
 def _bounds_of(position: int, request: SumRequest) -> Iterator[_Bound]:
