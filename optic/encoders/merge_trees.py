@@ -5,7 +5,7 @@ violate the bounds, which is cheaper than passing that count on to its parent.
 """
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from functools import cache, lru_cache
 from math import comb, inf
 from typing import NamedTuple, TypeAlias
@@ -179,6 +179,8 @@ class _Pricing:
         self._width = max(len(self._thresholds(size)) for size in (min(want.high, total), total // 2))
         self._best = {1: _Split(0, 0, 0)}
         self._chunk = 0
+        self._additions: dict[Hashable, tuple[float, bool]] = {}
+        """The price of adding some literals, and whether they are inlined. A chain repeats one addition."""
 
     def _merge(self, left: int, right: int) -> tuple[Merge, bool, bool]:
         """Return the merge of two nodes, and whether it has a lower bound and an upper bound to enforce."""
@@ -256,25 +258,28 @@ class _Pricing:
 
     def _adding(self, left: int, right: int) -> _Split:
         """Return the best way to add `right` literals to a node. The price leaves out that left node."""
-        named = _Split(self._best[right].price + self.of_merge(left, right), left, right)
-        if self._style is AuxiliaryStyle.LOOSE or not 1 < right <= _MOST_SINGLES:
-            return named
-        return min(named, _Split(self._of_singles(left, right), left, right, True))
+        key = self._merge(left, right), right, left + right == self._root
+        if not (best := self._additions.get(key)):
+            best = self._best[right].price + self.of_merge(left, right), False
+            if self._style is not AuxiliaryStyle.LOOSE and 1 < right <= _MOST_SINGLES:
+                best = min(best, (self._of_singles(left, right), True))
+            self._additions[key] = best
+        return _Split(best[0], left, right, best[1])
 
     def _solve(self, counts: Sequence[int]) -> None:
-        def children(count: int) -> Iterator[int]:
-            rights = self._rights(count)
-            return (child for right in rights for child in (right, count - right) if child not in self._best)
+        rights, best = cache(self._rights), self._best
+
+        def children(count: int) -> list[int]:
+            return [child for right in rights(count) for child in (right, count - right) if child not in best]
 
         for count in bottom_up(counts, int, children):
-            if count not in self._best:
-                options = (self._adding(count - right, right) for right in self._rights(count))
-                best = min(
-                    option._replace(price=option.price + self._best[option.left].price) for option in options
+            if count not in best:
+                options = [self._adding(count - right, right) for right in rights(count)]
+                price, left, right, is_right_inlined = min(
+                    (option.price + best[option.left].price, *option[1:4]) for option in options
                 )
-                self._best[count] = min(
-                    best, best._replace(price=self._of_sorter(count), is_synthesized=True)
-                )
+                sorter = self._of_sorter(count)
+                best[count] = _Split(min(price, sorter), left, right, is_right_inlined, sorter < price)
 
     def _of_sorter(self, count: int) -> float:
         """Return the size of the synthesized sorter for `count` literals, or infinity if none fits."""
