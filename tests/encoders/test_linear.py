@@ -92,6 +92,7 @@ def test_every_encoding_of_a_linear_constraint_has_its_models_and_its_guarantee(
     changes = {f"encoders.linear.{way}": lambda *_: None for way in ways if rng.random() < 0.4}
     changes["encoders.cardinality._WORTH_COMPLETE"] = rng.choice([0.5, 1.25, 3])
     changes["encoders.cardinality._LONGEST_SUBSET"] = rng.choice([0, 24])
+    changes["encoders.cardinality._FEWEST_IN_BULK"] = rng.choice([7, 64])
     changes["encoders.synthesized.count"] = rng.choice([synthesized.count, lambda *_: None])
     with lowered(**changes):
         construction = linear.encoded(bounded, role, loose, math.inf)
