@@ -9,7 +9,6 @@ node by node.
 """
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -40,30 +39,26 @@ class _Template(NamedTuple):
     """The variables of the order literals that the template makes."""
 
 
-@dataclass(frozen=True, eq=False)
 class _Step:
-    """What a node adds to its children: a merge, a sorter, or for a leaf nothing. Equal means identical."""
+    """What a node adds to its children: a merge, a sorter, or for a leaf nothing.
 
-    template: _Template
-    shape: tuple[OrderLiteral, ...]
-    """The node's order literals, over its outputs from 1 up."""
-    ordering: _Ordering
-    """All the ordering clauses that the node may need."""
+    The clauses of `gadget` make `order_literals` from so many `inputs`. Steps are compared by identity.
+    """
 
-    @classmethod
-    def of(
-        cls, gadget: Gadget, inputs: int, order_literals: Sequence[OrderLiteral], is_ordered: bool = False
-    ) -> "_Step":
-        """Return the step whose clauses `gadget` make `order_literals` from so many `inputs`."""
+    def __init__(
+        self, gadget: Gadget, inputs: int, order_literals: Sequence[OrderLiteral], is_ordered: bool = False
+    ) -> None:
         clauses = chain.from_iterable(chain.from_iterable(order_literals))
         outputs = list(dict.fromkeys(map(abs, chain.from_iterable(clauses))))
         image = [0] * (2 * max(outputs) + 1)
         for position, variable in enumerate(outputs, start=1):
             image[variable], image[-variable] = position, -position
-        shape = tuple(order_literal.renamed(image) for order_literal in order_literals)
-        literals = [on[0][0] for _, on in shape] if is_ordered else []
-        template = _Template(PackedClauses(gadget.clauses), inputs, gadget.auxiliaries, outputs)
-        return cls(template, shape, tuple((lower, -higher) for lower, higher in pairwise(literals)))
+        self.template = _Template(PackedClauses(gadget.clauses), inputs, gadget.auxiliaries, outputs)
+        self.shape = tuple(order_literal.renamed(image) for order_literal in order_literals)
+        """The node's order literals, over its outputs from 1 up."""
+        literals = [on[0][0] for _, on in self.shape] if is_ordered else []
+        self.ordering: _Ordering = tuple((lower, -higher) for lower, higher in pairwise(literals))
+        """All the ordering clauses that the node may need."""
 
     def order_literals(self, outputs: Sequence[int]) -> list[OrderLiteral]:
         """Return the order literals of a copy whose outputs are the variables `outputs`."""
@@ -108,7 +103,7 @@ class BulkCounterWriter(CounterWriter):
         self.root = self._occurrence(self._counters.total([0], tree), first=1, depth=2)
         self._copier = _Copier(writer, unless)
         self.clauses = self._copier.clauses
-        leaf = _Step.of(Gadget([]), 1, [writer.order_literal(len(unless) + 1)])
+        leaf = _Step(Gadget([]), 1, [writer.order_literal(len(unless) + 1)])
         self._steps = {0: leaf}
         self._subtrees = {0: leaf.template}
         """The template of each subtree that is copied whole."""
@@ -176,9 +171,7 @@ class BulkCounterWriter(CounterWriter):
         if sorter := self._sorter(node, want):
             outputs = list(writer.new_variables(len(want.thresholds(size))))
             writer.stamp(sorter, [*reversed(inputs), *outputs])
-            self._steps[node] = _Step.of(
-                writer.gadget(inputs[-1]), size, [*map(writer.order_literal, outputs)]
-            )
+            self._steps[node] = _Step(writer.gadget(inputs[-1]), size, [*map(writer.order_literal, outputs)])
             self._subtrees[node] = self._steps[node].template
             return
         self._steps[node] = self._merge(node, want)
@@ -202,7 +195,7 @@ class BulkCounterWriter(CounterWriter):
             (entry.is_inlined, entry.is_direct, is_ordered),
         )
         if not (step := self._known_merges.get(key)):
-            step = self._known_merges[key] = _Step.of(*self._written(node, want), is_ordered)
+            step = self._known_merges[key] = _Step(*self._written(node, want), is_ordered)
         return step
 
     def _written(self, node: int, want: WantedRange) -> tuple[Gadget, int, list[OrderLiteral]]:
