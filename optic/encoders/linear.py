@@ -292,7 +292,9 @@ def _between(bounded: LinearConstraint, role: Role, loose: bool, most_clauses: f
     may_separate = role is not Role.DEFINED and (loose or has_clause or bounded.is_outside)
     apart = _separately(bounded, role, loose, min(most_clauses, together.price)) if may_separate else None
     if apart and apart.size <= together.price:
-        return apart
+        # The estimate for a count outside a range can be far too high, so there the real sizes decide.
+        built = together.make() if bounded.is_outside else apart
+        return built if built.size < apart.size and built.guarantee >= apart.guarantee else apart
     return _cheapest(iter([together]), most_clauses)
 
 

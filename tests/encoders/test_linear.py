@@ -235,3 +235,9 @@ def test_a_large_sum_gets_a_watchdog_or_under_a_tighter_limit_no_encoding():
     construction = linear.encoded(bounded, Role.HOLDS, True, linear.affordable(plain))
     assert construction.guarantee is Guarantee.CONFLICTS and construction.size < 1.5 * plain
     assert linear.encoded(bounded, Role.HOLDS, True, plain) is None
+
+
+@pytest.mark.parametrize(("n", "low", "high", "most"), [(15, 4, 12, 160), (28, 5, 24, 519), (39, 4, 32, 920)])
+def test_a_count_outside_a_range_takes_one_counter_where_that_is_smaller_than_two(n, low, high, most):
+    outside = LinearConstraint(((1,),) * n, low, high, is_outside=True)
+    assert linear.encoded(outside, Role.HOLDS, False, math.inf).size <= most
