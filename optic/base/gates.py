@@ -5,8 +5,8 @@ evaluates a graph of any depth. Constants fold and equal gates are shared as the
 """
 
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
-from itertools import chain
-from operator import neg
+from functools import lru_cache
+from operator import itemgetter, mul, neg
 from typing import NamedTuple, TypeAlias
 
 from optic.base import limits
@@ -27,6 +27,9 @@ Gate: TypeAlias = tuple[Operator, tuple[int, ...]]
 
 TRUE: Wire = 1
 FALSE: Wire = -1
+_UNIT_WEIGHTS = frozenset((-1, 0, 1))
+_SHORT_SUM = 32
+"""The most inputs of a sum whose normal form is cached. A large problem has the same few many times."""
 
 
 class Circuit:
@@ -35,6 +38,8 @@ class Circuit:
     def __init__(self) -> None:
         self.gates: list[Gate] = [("unused", ()), ("true", ())]
         self._known: dict[Gate, Wire] = {}
+        self.may_have_quantifiers = False
+        """False as long as no `exists` gate has been made, so that nobody need search for one."""
 
     @classmethod
     def holding(cls, gates: Sequence[Gate]) -> "Circuit":
@@ -45,6 +50,7 @@ class Circuit:
 
     def adopt_gates(self, gates: Sequence[Gate]) -> None:
         """Adopt the `gates` of another circuit, keeping their wires. This circuit must still be empty."""
+        self.may_have_quantifiers |= "exists" in map(itemgetter(0), gates)
         self.gates += gates[TRUE + 1 :]
         self._known.update(zip(gates[TRUE + 1 :], range(TRUE + 1, len(gates)), strict=True))
 
@@ -57,9 +63,10 @@ class Circuit:
         gate = (operator, inputs)
         wire = self._known.get(gate)
         if wire is None:
-            self.reserve(1)
+            if (wire := len(self.gates)) >= limits.GATES:
+                self.reserve(1)
             self.gates.append(gate)
-            wire = self._known[gate] = len(self.gates) - 1
+            self._known[gate] = wire
         return wire
 
     def reserve(self, count: int) -> None:
@@ -84,6 +91,10 @@ class Circuit:
         if len(distinct) < 2:
             return distinct.pop() if distinct else TRUE
         return self._gate("and", tuple(sorted(distinct, key=abs)))
+
+    def both(self, a: Wire, b: Wire) -> Wire:
+        """Return the conjunction of two wires. This is `all`, but quicker if `a` is the earlier gate."""
+        return self._gate("and", (a, b)) if TRUE < abs(a) < abs(b) else self.all((a, b))
 
     def any(self, wires: Iterable[Wire]) -> Wire:
         """Return the disjunction of `wires`."""
@@ -141,7 +152,7 @@ class Circuit:
 
     def exists(self, variables: Iterable[Wire], body: Wire) -> Wire:
         """Return a wire that is true if some values of `variables` make `body` true."""
-        bound = sorted(set(variables))
+        bound, self.may_have_quantifiers = sorted(set(variables)), True
         return self._gate("exists", (body, *bound)) if bound and abs(body) != TRUE else body
 
     def selector(self, wire: Wire) -> Wire:
@@ -154,27 +165,21 @@ class Circuit:
         This is a cardinality or pseudo-Boolean constraint. A bound that is None is absent.
         """
         weights, wires, constant = _merged(terms)
-        bounds = [None if bound is None else bound - constant for bound in (low, high)]
-        if weights and weights[0] < 0:
-            weights = [-weight for weight in weights]
-            bounds = [None if bound is None else -bound for bound in reversed(bounds)]
-        linear = Linear.tight(weights, *bounds)
-        if linear.low > linear.high:
-            return FALSE
-        least, most = linear.least, linear.most
-        if linear.high < most:
-            return self._bounded(linear, wires, least, most)
-        if linear.low == least:
-            return TRUE
-        return -self._bounded(Linear(linear.weights, least, linear.low - 1), wires, least, most)
+        return self.sorted_linear(
+            weights, wires, None if low is None else low - constant, None if high is None else high - constant
+        )
 
-    def _bounded(self, linear: Linear, wires: Sequence[Wire], least: int, most: int) -> Wire:
-        """Return the wire of a sum that can exceed its upper bound. It may be a conjunction or a clause."""
-        lightest = abs(linear.weights[-1])
-        if linear.low > least or least + lightest <= linear.high < most - lightest:
-            return self._gate(linear, tuple(wires))
-        raising = [sign * wire for sign, wire in zip(linear.signs, wires, strict=True)]
-        return -self.any(raising) if linear.high < least + lightest else -self.all(raising)
+    def sorted_linear(
+        self, weights: tuple[int, ...], wires: tuple[Wire, ...], low: int | None, high: int | None
+    ) -> Wire:
+        """Return the wire that `linear` gives, for terms that need no merging or sorting.
+
+        No weight is 0, and the wires are of distinct gates and not constant. The heaviest come first, and
+        among equals the earliest gate. The terms of an existing linear gate are such.
+        """
+        normal_form = _cached_normal_form if len(weights) <= _SHORT_SUM else _normal_form
+        sign, linear, signs = normal_form(weights, low, high)
+        return sign * (self._gate(linear, wires) if linear else self.all(map(mul, signs, wires)))
 
     def lookup(self, index: Sequence[Wire], truth: bytes) -> Wire:
         """Return the wire of `truth[index]`.
@@ -225,7 +230,43 @@ class Circuit:
         return new
 
 
-def _merged(terms: Iterable[tuple[int, Wire]]) -> tuple[list[int], list[Wire], int]:
+class _NormalForm(NamedTuple):
+    """The gate that states some bounds on a sum, and the `sign` of the wire that says that they hold.
+
+    Without a `linear` operator, the gate is the conjunction of the inputs multiplied by `signs`. That is true
+    if `signs` is empty.
+    """
+
+    sign: int
+    linear: Linear | None = None
+    signs: Sequence[int] = ()
+
+
+def _normal_form(weights: tuple[int, ...], low: int | None, high: int | None) -> _NormalForm:
+    """Return the normal form of bounds on a sum whose heaviest weight comes first."""
+    if weights and weights[0] < 0:
+        weights = tuple(map(neg, weights))
+        low, high = None if high is None else -high, None if low is None else -low
+    linear, sign = Linear.tight(weights, low, high), 1
+    least, most = linear.least, linear.most
+    if linear.low > linear.high:
+        return _NormalForm(-1)
+    if linear.high == most:
+        if linear.low == least:
+            return _NormalForm(1)
+        linear, sign = Linear(linear.weights, least, linear.low - 1), -1
+    lightest = abs(linear.weights[-1])
+    if linear.low > least or least + lightest <= linear.high < most - lightest:
+        return _NormalForm(sign, linear)
+    if linear.high < least + lightest:  # No input may raise the sum.
+        return _NormalForm(sign, signs=tuple(map(neg, linear.signs)))
+    return _NormalForm(-sign, signs=linear.signs)  # Some input must not raise it.
+
+
+_cached_normal_form = lru_cache(maxsize=1 << 14)(_normal_form)
+
+
+def _merged(terms: Iterable[tuple[int, Wire]]) -> tuple[tuple[int, ...], tuple[Wire, ...], int]:
     """Merge the terms of each gate, and return the weights, their wires and the sum's constant.
 
     The heaviest weight comes first, and each wire keeps the sign with which it first occurs.
@@ -239,9 +280,9 @@ def _merged(terms: Iterable[tuple[int, Wire]]) -> tuple[list[int], list[Wire], i
             weights[wire] = weights.get(wire, 0) + weight
     weights[FALSE] = 0
     wires = sorted(filter(weights.__getitem__, weights), key=abs)
-    if len(set(map(abs, weights.values())) - {0}) > 1:
+    if not _UNIT_WEIGHTS.issuperset(weights.values()):
         wires.sort(key=lambda wire: abs(weights[wire]), reverse=True)
-    return list(map(weights.__getitem__, wires)), wires, constant
+    return tuple(map(weights.__getitem__, wires)), tuple(wires), constant
 
 
 def signed(values: Mapping[int, int], wire: Wire) -> int:
@@ -260,13 +301,15 @@ def cone(gates: Sequence[Gate], roots: Iterable[Wire]) -> list[int]:
     frontier = set(seen)
     while frontier:
         wires = [inputs for operator, inputs in map(gates.__getitem__, frontier) if operator != "var"]
-        frontier = set(map(abs, chain.from_iterable(wires))) - seen
+        frontier = set(map(abs, set().union(*wires))) - seen
         seen |= frontier
     return sorted(seen)
 
 
 def conjuncts(gates: Sequence[Gate], root: Wire, closed: Container[int] = ()) -> list[Wire]:
     """The wires whose conjunction is `root`, with nested conjunctions opened unless they are `closed`."""
+    if root < 0:
+        return [root]
     found, seen, stack = [], {TRUE}, [root]
     while stack:
         wire = stack.pop()

@@ -1,6 +1,7 @@
 """The operator of a linear gate: a cardinality constraint (count) or a pseudo-Boolean constraint."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from math import gcd
 from typing import NamedTuple
 
@@ -58,6 +59,7 @@ class Linear(NamedTuple):
         return Linear(tuple(map(abs, self.weights)), self.low - least, self.high - least)
 
 
+@lru_cache(maxsize=256)
 def _extremes(weights: tuple[int, ...]) -> tuple[int, int]:
     total, span = sum(weights), sum(map(abs, weights))
     return (total - span) // 2, (total + span) // 2

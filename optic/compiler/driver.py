@@ -239,7 +239,7 @@ class Compiler:
             self.emitter.traits[Trait.LOOSE] = None
             return new_variable()
 
-        if any(
+        if circuit.may_have_quantifiers and any(
             circuit.gates[index][0] == "exists"
             for index in cone(circuit.gates, [root, *definitions.values()])
         ):

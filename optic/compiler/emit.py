@@ -11,8 +11,10 @@ from typing import Any
 from optic.base.clauses import renumbered, stamped, without_empty_clause
 from optic.base.conjunctions import has_no_opposite_literals, is_forest
 from optic.base.gates import Gate, Wire, inputs_of, signed
-from optic.compiler.planning.plan import Encoded, Plan, Trait
-from optic.encoders.sharing import SharedSums, SumRequest
+from optic.compiler import sum_writing
+from optic.compiler.planning.plan import Encoded, Plan, Trait, clause_of, drained
+from optic.compiler.sum_writing import Placement
+from optic.encoders.sharing import SharedSums
 from optic.formats.python import pools
 
 
@@ -89,22 +91,28 @@ class Emitter:
         return literal if wire > 0 else -literal
 
     def emit(self, plan: Plan) -> None:
-        """Append the clauses of `plan`, which must have been made on top of `known`."""
+        """Append the clauses of `plan`, which must have been made on top of `known`.
+
+        The plan's gadgets are taken out of it one by one, so that a large plan makes room for its clauses.
+        """
         given = ((local, self.literal(gate)) for gate, local in plan.literals.items())
         image = {abs(local): literal if local > 0 else -literal for local, literal in given if literal}
         image |= {local: self.new_variable() for local in range(1, plan.variables + 1) if local not in image}
-        clauses, scopes = [], []
-        for gadget, literals in plan.placed:
-            scopes.append([signed(image, literal) for literal in literals])
-            clauses += stamped(gadget.clauses, [*scopes[-1], *self.new_variables(gadget.auxiliaries)])
-        if plan.sums:
-            signed_image = {-local: -literal for local, literal in image.items()} | image
-            pins = [list(map(signed_image.__getitem__, literals)) for _, literals in plan.sums]
-            clauses, scopes = self._with_sums(plan, pins, clauses), scopes + pins
+        literal_of = ({-local: -literal for local, literal in image.items()} | image).__getitem__
         if Trait.MIXED not in self.traits:
             preferred = plan.preferred
-            self._preferred += [] if preferred is None else [signed(image, literal) for literal in preferred]
+            self._preferred += map(literal_of, preferred or ())
             plan.traits.update([Trait.MIXED] if preferred is None else ())
+        clauses, scopes = list[list[int]](), list[Sequence[int]]()
+        for gadget, literals in drained(plan.placed):
+            scopes.append(pins := tuple(map(literal_of, literals)))
+            if gadget is clause_of(len(pins)) and len(set(map(abs, pins))) == len(pins):
+                clauses.append(list(pins))
+            else:
+                clauses += stamped(gadget.clauses, [*pins, *self.new_variables(gadget.auxiliaries)])
+        if sums := [(own, tuple(map(literal_of, literals))) for own, literals in drained(plan.sums)]:
+            clauses = self._with_sums(plan, sums, clauses)
+            scopes += (pins for _, pins in drained(sums))
         self._append(clauses, scopes)
         for gate, local in plan.literals.items():
             self.known.literals.setdefault(gate, signed(image, local))
@@ -113,37 +121,31 @@ class Emitter:
         self.known.once.update(plan.once)
         self.note(plan)
 
-    def _with_sums(
-        self, plan: Plan, literals: Sequence[list[int]], clauses: list[list[int]]
-    ) -> list[list[int]]:
-        """Return `clauses`, followed by the clauses of the plan's direct constructions on `literals`.
+    def _with_sums(self, plan: Plan, sums: Sequence[Placement], clauses: list[list[int]]) -> list[list[int]]:
+        """Return `clauses`, followed by the clauses of `sums`, the plan's direct constructions.
 
         The plan is told which construction each one got. A clause of an order domain is dropped if a unit
         clause of a construction satisfies it.
         """
-        deferred = [gadget for gadget, _ in plan.sums]
-        requests = [
-            SumRequest(gadget.bounded, inputs, gadget.role, gadget.loose, gadget.alone)
-            for gadget, inputs in zip(deferred, literals, strict=True)
-        ]
         written: list[Any] = []
-        for gadget, construction in zip(
-            deferred, self._sums.write(requests, self.new_variables), strict=True
-        ):
-            plan.note(gadget, construction)
-            written += construction.gadget.clauses
-        self._domains += (domains := [domain for gadget in deferred for domain in gadget.domains])
+        unnoted = iter(sums)
+        for constructions, their_clauses in sum_writing.written(sums, self._sums, self.new_variables):
+            written += their_clauses
+            for construction, (gadget, _) in zip(constructions, unnoted, strict=False):
+                plan.note(gadget, construction)
+        self._domains += (domains := [domain for gadget, _ in sums for domain in gadget.domains])
         if domains and clauses and (units := {clause[0] for clause in written if len(clause) == 1}):
             links = set(self._links(dict.fromkeys(domains)))
             clauses = [c for c in clauses if units.isdisjoint(c) or frozenset(map(abs, c)) not in links]
-        return clauses + written
+        clauses += written
+        return clauses
 
     def add_clauses(self, wires: Sequence[Wire]) -> None:
         """Add a clause for each wire, which is a variable or a disjunction of them and so needs no plan."""
         gates, literal = self._gates, self.literal
-        clauses = [
-            [-literal(operand) for operand in inputs_of(gates[abs(wire)]) or [-wire]] for wire in wires
-        ]
+        operands = [inputs_of(gates[abs(wire)]) or (-wire,) for wire in wires]
+        negation = {wire: -literal(wire) for wire in set(chain.from_iterable(operands))}.__getitem__
+        clauses = [[*map(negation, own)] for own in operands]
         self._append(clauses, map(tuple, clauses))
         self._preferred += chain(*clauses)
         self.known.asserted.update(dict.fromkeys(wires))

@@ -10,7 +10,7 @@ from operator import eq
 from typing import TypeAlias
 
 from optic.base.errors import InputError, quoted, suggestion
-from optic.base.gates import TRUE, Circuit, Wire, signed
+from optic.base.gates import TRUE, Circuit, Gate, Wire, signed
 from optic.base.names import bits_of
 from optic.base.parsed import ConstraintCircuit, ParsedConstraint, Strategy
 from optic.base.text import counted
@@ -37,7 +37,10 @@ def copied(circuit: Circuit, parsed: ParsedConstraint, number: Mapping[int, int]
     """
     constraint, gates = parsed.circuit, parsed.circuit.gates
     is_empty = len(circuit.gates) == TRUE + 1
-    if parsed.strategy is Strategy.MAPPING and is_empty and all(map(eq, number, number.values())):
+    keeps_order = parsed.strategy is Strategy.MAPPING or (
+        parsed.strategy is Strategy.ONE_BY_ONE and _has_variables_first(gates)
+    )
+    if keeps_order and is_empty and all(map(eq, number, number.values())):
         circuit.adopt_gates(gates)  # Building a large circuit again would take as long as reading it.
         return replace(constraint, gates=circuit.gates, allowed=constraint.required)
     pins = {
@@ -56,6 +59,12 @@ def copied(circuit: Circuit, parsed: ParsedConstraint, number: Mapping[int, int]
         terms=[(weight, signed(new, wire)) for weight, wire in costs]
     )
     return ConstraintCircuit(circuit.gates, root, root, definitions, objective=objective)
+
+
+def _has_variables_first(gates: Sequence[Gate]) -> bool:
+    """Whether the variables come before all other gates, as they do in a copy."""
+    are_variables = [operator == "var" for operator, _ in gates[TRUE + 1 :]]
+    return all(are_variables[: sum(are_variables)])
 
 
 def declared(circuit: Circuit, parsed: ParsedConstraint) -> dict[str, Value]:

@@ -98,7 +98,7 @@ class RecordingArithmetic(UnaryArithmetic):
         journal.watch(
             self.domains, self.ladders, self.order_literals, self.diagrams, self.compared, self.running
         )
-        journal.watch(*self.circuit.logs, self.made, self._unrecorded.made)
+        journal.watch(*self.circuit.logs, self.made, self._unrecorded.made, self.domain_variables)
         journal.watch(self.makers, self._better_makers, self.products, self.compound, self.two_sided)
 
     def maker_of(self, gate: int) -> Operation:

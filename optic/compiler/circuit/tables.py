@@ -3,7 +3,6 @@
 A table over k inputs is an integer of 2 ** k bits. Bit i is the value when the inputs are i in binary.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, reduce
 from itertools import compress
@@ -65,14 +64,19 @@ def simulate_all(
 
     Each valuation lists its true variables. `order` is a cone: the gates to evaluate, inputs first.
     """
-    ones, values, columns = (1 << len(valuations)) - 1, dict[int, int](), defaultdict[int, int](int)
+    ones, columns = (1 << len(valuations)) - 1, dict[int, int]()
     for row, true in enumerate(valuations):
         for variable in true:
-            columns[variable] |= 1 << row
+            columns[variable] = columns.get(variable, 0) | 1 << row
+    values = [0] * (2 * len(gates))  # A negated wire indexes it from the end.
     for index in (TRUE, *order):
         operator, inputs = gates[index]
-        if operator == "var":
-            value = columns[inputs[0]]
+        if operator == "and":
+            value = ones
+            for wire in inputs:
+                value &= values[wire]
+        elif operator == "var":
+            value = columns.get(inputs[0], 0)
         elif isinstance(operator, Linear):
             totals = sums_by_row(operator.weights, map(values.__getitem__, inputs), len(valuations))
             value = sum((operator.low <= total <= operator.high) << row for row, total in enumerate(totals))

@@ -60,10 +60,14 @@ class UnaryArithmetic(GadgetArithmetic):
         """For each gate that is an order literal: the key of its ladder, and its position there."""
         self.domains: dict[int, int] = {}
         """For each variable of a one-hot or order domain, the first variable of that domain."""
+        self.domain_variables: dict[Wire, tuple[Wire, ...]] = {}
+        """The variables of each one-hot or order domain, under the first of them."""
 
     def declare_unary(self, variables: Sequence[Wire]) -> None:
         """Record that `variables` make up one domain, and so depend on each other."""
-        self.domains.update((variable, variables[0]) for variable in variables)
+        if variables:
+            self.domains.update(dict.fromkeys(variables, variables[0]))
+            self.domain_variables[variables[0]] = tuple(variables)
 
     def _order_literals(self, number: Number) -> Sequence[Wire]:
         """Return the order literals of a unary number, and record its ladder."""
@@ -166,8 +170,30 @@ class UnaryArithmetic(GadgetArithmetic):
             return self._against_zero(is_equality, Affine(*unary[0], constant))
         if not self._stays_linear(difference, is_equality):
             return None
+        is_pair = len(unary) == 2 and not difference.singles and not difference.word_factors
+        if is_pair and (wire := self._of_two_ranges(is_equality, unary, difference)):
+            return wire
         bounds = (0, 0) if is_equality else (None, -1)
         return self.circuit.linear([*self._terms(unary), *difference.terms], *bounds)
+
+    def _of_two_ranges(self, is_equality: bool, unary: Addends, rest: Difference) -> Wire | None:
+        """Return the linear gate of a comparison such as `x + 3 <= y`, without a step for each order literal.
+
+        The gate says that the two `unary` addends and the constant `rest` add up to 0 if `is_equality`, and
+        otherwise to less. The result is None unless the factors have one size and the order literals are two
+        separate ranges of gates, as those of declared integers are.
+        """
+        (first, factor), (second, other) = sorted(
+            (tuple(self._order_literals(leaf)), factor) for factor, leaf in unary
+        )
+        are_ranges = all(own == tuple(range(own[0], own[0] + len(own))) for own in (first, second))
+        if abs(factor) != abs(other) or not are_ranges or first[0] <= TRUE or first[-1] >= second[0]:
+            return None
+        constant = sum(factor * leaf.low for factor, leaf in unary)
+        constant += sum(weight for weight, wire in rest.terms if wire == TRUE)
+        weights = (factor,) * len(first) + (other,) * len(second)
+        bounds = (-constant, -constant) if is_equality else (None, -constant - 1)
+        return self.circuit.sorted_linear(weights, first + second, *bounds)
 
     def _against_zero(self, is_equality: bool, number: Affine) -> Wire:
         """Return the wire for `number == 0` if `is_equality`, and otherwise for `number < 0`."""

@@ -10,11 +10,13 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import accumulate, chain, islice
+from operator import floordiv, mul, neg
 from typing import NamedTuple
 
 from optic.base.gates import TRUE, Wire, inputs_of
 from optic.base.linear import Linear
 from optic.base.quality import MIN, PC, Quality
+from optic.compiler import order_pairs
 from optic.compiler.circuit import operations
 from optic.compiler.circuit.operations import DiagramGate, RecordingArithmetic
 from optic.compiler.circuit.unary import Ladder
@@ -33,8 +35,17 @@ _SURELY_AFFORDABLE = 1000
 class _Addend(NamedTuple):
     """A term of a sum, with positive weights: one wire, or order literals of one ladder in their order."""
 
-    steps: list[tuple[int, Wire]]
+    weights: tuple[int, ...]
+    wires: Sequence[Wire]
     ladder: Ladder | None = None
+
+
+class _Template(NamedTuple):
+    """The construction for all linear gates that have one operator and read unrelated variables."""
+
+    gadget: DeferredGadget
+    signs: Sequence[int]
+    """What each input of the gate is multiplied by, to give the input of the construction."""
 
 
 class DirectConstructions:
@@ -46,6 +57,7 @@ class DirectConstructions:
         self._arithmetic, self._gates = arithmetic, arithmetic.circuit.gates
         self._quality, self._ignores_size, self._loose = quality, ignores_size, loose
         self._constructions: dict[tuple[LinearConstraint, Role, bool], Construction | None] = {}
+        self._templates: dict[tuple[Linear, bool, Role], _Template | None] = {}
         self._diagram_encodings: dict[Hashable, Construction] = {}
 
     def most_clauses(self, plain: int) -> float:
@@ -124,9 +136,43 @@ class DirectConstructions:
 
     def of_linear(self, wire: Wire, role: Role, gate: Linear) -> PlacedGadget | None:
         """Return the construction for `wire` in this `role`, or None if it is far larger than adders."""
-        terms, (_, low, high) = self._terms(gate, self._gates[abs(wire)][1]), gate.positive()
-        wires = [step_wire for term in terms for _, step_wire in term.steps]
-        weights, has_two_bounds = tuple(tuple(weight for weight, _ in term.steps) for term in terms), low > 0
+        arithmetic, inputs = self._arithmetic, self._gates[abs(wire)][1]
+        if abs(wire) in arithmetic.two_sided or abs(wire) in arithmetic.running or not self._are_bits(inputs):
+            return self._of_terms(wire, role, gate)
+        if (key := (gate, wire < 0, role)) not in self._templates:
+            self._templates[key] = self._template(wire, role, gate)
+        if not (template := self._templates[key]):
+            return None
+        deferred = DeferredGadget((wire, role), *template.gadget[1:])
+        return PlacedGadget(
+            deferred.key, deferred.part, deferred, tuple(map(mul, template.signs, inputs)), ()
+        )
+
+    def _are_bits(self, wires: Sequence[Wire]) -> bool:
+        """Whether all `wires` are literals of variables that belong to no domain and no ladder."""
+        gates, domains, order_literals = (
+            self._gates,
+            self._arithmetic.domains,
+            self._arithmetic.order_literals,
+        )
+        for gate in map(abs, wires):
+            if gates[gate][0] != "var" or gate in domains or gate in order_literals:
+                return False
+        return True
+
+    def _template(self, wire: Wire, role: Role, gate: Linear) -> _Template | None:
+        if not (placed := self._of_terms(wire, role, gate)):
+            return None
+        assert isinstance(placed.gadget, DeferredGadget)
+        return _Template(placed.gadget, list(map(floordiv, placed.inputs, self._gates[abs(wire)][1])))
+
+    def _of_terms(self, wire: Wire, role: Role, gate: Linear) -> PlacedGadget | None:
+        """Do the work of `of_linear` for a gate with any inputs."""
+        inputs, least = self._gates[abs(wire)][1], gate.least
+        terms = self._whole_ladders(gate, inputs) or self._terms(gate, inputs)
+        low, high = gate.low - least, gate.high - least
+        wires = list(chain.from_iterable(term.wires for term in terms))
+        weights, has_two_bounds = tuple(term.weights for term in terms), low > 0
         bounded = LinearConstraint(weights, low, high, is_outside=wire < 0)
         if wire < 0 and not has_two_bounds:
             bounded = LinearConstraint(weights, high + 1, bounded.most)
@@ -135,27 +181,29 @@ class DirectConstructions:
         if len(terms) < len(wires) and not compares_a_count:
             kind = operations.UNARY_SUM
         has_holes = has_two_bounds and any(
-            ladder and ladder.onehot and len(steps) > 1 for steps, ladder in terms
+            ladder and ladder.onehot and len(own) > 1 for _, own, ladder in terms
         )
         if has_holes and (placed := self._by_values(role, terms, bounded)):
             return placed
         if bounded.high == bounded.most and self._loose and role is not Role.DEFINED:
             bounded, wires = bounded.mirrored(wires)
-        is_short_count = gate.is_count and len(terms) == len(wires) <= _SURELY_AFFORDABLE
+        is_count = gate.is_count
+        is_short_count = is_count and len(terms) == len(wires) <= _SURELY_AFFORDABLE
         is_sure = is_short_count and (not MIN.meets(self._quality) or abs(wire) in self._arithmetic.running)
-        if not is_sure and not self._construction(bounded, role):
+        is_pair = is_count and order_pairs.suits(bounded, role)
+        if not is_sure and not is_pair and not self._construction(bounded, role):
             return None
-
-        def alone() -> Construction:
-            construction = self._construction(bounded, role, is_sure)
-            assert construction
-            return construction
-
+        alone = partial(self._alone, bounded, role, is_sure)
         part = self._part(kind, wires, self._reads_directly(terms) and not has_holes)
         deferred = DeferredGadget(
-            (wire, role), part, bounded, role, self._loose, alone, list(self._whole_domains(terms))
+            (wire, role), part, bounded, role, self._loose, alone, list(self._whole_domains(terms)), is_pair
         )
         return PlacedGadget(deferred.key, part, deferred, wires, ())
+
+    def _alone(self, bounded: LinearConstraint, role: Role, is_sure: bool) -> Construction:
+        construction = self._construction(bounded, role, is_sure)
+        assert construction
+        return construction
 
     def _construction(
         self, bounded: LinearConstraint, role: Role, is_sure: bool = False
@@ -165,6 +213,25 @@ class DirectConstructions:
             most = math.inf if is_sure or is_short else self.most_for(list(chain(*bounded.terms)))
             self._constructions[key] = linear.encoded(bounded, role, self._loose, most)
         return self._constructions[key]
+
+    def _whole_ladders(self, gate: Linear, wires: tuple[Wire, ...]) -> list[_Addend] | None:
+        """Return what `_terms` does, if the inputs are declared order domains in full, each with one weight.
+
+        This compares whole ranges of inputs, where `_terms` looks at each of them.
+        """
+        terms, start = [], 0
+        while start < len(wires):
+            ladder = self._arithmetic.ladders.get(wires[start])
+            if not ladder or ladder.onehot or not self._is_declared(ladder):
+                return None
+            own, weight = ladder.order_literals, gate.weights[start]
+            end = start + len(own)
+            if wires[start:end] != own or gate.weights[start:end] != (weight,) * len(own):
+                return None
+            rising = own if weight > 0 else tuple(map(neg, reversed(own)))
+            terms.append(_Addend((abs(weight),) * len(own), rising, ladder))
+            start = end
+        return sorted(terms, key=lambda term: -len(term.wires))
 
     def _terms(self, gate: Linear, wires: Sequence[Wire]) -> list[_Addend]:
         """Group the inputs of a linear gate into terms, one for each ladder and each other wire.
@@ -181,36 +248,39 @@ class DirectConstructions:
                 sign = 1 if ladders[key].order_literals[at] == step[1] else -1
                 by_ladder.setdefault((key, sign), []).append((sign * at, *step))
             else:
-                singles.append(_Addend([step]))
-        chains = [
-            _Addend([entry[1:] for entry in sorted(steps)], ladders[key])
-            for (key, _), steps in by_ladder.items()
-        ]
-        return [*sorted(chains, key=lambda term: -len(term.steps)), *singles]
+                singles.append(_Addend(step[:1], step[1:]))
+        chains = []
+        for (key, _), steps in by_ladder.items():
+            _, weights, rising = zip(*sorted(steps), strict=True)
+            chains.append(_Addend(weights, rising, ladders[key]))
+        return [*sorted(chains, key=lambda term: -len(term.wires)), *singles]
 
     def _is_declared(self, ladder: Ladder) -> bool:
         return self._are_declared(ladder.onehot or ladder.order_literals)
 
     def _are_declared(self, wires: Sequence[Wire]) -> bool:
-        return all(map(self._arithmetic.domains.__contains__, map(abs, wires)))
+        domains = self._arithmetic.domains
+        if wires and self._arithmetic.domain_variables.get(wires[0]) == wires:
+            return True
+        return all(map(domains.__contains__, map(abs, wires)))
 
     def _reads_directly(self, terms: Sequence[_Addend]) -> bool:
         """Whether an encoding that is `pc` over `terms` is also `pc` over their declared variables."""
         bits, domains = list[Wire](), list[Sequence[Wire]]()
-        for steps, ladder in terms:
-            if ladder and (len(steps) > 1 or self._is_declared(ladder)):
+        for _, wires, ladder in terms:
+            if ladder and (len(wires) > 1 or self._is_declared(ladder)):
                 domains.append(ladder.onehot or ladder.order_literals)
             else:
-                bits.append(steps[0][1])
+                bits.append(wires[0])
         return self.reads_variables(bits, domains)
 
     def _whole_domains(self, terms: Sequence[_Addend]) -> Iterator[Sequence[Wire]]:
         """Yield the order domains that `terms` read whole. The construction is `pc` with their clauses."""
-        for steps, ladder in terms:
+        for _, wires, ladder in terms:
             if (
                 ladder
                 and not ladder.onehot
-                and len(steps) == len(ladder.order_literals)
+                and len(wires) == len(ladder.order_literals)
                 and self._is_declared(ladder)
             ):
                 yield ladder.order_literals
@@ -240,8 +310,8 @@ class DirectConstructions:
         express.
         """
         readers, values, wires = [], [], list[Wire]()
-        for steps, ladder in terms:
-            weights = {wire: weight for weight, wire in steps}
+        for own_weights, own_wires, ladder in terms:
+            weights = dict(zip(own_wires, own_weights, strict=True))
             if ladder and ladder.onehot:
                 least = sum(weights.get(-order_literal, 0) for order_literal in ladder.order_literals)
                 rises = (

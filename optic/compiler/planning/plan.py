@@ -13,9 +13,10 @@ rewritten as adders.
 import enum
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
-from itertools import pairwise
-from typing import TypeAlias
+from functools import cache, lru_cache
+from itertools import chain, filterfalse, pairwise
+from operator import neg
+from typing import TypeAlias, TypeVar
 
 from optic.base.clauses import negated
 from optic.base.conjunctions import is_forest
@@ -37,6 +38,7 @@ _SHARED_INPUTS = 3
 """Gates with more inputs get a gadget each, since a joint one would be slow to synthesize."""
 EQUAL = Gadget([[-1, 2], [1, -2]])
 
+_Item = TypeVar("_Item")
 _Wired: TypeAlias = tuple[Gadget | DeferredGadget, Sequence[Wire]]
 """A gadget, and the wires of its inputs and outputs."""
 _Placed: TypeAlias = tuple[Gadget | CellFunction, Sequence[Wire]]
@@ -121,25 +123,29 @@ class Plan(Encoded):
                 or (bounded.low > 0 and bounded.high < bounded.most)
             ):
                 return None
-            sign = 1 if bounded.low > 0 else -1
-            found += (sign * literal for literal in literals[: bounded.inputs])
+            inputs = literals[: bounded.inputs]
+            found += inputs if bounded.low > 0 else map(neg, inputs)
             found += negated(literals[bounded.inputs :])
         return found
 
     def note(self, deferred: DeferredGadget, construction: Construction) -> None:
         """Record the `construction` that one of the plan's `sums` got, and the guarantee that it gives."""
-        method, part = LOOSE_SLICES if construction.is_loose else SLICES, deferred.part
-        if construction.guarantee < Guarantee.INPUTS:
-            finds = (
-                "; it finds every conflict" if construction.guarantee and part.propagation_complete else ""
-            )
-            part = replace(part, propagation_complete=False, reason=f"pc would take far more clauses{finds}")
+        name, guarantee, is_loose = construction.name, construction.guarantee, construction.is_loose
+        if guarantee < Guarantee.INPUTS:
             self.traits.add(Trait.WEAK_ENCODINGS)
-        if construction.guarantee < Guarantee.ALL:
+        if guarantee < Guarantee.ALL:
             self.traits.add(Trait.WEAK_AUXILIARIES)
-        self.parts[deferred.key, len(self.parts)] = replace(
-            part, clauses=construction.size, method=method, form=construction.name
-        )
+        part = _completed(deferred.part, construction.size, name, guarantee, is_loose)
+        self.parts[deferred.key, len(self.parts)] = part
+
+
+@lru_cache(maxsize=1 << 12)
+def _completed(part: Part, size: int, name: str, guarantee: Guarantee, is_loose: bool) -> Part:
+    """Return the report `part`, with the facts about the construction that it got."""
+    if guarantee < Guarantee.INPUTS:
+        finds = "; it finds every conflict" if guarantee and part.propagation_complete else ""
+        part = replace(part, propagation_complete=False, reason=f"pc would take far more clauses{finds}")
+    return replace(part, clauses=size, method=LOOSE_SLICES if is_loose else SLICES, form=name)
 
 
 class Planner:
@@ -159,16 +165,17 @@ class Planner:
         """Gates whose gadget takes a variable as its output, since they must equal it."""
         self._lowered: dict[int, Wire] = {}
         """For each gate that was rewritten and so has no gadget, the wire whose literal it takes."""
+        self._placed_literals: dict[Wire, int] = {}
+        """The local literal of each wire that a gadget has been placed on."""
+        self._variable_wires: set[Wire] = set()
+        """The wires that have been found to be literals of variables."""
 
     def asserting(self, root: Wire, whole: PlacedGadget | None = None) -> Plan:
         """Return the plan that makes `root` true. `whole`, if given, is one gadget that does so by itself."""
-        plain, placed = ([], [whole]) if whole and self._adopt(whole) else self._split(root)
-        wired = [
-            (subconstraint.gadget, subconstraint.inputs) for subconstraint in placed if subconstraint.gadget
-        ]
+        plain, wired = ([], [_wired(whole)]) if whole and self._adopt(whole) else self._split(root)
         wired += filter(None, map(self._as_clauses, plain))
-        self.defining([*self._pins, *(wire for _, wires in wired for wire in wires)])
-        for gadget, wires in wired:
+        self.defining([*self._pins, *set(chain.from_iterable(wires for _, wires in wired))])
+        for gadget, wires in drained(wired):
             self._place(gadget, wires)
         return self._plan
 
@@ -197,9 +204,14 @@ class Planner:
                 plan.literals[gate] = plan.variables = plan.variables + 1
         return signed(plan.literals, wire)
 
-    def _place(self, gadget: Gadget | DeferredGadget, wires: Iterable[Wire]) -> None:
-        known = self._plan.literals
-        literals = [known.get(wire) or -known.get(-wire, 0) or self._literal(wire) for wire in wires]
+    def _place(self, gadget: Gadget | DeferredGadget, wires: Sequence[Wire]) -> None:
+        known = self._placed_literals
+        try:
+            literals = tuple(map(known.__getitem__, wires))
+        except KeyError:
+            for wire in filterfalse(known.__contains__, wires):
+                known[wire] = self._literal(wire)
+            literals = tuple(map(known.__getitem__, wires))
         if isinstance(gadget, DeferredGadget):
             self._plan.sums.append((gadget, literals))
         else:
@@ -214,8 +226,16 @@ class Planner:
             self._plan.parts[placed.key] = placed.part
         return placed if placed and placed.gadget else None
 
-    def _is_linear(self, wire: Wire) -> bool:
-        return isinstance(self._gates[abs(wire)][0], Linear)
+    def _is_plain_clause(self, gate: int) -> bool:
+        """Whether `gate` is a conjunction of literals of variables, and no part of a subconstraint."""
+        operator, inputs = self._gates[gate]
+        if operator != "and":
+            return False
+        if not self._variable_wires.issuperset(inputs):
+            if not all(self._gates[abs(wire)][0] == "var" for wire in inputs):
+                return False
+            self._variable_wires.update(inputs)
+        return gate not in self._tops and gate not in self._closed
 
     def _is_selector(self, gate: int) -> bool:
         return self._gates[gate][0] == "selector"
@@ -246,23 +266,26 @@ class Planner:
     def _is_enforced(self, wire: Wire) -> bool:
         return wire in self._plan.enforced or wire in self._known.enforced
 
-    def _split(self, root: Wire) -> tuple[list[Wire], list[PlacedGadget]]:
+    def _split(self, root: Wire) -> tuple[list[Wire], list[_Wired]]:
         """Return the new conjuncts of `root`: the plain clauses, and the gadgets of subconstraints."""
-        plain, gadgets, waiting = list[Wire](), list[PlacedGadget](), self._conjuncts([root])
+        plain, gadgets, waiting = list[Wire](), list[_Wired](), self._conjuncts([root])
         while waiting:
             wire = waiting.pop()
             if wire in self._plan.asserted or wire in self._known.asserted:
                 continue
             operator, inputs = self._gates[abs(wire)]
-            is_subconstraint = (self._is_linear(wire) or abs(wire) in self._tops) and not self._has_literal(
-                wire
-            )
+            if wire < 0 and self._is_plain_clause(-wire):
+                self._plan.asserted[wire] = None
+                plain.append(wire)
+                continue
+            is_linear = isinstance(operator, Linear)
+            is_subconstraint = (is_linear or abs(wire) in self._tops) and not self._has_literal(wire)
             placed = self._chooser.asserting(wire) if self._chooser and is_subconstraint else None
             self._plan.asserted[wire] = None
-            if self._adopt(placed) or (is_subconstraint and self._is_linear(wire)):
+            if self._adopt(placed) or (is_subconstraint and is_linear):
                 self._plan.enforced[wire] = None
             if placed and placed.gadget:
-                gadgets.append(placed)
+                gadgets.append(_wired(placed))
             elif is_subconstraint and isinstance(operator, Linear):
                 lowered = adders.of_linear(self._circuit, operator, inputs)
                 waiting += reversed(conjuncts(self._gates, lowered if wire > 0 else -lowered))
@@ -282,7 +305,7 @@ class Planner:
     def _is_joinable(self, wire: Wire) -> bool:
         return self._has_construction(wire) and self._is_free(wire)
 
-    def _split_clause(self, clause: Wire, plain: list[Wire], gadgets: list[PlacedGadget]) -> list[Wire]:
+    def _split_clause(self, clause: Wire, plain: list[Wire], gadgets: list[_Wired]) -> list[Wire]:
         """Plan a disjunction that may have direct constructions among its disjuncts.
 
         Either append it to `plain`, or append a guarded construction to `gadgets`, or return the wires that
@@ -302,7 +325,7 @@ class Planner:
             if not self._has_construction(wire):
                 return [circuit.any([*others, conjunct]) for conjunct in self._conjuncts([wire])]
             if placed := self._chooser.guarding(wire):
-                gadgets.append(placed._replace(inputs=[*placed.inputs, -circuit.any(others)]))
+                gadgets.append(_wired(placed, -circuit.any(others)))
                 return []
         elif constructed and self._chooser.loose:
             selectors = list(map(circuit.selector, constructed))
@@ -335,6 +358,8 @@ class Planner:
         operator, inputs = self._gates[abs(wire)]
         if wire == FALSE:
             return clause_of(0), []
+        if self._is_plain_clause(abs(wire)):
+            return clause_of(len(inputs)), tuple(map(neg, inputs))
         if operator == "and" and not self._is_closed(wire):
             opened = {
                 -other: None
@@ -453,6 +478,19 @@ class Planner:
             self._place(gadgets[what] if isinstance(what, CellFunction) else what, wires)
         if cells:
             self._plan.traits.add(Trait.GADGETS)
+
+
+def drained(items: list[_Item]) -> Iterator[_Item]:
+    """Yield `items` in order and empty the list meanwhile, so that each is freed once it has been used."""
+    items.reverse()
+    while items:
+        yield items.pop()
+
+
+def _wired(placed: PlacedGadget, *guard: Wire) -> _Wired:
+    """Return the gadget of an asserted subconstraint, with its inputs and any `guard`."""
+    assert placed.gadget
+    return placed.gadget, (*placed.inputs, *guard)
 
 
 @cache

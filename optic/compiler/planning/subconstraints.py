@@ -26,6 +26,8 @@ class DeferredGadget(NamedTuple):
     """Returns the construction to use if nothing is shared."""
     domains: Sequence[Sequence[Wire]] = ()
     """The variables of each order domain that it reads whole. The domain's clauses form no cycle with it."""
+    is_order_pair: bool = False
+    """Whether `order_pairs` can write its clauses, so that `alone` need not be called."""
 
 
 class Lemma(NamedTuple):

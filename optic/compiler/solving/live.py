@@ -22,6 +22,7 @@ from optic.compiler.driver import Compiler
 from optic.compiler.emit import Emitter
 from optic.compiler.planning.plan import Encoded
 from optic.compiler.solving import jobs
+from optic.compiler.solving.clause_buffer import ClauseBuffer
 from optic.compiler.solving.persistent_worker import PersistentWorker, SecondJob
 from optic.compiler.solving.requests import FIRST_PRIVATE, Update
 
@@ -42,8 +43,10 @@ class LiveSolver:
         side, below = vars(self._side.known), vars(compiler.emitter.known)
         both: dict[str, Any] = {name: ChainMap(side[name], below[name]) for name in side}
         self._side.known = Encoded(**both)
-        self._sent: list[list[int]] = []
-        """Copies of the builder's clauses that were sent, since the user may change the originals."""
+        self._sent: list[ClauseBuffer] = []
+        """The builder's clauses that were sent, update by update."""
+        self._copies: list[list[int]] = []
+        """The clauses of all updates but the last as lists, to notice if the user changes the originals."""
         self._side_clauses_sent = self._gates_seen = 0
         self._is_synchronized = False
         """Whether the solver has got the last update. An interrupt may have come before it was sent."""
@@ -120,8 +123,9 @@ class LiveSolver:
             return self.literals(self._compiler.journal.run(select))
 
     def everything(self) -> Update:
-        """Return the update that gives a new solver all the clauses."""
-        return Update(True, [*self._compiler.emitter.clauses, *self._side.clauses], self._variables(0))
+        """Return the update that gives a new solver all the clauses of the job that is running."""
+        clauses = ClauseBuffer.joined([*self._sent, ClauseBuffer.of(self._side.clauses)])
+        return Update(True, clauses, self._variables(0))
 
     def _variables(self, first_gate: int) -> list[int]:
         return [
@@ -139,19 +143,21 @@ class LiveSolver:
 
         `argument` makes the job's argument from the update that the solver needs.
         """
-        clauses, side, sent = self._compiler.emitter.clauses, self._side.clauses, self._sent
-        is_kept = self._worker.claim() and self._is_synchronized and sent == clauses[: len(sent)]
+        clauses, side = self._compiler.emitter.clauses, self._side.clauses
+        is_kept = self._worker.claim() and self._is_synchronized
         self._is_synchronized = False
         if is_kept:
-            new = clauses[len(sent) :]
-            update = Update(
-                False, [*new, *side[self._side_clauses_sent :]], self._variables(self._gates_seen)
-            )
-        else:
-            new, update, self._sent = clauses, self.everything(), []
+            with without_collecting():
+                self._copies += self._sent[-1]
+            is_kept = self._copies == clauses[: len(self._copies)]
+        if not is_kept:
+            self._sent, self._copies, self._side_clauses_sent, self._gates_seen = [], [], 0, 0
             self.generation += 1
-        with without_collecting():
-            self._sent += map(list, new)
+        if self._sent and not self._sent[-1].lengths:
+            self._sent.pop()
+        self._sent.append(ClauseBuffer.of(clauses[len(self._copies) :]))
+        new = ClauseBuffer.joined([self._sent[-1], ClauseBuffer.of(side[self._side_clauses_sent :])])
+        update = Update(not is_kept, new, self._variables(self._gates_seen))
         self._side_clauses_sent, self._gates_seen = len(side), len(self._compiler.circuit.gates)
 
         def receive(message: Message) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import reduce
+from itertools import chain
 from operator import and_
 from typing import NamedTuple
 
@@ -21,14 +22,21 @@ class Solution(NamedTuple):
     total: int
 
 
-def _weights_of(number: Number) -> list[tuple[int, Wire]]:
+class _WeightedSum(NamedTuple):
+    """Wires, and the weight that each adds where it is true."""
+
+    weights: Sequence[int]
+    wires: Sequence[Wire]
+
+
+def _as_sum(number: Number) -> _WeightedSum:
     """Return weighted wires that add up to `number`."""
     if number.at_least:
-        return [(number.low, TRUE), *((1, order_literal) for order_literal in number.at_least.values())]
+        return _WeightedSum([number.low] + [1] * len(number.at_least), [TRUE, *number.at_least.values()])
     if number.equals:
-        return list(number.equals.items())
-    places = [(1 << place, bit) for place, bit in enumerate(number.bits)]
-    return [*places, (-1 << len(places), number.sign)]
+        return _WeightedSum(list(number.equals), list(number.equals.values()))
+    places = [1 << place for place in range(len(number.bits))]
+    return _WeightedSum([*places, -1 << len(places)], [*number.bits, number.sign])
 
 
 class ModelReader:
@@ -41,11 +49,10 @@ class ModelReader:
         declared: Mapping[str, Value],
         terms: Sequence[tuple[int, Wire]] = (),
     ) -> None:
-        self._gates, self._roots, self._terms = gates, list(roots), terms
-        self._weights: dict[str, list[tuple[int, Wire]]] = {}
-        for name, number in ((name, operators.number(value)) for name, value in declared.items()):
-            self._weights[name] = _weights_of(number)
-        wires = [wire for weighted in (terms, *self._weights.values()) for _, wire in weighted]
+        self._gates, self._roots = gates, list(roots)
+        self._total = _WeightedSum([weight for weight, _ in terms], [wire for _, wire in terms])
+        self._declared = {name: _as_sum(operators.number(value)) for name, value in declared.items()}
+        wires = chain.from_iterable(own.wires for own in (self._total, *self._declared.values()))
         self._order = cone(gates, [*roots, *wires])
 
     def read(self, models: Sequence[Iterable[int]]) -> Iterator[Solution]:
@@ -53,13 +60,11 @@ class ModelReader:
         values_of = simulate_all(self._gates, self._order, models)
         right = reduce(and_, map(values_of, self._roots), -1)
 
-        def totals(terms: Sequence[tuple[int, Wire]]) -> list[int]:
-            return sums_by_row(
-                (weight for weight, _ in terms), (values_of(wire) for _, wire in terms), len(models)
-            )
+        def totals(summed: _WeightedSum) -> list[int]:
+            return sums_by_row(summed.weights, map(values_of, summed.wires), len(models))
 
-        values = {name: totals(weighted) for name, weighted in self._weights.items()}
-        for index, total in enumerate(totals(self._terms)):
+        values = {name: totals(summed) for name, summed in self._declared.items()}
+        for index, total in enumerate(totals(self._total)):
             yield Solution(
                 bool(right >> index & 1), {name: by_model[index] for name, by_model in values.items()}, total
             )

@@ -74,7 +74,7 @@ def best_model(
     assumptions, (cost, least) = solver.assumptions(assumed), _cost(solver, goal)
     best = _BestModel(reader, goal.sign, least, progress)
     second_job = SecondJob(
-        jobs.ascend, Question(solver.everything(), assumptions, cost), _HEAD_START, _cost_only
+        jobs.ascend, lambda: Question(solver.everything(), assumptions, cost), _HEAD_START, _cost_only
     )
     try:
         solver.run(

@@ -33,7 +33,8 @@ class SecondJob(NamedTuple):
     """A job for a second worker, which starts if the persistent worker takes longer than `delay` seconds."""
 
     job: WorkerJob
-    argument: object
+    argument: Callable[[], object]
+    """Makes the job's argument, which is needed only if the job starts."""
     delay: float
     as_news: Callable[[Any], object]
     """Reduces a result of either job to what the other job needs to know of it."""
@@ -132,7 +133,7 @@ class PersistentWorker:
                 budget.check()
                 if second_job and not second and time.monotonic() >= second_at:
                     second = pool.take(mailbox.listener(_SECOND_WORKER))
-                    second.start(JobRequest(second_job.job, second_job.argument, budget.quiet()))
+                    second.start(JobRequest(second_job.job, second_job.argument(), budget.quiet()))
         except Settled:
             pass
         finally:

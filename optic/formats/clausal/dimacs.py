@@ -8,7 +8,8 @@ import enum
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from functools import cache
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from optic.base import limits
@@ -27,6 +28,8 @@ _NAME_COMMENTS = [
 ]
 """The comments in which optic, CNFgen and GenPCE name a variable. The first kind that a file has is used."""
 _HEADER = re.compile(r"p\s+(?:cnf\+?|knf)\s+([0-9]{1,18})(?:\s+([0-9]{1,100}))?", re.IGNORECASE)
+_BATCH = 10_000
+"""The number of clauses that are turned into text in one step."""
 _MOST_GAPS = 100_000
 """The most unused numbers that still count as variables. A lone 2000000000 must not make that many."""
 
@@ -232,9 +235,12 @@ def _clauses(literals: list[int]) -> list[list[int]]:
     return [*clauses, literals[start:]] if start < len(literals) else clauses
 
 
-def clause_lines(clauses: Iterable[Sequence[int]]) -> str:
-    """Return one line for each clause, ended by 0."""
-    return "".join([" ".join([*map(str, clause), "0\n"]) for clause in clauses])
+def clause_lines(clauses: Iterable[Sequence[int]], prefix: str = "") -> str:
+    """Return one line for each clause, begun by `prefix` and ended by 0."""
+    unwritten, pattern, texts = iter(clauses), cache(lambda size: f"{prefix}{'%s ' * size}0\n"), []
+    while batch := list(islice(unwritten, _BATCH)):
+        texts.append("".join(map(pattern, map(len, batch))) % tuple(chain.from_iterable(batch)))
+    return "".join(texts)
 
 
 def written(

@@ -1,6 +1,7 @@
 """Reads OPB and WBO, the formats of the pseudo-Boolean competitions, and their common extensions."""
 
 import re
+from operator import mul
 from typing import NoReturn
 
 from optic.base import limits
@@ -29,11 +30,18 @@ _HINTS = {
 }
 """Advice for a syntax error, by the pattern of the text at which the reader stops."""
 _FACTOR = re.compile(rf"(?:(~)\s*+)?({_NAME})")
-_USED_NAME = re.compile(rf"@\S+|\b({_NAME})")
+_USED_NAME = re.compile(rf"@\S+|\b(?!(?i:min|max|soft)\s*+:)({_NAME})")
+_PLAIN_CONSTRAINT = re.compile(
+    r"\s*+((?:[-+]?[0-9]{1,18}+ ++~?[A-Za-z_]\w*+ ++)++)(>=|<=|=) *+([-+]?[0-9]{1,18}+) *+;"
+)
+"""A hard constraint as the competitions write it: no product, and spaces between all its words."""
 _OPENING = re.compile(r"\s*(?:(?i:(min|max|soft))\s*:|(?:@\S+\s*)?(?:\[\s*([^\s\]]*)\s*\])?(?:\s*@\S+)?)")
 _RELATION = re.compile(r"\s*(>=|<=|==|!=|[=<>≥≤])")
 _BOUND = re.compile(rf"\s*+({_NUMBER})(?![\w.])")
 _END, _NEXT = re.compile(r"\s*;"), re.compile(r"\s*(\S*)")
+_PIECE = 100_000
+"""About how many characters are split into words at a time."""
+_UNIT_WEIGHTS = frozenset((1, -1))
 _NUMBERED = re.compile(r"x([1-9][0-9]{0,9})")
 
 
@@ -44,6 +52,17 @@ def read(text: str, source: str) -> ParsedConstraint:
     return reader.parsed(_HEADER_COMMENT.search(text))
 
 
+def _names_in(text: str) -> list[str]:
+    """Return the names of the variables, in the order of their first use. Each word is searched only once."""
+    words, start = dict[str, None](), 0
+    while start < len(text):
+        end = text.find(";\n", start + _PIECE) + 1 or len(text)
+        piece, start = text[start:end], end
+        # Whether a word before a colon is a name does not show in the word alone.
+        words |= dict.fromkeys(_USED_NAME.findall(piece) if ":" in piece else piece.split())
+    return list(dict.fromkeys(filter(None, _USED_NAME.findall(" ".join(words)))))
+
+
 class _OpbReader:
     def __init__(self, text: str, source: str) -> None:
         self._ends_with_lines = ";" not in text
@@ -52,10 +71,16 @@ class _OpbReader:
             text = "\n".join(f"{line};" if line.strip() else line for line in text.split("\n"))
         self._text, self._source, self._at = text, source, 0
         self._circuit = Circuit()
-        names = set(_USED_NAME.findall(text)) - {""}
+        names = _names_in(text)
         numbers = map(_NUMBERED.fullmatch, names)
         self._is_numbered = all(match and int(match[1]) <= limits.VARIABLE_NUMBER for match in numbers)
         self._numbers: dict[str, int] = {}
+        self._wires: dict[str, Wire] = {}
+        """The wire of each literal, by its text. It is empty if the file has too many variables."""
+        if len(names) <= limits.VARIABLES:  # With the variables first, the compiler need not copy the gates.
+            self._wires = {name: self._variable(name) for name in names}
+        if "~" in text:
+            self._wires |= {f"~{name}": -wire for name, wire in self._wires.items()}
         self._hard: list[Wire] = []
         self._costs: list[tuple[int, Wire]] = []
         self._objective: Objective | None = None
@@ -90,7 +115,7 @@ class _OpbReader:
     def statements(self) -> None:
         """Read all the statements of the file."""
         end = len(self._text.rstrip())
-        while self._at < end:
+        while self._plain_constraints() < end:
             start, opening = self._at, self._take(_OPENING)
             assert opening
             if opening[1] and (self._objective or self._is_soft or self._costs):
@@ -109,6 +134,20 @@ class _OpbReader:
                 self._objective = Objective(terms, opening[1].lower() == "max")
             if not self._take(_END):
                 self._expected("';'")
+
+    def _plain_constraints(self) -> int:
+        """Read the plain constraints that come next, each in one step. Return the position after them."""
+        text, wire_of, circuit = self._text, self._wires.__getitem__, self._circuit
+        while self._wires and (match := _PLAIN_CONSTRAINT.match(text, self._at)):
+            words, relation, bound = match[1].split(), match[2], int(match[3])
+            weights, wires = list(map(int, words[::2])), map(wire_of, words[1::2])
+            if relation == ">=" and bound == 1 - weights.count(-1) and _UNIT_WEIGHTS.issuperset(weights):
+                self._hard.append(circuit.any(map(mul, weights, wires)))
+            else:
+                low, high = None if relation == "<=" else bound, None if relation == ">=" else bound
+                self._hard.append(circuit.linear(zip(weights, wires, strict=True), low, high))
+            self._at = match.end()
+        return self._at
 
     def _terms(self) -> list[tuple[int, Wire]]:
         terms = []

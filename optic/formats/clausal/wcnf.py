@@ -81,15 +81,15 @@ def is_only_soft(text: str) -> bool:
 
 
 def written(
-    hard: Sequence[Iterable[int]],
+    hard: Sequence[Sequence[int]],
     soft: Sequence[tuple[int, Sequence[int]]],
     variables: int,
     comment_lines: str,
 ) -> str:
     """Return the text of a WCNF file. Each item of `soft` is a weight and a clause."""
     top = sum(cost for cost, _ in soft) + 1
-    lines = clause_lines([*((top, *clause) for clause in hard), *((cost, *clause) for cost, clause in soft)])
-    return f"{comment_lines}p wcnf {variables} {len(hard) + len(soft)} {top}\n{lines}"
+    hard_lines, soft_lines = clause_lines(hard, f"{top} "), clause_lines((w, *clause) for w, clause in soft)
+    return f"{comment_lines}p wcnf {variables} {len(hard) + len(soft)} {top}\n{hard_lines}{soft_lines}"
 
 
 def of_cover(rows: Sequence[Iterable[int]], columns: int, comments: Iterable[str] = ()) -> str:

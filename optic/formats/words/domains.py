@@ -51,14 +51,14 @@ def domain(
         return _unary(arithmetic, values, wires), circuit.all([circuit.any(wires), *exclusions])
     at_least = {value: new_bit(f"{name}>={value}") for value in values[1:]}
     arithmetic.declare_unary(list(at_least.values()))
-    in_order = circuit.all(circuit.any((a, -b)) for a, b in pairwise(at_least.values()))
+    in_order = circuit.all([-circuit.both(-a, b) for a, b in pairwise(at_least.values())])
     return ordered(arithmetic, low, at_least), in_order
 
 
 def ordered(arithmetic: Arithmetic, low: int, at_least: dict[int, Wire]) -> Number:
     """Return a number in the order encoding. `at_least` holds its order literals, from `low + 1` upwards."""
     steps = pairwise([TRUE, *at_least.values(), FALSE])
-    equals = [arithmetic.circuit.all((reached, -next_up)) for reached, next_up in steps]
+    equals = [arithmetic.circuit.both(reached, -next_up) for reached, next_up in steps]
     return replace(_unary(arithmetic, range(low, low + len(equals)), equals), at_least=at_least)
 
 
@@ -74,7 +74,7 @@ def _unary(arithmetic: Arithmetic, values: range, wires: Sequence[Wire]) -> Numb
     """Return the number that equals each of `values` where the matching one of `wires` is true."""
     equals = dict(zip(values, wires, strict=True))
     bits = [
-        arithmetic.circuit.any(wire for value, wire in equals.items() if value >> place & 1)
+        arithmetic.circuit.any([wire for value, wire in equals.items() if value >> place & 1])
         for place in range(bits_for(values[0], values[-1]))
     ]
     return Number(bits, values[0], values[-1], equals=equals)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import count
 
 from optic.base.budget import Budget
-from optic.base.clauses import negated, variables_of
+from optic.base.clauses import negated
 from optic.base.sat import STRONG, Oracle
 from optic.compiler.solving.in_worker.cost_bounds import CostBounds
 from optic.compiler.solving.requests import FIRST_PRIVATE, Cost, Found, Listing, Question, Update
@@ -30,7 +30,7 @@ class IncrementalSolver:
 
     def take(self, update: Update) -> None:
         """Add the clauses and the watched variables of `update`."""
-        self.oracle.declare(sorted(variables_of(update.clauses)))
+        self.oracle.declare(update.clauses.variables)
         self.oracle.add(update.clauses)
         self._watched += update.watched
 
