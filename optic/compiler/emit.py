@@ -74,7 +74,10 @@ class Emitter:
 
     def new_variable(self) -> int:
         """Return a variable that has not been used."""
-        self.reserve(variable := self.top + 1 if self._pool is None else pools.new_auxiliary(self._pool))
+        if self._pool is None:
+            self._tops.append(variable := self._tops[-1] + 1)
+        else:
+            self.reserve(variable := pools.new_auxiliary(self._pool))
         return variable
 
     def new_variables(self, count: int) -> Sequence[int]:

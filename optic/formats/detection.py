@@ -101,7 +101,12 @@ _NETLISTS = [
 
 
 def _first_match(patterns: list[tuple[str, str]], text: str) -> str | None:
-    return next((name for name, pattern in patterns if re.search(pattern, text, re.MULTILINE)), None)
+    return next((name for name, pattern in patterns if _begins_a_line(pattern, text)), None)
+
+
+def _begins_a_line(pattern: str, text: str) -> bool:
+    """Whether `pattern` matches at the start of a line. A search for newlines skips the other positions."""
+    return bool(re.match(pattern, text, re.MULTILINE) or re.search(f"\n(?:{pattern})", text, re.MULTILINE))
 
 
 def format_of(text: str, source: str) -> str:

@@ -6,7 +6,7 @@ A table over k inputs is an integer of 2 ** k bits. Bit i is the value when the 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, reduce
 from itertools import compress
-from operator import and_, xor
+from operator import and_, itemgetter, xor
 from typing import NamedTuple
 
 from optic.base.clauses import members
@@ -78,7 +78,7 @@ def simulate_all(
         elif operator == "var":
             value = columns.get(inputs[0], 0)
         elif isinstance(operator, Linear):
-            totals = sums_by_row(operator.weights, map(values.__getitem__, inputs), len(valuations))
+            totals = sums_by_row(operator.weights, itemgetter(*inputs)(values), len(valuations))
             value = sum((operator.low <= total <= operator.high) << row for row, total in enumerate(totals))
         else:
             value = _applied(operator, [values[wire] for wire in inputs], ones)

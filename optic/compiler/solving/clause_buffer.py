@@ -35,8 +35,11 @@ class ClauseBuffer:
         return whole
 
     def __iter__(self) -> Iterator[list[int]]:
-        places = starmap(slice, pairwise(accumulate(self.lengths, initial=0)))
-        return map(self.literals.tolist().__getitem__, places)
+        return self.split(self.literals.tolist())
+
+    def split(self, literals: list[int]) -> Iterator[list[int]]:
+        """Cut `literals`, which has an entry for each of the buffer's literals, into clauses."""
+        return map(literals.__getitem__, starmap(slice, pairwise(accumulate(self.lengths, initial=0))))
 
     @property
     def variables(self) -> list[int]:

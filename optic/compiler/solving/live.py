@@ -89,6 +89,10 @@ class LiveSolver:
             if thread in self._queue:
                 del self._queue[thread]
 
+    def warm_up(self) -> None:
+        """Let the solver's worker start, since a job is about to come."""
+        self._worker.warm_up()
+
     def answers(self, job: WorkerJob, argument: Callable[[Update], object], budget: Budget) -> list[Any]:
         """Run `job` as `run` does, and return all its results."""
         messages: list[Message] = []

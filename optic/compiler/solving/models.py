@@ -1,7 +1,7 @@
 """Checks a solver's models against the constraints as the user wrote them, and reads the values from them."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import chain
 from operator import and_
 from typing import NamedTuple
@@ -52,8 +52,12 @@ class ModelReader:
         self._gates, self._roots = gates, list(roots)
         self._total = _WeightedSum([weight for weight, _ in terms], [wire for _, wire in terms])
         self._declared = {name: _as_sum(operators.number(value)) for name, value in declared.items()}
+
+    @cached_property
+    def _order(self) -> list[int]:
+        """The gates to evaluate. They are found at the first model, so that the search starts sooner."""
         wires = chain.from_iterable(own.wires for own in (self._total, *self._declared.values()))
-        self._order = cone(gates, [*roots, *wires])
+        return cone(self._gates, [*self._roots, *wires])
 
     def read(self, models: Sequence[Iterable[int]]) -> Iterator[Solution]:
         """Yield the solution for each model, which is given as its true variables."""

@@ -88,8 +88,13 @@ class PersistentWorker:
     """A worker that keeps its state between jobs. `forget` is the job that drops that state."""
 
     def __init__(self, forget: WorkerJob) -> None:
-        self._slot = _Slot(forget)
+        self._slot, self._forget = _Slot(forget), forget
         weakref.finalize(self, self._slot.release, True).atexit = False
+
+    def warm_up(self) -> None:
+        """Start a worker if there is none, so that it loads its modules while the caller prepares a job."""
+        if self._slot.worker is None:
+            pool.warm_up(self._forget)
 
     def claim(self) -> bool:
         """Get ready for a job, and return whether the worker is still the one that ran the earlier jobs."""

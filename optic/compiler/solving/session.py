@@ -113,6 +113,7 @@ class Session:
         wires = [*self._wires(assume), number.defined]
 
         def best() -> Optimum | None:
+            self._live.warm_up()
             terms, is_ordered = self._compiler.journal.run(self._compiler.arithmetic.weighted, number)
             goal = Goal(terms, sign, is_ordered)
             with default_progress(progress, budget.remaining) as report:
