@@ -7,7 +7,7 @@ from optic.base.messages import Listener, Message, Notice, Phase
 
 BUILDING = "building BDDs"
 FINDING_PRIMES = "finding primes"
-COMPILING = "compiling kernels (first use only; 'optic prepare' does them all at once)"
+COMPILING = "compiling kernels ('optic prepare' does that once for all jobs)"
 _WIDE = (
     "without auxiliaries this constraint is slow to encode; {} is quick, and likely far smaller, "
     "and {} may be smaller still but guarantees less"

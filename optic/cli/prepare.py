@@ -49,8 +49,6 @@ def run(arguments: Namespace) -> int:
         terminal.say(f"compiling {counted(len(missing), 'kernel')}")
         with terminal.live_progress() as progress:
             _compile(missing, progress)
-    if not all(map(stored_code, missing)):
-        raise InputError("the kernels cannot be stored; set OPTIC_CACHE to a folder that can be written")
     terminal.say("the kernels are ready")
     return status.OK
 
@@ -67,6 +65,10 @@ def _compile(kernels: Sequence[Callable[..., int]], progress: Callable[[Progress
             if isinstance(message, End):
                 if message.failure:
                     raise message.failure
+                if sum(map(bool, map(stored_code, kernels))) <= done:
+                    raise InputError(
+                        "the kernels cannot be stored; set OPTIC_CACHE to a folder that can be written"
+                    )
                 if (done := done + 1) == len(kernels):
                     return
                 if waiting:

@@ -31,7 +31,9 @@ def notes_on_more_time(
     if isinstance(failure, LimitError):
         return ()
     if outcome.phase == COMPILING:
-        return ("The search was still waiting for its kernels; run 'optic prepare' once, and try again.",)
+        return (
+            "The search was slow, as its kernels were not compiled; run 'optic prepare' once, and try again.",
+        )
     more = "More patience" if isinstance(failure, OutOfPatience) else "More time"
     if has_aux or not has_useful_bound(encoding):
         return (f"{more} may find fewer clauses.",)

@@ -5,6 +5,8 @@ the one that is under way is lost then.
 """
 
 import atexit
+import os
+import sys
 import threading
 from collections import deque
 from typing import Any
@@ -49,6 +51,16 @@ class _Compiler:
 _lock = threading.RLock()
 _compiler: _Compiler | None = None
 _outcomes: dict[Any, jobs.MachineCode | BaseException] = {}
+
+
+def _renew_lock() -> None:
+    """In a forked child, replace the lock, which a thread of the parent may have held."""
+    global _lock
+    _lock = threading.RLock()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_renew_lock)
 
 
 def machine_code(kernel: Any) -> jobs.MachineCode | None:

@@ -44,7 +44,8 @@ class LocalFile:
     def __init__(self, kernel: Any) -> None:
         processor = this_processor().description.encode()
         # Each Python and each version has bytecode of its own, so they must not take each other's file.
-        platform = hashlib.sha256(processor + f"{sys.implementation.cache_tag} {VERSION}".encode())
+        python = f"{sys.implementation.cache_tag} {sys.flags.optimize > 1}"
+        platform = hashlib.sha256(processor + f"{python} {VERSION}".encode())
         self.name = f"{symbol_of(kernel)}.{platform.hexdigest()[:8]}.kernel"
         self._beside = os.path.join(os.path.dirname(kernel.__globals__["__file__"]), "__pycache__")
         # The bytecode is read from memory, since an upgrade may have changed the files meanwhile.

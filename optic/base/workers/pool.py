@@ -37,7 +37,10 @@ _DYING_SECONDS = 1.0
 
 def _new_python(shared: Sequence[int]) -> processes.Process:
     path = [*filter(os.path.isabs, sys.path), os.path.dirname(PACKAGE_FOLDER)]
-    return processes.start([sys.executable, "-c", _BOOT, *path], shared, {**os.environ, **_ENVIRONMENT})
+    flags = ["-OO"] * (sys.flags.optimize > 1)  # Without docstrings a kernel has other bytecode.
+    return processes.start(
+        [sys.executable, *flags, "-c", _BOOT, *path], shared, {**os.environ, **_ENVIRONMENT}
+    )
 
 
 def _forked(shared: Sequence[int], private: Sequence[int]) -> processes.Process:

@@ -12,9 +12,9 @@ from optic.synthesis.minimization.best import FINDING_ROWS, Best
 from optic.synthesis.minimization.hard_clauses import HardClauseFinder
 from optic.synthesis.minimization.implicit_hitting_set import implicit_hitting_set
 
-_MANY_PRIMES = 200_000
-"""With more primes, the loop's first result may take seconds, so the set of all primes serves as a result
-until then. It also does while kernels are being compiled."""
+_MANY_PRIMES = 3000
+"""With more primes, the loop's first result needs kernels and may take seconds, so the set of all primes
+serves as a result until then."""
 
 
 class Search:

@@ -4,11 +4,12 @@ import math
 import os
 import random
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from helpers import is_running, run, spec, start, wait_for
+from helpers import ROOT, is_running, run, spec, start, wait_for
 
 import optic
 from optic.base.budget import Budget
@@ -197,3 +198,43 @@ def test_a_wheels_kernel_serves_only_its_source_and_a_processor_with_the_baselin
         file.write("# A later version.\n")
     monkeypatch.setattr(module, "__file__", file.name)
     assert storage.stored_code(transpose) is None
+
+
+def test_machine_code_takes_over_from_a_stand_in(monkeypatch, tmp_path):
+    answers = [machine_code(transpose), None, None]
+    forget_kernels(monkeypatch, tmp_path)
+    monkeypatch.setattr(background, "machine_code", lambda _: answers.pop())
+    monkeypatch.setattr(running, "_WORTH_COMPILING", -1)
+
+    def never_ends(budget):
+        while True:
+            budget.check()
+
+    assert running.by_kernel_or_stand_in(transpose, lambda: "by kernel", never_ends, Budget()) == "by kernel"
+    assert not answers
+
+
+def test_a_call_that_overflows_an_array_in_plain_python_is_left_to_machine_code(monkeypatch, tmp_path):
+    def rows():
+        walk = Walk(matrix, (), seed=1)
+        walk.run(1000, 0, Budget())
+        return walk._state.by_row
+
+    matrix, code = Matrix.of(ROWS, Budget()), machine_code(swaps.search)
+    monkeypatch.setattr("optic.synthesis.cover.local_search._WEIGHT", 2**31 - 1)
+    expected = rows()
+    forget_kernels(monkeypatch, tmp_path)
+    monkeypatch.setattr(background, "machine_code", lambda _: code)
+    monkeypatch.setattr(running, "_WORTH_COMPILING", math.inf)
+    assert rows() == expected and running._kernels[swaps.search].machine_code
+
+
+@pytest.mark.slow
+def test_a_python_without_docstrings_has_workers_with_the_same_bytecode(tmp_path):
+    (tmp_path / "flags.py").write_text("import sys\ndef level(_, budget):\n    yield sys.flags.optimize\n")
+    code = (
+        "import flags; from optic.base.budget import Budget; from optic.base.workers import supervisor\n"
+        "print(supervisor.run(flags.level, None, Budget()).result())"
+    )
+    environment = {**os.environ, "PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}
+    assert subprocess.check_output([sys.executable, "-OO", "-c", code], env=environment) == b"2\n"
