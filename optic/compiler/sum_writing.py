@@ -43,7 +43,9 @@ class _Run:
             else:
                 template = (construction := gadget.alone()).gadget
                 auxiliaries = new_variables(template.auxiliaries) if template.auxiliaries else ()
-                self.clauses += stamped(template.clauses, [*literals, *auxiliaries])
+                self.clauses += (clauses := stamped(template.clauses, [*literals, *auxiliaries]))
+                if len(clauses) < construction.size:  # A repeated variable has made tautologies.
+                    construction = construction._replace(gadget=Gadget(clauses))
             self.constructions.append(construction)
         return _NOTHING
 

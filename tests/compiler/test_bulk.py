@@ -111,3 +111,10 @@ def test_a_clause_that_is_no_list_of_literals_is_refused():
         builder.solve()
     builder.clauses.pop()
     assert builder.solve() == {"p": 1}
+
+
+def test_a_part_counts_only_the_clauses_left_when_its_guard_is_one_of_its_inputs():
+    builder = optic.Builder()
+    p, q, r = map(builder.bit, "pqr")
+    builder.require((builder.count(p, q, r) == 1) | p)
+    assert [part.clauses for part in builder.parts] == [len(builder.clauses)] == [2]
