@@ -15,7 +15,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=60,
+    max_examples=60 if os.environ.get("THOROUGH") else 40,
     suppress_health_check=list(HealthCheck),
 )
 settings.register_profile("unshrunk", settings.get_profile("seeded"), phases=[Phase.generate])

@@ -132,7 +132,7 @@ def test_structural_proofs_prove_only_what_is_true(clauses, n, most_models, cont
         assert_true(found_by(jobs.prove_by_shape, clauses, n), clauses, n)
 
 
-@settings(max_examples=80)
+@settings(max_examples=examples(80))
 @given(CLAUSES, VISIBLE)
 @pytest.mark.slow
 def test_the_sat_query_decides_pc(clauses, n):
@@ -148,7 +148,7 @@ def test_the_primes_decide_pc_and_urc(clauses, n, demand):
     assert None not in (grade.propagation_complete, grade.unit_refutation_complete)
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(narrow_functions(5, 6), st.sampled_from([[Style.COMPLETE], LOOSE_STYLES, [Style.PATHS]]), SEEDS)
 @pytest.mark.slow
 def test_sliced_encodings_are_proved_pc_and_never_wrongly_with_a_clause_dropped(function, styles, rng):
@@ -167,7 +167,7 @@ def test_sliced_encodings_are_proved_pc_and_never_wrongly_with_a_clause_dropped(
         assert brute.is_complete(fewer, left, n)
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(CLAUSES, VISIBLE)
 def test_counted_shares_equal_brute_force(clauses, n):
     used = variables_of(proper(clauses))

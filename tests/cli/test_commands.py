@@ -115,7 +115,7 @@ def test_the_time_limit_ends_a_solver_that_hangs(tmp_path):
         "-q",
         "min",
         "--time-limit",
-        5,
+        3,
         "--solver",
         program(tmp_path, "#!/bin/sh\nsleep 999\n"),
     )

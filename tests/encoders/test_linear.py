@@ -114,7 +114,7 @@ def count_of(n, low, high, loose, role=Role.HOLDS):
     return linear.encoded(LinearConstraint(((1,),) * n, low, high), role, loose, math.inf)
 
 
-@settings(max_examples=50)
+@settings(max_examples=examples(50))
 @given(st.integers(10, 170), st.randoms(use_true_random=True), st.booleans(), st.sampled_from(list(Role)))
 @pytest.mark.slow
 def test_a_large_count_propagates_at_its_bounds_and_not_before(n, rng, loose, role):

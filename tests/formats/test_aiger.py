@@ -153,7 +153,7 @@ def test_a_damaged_file_is_read_or_refused(rng):
         assert numbers == list(range(1, len(numbers) + 1))
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(st.randoms(use_true_random=True))
 def test_some_bad_state_holds_under_every_constraint(rng):
     inputs, gates, bad_states = random_circuit(rng)

@@ -5,7 +5,17 @@ import random
 
 import brute
 import pytest
-from helpers import MUX, assert_encodes, constraint_of, functions, qualities, spec, stop_at, wcnf_optimum
+from helpers import (
+    MUX,
+    assert_encodes,
+    constraint_of,
+    examples,
+    functions,
+    qualities,
+    spec,
+    stop_at,
+    wcnf_optimum,
+)
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -18,7 +28,7 @@ from optic.synthesis.minimization.essentials import essentials
 from optic.synthesis.minimization.model_check import checked
 
 
-@settings(max_examples=80)
+@settings(max_examples=examples(80))
 @given(functions(), qualities, st.sampled_from(["auto", "rc2", "highs"]))
 @pytest.mark.slow
 def test_size_bound_and_quality_equal_brute_force(backend, function, quality, solver):

@@ -7,7 +7,7 @@ from itertools import permutations
 import expressions
 import networkx
 import pytest
-from helpers import OPTIC, models, run, spec
+from helpers import OPTIC, examples, models, run, spec
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from pysat.formula import IDPool
@@ -36,7 +36,7 @@ def assumed(builder, name, value):
     return [number if value >> i & 1 else -number for i, number in enumerate(bits)]
 
 
-@settings(max_examples=80)
+@settings(max_examples=examples(80))
 @given(st.randoms(use_true_random=True), OPTIONS)
 @pytest.mark.slow
 def test_circuits_agree_with_python_at_any_width(rng, options):

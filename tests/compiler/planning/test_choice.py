@@ -7,7 +7,7 @@ import time
 
 import brute
 import pytest
-from helpers import models, run, spec
+from helpers import IS_THOROUGH, models, run, spec
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -159,7 +159,9 @@ def sizes_of(conditions, **options):
 @pytest.mark.parametrize("loose", [False, True])
 @pytest.mark.slow
 def test_a_size_does_not_depend_on_what_came_before(loose):
-    conditions = [(n, lambda b, x, n=n: b.count(x) <= n // 6) for n in range(30, 330, 10)]
+    conditions = [
+        (n, lambda b, x, n=n: b.count(x) <= n // 6) for n in range(30, 330, 10 if IS_THOROUGH else 30)
+    ]
     conditions += [(24, lambda b, x, k=k: sum((i % k + 1) * x[i] for i in range(24)) <= 30) for k in (5, 7)]
     conditions += [(w + 1, lambda b, x, w=w: x[:w] % 3 == x[w]) for w in (5, 6, 7)]
     conditions += [(3 * w, lambda b, x, w=w: x[:w] + x[w : 2 * w] + 3 == x[2 * w :]) for w in (2, 3, 4)]

@@ -145,7 +145,7 @@ def test_bounds_on_all_prefixes_take_one_sequential_counter(at_once, loose, per_
     assert trail.start(range(41, 61)) and trail.start([*range(41, 61), 7]) and {-1, -40} <= trail.true
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(RANDOM, st.booleans())
 @pytest.mark.slow
 def test_each_bound_on_a_large_shared_sum_is_right_and_propagates(rng, loose):

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import islice, product
 
 import pytest
+from helpers import examples
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from programs import Expression, Program, some_kinds
@@ -71,7 +72,7 @@ def ask(program, rng):
         assert rows.issuperset(found) and sorted(map(term.value, found)) == sorted(set(map(term.value, rows)))
 
 
-@settings(max_examples=70)
+@settings(max_examples=examples(70))
 @given(
     RANDOM,
     st.sampled_from([{}, {"loose": True}, {"loose": True}, {"tseitin": True}]),

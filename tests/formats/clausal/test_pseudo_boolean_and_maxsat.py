@@ -97,7 +97,7 @@ def test_opb_has_its_models_and_its_optimum(rng, pick, loose):
     assert best_of(text, loose=loose) == pick((value(objective, row) for row in expected), default=None)
 
 
-@settings(max_examples=80)
+@settings(max_examples=examples(80))
 @given(RANDOM, st.none() | st.integers(1, 12), st.booleans())
 def test_wbo_has_its_optimum_below_its_top(rng, top, loose):
     (hard, is_met), soft = (

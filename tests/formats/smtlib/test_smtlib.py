@@ -322,7 +322,7 @@ def test_synth_and_check_read_smtlib_scripts(tmp_path):
     assert "'optic compile' makes them" in run("check", path).stderr
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(st.randoms(use_true_random=True))
 @pytest.mark.slow
 def test_z3s_cardinality_and_pseudo_boolean_constraints_have_the_right_models(rng):

@@ -73,7 +73,7 @@ def assert_determined(incumbent, models, n):
     return extended
 
 
-@settings(max_examples=50)
+@settings(max_examples=examples(50))
 @given(ANY_FUNCTION, SHORT)
 @pytest.mark.slow
 def test_slices_are_propagation_complete_over_all_variables(function, longest):
@@ -94,7 +94,7 @@ def test_slices_at_min_keep_the_models_and_determine_their_auxiliaries(function,
         assert assert_determined(incumbent, models, n)
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(ANY_FUNCTION, SHORT, st.sampled_from([LOOSE_STYLES, [Style.PATHS], [Style.HORN, Style.PATHS]]))
 @pytest.mark.slow
 def test_loose_slices_are_pc_over_the_visible_variables(function, longest, styles):
@@ -106,7 +106,7 @@ def test_loose_slices_are_pc_over_the_visible_variables(function, longest, style
         assert all(any(brute.each_extension(incumbent.clauses, total, model)) for model in models)
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(narrow_functions(4, 5), st.sampled_from(["pc", "2,inf", "urc", "min"]), st.booleans(), st.data())
 @pytest.mark.slow
 def test_a_search_stopped_at_any_point_has_the_claimed_quality(function, quality, loose, data):
