@@ -57,22 +57,28 @@ def _compile(kernels: Sequence[Callable[..., int]], progress: Callable[[Progress
     """Give each worker the next kernel whenever it is free. The largest go first, to even out the work."""
     waiting, mailbox, done = sorted(kernels, key=bytecode_size), Mailbox(), 0
     workers: list[pool.Worker] = []
+    under_way: dict[int, Callable[..., int]] = {}
+
+    def start_next(index: int) -> None:
+        under_way[index] = waiting.pop()
+        workers[index].start(JobRequest(compile_kernel, under_way[index], Budget()))
+
     try:
         for index in range(min(cores(), len(kernels), _MOST_WORKERS)):
             workers.append(pool.Worker(mailbox.listener(index)))
-            workers[index].start(JobRequest(compile_kernel, waiting.pop(), Budget()))
+            start_next(index)
         for index, message in mailbox.messages(lambda: math.inf):
             if isinstance(message, End):
                 if message.failure:
                     raise message.failure
-                if sum(map(bool, map(stored_code, kernels))) <= done:
+                if not stored_code(under_way[index]):
                     raise InputError(
                         "the kernels cannot be stored; set OPTIC_CACHE to a folder that can be written"
                     )
                 if (done := done + 1) == len(kernels):
                     return
                 if waiting:
-                    workers[index].start(JobRequest(compile_kernel, waiting.pop(), Budget()))
+                    start_next(index)
             progress(Progress(f"{done} of {len(kernels)} kernels compiled"))
     finally:
         for worker in workers:

@@ -260,7 +260,8 @@ class Builder:
         Args:
             transitions: A mapping from a state and a value to the next state, or triples of those three.
                 Where there is no transition, the automaton rejects. It may be non-deterministic: map to
-                a `set` or a `list` of states, or give several triples. A tuple or a frozenset is one state.
+                a `set`, a `list` or an iterator, or give several triples.
+                A tuple or a frozenset is one state.
             start: A state, or a `set` or a `list` of states.
 
         >>> import optic

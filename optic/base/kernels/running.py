@@ -14,7 +14,7 @@ from array import array
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ParamSpec, TypeVar, get_args
 
 from optic.base.budget import Budget
@@ -91,12 +91,16 @@ class _Kernel:
     """One kernel in this process, from its first call in plain Python until it has machine code."""
 
     def __init__(self, kernel: Any) -> None:
-        self._kernel, self._interpreter = kernel, Interpreter(kernel)
+        self._kernel = kernel
         self._lock = threading.Lock()
         """Held during a run in plain Python. Undoing one must not overwrite the results of another."""
         self._seconds = self._next_notice = 0.0
         self._code = storage.stored_code(kernel)
         self.machine_code = _loaded(kernel, self._code) if self._code else None
+
+    @cached_property
+    def _interpreter(self) -> Interpreter:
+        return Interpreter(self._kernel)
 
     def call(self, budget: Budget, *arguments: Any) -> int:
         """Run the kernel as plain Python until it ends or its machine code comes."""
