@@ -13,6 +13,7 @@ import optic
 def solutions(path):
     """Return the names of an LP file's columns, and each solution as a string of bits in their order."""
     solver = highspy.Highs()
+    solver.setOptionValue("threads", 1)  # HiGHS fixes this for the process, and later tests need one thread.
     solver.setOptionValue("output_flag", False)
     assert solver.readModel(str(path)) != highspy.HighsStatus.kError
     names, found = list(solver.getLp().col_names_), set()
