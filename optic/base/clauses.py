@@ -1,7 +1,10 @@
 """Clauses and partial valuations, both as tuples of signed variable numbers."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from operator import neg
 from typing import TypeAlias
+
+from optic.base.packed_clauses import PackedClauses
 
 Clause: TypeAlias = tuple[int, ...]
 Valuation: TypeAlias = tuple[int, ...]
@@ -40,9 +43,43 @@ def stamped(clauses: Iterable[Sequence[int]], literals: Sequence[int]) -> list[l
     return [[image[literal] for literal in clause] for clause in clauses]
 
 
+def stamped_in_bulk(clauses: Sequence[Sequence[int]], literals: Sequence[int]) -> Sequence[list[int]]:
+    """Return the same clauses as `stamped`. Packed ones stay packed, unless a variable is repeated."""
+    if not isinstance(clauses, PackedClauses):
+        return stamped(clauses, literals)
+    (copier := TemplateCopier()).copy(clauses, literals)
+    return copier.clauses
+
+
+class TemplateCopier:
+    """Collects copies of clause templates in `clauses`. Each template is packed once, at its first copy."""
+
+    def __init__(self) -> None:
+        self.clauses = PackedClauses()
+        self._templates: dict[int, tuple[PackedClauses, object]] = {}
+        """Each packed template by the `id` of its original, which is kept so that the `id` stays its own."""
+
+    def copy(self, template: Sequence[Sequence[int]], literals: Sequence[int]) -> int:
+        """Append the clauses that `stamped` returns, and return their number."""
+        if len(set(map(abs, literals))) < len(literals):
+            self.clauses.extend(clauses := stamped(template, literals))
+            return len(clauses)
+        if not isinstance(template, PackedClauses):
+            if id(template) not in self._templates:
+                self._templates[id(template)] = PackedClauses(template), template
+            template, _ = self._templates[id(template)]
+        self.clauses.stamp(template, by_position(literals))
+        return len(template.lengths)
+
+    def take(self) -> PackedClauses:
+        """Return the clauses that have been collected, and start again with none."""
+        clauses, self.clauses = self.clauses, PackedClauses()
+        return clauses
+
+
 def by_position(literals: Sequence[int]) -> list[int]:
     """Return a list that has the first literal at index 1, its negation at index -1, and so on."""
-    return [0, *literals, *[-literal for literal in reversed(literals)]]
+    return [0, *literals, *map(neg, reversed(literals))]
 
 
 def numbering_from_one(literals: Iterable[int]) -> dict[int, int]:
@@ -65,7 +102,14 @@ def without_empty_clause(clauses: list[list[int]], literal: int) -> list[list[in
 
 def variables_of(clauses: Iterable[Iterable[int]]) -> set[int]:
     """The variables that occur in the clauses."""
-    return set(map(abs, set().union(*clauses)))
+    literals = set(clauses.literals) if isinstance(clauses, PackedClauses) else set[int]().union(*clauses)
+    return set(map(abs, literals))
+
+
+def highest_variable(clauses: Iterable[Iterable[int]]) -> int:
+    """Return the highest variable that occurs in the clauses, or 0 if none does."""
+    literals = clauses.literals if isinstance(clauses, PackedClauses) else set[int]().union(*clauses)
+    return max(max(literals, default=0), -min(literals, default=0))
 
 
 def by_variable(clauses: Iterable[Clause]) -> dict[int, list[Clause]]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from operator import neg
 
 from optic.base.union_find import Groups
 
@@ -33,4 +34,5 @@ def has_no_opposite_literals(preferred: Sequence[int]) -> bool:
     constraint. If no two are opposite and each constraint is `pc`, their conjunction is `pc`, since giving
     each unassigned variable its preferred value suits them all.
     """
-    return len(set(preferred)) == len(set(map(abs, preferred)))
+    literals = set(preferred)
+    return literals.isdisjoint(map(neg, literals))

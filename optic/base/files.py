@@ -7,12 +7,15 @@ import io
 import os
 import re
 import sys
+from collections.abc import Iterable
 from typing import IO, TypeAlias
 
 from optic.base import limits
 from optic.base.errors import InputError, Place, quoted, suggestion
 
 PathLike: TypeAlias = str | os.PathLike[str]
+Text: TypeAlias = str | list[str]
+"""A text, or the pieces that make it up."""
 STANDARD_STREAM = "-"
 
 _BYTE_ORDER_MARKS = [
@@ -159,22 +162,31 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"cannot write {os.fspath(path)}: permission denied")
 
 
-def write(path: PathLike, content: str | bytes) -> None:
+def pieces_of(text: Text) -> list[str]:
+    """Return the pieces of `text`. A string is one piece."""
+    return [text] if isinstance(text, str) else text
+
+
+def write(path: PathLike, content: Text | bytes) -> None:
     """Replace a file atomically, so that nobody sees half of it. A name such as `x.gz` compresses it."""
-    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    data: Iterable[bytes]
+    if isinstance(content, bytes):
+        data = [content]
+    else:
+        data = (piece.encode("utf-8", "backslashreplace") for piece in pieces_of(content))
     if compression := _COMPRESSIONS.get(os.path.splitext(path)[1].lower()):
         name, _ = compression
         options = {"mtime": 0} if name == "gzip" else {}  # The same result gives the same bytes.
-        data = importlib.import_module(name).compress(data, **options)
+        data = [importlib.import_module(name).compress(b"".join(data), **options)]
     target = os.path.realpath(path)
     temporary = os.path.join(os.path.dirname(target), f".optic-{os.urandom(6).hex()}.tmp")
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe must stay one.
             with open(path, "wb") as stream:
-                stream.write(data)
+                stream.writelines(data)
             return
         with open(temporary, "xb") as file:
-            file.write(data)
+            file.writelines(data)
             file.flush()
             os.fsync(file.fileno())
         if os.path.exists(target):

@@ -6,7 +6,9 @@ from typing import Any
 from pysat.solvers import NoSuchSolverError, Solver
 
 from optic.base.budget import Budget
+from optic.base.clauses import variables_of
 from optic.base.errors import InputError, quoted
+from optic.base.packed_clauses import PackedClauses
 
 QUICK, STRONG = "minisat22", "cadical195"
 """The solver for many easy queries, and the solver for one hard query."""
@@ -57,6 +59,13 @@ class Oracle:
         add, number = self._solver.solver.add_clause, self._numbers.__getitem__
         for clause in clauses:
             add(list(map(number, clause)))
+
+    def add_packed(self, clauses: PackedClauses) -> None:
+        """Add many clauses quickly. Their new variables get the solver's next numbers, from the lowest."""
+        self.declare(sorted(variables_of(clauses)))
+        add = self._solver.solver.add_clause
+        for clause in clauses.split(list(map(self._numbers.__getitem__, clauses.literals))):
+            add(clause)
 
     def prefer(self, literals: Iterable[int]) -> None:
         """Set the phases that the solver tries first to those of `literals`."""

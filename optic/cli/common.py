@@ -275,7 +275,7 @@ def extension(path: str | None) -> str:
     return files.split_name(path or "")[1]
 
 
-def emit(text: str, output: str | None = None) -> None:
+def emit(text: files.Text, output: str | None = None) -> None:
     """Write a result to the file `output`, or by default to standard output.
 
     If the file cannot be written, the result goes to standard output, so that the work is not lost.
@@ -290,11 +290,11 @@ def emit(text: str, output: str | None = None) -> None:
         _print(text)
 
 
-def _print(text: str) -> None:
+def _print(text: files.Text) -> None:
     if sys.stdout is None:
         raise InputError("cannot write to standard output: it is closed")
     try:
-        sys.stdout.write(text)
+        sys.stdout.writelines(files.pieces_of(text))
         sys.stdout.flush()
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Otherwise Python would retry the write at exit.

@@ -2,8 +2,10 @@
 
 import math
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 
 from optic.base.errors import warning
+from optic.base.files import Text
 from optic.cli import common, status
 from optic.cli.sources import Source, source_of
 from optic.compiler import output
@@ -13,7 +15,11 @@ from optic.compiler.planning.choice import POLICIES
 from optic.formats import loading
 from optic.formats.display import terminal
 
-_WRITERS = {"dimacs": output.to_dimacs, "json": output.to_json, "lp": output.to_lp}
+_WRITERS: dict[str, Callable[[Compilation], Text]] = {
+    "dimacs": output.to_dimacs,
+    "json": output.to_json,
+    "lp": output.to_lp,
+}
 _FORMATS = (*_WRITERS, "wcnf")
 _NOTHING_SOFT = warning("there is no objective, so this is written as DIMACS and not as WCNF")
 _LEFT_OUT = warning("the objective or the soft constraints are left out; --format wcnf keeps them")
@@ -112,6 +118,7 @@ def run(arguments: Namespace) -> int:
     if not arguments.format and not arguments.json and common.extension(arguments.output) != ".wcnf":
         way_to_code = "'optic synth --format {}' writes a function"
         clock.notes.say(common.misnamed(arguments.output, format.upper(), way_to_code))
+    text: Text
     if format == "wcnf":
         text, report = output.to_wcnf(compilation)
     else:

@@ -55,6 +55,7 @@ class Source(NamedTuple):
         return self.parsed.variables if self.parsed else {}
 
 
+@common.allocating_permanently()
 def source_of(arguments: Namespace, is_solved: bool = False) -> Source:
     """Read the input file. If it is to be solved, it may have several queries."""
     text, name, format = loading.opened(arguments.file, arguments.source_format, common.constants(arguments))

@@ -12,7 +12,7 @@ the steps.
 | operators become gates, in the shapes that suit a CNF | `circuit/` |
 | each constraint is planned and then emitted | `driver.py` |
 | **plan**: choose each gate's encoding, and leave the CNF as it is | `planning/`; for circuits, `mapping/` |
-| **emit**: append the plan's clauses to the CNF | `emit.py`, `sum_writing.py`, `order_pairs.py` |
+| **emit**: append the plan's clauses to the CNF | `emit.py`, `sum_writing.py`, `clause_log.py` |
 | report the size and the quality, and write the CNF | `report.py`, `parts.py`, `output.py` |
 | solve, enumerate and optimize | `solving/` |
 

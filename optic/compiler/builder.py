@@ -407,7 +407,7 @@ class Builder:
     @property
     def clauses(self) -> list[list[int]]:
         """The CNF so far. `solve` respects any clauses that the caller appends to this list."""
-        return self._compiler.emitter.clauses
+        return self._compiler.journal.run(self._compiler.emitter.clause_log.as_list)
 
     @property
     def variables(self) -> dict[str, int]:
@@ -436,11 +436,11 @@ class Builder:
 
     def to_dimacs(self) -> str:
         """Return the CNF in DIMACS format, with the names of the variables in comments."""
-        return output.to_dimacs(self._compilation)
+        return "".join(output.to_dimacs(self._compilation))
 
     def to_wcnf(self) -> str:
         """Return MaxSAT's WCNF: the clauses are hard, and soft ones encode an included file's objective."""
-        return output.to_wcnf(self._compilation)[0]
+        return "".join(output.to_wcnf(self._compilation)[0])
 
     def to_lp(self) -> str:
         """A 0-1 inequality for each clause, as `Encoding.to_lp` writes them."""

@@ -28,7 +28,8 @@ from optic.compiler.mapping.mapper import Mapper
 from optic.compiler.planning.choice import Chooser
 from optic.compiler.planning.direct_constructions import indirect
 from optic.compiler.planning.library import Library
-from optic.compiler.planning.plan import Encoded, Plan, Planner, Trait
+from optic.compiler.planning.plan import Encoded, Plan, Trait
+from optic.compiler.planning.planner import Planner
 from optic.formats.language.spec import Spec
 from optic.formats.records import EncodingRecord
 

@@ -8,12 +8,21 @@ against a log.
 
 import gc
 from collections.abc import Callable
-from typing import Any, NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, Protocol, TypeAlias, TypeVar
 
 from optic.formats.python import pools
 
 Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
+
+
+class _ListLike(Protocol):
+    def __len__(self) -> int: ...
+
+    def __delitem__(self, tail: slice, /) -> None: ...
+
+
+Log: TypeAlias = _ListLike | dict[Any, Any]
 
 
 class Mark(NamedTuple):
@@ -30,9 +39,9 @@ class Journal:
 
     def __init__(self, pool: Any = None) -> None:
         self._pool = pool
-        self._logs: list[list[Any] | dict[Any, Any]] = []
+        self._logs: list[Log] = []
 
-    def watch(self, *logs: list[Any] | dict[Any, Any]) -> None:
+    def watch(self, *logs: Log) -> None:
         """Add `logs` to those that `undo` cuts back."""
         self._logs += logs
 
@@ -77,11 +86,11 @@ class Journal:
 
     def _cut_back(self, mark: Mark) -> None:
         for log, length in zip(self._logs, mark.lengths, strict=True):
-            if isinstance(log, list):
-                del log[length:]
-            else:
+            if isinstance(log, dict):
                 while len(log) > length:
                     log.popitem()
+            else:
+                del log[length:]
         if mark.pool is not None:
             pools.restore(self._pool, mark.pool)
         if mark.was_collecting:

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from optic.base.clauses import variables_of
+from optic.base.clauses import highest_variable, variables_of
 from optic.base.errors import InputError
 from optic.base.names import unused_name
 from optic.compiler import report
@@ -11,8 +11,8 @@ from optic.formats import json_results
 from optic.formats.clausal import dimacs, wcnf
 
 
-def to_dimacs(compilation: Compilation) -> str:
-    """DIMACS CNF, with the names of the variables in comments."""
+def to_dimacs(compilation: Compilation) -> list[str]:
+    """Return the pieces of the text in DIMACS CNF, with the names of the variables in comments."""
     clauses = compilation.compiler.emitter.clauses
     return dimacs.written(clauses, compilation.variables, compilation.auxiliary, {}, _comments(compilation))
 
@@ -39,13 +39,13 @@ def to_json(compilation: Compilation) -> str:
         "parts": list(map(asdict, report.parts(compiler))),
         "summary": report.summary(compiler),
         "notes": compilation.notes,
-        "clauses": compiler.emitter.clauses,
+        "clauses": list(compiler.emitter.clauses),
     }
     return json_results.written(fields)
 
 
-def to_wcnf(compilation: Compilation) -> tuple[str, list[str]]:
-    """Return the WCNF, and the report on its hard clauses.
+def to_wcnf(compilation: Compilation) -> tuple[list[str], list[str]]:
+    """Return the pieces of the text in WCNF, and the report on its hard clauses.
 
     The hard clauses that only the soft clauses need are removed from the compilation again.
     """
@@ -53,13 +53,13 @@ def to_wcnf(compilation: Compilation) -> tuple[str, list[str]]:
     if not compiler.objectives:
         raise InputError("WCNF needs an objective or soft constraints, as in an OPB, WBO or WCNF file")
 
-    def write() -> tuple[str, list[str]]:
+    def write() -> tuple[list[str], list[str]]:
         (objective,) = compiler.objectives
         soft, constant = compiler.soft_clauses(objective)
         value = f"cost {'-' if constant < 0 else '+'} {abs(constant)}" if constant else "cost"
         value = f"{-constant} - cost" if objective.is_maximized else value
         comments, clauses = [*_comments(compilation), f"objective = {value}"], compiler.emitter.clauses
-        top = max([compiler.emitter.top, *variables_of(clauses)])
+        top = max(compiler.emitter.top, highest_variable(clauses))
         head = dimacs.comment_lines(top, compilation.variables, compilation.auxiliary, {}, comments)
         return wcnf.written(clauses, soft, top, head), report_lines(compilation)
 

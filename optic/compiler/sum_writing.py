@@ -1,77 +1,50 @@
 """Writes the direct constructions of a plan.
 
-`SharedSums` looks at all of them together, to find the sums that can share a counter. A short sum or a pair
-of order integers never shares, and a large problem has very many. So each run of those is written here, and
-is one empty request to `SharedSums`. That request holds the run's place, so that auxiliary variables are
-numbered in the order of the plan.
+`SharedSums` looks at the long sums together, to find those that should share a counter. All others are
+written first, each by itself, as a copy of a clause template or straight onto its order literals.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from itertools import groupby
 from typing import TypeAlias
 
-from optic.base.clauses import stamped
-from optic.compiler import order_pairs
+from optic.base.clauses import TemplateCopier
 from optic.compiler.planning.subconstraints import DeferredGadget
-from optic.encoders.constructions import Construction, Guarantee
-from optic.encoders.gadgets import Gadget, Role
+from optic.encoders import order_pairs, sharing
+from optic.encoders.constructions import Construction
 from optic.encoders.sharing import SharedSums, SumRequest
-
-_SHORT = 10
-"""`SharedSums` never lets a sum with fewer literals than this share."""
-_NOTHING = Construction(Gadget([]), "", Guarantee.ALL)
 
 Placement: TypeAlias = tuple[DeferredGadget, Sequence[int]]
 """A direct construction, and the literals of the CNF that it is to be written on."""
-_Supply: TypeAlias = Callable[[int], Sequence[int]]
 
 
-class _Run:
-    """Consecutive placements, and the constructions and clauses that they get."""
-
-    def __init__(self) -> None:
-        self.constructions: list[Construction] = []
-        self.clauses: list[Sequence[int]] = []
-
-    def write(self, placements: Sequence[Placement], new_variables: _Supply) -> Construction:
-        """Write each of `placements` by itself, and return an empty construction."""
-        for gadget, literals in placements:
-            if gadget.is_order_pair and gadget.bounded and len(set(map(abs, literals))) == len(literals):
-                construction = order_pairs.written(gadget.bounded, gadget.role, literals, new_variables)
-                self.clauses += construction.gadget.clauses
-            else:
-                template = (construction := gadget.alone()).gadget
-                auxiliaries = new_variables(template.auxiliaries) if template.auxiliaries else ()
-                self.clauses += (clauses := stamped(template.clauses, [*literals, *auxiliaries]))
-                if len(clauses) < construction.size:  # A repeated variable has made tautologies.
-                    construction = construction._replace(gadget=Gadget(clauses))
-            self.constructions.append(construction)
-        return _NOTHING
-
-
-def written(
-    placements: Sequence[Placement], shared: SharedSums, new_variables: _Supply
-) -> Iterator[tuple[Sequence[Construction], Sequence[Sequence[int]]]]:
-    """Write all `placements`. Yield their constructions in order, some at a time, with the clauses of those.
-
-    Only the clauses are sure to be on the variables of the CNF. A construction may be a clause template.
-    """
-    requests, runs = list[SumRequest](), dict[int, _Run]()
-    for is_alone, group in groupby(placements, _never_shares):
-        if is_alone:
-            run = runs[len(requests)] = _Run()
-            write = partial(run.write, list(group), new_variables)
-            requests.append(SumRequest(None, (), Role.HOLDS, False, write))
-        else:
-            requests += (SumRequest(own.bounded, pins, own.role, own.loose, own.alone) for own, pins in group)
-    for at, construction in enumerate(shared.write(requests, new_variables)):
-        if at in runs:
-            yield runs[at].constructions, runs.pop(at).clauses
-        else:
-            yield [construction], construction.gadget.clauses
-
-
-def _never_shares(placement: Placement) -> bool:
-    gadget, literals = placement
-    return len(literals) < _SHORT or gadget.is_order_pair
+def write(
+    placements: Sequence[Placement],
+    shared: SharedSums,
+    new_variables: Callable[[int], Sequence[int]],
+    output: TemplateCopier,
+) -> Iterator[tuple[DeferredGadget, Construction, int]]:
+    """Write all `placements` to `output`. Yield each with its construction and its number of clauses."""
+    requests = {
+        position: SumRequest(gadget.bounded, literals, gadget.role, gadget.loose, gadget.alone)
+        for position, (gadget, literals) in enumerate(placements)
+        if gadget.bounded and sharing.is_long_enough(gadget.bounded, literals)
+    }
+    related = shared.related(requests)
+    for position, (gadget, literals) in enumerate(placements):
+        if position in related:
+            continue
+        if gadget.is_order_pair and gadget.bounded and len(set(map(abs, literals))) == len(literals):
+            construction = order_pairs.written(gadget.bounded, gadget.role, literals, new_variables)
+            output.clauses.extend(construction.gadget.clauses)
+            yield gadget, construction, construction.size
+            continue
+        template = (construction := gadget.alone()).gadget
+        auxiliaries = new_variables(template.auxiliaries) if template.auxiliaries else ()
+        size = output.copy(template.clauses, [*literals, *auxiliaries])
+        if position in requests:
+            shared.record(requests[position], construction, auxiliaries)
+        yield gadget, construction, size
+    sharers = {position: requests[position] for position in sorted(related)}
+    for position, construction in shared.write(sharers, new_variables).items():
+        output.clauses.extend(construction.gadget.clauses)
+        yield placements[position][0], construction, construction.size

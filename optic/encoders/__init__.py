@@ -10,7 +10,8 @@ bound on a *weighted sum*). Start with `linear.py`, which chooses among the enco
 | choose the encoding of any linear constraint | `linear.py`; for a cardinality constraint, `cardinality.py` |
 | at most one, and very small counts | `products.py`, `synthesized.py` |
 | a counter, which is a tree of merges | `merge_trees.py` plans it, `counters.py` and `merges.py` write it |
-| a large counter, copied from a few templates | `bulk_counters.py`, `packed_clauses.py` |
+| a large counter, copied from a few templates | `bulk_counters.py` |
+| a bound on the sum of two order integers | `order_pairs.py` |
 | one bound on a weighted sum | `monotone_bdds.py`, `totalizers.py` |
 | an equation, a table or an automaton | `diagrams.py` (any decision diagram) |
 | a sum that is too large for those | `watchdogs.py`, `adders.py` |

@@ -14,13 +14,13 @@ from typing import NamedTuple, TypeAlias
 
 from optic.base.clauses import Clause, by_position, stamped
 from optic.base.graphs import bottom_up
+from optic.base.packed_clauses import PackedClauses
 from optic.encoders import pruning
 from optic.encoders.counters import Counters, CounterWriter, CountNode
 from optic.encoders.gadgets import Gadget
 from optic.encoders.merge_trees import MergeTree, WantedRange
 from optic.encoders.merges import AuxiliaryStyle
 from optic.encoders.order_literals import ClauseWriter, OrderLiteral
-from optic.encoders.packed_clauses import PackedClauses
 
 _LARGEST_SUBTREE = 64
 """The most literals of a subtree that is one template. Joining a chain of merges takes quadratic time."""

@@ -11,7 +11,7 @@ from math import comb
 from typing import NamedTuple
 
 from optic.base.clauses import Clause
-from optic.encoders import products, pruning, synthesized
+from optic.encoders import order_pairs, products, pruning, synthesized
 from optic.encoders.bulk_counters import BulkCounterWriter
 from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.counters import Counters, CounterWriter
@@ -138,15 +138,15 @@ def of_two(count: LinearConstraint, role: Role) -> Construction:
 
     It takes one binary clause for each value and each bound.
     """
-    left, right = map(len, count.terms)
-    pins, order_literals = left + right + (role is not Role.HOLDS), []
-    for threshold in CounterPlan(count, role, AuxiliaryStyle.DETERMINED).thresholds:
-        reached = range(max(threshold - right, 0), min(threshold, left) + 1)
-        missed = range(max(threshold - 1 - right, 0), min(threshold - 1, left) + 1)
-        # An order literal outside a number's range is constant, and is dropped from the pair.
-        off = [(-i, i - threshold - left)[i == 0 : 1 + (i < threshold)] for i in reached]
-        on = [(i + 1, left + threshold - i)[i == left : 1 + (threshold - i <= right)] for i in missed]
-        order_literals.append(OrderLiteral(off, on))
+    middle, pins = len(count.terms[0]), count.inputs + (role is not Role.HOLDS)
+    left, right = range(1, middle + 1), range(middle + 1, count.inputs + 1)
+    order_literals = [
+        OrderLiteral(
+            list(map(tuple, order_pairs.below(left, right, threshold))),
+            list(map(tuple, order_pairs.reaching(left, right, threshold))),
+        )
+        for threshold in CounterPlan(count, role, AuxiliaryStyle.DETERMINED).thresholds
+    ]
     conclude(writer := ClauseWriter.after(pins, loose=False), count, order_literals, role, pins)
     gadget = writer.gadget(pins)
     return Construction(gadget, "a counter", Guarantee.INPUTS if gadget.auxiliaries else Guarantee.ALL)

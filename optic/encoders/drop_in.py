@@ -8,14 +8,13 @@ from typing import Any, NamedTuple
 
 from pysat.formula import CNFPlus
 
-from optic.base.clauses import renumbered, without_empty_clause
+from optic.base.clauses import renumbered, stamped_in_bulk, without_empty_clause
 from optic.base.errors import InputError, warning
 from optic.base.garbage_collection import without_collecting
 from optic.base.values import is_truth_value
 from optic.encoders import adders, linear
 from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.gadgets import Role
-from optic.encoders.packed_clauses import stamped_in_bulk
 
 _MOST_CACHED = 400
 """The most literals of a constraint whose encoding is cached. Programs make many equal short ones."""

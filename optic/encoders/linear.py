@@ -14,7 +14,9 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from operator import attrgetter
 
+from optic.base.clauses import stamped_in_bulk
 from optic.base.limits import BDD_NODES, SUBCONSTRAINT_CLAUSES
+from optic.base.packed_clauses import concatenated
 from optic.encoders import cardinality
 from optic.encoders.cardinality import Offer
 from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
@@ -22,7 +24,6 @@ from optic.encoders.counters import Counters
 from optic.encoders.gadgets import Gadget, Role
 from optic.encoders.merges import AuxiliaryStyle
 from optic.encoders.order_literals import ClauseWriter
-from optic.encoders.packed_clauses import concatenated, stamped_in_bulk
 
 _SIZE_FACTOR, _SIZE_MARGIN = 10, 50
 _WORTH_REVERSING = 0.9

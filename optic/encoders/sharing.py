@@ -4,7 +4,8 @@ A sum that is unrelated to any other gets its smallest encoding. If that is a co
 build on its order literals.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
@@ -17,7 +18,6 @@ from optic.encoders.gadgets import Gadget, Role
 from optic.encoders.merge_trees import MergeStep, MergeTree, WantedRange, best_tree
 from optic.encoders.merges import AuxiliaryStyle, Merge, best_merge
 from optic.encoders.order_literals import ClauseWriter, OrderLiteral
-from optic.encoders.packed_clauses import stamped_in_bulk
 from optic.encoders.totalizers import TotalizerPlan, Totals
 
 _FEWEST_TERMS, _FEWEST_INPUTS = 3, 10
@@ -32,19 +32,20 @@ _LONGEST_CHAIN = 1000
 """The most literals of a counter with a node for each prefix. Listing those takes quadratic memory."""
 _SHARING_FACTOR = 2
 """The factor by which a shared totalizer may exceed a separate encoding, since more bounds may come."""
+_WEIGHT_STEP = 1 << 40
+"""What each unit of weight above 1 adds to a member. It is more than twice any variable."""
 
 _Supply: TypeAlias = Callable[[int], Sequence[int]]
 """A function that returns the given number of new variables."""
-_Member: TypeAlias = tuple[int, int]
-"""The weight and the literal of one input."""
+_Member: TypeAlias = int
+"""The weight and the literal of one input, as `_members` packs them. With a weight of 1 it is the literal."""
 _Members: TypeAlias = frozenset[_Member]
 
 
 class SumRequest(NamedTuple):
     """A constraint to encode on `literals`. `alone` builds the encoding to use if nothing is shared."""
 
-    bounded: LinearConstraint | None
-    """The constraint, or None if it is not a linear one."""
+    bounded: LinearConstraint
     literals: Sequence[int]
     """The inputs, and then the indicator if the role has one."""
     role: Role
@@ -80,8 +81,6 @@ class _WrittenSum(NamedTuple):
     members: _Members
     node: int | None = None
     standalone: _StandaloneCounter | None = None
-    position: int = 0
-    """The position of the sum's request, while the sum is still to be written."""
 
 
 class _Store:
@@ -149,29 +148,56 @@ class _Store:
 
 
 class SharedSums:
-    """The counters and totalizers of one CNF. All the state is in `logs`, which only grow."""
+    """The counters and totalizers of one CNF. All the state is in `logs`, which only grow.
+
+    Of the requests of one plan, `related` picks those that `write` is to get. The caller writes the others
+    separately, and passes them to `record`.
+    """
 
     def __init__(self) -> None:
         self._stores = {loose: _Store(loose) for loose in (False, True)}
+        self._separate: list[tuple[SumRequest, Construction, Sequence[int]]] = []
+        """The arguments of each call of `record`. Most CNFs get no later sum, so they are indexed lazily."""
+        self._indexed = [0]
+        """A log whose last entry is the number of separate sums that the stores have."""
 
     @property
     def logs(self) -> Iterator[list[Any] | dict[Any, Any]]:
         """The lists and dicts that a builder's journal must watch in order to undo a step."""
+        yield from (self._separate, self._indexed)
         for store in self._stores.values():
             yield from (store.sums, store.counters.nodes, store.counters.order_literals)
             yield from (store.totals.nodes, store.totals.order_literals, store.totals.counter_nodes)
 
-    def write(self, requests: Sequence[SumRequest], new_variables: _Supply) -> list[Construction]:
-        """Return an encoding for each request, with its clauses over the CNF's own variables."""
-        bounds = [list(_bounds_of(position, request)) for position, request in enumerate(requests)]
-        related = self._related([bound for request_bounds in bounds for bound in request_bounds])
+    def related(self, requests: Mapping[int, SumRequest]) -> set[int]:
+        """Return the keys of the requests that should share.
+
+        Their sums consist largely of another sum, written or requested, or are a large subset of a requested
+        one.
+        """
+        bounds, found = list(_all_bounds(requests)), set[int]()
+        if bounds:
+            self._index_separate_sums()
+        for loose, store in self._stores.items():
+            own = [bound for bound in bounds if bound.loose == loose]
+            found.update(_nested(own))
+            for bound in own if store.sums else ():
+                if any(store.within(bound.members)) or _is_worth_a_chain(store, bound):
+                    found.add(bound.position)
+        return found
+
+    def record(self, request: SumRequest, construction: Construction, auxiliaries: Sequence[int]) -> None:
+        """Note that `request` got a separate `construction`, so that later sums can build on it."""
+        self._separate.append((request, construction, auxiliaries))
+
+    def write(self, requests: Mapping[int, SumRequest], new_variables: _Supply) -> dict[int, Construction]:
+        """Return an encoding for each of the related `requests`, over the CNF's own variables."""
         groups: dict[tuple[bool, _Members], list[_Bound]] = {}
+        for bound in _all_bounds(requests):
+            groups.setdefault((bound.loose, bound.members), []).append(bound)
+        if groups:
+            self._index_separate_sums()
         constructions: dict[int, Construction] = {}
-        for position, (request, request_bounds) in enumerate(zip(requests, bounds, strict=True)):
-            if position not in related:
-                constructions[position] = self._alone(request, request_bounds, new_variables)
-            for bound in request_bounds if position in related else ():
-                groups.setdefault((bound.loose, bound.members), []).append(bound)
         for (loose, _), group in sorted(groups.items(), key=lambda item: len(item[0][1])):
             sharing = _SharedSumWriter(self._stores[loose], group, requests, new_variables)
             for bound, construction in zip(group, sharing.constructions(), strict=True):
@@ -180,63 +206,66 @@ class SharedSums:
                     constructions[bound.position] = construction._replace(
                         gadget=Gadget([*earlier.gadget.clauses, *construction.gadget.clauses])
                     )
-        return [constructions[position] for position in range(len(requests))]
+        return {position: constructions[position] for position in requests}
 
-    def _related(self, bounds: Sequence[_Bound]) -> set[int]:
-        """Return the positions of the requests that should share.
+    def _index_separate_sums(self) -> None:
+        for request, construction, auxiliaries in self._separate[self._indexed[-1] :]:
+            for bound in _bounds_of(0, request):
+                standalone = None
+                if construction.counters and construction.is_loose == bound.loose:
+                    variables = [*request.literals, *auxiliaries]
+                    standalone = _StandaloneCounter(
+                        construction.counters, variables, bound.bounded, request.role
+                    )
+                self._stores[bound.loose].add(_WrittenSum(bound.members, standalone=standalone))
+        self._indexed.append(len(self._separate))
 
-        Their sums consist largely of another sum, written or requested, or are a large subset of a requested
-        one.
-        """
-        found = set()
-        for bound in bounds:
-            store = self._stores[bound.loose]
-            if any(store.within(bound.members)) or _is_worth_a_chain(store, bound):
-                found.add(bound.position)
-        batch = {loose: _Store(loose) for loose in (False, True)} if len(bounds) > 1 else {}
-        for bound in sorted(bounds, key=lambda bound: len(bound.members)) if batch else ():
-            if inner := next(batch[bound.loose].within(bound.members), None):
-                found |= {bound.position, inner.position}
-            batch[bound.loose].add(_WrittenSum(bound.members, position=bound.position))
-        return found
 
-    def _alone(self, request: SumRequest, bounds: Sequence[_Bound], new_variables: _Supply) -> Construction:
-        """Encode `request` separately, and record its sum so that later requests can build on it."""
-        construction = request.alone()
-        variables = [*request.literals, *new_variables(construction.gadget.auxiliaries)]
-        for bound in bounds:
-            standalone = None
-            if construction.counters and construction.is_loose == bound.loose:
-                standalone = _StandaloneCounter(construction.counters, variables, bound.bounded, request.role)
-            self._stores[bound.loose].add(_WrittenSum(bound.members, standalone=standalone))
-        return construction._replace(
-            gadget=Gadget(list(stamped_in_bulk(construction.gadget.clauses, variables)))
-        )
+def is_long_enough(bounded: LinearConstraint, literals: Sequence[int]) -> bool:
+    """Whether a sum on `literals` might share. Most sums of a large problem fail this quick test."""
+    return len(literals) >= _FEWEST_INPUTS and len(bounded.terms) >= _FEWEST_TERMS
+
+
+def _nested(bounds: Sequence[_Bound]) -> Iterator[int]:
+    """Yield the position of each bound that has another as a large sub-sum, and that of the largest such."""
+    uses = Counter(chain.from_iterable(bound.members for bound in bounds))
+    latest: dict[_Members, int] = {}
+    watching: dict[_Member, list[_Members]] = {}  # Each sum is listed under its rarest member.
+    for position, _, _, _, members in sorted(bounds, key=lambda bound: len(bound.members)):
+        near = chain.from_iterable(filter(None, map(watching.get, members)))
+        largest = max(filter(members.issuperset, near), key=len, default=None)
+        if largest and len(largest) >= _LEAST_SHARE * len(members):
+            yield from (position, latest[largest])
+        if members not in latest:
+            watching.setdefault(min(members, key=uses.__getitem__), []).append(members)
+        latest[members] = position
+
+
+def _members(terms: Iterable[Iterable[tuple[int, int]]]) -> _Members:
+    """Return the members of a sum whose terms are lists of weights with their literals."""
+    return frozenset((weight - 1) * _WEIGHT_STEP + literal for term in terms for weight, literal in term)
+
+
+def _all_bounds(requests: Mapping[int, SumRequest]) -> Iterator[_Bound]:
+    return (bound for position, request in requests.items() for bound in _bounds_of(position, request))
 
 
 def _bounds_of(position: int, request: SumRequest) -> Iterator[_Bound]:
     """Yield what each counter must enforce of `request`, or nothing if the request is not to share."""
-    bounded, variables = request.bounded, set(map(abs, request.literals))
-    if not bounded or len(bounded.terms) < _FEWEST_TERMS or len(variables) < len(request.literals):
+    bounded, most, size = request.bounded, request.bounded.most, request.bounded.inputs
+    if size < _FEWEST_INPUTS or len(set(map(abs, request.literals))) < len(request.literals):
         return
-    if bounded.inputs < _FEWEST_INPUTS:
-        return
-    inputs = request.literals[: bounded.inputs]
-    has_two_bounds = bounded.low > 0 and bounded.high < bounded.most
-    if not bounded.is_count and (has_two_bounds or bounded.most > _LARGEST_TOTAL):
+    inputs, is_count = request.literals[:size], most == size
+    has_two_bounds = bounded.low > 0 and bounded.high < most
+    if not is_count and (has_two_bounds or most > _LARGEST_TOTAL):
         return
     loose = request.loose and request.role is not Role.DEFINED and not bounded.is_outside
     oriented = [(bounded, inputs)]
     if loose and has_two_bounds:
         oriented = [(bounded._replace(low=0), inputs), bounded._replace(high=bounded.most).mirrored(inputs)]
     for constraint, literals in oriented:
-        yield _Bound(
-            position,
-            constraint,
-            literals,
-            loose,
-            frozenset(pair for term in constraint.on(literals) for pair in term),
-        )
+        members = frozenset(literals) if is_count else _members(constraint.on(literals))
+        yield _Bound(position, constraint, literals, loose, members)
 
 
 def _is_worth_a_chain(store: _Store, bound: _Bound) -> bool:
@@ -266,7 +295,7 @@ class _SharedSumWriter:
         self,
         store: _Store,
         bounds: Sequence[_Bound],
-        requests: Sequence[SumRequest],
+        requests: Mapping[int, SumRequest],
         new_variables: _Supply,
     ) -> None:
         self._store, self._bounds, self._members = store, bounds, bounds[0].members
@@ -295,9 +324,9 @@ class _SharedSumWriter:
         """Return the node of the largest sub-sum that has one, if any does, and the remaining terms."""
         is_count = self._bounds[0].bounded.is_count
         for found in self._store.within(self._members):
-            is_alike = is_count == all(weight == 1 for weight, _ in found.members)
+            is_alike = is_count == (max(found.members) < _WEIGHT_STEP // 2)
             if is_alike and (found.node is not None or found.standalone):
-                rest = [term for term in self._terms if found.members.isdisjoint(term)]
+                rest = [term for term in self._terms if found.members.isdisjoint(_members([term]))]
                 if sum(map(len, rest)) + len(found.members) == len(self._members):  # No term is cut in two.
                     return [self._store.node_of(found)], rest
         return [], self._terms
@@ -343,7 +372,7 @@ class _SharedSumWriter:
         for length, other in enumerate(others, start=2):
             node = store.counters.total([node, other], MergeTree([MergeStep(0, 1, is_direct=True)], 0))
             if _FEWEST_INPUTS <= length < len(pairs):
-                store.add(_WrittenSum(frozenset(pairs[:length]), node))
+                store.add(_WrittenSum(_members([pairs[:length]]), node))
         return node
 
     def _count_of(

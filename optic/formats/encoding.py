@@ -45,9 +45,10 @@ class Encoding(EncodingRecord):
 
     def to_dimacs(self) -> str:
         """Return DIMACS CNF, with the names, the quality and the lower bound in comments."""
-        return dimacs.written(
+        pieces = dimacs.written(
             self.clauses, self.variables, self.auxiliary, self.definitions, self._comments()
         )
+        return "".join(pieces)
 
     def to_json(self) -> str:
         """Return one JSON object, which `from_json` can read in this and every later release."""

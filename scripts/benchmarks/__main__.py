@@ -3,7 +3,19 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import checking, circuits, counts, first_use, peers, sboxes, search, sizes, speed, wide
+from benchmarks import (
+    checking,
+    circuits,
+    counts,
+    first_use,
+    large_files,
+    peers,
+    sboxes,
+    search,
+    sizes,
+    speed,
+    wide,
+)
 from benchmarks.measuring import ROOT, Bench
 
 _SECTIONS = {
@@ -22,6 +34,7 @@ _SECTIONS = {
     "sums": counts.sums,
     "problems": counts.problems,
     "solving": counts.solving,
+    "large_files": large_files.large_files,
     "optima": search.optima,
     "search": search.search,
     "wide": wide.wide,

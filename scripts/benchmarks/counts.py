@@ -27,7 +27,7 @@ _PYSAT = {"seqcounter": 1, "sortnetwrk": 2, "cardnetwrk": 3, "totalizer": 6}
 _PINDAKAAS = {"best": 0, "bdd": 1, "seqcounter": 2, "sortnetwrk": 3, "totalizer": 8}
 """The encodings of each that are arc consistent. The sorting networks are so only on counts."""
 _FOR_SOLVING = {"default": 0, "bdd": 1, "adder": 4, "binmerge": 5, "watchdog": 7, "mixedradix": 9}
-_SECONDS, _RUNS = 10, 3
+_SECONDS, _PICKING_SECONDS, _RUNS = 10, 2, 3
 _CARD, _PB = "pysat.card.CardEnc", "pysat.pb.PBEnc"
 
 
@@ -64,6 +64,16 @@ def _best_peer(weights: Sequence[int], bound: int) -> tuple[int, str]:
     return min([*sizes, *_product(n, bound)] if is_count else sizes)
 
 
+def _fastest_of_pysat(n: int, bound: int) -> tuple[float, str]:
+    """One run of each arc-consistent encoding picks the fastest, which is then timed."""
+    problem, tried = _at_most([1] * n, bound), []
+    for name, number in _PYSAT.items():
+        run = program("sums", _CARD, number, problem=problem, seconds=_PICKING_SECONDS)
+        tried += [(run.seconds, name)] if run.status == 0 else []
+    _, name = min(tried)
+    return timed("sums", _CARD, _PYSAT[name], problem=problem)[1], name
+
+
 def _product(n: int, bound: int) -> Iterator[tuple[int, str]]:
     """PySAT does not offer this one of Pindakaas's."""
     if bound == 1 and find_spec("pindakaas"):
@@ -79,7 +89,7 @@ def counts(bench: Bench) -> None:
         for n, k in (*_TUNED, *_OTHERS):
             problem = _at_most([1] * n, k)
             ours, seconds = timed("sums", "optic.CardEnc", "default", problem=problem)
-            _, theirs = timed("sums", _CARD, "default", problem=problem)
+            theirs, fastest = _fastest_of_pysat(n, k)
             spec = bench.scratch("count.bool", _count_spec(n, k))
             with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, OPTIC_CACHE=empty):
                 compiled = bench.optic("compile", spec, "--loose", "-o", spec.with_suffix(".cnf"))
@@ -94,6 +104,7 @@ def counts(bench: Bench) -> None:
                 ours["clauses"] / size,
                 seconds,
                 theirs,
+                fastest,
                 compiled.seconds,
                 determined,
             )
@@ -101,8 +112,9 @@ def counts(bench: Bench) -> None:
     method = (
         "At most k of n by `optic.CardEnc`, beside the smallest arc-consistent encoding of PySAT and "
         f"Pindakaas (the extra `peers`). The seconds are of whole processes, the median of {_RUNS}: "
-        "`optic.CardEnc`, PySAT's `CardEnc` with its default, and one run of `optic compile --loose` with "
-        "an empty cache. The last column is for `loose=False`. optic was not tuned on the rows with a star."
+        "`optic.CardEnc`, the fastest arc-consistent encoding of PySAT's `CardEnc`, and one run of "
+        "`optic compile --loose` with an empty cache. The last column is for `loose=False`. "
+        "optic was not tuned on the rows with a star."
     )
     header = (
         "count",
@@ -111,7 +123,8 @@ def counts(bench: Bench) -> None:
         "which is",
         "share",
         "seconds",
-        "PySAT's",
+        "PySAT's fastest",
+        "which is",
         "compile's",
         "determined",
     )

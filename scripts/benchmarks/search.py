@@ -10,7 +10,7 @@ from benchmarks.counts import problem_of, program, timed
 from benchmarks.measuring import Bench, Run, measured
 
 _SECONDS = 15
-_SHOP_SEEDS = (1, 2, 3)
+_SHOP_SEEDS = (1, 2, 3, 11, 12, 13, 14, 15)
 _ROUNDS, _TRAIL_RUNS = 12, 3
 
 
@@ -85,6 +85,6 @@ def search(bench: Bench) -> None:
         "Median seconds of whole processes, building included. By hand, the job shop is the order encoding "
         "on one CaDiCaL that is asked for ever shorter schedules, and the trails are found as Sun, Wang "
         "and Wang (ToSC 2021) do; optic finds them as in [S-boxes](../docs/sboxes.md). The trails need "
-        "`--trails`."
+        "`--trails`. optic was tuned on the job shops with seeds below 10."
     )
     bench.table("search", method, ("task", "optic", "by hand", "ratio"), rows())

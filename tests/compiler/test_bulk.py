@@ -9,20 +9,19 @@ import pytest
 from thresholds import lowered
 
 import optic
+from optic.base.clauses import highest_variable, variables_of
 from optic.base.gates import Circuit
-from optic.compiler import sum_writing
-from optic.compiler.solving.clause_buffer import ClauseBuffer
-from optic.encoders import sharing
+from optic.base.packed_clauses import PackedClauses
 from optic.formats.clausal import dimacs, opb
 
 RELATIONS = [operator.le, operator.lt, operator.ge, operator.gt, operator.eq, operator.ne]
 PLAIN = {
-    "compiler.order_pairs._FEWEST_LITERALS": 10**9,
-    "compiler.sum_writing._SHORT": 0,
+    "encoders.order_pairs._FEWEST_LITERALS": 10**9,
+    "compiler.emit._BATCH_LITERALS": 1,
     "compiler.circuit.unary.UnaryArithmetic._of_two_ranges": lambda *_: None,
     "compiler.planning.direct_constructions.DirectConstructions._whole_ladders": lambda *_: None,
     "compiler.planning.direct_constructions.DirectConstructions._are_bits": lambda *_: False,
-    "compiler.planning.plan.Planner._is_plain_clause": lambda *_: False,
+    "compiler.planning.planner.Planner._is_plain_clause": lambda *_: False,
     "compiler.circuit.adoption._has_variables_first": lambda _: False,
     "formats.clausal.opb._OpbReader._plain_constraints": lambda self: self._at,
 }
@@ -51,7 +50,7 @@ def comparisons(seed):
 
 def test_comparisons_of_order_integers_get_the_plain_clauses():
     for seed in range(100):
-        with lowered(**{"compiler.order_pairs._FEWEST_LITERALS": 0}):
+        with lowered(**{"encoders.order_pairs._FEWEST_LITERALS": 0}):
             builder, models = comparisons(seed)
         with lowered(**PLAIN):
             plain, _ = comparisons(seed)
@@ -84,23 +83,46 @@ def test_an_opb_file_gets_the_plain_clauses():
             assert builder.to_wcnf() == included(text).to_wcnf()
 
 
-def test_no_sum_that_could_share_is_written_alone():
-    assert sum_writing._SHORT <= sharing._FEWEST_INPUTS
-
-
 def test_both_is_the_conjunction():
     circuit = Circuit()
     wires = [sign * wire for wire in (1, circuit.variable(1), circuit.variable(2)) for sign in (1, -1)]
     assert all(circuit.both(a, b) == circuit.all((a, b)) for a, b in product(wires, repeat=2))
 
 
-def test_buffers_and_batches_keep_the_clauses():
+@pytest.mark.parametrize("compact", [False, True])
+def test_packed_clauses_behave_like_their_lists(compact):
     clauses = [[1, -2], [], [-(1 << 40)], [3, 2, 1], []]
-    buffer = ClauseBuffer.joined([ClauseBuffer.of(clauses[:2]), ClauseBuffer.of(clauses[2:])])
-    assert list(pickle.loads(pickle.dumps(buffer))) == clauses
-    assert buffer.variables == [1, 2, 3, 1 << 40]
+    packed = PackedClauses(clauses[:2], compact=compact)
+    packed.extend(PackedClauses(clauses[2:]))
+    assert list(pickle.loads(pickle.dumps(packed))) == clauses
+    assert (variables_of(packed), highest_variable(packed)) == ({1, 2, 3, 1 << 40}, 1 << 40)
+    for start in range(len(clauses) + 1):
+        assert list(packed.since(start)) == clauses[start:]
+        assert packed.starts_with(PackedClauses(clauses[:start], compact=compact))
+    assert not packed.starts_with(PackedClauses([[1], [-2]], compact=compact))
+    assert not packed.starts_with(PackedClauses([[1, 2]], compact=compact))
     with lowered(**{"formats.clausal.dimacs._BATCH": 2}):
-        assert dimacs.clause_lines(clauses, "7 ") == f"7 1 -2 0\n7 0\n7 -{1 << 40} 0\n7 3 2 1 0\n7 0\n"
+        for written in (clauses, packed):
+            text = "".join(dimacs.clause_pieces(written, "7 "))
+            assert text == f"7 1 -2 0\n7 0\n7 -{1 << 40} 0\n7 3 2 1 0\n7 0\n"
+    del packed[3:]
+    assert list(packed) == clauses[:3]
+
+
+@pytest.mark.parametrize("first_read", range(4))
+def test_the_list_of_clauses_grows_with_the_builder_whenever_it_is_first_read(first_read):
+    builder = optic.Builder()
+    bits = [builder.bit(f"p{number}") for number in range(12)]
+    steps = [builder.count(bits) <= 3, builder.count(bits) >= 2, bits[0], bits[1] | bits[2]]
+    for number, condition in enumerate(steps):
+        if number == first_read:
+            clauses = builder.clauses
+        builder.require(condition)
+        assert builder.solve()
+    assert clauses is builder.clauses and builder.to_dimacs().endswith(dimacs.clause_lines(clauses))
+    clauses[clauses.index([1])][0] = -2
+    clauses.append([1])
+    assert builder.solve(assume=bits[1]) is None
 
 
 def test_a_clause_that_is_no_list_of_literals_is_refused():

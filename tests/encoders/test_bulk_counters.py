@@ -8,13 +8,13 @@ from pysat.formula import IDPool
 from thresholds import lowered
 
 from optic import CardEnc, PBEnc
-from optic.base.clauses import stamped
+from optic.base.clauses import stamped, stamped_in_bulk
+from optic.base.packed_clauses import PackedClauses, concatenated
 from optic.encoders import drop_in, linear
 from optic.encoders.cardinality import CounterPlan
 from optic.encoders.constructions import LinearConstraint
 from optic.encoders.gadgets import Role
 from optic.encoders.merges import AuxiliaryStyle
-from optic.encoders.packed_clauses import PackedClauses, concatenated, stamped_in_bulk
 
 
 def in_bulk(largest_subtree=4):

@@ -14,7 +14,8 @@ from optic.compiler.circuit.tables import CellFunction, input_table
 from optic.compiler.mapping.covering import Cell
 from optic.compiler.mapping.network import Network
 from optic.compiler.planning.library import Library
-from optic.compiler.planning.plan import EQUAL, Plan, Trait, clause_of, tseitin
+from optic.compiler.planning.plan import Plan, Trait, clause_of
+from optic.compiler.planning.planner import EQUAL, tseitin
 from optic.encoders.gadgets import Gadget
 
 _SHARED_LEAVES, _SHARING = 3, 3

@@ -13,7 +13,8 @@ from optic.compiler.mapping import cells, covering, network
 from optic.compiler.mapping.simplifying import simplified
 from optic.compiler.mapping.truth_tables import MOST_VARIABLES
 from optic.compiler.planning.library import Library
-from optic.compiler.planning.plan import Plan, Planner
+from optic.compiler.planning.plan import Plan
+from optic.compiler.planning.planner import Planner
 from optic.encoders import adders
 
 _CELL_SIZE = 6

@@ -21,7 +21,8 @@ from optic.compiler.circuit.operations import Operation, RecordingArithmetic
 from optic.compiler.parts import Part
 from optic.compiler.planning.direct_constructions import DirectConstructions, indirect
 from optic.compiler.planning.library import Library
-from optic.compiler.planning.plan import Planner, Trait
+from optic.compiler.planning.plan import Trait
+from optic.compiler.planning.planner import Planner
 from optic.compiler.planning.shapes import Cutout, Shape, cut_out
 from optic.compiler.planning.subconstraints import Lemma, PlacedGadget
 from optic.encoders.gadgets import GADGETS, Gadget, Role

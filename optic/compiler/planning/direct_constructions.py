@@ -16,13 +16,12 @@ from typing import NamedTuple
 from optic.base.gates import TRUE, Wire, inputs_of
 from optic.base.linear import Linear
 from optic.base.quality import MIN, PC, Quality
-from optic.compiler import order_pairs
 from optic.compiler.circuit import operations
 from optic.compiler.circuit.operations import DiagramGate, RecordingArithmetic
 from optic.compiler.circuit.unary import Ladder
 from optic.compiler.parts import Part
 from optic.compiler.planning.subconstraints import DeferredGadget, Lemma, PlacedGadget
-from optic.encoders import adders, diagrams, linear
+from optic.encoders import adders, diagrams, linear, order_pairs
 from optic.encoders.constructions import Construction, Guarantee, LinearConstraint
 from optic.encoders.diagrams import LayeredDiagram, Reader
 from optic.encoders.gadgets import SLICES, Gadget, Role

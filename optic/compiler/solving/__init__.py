@@ -7,7 +7,7 @@ Start reading at `session.py`.
 |---|---|
 | the solving methods of `Builder` | `session.py` |
 | enumerate models, or find the best one | `listing.py`, `optimum.py` |
-| send the live solver the clauses that it lacks | `live.py`, `clause_buffer.py` |
+| send the live solver the clauses that it lacks | `live.py` |
 | keep a worker between jobs, and run a second one beside it | `persistent_worker.py` |
 | the jobs, and their arguments and results | `jobs.py`, `requests.py` |
 | the worker's side of the jobs | `in_worker/` |

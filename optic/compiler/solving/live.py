@@ -17,12 +17,12 @@ from optic.base.errors import InputError, LimitError
 from optic.base.garbage_collection import without_collecting
 from optic.base.gates import Wire
 from optic.base.messages import Message, Phase, Result
+from optic.base.packed_clauses import PackedClauses
 from optic.base.workers.worker import WorkerJob
 from optic.compiler.driver import Compiler
 from optic.compiler.emit import Emitter
 from optic.compiler.planning.plan import Encoded
 from optic.compiler.solving import jobs
-from optic.compiler.solving.clause_buffer import ClauseBuffer
 from optic.compiler.solving.persistent_worker import PersistentWorker, SecondJob
 from optic.compiler.solving.requests import FIRST_PRIVATE, Update
 
@@ -43,10 +43,10 @@ class LiveSolver:
         side, below = vars(self._side.known), vars(compiler.emitter.known)
         both: dict[str, Any] = {name: ChainMap(side[name], below[name]) for name in side}
         self._side.known = Encoded(**both)
-        self._sent: list[ClauseBuffer] = []
-        """The builder's clauses that were sent, update by update."""
+        self._sent = PackedClauses(compact=True)
+        """The builder's clauses that were sent."""
         self._copies: list[list[int]] = []
-        """The clauses of all updates but the last as lists, to notice if the user changes the originals."""
+        """The first of those as lists, if the user has the builder's list and so may have changed it."""
         self._side_clauses_sent = self._gates_seen = 0
         self._is_synchronized = False
         """Whether the solver has got the last update. An interrupt may have come before it was sent."""
@@ -106,7 +106,8 @@ class LiveSolver:
             self._side.emit(self._compiler.side_planner(self._side.known).defining(wires))
 
         if not all(map(self._side.literal, wires)):
-            self._compiler.journal.run(define)
+            with without_collecting():
+                self._compiler.journal.run(define)
         return list(map(self._side.literal, wires))
 
     def assumptions(self, wires: Sequence[Wire]) -> list[int]:
@@ -128,13 +129,22 @@ class LiveSolver:
 
     def everything(self) -> Update:
         """Return the update that gives a new solver all the clauses of the job that is running."""
-        clauses = ClauseBuffer.joined([*self._sent, ClauseBuffer.of(self._side.clauses)])
+        clauses = self._sent.since(0)
+        clauses.extend(self._side.clauses)
         return Update(True, clauses, self._variables(0))
 
     def _variables(self, first_gate: int) -> list[int]:
         return [
             inputs[0] for operator, inputs in self._compiler.circuit.gates[first_gate:] if operator == "var"
         ]
+
+    def _are_sent_clauses_unchanged(self, clauses: Sequence[list[int]]) -> bool:
+        """Whether the builder's `clauses` still begin with those that the solver has."""
+        if isinstance(clauses, PackedClauses):
+            return clauses.starts_with(self._sent)
+        with without_collecting():
+            self._copies += self._sent.since(len(self._copies))
+        return self._copies == clauses[: len(self._copies)]
 
     def run(
         self,
@@ -150,17 +160,13 @@ class LiveSolver:
         clauses, side = self._compiler.emitter.clauses, self._side.clauses
         is_kept = self._worker.claim() and self._is_synchronized
         self._is_synchronized = False
-        if is_kept:
-            with without_collecting():
-                self._copies += self._sent[-1]
-            is_kept = self._copies == clauses[: len(self._copies)]
+        is_kept = is_kept and self._are_sent_clauses_unchanged(clauses)
         if not is_kept:
-            self._sent, self._copies, self._side_clauses_sent, self._gates_seen = [], [], 0, 0
+            self._sent, self._copies = PackedClauses(compact=True), []
+            self._side_clauses_sent = self._gates_seen = 0
             self.generation += 1
-        if self._sent and not self._sent[-1].lengths:
-            self._sent.pop()
-        self._sent.append(ClauseBuffer.of(clauses[len(self._copies) :]))
-        new = ClauseBuffer.joined([self._sent[-1], ClauseBuffer.of(side[self._side_clauses_sent :])])
+        self._sent.extend(new := _packed_since(clauses, len(self._sent)))
+        new.extend(_packed_since(side, self._side_clauses_sent))
         update = Update(not is_kept, new, self._variables(self._gates_seen))
         self._side_clauses_sent, self._gates_seen = len(side), len(self._compiler.circuit.gates)
 
@@ -169,3 +175,13 @@ class LiveSolver:
             budget.send(message)
 
         self._worker.run(job, argument(update), replace(budget, send=receive), second_job)
+
+
+def _packed_since(clauses: Sequence[list[int]], start: int) -> PackedClauses:
+    """Return a compact copy of the clauses from the position `start` on. A user may have written some."""
+    if isinstance(clauses, PackedClauses):
+        return clauses.since(start)
+    try:
+        return PackedClauses(clauses[start:], compact=True)
+    except (TypeError, OverflowError):
+        raise InputError("each of a builder's clauses must be a list of literals, such as [1, -2]") from None

@@ -1,7 +1,8 @@
 """Optimization, on the caller's side.
 
 One job improves the upper bound with ever cheaper models, and a second job raises the lower bound. Both
-report here, each model is checked as it arrives, and the search ends when the bounds meet.
+report here, and the search ends when the bounds meet. Only the model that is returned is checked against the
+constraints, since checking a large one takes as long as finding it.
 """
 
 import math
@@ -16,7 +17,7 @@ from optic.base.messages import Message, Result
 from optic.base.progress import Progress
 from optic.compiler.solving import jobs
 from optic.compiler.solving.live import LiveSolver
-from optic.compiler.solving.models import ModelReader, Solution
+from optic.compiler.solving.models import ModelReader
 from optic.compiler.solving.persistent_worker import SecondJob, Settled
 from optic.compiler.solving.requests import Cost, Found, LowerBound, Question
 
@@ -83,11 +84,11 @@ def best_model(
             replace(budget, send=best.receive),
             second_job if cost.terms else None,
         )
+        return None if best.best is None else best.result(None)
     except (KeyboardInterrupt, OutOfTime, LimitError) as stop:
         if best.best is None:
             raise
         return best.result(stop)
-    return None if best.best is None else best.result(None)
 
 
 def _cost_only(result: Found | LowerBound) -> Found | LowerBound:
@@ -119,39 +120,38 @@ class _BestModel:
         self, reader: ModelReader, sign: int, least: int, progress: Callable[[Progress], None]
     ) -> None:
         self._reader, self._sign, self._least, self._progress = reader, sign, least, progress
-        self.best: Solution | None = None
+        self.best: Found | None = None
         self._lower_bound: float = 0
-
-    def _cost(self, solution: Solution | None) -> float:
-        return math.inf if solution is None else self._sign * solution.total - self._least
 
     def receive(self, message: Message) -> None:
         news = message.value if isinstance(message, Result) else None
-        if isinstance(news, Found) and news.cost < self._cost(self.best):
-            (found,) = self._reader.trusted([news.true])
-            if self._cost(found) != news.cost:
-                raise InternalError("a model's cost is not that of the objective")
-            self.best = found
+        if isinstance(news, Found) and not (self.best and self.best.cost <= news.cost):
+            self.best = news
         elif isinstance(news, LowerBound):
             self._lower_bound = max(self._lower_bound, news.cost)
-        if self._lower_bound > self._cost(self.best):
+        cost = self.best.cost if self.best else math.inf
+        if self._lower_bound > cost:
             raise InternalError("a model lies below the bound")
         if self._lower_bound < math.inf:
-            self._progress(
-                Progress("optimizing", value=self.best.total if self.best else None, bound=self._bound())
-            )
-        if self._lower_bound == self._cost(self.best):
+            value = self._value(self.best.cost) if self.best else None
+            self._progress(Progress("optimizing", value=value, bound=self._value(self._lower_bound)))
+        if self._lower_bound == cost:
             raise Settled
 
-    def _bound(self) -> int:
-        return self._sign * (int(self._lower_bound) + self._least)
+    def _value(self, cost: float) -> int:
+        """Return the value that the objective has at this `cost`."""
+        return self._sign * (int(cost) + self._least)
 
     def result(self, stop: BaseException | None) -> Optimum:
+        """Check the best model, and return it. `stop` is what ended the search early, if anything did."""
         assert self.best
+        (solution,) = self._reader.trusted([self.best.true])
+        if solution.total != self._value(self.best.cost):
+            raise InternalError("a model's cost is not that of the objective")
         return Optimum(
-            value=self.best.total,
-            bound=self._bound(),
-            values=self.best.values,
+            value=solution.total,
+            bound=self._value(self._lower_bound),
+            values=solution.values,
             interrupted=isinstance(stop, KeyboardInterrupt),
             notes=(f"The search stopped early: {stop}.",) if isinstance(stop, LimitError) else (),
         )

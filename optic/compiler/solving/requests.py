@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from optic.compiler.solving.clause_buffer import ClauseBuffer
+from optic.base.packed_clauses import PackedClauses
 
 FIRST_PRIVATE = 1 << 33
 """The first variable that belongs to the solver alone. No builder's CNF has one this high."""
@@ -13,7 +13,7 @@ class Update(NamedTuple):
     """The clauses that a solver has not been sent yet. `is_first` asks for a new solver."""
 
     is_first: bool
-    clauses: ClauseBuffer
+    clauses: PackedClauses
     watched: Sequence[int]
     """More variables whose values belong in a model."""
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from optic.base.budget import Budget
-from optic.base.clauses import variables_of
+from optic.base.clauses import highest_variable
 from optic.base.errors import InputError
 from optic.base.gates import Circuit, cone, conjuncts, inputs_of
 from optic.base.workers import supervisor
 from optic.compiler.driver import Compiler
 from optic.compiler.emit import Emitter
-from optic.compiler.planning.plan import Planner
+from optic.compiler.planning.planner import Planner
 from optic.compiler.solving import jobs
 from optic.compiler.solving.models import ModelReader
 from optic.compiler.solving.relevancy import Relevancy
@@ -61,7 +61,7 @@ class Problem:
         """Return a copy of the CNF in which the gates inside subconstraints and cells have literals too."""
         original, circuit = self.compiler.emitter, Circuit.holding(self.compiler.circuit.gates)
         copy = Emitter(circuit.gates, top=_highest(original))
-        copy.clauses += original.clauses
+        copy.clause_log.extend(original.clauses)
         copy.known.literals.update(original.known.literals)
         tops = {abs(wire) for root in self.compiler.roots for wire in conjuncts(circuit.gates, root)}
         below = cone(circuit.gates, [wire for top in tops for wire in inputs_of(circuit.gates[top])])
@@ -88,4 +88,4 @@ class Problem:
 
 def _highest(emitter: Emitter) -> int:
     """Return the highest variable, including those of any clauses that the user has appended."""
-    return max([emitter.top, *variables_of(emitter.clauses)])
+    return max(emitter.top, highest_variable(emitter.clauses))

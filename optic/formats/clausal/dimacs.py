@@ -9,13 +9,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import chain, islice, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from optic.base import limits
-from optic.base.clauses import variables_of
+from optic.base.clauses import highest_variable, variables_of
 from optic.base.cnf import Cnf, SumLine
 from optic.base.errors import TOO_MANY_VARIABLES, Place, first_few, quoted
+from optic.base.packed_clauses import flat_batches
 from optic.base.text import one_line
 from optic.formats.clausal import sum_lines
 from optic.formats.clausal.literals import LITERAL, LITERALS, REMARK, closed_line, literals_in
@@ -235,12 +236,16 @@ def _clauses(literals: list[int]) -> list[list[int]]:
     return [*clauses, literals[start:]] if start < len(literals) else clauses
 
 
-def clause_lines(clauses: Iterable[Sequence[int]], prefix: str = "") -> str:
-    """Return one line for each clause, begun by `prefix` and ended by 0."""
-    unwritten, pattern, texts = iter(clauses), cache(lambda size: f"{prefix}{'%s ' * size}0\n"), []
-    while batch := list(islice(unwritten, _BATCH)):
-        texts.append("".join(map(pattern, map(len, batch))) % tuple(chain.from_iterable(batch)))
-    return "".join(texts)
+def clause_lines(clauses: Iterable[Sequence[int]]) -> str:
+    """Return one line for each clause, ended by 0."""
+    return "".join(clause_pieces(clauses))
+
+
+def clause_pieces(clauses: Iterable[Sequence[int]], prefix: str = "") -> Iterator[str]:
+    """Yield the text of `clause_lines` in pieces of many lines, with `prefix` at the start of each line."""
+    pattern = cache(lambda size: f"{prefix}{'%s ' * size}0\n")
+    for literals, lengths in flat_batches(clauses, _BATCH):
+        yield "".join(map(pattern, lengths)) % tuple(literals)
 
 
 def written(
@@ -249,11 +254,14 @@ def written(
     auxiliary: Mapping[str, int],
     definitions: Mapping[str, str],
     comments: Iterable[str],
-) -> str:
-    """Return the text of a DIMACS file, with `comments` and the variables' names above the header."""
-    top = max([0, *variables_of(clauses), *variables.values(), *auxiliary.values()])
+) -> list[str]:
+    """Return the text of a DIMACS file, with `comments` and the variables' names above the header.
+
+    The text comes in pieces, since joining those of a large file would double the memory that they take.
+    """
+    top = max([highest_variable(clauses), *variables.values(), *auxiliary.values()])
     head = comment_lines(top, variables, auxiliary, definitions, comments)
-    return f"{head}p cnf {top} {len(clauses)}\n{clause_lines(clauses)}"
+    return [head, f"p cnf {top} {len(clauses)}\n", *clause_pieces(clauses)]
 
 
 def comment_lines(

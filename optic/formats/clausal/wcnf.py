@@ -13,7 +13,7 @@ from optic.base import files
 from optic.base.cnf import Cnf
 from optic.base.errors import Place, quoted
 from optic.formats.clausal import sum_lines
-from optic.formats.clausal.dimacs import DimacsReader, Weighting, clause_lines, weighting
+from optic.formats.clausal.dimacs import DimacsReader, Weighting, clause_pieces, weighting
 from optic.formats.clausal.literals import REMARK, closed_line, integer
 
 _HEADER = re.compile(r"p\s+wcnf\+?\s+([0-9]{1,18})\s+([0-9]{1,18})(?:\s+(\S+))?", re.IGNORECASE)
@@ -85,11 +85,14 @@ def written(
     soft: Sequence[tuple[int, Sequence[int]]],
     variables: int,
     comment_lines: str,
-) -> str:
-    """Return the text of a WCNF file. Each item of `soft` is a weight and a clause."""
+) -> list[str]:
+    """Return the text of a WCNF file, in pieces. Each item of `soft` is a weight and a clause."""
     top = sum(cost for cost, _ in soft) + 1
-    hard_lines, soft_lines = clause_lines(hard, f"{top} "), clause_lines((w, *clause) for w, clause in soft)
-    return f"{comment_lines}p wcnf {variables} {len(hard) + len(soft)} {top}\n{hard_lines}{soft_lines}"
+    return [
+        f"{comment_lines}p wcnf {variables} {len(hard) + len(soft)} {top}\n",
+        *clause_pieces(hard, f"{top} "),
+        *clause_pieces((weight, *clause) for weight, clause in soft),
+    ]
 
 
 def of_cover(rows: Sequence[Iterable[int]], columns: int, comments: Iterable[str] = ()) -> str:
@@ -99,4 +102,4 @@ def of_cover(rows: Sequence[Iterable[int]], columns: int, comments: Iterable[str
     variable i + 1.
     """
     hard, soft = [[column + 1 for column in row] for row in rows], [(1, [-1 - i]) for i in range(columns)]
-    return written(hard, soft, columns, "".join(f"c {comment}\n" for comment in comments))
+    return "".join(written(hard, soft, columns, "".join(f"c {comment}\n" for comment in comments)))

@@ -22,7 +22,6 @@ PC = optic.Quality.of("pc")
 RANDOM = st.randoms(use_true_random=True)
 SMALL_SUMS_SHARE = {
     "encoders.sharing._FEWEST_INPUTS": 0,
-    "compiler.sum_writing._SHORT": 0,
     "compiler.planning.library.Library.slices": lambda *_: None,
 }
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from optic.base.budget import Budget
-from optic.compiler.solving.clause_buffer import ClauseBuffer
+from optic.base.packed_clauses import PackedClauses
 from optic.compiler.solving.in_worker import lower_bounds, upper_bounds
 from optic.compiler.solving.in_worker.incremental import IncrementalSolver
 from optic.compiler.solving.requests import Cost, Found, LowerBound, Question, Update
@@ -33,7 +33,7 @@ def pigeons(weights):
     clauses += [[-seat, seat % 100] for pigeon_seats in seats for seat in pigeon_seats]
     clauses += [[-a, -b] for hole in zip(*seats, strict=True) for a, b in combinations(hole, 2)]
     return Question(
-        Update(True, ClauseBuffer.of(clauses), []),
+        Update(True, PackedClauses(clauses), []),
         [],
         Cost(tuple(zip(weights, order_literals, strict=True)), True),
     )

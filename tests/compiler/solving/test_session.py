@@ -17,10 +17,10 @@ from thresholds import lowered
 import optic
 from optic.base.budget import Budget
 from optic.base.messages import Result
+from optic.base.packed_clauses import PackedClauses
 from optic.base.sat import Oracle
 from optic.base.workers import pool
 from optic.compiler.solving import jobs, persistent_worker
-from optic.compiler.solving.clause_buffer import ClauseBuffer
 from optic.compiler.solving.in_worker.cost_bounds import CostBounds
 from optic.compiler.solving.requests import Cost, Found, LowerBound, Question, Update
 
@@ -82,7 +82,6 @@ def ask(program, rng):
 def test_any_sequence_of_solving_calls_agrees_with_brute_force(rng, options, head_start):
     changes = {
         "encoders.sharing._FEWEST_INPUTS": 0,
-        "compiler.sum_writing._SHORT": 0,
         "compiler.planning.library.Library.slices": lambda *_: None,
     }
     with lowered(**changes, **{"compiler.solving.optimum._HEAD_START": head_start}):
@@ -119,7 +118,7 @@ def test_the_searches_from_above_and_from_below_each_find_the_optimum(rng, is_or
         if all(set(row) & set(c) for c in clauses)
     ]
     least = min((sum(w for w, x in terms if x in row) for row in rows if 7 in row), default=float("inf"))
-    question = Question(Update(True, ClauseBuffer.of(clauses), range(1, 8)), [7], Cost(terms, is_ordered))
+    question = Question(Update(True, PackedClauses(clauses), range(1, 8)), [7], Cost(terms, is_ordered))
     for job in (jobs.descend, jobs.ascend):
         sent = []
         results = list(job(question, Budget(send=sent.append)))
@@ -267,7 +266,7 @@ def test_assumptions_are_conditions_and_not_literals():
 
 
 def test_the_search_from_below_handles_a_lower_bound_between_two_values_of_the_cost():
-    question = Question(Update(True, ClauseBuffer.of([[1]]), [1]), [], Cost(((10, 1),), is_ordered=True))
+    question = Question(Update(True, PackedClauses([[1]]), [1]), [], Cost(((10, 1),), is_ordered=True))
     solve, turns = Oracle.solve, iter([lambda *_: None])
     with lowered(**{"base.sat.Oracle.solve": lambda *arguments: next(turns, solve)(*arguments)}):
         results = list(jobs.ascend(question, Budget(news=lambda: [LowerBound(5)])))

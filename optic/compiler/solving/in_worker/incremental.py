@@ -11,7 +11,6 @@ from itertools import count
 from optic.base.budget import Budget
 from optic.base.clauses import negated
 from optic.base.sat import STRONG, Oracle
-from optic.compiler.solving.clause_buffer import ClauseBuffer
 from optic.compiler.solving.in_worker.cost_bounds import CostBounds
 from optic.compiler.solving.requests import FIRST_PRIVATE, Cost, Found, Listing, Question, Update
 
@@ -19,22 +18,11 @@ _BATCH_SECONDS = 0.05
 """The time after which an enumeration returns the models that it has so far."""
 
 
-class _BufferOracle(Oracle):
-    """An oracle that can take a whole buffer of clauses, and renumbers its literals in one pass."""
-
-    def add_buffer(self, clauses: ClauseBuffer) -> None:
-        """Add `clauses`. Their new variables get the solver's next numbers, from the lowest."""
-        self.declare(clauses.variables)
-        add = self._solver.solver.add_clause
-        for clause in clauses.split(list(map(self._numbers.__getitem__, clauses.literals))):
-            add(clause)
-
-
 class IncrementalSolver:
     """The SAT solver, with the enumerations and the bounds on costs that have been encoded in it."""
 
     def __init__(self) -> None:
-        self.oracle = _BufferOracle((), Budget(), STRONG)
+        self.oracle = Oracle((), Budget(), STRONG)
         self._watched: list[int] = []
         self.new_variable = count(2 * FIRST_PRIVATE).__next__
         self._listings: dict[int, int] = {}
@@ -42,7 +30,7 @@ class IncrementalSolver:
 
     def take(self, update: Update) -> None:
         """Add the clauses and the watched variables of `update`."""
-        self.oracle.add_buffer(update.clauses)
+        self.oracle.add_packed(update.clauses)
         self._watched += update.watched
 
     def model(self, cost: Cost, shown: Sequence[int] = ()) -> Found:
