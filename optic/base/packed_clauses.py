@@ -13,7 +13,8 @@ from typing import Any
 class PackedClauses(Sequence[list[int]]):
     """A sequence of clauses, stored as all their `literals` in order and the `lengths` of the clauses.
 
-    It is meant for iteration, which gives new lists. Indexing takes linear time.
+    It is meant for iteration, which gives new lists.
+    Indexing takes linear time, so `reversed` takes quadratic time.
 
     With `compact`, the numbers are stored as machine integers and not as Python's. That suits clauses that
     are kept or sent, since it takes a third of the memory. Clauses that are copied again are quicker without.
@@ -22,6 +23,8 @@ class PackedClauses(Sequence[list[int]]):
     def __init__(self, clauses: Sequence[Sequence[int]] = (), *, compact: bool = False) -> None:
         self.literals: list[int] | array[int] = array("q") if compact else []
         self.lengths: list[int] | array[int] = array("I") if compact else []
+        self._is_changing = False
+        """True while `literals` and `lengths` may disagree, and after an interrupt at such a moment."""
         self.extend(clauses)
 
     def __len__(self) -> int:
@@ -36,8 +39,13 @@ class PackedClauses(Sequence[list[int]]):
 
     def __delitem__(self, tail: slice) -> None:
         """Delete the clauses from `tail.start` on, and any literals that an interrupted `extend` has left."""
-        del self.lengths[tail.start :]
-        del self.literals[sum(self.lengths) :]
+        if self._is_changing:
+            end = sum(self.lengths[: tail.start])
+        else:
+            end = len(self.literals) - sum(self.lengths[tail.start :])
+        self._is_changing = True
+        del self.lengths[tail.start :], self.literals[end:]
+        self._is_changing = False
 
     def split(self, literals: Sequence[int]) -> Iterator[Sequence[int]]:
         """Cut `literals`, which has an entry for each of the packed literals, into clauses."""
@@ -53,8 +61,10 @@ class PackedClauses(Sequence[list[int]]):
 
     def extend_flat(self, literals: Iterable[int], lengths: Iterable[int]) -> None:
         """Append the clauses that have these `literals` in order, and these `lengths`."""
+        self._is_changing = True
         _append(self.literals, literals)
         _append(self.lengths, lengths)
+        self._is_changing = False
 
     def stamp(self, template: "PackedClauses", image: Sequence[int]) -> None:
         """Append `template` with each literal x replaced by `image[x]`. `by_position` makes such an image."""

@@ -407,7 +407,8 @@ class Builder:
     @property
     def clauses(self) -> list[list[int]]:
         """The CNF so far. `solve` respects any clauses that the caller appends to this list."""
-        return self._compiler.journal.run(self._compiler.emitter.clause_log.as_list)
+        log = self._compiler.emitter.clause_log
+        return log.clauses if isinstance(log.clauses, list) else self._compiler.journal.run(log.as_list)
 
     @property
     def variables(self) -> dict[str, int]:

@@ -1,9 +1,9 @@
 """Makes a builder's calls all or nothing.
 
-All of a builder's state is in **logs**: lists and dicts that only grow at their ends, and whose entries
-never change. So cutting each back to its earlier length undoes any work, wherever that was interrupted.
-Anything else that a builder keeps is a memo of a pure function, or an index whose entries are checked
-against a log.
+All of a builder's state is in **logs**: lists, dicts and packed clauses that only grow at their ends, and
+whose entries never change. So cutting each back to its earlier length undoes any work, wherever that was
+interrupted. Anything else that a builder keeps is a memo of a pure function, or an index whose entries are
+checked against a log.
 """
 
 import gc

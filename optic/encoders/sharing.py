@@ -33,7 +33,7 @@ _LONGEST_CHAIN = 1000
 _SHARING_FACTOR = 2
 """The factor by which a shared totalizer may exceed a separate encoding, since more bounds may come."""
 _WEIGHT_STEP = 1 << 40
-"""What each unit of weight above 1 adds to a member. It is more than twice any variable."""
+"""What each unit of weight above 1 adds to a member. It is far above `limits.VARIABLE_NUMBER`."""
 
 _Supply: TypeAlias = Callable[[int], Sequence[int]]
 """A function that returns the given number of new variables."""
@@ -92,6 +92,8 @@ class _Store:
         self.totals = Totals(self.counters)
         self.sums: dict[tuple[_Members, int], tuple[int, _WrittenSum]] = {}
         """Each sum with its position in this dict. The key is its members and its rank among equal sums."""
+        self.bases: dict[_Members, None] = {}
+        """The sums that a longer sum has been built on."""
         # An undo does not shrink the two indexes. An entry that `sums` lacks is skipped.
         self._holding: dict[_Member, dict[_Members, None]] = {}
         """For each member, all the sums that have it."""
@@ -117,15 +119,19 @@ class _Store:
         return found
 
     def within(self, members: _Members) -> Iterator[_WrittenSum]:
-        """Yield the sums over all or a large subset of `members`, the largest and latest first."""
+        """Yield the sums over all or a large subset of `members`, the largest first.
+
+        Among equally large ones, those come first that are a base already, since their counters have been
+        extended for that. So sliding windows keep to a few bases. After that the latest come first.
+        """
         near = chain.from_iterable(filter(None, map(self._watching.get, members)))
         for size, sums in groupby(sorted(near, key=len, reverse=True), len):
             if size < _LEAST_SHARE * len(members):
                 return
-            subsets = list(filter(members.issuperset, sums))
-            rank = {member: at for at, member in enumerate(members)} if subsets else {}
             found = [
-                ((rank[min(subset)], at), summed) for subset in subsets for at, summed in self._with(subset)
+                ((subset in self.bases, at), summed)
+                for subset in filter(members.issuperset, sums)
+                for at, summed in self._with(subset)
             ]
             yield from (summed for _, summed in sorted(found, key=itemgetter(0), reverse=True))
 
@@ -136,7 +142,8 @@ class _Store:
         return sum(len(self._with(superset)) for superset in longer if min(superset) == first)
 
     def node_of(self, found: _WrittenSum) -> int:
-        """Return the node of a written sum, adopting its standalone counter if it has no node yet."""
+        """Return the node of a written sum to build on, adopting its standalone counter if it has no node."""
+        self.bases[found.members] = None
         if found.node is not None:
             return found.node
         assert found.standalone
@@ -166,7 +173,7 @@ class SharedSums:
         """The lists and dicts that a builder's journal must watch in order to undo a step."""
         yield from (self._separate, self._indexed)
         for store in self._stores.values():
-            yield from (store.sums, store.counters.nodes, store.counters.order_literals)
+            yield from (store.sums, store.bases, store.counters.nodes, store.counters.order_literals)
             yield from (store.totals.nodes, store.totals.order_literals, store.totals.counter_nodes)
 
     def related(self, requests: Mapping[int, SumRequest]) -> set[int]:
@@ -233,7 +240,7 @@ def _nested(bounds: Sequence[_Bound]) -> Iterator[int]:
     watching: dict[_Member, list[_Members]] = {}  # Each sum is listed under its rarest member.
     for position, _, _, _, members in sorted(bounds, key=lambda bound: len(bound.members)):
         near = chain.from_iterable(filter(None, map(watching.get, members)))
-        largest = max(filter(members.issuperset, near), key=len, default=None)
+        largest = max(filter(members.issuperset, near), key=lambda own: (len(own), latest[own]), default=None)
         if largest and len(largest) >= _LEAST_SHARE * len(members):
             yield from (position, latest[largest])
         if members not in latest:

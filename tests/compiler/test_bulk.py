@@ -12,6 +12,7 @@ import optic
 from optic.base.clauses import highest_variable, variables_of
 from optic.base.gates import Circuit
 from optic.base.packed_clauses import PackedClauses
+from optic.compiler.solving.models import ModelReader
 from optic.formats.clausal import dimacs, opb
 
 RELATIONS = [operator.le, operator.lt, operator.ge, operator.gt, operator.eq, operator.ne]
@@ -140,3 +141,29 @@ def test_a_part_counts_only_the_clauses_left_when_its_guard_is_one_of_its_inputs
     p, q, r = map(builder.bit, "pqr")
     builder.require((builder.count(p, q, r) == 1) | p)
     assert [part.clauses for part in builder.parts] == [len(builder.clauses)] == [2]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_sliding_windows_build_on_the_same_few_shorter_windows(sign):
+    builder = optic.Builder()
+    bits = [builder.bit(f"p{number}") for number in range(56)]
+    bits = bits if sign > 0 else [~bit for bit in bits]
+    windows = [
+        (bits[at : at + width], most) for width, most in ((14, 10), (28, 18)) for at in range(57 - width)
+    ]
+    builder.require(*(builder.count(window) <= most for window, most in windows))
+    assert len(builder.clauses) <= 13_400
+
+
+def test_an_interrupt_during_the_check_of_the_best_model_keeps_it(monkeypatch):
+    interrupts, trusted = [KeyboardInterrupt(), KeyboardInterrupt()], ModelReader.trusted
+
+    def interrupted(*arguments):
+        if interrupts:
+            raise interrupts.pop()
+        return trusted(*arguments)
+
+    monkeypatch.setattr(ModelReader, "trusted", interrupted)
+    builder = optic.Builder()
+    best = builder.maximize(builder.word("x", 3))
+    assert (best.value, best.interrupted, interrupts) == (7, True, [])

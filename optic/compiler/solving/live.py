@@ -46,7 +46,7 @@ class LiveSolver:
         self._sent = PackedClauses(compact=True)
         """The builder's clauses that were sent."""
         self._copies: list[list[int]] = []
-        """The first of those as lists, if the user has the builder's list and so may have changed it."""
+        """Copies of the sent clauses as lists, to notice if the user has changed `Builder.clauses`."""
         self._side_clauses_sent = self._gates_seen = 0
         self._is_synchronized = False
         """Whether the solver has got the last update. An interrupt may have come before it was sent."""

@@ -84,11 +84,11 @@ def best_model(
             replace(budget, send=best.receive),
             second_job if cost.terms else None,
         )
-        return None if best.best is None else best.result(None)
     except (KeyboardInterrupt, OutOfTime, LimitError) as stop:
         if best.best is None:
             raise
         return best.result(stop)
+    return None if best.best is None else best.result(None)
 
 
 def _cost_only(result: Found | LowerBound) -> Found | LowerBound:
@@ -145,7 +145,12 @@ class _BestModel:
     def result(self, stop: BaseException | None) -> Optimum:
         """Check the best model, and return it. `stop` is what ended the search early, if anything did."""
         assert self.best
-        (solution,) = self._reader.trusted([self.best.true])
+        solution = None
+        while solution is None:
+            try:
+                (solution,) = self._reader.trusted([self.best.true])
+            except KeyboardInterrupt as interrupt:  # Ctrl-C asks for the best model, which needs this check.
+                stop = interrupt
         if solution.total != self._value(self.best.cost):
             raise InternalError("a model's cost is not that of the objective")
         return Optimum(

@@ -61,7 +61,7 @@ class Problem:
         """Return a copy of the CNF in which the gates inside subconstraints and cells have literals too."""
         original, circuit = self.compiler.emitter, Circuit.holding(self.compiler.circuit.gates)
         copy = Emitter(circuit.gates, top=_highest(original))
-        copy.clause_log.extend(original.clauses)
+        copy.clause_log.as_list().extend(original.clauses)
         copy.known.literals.update(original.known.literals)
         tops = {abs(wire) for root in self.compiler.roots for wire in conjuncts(circuit.gates, root)}
         below = cone(circuit.gates, [wire for top in tops for wire in inputs_of(circuit.gates[top])])
