@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from optic.base.errors import InputError, InternalError, LimitError, OpticError
     from optic.base.progress import Progress
     from optic.base.quality import Quality
+    from optic.checking.explaining.clause_reasons import reasons
+    from optic.checking.explaining.tracing import Trace, propagate
     from optic.checking.grade import Grade, Share, Strength, Witness
     from optic.checking.tester import check
     from optic.compiler.builder import Builder
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     from optic.formats.encoding import Encoding
     from optic.synthesis.any_width.family import Family
     from optic.synthesis.frontier.pareto import Frontier, frontier
+    from optic.synthesis.optima.smallest import Optima, optima
 
 __all__ = [
     "Builder",
@@ -39,6 +42,7 @@ __all__ = [
     "InternalError",
     "LimitError",
     "OpticError",
+    "Optima",
     "Optimum",
     "PBEnc",
     "Part",
@@ -48,13 +52,17 @@ __all__ = [
     "Share",
     "Strength",
     "Term",
+    "Trace",
     "Witness",
     "__version__",
     "all_different",
     "check",
     "frontier",
     "load",
+    "optima",
     "parse",
+    "propagate",
+    "reasons",
     "recipe",
     "synthesize",
 ]
@@ -77,6 +85,9 @@ _HOMES = {
     "base.quality": "Quality",
     "synthesis.frontier.pareto": "Frontier frontier",
     "compiler.solving.optimum": "Optimum",
+    "synthesis.optima.smallest": "Optima optima",
+    "checking.explaining.clause_reasons": "reasons",
+    "checking.explaining.tracing": "Trace propagate",
     "api": "synthesize",
     "compiler.terms": "Term",
     "checking.tester": "check",

@@ -12,14 +12,17 @@ from typing import TYPE_CHECKING, Literal, overload
 
 from optic.base import files
 from optic.base.budget import Budget, duration
+from optic.base.clauses import CLAUSES, LITERALS
 from optic.base.cnf import Cnf
 from optic.base.errors import (
     InputError,
+    InternalError,
+    one_of,
     warning,
     whole_number,
 )
 from optic.base.files import PathLike
-from optic.base.options import option
+from optic.base.options import option, refuse_together
 from optic.base.parsed import ParsedConstraint, noted
 from optic.base.progress import Progress
 from optic.base.quality import MIN, PC, Quality, QualityLike
@@ -34,12 +37,16 @@ from optic.synthesis.results import request_for
 if TYPE_CHECKING:
     from optic.synthesis.any_width.family import Family
 
+_LEAST_REDUNDANCY_SECONDS, _MOST_REDUNDANCY_SECONDS = 0.5, 5
+"""The limits on the time, after the search, in which the kept clauses are tested for redundancy."""
+
 
 @overload
 def synthesize(
     constraint: Constraint,
     quality: QualityLike = ...,
     *,
+    minimize: str = ...,
     time_limit: float | None = ...,
     patience: float | None = ...,
     jobs: int | None = ...,
@@ -62,6 +69,7 @@ def synthesize(
     constraint: Constraint,
     quality: QualityLike = ...,
     *,
+    minimize: str = ...,
     time_limit: float | None = ...,
     patience: float | None = ...,
     jobs: int | None = ...,
@@ -83,6 +91,7 @@ def synthesize(
     constraint: Constraint,
     quality: QualityLike = "pc",
     *,
+    minimize: str = "clauses",
     time_limit: float | None = 60,
     patience: float | None = None,
     jobs: int | None = None,
@@ -102,6 +111,8 @@ def synthesize(
 
     Args:
         quality: `"pc"`, `"urc"`, `"min"`, `"2,inf"` or a pair.
+        minimize: `"clauses"`, or `"literals"` for the fewest literals in all. The result's `lower_bound` and
+            `optimal` are then about literals.
         time_limit: Seconds, or None for no limit. Ctrl-C also returns the best encoding so far.
         patience: Also stop once the size has not improved for this many seconds.
         jobs: Cores to use; all by default. With 1, a run that ends by itself is repeatable.
@@ -113,6 +124,7 @@ def synthesize(
             The result's `loose` tells whether it has any.
         keep: Clauses, or a file of them, that the result must hold. The fewest are added.
             They are matched with the constraint as in `check`, and the result is in their numbers.
+            A note says which of them the result could do without.
         visible: The kept clauses' variable for each of the constraint's, in order.
         wcnf: A file in which to write the MaxSAT instance behind the lower bound.
         certificate: A file in which to write a proof of the quality and the bound, for `optic verify`.
@@ -135,6 +147,14 @@ def synthesize(
     budget = Budget.of(time_limit, jobs, seed)
     parsed, patience = parsed_of(constraint), duration("the patience", patience)
     most_auxiliaries = math.inf if aux == "auto" else whole_number("aux, unless it is 'auto',", aux, 0)
+    if one_of(option("minimize"), minimize, (CLAUSES, LITERALS)) == LITERALS:
+        others = {
+            "greedy": greedy,
+            "aux": most_auxiliaries,
+            "certificate": certificate,
+            "any_width": any_width,
+        }
+        refuse_together(option("minimize", LITERALS), others)
     if any_width is not None:
         incompatible = {
             "greedy": greedy,
@@ -146,8 +166,7 @@ def synthesize(
             "solver": solver != "auto",
             "patience": patience < math.inf,
         }
-        if name := next(filter(incompatible.get, incompatible), None):
-            raise InputError(f"{option('any_width')} cannot be combined with {option(name)}; leave one out")
+        refuse_together(option("any_width"), incompatible)
         return _for_any_width(parsed, any_width, Quality.of(quality), bool(loose), budget, progress)
 
     if greedy and (most_auxiliaries or keep is not None or wcnf):
@@ -161,6 +180,7 @@ def synthesize(
     request = replace(
         request_for(parsed, MIN if greedy else quality),
         solver=solver_named(solver),
+        minimize=minimize,
         greedy=greedy,
         auxiliaries=most_auxiliaries,
         loose=bool(loose),
@@ -176,7 +196,25 @@ def synthesize(
         mode = partial(modes.with_proof_files, mode, wcnf, certificate)
     if keep is not None:
         mode = partial(modes.with_kept_clauses, mode, loading.cnf_from(keep, visible), visible is not None)
-    return mode(search).encoding
+    encoding = mode(search).encoding
+    return encoding if keep is None else _with_redundancy_note(encoding, budget)
+
+
+def _with_redundancy_note(encoding: Encoding, budget: Budget) -> Encoding:
+    """Return `encoding` with a note on the kept clauses that it no longer needs, if it has any."""
+    from optic.checking.explaining import clause_reasons
+
+    if encoding.interrupted or not encoding.kept:
+        return encoding
+    seconds = min(max(budget.remaining, _LEAST_REDUNDANCY_SECONDS), _MOST_REDUNDANCY_SECONDS)
+    try:
+        notes = clause_reasons.on_kept_clauses(encoding, Budget.of(seconds))
+    except KeyboardInterrupt:
+        return replace(encoding, interrupted=True)
+    except InternalError as bug:
+        bug.result = encoding
+        raise
+    return replace(encoding, notes=(*encoding.notes, *notes))
 
 
 def _check_outputs(wcnf: PathLike | None, certificate: PathLike | None) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import random
-from itertools import combinations, product
+from itertools import combinations, count, product
 
 
 def partial_valuations(n):
@@ -117,12 +117,7 @@ def primes(models, n):
 
 def smallest_size(models, n, qp, qc, kept=(), dontcares=()):
     """The fewest clauses to add to `kept`. Only `min` may have don't-cares."""
-    candidates = primes(models, n)
-    demanded = [v for v in partial_valuations(n) if demands(models, n, v, qp, qc)]
-    if dontcares:
-        demanded = [v for v in full_valuations(n) if v not in models and v not in dontcares]
-    demanded = [v for v in demanded if not any(fires(clause, v) for clause in kept)]
-    return smallest_cover({frozenset(i for i, c in enumerate(candidates) if fires(c, v)) for v in demanded})
+    return smallest_cover(hard_clauses(models, n, qp, qc, kept, dontcares)[1])
 
 
 def smallest_cover(rows):
@@ -158,3 +153,44 @@ def smallest_of_all_cnfs(models, n, qp, qc):
                 if measured[0] <= qp and measured[1] >= qc:
                     return size
     raise AssertionError("all implied clauses together have every quality")
+
+
+def hard_clauses(models, n, qp, qc, kept=(), dontcares=()):
+    """Return the primes, and for each valuation that needs a clause the positions of the primes that fire."""
+    candidates = primes(models, n)
+    demanded = [v for v in partial_valuations(n) if demands(models, n, v, qp, qc)]
+    if dontcares:
+        demanded = [v for v in full_valuations(n) if v not in models and v not in dontcares]
+    demanded = [v for v in demanded if not any(fires(clause, v) for clause in kept)]
+    return candidates, {frozenset(i for i, c in enumerate(candidates) if fires(c, v)) for v in demanded}
+
+
+def covers_within(rows, weights, most):
+    """Yield every set of columns that meets all rows and weighs at most `most`, apart from some supersets."""
+    used, least = set(), 0
+    for row in (rows := sorted(rows, key=len)):
+        if used.isdisjoint(row):
+            used, least = used | row, least + min((weights[column] for column in row), default=math.inf)
+    if least <= most and not rows:
+        yield frozenset()
+    for column in rows[0] if least <= most and rows else ():
+        left = [row for row in rows if column not in row]
+        yield from (cover | {column} for cover in covers_within(left, weights, most - weights[column]))
+        rows = [row - {column} for row in rows]
+
+
+def smallest_encodings(models, n, qp, qc, dontcares=()):
+    """Return all sets of primes that have the quality and the fewest clauses, each as a set of sets."""
+    candidates, rows = hard_clauses(models, n, qp, qc, dontcares=dontcares)
+    covers = covers_within(rows, [1] * len(candidates), smallest_cover(rows))
+    return {frozenset(frozenset(candidates[column]) for column in cover) for cover in covers}
+
+
+def fewest_literals(models, n, qp, qc, kept=(), dontcares=()):
+    """Return the fewest literals in clauses that, with `kept`, have the quality."""
+    candidates, rows = hard_clauses(models, n, qp, qc, kept, dontcares)
+    rows, lengths = (
+        [row for row in rows if not any(other < row for other in rows)],
+        list(map(len, candidates)),
+    )
+    return next(most for most in count() if next(covers_within(rows, lengths, most), None) is not None)

@@ -85,11 +85,22 @@ def test_the_examples():
     assert with_relevancy < without
 
 
+TOUR_SHOWS = ["64 smallest encodings", "45 literals at quality 2,inf, proved fewest", "without it, given"]
+TOUR_SHOWS += [
+    "Implication graph",
+    "are redundant",
+    "data:image/png",
+    "CaDiCaL&#x27;s preprocessor",
+    "[3, 3]",
+    "3413",
+]
+
+
 @pytest.mark.slow
 def test_the_tour_is_stored_with_its_outputs_and_runs():
     def shows_everything(notebook):
         shown = "".join(str(cell.get("outputs")) for cell in notebook.cells)
-        return all(piece in shown for piece in ("given a=1, b=1: y=1", "data:image/png", "[7, 7]", "3413"))
+        return all(piece in shown for piece in TOUR_SHOWS)
 
     stored = nbformat.read(ROOT / "docs" / "tour.ipynb", as_version=4)
     assert shows_everything(stored)
@@ -159,13 +170,17 @@ def test_the_record_encodings(stem, size):
     assert "aux" not in stem or optic.check(clauses, quality="pc").meets("pc")
 
 
-@pytest.mark.parametrize("study", ["factoring", "sudoku", "md5", "knapsack", "sums", "blasting"])
+@pytest.mark.parametrize(
+    "study", ["factoring", "sudoku", "md5", "knapsack", "sums", "blasting", "inprocessing"]
+)
 @pytest.mark.slow
 def test_the_quick_mode_of_each_study(study, tmp_path):
     if study in ("md5", "blasting") and not hasattr(SolverNames, "kissat404"):
         pytest.skip("this PySAT has no Kissat")
-    baseline = "adders" if study == "sums" else "tseitin"
-    assert f"| cadical195 | {baseline} |" in python("-m", f"studies.{study}", "--out", tmp_path)
+    row = {"sums": "cadical195 | adders", "inprocessing": "no inprocessing | min"}.get(
+        study, "cadical195 | tseitin"
+    )
+    assert f"| {row} |" in python("-m", f"studies.{study}", "--out", tmp_path)
     assert "timeout" not in (tmp_path / f"{study}.csv").read_text() and (tmp_path / f"{study}.png").exists()
 
 

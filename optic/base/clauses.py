@@ -11,6 +11,8 @@ Valuation: TypeAlias = tuple[int, ...]
 """A partial valuation, as the literals that are true. Variables that it leaves out are unassigned."""
 Dnf: TypeAlias = tuple[int, Sequence[Clause]]
 """A variable, and the conjunctions of literals whose disjunction it equals."""
+CLAUSES, LITERALS = "clauses", "literals"
+"""The two measures of the size of a CNF, which are the values of the option `minimize`."""
 _FEW_MEMBERS = 8
 """From this many set bits on, `members` scans a binary string, since clearing a bit copies the integer."""
 
@@ -104,6 +106,13 @@ def variables_of(clauses: Iterable[Iterable[int]]) -> set[int]:
     """The variables that occur in the clauses."""
     literals = set(clauses.literals) if isinstance(clauses, PackedClauses) else set[int]().union(*clauses)
     return set(map(abs, literals))
+
+
+def size_of(clauses: Sequence[Sequence[int]], measure: str) -> int:
+    """Return the number of clauses if `measure` is `CLAUSES`, and otherwise that of all their literals."""
+    if measure == CLAUSES:
+        return len(clauses)
+    return len(clauses.literals) if isinstance(clauses, PackedClauses) else sum(map(len, clauses))
 
 
 def highest_variable(clauses: Iterable[Iterable[int]]) -> int:

@@ -34,6 +34,8 @@ class Progress:
     """In an optimization, the objective's value in the best model so far."""
     bound: int | None = None
     """In an optimization, a proved bound on the objective: no model has a better value."""
+    minimize: str = "clauses"
+    """What `size` and `lower_bound` count: `"clauses"` or `"literals"`."""
 
 
 def phase_listener(progress: Callable[[Progress], None]) -> Listener:

@@ -74,6 +74,21 @@ class Trail:
             position += 1
         return True
 
+    def run_from(self, literals: Iterable[int]) -> bool:
+        """Add all `literals` before any is propagated. At a conflict, return False and undo nothing."""
+        position = len(self.literals)
+        for literal in literals:
+            if -literal in self.true:
+                return False
+            if literal not in self.true:
+                self.true.add(literal)
+                self.literals.append(literal)
+        while position < len(self.literals):
+            if not self._visit(-self.literals[position]):
+                return False
+            position += 1
+        return True
+
     def _visit(self, false: int) -> bool:
         """Visit the clauses that watch the falsified literal `false`, and return False at a conflict.
 

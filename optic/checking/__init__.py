@@ -10,6 +10,7 @@ Start with `tester.py`, and then `schedule.py`.
 | step | files |
 |---|---|
 | match the variables, and run the jobs | `tester.py`, `schedule.py`, `jobs.py` |
+| with `--preprocessed`, run CaDiCaL's preprocessor first | `preprocessing.py` |
 | record what is known | `records.py`, `findings.py` |
 | refute by random probing | `probing.py`; `shrinking.py` shrinks the counterexamples |
 | prove from the structure | `structure.py`: `horn.py`, or `tree_proof.py` with `cuts.py`, `fixpoints.py` |
@@ -18,4 +19,5 @@ Start with `tester.py`, and then `schedule.py`.
 | compare the models | `exact.py`; by SAT, `equivalence.py` with `miter.py` and `sweeping.py` |
 | estimate how much propagation finds | `walks.py` |
 | report | `grade.py`, `witnesses.py`, `wording.py` |
+| explain one valuation, or each clause | `explaining/` |
 """

@@ -6,12 +6,13 @@ prime implicates may still decide `pc` and `urc`, which is far cheaper.
 
 import math
 import random
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, groupby
+from typing import Any
 
 from optic.base.budget import Budget
-from optic.base.clauses import negated, proper, variables_of
+from optic.base.clauses import Clause, Valuation, negated, proper, variables_of
 from optic.base.gates import Circuit
 from optic.base.progress import BUILDING, FINDING_PRIMES
 from optic.base.quality import Quality
@@ -54,15 +55,15 @@ class Grader:
             circuit.gates, [components.grouped(circuit.gates, wire) for wire in roots], budget, request.names
         )
         diagrams.declare(sorted(used))
-        self._function = Function.exact(diagrams, nodes[0])
+        self.function = Function.exact(diagrams, nodes[0])
         self._constraint = Function(diagrams, *nodes[1:]) if constraint else None
         self._variables = [v for v in diagrams.order if v in used and v not in self._auxiliaries]
-        self._known = findings.noted(request.known, *remarks([self._function], "the CNF"))
+        self._known = findings.noted(request.known, *remarks([self.function], "the CNF"))
 
     def compared(self) -> GradeRecord:
         """Decide whether the CNF has the constraint's models."""
         assert self._constraint
-        return _compared(self._known, self._function, self._constraint, self._request.names)
+        return _compared(self._known, self.function, self._constraint, self._request.names)
 
     def probed(self) -> GradeRecord:
         """Decide `pc` and `urc` by probing the primes that are not among the clauses.
@@ -72,7 +73,7 @@ class Grader:
         """
         self._budget.phase(FINDING_PRIMES)
         present, every = set(self._clauses), [*self._variables, *sorted(self._auxiliaries)]
-        missing = [p for p in primes(self._function, self._budget, _MOST_PRIMES) if p not in present]
+        missing = [p for p in primes(self.function, self._budget, _MOST_PRIMES) if p not in present]
         self._budget.phase("propagating")
         listed = ClauseList(missing, self._clauses, every)
         probes, chosen = Probes(listed, self._budget), list(listed.other_positions)
@@ -87,9 +88,9 @@ class Grader:
                         literal for literal in fixpoint if abs(literal) not in self._auxiliaries
                     )
                     found = valuation if found is None or len(valuation) < len(found) else found
-            return [] if found is None else [witnesses.stuck(self._function, found, self._request.names)]
+            return [] if found is None else [witnesses.stuck(self.function, found, self._request.names)]
 
-        satisfiable = self._function.satisfiable
+        satisfiable = self.function.satisfiable
         unpropagated = smallest(pc=True) if satisfiable else []
         unrefuted = smallest(pc=False) if unpropagated or not satisfiable else []
         qp = 1 + max((len(witness.implied) for witness in unpropagated), default=0)
@@ -100,16 +101,29 @@ class Grader:
         violations = (unpropagated if qp > demand.qp else []) + (unrefuted if qc < demand.qc else [])
         return findings.witnessed(grade, violations)
 
-    def measured(self) -> GradeRecord:
-        """Measure the exact quality, from the set of all stuck valuations."""
+    def extra_model(self, variables: Sequence[int]) -> Valuation | None:
+        """Return a model of the CNF over `variables` that the constraint lacks, if there is one."""
+        assert self._constraint
+        diagrams, extra = self.function.diagrams, self.function.required & ~self._constraint.allowed
+        return None if extra == diagrams.false else diagrams.point(extra, variables)
+
+    def valuation_sets(self) -> Valuations[Any]:
+        """Return the sets of partial valuations of the CNF's visible variables."""
         self._budget.phase("finding stuck valuations")
         tables_fit = 3 ** len(self._variables) * 2 * len(self._auxiliaries) <= _TABLE_BITS
-        sets = (valuations if tables_fit else BddValuations)(self._function, self._variables, self._budget)
-        if self._auxiliaries:
-            goals = {sign * v: sets.free(v) for v in self._variables for sign in (1, -1)}
-            stuck = propagate(self._clauses, self._assigned(sets), sets.everything, self._budget, goals)
-        else:
-            stuck = sets.stuck(self._clauses, sets.everything)
+        return (valuations if tables_fit else BddValuations)(self.function, self._variables, self._budget)
+
+    def stuck(self, sets: Valuations[Set], clauses: Sequence[Clause], within: Set) -> Set:
+        """Return the members of `within` from which `clauses` derive no conflict and no visible literal."""
+        if not self._auxiliaries:
+            return sets.stuck(clauses, within)
+        goals = {sign * v: sets.free(v) for v in self._variables for sign in (1, -1)}
+        return propagate(clauses, self._assigned(sets), within, self._budget, goals)
+
+    def measured(self) -> GradeRecord:
+        """Measure the exact quality, from the set of all stuck valuations."""
+        sets = self.valuation_sets()
+        stuck = self.stuck(sets, self._clauses, sets.everything)
         quality, found, demand = sets.measure(stuck), [], self._request.demand
         for violations in (
             stuck & sets.demanding_propagation(demand.qp),
@@ -119,14 +133,14 @@ class Grader:
                 (smallest,) = sets.sample(
                     sets.unassigned.extreme(violations, most=True)[1], 1, random.Random(0)
                 )
-                found.append(witnesses.stuck(self._function, smallest, self._request.names))
+                found.append(witnesses.stuck(self.function, smallest, self._request.names))
         grade = findings.proved(findings.refuted(self._known, quality), quality, findings.EXHAUSTION)
         return findings.witnessed(grade, found)
 
     def counted(self) -> GradeRecord:
         """Count the implied literals and conflicts that propagation finds, over all visible valuations."""
         self._budget.phase("counting valuations")
-        sets = TableValuations(self._function, self._variables, self._budget)
+        sets = TableValuations(self.function, self._variables, self._budget)
         true, unsatisfiable = self._assigned(sets), sets.everything & ~sets.satisfiable
         no_conflict = propagate(self._clauses, true, sets.everything, self._budget)
         derived = ((true[v] | true[-v]) & sets.forced(v) for v in self._variables)

@@ -34,6 +34,7 @@ class Grade(GradeRecord):
         all_variables, all_variables_at_best: The exact quality over visible and hidden variables together,
             or else the best such quality that is not refuted.
         interrupted: Whether Ctrl-C ended the check.
+        preprocessed: With `preprocessed=True`, the clauses that were left, which all else is about.
     """
 
     def meets(self, quality: QualityLike) -> bool:
@@ -85,6 +86,8 @@ def grade_fields(grade: GradeRecord) -> dict[str, object]:
         fields["all_variables"] = grade.all_variables and quality_fields(grade.all_variables)
     (worst, best), strength = findings.bounds(grade), grade.strength
     whole = grade.all_variables_at_best
+    if grade.preprocessed is not None:
+        fields["preprocessed"] = grade.preprocessed
     return fields | {
         "extra_model": grade.extra_model,
         "lost_model": grade.lost_model,

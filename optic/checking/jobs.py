@@ -10,7 +10,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from optic.base.budget import Budget
+from optic.base.cnf import Cnf
 from optic.checking.records import GradeRecord, GradingRequest
+
+
+def preprocess(cnf: Cnf, budget: Budget) -> Iterator[list[list[int]]]:
+    """Yield the clauses that CaDiCaL's preprocessor leaves of `cnf`, with its visible variables frozen."""
+    from optic.checking import preprocessing
+
+    budget.phase("preprocessing")
+    yield preprocessing.preprocessed(cnf)
 
 
 def probe_briefly(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:

@@ -82,6 +82,7 @@ class GradeRecord:
     extra_model: bool | None = None
     lost_model: bool | None = None
     interrupted: bool = False
+    preprocessed: list[list[int]] | None = None
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,13 @@ from optic.base.clauses import variables_of
 from optic.base.cnf import Cnf
 from optic.base.errors import InternalError, LimitError
 from optic.base.files import PathLike
+from optic.base.messages import ignore_message
 from optic.base.names import by_number
 from optic.base.parsed import IGNORES_OBJECTIVE
 from optic.base.progress import Progress
 from optic.base.quality import PC, Quality, QualityLike
-from optic.checking import findings, wording
+from optic.base.workers import supervisor
+from optic.checking import findings, jobs, wording
 from optic.checking.grade import Grade
 from optic.checking.records import GradeRecord, GradingRequest
 from optic.checking.schedule import Schedule
@@ -31,6 +33,7 @@ def check(
     visible: Iterable[int] | None = None,
     time_limit: float | None = 60,
     strength: bool | None = None,
+    preprocessed: bool = False,
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
 ) -> Grade:
@@ -49,6 +52,8 @@ def check(
         time_limit: Seconds, or None for no limit. Ctrl-C also returns what is known.
         strength: Whether to measure the shares of implied literals and of conflicts that propagation finds.
             By default they are measured unless `quality` is given.
+        preprocessed: Grade what CaDiCaL's preprocessor leaves of the clauses, with the visible variables
+            frozen. It removes many of the clauses that only help propagation.
         seed: The seed of the random probing for counterexamples, and of any sampling.
         progress: Called with each phase. Notebooks show a line by default.
 
@@ -65,6 +70,8 @@ def check(
     demand = None if quality is None else Quality.of(quality)
     requests = list(_requests(loading.cnf_from(clauses, visible), constraint, demand, visible is not None))
     with watching(budget, progress, _with_verdict) as budget:
+        if preprocessed:
+            requests = [_preprocessed(request, budget) for request in requests]
         schedule = Schedule(requests[0], budget)
         try:
             schedule.compare(with_sat=len(requests) > 1)
@@ -81,6 +88,18 @@ def check(
     if not _says_something(schedule.grade):
         raise LimitError(f"the grade is out of reach: {schedule.obstacle}")
     return _grade(schedule.grade)
+
+
+def _preprocessed(request: GradingRequest, budget: Budget) -> GradingRequest:
+    """Return the request to grade what the preprocessor leaves of the clauses of `request`."""
+    left = supervisor.run(jobs.preprocess, request.cnf, replace(budget, send=ignore_message)).result()
+    cnf, sizes = replace(request.cnf, clauses=left), f"from {len(request.cnf.clauses)} clauses to {len(left)}"
+    note = f"This is after CaDiCaL's preprocessor, with the visible variables frozen. It went {sizes}."
+    nothing = findings.nothing(_auxiliary_count(cnf))
+    known = replace(
+        nothing, notes=(*request.known.notes, note), matched_by=request.known.matched_by, preprocessed=left
+    )
+    return replace(request, cnf=cnf, known=known)
 
 
 def _fitting(requests: Iterable[GradingRequest], budget: Budget) -> Schedule | None:

@@ -12,28 +12,36 @@ _MOST_SHOWN = 300
 """The most literals of a valuation or a clause in a description. Nobody would read more."""
 
 
-def stuck(function: Function, valuation: Valuation, names: Mapping[int, str]) -> Witness:
-    """Return the witness for a smallest stuck valuation that implies a literal or has no model."""
+def stuck(
+    function: Function, valuation: Valuation, names: Mapping[int, str], has_repair: bool = True
+) -> Witness:
+    """Return the witness for a smallest stuck valuation that implies a literal or has no model.
+
+    With `has_repair`, the witness names a prime that fires under the valuation.
+    """
     implied = []
     if function.admits(valuation):
         free = sorted(set(function.variables) - set(map(abs, valuation)))
         implied = [x for v in free for x in (v, -v) if not function.admits((*valuation, -x))]
-    clause = function.prime_within((*negated(sorted(valuation, key=abs)), *implied[:1]))
-    return replace(found(valuation, valuation, implied, negated(clause), names, bool(implied)), smallest=True)
+    excluded = None
+    if has_repair:
+        excluded = negated(function.prime_within((*negated(sorted(valuation, key=abs)), *implied[:1])))
+    return replace(found(valuation, valuation, implied, excluded, names, bool(implied)), smallest=True)
 
 
 def found(
     assumed: Sequence[int],
     valuation: Sequence[int],
     implied: Sequence[int],
-    excluded: Sequence[int],
+    excluded: Sequence[int] | None,
     names: Mapping[int, str],
     has_model: bool,
 ) -> Witness:
     """Return the witness for the literals `assumed`, whose propagation ends at `valuation`.
 
     `implied` are the missed literals; if there are none, a conflict is missed. The literals `excluded` have
-    no model together. `has_model` tells whether the valuation is known to have a model.
+    no model together, and give the repairing clause if they are not None. `has_model` tells whether the
+    valuation is known to have a model.
     """
     given = f"given {_text(assumed, names)}" if assumed else "given nothing"
     if more := len(valuation) - len(assumed):
@@ -45,7 +53,8 @@ def found(
         )
         description += "" if has_model else ", unless there is no model at all and that is missed"
     kind = "propagation" if implied else "conflict"
-    witness = _witness(kind, valuation, implied, negated(excluded), f"{given}: {description}", names)
+    repair = None if excluded is None else negated(excluded)
+    witness = _witness(kind, valuation, implied, repair, f"{given}: {description}", names)
     return replace(witness, assumed=_named(assumed, names) if more else None, smallest=False)
 
 
@@ -53,6 +62,12 @@ def extra_model(model: Sequence[int], clause: Clause, names: Mapping[int, str]) 
     """Return the witness for a `model` of the CNF that `clause`, which the constraint implies, excludes."""
     description = f"the CNF allows {_text(model, names)}, which the constraint does not"
     return _witness("extra model", model, (), clause, description, names)
+
+
+def unwanted_model(model: Sequence[int], names: Mapping[int, str]) -> Witness:
+    """Return the witness for a `model` that a CNF gains when one of its clauses is left out."""
+    allowed = _text(model, names) if model else "every valuation"
+    return _witness("extra model", model, (), None, f"the CNF allows {allowed}", names)
 
 
 def lost_model(model: Sequence[int], names: Mapping[int, str]) -> Witness:

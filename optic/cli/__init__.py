@@ -6,8 +6,8 @@ status. Start with `synth.py`.
 
 | subcommand's module | other files that it uses |
 |---|---|
-| `synth.py` | |
-| `check.py` | |
+| `synth.py` | `optima.py` is `--all` |
+| `check.py` | `explanations.py` is `--assume` and `--reasons` |
 | `verify.py` | |
 | `frontier.py` | |
 | `batch.py` | `batching/` plans, runs and stores the jobs |

@@ -30,8 +30,8 @@ def declare(parser: ArgumentParser) -> None:
 
 def _constants(arguments: Namespace) -> dict[str, list[int]]:
     """Return the distinct values that `--set` gives to each name."""
-    settings = dict.fromkeys(arguments.set)
-    return {name: [value for other, value in settings if other == name] for name, _ in settings}
+    settings = dict.fromkeys((name, value) for name, values in arguments.set for value in values)
+    return {name: [value for other, value in settings if other == name] for name, _ in arguments.set}
 
 
 def run(arguments: Namespace) -> int:
@@ -53,7 +53,8 @@ def run(arguments: Namespace) -> int:
                 batch.run_locally(waiting, processes)
         except KeyboardInterrupt:
             interrupted = True
-    common.emit(terminal.table([row[:-1] for row in batch.summarize()]))
+    # The errors, which the last column but one holds, have been printed already.
+    common.emit(terminal.table([[*row[:-2], row[-1]] for row in batch.summarize()]))
     if any(done.bug for done in batch.failures):
         return status.BUG
     if interrupted:

@@ -3,9 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from optic.base import files
+from optic.base.clauses import CLAUSES, LITERALS, size_of
 from optic.base.cnf import Cnf
 from optic.base.errors import InputError, LimitError, is_warning, warning
 from optic.base.quality import MIN, Quality, label
@@ -13,7 +14,7 @@ from optic.checking import findings, wording
 from optic.checking.grade import Grade, grade_fields
 from optic.checking.tester import check
 from optic.cli import common, status
-from optic.formats import json_results, loading
+from optic.formats import differences, json_results, loading
 from optic.formats.constraint import Constraint
 from optic.formats.display import terminal
 
@@ -21,6 +22,10 @@ _MIN_IS_VISIBLE = (
     "over all variables any CNF has quality min, but --quality is about the visible ones; "
     "to compare just the models, leave it out"
 )
+_GRADING_SHARE = 0.5
+"""The share of the time limit that a grade may take when an explanation is to follow."""
+_MOST_DIFFERENCES = 50
+"""The most clauses of each of two CNFs that are printed as differing. The JSON has them all."""
 _GRAVEST_FIRST = (status.INTERRUPTED, status.CHECK_FAILED, status.LIMIT, status.OK)
 
 
@@ -40,6 +45,19 @@ def declare(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--spec", metavar="FILE", help="exit 1 unless the CNF has this constraint's models")
     common.add_quality(parser, f"decide just this, and exit 1 below it: {common.QUALITY_HELP}")
+    parser.add_argument(
+        "--assume",
+        metavar="VALUATION",
+        help="show propagation step by step from values such as 'a=1, b=0' or '1 -2', and what it misses",
+    )
+    parser.add_argument(
+        "--reasons",
+        action="store_true",
+        help="say for each clause what goes wrong without it, or that it can go",
+    )
+    parser.add_argument(
+        "--preprocessed", action="store_true", help="grade what CaDiCaL's preprocessor leaves of the clauses"
+    )
     common.add_json(parser)
     common.add_time_limit(parser, "seconds for each CNF, or inf")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of hunts and samples (default: 0)")
@@ -50,6 +68,9 @@ def run(arguments: Namespace) -> int:
     """Grade the CNFs, print the report, and return the exit status."""
     if [*arguments.cnfs, arguments.spec].count(files.STANDARD_STREAM) > 1:
         raise InputError("only one of the CNFs and --spec can come from standard input")
+    explains = arguments.reasons or arguments.assume is not None
+    if explains and len(arguments.cnfs) > 1:
+        raise InputError("--assume and --reasons explain one CNF; run the command for each")
     clock = common.Clock(arguments)
     with clock.while_reading(), common.allocating_permanently():
         cnfs = list(map(loading.cnf_from, arguments.cnfs))
@@ -63,16 +84,55 @@ def run(arguments: Namespace) -> int:
     constraint = None if arguments.spec is None else clock.load(arguments.spec)
     if len(cnfs) > 1:
         return _compare(cnfs, constraint, arguments)
+    if explains:
+        return _explain(cnfs[0], constraint, arguments, clock)
 
     def write(grade: Grade) -> None:
         clock.notes.warn(grade.notes)
-        report = replace(grade, notes=common.without_warnings(grade.notes))
-        common.emit(grade.to_json() if arguments.json else f"{report}\n")
+        common.emit(grade.to_json() if arguments.json else f"{_report(grade)}\n")
 
     with common.rescuing(write):
         grade = _checked(cnfs[0], constraint, arguments, clock.remaining)
     write(grade)
     return _status(grade, arguments.quality)
+
+
+def _report(grade: Grade) -> str:
+    return str(replace(grade, notes=common.without_warnings(grade.notes)))
+
+
+def _explain(cnf: Cnf, constraint: Constraint | None, arguments: Namespace, clock: common.Clock) -> int:
+    """Print the reports of `--assume` and `--reasons`. A grade comes first if another option asks for one."""
+    from optic.checking.explaining.valuations import literals_of
+    from optic.cli import explanations
+
+    if arguments.assume is not None:  # A slip in the valuation is reported before any long work.
+        named = explanations.in_terms_of(constraint, cnf)
+        literals_of(arguments.assume, named.named({*named.used, *named.visible, *named.names}))
+    grade, reports = None, list[explanations.Explanation]()
+    if constraint or arguments.quality or arguments.preprocessed:
+        grade = _checked(cnf, constraint, arguments, clock.remaining * _GRADING_SHARE)
+        clock.notes.warn(grade.notes)
+        reports.append(explanations.Explanation(_report(grade), grade_fields(grade), status.OK))
+    cnf = explanations.in_terms_of(constraint, cnf, grade)
+    wanted = {
+        explanations.of_valuation: arguments.assume is not None,
+        explanations.of_clauses: arguments.reasons,
+    }
+    for explain in filter(wanted.get, wanted):
+        if not (grade and grade.interrupted) and status.INTERRUPTED not in (own.status for own in reports):
+            reports.append(explain(cnf, arguments, clock))
+    statuses = {report.status for report in reports}
+    if arguments.json:
+        fields = {name: value for report in reports for name, value in report.fields.items()}
+        notes = (note for report in reports for note in cast(Sequence[str], report.fields.get("notes", ())))
+        fields["notes"] = list(dict.fromkeys((*cnf.notes, *notes)))
+        fields["interrupted"] = status.INTERRUPTED in statuses or bool(grade and grade.interrupted)
+        common.emit(json_results.written(fields))
+    else:
+        common.emit("\n".join(f"{report.text}\n" for report in reports))
+    statuses.add(_status(grade, arguments.quality) if grade else status.OK)
+    return min(statuses, key=_GRAVEST_FIRST.index)
 
 
 def _checked(cnf: Cnf, constraint: Constraint | None, arguments: Namespace, seconds: float) -> Grade:
@@ -83,6 +143,7 @@ def _checked(cnf: Cnf, constraint: Constraint | None, arguments: Namespace, seco
             quality=arguments.quality,
             time_limit=seconds,
             strength=len(arguments.cnfs) > 1 or None,
+            preprocessed=arguments.preprocessed,
             seed=arguments.seed,
             progress=progress,
         )
@@ -129,20 +190,49 @@ def _compare(cnfs: Sequence[Cnf], constraint: Constraint | None, arguments: Name
                 break
     finally:
         if done:
-            common.emit(_json(done) if arguments.json else _table(done))
+            common.emit(_json(done, constraint) if arguments.json else _table(done, constraint))
     statuses = {_status(grade, arguments.quality, f"{file}: ") for file, _, grade in done}
     return min(statuses, key=_GRAVEST_FIRST.index)
 
 
-def _json(done: Sequence[_Graded]) -> str:
-    grades = [{"file": file, "size": len(cnf.clauses), **grade_fields(grade)} for file, cnf, grade in done]
+def _differences(done: Sequence[_Graded], constraint: Constraint | None) -> differences.Differences | None:
+    """Return the clauses in which the CNFs differ, if there are just two."""
+    from optic.cli.explanations import in_terms_of
+
+    if len(done) != 2:
+        return None
+    return differences.between(*(in_terms_of(constraint, cnf, grade) for _, cnf, grade in done))
+
+
+def _size(cnf: Cnf, grade: Grade) -> dict[str, int]:
+    """Return the numbers of clauses and of literals that were graded."""
+    clauses = cnf.clauses if grade.preprocessed is None else grade.preprocessed
+    return {measure: size_of(clauses, measure) for measure in (CLAUSES, LITERALS)}
+
+
+def _json(done: Sequence[_Graded], constraint: Constraint | None) -> str:
+    grades = []
+    for file, cnf, grade in done:
+        size = _size(cnf, grade)
+        grades.append({"file": file, "size": size[CLAUSES], LITERALS: size[LITERALS], **grade_fields(grade)})
+    if differing := _differences(done, constraint):
+        for fields, clauses in zip(grades, differing.only, strict=True):
+            fields["only_here"] = clauses
     return json_results.written({"grades": grades})
 
 
-def _table(done: Sequence[_Graded]) -> str:
-    rows = [
-        {"file": file, "clauses": len(cnf.clauses), **wording.grade_cells(grade)} for file, cnf, grade in done
-    ]
+def _table(done: Sequence[_Graded], constraint: Constraint | None) -> str:
+    rows = []
+    for file, cnf, grade in done:
+        size = _size(cnf, grade)
+        rows.append(
+            {"file": file, CLAUSES: size[CLAUSES], **wording.grade_cells(grade), LITERALS: size[LITERALS]}
+        )
     methods = dict.fromkeys(wording.strength_method(grade.strength) for _, _, grade in done if grade.strength)
+    lines = [f"Shares are {method}." for method in methods]
+    if any(grade.preprocessed is not None for _, _, grade in done):
+        lines.append("All of this is after CaDiCaL's preprocessor, with the visible variables frozen.")
+    if differing := _differences(done, constraint):
+        lines += differing.lines(_MOST_DIFFERENCES)
     table = terminal.table([list(rows[0]), *(list(row.values()) for row in rows)])
-    return table + "".join(f"Shares are {method}.\n" for method in methods)
+    return table + "".join(f"{line}\n" for line in lines)

@@ -24,10 +24,13 @@ from optic.formats.outputs import PLA_CHOICES, Outputs
 from optic.logic import jobs as logic_jobs
 
 QUALITY_HELP = "QP,QC such as 2,inf; or pc (1,inf), urc (inf,inf) or min (inf,1)"
+LANGUAGES = ("c", "rust", "python")
 SOURCE_CODE = {".rs": "rust", ".py": "python"} | dict.fromkeys(
     (".c", ".h", ".cc", ".cpp", ".cxx", ".hh", ".hpp"), "c"
 )
 """The programming language of each file extension."""
+_MOST_VALUES = 10_000
+"""The most values of a range in `--set`. Each is a job of a batch."""
 _OTHER_FORMATS = {
     ".bool": "a spec",
     ".csv": "a table",
@@ -53,11 +56,16 @@ def seconds(text: str) -> float:
     raise ArgumentTypeError(f"{text!r} is not a positive number of seconds or 'inf'")
 
 
-def _setting(text: str) -> tuple[str, int]:
-    name, _, value = text.partition("=")
-    with contextlib.suppress(ValueError):
-        return name.strip(), int(value, 10 if value.strip().isdecimal() else 0)
-    raise ArgumentTypeError(f"{text!r} is not a name, '=' and an integer, as in n=16")
+def _setting(text: str) -> tuple[str, range]:
+    """Parse `n=16` or `n=2..6`, and return the name with its values."""
+    name, _, values = text.partition("=")
+    try:
+        first, *last = (int(end, 10 if end.strip().isdecimal() else 0) for end in values.split("..", 1))
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a name, '=' and an integer, as in n=16 or n=2..6") from None
+    if last and not first <= last[0] < first + _MOST_VALUES:
+        raise ArgumentTypeError(f"the range in {text!r} must rise, and have at most {_MOST_VALUES:,} values")
+    return name.strip(), range(first, max([first, *last]) + 1)
 
 
 def add_file(parser: ArgumentParser) -> None:
@@ -97,7 +105,8 @@ def add_input_options(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="give a constant of the spec another value, as in --set n=16; batch takes several",
+        help="give a constant of the spec another value, as in --set n=16; "
+        "batch takes several, or a range such as n=2..6",
     )
 
 
@@ -108,8 +117,13 @@ def outputs(arguments: Namespace) -> Outputs | None:
 
 def constants(arguments: Namespace) -> dict[str, int]:
     """Return the value that `--set` gives to each name. Of several values the last counts, with a warning."""
-    values = dict(arguments.set)
-    for name in dict.fromkeys(name for name, value in arguments.set if value != values[name]):
+    for name, given in arguments.set:
+        if len(given) > 1:
+            raise InputError(
+                f"--set gives {name} a range; this command takes one value, and 'optic batch' a range"
+            )
+    values = {name: given[0] for name, given in arguments.set}
+    for name in dict.fromkeys(name for name, given in arguments.set if given[0] != values[name]):
         cause = f"--set gives {name} several values, and only {name}={values[name]} counts"
         terminal.say(warning(f"{cause}; 'optic batch' runs a job for each"))
     return values
@@ -273,6 +287,12 @@ def misnamed(output: str | None, written: str, way_to_code: str) -> list[str]:
 def extension(path: str | None) -> str:
     """Return the extension of `path` in lower case, with its dot."""
     return files.split_name(path or "")[1]
+
+
+def function_name_and_comment(path: str, spec: str | None) -> tuple[str, str]:
+    """Return the name of a function that encodes the file at `path`, and the text for its comment."""
+    name = "encode" if path == files.STANDARD_STREAM else os.path.basename(files.split_name(path)[0])
+    return name, f"from {os.path.basename(files.source_name(path))}" if spec is None else spec
 
 
 def emit(text: files.Text, output: str | None = None) -> None:

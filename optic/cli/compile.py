@@ -21,6 +21,7 @@ _WRITERS: dict[str, Callable[[Compilation], Text]] = {
     "lp": output.to_lp,
 }
 _FORMATS = (*_WRITERS, "wcnf")
+"""The formats that the extension of the output can choose too."""
 _NOTHING_SOFT = warning("there is no objective, so this is written as DIMACS and not as WCNF")
 _LEFT_OUT = warning("the objective or the soft constraints are left out; --format wcnf keeps them")
 
@@ -94,8 +95,9 @@ def declare(parser: ArgumentParser) -> None:
     common.add_time_limit(parser, default=math.inf)
     parser.add_argument(
         "--format",
-        choices=_FORMATS,
-        help="of the result (default: as OUT ends; else wcnf if there is an objective, and dimacs if not)",
+        choices=(*_FORMATS, *common.LANGUAGES),
+        help="c, rust and python write a function "
+        "(default: as OUT ends; else wcnf if there is an objective, and dimacs if not)",
     )
 
 
@@ -104,10 +106,10 @@ def run(arguments: Namespace) -> int:
     common.check_outputs(arguments.file, arguments.output)
     clock = common.Clock(arguments, warm_up=None)
     with clock.while_reading("making the clauses"):
-        compilation = built(source_of(arguments), arguments, clock.notes)
+        compilation = built(source := source_of(arguments), arguments, clock.notes)
     has_objective = bool(compilation.compiler.objectives)
     format = "json" if arguments.json else arguments.format or common.extension(arguments.output)[1:]
-    if format not in _FORMATS:
+    if format not in _FORMATS and not arguments.format:
         format = "wcnf" if has_objective and format not in ("cnf", "dimacs") else "dimacs"
     if format == "wcnf" and not has_objective and not arguments.format:
         format, notes = "dimacs", [_NOTHING_SOFT]
@@ -116,11 +118,15 @@ def run(arguments: Namespace) -> int:
     compilation.add_notes(notes)
     clock.notes.say(notes)
     if not arguments.format and not arguments.json and common.extension(arguments.output) != ".wcnf":
-        way_to_code = "'optic synth --format {}' writes a function"
+        way_to_code = "add --format {} for a function"
         clock.notes.say(common.misnamed(arguments.output, format.upper(), way_to_code))
     text: Text
     if format == "wcnf":
         text, report = output.to_wcnf(compilation)
+    elif format in common.LANGUAGES:
+        spec = source.content if isinstance(source.content, str) else None
+        text = output.to_code(compilation, format, *common.function_name_and_comment(arguments.file, spec))
+        report = output.report_lines(compilation)
     else:
         text, report = _WRITERS[format](compilation), output.report_lines(compilation)
     common.emit(text, arguments.output)

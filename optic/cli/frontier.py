@@ -13,7 +13,9 @@ def declare(parser: ArgumentParser) -> None:
     """Add the command's arguments."""
     common.add_file(parser)
     common.add_json(parser)
-    parser.add_argument("--plot", metavar="OUT", help="also draw the front, as .png, .svg or .pdf")
+    parser.add_argument(
+        "--plot", metavar="OUT", help="also draw the size at each quality, as .png, .svg or .pdf"
+    )
     common.add_time_limit(parser, "seconds for the whole front, or inf")
     common.add_search(parser)
 

@@ -1,12 +1,11 @@
 """`optic synth`: print the smallest CNF of a constraint at a propagation quality."""
 
-import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal
 
 from optic.api import synthesize
-from optic.base import files
+from optic.base.clauses import CLAUSES, LITERALS
 from optic.base.errors import InputError
 from optic.base.quality import MIN
 from optic.cli import common, status
@@ -25,7 +24,6 @@ _WRITERS = {
     "formula": Encoding.to_formula,
     "lp": Encoding.to_lp,
 }
-_LANGUAGES = ("c", "rust", "python")
 _BY_EXTENSION = {".json": "json", ".pla": "pla", ".lp": "lp"}
 
 
@@ -41,10 +39,20 @@ def declare(parser: ArgumentParser) -> None:
     """Add the command's arguments."""
     common.add_file(parser)
     common.add_quality(parser)
+    parser.add_argument(
+        "--minimize",
+        choices=(CLAUSES, LITERALS),
+        default=CLAUSES,
+        help="what to have fewest of (default: clauses)",
+    )
+    parser.add_argument(
+        "--all", action="store_true", help="list every smallest encoding, and the clauses that they share"
+    )
+    parser.add_argument("--limit", type=int, metavar="N", help="with --all, list at most N (default: 1000)")
     common.add_output(parser)
     parser.add_argument(
         "--format",
-        choices=[*_WRITERS, *_LANGUAGES],
+        choices=[*_WRITERS, *common.LANGUAGES],
         help="c, rust and python write a function (default: json, pla or lp if OUT ends so, else dimacs)",
     )
     parser.add_argument(
@@ -88,6 +96,12 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     """Synthesize the encoding, write it, and return the exit status."""
+    if arguments.all:
+        from optic.cli import optima
+
+        return optima.run(arguments)
+    if arguments.limit is not None:
+        raise InputError("--limit is the most encodings that --all lists; for seconds, use --time-limit")
     if arguments.greedy and arguments.quality and not MIN.meets(arguments.quality):
         raise InputError("--greedy guarantees no propagation quality; leave out --quality or --greedy")
     if "-" in (arguments.wcnf, arguments.certificate) or arguments.file == arguments.keep == "-":
@@ -111,6 +125,7 @@ def run(arguments: Namespace) -> int:
         encoding = synthesize(
             constraint,
             arguments.quality or "pc",
+            minimize=arguments.minimize,
             time_limit=clock.remaining,
             patience=arguments.patience,
             jobs=arguments.jobs,
@@ -133,7 +148,7 @@ def _format(arguments: Namespace, notes: common.Notes) -> str:
     extension = common.extension(arguments.output)
     format: str | None = arguments.format or _BY_EXTENSION.get(extension)
     if arguments.any_width is not None:
-        if format not in (None, *_LANGUAGES) or (not format and extension in (".cnf", ".dimacs")):
+        if format not in (None, *common.LANGUAGES) or (not format and extension in (".cnf", ".dimacs")):
             raise InputError("--any-width writes a function, so it needs --format c, rust or python")
         return format or common.SOURCE_CODE.get(extension, "c")
     if not format:
@@ -144,8 +159,8 @@ def _format(arguments: Namespace, notes: common.Notes) -> str:
 def _text(result: "Encoding | Family", format: str, constraint: Constraint, path: str) -> str:
     if isinstance(result, Encoding) and format in _WRITERS:
         return _WRITERS[format](result)
-    name = "encode" if path == files.STANDARD_STREAM else os.path.basename(files.split_name(path)[0])
-    spec, _ = parsed_of(constraint).origin.spec or (f"from {os.path.basename(files.source_name(path))}", "")
+    text, _ = parsed_of(constraint).origin.spec or (None, None)
+    name, spec = common.function_name_and_comment(path, text)
     write: Callable[..., str] = {"c": result.to_c, "rust": result.to_rust, "python": result.to_python}[format]
     return write(name, spec) if isinstance(result, Encoding) else write(name)
 

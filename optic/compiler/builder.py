@@ -447,6 +447,21 @@ class Builder:
         """A 0-1 inequality for each clause, as `Encoding.to_lp` writes them."""
         return output.to_lp(self._compilation)
 
+    def to_c(self, name: str = "encode", spec: str = "") -> str:
+        """Return a C function `name` that adds the clauses, as `Encoding.to_c` does.
+
+        Its parameters are the declared variables. Every other variable, a wrapped one too, is made anew.
+        """
+        return output.to_code(self._compilation, "c", name, spec)
+
+    def to_rust(self, name: str = "encode", spec: str = "") -> str:
+        """Return the function of `to_c` in Rust."""
+        return output.to_code(self._compilation, "rust", name, spec)
+
+    def to_python(self, name: str = "encode", spec: str = "") -> str:
+        """Return the function of `to_c` in Python."""
+        return output.to_code(self._compilation, "python", name, spec)
+
     def to_json(self) -> str:
         """One JSON object, as `optic compile --json` prints it."""
         return output.to_json(self._compilation)

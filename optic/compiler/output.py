@@ -1,8 +1,8 @@
-"""The CNF of a compilation as DIMACS, WCNF, LP or JSON, with its report in the comments."""
+"""The CNF of a compilation as DIMACS, WCNF, LP, JSON or code, with its report in the comments."""
 
 from dataclasses import asdict
 
-from optic.base.clauses import highest_variable, variables_of
+from optic.base.clauses import LITERALS, highest_variable, size_of, variables_of
 from optic.base.errors import InputError
 from optic.base.names import unused_name
 from optic.compiler import report
@@ -25,6 +25,17 @@ def to_lp(compilation: Compilation) -> str:
     return lp.written(compilation.compiler.emitter.clauses, names, _comments(compilation))
 
 
+def to_code(compilation: Compilation, language: str, name: str, spec: str) -> str:
+    """A function `name` in C, Rust or Python that adds the clauses. `spec` is text for its comment."""
+    from optic.formats import code
+
+    clauses, variables = compilation.compiler.emitter.clauses, compilation.variables
+    summary, *others = _comments(compilation)
+    about = code.About(name, [f"{summary}.", *others], spec)
+    auxiliaries = sorted(variables_of(clauses).difference(variables.values()))
+    return code.of_clauses(clauses, variables, auxiliaries, language, about)
+
+
 def to_json(compilation: Compilation) -> str:
     """One JSON object, as `optic compile --json` prints it."""
     compiler = compilation.compiler
@@ -33,6 +44,7 @@ def to_json(compilation: Compilation) -> str:
         "variables": compilation.variables,
         "auxiliary": _all_auxiliaries(compilation),
         "size": len(compiler.emitter.clauses),
+        "literals": size_of(compiler.emitter.clauses, LITERALS),
         "gadget_quality": gadgets and json_results.quality_fields(gadgets),
         "whole_quality": whole and json_results.quality_fields(whole),
         "loose": report.is_loose(compiler),

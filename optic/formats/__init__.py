@@ -11,6 +11,7 @@ into a `Cnf` if the format holds clauses. A writer turns clauses into text. Star
 | `outputs.py` | what the options `pla` and `outputs` ask of the outputs of a circuit or a table |
 | `aiger.py` | reads AIGER circuits |
 | `matching.py` | pairs the variables of a user's CNF with those of a constraint |
+| `differences.py` | lists the clauses in which two CNFs differ |
 | `records.py` | the data of an encoding, on which the writers work |
 | `encoding.py` | the public `Encoding`, whose methods call the writers |
 | `json_results.py` | writes results as JSON, and reads them back |

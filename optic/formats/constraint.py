@@ -11,6 +11,9 @@ from optic.base.parsed import ConstraintCircuit, Origin, ParsedConstraint, Strat
 from optic.formats import loading
 from optic.formats.outputs import Outputs
 
+_COUNTING_SECONDS = 2
+"""How long a notebook waits for the number of a constraint's models."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Constraint:
@@ -135,9 +138,16 @@ class Constraint:
         return f"<Constraint over {len(self.variables)} visible{auxiliary} variables>"
 
     def _repr_html_(self) -> str:
-        from optic.formats.display import html
+        from optic.base.budget import Budget
+        from optic.base.workers import supervisor
+        from optic.formats.display import pages
+        from optic.logic import jobs
 
-        return html.constraint(repr(self).strip("<>"), parsed_of(self))
+        task = self._circuit, len(self.variables)
+        outcome = supervisor.run(jobs.count_models, task, Budget.of(_COUNTING_SECONDS))
+        if outcome.bug:
+            raise outcome.bug
+        return pages.constraint(repr(self).strip("<>"), parsed_of(self), outcome.latest)
 
 
 def parsed_of(constraint: Constraint) -> ParsedConstraint:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from optic.base import files
+from optic.base.clauses import CLAUSES
+from optic.base.errors import InputError
 from optic.base.names import legal_names
 from optic.formats import json_results
 from optic.formats.clausal import dimacs, named_clauses
@@ -23,6 +25,7 @@ class Encoding(EncodingRecord):
         loose: If set, the quality holds only over the visible variables. Those do not determine the
             auxiliaries, which have no definitions.
         lower_bound: No encoding of this quality, with these auxiliaries and kept clauses, is smaller.
+        minimize: What `lower_bound` and `optimal` are about: `"clauses"` or `"literals"`.
         notes: Anything that narrows the claim, in plain words.
         interrupted: Whether Ctrl-C ended the search.
     """
@@ -42,6 +45,17 @@ class Encoding(EncodingRecord):
         from optic.formats.python import stamping
 
         return stamping.stamp(self, literals, pool)
+
+    def diff(self, other: "Encoding") -> str:
+        """Return a text with the clauses in which this encoding and `other` differ.
+
+        A `-` marks those that only this one has, and a `+` those of `other`. Variables are paired by name.
+        """
+        from optic.formats import differences, loading
+
+        if not isinstance(other, Encoding):
+            raise InputError(f"diff takes another Encoding, not {type(other).__name__}")
+        return "\n".join(differences.between(loading.cnf_from(self), loading.cnf_from(other)).lines())
 
     def to_dimacs(self) -> str:
         """Return DIMACS CNF, with the names, the quality and the lower bound in comments."""
@@ -99,7 +113,12 @@ class Encoding(EncodingRecord):
         return code.of_encoding(self, language, name, spec)
 
     def _comments(self) -> list[str]:
-        return [f"optic: {self}", f"quality {self.quality}, lower bound {self.lower_bound}", *self.notes]
+        unit = "" if self.minimize == CLAUSES else f" {self.minimize}"
+        return [
+            f"optic: {self}",
+            f"quality {self.quality}, lower bound {self.lower_bound}{unit}",
+            *self.notes,
+        ]
 
     def _comments_with_definitions(self, renamed: Callable[[str], str] = str) -> list[str]:
         defined = (f"aux {renamed(name)} = {text}" for name, text in self.definitions.items())
@@ -110,6 +129,6 @@ class Encoding(EncodingRecord):
         return f"<Encoding: {self}>"
 
     def _repr_html_(self) -> str:
-        from optic.formats.display import html
+        from optic.formats.display import pages
 
-        return html.encoding(self)
+        return pages.encoding(self)

@@ -9,9 +9,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from optic.base.clauses import variables_of
+from optic.base.clauses import CLAUSES, LITERALS, variables_of
 from optic.base.cnf import Cnf
-from optic.base.errors import InputError, Place
+from optic.base.errors import InputError, Place, one_of
 from optic.base.names import by_number
 from optic.base.quality import Quality
 from optic.formats.records import EncodingRecord
@@ -41,6 +41,8 @@ def encoding_fields(encoding: EncodingRecord) -> dict[str, object]:
         "auxiliary": encoding.auxiliary,
         "definitions": encoding.definitions,
         "size": encoding.size,
+        "literals": encoding.literals,
+        "minimize": encoding.minimize,
         "lower_bound": encoding.lower_bound,
         "optimal": encoding.optimal,
         "quality": quality_fields(encoding.quality),
@@ -146,6 +148,7 @@ def encoding(text: str, source: str) -> EncodingRecord:
             kept=int(fields.get("kept", 0)),
             notes=tuple(fields.get("notes", ())),
             interrupted=bool(fields.get("interrupted")),
+            minimize=one_of("'minimize'", fields.get("minimize", CLAUSES), (CLAUSES, LITERALS)),
         )
     except (KeyError, TypeError, ValueError, OverflowError, InputError) as error:
         raise Place(source).error(

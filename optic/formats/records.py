@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from optic.base.clauses import CLAUSES, LITERALS, size_of
 from optic.base.quality import Quality, label
 from optic.base.text import counted
 
@@ -18,7 +19,7 @@ class EncodingRecord:
     quality: Quality
     """The guaranteed quality, over all variables unless `loose` is set. The measured one may be better."""
     lower_bound: int
-    """No encoding of this quality, with these auxiliaries and kept clauses, has fewer clauses."""
+    """No encoding of this quality, with these auxiliaries and kept clauses, has less of `minimize`."""
     auxiliary: dict[str, int] = field(default_factory=dict)
     definitions: dict[str, str] = field(default_factory=dict)
     """What each auxiliary equals, as a formula."""
@@ -30,6 +31,8 @@ class EncodingRecord:
     """Anything that narrows the claim, in plain words."""
     interrupted: bool = False
     """Whether Ctrl-C ended the search."""
+    minimize: str = CLAUSES
+    """What the search minimized, and what `lower_bound` and `optimal` are about: clauses or literals."""
 
     @property
     def size(self) -> int:
@@ -37,17 +40,25 @@ class EncodingRecord:
         return len(self.clauses)
 
     @property
+    def literals(self) -> int:
+        """The number of literals in all clauses together."""
+        return size_of(self.clauses, LITERALS)
+
+    @property
     def optimal(self) -> bool:
-        """Whether the size is proved smallest."""
-        return self.lower_bound == self.size
+        """Whether the number of clauses is proved smallest, or that of literals if those were minimized."""
+        return self.lower_bound == size_of(self.clauses, self.minimize)
 
     def __str__(self) -> str:
         counts = f" ({self.kept} kept, {self.size - self.kept} added)" if self.kept else ""
-        verdict = f"proved smallest {scope(self)}" if self.optimal else "not proved smallest"
+        sizes = [f"{counted(self.size, 'clause')}{counts}", counted(self.literals, "literal")]
+        minimized, other = sizes if self.minimize == CLAUSES else reversed(sizes)
+        claim = "smallest" if self.minimize == CLAUSES else "fewest"
+        verdict = f"proved {claim} {scope(self)}" if self.optimal else f"not proved {claim}"
         if not self.optimal and has_useful_bound(self):
             verdict += f"; the lower bound {scope(self)} is {self.lower_bound}"
         quality = label(self.quality) + (" over the visible variables" if self.loose else "")
-        return f"{counted(self.size, 'clause')}{counts} at quality {quality}, {verdict}"
+        return f"{minimized} at quality {quality}, {verdict}; {other}"
 
 
 def scope(encoding: EncodingRecord) -> str:
@@ -59,4 +70,4 @@ def scope(encoding: EncodingRecord) -> str:
 
 def has_useful_bound(encoding: EncodingRecord) -> bool:
     """Whether the encoding's lower bound says more than that one clause is needed beyond those kept."""
-    return encoding.lower_bound > encoding.kept + 1
+    return encoding.lower_bound > size_of(encoding.clauses[: encoding.kept], encoding.minimize) + 1

@@ -215,6 +215,18 @@ class Diagrams:
             model.append(variable if is_true else -variable)
         return tuple(model)
 
+    def count(self, node: Node, variables: int) -> int:
+        """Return the number of models of `node` over so many `variables`, among them all that it uses."""
+        counts, stack = {int(self.true): 1 << variables, int(self.false): 0}, [node]
+        while stack:
+            if int(top := stack.pop()) not in counts:
+                _, low, high = self.branches(top)
+                if missing := [branch for branch in (low, high) if int(branch) not in counts]:
+                    stack += [top, *missing]
+                else:
+                    counts[int(top)] = (counts[int(low)] + counts[int(high)]) // 2
+        return counts[int(node)]
+
     def holds(self, node: Node, true_literals: set[int]) -> bool:
         """The function's value under a full valuation."""
         while node != self.true and node != self.false:

@@ -23,3 +23,15 @@ def compare_roots(circuit: ConstraintCircuit, budget: Budget) -> Iterator[bool]:
     from optic.logic import components
 
     yield not components.whole(circuit, budget).has_dontcares
+
+
+def count_models(task: tuple[ConstraintCircuit, int], budget: Budget) -> Iterator[tuple[int, int]]:
+    """Yield the numbers of models and of don't-cares of a constraint, given with its number of variables."""
+    from optic.logic import components
+
+    circuit, variables = task
+    function = components.whole(circuit, budget)
+    required, allowed = (
+        function.diagrams.count(node, variables) for node in (function.required, function.allowed)
+    )
+    yield required, allowed - required

@@ -12,6 +12,7 @@ The method is that of Ehlers and Palau Romero (SAT 2018), section 4. Start readi
 | `slices/` | encodes a wide constraint at `pc`, by cutting its BDD into small constraints |
 | `any_width/` | finds one pattern of clauses that encodes a spec at every width |
 | `frontier/` | finds the Pareto front of size against quality |
+| `optima/` | lists every smallest encoding |
 | `certificates/` | writes a proof of the quality and the lower bound, for `verifier.py` to check |
 
 The files here carry one call of `synthesize` to a worker process and back:

@@ -1,6 +1,6 @@
 """What a synthesis sends back from the worker process as it goes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from optic.base.clauses import Clause
@@ -17,7 +17,7 @@ class Instance(NamedTuple):
 
 
 class Incumbent(NamedTuple):
-    """The best encoding so far, and a lower bound on the number of its clauses.
+    """The best encoding so far, and a lower bound on its clauses or literals, as the request asks.
 
     The clauses have been checked. Neither they nor the bound include the kept clauses.
     """
@@ -43,3 +43,5 @@ class Front(NamedTuple):
 
     points: list[tuple[Quality, Incumbent]]
     complete: bool
+    bounds: Mapping[Quality, int]
+    """The lower bound at each quality."""

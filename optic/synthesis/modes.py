@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from optic.base import files
 from optic.base.budget import Budget
+from optic.base.clauses import CLAUSES, size_of
 from optic.base.cnf import Cnf
 from optic.base.errors import InputError, LimitError
 from optic.base.files import PathLike
@@ -95,7 +96,7 @@ def with_proof_files(
         searching = writing.search_budget(search.budget)
     encoding, incumbent = mode(search._replace(request=request, budget=searching))
     if wcnf:
-        files.write(wcnf, exporting.of_instance(incumbent.instance))
+        files.write(wcnf, exporting.of_instance(incumbent.instance, request.minimize))
     if certificate:
         with watching(search.budget, search.progress) as budget:
             encoding = writing.certified(encoding, incumbent, request, certificate, budget)
@@ -126,23 +127,27 @@ def with_kept_clauses(mode: Mode, kept: Cnf, prefers_list: bool, search: Search)
 class BestSoFar:
     """A callback that puts the size and the lower bound of the best incumbent into a search's progress."""
 
-    def __init__(self, kept: int) -> None:
-        self._kept = kept
+    def __init__(self, kept: int, minimize: str = CLAUSES) -> None:
+        """`kept` is the size of the kept clauses. `minimize` is what all sizes count."""
+        self._kept, self._minimize = kept, minimize
         self._best: Incumbent | None = None
 
     def __call__(self, state: Progress, incumbent: Incumbent) -> Progress:
         """Return the progress `state`, updated with `incumbent` unless an earlier one was better."""
-        if self._best and incumbent.rank > self._best.rank:  # Its search lags behind a parallel one.
+        # A search for auxiliaries may lag behind a parallel one. A search for literals has no such twin.
+        if self._minimize == CLAUSES and self._best and incumbent.rank > self._best.rank:
             return state
-        self._best = incumbent
-        return Progress(state.phase, self._kept + len(incumbent.clauses), self._kept + incumbent.bound)
+        self._best, size = incumbent, size_of(incumbent.clauses, self._minimize)
+        return Progress(state.phase, self._kept + size, self._kept + incumbent.bound, minimize=self._minimize)
 
 
 @contextlib.contextmanager
 def _watched(search: Search) -> Iterator[Budget]:
     """Yield the search's budget, with a progress listener and a folder for an external solver's files."""
     request = search.request
-    best = BestSoFar(len(request.kept.clauses) if request.kept else 0)
+    best = BestSoFar(
+        size_of(request.kept.clauses if request.kept else [], request.minimize), request.minimize
+    )
     with (
         watching(search.budget, search.progress, best, search.patience) as watched,
         supervisor.scratch(watched, needed=request.solver not in BUILT_IN_SOLVERS) as budget,

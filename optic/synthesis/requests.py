@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from optic.base.clauses import CLAUSES
 from optic.base.cnf import Cnf
 from optic.base.errors import InputError, quoted
 from optic.base.files import PathLike
@@ -26,6 +27,8 @@ class Request:
     """One of `BUILT_IN_SOLVERS`, or the absolute path of a program."""
     kept: Cnf | None = None
     """The kept clauses, which the encoding must contain."""
+    minimize: str = CLAUSES
+    """What the size of an encoding and its lower bound count: `CLAUSES` or `LITERALS`."""
     greedy: bool = False
     exported: bool = False
     """Whether the lower bound must come with the hard clauses that prove it,

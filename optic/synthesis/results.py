@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from optic.base import quantifiers
+from optic.base.clauses import size_of
 from optic.base.errors import InternalError, LimitError, NeedsAuxiliaries, TooFewAuxiliaries, TooLarge
 from optic.base.names import by_number, unused_name
 from optic.base.options import compiler, option
@@ -36,8 +37,8 @@ def notes_on_more_time(
         )
     more = "More patience" if isinstance(failure, OutOfPatience) else "More time"
     if has_aux or not has_useful_bound(encoding):
-        return (f"{more} may find fewer clauses.",)
-    gap = counted(encoding.size - encoding.lower_bound, "clause")
+        return (f"{more} may find fewer {encoding.minimize}.",)
+    gap = counted(size_of(encoding.clauses, encoding.minimize) - encoding.lower_bound, encoding.minimize[:-1])
     return (f"{more} could save at most {gap}, or raise the bound; the clauses are right as they are.",)
 
 
@@ -107,7 +108,8 @@ def encoding_of(
         clauses=[list(clause) for clause in (*kept, *incumbent.clauses)],
         variables=dict(constraint.variables),
         quality=request.quality,
-        lower_bound=len(kept) + incumbent.bound,
+        lower_bound=size_of(kept, request.minimize) + incumbent.bound,
+        minimize=request.minimize,
         auxiliary=auxiliary,
         definitions=definitions,
         loose=incumbent.loose,

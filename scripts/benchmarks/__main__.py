@@ -34,6 +34,7 @@ _SECTIONS = {
     "sums": counts.sums,
     "problems": counts.problems,
     "solving": counts.solving,
+    "smallest": smallest.smallest,
     "large_files": large_files.large_files,
     "optima": search.optima,
     "search": search.search,

@@ -14,14 +14,14 @@ from studies.formulas import VARIANTS, Bit, Formula, constant, value_of
 _MULTIPLIER = "var a[3], b[3], p[6] \n encode = p == a * b"
 
 
-def _prime(bits: int, rng: random.Random) -> int:
+def prime(bits: int, rng: random.Random) -> int:
     while True:
         number = rng.randrange(1 << bits - 1, 1 << bits)
         if all(number % divisor for divisor in range(2, math.isqrt(number) + 1)):
             return number
 
 
-def _build(p: int, q: int, bits: int, variant: str) -> harness.Built:
+def build(p: int, q: int, bits: int, variant: str) -> harness.Built:
     formula, target = Formula(variant), p * q
     x, y = formula.fresh(bits), formula.fresh(target.bit_length() - bits + 1)
     formula.clauses.append([x[-1]])
@@ -52,9 +52,9 @@ def _build(p: int, q: int, bits: int, variant: str) -> harness.Built:
 def instances(full: bool) -> Iterator[harness.Instance]:
     rng = random.Random(2018)
     for size in (15, 16, 16, 17, 17, 17, 18) if full else (8,):
-        p, q = _prime(size, rng), _prime(size + 1, rng)
+        p, q = prime(size, rng), prime(size + 1, rng)
         for bits in range(size - 3, size + 1):
-            yield harness.Instance(f"{p * q} with a factor of {bits} bits", partial(_build, p, q, bits))
+            yield harness.Instance(f"{p * q} with a factor of {bits} bits", partial(build, p, q, bits))
 
 
 if __name__ == "__main__":

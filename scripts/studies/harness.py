@@ -11,7 +11,7 @@ import signal
 import statistics
 import threading
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
 from multiprocessing.connection import Connection
 from multiprocessing.pool import ThreadPool
@@ -41,6 +41,13 @@ class Instance(NamedTuple):
     """Each gets a table of its own."""
 
 
+class Setting(NamedTuple):
+    """One of PySAT's solvers, and the options that it is configured with."""
+
+    solver: str
+    options: Mapping[str, int]
+
+
 class Run(NamedTuple):
     instance: str
     variant: str
@@ -55,11 +62,15 @@ def main(
     variants: Sequence[str],
     instances: Callable[[bool], Iterable[Instance]],
     timeout: float,
-    solvers: Sequence[str] = ("cadical195", "maplesat"),
+    solvers: Sequence[str] | Mapping[str, Setting] = ("cadical195", "maplesat"),
     shuffles: int = 0,
     command_line: Sequence[str] | None = None,
 ) -> None:
-    """With `shuffles`, each CNF is solved so many times, with its variables and clauses in a random order."""
+    """With `shuffles`, each CNF is solved so many times, with its variables and clauses in a random order.
+
+    `solvers` are names of PySAT's solvers, or else settings by the names that the table gives them.
+    """
+    settings = solvers if isinstance(solvers, Mapping) else {name: Setting(name, {}) for name in solvers}
     parser = argparse.ArgumentParser(prog=f"scripts/study {name}")
     parser.add_argument("--full", action="store_true", help="the long run, which rewrites results/studies")
     parser.add_argument("--out", type=Path, help="the folder for the table and the plot")
@@ -72,7 +83,11 @@ def main(
         for variant in variants:
             built = instance.build(variant)
             forms = [_shuffled(built, random.Random(seed)) for seed in range(shuffles)] or [built]
-            tasks = [(instance.name, variant, solver, form, timeout) for form in forms for solver in solvers]
+            tasks = [
+                (instance.name, variant, solver, setting, form, timeout)
+                for form in forms
+                for solver, setting in settings.items()
+            ]
             with ThreadPool(arguments.jobs) as pool:
                 runs += pool.starmap(_run, tasks, chunksize=1)
         print(
@@ -104,8 +119,10 @@ def _shuffled(built: Built, rng: random.Random) -> Built:
     return Built(clauses, lambda true: built.is_right(true and {old for old in new if new[old] in true}))
 
 
-def _solve(solver: str, clauses: list[list[int]], timeout: float, pipe: Connection) -> None:
-    with Solver(name=solver) as sat:
+def _solve(setting: Setting, clauses: list[list[int]], timeout: float, pipe: Connection) -> None:
+    with Solver(name=setting.solver) as sat:
+        if setting.options:
+            sat.configure(setting.options)
         for clause in clauses:
             sat.add_clause(clause)
         start = time.process_time()
@@ -115,11 +132,11 @@ def _solve(solver: str, clauses: list[list[int]], timeout: float, pipe: Connecti
         pipe.send((time.process_time() - start, sat.get_model() if satisfiable else None))
 
 
-def _run(instance: str, variant: str, solver: str, built: Built, timeout: float) -> Run:
+def _run(instance: str, variant: str, solver: str, setting: Setting, built: Built, timeout: float) -> Run:
     with _forking:  # Or another thread's child would hold this pipe open.
         receiver, sender = multiprocessing.Pipe(duplex=False)
         process = multiprocessing.get_context("fork").Process(
-            target=_solve, args=(solver, built.clauses, timeout, sender)
+            target=_solve, args=(setting, built.clauses, timeout, sender)
         )
         process.start()
         sender.close()

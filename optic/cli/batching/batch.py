@@ -22,7 +22,7 @@ from optic.formats.display.notebook import status_text
 from optic.formats.encoding import Encoding
 from optic.formats.outputs import Outputs
 
-_HEADER = ("quality", "clauses", "lower bound", "status", "seconds", "output", "error")
+_HEADER = ("quality", "clauses", "lower bound", "status", "seconds", "output", "error", "literals")
 _SHOWN_JOBS = 8
 """The most running jobs that get a line of progress each. More would not fit a small terminal."""
 
@@ -203,9 +203,9 @@ def _merged(new: Encoding, earlier: Encoding) -> Encoding:
 def _row(job: Job, done: Done) -> Sequence[object]:
     encoding = done.encoding
     if encoding is None:
-        return [job.quality, "", "", _status(done), "", "", done.error]
+        return [job.quality, "", "", _status(done), "", "", done.error, ""]
     measured = [encoding.size, encoding.lower_bound, _status(done), f"{done.seconds:.2f}"]
-    return [job.quality, *measured, f"{job.name}.cnf", done.error]
+    return [job.quality, *measured, f"{job.name}.cnf", done.error, encoding.literals]
 
 
 def _status(done: Done) -> str:

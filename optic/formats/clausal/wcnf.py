@@ -95,11 +95,12 @@ def written(
     ]
 
 
-def of_cover(rows: Sequence[Iterable[int]], columns: int, comments: Iterable[str] = ()) -> str:
+def of_cover(rows: Sequence[Iterable[int]], costs: Sequence[int], comments: Iterable[str] = ()) -> str:
     """Return a set covering problem as WCNF.
 
-    Each row is a hard clause, and each column has a soft unit clause against choosing it. Column i is
-    variable i + 1.
+    Each row is a hard clause, and each column has a soft unit clause against choosing it, of the weight
+    `costs[i]`. Column i is variable i + 1.
     """
-    hard, soft = [[column + 1 for column in row] for row in rows], [(1, [-1 - i]) for i in range(columns)]
-    return "".join(written(hard, soft, columns, "".join(f"c {comment}\n" for comment in comments)))
+    hard = [[column + 1 for column in row] for row in rows]
+    soft = [(cost, [-1 - column]) for column, cost in enumerate(costs) if cost]
+    return "".join(written(hard, soft, len(costs), "".join(f"c {comment}\n" for comment in comments)))

@@ -17,4 +17,6 @@ every row. The size of a problem is its number of **entries**, the sum of the le
 | prove with symmetry | `symmetry.py` finds it for the orbital branching of `branching.py` and |
 | | the cuts of `rank_cuts.py` |
 | bound a huge problem | `packing.py` |
+| give the columns weights | `weighted.py` |
+| list all the smallest covers | `listing.py`, `scip_listing.py` |
 """

@@ -9,6 +9,7 @@ from optic.base.errors import InputError, quoted
 from optic.base.workers import processes
 from optic.formats.clausal import wcnf
 from optic.synthesis.cover.reduce import Row
+from optic.synthesis.cover.tasks import Weights, total_weight
 
 
 @dataclass(frozen=True)
@@ -18,12 +19,13 @@ class External:
     program: str
     scratch: str
 
-    def solve(self, rows: Sequence[Row]) -> tuple[list[int], bool]:
+    def solve(self, rows: Sequence[Row], weights: Weights = None) -> tuple[list[int], bool]:
         """Run the solver on `rows`. Return its cover, and whether it claims that none is smaller."""
         columns = sorted(set().union(*rows))
         number = {column: i for i, column in enumerate(columns)}
         path = os.path.join(self.scratch, f"rows-{os.getpid()}.wcnf")
-        files.write(path, wcnf.of_cover([[number[column] for column in row] for row in rows], len(columns)))
+        costs = [total_weight([column], weights) for column in columns]
+        files.write(path, wcnf.of_cover([[number[column] for column in row] for row in rows], costs))
         try:
             run = processes.run([self.program, path])
         except OSError as error:

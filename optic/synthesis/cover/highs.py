@@ -94,7 +94,7 @@ def _model_of(program: Program, is_integer: bool) -> Any:
         inequality.coefficients or [1] * len(inequality.variables) for inequality in program.inequalities
     )
     model.num_col_, model.num_row_ = width, height
-    model.col_cost_, model.col_lower_ = np.ones(width), np.zeros(width)
+    model.col_cost_, model.col_lower_ = np.array(program.objective, float), np.zeros(width)
     model.col_upper_ = np.array(program.capacities, float)
     model.row_lower_ = np.array([inequality.least for inequality in program.inequalities], float)
     model.row_upper_ = np.full(height, np.inf)

@@ -12,7 +12,7 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
 from optic.synthesis.cover.reduce import Row
-from optic.synthesis.cover.tasks import SharedBounds, Spend, within_work
+from optic.synthesis.cover.tasks import SharedBounds, Spend, Weights, total_weight, within_work
 
 _CONFLICTS = 500
 """The conflicts between two reports of work: about one turn. Each report restarts the SAT solver."""
@@ -60,6 +60,37 @@ class _ReportingSolver:
                 return status
 
 
+def formula_of(rows: Sequence[Row], weights: Weights = None) -> tuple[Any, list[int]]:
+    """Return the `WCNF` whose models are the covers of `rows`, and the column of each variable from 1 on."""
+    columns = sorted(set().union(*rows))
+    variable = {column: number for number, column in enumerate(columns, start=1)}
+    formula = WCNF()
+    formula.nv = len(columns)
+    formula.hard = [[variable[column] for column in row] for row in rows]
+    formula.soft = [[-number] for number in variable.values()]
+    formula.wght = [total_weight([column], weights) for column in columns]
+    return formula, columns
+
+
+def _rc2(formula: Any) -> Any:
+    # Glucose 4 can run far past a conflict budget, and MiniSat closes fewer problems.
+    return RC2(formula, solver="g3", adapt=True, exhaust=True, minz=True)
+
+
+def solved_within(most_work: float, formula: Any) -> Any:
+    """Return an RC2 that has found the optimum of `formula`, or None if that takes more than `most_work`."""
+    rc2, models = _rc2(formula), []
+    solver = rc2.oracle
+
+    def solve(spend: Spend) -> None:
+        rc2.oracle = _ReportingSolver(solver, spend)
+        models.append(rc2.compute())
+
+    within_work(most_work, solve)
+    rc2.oracle = solver
+    return rc2 if models else None
+
+
 def prove(
     rows: Sequence[Row], bounds: SharedBounds, spend: Spend, raised: Callable[[int], None] = lambda _: None
 ) -> None:
@@ -67,14 +98,8 @@ def prove(
 
     `raised` is called with each new bound that RC2 reaches on the way.
     """
-    columns = sorted(set().union(*rows))
-    variable = {column: number for number, column in enumerate(columns, start=1)}
-    formula = WCNF()
-    formula.nv = len(columns)
-    formula.hard = [[variable[column] for column in row] for row in rows]
-    formula.soft, formula.wght = [[-number] for number in variable.values()], [1] * len(columns)
-    # Glucose 4 can run far past a conflict budget, and MiniSat closes fewer problems.
-    with RC2(formula, solver="g3", adapt=True, exhaust=True, minz=True) as rc2:
+    formula, columns = formula_of(rows, bounds.weights)
+    with _rc2(formula) as rc2:
         cost = 0
 
         def report(work: int) -> None:

@@ -27,6 +27,8 @@ class Program(NamedTuple):
     inequalities: Sequence[Inequality]
     capacities: Sequence[int]
     """Each variable's highest value."""
+    costs: Sequence[int] | None = None
+    """The coefficient of each variable in the sum, or None if all are 1."""
 
     @classmethod
     def of(cls, matrix: Matrix, cuts: Iterable[Inequality] = (), chosen: Iterable[int] = ()) -> "Program":
@@ -40,6 +42,11 @@ class Program(NamedTuple):
             if (lacking := least - len(taken.intersection(columns))) > 0:
                 inequalities.append(Inequality(matrix.numbered(columns), lacking))
         return cls(inequalities, [1] * matrix.width)
+
+    @property
+    def objective(self) -> Sequence[int]:
+        """The coefficient of each variable in the sum that is minimized."""
+        return self.costs or [1] * len(self.capacities)
 
     @property
     def size(self) -> int:
@@ -66,18 +73,18 @@ class OpenBranch:
     @property
     def limit(self) -> int:
         """The value that a solution of the program must be below to improve on the best cover."""
-        return len(self.bounds.cover) - len(self.chosen)
+        return self.bounds.size - len(self.chosen)
 
     @property
     def is_closed(self) -> bool:
         """Whether the branch cannot beat the best cover."""
-        return self.bound >= len(self.bounds.cover)
+        return self.bound >= self.bounds.size
 
     def prove(self, bound: float) -> None:
         """Record that no solution of the program is below `bound`, and update the whole problem's bound."""
         if math.isfinite(bound):
             self.bound = max(self.bound, len(self.chosen) + math.ceil(bound - _TOLERANCE))
-            self.bounds.prove(int(min(self.bound, self.bound_of_others(), len(self.bounds.cover))))
+            self.bounds.prove(int(min(self.bound, self.bound_of_others(), self.bounds.size)))
 
     def offer(self, values: Iterable[float]) -> None:
         """Round the solution `values`, and offer it with the chosen columns if it is a cover."""

@@ -2,7 +2,8 @@
 
 - A row with one column forces that column, which settles every row that it meets.
 - A row that contains another row is met whenever that one is, so it can go.
-- A column whose rows all hold some other column can be swapped for it, so it can go.
+- A column whose rows all hold some other column can be swapped for it, so it can go. With weights, that
+  other column must not be heavier.
 
 Of two equal columns the lower one stays, so callers number their preferred columns first.
 """
@@ -11,6 +12,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from optic.base.budget import Budget
+from optic.synthesis.cover.tasks import Weights
 
 Row: TypeAlias = Sequence[int]
 """A row lists distinct columns, in rising order."""
@@ -20,13 +22,13 @@ REDUCIBLE = 2_000_000
 """The most entries to reduce. More, in Python's sets, would take longer than the search that it speeds up."""
 
 
-def reduce(rows: Sequence[Row], budget: Budget) -> tuple[list[int], list[Row]]:
+def reduce(rows: Sequence[Row], budget: Budget, weights: Weights = None) -> tuple[list[int], list[Row]]:
     """The forced columns, and the rows that are left, in an order that depends only on their content."""
-    left = sorted(tuple(sorted(columns)) for columns in reduction(rows, budget).values())
+    left = sorted(tuple(sorted(columns)) for columns in reduction(rows, budget, weights).values())
     return [row[0] for row in left if len(row) == 1], [row for row in left if len(row) > 1]
 
 
-def reduction(rows: Sequence[Row], budget: Budget) -> Incidence:
+def reduction(rows: Sequence[Row], budget: Budget, weights: Weights = None) -> Incidence:
     """Apply the rules, and return the remaining columns of each remaining row, by its position in `rows`.
 
     For each forced column, one row remains, with that column alone.
@@ -51,9 +53,17 @@ def reduction(rows: Sequence[Row], budget: Budget) -> Incidence:
                 shrunk_columns |= _delete(redundant, by_row, by_column)
         shrunk_rows = set()
         for column in sorted(shrunk_columns & by_column.keys(), reverse=True):
+            if column not in by_column:
+                continue
             size = len(by_column[column])
             others = _containing(column, by_column, by_row) if size else set()
-            if not size or any(len(by_column[other]) > size or other < column for other in others):
+            if weights is not None:
+                if not size or any(weights[other] <= weights[column] for other in others):
+                    shrunk_rows |= _delete([column], by_column, by_row)
+                else:  # A heavier column with the same rows need not have shrunk, so it may not be visited.
+                    equal = [other for other in others if len(by_column[other]) == size]
+                    shrunk_rows |= _delete(equal, by_column, by_row)
+            elif not size or any(len(by_column[other]) > size or other < column for other in others):
                 shrunk_rows |= _delete([column], by_column, by_row)
             else:
                 shrunk_rows |= _delete(others, by_column, by_row)

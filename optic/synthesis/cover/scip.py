@@ -49,7 +49,7 @@ def solve(program: Program, branch: OpenBranch, spend: Spend, finds_symmetries: 
     """Solve `program` until `branch` is closed. All variables must be binary, and all coefficients 1."""
     from pyscipopt import SCIP_EVENTTYPE as Events
 
-    model, variables = _model_of(program)
+    model, variables = model_of(program)
     if not finds_symmetries:
         model.setParam("misc/usesymmetry", 0)
     limit, size, pivots, failures = branch.limit, program.size, 0, list[Exception]()
@@ -104,7 +104,8 @@ def _is_bound_reliable(model: Any, event: Any) -> bool:
     return bool(model.getStatus() == "unknown" and (is_between_nodes or model.getNNodes() <= 1))
 
 
-def _model_of(program: Program) -> tuple[Any, list[Any]]:
+def model_of(program: Program) -> tuple[Any, list[Any]]:
+    """Return `program` as a model of SCIP with the settings for covers, and its variables."""
     import pyscipopt
 
     model = pyscipopt.Model()
@@ -112,7 +113,7 @@ def _model_of(program: Program) -> tuple[Any, list[Any]]:
     for turn_off in (model.setHeuristics, model.setPresolve, model.setSeparating):
         turn_off(pyscipopt.SCIP_PARAMSETTING.OFF)
     model.setParams(_SETTINGS)
-    variables = [model.addVar(vtype="B", obj=1) for _ in program.capacities]
+    variables = [model.addVar(vtype="B", obj=cost) for cost in program.objective]
     for columns, least, _ in program.inequalities:
         terms = list(map(variables.__getitem__, columns))
         if least == 1:

@@ -8,12 +8,13 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
+from itertools import starmap
 from typing import NamedTuple
 
 from optic.base.budget import Budget
 from optic.synthesis.cover.greedy import disjoint_rows, greedy
 from optic.synthesis.cover.reduce import REDUCIBLE, Row, components, entries, reduce
-from optic.synthesis.cover.tasks import SharedBounds, within_work
+from optic.synthesis.cover.tasks import SharedBounds, Weights, total_weight, within_work
 from optic.synthesis.requests import BUILT_IN_SOLVERS
 
 _SMALL = 3000
@@ -42,6 +43,8 @@ class Solver:
     spare_cores: threading.Semaphore
     exported: bool = False
     """Whether the rows behind the lower bounds are to be written out."""
+    counts_literals: bool = False
+    """Whether the searches that use this solver are to minimize literals, and not clauses."""
 
     @property
     def has_local_search(self) -> bool:
@@ -49,15 +52,20 @@ class Solver:
         return self.choice in ("auto", "highs")
 
     def covers(
-        self, rows: Sequence[Row], start: Sequence[int], budget: Budget
+        self, rows: Sequence[Row], start: Sequence[int], budget: Budget, weights: Weights = None
     ) -> Generator[Cover, None, None]:
         """Yield the best cover of `rows` and a lower bound after each short step, until the two meet.
 
         With an external program that does not claim the optimum, they may end apart. `start` is a hint, and
-        need not be a cover.
+        need not be a cover. With `weights`, the size of a cover is the total weight of its columns.
         """
         if self.choice not in BUILT_IN_SOLVERS and rows:
-            yield from self._external(rows, start, budget)
+            yield from self._external(rows, start, budget, weights)
+            return
+        if weights is not None:
+            from optic.synthesis.cover import weighted
+
+            yield from starmap(Cover, weighted.covers(rows, start, weights, self.choice, budget))
             return
         forced: list[int] = []
         if isinstance(rows, list):  # A matrix goes to the search as it is.
@@ -133,15 +141,18 @@ class Solver:
             within_work(_FIRST_ATTEMPT_WORK, partial(maxsat.prove, rows, bounds))
         return bounds
 
-    def _external(self, rows: Sequence[Row], start: Sequence[int], budget: Budget) -> Iterator[Cover]:
+    def _external(
+        self, rows: Sequence[Row], start: Sequence[int], budget: Budget, weights: Weights
+    ) -> Iterator[Cover]:
         from optic.synthesis.cover.external import External
 
         assert budget.scratch
-        program = External(self.choice, budget.scratch)
+        program, size = External(self.choice, budget.scratch), partial(total_weight, weights=weights)
         incumbent = next(self._incumbents(rows, start, budget))
-        yield Cover(incumbent, 1)
-        columns, optimal = program.solve(rows)
-        best = min(greedy(rows, columns), incumbent, key=len)
-        if optimal and len(best) < len(columns):
-            raise program.failure(f"calls a cost of {len(columns)} optimal, but {len(best)} is possible")
-        yield Cover(best, len(best) if optimal else 1)
+        trivial_bound = min(1, size(incumbent))
+        yield Cover(incumbent, trivial_bound)
+        columns, optimal = program.solve(rows, weights)
+        best = min(greedy(rows, columns), incumbent, key=size)
+        if optimal and size(best) < size(columns):
+            raise program.failure(f"calls a cost of {size(columns)} optimal, but {size(best)} is possible")
+        yield Cover(best, size(best) if optimal else trivial_bound)

@@ -6,14 +6,22 @@ With no spare cores a whole search is therefore repeatable.
 """
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 _LEASE = 2_000_000_000
 """The work, about 2 s, after which a spare core is given back, so that it can go where it is needed then."""
 POLL_SECONDS = 0.01
 """The time between two checks of what the solvers on other cores have done."""
+Weights: TypeAlias = Sequence[int] | None
+"""The weight of each column, or None if every column counts as 1."""
+
+
+def total_weight(columns: Collection[int], weights: Weights) -> int:
+    """Return the sum of the weights of `columns`, which without weights is their number."""
+    return len(columns) if weights is None else sum(map(weights.__getitem__, columns))
 
 
 class Cancelled(Exception):
@@ -30,12 +38,19 @@ class SharedBounds:
 
     cover: Sequence[int]
     bound: int = 1
+    weights: Weights = None
+    """The weights by which covers are measured. Only the solvers that `weighted.py` calls heed them."""
     _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def size(self) -> int:
+        """The total weight of the best cover."""
+        return total_weight(self.cover, self.weights)
 
     def offer(self, cover: Sequence[int]) -> None:
         """Keep `cover` if it is smaller than the best cover."""
         with self._lock:
-            if len(cover) < len(self.cover):
+            if total_weight(cover, self.weights) < self.size:
                 self.cover = cover
 
     def prove(self, bound: int) -> None:
@@ -45,8 +60,8 @@ class SharedBounds:
 
     @property
     def gap(self) -> int:
-        """By how many columns the cover may still be too large."""
-        return len(self.cover) - self.bound
+        """By how much the cover may still be too large."""
+        return self.size - self.bound
 
     @property
     def closed(self) -> bool:
@@ -59,7 +74,7 @@ Spend = Callable[[int], None]
 It may block, or raise `Cancelled`."""
 
 
-def within_work(most: int, solver: Callable[[Spend], None], spend: Spend = lambda _: None) -> None:
+def within_work(most: float, solver: Callable[[Spend], None], spend: Spend = lambda _: None) -> None:
     """Run `solver` in this thread, and stop it once it has reported more than `most` work."""
     spent = 0
 

@@ -117,6 +117,12 @@ class ComponentSearches:
                 self._plans[quality] = [[component.search(quality)] for component in self._components]
         return self._plans[quality]
 
+    def searches(self, quality: Quality) -> Iterator[tuple[Sequence[Clause], list[Search]]]:
+        """Yield the primes of each component, with its search at each share of the slack."""
+        return zip(
+            (component.finder.primes for component in self._components), self._plan(quality), strict=True
+        )
+
     def offer_minimal(self, encodings: Sequence[list[Clause]], bounds: Sequence[int]) -> None:
         """Start each component's search at `min` from a checked encoding, made of primes,
         and a lower bound."""
@@ -141,12 +147,14 @@ class ComponentSearches:
             self._unsorted, self._sorted = clauses, sorted(clauses, key=reading_order)
         return Incumbent(self._sorted, self.interval(quality).bound)
 
-    def steps(self, quality: Quality, early: bool = True) -> Iterator[bool]:
+    def steps(
+        self, quality: Quality, early: bool = True, until_all_are_proved: bool = False
+    ) -> Iterator[bool]:
         """Give each search a step in turn, until the size of the whole constraint is proved.
 
         After each round, yield whether some search is still finding hard clauses. The steps of several
         qualities may be interleaved. `early` spends some extra work on having a result soon, even a large
-        one.
+        one. `until_all_are_proved` goes on with the shares of the slack that the size does not depend on.
         """
         planned = zip(self._components, self._plan(quality), strict=True)
         waiting = {search: component for component, searches in planned for search in searches}
@@ -159,7 +167,7 @@ class ComponentSearches:
                     del waiting[search]
             yield any(search.lacks_hard_clauses for search in waiting)
             size, bound = self.interval(quality)
-            if size <= bound:
+            if size <= bound and not until_all_are_proved:
                 return
 
     def close(self) -> None:
@@ -186,4 +194,4 @@ class ComponentSearches:
 
 
 def _size(search: Search) -> float:
-    return math.inf if search.best.cover is None else len(search.best.cover)
+    return search.best.size

@@ -48,11 +48,12 @@ class ExactSearch:
 
         If `exported`, an incumbent comes with the MaxSAT instance behind its lower bound.
         """
-        first = None
+        first, counts_literals = None, self.solver.counts_literals
         if MIN.meets(quality) and not self.kept:
-            first = MinEncodings(functions, self.budget, has_bounds=not exported)
+            first = MinEncodings(functions, self.budget, has_bounds=not exported and not counts_literals)
             yield first.incumbent()
-        sampled = first if self.is_final and self.solver.has_local_search and not exported else None
+        may_sample = self.is_final and self.solver.has_local_search and not exported and not counts_literals
+        sampled = first if may_sample else None
         if sampled:
             yield from sampled.before_listing()
             if sampled.is_proved:
@@ -65,11 +66,17 @@ class ExactSearch:
             with closing(assembly):
                 if first:
                     assembly.offer_minimal(first.encodings, first.bounds)
-                yield from self._improvements(assembly, quality, exported)
+                yield from self.improvements(assembly, quality, exported)
             return
         if sampled:
             yield from sampled.without_listing()
-        elif first or self.kept or exported or not all(map(essentials.within_reach, functions)):
+        elif (
+            first
+            or self.kept
+            or exported
+            or counts_literals
+            or not all(map(essentials.within_reach, functions))
+        ):
             raise refusal
         else:
             yield self._without_primes(functions, quality)
@@ -81,7 +88,7 @@ class ExactSearch:
             whole = whole._replace(bound=sum(incumbent.bound for incumbent in incumbents))
         return whole._replace(notes=(_NO_SEARCH,)) if len(whole.clauses) > whole.bound else whole
 
-    def _improvements(
+    def improvements(
         self, assembly: ComponentSearches, quality: Quality, exported: bool
     ) -> Iterator[Incumbent | None]:
         """Run the steps of `assembly`, and yield an incumbent

@@ -5,7 +5,8 @@ import threading
 from collections.abc import Iterator, Sequence
 
 from optic.base.budget import Budget
-from optic.base.clauses import proper, variables_of
+from optic.base.clauses import LITERALS, proper, variables_of
+from optic.base.errors import InputError
 from optic.base.progress import BUILDING, FINDING_PRIMES
 from optic.base.quality import MIN
 from optic.logic import components
@@ -30,7 +31,12 @@ class Synthesis:
 
     def __init__(self, request: Request, budget: Budget, is_final: bool = False) -> None:
         self._request, self._budget = request, budget
-        solver = Solver(request.solver, threading.Semaphore(budget.jobs - 1), request.exported)
+        solver = Solver(
+            request.solver,
+            threading.Semaphore(budget.jobs - 1),
+            request.exported,
+            request.minimize == LITERALS,
+        )
         self.exact = ExactSearch(
             proper(request.kept.clauses) if request.kept else [], solver, budget, is_final
         )
@@ -91,6 +97,7 @@ class Synthesis:
             # An exported bound must come from hard clauses, and the greedy baseline has none.
             yield incumbent._replace(bound=0) if self._request.exported else incumbent
         elif variables := self.undetermined(functions[0]):  # Kept clauses leave just one component.
+            self._refuse_literals("the visible variables do not determine the kept clauses' other variables")
             yield from undetermined.incumbents(
                 functions[0],
                 variables,
@@ -104,5 +111,10 @@ class Synthesis:
     def _search(self, functions: Sequence[Function]) -> Iterator[Incumbent | None]:
         quality, exported = self._request.quality, self._request.exported
         if functions[0].has_dontcares and not MIN.meets(quality):  # Don't-cares leave just one component.
+            self._refuse_literals("there are don't-cares and the quality is above min")
             return dontcares.incumbents(self.exact, functions[0], quality, exported)
         return self.exact.incumbents(functions, quality, exported)
+
+    def _refuse_literals(self, cause: str) -> None:
+        if self._request.minimize == LITERALS:
+            raise InputError(f"literals cannot be minimized here, since {cause}; minimize the clauses")

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from optic.base.budget import Budget
 from optic.base.progress import Progress
-from optic.base.quality import PC
+from optic.base.quality import PC, Quality
 from optic.base.workers import supervisor
 from optic.formats import json_results
 from optic.formats.constraint import Constraint, parsed_of
@@ -29,6 +29,8 @@ class Frontier:
     complete: bool
     """Whether every size is proved, and no point is missing."""
     interrupted: bool = False
+    _bounds: tuple[tuple[Quality, int], ...] = field(default=(), compare=False)
+    """The lower bound at each quality, for the plot."""
 
     def __iter__(self) -> Iterator[Encoding]:
         return iter(self.points)
@@ -37,8 +39,11 @@ class Frontier:
         return len(self.points)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """Return a Matplotlib figure of the front, and save it if `path` is given. Needs the extra `plot`."""
-        return plot.frontier(self.points, path)
+        """Return a Matplotlib figure of the size at each quality, and save it if `path` is given.
+
+        It needs the extra `plot`.
+        """
+        return plot.frontier(self.points, dict(self._bounds), path)
 
     def to_json(self) -> str:
         """Return the front as one JSON object, as `optic frontier --json` prints it."""
@@ -53,7 +58,7 @@ class Frontier:
         return f"<Frontier of {len(self)} points>"
 
     def _repr_html_(self) -> str:
-        return display.frontier_html(self.points, self.complete)
+        return display.frontier_html(self.points, self.complete, dict(self._bounds))
 
 
 def frontier(
@@ -82,7 +87,10 @@ def frontier(
             for quality, incumbent in front.points
         )
         complete = front.complete and not outcome.bug
-        return Frontier(points=tuple(points), complete=complete, interrupted=outcome.interrupted)
+        bounds = () if outcome.bug else tuple(front.bounds.items())
+        return Frontier(
+            points=tuple(points), complete=complete, interrupted=outcome.interrupted, _bounds=bounds
+        )
 
     return outcome.worded(worded)
 

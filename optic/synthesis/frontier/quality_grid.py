@@ -53,10 +53,12 @@ def fronts(request: Request, budget: Budget) -> Iterator[Front]:
                     points,
                     front.complete
                     and all(len(incumbent.clauses) == incumbent.bound for _, incumbent in points),
+                    {MIN: settled.bound},
                 )
             yield Front(
                 [(q, incumbent._replace(notes=(*notes, *incumbent.notes))) for q, incumbent in front.points],
                 front.complete,
+                front.bounds,
             )
 
 
@@ -141,4 +143,4 @@ class _QualityGrid:
             (quality, Incumbent(clauses, self._bounds[quality])) for quality, clauses in self._found.items()
         ]
         points.sort(key=lambda point: (len(point[1].clauses), -point[0].qp))
-        return Front(points, self._sizes == self._bounds)
+        return Front(points, self._sizes == self._bounds, dict(self._bounds))

@@ -5,7 +5,7 @@ if its quality makes a demand of that valuation. Each hard clause is stored with
 valuations imply or how many variables they leave, and so serves every quality that demands one of them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
@@ -141,6 +141,11 @@ class HardClauseFinder:
         for position in self._index(0).essential_primes():
             self._record((position,), _Demand(implied=1))
         return self.forced(PC)
+
+    def adopt_non_models(self, hard_clauses: Iterable[Row]) -> None:
+        """Record `hard_clauses`, each of which lists all the primes that exclude some non-model."""
+        for hard_clause in hard_clauses:
+            self._record(tuple(hard_clause), _Demand(unassigned=0))
 
     def repair(self, cover: Sequence[int], quality: Quality) -> Repaired:
         """Search exactly for counterexamples to `cover`. Record their hard clauses, and add primes for them.

@@ -40,7 +40,8 @@ def implicit_hitting_set(
     while True:
         start = yield from pacing.before_round(start)
         best.hard_clauses = finder.hard_clauses(best.quality)
-        with closing(solver.covers(best.hard_clauses, start, budget)) as ever_better_covers:  # Step 1.
+        ever_better_covers = solver.covers(best.hard_clauses, start, budget, best.weights)  # Step 1.
+        with closing(ever_better_covers):
             for steps_taken, cover in enumerate(ever_better_covers):
                 best.prove(cover.bound)
                 if best.is_larger_than(cover.columns):

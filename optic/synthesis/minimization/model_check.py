@@ -16,4 +16,4 @@ def checked(function: Function, clauses: list[Clause]) -> list[Clause]:
 def check_bound(bound: int, size: int) -> None:
     """Raise an internal error if the lower bound `bound` exceeds `size`, the size of a known encoding."""
     if bound > size:
-        raise InternalError(f"a bound of {bound} was proved, yet {size} clauses suffice")
+        raise InternalError(f"a bound of {bound} was proved, yet there is an encoding of size {size}")

@@ -271,3 +271,17 @@ def test_each_value_of_a_constant_gets_a_job_and_a_column(tmp_path):
     assert (
         "2 of 2 jobs are finished" in run("batch", "ones.bool", *settings, "-o", "out", cwd=tmp_path).stderr
     )
+
+
+def test_a_range_gives_a_job_for_each_width(tmp_path):
+    (tmp_path / "parity.bool").write_text("n = 2 \n var x[n] \n encode = count(x) % 2 == 1")
+    assert run("batch", "parity.bool", "--set", "n=2..4", "-o", "out", cwd=tmp_path).returncode == 0
+    with (tmp_path / "out" / "summary.csv").open() as summary:
+        rows = [(row["n"], row["clauses"], row["literals"]) for row in csv.DictReader(summary)]
+    assert rows == [("2", "2", "4"), ("3", "4", "12"), ("4", "8", "32")]
+    for command, values, message in [
+        ("batch", "n=4..2", "must rise"),
+        ("synth", "n=2..4", "takes one value"),
+    ]:
+        refused = run(command, "parity.bool", "--set", values, "-o", "other", cwd=tmp_path)
+        assert refused.returncode == 2 and message in refused.stderr

@@ -128,3 +128,19 @@ def test_a_rotated_index_is_written_as_it_is_meant(rotation, extra, offset, n):
     exec(code.written(routine, "python", code.About("f", ["optic"], "", "n")), names := {})
     names["f"]((clauses := []).append, 0, n, {bit: bit for bit in range(n + extra)})
     assert clauses == [[own.offset] for (own,) in routine.at(n).clauses]
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.slow
+def test_a_compiled_multiplier_as_code_adds_the_builders_clauses(language, tmp_path):
+    builder = optic.Builder()
+    builder.include("var a[3], b[3], p[6] \n encode = p == a * b")
+    ((clauses, highest),) = added(language, builder, [(12, arguments_for(builder.variables))], tmp_path)
+    assert clauses == builder.clauses and highest == max(abs(x) for clause in clauses for x in clause)
+
+
+def test_compile_names_its_function_after_the_file(tmp_path):
+    (path := tmp_path / "popcount.bool").write_text("var x[5], n[3] \n encode = n == count(x)")
+    exec(run("compile", path, "--format", "python").stdout, names := {})
+    names["popcount"]((clauses := []).append, 8, [1, 2, 3, 4, 5], [6, 7, 8])
+    assert optic.check(clauses, optic.load(path), quality="min").equivalent

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from itertools import permutations, product
 
 import brute
@@ -10,6 +11,7 @@ from helpers import assert_encodes, constraint_of, functions, run, spec
 from hypothesis import given, settings
 
 import optic
+from optic.synthesis.frontier import plot
 
 
 @settings(max_examples=25)
@@ -47,3 +49,21 @@ def test_a_front_settles_dontcares_and_says_so():
     constraint = optic.load(spec("bcd_successor"))
     front = optic.frontier(constraint)
     assert "don't-cares" in str(front) and all(optic.check(p, constraint).meets(p.quality) for p in front)
+
+
+@settings(max_examples=15)
+@given(functions(3, 4))
+def test_each_cell_of_the_plot_has_the_optimum_of_its_quality(function):
+    n, models = function
+    front = optic.frontier(constraint_of(models, n))
+    cells = plot.grid(front.points, dict(front._bounds))
+    assert cells.keys() >= {point.quality for point in front}
+    for cell, interval in cells.items():
+        assert not models or interval == (brute.smallest_size(models, n, cell.qp, cell.qc),) * 2
+
+
+def test_the_plot_marks_what_is_open():
+    front = optic.frontier(optic.load(spec("mux")))
+    points = [replace(front.points[0], lower_bound=3), front.points[1]]
+    labels = [text.get_text() for text in optic.Frontier(points=points, complete=False).plot().axes[0].texts]
+    assert {"3..4", "6"} <= set(labels) and "4" not in labels

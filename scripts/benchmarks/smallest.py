@@ -1,0 +1,31 @@
+"""All smallest encodings, and the fewest literals."""
+
+from collections.abc import Iterator, Sequence
+
+from benchmarks.measuring import Bench
+
+_TUNED = [("full_adder", "2,inf"), ("mult_2_4", "2,inf"), ("alldiff_3", "min"), ("count_3_to_2", "pc")]
+_TUNED += [("present", "2,inf"), ("add_3", "min"), ("aes_doubling", "min")]
+_HARDER = [("present_ddt", "min"), ("add_4", "urc"), ("des_s1", "pc"), ("present", "min")]
+_LIMIT, _SECONDS = 2000, 60
+
+
+def smallest(bench: Bench) -> None:
+    def rows() -> Iterator[Sequence[object]]:
+        for name, quality in (*_TUNED, *_HARDER):
+            common = ("synth", bench.spec(name), "--quality", quality, "--json", "--time-limit", _SECONDS)
+            listing = bench.optic(*common, "--all", "--limit", _LIMIT)
+            fewest, found = bench.optic(*common, "--minimize", "literals"), listing.json
+            listed = f"{'' if found['complete'] else 'at least '}{len(found['encodings']):,}"
+            shared = ("-" if found[key] is None else len(found[key]) for key in ("always", "sometimes"))
+            literals = fewest.json["literals"] if fewest.json["optimal"] else f"{fewest.json['literals']} *"
+            size = found["encodings"][0]["size"]
+            yield name, quality, size, listed, *shared, listing.seconds, literals, fewest.seconds
+
+    method = (
+        f"`optic synth --all --limit {_LIMIT}`, and `optic synth --minimize literals`, each as one whole "
+        f"process with {_SECONDS} s. A dash is not known by then, and a star is not proved. The OKlibrary has "
+        "published the number of encodings for `aes_doubling`."
+    )
+    header = ("spec", "quality", "clauses", "encodings", "clauses in all", "in some", "seconds")
+    bench.table("smallest", method, (*header, "fewest literals", "seconds"), rows())
