@@ -196,10 +196,13 @@ def _compare(cnfs: Sequence[Cnf], constraint: Constraint | None, arguments: Name
 
 
 def _differences(done: Sequence[_Graded], constraint: Constraint | None) -> differences.Differences | None:
-    """Return the clauses in which the CNFs differ, if there are just two."""
+    """Return the clauses in which the CNFs differ, if there are two and they have as many variables.
+
+    With other auxiliary variables, nearly every clause would differ.
+    """
     from optic.cli.explanations import in_terms_of
 
-    if len(done) != 2:
+    if len(done) != 2 or len({len({*cnf.used, *cnf.visible}) for _, cnf, _ in done}) > 1:
         return None
     return differences.between(*(in_terms_of(constraint, cnf, grade) for _, cnf, grade in done))
 

@@ -14,7 +14,8 @@ from optic.formats.clausal import dimacs, wcnf
 def to_dimacs(compilation: Compilation) -> list[str]:
     """Return the pieces of the text in DIMACS CNF, with the names of the variables in comments."""
     clauses = compilation.compiler.emitter.clauses
-    return dimacs.written(clauses, compilation.variables, compilation.auxiliary, {}, _comments(compilation))
+    comments = [*_comments(compilation), dimacs.literals_comment(clauses)]
+    return dimacs.written(clauses, compilation.variables, compilation.auxiliary, {}, comments)
 
 
 def to_lp(compilation: Compilation) -> str:

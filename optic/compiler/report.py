@@ -3,9 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from optic.base.clauses import LITERALS, size_of
 from optic.base.quality import PC, Quality, label
-from optic.base.text import counted
 from optic.compiler.driver import Compiler
 from optic.compiler.parts import Part
 from optic.compiler.planning.plan import Trait
@@ -64,8 +62,7 @@ def summary(compiler: Compiler) -> str:
         claim = f"the whole has quality {label(whole)}"
         if is_only_over_visible(compiler):
             claim += " over the visible variables"
-    literals = counted(size_of(compiler.emitter.clauses, LITERALS), "literal")
-    return f"{counted(size, 'clause')} from {' and '.join(sources)}; {claim}; {literals}"
+    return f"{size} clause{'' if size == 1 else 's'} from {' and '.join(sources)}; {claim}"
 
 
 def part_lines(compiler: Compiler) -> list[str]:

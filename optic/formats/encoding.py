@@ -58,10 +58,9 @@ class Encoding(EncodingRecord):
         return "\n".join(differences.between(loading.cnf_from(self), loading.cnf_from(other)).lines())
 
     def to_dimacs(self) -> str:
-        """Return DIMACS CNF, with the names, the quality and the lower bound in comments."""
-        pieces = dimacs.written(
-            self.clauses, self.variables, self.auxiliary, self.definitions, self._comments()
-        )
+        """Return DIMACS CNF, with the names, the quality, the lower bound and the size in comments."""
+        comments = [*self._comments(), dimacs.literals_comment(self.clauses)]
+        pieces = dimacs.written(self.clauses, self.variables, self.auxiliary, self.definitions, comments)
         return "".join(pieces)
 
     def to_json(self) -> str:

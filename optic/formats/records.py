@@ -51,14 +51,14 @@ class EncodingRecord:
 
     def __str__(self) -> str:
         counts = f" ({self.kept} kept, {self.size - self.kept} added)" if self.kept else ""
-        sizes = [f"{counted(self.size, 'clause')}{counts}", counted(self.literals, "literal")]
-        minimized, other = sizes if self.minimize == CLAUSES else reversed(sizes)
-        claim = "smallest" if self.minimize == CLAUSES else "fewest"
+        minimized, claim, besides = f"{counted(self.size, 'clause')}{counts}", "smallest", ""
+        if self.minimize == LITERALS:
+            minimized, claim, besides = counted(self.literals, "literal"), "fewest", f"; {minimized}"
         verdict = f"proved {claim} {scope(self)}" if self.optimal else f"not proved {claim}"
         if not self.optimal and has_useful_bound(self):
             verdict += f"; the lower bound {scope(self)} is {self.lower_bound}"
         quality = label(self.quality) + (" over the visible variables" if self.loose else "")
-        return f"{minimized} at quality {quality}, {verdict}; {other}"
+        return f"{minimized} at quality {quality}, {verdict}{besides}"
 
 
 def scope(encoding: EncodingRecord) -> str:

@@ -13,6 +13,7 @@ from benchmarks import (
     sboxes,
     search,
     sizes,
+    smallest,
     speed,
     wide,
 )

@@ -24,8 +24,8 @@ def smallest(bench: Bench) -> None:
 
     method = (
         f"`optic synth --all --limit {_LIMIT}`, and `optic synth --minimize literals`, each as one whole "
-        f"process with {_SECONDS} s. A dash is not known by then, and a star is not proved. The OKlibrary has "
-        "published the number of encodings for `aes_doubling`."
+        f"process with {_SECONDS} s. A dash is not known by then, and a star is not proved. The OKlibrary "
+        "has published the number of encodings for `aes_doubling`."
     )
     header = ("spec", "quality", "clauses", "encodings", "clauses in all", "in some", "seconds")
     bench.table("smallest", method, (*header, "fewest literals", "seconds"), rows())

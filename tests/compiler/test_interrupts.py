@@ -53,6 +53,7 @@ CALLS = {
     "regular": lambda b, x, y: b.regular([x, y], {(0, 1): {0, 1}, (1, 2): 1}, 0, [1, "a slip"]),
     "decode": lambda b, x, y: b.decode([1, -2, -3, 4]),
     **{name: lambda b, x, y, name=name: getattr(b, name)() for name in ("to_dimacs", "to_json", "to_lp")},
+    **{name: lambda b, x, y, name=name: getattr(b, name)() for name in ("to_c", "to_rust", "to_python")},
     "to_wcnf": lambda b, x, y: b.to_wcnf(),
     **{
         name: lambda b, x, y, name=name: getattr(b, name)

@@ -37,3 +37,9 @@ def test_names_cannot_inject_clauses_or_html():
         "<script>"
         not in encoding._repr_html_() + optic.check([[1]], optic.parse(encoding.to_json()))._repr_html_()
     )
+
+
+def test_the_number_of_literals_is_in_a_comment_and_leaves_the_summary_as_it_is():
+    encoding = optic.synthesize(optic.parse("var s, a, b, y \n encode = y == ite(s, a, b)"))
+    assert "\nc 18 literals\n" in encoding.to_dimacs() and "18 literals" in encoding._repr_html_()
+    assert str(encoding) == "6 clauses at quality 1,inf (pc), proved smallest without auxiliaries"

@@ -13,11 +13,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from optic.base import limits
-from optic.base.clauses import highest_variable, variables_of
+from optic.base.clauses import highest_variable, size_of, variables_of
 from optic.base.cnf import Cnf, SumLine
 from optic.base.errors import TOO_MANY_VARIABLES, Place, first_few, quoted
 from optic.base.packed_clauses import flat_batches
-from optic.base.text import one_line
+from optic.base.text import counted, one_line
 from optic.formats.clausal import sum_lines
 from optic.formats.clausal.literals import LITERAL, LITERALS, REMARK, closed_line, literals_in
 
@@ -262,6 +262,11 @@ def written(
     top = max([highest_variable(clauses), *variables.values(), *auxiliary.values()])
     head = comment_lines(top, variables, auxiliary, definitions, comments)
     return [head, f"p cnf {top} {len(clauses)}\n", *clause_pieces(clauses)]
+
+
+def literals_comment(clauses: Sequence[Sequence[int]]) -> str:
+    """Return the comment that gives the number of literals, which the header leaves out."""
+    return counted(size_of(clauses, "literals"), "literal")
 
 
 def comment_lines(

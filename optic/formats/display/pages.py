@@ -5,6 +5,7 @@ from itertools import islice
 
 from optic.base.names import by_number, clause_text
 from optic.base.parsed import ParsedConstraint
+from optic.base.text import counted
 from optic.formats.display import clause_matrix, formula_text
 from optic.formats.display.html import escaped, folded, page, table
 from optic.formats.records import EncodingRecord
@@ -55,7 +56,8 @@ def encoding(value: EncodingRecord) -> str:
     """Return the HTML for an encoding: what is claimed of it, and its clauses as a matrix and as a list."""
     names = by_number(value.variables, value.auxiliary)
     rows = ((clause_text(clause, names), " ".join(map(str, clause))) for clause in value.clauses)
-    lines = [*value.notes, *(f"Hidden: {name} = {text}" for name, text in value.definitions.items())]
+    lines = [f"The clauses have {counted(value.literals, 'literal')}.", *value.notes]
+    lines += (f"Hidden: {name} = {text}" for name, text in value.definitions.items())
     if value.interrupted:
         lines.append("The search was interrupted.")
     listing = folded("Clauses", table(("clause", "DIMACS"), rows, value.size), value.size)
