@@ -16,9 +16,12 @@ class Witness:
     """`"propagation"`, `"conflict"`, `"extra model"` or `"lost model"`."""
     valuation: dict[str, bool]
     implied: dict[str, bool] = field(default_factory=dict)
-    """What follows from the valuation but is not propagated."""
+    """What follows from the valuation but is not propagated. From `optic.reasons` it may be only a part."""
     clause: list[int] | None = None
-    """An implied clause whose addition repairs this case. A lost model has none: a clause must go instead."""
+    """An implied clause whose addition repairs this case. A lost model has none: a clause must go instead.
+
+    From `optic.reasons` it is the clause that is being judged.
+    """
     description: str
     """All of the above in words."""
     assumed: dict[str, bool] | None = None

@@ -13,6 +13,7 @@ from optic.base.names import by_number
 from optic.base.parsed import IGNORES_OBJECTIVE
 from optic.base.progress import Progress
 from optic.base.quality import PC, Quality, QualityLike
+from optic.base.text import counted
 from optic.base.workers import supervisor
 from optic.checking import findings, jobs, wording
 from optic.checking.grade import Grade
@@ -93,7 +94,10 @@ def check(
 def _preprocessed(request: GradingRequest, budget: Budget) -> GradingRequest:
     """Return the request to grade what the preprocessor leaves of the clauses of `request`."""
     left = supervisor.run(jobs.preprocess, request.cnf, replace(budget, send=ignore_message)).result()
-    cnf, sizes = replace(request.cnf, clauses=left), f"from {len(request.cnf.clauses)} clauses to {len(left)}"
+    cnf, sizes = (
+        replace(request.cnf, clauses=left),
+        f"from {counted(len(request.cnf.clauses), 'clause')} to {len(left)}",
+    )
     note = f"This is after CaDiCaL's preprocessor, with the visible variables frozen. It went {sizes}."
     nothing = findings.nothing(_auxiliary_count(cnf))
     known = replace(

@@ -18,14 +18,17 @@ _OTHER_SEARCHES = ("greedy", "aux", "loose", "keep", "wcnf", "certificate", "any
 def run(arguments: Namespace) -> int:
     """List the smallest encodings, write them, and return the exit status."""
     others = {name: getattr(arguments, name) for name in _OTHER_SEARCHES}
-    others |= {"solver": arguments.solver != "auto", "minimize": arguments.minimize != CLAUSES}
-    refuse_together("--all", others)
+    refuse_together("--all", {**others, "solver": arguments.solver != "auto"})
+    if arguments.minimize != CLAUSES:
+        raise InputError("--all cannot be combined with --minimize literals; leave one out")
     format = arguments.format or ("json" if common.extension(arguments.output) == ".json" else "dimacs")
     if format not in ("dimacs", "formula", "json"):
         raise InputError("--all writes several encodings, so its --format must be dimacs, formula or json")
     common.check_outputs(arguments.file, arguments.output)
     clock = common.Clock(arguments)
     constraint = clock.load(arguments.file)
+    if format == "dimacs" and not arguments.format:
+        clock.notes.say(common.misnamed(arguments.output, "DIMACS", "leave out --all for a function in {}"))
 
     def write(found: Optima) -> None:
         common.emit(found.to_json() if format == "json" else list(_pieces(found, format)), arguments.output)

@@ -14,6 +14,8 @@ class Differences(NamedTuple):
     only: tuple[list[list[int]], list[list[int]]]
     shared: int
     names: tuple[Mapping[int, str], Mapping[int, str]]
+    is_by_number: bool
+    """Whether the variables were paired by number although their names differ."""
 
     def lines(self, most: int | None = None) -> list[str]:
         """Return a summary, and a line for each clause that differs, up to the `most` of each CNF."""
@@ -22,6 +24,7 @@ class Differences(NamedTuple):
             f"{counted(self.shared, 'clause')} in both, {len(first)} only in the first (-), "
             f"{len(second)} only in the second (+)"
         ]
+        lines += ["The variables are paired by number, since not all have names."] * self.is_by_number
         for sign, clauses, names in zip("-+", self.only, self.names, strict=True):
             lines += (f"{sign} {clause_text(clause, names)}" for clause in clauses[:most])
             if most is not None and len(clauses) > most:
@@ -46,4 +49,5 @@ def between(first: Cnf, second: Cnf) -> Differences:
     ours, theirs = keyed(first, names[0]), keyed(second, names[1])
     only_first = [list(clause) for key, clause in ours.items() if key not in theirs]
     only_second = [list(clause) for key, clause in theirs.items() if key not in ours]
-    return Differences((only_first, only_second), len(ours) - len(only_first), (names[0], names[1]))
+    shared, is_by_number = len(ours) - len(only_first), not by_name and names[0] != names[1]
+    return Differences((only_first, only_second), shared, (names[0], names[1]), is_by_number)

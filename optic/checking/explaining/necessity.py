@@ -13,24 +13,21 @@ The clauses that are left are decided by the sets of all partial valuations, as 
 """
 
 import random
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
 
-from optic.base.budget import Budget, OutOfTime
+from optic.base.budget import Budget
 from optic.base.clauses import Clause, negated, proper, variables_of
-from optic.base.errors import LimitError
 from optic.base.quality import MIN, demands_conflict, demands_propagation
 from optic.base.sat import Oracle
+from optic.base.steps import reported
 from optic.base.trail import Trail
 from optic.checking import findings, witnesses
 from optic.checking.explaining.records import ReasonsRequest, Verdicts
 from optic.checking.records import GradingRequest, Witness
 
-_REPORT_SECONDS, _REPORT_DELAY_FACTOR = 0.3, 8
-"""The verdicts are reported after this many seconds, or after this many times as long as a report took."""
 _MODELS_TRIED = 5
 """With auxiliary variables, how many models of the other clauses are tried for one that the CNF lacks."""
 
@@ -39,18 +36,8 @@ def verdicts(request: ReasonsRequest, budget: Budget) -> Iterator[Verdicts]:
     """Yield the verdicts so far after each kind of test and from time to time, and at last all of them."""
     necessity = _Necessity(request, budget)
     for test in (necessity.by_absorption, necessity.by_solver, necessity.by_valuation_sets):
-        due = time.monotonic() + _REPORT_SECONDS
-        try:
-            for _ in test([position for position in request.positions if position not in necessity.found]):
-                budget.check()
-                if (start := time.monotonic()) >= due:
-                    yield dict(necessity.found)
-                    now = time.monotonic()
-                    due = now + max(_REPORT_SECONDS, _REPORT_DELAY_FACTOR * (now - start))
-        except (OutOfTime, LimitError):
-            yield necessity.found
-            raise
-        yield dict(necessity.found)
+        steps = test([position for position in request.positions if position not in necessity.found])
+        yield from reported(steps, necessity.found.copy, budget)
 
 
 class _Necessity:

@@ -66,7 +66,8 @@ def propagate(
     Args:
         clauses: A list of clauses, a PySAT `CNF`, an `Encoding`, or the path of a file of clauses.
         valuation: Literals such as `[1, -2]`, names with values such as `{"a": 1, "b": 0}`, or text such as
-            `"a=1, b=0"`. A word's name takes the unsigned number that its bits stand for.
+            `"a=1, b=0"`. A word's name takes the unsigned number that its bits stand for. For a binary
+            domain, that is its value minus its lower bound, since clauses know only the bits.
         visible: The variables whose missed literals are sought. By default they are as for `check`.
         time_limit: Seconds for the SAT solver, or None for no limit. The steps are given in any case.
 

@@ -13,13 +13,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from optic.base import limits
-from optic.base.clauses import highest_variable, size_of, variables_of
+from optic.base.clauses import LITERALS, highest_variable, size_of, variables_of
 from optic.base.cnf import Cnf, SumLine
 from optic.base.errors import TOO_MANY_VARIABLES, Place, first_few, quoted
 from optic.base.packed_clauses import flat_batches
 from optic.base.text import counted, one_line
 from optic.formats.clausal import sum_lines
-from optic.formats.clausal.literals import LITERAL, LITERALS, REMARK, closed_line, literals_in
+from optic.formats.clausal.literals import LITERAL, LITERAL_LIST, REMARK, closed_line, literals_in
 
 _VISIBLE = re.compile(r"c\s+(i|ind|p\s+show)(?:\s+|$)(.*)", re.IGNORECASE)
 _NAME_COMMENTS = [
@@ -221,7 +221,7 @@ def _visible(line: str, place: Place) -> list[int] | None:
     match = _VISIBLE.fullmatch(line)
     if not match or not LITERAL.match(match[2]):
         return None
-    if match[1].lower() == "i" and not LITERALS.fullmatch(match[2]):
+    if match[1].lower() == "i" and not LITERAL_LIST.fullmatch(match[2]):
         return None  # An English sentence.
     return [abs(literal) for literal in literals_in(" " * match.start(2) + match[2], place) if literal]
 
@@ -266,7 +266,7 @@ def written(
 
 def literals_comment(clauses: Sequence[Sequence[int]]) -> str:
     """Return the comment that gives the number of literals, which the header leaves out."""
-    return counted(size_of(clauses, "literals"), "literal")
+    return counted(size_of(clauses, LITERALS), "literal")
 
 
 def comment_lines(

@@ -9,12 +9,12 @@ REMARK = re.compile(r"(?<=[0-9])\s+(?:[cC](?:\s|$)|#|%|//).*")
 """A comment after the numbers of a line."""
 ZERO_IS_NO_LITERAL = "0 is no literal, as variables start at 1"
 LITERAL = re.compile(r"[-+]?[0-9]+")
-LITERALS = re.compile(r"(?:[-+]?[0-9]{1,9}(?:\s+|$))*+")
+LITERAL_LIST = re.compile(r"(?:[-+]?[0-9]{1,9}(?:\s+|$))*+")
 
 
 def literals_in(line: str, place: Place) -> list[int]:
     """Return the literals on `line`, including any zeros."""
-    if not LITERALS.fullmatch(line.lstrip()):
+    if not LITERAL_LIST.fullmatch(line.lstrip()):
         line = REMARK.sub("", line)
         for token in re.finditer(r"\S+", line):
             literal(token[0], place._replace(column=token.start() + 1))

@@ -145,7 +145,8 @@ def cnf_of(clauses: Any, visible: Iterable[int] | None = None) -> Cnf:
         hard = getattr(clauses, "clauses", getattr(clauses, "hard", clauses))
         listed, soft = (_literal_lists(group) for group in (hard, getattr(clauses, "soft", ())))
     except TypeError:
-        raise InputError("clauses must be lists of signed integers, as in [[1, -2], [2, 3]]") from None
+        hint = "; optic.synthesize gives those of a constraint" * (type(clauses).__name__ == "Constraint")
+        raise InputError(f"clauses must be lists of signed integers, as in [[1, -2], [2, 3]]{hint}") from None
     try:
         sums = list(map(_sum_line, getattr(clauses, "atmosts", getattr(clauses, "atms", ()))))
         costs = list(zip(map(operator.index, getattr(clauses, "wght", ())), soft, strict=True))

@@ -122,6 +122,7 @@ def _figure(front: Sequence[EncodingRecord], cells: Mapping[Quality, tuple[int, 
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
     legend = "A frame marks the measured quality of an encoding on the front."
+    legend += "\nA level that is left out costs as much as the next stronger one."
     if any(bound < size for size, bound in cells.values()):
         legend += "\nA red range is open: it runs from the lower bound to the best size."
     figure.supxlabel(legend, size=8.5, color="dimgray")

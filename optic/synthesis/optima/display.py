@@ -33,6 +33,7 @@ def facts(optima: OptimaRecord) -> list[str]:
     lines = [f"{'It has' if listed == 1 else 'They have'} {literals} literals."]
     if not optima.complete:
         lines = [f"{listed:,} {'is' if listed == 1 else 'are'} listed, with {literals} literals."]
+        lines.append("Others may have fewer.")
     if optima.always is None or optima.sometimes is None:
         lines.append(f"{ended} before it was known which clauses are in all and in some of them.")
     else:

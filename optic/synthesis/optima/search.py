@@ -1,12 +1,13 @@
 """The search for all smallest encodings, in the worker process. It proves their size, and lists them."""
 
-import time
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 
-from optic.base.budget import Budget, OutOfTime
+from optic.base.budget import Budget
 from optic.base.errors import InputError
 from optic.base.quality import MIN, Quality
+from optic.base.steps import reported
 from optic.synthesis.decomposition.components import ComponentSearches
 from optic.synthesis.decomposition.quality_min import MinEncodings
 from optic.synthesis.decomposition.whole_request import Synthesis
@@ -17,8 +18,6 @@ from optic.synthesis.optima.records import Listed
 from optic.synthesis.requests import Request
 
 _LISTING = "listing the smallest encodings"
-_REPORT_SECONDS, _REPORT_DELAY_FACTOR = 0.5, 8
-"""The listing is reported after this many seconds, or after this many times as long as a report took."""
 
 
 def listings(request: Request, limit: int, budget: Budget) -> Iterator[Listed]:
@@ -63,15 +62,5 @@ def _products(assembly: ComponentSearches, quality: Quality, limit: int) -> Prod
 
 def _listed(products: Products, limit: int, budget: Budget) -> Iterator[Listed]:
     budget.phase(_LISTING)
-    due = time.monotonic() + _REPORT_SECONDS
-    try:
-        for optima in products.used:
-            for _ in optima.steps(budget):
-                if (start := time.monotonic()) >= due:
-                    yield products.listed(limit)
-                    now = time.monotonic()
-                    due = now + max(_REPORT_SECONDS, _REPORT_DELAY_FACTOR * (now - start))
-    except OutOfTime:
-        yield products.listed(limit)
-        raise
-    yield products.listed(limit)
+    steps = (step for optima in products.used for step in optima.steps(budget))
+    yield from reported(steps, partial(products.listed, limit), budget)

@@ -27,8 +27,9 @@ class Optima(OptimaRecord):
     """The result of `optic.optima`. Iterating over it gives its encodings.
 
     Attributes:
-        encodings: Smallest encodings, from the fewest literals up. If time ran out before their size was
-            proved, this is only the best one found, and its `optimal` is false.
+        encodings: Smallest encodings, sorted by their number of literals. Unless the list is complete, one
+            with fewer literals may be missing. If time ran out before the size was proved, this is only
+            the best encoding found, and its `optimal` is false.
         complete: Whether `encodings` has all the smallest encodings.
         count: How many smallest encodings there are, or None if that is not known. It can be known where the
             list is cut short, if the constraint falls into independent components.

@@ -118,7 +118,7 @@ def test_an_interrupt_during_the_listing_keeps_the_encodings_so_far(in_process):
         if len(listing) == 5:
             raise KeyboardInterrupt
 
-    hasty = {f"synthesis.optima.search.{name}": 0 for name in ("_REPORT_SECONDS", "_REPORT_DELAY_FACTOR")}
+    hasty = {f"base.steps.{name}": 0 for name in ("_REPORT_SECONDS", "_REPORT_DELAY_FACTOR")}
     with lowered(**hasty):
         found = optic.optima(optic.load(spec("mult_2_4")), "2,inf", progress=stop)
     assert (
@@ -148,3 +148,8 @@ def test_the_command_lists_them(tmp_path):
     assert plain.stdout.count("p cnf 5 12\n") == 3 and "3 smallest encodings" in plain.stderr
     refused = run("synth", spec("mux"), "--all", "--aux", 1)
     assert refused.returncode == 2 and "--all cannot be combined with --aux" in refused.stderr
+
+
+def test_a_short_list_says_that_others_may_have_fewer_literals(tmp_path):
+    done = run("synth", spec("mult_2_4"), "-q", "2,inf", "--all", "--limit", 3, "-o", tmp_path / "all.pla")
+    assert "Others may have fewer." in done.stderr and "is named like" in done.stderr
