@@ -27,6 +27,10 @@ class LimitError(OpticError):
     """Time, memory or size ran out before there was any result."""
 
 
+class Unanswered(LimitError):
+    """The time limit ran out before a builder's solver had an answer."""
+
+
 class TooLarge(LimitError):
     """A constraint exceeds a size limit of the exact methods. The caller adds what the user could try."""
 

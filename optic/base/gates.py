@@ -6,6 +6,7 @@ evaluates a graph of any depth. Constants fold and equal gates are shared as the
 
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import chain
 from operator import itemgetter, mul, neg
 from typing import NamedTuple, TypeAlias
 
@@ -27,6 +28,8 @@ Gate: TypeAlias = tuple[Operator, tuple[int, ...]]
 
 TRUE: Wire = 1
 FALSE: Wire = -1
+SELECTIONS = ("select", "match")
+"""The operators of `Circuit.select` and `Circuit.match`. Only a builder's terms have such gates."""
 _UNIT_WEIGHTS = frozenset((-1, 0, 1))
 _SHORT_SUM = 32
 """The most inputs of a sum whose normal form is cached. A large problem has the same few many times."""
@@ -149,6 +152,23 @@ class Circuit:
         if then < 0:
             return -self._gate("ite", (condition, -then, -otherwise))
         return self._gate("ite", (condition, then, otherwise))
+
+    def select(self, *wires: Wire) -> Wire:
+        """Return a multiplexer with one-hot selectors. `wires` are a selector and its datum, pair by pair.
+
+        The gate is true if both wires of some pair are. At most one selector may be true in any model.
+        """
+        return self._selection("select", wires)
+
+    def match(self, *wires: Wire) -> Wire:
+        """Return the gate of `select`, for pairs in which at most one datum is true as well."""
+        return self._selection("match", wires)
+
+    def _selection(self, operator: str, wires: Sequence[Wire]) -> Wire:
+        pairs = [pair for pair in zip(wires[::2], wires[1::2], strict=True) if FALSE not in pair]
+        if len(pairs) < 2 or all(TRUE in pair for pair in pairs):
+            return self.any(map(self.all, pairs))
+        return self._gate(operator, tuple(chain.from_iterable(pairs)))
 
     def exists(self, variables: Iterable[Wire], body: Wire) -> Wire:
         """Return a wire that is true if some values of `variables` make `body` true."""

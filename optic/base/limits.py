@@ -12,7 +12,9 @@ WORD_BITS = 4096
 """The width of a declared word. An intermediate value may be three times as wide."""
 VALUE_BITS = 3 * WORD_BITS
 DOMAIN_VALUES = 1024
-"""The values of an integer in the one-hot or the order encoding."""
+"""The values of an integer in the one-hot encoding, whose clauses grow with the square of that."""
+ORDER_VALUES = 100_000
+"""The values of an integer in the order encoding. It is enough for the seconds of a day."""
 TABLE_ENTRIES = 1 << 20
 """The entries of a lookup table. It is enough for the difference table of a 10-bit S-box."""
 VARIABLES = 1_000_000

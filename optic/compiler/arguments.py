@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeGuard, cast
 
 from optic.base.errors import InputError
 from optic.base.text import counted
@@ -15,8 +15,41 @@ from optic.compiler.terms import (
 
 
 def flattened(groups: Iterable[Operands]) -> list[Operand]:
-    """Return the terms as one list. Each group is a single term or a collection of terms."""
-    return [term for group in groups for term in (group if isinstance(group, Iterable) else [group])]
+    """Return the terms as one list. Each group is a single term, or a collection of any depth."""
+    terms: list[Operand] = []
+    for group in groups:
+        terms += flattened(group) if is_collection(group) else [cast(Operand, group)]
+    return terms
+
+
+def is_collection(value: object) -> TypeGuard[Iterable[Any]]:
+    """Whether `value` holds terms, as a list or an array does, and is not one."""
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
+    )
+
+
+def one_each(values: Operands, count: int, what: str) -> list[Operand]:
+    """Return one value for each of `count` tasks. A single value stands for all. `what` names them."""
+    listed = flattened([values]) if is_collection(values) else [cast(Operand, values)] * count
+    if len(listed) != count:
+        raise InputError(
+            f"there are {counted(count, 'start')} and {len(listed):,} {what}; give one for each task"
+        )
+    return listed
+
+
+def element_arguments(terms: Any, indices: Sequence[Any]) -> tuple[list[Any], list[Operand]]:
+    """Return the list or the rows that `Builder.element` is to choose from, and its one or two indices."""
+    entries, positions = as_list(terms, "the terms"), flattened(indices)
+    depths = {1 + is_collection(entry) for entry in entries} or {len(positions)}
+    if depths != {len(positions)}:
+        raise InputError("element takes a list of terms and one index, or a list of rows and two indices")
+    if len(positions) == 2:
+        entries = [list(row) for row in entries]
+        if len(set(map(len, entries))) > 1:
+            raise InputError("the rows of element must have the same length")
+    return entries, positions
 
 
 def as_list(values: Iterable[Any], what: str) -> list[Any]:

@@ -5,17 +5,20 @@ The class holds the user's documentation, and makes each call all or nothing. It
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias, overload
 
-from optic.base.errors import InputError, warning
+from optic.base.errors import InputError, warning, whole_number
 from optic.base.progress import Progress
 from optic.base.quality import Quality, QualityLike
 from optic.compiler import output, report
-from optic.compiler.arguments import as_list, flattened, table_entries, table_row
-from optic.compiler.circuit import automata
+from optic.compiler.arguments import as_list, element_arguments, flattened, one_each, table_entries, table_row
+from optic.compiler.circuit import automata, global_constraints
+from optic.compiler.circuit.global_constraints import Task
 from optic.compiler.circuit.transitions import Automaton
-from optic.compiler.compilation import Compilation
+from optic.compiler.compilation import Compilation, check_name
 from optic.compiler.parts import Part
+from optic.compiler.solving import evaluation
 from optic.compiler.solving.optimum import Optimum
 from optic.compiler.solving.session import DEFAULT_SOLVER, Conditions, Session
 from optic.compiler.terms import (
@@ -24,11 +27,15 @@ from optic.compiler.terms import (
     Term,
     all_or_nothing,
     all_or_nothing_after_generators,
+    element_of,
     value_of,
 )
 from optic.formats.constraint import Constraint
 from optic.formats.encoding import Encoding
 from optic.formats.language import functions, operators
+from optic.formats.words.numbers import Number
+
+Shape: TypeAlias = int | Sequence[int]
 
 
 class Builder:
@@ -46,7 +53,7 @@ class Builder:
         constants: How to multiply by a constant: `"min-adders"`, `"min-additions"`, `"shift-add"` or
             `"direct"`.
         slices: When such a subconstraint gets an encoding of its own: `"auto"`, `"always"` whatever it
-            costs, or `"never"`.
+            costs, `"direct"` only if it needs no search, or `"never"`.
         loose: Allow auxiliaries that the declared variables do not determine, which takes fewer clauses.
         cell_size: Use technology mapping for all that `include` and `apply` add, with cells of up to this
             many inputs, from 2 to 8. By default only circuits without a spec's arithmetic are mapped.
@@ -90,20 +97,96 @@ class Builder:
 
     # Variables and constraints
 
+    @overload
+    def bit(self, name: str | None = None) -> Term: ...
+    @overload
+    def bit(self, name: str | None = None, *, shape: Shape) -> Any: ...
     @all_or_nothing
-    def bit(self, name: str) -> Term:
-        """Declare a Boolean variable, and return it as a truth value."""
-        return self._compilation.bit(name)
+    def bit(self, name: str | None = None, *, shape: Shape | None = None) -> Any:
+        """Declare a Boolean variable, and return it as a truth value.
 
-    @all_or_nothing
-    def word(self, name: str, width: int) -> Term:
-        """Declare an unsigned word, whose bits are named `name[0]` and up."""
-        return self._compilation.word(name, width)
+        Any variable may go without a name. With a `shape`, the result is a NumPy array of new variables, which
+        are named like `name[1,2]`.
+        """
+        return self._declared(name, shape, self._compilation.bit)
 
+    @overload
+    def word(self, name: str | int | None = None, width: int | None = None) -> Term: ...
+    @overload
+    def word(self, name: str | int | None = None, width: int | None = None, *, shape: Shape) -> Any: ...
     @all_or_nothing
-    def domain(self, name: str, low: int, high: int, representation: str = "binary") -> Term:
-        """Declare an integer from `low` to `high` inclusive, as `"binary"`, `"onehot"` or `"order"`."""
-        return self._compilation.domain(name, low, high, representation)
+    def word(self, name: Any = None, width: Any = None, *, shape: Shape | None = None) -> Any:
+        """Declare an unsigned word, whose bits are named `name[0]` and up. `word(8)` has no name."""
+        if width is None and not isinstance(name, str):
+            name, width = None, name
+        return self._declared(name, shape, partial(self._compilation.word, width=width))
+
+    @overload
+    def domain(
+        self,
+        name: str | int | None = None,
+        low: int | None = None,
+        high: int | str | None = None,
+        representation: str = "binary",
+    ) -> Term: ...
+    @overload
+    def domain(
+        self,
+        name: str | int | None = None,
+        low: int | None = None,
+        high: int | str | None = None,
+        representation: str = "binary",
+        *,
+        shape: Shape,
+    ) -> Any: ...
+    @all_or_nothing
+    def domain(
+        self,
+        name: Any = None,
+        low: Any = None,
+        high: Any = None,
+        representation: str = "binary",
+        *,
+        shape: Shape | None = None,
+    ) -> Any:
+        """Declare an integer from `low` to `high` inclusive. `domain(1, 9, "auto")` has no name.
+
+        The `representation` is `"binary"`, `"onehot"`, `"order"` or `"auto"`. An `"auto"` integer gets its
+        variables when a term first reads it, in the encoding that suits that use. Gates over those give any
+        other encoding that a later term needs.
+
+        >>> import optic
+        >>> builder = optic.Builder()
+        >>> x, y = builder.domain("x", 1, 3, "auto"), builder.domain("y", 1, 3, "auto")
+        >>> builder.require(x != 2, y > 1)
+        >>> list(builder.variables)
+        ['x=1', 'x=2', 'x=3', 'y>=2', 'y>=3']
+        """
+        if hasattr(name, "__index__") and (high is None or isinstance(high, str)):
+            name, low, high, representation = None, name, low, high or representation
+        declare = partial(self._compilation.domain, low=low, high=high, representation=representation)
+        return self._declared(name, shape, declare)
+
+    def _declared(self, name: str | None, shape: Shape | None, declare: Callable[[str | None], Term]) -> Any:
+        if shape is None:
+            return declare(name)
+        from optic.compiler import arrays
+
+        if name is not None:
+            check_name(name)
+        sizes = [whole_number("each size of a shape", size, 0) for size in flattened([shape])]
+        return arrays.declared(name, sizes, declare)
+
+    def array(self, terms: Iterable[Any]) -> Any:
+        """Return the terms as a NumPy array whose operators, comparisons included, give arrays of terms.
+
+        A term can index it, as in `element`.
+        """
+        from optic.compiler import arrays
+
+        array = arrays.of(as_list(terms, "the terms"))
+        self._numbers(array)
+        return array
 
     @all_or_nothing_after_generators
     def wrap(self, literals: int | Sequence[int]) -> Term:
@@ -144,10 +227,10 @@ class Builder:
         """
         self._compilation.apply(what, terms)
 
-    @all_or_nothing
-    def require(self, *conditions: Operand) -> None:
-        """Add the clauses that make each condition hold."""
-        self._compilation.require(*conditions)
+    @all_or_nothing_after_generators
+    def require(self, *conditions: Operands) -> None:
+        """Add the clauses that make each condition hold. They may come in lists or arrays of any depth."""
+        self._compilation.require(*flattened(conditions))
 
     @all_or_nothing
     def literals(self, term: Operand) -> list[int]:
@@ -204,9 +287,16 @@ class Builder:
         """The greatest of the terms."""
         return self._call_on_all("max", terms, *more)
 
+    @all_or_nothing_after_generators
     def alldiff(self, terms: Operands = (), *more: Operand) -> Term:
-        """Whether no two of the terms are equal."""
-        return self._call_on_all("alldiff", terms, *more)
+        """Whether no two of the terms are equal.
+
+        Each expression over one-hot, order or `"auto"` integers is encoded once. Propagation removes a value
+        that is taken from the other terms, and knows that every value is taken if none is spare.
+        """
+        return Term(
+            self._arithmetic, global_constraints.all_different(self._arithmetic, self._numbers(terms, *more))
+        )
 
     def concat(self, terms: Operands, *more: Operand) -> Term:
         """The word of these words and truth values. The first gives the highest bits."""
@@ -237,6 +327,92 @@ class Builder:
         """The entry `table[index]`. Any comparison with it is false where the index is outside the table."""
         position = value_of(index, self._arithmetic)
         return Term(self._arithmetic, operators.index(self._arithmetic, table_entries(table), position))
+
+    @all_or_nothing_after_generators
+    def element(self, terms: Iterable[Any], index: Operands, *column: Operand) -> Term:
+        """The term `terms[index]`, or `terms[index][column]` of a list of rows.
+
+        Any comparison with it is false where an index is outside. With unary terms, propagation rules out an
+        index whose term cannot have the result's value, and ties the result to the term once the index is
+        fixed. That is less than arc consistency.
+
+        >>> import optic
+        >>> builder = optic.Builder()
+        >>> a, b, i = (builder.domain(name, 0, 3, "auto") for name in "abi")
+        >>> builder.require(builder.element([a, b], i) == 3, a < b, a > 1)
+        >>> builder.solve()
+        {'a': 2, 'b': 3, 'i': 1}
+        """
+        return element_of(self._arithmetic, *element_arguments(terms, [index, *column]))
+
+    # Global constraints. Each is a condition like any other, and can be negated or implied.
+
+    def _numbers(self, *terms: Operands) -> list[Number]:
+        return [operators.number(value_of(term, self._arithmetic)) for term in flattened(terms)]
+
+    def _tasks(self, starts: Operands, durations: Operands, present: Operands) -> list[Task]:
+        begins = self._numbers(starts)
+        lengths = self._numbers(one_each(durations, len(begins), "durations"))
+        flags = (value_of(flag, self._arithmetic) for flag in one_each(present, len(begins), "flags"))
+        return list(map(Task, begins, lengths, (operators.truth(flag, "present") for flag in flags)))
+
+    @all_or_nothing_after_generators
+    def lex(self, first: Operands, second: Operands, *, strict: bool = False) -> Term:
+        """Whether the list `first` is at most `second` in lexicographic order, or less if `strict`.
+
+        It is arc consistent for lists of distinct bits.
+        """
+        lists = self._numbers(first), self._numbers(second)
+        return Term(self._arithmetic, global_constraints.lex(self._arithmetic, *lists, bool(strict)))
+
+    @all_or_nothing_after_generators
+    def no_overlap(self, starts: Operands, durations: Operands, *, present: Operands = True) -> Term:
+        """Whether no two of the tasks run at one time, and no duration is negative.
+
+        A task runs from its start up to but not including its start plus its duration. It counts only where
+        its flag in `present` holds. Propagation reasons about each pair of tasks, and does no edge finding.
+        """
+        tasks = self._tasks(starts, durations, present)
+        return Term(self._arithmetic, global_constraints.no_overlap(self._arithmetic, tasks))
+
+    @all_or_nothing_after_generators
+    def cumulative(
+        self,
+        starts: Operands,
+        durations: Operands,
+        demands: Operands,
+        capacity: Operand,
+        *,
+        present: Operands = True,
+    ) -> Term:
+        """Whether the demands of the tasks that run at one time never add up to more than `capacity`.
+
+        The tasks are as in `no_overlap`, and no demand may be negative. With unary starts, propagation is that
+        of a timetable: it reasons about the times at which a task is sure to run.
+
+        >>> import optic
+        >>> builder = optic.Builder()
+        >>> starts, durations = builder.domain("start", 0, 9, "auto", shape=3), [3, 2, 4]
+        >>> builder.require(builder.cumulative(starts, durations, [2, 1, 2], 3))
+        >>> print(builder.minimize(builder.max(starts + durations)))
+        7, proved optimal
+        """
+        tasks = self._tasks(starts, durations, present)
+        loads = self._numbers(one_each(demands, len(tasks), "demands"))
+        room = operators.number(value_of(capacity, self._arithmetic))
+        return Term(self._arithmetic, global_constraints.cumulative(self._arithmetic, tasks, loads, room))
+
+    @all_or_nothing_after_generators
+    def circuit(self, successors: Operands) -> Term:
+        """Whether going from each node i to `successors[i]` passes all nodes in one cycle. Nodes count from 0.
+
+        With unary successors, propagation rules out an arc that would close a shorter cycle without node 0.
+        Beyond about 57 nodes with all their arcs, it only follows the path from node 0. Arcs that are
+        forbidden by then, as by `require(successor != 3)`, do not count.
+        """
+        required = self._compiler.emitter.known.asserted
+        wire = global_constraints.circuit_through_all(self._arithmetic, self._numbers(successors), required)
+        return Term(self._arithmetic, wire)
 
     def allowed(self, terms: Iterable[Operand], rows: Iterable[Iterable[int]]) -> Term:
         """Whether the terms have the values of one of the rows (a table constraint).
@@ -306,7 +482,7 @@ class Builder:
         """An entry of the S-box's monomial prediction table."""
         return self._sbox_table_entry("mpt", box, a, b)
 
-    # Solving. None of these calls changes the clauses.
+    # Solving. These calls change no clause, but an `"auto"` integer that they read first gets its own.
 
     def solve(
         self,
@@ -316,6 +492,7 @@ class Builder:
         theory: Callable[[dict[str, bool]], Mapping[str, bool] | None] | None = None,
         solver: str = DEFAULT_SOLVER,
         time_limit: float | None = None,
+        hint: Mapping[str, int] | None = None,
     ) -> dict[str, int] | None:
         """The value of each declared variable in some solution, or None if there is none.
 
@@ -328,12 +505,13 @@ class Builder:
                 "q": True}` is `!p | q`. It needs CaDiCaL, and takes no time limit.
             solver: The name of one of PySAT's solvers. The default one is incremental across calls, unless
                 `relevant` or a `theory` is given. Any other solver starts from scratch in each call.
+            hint: Values to try first, by name, such as an earlier solution. Only the incremental solver uses it.
 
         Raises:
             LimitError: The time limit ran out.
         """
         return self._session.solve(
-            assume=assume, relevant=relevant, theory=theory, solver=solver, time_limit=time_limit
+            assume=assume, relevant=relevant, theory=theory, solver=solver, time_limit=time_limit, hint=hint
         )
 
     def clashing(self, conditions: Conditions, *, time_limit: float | None = None) -> list[Any] | None:
@@ -351,6 +529,7 @@ class Builder:
         assume: Conditions = (),
         time_limit: float | None = None,
         progress: Callable[[Progress], None] | None = None,
+        hint: Mapping[str, int] | None = None,
     ) -> Optimum | None:
         """The solution in which the term is least, or None if there is no solution in which it is defined.
 
@@ -358,6 +537,7 @@ class Builder:
 
         Args:
             progress: Called a few times a second, and at each change. Notebooks show a line by default.
+            hint: Values to try first, by name, such as a good solution.
 
         Raises:
             LimitError: The time limit ran out before there was any solution.
@@ -369,7 +549,7 @@ class Builder:
         >>> print(builder.minimize(4 * x + 7 * y))
         42, proved optimal
         """
-        return self._session.optimum(term, 1, assume, time_limit, progress)
+        return self._session.optimum(term, 1, assume, time_limit, progress, hint)
 
     def maximize(
         self,
@@ -378,9 +558,10 @@ class Builder:
         assume: Conditions = (),
         time_limit: float | None = None,
         progress: Callable[[Progress], None] | None = None,
+        hint: Mapping[str, int] | None = None,
     ) -> Optimum | None:
         """The solution in which the term is greatest. The arguments and the result are as for `minimize`."""
-        return self._session.optimum(term, -1, assume, time_limit, progress)
+        return self._session.optimum(term, -1, assume, time_limit, progress, hint)
 
     def solutions(
         self, *terms: Operands, assume: Conditions = (), time_limit: float | None = None
@@ -393,6 +574,20 @@ class Builder:
             LimitError: The time limit, which counts from this call, ran out before the last solution.
         """
         return self._session.solutions(*terms, assume=assume, time_limit=time_limit)
+
+    def value(self, terms: Any, solution: Mapping[str, int] | Optimum) -> Any:
+        """The value that a term has in a solution, or None where it is undefined. A truth value is 0 or 1.
+
+        For a list or an array of terms, the result is a list or an array of the same shape.
+
+        >>> import optic
+        >>> builder = optic.Builder()
+        >>> x = builder.domain(0, 9, "auto")
+        >>> builder.require(x**2 == 49)
+        >>> builder.value([x, x + 1, x < 5], builder.solve())
+        [7, 8, 0]
+        """
+        return evaluation.values(self._compilation, terms, solution)
 
     def decode(self, model: Iterable[int]) -> dict[str, int]:
         """The value of each declared variable in another solver's model: a list of literals, as PySAT gives.

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from optic.base import files
@@ -16,6 +16,7 @@ from optic.base.quality import Quality, QualityLike
 from optic.compiler import report
 from optic.compiler.circuit import adoption
 from optic.compiler.circuit.methods import CONSTANT_METHODS, MULTIPLIERS, Methods
+from optic.compiler.circuit.on_demand import AUTO
 from optic.compiler.driver import Compiler
 from optic.compiler.planning.choice import POLICIES
 from optic.compiler.terms import (
@@ -101,39 +102,52 @@ class Compilation:
         (self.variables[name],) = self._handed_over([self.compiler.emitter.new_variable()])
         return self.compiler.circuit.variable(self.variables[name])
 
-    def _declare(self, name: str, make: Callable[[], Value]) -> Term:
-        if not isinstance(name, str):
-            raise InputError(
-                f"a name must be a string, not {type(name).__name__}; write str(...) around {name!r:.40}"
-            )
+    def _declare(self, name: str | None, make: Callable[[str], Value]) -> Term:
+        if name is None:
+            name = self.unused_name()
+        check_name(name)
         if name in self.declared:
             raise InputError(f"{quoted(name)} is declared already")
-        self.declared[name] = make()
+        self.declared[name] = make(name)
         return Term(self.arithmetic, self.declared[name])
 
-    def bit(self, name: str) -> Term:
+    def unused_name(self) -> str:
+        """Return a name for a variable that was given none: an underscore, and its position among all."""
+        return unused_name(f"_{len(self.declared) + 1}", self.declared)
+
+    def bit(self, name: str | None) -> Term:
         """Declare a truth value."""
-        return self._declare(name, lambda: self._new_bit(name))
+        return self._declare(name, self._new_bit)
 
-    def word(self, name: str, width: int) -> Term:
+    def word(self, name: str | None, width: int) -> Term:
         """Declare an unsigned word."""
-        return self._declare(
-            name, lambda: Number.word(domains.word(name, whole_number("a width", width, 1), self._new_bit))
-        )
+        size = whole_number("a width", width, 1)
+        return self._declare(name, lambda name: Number.word(domains.word(name, size, self._new_bit)))
 
-    def domain(self, name: str, low: int, high: int, representation: str = "binary") -> Term:
+    def domain(self, name: str | None, low: int, high: int, representation: str = "binary") -> Term:
         """Declare an integer, and require that its variables encode one of its values."""
-        kind = one_of("the representation", representation, REPRESENTATIONS)
+        kind = one_of("the representation", representation, (*REPRESENTATIONS, AUTO))
+        if not all(hasattr(bound, "__index__") for bound in (low, high)):
+            raise InputError(f"a domain needs two integers as its bounds, not {low!r:.40} and {high!r:.40}")
+        bounds = operator.index(low), operator.index(high)
 
-        def make() -> Value:
-            with without_collecting():
-                number, valid = domains.domain(
-                    self.arithmetic, name, operator.index(low), operator.index(high), kind, self._new_bit
-                )
-                self.compiler.add_domain(valid, is_binary=kind == "binary")
-            return number
+        def make(name: str) -> Value:
+            if kind != AUTO:
+                return self._new_domain(self._new_bit, name, *bounds, kind)
+            declare = partial(self._new_domain, self._new_bit_of_any_name, name, *bounds)
+            return self.arithmetic.auto_integer(name, *bounds, declare)
 
         return self._declare(name, make)
+
+    def _new_bit_of_any_name(self, name: str) -> Wire:
+        """Make a bit of an `"auto"` integer. That may be long after the declaration, so it cannot refuse."""
+        return self._new_bit(unused_name(name, self.variables))
+
+    def _new_domain(self, new_bit: domains.NewBit, name: str, low: int, high: int, kind: str) -> Number:
+        with without_collecting():
+            number, valid = domains.domain(self.arithmetic, name, low, high, kind, new_bit)
+            self.compiler.add_domain(valid, is_binary=kind == "binary")
+        return number
 
     def wrap(self, literals: int | Sequence[int]) -> Term:
         """Make a term of literals from the caller's pool."""
@@ -245,6 +259,10 @@ class Compilation:
         wires = [operators.truth(value_of(condition, self.arithmetic), "require") for condition in conditions]
         self.compiler.require(wires)
 
+    def standing_values(self) -> dict[str, Number]:
+        """Return the declared variables as numbers, where an `"auto"` integer is what it has become so far."""
+        return {name: self.arithmetic.as_it_stands(operators.number(v)) for name, v in self.declared.items()}
+
     def literals(self, term: Operand) -> list[int]:
         """The literals of a term. The clauses that define them are added."""
         value = value_of(term, self.arithmetic)
@@ -254,6 +272,14 @@ class Compilation:
             else [operators.truth(value, "literals")]
         )
         return self._handed_over(self.compiler.literals(wires))
+
+
+def check_name(name: object) -> None:
+    """Raise an error unless `name` is a string."""
+    if not isinstance(name, str):
+        raise InputError(
+            f"a name must be a string, not {type(name).__name__}; write str(...) around {name!r:.40}"
+        )
 
 
 def _spec_text(text: str) -> str:

@@ -20,8 +20,8 @@ from optic.base.progress import Progress, phase_listener
 from optic.base.quality import PC
 from optic.base.quantifiers import without_quantifiers
 from optic.compiler.circuit import adoption
+from optic.compiler.circuit.integers import IntegerArithmetic
 from optic.compiler.circuit.methods import Methods
-from optic.compiler.circuit.operations import RecordingArithmetic
 from optic.compiler.emit import Emitter
 from optic.compiler.journal import Journal
 from optic.compiler.mapping.mapper import Mapper
@@ -50,7 +50,7 @@ class Compiler:
     ) -> None:
         budget = Budget(send=phase_listener(progress))
         self.methods, self.journal = methods, Journal(pool)
-        self.arithmetic = RecordingArithmetic(methods, budget, self.journal)
+        self.arithmetic = IntegerArithmetic(methods, budget, self.journal)
         self.circuit = self.arithmetic.circuit
         self.emitter = Emitter(self.circuit.gates, pool)
         self._library = self._chooser = self._side_chooser = self._mapper = None

@@ -1,13 +1,13 @@
 """The spec language's values as Python objects, so that loops can build formulas."""
 
-from collections.abc import Callable, Iterable, Sized
+from collections.abc import Callable, Iterable, Sequence, Sized
 from functools import wraps
 from typing import Any, TypeAlias, TypeVar, cast
 
 from optic.base.errors import InputError
 from optic.base.gates import FALSE, TRUE
 from optic.base.values import is_truth_value
-from optic.compiler.circuit.operations import RecordingArithmetic
+from optic.compiler.circuit.integers import IntegerArithmetic
 from optic.formats.language import functions, operators
 from optic.formats.language.operators import Value
 from optic.formats.words.numbers import Number
@@ -47,16 +47,25 @@ def all_or_nothing_after_generators(method: Method) -> Method:
 
 
 def _materialized(argument: object) -> object:
+    """Return `argument` with a list in place of each generator, also inside lists and tuples."""
     is_lazy = isinstance(argument, Iterable) and not isinstance(argument, Sized)
-    return list(cast(Iterable[object], argument)) if is_lazy else argument
+    if not is_lazy and type(argument) not in (list, tuple):
+        return argument
+    items = cast(Iterable[object], argument)
+    listed = [item if type(item) in (Term, int) else _materialized(item) for item in items]
+    return tuple(listed) if type(argument) is tuple else listed
 
 
 def _infix(symbol: str, reflected: bool = False) -> "Callable[[Term, Operand], Term]":
     @all_or_nothing
     def method(self: "Term", other: Operand) -> "Term":
+        if getattr(other, "ndim", 0) and symbol != "->":  # NumPy applies the operator to each entry.
+            return cast(Term, NotImplemented)
         left, right = self._value, value_of(other, self._arithmetic)
         if reflected:
             left, right = right, left
+        if symbol == "**":
+            return Term(self._arithmetic, self._arithmetic.power(*map(operators.number, (left, right))))
         return Term(self._arithmetic, operators.infix(self._arithmetic, symbol, left, right))
 
     return method
@@ -68,13 +77,13 @@ _EQUALS, _DIFFERS, _IMPLIES = map(_infix, ("==", "!=", "->"))
 class Term:
     """A truth value or an integer of a `Builder`, with the operators of the spec language.
 
-    Division is `//`, and `~` also negates a truth value. Python's `&`, `|` and `^` bind tighter than
+    Division is `//`, a power is `**`, and `~` also negates a truth value. Python's `&`, `|` and `^` bind tighter than
     its comparisons, so write `(a < b) & (b < c)`.
     """
 
     __slots__ = ("_arithmetic", "_value")
 
-    def __init__(self, arithmetic: RecordingArithmetic, value: Value) -> None:
+    def __init__(self, arithmetic: IntegerArithmetic, value: Value) -> None:
         self._arithmetic, self._value = arithmetic, value
 
     __add__, __radd__ = _infix("+"), _infix("+", True)
@@ -82,6 +91,7 @@ class Term:
     __mul__, __rmul__ = _infix("*"), _infix("*", True)
     __floordiv__, __rfloordiv__ = _infix("/"), _infix("/", True)
     __mod__, __rmod__ = _infix("%"), _infix("%", True)
+    __pow__, __rpow__ = _infix("**"), _infix("**", True)
     __lshift__, __rlshift__ = _infix("<<"), _infix("<<", True)
     __rshift__, __rrshift__ = _infix(">>"), _infix(">>", True)
     __and__ = __rand__ = _infix("&")
@@ -138,6 +148,16 @@ class Term:
         start, stop = (None if end is None else Number.constant(end) for end in (index.start, index.stop))
         return Term(self._arithmetic, operators.sliced(self._arithmetic, self._value, start, stop))
 
+    @all_or_nothing
+    def _indexing(self, entries: Sequence[Any], indices: Sequence[Operand]) -> "Term":
+        """Return the entry of an array at `indices`, of which this term is one."""
+        return element_of(self._arithmetic, entries, indices)
+
+    def __array_ufunc__(self, function: Any, method: str, *operands: Any, **options: Any) -> Any:
+        from optic.compiler import arrays
+
+        return arrays.applied(function, method, operands, options)
+
     __iter__ = None
     """Without this, Python would iterate by indexing a number without end. Use `bits` for the list."""
 
@@ -145,7 +165,8 @@ class Term:
         raise InputError(
             "a term has no value until a solver gives it one, so Python cannot test it. Write & | ~ for and, "
             "or, not, with each comparison in parentheses, and (a < b) & (b < c) for a < b < c. Use the "
-            "builder's max, min, all, any and ite in place of Python's own. Compare lists term by term"
+            "builder's max, min, all, any and ite in place of Python's own. Compare lists term by term, "
+            "and make NumPy arrays of terms with shape= or with the builder's array"
         )
 
     def __repr__(self) -> str:
@@ -155,7 +176,7 @@ class Term:
         return "<Term: truth value>" if isinstance(value, int) else "<Term: a shift that must be cut>"
 
 
-def value_of(operand: object, arithmetic: RecordingArithmetic) -> Value:
+def value_of(operand: object, arithmetic: IntegerArithmetic) -> Value:
     """Return the value that a term, an integer or a bool has in the circuit of `arithmetic`."""
     if isinstance(operand, Term):
         if operand._arithmetic is not arithmetic:
@@ -169,3 +190,19 @@ def value_of(operand: object, arithmetic: RecordingArithmetic) -> Value:
 
 
 Operands: TypeAlias = "Operand | Iterable[Operand]"
+
+
+def element_of(arithmetic: IntegerArithmetic, entries: Sequence[Any], indices: Sequence[Operand]) -> Term:
+    """Return the entry of a list at one index, or of a list of rows at two. The entries are operands."""
+    rows = entries if len(indices) == 2 else [entries]
+    values = [[value_of(entry, arithmetic) for entry in row] for row in rows]
+    numbers = [list(map(operators.number, row)) for row in values]
+    positions = [operators.number(value_of(index, arithmetic)) for index in indices]
+    found = (
+        arithmetic.element_of_rows(numbers, *positions)
+        if len(indices) == 2
+        else arithmetic.element(numbers[0], *positions)
+    )
+    if all(isinstance(value, int) for row in values for value in row):  # Truth values give a truth value.
+        return Term(arithmetic, arithmetic.circuit.all((arithmetic.equal_to(found, 1), found.defined)))
+    return Term(arithmetic, found)

@@ -19,7 +19,8 @@ _FEWEST_LITERALS = 24
 
 def suits(count: LinearConstraint, role: Role) -> bool:
     """Whether `written` should encode `count`, a linear gate's constraint in which every weight is 1."""
-    if len(count.terms) != 2 or role is Role.DEFINED:
+    has_one_bound = (count.low > 0) != (count.high < count.inputs) and not count.is_outside
+    if len(count.terms) != 2 or (role is Role.DEFINED and not has_one_bound):
         return False
     return count.inputs >= _FEWEST_LITERALS and 2 * (count.inputs + 2) <= limits.SUBCONSTRAINT_CLAUSES
 
@@ -30,11 +31,15 @@ def written(
     literals: Sequence[int],
     new_variables: Callable[[int], Sequence[int]],
 ) -> Construction:
-    """Encode `count` on `literals`, which are of distinct variables: the inputs, and then any guard."""
+    """Encode `count` on `literals`, which are of distinct variables: the inputs, and then any indicator."""
     middle, most = len(count.terms[0]), count.inputs
     left, right = literals[:middle], literals[middle:most]
     unless = [-literals[-1]] if role is Role.GUARDED else []
     parts: list[Sequence[Sequence[int]]] = []
+    if role is Role.DEFINED:
+        value, is_reached = (count.low, literals[-1]) if count.low else (count.high + 1, -literals[-1])
+        parts += (below(left, right, value, [is_reached]), reaching(left, right, value, [-is_reached]))
+        return Construction(Gadget(concatenated(parts)), "a counter", Guarantee.ALL)
     if count.is_outside:
         (is_above,) = new_variables(1)
         parts.append(below(left, right, count.low, [is_above, *unless]))

@@ -1,5 +1,6 @@
 """Tables of tuples and automata, as decision diagrams over the variables of their terms."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple, TypeAlias
@@ -7,7 +8,8 @@ from typing import NamedTuple, TypeAlias
 from optic.base import limits
 from optic.base.errors import LimitError
 from optic.base.gates import FALSE, TRUE, Circuit, Wire
-from optic.compiler.circuit.operations import DiagramGate, RecordingArithmetic
+from optic.compiler.circuit.on_demand import OnDemandArithmetic, values_of
+from optic.compiler.circuit.operations import DiagramGate
 from optic.compiler.circuit.transitions import Automaton
 from optic.compiler.circuit.unary import Affine
 from optic.encoders import diagrams
@@ -29,9 +31,11 @@ class _Readout(NamedTuple):
     inputs: list[Wire]
 
     @classmethod
-    def of(cls, number: Number) -> "_Readout":
-        term = Affine.of(number) or Affine(1, number, 0)
-        leaf = term.leaf
+    def of(cls, arithmetic: OnDemandArithmetic, number: Number) -> "_Readout":
+        term = Affine.of(number)
+        if not term:
+            term = Affine(1, (arithmetic.is_on_demand(number) and arithmetic.unary(number)) or number, 0)
+        term = term._replace(leaf=(leaf := arithmetic.by_values(term.leaf)))
         if leaf.at_least:
             return cls(term, [Reader(len(leaf.at_least) + 1)], list(leaf.at_least.values()))
         if leaf.equals:
@@ -45,13 +49,15 @@ class _Readout(NamedTuple):
         leaf_value, remainder = divmod(value - constant, factor)
         if remainder or not leaf.low <= leaf_value <= leaf.high:
             return None
-        if leaf.equals or not self.inputs:
-            return (leaf_value - leaf.low,)
+        if leaf.equals:
+            return (bisect_left(values_of(leaf), leaf_value),) if leaf_value in leaf.equals else None
+        if not self.inputs:
+            return (0,)
         return tuple(leaf_value >> place & 1 for place in reversed(range(len(self.inputs))))
 
 
 def allowed(
-    arithmetic: RecordingArithmetic, numbers: Sequence[Number], rows: Sequence[tuple[int, ...]]
+    arithmetic: OnDemandArithmetic, numbers: Sequence[Number], rows: Sequence[tuple[int, ...]]
 ) -> Wire:
     """Return the wire that says that `numbers` have the values of one of the rows.
 
@@ -68,7 +74,7 @@ def allowed(
     return _accepted(arithmetic, TUPLES, numbers, tuple(range(len(rows))), moves, bool)
 
 
-def regular(arithmetic: RecordingArithmetic, numbers: Sequence[Number], automaton: Automaton) -> Wire:
+def regular(arithmetic: OnDemandArithmetic, numbers: Sequence[Number], automaton: Automaton) -> Wire:
     """Return the wire that says that `automaton` accepts the values of `numbers`.
 
     A state of the diagram is the set of the automaton's states that can be reached.
@@ -87,7 +93,7 @@ def regular(arithmetic: RecordingArithmetic, numbers: Sequence[Number], automato
 
 
 def _accepted(
-    arithmetic: RecordingArithmetic,
+    arithmetic: OnDemandArithmetic,
     kind: str,
     numbers: Sequence[Number],
     start: Hashable,
@@ -97,7 +103,7 @@ def _accepted(
     """Unfold `moves` from `start` into a decision diagram, and return the wire that says that it accepts."""
     if not numbers:
         return TRUE if accepts(start) else FALSE
-    readouts, circuit = list(map(_Readout.of, numbers)), arithmetic.circuit
+    readouts, circuit = [_Readout.of(arithmetic, number) for number in numbers], arithmetic.circuit
     layers = [
         (position, at) for position, readout in enumerate(readouts) for at in range(len(readout.readers))
     ]

@@ -95,6 +95,9 @@ class RecordingArithmetic(UnaryArithmetic):
         """The gates that say whether a table or an automaton accepts its terms."""
         self.two_sided: dict[int, None] = {}
         """The linear gates of comparisons in which both sides vary, such as that of two counts."""
+        self.global_constraints: dict[Wire, None] = {}
+        """The conjunctions that state global constraints, such as all-different."""
+        journal.watch(self.global_constraints)
         journal.watch(
             self.domains, self.ladders, self.order_literals, self.diagrams, self.compared, self.running
         )

@@ -6,11 +6,11 @@ A table over k inputs is an integer of 2 ** k bits. Bit i is the value when the 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, reduce
 from itertools import compress
-from operator import and_, itemgetter, xor
+from operator import and_, itemgetter, or_, xor
 from typing import NamedTuple
 
 from optic.base.clauses import members
-from optic.base.gates import FALSE, TRUE, Circuit, Gate, Operator, TruthTable, Wire, cone
+from optic.base.gates import FALSE, SELECTIONS, TRUE, Circuit, Gate, Operator, TruthTable, Wire, cone
 from optic.base.linear import Linear
 from optic.base.parsed import ConstraintCircuit
 
@@ -45,6 +45,8 @@ def _applied(operator: Operator, values: Sequence[int], ones: int) -> int:
             sum((value >> row & 1) << i for i, value in enumerate(values)) for row in range(ones.bit_length())
         )
         return sum((operator.bits >> gate_row & 1) << row for row, gate_row in enumerate(rows))
+    if operator in SELECTIONS:
+        return int(reduce(or_, map(and_, values[::2], values[1::2])))
     if operator in ("ite", "majority"):
         a, b, c = values
         return (a & b) | (~a & c) if operator == "ite" else (a & b) | (a & c) | (b & c)
@@ -108,6 +110,8 @@ def plain(circuit: Circuit, operator: Operator, wires: Sequence[Wire]) -> Wire:
         return circuit.any((circuit.all((a, b)), circuit.all((c, circuit.xor(a, b)))))
     if operator == "ite":
         return circuit.any((circuit.all(wires[:2]), circuit.all((-wires[0], wires[2]))))
+    if operator in SELECTIONS:
+        return circuit.any(map(circuit.all, zip(wires[::2], wires[1::2], strict=True)))
     assert isinstance(operator, TruthTable)
     rows = (row for row in range(1 << len(wires)) if operator.bits >> row & 1)
     return circuit.any(circuit.all(w if row >> i & 1 else -w for i, w in enumerate(wires)) for row in rows)

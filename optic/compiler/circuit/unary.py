@@ -8,6 +8,7 @@ they are sorted. A one-hot integer gets a **ladder** of gates as its order liter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import repeat
+from operator import mul, sub
 from typing import NamedTuple
 
 from optic.base import limits
@@ -17,6 +18,7 @@ from optic.compiler.circuit.methods import GadgetArithmetic, Methods
 from optic.compiler.circuit.tables import TableCircuit
 from optic.formats.words import domains
 from optic.formats.words.arithmetic import ZERO
+from optic.formats.words.lazy import possible_values
 from optic.formats.words.numbers import Number
 from optic.formats.words.sums import Addends, Difference, addends_of, leaves
 
@@ -91,19 +93,25 @@ class UnaryArithmetic(GadgetArithmetic):
                 self.order_literals.setdefault(abs(ladder.order_literals[at]), (key, at))
         return ladder.order_literals
 
+    def _is_unary(self, leaf: Number) -> bool:
+        """Whether `leaf`, which is not a sum, varies and is to be read by its order literals."""
+        return bool(leaf.equals) and leaf.low < leaf.high
+
     def _addends(self, *addends: tuple[int, Number]) -> tuple[Addends, Addends]:
         """Expand all sums, and return the addends that are unary and vary, and then the other addends."""
         unary, others = list[tuple[int, Number]](), list[tuple[int, Number]]()
         for factor, leaf in leaves(addends, keeps_counts=True):
             if factor:
-                (unary if leaf.equals and leaf.low < leaf.high else others).append((factor, leaf))
+                (unary if self._is_unary(leaf) else others).append((factor, leaf))
         return unary, others
 
     def _terms(self, unary: Addends) -> list[tuple[int, Wire]]:
         """Return weighted order literals, and a constant on `TRUE`, that add up to the `unary` addends."""
         terms = [(sum(factor * leaf.low for factor, leaf in unary), TRUE)]
         for factor, leaf in unary:
-            terms += zip(repeat(factor), self._order_literals(leaf))
+            values = possible_values(leaf.equals or {})
+            steps = map(mul, map(sub, values[1:], values), repeat(factor))
+            terms += zip(steps, self._order_literals(leaf), strict=True)
         return terms
 
     def weighted(self, number: Number) -> tuple[list[tuple[int, Wire]], bool]:
@@ -111,7 +119,10 @@ class UnaryArithmetic(GadgetArithmetic):
 
         They are ordered if the wires that vary are the order literals of one number.
         """
-        unary, others = self._addends((1, number))
+        return self._weighted([(1, number)])
+
+    def _weighted(self, addends: Addends) -> tuple[list[tuple[int, Wire]], bool]:
+        unary, others = self._addends(*addends)
         rest = Difference.of(others)
         is_ordered = len(unary) == 1 and not rest.singles and not rest.word_factors
         return [*self._terms(unary), *rest.terms], is_ordered
@@ -164,7 +175,10 @@ class UnaryArithmetic(GadgetArithmetic):
         unary, others = self._addends((1, a), (-1, b)) if self._has_direct_constructions else ((), ())
         if not unary:
             return super()._as_linear(is_equality, a, b)
-        difference = Difference.of(others)
+        return self._of_addends(is_equality, unary, Difference.of(others))
+
+    def _of_addends(self, is_equality: bool, unary: Addends, difference: Difference) -> Wire | None:
+        """Do the work of `_as_linear` for the sum of the `unary` addends and of `difference`."""
         if len(unary) == 1 and not difference.singles and not difference.word_factors:
             constant = sum(weight for weight, wire in difference.terms if wire == TRUE)
             return self._against_zero(is_equality, Affine(*unary[0], constant))
@@ -187,6 +201,7 @@ class UnaryArithmetic(GadgetArithmetic):
             (tuple(self._order_literals(leaf)), factor) for factor, leaf in unary
         )
         are_ranges = all(own == tuple(range(own[0], own[0] + len(own))) for own in (first, second))
+        are_ranges &= len(first) + len(second) == sum(leaf.high - leaf.low for _, leaf in unary)
         if abs(factor) != abs(other) or not are_ranges or first[0] <= TRUE or first[-1] >= second[0]:
             return None
         constant = sum(factor * leaf.low for factor, leaf in unary)
@@ -218,7 +233,8 @@ class UnaryArithmetic(GadgetArithmetic):
         )
         if has_words or not any(unary for unary, _ in split):
             return None
-        if not 0 < high - low < limits.DOMAIN_VALUES:
+        spans = (leaf.high - leaf.low for unary, _ in split for _, leaf in unary)
+        if not 0 < high - low < max(limits.DOMAIN_VALUES, 1 + sum(spans)):
             return None
         values = range(low + 1, high + 1)
         for (unary, _), rest in zip(split, differences, strict=True):

@@ -28,7 +28,7 @@ from optic.compiler.planning.subconstraints import Lemma, PlacedGadget
 from optic.encoders.gadgets import GADGETS, Gadget, Role
 from optic.formats.words.sums import addends_of
 
-POLICIES = ("auto", "always", "never")
+POLICIES = ("auto", "always", "direct", "never")
 _WHOLE_SIZE_FACTOR, _MARGIN = 2, 50
 """A whole constraint is sliced only if that takes at most 2g + 50 clauses, where g is its size without."""
 _MOST_WHOLE_BITS, _MOST_WHOLE_GATES = 128, 2000
@@ -62,6 +62,7 @@ class Chooser:
         self._constructions = DirectConstructions(arithmetic, library.quality, policy == "always", loose)
         self._diagrams = {} if policy == "never" else arithmetic.diagrams
         self.tops: Container[int] = _Either(arithmetic.makers, self._diagrams)
+        self.global_constraints: Container[Wire] = arithmetic.global_constraints
         self.closed: Container[int] = (
             () if policy == "never" else _Either(arithmetic.compound, self._diagrams)
         )
@@ -111,7 +112,7 @@ class Chooser:
 
         A constraint that has a product, or that is a single subconstraint, is not tried.
         """
-        if self._policy == "never" or abs(root) == TRUE or self._is_one_subconstraint(root):
+        if self._policy in ("direct", "never") or abs(root) == TRUE or self._is_one_subconstraint(root):
             return None
         shape, inputs, inner = cut_out(self._gates, root, (), ())
         is_small = len(inputs) <= _MOST_WHOLE_BITS and shape.work <= _MOST_WHOLE_GATES
@@ -219,7 +220,7 @@ class Chooser:
         is_given_as_clauses = kind == _WHOLE and Trait.GADGETS not in plain.traits
         if is_given_as_clauses:
             return _Decision(part)
-        if self._policy == "never":
+        if self._policy in ("direct", "never"):
             return _Decision(replace(part, reason="slices are turned off"))
         if self._policy == "auto" and plain.is_acyclic:
             return _Decision(replace(part, reason="the gadgets are weaker than pc"))

@@ -16,14 +16,14 @@ from itertools import chain, filterfalse
 from operator import neg
 from typing import TypeAlias
 
-from optic.base.gates import FALSE, TRUE, Circuit, Operator, TruthTable, Wire, conjuncts, signed
+from optic.base.gates import FALSE, SELECTIONS, TRUE, Circuit, Operator, TruthTable, Wire, conjuncts, signed
 from optic.base.linear import Linear
 from optic.compiler.circuit import intervals, tables
 from optic.compiler.circuit.tables import CellFunction
 from optic.compiler.planning.library import Library
 from optic.compiler.planning.plan import Encoded, Plan, Trait, clause_of, drained
 from optic.compiler.planning.subconstraints import DeferredGadget, PlacedGadget, Subconstraints
-from optic.encoders import adders
+from optic.encoders import adders, multiplexers
 from optic.encoders.gadgets import Gadget
 from optic.encoders.tseitin import gate_clauses
 
@@ -78,6 +78,10 @@ class Planner:
             self._literal(gate)
             if truth := self._known_truth(gate):
                 self._place(clause_of(1), [truth])
+            elif self._library and (selection := self._gates[gate])[0] in SELECTIONS:
+                self._plan.traits.add(Trait.WEAK_ENCODINGS)
+                gadget = multiplexers.defining(selection[0] == "match", len(selection[1]) // 2)
+                self._place(gadget, [*selection[1], gate])
             elif gate not in covered and gate not in self._lowered and not self._is_selector(gate):
                 groups.setdefault(frozenset(map(abs, self._gates[gate][1])), []).append(gate)
         for gadget_and_wires in wired:
@@ -240,7 +244,12 @@ class Planner:
         if operator == "var" or not self._is_free(wire):
             return False
         is_conjunction = wire > 0 and operator == "and" and wire not in self._tops
-        return self._has_construction(wire) or (is_conjunction and any(map(self._is_joinable, inputs)))
+        return self._may_be_guarded(wire) or (is_conjunction and any(map(self._may_be_guarded, inputs)))
+
+    def _may_be_guarded(self, wire: Wire) -> bool:
+        """Whether `wire` is unplanned, and a direct construction or the conjunction of a global constraint."""
+        is_global = self._chooser is not None and wire in self._chooser.global_constraints
+        return (is_global or self._has_construction(wire)) and self._is_free(wire)
 
     def _as_clauses(self, wire: Wire) -> tuple[Gadget, Sequence[Wire]] | None:
         """Return the clauses that assert `wire`, as a gadget with its wires.
@@ -260,6 +269,9 @@ class Planner:
                 for other in self._opened([self._resolved(operand)])
             }
             return clause_of(len(opened)), list(opened)
+        if operator in SELECTIONS and self._library and not self._has_literal(wire):
+            self._plan.traits.add(Trait.WEAK_ENCODINGS)
+            return multiplexers.with_output(operator == "match", len(inputs) // 2, wire > 0), inputs
         if operator != "xor" or len(inputs) != 2 or self._is_closed(wire):
             return clause_of(1), [wire]
         left, right = self._resolved(inputs[0]), self._resolved(inputs[1] if wire < 0 else -inputs[1])

@@ -3,7 +3,7 @@
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from optic.base.gates import TRUE, Circuit, Gate, TruthTable, Wire, signed
+from optic.base.gates import SELECTIONS, TRUE, Circuit, Gate, TruthTable, Wire, signed
 from optic.base.linear import Linear
 from optic.base.parsed import ConstraintCircuit
 
@@ -46,8 +46,8 @@ class Cutout(NamedTuple):
 def cut_out(gates: Sequence[Gate], asserted: Wire, outputs: Sequence[int], stops: Container[int]) -> Cutout:
     """Cut out the gates below `asserted` and `outputs`.
 
-    The cut ends at the gates in `stops`, at variables, and at quantifiers and truth tables, for which no BDD
-    is made. These become the inputs.
+    The cut ends at the gates in `stops`, at variables, and at quantifiers, truth tables and one-hot
+    multiplexers, for which no BDD is made. These become the inputs.
     """
     tops = {abs(asserted), *outputs} - {TRUE}
     seen, stack, inputs = set(tops), list(tops), set()
@@ -56,7 +56,7 @@ def cut_out(gates: Sequence[Gate], asserted: Wire, outputs: Sequence[int], stops
         operator, wires = gates[index]
         if (
             (index in stops and index not in tops)
-            or operator in ("var", "exists")
+            or operator in ("var", "exists", *SELECTIONS)
             or isinstance(operator, TruthTable)
         ):
             inputs.add(index)

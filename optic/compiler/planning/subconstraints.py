@@ -64,6 +64,10 @@ class Subconstraints(Protocol):
     def closed(self) -> Container[int]:
         """The `tops` that must not be opened, that is, replaced by their inputs in a clause."""
 
+    @property
+    def global_constraints(self) -> Container[Wire]:
+        """The conjunctions that get no variable in a clause: the rest of the clause joins each conjunct."""
+
     def has_construction(self, gate: int) -> bool:
         """Whether `gate` is a subconstraint by itself, which may have a direct construction."""
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from optic.base.budget import Budget, OutOfTime
-from optic.base.errors import InputError, LimitError
+from optic.base.errors import InputError, Unanswered
 from optic.base.garbage_collection import without_collecting
 from optic.base.gates import Wire
 from optic.base.messages import Message, Phase, Result
@@ -80,7 +80,7 @@ class LiveSolver:
                 time.sleep(_WAITING_SECONDS)
             return question()
         except OutOfTime:
-            raise LimitError("the time limit ran out while solving; raise the time limit") from None
+            raise Unanswered("the time limit ran out while solving; raise the time limit") from None
         except KeyboardInterrupt:
             if was_collecting:  # It may have kept a pause of the garbage collector from ending.
                 gc.enable()
@@ -92,6 +92,10 @@ class LiveSolver:
     def warm_up(self) -> None:
         """Let the solver's worker start, since a job is about to come."""
         self._worker.warm_up()
+
+    def start_afresh(self) -> None:
+        """Have the next job start a new solver, since clauses that this one has are about to be undone."""
+        self._is_synchronized = False
 
     def answers(self, job: WorkerJob, argument: Callable[[Update], object], budget: Budget) -> list[Any]:
         """Run `job` as `run` does, and return all its results."""

@@ -9,8 +9,6 @@ from typing import NamedTuple
 from optic.base.errors import InternalError
 from optic.base.gates import TRUE, Gate, Wire, cone
 from optic.compiler.circuit.tables import simulate_all, sums_by_row
-from optic.formats.language import operators
-from optic.formats.language.operators import Value
 from optic.formats.words.numbers import Number
 
 
@@ -22,21 +20,21 @@ class Solution(NamedTuple):
     total: int
 
 
-class _WeightedSum(NamedTuple):
+class WeightedSum(NamedTuple):
     """Wires, and the weight that each adds where it is true."""
 
     weights: Sequence[int]
     wires: Sequence[Wire]
 
 
-def _as_sum(number: Number) -> _WeightedSum:
-    """Return weighted wires that add up to `number`."""
+def as_sum(number: Number) -> WeightedSum:
+    """Return weighted wires that add up to `number`, which is a declared variable."""
     if number.at_least:
-        return _WeightedSum([number.low] + [1] * len(number.at_least), [TRUE, *number.at_least.values()])
+        return WeightedSum([number.low] + [1] * len(number.at_least), [TRUE, *number.at_least.values()])
     if number.equals:
-        return _WeightedSum(list(number.equals), list(number.equals.values()))
+        return WeightedSum(list(number.equals), list(number.equals.values()))
     places = [1 << place for place in range(len(number.bits))]
-    return _WeightedSum([*places, -1 << len(places)], [*number.bits, number.sign])
+    return WeightedSum([*places, -1 << len(places)], [*number.bits, number.sign])
 
 
 class ModelReader:
@@ -46,12 +44,12 @@ class ModelReader:
         self,
         gates: Sequence[Gate],
         roots: Sequence[Wire],
-        declared: Mapping[str, Value],
+        declared: Mapping[str, Number],
         terms: Sequence[tuple[int, Wire]] = (),
     ) -> None:
         self._gates, self._roots = gates, list(roots)
-        self._total = _WeightedSum([weight for weight, _ in terms], [wire for _, wire in terms])
-        self._declared = {name: _as_sum(operators.number(value)) for name, value in declared.items()}
+        self._total = WeightedSum([weight for weight, _ in terms], [wire for _, wire in terms])
+        self._declared = {name: as_sum(number) for name, number in declared.items()}
 
     @cached_property
     def _order(self) -> list[int]:
@@ -64,7 +62,7 @@ class ModelReader:
         values_of = simulate_all(self._gates, self._order, models)
         right = reduce(and_, map(values_of, self._roots), -1)
 
-        def totals(summed: _WeightedSum) -> list[int]:
+        def totals(summed: WeightedSum) -> list[int]:
             return sums_by_row(summed.weights, map(values_of, summed.wires), len(models))
 
         values = {name: totals(summed) for name, summed in self._declared.items()}

@@ -58,6 +58,8 @@ class Goal(NamedTuple):
     sign: int
     is_ordered: bool = False
     """Whether the wires that vary are the order literals of one number, from the lowest."""
+    phases: Sequence[int] = ()
+    """The literals of a hint, which the first model is to follow."""
 
 
 def best_model(
@@ -80,7 +82,7 @@ def best_model(
     try:
         solver.run(
             jobs.descend,
-            lambda update: Question(update, assumptions, cost),
+            lambda update: Question(update, assumptions, cost, goal.phases),
             replace(budget, send=best.receive),
             second_job if cost.terms else None,
         )

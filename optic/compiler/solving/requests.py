@@ -32,6 +32,8 @@ class Question(NamedTuple):
     update: Update
     assumed: Sequence[int]
     cost: Cost = Cost(())
+    phases: Sequence[int] = ()
+    """The literals that the solver is to try first."""
 
 
 class Listing(NamedTuple):

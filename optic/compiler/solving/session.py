@@ -8,8 +8,9 @@ from optic.base.budget import Budget
 from optic.base.errors import InputError
 from optic.base.gates import TRUE, Wire
 from optic.base.progress import Progress
+from optic.compiler.arguments import flattened
 from optic.compiler.compilation import Compilation
-from optic.compiler.solving import jobs
+from optic.compiler.solving import evaluation, jobs
 from optic.compiler.solving.listing import Lister
 from optic.compiler.solving.live import LiveSolver
 from optic.compiler.solving.models import ModelReader, Solution
@@ -35,12 +36,16 @@ class Session:
 
     def __init__(self, compilation: Compilation) -> None:
         self._compiler, self._arithmetic = compilation.compiler, compilation.arithmetic
+        self._compilation = compilation
         self._variables, self._declared = compilation.variables, compilation.declared
         self._live = LiveSolver(self._compiler)
 
+    def warm_up(self) -> None:
+        """Let the solver's worker start, so that it is ready when the constraints are."""
+        self._live.warm_up()
+
     def _wires(self, assume: Conditions) -> list[Wire]:
-        listed = list(assume if isinstance(assume, Iterable) else [assume])
-        listed = list(assume.values()) if isinstance(assume, Mapping) else listed
+        listed = list(assume.values()) if isinstance(assume, Mapping) else flattened([assume])
         if any(type(condition) is int for condition in listed):
             raise InputError("an assumption is a condition, such as x > 3; wrap makes one of a literal")
         return [
@@ -51,7 +56,7 @@ class Session:
         return ModelReader(
             self._compiler.circuit.gates,
             [*self._compiler.roots, *self._compiler.validities, *assumed],
-            self._declared,
+            self._compilation.standing_values(),
             terms,
         )
 
@@ -63,11 +68,13 @@ class Session:
         theory: Callable[[dict[str, bool]], Mapping[str, bool] | None] | None = None,
         solver: str = DEFAULT_SOLVER,
         time_limit: float | None = None,
+        hint: Mapping[str, int] | None = None,
     ) -> dict[str, int] | None:
         """One solution, or None if there is none."""
         budget, wires = Budget.of(time_limit), self._wires(assume)
+        phases = evaluation.phases(self._compilation, hint or {})
         is_from_scratch = relevant or theory or solver != DEFAULT_SOLVER
-        problem = Problem(self._compiler, self._variables, self._declared)
+        problem = Problem(self._compiler, self._variables, self._compilation.standing_values)
         if not wires and (is_from_scratch or self._live.is_busy):
             return problem.solve(relevant, theory, solver, time_limit)
 
@@ -77,7 +84,9 @@ class Session:
 
         def on_live_solver() -> list[Found]:
             assumed = self._live.assumptions(wires)
-            return self._live.answers(jobs.find_model, lambda new: Question(new, assumed), budget)
+            return self._live.answers(
+                jobs.find_model, lambda new: Question(new, assumed, phases=phases), budget
+            )
 
         if is_from_scratch:
             return self._live.ask(budget, lambda: self._compiler.journal.trial(from_scratch))
@@ -107,6 +116,7 @@ class Session:
         assume: Conditions,
         time_limit: float | None,
         progress: Callable[[Progress], None] | None,
+        hint: Mapping[str, int] | None = None,
     ) -> Optimum | None:
         """The solution in which the term times `sign` is least."""
         budget, number = Budget.of(time_limit), operators.number(value_of(term, self._arithmetic))
@@ -114,10 +124,20 @@ class Session:
 
         def best() -> Optimum | None:
             self._live.warm_up()
-            terms, is_ordered = self._compiler.journal.run(self._compiler.arithmetic.weighted, number)
-            goal = Goal(terms, sign, is_ordered)
-            with default_progress(progress, budget.remaining) as report:
-                return best_model(self._live, goal, wires, self._reader(wires, terms), budget, report)
+            journal, encoded_before = self._compiler.journal, len(self._arithmetic.chosen)
+            mark = journal.mark()
+            try:
+                terms, is_ordered = journal.run(self._arithmetic.weighted, number)
+                goal = Goal(terms, sign, is_ordered, evaluation.phases(self._compilation, hint or {}))
+                with default_progress(progress, budget.remaining) as report:
+                    return best_model(self._live, goal, wires, self._reader(wires, terms), budget, report)
+            except BaseException:
+                if (
+                    len(self._arithmetic.chosen) > encoded_before
+                ):  # The objective gave an integer its variables.
+                    self._live.start_afresh()
+                    journal.undo(mark)
+                raise
 
         return self._live.ask(budget, best)
 
@@ -125,25 +145,31 @@ class Session:
         self, *terms: Operands, assume: Conditions = (), time_limit: float | None = None
     ) -> Iterator[dict[str, int]]:
         """One solution for each valuation of the terms, or of all declared variables."""
-        listed = [term for group in terms for term in (group if isinstance(group, Iterable) else [group])]
-        values, wires = [value_of(term, self._arithmetic) for term in listed], self._wires(assume)
+        values, wires = [value_of(term, self._arithmetic) for term in flattened(terms)], self._wires(assume)
         budget = Budget.of(time_limit)
 
         def lister() -> Lister:
             shown = (
                 self._live.literals(self._compiler.journal.run(self._bits_of, values))
                 if terms
-                else list(self._variables.values())
+                else self._compiler.journal.run(self._all_variables)
             )
             return Lister(self._live, self._live.assumptions(wires), shown)
 
         return self._listed(self._live.ask(budget, lister), wires, budget)
 
+    def _all_variables(self) -> list[int]:
+        """Return all declared variables, once each `"auto"` integer has got its own."""
+        for value in list(self._declared.values()):
+            self._arithmetic.declared_domain(operators.number(value))
+        return list(self._variables.values())
+
     def _bits_of(self, values: Sequence[Value]) -> list[Wire]:
         """Return wires whose valuation identifies `values`. All undefined values count as one."""
         found = []
         for number in map(operators.number, values):
-            wires = (number.at_least or number.equals or dict(enumerate(number.bits))).values()
+            domain = self._arithmetic.declared_domain(number)
+            wires = (domain.at_least or domain.equals or dict(enumerate(domain.bits))).values()
             found += [number.defined, *(self._compiler.circuit.all((wire, number.defined)) for wire in wires)]
         return [wire for wire in found if abs(wire) != TRUE]
 

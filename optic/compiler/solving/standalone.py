@@ -12,10 +12,8 @@ from optic.compiler.driver import Compiler
 from optic.compiler.emit import Emitter
 from optic.compiler.planning.planner import Planner
 from optic.compiler.solving import jobs
-from optic.compiler.solving.models import ModelReader
+from optic.compiler.solving.models import ModelReader, as_sum
 from optic.compiler.solving.relevancy import Relevancy
-from optic.formats.language import operators
-from optic.formats.language.operators import Value
 from optic.formats.words.numbers import Number
 
 
@@ -25,7 +23,8 @@ class Problem:
 
     compiler: Compiler
     variables: Mapping[str, int]
-    declared: Mapping[str, Value]
+    declared: Callable[[], Mapping[str, Number]]
+    """Returns the declared variables by name."""
 
     def solve(
         self,
@@ -69,21 +68,13 @@ class Problem:
         return copy
 
     def _values(self, true: set[int], needed: set[int] | None) -> dict[str, int]:
-        gates = self.compiler.circuit.gates
-        (found,) = ModelReader(gates, self.compiler.roots, self.declared).trusted(
-            [[x for x in true if x > 0]]
-        )
+        gates, declared = self.compiler.circuit.gates, self.declared()
+        (found,) = ModelReader(gates, self.compiler.roots, declared).trusted([[x for x in true if x > 0]])
 
         def is_needed(number: Number) -> bool:
-            return needed is None or not needed.isdisjoint(
-                cone(gates, [*number.bits, *(number.equals or {}).values()])
-            )
+            return needed is None or not needed.isdisjoint(cone(gates, as_sum(number).wires))
 
-        return {
-            name: value
-            for name, value in found.values.items()
-            if is_needed(operators.number(self.declared[name]))
-        }
+        return {name: value for name, value in found.values.items() if is_needed(declared[name])}
 
 
 def _highest(emitter: Emitter) -> int:

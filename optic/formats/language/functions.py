@@ -85,7 +85,7 @@ def _all_different(arithmetic: Arithmetic, *values: Value) -> Value:
 
 
 def _extreme(is_least: bool, arithmetic: Arithmetic, *values: Value) -> Value:
-    return reduce(partial(arithmetic.extreme, is_least), map(number, values))
+    return arithmetic.extreme_of_all(is_least, list(map(number, values)))
 
 
 def _absolute(arithmetic: Arithmetic, value: Value) -> Value:

@@ -83,8 +83,7 @@ def infix(arithmetic: Arithmetic, operator: str, left: Value, right: Value) -> V
     if operator in COMPARISONS:
         return arithmetic.compare(operator, a, b)
     if operator in ("/", "%"):
-        quotient, remainder = arithmetic.divide(a, b)
-        return quotient if operator == "/" else remainder
+        return arithmetic.quotient_or_remainder(operator == "/", a, b)
     if operator == "<<" and b.high > 0 and len(a.bits) + b.high > limits.VALUE_BITS:
         return WideShift(a, b)
     if operator in ("<<", ">>"):

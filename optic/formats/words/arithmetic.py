@@ -6,6 +6,7 @@ linear gate, that is, a cardinality or pseudo-Boolean constraint, instead of add
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial, reduce
 from itertools import combinations
 
 from optic.base import limits
@@ -13,6 +14,7 @@ from optic.base.errors import InputError, LimitError
 from optic.base.gates import FALSE, TRUE, Circuit, Wire
 from optic.encoders import adders
 from optic.formats.words import vectors
+from optic.formats.words.lazy import Made
 from optic.formats.words.numbers import Number, bits_for, check_bits
 from optic.formats.words.sums import Addends, Counted, Difference, SumBits, addends_of, leaves
 
@@ -28,8 +30,8 @@ class Arithmetic:
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
-        self.made: dict[SumBits, Sequence[Wire]] = {}
-        """The bits of each sum whose adders are built. They are kept here so that a builder can undo them."""
+        self.made: Made = {}
+        """The wires that were built on demand, such as a sum's bits. A builder can undo them here."""
 
     def declare_unary(self, variables: Sequence[Wire]) -> None:
         """Note that `variables` form one one-hot or order domain. Only the compiler's subclass uses this."""
@@ -128,6 +130,10 @@ class Arithmetic:
             remainder = remainder.within(min(0, b.low + 1), max(0, b.high - 1), defined)
         return replace(quotient, defined=defined), replace(remainder, defined=defined)
 
+    def quotient_or_remainder(self, is_quotient: bool, a: Number, b: Number) -> Number:
+        """Return one of the two results of `divide`."""
+        return self.divide(a, b)[not is_quotient]
+
     def _negated_if(self, condition: Wire, number: Number) -> Number:
         return self.choose(condition, self.subtract(ZERO, number), number)
 
@@ -214,6 +220,10 @@ class Arithmetic:
         chosen = self.choose(is_less, a, b) if is_least else self.choose(is_less, b, a)
         bounded = chosen.within(pick(a.low, b.low), pick(a.high, b.high), self._defined(a, b))
         return replace(bounded, width=chosen.width)
+
+    def extreme_of_all(self, is_least: bool, numbers: Sequence[Number]) -> Number:
+        """Return the least of `numbers` if `is_least`, and otherwise the greatest."""
+        return reduce(partial(self.extreme, is_least), numbers)
 
     def absolute(self, number: Number) -> Number:
         """Return the value of the language's `abs`. Unlike `magnitude`, the compiler overrides this."""

@@ -1,14 +1,16 @@
 """Integer variables with a finite domain, in the one-hot (direct), order and binary (log) encodings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 from optic.base import limits
 from optic.base.errors import InputError, LimitError
-from optic.base.gates import FALSE, TRUE, Wire
+from optic.base.gates import FALSE, TRUE, Circuit, Wire
 from optic.encoders import at_most_one
 from optic.formats.words.arithmetic import Arithmetic
+from optic.formats.words.lazy import LazyBits, LazyWires
 from optic.formats.words.numbers import Number, bits_for
 
 NewBit = Callable[[str], Wire]
@@ -38,17 +40,20 @@ def domain(
         value = arithmetic.add(above_low, Number.constant(low))
         value.with_plain_bits()  # Build the adders at once, so that reading a model makes no gate.
         return value, valid
-    if high - low >= limits.DOMAIN_VALUES:
+    most = limits.DOMAIN_VALUES if representation == "onehot" else limits.ORDER_VALUES
+    if high - low >= most:
         raise LimitError(
             f"this domain has {high - low + 1:,} values, and the limit for the representation "
-            f"{representation} is {limits.DOMAIN_VALUES:,}; use binary"
+            f"{representation} is {most:,}; use binary"
         )
     values = range(low, high + 1)
     if representation == "onehot":
         wires = [new_bit(f"{name}={value}") for value in values]
         exclusions = list(map(circuit.any, at_most_one.pairwise(wires)))
         arithmetic.declare_unary(wires)
-        return _unary(arithmetic, values, wires), circuit.all([circuit.any(wires), *exclusions])
+        return _unary(arithmetic, values, dict(zip(values, wires, strict=True))), circuit.all(
+            [circuit.any(wires), *exclusions]
+        )
     at_least = {value: new_bit(f"{name}>={value}") for value in values[1:]}
     arithmetic.declare_unary(list(at_least.values()))
     in_order = circuit.all([-circuit.both(-a, b) for a, b in pairwise(at_least.values())])
@@ -57,9 +62,14 @@ def domain(
 
 def ordered(arithmetic: Arithmetic, low: int, at_least: dict[int, Wire]) -> Number:
     """Return a number in the order encoding. `at_least` holds its order literals, from `low + 1` upwards."""
-    steps = pairwise([TRUE, *at_least.values(), FALSE])
-    equals = [arithmetic.circuit.both(reached, -next_up) for reached, next_up in steps]
-    return replace(_unary(arithmetic, range(low, low + len(equals)), equals), at_least=at_least)
+    values, steps = range(low, low + len(at_least) + 1), [TRUE, *at_least.values(), FALSE]
+    equals = LazyWires(values, partial(_between_steps, arithmetic.circuit, steps, low), arithmetic.made)
+    return replace(_unary(arithmetic, values, equals), at_least=at_least)
+
+
+def _between_steps(circuit: Circuit, steps: Sequence[Wire], low: int, value: int) -> Wire:
+    """Return the wire that says that an order integer reaches `value` and not the next."""
+    return circuit.both(steps[value - low], -steps[value - low + 1])
 
 
 def spellings(name: str, low: int, high: int, representation: str) -> list[tuple[str, str]]:
@@ -70,11 +80,14 @@ def spellings(name: str, low: int, high: int, representation: str) -> list[tuple
     return [(f"{name}[{place}]", f"({name} - {low})[{place}]") for place in places]
 
 
-def _unary(arithmetic: Arithmetic, values: range, wires: Sequence[Wire]) -> Number:
-    """Return the number that equals each of `values` where the matching one of `wires` is true."""
-    equals = dict(zip(values, wires, strict=True))
-    bits = [
-        arithmetic.circuit.any([wire for value, wire in equals.items() if value >> place & 1])
-        for place in range(bits_for(values[0], values[-1]))
-    ]
+def _unary(arithmetic: Arithmetic, values: range, equals: Mapping[int, Wire]) -> Number:
+    """Return the number that equals each of `values` where its wire in `equals` is true."""
+    size = bits_for(values[0], values[-1])
+    bits = LazyBits(size, partial(bits_of_values, arithmetic.circuit, equals, size), arithmetic.made)
     return Number(bits, values[0], values[-1], equals=equals)
+
+
+def bits_of_values(circuit: Circuit, equals: Mapping[int, Wire], size: int) -> list[Wire]:
+    """Return the `size` bits of the number that has the wire `equals[v]` for each value v."""
+    wires = list(equals.items())
+    return [circuit.any([wire for value, wire in wires if value >> place & 1]) for place in range(size)]

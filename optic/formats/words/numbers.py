@@ -36,7 +36,7 @@ class Number:
     width: int | None = None
     """The width if this number is a word, and otherwise None. `~` and `signed` need to know it."""
     equals: Mapping[int, Wire] | None = None
-    """For a one-hot or order domain, the wire of `number == v` for each value v."""
+    """For a one-hot or order domain, the wire of `number == v` for each value v, from the lowest."""
     at_least: Mapping[int, Wire] | None = None
     """For an order domain, the order literal `number >= v` for each value v above the lowest."""
     places: int | None = field(default=None, compare=False)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias, overload
 
 from optic.base.gates import TRUE, Wire
 from optic.base.graphs import bottom_up
+from optic.formats.words.lazy import Made
 from optic.formats.words.numbers import Number, bits_for
 
 Addends: TypeAlias = Sequence[tuple[int, Number]]
@@ -31,7 +32,7 @@ class SumBits(Sequence[Wire]):
         addends: Addends,
         bounds: tuple[int, int],
         make: Callable[["SumBits"], Sequence[Wire]],
-        made: dict["SumBits", Sequence[Wire]],
+        made: Made,
     ) -> None:
         self.addends, (self.low, self.high) = addends, bounds
         self.key = object()
@@ -51,7 +52,8 @@ class SumBits(Sequence[Wire]):
                 waiting += reversed(unmade)
             elif waiting.pop() not in self._made:
                 self._made[total] = total._make(total)
-        return self._made[self]
+        wires: Sequence[Wire] = self._made[self]
+        return wires
 
     def __len__(self) -> int:
         return self._size

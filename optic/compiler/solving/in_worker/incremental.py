@@ -79,6 +79,8 @@ def updated(question: Question, budget: Budget) -> IncrementalSolver:
     if question.update.is_first:
         _live_solver[:] = [IncrementalSolver()]
     _live_solver[0].take(question.update)
+    if question.phases:
+        _live_solver[0].oracle.prefer(question.phases)
     return _live_solver[0]
 
 

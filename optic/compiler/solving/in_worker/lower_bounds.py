@@ -25,7 +25,7 @@ def lower_bounds(question: Question, budget: Budget) -> Iterator[Found | LowerBo
 
 
 def _by_assumptions(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
-    (update, assumed, cost), solver = question, IncrementalSolver()
+    (update, assumed, cost, _), solver = question, IncrementalSolver()
     solver.take(update)
     known, cost_bounds = KnownBounds(solver, budget), solver.cost_bounds(cost, 0)
     while known.lower_bound < known.best:
@@ -47,7 +47,7 @@ class _ReportingRC2(RC2Stratified):  # type: ignore[misc]
 
 
 def _by_cores(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
-    (_, clauses, watched), assumed, (terms, _) = question
+    (_, clauses, watched), assumed, (terms, _), _ = question
     hard, soft = [*clauses, *([literal] for literal in assumed)], [(-literal,) for _, literal in terms]
     numbers = {variable: new for new, variable in enumerate(sorted(variables_of([*hard, *soft])), start=1)}
     formula = WCNF()

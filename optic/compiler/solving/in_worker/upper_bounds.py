@@ -69,7 +69,7 @@ def models(solver: IncrementalSolver, question: Question, budget: Budget) -> Ite
     The bound falls in longer steps while models come easily, and otherwise by just one. Once that is hard
     too, and the lower bound is near and rising, this job tries the values that `lower_bounds.py` skips.
     """
-    _, assumed, cost = question
+    _, assumed, cost, _ = question
     known, step, cost_bounds, is_hard = KnownBounds(solver, budget), 1, None, False
     while known.lower_bound < known.best:
         if known.best == math.inf:
