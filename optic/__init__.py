@@ -101,6 +101,8 @@ if not TYPE_CHECKING:
         for module, names in _HOMES.items():
             if name in names.split():
                 return getattr(import_module(f"optic.{module}"), name)
+        if name in ("card", "pb"):
+            return import_module(f"optic.{name}")
         raise AttributeError(f"module 'optic' has no attribute {name!r}")
 
 

@@ -124,6 +124,12 @@ class Term:
         return number.width or max(len(number.bits), 1)
 
     @property
+    def bounds(self) -> tuple[int, int]:
+        """A lower and an upper bound on the value, as far as the domains of its variables give them."""
+        number = operators.number(self._value)
+        return number.low, number.high
+
+    @property
     @all_or_nothing
     def bits(self) -> "list[Term]":
         """The term's bits as truth values, lowest first. A number that can be negative ends with its sign."""

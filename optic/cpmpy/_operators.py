@@ -9,7 +9,6 @@ from functools import partial, reduce
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from cpmpy.expressions.utils import get_bounds
 
 from optic.base.errors import InputError
 from optic.compiler.builder import Builder
@@ -35,6 +34,11 @@ class Call(NamedTuple):
         return self.terms_of(self.expression.args)
 
 
+def bounds_of(term: Operand) -> tuple[int, int]:
+    """Return a lower and an upper bound on a term or a constant."""
+    return term.bounds if isinstance(term, Term) else (int(term), int(term))
+
+
 def _negation(call: Call) -> Operand:
     return ~call.builder.all(call.terms)
 
@@ -58,7 +62,8 @@ def _weighted_sum(call: Call) -> Operand:
 
 def _divided(is_quotient: bool, call: Call) -> Operand:
     """Return CPMpy's quotient, which is rounded towards zero, or its remainder, which has the dividend's sign."""
-    builder, terms, bounds = call.builder, call.terms, list(map(get_bounds, call.expression.args))
+    builder, terms = call.builder, call.terms
+    bounds = list(map(bounds_of, terms))
     if bounds[1][0] <= 0 <= bounds[1][1]:
         call.conditions.append(terms[1] != 0)
     dividend, divisor = map(builder.abs, terms)
@@ -73,8 +78,8 @@ def _divided(is_quotient: bool, call: Call) -> Operand:
 def _element(call: Call) -> Operand:
     array, *indices = call.terms
     entries = array
-    for index, argument in zip(indices, call.expression.args[1:], strict=True):
-        size, entries, (low, high) = len(entries), entries[0], get_bounds(argument)
+    for index in indices:
+        size, entries, (low, high) = len(entries), entries[0], bounds_of(index)
         if low < 0 or high >= size:
             call.conditions.append(call.builder.all(index >= 0, index < size))
     try:
@@ -94,9 +99,9 @@ def _count(call: Call) -> Operand:
     return call.builder.sum([term == value for term in terms])
 
 
-def _is_among(builder: Builder, argument: Any, term: Operand, values: Sequence[int]) -> Operand:
+def _is_among(builder: Builder, term: Operand, values: Sequence[int]) -> Operand:
     """Return the condition that `term` has one of the `values`: it is within them, and in none of their gaps."""
-    low, high = get_bounds(argument)
+    low, high = bounds_of(term)
     inside = sorted({value for value in values if low <= value <= high})
     if not inside:
         return False
@@ -104,10 +109,6 @@ def _is_among(builder: Builder, argument: Any, term: Operand, values: Sequence[i
     if sum(map(len, gaps)) <= _MOST_EXCLUDED:
         return builder.all([term != value for gap in gaps for value in gap])
     return builder.all([builder.any(term < gap.start, term >= gap.stop) for gap in gaps if gap])
-
-
-def _in_domain(call: Call) -> Operand:
-    return _is_among(call.builder, call.expression.args[0], *call.terms)
 
 
 def _among(call: Call) -> Operand:
@@ -122,7 +123,7 @@ def _cardinalities(call: Call) -> Operand:
         for value, count in zip(values, counts, strict=True)
     ]
     if call.expression.closed:
-        conditions += map(partial(_is_among, builder, values=values), call.expression.args[0], terms)
+        conditions += (_is_among(builder, term, values) for term in terms)
     return builder.all(conditions)
 
 
@@ -143,6 +144,13 @@ def _table(call: Call) -> Term:
 def _regular(call: Call) -> Operand:
     array, transitions, start, accepting = call.expression.args
     return call.builder.regular(call.terms_of(array), transitions, start, accepting)
+
+
+def _decision_diagram(call: Call) -> Operand:
+    """Return an MDD as an automaton whose states all accept, since every full path ends at the sink."""
+    nodes = call.expression.mapping
+    edges = [(node, value, child) for node in nodes for value, child in nodes[node].items()]
+    return call.builder.regular(*call.terms, edges, call.expression.root_node, [child for *_, child in edges])
 
 
 def _lex(strict: bool, call: Call) -> Operand:
@@ -170,7 +178,7 @@ def _applying(function: Callable[..., Any]) -> Callable[[Call], Operand]:
     return lambda call: function(*call.terms)
 
 
-def _calling(method: Callable[..., Term]) -> Callable[[Call], Operand]:
+def _calling(method: Callable[..., Operand]) -> Callable[[Call], Operand]:
     """Return the translation that passes the terms to a method of the builder."""
     return lambda call: method(call.builder, *call.terms)
 
@@ -186,7 +194,7 @@ _GLOBALS: dict[str, Callable[[Call], Operand]] = {
     "div": partial(_divided, True),
     "element": _element,
     "gcc": _cardinalities,
-    "indomain": _in_domain,
+    "indomain": _calling(_is_among),
     "inverse": _inverse,
     "ite": _calling(Builder.ite),
     "lex_chain_less": partial(_lex, True),
@@ -194,6 +202,7 @@ _GLOBALS: dict[str, Callable[[Call], Operand]] = {
     "lex_less": partial(_lex, True),
     "lex_lesseq": partial(_lex, False),
     "max": _calling(Builder.max),
+    "mdd": _decision_diagram,
     "min": _calling(Builder.min),
     "mod": partial(_divided, False),
     "mul": _applying(operator.mul),

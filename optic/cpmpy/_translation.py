@@ -7,7 +7,7 @@ with the conditions under which it is defined, and the nearest Boolean expressio
 
 import copy
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import cpmpy
 from cpmpy.exceptions import NotSupportedError
@@ -19,7 +19,7 @@ from optic.base.graphs import bottom_up
 from optic.base.names import unused_name
 from optic.compiler.builder import Builder
 from optic.compiler.terms import Operand, Term
-from optic.cpmpy._operators import OPERATORS, Call
+from optic.cpmpy._operators import OPERATORS, Call, bounds_of
 
 
 class Variables:
@@ -147,8 +147,8 @@ class Translation:
             expression = copy.copy(expression)
             expression.update_args(list(map(self._total, expression.args)))
         try:
-            parts, definitions = expression.decompose()
-        except (AttributeError, NotImplementedError):
+            parts, definitions = getattr(expression, "decompose", _refuse)()
+        except NotImplementedError:
             raise NotSupportedError(
                 f"optic does not support {expression.name!r} here, and CPMpy has no decomposition of it"
             ) from None
@@ -166,11 +166,15 @@ class Translation:
         if not _is_compound(argument) or not self._known[id(argument)].conditions:
             return argument
         _, term, conditions = self._known[id(argument)]
-        variable = cpmpy.intvar(*argument.get_bounds())
+        variable = cpmpy.intvar(*bounds_of(term))
         self._variables.stand_for(
             variable, self._builder.ite(self._builder.all(conditions), term, variable.lb)
         )
         return variable
+
+
+def _refuse() -> NoReturn:
+    raise NotImplementedError
 
 
 def _is_compound(value: Any) -> bool:

@@ -41,14 +41,12 @@ def _literals(compilation: Compilation, values: Mapping[str, int]) -> Iterator[i
 
 def _variables(number: Number, value: int) -> Iterable[tuple[Wire, bool]]:
     """Return each variable of a declared `number`, and whether it is true where the number is `value`."""
-    if number.low == number.high:
-        return ()
     if number.at_least:
         return ((wire, value >= bound) for bound, wire in number.at_least.items())
     if number.equals:
-        return ((wire, value == own) for own, wire in number.equals.items())
-    (offset,) = (leaf for _, leaf in leaves([(1, number)]) if leaf.value is None)
-    return ((bit, bool(value - number.low >> place & 1)) for place, bit in enumerate(offset.bits))
+        return ((wire, value == own) for own, wire in number.equals.items() if wire != TRUE)
+    offset = [bit for _, leaf in leaves([(1, number)]) if leaf.value is None for bit in leaf.bits]
+    return ((bit, bool(value - number.low >> place & 1)) for place, bit in enumerate(offset))
 
 
 def values(compilation: Compilation, terms: Any, solution: Mapping[str, int] | Optimum) -> Any:
