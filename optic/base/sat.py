@@ -71,6 +71,17 @@ class Oracle:
         """Set the phases that the solver tries first to those of `literals`."""
         self._solver.set_phases(list(map(self._numbers.__getitem__, literals)))
 
+    @property
+    def has_model(self) -> bool:
+        """Whether the last query found a model, and that model has been read."""
+        return bool(self._model)
+
+    def prefer_last_model(self) -> None:
+        """Set the phases that the solver tries first to those of the last model."""
+        if self._model is None:
+            self._model = self._solver.get_model() or ()
+        self._solver.set_phases(self._model)
+
     def solve(self, assumed: Iterable[int] = (), conflicts: int | None = None) -> bool | None:
         """Whether the clauses have a model under `assumed`, or None if that takes more than `conflicts`."""
         self._budget.check()

@@ -9,7 +9,6 @@ from functools import partial, reduce
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-
 from optic.base.errors import InputError
 from optic.compiler.builder import Builder
 from optic.compiler.terms import Operand, Term
@@ -150,7 +149,9 @@ def _decision_diagram(call: Call) -> Operand:
     """Return an MDD as an automaton whose states all accept, since every full path ends at the sink."""
     nodes = call.expression.mapping
     edges = [(node, value, child) for node in nodes for value, child in nodes[node].items()]
-    return call.builder.regular(*call.terms, edges, call.expression.root_node, [child for *_, child in edges])
+    return call.builder.regular(
+        call.terms[0], edges, call.expression.root_node, [child for *_, child in edges]
+    )
 
 
 def _lex(strict: bool, call: Call) -> Operand:

@@ -122,8 +122,8 @@ def cumulative(
     for task, demand in zip(tasks, demands, strict=True):
         wires += (_not_negative(arithmetic, task, number) for number in (task.duration, demand))
         if task.is_present != FALSE and task.duration.high > 0 and demand.high > 0:
-            loads.append((task, arithmetic.weighted(demand)[0]))
-    room = [(-weight, wire) for weight, wire in arithmetic.weighted(capacity)[0]]
+            loads.append((task, arithmetic.weighted(demand)))
+    room = [(-weight, wire) for weight, wire in arithmetic.weighted(capacity)]
     for are_running in _moments(arithmetic, [task for task, _ in loads]):
         terms = list(room)
         for is_running, (task, demand_terms) in zip(are_running, loads, strict=True):

@@ -6,14 +6,16 @@ Any other gives an on-demand number if its operands are unary and small enough, 
 
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import accumulate, chain, product
 
 from optic.base import limits
+from optic.base.budget import Budget
 from optic.base.errors import InputError, LimitError
-from optic.base.gates import FALSE, TRUE, Wire
+from optic.base.gates import FALSE, TRUE, Wire, conjuncts
+from optic.compiler.circuit.methods import Methods
 from optic.compiler.circuit.on_demand import (
     FEW_VALUES,
     MOST_VALUES,
@@ -22,12 +24,19 @@ from optic.compiler.circuit.on_demand import (
     as_binary,
     values_of,
 )
+from optic.compiler.circuit.unary import Affine
+from optic.compiler.journal import Journal
 from optic.formats.words.arithmetic import ZERO
 from optic.formats.words.numbers import Number, bits_for, check_bits
-from optic.formats.words.sums import Addends, Difference, leaves
+from optic.formats.words.sums import Addends, Difference, addends_of, leaves
 
 _MOST_EDGES = 30_000
 """The most edges in the decision diagram of a comparison that reads on-demand numbers by order literals."""
+_FEW_EDGES = 300
+"""The most edges of an equation that gets its decision diagram, and so arc consistency."""
+_FEWEST_ADDENDS = 4
+"""The fewest addends of a sum that stands in an objective for the integer that it defines."""
+_ONE = Number.constant(1)
 _MOST_PRODUCTS = 2500
 """The most pairs of values of two operands whose product or quotient is built from a table."""
 
@@ -36,20 +45,29 @@ _MOST_PRODUCTS = 2500
 class _Entry(Number):
     """A table's entry in binary. An objective reads it as `unary`, which has a wire for each value."""
 
-    unary: Number | None = None
+    unary: Number = field(kw_only=True)
 
 
 class IntegerArithmetic(OnDemandArithmetic):
     """The arithmetic of a builder."""
 
+    def __init__(self, methods: Methods, budget: Budget, journal: Journal) -> None:
+        super().__init__(methods, budget, journal)
+        self._equations: list[tuple[Wire, Number, Number]] = []
+        """The wire and the two sides of each equation with a sum, which may define an objective."""
+        journal.watch(self._equations)
+
     # Comparisons
 
     def compare(self, operator: str, a: Number, b: Number) -> Wire:
         """Return the wire of `a operator b`. It is false where a number is undefined."""
-        a, b = self._settled(a), self._settled(b)
+        given, a, b = (a, b), self._settled(a), self._settled(b)
         if operator == "!=" and self.is_on_demand(a, b):
-            return self.circuit.all((-self.compare("==", a, b), a.defined, b.defined))
-        return super().compare(operator, a, b)
+            return self.circuit.all((-super().compare("==", a, b), a.defined, b.defined))
+        wire = super().compare(operator, a, b)
+        if operator == "==" and (addends_of(a) or addends_of(b)) and a.value is None and b.value is None:
+            self._equations.append((wire, *given))
+        return wire
 
     def _of_addends(self, is_equality: bool, unary: Addends, difference: Difference) -> Wire | None:
         if not any(isinstance(leaf, OnDemand) for _, leaf in unary):
@@ -57,12 +75,27 @@ class IntegerArithmetic(OnDemandArithmetic):
         has_bits = difference.singles or difference.word_factors
         if is_equality and len(unary) == 2 and not has_bits and self._are_better_matched(unary):
             return self._equation(unary, sum(weight for weight, wire in difference.terms if wire == TRUE))
-        if difference.word_factors or _edges(unary, difference) > _MOST_EDGES:
+        edges = math.inf if difference.word_factors else _edges(unary, difference)
+        if edges > _MOST_EDGES:
+            if is_equality:  # Its two bounds would take far longer to build than adders, and gain little.
+                return None
             wide = [(f, n) for f, n in unary if isinstance(n, OnDemand) and len(values_of(n)) > FEW_VALUES]
             unary = [addend for addend in unary if not any(addend[1] is leaf for _, leaf in wide)]
-            words = Difference.of(wide)
-            difference = Difference(*map(operator.add, difference, words))
+            difference = Difference(*map(operator.add, difference, Difference.of(wide)))
+        elif is_equality and edges > _FEW_EDGES and len(unary) + difference.singles > 2:
+            return self._by_bounds([*self._terms(unary), *difference.terms])
         return super()._of_addends(is_equality, unary, difference)
+
+    def _by_bounds(self, terms: Sequence[tuple[int, Wire]]) -> Wire:
+        """Return the wire that says that the weighted wires add up to 0, without a diagram of their values.
+
+        A count gets one counter, and a weighted sum an encoding for each bound.
+        """
+        is_count = len({abs(weight) for weight, wire in terms if abs(wire) != TRUE}) == 1
+        bounds = [(0, 0)] if is_count else [(0, None), (None, 0)]
+        wires = [self.circuit.linear(terms, *own) for own in bounds]
+        self.bounds_only.update(dict.fromkeys(map(abs, wires)))
+        return self.circuit.all(wires)
 
     def _are_better_matched(self, pair: Addends) -> bool:
         """Whether an equation of two unary numbers should tie their values, and not their order literals."""
@@ -81,16 +114,36 @@ class IntegerArithmetic(OnDemandArithmetic):
                 ]
         return self.circuit.all([self.matching(pair, constant, 0), *unsupported])
 
-    def weighted(self, number: Number) -> tuple[list[tuple[int, Wire]], bool]:
-        """Return weighted wires that add up to `number`, and whether they are ordered.
+    # Objectives
 
-        A table's entry gives its order literals, which bound a cost far better than its bits do.
+    def cost_terms(self, number: Number, required: Container[Wire]) -> list[list[tuple[int, Wire]]]:
+        """Return groups of weighted wires that add up to `number` wherever the `required` wires hold.
+
+        In a group of several, each wire implies the one before it. An integer that a required equation makes
+        equal to a long sum is replaced by that sum, and a table's entry gives its order literals. Both bound
+        a cost far better than their bits do.
         """
-        addends = leaves([(1, number)], keeps_counts=True)
-        if any(isinstance(leaf, _Entry) for _, leaf in addends):
-            terms = [(f, leaf.unary or leaf if isinstance(leaf, _Entry) else leaf) for f, leaf in addends]
-            return self._weighted(terms)
-        return self._weighted(addends)
+        addends = self._with_definitions(leaves([(1, number)], keeps_counts=True), required)
+        unary, others = self._addends(*((f, n.unary if isinstance(n, _Entry) else n) for f, n in addends))
+        groups = [self._terms([addend]) for addend in unary]
+        singles = [*(group.pop(0) for group in groups), *Difference.of(others).terms]
+        return [*groups, *([term] for term in singles)]
+
+    def _with_definitions(self, addends: Addends, required: Container[Wire]) -> Addends:
+        """Return `addends`, with a long sum in place of each one that a required equation defines."""
+        definitions = {}
+        for wire, *sides in self._equations:
+            if all(conjunct in required for conjunct in conjuncts(self.circuit.gates, wire, required)):
+                for side, other in (sides, sides[::-1]):
+                    own = Affine.of(side)
+                    if own and abs(own.factor) == 1 and len(leaves([(1, other)])) >= _FEWEST_ADDENDS:
+                        definitions[id(own.leaf)] = [(own.factor, other), (-own.factor * own.constant, _ONE)]
+        while defined := {id(n): definitions.pop(id(n)) for _, n in addends if id(n) in definitions}:
+            replaced = (
+                (f * inner, n) for f, leaf in addends for inner, n in defined.get(id(leaf), [(1, leaf)])
+            )
+            addends = leaves(list(replaced), keeps_counts=True)
+        return addends
 
     # Functions of one or two numbers, as tables
 
@@ -207,8 +260,7 @@ class IntegerArithmetic(OnDemandArithmetic):
         entry = super().lookup(entries, index)
         if not unary:
             return entry
-        own = {field.name: getattr(entry, field.name) for field in fields(entry)}
-        return _Entry(**own, unary=self.mapped(unary, _clamped(entries, unary), binary))
+        return _Entry(**vars(entry), unary=self.mapped(unary, _clamped(entries, unary), binary))
 
     def _binary_lookup(self, entries: Sequence[int], index: Number) -> Number:
         return super().lookup(entries, as_binary(index))
@@ -374,20 +426,22 @@ def _divided(is_quotient: bool, a: int, b: int) -> int:
 
 
 def _edges(unary: Addends, rest: Difference) -> float:
-    """Estimate the edges in the decision diagram of a comparison of the `unary` addends and the bits of `rest`.
+    """Estimate the edges in a decision diagram that compares the sum of `unary` and the bits of `rest` with 0.
 
-    A layer has no more nodes than there are partial sums before it, or after it.
+    A layer has no more nodes than there are partial sums before it, or after it, or on the near side of 0.
     """
-    terms = [(len(values_of(leaf)), abs(factor) * (leaf.high - leaf.low)) for factor, leaf in unary]
-    terms += [(2, abs(weight)) for weight, wire in rest.terms if abs(wire) != TRUE]
+    constant = sum(weight for weight, wire in rest.terms if wire == TRUE)
+    terms = [(len(values_of(leaf)), *sorted((f * leaf.low, f * leaf.high))) for f, leaf in unary]
+    terms += [(2, min(weight, 0), max(weight, 0)) for weight, wire in rest.terms if abs(wire) != TRUE]
+    least, most = (constant + sum(term[end] for term in terms) for end in (1, 2))
     terms.sort(reverse=True)
     terms.append(terms.pop(0))  # The two largest terms go at the ends, where they take no nodes.
 
-    def partial_sums(ordered: Sequence[tuple[int, int]]) -> list[int]:
-        spans, counts = accumulate(span for _, span in ordered), [1]
-        for (size, _), span in zip(ordered, spans, strict=True):
-            counts.append(min(counts[-1] * size, span + 1))
+    def partial_sums(ordered: Sequence[tuple[int, ...]]) -> list[int]:
+        spans, counts = accumulate(high - low for _, low, high in ordered), [1]
+        for (size, *_), span in zip(ordered, spans, strict=True):
+            counts.append(min(counts[-1] * size, span + 1, max(min(-least, most), 0) + 2))
         return counts
 
     before, after = partial_sums(terms), partial_sums(terms[::-1])[::-1]
-    return math.fsum(size * min(before[at], after[at]) for at, (size, _) in enumerate(terms[:-1]))
+    return sum(size * min(before[at], after[at]) for at, (size, *_) in enumerate(terms[:-1]))

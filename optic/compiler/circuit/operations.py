@@ -97,7 +97,9 @@ class RecordingArithmetic(UnaryArithmetic):
         """The linear gates of comparisons in which both sides vary, such as that of two counts."""
         self.global_constraints: dict[Wire, None] = {}
         """The conjunctions that state global constraints, such as all-different."""
-        journal.watch(self.global_constraints)
+        self.bounds_only: dict[int, None] = {}
+        """The linear gates of long equations, which are not worth a decision diagram of both bounds."""
+        journal.watch(self.global_constraints, self.bounds_only)
         journal.watch(
             self.domains, self.ladders, self.order_literals, self.diagrams, self.compared, self.running
         )

@@ -114,18 +114,10 @@ class UnaryArithmetic(GadgetArithmetic):
             terms += zip(steps, self._order_literals(leaf), strict=True)
         return terms
 
-    def weighted(self, number: Number) -> tuple[list[tuple[int, Wire]], bool]:
-        """Return weighted wires that add up to `number`, and whether they are ordered.
-
-        They are ordered if the wires that vary are the order literals of one number.
-        """
-        return self._weighted([(1, number)])
-
-    def _weighted(self, addends: Addends) -> tuple[list[tuple[int, Wire]], bool]:
-        unary, others = self._addends(*addends)
-        rest = Difference.of(others)
-        is_ordered = len(unary) == 1 and not rest.singles and not rest.word_factors
-        return [*self._terms(unary), *rest.terms], is_ordered
+    def weighted(self, number: Number) -> list[tuple[int, Wire]]:
+        """Return weighted wires that add up to `number`."""
+        unary, others = self._addends((1, number))
+        return [*self._terms(unary), *Difference.of(others).terms]
 
     def _plain(self, number: Number) -> Number:
         """Return `factor * leaf + constant` for a unary leaf as a unary number with the same wires.

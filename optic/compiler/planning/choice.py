@@ -63,6 +63,7 @@ class Chooser:
         self._diagrams = {} if policy == "never" else arithmetic.diagrams
         self.tops: Container[int] = _Either(arithmetic.makers, self._diagrams)
         self.global_constraints: Container[Wire] = arithmetic.global_constraints
+        self.bounds_only: Container[int] = arithmetic.bounds_only
         self.closed: Container[int] = (
             () if policy == "never" else _Either(arithmetic.compound, self._diagrams)
         )

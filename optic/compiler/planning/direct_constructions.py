@@ -182,7 +182,11 @@ class DirectConstructions:
         has_holes = has_two_bounds and any(
             ladder and ladder.onehot and len(own) > 1 for _, own, ladder in terms
         )
-        if has_holes and (placed := self._by_values(role, terms, bounded)):
+        if (
+            has_holes
+            and abs(wire) not in self._arithmetic.bounds_only
+            and (placed := self._by_values(role, terms, bounded))
+        ):
             return placed
         if bounded.high == bounded.most and self._loose and role is not Role.DEFINED:
             bounded, wires = bounded.mirrored(wires)

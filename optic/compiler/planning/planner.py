@@ -200,7 +200,8 @@ class Planner:
         return list(reversed(intervals.joined(self._circuit, found, self._is_joinable)))
 
     def _is_joinable(self, wire: Wire) -> bool:
-        return self._has_construction(wire) and self._is_free(wire)
+        is_apart = self._chooser is not None and abs(wire) in self._chooser.bounds_only
+        return self._has_construction(wire) and not is_apart and self._is_free(wire)
 
     def _split_clause(self, clause: Wire, plain: list[Wire], gadgets: list[_Wired]) -> list[Wire]:
         """Plan a disjunction that may have direct constructions among its disjuncts.

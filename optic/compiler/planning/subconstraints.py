@@ -68,6 +68,10 @@ class Subconstraints(Protocol):
     def global_constraints(self) -> Container[Wire]:
         """The conjunctions that get no variable in a clause: the rest of the clause joins each conjunct."""
 
+    @property
+    def bounds_only(self) -> Container[int]:
+        """The linear gates that must not be joined with another bound on the same sum."""
+
     def has_construction(self, gate: int) -> bool:
         """Whether `gate` is a subconstraint by itself, which may have a direct construction."""
 

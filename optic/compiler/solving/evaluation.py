@@ -76,7 +76,7 @@ def _shaped(nested: Any, values: Iterator[int | None]) -> Any:
 
 def _evaluated(compilation: Compilation, numbers: list[Number], given: Mapping[str, int]) -> list[int | None]:
     """Simulate the gates of `numbers`. Reading them may add gates and variables, which the caller undoes."""
-    sums = [compilation.arithmetic.weighted(number)[0] for number in numbers]
+    sums = [compilation.arithmetic.weighted(number) for number in numbers]
     gates = compilation.compiler.circuit.gates
     wires = [*(wire for terms in sums for _, wire in terms), *(number.defined for number in numbers), TRUE]
     literals = set(_literals(compilation, given))

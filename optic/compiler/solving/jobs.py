@@ -28,7 +28,7 @@ def find_model(question: Question, budget: Budget) -> Iterator[Found]:
     from optic.compiler.solving.in_worker import incremental
 
     solver = incremental.updated(question, budget)
-    if solver.oracle.solve(question.assumed):
+    if solver.follows(question) or solver.oracle.solve(question.assumed):
         yield solver.model(question.cost)
 
 

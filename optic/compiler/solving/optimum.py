@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from optic.base.budget import Budget, OutOfTime
 from optic.base.errors import InternalError, LimitError
-from optic.base.gates import TRUE, Wire
+from optic.base.gates import FALSE, TRUE, Wire
 from optic.base.messages import Message, Result
 from optic.base.progress import Progress
 from optic.compiler.solving import jobs
@@ -54,10 +54,9 @@ class Optimum:
 class Goal(NamedTuple):
     """An objective on wires: minimize `sign` times the total weight of the true wires."""
 
-    terms: Sequence[tuple[int, Wire]]
+    groups: Sequence[Sequence[tuple[int, Wire]]]
+    """In each group the weights have one sign, and each wire implies the one before it."""
     sign: int
-    is_ordered: bool = False
-    """Whether the wires that vary are the order literals of one number, from the lowest."""
     phases: Sequence[int] = ()
     """The literals of a hint, which the first model is to follow."""
 
@@ -84,7 +83,7 @@ def best_model(
             jobs.descend,
             lambda update: Question(update, assumptions, cost, goal.phases),
             replace(budget, send=best.receive),
-            second_job if cost.terms else None,
+            second_job if cost.groups else None,
         )
     except (KeyboardInterrupt, OutOfTime, LimitError) as stop:
         if best.best is None:
@@ -100,19 +99,26 @@ def _cost_only(result: Found | LowerBound) -> Found | LowerBound:
 
 def _cost(solver: LiveSolver, goal: Goal) -> tuple[Cost, int]:
     """Return `goal` as a cost with positive weights on distinct literals, and the constant to add to it."""
-    varying = [(goal.sign * weight, wire) for weight, wire in goal.terms if weight and abs(wire) != TRUE]
-    constant = sum(goal.sign * weight for weight, wire in goal.terms if wire == TRUE)
-    if goal.is_ordered and varying and varying[0][0] < 0:
-        varying.reverse()
-    weights: dict[int, int] = {}
-    for (weight, _), literal in zip(varying, solver.literals([wire for _, wire in varying]), strict=True):
-        weights[abs(literal)] = weights.get(abs(literal), 0) + (weight if literal > 0 else -weight)
-        constant += weight if literal < 0 else 0
-    constant += sum(weight for weight in weights.values() if weight < 0)
-    terms = tuple(
-        (abs(weight), variable if weight > 0 else -variable) for variable, weight in weights.items() if weight
+    wires = [wire for group in goal.groups for weight, wire in group if weight and abs(wire) != TRUE]
+    literal_of = dict(zip(wires, solver.literals(wires), strict=True))
+    groups, weights, constant = list[list[int]](), dict[int, int](), 0
+    for group in goal.groups:
+        groups.append([])
+        for weight, wire in group if goal.sign * group[0][0] > 0 else reversed(group):
+            weight *= goal.sign
+            constant += weight if wire == TRUE or (weight < 0 and wire != FALSE) else 0
+            if weight and abs(wire) != TRUE:
+                literal, weight = literal_of[wire] if weight > 0 else -literal_of[wire], abs(weight)
+                if literal not in weights:
+                    groups[-1].append(literal)
+                shared = min(weight, weights.get(-literal, 0))  # So much is paid whatever its value is.
+                weights[literal], constant = weights.get(literal, 0) + weight - shared, constant + shared
+                if shared:
+                    weights[-literal] -= shared
+    weighted = (
+        tuple((weights[literal], literal) for literal in group if weights[literal]) for group in groups
     )
-    return Cost(terms, goal.is_ordered and len(terms) == len(varying)), constant
+    return Cost(tuple(filter(None, weighted))), constant
 
 
 class _BestModel:

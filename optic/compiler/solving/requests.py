@@ -19,11 +19,23 @@ class Update(NamedTuple):
 
 
 class Cost(NamedTuple):
-    """An objective: the total weight of the true literals. `terms` pairs positive weights with literals."""
+    """An objective: the total weight of the true literals, which are of distinct variables.
 
-    terms: tuple[tuple[int, int], ...]
-    is_ordered: bool = False
-    """Whether each literal implies the one before it, so that a bound is one literal."""
+    Each of the `groups` pairs positive weights with literals. In a group, each literal implies the one before
+    it, as the order literals of an integer do.
+    """
+
+    groups: tuple[tuple[tuple[int, int], ...], ...]
+
+    @property
+    def terms(self) -> list[tuple[int, int]]:
+        """The weights and the literals of all groups."""
+        return [term for group in self.groups for term in group]
+
+    @property
+    def is_ordered(self) -> bool:
+        """Whether there is just one group, so that a bound on the cost is one literal."""
+        return len(self.groups) == 1
 
 
 class Question(NamedTuple):

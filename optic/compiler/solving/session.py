@@ -127,8 +127,11 @@ class Session:
             journal, encoded_before = self._compiler.journal, len(self._arithmetic.chosen)
             mark = journal.mark()
             try:
-                terms, is_ordered = journal.run(self._arithmetic.weighted, number)
-                goal = Goal(terms, sign, is_ordered, evaluation.phases(self._compilation, hint or {}))
+                groups = journal.run(
+                    self._arithmetic.cost_terms, number, self._compiler.emitter.known.asserted
+                )
+                terms = [term for group in groups for term in group]
+                goal = Goal(groups, sign, evaluation.phases(self._compilation, hint or {}))
                 with default_progress(progress, budget.remaining) as report:
                     return best_model(self._live, goal, wires, self._reader(wires, terms), budget, report)
             except BaseException:

@@ -241,7 +241,7 @@ def test_a_number_has_its_value_in_a_solution_and_its_optimum(rng, thresholds, o
         defined = [value for value in values if value is not None]
         for search, best in ((builder.minimize, min), (builder.maximize, max)):
             found = search(term)
-            assert (found and (found.value, found.optimal)) == (defined and (best(defined), True) or None)
+            assert (found and (found.value, found.optimal)) == ((defined and (best(defined), True)) or None)
         assert len(list(builder.solutions(term))) == len(set(values))
         assert len(list(builder.solutions())) == len(points)
 

@@ -35,7 +35,7 @@ def pigeons(weights):
     return Question(
         Update(True, PackedClauses(clauses), []),
         [],
-        Cost(tuple(zip(weights, order_literals, strict=True)), True),
+        Cost((tuple(zip(weights, order_literals, strict=True)),)),
     )
 
 

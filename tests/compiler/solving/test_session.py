@@ -118,7 +118,11 @@ def test_the_searches_from_above_and_from_below_each_find_the_optimum(rng, is_or
         if all(set(row) & set(c) for c in clauses)
     ]
     least = min((sum(w for w, x in terms if x in row) for row in rows if 7 in row), default=float("inf"))
-    question = Question(Update(True, PackedClauses(clauses), range(1, 8)), [7], Cost(terms, is_ordered))
+    question = Question(
+        Update(True, PackedClauses(clauses), range(1, 8)),
+        [7],
+        Cost((terms,) if is_ordered else tuple(zip(terms))),
+    )
     for job in (jobs.descend, jobs.ascend):
         sent = []
         results = list(job(question, Budget(send=sent.append)))
@@ -133,7 +137,7 @@ def test_the_searches_from_above_and_from_below_each_find_the_optimum(rng, is_or
 )
 def test_one_encoding_has_every_bound_on_a_cost(weights, highest):
     oracle, terms = Oracle((), Budget()), tuple(zip(weights, range(1, 6), strict=False))
-    cost_bounds = CostBounds(Cost(terms), highest, oracle, iter(range(6, 10**6)).__next__)
+    cost_bounds = CostBounds(Cost(tuple(zip(terms))), highest, oracle, iter(range(6, 10**6)).__next__)
     for row, bound in product(
         product(*((x, -x) for _, x in terms)), range(0, highest + 1, 1 + highest // 20)
     ):
@@ -266,7 +270,7 @@ def test_assumptions_are_conditions_and_not_literals():
 
 
 def test_the_search_from_below_handles_a_lower_bound_between_two_values_of_the_cost():
-    question = Question(Update(True, PackedClauses([[1]]), [1]), [], Cost(((10, 1),), is_ordered=True))
+    question = Question(Update(True, PackedClauses([[1]]), [1]), [], Cost((((10, 1),),)))
     solve, turns = Oracle.solve, iter([lambda *_: None])
     with lowered(**{"base.sat.Oracle.solve": lambda *arguments: next(turns, solve)(*arguments)}):
         results = list(jobs.ascend(question, Budget(news=lambda: [LowerBound(5)])))

@@ -4,6 +4,7 @@
 |---|---|
 | `incremental.py` | the live solver: models, model enumeration and unsatisfiable cores |
 | `upper_bounds.py` | ever cheaper models from the live solver |
+| `local_changes.py` | the first of those, by changing one term of the cost at a time |
 | `lower_bounds.py` | ever higher lower bounds, in a second worker |
 | `cost_bounds.py` | the encoding of a bound on the cost, as assumptions |
 

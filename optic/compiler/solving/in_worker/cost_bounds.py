@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 
 from optic.base.sat import Oracle
@@ -24,10 +24,16 @@ class CostBounds:
             self._values = list(accumulate((weight for weight, _ in cost.terms), initial=0))
             return
         self._unit = math.gcd(*(weight for weight, _ in cost.terms))
-        terms = [(min(weight, highest + self._unit) // self._unit, literal) for weight, literal in cost.terms]
-        self._place = max(weight for weight, _ in terms).bit_length() - 1
+        terms = [
+            [
+                (min(weight, highest + self._unit) // self._unit, literal)
+                for weight, literal in _within(group, highest)
+            ]
+            for group in cost.groups
+        ]
+        self._place = max(map(max, terms))[0].bit_length() - 1
         self._tare = [new_variable() for _ in range(self._place)]
-        terms += ((1 << place, literal) for place, literal in enumerate(self._tare))
+        terms += ([(1 << place, literal)] for place, literal in enumerate(self._tare))
         writer = ClauseWriter(new_variable, loose=True)
         self._reached = []
         for order_literal in watchdogs.multiples(writer, terms, (highest // self._unit >> self._place) + 1):
@@ -52,7 +58,14 @@ class CostBounds:
     def at_most(self, bound: int) -> list[int]:
         """Return the assumptions that limit the cost to `bound`."""
         if self._cost.is_ordered:
-            return [-literal for _, literal in self._cost.terms[bisect_right(self._values, bound) - 1 :][:1]]
+            return [
+                -literal for _, literal in self._cost.groups[0][bisect_right(self._values, bound) - 1 :][:1]
+            ]
         multiples, tare = divmod(bound // self._unit, 1 << self._place)
         tares = (-literal if tare >> place & 1 else literal for place, literal in enumerate(self._tare))
         return [-self._reached[multiples], *tares]
+
+
+def _within(group: Sequence[tuple[int, int]], highest: int) -> Sequence[tuple[int, int]]:
+    """Return the start of `group`, up to the first literal that takes the cost past `highest` by itself."""
+    return group[: 1 + bisect_right(list(accumulate(weight for weight, _ in group)), highest)]

@@ -14,6 +14,8 @@ from optic.base.sat import STRONG, Oracle
 from optic.compiler.solving.in_worker.cost_bounds import CostBounds
 from optic.compiler.solving.requests import FIRST_PRIVATE, Cost, Found, Listing, Question, Update
 
+_HINT_CONFLICTS = 1000
+"""The most conflicts that are spent on completing a hint."""
 _BATCH_SECONDS = 0.05
 """The time after which an enumeration returns the models that it has so far."""
 
@@ -32,6 +34,13 @@ class IncrementalSolver:
         """Add the clauses and the watched variables of `update`."""
         self.oracle.add_packed(update.clauses)
         self._watched += update.watched
+
+    def follows(self, question: Question) -> bool:
+        """Look for a model with all the question's phases, briefly. Later searches try those values first."""
+        if not question.phases:
+            return False
+        self.oracle.prefer(question.phases)
+        return bool(self.oracle.solve([*question.assumed, *question.phases], _HINT_CONFLICTS))
 
     def model(self, cost: Cost, shown: Sequence[int] = ()) -> Found:
         """Return the model that the solver has just found."""
@@ -79,8 +88,6 @@ def updated(question: Question, budget: Budget) -> IncrementalSolver:
     if question.update.is_first:
         _live_solver[:] = [IncrementalSolver()]
     _live_solver[0].take(question.update)
-    if question.phases:
-        _live_solver[0].oracle.prefer(question.phases)
     return _live_solver[0]
 
 

@@ -37,9 +37,17 @@ def _by_assumptions(question: Question, budget: Budget) -> Iterator[Found | Lowe
 
 
 class _ReportingRC2(RC2Stratified):  # type: ignore[misc]
-    """RC2 that passes its cost, which is a lower bound, to `report` after each core."""
+    """RC2 that passes its cost, which is a lower bound, to `report` after each core.
+
+    It also passes on the model with which it ends each stratum.
+    """
 
     report: Callable[[int], None]
+    offer: Callable[[list[int]], None]
+
+    def finish_level(self) -> None:
+        self.offer(self.oracle.get_model())
+        super().finish_level()
 
     def process_core(self) -> None:
         super().process_core()
@@ -47,17 +55,22 @@ class _ReportingRC2(RC2Stratified):  # type: ignore[misc]
 
 
 def _by_cores(question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
-    (_, clauses, watched), assumed, (terms, _), _ = question
+    (_, clauses, watched), assumed, terms = question.update, question.assumed, question.cost.terms
     hard, soft = [*clauses, *([literal] for literal in assumed)], [(-literal,) for _, literal in terms]
     numbers = {variable: new for new, variable in enumerate(sorted(variables_of([*hard, *soft])), start=1)}
     formula = WCNF()
     formula.hard, formula.soft = renumbered(hard, numbers), renumbered(soft, numbers)
     formula.nv, formula.wght = len(numbers), [weight for weight, _ in terms]
-    with _ReportingRC2(formula, blo="div", adapt=True, exhaust=True, minz=True) as rc2:
+
+    def found(model: list[int]) -> Found:
+        true = {literal for literal in model if literal > 0}
+        cost = sum(weight for weight, literal in terms if (numbers[abs(literal)] in true) == (literal > 0))
+        return Found([variable for variable in watched if numbers.get(variable) in true], cost)
+
+    with _ReportingRC2(formula, blo="cluster", adapt=True, exhaust=True, minz=True) as rc2:
         rc2.report = lambda cost: budget.send(Result(LowerBound(cost)))
+        rc2.offer = lambda model: budget.send(Result(found(model)))
         model = rc2.compute() if all(hard) else None
         yield LowerBound(math.inf if model is None else rc2.cost)
     if model is not None:
-        true = {literal for literal in model if literal > 0}
-        cost = sum(weight for weight, literal in terms if (numbers[abs(literal)] in true) == (literal > 0))
-        yield Found([variable for variable in watched if numbers.get(variable) in true], cost)
+        yield found(model)

@@ -1,12 +1,19 @@
-"""The search from above: it asks the live solver for ever cheaper models. UNSAT gives a lower bound."""
+"""The search from above: it asks the live solver for ever cheaper models. UNSAT gives a lower bound.
+
+A cost of several terms needs a large encoding of its bound, under which the solver is slow to find good
+models. So the first ones come from `local_changes.py`. Throughout, the solver first tries the values of the
+best model (Demirović and Stuckey, 2019).
+"""
 
 import math
 import time
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from optic.base.budget import Budget
 from optic.base.messages import Stop
 from optic.compiler.solving.in_worker.incremental import IncrementalSolver
+from optic.compiler.solving.in_worker.local_changes import LocalChanges
 from optic.compiler.solving.requests import Found, LowerBound, Question
 
 _FIRST_CONFLICTS = 1000
@@ -43,6 +50,11 @@ class KnownBounds:
         elif isinstance(news, Stop):
             self.lower_bound = math.inf
 
+    def read_news(self) -> None:
+        """Update the bounds with what the other job has found."""
+        for news in self._budget.news():
+            self.receive(news)
+
     def ask(self, assumed: Sequence[int], bound: float, is_patient: bool) -> bool | None:
         """Return whether there is a model under `assumed`, which limits the cost to `bound`.
 
@@ -56,42 +68,68 @@ class KnownBounds:
                 return answer
             is_quick = time.monotonic() - start < _TURN_SECONDS
             self._conflicts = self._conflicts * 3 // 2 if is_quick else self._conflicts * 2 // 3 + 1
-            for news in self._budget.news():
-                self.receive(news)
+            self.read_news()
             if not is_patient:
                 break
         return None
 
 
 def models(solver: IncrementalSolver, question: Question, budget: Budget) -> Iterator[Found | LowerBound]:
-    """Yield ever cheaper models, and a lower bound for each unsatisfiable query.
+    """Yield ever cheaper models, and a lower bound for each unsatisfiable query."""
+    known = KnownBounds(solver, budget)
+    if not question.cost.is_ordered:
+        solver.oracle.prefer(-literal for _, literal in question.cost.terms)
+    searches = (_first_model, _by_local_changes, _by_bounds)
+    for result in chain.from_iterable(search(solver, question, known) for search in searches):
+        if isinstance(result, Found) and not question.cost.is_ordered:
+            solver.oracle.prefer_last_model()
+        known.receive(result)
+        yield result
+        known.read_news()
+
+
+def _first_model(
+    solver: IncrementalSolver, question: Question, known: KnownBounds
+) -> Iterator[Found | LowerBound]:
+    """Yield any model, or the proof that there is none. The other job may get there first."""
+    answer: bool | None = solver.follows(question) or None
+    while answer is None and known.lower_bound < known.best == math.inf:
+        answer = known.ask(question.assumed, math.inf, is_patient=False)
+    if answer is not None:
+        yield solver.model(question.cost) if answer else LowerBound(math.inf)
+
+
+def _by_local_changes(solver: IncrementalSolver, question: Question, known: KnownBounds) -> Iterator[Found]:
+    """Yield the cheaper models that local changes lead to, from the model that was just found."""
+    if question.cost.is_ordered or not solver.oracle.has_model:
+        return
+    for is_cheaper in LocalChanges(solver.oracle, question.assumed, question.cost).steps():
+        if is_cheaper:
+            yield solver.model(question.cost)
+        known.read_news()
+        if known.lower_bound >= known.best:
+            return
+
+
+def _by_bounds(
+    solver: IncrementalSolver, question: Question, known: KnownBounds
+) -> Iterator[Found | LowerBound]:
+    """Ask for models below a bound on the cost, until the best one is proved optimal.
 
     The bound falls in longer steps while models come easily, and otherwise by just one. Once that is hard
     too, and the lower bound is near and rising, this job tries the values that `lower_bounds.py` skips.
     """
     _, assumed, cost, _ = question
-    known, step, cost_bounds, is_hard = KnownBounds(solver, budget), 1, None, False
+    step, cost_bounds, is_hard = 1, None, False
     while known.lower_bound < known.best:
-        if known.best == math.inf:
-            bound, below = math.inf, []
-        else:
-            cost_bounds = cost_bounds or solver.cost_bounds(cost, int(known.best) - 1)
-            step = min(step, max((int(known.best) - int(known.lower_bound)) // 2, 1))
-            bound = known.best - step
-            is_near = (
-                cost.is_ordered and cost_bounds.values_within(known.lower_bound, known.best) <= _FEW_VALUES
-            )
-            if is_hard and is_near and known.is_bound_rising:
-                bound = min(cost_bounds.next_above(known.lower_bound, is_odd=True), known.best - 1)
-            below = cost_bounds.at_most(int(bound))
-        answer = known.ask([*assumed, *below], bound, is_patient=False)
+        cost_bounds = cost_bounds or solver.cost_bounds(cost, int(known.best) - 1)
+        step = min(step, max((int(known.best) - int(known.lower_bound)) // 2, 1))
+        bound = known.best - step
+        is_near = cost.is_ordered and cost_bounds.values_within(known.lower_bound, known.best) <= _FEW_VALUES
+        if is_hard and is_near and known.is_bound_rising:
+            bound = min(cost_bounds.next_above(known.lower_bound, is_odd=True), known.best - 1)
+        answer = known.ask([*assumed, *cost_bounds.at_most(int(bound))], bound, is_patient=False)
         is_hard |= answer is None and step == 1
+        step = 4 * step if answer else max(step // 4, 1)
         if answer is not None:
-            result = solver.model(cost) if answer else LowerBound(bound + 1)
-            step = 4 * step if answer and below else step
-            known.receive(result)
-            yield result
-            for news in budget.news():
-                known.receive(news)
-        if not answer:
-            step = max(step // 4, 1)
+            yield solver.model(cost) if answer else LowerBound(bound + 1)
