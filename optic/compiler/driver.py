@@ -30,6 +30,7 @@ from optic.compiler.planning.direct_constructions import indirect
 from optic.compiler.planning.library import Library
 from optic.compiler.planning.plan import Encoded, Plan, Trait
 from optic.compiler.planning.planner import Planner
+from optic.compiler.planning.repeats import Repeats
 from optic.formats.language.spec import Spec
 from optic.formats.records import EncodingRecord
 
@@ -53,12 +54,14 @@ class Compiler:
         self.arithmetic = IntegerArithmetic(methods, budget, self.journal)
         self.circuit = self.arithmetic.circuit
         self.emitter = Emitter(self.circuit.gates, pool)
-        self._library = self._chooser = self._side_chooser = self._mapper = None
+        self._library = self._chooser = self._side_chooser = self._mapper = self._repeats = None
         if quality := methods.quality:
             self._library = Library(quality, progress)
             self._chooser = Chooser(self.arithmetic, self._library, methods.slices, loose)
             self._side_chooser = Chooser(self.arithmetic, self._library, methods.slices, loose=True)
             self._mapper = Mapper(self.arithmetic, self._library, loose, cell_size, budget)
+            if methods.slices != "never":
+                self._repeats = Repeats(self.arithmetic, self._library, self._plan_by_itself)
         self.roots: list[Wire] = []
         """The wires that have been required. Applied encodings and the validity of domains are not here."""
         self.validities: list[Wire] = []
@@ -81,6 +84,9 @@ class Compiler:
     def _planner(self, known: Encoded) -> Planner:
         return Planner(self.circuit, self._library, self._chooser, known)
 
+    def _plan_by_itself(self, wire: Wire) -> Plan:
+        return self._planner(Encoded()).asserting(wire)
+
     def enforce(self, wire: Wire) -> None:
         """Add clauses that make `wire` true, encoding each gate and each subconstraint by itself."""
         with without_collecting():
@@ -96,7 +102,15 @@ class Compiler:
 
     def require(self, wires: Sequence[Wire]) -> None:
         """Enforce the user's conditions, and record them so that models can be checked against them."""
-        self.enforce(self.circuit.all(wires))
+        others = wires
+        if self._repeats:
+            with without_collecting():
+                gadgets, others = self._repeats.split(
+                    w for w in wires if w not in self.emitter.known.asserted
+                )
+            if gadgets:
+                self.emitter.emit(self._planner(self.emitter.known).stamping(gadgets))
+        self.enforce(self.circuit.all(others))
         self.roots += wires
 
     def literals(self, wires: Sequence[Wire]) -> list[int]:

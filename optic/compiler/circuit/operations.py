@@ -99,7 +99,7 @@ class RecordingArithmetic(UnaryArithmetic):
         """The conjunctions that state global constraints, such as all-different."""
         self.bounds_only: dict[int, None] = {}
         """The linear gates of long equations, which are not worth a decision diagram of both bounds."""
-        journal.watch(self.global_constraints, self.bounds_only)
+        journal.watch(self.global_constraints, self.bounds_only, self.onehot_domains)
         journal.watch(
             self.domains, self.ladders, self.order_literals, self.diagrams, self.compared, self.running
         )

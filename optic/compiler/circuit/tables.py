@@ -3,16 +3,17 @@
 A table over k inputs is an integer of 2 ** k bits. Bit i is the value when the inputs are i in binary.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, reduce
 from itertools import compress
-from operator import and_, itemgetter, or_, xor
+from operator import and_, itemgetter, neg, or_, xor
 from typing import NamedTuple
 
-from optic.base.clauses import members
+from optic.base.clauses import Clause, members
 from optic.base.gates import FALSE, SELECTIONS, TRUE, Circuit, Gate, Operator, TruthTable, Wire, cone
 from optic.base.linear import Linear
 from optic.base.parsed import ConstraintCircuit
+from optic.encoders import at_most_one
 
 
 class CellFunction(NamedTuple):
@@ -20,6 +21,52 @@ class CellFunction(NamedTuple):
 
     inputs: int
     tables: tuple[int, ...]
+
+
+class Relation(NamedTuple):
+    """A constraint without outputs, by its truth table. It includes that its domains encode values."""
+
+    table: int
+    domains: tuple[tuple[int, bool], ...]
+    """For each domain in turn, its number of variables and whether it is one-hot. A bit is an order domain."""
+
+    @classmethod
+    def of(cls, table: int, domains: tuple[tuple[int, bool], ...]) -> "Relation":
+        """Return the relation that holds where `table` and the clauses of these `domains` do."""
+        relation = cls(table, domains)
+        return cls(table & table_of_cnf(relation.domain_clauses(), relation.variables), domains)
+
+    @property
+    def variables(self) -> int:
+        """The number of variables, which count from 1."""
+        return sum(size for size, _ in self.domains)
+
+    def domain_clauses(self) -> list[Clause]:
+        """Return the clauses that a builder has for the domains."""
+        clauses, first = list[Clause](), 1
+        for size, is_onehot in self.domains:
+            own, first = range(first, first + size), first + size
+            clauses += (
+                [tuple(own), *at_most_one.pairwise(own)]
+                if is_onehot
+                else zip(own, map(neg, own[1:]), strict=False)
+            )
+        return clauses
+
+    def circuit(self) -> ConstraintCircuit:
+        """Return the relation as gates."""
+        circuit, rows = Circuit(), range(1 << self.variables)
+        wires = [circuit.variable(number) for number in range(1, self.variables + 1)]
+        root = circuit.lookup(wires, bytes(self.table >> row & 1 for row in rows))
+        return ConstraintCircuit(circuit.gates, root, root)
+
+
+def table_of_cnf(clauses: Iterable[Iterable[int]], variables: int) -> int:
+    """Return the truth table of `clauses` over the variables from 1 to `variables`."""
+    ones = (1 << (1 << variables)) - 1
+    true = {variable: input_table(variable - 1, variables) for variable in range(1, variables + 1)}
+    true |= {-variable: ones ^ rows for variable, rows in true.items()}
+    return reduce(and_, (reduce(or_, map(true.__getitem__, clause), 0) for clause in clauses), ones)
 
 
 @cache
@@ -66,11 +113,18 @@ def simulate_all(
 
     Each valuation lists its true variables. `order` is a cone: the gates to evaluate, inputs first.
     """
-    ones, columns = (1 << len(valuations)) - 1, dict[int, int]()
+    columns: dict[int, int] = {}
     for row, true in enumerate(valuations):
         for variable in true:
             columns[variable] = columns.get(variable, 0) | 1 << row
-    values = [0] * (2 * len(gates))  # A negated wire indexes it from the end.
+    return simulate_columns(gates, order, columns, len(valuations))
+
+
+def simulate_columns(
+    gates: Sequence[Gate], order: Iterable[int], columns: Mapping[int, int], rows: int
+) -> Callable[[Wire], int]:
+    """Do the work of `simulate_all`, given each variable's values as an integer with one bit for each row."""
+    ones, values = (1 << rows) - 1, [0] * (2 * len(gates))  # A negated wire indexes it from the end.
     for index in (TRUE, *order):
         operator, inputs = gates[index]
         if operator == "and":
@@ -80,7 +134,7 @@ def simulate_all(
         elif operator == "var":
             value = columns.get(inputs[0], 0)
         elif isinstance(operator, Linear):
-            totals = sums_by_row(operator.weights, itemgetter(*inputs)(values), len(valuations))
+            totals = sums_by_row(operator.weights, itemgetter(*inputs)(values), rows)
             value = sum((operator.low <= total <= operator.high) << row for row, total in enumerate(totals))
         else:
             value = _applied(operator, [values[wire] for wire in inputs], ones)

@@ -64,12 +64,16 @@ class UnaryArithmetic(GadgetArithmetic):
         """For each variable of a one-hot or order domain, the first variable of that domain."""
         self.domain_variables: dict[Wire, tuple[Wire, ...]] = {}
         """The variables of each one-hot or order domain, under the first of them."""
+        self.onehot_domains: dict[Wire, None] = {}
+        """The first variable of each one-hot domain."""
 
-    def declare_unary(self, variables: Sequence[Wire]) -> None:
+    def declare_unary(self, variables: Sequence[Wire], is_onehot: bool) -> None:
         """Record that `variables` make up one domain, and so depend on each other."""
         if variables:
             self.domains.update(dict.fromkeys(variables, variables[0]))
             self.domain_variables[variables[0]] = tuple(variables)
+        if is_onehot:
+            self.onehot_domains[variables[0]] = None
 
     def _order_literals(self, number: Number) -> Sequence[Wire]:
         """Return the order literals of a unary number, and record its ladder."""

@@ -10,6 +10,7 @@ Start reading at `planner.py`.
 | a subconstraint gets a direct construction, slices, or a gadget for each gate | `choice.py` |
 | direct constructions for linear gates, tables of tuples and automata | `direct_constructions.py` |
 | a subconstraint is cut out of the circuit, so that equal ones are decided once | `shapes.py` |
+| a small constraint that is required many times gets one synthesized gadget | `repeats.py` |
 | synthesized gadgets and slices come from the cache or from a worker | `library.py` |
 | functions that differ only in the order and signs of their variables share a gadget | `npn_classes.py` |
 """

@@ -20,7 +20,7 @@ from optic.base.progress import Progress
 from optic.base.quality import Quality, canonical
 from optic.base.workers import supervisor
 from optic.compiler.circuit import tables
-from optic.compiler.circuit.tables import CellFunction
+from optic.compiler.circuit.tables import CellFunction, Relation
 from optic.compiler.planning.npn_classes import classified
 from optic.compiler.planning.shapes import Shape
 from optic.encoders.gadgets import Gadget
@@ -38,6 +38,7 @@ class Library:
     def __init__(self, quality: Quality, progress: Callable[[Progress], None]) -> None:
         self.quality, self._progress = quality, progress
         self._gadgets: dict[CellFunction, Gadget] = {}
+        self._relations: dict[Relation, Gadget] = {}
         self._by_class: dict[CellFunction, Sequence[Sequence[int]]] = {}
 
     def cells(self, functions: Iterable[CellFunction]) -> dict[CellFunction, Gadget]:
@@ -95,6 +96,27 @@ class Library:
         for outcome in supervisor.run_together(synthesis_jobs.synthesize_each, shares, Budget(send=receive)):
             if outcome.failure:
                 raise outcome.bug or outcome.failure
+
+    def relation(self, relation: Relation) -> Gadget:
+        """Return the gadget of a constraint. It leaves out the clauses that its domains have already."""
+        quality, size = canonical(self.quality, relation.variables), relation.variables
+
+        def compute() -> Any:
+            request = Request(relation.circuit(), {at: f"x{at}" for at in range(1, size + 1)}, quality)
+            budget = Budget(send=lambda _: self._progress(Progress("synthesizing a repeated constraint")))
+            return supervisor.run(synthesis_jobs.synthesize_each, [(0, request)], budget).result()[1]
+
+        def is_right(clauses: Any) -> bool:
+            try:
+                return tables.table_of_cnf(clauses, size) == relation.table
+            except cache.MALFORMED:
+                return False
+
+        if relation not in self._relations:
+            clauses = cache.cached(f"relation {quality} {size} {relation.table:x}", compute, is_right)
+            present = set(map(frozenset, relation.domain_clauses()))
+            self._relations[relation] = Gadget([own for own in clauses if frozenset(own) not in present])
+        return self._relations[relation]
 
     def slices(self, shape: Shape, loose: bool, most_clauses: float) -> Gadget | None:
         """Return a sliced encoding of `shape`, or None if none with at most `most_clauses` is found."""

@@ -10,7 +10,7 @@ condition under which it must hold. A linear gate without a direct construction 
 rewritten as adders.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import chain, filterfalse
 from operator import neg
@@ -68,6 +68,15 @@ class Planner:
         self.defining([*self._pins, *set(chain.from_iterable(wires for _, wires in wired))])
         for gadget, wires in drained(wired):
             self._place(gadget, wires)
+        return self._plan
+
+    def stamping(self, gadgets: Mapping[Wire, PlacedGadget]) -> Plan:
+        """Return the plan that makes each of these wires true by its gadget, whose inputs are variables."""
+        for wire, placed in gadgets.items():
+            self._adopt(placed)
+            self._place(*_wired(placed))
+            self._plan.asserted[wire] = None
+        self._plan.traits.add(Trait.GADGETS)
         return self._plan
 
     def defining(self, wires: Sequence[Wire]) -> Plan:

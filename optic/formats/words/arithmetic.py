@@ -33,7 +33,7 @@ class Arithmetic:
         self.made: Made = {}
         """The wires that were built on demand, such as a sum's bits. A builder can undo them here."""
 
-    def declare_unary(self, variables: Sequence[Wire]) -> None:
+    def declare_unary(self, variables: Sequence[Wire], is_onehot: bool) -> None:
         """Note that `variables` form one one-hot or order domain. Only the compiler's subclass uses this."""
 
     def _defined(self, *numbers: Number) -> Wire:

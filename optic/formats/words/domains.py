@@ -50,12 +50,12 @@ def domain(
     if representation == "onehot":
         wires = [new_bit(f"{name}={value}") for value in values]
         exclusions = list(map(circuit.any, at_most_one.pairwise(wires)))
-        arithmetic.declare_unary(wires)
+        arithmetic.declare_unary(wires, is_onehot=True)
         return _unary(arithmetic, values, dict(zip(values, wires, strict=True))), circuit.all(
             [circuit.any(wires), *exclusions]
         )
     at_least = {value: new_bit(f"{name}>={value}") for value in values[1:]}
-    arithmetic.declare_unary(list(at_least.values()))
+    arithmetic.declare_unary(list(at_least.values()), is_onehot=False)
     in_order = circuit.all([-circuit.both(-a, b) for a, b in pairwise(at_least.values())])
     return ordered(arithmetic, low, at_least), in_order
 
