@@ -1,6 +1,7 @@
 """The smallest CNF for a Boolean constraint at a chosen propagation quality.
 
-The names in `__all__` are the public interface. The modules below this package are private.
+The names in `__all__` are the public interface, with the modules `card`, `pb` and `cpmpy`. The other modules
+below this package are private.
 """
 
 from typing import TYPE_CHECKING

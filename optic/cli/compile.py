@@ -41,7 +41,8 @@ def add_compiler_options(parser: ArgumentParser) -> None:
         choices=POLICIES,
         default="auto",
         help="make each count, weighted sum, comparison, maximum, remainder and small table pc: "
-        "unless that costs far more than gadgets (auto, the default), always, only by direct constructions, which need no search (direct), or never",
+        "unless that costs far more than gadgets (auto, the default), always, "
+        "only where that needs no search (direct), or never",
     )
     common.add_loose(parser)
     parser.add_argument(

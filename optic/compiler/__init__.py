@@ -7,7 +7,7 @@ the steps.
 
 | step | files |
 |---|---|
-| the caller declares variables and builds terms | `builder.py`, `terms.py`, `arguments.py` |
+| the caller declares variables and builds terms | `builder.py`, `terms.py`, `arguments.py`, `arrays.py` |
 | one object holds the variables, the constraints and the CNF | `compilation.py` |
 | operators become gates, in the shapes that suit a CNF | `circuit/` |
 | each constraint is planned and then emitted | `driver.py` |

@@ -30,12 +30,11 @@ def is_collection(value: object) -> TypeGuard[Iterable[Any]]:
 
 
 def one_each(values: Operands, count: int, what: str) -> list[Operand]:
-    """Return one value for each of `count` tasks. A single value stands for all. `what` names them."""
+    """Return one value for each of `count` tasks. A single value stands for all. `what` names one."""
     listed = flattened([values]) if is_collection(values) else [cast(Operand, values)] * count
     if len(listed) != count:
-        raise InputError(
-            f"there are {counted(count, 'start')} and {len(listed):,} {what}; give one for each task"
-        )
+        given = f"{counted(count, 'start')} and {counted(len(listed), what)}"
+        raise InputError(f"the tasks have {given}; give one {what} for each task, or one for all")
     return listed
 
 

@@ -105,8 +105,8 @@ class Builder:
     def bit(self, name: str | None = None, *, shape: Shape | None = None) -> Any:
         """Declare a Boolean variable, and return it as a truth value.
 
-        Any variable may go without a name. With a `shape`, the result is a NumPy array of new variables, which
-        are named like `name[1,2]`.
+        Any variable may go without a name. With a `shape`, the result is a NumPy array of new variables,
+        which are named like `name[1,2]`.
         """
         return self._declared(name, shape, self._compilation.bit)
 
@@ -352,8 +352,8 @@ class Builder:
 
     def _tasks(self, starts: Operands, durations: Operands, present: Operands) -> list[Task]:
         begins = self._numbers(starts)
-        lengths = self._numbers(one_each(durations, len(begins), "durations"))
-        flags = (value_of(flag, self._arithmetic) for flag in one_each(present, len(begins), "flags"))
+        lengths = self._numbers(one_each(durations, len(begins), "duration"))
+        flags = (value_of(flag, self._arithmetic) for flag in one_each(present, len(begins), "flag"))
         return list(map(Task, begins, lengths, (operators.truth(flag, "present") for flag in flags)))
 
     @all_or_nothing_after_generators
@@ -387,8 +387,8 @@ class Builder:
     ) -> Term:
         """Whether the demands of the tasks that run at one time never add up to more than `capacity`.
 
-        The tasks are as in `no_overlap`, and no demand may be negative. With unary starts, propagation is that
-        of a timetable: it reasons about the times at which a task is sure to run.
+        The tasks are as in `no_overlap`, and no demand may be negative. With unary starts, propagation is
+        that of a timetable: it reasons about the times at which a task is sure to run.
 
         >>> import optic
         >>> builder = optic.Builder()
@@ -398,13 +398,13 @@ class Builder:
         7, proved optimal
         """
         tasks = self._tasks(starts, durations, present)
-        loads = self._numbers(one_each(demands, len(tasks), "demands"))
+        loads = self._numbers(one_each(demands, len(tasks), "demand"))
         room = operators.number(value_of(capacity, self._arithmetic))
         return Term(self._arithmetic, global_constraints.cumulative(self._arithmetic, tasks, loads, room))
 
     @all_or_nothing_after_generators
     def circuit(self, successors: Operands) -> Term:
-        """Whether going from each node i to `successors[i]` passes all nodes in one cycle. Nodes count from 0.
+        """Whether the arcs from each node i to `successors[i]` form one cycle. Nodes count from 0.
 
         With unary successors, propagation rules out an arc that would close a shorter cycle without node 0.
         Beyond about 57 nodes with all their arcs, it only follows the path from node 0. Arcs that are
@@ -505,7 +505,8 @@ class Builder:
                 "q": True}` is `!p | q`. It needs CaDiCaL, and takes no time limit.
             solver: The name of one of PySAT's solvers. The default one is incremental across calls, unless
                 `relevant` or a `theory` is given. Any other solver starts from scratch in each call.
-            hint: Values to try first, by name, such as an earlier solution. Only the incremental solver uses it.
+            hint: Values to try first, by name, such as an earlier solution. Only the incremental solver
+                uses it.
 
         Raises:
             LimitError: The time limit ran out.

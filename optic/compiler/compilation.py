@@ -134,20 +134,30 @@ class Compilation:
         def make(name: str) -> Value:
             if kind != AUTO:
                 return self._new_domain(self._new_bit, name, *bounds, kind)
-            declare = partial(self._new_domain, self._new_bit_of_any_name, name, *bounds)
-            return self.arithmetic.auto_integer(name, *bounds, declare)
+            return self.arithmetic.auto_integer(name, *bounds, partial(self._new_auto_domain, name, *bounds))
 
         return self._declare(name, make)
-
-    def _new_bit_of_any_name(self, name: str) -> Wire:
-        """Make a bit of an `"auto"` integer. That may be long after the declaration, so it cannot refuse."""
-        return self._new_bit(unused_name(name, self.variables))
 
     def _new_domain(self, new_bit: domains.NewBit, name: str, low: int, high: int, kind: str) -> Number:
         with without_collecting():
             number, valid = domains.domain(self.arithmetic, name, low, high, kind, new_bit)
             self.compiler.add_domain(valid, is_binary=kind == "binary")
         return number
+
+    def _new_auto_domain(self, name: str, low: int, high: int, kind: str) -> Number:
+        """Make the variables of an `"auto"` integer. That is after its declaration, so no name is refused."""
+        if kind == "binary":
+            return self._new_domain(
+                lambda bit: self._new_bit(unused_name(bit, self.variables)), name, low, high, kind
+            )
+        is_onehot = kind == "onehot"
+        names = domains.unary_names(name, low, high, is_onehot)
+        numbers = self._handed_over(list(self.compiler.emitter.new_variables(len(names))))
+        for bit, number in zip(names.values(), numbers, strict=True):
+            self.variables[unused_name(bit, self.variables)] = number
+        wires = dict(zip(names, map(self.compiler.circuit.variable, numbers), strict=True))
+        self.compiler.add_unary_domain(list(wires.values()), is_onehot)
+        return (domains.onehot if is_onehot else domains.ordered)(self.arithmetic, low, wires)
 
     def wrap(self, literals: int | Sequence[int]) -> Term:
         """Make a term of literals from the caller's pool."""
@@ -260,7 +270,7 @@ class Compilation:
         self.compiler.require(wires)
 
     def standing_values(self) -> dict[str, Number]:
-        """Return the declared variables as numbers, where an `"auto"` integer is what it has become so far."""
+        """Return the declared variables as numbers. An `"auto"` integer is what it has become so far."""
         return {name: self.arithmetic.as_it_stands(operators.number(v)) for name, v in self.declared.items()}
 
     def literals(self, term: Operand) -> list[int]:

@@ -6,6 +6,8 @@ term is constant or is given twice.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
+from itertools import chain, pairwise, repeat
 from typing import Any
 
 from optic.base import limits
@@ -15,6 +17,7 @@ from optic.base.errors import InputError, quoted
 from optic.base.garbage_collection import without_collecting
 from optic.base.gates import TRUE, Wire, cone, conjuncts, inputs_of
 from optic.base.linear import Linear
+from optic.base.packed_clauses import PackedClauses
 from optic.base.parsed import ConstraintCircuit, Objective, ParsedConstraint, Strategy
 from optic.base.progress import Progress, phase_listener
 from optic.base.quality import PC
@@ -22,6 +25,7 @@ from optic.base.quantifiers import without_quantifiers
 from optic.compiler.circuit import adoption
 from optic.compiler.circuit.integers import IntegerArithmetic
 from optic.compiler.circuit.methods import Methods
+from optic.compiler.circuit.tables import Relation
 from optic.compiler.emit import Emitter
 from optic.compiler.journal import Journal
 from optic.compiler.mapping.mapper import Mapper
@@ -33,6 +37,9 @@ from optic.compiler.planning.planner import Planner
 from optic.compiler.planning.repeats import Repeats
 from optic.formats.language.spec import Spec
 from optic.formats.records import EncodingRecord
+
+_WORTH_PROPAGATING = 3
+"""How many times larger than its gates a repeated constraint's `pc` gadget may be, in a CNF for solving."""
 
 
 class Compiler:
@@ -61,7 +68,8 @@ class Compiler:
             self._side_chooser = Chooser(self.arithmetic, self._library, methods.slices, loose=True)
             self._mapper = Mapper(self.arithmetic, self._library, loose, cell_size, budget)
             if methods.slices != "never":
-                self._repeats = Repeats(self.arithmetic, self._library, self._plan_by_itself)
+                factor = _WORTH_PROPAGATING if methods.slices == "direct" and quality == PC else 1
+                self._repeats = Repeats(self.arithmetic, self._library, self._plan_by_itself, factor)
         self.roots: list[Wire] = []
         """The wires that have been required. Applied encodings and the validity of domains are not here."""
         self.validities: list[Wire] = []
@@ -99,6 +107,16 @@ class Compiler:
         else:
             self.emitter.add_clauses(conjuncts(self.circuit.gates, valid))
         self.validities.append(valid)
+
+    def add_unary_domain(self, wires: Sequence[Wire], is_onehot: bool) -> None:
+        """Do what `add_domain` does for the variables of a unary domain, without a gate for each clause."""
+        self.arithmetic.declare_unary(wires, is_onehot)
+        self.emitter.add_template(_domain_clauses(len(wires), is_onehot), wires)
+        if is_onehot:
+            self.validities.append(self.circuit.linear(zip(repeat(1), wires), 1, 1))
+        else:  # This gate is only ever simulated, which gives the disjunction of its pairs.
+            unsorted = chain.from_iterable((-lower, higher) for lower, higher in pairwise(wires))
+            self.validities.append(-self.circuit.select(*unsorted))
 
     def require(self, wires: Sequence[Wire]) -> None:
         """Enforce the user's conditions, and record them so that models can be checked against them."""
@@ -306,3 +324,8 @@ class Compiler:
         """
         domain_clauses = set(conjuncts(self.circuit.gates, valid))
         return [wire for wire in conjuncts(self.circuit.gates, root) if wire not in domain_clauses]
+
+
+@lru_cache(maxsize=64)
+def _domain_clauses(size: int, is_onehot: bool) -> PackedClauses:
+    return PackedClauses(Relation(0, ((size, is_onehot),)).domain_clauses())

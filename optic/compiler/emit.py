@@ -190,6 +190,14 @@ class Emitter:
         self._preferred += chain(*clauses)
         self.known.asserted.update(dict.fromkeys(wires))
 
+    def add_template(self, template: PackedClauses, variables: Sequence[Wire]) -> None:
+        """Add the clauses of `template`, with the wires of distinct variables in place of 1, 2 and so on."""
+        clauses = PackedClauses(compact=True)
+        clauses.stamp(template, by_position(list(map(self.literal, variables))))
+        self._append([clauses])
+        self.scopes.extend(clauses)
+        self._preferred += clauses.literals
+
     def stamp(
         self, clauses: Sequence[Sequence[int]], scopes: Iterable[Iterable[int]], image: Mapping[int, int]
     ) -> None:

@@ -77,8 +77,8 @@ _EQUALS, _DIFFERS, _IMPLIES = map(_infix, ("==", "!=", "->"))
 class Term:
     """A truth value or an integer of a `Builder`, with the operators of the spec language.
 
-    Division is `//`, a power is `**`, and `~` also negates a truth value. Python's `&`, `|` and `^` bind tighter than
-    its comparisons, so write `(a < b) & (b < c)`.
+    Division is `//`, a power is `**`, and `~` also negates a truth value. Python's `&`, `|` and `^`
+    bind tighter than its comparisons, so write `(a < b) & (b < c)`.
     """
 
     __slots__ = ("_arithmetic", "_value")

@@ -1,4 +1,4 @@
-"""The builder's term for each of CPMpy's operators, functions and global constraints that optic encodes itself.
+"""The builder's term for each operator, function and global constraint of CPMpy that optic encodes.
 
 CPMpy decomposes the others, such as `Increasing` and `Precedence`, into these.
 """
@@ -60,7 +60,7 @@ def _weighted_sum(call: Call) -> Operand:
 
 
 def _divided(is_quotient: bool, call: Call) -> Operand:
-    """Return CPMpy's quotient, which is rounded towards zero, or its remainder, which has the dividend's sign."""
+    """Return CPMpy's quotient, rounded towards zero, or its remainder, which has the dividend's sign."""
     builder, terms = call.builder, call.terms
     bounds = list(map(bounds_of, terms))
     if bounds[1][0] <= 0 <= bounds[1][1]:
@@ -99,7 +99,7 @@ def _count(call: Call) -> Operand:
 
 
 def _is_among(builder: Builder, term: Operand, values: Sequence[int]) -> Operand:
-    """Return the condition that `term` has one of the `values`: it is within them, and in none of their gaps."""
+    """Return the condition that `term` has one of the `values`, by excluding the gaps between them."""
     low, high = bounds_of(term)
     inside = sorted({value for value in values if low <= value <= high})
     if not inside:

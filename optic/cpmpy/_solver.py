@@ -98,7 +98,7 @@ class CPM_optic(SolverInterface):  # type: ignore[misc]
     __add__ = add
 
     def _called(self, direct: Any) -> Operand:
-        """Call the builder's method that a `DirectConstraint` names, and return the condition that it gives."""
+        """Call the builder's method that a `DirectConstraint` names. Return any condition that it gives."""
         result = direct.callSolver(self, self._builder)
         return True if result is None else result
 

@@ -17,7 +17,7 @@ bound on a *weighted sum*). Start with `linear.py`, which chooses among the enco
 | a sum that is too large for those | `watchdogs.py`, `adders.py` |
 | many bounds on one counter or totalizer | `sharing.py` |
 | drop clauses and variables that do not help | `pruning.py`, `elimination.py` |
-| small textbook encodings | `at_most_one.py`, `alldifferent.py`, `tseitin.py` |
+| small textbook encodings | `at_most_one.py`, `alldifferent.py`, `multiplexers.py`, `tseitin.py` |
 
 These words are used throughout:
 

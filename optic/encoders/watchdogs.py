@@ -14,7 +14,7 @@ from optic.encoders.merges import AuxiliaryStyle
 from optic.encoders.order_literals import ALWAYS, NEVER, ClauseWriter, OrderLiteral
 
 Terms: TypeAlias = Sequence[Sequence[tuple[int, int]]]
-"""Terms, each of weighted literals. In a term each literal implies the one before it, so they need no sorting."""
+"""Terms of weighted literals. In a term each literal implies the one before it, so it needs no sorting."""
 
 
 class _Bucket(NamedTuple):

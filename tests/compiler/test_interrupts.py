@@ -48,6 +48,15 @@ CALLS = {
         name: lambda b, x, y, name=name: getattr(b, name)(BOX, x, 1)
         for name in ("ddt", "lat", "bct", "dlct", "mpt")
     },
+    "bit in an array": lambda b, x, y: b.bit(shape=2)[1],
+    "array": lambda b, x, y: b.array([x, y])[0],
+    "require of an auto integer": lambda b, x, y: b.require(b.auto != 1),
+    "element": lambda b, x, y: b.element([x, y, b.auto], b.auto),
+    "lex": lambda b, x, y: b.lex([x], [y]),
+    "circuit": lambda b, x, y: b.circuit([b.auto, x]),
+    "no_overlap": lambda b, x, y: b.no_overlap([x, b.auto], 1),
+    "cumulative": lambda b, x, y: b.cumulative([1, b.auto], 1, 1, 1),
+    "value": lambda b, x, y: b.value(b.auto + x, {"x": 1, "auto": 2}),
     "lookup": lambda b, x, y: b.lookup(BOX, x),
     "allowed": lambda b, x, y: b.allowed([x, y], [(1, 2), (3, 0)]),
     "regular": lambda b, x, y: b.regular([x, y], {(0, 1): {0, 1}, (1, 2): 1}, 0, [1, "a slip"]),
@@ -79,6 +88,8 @@ def small_problem(name):
     (x0, x1), (y0, y1) = x.bits, y.bits
     builder.require(x0 ^ x1, x0 ^ y0, x1 ^ y1)
     builder.first, builder.odd, builder.even = x0 | y1, x0 ^ y1 ^ x0, x1 & y0
+    if name.split()[-1] in ("integer", "element", "circuit", "no_overlap", "cumulative", "value"):
+        builder.auto = builder.domain("auto", 0, 2, "auto")
     if name == "to_wcnf":
         builder.include(objective())
     return builder, pool, x, y

@@ -236,3 +236,12 @@ def test_cardenc_and_pbenc_import_no_heavy_library():
     )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert {"dd", "numba", "llvmlite", "numpy", "optic.base.workers"}.isdisjoint(loaded.split())
+
+
+@pytest.mark.parametrize(("name", "encoder"), [("card", "CardEnc"), ("pb", "PBEnc")])
+def test_the_modules_have_pysats_names_with_optics_encoder(name, encoder):
+    ours, theirs = {}, {}
+    exec(f"from optic.{name} import *", ours)
+    exec(f"from pysat.{name} import *", theirs)
+    assert {key for key in theirs if ours[key] is not theirs[key]} - {"__builtins__"} == {encoder}
+    assert getattr(getattr(optic, name), encoder) is ours[encoder] is getattr(optic, encoder)

@@ -20,7 +20,7 @@ from optic.formats.words.sums import addends_of
 _MOST_TASK_TIMES = 100_000
 """The most pairs of a task and a point in time for which `cumulative` bounds the load at each time."""
 _MOST_SHORTCUTS = 60_000
-"""The most paths of two arcs that `circuit` may join as it eliminates nodes. That is 57 nodes with all arcs."""
+"""The most paths of two arcs that `circuit` joins as it eliminates nodes: 57 nodes with all their arcs."""
 
 
 class Task(NamedTuple):
@@ -185,7 +185,7 @@ def circuit_through_all(
 
 
 def _elimination_order(nodes: Sequence[int], arcs: Iterable[tuple[int, int]]) -> list[int] | None:
-    """Return the nodes, each time that with the fewest paths through it, or None if the paths are too many."""
+    """Order the nodes, always taking the one with the fewest paths. Return None if there are too many."""
     tails, heads = ({node: set[int]() for node in nodes} for _ in range(2))
     for tail, head in arcs:
         tails[head].add(tail)

@@ -15,6 +15,7 @@ from optic.base import limits
 from optic.base.budget import Budget
 from optic.base.errors import InputError, LimitError
 from optic.base.gates import FALSE, TRUE, Wire, conjuncts
+from optic.base.linear import Linear
 from optic.compiler.circuit.methods import Methods
 from optic.compiler.circuit.on_demand import (
     FEW_VALUES,
@@ -27,6 +28,7 @@ from optic.compiler.circuit.on_demand import (
 from optic.compiler.circuit.unary import Affine
 from optic.compiler.journal import Journal
 from optic.formats.words.arithmetic import ZERO
+from optic.formats.words.lazy import LazyWires
 from optic.formats.words.numbers import Number, bits_for, check_bits
 from optic.formats.words.sums import Addends, Difference, addends_of, leaves
 
@@ -62,11 +64,26 @@ class IntegerArithmetic(OnDemandArithmetic):
     def compare(self, operator: str, a: Number, b: Number) -> Wire:
         """Return the wire of `a operator b`. It is false where a number is undefined."""
         given, a, b = (a, b), self._settled(a), self._settled(b)
-        if operator == "!=" and self.is_on_demand(a, b):
-            return self.circuit.all((-super().compare("==", a, b), a.defined, b.defined))
-        wire = super().compare(operator, a, b)
+        if operator not in ("==", "!="):
+            return super().compare(operator, a, b)
+        if self.is_on_demand(a, b):
+            wire = self._equal(a, b)
+            wire = wire if operator == "==" else self.circuit.all((-wire, a.defined, b.defined))
+        else:
+            wire = super().compare(operator, a, b)
         if operator == "==" and (addends_of(a) or addends_of(b)) and a.value is None and b.value is None:
             self._equations.append((wire, *given))
+        return wire
+
+    def _equal(self, a: Number, b: Number) -> Wire:
+        """Return `a == b`. A model asks most often about two plain numbers, which is therefore quick."""
+        if isinstance(a, OnDemand) and a.equals and b.value is not None:
+            return self.circuit.all((self.equal_to(a, b.value), a.defined))
+        if not (isinstance(a.equals, LazyWires) and isinstance(b.equals, LazyWires)):
+            return super().compare("==", a, b)
+        if (key := (frozenset((a.equals, b.equals)), a.defined, b.defined)) not in self.made:
+            self.made[key] = super().compare("==", a, b)
+        wire: Wire = self.made[key]
         return wire
 
     def _of_addends(self, is_equality: bool, unary: Addends, difference: Difference) -> Wire | None:
@@ -91,9 +108,10 @@ class IntegerArithmetic(OnDemandArithmetic):
 
         A count gets one counter, and a weighted sum an encoding for each bound.
         """
-        is_count = len({abs(weight) for weight, wire in terms if abs(wire) != TRUE}) == 1
-        bounds = [(0, 0)] if is_count else [(0, None), (None, 0)]
-        wires = [self.circuit.linear(terms, *own) for own in bounds]
+        wires = [self.circuit.linear(terms, 0, 0)]
+        equation = self.circuit.gates[abs(wires[0])][0]
+        if isinstance(equation, Linear) and not equation.is_count:
+            wires = [self.circuit.linear(terms, 0, None), self.circuit.linear(terms, None, 0)]
         self.bounds_only.update(dict.fromkeys(map(abs, wires)))
         return self.circuit.all(wires)
 
@@ -171,7 +189,7 @@ class IntegerArithmetic(OnDemandArithmetic):
     def _combined(
         self, function: Callable[[int, int], int], a: Number, b: Number, binary: Callable[[], Number]
     ) -> Number:
-        """Return `function(a, b)` as an on-demand number if that is small enough, and otherwise `binary()`."""
+        """Return `function(a, b)` as an on-demand number if that is small, and otherwise `binary()`."""
         operands = self.all_unary([a, b])
         if not operands:
             return binary()
@@ -216,7 +234,7 @@ class IntegerArithmetic(OnDemandArithmetic):
         return super().multiply(as_binary(a), as_binary(b))
 
     def power(self, base: Number, exponent: Number) -> Number:
-        """Return `base ** exponent`, of which one must be a constant. It is undefined below the exponent 0."""
+        """Return `base ** exponent`, of which one must be a constant. A negative exponent is undefined."""
         if exponent.value is None and base.value is None:
             raise InputError("the base or the exponent of ** must be a constant")
         if exponent.high < 0:
@@ -426,7 +444,7 @@ def _divided(is_quotient: bool, a: int, b: int) -> int:
 
 
 def _edges(unary: Addends, rest: Difference) -> float:
-    """Estimate the edges in a decision diagram that compares the sum of `unary` and the bits of `rest` with 0.
+    """Estimate the edges in a decision diagram that compares the sum of `unary` and `rest` with 0.
 
     A layer has no more nodes than there are partial sums before it, or after it, or on the near side of 0.
     """

@@ -28,7 +28,7 @@ class Relation(NamedTuple):
 
     table: int
     domains: tuple[tuple[int, bool], ...]
-    """For each domain in turn, its number of variables and whether it is one-hot. A bit is an order domain."""
+    """For each domain, its number of variables and whether it is one-hot. A bit is an order domain."""
 
     @classmethod
     def of(cls, table: int, domains: tuple[tuple[int, bool], ...]) -> "Relation":

@@ -257,7 +257,7 @@ class Planner:
         return self._may_be_guarded(wire) or (is_conjunction and any(map(self._may_be_guarded, inputs)))
 
     def _may_be_guarded(self, wire: Wire) -> bool:
-        """Whether `wire` is unplanned, and a direct construction or the conjunction of a global constraint."""
+        """Whether `wire` is unplanned, and is a direct construction or a global constraint."""
         is_global = self._chooser is not None and wire in self._chooser.global_constraints
         return (is_global or self._has_construction(wire)) and self._is_free(wire)
 

@@ -2,7 +2,7 @@
 
 Gate by gate, a condition such as the rule of a cellular automaton takes auxiliary variables, and propagates
 only as its gates do. Its smallest encoding at the builder's quality has no auxiliary variable. That takes a
-search, which pays once there are many copies. It is used only if it has no more clauses than the gates.
+search, which pays once there are many copies. It is used only if it is not too much larger than the gates.
 
 Two conditions are copies if they have the same truth table over their variables, in the order of those.
 """
@@ -36,13 +36,20 @@ class _Copy(NamedTuple):
 
 
 class Repeats:
-    """The repeated constraints of one builder. `plan` gives the plan that asserts wires gate by gate."""
+    """The repeated constraints of one builder. `plan` gives the plan that asserts wires gate by gate.
+
+    A gadget may have `size_factor` times the clauses of that plan.
+    """
 
     def __init__(
-        self, arithmetic: RecordingArithmetic, library: Library, plan: Callable[[Wire], Plan]
+        self,
+        arithmetic: RecordingArithmetic,
+        library: Library,
+        plan: Callable[[Wire], Plan],
+        size_factor: int,
     ) -> None:
         self._arithmetic, self._gates = arithmetic, arithmetic.circuit.gates
-        self._library, self._plan = library, plan
+        self._library, self._plan, self._size_factor = library, plan, size_factor
         self._relations: dict[tuple[object, ...], Relation] = {}
         """The truth table of each arrangement of gates that has been simulated."""
         self._seen: dict[tuple[Relation, int], None] = {}
@@ -130,7 +137,7 @@ class Repeats:
         if total * self._plain_sizes[relation] < _FEWEST_CLAUSES:
             return None
         gadget = self._library.relation(relation)
-        return gadget if len(gadget.clauses) <= self._plain_sizes[relation] else None
+        return gadget if len(gadget.clauses) <= self._size_factor * self._plain_sizes[relation] else None
 
     def _part(self, relation: Relation, gadget: Gadget) -> Part:
         is_complete = self._library.quality == PC

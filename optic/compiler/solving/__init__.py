@@ -12,6 +12,7 @@ Start reading at `session.py`.
 | the jobs, and their arguments and results | `jobs.py`, `requests.py` |
 | the worker's side of the jobs | `in_worker/` |
 | check each model, and read the values from it | `models.py` |
+| the value of any term in a solution, and the literals of a hint | `evaluation.py` |
 | solve from scratch: with another solver, relevancy or a theory | `standalone.py` |
 | relevancy propagation, and the user's theory | `relevancy.py`, `theory.py` |
 """

@@ -46,18 +46,27 @@ def domain(
             f"this domain has {high - low + 1:,} values, and the limit for the representation "
             f"{representation} is {most:,}; use binary"
         )
-    values = range(low, high + 1)
-    if representation == "onehot":
-        wires = [new_bit(f"{name}={value}") for value in values]
-        exclusions = list(map(circuit.any, at_most_one.pairwise(wires)))
-        arithmetic.declare_unary(wires, is_onehot=True)
-        return _unary(arithmetic, values, dict(zip(values, wires, strict=True))), circuit.all(
-            [circuit.any(wires), *exclusions]
-        )
-    at_least = {value: new_bit(f"{name}>={value}") for value in values[1:]}
-    arithmetic.declare_unary(list(at_least.values()), is_onehot=False)
-    in_order = circuit.all([-circuit.both(-a, b) for a, b in pairwise(at_least.values())])
-    return ordered(arithmetic, low, at_least), in_order
+    is_onehot = representation == "onehot"
+    wires = {value: new_bit(bit) for value, bit in unary_names(name, low, high, is_onehot).items()}
+    arithmetic.declare_unary(list(wires.values()), is_onehot)
+    if is_onehot:
+        exclusions = list(map(circuit.any, at_most_one.pairwise(list(wires.values()))))
+        return onehot(arithmetic, low, wires), circuit.all([circuit.any(wires.values()), *exclusions])
+    return ordered(arithmetic, low, wires), circuit.all(
+        [-circuit.both(-a, b) for a, b in pairwise(wires.values())]
+    )
+
+
+def unary_names(name: str, low: int, high: int, is_onehot: bool) -> dict[int, str]:
+    """Return the name of each variable of a one-hot or an order domain, by the value that it is about."""
+    if is_onehot:
+        return {value: f"{name}={value}" for value in range(low, high + 1)}
+    return {value: f"{name}>={value}" for value in range(low + 1, high + 1)}
+
+
+def onehot(arithmetic: Arithmetic, low: int, equals: dict[int, Wire]) -> Number:
+    """Return a one-hot number. `equals` holds the wire of each value, from `low` upwards."""
+    return _unary(arithmetic, range(low, low + len(equals)), equals)
 
 
 def ordered(arithmetic: Arithmetic, low: int, at_least: dict[int, Wire]) -> Number:
