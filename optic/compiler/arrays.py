@@ -36,7 +36,8 @@ def applied(function: Any, method: str, operands: Sequence[Any], options: Mappin
     named = {**options, "dtype": object}
     if "out" in named:
         named["out"] = tuple(map(np.asarray, named["out"]))
-    result = getattr(function, method)(*(np.asarray(operand, dtype=object) for operand in operands), **named)
+    plain = (operand.item() if isinstance(operand, np.generic) else operand for operand in operands)
+    result = getattr(function, method)(*(np.asarray(operand, dtype=object) for operand in plain), **named)
     return result.view(TermArray) if isinstance(result, np.ndarray) else result
 
 

@@ -48,9 +48,9 @@ CALLS = {
         name: lambda b, x, y, name=name: getattr(b, name)(BOX, x, 1)
         for name in ("ddt", "lat", "bct", "dlct", "mpt")
     },
-    "bit in an array": lambda b, x, y: b.bit(shape=2)[1],
-    "array": lambda b, x, y: b.array([x, y])[0],
-    "require of an auto integer": lambda b, x, y: b.require(b.auto != 1),
+    "bit in an array": lambda b, x, y: b.bit(shape=2),
+    "array": lambda b, x, y: b.array([x, y]),
+    "alldiff of an auto integer": lambda b, x, y: b.alldiff(b.auto, 1),
     "element": lambda b, x, y: b.element([x, y, b.auto], b.auto),
     "lex": lambda b, x, y: b.lex([x], [y]),
     "circuit": lambda b, x, y: b.circuit([b.auto, x]),
@@ -106,6 +106,7 @@ def state(builder, pool):
 
 def outcome(builder, pool, result):
     """A term is judged by the clauses that define it."""
+    result = result[1] if hasattr(result, "shape") else result
     return builder.literals(result) if isinstance(result, optic.Term) else result, state(builder, pool)
 
 

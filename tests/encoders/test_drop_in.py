@@ -16,6 +16,7 @@ from pysat import card, pb
 from pysat.formula import CNFPlus, IDPool
 from pysat.solvers import Solver
 
+import optic
 from optic import CardEnc, InputError, PBEnc
 
 LITERALS = st.integers(-6, 6).filter(bool)

@@ -43,6 +43,7 @@ class GadgetArithmetic(Arithmetic):
     """The language's arithmetic, in the shapes that the user chose for a CNF."""
 
     circuit: TableCircuit
+    defers_wires = True
 
     def __init__(self, circuit: TableCircuit, methods: Methods, budget: Budget) -> None:
         super().__init__(circuit)

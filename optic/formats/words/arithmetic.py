@@ -28,6 +28,10 @@ class Arithmetic:
     `product`, `scaled` and `all_different`.
     """
 
+    defers_wires = False
+    """Whether a domain's gates wait until they are read. Those of a parsed constraint are all made at once,
+    so that it equals its pickle from any release."""
+
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
         self.made: Made = {}
@@ -252,7 +256,8 @@ class Arithmetic:
 
     def _by_gates(self, is_equality: bool, a: Number, b: Number) -> Wire:
         """Return `a == b` or `a < b`, built from their bits or from the variables of unary domains."""
-        circuit, left, right = self.circuit, _cases(a), _cases(b)
+        circuit, has_cases = self.circuit, all(n.equals or n.value is not None for n in (a, b))
+        left, right = (_cases(a), _cases(b)) if has_cases else ({}, {})
         if left and right and is_equality:
             return circuit.any(circuit.all((left[v], right[v])) for v in left.keys() & right.keys())
         if left and right:

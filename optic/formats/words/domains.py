@@ -52,9 +52,8 @@ def domain(
     if is_onehot:
         exclusions = list(map(circuit.any, at_most_one.pairwise(list(wires.values()))))
         return onehot(arithmetic, low, wires), circuit.all([circuit.any(wires.values()), *exclusions])
-    return ordered(arithmetic, low, wires), circuit.all(
-        [-circuit.both(-a, b) for a, b in pairwise(wires.values())]
-    )
+    in_order = circuit.all([-circuit.both(-a, b) for a, b in pairwise(wires.values())])
+    return ordered(arithmetic, low, wires), in_order
 
 
 def unary_names(name: str, low: int, high: int, is_onehot: bool) -> dict[int, str]:
@@ -93,7 +92,7 @@ def _unary(arithmetic: Arithmetic, values: range, equals: Mapping[int, Wire]) ->
     """Return the number that equals each of `values` where its wire in `equals` is true."""
     size = bits_for(values[0], values[-1])
     bits = LazyBits(size, partial(bits_of_values, arithmetic.circuit, equals, size), arithmetic.made)
-    return Number(bits, values[0], values[-1], equals=equals)
+    return Number(bits if arithmetic.defers_wires else list(bits), values[0], values[-1], equals=equals)
 
 
 def bits_of_values(circuit: Circuit, equals: Mapping[int, Wire], size: int) -> list[Wire]:
