@@ -17,6 +17,14 @@ class TermArray(np.ndarray[Any, Any]):
     def __array_ufunc__(self, ufunc: Any, method: Any, *inputs: Any, **options: Any) -> Any:
         return applied(ufunc, method, inputs, options)
 
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        result = super().__array_function__(function, types, arguments, options)
+        has_terms = isinstance(result, np.ndarray) and result.dtype == object
+        return result.view(TermArray) if has_terms else result
+
+    def __invert__(self) -> Any:
+        return np.frompyfunc(_inverted, 1, 1)(np.asarray(self)).view(TermArray)
+
     def __getitem__(self, key: Any) -> Any:
         indices = key if isinstance(key, tuple) else (key,)
         terms = [index for index in indices if hasattr(index, "_indexing")]
@@ -24,11 +32,20 @@ class TermArray(np.ndarray[Any, Any]):
             return super().__getitem__(key)
         if not len(indices) == self.ndim <= 2 or any(isinstance(index, slice) for index in indices):
             raise InputError("a term can index an array of one or two dimensions, with an index for each")
-        return terms[0]._indexing(self.tolist(), indices)
+        positions = [
+            index + size if isinstance(index, int | np.integer) and index < 0 else index
+            for index, size in zip(indices, self.shape, strict=True)
+        ]
+        return terms[0]._indexing(self.tolist(), positions)
 
     def implies(self, other: Any) -> Any:
         """Return the implication from each entry to its partner in `other`."""
         return ~self | other
+
+
+def _inverted(entry: Any) -> Any:
+    """Return `~entry`, except for a bool, of which Python would make a negative integer."""
+    return not entry if isinstance(entry, bool) else ~entry
 
 
 def applied(function: Any, method: str, operands: Sequence[Any], options: Mapping[str, Any]) -> Any:

@@ -163,6 +163,8 @@ class Builder:
         ['x=1', 'x=2', 'x=3', 'y>=2', 'y>=3']
         """
         if hasattr(name, "__index__") and (high is None or isinstance(high, str)):
+            if high and representation != "binary":
+                raise InputError("domain got two representations; an array's size is given as shape=")
             name, low, high, representation = None, name, low, high or representation
         declare = partial(self._compilation.domain, low=low, high=high, representation=representation)
         return self._declared(name, shape, declare)
@@ -332,9 +334,10 @@ class Builder:
     def element(self, terms: Iterable[Any], index: Operands, *column: Operand) -> Term:
         """The term `terms[index]`, or `terms[index][column]` of a list of rows.
 
-        Any comparison with it is false where an index is outside. With unary terms, propagation rules out an
-        index whose term cannot have the result's value, and ties the result to the term once the index is
-        fixed. That is less than arc consistency.
+        Any comparison with it is false where an index is outside. Truth values give a truth value, which is
+        false there. With one-hot terms, propagation rules out an index whose term cannot have the result's
+        value, and ties the result to the term once the index is fixed. That is less than arc consistency.
+        With terms in the order encoding it does the same for their bounds.
 
         >>> import optic
         >>> builder = optic.Builder()
@@ -492,7 +495,7 @@ class Builder:
         theory: Callable[[dict[str, bool]], Mapping[str, bool] | None] | None = None,
         solver: str = DEFAULT_SOLVER,
         time_limit: float | None = None,
-        hint: Mapping[str, int] | None = None,
+        hint: Mapping[str, int] | Optimum | None = None,
     ) -> dict[str, int] | None:
         """The value of each declared variable in some solution, or None if there is none.
 
@@ -530,7 +533,7 @@ class Builder:
         assume: Conditions = (),
         time_limit: float | None = None,
         progress: Callable[[Progress], None] | None = None,
-        hint: Mapping[str, int] | None = None,
+        hint: Mapping[str, int] | Optimum | None = None,
     ) -> Optimum | None:
         """The solution in which the term is least, or None if there is no solution in which it is defined.
 
@@ -559,7 +562,7 @@ class Builder:
         assume: Conditions = (),
         time_limit: float | None = None,
         progress: Callable[[Progress], None] | None = None,
-        hint: Mapping[str, int] | None = None,
+        hint: Mapping[str, int] | Optimum | None = None,
     ) -> Optimum | None:
         """The solution in which the term is greatest. The arguments and the result are as for `minimize`."""
         return self._session.optimum(term, -1, assume, time_limit, progress, hint)

@@ -59,7 +59,7 @@ def _materialized(argument: object) -> object:
 def _infix(symbol: str, reflected: bool = False) -> "Callable[[Term, Operand], Term]":
     @all_or_nothing
     def method(self: "Term", other: Operand) -> "Term":
-        if getattr(other, "ndim", 0) and symbol != "->":  # NumPy applies the operator to each entry.
+        if getattr(other, "ndim", 0):  # NumPy applies the operator to each entry.
             return cast(Term, NotImplemented)
         left, right = self._value, value_of(other, self._arithmetic)
         if reflected:
@@ -105,9 +105,10 @@ class Term:
     def __ne__(self, other: Operand) -> "Term":  # type: ignore[override]
         return _DIFFERS(self, other)
 
+    @all_or_nothing
     def implies(self, other: Operand) -> "Term":
         """The spec language's `->`, for which Python has no operator."""
-        return _IMPLIES(self, other)
+        return _IMPLIES(self, False) | other if getattr(other, "ndim", 0) else _IMPLIES(self, other)
 
     @all_or_nothing
     def __neg__(self) -> "Term":
@@ -190,6 +191,8 @@ def value_of(operand: object, arithmetic: IntegerArithmetic) -> Value:
         return operand._value
     if is_truth_value(operand):
         return TRUE if operand else FALSE
+    if getattr(operand, "ndim", 0):
+        raise InputError("expected one term, not an array; take its entries one by one, or their sum")
     if not hasattr(operand, "__index__"):
         raise InputError(f"expected a term, an integer or a bool, not {type(operand).__name__}")
     return Number.constant(operand.__index__())

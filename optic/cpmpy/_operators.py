@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from optic.base.errors import InputError
 from optic.compiler.builder import Builder
+from optic.compiler.circuit.on_demand import MOST_VALUES
 from optic.compiler.terms import Operand, Term
 
 _MOST_EXCLUDED = 200
@@ -107,6 +108,10 @@ def _is_among(builder: Builder, term: Operand, values: Sequence[int]) -> Operand
     gaps = [range(below + 1, above) for below, above in pairwise([low - 1, *inside, high + 1])]
     if sum(map(len, gaps)) <= _MOST_EXCLUDED:
         return builder.all([term != value for gap in gaps for value in gap])
+    if high - low >= MOST_VALUES and len(inside) <= 2 * sum(
+        map(bool, gaps)
+    ):  # Its bits are quicker to match.
+        return builder.any([term == value for value in inside])
     return builder.all([builder.any(term < gap.start, term >= gap.stop) for gap in gaps if gap])
 
 

@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 import pytest
+from pysat.solvers import Solver
 
 import optic
 
@@ -86,7 +87,7 @@ def test_a_value_needs_the_variables_of_its_term():
     builder = optic.Builder()
     x, y = builder.word("x", 2), builder.domain("y", 3, 9, "auto")
     assert builder.value(y - 1, {"y": 4}) == 3
-    with pytest.raises(optic.InputError, match=r"depends on 'x\[.\]'"):
+    with pytest.raises(optic.InputError, match="depends on 'x',"):
         builder.value(x + y, {"y": 4})
     with pytest.raises(optic.InputError, match=r"lies in 3\.\.9"):
         builder.value(y, {"y": 2})
@@ -125,3 +126,54 @@ def test_a_bit_of_an_auto_integer_makes_way_for_a_declared_name():
     x, taken = builder.domain("x", 1, 2, "auto"), builder.bit("x=1")
     builder.require(x == 1, ~taken)
     assert builder.solve() == {"x": 1, "x=1": 0}
+
+
+def test_element_ties_the_values_of_large_one_hot_integers():
+    builder = optic.Builder(loose=True, slices="direct")
+    terms = [builder.domain(f"x{at}", 0, 60, "onehot") for at in range(3)]
+    index, result = builder.domain("i", 0, 2, "onehot"), builder.domain("y", 0, 60, "onehot")
+    builder.require(builder.element(terms, index) == result)
+    named = builder.variables
+    with Solver(bootstrap_with=builder.clauses) as solver:
+        assert -named["i=1"] in solver.propagate([named["y=5"], -named["x1=5"]])[1]
+        assert -named["y=5"] in solver.propagate([named["i=1"], -named["x1=5"]])[1]
+
+
+def test_alldiff_compares_sums_with_many_values_by_their_bits():
+    builder = optic.Builder()
+    marks = builder.domain(0, 300, "order", shape=4)
+    builder.require(builder.alldiff(marks[1:] + marks[:-1]))
+    assert len(builder.clauses) < 20_000
+    builder = optic.Builder()
+    builder.require(builder.alldiff(builder.bit(shape=(4, 8)) @ 2 ** np.arange(8)))
+    assert len(builder.clauses) < 500
+
+
+def test_one_binary_start_has_cumulative_read_all_wide_starts_by_their_bits():
+    builder = optic.Builder(loose=True, slices="direct")
+    starts = [builder.domain(0, 1440, "binary"), *builder.domain(0, 1440, "auto", shape=5)]
+    builder.require(builder.cumulative(starts, 200, 1, 1))
+    assert len(builder.clauses) < 10_000
+    assert min(np.diff(sorted(builder.value(starts, builder.solve())))) >= 200
+
+
+def test_the_values_of_an_array_stay_exact_beyond_63_bits():
+    builder = optic.Builder()
+    words = builder.word(64, shape=2)
+    builder.require(words[0] == 2**63 + 1, words[1] == 1)
+    assert builder.value(words, builder.solve()).tolist() == [2**63 + 1, 1]
+
+
+def test_arrays_take_the_spellings_that_numpy_suggests():
+    builder = optic.Builder()
+    grid, column, flag = builder.domain(0, 3, "auto", shape=(2, 2)), builder.domain(0, 1), builder.bit()
+    builder.require(flag, flag.implies(np.concatenate([grid[0], grid[1]]) >= 2), column == 1)
+    builder.require(grid[-1, column] == 3, builder.array([True, False]).implies(grid[0] == 3))
+    best = builder.minimize(grid.sum())
+    assert builder.value(grid, builder.solve(hint=best)).tolist() == [[3, 2], [2, 3]]
+    with pytest.raises(optic.InputError, match="one term, not an array"):
+        builder.minimize(grid)
+    with pytest.raises(optic.InputError, match="shape="):
+        builder.domain(0, 9, "auto", 3)
+    with pytest.raises(optic.InputError, match="depends on 'y',"):
+        builder.value(builder.domain("y", 0, 3, "order") + 1, best)

@@ -5,20 +5,23 @@ variable at its top, and under a condition each of those gets that condition. Th
 constraint can be negated too. Each is false where one of its numbers is undefined.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, combinations, permutations
 from typing import NamedTuple
 
 from optic.base.gates import FALSE, TRUE, Wire
 from optic.compiler.circuit.integers import IntegerArithmetic
-from optic.compiler.circuit.on_demand import values_of
+from optic.compiler.circuit.on_demand import FEW_VALUES, as_binary, values_of
 from optic.compiler.circuit.unary import Affine
 from optic.formats.words.arithmetic import ZERO
 from optic.formats.words.numbers import Number
-from optic.formats.words.sums import addends_of
+from optic.formats.words.sums import addends_of, leaves
 
-_MOST_TASK_TIMES = 100_000
-"""The most pairs of a task and a point in time for which `cumulative` bounds the load at each time."""
+_MOST_SUM_EDGES = 500_000
+"""The most edges, in all decision diagrams together, for which `all_different` gives sums their values."""
+_EDGES_PER_PAIR = 100
+"""The number of such edges that takes about as many clauses as telling two sums apart by their bits."""
 _MOST_SHORTCUTS = 60_000
 """The most paths of two arcs that `circuit` joins as it eliminates nodes: 57 nodes with all their arcs."""
 
@@ -42,14 +45,25 @@ def _conjunction(arithmetic: IntegerArithmetic, wires: Iterable[Wire], numbers: 
 def all_different(arithmetic: IntegerArithmetic, numbers: Sequence[Number]) -> Wire:
     """Return the wire that says that no two of `numbers` are equal.
 
-    Each expression gets wires for its values, once, and each value is taken at most once. Words, and declared
-    domains with a given representation, are left to the arithmetic.
+    Each expression gets wires for its values, once, and each value is taken at most once. Words, declared
+    domains with a given representation, and sums with too many values are left to the arithmetic.
     """
-    has_sums = len(numbers) > 2 and any(addends_of(number) and not Affine.of(number) for number in numbers)
-    unary = arithmetic.all_unary(numbers) if has_sums or arithmetic.is_on_demand(*numbers) else None
+    edges, is_on_demand = sum(map(_edges_of_sum, numbers)), arithmetic.is_on_demand(*numbers)
+    is_cheaper = 0 < edges <= _EDGES_PER_PAIR * math.comb(len(numbers), 2) and len(numbers) > 2
+    is_by_value = is_cheaper or (is_on_demand and edges <= _MOST_SUM_EDGES)
+    unary = arithmetic.all_unary(numbers) if is_by_value else None
     if not unary:
         return arithmetic.all_different(numbers)
     return _conjunction(arithmetic, _each_value_once(arithmetic, unary), numbers)
+
+
+def _edges_of_sum(number: Number) -> int:
+    """Estimate the edges in a decision diagram of the values of `number`, if it has several addends."""
+    if not addends_of(number) or Affine.of(number):
+        return 0
+    addends = leaves([(1, number)])
+    sizes = [len(leaf.equals or ()) or leaf.high - leaf.low + 1 for _, leaf in addends if leaf.value is None]
+    return min(math.prod(sizes), sum(sizes) * (number.high - number.low + 1))
 
 
 def _each_value_once(arithmetic: IntegerArithmetic, numbers: Sequence[Number]) -> Iterator[Wire]:
@@ -113,9 +127,9 @@ def cumulative(
 ) -> Wire:
     """Return the wire that says that the demands of the running tasks never add up to more than `capacity`.
 
-    The load is bounded at each time at which a task can start. If there are too many such times, or if a
-    start is binary, the load is bounded at the start of each task instead. These are the time decomposition
-    and the task decomposition of Schutt, Feydy, Stuckey and Wallace (2009).
+    The load is bounded at each time at which a task can start. If a start or an end is binary, the load is
+    bounded at the start of each task instead. These are the time decomposition and the task decomposition of
+    Schutt, Feydy, Stuckey and Wallace (2009). On order literals the second would be the larger one.
     """
     wires = [arithmetic.compare(">=", capacity, ZERO)]
     loads = []
@@ -138,15 +152,16 @@ def _moments(arithmetic: IntegerArithmetic, tasks: Sequence[Task]) -> Iterator[l
     circuit, starts = arithmetic.circuit, [task.start for task in tasks]
     ends = [arithmetic.add(task.start, task.duration) for task in tasks]
     unary = arithmetic.all_unary([*starts, *ends])
-    times = sorted(set().union(*map(values_of, unary[: len(tasks)]))) if unary else []
-    if unary and len(times) * len(tasks) <= _MOST_TASK_TIMES:
+    if unary:
         spans = list(zip(unary[: len(tasks)], unary[len(tasks) :], strict=True))
-        for time in times:
+        for time in sorted(set().union(*(values_of(start) for start, _ in spans))):
             yield [
                 circuit.all((-arithmetic.reaching(start, time + 1), arithmetic.reaching(end, time + 1)))
                 for start, end in spans
             ]
         return
+    starts = [as_binary(start) if start.high - start.low > FEW_VALUES else start for start in starts]
+    ends = [arithmetic.add(start, task.duration) for start, task in zip(starts, tasks, strict=True)]
     for moment in starts:
         yield [
             circuit.all((arithmetic.compare("<=", start, moment), arithmetic.compare("<", moment, end)))

@@ -119,7 +119,7 @@ class IntegerArithmetic(OnDemandArithmetic):
         """Whether an equation of two unary numbers should tie their values, and not their order literals."""
         preferences = {self.prefers_order(leaf) for _, leaf in pair}
         is_small = min(len(values_of(leaf)) for _, leaf in pair) <= FEW_VALUES
-        return is_small and (False in preferences or True not in preferences)
+        return preferences == {False} or (is_small and (False in preferences or True not in preferences))
 
     def _equation(self, pair: Addends, constant: int) -> Wire:
         """Return the wire that says that two unary addends and `constant` add up to 0."""

@@ -1,5 +1,6 @@
 """From the values of declared variables to their literals, and on to the value of any term."""
 
+import contextlib
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -15,11 +16,12 @@ from optic.formats.words.numbers import Number
 from optic.formats.words.sums import leaves
 
 
-def phases(compilation: Compilation, hint: Mapping[str, int]) -> list[int]:
+def phases(compilation: Compilation, hint: Mapping[str, int] | Optimum) -> list[int]:
     """Return the literals that give declared variables the values of `hint`."""
-    if not isinstance(hint, Mapping):
+    given = hint.values if isinstance(hint, Optimum) else hint
+    if not isinstance(given, Mapping):
         raise InputError("a hint is a mapping from the names of variables to values, as a solution is")
-    return list(_literals(compilation, hint))
+    return list(_literals(compilation, given))
 
 
 def _literals(compilation: Compilation, values: Mapping[str, int]) -> Iterator[int]:
@@ -63,7 +65,15 @@ def values(compilation: Compilation, terms: Any, solution: Mapping[str, int] | O
         return shaped
     import numpy as np
 
-    return np.array(shaped).reshape(terms.shape)
+    array = np.array(shaped, dtype=object).reshape(terms.shape)
+    with contextlib.suppress(OverflowError, TypeError):  # A value may be too large, or None.
+        return array.astype(np.int64)
+    return array
+
+
+def _variables_of(compilation: Compilation, name: str) -> set[int]:
+    lowest = operators.number(compilation.declared[name]).low
+    return set(map(abs, _literals(compilation, {name: lowest})))
 
 
 def _as_lists(terms: Any) -> Any:
@@ -82,7 +92,7 @@ def _evaluated(compilation: Compilation, numbers: list[Number], given: Mapping[s
     literals = set(_literals(compilation, given))
     for gate in cone(gates, wires):
         if gates[gate][0] == "var" and literals.isdisjoint((variable := gates[gate][1][0], -variable)):
-            names = [name for name, number in compilation.variables.items() if number == variable]
+            names = [name for name in compilation.declared if variable in _variables_of(compilation, name)]
             what = quoted(names[0]) if names else f"the variable {variable}, which is not declared"
             raise InputError(f"this term depends on {what}, and the solution gives that no value")
     holds = simulate(gates, wires, {literal for literal in literals if literal > 0})

@@ -68,7 +68,7 @@ class Session:
         theory: Callable[[dict[str, bool]], Mapping[str, bool] | None] | None = None,
         solver: str = DEFAULT_SOLVER,
         time_limit: float | None = None,
-        hint: Mapping[str, int] | None = None,
+        hint: Mapping[str, int] | Optimum | None = None,
     ) -> dict[str, int] | None:
         """One solution, or None if there is none."""
         budget, wires = Budget.of(time_limit), self._wires(assume)
@@ -116,7 +116,7 @@ class Session:
         assume: Conditions,
         time_limit: float | None,
         progress: Callable[[Progress], None] | None,
-        hint: Mapping[str, int] | None = None,
+        hint: Mapping[str, int] | Optimum | None = None,
     ) -> Optimum | None:
         """The solution in which the term times `sign` is least."""
         budget, number = Budget.of(time_limit), operators.number(value_of(term, self._arithmetic))
