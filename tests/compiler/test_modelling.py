@@ -1,5 +1,6 @@
 """What a modeller expects of a builder: unnamed variables, arrays, values, hints and objectives."""
 
+import itertools
 import random
 
 import numpy as np
@@ -147,6 +148,10 @@ def test_alldiff_compares_sums_with_many_values_by_their_bits():
     builder = optic.Builder()
     builder.require(builder.alldiff(builder.bit(shape=(4, 8)) @ 2 ** np.arange(8)))
     assert len(builder.clauses) < 500
+    builder = optic.Builder()
+    marks = builder.domain(0, 200, "auto", shape=6)
+    builder.require(builder.alldiff(gaps := [b - a for a, b in itertools.combinations(marks, 2)]))
+    assert len(builder.clauses) < 20_000 and len(set(builder.value(gaps, builder.solve()))) == 15
 
 
 def test_one_binary_start_has_cumulative_read_all_wide_starts_by_their_bits():

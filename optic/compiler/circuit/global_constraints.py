@@ -50,8 +50,9 @@ def all_different(arithmetic: IntegerArithmetic, numbers: Sequence[Number]) -> W
     """
     edges, is_on_demand = sum(map(_edges_of_sum, numbers)), arithmetic.is_on_demand(*numbers)
     is_cheaper = 0 < edges <= _EDGES_PER_PAIR * math.comb(len(numbers), 2) and len(numbers) > 2
-    is_by_value = is_cheaper or (is_on_demand and edges <= _MOST_SUM_EDGES)
-    unary = arithmetic.all_unary(numbers) if is_by_value else None
+    if is_on_demand and edges > _MOST_SUM_EDGES:
+        return arithmetic.all_different([Number(list(n.bits), n.low, n.high, n.defined) for n in numbers])
+    unary = arithmetic.all_unary(numbers) if is_cheaper or is_on_demand else None
     if not unary:
         return arithmetic.all_different(numbers)
     return _conjunction(arithmetic, _each_value_once(arithmetic, unary), numbers)

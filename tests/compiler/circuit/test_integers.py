@@ -24,6 +24,7 @@ THRESHOLDS = [
     },
     {f"{CIRCUIT}on_demand.MOST_VALUES": 4, f"{CIRCUIT}integers.MOST_VALUES": 4},
     {f"{CIRCUIT}on_demand._MOST_DEPTH": 1},
+    {f"{CIRCUIT}global_constraints._MOST_SUM_EDGES": 0},
     {f"{CIRCUIT}integers._MOST_PRODUCTS": 0, f"{CIRCUIT}on_demand._MOST_PAIRS": 6},
     {f"{CIRCUIT}global_constraints.FEW_VALUES": 1, f"{CIRCUIT}global_constraints._MOST_SHORTCUTS": -1},
 ]
