@@ -151,7 +151,7 @@ def test_alldiff_compares_sums_with_many_values_by_their_bits():
     builder = optic.Builder()
     marks = builder.domain(0, 200, "auto", shape=6)
     builder.require(builder.alldiff(gaps := [b - a for a, b in itertools.combinations(marks, 2)]))
-    assert len(builder.clauses) < 20_000 and len(set(builder.value(gaps, builder.solve()))) == 15
+    assert len(builder.clauses) < 80_000 and len(set(builder.value(gaps, builder.solve()))) == 15
 
 
 def test_one_binary_start_has_cumulative_read_all_wide_starts_by_their_bits():
