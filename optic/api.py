@@ -59,6 +59,8 @@ def synthesize(
     visible: Iterable[int] | None = ...,
     wcnf: PathLike | None = ...,
     certificate: PathLike | None = ...,
+    resume: PathLike | None = ...,
+    scheduler: str | None = ...,
     any_width: None = ...,
     progress: Callable[[Progress], None] | None = ...,
 ) -> Encoding: ...
@@ -82,6 +84,8 @@ def synthesize(
     visible: Iterable[int] | None = ...,
     wcnf: PathLike | None = ...,
     certificate: PathLike | None = ...,
+    resume: PathLike | None = ...,
+    scheduler: str | None = ...,
     any_width: str,
     progress: Callable[[Progress], None] | None = ...,
 ) -> "Family": ...
@@ -104,6 +108,8 @@ def synthesize(
     visible: Iterable[int] | None = None,
     wcnf: PathLike | None = None,
     certificate: PathLike | None = None,
+    resume: PathLike | None = None,
+    scheduler: str | None = None,
     any_width: str | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> "Encoding | Family":
@@ -129,6 +135,9 @@ def synthesize(
         wcnf: A file in which to write the MaxSAT instance behind the lower bound.
         certificate: A file in which to write a proof of the quality and the bound, for `optic verify`.
             It is for up to 16 variables and no `aux`. The search then stops at 3/4 of the time limit.
+        resume: A folder. The proof is split into subproblems, each is recorded there as it closes, and
+            the same call goes on from there. An open result has `closed_share` and `estimated_core_hours`.
+        scheduler: The address of a Dask scheduler, whose workers run those subproblems.
         any_width: A spec's constant. The result is then a `Family`: one function for all its values.
         progress: Called a few times a second, and at each change. Notebooks show a line by default.
 
@@ -155,6 +164,13 @@ def synthesize(
             "any_width": any_width,
         }
         refuse_together(option("minimize", LITERALS), others)
+    is_long = resume is not None or scheduler is not None
+    if is_long:
+        others = {"greedy": greedy, "aux": most_auxiliaries, "keep": keep is not None, "any_width": any_width}
+        others |= {"minimize": minimize != CLAUSES, "solver": solver != "auto"}
+        refuse_together(option("scheduler" if resume is None else "resume"), others)
+        if scheduler is not None and not (isinstance(scheduler, str) and scheduler):
+            raise InputError(f"{option('scheduler')} takes an address, such as tcp://127.0.0.1:8786")
     if any_width is not None:
         incompatible = {
             "greedy": greedy,
@@ -192,6 +208,10 @@ def synthesize(
         mode = modes.greedy
     elif most_auxiliaries:
         mode = partial(modes.with_auxiliaries, competing.by_compiling)
+    elif is_long:
+        from optic.synthesis import resuming
+
+        mode = partial(resuming.long_proof, resume, scheduler)
     if wcnf or certificate:
         mode = partial(modes.with_proof_files, mode, wcnf, certificate)
     if keep is not None:

@@ -22,6 +22,13 @@ class Result(NamedTuple):
     value: Any
 
 
+class ProofStanding(NamedTuple):
+    """How far a long proof has come. The first, with no values, says that its folder fits the job."""
+
+    closed: float | None = None
+    core_hours: float | None = None
+
+
 class End(NamedTuple):
     """The job has ended. `failure` is what ended it early, if anything did."""
 
@@ -36,7 +43,7 @@ class Stop(NamedTuple):
     """The caller asks the job to end. The job receives this through `Budget.news`."""
 
 
-Message: TypeAlias = Phase | Notice | Result | End | Tick
+Message: TypeAlias = Phase | Notice | Result | ProofStanding | End | Tick
 Listener: TypeAlias = Callable[[Message], None]
 
 

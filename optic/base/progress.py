@@ -1,5 +1,6 @@
 """The progress of a long job as a user's callback sees it, and the texts of common phases and notices."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -15,7 +16,10 @@ _WIDE = (
 WIDE = _WIDE.format("aux='auto'", "optic.Builder")
 WITH_FLAGS = {WIDE: _WIDE.format("--aux auto", "'optic compile'")}
 """The command's wording of a notice. The worker does not know whether its caller is the command."""
-NOTICES = (COMPILING, WIDE)
+WITHOUT_WORKERS_SECONDS = 120
+"""How long to wait for a worker: enough for a cluster to restart its workers, or to scale up from none."""
+WAITING_FOR_WORKERS = f"waiting for workers: the cluster has none; giving up in {WITHOUT_WORKERS_SECONDS} s"
+NOTICES = (COMPILING, WIDE, WAITING_FOR_WORKERS)
 """The texts that are shown on a line of their own, and not only in the progress line."""
 
 
@@ -36,6 +40,20 @@ class Progress:
     """In an optimization, a proved bound on the objective: no model has a better value."""
     minimize: str = "clauses"
     """What `size` and `lower_bound` count: `"clauses"` or `"literals"`."""
+    closed_share: float | None = None
+    """In a long proof, the share of its subproblems that is closed, from 0 to 1."""
+    estimated_core_hours: float | None = None
+    """In a long proof, a rough estimate of the work that is left, once there is one."""
+
+
+def standing_text(closed_share: float, core_hours: float | None) -> str:
+    """Say how much of a long proof is closed, and how much work may be left."""
+    closed = f"{math.floor(1000 * closed_share) / 10:g}% is closed"
+    if core_hours is None:
+        return f"{closed}, and there is no estimate yet of the work left"
+    rounded = float(f"{core_hours:.2g}")
+    hours = f"{rounded:,.0f}" if 10 <= rounded < 1e9 else f"{rounded:g}"
+    return f"{closed}, and an estimated {hours} core-hours are left"
 
 
 def phase_listener(progress: Callable[[Progress], None]) -> Listener:

@@ -6,7 +6,7 @@ from optic.base.budget import Budget
 from optic.base.errors import warning
 from optic.base.quality import PC
 from optic.cli import common, status
-from optic.cli.batching import cluster
+from optic.cli.batching import on_cluster
 from optic.cli.batching.batch import Batch, BatchSettings
 from optic.formats.display import terminal
 
@@ -48,7 +48,7 @@ def run(arguments: Namespace) -> int:
         waiting = batch.plan(arguments.files, arguments.quality or [PC], settings, _constants(arguments))
         try:
             if arguments.scheduler and waiting:
-                cluster.on_cluster(waiting, arguments.scheduler, batch)
+                on_cluster.run(waiting, arguments.scheduler, batch)
             else:
                 batch.run_locally(waiting, processes)
         except KeyboardInterrupt:

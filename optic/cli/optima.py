@@ -12,7 +12,18 @@ from optic.formats.display import terminal
 from optic.synthesis.optima import display
 from optic.synthesis.optima.smallest import DEFAULT_LIMIT, Optima, optima
 
-_OTHER_SEARCHES = ("greedy", "aux", "loose", "keep", "wcnf", "certificate", "any_width", "patience")
+_OTHER_SEARCHES = (
+    "greedy",
+    "aux",
+    "loose",
+    "keep",
+    "wcnf",
+    "certificate",
+    "any_width",
+    "patience",
+    "resume",
+    "scheduler",
+)
 
 
 def run(arguments: Namespace) -> int:

@@ -76,6 +76,14 @@ def declare(parser: ArgumentParser) -> None:
         help="write a proof for 'optic verify'; for up to 16 variables, without --aux",
     )
     parser.add_argument(
+        "--resume", metavar="FOLDER", help="split the proof, record it here, and go on from what is recorded"
+    )
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="split the proof over this Dask cluster, whose workers have optic",
+    )
+    parser.add_argument(
         "--greedy", action="store_true", help="the baseline of Ehlers' paper: no quality, no proof"
     )
     parser.add_argument(
@@ -137,6 +145,8 @@ def run(arguments: Namespace) -> int:
             keep=keep,
             wcnf=arguments.wcnf,
             certificate=arguments.certificate,
+            resume=arguments.resume,
+            scheduler=arguments.scheduler,
             any_width=arguments.any_width,
             progress=progress,
         )

@@ -20,6 +20,8 @@ FORMAT_VERSION = 1
 _CERTIFICATE = (
     "this is a certificate, and only its clauses count here; 'optic verify --spec' checks its bound"
 )
+_STANDING = ("closed_share", "estimated_core_hours")
+"""The fields that only the result of an unfinished long proof has."""
 
 
 def level(value: float | None) -> float | str | None:
@@ -49,6 +51,7 @@ def encoding_fields(encoding: EncodingRecord) -> dict[str, object]:
         "loose": encoding.loose,
         "kept": encoding.kept,
         "interrupted": encoding.interrupted,
+        **({} if encoding.closed_share is None else {name: getattr(encoding, name) for name in _STANDING}),
         "summary": str(encoding),
         "notes": encoding.notes,
         "clauses": encoding.clauses,
@@ -149,6 +152,7 @@ def encoding(text: str, source: str) -> EncodingRecord:
             notes=tuple(fields.get("notes", ())),
             interrupted=bool(fields.get("interrupted")),
             minimize=one_of("'minimize'", fields.get("minimize", CLAUSES), (CLAUSES, LITERALS)),
+            **{name: None if fields.get(name) is None else float(fields[name]) for name in _STANDING},
         )
     except (KeyError, TypeError, ValueError, OverflowError, InputError) as error:
         raise Place(source).error(

@@ -33,6 +33,10 @@ class EncodingRecord:
     """Whether Ctrl-C ended the search."""
     minimize: str = CLAUSES
     """What the search minimized, and what `lower_bound` and `optimal` are about: clauses or literals."""
+    closed_share: float | None = None
+    """For a long proof that is unfinished, the share of its subproblems that is closed, from 0 to 1."""
+    estimated_core_hours: float | None = None
+    """For such a proof, a rough estimate of the work that is left, if there is one yet."""
 
     @property
     def size(self) -> int:

@@ -13,6 +13,7 @@ The method is that of Ehlers and Palau Romero (SAT 2018), section 4. Start readi
 | `any_width/` | finds one pattern of clauses that encodes a spec at every width |
 | `frontier/` | finds the Pareto front of size against quality |
 | `optima/` | lists every smallest encoding |
+| `long_proofs/` | splits a proof into subproblems, which are recorded in a folder and run on many cores |
 | `certificates/` | writes a proof of the quality and the lower bound, for `verifier.py` to check |
 
 The files here carry one call of `synthesize` to a worker process and back:
@@ -20,6 +21,7 @@ The files here carry one call of `synthesize` to a worker process and back:
 | file | what it does |
 |---|---|
 | `modes.py` | runs the call in the caller's process, with one function for each mode |
+| `resuming.py` | is the mode of a long proof: it opens the folder, and keeps the best result in it |
 | `kept_variables.py` | matches the variables of kept clauses with those of the constraint |
 | `requests.py` | defines what is sent to the worker |
 | `jobs.py` | lists the functions that the worker runs |

@@ -1,7 +1,7 @@
 """One function for each mode of `synthesize`. They run in the caller's process, and supervise the workers.
 
 `plain`, `greedy` and `with_auxiliaries` each run a job. `with_proof_files` and `with_kept_clauses` wrap
-another mode.
+another mode. One more mode is in `resuming.py`.
 """
 
 import contextlib
@@ -55,33 +55,33 @@ Compile: TypeAlias = Callable[[ParsedConstraint, Request, Budget], Incumbent | N
 
 def plain(search: Search) -> Found:
     """Search for the smallest encoding without auxiliary variables."""
-    with _watched(search) as budget:
+    with watched(search) as budget:
         outcome = supervisor.run(jobs.synthesize, search.request, budget)
     auto = option("aux", "auto")
     if search.request.quality == MIN:
         advice = f", or add {auto}"
     else:
         advice = f", add {auto}, try the quality min, or use {compiler()}, which guarantees less"
-    return _found(search, outcome, "" if outcome.phase == BUILDING else advice)
+    return found(search, outcome, "" if outcome.phase == BUILDING else advice)
 
 
 def greedy(search: Search) -> Found:
     """Run the paper's greedy baseline, which makes no attempt to be smallest."""
-    with _watched(search) as budget:
-        return _found(search, supervisor.run(jobs.synthesize, search.request, budget), "")
+    with watched(search) as budget:
+        return found(search, supervisor.run(jobs.synthesize, search.request, budget), "")
 
 
 def with_auxiliaries(compile: Compile, search: Search) -> Found:
     """Search for auxiliary variables on every core. The compiler's CNF wins if it is smaller."""
     request, advice = search.request, ""
-    with _watched(search) as budget:
+    with watched(search) as budget:
         compiled = compile(search.parsed, request, budget)
         outcome = _with_smaller(_on_every_core(request, budget), compiled)
     if outcome.phase != BUILDING and request.auxiliaries < math.inf:
         advice += f", or allow more auxiliaries with {option('aux', 'auto')}"
     if request.kept and request.kept.auxiliaries:
         advice += ", or leave out the kept clauses, whose hidden variables make the search slow"
-    return _found(search, outcome, advice)
+    return found(search, outcome, advice)
 
 
 def with_proof_files(
@@ -138,19 +138,20 @@ class BestSoFar:
         if self._minimize == CLAUSES and self._best and incumbent.rank > self._best.rank:
             return state
         self._best, size = incumbent, size_of(incumbent.clauses, self._minimize)
-        return Progress(state.phase, self._kept + size, self._kept + incumbent.bound, minimize=self._minimize)
+        bound = self._kept + incumbent.bound
+        return replace(state, size=self._kept + size, lower_bound=bound, minimize=self._minimize)
 
 
 @contextlib.contextmanager
-def _watched(search: Search) -> Iterator[Budget]:
+def watched(search: Search) -> Iterator[Budget]:
     """Yield the search's budget, with a progress listener and a folder for an external solver's files."""
     request = search.request
     best = BestSoFar(
         size_of(request.kept.clauses if request.kept else [], request.minimize), request.minimize
     )
     with (
-        watching(search.budget, search.progress, best, search.patience) as watched,
-        supervisor.scratch(watched, needed=request.solver not in BUILT_IN_SOLVERS) as budget,
+        watching(search.budget, search.progress, best, search.patience) as listened_to,
+        supervisor.scratch(listened_to, needed=request.solver not in BUILT_IN_SOLVERS) as budget,
     ):
         yield budget
 
@@ -176,7 +177,7 @@ def _with_smaller(outcome: Outcome[Incumbent], compiled: Incumbent | None) -> Ou
     return replace(outcome, latest=compiled, failure=None if is_refusal else outcome.failure)
 
 
-def _found(search: Search, outcome: Outcome[Incumbent], advice: str) -> Found:
+def found(search: Search, outcome: Outcome[Incumbent], advice: str) -> Found:
     """Turn the outcome of a job into an encoding with its notes.
 
     If time ran out before there was any result, the error says "raise the time limit" and then `advice`.

@@ -1,6 +1,7 @@
 """Synthesis without auxiliary variables. It tells the user when an encoding from slices would do better."""
 
 from collections.abc import Iterator
+from contextlib import closing
 
 from optic.base import limits
 from optic.base.budget import Budget
@@ -19,7 +20,16 @@ def incumbents(request: Request, budget: Budget) -> Iterator[Incumbent]:
 
     If there are too many primes but the BDDs are narrow enough for slices, raise `NeedsAuxiliaries`.
     """
-    synthesis = Synthesis(request, budget, is_final=True)
+    if request.folder is None:
+        yield from _incumbents(Synthesis(request, budget, is_final=True), request, budget)
+        return
+    from optic.synthesis.long_proofs.search import LongProofs
+
+    with closing(LongProofs(request, budget)) as prover:
+        yield from _incumbents(Synthesis(request, budget, is_final=True, prover=prover), request, budget)
+
+
+def _incumbents(synthesis: Synthesis, request: Request, budget: Budget) -> Iterator[Incumbent]:
     functions = synthesis.functions()
     if not MIN.meets(request.quality) and any(map(is_slow_but_narrow, functions)):
         budget.send(Notice(WIDE))

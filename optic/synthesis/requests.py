@@ -43,6 +43,10 @@ class Request:
     loose: bool = False
     spellings: Sequence[tuple[str, str]] = ()
     """The variables whose names are not formulas, each with a formula that stands for it."""
+    folder: str | None = None
+    """The folder of a long proof, which is split into subproblems and recorded there."""
+    scheduler: str | None = None
+    """The address of the Dask cluster that runs those subproblems. Without one, the local cores do."""
 
     @property
     def formulas(self) -> dict[int, str]:

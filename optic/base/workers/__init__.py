@@ -10,5 +10,6 @@ Start with `supervisor.py`.
 | `worker.py` | in the worker: runs jobs, and sends back their messages |
 | `memory.py` | sets the worker's memory limit, and recognizes that it was reached |
 | `mailbox.py` | in the caller: merges the messages of several workers |
+| `cluster.py` | runs functions on a Dask cluster, whose workers then start workers of these |
 | `failures.py` | decides whether a job failed because of bad input, a limit or a bug |
 """

@@ -84,3 +84,13 @@ def keep_freed_blocks() -> None:
             mallopt = ctypes.CDLL(None).mallopt
             mallopt(trim_threshold, 256 << 20)
             mallopt(mmap_threshold, 32 << 20)
+
+
+def allow_more(size: int) -> None:
+    """Raise this process's limit by `size` bytes, if it has one that may be raised."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
+        with contextlib.suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_DATA, (soft + size * (soft > 0), hard))

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from optic.base.progress import Progress
+from optic.base.progress import Progress, standing_text
 
 _QUIET_SECONDS = 0.5
 """A job shorter than this shows no line, which would only flicker. Updates come at half this interval."""
@@ -25,6 +25,9 @@ def status_text(progress: Progress) -> str:
         if progress.size_seconds < _STANDING_SECONDS:
             best = f"{progress.size} {progress.minimize}"
         bound = f", lower bound {progress.lower_bound}" if (progress.lower_bound or 0) > 1 else ""
+        if progress.closed_share is not None:
+            standing = standing_text(progress.closed_share, progress.estimated_core_hours)
+            return f"{progress.size} clauses{bound}; {standing}"
         return f"{progress.phase}: {best}{bound}"
     return f"{progress.phase}; so far {progress.verdict}" if progress.verdict else progress.phase
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 from optic.base.budget import Budget, OutOfTime
-from optic.base.messages import Message, Notice, Phase, Result
+from optic.base.messages import Message, Notice, Phase, ProofStanding, Result
 from optic.base.progress import COMPILING, FINDING_PRIMES, Progress
 from optic.formats.display.notebook import default_progress
 
@@ -57,4 +57,6 @@ class _Watcher:
     def _after(self, message: Message) -> Progress:
         if isinstance(message, Phase | Notice):
             return replace(self._state, phase=message.text)
+        if isinstance(message, ProofStanding):
+            return replace(self._state, closed_share=message.closed, estimated_core_hours=message.core_hours)
         return self._summarize(self._state, message.value) if isinstance(message, Result) else self._state

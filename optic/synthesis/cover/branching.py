@@ -97,8 +97,7 @@ def _explore(
     count_orbits(program, orbit, branch, spend)
     if branch.is_closed:
         return []
-    sizes = Counter(orbit)
-    column = _branching_column(matrix, [sizes[number] for number in orbit])
+    column = branching_column(matrix, orbit)
     first = matrix.labels[column]
     same_orbit = {
         label for label, number in zip(matrix.labels, orbit, strict=True) if number == orbit[column]
@@ -120,15 +119,16 @@ def is_symmetric(orbit: Sequence[int]) -> bool:
     return (max(orbit) + 1) * _COLUMNS_PER_ORBIT <= len(orbit)
 
 
-def _branching_column(matrix: Matrix, orbit_sizes: Sequence[int]) -> int:
+def branching_column(matrix: Matrix, orbit: Sequence[int]) -> int:
     """Return the column to branch on. Columns of short rows matter most, and a large orbit removes most."""
     weights = [0.5 ** min(length, _LONGEST_ROW) for length in matrix.rows.lengths()]
-    return max(
-        range(matrix.width),
-        key=lambda column: (
-            sum(map(weights.__getitem__, matrix.columns.line(column))) * (orbit_sizes[column] - 1)
-        ),
-    )
+    sizes = Counter(orbit)
+
+    def merit(column: int) -> tuple[float, float]:
+        weight = sum(map(weights.__getitem__, matrix.columns.line(column)))
+        return weight * (sizes[orbit[column]] - 1), weight * (len(sizes) == matrix.width)
+
+    return max(range(matrix.width), key=merit)
 
 
 def _quotient(program: Program, orbit: Sequence[int], sizes: Sequence[int]) -> Program:

@@ -29,6 +29,11 @@ _SUBPROBLEM_FIRST_WORK, _SUBPROBLEM_WORK = 5_000_000, 500_000_000
 """The work on one subproblem of `rank_cuts.py`: for RC2, which solves most, then for the integer solver."""
 
 
+def is_provable(rows: Sequence[Row]) -> bool:
+    """Whether `rows` are few enough for the provers."""
+    return len(rows) <= _PROVABLE_ROWS and entries(rows) <= _PROVABLE_ENTRIES
+
+
 @dataclass
 class Portfolio:
     """The solvers for one problem. Each method runs one solver, which reports its work to `spend`."""
@@ -41,7 +46,7 @@ class Portfolio:
 
     def __post_init__(self) -> None:
         self.size = entries(self.rows)
-        provable = len(self.rows) <= _PROVABLE_ROWS and self.size <= _PROVABLE_ENTRIES
+        provable = is_provable(self.rows)
         self.has_local_search = self.choice != "rc2"
         self.has_rc2 = self.choice == "rc2" or (self.choice == "auto" and provable)
         self.has_programs = self.has_local_search and provable
@@ -100,6 +105,19 @@ class Portfolio:
             elif self.has_scip:
                 return
         branching.prove(self.rows, self.bounds, self._engine, self.budget, spend, self.cuts or ())
+
+    def rank_cuts(self, has_time: Callable[[], bool]) -> "Sequence[Inequality]":
+        """Return the cuts of `rank_cuts.py` by themselves, as far as they are found while `has_time`."""
+        from optic.synthesis.cover import branching, rank_cuts, symmetry
+
+        def prove(rows: Sequence[Row], bounds: SharedBounds, cuts: "Sequence[Inequality]") -> None:
+            if has_time():
+                self._prove_subproblem(lambda _: None, rows, bounds, cuts)
+
+        generators = symmetry.generators(self._matrix, self.budget)
+        if not branching.is_symmetric(symmetry.orbits(generators, self._matrix.width)):
+            return ()
+        return rank_cuts.cuts(self._matrix, generators, self.bounds, prove, lambda _: None)
 
     def _prove_subproblem(
         self, spend: Spend, rows: Sequence[Row], bounds: SharedBounds, cuts: "Sequence[Inequality]"

@@ -69,6 +69,8 @@ class OpenBranch:
     """The rows left to cover. If it is None, the program is a relaxation, whose solutions are not covers."""
     bound: int = 0
     """The lower bound of this branch, counting the chosen columns."""
+    fractional_bound: float = 0
+    """The solver's own bound on its program, before it was rounded up."""
 
     @property
     def limit(self) -> int:
@@ -83,6 +85,7 @@ class OpenBranch:
     def prove(self, bound: float) -> None:
         """Record that no solution of the program is below `bound`, and update the whole problem's bound."""
         if math.isfinite(bound):
+            self.fractional_bound = max(self.fractional_bound, bound)
             self.bound = max(self.bound, len(self.chosen) + math.ceil(bound - _TOLERANCE))
             self.bounds.prove(int(min(self.bound, self.bound_of_others(), self.bounds.size)))
 

@@ -5,8 +5,9 @@ defaults spend most of the time on cuts that do not help here. Zero-half cuts do
 left out of the linear program until they are violated.
 """
 
+from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from optic.synthesis.cover.programs import OpenBranch, Program
 from optic.synthesis.cover.tasks import Spend
@@ -45,8 +46,26 @@ def is_installed() -> bool:
     return hasattr(pyscipopt.Model, "addConsLogicor")
 
 
-def solve(program: Program, branch: OpenBranch, spend: Spend, finds_symmetries: bool = False) -> None:
-    """Solve `program` until `branch` is closed. All variables must be binary, and all coefficients 1."""
+class Node(NamedTuple):
+    """A node of SCIP's search tree, and its parent, by their numbers. The root's parent is 0."""
+
+    number: int
+    parent: int
+    decision: tuple[int, bool] | None
+    """The variable that was fixed on the way from the parent, and whether to 1."""
+
+
+def solve(
+    program: Program,
+    branch: OpenBranch,
+    spend: Spend,
+    finds_symmetries: bool = False,
+    visit: Callable[[Node], None] | None = None,
+) -> None:
+    """Solve `program` until `branch` is closed. All variables must be binary, and all coefficients 1.
+
+    `visit` is called with each node before it is solved.
+    """
     from pyscipopt import SCIP_EVENTTYPE as Events
 
     model, variables = model_of(program)
@@ -54,6 +73,7 @@ def solve(program: Program, branch: OpenBranch, spend: Spend, finds_symmetries: 
         model.setParam("misc/usesymmetry", 0)
     limit, size, pivots, failures = branch.limit, program.size, 0, list[Exception]()
     model.setObjlimit(limit)
+    positions = {f"t_{variable.name}": at for at, variable in enumerate(variables)} if visit else {}
 
     def listen(_: Any, event: Any) -> None:
         nonlocal limit, pivots
@@ -63,6 +83,8 @@ def solve(program: Program, branch: OpenBranch, spend: Spend, finds_symmetries: 
                 branch.offer([model.getSolVal(solution, variable) for variable in variables])
                 return
             if event.getType() == Events.NODEFOCUSED:  # Later, a new limit would free nodes that are in use.
+                if visit:
+                    visit(_described(event.getNode(), positions))
                 if branch.limit < min(limit, model.getPrimalbound() - 0.5):
                     model.setObjlimit(limit := branch.limit)
                 return
@@ -89,6 +111,15 @@ def solve(program: Program, branch: OpenBranch, spend: Spend, finds_symmetries: 
             branch.prove(min(model.getDualbound(), limit))
     finally:
         model.free()
+
+
+def _described(node: Any, positions: Mapping[str, int]) -> Node:
+    """Return `node` as a `Node`. `positions` has each variable's position, under its name inside SCIP."""
+    parent = node.getParent()
+    variables, bounds, _ = node.getParentBranchings() or ([], [], [])
+    is_known = len(variables) == 1 and variables[0].name in positions
+    decision = (positions[variables[0].name], bounds[0] > 0.5) if is_known else None
+    return Node(node.getNumber(), parent.getNumber() if parent else 0, decision)
 
 
 def _is_bound_reliable(model: Any, event: Any) -> bool:

@@ -18,7 +18,7 @@ from optic.synthesis.cover.solver import Solver
 from optic.synthesis.decomposition import slack
 from optic.synthesis.incumbents import Incumbent, Instance
 from optic.synthesis.minimization.hard_clauses import HardClauseFinder
-from optic.synthesis.minimization.method_choice import Search
+from optic.synthesis.minimization.method_choice import Prover, Search
 from optic.synthesis.minimization.model_check import checked
 
 
@@ -35,10 +35,16 @@ class _Component:
     Creating one lists its primes."""
 
     def __init__(
-        self, function: Function, kept: Sequence[Clause], solver: Solver, budget: Budget, most_primes: int
+        self,
+        function: Function,
+        kept: Sequence[Clause],
+        solver: Solver,
+        budget: Budget,
+        most_primes: int,
+        prover: Prover | None,
     ) -> None:
         self.finder = HardClauseFinder(function, primes.primes(function, budget, most_primes), kept, budget)
-        self._solver, self._budget = solver, budget
+        self._solver, self._budget, self._prover = solver, budget, prover
         self.searches: dict[Quality, Search] = {}
         """The searches, shared with the components
         that differ from this one only in their variables' numbers."""
@@ -60,7 +66,7 @@ class _Component:
         else:
             quality = canonical(Quality(math.inf, quality.qc), len(self.finder.variables))
         if quality not in self.searches:
-            self.searches[quality] = Search(self.finder, quality, self._solver, self._budget)
+            self.searches[quality] = Search(self.finder, quality, self._solver, self._budget, self._prover)
         return self.searches[quality]
 
     def clauses(self, search: Search) -> list[Clause]:
@@ -85,12 +91,15 @@ class ComponentSearches:
         solver: Solver,
         budget: Budget,
         most_primes: int | None = None,
+        prover: Prover | None = None,
     ) -> None:
         """There can be `kept` clauses only if there is one function."""
         budget.phase(FINDING_PRIMES)
         self._components = [
-            _Component(f, kept, solver, budget, most_primes or limits.PRIMES) for f in functions
+            _Component(f, kept, solver, budget, most_primes or limits.PRIMES, prover) for f in functions
         ]
+        if prover:
+            prover.begin([component.finder for component in self._components])
         if len(self._components) > 1:
             searches_by_shape: dict[object, dict[Quality, Search]] = {}
             for component in self._components:

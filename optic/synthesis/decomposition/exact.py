@@ -20,6 +20,7 @@ from optic.synthesis.decomposition.components import ComponentSearches, Interval
 from optic.synthesis.decomposition.quality_min import MinEncodings
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization import essentials
+from optic.synthesis.minimization.method_choice import Prover
 
 _NO_SEARCH = "The primes were too many to list, so there was no search for a smaller encoding."
 _REPORT_DELAY_FACTOR = 8
@@ -40,6 +41,8 @@ class ExactSearch:
     is_final: bool = False
     """Whether the incumbents go to the user, not into another search. Only then may a step take seconds, as
     those of sampling do, and may the clock decide which incumbents are worth checking."""
+    prover: Prover | None = None
+    """Takes charge of the searches, in a long proof. That needs all the primes, and so no sampling."""
 
     def incumbents(
         self, functions: Sequence[Function], quality: Quality, exported: bool
@@ -49,17 +52,18 @@ class ExactSearch:
         If `exported`, an incumbent comes with the MaxSAT instance behind its lower bound.
         """
         first, counts_literals = None, self.solver.counts_literals
+        needs_hard_clauses = exported or counts_literals or self.prover is not None
         if MIN.meets(quality) and not self.kept:
-            first = MinEncodings(functions, self.budget, has_bounds=not exported and not counts_literals)
+            first = MinEncodings(functions, self.budget, has_bounds=not needs_hard_clauses)
             yield first.incumbent()
-        may_sample = self.is_final and self.solver.has_local_search and not exported and not counts_literals
+        may_sample = self.is_final and self.solver.has_local_search and not needs_hard_clauses
         sampled = first if may_sample else None
         if sampled:
             yield from sampled.before_listing()
             if sampled.is_proved:
                 return
         try:
-            assembly = ComponentSearches(functions, self.kept, self.solver, self.budget)
+            assembly = ComponentSearches(functions, self.kept, self.solver, self.budget, prover=self.prover)
         except LimitError as error:
             refusal = error.with_traceback(None)  # The traceback would keep the listed primes in memory.
         else:
@@ -70,13 +74,7 @@ class ExactSearch:
             return
         if sampled:
             yield from sampled.without_listing()
-        elif (
-            first
-            or self.kept
-            or exported
-            or counts_literals
-            or not all(map(essentials.within_reach, functions))
-        ):
+        elif first or self.kept or needs_hard_clauses or not all(map(essentials.within_reach, functions)):
             raise refusal
         else:
             yield self._without_primes(functions, quality)

@@ -18,6 +18,7 @@ from optic.synthesis.decomposition.exact import ExactSearch, best_after, joined
 from optic.synthesis.decomposition.kept_clauses import strengthened
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization.greedy import greedy
+from optic.synthesis.minimization.method_choice import Prover
 from optic.synthesis.minimization.model_check import checked
 from optic.synthesis.requests import Request
 
@@ -29,7 +30,9 @@ and take about a second otherwise."""
 class Synthesis:
     """The work on one request. `is_final` says that its results go to the user, not into another search."""
 
-    def __init__(self, request: Request, budget: Budget, is_final: bool = False) -> None:
+    def __init__(
+        self, request: Request, budget: Budget, is_final: bool = False, prover: Prover | None = None
+    ) -> None:
         self._request, self._budget = request, budget
         solver = Solver(
             request.solver,
@@ -38,7 +41,7 @@ class Synthesis:
             request.minimize == LITERALS,
         )
         self.exact = ExactSearch(
-            proper(request.kept.clauses) if request.kept else [], solver, budget, is_final
+            proper(request.kept.clauses) if request.kept else [], solver, budget, is_final, prover
         )
 
     def whole(self, narrow_nodes: int | None = None) -> Function:
@@ -112,6 +115,10 @@ class Synthesis:
         quality, exported = self._request.quality, self._request.exported
         if functions[0].has_dontcares and not MIN.meets(quality):  # Don't-cares leave just one component.
             self._refuse_literals("there are don't-cares and the quality is above min")
+            if self._request.folder:
+                raise InputError(
+                    "a long proof with don't-cares needs the quality min; or make them models or non-models"
+                )
             return dontcares.incumbents(self.exact, functions[0], quality, exported)
         return self.exact.incumbents(functions, quality, exported)
 

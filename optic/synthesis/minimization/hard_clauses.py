@@ -38,7 +38,7 @@ _GROWTH_BETWEEN_PRUNINGS = 1.2
 only once their number has grown by this factor."""
 
 
-class _Demand(NamedTuple):
+class Demand(NamedTuple):
     """What decides which qualities demand a hard clause, taken over all the valuations known to give it."""
 
     implied: int = 0
@@ -52,6 +52,9 @@ class _Demand(NamedTuple):
         if demands_propagation(quality, self.implied):
             return True
         return self.unassigned is not None and demands_conflict(quality, self.unassigned)
+
+
+_OF_A_NON_MODEL = Demand(unassigned=0)
 
 
 @dataclass
@@ -95,9 +98,9 @@ class HardClauseFinder:
         self.variables = [variable for variable in function.diagrams.order if variable in used]
         self._listed = ClauseList(primes, kept, self.variables)
         self._counterexamples = Counterexamples(function, self._listed, budget)
-        self._demands: dict[Row, _Demand] = {}
+        self._demands: dict[Row, Demand] = {}
         self._found_count = 0
-        self._with_images: dict[Row, _Demand] = {}
+        self._with_images: dict[Row, Demand] = {}
         """The hard clauses whose symmetric images have been added, each with its demand at that time."""
         self._changed: list[Row] = []
         """A log that gets a hard clause when it is found, and again whenever its demand grows."""
@@ -139,13 +142,21 @@ class HardClauseFinder:
     def essential(self) -> list[int]:
         """Return the primes that `pc` forces, found in one pass. They are usually most of a `pc` encoding."""
         for position in self._index(0).essential_primes():
-            self._record((position,), _Demand(implied=1))
+            self._record((position,), Demand(implied=1))
         return self.forced(PC)
 
     def adopt_non_models(self, hard_clauses: Iterable[Row]) -> None:
         """Record `hard_clauses`, each of which lists all the primes that exclude some non-model."""
-        for hard_clause in hard_clauses:
-            self._record(tuple(hard_clause), _Demand(unassigned=0))
+        self.adopt((hard_clause, _OF_A_NON_MODEL) for hard_clause in hard_clauses)
+
+    def adopt(self, hard_clauses: Iterable[tuple[Row, Demand]]) -> None:
+        """Record hard clauses of this function that were found elsewhere, each with its demand."""
+        for hard_clause, demand in hard_clauses:
+            self._record(tuple(hard_clause), demand)
+
+    def demand_of(self, hard_clause: Row) -> Demand:
+        """Return the demand of `hard_clause`. If this finder does not know it, it must be a non-model's."""
+        return self._demands.get(hard_clause, _OF_A_NON_MODEL)
 
     def repair(self, cover: Sequence[int], quality: Quality) -> Repaired:
         """Search exactly for counterexamples to `cover`. Record their hard clauses, and add primes for them.
@@ -165,7 +176,7 @@ class HardClauseFinder:
         ):
             # The hard clauses of `pc` need no shrinking, so they do not count towards loading a kernel.
             self._found_count += quality != PC
-            self._record(found.positions, _Demand(found.implied, found.unassigned))
+            self._record(found.positions, Demand(found.implied, found.unassigned))
             if found.is_unmet:
                 chosen.append(found.positions[0])
         if len(chosen) == len(kept) + len(cover):
@@ -208,12 +219,12 @@ class HardClauseFinder:
                     self._with_images[image] = self._record(image, self._demands[hard_clause])
                     by_first.setdefault(image[0], []).append(image)
 
-    def _record(self, hard_clause: Row, demand: _Demand) -> _Demand:
+    def _record(self, hard_clause: Row, demand: Demand) -> Demand:
         """Store `hard_clause`, and return `demand` merged with the demand that was already known for it."""
         known = self._demands.get(hard_clause)
         if known and known != demand:
             counts = [count for count in (known.unassigned, demand.unassigned) if count is not None]
-            demand = _Demand(max(known.implied, demand.implied), min(counts, default=None))
+            demand = Demand(max(known.implied, demand.implied), min(counts, default=None))
         if known != demand:
             self._demands[hard_clause] = demand
             self._changed.append(hard_clause)

@@ -1,9 +1,11 @@
 """The search for one function at one quality: it chooses a method, and runs it a step at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import count
+from typing import Protocol, TypeAlias
 
 from optic.base.budget import Budget
 from optic.base.quality import PC, URC, Quality
@@ -23,13 +25,32 @@ _HEAD_START = 30
 """The steps, about a second, for which the search for the fewest clauses runs before that for literals."""
 _MOST_SHARED_ENTRIES = 1_000_000
 """With more entries, a matrix of hard clauses is too large to be turned into tuples."""
+UsualSearch: TypeAlias = Callable[[], Generator[str, None, None]]
+"""Starts the usual steps of a search, each of which yields the name of its phase."""
+
+
+class Prover(Protocol):
+    """Takes charge of the searches of a job, as `long_proofs/search.py` does."""
+
+    def begin(self, finders: list[HardClauseFinder]) -> None:
+        """Hear of the constraint's components, once their primes are listed."""
+
+    def steps(self, finder: HardClauseFinder, best: Best, usual: UsualSearch) -> Iterator[str]:
+        """Improve `best` in short steps, and yield the name of the phase between them."""
 
 
 class Search:
     """A search that improves `best` until it is proved smallest, or nothing more can be done."""
 
-    def __init__(self, finder: HardClauseFinder, quality: Quality, solver: Solver, budget: Budget) -> None:
-        self.finder, self._solver, self._budget = finder, solver, budget
+    def __init__(
+        self,
+        finder: HardClauseFinder,
+        quality: Quality,
+        solver: Solver,
+        budget: Budget,
+        prover: Prover | None = None,
+    ) -> None:
+        self.finder, self._solver, self._budget, self._prover = finder, solver, budget, prover
         # Any non-model needs a clause, but a bound that is exported must come from hard clauses alone.
         needs_a_clause = not finder.kept and finder.function.allowed != finder.function.diagrams.true
         self.best = Best(quality, bound=1 if needs_a_clause and not solver.exported else 0)
@@ -65,7 +86,9 @@ class Search:
         """Do one short step. If `early` is set at the first step,
         spend extra work on having a result soon."""
         if self._steps is None:
-            self._steps = Steps(self._work(early), FINDING_ROWS)
+            usual = partial(self._work, early)
+            work = self._prover.steps(self.finder, self.best, usual) if self._prover else usual()
+            self._steps = Steps(work, FINDING_ROWS)
         self._budget.phase(self._steps.latest)
         if self.best.proved:
             self._steps.close()
@@ -77,7 +100,7 @@ class Search:
         if self._steps:
             self._steps.close()
 
-    def _work(self, early: bool) -> Iterator[str]:
+    def _work(self, early: bool) -> Generator[str, None, None]:
         finder, best = self.finder, self.best
         if self._needs_all_primes():
             best.hard_clauses = [(position,) for position in range(len(finder.primes))]
@@ -92,7 +115,8 @@ class Search:
         if explicit_hitting_set.is_possible(finder, best, self._solver):
             yield from explicit_hitting_set.cover_all_non_models(finder, best, self._solver, self._budget)
         else:
-            start = finder.essential() if best.quality == PC else self._hint
+            hint = (self._prover and best.cover) or self._hint  # A long proof may have restored a cover.
+            start = finder.essential() if best.quality == PC else hint
             yield from implicit_hitting_set(finder, best, self._solver, start, self._budget)
 
     def _fewest_literals(self, early: bool) -> Iterator[str]:

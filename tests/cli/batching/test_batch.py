@@ -285,3 +285,21 @@ def test_a_range_gives_a_job_for_each_width(tmp_path):
     ]:
         refused = run(command, "parity.bool", "--set", values, "-o", "other", cwd=tmp_path)
         assert refused.returncode == 2 and message in refused.stderr
+
+
+@pytest.mark.slow
+def test_a_long_proof_on_a_cluster_survives_the_loss_of_a_worker(cluster, tmp_path):
+    cluster.add_worker("")
+    cluster.add_worker("")
+    cluster.client.wait_for_workers(2, timeout=120)
+    pids, address = cluster.client.run(os.getpid), cluster.client.scheduler.address
+    hasty = (
+        "import optic.synthesis.long_proofs.search as s; s._QUIET_SECONDS = s._QUIET_SECONDS_PER_CLAUSE = 0"
+    )
+    (tmp_path / "caller").mkdir()
+    arguments = ["synth", spec("add_4"), "-q", "min", "--scheduler", address, "--json"]
+    cluster.processes.append(process := start(*arguments, env=at_start_up(tmp_path / "caller", hasty)))
+    busy = wait_for(lambda: [worker for worker, tasks in cluster.client.processing().items() if tasks])
+    os.kill(pids[busy[0]], signal.SIGKILL)
+    result = json.loads(process.communicate(timeout=180)[0])
+    assert result["size"] == result["lower_bound"] == optic.synthesize(optic.load(spec("add_4")), "min").size

@@ -1,0 +1,85 @@
+"""What a subproblem is, and what an attempt at it gives."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+Rows = Sequence[Sequence[int]]
+
+
+class Case(NamedTuple):
+    """The covers that have all the `chosen` columns and none of the `excluded` ones."""
+
+    chosen: Sequence[int] = ()
+    excluded: Sequence[int] = ()
+
+    def joined(self, other: "Case") -> "Case":
+        """Return the covers that are in both cases."""
+        return Case((*self.chosen, *other.chosen), (*self.excluded, *other.excluded))
+
+    def rows_left(self, rows: Rows) -> list[tuple[int, ...]]:
+        """Return the rows that the chosen columns do not meet, without the excluded columns."""
+        chosen, excluded = set(self.chosen), set(self.excluded)
+        unmet = filter(chosen.isdisjoint, rows)
+        return [tuple(column for column in row if column not in excluded) for row in unmet]
+
+
+class Cut(NamedTuple):
+    """Every cover has at least `least` of these `columns`."""
+
+    columns: Sequence[int]
+    least: int
+
+
+class Subproblem(NamedTuple):
+    """The question whether `case` has a cover of `rows` with fewer than `limit` columns."""
+
+    rows: Rows
+    cuts: Sequence[Cut]
+    case: Case
+    limit: int
+    bound: int
+    """No cover in the case is smaller than this, as is known already."""
+    seconds: float
+    """About how long an attempt may take before it splits the subproblem."""
+
+
+class CutSearch(NamedTuple):
+    """The request for the cuts of `rows`, within about so many `seconds`. `cover` is a good cover."""
+
+    rows: Rows
+    cover: Sequence[int]
+    seconds: float
+
+
+class Cuts(NamedTuple):
+    """The cuts that a search has found in so many `seconds`, and whether it ran to its end."""
+
+    cuts: Sequence[Cut]
+    seconds: float
+    is_complete: bool
+
+    @classmethod
+    def of(cls, stored: Any) -> "Cuts":
+        """Return the value that JSON has turned into lists."""
+        cuts, seconds, is_complete = stored
+        return cls([Cut(*cut) for cut in cuts], seconds, is_complete)
+
+
+class Attempt(NamedTuple):
+    """The result of an attempt at a subproblem."""
+
+    bound: int
+    """No cover in the subproblem's case is smaller than this."""
+    seconds: float
+    cover: Sequence[int] | None = None
+    """A cover below the subproblem's limit, if one was found."""
+    shared: Case = Case()
+    """What all of the `cases` have besides the subproblem's own case: forced and dominated columns."""
+    cases: Sequence[Case] = ()
+    """The split, unless the subproblem is closed. One of these has a cover that is as small as any."""
+
+    @classmethod
+    def of(cls, stored: Any) -> "Attempt":
+        """Return the value that JSON has turned into lists."""
+        bound, seconds, cover, shared, cases = stored
+        return cls(bound, seconds, cover, Case(*shared), [Case(*case) for case in cases])

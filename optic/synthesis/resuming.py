@@ -1,0 +1,116 @@
+"""The caller's side of a long proof: it opens the folder, and keeps the best result in it.
+
+A run may end before its worker has read the folder. The stored result makes sure that even such a run gives
+no larger encoding and no lower bound than the runs before it.
+"""
+
+import contextlib
+import os
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+
+from optic.base.errors import InputError, InternalError, LimitError
+from optic.base.files import PathLike
+from optic.base.messages import Listener, Message, ProofStanding, Result
+from optic.base.parsed import ParsedConstraint
+from optic.base.progress import standing_text
+from optic.base.workers import supervisor
+from optic.base.workers.supervisor import Outcome
+from optic.formats import json_results
+from optic.synthesis import jobs, modes
+from optic.synthesis.incumbents import Incumbent
+from optic.synthesis.long_proofs.folder import BEST, IDENTITY, Folder, digest
+from optic.synthesis.requests import Request
+from optic.synthesis.results import encoding_of
+
+
+def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Search) -> modes.Found:
+    """The mode of `synthesize` that splits its proof, and records it in the folder `path` if there is one."""
+    with _folder(path) as folder:
+        request = replace(search.request, folder=os.path.abspath(folder.path), scheduler=scheduler)
+        run = _Run(folder, search.parsed, request)
+        if run.best and run.best.bound == len(run.best.clauses) and not request.exported:
+            return modes.found(search, Outcome(run.best), "")
+        with modes.watched(search) as budget:
+            run.passes_on_to(budget.send)
+            outcome = supervisor.run(jobs.synthesize, request, replace(budget, send=run.receive))
+    if not request.exported and not outcome.bug:  # An exported bound must come with its own hard clauses.
+        outcome.latest = run.best or outcome.latest
+    encoding, incumbent = modes.found(search, outcome, "")
+    notes = [*encoding.notes, *([f"The folder is not up to date: {run.failure}."] if run.failure else [])]
+    if run.standing and run.standing.closed is not None and not encoding.optimal:
+        closed, hours = run.standing.closed, run.standing.core_hours
+        encoding = replace(encoding, closed_share=closed, estimated_core_hours=hours)
+        notes.append(f"Of the proof, {standing_text(closed, hours)}.")
+    if path is not None and not encoding.optimal and outcome.failure and not outcome.bug:
+        notes.append(f"The same command goes on from what is recorded in {os.fspath(path)}.")
+    return modes.Found(replace(encoding, notes=tuple(notes)), incumbent)
+
+
+@contextlib.contextmanager
+def _folder(path: PathLike | None) -> Iterator[Folder]:
+    """Yield the folder at `path`, or else a temporary one."""
+    with contextlib.ExitStack() as stack:
+        if path is None:
+            path = stack.enter_context(
+                tempfile.TemporaryDirectory(prefix="optic-", ignore_cleanup_errors=True)
+            )
+        folder = Folder(os.fspath(path))
+        stack.enter_context(folder.opened())
+        yield folder
+
+
+class _Run:
+    """Listens to the worker, and keeps the best incumbent of all runs on one folder."""
+
+    def __init__(self, folder: Folder, parsed: ParsedConstraint, request: Request) -> None:
+        self._folder, self._parsed, self._request = folder, parsed, request
+        circuit, names = request.circuit, sorted(request.names.items())
+        gates = [circuit.gates, circuit.required, circuit.allowed, sorted(circuit.auxiliaries.items())]
+        self._digest = digest([gates, names, str(request.quality)])
+        """Requests with one digest are the same. Whether any other is the same is for the worker to say."""
+        identity, stored = folder.read(IDENTITY), folder.read(BEST)
+        if identity and identity["quality"] != str(request.quality):
+            raise InputError(
+                f"{folder.path} holds a proof at the quality {identity['quality']}, not {request.quality}; "
+                "choose another folder"
+            )
+        self.best: Incumbent | None = None
+        if stored and stored["request"] == self._digest:
+            clauses = list(map(tuple, stored["clauses"]))
+            self.best = Incumbent(clauses, stored["lower_bound"], tuple(stored["remarks"]))
+        self._stored, self._owns_folder = self.best, self.best is not None
+        self.standing: ProofStanding | None = None
+        self.failure: LimitError | None = None
+        """Why the best result could not be written, if it could not."""
+
+    def passes_on_to(self, listener: Listener) -> None:
+        """Have the worker's messages go on to `listener`, which first hears of the stored result."""
+        self._listener = listener
+        if self.best:
+            listener(Result(self.best))
+
+    def receive(self, message: Message) -> None:
+        """Take in one message of the worker, whose first `ProofStanding` says that the folder fits."""
+        if isinstance(message, ProofStanding):
+            self.standing, self._owns_folder = message, True
+        elif isinstance(message, Result):
+            known = [message.value._replace(instance=None), *filter(None, [self.best])]
+            smallest = min(known, key=lambda incumbent: len(incumbent.clauses))
+            self.best = smallest._replace(bound=max(incumbent.bound for incumbent in known))
+            if self.best.bound > len(self.best.clauses):
+                raise InternalError("the folder's lower bound is above the size of an encoding")
+            message = Result(self.best)
+        if self._owns_folder and self.best and self.best.rank != (self._stored and self._stored.rank):
+            self._store(self.best)
+        self._listener(message)
+
+    def _store(self, best: Incumbent) -> None:
+        fields = json_results.encoding_fields(encoding_of(best, self._parsed, self._request, None))
+        self._stored, self.failure = best, None
+        try:
+            fields |= {"request": self._digest, "remarks": best.notes}
+            self._folder.write(BEST, fields, json_results.FORMAT_VERSION)
+        except LimitError as error:
+            self.failure = error

@@ -1,0 +1,197 @@
+"""A long proof gives brute force's optimum, and goes on from its folder whatever ended the run before."""
+
+import json
+import os
+import shutil
+import signal
+from unittest import mock
+
+import brute
+import pytest
+from helpers import (
+    ROOT,
+    assert_encodes,
+    at_start_up,
+    constraint_of,
+    examples,
+    functions,
+    qualities,
+    run,
+    spec,
+    start,
+    wait_for,
+)
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from thresholds import lowered
+
+import optic
+from optic.base.budget import Budget
+from optic.synthesis.long_proofs import executors, jobs, search
+from optic.synthesis.long_proofs.folder import Folder
+from optic.synthesis.minimization.best import SEARCHING
+
+HASTY = """
+import optic.synthesis.long_proofs.conquering as conquering, optic.synthesis.long_proofs.search as search
+search._QUIET_SECONDS = search._QUIET_SECONDS_PER_CLAUSE = 0
+conquering._SECONDS = 0.05
+"""
+"""Makes a process split its proof at once, and into small subproblems."""
+
+
+def with_few_hard_clauses(steps):
+    """Wrap `LongProofs.steps`, so that the subproblems begin after one round of counterexamples."""
+
+    def one_round(finder, best):
+        best.offer(range(len(finder.primes)))
+        finder.repair([], best.quality)
+        best.hard_clauses = finder.hard_clauses(best.quality)
+        while not best.proved:
+            yield SEARCHING
+
+    return lambda self, finder, best, _: steps(self, finder, best, lambda: one_round(finder, best))
+
+
+def answer_here(task, _):
+    return next(jobs.answer(task, Budget()))
+
+
+def split_at_once(constraint, quality, folder, execute=answer_here):
+    constants = {
+        "search._QUIET_SECONDS": 0,
+        "search._QUIET_SECONDS_PER_CLAUSE": 0,
+        "search.LongProofs.steps": with_few_hard_clauses(search.LongProofs.steps),
+        "conquering._SECONDS": 0,
+        "conquering._POLL_SECONDS": 0.001,
+        "executors.execute": execute,
+    }
+    named = {f"synthesis.long_proofs.{name}": value for name, value in constants.items()}
+    with lowered("few hard clauses a round", **named):
+        return optic.synthesize(constraint, quality, resume=folder, jobs=1)
+
+
+def attempts_in(folder):
+    return [entry for entry in Folder(str(folder)).entries() if "attempt" in entry]
+
+
+@settings(max_examples=examples(60))
+@given(functions(3, 5), qualities)
+@pytest.mark.slow
+def test_the_size_and_the_bound_equal_brute_force(in_process, tmp_path_factory, function, quality):
+    n, models = function
+    encoding = split_at_once(constraint_of(models, n), quality, tmp_path_factory.mktemp("proof"))
+    assert_encodes(encoding, models, n)
+    assert encoding.size == encoding.lower_bound == brute.smallest_size(models, n, *quality)
+    assert encoding.closed_share is None
+
+
+def test_a_cover_of_too_few_hard_clauses_goes_back_to_the_loop(in_process, tmp_path):
+    saved, save = [], search._SearchRecord.save_rows
+
+    def spy(record, problem):
+        saved.extend([problem] if problem else [])
+        save(record, problem)
+
+    with mock.patch.object(search._SearchRecord, "save_rows", spy):
+        encoding = split_at_once(adder := optic.load(spec("full_adder")), "2,inf", tmp_path)
+    assert len(saved) > 1 and (encoding.size, encoding.optimal) == (12, True)
+    assert optic.check(encoding, adder).meets("2,inf")
+
+
+def test_a_folder_of_version_1_goes_on_without_a_task(in_process, tmp_path):
+    """Its `best.json` and its bounds above 30 were left out, so 32 must come from the subproblems."""
+    folder = shutil.copytree(ROOT / "tests" / "stored" / "proof-1", tmp_path / "proof")
+    with mock.patch.object(executors._Local, "submit", side_effect=AssertionError):
+        encoding = optic.synthesize(optic.load(spec("add_3")), "min", resume=folder)
+    assert (encoding.size, encoding.lower_bound) == (32, 32)
+
+
+@settings(max_examples=examples(30))
+@given(st.randoms(use_true_random=True))
+@pytest.mark.slow
+def test_a_damaged_record_is_redone(in_process, tmp_path_factory, rng):
+    constraint, folder = optic.load(spec("full_adder")), tmp_path_factory.mktemp("proof")
+    split_at_once(constraint, "2,inf", folder)
+    for path in sorted(folder.iterdir()):
+        data = bytearray(path.read_bytes())
+        digits = [at for at, byte in enumerate(data) if byte in b"012345678"]
+        if path.name == "best.json" or (path.name != "proof.json" and rng.random() < 0.7):
+            for at in rng.sample(digits, min(5, len(digits))):
+                data[at] += 1
+            data = data.replace(b'"format_version":2', b'"format_version":1')
+        path.write_bytes(data[: rng.choice([len(data), rng.randrange(len(data))])])
+    encoding = split_at_once(constraint, "2,inf", folder)
+    assert (encoding.size, encoding.lower_bound) == (12, 12)
+    assert optic.check(encoding, constraint).meets("2,inf")
+
+
+def test_a_folder_is_for_one_constraint_at_one_quality(tmp_path):
+    assert optic.synthesize(optic.parse("var a, b \n encode = a ^ b"), "min", resume=tmp_path).size == 2
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(optic.InputError, match="another constraint"):
+        optic.synthesize(optic.parse("var a, b \n encode = a == b"), "min", resume=tmp_path)
+    with pytest.raises(optic.InputError, match="at the quality inf,1, not 1,inf"):
+        optic.synthesize(optic.parse("var a, b \n encode = a ^ b"), "pc", resume=tmp_path)
+    assert before == {path: path.read_bytes() for path in tmp_path.iterdir()}
+    rewritten = optic.parse("var a, b \n encode = (a | b) & !(a & b)")
+    assert optic.synthesize(rewritten, "min", resume=tmp_path).optimal
+
+
+def test_a_folder_that_is_not_free_is_refused(tmp_path):
+    constraint = optic.load(spec("mux"))
+    with Folder(str(tmp_path)).opened(), pytest.raises(optic.InputError, match="another run is using"):
+        optic.synthesize(constraint, resume=tmp_path)
+    (tmp_path / "best.json").write_text("{}")
+    with pytest.raises(optic.InputError, match="not from a proof"):
+        optic.synthesize(constraint, resume=tmp_path)
+    (tmp_path / "proof.json").write_text('{"format_version": 2}')
+    with pytest.raises(optic.InputError, match="upgrade optic"):
+        optic.synthesize(constraint, resume=tmp_path)
+    with pytest.raises(optic.InputError, match="greedy"):
+        optic.synthesize(constraint, resume=tmp_path, greedy=True)
+
+
+def test_a_full_disk_keeps_the_best_encoding(in_process, tmp_path):
+    constraint = optic.load(spec("full_adder"))
+    appended, append = [], Folder.append
+
+    def until_full(folder, **fields):
+        appended.append(fields)
+        append(folder if len(appended) < 3 else Folder(str(tmp_path / "missing")), **fields)
+
+    with mock.patch.object(Folder, "append", until_full):
+        stopped = split_at_once(constraint, "2,inf", tmp_path)
+    assert not stopped.optimal and "cannot write" in " ".join(stopped.notes)
+    assert optic.check(stopped, constraint).meets("2,inf")
+    assert split_at_once(constraint, "2,inf", tmp_path).lower_bound == 12
+
+
+def test_a_task_that_keeps_failing_ends_the_run(in_process, tmp_path):
+    stopped = split_at_once(
+        optic.load(spec("add_3")), "min", tmp_path, lambda *_: optic.LimitError("no memory")
+    )
+    assert not stopped.optimal and "no memory" in " ".join(stopped.notes)
+
+
+@pytest.mark.slow
+def test_the_bound_never_falls_after_a_kill_or_ctrl_c(tmp_path):
+    folder, environment = tmp_path / "proof", at_start_up(tmp_path, HASTY)
+    command = ["synth", spec("mult_3_5"), "-q", "urc", "--resume", folder, "--json"]
+    killed = start(*command, env=environment)
+    wait_for(lambda: folder.exists() and attempts_in(folder))
+    killed.kill()
+    killed.communicate()
+    stored, count = json.loads((folder / "best.json").read_text()), len(attempts_in(folder))
+
+    stopped = start(*command, env=environment)
+    wait_for(lambda: len(attempts_in(folder)) > count + 1)
+    os.kill(stopped.pid, signal.SIGINT)
+    output, errors = stopped.communicate()
+    result = json.loads(output)
+    assert result["size"] <= stored["size"] and stored["lower_bound"] <= result["lower_bound"]
+    assert 0 <= result["closed_share"] < 1 and "The same command goes on" in errors
+    keys = [entry["subproblem"] for entry in attempts_in(folder)]
+    assert len(keys) == len(set(keys))
+
+    brief = json.loads(run(*command, "--time-limit", 0.01).stdout)
+    assert (brief["size"], brief["lower_bound"]) == (result["size"], result["lower_bound"])
