@@ -100,7 +100,10 @@ def _count(call: Call) -> Operand:
 
 
 def _is_among(builder: Builder, term: Operand, values: Sequence[int]) -> Operand:
-    """Return the condition that `term` has one of the `values`, by excluding the gaps between them."""
+    """Return the condition that `term` has one of the `values`.
+
+    It excludes the gaps between them. A binary term with scattered values gets equations, which build faster.
+    """
     low, high = bounds_of(term)
     inside = sorted({value for value in values if low <= value <= high})
     if not inside:
@@ -108,11 +111,10 @@ def _is_among(builder: Builder, term: Operand, values: Sequence[int]) -> Operand
     gaps = [range(below + 1, above) for below, above in pairwise([low - 1, *inside, high + 1])]
     if sum(map(len, gaps)) <= _MOST_EXCLUDED:
         return builder.all([term != value for gap in gaps for value in gap])
-    if high - low >= MOST_VALUES and len(inside) <= 2 * sum(
-        map(bool, gaps)
-    ):  # Its bits are quicker to match.
+    gaps = [gap for gap in gaps if gap]
+    if high - low >= MOST_VALUES and len(inside) <= 2 * len(gaps):
         return builder.any([term == value for value in inside])
-    return builder.all([builder.any(term < gap.start, term >= gap.stop) for gap in gaps if gap])
+    return builder.all([builder.any(term < gap.start, term >= gap.stop) for gap in gaps])
 
 
 def _among(call: Call) -> Operand:

@@ -26,6 +26,7 @@ from optic.formats import json_results
 FORMAT_VERSION = 1
 IDENTITY, BEST, _LOG = "proof.json", "best.json", "log.jsonl"
 _DIGEST_DIGITS = 32
+_GOES_ON = "the same command goes on once it can write"
 
 
 def digest(value: object) -> str:
@@ -107,7 +108,7 @@ class Folder:
         try:
             files.write(os.path.join(self.path, name), text)
         except InputError as error:
-            raise LimitError(f"{error}; the same command goes on once it can write") from None
+            raise LimitError(f"{error}; {_GOES_ON}") from None
 
     def entries(self) -> Iterator[dict[str, Any]]:
         """Yield the fields of each line of the log that is not damaged."""
@@ -120,6 +121,4 @@ class Folder:
             with open(path := os.path.join(self.path, _LOG), "ab") as file:
                 file.write(f"\n{line}".encode())
         except OSError as error:
-            raise LimitError(
-                f"cannot write {path}: {error.strerror}; the same command goes on once it can write"
-            ) from None
+            raise LimitError(f"cannot write {path}: {error.strerror}; {_GOES_ON}") from None

@@ -86,14 +86,18 @@ class LongProofs:
 
     def _meaning(self, finder: HardClauseFinder) -> list[list[list[int]]]:
         """Return clauses that depend only on the models and the don't-cares, however those were written."""
-        function = finder.function
+        return [sorted(map(sorted, finder.primes)), self._allowed_primes(finder.function)]
+
+    def _allowed_primes(self, function: Function) -> list[list[int]]:
+        """Return the primes of the models and don't-cares together, or none if there are no don't-cares."""
+        if not function.has_dontcares:
+            return []
         allowed = Function.exact(function.diagrams, function.allowed)
-        others = primes.primes(allowed, self._budget) if function.has_dontcares else []
-        return [sorted(map(sorted, clauses)) for clauses in (finder.primes, others)]
+        return sorted(map(sorted, primes.primes(allowed, self._budget)))
 
     def steps(self, finder: HardClauseFinder, best: Best, usual: UsualSearch) -> Iterator[str]:
         """Improve `best` until it is proved smallest. `usual` starts the search that needs no folder."""
-        key = digest([finder.primes, self._meaning(finder)[1], str(best.quality)])
+        key = digest([finder.primes, self._allowed_primes(finder.function), str(best.quality)])
         record = _SearchRecord(key, self._folder, finder, best)
         problem = record.restore(self._bests.get(key, []))
         while not best.proved:
