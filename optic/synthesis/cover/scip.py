@@ -28,7 +28,15 @@ _SETTINGS = {
     "branching/relpscost/maxreliable": 1,
     "branching/relpscost/inititer": 20,
 }
-_SHORT_ROW = 6
+_LONG_PROOF_SETTINGS = {
+    "separating/zerohalf/maxroundsroot": 300,
+    "separating/zerohalf/maxslackroot": 0.3,
+    "separating/maxstallroundsroot": 30,
+    "branching/relpscost/maxreliable": 4,
+    "lp/rowagelimit": 3,
+}
+"""A long proof can afford more cuts at the root and more strong branching, which make its trees smaller."""
+_SHORT_ROW, _SHORT_ROW_IN_LONG_PROOFS = 6, 3
 """A row of up to this many columns stays in the linear program, since zero-half cuts are made of its rows."""
 _WORK_PER_INEQUALITY, _WORK_PER_ENTRY = 10_000, 100
 _WORK_PER_EVENT, _WORK_PER_EVENT_AND_ENTRY = 200_000, 10
@@ -64,11 +72,11 @@ def solve(
 ) -> None:
     """Solve `program` until `branch` is closed. All variables must be binary, and all coefficients 1.
 
-    `visit` is called with each node before it is solved.
+    A long proof passes `visit`, which is called with each node before it is solved.
     """
     from pyscipopt import SCIP_EVENTTYPE as Events
 
-    model, variables = model_of(program)
+    model, variables = model_of(program, is_long_proof=visit is not None)
     if not finds_symmetries:
         model.setParam("misc/usesymmetry", 0)
     limit, size, pivots, failures = branch.limit, program.size, 0, list[Exception]()
@@ -135,7 +143,7 @@ def _is_bound_reliable(model: Any, event: Any) -> bool:
     return bool(model.getStatus() == "unknown" and (is_between_nodes or model.getNNodes() <= 1))
 
 
-def model_of(program: Program) -> tuple[Any, list[Any]]:
+def model_of(program: Program, is_long_proof: bool = False) -> tuple[Any, list[Any]]:
     """Return `program` as a model of SCIP with the settings for covers, and its variables."""
     import pyscipopt
 
@@ -143,12 +151,13 @@ def model_of(program: Program) -> tuple[Any, list[Any]]:
     model.hideOutput()
     for turn_off in (model.setHeuristics, model.setPresolve, model.setSeparating):
         turn_off(pyscipopt.SCIP_PARAMSETTING.OFF)
-    model.setParams(_SETTINGS)
+    model.setParams(_SETTINGS | _LONG_PROOF_SETTINGS if is_long_proof else _SETTINGS)
+    short_row = _SHORT_ROW_IN_LONG_PROOFS if is_long_proof else _SHORT_ROW
     variables = [model.addVar(vtype="B", obj=cost) for cost in program.objective]
     for columns, least, _ in program.inequalities:
         terms = list(map(variables.__getitem__, columns))
         if least == 1:
-            is_short = len(terms) <= _SHORT_ROW
+            is_short = len(terms) <= short_row
             model.addConsLogicor(terms, initial=is_short, removable=not is_short)
         else:
             model.addCons(pyscipopt.quicksum(terms) >= least)

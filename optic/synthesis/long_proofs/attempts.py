@@ -10,6 +10,7 @@ advice could lose a case.
 
 import math
 import time
+from bisect import bisect
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -24,14 +25,18 @@ from optic.synthesis.cover.reduce import reduce
 from optic.synthesis.cover.tasks import SharedBounds
 from optic.synthesis.long_proofs.records import Attempt, Case, Cut, Cuts, CutSearch, Subproblem
 
-_MOST_CASES = 8
+_MOST_CASES = 4
 """The most cases of one split. Each costs about a second before its search gets going."""
 _DEEPEST_ADVICE = 8
 """The depth to which SCIP's decisions are kept."""
 _FEWEST_NODES = 25
 """An attempt gives up early only after so many nodes of SCIP, by when its bound has begun to move."""
+_HOPELESS = 10_000
+"""It does not wait for those nodes if it is expected to need so many times the seconds that it may take."""
+_EARLIEST_SHARE = 0.7
+"""It never gives up before this share of its seconds, since a needless split multiplies the work."""
 _BOUND_PER_DOUBLING = 0.7
-"""How much SCIP's bound rises when its time doubles, at best. It is usually about half of that."""
+"""SCIP's bound is expected to rise so much whenever its time doubles, unless it has just risen faster."""
 _OVERTIME = 2
 """An attempt that looks likely to close its subproblem may take this many times its seconds."""
 
@@ -42,10 +47,10 @@ class _GivenUp(Exception):
 
 def attempt(subproblem: Subproblem, budget: Budget) -> Attempt:
     """Return the bound of `subproblem`, any cover below its limit, and a split unless it is closed."""
-    began, case = time.monotonic(), subproblem.case
+    began, case = time.process_time(), subproblem.case
     rows = case.rows_left(subproblem.rows)
     if not all(rows):
-        return Attempt(subproblem.limit, time.monotonic() - began)
+        return Attempt(subproblem.limit, time.process_time() - began)
     forced, left = reduce(rows, budget)
     no_cover = range(subproblem.limit)  # The solvers look only at its size.
     bounds, chosen, cases = SharedBounds(no_cover, bound=0), [*case.chosen, *forced], list[Case]()
@@ -58,9 +63,9 @@ def attempt(subproblem: Subproblem, budget: Budget) -> Attempt:
         bound, cases = _searched(Matrix.of(left, budget), subproblem, branch, began, budget)
     cover = None if bounds.cover is no_cover else list(bounds.cover)
     if bound >= bounds.size:
-        return Attempt(bound, time.monotonic() - began, cover)
+        return Attempt(bound, time.process_time() - began, cover)
     dominated = set().union(*rows).difference(forced, *left)
-    return Attempt(bound, time.monotonic() - began, cover, Case(forced, sorted(dominated)), cases)
+    return Attempt(bound, time.process_time() - began, cover, Case(forced, sorted(dominated)), cases)
 
 
 def _searched(
@@ -98,6 +103,8 @@ class _Watch:
         """The path of each of SCIP's nodes by its number, cut at `_DEEPEST_ADVICE`."""
         self._visits = Counter[tuple[bool, ...]]()
         """How many nodes SCIP has visited at and below each path."""
+        self._bounds = [(0.0, 0.0)]
+        """Each of the solver's bounds on its program, after the seconds at which it was reached."""
         self.splits: dict[tuple[bool, ...], int] = {}
         """The column on which SCIP has split at each path."""
         self.last_bound: int | None = None
@@ -114,20 +121,33 @@ class _Watch:
 
     def spend(self, work: int) -> None:
         """Raise `_GivenUp` if the time is over, or if the bound rises too slowly to close the branch."""
-        elapsed = time.monotonic() - self._began
-        needed = self._expected_seconds(elapsed) if len(self._paths) >= _FEWEST_NODES else elapsed
-        if self.last_bound is None and not self._branch.is_closed and needed >= _OVERTIME * self._seconds:
+        elapsed = time.process_time() - self._began
+        if self._branch.fractional_bound > self._bounds[-1][1]:
+            self._bounds.append((elapsed, self._branch.fractional_bound))
+        if self.last_bound is None and not self._branch.is_closed and self._is_time_to_split(elapsed):
             self.last_bound = self._branch.bounds.bound
         if self.last_bound is not None:
             raise _GivenUp
 
+    def _is_time_to_split(self, elapsed: float) -> bool:
+        allowed = _OVERTIME * self._seconds
+        if elapsed >= allowed:
+            return True
+        if elapsed < _EARLIEST_SHARE * self._seconds or not self._branch.fractional_bound:
+            return False
+        has_advice = len(self._paths) >= _FEWEST_NODES
+        return self._expected_seconds(elapsed) >= allowed * (1 if has_advice else _HOPELESS)
+
     def _expected_seconds(self, elapsed: float) -> float:
-        gap = self._branch.limit - 1 - self._branch.fractional_bound
-        return elapsed * math.pow(2, min(max(gap, 0) / _BOUND_PER_DOUBLING, 50))
+        """Return the seconds after which the branch would close, if its bound goes on rising as it has."""
+        bound = self._branch.fractional_bound
+        at_half_time = self._bounds[bisect(self._bounds, (elapsed / 2, math.inf)) - 1][1]
+        rise = max(bound - at_half_time if at_half_time else 0, _BOUND_PER_DOUBLING)
+        return elapsed * math.pow(2, min(max(self._branch.limit - 1 - bound, 0) / rise, 50))
 
     def paths(self) -> list[tuple[bool, ...]]:
         """Return the paths of the cases. The one with the most nodes below it is split, again and again."""
-        expected = self._expected_seconds(time.monotonic() - self._began) / max(self._seconds, 1e-3)
+        expected = self._expected_seconds(time.process_time() - self._began) / max(self._seconds, 1e-3)
         paths: list[tuple[bool, ...]] = [()]
         while len(paths) < min(max(expected, 2), _MOST_CASES) and (inner := self.splits.keys() & paths):
             paths.remove(path := max(sorted(inner), key=self._visits.__getitem__))

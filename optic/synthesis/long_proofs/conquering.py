@@ -25,8 +25,9 @@ from optic.synthesis.long_proofs.tree import Node, Tree
 
 _SECONDS, _LONGEST_SECONDS = 6.0, 60.0
 """The time for one attempt, at first and in the longest proofs. Shorter ones spend most of it starting."""
-_ATTEMPTS_AT_ONE_LENGTH = 2000
-"""Attempts grow longer once the work so far is that of so many, which keeps the log short."""
+_GROWTH = 0.6
+"""In between, that time is this factor times the square root of the seconds that each core has worked. Longer
+attempts waste less on splits, and the cores still end at about the same time."""
 _SHORTEST_SECONDS = 0.3
 _SHARE_WHEN_IDLE = 0.25
 """An attempt has this share of its time while some cores have no subproblem, so that they soon get one."""
@@ -143,7 +144,8 @@ class _Component:
             return
         cuts = dispatcher.cuts[tree.root.key].cuts
         while dispatcher.idle_cores() > 0 and (node := tree.pick()):
-            seconds = min(max(self.spent / _ATTEMPTS_AT_ONE_LENGTH, _SECONDS), _LONGEST_SECONDS)
+            seconds = _GROWTH * math.sqrt(self.spent / dispatcher.executor.cores)
+            seconds = min(max(seconds, _SECONDS), _LONGEST_SECONDS)
             if tree.root.standing.waiting < dispatcher.idle_cores() - 1:
                 seconds *= _SHARE_WHEN_IDLE
             seconds = min(seconds, max(_SHARE_OF_A_RUN * dispatcher.budget.remaining, _SHORTEST_SECONDS))

@@ -40,7 +40,7 @@ class Subproblem(NamedTuple):
     bound: int
     """No cover in the case is smaller than this, as is known already."""
     seconds: float
-    """About how long an attempt may take before it splits the subproblem."""
+    """About how much processor time an attempt may take before it splits the subproblem."""
 
 
 class CutSearch(NamedTuple):
@@ -71,6 +71,7 @@ class Attempt(NamedTuple):
     bound: int
     """No cover in the subproblem's case is smaller than this."""
     seconds: float
+    """The processor time that the attempt took, which does not depend on what else the machine was doing."""
     cover: Sequence[int] | None = None
     """A cover below the subproblem's limit, if one was found."""
     shared: Case = Case()

@@ -58,6 +58,7 @@ class LongProofs:
         self._bests: dict[str, list[dict[str, Any]]] = {}
         """The covers and bounds on record, by the key of their search."""
         self._standings: dict[str, tuple[float, float]] = {}
+        self._listed: dict[HardClauseFinder, list[list[int]]] = {}
         for entry in self._folder.entries():
             if "attempt" in entry:
                 self._dispatcher.attempts.setdefault(entry["subproblem"], []).append(
@@ -86,18 +87,19 @@ class LongProofs:
 
     def _meaning(self, finder: HardClauseFinder) -> list[list[list[int]]]:
         """Return clauses that depend only on the models and the don't-cares, however those were written."""
-        return [sorted(map(sorted, finder.primes)), self._allowed_primes(finder.function)]
+        return [sorted(map(sorted, finder.primes)), self._allowed_primes(finder)]
 
-    def _allowed_primes(self, function: Function) -> list[list[int]]:
+    def _allowed_primes(self, finder: HardClauseFinder) -> list[list[int]]:
         """Return the primes of the models and don't-cares together, or none if there are no don't-cares."""
-        if not function.has_dontcares:
-            return []
-        allowed = Function.exact(function.diagrams, function.allowed)
-        return sorted(map(sorted, primes.primes(allowed, self._budget)))
+        function = finder.function
+        if function.has_dontcares and finder not in self._listed:
+            allowed = Function.exact(function.diagrams, function.allowed)
+            self._listed[finder] = sorted(map(sorted, primes.primes(allowed, self._budget)))
+        return self._listed.get(finder, [])
 
     def steps(self, finder: HardClauseFinder, best: Best, usual: UsualSearch) -> Iterator[str]:
         """Improve `best` until it is proved smallest. `usual` starts the search that needs no folder."""
-        key = digest([finder.primes, self._allowed_primes(finder.function), str(best.quality)])
+        key = digest([finder.primes, self._allowed_primes(finder), str(best.quality)])
         record = _SearchRecord(key, self._folder, finder, best)
         problem = record.restore(self._bests.get(key, []))
         while not best.proved:

@@ -4,12 +4,13 @@ A subproblem's key is a digest of the rows and of every split above it. So a rec
 the subproblem that it was made for.
 
 The estimate is Knuth's (1975): the cases of a split that nobody has looked into are taken to cost as much as
-the others do on average. To make those a fair sample, the search goes down from the root by random choices,
-until a subproblem closes.
+the others do on average. To make those a fair sample, the search makes **descents**: it goes down from the
+root by random choices, until a subproblem closes.
 """
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 from optic.synthesis.long_proofs.folder import digest
@@ -27,7 +28,7 @@ class Standing(NamedTuple):
     spent: float
     """The seconds of the recorded attempts."""
     left: float | None
-    """The estimated seconds that are still needed, or None until some subproblem here has closed."""
+    """The estimated seconds that are still needed, or None until a descent here has ended."""
 
 
 class Node:
@@ -62,12 +63,16 @@ class Tree:
         self.covers: list[Sequence[int]] = []
         """The covers that the attempts have found."""
         self._rng, self._picks = random.Random(seed), 0
-        self._descents: list[Node] = []
-        """The subproblems that have just been split, in each of which a descent is to go on."""
         for node in self.nodes():
             for attempt in recorded.get(node.key, ()):
                 self._apply(node, attempt)
         self.set_limit(limit)
+        self._descents = [
+            node
+            for node in self.nodes()
+            if node.children and node.standing.left is None and not any(own.children for own in node.children)
+        ]
+        """The subproblems that have been split, in each of which a descent is to go on."""
 
     def nodes(self) -> Iterator[Node]:
         """Yield each node before its children, which the caller may add meanwhile."""
@@ -133,9 +138,24 @@ class Tree:
         elif not below:
             node.standing = Standing(bound, 0, 0 if node.is_running else 1, spent, None)
         else:
-            sampled, left = [(own.spent, own.left) for own in below if own.left is not None], None
-            if sampled:
-                mean = sum(map(sum, sampled)) / len(sampled)
-                left = sum(own for _, own in sampled) + mean * (len(below) - len(sampled))
             closed = sum(own.closed for own in below) / len(below)
-            node.standing = Standing(bound, closed, sum(own.waiting for own in below), spent, left)
+            node.standing = Standing(bound, closed, sum(own.waiting for own in below), spent, _left(node))
+
+
+def _left(node: Node) -> float | None:
+    """Return the estimated seconds that the cases of `node` still need, or None if there is no fair sample.
+
+    A case that had to be split is known to be hard. Until a descent in it has ended, it is taken to cost as
+    much as the other cases that were split, and never as much as those that closed at once.
+    """
+    tried = [child for child in node.children if child.children or child.standing.left is not None]
+    costs = {child: own.spent + own.left for child in tried if (own := child.standing).left is not None}
+    if unknown := [child for child in tried if child not in costs]:
+        hard = [cost for child, cost in costs.items() if child.children]
+        if not hard:
+            return None
+        costs |= {child: max(fmean(hard), child.standing.spent) for child in unknown}
+    if not costs:
+        return None
+    untried = len(node.children) - len(tried)
+    return sum(cost - child.standing.spent for child, cost in costs.items()) + untried * fmean(costs.values())

@@ -115,3 +115,21 @@ def test_a_record_does_not_apply_to_other_rows():
     records = {tree.root.key: [Attempt(2, 1.0)]}
     assert Tree([(0, 1), (2, 3)], 2, records, seed=0).root.standing.bound == 2
     assert Tree([(0, 1), (1, 3)], 2, records, seed=0).root.standing.bound == 0
+
+
+def test_cases_that_close_at_once_give_no_estimate_for_a_case_that_was_split():
+    tree, split = Tree([(0, 1, 2, 3)], 5, {}, seed=0), Attempt(2, 1.0, cases=[Case([0]), Case([1])])
+    tree.finish(tree.root, split)
+    easy, hard = tree.root.children
+    tree.finish(easy, Attempt(5, 0.001))
+    tree.finish(hard, split)
+    assert tree.root.standing.left is None
+    tree.finish(hard.children[0], Attempt(5, 10.0))
+    assert tree.root.standing.left == 10
+
+
+def test_a_resumed_tree_goes_on_with_the_descent_that_was_cut_short():
+    tree, split = Tree([(0, 1, 2, 3)], 5, {}, seed=0), Attempt(2, 1.0, cases=[Case([c]) for c in range(4)])
+    tree.finish(tree.root, split)
+    records = {tree.root.key: [split], (key := tree.root.children[2].key): [split]}
+    assert {Tree([(0, 1, 2, 3)], 5, records, seed).pick().parent.key for seed in range(9)} == {key}
