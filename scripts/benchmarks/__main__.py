@@ -10,6 +10,7 @@ from benchmarks import (
     first_use,
     large_files,
     modelling,
+    open_instances,
     peers,
     sboxes,
     search,
@@ -23,6 +24,7 @@ from benchmarks.measuring import ROOT, Bench
 _SECTIONS = {
     "families": sizes.families,
     "proofs": sizes.proofs,
+    "open_instances": open_instances.open_instances,
     "records": sizes.records,
     "sboxes": sboxes.sboxes,
     "auxiliaries": sizes.auxiliaries,
@@ -63,6 +65,12 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=ROOT / "results", help="the folder to write to")
     parser.add_argument(
         "--time-limit", type=float, default=5, help="for each run of the families (default: 5)"
+    )
+    parser.add_argument(
+        "--proof-folders",
+        type=Path,
+        metavar="FOLDER",
+        help="keep the long proofs here, so that they can go on",
     )
     parser.add_argument("--espresso", type=Path, help="the path of Espresso")
     parser.add_argument("--genpce", type=Path, help="the path of GenPCE")

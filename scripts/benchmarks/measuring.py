@@ -70,13 +70,14 @@ class Bench:
     def __init__(self, options: Namespace) -> None:
         self.options = options
         self._scratch = tempfile.TemporaryDirectory()
+        self.scratch_folder = Path(self._scratch.name)
 
     @staticmethod
     def spec(name: str) -> Path:
         return ROOT / "specs" / f"{name}.bool"
 
     def scratch(self, name: str, text: str) -> Path:
-        path = Path(self._scratch.name) / name
+        path = self.scratch_folder / name
         path.write_text(text)
         return path
 
