@@ -122,8 +122,10 @@ def synthesize(
         time_limit: Seconds, or None for no limit. Ctrl-C also returns the best encoding so far.
         patience: Also stop once the size has not improved for this many seconds.
         jobs: Cores to use; all by default. With 1, a run that ends by itself is repeatable.
+        seed: The random seed.
         solver: `"auto"`, `"rc2"`, `"highs"`, or the path of a MaxSAT solver.
-        greedy: Give the baseline of Ehlers' paper. It ignores `quality` and guarantees only `min`.
+        greedy: Give the greedy baseline of Ehlers and Palau Romero. It ignores `quality`, and guarantees only
+            `min`.
         aux: How many auxiliary variables the search may add, or `"auto"` for any number.
             With `"auto"`, a constraint of any width can be encoded if its BDD is narrow.
         loose: Allow auxiliaries that the visible variables do not determine, where that saves clauses.

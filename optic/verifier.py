@@ -470,8 +470,9 @@ def judge(certificate: Certificate, path: str, compare: Callable[[Certificate], 
     ]
     if rows:
         sentences.append(
-            f"Confirmed: any such CNF needs a unit or falsified clause under each of {len(rows)} listed "
-            f"valuations. That is a hitting-set problem over all {primes} prime implicates."
+            f"Confirmed: the certificate lists {len(rows)} partial valuations under which every CNF of this "
+            "quality needs a clause that propagates or is falsified. The lower bound is on how many of the "
+            f"constraint's {primes} prime implicates it takes to do that (a hitting-set problem)."
         )
     if bound <= kept < size:
         sentences.append("The certificate claims no lower bound.")
@@ -527,7 +528,7 @@ def conclusion(certificate: Certificate, spec: Spec | None) -> str:
         return "So this one is smallest among those with the kept clauses."
     if spec and spec.auxiliaries:
         return f"So this one is smallest for the auxiliaries {', '.join(spec.auxiliaries)}."
-    return "So this one is smallest. Other auxiliary variables may allow fewer clauses."
+    return "So this one is smallest. A CNF with further (auxiliary) variables may have fewer clauses."
 
 
 def json_fields(certificate: Certificate, verdict: Verdict) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from pysat.solvers import SolverNames
 
 import optic
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -69,7 +69,7 @@ def anchors(page):
 def test_links_lead_somewhere():
     links = [
         (page.parent / file if file else page, anchor)
-        for page in PAGES
+        for page in [*PAGES, *(ROOT / "results").rglob("*.md")]
         for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text())
     ]
     assert links and [target for target, _ in links if not target.exists()] == []
@@ -186,4 +186,4 @@ def test_the_quick_mode_of_each_study(study, tmp_path):
 
 def test_the_public_names():
     assert all(getattr(optic, name) for name in optic.__all__)
-    assert all(f"`{name}" in (ROOT / "docs" / "python.md").read_text() for name in optic.__all__)
+    assert all(f"`{name}" in (ROOT / "docs" / "reference" / "python.md").read_text() for name in optic.__all__)

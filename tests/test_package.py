@@ -74,7 +74,7 @@ def test_every_python_file_that_the_code_or_the_manual_names_exists():
         path for folder in ("optic", "tests", "scripts", "docs") for path in (ROOT / folder).rglob("*.py")
     ]
     existing = [path.as_posix() for path in (*paths, ROOT / "conftest.py")]
-    texts = [*(ROOT / "optic").rglob("*.py"), *(ROOT / "docs").glob("*.md"), ROOT / "README.md"]
+    texts = [*(ROOT / "optic").rglob("*.py"), *(ROOT / "docs").rglob("*.md"), *ROOT.glob("*.md")]
     named = {(path.name, name) for path in texts for name in re.findall(r"`([\w/]+\.py)`", path.read_text())}
     assert len(named) > 100
     assert {pair for pair in named if not any(own.endswith(f"/{pair[1]}") for own in existing)} == set()

@@ -13,10 +13,13 @@ _MOST_WARNINGS = 5
 
 
 class OpticError(Exception):
-    """The base of every error that optic raises on purpose."""
+    """The base of every error that optic raises on purpose.
+
+    Attributes:
+        result: The last result that passed its check, if there was one before the error, and otherwise None.
+    """
 
     result: object = None
-    """The last result that passed its check, if there was one before the error."""
 
 
 class InputError(OpticError, ValueError):

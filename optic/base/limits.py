@@ -1,4 +1,4 @@
-"""Every size limit, in one place. docs/limits.md lists them for users."""
+"""Every size limit, in one place. docs/reference/limits.md lists them for users."""
 
 FILE_BYTES = 64 << 20
 """The size of an input file. Reading takes many times that much memory."""

@@ -25,25 +25,31 @@ NOTICES = (COMPILING, WIDE, WAITING_FOR_WORKERS)
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a long job stands. `size` is None until there is a valid encoding."""
+    """Where a long job stands. A `progress` callback is called with one of these.
+
+    Attributes:
+        phase: What the job is doing, as a text to show.
+        size: The size of the best encoding so far, or None until there is one.
+        lower_bound: A proved lower bound on the size.
+        minimize: What `size` and `lower_bound` count: `"clauses"` or `"literals"`.
+        size_seconds: The seconds since `size` last changed.
+        verdict: In a check, what is known of the quality so far.
+        value: In an optimization, the objective's value in the best solution so far.
+        bound: In an optimization, a proved bound on the objective: no solution has a better value.
+        closed_share: In a long proof, the share of its subproblems that is closed, from 0 to 1.
+        estimated_core_hours: In a long proof, a rough estimate of the work that is left, once there is one.
+    """
 
     phase: str
     size: int | None = None
     lower_bound: int = 0
     verdict: str = ""
-    """In a check, what is known of the quality so far."""
     size_seconds: float = field(default=0, compare=False)
-    """The seconds since `size` last changed."""
     value: int | None = None
-    """In an optimization, the objective's value in the best model so far."""
     bound: int | None = None
-    """In an optimization, a proved bound on the objective: no model has a better value."""
     minimize: str = "clauses"
-    """What `size` and `lower_bound` count: `"clauses"` or `"literals"`."""
     closed_share: float | None = None
-    """In a long proof, the share of its subproblems that is closed, from 0 to 1."""
     estimated_core_hours: float | None = None
-    """In a long proof, a rough estimate of the work that is left, once there is one."""
 
 
 def standing_text(closed_share: float, core_hours: float | None) -> str:

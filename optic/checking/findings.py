@@ -10,6 +10,8 @@ from optic.checking.records import GradeRecord, Witness
 
 EXHAUSTION = "all partial valuations"
 """The value of `proved_by` when the exact quality was measured over all partial valuations."""
+TREE_DECOMPOSITION = "a tree of pieces"
+"""The value of `proved_by` for a proof of `tree_proof.py`. It is stored in JSON, so it cannot change."""
 _KINDS = ("extra model", "lost model", "propagation", "conflict")
 _WORST = Quality(math.inf, -1)
 

@@ -15,7 +15,7 @@ __all__ = ["Grade", "Share", "Strength", "Witness"]
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Grade(GradeRecord):
-    """The result of `optic.check`. With hidden (auxiliary) variables, it grades the visible ones.
+    """The result of `optic.check`. If the CNF has auxiliary variables, it grades the visible ones.
 
     A field is None where it is not known.
 
@@ -29,12 +29,14 @@ class Grade(GradeRecord):
         equivalent: Whether the CNF has the constraint's models; None also if no constraint was given.
         extra_model, lost_model: Whether the CNF has a model that the constraint lacks, and the reverse.
         matched_by: How the variables were paired with the constraint's: `"name"`, `"order"` or `"number"`.
-        witnesses: One for each way in which the CNF was found to fall short.
-        hidden: How many variables are hidden.
-        all_variables, all_variables_at_best: The exact quality over visible and hidden variables together,
-            or else the best such quality that is not refuted.
+        witnesses: A `Witness` for each way in which the CNF was found to fall short.
+        hidden: How many variables are auxiliary.
+        all_variables, all_variables_at_best: The exact quality over visible and auxiliary variables
+            together, or else the best such quality that is not refuted.
+        notes: Any warnings, and why something is not known.
         interrupted: Whether Ctrl-C ended the check.
-        preprocessed: With `preprocessed=True`, the clauses that were left, which all else is about.
+        preprocessed: With `preprocessed=True`, the clauses that the preprocessor left. All other fields
+            are then about those.
     """
 
     def meets(self, quality: QualityLike) -> bool:
@@ -67,7 +69,7 @@ class Grade(GradeRecord):
     def _repr_html_(self) -> str:
         rows = [(witness.kind, witness) for witness in self.witnesses]
         smallest = "smallest " if all(witness.smallest for witness in self.witnesses) else ""
-        table = html.table(("shortfall", f"{smallest}witness"), rows, len(rows)) if rows else ""
+        table = html.table(("kind", f"{smallest}witness"), rows, len(rows)) if rows else ""
         return html.page(wording.headline(self), wording.facts(self), table)
 
 

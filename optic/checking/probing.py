@@ -38,7 +38,7 @@ _NEIGHBOURHOODS = (6, 12, 24, 48)
 
 def grades(request: GradingRequest, budget: Budget, rounds: float) -> Iterator[GradeRecord]:
     """Probe for `rounds` rounds. Yield the grade after each round, and after each dive that changes it."""
-    budget.phase("hunting for shortfalls")
+    budget.phase("probing for counterexamples")
     evidence = Evidence(request, budget)
     if not evidence.trail.consistent or not evidence.variables:
         yield findings.proved(evidence.grade, PC, "unit propagation alone")

@@ -33,7 +33,7 @@ def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     If the CNF has auxiliary variables, only a proof counts: a counterexample over all variables says nothing
     of the visible ones.
     """
-    budget.phase("asking a SAT solver for a shortfall")
+    budget.phase("asking a SAT solver for a counterexample")
     evidence = Evidence(request, budget)
     literals = [literal for variable in sorted(evidence.variables) for literal in (variable, -variable)]
     auxiliaries = count(max(map(assigned, literals), default=0) + 1)

@@ -10,24 +10,28 @@ from optic.base.quality import Quality
 
 @dataclass(frozen=True, kw_only=True)
 class Witness:
-    """A valuation at which a CNF falls short."""
+    """A counterexample: a valuation under which a CNF misses something, or has the wrong models.
+
+    Attributes:
+        kind: `"propagation"` for a missed implied literal, `"conflict"` for a missed conflict,
+            `"extra model"` or `"lost model"`.
+        valuation: The value of each assigned variable, by name.
+        implied: What follows from the valuation but is not propagated. From `optic.reasons` it may be only
+            some of that.
+        clause: An implied clause whose addition repairs this case. A lost model has none, since a clause must
+            be removed instead. From `optic.reasons` it is the clause that is being judged.
+        description: All of the above in words.
+        assumed: A subset of the valuation that propagates the rest, or None if no shorter one is known.
+        smallest: Whether no other counterexample of this kind assigns fewer variables.
+    """
 
     kind: str
-    """`"propagation"`, `"conflict"`, `"extra model"` or `"lost model"`."""
     valuation: dict[str, bool]
     implied: dict[str, bool] = field(default_factory=dict)
-    """What follows from the valuation but is not propagated. From `optic.reasons` it may be only a part."""
     clause: list[int] | None = None
-    """An implied clause whose addition repairs this case. A lost model has none: a clause must go instead.
-
-    From `optic.reasons` it is the clause that is being judged.
-    """
     description: str
-    """All of the above in words."""
     assumed: dict[str, bool] | None = None
-    """A subset of the valuation that propagates the rest. None unless that is shorter."""
     smallest: bool = True
-    """Whether no other counterexample of this kind assigns fewer variables."""
 
     def __str__(self) -> str:
         return self.description
@@ -35,7 +39,13 @@ class Witness:
 
 @dataclass(frozen=True, kw_only=True)
 class Share:
-    """Propagation finds `found` of `total`. For a sample, `low` to `high` is the share's 95% interval."""
+    """How many of the implied literals, or of the conflicts, unit propagation finds.
+
+    Attributes:
+        found: The number that propagation finds.
+        total: The number that there are, or that the sample met.
+        low, high: For a sample, the ends of the 95% confidence interval of `found / total`.
+    """
 
     found: int
     total: int
@@ -45,16 +55,22 @@ class Share:
 
 @dataclass(frozen=True, kw_only=True)
 class Strength:
-    """The shares of implied literals and of conflicts that unit propagation finds."""
+    """The shares of implied literals and of conflicts that unit propagation finds.
+
+    Attributes:
+        implied, conflicts: The `Share` of each.
+        exact: Whether every partial valuation of the visible variables was counted. If not, the shares were
+            sampled on random walks.
+        walks, seed: The number of those walks, and their random seed.
+        undecided: How many steps of the walks the solver gave up on. The intervals allow for them.
+    """
 
     implied: Share
     conflicts: Share
     exact: bool
-    """Whether every partial valuation of the visible variables was counted. If not, walks were sampled."""
     walks: int = 0
     seed: int = 0
     undecided: int = 0
-    """How many steps of the walks the solver gave up on. The intervals allow for them."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -145,7 +145,7 @@ class Schedule:
             self._run(jobs.sample_shares, _SOME)
         if self.grade.strength is None:
             self.grade = findings.noted(
-                self.grade, "There are no shares, as too few valuations were solved in time."
+                self.grade, "Too few valuations were solved in time to say how much propagation finds."
             )
 
     def _measure(self) -> None:

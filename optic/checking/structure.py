@@ -18,7 +18,7 @@ from optic.checking.records import GradeRecord, GradingRequest
 from optic.checking.shrinking import Evidence
 from optic.checking.tree_proof import Tree
 
-_HORN, _TREE = "the shape of its Horn clauses", "a tree of pieces"
+_HORN = "the shape of its Horn clauses"
 _MOST_MODELS = (400, 2500, 10_000)
 """The most models of one piece, for each try. Pieces grow where cuts fail; the largest take seconds."""
 
@@ -36,7 +36,7 @@ class _Proof(NamedTuple):
 
 def grades(request: GradingRequest, budget: Budget) -> Iterator[GradeRecord]:
     """Yield the proved grade if every component has a proof, and before that any counterexample found."""
-    budget.phase("splitting into pieces")
+    budget.phase("looking for a tree decomposition")
     evidence, proofs = Evidence(request, budget), []
     visible = set(evidence.visible)
     left = map(tuple, restricted(evidence.clauses, evidence.trail.true))
@@ -80,10 +80,12 @@ def _proofs(clauses: list[Clause], visible: set[int], budget: Budget) -> Iterato
     for order, most_models in _tries(clauses, budget):
         candidates = cuts.candidates(order)
         if verdict := Tree(clauses, variables, (), most_models, budget).verdict(candidates):
-            yield _Proof(_TREE, verdict.complete, verdict.complete, verdict.counterexample)
+            yield _Proof(
+                findings.TREE_DECOMPOSITION, verdict.complete, verdict.complete, verdict.counterexample
+            )
         loose = auxiliaries.difference(c.boundary[0] for c in candidates if len(c.boundary) == 1)
         if loose and (verdict := Tree(clauses, visible, loose, most_models, budget).verdict(candidates)):
-            yield _Proof(_TREE, verdict.complete)
+            yield _Proof(findings.TREE_DECOMPOSITION, verdict.complete)
 
 
 def _tries(clauses: list[Clause], budget: Budget) -> Iterator[tuple[Sequence[Clause], int]]:

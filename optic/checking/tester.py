@@ -49,7 +49,7 @@ def check(
         quality: Stop once it is decided whether the clauses have this quality. Witnesses show where they
             fall short of it, or by default of `pc`.
         visible: The visible variables; with a constraint, one for each of the constraint's variables. All
-            others are hidden, that is, auxiliary.
+            others are auxiliary.
         time_limit: Seconds, or None for no limit. Ctrl-C also returns what is known.
         strength: Whether to measure the shares of implied literals and of conflicts that propagation finds.
             By default they are measured unless `quality` is given.

@@ -52,7 +52,8 @@ def _evidence(grade: GradeRecord) -> list[str]:
     if findings.is_exact(grade):
         lines.append(meaning(grade))
     if grade.proved_by and grade.proved_by != findings.EXHAUSTION:
-        lines.append(f"proved: {label(worst)}, by {grade.proved_by}")
+        is_tree = grade.proved_by == findings.TREE_DECOMPOSITION
+        lines.append(f"proved: {label(worst)}, by {'a tree decomposition' if is_tree else grade.proved_by}")
     if findings.is_exact(grade):
         return lines
     if best.qp > 1:
@@ -62,8 +63,8 @@ def _evidence(grade: GradeRecord) -> list[str]:
         left = "every visible variable assigned" if best.qc < 0 else unassigned
         lines.append(f"refuted: propagation can miss a conflict with {left}")
     if grade.tried:
-        found = "none fell short" if grade.propagation_complete is None else "none showed worse"
-        lines.append(f"sampled: {grade.tried:,} valuations tried, and {found}; that is no proof")
+        found = "no counterexample" if grade.propagation_complete is None else "nothing worse"
+        lines.append(f"sampled: {grade.tried:,} random valuations showed {found}, which is not a proof")
     return lines
 
 
@@ -115,7 +116,7 @@ def facts(grade: GradeRecord) -> list[str]:
         whole = (
             label(grade.all_variables) if grade.all_variables else f"at best {grade.all_variables_at_best}"
         )
-        lines.append(f"quality over all variables, {grade.hidden} hidden included: {whole}")
+        lines.append(f"quality over all variables, {grade.hidden} auxiliary included: {whole}")
     if grade.matched_by or grade.equivalent is not None:
         lines.append(f"equivalent to the constraint: {equivalence(grade)}")
     if grade.matched_by:
@@ -131,7 +132,7 @@ def grade_cells(grade: GradeRecord) -> dict[str, object]:
     if grade.unit_refutation_complete:
         shares[1] = "100% (proved)"
     cells = {
-        "hidden": grade.hidden,
+        "auxiliary": grade.hidden,
         "quality": verdict(grade),
         "implied literals derived": shares[0],
         "conflicts found": shares[1],

@@ -27,7 +27,7 @@ import gc
 import importlib
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from optic.base import options
 from optic.base.errors import InputError, InternalError, LimitError, quoted, suggestion
@@ -39,15 +39,17 @@ _COMMANDS = {
     "synth": "print the smallest CNF of a constraint at a propagation quality",
     "check": "grade the propagation of any CNF, and compare it with a constraint",
     "verify": "check a certificate of an encoding's quality and lower bound",
-    "frontier": "show how size trades against quality",
-    "batch": "synthesize many files at many qualities into a folder",
-    "sbox": "print the spec of an S-box, or of its DDT, LAT or another table",
-    "compile": "build a CNF of any width from synthesized gadgets",
+    "frontier": "show the smallest size of a constraint at every quality",
+    "batch": "run synth on many files at many qualities, and keep the results in a folder",
+    "sbox": "print the constraint of an S-box, or of its DDT, LAT or another table",
+    "compile": "encode a constraint of any size, by joining small CNFs (gadgets)",
     "solve": "compile a constraint, solve it and print the values by name",
-    "prepare": "compile optic's kernels now, once, so that no later run waits for that",
+    "prepare": "compile optic's inner loops (kernels) once, so that later runs start at full speed",
 }
 _EPILOG = """\
-The command lines of Ehlers' tool also work, and print bare clause lines:
+'optic COMMAND --help' lists a command's options.
+
+The command lines of Ehlers' original optic also work, and print only the clauses:
   optic --approx QP QC FILE    (uses the solver at $MAXSATSOLVERPATH if that is set)
   optic --greedy FILE
 
@@ -110,7 +112,8 @@ def _fail(message: object, code: int) -> int:
     return code
 
 
-def _dispatch(argv: list[str]) -> int:
+def _main_parser() -> tuple[argparse.ArgumentParser, Callable[[str], argparse.ArgumentParser]]:
+    """Return the parser without any command, and a function that adds the command of a name to it."""
     parser = argparse.ArgumentParser(
         prog="optic",
         description="Smallest CNF encodings at a chosen propagation quality.",
@@ -119,18 +122,36 @@ def _dispatch(argv: list[str]) -> int:
     )
     parser.add_argument("--version", action="version", version=f"optic {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def add_command(name: str) -> argparse.ArgumentParser:
+        summary = _COMMANDS[name]
+        description = f"{summary[0].upper()}{summary[1:]}."
+        return commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+
+    return parser, add_command
+
+
+def complete_parser() -> argparse.ArgumentParser:
+    """Return the parser of all commands with all their options, from which the manual's reference is made."""
+    parser, add_command = _main_parser()
+    for name in _COMMANDS:
+        importlib.import_module(f"optic.cli.{name}").declare(add_command(name))
+    return parser
+
+
+def _dispatch(argv: list[str]) -> int:
+    parser, add_command = _main_parser()
     if argv and argv[0] not in _COMMANDS and {"--approx", "--greedy"}.intersection(argv):
         name, parser = "original", argparse.ArgumentParser(prog="optic", allow_abbrev=False)
     elif argv and argv[0] in _COMMANDS:
         name = argv.pop(0)
-        description = _COMMANDS[name][0].upper() + _COMMANDS[name][1:] + "."
-        parser = commands.add_parser(name, description=description, allow_abbrev=False)
+        parser = add_command(name)
     elif argv and not argv[0].startswith("-"):
         hint = suggestion(argv[0], _COMMANDS) or f"; the commands are {', '.join(_COMMANDS)}"
         raise InputError(f"unknown command {quoted(argv[0])}{hint}")
     else:
-        for name, summary in _COMMANDS.items():
-            commands.add_parser(name, help=summary)
+        for name in _COMMANDS:
+            add_command(name)
         if argv:
             parser.parse_args(argv)
         parser.print_help(sys.stderr)

@@ -14,17 +14,23 @@ from optic.formats.display import terminal
 def declare(parser: ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="constraints, in any format that synth reads"
+        "files", nargs="+", metavar="FILE", help="the constraints, in any format that synth reads"
     )
-    common.add_quality(parser, nargs="+", action="extend")
+    common.add_quality(parser, "one or more propagation qualities (default: pc)", nargs="+", action="extend")
     parser.add_argument(
-        "-o", "--output", required=True, metavar="DIR", help="the folder to fill or to resume"
+        "-o",
+        "--output",
+        required=True,
+        metavar="DIR",
+        help="the folder for the results; jobs that are finished there are not run again",
     )
     parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, whose workers have optic"
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run the jobs on the Dask cluster at this address, whose workers must have optic",
     )
-    common.add_time_limit(parser, "seconds for each job, or inf")
-    common.add_search(parser, "local jobs to run at once")
+    common.add_time_limit(parser, "stop each job after S seconds")
+    common.add_search(parser, "run N jobs at once on this machine")
     common.add_input_options(parser)
 
 

@@ -41,10 +41,15 @@ def declare(parser: ArgumentParser) -> None:
         "cnfs",
         nargs="+",
         metavar="CNF",
-        help="DIMACS, optic's JSON or clauses with names; - is standard input. Several give one table",
+        help="the CNF to grade, as DIMACS, optic's JSON or clauses with names; - is standard input; "
+        "several files are compared in one table",
     )
-    parser.add_argument("--spec", metavar="FILE", help="exit 1 unless the CNF has this constraint's models")
-    common.add_quality(parser, f"decide just this, and exit 1 below it: {common.QUALITY_HELP}")
+    parser.add_argument(
+        "--spec",
+        metavar="FILE",
+        help="also compare the models with this constraint's, and exit 1 if they differ",
+    )
+    common.add_quality(parser, "decide only whether the CNF has this quality, and exit 1 if not")
     parser.add_argument(
         "--assume",
         metavar="VALUATION",
@@ -53,14 +58,14 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--reasons",
         action="store_true",
-        help="say for each clause what goes wrong without it, or that it can go",
+        help="say for each clause what goes wrong without it, or that it is redundant",
     )
     parser.add_argument(
         "--preprocessed", action="store_true", help="grade what CaDiCaL's preprocessor leaves of the clauses"
     )
     common.add_json(parser)
-    common.add_time_limit(parser, "seconds for each CNF, or inf")
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of hunts and samples (default: 0)")
+    common.add_time_limit(parser, "stop after S seconds for each CNF")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)")
     common.add_input_options(parser)
 
 
@@ -232,7 +237,7 @@ def _table(done: Sequence[_Graded], constraint: Constraint | None) -> str:
             {"file": file, CLAUSES: size[CLAUSES], **wording.grade_cells(grade), LITERALS: size[LITERALS]}
         )
     methods = dict.fromkeys(wording.strength_method(grade.strength) for _, _, grade in done if grade.strength)
-    lines = [f"Shares are {method}." for method in methods]
+    lines = [f"The percentages are {method}." for method in methods]
     if any(grade.preprocessed is not None for _, _, grade in done):
         lines.append("All of this is after CaDiCaL's preprocessor, with the visible variables frozen.")
     if differing := _differences(done, constraint):

@@ -23,7 +23,11 @@ from optic.formats.display import terminal
 from optic.formats.outputs import PLA_CHOICES, Outputs
 from optic.logic import jobs as logic_jobs
 
-QUALITY_HELP = "QP,QC such as 2,inf; or pc (1,inf), urc (inf,inf) or min (inf,1)"
+_QUALITY_HELP = (
+    "pc (unit propagation finds every implied literal and every conflict), urc (it finds every conflict), "
+    "min (no demand), or a pair QP,QC such as 2,inf (it misses fewer than QP implied literals, and finds "
+    "every conflict with at most QC variables unassigned)"
+)
 LANGUAGES = ("c", "rust", "python")
 SOURCE_CODE = {".rs": "rust", ".py": "python"} | dict.fromkeys(
     (".c", ".h", ".cc", ".cpp", ".cxx", ".hh", ".hpp"), "c"
@@ -73,33 +77,34 @@ def add_file(parser: ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="a spec, SMT-LIB, AIGER, DIMACS, WCNF, KNF, OPB, WBO, PLA, table, JSON, or clauses with names; "
-        "- is standard input",
+        help="the constraint: a spec (.bool), SMT-LIB, AIGER, DIMACS, WCNF, KNF, OPB, WBO, PLA, a table, "
+        "optic's JSON, or clauses with names; - is standard input",
     )
     add_input_options(parser)
 
 
 def add_input_options(parser: ArgumentParser) -> None:
     """Add the options that say how to read a constraint."""
-    parser.add_argument(
+    group = parser.add_argument_group("how to read the constraint")
+    group.add_argument(
         "--from",
         dest="source_format",
         choices=detection.FORMATS,
         help="the constraint's format (default: detect it)",
     )
-    parser.add_argument(
+    group.add_argument(
         "--pla",
         choices=PLA_CHOICES,
         help="how to read the outputs of a PLA, a table or AIGER: onset asks that each is 1, and relation "
         "makes them variables (default: onset for a PLA with one output, else relation)",
     )
-    parser.add_argument(
+    group.add_argument(
         "--outputs",
         metavar="any|all|NAME",
-        help="ask that any of those outputs is 1, or all, or the one of this name. A miter needs any, "
-        "or trigger if it is from Yosys",
+        help="require that some output of a PLA, a table or AIGER is 1, or all of them, or the one of this "
+        "name; ABC's miter needs any, and Yosys's needs trigger",
     )
-    parser.add_argument(
+    group.add_argument(
         "--set",
         type=_setting,
         action="append",
@@ -140,9 +145,12 @@ def constraint_in(path: str, arguments: Namespace) -> Constraint:
     )
 
 
-def add_quality(parser: ArgumentParser, meaning: str = f"{QUALITY_HELP}; default pc", **more: Any) -> None:
-    """Add `--quality`, with `meaning` as its help text."""
-    parser.add_argument("-q", "--quality", type=_quality, metavar="Q", help=meaning, **more)
+def add_quality(
+    parser: ArgumentParser, meaning: str = "the propagation quality (default: pc)", **more: Any
+) -> None:
+    """Add `--quality`. Its help text is `meaning`, and then the values that it takes."""
+    text = f"{meaning}. Q is {_QUALITY_HELP}"
+    parser.add_argument("-q", "--quality", type=_quality, metavar="Q", help=text, **more)
 
 
 def add_output(parser: ArgumentParser, what: str = "result") -> None:
@@ -151,17 +159,25 @@ def add_output(parser: ArgumentParser, what: str = "result") -> None:
     parser.add_argument("-o", "--output", metavar="OUT", help=meaning)
 
 
-def add_time_limit(parser: ArgumentParser, meaning: str = "seconds, or inf", default: float = 60) -> None:
+def add_time_limit(
+    parser: ArgumentParser, meaning: str = "stop after S seconds", default: float = 60
+) -> None:
     """Add `--time-limit`, with `meaning` as its help text."""
     parser.add_argument(
-        "--time-limit", type=seconds, default=default, metavar="S", help=f"{meaning} (default: {default})"
+        "--time-limit",
+        type=seconds,
+        default=default,
+        metavar="S",
+        help=f"{meaning}; inf is no limit (default: {default})",
     )
 
 
-def add_search(parser: ArgumentParser, jobs: str = "cores to use; 1 makes a finished run repeatable") -> None:
+def add_search(
+    parser: ArgumentParser, jobs: str = "use N cores; with 1, a run that ends by itself is repeatable"
+) -> None:
     """Add `--jobs`, with `jobs` as its help text, and `--seed`."""
     parser.add_argument("--jobs", type=int, metavar="N", help=f"{jobs} (default: all cores)")
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (default: 0)")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)")
 
 
 def add_loose(parser: ArgumentParser) -> None:
@@ -169,8 +185,8 @@ def add_loose(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--loose",
         action="store_true",
-        help="save clauses with auxiliaries that the visible variables do not determine; "
-        "the quality then holds over the visible variables",
+        help="save clauses by allowing auxiliary variables that the constraint's own (visible) variables do "
+        "not determine; the quality then holds only over the visible variables, and model counts may change",
     )
 
 

@@ -29,8 +29,10 @@ _LEFT_OUT = warning("the objective or the soft constraints are left out; --forma
 def add_compiler_options(parser: ArgumentParser) -> None:
     """Add the arguments that `compile` and `solve` share."""
     common.add_file(parser)
-    common.add_quality(parser, f"of each gadget: {common.QUALITY_HELP}; default pc")
-    parser.add_argument("--multiplier", choices=MULTIPLIERS, help="default: shift-add")
+    common.add_quality(parser, "the propagation quality of each gadget (default: pc)")
+    parser.add_argument(
+        "--multiplier", choices=MULTIPLIERS, help="the circuit for a spec's products (default: shift-add)"
+    )
     parser.add_argument(
         "--constants",
         choices=CONSTANT_METHODS,
@@ -40,18 +42,21 @@ def add_compiler_options(parser: ArgumentParser) -> None:
         "--slices",
         choices=POLICIES,
         default="auto",
-        help="make each count, weighted sum, comparison, maximum, remainder and small table pc: "
-        "unless that costs far more than gadgets (auto, the default), always, "
-        "only where that needs no search (direct), or never",
+        help="when a cardinality or pseudo-Boolean constraint, a comparison, a maximum, a remainder or a "
+        "small table gets one pc encoding as a whole: unless that is far larger than its gadgets (auto, the "
+        "default), always, only if that needs no search (direct), or never",
     )
     common.add_loose(parser)
     parser.add_argument(
         "--cell-size",
         type=int,
         metavar="K",
-        help="the most inputs of a cell, from 2 to 8 (default: 6); also maps a spec's arithmetic",
+        help="cover a circuit with gadgets of up to K inputs, from 2 to 8 (default: 6); with this option, a "
+        "spec's arithmetic is covered in that way too",
     )
-    parser.add_argument("--tseitin", action="store_true", help="the plain Tseitin encoding, as a baseline")
+    parser.add_argument(
+        "--tseitin", action="store_true", help="give the plain Tseitin encoding instead, as a baseline"
+    )
     common.add_json(parser)
     parser.set_defaults(hide_defined=False)
 
@@ -97,8 +102,8 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--format",
         choices=(*_FORMATS, *common.LANGUAGES),
-        help="c, rust and python write a function "
-        "(default: as OUT ends; else wcnf if there is an objective, and dimacs if not)",
+        help="the output's format; c, rust and python write a function that adds the clauses (default: by "
+        "the extension of OUT, or else wcnf if there is an objective, and dimacs if not)",
     )
 
 

@@ -16,7 +16,7 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--plot", metavar="OUT", help="also draw the size at each quality, as .png, .svg or .pdf"
     )
-    common.add_time_limit(parser, "seconds for the whole front, or inf")
+    common.add_time_limit(parser, "stop after S seconds for all qualities together")
     common.add_search(parser)
 
 

@@ -16,26 +16,34 @@ def declare(parser: ArgumentParser) -> None:
         "values",
         metavar="VALUES",
         nargs="+",
-        help="the outputs for 0, 1, 2, ...: with commas, as a string of hex digits, or in a file; "
-        "- is standard input",
+        help="the S-box's outputs for the inputs 0, 1, 2, ...: with commas, as a string of hex digits, "
+        "or in a file; - is standard input",
     )
     parser.add_argument(
-        "--table", choices=writing.TABLES, default="relation", help="default: relation, the S-box itself"
+        "--table",
+        choices=writing.TABLES,
+        default="relation",
+        help="relation is the S-box itself (the default); the others allow the nonzero entries of its "
+        "difference distribution, linear approximation, boomerang connectivity, differential-linear "
+        "connectivity or monomial prediction table",
     )
     parser.add_argument(
         "--weights",
         choices=writing.WEIGHTS,
         default="none",
-        help="bits that spell each transition's weight: unary as in Open-CP, or onehot as in SboxAnalyzer",
+        help="add bits that encode each transition's weight: unary as in Open-CP, or onehot as in "
+        "SboxAnalyzer (default: none)",
     )
     parser.add_argument(
         "--entry",
         type=int,
         metavar="N",
-        help="only the transitions with this entry; in lat and dlct, a positive N stands for both signs",
+        help="allow only the transitions whose entry is N; in lat and dlct, a positive N allows -N too",
     )
     parser.add_argument(
-        "--msb-first", action="store_true", help="make bit 0 the most significant, as both those tools do"
+        "--msb-first",
+        action="store_true",
+        help="make bit 0 the most significant, as Open-CP and SboxAnalyzer do",
     )
     common.add_output(parser, "spec")
     parser.epilog = "example: optic sbox c56b90ad3ef84712 --table ddt --weights unary | optic synth - -q min"

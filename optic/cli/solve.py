@@ -46,20 +46,29 @@ def declare(parser: ArgumentParser) -> None:
         "--relevant", action="store_true", help="print only the values that the answer depends on"
     )
     parser.add_argument(
-        "--solver", default="cadical195", metavar="NAME", help="one of PySAT's (default: cadical195)"
+        "--solver",
+        default="cadical195",
+        metavar="NAME",
+        help="the name of one of PySAT's SAT solvers (default: cadical195)",
     )
     direction = parser.add_mutually_exclusive_group()
     direction.add_argument(
-        "--minimize", metavar="NAME", help="find the least value of a variable, or of a name that is defined"
+        "--minimize",
+        metavar="NAME",
+        help="find the least value of this variable, or of this formula of the spec",
     )
     direction.add_argument(
-        "--maximize", metavar="NAME", help="or the greatest. A file's own objective needs neither"
+        "--maximize",
+        metavar="NAME",
+        help="find its greatest value instead; a file's own objective needs neither option",
     )
     parser.add_argument(
         "--all", action="store_true", help="list every solution, or with an objective every best one"
     )
     parser.add_argument(
-        "--competition", action="store_true", help="print s, o and v lines, and exit with 10, 20 or 30"
+        "--competition",
+        action="store_true",
+        help="print s, o and v lines and exit with 10, 20 or 30, as in the solver competitions",
     )
     parser.add_argument(
         "--words", action="store_true", help="print the bits a[0], a[1], ... of each bus as one number"

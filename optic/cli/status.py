@@ -1,4 +1,4 @@
-"""The exit statuses. docs/commands.md lists them for users."""
+"""The exit statuses. docs/reference/commands.md lists them for users."""
 
 import enum
 

@@ -43,62 +43,78 @@ def declare(parser: ArgumentParser) -> None:
         "--minimize",
         choices=(CLAUSES, LITERALS),
         default=CLAUSES,
-        help="what to have fewest of (default: clauses)",
+        help="minimize the number of clauses (the default), or of literals",
     )
     parser.add_argument(
         "--all", action="store_true", help="list every smallest encoding, and the clauses that they share"
     )
-    parser.add_argument("--limit", type=int, metavar="N", help="with --all, list at most N (default: 1000)")
+    parser.add_argument(
+        "--limit", type=int, metavar="N", help="with --all, list at most N encodings (default: 1000)"
+    )
     common.add_output(parser)
     parser.add_argument(
         "--format",
         choices=[*_WRITERS, *common.LANGUAGES],
-        help="c, rust and python write a function (default: json, pla or lp if OUT ends so, else dimacs)",
+        help="the output's format; formula is clauses with names, and c, rust and python write a function "
+        "that adds the clauses (default: json, pla or lp by the extension of OUT, and otherwise dimacs)",
     )
     parser.add_argument(
         "--json", dest="format", action="store_const", const="json", help="the same as --format json"
     )
-    common.add_time_limit(parser, "seconds until the best result so far is given, or inf")
+    common.add_time_limit(parser, "stop after S seconds, with the best encoding so far")
     parser.add_argument(
         "--patience",
         type=common.seconds,
         metavar="S",
-        help="also stop once the size has stood for this many seconds",
+        help="also stop once the size has not improved for S seconds",
     )
     common.add_search(parser)
     parser.add_argument(
-        "--solver", default="auto", help="auto (default), rc2, highs, or the path of a MaxSAT solver"
+        "--solver",
+        default="auto",
+        help="what chooses the clauses: auto (the default: local search, RC2, SCIP and HiGHS), rc2, highs, "
+        "or the path of a MaxSAT solver",
     )
-    parser.add_argument("--wcnf", metavar="OUT", help="write the MaxSAT instance behind the lower bound")
+    parser.add_argument(
+        "--wcnf", metavar="OUT", help="write the MaxSAT instance whose optimum gives the lower bound"
+    )
     parser.add_argument(
         "--certificate",
         metavar="OUT",
-        help="write a proof for 'optic verify'; for up to 16 variables, without --aux",
+        help="write a proof that 'optic verify' can check; this is for up to 16 variables, without --aux",
     )
     parser.add_argument(
-        "--resume", metavar="FOLDER", help="split the proof, record it here, and go on from what is recorded"
+        "--resume",
+        metavar="FOLDER",
+        help="record a long proof in this folder, and go on from what earlier runs have recorded there",
     )
     parser.add_argument(
         "--scheduler",
         metavar="ADDRESS",
-        help="split the proof over this Dask cluster, whose workers have optic",
+        help="run a long proof on the Dask cluster at this address, whose workers must have optic",
     )
     parser.add_argument(
-        "--greedy", action="store_true", help="the baseline of Ehlers' paper: no quality, no proof"
+        "--greedy",
+        action="store_true",
+        help="give the greedy baseline of Ehlers and Palau Romero, which has no guarantee of quality or size",
     )
     parser.add_argument(
         "--aux",
         type=_auxiliaries,
         default=0,
         metavar="N|auto",
-        help="add up to N auxiliary variables, or any number; auto is for wide constraints too",
+        help="add up to N auxiliary variables, or with auto any number, which also handles wide constraints",
     )
     parser.add_argument(
-        "--any-width", metavar="NAME", help="write one function for every value of this constant of the spec"
+        "--any-width",
+        metavar="NAME",
+        help="write one function that encodes the spec at every width; NAME is the constant for the width",
     )
     common.add_loose(parser)
     parser.add_argument(
-        "--keep", metavar="CNF", help="keep these clauses, and add the fewest that reach the quality"
+        "--keep",
+        metavar="CNF",
+        help="repair this CNF: keep its clauses, and add the fewest that reach the quality",
     )
 
 

@@ -22,10 +22,11 @@ def declare(parser: ArgumentParser) -> None:
     common.add_input_options(parser)
     common.add_json(parser)
     parser.epilog = (
-        "Exit status: 0 the quality and the lower bound are confirmed, 1 something is false or the "
-        "certificate is not about the spec, 2 a file cannot be checked, 3 the last step is left to a MaxSAT "
-        "solver. With --json, 'optimal' tells whether the confirmed bound equals the size. One file checks "
-        "the proof. You can read, copy and run it without optic: " + verifier.__file__.replace("%", "%%")
+        "The exit status is 0 if the quality and the lower bound are confirmed, 1 if something is false or "
+        "the certificate is not about the spec, 2 if a file cannot be checked, and 3 if the last step is "
+        "left to a MaxSAT solver. With --json, 'optimal' tells whether the confirmed bound equals the size. "
+        "The checker is one file, which you can read, copy and run without optic: "
+        + verifier.__file__.replace("%", "%%")
     )
 
 

@@ -39,7 +39,7 @@ Shape: TypeAlias = int | Sequence[int]
 
 
 class Builder:
-    """Builds a CNF from slices and from gadgets, which are small CNFs synthesized at the given `quality`.
+    """Builds a CNF of any size from variables and conditions on them, and solves it.
 
     Each cardinality constraint (count), pseudo-Boolean constraint (weighted sum), comparison, maximum,
     remainder and small table gets a `pc` encoding, unless that takes far more clauses than gadgets. `parts`
@@ -48,6 +48,7 @@ class Builder:
     Every call is all or nothing: after an exception or Ctrl-C, the builder and its pool are as they were.
 
     Args:
+        quality: The propagation quality of the gadgets, which are the small synthesized CNFs of the gates.
         pool: A PySAT `IDPool` to take variables from. By default they count from 1.
         multiplier: `"shift-add"`, `"tree"` or `"blocked"`.
         constants: How to multiply by a constant: `"min-adders"`, `"min-additions"`, `"shift-add"` or
@@ -390,8 +391,8 @@ class Builder:
     ) -> Term:
         """Whether the demands of the tasks that run at one time never add up to more than `capacity`.
 
-        The tasks are as in `no_overlap`, and no demand may be negative. With unary starts, propagation is
-        that of a timetable: it reasons about the times at which a task is sure to run.
+        The tasks are as in `no_overlap`, and no demand may be negative. Unless the starts are binary,
+        propagation is that of a timetable: it reasons about the times at which a task is sure to run.
 
         >>> import optic
         >>> builder = optic.Builder()
@@ -409,7 +410,9 @@ class Builder:
     def circuit(self, successors: Operands) -> Term:
         """Whether the arcs from each node i to `successors[i]` form one cycle. Nodes count from 0.
 
-        With unary successors, propagation rules out an arc that would close a shorter cycle without node 0.
+        With one-hot, order or `"auto"` successors, propagation rules out an arc that would close a shorter
+        cycle without node 0.
+
         Beyond about 57 nodes with all their arcs, it only follows the path from node 0. Arcs that are
         forbidden by then, as by `require(successor != 3)`, do not count.
         """

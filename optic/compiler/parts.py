@@ -7,23 +7,29 @@ from optic.base.text import counted
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
-    """Subconstraints of the same shape, such as counts or comparisons, and the encoding that each one got."""
+    """Subconstraints of one shape, such as cardinality constraints, and the encoding that each one got.
+
+    Attributes:
+        kind: The kind of subconstraint in words, such as `"count"` or `"remainder"`.
+        bits: The number of bits that one copy reads.
+        copies: How many subconstraints have this shape.
+        clauses: The number of clauses of one copy.
+        method: `"gadgets"` if it is encoded gate by gate. It is `"slices"` or `"loose slices"` if it has one
+            encoding as a whole, even where that is a direct construction.
+        propagation_complete: Whether `pc` is guaranteed, over the declared variables that it depends on and
+            its output bits.
+        reason: Why `pc` is not guaranteed, if it is not.
+        form: The name of the direct construction, such as `"a counter"`, if the clauses needed no search.
+    """
 
     kind: str
-    """The kind of subconstraint in words, such as `"count"` or `"remainder"`."""
     bits: int
-    """The number of bits that one copy reads."""
     copies: int
     clauses: int
-    """The number of clauses of one copy."""
     method: str
-    """`"gadgets"`, or `"slices"` or `"loose slices"` if the subconstraint has one encoding as a whole."""
     propagation_complete: bool
-    """Whether `pc` is guaranteed, over the declared variables that it depends on and its output bits."""
     reason: str = ""
-    """Why `pc` is not guaranteed, if it is not."""
     form: str = ""
-    """The name of the direct construction, such as `"a counter"`, if the clauses needed no search."""
 
     def __str__(self) -> str:
         times, each = (f"{self.copies:,} x ", " each") if self.copies > 1 else ("", "")

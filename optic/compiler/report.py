@@ -48,7 +48,7 @@ def summary(compiler: Compiler) -> str:
     """Return one line with the number of clauses, where they come from, and the quality that is claimed."""
     traits, gadget_quality = compiler.emitter.traits, compiler.methods.quality
     encoded = [part for part in compiler.emitter.known.parts.values() if part.method != GADGETS]
-    sources = sorted({"closed forms" if part.form else "slices" for part in encoded})
+    sources = sorted({"direct constructions" if part.form else "slices" for part in encoded})
     if Trait.ENCODINGS in traits:
         sources.append("applied encodings")
     if Trait.GADGETS in traits or not sources:
@@ -71,5 +71,5 @@ def part_lines(compiler: Compiler) -> list[str]:
     lines = list(map(str, found[:_PARTS_LISTED]))
     if rest := found[_PARTS_LISTED:]:
         complete = sum(part.copies for part in rest if part.propagation_complete)
-        lines.append(f"{sum(part.copies for part in rest):,} more parts, {complete:,} of them pc")
+        lines.append(f"{sum(part.copies for part in rest):,} more subconstraints, {complete:,} of them pc")
     return [*lines, LOOSE] if is_loose(compiler) else lines

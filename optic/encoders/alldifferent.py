@@ -13,8 +13,8 @@ from optic.encoders import at_most_one
 def all_different(matrix: Sequence[Sequence[int]], quality: QualityLike = "pc") -> list[list[int]]:
     """Clauses that make exactly one literal true in each row and each column of a square matrix.
 
-    At `"min"` this is the paper's smallest encoding. Any higher quality gives its propagation-complete
-    encoding, which grows as 4 ** n.
+    At `"min"` this is the smallest encoding of Ehlers and Palau Romero (2018). Any higher quality gives their
+    propagation-complete encoding, which grows as 4 ** n.
 
     >>> cells = [[4 * row + column + 1 for column in range(4)] for row in range(4)]
     >>> len(all_different(cells, "min")), len(all_different(cells, "pc"))

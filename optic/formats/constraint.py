@@ -19,8 +19,9 @@ _COUNTING_SECONDS = 2
 class Constraint:
     """A Boolean constraint to encode. Make one with `optic.load`, `optic.parse` or a `from_*` method.
 
-    `variables` and `auxiliary` map the name of each visible and each auxiliary bit to its DIMACS number.
-    `notes` has any warnings from reading the input. Every result repeats them.
+    Attributes:
+        variables, auxiliary: The DIMACS number of each visible and each auxiliary bit, by name.
+        notes: Any warnings from reading the input. Every result repeats them.
     """
 
     variables: dict[str, int]

@@ -18,7 +18,8 @@ class Encoding(EncodingRecord):
     """The result of `optic.synthesize`. Its models and its quality have been checked exactly.
 
     Attributes:
-        clauses: Lists of signed DIMACS numbers. The first `kept` of them were given with `keep`.
+        clauses: Lists of signed DIMACS numbers.
+        kept: How many of the first clauses were given with `keep`.
         variables, auxiliary: The number of each visible and each auxiliary variable, by name.
         definitions: What each auxiliary equals, as a formula.
         quality: The guaranteed propagation quality. The measured quality may be better.
@@ -28,6 +29,8 @@ class Encoding(EncodingRecord):
         minimize: What `lower_bound` and `optimal` are about: `"clauses"` or `"literals"`.
         notes: Anything that narrows the claim, in plain words.
         interrupted: Whether Ctrl-C ended the search.
+        closed_share, estimated_core_hours: For a long proof that is not finished, the share of its
+            subproblems that is closed, and a rough estimate of the work that is left. Otherwise None.
     """
 
     def stamp(self, literals: Mapping[str, Any] | Sequence[int], pool: Any = None) -> list[list[int]]:

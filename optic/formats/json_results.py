@@ -1,6 +1,6 @@
 """Writes results as JSON, and reads them back.
 
-docs/formats.md describes the fields. A change in their meaning must raise `FORMAT_VERSION`.
+docs/reference/stored-results.md lists the fields. A change in their meaning must raise `FORMAT_VERSION`.
 """
 
 import json

@@ -91,7 +91,7 @@ def _unpaired_warning(parsed: ParsedConstraint, cnf: Cnf, pairs: Mapping[int, in
         return ()
     cause = (
         f"the CNF does not name {_some(ours)} of the constraint, and its own {_some(theirs)} count as "
-        "hidden; if those are the same variables, give them the same names"
+        "auxiliary; if those are the same variables, give them the same names"
     )
     return (warning(cause),)
 

@@ -41,7 +41,7 @@ def _refuse_unknown_variables(cnf: Cnf, known: Container[int]) -> None:
     unknown = [variable for variable in cnf.visible if variable in uses and variable not in known]
     if unknown and (cnf.listed or all(uses[variable] == 1 for variable in unknown)):
         raise InputError(
-            f"the kept clauses use variable {min(unknown)}, which the constraint does not have; if it is a "
-            "hidden one, list one visible variable for each of the constraint's, in a 'c p show ... 0' line "
+            f"the kept clauses use variable {min(unknown)}, which the constraint does not have; if it is "
+            "auxiliary, list one visible variable for each of the constraint's, in a 'c p show ... 0' line "
             "or with visible="
         )

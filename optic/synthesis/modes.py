@@ -80,7 +80,7 @@ def with_auxiliaries(compile: Compile, search: Search) -> Found:
     if outcome.phase != BUILDING and request.auxiliaries < math.inf:
         advice += f", or allow more auxiliaries with {option('aux', 'auto')}"
     if request.kept and request.kept.auxiliaries:
-        advice += ", or leave out the kept clauses, whose hidden variables make the search slow"
+        advice += ", or leave out the kept clauses, whose auxiliary variables make the search slow"
     return found(search, outcome, advice)
 
 

@@ -44,7 +44,7 @@ def follow_yosys(folder, design, extra=""):
 
 def follow_manual(folder, words):
     """Run the manual's block of commands that contains `words`, and return the last one's outcome."""
-    blocks = re.findall("```sh\n(.*?)```", (ROOT / "docs" / "circuits.md").read_text(), re.DOTALL)
+    blocks = re.findall("```sh\n(.*?)```", (ROOT / "docs" / "how-to" / "hardware.md").read_text(), re.DOTALL)
     (block,) = (text for text in blocks if words in text)
     yosys, _, optic = block.rpartition("\noptic ")
     subprocess.run(shlex.split(yosys), cwd=folder, check=True, capture_output=True)

@@ -148,7 +148,9 @@ class Library:
 
     def _run(self, job: Callable[[Any, Budget], Iterable[Any]], argument: object, shape: Shape) -> Any:
         """Run `job` in a worker, and return its last result. That may be None if `shape` is too large."""
-        budget = Budget(send=lambda _: self._progress(Progress(f"slicing a part of {shape.inputs:,} bits")))
+        budget = Budget(
+            send=lambda _: self._progress(Progress(f"encoding a subconstraint of {shape.inputs:,} bits"))
+        )
         outcome = supervisor.run(job, argument, budget)
         if outcome.failure and not isinstance(outcome.failure, TooLarge):
             raise outcome.failure

@@ -27,18 +27,21 @@ _HEAD_START = 0.02
 
 @dataclass(frozen=True, kw_only=True)
 class Optimum:
-    """The best model that `Builder.minimize` or `maximize` found."""
+    """The best solution that `Builder.minimize` or `maximize` found.
+
+    Attributes:
+        value: The value of the objective in this solution.
+        bound: A proved bound: no solution has a better value than this.
+        values: The value of each declared variable in this solution, by name.
+        interrupted: Whether Ctrl-C ended the search.
+        notes: Any other reason why the search stopped early, such as running out of memory.
+    """
 
     value: int
-    """The value of the term in this model."""
     bound: int
-    """No model has a better value than this."""
     values: dict[str, int]
-    """The value of each declared variable in this model."""
     interrupted: bool = False
-    """Whether Ctrl-C ended the search."""
     notes: tuple[str, ...] = ()
-    """Any other reason why the search stopped early, such as running out of memory."""
 
     @property
     def optimal(self) -> bool:

@@ -21,7 +21,7 @@ def status_text(progress: Progress) -> str:
         best = "no model yet" if progress.value is None else f"best {progress.value}"
         return f"{progress.phase}: {best}, bound {progress.bound}"
     if progress.size is not None:
-        best = f"the size has stood at {progress.size} {progress.minimize} for {progress.size_seconds:.0f} s"
+        best = f"the size has stayed at {progress.size} {progress.minimize} for {progress.size_seconds:.0f} s"
         if progress.size_seconds < _STANDING_SECONDS:
             best = f"{progress.size} {progress.minimize}"
         bound = f", lower bound {progress.lower_bound}" if (progress.lower_bound or 0) > 1 else ""

@@ -48,8 +48,8 @@ _SEEDS_APART = 1000
 """A number above every search's index, so that each pair of a seed and an index has an order of its own."""
 _SCOPE = "Other auxiliaries than those tried may give fewer clauses."
 _SETTLED = (
-    "The don't-cares and the hidden variables of kept clauses, where there are any, were settled first. "
-    "Another settling may need fewer clauses, so no bound is claimed."
+    "Any don't-cares, and any auxiliary variables of the kept clauses, were given fixed values first. "
+    "Other values may need fewer clauses, so no bound is claimed."
 )
 
 

@@ -26,7 +26,7 @@ _AFTER_INTERRUPT = 5
 
 def refuse_uncertifiable(request: Request) -> None:
     """Raise an error if `request` can have no certificate. This runs before the search, to waste no time."""
-    advice = f"leave out {option('certificate')}; {option('wcnf')} writes the rows behind any bound"
+    advice = f"leave out {option('certificate')}; {option('wcnf')} writes the MaxSAT instance of any bound"
     kept_auxiliaries = variables_of(request.kept.clauses) - request.names.keys() if request.kept else ()
     if request.auxiliaries or kept_auxiliaries:
         cause = f"{option('aux')} adds them" if request.auxiliaries else "the kept clauses have some"
@@ -58,7 +58,7 @@ def certified(
         outcome.bug.result = encoding
         raise outcome.bug
     evidence, shown, interrupted = outcome.latest, encoding, encoding.interrupted or outcome.interrupted
-    advice, notes = "; more time may mend that" if isinstance(outcome.failure, OutOfTime) else "", []
+    advice, notes = "; more time may help" if isinstance(outcome.failure, OutOfTime) else "", []
     if evidence is None:
         evidence, shown = unbounded, replace(encoding, lower_bound=encoding.kept)
         notes = [warning(f"the certificate shows the quality but no lower bound{advice}")]

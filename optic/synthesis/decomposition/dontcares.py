@@ -48,7 +48,7 @@ def incumbents(
             continue
         way, best, proved = alternatives.smallest(latest)
         note = (
-            f"The don't-cares are settled {way}. The quality holds for that settling, and the size is "
-            f"{proved} for it. The lower bound holds for every settling."
+            f"The don't-cares are treated {way}. The quality holds for that choice, and the size is "
+            f"{proved} for it. The lower bound holds for every choice."
         )
         yield Incumbent(best.clauses, smallest.bound, (note,), instance=smallest.instance)

@@ -59,8 +59,8 @@ def incumbents(
             yield Incumbent(best.clauses, bound, best.notes)
             return
         note = (
-            f"The visible variables do not determine the hidden ones, which are {way}. The size is {proved} "
-            "for that choice. The lower bound holds for every choice."
+            f"The visible variables do not determine the auxiliary ones, which are {way}. The size is "
+            f"{proved} for that choice. The lower bound holds for every choice."
         )
         yield Incumbent(best.clauses, bound, (note, *best.notes))
 

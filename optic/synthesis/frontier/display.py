@@ -25,7 +25,7 @@ def frontier_verdict(points: Sequence[EncodingRecord], complete: bool) -> str:
     verdict = (
         "Every size is proved, and no point is missing."
         if complete
-        else "The front is not proved: a size may still fall, or a point be missing."
+        else "The frontier is not proved: a size may still fall, or a point be missing."
     )
     return " ".join([verdict, *dict.fromkeys(note for point in points for note in point.notes)])
 

@@ -22,12 +22,17 @@ from optic.synthesis.results import encoding_of, request_for, with_advice
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Frontier:
-    """The result of `optic.frontier`. Iterating over it gives its points."""
+    """The result of `optic.frontier`. Iterating over it gives its points.
+
+    Attributes:
+        points: The encodings, smallest first. No point has both as few clauses and as good a quality as
+            another.
+        complete: Whether every size is proved, and no point is missing.
+        interrupted: Whether Ctrl-C ended the search.
+    """
 
     points: tuple[Encoding, ...]
-    """The encodings, smallest first. No point has both as few clauses and as good a quality as another."""
     complete: bool
-    """Whether every size is proved, and no point is missing."""
     interrupted: bool = False
     _bounds: tuple[tuple[Quality, int], ...] = field(default=(), compare=False)
     """The lower bound at each quality, for the plot."""

@@ -8,7 +8,7 @@ from optic.synthesis.cover.reduce import Row
 from optic.synthesis.cover.tasks import Weights, total_weight
 from optic.synthesis.minimization.model_check import check_bound
 
-FINDING_ROWS = "finding rows"
+FINDING_HARD_CLAUSES = "finding hard clauses"
 SEARCHING = "searching and proving"
 """The names of the two phases of a search, as progress shows them. A row is a hard clause."""
 

@@ -23,7 +23,7 @@ from contextlib import closing
 
 from optic.base.budget import Budget
 from optic.synthesis.cover.solver import Solver
-from optic.synthesis.minimization.best import FINDING_ROWS, SEARCHING, Best
+from optic.synthesis.minimization.best import FINDING_HARD_CLAUSES, SEARCHING, Best
 from optic.synthesis.minimization.hard_clauses import HardClauseFinder
 from optic.synthesis.minimization.pacing import Pacing
 
@@ -54,4 +54,4 @@ def implicit_hitting_set(
                 yield SEARCHING
             else:
                 return  # The solver has done all it can, and no smaller cover failed.
-        yield FINDING_ROWS
+        yield FINDING_HARD_CLAUSES

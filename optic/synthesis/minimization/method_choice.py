@@ -14,7 +14,7 @@ from optic.logic.valuations.choice import within_reach
 from optic.synthesis.cover.reduce import entries
 from optic.synthesis.cover.solver import Solver
 from optic.synthesis.minimization import explicit_hitting_set
-from optic.synthesis.minimization.best import FINDING_ROWS, SEARCHING, Best
+from optic.synthesis.minimization.best import FINDING_HARD_CLAUSES, SEARCHING, Best
 from optic.synthesis.minimization.hard_clauses import HardClauseFinder
 from optic.synthesis.minimization.implicit_hitting_set import implicit_hitting_set
 
@@ -67,7 +67,7 @@ class Search:
     @property
     def lacks_hard_clauses(self) -> bool:
         """Whether the search is still finding hard clauses, because its last cover was not an encoding."""
-        return self._steps is not None and self._steps.latest == FINDING_ROWS
+        return self._steps is not None and self._steps.latest == FINDING_HARD_CLAUSES
 
     def learn(self, other: Best) -> None:
         """Use what the search for the same function at another quality has found.
@@ -88,7 +88,7 @@ class Search:
         if self._steps is None:
             usual = partial(self._work, early)
             work = self._prover.steps(self.finder, self.best, usual) if self._prover else usual()
-            self._steps = Steps(work, FINDING_ROWS)
+            self._steps = Steps(work, FINDING_HARD_CLAUSES)
         self._budget.phase(self._steps.latest)
         if self.best.proved:
             self._steps.close()
@@ -138,7 +138,7 @@ class Search:
         with closing(by_clauses):
             for step in count(1):
                 step_by_clauses()
-                yield FINDING_ROWS if by_clauses.lacks_hard_clauses else SEARCHING
+                yield FINDING_HARD_CLAUSES if by_clauses.lacks_hard_clauses else SEARCHING
                 if by_clauses.finished or (step >= _HEAD_START and not by_clauses.lacks_hard_clauses):
                     break
             by_clauses.share_hard_clauses()
@@ -177,4 +177,4 @@ class Search:
             while not valid:
                 cover, valid = finder.repair(cover, PC)
             self.best.offer(cover)
-            yield FINDING_ROWS
+            yield FINDING_HARD_CLAUSES

@@ -5,7 +5,7 @@ from collections.abc import Generator, Sequence
 
 from optic.base.budget import Budget
 from optic.base.quality import PC
-from optic.synthesis.minimization.best import FINDING_ROWS, Best
+from optic.synthesis.minimization.best import FINDING_HARD_CLAUSES, Best
 from optic.synthesis.minimization.hard_clauses import HardClauseFinder
 
 _ROUNDS_BEFORE_SYMMETRIES = 2
@@ -52,7 +52,7 @@ class Pacing:
             cover, valid = self._finder.repair(cover, self._best.quality)
             if valid:
                 self._best.offer(cover)
-            yield FINDING_ROWS
+            yield FINDING_HARD_CLAUSES
         return cover
 
     def after_failure(self, cover: Sequence[int], effort: int) -> None:

@@ -26,7 +26,7 @@ def listings(request: Request, limit: int, budget: Budget) -> Iterator[Listed]:
     functions = synthesis.functions()
     if functions[0].has_dontcares and not MIN.meets(quality):
         raise InputError(
-            "above the quality min, what must propagate depends on how the don't-cares are settled, so there "
+            "above the quality min, what must propagate depends on which don't-cares become models, so there "
             "is no one set of smallest encodings; ask for min, or make the don't-cares models or non-models"
         )
     notes, first = synthesis.remarks(functions), None

@@ -197,6 +197,8 @@ def _joined(layouts: Sequence[tuple[Layout, list[int]]], given: Mapping[int, str
 def _notes(slices: int, proved: int, loose: bool) -> tuple[str, ...]:
     if loose or slices <= 1:
         return ()
-    share = "Each of its" if proved == slices else f"{proved or 'None'} of its"
+    share = "each" if proved == slices else str(proved or "none")
     verb = "is" if proved in (0, 1, slices) else "are"
-    return (f"{share} {slices:,} slices {verb} proved smallest for the cuts and codes chosen.",)
+    return (
+        f"It is made of {slices:,} small CNFs (slices), of which {share} {verb} proved smallest by itself.",
+    )

@@ -48,7 +48,15 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Recipe:
-    """How to multiply a word of `width` bits by `constant`. Its last step gives the constant's odd part."""
+    """How to multiply a word by a constant, with shifts, additions and subtractions.
+
+    Attributes:
+        constant: The factor.
+        width: The number of bits of the word.
+        steps: The multiples of the word that are made, in order. Each step has the fields `shifted`, `shift`,
+            `sign` and `other`, and makes the multiple `abs((shifted << shift) + sign * other)`. The last one
+            makes the constant's odd part.
+    """
 
     constant: int
     width: int
@@ -66,7 +74,10 @@ class Recipe:
 
 
 def recipe(constant: int, width: int, method: str = "min-adders") -> Recipe:
-    """A recipe by `"shift-add"`, `"min-additions"` or `"min-adders"`.
+    """Return a `Recipe` that multiplies a word of `width` bits by `constant`.
+
+    The `method` is `"shift-add"`, `"min-additions"` for the fewest additions and subtractions, or
+    `"min-adders"` for the fewest full and half adders.
 
     >>> recipe(117, 4, "min-additions").additions, recipe(117, 4).adders
     (3, 12)
