@@ -1,10 +1,11 @@
-"""What the README, the manual, the notebook, results/ and scripts/ show still works."""
+"""What the README, the manual, the notebook and scripts/ show still works."""
 
 import doctest
 import os
 import re
 import subprocess
 import sys
+from dataclasses import fields, is_dataclass
 
 import nbformat
 import pytest
@@ -30,7 +31,7 @@ def python(*arguments):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
+    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.stem
 )
 @pytest.mark.slow
 def test_commands_print_what_is_shown(page, tmp_path):
@@ -52,7 +53,7 @@ def test_commands_print_what_is_shown(page, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name
+    "page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.stem
 )
 @pytest.mark.slow
 def test_python_sessions_give_what_is_shown(page, monkeypatch):
@@ -125,51 +126,6 @@ def test_interrupting_a_kernel_keeps_the_best_result():
         manager.shutdown_kernel(now=True)
 
 
-def table_rows(name):
-    lines = (ROOT / "results" / name).read_text().splitlines()
-    header, _, *rows = (line.strip("| ").split(" | ") for line in lines if line.startswith("|"))
-    return [dict(zip(header, row, strict=False)) for row in rows]
-
-
-RECORDS = {
-    f"{row['spec']}.{row['quality'].replace(',', '_')}": int(row["clauses"])
-    for row in table_rows("records.md")
-}
-RECORDS |= {f"{row['spec']}.1_inf.aux": int(row["clauses"]) for row in table_rows("auxiliaries.md")}
-
-
-@pytest.mark.parametrize(
-    ("label", "stem"),
-    [
-        ("AES S-box", "aes.inf_1"),
-        ("difference table", "aes_ddt.inf_1"),
-        ("table with weights", "aes_ddt_weighted.inf_1"),
-        ("DES S-box 1", "des_s1.inf_1"),
-        ("7-bit count", "count_7_to_3.1_inf.aux"),
-    ],
-)
-def test_the_readme_gives_the_sizes_of_the_record_files(label, stem):
-    (shown,) = re.findall(rf"^\|[^|]*{label}[^|]*\| ([0-9,]+) clauses", PAGES[0].read_text(), re.MULTILINE)
-    assert int(shown.replace(",", "")) == RECORDS[stem]
-
-
-def test_every_record_file_is_in_a_table():
-    assert {path.stem for path in (ROOT / "results" / "encodings").iterdir()} == set(RECORDS)
-
-
-@pytest.mark.parametrize(("stem", "size"), RECORDS.items())
-@pytest.mark.slow
-def test_the_record_encodings(stem, size):
-    path = ROOT / "results" / "encodings" / f"{stem}.cnf"
-    name, quality = stem.split(".")[0], stem.split(".")[1].replace("_", ",")
-    clauses = [
-        [*map(int, line.split()[:-1])] for line in path.read_text().splitlines() if line[0] not in "cp"
-    ]
-    assert len(clauses) == size
-    assert optic.check(clauses, optic.load(spec(name)), quality=quality, time_limit=200).meets(quality)
-    assert "aux" not in stem or optic.check(clauses, quality="pc").meets("pc")
-
-
 @pytest.mark.parametrize(
     "study", ["factoring", "sudoku", "md5", "knapsack", "sums", "blasting", "inprocessing"]
 )
@@ -184,6 +140,27 @@ def test_the_quick_mode_of_each_study(study, tmp_path):
     assert "timeout" not in (tmp_path / f"{study}.csv").read_text() and (tmp_path / f"{study}.png").exists()
 
 
-def test_the_public_names():
+def test_the_reference_has_every_public_name():
+    page = (ROOT / "docs" / "reference" / "python.md").read_text()
     assert all(getattr(optic, name) for name in optic.__all__)
-    assert all(f"`{name}" in (ROOT / "docs" / "reference" / "python.md").read_text() for name in optic.__all__)
+    assert set(re.findall(r":: optic\.(\w+)$", page, re.MULTILINE)) == {*optic.__all__} - {"__version__"}
+
+
+@pytest.mark.parametrize("name", [name for name in optic.__all__ if is_dataclass(getattr(optic, name))])
+def test_the_docstring_of_a_public_class_names_its_fields(name):
+    kind = getattr(optic, name)
+    named = " ".join(
+        re.findall(r"^ +([\w, ]+):", kind.__doc__, re.MULTILINE) + re.findall("`(.*?)`", kind.__doc__)
+    )
+    public = {field.name for field in fields(kind) if not field.name.startswith("_")}
+    assert public - set(re.findall(r"\w+", named)) == set()
+
+
+def test_the_contents_list_every_page():
+    contents = (ROOT / "docs" / "README.md").read_text()
+    pages = [page.relative_to(ROOT / "docs").as_posix() for page in (ROOT / "docs").glob("*/*.md")]
+    assert pages and [page for page in pages if f"]({page})" not in contents] == []
+
+
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {optic.__version__}\n" in (ROOT / "CITATION.cff").read_text()

@@ -23,7 +23,7 @@ def incumbents(request: Request, budget: Budget) -> Iterator[Incumbent]:
     if request.folder is None:
         yield from _incumbents(Synthesis(request, budget, is_final=True), request, budget)
         return
-    from optic.synthesis.long_proofs.search import LongProofs
+    from optic.synthesis.long_proofs.resumable_search import LongProofs
 
     with closing(LongProofs(request, budget)) as prover:
         yield from _incumbents(Synthesis(request, budget, is_final=True, prover=prover), request, budget)

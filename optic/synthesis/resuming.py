@@ -10,11 +10,13 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
 
+from optic.base import files
 from optic.base.errors import InputError, InternalError, LimitError
 from optic.base.files import PathLike
 from optic.base.messages import Listener, Message, ProofStanding, Result
 from optic.base.parsed import ParsedConstraint
 from optic.base.progress import standing_text
+from optic.base.quality import Quality, label
 from optic.base.workers import supervisor
 from optic.base.workers.supervisor import Outcome
 from optic.formats import json_results
@@ -24,6 +26,11 @@ from optic.synthesis.long_proofs.folder import BEST, IDENTITY, Folder, digest
 from optic.synthesis.requests import Request
 from optic.synthesis.results import encoding_of
 
+_NOT_SPLIT = (
+    "The proof is not split into subproblems yet. That happens once the size stops falling, and never for a "
+    "constraint as large as an 8-bit S-box."
+)
+
 
 def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Search) -> modes.Found:
     """The mode of `synthesize` that splits its proof, and records it in the folder `path` if there is one."""
@@ -32,6 +39,7 @@ def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Searc
         run = _Run(folder, search.parsed, request)
         if run.best and run.best.bound == len(run.best.clauses) and not request.exported:
             return modes.found(search, Outcome(run.best), "")
+        files.check_writable(os.path.join(folder.path, IDENTITY))
         with modes.watched(search) as budget:
             run.passes_on_to(budget.send)
             outcome = supervisor.run(jobs.synthesize, request, replace(budget, send=run.receive))
@@ -43,6 +51,8 @@ def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Searc
         closed, hours = run.standing.closed, run.standing.core_hours
         encoding = replace(encoding, closed_share=closed, estimated_core_hours=hours)
         notes.append(f"Of the proof, {standing_text(closed, hours)}.")
+    elif run.standing and not encoding.optimal and outcome.failure:
+        notes.append(_NOT_SPLIT)
     if path is not None and not encoding.optimal and outcome.failure and not outcome.bug:
         notes.append(f"The same command goes on from what is recorded in {os.fspath(path)}.")
     return modes.Found(replace(encoding, notes=tuple(notes)), incumbent)
@@ -70,17 +80,18 @@ class _Run:
         gates = [circuit.gates, circuit.required, circuit.allowed, sorted(circuit.auxiliaries.items())]
         self._digest = digest([gates, names, str(request.quality)])
         """Requests with one digest are the same. Whether any other is the same is for the worker to say."""
-        identity, stored = folder.read(IDENTITY), folder.read(BEST)
+        identity, self._found = folder.identity(), folder.read(BEST)
         if identity and identity["quality"] != str(request.quality):
             raise InputError(
-                f"{folder.path} holds a proof at the quality {identity['quality']}, not {request.quality}; "
-                "choose another folder"
+                f"{folder.path} holds a proof at the quality {label(Quality.of(identity['quality']))}, "
+                f"not {label(request.quality)}; choose another folder"
             )
         self.best: Incumbent | None = None
-        if stored and stored["request"] == self._digest:
-            clauses = list(map(tuple, stored["clauses"]))
-            self.best = Incumbent(clauses, stored["lower_bound"], tuple(stored["remarks"]))
-        self._stored, self._owns_folder = self.best, self.best is not None
+        self._stored: Incumbent | None = None
+        self._constraint: str | None = None
+        """The folder's digest of the constraint, once that is known to be this request's constraint."""
+        if self._found and self._found["request"] == self._digest:
+            self._claim(self._found["constraint"])
         self.standing: ProofStanding | None = None
         self.failure: LimitError | None = None
         """Why the best result could not be written, if it could not."""
@@ -94,23 +105,40 @@ class _Run:
     def receive(self, message: Message) -> None:
         """Take in one message of the worker, whose first `ProofStanding` says that the folder fits."""
         if isinstance(message, ProofStanding):
-            self.standing, self._owns_folder = message, True
+            self.standing = message
+            if self._constraint is None and (identity := self._folder.identity()):
+                self._claim(identity["constraint"])
+                if self.best:
+                    self._listener(Result(self.best))
         elif isinstance(message, Result):
-            known = [message.value._replace(instance=None), *filter(None, [self.best])]
-            smallest = min(known, key=lambda incumbent: len(incumbent.clauses))
-            self.best = smallest._replace(bound=max(incumbent.bound for incumbent in known))
-            if self.best.bound > len(self.best.clauses):
-                raise InternalError("the folder's lower bound is above the size of an encoding")
-            message = Result(self.best)
-        if self._owns_folder and self.best and self.best.rank != (self._stored and self._stored.rank):
+            message = Result(self._merged(message.value))
+        if self._constraint and self.best and self.best.rank != (self._stored and self._stored.rank):
             self._store(self.best)
         self._listener(message)
+
+    def _claim(self, constraint: str) -> None:
+        """Take the folder as that of this request, and with it any result for the digest `constraint`."""
+        self._constraint, found = constraint, self._found
+        quality = json_results.quality_fields(self._request.quality)
+        if found and found["constraint"] == constraint and found["quality"] == quality:
+            clauses = list(map(tuple, found["clauses"]))
+            self._stored = Incumbent(clauses, found["lower_bound"], tuple(found["remarks"]))
+            self._merged(self._stored)
+
+    def _merged(self, incumbent: Incumbent) -> Incumbent:
+        """Update the best incumbent with the clauses and the bound of another, and return it."""
+        known = [incumbent._replace(instance=None), *filter(None, [self.best])]
+        smallest = min(known, key=lambda own: len(own.clauses))
+        self.best = smallest._replace(bound=max(own.bound for own in known))
+        if self.best.bound > len(self.best.clauses):
+            raise InternalError("the folder's lower bound is above the size of an encoding")
+        return self.best
 
     def _store(self, best: Incumbent) -> None:
         fields = json_results.encoding_fields(encoding_of(best, self._parsed, self._request, None))
         self._stored, self.failure = best, None
         try:
-            fields |= {"request": self._digest, "remarks": best.notes}
+            fields |= {"constraint": self._constraint, "request": self._digest, "remarks": best.notes}
             self._folder.write(BEST, fields, json_results.FORMAT_VERSION)
         except LimitError as error:
             self.failure = error

@@ -17,13 +17,14 @@ from benchmarks import (
     sizes,
     smallest,
     speed,
+    split_proofs,
     wide,
 )
 from benchmarks.measuring import ROOT, Bench
 
 _SECTIONS = {
     "families": sizes.families,
-    "proofs": sizes.proofs,
+    "split_proofs": split_proofs.split_proofs,
     "open_instances": open_instances.open_instances,
     "records": sizes.records,
     "sboxes": sboxes.sboxes,
@@ -64,7 +65,7 @@ def main() -> None:
     )
     parser.add_argument("--out", type=Path, default=ROOT / "results", help="the folder to write to")
     parser.add_argument(
-        "--time-limit", type=float, default=5, help="for each run of the families (default: 5)"
+        "--time-limit", type=float, default=60, help="for each run of the families (default: 60)"
     )
     parser.add_argument(
         "--proof-folders",

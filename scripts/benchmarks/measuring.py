@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import re
 import subprocess
 import sys
 import tempfile
@@ -15,6 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parents[2]
+_INDEX = ROOT / "results" / "README.md"
 
 
 class Run(NamedTuple):
@@ -97,7 +99,8 @@ class Bench:
         os.replace(scratch, path)
 
     def table(self, name: str, method: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        """Print each row as it comes, then write the table."""
+        """Print each row as it comes, then write the table under the title that the index gives it."""
+        (title,) = re.findall(rf"^\| \[(.*?)\]\({name}\.md\)", _INDEX.read_text(), re.MULTILINE)
         lines = [f"| {' | '.join(header)} |", "|" + "---|" * len(header)]
         for row in rows:
             lines.append(
@@ -108,5 +111,5 @@ class Bench:
         command = f"`scripts/benchmark --only {name}`"
         self.write(
             f"{name}.md",
-            "\n".join([f"# {name}\n\n{method}\n\nFrom {command} on {machine}.\n", *lines, ""]).encode(),
+            "\n".join([f"# {title}\n\n{method}\n\nFrom {command} on {machine}.\n", *lines, ""]).encode(),
         )

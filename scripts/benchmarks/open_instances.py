@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.measuring import Bench
-from optic.synthesis.long_proofs.folder import BEST, Folder
-from optic.synthesis.long_proofs.records import Attempt, Cuts, Rows
+from optic.synthesis.long_proofs.folder import ATTEMPT, BEST, BEST_COVER, CUTS, Folder
+from optic.synthesis.long_proofs.records import Attempt, ReducedRows, Rows
 from optic.synthesis.long_proofs.tree import Node, Tree
 
 _INSTANCES = [
@@ -29,7 +29,7 @@ _WORKERS = 64
 
 
 class _Proof(NamedTuple):
-    """What a folder has recorded about the largest component of its hard clauses."""
+    """What a folder has recorded about a proof whose hard clauses have one component."""
 
     rows: Rows
     limit: int
@@ -41,13 +41,12 @@ class _Proof(NamedTuple):
     def read(cls, path: Path) -> "_Proof":
         folder = Folder(str(path))
         (rows_file,) = path.glob("rows-*.json")
-        forced, (rows,) = json.loads(rows_file.read_text())["problem"]
-        entries = list(folder.entries())
+        forced, (rows,) = ReducedRows.of(json.loads(rows_file.read_text())["reduced"])
         return cls(
             rows,
-            min(len(entry["cover"]) for entry in entries if "cover" in entry) - len(forced),
-            sum(Cuts.of(entry["cuts"]).seconds for entry in entries if "cuts" in entry),
-            [(entry["subproblem"], Attempt.of(entry["attempt"])) for entry in entries if "attempt" in entry],
+            min(len(entry["cover"]) for entry in folder.entries(BEST_COVER)) - len(forced),
+            sum(entry["seconds"] for entry in folder.entries(CUTS)),
+            [(entry["subproblem"], Attempt.of(entry)) for entry in folder.entries(ATTEMPT)],
         )
 
     @property
@@ -114,7 +113,7 @@ def open_instances(bench: Bench) -> None:
 
     shares = ", ".join(f"{share:.0%}" for share in _SHARES)
     method = (
-        "The instances that [one minute](proofs.md) leaves open, each with `optic synth specs/SPEC.bool "
+        "The instances that [one minute](families.md) leaves open, each with `optic synth specs/SPEC.bool "
         f"-q QUALITY --resume FOLDER --time-limit {_RUN_SECONDS}`. That command was repeated until the size "
         f"was proved, or until more than {_MOST_CORE_HOURS} core-hours were estimated to be left. Core-hours "
         "are the processor time of the subproblems. The last but one column divides the estimate of the "

@@ -84,7 +84,7 @@ def search(bench: Bench) -> None:
     method = (
         "Median seconds of whole processes, building included. By hand, the job shop is the order encoding "
         "on one CaDiCaL that is asked for ever shorter schedules, and the trails are found as Sun, Wang "
-        "and Wang (ToSC 2021) do; optic finds them as in [the manual](../docs/how-to/trails.md). The trails need "
-        "`--trails`. optic was tuned on the job shops with seeds below 10."
+        "and Wang (ToSC 2021) do; optic finds them as in [the manual](../docs/how-to/trails.md). The trails "
+        "need `--trails`. optic was tuned on the job shops with seeds below 10."
     )
     bench.table("search", method, ("task", "optic", "by hand", "ratio"), rows())

@@ -13,26 +13,6 @@ _FAMILIES = (
     "alldiff_3_cook alldiff_3_ladder alldiff_4 matching_4 count_7_to_3 add_three_3"
 )
 _QUALITIES = ("1,inf", "2,inf", "3,inf", "3,3", "inf,inf", "inf,1")
-_HARD = [
-    "add_3_carry 3,3",
-    "mult_3_5 min",
-    "mult_3_5 3,3",
-    "mult_3_5 3,inf",
-    "mult_4_4 min",
-    "mult_4_4 urc",
-    "alldiff_3_cook urc",
-    "matching_4 urc",
-    "add_three_3 min",
-    "add_three_3 3,3",
-    "alldiff_4 2,inf",
-    "alldiff_4 min",
-    "mult_3_5 urc",
-    "add_4_carry 3,3",
-    "alldiff_4 3,inf",
-    "alldiff_4 3,3",
-    "alldiff_4 urc",
-    "count_7_to_3 urc",
-]
 _RECORDS = [
     # The spec, the quality, the seconds allowed, and the best published size with its source.
     ("aes", "inf,1", 120, "294 (OKlibrary)"),
@@ -40,10 +20,9 @@ _RECORDS = [
     ("aes_ddt_weighted", "inf,1", 120, "8,305 (Open-CP)"),
     ("des_s1", "inf,1", 20, "67 (OKlibrary)"),
     ("des_s1", "inf,inf", 20, "124 (OKlibrary)"),
-    ("add_4_carry", "3,3", 10, "198 (Ehlers)"),
+    ("add_4_carry", "3,3", 60, "198 (Ehlers)"),
     ("add_4_carry", "inf,1", 60, "56 (Ehlers)"),
     ("mult_3_5", "3,3", 60, "123 (Ehlers)"),
-    ("mult_4_4", "inf,1", 60, ""),
     ("alldiff_5", "1,inf", 60, ""),
 ]
 _TABLE_1 = {"add_3": 29, "add_4": 43, "count_3_to_2": 57, "count_7_to_3": 136, "ult_6": 38, "add_three_3": 69}
@@ -72,8 +51,8 @@ def _certified(bench: Bench, name: str, quality: str) -> list[object]:
     if checked.status not in (0, 3):
         raise SystemExit(f"the certificate of {name} at {quality} fails: {checked.output}{checked.errors}")
     bound = json.loads(path.read_text())["lower_bound"]
-    shown = "rows" if checked.status else "in full" if bound == made.json["size"] else f"at least {bound}"
-    return [shown, made.seconds + checked.seconds]
+    shown = "in full" if bound == made.json["size"] else f"at least {bound}"
+    return ["all but one step" if checked.status else shown, made.seconds + checked.seconds]
 
 
 def families(bench: Bench) -> None:
@@ -89,27 +68,18 @@ def families(bench: Bench) -> None:
     method = (
         f"`optic synth specs/SPEC.bool -q QUALITY --time-limit {limit:g}`, as a whole process, one run each. "
         "The last two columns are from another run, with `--certificate` and 60 s, and from its check. "
-        "*In full* means that the check confirms the size as smallest, and *rows* that it leaves the cover's "
-        "bound to a solver."
+        "*In full* means that the check confirms the size as smallest. *All but one step* means that it "
+        "leaves the optimum of the hitting-set problem to a MaxSAT solver."
     )
     bench.table("families", method, ("spec", "quality", *_HEADER, "confirmed", "seconds for that"), rows())
-
-
-def proofs(bench: Bench) -> None:
-    rows = (
-        [name, quality, *_synthesized(bench, name, "-q", quality)] for name, quality in map(str.split, _HARD)
-    )
-    method = (
-        "The cells of the families that are hardest to prove, with 60 s, as whole processes, one run each."
-    )
-    bench.table("proofs", method, ("spec", "quality", *_HEADER), rows)
 
 
 def records(bench: Bench) -> None:
     def rows() -> Iterator[Sequence[object]]:
         for name, quality, limit, published in _RECORDS:
             stem = f"{name}.{quality.replace(',', '_')}"
-            cells = _synthesized(bench, name, "-q", quality, "--time-limit", limit, keep_as=stem)
+            options = ["-q", quality, "--time-limit", limit]
+            size, bound, proved, _, megabytes = _synthesized(bench, name, *options, keep_as=stem)
             checked = bench.optic(
                 "check",
                 bench.options.out / "encodings" / f"{stem}.cnf",
@@ -118,12 +88,14 @@ def records(bench: Bench) -> None:
                 "-q",
                 quality,
             )
-            yield [name, quality, limit, published, *cells, checked.seconds]
+            yield [name, quality, limit, published, size, bound, proved, megabytes, checked.seconds]
 
-    method = "One run each. The encodings are in `encodings/`; the last column is `optic check` on each."
-    bench.table(
-        "records", method, ("spec", "quality", "limit", "published", *_HEADER, "check seconds"), rows()
+    method = (
+        "Each row is one run of `optic synth specs/SPEC.bool`, with the time limit in seconds. The encodings "
+        "are in the folder `encodings/`, and the last column is the time that `optic check` takes on each."
     )
+    header = ("spec", "quality", "limit", "published", "clauses", "lower bound", "proved", "MB")
+    bench.table("records", method, (*header, "check seconds"), rows())
 
 
 def auxiliaries(bench: Bench) -> None:

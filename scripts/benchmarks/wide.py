@@ -119,7 +119,8 @@ def cardinality(bench: Bench) -> None:
         "`optic compile specs/wide/SPEC.bool` beside PySAT's encodings and "
         "Pindakaas's (the extra `peers`). Each is graded by `optic check`, from its clauses alone. "
         "A visible grade of 1,inf is arc consistency, and is proved. The shares of implied literals derived "
-        "and of conflicts found are in percent, and are [sampled](../docs/explanation/grading.md#counted-and-sampled-percentages) "
+        "and of conflicts found are in percent, and are "
+        "[sampled](../docs/explanation/grading.md#counted-and-sampled-percentages) "
         "unless proved to be 100. Only optic without `--loose` is sure to keep the number of models."
     )
     header = (

@@ -52,12 +52,15 @@ class ExactSearch:
         If `exported`, an incumbent comes with the MaxSAT instance behind its lower bound.
         """
         first, counts_literals = None, self.solver.counts_literals
-        needs_hard_clauses = exported or counts_literals or self.prover is not None
+        needs_hard_clauses = exported or counts_literals
+        needs_all_primes = needs_hard_clauses or self.prover is not None
         if MIN.meets(quality) and not self.kept:
             first = MinEncodings(functions, self.budget, has_bounds=not needs_hard_clauses)
             yield first.incumbent()
         may_sample = self.is_final and self.solver.has_local_search and not needs_hard_clauses
-        sampled = first if may_sample else None
+        if first and may_sample:
+            yield from first.first_bounds()
+        sampled = first if may_sample and not needs_all_primes else None
         if sampled:
             yield from sampled.before_listing()
             if sampled.is_proved:
@@ -74,7 +77,7 @@ class ExactSearch:
             return
         if sampled:
             yield from sampled.without_listing()
-        elif first or self.kept or needs_hard_clauses or not all(map(essentials.within_reach, functions)):
+        elif first or self.kept or needs_all_primes or not all(map(essentials.within_reach, functions)):
             raise refusal
         else:
             yield self._without_primes(functions, quality)

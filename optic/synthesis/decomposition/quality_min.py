@@ -53,13 +53,18 @@ class MinEncodings:
         clauses: list[Clause] = [clause for encoding in self.encodings for clause in encoding]
         return Incumbent(sorted(clauses, key=reading_order), sum(self.bounds))
 
-    def before_listing(self) -> Iterator[Incumbent | None]:
-        """Find a lower bound for each large component, and briefly sample each that has many primes."""
-        slow = []
+    def first_bounds(self) -> Iterator[Incumbent | None]:
+        """Find a lower bound for each large component."""
         for component, function in enumerate(self._functions):
             variables, clauses = len(function.variables), len(self.encodings[component])
             if variables >= _LARGE_VARIABLES and clauses >= _LARGE_CLAUSES:
                 yield self._adopted(component)
+
+    def before_listing(self) -> Iterator[Incumbent | None]:
+        """Briefly sample each component that has many primes."""
+        slow = []
+        for component, function in enumerate(self._functions):
+            variables, clauses = len(function.variables), len(self.encodings[component])
             if variables > explicit_hitting_set.MOST_VARIABLES and clauses > 1 and not function.is_unate:
                 count = count_primes(function, _MANY_PRIMES)
                 if count is None or count > _MANY_PRIMES:

@@ -3,12 +3,14 @@
 The best encoding and the hard clauses are usually known within seconds, and the rest of the time goes to
 showing that no smaller cover exists. That question falls into cases that need nothing from each other, so
 they can run on any core or machine, in any run (cube and conquer: Heule, Kullmann, Wieringa and Biere, 2011).
-As in `cover/`, a **row** is a hard clause and a **column** is a candidate prime. Start at `search.py`.
+As in `cover/`, a **row** is a hard clause and a **column** is a candidate prime.
+Start at `resumable_search.py`.
 
 | file | runs in | what it does |
 |---|---|---|
 | `synthesis/resuming.py` | caller | opens the folder, and keeps the best result in it |
-| `search.py` | worker | takes turns between the implicit hitting set loop and the subproblems |
+| `resumable_search.py` | worker | takes turns between the implicit hitting set loop and the subproblems |
+| `search_record.py` | worker | saves and restores that loop's rows, cover and bound |
 | `conquering.py` | worker | hands out the subproblems of one set of rows, and records their results |
 | `tree.py` | worker | holds the subproblems, their bounds and the estimate of the work left |
 | `executors.py` | worker | runs subproblems on the local cores or on a Dask cluster |

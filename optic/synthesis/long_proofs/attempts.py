@@ -52,7 +52,8 @@ def attempt(subproblem: Subproblem, budget: Budget) -> Attempt:
     if not all(rows):
         return Attempt(subproblem.limit, time.process_time() - began)
     forced, left = reduce(rows, budget)
-    no_cover = range(subproblem.limit)  # The solvers look only at its size.
+    # The solvers seek a cover below the size of the best one, and read nothing else of that.
+    no_cover = range(subproblem.limit)
     bounds, chosen, cases = SharedBounds(no_cover, bound=0), [*case.chosen, *forced], list[Case]()
     branch = OpenBranch(bounds, chosen, bound=subproblem.bound)
     if not left:
@@ -72,6 +73,7 @@ def _searched(
     matrix: Matrix, subproblem: Subproblem, branch: OpenBranch, began: float, budget: Budget
 ) -> tuple[int, list[Case]]:
     """Raise the bound of `branch`, whose reduced rows are `matrix`. Return that bound, and a split."""
+    # A cut holds for every cover, so no exclusion or reduction spoils it. See `cover/branching.py`.
     program = Program.of(matrix, [Inequality(*cut) for cut in subproblem.cuts], branch.chosen)
     orbit = symmetry.orbits(symmetry.generators(matrix, budget), matrix.width)
     watch = _Watch(branch, began, subproblem.seconds)
@@ -168,7 +170,8 @@ def _case(
             excluded.add(column)
         else:
             excluded.update(other for other, number in enumerate(orbit) if number == orbit[column])
-    if not excluded.isdisjoint(chosen):  # Excluding every column says that this case has no cover.
+    if not excluded.isdisjoint(chosen):
+        # The path contradicts itself. Without any column, the case has no cover, and so it closes at once.
         return Case((), list(matrix.labels))
     return Case(matrix.labelled(set(chosen)), matrix.labelled(excluded))
 

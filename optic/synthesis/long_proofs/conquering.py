@@ -10,17 +10,17 @@ import time
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from optic.base.budget import Budget
 from optic.base.errors import InternalError
+from optic.base.messages import ProofStanding
 from optic.synthesis.cover import local_search
 from optic.synthesis.cover.matrix import Matrix
 from optic.synthesis.cover.solver import Cover
 from optic.synthesis.cover.tasks import SharedBounds, Task
 from optic.synthesis.long_proofs.executors import Answer, Executor
-from optic.synthesis.long_proofs.folder import Folder
-from optic.synthesis.long_proofs.records import Attempt, Cuts, CutSearch, Rows, Subproblem
+from optic.synthesis.long_proofs.folder import ATTEMPT, CUTS, Folder
+from optic.synthesis.long_proofs.records import Attempt, Cuts, CutSearch, ReducedRows, Rows, Subproblem
 from optic.synthesis.long_proofs.tree import Node, Tree
 
 _SECONDS, _LONGEST_SECONDS = 6.0, 60.0
@@ -32,7 +32,7 @@ _SHORTEST_SECONDS = 0.3
 _SHARE_WHEN_IDLE = 0.25
 """An attempt has this share of its time while some cores have no subproblem, so that they soon get one."""
 _SHARE_OF_A_RUN = 0.2
-"""An attempt has at most this share of the time that is left, since one that is cut short is lost."""
+"""An attempt has at most this share of the run's time limit, since one that is cut short is lost."""
 _CUT_SECONDS, _CUT_SHARE_OF_A_RUN = 120.0, 0.5
 """The limits on the search for the cuts of one component."""
 _MOST_FAILURES = 3
@@ -42,20 +42,16 @@ _LOCAL_SEARCH_SHARE, _LOCAL_SEARCH_TURN = 0.04, 20_000_000
 _POLL_SECONDS = 0.02
 
 
-class Problem(NamedTuple):
-    """The rows of one search after the reductions: the forced columns, and the components that are left."""
-
-    forced: Sequence[int]
-    components: Sequence[Rows]
-
-
 class Dispatcher:
     """The folder and the executor that all searches of one job share."""
 
     def __init__(self, folder: Folder, executor: Executor, budget: Budget) -> None:
         self.folder, self.executor, self.budget = folder, executor, budget
+        self.run_seconds = budget.remaining
         self.attempts: dict[str, list[Attempt]] = {}
-        self.cuts: dict[str, Cuts] = {}
+        for entry in folder.entries(ATTEMPT):
+            self.attempts.setdefault(entry["subproblem"], []).append(Attempt.of(entry))
+        self.cuts = {entry["component"]: Cuts.of(entry) for entry in folder.entries(CUTS)}
         self.running: dict[Hashable, tuple[_Component, Node | None]] = {}
         """The component of each running task, and its subproblem unless it is the search for cuts."""
         self._failures = Counter[str]()
@@ -80,10 +76,11 @@ class Dispatcher:
     def _record(self, component: "_Component", node: Node | None, answer: Answer) -> None:
         key, attempt = (node or component.tree.root).key, None
         if isinstance(answer, Attempt):
-            self.folder.append(subproblem=key, attempt=(attempt := answer))
+            attempt = answer
+            self.folder.append(ATTEMPT, subproblem=key, **attempt.fields())
             self.attempts.setdefault(key, []).append(answer)
         elif isinstance(answer, Cuts):
-            self.folder.append(rows=key, cuts=answer)
+            self.folder.append(CUTS, component=key, **answer.fields())
             self.cuts[key] = answer
         else:
             self._failures[key] += 1
@@ -148,7 +145,7 @@ class _Component:
             seconds = min(max(seconds, _SECONDS), _LONGEST_SECONDS)
             if tree.root.standing.waiting < dispatcher.idle_cores() - 1:
                 seconds *= _SHARE_WHEN_IDLE
-            seconds = min(seconds, max(_SHARE_OF_A_RUN * dispatcher.budget.remaining, _SHORTEST_SECONDS))
+            seconds = min(seconds, max(_SHARE_OF_A_RUN * dispatcher.run_seconds, _SHORTEST_SECONDS))
             task = Subproblem(self._rows, cuts, node.whole_case(), tree.limit, node.bound, seconds)
             dispatcher.start(self, node, task)
 
@@ -166,11 +163,11 @@ class _Component:
 
 
 class Conquest:
-    """The proof that `problem` has no cover below the size of the best encoding, whose cover is `start`."""
+    """The proof that the `reduced` rows have no cover smaller than `start`, the best encoding's cover."""
 
-    def __init__(self, problem: Problem, start: Sequence[int], dispatcher: Dispatcher) -> None:
-        self._forced, self._dispatcher, self._size = problem.forced, dispatcher, len(start)
-        self._components = [_Component(rows, start, dispatcher) for rows in problem.components]
+    def __init__(self, reduced: ReducedRows, start: Sequence[int], dispatcher: Dispatcher) -> None:
+        self._forced, self._dispatcher, self._size = reduced.forced, dispatcher, len(start)
+        self._components = [_Component(rows, start, dispatcher) for rows in reduced.components]
 
     def covers(self) -> Iterator[Cover]:
         """Yield the best cover and the bound after each short step, until the proof is complete.
@@ -184,7 +181,9 @@ class Conquest:
             bound = len(self._forced) + sum(component.bound for component in components)
             self._size = min(self._size, len(columns))
             for component, cover in zip(components, covers, strict=True):
-                if (limit := min(len(cover), self._size - (bound - component.bound))) != component.tree.limit:
+                # The other components need their bounds, so a smaller whole leaves this one less than that.
+                limit = min(len(cover), self._size - (bound - component.bound))
+                if limit != component.tree.limit:
                     component.tree.set_limit(limit)
             yield Cover(columns, bound)
             if bound >= self._size:
@@ -196,11 +195,10 @@ class Conquest:
             if not self._dispatcher.collect() and not any(has_searched):
                 time.sleep(_POLL_SECONDS)
 
-    def standing(self) -> tuple[float, float]:
-        """Return the share that is closed, and the estimated seconds left, which are NaN if there is none."""
-        standings = [component.tree.root.standing for component in self._components]
-        closed = min((own.closed for own in standings), default=1)
-        return closed, sum(math.nan if own.left is None else own.left for own in standings)
+    def standings(self) -> list[ProofStanding]:
+        """Return how far the proof of each component has come."""
+        roots = [component.tree.root.standing for component in self._components]
+        return [ProofStanding(own.closed, None if own.left is None else own.left / 3600) for own in roots]
 
     def close(self) -> None:
         """Stop the local searches."""

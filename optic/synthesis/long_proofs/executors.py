@@ -16,13 +16,12 @@ from optic.base.workers import memory, supervisor
 from optic.synthesis.long_proofs import jobs
 from optic.synthesis.long_proofs.records import Attempt, Cuts, CutSearch, Subproblem
 
-Task: TypeAlias = Subproblem | CutSearch
 Answer: TypeAlias = Attempt | Cuts | BaseException
 _BYTES_PER_CORE = 64 << 20
 """The address space for the stacks of the threads that wait for one worker process."""
 
 
-def execute(task: Task, watch: Callable[[Progress], None]) -> Answer:
+def execute(task: Subproblem | CutSearch, watch: Callable[[Progress], None]) -> Answer:
     """Return the result of `task`, or what went wrong. `watch` raises `KeyboardInterrupt` to stop it."""
     outcome = supervisor.run(jobs.answer, task, Budget(send=lambda _: watch(Progress(""))))
     return outcome.failure or outcome.result()
@@ -35,7 +34,7 @@ class Executor(Protocol):
     def cores(self) -> int:
         """How many tasks can run at once. That may change."""
 
-    def submit(self, key: Hashable, task: Task) -> None:
+    def submit(self, key: Hashable, task: Subproblem | CutSearch) -> None:
         """Start `task`."""
 
     def finished(self) -> list[tuple[Hashable, Answer]]:
@@ -51,7 +50,7 @@ class _Local:
         if self._stopping.is_set():
             raise KeyboardInterrupt
 
-    def submit(self, key: Hashable, task: Task) -> None:
+    def submit(self, key: Hashable, task: Subproblem | CutSearch) -> None:
         self._running[key] = self._threads.submit(execute, task, self._watch)
 
     def finished(self) -> list[tuple[Hashable, Answer]]:
@@ -81,7 +80,7 @@ def on_cluster(address: str, stalled: Callable[[str], None]) -> Iterator[Executo
         def cores(self) -> int:
             return connection.cores
 
-        def submit(self, key: Hashable, task: Task) -> None:
+        def submit(self, key: Hashable, task: Subproblem | CutSearch) -> None:
             connection.submit(key, execute, task)
 
         def finished(self) -> list[tuple[Hashable, Answer]]:

@@ -1,11 +1,6 @@
 """The folder of a long proof. Each record has a checksum, and one that fails it is treated as missing.
 
-| file | what it holds |
-|---|---|
-| `proof.json` | the format's version, the quality, and a digest of the constraint |
-| `best.json` | the best encoding and its lower bound, as `optic synth --json` writes them |
-| `rows-KEY.json` | for one search, the hard clauses and the covering problems that they reduce to |
-| `log.jsonl` | a line for each attempt at a subproblem, each set of cuts, and each better cover or bound |
+docs/reference/stored-results.md describes the files and their fields.
 
 The log only grows, so a kill or a full disk can spoil no more than its last line. The other files are
 replaced atomically. Every record is a fact by itself, so losing one costs only the work behind it.
@@ -15,18 +10,24 @@ import contextlib
 import hashlib
 import json
 import os
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from optic.base import files
 from optic.base.errors import InputError, LimitError
+from optic.base.options import option
+from optic.base.version import VERSION
 from optic.formats import json_results
 
 FORMAT_VERSION = 1
 IDENTITY, BEST, _LOG = "proof.json", "best.json", "log.jsonl"
+RUN, BEST_COVER, CUTS, ATTEMPT = "run", "best", "cuts", "attempt"
+"""The kinds of lines in the log."""
 _DIGEST_DIGITS = 32
-_GOES_ON = "the same command goes on once it can write"
+_ROWS_NAME = re.compile(rf"rows-[0-9a-f]{{{_DIGEST_DIGITS}}}\.json")
+_VERSION = re.compile(rb'"format_version": ?([0-9]{1,9})')
 
 
 def digest(value: object) -> str:
@@ -52,12 +53,14 @@ class Folder:
     @contextlib.contextmanager
     def opened(self) -> Iterator[None]:
         """Make the folder if it is not there, and keep other runs out of it during the `with` block."""
+        if not self.path:
+            raise InputError(f"{option('resume')} needs the name of a folder")
         try:
             os.makedirs(self.path, exist_ok=True)
+            names = os.listdir(self.path)
         except OSError as error:
-            raise InputError(f"cannot make the folder {self.path}: {error.strerror}") from None
-        self._refuse_foreign_files()
-        files.check_writable(os.path.join(self.path, IDENTITY))
+            raise InputError(f"cannot make or read the folder {self.path}: {error.strerror}") from None
+        self._refuse_foreign_files(names)
         with contextlib.ExitStack() as stack:
             if sys.platform != "win32":
                 import fcntl
@@ -71,22 +74,22 @@ class Folder:
                     pass
             yield
 
-    def _refuse_foreign_files(self) -> None:
+    def _refuse_foreign_files(self, names: list[str]) -> None:
         """Raise `InputError` if the folder is from a later release, or has a user's file of our name."""
-        for name in (IDENTITY, BEST):
-            try:
-                fields = json.loads(self._bytes(name))
-            except (ValueError, RecursionError):
-                continue
-            version = fields.get("format_version") if isinstance(fields, dict) else None
-            if name == IDENTITY and isinstance(version, int) and version > FORMAT_VERSION:
-                raise InputError(
-                    f"{self.path} has the format version {version}, and this optic reads up to "
-                    f"{FORMAT_VERSION}; upgrade optic, or choose another folder"
-                )
-            is_ours = isinstance(fields, dict) and "checksum" in fields
-            if not is_ours and not os.path.exists(os.path.join(self.path, _LOG)):
-                raise InputError(f"{self.path} has a {name} that is not from a proof; choose another folder")
+        texts = {name: text for name in (IDENTITY, BEST, _LOG) if (text := self._bytes(name)).strip()}
+        version = _VERSION.search(texts.get(IDENTITY, b""))
+        if version and int(version[1]) > FORMAT_VERSION:
+            raise InputError(
+                f"{self.path} has the format version {int(version[1])}, and this optic reads up to "
+                f"{FORMAT_VERSION}; upgrade optic, or choose another folder"
+            )
+        # Any one file can show that the folder is ours, since the others may be damaged.
+        has_rows = any(map(_ROWS_NAME.fullmatch, names))
+        if texts and not (has_rows or self.read(BEST) or self.identity()):
+            name = next(iter(texts))
+            raise InputError(
+                f"{self.path} has a {name} that is damaged, or not from a proof; choose another folder"
+            )
 
     def _bytes(self, name: str) -> bytes:
         try:
@@ -108,17 +111,29 @@ class Folder:
         try:
             files.write(os.path.join(self.path, name), text)
         except InputError as error:
-            raise LimitError(f"{error}; {_GOES_ON}") from None
+            raise LimitError(str(error)) from None
 
-    def entries(self) -> Iterator[dict[str, Any]]:
-        """Yield the fields of each line of the log that is not damaged."""
-        return filter(None, map(_verified, self._bytes(_LOG).splitlines()))
+    def identity(self) -> dict[str, Any] | None:
+        """Return the record of the folder's `quality` and `constraint`, or None if it has none yet."""
+        return self.read(IDENTITY) or next(self.entries(RUN), None)
 
-    def append(self, **fields: object) -> None:
+    def begin_run(self, quality: str, constraint: str) -> None:
+        """Record what the folder is for. The log repeats that, with the version that wrote the next lines."""
+        if self.read(IDENTITY) is None:
+            self.write(IDENTITY, {"quality": quality, "constraint": constraint})
+        self.append(RUN, quality=quality, constraint=constraint, optic=VERSION)
+
+    def entries(self, *kinds: str) -> Iterator[dict[str, Any]]:
+        """Yield the fields of each line of the log that is not damaged, and is of one of these `kinds`."""
+        verified = filter(None, map(_verified, self._bytes(_LOG).splitlines()))
+        return (fields for fields in verified if fields.get("kind") in kinds)
+
+    def append(self, kind: str, /, **fields: object) -> None:
         """Add a line to the log. It starts with the line break, which ends any line that was cut short."""
+        fields = {"kind": kind, **fields}
         line = json.dumps({**fields, "checksum": digest(fields)}, separators=(",", ":"))
         try:
             with open(path := os.path.join(self.path, _LOG), "ab") as file:
                 file.write(f"\n{line}".encode())
         except OSError as error:
-            raise LimitError(f"cannot write {path}: {error.strerror}; {_GOES_ON}") from None
+            raise LimitError(f"cannot write {path}: {error.strerror}") from None

@@ -1,9 +1,21 @@
 """What a subproblem is, and what an attempt at it gives."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 Rows = Sequence[Sequence[int]]
+
+
+class ReducedRows(NamedTuple):
+    """The rows of one search after the reductions: the forced columns, and the components that are left."""
+
+    forced: Sequence[int]
+    components: Sequence[Rows]
+
+    @classmethod
+    def of(cls, fields: Mapping[str, Any]) -> "ReducedRows":
+        """Return the value that a folder has stored as `fields`."""
+        return cls(fields["forced"], [list(map(tuple, rows)) for rows in fields["components"]])
 
 
 class Case(NamedTuple):
@@ -11,6 +23,11 @@ class Case(NamedTuple):
 
     chosen: Sequence[int] = ()
     excluded: Sequence[int] = ()
+
+    @classmethod
+    def of(cls, fields: Mapping[str, Any]) -> "Case":
+        """Return the value that a folder has stored as `fields`."""
+        return cls(fields["chosen"], fields["excluded"])
 
     def joined(self, other: "Case") -> "Case":
         """Return the covers that are in both cases."""
@@ -59,10 +76,14 @@ class Cuts(NamedTuple):
     is_complete: bool
 
     @classmethod
-    def of(cls, stored: Any) -> "Cuts":
-        """Return the value that JSON has turned into lists."""
-        cuts, seconds, is_complete = stored
-        return cls([Cut(*cut) for cut in cuts], seconds, is_complete)
+    def of(cls, fields: Mapping[str, Any]) -> "Cuts":
+        """Return the value that a folder has stored as `fields`."""
+        cuts = [Cut(cut["columns"], cut["least"]) for cut in fields["cuts"]]
+        return cls(cuts, fields["seconds"], fields["is_complete"])
+
+    def fields(self) -> dict[str, object]:
+        """Return the value as a folder stores it."""
+        return self._asdict() | {"cuts": [cut._asdict() for cut in self.cuts]}
 
 
 class Attempt(NamedTuple):
@@ -80,7 +101,14 @@ class Attempt(NamedTuple):
     """The split, unless the subproblem is closed. One of these has a cover that is as small as any."""
 
     @classmethod
-    def of(cls, stored: Any) -> "Attempt":
-        """Return the value that JSON has turned into lists."""
-        bound, seconds, cover, shared, cases = stored
-        return cls(bound, seconds, cover, Case(*shared), [Case(*case) for case in cases])
+    def of(cls, fields: Mapping[str, Any]) -> "Attempt":
+        """Return the value that a folder has stored as `fields`."""
+        shared, cases = Case.of(fields["shared"]), list(map(Case.of, fields["cases"]))
+        return cls(fields["bound"], fields["seconds"], fields["cover"], shared, cases)
+
+    def fields(self) -> dict[str, object]:
+        """Return the value as a folder stores it."""
+        return self._asdict() | {
+            "shared": self.shared._asdict(),
+            "cases": [own._asdict() for own in self.cases],
+        }

@@ -17,7 +17,7 @@ from optic.synthesis.long_proofs.folder import digest
 from optic.synthesis.long_proofs.records import Attempt, Case, Rows
 
 
-class Standing(NamedTuple):
+class Subtree(NamedTuple):
     """What is known of one subproblem, with all those below it."""
 
     bound: int
@@ -38,7 +38,7 @@ class Node:
         self.key, self.parent, self.case, self.bound = key, parent, case, bound
         self.children: list[Node] = []
         self.seconds, self.is_running = 0.0, False
-        self.standing = Standing(bound, 0, 1, 0, None)
+        self.standing = Subtree(bound, 0, 1, 0, None)
 
     def ancestors(self) -> Iterator["Node"]:
         """Yield this node, and then each one above it."""
@@ -134,12 +134,12 @@ class Tree:
         bound = max(node.bound, min((own.bound for own in below), default=0))
         spent = node.seconds + sum(own.spent for own in below)
         if bound >= self.limit:
-            node.standing = Standing(bound, 1, 0, spent, 0)
+            node.standing = Subtree(bound, 1, 0, spent, 0)
         elif not below:
-            node.standing = Standing(bound, 0, 0 if node.is_running else 1, spent, None)
+            node.standing = Subtree(bound, 0, 0 if node.is_running else 1, spent, None)
         else:
             closed = sum(own.closed for own in below) / len(below)
-            node.standing = Standing(bound, closed, sum(own.waiting for own in below), spent, _left(node))
+            node.standing = Subtree(bound, closed, sum(own.waiting for own in below), spent, _left(node))
 
 
 def _left(node: Node) -> float | None:

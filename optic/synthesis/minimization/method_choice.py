@@ -30,7 +30,7 @@ UsualSearch: TypeAlias = Callable[[], Generator[str, None, None]]
 
 
 class Prover(Protocol):
-    """Takes charge of the searches of a job, as `long_proofs/search.py` does."""
+    """Takes charge of the searches of a job, as `long_proofs/resumable_search.py` does."""
 
     def begin(self, finders: list[HardClauseFinder]) -> None:
         """Hear of the constraint's components, once their primes are listed."""

@@ -294,7 +294,8 @@ def test_a_long_proof_on_a_cluster_survives_the_loss_of_a_worker(cluster, tmp_pa
     cluster.client.wait_for_workers(2, timeout=120)
     pids, address = cluster.client.run(os.getpid), cluster.client.scheduler.address
     hasty = (
-        "import optic.synthesis.long_proofs.search as s; s._QUIET_SECONDS = s._QUIET_SECONDS_PER_CLAUSE = 0"
+        "import optic.synthesis.long_proofs.resumable_search as s\n"
+        "s._QUIET_SECONDS = s._QUIET_SECONDS_PER_CLAUSE = 0"
     )
     (tmp_path / "caller").mkdir()
     arguments = ["synth", spec("add_4"), "-q", "min", "--scheduler", address, "--json"]

@@ -23,16 +23,20 @@ from helpers import (
 )
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
 from thresholds import lowered
 
 import optic
 from optic.base.budget import Budget
-from optic.synthesis.long_proofs import executors, jobs, search
-from optic.synthesis.long_proofs.folder import Folder
+from optic.synthesis.long_proofs import executors, jobs, resumable_search
+from optic.synthesis.long_proofs.folder import ATTEMPT, Folder
+from optic.synthesis.long_proofs.search_record import SearchRecord
 from optic.synthesis.minimization.best import SEARCHING
 
 HASTY = """
-import optic.synthesis.long_proofs.conquering as conquering, optic.synthesis.long_proofs.search as search
+import optic.synthesis.long_proofs.conquering as conquering
+import optic.synthesis.long_proofs.resumable_search as search
 search._QUIET_SECONDS = search._QUIET_SECONDS_PER_CLAUSE = 0
 conquering._SECONDS = 0.05
 """
@@ -58,9 +62,9 @@ def answer_here(task, _):
 
 def split_at_once(constraint, quality, folder, execute=answer_here):
     constants = {
-        "search._QUIET_SECONDS": 0,
-        "search._QUIET_SECONDS_PER_CLAUSE": 0,
-        "search.LongProofs.steps": with_few_hard_clauses(search.LongProofs.steps),
+        "resumable_search._QUIET_SECONDS": 0,
+        "resumable_search._QUIET_SECONDS_PER_CLAUSE": 0,
+        "resumable_search.LongProofs.steps": with_few_hard_clauses(resumable_search.LongProofs.steps),
         "conquering._SECONDS": 0,
         "conquering._POLL_SECONDS": 0.001,
         "executors.execute": execute,
@@ -71,7 +75,7 @@ def split_at_once(constraint, quality, folder, execute=answer_here):
 
 
 def attempts_in(folder):
-    return [entry for entry in Folder(str(folder)).entries() if "attempt" in entry]
+    return list(Folder(str(folder)).entries(ATTEMPT))
 
 
 @settings(max_examples=examples(60))
@@ -86,13 +90,13 @@ def test_the_size_and_the_bound_equal_brute_force(in_process, tmp_path_factory, 
 
 
 def test_a_cover_of_too_few_hard_clauses_goes_back_to_the_loop(in_process, tmp_path):
-    saved, save = [], search._SearchRecord.save_rows
+    saved, save = [], SearchRecord.save_rows
 
     def spy(record, problem):
         saved.extend([problem] if problem else [])
         save(record, problem)
 
-    with mock.patch.object(search._SearchRecord, "save_rows", spy):
+    with mock.patch.object(SearchRecord, "save_rows", spy):
         encoding = split_at_once(adder := optic.load(spec("full_adder")), "2,inf", tmp_path)
     assert len(saved) > 1 and (encoding.size, encoding.optimal) == (12, True)
     assert optic.check(encoding, adder).meets("2,inf")
@@ -130,7 +134,7 @@ def test_a_folder_is_for_one_constraint_at_one_quality(tmp_path):
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     with pytest.raises(optic.InputError, match="another constraint"):
         optic.synthesize(optic.parse("var a, b \n encode = a == b"), "min", resume=tmp_path)
-    with pytest.raises(optic.InputError, match="at the quality inf,1, not 1,inf"):
+    with pytest.raises(optic.InputError, match=r"at the quality inf,1 \(min\), not 1,inf"):
         optic.synthesize(optic.parse("var a, b \n encode = a ^ b"), "pc", resume=tmp_path)
     assert before == {path: path.read_bytes() for path in tmp_path.iterdir()}
     rewritten = optic.parse("var a, b \n encode = (a | b) & !(a & b)")
@@ -155,9 +159,9 @@ def test_a_full_disk_keeps_the_best_encoding(in_process, tmp_path):
     constraint = optic.load(spec("full_adder"))
     appended, append = [], Folder.append
 
-    def until_full(folder, **fields):
+    def until_full(folder, kind, **fields):
         appended.append(fields)
-        append(folder if len(appended) < 3 else Folder(str(tmp_path / "missing")), **fields)
+        append(folder if len(appended) < 4 else Folder(str(tmp_path / "missing")), kind, **fields)
 
     with mock.patch.object(Folder, "append", until_full):
         stopped = split_at_once(constraint, "2,inf", tmp_path)
@@ -195,3 +199,63 @@ def test_the_bound_never_falls_after_a_kill_or_ctrl_c(tmp_path):
 
     brief = json.loads(run(*command, "--time-limit", 0.01).stdout)
     assert (brief["size"], brief["lower_bound"]) == (result["size"], result["lower_bound"])
+
+
+def test_the_rows_of_another_search_are_not_used(in_process, tmp_path):
+    constraint = optic.load(spec("add_3"))
+    split_at_once(constraint, "min", weak := tmp_path / "weak")
+    split_at_once(constraint, "urc", strong := tmp_path / "strong")
+    shutil.copy(next(strong.glob("rows-*")), next(weak.glob("rows-*")))
+    shutil.copy(strong / "best.json", weak / "best.json")
+    shutil.copy(strong / "log.jsonl", weak / "log.jsonl")
+    assert split_at_once(constraint, "min", weak).lower_bound == 32
+
+
+def test_a_user_s_own_files_are_not_overwritten(tmp_path):
+    for name in ("log.jsonl", "best.json"):
+        (tmp_path / name).write_text('{"mine": 1}')
+        with pytest.raises(optic.InputError, match="not from a proof"):
+            optic.synthesize(optic.load(spec("mux")), resume=tmp_path)
+    assert {path.read_text() for path in tmp_path.iterdir()} == {'{"mine": 1}'}
+
+
+def test_a_folder_stays_its_owner_s_when_its_first_file_is_damaged(tmp_path):
+    optic.synthesize(optic.load(spec("full_adder")), "urc", resume=tmp_path)
+    (tmp_path / "proof.json").write_text("x")
+    for quality, cause in [("urc", "another constraint"), ("pc", "at the quality")]:
+        with pytest.raises(optic.InputError, match=cause):
+            optic.synthesize(optic.load(spec("mux")), quality, resume=tmp_path)
+    assert optic.synthesize(optic.load(spec("full_adder")), "urc", resume=tmp_path).size == 10
+
+
+def test_dont_cares_make_another_constraint_even_if_they_are_all_the_non_models(tmp_path):
+    optic.synthesize(optic.parse("var a, b \n encode = a ^ b"), "min", resume=tmp_path)
+    with pytest.raises(optic.InputError, match="another constraint"):
+        optic.synthesize(
+            optic.parse("var a, b \n encode = a ^ b \n dontcare = a == b"), "min", resume=tmp_path
+        )
+
+
+def test_renamed_variables_keep_the_stored_result(in_process, tmp_path):
+    text = (ROOT / spec("full_adder")).read_text()
+    split_at_once(optic.parse(text), "2,inf", tmp_path)
+    with mock.patch.object(resumable_search.LongProofs, "steps", side_effect=optic.LimitError("stopped")):
+        renamed = optic.synthesize(optic.parse(text.replace("cin", "c")), "2,inf", resume=tmp_path)
+    assert (renamed.size, renamed.lower_bound) == (12, 12) and "c" in renamed.variables
+
+
+def test_a_line_of_an_unknown_kind_is_skipped(in_process, tmp_path):
+    split_at_once(constraint := optic.load(spec("full_adder")), "2,inf", tmp_path)
+    Folder(str(tmp_path)).append("remark", text="from a later release")
+    (tmp_path / "best.json").unlink()
+    assert split_at_once(constraint, "2,inf", tmp_path).lower_bound == 12
+
+
+def test_an_exported_bound_comes_from_the_exported_rows(in_process, tmp_path):
+    folder, path = tmp_path / "proof", tmp_path / "bound.wcnf"
+    split_at_once(constraint := optic.load(spec("full_adder")), "2,inf", folder)
+    next(folder.glob("rows-*")).unlink()
+    encoding = optic.synthesize(constraint, "2,inf", resume=folder, wcnf=path)
+    with RC2(WCNF(from_file=str(path))) as solver:
+        solver.compute()
+        assert solver.cost == encoding.lower_bound == 12

@@ -1,0 +1,107 @@
+"""The README's figures are those of the tables in results/, and the record encodings there are right."""
+
+import re
+import statistics
+
+import pytest
+from helpers import ROOT, spec
+
+import optic
+
+RESULTS = ROOT / "results"
+
+
+def table_rows(name):
+    lines = (RESULTS / name).read_text().splitlines()
+    header, _, *rows = ([cell.strip() for cell in line[1:-1].split("|")] for line in lines if line[:1] == "|")
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def row_of(name, **cells):
+    (row,) = (row for row in table_rows(name) if cells.items() <= row.items())
+    return row
+
+
+def record(name):
+    row = row_of("records.md", spec=name, quality="inf,1")
+    return [row["clauses"], row["published"].split()[0]]
+
+
+def ends(rows, column):
+    return [min(row[column] for row in rows), max(row[column] for row in rows)]
+
+
+def figures():
+    """Yield the words of each row of the README's table, with the numbers that its table gives for it."""
+    yield "AES's S-box", record("aes")
+    yield "its difference table", record("aes_ddt")
+    yield "that table with weights", record("aes_ddt_weighted")
+    yield "DES's first S-box", record("des_s1")
+    count = row_of("auxiliaries.md", spec="count_7_to_3")
+    yield "7-bit population count", [count["clauses"], count["published"]]
+    proof = row_of("families.md", spec="alldiff_4", quality="1,inf", proved="yes")
+    yield "all-different on 4 values", [int(float(proof["seconds"])) + 1, 18]
+    yield "five circuits", [round(float(table_rows("genpce.md")[-1]["speed-up"]))]
+    yield "eight cardinality", ends([row for row in table_rows("counts.md") if "*" in row["count"]], "share")
+    yield "six pseudo-Boolean", ends(table_rows("sums.md"), "share")
+    scripts = table_rows("unseen.md")[:-1]
+    median = statistics.median(float(row["ratio"]) for row in scripts)
+    yield f"{len(scripts)} generated SMT-LIB", [*ends(scripts, "ratio"), f"{median:.2f}"]
+    *models, means = table_rows("models.md")
+    yield f"{len(models)} CPMpy models", [f"{float(mean):.1f}" for mean in list(means.values())[2:]]
+
+
+def test_every_figure_of_the_readme_is_that_of_its_table():
+    section = (ROOT / "README.md").read_text().split("## Figures")[1].split("\n## ")[0]
+    rows = re.findall(r"^\| \[(.*?)\]\(.*?\) \|(.*)", section, re.MULTILINE)
+    for (task, cells), (words, numbers) in zip(rows, figures(), strict=True):
+        shown = re.findall(r"\d[\d.]*", re.sub(r"(?<=\d),", "", cells))
+        assert words in task and shown == [str(number).replace(",", "") for number in numbers]
+
+
+def test_the_readme_has_the_sizes_of_the_paper_s_multiplier():
+    sizes = [
+        row_of("families.md", spec="mult_3_5", quality=q)["clauses"] for q in ("1,inf", "inf,inf", "inf,1")
+    ]
+    assert re.search(
+        r"those {} clauses.*takes {} clauses.*has {}\.".format(*sizes),
+        (ROOT / "README.md").read_text(),
+        re.DOTALL,
+    )
+
+
+def test_the_index_lists_every_table():
+    listed = re.findall(r"^\| \[.*?\]\((.*?)\)", (RESULTS / "README.md").read_text(), re.MULTILINE)
+    assert {RESULTS / name for name in [*listed, "README.md"]} == set(RESULTS.rglob("*.md"))
+
+
+def test_no_two_tables_contradict_each_other():
+    """Each lower bound on an instance is at most each size that was found for it."""
+    rows = [row for name in ("families.md", "records.md", "open_instances.md") for row in table_rows(name)]
+    for row in rows:
+        same = [other for other in rows if (other["spec"], other["quality"]) == (row["spec"], row["quality"])]
+        assert int(row["lower bound"]) <= min(int(other["clauses"]) for other in same)
+
+
+RECORDS = {
+    f"{row['spec']}.{row['quality'].replace(',', '_')}": int(row["clauses"])
+    for row in table_rows("records.md")
+}
+RECORDS |= {f"{row['spec']}.1_inf.aux": int(row["clauses"]) for row in table_rows("auxiliaries.md")}
+
+
+def test_every_record_file_is_in_a_table():
+    assert {path.stem for path in (ROOT / "results" / "encodings").iterdir()} == set(RECORDS)
+
+
+@pytest.mark.parametrize(("stem", "size"), RECORDS.items())
+@pytest.mark.slow
+def test_the_record_encodings(stem, size):
+    path = ROOT / "results" / "encodings" / f"{stem}.cnf"
+    name, quality = stem.split(".")[0], stem.split(".")[1].replace("_", ",")
+    clauses = [
+        [*map(int, line.split()[:-1])] for line in path.read_text().splitlines() if line[0] not in "cp"
+    ]
+    assert len(clauses) == size
+    assert optic.check(clauses, optic.load(spec(name)), quality=quality, time_limit=200).meets(quality)
+    assert "aux" not in stem or optic.check(clauses, quality="pc").meets("pc")
