@@ -64,7 +64,7 @@ def _evidence(grade: GradeRecord) -> list[str]:
         lines.append(f"refuted: propagation can miss a conflict with {left}")
     if grade.tried:
         found = "no counterexample" if grade.propagation_complete is None else "nothing worse"
-        lines.append(f"sampled: {grade.tried:,} random valuations showed {found}, which is not a proof")
+        lines.append(f"sampled: {grade.tried:,} random valuations showed {found}; that is no proof")
     return lines
 
 

@@ -77,7 +77,7 @@ def _on_cluster(bench: Bench, arguments: Sequence[object], workers: int, kills_o
 
 
 def _in_short_runs(arguments: Sequence[object], folder: Path) -> tuple[int, float, Any]:
-    """Resume a proof until it ends, and kill its second run. Return the runs, their seconds and the result."""
+    """Resume a proof until it ends, and kill its second run. Return the runs, the seconds and the result."""
     command = [sys.executable, "-P", "-m", "optic", "synth", *arguments, "--json", "--resume", folder]
     began, bound = time.perf_counter(), 0
     for number in count(1):

@@ -126,7 +126,7 @@ def cardinality(bench: Bench) -> None:
     header = (
         "spec",
         "encoding",
-        "hidden",
+        "auxiliary",
         "clauses",
         "visible grade",
         "all variables",

@@ -1,6 +1,8 @@
-"""QF_BV files, bit-blasted by optic and by two SMT solvers, after section 5 of Brain et al. (2016).
+"""Bit-blasting
 
-The long run takes its files with `--files`, and needs the extra `peers`. Each file must state its status.
+QF_BV files are turned into CNFs by optic and by the SMT solvers Bitwuzla and Z3, as in section 5 of Brain et
+al. (2016). The full study takes its files with `--files`, and needs the extra `peers`. Each file must state
+its status.
 """
 
 import argparse

@@ -1,6 +1,8 @@
-"""Integer factoring (Ehlers, section 5.1): is there a factor of exactly so many bits?
+"""Factoring
 
-The product is built from 3-bit multipliers and 3-bit adders.
+Does a number have a factor of exactly so many bits? This follows section 5.1 of Ehlers and Palau Romero
+(2018). The product is built from 3-bit multipliers and 3-bit adders, and each variant is one encoding of
+those: a quality, the greedy baseline, or the plain Tseitin encoding.
 """
 
 import math

@@ -9,6 +9,7 @@ import platform
 import random
 import signal
 import statistics
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -159,7 +160,7 @@ def _page(name: str, runs: list[Run], families: dict[str, set[str]], timeout: fl
     variants = list(dict.fromkeys(run.variant for run in runs))
     each = f" in each of {shuffles} shuffles" if shuffles else " each"
     lines = [
-        f"# {name}\n",
+        f"# {sys.modules['__main__'].__doc__}",  # A study's docstring is its title and its introduction.
         f"{len({run.instance for run in runs})} instances, {timeout:g} s{each}, on {platform.machine()}. "
         "Every answer was checked. Times are CPU seconds of solving, and a timeout counts double (PAR2). "
         f"The ratio is the geometric mean of time against `{variants[0]}`, with its 95% bootstrap interval "

@@ -1,8 +1,8 @@
-"""Does `pc` pay once the solver may no longer remove its clauses?
+"""Inprocessing
 
-CaDiCaL runs with its defaults, without the two techniques that undo propagation completeness, and without any
-inprocessing. The instances of the long run are unsatisfiable, so that no lucky guess
-decides a time.
+Does `pc` pay once the solver may no longer remove its clauses? CaDiCaL runs with its defaults, without the
+two techniques that undo propagation completeness, and without any inprocessing. The instances of the full
+study are unsatisfiable, so that no lucky guess decides a time.
 """
 
 import random

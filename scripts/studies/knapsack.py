@@ -1,7 +1,8 @@
-"""Multidimensional bounded knapsack (Bierlee et al., section 4.2), at a size that takes seconds.
+"""Knapsack
 
-The first six variants follow the recipes with fewest adders, on 3-bit adders of each quality. The
-others are `optic.Builder` at `pc`, with each of its methods for constants.
+This is the multidimensional bounded knapsack of section 4.2 of Bierlee et al. (2024), at a size that takes
+seconds. The first six variants multiply by each constant with the fewest adders, and differ in the encoding
+of their 3-bit adders. The others are `optic.Builder` at `pc`, with each of its methods for constants.
 """
 
 import operator

@@ -1,6 +1,8 @@
-"""Reverse MD5 (Ehlers, appendix F): find a 32-byte message whose hash starts with given bits.
+"""Reversing MD5
 
-MapleSAT solves none of these in the time, so Kissat is the second solver here.
+The task is to find a 32-byte message whose hash starts with given bits, as in appendix F of Ehlers and
+Palau Romero (2018). Each variant is one encoding of the gadgets. MapleSAT solves none of these instances in
+the time, so Kissat is the second solver here.
 """
 
 import hashlib

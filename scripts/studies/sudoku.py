@@ -1,9 +1,13 @@
-"""Stair-shaped Sudoku (Ehlers, appendix D): 9 x 9 grids, each three cells down and right of the last.
+"""Sudoku
 
-Each puzzle gives two instances: find its solution, and show that it has no other. A row, column or
-box is an all-different over its open cells. With up to four of them it gets a synthesized encoding.
-Larger ones get the paper's forms: the complete one at `pc` while that has at most 3,000 clauses, and
-otherwise the smallest. The Tseitin variant says pairwise that cells differ, at every size.
+These are the stair-shaped Sudokus of appendix D of Ehlers and Palau Romero (2018), in which each 9 x 9 grid
+lies three squares below and to the right of the last. Each puzzle gives two instances: find its solution, and
+show that it has no other.
+
+A row, a column or a box is an all-different constraint over its open squares. With up to four of them, it
+gets a synthesized encoding. A larger one gets the paper's propagation-complete encoding at `pc` if that has
+at most 3,000 clauses, and otherwise the paper's smallest encoding. The Tseitin variant says for each pair of
+squares that they differ.
 """
 
 import random

@@ -1,7 +1,9 @@
-"""Problems of counts and weighted sums, with `optic.Builder`'s slices and with its adders.
+"""Cardinality and pseudo-Boolean constraints
 
-Each is a list of linear rows over bits. Those with an objective are asked twice: for the optimum, which
-HiGHS finds, and for one better, which is unsatisfiable.
+Each problem is a list of linear constraints over bits, which `optic.Builder` encodes. The variant `slices` is
+its default, `loose` adds `loose=True`, and `adders` uses binary adders. A problem with an objective gives two
+instances. One asks for the optimum, which HiGHS has found, and one asks for a better value, which is
+unsatisfiable.
 """
 
 import random

@@ -161,7 +161,7 @@ def test_an_undecided_demand_exits_3():
 def test_no_further_job_runs_once_the_demanded_quality_is_refuted():
     phases = []
     optic.check(gadgets("add_three_16").clauses, visible=range(1, 65), quality="urc", progress=phases.append)
-    assert {progress.phase for progress in phases} <= {"starting", "hunting for shortfalls"}
+    assert {progress.phase for progress in phases} <= {"starting", "probing for counterexamples"}
 
 
 def test_ctrl_c_reports_what_is_known():

@@ -266,7 +266,7 @@ def test_patience_ends_a_search_whose_incumbent_stops_improving():
 def test_the_progress_line_shows_time_size_and_lower_bound():
     line = progress_text(optic.Progress("searching", 65, 40, size_seconds=11.8), 15.2, 60, "Ctrl-C")
     assert line == (
-        "15 of 60 s  searching: the size has stood at 65 clauses for 12 s, lower bound 40; Ctrl-C keeps it"
+        "15 of 60 s  searching: the size has stayed at 65 clauses for 12 s, lower bound 40; Ctrl-C keeps it"
     )
 
 
