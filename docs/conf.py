@@ -3,16 +3,17 @@
 import re
 from pathlib import Path
 
-import optic
+import optic.verifier
 
 project, release = "optic", optic.__version__
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinxarg.ext"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_argparse_cli"]
 root_doc = "README"
 include_patterns = ["README.md", "CONTRIBUTING.md", "docs/**", "results/**"]
 exclude_patterns = ["**/.ipynb_checkpoints"]
 
 html_theme, html_title, html_show_copyright = "furo", f"optic {release}", False
-html_copy_source = False
+html_copy_source, html_static_path, html_css_files = False, ["site.css"], ["site.css"]
+highlight_language = "text"
 smartquotes = False  # They would turn the "--" of an option into a dash.
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # The tour is stored with its outputs, and a test runs it.
@@ -20,7 +21,10 @@ nb_execution_mode = "off"  # The tour is stored with its outputs, and a test run
 default_role = "literal"
 autodoc_default_options = {"members": True, "inherited-members": "BaseException,SolverInterface"}
 autodoc_member_order, autodoc_typehints = "bysource", "none"
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]  # That style allows several names on a line.
+
+# The help of `optic verify` says where this file is. The site must not show a path of the building machine.
+optic.verifier.__file__ = "optic/verifier.py"
 
 _CONTENTS = Path(__file__).with_name("README.md")
 _MADE_BY_USERS = {"Builder", "CPM_optic", "Quality"}

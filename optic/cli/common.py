@@ -85,7 +85,7 @@ def add_file(parser: ArgumentParser) -> None:
 
 def add_input_options(parser: ArgumentParser) -> None:
     """Add the options that say how to read a constraint."""
-    group = parser.add_argument_group("how to read the constraint")
+    group = parser.add_argument_group("options for reading the constraint")
     group.add_argument(
         "--from",
         dest="source_format",
