@@ -2,6 +2,7 @@
 
 import re
 import statistics
+from itertools import chain
 
 import pytest
 from helpers import ROOT, spec
@@ -48,7 +49,10 @@ def figures():
     median = statistics.median(float(row["ratio"]) for row in scripts)
     yield f"{len(scripts)} generated SMT-LIB", [*ends(scripts, "ratio"), f"{median:.2f}"]
     *models, means = table_rows("models.md")
-    yield f"{len(models)} CPMpy models", [f"{float(mean):.1f}" for mean in list(means.values())[2:]]
+    solvers = list(means)[2:]
+    answered = [sum(model[solver] != "-" for model in models) for solver in solvers]
+    seconds = [f"{float(means[solver]):.1f}" for solver in solvers]
+    yield f"{len(models)} CPMpy models", list(chain(*zip(answered, seconds, strict=True)))
 
 
 def test_every_figure_of_the_readme_is_that_of_its_table():
@@ -70,16 +74,27 @@ def test_the_readme_has_the_sizes_of_the_paper_s_multiplier():
     )
 
 
+def test_the_manual_counts_the_confirmed_instances():
+    rows = [row for row in table_rows("families.md") if row["quality"] != "greedy"]
+    confirmed = sum(row["confirmed"] == "in full" for row in rows)
+    assert {row["confirmed"] for row in rows if row["quality"] == "1,inf"} == {"in full"}
+    assert f"{confirmed} of the {len(rows)}" in (ROOT / "docs" / "explanation" / "performance.md").read_text()
+
+
 def test_the_index_lists_every_table():
     listed = re.findall(r"^\| \[.*?\]\((.*?)\)", (RESULTS / "README.md").read_text(), re.MULTILINE)
     assert {RESULTS / name for name in [*listed, "README.md"]} == set(RESULTS.rglob("*.md"))
+
+
+def instance(row):
+    return row["spec"], row["quality"] if row["quality"] == "greedy" else optic.Quality.of(row["quality"])
 
 
 def test_no_two_tables_contradict_each_other():
     """Each lower bound on an instance is at most each size that was found for it."""
     rows = [row for name in ("families.md", "records.md", "open_instances.md") for row in table_rows(name)]
     for row in rows:
-        same = [other for other in rows if (other["spec"], other["quality"]) == (row["spec"], row["quality"])]
+        same = [other for other in rows if instance(other) == instance(row)]
         assert int(row["lower bound"]) <= min(int(other["clauses"]) for other in same)
 
 

@@ -27,8 +27,8 @@ from optic.synthesis.requests import Request
 from optic.synthesis.results import encoding_of
 
 _NOT_SPLIT = (
-    "The proof is not split into subproblems yet. That happens once the size stops falling, and never for a "
-    "constraint as large as an 8-bit S-box."
+    "This run did not reach the subproblems. A proof is split into those once the size stops falling, and "
+    "never for a constraint as large as an 8-bit S-box."
 )
 
 
@@ -90,7 +90,7 @@ class _Run:
         self._stored: Incumbent | None = None
         self._constraint: str | None = None
         """The folder's digest of the constraint, once that is known to be this request's constraint."""
-        if self._found and self._found["request"] == self._digest:
+        if self._found and self._found["request"] == self._digest and "constraint" in self._found:
             self._claim(self._found["constraint"])
         self.standing: ProofStanding | None = None
         self.failure: LimitError | None = None
@@ -120,7 +120,7 @@ class _Run:
         """Take the folder as that of this request, and with it any result for the digest `constraint`."""
         self._constraint, found = constraint, self._found
         quality = json_results.quality_fields(self._request.quality)
-        if found and found["constraint"] == constraint and found["quality"] == quality:
+        if found and found.get("constraint") == constraint and found["quality"] == quality:
             clauses = list(map(tuple, found["clauses"]))
             self._stored = Incumbent(clauses, found["lower_bound"], tuple(found["remarks"]))
             self._merged(self._stored)

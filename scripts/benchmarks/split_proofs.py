@@ -73,7 +73,10 @@ def _on_cluster(bench: Bench, arguments: Sequence[object], workers: int, kills_o
     with _cluster(workers) as (address, processes):
         if kills_one:
             threading.Timer(2 * _KILL_SECONDS, processes[0].kill).start()
-        return _timed(bench, *arguments, "--scheduler", address)
+        timing = _timed(bench, *arguments, "--scheduler", address)
+        if kills_one and processes[0].poll() is None:
+            raise SystemExit("the proof ended before a worker was killed")
+        return timing
 
 
 def _in_short_runs(arguments: Sequence[object], folder: Path) -> tuple[int, float, Any]:
@@ -83,6 +86,8 @@ def _in_short_runs(arguments: Sequence[object], folder: Path) -> tuple[int, floa
     for number in count(1):
         timeout = _KILL_SECONDS if number == 2 else None
         run = measured([*command, "--time-limit", _SHORT_RUN_SECONDS], timeout=timeout)
+        if timeout and run.status is not None:
+            raise SystemExit("the second run ended before it was killed")
         result = json.loads((folder / "best.json").read_text()) if timeout else run.json
         if result["lower_bound"] < bound:
             raise SystemExit(f"the lower bound fell from {bound} in run {number}")

@@ -24,7 +24,7 @@ def constraint(title: str, value: ParsedConstraint, counts: tuple[int, int] | No
     rows = [(name, len(n), n[0] if len(n) == 1 else f"{n[0]} to {n[-1]}") for name, n in words_of.items()]
     lines = [_models_text(value, counts), *value.notes]
     lines += [
-        f"Hidden: {name} = {text}"
+        f"Auxiliary: {name} = {text}"
         for name, text in islice(value.origin.definitions.items(), _MOST_DEFINITIONS)
     ]
     formula = formula_text.of_constraint(value)
@@ -57,7 +57,7 @@ def encoding(value: EncodingRecord) -> str:
     names = by_number(value.variables, value.auxiliary)
     rows = ((clause_text(clause, names), " ".join(map(str, clause))) for clause in value.clauses)
     lines = [f"The clauses have {counted(value.literals, 'literal')}.", *value.notes]
-    lines += (f"Hidden: {name} = {text}" for name, text in value.definitions.items())
+    lines += (f"Auxiliary: {name} = {text}" for name, text in value.definitions.items())
     if value.interrupted:
         lines.append("The search was interrupted.")
     listing = folded("Clauses", table(("clause", "DIMACS"), rows, value.size), value.size)
