@@ -104,6 +104,8 @@ if not TYPE_CHECKING:
                 return getattr(import_module(f"optic.{module}"), name)
         if name in ("card", "pb"):
             return import_module(f"optic.{name}")
+        if name == "cpmpy":
+            raise AttributeError("optic.cpmpy needs an import of its own; write 'import optic.cpmpy'")
         raise AttributeError(f"module 'optic' has no attribute {name!r}")
 
 

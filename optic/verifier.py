@@ -429,7 +429,7 @@ def load(path: str) -> Certificate:
         with importlib.import_module(opener).open(path, "rb") as file:
             return read(json.loads(file.read(), object_pairs_hook=without_repeats))
     except json.JSONDecodeError as error:
-        raise Damaged(f"it is not JSON: {error}") from None
+        raise Damaged(f"it is not JSON ({error}); give the file from 'optic synth --certificate'") from None
     except Exception as error:  # Each of those libraries has errors of its own.
         raise Damaged(getattr(error, "strerror", "") or error) from None
 
@@ -470,9 +470,9 @@ def judge(certificate: Certificate, path: str, compare: Callable[[Certificate], 
     ]
     if rows:
         sentences.append(
-            f"Confirmed: the certificate lists {len(rows)} partial valuations under which every CNF of this "
-            "quality needs a clause that propagates or is falsified. The lower bound is on how many of the "
-            f"constraint's {primes} prime implicates it takes to do that (a hitting-set problem)."
+            f"Confirmed: under each of {len(rows)} partial valuations that the certificate lists, every CNF "
+            "of this quality needs a clause that propagates or is falsified. A smallest CNF can take those "
+            f"clauses from the constraint's {primes} prime implicates."
         )
     if bound <= kept < size:
         sentences.append("The certificate claims no lower bound.")
@@ -484,13 +484,15 @@ def judge(certificate: Certificate, path: str, compare: Callable[[Certificate], 
         try:
             write_wcnf(f"{path}.wcnf", rows, len(certificate.columns))
             sentences.append(
-                f"That follows if a MaxSAT solver finds no cost below {bound - kept} for {path}.wcnf."
+                f"To confirm it, run a MaxSAT solver on {path}.wcnf. The optimum must be at least "
+                f"{bound - kept}."
             )
         except OSError as error:
             print(f"cannot write the hitting-set problem to {path}.wcnf: {error.strerror}", file=sys.stderr)
     if spec is None:
         unchecked = "that these variables, models, don't-cares and kept clauses are those of your problem"
-        return Verdict(status, [*sentences, f"Not checked: {unchecked}. 'optic verify --spec' checks that."])
+        advice = "'optic check --spec' compares its clauses" if kept else "'optic verify --spec' checks that"
+        return Verdict(status, [*sentences, f"Not checked: {unchecked}. {advice}."])
     same = f"Confirmed: the certificate has the variables, models and don't-cares of {spec.name}."
     if not bound:
         same = f"Confirmed: the certificate has the variables of {spec.name}, and its clauses encode it."
@@ -511,12 +513,13 @@ def claim(certificate: Certificate, spec: Spec | None) -> str:
     """Return the lower bound as a sentence, with every condition under which it holds."""
     variables = f"just the {counted(len(certificate.names), 'variable')} {', '.join(certificate.names)}"
     models = "the same models" + " outside the don't-cares" * bool(certificate.dontcares)
-    if spec and spec.auxiliaries:
-        models += ", in which each auxiliary equals its definition,"
-    kept = f" that contains the {counted(certificate.kept, 'kept clause')}" * bool(certificate.kept)
+    conditions = [f"it contains the {counted(certificate.kept, 'kept clause')}"] * bool(certificate.kept)
+    conditions += ["each auxiliary equals its definition"] * bool(spec and spec.auxiliaries)
     return (
-        f"no CNF over {variables.rstrip()}{kept} with {models} and quality {quality_text(certificate)} "
-        f"has fewer than {counted(certificate.lower_bound, 'clause')}."
+        f"no CNF over {variables.rstrip()} with {models} and quality {quality_text(certificate)} "
+        f"has fewer than {counted(certificate.lower_bound, 'clause')}"
+        + f", provided that {' and '.join(conditions)}" * bool(conditions)
+        + "."
     )
 
 

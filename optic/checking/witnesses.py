@@ -43,10 +43,10 @@ def found(
     no model together, and give the repairing clause if they are not None. `has_model` tells whether the
     valuation is known to have a model.
     """
-    given = f"given {_text(assumed, names)}" if assumed else "given nothing"
+    given = f"given {_text(assumed, names)}" if assumed else "with no variable assigned"
     if more := len(valuation) - len(assumed):
         given += f" (and {more:,} more by propagation)"
-    description = "there is no model, but no clause fires"
+    description = "no model extends this, but unit propagation finds nothing"
     if implied:
         description = (
             f"{_text(implied, names)} {'is' if len(implied) == 1 else 'are'} implied but not propagated"

@@ -9,6 +9,10 @@ from optic.checking.records import GradeRecord, Share, Strength
 from optic.formats.matching import MATCHED_BY
 
 UNCOMPARED = "whether the CNF has the constraint's models could not be decided; raise the time limit"
+_WRONG_MODELS = (
+    "The quality is about the CNF's own, wrong models. Correct those first, and until then add no clause "
+    "that a propagation or conflict witness suggests."
+)
 
 
 def meaning(grade: GradeRecord) -> str:
@@ -24,9 +28,7 @@ def meaning(grade: GradeRecord) -> str:
     elif quality.qc < 0:
         conflicts = "can miss a conflict even with every visible variable assigned"
     else:
-        conflicts = (
-            f"is sure to find a conflict only with at most {counted(quality.qc, 'variable')} unassigned"
-        )
+        conflicts = f"can miss a conflict if {quality.qc + 1} or more variables are unassigned"
     return f"Unit propagation {literals}, and {conflicts}."
 
 
@@ -109,9 +111,8 @@ def facts(grade: GradeRecord) -> list[str]:
     lines = _evidence(grade)
     if strength := grade.strength:
         implied, conflicts = _shares(strength)
-        lines.append(
-            f"{strength_method(strength)}: implied literals derived {implied}, conflicts found {conflicts}"
-        )
+        found = f"propagation finds {implied} of the implied literals and {conflicts} of the conflicts"
+        lines.append(f"{strength_method(strength)}: {found}")
     if grade.all_variables or grade.all_variables_at_best:
         whole = (
             label(grade.all_variables) if grade.all_variables else f"at best {grade.all_variables_at_best}"
@@ -119,6 +120,8 @@ def facts(grade: GradeRecord) -> list[str]:
         lines.append(f"quality over all variables, {grade.hidden} auxiliary included: {whole}")
     if grade.matched_by or grade.equivalent is not None:
         lines.append(f"equivalent to the constraint: {equivalence(grade)}")
+    if grade.equivalent is False:
+        lines.append(_WRONG_MODELS)
     if grade.matched_by:
         lines.append(f"variables matched {MATCHED_BY[grade.matched_by]}")
     return [*lines, *grade.notes, *(["The check was interrupted."] if grade.interrupted else [])]

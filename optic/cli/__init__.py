@@ -46,6 +46,12 @@ _COMMANDS = {
     "solve": "compile a constraint, solve it and print the values by name",
     "prepare": "compile optic's inner loops (kernels) once, so that later runs start at full speed",
 }
+_TASKS = {
+    "grade": "check CNF",
+    "repair": "synth FILE --keep CNF",
+    "certify": "synth FILE --certificate OUT",
+}
+"""The command line for each task of the manual that has no command of its own name."""
 _EPILOG = """\
 'optic COMMAND --help' lists a command's options.
 
@@ -148,6 +154,8 @@ def _dispatch(argv: list[str]) -> int:
         parser = add_command(name)
     elif argv and not argv[0].startswith("-"):
         hint = suggestion(argv[0], _COMMANDS) or f"; the commands are {', '.join(_COMMANDS)}"
+        if argv[0] in _TASKS:
+            hint = f"; use 'optic {_TASKS[argv[0]]}'"
         raise InputError(f"unknown command {quoted(argv[0])}{hint}")
     else:
         for name in _COMMANDS:

@@ -31,7 +31,7 @@ def declare(parser: ArgumentParser) -> None:
     )
     common.add_time_limit(parser, "stop each job after S seconds")
     common.add_search(parser, "run N jobs at once on this machine")
-    common.add_input_options(parser)
+    common.add_input_options(parser, takes_ranges=True)
 
 
 def _constants(arguments: Namespace) -> dict[str, list[int]]:

@@ -42,7 +42,8 @@ def declare(parser: ArgumentParser) -> None:
         nargs="+",
         metavar="CNF",
         help="the CNF to grade, as DIMACS, optic's JSON or clauses with names; - is standard input; "
-        "several files are compared in one table",
+        "several files are compared in one table. A DIMACS line such as 'c p show 1 2 3 0' lists the visible "
+        "variables, and the others are then auxiliary",
     )
     parser.add_argument(
         "--spec",

@@ -83,8 +83,8 @@ def add_file(parser: ArgumentParser) -> None:
     add_input_options(parser)
 
 
-def add_input_options(parser: ArgumentParser) -> None:
-    """Add the options that say how to read a constraint."""
+def add_input_options(parser: ArgumentParser, takes_ranges: bool = False) -> None:
+    """Add the options that say how to read a constraint. `takes_ranges` is about `--set`."""
     group = parser.add_argument_group("options for reading the constraint")
     group.add_argument(
         "--from",
@@ -110,8 +110,8 @@ def add_input_options(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="give a constant of the spec another value, as in --set n=16; "
-        "batch takes several, or a range such as n=2..6",
+        help="give a constant of the spec another value, as in --set n=16"
+        + ("; several values, or a range such as n=2..6, give a job for each" if takes_ranges else ""),
     )
 
 

@@ -42,9 +42,9 @@ def add_compiler_options(parser: ArgumentParser) -> None:
         "--slices",
         choices=POLICIES,
         default="auto",
-        help="when a cardinality or pseudo-Boolean constraint, a comparison, a maximum, a remainder or a "
-        "small table gets one pc encoding as a whole: unless that is far larger than its gadgets (auto, the "
-        "default), always, only if that needs no search (direct), or never",
+        help="when to give a cardinality or pseudo-Boolean constraint, a comparison, a maximum, a remainder "
+        "or a small table one pc encoding as a whole. auto (the default): unless that is far larger than its "
+        "gadgets; direct: the same, but only if it needs no search; always; never",
     )
     common.add_loose(parser)
     parser.add_argument(
@@ -102,8 +102,8 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--format",
         choices=(*_FORMATS, *common.LANGUAGES),
-        help="the output's format; c, rust and python write a function that adds the clauses (default: by "
-        "the extension of OUT, or else wcnf if there is an objective, and dimacs if not)",
+        help="the output's format; c, rust and python write a function that adds the clauses (default: json, "
+        "lp or wcnf by the extension of OUT, or else wcnf if there is an objective, and dimacs if not)",
     )
 
 

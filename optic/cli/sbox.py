@@ -6,6 +6,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from optic.base import files
+from optic.base.errors import warning
 from optic.cli import common, status
 from optic.formats.sboxes import pasted, writing
 
@@ -46,7 +47,7 @@ def declare(parser: ArgumentParser) -> None:
         help="make bit 0 the most significant, as Open-CP and SboxAnalyzer do",
     )
     common.add_output(parser, "spec")
-    parser.epilog = "example: optic sbox c56b90ad3ef84712 --table ddt --weights unary | optic synth - -q min"
+    parser.epilog = "example: optic sbox c56b90ad3ef84712 --table ddt | optic synth - -q min"
 
 
 def _is_file(values: str) -> bool:
@@ -66,6 +67,8 @@ def run(arguments: Namespace) -> int:
         text, source = files.read_text(text), files.source_name(text)
     box, notes = pasted.read(files.cleaned(text), source), common.Notes()
     notes.say(box.notes)
+    if common.extension(arguments.output) in (".cnf", ".dimacs", ".lp"):
+        notes.say([warning(f"{arguments.output} gets a spec, and not clauses; 'optic synth' makes those")])
     options = writing.Options(arguments.table, arguments.weights, arguments.entry, arguments.msb_first)
     written = writing.spec(box.values, options, source)
     common.emit(written.text, arguments.output)

@@ -215,7 +215,7 @@ class Builder:
 
     @all_or_nothing_after_generators
     def apply(self, what: Encoding | Constraint | str, /, **terms: Operands) -> None:
-        """Require an encoding, a constraint or a spec's text to hold of terms. Call it any number of times.
+        """Add an encoding, a constraint or a spec's text on the caller's terms, any number of times.
 
         Give a term for each variable by name, or for a word a list of bits from the lowest. An
         encoding adds exactly its clauses, with new auxiliaries each time. The don't-cares of a constraint
@@ -414,7 +414,7 @@ class Builder:
         cycle without node 0.
 
         Beyond about 57 nodes with all their arcs, it only follows the path from node 0. Arcs that are
-        forbidden by then, as by `require(successor != 3)`, do not count.
+        forbidden before this call, as by `require(successor != 3)`, do not count towards that size.
         """
         required = self._compiler.emitter.known.asserted
         wire = global_constraints.circuit_through_all(self._arithmetic, self._numbers(successors), required)
@@ -575,7 +575,7 @@ class Builder:
     ) -> Iterator[dict[str, int]]:
         """One solution for each valuation of the terms, or by default of all declared variables.
 
-        A condition that is required during the iteration holds of the solutions that are still to come.
+        If you call `require` during the iteration, the solutions that are still to come obey it.
 
         Raises:
             LimitError: The time limit, which counts from this call, ran out before the last solution.

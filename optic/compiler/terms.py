@@ -120,7 +120,7 @@ class Term:
 
     @property
     def width(self) -> int:
-        """The number of bits: a word's width, 1 for a truth value, or as many as a number's range needs."""
+        """The number of bits, which is 1 for a truth value, and as many as its range needs for a number."""
         number = operators.number(self._value)
         return number.width or max(len(number.bits), 1)
 

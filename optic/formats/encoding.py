@@ -27,7 +27,7 @@ class Encoding(EncodingRecord):
             auxiliaries, which have no definitions.
         lower_bound: No encoding of this quality, with these auxiliaries and kept clauses, is smaller.
         minimize: What `lower_bound` and `optimal` are about: `"clauses"` or `"literals"`.
-        notes: Anything that narrows the claim, in plain words.
+        notes: Any warnings, and any limits on what was proved, in plain words.
         interrupted: Whether Ctrl-C ended the search.
         closed_share, estimated_core_hours: For a long proof that is not finished, the share of its
             subproblems that is closed, and a rough estimate of the work that is left. Otherwise None.

@@ -39,7 +39,9 @@ def notes_on_more_time(
     if has_aux or not has_useful_bound(encoding):
         return (f"{more} may find fewer {encoding.minimize}.",)
     gap = counted(size_of(encoding.clauses, encoding.minimize) - encoding.lower_bound, encoding.minimize[:-1])
-    return (f"{more} could save at most {gap}, or raise the bound; the clauses are right as they are.",)
+    return (
+        f"{more} could save at most {gap}, or raise the lower bound. The clauses are correct as they are.",
+    )
 
 
 def request_for(parsed: ParsedConstraint, quality: QualityLike) -> Request:

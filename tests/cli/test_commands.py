@@ -304,3 +304,18 @@ def test_compile_writes_nothing_at_its_time_limit(tmp_path):
     product = "var a[300], b[300], c[600]\nencode = c == a * b"
     done = run("compile", "-", "--time-limit", 0.05, "-o", tmp_path / "a.cnf", input=product)
     assert done.returncode == 3 and "time limit ran out" in done.stderr and not list(tmp_path.iterdir())
+
+
+def test_a_task_that_is_no_command_names_the_command_for_it():
+    assert "use 'optic synth FILE --keep CNF'" in run("repair").stderr
+
+
+def test_a_spec_that_is_named_like_clauses_gets_a_warning(tmp_path):
+    assert "gets a spec, and not clauses" in run("sbox", "1a4c6f392db7508e", "-o", tmp_path / "a.cnf").stderr
+    assert "warning" not in run("sbox", "1a4c6f392db7508e", "-o", tmp_path / "a.bool").stderr
+
+
+def test_the_grade_of_a_wrong_cnf_says_whose_models_it_is_about():
+    constraint = optic.parse("var a, b \n encode = a | b")
+    assert "own, wrong models" in str(optic.check([[1]], constraint))
+    assert "wrong models" not in str(optic.check([[1, 2]], constraint))

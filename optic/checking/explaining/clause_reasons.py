@@ -115,8 +115,8 @@ def reasons(
 ) -> list[Witness | None]:
     """For each clause in order, a `Witness` of what goes wrong without it, or None if it can go.
 
-    A witness is a model that only this clause excludes. Failing that, it is a valuation that the quality
-    makes a demand of, and that is stuck only without this clause. Each clause is judged with all the others
+    A witness is a model that only this clause excludes. Failing that, it is a valuation under which
+    propagation falls short of the quality without this clause. Each clause is judged with all the others
     in place, so two that can each go cannot always go together.
 
     Args:

@@ -59,8 +59,8 @@ def incumbents(
             yield Incumbent(best.clauses, bound, best.notes)
             return
         note = (
-            f"The visible variables do not determine the auxiliary ones, which are {way}. The size is "
-            f"{proved} for that choice. The lower bound holds for every choice."
+            f"The visible variables do not determine the auxiliary ones, so in the result those are {way}. "
+            f"The size is {proved} for that choice, but another choice might need fewer clauses."
         )
         yield Incumbent(best.clauses, bound, (note, *best.notes))
 

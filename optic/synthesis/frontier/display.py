@@ -23,9 +23,9 @@ def frontier_rows(points: Sequence[EncodingRecord]) -> list[list[object]]:
 def frontier_verdict(points: Sequence[EncodingRecord], complete: bool) -> str:
     """Return a sentence on whether the whole front is proved, followed by the points' notes."""
     verdict = (
-        "Every size is proved, and no point is missing."
+        "Every size is proved smallest, and no other quality adds a row."
         if complete
-        else "The frontier is not proved: a size may still fall, or a point be missing."
+        else "The frontier is not proved: a size may still fall, or a row may be missing."
     )
     return " ".join([verdict, *dict.fromkeys(note for point in points for note in point.notes)])
 
