@@ -18,8 +18,10 @@ _PROOFS = [
     # The spec, the quality, and the seeds.
     ("mult_4_4", "urc", (0, 1, 2)),
     ("add_4_carry", "3,3", (0,)),
+    ("present", "urc", (0,)),
+    ("add_5_carry", "min", (0,)),
 ]
-_LONGEST_SECONDS = 300
+_LONGEST_SECONDS = 180
 _SHORT_RUN_SECONDS, _KILL_SECONDS = 8, 6
 """The time limit of each resumed run, and the time after which one of them, or a worker, is killed."""
 
@@ -107,7 +109,8 @@ def split_proofs(bench: Bench) -> None:
                 cells = [name, quality, seed, two.result["size"]]
                 cells += [run.text(run.seconds) for run in (plain, one, two)]
                 cells += [run.text(run.core_seconds) for run in (plain, two)]
-                yield [*cells, two.core_seconds / plain.core_seconds, one.seconds / two.seconds]
+                cost = f"{'' if plain.result['optimal'] else 'under '}{two.core_seconds / plain.core_seconds:.2f}"
+                yield [*cells, cost, one.seconds / two.seconds]
 
     def kills() -> str:
         arguments = [bench.spec("mult_4_4"), "-q", "urc"]
@@ -126,7 +129,8 @@ def split_proofs(bench: Bench) -> None:
         "cluster of one and of two workers. Core-seconds are the processor time of the whole machine, so "
         "they include Dask's. The *cost* is the core-seconds of two workers over those of the plain run, and "
         "the *speed-up* is the seconds of one worker over those of two. The splitting was tuned on "
-        f"`mult_4_4` and `add_4_carry`.\n\n{kills()}"
+        "`mult_4_4` and `add_4_carry`, and not on the others. *Over* marks a run that ended without a "
+        f"proof.\n\n{kills()}"
     )
     header = ["spec", "quality", "seed", "clauses", "plain seconds", "one worker", "two workers"]
     header += ["plain core-seconds", "two workers' core-seconds", "cost", "speed-up"]

@@ -29,8 +29,11 @@ def refuse_uncertifiable(request: Request) -> None:
     advice = f"leave out {option('certificate')}; {option('wcnf')} writes the MaxSAT instance of any bound"
     kept_auxiliaries = variables_of(request.kept.clauses) - request.names.keys() if request.kept else ()
     if request.auxiliaries or kept_auxiliaries:
-        cause = f"{option('aux')} adds others" if request.auxiliaries else "the kept clauses have others"
-        raise InputError(f"a certificate allows only a spec's own auxiliary variables, and {cause}; {advice}")
+        cause = f"{option('aux')} adds them" if request.auxiliaries else "the kept clauses have some"
+        raise InputError(
+            f"a certificate is for results without auxiliary variables beyond a spec's own, and {cause}; "
+            f"{advice}"
+        )
     if len(request.names) > verifier.MOST_VARIABLES:
         raise InputError(
             f"a certificate is for up to {verifier.MOST_VARIABLES} variables, and the constraint has "
