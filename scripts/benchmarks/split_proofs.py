@@ -110,7 +110,11 @@ def split_proofs(bench: Bench) -> None:
                 cells += [run.text(run.seconds) for run in (plain, one, two)]
                 cells += [run.text(run.core_seconds) for run in (plain, two)]
                 cost = two.core_seconds / plain.core_seconds
-                yield [*cells, cost if plain.result["optimal"] else f"under {cost:.2f}", one.seconds / two.seconds]
+                yield [
+                    *cells,
+                    cost if plain.result["optimal"] else f"under {cost:.2f}",
+                    one.seconds / two.seconds,
+                ]
 
     def kills() -> str:
         arguments = [bench.spec("mult_4_4"), "-q", "urc"]
