@@ -68,7 +68,7 @@ def test_the_readme_has_the_sizes_of_the_paper_s_multiplier():
         row_of("families.md", spec="mult_3_5", quality=q)["clauses"] for q in ("1,inf", "inf,inf", "inf,1")
     ]
     assert re.search(
-        r"those {} clauses.*takes {} clauses.*has {}\.".format(*sizes),
+        r"those {} clauses.*, {} clauses are enough.*has {}\.".format(*sizes),
         (ROOT / "README.md").read_text(),
         re.DOTALL,
     )
