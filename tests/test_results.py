@@ -25,7 +25,7 @@ def row_of(name, **cells):
 
 def record(name):
     row = row_of("records.md", spec=name, quality="inf,1")
-    return [row["clauses"], row["published"].split()[0]]
+    return [row["clauses"], row["published clauses"].split()[0]]
 
 
 def ends(rows, column):
@@ -39,12 +39,13 @@ def figures():
     yield "that table with weights", record("aes_ddt_weighted")
     yield "DES's first S-box", record("des_s1")
     count = row_of("auxiliaries.md", spec="count_7_to_3")
-    yield "7-bit population count", [count["clauses"], count["published"]]
-    proof = row_of("families.md", spec="alldiff_4", quality="1,inf", proved="yes")
+    yield "7-bit population count", [count["clauses"], count["published clauses"]]
+    proof = row_of("families.md", spec="alldiff_4", quality="1,inf")
+    assert proof["proved smallest"] == "yes"
     yield "all-different on 4 values", [int(float(proof["seconds"])) + 1, 18]
     yield "five circuits", [round(float(table_rows("genpce.md")[-1]["speed-up"]))]
-    yield "eight cardinality", ends([row for row in table_rows("counts.md") if "*" in row["count"]], "share")
-    yield "six pseudo-Boolean", ends(table_rows("sums.md"), "share")
+    yield "eight cardinality", ends([row for row in table_rows("counts.md") if "*" in row["k of n"]], "ratio")
+    yield "six pseudo-Boolean", ends(table_rows("sums.md"), "ratio")
     scripts = table_rows("unseen.md")[:-1]
     median = statistics.median(float(row["ratio"]) for row in scripts)
     yield f"{len(scripts)} generated SMT-LIB", [*ends(scripts, "ratio"), f"{median:.2f}"]

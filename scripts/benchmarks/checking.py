@@ -47,15 +47,17 @@ def checking(bench: Bench) -> None:
         yield row("16-bit multiplier, with `--spec`", compiled(spec.read_text()), 1, "--spec", spec)
 
     method = (
-        "`optic check -q pc`, and `optic check` for the whole report, as whole processes. One run each. "
-        "Unless it says otherwise, a CNF is from `optic compile --slices never`, of a spec in `specs/wide`."
+        "Each CNF is graded twice, with one run each. `optic check -q pc` only decides whether it is "
+        "propagation complete, and `optic check` gives the whole report. The memory is that of the larger "
+        "run. Unless its row says otherwise, a CNF was made by `optic compile --slices never`. A name such "
+        "as `add_64` is that of a spec in `specs/wide/`."
     )
-    header = (
+    header = [
         "CNF",
         "clauses",
         "quality over the visible variables",
-        "seconds to decide pc",
-        "seconds in all",
+        "seconds to decide `pc`",
+        "seconds for the whole report",
         "MB",
-    )
+    ]
     bench.table("checking", method, header, rows())

@@ -37,12 +37,22 @@ def circuits(bench: Bench) -> None:
                 yield f"**{kind}, geometric mean**", "", "", statistics.geometric_mean(ratios), "", "", ""
 
     method = (
-        "`optic compile`, once with an empty cache of gadgets and once more. SMT-LIB is at `pc`, against "
-        "Bitwuzla 0.10 (`WRITE_CNF`, no abstraction), and AIGER at `min`, against ABC "
-        "(`&write_cnf -K 8 -o`). The files are from SMT-LIB/benchmark-submission and the EPFL suite "
-        "(lsils/benchmarks). The peers' clauses were counted beforehand."
+        "`optic compile` is run twice on each file: first with an empty cache of gadgets, and then with the "
+        "cache that the first run filled. SMT-LIB files are compiled at `pc`, and the other tool is "
+        "Bitwuzla 0.10, with `WRITE_CNF` and without abstraction. AIGER files are compiled at `min`, and "
+        "the other tool is ABC, with `&write_cnf -K 8 -o`. The ratio is optic's clauses divided by the "
+        "other tool's, which were counted beforehand. The files are from SMT-LIB/benchmark-submission and "
+        "from the EPFL suite (lsils/benchmarks)."
     )
-    header = ("file", "clauses", "peer", "ratio", "cold seconds", "warm seconds", "MB")
+    header = [
+        "file",
+        "optic's clauses",
+        "other tool's clauses",
+        "ratio",
+        "seconds, first run",
+        "seconds, second run",
+        "MB",
+    ]
     if bench.options.circuits:
         bench.table("circuits", method, header, rows(*bench.options.circuits))
 
@@ -63,12 +73,21 @@ def unseen(bench: Bench) -> None:
         yield "**median**", "", "", "", statistics.median(ratios), ""
 
     method = (
-        "`optic compile` at `pc` against Bitwuzla (`WRITE_CNF`, no abstraction), on the scripts that "
-        "`scripts/benchmarks/programs.py` writes. optic was not tuned on them. Those of 32 bits name each "
-        "value by an assertion. Bitwuzla leaves such names out, so the ratio is that of `--hide-defined`."
+        "`optic compile` at `pc` is compared with Bitwuzla, with `WRITE_CNF` and without abstraction. "
+        "`scripts/benchmarks/programs.py` writes the scripts, and optic was not tuned on them. The scripts "
+        "of 32 bits give a name to each intermediate value, by asserting an equation. Bitwuzla leaves such "
+        "names out of its CNF, and so does optic with `--hide-defined`. The ratio is therefore optic's "
+        "clauses with that option, divided by Bitwuzla's."
     )
+    header = [
+        "script",
+        "Bitwuzla's clauses",
+        "optic's clauses",
+        "with `--hide-defined`",
+        "ratio",
+        "optic's seconds",
+    ]
     if importlib.util.find_spec("bitwuzla"):
-        header = ("script", "Bitwuzla", "optic", "with `--hide-defined`", "ratio", "seconds")
         bench.table("unseen", method, header, rows())
 
 
@@ -87,7 +106,8 @@ def growth(bench: Bench) -> None:
             yield rounds, run.json["size"], run.seconds, run.megabytes
 
     method = (
-        "`optic compile` with a warm cache, on a QF_BV script whose every round multiplies, shifts, compares "
-        "and adds words of 16 bits."
+        "`optic compile` is run on an SMT-LIB script of the logic QF_BV, with its gadgets already in the "
+        "cache. Each round of the script multiplies, shifts, compares and adds words of 16 bits."
     )
-    bench.table("growth", method, ("rounds", "clauses", "seconds", "MB"), rows())
+    header = ["rounds", "clauses", "seconds", "MB"]
+    bench.table("growth", method, header, rows())

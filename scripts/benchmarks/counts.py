@@ -110,24 +110,27 @@ def counts(bench: Bench) -> None:
             )
 
     method = (
-        "At most k of n by `optic.CardEnc`, beside the smallest arc-consistent encoding of PySAT and "
-        f"Pindakaas (the extra `peers`). The seconds are of whole processes, the median of {_RUNS}: "
-        "`optic.CardEnc`, the fastest arc-consistent encoding of PySAT's `CardEnc`, and one run of "
-        "`optic compile --loose` with an empty cache. The last column is for `loose=False`. "
-        "optic was not tuned on the rows with a star."
+        "Each row is the constraint that at most k of n literals are true. optic was not tuned on the rows "
+        "with a star. `optic.CardEnc` is compared with the smallest arc-consistent encoding of PySAT and "
+        "Pindakaas, and the ratio is optic's clauses divided by that encoding's. Its time is compared with "
+        "that of the fastest arc-consistent encoding of PySAT's `CardEnc`. Both times are the median of "
+        f"{_RUNS} runs.\n\n"
+        "The last but one column times one run of `optic compile --loose` on the same constraint, with an "
+        "empty cache. The last column is the size with `loose=False`, which gives the CNF as many models as "
+        "the constraint has."
     )
-    header = (
-        "count",
-        "clauses",
-        "best peer",
-        "which is",
-        "share",
-        "seconds",
-        "PySAT's fastest",
-        "which is",
-        "compile's",
-        "determined",
-    )
+    header = [
+        "k of n",
+        "optic's clauses",
+        "fewest clauses of the others",
+        "their encoding",
+        "ratio",
+        "optic's seconds",
+        "PySAT's seconds",
+        "PySAT's fastest encoding",
+        "seconds for `optic compile`",
+        "clauses with `loose=False`",
+    ]
     bench.table("counts", method, header, rows())
 
 
@@ -156,11 +159,22 @@ def sums(bench: Bench) -> None:
             yield n, heaviest, bound, ours["clauses"], form, size, peer, ours["clauses"] / size, seconds
 
     method = (
-        "Random weights from 1 up, and an upper bound, by `optic.PBEnc`. Beside it is the smallest "
-        "arc-consistent encoding of Pindakaas (the extra `peers`). optic was not tuned on these. The "
-        "seconds are of whole processes."
+        "Each row is an upper bound on a sum of literals, whose random weights lie between 1 and the "
+        "largest weight. optic was not tuned on these constraints. `optic.PBEnc` is compared with the "
+        "smallest arc-consistent encoding of Pindakaas, and the ratio is optic's clauses divided by that "
+        "encoding's."
     )
-    header = ("terms", "heaviest", "bound", "clauses", "form", "best peer", "which is", "share", "seconds")
+    header = [
+        "literals",
+        "largest weight",
+        "bound",
+        "optic's clauses",
+        "optic's encoding",
+        "fewest clauses of Pindakaas",
+        "its encoding",
+        "ratio",
+        "optic's seconds",
+    ]
     if find_spec("pindakaas"):
         bench.table("sums", method, header, rows())
 
@@ -179,11 +193,13 @@ def problems(bench: Bench) -> None:
                 yield problem, name, found["clauses"], seconds
 
     method = (
-        "Building two problems of scripts/benchmarks/encoding.py: a roster of 100 people over eight weeks "
-        "with 556 counts, and a 9 by 9 job shop on order integers. The seconds are of whole processes, the "
-        f"median of {_RUNS}."
+        "The table gives the time to build the clauses of two problems, without solving them, as the median "
+        f"of {_RUNS} runs. The roster is for 100 people over eight weeks, and has 556 cardinality "
+        "constraints. The job shop has 9 jobs on 9 machines, and its start times are in the order encoding. "
+        "Both are in `scripts/benchmarks/encoding.py`."
     )
-    bench.table("problems", method, ("problem", "built with", "clauses", "seconds"), rows())
+    header = ["problem", "built with", "clauses", "seconds"]
+    bench.table("problems", method, header, rows())
 
 
 def problem_of(path: Path, optimum: str | None) -> dict[str, Any]:
@@ -240,9 +256,12 @@ def solving(bench: Bench) -> None:
         yield "geometric mean", *map(geometric_mean, zip(*found, strict=True))
 
     method = (
-        "Seconds to encode a file's constraints with `optic.PBEnc` or with each setting of PySAT's `PBEnc`, "
-        "and to solve them with CaDiCaL 1.9.5, as one process. An objective is held below its optimum. No "
-        f"answer in {_SECONDS} s counts as {2 * _SECONDS}. The files are from RoundingSat, "
-        "toysolver, RustSAT and Cardinality-CDCL, and optic's speed was tuned on them. It needs `--opb`."
+        "Each figure is the seconds to encode a file's constraints and to solve them with CaDiCaL 1.9.5. "
+        "The first column of figures is for `optic.PBEnc`, and the others are for the settings of PySAT's "
+        "`PBEnc`. If a file has an objective, the solver is asked for a value below the known optimum, so "
+        f"it must prove that there is none. A run without an answer in {_SECONDS} s is shown and counted as "
+        f"{2 * _SECONDS} s. The files are from RoundingSat, toysolver, RustSAT and Cardinality-CDCL, and "
+        "optic's speed was tuned on them."
     )
-    bench.table("solving", method, ("file", "optic", *_FOR_SOLVING), rows())
+    header = ["file", "optic", *_FOR_SOLVING]
+    bench.table("solving", method, header, rows())

@@ -84,14 +84,16 @@ def first_use(bench: Bench) -> None:
         yield "the README's first command, from a clean clone", "", _median(_clean_clone), ""
 
     method = (
-        "Seconds of whole processes, the median of three runs. A warm run follows `optic prepare`. The "
-        "others start without compiled kernels and without cached gadgets, apart from the kernels that the "
-        "wheel of `scripts/build-wheel` holds."
+        "Each figure is the median seconds of three runs. The first column of figures is measured after "
+        "`optic prepare`. The second is for a clone that has no compiled kernels and no cached gadgets. The "
+        "third is for the wheel of `scripts/build-wheel`, which comes with compiled kernels, and again "
+        "without cached gadgets."
     )
+    header = ["job", "after `optic prepare`", "with empty caches", "from the wheel"]
     with tempfile.TemporaryDirectory() as folder:
         _seconds(ROOT / "scripts" / "build-wheel", folder)
         (wheel,) = Path(folder).glob("*.whl")
         _seconds(
             sys.executable, *_PIP, "--no-deps", "--target", installed := Path(folder, "installed"), wheel
         )
-        bench.table("first_use", method, ("job", "warm", "empty caches", "from the wheel"), rows(installed))
+        bench.table("first_use", method, header, rows(installed))

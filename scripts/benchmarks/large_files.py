@@ -33,9 +33,9 @@ def _weighted_sum(rng: random.Random) -> _Constraint:
 
 
 _MIXTURES: dict[str, dict[Callable[[random.Random], _Constraint], int]] = {
-    "90% clauses, 5% counts, 5% weighted sums": {_clause: 90, _count: 5, _weighted_sum: 5},
+    "90% clauses, 5% cardinality, 5% weighted sums": {_clause: 90, _count: 5, _weighted_sum: 5},
     "70% clauses, 30% exactly-one": {_clause: 70, _exactly_one: 30},
-    "60% clauses, 30% counts, 10% weighted sums": {_clause: 60, _count: 30, _weighted_sum: 10},
+    "60% clauses, 30% cardinality, 10% weighted sums": {_clause: 60, _count: 30, _weighted_sum: 10},
 }
 
 
@@ -67,8 +67,10 @@ def large_files(bench: Bench) -> None:
             yield mixture, f"{text.count(';') - 1:,}", f"{clauses:,}", seconds, megabytes
 
     method = (
-        f"`optic compile` of random OPB files of {_BYTES // 10**6} MB over {_VARIABLES:,} variables. "
-        "A clause has 2 to 6 literals, a count 4 to 16, an exactly-one constraint 3 to 12 and a weighted sum "
-        f"3 to 8. The seconds are of whole processes, the median of {_RUNS}. optic was tuned on the last row."
+        f"`optic compile` is run on random OPB files of {_BYTES // 10**6} MB, with {_VARIABLES:,} variables. "
+        "In those files a clause has 2 to 6 literals, a cardinality constraint 4 to 16, an exactly-one "
+        f"constraint 3 to 12, and a weighted sum 3 to 8. Each time is the median of {_RUNS} runs. optic was "
+        "tuned on the last row."
     )
-    bench.table("large_files", method, ("constraints", "their number", "clauses", "seconds", "MB"), rows())
+    header = ["kinds of constraint", "constraints", "clauses", "seconds", "MB"]
+    bench.table("large_files", method, header, rows())

@@ -36,11 +36,13 @@ def models(bench: Bench) -> None:
         yield "geometric mean", "", *map(statistics.geometric_mean, zip(*times, strict=True))
 
     method = (
-        "Seconds of whole processes, from Python's start to a solution or a proved optimum, in one run each. "
-        "The models are in `scripts/benchmarks/cp_models.py`, and optic was not tuned on them. The SAT "
-        "column is the faster of CPMpy's `pysat` with CaDiCaL 1.9.5 and its `pindakaas`, or its `rc2` where "
-        "there is an objective. CP-SAT has the best of 1, 2 and 8 workers. CPMpy checks each solution. A "
-        f"dash is no answer in {_SECONDS} s, which counts double in the mean. It needs the extras `cpmpy` "
-        "and `peers`."
+        "Each figure is the seconds of one run, from Python's start until a solution is found or an optimum "
+        "is proved. The models are in `scripts/benchmarks/cp_models.py`, and optic was not tuned on them. "
+        f"CPMpy checks each solution. A dash means that there was no answer in {_SECONDS} s, and counts as "
+        f"{2 * _SECONDS} s in the mean.\n\n"
+        "For CPMpy's SAT back ends, the table shows the faster of `pysat` with CaDiCaL 1.9.5 and "
+        "`pindakaas`. For a model with an objective it shows `rc2`. For CP-SAT, it shows the fastest run "
+        "with 1, 2 or 8 workers."
     )
-    bench.table("models", method, ("model", "answer", "optic", "CPMpy's SAT back ends", "CP-SAT"), rows())
+    header = ["model", "answer", "optic", "CPMpy's SAT back ends", "CP-SAT"]
+    bench.table("models", method, header, rows())

@@ -111,17 +111,25 @@ def open_instances(bench: Bench) -> None:
             else:
                 yield [*cells, _hours(proof.tree_after(proof.seconds).root.standing.left), "", ""]
 
-    shares = ", ".join(f"{share:.0%}" for share in _SHARES)
+    shares = "{:.0%}, {:.0%} and {:.0%}".format(*_SHARES)
     method = (
-        "The instances that [one minute](families.md) leaves open, each with `optic synth specs/SPEC.bool "
-        f"-q QUALITY --resume FOLDER --time-limit {_RUN_SECONDS}`. That command was repeated until the size "
-        f"was proved, or until more than {_MOST_CORE_HOURS} core-hours were estimated to be left. Core-hours "
-        "are the processor time of the subproblems. The last but one column divides the estimate of the "
-        f"whole work by the true figure, after {shares} of that work. The last column is a **simulation**, "
-        f"which hands the recorded subproblems with their recorded times to {_WORKERS} workers. It leaves "
-        "out the network, and the search before the first split."
+        "These are the instances that [one minute](families.md) leaves open. Each was run with `optic synth "
+        f"specs/SPEC.bool -q QUALITY --resume FOLDER --time-limit {_RUN_SECONDS}`. That command was repeated "
+        f"until the size was proved, or until more than {_MOST_CORE_HOURS} core-hours were estimated to be "
+        "left. Core-hours are the processor time of the subproblems.\n\n"
+        "The last but one column shows how good optic's estimate of the whole work was. It divides the "
+        f"estimate by the true figure, after {shares} of that work had been done. The last column is a "
+        f"**simulation**, which hands the recorded subproblems with their recorded times to {_WORKERS} "
+        "workers. It leaves out the network, and the search before the first split."
     )
-    header = ("spec", "quality", "clauses", "lower bound", "core-hours spent", "estimated core-hours left")
-    bench.table(
-        "open_instances", method, (*header, "estimate over truth", f"speed-up on {_WORKERS} workers"), rows()
-    )
+    header = [
+        "spec",
+        "quality",
+        "clauses",
+        "lower bound",
+        "core-hours spent",
+        "estimated core-hours left",
+        "estimate divided by truth",
+        f"speed-up on {_WORKERS} workers",
+    ]
+    bench.table("open_instances", method, header, rows())

@@ -65,11 +65,23 @@ def espresso(bench: Bench) -> None:
             )
 
     method = (
-        "`optic synth -q min --time-limit 5` against `espresso -epos` on the truth table, and against "
-        f"`espresso -Dexact -epos` where that ends within {_EXACT_SECONDS} s. "
-        "The last two columns are `optic check` on optic's result, with 15 s."
+        "Each spec in `specs/` is given to `optic synth -q min --time-limit 5`. Its truth table is given to "
+        "`espresso -epos`, which has 60 s, and to Espresso's exact mode, `espresso -Dexact -epos`, which "
+        f"has {_EXACT_SECONDS} s. A size is missing where Espresso did not end in time. The last two columns "
+        "give the quality that `optic check` measures for optic's result within 15 s, and the time that it "
+        "takes."
     )
-    header = ("spec", "optic", "proved", "seconds", "Espresso", "seconds", "exact", "grade", "check seconds")
+    header = [
+        "spec",
+        "optic's clauses",
+        "proved smallest",
+        "optic's seconds",
+        "Espresso's clauses",
+        "Espresso's seconds",
+        "clauses of the exact mode",
+        "measured quality",
+        "seconds to grade",
+    ]
     if program:
         bench.table("espresso", method, header, rows())
 
@@ -87,9 +99,17 @@ def genpce(bench: Bench) -> None:
         yield "**geometric mean**", "", "", "", "", statistics.geometric_mean(ratios)
 
     method = (
-        "`GenPCE FILE -minimal`, once, against the median of three of `optic synth FILE`, as whole processes."
+        "Each circuit is a CNF that comes with GenPCE, and both tools make a propagation-complete encoding "
+        "of it. `GenPCE FILE -minimal` is run once. optic's time is the median of three runs of `optic "
+        "synth FILE`. The speed-up is GenPCE's time divided by optic's."
     )
+    header = [
+        "circuit",
+        "GenPCE's clauses",
+        "GenPCE's seconds",
+        "optic's clauses",
+        "optic's seconds",
+        "speed-up",
+    ]
     if bench.options.genpce and bench.options.genpce_files:
-        bench.table(
-            "genpce", method, ("circuit", "GenPCE", "seconds", "optic", "seconds", "speed-up"), rows()
-        )
+        bench.table("genpce", method, header, rows())

@@ -46,8 +46,9 @@ def sboxes(bench: Bench) -> None:
             )
 
     method = (
-        f"`optic sbox VALUES OPTIONS | optic synth - -q min --time-limit {_SECONDS}`, one run each. "
-        "Published sizes are from the README of hadipourh/sboxanalyzer and the model files of Open-CP/OCP."
+        f"Each row is one run of `optic sbox VALUES OPTIONS | optic synth - -q min --time-limit {_SECONDS}`. "
+        "[Model an S-box](../docs/how-to/sboxes.md) explains the options. The published sizes are from the "
+        "README of hadipourh/sboxanalyzer, and from the model files of Open-CP/OCP."
     )
-    header = ("S-box", "options", "published", "clauses", "lower bound", "proved", "seconds")
+    header = ["S-box", "options", "published clauses", "clauses", "lower bound", "proved smallest", "seconds"]
     bench.table("sboxes", method, header, rows())

@@ -45,20 +45,21 @@ def optima(bench: Bench) -> None:
             yield row["file"], optimum, *found, *map(_told, peers)
 
     method = (
-        "Seconds to prove the optimum, as whole processes: `optic solve FILE`, PySAT's `PBEnc` with "
-        "stratified RC2, and CP-SAT with eight workers. The peers are given the file already parsed. A "
-        f"dash is no proof in {_SECONDS} s. The files are those of [solving](solving.md), and more from the "
-        "same places and from MiniSat+. It needs `--opb`, and `--cp-sat` for the last column."
+        "The table gives the seconds that each solver needs to prove the optimum of a file. A dash means "
+        f"that there was no proof in {_SECONDS} s. The solvers are `optic solve FILE`, stratified RC2 on the "
+        "clauses of PySAT's `PBEnc`, and CP-SAT with eight workers. Only optic's time includes parsing the "
+        "file. The files are those of [Solving pseudo-Boolean files](solving.md), and more from the same "
+        "projects and from MiniSat+."
     )
-    header = (
+    header = [
         "file",
         "optimum",
-        "optic's best",
-        "its bound",
-        "optic",
-        "RC2",
-        *["CP-SAT"] * bool(bench.options.cp_sat),
-    )
+        "optic's best value",
+        "optic's lower bound",
+        "optic's seconds",
+        "RC2's seconds",
+        *["CP-SAT's seconds"] * bool(bench.options.cp_sat),
+    ]
     bench.table("optima", method, header, rows())
 
 
@@ -70,7 +71,12 @@ def search(bench: Bench) -> None:
                 raise SystemExit(f"two makespans for seed {seed}: {ours} and {theirs}")
             yield f"least makespan of a 9 by 9 job shop, seed {seed}", seconds, by_hand, seconds / by_hand
         listing = median(program("queens").json["seconds"] for _ in range(5))
-        yield "the 92 placements of eight queens, the listing alone, with the worker's start", listing, "", ""
+        yield (
+            "listing the 92 placements of eight queens, not counting Python's start or the building",
+            listing,
+            "",
+            "",
+        )
         if trails := bench.options.trails:
             runs = [
                 [measured([sys.executable, trails, way, _ROUNDS]) for way in ("optic", "practice")]
@@ -82,9 +88,13 @@ def search(bench: Bench) -> None:
             yield f"PRESENT's best trails of 1 to {_ROUNDS} rounds", seconds, by_hand, seconds / by_hand
 
     method = (
-        "Median seconds of whole processes, building included. By hand, the job shop is the order encoding "
-        "on one CaDiCaL that is asked for ever shorter schedules, and the trails are found as Sun, Wang "
-        "and Wang (ToSC 2021) do; optic finds them as in [the manual](../docs/how-to/trails.md). The trails "
-        "need `--trails`. optic was tuned on the job shops with seeds below 10."
+        "A program that uses optic's `Builder` is compared with one whose clauses are written by hand. Each "
+        "figure is the median seconds of several runs, and includes building the clauses. The ratio is "
+        "optic's time divided by the other's.\n\n"
+        "By hand, the job shop is in the order encoding, and one instance of CaDiCaL is asked for ever "
+        "shorter schedules. optic was tuned on the job shops with seeds below 10. By hand, the trails are "
+        "found by the method of Sun, Wang and Wang (ToSC 2021). optic finds them as [the "
+        "manual](../docs/how-to/trails.md) describes."
     )
-    bench.table("search", method, ("task", "optic", "by hand", "ratio"), rows())
+    header = ["task", "optic", "by hand", "ratio"]
+    bench.table("search", method, header, rows())

@@ -26,7 +26,7 @@ _RECORDS = [
     ("alldiff_5", "1,inf", 60, ""),
 ]
 _TABLE_1 = {"add_3": 29, "add_4": 43, "count_3_to_2": 57, "count_7_to_3": 136, "ult_6": 38, "add_three_3": 69}
-_HEADER = ("clauses", "lower bound", "proved", "seconds", "MB")
+_HEADER = ("clauses", "lower bound", "proved smallest", "seconds", "MB")
 
 
 def _synthesized(bench: Bench, name: str, *options: object, keep_as: str = "") -> list[object]:
@@ -66,12 +66,15 @@ def families(bench: Bench) -> None:
             yield [name, "greedy", *_synthesized(bench, name, "--greedy"), "", ""]
 
     method = (
-        f"`optic synth specs/SPEC.bool -q QUALITY --time-limit {limit:g}`, as a whole process, one run each. "
-        "The last two columns are from another run, with `--certificate` and 60 s, and from its check. "
-        "*In full* means that the check confirms the size as smallest. *All but one step* means that it "
-        "leaves the optimum of the hitting-set problem to a MaxSAT solver."
+        f"Each row is one run of `optic synth specs/SPEC.bool -q QUALITY --time-limit {limit:g}`. A row "
+        "marked *greedy* is for `--greedy`, the paper's baseline at `pc`.\n\n"
+        "The last two columns are from a second run, with `--certificate` and 60 s, and from the "
+        "verification of its certificate. *In full* means that the certificate confirms the size as "
+        "smallest. *All but one step* means that it leaves the optimum of the hitting-set problem to a "
+        "MaxSAT solver. *At least* gives the lower bound that it confirms, where that is below the size."
     )
-    bench.table("families", method, ("spec", "quality", *_HEADER, "confirmed", "seconds for that"), rows())
+    header = ["spec", "quality", *_HEADER, "confirmed", "seconds to certify and verify"]
+    bench.table("families", method, header, rows())
 
 
 def records(bench: Bench) -> None:
@@ -91,11 +94,23 @@ def records(bench: Bench) -> None:
             yield [name, quality, limit, published, size, bound, proved, megabytes, checked.seconds]
 
     method = (
-        "Each row is one run of `optic synth specs/SPEC.bool`, with the time limit in seconds. The encodings "
-        "are in the folder `encodings/`, and the last column is the time that `optic check` takes on each."
+        "Each row is one run of `optic synth specs/SPEC.bool -q QUALITY`, with the time limit that it "
+        "shows. *Ehlers* stands for Ehlers and Palau Romero (2018). The encodings are in the folder "
+        "`results/encodings/`. The last column is the time that `optic check` takes to confirm the models "
+        "and the quality of each."
     )
-    header = ("spec", "quality", "limit", "published", "clauses", "lower bound", "proved", "MB")
-    bench.table("records", method, (*header, "check seconds"), rows())
+    header = [
+        "spec",
+        "quality",
+        "time limit in seconds",
+        "published clauses",
+        "clauses",
+        "lower bound",
+        "proved smallest",
+        "MB",
+        "seconds to check",
+    ]
+    bench.table("records", method, header, rows())
 
 
 def auxiliaries(bench: Bench) -> None:
@@ -108,7 +123,10 @@ def auxiliaries(bench: Bench) -> None:
         for name, published in _TABLE_1.items()
     )
     method = (
-        "`optic synth specs/SPEC.bool --aux auto` at `pc`, with 30 s, against Table 1 of Brain et al. "
-        "The bound and the proof are for the auxiliaries found. The encodings are in `encodings/`."
+        "Each row is one run of `optic synth specs/SPEC.bool --aux auto --time-limit 30`, at the quality "
+        "`pc`. The published sizes are from Table 1 of Brain et al. (2016). The lower bound and the proof "
+        "hold for the auxiliary variables that optic found, so other auxiliary variables may allow fewer "
+        "clauses. The encodings are in the folder `results/encodings/`."
     )
-    bench.table("auxiliaries", method, ("spec", "published", *_HEADER, "auxiliaries"), rows)
+    header = ["spec", "published clauses", *_HEADER, "auxiliary variables"]
+    bench.table("auxiliaries", method, header, rows)

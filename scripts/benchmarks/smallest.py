@@ -23,9 +23,21 @@ def smallest(bench: Bench) -> None:
             yield name, quality, size, listed, *shared, listing.seconds, literals, fewest.seconds
 
     method = (
-        f"`optic synth --all --limit {_LIMIT}`, and `optic synth --minimize literals`, each as one whole "
-        f"process with {_SECONDS} s. A dash is not known by then, and a star is not proved. The OKlibrary "
-        "has published the number of encodings for `aes_doubling`."
+        f"`optic synth --all --limit {_LIMIT}` lists the smallest encodings of each spec, and finds the "
+        "clauses that are in all of them and those that are in at least one. `optic synth --minimize "
+        "literals` finds the smallest encoding with the fewest literals. Each is run once, with a time "
+        f"limit of {_SECONDS} s. A dash stands for a number that was not known by then, and a star marks one "
+        "that is not proved. The OKlibrary has published the same number of encodings for `aes_doubling`."
     )
-    header = ("spec", "quality", "clauses", "encodings", "clauses in all", "in some", "seconds")
-    bench.table("smallest", method, (*header, "fewest literals", "seconds"), rows())
+    header = [
+        "spec",
+        "quality",
+        "clauses",
+        "smallest encodings",
+        "clauses in all of them",
+        "clauses in at least one",
+        "seconds to list",
+        "fewest literals",
+        "seconds to minimize literals",
+    ]
+    bench.table("smallest", method, header, rows())

@@ -65,13 +65,13 @@ def scaling(bench: Bench) -> None:
                 )
             axes.loglog(*zip(*points, strict=True), marker="o", label=family)
 
-    header = ("family", "bits", "primes", "clauses", "lower bound", "seconds", "MB")
-    bench.table(
-        "scaling",
-        "`optic synth` at `pc` with 60 s, as a whole process.\n\n![Time against primes](scaling.png)",
-        header,
-        rows(),
+    method = (
+        "Each row is one run of `optic synth` at `pc`, with a time limit of 60 s. *Bits* is the width of "
+        "each input.\n\n"
+        "![The seconds that synthesis takes, against the number of prime implicates](scaling.png)"
     )
+    header = ["constraint", "bits", "prime implicates", "clauses", "lower bound", "seconds", "MB"]
+    bench.table("scaling", method, header, rows())
     axes.set(xlabel="prime implicates", ylabel="seconds to the proved optimum at pc")
     axes.legend(frameon=False)
     axes.grid(alpha=0.25)
@@ -106,16 +106,16 @@ def operations(bench: Bench) -> None:
         "read a spec of 100,000 lines": lambda: parsed(100_000),
         "compile a 64-bit multiplier (68,288 clauses)": lambda: multiplier(64),
         "compile a 256-bit multiplier (1.1 million clauses)": lambda: multiplier(256),
-        "synthesize a count of 15 bits at pc (add15to4)": lambda: bench.optic(
+        "synthesize a population count of 15 bits at pc": lambda: bench.optic(
             "synth", "-", text="var x[15], c[4] \n encode = c == count(x)"
         ),
         "prove a 5-bit multiplier cut to 7 bits at pc (183,544 primes)": lambda: proof(
             "var a[5], b[5], p[7] \n encode = p == a * b % 128"
         ),
-        "send a 32-bit adder to --aux auto": lambda: refusal(
+        "refuse a 32-bit adder, and advise `--aux auto`": lambda: refusal(
             "var a[32], b[32], s[33] \n encode = s == a + b"
         ),
-        "send a 32-bit multiplier from --aux auto to compile": lambda: refusal(
+        "refuse a 32-bit multiplier with `--aux auto`, and advise `compile`": lambda: refusal(
             "var a[32], b[32], p[64] \n encode = p == a * b", "--aux", "auto"
         ),
     }
@@ -124,7 +124,12 @@ def operations(bench: Bench) -> None:
         for name, task in work.items()
     )
     rows = ((name, run.seconds, run.megabytes) for name, run in medians)
-    bench.table("operations", "Whole processes, the median of three runs.", ("work", "seconds", "MB"), rows)
+    method = (
+        "Each row is the median of three runs of the command `optic`. The last two rows time a request that "
+        "is too large, until optic has refused it and named a better command."
+    )
+    header = ["work", "seconds", "MB"]
+    bench.table("operations", method, header, rows)
 
 
 def _seconds_to(
@@ -149,8 +154,13 @@ def seeds(bench: Bench) -> None:
         ]
         for name, quality, size in _GOALS
     )
-    method = f"Seconds until `optic.synthesize` has at most so many clauses; `inf` if not in {_LONGEST} s."
-    bench.table("seeds", method, ("spec", "quality", "clauses", "seed 0", "seed 1", "seed 2"), rows)
+    method = (
+        "Each figure is the seconds until `optic.synthesize`, with that seed, has found an encoding with at "
+        f"most the given number of clauses. A run has at most {_LONGEST} s, and one that fails is shown as "
+        "`inf`."
+    )
+    header = ["spec", "quality", "clauses", "seed 0", "seed 1", "seed 2"]
+    bench.table("seeds", method, header, rows)
 
 
 def frontier(bench: Bench) -> None:
@@ -164,11 +174,13 @@ def frontier(bench: Bench) -> None:
         ["**frontier**", "", "", *(_seconds_to_front(front, constraint, seed) for seed in _SEEDS)],
     ]
     method = (
-        f"The frontier of mult_3_5 after {limit} s. Then the seconds until another frontier has all these "
-        "points, against one run for each, which is told its quality and stopped once it has the size."
-        "\n\n![The frontier](frontier.png)"
+        f"The rows are the points of the frontier that optic finds for `specs/mult_3_5.bool` in {limit} s. "
+        "For each point and each seed, the table gives the seconds that a separate synthesis at that "
+        "quality needs to reach that size. The row *separate runs* adds those up. The row *frontier* gives "
+        "the seconds that one search for the whole frontier needs to reach all the points.\n\n"
+        "![The frontier](frontier.png)"
     )
-    header = ("quality", "clauses", "lower bound", *(f"seed {seed}" for seed in _SEEDS))
+    header = ["quality", "clauses", "lower bound", *(f"seed {seed}" for seed in _SEEDS)]
     bench.table("frontier", method, header, [*rows, *totals])
     front.plot(bench.options.out / "frontier.png")
 

@@ -136,6 +136,7 @@ def split_proofs(bench: Bench) -> None:
         "`mult_4_4` and `add_4_carry`, and not on the others. *Over* marks a run that ended without a "
         f"proof.\n\n{kills()}"
     )
-    header = ["spec", "quality", "seed", "clauses", "plain seconds", "one worker", "two workers"]
-    header += ["plain core-seconds", "two workers' core-seconds", "cost", "speed-up"]
+    header = ["spec", "quality", "seed", "clauses", "seconds, plain run", "seconds, one worker"]
+    header += ["seconds, two workers", "core-seconds, plain run", "core-seconds, two workers"]
+    header += ["cost", "speed-up"]
     bench.table("split_proofs", method, header, rows())

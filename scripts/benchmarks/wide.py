@@ -35,11 +35,21 @@ def wide(bench: Bench) -> None:
             yield path.stem, *counts, run.seconds, run.megabytes, *sizes
 
     method = (
-        f"`optic synth specs/wide/SPEC.bool --aux auto --time-limit {_SECONDS}`, which is `pc` over all "
-        "variables. Then the clauses of `optic compile`, and of `optic compile --slices never`. "
-        "A star means that it claims no quality for the whole."
+        f"Each row is one run of `optic synth specs/wide/SPEC.bool --aux auto --time-limit {_SECONDS}`, "
+        "whose result is `pc` over all variables. The last two columns give the clauses of `optic compile` "
+        "for the same spec. With `--slices never`, that command only joins small gadgets, such as full "
+        "adders. A star means that optic claims no quality for that CNF as a whole."
     )
-    header = ("spec", "variables", "auxiliaries", "clauses", "seconds", "MB", "compile", "gadgets only")
+    header = [
+        "spec",
+        "visible variables",
+        "auxiliary variables",
+        "clauses",
+        "seconds",
+        "MB",
+        "clauses of `compile`",
+        "with `--slices never`",
+    ]
     bench.table("wide", method, header, rows())
 
 
@@ -50,8 +60,12 @@ def widths(bench: Bench) -> None:
                 run = bench.optic("synth", "-", "--aux", "auto", "--json", text=spec.format(size, size + 1))
                 yield family, size, run.json["size"], run.seconds, run.megabytes
 
-    method = "`optic synth --aux auto` as a whole process, until it ends by itself. One run each."
-    bench.table("widths", method, ("constraint", "bits", "clauses", "seconds", "MB"), rows())
+    method = (
+        "Each row is one run of `optic synth --aux auto`, which ended before its time limit. One constraint "
+        "is the addition of two numbers, and the other says that at most 10 of the bits are true."
+    )
+    header = ["constraint", "bits", "clauses", "seconds", "MB"]
+    bench.table("widths", method, header, rows())
 
 
 def _peers(name: str) -> Iterator[tuple[str, Any]]:
@@ -116,24 +130,25 @@ def cardinality(bench: Bench) -> None:
                 yield _graded(bench, name, encoding, "\n".join([header, *lines]))
 
     method = (
-        "`optic compile specs/wide/SPEC.bool` beside PySAT's encodings and "
-        "Pindakaas's (the extra `peers`). Each is graded by `optic check`, from its clauses alone. "
-        "A visible grade of 1,inf is arc consistency, and is proved. The shares of implied literals derived "
-        "and of conflicts found are in percent, and are "
-        "[sampled](../docs/explanation/grading.md#counted-and-sampled-percentages) "
-        "unless proved to be 100. Only optic without `--loose` is sure to keep the number of models."
+        "This table compares `optic compile specs/wide/SPEC.bool` with the encodings of PySAT and of "
+        "Pindakaas. `optic check` grades each CNF from its clauses alone. A quality of 1,inf over the "
+        "visible variables is arc consistency, and is proved wherever it stands. The two percentages say "
+        "how many of the implied literals unit propagation derives, and how many of the conflicts it finds. "
+        "They are [sampled](../docs/explanation/grading.md#counted-and-sampled-percentages), unless they "
+        "are proved to be 100. Of all these encodings, only optic's without `--loose` are sure to have as "
+        "many models as the constraint."
     )
-    header = (
+    header = [
         "spec",
         "encoding",
-        "auxiliary",
+        "auxiliary variables",
         "clauses",
-        "visible grade",
-        "all variables",
-        "implied",
-        "conflicts",
-        "check seconds",
-    )
+        "quality over the visible variables",
+        "quality over all variables",
+        "% of implied literals",
+        "% of conflicts",
+        "seconds to grade",
+    ]
     bench.table("cardinality", method, header, rows())
 
 
@@ -151,10 +166,10 @@ def any_width(bench: Bench) -> None:
             yield path.stem, *pairs, family.to_c().count("\n"), seconds
 
     method = (
-        "The clauses of the function from `--any-width n` for each spec of `specs/any_width/`, and in "
-        "brackets those of `--aux auto` with 5 s at that width alone. Then its lines of C, and the "
-        "seconds to make it."
+        "Each row is a spec of `specs/any_width/`. For each width n, the first number counts the clauses of "
+        "the function that `optic synth --any-width n` makes. The number in brackets counts those that "
+        "`--aux auto` finds in 5 s for that width alone. The last two columns give the length of the "
+        "function in C, and the time that making it took."
     )
-    bench.table(
-        "any_width", method, ("spec", *(f"n = {width}" for width in _WIDTHS), "lines", "seconds"), rows()
-    )
+    header = ["spec", *(f"n = {width}" for width in _WIDTHS), "lines of C", "seconds"]
+    bench.table("any_width", method, header, rows())

@@ -161,10 +161,11 @@ def _page(name: str, runs: list[Run], families: dict[str, set[str]], timeout: fl
     each = f" in each of {shuffles} shuffles" if shuffles else " each"
     lines = [
         f"# {sys.modules['__main__'].__doc__}",  # A study's docstring is its title and its introduction.
-        f"{len({run.instance for run in runs})} instances, {timeout:g} s{each}, on {platform.machine()}. "
-        "Every answer was checked. Times are CPU seconds of solving, and a timeout counts double (PAR2). "
-        f"The ratio is the geometric mean of time against `{variants[0]}`, with its 95% bootstrap interval "
-        "over the instances; an interval that holds 1 is noise.\n",
+        f"There are {len({run.instance for run in runs})} instances, with a time limit of {timeout:g} s"
+        f"{each}, on {platform.machine()}. Every answer was checked. *PAR2 total* adds up the CPU seconds of "
+        "solving, and counts a timeout as twice the limit. The ratio divides a variant's time by that of "
+        f"`{variants[0]}`, as a geometric mean over the instances. The interval is the ratio's 95% bootstrap "
+        "interval. If it contains 1, the difference may be noise.\n",
     ]
     for family, names in families.items():
         lines += [f"## {family}\n"] if family else []
