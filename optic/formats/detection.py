@@ -109,6 +109,11 @@ def _begins_a_line(pattern: str, text: str) -> bool:
     return bool(re.match(pattern, text, re.MULTILINE) or re.search(f"\n(?:{pattern})", text, re.MULTILINE))
 
 
+def is_unmistakable(format: str, text: str) -> bool:
+    """Whether the content of `text` leaves no doubt that it has this format."""
+    return _first_match(_UNMISTAKABLE, text) == format
+
+
 def format_of(text: str, source: str) -> str:
     """Return the format, one of `FORMATS`, of the file with this text and the name `source`."""
     for netlist in _NETLISTS:

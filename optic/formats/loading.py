@@ -13,7 +13,7 @@ from optic.base.options import compiler, either, option
 from optic.base.parsed import IGNORES_OBJECTIVE, ParsedConstraint, noted
 from optic.formats import json_results
 from optic.formats.clausal import dimacs, named_clauses, wcnf
-from optic.formats.detection import FORMATS, NAMES, format_of
+from optic.formats.detection import FORMATS, NAMES, format_of, is_unmistakable
 from optic.formats.outputs import Outputs
 from optic.formats.records import EncodingRecord
 
@@ -109,7 +109,7 @@ def idle_options(source: str, format: str, outputs: Outputs | None, hide_defined
 
 def _ways_to_clauses(reader: str = "optic.load") -> str:
     """Return advice for a user who gave a constraint where clauses are needed."""
-    return f"{compiler()} makes them, and {either('--spec', reader)} takes it as it is"
+    return f"make clauses of it with {compiler()}, or give it to {either('--spec', reader)} as the constraint"
 
 
 def _hard_clauses_only(cnf: Cnf, source: str | None) -> Cnf:
@@ -154,14 +154,15 @@ def cnf_in(text: str, source: str, format: str) -> Cnf:
         return named_clauses.read(text, source)
     if format == "wcnf":
         return wcnf.read(text, source)
+    refusal = f"clauses are needed here, and this is {NAMES[format]}; {_ways_to_clauses()}"
     if format in ("smt2", "aiger", "opb", "wbo"):
-        raise Place(source).error(
-            f"clauses are needed here, and this is {NAMES[format]}; {_ways_to_clauses()}"
-        )
+        raise Place(source).error(refusal)
     try:
         return dimacs.read(text, source)
     except InputError as error:
         if format in ("dimacs", "knf"):
             raise
+        if is_unmistakable(format, text):
+            raise Place(source).error(refusal) from None
         advice = "clauses are needed here: DIMACS, optic's JSON, or clauses with names"
         raise InputError(f"{error}; {advice}") from None

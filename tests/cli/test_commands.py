@@ -215,7 +215,10 @@ def test_from_and_pla_reach_the_reader(command, tmp_path):
         (["synth", spec("mux"), "-o", "no/such/folder.cnf"], "does not exist"),
         (["synth", spec("mux"), "--greedy", "-q", "pc"], "guarantees no"),
         (["synth", sys.executable], "not a text file|larger than the limit"),
-        (["check", spec("mux")], "clauses are needed"),
+        (
+            ["check", spec("mux")],
+            "this is a spec; make clauses of it with 'optic compile', or give it to --spec",
+        ),
         (["frontier", spec("mux"), "--plot", "x.txt"], ".png"),
         (["solve", spec("mux"), "--solver", "zz"], "no solver"),
         (["snyth"], "did you mean 'synth'"),

@@ -36,3 +36,22 @@ def strengthened(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) ->
     if lost != diagrams.false:
         raise refusal("the kept encoding", lost)
     return Function(diagrams, function.required & kept, function.allowed & kept)
+
+
+def extra_models(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) -> tuple[str, ...]:
+    """Return a note with an example if the kept clauses have a model that `function` does not allow.
+
+    `names` has the visible variables. The models are compared over those alone.
+    """
+    diagrams = function.diagrams
+    auxiliaries = [variable for variable in diagrams.order if variable not in names]
+    kept = diagrams.exists(auxiliaries, diagrams.cnf(proper(kept_cnf.clauses)))
+    extra = kept & ~diagrams.exists(auxiliaries, function.allowed)
+    if extra == diagrams.false:
+        return ()
+    visible = [variable for variable in diagrams.order if variable in names]
+    example = valuation_text(sorted(diagrams.point(extra, visible), key=abs), names)
+    return (
+        f"The kept clauses alone have models that the constraint lacks, such as {example}. "
+        "The added clauses exclude those.",
+    )

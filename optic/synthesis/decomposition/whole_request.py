@@ -15,7 +15,7 @@ from optic.logic.triviality import remarks
 from optic.synthesis.cover.solver import Solver
 from optic.synthesis.decomposition import dontcares, undetermined
 from optic.synthesis.decomposition.exact import ExactSearch, best_after, joined
-from optic.synthesis.decomposition.kept_clauses import strengthened
+from optic.synthesis.decomposition.kept_clauses import extra_models, strengthened
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization.greedy import greedy
 from optic.synthesis.minimization.method_choice import Prover
@@ -69,9 +69,13 @@ class Synthesis:
         return found or [self.whole()]
 
     def remarks(self, functions: Sequence[Function]) -> tuple[str, ...]:
-        """Return a warning if the constraint has no model, or if every valuation is a model."""
-        visible = self._request.names.keys() - self._request.circuit.auxiliaries.keys()
-        return remarks(functions, "the constraint", visible)
+        """Return a warning if the constraint is trivial, and a note if the kept clauses have extra models."""
+        request = self._request
+        visible = {v: name for v, name in request.names.items() if v not in request.circuit.auxiliaries}
+        warnings = remarks(functions, "the constraint", visible)
+        if not request.kept or not request.kept.clauses:
+            return warnings
+        return (*warnings, *extra_models(functions[0], request.kept, visible))  # There is just one component.
 
     def undetermined(self, function: Function) -> list[int]:
         """Return the auxiliary variables of the kept clauses,

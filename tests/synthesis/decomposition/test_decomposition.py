@@ -83,6 +83,13 @@ def test_keep_adds_the_fewest_clauses(function, quality, data):
         == encoding.lower_bound
         == len(kept) + brute.smallest_size(models, n, *quality, kept=kept)
     )
+    has_extra_models = bool(kept) and brute.models_of(kept, n) != models
+    assert any("models that the constraint lacks" in note for note in encoding.notes) == has_extra_models
+
+
+def test_keep_shows_a_model_that_the_constraint_lacks():
+    encoding = optic.synthesize(optic.load(spec("mux")), keep=[[-1, -2, 4], [-1, 2, -4], [1, -3, 4]])
+    assert any("such as s=0, a=0, b=0, y=1. The added clauses exclude" in note for note in encoding.notes)
 
 
 def test_keep_refuses_a_clause_that_is_not_implied():
@@ -100,5 +107,6 @@ def test_keep_repairs_an_encoding_with_auxiliary_variables(tmp_path):
     (tmp_path / "base.cnf").write_text(builder.to_dimacs())
     encoding = optic.synthesize(optic.load(spec("mux")), keep=tmp_path / "base.cnf")
     assert len(encoding.auxiliary) == 2 and encoding.size > encoding.kept == len(builder.clauses)
+    assert not any("constraint lacks" in note for note in encoding.notes)
     assert brute.grade(encoding.clauses, 6) == (1, math.inf)
     assert brute.projected(brute.models_of(encoding.clauses, 6), 4) == brute.models_of(MUX, 4)
