@@ -57,6 +57,10 @@ PATHS = {
         "synthesis.cover.schedule._LOW_SHARE": 1e-6,
         "synthesis.cover.branching._COLUMNS_PER_ORBIT": 1.1,
     },
+    "a packing beside the provers": {
+        "synthesis.cover.solver._SMALL": 0,
+        "synthesis.cover.portfolio._QUICK_PROGRAM_LINES": 0,
+    },
     "no SCIP": {"synthesis.cover.scip.is_installed": lambda: False},
     "a first attempt that fails": {"synthesis.cover.solver._FIRST_ATTEMPT_WORK": 0},
     "sifting": {"logic.building._FIRST_SIFT": 2, "logic.components._MOST_VARIABLES_TO_SPLIT": 0},

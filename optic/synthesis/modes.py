@@ -58,7 +58,9 @@ def plain(search: Search) -> Found:
     with watched(search) as budget:
         outcome = supervisor.run(jobs.synthesize, search.request, budget)
     auto = option("aux", "auto")
-    if search.request.quality == MIN:
+    if search.request.folder:
+        advice = ""  # A long proof allows no auxiliary variables.
+    elif search.request.quality == MIN:
         advice = f", or add {auto}"
     else:
         advice = f", add {auto}, try the quality min, or use {compiler()}, which guarantees less"
@@ -183,7 +185,7 @@ def found(search: Search, outcome: Outcome[Incumbent], advice: str) -> Found:
     If time ran out before there was any result, the error says "raise the time limit" and then `advice`.
     """
     parsed, request = search.parsed, search.request
-    outcome = with_advice(outcome, parsed)
+    outcome = with_advice(outcome, parsed, is_long_proof=bool(request.folder))
     encoding = outcome.worded(
         lambda incumbent: encoding_of(incumbent, parsed, request, outcome.failure),
         f"raise the time limit{advice}",

@@ -54,7 +54,9 @@ def names_of(parsed: ParsedConstraint) -> dict[int, str]:
     return by_number(parsed.variables, parsed.auxiliary)
 
 
-def with_advice(outcome: supervisor.Outcome[Value], parsed: ParsedConstraint) -> supervisor.Outcome[Value]:
+def with_advice(
+    outcome: supervisor.Outcome[Value], parsed: ParsedConstraint, is_long_proof: bool = False
+) -> supervisor.Outcome[Value]:
     """Return `outcome`. If it failed because the constraint is too large, add what to try instead."""
     failure, circuit = outcome.failure, parsed.circuit
     auto = option("aux", "auto")
@@ -64,8 +66,9 @@ def with_advice(outcome: supervisor.Outcome[Value], parsed: ParsedConstraint) ->
         return outcome
     else:
         can_be_sliced = isinstance(failure, NeedsAuxiliaries)
+        add = "do without a long proof and add" if is_long_proof else "add"
         advice = (
-            f"add {auto}, which keeps the quality at any width"
+            f"{add} {auto}, which keeps the quality at any width"
             if can_be_sliced
             else "split it into smaller constraints"
         )

@@ -1,10 +1,13 @@
 """Wide constraints: sliced encodings, beside those of PySAT and Pindakaas, and how their time grows."""
 
+import os
 import re
+import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 from typing import Any
+from unittest import mock
 
 from pysat.card import CardEnc, EncType
 
@@ -136,7 +139,7 @@ def cardinality(bench: Bench) -> None:
         "how many of the implied literals unit propagation derives, and how many of the conflicts it finds. "
         "They are [sampled](../docs/explanation/grading.md#counted-and-sampled-percentages), unless they "
         "are proved to be 100. Of all these encodings, only optic's without `--loose` are sure to have as "
-        "many models as the constraint."
+        f"many models as the constraint. A quality that was not found in {2 * _SECONDS} s is *undecided*."
     )
     header = [
         "spec",
@@ -155,9 +158,10 @@ def cardinality(bench: Bench) -> None:
 def any_width(bench: Bench) -> None:
     def rows() -> Iterator[Sequence[object]]:
         for path in sorted((ROOT / "specs" / "any_width").glob("*.bool")):
-            start = time.perf_counter()
-            family = optic.synthesize(optic.load(path), any_width="n")
-            seconds, pairs = time.perf_counter() - start, []
+            with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, OPTIC_CACHE=empty):
+                start = time.perf_counter()
+                family = optic.synthesize(optic.load(path), any_width="n")
+                seconds, pairs = time.perf_counter() - start, []
             for width in _WIDTHS:
                 alone = bench.optic(
                     "synth", path, "--set", f"n={width}", "--aux", "auto", "--time-limit", 5, "--json"
@@ -169,7 +173,8 @@ def any_width(bench: Bench) -> None:
         "Each row is a spec of `specs/any_width/`. For each width n, the first number counts the clauses of "
         "the function that `optic synth --any-width n` makes. The number in brackets counts those that "
         "`--aux auto` finds in 5 s for that width alone. The last two columns give the length of the "
-        "function in C, and the time that making it took."
+        "function in C, and the time that `optic.synthesize` takes for it, with an empty cache and the "
+        "default limit of 60 s. Most lines of a long function are for widths that get clauses of their own."
     )
     header = ["spec", *(f"n = {width}" for width in _WIDTHS), "lines of C", "seconds"]
     bench.table("any_width", method, header, rows())

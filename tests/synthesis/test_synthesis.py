@@ -186,3 +186,15 @@ def test_a_large_table_has_a_bound_before_its_primes_are_listed():
             raise KeyboardInterrupt
 
     assert 5000 < optic.synthesize(optic.load(spec("aes_ddt")), "min", progress=listen).lower_bound < 7400
+
+
+@pytest.mark.slow
+def test_a_large_table_gets_the_bound_of_a_packing():
+    """The integer solvers need minutes for a bound above 7,000 on this table."""
+
+    def listen(progress):
+        if progress.lower_bound > 7000:
+            raise KeyboardInterrupt
+
+    encoding = optic.synthesize(optic.load(spec("aes_ddt")), "min", progress=listen, time_limit=120)
+    assert 7000 < encoding.lower_bound < 7400

@@ -1,8 +1,8 @@
 """The portfolio of solvers that work on one connected problem, until the bound meets the cover.
 
 They share one `SharedBounds`. Local search shrinks its cover. RC2, SCIP and orbital branching raise its
-bound, or a packing of rows does where the problem is too large for them. HiGHS stands in for SCIP where that
-is missing or not wanted. `schedule.py` decides which solver runs when.
+bound, and so does a packing of rows where the problem is so large that they are slow. HiGHS stands in for
+SCIP where that is missing or not wanted. `schedule.py` decides which solver runs when.
 """
 
 from collections.abc import Callable, Sequence
@@ -25,6 +25,9 @@ _PROVABLE_ENTRIES = 1_000_000
 """With more entries, the provers get nowhere either."""
 _HIGHS_ENTRIES = 600_000
 """With more entries, HiGHS's first linear program, which has all rows and cannot be paused, takes minutes."""
+_QUICK_PROGRAM_LINES = 10_000
+"""With more rows and more columns than this, an integer solver's first useful bound can take minutes, while a
+packing gives nearly the same bound within a second."""
 _SUBPROBLEM_FIRST_WORK, _SUBPROBLEM_WORK = 5_000_000, 500_000_000
 """The work on one subproblem of `rank_cuts.py`: for RC2, which solves most, then for the integer solver."""
 
@@ -50,7 +53,7 @@ class Portfolio:
         self.has_local_search = self.choice != "rc2"
         self.has_rc2 = self.choice == "rc2" or (self.choice == "auto" and provable)
         self.has_programs = self.has_local_search and provable
-        self.has_packing = self.has_local_search and (not provable or self.size > _HIGHS_ENTRIES)
+        self.has_packing = False
         self.scip_branch: OpenBranch | None = None
         """The branch in which SCIP reports its bound on the whole problem, once SCIP has begun."""
         self.cuts: Sequence[Inequality] | None = None
@@ -59,6 +62,8 @@ class Portfolio:
             from optic.synthesis.cover.matrix import Matrix
 
             self._matrix = Matrix.of(self.rows, self.budget)
+            lines = min(self._matrix.height, self._matrix.width)
+            self.has_packing = not provable or self.size > _HIGHS_ENTRIES or lines > _QUICK_PROGRAM_LINES
 
     @cached_property
     def has_scip(self) -> bool:
