@@ -58,9 +58,7 @@ def plain(search: Search) -> Found:
     with watched(search) as budget:
         outcome = supervisor.run(jobs.synthesize, search.request, budget)
     auto = option("aux", "auto")
-    if search.request.folder:
-        advice = ""  # A long proof allows no auxiliary variables.
-    elif search.request.quality == MIN:
+    if search.request.quality == MIN:
         advice = f", or add {auto}"
     else:
         advice = f", add {auto}, try the quality min, or use {compiler()}, which guarantees less"

@@ -45,7 +45,7 @@ def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Searc
             outcome = supervisor.run(jobs.synthesize, request, replace(budget, send=run.receive))
     if not request.exported and not outcome.bug:  # An exported bound must come with its own hard clauses.
         outcome.latest = run.best or outcome.latest
-    encoding, incumbent = modes.found(search, outcome, "")
+    encoding, incumbent = modes.found(search._replace(request=request), outcome, "")
     notes = [*encoding.notes, *([f"The folder is not up to date: {run.failure}."] if run.failure else [])]
     if run.standing and run.standing.closed is not None and not encoding.optimal:
         closed, hours = run.standing.closed, run.standing.core_hours
