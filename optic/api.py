@@ -130,15 +130,16 @@ def synthesize(
             With `"auto"`, a constraint of any width can be encoded if its BDD is narrow.
         loose: Allow auxiliaries that the visible variables do not determine, where that saves clauses.
             The result's `loose` tells whether it has any.
-        keep: Clauses, or a file of them, that the result must hold. The fewest are added.
+        keep: Clauses, or a file of them, that the result must contain. The fewest are added.
             They are matched with the constraint as in `check`, and the result is in their numbers.
             A note says which of them the result could do without.
         visible: The kept clauses' variable for each of the constraint's, in order.
         wcnf: A file in which to write the MaxSAT instance behind the lower bound.
         certificate: A file in which to write a proof of the quality and the bound, for `optic verify`.
             It is for up to 16 variables and no `aux`. The search then stops at 3/4 of the time limit.
-        resume: A folder. The proof is split into subproblems, each is recorded there as it closes, and
-            the same call goes on from there. An open result has `closed_share` and `estimated_core_hours`.
+        resume: A folder. The proof is split into subproblems, each is recorded there once it is solved, and
+            the same call goes on from there. An unfinished result has `closed_share` and
+            `estimated_core_hours`.
         scheduler: The address of a Dask scheduler, whose workers run those subproblems.
         any_width: A spec's constant. The result is then a `Family`: one function for all its values.
         progress: Called a few times a second, and at each change. Notebooks show a line by default.
@@ -187,8 +188,8 @@ def synthesize(
         refuse_together(option("any_width"), incompatible)
         return _for_any_width(parsed, any_width, Quality.of(quality), bool(loose), budget, progress)
 
-    if greedy and (most_auxiliaries or keep is not None or wcnf):
-        raise InputError("the greedy baseline cannot be combined with aux, keep or wcnf")
+    if greedy:
+        refuse_together(option("greedy"), {"aux": most_auxiliaries, "keep": keep is not None, "wcnf": wcnf})
     if visible is not None and keep is None:
         raise InputError("visible lists variables of the kept clauses, so it needs keep")
     _check_outputs(wcnf, certificate)
@@ -243,7 +244,9 @@ def _check_outputs(wcnf: PathLike | None, certificate: PathLike | None) -> None:
     for path in filter(None, (wcnf, certificate)):
         files.check_writable(path)
     if wcnf and certificate and os.path.realpath(wcnf) == os.path.realpath(certificate):
-        raise InputError("wcnf and certificate name the same file; choose a different name")
+        raise InputError(
+            f"{option('wcnf')} and {option('certificate')} name the same file; choose a different name"
+        )
 
 
 def _unused_option_warnings(is_solver_unused: bool, is_loose_unused: bool) -> Iterator[str]:
@@ -251,7 +254,9 @@ def _unused_option_warnings(is_solver_unused: bool, is_loose_unused: bool) -> It
     if is_solver_unused:
         yield warning("the greedy baseline uses no solver; leave that option out")
     if is_loose_unused:
-        yield warning(f"loose is about auxiliaries, so it has no effect without {option('aux')}")
+        yield warning(
+            f"{option('loose')} is about auxiliary variables, so it has no effect without {option('aux')}"
+        )
 
 
 def _for_any_width(

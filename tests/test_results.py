@@ -42,7 +42,8 @@ def figures():
     yield "7-bit population count", [count["clauses"], count["published clauses"]]
     proof = row_of("families.md", spec="alldiff_4", quality="1,inf")
     assert proof["proved smallest"] == "yes"
-    yield "all-different on 4 values", [int(float(proof["seconds"])) + 1, 18]
+    (hours,) = re.findall(r"published (\d+) hours for `alldiff_4`", (RESULTS / "families.md").read_text())
+    yield "all-different on 4 values", [int(float(proof["seconds"])) + 1, hours]
     yield "five circuits", [round(float(table_rows("genpce.md")[-1]["speed-up"]))]
     yield "eight cardinality", ends([row for row in table_rows("counts.md") if "*" in row["k of n"]], "ratio")
     yield "six pseudo-Boolean", ends(table_rows("sums.md"), "ratio")

@@ -22,7 +22,7 @@ class Grade(GradeRecord):
     Attributes:
         qp, qc: The exact quality.
         at_least, proved_by: The quality that is proved, and the method in words.
-        at_best: Any better quality is refuted.
+        at_best: The best quality that no counterexample rules out.
         propagation_complete, unit_refutation_complete: Whether the CNF is `pc`, and whether it is `urc`.
         tried: How many valuations random probing has tried. They prove nothing.
         strength: The shares of implied literals and of conflicts that propagation finds, if not `pc`.
@@ -59,7 +59,7 @@ class Grade(GradeRecord):
         return json_results.written(grade_fields(self))
 
     def __str__(self) -> str:
-        witnesses = (f"{witness.kind} witness: {witness}" for witness in self.witnesses)
+        witnesses = (f"{witness.kind} witness: {witness}" for witness in wording.shown_witnesses(self))
         return "\n".join([wording.headline(self), *wording.facts(self), *witnesses])
 
     def __repr__(self) -> str:
@@ -67,8 +67,9 @@ class Grade(GradeRecord):
         return f"<Grade: {known}, equivalent={self.equivalent}>"
 
     def _repr_html_(self) -> str:
-        rows = [(witness.kind, witness) for witness in self.witnesses]
-        smallest = "smallest " if all(witness.smallest for witness in self.witnesses) else ""
+        shown = wording.shown_witnesses(self)
+        rows = [(witness.kind, witness) for witness in shown]
+        smallest = "smallest " if all(witness.smallest for witness in shown) else ""
         table = html.table(("kind", f"{smallest}witness"), rows, len(rows)) if rows else ""
         return html.page(wording.headline(self), wording.facts(self), table)
 

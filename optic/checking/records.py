@@ -21,7 +21,8 @@ class Witness:
         clause: An implied clause whose addition repairs this case. A lost model has none, since a clause must
             be removed instead. From `optic.reasons` it is the clause that is being judged.
         description: All of the above in words.
-        assumed: A subset of the valuation that propagates the rest, or None if no shorter one is known.
+        assumed: Some of the values, from which unit propagation derives the others. It is None if all are
+            needed, as far as is known.
         smallest: Whether no other counterexample of this kind assigns fewer variables.
     """
 

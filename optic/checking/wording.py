@@ -2,16 +2,16 @@
 
 import math
 
+from optic.base.options import either
 from optic.base.quality import PC, label
 from optic.base.text import counted
 from optic.checking import findings
-from optic.checking.records import GradeRecord, Share, Strength
+from optic.checking.records import GradeRecord, Share, Strength, Witness
 from optic.formats.matching import MATCHED_BY
 
 UNCOMPARED = "whether the CNF has the constraint's models could not be decided; raise the time limit"
 _WRONG_MODELS = (
-    "The quality is about the CNF's own, wrong models. Correct those first, and until then add no clause "
-    "that a propagation or conflict witness suggests."
+    "The quality above is that of the CNF as it is, not of your constraint. Correct the models first."
 )
 
 
@@ -122,9 +122,18 @@ def facts(grade: GradeRecord) -> list[str]:
         lines.append(f"equivalent to the constraint: {equivalence(grade)}")
     if grade.equivalent is False:
         lines.append(_WRONG_MODELS)
+    if grade.lost_model:
+        tracer = either("--assume", "optic.propagate")
+        lines.append(f"To see which clauses exclude the lost model, give its values to {tracer}.")
     if grade.matched_by:
         lines.append(f"variables matched {MATCHED_BY[grade.matched_by]}")
     return [*lines, *grade.notes, *(["The check was interrupted."] if grade.interrupted else [])]
+
+
+def shown_witnesses(grade: GradeRecord) -> list[Witness]:
+    """Return the witnesses of a report. While the models are wrong, those about propagation would mislead."""
+    are_models_wrong = grade.equivalent is False
+    return [witness for witness in grade.witnesses if not are_models_wrong or witness.kind.endswith("model")]
 
 
 def grade_cells(grade: GradeRecord) -> dict[str, object]:

@@ -22,6 +22,14 @@ _MIN_IS_VISIBLE = (
     "over all variables any CNF has quality min, but --quality is about the visible ones; "
     "to compare just the models, leave it out"
 )
+_INCOMPARABLE = warning(
+    "the CNFs have different numbers of visible variables, so their percentages cannot be compared; "
+    "give --spec, or list the visible variables in 'c p show ... 0' lines"
+)
+_REASONS_MISLEAD = warning(
+    "the reasons are about the CNF's own models, which are not the constraint's, so they can call a wrong "
+    "clause needed and a right one redundant; correct the models first"
+)
 _GRADING_SHARE = 0.5
 """The share of the time limit that a grade may take when an explanation is to follow."""
 _MOST_DIFFERENCES = 50
@@ -120,6 +128,8 @@ def _explain(cnf: Cnf, constraint: Constraint | None, arguments: Namespace, cloc
         grade = _checked(cnf, constraint, arguments, clock.remaining * _GRADING_SHARE)
         clock.notes.warn(grade.notes)
         reports.append(explanations.Explanation(_report(grade), grade_fields(grade), status.OK))
+        if arguments.reasons and grade.equivalent is False:
+            terminal.say(_REASONS_MISLEAD)
     cnf = explanations.in_terms_of(constraint, cnf, grade)
     wanted = {
         explanations.of_valuation: arguments.assume is not None,
@@ -179,8 +189,7 @@ def _status(grade: Grade, demand: Quality | None, prefix: str = "") -> int:
 def _compare(cnfs: Sequence[Cnf], constraint: Constraint | None, arguments: Namespace) -> int:
     """Grade several CNFs, print one table for them all, and return the gravest exit status."""
     if constraint is None and len({len(cnf.visible) for cnf in cnfs}) > 1:
-        cause = "the CNFs have different numbers of visible variables, so their shares cannot be compared"
-        terminal.say(warning(f"{cause}; give --spec, or list those in 'c p show ... 0' lines"))
+        terminal.say(_INCOMPARABLE)
     done: list[_Graded] = []
     try:
         for path, cnf in zip(arguments.cnfs, cnfs, strict=True):

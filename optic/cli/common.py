@@ -95,14 +95,15 @@ def add_input_options(parser: ArgumentParser, takes_ranges: bool = False) -> Non
     group.add_argument(
         "--pla",
         choices=PLA_CHOICES,
-        help="how to read the outputs of a PLA, a table or AIGER: onset asks that each is 1, and relation "
-        "makes them variables (default: onset for a PLA with one output, else relation)",
+        help="how to read the outputs of a PLA, a table or AIGER. With onset, the constraint is that every "
+        "output is 1. With relation, the outputs are variables of the CNF (default: onset for a PLA with one "
+        "output, else relation)",
     )
     group.add_argument(
         "--outputs",
         metavar="any|all|NAME",
         help="require that some output of a PLA, a table or AIGER is 1, or all of them, or the one of this "
-        "name; ABC's miter needs any, and Yosys's needs trigger",
+        "name; give the value any for a miter from ABC, and the name trigger for one from Yosys",
     )
     group.add_argument(
         "--set",

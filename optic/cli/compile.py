@@ -42,9 +42,10 @@ def add_compiler_options(parser: ArgumentParser) -> None:
         "--slices",
         choices=POLICIES,
         default="auto",
-        help="when to give a cardinality or pseudo-Boolean constraint, a comparison, a maximum, a remainder "
-        "or a small table one pc encoding as a whole. auto (the default): unless that is far larger than its "
-        "gadgets; direct: the same, but only if it needs no search; always; never",
+        help="when to encode a subconstraint as a whole at pc, and not gate by gate. This is about "
+        "cardinality and pseudo-Boolean constraints, comparisons, maxima, remainders and small tables. With "
+        "auto (the default), optic does so unless that takes far more clauses. With direct, it must also "
+        "need no search. The other values are always and never",
     )
     common.add_loose(parser)
     parser.add_argument(
@@ -95,7 +96,8 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--hide-defined",
         action="store_true",
-        help="leave out the constants of SMT-LIB that an assertion defines, as in (assert (= name term))",
+        help="give no variables in the CNF to an SMT-LIB constant that an assertion defines, as "
+        "(assert (= name term)) does",
     )
     common.add_output(parser)
     common.add_time_limit(parser, default=math.inf)

@@ -57,7 +57,7 @@ class Builder:
             costs, `"direct"` only if it needs no search, or `"never"`.
         loose: Allow auxiliaries that the declared variables do not determine, which takes fewer clauses.
         cell_size: Use technology mapping for all that `include` and `apply` add, with cells of up to this
-            many inputs, from 2 to 8. By default only circuits without a spec's arithmetic are mapped.
+            many inputs, from 2 to 8. By default, every circuit is mapped except a spec with arithmetic.
         tseitin: Use the plain Tseitin encoding in place of gadgets, as a baseline.
         progress: Called during slow work, such as the synthesis of a gadget on its first use.
 
@@ -153,8 +153,8 @@ class Builder:
         """Declare an integer from `low` to `high` inclusive. `domain(1, 9, "auto")` has no name.
 
         The `representation` is `"binary"`, `"onehot"`, `"order"` or `"auto"`. An `"auto"` integer gets its
-        variables when a term first reads it, in the encoding that suits that use. Gates over those give any
-        other encoding that a later term needs.
+        variables when a term first reads it, in the encoding that suits that use. If a later term needs
+        another encoding, that is derived from the first.
 
         >>> import optic
         >>> builder = optic.Builder()
@@ -295,7 +295,8 @@ class Builder:
         """Whether no two of the terms are equal.
 
         Each expression over one-hot, order or `"auto"` integers is encoded once. Propagation removes a value
-        that is taken from the other terms, and knows that every value is taken if none is spare.
+        that is taken from the other terms. If there are only as many values as terms, it also knows that
+        each value must be taken.
         """
         return Term(
             self._arithmetic, global_constraints.all_different(self._arithmetic, self._numbers(terms, *more))
@@ -413,8 +414,9 @@ class Builder:
         With one-hot, order or `"auto"` successors, propagation rules out an arc that would close a shorter
         cycle without node 0.
 
-        Beyond about 57 nodes with all their arcs, it only follows the path from node 0. Arcs that are
-        forbidden before this call, as by `require(successor != 3)`, do not count towards that size.
+        In a complete graph of more than about 57 nodes, propagation is weaker: it only follows the path from
+        node 0. Arcs that are forbidden before this call, as by `require(successor != 3)`, do not count
+        towards that size.
         """
         required = self._compiler.emitter.known.asserted
         wire = global_constraints.circuit_through_all(self._arithmetic, self._numbers(successors), required)

@@ -10,6 +10,7 @@ from optic.base.errors import InputError, one_of, quoted, suggestion, warning, w
 from optic.base.garbage_collection import without_collecting
 from optic.base.gates import TRUE, Wire
 from optic.base.names import unused_name
+from optic.base.options import option
 from optic.base.parsed import ParsedConstraint, excludes_nothing, has_no_model
 from optic.base.progress import Progress
 from optic.base.quality import Quality, QualityLike
@@ -69,9 +70,10 @@ class Compilation:
         self._notes: list[str] = []
         self._loose_may_have_no_effect = bool(loose) and slices == "never" and not tseitin
         if tseitin and cell_size:
-            self._notes.append(warning("the Tseitin baseline has no cells, so their size has no effect"))
+            self._notes.append(warning(f"{option('cell_size')} has no effect with {option('tseitin')}"))
         if tseitin and (loose or slices == "always"):
-            self._notes.append(warning("the Tseitin baseline has no slices, so their options have no effect"))
+            unused = option("loose") if loose else option("slices", slices)
+            self._notes.append(warning(f"{unused} has no effect with {option('tseitin')}"))
         self.variables: dict[str, int] = {}
         self.auxiliary: dict[str, int] = {}
         self.declared: dict[str, Value] = {}
@@ -83,7 +85,8 @@ class Compilation:
         """Warnings about what was included or built, each once."""
         notes = list(dict.fromkeys(self._notes))
         if self._loose_may_have_no_effect and not report.is_loose(self.compiler):
-            notes.append(warning("loose has no effect here: slices are turned off, and no cell can be loose"))
+            cause = f"with {option('slices', 'never')} only a circuit's cells can be loose, and none is"
+            notes.append(warning(f"{option('loose')} has no effect here: {cause}"))
         return tuple(notes)
 
     def add_notes(self, notes: Iterable[str]) -> None:

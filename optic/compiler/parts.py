@@ -13,7 +13,7 @@ class Part:
         kind: The kind of subconstraint in words, such as `"count"` or `"remainder"`.
         bits: The number of bits that one copy reads.
         copies: How many subconstraints have this shape.
-        clauses: The number of clauses of one copy.
+        clauses: The number of clauses of one copy by itself. Inside the CNF it can take a few less.
         method: `"gadgets"` if it is encoded gate by gate. It is `"slices"` or `"loose slices"` if it has one
             encoding as a whole, even where that is a direct construction.
         propagation_complete: Whether `pc` is guaranteed, over the declared variables that it depends on and

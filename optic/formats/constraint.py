@@ -127,7 +127,7 @@ class Constraint:
         from optic.formats.sboxes import writing
 
         box = writing.box_of(values)
-        written = writing.spec(box.values, writing.Options(table, weights, entry, msb_first), "<values>")
+        written = writing.spec(box.values, writing.Options(table, weights, entry, msb_first), "the values")
         notes = filter(None, (*box.notes, written.weight))
         return Constraint(*noted(loading.read(written.text, "<sbox>", "spec"), *notes))
 

@@ -9,7 +9,7 @@ from optic.base.cnf import Cnf
 from optic.base.errors import InputError, LimitError, Place, one_of, quoted
 from optic.base.files import PathLike
 from optic.base.names import by_number
-from optic.base.options import compiler, either, option
+from optic.base.options import either, option
 from optic.base.parsed import IGNORES_OBJECTIVE, ParsedConstraint, noted
 from optic.formats import json_results
 from optic.formats.clausal import dimacs, named_clauses, wcnf
@@ -109,7 +109,9 @@ def idle_options(source: str, format: str, outputs: Outputs | None, hide_defined
 
 def _ways_to_clauses(reader: str = "optic.load") -> str:
     """Return advice for a user who gave a constraint where clauses are needed."""
-    return f"make clauses of it with {compiler()}, or give it to {either('--spec', reader)} as the constraint"
+    makers = either("'optic synth' or 'optic compile'", "optic.synthesize or optic.Builder")
+    taker = either("'optic check' takes it as --spec", f"{reader} reads it as a constraint")
+    return f"make clauses of it with {makers}; {taker}"
 
 
 def _hard_clauses_only(cnf: Cnf, source: str | None) -> Cnf:

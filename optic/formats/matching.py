@@ -16,7 +16,11 @@ from optic.base.cnf import Cnf
 from optic.base.errors import quoted, warning
 from optic.base.parsed import ParsedConstraint
 
-MATCHED_BY = {"name": "by name", "order": "by the visible list, in order", "number": "by number"}
+MATCHED_BY = {
+    "name": "by name",
+    "order": "by the visible list, in order",
+    "number": "by number, so the constraint's first variable is 1",
+}
 
 
 class Match(NamedTuple):

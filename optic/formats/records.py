@@ -6,7 +6,7 @@ from optic.base.clauses import CLAUSES, LITERALS, size_of
 from optic.base.quality import Quality, label
 from optic.base.text import counted
 
-LOOSE = "The visible variables need not determine the auxiliaries, so count models over those only."
+LOOSE = "The auxiliary variables may not be determined, so count models over the visible variables only."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

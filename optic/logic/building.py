@@ -288,7 +288,7 @@ class _Build:
         if size > self._most_nodes:
             raise TooLarge(f"the constraint's BDD passes the limit of {self._most_nodes:,} nodes")
         if self._narrow and size > _LAST_SIFT and size > limits.CUT_STATES * len(node.support):
-            raise TooLarge(f"the constraint's BDD passes the limit of {limits.CUT_STATES:,} states at a cut")
+            raise TooLarge(f"the constraint's BDD is wider than the limit of {limits.CUT_STATES:,} nodes")
         if self._sift_at < size and self._sift_at < _LAST_SIFT and size < _UNSIFTABLE:
             self.diagrams.sift()
             self._sift_at = max(2 * len(node), self._sift_at * 3 // 2)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from optic.base.cnf import Cnf
 from optic.base.errors import InputError, quoted, warning
+from optic.base.options import either
 from optic.base.parsed import ParsedConstraint, noted
 from optic.formats.matching import MATCHED_BY, matches
 from optic.synthesis.results import names_of
@@ -40,8 +41,9 @@ def _refuse_unknown_variables(cnf: Cnf, known: Container[int]) -> None:
     uses = Counter(abs(literal) for clause in cnf.clauses for literal in clause)
     unknown = [variable for variable in cnf.visible if variable in uses and variable not in known]
     if unknown and (cnf.listed or all(uses[variable] == 1 for variable in unknown)):
+        line = "in a 'c p show ... 0' line"
+        where = either(line, f"{line} or with visible=")
         raise InputError(
             f"the kept clauses use variable {min(unknown)}, which the constraint does not have; if it is "
-            "auxiliary, list one visible variable for each of the constraint's, in a 'c p show ... 0' line "
-            "or with visible="
+            f"auxiliary, list one visible variable for each of the constraint's, {where}"
         )

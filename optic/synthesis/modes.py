@@ -28,7 +28,13 @@ from optic.synthesis import exporting, jobs
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.kept_variables import pairings
 from optic.synthesis.requests import BUILT_IN_SOLVERS, Request
-from optic.synthesis.results import encoding_of, notes_on_more_time, request_for, with_advice
+from optic.synthesis.results import (
+    encoding_of,
+    notes_on_more_time,
+    request_for,
+    way_to_auxiliaries,
+    with_advice,
+)
 
 
 class Search(NamedTuple):
@@ -57,11 +63,11 @@ def plain(search: Search) -> Found:
     """Search for the smallest encoding without auxiliary variables."""
     with watched(search) as budget:
         outcome = supervisor.run(jobs.synthesize, search.request, budget)
-    auto = option("aux", "auto")
+    auxiliaries = way_to_auxiliaries(search.request)
     if search.request.quality == MIN:
-        advice = f", or add {auto}"
+        advice = f", or {auxiliaries}"
     else:
-        advice = f", add {auto}, try the quality min, or use {compiler()}, which guarantees less"
+        advice = f", {auxiliaries}, try the quality min, or use {compiler()}, which guarantees less"
     return found(search, outcome, "" if outcome.phase == BUILDING else advice)
 
 
@@ -183,7 +189,7 @@ def found(search: Search, outcome: Outcome[Incumbent], advice: str) -> Found:
     If time ran out before there was any result, the error says "raise the time limit" and then `advice`.
     """
     parsed, request = search.parsed, search.request
-    outcome = with_advice(outcome, parsed, is_long_proof=bool(request.folder))
+    outcome = with_advice(outcome, parsed, request)
     encoding = outcome.worded(
         lambda incumbent: encoding_of(incumbent, parsed, request, outcome.failure),
         f"raise the time limit{advice}",

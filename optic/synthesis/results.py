@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from optic.base import quantifiers
-from optic.base.clauses import size_of
+from optic.base.clauses import LITERALS, size_of
 from optic.base.errors import InternalError, LimitError, NeedsAuxiliaries, TooFewAuxiliaries, TooLarge
 from optic.base.names import by_number, unused_name
 from optic.base.options import compiler, option
@@ -54,21 +54,29 @@ def names_of(parsed: ParsedConstraint) -> dict[int, str]:
     return by_number(parsed.variables, parsed.auxiliary)
 
 
+def way_to_auxiliaries(request: Request) -> str:
+    """Advise `--aux auto`, in place of any option of `request` that cannot be combined with it."""
+    auto = option("aux", "auto")
+    if request.folder:
+        return f"use {auto} in place of {option('scheduler' if request.scheduler else 'resume')}"
+    if request.minimize == LITERALS:
+        return f"use {auto} in place of {option('minimize', LITERALS)}"
+    return f"add {auto}"
+
+
 def with_advice(
-    outcome: supervisor.Outcome[Value], parsed: ParsedConstraint, is_long_proof: bool = False
+    outcome: supervisor.Outcome[Value], parsed: ParsedConstraint, request: Request
 ) -> supervisor.Outcome[Value]:
     """Return `outcome`. If it failed because the constraint is too large, add what to try instead."""
     failure, circuit = outcome.failure, parsed.circuit
-    auto = option("aux", "auto")
     if isinstance(failure, TooFewAuxiliaries):
-        advice = f"allow more, or use {auto}"
+        advice = f"allow more, or use {option('aux', 'auto')}"
     elif not isinstance(failure, TooLarge):
         return outcome
     else:
         can_be_sliced = isinstance(failure, NeedsAuxiliaries)
-        add = "do without a long proof and add" if is_long_proof else "add"
         advice = (
-            f"{add} {auto}, which keeps the quality at any width"
+            f"{way_to_auxiliaries(request)}, which keeps the quality at any width"
             if can_be_sliced
             else "split it into smaller constraints"
         )

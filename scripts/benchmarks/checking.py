@@ -50,7 +50,8 @@ def checking(bench: Bench) -> None:
         "Each CNF is graded twice, with one run each. `optic check -q pc` only decides whether it is "
         "propagation complete, and `optic check` gives the whole report. The memory is that of the larger "
         "run. Unless its row says otherwise, a CNF was made by `optic compile --slices never`. A name such "
-        "as `add_64` is that of a spec in `specs/wide/`."
+        "as `add_64` is that of a spec in `specs/wide/`. *At best* gives the best quality that the "
+        "counterexamples found leave possible, so the true quality may be far worse."
     )
     header = [
         "CNF",

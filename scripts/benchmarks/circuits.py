@@ -77,7 +77,7 @@ def unseen(bench: Bench) -> None:
         "`scripts/benchmarks/programs.py` writes the scripts, and optic was not tuned on them. The scripts "
         "of 32 bits give a name to each intermediate value, by asserting an equation. Bitwuzla leaves such "
         "names out of its CNF, and so does optic with `--hide-defined`. The ratio is therefore optic's "
-        "clauses with that option, divided by Bitwuzla's."
+        "clauses with that option, divided by Bitwuzla's, and the seconds are for that run too."
     )
     header = [
         "script",

@@ -129,7 +129,7 @@ def open_instances(bench: Bench) -> None:
         "lower bound",
         "core-hours spent",
         "estimated core-hours left",
-        "estimate divided by truth",
+        "estimated work / actual work",
         f"speed-up on {_WORKERS} workers",
     ]
     bench.table("open_instances", method, header, rows())

@@ -69,7 +69,7 @@ def espresso(bench: Bench) -> None:
         "`espresso -epos`, which has 60 s, and to Espresso's exact mode, `espresso -Dexact -epos`, which "
         f"has {_EXACT_SECONDS} s. A size is missing where Espresso did not end in time. The last two columns "
         "give the quality that `optic check` measures for optic's result within 15 s, and the time that it "
-        "takes."
+        "takes. *Out of reach* means that it did not find the exact quality in that time."
     )
     header = [
         "spec",

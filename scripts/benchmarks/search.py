@@ -72,7 +72,7 @@ def search(bench: Bench) -> None:
             yield f"least makespan of a 9 by 9 job shop, seed {seed}", seconds, by_hand, seconds / by_hand
         listing = median(program("queens").json["seconds"] for _ in range(5))
         yield (
-            "listing the 92 placements of eight queens, not counting Python's start or the building",
+            "listing the 92 placements of eight queens, once they are built, with the worker's start",
             listing,
             "",
             "",

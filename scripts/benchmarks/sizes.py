@@ -67,11 +67,13 @@ def families(bench: Bench) -> None:
 
     method = (
         f"Each row is one run of `optic synth specs/SPEC.bool -q QUALITY --time-limit {limit:g}`. A row "
-        "marked *greedy* is for `--greedy`, the paper's baseline at `pc`.\n\n"
+        "marked *greedy* is for `--greedy`, the paper's baseline. The paper published 18 hours for "
+        "`alldiff_4` at `1,inf`, on the machine of its authors.\n\n"
         "The last two columns are from a second run, with `--certificate` and 60 s, and from the "
         "verification of its certificate. *In full* means that the certificate confirms the size as "
-        "smallest. *All but one step* means that it leaves the optimum of the hitting-set problem to a "
-        "MaxSAT solver. *At least* gives the lower bound that it confirms, where that is below the size."
+        "smallest. *All but one step* means that its lower bound still needs a MaxSAT solver to confirm the "
+        "optimum of the hitting-set problem. That bound is below the size where the size was not proved. "
+        "*At least* gives the lower bound that it confirms, where that is below the size."
     )
     header = ["spec", "quality", *_HEADER, "confirmed", "seconds to certify and verify"]
     bench.table("families", method, header, rows())

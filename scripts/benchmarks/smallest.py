@@ -25,9 +25,10 @@ def smallest(bench: Bench) -> None:
     method = (
         f"`optic synth --all --limit {_LIMIT}` lists the smallest encodings of each spec, and finds the "
         "clauses that are in all of them and those that are in at least one. `optic synth --minimize "
-        "literals` finds the smallest encoding with the fewest literals. Each is run once, with a time "
-        f"limit of {_SECONDS} s. A dash stands for a number that was not known by then, and a star marks one "
-        "that is not proved. The OKlibrary has published the same number of encodings for `aes_doubling`."
+        "literals` finds the encoding with the fewest literals, which need not have the fewest clauses. "
+        f"Each is run once, with a time limit of {_SECONDS} s. A dash stands for a number that was not known "
+        "by then, and a star marks one that is not proved. The OKlibrary has published the same number of "
+        "encodings for `aes_doubling`."
     )
     header = [
         "spec",

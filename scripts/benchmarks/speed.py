@@ -157,7 +157,7 @@ def seeds(bench: Bench) -> None:
     method = (
         "Each figure is the seconds until `optic.synthesize`, with that seed, has found an encoding with at "
         f"most the given number of clauses. A run has at most {_LONGEST} s, and one that fails is shown as "
-        "`inf`."
+        "`inf`. These are times of calls in one Python process."
     )
     header = ["spec", "quality", "clauses", "seed 0", "seed 1", "seed 2"]
     bench.table("seeds", method, header, rows)
@@ -177,7 +177,8 @@ def frontier(bench: Bench) -> None:
         f"The rows are the points of the frontier that optic finds for `specs/mult_3_5.bool` in {limit} s. "
         "For each point and each seed, the table gives the seconds that a separate synthesis at that "
         "quality needs to reach that size. The row *separate runs* adds those up. The row *frontier* gives "
-        "the seconds that one search for the whole frontier needs to reach all the points.\n\n"
+        "the seconds that one search for the whole frontier needs to reach all the points. These are times "
+        "of calls in one Python process.\n\n"
         "![The frontier](frontier.png)"
     )
     header = ["quality", "clauses", "lower bound", *(f"seed {seed}" for seed in _SEEDS)]

@@ -133,8 +133,8 @@ def split_proofs(bench: Bench) -> None:
         "cluster of one and of two workers. Core-seconds are the processor time of the whole machine, so "
         "they include Dask's. The *cost* is the core-seconds of two workers over those of the plain run, and "
         "the *speed-up* is the seconds of one worker over those of two. The splitting was tuned on "
-        "`mult_4_4` and `add_4_carry`, and not on the others. *Over* marks a run that ended without a "
-        f"proof.\n\n{kills()}"
+        "`mult_4_4` and `add_4_carry`, and not on the others. A run without a proof would have the word "
+        f"*over* before its time.\n\n{kills()}"
     )
     header = ["spec", "quality", "seed", "clauses", "seconds, plain run", "seconds, one worker"]
     header += ["seconds, two workers", "core-seconds, plain run", "core-seconds, two workers"]

@@ -125,7 +125,7 @@ def cardinality(bench: Bench) -> None:
         for name in (*_COUNTS, "knapsack_24"):
             for options in ((), ("--loose",)):
                 made = bench.optic("compile", bench.spec(f"wide/{name}"), *options)
-                yield _graded(bench, name, " ".join(("**optic**", *options)), made.output)
+                yield _graded(bench, name, "**optic**, loose" if options else "**optic**", made.output)
             shown = " ".join(map(str, optic.load(bench.spec(f"wide/{name}")).variables.values()))
             for encoding, cnf in _peers(name):
                 lines = (" ".join(map(str, (*clause, 0))) for clause in cnf.clauses)
@@ -135,11 +135,15 @@ def cardinality(bench: Bench) -> None:
     method = (
         "This table compares `optic compile specs/wide/SPEC.bool` with the encodings of PySAT and of "
         "Pindakaas. `optic check` grades each CNF from its clauses alone. A quality of 1,inf over the "
-        "visible variables is arc consistency, and is proved wherever it stands. The two percentages say "
-        "how many of the implied literals unit propagation derives, and how many of the conflicts it finds. "
-        "They are [sampled](../docs/explanation/grading.md#counted-and-sampled-percentages), unless they "
-        "are proved to be 100. Of all these encodings, only optic's without `--loose` are sure to have as "
-        f"many models as the constraint. A quality that was not found in {2 * _SECONDS} s is *undecided*."
+        "visible variables is arc consistency, and every 1,inf in the table is proved. The two percentages "
+        "say how many of the implied literals unit propagation derives, and how many of the conflicts it "
+        "finds. They are [sampled](../docs/explanation/grading.md#counted-and-sampled-percentages), unless "
+        "they are proved to be 100. Of all these encodings, only optic's without `--loose` are sure to have "
+        "as many models as the constraint.\n\n"
+        "*At best* gives the best quality that the counterexamples leave possible, and *undecided* means "
+        f"that optic neither proved nor refuted `pc`, with a limit of {2 * _SECONDS} s. A qc of -1 means "
+        "that propagation can miss a conflict even when all visible variables are assigned. The name after "
+        "PySAT or Pindakaas is that of the `EncType`, where `best` is the default."
     )
     header = [
         "spec",

@@ -162,10 +162,11 @@ def _page(name: str, runs: list[Run], families: dict[str, set[str]], timeout: fl
     lines = [
         f"# {sys.modules['__main__'].__doc__}",  # A study's docstring is its title and its introduction.
         f"There are {len({run.instance for run in runs})} instances, with a time limit of {timeout:g} s"
-        f"{each}, on {platform.machine()}. Every answer was checked. *PAR2 total* adds up the CPU seconds of "
-        "solving, and counts a timeout as twice the limit. The ratio divides a variant's time by that of "
-        f"`{variants[0]}`, as a geometric mean over the instances. The interval is the ratio's 95% bootstrap "
-        "interval. If it contains 1, the difference may be noise.\n",
+        f"{each}, on {platform.machine()}. Every answer was checked. *PAR2 total* adds up the mean CPU "
+        "seconds of solving for each instance, and counts a timeout as twice the limit. The ratio divides a "
+        f"variant's time by that of `{variants[0]}` with the same solver and setting, as a geometric mean "
+        "over the instances. The interval is the ratio's 95% bootstrap interval. If it contains 1, the "
+        "difference may be noise.\n",
     ]
     for family, names in families.items():
         lines += [f"## {family}\n"] if family else []
@@ -183,7 +184,7 @@ def _costs(runs: list[Run]) -> list[float]:
 
 def _table(runs: list[Run], variants: Sequence[str]) -> list[str]:
     lines = [
-        "| solver | variant | mean clauses | solved | PAR2 total | ratio | interval |",
+        "| solver or setting | variant | mean clauses | runs solved | PAR2 total | ratio | interval |",
         "|---|---|--:|--:|--:|--:|--:|",
     ]
     for solver in dict.fromkeys(run.solver for run in runs):

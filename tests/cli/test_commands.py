@@ -217,7 +217,7 @@ def test_from_and_pla_reach_the_reader(command, tmp_path):
         (["synth", sys.executable], "not a text file|larger than the limit"),
         (
             ["check", spec("mux")],
-            "this is a spec; make clauses of it with 'optic compile', or give it to --spec",
+            "this is a spec; make clauses of it with 'optic synth' or 'optic compile'",
         ),
         (["frontier", spec("mux"), "--plot", "x.txt"], ".png"),
         (["solve", spec("mux"), "--solver", "zz"], "no solver"),
@@ -320,5 +320,14 @@ def test_a_spec_that_is_named_like_clauses_gets_a_warning(tmp_path):
 
 def test_the_grade_of_a_wrong_cnf_says_whose_models_it_is_about():
     constraint = optic.parse("var a, b \n encode = a | b")
-    assert "own, wrong models" in str(optic.check([[1]], constraint))
-    assert "wrong models" not in str(optic.check([[1, 2]], constraint))
+    assert "Correct the models first" in str(optic.check([[1]], constraint))
+    assert "Correct the models" not in str(optic.check([[1, 2]], constraint))
+
+
+def test_a_cnf_with_a_wrong_clause_gets_no_advice_on_propagation(tmp_path):
+    (path := tmp_path / "typo.cnf").write_text("-1 -2 4 0\n-1 2 -4 0\n1 -3 4 0\n1 3 -4 0\n1 2 3 4 0\n")
+    grade = optic.check(path, optic.load(spec("mux")))
+    assert "propagation" in {witness.kind for witness in grade.witnesses}
+    assert "propagation witness" not in str(grade) and "its values to optic.propagate" in str(grade)
+    done = run("check", path, "--spec", spec("mux"), "--reasons")
+    assert "its values to --assume" in done.stdout and "can call a wrong clause needed" in done.stderr

@@ -146,6 +146,12 @@ def test_a_constraint_that_is_too_large_is_refused_with_advice(text):
         optic.synthesize(optic.parse(text), time_limit=None)
 
 
+def test_the_advice_does_not_combine_auxiliaries_with_the_fewest_literals():
+    adder = optic.parse("var a[32], b[32], s[33] \n encode = s == a + b")
+    with pytest.raises(optic.LimitError, match="use aux='auto' in place of minimize='literals'"):
+        optic.synthesize(adder, minimize="literals")
+
+
 @pytest.mark.parametrize(
     "options",
     [

@@ -181,7 +181,8 @@ def _narrowest_rotation(spec: WideningSpec, budget: Budget) -> tuple[RotatedSpec
         if orders := _narrow_orders(variant):
             return variant, orders
     raise NothingRepeats(
-        f"in each order of its bits, it needs ever more states as it widens, or over {MOST_STATES}"
+        f"in each order of its bits, a loop would have to carry ever more states from one bit to the next, "
+        f"or more than {MOST_STATES}"
     )
 
 

@@ -26,14 +26,14 @@ _AFTER_INTERRUPT = 5
 
 def refuse_uncertifiable(request: Request) -> None:
     """Raise an error if `request` can have no certificate. This runs before the search, to waste no time."""
-    advice = f"leave out {option('certificate')}; {option('wcnf')} writes the MaxSAT instance of any bound"
+    advice = (
+        f"use {option('wcnf')} in place of {option('certificate')}, so that a MaxSAT solver can confirm "
+        "the lower bound"
+    )
     kept_auxiliaries = variables_of(request.kept.clauses) - request.names.keys() if request.kept else ()
     if request.auxiliaries or kept_auxiliaries:
-        cause = f"{option('aux')} adds them" if request.auxiliaries else "the kept clauses have some"
-        raise InputError(
-            f"a certificate is for results without auxiliary variables beyond a spec's own, and {cause}; "
-            f"{advice}"
-        )
+        source = f"that {option('aux')} adds" if request.auxiliaries else "of the kept clauses"
+        raise InputError(f"a certificate cannot cover the auxiliary variables {source}; {advice}")
     if len(request.names) > verifier.MOST_VARIABLES:
         raise InputError(
             f"a certificate is for up to {verifier.MOST_VARIABLES} variables, and the constraint has "

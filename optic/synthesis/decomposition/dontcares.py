@@ -29,13 +29,13 @@ def incumbents(
 ) -> Iterator[Incumbent | None]:
     """Search each way to settle the don't-cares. After each step, yield the best way's incumbent or None."""
     settlings = {
-        "as non-models": Function.exact(function.diagrams, function.required),
-        "as models": Function.exact(function.diagrams, function.allowed),
+        "none of the don't-cares": Function.exact(function.diagrams, function.required),
+        "all the don't-cares": Function.exact(function.diagrams, function.allowed),
     }
     smallest = small_minimal(exact, function, exported)
     settled = function.settled([*exact.kept, *smallest.clauses])
     if settled not in settlings.values():
-        settlings = {"as in a small encoding of quality min": settled, **settlings}
+        settlings = {"the same don't-cares as a small encoding at the quality min": settled, **settlings}
     runs = {
         name: exact.incumbents(
             [way] if exact.kept else components.split(way) or [way], quality, exported=False
@@ -48,7 +48,7 @@ def incumbents(
             continue
         way, best, proved = alternatives.smallest(latest)
         note = (
-            f"The don't-cares are treated {way}. The quality holds for that choice, and the size is "
-            f"{proved} for it. The lower bound holds for every choice."
+            f"This CNF accepts {way}. Its size is {proved} among the CNFs that do so. The lower bound is for "
+            "all CNFs, whichever don't-cares they accept."
         )
         yield Incumbent(best.clauses, smallest.bound, (note,), instance=smallest.instance)

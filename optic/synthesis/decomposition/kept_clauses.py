@@ -8,6 +8,9 @@ from optic.base.errors import InputError
 from optic.base.names import clause_text, valuation_text
 from optic.logic.bdd import Function, Node
 
+_MOST_SHOWN = 40
+"""The most variables of a model that a note shows."""
+
 
 def strengthened(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) -> Function:
     """Return `function` conjoined with the kept clauses, over their auxiliary variables too.
@@ -20,7 +23,10 @@ def strengthened(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) ->
     named = [variable for variable in diagrams.order if variable in names]
 
     def refusal(what: str, lost: Node) -> InputError:
-        advice = "if its variables are numbered differently, name them or list the visible ones in order"
+        advice = (
+            "correct the CNF or, if only its variable numbers differ, list those of the constraint's "
+            "variables in a line such as 'c p show 4 5 6 0'"
+        )
         example = valuation_text(sorted(diagrams.point(lost, named), key=abs), names)
         return InputError(
             f"{what} is not implied by the constraint: it excludes the model {example}; {advice}"
@@ -41,7 +47,8 @@ def strengthened(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) ->
 def extra_models(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) -> tuple[str, ...]:
     """Return a note with an example if the kept clauses have a model that `function` does not allow.
 
-    `names` has the visible variables. The models are compared over those alone.
+    `names` has the visible variables. The models are compared over those alone. The BDDs must have the
+    variables of the kept clauses, as they do after `strengthened`.
     """
     diagrams = function.diagrams
     auxiliaries = [variable for variable in diagrams.order if variable not in names]
@@ -50,8 +57,10 @@ def extra_models(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) ->
     if extra == diagrams.false:
         return ()
     visible = [variable for variable in diagrams.order if variable in names]
-    example = valuation_text(sorted(diagrams.point(extra, visible), key=abs), names)
+    example = ""
+    if len(visible) <= _MOST_SHOWN:
+        example = f", such as {valuation_text(sorted(diagrams.point(extra, visible), key=abs), names)}"
     return (
-        f"The kept clauses alone have models that the constraint lacks, such as {example}. "
+        f"The kept clauses alone have models that the constraint lacks{example}. "
         "The added clauses exclude those.",
     )

@@ -59,8 +59,9 @@ def incumbents(
             yield Incumbent(best.clauses, bound, best.notes)
             return
         note = (
-            f"The visible variables do not determine the auxiliary ones, so in the result those are {way}. "
-            f"The size is {proved} for that choice, but another choice might need fewer clauses."
+            "The visible variables do not determine the auxiliary ones, so a repair can restrict those in "
+            f"several ways. In this one they are {way}. Its size is {proved} among repairs of that kind, but "
+            "another kind might need fewer clauses."
         )
         yield Incumbent(best.clauses, bound, (note, *best.notes))
 

@@ -34,6 +34,8 @@ class Synthesis:
         self, request: Request, budget: Budget, is_final: bool = False, prover: Prover | None = None
     ) -> None:
         self._request, self._budget = request, budget
+        self._visible = {v: name for v, name in request.names.items() if v not in request.circuit.auxiliaries}
+        self._notes_on_kept: tuple[str, ...] = ()
         solver = Solver(
             request.solver,
             threading.Semaphore(budget.jobs - 1),
@@ -51,7 +53,12 @@ class Synthesis:
         function = components.whole(
             components.with_definitions(request.circuit), self._budget, request.names, narrow_nodes
         )
-        return strengthened(function, request.kept, request.names) if request.kept else function
+        if not request.kept:
+            return function
+        with_kept = strengthened(function, request.kept, request.names)
+        if request.kept.clauses:
+            self._notes_on_kept = extra_models(function, request.kept, self._visible)
+        return with_kept
 
     def functions(self) -> list[Function]:
         """Return the constraint's independent components.
@@ -70,12 +77,7 @@ class Synthesis:
 
     def remarks(self, functions: Sequence[Function]) -> tuple[str, ...]:
         """Return a warning if the constraint is trivial, and a note if the kept clauses have extra models."""
-        request = self._request
-        visible = {v: name for v, name in request.names.items() if v not in request.circuit.auxiliaries}
-        warnings = remarks(functions, "the constraint", visible)
-        if not request.kept or not request.kept.clauses:
-            return warnings
-        return (*warnings, *extra_models(functions[0], request.kept, visible))  # There is just one component.
+        return (*remarks(functions, "the constraint", self._visible), *self._notes_on_kept)
 
     def undetermined(self, function: Function) -> list[int]:
         """Return the auxiliary variables of the kept clauses,

@@ -4,7 +4,7 @@ import base64
 from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 
-from optic.base.quality import Quality, label
+from optic.base.quality import MIN, URC, Quality, label
 from optic.formats.display import html
 from optic.formats.json_results import FORMAT_VERSION, encoding_fields
 from optic.formats.records import EncodingRecord, scope
@@ -21,13 +21,18 @@ def frontier_rows(points: Sequence[EncodingRecord]) -> list[list[object]]:
 
 
 def frontier_verdict(points: Sequence[EncodingRecord], complete: bool) -> str:
-    """Return a sentence on whether the whole front is proved, followed by the points' notes."""
+    """Say which rows serve `min` and `urc`, and whether all is proved. The points' notes follow."""
+    smallest = {
+        name: next((point.quality for point in points if point.quality.meets(quality)), None)
+        for name, quality in (("min", MIN), ("urc", URC))
+    }
+    serving = [f"For {name}, take the row {quality}." for name, quality in smallest.items() if quality]
     verdict = (
-        "Every size is proved smallest, and no other quality adds a row."
+        "Every size is proved smallest, and no row is missing."
         if complete
         else "The frontier is not proved: a size may still fall, or a row may be missing."
     )
-    return " ".join([verdict, *dict.fromkeys(note for point in points for note in point.notes)])
+    return " ".join([*serving, verdict, *dict.fromkeys(note for point in points for note in point.notes)])
 
 
 def frontier_fields(points: Sequence[EncodingRecord], complete: bool, interrupted: bool) -> dict[str, object]:

@@ -51,7 +51,7 @@ class Frontier:
         return plot.frontier(self.points, dict(self._bounds), path)
 
     def to_json(self) -> str:
-        """Return the front as one JSON object, as `optic frontier --json` prints it."""
+        """Return the frontier as one JSON object, as `optic frontier --json` prints it."""
         return json_results.written(display.frontier_fields(self.points, self.complete, self.interrupted))
 
     def __str__(self) -> str:
@@ -74,7 +74,9 @@ def frontier(
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
 ) -> Frontier:
-    """The Pareto front of size against quality. The arguments are those of `synthesize`.
+    """Return the encodings that no other beats in both size and quality.
+
+    The arguments are those of `synthesize`.
 
     >>> import optic
     >>> mux = optic.parse("var s, a, b, y \\n encode = y == ite(s, a, b)")
@@ -84,7 +86,7 @@ def frontier(
     budget, parsed = Budget.of(time_limit, jobs, seed), parsed_of(constraint)
     request = request_for(parsed, PC)
     with watching(budget, progress, _with_smallest_point) as budget:
-        outcome = with_advice(supervisor.run(frontier_jobs.frontier, request, budget), parsed)
+        outcome = with_advice(supervisor.run(frontier_jobs.frontier, request, budget), parsed, request)
 
     def worded(front: Front) -> Frontier:
         points = (

@@ -121,9 +121,9 @@ def _figure(front: Sequence[EncodingRecord], cells: Mapping[Quality, tuple[int, 
     axes.set_title(f"The fewest clauses {scope(front[0])}")
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
-    legend = "A frame marks the measured quality of an encoding on the front."
-    legend += "\nA level that is left out costs as much as the next stronger one."
+    legend = "A frame marks the measured quality of an encoding on the frontier."
+    legend += "\nA qp or qc that is not shown costs as much as the next better one."
     if any(bound < size for size, bound in cells.values()):
-        legend += "\nA red range is open: it runs from the lower bound to the best size."
+        legend += "\nA red range is not proved: it runs from the lower bound to the best size."
     figure.supxlabel(legend, size=8.5, color="dimgray")
     return figure

@@ -28,8 +28,8 @@ from optic.synthesis.incumbents import Front, Incumbent
 from optic.synthesis.requests import Request
 
 _SETTLED = (
-    "The don't-cares are treated as in a small encoding of quality min. "
-    "The lower bound holds for every way of treating them."
+    "These CNFs accept the same don't-cares as a small encoding at the quality min. "
+    "The lower bound is for all CNFs, whichever don't-cares they accept."
 )
 
 

@@ -87,7 +87,9 @@ def optima(
     budget, parsed = Budget.of(time_limit, jobs, seed), parsed_of(constraint)
     request, most = request_for(parsed, quality), whole_number("the limit", limit, 1)
     with watching(budget, progress, _with_size) as budget:
-        outcome = with_advice(supervisor.run(optima_jobs.list_optima, (request, most), budget), parsed)
+        outcome = with_advice(
+            supervisor.run(optima_jobs.list_optima, (request, most), budget), parsed, request
+        )
 
     def worded(listed: Listed) -> Optima:
         encodings = [

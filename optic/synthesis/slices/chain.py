@@ -67,7 +67,9 @@ def of(function: Function) -> Chain:
         levels.append(Level(variable, low, high))
         states, total = list(below.values()), total + len(below)
         if total > limits.BDD_NODES:
-            raise TooLarge(f"the cuts of the constraint's BDD pass the limit of {limits.BDD_NODES:,} states")
+            raise TooLarge(
+                f"the levels of the constraint's BDD together pass the limit of {limits.BDD_NODES:,} nodes"
+            )
     return tuple(levels)
 
 

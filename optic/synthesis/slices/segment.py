@@ -160,4 +160,4 @@ def _orders(chain: Chain, budget: Budget) -> list[Chain]:
 
 
 def _too_wide() -> TooLarge:
-    return TooLarge(f"the constraint's BDD passes the limit of {limits.CUT_STATES:,} states at a cut")
+    return TooLarge(f"the constraint's BDD is wider than the limit of {limits.CUT_STATES:,} nodes")

@@ -319,7 +319,7 @@ def test_synth_and_check_read_smtlib_scripts(tmp_path):
     (path := tmp_path / "less.smt2").write_text(f"{X}(declare-const y (_ BitVec 2))(assert (bvult x y))")
     clauses = run("synth", path).stdout
     assert "equivalent to the constraint: yes" in run("check", "-", "--spec", path, input=clauses).stdout
-    assert "make clauses of it with 'optic compile'" in run("check", path).stderr
+    assert "'optic check' takes it as --spec" in run("check", path).stderr
 
 
 @settings(max_examples=examples(40))

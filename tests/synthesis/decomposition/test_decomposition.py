@@ -92,6 +92,12 @@ def test_keep_shows_a_model_that_the_constraint_lacks():
     assert any("such as s=0, a=0, b=0, y=1. The added clauses exclude" in note for note in encoding.notes)
 
 
+def test_keep_does_not_call_a_dont_care_an_extra_model():
+    constraint = optic.parse("var a, b \n aux t = a & b \n encode = a & b \n dontcare = !a & !b")
+    encoding = optic.synthesize(constraint, "min", keep=[[3], [1, -2], [-1, 2]])
+    assert not any("constraint lacks" in note for note in encoding.notes)
+
+
 def test_keep_refuses_a_clause_that_is_not_implied():
     with pytest.raises(
         optic.InputError, match=r"kept clause 2, \(s \| y\), is not implied.* s=0, a=0, b=0, y=0"

@@ -263,5 +263,5 @@ def test_an_exported_bound_comes_from_the_exported_rows(in_process, tmp_path):
 
 def test_the_advice_for_a_wide_constraint_does_not_combine_a_long_proof_with_auxiliaries(tmp_path):
     adder = optic.parse("var a[32], b[32], s[33] \n encode = s == a + b")
-    with pytest.raises(optic.LimitError, match="do without a long proof and add aux='auto'"):
+    with pytest.raises(optic.LimitError, match="use aux='auto' in place of resume"):
         optic.synthesize(adder, resume=tmp_path)

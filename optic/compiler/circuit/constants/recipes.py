@@ -76,8 +76,9 @@ class Recipe:
 def recipe(constant: int, width: int, method: str = "min-adders") -> Recipe:
     """Return a `Recipe` that multiplies a word of `width` bits by `constant`.
 
-    The `method` is `"shift-add"`, `"min-additions"` for the fewest additions and subtractions, or
-    `"min-adders"` for the fewest full and half adders.
+    The `method` is `"shift-add"` for one addition for each further 1 in the constant's bits,
+    `"min-additions"` for the fewest additions and subtractions, or `"min-adders"` for the fewest full and
+    half adders.
 
     >>> recipe(117, 4, "min-additions").additions, recipe(117, 4).adders
     (3, 12)
