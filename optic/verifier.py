@@ -470,10 +470,10 @@ def judge(certificate: Certificate, path: str, compare: Callable[[Certificate], 
     ]
     if rows:
         sentences.append(
-            f"Confirmed, as a step to the lower bound: under each of the {len(rows)} partial valuations that "
-            "the certificate lists, every CNF of this quality needs a clause that propagates or is "
-            f"falsified. A smallest CNF can take those clauses from the constraint's {primes} prime "
-            "implicates."
+            f"Confirmed: under each of {len(rows)} partial valuations that the certificate lists, every CNF "
+            "of this quality needs a clause that propagates or is falsified. Those clauses can all be "
+            f"taken from the constraint's {primes} prime implicates. The lower bound counts how many of "
+            "those it takes to serve all these valuations."
         )
     if bound <= kept < size:
         sentences.append("The certificate claims no lower bound.")

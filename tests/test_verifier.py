@@ -339,8 +339,12 @@ def test_the_commands_certify_sixteen_variables(tmp_path, name):
     ("text", "options", "cause"),
     [
         ("var x[17] \n encode = count(x) == 8", {}, "up to 16 variables, and the constraint has 17"),
-        ("var a, b \n encode = a | b", {"aux": 1}, "without auxiliary"),
-        ("var a, b \n encode = a | b", {"keep": [[1, 3], [2, -3]]}, "the kept clauses have some"),
+        ("var a, b \n encode = a | b", {"aux": 1}, "auxiliary variables that aux adds"),
+        (
+            "var a, b \n encode = a | b",
+            {"keep": [[1, 3], [2, -3]]},
+            "auxiliary variables of the kept clauses",
+        ),
     ],
 )
 def test_what_cannot_be_certified_is_refused_before_the_search(tmp_path, text, options, cause):
