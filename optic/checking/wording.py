@@ -123,8 +123,10 @@ def facts(grade: GradeRecord) -> list[str]:
     if grade.equivalent is False:
         lines.append(_WRONG_MODELS)
     if grade.lost_model:
-        tracer = either("--assume", "optic.propagate")
-        lines.append(f"To see which clauses exclude the lost model, give its values to {tracer}.")
+        way = either(
+            "run this command again with its values as --assume", "give its literals to optic.propagate"
+        )
+        lines.append(f"To see which clauses exclude the lost model, {way}.")
     if grade.matched_by:
         lines.append(f"variables matched {MATCHED_BY[grade.matched_by]}")
     return [*lines, *grade.notes, *(["The check was interrupted."] if grade.interrupted else [])]

@@ -3,6 +3,7 @@
 import json
 import os
 import pty
+import re
 import resource
 import signal
 import sys
@@ -328,6 +329,15 @@ def test_a_cnf_with_a_wrong_clause_gets_no_advice_on_propagation(tmp_path):
     (path := tmp_path / "typo.cnf").write_text("-1 -2 4 0\n-1 2 -4 0\n1 -3 4 0\n1 3 -4 0\n1 2 3 4 0\n")
     grade = optic.check(path, optic.load(spec("mux")))
     assert "propagation" in {witness.kind for witness in grade.witnesses}
-    assert "propagation witness" not in str(grade) and "its values to optic.propagate" in str(grade)
+    assert "propagation witness" not in str(grade) and "its literals to optic.propagate" in str(grade)
     done = run("check", path, "--spec", spec("mux"), "--reasons")
-    assert "its values to --assume" in done.stdout and "can call a wrong clause needed" in done.stderr
+    assert "its values as --assume" in done.stdout and "can call a wrong clause needed" in done.stderr
+    lost = re.search("the CNF excludes (.*), which", done.stdout)[1]
+    assert "In DIMACS it is 1 2 3 4 0." in run("check", path, "--spec", spec("mux"), "--assume", lost).stdout
+
+
+def test_a_variable_above_the_header_s_number_gets_a_warning(tmp_path):
+    (path := tmp_path / "typo.cnf").write_text("p cnf 3 2\n1 2 0\n-1 33 0\n")
+    assert "declares 3 variables, but variable 33 is used" in run("check", path).stderr
+    path.write_text("p cnf 3 2\n1 2 0\n-1 3 0\n")
+    assert "warning" not in run("check", path).stderr

@@ -36,7 +36,8 @@ def _outcome(trace: TraceRecord) -> list[str]:
     why = "the search was interrupted" if trace.interrupted else "raise the time limit to find out"
     if trace.conflict is not None:
         clause = clause_text(trace.conflict, by_number(trace.variables))
-        said = f"Conflict: every literal of the clause ({clause}) is false."
+        numbers = " ".join(map(str, [*trace.conflict, 0]))
+        said = f"Conflict: every literal of the clause ({clause}) is false. In DIMACS it is {numbers}."
     elif trace.satisfiable is None:
         said = f"It is not known whether a model extends this valuation; {why}."
     elif not trace.satisfiable:

@@ -154,11 +154,19 @@ class DimacsReader:
             {number: name for number, name in names.items() if uses[name] == 1 and number},
             listed=self._listed_visible is not None,
             xors=self._xors,
-            notes=(*first_few(self._renamings), *self._warnings(clauses, soft)),
+            notes=(*first_few(self._renamings), *self._warnings(clauses, soft), *self._undeclared(used)),
             sums=self._sums,
             soft=soft or (),
             declared=declared,
         )
+
+    def _undeclared(self, used: set[int]) -> Iterator[str]:
+        """Yield a warning if a variable is above the header's number, as after a typing mistake."""
+        if self._header and 0 < self._header.variables < max(used, default=0):
+            yield self._header.place.warning(
+                f"the header declares {counted(self._header.variables, 'variable')}, but variable "
+                f"{max(used)} is used; correct the header, or the clause if that number is mistyped"
+            )
 
     def _warnings(self, listed: Sequence[Sequence[int]], soft: Sequence[object] | None) -> Iterator[str]:
         if soft is None and not self._header and weighting(listed):

@@ -48,8 +48,8 @@ _SEEDS_APART = 1000
 """A number above every search's index, so that each pair of a seed and an index has an order of its own."""
 _SCOPE = "Other auxiliaries than those tried may give fewer clauses."
 _SETTLED = (
-    "Any don't-cares, and any auxiliary variables of the kept clauses, were given fixed values first. "
-    "Other values may need fewer clauses, so no bound is claimed."
+    "Before it searched, optic made one fixed choice of {}. "
+    "Another choice may need fewer clauses, so there is no lower bound."
 )
 
 
@@ -75,7 +75,9 @@ class _Searches:
         self._notes = self._synthesis.remarks([self._function])
         self._settled = self._function.has_dontcares or bool(self._synthesis.undetermined(self._function))
         if self._settled:
-            self._notes += (_SETTLED,)
+            has_dontcares = self._function.has_dontcares
+            choice = "which don't-cares to accept" if has_dontcares else "values for the kept auxiliaries"
+            self._notes += (_SETTLED.format(choice),)
         self._plain_steps = self._synthesis.incumbents()
         self._plain: Incumbent | None = None
         self._plain_ended = False

@@ -22,10 +22,10 @@ def strengthened(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) ->
     auxiliaries = kept_cnf.auxiliaries - names.keys()
     named = [variable for variable in diagrams.order if variable in names]
 
-    def refusal(what: str, lost: Node) -> InputError:
+    def refusal(what: str, lost: Node, correction: str) -> InputError:
         advice = (
-            "correct the CNF or, if only its variable numbers differ, list those of the constraint's "
-            "variables in a line such as 'c p show 4 5 6 0'"
+            f"{correction}. If the CNF only numbers its variables differently, add a line 'c p show ... 0' "
+            "with its number for each of the constraint's variables, in the constraint's order"
         )
         example = valuation_text(sorted(diagrams.point(lost, named), key=abs), names)
         return InputError(
@@ -36,11 +36,13 @@ def strengthened(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) ->
         if auxiliaries.isdisjoint(map(abs, given)):
             lost = function.required & diagrams.cube(negated(given))
             if lost != diagrams.false:
-                raise refusal(f"kept clause {position}, ({clause_text(given, names)}),", lost)
+                raise refusal(
+                    f"kept clause {position}, ({clause_text(given, names)}),", lost, "correct that clause"
+                )
     kept = diagrams.cnf(proper(kept_cnf.clauses))
     lost = function.required & ~diagrams.exists(auxiliaries, kept)
     if lost != diagrams.false:
-        raise refusal("the kept encoding", lost)
+        raise refusal("the kept encoding", lost, "'optic check --spec --assume' shows which clauses do that")
     return Function(diagrams, function.required & kept, function.allowed & kept)
 
 
