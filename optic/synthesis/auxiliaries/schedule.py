@@ -49,7 +49,7 @@ _SEEDS_APART = 1000
 _SCOPE = "Other auxiliaries than those tried may give fewer clauses."
 _SETTLED = (
     "Before it searched, optic made one fixed choice of {}. "
-    "Another choice may need fewer clauses, so there is no lower bound."
+    "Another choice may need fewer clauses, so no bound is claimed."
 )
 
 
