@@ -338,6 +338,6 @@ def test_a_cnf_with_a_wrong_clause_gets_no_advice_on_propagation(tmp_path):
 
 def test_a_variable_above_the_header_s_number_gets_a_warning(tmp_path):
     (path := tmp_path / "typo.cnf").write_text("p cnf 3 2\n1 2 0\n-1 33 0\n")
-    assert "declares 3 variables, but variable 33 is used" in run("check", path).stderr
-    path.write_text("p cnf 3 2\n1 2 0\n-1 3 0\n")
+    assert "declares 3 variables, but one clause has variable 33" in run("check", path).stderr
+    path.write_text("p cnf 2 2\n1 2 -3 0\n-1 3 0\n")  # Here the header is wrong.
     assert "warning" not in run("check", path).stderr

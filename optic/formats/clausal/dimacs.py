@@ -161,11 +161,17 @@ class DimacsReader:
         )
 
     def _undeclared(self, used: set[int]) -> Iterator[str]:
-        """Yield a warning if a variable is above the header's number, as after a typing mistake."""
-        if self._header and 0 < self._header.variables < max(used, default=0):
+        """Yield a warning for a variable that looks mistyped: it is above the header's number, and used once.
+
+        If it is used more often, the header is more likely wrong, as in GenPCE's files.
+        """
+        if not self._header or not 0 < self._header.variables < max(used, default=0):
+            return
+        uses = Counter(abs(literal) for literal in self._literals if abs(literal) > self._header.variables)
+        if stray := [variable for variable, count in uses.items() if count == 1]:
             yield self._header.place.warning(
-                f"the header declares {counted(self._header.variables, 'variable')}, but variable "
-                f"{max(used)} is used; correct the header, or the clause if that number is mistyped"
+                f"the header declares {counted(self._header.variables, 'variable')}, but one clause has "
+                f"variable {stray[0]}; correct the header, or the clause if that number is mistyped"
             )
 
     def _warnings(self, listed: Sequence[Sequence[int]], soft: Sequence[object] | None) -> Iterator[str]:
