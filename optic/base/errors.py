@@ -7,6 +7,7 @@ from typing import NamedTuple
 from optic.base import limits
 
 TOO_MANY_VARIABLES = f"there are more variables than the limit of {limits.VARIABLES:,}"
+TOO_WIDE = f"the constraint's BDD is wider than the limit of {limits.CUT_STATES:,} nodes"
 _WARNING = "warning: "
 _MOST_WARNINGS = 5
 """The most warnings of one kind that are shown. More would push the result off the screen."""

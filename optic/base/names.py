@@ -30,6 +30,11 @@ def clause_text(clause: Sequence[int], names: Mapping[int, str]) -> str:
     return " | ".join(literal_text(literal, names) for literal in clause) or "false"
 
 
+def dimacs_text(clause: Sequence[int]) -> str:
+    """Write a clause as `1 -2 0`."""
+    return " ".join(map(str, [*clause, 0]))
+
+
 def valuation_text(literals: Iterable[int], names: Mapping[int, str]) -> str:
     """Write a valuation as `a=1, b=0`."""
     return ", ".join(f"{literal_text(abs(x), names)}={int(x > 0)}" for x in literals) or "(nothing assigned)"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from optic.base.clauses import Clause, Valuation, negated
-from optic.base.names import clause_text, name_of, valuation_text
+from optic.base.names import clause_text, dimacs_text, name_of, valuation_text
 from optic.checking.records import Witness
 from optic.logic.bdd import Function
 
@@ -95,9 +95,7 @@ def _witness(
 ) -> Witness:
     repair = None if clause is None else sorted(clause, key=abs)
     if repair is not None and len(repair) <= _MOST_SHOWN:
-        description += (
-            f"; add the clause ({clause_text(repair, names)}), in DIMACS {' '.join(map(str, [*repair, 0]))}"
-        )
+        description += f"; add the clause ({clause_text(repair, names)}), in DIMACS {dimacs_text(repair)}"
     return Witness(
         kind=kind,
         valuation=_named(valuation, names),

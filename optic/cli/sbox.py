@@ -61,7 +61,7 @@ def _is_file(values: str) -> bool:
 
 def run(arguments: Namespace) -> int:
     """Read the S-box, write its spec, and return the exit status."""
-    text, source = " ".join(arguments.values), "the values"
+    text, source = " ".join(arguments.values), pasted.NO_FILE
     common.check_outputs(text, arguments.output)
     if _is_file(text):
         text, source = files.read_text(text), files.source_name(text)

@@ -124,10 +124,10 @@ class Constraint:
         >>> Constraint.from_sbox("1a4c6f392db7508e", "ddt", weights="onehot").notes
         ('The probability is 2^-weight, where weight = 3 p[0] + 2 p[1] + 1.415 p[2].',)
         """
-        from optic.formats.sboxes import writing
+        from optic.formats.sboxes import pasted, writing
 
         box = writing.box_of(values)
-        written = writing.spec(box.values, writing.Options(table, weights, entry, msb_first), "the values")
+        written = writing.spec(box.values, writing.Options(table, weights, entry, msb_first), pasted.NO_FILE)
         notes = filter(None, (*box.notes, written.weight))
         return Constraint(*noted(loading.read(written.text, "<sbox>", "spec"), *notes))
 

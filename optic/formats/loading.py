@@ -114,6 +114,10 @@ def _ways_to_clauses(reader: str = "optic.load") -> str:
     return f"make clauses of it with {makers}; {taker}"
 
 
+def _not_clauses(source: str, format: str) -> InputError:
+    return Place(source).error(f"clauses are needed here, and this is {NAMES[format]}; {_ways_to_clauses()}")
+
+
 def _hard_clauses_only(cnf: Cnf, source: str | None) -> Cnf:
     """Return `cnf` without its soft clauses, and refuse any hard constraint that is not a clause.
 
@@ -156,15 +160,14 @@ def cnf_in(text: str, source: str, format: str) -> Cnf:
         return named_clauses.read(text, source)
     if format == "wcnf":
         return wcnf.read(text, source)
-    refusal = f"clauses are needed here, and this is {NAMES[format]}; {_ways_to_clauses()}"
     if format in ("smt2", "aiger", "opb", "wbo"):
-        raise Place(source).error(refusal)
+        raise _not_clauses(source, format)
     try:
         return dimacs.read(text, source)
     except InputError as error:
         if format in ("dimacs", "knf"):
             raise
         if is_unmistakable(format, text):
-            raise Place(source).error(refusal) from None
+            raise _not_clauses(source, format) from None
         advice = "clauses are needed here: DIMACS, optic's JSON, or clauses with names"
         raise InputError(f"{error}; {advice}") from None

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from optic.base import limits
 from optic.base.budget import Budget
 from optic.base.clauses import Valuation, negated
-from optic.base.errors import TooLarge
+from optic.base.errors import TOO_WIDE, TooLarge
 from optic.base.gates import TRUE, Gate, Wire, cone, conjuncts, inputs_of
 from optic.base.graphs import bottom_up
 from optic.base.linear import Linear
@@ -288,7 +288,7 @@ class _Build:
         if size > self._most_nodes:
             raise TooLarge(f"the constraint's BDD passes the limit of {self._most_nodes:,} nodes")
         if self._narrow and size > _LAST_SIFT and size > limits.CUT_STATES * len(node.support):
-            raise TooLarge(f"the constraint's BDD is wider than the limit of {limits.CUT_STATES:,} nodes")
+            raise TooLarge(TOO_WIDE)
         if self._sift_at < size and self._sift_at < _LAST_SIFT and size < _UNSIFTABLE:
             self.diagrams.sift()
             self._sift_at = max(2 * len(node), self._sift_at * 3 // 2)

@@ -2,22 +2,19 @@
 
 import csv
 import importlib.util
-import os
 import statistics
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from unittest import mock
 
 from benchmarks import programs
-from benchmarks.measuring import Bench, Run
+from benchmarks.measuring import Bench, Run, empty_cache
 
 _KINDS = {".smt2": ("SMT-LIB", "pc"), ".aig": ("AIGER", "min")}
 
 
 def _cold_and_warm(bench: Bench, path: Path, quality: str) -> tuple[Run, Run]:
     command = ("compile", path, "-q", quality, "--json")
-    with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, OPTIC_CACHE=cache):
+    with empty_cache():
         return bench.optic(*command), bench.optic(*command)
 
 

@@ -2,19 +2,16 @@
 
 import csv
 import json
-import os
 import random
 import sys
-import tempfile
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
-from unittest import mock
 
 import optic
-from benchmarks.measuring import Bench, Run, measured
+from benchmarks.measuring import Bench, Run, empty_cache, measured
 from optic.base.gates import Circuit, Wire, cone, conjuncts, inputs_of, signed
 from optic.base.linear import Linear
 from optic.encoders.tseitin import gate_clauses
@@ -91,7 +88,7 @@ def counts(bench: Bench) -> None:
             ours, seconds = timed("sums", "optic.CardEnc", "default", problem=problem)
             theirs, fastest = _fastest_of_pysat(n, k)
             spec = bench.scratch("count.bool", _count_spec(n, k))
-            with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, OPTIC_CACHE=empty):
+            with empty_cache():
                 compiled = bench.optic("compile", spec, "--loose", "-o", spec.with_suffix(".cnf"))
             size, peer = _best_peer([1] * n, k)
             determined = len(optic.CardEnc.atmost(range(1, n + 1), k, loose=False).clauses)

@@ -10,10 +10,11 @@ import tempfile
 import threading
 import time
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 ROOT = Path(__file__).resolve().parents[2]
 _INDEX = ROOT / "results" / "README.md"
@@ -66,6 +67,13 @@ def measured(command: Sequence[object], text: str = "", timeout: float | None = 
             output = errors = ""
         ended.set()
     return Run(output, errors, status, time.perf_counter() - start, max(peaks) >> 10)
+
+
+@contextmanager
+def empty_cache() -> Iterator[None]:
+    """During the `with` block, give optic a cache of its own that starts empty."""
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, OPTIC_CACHE=folder):
+        yield
 
 
 class Bench:

@@ -1,18 +1,15 @@
 """Wide constraints: sliced encodings, beside those of PySAT and Pindakaas, and how their time grows."""
 
-import os
 import re
-import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 from typing import Any
-from unittest import mock
 
 from pysat.card import CardEnc, EncType
 
 import optic
-from benchmarks.measuring import ROOT, Bench
+from benchmarks.measuring import ROOT, Bench, empty_cache
 
 _SECONDS = 10
 _WIDTHS = (4, 7, 16, 33)
@@ -162,7 +159,7 @@ def cardinality(bench: Bench) -> None:
 def any_width(bench: Bench) -> None:
     def rows() -> Iterator[Sequence[object]]:
         for path in sorted((ROOT / "specs" / "any_width").glob("*.bool")):
-            with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, OPTIC_CACHE=empty):
+            with empty_cache():
                 start = time.perf_counter()
                 family = optic.synthesize(optic.load(path), any_width="n")
                 seconds, pairs = time.perf_counter() - start, []

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from optic.base.names import by_number, clause_text, valuation_text
+from optic.base.names import by_number, clause_text, dimacs_text, valuation_text
 from optic.base.text import counted
 from optic.checking.explaining import implication_graph
 from optic.checking.explaining.records import TraceRecord
@@ -36,7 +36,7 @@ def _outcome(trace: TraceRecord) -> list[str]:
     why = "the search was interrupted" if trace.interrupted else "raise the time limit to find out"
     if trace.conflict is not None:
         clause = clause_text(trace.conflict, by_number(trace.variables))
-        numbers = " ".join(map(str, [*trace.conflict, 0]))
+        numbers = dimacs_text(trace.conflict)
         said = f"Conflict: every literal of the clause ({clause}) is false. In DIMACS it is {numbers}."
     elif trace.satisfiable is None:
         said = f"It is not known whether a model extends this valuation; {why}."

@@ -8,6 +8,8 @@ from optic.base import limits
 from optic.base.errors import InputError, Place, quoted
 from optic.formats.sboxes import paired
 
+NO_FILE = "the values"
+"""What messages call values that were given directly, in place of a file's name."""
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|(?://|#)[^\n]*", re.DOTALL)
 _IMPORT = re.compile(r"^[ \t]*(?:(?:sage:|>>>) )?(?:from [\w.]+ )?import .*|^[ \t]*\.{3,4}:? ", re.MULTILINE)
 """An import statement with its prompt, or the prompt of a continuation line."""

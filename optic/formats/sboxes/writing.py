@@ -71,7 +71,7 @@ def box_of(values: object) -> pasted.Box:
     if isinstance(values, bytes) and re.fullmatch(b"[0-9a-fA-F]{16,}", values):
         raise InputError("these bytes are hexadecimal digits; give them as a str, or as a list of integers")
     if isinstance(values, str):
-        return pasted.read(values, "the values")
+        return pasted.read(values, pasted.NO_FILE)
     if isinstance(values, dict) and set(values) == set(range(len(values))):
         values = [values[x] for x in range(len(values))]
     if isinstance(values, dict | set | frozenset) or not (

@@ -181,7 +181,7 @@ def _narrowest_rotation(spec: WideningSpec, budget: Budget) -> tuple[RotatedSpec
         if orders := _narrow_orders(variant):
             return variant, orders
     raise NothingRepeats(
-        f"in each order of its bits, a loop would have to carry ever more states from one bit to the next, "
+        "in each order of its bits, a loop would have to carry ever more states from one bit to the next, "
         f"or more than {MOST_STATES}"
     )
 

@@ -1,6 +1,6 @@
 """Existing clauses that an encoding must keep."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 from optic.base.clauses import negated, proper, variables_of
 from optic.base.cnf import Cnf
@@ -12,9 +12,12 @@ _MOST_SHOWN = 40
 """The most variables of a model that a note shows."""
 
 
-def strengthened(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) -> Function:
-    """Return `function` conjoined with the kept clauses, over their auxiliary variables too.
+def strengthened(
+    function: Function, kept_cnf: Cnf, names: Mapping[int, str], declared: Set[int]
+) -> tuple[Function, tuple[str, ...]]:
+    """Return `function` conjoined with the kept clauses, and a note if they alone have extra models.
 
+    The result is over their auxiliary variables too. `declared` are the constraint's own auxiliary variables.
     Raise an error that shows a lost model if the kept clauses exclude a model of the constraint.
     """
     diagrams = function.diagrams
@@ -43,22 +46,20 @@ def strengthened(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) ->
     lost = function.required & ~diagrams.exists(auxiliaries, kept)
     if lost != diagrams.false:
         raise refusal("the kept encoding", lost, "'optic check --spec --assume' shows which clauses do that")
-    return Function(diagrams, function.required & kept, function.allowed & kept)
+    notes = _extra_models(function, kept, names, declared) if kept_cnf.clauses else ()
+    return Function(diagrams, function.required & kept, function.allowed & kept), notes
 
 
-def extra_models(function: Function, kept_cnf: Cnf, names: Mapping[int, str]) -> tuple[str, ...]:
-    """Return a note with an example if the kept clauses have a model that `function` does not allow.
-
-    `names` has the visible variables. The models are compared over those alone. The BDDs must have the
-    variables of the kept clauses, as they do after `strengthened`.
-    """
+def _extra_models(
+    function: Function, kept: Node, names: Mapping[int, str], declared: Set[int]
+) -> tuple[str, ...]:
+    """Return a note if, over the visible variables, `kept` has a model that `function` does not allow."""
     diagrams = function.diagrams
-    auxiliaries = [variable for variable in diagrams.order if variable not in names]
-    kept = diagrams.exists(auxiliaries, diagrams.cnf(proper(kept_cnf.clauses)))
-    extra = kept & ~diagrams.exists(auxiliaries, function.allowed)
+    visible = [variable for variable in diagrams.order if variable in names and variable not in declared]
+    auxiliaries = set(diagrams.order).difference(visible)
+    extra = diagrams.exists(auxiliaries, kept) & ~diagrams.exists(auxiliaries, function.allowed)
     if extra == diagrams.false:
         return ()
-    visible = [variable for variable in diagrams.order if variable in names]
     example = ""
     if len(visible) <= _MOST_SHOWN:
         example = f", such as {valuation_text(sorted(diagrams.point(extra, visible), key=abs), names)}"

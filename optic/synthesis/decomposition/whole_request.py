@@ -15,7 +15,7 @@ from optic.logic.triviality import remarks
 from optic.synthesis.cover.solver import Solver
 from optic.synthesis.decomposition import dontcares, undetermined
 from optic.synthesis.decomposition.exact import ExactSearch, best_after, joined
-from optic.synthesis.decomposition.kept_clauses import extra_models, strengthened
+from optic.synthesis.decomposition.kept_clauses import strengthened
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.minimization.greedy import greedy
 from optic.synthesis.minimization.method_choice import Prover
@@ -34,7 +34,6 @@ class Synthesis:
         self, request: Request, budget: Budget, is_final: bool = False, prover: Prover | None = None
     ) -> None:
         self._request, self._budget = request, budget
-        self._visible = {v: name for v, name in request.names.items() if v not in request.circuit.auxiliaries}
         self._notes_on_kept: tuple[str, ...] = ()
         solver = Solver(
             request.solver,
@@ -53,12 +52,10 @@ class Synthesis:
         function = components.whole(
             components.with_definitions(request.circuit), self._budget, request.names, narrow_nodes
         )
-        if not request.kept:
-            return function
-        with_kept = strengthened(function, request.kept, request.names)
-        if request.kept.clauses:
-            self._notes_on_kept = extra_models(function, request.kept, self._visible)
-        return with_kept
+        if request.kept:
+            declared = request.circuit.auxiliaries.keys()
+            function, self._notes_on_kept = strengthened(function, request.kept, request.names, declared)
+        return function
 
     def functions(self) -> list[Function]:
         """Return the constraint's independent components.
@@ -77,7 +74,8 @@ class Synthesis:
 
     def remarks(self, functions: Sequence[Function]) -> tuple[str, ...]:
         """Return a warning if the constraint is trivial, and a note if the kept clauses have extra models."""
-        return (*remarks(functions, "the constraint", self._visible), *self._notes_on_kept)
+        visible = self._request.names.keys() - self._request.circuit.auxiliaries.keys()
+        return (*remarks(functions, "the constraint", visible), *self._notes_on_kept)
 
     def undetermined(self, function: Function) -> list[int]:
         """Return the auxiliary variables of the kept clauses,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from optic.base import limits
 from optic.base.budget import Budget
-from optic.base.errors import TooLarge
+from optic.base.errors import TOO_WIDE, TooLarge
 from optic.logic.bdd import Diagrams, Function
 from optic.synthesis.slices import chain as chains
 from optic.synthesis.slices import checks, horn, layout, orders
@@ -144,7 +144,7 @@ def _orders(chain: Chain, budget: Budget) -> list[Chain]:
     Sifting starts from the given order, from reversed orders, and from the order by influence.
     """
     if max(chains.widths(chain)) > _MOST_NARROWING * limits.CUT_STATES:
-        raise _too_wide()
+        raise TooLarge(TOO_WIDE)
     found = [chains.normalised(chain), orders.sifted(chain, budget)]
     if backwards := orders.reverse(found[-1]):
         found += [backwards, orders.sifted(backwards, budget)]
@@ -155,9 +155,5 @@ def _orders(chain: Chain, budget: Budget) -> list[Chain]:
     distinct = {tuple(level[1:] for level in other): other for other in reversed(found)}
     narrowest = sorted(distinct.values(), key=chains.nodes)
     if max(chains.widths(narrowest[0])) > limits.CUT_STATES:
-        raise _too_wide()
+        raise TooLarge(TOO_WIDE)
     return [other for other in narrowest if chains.nodes(other) <= WIDER_ORDERS * chains.nodes(narrowest[0])]
-
-
-def _too_wide() -> TooLarge:
-    return TooLarge(f"the constraint's BDD is wider than the limit of {limits.CUT_STATES:,} nodes")
