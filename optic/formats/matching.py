@@ -19,7 +19,7 @@ from optic.base.parsed import ParsedConstraint
 MATCHED_BY = {
     "name": "by name",
     "order": "by the visible list, in order",
-    "number": "by number, so the constraint's first variable is 1",
+    "number": "by number, as the constraint numbers them",
 }
 
 
