@@ -1,5 +1,8 @@
 """Strategies and shortcuts that the test files share."""
 
+import contextlib
+import gc
+import linecache
 import math
 import os
 import signal
@@ -93,6 +96,32 @@ def stop_at(size):
             raise KeyboardInterrupt
 
     return listen
+
+
+@contextlib.contextmanager
+def interrupt_at(step, *paths):
+    """Raise Ctrl-C before optic runs its line number `step`, counted in order. Yield the lines that ran.
+
+    If there are `paths` in the package, only their lines count.
+    """
+    lines, counted = [], tuple(str(ROOT / "optic" / path) for path in paths or [""])
+
+    def trace(frame, event, _):
+        # Python looks for no signal as it enters a handler or calls a `with` statement's exit.
+        text = linecache.getline(frame.f_code.co_filename, frame.f_lineno) if event == "line" else None
+        if text is not None and not text.lstrip().startswith(("with ", "except ")):
+            lines.append((frame.f_code.co_filename, frame.f_lineno))
+            if len(lines) - 1 == step:
+                raise KeyboardInterrupt
+        return trace if frame.f_code.co_filename.startswith(counted) else None
+
+    before = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        yield lines
+    finally:
+        sys.settrace(before)
+        gc.enable()
 
 
 def wcnf_optimum(path):

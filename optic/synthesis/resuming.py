@@ -43,6 +43,8 @@ def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Searc
         with modes.watched(search) as budget:
             run.passes_on_to(budget.send)
             outcome = supervisor.run(jobs.synthesize, request, replace(budget, send=run.receive))
+        if not outcome.bug:
+            run.finish(outcome.latest)
     if not request.exported and not outcome.bug:  # An exported bound must come with its own hard clauses.
         outcome.latest = run.best or outcome.latest
     encoding, incumbent = modes.found(search._replace(request=request), outcome, "")
@@ -112,9 +114,14 @@ class _Run:
                     self._listener(Result(self.best))
         elif isinstance(message, Result):
             message = Result(self._merged(message.value))
-        if self._constraint and self.best and self.best.rank != (self._stored and self._stored.rank):
-            self._store(self.best)
+        self._store_best()
         self._listener(message)
+
+    def finish(self, latest: Incumbent | None) -> None:
+        """Store the worker's `latest` result, since Ctrl-C may have stopped `receive` before it did so."""
+        if latest:
+            self._merged(latest)
+        self._store_best()
 
     def _claim(self, constraint: str) -> None:
         """Take the folder as that of this request, and with it any result for the digest `constraint`."""
@@ -134,11 +141,16 @@ class _Run:
             raise InternalError("the folder's lower bound is above the size of an encoding")
         return self.best
 
-    def _store(self, best: Incumbent) -> None:
+    def _store_best(self) -> None:
+        """Write the best incumbent if it has changed, and the folder is known to be this request's."""
+        best = self.best
+        if not self._constraint or not best or (self._stored and self._stored.rank == best.rank):
+            return
         fields = json_results.encoding_fields(encoding_of(best, self._parsed, self._request, None))
-        self._stored, self.failure = best, None
+        fields |= {"constraint": self._constraint, "request": self._digest, "remarks": best.notes}
+        self.failure = None
         try:
-            fields |= {"constraint": self._constraint, "request": self._digest, "remarks": best.notes}
             self._folder.write(BEST, fields, json_results.FORMAT_VERSION)
         except LimitError as error:
             self.failure = error
+        self._stored = best  # This comes last, so that a write that Ctrl-C has stopped is done again.

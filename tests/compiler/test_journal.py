@@ -1,14 +1,10 @@
 """Every call of a `Builder` is all or nothing, wherever it is interrupted."""
 
-import contextlib
-import gc
-import linecache
 import random
-import sys
 from functools import cache
 
 import pytest
-from helpers import IS_THOROUGH, ROOT
+from helpers import IS_THOROUGH, interrupt_at
 from pysat.formula import IDPool
 
 import optic
@@ -68,30 +64,6 @@ def builder_in_use(**options):
 
 def snapshot(builder, pool):
     return builder.to_json(), builder.to_dimacs(), repr(pool), list(builder._compiler.circuit.gates)
-
-
-@contextlib.contextmanager
-def interrupt_at(step):
-    """Raise Ctrl-C before optic runs its line number `step`, counted in order. Yield the lines that ran."""
-    lines, package = [], str(ROOT / "optic")
-
-    def trace(frame, event, _):
-        # Python calls a `with` statement's exit before it looks for signals, so no lock can stay held.
-        if event == "line" and not linecache.getline(
-            frame.f_code.co_filename, frame.f_lineno
-        ).lstrip().startswith("with "):
-            lines.append((frame.f_code.co_filename, frame.f_lineno))
-            if len(lines) - 1 == step:
-                raise KeyboardInterrupt
-        return trace if frame.f_code.co_filename.startswith(package) else None
-
-    before = sys.gettrace()
-    sys.settrace(trace)
-    try:
-        yield lines
-    finally:
-        sys.settrace(before)
-        gc.enable()
 
 
 def final_snapshot(builder, pool, terms, call):

@@ -1,5 +1,6 @@
 """A long proof gives brute force's optimum, and goes on from its folder whatever ended the run before."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -9,12 +10,14 @@ from unittest import mock
 import brute
 import pytest
 from helpers import (
+    MUX,
     ROOT,
     assert_encodes,
     at_start_up,
     constraint_of,
     examples,
     functions,
+    interrupt_at,
     qualities,
     run,
     spec,
@@ -29,6 +32,8 @@ from thresholds import lowered
 
 import optic
 from optic.base.budget import Budget
+from optic.base.messages import ProofStanding
+from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.long_proofs import executors, jobs, resumable_search
 from optic.synthesis.long_proofs.folder import ATTEMPT, Folder
 from optic.synthesis.long_proofs.search_record import SearchRecord
@@ -199,6 +204,38 @@ def test_the_bound_never_falls_after_a_kill_or_ctrl_c(tmp_path):
 
     brief = json.loads(run(*command, "--time-limit", 0.01).stdout)
     assert (brief["size"], brief["lower_bound"]) == (result["size"], result["lower_bound"])
+
+
+def with_scripted_bounds(bounds, name, folder):
+    """Resume a multiplexer whose output has this `name`, with a worker that only reports the `bounds`."""
+
+    def incumbents(request, budget):
+        Folder(request.folder).begin_run(str(request.quality), "the multiplexer")
+        budget.send(ProofStanding())
+        return (Incumbent(list(map(tuple, MUX)), bound) for bound in bounds)
+
+    constraint = optic.parse(f"var s, a, b, {name} \n encode = {name} == ite(s, a, b)")
+    with mock.patch("optic.synthesis.plain.incumbents", incumbents):
+        return optic.synthesize(constraint, "min", resume=folder)
+
+
+@pytest.mark.parametrize("earlier_name", [None, "y", "renamed"])
+def test_a_reported_bound_is_in_the_folder_wherever_ctrl_c_arrives(in_process, tmp_path, earlier_name):
+    def interrupted(step):
+        folder = tmp_path / str(step)
+        earlier = reported = (
+            with_scripted_bounds([2], earlier_name, folder).lower_bound if earlier_name else 0
+        )
+        paths = "synthesis/resuming.py", "synthesis/long_proofs/folder.py", "base/files.py"
+        with contextlib.suppress(KeyboardInterrupt), interrupt_at(step, *paths) as lines:
+            reported = with_scripted_bounds([1, 3], "y", folder).lower_bound
+        assert earlier <= reported <= with_scripted_bounds([0], "y", folder).lower_bound, lines[-1]
+        return reported, len(lines)
+
+    undisturbed, steps = interrupted(None)
+    assert undisturbed == 3
+    for step in range(steps):
+        interrupted(step)
 
 
 def test_the_rows_of_another_search_are_not_used(in_process, tmp_path):
