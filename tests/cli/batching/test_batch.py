@@ -10,12 +10,16 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import pytest
 from distributed import Client
 from helpers import OPTIC, ROOT, at_start_up, is_running, is_valid, run, spec, start, wait_for
 
 import optic
+from optic import cli
+from optic.base import files
 
 
 def summary(folder):
@@ -116,6 +120,39 @@ def test_ctrl_c_stops_the_jobs_and_keeps_their_best(tmp_path):
     assert process.returncode == 130 and not is_running(worker)
     assert [row["status"] for row in summary(tmp_path / "out")] == ["interrupted", "not run", "not run"]
     assert is_valid((tmp_path / "out" / "des_s1.inf_1.cnf").read_text(), "des_s1", "min")
+
+
+@pytest.mark.parametrize("extension", [".cnf", ".json"])
+def test_ctrl_c_does_not_cost_the_job_whose_files_are_being_written(tmp_path, capsys, extension):
+    write, interrupts = files.write, [KeyboardInterrupt]
+
+    def interrupted_once(path, content):
+        if path.endswith(extension) and interrupts:
+            raise interrupts.pop()
+        write(path, content)
+
+    command = ["batch", spec("mux"), "-o", str(tmp_path)]
+    with mock.patch.object(files, "write", interrupted_once):
+        assert cli.main(command) == 130
+    assert [(row["clauses"], row["status"]) for row in summary(tmp_path)] == [("6", "proved")]
+    assert cli.main(command) == 0 and "1 of 1 jobs are finished already" in capsys.readouterr().err
+
+
+def test_ctrl_c_as_the_jobs_are_handed_out_stops_those_that_have_begun(tmp_path):
+    submit, begun = ThreadPoolExecutor.submit, []
+
+    def only_one(threads, *call):
+        if begun:
+            raise KeyboardInterrupt
+        begun.append(submit(threads, *call))
+        return begun[0]
+
+    options = ["-q", "min", "--time-limit", "20", "-o", str(tmp_path)]
+    with mock.patch.object(ThreadPoolExecutor, "submit", only_one):
+        assert cli.main(["batch", spec("aes_ddt"), spec("mux"), *options]) == 130
+    if not begun[0].cancelled():
+        done = begun[0].result()
+        assert done.encoding.interrupted if done.encoding else done.error == "interrupted"
 
 
 @pytest.mark.slow
