@@ -56,6 +56,15 @@ def refuted(grade: GradeRecord, quality: Quality) -> GradeRecord:
     return _between(grade, worst, Quality(max(best.qp, quality.qp), min(best.qc, quality.qc)))
 
 
+def best_over_all_variables(grade: GradeRecord) -> Quality:
+    """Return the best quality over all variables that the counterexamples over the visible ones allow.
+
+    Each is a counterexample over all variables too, in which the auxiliary ones may be unassigned as well.
+    """
+    _, best = bounds(grade)
+    return Quality(best.qp, best.qc + grade.hidden)
+
+
 def _between(grade: GradeRecord, worst: Quality, best: Quality) -> GradeRecord:
     """Return `grade` with these bounds, and with the fields that follow from them."""
     require(best.meets(worst), f"{worst} is proved, though the quality is at best {best}")

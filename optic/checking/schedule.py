@@ -167,10 +167,11 @@ class Schedule:
         request = GradingRequest(cnf, None, {}, PC, decisive=not is_modest, known=findings.nothing(0))
         whole = Schedule(request, self._budget.within(_SOME * self._seconds), stretch=1 / _MUCH)
         whole.complete(with_strength=False)
-        if findings.is_exact(whole.grade):
-            self.grade = replace(self.grade, all_variables=whole.grade.at_best)
-        elif whole.grade.at_best != PC:
-            self.grade = replace(self.grade, all_variables_at_best=whole.grade.at_best)
+        found = findings.refuted(whole.grade, findings.best_over_all_variables(self.grade))
+        if findings.is_exact(found):
+            self.grade = replace(self.grade, all_variables=found.at_best)
+        elif found.at_best != PC:
+            self.grade = replace(self.grade, all_variables_at_best=found.at_best)
         else:
             self.grade = findings.noted(
                 self.grade, f"The grade over all variables is out of reach; {_MORE_TIME}."

@@ -123,10 +123,8 @@ def facts(grade: GradeRecord) -> list[str]:
     if grade.equivalent is False:
         lines.append(_WRONG_MODELS)
     if grade.lost_model:
-        way = either(
-            "run this command again with its values as --assume", "give its literals to optic.propagate"
-        )
-        lines.append(f"To see which clauses exclude the lost model, {way}.")
+        way = either("its values as --assume", "its literals to optic.propagate")
+        lines.append(f"The clauses that exclude the lost model are listed when you give {way}.")
     if grade.matched_by:
         lines.append(f"variables matched {MATCHED_BY[grade.matched_by]}")
     return [*lines, *grade.notes, *(["The check was interrupted."] if grade.interrupted else [])]

@@ -17,9 +17,6 @@ from optic.base.quality import Quality
 from optic.formats.records import EncodingRecord
 
 FORMAT_VERSION = 1
-_CERTIFICATE = (
-    "this is a certificate, and only its clauses count here; 'optic verify --spec' checks its bound"
-)
 _STANDING = ("closed_share", "estimated_core_hours")
 """The fields that only the result of an unfinished long proof has."""
 
@@ -130,7 +127,11 @@ def cnf(text: str, source: str) -> Cnf:
     """Read the clauses of a stored result of `optic synth` or `optic compile`."""
     fields = _object(text, source)
     found = _cnf(fields, source)
-    return replace(found, notes=(Place(source).warning(_CERTIFICATE),)) if "lemmas" in fields else found
+    if "lemmas" not in fields:
+        return found
+    command = "optic verify" if fields.get("kept") else "optic verify --spec"  # No spec has kept clauses.
+    note = f"this is a certificate, and only its clauses count here; '{command}' checks its bound"
+    return replace(found, notes=(Place(source).warning(note),))
 
 
 def encoding(text: str, source: str) -> EncodingRecord:

@@ -4,6 +4,7 @@ import contextlib
 import json
 import math
 from itertools import product
+from unittest import mock
 
 import brute
 import pytest
@@ -13,6 +14,8 @@ from hypothesis import strategies as st
 from thresholds import lowered
 
 import optic
+from optic.checking import findings
+from optic.checking.schedule import Schedule
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -78,6 +81,25 @@ def test_the_grades_over_visible_and_over_all_variables_equal_brute_force(clause
         grade = optic.check(clauses, visible=[1, 2, 3, 4])
     assert (grade.qp, grade.qc) == brute.grade(clauses, 4, hidden=3)
     assert grade.all_variables == (optic.Quality(*brute.grade(clauses, 7)) if grade.hidden else None)
+
+
+@given(cnfs(7, 14), st.integers(1, 6))
+def test_what_is_refuted_over_the_visible_variables_is_refuted_over_all(clauses, visible):
+    grade = optic.check(clauses, visible=range(1, visible + 1))
+    assert findings.best_over_all_variables(grade).meets(optic.Quality(*brute.grade(clauses, 7)))
+
+
+def test_the_grade_over_all_variables_takes_over_a_missed_conflict():
+    """Propagation misses that `1` has no model, and no job looks for that over all variables."""
+    clauses, complete = [[-1, *signs] for signs in product([2, -2], [3, -3])], Schedule.complete
+
+    def visible_only(schedule, with_strength):
+        if schedule.grade.hidden:
+            complete(schedule, with_strength)
+
+    with mock.patch.object(Schedule, "complete", visible_only):
+        grade = optic.check(clauses, visible=[1])
+    assert grade.all_variables_at_best == optic.Quality(*brute.grade(clauses, 3)) == optic.Quality(2, 1)
 
 
 @given(cnfs(5, 6), functions(3, 3))

@@ -26,7 +26,7 @@ from optic.encoders.constructions import Construction, Guarantee, LinearConstrai
 from optic.encoders.diagrams import LayeredDiagram, Reader
 from optic.encoders.gadgets import SLICES, Gadget, Role
 
-_COMPUTED = "it is pc only over the computed bits that it reads"
+_COMPUTED = "it is pc only over its own inputs, which depend on other variables or on each other"
 _SURELY_AFFORDABLE = 1000
 """A counter on up to this many literals has under ten times the clauses of adders, so it is not sized."""
 

@@ -71,7 +71,7 @@ def _partners(names: Sequence[str], variables: Mapping[str, int], source: str) -
     only_theirs = sorted(variables.keys() - names, key=variables.__getitem__)
     if len(only_ours) != len(only_theirs) or len(set(names)) < len(names):
         owner, odd = ("the certificate", only_ours) if len(names) > len(variables) else (source, only_theirs)
-        example = f"; only {owner} has {quoted(odd[-1])}" if odd else ""
+        example = f"; for example, only {owner} has {quoted(odd[-1])}" if odd else ""
         raise verifier.OtherProblem(
             f"the certificate has {counted(len(set(names)), 'variable')} and {source} has {len(variables)}, "
             f"counting auxiliaries{example}"

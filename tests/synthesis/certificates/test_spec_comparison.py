@@ -116,6 +116,12 @@ def test_a_released_certificate_is_tied_to_its_constraint(tmp_path):
     assert "'optic verify --spec' checks its bound" in run("check", certificate).stderr
 
 
+def test_check_advises_a_command_that_confirms_a_certificate_with_kept_clauses(tmp_path):
+    optic.synthesize(optic.load(spec("mux")), keep=[[-1, -2, 4]], certificate=(path := tmp_path / "p.json"))
+    assert "'optic verify' checks its bound" in run("check", path).stderr
+    assert run("verify", path).returncode == 0
+
+
 @pytest.mark.parametrize(
     ("fields", "verdict"),
     [
