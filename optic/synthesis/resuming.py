@@ -1,7 +1,7 @@
 """The caller's side of a long proof: it opens the folder, and keeps the best result in it.
 
-A run may end before its worker has read the folder. The stored result makes sure that even such a run gives
-no larger encoding and no lower bound than the runs before it.
+A run may end before its worker has read the folder. If the constraint is written as it was for the stored
+result, even such a run gives no larger encoding and no lower bound than the runs before it.
 """
 
 import contextlib
@@ -9,6 +9,7 @@ import os
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from optic.base import files
 from optic.base.errors import InputError, InternalError, LimitError
@@ -30,6 +31,11 @@ _NOT_SPLIT = (
     "This run did not reach the subproblems. A proof is split into those once the size stops falling, and "
     "never for a constraint as large as an 8-bit S-box."
 )
+_GOES_ON = "The same command goes on from what is recorded in {}."
+_NOT_RECOGNIZED = (
+    "This run has neither used nor changed the folder {}. It ended before it had listed the prime "
+    "implicates, by which optic recognizes a folder's constraint."
+)
 
 
 def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Search) -> modes.Found:
@@ -41,12 +47,16 @@ def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Searc
             return modes.found(search, Outcome(run.best), "")
         files.check_writable(os.path.join(folder.path, IDENTITY))
         with modes.watched(search) as budget:
-            run.passes_on_to(budget.send)
-            outcome = supervisor.run(jobs.synthesize, request, replace(budget, send=run.receive))
+            receive = partial(run.receive, budget.send)
+            outcome = supervisor.run(jobs.synthesize, request, replace(budget, send=receive))
         if not outcome.bug:
             run.finish(outcome.latest)
-    if not request.exported and not outcome.bug:  # An exported bound must come with its own hard clauses.
-        outcome.latest = run.best or outcome.latest
+    latest = outcome.latest
+    if run.best and not outcome.bug:
+        if not request.exported:
+            outcome.latest = run.best
+        elif latest:  # An exported bound must come with its own hard clauses.
+            outcome.latest = run.best._replace(bound=latest.bound, instance=latest.instance)
     encoding, incumbent = modes.found(search._replace(request=request), outcome, "")
     notes = [*encoding.notes, *([f"The folder is not up to date: {run.failure}."] if run.failure else [])]
     if run.standing and run.standing.closed is not None and not encoding.optimal:
@@ -56,7 +66,7 @@ def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Searc
     elif run.standing and not encoding.optimal and outcome.failure:
         notes.append(_NOT_SPLIT)
     if path is not None and not encoding.optimal and outcome.failure and not outcome.bug:
-        notes.append(f"The same command goes on from what is recorded in {os.fspath(path)}.")
+        notes.append((_GOES_ON if run.uses_folder else _NOT_RECOGNIZED).format(os.fspath(path)))
     return modes.Found(replace(encoding, notes=tuple(notes)), incumbent)
 
 
@@ -90,6 +100,7 @@ class _Run:
             )
         self.best: Incumbent | None = None
         self._stored: Incumbent | None = None
+        self._passed_on: Incumbent | None = None
         self._constraint: str | None = None
         """The folder's digest of the constraint, once that is known to be this request's constraint."""
         if self._found and self._found["request"] == self._digest and "constraint" in self._found:
@@ -98,53 +109,56 @@ class _Run:
         self.failure: LimitError | None = None
         """Why the best result could not be written, if it could not."""
 
-    def passes_on_to(self, listener: Listener) -> None:
-        """Have the worker's messages go on to `listener`, which first hears of the stored result."""
-        self._listener = listener
-        if self.best:
-            listener(Result(self.best))
+    @property
+    def uses_folder(self) -> bool:
+        """Whether the folder is known to be for this request's constraint."""
+        return self._constraint is not None
 
-    def receive(self, message: Message) -> None:
-        """Take in one message of the worker, whose first `ProofStanding` says that the folder fits."""
+    def receive(self, listener: Listener, message: Message) -> None:
+        """Take in one message of the worker, and pass it on to `listener`, with the best result of all runs.
+
+        The worker's first `ProofStanding` says that the folder fits. Results may come before that.
+        """
         if isinstance(message, ProofStanding):
             self.standing = message
-            if self._constraint is None and (identity := self._folder.identity()):
+            if not self.uses_folder and (identity := self._folder.identity()):
                 self._claim(identity["constraint"])
-                if self.best:
-                    self._listener(Result(self.best))
         elif isinstance(message, Result):
-            message = Result(self._merged(message.value))
+            self._merge(message.value)
         self._store_best()
-        self._listener(message)
+        if self.best is not self._passed_on:
+            self._passed_on = self.best
+            listener(Result(self.best))
+        if not isinstance(message, Result):
+            listener(message)
 
     def finish(self, latest: Incumbent | None) -> None:
         """Store the worker's `latest` result, since Ctrl-C may have stopped `receive` before it did so."""
         if latest:
-            self._merged(latest)
+            self._merge(latest)
         self._store_best()
 
     def _claim(self, constraint: str) -> None:
         """Take the folder as that of this request, and with it any result for the digest `constraint`."""
-        self._constraint, found = constraint, self._found
-        quality = json_results.quality_fields(self._request.quality)
+        found, quality = self._found, json_results.quality_fields(self._request.quality)
         if found and found.get("constraint") == constraint and found["quality"] == quality:
             clauses = list(map(tuple, found["clauses"]))
             self._stored = Incumbent(clauses, found["lower_bound"], tuple(found["remarks"]))
-            self._merged(self._stored)
+            self._merge(self._stored)
+        self._constraint = constraint  # This comes last, since it allows the stored result to be replaced.
 
-    def _merged(self, incumbent: Incumbent) -> Incumbent:
-        """Update the best incumbent with the clauses and the bound of another, and return it."""
+    def _merge(self, incumbent: Incumbent) -> None:
+        """Update the best incumbent with the clauses and the bound of another."""
         known = [incumbent._replace(instance=None), *filter(None, [self.best])]
         smallest = min(known, key=lambda own: len(own.clauses))
         self.best = smallest._replace(bound=max(own.bound for own in known))
         if self.best.bound > len(self.best.clauses):
             raise InternalError("the folder's lower bound is above the size of an encoding")
-        return self.best
 
     def _store_best(self) -> None:
         """Write the best incumbent if it has changed, and the folder is known to be this request's."""
         best = self.best
-        if not self._constraint or not best or (self._stored and self._stored.rank == best.rank):
+        if not self.uses_folder or not best or (self._stored and self._stored.rank == best.rank):
             return
         fields = json_results.encoding_fields(encoding_of(best, self._parsed, self._request, None))
         fields |= {"constraint": self._constraint, "request": self._digest, "remarks": best.notes}

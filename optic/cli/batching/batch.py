@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -111,11 +111,9 @@ class Batch:
                 raise KeyboardInterrupt
             self.progressed(job.name, progress)
 
-        waiting: dict[Future[Done], Job] = {}
         with ThreadPoolExecutor(processes) as threads:
+            waiting = {threads.submit(execute, job, partial(watch, job)): job for job in jobs}
             try:
-                for job in jobs:
-                    waiting[threads.submit(execute, job, partial(watch, job))] = job
                 for future in as_completed(list(waiting)):
                     self.report(waiting.pop(future), future.result())
             finally:
@@ -126,22 +124,6 @@ class Batch:
 
     def report(self, job: Job, done: Done) -> None:
         """Store a job's result, and say how it ended."""
-        try:
-            done = self._keep(job, done)
-        except KeyboardInterrupt:  # Ctrl-C must not cost a job that has ended, nor leave it half written.
-            self._keep(job, done)
-            raise
-        if done.bug:
-            terminal.say_bug(done.bug, f"{job.name}: ")
-        else:
-            terminal.say(f"{job.name}: {done.error or done.encoding}")
-        self._say_warnings(job, done)
-        self._waiting.discard(job.name)
-        self._running.pop(job.name, None)
-        self._show_progress()
-
-    def _keep(self, job: Job, done: Done) -> Done:
-        """Store a job's result together with any earlier one, and return what the summary will show."""
         if done.encoding:
             earlier = self._results.get(job.name, done).encoding or done.encoding
             done = done._replace(encoding=_merged(done.encoding, earlier))
@@ -150,7 +132,14 @@ class Batch:
             except InputError as error:
                 done = done._replace(encoding=None, error=str(error))
         self._results[job.name] = done
-        return done
+        if done.bug:
+            terminal.say_bug(done.bug, f"{job.name}: ")
+        else:
+            terminal.say(f"{job.name}: {done.error or done.encoding}")
+        self._say_warnings(job, done)
+        self._waiting.discard(job.name)
+        self._running.pop(job.name, None)
+        self._show_progress()
 
     def _say_warnings(self, job: Job, done: Done) -> None:
         for note in filter(is_warning, done.encoding.notes if done.encoding else ()):

@@ -22,6 +22,7 @@ from helpers import (
     run,
     spec,
     start,
+    stop_at,
     wait_for,
 )
 from hypothesis import given, settings
@@ -31,8 +32,9 @@ from pysat.formula import WCNF
 from thresholds import lowered
 
 import optic
-from optic.base.budget import Budget
+from optic.base.budget import Budget, OutOfTime
 from optic.base.messages import ProofStanding
+from optic.synthesis import plain
 from optic.synthesis.incumbents import Incumbent
 from optic.synthesis.long_proofs import executors, jobs, resumable_search
 from optic.synthesis.long_proofs.folder import ATTEMPT, Folder
@@ -206,17 +208,23 @@ def test_the_bound_never_falls_after_a_kill_or_ctrl_c(tmp_path):
     assert (brief["size"], brief["lower_bound"]) == (result["size"], result["lower_bound"])
 
 
-def with_scripted_bounds(bounds, name, folder):
-    """Resume a multiplexer whose output has this `name`, with a worker that only reports the `bounds`."""
+def with_scripted_bounds(bounds, name, folder, **options):
+    """Resume a multiplexer whose output has this `name`, with a worker that only reports the `bounds`.
+
+    As at the quality `min`, a first and larger encoding comes before the worker has read the folder.
+    """
 
     def incumbents(request, budget):
-        Folder(request.folder).begin_run(str(request.quality), "the multiplexer")
-        budget.send(ProofStanding())
-        return (Incumbent(list(map(tuple, MUX)), bound) for bound in bounds)
+        yield Incumbent([*map(tuple, MUX), (-2, -3, 4)], 0)
+        if bounds:
+            Folder(request.folder).begin_run(str(request.quality), "the multiplexer")
+            budget.send(ProofStanding())
+            yield from (Incumbent(list(map(tuple, MUX)), bound) for bound in bounds)
+        raise OutOfTime
 
     constraint = optic.parse(f"var s, a, b, {name} \n encode = {name} == ite(s, a, b)")
     with mock.patch("optic.synthesis.plain.incumbents", incumbents):
-        return optic.synthesize(constraint, "min", resume=folder)
+        return optic.synthesize(constraint, "min", resume=folder, **options)
 
 
 @pytest.mark.parametrize("earlier_name", [None, "y", "renamed"])
@@ -229,13 +237,44 @@ def test_a_reported_bound_is_in_the_folder_wherever_ctrl_c_arrives(in_process, t
         paths = "synthesis/resuming.py", "synthesis/long_proofs/folder.py", "base/files.py"
         with contextlib.suppress(KeyboardInterrupt), interrupt_at(step, *paths) as lines:
             reported = with_scripted_bounds([1, 3], "y", folder).lower_bound
-        assert earlier <= reported <= with_scripted_bounds([0], "y", folder).lower_bound, lines[-1]
+        assert with_scripted_bounds([0], "y", folder).lower_bound >= max(earlier, reported), lines[-1]
+        assert reported >= earlier or earlier_name == "renamed", lines[-1]
         return reported, len(lines)
 
     undisturbed, steps = interrupted(None)
     assert undisturbed == 3
     for step in range(steps):
         interrupted(step)
+
+
+def test_a_run_says_if_it_has_not_used_its_folder(in_process, tmp_path):
+    def size_and_note(bounds, name):
+        encoding = with_scripted_bounds(bounds, name, tmp_path)
+        return encoding.size, "neither used nor changed" in encoding.notes[-1]
+
+    assert size_and_note([], "y") == (5, True) and not list(tmp_path.iterdir())
+    assert size_and_note([2], "y") == size_and_note([], "y") == (4, False)
+    assert size_and_note([], "renamed") == (5, True)
+
+
+def test_a_callback_that_stops_at_the_stored_result_gets_that_result(in_process, tmp_path):
+    with_scripted_bounds([2], "y", tmp_path)
+    stopped = with_scripted_bounds([3], "y", tmp_path, progress=stop_at(4))
+    assert (stopped.size, stopped.lower_bound, stopped.interrupted) == (4, 2, True)
+
+
+def test_a_run_that_exports_its_bound_keeps_the_folder_s_clauses(in_process, tmp_path):
+    constraint, folder, path = optic.load(spec("add_3")), tmp_path / "proof", tmp_path / "certificate.json"
+    assert optic.synthesize(constraint, "min", resume=folder).size == 32
+    incumbents = plain.incumbents
+
+    def only_the_first(request, budget):
+        yield (first := next(incumbents(request, budget)))
+        assert len(first.clauses) > 32
+
+    with mock.patch.object(plain, "incumbents", only_the_first):
+        assert optic.synthesize(constraint, "min", resume=folder, certificate=path).size == 32
+    assert run("verify", path, "--spec", spec("add_3")).returncode == 0
 
 
 def test_the_rows_of_another_search_are_not_used(in_process, tmp_path):
