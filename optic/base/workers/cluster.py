@@ -83,7 +83,10 @@ class Connection:
         return _NO_WORKERS if now - self._had_workers_at > WITHOUT_WORKERS_SECONDS else None
 
     def finished(self) -> Iterator[tuple[Hashable, Any]]:
-        """Yield the key and the result of each ended task. That is None if `stop` came before it began."""
+        """Yield the key and the result of each ended task. That is None if `stop` came before it began.
+
+        If Ctrl-C stops the caller while it handles a result, the next call yields that result again.
+        """
         for key, future in [(key, future) for key, future in self._sent.items() if future.done()]:
             try:
                 result = future.result(timeout=_CONNECT_SECONDS)
@@ -92,8 +95,8 @@ class Connection:
             except Exception as error:
                 lost = f"the cluster lost this job: {type(error).__name__}: {error}"
                 result = Lost(lost if self._client.status == "running" else _SCHEDULER_GONE)
-            del self._sent[key]
             yield key, result
+            del self._sent[key]
 
     @property
     def is_working(self) -> bool:

@@ -3,10 +3,11 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from itertools import product
+from queue import SimpleQueue
 from typing import NamedTuple
 
 from optic.base import files
@@ -111,16 +112,24 @@ class Batch:
                 raise KeyboardInterrupt
             self.progressed(job.name, progress)
 
+        unreported: dict[Future[Done], Job] = {}
+        # Ctrl-C inside `as_completed` could leave the futures locked, and the threads would never end.
+        ended: SimpleQueue[Future[Done]] = SimpleQueue()
         with ThreadPoolExecutor(processes) as threads:
-            waiting = {threads.submit(execute, job, partial(watch, job)): job for job in jobs}
             try:
-                for future in as_completed(list(waiting)):
-                    self.report(waiting.pop(future), future.result())
+                for job in jobs:
+                    future = threads.submit(execute, job, partial(watch, job))
+                    unreported[future] = job
+                    future.add_done_callback(ended.put)
+                while unreported:
+                    future = ended.get()
+                    self.report(unreported[future], future.result())
+                    del unreported[future]  # This comes last, so that a report cut short is done again.
             finally:
-                running = [future for future in waiting if not future.cancel()]
+                running = [future for future in unreported if not future.cancel()]
                 stopping.set()
                 for future in running:
-                    self.report(waiting[future], future.result())
+                    self.report(unreported[future], future.result())
 
     def report(self, job: Job, done: Done) -> None:
         """Store a job's result, and say how it ended."""

@@ -20,11 +20,10 @@ def run(jobs: Sequence[Job], address: str, batch: Batch) -> None:
 
         def collect() -> None:
             for name, done in connection.finished():
-                job = waiting.pop(str(name))
-                if done:
-                    batch.report(
-                        job, Done(None, error=done.reason) if isinstance(done, cluster.Lost) else done
-                    )
+                if done and (job := waiting.get(str(name))):
+                    is_lost = isinstance(done, cluster.Lost)
+                    batch.report(job, Done(None, error=done.reason) if is_lost else done)
+                waiting.pop(str(name), None)
 
         try:
             for job in jobs:

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -15,13 +16,24 @@ from optic.formats.display.notebook import progress_text
 
 def say(message: object) -> None:
     """Print `message` as one line on standard error."""
-    print(f"optic: {one_line(str(message))}", file=sys.stderr, flush=True)
+    _print(f"optic: {one_line(str(message))}")
 
 
 def say_bug(bug: InternalError, prefix: str = "") -> None:
     """Print a bug's traceback, and the request to report it."""
-    print("\n".join(map(one_line, bug.trace.split("\n"))), file=sys.stderr)
+    _print("\n".join(map(one_line, bug.trace.split("\n"))))
     say(f"{prefix}{bug}")
+
+
+def _print(text: str) -> None:
+    """Print `text` on standard error. If nothing reads that, go on, since results may remain to be written.
+
+    In `optic batch ... 2>&1 | tee log`, for example, Ctrl-C ends `tee` first.
+    """
+    try:
+        print(text, file=sys.stderr, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # Otherwise Python would retry the write at exit.
 
 
 @contextlib.contextmanager

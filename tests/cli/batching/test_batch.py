@@ -122,8 +122,13 @@ def test_ctrl_c_stops_the_jobs_and_keeps_their_best(tmp_path):
     assert is_valid((tmp_path / "out" / "des_s1.inf_1.cnf").read_text(), "des_s1", "min")
 
 
-@pytest.mark.parametrize("extension", [".cnf", ".json"])
-def test_ctrl_c_does_not_cost_the_job_whose_files_are_being_written(tmp_path, capsys, extension):
+@pytest.mark.parametrize(
+    ("extension", "is_local"),
+    [(".cnf", True), (".json", True), pytest.param(".json", False, marks=pytest.mark.slow)],
+)
+def test_ctrl_c_does_not_cost_the_job_whose_files_are_being_written(
+    request, tmp_path, capsys, extension, is_local
+):
     write, interrupts = files.write, [KeyboardInterrupt]
 
     def interrupted_once(path, content):
@@ -132,6 +137,9 @@ def test_ctrl_c_does_not_cost_the_job_whose_files_are_being_written(tmp_path, ca
         write(path, content)
 
     command = ["batch", spec("mux"), "-o", str(tmp_path)]
+    if not is_local:
+        (running := request.getfixturevalue("cluster")).add_worker()
+        command += ["--scheduler", running.address]
     with mock.patch.object(files, "write", interrupted_once):
         assert cli.main(command) == 130
     assert [(row["clauses"], row["status"]) for row in summary(tmp_path)] == [("6", "proved")]
@@ -143,16 +151,26 @@ def test_ctrl_c_as_the_jobs_are_handed_out_stops_those_that_have_begun(tmp_path)
 
     def only_one(threads, *call):
         if begun:
+            wait_for(begun[0].running)
             raise KeyboardInterrupt
         begun.append(submit(threads, *call))
         return begun[0]
 
-    options = ["-q", "min", "--time-limit", "20", "-o", str(tmp_path)]
+    options = ["-q", "min", "--time-limit", "60", "-o", str(tmp_path)]
     with mock.patch.object(ThreadPoolExecutor, "submit", only_one):
         assert cli.main(["batch", spec("aes_ddt"), spec("mux"), *options]) == 130
-    if not begun[0].cancelled():
-        done = begun[0].result()
-        assert done.encoding.interrupted if done.encoding else done.error == "interrupted"
+    done = begun[0].result()
+    assert done.encoding.interrupted if done.encoding else done.error == "interrupted"
+
+
+def test_every_job_is_stored_when_nothing_reads_the_messages(tmp_path):
+    """That happens to `optic batch ... 2>&1 | tee log`, since Ctrl-C ends `tee` too."""
+    read_end, write_end = os.pipe()
+    os.close(read_end)
+    with start("batch", spec("mux"), "-q", "pc", "min", "-o", tmp_path, stderr=write_end) as process:
+        os.close(write_end)
+        process.communicate()
+    assert process.returncode == 0 and [row["clauses"] for row in summary(tmp_path)] == ["6", "4"]
 
 
 @pytest.mark.slow
