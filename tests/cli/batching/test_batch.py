@@ -139,7 +139,7 @@ def test_ctrl_c_does_not_cost_the_job_whose_files_are_being_written(
     command = ["batch", spec("mux"), "-o", str(tmp_path)]
     if not is_local:
         (running := request.getfixturevalue("cluster")).add_worker()
-        command += ["--scheduler", running.address]
+        command += ["--scheduler", running.client.scheduler.address]
     with mock.patch.object(files, "write", interrupted_once):
         assert cli.main(command) == 130
     assert [(row["clauses"], row["status"]) for row in summary(tmp_path)] == [("6", "proved")]
