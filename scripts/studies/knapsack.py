@@ -3,6 +3,7 @@
 This is the multidimensional bounded knapsack of section 4.2 of Bierlee et al. (2024), at a size that takes
 seconds. The first six variants multiply by each constant with the fewest adders, and differ in the encoding
 of their 3-bit adders. The others are `optic.Builder` at `pc`, with each of its methods for constants.
+Of those, `min-adders` adds the products by a chain of adders, and the other three by a tree.
 """
 
 import operator
