@@ -31,10 +31,9 @@ _NOT_SPLIT = (
     "This run did not reach the subproblems. A proof is split into those once the size stops falling, and "
     "never for a constraint as large as an 8-bit S-box."
 )
-_GOES_ON = "The same command goes on from what is recorded in {}."
 _NOT_RECOGNIZED = (
-    "This run has neither used nor changed the folder {}. It ended before it had listed the prime "
-    "implicates, by which optic recognizes a folder's constraint."
+    " The run ended before it had listed the prime implicates, by which optic recognizes a folder's "
+    "constraint, so it has not used any result in the folder either."
 )
 
 
@@ -51,12 +50,11 @@ def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Searc
             outcome = supervisor.run(jobs.synthesize, request, replace(budget, send=receive))
         if not outcome.bug:
             run.finish(outcome.latest)
-    latest = outcome.latest
     if run.best and not outcome.bug:
-        if not request.exported:
-            outcome.latest = run.best
-        elif latest:  # An exported bound must come with its own hard clauses.
-            outcome.latest = run.best._replace(bound=latest.bound, instance=latest.instance)
+        own = outcome.latest or Incumbent([], 0)
+        # An exported bound must come with its own hard clauses, which only this run's worker has.
+        backed = run.best._replace(bound=own.bound, instance=own.instance)
+        outcome.latest = backed if request.exported else run.best
     encoding, incumbent = modes.found(search._replace(request=request), outcome, "")
     notes = [*encoding.notes, *([f"The folder is not up to date: {run.failure}."] if run.failure else [])]
     if run.standing and run.standing.closed is not None and not encoding.optimal:
@@ -66,7 +64,11 @@ def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Searc
     elif run.standing and not encoding.optimal and outcome.failure:
         notes.append(_NOT_SPLIT)
     if path is not None and not encoding.optimal and outcome.failure and not outcome.bug:
-        notes.append((_GOES_ON if run.uses_folder else _NOT_RECOGNIZED).format(os.fspath(path)))
+        if run.uses_folder:
+            notes.append(f"The same command goes on from what is recorded in {os.fspath(path)}.")
+        else:
+            cause = "" if isinstance(outcome.failure, LimitError) else _NOT_RECOGNIZED  # A limit has a note.
+            notes.append(f"This result is not recorded in {os.fspath(path)}.{cause}")
     return modes.Found(replace(encoding, notes=tuple(notes)), incumbent)
 
 

@@ -250,11 +250,17 @@ def test_a_reported_bound_is_in_the_folder_wherever_ctrl_c_arrives(in_process, t
 def test_a_run_says_if_it_has_not_used_its_folder(in_process, tmp_path):
     def size_and_note(bounds, name):
         encoding = with_scripted_bounds(bounds, name, tmp_path)
-        return encoding.size, "neither used nor changed" in encoding.notes[-1]
+        return encoding.size, "before it had listed the prime implicates" in encoding.notes[-1]
 
     assert size_and_note([], "y") == (5, True) and not list(tmp_path.iterdir())
     assert size_and_note([2], "y") == size_and_note([], "y") == (4, False)
     assert size_and_note([], "renamed") == (5, True)
+
+
+def test_a_run_that_cannot_claim_its_folder_names_only_that_cause(in_process, tmp_path):
+    with mock.patch.object(Folder, "append", side_effect=optic.LimitError("the disk is full")):
+        *_, cause, last = with_scripted_bounds([2], "y", tmp_path).notes
+    assert "the disk is full" in cause and last == f"This result is not recorded in {tmp_path}."
 
 
 def test_a_callback_that_stops_at_the_stored_result_gets_that_result(in_process, tmp_path):
@@ -263,17 +269,21 @@ def test_a_callback_that_stops_at_the_stored_result_gets_that_result(in_process,
     assert (stopped.size, stopped.lower_bound, stopped.interrupted) == (4, 2, True)
 
 
-def test_a_run_that_exports_its_bound_keeps_the_folder_s_clauses(in_process, tmp_path):
+@pytest.mark.parametrize("has_own_result", [True, False])
+def test_a_run_that_exports_its_bound_keeps_the_folder_s_clauses(in_process, tmp_path, has_own_result):
     constraint, folder, path = optic.load(spec("add_3")), tmp_path / "proof", tmp_path / "certificate.json"
     assert optic.synthesize(constraint, "min", resume=folder).size == 32
     incumbents = plain.incumbents
 
-    def only_the_first(request, budget):
-        yield (first := next(incumbents(request, budget)))
-        assert len(first.clauses) > 32
+    def stopped_early(request, budget):
+        if has_own_result:
+            yield (first := next(incumbents(request, budget)))
+            assert len(first.clauses) > 32
+        raise OutOfTime
 
-    with mock.patch.object(plain, "incumbents", only_the_first):
-        assert optic.synthesize(constraint, "min", resume=folder, certificate=path).size == 32
+    with mock.patch.object(plain, "incumbents", stopped_early):
+        encoding = optic.synthesize(constraint, "min", resume=folder, certificate=path)
+    assert encoding.size == 32 and not encoding.optimal
     assert run("verify", path, "--spec", spec("add_3")).returncode == 0
 
 
