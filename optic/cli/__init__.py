@@ -104,13 +104,14 @@ def _run(argv: list[str]) -> int:
 
 
 def _report(error: Exception) -> int:
+    from optic.base.budget import OutOfTime
     from optic.base.workers import failures
 
     failure = failures.explained(error)
     if isinstance(failure, InternalError):
         say_bug(failure)
         return status.BUG
-    return _fail(failure, status.LIMIT if isinstance(failure, LimitError) else status.BAD_INPUT)
+    return _fail(failure, status.LIMIT if isinstance(failure, LimitError | OutOfTime) else status.BAD_INPUT)
 
 
 def _fail(message: object, code: int) -> int:

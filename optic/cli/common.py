@@ -239,21 +239,26 @@ class Clock:
 
         This needs an alarm signal, so it has no effect on Windows or outside the main thread.
         """
+        message = f"the time limit ran out while {work}; raise it"
 
         def expire(*_: object) -> None:
-            raise OutOfTime  # A reader would take a LimitError for a fault of the line that it is on.
+            # A reader would take a LimitError for a fault of the line that it is on. The alarm can also come
+            # just as the context is entered or left, and then this exception reaches the user.
+            raise OutOfTime(message)
 
         if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
             yield
             return
         before = signal.signal(signal.SIGALRM, expire)
-        signal.setitimer(signal.ITIMER_REAL, min(self.remaining, 1e8))
         try:
-            yield
+            try:
+                signal.setitimer(signal.ITIMER_REAL, min(self.remaining, 1e8))
+                yield
+            finally:
+                signal.setitimer(signal.ITIMER_REAL, 0)
         except OutOfTime:
-            raise LimitError(f"the time limit ran out while {work}; raise it") from None
+            raise LimitError(message) from None
         finally:
-            signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, before)
 
     def load(self, path: str) -> Constraint:

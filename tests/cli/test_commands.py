@@ -7,12 +7,13 @@ import re
 import resource
 import signal
 import sys
+from unittest import mock
 
 import pytest
 from helpers import MUX, is_valid, program, run, spec, start
 
 import optic
-from optic.cli import signals
+from optic.cli import main, signals
 from optic.formats.clausal import dimacs
 from optic.formats.display.notebook import progress_text
 
@@ -130,6 +131,19 @@ def test_the_time_limit_ends_a_solver_that_hangs(tmp_path):
 def test_a_time_limit_with_no_result_exits_with_3():
     done = run("synth", spec("aes"), "--time-limit", 0.3)
     assert (done.returncode, done.stdout) == (3, "") and "time limit" in done.stderr
+
+
+@pytest.mark.parametrize("is_starting", [True, False])
+def test_a_time_limit_that_ends_just_as_reading_starts_or_ends_is_reported(capsys, is_starting):
+    def alarm(_, seconds):
+        if bool(seconds) == is_starting:
+            signal.raise_signal(signal.SIGALRM)
+
+    before = signal.getsignal(signal.SIGALRM)
+    with mock.patch.object(signal, "setitimer", alarm):
+        assert main(["synth", spec("mux")]) == 3
+    assert capsys.readouterr().err == "optic: the time limit ran out while reading the input; raise it\n"
+    assert signal.getsignal(signal.SIGALRM) == before
 
 
 def test_reading_counts_against_the_time_limit():

@@ -204,8 +204,9 @@ def test_the_bound_never_falls_after_a_kill_or_ctrl_c(tmp_path):
     keys = [entry["subproblem"] for entry in attempts_in(folder)]
     assert len(keys) == len(set(keys))
 
-    brief = json.loads(run(*command, "--time-limit", 0.01).stdout)
-    assert (brief["size"], brief["lower_bound"]) == (result["size"], result["lower_bound"])
+    # The command's time limit would also count the reading of the spec.
+    brief = optic.synthesize(optic.load(spec("mult_3_5")), "urc", resume=folder, time_limit=0.01)
+    assert brief.size <= result["size"] and brief.lower_bound >= result["lower_bound"]
 
 
 def with_scripted_bounds(bounds, name, folder, **options):
