@@ -105,11 +105,14 @@ def interrupt_at(step, *paths):
     If there are `paths` in the package, only their lines count.
     """
     lines, counted = [], tuple(str(ROOT / "optic" / path) for path in paths or [""])
+    handled = sys.exception()
 
     def trace(frame, event, _):
-        # Python looks for no signal as it enters a handler or calls a `with` statement's exit.
-        text = linecache.getline(frame.f_code.co_filename, frame.f_lineno) if event == "line" else None
-        if text is not None and not text.lstrip().startswith(("with ", "except ")):
+        # Python calls a `with` statement's exit before it looks for signals, so no lock can stay held.
+        # Raising from here inside an exception handler could leave its exception set for all later tests.
+        is_counted = event == "line" and sys.exception() is handled
+        text = linecache.getline(frame.f_code.co_filename, frame.f_lineno)
+        if is_counted and not text.lstrip().startswith(("with ", "except ")):
             lines.append((frame.f_code.co_filename, frame.f_lineno))
             if len(lines) - 1 == step:
                 raise KeyboardInterrupt

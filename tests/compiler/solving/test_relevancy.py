@@ -135,6 +135,10 @@ def test_a_faulty_theory_ends_the_search(theory, error):
 INTERRUPTED = """
 import os, signal, threading, time, optic
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# This loads the modules first, since Python's own may print a warning if Ctrl-C stops their import.
+loading = optic.Builder(tseitin=True)
+loading.require(loading.word("p", 3) * loading.word("q", 3) == 35)
+loading.solve(theory=lambda atoms: None)
 builder = optic.Builder(tseitin=True)
 p, q = builder.word("p", 30), builder.word("q", 30)
 builder.require(p * q == 2**59 - 55, p > 1, q > 1)
