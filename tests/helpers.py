@@ -105,14 +105,12 @@ def interrupt_at(step, *paths):
     If there are `paths` in the package, only their lines count.
     """
     lines, counted = [], tuple(str(ROOT / "optic" / path) for path in paths or [""])
-    handled = sys.exception()
 
     def trace(frame, event, _):
         # Python calls a `with` statement's exit before it looks for signals, so no lock can stay held.
-        # Raising from here inside an exception handler could leave its exception set for all later tests.
-        is_counted = event == "line" and sys.exception() is handled
-        text = linecache.getline(frame.f_code.co_filename, frame.f_lineno)
-        if is_counted and not text.lstrip().startswith(("with ", "except ")):
+        if event == "line" and not linecache.getline(
+            frame.f_code.co_filename, frame.f_lineno
+        ).lstrip().startswith("with "):
             lines.append((frame.f_code.co_filename, frame.f_lineno))
             if len(lines) - 1 == step:
                 raise KeyboardInterrupt

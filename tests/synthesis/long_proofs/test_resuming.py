@@ -2,9 +2,11 @@
 
 import contextlib
 import json
+import math
 import os
 import shutil
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import brute
@@ -204,8 +206,11 @@ def test_the_bound_never_falls_after_a_kill_or_ctrl_c(tmp_path):
     keys = [entry["subproblem"] for entry in attempts_in(folder)]
     assert len(keys) == len(set(keys))
 
-    # The command's time limit would also count the reading of the spec.
-    brief = optic.synthesize(optic.load(spec("mult_3_5")), "urc", resume=folder, time_limit=0.01)
+    # These are calls, since a command's time limit would also count the reading of the spec.
+    constraint = optic.load(spec("mult_3_5"))
+    idle = optic.synthesize(constraint, "urc", resume=folder, progress=stop_at(math.inf))
+    assert (idle.size, idle.lower_bound) == (result["size"], result["lower_bound"])
+    brief = optic.synthesize(constraint, "urc", resume=folder, time_limit=0.01)
     assert brief.size <= result["size"] and brief.lower_bound >= result["lower_bound"]
 
 
@@ -244,8 +249,9 @@ def test_a_reported_bound_is_in_the_folder_wherever_ctrl_c_arrives(in_process, t
 
     undisturbed, steps = interrupted(None)
     assert undisturbed == 3
-    for step in range(steps):
-        interrupted(step)
+    # An interrupt inside an exception handler can leave that exception set for as long as its thread lives.
+    with ThreadPoolExecutor(1) as thread:
+        list(thread.map(interrupted, range(steps)))
 
 
 def test_a_run_says_if_it_has_not_used_its_folder(in_process, tmp_path):
