@@ -339,7 +339,7 @@ def _print(text: files.Text) -> None:
         sys.stdout.writelines(files.pieces_of(text))
         sys.stdout.flush()
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Otherwise Python would retry the write at exit.
+        terminal.discard_output(1)
         if isinstance(error, BrokenPipeError):
             raise
         raise InputError(f"cannot write to standard output: {error.strerror}") from None

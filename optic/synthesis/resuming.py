@@ -31,10 +31,6 @@ _NOT_SPLIT = (
     "This run did not reach the subproblems. A proof is split into those once the size stops falling, and "
     "never for a constraint as large as an 8-bit S-box."
 )
-_NOT_RECOGNIZED = (
-    " The run ended before it had listed the prime implicates, by which optic recognizes a folder's "
-    "constraint, so it has not used any result in the folder either."
-)
 
 
 def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Search) -> modes.Found:
@@ -49,12 +45,7 @@ def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Searc
             receive = partial(run.receive, budget.send)
             outcome = supervisor.run(jobs.synthesize, request, replace(budget, send=receive))
         if not outcome.bug:
-            run.finish(outcome.latest)
-    if run.best and not outcome.bug:
-        own = outcome.latest or Incumbent([], 0)
-        # An exported bound must come with its own hard clauses, which only this run's worker has.
-        backed = run.best._replace(bound=own.bound, instance=own.instance)
-        outcome.latest = backed if request.exported else run.best
+            outcome.latest = run.finish(outcome.latest)
     encoding, incumbent = modes.found(search._replace(request=request), outcome, "")
     notes = [*encoding.notes, *([f"The folder is not up to date: {run.failure}."] if run.failure else [])]
     if run.standing and run.standing.closed is not None and not encoding.optimal:
@@ -64,12 +55,21 @@ def long_proof(path: PathLike | None, scheduler: str | None, search: modes.Searc
     elif run.standing and not encoding.optimal and outcome.failure:
         notes.append(_NOT_SPLIT)
     if path is not None and not encoding.optimal and outcome.failure and not outcome.bug:
-        if run.uses_folder:
-            notes.append(f"The same command goes on from what is recorded in {os.fspath(path)}.")
-        else:
-            cause = "" if isinstance(outcome.failure, LimitError) else _NOT_RECOGNIZED  # A limit has a note.
-            notes.append(f"This result is not recorded in {os.fspath(path)}.{cause}")
+        notes.append(_note_on_folder(os.fspath(path), run.uses_folder, outcome.failure))
     return modes.Found(replace(encoding, notes=tuple(notes)), incumbent)
+
+
+def _note_on_folder(path: str, is_used: bool, failure: BaseException) -> str:
+    """Say whether the folder has the result of a run that `failure` has ended early."""
+    if is_used:
+        return f"The same command goes on from what is recorded in {path}."
+    note = f"This result is not recorded in {path}."
+    if isinstance(failure, LimitError):  # The limit is the cause, and has a note of its own.
+        return note
+    return (
+        f"{note} The run ended before it had listed the prime implicates, by which optic recognizes a "
+        "folder's constraint, so it has not used any result in the folder either."
+    )
 
 
 @contextlib.contextmanager
@@ -134,11 +134,19 @@ class _Run:
         if not isinstance(message, Result):
             listener(message)
 
-    def finish(self, latest: Incumbent | None) -> None:
-        """Store the worker's `latest` result, since Ctrl-C may have stopped `receive` before it did so."""
+    def finish(self, latest: Incumbent | None) -> Incumbent | None:
+        """Return the result to report, given the worker's `latest` one.
+
+        That is stored first, since Ctrl-C may have stopped `receive` before it did so.
+        """
         if latest:
             self._merge(latest)
         self._store_best()
+        if not self.best or not self._request.exported:
+            return self.best
+        # An exported bound must come with its own hard clauses, which only this run's worker has.
+        bound, instance = (latest.bound, latest.instance) if latest else (0, None)
+        return self.best._replace(bound=bound, instance=instance)
 
     def _claim(self, constraint: str) -> None:
         """Take the folder as that of this request, and with it any result for the digest `constraint`."""

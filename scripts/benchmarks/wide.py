@@ -10,6 +10,7 @@ from pysat.card import CardEnc, EncType
 
 import optic
 from benchmarks.measuring import ROOT, Bench, empty_cache
+from optic.base.names import dimacs_text
 
 _SECONDS = 10
 _WIDTHS = (4, 7, 16, 33)
@@ -125,7 +126,7 @@ def cardinality(bench: Bench) -> None:
                 yield _graded(bench, name, "**optic**, loose" if options else "**optic**", made.output)
             shown = " ".join(map(str, optic.load(bench.spec(f"wide/{name}")).variables.values()))
             for encoding, cnf in _peers(name):
-                lines = (" ".join(map(str, (*clause, 0))) for clause in cnf.clauses)
+                lines = map(dimacs_text, cnf.clauses)
                 header = f"c p show {shown} 0\np cnf {cnf.nv} {len(cnf.clauses)}"
                 yield _graded(bench, name, encoding, "\n".join([header, *lines]))
 

@@ -33,7 +33,12 @@ def _print(text: str) -> None:
     try:
         print(text, file=sys.stderr, flush=True)
     except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # Otherwise Python would retry the write at exit.
+        discard_output(2)
+
+
+def discard_output(descriptor: int) -> None:
+    """Send a standard stream nowhere after a failed write, which Python would otherwise retry at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
 
 @contextlib.contextmanager
