@@ -18,8 +18,9 @@ class Witness:
         valuation: The value of each assigned variable, by name.
         implied: What follows from the valuation but is not propagated. From `optic.reasons` it may be only
             some of that.
-        clause: An implied clause whose addition repairs this case. A lost model has none, since a clause must
-            be removed instead. From `optic.reasons` it is the clause that is being judged.
+        clause: An implied clause that excludes this model, or lets propagation take a step from this
+            valuation. A lost model has none, since a clause must be removed instead. From `optic.reasons` it
+            is the clause that is being judged.
         description: All of the above in words.
         assumed: Some of the values, from which unit propagation derives the others. It is None if all are
             needed, as far as is known.
